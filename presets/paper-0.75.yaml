@@ -1,0 +1,10 @@
+# The paper's task set of density 0.75.
+# From Thammawichai and Kerrigan's table of simulation task sets.
+name: paper-0.75
+processor: powerpc
+cores: 2
+gamma: 0.5
+tasks:
+  - {name: T1, wcet: 1, deadline: 5}
+  - {name: T2, wcet: 3.5, deadline: 10}
+  - {name: T3, wcet: 3, deadline: 15}

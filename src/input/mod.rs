@@ -1,0 +1,90 @@
+//! Files and presets → a scenario, and a scenario → YAML.
+//!
+//! Each reader ([`yaml`], [`simso`], [`table`]) turns its format into the same tree of [`Node`]s, so
+//! one set of rules ([`scenario`], [`processor`]) judges them all. A fault carries a path into that
+//! tree, which the file's [`Origin`] turns back into a line and a field.
+
+mod decode;
+mod node;
+mod numbers;
+mod origin;
+pub mod presets;
+mod processor;
+mod scenario;
+mod simso;
+mod source;
+mod table;
+#[cfg(test)]
+mod tests;
+mod write;
+mod yaml;
+
+pub use node::{Fields, Node, likely};
+pub use origin::{InputError, Origin};
+pub use processor::{find_processor, read_processor};
+pub use scenario::{read_gamma, read_gamma_source, read_version};
+pub use source::Source;
+pub use write::to_yaml;
+
+use crate::model::text::{listed, quoted};
+use crate::model::{Overrides, Release, Scenario, Task, Workload};
+use source::Format;
+
+/// A scenario as its file gives it.
+#[derive(Debug)]
+pub struct Loaded {
+    pub scenario: Scenario,
+    pub origin: Origin,
+    /// What the file holds that the model cannot honour.
+    remarks: Vec<String>,
+    names_processor: bool,
+    names_cores: bool,
+}
+
+impl Loaded {
+    pub fn new(source: Source) -> Result<Self, InputError> {
+        let mut remarks = Vec::from_iter(source.remark.clone());
+        let (document, origin) = match source.format() {
+            Format::Yaml => source.into_yaml(scenario::KEYS)?,
+            Format::Simso => simso::read(source, &mut remarks)?,
+            Format::Table => table::read(source, &mut remarks)?,
+        };
+        let scenario = scenario::read(&document, origin.folder()).map_err(|fault| origin.locate(fault))?;
+        remarks.extend(overlap_remark(&scenario.tasks));
+        let (names_processor, names_cores) = (document.has("processor"), document.has("cores"));
+        Ok(Self { scenario, origin, remarks, names_processor, names_cores })
+    }
+
+    /// Applies `overrides`, checks the result, and expands it into jobs.
+    pub fn workload(&self, overrides: &Overrides) -> Result<Workload, InputError> {
+        Workload::new(self.scenario.clone().with(overrides)).map_err(|fault| self.origin.locate(fault))
+    }
+
+    /// What was assumed or left out, given that `overrides` apply.
+    pub fn warnings(&self, overrides: &Overrides) -> Vec<String> {
+        let assumed = [
+            (!self.names_processor && overrides.processor.is_none(), "no processor is named, so XScale is used; choose another with --processor"),
+            (!self.names_cores && overrides.cores.is_none(), "no number of cores is given, so one core is used; choose more with --cores"),
+        ];
+        let assumed = assumed.iter().filter(|(applies, _)| *applies).map(|(_, warning)| *warning);
+        let warnings = self.remarks.iter().map(String::as_str).chain(assumed);
+        warnings.map(|warning| format!("{}: {warning}", self.origin.name())).collect()
+    }
+}
+
+/// Jobs are independent, which may surprise someone whose task is one thread.
+fn overlap_remark(tasks: &[Task]) -> Option<String> {
+    let overlaps = |task: &&Task| {
+        let is_close = |gap: f64| gap < task.deadline * (1.0 - crate::model::ROUNDING);
+        match &task.release {
+            Release::Once(_) => false,
+            Release::Listed(arrivals) => arrivals.windows(2).any(|pair| is_close(pair[1] - pair[0])),
+            Release::Periodic { period, .. } => is_close(*period),
+        }
+    };
+    let names: Vec<String> = tasks.iter().filter(overlaps).map(|task| quoted(task.name.as_str())).collect();
+    (!names.is_empty()).then(|| {
+        let names = listed(names.into_iter(), 3);
+        format!("the deadline of {names} is beyond the period or the next arrival, so two jobs of one task may run at once")
+    })
+}

@@ -1,0 +1,202 @@
+//! The tree that every reader produces, and typed access to it.
+
+use crate::model::text::{exact, quoted};
+use crate::model::{Fault, Name, TimeUnit};
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Node {
+    Empty,
+    Flag(bool),
+    Whole(u64),
+    Number(f64),
+    Text(String),
+    List(Vec<Node>),
+    /// Keys are trimmed and in lower case.
+    Map(Vec<(String, Node)>),
+}
+
+impl Node {
+    pub fn map(entries: impl IntoIterator<Item = (&'static str, Self)>) -> Self {
+        Self::Map(entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect())
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        matches!(self, Self::Map(entries) if entries.iter().any(|(known, _)| known == key))
+    }
+
+    pub fn mismatch(&self, expected: &str) -> Fault {
+        let found = match self {
+            Self::Empty => "nothing".to_owned(),
+            Self::Flag(flag) => flag.to_string(),
+            Self::Whole(whole) => whole.to_string(),
+            Self::Number(number) => exact(*number),
+            Self::Text(text) => quoted(text),
+            Self::List(_) => "a list".to_owned(),
+            Self::Map(_) => "a mapping".to_owned(),
+        };
+        Fault::new(format!("expected {expected}, but found {found}"))
+    }
+
+    /// A finite number, which may be in quotes.
+    pub fn number(&self) -> Result<f64, Fault> {
+        let number = match self {
+            Self::Whole(whole) => Some(*whole as f64),
+            Self::Number(number) => Some(*number),
+            Self::Text(text) if text.contains(',') && text.trim().replace(',', "").parse::<f64>().is_ok() => {
+                let text = quoted(text);
+                return Err(Fault::new(format!("{text} has a comma; use a decimal point, and no thousands separator")));
+            }
+            Self::Text(text) => text.trim().replace('−', "-").parse().ok(),
+            _ => None,
+        };
+        let number = number.ok_or_else(|| self.mismatch("a number"))?;
+        if number.is_finite() { Ok(number + 0.0) } else { Err(Self::Number(number).mismatch("a finite number")) }
+    }
+
+    pub fn positive(&self) -> Result<f64, Fault> {
+        let number = self.number()?;
+        Fault::unless_positive(number).map(|()| number)
+    }
+
+    pub fn whole(&self) -> Result<u64, Fault> {
+        let exact = match self {
+            Self::Whole(whole) => Some(*whole),
+            Self::Text(text) => text.trim().parse().ok(),
+            _ => None,
+        };
+        let rounded = || self.number().ok().filter(|number| number.fract() == 0.0 && (0.0..9e15).contains(number));
+        exact.or_else(|| rounded().map(|number| number as u64)).ok_or_else(|| self.mismatch("a whole number from 0 up"))
+    }
+
+    pub fn count(&self) -> Result<usize, Fault> {
+        Ok(usize::try_from(self.whole()?).unwrap_or(usize::MAX))
+    }
+
+    pub fn flag(&self) -> Result<bool, Fault> {
+        match self {
+            Self::Flag(flag) => Ok(*flag),
+            Self::Whole(whole @ (0 | 1)) => Ok(*whole == 1),
+            _ => match self.text().map(str::to_lowercase).as_deref() {
+                Ok("true" | "yes" | "y" | "on" | "1") => Ok(true),
+                Ok("false" | "no" | "n" | "off" | "0") => Ok(false),
+                _ => Err(self.mismatch("true or false")),
+            },
+        }
+    }
+
+    pub fn text(&self) -> Result<&str, Fault> {
+        match self {
+            Self::Text(text) => Ok(text.trim()),
+            _ => Err(self.mismatch("a name")),
+        }
+    }
+
+    pub fn name(&self) -> Result<Name, Fault> {
+        Name::new(self.text()?)
+    }
+
+    /// A number, and its unit if it is written with one, as in `2.5ms`.
+    pub fn quantity(&self) -> Result<(f64, Option<TimeUnit>), Fault> {
+        if let Self::Text(text) = self {
+            let text = text.trim();
+            let digits = text.trim_end_matches(char::is_alphabetic);
+            if digits.len() < text.len() && digits.contains(|c: char| c.is_ascii_digit()) {
+                let unit = &text[digits.len()..];
+                let unknown = || Fault::new(format!("{} is not a unit of time here; use s, ms, us or ns", quoted(unit)));
+                let number = Self::Text(digits.to_owned()).number()?;
+                return Ok((number, Some(TimeUnit::parse(unit).ok_or_else(unknown)?)));
+            }
+        }
+        Ok((self.number()?, None))
+    }
+
+    /// A time in `unit`.
+    pub fn time(&self, unit: TimeUnit) -> Result<f64, Fault> {
+        let (number, written) = self.quantity()?;
+        Self::Number(written.map_or(number, |written| written.convert(number, unit))).number()
+    }
+
+    pub fn list<T>(&self, mut read: impl FnMut(&Self) -> Result<T, Fault>) -> Result<Vec<T>, Fault> {
+        let Self::List(items) = self else { return Err(self.mismatch("a list")) };
+        if items.is_empty() {
+            return Err(Fault::new("the list is empty"));
+        }
+        items.iter().enumerate().map(|(index, item)| read(item).map_err(|fault| fault.within(index))).collect()
+    }
+
+    /// A list, or one value that stands for a list of one.
+    pub fn one_or_more<T>(&self, mut read: impl FnMut(&Self) -> Result<T, Fault>) -> Result<Vec<T>, Fault> {
+        if matches!(self, Self::List(_)) { self.list(read) } else { Ok(vec![read(self)?]) }
+    }
+
+    /// A mapping that has no key but those in `known`.
+    pub fn fields(&self, known: &[&str]) -> Result<Fields<'_>, Fault> {
+        let Self::Map(entries) = self else {
+            return Err(self.mismatch(&format!("a mapping with keys such as {}", known[..known.len().min(4)].join(", "))));
+        };
+        match entries.iter().find(|(key, _)| !known.contains(&key.as_str())) {
+            Some((key, value)) => Err(unknown_key(key, value, known)),
+            None => Ok(Fields(entries)),
+        }
+    }
+}
+
+fn unknown_key(key: &str, value: &Node, known: &[&str]) -> Fault {
+    let hint = if *value == Node::Empty && key.starts_with(|c: char| c.is_ascii_digit()) {
+        "a decimal comma splits a number in two here; use a decimal point".to_owned()
+    } else if key.contains(':') {
+        "put a space after the colon".to_owned()
+    } else if let Some(likely) = likely(key, known) {
+        format!("did you mean {likely}?")
+    } else {
+        format!("the keys here are {}", known.join(", "))
+    };
+    let shown: String = key.chars().take(40).collect();
+    let step = if shown.len() < key.len() { Fault::new("") } else { Fault::new("").within(key) };
+    Fault { message: format!("unknown key {}; {hint}", quoted(key)), ..step }
+}
+
+/// The one of `known` that `given` is probably a slip or another word for.
+pub fn likely<'a>(given: &str, known: &[&'a str]) -> Option<&'a str> {
+    const OTHER_WORDS: [(&str, &str); 7] = [
+        ("offset", "arrival"),
+        ("phase", "arrival"),
+        ("release", "arrival"),
+        ("due", "deadline"),
+        ("jobs", "tasks"),
+        ("cpus", "cores"),
+        ("unit", "time_unit"),
+    ];
+    let given: String = given.to_lowercase().chars().take(64).collect();
+    let meant = OTHER_WORDS.iter().find(|(word, _)| *word == given).map_or(given.as_str(), |(_, meant)| meant);
+    let distances = known.iter().map(|&name| (strsim::damerau_levenshtein(meant, name), name));
+    let near = distances.filter(|(distance, name)| *distance <= name.len().div_ceil(4).min(3)).min_by_key(|near| near.0);
+    near.map(|(_, name)| name).or_else(|| known.iter().copied().find(|name| meant.len() > 3 && name.starts_with(meant)))
+}
+
+/// The entries of a mapping whose keys have been checked.
+#[derive(Debug, Clone, Copy)]
+pub struct Fields<'a>(&'a [(String, Node)]);
+
+impl<'a> Fields<'a> {
+    pub fn has(self, key: &str) -> bool {
+        self.0.iter().any(|(known, _)| known == key)
+    }
+
+    pub fn optional<T>(self, key: &str, read: impl FnOnce(&'a Node) -> Result<T, Fault>) -> Result<Option<T>, Fault> {
+        let entry = self.0.iter().find(|(known, _)| known == key);
+        entry.map(|(_, value)| read(value).map_err(|fault| fault.within(key))).transpose()
+    }
+
+    pub fn required<T>(self, key: &str, read: impl FnOnce(&'a Node) -> Result<T, Fault>) -> Result<T, Fault> {
+        self.optional(key, read)?.ok_or_else(|| Fault::new("this is required, but missing").within(key))
+    }
+
+    /// Refuses a mapping that has both keys.
+    pub fn exclude(self, first: &str, second: &str) -> Result<(), Fault> {
+        if self.has(first) && self.has(second) {
+            return Err(Fault::new(format!("give {first} or {second}, but not both")).within(second));
+        }
+        Ok(())
+    }
+}

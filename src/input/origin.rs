@@ -1,0 +1,84 @@
+//! Where a scenario came from, and where in it a fault lies.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use super::{Source, yaml};
+use crate::model::text::printable;
+use crate::model::{Fault, Step};
+
+/// A mistake in a user's input: `file:line: field: cause`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct InputError {
+    pub file: String,
+    pub line: Option<usize>,
+    /// Empty if the mistake is in no one field.
+    pub field: String,
+    pub message: String,
+}
+
+impl InputError {
+    pub fn new(file: &str, line: Option<usize>, message: impl Into<String>) -> Self {
+        Self { file: file.to_owned(), line, field: String::new(), message: message.into() }
+    }
+
+    #[must_use]
+    pub fn in_field(self, field: &str) -> Self {
+        Self { field: field.to_owned(), ..self }
+    }
+}
+
+impl fmt::Display for InputError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
+        let field = if self.field.is_empty() { String::new() } else { format!("{}: ", self.field) };
+        f.write_str(&printable(&format!("{}{line}: {field}{}", self.file, self.message)))
+    }
+}
+
+impl std::error::Error for InputError {}
+
+/// How a path into the tree maps to the file.
+#[derive(Debug)]
+pub(super) enum Places {
+    /// The file is parsed again, as far as the path.
+    Yaml,
+    /// Each task is a row or an element, at a byte offset, and its keys have other names.
+    Tasks { offsets: Vec<usize>, names: Vec<(&'static str, String)> },
+}
+
+#[derive(Debug)]
+pub struct Origin {
+    pub(super) source: Source,
+    pub(super) places: Places,
+}
+
+impl Origin {
+    pub fn name(&self) -> &str {
+        &self.source.name
+    }
+
+    /// The file, unless it is a preset or standard input.
+    pub fn path(&self) -> Option<&Path> {
+        self.source.path.as_deref()
+    }
+
+    /// What paths in the file are relative to.
+    pub fn folder(&self) -> PathBuf {
+        self.path().and_then(Path::parent).map(Path::to_path_buf).unwrap_or_default()
+    }
+
+    pub fn locate(&self, fault: Fault) -> InputError {
+        let (line, field) = match (&self.places, fault.path.as_slice()) {
+            (_, []) => (None, String::new()),
+            (Places::Yaml, path) => (yaml::line_of(&self.source.text, path), fault.field()),
+            (Places::Tasks { offsets, names }, [_, Step::Index(task), rest @ ..]) => {
+                let key = Fault { path: rest.iter().take(1).cloned().collect(), message: String::new() }.field();
+                let name = names.iter().find(|(known, _)| *known == key).map_or(key, |(_, name)| name.clone());
+                (offsets.get(*task).map(|&offset| self.source.line_at(offset)), name)
+            }
+            (Places::Tasks { .. }, _) => (None, fault.field()),
+        };
+        InputError::new(self.name(), line, fault.message).in_field(&field)
+    }
+}

@@ -1,0 +1,129 @@
+//! The text of a file, of standard input or of a preset.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use super::origin::Places;
+use super::presets::{self, Kind};
+use super::{InputError, Node, Origin, decode::decode, likely, yaml};
+use crate::model::limits;
+use crate::model::text::printable;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Format {
+    Yaml,
+    Simso,
+    Table,
+}
+
+#[derive(Debug)]
+pub struct Source {
+    pub(super) name: String,
+    pub(super) path: Option<PathBuf>,
+    /// With every line ending as `\n`.
+    pub(super) text: String,
+    /// What decoding had to assume.
+    pub(super) remark: Option<String>,
+}
+
+impl Source {
+    /// What a command-line argument stands for: `-`, a file, or else a preset.
+    pub fn open(argument: &Path, kind: Kind) -> Result<Self, InputError> {
+        if argument.as_os_str() == "-" {
+            return Self::read("standard input", io::stdin().lock());
+        }
+        let name = argument.to_string_lossy();
+        if argument.exists() && !(argument.is_dir() && presets::find(&name).is_some()) {
+            return Self::file(argument);
+        }
+        Self::preset(&name, kind)
+    }
+
+    /// What a name inside a file stands for: a preset, or else a regular file beside it.
+    pub fn referenced(name: &str, folder: &Path, kind: Kind) -> Result<Self, InputError> {
+        let path = folder.join(name);
+        if presets::find(name).is_some_and(|preset| preset.kind == kind) || !path.exists() {
+            Self::preset(name, kind)
+        } else if path.is_file() {
+            Self::file(&path)
+        } else {
+            Err(InputError::new(name, None, "this is not a regular file"))
+        }
+    }
+
+    pub fn preset(name: &str, kind: Kind) -> Result<Self, InputError> {
+        let message = match presets::find(name) {
+            Some(preset) if preset.kind == kind => return Self::from_bytes(preset.name, preset.text.as_bytes()),
+            Some(preset) => format!("this preset is a {}, but a {} is needed here", preset.kind.name(), kind.name()),
+            None => {
+                let names: Vec<&str> = presets::of_kind(kind).map(|preset| preset.name).collect();
+                let hint = likely(name, &names).map(|name| format!("did you mean {name}?"));
+                let hint = hint.unwrap_or_else(|| "`slackline presets` lists the presets".to_owned());
+                format!("there is no such file, and no {} preset of that name; {hint}", kind.name())
+            }
+        };
+        Err(InputError::new(name, None, message))
+    }
+
+    pub fn file(path: &Path) -> Result<Self, InputError> {
+        let name = path.to_string_lossy();
+        let file = File::open(path).map_err(|error| InputError::new(&name, None, format!("cannot open it: {error}")))?;
+        Ok(Self { path: Some(path.to_owned()), ..Self::read(&name, file)? })
+    }
+
+    fn read(name: &str, reader: impl Read) -> Result<Self, InputError> {
+        let mut bytes = Vec::new();
+        let read = reader.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes);
+        read.map_err(|error| InputError::new(name, None, format!("cannot read it: {error}")))?;
+        Self::from_bytes(name, &bytes)
+    }
+
+    /// The extension of `name`, if it has one, gives the format.
+    pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self, InputError> {
+        if bytes.len() > limits::FILE_BYTES {
+            let limit = limits::FILE_BYTES >> 20;
+            let message = format!("the file is over the size limit of {limit} MiB; give repeating jobs a period, or split it");
+            return Err(InputError::new(name, None, message));
+        }
+        let (text, remark) = decode(bytes).map_err(|message| InputError::new(name, None, message))?;
+        if text.trim().is_empty() {
+            return Err(InputError::new(name, None, "the file is empty"));
+        }
+        Ok(Self { name: printable(name), path: None, text, remark })
+    }
+
+    pub(super) fn format(&self) -> Format {
+        let extension = self.name.rsplit_once('.').map(|(_, extension)| extension.to_lowercase());
+        let is_key = |line: &str| {
+            let key = line.split_once(':').map_or("", |(key, _)| key.trim().trim_matches(['"', '\'']));
+            super::scenario::KEYS.iter().any(|known| known.eq_ignore_ascii_case(key))
+        };
+        match extension.as_deref() {
+            _ if self.text.trim_start().starts_with("<?xml") => Format::Simso,
+            Some("yaml" | "yml" | "json") => Format::Yaml,
+            Some("xml") => Format::Simso,
+            Some("csv" | "tsv" | "tab") => Format::Table,
+            _ if self.text.trim_start().starts_with('<') => Format::Simso,
+            _ if self.text.trim_start().starts_with('{') => Format::Yaml,
+            _ if super::table::has_header(&self.text) && !self.text.contains("tasks:") => Format::Table,
+            _ if self.text.lines().any(is_key) => Format::Yaml,
+            _ => Format::Table,
+        }
+    }
+
+    /// Parses the text as a YAML mapping whose known top-level keys are `keys`.
+    pub fn into_yaml(self, keys: &[&str]) -> Result<(Node, Origin), InputError> {
+        let document = yaml::parse(&self, keys)?;
+        Ok((document, Origin { source: self, places: Places::Yaml }))
+    }
+
+    /// The number of the line that holds this byte.
+    pub(super) fn line_at(&self, offset: usize) -> usize {
+        1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+    }
+
+    pub(super) fn error_at(&self, offset: usize, message: impl Into<String>) -> InputError {
+        InputError::new(&self.name, Some(self.line_at(offset)), message)
+    }
+}

@@ -1,0 +1,106 @@
+//! A scenario → YAML that reads back as the same scenario, one task to a line.
+
+use super::presets;
+use super::scenario::VERSION;
+use crate::model::text::exact;
+use crate::model::{GammaSource, Name, Processor, Release, Scenario, Speeds, Task, Work};
+
+/// The result stands alone: a processor that is not a preset is written out in full.
+pub fn to_yaml(scenario: &Scenario) -> String {
+    let settings = [
+        ("version", Some(VERSION.to_string())),
+        ("name", scenario.name.as_ref().map(name)),
+        ("processor", Some(processor(&scenario.processor))),
+        ("cores", Some(scenario.cores.to_string())),
+        ("time_unit", Some(scenario.time_unit.symbol().to_owned())),
+        ("gamma", scenario.gamma.as_ref().map(gamma)),
+        ("expected_gamma", scenario.expected_gamma.map(|gamma| exact(gamma.get()))),
+        ("horizon", scenario.horizon.map(exact)),
+        ("seed", (scenario.seed != 0).then(|| scenario.seed.to_string())),
+    ];
+    let mut lines = entries(settings);
+    lines.push("tasks:".to_owned());
+    lines.extend(scenario.tasks.iter().map(|each| format!("  - {}", task(each))));
+    (lines.join("\n") + "\n").replace(": \n", ":\n")
+}
+
+fn entries<const N: usize>(pairs: [(&str, Option<String>); N]) -> Vec<String> {
+    pairs.into_iter().filter_map(|(key, value)| Some(format!("{key}: {}", value?))).collect()
+}
+
+fn mapping<const N: usize>(pairs: [(&str, Option<String>); N]) -> String {
+    format!("{{{}}}", entries(pairs).join(", "))
+}
+
+fn list(numbers: impl Iterator<Item = f64>) -> String {
+    format!("[{}]", numbers.map(exact).collect::<Vec<_>>().join(", "))
+}
+
+/// In quotes, unless every YAML reader would take it as plain text.
+fn name(name: &Name) -> String {
+    let text = name.as_str();
+    let plain = text.starts_with(|c: char| c.is_ascii_alphabetic())
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || " _-.".contains(c))
+        && !["true", "false", "null", "yes", "no", "on", "off", "y", "n"].contains(&text.to_lowercase().as_str());
+    if plain { text.to_owned() } else { serde_json::Value::from(text).to_string() }
+}
+
+fn gamma(source: &GammaSource) -> String {
+    match source {
+        GammaSource::Fixed(gamma) => exact(gamma.get()),
+        GammaSource::Cycle(gammas) => list(gammas.iter().map(|gamma| gamma.get())),
+        GammaSource::Uniform { min, max } => mapping([("min", Some(exact(min.get()))), ("max", Some(exact(max.get())))]),
+        GammaSource::Normal { mean, stddev } => mapping([("mean", Some(exact(mean.get()))), ("stddev", Some(exact(*stddev)))]),
+    }
+}
+
+fn processor(processor: &Processor) -> String {
+    if let Some(preset) = presets::name_of(processor) {
+        return preset.to_owned();
+    }
+    let speeds = match processor.speeds() {
+        Speeds::Curve(curve) => {
+            let curve = mapping([
+                ("static_mw", Some(exact(curve.static_power))),
+                ("coefficient_mw", Some(exact(curve.coefficient))),
+                ("exponent", Some(exact(curve.exponent))),
+                ("min_speed", Some(exact(curve.min_speed))),
+                ("frequency_mhz", curve.frequency.map(exact)),
+            ]);
+            format!("curve: {curve}")
+        }
+        Speeds::Levels(levels) => levels.iter().fold("levels:".to_owned(), |text, level| {
+            let level = mapping([
+                ("speed", Some(exact(level.speed))),
+                ("power_mw", Some(exact(level.power))),
+                ("frequency_mhz", level.frequency.map(exact)),
+                ("voltage_v", level.voltage.map(exact)),
+            ]);
+            text + "\n    - " + &level
+        }),
+    };
+    format!("\n  name: {}\n  idle_power_mw: {}\n  {speeds}", name(processor.name()), exact(processor.idle_power()))
+}
+
+fn task(task: &Task) -> String {
+    let arrival = match &task.release {
+        Release::Listed(arrivals) => ("arrivals", Some(list(arrivals.iter().copied()))),
+        _ => ("arrival", (task.arrival(0) != 0.0).then(|| exact(task.arrival(0)))),
+    };
+    let work = match task.work {
+        Work::Time(wcet) => ("wcet", Some(exact(wcet))),
+        Work::Cycles(cycles) => ("cycles", Some(exact(cycles))),
+    };
+    let by_job: Vec<String> = task.job_gamma.iter().map(|(number, gamma)| format!("{number}: {}", exact(gamma.get()))).collect();
+    mapping([
+        ("name", Some(name(&task.name))),
+        arrival,
+        ("period", task.period().map(exact)),
+        work,
+        ("deadline", (task.period() != Some(task.deadline)).then(|| exact(task.deadline))),
+        ("gamma", task.gamma.as_ref().map(gamma)),
+        ("job_gamma", (!by_job.is_empty()).then(|| format!("{{{}}}", by_job.join(", ")))),
+        ("expected_gamma", task.expected_gamma.map(|gamma| exact(gamma.get()))),
+        ("announced", (!task.announced).then(|| "false".to_owned())),
+    ])
+}

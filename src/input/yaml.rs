@@ -1,0 +1,285 @@
+//! YAML → nodes. This is the only file that knows serde_yaml.
+
+use std::cell::Cell;
+use std::collections::HashSet;
+use std::fmt;
+
+use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+
+use super::{InputError, Node, Source, likely};
+use crate::model::text::{count, quoted};
+use crate::model::{Step, limits};
+
+const MERGE: &str = "<<";
+
+pub fn parse(source: &Source, keys: &[&str]) -> Result<Node, InputError> {
+    let text = &source.text;
+    if let Some((offset, c)) = text.char_indices().find(|&(_, c)| c.is_control() && !matches!(c, '\n' | '\t')) {
+        return Err(source.error_at(offset, format!("YAML does not allow the control character {}", c.escape_default())));
+    }
+    if let Some(offset) = too_deep(text) {
+        return Err(source.error_at(offset, nesting_message()));
+    }
+    // What is written out has fewer values than bytes, so only aliases can exhaust this.
+    let budget = Cell::new(text.len() + limits::ALIAS_VALUES);
+    let mut found = None;
+    for document in serde_yaml::Deserializer::from_str(text) {
+        match (Builder { budget: &budget, depth: 0 }.deserialize(document), &found) {
+            (Err(error), _) => return Err(explain(source, &error)),
+            (Ok(Node::Empty), _) => {}
+            (Ok(node), None) => found = Some(node),
+            (Ok(_), Some(_)) => return Err(InputError::new(&source.name, None, "the file holds several YAML documents; keep one in each file")),
+        }
+    }
+    let mut document = found.unwrap_or(Node::Empty);
+    if let Node::Map(entries) = &mut document {
+        let holders = anchor_holders(text);
+        entries.retain(|(key, _)| !(key.starts_with("x-") || holders.contains(key) && likely(key, keys).is_none()));
+    }
+    Ok(document)
+}
+
+fn nesting_message() -> String {
+    format!("the nesting is deeper than the limit of {}; check for unclosed brackets", limits::NESTING)
+}
+
+fn alias_message() -> String {
+    format!("aliases expand past the limit of {} values; write the repeated parts out", count(limits::ALIAS_VALUES))
+}
+
+fn explain(source: &Source, error: &serde_yaml::Error) -> InputError {
+    let line = error.location().map(|location| location.line());
+    let text = line.and_then(|line| source.text.lines().nth(line.saturating_sub(1))).unwrap_or("");
+    let message = error.to_string();
+    let message = if message.contains("repetition limit") || message.contains(&alias_message()) {
+        alias_message()
+    } else if message.contains("recursion limit") || message.contains(&nesting_message()) {
+        nesting_message()
+    } else if text.trim_start_matches(' ').starts_with('\t') {
+        "the line is indented with a tab, which YAML does not allow; use spaces".to_owned()
+    } else {
+        format!("not valid YAML: {}", message.chars().take(300).collect::<String>())
+    };
+    InputError::new(&source.name, line, message)
+}
+
+/// Where brackets nest past the limit. The parser's time is quadratic in their depth, and it reads
+/// the whole file before it reports anything, so this must be found first.
+fn too_deep(text: &str) -> Option<usize> {
+    let (mut depth, mut previous, mut closer) = (0usize, b'\n', None);
+    for (offset, byte) in text.bytes().enumerate() {
+        let starts_token = previous.is_ascii_whitespace() || depth > 0 && b"[{,:".contains(&previous);
+        match byte {
+            _ if closer.is_some() => closer = closer.filter(|&closer| byte != closer && byte != b'\n'),
+            b'#' if previous.is_ascii_whitespace() => closer = Some(b'\n'),
+            b'"' | b'\'' if starts_token => closer = Some(byte),
+            b'[' | b'{' if starts_token || depth > 0 => depth += 1,
+            b']' | b'}' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        if depth > limits::NESTING {
+            return Some(offset);
+        }
+        previous = byte;
+    }
+    None
+}
+
+/// The top-level keys under which an anchor is defined. Such a key may be there only to hold it.
+fn anchor_holders(text: &str) -> HashSet<String> {
+    let mut holders = HashSet::new();
+    let mut key = "";
+    for line in text.lines() {
+        if !line.starts_with([' ', '-', '#']) {
+            key = line.split_once(':').map_or(key, |(key, _)| key);
+        }
+        if line.split('#').next().is_some_and(|code| code.contains(" &")) {
+            holders.insert(key.trim().to_lowercase());
+        }
+    }
+    holders
+}
+
+#[derive(Clone, Copy)]
+struct Builder<'a> {
+    budget: &'a Cell<usize>,
+    depth: usize,
+}
+
+impl Builder<'_> {
+    /// Charges for a value, and for long text as for several.
+    fn spend<E: de::Error>(self, bytes: usize) -> Result<(), E> {
+        self.budget.set(self.budget.get().checked_sub(1 + bytes / 32).ok_or_else(|| E::custom(alias_message()))?);
+        Ok(())
+    }
+
+    fn inside<E: de::Error>(self) -> Result<Self, E> {
+        if self.depth == limits::NESTING {
+            return Err(E::custom(nesting_message()));
+        }
+        Ok(Self { depth: self.depth + 1, ..self })
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for Builder<'_> {
+    type Value = Node;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Node, D::Error> {
+        self.spend(0)?;
+        deserializer.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Builder<'_> {
+    type Value = Node;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a value without a tag")
+    }
+
+    fn visit_unit<E>(self) -> Result<Node, E> {
+        Ok(Node::Empty)
+    }
+
+    fn visit_none<E>(self) -> Result<Node, E> {
+        Ok(Node::Empty)
+    }
+
+    fn visit_bool<E>(self, flag: bool) -> Result<Node, E> {
+        Ok(Node::Flag(flag))
+    }
+
+    fn visit_u64<E>(self, whole: u64) -> Result<Node, E> {
+        Ok(Node::Whole(whole))
+    }
+
+    fn visit_i64<E>(self, number: i64) -> Result<Node, E> {
+        Ok(Node::Number(number as f64))
+    }
+
+    fn visit_u128<E>(self, number: u128) -> Result<Node, E> {
+        Ok(Node::Number(number as f64))
+    }
+
+    fn visit_i128<E>(self, number: i128) -> Result<Node, E> {
+        Ok(Node::Number(number as f64))
+    }
+
+    fn visit_f64<E>(self, number: f64) -> Result<Node, E> {
+        Ok(Node::Number(number))
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<Node, E> {
+        self.spend(text.len())?;
+        Ok(Node::Text(text.to_owned()))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<Node, A::Error> {
+        let inside = self.inside()?;
+        let mut items = Vec::new();
+        while let Some(item) = access.next_element_seed(inside)? {
+            items.push(item);
+        }
+        Ok(Node::List(items))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<Node, A::Error> {
+        let inside = self.inside()?;
+        let (mut entries, mut merged, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+        while let Some(key) = access.next_key_seed(Key(|key: &str| {
+            if key == MERGE || seen.insert(key.to_owned()) { Ok(()) } else { Err(format!("the key {} is repeated", quoted(key))) }
+        }))? {
+            self.spend(key.len())?;
+            // A name is taken as it is written, so that `1.10` and `007` stay themselves.
+            let value = if key == "name" { inside.visit_str(&access.next_value::<String>()?)? } else { access.next_value_seed(inside)? };
+            match value {
+                Node::List(sources) if key == MERGE => merged.extend(sources),
+                source if key == MERGE => merged.push(source),
+                value => entries.push((key, value)),
+            }
+        }
+        for source in merged {
+            let Node::Map(inherited) = source else { return Err(de::Error::custom("only a mapping can be merged with <<")) };
+            entries.extend(inherited.into_iter().filter(|(key, _)| seen.insert(key.clone())));
+        }
+        entries.shrink_to_fit();
+        Ok(Node::Map(entries))
+    }
+}
+
+/// Reads a key, and fails at its position if the function objects to it.
+struct Key<F>(F);
+
+impl<'de, F: FnOnce(&str) -> Result<(), String>> DeserializeSeed<'de> for Key<F> {
+    type Value = String;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<String, D::Error> {
+        deserializer.deserialize_str(self)
+    }
+}
+
+impl<F: FnOnce(&str) -> Result<(), String>> Visitor<'_> for Key<F> {
+    type Value = String;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a key")
+    }
+
+    fn visit_str<E: de::Error>(self, key: &str) -> Result<String, E> {
+        let key = key.trim().to_lowercase();
+        self.0(&key).map_err(E::custom)?;
+        Ok(key)
+    }
+}
+
+/// The line of the value at `path`, or of the nearest one that holds it.
+///
+/// serde_yaml gives positions only with errors, so this walks to the value and fails there.
+pub fn line_of(text: &str, path: &[Step]) -> Option<usize> {
+    let document = serde_yaml::Deserializer::from_str(text).next()?;
+    Some(Finder(path).deserialize(document).err()?.location()?.line())
+}
+
+struct Finder<'a>(&'a [Step]);
+
+impl<'de> DeserializeSeed<'de> for Finder<'_> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        deserializer.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Finder<'_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a list or a mapping")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<(), A::Error> {
+        if let [Step::Index(index), rest @ ..] = self.0 {
+            for _ in 0..*index {
+                if access.next_element::<IgnoredAny>()?.is_none() {
+                    break;
+                }
+            }
+            access.next_element_seed(Finder(rest))?;
+        }
+        Err(de::Error::custom("here"))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<(), A::Error> {
+        if let [Step::Key(wanted), rest @ ..] = self.0 {
+            let stop = |key: &str| if key == wanted && rest.is_empty() { Err("here".to_owned()) } else { Ok(()) };
+            while let Some(key) = access.next_key_seed(Key(stop))? {
+                if key == *wanted {
+                    access.next_value_seed(Finder(rest))?;
+                } else {
+                    access.next_value::<IgnoredAny>()?;
+                }
+            }
+        }
+        Err(de::Error::custom("here"))
+    }
+}

@@ -1,0 +1,75 @@
+//! γ: the fraction of its worst case that a job really needs.
+
+use std::fmt;
+
+use super::{Fault, Name, Random, text::exact};
+
+/// A number in (0, 1].
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub struct Gamma(f64);
+
+impl Gamma {
+    pub const WORST_CASE: Self = Self(1.0);
+
+    pub fn new(value: f64) -> Result<Self, Fault> {
+        if value > 0.0 && value <= 1.0 {
+            Ok(Self(value))
+        } else {
+            Err(Fault::new(format!("gamma must be above 0 and at most 1, but is {}", exact(value))))
+        }
+    }
+
+    pub fn get(self) -> f64 {
+        self.0
+    }
+}
+
+/// Where the γ of each job of a task comes from.
+#[derive(Debug, Clone, PartialEq)]
+pub enum GammaSource {
+    Fixed(Gamma),
+    /// Taken in turn, starting again at the end. Never empty.
+    Cycle(Vec<Gamma>),
+    Uniform { min: Gamma, max: Gamma },
+    /// Clamped to 1 above, and below to [`Self::LEAST_DRAW`] or the mean, whichever is less.
+    Normal { mean: Gamma, stddev: f64 },
+}
+
+impl GammaSource {
+    const LEAST_DRAW: f64 = 0.01;
+
+    pub fn uniform(min: Gamma, max: Gamma) -> Result<Self, Fault> {
+        if min > max {
+            return Err(Fault::new(format!("min, {}, is above max, {}", min.0, max.0)));
+        }
+        Ok(Self::Uniform { min, max })
+    }
+
+    /// The γ of job `number`, counted from 1. It depends on nothing but the arguments.
+    pub fn draw(&self, seed: u64, task: &Name, number: u32) -> Gamma {
+        let random = || Random::new(seed, task.as_str(), number.into());
+        match *self {
+            Self::Fixed(gamma) => gamma,
+            Self::Cycle(ref gammas) => gammas[(number as usize - 1) % gammas.len()],
+            Self::Uniform { min, max } => Gamma(random().uniform(min.0, max.0)),
+            Self::Normal { mean, stddev } => {
+                let least = Self::LEAST_DRAW.min(mean.0);
+                Gamma((mean.0 + stddev * random().normal()).clamp(least, 1.0))
+            }
+        }
+    }
+}
+
+impl fmt::Display for GammaSource {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Fixed(gamma) => f.write_str(&exact(gamma.0)),
+            Self::Cycle(gammas) => {
+                let gammas: Vec<String> = gammas.iter().map(|gamma| exact(gamma.0)).collect();
+                write!(f, "cycle({})", gammas.join(" "))
+            }
+            Self::Uniform { min, max } => write!(f, "uniform({} {})", min.0, max.0),
+            Self::Normal { mean, stddev } => write!(f, "normal({} {stddev})", mean.0),
+        }
+    }
+}

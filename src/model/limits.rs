@@ -1,0 +1,31 @@
+//! The largest inputs that are accepted. `docs/files.md` lists them for users.
+
+/// Bytes in one file. Parsing YAML takes about thirty times the file's size in memory.
+pub const FILE_BYTES: usize = 32 << 20;
+/// Depth of lists, mappings or XML elements. A scenario needs four.
+pub const NESTING: usize = 32;
+/// Values that YAML aliases may add to those that are written out.
+pub const ALIAS_VALUES: usize = 1_000_000;
+/// Cores. With [`crate::model::Timebase`], it keeps `cores × span` within an `i64`.
+pub const CORES: usize = 1024;
+/// Speed levels of one processor.
+pub const LEVELS: usize = 1024;
+/// Characters in a name.
+pub const NAME_CHARS: usize = 200;
+/// Jobs in one scenario.
+pub const JOBS: usize = 2_000_000;
+/// Pairs of a job and an interval inside its window: the edges of the flow network.
+pub const PAIRS: usize = 20_000_000;
+/// Variables handed to Clarabel, which needs about a kilobyte for each.
+pub const CLARABEL_VARIABLES: usize = 2_000_000;
+/// Runs in one study.
+pub const STUDY_RUNS: usize = 1_000_000;
+/// The last deadline over the shortest work or deadline. Beyond it, the 16 digits of a report's
+/// times could not show the short job's work to six digits.
+pub const TIME_RANGE: f64 = 1e8;
+/// The smallest and largest time, power or frequency.
+pub const MAGNITUDE: (f64, f64) = (1e-15, 1e18);
+/// The slowest speed level, as a fraction of the fastest.
+pub const SLOWEST_LEVEL: f64 = 1e-6;
+/// The exponent of a power curve.
+pub const EXPONENT: f64 = 10.0;

@@ -1,0 +1,25 @@
+//! Time, tasks, jobs and processors.
+//!
+//! A [`Scenario`] is what a file says. A [`Workload`] is a scenario that has passed every check,
+//! expanded into jobs on an integer time line; the engine accepts nothing else.
+
+mod fault;
+mod gamma;
+pub mod limits;
+mod processor;
+mod random;
+mod scenario;
+mod task;
+pub mod text;
+mod time;
+mod workload;
+
+pub use fault::{Fault, Step};
+pub use gamma::{Gamma, GammaSource};
+pub use processor::{Curve, Level, Processor, Speeds};
+pub use random::Random;
+pub use scenario::{Overrides, Scenario};
+pub use task::{Release, Task, Work};
+pub use text::Name;
+pub use time::{ROUNDING, Ticks, TimeUnit, Timebase, tolerance};
+pub use workload::{Job, JobId, Workload};

@@ -1,0 +1,225 @@
+//! A core's speeds and what they cost.
+
+use super::{Fault, Name, limits, text::exact};
+
+/// One operating point.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Level {
+    /// As a fraction of the fastest level.
+    pub speed: f64,
+    pub power: f64,
+    pub frequency: Option<f64>,
+    pub voltage: Option<f64>,
+}
+
+impl Level {
+    pub fn new(speed: f64, power: f64) -> Self {
+        Self { speed, power, frequency: None, voltage: None }
+    }
+
+    fn check(&self, idle_power: f64) -> Result<(), Fault> {
+        for (key, value) in [("frequency_mhz", self.frequency), ("voltage_v", self.voltage)] {
+            value.map_or(Ok(()), Fault::unless_positive).map_err(|fault| fault.within(key))?;
+        }
+        if !(limits::SLOWEST_LEVEL..=1.0).contains(&self.speed) {
+            let (least, speed) = (limits::SLOWEST_LEVEL, exact(self.speed));
+            let message = format!("a speed is a fraction of the fastest, from {least:e} to 1, not {speed}");
+            return Err(Fault::new(message).within("speed"));
+        }
+        Fault::unless_non_negative(self.power).map_err(|fault| fault.within("power_mw"))?;
+        if self.power < idle_power {
+            let message = format!("{} mW is below the idle power, {idle_power} mW", self.power);
+            return Err(Fault::new(message).within("power_mw"));
+        }
+        Ok(())
+    }
+}
+
+/// `P(s) = static + coefficient·s^exponent`, for `min_speed ≤ s ≤ 1`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Curve {
+    pub static_power: f64,
+    pub coefficient: f64,
+    pub exponent: f64,
+    pub min_speed: f64,
+    /// The frequency at speed 1, for tasks given in cycles.
+    pub frequency: Option<f64>,
+}
+
+impl Curve {
+    pub fn power(&self, speed: f64) -> f64 {
+        self.static_power + self.coefficient * speed.powf(self.exponent)
+    }
+
+    /// `count` evenly spaced levels from the slowest speed to 1.
+    pub fn levels(&self, count: usize) -> Vec<Level> {
+        let slowest = if self.min_speed > 0.0 { self.min_speed } else { 1.0 / count as f64 };
+        let step = (1.0 - slowest) / (count.max(2) - 1) as f64;
+        let speeds = (0..count).map(|below_top| 1.0 - step * below_top as f64);
+        let mut levels: Vec<Level> = speeds.map(|speed| Level::new(speed, self.power(speed))).collect();
+        levels[0].frequency = self.frequency;
+        levels.dedup_by_key(|level| level.speed);
+        levels
+    }
+
+    fn check(&self, idle_power: f64) -> Result<(), Fault> {
+        Fault::unless_non_negative(self.static_power).map_err(|fault| fault.within("static_mw"))?;
+        Fault::unless_positive(self.coefficient).map_err(|fault| fault.within("coefficient_mw"))?;
+        let frequency = self.frequency.map_or(Ok(()), Fault::unless_positive);
+        frequency.map_err(|fault| fault.within("frequency_mhz"))?;
+        if !(self.exponent > 1.0 && self.exponent <= limits::EXPONENT) {
+            let message = format!("must be above 1 and at most {}, but is {}", limits::EXPONENT, self.exponent);
+            return Err(Fault::new(message).within("exponent"));
+        }
+        if !(0.0..=1.0).contains(&self.min_speed) {
+            let message = format!("must be from 0 to 1, but is {}", self.min_speed);
+            return Err(Fault::new(message).within("min_speed"));
+        }
+        let least = self.power(self.min_speed);
+        if least < idle_power {
+            let message = format!("at min_speed it draws {least} mW, below the idle power, {idle_power} mW");
+            return Err(Fault::new(message));
+        }
+        Ok(())
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Speeds {
+    /// Slowest first.
+    Levels(Vec<Level>),
+    Curve(Curve),
+}
+
+/// The kind of core that a scenario has `m` of. Powers are in milliwatts.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Processor {
+    name: Name,
+    idle_power: f64,
+    speeds: Speeds,
+}
+
+impl Processor {
+    /// Levels may come in any order.
+    pub fn new(name: Name, idle_power: f64, mut speeds: Speeds) -> Result<Self, Fault> {
+        Fault::unless_non_negative(idle_power).map_err(|fault| fault.within("idle_power_mw"))?;
+        match &mut speeds {
+            Speeds::Curve(curve) => curve.check(idle_power).map_err(|fault| fault.within("curve"))?,
+            Speeds::Levels(levels) => {
+                check_levels(levels, idle_power).map_err(|fault| fault.within("levels"))?;
+                levels.sort_by(|a, b| a.speed.total_cmp(&b.speed));
+            }
+        }
+        Ok(Self { name, idle_power, speeds })
+    }
+
+    pub fn name(&self) -> &Name {
+        &self.name
+    }
+
+    pub fn idle_power(&self) -> f64 {
+        self.idle_power
+    }
+
+    pub fn speeds(&self) -> &Speeds {
+        &self.speeds
+    }
+
+    /// Slowest first; none for a curve.
+    pub fn levels(&self) -> &[Level] {
+        match &self.speeds {
+            Speeds::Levels(levels) => levels,
+            Speeds::Curve(_) => &[],
+        }
+    }
+
+    /// The frequency at speed 1 in MHz, if it is known.
+    pub fn top_frequency(&self) -> Option<f64> {
+        match &self.speeds {
+            Speeds::Levels(levels) => levels.last()?.frequency,
+            Speeds::Curve(curve) => curve.frequency,
+        }
+    }
+
+    /// The power at a speed that this processor has.
+    pub fn power(&self, speed: f64) -> f64 {
+        match &self.speeds {
+            Speeds::Curve(curve) => curve.power(speed),
+            Speeds::Levels(levels) => {
+                levels[levels.partition_point(|level| level.speed < speed).min(levels.len() - 1)].power
+            }
+        }
+    }
+
+    pub fn power_above_idle(&self, speed: f64) -> f64 {
+        self.power(speed) - self.idle_power
+    }
+
+    /// The levels on the lower convex hull of `(0, 0)` and the points `(s, P − P_idle)`.
+    pub fn hull(&self) -> Vec<Level> {
+        /// A level that lies on a chord but for rounding stays on the hull.
+        const ON_CHORD: f64 = 1.0 + 1e-12;
+        let origin = Level::new(0.0, self.idle_power);
+        let slope = |from: &Level, to: &Level| (to.power - from.power) / (to.speed - from.speed);
+        let mut hull = vec![origin];
+        for level in self.levels() {
+            while let [.., before, last] = hull.as_slice()
+                && slope(before, last) > slope(before, level) * ON_CHORD
+            {
+                hull.pop();
+            }
+            hull.push(*level);
+        }
+        hull.split_off(1)
+    }
+
+    /// The levels above the hull: a mix of other levels and idling does their work for less.
+    pub fn wasteful_levels(&self) -> Vec<Level> {
+        let hull = self.hull();
+        let on_hull = |level: &Level| hull.binary_search_by(|on| on.speed.total_cmp(&level.speed)).is_ok();
+        self.levels().iter().filter(|level| !on_hull(level)).copied().collect()
+    }
+}
+
+fn check_levels(levels: &[Level], idle_power: f64) -> Result<(), Fault> {
+    if levels.len() > limits::LEVELS {
+        let (count, limit) = (levels.len(), limits::LEVELS);
+        return Err(Fault::new(format!("{count} levels are over the limit of {limit}; give a curve instead")));
+    }
+    for (index, level) in levels.iter().enumerate() {
+        level.check(idle_power).map_err(|fault| fault.within(index))?;
+        if levels[..index].iter().any(|earlier| earlier.speed == level.speed) {
+            return Err(Fault::new(format!("two levels have the speed {}", level.speed)).within(index));
+        }
+    }
+    if !levels.iter().any(|level| level.speed == 1.0) {
+        return Err(Fault::new("one level must have speed 1, the full speed at which wcet is measured"));
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn wasteful(idle_power: f64, points: &[(f64, f64)]) -> Vec<f64> {
+        let levels = points.iter().map(|&(speed, power)| Level::new(speed, power)).collect();
+        let processor = Processor::new(Name::numbered("P", 1), idle_power, Speeds::Levels(levels)).unwrap();
+        processor.wasteful_levels().iter().map(|level| level.speed).collect()
+    }
+
+    #[test]
+    fn a_level_above_the_chord_of_its_neighbours_is_wasteful() {
+        assert_eq!(wasteful(12.0, &[(0.1, 19.0), (0.3, 72.0), (0.8, 600.0), (1.0, 750.0)]), [0.8]);
+    }
+
+    #[test]
+    fn a_level_that_costs_more_than_racing_to_idle_is_wasteful() {
+        assert_eq!(wasteful(10.0, &[(0.25, 210.0), (0.5, 260.0), (1.0, 910.0)]), [0.25]);
+    }
+
+    #[test]
+    fn a_level_on_the_chord_is_not_wasteful() {
+        assert!(wasteful(0.0, &[(0.1, 1.0), (0.55, 50.5), (1.0, 100.0)]).is_empty());
+    }
+}

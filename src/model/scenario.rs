@@ -1,0 +1,156 @@
+//! A scenario: a processor, a number of cores and the tasks to run on them.
+
+use std::collections::HashSet;
+
+use super::text::quoted;
+use super::{Fault, Gamma, GammaSource, Name, Processor, Task, TimeUnit, limits};
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Scenario {
+    pub name: Option<Name>,
+    pub processor: Processor,
+    pub cores: usize,
+    pub time_unit: TimeUnit,
+    /// For tasks without their own.
+    pub gamma: Option<GammaSource>,
+    pub expected_gamma: Option<Gamma>,
+    pub horizon: Option<f64>,
+    pub seed: u64,
+    pub tasks: Vec<Task>,
+}
+
+/// Values that replace a scenario's own.
+#[derive(Debug, Clone, Default)]
+pub struct Overrides {
+    pub processor: Option<Processor>,
+    pub cores: Option<usize>,
+    /// With its unit, if that may differ from the scenario's.
+    pub horizon: Option<(f64, Option<TimeUnit>)>,
+    pub seed: Option<u64>,
+    pub gamma: Option<GammaSource>,
+    pub expected_gamma: Option<Gamma>,
+}
+
+impl Scenario {
+    pub fn new(processor: Processor, cores: usize, tasks: Vec<Task>) -> Self {
+        Self {
+            name: None,
+            processor,
+            cores,
+            time_unit: TimeUnit::default(),
+            gamma: None,
+            expected_gamma: None,
+            horizon: None,
+            seed: 0,
+            tasks,
+        }
+    }
+
+    #[must_use]
+    pub fn with(mut self, overrides: &Overrides) -> Self {
+        self.processor = overrides.processor.clone().unwrap_or(self.processor);
+        self.cores = overrides.cores.unwrap_or(self.cores);
+        self.seed = overrides.seed.unwrap_or(self.seed);
+        if let Some((horizon, unit)) = overrides.horizon {
+            self.horizon = Some(unit.map_or(horizon, |unit| unit.convert(horizon, self.time_unit)));
+        }
+        if overrides.gamma.is_some() {
+            self.gamma.clone_from(&overrides.gamma);
+            for task in &mut self.tasks {
+                task.gamma = None;
+                task.job_gamma.clear();
+            }
+        }
+        if overrides.expected_gamma.is_some() {
+            self.expected_gamma = overrides.expected_gamma;
+            self.tasks.iter_mut().for_each(|task| task.expected_gamma = None);
+        }
+        self
+    }
+
+    /// The γ of the job of `task` with this number, counted from 1.
+    pub fn gamma_of(&self, task: &Task, number: u32) -> Gamma {
+        let source = task.gamma.as_ref().or(self.gamma.as_ref());
+        let drawn = || source.map_or(Gamma::WORST_CASE, |source| source.draw(self.seed, &task.name, number));
+        task.job_gamma.get(&number).copied().unwrap_or_else(drawn)
+    }
+
+    /// The time before which periodic jobs arrive: as given, or the last first arrival plus the
+    /// hyperperiod. `None` if it is not given and no task is periodic.
+    pub fn effective_horizon(&self) -> Result<Option<f64>, Fault> {
+        let periods: Vec<f64> = self.tasks.iter().filter_map(Task::period).collect();
+        if self.horizon.is_some() || periods.is_empty() {
+            return Ok(self.horizon);
+        }
+        let hyperperiod = hyperperiod(&periods).ok_or_else(|| {
+            let limit = super::text::count(limits::JOBS);
+            Fault::new(format!(
+                "the periods have no common multiple within the limit of {limit} jobs; \
+                 choose where to stop with --horizon"
+            ))
+        })?;
+        Ok(Some(self.tasks.iter().map(|task| task.arrival(0)).fold(0.0, f64::max) + hyperperiod))
+    }
+
+    pub(super) fn check(&self) -> Result<(), Fault> {
+        Self::check_cores(self.cores).map_err(|fault| fault.within("cores"))?;
+        self.horizon.map_or(Ok(()), Fault::unless_positive).map_err(|fault| fault.within("horizon"))?;
+        if self.tasks.is_empty() {
+            return Err(Fault::new("there are no tasks").within("tasks"));
+        }
+        let mut names = HashSet::with_capacity(self.tasks.len());
+        for (index, task) in self.tasks.iter().enumerate() {
+            let checked = if names.insert(&task.name) {
+                task.check()
+            } else {
+                let name = quoted(task.name.as_str());
+                Err(Fault::new(format!("the name {name} is repeated; each task needs its own")).within("name"))
+            };
+            checked.map_err(|fault| fault.within(index).within("tasks"))?;
+        }
+        Ok(())
+    }
+
+    pub fn check_cores(cores: usize) -> Result<usize, Fault> {
+        match cores {
+            0 => Err(Fault::new("there must be at least 1 core")),
+            1..=limits::CORES => Ok(cores),
+            _ => Err(Fault::new(format!("{cores} cores are over the limit of {}; use fewer", limits::CORES))),
+        }
+    }
+}
+
+/// The least common multiple of the periods, read as decimals of up to 14 digits.
+fn hyperperiod(periods: &[f64]) -> Option<f64> {
+    let decimals: Vec<(u128, i32)> = periods.iter().map(|&period| decimal(period)).collect::<Option<_>>()?;
+    let finest = decimals.iter().map(|&(_, exponent)| exponent).min()?;
+    let mut multiple: u128 = 1;
+    for (digits, exponent) in decimals {
+        let period = digits.checked_mul(10u128.checked_pow((exponent - finest) as u32)?)?;
+        let (mut divisor, mut rest) = (multiple, period);
+        while rest != 0 {
+            (divisor, rest) = (rest, divisor % rest);
+        }
+        multiple = (multiple / divisor).checked_mul(period)?;
+    }
+    format!("{multiple}e{finest}").parse().ok()
+}
+
+/// `value` as `digits × 10^exponent`, without trailing zeros.
+fn decimal(value: f64) -> Option<(u128, i32)> {
+    let text = format!("{value:.13e}").replace('.', "");
+    let (digits, exponent) = text.split_once('e')?;
+    let digits = digits.trim_end_matches('0');
+    Some((digits.parse().ok()?, exponent.parse::<i32>().ok()? + 1 - digits.len() as i32))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::hyperperiod;
+
+    #[test]
+    fn the_hyperperiod_of_decimals_is_decimal() {
+        assert_eq!(hyperperiod(&[0.1, 0.1 + 0.2, 0.7]), Some(2.1));
+        assert_eq!(hyperperiod(&[10.0, 25.0, 40.0]), Some(200.0));
+    }
+}

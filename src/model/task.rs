@@ -1,0 +1,123 @@
+//! A task: the source of one job, or of many.
+
+use std::collections::BTreeMap;
+
+use super::{Fault, Gamma, GammaSource, Name, Processor, TimeUnit};
+
+/// When a task's jobs arrive.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Release {
+    Once(f64),
+    /// Earliest first.
+    Listed(Vec<f64>),
+    Periodic { offset: f64, period: f64 },
+}
+
+/// A job's worst case.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Work {
+    /// The time at full speed.
+    Time(f64),
+    Cycles(f64),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Task {
+    pub name: Name,
+    pub release: Release,
+    pub work: Work,
+    /// Relative to each arrival.
+    pub deadline: f64,
+    pub gamma: Option<GammaSource>,
+    /// The γ of single jobs by their number, in place of `gamma`. Injections are kept here.
+    pub job_gamma: BTreeMap<u32, Gamma>,
+    pub expected_gamma: Option<Gamma>,
+    pub announced: bool,
+}
+
+impl Task {
+    /// An announced task with no γ of its own.
+    pub fn new(name: Name, release: Release, wcet: f64, deadline: f64) -> Self {
+        Self {
+            name,
+            release,
+            work: Work::Time(wcet),
+            deadline,
+            gamma: None,
+            job_gamma: BTreeMap::new(),
+            expected_gamma: None,
+            announced: true,
+        }
+    }
+
+    pub fn repeats(&self) -> bool {
+        !matches!(self.release, Release::Once(_))
+    }
+
+    pub fn period(&self) -> Option<f64> {
+        match self.release {
+            Release::Periodic { period, .. } => Some(period),
+            _ => None,
+        }
+    }
+
+    /// The arrival of the job at `index`, counted from 0.
+    pub fn arrival(&self, index: usize) -> f64 {
+        match self.release {
+            Release::Once(arrival) => arrival,
+            Release::Listed(ref arrivals) => arrivals[index],
+            Release::Periodic { offset, period } => offset + index as f64 * period,
+        }
+    }
+
+    /// How many jobs arrive. A periodic task's arrive strictly before `horizon`.
+    pub fn job_count(&self, horizon: f64) -> f64 {
+        /// An arrival this close to the horizon, relatively, is at it but for rounding.
+        const AT_HORIZON: f64 = 1e-13;
+        match self.release {
+            Release::Once(_) => 1.0,
+            Release::Listed(ref arrivals) => arrivals.len() as f64,
+            Release::Periodic { offset, period } => {
+                ((horizon * (1.0 - AT_HORIZON) - offset) / period).ceil().max(0.0)
+            }
+        }
+    }
+
+    /// The worst-case time at full speed.
+    pub fn wcet(&self, processor: &Processor, unit: TimeUnit) -> Result<f64, Fault> {
+        match (self.work, processor.top_frequency()) {
+            (Work::Time(wcet), _) => Ok(wcet),
+            (Work::Cycles(cycles), Some(mhz)) => Ok(TimeUnit::Microseconds.convert(cycles / mhz, unit)),
+            (Work::Cycles(_), None) => {
+                let name = processor.name();
+                let message = format!("the processor {name} has no top frequency_mhz; give it one, or give wcet");
+                Err(Fault::new(message).within("cycles"))
+            }
+        }
+    }
+
+    /// The key under which a file gives this task's work.
+    pub(super) fn work_key(&self) -> &'static str {
+        match self.work {
+            Work::Time(_) => "wcet",
+            Work::Cycles(_) => "cycles",
+        }
+    }
+
+    pub(super) fn check(&self) -> Result<(), Fault> {
+        let (Work::Time(work) | Work::Cycles(work)) = self.work;
+        Fault::unless_positive(work).map_err(|fault| fault.within(self.work_key()))?;
+        self.period().map_or(Ok(()), Fault::unless_positive).map_err(|fault| fault.within("period"))?;
+        Fault::unless_positive(self.deadline).map_err(|fault| fault.within("deadline"))?;
+        match &self.release {
+            Release::Listed(arrivals) if arrivals.is_empty() => {
+                Err(Fault::new("the list is empty").within("arrivals"))
+            }
+            Release::Listed(arrivals) => {
+                let checked = arrivals.iter().try_for_each(|&arrival| Fault::unless_non_negative(arrival));
+                checked.map_err(|fault| fault.within("arrivals"))
+            }
+            _ => Fault::unless_non_negative(self.arrival(0)).map_err(|fault| fault.within("arrival")),
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! Names and numbers as people read them.
+
+use std::fmt;
+
+use super::{Fault, limits};
+
+/// A name from a user's file, with anything that could steer a terminal already escaped.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Name(String);
+
+impl Name {
+    pub fn new(raw: &str) -> Result<Self, Fault> {
+        let name = printable(raw.trim());
+        if name.is_empty() {
+            Err(Fault::new("a name must not be empty"))
+        } else if name.chars().count() > limits::NAME_CHARS {
+            let limit = limits::NAME_CHARS;
+            Err(Fault::new(format!("the name is over the limit of {limit} characters; shorten it")))
+        } else {
+            Ok(Self(name))
+        }
+    }
+
+    /// A name that the program makes up, such as `T3`.
+    pub fn numbered(prefix: &'static str, number: usize) -> Self {
+        Self(format!("{prefix}{number}"))
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.0)
+    }
+}
+
+/// Spells out control characters, direction overrides and the characters that XML forbids.
+pub fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        let steers = matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        if c.is_control() || steers || matches!(c, '\u{feff}' | '\u{fffe}' | '\u{ffff}') {
+            shown.extend(c.escape_default());
+        } else {
+            shown.push(c);
+        }
+    }
+    shown
+}
+
+/// A user's text in quotes, cut short if it is long.
+pub fn quoted(text: &str) -> String {
+    let start: String = text.chars().take(60).collect();
+    let more = if start.len() < text.len() { "…" } else { "" };
+    format!("\"{}{more}\"", printable(&start))
+}
+
+/// The shortest text that reads back as the same number.
+pub fn exact(value: f64) -> String {
+    if value != 0.0 && value.is_finite() && !(1e-5..1e16).contains(&value.abs()) {
+        format!("{value:e}")
+    } else {
+        format!("{}", value + 0.0)
+    }
+}
+
+/// The nearest number with `digits` significant digits.
+pub fn rounded(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits.saturating_sub(1)).parse().unwrap_or(value)
+}
+
+/// A number to `digits` significant digits, keeping every digit before the point.
+pub fn figure(value: f64, digits: usize) -> String {
+    let whole = value.abs() >= 10f64.powi(digits as i32) && value.abs() < 1e12;
+    exact(if whole { value.round() } else { rounded(value, digits) })
+}
+
+/// As [`figure`], with commas between the thousands.
+pub fn grouped(value: f64, digits: usize) -> String {
+    let mut text = figure(value, digits);
+    if !text.contains('e') && value.is_finite() {
+        let first = usize::from(text.starts_with('-'));
+        let mut end = text.find('.').unwrap_or(text.len());
+        while end > first + 3 {
+            end -= 3;
+            text.insert(end, ',');
+        }
+    }
+    text
+}
+
+/// A whole number with commas between the thousands.
+pub fn count(value: usize) -> String {
+    grouped(value as f64, 16)
+}
+
+/// `1 job`, `2 jobs`.
+pub fn plural(value: usize, noun: &str) -> String {
+    format!("{} {noun}{}", count(value), if value == 1 { "" } else { "s" })
+}
+
+/// A fraction as a percentage with one decimal, never `-0.0%`.
+pub fn percent(fraction: f64) -> String {
+    format!("{:.1}%", (fraction * 1000.0).round() / 10.0 + 0.0)
+}
+
+/// `a`, `a and b`, `a, b and c`; past `most` items, `a, b and 7 more`.
+pub fn listed(items: impl ExactSizeIterator<Item = String>, most: usize) -> String {
+    let total = items.len();
+    let mut shown: Vec<String> = items.take(most).collect();
+    if total > most {
+        shown.push(format!("{} more", count(total - most)));
+    }
+    match shown.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => shown.concat(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn figures_keep_whole_digits_and_drop_noise() {
+        assert_eq!(figure(0.1 + 0.2, 4), "0.3");
+        assert_eq!(figure(123_456.7, 4), "123457");
+        assert_eq!(figure(1.5e-9, 4), "1.5e-9");
+        assert_eq!(grouped(-1_234_567.0, 4), "-1,234,567");
+        assert_eq!(grouped(7311.428, 6), "7,311.43");
+        assert_eq!(percent(-1e-12), "0.0%");
+    }
+
+    #[test]
+    fn control_characters_in_a_name_are_spelled_out() {
+        let name = Name::new("a\u{1b}[2J\u{9b}\u{202e}b").unwrap();
+        assert_eq!(name.as_str(), r"a\u{1b}[2J\u{9b}\u{202e}b");
+    }
+}

@@ -1,0 +1,143 @@
+//! The integer time line.
+//!
+//! Instants and durations are whole ticks, so that `0.1 + 0.2` and `0.3` are one instant, maximum
+//! flows are exact, and segments meet without gaps or overlaps. Work is an `f64` count of ticks at
+//! full speed.
+
+use super::text::figure;
+
+pub type Ticks = i64;
+
+/// The part of a job's work that rounding may leave undone: a thousandth of what the audit allows.
+pub const ROUNDING: f64 = 1e-9;
+
+/// How much of `work` may be left undone. A job that is short beside the span gets a few ticks
+/// instead, but never more than a tenth of what the audit allows, nor less than one tick.
+pub fn tolerance(work: f64) -> f64 {
+    (ROUNDING * work).max((100.0 * ROUNDING * work).clamp(1.0, 64.0))
+}
+
+/// The unit of every time in a scenario and in its reports.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum TimeUnit {
+    Seconds,
+    #[default]
+    Milliseconds,
+    Microseconds,
+    Nanoseconds,
+}
+
+impl TimeUnit {
+    pub fn parse(text: &str) -> Option<Self> {
+        match text.trim().to_lowercase().as_str() {
+            "s" | "sec" | "secs" | "second" | "seconds" => Some(Self::Seconds),
+            "ms" | "msec" | "millisecond" | "milliseconds" => Some(Self::Milliseconds),
+            "us" | "µs" | "μs" | "usec" | "microsecond" | "microseconds" => Some(Self::Microseconds),
+            "ns" | "nsec" | "nanosecond" | "nanoseconds" => Some(Self::Nanoseconds),
+            _ => None,
+        }
+    }
+
+    pub fn symbol(self) -> &'static str {
+        ["s", "ms", "us", "ns"][self as usize]
+    }
+
+    /// The unit of milliwatts times this unit.
+    pub fn energy_symbol(self) -> &'static str {
+        ["mJ", "uJ", "nJ", "pJ"][self as usize]
+    }
+
+    /// Converts by moving the decimal point, so that 0.07 s is exactly 70 ms.
+    pub fn convert(self, value: f64, into: Self) -> f64 {
+        let shift = 3 * (into as i32 - self as i32);
+        let text = format!("{value:e}");
+        let moved = text.split_once('e').and_then(|(digits, exponent)| {
+            format!("{digits}e{}", exponent.parse::<i32>().ok()? + shift).parse().ok()
+        });
+        moved.unwrap_or(value)
+    }
+
+    /// How many of this unit make a microsecond.
+    pub fn per_microsecond(self) -> f64 {
+        [1e-6, 1e-3, 1.0, 1e3][self as usize]
+    }
+}
+
+/// Converts between a scenario's unit and ticks. A tick is a power of ten, so decimals are exact.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Timebase {
+    unit: TimeUnit,
+    /// `10^|k|`, where there are `10^k` ticks in the unit: only this one is an exact `f64`.
+    power: f64,
+    ticks_are_finer: bool,
+}
+
+impl Timebase {
+    /// Below 2^52, so that distinct ticks are distinct `f64` values.
+    pub const MOST_TICKS: f64 = 4e15;
+    /// Instants this close are one: a sum of two decimals is off by a tick or two.
+    pub const SAME_INSTANT: Ticks = 10;
+
+    /// The finest time line that holds `span`.
+    pub fn new(unit: TimeUnit, span: f64) -> Self {
+        let exponent = (Self::MOST_TICKS / span).log10().floor() as i32;
+        let power = format!("1e{}", exponent.abs()).parse().unwrap_or(1.0);
+        Self { unit, power, ticks_are_finer: exponent >= 0 }
+    }
+
+    pub fn unit(self) -> TimeUnit {
+        self.unit
+    }
+
+    /// A time or an amount of work, as a number of ticks.
+    pub fn scale(self, time: f64) -> f64 {
+        if self.ticks_are_finer { time * self.power } else { time / self.power }
+    }
+
+    /// Ticks of time, work or energy, in the scenario's units.
+    pub fn unscale(self, ticks: f64) -> f64 {
+        if self.ticks_are_finer { ticks / self.power } else { ticks * self.power }
+    }
+
+    pub fn ticks(self, time: f64) -> Ticks {
+        self.scale(time).round() as Ticks
+    }
+
+    /// The tick of an instant that was computed, with the error of the arithmetic rounded away.
+    pub fn snap(self, time: f64) -> Ticks {
+        (self.scale(time) / Self::SAME_INSTANT as f64).round() as Ticks * Self::SAME_INSTANT
+    }
+
+    pub fn time(self, ticks: Ticks) -> f64 {
+        self.unscale(ticks as f64)
+    }
+
+    /// A duration or an amount of work for a sentence: `2.5 ms`.
+    pub fn duration(self, ticks: f64) -> String {
+        format!("{} {}", figure(self.unscale(ticks), 4), self.unit.symbol())
+    }
+
+    /// An instant without its unit. Late instants get more digits, to tell neighbours apart.
+    pub fn instant(self, ticks: Ticks) -> String {
+        let time = self.time(ticks);
+        figure(time, if time < 100.0 { 4 } else { (time.log10() as usize + 3).min(8) })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decimal_instants_coincide() {
+        let base = Timebase::new(TimeUnit::Milliseconds, 100.0);
+        assert_eq!(base.snap(0.1 + 0.2), base.ticks(0.3));
+        assert_eq!(base.time(base.snap(1000.0 * 0.1)), 100.0);
+    }
+
+    #[test]
+    fn units_convert_without_binary_error() {
+        assert_eq!(TimeUnit::Seconds.convert(0.07, TimeUnit::Milliseconds), 70.0);
+        assert_eq!(TimeUnit::Microseconds.convert(1308.8, TimeUnit::Milliseconds), 1.3088);
+    }
+}

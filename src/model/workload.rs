@@ -1,0 +1,228 @@
+//! A checked scenario, expanded into jobs.
+
+use std::sync::Arc;
+
+use super::text::{count, figure, grouped};
+use super::{Fault, Gamma, Processor, Scenario, Task, Ticks, Timebase, limits};
+
+/// A job's place in order of arrival.
+pub type JobId = usize;
+
+/// What a scheduler may know of a job. Its γ is not here.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Job {
+    pub task: u32,
+    /// Among its task's jobs, from 1.
+    pub number: u32,
+    pub arrival: Ticks,
+    pub due: Ticks,
+    /// In ticks at full speed.
+    pub wcet: f64,
+    pub announced: bool,
+}
+
+#[derive(Debug)]
+pub struct Workload {
+    scenario: Scenario,
+    timebase: Timebase,
+    jobs: Arc<[Job]>,
+    gammas: Vec<Gamma>,
+    span: Ticks,
+    pairs: usize,
+    /// Between a task's name and a job's number.
+    separator: String,
+}
+
+impl Workload {
+    pub fn new(scenario: Scenario) -> Result<Self, Fault> {
+        scenario.check()?;
+        let counts = job_counts(&scenario)?;
+        let arriving = || scenario.tasks.iter().zip(&counts).enumerate().filter(|(_, (_, count))| **count > 0);
+        let last_due = arriving().map(|(_, (task, count))| task.arrival(count - 1) + task.deadline).fold(0.0, f64::max);
+        let timebase = Timebase::new(scenario.time_unit, last_due);
+
+        let mut jobs = Vec::with_capacity(counts.iter().sum());
+        for (index, (task, &count)) in arriving() {
+            let in_task = |fault: Fault| fault.within(index).within("tasks");
+            let wcet = task.wcet(&scenario.processor, scenario.time_unit).map_err(in_task)?;
+            check_range(wcet, last_due).map_err(|fault| in_task(fault.within(task.work_key())))?;
+            check_range(task.deadline, last_due).map_err(|fault| in_task(fault.within("deadline")))?;
+            jobs.extend((0..count).map(|nth| {
+                let arrival = task.arrival(nth);
+                Job {
+                    task: index as u32,
+                    number: nth as u32 + 1,
+                    arrival: if task.period().is_some() { timebase.snap(arrival) } else { timebase.ticks(arrival) },
+                    due: timebase.snap(arrival + task.deadline),
+                    wcet: timebase.scale(wcet),
+                    announced: task.announced,
+                }
+            }));
+        }
+        let pairs = merge_instants(&mut jobs);
+        if pairs > limits::PAIRS {
+            let (pairs, limit) = (count(pairs), count(limits::PAIRS));
+            return Err(Fault::new(format!(
+                "the jobs' windows overlap in {pairs} job-interval pairs, over the limit of {limit}; \
+                 use fewer long jobs, let them share arrivals and deadlines, or shorten the run with --horizon"
+            )));
+        }
+        jobs.sort_by_key(|job| job.arrival);
+
+        let mut gammas = Vec::with_capacity(jobs.len());
+        for job in &jobs {
+            let gamma = scenario.gamma_of(&scenario.tasks[job.task as usize], job.number);
+            let checked = check_range(gamma.get() * timebase.unscale(job.wcet), last_due);
+            checked.map_err(|fault| fault.within("gamma").within(job.task as usize).within("tasks"))?;
+            gammas.push(gamma);
+        }
+        let span = jobs.iter().map(|job| job.due).max().unwrap_or(0);
+        let separator = separator(&scenario.tasks);
+        Ok(Self { scenario, timebase, jobs: jobs.into(), gammas, span, pairs, separator })
+    }
+
+    /// The same jobs, each needing all of its worst case.
+    pub fn worst_case(&self) -> Self {
+        Self {
+            scenario: self.scenario.clone(),
+            jobs: Arc::clone(&self.jobs),
+            gammas: vec![Gamma::WORST_CASE; self.jobs.len()],
+            separator: self.separator.clone(),
+            ..*self
+        }
+    }
+
+    /// The same, without the jobs that no plan can know of in advance.
+    #[must_use]
+    pub fn announced_only(self) -> Self {
+        let kept = self.jobs.iter().zip(&self.gammas).filter(|(job, _)| job.announced);
+        let (jobs, gammas): (Vec<Job>, Vec<Gamma>) = kept.map(|(&job, &gamma)| (job, gamma)).unzip();
+        Self { jobs: jobs.into(), gammas, ..self }
+    }
+
+    pub fn scenario(&self) -> &Scenario {
+        &self.scenario
+    }
+
+    pub fn processor(&self) -> &Processor {
+        &self.scenario.processor
+    }
+
+    pub fn cores(&self) -> usize {
+        self.scenario.cores
+    }
+
+    pub fn timebase(&self) -> Timebase {
+        self.timebase
+    }
+
+    /// In order of arrival, then of task.
+    pub fn jobs(&self) -> &Arc<[Job]> {
+        &self.jobs
+    }
+
+    /// The last deadline.
+    pub fn span(&self) -> Ticks {
+        self.span
+    }
+
+    /// The number of pairs of a job and an interval inside its window.
+    pub fn pairs(&self) -> usize {
+        self.pairs
+    }
+
+    pub fn gamma(&self, job: JobId) -> Gamma {
+        self.gammas[job]
+    }
+
+    /// The work that the job really needs, in ticks at full speed.
+    pub fn actual(&self, job: JobId) -> f64 {
+        self.gammas[job].get() * self.jobs[job].wcet
+    }
+
+    pub fn task(&self, job: JobId) -> &Task {
+        &self.scenario.tasks[self.jobs[job].task as usize]
+    }
+
+    /// The job's unique id: `camera`, or `camera#3` if its task repeats.
+    pub fn label(&self, job: JobId) -> String {
+        let task = self.task(job);
+        if task.repeats() {
+            format!("{}{}{}", task.name, self.separator, self.jobs[job].number)
+        } else {
+            task.name.to_string()
+        }
+    }
+
+    /// `m·P_idle·span`, in the scenario's energy unit.
+    pub fn idle_floor(&self) -> f64 {
+        self.cores() as f64 * self.processor().idle_power() * self.timebase.time(self.span)
+    }
+}
+
+fn job_counts(scenario: &Scenario) -> Result<Vec<usize>, Fault> {
+    let horizon = scenario.effective_horizon()?.unwrap_or(0.0);
+    let counts = || scenario.tasks.iter().map(|task| task.job_count(horizon));
+    let total: f64 = counts().sum();
+    let until = format!("{} {}", grouped(horizon, 6), scenario.time_unit.symbol());
+    if total == 0.0 {
+        return Err(Fault::new(format!("no job arrives before the horizon, {until}")).within("horizon"));
+    }
+    if total > limits::JOBS as f64 {
+        let (total, limit) = (grouped(total, 3), count(limits::JOBS));
+        let what = if scenario.horizon.is_some() { "the horizon" } else { "the end of the hyperperiod" };
+        let message = format!(
+            "{total} jobs arrive before {what}, {until}, over the limit of {limit} jobs; stop sooner with --horizon"
+        );
+        return Err(Fault::new(message));
+    }
+    Ok(counts().map(|count| count as usize).collect())
+}
+
+fn check_range(length: f64, span: f64) -> Result<(), Fault> {
+    if length * limits::TIME_RANGE >= span {
+        return Ok(());
+    }
+    let (length, span, limit) = (figure(length, 4), figure(span, 6), limits::TIME_RANGE);
+    Err(Fault::new(format!(
+        "a job of length {length} is too short to resolve in a run that lasts {span}: \
+         the limit is a ratio of {limit:e}; lengthen the job, or shorten the run with --horizon"
+    )))
+}
+
+/// Moves instants that differ only by rounding onto one tick, and counts the job-interval pairs.
+fn merge_instants(jobs: &mut [Job]) -> usize {
+    let mut instants: Vec<Ticks> = jobs.iter().flat_map(|job| [job.arrival, job.due]).chain([0]).collect();
+    instants.sort();
+    instants.dedup();
+    // For each cluster: its first tick, and the roundest tick in it, which stands for it.
+    let mut clusters: Vec<(Ticks, Ticks)> = Vec::new();
+    for instant in instants {
+        match clusters.last_mut() {
+            Some((first, chosen)) if instant - *first <= Timebase::SAME_INSTANT => {
+                if *chosen != 0 && instant.trailing_zeros() > chosen.trailing_zeros() {
+                    *chosen = instant;
+                }
+            }
+            _ => clusters.push((instant, instant)),
+        }
+    }
+    let find = |instant: Ticks| clusters.partition_point(|&(first, _)| first <= instant) - 1;
+    let mut pairs = 0;
+    for job in jobs {
+        let (from, to) = (find(job.arrival), find(job.due));
+        (job.arrival, job.due) = (clusters[from].1, clusters[to].1);
+        pairs += to - from;
+    }
+    pairs
+}
+
+/// `#`, repeated until no one-off task is named like a repeating task's job.
+fn separator(tasks: &[Task]) -> String {
+    let hashes_before_number = |task: &Task| {
+        let stem = task.name.as_str().trim_end_matches(|c: char| c.is_ascii_digit());
+        stem.len() - stem.trim_end_matches('#').len()
+    };
+    let longest = tasks.iter().filter(|task| !task.repeats()).map(hashes_before_number).max();
+    "#".repeat(longest.unwrap_or(0) + 1)
+}

@@ -1,0 +1,91 @@
+//! Sharing one pool of core time among jobs, as if any job could use any of it.
+
+use super::tariff::{Tariff, close_in};
+use super::{Bands, Demand};
+use crate::model::Ticks;
+
+/// A job's claim on the pool.
+pub struct Claim<'a> {
+    pub demand: &'a Demand,
+    /// The most that the job could run if it were alone.
+    pub room: Ticks,
+    /// The running time that Clarabel gave it, which settles ties.
+    pub solved: Option<f64>,
+}
+
+impl Claim<'_> {
+    fn wanted(&self, tariff: &Tariff, pace: &Bands) -> f64 {
+        self.limit(tariff.time(&self.demand.work, pace))
+    }
+
+    /// The part of a total running time that falls within the problem and fits.
+    fn limit(&self, total: f64) -> f64 {
+        (total - self.demand.beyond as f64).min(self.room as f64).max(self.demand.least as f64)
+    }
+}
+
+/// The cheapest running times that sum to at most `pool`, and the price at which they do.
+/// Every job gets its least, even if the pool cannot cover that.
+///
+/// Where the price leaves a choice, jobs get Clarabel's times or, without those, equal speeds:
+/// then each has some slow cycles to spend first, in case it finishes early.
+pub fn allot(tariff: &Tariff, claims: &[Claim], pool: Ticks) -> (Vec<Ticks>, f64) {
+    let available = pool as f64;
+    let sum = |times: &[f64]| times.iter().sum::<f64>();
+    let bracket = tariff.bracket(available, |pace| claims.iter().map(|claim| claim.wanted(tariff, pace)).sum());
+    let totals = |pace: &Bands| claims.iter().map(|claim| tariff.time(&claim.demand.work, pace)).collect::<Vec<_>>();
+    let (fast, slow) = (totals(&bracket.fast), totals(&bracket.slow));
+    let between = |position: f64| {
+        let totals = fast.iter().zip(&slow).map(move |(fast, slow)| fast + position * (slow - fast));
+        claims.iter().zip(totals).map(|(claim, total)| claim.limit(total))
+    };
+
+    let (mut low, mut high): (Vec<f64>, Vec<f64>) = (between(0.0).collect(), between(1.0).collect());
+    if sum(&low) > available {
+        // Even top speed is a hair too slow: use the tolerance that `least` leaves.
+        high = low;
+        low = claims.iter().map(|claim| claim.demand.least as f64).collect();
+    } else if claims.iter().any(|claim| claim.solved.is_some()) {
+        let solved = claims.iter().zip(low.iter().zip(&high));
+        let solved: Vec<f64> = solved.map(|(claim, (&low, &high))| snap(claim.solved, low, high)).collect();
+        *(if sum(&solved) <= available { &mut low } else { &mut high }) = solved;
+    } else if sum(&high) > available {
+        let (from, to) = close_in(available, |position| between(position).sum());
+        (low, high) = (between(from).collect(), between(to).collect());
+    }
+
+    let (least, most) = (sum(&low), sum(&high));
+    let position = if most > least { ((available - least) / (most - least)).clamp(0.0, 1.0) } else { 0.0 };
+    // Adding a quarter tick keeps a time that is whole but for rounding from losing a tick.
+    let whole = |(low, high): (&f64, &f64)| (low + position * (high - low) + 0.25) as Ticks;
+    let mut times: Vec<Ticks> = low.iter().zip(&high).map(whole).collect();
+    trim(&mut times, claims, pool);
+    (times, bracket.price)
+}
+
+/// Clarabel's time within `[low, high]`, moved onto an end if only its error keeps it off.
+fn snap(solved: Option<f64>, low: f64, high: f64) -> f64 {
+    let solved = solved.unwrap_or(low);
+    let noise = super::conic::NOISE * solved;
+    if solved <= low + noise {
+        low
+    } else if solved >= high - noise {
+        high
+    } else {
+        solved
+    }
+}
+
+/// Takes back the few ticks by which rounding overdrew the pool, evenly.
+fn trim(times: &mut [Ticks], claims: &[Claim], pool: Ticks) {
+    let mut excess = times.iter().map(|&time| i128::from(time)).sum::<i128>() - i128::from(pool);
+    let mut bite = 1;
+    while excess > 0 && times.iter().zip(claims).any(|(&time, claim)| time > claim.demand.least) {
+        for (time, claim) in times.iter_mut().zip(claims) {
+            let taken = i128::from(*time - claim.demand.least).min(bite).min(excess);
+            *time -= taken as Ticks;
+            excess -= taken;
+        }
+        bite *= 2;
+    }
+}

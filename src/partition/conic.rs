@@ -1,0 +1,250 @@
+//! The partitioning problem in Clarabel's form: minimise `qᵀx` subject to `b − Ax` in a cone.
+//!
+//! Clarabel fails on badly scaled data, so each variable is a fraction (of an interval, or of a
+//! job's window), each job's rows are divided by its window's length, and the largest cost is 1.
+
+use clarabel::algebra::CscMatrix;
+use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+
+use super::grid::Grid;
+use super::{Demand, Problem, Tariff, WEIGHTS};
+use crate::model::Curve;
+
+/// Clarabel stops within about 1e-8. A relative difference below this is taken to be its error.
+pub const NOISE: f64 = 1e-6;
+
+/// The dimensions of a conic problem.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Size {
+    pub variables: usize,
+    /// Rows in the zero cone.
+    pub zero: usize,
+    /// Rows in the nonnegative cone, with the variables' own bounds.
+    pub nonnegative: usize,
+    /// Power cones, of three rows each.
+    pub power: usize,
+}
+
+impl Size {
+    /// `outliving` is the number of jobs that keep running time beyond the problem's end.
+    pub fn of(tariff: &Tariff, jobs: usize, pairs: usize, intervals: usize, outliving: usize) -> Self {
+        let (levels, bands) = (tariff.levels().len(), jobs * tariff.bands());
+        let (variables, zero, inequalities, power) = match Form::of(tariff) {
+            Form::Paper => ((pairs + outliving) * levels, jobs, pairs + outliving, 0),
+            Form::Banded => (pairs + bands * levels, bands, pairs + jobs, 0),
+            Form::Curved(_) => (pairs + 2 * bands, 0, pairs + jobs + 2 * bands, bands),
+        };
+        Self { variables, zero, nonnegative: inequalities + intervals + variables, power }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.zero + self.nonnegative + 3 * self.power
+    }
+}
+
+enum Form {
+    /// `w[i,q,μ]`, as in the paper.
+    Paper,
+    /// `w[i,μ]`, and the time of each band of work at each level.
+    Banded,
+    /// `w[i,μ]`, and the time and energy of each band of work, joined by a power cone.
+    Curved(Curve),
+}
+
+impl Form {
+    fn of(tariff: &Tariff) -> Self {
+        match tariff.curve() {
+            Some(curve) => Self::Curved(*curve),
+            None if tariff.bands() > 1 => Self::Banded,
+            None => Self::Paper,
+        }
+    }
+}
+
+/// Clarabel's point, before repair.
+pub struct Point {
+    /// For each pair of the grid: `Σ_q w[i,q,μ]`, and the mean speed (0 if the form has none).
+    pub shares: Vec<(f64, f64)>,
+    /// Each demand's running time within the problem.
+    pub totals: Vec<f64>,
+    pub prices: Vec<f64>,
+}
+
+pub struct Answer {
+    /// Present if Clarabel solved the problem, or almost did. Otherwise the flow planner works
+    /// alone, and has the last word on feasibility.
+    pub point: Option<Point>,
+    pub status: &'static str,
+    pub iterations: u32,
+}
+
+/// `Σ coefficient·x[variable]`, and a bound.
+struct Row(Vec<(usize, f64)>, f64);
+
+#[derive(Default)]
+struct Program {
+    costs: Vec<f64>,
+    equal: Vec<Row>,
+    at_most: Vec<Row>,
+    /// Three rows for each power cone.
+    cones: Vec<Row>,
+    /// For each pair of the grid, the first of its variables.
+    pair_variables: Vec<usize>,
+}
+
+pub fn solve(problem: &Problem, grid: &Grid) -> Answer {
+    let form = Form::of(problem.tariff);
+    let program = Program::new(problem, grid, &form);
+    let unit = program.costs.iter().fold(f64::MIN_POSITIVE, |most, cost| most.max(cost.abs()));
+    let Some(mut solver) = program.solver(unit, &form) else {
+        return Answer { point: None, status: "Refused; solved by flow", iterations: 0 };
+    };
+    solver.solve();
+    let solution = &solver.solution;
+    let (usable, status) = match solution.status {
+        SolverStatus::Solved => (true, "Solved"),
+        SolverStatus::AlmostSolved => (true, "AlmostSolved; repaired"),
+        SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => (false, "No interior; solved by flow"),
+        SolverStatus::MaxIterations | SolverStatus::InsufficientProgress => (false, "Stalled; solved by flow"),
+        _ => (false, "NumericalError; solved by flow"),
+    };
+    let usable = usable && solution.x.iter().chain(&solution.z).all(|value| value.is_finite());
+    let point = usable.then(|| {
+        let duals = solution.z[program.equal.len()..].iter().take(grid.intervals()).enumerate();
+        let price = |(interval, &dual): (usize, &f64)| {
+            let price = dual * unit / grid.length(interval) as f64;
+            if price < NOISE * problem.tariff.processor().power(1.0) { 0.0 } else { price }
+        };
+        program.point(problem, grid, &form, &solution.x, duals.map(price).collect())
+    });
+    Answer { point, status, iterations: solution.iterations }
+}
+
+impl Program {
+    fn new(problem: &Problem, grid: &Grid, form: &Form) -> Self {
+        // The capacity rows come first among the inequalities, where their duals are read.
+        let capacity = (0..grid.intervals()).map(|_| Row(Vec::new(), problem.cores as f64));
+        let mut program = Self { at_most: capacity.collect(), ..Self::default() };
+        for (index, demand) in problem.demands.iter().enumerate() {
+            let window = (demand.until - demand.from + demand.beyond) as f64;
+            let lengths = grid.window(index).map(|interval| (interval, grid.length(interval) as f64));
+            match form {
+                Form::Paper => program.add_levelled_shares(problem.tariff, demand, window, lengths),
+                Form::Banded | Form::Curved(_) => program.add_banded_job(problem.tariff, demand, window, lengths),
+            }
+        }
+        program
+    }
+
+    fn variable(&mut self, cost: f64) -> usize {
+        self.costs.push(cost);
+        self.costs.len() - 1
+    }
+
+    /// Adds variables that together are one share: at most 1, and a load on their interval.
+    fn add_share(&mut self, interval: Option<usize>, variables: Vec<usize>) {
+        let terms: Vec<(usize, f64)> = variables.iter().map(|&variable| (variable, 1.0)).collect();
+        if let Some(interval) = interval {
+            self.pair_variables.push(variables[0]);
+            self.at_most[interval].0.extend(&terms);
+        }
+        self.at_most.push(Row(terms, 1.0));
+    }
+
+    fn add_levelled_shares(
+        &mut self,
+        tariff: &Tariff,
+        demand: &Demand,
+        window: f64,
+        lengths: impl Iterator<Item = (usize, f64)>,
+    ) {
+        // Time beyond the problem's end is one more interval, which no other job can use.
+        let beyond = (demand.beyond > 0).then_some((None, demand.beyond as f64));
+        let mut work = Vec::new();
+        for (interval, length) in lengths.map(|(interval, length)| (Some(interval), length)).chain(beyond) {
+            let mut variables = Vec::new();
+            for level in tariff.levels() {
+                let variable = self.variable(length * (level.power - tariff.processor().idle_power()));
+                work.push((variable, length * level.speed / window));
+                variables.push(variable);
+            }
+            self.add_share(interval, variables);
+        }
+        self.equal.push(Row(work, demand.work[0] / window));
+    }
+
+    fn add_banded_job(&mut self, tariff: &Tariff, demand: &Demand, window: f64, lengths: impl Iterator<Item = (usize, f64)>) {
+        // The bands' times, less the shares, are at most the time beyond the problem's end.
+        let mut time = Vec::new();
+        for (interval, length) in lengths {
+            let share = self.variable(0.0);
+            self.add_share(Some(interval), vec![share]);
+            time.push((share, -length / window));
+        }
+        let idle_power = tariff.processor().idle_power();
+        for (&work, weight) in demand.work.iter().zip(WEIGHTS).filter(|(work, _)| **work > 0.0) {
+            let (work, scale) = (work / window, weight * window);
+            if let Some(curve) = tariff.curve() {
+                // energy^(1/α)·time^(1 − 1/α) ≥ work, and min_speed·time ≤ work ≤ time.
+                let duration = self.variable(scale * (curve.static_power - idle_power));
+                let energy = self.variable(scale * curve.coefficient);
+                let cone = [Row(vec![(energy, -1.0)], 0.0), Row(vec![(duration, -1.0)], 0.0), Row(Vec::new(), work)];
+                self.cones.extend(cone);
+                self.at_most.push(Row(vec![(duration, -1.0)], -work));
+                self.at_most.push(Row(vec![(duration, curve.min_speed)], work));
+                time.push((duration, 1.0));
+            } else {
+                let mut done = Vec::new();
+                for level in tariff.levels() {
+                    let duration = self.variable(scale * (level.power - idle_power));
+                    done.push((duration, level.speed));
+                    time.push((duration, 1.0));
+                }
+                self.equal.push(Row(done, work));
+            }
+        }
+        self.at_most.push(Row(time, demand.beyond as f64 / window));
+    }
+
+    fn solver(&self, unit: f64, form: &Form) -> Option<DefaultSolver<f64>> {
+        let variables = self.costs.len();
+        let bounds: Vec<Row> = (0..variables).map(|variable| Row(vec![(variable, -1.0)], 0.0)).collect();
+        let (mut rows, mut columns, mut values, mut limits) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for Row(terms, limit) in self.equal.iter().chain(&self.at_most).chain(&bounds).chain(&self.cones) {
+            for &(column, value) in terms {
+                rows.push(limits.len());
+                columns.push(column);
+                values.push(value);
+            }
+            limits.push(*limit);
+        }
+        let mut cones = vec![
+            SupportedConeT::ZeroConeT(self.equal.len()),
+            SupportedConeT::NonnegativeConeT(self.at_most.len() + variables),
+        ];
+        if let Form::Curved(curve) = form {
+            cones.extend(self.cones.chunks(3).map(|_| SupportedConeT::PowerConeT(1.0 / curve.exponent)));
+        }
+        let matrix = CscMatrix::new_from_triplets(limits.len(), variables, rows, columns, values);
+        let costs: Vec<f64> = self.costs.iter().map(|cost| cost / unit).collect();
+        let settings = DefaultSettings { verbose: false, ..DefaultSettings::default() };
+        DefaultSolver::new(&CscMatrix::zeros((variables, variables)), &costs, &matrix, &limits, &cones, settings).ok()
+    }
+
+    fn point(&self, problem: &Problem, grid: &Grid, form: &Form, x: &[f64], prices: Vec<f64>) -> Point {
+        let share = |&first: &usize| {
+            if !matches!(form, Form::Paper) {
+                return (x[first].clamp(0.0, 1.0), 0.0);
+            }
+            let by_level = problem.tariff.levels().iter().zip(&x[first..]);
+            let (time, work) = by_level.fold((0.0, 0.0), |(time, work), (level, w)| (time + w, work + w * level.speed));
+            (f64::clamp(time, 0.0, 1.0), if time > NOISE { work / time } else { 0.0 })
+        };
+        let shares: Vec<(f64, f64)> = self.pair_variables.iter().map(share).collect();
+        let total = |demand: usize| {
+            let times = grid.window(demand).map(|at| shares[grid.pair(demand, at)].0 * grid.length(at) as f64);
+            times.sum()
+        };
+        Point { totals: (0..problem.demands.len()).map(total).collect(), shares, prices }
+    }
+}

@@ -1,0 +1,242 @@
+//! The LP's optimum by maximum flows.
+//!
+//! The running times that the cores can give form a polymatroid, and energy is a convex function of
+//! each job's running time. So the decomposition algorithm (Fujishige 1980, Groenevelt 1991) is exact:
+//!
+//! 1. Pool all the core time that a group of jobs can reach, and share it out at one price.
+//! 2. Try to place those running times, by a maximum flow. If they fit, the group is done.
+//! 3. If not, the minimum cut is a set of starved jobs. Solve them first, at a higher price, and then
+//!    the rest, on the cores that they leave.
+//!
+//! This serves levels, curves and hedged plans alike, since only step 1 knows the [`super::Tariff`].
+
+use std::ops::Range;
+
+use super::allot::{Claim, allot};
+use super::conic::{NOISE, Point};
+use super::grid::Grid;
+use super::network::Network;
+use super::{Infeasible, Placement, Problem, Share};
+use crate::model::{Ticks, tolerance};
+
+pub struct Optimum {
+    /// Each with its interval.
+    pub shares: Vec<(usize, Share)>,
+    pub times: Vec<Ticks>,
+    pub prices: Vec<f64>,
+    /// How many maximum flows it took.
+    pub flows: u32,
+}
+
+/// Jobs that are solved together.
+struct Group {
+    /// Demands, earliest deadline first.
+    members: Vec<usize>,
+    /// The prices between which its own must lie.
+    floor: f64,
+    ceiling: f64,
+}
+
+/// The intervals in which a group can still run.
+#[derive(Default)]
+struct Reach {
+    /// Each with the number of members whose window holds it.
+    open: Vec<(usize, usize)>,
+    /// For each member, its part of `open`.
+    windows: Vec<Range<usize>>,
+    /// The total length of `open` before each entry, then of all.
+    elapsed: Vec<Ticks>,
+    /// `Σ h_μ·min(cores, members present)`.
+    pool: Ticks,
+}
+
+struct Decomposition<'a> {
+    problem: &'a Problem<'a>,
+    grid: &'a Grid,
+    point: Option<&'a Point>,
+    /// The point whose shares, and not only whose running times, are kept.
+    seed: Option<&'a Point>,
+    /// The cores in each interval that finished groups have left.
+    cores: Vec<usize>,
+    network: Network,
+    /// The last is solved first.
+    pending: Vec<Group>,
+    optimum: Optimum,
+}
+
+/// Solves the problem. Given Clarabel's `point`, returns the exact optimum beside it.
+pub fn solve(problem: &Problem, grid: &Grid, point: Option<&Point>, placement: Placement) -> Result<Optimum, Infeasible> {
+    let demands = problem.demands.len();
+    let mut search = Decomposition {
+        problem,
+        grid,
+        point,
+        seed: point.filter(|_| placement == Placement::AsSolved),
+        cores: vec![problem.cores; grid.intervals()],
+        network: Network::default(),
+        pending: Vec::new(),
+        optimum: Optimum {
+            shares: Vec::with_capacity(2 * demands),
+            times: vec![0; demands],
+            prices: vec![0.0; grid.intervals()],
+            flows: 0,
+        },
+    };
+    let mut members: Vec<usize> = (0..demands).collect();
+    members.sort_by_key(|&demand| grid.window(demand).end);
+    search.push_independent_groups(members, 0.0, f64::INFINITY);
+    while let Some(group) = search.pending.pop() {
+        search.solve_group(group)?;
+    }
+    if let Some(point) = point {
+        search.optimum.prices.clone_from(&point.prices);
+    }
+    Ok(search.optimum)
+}
+
+impl Decomposition<'_> {
+    /// Splits `members` wherever no window spans a boundary.
+    fn push_independent_groups(&mut self, mut members: Vec<usize>, floor: f64, ceiling: f64) {
+        let mut earliest = usize::MAX;
+        for index in (1..members.len()).rev() {
+            earliest = earliest.min(self.grid.window(members[index]).start);
+            if self.grid.window(members[index - 1]).end <= earliest {
+                self.pending.push(Group { members: members.split_off(index), floor, ceiling });
+            }
+        }
+        if !members.is_empty() {
+            self.pending.push(Group { members, floor, ceiling });
+        }
+    }
+
+    fn solve_group(&mut self, group: Group) -> Result<(), Infeasible> {
+        let reach = self.reach(&group.members);
+        let claims = group.members.iter().zip(&reach.windows).map(|(&demand, window)| Claim {
+            demand: &self.problem.demands[demand],
+            room: reach.elapsed[window.end] - reach.elapsed[window.start],
+            solved: self.point.map(|point| point.totals[demand]),
+        });
+        let (times, price) = allot(self.problem.tariff, &claims.collect::<Vec<_>>(), reach.pool);
+        let price = price.clamp(group.floor, group.ceiling);
+
+        if self.place(&group.members, &reach, &times) {
+            self.record(&group.members, &reach, &times, price);
+            return Ok(());
+        }
+        let (mut starved, mut served) = (Vec::new(), Vec::new());
+        for (job, &demand) in group.members.iter().enumerate() {
+            if self.network.is_starved(job) { &mut starved } else { &mut served }.push(demand);
+        }
+        if served.is_empty() {
+            // The whole pool went to these jobs, so only their least times can have overdrawn it.
+            return Err(self.infeasible(&group.members, reach.pool));
+        }
+        self.push_independent_groups(served, group.floor, price);
+        self.push_independent_groups(starved, price, group.ceiling);
+        Ok(())
+    }
+
+    fn reach(&mut self, members: &[usize]) -> Reach {
+        let windows = || members.iter().map(|&demand| self.grid.window(demand));
+        let first = windows().map(|window| window.start).min().unwrap_or(0);
+        let end = windows().map(|window| window.end).max().unwrap_or(0);
+        // For each interval: the change in the members present, then its place in `open`.
+        let mut marks = vec![0isize; end - first + 1];
+        for window in windows() {
+            marks[window.start - first] += 1;
+            marks[window.end - first] -= 1;
+        }
+        let mut reach = Reach { elapsed: vec![0], ..Reach::default() };
+        let (mut present, mut elapsed) = (0, 0);
+        for (interval, mark) in (first..).zip(&mut marks) {
+            present += std::mem::replace(mark, reach.open.len() as isize);
+            if present > 0 && self.cores[interval] > 0 {
+                let length = self.grid.length(interval);
+                elapsed += length;
+                reach.open.push((interval, present as usize));
+                reach.elapsed.push(elapsed);
+                reach.pool += length * self.cores[interval].min(present as usize) as Ticks;
+            }
+        }
+        let place = |interval: usize| marks[interval - first] as usize;
+        reach.windows = windows().map(|window| place(window.start)..place(window.end)).collect();
+        reach
+    }
+
+    /// Whether the members can have these running times all at once.
+    fn place(&mut self, members: &[usize], reach: &Reach, times: &[Ticks]) -> bool {
+        self.optimum.flows += 1;
+        self.network.clear();
+        for &(interval, _) in &reach.open {
+            self.network.add_interval(self.grid.length(interval), self.cores[interval]);
+        }
+        for (window, &time) in reach.windows.iter().zip(times) {
+            self.network.add_job(window.clone(), time);
+        }
+        if let Some(seed) = self.seed {
+            // First Clarabel's shares, and then whatever they lack, in the same places if it fits.
+            for topping_up in [false, true] {
+                for (job, &demand) in members.iter().enumerate() {
+                    for place in reach.windows[job].clone() {
+                        let interval = reach.open[place].0;
+                        let (share, _) = seed.shares[self.grid.pair(demand, interval)];
+                        let share = (share / NOISE).round() * NOISE;
+                        let time = (share * self.grid.length(interval) as f64).round() as Ticks;
+                        self.network.give(job, place, if topping_up && time > 0 { Ticks::MAX } else { time });
+                    }
+                }
+            }
+        }
+        self.network.maximise()
+    }
+
+    /// Keeps a group's flow, without slivers, and takes its cores.
+    fn record(&mut self, members: &[usize], reach: &Reach, times: &[Ticks], price: f64) {
+        for (job, (&index, &time)) in members.iter().zip(times).enumerate() {
+            let demand = &self.problem.demands[index];
+            let mut droppable = (tolerance(demand.work.iter().sum()) as Ticks).min(time - demand.least);
+            for (place, flow) in self.network.flows(job) {
+                let interval = reach.open[place].0;
+                if flow <= droppable {
+                    droppable -= flow;
+                    continue;
+                }
+                let speed = self.seed.map(|seed| seed.shares[self.grid.pair(index, interval)].1);
+                self.optimum.shares.push((interval, Share::new(demand.job, flow, speed)));
+                self.optimum.times[index] += flow;
+            }
+        }
+        for &(interval, present) in &reach.open {
+            if present > self.cores[interval] {
+                self.optimum.prices[interval] = price;
+            }
+        }
+        // Where dearer jobs filled the cores exactly, it is these that one more core would serve.
+        for &demand in members {
+            for interval in self.grid.window(demand) {
+                if self.cores[interval] == 0 {
+                    self.optimum.prices[interval] = self.optimum.prices[interval].max(price);
+                }
+            }
+        }
+        for &(interval, present) in &reach.open {
+            self.cores[interval] = self.cores[interval].saturating_sub(present);
+        }
+    }
+
+    fn infeasible(&self, members: &[usize], pool: Ticks) -> Infeasible {
+        let speed = self.problem.tariff.top_speed();
+        let demands = || members.iter().map(|&demand| &self.problem.demands[demand]);
+        let mut jobs: Vec<_> = demands().map(|demand| demand.job).collect();
+        jobs.sort_unstable();
+        let due_within = |demand: &super::Demand| demand.work.iter().sum::<f64>() - demand.beyond as f64 * speed;
+        Infeasible {
+            jobs,
+            start: demands().map(|demand| demand.from).min().unwrap_or(0),
+            end: demands().map(|demand| demand.until).max().unwrap_or(0),
+            needed: demands().map(|demand| due_within(demand).max(0.0)).sum(),
+            available: pool as f64 * speed,
+            speed,
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! The interval grid: time, cut at every distinct arrival and deadline.
+
+use std::ops::Range;
+
+use super::Problem;
+use crate::model::Ticks;
+
+pub struct Grid {
+    boundaries: Vec<Ticks>,
+    /// For each demand, the intervals in its window.
+    windows: Vec<Range<usize>>,
+    /// For each demand, the number of pairs that earlier demands have; then the total.
+    offsets: Vec<usize>,
+}
+
+impl Grid {
+    pub fn new(problem: &Problem) -> Self {
+        let mut boundaries = Vec::with_capacity(2 * problem.demands.len() + 2);
+        boundaries.push(problem.start);
+        // Arrivals come in order, and many coincide: dropping repeats first shortens the sort.
+        boundaries.extend(problem.demands.iter().map(|demand| demand.from));
+        boundaries.dedup();
+        let arrivals = boundaries.len();
+        for instant in problem.demands.iter().map(|demand| demand.until).chain([problem.end]) {
+            if boundaries[..arrivals].binary_search(&instant).is_err() {
+                boundaries.push(instant);
+            }
+        }
+        boundaries.sort_unstable();
+        boundaries.dedup();
+
+        let index = |instant: Ticks| boundaries.partition_point(|&boundary| boundary < instant);
+        let windows: Vec<Range<usize>> =
+            problem.demands.iter().map(|demand| index(demand.from)..index(demand.until)).collect();
+        let mut offsets = Vec::with_capacity(windows.len() + 1);
+        offsets.push(0);
+        offsets.extend(windows.iter().scan(0, |pairs, window| {
+            *pairs += window.len();
+            Some(*pairs)
+        }));
+        Self { boundaries, windows, offsets }
+    }
+
+    pub fn intervals(&self) -> usize {
+        self.boundaries.len() - 1
+    }
+
+    /// `h_μ`.
+    pub fn length(&self, interval: usize) -> Ticks {
+        self.boundaries[interval + 1] - self.boundaries[interval]
+    }
+
+    pub fn window(&self, demand: usize) -> Range<usize> {
+        self.windows[demand].clone()
+    }
+
+    /// The number of pairs of a demand and an interval in its window.
+    pub fn pairs(&self) -> usize {
+        self.offsets[self.windows.len()]
+    }
+
+    /// The number of this pair, counting demand by demand.
+    pub fn pair(&self, demand: usize, interval: usize) -> usize {
+        self.offsets[demand] + interval - self.windows[demand].start
+    }
+
+    pub fn into_boundaries(self) -> Vec<Ticks> {
+        self.boundaries
+    }
+}

@@ -1,0 +1,43 @@
+//! Why a set of jobs cannot all meet their deadlines.
+
+use crate::model::text::{figure, listed, plural};
+use crate::model::{JobId, Ticks, Workload};
+
+/// A minimum cut: jobs that together need more than the cores can give them.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Infeasible {
+    pub jobs: Vec<JobId>,
+    pub start: Ticks,
+    pub end: Ticks,
+    /// The work that the jobs must do in that stretch.
+    pub needed: f64,
+    /// The most that the cores can do for them, with each job on one core at a time.
+    pub available: f64,
+    /// The fastest speed that the policy allows.
+    pub speed: f64,
+}
+
+impl Infeasible {
+    pub fn explain(&self, workload: &Workload) -> String {
+        let base = workload.timebase();
+        let unit = base.unit().symbol();
+        let (needed, available) = (base.unscale(self.needed), base.unscale(self.available));
+        let digits = (6..17).find(|&digits| figure(needed, digits) != figure(available, digits)).unwrap_or(17);
+        let (needed, available) = (figure(needed, digits), figure(available, digits));
+        let jobs = listed(self.jobs.iter().map(|&job| workload.label(job)), 8);
+        let (need, them) = if self.jobs.len() == 1 { ("needs", "it") } else { ("need", "them") };
+        let (start, end) = (figure(base.time(self.start), 10), figure(base.time(self.end), 10));
+        let cores = plural(workload.cores(), "core");
+        let speed = if self.speed < 1.0 { format!(" at speed {}", figure(self.speed, 4)) } else { String::new() };
+        let all_cores = workload.cores() as f64 * (self.end - self.start) as f64 * self.speed;
+        let serial = if self.available < all_cores * (1.0 - crate::model::ROUNDING) {
+            ", because a job runs on one core at a time, and only inside its window"
+        } else {
+            ""
+        };
+        format!(
+            "{jobs} {need} {needed} {unit} of work between {start} and {end} {unit}, \
+             but {cores}{speed} can give {them} only {available} {unit}{serial}"
+        )
+    }
+}

@@ -1,0 +1,118 @@
+//! Workload partitioning: jobs → running time in each interval.
+//!
+//! ```text
+//! minimise    Σ h_μ·w[i,q,μ]·(P_q − P_idle)
+//! subject to  Σ_{q,μ} h_μ·s_q·w[i,q,μ] = remaining_i    each job
+//!             Σ_q w[i,q,μ] ≤ 1                          each job and interval
+//!             Σ_{i,q} w[i,q,μ] ≤ m                      each interval
+//! ```
+//!
+//! A job's best mix of levels follows from its total running time ([`Tariff`]), so a [`Partition`]
+//! holds only `h_μ·Σ_q w[i,q,μ]`. [`conic`] hands the problem to Clarabel. [`flow`] solves it by
+//! maximum flows, and also repairs Clarabel's point into an exact optimum in whole ticks.
+
+mod allot;
+mod conic;
+mod flow;
+mod grid;
+mod infeasible;
+mod network;
+mod shares;
+mod tariff;
+#[cfg(test)]
+mod tests;
+
+pub use conic::Size;
+pub use infeasible::Infeasible;
+pub use shares::{Interval, Partition, Share};
+pub use tariff::{BANDS, Bands, Stage, Tariff, WEIGHTS};
+
+use crate::model::{JobId, Ticks};
+use grid::Grid;
+
+/// One job, as the planner sees it. There is no field for γ.
+#[derive(Debug, Clone, Copy)]
+pub struct Demand {
+    pub job: JobId,
+    pub from: Ticks,
+    pub until: Ticks,
+    /// The worst-case work left.
+    pub work: Bands,
+    /// Running time that the job keeps beyond the end of the problem.
+    pub beyond: Ticks,
+    /// The least running time that it must get within the problem.
+    pub least: Ticks,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Problem<'a> {
+    pub start: Ticks,
+    /// The grid reaches at least this far, even if no job does.
+    pub end: Ticks,
+    pub cores: usize,
+    pub tariff: &'a Tariff,
+    /// In order of job.
+    pub demands: &'a [Demand],
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Solver {
+    Clarabel,
+    Flow,
+}
+
+impl Solver {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Clarabel => "clarabel",
+            Self::Flow => "flow",
+        }
+    }
+}
+
+/// Which of the equally cheap ways to place the jobs' running times to take.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Placement {
+    /// Few shares, with the earliest deadlines served first.
+    Sparse,
+    /// Clarabel's own, when it is the solver.
+    AsSolved,
+}
+
+/// What a solve reports of itself.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Facts {
+    pub solver: Solver,
+    pub size: Size,
+    pub status: &'static str,
+    /// Interior-point iterations, or maximum flows.
+    pub iterations: u32,
+}
+
+#[derive(Debug)]
+pub struct Solution {
+    pub partition: Partition,
+    /// Each demand's running time within the problem.
+    pub times: Vec<Ticks>,
+    pub facts: Facts,
+}
+
+/// Finds the cheapest partition. Feasibility is always decided by an exact maximum flow, so the
+/// verdict does not depend on the solver, nor on Clarabel's status.
+pub fn solve(problem: &Problem, solver: Solver, placement: Placement) -> Result<Solution, Infeasible> {
+    let grid = Grid::new(problem);
+    let size = Size::of(problem.tariff, problem.demands.len(), grid.pairs(), grid.intervals(), outliving(problem));
+    let answer = (solver == Solver::Clarabel && grid.pairs() > 0).then(|| conic::solve(problem, &grid));
+    let point = answer.as_ref().and_then(|answer| answer.point.as_ref());
+    let optimum = flow::solve(problem, &grid, point, placement)?;
+    let (status, iterations) = match &answer {
+        Some(answer) => (answer.status, answer.iterations),
+        None => ("Solved", optimum.flows),
+    };
+    let partition = Partition::new(grid.into_boundaries(), optimum.prices, &optimum.shares);
+    Ok(Solution { partition, times: optimum.times, facts: Facts { solver, size, status, iterations } })
+}
+
+fn outliving(problem: &Problem) -> usize {
+    problem.demands.iter().filter(|demand| demand.beyond > 0).count()
+}

@@ -1,0 +1,235 @@
+//! Maximum flow on source → job → interval → sink, in whole ticks.
+//!
+//! A job's intervals are contiguous, so its edges are one slice of an array. Few edges carry flow,
+//! so each interval lists only those that do. Filling jobs greedily leaves little for Dinic's
+//! algorithm to do.
+
+use std::ops::Range;
+
+use crate::model::Ticks;
+
+const NONE: u32 = u32::MAX;
+/// The flow of an edge that is in no interval's list, because it has never carried any.
+const UNUSED: Ticks = -1;
+
+struct JobNode {
+    window: Range<usize>,
+    /// The index of its first edge.
+    edges: usize,
+    /// Running time that it still wants.
+    deficit: Ticks,
+    depth: u32,
+    /// The next interval that the search tries.
+    cursor: usize,
+}
+
+struct IntervalNode {
+    /// The capacity of each edge into it.
+    length: Ticks,
+    /// Core time that is not yet taken.
+    spare: Ticks,
+    /// The first of its users.
+    users: u32,
+    depth: u32,
+    /// The next user that the search tries.
+    cursor: u32,
+}
+
+/// An entry in an interval's list of the edges that have carried flow into it.
+struct User {
+    job: u32,
+    edge: u32,
+    next: u32,
+}
+
+/// One step of an augmenting path: `job` takes time in `interval`.
+#[derive(Clone, Copy)]
+struct Hop {
+    job: usize,
+    interval: usize,
+}
+
+#[derive(Default)]
+pub struct Network {
+    jobs: Vec<JobNode>,
+    intervals: Vec<IntervalNode>,
+    flows: Vec<Ticks>,
+    users: Vec<User>,
+    queue: Vec<usize>,
+    path: Vec<Hop>,
+}
+
+impl Network {
+    /// Empties the network, and keeps its memory.
+    pub fn clear(&mut self) {
+        self.jobs.clear();
+        self.intervals.clear();
+        self.flows.clear();
+        self.users.clear();
+    }
+
+    pub fn add_interval(&mut self, length: Ticks, cores: usize) {
+        let spare = length * cores as Ticks;
+        self.intervals.push(IntervalNode { length, spare, users: NONE, depth: NONE, cursor: NONE });
+    }
+
+    pub fn add_job(&mut self, window: Range<usize>, wanted: Ticks) {
+        let edges = self.flows.len();
+        self.flows.resize(edges + window.len(), UNUSED);
+        self.jobs.push(JobNode { cursor: window.start, window, edges, deficit: wanted, depth: NONE });
+    }
+
+    fn edge(&self, job: usize, interval: usize) -> usize {
+        self.jobs[job].edges + interval - self.jobs[job].window.start
+    }
+
+    /// How much more the job could run in the interval if there were a core for it.
+    fn headroom(&self, job: usize, interval: usize) -> Ticks {
+        self.intervals[interval].length - self.flows[self.edge(job, interval)].max(0)
+    }
+
+    fn add_flow(&mut self, job: usize, interval: usize, amount: Ticks) {
+        let edge = self.edge(job, interval);
+        if self.flows[edge] == UNUSED {
+            let next = std::mem::replace(&mut self.intervals[interval].users, self.users.len() as u32);
+            self.users.push(User { job: job as u32, edge: edge as u32, next });
+            self.flows[edge] = 0;
+        }
+        self.flows[edge] += amount;
+    }
+
+    /// Gives the job up to `most` of the interval's spare time.
+    pub fn give(&mut self, job: usize, interval: usize, most: Ticks) {
+        let amount = most.min(self.jobs[job].deficit).min(self.intervals[interval].spare);
+        let amount = amount.min(self.headroom(job, interval));
+        if amount > 0 {
+            self.add_flow(job, interval, amount);
+            self.jobs[job].deficit -= amount;
+            self.intervals[interval].spare -= amount;
+        }
+    }
+
+    /// Extends the flow to a maximum one. Returns whether every job has all that it wants.
+    pub fn maximise(&mut self) -> bool {
+        for job in 0..self.jobs.len() {
+            for interval in self.jobs[job].window.clone() {
+                if self.jobs[job].deficit == 0 {
+                    break;
+                }
+                if self.intervals[interval].spare > 0 {
+                    self.give(job, interval, Ticks::MAX);
+                }
+            }
+        }
+        while self.jobs.iter().any(|job| job.deficit > 0) {
+            if !self.label() {
+                return false;
+            }
+            for job in 0..self.jobs.len() {
+                while self.jobs[job].deficit > 0 && self.find_path(job) {
+                    self.augment();
+                }
+            }
+        }
+        true
+    }
+
+    /// Labels nodes with their distance from a job in deficit. Returns whether any spare time is in
+    /// reach. The search goes on past the nearest, so that one phase serves paths of every length.
+    fn label(&mut self) -> bool {
+        self.queue.clear();
+        for (index, job) in self.jobs.iter_mut().enumerate() {
+            (job.depth, job.cursor) = (if job.deficit > 0 { 0 } else { NONE }, job.window.start);
+            self.queue.extend((job.deficit > 0).then_some(index));
+        }
+        for interval in &mut self.intervals {
+            (interval.depth, interval.cursor) = (NONE, interval.users);
+        }
+        let mut reached_spare = false;
+        let mut next = 0;
+        while let Some(&job) = self.queue.get(next) {
+            next += 1;
+            let JobNode { ref window, edges, depth, .. } = self.jobs[job];
+            let flows = &self.flows[edges..edges + window.len()];
+            for (interval, &flow) in self.intervals[window.clone()].iter_mut().zip(flows) {
+                if interval.depth != NONE || flow == interval.length {
+                    continue;
+                }
+                interval.depth = depth;
+                reached_spare |= interval.spare > 0;
+                let mut link = interval.users;
+                while let Some(user) = self.users.get(link as usize) {
+                    let other = &mut self.jobs[user.job as usize];
+                    if other.depth == NONE && self.flows[user.edge as usize] > 0 {
+                        other.depth = depth + 1;
+                        self.queue.push(user.job as usize);
+                    }
+                    link = user.next;
+                }
+            }
+        }
+        reached_spare
+    }
+
+    /// Looks for a path from `root` to spare time along rising labels, and leaves it in `path`.
+    fn find_path(&mut self, root: usize) -> bool {
+        self.path.clear();
+        let mut job = root;
+        loop {
+            let JobNode { cursor: interval, depth, ref window, .. } = self.jobs[job];
+            if interval == window.end {
+                // A dead end: the interval before it goes on to its next user.
+                let Some(hop) = self.path.pop() else { return false };
+                let cursor = &mut self.intervals[hop.interval].cursor;
+                *cursor = self.users[*cursor as usize].next;
+                job = hop.job;
+            } else if self.intervals[interval].depth != depth || self.headroom(job, interval) == 0 {
+                self.jobs[job].cursor += 1;
+            } else if self.intervals[interval].spare > 0 {
+                self.path.push(Hop { job, interval });
+                return true;
+            } else if let Some(user) = self.next_user(interval) {
+                self.path.push(Hop { job, interval });
+                job = user;
+            } else {
+                self.jobs[job].cursor += 1;
+            }
+        }
+    }
+
+    /// The first job, from the interval's cursor on, that is one label deeper and could make way.
+    fn next_user(&mut self, interval: usize) -> Option<usize> {
+        let interval = &mut self.intervals[interval];
+        while let Some(user) = self.users.get(interval.cursor as usize) {
+            if self.jobs[user.job as usize].depth == interval.depth + 1 && self.flows[user.edge as usize] > 0 {
+                return Some(user.job as usize);
+            }
+            interval.cursor = user.next;
+        }
+        None
+    }
+
+    fn augment(&mut self) {
+        let path = std::mem::take(&mut self.path);
+        let (root, last) = (path[0].job, path[path.len() - 1].interval);
+        let gains = path.iter().map(|hop| self.headroom(hop.job, hop.interval));
+        let losses = path.windows(2).map(|hops| self.flows[self.edge(hops[1].job, hops[0].interval)]);
+        let amount = gains.chain(losses).fold(self.jobs[root].deficit.min(self.intervals[last].spare), Ticks::min);
+        path.iter().for_each(|hop| self.add_flow(hop.job, hop.interval, amount));
+        path.windows(2).for_each(|hops| self.add_flow(hops[1].job, hops[0].interval, -amount));
+        self.jobs[root].deficit -= amount;
+        self.intervals[last].spare -= amount;
+        self.path = path;
+    }
+
+    /// After a maximum flow that fell short: whether the job is on the source's side of the cut.
+    pub fn is_starved(&self, job: usize) -> bool {
+        self.jobs[job].depth != NONE
+    }
+
+    /// The job's flow in each interval of its window.
+    pub fn flows(&self, job: usize) -> impl Iterator<Item = (usize, Ticks)> {
+        let JobNode { window, edges, .. } = &self.jobs[job];
+        window.clone().zip(self.flows[*edges..].iter().map(|&flow| flow.max(0)))
+    }
+}

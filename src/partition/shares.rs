@@ -1,0 +1,76 @@
+//! The answer to a partitioning problem.
+
+use crate::model::{JobId, Ticks};
+
+/// A job's running time in one interval: `h_μ·Σ_q w[i,q,μ]`.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub struct Share {
+    job: u32,
+    /// The mean speed that Clarabel gave this share, or 0.
+    speed: f32,
+    pub time: Ticks,
+}
+
+impl Share {
+    pub fn new(job: JobId, time: Ticks, solved_speed: Option<f64>) -> Self {
+        Self { job: job as u32, speed: solved_speed.unwrap_or(0.0) as f32, time }
+    }
+
+    pub fn job(&self) -> JobId {
+        self.job as JobId
+    }
+
+    pub fn solved_speed(&self) -> Option<f64> {
+        (self.speed > 0.0).then_some(self.speed.into())
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Interval<'a> {
+    pub start: Ticks,
+    pub end: Ticks,
+    /// The dual of the interval's capacity row: the energy that one more unit of core time would
+    /// save, in milliwatts.
+    pub price: f64,
+    pub shares: &'a [Share],
+}
+
+/// The non-zero shares of every interval.
+#[derive(Debug)]
+pub struct Partition {
+    boundaries: Vec<Ticks>,
+    prices: Vec<f64>,
+    /// Where each interval's shares begin; then their total number.
+    offsets: Vec<usize>,
+    shares: Vec<Share>,
+}
+
+impl Partition {
+    /// Groups shares by the interval that each comes with.
+    pub(super) fn new(boundaries: Vec<Ticks>, prices: Vec<f64>, placed: &[(usize, Share)]) -> Self {
+        let mut offsets = vec![0; boundaries.len()];
+        placed.iter().for_each(|&(interval, _)| offsets[interval] += 1);
+        for interval in 1..offsets.len() {
+            offsets[interval] += offsets[interval - 1];
+        }
+        let mut shares = vec![Share::default(); placed.len()];
+        for &(interval, share) in placed.iter().rev() {
+            offsets[interval] -= 1;
+            shares[offsets[interval]] = share;
+        }
+        Self { boundaries, prices, offsets, shares }
+    }
+
+    pub fn intervals(&self) -> usize {
+        self.prices.len()
+    }
+
+    pub fn interval(&self, index: usize) -> Interval<'_> {
+        Interval {
+            start: self.boundaries[index],
+            end: self.boundaries[index + 1],
+            price: self.prices[index],
+            shares: &self.shares[self.offsets[index]..self.offsets[index + 1]],
+        }
+    }
+}

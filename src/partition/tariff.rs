@@ -1,0 +1,249 @@
+//! What running time is worth to a job.
+//!
+//! Slowing a cycle from one hull level to the next takes time and saves energy. The ratio, in
+//! milliwatts, is the *price* of core time at which the trade breaks even. At a given price every
+//! cycle has a best *pace* (time per unit of work, `1/s`), so every job wants a definite running
+//! time. The planner looks for the price at which what the jobs want is what the cores have.
+//!
+//! A hedged plan weights a cycle's energy by the chance that it is needed. A job's work is split
+//! into bands of equal weight, and a band of weight `p` behaves as if the price were `1/p` times
+//! higher. Every other policy has all of its work in the first band.
+
+use crate::model::{Curve, Level, Processor, Speeds, Ticks};
+
+pub const BANDS: usize = 8;
+
+/// The chance that each band's work is needed. The last band, the reserve, is believed never to be
+/// needed; its small weight makes it use time that nothing else wants.
+pub const WEIGHTS: [f64; BANDS] = [1.0, 0.8, 0.6, 0.42, 0.27, 0.15, 0.06, 0.01];
+
+/// A number for each band: work, in the order in which it runs, or pace.
+pub type Bands = [f64; BANDS];
+
+/// A stretch of a job's running time at one speed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Stage {
+    pub speed: f64,
+    pub time: Ticks,
+}
+
+/// The best paces over a range of prices.
+#[derive(Debug, Clone, Copy)]
+struct Rung {
+    pace: Bands,
+    /// The price at which the next rung becomes as good.
+    price: f64,
+}
+
+/// Two sets of paces, between which the running time that is wanted meets what there is.
+#[derive(Debug, Clone, Copy)]
+pub struct Bracket {
+    pub fast: Bands,
+    pub slow: Bands,
+    pub price: f64,
+}
+
+#[derive(Debug)]
+pub struct Tariff {
+    processor: Processor,
+    /// Every level that the policy may use, slowest first; none for a curve.
+    levels: Vec<Level>,
+    /// Those of them that are worth using.
+    hull: Vec<Level>,
+    curve: Option<Curve>,
+    hedged: bool,
+    /// From top speed down to the pace at a price of zero.
+    rungs: Vec<Rung>,
+}
+
+impl Tariff {
+    /// A curve that has no least speed stops here, so that paces stay finite.
+    const CRAWL: f64 = 1e-9;
+
+    pub fn new(processor: &Processor, hedged: bool) -> Self {
+        let curve = match processor.speeds() {
+            Speeds::Curve(curve) => Some(*curve),
+            Speeds::Levels(_) => None,
+        };
+        let (levels, hull) = (processor.levels().to_vec(), processor.hull());
+        let mut tariff = Self { processor: processor.clone(), levels, hull, curve, hedged, rungs: Vec::new() };
+        tariff.rungs = match curve {
+            Some(curve) => tariff.curve_rungs(&curve),
+            None => tariff.level_rungs(),
+        };
+        tariff
+    }
+
+    /// A processor that is held at one speed.
+    pub fn fixed(processor: &Processor, speed: f64) -> Self {
+        let levels = vec![Level::new(speed, processor.power(speed))];
+        let rungs = vec![Rung { pace: [1.0 / speed; BANDS], price: 0.0 }];
+        Self { processor: processor.clone(), hull: levels.clone(), levels, curve: None, hedged: false, rungs }
+    }
+
+    fn level_rungs(&self) -> Vec<Rung> {
+        let per_work = |level: &Level| (level.power - self.processor.idle_power()) / level.speed;
+        let mut steps = Vec::new();
+        let mut price = f64::INFINITY;
+        for pair in self.hull.windows(2).rev() {
+            let (slow, fast) = (&pair[0], &pair[1]);
+            // `min` keeps the order of levels on one chord, whose prices differ only by rounding.
+            price = price.min((per_work(fast) - per_work(slow)) / (1.0 / slow.speed - 1.0 / fast.speed));
+            steps.extend((0..self.bands()).map(|band| (price * WEIGHTS[band], band, 1.0 / slow.speed)));
+        }
+        steps.retain(|step| step.0 > 0.0);
+        steps.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut pace = [1.0; BANDS];
+        let mut rungs = Vec::with_capacity(steps.len() + 1);
+        for (price, band, slower) in steps {
+            rungs.push(Rung { pace, price });
+            pace[band] = slower;
+        }
+        rungs.push(Rung { pace, price: 0.0 });
+        rungs
+    }
+
+    /// Rungs at halving prices, which [`Self::bracket`] searches before it closes in.
+    fn curve_rungs(&self, curve: &Curve) -> Vec<Rung> {
+        let top = (curve.exponent - 1.0) * curve.coefficient - self.leakage(curve);
+        let last = Rung { pace: self.curve_pace(curve, 0.0), price: 0.0 };
+        let prices = (0..128).map(|halvings| top * 0.5f64.powi(halvings)).filter(|&price| price > 0.0);
+        let rungs = prices.map(|price| Rung { pace: self.curve_pace(curve, price), price });
+        rungs.take_while(|rung| rung.pace != last.pace).chain([last]).collect()
+    }
+
+    fn leakage(&self, curve: &Curve) -> f64 {
+        curve.static_power - self.processor.idle_power()
+    }
+
+    /// Solves `(exponent − 1)·coefficient·s^exponent − (static − P_idle) = price / weight`.
+    fn curve_pace(&self, curve: &Curve, price: f64) -> Bands {
+        let mut pace = [1.0; BANDS];
+        for (pace, weight) in pace.iter_mut().zip(WEIGHTS).take(self.bands()) {
+            let power = (price / weight + self.leakage(curve)) / ((curve.exponent - 1.0) * curve.coefficient);
+            let speed = power.max(0.0).powf(1.0 / curve.exponent);
+            *pace = 1.0 / speed.clamp(curve.min_speed.max(Self::CRAWL), 1.0);
+        }
+        pace
+    }
+
+    pub fn processor(&self) -> &Processor {
+        &self.processor
+    }
+
+    pub fn levels(&self) -> &[Level] {
+        &self.levels
+    }
+
+    pub fn curve(&self) -> Option<&Curve> {
+        self.curve.as_ref()
+    }
+
+    /// How many bands can hold work.
+    pub fn bands(&self) -> usize {
+        if self.hedged { BANDS } else { 1 }
+    }
+
+    pub fn top_speed(&self) -> f64 {
+        self.hull.last().map_or(1.0, |level| level.speed)
+    }
+
+    /// The running time of `work` at `pace`.
+    pub fn time(&self, work: &Bands, pace: &Bands) -> f64 {
+        if self.hedged { work.iter().zip(pace).map(|(work, pace)| work * pace).sum() } else { work[0] * pace[0] }
+    }
+
+    /// Finds the price at which `wanted`, which grows with the pace, passes `available`.
+    /// If it never does, or always does, both sides of the bracket are the same.
+    pub fn bracket(&self, available: f64, wanted: impl Fn(&Bands) -> f64) -> Bracket {
+        let slow = self.rungs.partition_point(|rung| wanted(&rung.pace) <= available);
+        let (fast, slow) = (&self.rungs[slow.saturating_sub(1)], &self.rungs[slow.min(self.rungs.len() - 1)]);
+        let mut bracket = Bracket { fast: fast.pace, slow: slow.pace, price: fast.price };
+        if let Some(curve) = self.curve.as_ref().filter(|_| fast.pace != slow.pace) {
+            let price_at = |position: f64| fast.price + position * (slow.price - fast.price);
+            let pace_at = |position: f64| self.curve_pace(curve, price_at(position));
+            let (low, high) = close_in(available, |position| wanted(&pace_at(position)));
+            bracket = Bracket { fast: pace_at(low), slow: pace_at(high), price: price_at(low) };
+            if available - wanted(&bracket.fast) > wanted(&bracket.slow) - available {
+                bracket.price = price_at(high);
+            }
+        }
+        bracket
+    }
+
+    /// The cheapest way to do `work` in at most `time`, slowest first. A stage of no more than
+    /// `negligible` work is merged into its neighbour.
+    pub fn stages(&self, work: &Bands, time: Ticks, negligible: f64) -> Vec<Stage> {
+        let mut parts: Vec<(f64, f64)> = Vec::with_capacity(2);
+        self.mix(work, time as f64, |speed, work| parts.push((speed, work)));
+        parts.sort_by(|a, b| a.0.total_cmp(&b.0));
+        parts.dedup_by(|next, kept| {
+            let merge = next.0 == kept.0 || next.1.min(kept.1) <= negligible;
+            if merge {
+                *kept = (if next.1 > kept.1 { next.0 } else { kept.0 }, kept.1 + next.1);
+            }
+            merge
+        });
+        // Rounding may ask for a few ticks too many. The slowest stage gives them up, at least loss.
+        let mut left = time;
+        let mut stages = Vec::with_capacity(parts.len());
+        for &(speed, work) in parts.iter().rev() {
+            let time = ((work / speed).round() as Ticks).max(1).min(left);
+            left -= time;
+            stages.extend((time > 0).then_some(Stage { speed, time }));
+        }
+        stages.reverse();
+        stages
+    }
+
+    /// The energy above idle if all of `work` is needed.
+    pub fn energy(&self, work: &Bands, time: Ticks) -> f64 {
+        let mut energy = 0.0;
+        self.mix(work, time as f64, |speed, work| energy += work / speed * self.processor.power_above_idle(speed));
+        energy
+    }
+
+    /// Calls `part` with each speed of the best mix and the work done at it.
+    fn mix(&self, work: &Bands, time: f64, mut part: impl FnMut(f64, f64)) {
+        let Bracket { fast, slow, .. } = self.bracket(time, |pace| self.time(work, pace));
+        let (least, most) = (self.time(work, &fast), self.time(work, &slow));
+        let slowed = if most > least { ((time - least) / (most - least)).clamp(0.0, 1.0) } else { 0.0 };
+        for band in (0..self.bands()).filter(|&band| work[band] > 0.0) {
+            if let Some(curve) = &self.curve {
+                let pace = fast[band] + slowed * (slow[band] - fast[band]);
+                part((1.0 / pace).clamp(curve.min_speed, 1.0), work[band]);
+                continue;
+            }
+            for (pace, fraction) in [(slow[band], slowed), (fast[band], 1.0 - slowed)] {
+                if fraction > 0.0 {
+                    let level = self.hull.partition_point(|level| 1.0 / level.speed > pace);
+                    part(self.hull[level].speed, work[band] * fraction);
+                }
+            }
+        }
+    }
+}
+
+/// Narrows `[0, 1]` around the point where the rising `value` passes `target`, by the Illinois
+/// variant of false position, until one end is on the target but for rounding.
+pub(super) fn close_in(target: f64, value: impl Fn(f64) -> f64) -> (f64, f64) {
+    const ON_TARGET: f64 = 1e-13;
+    let (mut low, mut high) = ((0.0, value(0.0) - target), (1.0, value(1.0) - target));
+    let mut moved_low = None;
+    for _ in 0..100 {
+        let position = low.0 + (high.0 - low.0) * low.1 / (low.1 - high.1);
+        if !(position > low.0 && position < high.0) {
+            break;
+        }
+        let miss = value(position) - target;
+        let (moved, stayed) = if miss <= 0.0 { (&mut low, &mut high) } else { (&mut high, &mut low) };
+        *moved = (position, miss);
+        if moved_low.replace(miss <= 0.0) == Some(miss <= 0.0) {
+            stayed.1 /= 2.0;
+        }
+        if miss.abs() <= ON_TARGET * target {
+            break;
+        }
+    }
+    (low.0, high.0)
+}

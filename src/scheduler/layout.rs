@@ -1,0 +1,107 @@
+//! One interval of a plan, wrapped around onto the cores.
+
+use super::TieBreak;
+use super::plan::{Live, Setup, find};
+use crate::model::{JobId, Ticks, tolerance};
+use crate::order::{Dealing, Entry, Piece, arrange, deal, paint, wrap};
+use crate::partition::{Interval, Share};
+
+/// A planned stretch of one job on one core at one speed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Slot {
+    pub job: JobId,
+    /// Its chunk of the number line.
+    pub chunk: usize,
+    pub start: Ticks,
+    pub end: Ticks,
+    pub speed: f64,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Layout {
+    pub start: Ticks,
+    pub end: Ticks,
+    /// Of core time, in milliwatts.
+    pub price: f64,
+    /// In order along the number line.
+    pub slots: Vec<Slot>,
+    /// The core of each chunk.
+    pub cores: Vec<usize>,
+}
+
+impl Layout {
+    /// The time after a plan's last interval.
+    pub(super) fn endless(start: Ticks, cores: usize) -> Self {
+        Self { start, end: Ticks::MAX, price: 0.0, slots: Vec::new(), cores: (0..cores).collect() }
+    }
+
+    pub fn is_endless(&self) -> bool {
+        self.end == Ticks::MAX
+    }
+
+    pub fn length(&self) -> Ticks {
+        self.end - self.start
+    }
+
+    /// The sum of the shares: how many cores are busy on average.
+    pub fn load(&self) -> f64 {
+        self.slots.iter().map(|slot| (slot.end - slot.start) as f64).sum::<f64>() / self.length() as f64
+    }
+
+    /// Orders `interval` and deals out its levels. Running time that is dropped as rounding is taken
+    /// off its job in `live`.
+    pub(super) fn new(setup: &Setup, interval: Interval, live: &mut [Live]) -> Self {
+        // The shares of jobs that finished before an earlier re-solve have no owner.
+        let owned = |share: &Share| Some((find(live, share.job())?, *share));
+        let mut shares: Vec<(usize, Share)> = interval.shares.iter().filter_map(owned).collect();
+        let length = interval.end - interval.start;
+        let tie_break = setup.options.tie_break;
+        let line = if tie_break == TieBreak::AsSolved {
+            shares.sort_by_key(|(_, share)| (setup.jobs[share.job()].task, share.job()));
+            wrap(&shares.iter().map(|(_, share)| share.time).collect::<Vec<_>>(), length, setup.cores)
+        } else {
+            shares.sort_by_key(|(_, share)| (setup.jobs[share.job()].due, share.job()));
+            let entry = |&(owner, share): &(usize, Share)| Entry {
+                time: share.time,
+                core: live[owner].core,
+                running: live[owner].core.is_some() && live[owner].ran_until == interval.start,
+                continues: live[owner].time > share.time,
+            };
+            arrange(&shares.iter().map(entry).collect::<Vec<_>>(), length, setup.cores)
+        };
+
+        let mut slots = Vec::with_capacity(2 * line.pieces.len());
+        for pieces in line.pieces.chunk_by(|a, b| a.share == b.share) {
+            let (owner, share) = shares[pieces[0].share];
+            let live = &mut live[owner];
+            let placed: Ticks = pieces.iter().map(|piece| piece.end - piece.start).sum();
+            live.time -= share.time - placed;
+
+            // A hedge is pointless unless the likely work runs first, whatever the tie-break.
+            let dealing = match tie_break {
+                _ if setup.options.policy.hedges() => Dealing::Slowest,
+                TieBreak::SlowFirst => Dealing::Slowest,
+                TieBreak::AsSolved => Dealing::Mixed(share.solved_speed()),
+                TieBreak::FastFirst => Dealing::Fastest,
+            };
+            let mut stages = setup.tariff.stages(&live.work(), live.time, tolerance(live.wcet));
+            if let Some(first) = stages.first_mut().filter(|first| live.is_near_speed(first.speed)) {
+                first.speed = live.speed;
+            }
+            let stages = deal(&stages, placed, dealing);
+            live.time -= placed - stages.iter().map(|stage| stage.time).sum::<Ticks>();
+
+            // Slowest first means in time, and a cut job's second piece runs before its first.
+            let mut order: Vec<Piece> = pieces.to_vec();
+            if dealing == Dealing::Slowest {
+                order.reverse();
+            }
+            paint(&order, &stages, |piece, speed| {
+                let (start, end) = (interval.start + piece.start, interval.start + piece.end);
+                slots.push(Slot { job: live.job, chunk: piece.chunk, start, end, speed });
+            });
+        }
+        slots.sort_by_key(|slot| (slot.chunk, slot.start));
+        Self { start: interval.start, end: interval.end, price: interval.price, slots, cores: line.cores }
+    }
+}

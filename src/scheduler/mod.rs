@@ -1,0 +1,28 @@
+//! The scheduler: one state machine, which the stepper and every headless command drive.
+//!
+//! It does no I/O and reads no clock, so the same workload and options give the same events.
+
+mod audit;
+mod belief;
+mod event;
+mod history;
+mod layout;
+mod machine;
+mod moment;
+mod options;
+mod outcome;
+mod plan;
+mod policy;
+mod replan;
+#[cfg(test)]
+pub mod tests;
+
+pub use event::{Cause, Event, Kind, Segment};
+pub use history::History;
+pub use layout::{Layout, Slot};
+pub use machine::Machine;
+pub use moment::{Change, Goal, Leg, Moment, Record, Stopwatch};
+pub use options::{Named, Options, SolverChoice, TieBreak, Window};
+pub use outcome::{Counts, Fate, Outcome, Progress, RunError, run};
+pub use plan::Plan;
+pub use policy::Policy;

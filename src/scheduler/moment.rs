@@ -1,0 +1,225 @@
+//! A run, paused at one event, and the journey from there to a later one.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::history::thin;
+use super::{Cause, Event, Kind, Layout, Machine, Options, Plan, Progress, RunError, Segment};
+use crate::model::{JobId, Ticks, Workload};
+
+/// The time since some fixed start. The caller supplies it, since the scheduler reads no clock.
+pub type Stopwatch = fn() -> Duration;
+
+/// What a solve did to the plan.
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Change {
+    /// Projected energy above idle.
+    pub before: f64,
+    pub after: f64,
+    /// The jobs whose mean speed fell the most, with the speeds before and after.
+    pub slowed: Vec<(JobId, f64, f64)>,
+    pub slowed_count: usize,
+    pub hastened_count: usize,
+    pub elapsed: Duration,
+}
+
+/// An event, with what it takes to tell of it.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Record {
+    pub event: Event,
+    pub change: Option<Box<Change>>,
+    /// For an early completion, the slots that the job would have run in.
+    pub freed: Vec<Segment>,
+}
+
+/// Where a journey stops, if the run does not end first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Goal {
+    Event(usize),
+    NextSolve,
+    /// The first event at or after this time.
+    Time(Ticks),
+    /// The job's completion, or the re-solve that it brings.
+    Finish(JobId),
+    /// The job's admission or rejection or, if the policy knew of it, its arrival.
+    Admission(JobId),
+}
+
+impl Goal {
+    pub const END: Self = Self::Event(usize::MAX);
+}
+
+#[derive(Debug, Clone)]
+pub struct Moment {
+    machine: Machine,
+    /// Of the event.
+    index: usize,
+    /// The index of the latest solve, and the plan that it replaced.
+    last_solve: usize,
+    replaced: Option<Arc<Plan>>,
+    /// The latest intervals that have passed since then.
+    passed: VecDeque<Arc<Layout>>,
+}
+
+/// What a journey found.
+#[derive(Debug)]
+pub struct Leg {
+    /// The index of the first of `records`.
+    pub(super) first: usize,
+    pub(super) records: Vec<Record>,
+    /// Each with the index of the event that closed it.
+    pub(super) segments: Vec<(usize, Segment)>,
+    pub(super) checkpoints: Vec<Moment>,
+    pub(super) arrival: Moment,
+}
+
+impl Leg {
+    /// Makes the first plan, and travels to `goal`.
+    pub fn from_start(workload: Arc<Workload>, options: Options, goal: Goal, watch: Stopwatch, progress: Progress) -> Result<Self, RunError> {
+        let began = watch();
+        let (machine, event) = Machine::start(workload, options)?;
+        let (elapsed, planned) = (watch() - began, machine.projected());
+        let change = Change { before: planned, after: planned, elapsed, ..Change::default() };
+        let start = Moment { machine, index: 0, last_solve: 0, replaced: None, passed: VecDeque::new() };
+        let mut leg = start.clone().travel(goal, watch, progress)?;
+        leg.first = 0;
+        leg.records.insert(0, Record { event, change: Some(Box::new(change)), freed: Vec::new() });
+        leg.checkpoints.insert(0, start);
+        Ok(leg)
+    }
+}
+
+impl Moment {
+    /// How many past intervals stay on show, and how far ahead freed slots are looked for.
+    const INTERVALS_KEPT: usize = 32;
+    /// Going back replays from a checkpoint: one at each solve, and at least this often.
+    const CHECKPOINT_EVERY: usize = 64;
+
+    pub fn machine(&self) -> &Machine {
+        &self.machine
+    }
+
+    pub fn index(&self) -> usize {
+        self.index
+    }
+
+    pub fn last_solve(&self) -> usize {
+        self.last_solve
+    }
+
+    pub fn replaced(&self) -> Option<&Plan> {
+        self.replaced.as_deref()
+    }
+
+    pub fn passed(&self) -> &VecDeque<Arc<Layout>> {
+        &self.passed
+    }
+
+    /// The same moment in a run whose unfinished jobs have other values of γ.
+    #[must_use]
+    pub fn with_workload(mut self, workload: Arc<Workload>) -> Self {
+        self.machine.set_workload(workload);
+        self
+    }
+
+    pub fn travel(mut self, goal: Goal, watch: Stopwatch, progress: Progress) -> Result<Leg, RunError> {
+        let first = self.index + 1;
+        let (mut records, mut segments, mut checkpoints) = (Vec::new(), Vec::new(), Vec::new());
+        let mut closed = Vec::new();
+        let mut thinned = Self::CHECKPOINT_EVERY;
+        while !self.is_at(goal, &records) {
+            let Some(record) = self.step(watch, &mut closed)? else { break };
+            segments.extend(closed.drain(..).map(|segment| (self.index, segment)));
+            if record.change.is_some() || self.index.is_multiple_of(Self::CHECKPOINT_EVERY) {
+                checkpoints.push(self.clone());
+                if checkpoints.len() > 2 * thinned {
+                    thin(&mut checkpoints, self.index);
+                    thinned = checkpoints.len();
+                }
+            }
+            records.push(record);
+            if !progress(self.machine.progress()) {
+                return Err(RunError::Cancelled);
+            }
+        }
+        Ok(Leg { first, records, segments, checkpoints, arrival: self })
+    }
+
+    fn is_at(&self, goal: Goal, records: &[Record]) -> bool {
+        let now = self.machine.now();
+        let mut this_instant = records.iter().rev().map(|record| &record.event).take_while(|event| event.time == now);
+        let latest = records.last().map(|record| &record.event.kind);
+        match goal {
+            Goal::Event(index) => self.index >= index,
+            Goal::Time(time) => now >= time,
+            Goal::NextSolve => matches!(latest, Some(Kind::Solve { .. } | Kind::Rejection { .. })),
+            Goal::Finish(wanted) => {
+                !self.machine.may_solve()
+                    && this_instant.any(|event| matches!(event.kind, Kind::Completion { job, .. } if job == wanted))
+            }
+            Goal::Admission(wanted) => match latest {
+                Some(Kind::Solve { cause: Cause::Admission(job), .. } | Kind::Rejection { job, .. }) => *job == wanted,
+                Some(Kind::Arrival(jobs)) => jobs.contains(&wanted) && !self.machine.may_solve(),
+                _ => false,
+            },
+        }
+    }
+
+    fn step(&mut self, watch: Stopwatch, closed: &mut Vec<Segment>) -> Result<Option<Record>, RunError> {
+        let before = self.machine.may_solve().then(|| self.machine.clone());
+        let interval = Arc::clone(self.machine.plan().layout());
+        let began = watch();
+        let Some(event) = self.machine.step(closed)? else { return Ok(None) };
+        let elapsed = watch() - began;
+        self.index += 1;
+        let mut record = Record { event, change: None, freed: Vec::new() };
+        match (&record.event.kind, before) {
+            (Kind::Solve { .. }, Some(before)) => {
+                record.change = Some(Box::new(change(&before, &self.machine, elapsed)));
+                (self.last_solve, self.replaced) = (self.index, Some(Arc::new(before.plan().clone())));
+                self.passed.clear();
+            }
+            (Kind::Boundary { .. }, _) => {
+                if self.passed.len() == Self::INTERVALS_KEPT {
+                    self.passed.pop_front();
+                }
+                self.passed.push_back(interval);
+            }
+            (&Kind::Completion { job, freed, .. }, _) => record.freed = self.slots_left(job, freed),
+            _ => {}
+        }
+        Ok(Some(record))
+    }
+
+    /// The slots in which the plan has `time` left for the job.
+    fn slots_left(&self, job: JobId, mut time: Ticks) -> Vec<Segment> {
+        let now = self.machine.now();
+        let mut forecast = self.machine.plan().forecast().take(Self::INTERVALS_KEPT);
+        let mut slots = Vec::new();
+        while time > 0
+            && let Some(layout) = forecast.next()
+        {
+            for slot in layout.slots.iter().filter(|slot| slot.job == job && slot.end > now) {
+                let (core, start) = (layout.cores[slot.chunk], slot.start.max(now));
+                slots.push(Segment { job, core, start, end: slot.end, speed: slot.speed });
+                time -= slot.end - start;
+            }
+        }
+        slots
+    }
+}
+
+fn change(before: &Machine, after: &Machine, elapsed: Duration) -> Change {
+    /// A smaller relative change of speed would not show in the digits that are printed.
+    const NOTICEABLE: f64 = 1e-3;
+    let speeds = after.plan().live().iter().filter_map(|live| {
+        Some((live.job, before.plan().mean_speed(live.job)?, after.plan().mean_speed(live.job)?)).filter(|_| !live.finished)
+    });
+    let (mut slowed, hastened): (Vec<_>, Vec<_>) =
+        speeds.filter(|(_, from, to)| (from - to).abs() > NOTICEABLE * from).partition(|(_, from, to)| to < from);
+    let slowed_count = slowed.len();
+    slowed.sort_by(|a, b| (a.2 / a.1).total_cmp(&(b.2 / b.1)));
+    let slowed = slowed.iter().take(3).copied().collect();
+    Change { before: before.projected(), after: after.projected(), slowed, slowed_count, hastened_count: hastened.len(), elapsed }
+}

@@ -1,0 +1,93 @@
+//! How a workload is scheduled.
+
+use std::num::NonZeroUsize;
+
+use super::Policy;
+
+/// A choice that users make by name, on the command line, in a study or in the stepper.
+pub trait Named: Copy + PartialEq + 'static {
+    /// The default comes first.
+    const ALL: &'static [Self];
+
+    fn name(self) -> &'static str;
+
+    fn from_name(name: &str) -> Option<Self> {
+        let name = name.trim().replace(['_', ' '], "-");
+        Self::ALL.iter().copied().find(|choice| choice.name().eq_ignore_ascii_case(&name))
+    }
+}
+
+/// Which of the LP's many optima to run. They differ only if jobs finish early.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum TieBreak {
+    /// Each job spends its cheapest cycles first.
+    #[default]
+    SlowFirst,
+    /// The solver's point, with jobs in order and levels ascending in each interval.
+    AsSolved,
+    /// The dearest cycles go in the earliest intervals.
+    FastFirst,
+}
+
+impl Named for TieBreak {
+    const ALL: &'static [Self] = &[Self::SlowFirst, Self::AsSolved, Self::FastFirst];
+
+    fn name(self) -> &'static str {
+        ["slow-first", "as-solved", "fast-first"][self as usize]
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum SolverChoice {
+    /// Clarabel for a small scenario, and flow otherwise.
+    #[default]
+    Auto,
+    Clarabel,
+    Flow,
+}
+
+impl Named for SolverChoice {
+    const ALL: &'static [Self] = &[Self::Auto, Self::Clarabel, Self::Flow];
+
+    fn name(self) -> &'static str {
+        ["auto", "clarabel", "flow"][self as usize]
+    }
+}
+
+/// How many intervals a re-solve looks ahead.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Window(pub NonZeroUsize);
+
+impl Window {
+    pub const WHOLE_HORIZON: Self = Self(NonZeroUsize::MAX);
+
+    /// A number of intervals, or `all`.
+    pub fn parse(text: &str) -> Result<Self, String> {
+        match text.trim().to_lowercase().as_str() {
+            "all" | "whole" => Ok(Self::WHOLE_HORIZON),
+            number => number.parse().map(Self).map_err(|_| "give a number of intervals from 1 up, or all".to_owned()),
+        }
+    }
+}
+
+impl Default for Window {
+    /// `docs/performance.md` has what this costs in energy and saves in time.
+    fn default() -> Self {
+        Self(const { NonZeroUsize::new(32).unwrap() })
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub struct Options {
+    pub policy: Policy,
+    pub tie_break: TieBreak,
+    pub solver: SolverChoice,
+    pub window: Window,
+}
+
+impl Options {
+    #[must_use]
+    pub fn with_policy(self, policy: Policy) -> Self {
+        Self { policy, ..self }
+    }
+}

@@ -1,0 +1,142 @@
+//! A whole run, from start to audited end.
+
+use std::sync::Arc;
+
+use super::{Kind, Machine, Options, Segment, audit};
+use crate::model::{JobId, Ticks, Workload};
+use crate::partition::Solver;
+
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum RunError {
+    #[error("infeasible: {0}")]
+    Infeasible(String),
+    #[error("{0}")]
+    TooLarge(String),
+    /// The run failed its audit, or broke one of the scheduler's own guarantees.
+    #[error("the scheduler made a mistake, so there is no result: {0}")]
+    Defect(String),
+    #[error("cancelled")]
+    Cancelled,
+}
+
+/// Hears of the fraction done, and returns whether to go on.
+pub type Progress<'a> = &'a (dyn Fn(f64) -> bool + Sync);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Fate {
+    Finished(Ticks),
+    Rejected,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, serde::Serialize)]
+pub struct Counts {
+    pub jobs: usize,
+    pub solves: usize,
+    /// Times that a job paused and went on at the same core.
+    pub preemptions: usize,
+    /// Times that a job went on at another core.
+    pub migrations: usize,
+    /// Times that a core ran at another speed than it last did.
+    pub speed_changes: usize,
+    pub deadline_misses: usize,
+    pub rejected: usize,
+}
+
+/// A finished run that has passed the audit. Energies are in the scenario's unit.
+#[derive(Debug, Clone)]
+pub struct Outcome {
+    pub workload: Arc<Workload>,
+    pub options: Options,
+    pub solver: Solver,
+    /// The first plan's energy above idle.
+    pub planned: f64,
+    pub above_idle: f64,
+    /// In order of start, then of core.
+    pub segments: Vec<Segment>,
+    /// For each job.
+    pub fates: Vec<Fate>,
+    /// Each with its reason, in order of job.
+    pub rejections: Vec<(JobId, String)>,
+    pub counts: Counts,
+}
+
+impl Outcome {
+    pub fn total(&self) -> f64 {
+        self.above_idle + self.workload.idle_floor()
+    }
+
+    /// Whether the two runs admitted the same jobs, so that their energies can be compared.
+    pub fn ran_same_jobs(&self, other: &Self) -> bool {
+        self.rejections.iter().map(|(job, _)| job).eq(other.rejections.iter().map(|(job, _)| job))
+    }
+
+    /// The power above idle of all cores together, from each instant at which it changes.
+    pub fn power_steps(&self) -> Vec<(Ticks, f64)> {
+        let power = |segment: &Segment| self.workload.processor().power_above_idle(segment.speed);
+        let edges = self.segments.iter().flat_map(|segment| [(segment.start, 1, power(segment)), (segment.end, -1, power(segment))]);
+        let mut edges: Vec<(Ticks, i32, f64)> = edges.collect();
+        edges.sort_by_key(|&(time, sign, _)| (time, sign));
+        let mut steps = vec![(0, 0.0)];
+        let (mut busy, mut sum) = (0, 0.0);
+        for (time, sign, power) in edges {
+            busy += sign;
+            // Starting afresh whenever all cores idle keeps rounding from building up.
+            sum = if busy == 0 { 0.0 } else { sum + f64::from(sign) * power };
+            steps.pop_if(|step| step.0 == time);
+            steps.push((time, sum));
+        }
+        steps
+    }
+}
+
+/// Runs the workload to its end.
+pub fn run(workload: Arc<Workload>, options: Options, progress: Progress) -> Result<Outcome, RunError> {
+    Machine::start(workload, options)?.0.finish(progress)
+}
+
+impl Machine {
+    /// Runs a machine that has just started to its end, and audits the result.
+    pub fn finish(mut self, progress: Progress) -> Result<Outcome, RunError> {
+        let workload = Arc::clone(self.workload());
+        let planned = self.projected();
+        let mut fates = vec![Fate::Rejected; workload.jobs().len()];
+        let (mut segments, mut rejections, mut solves) = (Vec::new(), Vec::new(), 1);
+        while let Some(event) = self.step(&mut segments)? {
+            match event.kind {
+                Kind::Completion { job, .. } => fates[job] = Fate::Finished(event.time),
+                Kind::Solve { .. } => solves += 1,
+                Kind::Rejection { job, why } => {
+                    solves += 1;
+                    rejections.push((job, why.explain(&workload)));
+                }
+                _ => continue,
+            }
+            if !progress(self.progress()) {
+                return Err(RunError::Cancelled);
+            }
+        }
+        segments.sort_by_key(|segment| (segment.start, segment.core));
+        let counts = Counts { solves, rejected: rejections.len(), ..count(&workload, &segments, &fates) };
+        let (options, solver, above_idle) = (self.options(), self.plan().solver(), self.spent());
+        let outcome = Outcome { workload, options, solver, planned, above_idle, segments, fates, rejections, counts };
+        audit::audit(&outcome).map_err(RunError::Defect)?;
+        Ok(outcome)
+    }
+}
+
+fn count(workload: &Workload, segments: &[Segment], fates: &[Fate]) -> Counts {
+    let mut counts = Counts { jobs: fates.len(), ..Counts::default() };
+    let mut last_of_job: Vec<Option<&Segment>> = vec![None; fates.len()];
+    let mut last_speed = vec![None; workload.cores()];
+    for segment in segments {
+        if let Some(last) = last_of_job[segment.job].replace(segment) {
+            counts.migrations += usize::from(last.core != segment.core);
+            counts.preemptions += usize::from(last.core == segment.core && last.end < segment.start);
+        }
+        let speed = last_speed[segment.core].replace(segment.speed);
+        counts.speed_changes += usize::from(speed.is_some_and(|speed| speed != segment.speed));
+    }
+    let late = |(fate, job): &(&Fate, &crate::model::Job)| matches!(fate, Fate::Finished(time) if *time > job.due);
+    counts.deadline_misses = fates.iter().zip(workload.jobs().iter()).filter(late).count();
+    counts
+}

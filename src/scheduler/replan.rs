@@ -1,0 +1,148 @@
+//! Solving: the first plan, and re-solves over a look-ahead window.
+//!
+//! A re-solve replaces the plan's next few intervals. Each job keeps the running time that it has
+//! beyond them, and its levels are chosen afresh for its new total. The standing plan is one answer
+//! to that problem, so a re-solve is never infeasible and never raises the planned energy.
+
+use std::sync::Arc;
+
+use super::plan::{Allotted, Live, Plan, Setup, find};
+use super::{Layout, TieBreak};
+use crate::model::{JobId, Ticks, Timebase, tolerance};
+use crate::partition::{Demand, Facts, Infeasible, Placement, Problem, Solution, solve};
+
+impl Setup {
+    fn solve(&self, start: Ticks, end: Ticks, demands: &[Demand]) -> Result<Solution, Infeasible> {
+        let problem = Problem { start, end, cores: self.cores, tariff: &self.tariff, demands };
+        let as_solved = self.options.tie_break == TieBreak::AsSolved;
+        solve(&problem, self.solver, if as_solved { Placement::AsSolved } else { Placement::Sparse })
+    }
+
+    /// The demand of a job between `from` and `end`, given that it keeps `beyond` after that.
+    fn demand(&self, live: &Live, from: Ticks, end: Ticks, beyond: Ticks) -> Demand {
+        let job = &self.jobs[live.job];
+        let at_top_speed = (live.left() - tolerance(live.wcet)) / self.tariff.top_speed();
+        let mut least = (at_top_speed.min(2.0 * Timebase::MOST_TICKS).ceil() as Ticks).max(1);
+        if live.time > 0 {
+            // What the standing plan gives is enough, even where rounding says otherwise.
+            least = least.min(live.time);
+        }
+        let (from, until) = (job.arrival.max(from), job.due.min(end));
+        Demand { job: live.job, from, until, work: live.work(), beyond, least: (least - beyond).max(0) }
+    }
+}
+
+impl Plan {
+    /// Plans every announced job, over the whole horizon.
+    pub(super) fn first(setup: Setup) -> Result<(Self, Facts), Infeasible> {
+        let announced = (0..setup.jobs.len()).filter(|&job| setup.jobs[job].announced);
+        let demands: Vec<Demand> = announced.map(|job| setup.demand(&Live::new(job, &setup, 0), 0, Ticks::MAX, 0)).collect();
+        let Solution { partition, times, facts } = setup.solve(0, 0, &demands)?;
+
+        let jobs = setup.jobs.len();
+        let mut allotted = Allotted { times: vec![0; jobs], energy_from: vec![0.0; jobs + 1] };
+        for (demand, time) in demands.iter().zip(times) {
+            allotted.times[demand.job] = time;
+            allotted.energy_from[demand.job] = setup.tariff.energy(&demand.work, time);
+        }
+        for job in (0..jobs).rev() {
+            allotted.energy_from[job] += allotted.energy_from[job + 1];
+        }
+        let intervals = 0..partition.intervals();
+        let mut plan = Self {
+            allotted: Arc::new(allotted),
+            beliefs: setup.beliefs.clone(),
+            ahead: vec![(Arc::new(partition), intervals)],
+            live: Vec::new(),
+            next_job: 0,
+            now: 0,
+            layout: Arc::new(Layout::endless(0, setup.cores)),
+            queues: vec![0..0; setup.cores],
+            setup: Arc::new(setup),
+        };
+        plan.open_interval();
+        Ok((plan, facts))
+    }
+
+    /// Whether any job is left to plan for.
+    pub(super) fn has_work(&self) -> bool {
+        self.live.iter().any(|live| !live.finished) || self.intervals_ahead().take(self.window()).any(|next| {
+            next.shares.iter().any(|share| share.job() >= self.next_job)
+        })
+    }
+
+    /// How many intervals after the current one a re-solve replaces.
+    fn window(&self) -> usize {
+        self.setup.options.window.0.get() - 1
+    }
+
+    /// Solves the window again. Returns where the window ended.
+    pub(super) fn resolve(&mut self) -> Result<(Facts, Ticks), Infeasible> {
+        self.replace(self.window(), None).map_err(|(why, _)| why)
+    }
+
+    /// Fits in an unannounced job that arrives now, or leaves the plan as it is. The window widens
+    /// until the job fits, or the jobs in its way all end inside it.
+    pub(super) fn admit(&mut self, job: JobId) -> Result<(Facts, Ticks), Infeasible> {
+        let due = self.setup.jobs[job].due;
+        let mut count = self.intervals_ahead().take_while(|next| next.start < due).count().max(self.window());
+        loop {
+            match self.replace(count, Some(job)) {
+                Err((why, end)) if why.jobs.iter().any(|&job| self.setup.jobs[job].due > end) => {
+                    count = count.saturating_mul(2).max(1);
+                }
+                settled => return settled.map_err(|(why, _)| why),
+            }
+        }
+    }
+
+    /// Replaces the rest of the current interval and the next `count`. Success and failure both come
+    /// with the window's end.
+    fn replace(&mut self, count: usize, newcomer: Option<JobId>) -> Result<(Facts, Ticks), (Infeasible, Ticks)> {
+        let (kept_from, end) = match self.intervals_ahead().nth(count) {
+            Some(kept) => (kept.start, kept.start),
+            None => (self.now, Ticks::MAX),
+        };
+        self.wake_jobs(end);
+        let mut live = self.live.clone();
+        if let Some(job) = newcomer {
+            let place = live.partition_point(|live| live.job < job);
+            live.insert(place, Live::new(job, &self.setup, 0));
+        }
+        let keeps_finished = self.setup.options.policy.ignores_completions();
+        live.retain(|live| !live.finished || keeps_finished && live.time > 0);
+        if let Some(beliefs) = &self.beliefs {
+            live.iter_mut().for_each(|live| live.believe(beliefs, self.setup.jobs[live.job].task));
+        }
+
+        let beyond = self.time_beyond(count, end, &live);
+        let demands = live.iter().zip(&beyond).map(|(live, &beyond)| self.setup.demand(live, self.now, end, beyond));
+        let solved = self.setup.solve(self.now, kept_from, &demands.collect::<Vec<_>>());
+        let Solution { partition, times, facts } = solved.map_err(|why| (why, end))?;
+
+        for ((live, within), beyond) in live.iter_mut().zip(times).zip(beyond) {
+            live.time = within + beyond;
+        }
+        self.live = live;
+        self.discard_intervals(count);
+        let intervals = 0..partition.intervals();
+        self.ahead.extend((!intervals.is_empty()).then(|| (Arc::new(partition), intervals)));
+        self.open_interval();
+        Ok((facts, end))
+    }
+
+    /// For each of `live`, its running time after the next `count` intervals, which last until `end`.
+    fn time_beyond(&self, count: usize, end: Ticks, live: &[Live]) -> Vec<Ticks> {
+        let outlives = |job: JobId| self.setup.jobs[job].due > end;
+        let mut beyond: Vec<Ticks> = live.iter().map(|live| if outlives(live.job) { live.time } else { 0 }).collect();
+        let slots = self.queues.iter().flat_map(|queue| &self.layout.slots[queue.clone()]);
+        let current = slots.map(|slot| (slot.job, slot.end - slot.start.max(self.now)));
+        let shares = self.intervals_ahead().take(count).flat_map(|next| next.shares);
+        current.chain(shares.map(|share| (share.job(), share.time))).filter(|&(job, _)| outlives(job)).for_each(|(job, time)| {
+            if let Some(index) = find(live, job) {
+                beyond[index] -= time;
+            }
+        });
+        beyond
+    }
+}
