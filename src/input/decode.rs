@@ -14,7 +14,10 @@ pub fn decode(bytes: &[u8]) -> Result<(String, Option<String>), String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| {
         let unicode = unmarked_utf16(bytes).or_else(|| str::from_utf8(bytes).is_ok().then_some(UTF_8));
         let encoding = unicode.or_else(|| declared(bytes)).unwrap_or_else(|| {
-            remark = Some("the file is not UTF-8, so it is read as Windows-1252; if names look wrong, save it as UTF-8".to_owned());
+            remark = Some(
+                "the file is not UTF-8, so it is read as Windows-1252; if names look wrong, save it as UTF-8"
+                    .to_owned(),
+            );
             WINDOWS_1252
         });
         (encoding, 0)
@@ -34,7 +37,10 @@ pub fn decode(bytes: &[u8]) -> Result<(String, Option<String>), String> {
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let start = &bytes[..bytes.len().min(1024)];
     let zeros = |side: usize| start.iter().skip(side).step_by(2).filter(|&&byte| byte == 0).count();
-    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(side, _)| zeros(side) > start.len() / 8).map(|(_, encoding)| encoding)
+    [(1, UTF_16LE), (0, UTF_16BE)]
+        .into_iter()
+        .find(|&(side, _)| zeros(side) > start.len() / 8)
+        .map(|(_, encoding)| encoding)
 }
 
 /// The legacy encoding that an XML declaration names.

@@ -26,7 +26,7 @@ pub use scenario::{read_gamma, read_gamma_source, read_version};
 pub use source::Source;
 pub use write::to_yaml;
 
-use crate::model::text::{listed, quoted};
+use crate::model::text::{listed, printable, quoted};
 use crate::model::{Overrides, Release, Scenario, Task, Workload};
 use source::Format;
 
@@ -55,6 +55,18 @@ impl Loaded {
         Ok(Self { scenario, origin, remarks, names_processor, names_cores })
     }
 
+    /// The scenario's own name, or else its file's.
+    pub fn name(&self) -> String {
+        let file =
+            || self.origin.path().and_then(|path| path.file_name()).map(|name| printable(&name.to_string_lossy()));
+        self.scenario
+            .name
+            .as_ref()
+            .map(ToString::to_string)
+            .or_else(file)
+            .unwrap_or_else(|| self.origin.name().to_owned())
+    }
+
     /// Applies `overrides`, checks the result, and expands it into jobs.
     pub fn workload(&self, overrides: &Overrides) -> Result<Workload, InputError> {
         Workload::new(self.scenario.clone().with(overrides)).map_err(|fault| self.origin.locate(fault))
@@ -63,8 +75,14 @@ impl Loaded {
     /// What was assumed or left out, given that `overrides` apply.
     pub fn warnings(&self, overrides: &Overrides) -> Vec<String> {
         let assumed = [
-            (!self.names_processor && overrides.processor.is_none(), "no processor is named, so XScale is used; choose another with --processor"),
-            (!self.names_cores && overrides.cores.is_none(), "no number of cores is given, so one core is used; choose more with --cores"),
+            (
+                !self.names_processor && overrides.processor.is_none(),
+                "no processor is named, so XScale is used; choose another with --processor",
+            ),
+            (
+                !self.names_cores && overrides.cores.is_none(),
+                "no number of cores is given, so one core is used; choose more with --cores",
+            ),
         ];
         let assumed = assumed.iter().filter(|(applies, _)| *applies).map(|(_, warning)| *warning);
         let warnings = self.remarks.iter().map(String::as_str).chain(assumed);
@@ -85,6 +103,8 @@ fn overlap_remark(tasks: &[Task]) -> Option<String> {
     let names: Vec<String> = tasks.iter().filter(overlaps).map(|task| quoted(task.name.as_str())).collect();
     (!names.is_empty()).then(|| {
         let names = listed(names.into_iter(), 3);
-        format!("the deadline of {names} is beyond the period or the next arrival, so two jobs of one task may run at once")
+        format!(
+            "the deadline of {names} is beyond the period or the next arrival, so two jobs of one task may run at once"
+        )
     })
 }

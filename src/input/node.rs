@@ -20,6 +20,16 @@ impl Node {
         Self::Map(entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect())
     }
 
+    /// A command-line value: `a..b` is a range, `a,b` is a list, and anything else is text.
+    pub fn from_argument(text: &str) -> Self {
+        let plain = |text: &str| Self::Text(text.to_owned());
+        match text.split_once("..") {
+            Some((least, most)) => Self::map([("min", plain(least)), ("max", plain(most))]),
+            None if text.contains(',') => Self::List(text.split(',').map(plain).collect()),
+            None => plain(text),
+        }
+    }
+
     pub fn has(&self, key: &str) -> bool {
         matches!(self, Self::Map(entries) if entries.iter().any(|(known, _)| known == key))
     }
@@ -102,12 +112,19 @@ impl Node {
             let digits = text.trim_end_matches(char::is_alphabetic);
             if digits.len() < text.len() && digits.contains(|c: char| c.is_ascii_digit()) {
                 let unit = &text[digits.len()..];
-                let unknown = || Fault::new(format!("{} is not a unit of time here; use s, ms, us or ns", quoted(unit)));
+                let unknown =
+                    || Fault::new(format!("{} is not a unit of time here; use s, ms, us or ns", quoted(unit)));
                 let number = Self::Text(digits.to_owned()).number()?;
                 return Ok((number, Some(TimeUnit::parse(unit).ok_or_else(unknown)?)));
             }
         }
         Ok((self.number()?, None))
+    }
+
+    /// A [`Self::quantity`] above zero.
+    pub fn length(&self) -> Result<(f64, Option<TimeUnit>), Fault> {
+        let quantity = self.quantity()?;
+        Fault::unless_positive(quantity.0).map(|()| quantity)
     }
 
     /// A time in `unit`.
@@ -132,7 +149,9 @@ impl Node {
     /// A mapping that has no key but those in `known`.
     pub fn fields(&self, known: &[&str]) -> Result<Fields<'_>, Fault> {
         let Self::Map(entries) = self else {
-            return Err(self.mismatch(&format!("a mapping with keys such as {}", known[..known.len().min(4)].join(", "))));
+            return Err(
+                self.mismatch(&format!("a mapping with keys such as {}", known[..known.len().min(4)].join(", ")))
+            );
         };
         match entries.iter().find(|(key, _)| !known.contains(&key.as_str())) {
             Some((key, value)) => Err(unknown_key(key, value, known)),
@@ -170,7 +189,8 @@ pub fn likely<'a>(given: &str, known: &[&'a str]) -> Option<&'a str> {
     let given: String = given.to_lowercase().chars().take(64).collect();
     let meant = OTHER_WORDS.iter().find(|(word, _)| *word == given).map_or(given.as_str(), |(_, meant)| meant);
     let distances = known.iter().map(|&name| (strsim::damerau_levenshtein(meant, name), name));
-    let near = distances.filter(|(distance, name)| *distance <= name.len().div_ceil(4).min(3)).min_by_key(|near| near.0);
+    let near =
+        distances.filter(|(distance, name)| *distance <= name.len().div_ceil(4).min(3)).min_by_key(|near| near.0);
     near.map(|(_, name)| name).or_else(|| known.iter().copied().find(|name| meant.len() > 3 && name.starts_with(meant)))
 }
 

@@ -19,7 +19,8 @@ fn split(cell: &str) -> (String, &str) {
     let digits = cell[..end].trim();
     let whole = digits.split(['.', ',']).next().unwrap_or("");
     let spaced: String = whole.chars().map(|c| if is_space(c) { ' ' } else { c }).collect();
-    let digits = if is_grouped(&spaced, ' ') { spaced.replace(' ', "") + &digits[whole.len()..] } else { digits.to_owned() };
+    let digits =
+        if is_grouped(&spaced, ' ') { spaced.replace(' ', "") + &digits[whole.len()..] } else { digits.to_owned() };
     (digits, &cell[end..])
 }
 
@@ -27,7 +28,8 @@ fn split(cell: &str) -> (String, &str) {
 fn is_grouped(digits: &str, mark: char) -> bool {
     let mut groups = digits.trim_start_matches(['+', '-']).split(mark);
     let numeric = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
-    let leads = groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && numeric(first) && !first.starts_with('0'));
+    let leads =
+        groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && numeric(first) && !first.starts_with('0'));
     leads && digits.contains(mark) && groups.all(|group| group.len() == 3 && numeric(group))
 }
 
@@ -47,7 +49,9 @@ impl Marks {
     /// The cell with a decimal point and no separators. Text that is no number is left alone.
     pub fn normalise(self, cell: &str) -> Result<String, String> {
         let (digits, rest) = split(cell);
-        let Some((place, mark)) = digits.char_indices().rfind(|(_, c)| ".,".contains(*c)) else { return Ok(digits + rest) };
+        let Some((place, mark)) = digits.char_indices().rfind(|(_, c)| ".,".contains(*c)) else {
+            return Ok(digits + rest);
+        };
         let (whole, other) = (&digits[..place], if mark == ',' { '.' } else { ',' });
         if is_grouped(&digits, mark) && whole.contains(mark) {
             return Ok(digits.replace(mark, "") + rest);
@@ -79,7 +83,8 @@ mod tests {
 
     #[test]
     fn forms_with_one_reading_are_read() {
-        let forms = [("2,5", "2.5"), ("1.234,5", "1234.5"), ("1,234.5", "1234.5"), ("1,000,000", "1000000"), ("1 000", "1000")];
+        let forms =
+            [("2,5", "2.5"), ("1.234,5", "1234.5"), ("1,234.5", "1234.5"), ("1,000,000", "1000000"), ("1 000", "1000")];
         for (cell, expected) in forms.into_iter().chain([("0,125 ms", "0.125ms"), ("1,5E-03", "1.5E-03")]) {
             assert_eq!(read(cell, &[], false).as_deref(), Some(expected));
         }

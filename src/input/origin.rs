@@ -39,7 +39,7 @@ impl fmt::Display for InputError {
 impl std::error::Error for InputError {}
 
 /// How a path into the tree maps to the file.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) enum Places {
     /// The file is parsed again, as far as the path.
     Yaml,
@@ -47,7 +47,7 @@ pub(super) enum Places {
     Tasks { offsets: Vec<usize>, names: Vec<(&'static str, String)> },
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Origin {
     pub(super) source: Source,
     pub(super) places: Places,

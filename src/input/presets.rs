@@ -1,5 +1,7 @@
 //! The files in `presets/`, built into the binary.
 
+use std::sync::LazyLock;
+
 use super::{Source, find_processor};
 use crate::model::{Fault, Processor};
 
@@ -60,6 +62,11 @@ pub fn of_kind(kind: Kind) -> impl Iterator<Item = &'static Preset> {
     ALL.iter().filter(move |preset| preset.kind == kind)
 }
 
+/// Each with its preset's name.
+pub static PROCESSORS: LazyLock<Vec<(&str, Processor)>> = LazyLock::new(|| {
+    of_kind(Kind::Processor).filter_map(|preset| Some((preset.name, processor(preset.name).ok()?))).collect()
+});
+
 pub fn processor(name: &str) -> Result<Processor, Fault> {
     Source::preset(name, Kind::Processor).and_then(find_processor).map_err(|error| Fault::new(error.to_string()))
 }
@@ -71,5 +78,5 @@ pub fn default_processor() -> Result<Processor, Fault> {
 
 /// The name of the preset that is exactly this processor.
 pub fn name_of(wanted: &Processor) -> Option<&'static str> {
-    of_kind(Kind::Processor).map(|preset| preset.name).find(|name| processor(name).is_ok_and(|known| known == *wanted))
+    PROCESSORS.iter().find(|(_, known)| known == wanted).map(|(name, _)| *name)
 }

@@ -49,7 +49,8 @@ fn read_levels(node: &Node) -> Result<Vec<Level>, Fault> {
     let top = levels.iter().filter_map(|(_, level)| level.frequency).reduce(f64::max).filter(|_| !unstated);
     let with_speed = |(index, (speed, level)): (usize, (Option<f64>, Level))| {
         let speed = speed.or_else(|| Some(level.frequency? / top?));
-        let missing = || Fault::new("give this level a speed, or give it and the fastest level a frequency_mhz").within(index);
+        let missing =
+            || Fault::new("give this level a speed, or give it and the fastest level a frequency_mhz").within(index);
         Ok(Level { speed: speed.ok_or_else(missing)?, ..level })
     };
     levels.into_iter().enumerate().map(with_speed).collect()

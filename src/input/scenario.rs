@@ -9,7 +9,17 @@ use crate::model::{Fault, Gamma, GammaSource, Name, Release, Scenario, Task, Tim
 pub const KEYS: &[&str] =
     &["processor", "cores", "tasks", "version", "name", "time_unit", "gamma", "expected_gamma", "horizon", "seed"];
 const TASK_KEYS: &[&str] = &[
-    "name", "wcet", "deadline", "period", "arrival", "arrivals", "cycles", "gamma", "job_gamma", "expected_gamma", "announced",
+    "name",
+    "wcet",
+    "deadline",
+    "period",
+    "arrival",
+    "arrivals",
+    "cycles",
+    "gamma",
+    "job_gamma",
+    "expected_gamma",
+    "announced",
 ];
 
 /// The version of the scenario, processor and study formats.
@@ -21,7 +31,9 @@ pub fn read_version(document: &Node) -> Result<(), Fault> {
     let Some((_, version)) = entries.iter().find(|(key, _)| key == "version") else { return Ok(()) };
     let fault = match version.whole() {
         Ok(VERSION) => return Ok(()),
-        Ok(other) => Fault::new(format!("this slackline reads version {VERSION}, not {other}; upgrade it to open a later file")),
+        Ok(other) => {
+            Fault::new(format!("this slackline reads version {VERSION}, not {other}; upgrade it to open a later file"))
+        }
         Err(fault) => fault,
     };
     Err(fault.within("version"))
@@ -110,8 +122,12 @@ pub fn read_gamma_source(node: &Node) -> Result<GammaSource, Fault> {
             if fields.has("min") || fields.has("max") {
                 return GammaSource::uniform(fields.required("min", read_gamma)?, fields.required("max", read_gamma)?);
             }
-            let spread = |node: &Node| node.number().and_then(|stddev| Fault::unless_non_negative(stddev).map(|()| stddev));
-            Ok(GammaSource::Normal { mean: fields.required("mean", read_gamma)?, stddev: fields.required("stddev", spread)? })
+            let spread =
+                |node: &Node| node.number().and_then(|stddev| Fault::unless_non_negative(stddev).map(|()| stddev));
+            Ok(GammaSource::Normal {
+                mean: fields.required("mean", read_gamma)?,
+                stddev: fields.required("stddev", spread)?,
+            })
         }
         _ => read_gamma(node).map(GammaSource::Fixed),
     }

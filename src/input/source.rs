@@ -17,7 +17,7 @@ pub(super) enum Format {
     Table,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Source {
     pub(super) name: String,
     pub(super) path: Option<PathBuf>,
@@ -68,7 +68,8 @@ impl Source {
 
     pub fn file(path: &Path) -> Result<Self, InputError> {
         let name = path.to_string_lossy();
-        let file = File::open(path).map_err(|error| InputError::new(&name, None, format!("cannot open it: {error}")))?;
+        let file =
+            File::open(path).map_err(|error| InputError::new(&name, None, format!("cannot open it: {error}")))?;
         Ok(Self { path: Some(path.to_owned()), ..Self::read(&name, file)? })
     }
 
@@ -83,7 +84,8 @@ impl Source {
     pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self, InputError> {
         if bytes.len() > limits::FILE_BYTES {
             let limit = limits::FILE_BYTES >> 20;
-            let message = format!("the file is over the size limit of {limit} MiB; give repeating jobs a period, or split it");
+            let message =
+                format!("the file is over the size limit of {limit} MiB; give repeating jobs a period, or split it");
             return Err(InputError::new(name, None, message));
         }
         let (text, remark) = decode(bytes).map_err(|message| InputError::new(name, None, message))?;

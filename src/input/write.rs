@@ -49,8 +49,12 @@ fn gamma(source: &GammaSource) -> String {
     match source {
         GammaSource::Fixed(gamma) => exact(gamma.get()),
         GammaSource::Cycle(gammas) => list(gammas.iter().map(|gamma| gamma.get())),
-        GammaSource::Uniform { min, max } => mapping([("min", Some(exact(min.get()))), ("max", Some(exact(max.get())))]),
-        GammaSource::Normal { mean, stddev } => mapping([("mean", Some(exact(mean.get()))), ("stddev", Some(exact(*stddev)))]),
+        GammaSource::Uniform { min, max } => {
+            mapping([("min", Some(exact(min.get()))), ("max", Some(exact(max.get())))])
+        }
+        GammaSource::Normal { mean, stddev } => {
+            mapping([("mean", Some(exact(mean.get()))), ("stddev", Some(exact(*stddev)))])
+        }
     }
 }
 
@@ -91,7 +95,8 @@ fn task(task: &Task) -> String {
         Work::Time(wcet) => ("wcet", Some(exact(wcet))),
         Work::Cycles(cycles) => ("cycles", Some(exact(cycles))),
     };
-    let by_job: Vec<String> = task.job_gamma.iter().map(|(number, gamma)| format!("{number}: {}", exact(gamma.get()))).collect();
+    let by_job: Vec<String> =
+        task.job_gamma.iter().map(|(number, gamma)| format!("{number}: {}", exact(gamma.get()))).collect();
     mapping([
         ("name", Some(name(&task.name))),
         arrival,

@@ -15,7 +15,9 @@ const MERGE: &str = "<<";
 pub fn parse(source: &Source, keys: &[&str]) -> Result<Node, InputError> {
     let text = &source.text;
     if let Some((offset, c)) = text.char_indices().find(|&(_, c)| c.is_control() && !matches!(c, '\n' | '\t')) {
-        return Err(source.error_at(offset, format!("YAML does not allow the control character {}", c.escape_default())));
+        return Err(
+            source.error_at(offset, format!("YAML does not allow the control character {}", c.escape_default()))
+        );
     }
     if let Some(offset) = too_deep(text) {
         return Err(source.error_at(offset, nesting_message()));
@@ -28,7 +30,13 @@ pub fn parse(source: &Source, keys: &[&str]) -> Result<Node, InputError> {
             (Err(error), _) => return Err(explain(source, &error)),
             (Ok(Node::Empty), _) => {}
             (Ok(node), None) => found = Some(node),
-            (Ok(_), Some(_)) => return Err(InputError::new(&source.name, None, "the file holds several YAML documents; keep one in each file")),
+            (Ok(_), Some(_)) => {
+                return Err(InputError::new(
+                    &source.name,
+                    None,
+                    "the file holds several YAML documents; keep one in each file",
+                ));
+            }
         }
     }
     let mut document = found.unwrap_or(Node::Empty);
@@ -187,11 +195,19 @@ impl<'de> Visitor<'de> for Builder<'_> {
         let inside = self.inside()?;
         let (mut entries, mut merged, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
         while let Some(key) = access.next_key_seed(Key(|key: &str| {
-            if key == MERGE || seen.insert(key.to_owned()) { Ok(()) } else { Err(format!("the key {} is repeated", quoted(key))) }
+            if key == MERGE || seen.insert(key.to_owned()) {
+                Ok(())
+            } else {
+                Err(format!("the key {} is repeated", quoted(key)))
+            }
         }))? {
             self.spend(key.len())?;
             // A name is taken as it is written, so that `1.10` and `007` stay themselves.
-            let value = if key == "name" { inside.visit_str(&access.next_value::<String>()?)? } else { access.next_value_seed(inside)? };
+            let value = if key == "name" {
+                inside.visit_str(&access.next_value::<String>()?)?
+            } else {
+                access.next_value_seed(inside)?
+            };
             match value {
                 Node::List(sources) if key == MERGE => merged.extend(sources),
                 source if key == MERGE => merged.push(source),
@@ -199,7 +215,9 @@ impl<'de> Visitor<'de> for Builder<'_> {
             }
         }
         for source in merged {
-            let Node::Map(inherited) = source else { return Err(de::Error::custom("only a mapping can be merged with <<")) };
+            let Node::Map(inherited) = source else {
+                return Err(de::Error::custom("only a mapping can be merged with <<"));
+            };
             entries.extend(inherited.into_iter().filter(|(key, _)| seen.insert(key.clone())));
         }
         entries.shrink_to_fit();

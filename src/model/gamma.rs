@@ -30,9 +30,15 @@ pub enum GammaSource {
     Fixed(Gamma),
     /// Taken in turn, starting again at the end. Never empty.
     Cycle(Vec<Gamma>),
-    Uniform { min: Gamma, max: Gamma },
+    Uniform {
+        min: Gamma,
+        max: Gamma,
+    },
     /// Clamped to 1 above, and below to [`Self::LEAST_DRAW`] or the mean, whichever is less.
-    Normal { mean: Gamma, stddev: f64 },
+    Normal {
+        mean: Gamma,
+        stddev: f64,
+    },
 }
 
 impl GammaSource {

@@ -75,6 +75,16 @@ impl Scenario {
         task.job_gamma.get(&number).copied().unwrap_or_else(drawn)
     }
 
+    /// The γ that every job has or is drawn from, or `mixed`.
+    pub fn gamma_label(&self) -> String {
+        let worst_case = GammaSource::Fixed(Gamma::WORST_CASE);
+        let mut sources =
+            self.tasks.iter().map(|task| task.gamma.as_ref().or(self.gamma.as_ref()).unwrap_or(&worst_case));
+        let first = sources.next().unwrap_or(&worst_case);
+        let shared = sources.all(|source| source == first) && self.tasks.iter().all(|task| task.job_gamma.is_empty());
+        if shared { first.to_string() } else { "mixed".to_owned() }
+    }
+
     /// The time before which periodic jobs arrive: as given, or the last first arrival plus the
     /// hyperperiod. `None` if it is not given and no task is periodic.
     pub fn effective_horizon(&self) -> Result<Option<f64>, Fault> {

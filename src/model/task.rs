@@ -10,7 +10,10 @@ pub enum Release {
     Once(f64),
     /// Earliest first.
     Listed(Vec<f64>),
-    Periodic { offset: f64, period: f64 },
+    Periodic {
+        offset: f64,
+        period: f64,
+    },
 }
 
 /// A job's worst case.
@@ -77,9 +80,7 @@ impl Task {
         match self.release {
             Release::Once(_) => 1.0,
             Release::Listed(ref arrivals) => arrivals.len() as f64,
-            Release::Periodic { offset, period } => {
-                ((horizon * (1.0 - AT_HORIZON) - offset) / period).ceil().max(0.0)
-            }
+            Release::Periodic { offset, period } => ((horizon * (1.0 - AT_HORIZON) - offset) / period).ceil().max(0.0),
         }
     }
 
@@ -110,9 +111,7 @@ impl Task {
         self.period().map_or(Ok(()), Fault::unless_positive).map_err(|fault| fault.within("period"))?;
         Fault::unless_positive(self.deadline).map_err(|fault| fault.within("deadline"))?;
         match &self.release {
-            Release::Listed(arrivals) if arrivals.is_empty() => {
-                Err(Fault::new("the list is empty").within("arrivals"))
-            }
+            Release::Listed(arrivals) if arrivals.is_empty() => Err(Fault::new("the list is empty").within("arrivals")),
             Release::Listed(arrivals) => {
                 let checked = arrivals.iter().try_for_each(|&arrival| Fault::unless_non_negative(arrival));
                 checked.map_err(|fault| fault.within("arrivals"))

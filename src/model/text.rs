@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use unicode_width::UnicodeWidthStr;
+
 use super::{Fault, limits};
 
 /// A name from a user's file, with anything that could steer a terminal already escaped.
@@ -56,6 +58,20 @@ pub fn quoted(text: &str) -> String {
     let start: String = text.chars().take(60).collect();
     let more = if start.len() < text.len() { "…" } else { "" };
     format!("\"{}{more}\"", printable(&start))
+}
+
+/// The text cut to at most `columns` of a terminal, with `…` where it was cut.
+pub fn fit(text: &str, columns: usize) -> String {
+    if text.width() <= columns {
+        return text.to_owned();
+    }
+    let ends = text.char_indices().map(|(end, _)| end).take_while(|&end| text[..end].width() < columns);
+    ends.last().map(|end| format!("{}…", &text[..end])).unwrap_or_default()
+}
+
+/// The text with spaces after it, to fill `columns` of a terminal.
+pub fn pad(text: &str, columns: usize) -> String {
+    format!("{text}{}", " ".repeat(columns.saturating_sub(text.width())))
 }
 
 /// The shortest text that reads back as the same number.

@@ -51,9 +51,9 @@ impl TimeUnit {
     pub fn convert(self, value: f64, into: Self) -> f64 {
         let shift = 3 * (into as i32 - self as i32);
         let text = format!("{value:e}");
-        let moved = text.split_once('e').and_then(|(digits, exponent)| {
-            format!("{digits}e{}", exponent.parse::<i32>().ok()? + shift).parse().ok()
-        });
+        let moved = text
+            .split_once('e')
+            .and_then(|(digits, exponent)| format!("{digits}e{}", exponent.parse::<i32>().ok()? + shift).parse().ok());
         moved.unwrap_or(value)
     }
 

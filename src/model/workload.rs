@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::text::{count, figure, grouped};
-use super::{Fault, Gamma, Processor, Scenario, Task, Ticks, Timebase, limits};
+use super::text::{count, figure, fit, grouped};
+use super::{Fault, Gamma, GammaSource, Overrides, Processor, Scenario, Task, Ticks, Timebase, limits, tolerance};
 
 /// A job's place in order of arrival.
 pub type JobId = usize;
@@ -19,6 +19,13 @@ pub struct Job {
     /// In ticks at full speed.
     pub wcet: f64,
     pub announced: bool,
+}
+
+impl Job {
+    /// An amount of this job's work to show, or 0 if it is no more than rounding.
+    pub fn unless_rounding(&self, work: f64) -> f64 {
+        if work > 10.0 * tolerance(self.wcet) { work } else { 0.0 }
+    }
 }
 
 #[derive(Debug)]
@@ -92,6 +99,13 @@ impl Workload {
         }
     }
 
+    /// The same jobs, each with this γ.
+    pub fn with_gamma(&self, gamma: Gamma) -> Result<Self, Fault> {
+        Self::new(
+            self.scenario.clone().with(&Overrides { gamma: Some(GammaSource::Fixed(gamma)), ..Overrides::default() }),
+        )
+    }
+
     /// The same, without the jobs that no plan can know of in advance.
     #[must_use]
     pub fn announced_only(self) -> Self {
@@ -110,6 +124,11 @@ impl Workload {
 
     pub fn cores(&self) -> usize {
         self.scenario.cores
+    }
+
+    /// `2 × XScale`.
+    pub fn platform(&self) -> String {
+        format!("{} × {}", self.cores(), self.processor().name())
     }
 
     pub fn timebase(&self) -> Timebase {
@@ -152,6 +171,13 @@ impl Workload {
         } else {
             task.name.to_string()
         }
+    }
+
+    /// As [`Self::label`] in at most `columns`, keeping the job's number if there is room.
+    pub fn short_label(&self, job: JobId, columns: usize) -> String {
+        let label = self.label(job);
+        let (name, number) = label.split_at(self.task(job).name.as_str().len());
+        if number.len() + 2 <= columns { fit(name, columns - number.len()) + number } else { fit(name, columns) }
     }
 
     /// `m·P_idle·span`, in the scenario's energy unit.

@@ -48,7 +48,8 @@ pub fn allot(tariff: &Tariff, claims: &[Claim], pool: Ticks) -> (Vec<Ticks>, f64
     } else if claims.iter().any(|claim| claim.solved.is_some()) {
         let solved = claims.iter().zip(low.iter().zip(&high));
         let solved: Vec<f64> = solved.map(|(claim, (&low, &high))| snap(claim.solved, low, high)).collect();
-        *(if sum(&solved) <= available { &mut low } else { &mut high }) = solved;
+        let end = if sum(&solved) <= available { &mut low } else { &mut high };
+        *end = solved;
     } else if sum(&high) > available {
         let (from, to) = close_in(available, |position| between(position).sum());
         (low, high) = (between(from).collect(), between(to).collect());

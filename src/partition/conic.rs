@@ -173,7 +173,13 @@ impl Program {
         self.equal.push(Row(work, demand.work[0] / window));
     }
 
-    fn add_banded_job(&mut self, tariff: &Tariff, demand: &Demand, window: f64, lengths: impl Iterator<Item = (usize, f64)>) {
+    fn add_banded_job(
+        &mut self,
+        tariff: &Tariff,
+        demand: &Demand,
+        window: f64,
+        lengths: impl Iterator<Item = (usize, f64)>,
+    ) {
         // The bands' times, less the shares, are at most the time beyond the problem's end.
         let mut time = Vec::new();
         for (interval, length) in lengths {

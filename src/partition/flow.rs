@@ -65,7 +65,12 @@ struct Decomposition<'a> {
 }
 
 /// Solves the problem. Given Clarabel's `point`, returns the exact optimum beside it.
-pub fn solve(problem: &Problem, grid: &Grid, point: Option<&Point>, placement: Placement) -> Result<Optimum, Infeasible> {
+pub fn solve(
+    problem: &Problem,
+    grid: &Grid,
+    point: Option<&Point>,
+    placement: Placement,
+) -> Result<Optimum, Infeasible> {
     let demands = problem.demands.len();
     let mut search = Decomposition {
         problem,

@@ -40,13 +40,24 @@ pub enum Kind {
         freed: Ticks,
     },
     /// A hedged job has done the work that it was expected to need, and goes on.
-    Outlast { job: JobId, guess: f64 },
+    Outlast {
+        job: JobId,
+        guess: f64,
+    },
     /// An interval ends, and the next is wrapped around.
-    Boundary { until: Ticks },
+    Boundary {
+        until: Ticks,
+    },
     Arrival(Range<JobId>),
-    Solve { cause: Cause, facts: Facts },
+    Solve {
+        cause: Cause,
+        facts: Facts,
+    },
     /// Takes the place of the solve for an unannounced job that does not fit.
-    Rejection { job: JobId, why: Box<Infeasible> },
+    Rejection {
+        job: JobId,
+        why: Box<Infeasible>,
+    },
     /// Cores take up a job, change speed or go idle.
     Switch(Vec<(usize, Option<(JobId, f64)>)>),
     End,

@@ -1,7 +1,7 @@
 //! One interval of a plan, wrapped around onto the cores.
 
-use super::TieBreak;
 use super::plan::{Live, Setup, find};
+use super::{Segment, TieBreak};
 use crate::model::{JobId, Ticks, tolerance};
 use crate::order::{Dealing, Entry, Piece, arrange, deal, paint, wrap};
 use crate::partition::{Interval, Share};
@@ -46,6 +46,31 @@ impl Layout {
     /// The sum of the shares: how many cores are busy on average.
     pub fn load(&self) -> f64 {
         self.slots.iter().map(|slot| (slot.end - slot.start) as f64).sum::<f64>() / self.length() as f64
+    }
+
+    /// Each non-zero `w[i,q,μ]` as job, speed and share, in order of job and then of speed.
+    pub fn shares(&self) -> Vec<(JobId, f64, f64)> {
+        let share = |slot: &Slot| (slot.job, slot.speed, (slot.end - slot.start) as f64 / self.length() as f64);
+        let mut shares: Vec<(JobId, f64, f64)> = self.slots.iter().map(share).collect();
+        shares.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        shares.dedup_by(|next, kept| {
+            let same = (next.0, next.1) == (kept.0, kept.1);
+            kept.2 += if same { next.2 } else { 0.0 };
+            same
+        });
+        shares
+    }
+
+    /// The slots as they will run, from `now` on.
+    pub fn segments(&self, now: Ticks) -> impl Iterator<Item = Segment> {
+        let slots = self.slots.iter().filter(move |slot| slot.end > now);
+        slots.map(move |slot| Segment {
+            job: slot.job,
+            core: self.cores[slot.chunk],
+            start: slot.start.max(now),
+            end: slot.end,
+            speed: slot.speed,
+        })
     }
 
     /// Orders `interval` and deals out its levels. Running time that is dropped as rounding is taken

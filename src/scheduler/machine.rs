@@ -146,7 +146,8 @@ impl Machine {
             self.freed_until = self.freed_until.max(self.workload.jobs()[job].due);
         }
         let beliefs = self.plan.beliefs.as_mut().filter(|_| self.workload.task(job).repeats());
-        let learned = beliefs.is_some_and(|beliefs| beliefs.learn(self.workload.jobs()[job].task, self.workload.gamma(job).get()));
+        let learned = beliefs
+            .is_some_and(|beliefs| beliefs.learn(self.workload.jobs()[job].task, self.workload.gamma(job).get()));
         // Otherwise the problem is the tail of the one that was solved, and so is its optimum.
         if self.options().policy.reclaims() && (early || learned || self.solved_until < self.freed_until) {
             self.stale = Some(Cause::Completion(job));

@@ -13,6 +13,7 @@ mod options;
 mod outcome;
 mod plan;
 mod policy;
+mod progress;
 mod replan;
 #[cfg(test)]
 pub mod tests;
@@ -23,6 +24,7 @@ pub use layout::{Layout, Slot};
 pub use machine::Machine;
 pub use moment::{Change, Goal, Leg, Moment, Record, Stopwatch};
 pub use options::{Named, Options, SolverChoice, TieBreak, Window};
-pub use outcome::{Counts, Fate, Outcome, Progress, RunError, run};
+pub use outcome::{Counts, Fate, Outcome, RunError, run};
 pub use plan::Plan;
 pub use policy::Policy;
+pub use progress::{Gauge, Progress};

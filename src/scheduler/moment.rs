@@ -76,7 +76,13 @@ pub struct Leg {
 
 impl Leg {
     /// Makes the first plan, and travels to `goal`.
-    pub fn from_start(workload: Arc<Workload>, options: Options, goal: Goal, watch: Stopwatch, progress: Progress) -> Result<Self, RunError> {
+    pub fn from_start(
+        workload: Arc<Workload>,
+        options: Options,
+        goal: Goal,
+        watch: Stopwatch,
+        progress: Progress,
+    ) -> Result<Self, RunError> {
         let began = watch();
         let (machine, event) = Machine::start(workload, options)?;
         let (elapsed, planned) = (watch() - began, machine.projected());
@@ -200,10 +206,9 @@ impl Moment {
         while time > 0
             && let Some(layout) = forecast.next()
         {
-            for slot in layout.slots.iter().filter(|slot| slot.job == job && slot.end > now) {
-                let (core, start) = (layout.cores[slot.chunk], slot.start.max(now));
-                slots.push(Segment { job, core, start, end: slot.end, speed: slot.speed });
-                time -= slot.end - start;
+            for slot in layout.segments(now).filter(|slot| slot.job == job) {
+                time -= slot.end - slot.start;
+                slots.push(slot);
             }
         }
         slots
@@ -214,12 +219,20 @@ fn change(before: &Machine, after: &Machine, elapsed: Duration) -> Change {
     /// A smaller relative change of speed would not show in the digits that are printed.
     const NOTICEABLE: f64 = 1e-3;
     let speeds = after.plan().live().iter().filter_map(|live| {
-        Some((live.job, before.plan().mean_speed(live.job)?, after.plan().mean_speed(live.job)?)).filter(|_| !live.finished)
+        Some((live.job, before.plan().mean_speed(live.job)?, after.plan().mean_speed(live.job)?))
+            .filter(|_| !live.finished)
     });
     let (mut slowed, hastened): (Vec<_>, Vec<_>) =
         speeds.filter(|(_, from, to)| (from - to).abs() > NOTICEABLE * from).partition(|(_, from, to)| to < from);
     let slowed_count = slowed.len();
     slowed.sort_by(|a, b| (a.2 / a.1).total_cmp(&(b.2 / b.1)));
     let slowed = slowed.iter().take(3).copied().collect();
-    Change { before: before.projected(), after: after.projected(), slowed, slowed_count, hastened_count: hastened.len(), elapsed }
+    Change {
+        before: before.projected(),
+        after: after.projected(),
+        slowed,
+        slowed_count,
+        hastened_count: hastened.len(),
+        elapsed,
+    }
 }

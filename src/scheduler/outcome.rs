@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Kind, Machine, Options, Segment, audit};
+use super::{Kind, Machine, Options, Progress, Segment, audit};
 use crate::model::{JobId, Ticks, Workload};
 use crate::partition::Solver;
 
@@ -18,9 +18,6 @@ pub enum RunError {
     #[error("cancelled")]
     Cancelled,
 }
-
-/// Hears of the fraction done, and returns whether to go on.
-pub type Progress<'a> = &'a (dyn Fn(f64) -> bool + Sync);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Fate {
@@ -73,7 +70,10 @@ impl Outcome {
     /// The power above idle of all cores together, from each instant at which it changes.
     pub fn power_steps(&self) -> Vec<(Ticks, f64)> {
         let power = |segment: &Segment| self.workload.processor().power_above_idle(segment.speed);
-        let edges = self.segments.iter().flat_map(|segment| [(segment.start, 1, power(segment)), (segment.end, -1, power(segment))]);
+        let edges = self
+            .segments
+            .iter()
+            .flat_map(|segment| [(segment.start, 1, power(segment)), (segment.end, -1, power(segment))]);
         let mut edges: Vec<(Ticks, i32, f64)> = edges.collect();
         edges.sort_by_key(|&(time, sign, _)| (time, sign));
         let mut steps = vec![(0, 0.0)];

@@ -26,7 +26,8 @@ pub(super) struct Setup {
 impl Setup {
     pub fn new(workload: &Workload, jobs: Arc<[Job]>, tariff: Tariff, solver: Solver, options: Options) -> Self {
         let scenario = workload.scenario();
-        let priors = scenario.tasks.iter().map(|task| task.expected_gamma.or(scenario.expected_gamma).map_or(1.0, Gamma::get));
+        let priors =
+            scenario.tasks.iter().map(|task| task.expected_gamma.or(scenario.expected_gamma).map_or(1.0, Gamma::get));
         let beliefs = options.policy.hedges().then(|| Beliefs::new(priors.collect()));
         Self { jobs, cores: workload.cores(), tariff, solver, options, beliefs }
     }

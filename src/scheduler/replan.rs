@@ -36,7 +36,8 @@ impl Plan {
     /// Plans every announced job, over the whole horizon.
     pub(super) fn first(setup: Setup) -> Result<(Self, Facts), Infeasible> {
         let announced = (0..setup.jobs.len()).filter(|&job| setup.jobs[job].announced);
-        let demands: Vec<Demand> = announced.map(|job| setup.demand(&Live::new(job, &setup, 0), 0, Ticks::MAX, 0)).collect();
+        let demands: Vec<Demand> =
+            announced.map(|job| setup.demand(&Live::new(job, &setup, 0), 0, Ticks::MAX, 0)).collect();
         let Solution { partition, times, facts } = setup.solve(0, 0, &demands)?;
 
         let jobs = setup.jobs.len();
@@ -66,9 +67,11 @@ impl Plan {
 
     /// Whether any job is left to plan for.
     pub(super) fn has_work(&self) -> bool {
-        self.live.iter().any(|live| !live.finished) || self.intervals_ahead().take(self.window()).any(|next| {
-            next.shares.iter().any(|share| share.job() >= self.next_job)
-        })
+        self.live.iter().any(|live| !live.finished)
+            || self
+                .intervals_ahead()
+                .take(self.window())
+                .any(|next| next.shares.iter().any(|share| share.job() >= self.next_job))
     }
 
     /// How many intervals after the current one a re-solve replaces.
@@ -138,11 +141,13 @@ impl Plan {
         let slots = self.queues.iter().flat_map(|queue| &self.layout.slots[queue.clone()]);
         let current = slots.map(|slot| (slot.job, slot.end - slot.start.max(self.now)));
         let shares = self.intervals_ahead().take(count).flat_map(|next| next.shares);
-        current.chain(shares.map(|share| (share.job(), share.time))).filter(|&(job, _)| outlives(job)).for_each(|(job, time)| {
-            if let Some(index) = find(live, job) {
-                beyond[index] -= time;
-            }
-        });
+        current.chain(shares.map(|share| (share.job(), share.time))).filter(|&(job, _)| outlives(job)).for_each(
+            |(job, time)| {
+                if let Some(index) = find(live, job) {
+                    beyond[index] -= time;
+                }
+            },
+        );
         beyond
     }
 }

@@ -12,11 +12,19 @@ use crate::model::{Fault, limits};
 type Element<'a> = roxmltree::Node<'a, 'a>;
 
 /// For each key of a task, SimSo's attribute.
-const NAMES: [(&str, &str); 4] = [("wcet", "WCET"), ("arrival", "activationDate"), ("arrivals", "list_activation_dates"), ("gamma", "ACET")];
+const NAMES: [(&str, &str); 4] =
+    [("wcet", "WCET"), ("arrival", "activationDate"), ("arrivals", "list_activation_dates"), ("gamma", "ACET")];
 
 /// Attributes, of any element, that stand for time which the model does not charge.
-const OVERHEADS: [&str; 7] =
-    ["overhead", "overhead_activate", "overhead_terminate", "cs_overhead", "cl_overhead", "migration_overhead", "preemption_cost"];
+const OVERHEADS: [&str; 7] = [
+    "overhead",
+    "overhead_activate",
+    "overhead_terminate",
+    "cs_overhead",
+    "cl_overhead",
+    "migration_overhead",
+    "preemption_cost",
+];
 
 struct Reader<'a> {
     source: &'a Source,
@@ -65,13 +73,19 @@ impl Reader<'_> {
         self.source.error_at(self.start + element.range().start, message).in_field(field)
     }
 
-    fn value(&self, element: Element, name: &str, read: fn(&Node) -> Result<f64, Fault>) -> Result<Option<f64>, InputError> {
+    fn value(
+        &self,
+        element: Element,
+        name: &str,
+        read: fn(&Node) -> Result<f64, Fault>,
+    ) -> Result<Option<f64>, InputError> {
         let value = attribute(element, name).map(|text| read(&Node::Text(text.to_owned())));
         value.transpose().map_err(|fault| self.error(element, name, fault.message))
     }
 
     fn required(&self, element: Element, name: &str) -> Result<f64, InputError> {
-        self.value(element, name, Node::positive)?.ok_or_else(|| self.error(element, name, "this is required, but missing"))
+        self.value(element, name, Node::positive)?
+            .ok_or_else(|| self.error(element, name, "this is required, but missing"))
     }
 
     fn note(&mut self, note: &'static str, task: &str) {
@@ -88,7 +102,8 @@ impl Reader<'_> {
         let duration = self.value(simulation, "duration", Node::positive)?.unwrap_or(50_000.0);
         self.horizon = duration / self.value(simulation, "cycles_per_ms", Node::positive)?.unwrap_or(1e6);
         self.uses_acet = is(simulation, "etm", &["acet"]);
-        if attribute(simulation, "etm").is_some() && !is(simulation, "etm", &["wcet", "acet", "cache", "fixedpenalty"]) {
+        if attribute(simulation, "etm").is_some() && !is(simulation, "etm", &["wcet", "acet", "cache", "fixedpenalty"])
+        {
             return Err(self.error(simulation, "etm", "expected wcet, acet, cache or fixedpenalty"));
         }
         let cores = self.cores(simulation)?;
@@ -123,11 +138,18 @@ impl Reader<'_> {
         for processor in named(simulation, "processor") {
             let speed = self.value(processor, "speed", Node::positive)?.unwrap_or(1.0);
             if cores > 0 && speed != self.speed {
-                let message = format!("the cores have different speeds, {} and {speed}, but the model needs identical cores", self.speed);
+                let message = format!(
+                    "the cores have different speeds, {} and {speed}, but the model needs identical cores",
+                    self.speed
+                );
                 return Err(self.error(processor, "speed", message));
             }
             if cores == limits::CORES {
-                return Err(self.error(processor, "", format!("there are more cores than the limit of {cores}; use fewer")));
+                return Err(self.error(
+                    processor,
+                    "",
+                    format!("there are more cores than the limit of {cores}; use fewer"),
+                ));
             }
             (cores, self.speed) = (cores + 1, speed);
         }
@@ -136,13 +158,16 @@ impl Reader<'_> {
 
     fn task(&mut self, element: Element, name: String) -> Result<Option<Node>, InputError> {
         if attribute(element, "followed_by").is_some() && !is(element, "followed_by", &["-1", "none"]) {
-            let message = "one task activates another, but the model's jobs are independent; give the follower its own arrivals";
+            let message =
+                "one task activates another, but the model's jobs are independent; give the follower its own arrivals";
             return Err(self.error(element, "followed_by", message));
         }
         let Some(mut entries) = self.release(element, &name)? else { return Ok(None) };
         let wcet = self.required(element, "WCET")?;
         entries.push(("wcet", Node::Number(wcet / self.speed)));
-        entries.extend(self.value(element, "deadline", Node::number)?.map(|deadline| ("deadline", Node::Number(deadline))));
+        entries.extend(
+            self.value(element, "deadline", Node::number)?.map(|deadline| ("deadline", Node::Number(deadline))),
+        );
         let acet = self.value(element, "ACET", Node::number)?.filter(|&acet| self.uses_acet && acet != 0.0);
         if let Some(acet) = acet {
             if acet > wcet {
@@ -165,14 +190,18 @@ impl Reader<'_> {
         match attribute(element, "task_type").unwrap_or(old_kind).to_lowercase().as_str() {
             "periodic" => {
                 let offset = self.value(element, "activationDate", Node::number)?.unwrap_or(0.0);
-                Ok(Some(vec![("arrival", Node::Number(offset)), ("period", Node::Number(self.required(element, "period")?))]))
+                Ok(Some(vec![
+                    ("arrival", Node::Number(offset)),
+                    ("period", Node::Number(self.required(element, "period")?)),
+                ]))
             }
             "sporadic" => {
                 let field = "list_activation_dates";
                 let dates = attribute(element, field).unwrap_or("").split(',').filter(|date| !date.trim().is_empty());
                 let dates: Result<Vec<f64>, Fault> = dates.map(|date| Node::Text(date.to_owned()).number()).collect();
                 let dates = dates.map_err(|fault| self.error(element, field, fault.message))?;
-                let within: Vec<Node> = dates.iter().copied().filter(|&date| date < self.horizon).map(Node::Number).collect();
+                let within: Vec<Node> =
+                    dates.iter().copied().filter(|&date| date < self.horizon).map(Node::Number).collect();
                 if dates.is_empty() {
                     self.note("sporadic with no dates, so it is left out", name);
                 } else if within.len() < dates.len() {
@@ -201,7 +230,9 @@ fn unmodelled(simulation: Element) -> Option<String> {
         if element.has_tag_name("cache") || is(element, "etm", &["cache"]) || old_cache_model {
             found.insert("caches");
         }
-        if attribute(element, "priority").is_some() || element.has_tag_name("field") && is(element, "name", &["priority"]) {
+        if attribute(element, "priority").is_some()
+            || element.has_tag_name("field") && is(element, "name", &["priority"])
+        {
             found.insert("priorities");
         } else if element.has_tag_name("field") {
             found.insert("custom fields");

@@ -12,7 +12,8 @@ pub fn check(text: &str) -> Result<(), (usize, String)> {
     while let Some(found) = text[offset..].find('<') {
         let start = offset + found;
         let tag = &text[start..];
-        let skipped = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")].into_iter().find(|(open, _)| tag.starts_with(open));
+        let skipped =
+            [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")].into_iter().find(|(open, _)| tag.starts_with(open));
         if let Some((open, close)) = skipped {
             offset = tag[open.len()..].find(close).map_or(text.len(), |end| start + open.len() + end);
             continue;
@@ -36,10 +37,16 @@ pub fn check(text: &str) -> Result<(), (usize, String)> {
             depth += 1;
         }
         if depth > limits::NESTING {
-            return Err((start, format!("the nesting is deeper than the limit of {}; check for unclosed elements", limits::NESTING)));
+            return Err((
+                start,
+                format!("the nesting is deeper than the limit of {}; check for unclosed elements", limits::NESTING),
+            ));
         }
         if attributes > ATTRIBUTES {
-            return Err((start, format!("the element is over the limit of {ATTRIBUTES} attributes; remove those it does not need")));
+            return Err((
+                start,
+                format!("the element is over the limit of {ATTRIBUTES} attributes; remove those it does not need"),
+            ));
         }
         offset = start + end;
     }

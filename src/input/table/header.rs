@@ -8,11 +8,17 @@ use crate::model::text::quoted;
 const HEADINGS: &[(&str, &[&str])] = &[
     ("name", &["name", "task", "taskname", "job", "jobname", "label"]),
     ("id", &["id", "taskid", "jobid"]),
-    ("wcet", &["wcet", "c", "ci", "executiontime", "exectime", "execution", "computationtime", "worstcaseexecutiontime"]),
+    (
+        "wcet",
+        &["wcet", "c", "ci", "executiontime", "exectime", "execution", "computationtime", "worstcaseexecutiontime"],
+    ),
     ("cycles", &["cycles", "wcec"]),
     ("period", &["period", "t", "ti"]),
     ("deadline", &["deadline", "d", "di", "relativedeadline"]),
-    ("arrival", &["arrival", "arrivaltime", "release", "releasetime", "offset", "phase", "activationdate", "o", "φ", "ϕ"]),
+    (
+        "arrival",
+        &["arrival", "arrivaltime", "release", "releasetime", "offset", "phase", "activationdate", "o", "φ", "ϕ"],
+    ),
     ("gamma", &["gamma", "γ"]),
     ("expected_gamma", &["expectedgamma", "expectedγ"]),
     ("announced", &["announced"]),
@@ -23,7 +29,11 @@ const DOUBTFUL: &[(&str, &str, &str)] = &[
     ("p", "period", "it could be a period or a priority; call it period, or priority"),
     ("r", "arrival", "it could be a release or a response time; call it release, or response"),
     ("a", "arrival", "if it is the arrival, call it arrival"),
-    ("absolutedeadline", "deadline", "deadlines are relative to the arrival; subtract it, and call the column deadline"),
+    (
+        "absolutedeadline",
+        "deadline",
+        "deadlines are relative to the arrival; subtract it, and call the column deadline",
+    ),
     ("arrivals", "", "a table has one arrival a row; use YAML for lists"),
 ];
 
@@ -68,7 +78,10 @@ fn split(heading: &str) -> (String, Vec<String>) {
     let word = parts.next().unwrap_or("").trim();
     let mut notes: Vec<String> = parts.map(|note| note.trim().trim_start_matches("in ").to_owned()).collect();
     notes.retain(|note| !note.is_empty());
-    match word.rsplit_once([' ', '_', '/', '-', '\n']).filter(|(_, last)| TimeUnit::parse(last).is_some() || *last == "%") {
+    match word
+        .rsplit_once([' ', '_', '/', '-', '\n'])
+        .filter(|(_, last)| TimeUnit::parse(last).is_some() || *last == "%")
+    {
         Some((word, unit)) => (squeeze(word.trim().trim_end_matches(" in")), [notes, vec![unit.to_owned()]].concat()),
         None => (squeeze(word), notes),
     }
@@ -97,7 +110,12 @@ pub fn read<'a>(cells: impl Iterator<Item = &'a str>) -> Result<(Vec<Column>, Ve
                 None if note == "cycles" && key == "wcet" => column.key = "cycles",
                 // As in `Period (T)`.
                 None if key_of(&squeeze(note)) == Some(key) || note == "relative" || key == "name" => {}
-                _ => return Err((column.heading, format!("the unit {} is not known here; times take s, ms, us or ns", quoted(note)))),
+                _ => {
+                    return Err((
+                        column.heading,
+                        format!("the unit {} is not known here; times take s, ms, us or ns", quoted(note)),
+                    ));
+                }
             }
         }
         // Beside `Name`, a column headed `Task` is a number, like one headed `ID`.
@@ -108,7 +126,10 @@ pub fn read<'a>(cells: impl Iterator<Item = &'a str>) -> Result<(Vec<Column>, Ve
                 }
             }
             Some(earlier) => {
-                return Err((column.heading, format!("this and {} both give the {key}; keep one", quoted(&earlier.heading))));
+                return Err((
+                    column.heading,
+                    format!("this and {} both give the {key}; keep one", quoted(&earlier.heading)),
+                ));
             }
             None => columns.push(column),
         }
@@ -119,7 +140,8 @@ pub fn read<'a>(cells: impl Iterator<Item = &'a str>) -> Result<(Vec<Column>, Ve
     columns.retain(|column| column.key != "id");
 
     let absent = |key: &str| !columns.iter().any(|column| column.key == key);
-    let missing: Vec<&str> = ["wcet", "period", "deadline", "arrival", "gamma", "announced"].into_iter().filter(|key| absent(key)).collect();
+    let missing: Vec<&str> =
+        ["wcet", "period", "deadline", "arrival", "gamma", "announced"].into_iter().filter(|key| absent(key)).collect();
     for (heading, word) in &others {
         let doubt = DOUBTFUL.iter().find(|(doubtful, key, _)| doubtful == word && absent(key));
         let advice = doubt.map(|(_, _, advice)| (*advice).to_owned());

@@ -18,7 +18,8 @@ const WIDEST_HEADER: usize = 1000;
 
 /// Each row, with the offset of its first byte.
 fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = (usize, StringRecord)> {
-    let reader = ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
+    let reader =
+        ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
     // Text that is in memory, and already UTF-8, cannot fail to be read.
     reader.into_records().map_while(Result::ok).map(|row| {
         let offset = row.position().map_or(0, |position| position.byte() as usize);
@@ -87,13 +88,18 @@ pub fn read(source: Source, remarks: &mut Vec<String>) -> Result<(Node, Origin),
     for (offset, row) in &body {
         let cells: Vec<&str> = cells(row).collect();
         if let Some(extra) = cells.iter().skip(width).find(|cell| !cell.is_empty()) {
-            let cause = if delimiter == b',' { "; a decimal comma, or a comma in a name, needs quotes round the cell" } else { "" };
+            let cause = if delimiter == b',' {
+                "; a decimal comma, or a comma in a name, needs quotes round the cell"
+            } else {
+                ""
+            };
             return Err(source.error_at(*offset, format!("the cell {} has no heading above it{cause}", quoted(extra))));
         }
         let mut entries = Vec::with_capacity(columns.len());
         for column in &columns {
             let cell = cells.get(column.index).copied().unwrap_or("");
-            let value = value(column, cell, marks).map_err(|message| source.error_at(*offset, message).in_field(&column.heading))?;
+            let value = value(column, cell, marks)
+                .map_err(|message| source.error_at(*offset, message).in_field(&column.heading))?;
             entries.extend(value.map(|value| (column.key, value)));
         }
         tasks.push(Node::map(entries));
@@ -113,7 +119,9 @@ fn value(column: &Column, cell: &str, marks: Marks) -> Result<Option<Node>, Stri
     let percent = cell.strip_suffix('%').filter(|_| column.key.ends_with("gamma"));
     let node = Node::Text(marks.normalise(percent.unwrap_or(cell))?);
     let number = match column.unit {
-        Unit::Time(unit) => node.quantity().map(|(time, own)| own.unwrap_or(unit).convert(time, TimeUnit::Milliseconds)),
+        Unit::Time(unit) => {
+            node.quantity().map(|(time, own)| own.unwrap_or(unit).convert(time, TimeUnit::Milliseconds))
+        }
         _ if percent.is_some() || column.unit == Unit::Percent => node.number().map(|number| number / 100.0),
         _ => return Ok(Some(node)),
     };
@@ -126,10 +134,17 @@ fn column_remarks(columns: &[Column], ignored: &[String]) -> Vec<String> {
         let names = listed(ignored.iter().map(|heading| quoted(heading)), 6);
         remarks.push(format!("ignored, because the model has no use for them: the columns {names}"));
     }
-    let bare: Vec<String> = columns.iter().filter(|column| column.is_time() && column.unit == Unit::None).map(|column| quoted(&column.heading)).collect();
+    let bare: Vec<String> = columns
+        .iter()
+        .filter(|column| column.is_time() && column.unit == Unit::None)
+        .map(|column| quoted(&column.heading))
+        .collect();
     let other_unit = |column: &Column| matches!(column.unit, Unit::Time(unit) if unit != TimeUnit::Milliseconds);
     if !bare.is_empty() && columns.iter().any(other_unit) {
-        remarks.push(format!("no unit is given for {}, so ms is used, unlike in other columns", listed(bare.into_iter(), 4)));
+        remarks.push(format!(
+            "no unit is given for {}, so ms is used, unlike in other columns",
+            listed(bare.into_iter(), 4)
+        ));
     }
     remarks
 }

@@ -1,0 +1,10 @@
+# Four periodic tasks over one hyperperiod, with a different gamma for each job.
+name: periodic
+processor: xscale
+cores: 2
+seed: 1
+tasks:
+  - {name: ctrl, period: 10, wcet: 3, gamma: [0.4, 0.9]}
+  - {name: audio, period: 20, wcet: 6, gamma: {mean: 0.6, stddev: 0.1}}
+  - {name: video, period: 40, wcet: 22, gamma: {min: 0.3, max: 0.8}}
+  - {name: log, period: 40, wcet: 8, gamma: 0.5}

@@ -1,0 +1,11 @@
+# Two unannounced jobs: one is fitted in, and one is rejected.
+# The jobs that were admitted keep their deadlines either way.
+name: surprise
+processor: xscale
+cores: 2
+tasks:
+  - {name: video, wcet: 7, deadline: 12}
+  - {name: audio, wcet: 5, deadline: 10}
+  - {name: irq, arrival: 3, wcet: 2, deadline: 3, announced: false}
+  - {name: burst, arrival: 8, wcet: 3.9, deadline: 4, announced: false}
+  - {name: log, arrival: 4, wcet: 2.5, deadline: 8}

@@ -1,0 +1,308 @@
+//! The commands and their options.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueHint};
+
+use crate::input::presets::{DEFAULT_SCENARIO, Kind};
+use crate::input::{InputError, Node, Source, find_processor, read_gamma, read_gamma_source};
+use crate::model::{Fault, Gamma, GammaSource, Overrides, Scenario, TimeUnit};
+use crate::report::{Format, SUMMARY_FORMATS};
+use crate::scheduler::{Named, Options, Policy, SolverChoice, TieBreak, Window};
+use crate::study::Shard;
+
+/// See and measure energy-optimal multiprocessor real-time scheduling.
+///
+/// With no command, opens the stepper. Exit status: 0 done, 2 bad usage or input, 3 infeasible,
+/// 1 anything else.
+#[derive(Debug, Parser)]
+#[command(name = "slackline", version, args_conflicts_with_subcommands = true, max_term_width = 100)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub stepper: Stepper,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Solve once for the worst case, and print the partition
+    Plan(Single),
+    /// Run a scenario to its end under one policy
+    Run(Single),
+    /// Run every policy on the same jobs, side by side
+    Compare(Compare),
+    /// Run a study: a grid of scenarios, processors, gammas, policies and seeds
+    Sweep(Sweep),
+    /// Write a random scenario
+    Generate(Generate),
+    /// Print a SimSo, CSV or TSV file as scenario YAML
+    Convert(Convert),
+    /// List the presets, or print one as YAML
+    Presets {
+        /// The preset to print
+        name: Option<String>,
+        /// List them as a table or as JSON
+        #[arg(long, value_parser = one_of(&[Format::Table, Format::Json]), ignore_case = true, default_value = "table")]
+        format: Format,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Draw the stepper as SVG, after pressing some keys
+    Screenshot(Screenshot),
+    /// Print a script that completes commands and options in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Debug, Args)]
+pub struct Stepper {
+    /// A YAML, SimSo XML, CSV or TSV file, - for standard input, or a preset
+    #[arg(default_value = DEFAULT_SCENARIO, value_hint = ValueHint::FilePath)]
+    pub scenario: PathBuf,
+    #[command(flatten)]
+    pub changes: Changes,
+    #[command(flatten)]
+    pub scheduling: Scheduling,
+}
+
+#[derive(Debug, Args)]
+pub struct Subject {
+    /// A YAML, SimSo XML, CSV or TSV file, - for standard input, or a preset
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub scenario: PathBuf,
+    #[command(flatten)]
+    pub changes: Changes,
+}
+
+#[derive(Debug, Args)]
+pub struct Single {
+    #[command(flatten)]
+    pub subject: Subject,
+    #[command(flatten)]
+    pub scheduling: Scheduling,
+    /// csv lists the segments, svg is a Gantt chart, and perfetto is a trace
+    #[arg(long, value_parser = one_of(Format::ALL), ignore_case = true, default_value = "table", help_heading = "Output")]
+    pub format: Format,
+    /// Leave the lists of jobs and segments out of a table or JSON
+    #[arg(long, help_heading = "Output")]
+    pub summary: bool,
+    /// The stretch of time that an SVG shows [default: all]
+    #[arg(long, value_name = "FROM..TO", value_parser = parsed(read_view), help_heading = "Output")]
+    pub view: Option<(f64, f64)>,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Debug, Args)]
+pub struct Compare {
+    #[command(flatten)]
+    pub subject: Subject,
+    #[command(flatten)]
+    pub solving: Solving,
+    /// svg plots power and energy over time
+    #[arg(long, value_parser = one_of(SUMMARY_FORMATS), ignore_case = true, default_value = "table", help_heading = "Output")]
+    pub format: Format,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Debug, Args)]
+pub struct Sweep {
+    /// A YAML file, - for standard input, or a preset. An option below replaces the study's own values
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub study: PathBuf,
+    /// Run only part I of N, counted from 1
+    #[arg(long, value_name = "I/N", value_parser = Shard::parse)]
+    pub shard: Option<Shard>,
+    /// How many runs to do at once [default: one for each core]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+    #[command(flatten)]
+    pub changes: Changes,
+    #[command(flatten)]
+    pub scheduling: Scheduling,
+    /// A table with a plot, a row for each run, or a plot
+    #[arg(long, value_parser = one_of(SUMMARY_FORMATS), ignore_case = true, default_value = "table", help_heading = "Output")]
+    pub format: Format,
+    /// In CSV and JSON, give only the means over seeds, with their confidence intervals
+    #[arg(long, help_heading = "Output")]
+    pub summary: bool,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Debug, Args)]
+pub struct Generate {
+    /// Periodic tasks, or one-off jobs with Poisson arrivals [default: periodic]
+    #[arg(long, value_parser = ["periodic", "aperiodic"], ignore_case = true)]
+    kind: Option<String>,
+    /// How many tasks [default: 8 periodic, or 50 aperiodic]
+    #[arg(long, value_name = "N", visible_alias = "jobs")]
+    tasks: Option<String>,
+    /// The worst case's share of each core [default: 0.6, on 2 cores]
+    #[arg(long)]
+    load: Option<String>,
+    /// The worst case's share of one core, summed over the tasks, in place of --load
+    #[arg(long, value_name = "U", alias = "utilization")]
+    utilisation: Option<String>,
+    /// A list to pick from, or a log-uniform range such as 10..1000, in ms [default: 10,20,25,40,100,200]
+    #[arg(long)]
+    periods: Option<String>,
+    /// How utilisations are drawn; all give the same distribution [default: auto]
+    #[arg(long, value_parser = ["auto", "uunifast", "fixed-sum"], ignore_case = true)]
+    method: Option<String>,
+    /// The range of aperiodic worst cases, in ms [default: 0.5..4]
+    #[arg(long, value_name = "MIN..MAX")]
+    wcet: Option<String>,
+    /// The range of aperiodic deadlines, in ms [default: 5..40]
+    #[arg(long, value_name = "MIN..MAX")]
+    deadline: Option<String>,
+    #[command(flatten)]
+    pub changes: Changes,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+impl Generate {
+    /// The options as a study would give them, so that one set of rules judges both.
+    pub fn recipe(&self) -> Node {
+        let Self { kind, tasks, load, utilisation, periods, method, wcet, deadline, .. } = self;
+        let keys = ["kind", "tasks", "load", "utilisation", "periods", "method", "wcet", "deadline"];
+        let given = keys.into_iter().zip([kind, tasks, load, utilisation, periods, method, wcet, deadline]);
+        Node::map(given.filter_map(|(key, text)| Some((key, Node::from_argument(text.as_ref()?)))))
+    }
+}
+
+#[derive(Debug, Args)]
+pub struct Convert {
+    #[command(flatten)]
+    pub subject: Subject,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Debug, Args)]
+pub struct Screenshot {
+    #[command(flatten)]
+    pub stepper: Stepper,
+    /// The keys to press first, such as "rjg0.3<Enter><End>"
+    #[arg(long, default_value = "", hide_default_value = true, allow_hyphen_values = true, help_heading = "Output")]
+    pub keys: String,
+    /// The terminal's size
+    #[arg(long, value_name = "COLUMNSxROWS", default_value = "120x40", value_parser = read_size, help_heading = "Output")]
+    pub size: (u16, u16),
+    /// Draw on white
+    #[arg(long, help_heading = "Output")]
+    pub light: bool,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Debug, Args)]
+pub struct Output {
+    /// Write to this file, whole or not at all
+    #[arg(long = "output", short = 'o', value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Output")]
+    pub file: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "In place of the scenario's own")]
+pub struct Changes {
+    /// xscale, powerpc, xscale-curve, powerpc-curve, or a YAML file
+    #[arg(long, value_hint = ValueHint::FilePath)]
+    processor: Option<PathBuf>,
+    /// The number of cores
+    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = parsed(|node| Scenario::check_cores(node.count()?)))]
+    cores: Option<usize>,
+    /// Periodic jobs arrive before this time, such as 200 or 2s
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true, value_parser = parsed(Node::length))]
+    horizon: Option<(f64, Option<TimeUnit>)>,
+    /// For everything that is drawn at random
+    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = parsed(Node::whole))]
+    seed: Option<u64>,
+    /// The fraction of its worst case that every job needs, such as 0.5, or 0.3..0.7 for uniform draws
+    #[arg(long, allow_negative_numbers = true, value_parser = parsed(read_gamma_source))]
+    gamma: Option<GammaSource>,
+    /// What the hedged policy believes of every task at first
+    #[arg(long, value_name = "GAMMA", allow_negative_numbers = true, value_parser = parsed(read_gamma))]
+    expected_gamma: Option<Gamma>,
+}
+
+impl Changes {
+    pub fn overrides(&self) -> Result<Overrides, InputError> {
+        let processor =
+            self.processor.as_ref().map(|name| Source::open(name, Kind::Processor).and_then(find_processor));
+        let Self { cores, horizon, seed, expected_gamma, .. } = *self;
+        Ok(Overrides {
+            processor: processor.transpose()?,
+            cores,
+            horizon,
+            seed,
+            gamma: self.gamma.clone(),
+            expected_gamma,
+        })
+    }
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Scheduling")]
+pub struct Scheduling {
+    /// What the scheduler knows, and when it solves again [default: feedback]
+    #[arg(long, value_parser = one_of(Policy::ALL), ignore_case = true)]
+    pub policy: Option<Policy>,
+    #[command(flatten)]
+    pub solving: Solving,
+}
+
+impl Scheduling {
+    pub fn options(&self) -> Options {
+        self.solving.over(Options::default()).with_policy(self.policy.unwrap_or_default())
+    }
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Scheduling")]
+pub struct Solving {
+    /// Which of the equally cheap plans to run [default: slow-first]
+    #[arg(long, value_parser = one_of(TieBreak::ALL), ignore_case = true)]
+    pub tie_break: Option<TieBreak>,
+    /// auto takes Clarabel for a small scenario, and maximum flow otherwise [default: auto]
+    #[arg(long, value_parser = one_of(SolverChoice::ALL), ignore_case = true)]
+    solver: Option<SolverChoice>,
+    /// How many intervals a re-solve looks ahead, or all for the whole horizon [default: 32]
+    #[arg(long, value_name = "N|all", value_parser = Window::parse)]
+    window: Option<Window>,
+}
+
+impl Solving {
+    pub fn over(&self, base: Options) -> Options {
+        let (solver, window) = (self.solver.unwrap_or(base.solver), self.window.unwrap_or(base.window));
+        Options { tie_break: self.tie_break.unwrap_or(base.tie_break), solver, window, ..base }
+    }
+}
+
+fn one_of<T: Named + Send + Sync>(choices: &'static [T]) -> impl TypedValueParser<Value = T> {
+    let names = PossibleValuesParser::new(choices.iter().map(|choice| choice.name()));
+    names.try_map(|name| T::from_name(&name).ok_or("this is not one of the choices"))
+}
+
+/// Reads an argument by the rules that the same value has in a file.
+fn parsed<T>(read: fn(&Node) -> Result<T, Fault>) -> impl Fn(&str) -> Result<T, String> + Clone {
+    move |text| read(&Node::from_argument(text)).map_err(|fault| fault.message)
+}
+
+fn read_view(node: &Node) -> Result<(f64, f64), Fault> {
+    let fields = node.fields(&["min", "max"]).map_err(|_| node.mismatch("two times, such as 100..150"))?;
+    Ok((fields.required("min", Node::number)?, fields.required("max", Node::number)?))
+}
+
+fn read_size(text: &str) -> Result<(u16, u16), String> {
+    let side = |text: &str| text.parse().ok().filter(|side| (1..=500).contains(side));
+    let size = text.split_once('x').and_then(|(columns, rows)| Some((side(columns)?, side(rows)?)));
+    size.ok_or_else(|| "give columns and rows from 1 to 500, such as 120x40".to_owned())
+}

@@ -1,0 +1,59 @@
+//! Where results, warnings and progress go.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::Path;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::failure::Failure;
+use crate::model::text::printable;
+use crate::report::save;
+use crate::scheduler::{Gauge, Progress};
+
+pub fn allows_colour() -> bool {
+    std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+pub fn warn(warnings: impl IntoIterator<Item = String>) {
+    for warning in warnings {
+        let _ = writeln!(io::stderr(), "warning: {warning}");
+    }
+}
+
+/// Writes to the file, or to standard output if there is none or it is `-`.
+pub fn deliver(file: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    let (place, written) = match file.filter(|path| path.as_os_str() != "-") {
+        Some(path) => (printable(&path.to_string_lossy()), save(path, write)),
+        None => {
+            let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+            ("standard output".to_owned(), write(&mut out).and_then(|()| out.flush()))
+        }
+    };
+    written.map_err(|source| Failure::Output { place, source })
+}
+
+/// Does `work`, with a bar on standard error if that is a terminal and the work takes long.
+pub fn with_progress<T>(work: impl FnOnce(Progress) -> T) -> T {
+    const STEPS: u64 = 1000;
+    if !io::stderr().is_terminal() {
+        return work(&|_| true);
+    }
+    let gauge = &Gauge::default();
+    let (working, done) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            let style = ProgressStyle::with_template("{wide_bar} {percent:>3}% {elapsed}")
+                .unwrap_or_else(|_| ProgressStyle::default_bar());
+            let mut bar = None;
+            while done.recv_timeout(Duration::from_millis(200)) == Err(RecvTimeoutError::Timeout) {
+                let bar = bar.get_or_insert_with(|| ProgressBar::new(STEPS).with_style(style.clone()));
+                bar.set_position((gauge.fraction() * STEPS as f64) as u64);
+            }
+            bar.inspect(ProgressBar::finish_and_clear);
+        });
+        let _working = working;
+        work(&|fraction| gauge.report(fraction))
+    })
+}

@@ -1,0 +1,79 @@
+//! Why a command failed, and how that is told.
+
+use std::io::{self, IsTerminal, Write};
+use std::process::ExitCode;
+
+use color_eyre::Section;
+use color_eyre::config::{HookBuilder, Theme};
+use color_eyre::eyre::Report;
+
+use crate::input::InputError;
+use crate::scheduler::RunError;
+use crate::study::SweepError;
+use crate::tui::TuiError;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    #[error(transparent)]
+    Input(#[from] InputError),
+    #[error("{0}")]
+    Usage(String),
+    #[error(transparent)]
+    Run(#[from] RunError),
+    #[error("cannot write to {place}")]
+    Output { place: String, source: io::Error },
+    #[error(transparent)]
+    Stepper(TuiError),
+}
+
+impl From<SweepError> for Failure {
+    fn from(error: SweepError) -> Self {
+        match error {
+            SweepError::Input(error) => error.into(),
+            SweepError::Run(error) => error.into(),
+        }
+    }
+}
+
+impl From<TuiError> for Failure {
+    fn from(error: TuiError) -> Self {
+        match error {
+            TuiError::Run(error) => error.into(),
+            error => Self::Stepper(error),
+        }
+    }
+}
+
+pub fn install_hooks() {
+    let theme =
+        if io::stderr().is_terminal() && super::console::allows_colour() { Theme::dark() } else { Theme::new() };
+    // A program that calls this library may have installed its own, which then stay.
+    let _ = HookBuilder::default().theme(theme).display_env_section(false).install();
+}
+
+impl Failure {
+    /// Prints the failure, and returns the exit status.
+    pub fn report(self) -> ExitCode {
+        let (status, suggestion) = match &self {
+            Self::Output { source, .. } if source.kind() == io::ErrorKind::BrokenPipe => return ExitCode::SUCCESS,
+            Self::Input(_) | Self::Usage(_) | Self::Run(RunError::TooLarge(_)) => (2, None),
+            Self::Stepper(TuiError::NoTerminal) => (2, Some("without one, use `slackline run SCENARIO`")),
+            Self::Run(RunError::Infeasible(_)) => {
+                (3, Some("lengthen a deadline or shorten a job; where several compete, --cores may help"))
+            }
+            _ => (1, None),
+        };
+        let is_defect = matches!(self, Self::Run(RunError::Defect(_)));
+        let report = Report::new(self);
+        // Only our own mistakes get a backtrace, even where RUST_BACKTRACE asks for one.
+        let text = match suggestion {
+            _ if is_defect => {
+                format!("{:?}", report.suggestion("try the other --solver, and please report this with the scenario"))
+            }
+            Some(suggestion) => format!("{report:#}\nhelp: {suggestion}"),
+            None => format!("{report:#}"),
+        };
+        let _ = writeln!(io::stderr(), "error: {text}");
+        ExitCode::from(status)
+    }
+}

@@ -1,0 +1,30 @@
+//! The command line: arguments → a command → an exit status.
+
+mod arguments;
+mod commands;
+mod console;
+mod failure;
+
+use std::panic::catch_unwind;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Runs the `slackline` command with this process's arguments.
+///
+/// The status is 0 if it is done, 2 for bad usage or input, 3 if the jobs are infeasible, and 1 for
+/// anything else.
+///
+/// ```no_run
+/// fn main() -> std::process::ExitCode {
+///     slackline::main()
+/// }
+/// ```
+pub fn main() -> ExitCode {
+    failure::install_hooks();
+    match catch_unwind(|| commands::dispatch(arguments::Cli::parse())) {
+        Ok(Ok(())) => ExitCode::SUCCESS,
+        Ok(Err(failure)) => failure.report(),
+        Err(_) => ExitCode::FAILURE,
+    }
+}

@@ -1,0 +1,104 @@
+//! A figure as data, apart from whether it is drawn in a terminal or as SVG.
+
+use super::Scale;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Mark {
+    pub x: f64,
+    pub y: f64,
+    /// The half-width of a confidence interval on `y`.
+    pub error: Option<f64>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    Line,
+    Dashed,
+    /// A line with a symbol at each mark.
+    Marked,
+    /// Symbols alone.
+    Symbols,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Series {
+    pub name: String,
+    /// Chooses its colour and its symbol.
+    pub look: usize,
+    pub style: Style,
+    pub marks: Vec<Mark>,
+}
+
+impl Series {
+    pub fn new(name: &str, look: usize, style: Style, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let marks = points.into_iter().map(|(x, y)| Mark { x, y, error: None }).collect();
+        Self { name: name.to_owned(), look, style, marks }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Chart {
+    pub title: String,
+    pub x_label: String,
+    pub y_label: String,
+    /// The names of `x` = 0, 1, …, if the axis is not numeric.
+    pub categories: Vec<String>,
+    /// The y axis runs from 0 to at least this.
+    pub y_reach: f64,
+    pub series: Vec<Series>,
+}
+
+impl Chart {
+    fn marks(&self) -> impl Iterator<Item = &Mark> {
+        self.series.iter().flat_map(|series| &series.marks)
+    }
+
+    pub fn top(&self) -> f64 {
+        self.marks().map(|mark| mark.y + mark.error.unwrap_or(0.0)).fold(self.y_reach, f64::max)
+    }
+
+    pub fn x_scale(&self) -> Scale {
+        match self.categories.len() {
+            0 => Scale::holding(self.marks().map(|mark| mark.x)),
+            count => Scale { low: -0.5, high: count as f64 - 0.5 },
+        }
+    }
+
+    pub fn y_scale(&self, steps: usize) -> Scale {
+        Scale::holding([0.0, self.top()].into_iter()).up_to_tick(steps)
+    }
+
+    pub fn x_ticks(&self, steps: usize) -> Vec<(f64, String)> {
+        if self.categories.is_empty() {
+            return self.x_scale().ticks(steps);
+        }
+        self.categories.iter().enumerate().map(|(index, name)| (index as f64, name.clone())).collect()
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Figure {
+    pub title: String,
+    pub charts: Vec<Chart>,
+    /// How many charts stand side by side.
+    pub columns: usize,
+    /// Sentences to go below.
+    pub notes: Vec<String>,
+}
+
+impl Figure {
+    pub fn single(title: String, chart: Chart, notes: impl IntoIterator<Item = String>) -> Self {
+        Self { title, charts: vec![chart], columns: 1, notes: notes.into_iter().collect() }
+    }
+
+    /// The first series of each name.
+    pub fn legend(&self) -> Vec<&Series> {
+        let mut legend: Vec<&Series> = Vec::new();
+        for series in self.charts.iter().flat_map(|chart| &chart.series).filter(|series| !series.marks.is_empty()) {
+            if legend.iter().all(|known| known.name != series.name) {
+                legend.push(series);
+            }
+        }
+        legend
+    }
+}

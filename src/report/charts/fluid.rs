@@ -1,0 +1,70 @@
+//! The paper's fluid path: a job's worst-case work left, against time.
+
+use super::time_label;
+use crate::model::text::figure;
+use crate::model::{JobId, Ticks, Workload};
+use crate::report::{Chart, Figure, Series, Style};
+use crate::scheduler::{Fate, Segment};
+
+/// One job's segments, each list in order of time.
+#[derive(Debug)]
+pub struct Course {
+    pub job: JobId,
+    pub now: Ticks,
+    pub fate: Option<Fate>,
+    pub first_plan: Vec<Segment>,
+    pub ran: Vec<Segment>,
+    /// From now on.
+    pub standing_plan: Vec<Segment>,
+}
+
+pub fn fluid_path(workload: &Workload, course: &Course) -> Figure {
+    let (job, base) = (workload.jobs()[course.job], workload.timebase());
+    let path = |from: Ticks, mut left: f64, segments: &[Segment]| {
+        let mut points = vec![(from, left)];
+        for segment in segments {
+            points.extend([(segment.start, left), (segment.end, left - segment.work())]);
+            left -= segment.work();
+        }
+        points
+    };
+    let series = |name: &str, look: usize, style: Style, points: Vec<(Ticks, f64)>| {
+        let lone = points.len() == 1 && style != Style::Symbols;
+        let points = points
+            .into_iter()
+            .filter(|_| !lone)
+            .map(|(time, work)| (base.time(time), base.unscale(job.unless_rounding(work))));
+        Series::new(name, look, style, points)
+    };
+    let left = job.wcet - course.ran.iter().map(Segment::work).sum::<f64>();
+    let now = course.now.max(job.arrival);
+    let mut actual = path(job.arrival, job.wcet, &course.ran);
+    let (label, gamma) = (workload.label(course.job), figure(workload.gamma(course.job).get(), 3));
+    let note = match course.fate {
+        Some(Fate::Finished(time)) => {
+            actual.push((time, 0.0));
+            format!(
+                "{label} finished at {} with γ = {gamma}; any work still planned for it fell away.",
+                base.instant(time)
+            )
+        }
+        Some(Fate::Rejected) => format!("{label} was rejected, and never ran."),
+        None => {
+            actual.extend((course.now > job.arrival).then_some((now, left)));
+            "The slope is the job's speed, and a level stretch is a wait.".to_owned()
+        }
+    };
+    let standing = if course.fate.is_none() { path(now, left, &course.standing_plan) } else { Vec::new() };
+    let series = vec![
+        series("first plan", 1, Style::Dashed, path(job.arrival, job.wcet, &course.first_plan)),
+        series("standing plan", 2, Style::Dashed, standing),
+        series("actual", 0, Style::Line, actual),
+        series("arrival and deadline", 3, Style::Symbols, vec![(job.arrival, job.wcet), (job.due, 0.0)]),
+    ];
+    let y_label = format!("worst-case work left ({})", base.unit().symbol());
+    Figure::single(
+        format!("Fluid path of {label}"),
+        Chart { x_label: time_label(base.unit()), y_label, series, ..Chart::default() },
+        [note],
+    )
+}

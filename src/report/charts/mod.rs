@@ -1,0 +1,21 @@
+//! Results → figures.
+
+mod energy;
+mod fluid;
+mod processor;
+mod sweep;
+
+pub use energy::{against_gamma, over_time};
+pub use fluid::{Course, fluid_path};
+pub use processor::power_curve;
+pub use sweep::sweep;
+
+use crate::model::TimeUnit;
+
+fn time_label(unit: TimeUnit) -> String {
+    format!("time ({})", unit.symbol())
+}
+
+fn energy_label(unit: TimeUnit) -> String {
+    format!("energy above idle ({})", unit.energy_symbol())
+}

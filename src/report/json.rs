@@ -1,0 +1,152 @@
+//! JSON reports, with one field or one item of a list to a line.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::records::{self, Record, tidy};
+use super::{RunReport, VERSION};
+use crate::model::{Level, Processor, Speeds, Workload};
+use crate::scheduler::{Layout, Named};
+use crate::study::{Comparison, Row, Study, Summary};
+
+/// A JSON object that is written as it is made, so that a long list is never held twice.
+pub struct Object<'a> {
+    out: &'a mut dyn Write,
+    separator: &'static str,
+}
+
+impl<'a> Object<'a> {
+    pub fn new(out: &'a mut dyn Write) -> Self {
+        Self { out, separator: "{" }
+    }
+
+    fn key(&mut self, key: &str) -> io::Result<()> {
+        write!(self.out, "{}\n  \"{key}\": ", std::mem::replace(&mut self.separator, ","))
+    }
+
+    pub fn field(&mut self, key: &str, value: impl Serialize) -> io::Result<()> {
+        self.key(key)?;
+        Ok(serde_json::to_writer(&mut *self.out, &value)?)
+    }
+
+    pub fn list(&mut self, key: &str, items: impl Iterator<Item = impl Serialize>) -> io::Result<()> {
+        self.key(key)?;
+        let (mut separator, mut close) = ("[", "[]");
+        for item in items {
+            write!(self.out, "{separator}\n    ")?;
+            serde_json::to_writer(&mut *self.out, &item)?;
+            (separator, close) = (",", "\n  ]");
+        }
+        self.out.write_all(close.as_bytes())
+    }
+
+    pub fn close(self) -> io::Result<()> {
+        self.out.write_all(b"\n}\n")
+    }
+
+    fn scenario(&mut self, name: &str, workload: &Workload) -> io::Result<()> {
+        let base = workload.timebase();
+        self.field("scenario", name)?;
+        self.field("cores", workload.cores())?;
+        self.field("span", base.time(workload.span()))?;
+        self.field("time_unit", base.unit().symbol())?;
+        self.field("energy_unit", base.unit().energy_symbol())?;
+        self.field("processor", processor(workload.processor()))
+    }
+}
+
+pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
+    let (outcome, workload) = (report.outcome, &report.outcome.workload);
+    let mut object = Object::new(out);
+    object.field("format", VERSION)?;
+    object.field("policy", outcome.options.policy.name())?;
+    object.field("solver", outcome.solver.name())?;
+    object.field("tie_break", outcome.options.tie_break.name())?;
+    object.scenario(report.name, workload)?;
+    let energy = [
+        ("planned", outcome.planned),
+        ("above_idle", outcome.above_idle),
+        ("idle_floor", workload.idle_floor()),
+        ("total", outcome.total()),
+    ];
+    object.field("energy", Record(energy.map(|(key, energy)| (key, tidy(energy).into())).into()))?;
+    object.field("counts", outcome.counts)?;
+    if !report.summary {
+        object.list("jobs", records::jobs(outcome))?;
+        object.list("rejections", records::rejections(outcome))?;
+        object.list("segments", records::segments(outcome))?;
+        if let Some(plan) = report.plan {
+            object.list("partition", plan.forecast().map(|layout| interval(&layout, workload)))?;
+        }
+    }
+    object.close()
+}
+
+pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> io::Result<()> {
+    let mut object = Object::new(out);
+    object.field("format", VERSION)?;
+    object.scenario(name, &comparison.workload)?;
+    object.field("tie_break", comparison.outcomes().next().map(|outcome| outcome.options.tie_break.name()))?;
+    object.field("idle_floor", tidy(comparison.workload.idle_floor()))?;
+    object.field("same_jobs", comparison.ran_same_jobs())?;
+    object.list("policies", records::comparison(comparison))?;
+    object.close()
+}
+
+pub fn sweep(study: &Study, rows: Option<&[Row]>, means: &[Summary], out: &mut dyn Write) -> io::Result<()> {
+    let mut object = Object::new(out);
+    object.field("format", VERSION)?;
+    object.field("study", &study.name)?;
+    object.field("baseline", study.baseline.map(Named::name))?;
+    object.list("means", records::means(means))?;
+    if let Some(rows) = rows {
+        object.list("rows", records::runs(rows))?;
+    }
+    object.close()
+}
+
+fn processor(processor: &Processor) -> Value {
+    let level = |level: &Level| {
+        let known = [
+            ("speed", Some(level.speed)),
+            ("power_mw", Some(level.power)),
+            ("frequency_mhz", level.frequency),
+            ("voltage_v", level.voltage),
+        ];
+        known.into_iter().filter_map(|(key, value)| Some((key, value?))).collect::<Value>()
+    };
+    let mut value = json!({
+        "name": processor.name().as_str(),
+        "idle_power_mw": processor.idle_power(),
+        "levels": processor.levels().iter().map(level).collect::<Value>(),
+        "wasteful_speeds": processor.wasteful_levels().iter().map(|level| level.speed).collect::<Value>(),
+    });
+    if let Speeds::Curve(curve) = processor.speeds() {
+        value["curve"] = json!({
+            "static_mw": curve.static_power,
+            "coefficient_mw": curve.coefficient,
+            "exponent": curve.exponent,
+            "min_speed": curve.min_speed,
+        });
+    }
+    value
+}
+
+#[derive(Serialize)]
+struct Interval {
+    start: f64,
+    end: f64,
+    price_mw: f64,
+    shares: Vec<Record<'static>>,
+}
+
+fn interval(layout: &Layout, workload: &Workload) -> Interval {
+    let share = |(job, speed, w): (usize, f64, f64)| {
+        Record(vec![("job", workload.label(job).into()), ("speed", speed.into()), ("w", tidy(w).into())])
+    };
+    let base = workload.timebase();
+    let shares = layout.shares().into_iter().map(share).collect();
+    Interval { start: base.time(layout.start), end: base.time(layout.end), price_mw: tidy(layout.price), shares }
+}

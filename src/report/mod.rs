@@ -1,0 +1,109 @@
+//! Results → text, JSON, CSV, SVG and traces, and the saving of any of them to a file.
+
+mod axis;
+mod chart;
+pub mod charts;
+mod csv;
+mod file;
+mod json;
+mod plot;
+mod records;
+mod sheet;
+pub mod svg;
+mod table;
+mod trace;
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+pub use axis::Scale;
+pub use chart::{Chart, Figure, Mark, Series, Style};
+pub use file::save;
+pub use plot::Plot;
+pub use sheet::Sheet;
+pub use table::wasteful_note;
+
+use crate::model::Ticks;
+use crate::scheduler::{Named, Outcome, Plan};
+use crate::study::{Comparison, Row, Study, summarise};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Format {
+    #[default]
+    Table,
+    Json,
+    Csv,
+    Svg,
+    Perfetto,
+}
+
+impl Named for Format {
+    const ALL: &'static [Self] = &[Self::Table, Self::Json, Self::Csv, Self::Svg, Self::Perfetto];
+
+    fn name(self) -> &'static str {
+        ["table", "json", "csv", "svg", "perfetto"][self as usize]
+    }
+}
+
+/// The version of the JSON reports.
+const VERSION: u32 = 1;
+
+/// A run, and how much of it to tell.
+pub struct RunReport<'a> {
+    /// Of the scenario.
+    pub name: &'a str,
+    pub outcome: &'a Outcome,
+    /// The first plan, if its partition is to be shown.
+    pub plan: Option<&'a Plan>,
+    /// Whether to leave out the lists.
+    pub summary: bool,
+    /// The time that a Gantt chart shows.
+    pub view: Range<Ticks>,
+}
+
+impl RunReport<'_> {
+    pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        match format {
+            Format::Table => table::run(self, out),
+            Format::Json => json::run(self, out),
+            Format::Csv => csv::write(records::segments(self.outcome), out),
+            Format::Svg => svg::gantt(self, out),
+            Format::Perfetto => trace::write(self, out),
+        }
+    }
+}
+
+/// Only a single run has a trace.
+pub const SUMMARY_FORMATS: &[Format] = &[Format::Table, Format::Json, Format::Csv, Format::Svg];
+
+pub fn write_comparison(name: &str, comparison: &Comparison, format: Format, out: &mut dyn Write) -> io::Result<()> {
+    match format {
+        Format::Table => table::comparison(name, comparison, out),
+        Format::Json | Format::Perfetto => json::comparison(name, comparison, out),
+        Format::Csv => csv::write(records::comparison(comparison), out),
+        Format::Svg => svg::figure(&charts::over_time(name, comparison), out),
+    }
+}
+
+/// With `summary`, the means over seeds take the place of the single runs.
+pub fn write_sweep(study: &Study, rows: &[Row], format: Format, summary: bool, out: &mut dyn Write) -> io::Result<()> {
+    let means = summarise(rows, &study.policies);
+    match format {
+        Format::Table => table::sweep(study, rows, &means, out),
+        Format::Json | Format::Perfetto => json::sweep(study, (!summary).then_some(rows), &means, out),
+        Format::Csv if summary => csv::write(records::means(&means), out),
+        Format::Csv => csv::write(records::runs(rows), out),
+        Format::Svg => svg::figure(&charts::sweep(study, &means), out),
+    }
+}
+
+/// As CSV if that is the format, and otherwise as SVG.
+pub fn write_figure(figure: &Figure, format: Format, out: &mut dyn Write) -> io::Result<()> {
+    if format == Format::Csv { csv::write(records::figure(figure), out) } else { svg::figure(figure, out) }
+}
+
+/// `2 × XScale · feedback · slow-first · clarabel`.
+fn setting(outcome: &Outcome) -> String {
+    let (policy, tie_break) = (outcome.options.policy.name(), outcome.options.tie_break.name());
+    format!("{} · {policy} · {tie_break} · {}", outcome.workload.platform(), outcome.solver.name())
+}

@@ -1,0 +1,171 @@
+//! A figure in a terminal, drawn with Braille dots. The stepper and `sweep` both use it.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::style::Style as Ink;
+use ratatui::text::{Line, Span};
+use ratatui::widgets::canvas::{Canvas, Points};
+use ratatui::widgets::{Paragraph, Widget, Wrap};
+use unicode_width::UnicodeWidthStr;
+
+use super::{Chart, Figure, Scale, Series, Style};
+use crate::model::text::fit;
+
+const SYMBOLS: [&str; 6] = ["●", "■", "▲", "◆", "▼", "○"];
+
+pub struct Plot<'a> {
+    pub figure: &'a Figure,
+    /// For each look of a series.
+    pub ink: &'a dyn Fn(usize) -> Ink,
+    /// For axes and notes.
+    pub muted: Ink,
+    /// The `x` to mark as now.
+    pub cursor: Option<f64>,
+}
+
+/// The figure as plain text.
+pub fn text(figure: &Figure) -> String {
+    let rows = figure.charts.len().div_ceil(figure.columns);
+    let width = if figure.columns > 2 { 100 } else { 80 };
+    let mut buffer = Buffer::empty(Rect::new(0, 0, width, (15 * rows + 1 + figure.notes.len()) as u16));
+    Plot { figure, ink: &|_| Ink::new(), muted: Ink::new(), cursor: None }.render(buffer.area, &mut buffer);
+    let mut text = format!("{}\n", figure.title);
+    for row in buffer.content.chunks(width.into()) {
+        let (mut line, mut column) = (String::new(), 0);
+        while let Some(cell) = row.get(column) {
+            line.push_str(cell.symbol());
+            column += cell.symbol().width().max(1);
+        }
+        text.extend([line.trim_end(), "\n"]);
+    }
+    text
+}
+
+impl Widget for Plot<'_> {
+    fn render(self, area: Rect, buffer: &mut Buffer) {
+        let figure = self.figure;
+        let lines = |text: &String| (text.width() + 8).div_ceil(area.width.max(1).into()) as u16;
+        let notes = figure.notes.iter().map(lines).sum::<u16>().min(area.height / 3);
+        let [legend, body, foot] =
+            Layout::vertical([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(notes)]).areas(area);
+        let keys = figure.legend().into_iter().flat_map(|series| {
+            let key = if series.style == Style::Dashed { "⠒ ⠒" } else { symbol(series) };
+            [Span::styled(key, (self.ink)(series.look)), Span::raw(format!(" {}   ", series.name))]
+        });
+        Line::from_iter(keys).render(legend, buffer);
+        let notes: Vec<Line> = figure.notes.iter().map(|note| Line::raw(note.as_str())).collect();
+        Paragraph::new(notes).wrap(Wrap { trim: true }).render(foot, buffer);
+
+        let rows =
+            Layout::vertical(vec![Constraint::Fill(1); figure.charts.len().div_ceil(figure.columns)]).split(body);
+        for (charts, &row) in figure.charts.chunks(figure.columns).zip(rows.iter()) {
+            let cells = Layout::horizontal(vec![Constraint::Fill(1); figure.columns]).spacing(2).split(row);
+            charts.iter().zip(cells.iter()).for_each(|(chart, &cell)| self.chart(chart, cell, buffer));
+        }
+    }
+}
+
+fn symbol(series: &Series) -> &'static str {
+    SYMBOLS[series.look % SYMBOLS.len()]
+}
+
+impl Plot<'_> {
+    fn chart(&self, chart: &Chart, area: Rect, buffer: &mut Buffer) {
+        let head = 1 + u16::from(!chart.title.is_empty());
+        let height = area.height.saturating_sub(head + 3);
+        let steps = usize::from(height / 2).clamp(2, 6);
+        let (x_scale, y_scale) = (chart.x_scale(), chart.y_scale(steps));
+        let y_ticks = y_scale.ticks(steps);
+        let margin = 1 + y_ticks
+            .iter()
+            .map(|(_, label)| label.width())
+            .max()
+            .unwrap_or(0)
+            .max(if self.figure.columns == 1 { 6 } else { 0 }) as u16;
+        if height < 2 || area.width < margin + 8 {
+            return;
+        }
+        let plot = Rect::new(area.x + margin, area.y + head, area.width - margin, height);
+        // The axis is a row of its own, half a row below zero.
+        let column = |x: f64| plot.x + (x_scale.fraction(x) * f64::from(2 * plot.width - 1)).round() as u16 / 2;
+        let row = |y: f64| plot.y + ((1.0 - y_scale.fraction(y)) * f64::from(4 * plot.height - 1)).round() as u16 / 4;
+        buffer.set_stringn(area.x, area.y, &chart.title, area.width.into(), Ink::new().bold());
+        buffer.set_stringn(area.x, plot.y - 1, &chart.y_label, area.width.into(), self.muted);
+        (plot.y..plot.bottom()).for_each(|y| buffer.set_string(plot.x - 1, y, "│", self.muted));
+        for (value, label) in &y_ticks {
+            buffer.set_string(plot.x - 1 - label.width() as u16, row(*value), format!("{label}┤"), self.muted);
+        }
+        self.x_axis(chart, plot, &column, buffer);
+        if let Some(now) = self.cursor.filter(|now| (x_scale.low..=x_scale.high).contains(now)) {
+            (plot.y..plot.bottom()).for_each(|y| buffer.set_string(column(now), y, "┊", self.muted));
+        }
+
+        let canvas = Canvas::default().x_bounds([0.0, 1.0]).y_bounds([0.0, 1.0]).paint(|context| {
+            for series in chart.series.iter().rev().filter(|series| series.style != Style::Symbols) {
+                let color = (self.ink)(series.look).fg.unwrap_or_default();
+                context.draw(&Points { coords: &dots(series, x_scale, y_scale, plot), color });
+            }
+        });
+        canvas.render(plot, buffer);
+        for (index, series) in chart.series.iter().enumerate().rev() {
+            // A plain line gets a few symbols too, so that it can be told apart without colour.
+            let every = match series.style {
+                Style::Marked | Style::Symbols => 1,
+                Style::Line if chart.series.iter().all(|series| series.style == Style::Line) => {
+                    series.marks.len().div_ceil(3).max(2)
+                }
+                Style::Line | Style::Dashed => continue,
+            };
+            for mark in series.marks.iter().rev().skip(index * every / chart.series.len()).step_by(every) {
+                buffer.set_string(column(mark.x), row(mark.y), symbol(series), (self.ink)(series.look));
+            }
+        }
+    }
+
+    fn x_axis(&self, chart: &Chart, plot: Rect, column: &dyn Fn(f64) -> u16, buffer: &mut Buffer) {
+        buffer.set_string(plot.x - 1, plot.bottom(), format!("└{}", "─".repeat(plot.width.into())), self.muted);
+        let ticks = chart.x_ticks(usize::from(plot.width / 7).min(10));
+        let room = if chart.categories.is_empty() {
+            plot.width.into()
+        } else {
+            (usize::from(plot.width) / ticks.len()).saturating_sub(1).max(4)
+        };
+        let mut free = 0;
+        for (value, label) in ticks {
+            let label = fit(&label, room);
+            let (at, width) = (column(value), label.width() as u16);
+            buffer.set_string(at, plot.bottom(), "┬", self.muted);
+            let start = at.saturating_sub(width / 2).min(plot.right() - width);
+            if start >= free {
+                buffer.set_string(start, plot.bottom() + 1, label, self.muted);
+                free = start + width + 1;
+            }
+        }
+        Line::styled(chart.x_label.as_str(), self.muted)
+            .centered()
+            .render(Rect { y: plot.bottom() + 2, height: 1, ..plot }, buffer);
+    }
+}
+
+/// The series' line and error bars as dots in the unit square.
+fn dots(series: &Series, x_scale: Scale, y_scale: Scale, plot: Rect) -> Vec<(f64, f64)> {
+    let place = |x: f64, y: f64| (x_scale.fraction(x), y_scale.fraction(y).max(0.0));
+    let lines = series.marks.windows(2).map(|pair| (place(pair[0].x, pair[0].y), place(pair[1].x, pair[1].y)));
+    let bars = series
+        .marks
+        .iter()
+        .filter_map(|mark| Some((place(mark.x, mark.y - mark.error?), place(mark.x, mark.y + mark.error?))));
+    let dots = lines.chain(bars).flat_map(|(from, to)| {
+        let steps = f64::max(
+            (to.0 - from.0).abs() * 2.0 * f64::from(plot.width),
+            (to.1 - from.1).abs() * 4.0 * f64::from(plot.height),
+        )
+        .ceil()
+        .max(1.0);
+        (0..=steps as usize)
+            .map(move |step| step as f64 / steps)
+            .map(move |part| (from.0 + part * (to.0 - from.0), from.1 + part * (to.1 - from.1)))
+    });
+    let drawn = dots.enumerate().filter(|(index, _)| series.style != Style::Dashed || index % 4 < 2);
+    drawn.map(|(_, (x, y))| (x.clamp(0.0, 1.0), y.clamp(0.0, 1.0))).collect()
+}

@@ -1,0 +1,222 @@
+//! Results as flat records, whose fields are the columns of a CSV file and the keys of a JSON list.
+
+use std::borrow::Cow;
+
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
+use super::Figure;
+use crate::model::text::rounded;
+use crate::scheduler::{Counts, Fate, Named, Outcome, Policy};
+use crate::study::{Axis, Comparison, Point, Row, Summary};
+
+#[derive(Debug, Clone, serde::Serialize)]
+#[serde(untagged)]
+pub enum Value<'a> {
+    Missing,
+    Whole(u64),
+    Number(f64),
+    Text(Cow<'a, str>),
+}
+
+/// A column's name, and how to get its value from an item.
+type Column<'a, T> = (&'static str, Box<dyn Fn(&T) -> Value<'a> + 'a>);
+
+/// Items, with the columns that show them.
+pub struct Records<'a, T> {
+    items: Box<dyn Iterator<Item = T> + 'a>,
+    columns: Vec<Column<'a, T>>,
+}
+
+/// One item's values, each with its column's name.
+pub struct Record<'a>(pub Vec<(&'static str, Value<'a>)>);
+
+impl Serialize for Record<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(Some(self.0.len()))?;
+        self.0.iter().try_for_each(|(key, value)| map.serialize_entry(key, value))?;
+        map.end()
+    }
+}
+
+impl<'a, T> Iterator for Records<'a, T> {
+    type Item = Record<'a>;
+
+    fn next(&mut self) -> Option<Record<'a>> {
+        let item = self.items.next()?;
+        Some(Record(self.columns.iter().map(|(name, value)| (*name, value(&item))).collect()))
+    }
+}
+
+impl<'a, T: 'a> Records<'a, T> {
+    fn of(items: impl Iterator<Item = T> + 'a) -> Self {
+        Self { items: Box::new(items), columns: Vec::new() }
+    }
+
+    pub fn headings(&self) -> Vec<&'static str> {
+        self.columns.iter().map(|(name, _)| *name).collect()
+    }
+
+    fn with<V: Into<Value<'a>>>(mut self, name: &'static str, value: impl Fn(&T) -> V + 'a) -> Self {
+        self.columns.push((name, Box::new(move |item| value(item).into())));
+        self
+    }
+
+    fn with_counts(self, counts: fn(&T) -> Option<Counts>) -> Self {
+        self.with("jobs", move |item| counts(item).map(|counts| counts.jobs))
+            .with("solves", move |item| counts(item).map(|counts| counts.solves))
+            .with("preemptions", move |item| counts(item).map(|counts| counts.preemptions))
+            .with("migrations", move |item| counts(item).map(|counts| counts.migrations))
+            .with("speed_changes", move |item| counts(item).map(|counts| counts.speed_changes))
+            .with("rejected", move |item| counts(item).map(|counts| counts.rejected))
+    }
+
+    fn with_point(self, point: fn(&T) -> &'a Point) -> Self {
+        let label = move |axis: Axis| move |item: &T| point(item).label(axis);
+        let number = move |axis: Axis| {
+            move |item: &T| {
+                let label = point(item).label(axis);
+                label.parse().map(Value::Whole).or_else(|_| label.parse().map(Value::Number)).unwrap_or(label.into())
+            }
+        };
+        self.with("scenario", label(Axis::Scenario))
+            .with("processor", label(Axis::Processor))
+            .with("levels", number(Axis::Levels))
+            .with("cores", number(Axis::Cores))
+            .with("gamma", number(Axis::Gamma))
+            .with("tie_break", label(Axis::TieBreak))
+            .with("energy_unit", move |item| point(item).unit.energy_symbol())
+    }
+}
+
+impl From<f64> for Value<'_> {
+    fn from(number: f64) -> Self {
+        Self::Number(number)
+    }
+}
+
+impl From<usize> for Value<'_> {
+    fn from(whole: usize) -> Self {
+        Self::Whole(whole as u64)
+    }
+}
+
+impl<'a> From<&'a str> for Value<'a> {
+    fn from(text: &'a str) -> Self {
+        Self::Text(text.into())
+    }
+}
+
+impl From<String> for Value<'_> {
+    fn from(text: String) -> Self {
+        Self::Text(text.into())
+    }
+}
+
+impl<'a, V: Into<Value<'a>>> From<Option<V>> for Value<'a> {
+    fn from(value: Option<V>) -> Self {
+        value.map_or(Self::Missing, Into::into)
+    }
+}
+
+/// An energy or a ratio without the digits that are only the rounding of time to ticks.
+pub fn tidy(value: f64) -> f64 {
+    rounded(value, 12)
+}
+
+fn status<T>(verdict: &Result<T, String>) -> &'static str {
+    if verdict.is_ok() { "ok" } else { "infeasible" }
+}
+
+pub fn jobs(outcome: &Outcome) -> Records<'_, usize> {
+    let (workload, base) = (&outcome.workload, outcome.workload.timebase());
+    let finish = move |job: usize| match outcome.fates[job] {
+        Fate::Finished(time) => Some(base.time(time)),
+        Fate::Rejected => None,
+    };
+    Records::of(0..outcome.fates.len())
+        .with("id", |&job| workload.label(job))
+        .with("task", |&job| workload.task(job).name.as_str())
+        .with("arrival", move |&job| base.time(workload.jobs()[job].arrival))
+        .with("due", move |&job| base.time(workload.jobs()[job].due))
+        .with("wcet", move |&job| rounded(base.unscale(workload.jobs()[job].wcet), 15))
+        .with("actual", move |&job| rounded(base.unscale(workload.actual(job)), 15))
+        .with("finish", move |&job| finish(job))
+        .with("status", move |&job| if finish(job).is_some() { "done" } else { "rejected" })
+}
+
+pub fn rejections(outcome: &Outcome) -> Records<'_, &(usize, String)> {
+    Records::of(outcome.rejections.iter())
+        .with("job", |item| outcome.workload.label(item.0))
+        .with("reason", |&(_, why)| why.as_str())
+}
+
+pub fn segments(outcome: &Outcome) -> Records<'_, &crate::scheduler::Segment> {
+    let (workload, base) = (&outcome.workload, outcome.workload.timebase());
+    Records::of(outcome.segments.iter())
+        .with("core", |segment| segment.core + 1)
+        .with("job", |segment| workload.label(segment.job))
+        .with("start", move |segment| base.time(segment.start))
+        .with("end", move |segment| base.time(segment.end))
+        .with("speed", |segment| segment.speed)
+        .with("power_mw", |segment| workload.processor().power(segment.speed))
+}
+
+pub fn comparison(comparison: &Comparison) -> Records<'_, &(Policy, crate::study::Verdict)> {
+    type Run = (Policy, crate::study::Verdict);
+    let energy = |part: fn(&Outcome) -> f64| move |run: &&Run| run.1.as_ref().ok().map(part).map(tidy);
+    let ratio = move |run: &Run, baseline: Policy| comparison.ratio(run.1.as_ref().ok()?, baseline).map(tidy);
+    Records::of(comparison.runs.iter())
+        .with("policy", |run| run.0.name())
+        .with("status", |run| status(&run.1))
+        .with("above_idle", energy(|outcome| outcome.above_idle))
+        .with("total", energy(Outcome::total))
+        .with("saving_on_open_loop", move |run| ratio(run, Policy::OpenLoop).map(|ratio| tidy(1.0 - ratio)))
+        .with("saving_on_full_speed", move |run| ratio(run, Policy::FullSpeed).map(|ratio| tidy(1.0 - ratio)))
+        .with("ratio_to_ideal", move |run| ratio(run, Policy::Ideal))
+        .with_counts(|run| Some(run.1.as_ref().ok()?.counts))
+        .with("reason", |&(_, verdict)| verdict.as_ref().err().map(String::as_str))
+}
+
+pub fn runs(rows: &[Row]) -> Records<'_, &Row> {
+    let measures = |row: &Row| row.verdict.as_ref().ok().copied();
+    Records::of(rows.iter())
+        .with("row", |row| row.number)
+        .with_point(|&row| &row.point)
+        .with("policy", |row| row.policy.name())
+        .with("seed", |row| Value::Whole(row.seed))
+        .with("status", |row| status(&row.verdict))
+        .with("planned", move |row| measures(row).map(|measures| tidy(measures.planned)))
+        .with("above_idle", move |row| measures(row).map(|measures| tidy(measures.above_idle)))
+        .with("idle_floor", move |row| measures(row).map(|measures| tidy(measures.idle_floor)))
+        .with("total", move |row| measures(row).map(|measures| tidy(measures.total)))
+        .with("relative", |row| row.relative.map(tidy))
+        .with_counts(|row| Some(row.verdict.as_ref().ok()?.counts))
+        .with("reason", |&row| row.verdict.as_ref().err().map(String::as_str))
+}
+
+pub fn means<'a>(means: &'a [Summary<'a>]) -> Records<'a, &'a Summary<'a>> {
+    Records::of(means.iter())
+        .with_point(|mean| mean.point)
+        .with("policy", |mean| mean.policy.name())
+        .with("runs", |mean| mean.runs)
+        .with("infeasible", |mean| mean.infeasible)
+        .with("rejected", |mean| mean.rejected)
+        .with("above_idle", |mean| Some(tidy(mean.above_idle?.mean)))
+        .with("above_idle_ci95", |mean| mean.above_idle?.ci95.map(tidy))
+        .with("total", |mean| Some(tidy(mean.total?.mean)))
+        .with("total_ci95", |mean| mean.total?.ci95.map(tidy))
+        .with("relative", |mean| Some(tidy(mean.relative?.mean)))
+        .with("relative_ci95", |mean| mean.relative?.ci95.map(tidy))
+}
+
+pub fn figure(figure: &Figure) -> Records<'_, (&super::Chart, &str, &super::Mark)> {
+    let series = figure.charts.iter().flat_map(|chart| chart.series.iter().map(move |series| (chart, series)));
+    Records::of(
+        series.flat_map(|(chart, series)| series.marks.iter().map(move |mark| (chart, series.name.as_str(), mark))),
+    )
+    .with("series", |&(_, name, _)| name)
+    .with("x_axis", |&(chart, ..)| chart.x_label.as_str())
+    .with("x", |(.., mark)| tidy(mark.x))
+    .with("y_axis", |&(chart, ..)| chart.y_label.as_str())
+    .with("y", |(.., mark)| tidy(mark.y))
+}

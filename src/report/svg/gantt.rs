@@ -1,0 +1,223 @@
+//! A run as a Gantt chart: a lane for each core, with speed as height, above the jobs' windows.
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+
+use super::{Anchor, CHARACTER, GRID, INK, Page, colour, escape, text_width};
+use crate::model::text::{count, figure, fit, grouped};
+use crate::model::{Ticks, Workload};
+use crate::report::{RunReport, Scale, setting};
+use crate::scheduler::{Fate, Segment};
+
+const WIDTH: f64 = 960.0;
+const LEFT: f64 = 110.0;
+const RIGHT: f64 = WIDTH - 24.0;
+const TOP: f64 = 76.0;
+/// The height of full speed, and the distance from one core's lane to the next.
+const FULL_SPEED: f64 = 64.0;
+const LANE: f64 = FULL_SPEED + 26.0;
+const WINDOW_ROW: f64 = 18.0;
+/// With more tasks than this, their windows share one row and the legend is cut short.
+const MOST_TASKS: usize = 24;
+/// Anything nearer than this to its neighbour could not be seen, and would only swell the file.
+const GRAIN: f64 = 0.25;
+
+struct Gantt<'a> {
+    report: &'a RunReport<'a>,
+    workload: &'a Workload,
+    page: Page,
+    /// Those with a job in view.
+    tasks: Vec<u32>,
+}
+
+pub fn gantt(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
+    let workload = &report.outcome.workload;
+    let in_view = workload.jobs().iter().filter(|job| job.arrival < report.view.end && job.due > report.view.start);
+    let tasks = in_view.map(|job| job.task).collect::<BTreeSet<u32>>().into_iter().collect();
+    let mut chart = Gantt { report, workload, page: Page::default(), tasks };
+    let title = format!("{} · {}", report.name, setting(report.outcome));
+    chart.page.title(WIDTH, &title);
+    let [above, floor] = [report.outcome.above_idle, workload.idle_floor()].map(|energy| grouped(energy, 5));
+    let unit = workload.timebase().unit().energy_symbol();
+    let energy = format!("{above} {unit} above idle, plus an idle floor of {floor} {unit}. Height is speed.");
+    chart.page.text((20.0, 48.0), Anchor::Start, &energy);
+
+    let windows_top = TOP + LANE * workload.cores() as f64;
+    let rows = if chart.tasks.len() > MOST_TASKS { 1 } else { chart.tasks.len() };
+    let bottom = windows_top + WINDOW_ROW * rows as f64;
+    chart.time_axis(bottom);
+    (0..workload.cores()).for_each(|core| chart.lane(core));
+    chart.segments();
+    chart.windows(windows_top, rows);
+    let height = chart.legend(bottom + 62.0) + 16.0;
+    chart.page.write(&title, WIDTH, height, out)
+}
+
+fn baseline(core: usize) -> f64 {
+    TOP + LANE * core as f64 + FULL_SPEED
+}
+
+#[derive(Clone, Copy)]
+enum Key {
+    Task(u32),
+    Arrival,
+    Deadline,
+    Finish,
+    Rejected,
+    None,
+}
+
+impl Page {
+    fn key(&mut self, key: Key, (x, y): (f64, f64)) {
+        let (outline, fill) = match key {
+            Key::Task(task) => ("m-9-6h18v12h-18z", colour(task as usize)),
+            Key::Arrival => ("m0-5l6 5l-6 5z", INK),
+            Key::Deadline => ("m-1-7h2v14h-2z", INK),
+            Key::Finish => ("m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0", "#ffffff"),
+            Key::Rejected => ("m-4-4l8 8m0-8l-8 8", "none"),
+            Key::None => return,
+        };
+        let stroke = if matches!(key, Key::Finish | Key::Rejected) { INK } else { "none" };
+        self.add(format_args!(r#"<path d="M{x:.2} {y:.2}{outline}" fill="{fill}" stroke="{stroke}"/>"#));
+    }
+}
+
+impl Gantt<'_> {
+    fn x(&self, time: Ticks) -> f64 {
+        let view = &self.report.view;
+        LEFT + (RIGHT - LEFT) * (time.clamp(view.start, view.end) - view.start) as f64 / (view.end - view.start) as f64
+    }
+
+    fn time_axis(&mut self, bottom: f64) {
+        let base = self.workload.timebase();
+        let scale = Scale { low: base.time(self.report.view.start), high: base.time(self.report.view.end) };
+        for (time, label) in scale.ticks(10) {
+            let x = self.x(base.ticks(time));
+            self.page.line((x, TOP), (x, bottom + 4.0), GRID);
+            self.page.text((x, bottom + 18.0), Anchor::Middle, &label);
+        }
+        self.page.line((LEFT, bottom), (RIGHT, bottom), INK);
+        self.page.text(
+            (f64::midpoint(LEFT, RIGHT), bottom + 37.0),
+            Anchor::Middle,
+            &format!("time ({})", base.unit().symbol()),
+        );
+    }
+
+    fn lane(&mut self, core: usize) {
+        let levels = self.workload.processor().levels();
+        let speeds: Vec<f64> = if (1..=6).contains(&levels.len()) {
+            levels.iter().map(|level| level.speed).collect()
+        } else {
+            vec![0.25, 0.5, 0.75, 1.0]
+        };
+        let mut free = 0.0;
+        for &speed in speeds.iter().rev() {
+            let y = baseline(core) - FULL_SPEED * speed;
+            self.page.line((LEFT, y), (RIGHT, y), GRID);
+            if y >= free {
+                self.page.styled_text((LEFT - 5.0, y + 3.5), Anchor::End, r#" font-size="10""#, &figure(speed, 2));
+                free = y + 10.0;
+            }
+        }
+        self.page.line((LEFT, baseline(core)), (RIGHT, baseline(core)), INK);
+        self.page.text((20.0, baseline(core) - FULL_SPEED / 2.0 + 4.0), Anchor::Start, &format!("core {}", core + 1));
+    }
+
+    fn segments(&mut self) {
+        let view = &self.report.view;
+        let mut shown: Vec<&Segment> = self
+            .report
+            .outcome
+            .segments
+            .iter()
+            .filter(|segment| segment.end > view.start && segment.start < view.end)
+            .collect();
+        shown.sort_by_key(|segment| segment.core);
+        for lane in shown.chunk_by(|a, b| a.core == b.core) {
+            let mut covered = 0.0;
+            for segment in lane {
+                let (left, right) = (self.x(segment.start), self.x(segment.end));
+                if right > covered {
+                    covered = right.max(left + GRAIN);
+                    self.bar(segment, left, covered - left);
+                }
+            }
+            for stretch in lane.chunk_by(|a, b| a.job == b.job && a.end == b.start) {
+                let (left, right) = (self.x(stretch[0].start), self.x(stretch[stretch.len() - 1].end));
+                let label = self.workload.short_label(stretch[0].job, 24);
+                if 0.85 * text_width(&label) <= right - left {
+                    let at = (f64::midpoint(left, right), baseline(stretch[0].core) + 13.0);
+                    self.page.styled_text(at, Anchor::Middle, r#" font-size="11""#, &label);
+                }
+            }
+        }
+    }
+
+    fn bar(&mut self, segment: &Segment, left: f64, width: f64) {
+        let height = (FULL_SPEED * segment.speed).max(1.0);
+        let (top, fill) = (baseline(segment.core) - height, colour(self.workload.jobs()[segment.job].task as usize));
+        let edge = if width > 4.0 { r##" stroke="#ffffff" stroke-width="0.6""## } else { "" };
+        let tip = escape(&format!("{} at speed {}", self.workload.label(segment.job), figure(segment.speed, 4)));
+        self.page.add(format_args!(
+            r#"<rect x="{left:.2}" y="{top:.2}" width="{width:.2}" height="{height:.2}" fill="{fill}"{edge}><title>{tip}</title></rect>"#
+        ));
+    }
+
+    /// Each job from its arrival to its deadline, where there is room to tell it from the last.
+    fn windows(&mut self, top: f64, rows: usize) {
+        let y = |row: usize| top + WINDOW_ROW * (row as f64 + 0.3);
+        for row in 0..rows {
+            let name = if rows < self.tasks.len() {
+                "all jobs"
+            } else {
+                self.workload.scenario().tasks[self.tasks[row] as usize].name.as_str()
+            };
+            self.page.text((LEFT - 8.0, y(row) + 4.5), Anchor::End, &fit(name, ((LEFT - 12.0) / CHARACTER) as usize));
+        }
+        let (view, mut free) = (&self.report.view, vec![0.0; rows]);
+        for (job, fate) in self
+            .workload
+            .jobs()
+            .iter()
+            .zip(&self.report.outcome.fates)
+            .filter(|(job, _)| job.arrival < view.end && job.due > view.start)
+        {
+            let row = self.tasks.partition_point(|&task| task < job.task).min(rows - 1);
+            let (left, right, y, fill) = (self.x(job.arrival), self.x(job.due), y(row), colour(job.task as usize));
+            if left < free[row] {
+                continue;
+            }
+            free[row] = left + 4.0;
+            self.page.add(format_args!(r#"<path d="M{left:.2} {y:.2}H{right:.2}" stroke="{fill}" stroke-width="4"/>"#));
+            let end = match *fate {
+                Fate::Finished(time) => (Key::Finish, time),
+                Fate::Rejected => (Key::Rejected, job.arrival.midpoint(job.due)),
+            };
+            for (key, time) in [(Key::Arrival, job.arrival), (Key::Deadline, job.due), end] {
+                if (view.start..=view.end).contains(&time) {
+                    self.page.key(key, (self.x(time), y));
+                }
+            }
+        }
+    }
+
+    fn legend(&mut self, y: f64) -> f64 {
+        let name =
+            |&task: &u32| (Key::Task(task), fit(self.workload.scenario().tasks[task as usize].name.as_str(), 60));
+        let more = (self.tasks.len() > MOST_TASKS)
+            .then(|| (Key::None, format!("and {} more", count(self.tasks.len() - MOST_TASKS))));
+        let rejected = (self.report.outcome.counts.rejected > 0).then_some((Key::Rejected, "rejected"));
+        let marks = [(Key::Arrival, "arrival"), (Key::Deadline, "deadline"), (Key::Finish, "finish")]
+            .into_iter()
+            .chain(rejected);
+        let entries = self
+            .tasks
+            .iter()
+            .take(MOST_TASKS)
+            .map(name)
+            .chain(more)
+            .chain(marks.map(|(key, label)| (key, label.to_owned())));
+        self.page.legend(y, WIDTH, entries, Page::key)
+    }
+}

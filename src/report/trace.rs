@@ -1,0 +1,46 @@
+//! A run in the Trace Event format, which Perfetto opens. Its times are in microseconds.
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+
+use super::json::Object;
+use super::records::tidy;
+use super::{RunReport, setting};
+use crate::model::Ticks;
+use crate::scheduler::Segment;
+
+pub fn write(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
+    let (outcome, workload) = (report.outcome, &report.outcome.workload);
+    let base = workload.timebase();
+    // Perfetto keeps whole nanoseconds, and drops a slice that rounding makes overlap the last.
+    let nanoseconds = |time: Ticks| (1e3 * base.time(time) / base.unit().per_microsecond()).round();
+    let name = |kind: &str, track: usize, name: String| json!({"ph": "M", "name": kind, "pid": 1, "tid": track, "args": {"name": name}});
+    let process = name("process_name", 0, format!("{} · {}", report.name, setting(outcome)));
+    let tracks = (1..=workload.cores()).map(|core| name("thread_name", core, format!("core {core}")));
+
+    let slice = |segment: &Segment| {
+        let (start, end) = (nanoseconds(segment.start), nanoseconds(segment.end));
+        json!({
+            "ph": "X", "cat": "job", "name": workload.label(segment.job), "pid": 1, "tid": segment.core + 1,
+            "ts": start / 1e3, "dur": (end - start) / 1e3,
+            "args": {
+                "speed": segment.speed,
+                "power_mw": workload.processor().power(segment.speed),
+                "due_us": nanoseconds(workload.jobs()[segment.job].due) / 1e3,
+            },
+        })
+    };
+    let floor = workload.cores() as f64 * workload.processor().idle_power();
+    let counter = |(time, power): (Ticks, f64)| -> Value {
+        json!({"ph": "C", "name": "power", "pid": 1, "ts": nanoseconds(time) / 1e3, "args": {"mW": tidy(floor + power)}})
+    };
+    let mut steps = outcome.power_steps();
+    steps.extend(steps.last().is_some_and(|last| last.0 < workload.span()).then_some((workload.span(), 0.0)));
+
+    let events = [process].into_iter().chain(tracks).chain(outcome.segments.iter().map(slice));
+    let mut object = Object::new(out);
+    object.field("displayTimeUnit", "ns")?;
+    object.list("traceEvents", events.chain(steps.into_iter().map(counter)))?;
+    object.close()
+}

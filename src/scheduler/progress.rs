@@ -1,0 +1,28 @@
+//! Watching long work, and stopping it.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+
+/// Hears of the fraction done, and returns whether to go on.
+pub type Progress<'a> = &'a (dyn Fn(f64) -> bool + Sync);
+
+/// A [`Progress`] that another thread can read and cancel.
+#[derive(Debug, Default)]
+pub struct Gauge {
+    fraction: AtomicU64,
+    cancelled: AtomicBool,
+}
+
+impl Gauge {
+    pub fn report(&self, fraction: f64) -> bool {
+        self.fraction.store(fraction.to_bits(), Ordering::Relaxed);
+        !self.cancelled.load(Ordering::Relaxed)
+    }
+
+    pub fn fraction(&self) -> f64 {
+        f64::from_bits(self.fraction.load(Ordering::Relaxed))
+    }
+
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+}

@@ -1,0 +1,253 @@
+//! A study: the axes of a grid of runs, as a file gives them.
+
+use std::path::Path;
+
+use super::{Recipe, read_named};
+use crate::input::presets::Kind;
+use crate::input::{
+    InputError, Loaded, Node, Origin, Source, read_gamma, read_gamma_source, read_processor, read_version,
+};
+use crate::model::text::count;
+use crate::model::{Fault, GammaSource, Name, Overrides, Processor, Scenario, limits};
+use crate::scheduler::{Named, Options, Policy, TieBreak, Window};
+
+const KEYS: &[&str] = &[
+    "scenarios",
+    "processors",
+    "gammas",
+    "policies",
+    "cores",
+    "levels",
+    "tie_breaks",
+    "seeds",
+    "version",
+    "name",
+    "solver",
+    "window",
+    "horizon",
+    "expected_gamma",
+    "plot",
+];
+
+/// What a plot can have along its x axis.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Axis {
+    Scenario,
+    Processor,
+    Levels,
+    Cores,
+    Gamma,
+    TieBreak,
+}
+
+impl Named for Axis {
+    const ALL: &'static [Self] =
+        &[Self::Scenario, Self::Processor, Self::Levels, Self::Cores, Self::Gamma, Self::TieBreak];
+
+    fn name(self) -> &'static str {
+        ["scenario", "processor", "levels", "cores", "gamma", "tie-break"][self as usize]
+    }
+}
+
+#[derive(Debug)]
+pub(super) enum Subject {
+    Named(Box<Loaded>),
+    /// Drawn afresh for each seed.
+    Generated(Recipe),
+}
+
+/// An axis that is left out has the one value `None`: each scenario keeps its own.
+#[derive(Debug)]
+pub struct Study {
+    pub name: String,
+    pub(super) origin: Origin,
+    pub(super) scenarios: Vec<(String, Subject)>,
+    pub(super) processors: Vec<Option<Processor>>,
+    /// How many levels a curve is sampled at, or `None` for the processor as it is.
+    pub(super) levels: Vec<Option<usize>>,
+    pub(super) cores: Vec<Option<usize>>,
+    pub(super) gammas: Vec<Option<GammaSource>>,
+    pub(super) seeds: Vec<Option<u64>>,
+    pub(super) tie_breaks: Vec<TieBreak>,
+    pub policies: Vec<Policy>,
+    /// The horizon and the expected γ.
+    pub(super) fixed: Overrides,
+    /// The solver and the window.
+    pub options: Options,
+    pub x: Option<Axis>,
+    pub x_label: Option<Name>,
+    /// The policy that energies are given relative to.
+    pub baseline: Option<Policy>,
+}
+
+impl Study {
+    pub fn read(source: Source) -> Result<Self, InputError> {
+        let (document, origin) = source.into_yaml(KEYS)?;
+        Self::from_document(&document, origin.clone()).map_err(|fault| origin.locate(fault))
+    }
+
+    fn from_document(document: &Node, origin: Origin) -> Result<Self, Fault> {
+        read_version(document)?;
+        if document.has("tasks") {
+            return Err(Fault::new(
+                "this file is a scenario, not a study; give it to `slackline compare`, or list it under scenarios",
+            ));
+        }
+        let fields = document.fields(KEYS)?;
+        let folder = origin.folder();
+        let name = fields.optional("name", Node::name)?;
+        let mut study = Self {
+            name: name.map_or_else(|| origin.name().to_owned(), |name| name.to_string()),
+            scenarios: fields.required("scenarios", |node| read_scenarios(node, &folder))?,
+            processors: axis(fields.optional("processors", |node| read_processors(node, &folder))?),
+            levels: fields.optional("levels", |node| distinct(node, read_levels))?.unwrap_or(vec![None]),
+            cores: axis(fields.optional("cores", |node| distinct(node, |node| Scenario::check_cores(node.count()?)))?),
+            gammas: axis(fields.optional("gammas", |node| distinct(node, read_gamma_source))?),
+            seeds: axis(fields.optional("seeds", read_seeds)?),
+            tie_breaks: fields
+                .optional("tie_breaks", |node| distinct(node, read_named))?
+                .unwrap_or(vec![TieBreak::default()]),
+            policies: fields.optional("policies", |node| distinct(node, read_named))?.unwrap_or(Policy::ALL.to_vec()),
+            fixed: Overrides {
+                horizon: fields.optional("horizon", Node::length)?,
+                expected_gamma: fields.optional("expected_gamma", read_gamma)?,
+                ..Overrides::default()
+            },
+            options: Options {
+                solver: fields.optional("solver", read_named)?.unwrap_or_default(),
+                window: fields.optional("window", read_window)?.unwrap_or_default(),
+                ..Options::default()
+            },
+            x: None,
+            x_label: None,
+            baseline: None,
+            origin,
+        };
+        fields.optional("plot", |node| study.read_plot(node))?;
+        let runs = study.lengths().iter().fold(study.policies.len(), |runs, &length| runs.saturating_mul(length));
+        if runs > limits::STUDY_RUNS { Err(too_many_runs()) } else { Ok(study) }
+    }
+
+    fn read_plot(&mut self, node: &Node) -> Result<(), Fault> {
+        let fields = node.fields(&["x", "x_label", "baseline"])?;
+        self.x = fields.optional("x", read_named)?;
+        self.x_label = fields.optional("x_label", Node::name)?;
+        self.baseline = fields.optional("baseline", read_named)?;
+        match self.baseline {
+            Some(baseline) if !self.policies.contains(&baseline) => {
+                Err(Fault::new(format!("{} must also be among the policies", baseline.name())).within("baseline"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Replaces each axis for which `overrides` has a value with that one value.
+    pub fn narrow(&mut self, overrides: Overrides, policy: Option<Policy>, tie_break: Option<TieBreak>) {
+        fn pin<T>(axis: &mut Vec<T>, value: Option<T>) {
+            if let Some(value) = value {
+                *axis = vec![value];
+            }
+        }
+        pin(&mut self.processors, overrides.processor.map(Some));
+        pin(&mut self.cores, overrides.cores.map(Some));
+        pin(&mut self.gammas, overrides.gamma.map(Some));
+        pin(&mut self.seeds, overrides.seed.map(Some));
+        pin(&mut self.policies, policy);
+        pin(&mut self.tie_breaks, tie_break);
+        self.baseline = self.baseline.filter(|baseline| self.policies.contains(baseline));
+        self.fixed.horizon = overrides.horizon.or(self.fixed.horizon);
+        self.fixed.expected_gamma = overrides.expected_gamma.or(self.fixed.expected_gamma);
+    }
+
+    /// The number of values on each [`Axis`], and then of seeds.
+    pub fn lengths(&self) -> [usize; 7] {
+        let Self { scenarios, processors, levels, cores, gammas, tie_breaks, seeds, .. } = self;
+        [scenarios.len(), processors.len(), levels.len(), cores.len(), gammas.len(), tie_breaks.len(), seeds.len()]
+    }
+
+    /// What the scenarios' files leave out or assume.
+    pub fn warnings(&self) -> Vec<String> {
+        let overrides =
+            Overrides { processor: self.processors[0].clone(), cores: self.cores[0], ..Overrides::default() };
+        let warnings = self.scenarios.iter().flat_map(|(_, subject)| match subject {
+            Subject::Named(loaded) => loaded.warnings(&overrides),
+            Subject::Generated(_) => Vec::new(),
+        });
+        warnings.collect()
+    }
+}
+
+fn too_many_runs() -> Fault {
+    Fault::new(format!("the study is over the limit of {} runs; split it into several", count(limits::STUDY_RUNS)))
+}
+
+fn axis<T>(values: Option<Vec<T>>) -> Vec<Option<T>> {
+    values.map_or(vec![None], |values| values.into_iter().map(Some).collect())
+}
+
+/// One or more values, no two of which have the same `label`, which is all that a row shows of them.
+fn labelled<T>(
+    node: &Node,
+    mut read: impl FnMut(&Node) -> Result<T, Fault>,
+    label: impl Fn(&T) -> String,
+) -> Result<Vec<T>, Fault> {
+    let mut seen = std::collections::HashSet::new();
+    node.one_or_more(|node| {
+        let value = read(node)?;
+        if seen.insert(label(&value)) {
+            Ok(value)
+        } else {
+            Err(Fault::new("this repeats an earlier entry, or its name"))
+        }
+    })
+}
+
+fn distinct<T: std::fmt::Debug>(node: &Node, read: impl FnMut(&Node) -> Result<T, Fault>) -> Result<Vec<T>, Fault> {
+    labelled(node, read, |value| format!("{value:?}"))
+}
+
+fn read_processors(node: &Node, folder: &Path) -> Result<Vec<Processor>, Fault> {
+    labelled(node, |node| read_processor(node, folder), |processor| processor.name().to_string())
+}
+
+fn read_scenarios(node: &Node, folder: &Path) -> Result<Vec<(String, Subject)>, Fault> {
+    let mut generated = 0;
+    let read = |node: &Node| {
+        if let Ok(name) = node.text() {
+            let loaded = Source::referenced(name, folder, Kind::Scenario).and_then(Loaded::new);
+            let loaded = loaded.map_err(|error| Fault::new(error.to_string()))?;
+            return Ok((Name::new(name)?.to_string(), Subject::Named(Box::new(loaded))));
+        }
+        generated += 1;
+        let fields = node.fields(&["generate", "name"])?;
+        let name = fields.optional("name", Node::name)?.unwrap_or_else(|| Name::numbered("generated-", generated));
+        Ok((name.to_string(), Subject::Generated(fields.required("generate", Recipe::read)?)))
+    };
+    labelled(node, read, |(name, _)| name.clone())
+}
+
+fn read_levels(node: &Node) -> Result<Option<usize>, Fault> {
+    match node.count() {
+        Ok(count @ 1..=limits::LEVELS) => Ok(Some(count)),
+        _ if node.text().is_ok_and(|text| text.eq_ignore_ascii_case("continuous")) => Ok(None),
+        _ => Err(node.mismatch(&format!("a number of levels from 1 to {}, or continuous", limits::LEVELS))),
+    }
+}
+
+fn read_seeds(node: &Node) -> Result<Vec<u64>, Fault> {
+    if !matches!(node, Node::Map(_)) {
+        return distinct(node, Node::whole);
+    }
+    let fields = node.fields(&["from", "to"])?;
+    let (from, to) = (fields.required("from", Node::whole)?, fields.required("to", Node::whole)?);
+    match to.checked_sub(from) {
+        None => Err(Fault::new(format!("from, {from}, is above to, {to}"))),
+        Some(more) if more >= limits::STUDY_RUNS as u64 => Err(too_many_runs()),
+        Some(_) => Ok((from..=to).collect()),
+    }
+}
+
+fn read_window(node: &Node) -> Result<Window, Fault> {
+    let text = node.whole().map(|count| count.to_string()).or_else(|_| node.text().map(str::to_owned));
+    Window::parse(&text.unwrap_or_default()).map_err(Fault::new)
+}

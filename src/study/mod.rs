@@ -1,0 +1,60 @@
+//! Many runs: every policy on one scenario, a grid of scenarios, and random scenarios to fill it.
+
+mod compare;
+mod definition;
+mod generate;
+mod summary;
+mod sweep;
+#[cfg(test)]
+mod tests;
+
+pub use compare::{Comparison, Verdict, by_gamma};
+pub use definition::{Axis, Study};
+pub use generate::Recipe;
+pub use summary::{Estimate, Summary, summarise};
+pub use sweep::{Point, Row, Shard, SweepError, sweep};
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use rayon::prelude::*;
+
+use crate::input::Node;
+use crate::model::Fault;
+use crate::scheduler::{Named, Progress};
+
+/// Does `work` on each item, on all cores, and reports their progress as one. Results come in the
+/// order of the items, and so does the error, whatever the number of threads.
+fn in_parallel<I: Sync, T: Send, E: Send>(
+    items: &[I],
+    progress: Progress,
+    work: impl Fn(&I, Progress) -> Result<T, E> + Sync,
+) -> Result<Vec<T>, E> {
+    const STEPS: u64 = 1000;
+    let (done, first_failure) = (AtomicU64::new(0), AtomicU64::new(u64::MAX));
+    let results = items.par_iter().enumerate().filter_map(|(index, item)| {
+        if index as u64 > first_failure.load(Ordering::Relaxed) {
+            return None;
+        }
+        let own = AtomicU64::new(0);
+        let report = |fraction: f64| {
+            let steps = (fraction * STEPS as f64) as u64;
+            let gained = steps.saturating_sub(own.fetch_max(steps, Ordering::Relaxed));
+            let total =
+                if gained == 0 { done.load(Ordering::Relaxed) } else { done.fetch_add(gained, Ordering::Relaxed) };
+            progress((total + gained) as f64 / (STEPS * items.len() as u64) as f64)
+        };
+        let result = work(item, &report);
+        report(1.0);
+        if result.is_err() {
+            first_failure.fetch_min(index as u64, Ordering::Relaxed);
+        }
+        Some(result)
+    });
+    results.collect::<Vec<_>>().into_iter().collect()
+}
+
+/// One of a fixed set of choices, by its name.
+fn read_named<T: Named>(node: &Node) -> Result<T, Fault> {
+    let names: Vec<&str> = T::ALL.iter().map(|choice| choice.name()).collect();
+    node.text().ok().and_then(T::from_name).ok_or_else(|| node.mismatch(&format!("one of {}", names.join(", "))))
+}

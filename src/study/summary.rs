@@ -1,0 +1,103 @@
+//! Means and confidence intervals over seeds.
+
+use std::f64::consts::FRAC_PI_2;
+
+use super::{Point, Row};
+use crate::scheduler::Policy;
+
+/// A sample mean, and the half-width of its 95% confidence interval if there are two samples or more.
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
+pub struct Estimate {
+    pub mean: f64,
+    pub ci95: Option<f64>,
+}
+
+impl Estimate {
+    pub fn of(samples: impl Iterator<Item = f64>) -> Option<Self> {
+        let samples: Vec<f64> = samples.collect();
+        let (first, count) = (*samples.first()?, samples.len() as f64);
+        // Measured from the first sample, equal samples have exactly their own mean, and no spread.
+        let mean = first + samples.iter().map(|sample| sample - first).sum::<f64>() / count;
+        let squares: f64 = samples.iter().map(|sample| (sample - mean).powi(2)).sum();
+        let ci95 =
+            (samples.len() > 1).then(|| student_95(samples.len() - 1) * (squares / (count - 1.0) / count).sqrt());
+        Some(Self { mean, ci95 })
+    }
+}
+
+/// The `t` within which 95% of Student's distribution lies. With `t = √ν·tan θ`, the density of θ is
+/// proportional to `cos^(ν−1) θ`, whose integral from 0 follows from the reduction formula.
+fn student_95(freedom: usize) -> f64 {
+    let mass = |angle: f64| {
+        let (sin, cos) = angle.sin_cos();
+        let odd = freedom % 2;
+        let (mut integral, mut power) = if odd == 1 { (angle, cos) } else { (sin, cos * cos) };
+        for exponent in (3 - odd..freedom).step_by(2).map(|exponent| exponent as f64) {
+            integral = (power * sin + (exponent - 1.0) * integral) / exponent;
+            power *= cos * cos;
+        }
+        integral
+    };
+    let (wanted, mut low, mut high) = (0.95 * mass(FRAC_PI_2), 0.0, FRAC_PI_2);
+    for _ in 0..50 {
+        let middle = f64::midpoint(low, high);
+        *(if mass(middle) < wanted { &mut low } else { &mut high }) = middle;
+    }
+    (freedom as f64).sqrt() * low.tan()
+}
+
+/// One policy at one point, over its seeds. The estimates are of the runs that were feasible.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Summary<'a> {
+    pub point: &'a Point,
+    pub policy: Policy,
+    pub runs: usize,
+    pub infeasible: usize,
+    /// Jobs, over all the runs.
+    pub rejected: usize,
+    pub above_idle: Option<Estimate>,
+    pub total: Option<Estimate>,
+    pub relative: Option<Estimate>,
+}
+
+/// `rows` are in a sweep's order.
+pub fn summarise<'a>(rows: &'a [Row], policies: &[Policy]) -> Vec<Summary<'a>> {
+    let summary = |group: &'a [Row], policy: Policy| {
+        let rows = || group.iter().filter(|row| row.policy == policy);
+        let feasible = || rows().filter_map(|row| row.verdict.as_ref().ok());
+        Summary {
+            point: &group[0].point,
+            policy,
+            runs: rows().count(),
+            infeasible: rows().count() - feasible().count(),
+            rejected: feasible().map(|measures| measures.counts.rejected).sum(),
+            above_idle: Estimate::of(feasible().map(|measures| measures.above_idle)),
+            total: Estimate::of(feasible().map(|measures| measures.total)),
+            relative: Estimate::of(rows().filter_map(|row| row.relative)),
+        }
+    };
+    let groups = rows.chunk_by(|a, b| a.point.positions == b.point.positions);
+    groups.flat_map(|group| policies.iter().map(move |&policy| summary(group, policy))).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn students_t_matches_the_printed_tables() {
+        for (freedom, expected) in
+            [(1, 12.706), (2, 4.303), (3, 3.182), (4, 2.776), (9, 2.262), (30, 2.042), (1000, 1.962)]
+        {
+            assert!((student_95(freedom) - expected).abs() < 5e-4, "{freedom}: {}", student_95(freedom));
+        }
+    }
+
+    #[test]
+    fn an_interval_needs_two_samples() {
+        assert_eq!(Estimate::of([3.0].into_iter()), Some(Estimate { mean: 3.0, ci95: None }));
+        let estimate = Estimate::of([1.0, 2.0, 3.0].into_iter()).unwrap();
+        assert_eq!(estimate.mean, 2.0);
+        assert!((estimate.ci95.unwrap() - 2.484).abs() < 1e-3);
+    }
+}
