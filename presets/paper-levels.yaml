@@ -1,7 +1,7 @@
 # The paper's closing claim: the saving from feedback as the levels grow towards a curve.
 name: paper-levels
 scenarios:
-  - generate: {tasks: 6, load: 0.7, cores: 2, periods: [10, 20, 40]}
+  - {name: aperiodic, generate: {kind: aperiodic, tasks: 40, load: 0.5, cores: 2, deadline: {min: 10, max: 40}}}
 processors: [powerpc-curve, xscale-curve]
 levels: [2, 3, 4, 6, 8, 16, 32, continuous]
 gammas: 0.5

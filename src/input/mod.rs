@@ -72,8 +72,13 @@ impl Loaded {
         Workload::new(self.scenario.clone().with(overrides)).map_err(|fault| self.origin.locate(fault))
     }
 
-    /// What was assumed or left out, given that `overrides` apply.
+    /// The [`Self::remarks`], each after the file's name.
     pub fn warnings(&self, overrides: &Overrides) -> Vec<String> {
+        self.remarks(overrides).iter().map(|remark| format!("{}: {remark}", self.origin.name())).collect()
+    }
+
+    /// What was assumed or left out, given that `overrides` apply.
+    pub fn remarks(&self, overrides: &Overrides) -> Vec<String> {
         let assumed = [
             (
                 !self.names_processor && overrides.processor.is_none(),
@@ -85,8 +90,7 @@ impl Loaded {
             ),
         ];
         let assumed = assumed.iter().filter(|(applies, _)| *applies).map(|(_, warning)| *warning);
-        let warnings = self.remarks.iter().map(String::as_str).chain(assumed);
-        warnings.map(|warning| format!("{}: {warning}", self.origin.name())).collect()
+        self.remarks.iter().cloned().chain(assumed.map(str::to_owned)).collect()
     }
 }
 

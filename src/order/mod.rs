@@ -6,4 +6,4 @@ mod wrap;
 
 pub use arrange::{Entry, arrange};
 pub use levels::{Dealing, deal, paint};
-pub use wrap::{Line, Piece, wrap};
+pub use wrap::{Piece, wrap};

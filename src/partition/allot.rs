@@ -1,7 +1,7 @@
 //! Sharing one pool of core time among jobs, as if any job could use any of it.
 
 use super::tariff::{Tariff, close_in};
-use super::{Bands, Demand};
+use super::{BANDS, Bands, Demand};
 use crate::model::Ticks;
 
 /// A job's claim on the pool.
@@ -28,7 +28,8 @@ impl Claim<'_> {
 /// Every job gets its least, even if the pool cannot cover that.
 ///
 /// Where the price leaves a choice, jobs get Clarabel's times or, without those, equal speeds:
-/// then each has some slow cycles to spend first, in case it finishes early.
+/// then each has some slow cycles to spend first, in case it finishes early. In a hedged plan the
+/// first claims, which are due soonest, are served first: later jobs will inherit their reserves.
 pub fn allot(tariff: &Tariff, claims: &[Claim], pool: Ticks) -> (Vec<Ticks>, f64) {
     let available = pool as f64;
     let sum = |times: &[f64]| times.iter().sum::<f64>();
@@ -45,6 +46,12 @@ pub fn allot(tariff: &Tariff, claims: &[Claim], pool: Ticks) -> (Vec<Ticks>, f64
         // Even top speed is a hair too slow: use the tolerance that `least` leaves.
         high = low;
         low = claims.iter().map(|claim| claim.demand.least as f64).collect();
+    } else if tariff.curve().is_none() && claims.iter().any(|claim| claim.demand.work[BANDS - 1] > 0.0) {
+        let mut spare = available - sum(&low);
+        for (low, high) in low.iter().zip(&mut high) {
+            *high = high.min(low + spare);
+            spare = (spare - (*high - low)).max(0.0);
+        }
     } else if claims.iter().any(|claim| claim.solved.is_some()) {
         let solved = claims.iter().zip(low.iter().zip(&high));
         let solved: Vec<f64> = solved.map(|(claim, (&low, &high))| snap(claim.solved, low, high)).collect();

@@ -15,7 +15,7 @@ pub const BANDS: usize = 8;
 
 /// The chance that each band's work is needed. The last band, the reserve, is believed never to be
 /// needed; its small weight makes it use time that nothing else wants.
-pub const WEIGHTS: [f64; BANDS] = [1.0, 0.8, 0.6, 0.42, 0.27, 0.15, 0.06, 0.01];
+pub const WEIGHTS: [f64; BANDS] = [1.0, 0.8, 0.6, 0.42, 0.27, 0.15, 0.06, 0.002];
 
 /// A number for each band: work, in the order in which it runs, or pace.
 pub type Bands = [f64; BANDS];

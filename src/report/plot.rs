@@ -15,6 +15,8 @@ const SYMBOLS: [&str; 6] = ["●", "■", "▲", "◆", "▼", "○"];
 
 pub struct Plot<'a> {
     pub figure: &'a Figure,
+    /// How many charts stand side by side.
+    pub columns: usize,
     /// For each look of a series.
     pub ink: &'a dyn Fn(usize) -> Ink,
     /// For axes and notes.
@@ -28,7 +30,8 @@ pub fn text(figure: &Figure) -> String {
     let rows = figure.charts.len().div_ceil(figure.columns);
     let width = if figure.columns > 2 { 100 } else { 80 };
     let mut buffer = Buffer::empty(Rect::new(0, 0, width, (15 * rows + 1 + figure.notes.len()) as u16));
-    Plot { figure, ink: &|_| Ink::new(), muted: Ink::new(), cursor: None }.render(buffer.area, &mut buffer);
+    Plot { figure, columns: figure.columns, ink: &|_| Ink::new(), muted: Ink::new(), cursor: None }
+        .render(buffer.area, &mut buffer);
     let mut text = format!("{}\n", figure.title);
     for row in buffer.content.chunks(width.into()) {
         let (mut line, mut column) = (String::new(), 0);
@@ -56,10 +59,9 @@ impl Widget for Plot<'_> {
         let notes: Vec<Line> = figure.notes.iter().map(|note| Line::raw(note.as_str())).collect();
         Paragraph::new(notes).wrap(Wrap { trim: true }).render(foot, buffer);
 
-        let rows =
-            Layout::vertical(vec![Constraint::Fill(1); figure.charts.len().div_ceil(figure.columns)]).split(body);
-        for (charts, &row) in figure.charts.chunks(figure.columns).zip(rows.iter()) {
-            let cells = Layout::horizontal(vec![Constraint::Fill(1); figure.columns]).spacing(2).split(row);
+        let rows = Layout::vertical(vec![Constraint::Fill(1); figure.charts.len().div_ceil(self.columns)]).split(body);
+        for (charts, &row) in figure.charts.chunks(self.columns).zip(rows.iter()) {
+            let cells = Layout::horizontal(vec![Constraint::Fill(1); self.columns]).spacing(2).split(row);
             charts.iter().zip(cells.iter()).for_each(|(chart, &cell)| self.chart(chart, cell, buffer));
         }
     }
@@ -76,12 +78,11 @@ impl Plot<'_> {
         let steps = usize::from(height / 2).clamp(2, 6);
         let (x_scale, y_scale) = (chart.x_scale(), chart.y_scale(steps));
         let y_ticks = y_scale.ticks(steps);
-        let margin = 1 + y_ticks
-            .iter()
-            .map(|(_, label)| label.width())
-            .max()
-            .unwrap_or(0)
-            .max(if self.figure.columns == 1 { 6 } else { 0 }) as u16;
+        let margin = 1 + y_ticks.iter().map(|(_, label)| label.width()).max().unwrap_or(0).max(if self.columns == 1 {
+            6
+        } else {
+            0
+        }) as u16;
         if height < 2 || area.width < margin + 8 {
             return;
         }

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::{Fate, Goal, Kind, Leg, Machine, Moment, Record, Segment};
+use super::{Fate, Goal, Kind, Leg, Machine, Moment, Plan, Record, Segment};
 use crate::model::{JobId, Ticks, Workload, tolerance};
 
 #[derive(Debug)]
@@ -24,15 +24,10 @@ pub struct History {
 impl History {
     /// From [`Leg::from_start`].
     pub fn new(leg: Leg) -> Self {
-        let workload = leg.arrival.machine().workload();
-        let mut history = Self {
-            records: Vec::new(),
-            segments: vec![Vec::new(); workload.cores()],
-            settled: vec![None; workload.jobs().len()],
-            checkpoints: Vec::new(),
-            current: leg.arrival.clone(),
-        };
-        history.follow(leg);
+        let current = leg.arrival.clone();
+        let mut history =
+            Self { current, records: Vec::new(), segments: Vec::new(), settled: Vec::new(), checkpoints: Vec::new() };
+        history.branch(leg);
         history
     }
 
@@ -66,6 +61,18 @@ impl History {
         let closed = closed[closed.partition_point(|(_, segment)| segment.end <= from)..].iter();
         let open = self.machine().running().filter(move |open| open.core == core && open.end > from.max(open.start));
         closed.map(|(_, segment)| segment).chain(open)
+    }
+
+    /// What the job has run by the cursor, core by core.
+    pub fn segments_of(&self, job: JobId) -> impl Iterator<Item = Segment> {
+        let window = self.workload().jobs()[job];
+        let lanes = (0..self.segments.len())
+            .flat_map(move |core| self.segments(core, window.arrival).take_while(move |ran| ran.start < window.due));
+        lanes.filter(move |ran| ran.job == job).copied()
+    }
+
+    pub fn first_plan(&self) -> &Plan {
+        self.checkpoints[0].machine().plan()
     }
 
     /// The best place from which to travel to `goal`.
@@ -108,6 +115,9 @@ impl History {
 
     /// As [`Self::follow`], for a leg that takes another course than the run did before.
     pub fn branch(&mut self, leg: Leg) {
+        let workload = leg.arrival.machine().workload();
+        self.segments.resize(workload.cores(), Vec::new());
+        self.settled.resize(workload.jobs().len(), None);
         self.records.truncate(leg.first);
         self.checkpoints.retain(|moment| moment.index() < leg.first);
         for closed in &mut self.segments {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::history::thin;
 use super::{Cause, Event, Kind, Layout, Machine, Options, Plan, Progress, RunError, Segment};
-use crate::model::{JobId, Ticks, Workload};
+use crate::model::{JobId, ROUNDING, Ticks, Workload};
 
 /// The time since some fixed start. The caller supplies it, since the scheduler reads no clock.
 pub type Stopwatch = fn() -> Duration;
@@ -22,6 +22,13 @@ pub struct Change {
     pub slowed_count: usize,
     pub hastened_count: usize,
     pub elapsed: Duration,
+}
+
+impl Change {
+    /// Negative if the projected energy rose, and 0 if it moved by no more than rounding.
+    pub fn saved(&self) -> f64 {
+        if (self.before - self.after).abs() > ROUNDING * self.before { self.before - self.after } else { 0.0 }
+    }
 }
 
 /// An event, with what it takes to tell of it.

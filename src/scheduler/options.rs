@@ -11,6 +11,10 @@ pub trait Named: Copy + PartialEq + 'static {
 
     fn name(self) -> &'static str;
 
+    fn position(self) -> usize {
+        Self::ALL.iter().position(|&choice| choice == self).unwrap_or(0)
+    }
+
     fn from_name(name: &str) -> Option<Self> {
         let name = name.trim().replace(['_', ' '], "-");
         Self::ALL.iter().copied().find(|choice| choice.name().eq_ignore_ascii_case(&name))
@@ -27,6 +31,16 @@ pub enum TieBreak {
     AsSolved,
     /// The dearest cycles go in the earliest intervals.
     FastFirst,
+}
+
+impl TieBreak {
+    pub fn summary(self) -> &'static str {
+        match self {
+            Self::SlowFirst => "each job spends its cheapest cycles first",
+            Self::AsSolved => "the solver's own point, ordered as in the paper",
+            Self::FastFirst => "the dearest cycles go in the earliest intervals",
+        }
+    }
 }
 
 impl Named for TieBreak {
@@ -86,6 +100,19 @@ pub struct Options {
 }
 
 impl Options {
+    /// The command-line flags that give these options, each after a space.
+    pub fn flags(self) -> String {
+        let window =
+            |window: Window| if window == Window::WHOLE_HORIZON { "all".to_owned() } else { window.0.to_string() };
+        let values = |options: Self| {
+            let [policy, tie_break, solver] =
+                [options.policy.name(), options.tie_break.name(), options.solver.name()].map(str::to_owned);
+            [("policy", policy), ("tie-break", tie_break), ("solver", solver), ("window", window(options.window))]
+        };
+        let changed = values(self).into_iter().zip(values(Self::default())).filter(|(own, default)| own != default);
+        changed.map(|((flag, value), _)| format!(" --{flag} {value}")).collect()
+    }
+
     #[must_use]
     pub fn with_policy(self, policy: Policy) -> Self {
         Self { policy, ..self }

@@ -10,7 +10,7 @@ use crate::scheduler::{Options, Outcome, Policy, Progress, RunError, run};
 pub type Verdict<T = Outcome> = Result<T, String>;
 
 /// Runs the workload. Infeasibility is a finding here, and not a failure.
-pub(super) fn judge(workload: Arc<Workload>, options: Options, progress: Progress) -> Result<Verdict, RunError> {
+pub fn judge(workload: Arc<Workload>, options: Options, progress: Progress) -> Result<Verdict, RunError> {
     match run(workload, options, progress) {
         Ok(outcome) => Ok(Ok(outcome)),
         Err(RunError::Infeasible(why)) => Ok(Err(why)),

@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use super::compare::judge;
 use super::definition::Subject;
-use super::{Axis, Study, Verdict, in_parallel};
+use super::{Axis, Study, Verdict, in_parallel, judge};
 use crate::input::{InputError, presets};
 use crate::model::{Fault, Overrides, Processor, Scenario, Speeds, TimeUnit, Workload};
 use crate::scheduler::{Counts, Named, Options, Policy, Progress, RunError};

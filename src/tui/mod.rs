@@ -1,23 +1,36 @@
-use crate::{input::*, model::*, scheduler::*};
+//! The stepper: key → action → state → frame.
+//!
+//! [`keymap`] names the action of a key, [`app`] applies it, and [`panes`] draw the result as a pure
+//! function of the state. Whatever solves or simulates runs on a [`worker`], never on this thread.
+
+mod analysis;
+mod app;
+mod dialog;
+mod keymap;
+mod outlook;
+mod panes;
+mod screenshot;
+mod session;
+mod terminal;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod view;
+mod words;
+mod worker;
+
+pub use screenshot::{parse_keys, screenshot};
+pub use session::Opening;
+pub use terminal::run;
+
+use crate::scheduler::RunError;
+
 #[derive(Debug, thiserror::Error)]
 pub enum TuiError {
-    #[error("x")]
+    #[error("the stepper needs a terminal")]
     NoTerminal,
-    #[error("x")]
-    Run(RunError),
-}
-pub struct Opening;
-impl Opening {
-    pub fn new(_: &Loaded, _: Overrides, _: Options) -> Result<Self, InputError> {
-        Ok(Self)
-    }
-}
-pub fn run(_: Opening, _: bool) -> Result<(), TuiError> {
-    Ok(())
-}
-pub fn parse_keys(_: &str) -> Result<Vec<u8>, String> {
-    Ok(vec![])
-}
-pub fn screenshot(_: Opening, _: &[u8], _: (u16, u16), _: bool, _: bool) -> Result<String, TuiError> {
-    Ok(String::new())
+    #[error("the terminal failed")]
+    Terminal(#[from] std::io::Error),
+    #[error(transparent)]
+    Run(#[from] RunError),
 }

@@ -2,6 +2,7 @@
 
 mod figure;
 mod gantt;
+mod screen;
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -10,6 +11,7 @@ use unicode_width::UnicodeWidthStr;
 
 pub use figure::figure;
 pub use gantt::gantt;
+pub use screen::screen;
 
 /// Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 const PALETTE: [&str; 8] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#f0e442", "#777777"];
@@ -26,7 +28,7 @@ fn text_width(text: &str) -> f64 {
     text.width() as f64 * CHARACTER
 }
 
-pub fn escape(text: &str) -> String {
+fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 

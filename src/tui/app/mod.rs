@@ -1,0 +1,208 @@
+//! The stepper's state, and the work that it has in hand.
+
+mod change;
+mod files;
+mod inject;
+mod keys;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::sync::mpsc::Sender;
+use std::time::Duration;
+
+use crossterm::event::KeyCode;
+
+use super::analysis::{self, Baselines, Cached};
+use super::dialog::{Mode, Prompt};
+use super::outlook::Outlook;
+use super::session::{Opening, Session};
+use super::theme::Theme;
+use super::view::{Screen, View};
+use super::worker::{Message, Worker};
+use crate::model::{JobId, Workload};
+use crate::report::Figure;
+use crate::scheduler::{Goal, History, Layout, Leg, Progress, RunError, Stopwatch};
+
+/// Finished work, as the change that it makes to the state. Until then the state is untouched, so
+/// work that fails or is cancelled leaves the run as it was.
+type Effect = Box<dyn FnOnce(&mut App) + Send>;
+
+/// Why work came to nothing, in words.
+struct Refusal(String);
+
+impl<E: std::error::Error> From<E> for Refusal {
+    fn from(error: E) -> Self {
+        Self(error.to_string())
+    }
+}
+
+/// Work that the next key must wait for.
+pub struct Errand {
+    pub doing: &'static str,
+    pub worker: Worker<Result<Effect, String>>,
+    /// The prompt to open again if its answer is refused.
+    prompt: Option<Prompt>,
+}
+
+pub struct App {
+    pub session: Session,
+    pub history: History,
+    pub view: View,
+    pub mode: Mode,
+    pub theme: Theme,
+    /// What the last key did, or why it did nothing.
+    pub notice: Option<String>,
+    /// The standing plan, from the intervals that have passed since it was made.
+    pub outlook: Outlook,
+    /// The plan that the last re-solve replaced, after the index of that event.
+    pub replaced: Option<(usize, Outlook)>,
+    pub baselines: Cached<usize, Baselines>,
+    pub chart: Cached<(usize, Screen, Option<(JobId, usize)>), Figure>,
+    pub errand: Option<Errand>,
+    pub has_quit: bool,
+    /// Keys that came during an errand.
+    waiting: VecDeque<KeyCode>,
+    /// Counts the changes of jobs or options, each of which outdates the analyses.
+    revision: usize,
+    waker: Sender<Message>,
+    watch: Stopwatch,
+}
+
+impl App {
+    /// The work of making the first plan, whose result [`Self::new`] needs.
+    pub fn first_leg(opening: &Opening, watch: Stopwatch) -> impl FnOnce(Progress) -> Result<Leg, RunError> + use<> {
+        let (workload, options) = (Arc::clone(&opening.workload), opening.session.options);
+        move |progress| Leg::from_start(workload, options, Goal::Event(0), watch, progress)
+    }
+
+    pub fn new(opening: Opening, leg: Leg, theme: Theme, waker: Sender<Message>, watch: Stopwatch) -> Self {
+        let history = History::new(leg);
+        let mut view = View::default();
+        view.fit(&history);
+        Self {
+            notice: opening.notice(),
+            session: opening.session,
+            outlook: Outlook::new([], history.machine().plan()),
+            history,
+            view,
+            mode: Mode::Stepping,
+            theme,
+            replaced: None,
+            baselines: Cached::new(),
+            chart: Cached::new(),
+            errand: None,
+            has_quit: false,
+            waiting: VecDeque::new(),
+            revision: 0,
+            waker,
+            watch,
+        }
+    }
+
+    pub fn workload(&self) -> &Workload {
+        self.history.workload()
+    }
+
+    /// The place in the outlook of the current interval, or of the last one once the run has ended.
+    pub fn current_interval(&self) -> usize {
+        self.history.current().passed().len().min(self.outlook.layouts().len().saturating_sub(1))
+    }
+
+    /// The place in the outlook of the interval that the user has picked.
+    pub fn picked_interval(&self) -> usize {
+        self.current_interval()
+            .saturating_add_signed(self.view.interval)
+            .min(self.outlook.layouts().len().saturating_sub(1))
+    }
+
+    pub fn picked_layout(&self) -> Option<&Layout> {
+        self.outlook.layouts().get(self.picked_interval()).map(Arc::as_ref)
+    }
+
+    pub fn is_working(&self) -> bool {
+        self.errand.is_some() || self.baselines.is_working() || self.chart.is_working()
+    }
+
+    /// Takes in the work that ends within `patience` of its start, and prepares the next frame.
+    /// Returns whether that frame is complete, or there is more of the plan to lay out.
+    pub fn settle(&mut self, patience: Duration) -> bool {
+        if let Some(result) = self.errand.as_mut().and_then(|errand| errand.worker.finish(patience)) {
+            match (result, self.errand.take().and_then(|errand| errand.prompt)) {
+                (Ok(effect), _) => effect(self),
+                (Err(why), Some(prompt)) => self.refuse(prompt, why),
+                (Err(text), None) => self.mode = Mode::Message { title: "Nothing was changed", text },
+            }
+        }
+        let is_laid_out = self.lay_out();
+        while self.errand.is_none()
+            && let Some(key) = self.waiting.pop_front()
+        {
+            self.obey(key);
+        }
+        let (history, view) = (&self.history, &self.view);
+        self.baselines.require(self.revision, &self.waker, || analysis::baselines(history));
+        if view.screen == Screen::Schedule {
+            self.chart.cancel();
+        } else {
+            let subject = (view.screen == Screen::FluidPath).then(|| (view.job, history.current().index()));
+            let chart = || analysis::chart(view.screen, &self.session.name, history, view.job);
+            self.chart.require((self.revision, view.screen, subject), &self.waker, chart);
+        }
+        self.baselines.collect(patience / 2);
+        self.chart.collect(patience / 2);
+        is_laid_out && self.lay_out()
+    }
+
+    /// Extends the outlooks towards all that the widest screen could show of them.
+    fn lay_out(&mut self) -> bool {
+        const COLUMNS: usize = 16;
+        let count = self.history.current().passed().len().saturating_add_signed(self.view.interval) + COLUMNS;
+        if !self.outlook.extend(count, self.view.time.end) {
+            return false;
+        }
+        let until = self.outlook.layouts().iter().take(count).next_back().map_or(0, |layout| layout.end);
+        self.replaced.as_mut().is_none_or(|(_, replaced)| replaced.extend(0, until))
+    }
+
+    fn start(&mut self, doing: &'static str, work: impl FnOnce(Progress) -> Result<Effect, Refusal> + Send + 'static) {
+        let worker = Worker::start(&self.waker, |progress| work(progress).map_err(|refusal| refusal.0));
+        self.errand = Some(Errand { doing, worker, prompt: None });
+    }
+
+    fn refuse(&mut self, prompt: Prompt, why: String) {
+        self.mode = Mode::Prompt(Prompt { refusal: Some(why), ..prompt });
+    }
+
+    fn travel(&mut self, goal: Goal) {
+        let (departure, watch) = (self.history.departure(goal), self.watch);
+        self.start("Running", move |progress| {
+            let leg = departure.travel(goal, watch, progress)?;
+            Ok(Box::new(|app: &mut App| {
+                app.history.follow(leg);
+                app.moved();
+            }))
+        });
+    }
+
+    /// Takes up `session`, whose run is the present one up to where `leg` begins.
+    fn revise(&mut self, session: Session, leg: Leg) {
+        let before = Arc::clone(self.history.workload());
+        self.history.branch(leg);
+        self.view.carry_over(&before, &self.history);
+        (self.session, self.replaced) = (session, None);
+        self.revision += 1;
+        self.moved();
+    }
+
+    fn moved(&mut self) {
+        let moment = self.history.current();
+        self.outlook = Outlook::new(moment.passed().iter().cloned(), moment.machine().plan());
+        if self.replaced.as_ref().is_none_or(|(solve, _)| *solve != moment.last_solve()) {
+            self.replaced = moment.replaced().map(|plan| (moment.last_solve(), Outlook::new([], plan)));
+        }
+        if moment.machine().has_ended() && matches!(self.mode, Mode::Playing) {
+            self.mode = Mode::Stepping;
+        }
+        self.view.follow(&self.history);
+    }
+}

@@ -1,0 +1,29 @@
+//! A screen that is one figure.
+
+use super::pen::Pen;
+use crate::report::Plot;
+use crate::scheduler::RunError;
+use crate::tui::analysis::State;
+use crate::tui::app::App;
+use crate::tui::view::Screen;
+
+pub fn draw(app: &App, pen: Pen) {
+    let theme = pen.theme;
+    let status = match &app.chart.state {
+        State::Ready(figure) => {
+            let now = app.workload().timebase().time(app.history.machine().now());
+            let cursor = matches!(app.view.screen, Screen::Power | Screen::FluidPath).then_some(now);
+            let mut pen = pen.boxed(&figure.title);
+            // Charts that are stacked need height, so on a low screen they stand side by side.
+            let columns = if pen.height() < 24 { figure.charts.len() } else { figure.columns };
+            return pen.widget(Plot { figure, columns, ink: &|look| theme.series(look), muted: theme.muted(), cursor });
+        }
+        State::Working(worker) => format!("Running the policies… {}   Esc cancels", worker.progress()),
+        State::Failed(RunError::Cancelled) => {
+            format!("Cancelled. Press {} to try again.", app.view.screen as usize + 1)
+        }
+        State::Failed(error) => error.to_string(),
+    };
+    let mut pen = pen.boxed("Chart");
+    pen.centred(0..pen.width(), pen.height() / 2, &status, theme.strong());
+}

@@ -1,0 +1,47 @@
+//! The event in a sentence, and the log of those before it.
+
+use ratatui::style::Style;
+
+use super::pen::{Pen, wrapped};
+use crate::scheduler::Kind;
+use crate::tui::app::App;
+use crate::tui::words::Narrator;
+
+/// The notice, if there is one, and then the sentence.
+fn lines(app: &App, columns: usize) -> Vec<(String, Style)> {
+    let notice = app.notice.iter().flat_map(|notice| wrapped(notice, columns)).map(|line| (line, app.theme.accent()));
+    let sentence = wrapped(&Narrator::new(&app.history).sentence(), columns).into_iter();
+    notice.chain(sentence.map(|line| (line, Style::new()))).collect()
+}
+
+/// The height that would show all there is to say.
+pub fn height(app: &App, width: u16) -> u16 {
+    2 + lines(app, usize::from(width) - 4).len().max(2) as u16
+}
+
+pub fn draw(app: &App, pen: Pen) {
+    let mut pen = pen.boxed("Event");
+    let lines = lines(app, pen.width());
+    lines.iter().enumerate().for_each(|(y, (line, style))| _ = pen.text(0, y, line, *style));
+    if lines.len() > pen.height() {
+        pen.footnote(&["… more on a larger screen"]);
+    }
+}
+
+pub fn log(app: &App, pen: Pen) {
+    let mut pen = pen.boxed("Log");
+    let (records, narrator, theme) = (app.history.records(), Narrator::new(&app.history), pen.theme);
+    let shown = &records[records.len().saturating_sub(pen.height())..];
+    let times: Vec<String> = shown.iter().map(|record| app.workload().timebase().instant(record.event.time)).collect();
+    let width = times.iter().map(String::len).max().unwrap_or(0).max(5);
+    for (y, (record, time)) in shown.iter().zip(&times).enumerate() {
+        let style = match record.event.kind {
+            Kind::Rejection { .. } => theme.bad(),
+            Kind::Solve { .. } => theme.good(),
+            _ if y + 1 == shown.len() => theme.strong(),
+            _ => Style::new(),
+        };
+        pen.right(width, y, time, theme.muted());
+        pen.text(width + 2, y, &narrator.brief(record), style);
+    }
+}

@@ -1,0 +1,30 @@
+//! The help screen, from the keymap.
+
+use ratatui::style::Style;
+
+use super::pen::Pen;
+use crate::tui::keymap::GROUPS;
+
+pub const SIZE: (u16, u16) = (80, 22);
+
+pub fn draw(mut pen: Pen) {
+    for (column, groups) in GROUPS.chunks(3).enumerate() {
+        let (x, mut y) = (column * 39, 0);
+        for (title, bindings) in groups {
+            pen.text(x, y, title, pen.theme.strong());
+            for (key, meaning) in bindings.iter().map(|binding| binding.help) {
+                y += 1;
+                pen.text(x, y, key, pen.theme.accent());
+                pen.text(x + 10 - column, y, meaning, Style::new());
+            }
+            y += 1;
+        }
+    }
+    let glossary = [
+        "γ  the part of its worst case that",
+        "   a job really needs",
+        "w  a job's share of an interval",
+        "ξ  its worst-case work left",
+    ];
+    glossary.iter().enumerate().for_each(|(line, text)| _ = pen.text(39, 16 + line, text, pen.theme.muted()));
+}

@@ -1,0 +1,109 @@
+//! The jobs, and under the hedged policy what is believed of the selected one.
+
+use ratatui::style::Style;
+
+use super::pen::{Pen, number};
+use crate::model::JobId;
+use crate::model::text::{count, figure, pad, plural};
+use crate::scheduler::Fate;
+use crate::tui::app::App;
+
+/// Each column after the name, with its width. Spare room goes to the name, and then to these.
+const COLUMNS: [(&str, usize); 6] = [("arrive", 6), ("due", 5), ("wcet", 5), ("done", 4), ("γ", 5), ("state", 8)];
+
+pub fn draw(app: &App, pen: Pen) {
+    let (workload, base, theme) = (app.workload(), app.workload().timebase(), pen.theme);
+    let (selected, total) = (app.view.job, workload.jobs().len());
+    let mut pen = pen.boxed(&format!("Jobs ({})", base.unit().symbol()));
+    let belief = belief(app, selected);
+    let rows = pen.height().saturating_sub(1 + belief.len()).max(1);
+    let first = selected.saturating_sub((rows - 1) / 2).min(total.saturating_sub(rows));
+    let shown = first..total.min(first + rows);
+
+    let spare = pen.width().saturating_sub(COLUMNS.iter().map(|(_, width)| width + 1).sum::<usize>() + 1);
+    let wider = (spare.saturating_sub(12) / COLUMNS.len()).min(3);
+    let name_width = spare - wider * COLUMNS.len();
+    let ends: Vec<usize> = COLUMNS
+        .iter()
+        .scan(name_width + 1, |end, (_, width)| Some(*end + 1 + width + wider).inspect(|next| *end = *next))
+        .collect();
+    pen.text(1, 0, "job", theme.muted());
+    COLUMNS.iter().zip(&ends).for_each(|((heading, _), &end)| pen.right(end, 0, heading, theme.muted()));
+
+    for (y, id) in (1..).zip(shown.clone()) {
+        let (job, fate) = (workload.jobs()[id], app.history.fate(id));
+        let done = match fate {
+            Some(Fate::Finished(_)) => workload.actual(id),
+            _ => app.done(id),
+        };
+        let gamma = number(workload.gamma(id).get(), 4) + if app.session.is_injected(workload, id) { "*" } else { "" };
+        let times = [(base.time(job.arrival), 6), (base.time(job.due), 5), (base.unscale(job.wcet), 5)]
+            .map(|(time, width)| number(time, width + wider));
+        let cells = times.into_iter().chain([format!("{:.0}%", 100.0 * done / job.wcet), gamma, state(app, id)]);
+        let style = match fate {
+            _ if id == selected => theme.strong(),
+            Some(_) => theme.muted(),
+            None => Style::new(),
+        };
+        cells.zip(&ends).for_each(|(cell, &end)| pen.right(end, y, &cell, style));
+        let name = pad(&workload.short_label(id, name_width), name_width);
+        if id == selected {
+            pen.text(0, y, &format!("▸{name}"), theme.series_fill(job.task as usize).bold());
+        } else {
+            pen.text(1, y, &name, theme.series(job.task as usize));
+        }
+    }
+    let below = pen.height().saturating_sub(belief.len()).min(shown.len() + 2).max(2);
+    belief.iter().enumerate().for_each(|(line, text)| _ = pen.text(0, below + line, text, theme.accent().not_bold()));
+    if shown.len() < total {
+        pen.footnote(&[&format!("job {} of {}", count(selected + 1), count(total))]);
+    }
+}
+
+fn state(app: &App, job: JobId) -> String {
+    let machine = app.history.machine();
+    let running = machine.running().find(|segment| segment.job == job);
+    match (app.history.fate(job), running) {
+        (Some(Fate::Finished(_)), _) => "done".to_owned(),
+        (Some(Fate::Rejected), _) => "rejected".to_owned(),
+        (None, Some(segment)) => format!("core {}", segment.core + 1),
+        _ if machine.has_arrived(job) => "waiting".to_owned(),
+        _ if app.workload().jobs()[job].announced => "coming".to_owned(),
+        _ => "unknown".to_owned(),
+    }
+}
+
+/// Two lines, or none if the policy has no beliefs.
+fn belief(app: &App, job: JobId) -> Vec<String> {
+    let (plan, workload) = (app.history.machine().plan(), app.workload());
+    let Some(samples) = plan.belief(workload.jobs()[job].task) else { return Vec::new() };
+    let [least, guess, most] = [0, samples.len() / 2, samples.len() - 1].map(|rank| samples[rank]);
+    let believed = match samples.len() {
+        1 => format!("believes γ = {}", figure(guess, 2)),
+        many => format!(
+            "believes γ ≈ {} ({}–{}, {})",
+            figure(guess, 2),
+            figure(least, 2),
+            figure(most, 2),
+            plural(many, "sample")
+        ),
+    };
+    let (wcet, done) = (workload.jobs()[job].wcet, app.done(job));
+    let work = |work: f64| {
+        format!(
+            "{} {}",
+            figure(workload.timebase().unscale(workload.jobs()[job].unless_rounding(work)), 3),
+            workload.timebase().unit().symbol()
+        )
+    };
+    let split = match app.history.fate(job) {
+        Some(_) => String::new(),
+        None if plan.job(job).is_some_and(|live| live.outlasted) => {
+            format!("outlasted the guess; {} of reserve left", work(wcet - done))
+        }
+        None => {
+            format!("likely work left {}, reserve {}", work(guess * wcet - done), work(wcet - done.max(guess * wcet)))
+        }
+    };
+    vec![believed, split]
+}

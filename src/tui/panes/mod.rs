@@ -1,0 +1,128 @@
+//! State → frame. One file draws each pane.
+//!
+//! ```text
+//! from 120 × 40                      from 80 × 24
+//! header                             header
+//! ┌ partition ─────┐┌ jobs ─────┐    pages
+//! └────────────────┘├ energy ───┤    ┌ the page's pane ──┐
+//! ┌ wrap-around ───┐├ solver ───┤    └───────────────────┘
+//! └────────────────┘└───────────┘    ┌ timelines ────────┐
+//! ┌ timelines ──────────────────┐    └───────────────────┘
+//! └─────────────────────────────┘    ┌ event ────────────┐
+//! ┌ event ─────────┐┌ log ──────┐    └───────────────────┘
+//! footer                             footer
+//! ```
+
+mod chart;
+mod energy;
+mod event;
+mod footer;
+mod header;
+mod help;
+mod jobs;
+mod partition;
+mod pen;
+mod popup;
+mod solver;
+mod strip;
+mod timeline;
+mod wrap;
+
+use ratatui::Frame;
+use ratatui::layout::Constraint::{Fill, Length};
+use ratatui::layout::{Layout, Rect};
+use ratatui::widgets::{Paragraph, Wrap};
+
+use super::app::App;
+use super::theme::Theme;
+use super::view::{Page, Screen};
+use pen::Pen;
+
+const LEAST: (u16, u16) = (80, 24);
+const ROOMY: (u16, u16) = (120, 40);
+
+pub fn draw(frame: &mut Frame, app: &App) {
+    let area = frame.area();
+    if area.width < LEAST.0 || area.height < LEAST.1 {
+        let text = format!(
+            "The terminal is too small: {}x{}. slackline needs {}x{}. q quits.",
+            area.width, area.height, LEAST.0, LEAST.1
+        );
+        let question = if let super::dialog::Mode::Confirm { question, .. } = &app.mode {
+            format!(" {question} y/n")
+        } else {
+            String::new()
+        };
+        return frame.render_widget(Paragraph::new(text + &question).wrap(Wrap { trim: true }), area);
+    }
+    let paged = area.width < ROOMY.0 || area.height < ROOMY.1;
+    let buffer = frame.buffer_mut();
+    let [top, body, bottom] = Layout::vertical([Length(1), Fill(1), Length(1)]).areas(area);
+    let mut pen = Pen::new(buffer, area, app.theme);
+    header::draw(app, pen.within(top));
+    match (app.view.screen, paged) {
+        (Screen::Schedule, false) => every_pane(app, &mut pen, body),
+        (Screen::Schedule, true) => one_page(app, &mut pen, body),
+        _ => {
+            let [tabs, plot, said] =
+                Layout::vertical([Length(1), Fill(1), Length(event::height(app, body.width).min(5))]).areas(body);
+            header::tabs(app.view.screen, true, &mut pen.within(tabs));
+            chart::draw(app, pen.within(plot));
+            event::draw(app, pen.within(said));
+        }
+    }
+    footer::draw(app, paged, pen.within(bottom));
+    popup::draw(app, pen.within(body));
+}
+
+fn every_pane(app: &App, pen: &mut Pen, area: Rect) {
+    let cores = app.workload().cores() as u16;
+    let side = 52 + (area.width - ROOMY.0) / 4;
+    let said = event::height(app, area.width - side).clamp(6 + (area.height - 38) / 6, 10);
+    let lanes = timeline::height(cores, (area.height - 26).max(area.height / 3));
+    let [upper, timelines, lower] = Layout::vertical([Fill(1), Length(lanes), Length(said)]).areas(area);
+    let [left, right] = Layout::horizontal([Fill(1), Length(side)]).areas(upper);
+    let [table, line] = Layout::vertical([Fill(1), Length(wrap::height(cores).min(upper.height / 2))]).areas(left);
+    let [jobs, energy, solver] =
+        Layout::vertical([Fill(1), Length(energy::HEIGHT), Length(solver::HEIGHT)]).areas(right);
+    let [event, log] = Layout::horizontal([Fill(1), Length(side)]).areas(lower);
+    partition::draw(app, pen.within(table));
+    wrap::draw(app, pen.within(line));
+    jobs::draw(app, pen.within(jobs));
+    energy::draw(app, pen.within(energy));
+    solver::draw(app, pen.within(solver));
+    timeline::draw(app, pen.within(timelines));
+    event::draw(app, pen.within(event));
+    event::log(app, pen.within(log));
+}
+
+fn one_page(app: &App, pen: &mut Pen, area: Rect) {
+    let said = event::height(app, area.width).clamp(4, 6);
+    let lanes = timeline::height(app.workload().cores() as u16, (area.height * 2 / 5).max(8) - u16::from(said == 6));
+    let [tabs, page, timelines, event] =
+        Layout::vertical([Length(1), Fill(1), Length(lanes), Length(said)]).areas(area);
+    header::tabs(app.view.page, false, &mut pen.within(tabs));
+    header::energy(app, pen.within(tabs));
+    match app.view.page {
+        Page::Partition => partition::draw(app, pen.within(page)),
+        Page::WrapAround => wrap::draw(app, pen.within(page)),
+        Page::Jobs => jobs::draw(app, pen.within(page)),
+        Page::Energy => {
+            let [energy, solver] = Layout::horizontal([Fill(1), Length(32)]).areas(page);
+            energy::draw(app, pen.within(energy));
+            solver::draw(app, pen.within(solver));
+        }
+        Page::Log => event::log(app, pen.within(page)),
+    }
+    timeline::draw(app, pen.within(timelines));
+    event::draw(app, pen.within(event));
+}
+
+/// What is shown while the first plan is made.
+pub fn splash(frame: &mut Frame, name: &str, progress: &str, theme: Theme) {
+    let area = frame.area();
+    let mut pen = Pen::new(frame.buffer_mut(), area, theme);
+    let (width, middle) = (pen.width(), pen.height() / 2);
+    pen.centred(0..width, middle.saturating_sub(1), &format!("Solving {name}… {progress}"), theme.strong());
+    pen.centred(0..width, middle + 1, "Esc cancels", theme.muted());
+}

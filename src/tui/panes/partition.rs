@@ -1,0 +1,201 @@
+//! The partition table: `w` by job, speed and interval, between the work left at the boundaries.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use ratatui::style::Style;
+
+use super::pen::{Pen, number};
+use crate::model::text::{figure, rounded};
+use crate::model::{JobId, Ticks};
+use crate::scheduler::Layout;
+use crate::tui::app::App;
+
+/// Widths: of a job's name, of that and its speed, of a boundary's column and of an interval's.
+const NAME: usize = 8;
+const LABEL: usize = NAME + 7;
+const BOUNDARY: usize = 7;
+const INTERVAL: usize = 7;
+/// A share that moved by less would look the same.
+const NOTICEABLE: f64 = 5e-4;
+
+/// A job and a speed, whose bits sort as positive numbers do.
+type Key = (JobId, u64);
+/// For each row and each column, the share now and before the last re-solve.
+type Cells = BTreeMap<Key, Vec<(f64, f64)>>;
+
+pub fn draw(app: &App, pen: Pen) {
+    let (base, theme) = (app.workload().timebase(), pen.theme);
+    let mut pen = pen.boxed(&format!("Partition · share w, and work left ξ ({})", base.unit().symbol()));
+    let layouts = app.outlook.layouts();
+    if layouts.is_empty() {
+        pen.text(0, 0, "The plan has no jobs.", theme.muted());
+        return;
+    }
+    let (picked, fitting) =
+        (app.picked_interval(), (pen.width().saturating_sub(LABEL + BOUNDARY) / (BOUNDARY + INTERVAL)).clamp(1, 12));
+    let first = picked.saturating_sub((fitting - 1) / 3).min(layouts.len().saturating_sub(fitting));
+    let columns = &layouts[first..layouts.len().min(first + fitting)];
+    let cells = cells(app, columns);
+
+    // On a low screen the load and the price share a line.
+    let foot = if pen.height() >= 9 { 2 } else { 1 };
+    let rows = pen.height().saturating_sub(1 + foot).max(1);
+    let keys: Vec<Key> = cells.keys().copied().collect();
+    let below = keys.partition_point(|key| key.0 <= app.view.job);
+    let top = below.saturating_sub(rows).min(keys.partition_point(|key| key.0 < app.view.job));
+    let top = top.min(keys.len().saturating_sub(rows));
+    let shown = &keys[top..keys.len().min(top + rows)];
+
+    heading(app, columns, first, &mut pen);
+    for (y, key) in (1..).zip(shown) {
+        let opens = y == 1 || shown[y - 2].0 != key.0;
+        row(app, columns, *key, &cells[key], opens, y, &mut pen);
+    }
+    totals(app, columns, (shown.len() + 1).max(pen.height().saturating_sub(foot)), foot, &mut pen);
+
+    let hidden = [(top, "↑"), (keys.len() - top - shown.len(), "↓")].into_iter().filter(|(rows, _)| *rows > 0);
+    let hidden = hidden.map(|(rows, arrow)| format!("{arrow} {rows} more"));
+    let sideways = [(first > 0, "[ earlier"), (first + columns.len() < layouts.len(), "] later")];
+    let changed = cells.values().flatten().any(|(now, before)| (now - before).abs() > NOTICEABLE);
+    let notes = [(changed, "* changed by the re-solve")].into_iter().chain(sideways).filter(|(applies, _)| *applies);
+    let notes: Vec<String> = hidden.chain(notes.map(|(_, note)| note.to_owned())).collect();
+    pen.footnote(&notes.iter().map(String::as_str).collect::<Vec<_>>());
+}
+
+fn cells(app: &App, columns: &[Arc<Layout>]) -> Cells {
+    // On a curve, speeds that would be printed alike are one row.
+    let is_curve = app.workload().processor().levels().is_empty();
+    let key = |job: JobId, speed: f64| (job, if is_curve { rounded(speed, 3) } else { speed }.to_bits());
+    let mut cells = Cells::new();
+    for (column, layout) in columns.iter().enumerate() {
+        let before =
+            app.replaced.as_ref().map(|(_, replaced)| replaced).filter(|replaced| replaced.known_until() >= layout.end);
+        let before = before.map_or(&columns[column..=column], |replaced| replaced.between(layout.start, layout.end));
+        let slots = layout
+            .slots
+            .iter()
+            .map(|slot| (slot, true))
+            .chain(before.iter().flat_map(|old| &old.slots).map(|slot| (slot, false)));
+        for (slot, is_now) in slots {
+            let time = slot.end.min(layout.end) - slot.start.max(layout.start);
+            // The row of a job that finished before this plan was made would only be noise.
+            if time > 0 && (is_now || app.history.fate(slot.job).is_none()) {
+                let cell = &mut cells
+                    .entry(key(slot.job, slot.speed))
+                    .or_insert_with(|| vec![(0.0, 0.0); columns.len()])[column];
+                *(if is_now { &mut cell.0 } else { &mut cell.1 }) += time as f64 / layout.length() as f64;
+            }
+        }
+    }
+    cells
+}
+
+/// The column after a boundary's figures.
+fn boundary_end(boundary: usize) -> usize {
+    LABEL + boundary * (BOUNDARY + INTERVAL) + BOUNDARY
+}
+
+fn boundaries(columns: &[Arc<Layout>]) -> impl Iterator<Item = Ticks> {
+    columns.first().map(|first| first.start).into_iter().chain(columns.iter().map(|layout| layout.end))
+}
+
+fn heading(app: &App, columns: &[Arc<Layout>], first: usize, pen: &mut Pen) {
+    let theme = pen.theme;
+    pen.text(1, 0, "job", theme.muted());
+    pen.right(LABEL, 0, "speed", theme.muted());
+    for (boundary, time) in boundaries(columns).enumerate() {
+        let time = number(app.workload().timebase().time(time), BOUNDARY - 2);
+        pen.right(
+            boundary_end(boundary),
+            0,
+            &format!("{}{time}", if time.len() < 5 { "ξ@" } else { "@" }),
+            theme.muted(),
+        );
+    }
+    for (column, layout) in columns.iter().enumerate() {
+        let machine = app.history.machine();
+        let is_now = !machine.has_ended() && Arc::ptr_eq(layout, machine.plan().layout());
+        let (label, style) = match (is_now, first + column == app.picked_interval()) {
+            (true, true) => ("[now]", theme.selected()),
+            (true, false) => ("now", theme.strong()),
+            (false, true) => ("[ w ]", theme.selected()),
+            (false, false) => ("w", theme.strong()),
+        };
+        pen.centred(boundary_end(column) + 1..boundary_end(column) + INTERVAL - 1, 0, label, style);
+    }
+}
+
+fn row(
+    app: &App,
+    columns: &[Arc<Layout>],
+    (job, speed): Key,
+    cells: &[(f64, f64)],
+    opens: bool,
+    y: usize,
+    pen: &mut Pen,
+) {
+    let (workload, theme) = (app.workload(), pen.theme);
+    let (task, is_settled) = (workload.jobs()[job].task as usize, app.history.fate(job).is_some());
+    if opens {
+        let name = workload.short_label(job, NAME);
+        if job == app.view.job {
+            pen.text(0, y, &format!("▸{name}"), theme.series_fill(task).bold());
+        } else {
+            pen.text(1, y, &name, theme.series(task));
+        }
+        for (boundary, time) in boundaries(columns)
+            .enumerate()
+            .filter(|(_, time)| (workload.jobs()[job].arrival..=workload.jobs()[job].due).contains(time))
+        {
+            let left = workload.timebase().unscale(workload.jobs()[job].unless_rounding(work_left(app, job, time)));
+            pen.right(boundary_end(boundary), y, &number(rounded(left, 3), BOUNDARY - 1), theme.muted());
+        }
+    }
+    pen.right(LABEL, y, &number(rounded(f64::from_bits(speed), 3), 5), theme.series(task));
+    for (column, &(now, before)) in cells.iter().enumerate() {
+        let share = if now == 0.0 {
+            "  ·  ".to_owned()
+        } else if now < NOTICEABLE {
+            "<.001".to_owned()
+        } else {
+            format!("{now:.3}")
+        };
+        let (mark, style) = match () {
+            () if (now - before).abs() > NOTICEABLE => ("*", theme.changed()),
+            () if is_settled || now == 0.0 => ("", theme.muted()),
+            () => ("", Style::new()),
+        };
+        pen.text(boundary_end(column) + 1, y, &(share + mark), style);
+    }
+}
+
+/// ξ: what is left now, and whatever the plan does between then and now.
+fn work_left(app: &App, job: JobId, time: Ticks) -> f64 {
+    let plan = app.history.machine().plan();
+    let (from, until) = (time.min(plan.now()), time.max(plan.now()));
+    let slots = app.outlook.between(from, until).iter().flat_map(|layout| &layout.slots).filter(|slot| slot.job == job);
+    let work: f64 = slots.map(|slot| (slot.end.min(until) - slot.start.max(from)).max(0) as f64 * slot.speed).sum();
+    plan.work_left(job) + if time < plan.now() { work } else { -work }
+}
+
+fn totals(app: &App, columns: &[Arc<Layout>], y: usize, lines: usize, pen: &mut Pen) {
+    let (theme, load) = (pen.theme, format!("load of {}", app.workload().cores()));
+    if lines == 1 {
+        pen.text(1, y, &format!("{load}, price mW"), theme.muted());
+    } else {
+        pen.text(1, y, &load, theme.muted());
+        pen.text(1, y + 1, "price (mW)", theme.muted());
+    }
+    for (column, layout) in columns.iter().enumerate() {
+        let (end, price) = (boundary_end(column) + INTERVAL - 1, number(rounded(layout.price, 4), 5));
+        let is_full = layout.load() > app.workload().cores() as f64 - NOTICEABLE;
+        let load = if layout.load() < 10.0 { format!("{:.3}", layout.load()) } else { figure(layout.load(), 4) };
+        pen.right(end, y, &load, if is_full { theme.strong() } else { Style::new() });
+        if lines == 1 {
+            pen.text(end, y, &format!(", {price}"), theme.muted());
+        } else {
+            pen.right(end, y + 1, &price, Style::new());
+        }
+    }
+}

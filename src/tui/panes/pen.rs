@@ -1,0 +1,134 @@
+//! Drawing inside one rectangle. Whatever falls outside it is cut off, so no size can panic.
+
+use std::ops::Range;
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::style::Style;
+use ratatui::text::Line;
+use ratatui::widgets::{Block, BorderType, Padding, Widget};
+use unicode_width::UnicodeWidthStr;
+
+use crate::model::text::fit;
+use crate::tui::theme::Theme;
+
+pub struct Pen<'a> {
+    buffer: &'a mut Buffer,
+    area: Rect,
+    pub theme: Theme,
+}
+
+impl<'a> Pen<'a> {
+    pub fn new(buffer: &'a mut Buffer, area: Rect, theme: Theme) -> Self {
+        Self { buffer, area, theme }
+    }
+
+    pub fn within(&mut self, area: Rect) -> Pen<'_> {
+        Pen { area: area.intersection(self.area), buffer: self.buffer, theme: self.theme }
+    }
+
+    pub fn area(&self) -> Rect {
+        self.area
+    }
+
+    pub fn width(&self) -> usize {
+        self.area.width.into()
+    }
+
+    pub fn height(&self) -> usize {
+        self.area.height.into()
+    }
+
+    /// Draws a border with a title, and moves inside it.
+    #[must_use]
+    pub fn boxed(mut self, title: &str) -> Self {
+        let title = Line::styled(
+            format!(" {} ", fit(title, self.width().saturating_sub(4))),
+            self.theme.strong().fg(ratatui::style::Color::Reset),
+        );
+        let block = Block::bordered()
+            .border_type(BorderType::Rounded)
+            .border_style(self.theme.border())
+            .padding(Padding::horizontal(1));
+        let inside = block.inner(self.area);
+        self.widget(block.title(title));
+        Self { area: inside, ..self }
+    }
+
+    /// Writes on the bottom border of a [`Self::boxed`] pen, at the right: as many of `notes` as fit.
+    pub fn footnote(&mut self, notes: &[&str]) {
+        let joined = (1..=notes.len())
+            .rev()
+            .map(|count| format!(" {} ", notes[..count].join("  ")))
+            .find(|text| text.width() <= self.width());
+        if let Some(text) = joined.filter(|_| self.area.height > 0) {
+            self.buffer.set_string(
+                self.area.right() - text.width() as u16,
+                self.area.bottom(),
+                &text,
+                self.theme.muted(),
+            );
+        }
+    }
+
+    pub fn widget(&mut self, widget: impl Widget) {
+        widget.render(self.area, self.buffer);
+    }
+
+    /// Returns the column after the text.
+    pub fn text(&mut self, x: usize, y: usize, text: &str, style: Style) -> usize {
+        if x < self.width() && y < self.height() {
+            let room = self.width() - x;
+            self.buffer.set_stringn(
+                self.area.x + x as u16,
+                self.area.y + y as u16,
+                fit(text, room),
+                room,
+                Style::reset().patch(style),
+            );
+        }
+        x + text.width()
+    }
+
+    /// The text ends just before column `end`.
+    pub fn right(&mut self, end: usize, y: usize, text: &str, style: Style) {
+        self.text(end.saturating_sub(text.width()), y, text, style);
+    }
+
+    pub fn centred(&mut self, columns: Range<usize>, y: usize, text: &str, style: Style) {
+        let text = fit(text, columns.len());
+        self.text(columns.start + columns.len().saturating_sub(text.width()) / 2, y, &text, style);
+    }
+
+    pub fn fill(&mut self, columns: Range<usize>, y: usize, symbol: &str, style: Style) {
+        self.text(columns.start, y, &symbol.repeat(columns.end.min(self.width()).saturating_sub(columns.start)), style);
+    }
+}
+
+/// A number in at most `columns`, with as many digits as fit.
+pub fn number(value: f64, columns: usize) -> String {
+    let plain = (1..=columns.min(6)).rev().map(|digits| crate::model::text::figure(value, digits));
+    let mut forms = plain.chain([format!("{value:.1e}")]);
+    forms.find(|text| text.len() <= columns).unwrap_or_else(|| format!("{value:.0e}"))
+}
+
+/// The text in lines of at most `columns`, broken at spaces where it can be.
+pub fn wrapped(text: &str, columns: usize) -> Vec<String> {
+    let mut lines = vec![String::new()];
+    for word in text.split(' ') {
+        let mut starts_word = true;
+        for c in word.chars() {
+            let last = lines.len() - 1;
+            let used = lines[last].width();
+            let needed =
+                if starts_word { 1 + word.width() } else { unicode_width::UnicodeWidthChar::width(c).unwrap_or(0) };
+            if used > 0 && used + needed > columns {
+                lines.push(c.to_string());
+            } else {
+                lines[last].extend((starts_word && used > 0).then_some(' ').into_iter().chain([c]));
+            }
+            starts_word = false;
+        }
+    }
+    lines
+}

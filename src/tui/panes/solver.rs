@@ -1,0 +1,39 @@
+//! The facts of the last solve.
+
+use ratatui::style::Style;
+
+use super::pen::{Pen, wrapped};
+use crate::model::text::{count, figure, plural};
+use crate::partition::Solver;
+use crate::scheduler::Kind;
+use crate::tui::app::App;
+
+pub const HEIGHT: u16 = 5;
+
+pub fn draw(app: &App, pen: Pen) {
+    let record = &app.history.records()[app.history.current().last_solve()];
+    let Kind::Solve { facts, .. } = &record.event.kind else { return };
+    let mut pen = pen.boxed(&format!("Solver · {}", facts.solver.name()));
+    let size = facts.size;
+    let steps =
+        plural(facts.iterations as usize, if facts.solver == Solver::Clarabel { "iteration" } else { "maximum flow" });
+    let elapsed = record.change.as_ref().map(|change| change.elapsed).filter(|elapsed| !elapsed.is_zero());
+    let elapsed = elapsed.map(|elapsed| format!(", {} ms", figure(1e3 * elapsed.as_secs_f64(), 2))).unwrap_or_default();
+    let cones = [(size.zero, "zero"), (size.nonnegative, "nonnegative"), (size.power, "power")];
+    let cones: Vec<String> = cones
+        .iter()
+        .filter(|(number, _)| *number > 0)
+        .map(|(number, kind)| format!("{} {kind}", count(*number)))
+        .collect();
+    let facts = [
+        format!("{}, {steps}{elapsed}", facts.status),
+        format!("{}, {}", plural(size.variables, "variable"), plural(size.rows(), "row")),
+        format!("cones: {}", cones.join(", ")),
+    ];
+    let columns = if pen.height() > facts.len() { pen.width() } else { usize::MAX };
+    facts
+        .iter()
+        .flat_map(|fact| wrapped(fact, columns))
+        .enumerate()
+        .for_each(|(y, line)| _ = pen.text(0, y, &line, Style::new()));
+}

@@ -1,0 +1,198 @@
+//! A timeline for each core: what ran, what is planned and what was freed, with speed as height.
+
+use std::ops::Range;
+
+use ratatui::style::Style;
+use unicode_width::UnicodeWidthStr;
+
+use super::pen::Pen;
+use super::strip::Strip;
+use crate::model::{JobId, Ticks};
+use crate::report::Scale;
+use crate::scheduler::Segment;
+use crate::tui::app::App;
+
+/// The width of `core 12 `.
+const LABEL: usize = 8;
+/// The borders, the row of arrivals and deadlines, and the axis.
+const FRAME: u16 = 4;
+const RAN: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
+const PLANNED: [&str; 4] = ["⣀", "⣤", "⣶", "⣿"];
+
+/// The height to take, of `most`: a lane is a row of labels below one to four rows of bars.
+pub fn height(cores: u16, most: u16) -> u16 {
+    let lane = ((most - FRAME) / cores).clamp(2, 5);
+    FRAME + lane * cores.min((most - FRAME) / lane)
+}
+
+#[derive(Clone, Copy)]
+struct Bar {
+    segment: Segment,
+    has_run: bool,
+}
+
+pub fn draw(app: &App, pen: Pen) {
+    let (workload, theme) = (app.workload(), pen.theme);
+    let mut pen = pen.boxed(&format!("Timelines ({}) · height is speed", workload.timebase().unit().symbol()));
+    let strip = Strip { time: app.view.time.clone(), columns: pen.width().saturating_sub(LABEL).max(1) };
+    let room = pen.height().saturating_sub(2);
+    let lane = (room / workload.cores()).max(2);
+    let count = (room / lane).min(workload.cores());
+    let first = app.view.first_core.min(workload.cores() - count);
+    let (now, freed) = (app.history.machine().now(), freed(app));
+    for (place, core) in (first..first + count).enumerate() {
+        let rows = place * lane..(place + 1) * lane - 1;
+        pen.text(0, rows.end - 1, &format!("core {}", core + 1), Style::new());
+        if (strip.time.start..=strip.time.end).contains(&now) {
+            (rows.start..=rows.end).for_each(|y| _ = pen.text(LABEL + strip.column(now), y, "│", theme.strong()));
+        }
+        draw_lane(app, &bars(app, core, &strip), freed.iter().filter(|slot| slot.core == core), &strip, rows, &mut pen);
+    }
+    windows(app, &strip, room, &mut pen);
+    axis(app, &strip, room + 1, &mut pen);
+    let scroll = format!("cores {}–{} of {}: J K", first + 1, first + count, workload.cores());
+    let legend = ["█ ran", "⣿ planned", "╌ freed", "↑ arrival", "↓ deadline", "▲ now"];
+    pen.footnote(&(count < workload.cores()).then_some(scroll.as_str()).into_iter().chain(legend).collect::<Vec<_>>());
+}
+
+/// The core's bars in view, in order, each with its columns. If there are more than columns, each
+/// column shows the next one that is still to end in its middle.
+fn bars(app: &App, core: usize, strip: &Strip) -> Vec<(Bar, Range<usize>)> {
+    let now = app.history.machine().now();
+    let between = |from: Ticks, until: Ticks| {
+        let ran = app.history.segments(core, from).take_while(move |segment| segment.start < until);
+        let planned = app.outlook.between(from.max(now), until).iter().flat_map(move |layout| layout.segments(now));
+        let planned = planned.filter(move |slot| {
+            slot.core == core && slot.end > from && slot.start < until && app.history.fate(slot.job).is_none()
+        });
+        ran.map(|&segment| Bar { segment, has_run: true }).chain(planned.map(|segment| Bar { segment, has_run: false }))
+    };
+    let few: Vec<Bar> = between(strip.time.start, strip.time.end).take(strip.columns + 1).collect();
+    if few.len() <= strip.columns * 2 / 3 {
+        let columns = strip.place(few.iter().map(|bar| bar.segment.start..bar.segment.end));
+        return few.into_iter().zip(columns).collect();
+    }
+    let half = (strip.middle(0) - strip.time.start).max(1);
+    let sample = |column: usize| {
+        let middle = strip.middle(column);
+        Some((
+            between(middle, middle + half).next().or_else(|| between(middle - half, middle).next())?,
+            column..column + 1,
+        ))
+    };
+    (0..strip.columns).filter_map(sample).collect()
+}
+
+/// The slots that early completions have freed, as far back as could be in view.
+fn freed(app: &App) -> Vec<Segment> {
+    /// More than this many could not be told apart.
+    const RECORDS: usize = 2000;
+    let (records, view) = (app.history.records(), &app.view.time);
+    let before_end = &records[..records.partition_point(|record| record.event.time < view.end)];
+    let slots = before_end.iter().rev().take(RECORDS).flat_map(|record| &record.freed);
+    slots.filter(|slot| slot.end > view.start && slot.start < view.end).copied().collect()
+}
+
+fn draw_lane<'a>(
+    app: &App,
+    bars: &[(Bar, Range<usize>)],
+    freed: impl Iterator<Item = &'a Segment>,
+    strip: &Strip,
+    rows: Range<usize>,
+    pen: &mut Pen,
+) {
+    let (workload, theme) = (app.workload(), pen.theme);
+    let shifted = |columns: &Range<usize>| LABEL + columns.start..LABEL + columns.end;
+    let ink = |job: JobId| theme.series(workload.jobs()[job].task as usize);
+    for slot in freed {
+        let start = strip.column(slot.start);
+        pen.fill(shifted(&(start..strip.edge(slot.end).max(start + 1))), rows.end, "╌", ink(slot.job));
+    }
+    for (bar, columns) in bars {
+        let glyphs: &[&str] = if bar.has_run { &RAN } else { &PLANNED };
+        let height = ((bar.segment.speed * (rows.len() * glyphs.len()) as f64).round() as usize).max(1);
+        for (level, y) in rows.clone().rev().enumerate().take(height.div_ceil(glyphs.len())) {
+            pen.fill(
+                shifted(columns),
+                y,
+                glyphs[(height - level * glyphs.len()).min(glyphs.len()) - 1],
+                ink(bar.segment.job),
+            );
+        }
+    }
+    for stretch in bars.chunk_by(|a, b| a.0.segment.job == b.0.segment.job && a.1.end == b.1.start) {
+        let (job, columns) = (stretch[0].0.segment.job, stretch[0].1.start..stretch[stretch.len() - 1].1.end);
+        let labels = [workload.short_label(job, 16), workload.task(job).name.to_string()];
+        if let Some(label) = labels.iter().find(|label| label.width() < columns.len()) {
+            let style =
+                if job == app.view.job { theme.series_fill(workload.jobs()[job].task as usize) } else { ink(job) };
+            pen.text(LABEL + columns.start, rows.end, label, style.bold());
+        }
+    }
+}
+
+/// Arrivals and deadlines, each with its job's name if it is alone and there is room.
+fn windows(app: &App, strip: &Strip, y: usize, pen: &mut Pen) {
+    let (workload, theme, view) = (app.workload(), pen.theme, &strip.time);
+    // For each column: whether a job arrives, whether one is due, and which, if it is only one.
+    let mut marks: Vec<(bool, bool, Option<JobId>)> = vec![(false, false, None); strip.columns];
+    let begun = &workload.jobs()[..workload.jobs().partition_point(|job| job.arrival <= view.end)];
+    for (id, job) in begun.iter().enumerate().filter(|(_, job)| job.due >= view.start) {
+        for (time, is_due) in [(job.arrival, false), (job.due, true)]
+            .into_iter()
+            .filter(|(time, _)| (view.start..=view.end).contains(time))
+        {
+            let mark = &mut marks[strip.column(time)];
+            let is_alone = !mark.0 && !mark.1;
+            *mark = (
+                mark.0 || !is_due,
+                mark.1 || is_due,
+                if is_alone || id == app.view.job { Some(id) } else { mark.2.filter(|&job| job == app.view.job) },
+            );
+        }
+    }
+    let mut free = 0;
+    for (column, &(arrives, is_due, job)) in marks.iter().enumerate().filter(|(_, mark)| mark.0 || mark.1) {
+        let style = job.map_or(theme.muted(), |job| theme.series(workload.jobs()[job].task as usize).bold());
+        pen.text(
+            LABEL + column,
+            y,
+            if arrives && is_due {
+                "↕"
+            } else if arrives {
+                "↑"
+            } else {
+                "↓"
+            },
+            style,
+        );
+        let name = job.filter(|_| arrives != is_due).map(|job| workload.short_label(job, 10)).unwrap_or_default();
+        let after = marks[column + 1..].iter().take_while(|mark| !mark.0 && !mark.1).count();
+        if is_due && column >= free + name.width() {
+            pen.right(LABEL + column, y, &name, style);
+        } else if arrives && name.width() < after {
+            free = pen.text(LABEL + column + 1, y, &name, style) - LABEL;
+        }
+        free = free.max(column + 1) + 1;
+    }
+}
+
+fn axis(app: &App, strip: &Strip, y: usize, pen: &mut Pen) {
+    let (base, theme, now) = (app.workload().timebase(), pen.theme, app.history.machine().now());
+    let scale = Scale { low: base.time(strip.time.start), high: base.time(strip.time.end) };
+    let longest = scale.ticks(strip.columns / 8).iter().map(|(_, label)| label.len()).max().unwrap_or(0);
+    pen.fill(LABEL..LABEL + strip.columns, y, "─", theme.muted());
+    let cursor = (strip.time.start..=strip.time.end).contains(&now).then(|| LABEL + strip.column(now));
+    for (time, label) in scale.ticks(strip.columns / (2 * longest + 3).max(8)) {
+        let x = LABEL + strip.column(base.ticks(time));
+        // A label stands after its tick, unless the edge or the cursor is in the way.
+        let is_blocked =
+            x + label.len() >= pen.width() || cursor.is_some_and(|cursor| (x + 1..=x + label.len()).contains(&cursor));
+        pen.text(x, y, "┴", theme.muted());
+        pen.text(if is_blocked { x.saturating_sub(label.len()) } else { x + 1 }, y, &label, Style::new());
+    }
+    match cursor {
+        Some(x) => _ = pen.text(x, y, "▲", theme.strong()),
+        None => _ = pen.text(0, y, if now < strip.time.start { "◂ now" } else { "now ▸" }, theme.strong()),
+    }
+}

@@ -1,0 +1,71 @@
+//! Every colour and style of the stepper.
+//!
+//! Text and background keep the terminal's own colours, and each accent is of middle lightness, so
+//! one theme reads on dark and on light. Nothing is told by colour alone.
+
+use ratatui::style::{Color, Style};
+
+/// Of the 256-colour palette: blue, orange, green, pink, gold, violet, teal, red, olive.
+const SERIES: [u8; 9] = [33, 166, 29, 169, 136, 99, 31, 167, 64];
+
+#[derive(Debug, Clone, Copy)]
+pub struct Theme {
+    pub colour: bool,
+}
+
+impl Theme {
+    fn ink(self, index: u8) -> Style {
+        if self.colour { Style::new().fg(Color::Indexed(index)) } else { Style::new() }
+    }
+
+    fn fill(self, index: u8) -> Style {
+        if self.colour {
+            Style::new().fg(Color::Indexed(16)).bg(Color::Indexed(index))
+        } else {
+            Style::new().reversed()
+        }
+    }
+
+    /// For a task, or for a line of a chart.
+    pub fn series(self, index: usize) -> Style {
+        self.ink(SERIES[index % SERIES.len()])
+    }
+
+    /// For text on a bar of the same colour.
+    pub fn series_fill(self, index: usize) -> Style {
+        self.fill(SERIES[index % SERIES.len()])
+    }
+
+    pub fn muted(self) -> Style {
+        self.ink(244)
+    }
+
+    pub fn border(self) -> Style {
+        self.ink(243)
+    }
+
+    pub fn strong(self) -> Style {
+        Style::new().bold()
+    }
+
+    pub fn selected(self) -> Style {
+        Style::new().bold().reversed()
+    }
+
+    pub fn accent(self) -> Style {
+        self.ink(33).bold()
+    }
+
+    pub fn good(self) -> Style {
+        self.ink(29).bold()
+    }
+
+    pub fn bad(self) -> Style {
+        self.ink(167).bold()
+    }
+
+    /// For what the last re-solve changed.
+    pub fn changed(self) -> Style {
+        self.fill(178)
+    }
+}

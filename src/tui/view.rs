@@ -1,0 +1,132 @@
+//! What the user is looking at, apart from the run itself.
+
+use std::ops::Range;
+
+use crate::model::{JobId, Ticks, Workload};
+use crate::scheduler::{History, Named};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Screen {
+    #[default]
+    Schedule,
+    Power,
+    FluidPath,
+    Gamma,
+    Processor,
+}
+
+impl Named for Screen {
+    const ALL: &'static [Self] = &[Self::Schedule, Self::Power, Self::FluidPath, Self::Gamma, Self::Processor];
+
+    fn name(self) -> &'static str {
+        ["schedule", "power", "fluid-path", "gamma", "processor"][self as usize]
+    }
+}
+
+/// What stands above the timelines, on a screen too small for every pane.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Page {
+    #[default]
+    Partition,
+    WrapAround,
+    Jobs,
+    Energy,
+    Log,
+}
+
+impl Named for Page {
+    const ALL: &'static [Self] = &[Self::Partition, Self::WrapAround, Self::Jobs, Self::Energy, Self::Log];
+
+    fn name(self) -> &'static str {
+        ["Partition", "Wrap-around", "Jobs", "Energy", "Log"][self as usize]
+    }
+}
+
+/// The choice that is `by` places on, going round.
+pub fn turned<T: Named>(choice: T, by: isize) -> T {
+    T::ALL[(choice.position() as isize + by).rem_euclid(T::ALL.len() as isize) as usize]
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct View {
+    pub screen: Screen,
+    pub page: Page,
+    pub job: JobId,
+    /// The picked interval, counted from the current one.
+    pub interval: isize,
+    pub first_core: usize,
+    /// The time that the timelines show.
+    pub time: Range<Ticks>,
+    /// Whether the user has chosen the length of `time`.
+    zoomed: bool,
+}
+
+impl View {
+    /// Up to this many jobs, the timelines show the whole run and the selection stays where it is put.
+    const FEW_JOBS: usize = 24;
+
+    pub fn on(screen: Screen, page: Page) -> Self {
+        Self { screen, page, ..Self::default() }
+    }
+
+    /// Shows about as many jobs as can be told apart.
+    pub fn fit(&mut self, history: &History) {
+        let workload = history.workload();
+        let jobs = workload.jobs();
+        let shown = (Self::FEW_JOBS.max(8 * workload.cores()) as f64 / jobs.len() as f64).min(1.0);
+        let shortest = jobs.iter().map(|job| job.due - job.arrival).min().unwrap_or(0);
+        let length = ((workload.span() as f64 * shown) as Ticks).max(3 * shortest);
+        (self.zoomed, self.time) = (false, 0..length.min(workload.span()));
+        self.follow(history);
+    }
+
+    /// Keeps the same times in view after the workload has changed from `before`.
+    pub fn carry_over(&mut self, before: &Workload, history: &History) {
+        let workload = history.workload();
+        self.job = self.job.min(workload.jobs().len() - 1);
+        self.first_core = self.first_core.min(workload.cores() - 1);
+        if self.zoomed || workload.span() == before.span() {
+            let [start, end] =
+                [self.time.start, self.time.end].map(|time| workload.timebase().ticks(before.timebase().time(time)));
+            self.place(start, end - start, workload);
+        } else {
+            self.fit(history);
+        }
+    }
+
+    /// Comes back to now, after the cursor has moved.
+    pub fn follow(&mut self, history: &History) {
+        let (workload, machine) = (history.workload(), history.machine());
+        let (now, length) = (machine.now(), self.time.end - self.time.start);
+        self.interval = 0;
+        if now < self.time.start || now > self.time.end - length / 8 {
+            self.place(now - length / 4, length, workload);
+        }
+        let job = workload.jobs()[self.job];
+        if workload.jobs().len() > Self::FEW_JOBS && !(job.arrival..job.due).contains(&now) {
+            let next = workload.jobs().partition_point(|job| job.arrival < now).min(workload.jobs().len() - 1);
+            self.job = machine.running().map(|segment| segment.job).max().unwrap_or(next);
+        }
+    }
+
+    /// Zooms in by `steps` of two, about `now` if it is in view.
+    pub fn zoom(&mut self, steps: i32, now: Ticks, workload: &Workload) {
+        let Range { start, end } = self.time;
+        let pivot = if (start..=end).contains(&now) { now } else { start.midpoint(end) };
+        let length = ((end - start) as f64 * 0.5f64.powi(steps)) as Ticks;
+        let length = length.clamp(workload.span() >> 30, workload.span());
+        self.zoomed = true;
+        self.place(pivot - ((pivot - start) as f64 * length as f64 / (end - start) as f64) as Ticks, length, workload);
+    }
+
+    pub fn pan(&mut self, quarters: i64, workload: &Workload) {
+        let length = self.time.end - self.time.start;
+        self.place(self.time.start + quarters * length / 4, length, workload);
+    }
+
+    fn place(&mut self, start: Ticks, length: Ticks, workload: &Workload) {
+        let length = length.clamp(workload.span() >> 30, workload.span());
+        let start = start.clamp(0, workload.span() - length);
+        self.time = start..start + length;
+    }
+}
