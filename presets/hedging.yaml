@@ -1,4 +1,4 @@
-# For --policy hedged: two jobs keep to the expected gamma, and one outlasts it.
+# For the hedged policy: one job outlasts the guess.
 name: hedging
 processor: xscale
 cores: 2
@@ -6,4 +6,4 @@ expected_gamma: 0.5
 tasks:
   - {name: short, wcet: 3, deadline: 6, gamma: 0.4}
   - {name: usual, wcet: 7, deadline: 12, gamma: 0.5}
-  - {name: long, wcet: 8, deadline: 16, gamma: 0.8}
+  - {name: long, wcet: 8, deadline: 16, gamma: 0.6}

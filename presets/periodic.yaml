@@ -1,4 +1,4 @@
-# Four periodic tasks over one hyperperiod, with a different gamma for each job.
+# Four periodic tasks, each with its own kind of gamma.
 name: periodic
 processor: xscale
 cores: 2

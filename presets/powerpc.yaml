@@ -1,4 +1,4 @@
-# IBM PowerPC 405LP: four levels from 33 to 333 MHz.
+# PowerPC 405LP: four levels from 33 to 333 MHz.
 # Figures from Thammawichai and Kerrigan's table of processors, which rounds the speeds.
 name: PowerPC 405LP
 idle_power_mw: 12

@@ -1,4 +1,4 @@
-# Two unannounced jobs: one is fitted in, and one is rejected.
+# Two unannounced jobs: one fits, and one is rejected.
 # The jobs that were admitted keep their deadlines either way.
 name: surprise
 processor: xscale

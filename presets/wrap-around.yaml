@@ -1,4 +1,4 @@
-# The paper's wrap-around example: four shares, two cores, one cut.
+# The paper's example of four shares on two cores.
 # With --tie-break as-solved the shares are 0.3, 0.5, 0.6 and 0.4, in the paper's order.
 # The processor has one level, so that those shares are the only optimum.
 name: wrap-around

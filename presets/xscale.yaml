@@ -1,4 +1,4 @@
-# Intel XScale: five levels from 150 to 1000 MHz.
+# XScale: five levels from 150 to 1000 MHz.
 # Figures from Thammawichai and Kerrigan's table of processors.
 name: XScale
 idle_power_mw: 40

@@ -67,7 +67,6 @@ pub struct Point {
     pub shares: Vec<(f64, f64)>,
     /// Each demand's running time within the problem.
     pub totals: Vec<f64>,
-    pub prices: Vec<f64>,
 }
 
 pub struct Answer {
@@ -108,21 +107,14 @@ pub fn solve(problem: &Problem, grid: &Grid) -> Answer {
         SolverStatus::MaxIterations | SolverStatus::InsufficientProgress => (false, "Stalled; solved by flow"),
         _ => (false, "NumericalError; solved by flow"),
     };
-    let usable = usable && solution.x.iter().chain(&solution.z).all(|value| value.is_finite());
-    let point = usable.then(|| {
-        let duals = solution.z[program.equal.len()..].iter().take(grid.intervals()).enumerate();
-        let price = |(interval, &dual): (usize, &f64)| {
-            let price = dual * unit / grid.length(interval) as f64;
-            if price < NOISE * problem.tariff.processor().power(1.0) { 0.0 } else { price }
-        };
-        program.point(problem, grid, &form, &solution.x, duals.map(price).collect())
-    });
+    let usable = usable && solution.x.iter().all(|value| value.is_finite());
+    let point = usable.then(|| program.point(problem, grid, &form, &solution.x));
     Answer { point, status, iterations: solution.iterations }
 }
 
 impl Program {
     fn new(problem: &Problem, grid: &Grid, form: &Form) -> Self {
-        // The capacity rows come first among the inequalities, where their duals are read.
+        // The capacity rows come first among the inequalities, so an interval is its own index there.
         let capacity = (0..grid.intervals()).map(|_| Row(Vec::new(), problem.cores as f64));
         let mut program = Self { at_most: capacity.collect(), ..Self::default() };
         for (index, demand) in problem.demands.iter().enumerate() {
@@ -237,7 +229,7 @@ impl Program {
         DefaultSolver::new(&CscMatrix::zeros((variables, variables)), &costs, &matrix, &limits, &cones, settings).ok()
     }
 
-    fn point(&self, problem: &Problem, grid: &Grid, form: &Form, x: &[f64], prices: Vec<f64>) -> Point {
+    fn point(&self, problem: &Problem, grid: &Grid, form: &Form, x: &[f64]) -> Point {
         let share = |&first: &usize| {
             if !matches!(form, Form::Paper) {
                 return (x[first].clamp(0.0, 1.0), 0.0);
@@ -251,6 +243,6 @@ impl Program {
             let times = grid.window(demand).map(|at| shares[grid.pair(demand, at)].0 * grid.length(at) as f64);
             times.sum()
         };
-        Point { totals: (0..problem.demands.len()).map(total).collect(), shares, prices }
+        Point { totals: (0..problem.demands.len()).map(total).collect(), shares }
     }
 }

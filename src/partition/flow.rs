@@ -93,9 +93,6 @@ pub fn solve(
     while let Some(group) = search.pending.pop() {
         search.solve_group(group)?;
     }
-    if let Some(point) = point {
-        search.optimum.prices.clone_from(&point.prices);
-    }
     Ok(search.optimum)
 }
 

@@ -20,6 +20,8 @@ pub use axis::Scale;
 pub use chart::{Chart, Figure, Mark, Series, Style};
 pub use file::save;
 pub use plot::Plot;
+#[cfg(test)]
+pub use plot::plain_text;
 pub use sheet::Sheet;
 pub use table::wasteful_note;
 

@@ -32,8 +32,12 @@ pub fn text(figure: &Figure) -> String {
     let mut buffer = Buffer::empty(Rect::new(0, 0, width, (15 * rows + 1 + figure.notes.len()) as u16));
     Plot { figure, columns: figure.columns, ink: &|_| Ink::new(), muted: Ink::new(), cursor: None }
         .render(buffer.area, &mut buffer);
-    let mut text = format!("{}\n", figure.title);
-    for row in buffer.content.chunks(width.into()) {
+    format!("{}\n{}", figure.title, plain_text(&buffer))
+}
+
+pub fn plain_text(buffer: &Buffer) -> String {
+    let mut text = String::new();
+    for row in buffer.content.chunks(buffer.area.width.max(1).into()) {
         let (mut line, mut column) = (String::new(), 0);
         while let Some(cell) = row.get(column) {
             line.push_str(cell.symbol());
@@ -47,12 +51,20 @@ pub fn text(figure: &Figure) -> String {
 impl Widget for Plot<'_> {
     fn render(self, area: Rect, buffer: &mut Buffer) {
         let figure = self.figure;
-        let lines = |text: &String| (text.width() + 8).div_ceil(area.width.max(1).into()) as u16;
+        let lines = |text: &String| {
+            text.width().div_ceil(
+                usize::from(area.width).saturating_sub(if text.width() > area.width.into() { 6 } else { 0 }).max(1),
+            ) as u16
+        };
         let notes = figure.notes.iter().map(lines).sum::<u16>().min(area.height / 3);
         let [legend, body, foot] =
             Layout::vertical([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(notes)]).areas(area);
         let keys = figure.legend().into_iter().flat_map(|series| {
-            let key = if series.style == Style::Dashed { "⠒ ⠒" } else { symbol(series) };
+            let key = match series.style {
+                Style::Dashed => "⠒ ⠒",
+                Style::Line if !figure.charts.iter().all(is_all_lines) => "⠒⠒⠒",
+                _ => symbol(series),
+            };
             [Span::styled(key, (self.ink)(series.look)), Span::raw(format!(" {}   ", series.name))]
         });
         Line::from_iter(keys).render(legend, buffer);
@@ -67,6 +79,10 @@ impl Widget for Plot<'_> {
     }
 }
 
+fn is_all_lines(chart: &Chart) -> bool {
+    chart.series.iter().all(|series| series.style == Style::Line)
+}
+
 fn symbol(series: &Series) -> &'static str {
     SYMBOLS[series.look % SYMBOLS.len()]
 }
@@ -75,19 +91,28 @@ impl Plot<'_> {
     fn chart(&self, chart: &Chart, area: Rect, buffer: &mut Buffer) {
         let head = 1 + u16::from(!chart.title.is_empty());
         let height = area.height.saturating_sub(head + 3);
-        let steps = usize::from(height / 2).clamp(2, 6);
-        let (x_scale, y_scale) = (chart.x_scale(), chart.y_scale(steps));
-        let y_ticks = y_scale.ticks(steps);
+        // Of the numbers of steps that read well, the one that leaves the fewest rows unused.
+        let rows = usize::from(height.saturating_sub(1));
+        let used = |steps: &usize| {
+            let ticks = chart.y_scale(*steps).ticks(*steps);
+            let per_tick = rows / (ticks.len().max(2) - 1);
+            (1e3 * per_tick as f64 * chart.top() / ticks.get(1).map_or(1.0, |tick| tick.0)) as usize
+        };
+        let steps = (2..=(rows / 2).clamp(rows.clamp(2, 5), 8)).max_by_key(used).unwrap_or(2);
+        let (x_scale, y_ticks) = (chart.x_scale(), chart.y_scale(steps).ticks(steps));
         let margin = 1 + y_ticks.iter().map(|(_, label)| label.width()).max().unwrap_or(0).max(if self.columns == 1 {
             6
         } else {
             0
         }) as u16;
-        if height < 2 || area.width < margin + 8 {
+        if height < 3 || y_ticks.len() < 2 || area.width < margin + 8 {
             return;
         }
         let plot = Rect::new(area.x + margin, area.y + head, area.width - margin, height);
-        // The axis is a row of its own, half a row below zero.
+        // Ticks fall in the middles of evenly spaced rows, with zero in the lowest.
+        let rows_per_tick = (usize::from(height - 1) / (y_ticks.len() - 1)).max(1);
+        let per_row = y_ticks[1].0 / rows_per_tick as f64;
+        let y_scale = Scale { low: -0.4 * per_row, high: (f64::from(height) - 0.4) * per_row };
         let column = |x: f64| plot.x + (x_scale.fraction(x) * f64::from(2 * plot.width - 1)).round() as u16 / 2;
         let row = |y: f64| plot.y + ((1.0 - y_scale.fraction(y)) * f64::from(4 * plot.height - 1)).round() as u16 / 4;
         buffer.set_stringn(area.x, area.y, &chart.title, area.width.into(), Ink::new().bold());
@@ -112,9 +137,7 @@ impl Plot<'_> {
             // A plain line gets a few symbols too, so that it can be told apart without colour.
             let every = match series.style {
                 Style::Marked | Style::Symbols => 1,
-                Style::Line if chart.series.iter().all(|series| series.style == Style::Line) => {
-                    series.marks.len().div_ceil(3).max(2)
-                }
+                Style::Line if is_all_lines(chart) => series.marks.len().div_ceil(3).max(2),
                 Style::Line | Style::Dashed => continue,
             };
             for mark in series.marks.iter().rev().skip(index * every / chart.series.len()).step_by(every) {
@@ -150,7 +173,7 @@ impl Plot<'_> {
 
 /// The series' line and error bars as dots in the unit square.
 fn dots(series: &Series, x_scale: Scale, y_scale: Scale, plot: Rect) -> Vec<(f64, f64)> {
-    let place = |x: f64, y: f64| (x_scale.fraction(x), y_scale.fraction(y).max(0.0));
+    let place = |x: f64, y: f64| (x_scale.fraction(x), y_scale.fraction(y.max(0.0)));
     let lines = series.marks.windows(2).map(|pair| (place(pair[0].x, pair[0].y), place(pair[1].x, pair[1].y)));
     let bars = series
         .marks

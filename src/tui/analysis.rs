@@ -65,28 +65,35 @@ impl<K: PartialEq, T: Send + 'static> Cached<K, T> {
     }
 }
 
-/// Other policies on the same jobs.
-pub struct Baselines {
-    /// Energy above idle, if the policy can run the jobs.
-    pub open_loop: Option<f64>,
-    pub ideal: Option<f64>,
-    /// Whether any policy might reject a job that another runs.
-    pub rejects: bool,
+/// How policies end on the jobs' true values of γ.
+pub struct Endings {
+    /// Energy above idle, if the policy can run the jobs; for each of [`Endings::policies`].
+    pub energies: Vec<Option<f64>>,
+    pub same_jobs: bool,
 }
 
-pub fn baselines(history: &History) -> impl FnOnce(Progress) -> Result<Baselines, RunError> + use<> {
+impl Endings {
+    /// The one in use, or feedback, beside open loop and ideal.
+    pub fn policies(current: Policy) -> [Policy; 3] {
+        let own = if matches!(current, Policy::OpenLoop | Policy::Ideal) { Policy::Feedback } else { current };
+        [own, Policy::OpenLoop, Policy::Ideal]
+    }
+}
+
+pub fn endings(history: &History) -> impl FnOnce(Progress) -> Result<Endings, RunError> + use<> {
     let (workload, options) = (Arc::clone(history.workload()), history.machine().options());
     move |progress| {
         // One after the other, which leaves a core free for stepping.
-        let run = |policy: Policy, from: f64| {
-            judge(Arc::clone(&workload), options.with_policy(policy), &|done| progress(from + done / 2.0))
-        };
-        let summary = |policy: Policy, from: f64| {
-            Ok(run(policy, from)?.ok().map(|outcome| (outcome.above_idle, outcome.counts.rejected > 0)))
-        };
-        let (open_loop, ideal) = (summary(Policy::OpenLoop, 0.0)?, summary(Policy::Ideal, 0.5)?);
-        let rejects = ideal.is_none() || open_loop.is_some_and(|(_, rejects)| rejects);
-        Ok(Baselines { open_loop: open_loop.map(|run| run.0), ideal: ideal.map(|run| run.0), rejects })
+        let (mut energies, mut rejected) = (Vec::new(), Vec::<Vec<JobId>>::new());
+        for policy in Endings::policies(options.policy) {
+            let finished = energies.len() as f64;
+            let outcome =
+                judge(Arc::clone(&workload), options.with_policy(policy), &|done| progress((finished + done) / 3.0))?
+                    .ok();
+            energies.push(outcome.as_ref().map(|outcome| outcome.above_idle));
+            rejected.extend(outcome.map(|outcome| outcome.rejections.iter().map(|(job, _)| *job).collect()));
+        }
+        Ok(Endings { energies, same_jobs: rejected.windows(2).all(|pair| pair[0] == pair[1]) })
     }
 }
 

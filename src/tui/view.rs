@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::model::{JobId, Ticks, Workload};
-use crate::scheduler::{History, Named};
+use crate::scheduler::{Fate, History, Named};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Screen {
@@ -103,7 +103,8 @@ impl View {
             self.place(now - length / 4, length, workload);
         }
         let job = workload.jobs()[self.job];
-        if workload.jobs().len() > Self::FEW_JOBS && !(job.arrival..job.due).contains(&now) {
+        let is_past = matches!(history.fate(self.job), Some(Fate::Finished(time)) if time < now);
+        if workload.jobs().len() > Self::FEW_JOBS && (is_past || !(job.arrival..job.due).contains(&now)) {
             let next = workload.jobs().partition_point(|job| job.arrival < now).min(workload.jobs().len() - 1);
             self.job = machine.running().map(|segment| segment.job).max().unwrap_or(next);
         }

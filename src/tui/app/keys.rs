@@ -132,7 +132,7 @@ impl App {
 
     fn show(&mut self, screen: Screen) {
         self.view.screen = screen;
-        self.baselines.resume();
+        self.endings.resume();
         self.chart.resume();
     }
 
@@ -148,7 +148,7 @@ impl App {
         if self.errand.take().is_some() {
             self.notice = Some("Cancelled. The run is where it was.".to_owned());
         } else if self.is_working() {
-            self.baselines.cancel();
+            self.endings.cancel();
             self.chart.cancel();
         } else {
             self.view.screen = Screen::Schedule;

@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use crossterm::event::KeyCode;
 
-use super::analysis::{self, Baselines, Cached};
+use super::analysis::{self, Cached, Endings};
 use super::dialog::{Mode, Prompt};
 use super::outlook::Outlook;
 use super::session::{Opening, Session};
@@ -56,7 +56,7 @@ pub struct App {
     pub outlook: Outlook,
     /// The plan that the last re-solve replaced, after the index of that event.
     pub replaced: Option<(usize, Outlook)>,
-    pub baselines: Cached<usize, Baselines>,
+    pub endings: Cached<usize, Endings>,
     pub chart: Cached<(usize, Screen, Option<(JobId, usize)>), Figure>,
     pub errand: Option<Errand>,
     pub has_quit: bool,
@@ -88,7 +88,7 @@ impl App {
             mode: Mode::Stepping,
             theme,
             replaced: None,
-            baselines: Cached::new(),
+            endings: Cached::new(),
             chart: Cached::new(),
             errand: None,
             has_quit: false,
@@ -120,7 +120,7 @@ impl App {
     }
 
     pub fn is_working(&self) -> bool {
-        self.errand.is_some() || self.baselines.is_working() || self.chart.is_working()
+        self.errand.is_some() || self.endings.is_working() || self.chart.is_working()
     }
 
     /// Takes in the work that ends within `patience` of its start, and prepares the next frame.
@@ -140,7 +140,7 @@ impl App {
             self.obey(key);
         }
         let (history, view) = (&self.history, &self.view);
-        self.baselines.require(self.revision, &self.waker, || analysis::baselines(history));
+        self.endings.require(self.revision, &self.waker, || analysis::endings(history));
         if view.screen == Screen::Schedule {
             self.chart.cancel();
         } else {
@@ -148,7 +148,7 @@ impl App {
             let chart = || analysis::chart(view.screen, &self.session.name, history, view.job);
             self.chart.require((self.revision, view.screen, subject), &self.waker, chart);
         }
-        self.baselines.collect(patience / 2);
+        self.endings.collect(patience / 2);
         self.chart.collect(patience / 2);
         is_laid_out && self.lay_out()
     }

@@ -1,86 +1,84 @@
-//! The energy account, beside what open loop and ideal would use on the same jobs.
+//! The energy account, beside how the policies end on the same jobs.
 
 use ratatui::style::Style;
 
 use super::pen::Pen;
+use crate::model::ROUNDING;
 use crate::model::text::{grouped, percent};
-use crate::scheduler::{Policy, RunError};
-use crate::tui::analysis::State;
+use crate::scheduler::{Named, Policy, RunError};
+use crate::tui::analysis::{Endings, State};
 use crate::tui::app::App;
 
-pub const HEIGHT: u16 = 8;
+pub const HEIGHT: u16 = 9;
 /// The column after the figures.
-const FIGURES: usize = 26;
+const FIGURES: usize = 29;
 
 pub fn draw(app: &App, pen: Pen) {
     let (machine, workload, theme) = (app.history.machine(), app.workload(), pen.theme);
     let mut pen = pen.boxed(&format!("Energy above idle ({})", workload.timebase().unit().energy_symbol()));
-    let (spent, projected, floor) = (machine.spent(), machine.projected(), workload.idle_floor());
-    let (baselines, missing) = match &app.baselines.state {
-        State::Ready(baselines) => (Some(baselines), "infeasible".to_owned()),
+    let (policy, projected) = (app.session.options.policy, machine.projected());
+    let (endings, missing) = match &app.endings.state {
+        State::Ready(endings) => (Some(endings), "infeasible".to_owned()),
         State::Working(worker) => (None, format!("… {}", worker.progress())),
         State::Failed(RunError::Cancelled) => (None, "1 to retry".to_owned()),
         State::Failed(_) => (None, "failed".to_owned()),
     };
-    let (open_loop, ideal) = baselines.map_or((None, None), |baselines| (baselines.open_loop, baselines.ideal));
-    let most = [open_loop, ideal].into_iter().flatten().fold(projected, f64::max);
-
-    let outlook = if machine.has_ended() { "final" } else { "projected" };
-    let rows = [
-        (0, "spent so far", Some(spent), 0),
-        (1, outlook, Some(projected), 0),
-        (3, "open loop", open_loop, 1),
-        (4, "ideal", ideal, 2),
-    ];
-    for (y, label, energy, look) in rows {
+    let energies = endings.map_or(&[None; 3][..], |endings| &endings.energies);
+    let most = energies.iter().flatten().copied().fold(projected, f64::max);
+    let mut row = |y: usize, label: &str, energy: Option<f64>, look: Policy| {
         let style = if y == 1 { theme.strong() } else { Style::new() };
         pen.text(0, y, label, style);
         pen.right(FIGURES, y, &energy.map_or_else(|| missing.clone(), |energy| grouped(energy, 5)), style);
         let eighths =
             (8.0 * pen.width().saturating_sub(FIGURES + 1) as f64 * energy.unwrap_or(0.0) / most).round() as usize;
-        let bar = if y == 1 && !machine.has_ended() {
-            "⣿".repeat(eighths.div_ceil(8))
-        } else {
-            "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8]
-        };
-        pen.text(FIGURES + 1, y, &bar, theme.series(look));
+        let solid = || "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8];
+        let bar = if y == 1 && !machine.has_ended() { "⣿".repeat(eighths.div_ceil(8)) } else { solid() };
+        pen.text(FIGURES + 1, y, &bar, theme.series(look as usize));
+    };
+    row(0, "spent so far", Some(machine.spent()), policy);
+    row(
+        1,
+        if machine.has_ended() || policy == Policy::Ideal { "projected" } else { "projected at wcet" },
+        Some(projected),
+        policy,
+    );
+    for (y, (policy, &energy)) in (3..).zip(Endings::policies(policy).into_iter().zip(energies)) {
+        row(y, &format!("{} ends at", policy.name()), energy, policy);
     }
+    last_resolve(app, &mut pen);
 
+    let [floor, total] = [workload.idle_floor(), projected + workload.idle_floor()].map(|energy| grouped(energy, 5));
+    pen.text(0, 6, "+ idle floor", theme.muted());
+    pen.right(FIGURES, 6, &floor, theme.muted());
+    pen.text(FIGURES + 1, 6, &format!("total {total}"), theme.muted());
+    let note = match *energies {
+        _ if endings.is_some_and(|endings| !endings.same_jobs) => Some("the policies run different jobs".to_owned()),
+        [Some(own), Some(open_loop), _] if open_loop > 0.0 => {
+            let (name, gap) = (Endings::policies(policy)[0].name(), percent((own / open_loop - 1.0).abs()));
+            Some(format!(
+                "{name} is {gap} {} open-loop",
+                if own > open_loop * (1.0 + ROUNDING) { "above" } else { "below" }
+            ))
+        }
+        _ => None,
+    };
+    let floor = (pen.height() <= 6).then(|| format!("+ idle floor {floor}"));
+    pen.footnote(&floor.into_iter().chain(note).collect::<Vec<_>>());
+}
+
+fn last_resolve(app: &App, pen: &mut Pen) {
+    let (theme, last_solve) = (pen.theme, app.history.current().last_solve());
     pen.text(0, 2, "last re-solve", Style::new());
-    let last_solve = app.history.current().last_solve();
-    match app.history.records()[last_solve].change.as_ref().filter(|_| last_solve > 0) {
-        Some(change) => {
-            let (sign, style) = if change.saved() < 0.0 {
-                ("+", theme.bad())
-            } else {
-                (if change.saved() > 0.0 { "−" } else { "" }, theme.good())
-            };
-            pen.right(FIGURES, 2, &format!("{sign}{}", grouped(change.saved().abs(), 4)), style);
-            if change.saved() > 0.0 {
-                pen.text(
-                    FIGURES + 1,
-                    2,
-                    &format!("{} of projected", percent(change.saved() / change.before)),
-                    theme.muted(),
-                );
-            }
-        }
-        None => pen.right(FIGURES, 2, "none yet", theme.muted()),
-    }
-    pen.text(0, 5, "+ idle floor", theme.muted());
-    pen.right(FIGURES, 5, &grouped(floor, 5), theme.muted());
-    pen.text(FIGURES + 1, 5, &format!("total {}", grouped(projected + floor, 5)), theme.muted());
-
-    match open_loop.filter(|&open_loop| open_loop > 0.0) {
-        _ if baselines.is_some_and(|baselines| baselines.rejects) => {
-            pen.footnote(&["the policies may run different jobs"])
-        }
-        Some(open_loop) if machine.has_ended() => {
-            pen.footnote(&[&format!("saves {} of open loop's", percent(1.0 - spent / open_loop))])
-        }
-        _ if !machine.has_ended() && app.session.options.policy != Policy::Ideal => {
-            pen.footnote(&["projected: if the rest need all of wcet"])
-        }
-        _ => {}
+    let Some(change) = app.history.records()[last_solve].change.as_ref().filter(|_| last_solve > 0) else {
+        return pen.right(FIGURES, 2, "none yet", theme.muted());
+    };
+    let (sign, style) = match change.saved() {
+        0.0 => ("", Style::new()),
+        ..0.0 => ("+", theme.bad()),
+        _ => ("−", theme.good()),
+    };
+    pen.right(FIGURES, 2, &format!("{sign}{}", grouped(change.saved().abs(), 4)), style);
+    if change.saved() >= 1e-3 * change.before {
+        pen.text(FIGURES + 1, 2, &format!("{} less", percent(change.saved() / change.before)), theme.muted());
     }
 }

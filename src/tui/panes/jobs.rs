@@ -56,7 +56,7 @@ pub fn draw(app: &App, pen: Pen) {
     let below = pen.height().saturating_sub(belief.len()).min(shown.len() + 2).max(2);
     belief.iter().enumerate().for_each(|(line, text)| _ = pen.text(0, below + line, text, theme.accent().not_bold()));
     if shown.len() < total {
-        pen.footnote(&[&format!("job {} of {}", count(selected + 1), count(total))]);
+        pen.footnote(&[format!("job {} of {}", count(selected + 1), count(total))]);
     }
 }
 

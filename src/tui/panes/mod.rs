@@ -64,8 +64,9 @@ pub fn draw(frame: &mut Frame, app: &App) {
         (Screen::Schedule, false) => every_pane(app, &mut pen, body),
         (Screen::Schedule, true) => one_page(app, &mut pen, body),
         _ => {
-            let [tabs, plot, said] =
-                Layout::vertical([Length(1), Fill(1), Length(event::height(app, body.width).min(5))]).areas(body);
+            let has_room = area.height >= ROOMY.1 || app.notice.is_some();
+            let said = if has_room { event::height(app, body.width).min(5) } else { 0 };
+            let [tabs, plot, said] = Layout::vertical([Length(1), Fill(1), Length(said)]).areas(body);
             header::tabs(app.view.screen, true, &mut pen.within(tabs));
             chart::draw(app, pen.within(plot));
             event::draw(app, pen.within(said));
@@ -79,7 +80,7 @@ fn every_pane(app: &App, pen: &mut Pen, area: Rect) {
     let cores = app.workload().cores() as u16;
     let side = 52 + (area.width - ROOMY.0) / 4;
     let said = event::height(app, area.width - side).clamp(6 + (area.height - 38) / 6, 10);
-    let lanes = timeline::height(cores, (area.height - 26).max(area.height / 3));
+    let lanes = timeline::height(cores, (area.height - 28 + 2 * u16::from(cores > 3)).min(area.height * 2 / 5));
     let [upper, timelines, lower] = Layout::vertical([Fill(1), Length(lanes), Length(said)]).areas(area);
     let [left, right] = Layout::horizontal([Fill(1), Length(side)]).areas(upper);
     let [table, line] = Layout::vertical([Fill(1), Length(wrap::height(cores).min(upper.height / 2))]).areas(left);

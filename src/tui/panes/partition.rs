@@ -12,8 +12,8 @@ use crate::scheduler::Layout;
 use crate::tui::app::App;
 
 /// Widths: of a job's name, of that and its speed, of a boundary's column and of an interval's.
-const NAME: usize = 8;
-const LABEL: usize = NAME + 7;
+const NAME: usize = 7;
+const LABEL: usize = NAME + 8;
 const BOUNDARY: usize = 7;
 const INTERVAL: usize = 7;
 /// A share that moved by less would look the same.
@@ -60,7 +60,7 @@ pub fn draw(app: &App, pen: Pen) {
     let changed = cells.values().flatten().any(|(now, before)| (now - before).abs() > NOTICEABLE);
     let notes = [(changed, "* changed by the re-solve")].into_iter().chain(sideways).filter(|(applies, _)| *applies);
     let notes: Vec<String> = hidden.chain(notes.map(|(_, note)| note.to_owned())).collect();
-    pen.footnote(&notes.iter().map(String::as_str).collect::<Vec<_>>());
+    pen.footnote(&notes);
 }
 
 fn cells(app: &App, columns: &[Arc<Layout>]) -> Cells {
@@ -103,15 +103,10 @@ fn boundaries(columns: &[Arc<Layout>]) -> impl Iterator<Item = Ticks> {
 fn heading(app: &App, columns: &[Arc<Layout>], first: usize, pen: &mut Pen) {
     let theme = pen.theme;
     pen.text(1, 0, "job", theme.muted());
-    pen.right(LABEL, 0, "speed", theme.muted());
+    pen.right(LABEL - 1, 0, "speed", theme.muted());
     for (boundary, time) in boundaries(columns).enumerate() {
         let time = number(app.workload().timebase().time(time), BOUNDARY - 2);
-        pen.right(
-            boundary_end(boundary),
-            0,
-            &format!("{}{time}", if time.len() < 5 { "ξ@" } else { "@" }),
-            theme.muted(),
-        );
+        pen.right(boundary_end(boundary), 0, &format!("ξ@{time}"), theme.muted());
     }
     for (column, layout) in columns.iter().enumerate() {
         let machine = app.history.machine();
@@ -152,7 +147,7 @@ fn row(
             pen.right(boundary_end(boundary), y, &number(rounded(left, 3), BOUNDARY - 1), theme.muted());
         }
     }
-    pen.right(LABEL, y, &number(rounded(f64::from_bits(speed), 3), 5), theme.series(task));
+    pen.right(LABEL - 1, y, &number(rounded(f64::from_bits(speed), 3), 5), theme.series(task));
     for (column, &(now, before)) in cells.iter().enumerate() {
         let share = if now == 0.0 {
             "  ·  ".to_owned()

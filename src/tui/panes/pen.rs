@@ -56,7 +56,7 @@ impl<'a> Pen<'a> {
     }
 
     /// Writes on the bottom border of a [`Self::boxed`] pen, at the right: as many of `notes` as fit.
-    pub fn footnote(&mut self, notes: &[&str]) {
+    pub fn footnote<S: std::borrow::Borrow<str>>(&mut self, notes: &[S]) {
         let joined = (1..=notes.len())
             .rev()
             .map(|count| format!(" {} ", notes[..count].join("  ")))

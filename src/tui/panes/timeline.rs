@@ -7,6 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::pen::Pen;
 use super::strip::Strip;
+use crate::model::text::plural;
 use crate::model::{JobId, Ticks};
 use crate::report::Scale;
 use crate::scheduler::Segment;
@@ -31,21 +32,33 @@ struct Bar {
     has_run: bool,
 }
 
+/// The arrivals and deadlines in one column.
+#[derive(Clone, Copy, Default)]
+struct Mark {
+    arrivals: usize,
+    deadlines: usize,
+    /// The only job among them, or else the selected one.
+    job: Option<JobId>,
+}
+
+impl Mark {
+    fn count(&self) -> usize {
+        self.arrivals + self.deadlines
+    }
+}
+
 pub fn draw(app: &App, pen: Pen) {
-    let (workload, theme) = (app.workload(), pen.theme);
+    let workload = app.workload();
     let mut pen = pen.boxed(&format!("Timelines ({}) · height is speed", workload.timebase().unit().symbol()));
     let strip = Strip { time: app.view.time.clone(), columns: pen.width().saturating_sub(LABEL).max(1) };
     let room = pen.height().saturating_sub(2);
     let lane = (room / workload.cores()).max(2);
     let count = (room / lane).min(workload.cores());
     let first = app.view.first_core.min(workload.cores() - count);
-    let (now, freed) = (app.history.machine().now(), freed(app));
+    let freed = freed(app);
     for (place, core) in (first..first + count).enumerate() {
         let rows = place * lane..(place + 1) * lane - 1;
         pen.text(0, rows.end - 1, &format!("core {}", core + 1), Style::new());
-        if (strip.time.start..=strip.time.end).contains(&now) {
-            (rows.start..=rows.end).for_each(|y| _ = pen.text(LABEL + strip.column(now), y, "│", theme.strong()));
-        }
         draw_lane(app, &bars(app, core, &strip), freed.iter().filter(|slot| slot.core == core), &strip, rows, &mut pen);
     }
     windows(app, &strip, room, &mut pen);
@@ -83,6 +96,12 @@ fn bars(app: &App, core: usize, strip: &Strip) -> Vec<(Bar, Range<usize>)> {
     (0..strip.columns).filter_map(sample).collect()
 }
 
+/// The column of now, if that is in view.
+fn cursor(app: &App, strip: &Strip) -> Option<usize> {
+    let now = app.history.machine().now();
+    (strip.time.start..=strip.time.end).contains(&now).then(|| strip.column(now))
+}
+
 /// The slots that early completions have freed, as far back as could be in view.
 fn freed(app: &App) -> Vec<Segment> {
     /// More than this many could not be told apart.
@@ -104,9 +123,12 @@ fn draw_lane<'a>(
     let (workload, theme) = (app.workload(), pen.theme);
     let shifted = |columns: &Range<usize>| LABEL + columns.start..LABEL + columns.end;
     let ink = |job: JobId| theme.series(workload.jobs()[job].task as usize);
+    let mut is_freed = vec![false; strip.columns];
     for slot in freed {
-        let start = strip.column(slot.start);
-        pen.fill(shifted(&(start..strip.edge(slot.end).max(start + 1))), rows.end, "╌", ink(slot.job));
+        let start = strip.column(slot.start) + usize::from(cursor(app, strip) == Some(strip.column(slot.start)));
+        let columns = start..strip.edge(slot.end).max(start + 1).min(strip.columns);
+        pen.fill(shifted(&columns), rows.end, "╌", ink(slot.job));
+        is_freed[columns].fill(true);
     }
     for (bar, columns) in bars {
         let glyphs: &[&str] = if bar.has_run { &RAN } else { &PLANNED };
@@ -120,13 +142,22 @@ fn draw_lane<'a>(
             );
         }
     }
+    let cursor = cursor(app, strip);
+    // A bar of one column would vanish behind the cursor, so there the cursor stays below it.
+    if let Some(column) = cursor {
+        let top = if bars.iter().any(|(_, columns)| *columns == (column..column + 1)) { rows.end } else { rows.start };
+        (top..=rows.end).for_each(|y| _ = pen.text(LABEL + column, y, "│", theme.strong()));
+    }
     for stretch in bars.chunk_by(|a, b| a.0.segment.job == b.0.segment.job && a.1.end == b.1.start) {
         let (job, columns) = (stretch[0].0.segment.job, stretch[0].1.start..stretch[stretch.len() - 1].1.end);
+        let columns = columns.start + usize::from(cursor == Some(columns.start))..columns.end;
         let labels = [workload.short_label(job, 16), workload.task(job).name.to_string()];
         if let Some(label) = labels.iter().find(|label| label.width() < columns.len()) {
             let style =
                 if job == app.view.job { theme.series_fill(workload.jobs()[job].task as usize) } else { ink(job) };
-            pen.text(LABEL + columns.start, rows.end, label, style.bold());
+            let clear =
+                is_freed[columns.clone()].windows(label.width().max(1)).position(|under| !under.contains(&true));
+            pen.text(LABEL + columns.start + clear.unwrap_or(0), rows.end, label, style.bold());
         }
     }
 }
@@ -134,43 +165,36 @@ fn draw_lane<'a>(
 /// Arrivals and deadlines, each with its job's name if it is alone and there is room.
 fn windows(app: &App, strip: &Strip, y: usize, pen: &mut Pen) {
     let (workload, theme, view) = (app.workload(), pen.theme, &strip.time);
-    // For each column: whether a job arrives, whether one is due, and which, if it is only one.
-    let mut marks: Vec<(bool, bool, Option<JobId>)> = vec![(false, false, None); strip.columns];
+    let mut marks = vec![Mark::default(); strip.columns];
     let begun = &workload.jobs()[..workload.jobs().partition_point(|job| job.arrival <= view.end)];
     for (id, job) in begun.iter().enumerate().filter(|(_, job)| job.due >= view.start) {
-        for (time, is_due) in [(job.arrival, false), (job.due, true)]
-            .into_iter()
-            .filter(|(time, _)| (view.start..=view.end).contains(time))
-        {
-            let mark = &mut marks[strip.column(time)];
-            let is_alone = !mark.0 && !mark.1;
-            *mark = (
-                mark.0 || !is_due,
-                mark.1 || is_due,
-                if is_alone || id == app.view.job { Some(id) } else { mark.2.filter(|&job| job == app.view.job) },
-            );
+        for (time, is_due) in [(job.arrival, false), (job.due, true)] {
+            if (view.start..=view.end).contains(&time) {
+                let mark = &mut marks[strip.column(time)];
+                *(if is_due { &mut mark.deadlines } else { &mut mark.arrivals }) += 1;
+                mark.job = if mark.count() == 1 || id == app.view.job {
+                    Some(id)
+                } else {
+                    mark.job.filter(|&job| job == app.view.job)
+                };
+            }
         }
     }
     let mut free = 0;
-    for (column, &(arrives, is_due, job)) in marks.iter().enumerate().filter(|(_, mark)| mark.0 || mark.1) {
-        let style = job.map_or(theme.muted(), |job| theme.series(workload.jobs()[job].task as usize).bold());
-        pen.text(
-            LABEL + column,
-            y,
-            if arrives && is_due {
-                "↕"
-            } else if arrives {
-                "↑"
-            } else {
-                "↓"
-            },
-            style,
-        );
-        let name = job.filter(|_| arrives != is_due).map(|job| workload.short_label(job, 10)).unwrap_or_default();
-        let after = marks[column + 1..].iter().take_while(|mark| !mark.0 && !mark.1).count();
-        if is_due && column >= free + name.width() {
+    for (column, mark) in marks.iter().enumerate().filter(|(_, mark)| mark.count() > 0) {
+        let style = mark.job.map_or(theme.muted(), |job| theme.series(workload.jobs()[job].task as usize).bold());
+        let (arrow, name) = match (mark.arrivals, mark.deadlines, mark.job) {
+            (1, 0, Some(job)) => ("↑", workload.short_label(job, 10)),
+            (0, 1, Some(job)) => ("↓", workload.short_label(job, 10)),
+            (many, 0, _) => ("↑", plural(many, "job")),
+            (0, many, _) => ("↓", plural(many, "job")),
+            _ => ("↕", String::new()),
+        };
+        pen.text(LABEL + column, y, arrow, style);
+        let after = marks[column + 1..].iter().take_while(|mark| mark.count() == 0).count();
+        if mark.arrivals == 0 && column >= free + name.width() {
             pen.right(LABEL + column, y, &name, style);
-        } else if arrives && name.width() < after {
+        } else if mark.deadlines == 0 && name.width() < after {
             free = pen.text(LABEL + column + 1, y, &name, style) - LABEL;
         }
         free = free.max(column + 1) + 1;
@@ -182,7 +206,7 @@ fn axis(app: &App, strip: &Strip, y: usize, pen: &mut Pen) {
     let scale = Scale { low: base.time(strip.time.start), high: base.time(strip.time.end) };
     let longest = scale.ticks(strip.columns / 8).iter().map(|(_, label)| label.len()).max().unwrap_or(0);
     pen.fill(LABEL..LABEL + strip.columns, y, "─", theme.muted());
-    let cursor = (strip.time.start..=strip.time.end).contains(&now).then(|| LABEL + strip.column(now));
+    let cursor = cursor(app, strip).map(|column| LABEL + column);
     for (time, label) in scale.ticks(strip.columns / (2 * longest + 3).max(8)) {
         let x = LABEL + strip.column(base.ticks(time));
         // A label stands after its tick, unless the edge or the cursor is in the way.

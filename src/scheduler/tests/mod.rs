@@ -1,0 +1,52 @@
+//! Properties of whole runs. Every run here is audited, so a missed deadline fails its test.
+
+mod audit;
+mod hedged;
+mod properties;
+pub mod sample;
+
+use std::num::NonZeroUsize;
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::{Named, Options, Outcome, Policy, RunError, SolverChoice, TieBreak, Window, run};
+use crate::input::{Loaded, Source, to_yaml};
+use crate::model::{Random, Scenario, Workload};
+
+pub const SOLVERS: [SolverChoice; 2] = [SolverChoice::Clarabel, SolverChoice::Flow];
+
+pub fn parsed(yaml: &str) -> Scenario {
+    Loaded::new(Source::from_bytes("test.yaml", yaml.as_bytes()).unwrap()).unwrap().scenario
+}
+
+pub fn try_run(scenario: &Scenario, options: Options) -> Result<Outcome, RunError> {
+    run(Arc::new(Workload::new(scenario.clone()).unwrap()), options, &|_| true)
+}
+
+/// A failure prints what it takes to repeat it.
+pub fn ran(scenario: &Scenario, options: Options) -> Outcome {
+    try_run(scenario, options).unwrap_or_else(|error| panic!("{error}\nwith{}\n{}", options.flags(), to_yaml(scenario)))
+}
+
+pub fn close(a: f64, b: f64, relative: f64) -> bool {
+    (a - b).abs() <= relative * a.abs().max(b.abs())
+}
+
+/// Checks a property on a random feasible scenario for each seed.
+pub fn for_seeds(label: &str, seeds: Range<u64>, check: impl Fn(Scenario, &mut Random) + Sync) {
+    seeds.into_par_iter().for_each(|seed| {
+        let mut random = Random::new(seed, label, 0);
+        check(sample::feasible(&mut random), &mut random);
+    });
+}
+
+pub fn any_options(random: &mut Random) -> Options {
+    Options {
+        policy: *random.pick(&[Policy::ALL, &[Policy::Feedback, Policy::Feedback, Policy::Hedged]].concat()),
+        tie_break: *random.pick(TieBreak::ALL),
+        solver: *random.pick(&SOLVERS),
+        window: Window(NonZeroUsize::new(*random.pick(&[1, 1, 2, 3, 32, usize::MAX])).unwrap()),
+    }
+}

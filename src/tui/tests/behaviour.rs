@@ -1,0 +1,189 @@
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+
+use super::*;
+use crate::scheduler::tests::{parsed, ran};
+use crate::tui::dialog::Mode;
+
+fn spent(app: &App) -> f64 {
+    app.history.machine().spent()
+}
+
+/// The paper's set as a user's own file, in a folder of its own.
+fn own_file() -> (tempfile::TempDir, std::path::PathBuf) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("own.yaml");
+    std::fs::write(&path, crate::input::presets::find("paper-1.25").unwrap().text).unwrap();
+    (folder, path)
+}
+
+#[test]
+fn going_back_shows_each_frame_as_it_was_also_across_injections() {
+    let mut app = stepped("periodic", "nnnnjjg0.2<Enter>rra1 4<Enter>rr<Home>");
+    app.view.job = 0;
+    let mut frames = vec![app.frame(ROOMY)];
+    while !app.history.machine().has_ended() {
+        press(&mut app, "n");
+        frames.push(app.frame(ROOMY));
+    }
+    assert!(frames.len() > 30);
+    for frame in frames.iter().rev() {
+        assert_eq!(app.frame(ROOMY), *frame);
+        press(&mut app, "p");
+    }
+}
+
+#[test]
+fn an_injection_changes_the_energy_and_undoing_it_restores_the_moment() {
+    let untouched = spent(&stepped("paper-1.25", "<End>"));
+    for injection in ["g0.2<Enter>", "f", "a1 3<Enter>"] {
+        let mut app = stepped("paper-1.25", "rnj");
+        let before = app.history.records().to_vec();
+        press(&mut app, &format!("{injection}<End>"));
+        assert!((spent(&app) - untouched).abs() > 1.0, "{injection}");
+        press(&mut app, "u");
+        assert_eq!(app.history.records(), before);
+        press(&mut app, "<End>");
+        assert_eq!(spent(&app), untouched);
+    }
+}
+
+#[test]
+fn f_finishes_a_running_job_at_this_instant_and_re_solves() {
+    let mut app = stepped("paper-1.25", "nnn");
+    let now = app.history.machine().now();
+    press(&mut app, "f");
+    assert!(now > 0 && app.history.fate(0) == Some(crate::scheduler::Fate::Finished(now)));
+    assert_shows(&app, "The re-solve saves");
+}
+
+#[test]
+fn a_gamma_below_what_is_done_is_refused_and_the_least_that_it_names_is_accepted() {
+    let mut app = stepped("paper-1.25", "rjg0.01<Enter>");
+    let Mode::Prompt(prompt) = &app.mode else { panic!("the prompt closed") };
+    let least = prompt.refusal.as_ref().unwrap().rsplit(' ').next().unwrap().to_owned();
+    assert!(app.session.injections.is_empty());
+    press(&mut app, &format!("{least}<Enter>"));
+    assert_eq!(app.workload().gamma(1).get(), least.parse::<f64>().unwrap());
+}
+
+#[test]
+fn a_saved_scenario_replays_to_the_same_energy() {
+    let (_folder, path) = own_file();
+    let saved = path.with_file_name("saved.yaml");
+    let mut app = stepped("periodic", "nnnnjjg0.35<Enter>rrra1.5 4 0.5<Enter>rrkfm3<Enter>C<Down><Enter><End>");
+    assert!(app.session.injections.len() >= 2);
+    press(&mut app, &format!("s{}<Enter>", saved.display()));
+    let replayed = ran(&parsed(&std::fs::read_to_string(&saved).unwrap()), Options::default());
+    assert_eq!(replayed.above_idle, spent(&app));
+}
+
+#[test]
+fn saving_asks_before_it_overwrites() {
+    let (_folder, path) = own_file();
+    let (before, save) = (std::fs::read(&path).unwrap(), format!("s{}<Enter>", path.display()));
+    let mut app = stepped(&path, &format!("g0.2<Enter>{save}"));
+    assert_shows(&app, "Overwrite it?");
+    press(&mut app, "n");
+    assert_eq!(std::fs::read(&path).unwrap(), before);
+    press(&mut app, &format!("{save}yq"));
+    assert!(std::fs::read_to_string(&path).unwrap().contains("gamma: 0.2") && app.has_quit);
+}
+
+#[test]
+fn unsaved_injections_are_asked_about_but_for_ctrl_c_and_q_on_a_preset() {
+    let (_folder, path) = own_file();
+    for (scenario, keys) in
+        [(path.as_path(), "q"), (&path, "R"), (&path, "o<Home><Enter>"), (Path::new("paper-1.25"), "o<Home><Enter>")]
+    {
+        let mut app = stepped(scenario, &format!("g0.2<Enter>{keys}"));
+        assert_shows(&app, "The injections are not saved");
+        press(&mut app, "n");
+        assert!(!app.has_quit && app.session.injections.len() == 1);
+        app.press(KeyEvent::new(KeyCode::Char('c'), KeyModifiers::CONTROL));
+        assert!(app.has_quit);
+    }
+    assert!(stepped("paper-1.25", "g0.2<Enter>q").has_quit && stepped(&path, "nq").has_quit);
+}
+
+#[test]
+fn a_failed_load_or_an_infeasible_change_leaves_the_run_intact() {
+    let (_folder, path) = own_file();
+    let mut app = stepped(&path, "rn");
+    let before = app.frame(ROOMY);
+    std::fs::write(&path, "tasks: [{wcet: -1, deadline: 1}]").unwrap();
+    for (keys, message) in [("R", "tasks[1].wcet"), ("o<End><Enter>missing.yaml<Enter>", "cannot open")] {
+        press(&mut app, keys);
+        assert_shows(&app, message);
+        press(&mut app, "<Esc>");
+        assert_eq!(app.frame(ROOMY), before);
+    }
+    let mut app = stepped("paper-2.00", "rm1<Enter>");
+    assert_shows(&app, "infeasible");
+    press(&mut app, "<Esc>");
+    assert_eq!(app.frame(ROOMY), stepped("paper-2.00", "r").frame(ROOMY));
+}
+
+#[test]
+fn reloading_reads_the_file_again() {
+    let (_folder, path) = own_file();
+    let mut app = stepped(&path, "jj<End>");
+    std::fs::write(&path, "tasks: [{name: fresh, wcet: 1, deadline: 2}]").unwrap();
+    press(&mut app, "R");
+    assert_shows(&app, "fresh");
+    assert_shows(&app, "XScale is used");
+}
+
+#[test]
+fn esc_cancels_long_work_and_the_keys_behind_it() {
+    let mut app = stepped("paper-1.25", "n");
+    parse_keys("<End>nn<Esc>").unwrap().into_iter().for_each(|key| app.press(key));
+    app.wait();
+    assert_eq!(app.history.current().index(), 1);
+    assert_shows(&app, "Cancelled");
+}
+
+#[test]
+fn keys_that_come_during_work_take_effect_in_order() {
+    let keys = "nnrjg0.3<Enter>g<Esc>rpn";
+    let mut app = stepped("paper-1.25", "");
+    parse_keys(keys).unwrap().into_iter().for_each(|key| app.press(key));
+    app.wait();
+    assert_eq!(app.frame(ROOMY), stepped("paper-1.25", keys).frame(ROOMY));
+}
+
+#[test]
+fn playing_steps_until_the_end_and_then_stops() {
+    let mut app = stepped("paper-1.25", "<Space>");
+    for _ in 0..100 {
+        app.tick();
+        app.wait();
+    }
+    assert!(app.history.machine().has_ended() && matches!(app.mode, Mode::Stepping));
+}
+
+#[test]
+fn e_exports_what_is_shown() {
+    let (folder, path) = own_file();
+    for (screen, ending, expected) in [
+        (1, "svg", "Height is speed"),
+        (1, "csv", "core,job,start"),
+        (1, "json", "\"segments\""),
+        (1, "trace.json", "traceEvents"),
+        (2, "svg", "power above idle"),
+        (3, "csv", "first plan"),
+        (4, "svg", "γ of every job"),
+        (5, "svg", "never worth using"),
+    ] {
+        let file = folder.path().join(format!("{screen}.{ending}"));
+        stepped(&path, &format!("r{screen}e{}<Enter>", file.display()));
+        assert!(std::fs::read_to_string(&file).unwrap().contains(expected), "{screen}.{ending}");
+    }
+}
+
+#[test]
+fn the_manual_lists_every_key() {
+    let manual = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/stepper.md")).unwrap();
+    for key in crate::tui::keymap::bindings().flat_map(|binding| binding.help.0.split([' ', '–'])) {
+        assert!(manual.contains(&format!("`{key}`")), "{key}");
+    }
+}

@@ -1,0 +1,66 @@
+//! Random keys at random sizes, on random scenarios.
+
+use std::time::{Duration, Instant};
+
+use super::*;
+use crate::input::{presets, to_yaml};
+use crate::model::Random;
+use crate::scheduler::tests::{any_options, parsed, ran, sample};
+use crate::tui::dialog::{Mode, Subject};
+
+#[rustfmt::skip]
+const KEYS: &[&str] = &[
+    "n", "n", "n", "nnnn", "nnnn", "p", "pp", "r", "r", "<Home>", "<End>", "<Space>", "j", "j", "k", "<PgDn>", "<PgUp>", "f", "f", "f", "u", "u",
+    "g0.5<Enter>", "g1<Enter>", "g0.03<Enter>", "g1e-300<Enter>", "g", "a1 4<Enter>", "a0.001 0.002 0.5<Enter>", "a500 9000<Enter>", "a1e17 1e18<Enter>",
+    "Pj<Enter>", "Pk<Enter>", "Tj<Enter>", "Cj<Enter>", "m1<Enter>", "m3<Enter>", "m13<Enter>", "m1024<Enter>", "oj<Enter>y", "Ry", "[", "]", "]]]]", "+", "++++++++++++++++", "-",
+    "h", "l", "J", "K", "0", "<Tab>", "<Tab>", "v", "1", "1", "1", "3", "?", "<Esc>", "<Esc>", "<Esc>", "<Enter>", "<Backspace>", "漢", "s", "e",
+];
+
+/// Afterwards, the run must be the one that its saved scenario replays.
+fn session(seed: u64) {
+    let random = &mut Random::new(seed, "stepper", 0);
+    let scenarios: Vec<&str> = presets::of_kind(Kind::Scenario).map(|preset| preset.text).collect();
+    let text = if random.below(3) == 0 {
+        (*random.pick(&scenarios)).to_owned()
+    } else {
+        to_yaml(&sample::with_surprises(sample::feasible(random), random))
+    };
+    let loaded = Loaded::new(Source::from_bytes("a.yaml", text.as_bytes()).unwrap()).unwrap();
+    let opening = Opening::new(&loaded, Overrides::default(), any_options(random)).unwrap();
+    let Ok(mut app) = App::headless(opening, Theme { colour: random.below(2) == 0 }) else { return };
+    for _ in 0..40 {
+        for key in parse_keys(KEYS[random.below(KEYS.len())]).unwrap() {
+            // The answer to these would be a file in the working directory.
+            let writes =
+                matches!(&app.mode, Mode::Prompt(prompt) if matches!(prompt.subject, Subject::Save | Subject::Export));
+            app.press_and_wait(if writes { crossterm::event::KeyCode::Esc.into() } else { key });
+        }
+        let anything = (random.below(220) as u16, random.below(70) as u16);
+        let text = lines(&app.frame(*random.pick(&[ROOMY, SMALL, anything, anything])));
+        assert!(!text.contains("made a mistake") && !text.contains("NaN") && !text.contains("failed"), "{text}");
+    }
+    press(&mut app, "<Esc><Esc><End>");
+    let replayed = ran(&parsed(&to_yaml(app.workload().scenario())), app.session.options);
+    assert_eq!(replayed.above_idle, app.history.machine().spent());
+    let mut shown: Vec<_> =
+        (0..app.workload().cores()).flat_map(|core| app.history.segments(core, 0).copied()).collect();
+    shown.sort_by_key(|segment| (segment.start, segment.core));
+    assert_eq!(replayed.segments, shown);
+}
+
+fn checked(seed: u64) {
+    assert!(std::panic::catch_unwind(|| session(seed)).is_ok(), "seed {seed}");
+}
+
+#[test]
+fn random_keys_and_sizes_end_in_a_run_that_replays() {
+    (0..25).for_each(checked);
+}
+
+#[test]
+#[ignore = "takes ten minutes; see docs/testing.md"]
+fn fuzz_the_stepper_for_ten_minutes() {
+    let end = Instant::now() + Duration::from_secs(600);
+    let sessions = (0..).take_while(|_| Instant::now() < end).map(checked).count();
+    eprintln!("{sessions} runs of 40 commands");
+}
