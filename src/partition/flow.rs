@@ -122,7 +122,7 @@ impl Decomposition<'_> {
         let price = price.clamp(group.floor, group.ceiling);
 
         if self.place(&group.members, &reach, &times) {
-            self.record(&group.members, &reach, &times, price);
+            self.record(&group, &reach, &times, price);
             return Ok(());
         }
         let (mut starved, mut served) = (Vec::new(), Vec::new());
@@ -193,8 +193,8 @@ impl Decomposition<'_> {
     }
 
     /// Keeps a group's flow, without slivers, and takes its cores.
-    fn record(&mut self, members: &[usize], reach: &Reach, times: &[Ticks], price: f64) {
-        for (job, (&index, &time)) in members.iter().zip(times).enumerate() {
+    fn record(&mut self, group: &Group, reach: &Reach, times: &[Ticks], price: f64) {
+        for (job, (&index, &time)) in group.members.iter().zip(times).enumerate() {
             let demand = &self.problem.demands[index];
             let mut droppable = (tolerance(demand.work.iter().sum()) as Ticks).min(time - demand.least);
             for (place, flow) in self.network.flows(job) {
@@ -214,10 +214,12 @@ impl Decomposition<'_> {
             }
         }
         // Where dearer jobs filled the cores exactly, it is these that one more core would serve.
-        for &demand in members {
-            for interval in self.grid.window(demand) {
-                if self.cores[interval] == 0 {
-                    self.optimum.prices[interval] = self.optimum.prices[interval].max(price);
+        for ((&index, window), &time) in group.members.iter().zip(&reach.windows).zip(times) {
+            if window.len() < self.grid.window(index).len() {
+                let demand = &self.problem.demands[index];
+                let worth = self.problem.tariff.worth(&demand.work, time + demand.beyond).clamp(price, group.ceiling);
+                for interval in self.grid.window(index).filter(|&interval| self.cores[interval] == 0) {
+                    self.optimum.prices[interval] = self.optimum.prices[interval].max(worth);
                 }
             }
         }

@@ -9,7 +9,7 @@
 //! into bands of equal weight, and a band of weight `p` behaves as if the price were `1/p` times
 //! higher. Every other policy has all of its work in the first band.
 
-use crate::model::{Curve, Level, Processor, Speeds, Ticks};
+use crate::model::{Curve, Level, Processor, Speeds, Ticks, tolerance};
 
 pub const BANDS: usize = 8;
 
@@ -169,6 +169,11 @@ impl Tariff {
             }
         }
         bracket
+    }
+
+    /// The price that a job with this much running time would pay for a little more.
+    pub fn worth(&self, work: &Bands, time: Ticks) -> f64 {
+        self.bracket(time as f64 + 2.0 * tolerance(time as f64), |pace| self.time(work, pace)).price
     }
 
     /// The cheapest way to do `work` in at most `time`, slowest first. A stage of no more than

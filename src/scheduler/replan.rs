@@ -27,7 +27,8 @@ impl Setup {
             // What the standing plan gives is enough, even where rounding says otherwise.
             least = least.min(live.time);
         }
-        let (from, until) = (job.arrival.max(from), job.due.min(end));
+        // A job that an earlier, wider window made live may arrive after this one ends.
+        let (from, until) = (job.arrival.clamp(from, end), job.due.min(end));
         Demand { job: live.job, from, until, work: live.work(), beyond, least: (least - beyond).max(0) }
     }
 }

@@ -7,6 +7,7 @@ pub mod sample;
 
 use std::num::NonZeroUsize;
 use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -36,10 +37,12 @@ pub fn close(a: f64, b: f64, relative: f64) -> bool {
 
 /// Checks a property on a random feasible scenario for each seed.
 pub fn for_seeds(label: &str, seeds: Range<u64>, check: impl Fn(Scenario, &mut Random) + Sync) {
-    seeds.into_par_iter().for_each(|seed| {
+    let fails = |&seed: &u64| {
         let mut random = Random::new(seed, label, 0);
-        check(sample::feasible(&mut random), &mut random);
-    });
+        catch_unwind(AssertUnwindSafe(|| check(sample::feasible(&mut random), &mut random))).is_err()
+    };
+    let failed: Vec<u64> = seeds.into_par_iter().filter(fails).collect();
+    assert!(failed.is_empty(), "it fails for the seeds {failed:?}");
 }
 
 pub fn any_options(random: &mut Random) -> Options {

@@ -27,6 +27,9 @@ use crate::scheduler::{Goal, History, Layout, Leg, Progress, RunError, Stopwatch
 /// work that fails or is cancelled leaves the run as it was.
 type Effect = Box<dyn FnOnce(&mut App) + Send>;
 
+/// What a chart is of: a revision, a screen and, for a fluid path, a job at an event.
+type ChartKey = (usize, Screen, Option<(JobId, usize)>);
+
 /// Why work came to nothing, in words.
 struct Refusal(String);
 
@@ -57,7 +60,7 @@ pub struct App {
     /// The plan that the last re-solve replaced, after the index of that event.
     pub replaced: Option<(usize, Outlook)>,
     pub endings: Cached<usize, Endings>,
-    pub chart: Cached<(usize, Screen, Option<(JobId, usize)>), Figure>,
+    pub chart: Cached<ChartKey, Figure>,
     pub errand: Option<Errand>,
     pub has_quit: bool,
     /// Keys that came during an errand.

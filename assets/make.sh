@@ -1,0 +1,13 @@
+#!/usr/bin/env bash
+# Makes every picture in this folder.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+unset NO_COLOR
+
+slackline() { cargo run --release --quiet -- "$@"; }
+
+slackline screenshot periodic --keys "jjrr" --output assets/stepper.svg
+slackline run periodic --format svg --output assets/gantt.svg
+for study in paper-density paper-gamma paper-levels hedged-periodic; do
+  slackline sweep "$study" --format svg --output "assets/$study.svg"
+done

@@ -1,0 +1,36 @@
+//! From a key's byte going into the stepper's terminal to the frame that answers it coming out.
+
+use std::time::Instant;
+
+use crate::pty::Pty;
+
+/// The event's number, which ends the top line.
+fn event(screen: &vt100::Screen) -> Option<usize> {
+    screen.rows(0, 120).next()?.rsplit_once("event ")?.1.trim().replace(',', "").parse().ok()
+}
+
+/// The 99th percentile in seconds, over steps and re-solves forwards and steps back, from the first
+/// frame on, when the comparison runs are still going, and then back from the end.
+pub fn latency(scenario: &str) -> f64 {
+    let mut pty = Pty::spawn(&[scenario, "--gamma", "0.5"], "");
+    pty.wait_for("q quit");
+    let mut times: Vec<f64> = Vec::new();
+    let mut time = |pty: &mut Pty, keys: &str| {
+        for key in keys.chars() {
+            let (before, started) = (event(pty.emulator.screen()), Instant::now());
+            pty.press(&key.to_string());
+            pty.wait_until(|screen| event(screen) != before);
+            times.push(started.elapsed().as_secs_f64());
+        }
+    };
+    time(&mut pty, &"nnnnnrrppn".repeat(100));
+    time(&mut pty, &"p".repeat(500));
+    pty.press("\x1b[F");
+    pty.wait_for("every deadline met");
+    time(&mut pty, &"p".repeat(500));
+    pty.press("q");
+    pty.child.wait().unwrap();
+    drop(pty.master);
+    times.sort_by(f64::total_cmp);
+    times[times.len() * 99 / 100]
+}

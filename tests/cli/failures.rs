@@ -1,0 +1,53 @@
+use super::*;
+
+#[track_caller]
+fn assert_fails(arguments: &str, input: &str, status: i32, message: &str) {
+    let output = piped(arguments, input);
+    let said = String::from_utf8(output.stderr).unwrap();
+    assert_eq!(output.status.code(), Some(status), "{said}");
+    assert!(said.contains(message) && output.stdout.is_empty(), "{said}");
+    assert!(!said.contains(".rs:") && !said.contains("BACKTRACE"), "{said}");
+}
+
+#[test]
+fn bad_usage_and_input_exit_with_2() {
+    assert_fails("run paper-1.25 --gamma 1.5", "", 2, "at most 1");
+    assert_fails("run paper-1.25 --cores 0", "", 2, "at least 1 core");
+    assert_fails("run paper-125", "", 2, "did you mean paper-1.25?");
+    assert_fails("run xscale", "", 2, "this preset is a processor");
+    assert_fails("run -", "tasks:\n- {wcet: 1, perod: 5}", 2, "standard input:2: tasks[1].perod");
+    assert_fails("sweep paper-gamma --shard 3/2", "", 2, "from 1 to n");
+    assert_fails("generate --tasks 2 --load 3", "", 2, "--tasks");
+}
+
+#[test]
+fn a_problem_too_large_for_clarabel_points_to_flow() {
+    assert_fails("plan cases/periodic-11k.yaml --horizon 320000 --solver clarabel", "", 2, "use --solver flow");
+}
+
+#[test]
+fn an_infeasible_set_exits_with_3_and_names_jobs_time_need_and_supply() {
+    let why = "T1, T2 and T3 need 5.5 ms of work between 4 and 6 ms, but 2 cores can give them only 4 ms";
+    for command in ["plan", "run", "compare", "screenshot"] {
+        assert_fails(&format!("{command} cases/overloaded-window.yaml"), "", 3, why);
+    }
+}
+
+#[test]
+fn a_file_that_cannot_be_written_exits_with_1() {
+    assert_fails("run paper-1.25 --output no/such/folder.txt", "", 1, "cannot write to no/such/folder.txt");
+}
+
+#[test]
+fn without_a_terminal_the_stepper_points_to_run() {
+    assert_fails("", "", 2, "slackline run");
+}
+
+#[test]
+fn what_was_assumed_is_a_warning_unless_an_option_settles_it() {
+    let warnings = |arguments: &str| String::from_utf8(piped(arguments, "").stderr).unwrap();
+    assert!(
+        ["XScale is used", "one core is used"].iter().all(|warning| warnings("run files/sheet.csv").contains(warning))
+    );
+    assert_eq!(warnings("run files/sheet.csv --processor PowerPC --cores 2"), "");
+}
