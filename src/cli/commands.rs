@@ -14,7 +14,7 @@ use crate::input::{Loaded, Source, likely, to_yaml};
 use crate::model::text::{plural, quoted};
 use crate::model::{Fault, Overrides, Workload};
 use crate::report::{self, Format, RunReport, Sheet};
-use crate::scheduler::{Machine, Named, Options, Policy, RunError, SolverChoice};
+use crate::scheduler::{self, Machine, Named, Options, Policy, RunError, SolverChoice};
 use crate::study::{self, Comparison, Recipe, Shard, Study};
 use crate::tui::{self, Opening};
 
@@ -51,25 +51,25 @@ fn opening(arguments: &Stepper) -> Result<Opening, Failure> {
     Ok(Opening::new(&loaded, overrides, arguments.scheduling.options())?)
 }
 
-/// `run`, or `plan`, which is a run of the announced jobs' worst case.
+/// `run`, or `plan`.
 fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
     let (loaded, overrides) = load(&arguments.subject.scenario, &arguments.subject.changes)?;
-    let mut workload = loaded.workload(&overrides)?;
+    let workload = loaded.workload(&overrides)?;
     if planning {
         let unannounced = workload.jobs().iter().filter(|job| !job.announced).count();
         warn((unannounced > 0).then(|| {
             format!("a plan cannot know of {}; `slackline run` meets them", plural(unannounced, "unannounced job"))
         }));
-        workload = workload.worst_case().announced_only();
     }
     let (base, span) = (workload.timebase(), workload.span());
     let view = arguments.view.map_or(0..span, |(from, to)| base.ticks(from).max(0)..base.ticks(to).min(span));
     if view.is_empty() {
         return Err(Failure::Usage(format!("--view holds no part of the run, which is from 0 to {}", base.time(span))));
     }
-    let (plan, outcome) = with_progress(|progress| {
-        let (machine, _) = Machine::start(Arc::new(workload), arguments.scheduling.options())?;
-        Ok::<_, RunError>((planning.then(|| machine.plan().clone()), machine.finish(progress)?))
+    let options = arguments.scheduling.options();
+    let (plan, outcome) = with_progress(|progress| match planning {
+        true => scheduler::plan(workload, options).map(|(plan, outcome)| (Some(plan), outcome)),
+        false => scheduler::run(Arc::new(workload), options, progress).map(|outcome| (None, outcome)),
     })?;
     let rejected = outcome.counts.rejected;
     warn(

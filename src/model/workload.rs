@@ -88,17 +88,6 @@ impl Workload {
         Ok(Self { scenario, timebase, jobs: jobs.into(), gammas, span, pairs, separator })
     }
 
-    /// The same jobs, each needing all of its worst case.
-    pub fn worst_case(&self) -> Self {
-        Self {
-            scenario: self.scenario.clone(),
-            jobs: Arc::clone(&self.jobs),
-            gammas: vec![Gamma::WORST_CASE; self.jobs.len()],
-            separator: self.separator.clone(),
-            ..*self
-        }
-    }
-
     /// The same jobs, each with this γ.
     pub fn with_gamma(&self, gamma: Gamma) -> Result<Self, Fault> {
         Self::new(
@@ -106,12 +95,15 @@ impl Workload {
         )
     }
 
-    /// The same, without the jobs that no plan can know of in advance.
+    /// What a plan expects: the announced jobs, each needing all of its worst case.
     #[must_use]
-    pub fn announced_only(self) -> Self {
-        let kept = self.jobs.iter().zip(&self.gammas).filter(|(job, _)| job.announced);
-        let (jobs, gammas): (Vec<Job>, Vec<Gamma>) = kept.map(|(&job, &gamma)| (job, gamma)).unzip();
-        Self { jobs: jobs.into(), gammas, ..self }
+    pub fn as_planned(mut self) -> Self {
+        if self.jobs.iter().any(|job| !job.announced) {
+            self.jobs = self.jobs.iter().filter(|job| job.announced).copied().collect();
+        }
+        self.gammas.truncate(self.jobs.len());
+        self.gammas.fill(Gamma::WORST_CASE);
+        self
     }
 
     pub fn scenario(&self) -> &Scenario {

@@ -14,24 +14,22 @@ pub enum Dealing {
 }
 
 /// Takes `time` from `stages`. Both they and the result are slowest first.
-pub fn deal(stages: &[Stage], time: Ticks, dealing: Dealing) -> Vec<Stage> {
-    let mut left = time;
-    let mut take = |stage: &Stage| {
-        let time = stage.time.min(left);
-        left -= time;
-        Stage { time, ..*stage }
+pub fn deal(stages: Vec<Stage>, time: Ticks, dealing: Dealing) -> Vec<Stage> {
+    let (mut dealt, mut left) = (stages, time);
+    let take = |stage: &mut Stage| {
+        stage.time = stage.time.min(left);
+        left -= stage.time;
     };
-    let mut dealt: Vec<Stage> = match (dealing, stages) {
-        (Dealing::Fastest, _) => stages.iter().rev().map(take).collect(),
-        (Dealing::Mixed(speed), &[slow, fast]) if time < slow.time + fast.time => {
+    match (dealing, dealt.as_mut_slice()) {
+        (Dealing::Fastest, stages) => stages.iter_mut().rev().for_each(take),
+        (Dealing::Mixed(speed), [slow, fast]) if time < slow.time + fast.time => {
             let overall = fast.time as f64 / (slow.time + fast.time) as f64;
             let fraction = speed.map_or(overall, |speed| (speed - slow.speed) / (fast.speed - slow.speed));
             let quick = ((fraction * time as f64) as Ticks).clamp((time - slow.time).max(0), time.min(fast.time));
-            vec![Stage { time: time - quick, ..slow }, Stage { time: quick, ..fast }]
+            (slow.time, fast.time) = (time - quick, quick);
         }
-        _ => stages.iter().map(&mut take).collect(),
-    };
-    dealt.sort_by(|a, b| a.speed.total_cmp(&b.speed));
+        (_, stages) => stages.iter_mut().for_each(take),
+    }
     dealt.retain(|stage| stage.time > 0);
     // A stage that is only rounding would count as a change of speed.
     let rounding = ROUNDING * dealt.iter().map(|stage| stage.speed * stage.time as f64).sum::<f64>();
@@ -71,7 +69,7 @@ mod tests {
     const STAGES: [Stage; 2] = [Stage { speed: 0.4, time: 60 }, Stage { speed: 0.8, time: 40 }];
 
     fn dealt(dealing: Dealing) -> Vec<(f64, Ticks)> {
-        deal(&STAGES, 50, dealing).iter().map(|stage| (stage.speed, stage.time)).collect()
+        deal(STAGES.into(), 50, dealing).iter().map(|stage| (stage.speed, stage.time)).collect()
     }
 
     #[test]

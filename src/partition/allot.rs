@@ -86,14 +86,14 @@ fn snap(solved: Option<f64>, low: f64, high: f64) -> f64 {
 
 /// Takes back the few ticks by which rounding overdrew the pool, evenly.
 fn trim(times: &mut [Ticks], claims: &[Claim], pool: Ticks) {
-    let mut excess = times.iter().map(|&time| i128::from(time)).sum::<i128>() - i128::from(pool);
-    let mut bite = 1;
+    let mut excess = times.iter().fold(-pool, |excess, &time| excess.saturating_add(time));
+    let mut bite = excess / times.len() as Ticks + 1;
     while excess > 0 && times.iter().zip(claims).any(|(&time, claim)| time > claim.demand.least) {
         for (time, claim) in times.iter_mut().zip(claims) {
-            let taken = i128::from(*time - claim.demand.least).min(bite).min(excess);
-            *time -= taken as Ticks;
+            let taken = (*time - claim.demand.least).min(bite).min(excess);
+            *time -= taken;
             excess -= taken;
         }
-        bite *= 2;
+        bite = bite.saturating_mul(2);
     }
 }

@@ -29,9 +29,15 @@ impl Grid {
         boundaries.sort_unstable();
         boundaries.dedup();
 
-        let index = |instant: Ticks| boundaries.partition_point(|&boundary| boundary < instant);
-        let windows: Vec<Range<usize>> =
-            problem.demands.iter().map(|demand| index(demand.from)..index(demand.until)).collect();
+        // A walk along a window costs no more than its edges will, and is quicker than a search.
+        let walk = |from: usize, instant: Ticks| {
+            from + boundaries[from..].iter().take_while(|&&boundary| boundary < instant).count()
+        };
+        let windows = problem.demands.iter().scan(0, |start, demand| {
+            *start = walk(*start, demand.from);
+            Some(*start..walk(*start, demand.until))
+        });
+        let windows: Vec<Range<usize>> = windows.collect();
         let mut offsets = Vec::with_capacity(windows.len() + 1);
         offsets.push(0);
         offsets.extend(windows.iter().scan(0, |pairs, window| {

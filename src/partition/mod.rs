@@ -51,7 +51,7 @@ pub struct Problem<'a> {
     pub end: Ticks,
     pub cores: usize,
     pub tariff: &'a Tariff,
-    /// In order of job.
+    /// In order of job, and so of `from`.
     pub demands: &'a [Demand],
 }
 

@@ -3,18 +3,22 @@
 use super::plan::{Live, Setup, find};
 use super::{Segment, TieBreak};
 use crate::model::{JobId, Ticks, tolerance};
-use crate::order::{Dealing, Entry, Piece, arrange, deal, paint, wrap};
+use crate::order::{Dealing, Entry, arrange, deal, paint, wrap};
 use crate::partition::{Interval, Share};
 
 /// A planned stretch of one job on one core at one speed.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Slot {
     pub job: JobId,
+    /// The job's place among the plan's live jobs, which holds for as long as the interval does.
+    pub(super) owner: usize,
     /// Its chunk of the number line.
     pub chunk: usize,
     pub start: Ticks,
     pub end: Ticks,
     pub speed: f64,
+    /// Above idle.
+    pub(super) power: f64,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -113,17 +117,16 @@ impl Layout {
             if let Some(first) = stages.first_mut().filter(|first| live.is_near_speed(first.speed)) {
                 first.speed = live.speed;
             }
-            let stages = deal(&stages, placed, dealing);
+            let stages = deal(stages, placed, dealing);
             live.time -= placed - stages.iter().map(|stage| stage.time).sum::<Ticks>();
 
             // Slowest first means in time, and a cut job's second piece runs before its first.
-            let mut order: Vec<Piece> = pieces.to_vec();
-            if dealing == Dealing::Slowest {
-                order.reverse();
-            }
-            paint(&order, &stages, |piece, speed| {
+            let reversed = [pieces[pieces.len() - 1], pieces[0]];
+            let order = if dealing == Dealing::Slowest { &reversed[..pieces.len()] } else { pieces };
+            paint(order, &stages, |piece, speed| {
                 let (start, end) = (interval.start + piece.start, interval.start + piece.end);
-                slots.push(Slot { job: live.job, chunk: piece.chunk, start, end, speed });
+                let power = setup.tariff.processor().power_above_idle(speed);
+                slots.push(Slot { job: live.job, owner, chunk: piece.chunk, start, end, speed, power });
             });
         }
         slots.sort_by_key(|slot| (slot.chunk, slot.start));

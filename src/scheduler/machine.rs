@@ -15,6 +15,8 @@ pub struct Machine {
     plan: Plan,
     /// What each core has been running, up to now.
     running: Vec<Option<Segment>>,
+    /// The cores whose jobs have reached their end or their guess just now, and are yet to be told of.
+    reached: Vec<usize>,
     /// Jobs before this one have arrived.
     arrived: JobId,
     /// Jobs that arrived now and may need admitting.
@@ -38,6 +40,7 @@ impl Machine {
             running: vec![None; workload.cores()],
             workload,
             plan,
+            reached: Vec::new(),
             arrived: 0,
             undecided: 0..0,
             settled: 0,
@@ -114,10 +117,19 @@ impl Machine {
             if until == Ticks::MAX {
                 return Err(RunError::Defect("a job is unfinished, but the plan has no time for it".to_owned()));
             }
-            self.spent += self.plan.advance(until);
-            self.running.iter_mut().flatten().for_each(|segment| segment.end = until);
+            self.advance(until);
         }
         Ok(None)
+    }
+
+    fn advance(&mut self, until: Ticks) {
+        self.running.iter_mut().flatten().for_each(|segment| segment.end = until);
+        let (workload, reached) = (&self.workload, &mut self.reached);
+        reached.clear();
+        self.spent += self.plan.advance(until, |core, live| {
+            let is_past_guess = live.guess.is_some_and(|guess| has_reached(live, guess));
+            reached.extend((is_past_guess || finishes(live, workload)).then_some(core));
+        });
     }
 
     fn event_now(&mut self, closed: &mut Vec<Segment>) -> Result<Option<Kind>, RunError> {
@@ -129,13 +141,13 @@ impl Machine {
         }
     }
 
-    fn running_jobs(&self) -> impl Iterator<Item = (&Segment, &Live)> {
-        self.running().filter_map(|segment| Some((segment, self.plan.job(segment.job)?)))
+    fn reached_jobs(&self) -> impl Iterator<Item = (&Segment, &Live)> {
+        let segments = self.reached.iter().filter_map(|&core| self.running[core].as_ref());
+        segments.filter_map(|segment| Some((segment, self.plan.job(segment.job)?)))
     }
 
     fn complete(&mut self, closed: &mut Vec<Segment>) -> Option<Kind> {
-        let finishes = |live: &Live| live.time == 0 || has_reached(live, self.workload.actual(live.job));
-        let (&segment, &live) = self.running_jobs().find(|(_, live)| finishes(live))?;
+        let (&segment, &live) = self.reached_jobs().find(|(_, live)| finishes(live, &self.workload))?;
         let Segment { job, core, .. } = segment;
         close(self.running[core].take(), closed);
         self.plan.job_mut(job)?.finished = true;
@@ -157,7 +169,7 @@ impl Machine {
 
     fn outlast(&mut self) -> Option<Kind> {
         let outlasts = |live: &Live| live.guess.filter(|&guess| has_reached(live, guess));
-        let (job, guess) = self.running_jobs().find_map(|(_, live)| Some((live.job, outlasts(live)? / live.wcet)))?;
+        let (job, guess) = self.reached_jobs().find_map(|(_, live)| Some((live.job, outlasts(live)? / live.wcet)))?;
         let live = self.plan.job_mut(job)?;
         (live.guess, live.outlasted) = (None, true);
         self.stale = Some(Cause::Outlast(job));
@@ -213,10 +225,10 @@ impl Machine {
     fn switch(&mut self, closed: &mut Vec<Segment>) -> Option<Kind> {
         let now = self.now();
         let mut switches = Vec::new();
+        self.reached.clear();
         for (core, running) in self.running.iter_mut().enumerate() {
             let slot = self.plan.next_slot(core).filter(|slot| slot.start <= now);
-            let wanted = slot.map(|slot| (slot.job, slot.speed));
-            let wanted = wanted.filter(|&(job, _)| self.plan.job(job).is_some_and(|live| !live.finished));
+            let wanted = slot.filter(|slot| !self.plan.live()[slot.owner].finished).map(|slot| (slot.job, slot.speed));
             if wanted != running.map(|segment| (segment.job, segment.speed)) {
                 let opened = wanted.map(|(job, speed)| Segment { job, core, start: now, end: now, speed });
                 close(std::mem::replace(running, opened), closed);
@@ -234,7 +246,7 @@ impl Machine {
         for core in 0..self.running.len() {
             let Some(slot) = self.plan.next_slot(core) else { continue };
             next = next.min(if slot.start > now { slot.start } else { slot.end });
-            let Some(live) = self.running[core].and_then(|segment| self.plan.job(segment.job)) else { continue };
+            let Some(live) = self.running[core].map(|_| &self.plan.live()[slot.owner]) else { continue };
             for work in live.guess.into_iter().chain([self.workload.actual(live.job)]) {
                 // Work that runs out within rounding of the slot's end is done at its end.
                 if live.done + (slot.end - now) as f64 * slot.speed > work + tolerance(work) {
@@ -244,6 +256,10 @@ impl Machine {
         }
         next
     }
+}
+
+fn finishes(live: &Live, workload: &Workload) -> bool {
+    live.time == 0 || has_reached(live, workload.actual(live.job))
 }
 
 fn has_reached(live: &Live, work: f64) -> bool {

@@ -24,7 +24,7 @@ pub use layout::{Layout, Slot};
 pub use machine::Machine;
 pub use moment::{Change, Goal, Leg, Moment, Record, Stopwatch};
 pub use options::{Named, Options, SolverChoice, TieBreak, Window};
-pub use outcome::{Counts, Fate, Outcome, RunError, run};
+pub use outcome::{Counts, Fate, Outcome, RunError, plan, run};
 pub use plan::Plan;
 pub use policy::Policy;
 pub use progress::{Gauge, Progress};

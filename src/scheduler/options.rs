@@ -87,7 +87,7 @@ impl Window {
 impl Default for Window {
     /// `docs/performance.md` has what this costs in energy and saves in time.
     fn default() -> Self {
-        Self(const { NonZeroUsize::new(32).unwrap() })
+        Self(const { NonZeroUsize::new(64).unwrap() })
     }
 }
 

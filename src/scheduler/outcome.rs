@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Kind, Machine, Options, Progress, Segment, audit};
+use super::{Kind, Machine, Options, Plan, Progress, Segment, audit};
 use crate::model::{JobId, Ticks, Workload};
 use crate::partition::Solver;
 
@@ -91,36 +91,73 @@ impl Outcome {
 
 /// Runs the workload to its end.
 pub fn run(workload: Arc<Workload>, options: Options, progress: Progress) -> Result<Outcome, RunError> {
-    Machine::start(workload, options)?.0.finish(progress)
+    let (mut machine, _) = Machine::start(workload, options)?;
+    let mut outcome = Outcome::unstarted(&machine);
+    while let Some(event) = machine.step(&mut outcome.segments)? {
+        match event.kind {
+            Kind::Completion { job, .. } => outcome.fates[job] = Fate::Finished(event.time),
+            Kind::Solve { .. } => outcome.counts.solves += 1,
+            Kind::Rejection { job, why } => {
+                outcome.counts.solves += 1;
+                outcome.rejections.push((job, why.explain(&outcome.workload)));
+            }
+            _ => continue,
+        }
+        if !progress(machine.progress()) {
+            return Err(RunError::Cancelled);
+        }
+    }
+    outcome.segments.sort_unstable_by_key(|segment| (segment.start, segment.core));
+    Outcome { above_idle: machine.spent(), ..outcome }.audited()
 }
 
-impl Machine {
-    /// Runs a machine that has just started to its end, and audits the result.
-    pub fn finish(mut self, progress: Progress) -> Result<Outcome, RunError> {
-        let workload = Arc::clone(self.workload());
-        let planned = self.projected();
-        let mut fates = vec![Fate::Rejected; workload.jobs().len()];
-        let (mut segments, mut rejections, mut solves) = (Vec::new(), Vec::new(), 1);
-        while let Some(event) = self.step(&mut segments)? {
-            match event.kind {
-                Kind::Completion { job, .. } => fates[job] = Fate::Finished(event.time),
-                Kind::Solve { .. } => solves += 1,
-                Kind::Rejection { job, why } => {
-                    solves += 1;
-                    rejections.push((job, why.explain(&workload)));
+/// The first plan, and its schedule if every job needs its worst case and nothing is solved again.
+/// Jobs that no plan can know of are left out.
+pub fn plan(workload: Workload, options: Options) -> Result<(Plan, Outcome), RunError> {
+    let (machine, _) = Machine::start(Arc::new(workload.as_planned()), options)?;
+    let mut outcome = Outcome::unstarted(&machine);
+    let mut latest: Vec<Option<usize>> = vec![None; outcome.workload.cores()];
+    let mut slots = Vec::new();
+    for layout in machine.plan().forecast() {
+        slots.extend(layout.segments(0));
+        slots.sort_unstable_by_key(|slot| (slot.start, slot.core));
+        for slot in slots.drain(..) {
+            outcome.fates[slot.job] = Fate::Finished(slot.end);
+            match latest[slot.core].map(|index| &mut outcome.segments[index]) {
+                Some(last) if (last.job, last.speed, last.end) == (slot.job, slot.speed, slot.start) => {
+                    last.end = slot.end
                 }
-                _ => continue,
-            }
-            if !progress(self.progress()) {
-                return Err(RunError::Cancelled);
+                _ => {
+                    latest[slot.core] = Some(outcome.segments.len());
+                    outcome.segments.push(slot);
+                }
             }
         }
-        segments.sort_by_key(|segment| (segment.start, segment.core));
-        let counts = Counts { solves, rejected: rejections.len(), ..count(&workload, &segments, &fates) };
-        let (options, solver, above_idle) = (self.options(), self.plan().solver(), self.spent());
-        let outcome = Outcome { workload, options, solver, planned, above_idle, segments, fates, rejections, counts };
-        audit::audit(&outcome).map_err(RunError::Defect)?;
-        Ok(outcome)
+    }
+    Ok((machine.plan().clone(), outcome.audited()?))
+}
+
+impl Outcome {
+    fn unstarted(machine: &Machine) -> Self {
+        let (jobs, planned) = (machine.workload().jobs().len(), machine.projected());
+        Self {
+            workload: Arc::clone(machine.workload()),
+            options: machine.options(),
+            solver: machine.plan().solver(),
+            planned,
+            above_idle: planned,
+            segments: Vec::with_capacity(3 * jobs),
+            fates: vec![Fate::Rejected; jobs],
+            rejections: Vec::new(),
+            counts: Counts { solves: 1, ..Counts::default() },
+        }
+    }
+
+    fn audited(mut self) -> Result<Self, RunError> {
+        audit::audit(&self).map_err(RunError::Defect)?;
+        let (solves, rejected) = (self.counts.solves, self.rejections.len());
+        self.counts = Counts { solves, rejected, ..count(&self.workload, &self.segments, &self.fates) };
+        Ok(self)
     }
 }
 

@@ -91,7 +91,7 @@ impl Live {
     /// The work left in each band. Work is done from the first band on.
     pub(super) fn work(&self) -> Bands {
         let (mut work, mut left) = ([0.0; BANDS], self.left());
-        for band in (1..BANDS).rev() {
+        for band in (1..BANDS).rev().filter(|&band| self.bands[band] > 0.0) {
             work[band] = self.bands[band].min(left);
             left -= work[band];
         }
@@ -242,23 +242,23 @@ impl Plan {
         }
     }
 
-    /// Follows the current interval's slots until `until`. Returns the energy above idle spent.
-    pub(super) fn advance(&mut self, until: Ticks) -> f64 {
+    /// Follows the current interval's slots until `until`, and tells `ran` of each unfinished job that
+    /// runs, with its core. Returns the energy above idle spent.
+    pub(super) fn advance(&mut self, until: Ticks, mut ran: impl FnMut(usize, &Live)) -> f64 {
         let mut energy = 0.0;
         for (core, queue) in self.queues.iter_mut().enumerate() {
             while let Some(slot) = self.layout.slots[queue.clone()].first().filter(|slot| slot.start < until) {
                 let end = slot.end.min(until);
                 let time = end - slot.start.max(self.now);
-                if let Some(index) = find(&self.live, slot.job) {
-                    let live = &mut self.live[index];
-                    live.done += time as f64 * slot.speed;
-                    live.time -= time;
-                    if end >= live.ran_until {
-                        (live.core, live.ran_until, live.speed) = (Some(core), end, slot.speed);
-                    }
-                    if !live.finished {
-                        energy += time as f64 * self.setup.tariff.processor().power_above_idle(slot.speed);
-                    }
+                let live = &mut self.live[slot.owner];
+                live.done += time as f64 * slot.speed;
+                live.time -= time;
+                if end >= live.ran_until {
+                    (live.core, live.ran_until, live.speed) = (Some(core), end, slot.speed);
+                }
+                if !live.finished {
+                    energy += time as f64 * slot.power;
+                    ran(core, live);
                 }
                 if slot.end > until {
                     break;
@@ -276,7 +276,7 @@ impl Plan {
         let mut current = true;
         std::iter::from_fn(move || {
             if !std::mem::take(&mut current) && !plan.layout.is_endless() {
-                plan.advance(plan.layout.end);
+                plan.advance(plan.layout.end, |_, _| {});
                 plan.open_interval();
             }
             (!plan.layout.is_endless()).then(|| Arc::clone(&plan.layout))

@@ -108,13 +108,13 @@ impl Plan {
             None => (self.now, Ticks::MAX),
         };
         self.wake_jobs(end);
-        let mut live = self.live.clone();
+        let keeps_finished = self.setup.options.policy.ignores_completions();
+        let mut live = Vec::with_capacity(self.live.len() + 1);
+        live.extend(self.live.iter().filter(|live| !live.finished || keeps_finished && live.time > 0));
         if let Some(job) = newcomer {
-            let place = live.partition_point(|live| live.job < job);
+            let place = live.partition_point(|live: &Live| live.job < job);
             live.insert(place, Live::new(job, &self.setup, 0));
         }
-        let keeps_finished = self.setup.options.policy.ignores_completions();
-        live.retain(|live| !live.finished || keeps_finished && live.time > 0);
         if let Some(beliefs) = &self.beliefs {
             live.iter_mut().for_each(|live| live.believe(beliefs, self.setup.jobs[live.job].task));
         }

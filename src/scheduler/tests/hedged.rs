@@ -32,6 +32,26 @@ fn a_lone_job_runs_its_likely_work_slowly_and_its_reserve_at_full_speed() {
 }
 
 #[test]
+fn below_density_2_no_policy_that_keeps_the_guarantee_could_use_less() {
+    // Any such policy must have done a job's first half while there is still time for the second.
+    for (name, processor) in ["0.50", "0.75", "1.00", "1.25", "1.50", "1.75"]
+        .into_iter()
+        .flat_map(|name| [(name, "powerpc"), (name, "xscale")])
+    {
+        let text = crate::input::presets::find(&format!("paper-{name}")).unwrap().text.replace("powerpc", processor);
+        let mut halves = parsed(&text);
+        for task in &mut halves.tasks {
+            task.deadline -= task.wcet(&halves.processor, halves.time_unit).unwrap() / 2.0;
+        }
+        let bound = ran(&halves, Options::default().with_policy(Policy::Ideal)).above_idle;
+        assert!(
+            close(ran(&parsed(&format!("{text}expected_gamma: 0.5")), hedged()).above_idle, bound, 1e-6),
+            "{name} {processor}"
+        );
+    }
+}
+
+#[test]
 fn with_no_prior_it_learns_and_follows_a_drift() {
     let gammas = [vec!["0.25"; 40], vec!["0.5"; 40]].concat().join(", ");
     let outcome = ran(

@@ -37,12 +37,13 @@ pub fn close(a: f64, b: f64, relative: f64) -> bool {
 
 /// Checks a property on a random feasible scenario for each seed.
 pub fn for_seeds(label: &str, seeds: Range<u64>, check: impl Fn(Scenario, &mut Random) + Sync) {
-    let fails = |&seed: &u64| {
+    let failure = |seed: u64| {
         let mut random = Random::new(seed, label, 0);
-        catch_unwind(AssertUnwindSafe(|| check(sample::feasible(&mut random), &mut random))).is_err()
+        let panic = catch_unwind(AssertUnwindSafe(|| check(sample::feasible(&mut random), &mut random))).err()?;
+        Some((seed, panic.downcast::<String>().map_or(String::new(), |message| *message)))
     };
-    let failed: Vec<u64> = seeds.into_par_iter().filter(fails).collect();
-    assert!(failed.is_empty(), "it fails for the seeds {failed:?}");
+    let failures: Vec<(u64, String)> = seeds.into_par_iter().filter_map(failure).collect();
+    assert!(failures.is_empty(), "{} seeds fail, first {}: {}", failures.len(), failures[0].0, failures[0].1);
 }
 
 pub fn any_options(random: &mut Random) -> Options {

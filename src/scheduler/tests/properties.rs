@@ -68,6 +68,31 @@ fn at_gamma_one_ideal_feedback_and_open_loop_use_the_planned_energy() {
 }
 
 #[test]
+fn a_plan_is_the_schedule_that_open_loop_runs_at_gamma_one() {
+    for_seeds("plan", 0..300, |scenario, random| {
+        let options = any_options(random);
+        let planned = |options| crate::scheduler::plan(Workload::new(scenario.clone()).unwrap(), options).unwrap().1;
+        assert_eq!(planned(options).counts.solves, 1);
+        let options = options.with_policy(Policy::OpenLoop);
+        // A run ends a job that is within rounding of its work, so instants may differ by that much.
+        let (plan, run) = (planned(options), ran(&at_worst_case(scenario.clone()), options));
+        let rounding = (2.0 * crate::model::ROUNDING * plan.workload.span() as f64) as Ticks;
+        let visible = |outcome: &Outcome| {
+            outcome
+                .segments
+                .iter()
+                .copied()
+                .filter(|segment| segment.end - segment.start > rounding)
+                .collect::<Vec<_>>()
+        };
+        assert_eq!(visible(&plan).len(), visible(&run).len());
+        for (planned, ran) in visible(&plan).into_iter().zip(visible(&run)) {
+            assert!((planned.end - ran.end).abs() <= rounding && planned == Segment { end: planned.end, ..ran });
+        }
+    });
+}
+
+#[test]
 fn a_re_solve_never_raises_the_projected_energy_even_in_the_smallest_window() {
     for_seeds("monotone", 0..150, |scenario, random| {
         let options = any_options(random).with_policy(Policy::Feedback);
