@@ -6,8 +6,9 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueHint};
 
+use super::console::open;
 use crate::input::presets::{DEFAULT_SCENARIO, Kind};
-use crate::input::{InputError, Node, Source, find_processor, read_gamma, read_gamma_source};
+use crate::input::{InputError, Node, find_processor, read_gamma, read_gamma_source};
 use crate::model::{Fault, Gamma, GammaSource, Overrides, Scenario, TimeUnit};
 use crate::report::{Format, SUMMARY_FORMATS};
 use crate::scheduler::{Named, Options, Policy, SolverChoice, TieBreak, Window};
@@ -235,8 +236,7 @@ pub struct Changes {
 
 impl Changes {
     pub fn overrides(&self) -> Result<Overrides, InputError> {
-        let processor =
-            self.processor.as_ref().map(|name| Source::open(name, Kind::Processor).and_then(find_processor));
+        let processor = self.processor.as_ref().map(|name| open(name, Kind::Processor).and_then(find_processor));
         let Self { cores, horizon, seed, expected_gamma, .. } = *self;
         Ok(Overrides {
             processor: processor.transpose()?,

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use clap::CommandFactory;
 
 use super::arguments::{Changes, Cli, Command, Compare, Convert, Generate, Screenshot, Single, Stepper, Sweep};
-use super::console::{allows_colour, deliver, warn, with_progress};
+use super::console::{allows_colour, deliver, open, warn, with_progress};
 use super::failure::Failure;
 use crate::input::presets::{self, Kind};
 use crate::input::{Loaded, Source, likely, to_yaml};
@@ -100,7 +100,7 @@ fn compare(arguments: &Compare) -> Result<(), Failure> {
 fn sweep(arguments: &Sweep) -> Result<(), Failure> {
     /// More threads than this only exhaust the machine.
     const MOST_THREADS: usize = 1024;
-    let mut study = Study::read(Source::open(&arguments.study, Kind::Study)?)?;
+    let mut study = Study::read(open(&arguments.study, Kind::Study)?)?;
     let scheduling = &arguments.scheduling;
     study.narrow(arguments.changes.overrides()?, scheduling.policy, scheduling.solving.tie_break);
     study.options = scheduling.solving.over(study.options);

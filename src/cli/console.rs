@@ -8,6 +8,8 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::failure::Failure;
+use crate::input::presets::Kind;
+use crate::input::{InputError, Source};
 use crate::model::text::printable;
 use crate::report::save;
 use crate::scheduler::{Gauge, Progress};
@@ -20,6 +22,11 @@ pub fn warn(warnings: impl IntoIterator<Item = String>) {
     for warning in warnings {
         let _ = writeln!(io::stderr(), "warning: {warning}");
     }
+}
+
+/// Opens a processor or a study, and warns of what its decoding had to assume.
+pub fn open(argument: &Path, kind: Kind) -> Result<Source, InputError> {
+    Source::open(argument, kind).inspect(|source| warn(source.warning()))
 }
 
 /// Writes to the file, or to standard output if there is none or it is `-`.

@@ -95,6 +95,11 @@ impl Source {
         Ok(Self { name: printable(name), path: None, text, remark })
     }
 
+    /// What decoding had to assume, after the file's name.
+    pub fn warning(&self) -> Option<String> {
+        self.remark.as_ref().map(|remark| format!("{}: {remark}", self.name))
+    }
+
     pub(super) fn format(&self) -> Format {
         let extension = self.name.rsplit_once('.').map(|(_, extension)| extension.to_lowercase());
         let is_key = |line: &str| {

@@ -65,6 +65,10 @@ fn explain(source: &Source, error: &serde_yaml::Error) -> InputError {
         nesting_message()
     } else if text.trim_start_matches(' ').starts_with('\t') {
         "the line is indented with a tab, which YAML does not allow; use spaces".to_owned()
+    } else if text.starts_with("```") {
+        "this is a Markdown fence; remove it, and the one at the end".to_owned()
+    } else if let Some(offset) = source.text.find('\u{a0}') {
+        return source.error_at(offset, "YAML does not take a no-break space for a space; type it again");
     } else {
         format!("not valid YAML: {}", message.chars().take(300).collect::<String>())
     };

@@ -69,6 +69,25 @@ pub fn fit(text: &str, columns: usize) -> String {
     ends.last().map(|end| format!("{}…", &text[..end])).unwrap_or_default()
 }
 
+/// As [`fit`], keeping the end.
+pub fn fit_end(text: &str, columns: usize) -> String {
+    if text.width() <= columns {
+        return text.to_owned();
+    }
+    let starts = text.char_indices().rev().map(|(start, _)| start).take_while(|&start| text[start..].width() < columns);
+    format!("{}{}", if columns > 0 { "…" } else { "" }, &text[starts.last().unwrap_or(text.len())..])
+}
+
+/// As [`fit`], cutting the middle, since names that begin alike often differ at the end.
+pub fn fit_middle(text: &str, columns: usize) -> String {
+    if text.width() <= columns {
+        return text.to_owned();
+    }
+    let start = fit(text, columns.div_ceil(2));
+    let start = start.trim_end_matches('…');
+    start.to_owned() + &fit_end(text, columns - start.width())
+}
+
 /// The text with spaces after it, to fill `columns` of a terminal.
 pub fn pad(text: &str, columns: usize) -> String {
     format!("{text}{}", " ".repeat(columns.saturating_sub(text.width())))
@@ -148,6 +167,12 @@ mod tests {
         assert_eq!(grouped(-1_234_567.0, 4), "-1,234,567");
         assert_eq!(grouped(7311.428, 6), "7,311.43");
         assert_eq!(percent(-1e-12), "0.0%");
+    }
+
+    #[test]
+    fn text_is_cut_by_its_width_on_the_screen() {
+        assert_eq!([fit, fit_end, fit_middle].map(|cut| cut("TASK T12", 5)), ["TASK…", "… T12", "TA…12"]);
+        assert_eq!([fit, fit_end, fit_middle].map(|cut| cut("画像処理", 6)), ["画像…", "…処理", "画…理"]);
     }
 
     #[test]

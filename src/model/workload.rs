@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::text::{count, figure, fit, grouped};
+use super::text::{count, figure, fit_middle, grouped};
 use super::{Fault, Gamma, GammaSource, Overrides, Processor, Scenario, Task, Ticks, Timebase, limits, tolerance};
 
 /// A job's place in order of arrival.
@@ -169,7 +169,11 @@ impl Workload {
     pub fn short_label(&self, job: JobId, columns: usize) -> String {
         let label = self.label(job);
         let (name, number) = label.split_at(self.task(job).name.as_str().len());
-        if number.len() + 2 <= columns { fit(name, columns - number.len()) + number } else { fit(name, columns) }
+        if number.len() + 2 <= columns {
+            fit_middle(name, columns - number.len()) + number
+        } else {
+            fit_middle(name, columns)
+        }
     }
 
     /// `m·P_idle·span`, in the scenario's energy unit.

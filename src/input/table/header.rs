@@ -87,6 +87,24 @@ fn split(heading: &str) -> (String, Vec<String>) {
     }
 }
 
+fn bare(unit: &str) -> &str {
+    unit.trim_matches(['(', '[', ')', ']', '-', '–', ' '])
+}
+
+/// Whether the row below the header gives units, and is no task.
+pub fn is_units<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
+    let cells: Vec<&str> = cells.map(bare).collect();
+    let has_units =
+        cells.iter().any(|cell| TimeUnit::parse(cell).is_some()) || cells.iter().all(|cell| cell.is_empty());
+    has_units && !cells.iter().any(|cell| cell.contains(|c: char| c.is_ascii_digit()))
+}
+
+pub fn add_unit(heading: &mut String, unit: &str) {
+    if !heading.is_empty() && !bare(unit).is_empty() {
+        *heading = format!("{heading} ({})", bare(unit));
+    }
+}
+
 /// How many of the cells are known headings.
 pub fn score<'a>(cells: impl Iterator<Item = &'a str>) -> usize {
     cells.filter(|cell| cell.len() < 100 && key_of(&split(cell).0).is_some()).count()

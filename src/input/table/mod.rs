@@ -57,10 +57,13 @@ pub fn read(source: Source, remarks: &mut Vec<String>) -> Result<(Node, Origin),
         source.error_at(0, message)
     };
     let (delimiter, skipped) = find_header(&source.text).ok_or_else(no_header)?;
-    let mut table = rows(&source.text, delimiter).skip(skipped);
+    let mut table = rows(&source.text, delimiter).skip(skipped).peekable();
     let (header_offset, heading_row) = table.next().ok_or_else(no_header)?;
-    let headings: Vec<&str> = cells(&heading_row).take(WIDEST_HEADER).collect();
-    let (columns, ignored) = header::read(headings.iter().copied())
+    let mut headings: Vec<String> = cells(&heading_row).take(WIDEST_HEADER).map(str::to_owned).collect();
+    if let Some((_, units)) = table.next_if(|(_, row)| header::is_units(cells(row))) {
+        headings.iter_mut().zip(cells(&units)).for_each(|(heading, unit)| header::add_unit(heading, unit));
+    }
+    let (columns, ignored) = header::read(headings.iter().map(String::as_str))
         .map_err(|(heading, message)| source.error_at(header_offset, message).in_field(&heading))?;
     if !columns.iter().any(|column| ["wcet", "cycles"].contains(&column.key)) {
         return Err(source.error_at(header_offset, "no column gives the execution time; head one wcet, C or cycles"));
@@ -75,7 +78,15 @@ pub fn read(source: Source, remarks: &mut Vec<String>) -> Result<(Node, Origin),
         let message = format!("the table has more rows than the limit of {} jobs; split it", count(limits::JOBS));
         return Err(InputError::new(&source.name, None, message));
     }
-    let body: Vec<(usize, StringRecord)> = table.filter(is_task).collect();
+    let mut body: Vec<(usize, StringRecord)> = table.filter(is_task).collect();
+    while body.len() > 1
+        && let Some((offset, _)) = body.pop_if(|(_, row)| is_total(row))
+    {
+        remarks.push(format!(
+            "line {} sums up the tasks above it, so it is left out; rename it if it is a task",
+            source.line_at(offset)
+        ));
+    }
     if body.is_empty() {
         return Err(source.error_at(header_offset, "there are no tasks below the header"));
     }
@@ -107,6 +118,11 @@ pub fn read(source: Source, remarks: &mut Vec<String>) -> Result<(Node, Origin),
     let offsets = body.iter().map(|(offset, _)| *offset).collect();
     let names = columns.into_iter().map(|column| (column.key, column.heading)).collect();
     Ok((Node::map([("tasks", Node::List(tasks))]), Origin { source, places: Places::Tasks { offsets, names } }))
+}
+
+fn is_total(row: &StringRecord) -> bool {
+    let first = cells(row).find(|cell| !cell.is_empty()).unwrap_or("").trim_end_matches(':').to_lowercase();
+    ["total", "totals", "grand total", "sum", "average", "σ", "∑"].contains(&first.as_str())
 }
 
 fn value(column: &Column, cell: &str, marks: Marks) -> Result<Option<Node>, String> {

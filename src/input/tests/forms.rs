@@ -106,6 +106,26 @@ fn units_in_headings_and_in_cells() {
 }
 
 #[test]
+fn a_row_of_units_below_the_header() {
+    same_table(
+        "name,wcet,period,deadline,arrival,gamma\n,[us],(s),ms,ms,-\ncaméra,2500,0.02,20,0,0.5\nwheels,4000,0.01,8,2,0.25\n",
+    );
+}
+
+#[test]
+fn a_row_of_totals_is_left_out_with_a_warning() {
+    let text = format!("{CSV}Total,6.5,30,28,2,0.75\n");
+    same_table(&text);
+    assert!(load("a.csv", text).unwrap().1[0].starts_with("line 4 sums up"));
+}
+
+#[test]
+fn what_is_pasted_from_a_web_page_is_refused_with_its_cause() {
+    refused("a.yaml", format!("```yaml\n{YAML}```\n"), &["a.yaml:1", "Markdown fence"]);
+    refused("a.yaml", YAML.replace("cores: ", "cores:\u{a0}"), &["a.yaml:2", "no-break space"]);
+}
+
+#[test]
 fn anchors_and_merge_keys() {
     let merged =
         "defaults: &quick {wcet: 1, deadline: 5}\ntasks:\n  - &a {<<: *quick, name: a}\n  - {<<: *a, name: b, wcet: 2}";

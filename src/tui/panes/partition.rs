@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use ratatui::style::Style;
+use unicode_width::UnicodeWidthStr;
 
 use super::pen::{Pen, number};
 use crate::model::text::{figure, rounded};
@@ -11,9 +12,9 @@ use crate::model::{JobId, Ticks};
 use crate::scheduler::Layout;
 use crate::tui::app::App;
 
-/// Widths: of a job's name, of that and its speed, of a boundary's column and of an interval's.
+/// Widths: the least of a job's name, and those of its speed, of a boundary's column and of an interval's.
 const NAME: usize = 7;
-const LABEL: usize = NAME + 8;
+const SPEED: usize = 8;
 const BOUNDARY: usize = 7;
 const INTERVAL: usize = 7;
 /// A share that moved by less would look the same.
@@ -32,8 +33,10 @@ pub fn draw(app: &App, pen: Pen) {
         pen.text(0, 0, "The plan has no jobs.", theme.muted());
         return;
     }
-    let (picked, fitting) =
-        (app.picked_interval(), (pen.width().saturating_sub(LABEL + BOUNDARY) / (BOUNDARY + INTERVAL)).clamp(1, 12));
+    let (picked, fitting) = (
+        app.picked_interval(),
+        (pen.width().saturating_sub(NAME + SPEED + BOUNDARY) / (BOUNDARY + INTERVAL)).clamp(1, 12),
+    );
     let first = picked.saturating_sub((fitting - 1) / 3).min(layouts.len().saturating_sub(fitting));
     let columns = &layouts[first..layouts.len().min(first + fitting)];
     let cells = cells(app, columns);
@@ -47,12 +50,16 @@ pub fn draw(app: &App, pen: Pen) {
     let top = top.min(keys.len().saturating_sub(rows));
     let shown = &keys[top..keys.len().min(top + rows)];
 
-    heading(app, columns, first, &mut pen);
+    // Long names get whatever room the intervals leave.
+    let longest = shown.iter().map(|key| app.workload().label(key.0).width()).max().unwrap_or(0);
+    let spare = pen.width().saturating_sub(SPEED + BOUNDARY + columns.len() * (BOUNDARY + INTERVAL));
+    let table = Table { app, columns, name: longest.min(spare).max(NAME) };
+    table.heading(first, &mut pen);
     for (y, key) in (1..).zip(shown) {
         let opens = y == 1 || shown[y - 2].0 != key.0;
-        row(app, columns, *key, &cells[key], opens, y, &mut pen);
+        table.row(*key, &cells[key], opens, y, &mut pen);
     }
-    totals(app, columns, (shown.len() + 1).max(pen.height().saturating_sub(foot)), foot, &mut pen);
+    table.totals((shown.len() + 1).max(pen.height().saturating_sub(foot)), foot, &mut pen);
 
     let hidden = [(top, "↑"), (keys.len() - top - shown.len(), "↓")].into_iter().filter(|(rows, _)| *rows > 0);
     let hidden = hidden.map(|(rows, arrow)| format!("{arrow} {rows} more"));
@@ -91,78 +98,8 @@ fn cells(app: &App, columns: &[Arc<Layout>]) -> Cells {
     cells
 }
 
-/// The column after a boundary's figures.
-fn boundary_end(boundary: usize) -> usize {
-    LABEL + boundary * (BOUNDARY + INTERVAL) + BOUNDARY
-}
-
 fn boundaries(columns: &[Arc<Layout>]) -> impl Iterator<Item = Ticks> {
     columns.first().map(|first| first.start).into_iter().chain(columns.iter().map(|layout| layout.end))
-}
-
-fn heading(app: &App, columns: &[Arc<Layout>], first: usize, pen: &mut Pen) {
-    let theme = pen.theme;
-    pen.text(1, 0, "job", theme.muted());
-    pen.right(LABEL - 1, 0, "speed", theme.muted());
-    for (boundary, time) in boundaries(columns).enumerate() {
-        let time = number(app.workload().timebase().time(time), BOUNDARY - 2);
-        pen.right(boundary_end(boundary), 0, &format!("ξ@{time}"), theme.muted());
-    }
-    for (column, layout) in columns.iter().enumerate() {
-        let machine = app.history.machine();
-        let is_now = !machine.has_ended() && Arc::ptr_eq(layout, machine.plan().layout());
-        let (label, style) = match (is_now, first + column == app.picked_interval()) {
-            (true, true) => ("[now]", theme.selected()),
-            (true, false) => ("now", theme.strong()),
-            (false, true) => ("[ w ]", theme.selected()),
-            (false, false) => ("w", theme.strong()),
-        };
-        pen.centred(boundary_end(column) + 1..boundary_end(column) + INTERVAL - 1, 0, label, style);
-    }
-}
-
-fn row(
-    app: &App,
-    columns: &[Arc<Layout>],
-    (job, speed): Key,
-    cells: &[(f64, f64)],
-    opens: bool,
-    y: usize,
-    pen: &mut Pen,
-) {
-    let (workload, theme) = (app.workload(), pen.theme);
-    let (task, is_settled) = (workload.jobs()[job].task as usize, app.history.fate(job).is_some());
-    if opens {
-        let name = workload.short_label(job, NAME);
-        if job == app.view.job {
-            pen.text(0, y, &format!("▸{name}"), theme.series_fill(task).bold());
-        } else {
-            pen.text(1, y, &name, theme.series(task));
-        }
-        for (boundary, time) in boundaries(columns)
-            .enumerate()
-            .filter(|(_, time)| (workload.jobs()[job].arrival..=workload.jobs()[job].due).contains(time))
-        {
-            let left = workload.timebase().unscale(workload.jobs()[job].unless_rounding(work_left(app, job, time)));
-            pen.right(boundary_end(boundary), y, &number(rounded(left, 3), BOUNDARY - 1), theme.muted());
-        }
-    }
-    pen.right(LABEL - 1, y, &number(rounded(f64::from_bits(speed), 3), 5), theme.series(task));
-    for (column, &(now, before)) in cells.iter().enumerate() {
-        let share = if now == 0.0 {
-            "  ·  ".to_owned()
-        } else if now < NOTICEABLE {
-            "<.001".to_owned()
-        } else {
-            format!("{now:.3}")
-        };
-        let (mark, style) = match () {
-            () if (now - before).abs() > NOTICEABLE => ("*", theme.changed()),
-            () if is_settled || now == 0.0 => ("", theme.muted()),
-            () => ("", Style::new()),
-        };
-        pen.text(boundary_end(column) + 1, y, &(share + mark), style);
-    }
 }
 
 /// ξ: what is left now, and whatever the plan does between then and now.
@@ -174,23 +111,97 @@ fn work_left(app: &App, job: JobId, time: Ticks) -> f64 {
     plan.work_left(job) + if time < plan.now() { work } else { -work }
 }
 
-fn totals(app: &App, columns: &[Arc<Layout>], y: usize, lines: usize, pen: &mut Pen) {
-    let (theme, load) = (pen.theme, format!("load of {}", app.workload().cores()));
-    if lines == 1 {
-        pen.text(1, y, &format!("{load}, price mW"), theme.muted());
-    } else {
-        pen.text(1, y, &load, theme.muted());
-        pen.text(1, y + 1, "price (mW)", theme.muted());
+struct Table<'a> {
+    app: &'a App,
+    columns: &'a [Arc<Layout>],
+    /// The width of the jobs' names.
+    name: usize,
+}
+
+impl Table<'_> {
+    /// The column after a boundary's figures.
+    fn boundary_end(&self, boundary: usize) -> usize {
+        self.name + SPEED + boundary * (BOUNDARY + INTERVAL) + BOUNDARY
     }
-    for (column, layout) in columns.iter().enumerate() {
-        let (end, price) = (boundary_end(column) + INTERVAL - 1, number(rounded(layout.price, 4), 5));
-        let is_full = layout.load() > app.workload().cores() as f64 - NOTICEABLE;
-        let load = if layout.load() < 10.0 { format!("{:.3}", layout.load()) } else { figure(layout.load(), 4) };
-        pen.right(end, y, &load, if is_full { theme.strong() } else { Style::new() });
+
+    fn heading(&self, first: usize, pen: &mut Pen) {
+        let Self { app, columns, .. } = *self;
+        let theme = pen.theme;
+        pen.text(1, 0, "job", theme.muted());
+        pen.right(self.name + SPEED - 1, 0, "speed", theme.muted());
+        for (boundary, time) in boundaries(columns).enumerate() {
+            let time = number(app.workload().timebase().time(time), BOUNDARY - 2);
+            pen.right(self.boundary_end(boundary), 0, &format!("ξ@{time}"), theme.muted());
+        }
+        for (column, layout) in columns.iter().enumerate() {
+            let machine = app.history.machine();
+            let is_now = !machine.has_ended() && Arc::ptr_eq(layout, machine.plan().layout());
+            let (label, style) = match (is_now, first + column == app.picked_interval()) {
+                (true, true) => ("[now]", theme.selected()),
+                (true, false) => ("now", theme.strong()),
+                (false, true) => ("[ w ]", theme.selected()),
+                (false, false) => ("w", theme.strong()),
+            };
+            pen.centred(self.boundary_end(column) + 1..self.boundary_end(column) + INTERVAL - 1, 0, label, style);
+        }
+    }
+
+    fn row(&self, (job, speed): Key, cells: &[(f64, f64)], opens: bool, y: usize, pen: &mut Pen) {
+        let Self { app, columns, .. } = *self;
+        let (workload, theme) = (app.workload(), pen.theme);
+        let (task, is_settled) = (workload.jobs()[job].task as usize, app.history.fate(job).is_some());
+        if opens {
+            let name = workload.short_label(job, self.name);
+            if job == app.view.job {
+                pen.text(0, y, &format!("▸{name}"), theme.series_fill(task).bold());
+            } else {
+                pen.text(1, y, &name, theme.series(task));
+            }
+            for (boundary, time) in boundaries(columns)
+                .enumerate()
+                .filter(|(_, time)| (workload.jobs()[job].arrival..=workload.jobs()[job].due).contains(time))
+            {
+                let left = workload.timebase().unscale(workload.jobs()[job].unless_rounding(work_left(app, job, time)));
+                pen.right(self.boundary_end(boundary), y, &number(rounded(left, 3), BOUNDARY - 1), theme.muted());
+            }
+        }
+        pen.right(self.name + SPEED - 1, y, &number(rounded(f64::from_bits(speed), 3), 5), theme.series(task));
+        for (column, &(now, before)) in cells.iter().enumerate() {
+            let share = if now == 0.0 {
+                "  ·  ".to_owned()
+            } else if now < NOTICEABLE {
+                "<.001".to_owned()
+            } else {
+                format!("{now:.3}")
+            };
+            let (mark, style) = match () {
+                () if (now - before).abs() > NOTICEABLE => ("*", theme.changed()),
+                () if is_settled || now == 0.0 => ("", theme.muted()),
+                () => ("", Style::new()),
+            };
+            pen.text(self.boundary_end(column) + 1, y, &(share + mark), style);
+        }
+    }
+
+    fn totals(&self, y: usize, lines: usize, pen: &mut Pen) {
+        let Self { app, columns, .. } = *self;
+        let (theme, load) = (pen.theme, format!("load of {}", app.workload().cores()));
         if lines == 1 {
-            pen.text(end, y, &format!(", {price}"), theme.muted());
+            pen.text(1, y, &format!("{load}, price mW"), theme.muted());
         } else {
-            pen.right(end, y + 1, &price, Style::new());
+            pen.text(1, y, &load, theme.muted());
+            pen.text(1, y + 1, "price (mW)", theme.muted());
+        }
+        for (column, layout) in columns.iter().enumerate() {
+            let (end, price) = (self.boundary_end(column) + INTERVAL - 1, number(rounded(layout.price, 4), 5));
+            let is_full = layout.load() > app.workload().cores() as f64 - NOTICEABLE;
+            let load = if layout.load() < 10.0 { format!("{:.3}", layout.load()) } else { figure(layout.load(), 4) };
+            pen.right(end, y, &load, if is_full { theme.strong() } else { Style::new() });
+            if lines == 1 {
+                pen.text(end, y, &format!(", {price}"), theme.muted());
+            } else {
+                pen.right(end, y + 1, &price, Style::new());
+            }
         }
     }
 }

@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::help;
 use super::pen::{Pen, wrapped};
-use crate::model::text::{fit, pad, printable};
+use crate::model::text::{fit, fit_end, pad, printable};
 use crate::tui::app::App;
 use crate::tui::dialog::{List, Mode, Prompt};
 
@@ -57,10 +57,7 @@ fn ask(prompt: &Prompt, pen: &mut Pen) {
     refusal.iter().enumerate().for_each(|(y, line)| _ = pen.text(0, hint.len() + 1 + y, line, theme.bad()));
 
     // The end of a long path says the most.
-    let tail = |text: &str| {
-        let reversed: String = printable(text).chars().rev().collect();
-        fit(&reversed, COLUMNS - 4).chars().rev().collect::<String>()
-    };
+    let tail = |text: &str| fit_end(&printable(text), COLUMNS - 4);
     let x = pen.text(0, hint.len(), "> ", theme.accent());
     let x = pen.text(x, hint.len(), &tail(&prompt.text), theme.strong());
     let x = pen.text(x, hint.len(), "▏", theme.accent());
