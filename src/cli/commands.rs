@@ -19,6 +19,9 @@ use crate::study::{self, Comparison, Recipe, Shard, Study};
 use crate::tui::{self, Opening};
 
 pub fn dispatch(cli: Cli) -> Result<(), Failure> {
+    if let Some(command) = &cli.command {
+        super::guard::check_output(command)?;
+    }
     match cli.command {
         None => Ok(tui::run(opening(&cli.stepper)?, allows_colour())?),
         Some(Command::Plan(arguments)) => single(&arguments, true),

@@ -4,11 +4,10 @@ mod arguments;
 mod commands;
 mod console;
 mod failure;
+mod guard;
 
 use std::panic::catch_unwind;
 use std::process::ExitCode;
-
-use clap::Parser;
 
 /// Runs the `slackline` command with this process's arguments.
 ///
@@ -22,7 +21,7 @@ use clap::Parser;
 /// ```
 pub fn main() -> ExitCode {
     failure::install_hooks();
-    match catch_unwind(|| commands::dispatch(arguments::Cli::parse())) {
+    match catch_unwind(|| guard::parse().and_then(commands::dispatch)) {
         Ok(Ok(())) => ExitCode::SUCCESS,
         Ok(Err(failure)) => failure.report(),
         Err(_) => ExitCode::FAILURE,

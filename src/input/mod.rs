@@ -90,7 +90,20 @@ impl Loaded {
             ),
         ];
         let assumed = assumed.iter().filter(|(applies, _)| *applies).map(|(_, warning)| *warning);
-        self.remarks.iter().cloned().chain(assumed.map(str::to_owned)).collect()
+        assumed.map(str::to_owned).chain(self.horizon_remark(overrides)).chain(self.remarks.iter().cloned()).collect()
+    }
+
+    fn horizon_remark(&self, overrides: &Overrides) -> Option<String> {
+        let horizon = overrides.horizon_in(self.scenario.time_unit).or(self.scenario.horizon)?;
+        let mut periodic = self.scenario.tasks.iter().filter(|task| task.period().is_some()).peekable();
+        if periodic.peek().is_none() {
+            return overrides
+                .horizon
+                .map(|_| "--horizon has no effect, since it ends only periodic tasks, and there are none".to_owned());
+        }
+        let idle: Vec<String> =
+            periodic.filter(|task| task.job_count(horizon) == 0.0).map(|task| quoted(task.name.as_str())).collect();
+        (!idle.is_empty()).then(|| format!("no job of {} arrives before the horizon", listed(idle.into_iter(), 3)))
     }
 }
 

@@ -191,7 +191,8 @@ pub fn likely<'a>(given: &str, known: &[&'a str]) -> Option<&'a str> {
     let distances = known.iter().map(|&name| (strsim::damerau_levenshtein(meant, name), name));
     let near =
         distances.filter(|(distance, name)| *distance <= name.len().div_ceil(4).min(3)).min_by_key(|near| near.0);
-    near.map(|(_, name)| name).or_else(|| known.iter().copied().find(|name| meant.len() > 3 && name.starts_with(meant)))
+    let completed = known.iter().copied().find(|name| meant.len() > 3 && name.starts_with(meant));
+    completed.or(near.map(|(_, name)| name))
 }
 
 /// The entries of a mapping whose keys have been checked.

@@ -15,8 +15,10 @@ const MERGE: &str = "<<";
 pub fn parse(source: &Source, keys: &[&str]) -> Result<Node, InputError> {
     let text = &source.text;
     if let Some((offset, c)) = text.char_indices().find(|&(_, c)| c.is_control() && !matches!(c, '\n' | '\t')) {
+        let cause =
+            if source.remark.is_some() { "; the file is in an unknown encoding, so save it as UTF-8" } else { "" };
         return Err(
-            source.error_at(offset, format!("YAML does not allow the control character {}", c.escape_default()))
+            source.error_at(offset, format!("YAML does not allow the control character {}{cause}", c.escape_default()))
         );
     }
     if let Some(offset) = too_deep(text) {
@@ -70,6 +72,9 @@ fn explain(source: &Source, error: &serde_yaml::Error) -> InputError {
     } else if let Some(offset) = source.text.find('\u{a0}') {
         return source.error_at(offset, "YAML does not take a no-break space for a space; type it again");
     } else {
+        // The parser's own path counts lists from 0, unlike every other message.
+        let message =
+            message.split_once(": ").filter(|(path, _)| !path.contains(' ')).map_or(message.as_str(), |(_, rest)| rest);
         format!("not valid YAML: {}", message.chars().take(300).collect::<String>())
     };
     InputError::new(&source.name, line, message)

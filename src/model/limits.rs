@@ -1,7 +1,7 @@
 //! The largest inputs that are accepted. `docs/files.md` lists them for users.
 
 /// Bytes in one file. Parsing YAML takes about thirty times the file's size in memory.
-pub const FILE_BYTES: usize = 32 << 20;
+pub const FILE_BYTES: usize = 16 << 20;
 /// Depth of lists, mappings or XML elements. A scenario needs four.
 pub const NESTING: usize = 32;
 /// Values that YAML aliases may add to those that are written out.
@@ -12,6 +12,8 @@ pub const CORES: usize = 1024;
 pub const LEVELS: usize = 1024;
 /// Characters in a name.
 pub const NAME_CHARS: usize = 200;
+/// Tasks in one scenario. So many fit in a file, and are read in about a second.
+pub const TASKS: usize = 200_000;
 /// Jobs in one scenario.
 pub const JOBS: usize = 2_000_000;
 /// Pairs of a job and an interval inside its window: the edges of the flow network.
@@ -22,7 +24,7 @@ pub const CLARABEL_VARIABLES: usize = 2_000_000;
 pub const STUDY_RUNS: usize = 1_000_000;
 /// The last deadline over the shortest work or deadline. Beyond it, the 16 digits of a report's
 /// times could not show the short job's work to six digits.
-pub const TIME_RANGE: f64 = 1e8;
+pub const TIME_RANGE: f64 = 4e8;
 /// The smallest and largest time, power or frequency.
 pub const MAGNITUDE: (f64, f64) = (1e-15, 1e18);
 /// The slowest speed level, as a fraction of the fastest.

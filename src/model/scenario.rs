@@ -31,6 +31,12 @@ pub struct Overrides {
     pub expected_gamma: Option<Gamma>,
 }
 
+impl Overrides {
+    pub fn horizon_in(&self, unit: TimeUnit) -> Option<f64> {
+        self.horizon.map(|(horizon, own)| own.map_or(horizon, |own| own.convert(horizon, unit)))
+    }
+}
+
 impl Scenario {
     pub fn new(processor: Processor, cores: usize, tasks: Vec<Task>) -> Self {
         Self {
@@ -51,9 +57,7 @@ impl Scenario {
         self.processor = overrides.processor.clone().unwrap_or(self.processor);
         self.cores = overrides.cores.unwrap_or(self.cores);
         self.seed = overrides.seed.unwrap_or(self.seed);
-        if let Some((horizon, unit)) = overrides.horizon {
-            self.horizon = Some(unit.map_or(horizon, |unit| unit.convert(horizon, self.time_unit)));
-        }
+        self.horizon = overrides.horizon_in(self.time_unit).or(self.horizon);
         if overrides.gamma.is_some() {
             self.gamma.clone_from(&overrides.gamma);
             for task in &mut self.tasks {
@@ -108,6 +112,7 @@ impl Scenario {
         if self.tasks.is_empty() {
             return Err(Fault::new("there are no tasks").within("tasks"));
         }
+        Self::check_tasks(self.tasks.len())?;
         let mut names = HashSet::with_capacity(self.tasks.len());
         for (index, task) in self.tasks.iter().enumerate() {
             let checked = if names.insert(&task.name) {
@@ -119,6 +124,16 @@ impl Scenario {
             checked.map_err(|fault| fault.within(index).within("tasks"))?;
         }
         Ok(())
+    }
+
+    pub fn check_tasks(tasks: usize) -> Result<(), Fault> {
+        if tasks <= limits::TASKS {
+            return Ok(());
+        }
+        let limit = super::text::count(limits::TASKS);
+        Err(Fault::new(format!(
+            "there are more than the limit of {limit} tasks; give repeating jobs a period, or split the file"
+        )))
     }
 
     pub fn check_cores(cores: usize) -> Result<usize, Fault> {

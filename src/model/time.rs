@@ -63,11 +63,12 @@ impl TimeUnit {
     }
 }
 
-/// Converts between a scenario's unit and ticks. A tick is a power of ten, so decimals are exact.
+/// Converts between a scenario's unit and ticks. A tick is 1, 2 or 5 times a power of ten, so decimals
+/// are exact.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Timebase {
     unit: TimeUnit,
-    /// `10^|k|`, where there are `10^k` ticks in the unit: only this one is an exact `f64`.
+    /// Ticks in the unit, or units in a tick: whichever is whole, and so an exact `f64`.
     power: f64,
     ticks_are_finer: bool,
 }
@@ -81,8 +82,11 @@ impl Timebase {
     /// The finest time line that holds `span`.
     pub fn new(unit: TimeUnit, span: f64) -> Self {
         let exponent = (Self::MOST_TICKS / span).log10().floor() as i32;
-        let power = format!("1e{}", exponent.abs()).parse().unwrap_or(1.0);
-        Self { unit, power, ticks_are_finer: exponent >= 0 }
+        let fits = |leading: &i32| f64::from(*leading) * 10f64.powi(exponent) * span <= Self::MOST_TICKS;
+        let leading = [5, 2].into_iter().find(fits).unwrap_or(1);
+        let power =
+            if exponent >= 0 { format!("{leading}e{exponent}") } else { format!("{}e{}", 10 / leading, -exponent - 1) };
+        Self { unit, power: power.parse().unwrap_or(1.0), ticks_are_finer: exponent >= 0 }
     }
 
     pub fn unit(self) -> TimeUnit {
@@ -105,7 +109,9 @@ impl Timebase {
 
     /// The tick of an instant that was computed, with the error of the arithmetic rounded away.
     pub fn snap(self, time: f64) -> Ticks {
-        (self.scale(time) / Self::SAME_INSTANT as f64).round() as Ticks * Self::SAME_INSTANT
+        let ticks = self.ticks(time);
+        let round = (ticks + 5) / 10 * 10;
+        if (round - ticks).abs() <= 2 { round } else { ticks }
     }
 
     pub fn time(self, ticks: Ticks) -> f64 {

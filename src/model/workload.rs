@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::text::{count, figure, fit_middle, grouped};
-use super::{Fault, Gamma, GammaSource, Overrides, Processor, Scenario, Task, Ticks, Timebase, limits, tolerance};
+use super::{
+    Fault, Gamma, GammaSource, Overrides, Processor, Scenario, Task, Ticks, TimeUnit, Timebase, limits, tolerance,
+};
 
 /// A job's place in order of arrival.
 pub type JobId = usize;
@@ -48,12 +50,20 @@ impl Workload {
         let last_due = arriving().map(|(_, (task, count))| task.arrival(count - 1) + task.deadline).fold(0.0, f64::max);
         let timebase = Timebase::new(scenario.time_unit, last_due);
 
+        let is_periodic = scenario.tasks.iter().any(|task| task.period().is_some());
+        let shorten = if is_periodic { "shorten the run with --horizon" } else { "split the run" };
+        let first_arrival = arriving().map(|(_, (task, _))| task.arrival(0)).fold(last_due, f64::min);
+        let check_range = |length: f64| {
+            let way_out = if first_arrival > last_due / 2.0 { "count time from the first arrival" } else { shorten };
+            check_range(length, last_due, scenario.time_unit, way_out)
+        };
+
         let mut jobs = Vec::with_capacity(counts.iter().sum());
         for (index, (task, &count)) in arriving() {
             let in_task = |fault: Fault| fault.within(index).within("tasks");
             let wcet = task.wcet(&scenario.processor, scenario.time_unit).map_err(in_task)?;
-            check_range(wcet, last_due).map_err(|fault| in_task(fault.within(task.work_key())))?;
-            check_range(task.deadline, last_due).map_err(|fault| in_task(fault.within("deadline")))?;
+            check_range(wcet).map_err(|fault| in_task(fault.within(task.work_key())))?;
+            check_range(task.deadline).map_err(|fault| in_task(fault.within("deadline")))?;
             jobs.extend((0..count).map(|nth| {
                 let arrival = task.arrival(nth);
                 Job {
@@ -71,15 +81,23 @@ impl Workload {
             let (pairs, limit) = (count(pairs), count(limits::PAIRS));
             return Err(Fault::new(format!(
                 "the jobs' windows overlap in {pairs} job-interval pairs, over the limit of {limit}; \
-                 use fewer long jobs, let them share arrivals and deadlines, or shorten the run with --horizon"
+                 use fewer long jobs, let them share arrivals and deadlines, or {shorten}"
             )));
         }
         jobs.sort_by_key(|job| job.arrival);
+        for job in &mut jobs {
+            // Rounding may take a few ticks from a window. If the job is short enough to miss them,
+            // its work shrinks in step, so that a tight fit still fits.
+            let kept = (job.due - job.arrival) as f64 / timebase.scale(scenario.tasks[job.task as usize].deadline);
+            if (1.0 - kept) * job.wcet > tolerance(job.wcet) / 2.0 {
+                job.wcet *= kept;
+            }
+        }
 
         let mut gammas = Vec::with_capacity(jobs.len());
         for job in &jobs {
             let gamma = scenario.gamma_of(&scenario.tasks[job.task as usize], job.number);
-            let checked = check_range(gamma.get() * timebase.unscale(job.wcet), last_due);
+            let checked = check_range(gamma.get() * timebase.unscale(job.wcet));
             checked.map_err(|fault| fault.within("gamma").within(job.task as usize).within("tasks"))?;
             gammas.push(gamma);
         }
@@ -97,7 +115,7 @@ impl Workload {
 
     /// What a plan expects: the announced jobs, each needing all of its worst case.
     #[must_use]
-    pub fn as_planned(mut self) -> Self {
+    pub fn into_planned(mut self) -> Self {
         if self.jobs.iter().any(|job| !job.announced) {
             self.jobs = self.jobs.iter().filter(|job| job.announced).copied().collect();
         }
@@ -201,14 +219,15 @@ fn job_counts(scenario: &Scenario) -> Result<Vec<usize>, Fault> {
     Ok(counts().map(|count| count as usize).collect())
 }
 
-fn check_range(length: f64, span: f64) -> Result<(), Fault> {
+fn check_range(length: f64, span: f64, unit: TimeUnit, way_out: &str) -> Result<(), Fault> {
     if length * limits::TIME_RANGE >= span {
         return Ok(());
     }
     let (length, span, limit) = (figure(length, 4), figure(span, 6), limits::TIME_RANGE);
+    let unit = unit.symbol();
     Err(Fault::new(format!(
-        "a job of length {length} is too short to resolve in a run that lasts {span}: \
-         the limit is a ratio of {limit:e}; lengthen the job, or shorten the run with --horizon"
+        "{length} {unit} is too short to resolve in a run that ends at {span} {unit}: \
+         the limit is a ratio of {limit:e}; {way_out}"
     )))
 }
 

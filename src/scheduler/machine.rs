@@ -134,10 +134,10 @@ impl Machine {
 
     fn event_now(&mut self, closed: &mut Vec<Segment>) -> Result<Option<Kind>, RunError> {
         let event = self.complete(closed).or_else(|| self.outlast()).or_else(|| self.end());
-        let event = event.or_else(|| self.cross_boundary()).or_else(|| self.arrive()).or_else(|| self.admit());
+        let event = event.or_else(|| self.cross_boundary()).or_else(|| self.arrive());
         match event {
             Some(event) => Ok(Some(event)),
-            None => Ok(self.resolve()?.or_else(|| self.switch(closed))),
+            None => Ok(self.resolve()?.or_else(|| self.admit()).or_else(|| self.switch(closed))),
         }
     }
 

@@ -38,6 +38,8 @@ pub struct Record {
     pub change: Option<Box<Change>>,
     /// For an early completion, the slots that the job would have run in.
     pub freed: Vec<Segment>,
+    /// The energy that was planned for those.
+    pub spared: f64,
 }
 
 /// Where a journey stops, if the run does not end first.
@@ -97,7 +99,7 @@ impl Leg {
         let start = Moment { machine, index: 0, last_solve: 0, replaced: None, passed: VecDeque::new() };
         let mut leg = start.clone().travel(goal, watch, progress)?;
         leg.first = 0;
-        leg.records.insert(0, Record { event, change: Some(Box::new(change)), freed: Vec::new() });
+        leg.records.insert(0, Record { event, change: Some(Box::new(change)), freed: Vec::new(), spared: 0.0 });
         leg.checkpoints.insert(0, start);
         Ok(leg)
     }
@@ -186,7 +188,7 @@ impl Moment {
         let Some(event) = self.machine.step(closed)? else { return Ok(None) };
         let elapsed = watch() - began;
         self.index += 1;
-        let mut record = Record { event, change: None, freed: Vec::new() };
+        let mut record = Record { event, change: None, freed: Vec::new(), spared: 0.0 };
         match (&record.event.kind, before) {
             (Kind::Solve { .. }, Some(before)) => {
                 record.change = Some(Box::new(change(&before, &self.machine, elapsed)));
@@ -199,7 +201,12 @@ impl Moment {
                 }
                 self.passed.push_back(interval);
             }
-            (&Kind::Completion { job, freed, .. }, _) => record.freed = self.slots_left(job, freed),
+            (&Kind::Completion { job, freed: freed @ 1.., .. }, _) => {
+                let plan = self.machine.plan();
+                record.freed = self.slots_left(job, freed);
+                record.spared =
+                    self.machine.workload().timebase().unscale(plan.job(job).map_or(0.0, |live| plan.energy_of(live)));
+            }
             _ => {}
         }
         Ok(Some(record))

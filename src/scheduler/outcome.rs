@@ -114,7 +114,7 @@ pub fn run(workload: Arc<Workload>, options: Options, progress: Progress) -> Res
 /// The first plan, and its schedule if every job needs its worst case and nothing is solved again.
 /// Jobs that no plan can know of are left out.
 pub fn plan(workload: Workload, options: Options) -> Result<(Plan, Outcome), RunError> {
-    let (machine, _) = Machine::start(Arc::new(workload.as_planned()), options)?;
+    let (machine, _) = Machine::start(Arc::new(workload.into_planned()), options)?;
     let mut outcome = Outcome::unstarted(&machine);
     let mut latest: Vec<Option<usize>> = vec![None; outcome.workload.cores()];
     let mut slots = Vec::new();

@@ -192,8 +192,12 @@ impl Plan {
     /// The energy above idle from now on, if every unfinished job needs its worst case.
     pub fn energy(&self) -> f64 {
         let unfinished = self.live.iter().filter(|live| !live.finished);
-        let energy = |live: &Live| self.setup.tariff.energy(&live.work(), live.time);
-        unfinished.map(energy).sum::<f64>() + self.allotted.energy_from[self.next_job]
+        unfinished.map(|live| self.energy_of(live)).sum::<f64>() + self.allotted.energy_from[self.next_job]
+    }
+
+    /// The energy of the rest of one job's worst case.
+    pub(super) fn energy_of(&self, live: &Live) -> f64 {
+        self.setup.tariff.energy(&live.work(), live.time)
     }
 
     pub(super) fn intervals_ahead(&self) -> impl Iterator<Item = Interval<'_>> {

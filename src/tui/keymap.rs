@@ -29,6 +29,7 @@ pub enum Action {
     ScrollCores(isize),
     ResetView,
     TurnPage(isize),
+    Enlarge,
     NextScreen,
     Screen(usize),
     Cancel,
@@ -48,6 +49,7 @@ pub enum When {
     Started,
     Injected,
     Paged,
+    EveryPane,
     Schedule,
     Chart,
 }
@@ -98,7 +100,8 @@ pub const GROUPS: &[(&str, &[Binding])] = {
             bind(&[(Char('m'), A::SetCores)], "m", "number of cores"),
         ]),
         ("Look", &[
-            bind(&[(Tab, A::TurnPage(1)), (BackTab, A::TurnPage(-1))], "Tab", "next pane, on a small screen").hint(1, "Tab", "pane", When::Paged),
+            bind(&[(Tab, A::TurnPage(1)), (BackTab, A::TurnPage(-1))], "Tab", "next pane, if one is shown").hint(1, "Tab", "pane", When::Paged),
+            bind(&[(Char('z'), A::Enlarge)], "z", "one large pane, or all").hint(9, "z", "enlarge", When::EveryPane),
             bind(&[(Char('v'), A::NextScreen), (Char('1'), A::Screen(0)), (Char('2'), A::Screen(1)), (Char('3'), A::Screen(2)),
                 (Char('4'), A::Screen(3)), (Char('5'), A::Screen(4))], "v 1–5", "the schedule, or a chart").hint(4, "v", "view", When::Always),
             bind(&[(Char('['), A::PickInterval(-1)), (Char(']'), A::PickInterval(1))], "[ ]", "pick an interval").hint(9, "[ ]", "interval", When::Schedule),

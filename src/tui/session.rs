@@ -78,7 +78,7 @@ impl Opening {
     }
 
     /// The warnings in one, without the file's name, which the screen shows anyway.
-    pub(super) fn notice(&self) -> Option<String> {
+    pub(super) fn warning(&self) -> Option<String> {
         (!self.warnings.is_empty()).then(|| format!("Warning: {}.", self.warnings.join(". Also, ")))
     }
 }

@@ -51,6 +51,8 @@ pub fn turned<T: Named>(choice: T, by: isize) -> T {
 pub struct View {
     pub screen: Screen,
     pub page: Page,
+    /// Whether one page is shown, even where every pane would fit.
+    pub enlarged: bool,
     pub job: JobId,
     /// The picked interval, counted from the current one.
     pub interval: isize,
@@ -65,8 +67,9 @@ impl View {
     /// Up to this many jobs, the timelines show the whole run and the selection stays where it is put.
     const FEW_JOBS: usize = 24;
 
-    pub fn on(screen: Screen, page: Page) -> Self {
-        Self { screen, page, ..Self::default() }
+    /// The same panes, for another scenario.
+    pub fn afresh(&self) -> Self {
+        Self { screen: self.screen, page: self.page, enlarged: self.enlarged, ..Self::default() }
     }
 
     /// Shows about as many jobs as can be told apart.

@@ -141,7 +141,15 @@ impl<'a> Narrator<'a> {
     }
 
     fn finished(&self, job: JobId, verb: &str) -> String {
-        format!("{} {verb} early, at γ = {}", self.name(job), figure(self.workload.gamma(job).get(), 3))
+        let is_own =
+            |record: &&Record| matches!(record.event.kind, Kind::Completion { job: finished, .. } if finished == job);
+        let spared = self.history.records().iter().rfind(is_own).map_or(0.0, |record| record.spared);
+        format!(
+            "{} {verb} early, at γ = {}, sparing {}",
+            self.name(job),
+            figure(self.workload.gamma(job).get(), 3),
+            self.energy(spared)
+        )
     }
 
     fn resolve(&self, cause: Cause, change: &Change) -> String {
@@ -162,7 +170,12 @@ impl<'a> Narrator<'a> {
         let slowed = (!slowed.is_empty()).then(|| format!(" Mean speed falls for {}.", listed(slowed.into_iter(), 3)));
         let hastened =
             (change.hastened_count > 0).then(|| format!(" It speeds up {}.", plural(change.hastened_count, "job")));
-        let unchanged = (slowed.is_none() && hastened.is_none()).then(|| " No job changes its mean speed.".to_owned());
+        let slight = if change.saved() == 0.0 {
+            " No job changes its mean speed."
+        } else {
+            " No job's mean speed changes by as much as 0.1%."
+        };
+        let unchanged = (slowed.is_none() && hastened.is_none()).then(|| slight.to_owned());
         let scope = if self.policy.hedges() { " in the worst case" } else { "" };
         format!(
             "{why}. The re-solve {}{scope}.{}",

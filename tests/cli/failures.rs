@@ -13,7 +13,10 @@ fn assert_fails(arguments: &str, input: &str, status: i32, message: &str) {
 fn bad_usage_and_input_exit_with_2() {
     assert_fails("run paper-1.25 --gamma 1.5", "", 2, "at most 1");
     assert_fails("run paper-1.25 --cores 0", "", 2, "at least 1 core");
-    assert_fails("run paper-125", "", 2, "did you mean paper-1.25?");
+    assert_fails("run paper-1,25", "", 2, "did you mean paper-1.25?");
+    assert_fails("run paper-1.5", "", 2, "did you mean paper-1.50?");
+    assert_fails("rnu paper-1.25", "", 2, "did you mean run?");
+    assert_fails("--cores 2 run paper-1.25", "", 2, "the command comes first");
     assert_fails("run xscale", "", 2, "this preset is a processor");
     assert_fails("run -", "tasks:\n- {wcet: 1, perod: 5}", 2, "standard input:2: tasks[1].perod");
     assert_fails("sweep paper-gamma --shard 3/2", "", 2, "from 1 to n");
@@ -50,4 +53,16 @@ fn what_was_assumed_is_a_warning_unless_an_option_settles_it() {
         ["XScale is used", "one core is used"].iter().all(|warning| warnings("run files/sheet.csv").contains(warning))
     );
     assert_eq!(warnings("run files/sheet.csv --processor PowerPC --cores 2"), "");
+}
+
+#[test]
+fn the_input_is_never_the_output() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "C,T\n1,10\n").unwrap();
+    for command in ["run", "convert"] {
+        let output =
+            Command::new(BINARY).arg(command).arg(file.path()).arg("--output").arg(file.path()).output().unwrap();
+        assert_eq!(output.status.code(), Some(2));
+    }
+    assert_eq!(std::fs::read_to_string(&file).unwrap(), "C,T\n1,10\n");
 }

@@ -13,8 +13,8 @@ const HEADINGS: &[(&str, &[&str])] = &[
         &["wcet", "c", "ci", "executiontime", "exectime", "execution", "computationtime", "worstcaseexecutiontime"],
     ),
     ("cycles", &["cycles", "wcec"]),
-    ("period", &["period", "t", "ti"]),
-    ("deadline", &["deadline", "d", "di", "relativedeadline"]),
+    ("period", &["period", "t", "ti", "mininterarrival", "mininterarrivaltime", "minimuminterarrivaltime"]),
+    ("deadline", &["deadline", "d", "di", "relativedeadline", "reldeadline"]),
     (
         "arrival",
         &["arrival", "arrivaltime", "release", "releasetime", "offset", "phase", "activationdate", "o", "φ", "ϕ"],
@@ -25,16 +25,26 @@ const HEADINGS: &[(&str, &[&str])] = &[
 ];
 
 /// Headings that must not be dropped unless the table has the key anyway, and what to do instead.
-const DOUBTFUL: &[(&str, &str, &str)] = &[
-    ("p", "period", "it could be a period or a priority; call it period, or priority"),
-    ("r", "arrival", "it could be a release or a response time; call it release, or response"),
-    ("a", "arrival", "if it is the arrival, call it arrival"),
+const DOUBTFUL: &[(&[&str], &str, &str)] = &[
+    (&["p", "pi"], "period", "it could be a period or a priority; call it period, or priority"),
+    (&["r", "ri"], "arrival", "it could be a release or a response time; call it release, or response"),
     (
-        "absolutedeadline",
+        &["a", "ai", "oi", "start", "starttime", "ready", "readytime"],
+        "arrival",
+        "if it is the arrival, call it arrival",
+    ),
+    (
+        &["frequency", "freq", "rate", "hz", "interarrival", "interarrivaltime", "mit", "interval", "cycletime"],
+        "period",
+        "if the task repeats, give it a column period",
+    ),
+    (
+        &["absolutedeadline", "absdeadline", "due"],
         "deadline",
         "deadlines are relative to the arrival; subtract it, and call the column deadline",
     ),
-    ("arrivals", "", "a table has one arrival a row; use YAML for lists"),
+    (&["arrivals"], "", "a table has one arrival a row; use YAML for lists"),
+    (&["unit", "units", "timeunit"], "", "put the unit in the headings, as in WCET (us), or in the cells"),
 ];
 
 /// How a column's numbers are scaled.
@@ -161,9 +171,10 @@ pub fn read<'a>(cells: impl Iterator<Item = &'a str>) -> Result<(Vec<Column>, Ve
     let missing: Vec<&str> =
         ["wcet", "period", "deadline", "arrival", "gamma", "announced"].into_iter().filter(|key| absent(key)).collect();
     for (heading, word) in &others {
-        let doubt = DOUBTFUL.iter().find(|(doubtful, key, _)| doubtful == word && absent(key));
+        let doubt = DOUBTFUL.iter().find(|(doubtful, key, _)| doubtful.contains(&word.as_str()) && absent(key));
         let advice = doubt.map(|(_, _, advice)| (*advice).to_owned());
-        let contained = || missing.iter().copied().find(|key| word.starts_with(key));
+        let contained =
+            || missing.iter().copied().find(|key| word.starts_with(key) || word.ends_with(key) && *key != "gamma");
         let slip = || likely(word, &missing).or_else(contained).map(|key| format!("did you mean {key}?"));
         if let Some(advice) = advice.or_else(slip) {
             return Err((heading.clone(), format!("this column is not understood; {advice}")));

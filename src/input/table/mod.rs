@@ -7,8 +7,8 @@ use csv::{ReaderBuilder, StringRecord};
 use super::numbers::Marks;
 use super::origin::Places;
 use super::{InputError, Node, Origin, Source};
-use crate::model::text::{count, listed, quoted};
-use crate::model::{TimeUnit, limits};
+use crate::model::text::{listed, quoted};
+use crate::model::{Scenario, TimeUnit, limits};
 use header::{Column, Unit};
 
 /// How many rows of titles and notes may come before the header.
@@ -68,17 +68,20 @@ pub fn read(source: Source, remarks: &mut Vec<String>) -> Result<(Node, Origin),
     if !columns.iter().any(|column| ["wcet", "cycles"].contains(&column.key)) {
         return Err(source.error_at(header_offset, "no column gives the execution time; head one wcet, C or cycles"));
     }
-    remarks.extend(column_remarks(&columns, &ignored));
+    remarks.extend(column_remarks(&columns, &ignored, &source.text[..header_offset]));
 
     let is_task = |(_, row): &(usize, StringRecord)| {
         let mut filled = cells(row).filter(|cell| !cell.is_empty());
         filled.next().is_some_and(|first| !first.starts_with('#') || filled.next().is_some())
     };
-    if source.text.bytes().filter(|&byte| byte == b'\n').count() > limits::JOBS + PREAMBLE {
-        let message = format!("the table has more rows than the limit of {} jobs; split it", count(limits::JOBS));
-        return Err(InputError::new(&source.name, None, message));
+    let mut body: Vec<(usize, StringRecord)> = table.filter(is_task).take(limits::TASKS + 1).collect();
+    Scenario::check_tasks(body.len()).map_err(|fault| InputError::new(&source.name, None, fault.message))?;
+    if let Some((offset, _)) = body.iter().find(|(_, row)| swallows_rows(row, delimiter, columns.len())) {
+        return Err(source.error_at(
+            *offset,
+            "a quote opens here and is not closed, so it swallows the rows below; close it, or remove it",
+        ));
     }
-    let mut body: Vec<(usize, StringRecord)> = table.filter(is_task).collect();
     while body.len() > 1
         && let Some((offset, _)) = body.pop_if(|(_, row)| is_total(row))
     {
@@ -120,6 +123,15 @@ pub fn read(source: Source, remarks: &mut Vec<String>) -> Result<(Node, Origin),
     Ok((Node::map([("tasks", Node::List(tasks))]), Origin { source, places: Places::Tasks { offsets, names } }))
 }
 
+/// Whether a cell of several lines holds one that looks like a task.
+fn swallows_rows(row: &StringRecord, delimiter: u8, columns: usize) -> bool {
+    let is_number = |cell: &str| cell.trim().starts_with(|c: char| c.is_ascii_digit());
+    let is_row = |line: &str| {
+        line.split(char::from(delimiter)).count() >= columns && line.split(char::from(delimiter)).any(is_number)
+    };
+    row.iter().flat_map(|cell| cell.lines().skip(1)).any(is_row)
+}
+
 fn is_total(row: &StringRecord) -> bool {
     let first = cells(row).find(|cell| !cell.is_empty()).unwrap_or("").trim_end_matches(':').to_lowercase();
     ["total", "totals", "grand total", "sum", "average", "σ", "∑"].contains(&first.as_str())
@@ -144,11 +156,11 @@ fn value(column: &Column, cell: &str, marks: Marks) -> Result<Option<Node>, Stri
     number.map(|number| Some(Node::Number(number))).map_err(|fault| fault.message)
 }
 
-fn column_remarks(columns: &[Column], ignored: &[String]) -> Vec<String> {
+fn column_remarks(columns: &[Column], ignored: &[String], title: &str) -> Vec<String> {
     let mut remarks = Vec::new();
     if !ignored.is_empty() {
         let names = listed(ignored.iter().map(|heading| quoted(heading)), 6);
-        remarks.push(format!("ignored, because the model has no use for them: the columns {names}"));
+        remarks.push(format!("these columns are not recognised, so they are ignored: {names}"));
     }
     let bare: Vec<String> = columns
         .iter()
@@ -156,11 +168,14 @@ fn column_remarks(columns: &[Column], ignored: &[String]) -> Vec<String> {
         .map(|column| quoted(&column.heading))
         .collect();
     let other_unit = |column: &Column| matches!(column.unit, Unit::Time(unit) if unit != TimeUnit::Milliseconds);
-    if !bare.is_empty() && columns.iter().any(other_unit) {
-        remarks.push(format!(
-            "no unit is given for {}, so ms is used, unlike in other columns",
-            listed(bare.into_iter(), 4)
-        ));
+    let mut title_units = title.split(|c: char| !c.is_alphabetic() && c != '\'').filter_map(TimeUnit::parse);
+    let unlike = match title_units.any(|unit| unit != TimeUnit::Milliseconds) {
+        true => Some("the title; put the unit in each heading, as in WCET (us)"),
+        false => columns.iter().any(other_unit).then_some("other columns"),
+    };
+    if let Some(unlike) = unlike.filter(|_| !bare.is_empty()) {
+        remarks
+            .push(format!("no unit is given for {}, so ms is used, unlike in {unlike}", listed(bare.into_iter(), 4)));
     }
     remarks
 }

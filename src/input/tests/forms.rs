@@ -152,6 +152,21 @@ fn an_ambiguous_form_is_refused_with_its_cause() {
 }
 
 #[test]
+fn a_column_that_would_change_the_schedule_is_never_just_ignored() {
+    for heading in ["r_i", "Start time", "Unit", "Soft deadline"] {
+        refused("a.csv", format!("C_i,T_i,{heading}\n1,10,3\n"), &["a.csv:1", heading]);
+    }
+    refused("a.csv", "C,D,Frequency (Hz)\n1,10,50\n", &["column period"]);
+    assert!(load("a.csv", "All times in microseconds\nC,T\n1,10\n").unwrap().1[0].contains("unlike in the title"));
+}
+
+#[test]
+fn a_quote_that_swallows_rows_is_refused_but_a_note_of_two_lines_is_not() {
+    refused("a.csv", "Task,C,T,Notes\nA,2,10,\"5 inch\nB,3,20,x\nC,1,5,y\n", &["a.csv:2", "not closed"]);
+    assert_eq!(scenario("a.csv", "Task,C,T,Notes\nA,2,10,\"one,\ntwo\"\nB,3,20,x\n").tasks.len(), 2);
+}
+
+#[test]
 fn a_column_that_is_ignored_is_named() {
     assert!(load("a.csv", "C,T,priority\n1,10,3\n").unwrap().1[0].contains("\"priority\""));
 }

@@ -5,7 +5,7 @@ use crate::model::limits;
 
 #[test]
 fn file_size() {
-    refused("a.yaml", vec![b' '; limits::FILE_BYTES + 1], &["limit of 32 MiB", "split it"]);
+    refused("a.yaml", vec![b' '; limits::FILE_BYTES + 1], &["limit of 16 MiB", "split it"]);
 }
 
 #[test]
@@ -54,12 +54,19 @@ fn jobs_from_co_prime_periods() {
 #[test]
 fn many_long_overlapping_jobs() {
     let rows: String = (0..5000).map(|job| format!("{job},0.5,10000.5\n")).collect();
-    refused("a.csv", format!("arrival,C,D\n{rows}"), &["job-interval pairs", "limit of 20,000,000", "--horizon"]);
+    refused("a.csv", format!("arrival,C,D\n{rows}"), &["job-interval pairs", "limit of 20,000,000", "split the run"]);
 }
 
 #[test]
 fn a_job_too_short_beside_the_run() {
-    refused("a.yaml", "tasks: [{wcet: 1e-9, deadline: 1000}]", &["tasks[1].wcet", "too short", "--horizon"]);
+    refused("a.yaml", "tasks: [{wcet: 1e-9, deadline: 1000}]", &["tasks[1].wcet", "too short"]);
+    refused("a.csv", "arrival (s),C,D\n1700000000,2,10\n", &["2 ms is too short", "count time from the first arrival"]);
+    assert!(load("a.yaml", "tasks: [{period: 100, wcet: 2us}, {period: 300s, wcet: 10}]").is_ok());
+}
+
+#[test]
+fn tasks() {
+    refused("a.csv", format!("C,D\n{}", "1,9\n".repeat(limits::TASKS + 1)), &["limit of 200,000 tasks", "split"]);
 }
 
 #[test]

@@ -41,6 +41,15 @@ fn a_deadline_beyond_the_period_is_a_warning() {
 }
 
 #[test]
+fn a_task_that_starts_after_the_duration_is_a_warning() {
+    let late = XML.replace("activationDate=\"2\"", "activationDate=\"50\"");
+    let loaded = Loaded::new(Source::from_bytes("a.xml", late.as_bytes()).unwrap()).unwrap();
+    assert!(
+        loaded.remarks(&Overrides::default()).contains(&"no job of \"wheels\" arrives before the horizon".to_owned())
+    );
+}
+
+#[test]
 fn unequal_cores_and_chains_are_errors() {
     refused("a.xml", XML.replacen("speed=\"1.0\"", "speed=\"0.5\"", 1), &["a.xml:7: speed", "different speeds"]);
     refused("a.xml", XML.replace("id=\"3\"", "followed_by=\"1\""), &["a.xml:12: followed_by", "independent"]);

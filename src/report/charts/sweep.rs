@@ -49,7 +49,7 @@ pub fn sweep(study: &Study, means: &[Summary]) -> Figure {
 fn chart(study: &Study, x: Axis, others: &[Axis], panel: &[&Summary]) -> Chart {
     let points: Vec<&[&Summary]> = panel.chunks(study.policies.len()).collect();
     let labels: Vec<&str> = points.iter().map(|point| point[0].point.label(x)).collect();
-    let numbers = numbers(&labels);
+    let numbers = numbers(&labels).filter(|_| matches!(x, Axis::Scenario | Axis::Gamma));
     let unit = panel[0].point.unit;
     let series = study.policies.iter().enumerate().map(|(index, &policy)| {
         let marks = points.iter().enumerate().filter_map(|(place, point)| {

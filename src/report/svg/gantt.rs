@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use super::{Anchor, CHARACTER, GRID, INK, Page, colour, escape, text_width};
-use crate::model::text::{count, figure, fit, grouped};
+use crate::model::text::{count, figure, fit, fit_middle, grouped};
 use crate::model::{Ticks, Workload};
 use crate::report::{RunReport, Scale, setting};
 use crate::scheduler::{Fate, Segment};
@@ -19,6 +19,8 @@ const LANE: f64 = FULL_SPEED + 26.0;
 const WINDOW_ROW: f64 = 18.0;
 /// With more tasks than this, their windows share one row and the legend is cut short.
 const MOST_TASKS: usize = 24;
+/// A row with more jobs than this has no room for their marks.
+const MOST_MARKED: usize = 100;
 /// Anything nearer than this to its neighbour could not be seen, and would only swell the file.
 const GRAIN: f64 = 0.25;
 
@@ -39,7 +41,8 @@ pub fn gantt(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     chart.page.title(WIDTH, &title);
     let [above, floor] = [report.outcome.above_idle, workload.idle_floor()].map(|energy| grouped(energy, 5));
     let unit = workload.timebase().unit().energy_symbol();
-    let energy = format!("{above} {unit} above idle, plus an idle floor of {floor} {unit}. Height is speed.");
+    let energy =
+        format!("The whole run uses {above} {unit} above idle, plus an idle floor of {floor} {unit}. Height is speed.");
     chart.page.text((20.0, 48.0), Anchor::Start, &energy);
 
     let windows_top = TOP + LANE * workload.cores() as f64;
@@ -48,8 +51,16 @@ pub fn gantt(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     chart.time_axis(bottom);
     (0..workload.cores()).for_each(|core| chart.lane(core));
     chart.segments();
-    chart.windows(windows_top, rows);
-    let height = chart.legend(bottom + 62.0) + 16.0;
+    let is_marked = chart.windows(windows_top, rows);
+    let mut height = chart.legend(bottom + 62.0) + 16.0;
+    if !is_marked {
+        chart.page.text(
+            (20.0, height + 8.0),
+            Anchor::Start,
+            "Rows with too many jobs have no marks. Choose a shorter time with --view.",
+        );
+        height += 22.0;
+    }
     chart.page.write(&title, WIDTH, height, out)
 }
 
@@ -164,42 +175,41 @@ impl Gantt<'_> {
         ));
     }
 
-    /// Each job from its arrival to its deadline, where there is room to tell it from the last.
-    fn windows(&mut self, top: f64, rows: usize) {
-        let y = |row: usize| top + WINDOW_ROW * (row as f64 + 0.3);
-        for row in 0..rows {
-            let name = if rows < self.tasks.len() {
-                "all jobs"
-            } else {
-                self.workload.scenario().tasks[self.tasks[row] as usize].name.as_str()
-            };
-            self.page.text((LEFT - 8.0, y(row) + 4.5), Anchor::End, &fit(name, ((LEFT - 12.0) / CHARACTER) as usize));
-        }
-        let (view, mut free) = (&self.report.view, vec![0.0; rows]);
-        for (job, fate) in self
-            .workload
-            .jobs()
-            .iter()
-            .zip(&self.report.outcome.fates)
-            .filter(|(job, _)| job.arrival < view.end && job.due > view.start)
-        {
-            let row = self.tasks.partition_point(|&task| task < job.task).min(rows - 1);
-            let (left, right, y, fill) = (self.x(job.arrival), self.x(job.due), y(row), colour(job.task as usize));
-            if left < free[row] {
-                continue;
+    /// Each job from its arrival to its deadline. Returns whether every row had room for its marks.
+    fn windows(&mut self, top: f64, rows: usize) -> bool {
+        let (view, tasks) = (&self.report.view, &self.workload.scenario().tasks);
+        let mut by_row = vec![Vec::new(); rows];
+        for (job, fate) in self.workload.jobs().iter().zip(&self.report.outcome.fates) {
+            if job.arrival < view.end && job.due > view.start {
+                by_row[self.tasks.partition_point(|&task| task < job.task).min(rows - 1)].push((job, fate));
             }
-            free[row] = left + 4.0;
-            self.page.add(format_args!(r#"<path d="M{left:.2} {y:.2}H{right:.2}" stroke="{fill}" stroke-width="4"/>"#));
-            let end = match *fate {
-                Fate::Finished(time) => (Key::Finish, time),
-                Fate::Rejected => (Key::Rejected, job.arrival.midpoint(job.due)),
+        }
+        for (row, jobs) in by_row.iter().enumerate() {
+            let y = top + WINDOW_ROW * (row as f64 + 0.3);
+            let (name, fill) = match self.tasks[row] as usize {
+                _ if rows < self.tasks.len() => ("all jobs", GRID),
+                task => (tasks[task].name.as_str(), colour(task)),
             };
-            for (key, time) in [(Key::Arrival, job.arrival), (Key::Deadline, job.due), end] {
-                if (view.start..=view.end).contains(&time) {
-                    self.page.key(key, (self.x(time), y));
+            self.page.text((LEFT - 8.0, y + 4.5), Anchor::End, &fit_middle(name, ((LEFT - 12.0) / CHARACTER) as usize));
+            let mut stretches: Vec<(f64, f64)> =
+                jobs.iter().map(|(job, _)| (self.x(job.arrival), self.x(job.due))).collect();
+            stretches.dedup_by(|next, kept| (next.0 <= kept.1 + GRAIN).then(|| kept.1 = kept.1.max(next.1)).is_some());
+            let outline: String =
+                stretches.iter().map(|(left, right)| format!("M{left:.2} {y:.2}H{right:.2}")).collect();
+            self.page.add(format_args!(r#"<path d="{outline}" stroke="{fill}" stroke-width="4"/>"#));
+            for &(job, fate) in jobs.iter().filter(|_| jobs.len() <= MOST_MARKED) {
+                let end = match *fate {
+                    Fate::Finished(time) => (Key::Finish, time),
+                    Fate::Rejected => (Key::Rejected, job.arrival.midpoint(job.due)),
+                };
+                for (key, time) in [(Key::Arrival, job.arrival), (Key::Deadline, job.due), end] {
+                    if (view.start..=view.end).contains(&time) {
+                        self.page.key(key, (self.x(time), y));
+                    }
                 }
             }
         }
+        by_row.iter().all(|jobs| jobs.len() <= MOST_MARKED)
     }
 
     fn legend(&mut self, y: f64) -> f64 {

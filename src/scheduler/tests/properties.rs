@@ -1,6 +1,6 @@
 use super::*;
 use crate::model::{Gamma, GammaSource, Overrides, Processor, Speeds, Ticks, Work};
-use crate::scheduler::{Fate, Kind, Machine, Segment};
+use crate::scheduler::{Cause, Fate, Kind, Machine, Segment};
 
 const EXACT: f64 = 1e-6;
 
@@ -87,7 +87,11 @@ fn a_plan_is_the_schedule_that_open_loop_runs_at_gamma_one() {
         };
         assert_eq!(visible(&plan).len(), visible(&run).len());
         for (planned, ran) in visible(&plan).into_iter().zip(visible(&run)) {
-            assert!((planned.end - ran.end).abs() <= rounding && planned == Segment { end: planned.end, ..ran });
+            assert!((planned.start - ran.start).abs() <= rounding && (planned.end - ran.end).abs() <= rounding);
+            assert!(
+                (planned.job, planned.core) == (ran.job, ran.core) && close(planned.speed, ran.speed, EXACT),
+                "{planned:?} and {ran:?}"
+            );
         }
     });
 }
@@ -136,6 +140,16 @@ fn both_solvers_refuse_a_full_set_that_needs_a_little_more() {
             |wcet: &str| try_run(&parsed(&full.replace("WCET", wcet)), Options { solver, ..Options::default() });
         assert!(verdict("0.49").is_ok());
         assert!(matches!(verdict("0.490001"), Err(RunError::Infeasible(_))));
+    }
+}
+
+#[test]
+fn a_very_short_job_that_exactly_fills_its_window_fits() {
+    let scenario = parsed(
+        "tasks: [{arrival: 2.2088465453807518, wcet: 9.99999930000005e-8, deadline: 9.99999930000005e-8}, {arrival: 9, wcet: 1, deadline: 1}]",
+    );
+    for solver in SOLVERS {
+        assert_eq!(ran(&scenario, Options { solver, ..Options::default() }).counts.deadline_misses, 0);
     }
 }
 
@@ -199,7 +213,14 @@ fn events_at_one_instant_come_in_a_fixed_order() {
     assert!(
         matches!(
             kinds[..],
-            [Kind::Completion { .. }, Kind::Boundary { .. }, Kind::Arrival(_), Kind::Solve { .. }, Kind::Switch(_)]
+            [
+                Kind::Completion { .. },
+                Kind::Boundary { .. },
+                Kind::Arrival(_),
+                Kind::Solve { cause: Cause::Completion(_), .. },
+                Kind::Solve { cause: Cause::Admission(_), .. },
+                Kind::Switch(_)
+            ]
         ),
         "{kinds:?}"
     );

@@ -2,7 +2,9 @@
 
 use crate::input::presets::PROCESSORS;
 use crate::model::text::rounded;
-use crate::model::{Curve, Gamma, GammaSource, Level, Name, Processor, Random, Release, Scenario, Speeds, Task};
+use crate::model::{
+    Curve, Gamma, GammaSource, Level, Name, Processor, Random, Release, Scenario, Speeds, Task, Workload,
+};
 
 pub fn gamma(random: &mut Random) -> Gamma {
     Gamma::new(if random.below(4) == 0 { 1.0 } else { rounded(random.uniform(0.02, 1.0), 1 + random.below(15)) })
@@ -40,12 +42,14 @@ pub fn processor(random: &mut Random) -> Processor {
 
 /// One-off jobs: each core's time is cut into pieces, and each piece's window is widened, or not.
 fn one_offs(random: &mut Random, cores: usize, scale: f64, load: f64) -> Vec<Task> {
-    let grid = *random.pick(&[12, 60, 1000, 999_983]);
+    let grid = *random.pick(&[12, 60, 1000, 999_983, 100_000_007]);
     let slack = *random.pick(&[0, grid / 4, grid]);
     let time = |steps: usize| steps as f64 * scale * 10.0 / grid as f64;
     let mut tasks = Vec::new();
     for _ in 0..cores {
         let mut cuts: Vec<usize> = (0..random.below(6)).map(|_| random.below(grid)).chain([0, grid]).collect();
+        // On the finest grid, a piece of a few steps is near the limit on the range of times.
+        cuts.push(grid.min(cuts[0] + 1 + random.below(20)));
         cuts.sort_unstable();
         cuts.dedup();
         for piece in cuts.windows(2) {
@@ -109,11 +113,12 @@ pub fn feasible(random: &mut Random) -> Scenario {
     let scenario =
         Scenario { horizon: is_periodic.then_some(6.0 * scale), ..Scenario::new(processor(random), cores, tasks) };
     // A sliver with a small γ can be too short beside the run, which is refused as input.
-    if crate::model::Workload::new(scenario.clone()).is_ok() { scenario } else { feasible(random) }
+    if Workload::new(scenario.clone()).is_ok() { scenario } else { feasible(random) }
 }
 
 /// The same with up to three unannounced jobs, which may or may not fit.
-pub fn with_surprises(mut scenario: Scenario, random: &mut Random) -> Scenario {
+pub fn with_surprises(plain: Scenario, random: &mut Random) -> Scenario {
+    let mut scenario = plain.clone();
     let span = scenario
         .horizon
         .unwrap_or_else(|| scenario.tasks.iter().map(|task| task.arrival(0) + task.deadline).fold(0.0, f64::max));
@@ -132,5 +137,5 @@ pub fn with_surprises(mut scenario: Scenario, random: &mut Random) -> Scenario {
         );
         scenario.tasks.push(Task { announced: false, gamma: Some(GammaSource::Fixed(gamma(random))), ..task });
     }
-    scenario
+    if Workload::new(scenario.clone()).is_ok() { scenario } else { plain }
 }

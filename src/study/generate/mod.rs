@@ -9,10 +9,10 @@ use crate::model::{Fault, Name, Overrides, Random, Release, Scenario, Task, Time
 use crate::scheduler::Named;
 use utilisations::Method;
 
+/// Less would make a job too short beside a long run.
+const LEAST_UTILISATION: f64 = 1e-4;
 const KEYS: &[&str] =
     &["kind", "tasks", "load", "cores", "utilisation", "periods", "method", "horizon", "wcet", "deadline"];
-/// A set of this many tasks fits in a file.
-const MOST_TASKS: usize = 400_000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -69,8 +69,8 @@ impl Recipe {
         fields.exclude("load", "utilisation")?;
         let kind = fields.optional("kind", read_named)?.unwrap_or(Kind::Periodic);
         let tasks = |node: &Node| match node.count()? {
-            tasks @ 1..=MOST_TASKS => Ok(tasks),
-            _ => Err(node.mismatch(&format!("a number from 1 to {}", count(MOST_TASKS)))),
+            tasks @ 1..=limits::TASKS => Ok(tasks),
+            _ => Err(node.mismatch(&format!("a number from 1 to {}", count(limits::TASKS)))),
         };
         Ok(Self {
             tasks: fields.optional("tasks", tasks)?.unwrap_or(if kind == Kind::Periodic { 8 } else { 50 }),
@@ -169,8 +169,8 @@ fn periodic(
     let discarded =
         || Fault::new("at this load nearly every UUniFast set is discarded; use fixed-sum").within("method");
     let mut shares = method.draw(count, total, random).ok_or_else(discarded)?;
-    // A job that is too short beside the run is refused, so the least shares borrow from the greatest.
-    let least = (1e4 / limits::TIME_RANGE).min(0.01 * total / count as f64);
+    // The shares that are too small borrow from the others.
+    let least = LEAST_UTILISATION.min(0.01 * total / count as f64);
     let owed: f64 = shares.iter().map(|share| (least - share).max(0.0)).sum();
     let spare: f64 = shares.iter().map(|share| (share - least).max(0.0)).sum();
     shares.iter_mut().for_each(|share| *share = least + (*share - least).max(0.0) * (1.0 - owed / spare));

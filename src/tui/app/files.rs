@@ -14,7 +14,7 @@ use crate::scheduler::{Named, run};
 use crate::tui::analysis::State;
 use crate::tui::dialog::{Deed, List, Mode, Prompt, Subject};
 use crate::tui::session::{Home, Opening};
-use crate::tui::view::{Screen, View};
+use crate::tui::view::Screen;
 
 /// What an errand is doing when it can no longer be cancelled.
 pub(super) const WRITING: &str = "Writing";
@@ -145,8 +145,8 @@ impl App {
             let leg = Self::first_leg(&opening, watch)(progress)?;
             Ok(Box::new(|app: &mut App| {
                 let loaded = format!("Loaded {}.", opening.session.name);
-                app.notice = Some(opening.notice().unwrap_or(loaded));
-                app.view = View::on(app.view.screen, app.view.page);
+                app.tell(opening.warning().unwrap_or(loaded));
+                app.view = app.view.afresh();
                 app.revise(opening.session, leg);
                 app.view.fit(&app.history);
             }))

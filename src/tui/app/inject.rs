@@ -120,7 +120,9 @@ impl App {
 
     pub(super) fn ask_task(&mut self) {
         let unit = self.workload().timebase().unit().symbol();
-        let hint = format!("Its worst case and its relative deadline in {unit}, then a γ if you like: 2 5 0.5");
+        let hint = format!(
+            "For example, 2 5 0.5: its worst case and its relative deadline in {unit}, and then a γ if you like."
+        );
         self.mode = Mode::Prompt(Prompt::new(Subject::Task, "Add a task that arrives now", hint));
     }
 

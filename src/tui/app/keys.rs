@@ -122,6 +122,7 @@ impl App {
             Action::ResetView => self.view.fit(&self.history),
             Action::TurnPage(by) if self.view.screen == Screen::Schedule => self.view.page = turned(self.view.page, by),
             Action::TurnPage(by) => self.show(turned(self.view.screen, by)),
+            Action::Enlarge => self.view.enlarged = !self.view.enlarged,
             Action::NextScreen => self.show(turned(self.view.screen, 1)),
             Action::Screen(index) => self.show(Screen::ALL[index]),
             Action::Cancel => self.cancel(),

@@ -82,8 +82,9 @@ impl App {
         let history = History::new(leg);
         let mut view = View::default();
         view.fit(&history);
-        Self {
-            notice: opening.notice(),
+        let warning = opening.warning();
+        let mut app = Self {
+            notice: None,
             session: opening.session,
             outlook: Outlook::new([], history.machine().plan()),
             history,
@@ -99,6 +100,18 @@ impl App {
             revision: 0,
             waker,
             watch,
+        };
+        warning.into_iter().for_each(|warning| app.tell(warning));
+        app
+    }
+
+    /// Shows the text above the event, or on its own if the smallest screen has no room for it there.
+    fn tell(&mut self, text: String) {
+        const ROOM: usize = 260;
+        if text.chars().count() <= ROOM {
+            self.notice = Some(text);
+        } else {
+            self.mode = Mode::Message { title: "Loaded, with warnings", text };
         }
     }
 

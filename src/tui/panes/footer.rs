@@ -43,6 +43,7 @@ fn stepping(app: &App, paged: bool, width: usize) -> Vec<(&'static str, &'static
         When::Started => unfinished && app.done(job) > 0.0 && app.session.options.policy != Policy::Ideal,
         When::Injected => !app.session.injections.is_empty(),
         When::Paged => paged && schedule,
+        When::EveryPane => !paged && schedule,
         When::Schedule => schedule,
         When::Chart => !schedule,
     };

@@ -55,7 +55,7 @@ pub fn draw(frame: &mut Frame, app: &App) {
         };
         return frame.render_widget(Paragraph::new(text + &question).wrap(Wrap { trim: true }), area);
     }
-    let paged = area.width < ROOMY.0 || area.height < ROOMY.1;
+    let paged = app.view.enlarged || area.width < ROOMY.0 || area.height < ROOMY.1;
     let buffer = frame.buffer_mut();
     let [top, body, bottom] = Layout::vertical([Length(1), Fill(1), Length(1)]).areas(area);
     let mut pen = Pen::new(buffer, area, app.theme);

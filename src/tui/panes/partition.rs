@@ -1,13 +1,13 @@
 //! The partition table: `w` by job, speed and interval, between the work left at the boundaries.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
 use super::pen::{Pen, number};
-use crate::model::text::{figure, rounded};
+use crate::model::text::{figure, fit, rounded};
 use crate::model::{JobId, Ticks};
 use crate::scheduler::Layout;
 use crate::tui::app::App;
@@ -75,6 +75,7 @@ fn cells(app: &App, columns: &[Arc<Layout>]) -> Cells {
     let is_curve = app.workload().processor().levels().is_empty();
     let key = |job: JobId, speed: f64| (job, if is_curve { rounded(speed, 3) } else { speed }.to_bits());
     let mut cells = Cells::new();
+    let planned: BTreeSet<JobId> = columns.iter().flat_map(|layout| &layout.slots).map(|slot| slot.job).collect();
     for (column, layout) in columns.iter().enumerate() {
         let before =
             app.replaced.as_ref().map(|(_, replaced)| replaced).filter(|replaced| replaced.known_until() >= layout.end);
@@ -87,7 +88,7 @@ fn cells(app: &App, columns: &[Arc<Layout>]) -> Cells {
         for (slot, is_now) in slots {
             let time = slot.end.min(layout.end) - slot.start.max(layout.start);
             // The row of a job that finished before this plan was made would only be noise.
-            if time > 0 && (is_now || app.history.fate(slot.job).is_none()) {
+            if time > 0 && (planned.contains(&slot.job) || app.history.fate(slot.job).is_none()) {
                 let cell = &mut cells
                     .entry(key(slot.job, slot.speed))
                     .or_insert_with(|| vec![(0.0, 0.0); columns.len()])[column];
@@ -187,7 +188,7 @@ impl Table<'_> {
         let Self { app, columns, .. } = *self;
         let (theme, load) = (pen.theme, format!("load of {}", app.workload().cores()));
         if lines == 1 {
-            pen.text(1, y, &format!("{load}, price mW"), theme.muted());
+            pen.text(1, y, &fit(&format!("{load}, price mW"), self.boundary_end(0) - 1), theme.muted());
         } else {
             pen.text(1, y, &load, theme.muted());
             pen.text(1, y + 1, "price (mW)", theme.muted());

@@ -18,7 +18,7 @@ const LABEL: usize = 8;
 /// The borders, the row of arrivals and deadlines, and the axis.
 const FRAME: u16 = 4;
 const RAN: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
-const PLANNED: [&str; 4] = ["⣀", "⣤", "⣶", "⣿"];
+const PLANNED: [&str; 8] = ["⡀", "⣀", "⣄", "⣤", "⣦", "⣶", "⣷", "⣿"];
 
 /// The height to take, of `most`: a lane is a row of labels below one to four rows of bars.
 pub fn height(cores: u16, most: u16) -> u16 {
@@ -64,7 +64,7 @@ pub fn draw(app: &App, pen: Pen) {
     windows(app, &strip, room, &mut pen);
     axis(app, &strip, room + 1, &mut pen);
     let scroll = format!("cores {}–{} of {}: J K", first + 1, first + count, workload.cores());
-    let legend = ["█ ran", "⣿ planned", "╌ freed", "↑ arrival", "↓ deadline", "▲ now"];
+    let legend = ["█ ran", "⣿ planned", "╌ freed", "↑ arrival", "↓ deadline", "↕ both", "▲ now"];
     pen.footnote(&(count < workload.cores()).then_some(scroll.as_str()).into_iter().chain(legend).collect::<Vec<_>>());
 }
 
@@ -131,7 +131,7 @@ fn draw_lane<'a>(
         is_freed[columns].fill(true);
     }
     for (bar, columns) in bars {
-        let glyphs: &[&str] = if bar.has_run { &RAN } else { &PLANNED };
+        let glyphs = if bar.has_run { RAN } else { PLANNED };
         let height = ((bar.segment.speed * (rows.len() * glyphs.len()) as f64).round() as usize).max(1);
         for (level, y) in rows.clone().rev().enumerate().take(height.div_ceil(glyphs.len())) {
             pen.fill(

@@ -53,7 +53,7 @@ fn f_finishes_a_running_job_at_this_instant_and_re_solves() {
     let now = app.history.machine().now();
     press(&mut app, "f");
     assert!(now > 0 && app.history.fate(0) == Some(crate::scheduler::Fate::Finished(now)));
-    assert_shows(&app, "The re-solve saves");
+    assert_eq!(app.history.current().last_solve(), app.history.current().index());
 }
 
 #[test]
@@ -186,4 +186,29 @@ fn the_manual_lists_every_key() {
     for key in crate::tui::keymap::bindings().flat_map(|binding| binding.help.0.split([' ', '–'])) {
         assert!(manual.contains(&format!("`{key}`")), "{key}");
     }
+}
+
+#[test]
+fn an_admission_is_told_apart_from_the_re_solve_before_it() {
+    assert_shows(&stepped("paper-1.25", "ra0.05 10<Enter>"), "new1 is admitted. The re-solve adds");
+}
+
+#[test]
+fn without_a_re_solve_no_share_is_marked_as_changed() {
+    let mut app = stepped("paper-1.25", "Pj<Enter>");
+    while !app.history.machine().has_ended() {
+        press(&mut app, "n");
+        assert!(!screen(&app).contains('*'), "{}", screen(&app));
+    }
+}
+
+#[test]
+fn what_a_completion_spares_and_the_re_solve_saves_add_up_to_the_fall_in_projected_energy() {
+    let (first, app) = (stepped("paper-1.25", "").history.machine().projected(), stepped("paper-1.25", "r"));
+    let told = app
+        .history
+        .records()
+        .iter()
+        .map(|record| record.spared + record.change.as_ref().map_or(0.0, |change| change.saved()));
+    assert!((told.sum::<f64>() - (first - app.history.machine().projected())).abs() < 1e-6 * first);
 }
