@@ -26,6 +26,7 @@ const LIKE_PERIODIC: &str = "--tasks 20 --cores 4 --load 0.6 --horizon 16000";
 enum Target {
     AtLeast(f64),
     AtMost(f64),
+    Within(f64),
     None,
 }
 
@@ -34,6 +35,7 @@ fn row(measure: &str, value: Option<f64>, unit: &str, target: Target, detail: &s
     let (target, met) = match target {
         Target::AtLeast(least) => (format!("≥ {least}{unit}"), value >= least),
         Target::AtMost(most) => (format!("≤ {most}{unit}"), value <= most),
+        Target::Within(most) => (format!("± {most}{unit}"), value.abs() <= most),
         Target::None => (String::new(), true),
     };
     let decimals = if value.abs() < 10.0 { 2 } else { usize::from(value < 100.0) };
@@ -96,12 +98,12 @@ fn against_simso(name: &str, file: &str, folder: &Path) {
     let simso = Command::new("python3").arg("benches/targets/dp_wrap.py").arg(path).output().ok();
     let simso: Option<Value> = simso.and_then(|output| serde_json::from_slice(&output.stdout).ok());
     let theirs = |key: &str| simso.as_ref().and_then(|simso| simso[key].as_f64());
-    let against = |key: &str, decimals: usize| {
-        theirs(key).map_or("nothing: SimSo is not installed".to_owned(), |value| format!("{value:.decimals$}"))
+    let against = |key: &str, decimals: usize, unit: &str| {
+        theirs(key).map_or("nothing: SimSo is not installed".to_owned(), |value| format!("{value:.decimals$}{unit}"))
     };
 
     let ours = seconds(3, "run", file, "--gamma 0.5");
-    let detail = format!("{ours:.2} s against {}", against("seconds", 2));
+    let detail = format!("{ours:.2} s against {}", against("seconds", 2, " s"));
     row(
         &format!("feedback run against SimSo's DP_WRAP, {name}"),
         theirs("seconds").map(|theirs| theirs / ours),
@@ -110,7 +112,7 @@ fn against_simso(name: &str, file: &str, folder: &Path) {
         &detail,
     );
     let ours: f64 = ["preemptions", "migrations"].iter().filter_map(|&kind| worst_case["counts"][kind].as_f64()).sum();
-    let detail = format!("{ours} against {}", against("switches", 0));
+    let detail = format!("{ours} against {}", against("switches", 0, ""));
     row(
         &format!("switches over DP_WRAP's, {name}"),
         theirs("switches").map(|theirs| ours / theirs),
@@ -172,7 +174,7 @@ fn windows(folder: &Path) {
     };
     let (whole, whole_time) = measure("--window all");
     for (name, window, target) in
-        [("the default window", "", Target::AtMost(1.0)), ("a window of 8", "--window 8", Target::None)]
+        [("the default window", "", Target::Within(1.0)), ("a window of 8", "--window 8", Target::None)]
     {
         let (energies, time) = measure(window);
         let excess: Vec<f64> = energies.iter().zip(&whole).map(|(own, whole)| 100.0 * (own / whole - 1.0)).collect();

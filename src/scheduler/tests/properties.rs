@@ -78,12 +78,10 @@ fn a_plan_is_the_schedule_that_open_loop_runs_at_gamma_one() {
         let (plan, run) = (planned(options), ran(&at_worst_case(scenario.clone()), options));
         let rounding = (2.0 * crate::model::ROUNDING * plan.workload.span() as f64) as Ticks;
         let visible = |outcome: &Outcome| {
-            outcome
-                .segments
-                .iter()
-                .copied()
-                .filter(|segment| segment.end - segment.start > rounding)
-                .collect::<Vec<_>>()
+            let mut segments = outcome.segments.clone();
+            segments.retain(|segment| segment.end - segment.start > rounding);
+            segments.sort_by_key(|segment| segment.core);
+            segments
         };
         assert_eq!(visible(&plan).len(), visible(&run).len());
         for (planned, ran) in visible(&plan).into_iter().zip(visible(&run)) {
