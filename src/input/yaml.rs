@@ -24,6 +24,14 @@ pub fn parse(source: &Source, keys: &[&str]) -> Result<Node, InputError> {
     if let Some(offset) = too_deep(text) {
         return Err(source.error_at(offset, nesting_message()));
     }
+    // The parser holds the whole file before it reports anything, so this too must be found first.
+    let marks = text.bytes().filter(|byte| b",:[".contains(byte)).count() + text.matches("- ").count();
+    if marks > limits::YAML_VALUES {
+        let limit = count(limits::YAML_VALUES);
+        let message =
+            format!("the file has more than the limit of {limit} values; give repeating jobs a period, or split it");
+        return Err(InputError::new(&source.name, None, message));
+    }
     // What is written out has fewer values than bytes, so only aliases can exhaust this.
     let budget = Cell::new(text.len() + limits::ALIAS_VALUES);
     let mut found = None;

@@ -4,6 +4,8 @@
 pub const FILE_BYTES: usize = 16 << 20;
 /// Depth of lists, mappings or XML elements. A scenario needs four.
 pub const NESTING: usize = 32;
+/// Values written out in a YAML file, counted by the marks between them. So many are read in a second.
+pub const YAML_VALUES: usize = 1_250_000;
 /// Values that YAML aliases may add to those that are written out.
 pub const ALIAS_VALUES: usize = 1_000_000;
 /// Cores. With [`crate::model::Timebase`], it keeps `cores × span` within an `i64`.
@@ -13,7 +15,7 @@ pub const LEVELS: usize = 1024;
 /// Characters in a name.
 pub const NAME_CHARS: usize = 200;
 /// Tasks in one scenario. So many fit in a file, and are read in about a second.
-pub const TASKS: usize = 200_000;
+pub const TASKS: usize = 150_000;
 /// Jobs in one scenario.
 pub const JOBS: usize = 2_000_000;
 /// Pairs of a job and an interval inside its window: the edges of the flow network.

@@ -19,6 +19,15 @@ fn nesting() {
 }
 
 #[test]
+fn values_in_yaml() {
+    refused(
+        "a.yaml",
+        format!("tasks: [{}]", "1,".repeat(limits::YAML_VALUES)),
+        &["limit of 1,250,000 values", "split it"],
+    );
+}
+
+#[test]
 fn alias_expansion() {
     let levels: String = (1..12)
         .map(|level| format!("k{level}: &k{level} [{}]\n", vec![format!("*k{}", level - 1); 9].join(", ")))
@@ -66,7 +75,7 @@ fn a_job_too_short_beside_the_run() {
 
 #[test]
 fn tasks() {
-    refused("a.csv", format!("C,D\n{}", "1,9\n".repeat(limits::TASKS + 1)), &["limit of 200,000 tasks", "split"]);
+    refused("a.csv", format!("C,D\n{}", "1,9\n".repeat(limits::TASKS + 1)), &["limit of 150,000 tasks", "split"]);
 }
 
 #[test]
