@@ -57,7 +57,7 @@ pub fn fluid_path(workload: &Workload, course: &Course) -> Figure {
     let standing = if course.fate.is_none() { path(now, left, &course.standing_plan) } else { Vec::new() };
     let series = vec![
         series("actual", 0, Style::Line, actual),
-        series("standing plan", 2, Style::Dashed, standing),
+        series("standing plan", 2, Style::Line, standing),
         series("first plan", 1, Style::Dashed, path(job.arrival, job.wcet, &course.first_plan)),
         series("arrival and deadline", 3, Style::Symbols, vec![(job.arrival, job.wcet), (job.due, 0.0)]),
     ];
