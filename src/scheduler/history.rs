@@ -97,11 +97,19 @@ impl History {
     /// Moves the cursor to where `leg` ended, and learns whatever it saw for the first time.
     pub fn follow(&mut self, leg: Leg) {
         let known = self.records.len();
-        for (index, record) in (leg.first..).zip(leg.records).filter(|(index, _)| *index >= known) {
+        let mut fresh = leg.records;
+        fresh.drain(..(known - leg.first).min(fresh.len()));
+        for (index, record) in (known..).zip(&fresh) {
             if let Kind::Completion { job, .. } | Kind::Rejection { job, .. } = record.event.kind {
                 self.settled[job] = Some(index);
             }
-            self.records.push(record);
+        }
+        // The longer list takes in the shorter, so that a journey to the end is never held twice.
+        if fresh.len() > known {
+            fresh.splice(..0, std::mem::take(&mut self.records));
+            self.records = fresh;
+        } else {
+            self.records.extend(fresh);
         }
         for closed in leg.segments.into_iter().filter(|(index, _)| *index >= known) {
             self.segments[closed.1.core].push(closed);
