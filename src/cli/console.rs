@@ -10,7 +10,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::failure::Failure;
 use crate::input::presets::Kind;
 use crate::input::{InputError, Source};
-use crate::model::text::printable;
+use crate::model::text::shown;
 use crate::report::save;
 use crate::scheduler::{Gauge, Progress};
 
@@ -32,7 +32,7 @@ pub fn open(argument: &Path, kind: Kind) -> Result<Source, InputError> {
 /// Writes to the file, or to standard output if there is none or it is `-`.
 pub fn deliver(file: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
     let (place, written) = match file.filter(|path| path.as_os_str() != "-") {
-        Some(path) => (printable(&path.to_string_lossy()), save(path, write)),
+        Some(path) => (shown(path), save(path, write)),
         None => {
             let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
             ("standard output".to_owned(), write(&mut out).and_then(|()| out.flush()))

@@ -8,7 +8,7 @@ use super::arguments::{Cli, Command};
 use super::console::warn;
 use super::failure::Failure;
 use crate::input::likely;
-use crate::model::text::{printable, quoted};
+use crate::model::text::{quoted, shown};
 use crate::report::Format;
 use crate::scheduler::Named;
 
@@ -43,7 +43,7 @@ pub fn check_output(command: &Command) -> Result<(), Failure> {
     };
     let Some(output) = &output.file else { return Ok(()) };
     let real = |path: &Path| path.canonicalize().ok().filter(|path| path.is_file());
-    let name = printable(&output.to_string_lossy());
+    let name = shown(output);
     if real(output).is_some() && real(output) == real(input) {
         return Err(Failure::Usage(format!("{name} is the input, and would be lost; give --output another file")));
     }

@@ -26,7 +26,7 @@ pub use scenario::{read_gamma, read_gamma_source, read_version};
 pub use source::Source;
 pub use write::to_yaml;
 
-use crate::model::text::{listed, printable, quoted};
+use crate::model::text::{listed, quoted, shown};
 use crate::model::{Overrides, Release, Scenario, Task, Workload};
 use source::Format;
 
@@ -57,8 +57,7 @@ impl Loaded {
 
     /// The scenario's own name, or else its file's.
     pub fn name(&self) -> String {
-        let file =
-            || self.origin.path().and_then(|path| path.file_name()).map(|name| printable(&name.to_string_lossy()));
+        let file = || self.origin.path().and_then(|path| path.file_name()).map(shown);
         self.scenario
             .name
             .as_ref()

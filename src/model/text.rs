@@ -1,6 +1,7 @@
 //! Names and numbers as people read them.
 
 use std::fmt;
+use std::path::Path;
 
 use unicode_width::UnicodeWidthStr;
 
@@ -51,6 +52,11 @@ pub fn printable(text: &str) -> String {
         }
     }
     shown
+}
+
+/// A path, made [`printable`].
+pub fn shown(path: impl AsRef<Path>) -> String {
+    printable(&path.as_ref().to_string_lossy())
 }
 
 /// A user's text in quotes, cut short if it is long.

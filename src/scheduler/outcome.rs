@@ -64,7 +64,11 @@ impl Outcome {
 
     /// Whether the two runs admitted the same jobs, so that their energies can be compared.
     pub fn ran_same_jobs(&self, other: &Self) -> bool {
-        self.rejections.iter().map(|(job, _)| job).eq(other.rejections.iter().map(|(job, _)| job))
+        self.rejected_jobs().eq(other.rejected_jobs())
+    }
+
+    pub fn rejected_jobs(&self) -> impl Iterator<Item = JobId> {
+        self.rejections.iter().map(|(job, _)| *job)
     }
 
     /// The power above idle of all cores together, from each instant at which it changes.

@@ -91,7 +91,7 @@ pub fn endings(history: &History) -> impl FnOnce(Progress) -> Result<Endings, Ru
                 judge(Arc::clone(&workload), options.with_policy(policy), &|done| progress((finished + done) / 3.0))?
                     .ok();
             energies.push(outcome.as_ref().map(|outcome| outcome.above_idle));
-            rejected.extend(outcome.map(|outcome| outcome.rejections.iter().map(|(job, _)| *job).collect()));
+            rejected.extend(outcome.map(|outcome| outcome.rejected_jobs().collect()));
         }
         Ok(Endings { energies, same_jobs: rejected.windows(2).all(|pair| pair[0] == pair[1]) })
     }

@@ -4,11 +4,11 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{App, Effect, Refusal};
+use super::{App, Effect, Errand, Refusal};
 use crate::input::presets::{self, Kind};
 use crate::input::{InputError, Loaded, Source, to_yaml};
 use crate::model::Overrides;
-use crate::model::text::printable;
+use crate::model::text::shown;
 use crate::report::{self, Format, RunReport};
 use crate::scheduler::{Named, run};
 use crate::tui::analysis::State;
@@ -17,15 +17,18 @@ use crate::tui::session::{Home, Opening};
 use crate::tui::view::Screen;
 
 /// What an errand is doing when it can no longer be cancelled.
-pub(super) const WRITING: &str = "Writing";
+const WRITING: &str = "Writing";
 const A_FILE: &str = "a file…";
-
-fn shown(path: &Path) -> String {
-    printable(&path.to_string_lossy())
-}
 
 fn has_ending(path: &Path, ending: &str) -> bool {
     path.to_string_lossy().to_lowercase().ends_with(ending)
+}
+
+impl Errand {
+    /// A file that is being written is finished first, whatever key comes.
+    pub(super) fn can_be_dropped(&self) -> bool {
+        self.doing != WRITING
+    }
 }
 
 impl App {

@@ -39,8 +39,7 @@ impl App {
             (None, _) => self.waiting.is_empty(),
             _ if !matches!(self.mode, Mode::Stepping | Mode::Playing) => self.waiting.is_empty(),
             (_, Some(Cancel)) => only_moves(),
-            // A file that is being written is finished first.
-            (Some(errand), Some(Quit)) => only_moves() && errand.doing != super::files::WRITING,
+            (Some(errand), Some(Quit)) => only_moves() && errand.can_be_dropped(),
             (_, Some(Help | Play | Zoom(_) | Pan(_) | ResetView | TurnPage(_) | NextScreen | Action::Screen(_))) => {
                 self.waiting.is_empty()
             }
@@ -142,7 +141,7 @@ impl App {
         if matches!(std::mem::take(&mut self.mode), Mode::Playing) {
             return;
         }
-        if self.errand.as_ref().is_some_and(|errand| errand.doing == super::files::WRITING) {
+        if self.errand.as_ref().is_some_and(|errand| !errand.can_be_dropped()) {
             return;
         }
         self.waiting.retain(|_| self.errand.is_none());
