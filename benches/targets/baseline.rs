@@ -9,8 +9,14 @@ use serde_json::Value;
 /// Returns the seconds that the solve alone took, and the optimal energy.
 pub fn solve(report: &Value) -> (f64, f64) {
     let number = |value: &Value, key: &str| value[key].as_f64().unwrap();
-    let (jobs, levels) = (report["jobs"].as_array().unwrap(), report["processor"]["levels"].as_array().unwrap());
-    let mut instants: Vec<f64> = jobs.iter().flat_map(|job| [number(job, "arrival"), number(job, "due")]).collect();
+    let (jobs, levels) = (
+        report["jobs"].as_array().unwrap(),
+        report["processor"]["levels"].as_array().unwrap(),
+    );
+    let mut instants: Vec<f64> = jobs
+        .iter()
+        .flat_map(|job| [number(job, "arrival"), number(job, "due")])
+        .collect();
     instants.sort_by(f64::total_cmp);
     instants.dedup();
     let place = |instant: f64| instants.partition_point(|&other| other < instant);
@@ -18,7 +24,8 @@ pub fn solve(report: &Value) -> (f64, f64) {
     // The rows: one for each job, then each interval, then each share and each of its variables.
     let mut bounds: Vec<f64> = jobs.iter().map(|job| number(job, "wcet")).collect();
     bounds.resize(jobs.len() + instants.len() - 1, number(report, "cores"));
-    let (mut costs, mut rows, mut columns, mut values) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let (mut costs, mut rows, mut columns, mut values) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for (index, job) in jobs.iter().enumerate() {
         for interval in place(number(job, "arrival"))..place(number(job, "due")) {
             let (length, share) = (instants[interval + 1] - instants[interval], bounds.len());
@@ -28,21 +35,40 @@ pub fn solve(report: &Value) -> (f64, f64) {
                 columns.extend([costs.len(); 4]);
                 values.extend([length * number(level, "speed"), 1.0, 1.0, -1.0]);
                 bounds.push(0.0);
-                costs.push(length * (number(level, "power_mw") - number(&report["processor"], "idle_power_mw")));
+                costs.push(
+                    length
+                        * (number(level, "power_mw")
+                            - number(&report["processor"], "idle_power_mw")),
+                );
             }
         }
     }
     let matrix = CscMatrix::new_from_triplets(bounds.len(), costs.len(), rows, columns, values);
-    let cones = [SupportedConeT::ZeroConeT(jobs.len()), SupportedConeT::NonnegativeConeT(bounds.len() - jobs.len())];
-    let settings = DefaultSettings { verbose: false, ..DefaultSettings::default() };
-    let mut solver =
-        DefaultSolver::new(&CscMatrix::zeros((costs.len(), costs.len())), &costs, &matrix, &bounds, &cones, settings)
-            .unwrap();
+    let cones = [
+        SupportedConeT::ZeroConeT(jobs.len()),
+        SupportedConeT::NonnegativeConeT(bounds.len() - jobs.len()),
+    ];
+    let settings = DefaultSettings {
+        verbose: false,
+        ..DefaultSettings::default()
+    };
+    let mut solver = DefaultSolver::new(
+        &CscMatrix::zeros((costs.len(), costs.len())),
+        &costs,
+        &matrix,
+        &bounds,
+        &cones,
+        settings,
+    )
+    .unwrap();
     let started = Instant::now();
     solver.solve();
     let seconds = started.elapsed().as_secs_f64();
     assert!(
-        matches!(solver.solution.status, SolverStatus::Solved | SolverStatus::AlmostSolved),
+        matches!(
+            solver.solution.status,
+            SolverStatus::Solved | SolverStatus::AlmostSolved
+        ),
         "{}",
         solver.solution.status
     );

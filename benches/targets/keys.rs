@@ -6,7 +6,15 @@ use crate::pty::Pty;
 
 /// The event's number, which ends the top line.
 fn event(screen: &vt100::Screen) -> Option<usize> {
-    screen.rows(0, 120).next()?.rsplit_once("event ")?.1.trim().replace(',', "").parse().ok()
+    screen
+        .rows(0, 120)
+        .next()?
+        .rsplit_once("event ")?
+        .1
+        .trim()
+        .replace(',', "")
+        .parse()
+        .ok()
 }
 
 /// The 99th percentile in seconds, over steps and re-solves forwards and steps back, from the first

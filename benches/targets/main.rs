@@ -31,23 +31,40 @@ enum Target {
 }
 
 fn row(measure: &str, value: Option<f64>, unit: &str, target: Target, detail: &str) {
-    let Some(value) = value else { return println!("| {measure} | not measured | | {detail} |") };
+    let Some(value) = value else {
+        return println!("| {measure} | not measured | | {detail} |");
+    };
     let (target, met) = match target {
         Target::AtLeast(least) => (format!("≥ {least}{unit}"), value >= least),
         Target::AtMost(most) => (format!("≤ {most}{unit}"), value <= most),
         Target::Within(most) => (format!("± {most}{unit}"), value.abs() <= most),
         Target::None => (String::new(), true),
     };
-    let decimals = if value.abs() < 10.0 { 2 } else { usize::from(value < 100.0) };
-    println!("| {measure} | {value:.decimals$}{unit}{} | {target} | {detail} |", if met { "" } else { " (missed)" });
+    let decimals = if value.abs() < 10.0 {
+        2
+    } else {
+        usize::from(value < 100.0)
+    };
+    println!(
+        "| {measure} | {value:.decimals$}{unit}{} | {target} | {detail} |",
+        if met { "" } else { " (missed)" }
+    );
 }
 
 /// Runs the binary on a file, or on none if that is empty.
 fn output(command: &str, file: &str, options: &str) -> Vec<u8> {
     let file = (!file.is_empty()).then_some(file);
-    let output =
-        Command::new(BINARY).args(command.split(' ')).args(file).args(options.split_whitespace()).output().unwrap();
-    assert!(output.status.success(), "{command} {file:?} {options}: {}", String::from_utf8_lossy(&output.stderr));
+    let output = Command::new(BINARY)
+        .args(command.split(' '))
+        .args(file)
+        .args(options.split_whitespace())
+        .output()
+        .unwrap();
+    assert!(
+        output.status.success(),
+        "{command} {file:?} {options}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     output.stdout
 }
 
@@ -74,32 +91,58 @@ fn megabytes(file: &str, options: &str) -> Option<f64> {
         .args(options.split_whitespace())
         .output()
         .ok()?;
-    let kibibytes: f64 = String::from_utf8_lossy(&output.stderr).lines().last()?.parse().ok()?;
+    let kibibytes: f64 = String::from_utf8_lossy(&output.stderr)
+        .lines()
+        .last()?
+        .parse()
+        .ok()?;
     output.status.success().then_some(kibibytes * 1024.0 / 1e6)
 }
 
 fn generated(folder: &Path, recipe: &str, seed: u64) -> String {
     let file = folder.join(format!("{}-{seed}.yaml", recipe.replace(' ', "")));
-    std::fs::write(&file, output("generate", "", &format!("{recipe} --seed {seed}"))).unwrap();
+    std::fs::write(
+        &file,
+        output("generate", "", &format!("{recipe} --seed {seed}")),
+    )
+    .unwrap();
     file.to_string_lossy().into_owned()
 }
 
 fn against_clarabel(name: &str, file: &str, target: f64) {
     let plan = report("plan", file, "--solver flow");
-    let ((theirs, energy), ours) = (baseline::solve(&plan), seconds(11, "plan", file, "--solver flow"));
-    assert!((plan["energy"]["planned"].as_f64().unwrap() / energy - 1.0).abs() < 1e-5, "the baseline found {energy}");
+    let ((theirs, energy), ours) = (
+        baseline::solve(&plan),
+        seconds(11, "plan", file, "--solver flow"),
+    );
+    assert!(
+        (plan["energy"]["planned"].as_f64().unwrap() / energy - 1.0).abs() < 1e-5,
+        "the baseline found {energy}"
+    );
     let detail = format!("{:.1} ms against {theirs:.2} s", 1e3 * ours);
-    row(&format!("`plan` against stock Clarabel, {name}"), Some(theirs / ours), "×", Target::AtLeast(target), &detail);
+    row(
+        &format!("`plan` against stock Clarabel, {name}"),
+        Some(theirs / ours),
+        "×",
+        Target::AtLeast(target),
+        &detail,
+    );
 }
 
 fn against_simso(name: &str, file: &str, folder: &Path) {
     let (worst_case, path) = (report("run", file, "--gamma 1"), folder.join("report.json"));
     std::fs::write(&path, worst_case.to_string()).unwrap();
-    let simso = Command::new("python3").arg("benches/targets/dp_wrap.py").arg(path).output().ok();
+    let simso = Command::new("python3")
+        .arg("benches/targets/dp_wrap.py")
+        .arg(path)
+        .output()
+        .ok();
     let simso: Option<Value> = simso.and_then(|output| serde_json::from_slice(&output.stdout).ok());
     let theirs = |key: &str| simso.as_ref().and_then(|simso| simso[key].as_f64());
     let against = |key: &str, decimals: usize, unit: &str| {
-        theirs(key).map_or("nothing: SimSo is not installed".to_owned(), |value| format!("{value:.decimals$}{unit}"))
+        theirs(key).map_or("nothing: SimSo is not installed".to_owned(), |value| {
+            format!("{value:.decimals$}{unit}")
+        })
     };
 
     let ours = seconds(3, "run", file, "--gamma 0.5");
@@ -111,7 +154,10 @@ fn against_simso(name: &str, file: &str, folder: &Path) {
         Target::AtLeast(5.0),
         &detail,
     );
-    let ours: f64 = ["preemptions", "migrations"].iter().filter_map(|&kind| worst_case["counts"][kind].as_f64()).sum();
+    let ours: f64 = ["preemptions", "migrations"]
+        .iter()
+        .filter_map(|&kind| worst_case["counts"][kind].as_f64())
+        .sum();
     let detail = format!("{ours} against {}", against("switches", 0, ""));
     row(
         &format!("switches over DP_WRAP's, {name}"),
@@ -124,8 +170,8 @@ fn against_simso(name: &str, file: &str, folder: &Path) {
 
 fn scaling(folder: &Path) {
     let (short, long) = ("--gamma 0.5", "--gamma 0.5 --horizon 160000");
-    let [once, tenfold, hedged] =
-        [short, long, "--gamma 0.5 --policy hedged"].map(|options| seconds(3, "run", PERIODIC, options));
+    let [once, tenfold, hedged] = [short, long, "--gamma 0.5 --policy hedged"]
+        .map(|options| seconds(3, "run", PERIODIC, options));
     row(
         "ten times the horizon, time",
         Some(tenfold / once),
@@ -134,10 +180,23 @@ fn scaling(folder: &Path) {
         &format!("{tenfold:.2} s against {once:.2} s"),
     );
     let memory = megabytes(PERIODIC, long).zip(megabytes(PERIODIC, short));
-    let detail =
-        memory.map_or("needs GNU time".to_owned(), |(long, short)| format!("{long:.1} MB against {short:.1} MB"));
-    row("ten times the horizon, memory", memory.map(|(long, short)| long / short), "×", Target::AtMost(10.0), &detail);
-    row("memory, 115,200 periodic jobs", memory.map(|(long, _)| long), " MB", Target::AtMost(300.0), "");
+    let detail = memory.map_or("needs GNU time".to_owned(), |(long, short)| {
+        format!("{long:.1} MB against {short:.1} MB")
+    });
+    row(
+        "ten times the horizon, memory",
+        memory.map(|(long, short)| long / short),
+        "×",
+        Target::AtMost(10.0),
+        &detail,
+    );
+    row(
+        "memory, 115,200 periodic jobs",
+        memory.map(|(long, _)| long),
+        " MB",
+        Target::AtMost(300.0),
+        "",
+    );
     let many = generated(folder, &format!("{LIKE_APERIODIC} --tasks 100000"), 1);
     row(
         "memory, 100,000 one-off jobs",
@@ -168,20 +227,42 @@ fn windows(folder: &Path) {
     let measure = |window: &str| {
         let started = Instant::now();
         let energy = |file: &String| {
-            report("run", file, &format!("--gamma 0.5 --summary {window}"))["energy"]["above_idle"].as_f64().unwrap()
+            report("run", file, &format!("--gamma 0.5 --summary {window}"))["energy"]["above_idle"]
+                .as_f64()
+                .unwrap()
         };
-        (files.iter().map(energy).collect::<Vec<f64>>(), started.elapsed().as_secs_f64())
+        (
+            files.iter().map(energy).collect::<Vec<f64>>(),
+            started.elapsed().as_secs_f64(),
+        )
     };
     let (whole, whole_time) = measure("--window all");
-    for (name, window, target) in
-        [("the default window", "", Target::Within(1.0)), ("a window of 8", "--window 8", Target::None)]
-    {
+    for (name, window, target) in [
+        ("the default window", "", Target::Within(1.0)),
+        ("a window of 8", "--window 8", Target::None),
+    ] {
         let (energies, time) = measure(window);
-        let excess: Vec<f64> = energies.iter().zip(&whole).map(|(own, whole)| 100.0 * (own / whole - 1.0)).collect();
-        let (mean, worst) =
-            (excess.iter().sum::<f64>() / excess.len() as f64, excess.iter().copied().fold(f64::MIN, f64::max));
-        let detail = format!("mean of {} sets, worst {worst:.2}%; {:.0}× as fast", files.len(), whole_time / time);
-        row(&format!("energy of {name} over the whole horizon's"), Some(mean), "%", target, &detail);
+        let excess: Vec<f64> = energies
+            .iter()
+            .zip(&whole)
+            .map(|(own, whole)| 100.0 * (own / whole - 1.0))
+            .collect();
+        let (mean, worst) = (
+            excess.iter().sum::<f64>() / excess.len() as f64,
+            excess.iter().copied().fold(f64::MIN, f64::max),
+        );
+        let detail = format!(
+            "mean of {} sets, worst {worst:.2}%; {:.0}× as fast",
+            files.len(),
+            whole_time / time
+        );
+        row(
+            &format!("energy of {name} over the whole horizon's"),
+            Some(mean),
+            "%",
+            target,
+            &detail,
+        );
     }
 }
 
@@ -197,9 +278,16 @@ fn main() {
             150.0,
         );
     }
-    let periodic = [("periodic-11k", PERIODIC.to_owned()), ("periodic, seed 1", generated(folder, LIKE_PERIODIC, 1))];
-    periodic.iter().for_each(|(name, file)| against_clarabel(name, file, 50.0));
-    periodic.iter().for_each(|(name, file)| against_simso(name, file, folder));
+    let periodic = [
+        ("periodic-11k", PERIODIC.to_owned()),
+        ("periodic, seed 1", generated(folder, LIKE_PERIODIC, 1)),
+    ];
+    periodic
+        .iter()
+        .for_each(|(name, file)| against_clarabel(name, file, 50.0));
+    periodic
+        .iter()
+        .for_each(|(name, file)| against_simso(name, file, folder));
     scaling(folder);
     row(
         "key to frame on periodic-11k, 99th percentile",

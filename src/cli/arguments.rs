@@ -19,7 +19,12 @@ use crate::study::Shard;
 /// With no command, opens the stepper. Exit status: 0 done, 2 bad usage or input, 3 infeasible,
 /// 1 anything else.
 #[derive(Debug, Parser)]
-#[command(name = "slackline", version, args_conflicts_with_subcommands = true, max_term_width = 100)]
+#[command(
+    name = "slackline",
+    version,
+    args_conflicts_with_subcommands = true,
+    max_term_width = 100
+)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -172,9 +177,37 @@ pub struct Generate {
 impl Generate {
     /// The options as a study would give them, so that one set of rules judges both.
     pub fn recipe(&self) -> Node {
-        let Self { kind, tasks, load, utilisation, periods, method, wcet, deadline, .. } = self;
-        let keys = ["kind", "tasks", "load", "utilisation", "periods", "method", "wcet", "deadline"];
-        let given = keys.into_iter().zip([kind, tasks, load, utilisation, periods, method, wcet, deadline]);
+        let Self {
+            kind,
+            tasks,
+            load,
+            utilisation,
+            periods,
+            method,
+            wcet,
+            deadline,
+            ..
+        } = self;
+        let keys = [
+            "kind",
+            "tasks",
+            "load",
+            "utilisation",
+            "periods",
+            "method",
+            "wcet",
+            "deadline",
+        ];
+        let given = keys.into_iter().zip([
+            kind,
+            tasks,
+            load,
+            utilisation,
+            periods,
+            method,
+            wcet,
+            deadline,
+        ]);
         Node::map(given.filter_map(|(key, text)| Some((key, Node::from_argument(text.as_ref()?)))))
     }
 }
@@ -192,7 +225,13 @@ pub struct Screenshot {
     #[command(flatten)]
     pub stepper: Stepper,
     /// The keys to press first, such as "rjg0.3<Enter><End>"
-    #[arg(long, default_value = "", hide_default_value = true, allow_hyphen_values = true, help_heading = "Output")]
+    #[arg(
+        long,
+        default_value = "",
+        hide_default_value = true,
+        allow_hyphen_values = true,
+        help_heading = "Output"
+    )]
     pub keys: String,
     /// The terminal's size
     #[arg(long, value_name = "COLUMNSxROWS", default_value = "120x40", value_parser = read_size, help_heading = "Output")]
@@ -236,8 +275,17 @@ pub struct Changes {
 
 impl Changes {
     pub fn overrides(&self) -> Result<Overrides, InputError> {
-        let processor = self.processor.as_ref().map(|name| open(name, Kind::Processor).and_then(find_processor));
-        let Self { cores, horizon, seed, expected_gamma, .. } = *self;
+        let processor = self
+            .processor
+            .as_ref()
+            .map(|name| open(name, Kind::Processor).and_then(find_processor));
+        let Self {
+            cores,
+            horizon,
+            seed,
+            expected_gamma,
+            ..
+        } = *self;
         Ok(Overrides {
             processor: processor.transpose()?,
             cores,
@@ -261,7 +309,9 @@ pub struct Scheduling {
 
 impl Scheduling {
     pub fn options(&self) -> Options {
-        self.solving.over(Options::default()).with_policy(self.policy.unwrap_or_default())
+        self.solving
+            .over(Options::default())
+            .with_policy(self.policy.unwrap_or_default())
     }
 }
 
@@ -281,8 +331,16 @@ pub struct Solving {
 
 impl Solving {
     pub fn over(&self, base: Options) -> Options {
-        let (solver, window) = (self.solver.unwrap_or(base.solver), self.window.unwrap_or(base.window));
-        Options { tie_break: self.tie_break.unwrap_or(base.tie_break), solver, window, ..base }
+        let (solver, window) = (
+            self.solver.unwrap_or(base.solver),
+            self.window.unwrap_or(base.window),
+        );
+        Options {
+            tie_break: self.tie_break.unwrap_or(base.tie_break),
+            solver,
+            window,
+            ..base
+        }
     }
 }
 
@@ -297,12 +355,19 @@ fn parsed<T>(read: fn(&Node) -> Result<T, Fault>) -> impl Fn(&str) -> Result<T, 
 }
 
 fn read_view(node: &Node) -> Result<(f64, f64), Fault> {
-    let fields = node.fields(&["min", "max"]).map_err(|_| node.mismatch("two times, such as 100..150"))?;
-    Ok((fields.required("min", Node::number)?, fields.required("max", Node::number)?))
+    let fields = node
+        .fields(&["min", "max"])
+        .map_err(|_| node.mismatch("two times, such as 100..150"))?;
+    Ok((
+        fields.required("min", Node::number)?,
+        fields.required("max", Node::number)?,
+    ))
 }
 
 fn read_size(text: &str) -> Result<(u16, u16), String> {
     let side = |text: &str| text.parse().ok().filter(|side| (1..=500).contains(side));
-    let size = text.split_once('x').and_then(|(columns, rows)| Some((side(columns)?, side(rows)?)));
+    let size = text
+        .split_once('x')
+        .and_then(|(columns, rows)| Some((side(columns)?, side(rows)?)));
     size.ok_or_else(|| "give columns and rows from 1 to 500, such as 120x40".to_owned())
 }

@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use clap::CommandFactory;
 
-use super::arguments::{Changes, Cli, Command, Compare, Convert, Generate, Screenshot, Single, Stepper, Sweep};
+use super::arguments::{
+    Changes, Cli, Command, Compare, Convert, Generate, Screenshot, Single, Stepper, Sweep,
+};
 use super::console::{allows_colour, deliver, open, warn, with_progress};
 use super::failure::Failure;
 use crate::input::presets::{self, Kind};
@@ -30,8 +32,16 @@ pub fn dispatch(cli: Cli) -> Result<(), Failure> {
         Some(Command::Sweep(arguments)) => sweep(&arguments),
         Some(Command::Generate(arguments)) => generate(&arguments),
         Some(Command::Convert(arguments)) => convert(&arguments),
-        Some(Command::Presets { name: Some(name), output, .. }) => print_preset(&name, output.file.as_deref()),
-        Some(Command::Presets { name: None, format, output }) => list_presets(format, output.file.as_deref()),
+        Some(Command::Presets {
+            name: Some(name),
+            output,
+            ..
+        }) => print_preset(&name, output.file.as_deref()),
+        Some(Command::Presets {
+            name: None,
+            format,
+            output,
+        }) => list_presets(format, output.file.as_deref()),
         Some(Command::Screenshot(arguments)) => screenshot(&arguments),
         Some(Command::Completions { shell }) => {
             // The generator panics if it cannot write, so it writes to memory.
@@ -51,7 +61,11 @@ fn load(scenario: &Path, changes: &Changes) -> Result<(Loaded, Overrides), Failu
 
 fn opening(arguments: &Stepper) -> Result<Opening, Failure> {
     let (loaded, overrides) = load(&arguments.scenario, &arguments.changes)?;
-    Ok(Opening::new(&loaded, overrides, arguments.scheduling.options())?)
+    Ok(Opening::new(
+        &loaded,
+        overrides,
+        arguments.scheduling.options(),
+    )?)
 }
 
 /// `run`, or `plan`.
@@ -61,40 +75,70 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
     if planning {
         let unannounced = workload.jobs().iter().filter(|job| !job.announced).count();
         warn((unannounced > 0).then(|| {
-            format!("a plan cannot know of {}; `slackline run` meets them", plural(unannounced, "unannounced job"))
+            format!(
+                "a plan cannot know of {}; `slackline run` meets them",
+                plural(unannounced, "unannounced job")
+            )
         }));
     }
     let (base, span) = (workload.timebase(), workload.span());
-    let view = arguments.view.map_or(0..span, |(from, to)| base.ticks(from).max(0)..base.ticks(to).min(span));
+    let view = arguments.view.map_or(0..span, |(from, to)| {
+        base.ticks(from).max(0)..base.ticks(to).min(span)
+    });
     if view.is_empty() {
-        return Err(Failure::Usage(format!("--view holds no part of the run, which is from 0 to {}", base.time(span))));
+        return Err(Failure::Usage(format!(
+            "--view holds no part of the run, which is from 0 to {}",
+            base.time(span)
+        )));
     }
     let options = arguments.scheduling.options();
     let (plan, outcome) = with_progress(|progress| match planning {
         true => scheduler::plan(workload, options).map(|(plan, outcome)| (Some(plan), outcome)),
-        false => scheduler::run(Arc::new(workload), options, progress).map(|outcome| (None, outcome)),
+        false => {
+            scheduler::run(Arc::new(workload), options, progress).map(|outcome| (None, outcome))
+        }
     })?;
     let rejected = outcome.counts.rejected;
     warn(
-        (rejected > 0 && arguments.format != Format::Table)
-            .then(|| format!("{} did not fit, and never ran", plural(rejected, "unannounced job"))),
+        (rejected > 0 && arguments.format != Format::Table).then(|| {
+            format!(
+                "{} did not fit, and never ran",
+                plural(rejected, "unannounced job")
+            )
+        }),
     );
-    let report =
-        RunReport { name: &loaded.name(), outcome: &outcome, plan: plan.as_ref(), summary: arguments.summary, view };
-    deliver(arguments.output.file.as_deref(), |out| report.write(arguments.format, out))
+    let report = RunReport {
+        name: &loaded.name(),
+        outcome: &outcome,
+        plan: plan.as_ref(),
+        summary: arguments.summary,
+        view,
+    };
+    deliver(arguments.output.file.as_deref(), |out| {
+        report.write(arguments.format, out)
+    })
 }
 
 fn compare(arguments: &Compare) -> Result<(), Failure> {
     let (loaded, overrides) = load(&arguments.subject.scenario, &arguments.subject.changes)?;
-    let (workload, options) = (Arc::new(loaded.workload(&overrides)?), arguments.solving.over(Options::default()));
-    let comparison = with_progress(|progress| Comparison::new(workload, options, Policy::ALL, progress))?;
-    if let Some((_, Err(why))) = comparison.runs.iter().find(|(policy, _)| *policy == Policy::Feedback) {
+    let (workload, options) = (
+        Arc::new(loaded.workload(&overrides)?),
+        arguments.solving.over(Options::default()),
+    );
+    let comparison =
+        with_progress(|progress| Comparison::new(workload, options, Policy::ALL, progress))?;
+    if let Some((_, Err(why))) = comparison
+        .runs
+        .iter()
+        .find(|(policy, _)| *policy == Policy::Feedback)
+    {
         return Err(RunError::Infeasible(why.clone()).into());
     }
     let unlike = !comparison.ran_same_jobs() && arguments.format == Format::Csv;
-    warn(
-        unlike.then(|| "the policies rejected different jobs, so their energies are not for the same work".to_owned()),
-    );
+    warn(unlike.then(|| {
+        "the policies rejected different jobs, so their energies are not for the same work"
+            .to_owned()
+    }));
     deliver(arguments.output.file.as_deref(), |out| {
         report::write_comparison(&loaded.name(), &comparison, arguments.format, out)
     })
@@ -105,17 +149,32 @@ fn sweep(arguments: &Sweep) -> Result<(), Failure> {
     const MOST_THREADS: usize = 1024;
     let mut study = Study::read(open(&arguments.study, Kind::Study)?)?;
     let scheduling = &arguments.scheduling;
-    study.narrow(arguments.changes.overrides()?, scheduling.policy, scheduling.solving.tie_break);
+    study.narrow(
+        arguments.changes.overrides()?,
+        scheduling.policy,
+        scheduling.solving.tie_break,
+    );
     study.options = scheduling.solving.over(study.options);
     warn(study.warnings());
     let shard = arguments.shard.unwrap_or(Shard::WHOLE);
     let [.., seeds] = study.lengths();
-    let partial = shard != Shard::WHOLE && seeds > 1 && (arguments.summary || arguments.format != Format::Csv);
-    warn(partial.then(|| "the means are over this shard's seeds only; join the shards' rows for the whole".to_owned()));
+    let partial = shard != Shard::WHOLE
+        && seeds > 1
+        && (arguments.summary || arguments.format != Format::Csv);
+    warn(partial.then(|| {
+        "the means are over this shard's seeds only; join the shards' rows for the whole".to_owned()
+    }));
 
-    let threads = arguments.threads.map_or(0, NonZeroUsize::get).min(MOST_THREADS);
+    let threads = arguments
+        .threads
+        .map_or(0, NonZeroUsize::get)
+        .min(MOST_THREADS);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    let pool = pool.map_err(|error| Failure::Usage(format!("cannot start the threads: {error}; lower --threads")))?;
+    let pool = pool.map_err(|error| {
+        Failure::Usage(format!(
+            "cannot start the threads: {error}; lower --threads"
+        ))
+    })?;
     let rows = with_progress(|progress| pool.install(|| study::sweep(&study, shard, progress)))?;
     deliver(arguments.output.file.as_deref(), |out| {
         report::write_sweep(&study, &rows, arguments.format, arguments.summary, out)
@@ -125,34 +184,51 @@ fn sweep(arguments: &Sweep) -> Result<(), Failure> {
 fn generate(arguments: &Generate) -> Result<(), Failure> {
     let overrides = arguments.changes.overrides()?;
     let of_option = |fault: Fault| Failure::Usage(format!("--{fault}"));
-    let scenario =
-        Recipe::read(&arguments.recipe()).and_then(|recipe| recipe.scenario(&overrides)).map_err(of_option)?;
-    let workload =
-        Workload::new(scenario).map_err(|fault| Failure::Usage(format!("the scenario would not load: {fault}")))?;
+    let scenario = Recipe::read(&arguments.recipe())
+        .and_then(|recipe| recipe.scenario(&overrides))
+        .map_err(of_option)?;
+    let workload = Workload::new(scenario)
+        .map_err(|fault| Failure::Usage(format!("the scenario would not load: {fault}")))?;
     let workload = Arc::new(workload);
-    let feasibility = Options { policy: Policy::FullSpeed, solver: SolverChoice::Flow, ..Options::default() };
-    warn(Machine::start(Arc::clone(&workload), feasibility).err().map(|error| format!("this set is {error}")));
-    deliver(arguments.output.file.as_deref(), |out| out.write_all(to_yaml(workload.scenario()).as_bytes()))
+    let feasibility = Options {
+        policy: Policy::FullSpeed,
+        solver: SolverChoice::Flow,
+        ..Options::default()
+    };
+    warn(
+        Machine::start(Arc::clone(&workload), feasibility)
+            .err()
+            .map(|error| format!("this set is {error}")),
+    );
+    deliver(arguments.output.file.as_deref(), |out| {
+        out.write_all(to_yaml(workload.scenario()).as_bytes())
+    })
 }
 
 fn convert(arguments: &Convert) -> Result<(), Failure> {
     let (loaded, overrides) = load(&arguments.subject.scenario, &arguments.subject.changes)?;
     let workload = loaded.workload(&overrides)?;
-    deliver(arguments.output.file.as_deref(), |out| out.write_all(to_yaml(workload.scenario()).as_bytes()))
+    deliver(arguments.output.file.as_deref(), |out| {
+        out.write_all(to_yaml(workload.scenario()).as_bytes())
+    })
 }
 
 fn print_preset(name: &str, file: Option<&Path>) -> Result<(), Failure> {
     let preset = presets::find(name).ok_or_else(|| {
         let names: Vec<&str> = presets::ALL.iter().map(|preset| preset.name).collect();
         let hint = likely(name, &names)
-            .map_or("`slackline presets` lists them".to_owned(), |name| format!("did you mean {name}?"));
+            .map_or("`slackline presets` lists them".to_owned(), |name| {
+                format!("did you mean {name}?")
+            });
         Failure::Usage(format!("there is no preset named {}; {hint}", quoted(name)))
     })?;
     deliver(file, |out| out.write_all(preset.text.as_bytes()))
 }
 
 fn list_presets(format: Format, file: Option<&Path>) -> Result<(), Failure> {
-    let entries = presets::ALL.iter().map(|preset| [preset.name, preset.kind.name(), preset.summary()]);
+    let entries = presets::ALL
+        .iter()
+        .map(|preset| [preset.name, preset.kind.name(), preset.summary()]);
     deliver(file, |out| {
         if format == Format::Json {
             let entries = entries
@@ -166,8 +242,16 @@ fn list_presets(format: Format, file: Option<&Path>) -> Result<(), Failure> {
 }
 
 fn screenshot(arguments: &Screenshot) -> Result<(), Failure> {
-    let keys = tui::parse_keys(&arguments.keys).map_err(|message| Failure::Usage(format!("--keys: {message}")))?;
-    let picture =
-        tui::screenshot(opening(&arguments.stepper)?, &keys, arguments.size, allows_colour(), arguments.light)?;
-    deliver(arguments.output.file.as_deref(), |out| out.write_all(picture.as_bytes()))
+    let keys = tui::parse_keys(&arguments.keys)
+        .map_err(|message| Failure::Usage(format!("--keys: {message}")))?;
+    let picture = tui::screenshot(
+        opening(&arguments.stepper)?,
+        &keys,
+        arguments.size,
+        allows_colour(),
+        arguments.light,
+    )?;
+    deliver(arguments.output.file.as_deref(), |out| {
+        out.write_all(picture.as_bytes())
+    })
 }

@@ -30,12 +30,18 @@ pub fn open(argument: &Path, kind: Kind) -> Result<Source, InputError> {
 }
 
 /// Writes to the file, or to standard output if there is none or it is `-`.
-pub fn deliver(file: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+pub fn deliver(
+    file: Option<&Path>,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Failure> {
     let (place, written) = match file.filter(|path| path.as_os_str() != "-") {
         Some(path) => (shown(path), save(path, write)),
         None => {
             let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-            ("standard output".to_owned(), write(&mut out).and_then(|()| out.flush()))
+            (
+                "standard output".to_owned(),
+                write(&mut out).and_then(|()| out.flush()),
+            )
         }
     };
     written.map_err(|source| Failure::Output { place, source })
@@ -55,7 +61,8 @@ pub fn with_progress<T>(work: impl FnOnce(Progress) -> T) -> T {
                 .unwrap_or_else(|_| ProgressStyle::default_bar());
             let mut bar = None;
             while done.recv_timeout(Duration::from_millis(200)) == Err(RecvTimeoutError::Timeout) {
-                let bar = bar.get_or_insert_with(|| ProgressBar::new(STEPS).with_style(style.clone()));
+                let bar =
+                    bar.get_or_insert_with(|| ProgressBar::new(STEPS).with_style(style.clone()));
                 bar.set_position((gauge.fraction() * STEPS as f64) as u64);
             }
             bar.inspect(ProgressBar::finish_and_clear);

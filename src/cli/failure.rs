@@ -45,22 +45,35 @@ impl From<TuiError> for Failure {
 }
 
 pub fn install_hooks() {
-    let theme =
-        if io::stderr().is_terminal() && super::console::allows_colour() { Theme::dark() } else { Theme::new() };
+    let theme = if io::stderr().is_terminal() && super::console::allows_colour() {
+        Theme::dark()
+    } else {
+        Theme::new()
+    };
     // A program that calls this library may have installed its own, which then stay.
-    let _ = HookBuilder::default().theme(theme).display_env_section(false).install();
+    let _ = HookBuilder::default()
+        .theme(theme)
+        .display_env_section(false)
+        .install();
 }
 
 impl Failure {
     /// Prints the failure, and returns the exit status.
     pub fn report(self) -> ExitCode {
         let (status, suggestion) = match &self {
-            Self::Output { source, .. } if source.kind() == io::ErrorKind::BrokenPipe => return ExitCode::SUCCESS,
-            Self::Input(_) | Self::Usage(_) | Self::Run(RunError::TooLarge(_)) => (2, None),
-            Self::Stepper(TuiError::NoTerminal) => (2, Some("without one, use `slackline run SCENARIO`")),
-            Self::Run(RunError::Infeasible(_)) => {
-                (3, Some("lengthen a deadline or shorten a job; where several compete, --cores may help"))
+            Self::Output { source, .. } if source.kind() == io::ErrorKind::BrokenPipe => {
+                return ExitCode::SUCCESS;
             }
+            Self::Input(_) | Self::Usage(_) | Self::Run(RunError::TooLarge(_)) => (2, None),
+            Self::Stepper(TuiError::NoTerminal) => {
+                (2, Some("without one, use `slackline run SCENARIO`"))
+            }
+            Self::Run(RunError::Infeasible(_)) => (
+                3,
+                Some(
+                    "lengthen a deadline or shorten a job; where several compete, --cores may help",
+                ),
+            ),
             _ => (1, None),
         };
         let is_defect = matches!(self, Self::Run(RunError::Defect(_)));
@@ -68,7 +81,12 @@ impl Failure {
         // Only our own mistakes get a backtrace, even where RUST_BACKTRACE asks for one.
         let text = match suggestion {
             _ if is_defect => {
-                format!("{:?}", report.suggestion("try the other --solver, and please report this with the scenario"))
+                format!(
+                    "{:?}",
+                    report.suggestion(
+                        "try the other --solver, and please report this with the scenario"
+                    )
+                )
             }
             Some(suggestion) => format!("{report:#}\nhelp: {suggestion}"),
             None => format!("{report:#}"),

@@ -34,21 +34,40 @@ pub fn parse() -> Result<Cli, Failure> {
 /// Refuses to write over the input, and warns of a table in a file that is named for another format.
 pub fn check_output(command: &Command) -> Result<(), Failure> {
     let (input, output, format) = match command {
-        Command::Plan(run) | Command::Run(run) => (&run.subject.scenario, &run.output, Some(run.format)),
-        Command::Compare(compare) => (&compare.subject.scenario, &compare.output, Some(compare.format)),
+        Command::Plan(run) | Command::Run(run) => {
+            (&run.subject.scenario, &run.output, Some(run.format))
+        }
+        Command::Compare(compare) => (
+            &compare.subject.scenario,
+            &compare.output,
+            Some(compare.format),
+        ),
         Command::Sweep(sweep) => (&sweep.study, &sweep.output, Some(sweep.format)),
         Command::Convert(convert) => (&convert.subject.scenario, &convert.output, None),
         Command::Screenshot(screenshot) => (&screenshot.stepper.scenario, &screenshot.output, None),
-        Command::Generate(_) | Command::Presets { .. } | Command::Completions { .. } => return Ok(()),
+        Command::Generate(_) | Command::Presets { .. } | Command::Completions { .. } => {
+            return Ok(());
+        }
     };
-    let Some(output) = &output.file else { return Ok(()) };
+    let Some(output) = &output.file else {
+        return Ok(());
+    };
     let real = |path: &Path| path.canonicalize().ok().filter(|path| path.is_file());
     let name = shown(output);
     if real(output).is_some() && real(output) == real(input) {
-        return Err(Failure::Usage(format!("{name} is the input, and would be lost; give --output another file")));
+        return Err(Failure::Usage(format!(
+            "{name} is the input, and would be lost; give --output another file"
+        )));
     }
-    let named = output.extension().and_then(|ending| Format::from_name(&ending.to_string_lossy()));
+    let named = output
+        .extension()
+        .and_then(|ending| Format::from_name(&ending.to_string_lossy()));
     let named = named.filter(|&named| named != Format::Table && format == Some(Format::Table));
-    warn(named.map(|named| format!("{name} gets a table; add --format {} if you meant that", named.name())));
+    warn(named.map(|named| {
+        format!(
+            "{name} gets a table; add --format {} if you meant that",
+            named.name()
+        )
+    }));
     Ok(())
 }

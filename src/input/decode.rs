@@ -23,20 +23,38 @@ pub fn decode(bytes: &[u8]) -> Result<(String, Option<String>), String> {
         (encoding, 0)
     });
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
-    let text = text.ok_or_else(|| format!("the file is marked as {}, but is not valid in it", encoding.name()))?;
+    let text = text.ok_or_else(|| {
+        format!(
+            "the file is marked as {}, but is not valid in it",
+            encoding.name()
+        )
+    })?;
     if text.contains('\0') {
         return Err("this is not a text file; give YAML, SimSo XML, CSV or TSV".to_owned());
     }
     // Some tools add a second byte-order mark, and DOS ones end a file with Ctrl-Z.
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() };
+    let text = text
+        .trim_start_matches('\u{feff}')
+        .trim_end_matches('\u{1a}');
+    let text = if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text.to_owned()
+    };
     Ok((text, remark))
 }
 
 /// In UTF-16, every ASCII character has a zero byte, always on the same side.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let start = &bytes[..bytes.len().min(1024)];
-    let zeros = |side: usize| start.iter().skip(side).step_by(2).filter(|&&byte| byte == 0).count();
+    let zeros = |side: usize| {
+        start
+            .iter()
+            .skip(side)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
     [(1, UTF_16LE), (0, UTF_16BE)]
         .into_iter()
         .find(|&(side, _)| zeros(side) > start.len() / 8)
@@ -47,6 +65,11 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
     let start = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
     let (declaration, _) = start.trim_start().strip_prefix("<?xml")?.split_once("?>")?;
-    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
-    Encoding::for_label_no_replacement(label.as_bytes()).filter(|&encoding| encoding.output_encoding() != UTF_8)
+    let label = declaration
+        .split_once("encoding")?
+        .1
+        .split(['"', '\''])
+        .nth(1)?;
+    Encoding::for_label_no_replacement(label.as_bytes())
+        .filter(|&encoding| encoding.output_encoding() != UTF_8)
 }

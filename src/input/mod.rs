@@ -49,15 +49,27 @@ impl Loaded {
             Format::Simso => simso::read(source, &mut remarks)?,
             Format::Table => table::read(source, &mut remarks)?,
         };
-        let scenario = scenario::read(&document, origin.folder()).map_err(|fault| origin.locate(fault))?;
+        let scenario =
+            scenario::read(&document, origin.folder()).map_err(|fault| origin.locate(fault))?;
         remarks.extend(overlap_remark(&scenario.tasks));
         let (names_processor, names_cores) = (document.has("processor"), document.has("cores"));
-        Ok(Self { scenario, origin, remarks, names_processor, names_cores })
+        Ok(Self {
+            scenario,
+            origin,
+            remarks,
+            names_processor,
+            names_cores,
+        })
     }
 
     /// The scenario's own name, or else its file's.
     pub fn name(&self) -> String {
-        let file = || self.origin.path().and_then(|path| path.file_name()).map(shown);
+        let file = || {
+            self.origin
+                .path()
+                .and_then(|path| path.file_name())
+                .map(shown)
+        };
         self.scenario
             .name
             .as_ref()
@@ -68,12 +80,16 @@ impl Loaded {
 
     /// Applies `overrides`, checks the result, and expands it into jobs.
     pub fn workload(&self, overrides: &Overrides) -> Result<Workload, InputError> {
-        Workload::new(self.scenario.clone().with(overrides)).map_err(|fault| self.origin.locate(fault))
+        Workload::new(self.scenario.clone().with(overrides))
+            .map_err(|fault| self.origin.locate(fault))
     }
 
     /// The [`Self::remarks`], each after the file's name.
     pub fn warnings(&self, overrides: &Overrides) -> Vec<String> {
-        self.remarks(overrides).iter().map(|remark| format!("{}: {remark}", self.origin.name())).collect()
+        self.remarks(overrides)
+            .iter()
+            .map(|remark| format!("{}: {remark}", self.origin.name()))
+            .collect()
     }
 
     /// What was assumed or left out, given that `overrides` apply.
@@ -88,21 +104,43 @@ impl Loaded {
                 "no number of cores is given, so one core is used; choose more with --cores",
             ),
         ];
-        let assumed = assumed.iter().filter(|(applies, _)| *applies).map(|(_, warning)| *warning);
-        assumed.map(str::to_owned).chain(self.horizon_remark(overrides)).chain(self.remarks.iter().cloned()).collect()
+        let assumed = assumed
+            .iter()
+            .filter(|(applies, _)| *applies)
+            .map(|(_, warning)| *warning);
+        assumed
+            .map(str::to_owned)
+            .chain(self.horizon_remark(overrides))
+            .chain(self.remarks.iter().cloned())
+            .collect()
     }
 
     fn horizon_remark(&self, overrides: &Overrides) -> Option<String> {
-        let horizon = overrides.horizon_in(self.scenario.time_unit).or(self.scenario.horizon)?;
-        let mut periodic = self.scenario.tasks.iter().filter(|task| task.period().is_some()).peekable();
+        let horizon = overrides
+            .horizon_in(self.scenario.time_unit)
+            .or(self.scenario.horizon)?;
+        let mut periodic = self
+            .scenario
+            .tasks
+            .iter()
+            .filter(|task| task.period().is_some())
+            .peekable();
         if periodic.peek().is_none() {
-            return overrides
-                .horizon
-                .map(|_| "--horizon has no effect, since it ends only periodic tasks, and there are none".to_owned());
+            return overrides.horizon.map(|_| {
+                "--horizon has no effect, since it ends only periodic tasks, and there are none"
+                    .to_owned()
+            });
         }
-        let idle: Vec<String> =
-            periodic.filter(|task| task.job_count(horizon) == 0.0).map(|task| quoted(task.name.as_str())).collect();
-        (!idle.is_empty()).then(|| format!("no job of {} arrives before the horizon", listed(idle.into_iter(), 3)))
+        let idle: Vec<String> = periodic
+            .filter(|task| task.job_count(horizon) == 0.0)
+            .map(|task| quoted(task.name.as_str()))
+            .collect();
+        (!idle.is_empty()).then(|| {
+            format!(
+                "no job of {} arrives before the horizon",
+                listed(idle.into_iter(), 3)
+            )
+        })
     }
 }
 
@@ -112,11 +150,17 @@ fn overlap_remark(tasks: &[Task]) -> Option<String> {
         let is_close = |gap: f64| gap < task.deadline * (1.0 - crate::model::ROUNDING);
         match &task.release {
             Release::Once(_) => false,
-            Release::Listed(arrivals) => arrivals.windows(2).any(|pair| is_close(pair[1] - pair[0])),
+            Release::Listed(arrivals) => {
+                arrivals.windows(2).any(|pair| is_close(pair[1] - pair[0]))
+            }
             Release::Periodic { period, .. } => is_close(*period),
         }
     };
-    let names: Vec<String> = tasks.iter().filter(overlaps).map(|task| quoted(task.name.as_str())).collect();
+    let names: Vec<String> = tasks
+        .iter()
+        .filter(overlaps)
+        .map(|task| quoted(task.name.as_str()))
+        .collect();
     (!names.is_empty()).then(|| {
         let names = listed(names.into_iter(), 3);
         format!(

@@ -17,7 +17,12 @@ pub enum Node {
 
 impl Node {
     pub fn map(entries: impl IntoIterator<Item = (&'static str, Self)>) -> Self {
-        Self::Map(entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect())
+        Self::Map(
+            entries
+                .into_iter()
+                .map(|(key, value)| (key.to_owned(), value))
+                .collect(),
+        )
     }
 
     /// A command-line value: `a..b` is a range, `a,b` is a list, and anything else is text.
@@ -52,15 +57,23 @@ impl Node {
         let number = match self {
             Self::Whole(whole) => Some(*whole as f64),
             Self::Number(number) => Some(*number),
-            Self::Text(text) if text.contains(',') && text.trim().replace(',', "").parse::<f64>().is_ok() => {
+            Self::Text(text)
+                if text.contains(',') && text.trim().replace(',', "").parse::<f64>().is_ok() =>
+            {
                 let text = quoted(text);
-                return Err(Fault::new(format!("{text} has a comma; use a decimal point, and no thousands separator")));
+                return Err(Fault::new(format!(
+                    "{text} has a comma; use a decimal point, and no thousands separator"
+                )));
             }
             Self::Text(text) => text.trim().replace('−', "-").parse().ok(),
             _ => None,
         };
         let number = number.ok_or_else(|| self.mismatch("a number"))?;
-        if number.is_finite() { Ok(number + 0.0) } else { Err(Self::Number(number).mismatch("a finite number")) }
+        if number.is_finite() {
+            Ok(number + 0.0)
+        } else {
+            Err(Self::Number(number).mismatch("a finite number"))
+        }
     }
 
     pub fn positive(&self) -> Result<f64, Fault> {
@@ -74,8 +87,14 @@ impl Node {
             Self::Text(text) => text.trim().parse().ok(),
             _ => None,
         };
-        let rounded = || self.number().ok().filter(|number| number.fract() == 0.0 && (0.0..9e15).contains(number));
-        exact.or_else(|| rounded().map(|number| number as u64)).ok_or_else(|| self.mismatch("a whole number from 0 up"))
+        let rounded = || {
+            self.number()
+                .ok()
+                .filter(|number| number.fract() == 0.0 && (0.0..9e15).contains(number))
+        };
+        exact
+            .or_else(|| rounded().map(|number| number as u64))
+            .ok_or_else(|| self.mismatch("a whole number from 0 up"))
     }
 
     pub fn count(&self) -> Result<usize, Fault> {
@@ -112,8 +131,12 @@ impl Node {
             let digits = text.trim_end_matches(char::is_alphabetic);
             if digits.len() < text.len() && digits.contains(|c: char| c.is_ascii_digit()) {
                 let unit = &text[digits.len()..];
-                let unknown =
-                    || Fault::new(format!("{} is not a unit of time here; use s, ms, us or ns", quoted(unit)));
+                let unknown = || {
+                    Fault::new(format!(
+                        "{} is not a unit of time here; use s, ms, us or ns",
+                        quoted(unit)
+                    ))
+                };
                 let number = Self::Text(digits.to_owned()).number()?;
                 return Ok((number, Some(TimeUnit::parse(unit).ok_or_else(unknown)?)));
             }
@@ -133,27 +156,47 @@ impl Node {
         Self::Number(written.map_or(number, |written| written.convert(number, unit))).number()
     }
 
-    pub fn list<T>(&self, mut read: impl FnMut(&Self) -> Result<T, Fault>) -> Result<Vec<T>, Fault> {
-        let Self::List(items) = self else { return Err(self.mismatch("a list")) };
+    pub fn list<T>(
+        &self,
+        mut read: impl FnMut(&Self) -> Result<T, Fault>,
+    ) -> Result<Vec<T>, Fault> {
+        let Self::List(items) = self else {
+            return Err(self.mismatch("a list"));
+        };
         if items.is_empty() {
             return Err(Fault::new("the list is empty"));
         }
-        items.iter().enumerate().map(|(index, item)| read(item).map_err(|fault| fault.within(index))).collect()
+        items
+            .iter()
+            .enumerate()
+            .map(|(index, item)| read(item).map_err(|fault| fault.within(index)))
+            .collect()
     }
 
     /// A list, or one value that stands for a list of one.
-    pub fn one_or_more<T>(&self, mut read: impl FnMut(&Self) -> Result<T, Fault>) -> Result<Vec<T>, Fault> {
-        if matches!(self, Self::List(_)) { self.list(read) } else { Ok(vec![read(self)?]) }
+    pub fn one_or_more<T>(
+        &self,
+        mut read: impl FnMut(&Self) -> Result<T, Fault>,
+    ) -> Result<Vec<T>, Fault> {
+        if matches!(self, Self::List(_)) {
+            self.list(read)
+        } else {
+            Ok(vec![read(self)?])
+        }
     }
 
     /// A mapping that has no key but those in `known`.
     pub fn fields(&self, known: &[&str]) -> Result<Fields<'_>, Fault> {
         let Self::Map(entries) = self else {
-            return Err(
-                self.mismatch(&format!("a mapping with keys such as {}", known[..known.len().min(4)].join(", ")))
-            );
+            return Err(self.mismatch(&format!(
+                "a mapping with keys such as {}",
+                known[..known.len().min(4)].join(", ")
+            )));
         };
-        match entries.iter().find(|(key, _)| !known.contains(&key.as_str())) {
+        match entries
+            .iter()
+            .find(|(key, _)| !known.contains(&key.as_str()))
+        {
             Some((key, value)) => Err(unknown_key(key, value, known)),
             None => Ok(Fields(entries)),
         }
@@ -171,8 +214,15 @@ fn unknown_key(key: &str, value: &Node, known: &[&str]) -> Fault {
         format!("the keys here are {}", known.join(", "))
     };
     let shown: String = key.chars().take(40).collect();
-    let step = if shown.len() < key.len() { Fault::new("") } else { Fault::new("").within(key) };
-    Fault { message: format!("unknown key {}; {hint}", quoted(key)), ..step }
+    let step = if shown.len() < key.len() {
+        Fault::new("")
+    } else {
+        Fault::new("").within(key)
+    };
+    Fault {
+        message: format!("unknown key {}; {hint}", quoted(key)),
+        ..step
+    }
 }
 
 /// The one of `known` that `given` is probably a slip or another word for.
@@ -187,11 +237,20 @@ pub fn likely<'a>(given: &str, known: &[&'a str]) -> Option<&'a str> {
         ("unit", "time_unit"),
     ];
     let given: String = given.to_lowercase().chars().take(64).collect();
-    let meant = OTHER_WORDS.iter().find(|(word, _)| *word == given).map_or(given.as_str(), |(_, meant)| meant);
-    let distances = known.iter().map(|&name| (strsim::damerau_levenshtein(meant, name), name));
-    let near =
-        distances.filter(|(distance, name)| *distance <= name.len().div_ceil(4).min(3)).min_by_key(|near| near.0);
-    let completed = known.iter().copied().find(|name| meant.len() > 3 && name.starts_with(meant));
+    let meant = OTHER_WORDS
+        .iter()
+        .find(|(word, _)| *word == given)
+        .map_or(given.as_str(), |(_, meant)| meant);
+    let distances = known
+        .iter()
+        .map(|&name| (strsim::damerau_levenshtein(meant, name), name));
+    let near = distances
+        .filter(|(distance, name)| *distance <= name.len().div_ceil(4).min(3))
+        .min_by_key(|near| near.0);
+    let completed = known
+        .iter()
+        .copied()
+        .find(|name| meant.len() > 3 && name.starts_with(meant));
     completed.or(near.map(|(_, name)| name))
 }
 
@@ -204,19 +263,32 @@ impl<'a> Fields<'a> {
         self.0.iter().any(|(known, _)| known == key)
     }
 
-    pub fn optional<T>(self, key: &str, read: impl FnOnce(&'a Node) -> Result<T, Fault>) -> Result<Option<T>, Fault> {
+    pub fn optional<T>(
+        self,
+        key: &str,
+        read: impl FnOnce(&'a Node) -> Result<T, Fault>,
+    ) -> Result<Option<T>, Fault> {
         let entry = self.0.iter().find(|(known, _)| known == key);
-        entry.map(|(_, value)| read(value).map_err(|fault| fault.within(key))).transpose()
+        entry
+            .map(|(_, value)| read(value).map_err(|fault| fault.within(key)))
+            .transpose()
     }
 
-    pub fn required<T>(self, key: &str, read: impl FnOnce(&'a Node) -> Result<T, Fault>) -> Result<T, Fault> {
-        self.optional(key, read)?.ok_or_else(|| Fault::new("this is required, but missing").within(key))
+    pub fn required<T>(
+        self,
+        key: &str,
+        read: impl FnOnce(&'a Node) -> Result<T, Fault>,
+    ) -> Result<T, Fault> {
+        self.optional(key, read)?
+            .ok_or_else(|| Fault::new("this is required, but missing").within(key))
     }
 
     /// Refuses a mapping that has both keys.
     pub fn exclude(self, first: &str, second: &str) -> Result<(), Fault> {
         if self.has(first) && self.has(second) {
-            return Err(Fault::new(format!("give {first} or {second}, but not both")).within(second));
+            return Err(
+                Fault::new(format!("give {first} or {second}, but not both")).within(second),
+            );
         }
         Ok(())
     }

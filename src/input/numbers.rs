@@ -15,12 +15,20 @@ pub struct Marks {
 /// A cell's digits and marks, and what follows them, such as a unit.
 fn split(cell: &str) -> (String, &str) {
     let is_space = |c: char| matches!(c, ' ' | '\u{a0}' | '\u{202f}' | '\'' | '’');
-    let end = cell.find(|c: char| !(c.is_ascii_digit() || "+-.,".contains(c) || is_space(c))).unwrap_or(cell.len());
+    let end = cell
+        .find(|c: char| !(c.is_ascii_digit() || "+-.,".contains(c) || is_space(c)))
+        .unwrap_or(cell.len());
     let digits = cell[..end].trim();
     let whole = digits.split(['.', ',']).next().unwrap_or("");
-    let spaced: String = whole.chars().map(|c| if is_space(c) { ' ' } else { c }).collect();
-    let digits =
-        if is_grouped(&spaced, ' ') { spaced.replace(' ', "") + &digits[whole.len()..] } else { digits.to_owned() };
+    let spaced: String = whole
+        .chars()
+        .map(|c| if is_space(c) { ' ' } else { c })
+        .collect();
+    let digits = if is_grouped(&spaced, ' ') {
+        spaced.replace(' ', "") + &digits[whole.len()..]
+    } else {
+        digits.to_owned()
+    };
     (digits, &cell[end..])
 }
 
@@ -28,16 +36,24 @@ fn split(cell: &str) -> (String, &str) {
 fn is_grouped(digits: &str, mark: char) -> bool {
     let mut groups = digits.trim_start_matches(['+', '-']).split(mark);
     let numeric = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
-    let leads =
-        groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && numeric(first) && !first.starts_with('0'));
+    let leads = groups.next().is_some_and(|first| {
+        (1..=3).contains(&first.len()) && numeric(first) && !first.starts_with('0')
+    });
     leads && digits.contains(mark) && groups.all(|group| group.len() == 3 && numeric(group))
 }
 
 impl Marks {
     pub fn new<'a>(cells: impl Iterator<Item = &'a str>, semicolons: bool) -> Self {
-        let mut marks = Self { semicolons, ..Self::default() };
+        let mut marks = Self {
+            semicolons,
+            ..Self::default()
+        };
         for (digits, _) in cells.map(split) {
-            match digits.chars().rfind(|c| ".,".contains(*c)).filter(|&mark| !is_grouped(&digits, mark)) {
+            match digits
+                .chars()
+                .rfind(|c| ".,".contains(*c))
+                .filter(|&mark| !is_grouped(&digits, mark))
+            {
                 Some(',') => marks.comma = true,
                 Some(_) => marks.point = true,
                 None => {}
@@ -58,7 +74,11 @@ impl Marks {
         }
         // `1,250` and `1.250` could each be 1.25 or 1250, so the rest of the table has to say.
         let comma_is_decimal = self.comma || self.semicolons && !self.point;
-        let is_decimal = if mark == ',' { comma_is_decimal && !self.point } else { !comma_is_decimal };
+        let is_decimal = if mark == ',' {
+            comma_is_decimal && !self.point
+        } else {
+            !comma_is_decimal
+        };
         if is_grouped(&digits, mark) && !is_decimal && !rest.starts_with(['e', 'E']) {
             let (small, large) = (digits.replace(mark, "."), digits.replace(mark, ""));
             return Err(format!(
@@ -69,7 +89,11 @@ impl Marks {
         if whole.contains(['.', ',']) && !is_grouped(whole, other) {
             return Err(format!("{} is not a number", quoted(cell)));
         }
-        Ok(format!("{}.{}{rest}", whole.replace(other, ""), &digits[place + 1..]))
+        Ok(format!(
+            "{}.{}{rest}",
+            whole.replace(other, ""),
+            &digits[place + 1..]
+        ))
     }
 }
 
@@ -78,14 +102,24 @@ mod tests {
     use super::*;
 
     fn read(cell: &str, others: &[&str], semicolons: bool) -> Option<String> {
-        Marks::new(others.iter().copied().chain([cell]), semicolons).normalise(cell).ok()
+        Marks::new(others.iter().copied().chain([cell]), semicolons)
+            .normalise(cell)
+            .ok()
     }
 
     #[test]
     fn forms_with_one_reading_are_read() {
-        let forms =
-            [("2,5", "2.5"), ("1.234,5", "1234.5"), ("1,234.5", "1234.5"), ("1,000,000", "1000000"), ("1 000", "1000")];
-        for (cell, expected) in forms.into_iter().chain([("0,125 ms", "0.125ms"), ("1,5E-03", "1.5E-03")]) {
+        let forms = [
+            ("2,5", "2.5"),
+            ("1.234,5", "1234.5"),
+            ("1,234.5", "1234.5"),
+            ("1,000,000", "1000000"),
+            ("1 000", "1000"),
+        ];
+        for (cell, expected) in forms
+            .into_iter()
+            .chain([("0,125 ms", "0.125ms"), ("1,5E-03", "1.5E-03")])
+        {
             assert_eq!(read(cell, &[], false).as_deref(), Some(expected));
         }
     }

@@ -19,20 +19,35 @@ pub struct InputError {
 
 impl InputError {
     pub fn new(file: &str, line: Option<usize>, message: impl Into<String>) -> Self {
-        Self { file: file.to_owned(), line, field: String::new(), message: message.into() }
+        Self {
+            file: file.to_owned(),
+            line,
+            field: String::new(),
+            message: message.into(),
+        }
     }
 
     #[must_use]
     pub fn in_field(self, field: &str) -> Self {
-        Self { field: field.to_owned(), ..self }
+        Self {
+            field: field.to_owned(),
+            ..self
+        }
     }
 }
 
 impl fmt::Display for InputError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
-        let field = if self.field.is_empty() { String::new() } else { format!("{}: ", self.field) };
-        f.write_str(&printable(&format!("{}{line}: {field}{}", self.file, self.message)))
+        let field = if self.field.is_empty() {
+            String::new()
+        } else {
+            format!("{}: ", self.field)
+        };
+        f.write_str(&printable(&format!(
+            "{}{line}: {field}{}",
+            self.file, self.message
+        )))
     }
 }
 
@@ -44,7 +59,10 @@ pub(super) enum Places {
     /// The file is parsed again, as far as the path.
     Yaml,
     /// Each task is a row or an element, at a byte offset, and its keys have other names.
-    Tasks { offsets: Vec<usize>, names: Vec<(&'static str, String)> },
+    Tasks {
+        offsets: Vec<usize>,
+        names: Vec<(&'static str, String)>,
+    },
 }
 
 #[derive(Debug, Clone)]
@@ -65,7 +83,10 @@ impl Origin {
 
     /// What paths in the file are relative to.
     pub fn folder(&self) -> PathBuf {
-        self.path().and_then(Path::parent).map(Path::to_path_buf).unwrap_or_default()
+        self.path()
+            .and_then(Path::parent)
+            .map(Path::to_path_buf)
+            .unwrap_or_default()
     }
 
     pub fn locate(&self, fault: Fault) -> InputError {
@@ -73,9 +94,21 @@ impl Origin {
             (_, []) => (None, String::new()),
             (Places::Yaml, path) => (yaml::line_of(&self.source.text, path), fault.field()),
             (Places::Tasks { offsets, names }, [_, Step::Index(task), rest @ ..]) => {
-                let key = Fault { path: rest.iter().take(1).cloned().collect(), message: String::new() }.field();
-                let name = names.iter().find(|(known, _)| *known == key).map_or(key, |(_, name)| name.clone());
-                (offsets.get(*task).map(|&offset| self.source.line_at(offset)), name)
+                let key = Fault {
+                    path: rest.iter().take(1).cloned().collect(),
+                    message: String::new(),
+                }
+                .field();
+                let name = names
+                    .iter()
+                    .find(|(known, _)| *known == key)
+                    .map_or(key, |(_, name)| name.clone());
+                (
+                    offsets
+                        .get(*task)
+                        .map(|&offset| self.source.line_at(offset)),
+                    name,
+                )
             }
             (Places::Tasks { .. }, _) => (None, fault.field()),
         };

@@ -28,7 +28,11 @@ pub struct Preset {
 impl Preset {
     /// The comment on the file's first line.
     pub fn summary(&self) -> &'static str {
-        self.text.lines().next().unwrap_or("").trim_start_matches("# ")
+        self.text
+            .lines()
+            .next()
+            .unwrap_or("")
+            .trim_start_matches("# ")
     }
 }
 
@@ -55,7 +59,8 @@ pub const ALL: &[Preset] = presets! {
 /// In any case, and with or without `.yaml`.
 pub fn find(name: &str) -> Option<&'static Preset> {
     let name = name.trim().to_lowercase();
-    ALL.iter().find(|preset| preset.name == name.strip_suffix(".yaml").unwrap_or(&name))
+    ALL.iter()
+        .find(|preset| preset.name == name.strip_suffix(".yaml").unwrap_or(&name))
 }
 
 pub fn of_kind(kind: Kind) -> impl Iterator<Item = &'static Preset> {
@@ -64,11 +69,15 @@ pub fn of_kind(kind: Kind) -> impl Iterator<Item = &'static Preset> {
 
 /// Each with its preset's name.
 pub static PROCESSORS: LazyLock<Vec<(&str, Processor)>> = LazyLock::new(|| {
-    of_kind(Kind::Processor).filter_map(|preset| Some((preset.name, processor(preset.name).ok()?))).collect()
+    of_kind(Kind::Processor)
+        .filter_map(|preset| Some((preset.name, processor(preset.name).ok()?)))
+        .collect()
 });
 
 pub fn processor(name: &str) -> Result<Processor, Fault> {
-    Source::preset(name, Kind::Processor).and_then(find_processor).map_err(|error| Fault::new(error.to_string()))
+    Source::preset(name, Kind::Processor)
+        .and_then(find_processor)
+        .map_err(|error| Fault::new(error.to_string()))
 }
 
 /// For files that name none.
@@ -78,5 +87,8 @@ pub fn default_processor() -> Result<Processor, Fault> {
 
 /// The name of the preset that is exactly this processor.
 pub fn name_of(wanted: &Processor) -> Option<&'static str> {
-    PROCESSORS.iter().find(|(_, known)| known == wanted).map(|(name, _)| *name)
+    PROCESSORS
+        .iter()
+        .find(|(_, known)| known == wanted)
+        .map(|(name, _)| *name)
 }

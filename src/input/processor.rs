@@ -16,7 +16,9 @@ pub fn find_processor(source: Source) -> Result<Processor, InputError> {
 
 /// A preset's name, a path relative to `folder`, or a mapping.
 pub fn read_processor(node: &Node, folder: &Path) -> Result<Processor, Fault> {
-    let Node::Text(name) = node else { return read_mapping(node) };
+    let Node::Text(name) = node else {
+        return read_mapping(node);
+    };
     let found = Source::referenced(name.trim(), folder, Kind::Processor).and_then(find_processor);
     found.map_err(|error| Fault::new(error.to_string()))
 }
@@ -29,8 +31,14 @@ fn read_mapping(node: &Node) -> Result<Processor, Fault> {
         Some(curve) => Speeds::Curve(curve),
         None => Speeds::Levels(fields.required("levels", read_levels)?),
     };
-    let name = fields.optional("name", Node::name)?.map_or_else(|| Name::new("custom"), Ok)?;
-    Processor::new(name, fields.required("idle_power_mw", Node::number)?, speeds)
+    let name = fields
+        .optional("name", Node::name)?
+        .map_or_else(|| Name::new("custom"), Ok)?;
+    Processor::new(
+        name,
+        fields.required("idle_power_mw", Node::number)?,
+        speeds,
+    )
 }
 
 fn read_levels(node: &Node) -> Result<Vec<Level>, Fault> {
@@ -45,19 +53,36 @@ fn read_levels(node: &Node) -> Result<Vec<Level>, Fault> {
         Ok((fields.optional("speed", Node::number)?, level))
     })?;
     // The top frequency is the highest one, unless the level at speed 1 does not state its own.
-    let unstated = levels.iter().any(|(speed, level)| *speed == Some(1.0) && level.frequency.is_none());
-    let top = levels.iter().filter_map(|(_, level)| level.frequency).reduce(f64::max).filter(|_| !unstated);
+    let unstated = levels
+        .iter()
+        .any(|(speed, level)| *speed == Some(1.0) && level.frequency.is_none());
+    let top = levels
+        .iter()
+        .filter_map(|(_, level)| level.frequency)
+        .reduce(f64::max)
+        .filter(|_| !unstated);
     let with_speed = |(index, (speed, level)): (usize, (Option<f64>, Level))| {
         let speed = speed.or_else(|| Some(level.frequency? / top?));
-        let missing =
-            || Fault::new("give this level a speed, or give it and the fastest level a frequency_mhz").within(index);
-        Ok(Level { speed: speed.ok_or_else(missing)?, ..level })
+        let missing = || {
+            Fault::new("give this level a speed, or give it and the fastest level a frequency_mhz")
+                .within(index)
+        };
+        Ok(Level {
+            speed: speed.ok_or_else(missing)?,
+            ..level
+        })
     };
     levels.into_iter().enumerate().map(with_speed).collect()
 }
 
 fn read_curve(node: &Node) -> Result<Curve, Fault> {
-    let fields = node.fields(&["static_mw", "coefficient_mw", "exponent", "min_speed", "frequency_mhz"])?;
+    let fields = node.fields(&[
+        "static_mw",
+        "coefficient_mw",
+        "exponent",
+        "min_speed",
+        "frequency_mhz",
+    ])?;
     Ok(Curve {
         static_power: fields.required("static_mw", Node::number)?,
         coefficient: fields.required("coefficient_mw", Node::number)?,

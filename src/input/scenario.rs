@@ -6,8 +6,18 @@ use std::path::Path;
 use super::{Fields, Node, presets, read_processor};
 use crate::model::{Fault, Gamma, GammaSource, Name, Release, Scenario, Task, TimeUnit, Work};
 
-pub const KEYS: &[&str] =
-    &["processor", "cores", "tasks", "version", "name", "time_unit", "gamma", "expected_gamma", "horizon", "seed"];
+pub const KEYS: &[&str] = &[
+    "processor",
+    "cores",
+    "tasks",
+    "version",
+    "name",
+    "time_unit",
+    "gamma",
+    "expected_gamma",
+    "horizon",
+    "seed",
+];
 const TASK_KEYS: &[&str] = &[
     "name",
     "wcet",
@@ -27,13 +37,17 @@ pub const VERSION: u64 = 1;
 
 /// Refuses a later format, before any of its new keys is called unknown.
 pub fn read_version(document: &Node) -> Result<(), Fault> {
-    let Node::Map(entries) = document else { return Ok(()) };
-    let Some((_, version)) = entries.iter().find(|(key, _)| key == "version") else { return Ok(()) };
+    let Node::Map(entries) = document else {
+        return Ok(());
+    };
+    let Some((_, version)) = entries.iter().find(|(key, _)| key == "version") else {
+        return Ok(());
+    };
     let fault = match version.whole() {
         Ok(VERSION) => return Ok(()),
-        Ok(other) => {
-            Fault::new(format!("this slackline reads version {VERSION}, not {other}; upgrade it to open a later file"))
-        }
+        Ok(other) => Fault::new(format!(
+            "this slackline reads version {VERSION}, not {other}; upgrade it to open a later file"
+        )),
         Err(fault) => fault,
     };
     Err(fault.within("version"))
@@ -42,13 +56,22 @@ pub fn read_version(document: &Node) -> Result<(), Fault> {
 pub fn read(document: &Node, folder: impl AsRef<Path>) -> Result<Scenario, Fault> {
     read_version(document)?;
     if document.has("idle_power_mw") && !document.has("tasks") {
-        return Err(Fault::new("this file is a processor, not a scenario; give it to --processor"));
+        return Err(Fault::new(
+            "this file is a processor, not a scenario; give it to --processor",
+        ));
     }
     if document.has("scenarios") {
-        return Err(Fault::new("this file is a study, not a scenario; give it to `slackline sweep`"));
+        return Err(Fault::new(
+            "this file is a study, not a scenario; give it to `slackline sweep`",
+        ));
     }
     let fields = document.fields(KEYS)?;
-    let unit = |node: &Node| node.text().ok().and_then(TimeUnit::parse).ok_or_else(|| node.mismatch("s, ms, us or ns"));
+    let unit = |node: &Node| {
+        node.text()
+            .ok()
+            .and_then(TimeUnit::parse)
+            .ok_or_else(|| node.mismatch("s, ms, us or ns"))
+    };
     let time_unit = fields.optional("time_unit", unit)?.unwrap_or_default();
     let processor = fields.optional("processor", |node| read_processor(node, folder.as_ref()))?;
     let mut number = 0;
@@ -79,16 +102,31 @@ fn read_task(node: &Node, number: usize, unit: TimeUnit) -> Result<Task, Fault> 
     };
     let release = read_release(fields, unit)?;
     let deadline = match (fields.optional("deadline", time)?, &release) {
-        (Some(deadline), _) | (None, &Release::Periodic { period: deadline, .. }) => deadline,
-        (None, _) => return Err(Fault::new("this is missing; a task needs a deadline or a period").within("deadline")),
+        (Some(deadline), _)
+        | (
+            None,
+            &Release::Periodic {
+                period: deadline, ..
+            },
+        ) => deadline,
+        (None, _) => {
+            return Err(
+                Fault::new("this is missing; a task needs a deadline or a period")
+                    .within("deadline"),
+            );
+        }
     };
     Ok(Task {
-        name: fields.optional("name", Node::name)?.unwrap_or_else(|| Name::numbered("T", number)),
+        name: fields
+            .optional("name", Node::name)?
+            .unwrap_or_else(|| Name::numbered("T", number)),
         release,
         work,
         deadline,
         gamma: fields.optional("gamma", read_gamma_source)?,
-        job_gamma: fields.optional("job_gamma", read_job_gamma)?.unwrap_or_default(),
+        job_gamma: fields
+            .optional("job_gamma", read_job_gamma)?
+            .unwrap_or_default(),
         expected_gamma: fields.optional("expected_gamma", read_gamma)?,
         announced: fields.optional("announced", Node::flag)?.unwrap_or(true),
     })
@@ -103,7 +141,12 @@ fn read_release(fields: Fields, unit: TimeUnit) -> Result<Release, Fault> {
         return Ok(Release::Listed(arrivals));
     }
     let offset = fields.optional("arrival", time)?.unwrap_or(0.0);
-    Ok(fields.optional("period", time)?.map_or(Release::Once(offset), |period| Release::Periodic { offset, period }))
+    Ok(fields
+        .optional("period", time)?
+        .map_or(Release::Once(offset), |period| Release::Periodic {
+            offset,
+            period,
+        }))
 }
 
 pub fn read_gamma(node: &Node) -> Result<Gamma, Fault> {
@@ -120,10 +163,15 @@ pub fn read_gamma_source(node: &Node) -> Result<GammaSource, Fault> {
                 fields.exclude(uniform, "stddev")?;
             }
             if fields.has("min") || fields.has("max") {
-                return GammaSource::uniform(fields.required("min", read_gamma)?, fields.required("max", read_gamma)?);
+                return GammaSource::uniform(
+                    fields.required("min", read_gamma)?,
+                    fields.required("max", read_gamma)?,
+                );
             }
-            let spread =
-                |node: &Node| node.number().and_then(|stddev| Fault::unless_non_negative(stddev).map(|()| stddev));
+            let spread = |node: &Node| {
+                node.number()
+                    .and_then(|stddev| Fault::unless_non_negative(stddev).map(|()| stddev))
+            };
             Ok(GammaSource::Normal {
                 mean: fields.required("mean", read_gamma)?,
                 stddev: fields.required("stddev", spread)?,
@@ -134,11 +182,15 @@ pub fn read_gamma_source(node: &Node) -> Result<GammaSource, Fault> {
 }
 
 fn read_job_gamma(node: &Node) -> Result<BTreeMap<u32, Gamma>, Fault> {
-    let Node::Map(entries) = node else { return Err(node.mismatch("a mapping from job numbers to gammas")) };
+    let Node::Map(entries) = node else {
+        return Err(node.mismatch("a mapping from job numbers to gammas"));
+    };
     let entry = |(key, value): &(String, Node)| {
         let number = key.parse().ok().filter(|&number| number > 0);
         let number = number.ok_or_else(|| Fault::new("jobs are numbered from 1 up"));
-        number.and_then(|number| Ok((number, read_gamma(value)?))).map_err(|fault| fault.within(key.as_str()))
+        number
+            .and_then(|number| Ok((number, read_gamma(value)?)))
+            .map_err(|fault| fault.within(key.as_str()))
     };
     entries.iter().map(entry).collect()
 }

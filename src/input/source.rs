@@ -54,13 +54,23 @@ impl Source {
 
     pub fn preset(name: &str, kind: Kind) -> Result<Self, InputError> {
         let message = match presets::find(name) {
-            Some(preset) if preset.kind == kind => return Self::from_bytes(preset.name, preset.text.as_bytes()),
-            Some(preset) => format!("this preset is a {}, but a {} is needed here", preset.kind.name(), kind.name()),
+            Some(preset) if preset.kind == kind => {
+                return Self::from_bytes(preset.name, preset.text.as_bytes());
+            }
+            Some(preset) => format!(
+                "this preset is a {}, but a {} is needed here",
+                preset.kind.name(),
+                kind.name()
+            ),
             None => {
                 let names: Vec<&str> = presets::of_kind(kind).map(|preset| preset.name).collect();
                 let hint = likely(name, &names).map(|name| format!("did you mean {name}?"));
-                let hint = hint.unwrap_or_else(|| "`slackline presets` lists the presets".to_owned());
-                format!("there is no such file, and no {} preset of that name; {hint}", kind.name())
+                let hint =
+                    hint.unwrap_or_else(|| "`slackline presets` lists the presets".to_owned());
+                format!(
+                    "there is no such file, and no {} preset of that name; {hint}",
+                    kind.name()
+                )
             }
         };
         Err(InputError::new(name, None, message))
@@ -68,14 +78,19 @@ impl Source {
 
     pub fn file(path: &Path) -> Result<Self, InputError> {
         let name = path.to_string_lossy();
-        let file =
-            File::open(path).map_err(|error| InputError::new(&name, None, format!("cannot open it: {error}")))?;
-        Ok(Self { path: Some(path.to_owned()), ..Self::read(&name, file)? })
+        let file = File::open(path)
+            .map_err(|error| InputError::new(&name, None, format!("cannot open it: {error}")))?;
+        Ok(Self {
+            path: Some(path.to_owned()),
+            ..Self::read(&name, file)?
+        })
     }
 
     fn read(name: &str, reader: impl Read) -> Result<Self, InputError> {
         let mut bytes = Vec::new();
-        let read = reader.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes);
+        let read = reader
+            .take(limits::FILE_BYTES as u64 + 1)
+            .read_to_end(&mut bytes);
         read.map_err(|error| InputError::new(name, None, format!("cannot read it: {error}")))?;
         Self::from_bytes(name, &bytes)
     }
@@ -84,27 +99,43 @@ impl Source {
     pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self, InputError> {
         if bytes.len() > limits::FILE_BYTES {
             let limit = limits::FILE_BYTES >> 20;
-            let message =
-                format!("the file is over the size limit of {limit} MiB; give repeating jobs a period, or split it");
+            let message = format!(
+                "the file is over the size limit of {limit} MiB; give repeating jobs a period, or split it"
+            );
             return Err(InputError::new(name, None, message));
         }
-        let (text, remark) = decode(bytes).map_err(|message| InputError::new(name, None, message))?;
+        let (text, remark) =
+            decode(bytes).map_err(|message| InputError::new(name, None, message))?;
         if text.trim().is_empty() {
             return Err(InputError::new(name, None, "the file is empty"));
         }
-        Ok(Self { name: printable(name), path: None, text, remark })
+        Ok(Self {
+            name: printable(name),
+            path: None,
+            text,
+            remark,
+        })
     }
 
     /// What decoding had to assume, after the file's name.
     pub fn warning(&self) -> Option<String> {
-        self.remark.as_ref().map(|remark| format!("{}: {remark}", self.name))
+        self.remark
+            .as_ref()
+            .map(|remark| format!("{}: {remark}", self.name))
     }
 
     pub(super) fn format(&self) -> Format {
-        let extension = self.name.rsplit_once('.').map(|(_, extension)| extension.to_lowercase());
+        let extension = self
+            .name
+            .rsplit_once('.')
+            .map(|(_, extension)| extension.to_lowercase());
         let is_key = |line: &str| {
-            let key = line.split_once(':').map_or("", |(key, _)| key.trim().trim_matches(['"', '\'']));
-            super::scenario::KEYS.iter().any(|known| known.eq_ignore_ascii_case(key))
+            let key = line
+                .split_once(':')
+                .map_or("", |(key, _)| key.trim().trim_matches(['"', '\'']));
+            super::scenario::KEYS
+                .iter()
+                .any(|known| known.eq_ignore_ascii_case(key))
         };
         match extension.as_deref() {
             _ if self.text.trim_start().starts_with("<?xml") => Format::Simso,
@@ -113,7 +144,9 @@ impl Source {
             Some("csv" | "tsv" | "tab") => Format::Table,
             _ if self.text.trim_start().starts_with('<') => Format::Simso,
             _ if self.text.trim_start().starts_with('{') => Format::Yaml,
-            _ if super::table::has_header(&self.text) && !self.text.contains("tasks:") => Format::Table,
+            _ if super::table::has_header(&self.text) && !self.text.contains("tasks:") => {
+                Format::Table
+            }
             _ if self.text.lines().any(is_key) => Format::Yaml,
             _ => Format::Table,
         }
@@ -122,12 +155,23 @@ impl Source {
     /// Parses the text as a YAML mapping whose known top-level keys are `keys`.
     pub fn into_yaml(self, keys: &[&str]) -> Result<(Node, Origin), InputError> {
         let document = yaml::parse(&self, keys)?;
-        Ok((document, Origin { source: self, places: Places::Yaml }))
+        Ok((
+            document,
+            Origin {
+                source: self,
+                places: Places::Yaml,
+            },
+        ))
     }
 
     /// The number of the line that holds this byte.
     pub(super) fn line_at(&self, offset: usize) -> usize {
-        1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+        1 + self
+            .text
+            .bytes()
+            .take(offset)
+            .filter(|&byte| byte == b'\n')
+            .count()
     }
 
     pub(super) fn error_at(&self, offset: usize, message: impl Into<String>) -> InputError {

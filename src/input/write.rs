@@ -14,18 +14,32 @@ pub fn to_yaml(scenario: &Scenario) -> String {
         ("cores", Some(scenario.cores.to_string())),
         ("time_unit", Some(scenario.time_unit.symbol().to_owned())),
         ("gamma", scenario.gamma.as_ref().map(gamma)),
-        ("expected_gamma", scenario.expected_gamma.map(|gamma| exact(gamma.get()))),
+        (
+            "expected_gamma",
+            scenario.expected_gamma.map(|gamma| exact(gamma.get())),
+        ),
         ("horizon", scenario.horizon.map(exact)),
-        ("seed", (scenario.seed != 0).then(|| scenario.seed.to_string())),
+        (
+            "seed",
+            (scenario.seed != 0).then(|| scenario.seed.to_string()),
+        ),
     ];
     let mut lines = entries(settings);
     lines.push("tasks:".to_owned());
-    lines.extend(scenario.tasks.iter().map(|each| format!("  - {}", task(each))));
+    lines.extend(
+        scenario
+            .tasks
+            .iter()
+            .map(|each| format!("  - {}", task(each))),
+    );
     (lines.join("\n") + "\n").replace(": \n", ":\n")
 }
 
 fn entries<const N: usize>(pairs: [(&str, Option<String>); N]) -> Vec<String> {
-    pairs.into_iter().filter_map(|(key, value)| Some(format!("{key}: {}", value?))).collect()
+    pairs
+        .into_iter()
+        .filter_map(|(key, value)| Some(format!("{key}: {}", value?)))
+        .collect()
 }
 
 fn mapping<const N: usize>(pairs: [(&str, Option<String>); N]) -> String {
@@ -40,21 +54,30 @@ fn list(numbers: impl Iterator<Item = f64>) -> String {
 fn name(name: &Name) -> String {
     let text = name.as_str();
     let plain = text.starts_with(|c: char| c.is_ascii_alphabetic())
-        && text.chars().all(|c| c.is_ascii_alphanumeric() || " _-.".contains(c))
-        && !["true", "false", "null", "yes", "no", "on", "off", "y", "n"].contains(&text.to_lowercase().as_str());
-    if plain { text.to_owned() } else { serde_json::Value::from(text).to_string() }
+        && text
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || " _-.".contains(c))
+        && !["true", "false", "null", "yes", "no", "on", "off", "y", "n"]
+            .contains(&text.to_lowercase().as_str());
+    if plain {
+        text.to_owned()
+    } else {
+        serde_json::Value::from(text).to_string()
+    }
 }
 
 fn gamma(source: &GammaSource) -> String {
     match source {
         GammaSource::Fixed(gamma) => exact(gamma.get()),
         GammaSource::Cycle(gammas) => list(gammas.iter().map(|gamma| gamma.get())),
-        GammaSource::Uniform { min, max } => {
-            mapping([("min", Some(exact(min.get()))), ("max", Some(exact(max.get())))])
-        }
-        GammaSource::Normal { mean, stddev } => {
-            mapping([("mean", Some(exact(mean.get()))), ("stddev", Some(exact(*stddev)))])
-        }
+        GammaSource::Uniform { min, max } => mapping([
+            ("min", Some(exact(min.get()))),
+            ("max", Some(exact(max.get()))),
+        ]),
+        GammaSource::Normal { mean, stddev } => mapping([
+            ("mean", Some(exact(mean.get()))),
+            ("stddev", Some(exact(*stddev))),
+        ]),
     }
 }
 
@@ -83,29 +106,48 @@ fn processor(processor: &Processor) -> String {
             text + "\n    - " + &level
         }),
     };
-    format!("\n  name: {}\n  idle_power_mw: {}\n  {speeds}", name(processor.name()), exact(processor.idle_power()))
+    format!(
+        "\n  name: {}\n  idle_power_mw: {}\n  {speeds}",
+        name(processor.name()),
+        exact(processor.idle_power())
+    )
 }
 
 fn task(task: &Task) -> String {
     let arrival = match &task.release {
         Release::Listed(arrivals) => ("arrivals", Some(list(arrivals.iter().copied()))),
-        _ => ("arrival", (task.arrival(0) != 0.0).then(|| exact(task.arrival(0)))),
+        _ => (
+            "arrival",
+            (task.arrival(0) != 0.0).then(|| exact(task.arrival(0))),
+        ),
     };
     let work = match task.work {
         Work::Time(wcet) => ("wcet", Some(exact(wcet))),
         Work::Cycles(cycles) => ("cycles", Some(exact(cycles))),
     };
-    let by_job: Vec<String> =
-        task.job_gamma.iter().map(|(number, gamma)| format!("{number}: {}", exact(gamma.get()))).collect();
+    let by_job: Vec<String> = task
+        .job_gamma
+        .iter()
+        .map(|(number, gamma)| format!("{number}: {}", exact(gamma.get())))
+        .collect();
     mapping([
         ("name", Some(name(&task.name))),
         arrival,
         ("period", task.period().map(exact)),
         work,
-        ("deadline", (task.period() != Some(task.deadline)).then(|| exact(task.deadline))),
+        (
+            "deadline",
+            (task.period() != Some(task.deadline)).then(|| exact(task.deadline)),
+        ),
         ("gamma", task.gamma.as_ref().map(gamma)),
-        ("job_gamma", (!by_job.is_empty()).then(|| format!("{{{}}}", by_job.join(", ")))),
-        ("expected_gamma", task.expected_gamma.map(|gamma| exact(gamma.get()))),
+        (
+            "job_gamma",
+            (!by_job.is_empty()).then(|| format!("{{{}}}", by_job.join(", "))),
+        ),
+        (
+            "expected_gamma",
+            task.expected_gamma.map(|gamma| exact(gamma.get())),
+        ),
         ("announced", (!task.announced).then(|| "false".to_owned())),
     ])
 }

@@ -14,29 +14,48 @@ const MERGE: &str = "<<";
 
 pub fn parse(source: &Source, keys: &[&str]) -> Result<Node, InputError> {
     let text = &source.text;
-    if let Some((offset, c)) = text.char_indices().find(|&(_, c)| c.is_control() && !matches!(c, '\n' | '\t')) {
-        let cause =
-            if source.remark.is_some() { "; the file is in an unknown encoding, so save it as UTF-8" } else { "" };
-        return Err(
-            source.error_at(offset, format!("YAML does not allow the control character {}{cause}", c.escape_default()))
-        );
+    if let Some((offset, c)) = text
+        .char_indices()
+        .find(|&(_, c)| c.is_control() && !matches!(c, '\n' | '\t'))
+    {
+        let cause = if source.remark.is_some() {
+            "; the file is in an unknown encoding, so save it as UTF-8"
+        } else {
+            ""
+        };
+        return Err(source.error_at(
+            offset,
+            format!(
+                "YAML does not allow the control character {}{cause}",
+                c.escape_default()
+            ),
+        ));
     }
     if let Some(offset) = too_deep(text) {
         return Err(source.error_at(offset, nesting_message()));
     }
     // The parser holds the whole file before it reports anything, so this too must be found first.
-    let marks = text.bytes().filter(|byte| b",:[".contains(byte)).count() + text.matches("- ").count();
+    let marks =
+        text.bytes().filter(|byte| b",:[".contains(byte)).count() + text.matches("- ").count();
     if marks > limits::YAML_VALUES {
         let limit = count(limits::YAML_VALUES);
-        let message =
-            format!("the file has more than the limit of {limit} values; give repeating jobs a period, or split it");
+        let message = format!(
+            "the file has more than the limit of {limit} values; give repeating jobs a period, or split it"
+        );
         return Err(InputError::new(&source.name, None, message));
     }
     // What is written out has fewer values than bytes, so only aliases can exhaust this.
     let budget = Cell::new(text.len() + limits::ALIAS_VALUES);
     let mut found = None;
     for document in serde_yaml::Deserializer::from_str(text) {
-        match (Builder { budget: &budget, depth: 0 }.deserialize(document), &found) {
+        match (
+            Builder {
+                budget: &budget,
+                depth: 0,
+            }
+            .deserialize(document),
+            &found,
+        ) {
             (Err(error), _) => return Err(explain(source, &error)),
             (Ok(Node::Empty), _) => {}
             (Ok(node), None) => found = Some(node),
@@ -52,22 +71,32 @@ pub fn parse(source: &Source, keys: &[&str]) -> Result<Node, InputError> {
     let mut document = found.unwrap_or(Node::Empty);
     if let Node::Map(entries) = &mut document {
         let holders = anchor_holders(text);
-        entries.retain(|(key, _)| !(key.starts_with("x-") || holders.contains(key) && likely(key, keys).is_none()));
+        entries.retain(|(key, _)| {
+            !(key.starts_with("x-") || holders.contains(key) && likely(key, keys).is_none())
+        });
     }
     Ok(document)
 }
 
 fn nesting_message() -> String {
-    format!("the nesting is deeper than the limit of {}; check for unclosed brackets", limits::NESTING)
+    format!(
+        "the nesting is deeper than the limit of {}; check for unclosed brackets",
+        limits::NESTING
+    )
 }
 
 fn alias_message() -> String {
-    format!("aliases expand past the limit of {} values; write the repeated parts out", count(limits::ALIAS_VALUES))
+    format!(
+        "aliases expand past the limit of {} values; write the repeated parts out",
+        count(limits::ALIAS_VALUES)
+    )
 }
 
 fn explain(source: &Source, error: &serde_yaml::Error) -> InputError {
     let line = error.location().map(|location| location.line());
-    let text = line.and_then(|line| source.text.lines().nth(line.saturating_sub(1))).unwrap_or("");
+    let text = line
+        .and_then(|line| source.text.lines().nth(line.saturating_sub(1)))
+        .unwrap_or("");
     let message = error.to_string();
     let message = if message.contains("repetition limit") || message.contains(&alias_message()) {
         alias_message()
@@ -78,12 +107,20 @@ fn explain(source: &Source, error: &serde_yaml::Error) -> InputError {
     } else if text.starts_with("```") {
         "this is a Markdown fence; remove it, and the one at the end".to_owned()
     } else if let Some(offset) = source.text.find('\u{a0}') {
-        return source.error_at(offset, "YAML does not take a no-break space for a space; type it again");
+        return source.error_at(
+            offset,
+            "YAML does not take a no-break space for a space; type it again",
+        );
     } else {
         // The parser's own path counts lists from 0, unlike every other message.
-        let message =
-            message.split_once(": ").filter(|(path, _)| !path.contains(' ')).map_or(message.as_str(), |(_, rest)| rest);
-        format!("not valid YAML: {}", message.chars().take(300).collect::<String>())
+        let message = message
+            .split_once(": ")
+            .filter(|(path, _)| !path.contains(' '))
+            .map_or(message.as_str(), |(_, rest)| rest);
+        format!(
+            "not valid YAML: {}",
+            message.chars().take(300).collect::<String>()
+        )
     };
     InputError::new(&source.name, line, message)
 }
@@ -93,9 +130,12 @@ fn explain(source: &Source, error: &serde_yaml::Error) -> InputError {
 fn too_deep(text: &str) -> Option<usize> {
     let (mut depth, mut previous, mut closer) = (0usize, b'\n', None);
     for (offset, byte) in text.bytes().enumerate() {
-        let starts_token = previous.is_ascii_whitespace() || depth > 0 && b"[{,:".contains(&previous);
+        let starts_token =
+            previous.is_ascii_whitespace() || depth > 0 && b"[{,:".contains(&previous);
         match byte {
-            _ if closer.is_some() => closer = closer.filter(|&closer| byte != closer && byte != b'\n'),
+            _ if closer.is_some() => {
+                closer = closer.filter(|&closer| byte != closer && byte != b'\n')
+            }
             b'#' if previous.is_ascii_whitespace() => closer = Some(b'\n'),
             b'"' | b'\'' if starts_token => closer = Some(byte),
             b'[' | b'{' if starts_token || depth > 0 => depth += 1,
@@ -118,7 +158,11 @@ fn anchor_holders(text: &str) -> HashSet<String> {
         if !line.starts_with([' ', '-', '#']) {
             key = line.split_once(':').map_or(key, |(key, _)| key);
         }
-        if line.split('#').next().is_some_and(|code| code.contains(" &")) {
+        if line
+            .split('#')
+            .next()
+            .is_some_and(|code| code.contains(" &"))
+        {
             holders.insert(key.trim().to_lowercase());
         }
     }
@@ -134,7 +178,12 @@ struct Builder<'a> {
 impl Builder<'_> {
     /// Charges for a value, and for long text as for several.
     fn spend<E: de::Error>(self, bytes: usize) -> Result<(), E> {
-        self.budget.set(self.budget.get().checked_sub(1 + bytes / 32).ok_or_else(|| E::custom(alias_message()))?);
+        self.budget.set(
+            self.budget
+                .get()
+                .checked_sub(1 + bytes / 32)
+                .ok_or_else(|| E::custom(alias_message()))?,
+        );
         Ok(())
     }
 
@@ -142,7 +191,10 @@ impl Builder<'_> {
         if self.depth == limits::NESTING {
             return Err(E::custom(nesting_message()));
         }
-        Ok(Self { depth: self.depth + 1, ..self })
+        Ok(Self {
+            depth: self.depth + 1,
+            ..self
+        })
     }
 }
 
@@ -235,7 +287,11 @@ impl<'de> Visitor<'de> for Builder<'_> {
             let Node::Map(inherited) = source else {
                 return Err(de::Error::custom("only a mapping can be merged with <<"));
             };
-            entries.extend(inherited.into_iter().filter(|(key, _)| seen.insert(key.clone())));
+            entries.extend(
+                inherited
+                    .into_iter()
+                    .filter(|(key, _)| seen.insert(key.clone())),
+            );
         }
         entries.shrink_to_fit();
         Ok(Node::Map(entries))
@@ -306,7 +362,13 @@ impl<'de> Visitor<'de> for Finder<'_> {
 
     fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<(), A::Error> {
         if let [Step::Key(wanted), rest @ ..] = self.0 {
-            let stop = |key: &str| if key == wanted && rest.is_empty() { Err("here".to_owned()) } else { Ok(()) };
+            let stop = |key: &str| {
+                if key == wanted && rest.is_empty() {
+                    Err("here".to_owned())
+                } else {
+                    Ok(())
+                }
+            };
             while let Some(key) = access.next_key_seed(Key(stop))? {
                 if key == *wanted {
                     access.next_value_seed(Finder(rest))?;

@@ -32,7 +32,10 @@ pub struct Fault {
 
 impl Fault {
     pub fn new(message: impl Into<String>) -> Self {
-        Self { path: Vec::new(), message: message.into() }
+        Self {
+            path: Vec::new(),
+            message: message.into(),
+        }
     }
 
     /// The same fault, seen from the value that contains it.
@@ -59,10 +62,15 @@ impl Fault {
     pub fn unless_positive(value: f64) -> Result<(), Self> {
         let (least, most) = limits::MAGNITUDE;
         if value.is_nan() || value <= 0.0 {
-            Err(Self::new(format!("must be greater than 0, but is {}", exact(value))))
+            Err(Self::new(format!(
+                "must be greater than 0, but is {}",
+                exact(value)
+            )))
         } else if value < least || value > most {
             let value = exact(value);
-            Err(Self::new(format!("{value} is outside the limits, {least:e} to {most:e}")))
+            Err(Self::new(format!(
+                "{value} is outside the limits, {least:e} to {most:e}"
+            )))
         } else {
             Ok(())
         }
@@ -71,7 +79,10 @@ impl Fault {
     /// As [`Self::unless_positive`], but zero is allowed.
     pub fn unless_non_negative(value: f64) -> Result<(), Self> {
         if value < 0.0 {
-            Err(Self::new(format!("must not be negative, but is {}", exact(value))))
+            Err(Self::new(format!(
+                "must not be negative, but is {}",
+                exact(value)
+            )))
         } else if value < limits::MAGNITUDE.0 {
             Ok(())
         } else {
@@ -82,7 +93,11 @@ impl Fault {
 
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.path.is_empty() { f.write_str(&self.message) } else { write!(f, "{}: {}", self.field(), self.message) }
+        if self.path.is_empty() {
+            f.write_str(&self.message)
+        } else {
+            write!(f, "{}: {}", self.field(), self.message)
+        }
     }
 }
 

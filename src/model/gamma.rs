@@ -15,7 +15,10 @@ impl Gamma {
         if value > 0.0 && value <= 1.0 {
             Ok(Self(value))
         } else {
-            Err(Fault::new(format!("gamma must be above 0 and at most 1, but is {}", exact(value))))
+            Err(Fault::new(format!(
+                "gamma must be above 0 and at most 1, but is {}",
+                exact(value)
+            )))
         }
     }
 
@@ -46,7 +49,10 @@ impl GammaSource {
 
     pub fn uniform(min: Gamma, max: Gamma) -> Result<Self, Fault> {
         if min > max {
-            return Err(Fault::new(format!("min, {}, is above max, {}", min.0, max.0)));
+            return Err(Fault::new(format!(
+                "min, {}, is above max, {}",
+                min.0, max.0
+            )));
         }
         Ok(Self::Uniform { min, max })
     }

@@ -14,16 +14,27 @@ pub struct Level {
 
 impl Level {
     pub fn new(speed: f64, power: f64) -> Self {
-        Self { speed, power, frequency: None, voltage: None }
+        Self {
+            speed,
+            power,
+            frequency: None,
+            voltage: None,
+        }
     }
 
     fn check(&self, idle_power: f64) -> Result<(), Fault> {
-        for (key, value) in [("frequency_mhz", self.frequency), ("voltage_v", self.voltage)] {
-            value.map_or(Ok(()), Fault::unless_positive).map_err(|fault| fault.within(key))?;
+        for (key, value) in [
+            ("frequency_mhz", self.frequency),
+            ("voltage_v", self.voltage),
+        ] {
+            value
+                .map_or(Ok(()), Fault::unless_positive)
+                .map_err(|fault| fault.within(key))?;
         }
         if !(limits::SLOWEST_LEVEL..=1.0).contains(&self.speed) {
             let (least, speed) = (limits::SLOWEST_LEVEL, exact(self.speed));
-            let message = format!("a speed is a fraction of the fastest, from {least:e} to 1, not {speed}");
+            let message =
+                format!("a speed is a fraction of the fastest, from {least:e} to 1, not {speed}");
             return Err(Fault::new(message).within("speed"));
         }
         Fault::unless_non_negative(self.power).map_err(|fault| fault.within("power_mw"))?;
@@ -53,10 +64,16 @@ impl Curve {
 
     /// `count` evenly spaced levels from the slowest speed to 1.
     pub fn levels(&self, count: usize) -> Vec<Level> {
-        let slowest = if self.min_speed > 0.0 { self.min_speed } else { 1.0 / count as f64 };
+        let slowest = if self.min_speed > 0.0 {
+            self.min_speed
+        } else {
+            1.0 / count as f64
+        };
         let step = (1.0 - slowest) / (count.max(2) - 1) as f64;
         let speeds = (0..count).map(|below_top| 1.0 - step * below_top as f64);
-        let mut levels: Vec<Level> = speeds.map(|speed| Level::new(speed, self.power(speed))).collect();
+        let mut levels: Vec<Level> = speeds
+            .map(|speed| Level::new(speed, self.power(speed)))
+            .collect();
         levels[0].frequency = self.frequency;
         levels.dedup_by_key(|level| level.speed);
         levels
@@ -68,7 +85,11 @@ impl Curve {
         let frequency = self.frequency.map_or(Ok(()), Fault::unless_positive);
         frequency.map_err(|fault| fault.within("frequency_mhz"))?;
         if !(self.exponent > 1.0 && self.exponent <= limits::EXPONENT) {
-            let message = format!("must be above 1 and at most {}, but is {}", limits::EXPONENT, self.exponent);
+            let message = format!(
+                "must be above 1 and at most {}, but is {}",
+                limits::EXPONENT,
+                self.exponent
+            );
             return Err(Fault::new(message).within("exponent"));
         }
         if !(0.0..=1.0).contains(&self.min_speed) {
@@ -77,7 +98,8 @@ impl Curve {
         }
         let least = self.power(self.min_speed);
         if least < idle_power {
-            let message = format!("at min_speed it draws {least} mW, below the idle power, {idle_power} mW");
+            let message =
+                format!("at min_speed it draws {least} mW, below the idle power, {idle_power} mW");
             return Err(Fault::new(message));
         }
         Ok(())
@@ -104,13 +126,19 @@ impl Processor {
     pub fn new(name: Name, idle_power: f64, mut speeds: Speeds) -> Result<Self, Fault> {
         Fault::unless_non_negative(idle_power).map_err(|fault| fault.within("idle_power_mw"))?;
         match &mut speeds {
-            Speeds::Curve(curve) => curve.check(idle_power).map_err(|fault| fault.within("curve"))?,
+            Speeds::Curve(curve) => curve
+                .check(idle_power)
+                .map_err(|fault| fault.within("curve"))?,
             Speeds::Levels(levels) => {
                 check_levels(levels, idle_power).map_err(|fault| fault.within("levels"))?;
                 levels.sort_by(|a, b| a.speed.total_cmp(&b.speed));
             }
         }
-        Ok(Self { name, idle_power, speeds })
+        Ok(Self {
+            name,
+            idle_power,
+            speeds,
+        })
     }
 
     pub fn name(&self) -> &Name {
@@ -146,7 +174,10 @@ impl Processor {
         match &self.speeds {
             Speeds::Curve(curve) => curve.power(speed),
             Speeds::Levels(levels) => {
-                levels[levels.partition_point(|level| level.speed < speed).min(levels.len() - 1)].power
+                levels[levels
+                    .partition_point(|level| level.speed < speed)
+                    .min(levels.len() - 1)]
+                .power
             }
         }
     }
@@ -176,24 +207,42 @@ impl Processor {
     /// The levels above the hull: a mix of other levels and idling does their work for less.
     pub fn wasteful_levels(&self) -> Vec<Level> {
         let hull = self.hull();
-        let on_hull = |level: &Level| hull.binary_search_by(|on| on.speed.total_cmp(&level.speed)).is_ok();
-        self.levels().iter().filter(|level| !on_hull(level)).copied().collect()
+        let on_hull = |level: &Level| {
+            hull.binary_search_by(|on| on.speed.total_cmp(&level.speed))
+                .is_ok()
+        };
+        self.levels()
+            .iter()
+            .filter(|level| !on_hull(level))
+            .copied()
+            .collect()
     }
 }
 
 fn check_levels(levels: &[Level], idle_power: f64) -> Result<(), Fault> {
     if levels.len() > limits::LEVELS {
         let (count, limit) = (levels.len(), limits::LEVELS);
-        return Err(Fault::new(format!("{count} levels are over the limit of {limit}; give a curve instead")));
+        return Err(Fault::new(format!(
+            "{count} levels are over the limit of {limit}; give a curve instead"
+        )));
     }
     for (index, level) in levels.iter().enumerate() {
-        level.check(idle_power).map_err(|fault| fault.within(index))?;
-        if levels[..index].iter().any(|earlier| earlier.speed == level.speed) {
-            return Err(Fault::new(format!("two levels have the speed {}", level.speed)).within(index));
+        level
+            .check(idle_power)
+            .map_err(|fault| fault.within(index))?;
+        if levels[..index]
+            .iter()
+            .any(|earlier| earlier.speed == level.speed)
+        {
+            return Err(
+                Fault::new(format!("two levels have the speed {}", level.speed)).within(index),
+            );
         }
     }
     if !levels.iter().any(|level| level.speed == 1.0) {
-        return Err(Fault::new("one level must have speed 1, the full speed at which wcet is measured"));
+        return Err(Fault::new(
+            "one level must have speed 1, the full speed at which wcet is measured",
+        ));
     }
     Ok(())
 }
@@ -203,19 +252,36 @@ mod tests {
     use super::*;
 
     fn wasteful(idle_power: f64, points: &[(f64, f64)]) -> Vec<f64> {
-        let levels = points.iter().map(|&(speed, power)| Level::new(speed, power)).collect();
-        let processor = Processor::new(Name::numbered("P", 1), idle_power, Speeds::Levels(levels)).unwrap();
-        processor.wasteful_levels().iter().map(|level| level.speed).collect()
+        let levels = points
+            .iter()
+            .map(|&(speed, power)| Level::new(speed, power))
+            .collect();
+        let processor =
+            Processor::new(Name::numbered("P", 1), idle_power, Speeds::Levels(levels)).unwrap();
+        processor
+            .wasteful_levels()
+            .iter()
+            .map(|level| level.speed)
+            .collect()
     }
 
     #[test]
     fn a_level_above_the_chord_of_its_neighbours_is_wasteful() {
-        assert_eq!(wasteful(12.0, &[(0.1, 19.0), (0.3, 72.0), (0.8, 600.0), (1.0, 750.0)]), [0.8]);
+        assert_eq!(
+            wasteful(
+                12.0,
+                &[(0.1, 19.0), (0.3, 72.0), (0.8, 600.0), (1.0, 750.0)]
+            ),
+            [0.8]
+        );
     }
 
     #[test]
     fn a_level_that_costs_more_than_racing_to_idle_is_wasteful() {
-        assert_eq!(wasteful(10.0, &[(0.25, 210.0), (0.5, 260.0), (1.0, 910.0)]), [0.25]);
+        assert_eq!(
+            wasteful(10.0, &[(0.25, 210.0), (0.5, 260.0), (1.0, 910.0)]),
+            [0.25]
+        );
     }
 
     #[test]

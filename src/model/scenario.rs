@@ -33,7 +33,8 @@ pub struct Overrides {
 
 impl Overrides {
     pub fn horizon_in(&self, unit: TimeUnit) -> Option<f64> {
-        self.horizon.map(|(horizon, own)| own.map_or(horizon, |own| own.convert(horizon, unit)))
+        self.horizon
+            .map(|(horizon, own)| own.map_or(horizon, |own| own.convert(horizon, unit)))
     }
 }
 
@@ -67,7 +68,9 @@ impl Scenario {
         }
         if overrides.expected_gamma.is_some() {
             self.expected_gamma = overrides.expected_gamma;
-            self.tasks.iter_mut().for_each(|task| task.expected_gamma = None);
+            self.tasks
+                .iter_mut()
+                .for_each(|task| task.expected_gamma = None);
         }
         self
     }
@@ -75,18 +78,31 @@ impl Scenario {
     /// The γ of the job of `task` with this number, counted from 1.
     pub fn gamma_of(&self, task: &Task, number: u32) -> Gamma {
         let source = task.gamma.as_ref().or(self.gamma.as_ref());
-        let drawn = || source.map_or(Gamma::WORST_CASE, |source| source.draw(self.seed, &task.name, number));
+        let drawn = || {
+            source.map_or(Gamma::WORST_CASE, |source| {
+                source.draw(self.seed, &task.name, number)
+            })
+        };
         task.job_gamma.get(&number).copied().unwrap_or_else(drawn)
     }
 
     /// The γ that every job has or is drawn from, or `mixed`.
     pub fn gamma_label(&self) -> String {
         let worst_case = GammaSource::Fixed(Gamma::WORST_CASE);
-        let mut sources =
-            self.tasks.iter().map(|task| task.gamma.as_ref().or(self.gamma.as_ref()).unwrap_or(&worst_case));
+        let mut sources = self.tasks.iter().map(|task| {
+            task.gamma
+                .as_ref()
+                .or(self.gamma.as_ref())
+                .unwrap_or(&worst_case)
+        });
         let first = sources.next().unwrap_or(&worst_case);
-        let shared = sources.all(|source| source == first) && self.tasks.iter().all(|task| task.job_gamma.is_empty());
-        if shared { first.to_string() } else { "mixed".to_owned() }
+        let shared = sources.all(|source| source == first)
+            && self.tasks.iter().all(|task| task.job_gamma.is_empty());
+        if shared {
+            first.to_string()
+        } else {
+            "mixed".to_owned()
+        }
     }
 
     /// The time before which periodic jobs arrive: as given, or the last first arrival plus the
@@ -103,12 +119,20 @@ impl Scenario {
                  choose where to stop with --horizon"
             ))
         })?;
-        Ok(Some(self.tasks.iter().map(|task| task.arrival(0)).fold(0.0, f64::max) + hyperperiod))
+        Ok(Some(
+            self.tasks
+                .iter()
+                .map(|task| task.arrival(0))
+                .fold(0.0, f64::max)
+                + hyperperiod,
+        ))
     }
 
     pub(super) fn check(&self) -> Result<(), Fault> {
         Self::check_cores(self.cores).map_err(|fault| fault.within("cores"))?;
-        self.horizon.map_or(Ok(()), Fault::unless_positive).map_err(|fault| fault.within("horizon"))?;
+        self.horizon
+            .map_or(Ok(()), Fault::unless_positive)
+            .map_err(|fault| fault.within("horizon"))?;
         if self.tasks.is_empty() {
             return Err(Fault::new("there are no tasks").within("tasks"));
         }
@@ -119,7 +143,10 @@ impl Scenario {
                 task.check()
             } else {
                 let name = quoted(task.name.as_str());
-                Err(Fault::new(format!("the name {name} is repeated; each task needs its own")).within("name"))
+                Err(Fault::new(format!(
+                    "the name {name} is repeated; each task needs its own"
+                ))
+                .within("name"))
             };
             checked.map_err(|fault| fault.within(index).within("tasks"))?;
         }
@@ -140,14 +167,20 @@ impl Scenario {
         match cores {
             0 => Err(Fault::new("there must be at least 1 core")),
             1..=limits::CORES => Ok(cores),
-            _ => Err(Fault::new(format!("{cores} cores are over the limit of {}; use fewer", limits::CORES))),
+            _ => Err(Fault::new(format!(
+                "{cores} cores are over the limit of {}; use fewer",
+                limits::CORES
+            ))),
         }
     }
 }
 
 /// The least common multiple of the periods, read as decimals of up to 14 digits.
 fn hyperperiod(periods: &[f64]) -> Option<f64> {
-    let decimals: Vec<(u128, i32)> = periods.iter().map(|&period| decimal(period)).collect::<Option<_>>()?;
+    let decimals: Vec<(u128, i32)> = periods
+        .iter()
+        .map(|&period| decimal(period))
+        .collect::<Option<_>>()?;
     let finest = decimals.iter().map(|&(_, exponent)| exponent).min()?;
     let mut multiple: u128 = 1;
     for (digits, exponent) in decimals {
@@ -166,7 +199,10 @@ fn decimal(value: f64) -> Option<(u128, i32)> {
     let text = format!("{value:.13e}").replace('.', "");
     let (digits, exponent) = text.split_once('e')?;
     let digits = digits.trim_end_matches('0');
-    Some((digits.parse().ok()?, exponent.parse::<i32>().ok()? + 1 - digits.len() as i32))
+    Some((
+        digits.parse().ok()?,
+        exponent.parse::<i32>().ok()? + 1 - digits.len() as i32,
+    ))
 }
 
 #[cfg(test)]

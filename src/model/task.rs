@@ -80,7 +80,10 @@ impl Task {
         match self.release {
             Release::Once(_) => 1.0,
             Release::Listed(ref arrivals) => arrivals.len() as f64,
-            Release::Periodic { offset, period } => ((horizon * (1.0 - AT_HORIZON) - offset) / period).ceil().max(0.0),
+            Release::Periodic { offset, period } => ((horizon * (1.0 - AT_HORIZON) - offset)
+                / period)
+                .ceil()
+                .max(0.0),
         }
     }
 
@@ -88,10 +91,14 @@ impl Task {
     pub fn wcet(&self, processor: &Processor, unit: TimeUnit) -> Result<f64, Fault> {
         match (self.work, processor.top_frequency()) {
             (Work::Time(wcet), _) => Ok(wcet),
-            (Work::Cycles(cycles), Some(mhz)) => Ok(TimeUnit::Microseconds.convert(cycles / mhz, unit)),
+            (Work::Cycles(cycles), Some(mhz)) => {
+                Ok(TimeUnit::Microseconds.convert(cycles / mhz, unit))
+            }
             (Work::Cycles(_), None) => {
                 let name = processor.name();
-                let message = format!("the processor {name} has no top frequency_mhz; give it one, or give wcet");
+                let message = format!(
+                    "the processor {name} has no top frequency_mhz; give it one, or give wcet"
+                );
                 Err(Fault::new(message).within("cycles"))
             }
         }
@@ -108,15 +115,23 @@ impl Task {
     pub(super) fn check(&self) -> Result<(), Fault> {
         let (Work::Time(work) | Work::Cycles(work)) = self.work;
         Fault::unless_positive(work).map_err(|fault| fault.within(self.work_key()))?;
-        self.period().map_or(Ok(()), Fault::unless_positive).map_err(|fault| fault.within("period"))?;
+        self.period()
+            .map_or(Ok(()), Fault::unless_positive)
+            .map_err(|fault| fault.within("period"))?;
         Fault::unless_positive(self.deadline).map_err(|fault| fault.within("deadline"))?;
         match &self.release {
-            Release::Listed(arrivals) if arrivals.is_empty() => Err(Fault::new("the list is empty").within("arrivals")),
+            Release::Listed(arrivals) if arrivals.is_empty() => {
+                Err(Fault::new("the list is empty").within("arrivals"))
+            }
             Release::Listed(arrivals) => {
-                let checked = arrivals.iter().try_for_each(|&arrival| Fault::unless_non_negative(arrival));
+                let checked = arrivals
+                    .iter()
+                    .try_for_each(|&arrival| Fault::unless_non_negative(arrival));
                 checked.map_err(|fault| fault.within("arrivals"))
             }
-            _ => Fault::unless_non_negative(self.arrival(0)).map_err(|fault| fault.within("arrival")),
+            _ => {
+                Fault::unless_non_negative(self.arrival(0)).map_err(|fault| fault.within("arrival"))
+            }
         }
     }
 }

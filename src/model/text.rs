@@ -18,7 +18,9 @@ impl Name {
             Err(Fault::new("a name must not be empty"))
         } else if name.chars().count() > limits::NAME_CHARS {
             let limit = limits::NAME_CHARS;
-            Err(Fault::new(format!("the name is over the limit of {limit} characters; shorten it")))
+            Err(Fault::new(format!(
+                "the name is over the limit of {limit} characters; shorten it"
+            )))
         } else {
             Ok(Self(name))
         }
@@ -71,8 +73,13 @@ pub fn fit(text: &str, columns: usize) -> String {
     if text.width() <= columns {
         return text.to_owned();
     }
-    let ends = text.char_indices().map(|(end, _)| end).take_while(|&end| text[..end].width() < columns);
-    ends.last().map(|end| format!("{}…", &text[..end])).unwrap_or_default()
+    let ends = text
+        .char_indices()
+        .map(|(end, _)| end)
+        .take_while(|&end| text[..end].width() < columns);
+    ends.last()
+        .map(|end| format!("{}…", &text[..end]))
+        .unwrap_or_default()
 }
 
 /// As [`fit`], keeping the end.
@@ -80,8 +87,16 @@ pub fn fit_end(text: &str, columns: usize) -> String {
     if text.width() <= columns {
         return text.to_owned();
     }
-    let starts = text.char_indices().rev().map(|(start, _)| start).take_while(|&start| text[start..].width() < columns);
-    format!("{}{}", if columns > 0 { "…" } else { "" }, &text[starts.last().unwrap_or(text.len())..])
+    let starts = text
+        .char_indices()
+        .rev()
+        .map(|(start, _)| start)
+        .take_while(|&start| text[start..].width() < columns);
+    format!(
+        "{}{}",
+        if columns > 0 { "…" } else { "" },
+        &text[starts.last().unwrap_or(text.len())..]
+    )
 }
 
 /// As [`fit`], cutting the middle, since names that begin alike often differ at the end.
@@ -110,13 +125,19 @@ pub fn exact(value: f64) -> String {
 
 /// The nearest number with `digits` significant digits.
 pub fn rounded(value: f64, digits: usize) -> f64 {
-    format!("{value:.*e}", digits.saturating_sub(1)).parse().unwrap_or(value)
+    format!("{value:.*e}", digits.saturating_sub(1))
+        .parse()
+        .unwrap_or(value)
 }
 
 /// A number to `digits` significant digits, keeping every digit before the point.
 pub fn figure(value: f64, digits: usize) -> String {
     let whole = value.abs() >= 10f64.powi(digits as i32) && value.abs() < 1e12;
-    exact(if whole { value.round() } else { rounded(value, digits) })
+    exact(if whole {
+        value.round()
+    } else {
+        rounded(value, digits)
+    })
 }
 
 /// As [`figure`], with commas between the thousands.
@@ -140,7 +161,11 @@ pub fn count(value: usize) -> String {
 
 /// `1 job`, `2 jobs`.
 pub fn plural(value: usize, noun: &str) -> String {
-    format!("{} {noun}{}", count(value), if value == 1 { "" } else { "s" })
+    format!(
+        "{} {noun}{}",
+        count(value),
+        if value == 1 { "" } else { "s" }
+    )
 }
 
 /// A fraction as a percentage with one decimal, never `-0.0%`.
@@ -177,8 +202,14 @@ mod tests {
 
     #[test]
     fn text_is_cut_by_its_width_on_the_screen() {
-        assert_eq!([fit, fit_end, fit_middle].map(|cut| cut("TASK T12", 5)), ["TASK…", "… T12", "TA…12"]);
-        assert_eq!([fit, fit_end, fit_middle].map(|cut| cut("画像処理", 6)), ["画像…", "…処理", "画…理"]);
+        assert_eq!(
+            [fit, fit_end, fit_middle].map(|cut| cut("TASK T12", 5)),
+            ["TASK…", "… T12", "TA…12"]
+        );
+        assert_eq!(
+            [fit, fit_end, fit_middle].map(|cut| cut("画像処理", 6)),
+            ["画像…", "…処理", "画…理"]
+        );
     }
 
     #[test]

@@ -32,7 +32,9 @@ impl TimeUnit {
         match text.trim().to_lowercase().as_str() {
             "s" | "sec" | "secs" | "second" | "seconds" => Some(Self::Seconds),
             "ms" | "msec" | "millisecond" | "milliseconds" => Some(Self::Milliseconds),
-            "us" | "µs" | "μs" | "usec" | "microsecond" | "microseconds" => Some(Self::Microseconds),
+            "us" | "µs" | "μs" | "usec" | "microsecond" | "microseconds" => {
+                Some(Self::Microseconds)
+            }
             "ns" | "nsec" | "nanosecond" | "nanoseconds" => Some(Self::Nanoseconds),
             _ => None,
         }
@@ -51,9 +53,11 @@ impl TimeUnit {
     pub fn convert(self, value: f64, into: Self) -> f64 {
         let shift = 3 * (into as i32 - self as i32);
         let text = format!("{value:e}");
-        let moved = text
-            .split_once('e')
-            .and_then(|(digits, exponent)| format!("{digits}e{}", exponent.parse::<i32>().ok()? + shift).parse().ok());
+        let moved = text.split_once('e').and_then(|(digits, exponent)| {
+            format!("{digits}e{}", exponent.parse::<i32>().ok()? + shift)
+                .parse()
+                .ok()
+        });
         moved.unwrap_or(value)
     }
 
@@ -82,11 +86,19 @@ impl Timebase {
     /// The finest time line that holds `span`.
     pub fn new(unit: TimeUnit, span: f64) -> Self {
         let exponent = (Self::MOST_TICKS / span).log10().floor() as i32;
-        let fits = |leading: &i32| f64::from(*leading) * 10f64.powi(exponent) * span <= Self::MOST_TICKS;
+        let fits =
+            |leading: &i32| f64::from(*leading) * 10f64.powi(exponent) * span <= Self::MOST_TICKS;
         let leading = [5, 2].into_iter().find(fits).unwrap_or(1);
-        let power =
-            if exponent >= 0 { format!("{leading}e{exponent}") } else { format!("{}e{}", 10 / leading, -exponent - 1) };
-        Self { unit, power: power.parse().unwrap_or(1.0), ticks_are_finer: exponent >= 0 }
+        let power = if exponent >= 0 {
+            format!("{leading}e{exponent}")
+        } else {
+            format!("{}e{}", 10 / leading, -exponent - 1)
+        };
+        Self {
+            unit,
+            power: power.parse().unwrap_or(1.0),
+            ticks_are_finer: exponent >= 0,
+        }
     }
 
     pub fn unit(self) -> TimeUnit {
@@ -95,12 +107,20 @@ impl Timebase {
 
     /// A time or an amount of work, as a number of ticks.
     pub fn scale(self, time: f64) -> f64 {
-        if self.ticks_are_finer { time * self.power } else { time / self.power }
+        if self.ticks_are_finer {
+            time * self.power
+        } else {
+            time / self.power
+        }
     }
 
     /// Ticks of time, work or energy, in the scenario's units.
     pub fn unscale(self, ticks: f64) -> f64 {
-        if self.ticks_are_finer { ticks / self.power } else { ticks * self.power }
+        if self.ticks_are_finer {
+            ticks / self.power
+        } else {
+            ticks * self.power
+        }
     }
 
     pub fn ticks(self, time: f64) -> Ticks {
@@ -111,7 +131,11 @@ impl Timebase {
     pub fn snap(self, time: f64) -> Ticks {
         let ticks = self.ticks(time);
         let round = (ticks + 5) / 10 * 10;
-        if (round - ticks).abs() <= 2 { round } else { ticks }
+        if (round - ticks).abs() <= 2 {
+            round
+        } else {
+            ticks
+        }
     }
 
     pub fn time(self, ticks: Ticks) -> f64 {
@@ -126,7 +150,14 @@ impl Timebase {
     /// An instant without its unit. Late instants get more digits, to tell neighbours apart.
     pub fn instant(self, ticks: Ticks) -> String {
         let time = self.time(ticks);
-        figure(time, if time < 100.0 { 4 } else { (time.log10() as usize + 3).min(8) })
+        figure(
+            time,
+            if time < 100.0 {
+                4
+            } else {
+                (time.log10() as usize + 3).min(8)
+            },
+        )
     }
 }
 
@@ -143,7 +174,13 @@ mod tests {
 
     #[test]
     fn units_convert_without_binary_error() {
-        assert_eq!(TimeUnit::Seconds.convert(0.07, TimeUnit::Milliseconds), 70.0);
-        assert_eq!(TimeUnit::Microseconds.convert(1308.8, TimeUnit::Milliseconds), 1.3088);
+        assert_eq!(
+            TimeUnit::Seconds.convert(0.07, TimeUnit::Milliseconds),
+            70.0
+        );
+        assert_eq!(
+            TimeUnit::Microseconds.convert(1308.8, TimeUnit::Milliseconds),
+            1.3088
+        );
     }
 }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::text::{count, figure, fit_middle, grouped};
 use super::{
-    Fault, Gamma, GammaSource, Overrides, Processor, Scenario, Task, Ticks, TimeUnit, Timebase, limits, tolerance,
+    Fault, Gamma, GammaSource, Overrides, Processor, Scenario, Task, Ticks, TimeUnit, Timebase,
+    limits, tolerance,
 };
 
 /// A job's place in order of arrival.
@@ -26,7 +27,11 @@ pub struct Job {
 impl Job {
     /// An amount of this job's work to show, or 0 if it is no more than rounding.
     pub fn unless_rounding(&self, work: f64) -> f64 {
-        if work > 10.0 * tolerance(self.wcet) { work } else { 0.0 }
+        if work > 10.0 * tolerance(self.wcet) {
+            work
+        } else {
+            0.0
+        }
     }
 }
 
@@ -46,22 +51,43 @@ impl Workload {
     pub fn new(scenario: Scenario) -> Result<Self, Fault> {
         scenario.check()?;
         let counts = job_counts(&scenario)?;
-        let arriving = || scenario.tasks.iter().zip(&counts).enumerate().filter(|(_, (_, count))| **count > 0);
-        let last_due = arriving().map(|(_, (task, count))| task.arrival(count - 1) + task.deadline).fold(0.0, f64::max);
+        let arriving = || {
+            scenario
+                .tasks
+                .iter()
+                .zip(&counts)
+                .enumerate()
+                .filter(|(_, (_, count))| **count > 0)
+        };
+        let last_due = arriving()
+            .map(|(_, (task, count))| task.arrival(count - 1) + task.deadline)
+            .fold(0.0, f64::max);
         let timebase = Timebase::new(scenario.time_unit, last_due);
 
         let is_periodic = scenario.tasks.iter().any(|task| task.period().is_some());
-        let shorten = if is_periodic { "shorten the run with --horizon" } else { "split the run" };
-        let first_arrival = arriving().map(|(_, (task, _))| task.arrival(0)).fold(last_due, f64::min);
+        let shorten = if is_periodic {
+            "shorten the run with --horizon"
+        } else {
+            "split the run"
+        };
+        let first_arrival = arriving()
+            .map(|(_, (task, _))| task.arrival(0))
+            .fold(last_due, f64::min);
         let check_range = |length: f64| {
-            let way_out = if first_arrival > last_due / 2.0 { "count time from the first arrival" } else { shorten };
+            let way_out = if first_arrival > last_due / 2.0 {
+                "count time from the first arrival"
+            } else {
+                shorten
+            };
             check_range(length, last_due, scenario.time_unit, way_out)
         };
 
         let mut jobs = Vec::with_capacity(counts.iter().sum());
         for (index, (task, &count)) in arriving() {
             let in_task = |fault: Fault| fault.within(index).within("tasks");
-            let wcet = task.wcet(&scenario.processor, scenario.time_unit).map_err(in_task)?;
+            let wcet = task
+                .wcet(&scenario.processor, scenario.time_unit)
+                .map_err(in_task)?;
             check_range(wcet).map_err(|fault| in_task(fault.within(task.work_key())))?;
             check_range(task.deadline).map_err(|fault| in_task(fault.within("deadline")))?;
             jobs.extend((0..count).map(|nth| {
@@ -69,7 +95,11 @@ impl Workload {
                 Job {
                     task: index as u32,
                     number: nth as u32 + 1,
-                    arrival: if task.period().is_some() { timebase.snap(arrival) } else { timebase.ticks(arrival) },
+                    arrival: if task.period().is_some() {
+                        timebase.snap(arrival)
+                    } else {
+                        timebase.ticks(arrival)
+                    },
                     due: timebase.snap(arrival + task.deadline),
                     wcet: timebase.scale(wcet),
                     announced: task.announced,
@@ -88,7 +118,8 @@ impl Workload {
         for job in &mut jobs {
             // Rounding may take a few ticks from a window. If the job is short enough to miss them,
             // its work shrinks in step, so that a tight fit still fits.
-            let kept = (job.due - job.arrival) as f64 / timebase.scale(scenario.tasks[job.task as usize].deadline);
+            let kept = (job.due - job.arrival) as f64
+                / timebase.scale(scenario.tasks[job.task as usize].deadline);
             if (1.0 - kept) * job.wcet > tolerance(job.wcet) / 2.0 {
                 job.wcet *= kept;
             }
@@ -98,26 +129,45 @@ impl Workload {
         for job in &jobs {
             let gamma = scenario.gamma_of(&scenario.tasks[job.task as usize], job.number);
             let checked = check_range(gamma.get() * timebase.unscale(job.wcet));
-            checked.map_err(|fault| fault.within("gamma").within(job.task as usize).within("tasks"))?;
+            checked.map_err(|fault| {
+                fault
+                    .within("gamma")
+                    .within(job.task as usize)
+                    .within("tasks")
+            })?;
             gammas.push(gamma);
         }
         let span = jobs.iter().map(|job| job.due).max().unwrap_or(0);
         let separator = separator(&scenario.tasks);
-        Ok(Self { scenario, timebase, jobs: jobs.into(), gammas, span, pairs, separator })
+        Ok(Self {
+            scenario,
+            timebase,
+            jobs: jobs.into(),
+            gammas,
+            span,
+            pairs,
+            separator,
+        })
     }
 
     /// The same jobs, each with this γ.
     pub fn with_gamma(&self, gamma: Gamma) -> Result<Self, Fault> {
-        Self::new(
-            self.scenario.clone().with(&Overrides { gamma: Some(GammaSource::Fixed(gamma)), ..Overrides::default() }),
-        )
+        Self::new(self.scenario.clone().with(&Overrides {
+            gamma: Some(GammaSource::Fixed(gamma)),
+            ..Overrides::default()
+        }))
     }
 
     /// What a plan expects: the announced jobs, each needing all of its worst case.
     #[must_use]
     pub fn into_planned(mut self) -> Self {
         if self.jobs.iter().any(|job| !job.announced) {
-            self.jobs = self.jobs.iter().filter(|job| job.announced).copied().collect();
+            self.jobs = self
+                .jobs
+                .iter()
+                .filter(|job| job.announced)
+                .copied()
+                .collect();
         }
         self.gammas.truncate(self.jobs.len());
         self.gammas.fill(Gamma::WORST_CASE);
@@ -206,11 +256,17 @@ fn job_counts(scenario: &Scenario) -> Result<Vec<usize>, Fault> {
     let total: f64 = counts().sum();
     let until = format!("{} {}", grouped(horizon, 6), scenario.time_unit.symbol());
     if total == 0.0 {
-        return Err(Fault::new(format!("no job arrives before the horizon, {until}")).within("horizon"));
+        return Err(
+            Fault::new(format!("no job arrives before the horizon, {until}")).within("horizon"),
+        );
     }
     if total > limits::JOBS as f64 {
         let (total, limit) = (grouped(total, 3), count(limits::JOBS));
-        let what = if scenario.horizon.is_some() { "the horizon" } else { "the end of the hyperperiod" };
+        let what = if scenario.horizon.is_some() {
+            "the horizon"
+        } else {
+            "the end of the hyperperiod"
+        };
         let message = format!(
             "{total} jobs arrive before {what}, {until}, over the limit of {limit} jobs; stop sooner with --horizon"
         );
@@ -233,7 +289,11 @@ fn check_range(length: f64, span: f64, unit: TimeUnit, way_out: &str) -> Result<
 
 /// Moves instants that differ only by rounding onto one tick, and counts the job-interval pairs.
 fn merge_instants(jobs: &mut [Job]) -> usize {
-    let mut instants: Vec<Ticks> = jobs.iter().flat_map(|job| [job.arrival, job.due]).chain([0]).collect();
+    let mut instants: Vec<Ticks> = jobs
+        .iter()
+        .flat_map(|job| [job.arrival, job.due])
+        .chain([0])
+        .collect();
     instants.sort();
     instants.dedup();
     // For each cluster: its first tick, and the roundest tick in it, which stands for it.
@@ -261,9 +321,16 @@ fn merge_instants(jobs: &mut [Job]) -> usize {
 /// `#`, repeated until no one-off task is named like a repeating task's job.
 fn separator(tasks: &[Task]) -> String {
     let hashes_before_number = |task: &Task| {
-        let stem = task.name.as_str().trim_end_matches(|c: char| c.is_ascii_digit());
+        let stem = task
+            .name
+            .as_str()
+            .trim_end_matches(|c: char| c.is_ascii_digit());
         stem.len() - stem.trim_end_matches('#').len()
     };
-    let longest = tasks.iter().filter(|task| !task.repeats()).map(hashes_before_number).max();
+    let longest = tasks
+        .iter()
+        .filter(|task| !task.repeats())
+        .map(hashes_before_number)
+        .max();
     "#".repeat(longest.unwrap_or(0) + 1)
 }

@@ -44,8 +44,14 @@ pub fn arrange(entries: &[Entry], length: Ticks, cores: usize) -> Line {
     }
     while !waiting.is_empty() {
         let gap = cursor.gap();
-        let find = |wanted: &dyn Fn(&Entry) -> bool| waiting.iter().position(|&share| wanted(&entries[share]));
-        let opener = if cursor.offset == 0 { find(&|entry| entry.running).or(Some(0)) } else { None };
+        let find = |wanted: &dyn Fn(&Entry) -> bool| {
+            waiting.iter().position(|&share| wanted(&entries[share]))
+        };
+        let opener = if cursor.offset == 0 {
+            find(&|entry| entry.running).or(Some(0))
+        } else {
+            None
+        };
         let fitting = opener.or_else(|| find(&|entry| !entry.running && entry.time <= gap));
         if fitting.is_none() && gap <= idle {
             idle -= gap;
@@ -62,7 +68,10 @@ pub fn arrange(entries: &[Entry], length: Ticks, cores: usize) -> Line {
         cursor.place(share, entries[share].time);
     }
     let cores = assign_cores(&cursor, entries, cores);
-    Line { pieces: cursor.pieces, cores }
+    Line {
+        pieces: cursor.pieces,
+        cores,
+    }
 }
 
 /// Gives each chunk the core of the job that opens it, running jobs first, and the rest in order.
@@ -82,7 +91,10 @@ fn assign_cores(cursor: &Cursor, entries: &[Entry], cores: usize) -> Vec<usize> 
         }
     }
     let mut free = (0..cores).filter(|&core| !taken[core]);
-    assigned.into_iter().filter_map(|core| core.or_else(|| free.next())).collect()
+    assigned
+        .into_iter()
+        .filter_map(|core| core.or_else(|| free.next()))
+        .collect()
 }
 
 #[cfg(test)]
@@ -90,21 +102,44 @@ mod tests {
     use super::*;
 
     fn entry(time: Ticks, running_on: Option<usize>) -> Entry {
-        Entry { time, core: running_on, running: running_on.is_some(), continues: false }
+        Entry {
+            time,
+            core: running_on,
+            running: running_on.is_some(),
+            continues: false,
+        }
     }
 
     #[test]
     fn running_jobs_go_on_where_they_are() {
-        let line = arrange(&[entry(3, None), entry(6, Some(1)), entry(10, Some(2)), entry(5, Some(0))], 10, 3);
+        let line = arrange(
+            &[
+                entry(3, None),
+                entry(6, Some(1)),
+                entry(10, Some(2)),
+                entry(5, Some(0)),
+            ],
+            10,
+            3,
+        );
         for (share, core) in [(1, 1), (2, 2), (3, 0)] {
-            let piece = line.pieces.iter().find(|piece| piece.share == share).unwrap();
+            let piece = line
+                .pieces
+                .iter()
+                .find(|piece| piece.share == share)
+                .unwrap();
             assert_eq!((piece.start, line.cores[piece.chunk]), (0, core));
         }
     }
 
     #[test]
     fn idle_time_is_spent_to_avoid_a_cut() {
-        assert_eq!(arrange(&[entry(7, None), entry(7, None)], 10, 2).pieces.len(), 2);
+        assert_eq!(
+            arrange(&[entry(7, None), entry(7, None)], 10, 2)
+                .pieces
+                .len(),
+            2
+        );
     }
 
     #[test]

@@ -24,20 +24,34 @@ pub fn deal(stages: Vec<Stage>, time: Ticks, dealing: Dealing) -> Vec<Stage> {
         (Dealing::Fastest, stages) => stages.iter_mut().rev().for_each(take),
         (Dealing::Mixed(speed), [slow, fast]) if time < slow.time + fast.time => {
             let overall = fast.time as f64 / (slow.time + fast.time) as f64;
-            let fraction = speed.map_or(overall, |speed| (speed - slow.speed) / (fast.speed - slow.speed));
-            let quick = ((fraction * time as f64) as Ticks).clamp((time - slow.time).max(0), time.min(fast.time));
+            let fraction = speed.map_or(overall, |speed| {
+                (speed - slow.speed) / (fast.speed - slow.speed)
+            });
+            let quick = ((fraction * time as f64) as Ticks)
+                .clamp((time - slow.time).max(0), time.min(fast.time));
             (slow.time, fast.time) = (time - quick, quick);
         }
         (_, stages) => stages.iter_mut().for_each(take),
     }
     dealt.retain(|stage| stage.time > 0);
     // A stage that is only rounding would count as a change of speed.
-    let rounding = ROUNDING * dealt.iter().map(|stage| stage.speed * stage.time as f64).sum::<f64>();
+    let rounding = ROUNDING
+        * dealt
+            .iter()
+            .map(|stage| stage.speed * stage.time as f64)
+            .sum::<f64>();
     dealt.dedup_by(|next, kept| {
         let merge = next.time.min(kept.time) as f64 <= rounding;
         if merge {
-            let speed = if next.time > kept.time { next.speed } else { kept.speed };
-            *kept = Stage { speed, time: kept.time + next.time };
+            let speed = if next.time > kept.time {
+                next.speed
+            } else {
+                kept.speed
+            };
+            *kept = Stage {
+                speed,
+                time: kept.time + next.time,
+            };
         }
         merge
     });
@@ -52,7 +66,14 @@ pub fn paint(pieces: &[Piece], stages: &[Stage], mut part: impl FnMut(Piece, f64
         let mut start = piece.start;
         while let Some(stage) = current.as_mut().filter(|_| start < piece.end) {
             let end = piece.end.min(start + stage.time);
-            part(Piece { start, end, ..*piece }, stage.speed);
+            part(
+                Piece {
+                    start,
+                    end,
+                    ..*piece
+                },
+                stage.speed,
+            );
             stage.time -= end - start;
             start = end;
             if stage.time == 0 {
@@ -66,10 +87,22 @@ pub fn paint(pieces: &[Piece], stages: &[Stage], mut part: impl FnMut(Piece, f64
 mod tests {
     use super::*;
 
-    const STAGES: [Stage; 2] = [Stage { speed: 0.4, time: 60 }, Stage { speed: 0.8, time: 40 }];
+    const STAGES: [Stage; 2] = [
+        Stage {
+            speed: 0.4,
+            time: 60,
+        },
+        Stage {
+            speed: 0.8,
+            time: 40,
+        },
+    ];
 
     fn dealt(dealing: Dealing) -> Vec<(f64, Ticks)> {
-        deal(STAGES.into(), 50, dealing).iter().map(|stage| (stage.speed, stage.time)).collect()
+        deal(STAGES.into(), 50, dealing)
+            .iter()
+            .map(|stage| (stage.speed, stage.time))
+            .collect()
     }
 
     #[test]

@@ -36,7 +36,12 @@ pub(super) struct Cursor {
 
 impl Cursor {
     pub fn new(length: Ticks, shares: usize) -> Self {
-        Self { length, chunk: 0, offset: 0, pieces: Vec::with_capacity(2 * shares) }
+        Self {
+            length,
+            chunk: 0,
+            offset: 0,
+            pieces: Vec::with_capacity(2 * shares),
+        }
     }
 
     /// The room before the next cut.
@@ -54,7 +59,12 @@ impl Cursor {
         let before = time.min(self.gap());
         for part in [before, time - before] {
             if part as f64 > ROUNDING * time as f64 {
-                self.pieces.push(Piece { share, chunk: self.chunk, start: self.offset, end: self.offset + part });
+                self.pieces.push(Piece {
+                    share,
+                    chunk: self.chunk,
+                    start: self.offset,
+                    end: self.offset + part,
+                });
                 self.offset += part;
             } else if part == self.gap() {
                 self.offset += part;
@@ -69,8 +79,14 @@ impl Cursor {
 /// The wrap-around as the paper has it: shares in the order given, and chunk k on core k.
 pub fn wrap(times: &[Ticks], length: Ticks, cores: usize) -> Line {
     let mut cursor = Cursor::new(length, times.len());
-    times.iter().enumerate().for_each(|(share, &time)| cursor.place(share, time));
-    Line { pieces: cursor.pieces, cores: (0..cores).collect() }
+    times
+        .iter()
+        .enumerate()
+        .for_each(|(share, &time)| cursor.place(share, time));
+    Line {
+        pieces: cursor.pieces,
+        cores: (0..cores).collect(),
+    }
 }
 
 #[cfg(test)]
@@ -79,12 +95,21 @@ mod tests {
 
     fn placed(times: &[Ticks], length: Ticks) -> Vec<(usize, usize, Ticks, Ticks)> {
         let pieces = wrap(times, length, 2).pieces;
-        pieces.iter().map(|piece| (piece.share, piece.chunk, piece.start, piece.end)).collect()
+        pieces
+            .iter()
+            .map(|piece| (piece.share, piece.chunk, piece.start, piece.end))
+            .collect()
     }
 
     #[test]
     fn the_papers_example_cuts_only_the_third_job() {
-        let expected = [(0, 0, 0, 3), (1, 0, 3, 8), (2, 0, 8, 10), (2, 1, 0, 4), (3, 1, 4, 8)];
+        let expected = [
+            (0, 0, 0, 3),
+            (1, 0, 3, 8),
+            (2, 0, 8, 10),
+            (2, 1, 0, 4),
+            (3, 1, 4, 8),
+        ];
         assert_eq!(placed(&[1 + 2, 5, 2 + 4, 4], 10), expected);
     }
 

@@ -20,7 +20,9 @@ impl Claim<'_> {
 
     /// The part of a total running time that falls within the problem and fits.
     fn limit(&self, total: f64) -> f64 {
-        (total - self.demand.beyond as f64).min(self.room as f64).max(self.demand.least as f64)
+        (total - self.demand.beyond as f64)
+            .min(self.room as f64)
+            .max(self.demand.least as f64)
     }
 }
 
@@ -33,20 +35,41 @@ impl Claim<'_> {
 pub fn allot(tariff: &Tariff, claims: &[Claim], pool: Ticks) -> (Vec<Ticks>, f64) {
     let available = pool as f64;
     let sum = |times: &[f64]| times.iter().sum::<f64>();
-    let bracket = tariff.bracket(available, |pace| claims.iter().map(|claim| claim.wanted(tariff, pace)).sum());
-    let totals = |pace: &Bands| claims.iter().map(|claim| tariff.time(&claim.demand.work, pace)).collect::<Vec<_>>();
+    let bracket = tariff.bracket(available, |pace| {
+        claims.iter().map(|claim| claim.wanted(tariff, pace)).sum()
+    });
+    let totals = |pace: &Bands| {
+        claims
+            .iter()
+            .map(|claim| tariff.time(&claim.demand.work, pace))
+            .collect::<Vec<_>>()
+    };
     let (fast, slow) = (totals(&bracket.fast), totals(&bracket.slow));
     let between = |position: f64| {
-        let totals = fast.iter().zip(&slow).map(move |(fast, slow)| fast + position * (slow - fast));
-        claims.iter().zip(totals).map(|(claim, total)| claim.limit(total))
+        let totals = fast
+            .iter()
+            .zip(&slow)
+            .map(move |(fast, slow)| fast + position * (slow - fast));
+        claims
+            .iter()
+            .zip(totals)
+            .map(|(claim, total)| claim.limit(total))
     };
 
-    let (mut low, mut high): (Vec<f64>, Vec<f64>) = (between(0.0).collect(), between(1.0).collect());
+    let (mut low, mut high): (Vec<f64>, Vec<f64>) =
+        (between(0.0).collect(), between(1.0).collect());
     if sum(&low) > available {
         // Even top speed is a hair too slow: use the tolerance that `least` leaves.
         high = low;
-        low = claims.iter().map(|claim| claim.demand.least as f64).collect();
-    } else if tariff.curve().is_none() && claims.iter().any(|claim| claim.demand.work[BANDS - 1] > 0.0) {
+        low = claims
+            .iter()
+            .map(|claim| claim.demand.least as f64)
+            .collect();
+    } else if tariff.curve().is_none()
+        && claims
+            .iter()
+            .any(|claim| claim.demand.work[BANDS - 1] > 0.0)
+    {
         let mut spare = available - sum(&low);
         for (low, high) in low.iter().zip(&mut high) {
             *high = high.min(low + spare);
@@ -54,8 +77,14 @@ pub fn allot(tariff: &Tariff, claims: &[Claim], pool: Ticks) -> (Vec<Ticks>, f64
         }
     } else if claims.iter().any(|claim| claim.solved.is_some()) {
         let solved = claims.iter().zip(low.iter().zip(&high));
-        let solved: Vec<f64> = solved.map(|(claim, (&low, &high))| snap(claim.solved, low, high)).collect();
-        let end = if sum(&solved) <= available { &mut low } else { &mut high };
+        let solved: Vec<f64> = solved
+            .map(|(claim, (&low, &high))| snap(claim.solved, low, high))
+            .collect();
+        let end = if sum(&solved) <= available {
+            &mut low
+        } else {
+            &mut high
+        };
         *end = solved;
     } else if sum(&high) > available {
         let (from, to) = close_in(available, |position| between(position).sum());
@@ -63,7 +92,11 @@ pub fn allot(tariff: &Tariff, claims: &[Claim], pool: Ticks) -> (Vec<Ticks>, f64
     }
 
     let (least, most) = (sum(&low), sum(&high));
-    let position = if most > least { ((available - least) / (most - least)).clamp(0.0, 1.0) } else { 0.0 };
+    let position = if most > least {
+        ((available - least) / (most - least)).clamp(0.0, 1.0)
+    } else {
+        0.0
+    };
     // Adding a quarter tick keeps a time that is whole but for rounding from losing a tick.
     let whole = |(low, high): (&f64, &f64)| (low + position * (high - low) + 0.25) as Ticks;
     let mut times: Vec<Ticks> = low.iter().zip(&high).map(whole).collect();
@@ -86,9 +119,16 @@ fn snap(solved: Option<f64>, low: f64, high: f64) -> f64 {
 
 /// Takes back the few ticks by which rounding overdrew the pool, evenly.
 fn trim(times: &mut [Ticks], claims: &[Claim], pool: Ticks) {
-    let mut excess = times.iter().fold(-pool, |excess, &time| excess.saturating_add(time));
+    let mut excess = times
+        .iter()
+        .fold(-pool, |excess, &time| excess.saturating_add(time));
     let mut bite = excess / times.len() as Ticks + 1;
-    while excess > 0 && times.iter().zip(claims).any(|(&time, claim)| time > claim.demand.least) {
+    while excess > 0
+        && times
+            .iter()
+            .zip(claims)
+            .any(|(&time, claim)| time > claim.demand.least)
+    {
         for (time, claim) in times.iter_mut().zip(claims) {
             let taken = (*time - claim.demand.least).min(bite).min(excess);
             *time -= taken;

@@ -27,14 +27,25 @@ pub struct Size {
 
 impl Size {
     /// `outliving` is the number of jobs that keep running time beyond the problem's end.
-    pub fn of(tariff: &Tariff, jobs: usize, pairs: usize, intervals: usize, outliving: usize) -> Self {
+    pub fn of(
+        tariff: &Tariff,
+        jobs: usize,
+        pairs: usize,
+        intervals: usize,
+        outliving: usize,
+    ) -> Self {
         let (levels, bands) = (tariff.levels().len(), jobs * tariff.bands());
         let (variables, zero, inequalities, power) = match Form::of(tariff) {
             Form::Paper => ((pairs + outliving) * levels, jobs, pairs + outliving, 0),
             Form::Banded => (pairs + bands * levels, bands, pairs + jobs, 0),
             Form::Curved(_) => (pairs + 2 * bands, 0, pairs + jobs + 2 * bands, bands),
         };
-        Self { variables, zero, nonnegative: inequalities + intervals + variables, power }
+        Self {
+            variables,
+            zero,
+            nonnegative: inequalities + intervals + variables,
+            power,
+        }
     }
 
     pub fn rows(&self) -> usize {
@@ -94,35 +105,57 @@ struct Program {
 pub fn solve(problem: &Problem, grid: &Grid) -> Answer {
     let form = Form::of(problem.tariff);
     let program = Program::new(problem, grid, &form);
-    let unit = program.costs.iter().fold(f64::MIN_POSITIVE, |most, cost| most.max(cost.abs()));
+    let unit = program
+        .costs
+        .iter()
+        .fold(f64::MIN_POSITIVE, |most, cost| most.max(cost.abs()));
     let Some(mut solver) = program.solver(unit, &form) else {
-        return Answer { point: None, status: "Refused; solved by flow", iterations: 0 };
+        return Answer {
+            point: None,
+            status: "Refused; solved by flow",
+            iterations: 0,
+        };
     };
     solver.solve();
     let solution = &solver.solution;
     let (usable, status) = match solution.status {
         SolverStatus::Solved => (true, "Solved"),
         SolverStatus::AlmostSolved => (true, "AlmostSolved; repaired"),
-        SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => (false, "No interior; solved by flow"),
-        SolverStatus::MaxIterations | SolverStatus::InsufficientProgress => (false, "Stalled; solved by flow"),
+        SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => {
+            (false, "No interior; solved by flow")
+        }
+        SolverStatus::MaxIterations | SolverStatus::InsufficientProgress => {
+            (false, "Stalled; solved by flow")
+        }
         _ => (false, "NumericalError; solved by flow"),
     };
     let usable = usable && solution.x.iter().all(|value| value.is_finite());
     let point = usable.then(|| program.point(problem, grid, &form, &solution.x));
-    Answer { point, status, iterations: solution.iterations }
+    Answer {
+        point,
+        status,
+        iterations: solution.iterations,
+    }
 }
 
 impl Program {
     fn new(problem: &Problem, grid: &Grid, form: &Form) -> Self {
         // The capacity rows come first among the inequalities, so an interval is its own index there.
         let capacity = (0..grid.intervals()).map(|_| Row(Vec::new(), problem.cores as f64));
-        let mut program = Self { at_most: capacity.collect(), ..Self::default() };
+        let mut program = Self {
+            at_most: capacity.collect(),
+            ..Self::default()
+        };
         for (index, demand) in problem.demands.iter().enumerate() {
             let window = (demand.until - demand.from + demand.beyond) as f64;
-            let lengths = grid.window(index).map(|interval| (interval, grid.length(interval) as f64));
+            let lengths = grid
+                .window(index)
+                .map(|interval| (interval, grid.length(interval) as f64));
             match form {
                 Form::Paper => program.add_levelled_shares(problem.tariff, demand, window, lengths),
-                Form::Banded | Form::Curved(_) => program.add_banded_job(problem.tariff, demand, window, lengths),
+                Form::Banded | Form::Curved(_) => {
+                    program.add_banded_job(problem.tariff, demand, window, lengths)
+                }
             }
         }
         program
@@ -153,10 +186,14 @@ impl Program {
         // Time beyond the problem's end is one more interval, which no other job can use.
         let beyond = (demand.beyond > 0).then_some((None, demand.beyond as f64));
         let mut work = Vec::new();
-        for (interval, length) in lengths.map(|(interval, length)| (Some(interval), length)).chain(beyond) {
+        for (interval, length) in lengths
+            .map(|(interval, length)| (Some(interval), length))
+            .chain(beyond)
+        {
             let mut variables = Vec::new();
             for level in tariff.levels() {
-                let variable = self.variable(length * (level.power - tariff.processor().idle_power()));
+                let variable =
+                    self.variable(length * (level.power - tariff.processor().idle_power()));
                 work.push((variable, length * level.speed / window));
                 variables.push(variable);
             }
@@ -180,16 +217,26 @@ impl Program {
             time.push((share, -length / window));
         }
         let idle_power = tariff.processor().idle_power();
-        for (&work, weight) in demand.work.iter().zip(WEIGHTS).filter(|(work, _)| **work > 0.0) {
+        for (&work, weight) in demand
+            .work
+            .iter()
+            .zip(WEIGHTS)
+            .filter(|(work, _)| **work > 0.0)
+        {
             let (work, scale) = (work / window, weight * window);
             if let Some(curve) = tariff.curve() {
                 // energy^(1/α)·time^(1 − 1/α) ≥ work, and min_speed·time ≤ work ≤ time.
                 let duration = self.variable(scale * (curve.static_power - idle_power));
                 let energy = self.variable(scale * curve.coefficient);
-                let cone = [Row(vec![(energy, -1.0)], 0.0), Row(vec![(duration, -1.0)], 0.0), Row(Vec::new(), work)];
+                let cone = [
+                    Row(vec![(energy, -1.0)], 0.0),
+                    Row(vec![(duration, -1.0)], 0.0),
+                    Row(Vec::new(), work),
+                ];
                 self.cones.extend(cone);
                 self.at_most.push(Row(vec![(duration, -1.0)], -work));
-                self.at_most.push(Row(vec![(duration, curve.min_speed)], work));
+                self.at_most
+                    .push(Row(vec![(duration, curve.min_speed)], work));
                 time.push((duration, 1.0));
             } else {
                 let mut done = Vec::new();
@@ -206,9 +253,18 @@ impl Program {
 
     fn solver(&self, unit: f64, form: &Form) -> Option<DefaultSolver<f64>> {
         let variables = self.costs.len();
-        let bounds: Vec<Row> = (0..variables).map(|variable| Row(vec![(variable, -1.0)], 0.0)).collect();
-        let (mut rows, mut columns, mut values, mut limits) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for Row(terms, limit) in self.equal.iter().chain(&self.at_most).chain(&bounds).chain(&self.cones) {
+        let bounds: Vec<Row> = (0..variables)
+            .map(|variable| Row(vec![(variable, -1.0)], 0.0))
+            .collect();
+        let (mut rows, mut columns, mut values, mut limits) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for Row(terms, limit) in self
+            .equal
+            .iter()
+            .chain(&self.at_most)
+            .chain(&bounds)
+            .chain(&self.cones)
+        {
             for &(column, value) in terms {
                 rows.push(limits.len());
                 columns.push(column);
@@ -221,12 +277,27 @@ impl Program {
             SupportedConeT::NonnegativeConeT(self.at_most.len() + variables),
         ];
         if let Form::Curved(curve) = form {
-            cones.extend(self.cones.chunks(3).map(|_| SupportedConeT::PowerConeT(1.0 / curve.exponent)));
+            cones.extend(
+                self.cones
+                    .chunks(3)
+                    .map(|_| SupportedConeT::PowerConeT(1.0 / curve.exponent)),
+            );
         }
         let matrix = CscMatrix::new_from_triplets(limits.len(), variables, rows, columns, values);
         let costs: Vec<f64> = self.costs.iter().map(|cost| cost / unit).collect();
-        let settings = DefaultSettings { verbose: false, ..DefaultSettings::default() };
-        DefaultSolver::new(&CscMatrix::zeros((variables, variables)), &costs, &matrix, &limits, &cones, settings).ok()
+        let settings = DefaultSettings {
+            verbose: false,
+            ..DefaultSettings::default()
+        };
+        DefaultSolver::new(
+            &CscMatrix::zeros((variables, variables)),
+            &costs,
+            &matrix,
+            &limits,
+            &cones,
+            settings,
+        )
+        .ok()
     }
 
     fn point(&self, problem: &Problem, grid: &Grid, form: &Form, x: &[f64]) -> Point {
@@ -235,14 +306,24 @@ impl Program {
                 return (x[first].clamp(0.0, 1.0), 0.0);
             }
             let by_level = problem.tariff.levels().iter().zip(&x[first..]);
-            let (time, work) = by_level.fold((0.0, 0.0), |(time, work), (level, w)| (time + w, work + w * level.speed));
-            (f64::clamp(time, 0.0, 1.0), if time > NOISE { work / time } else { 0.0 })
+            let (time, work) = by_level.fold((0.0, 0.0), |(time, work), (level, w)| {
+                (time + w, work + w * level.speed)
+            });
+            (
+                f64::clamp(time, 0.0, 1.0),
+                if time > NOISE { work / time } else { 0.0 },
+            )
         };
         let shares: Vec<(f64, f64)> = self.pair_variables.iter().map(share).collect();
         let total = |demand: usize| {
-            let times = grid.window(demand).map(|at| shares[grid.pair(demand, at)].0 * grid.length(at) as f64);
+            let times = grid
+                .window(demand)
+                .map(|at| shares[grid.pair(demand, at)].0 * grid.length(at) as f64);
             times.sum()
         };
-        Point { totals: (0..problem.demands.len()).map(total).collect(), shares }
+        Point {
+            totals: (0..problem.demands.len()).map(total).collect(),
+            shares,
+        }
     }
 }

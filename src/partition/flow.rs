@@ -103,21 +103,33 @@ impl Decomposition<'_> {
         for index in (1..members.len()).rev() {
             earliest = earliest.min(self.grid.window(members[index]).start);
             if self.grid.window(members[index - 1]).end <= earliest {
-                self.pending.push(Group { members: members.split_off(index), floor, ceiling });
+                self.pending.push(Group {
+                    members: members.split_off(index),
+                    floor,
+                    ceiling,
+                });
             }
         }
         if !members.is_empty() {
-            self.pending.push(Group { members, floor, ceiling });
+            self.pending.push(Group {
+                members,
+                floor,
+                ceiling,
+            });
         }
     }
 
     fn solve_group(&mut self, group: Group) -> Result<(), Infeasible> {
         let reach = self.reach(&group.members);
-        let claims = group.members.iter().zip(&reach.windows).map(|(&demand, window)| Claim {
-            demand: &self.problem.demands[demand],
-            room: reach.elapsed[window.end] - reach.elapsed[window.start],
-            solved: self.point.map(|point| point.totals[demand]),
-        });
+        let claims = group
+            .members
+            .iter()
+            .zip(&reach.windows)
+            .map(|(&demand, window)| Claim {
+                demand: &self.problem.demands[demand],
+                room: reach.elapsed[window.end] - reach.elapsed[window.start],
+                solved: self.point.map(|point| point.totals[demand]),
+            });
         let (times, price) = allot(self.problem.tariff, &claims.collect::<Vec<_>>(), reach.pool);
         let price = price.clamp(group.floor, group.ceiling);
 
@@ -127,7 +139,12 @@ impl Decomposition<'_> {
         }
         let (mut starved, mut served) = (Vec::new(), Vec::new());
         for (job, &demand) in group.members.iter().enumerate() {
-            if self.network.is_starved(job) { &mut starved } else { &mut served }.push(demand);
+            if self.network.is_starved(job) {
+                &mut starved
+            } else {
+                &mut served
+            }
+            .push(demand);
         }
         if served.is_empty() {
             // The whole pool went to these jobs, so only their least times can have overdrawn it.
@@ -148,7 +165,10 @@ impl Decomposition<'_> {
             marks[window.start - first] += 1;
             marks[window.end - first] -= 1;
         }
-        let mut reach = Reach { elapsed: vec![0], ..Reach::default() };
+        let mut reach = Reach {
+            elapsed: vec![0],
+            ..Reach::default()
+        };
         let (mut present, mut elapsed) = (0, 0);
         for (interval, mark) in (first..).zip(&mut marks) {
             present += std::mem::replace(mark, reach.open.len() as isize);
@@ -161,7 +181,9 @@ impl Decomposition<'_> {
             }
         }
         let place = |interval: usize| marks[interval - first] as usize;
-        reach.windows = windows().map(|window| place(window.start)..place(window.end)).collect();
+        reach.windows = windows()
+            .map(|window| place(window.start)..place(window.end))
+            .collect();
         reach
     }
 
@@ -170,7 +192,8 @@ impl Decomposition<'_> {
         self.optimum.flows += 1;
         self.network.clear();
         for &(interval, _) in &reach.open {
-            self.network.add_interval(self.grid.length(interval), self.cores[interval]);
+            self.network
+                .add_interval(self.grid.length(interval), self.cores[interval]);
         }
         for (window, &time) in reach.windows.iter().zip(times) {
             self.network.add_job(window.clone(), time);
@@ -184,7 +207,15 @@ impl Decomposition<'_> {
                         let (share, _) = seed.shares[self.grid.pair(demand, interval)];
                         let share = (share / NOISE).round() * NOISE;
                         let time = (share * self.grid.length(interval) as f64).round() as Ticks;
-                        self.network.give(job, place, if topping_up && time > 0 { Ticks::MAX } else { time });
+                        self.network.give(
+                            job,
+                            place,
+                            if topping_up && time > 0 {
+                                Ticks::MAX
+                            } else {
+                                time
+                            },
+                        );
                     }
                 }
             }
@@ -196,15 +227,20 @@ impl Decomposition<'_> {
     fn record(&mut self, group: &Group, reach: &Reach, times: &[Ticks], price: f64) {
         for (job, (&index, &time)) in group.members.iter().zip(times).enumerate() {
             let demand = &self.problem.demands[index];
-            let mut droppable = (tolerance(demand.work.iter().sum()) as Ticks).min(time - demand.least);
+            let mut droppable =
+                (tolerance(demand.work.iter().sum()) as Ticks).min(time - demand.least);
             for (place, flow) in self.network.flows(job) {
                 let interval = reach.open[place].0;
                 if flow <= droppable {
                     droppable -= flow;
                     continue;
                 }
-                let speed = self.seed.map(|seed| seed.shares[self.grid.pair(index, interval)].1);
-                self.optimum.shares.push((interval, Share::new(demand.job, flow, speed)));
+                let speed = self
+                    .seed
+                    .map(|seed| seed.shares[self.grid.pair(index, interval)].1);
+                self.optimum
+                    .shares
+                    .push((interval, Share::new(demand.job, flow, speed)));
                 self.optimum.times[index] += flow;
             }
         }
@@ -217,8 +253,16 @@ impl Decomposition<'_> {
         for ((&index, window), &time) in group.members.iter().zip(&reach.windows).zip(times) {
             if window.len() < self.grid.window(index).len() {
                 let demand = &self.problem.demands[index];
-                let worth = self.problem.tariff.worth(&demand.work, time + demand.beyond).clamp(price, group.ceiling);
-                for interval in self.grid.window(index).filter(|&interval| self.cores[interval] == 0) {
+                let worth = self
+                    .problem
+                    .tariff
+                    .worth(&demand.work, time + demand.beyond)
+                    .clamp(price, group.ceiling);
+                for interval in self
+                    .grid
+                    .window(index)
+                    .filter(|&interval| self.cores[interval] == 0)
+                {
                     self.optimum.prices[interval] = self.optimum.prices[interval].max(worth);
                 }
             }
@@ -233,7 +277,8 @@ impl Decomposition<'_> {
         let demands = || members.iter().map(|&demand| &self.problem.demands[demand]);
         let mut jobs: Vec<_> = demands().map(|demand| demand.job).collect();
         jobs.sort_unstable();
-        let due_within = |demand: &super::Demand| demand.work.iter().sum::<f64>() - demand.beyond as f64 * speed;
+        let due_within =
+            |demand: &super::Demand| demand.work.iter().sum::<f64>() - demand.beyond as f64 * speed;
         Infeasible {
             jobs,
             start: demands().map(|demand| demand.from).min().unwrap_or(0),

@@ -21,7 +21,12 @@ impl Grid {
         boundaries.extend(problem.demands.iter().map(|demand| demand.from));
         boundaries.dedup();
         let arrivals = boundaries.len();
-        for instant in problem.demands.iter().map(|demand| demand.until).chain([problem.end]) {
+        for instant in problem
+            .demands
+            .iter()
+            .map(|demand| demand.until)
+            .chain([problem.end])
+        {
             if boundaries[..arrivals].binary_search(&instant).is_err() {
                 boundaries.push(instant);
             }
@@ -31,7 +36,10 @@ impl Grid {
 
         // A walk along a window costs no more than its edges will, and is quicker than a search.
         let walk = |from: usize, instant: Ticks| {
-            from + boundaries[from..].iter().take_while(|&&boundary| boundary < instant).count()
+            from + boundaries[from..]
+                .iter()
+                .take_while(|&&boundary| boundary < instant)
+                .count()
         };
         let windows = problem.demands.iter().scan(0, |start, demand| {
             *start = walk(*start, demand.from);
@@ -44,7 +52,11 @@ impl Grid {
             *pairs += window.len();
             Some(*pairs)
         }));
-        Self { boundaries, windows, offsets }
+        Self {
+            boundaries,
+            windows,
+            offsets,
+        }
     }
 
     pub fn intervals(&self) -> usize {

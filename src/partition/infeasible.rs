@@ -22,13 +22,26 @@ impl Infeasible {
         let base = workload.timebase();
         let unit = base.unit().symbol();
         let (needed, available) = (base.unscale(self.needed), base.unscale(self.available));
-        let digits = (6..17).find(|&digits| figure(needed, digits) != figure(available, digits)).unwrap_or(17);
+        let digits = (6..17)
+            .find(|&digits| figure(needed, digits) != figure(available, digits))
+            .unwrap_or(17);
         let (needed, available) = (figure(needed, digits), figure(available, digits));
         let jobs = listed(self.jobs.iter().map(|&job| workload.label(job)), 8);
-        let (need, them) = if self.jobs.len() == 1 { ("needs", "it") } else { ("need", "them") };
-        let (start, end) = (figure(base.time(self.start), 10), figure(base.time(self.end), 10));
+        let (need, them) = if self.jobs.len() == 1 {
+            ("needs", "it")
+        } else {
+            ("need", "them")
+        };
+        let (start, end) = (
+            figure(base.time(self.start), 10),
+            figure(base.time(self.end), 10),
+        );
         let cores = plural(workload.cores(), "core");
-        let speed = if self.speed < 1.0 { format!(" at speed {}", figure(self.speed, 4)) } else { String::new() };
+        let speed = if self.speed < 1.0 {
+            format!(" at speed {}", figure(self.speed, 4))
+        } else {
+            String::new()
+        };
         let all_cores = workload.cores() as f64 * (self.end - self.start) as f64 * self.speed;
         let serial = if self.available < all_cores * (1.0 - crate::model::ROUNDING) {
             ", because a job runs on one core at a time, and only inside its window"

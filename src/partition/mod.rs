@@ -99,10 +99,21 @@ pub struct Solution {
 
 /// Finds the cheapest partition. Feasibility is always decided by an exact maximum flow, so the
 /// verdict does not depend on the solver, nor on Clarabel's status.
-pub fn solve(problem: &Problem, solver: Solver, placement: Placement) -> Result<Solution, Infeasible> {
+pub fn solve(
+    problem: &Problem,
+    solver: Solver,
+    placement: Placement,
+) -> Result<Solution, Infeasible> {
     let grid = Grid::new(problem);
-    let size = Size::of(problem.tariff, problem.demands.len(), grid.pairs(), grid.intervals(), outliving(problem));
-    let answer = (solver == Solver::Clarabel && grid.pairs() > 0).then(|| conic::solve(problem, &grid));
+    let size = Size::of(
+        problem.tariff,
+        problem.demands.len(),
+        grid.pairs(),
+        grid.intervals(),
+        outliving(problem),
+    );
+    let answer =
+        (solver == Solver::Clarabel && grid.pairs() > 0).then(|| conic::solve(problem, &grid));
     let point = answer.as_ref().and_then(|answer| answer.point.as_ref());
     let optimum = flow::solve(problem, &grid, point, placement)?;
     let (status, iterations) = match &answer {
@@ -110,9 +121,22 @@ pub fn solve(problem: &Problem, solver: Solver, placement: Placement) -> Result<
         None => ("Solved", optimum.flows),
     };
     let partition = Partition::new(grid.into_boundaries(), optimum.prices, &optimum.shares);
-    Ok(Solution { partition, times: optimum.times, facts: Facts { solver, size, status, iterations } })
+    Ok(Solution {
+        partition,
+        times: optimum.times,
+        facts: Facts {
+            solver,
+            size,
+            status,
+            iterations,
+        },
+    })
 }
 
 fn outliving(problem: &Problem) -> usize {
-    problem.demands.iter().filter(|demand| demand.beyond > 0).count()
+    problem
+        .demands
+        .iter()
+        .filter(|demand| demand.beyond > 0)
+        .count()
 }

@@ -70,13 +70,25 @@ impl Network {
 
     pub fn add_interval(&mut self, length: Ticks, cores: usize) {
         let spare = length * cores as Ticks;
-        self.intervals.push(IntervalNode { length, spare, users: NONE, depth: NONE, cursor: NONE });
+        self.intervals.push(IntervalNode {
+            length,
+            spare,
+            users: NONE,
+            depth: NONE,
+            cursor: NONE,
+        });
     }
 
     pub fn add_job(&mut self, window: Range<usize>, wanted: Ticks) {
         let edges = self.flows.len();
         self.flows.resize(edges + window.len(), UNUSED);
-        self.jobs.push(JobNode { cursor: window.start, window, edges, deficit: wanted, depth: NONE });
+        self.jobs.push(JobNode {
+            cursor: window.start,
+            window,
+            edges,
+            deficit: wanted,
+            depth: NONE,
+        });
     }
 
     fn edge(&self, job: usize, interval: usize) -> usize {
@@ -91,8 +103,13 @@ impl Network {
     fn add_flow(&mut self, job: usize, interval: usize, amount: Ticks) {
         let edge = self.edge(job, interval);
         if self.flows[edge] == UNUSED {
-            let next = std::mem::replace(&mut self.intervals[interval].users, self.users.len() as u32);
-            self.users.push(User { job: job as u32, edge: edge as u32, next });
+            let next =
+                std::mem::replace(&mut self.intervals[interval].users, self.users.len() as u32);
+            self.users.push(User {
+                job: job as u32,
+                edge: edge as u32,
+                next,
+            });
             self.flows[edge] = 0;
         }
         self.flows[edge] += amount;
@@ -100,7 +117,9 @@ impl Network {
 
     /// Gives the job up to `most` of the interval's spare time.
     pub fn give(&mut self, job: usize, interval: usize, most: Ticks) {
-        let amount = most.min(self.jobs[job].deficit).min(self.intervals[interval].spare);
+        let amount = most
+            .min(self.jobs[job].deficit)
+            .min(self.intervals[interval].spare);
         let amount = amount.min(self.headroom(job, interval));
         if amount > 0 {
             self.add_flow(job, interval, amount);
@@ -149,7 +168,12 @@ impl Network {
         let mut next = 0;
         while let Some(&job) = self.queue.get(next) {
             next += 1;
-            let JobNode { ref window, edges, depth, .. } = self.jobs[job];
+            let JobNode {
+                ref window,
+                edges,
+                depth,
+                ..
+            } = self.jobs[job];
             let flows = &self.flows[edges..edges + window.len()];
             for (interval, &flow) in self.intervals[window.clone()].iter_mut().zip(flows) {
                 if interval.depth != NONE || flow == interval.length {
@@ -176,10 +200,17 @@ impl Network {
         self.path.clear();
         let mut job = root;
         loop {
-            let JobNode { cursor: interval, depth, ref window, .. } = self.jobs[job];
+            let JobNode {
+                cursor: interval,
+                depth,
+                ref window,
+                ..
+            } = self.jobs[job];
             if interval == window.end {
                 // A dead end: the interval before it goes on to its next user.
-                let Some(hop) = self.path.pop() else { return false };
+                let Some(hop) = self.path.pop() else {
+                    return false;
+                };
                 let cursor = &mut self.intervals[hop.interval].cursor;
                 *cursor = self.users[*cursor as usize].next;
                 job = hop.job;
@@ -201,7 +232,9 @@ impl Network {
     fn next_user(&mut self, interval: usize) -> Option<usize> {
         let interval = &mut self.intervals[interval];
         while let Some(user) = self.users.get(interval.cursor as usize) {
-            if self.jobs[user.job as usize].depth == interval.depth + 1 && self.flows[user.edge as usize] > 0 {
+            if self.jobs[user.job as usize].depth == interval.depth + 1
+                && self.flows[user.edge as usize] > 0
+            {
                 return Some(user.job as usize);
             }
             interval.cursor = user.next;
@@ -213,10 +246,17 @@ impl Network {
         let path = std::mem::take(&mut self.path);
         let (root, last) = (path[0].job, path[path.len() - 1].interval);
         let gains = path.iter().map(|hop| self.headroom(hop.job, hop.interval));
-        let losses = path.windows(2).map(|hops| self.flows[self.edge(hops[1].job, hops[0].interval)]);
-        let amount = gains.chain(losses).fold(self.jobs[root].deficit.min(self.intervals[last].spare), Ticks::min);
-        path.iter().for_each(|hop| self.add_flow(hop.job, hop.interval, amount));
-        path.windows(2).for_each(|hops| self.add_flow(hops[1].job, hops[0].interval, -amount));
+        let losses = path
+            .windows(2)
+            .map(|hops| self.flows[self.edge(hops[1].job, hops[0].interval)]);
+        let amount = gains.chain(losses).fold(
+            self.jobs[root].deficit.min(self.intervals[last].spare),
+            Ticks::min,
+        );
+        path.iter()
+            .for_each(|hop| self.add_flow(hop.job, hop.interval, amount));
+        path.windows(2)
+            .for_each(|hops| self.add_flow(hops[1].job, hops[0].interval, -amount));
         self.jobs[root].deficit -= amount;
         self.intervals[last].spare -= amount;
         self.path = path;
@@ -230,6 +270,8 @@ impl Network {
     /// The job's flow in each interval of its window.
     pub fn flows(&self, job: usize) -> impl Iterator<Item = (usize, Ticks)> {
         let JobNode { window, edges, .. } = &self.jobs[job];
-        window.clone().zip(self.flows[*edges..].iter().map(|&flow| flow.max(0)))
+        window
+            .clone()
+            .zip(self.flows[*edges..].iter().map(|&flow| flow.max(0)))
     }
 }

@@ -13,7 +13,11 @@ pub struct Share {
 
 impl Share {
     pub fn new(job: JobId, time: Ticks, solved_speed: Option<f64>) -> Self {
-        Self { job: job as u32, speed: solved_speed.unwrap_or(0.0) as f32, time }
+        Self {
+            job: job as u32,
+            speed: solved_speed.unwrap_or(0.0) as f32,
+            time,
+        }
     }
 
     pub fn job(&self) -> JobId {
@@ -50,7 +54,9 @@ impl Partition {
     /// Groups shares by the interval that each comes with.
     pub(super) fn new(boundaries: Vec<Ticks>, prices: Vec<f64>, placed: &[(usize, Share)]) -> Self {
         let mut offsets = vec![0; boundaries.len()];
-        placed.iter().for_each(|&(interval, _)| offsets[interval] += 1);
+        placed
+            .iter()
+            .for_each(|&(interval, _)| offsets[interval] += 1);
         for interval in 1..offsets.len() {
             offsets[interval] += offsets[interval - 1];
         }
@@ -59,7 +65,12 @@ impl Partition {
             offsets[interval] -= 1;
             shares[offsets[interval]] = share;
         }
-        Self { boundaries, prices, offsets, shares }
+        Self {
+            boundaries,
+            prices,
+            offsets,
+            shares,
+        }
     }
 
     pub fn intervals(&self) -> usize {

@@ -66,7 +66,14 @@ impl Tariff {
             Speeds::Levels(_) => None,
         };
         let (levels, hull) = (processor.levels().to_vec(), processor.hull());
-        let mut tariff = Self { processor: processor.clone(), levels, hull, curve, hedged, rungs: Vec::new() };
+        let mut tariff = Self {
+            processor: processor.clone(),
+            levels,
+            hull,
+            curve,
+            hedged,
+            rungs: Vec::new(),
+        };
         tariff.rungs = match curve {
             Some(curve) => tariff.curve_rungs(&curve),
             None => tariff.level_rungs(),
@@ -77,8 +84,18 @@ impl Tariff {
     /// A processor that is held at one speed.
     pub fn fixed(processor: &Processor, speed: f64) -> Self {
         let levels = vec![Level::new(speed, processor.power(speed))];
-        let rungs = vec![Rung { pace: [1.0 / speed; BANDS], price: 0.0 }];
-        Self { processor: processor.clone(), hull: levels.clone(), levels, curve: None, hedged: false, rungs }
+        let rungs = vec![Rung {
+            pace: [1.0 / speed; BANDS],
+            price: 0.0,
+        }];
+        Self {
+            processor: processor.clone(),
+            hull: levels.clone(),
+            levels,
+            curve: None,
+            hedged: false,
+            rungs,
+        }
     }
 
     fn level_rungs(&self) -> Vec<Rung> {
@@ -88,8 +105,11 @@ impl Tariff {
         for pair in self.hull.windows(2).rev() {
             let (slow, fast) = (&pair[0], &pair[1]);
             // `min` keeps the order of levels on one chord, whose prices differ only by rounding.
-            price = price.min((per_work(fast) - per_work(slow)) / (1.0 / slow.speed - 1.0 / fast.speed));
-            steps.extend((0..self.bands()).map(|band| (price * WEIGHTS[band], band, 1.0 / slow.speed)));
+            price = price
+                .min((per_work(fast) - per_work(slow)) / (1.0 / slow.speed - 1.0 / fast.speed));
+            steps.extend(
+                (0..self.bands()).map(|band| (price * WEIGHTS[band], band, 1.0 / slow.speed)),
+            );
         }
         steps.retain(|step| step.0 > 0.0);
         steps.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -106,10 +126,21 @@ impl Tariff {
     /// Rungs at halving prices, which [`Self::bracket`] searches before it closes in.
     fn curve_rungs(&self, curve: &Curve) -> Vec<Rung> {
         let top = (curve.exponent - 1.0) * curve.coefficient - self.leakage(curve);
-        let last = Rung { pace: self.curve_pace(curve, 0.0), price: 0.0 };
-        let prices = (0..128).map(|halvings| top * 0.5f64.powi(halvings)).filter(|&price| price > 0.0);
-        let rungs = prices.map(|price| Rung { pace: self.curve_pace(curve, price), price });
-        rungs.take_while(|rung| rung.pace != last.pace).chain([last]).collect()
+        let last = Rung {
+            pace: self.curve_pace(curve, 0.0),
+            price: 0.0,
+        };
+        let prices = (0..128)
+            .map(|halvings| top * 0.5f64.powi(halvings))
+            .filter(|&price| price > 0.0);
+        let rungs = prices.map(|price| Rung {
+            pace: self.curve_pace(curve, price),
+            price,
+        });
+        rungs
+            .take_while(|rung| rung.pace != last.pace)
+            .chain([last])
+            .collect()
     }
 
     fn leakage(&self, curve: &Curve) -> f64 {
@@ -120,7 +151,8 @@ impl Tariff {
     fn curve_pace(&self, curve: &Curve, price: f64) -> Bands {
         let mut pace = [1.0; BANDS];
         for (pace, weight) in pace.iter_mut().zip(WEIGHTS).take(self.bands()) {
-            let power = (price / weight + self.leakage(curve)) / ((curve.exponent - 1.0) * curve.coefficient);
+            let power = (price / weight + self.leakage(curve))
+                / ((curve.exponent - 1.0) * curve.coefficient);
             let speed = power.max(0.0).powf(1.0 / curve.exponent);
             *pace = 1.0 / speed.clamp(curve.min_speed.max(Self::CRAWL), 1.0);
         }
@@ -150,20 +182,37 @@ impl Tariff {
 
     /// The running time of `work` at `pace`.
     pub fn time(&self, work: &Bands, pace: &Bands) -> f64 {
-        if self.hedged { work.iter().zip(pace).map(|(work, pace)| work * pace).sum() } else { work[0] * pace[0] }
+        if self.hedged {
+            work.iter().zip(pace).map(|(work, pace)| work * pace).sum()
+        } else {
+            work[0] * pace[0]
+        }
     }
 
     /// Finds the price at which `wanted`, which grows with the pace, passes `available`.
     /// If it never does, or always does, both sides of the bracket are the same.
     pub fn bracket(&self, available: f64, wanted: impl Fn(&Bands) -> f64) -> Bracket {
-        let slow = self.rungs.partition_point(|rung| wanted(&rung.pace) <= available);
-        let (fast, slow) = (&self.rungs[slow.saturating_sub(1)], &self.rungs[slow.min(self.rungs.len() - 1)]);
-        let mut bracket = Bracket { fast: fast.pace, slow: slow.pace, price: fast.price };
+        let slow = self
+            .rungs
+            .partition_point(|rung| wanted(&rung.pace) <= available);
+        let (fast, slow) = (
+            &self.rungs[slow.saturating_sub(1)],
+            &self.rungs[slow.min(self.rungs.len() - 1)],
+        );
+        let mut bracket = Bracket {
+            fast: fast.pace,
+            slow: slow.pace,
+            price: fast.price,
+        };
         if let Some(curve) = self.curve.as_ref().filter(|_| fast.pace != slow.pace) {
             let price_at = |position: f64| fast.price + position * (slow.price - fast.price);
             let pace_at = |position: f64| self.curve_pace(curve, price_at(position));
             let (low, high) = close_in(available, |position| wanted(&pace_at(position)));
-            bracket = Bracket { fast: pace_at(low), slow: pace_at(high), price: price_at(low) };
+            bracket = Bracket {
+                fast: pace_at(low),
+                slow: pace_at(high),
+                price: price_at(low),
+            };
             if available - wanted(&bracket.fast) > wanted(&bracket.slow) - available {
                 bracket.price = price_at(high);
             }
@@ -173,7 +222,10 @@ impl Tariff {
 
     /// The price that a job with this much running time would pay for a little more.
     pub fn worth(&self, work: &Bands, time: Ticks) -> f64 {
-        self.bracket(time as f64 + 2.0 * tolerance(time as f64), |pace| self.time(work, pace)).price
+        self.bracket(time as f64 + 2.0 * tolerance(time as f64), |pace| {
+            self.time(work, pace)
+        })
+        .price
     }
 
     /// The cheapest way to do `work` in at most `time`, slowest first. A stage of no more than
@@ -185,7 +237,10 @@ impl Tariff {
         parts.dedup_by(|next, kept| {
             let merge = next.0 == kept.0 || next.1.min(kept.1) <= negligible;
             if merge {
-                *kept = (if next.1 > kept.1 { next.0 } else { kept.0 }, kept.1 + next.1);
+                *kept = (
+                    if next.1 > kept.1 { next.0 } else { kept.0 },
+                    kept.1 + next.1,
+                );
             }
             merge
         });
@@ -204,7 +259,9 @@ impl Tariff {
     /// The energy above idle if all of `work` is needed.
     pub fn energy(&self, work: &Bands, time: Ticks) -> f64 {
         let mut energy = 0.0;
-        self.mix(work, time as f64, |speed, work| energy += work / speed * self.processor.power_above_idle(speed));
+        self.mix(work, time as f64, |speed, work| {
+            energy += work / speed * self.processor.power_above_idle(speed)
+        });
         energy
     }
 
@@ -212,7 +269,11 @@ impl Tariff {
     fn mix(&self, work: &Bands, time: f64, mut part: impl FnMut(f64, f64)) {
         let Bracket { fast, slow, .. } = self.bracket(time, |pace| self.time(work, pace));
         let (least, most) = (self.time(work, &fast), self.time(work, &slow));
-        let slowed = if most > least { ((time - least) / (most - least)).clamp(0.0, 1.0) } else { 0.0 };
+        let slowed = if most > least {
+            ((time - least) / (most - least)).clamp(0.0, 1.0)
+        } else {
+            0.0
+        };
         for band in (0..self.bands()).filter(|&band| work[band] > 0.0) {
             if let Some(curve) = &self.curve {
                 let pace = fast[band] + slowed * (slow[band] - fast[band]);
@@ -241,7 +302,11 @@ pub(super) fn close_in(target: f64, value: impl Fn(f64) -> f64) -> (f64, f64) {
             break;
         }
         let miss = value(position) - target;
-        let (moved, stayed) = if miss <= 0.0 { (&mut low, &mut high) } else { (&mut high, &mut low) };
+        let (moved, stayed) = if miss <= 0.0 {
+            (&mut low, &mut high)
+        } else {
+            (&mut high, &mut low)
+        };
         *moved = (position, miss);
         if moved_low.replace(miss <= 0.0) == Some(miss <= 0.0) {
             stayed.1 /= 2.0;

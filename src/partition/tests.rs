@@ -9,8 +9,11 @@ fn demands(workload: &Workload, likely: f64) -> Vec<Demand> {
     let jobs = workload.jobs().iter().enumerate();
     let demand = |(id, job): (usize, &crate::model::Job)| {
         let mut work = [0.0; BANDS];
-        (work[0], work[2], work[BANDS - 1]) =
-            (likely * job.wcet, 0.4 * (1.0 - likely) * job.wcet, 0.6 * (1.0 - likely) * job.wcet);
+        (work[0], work[2], work[BANDS - 1]) = (
+            likely * job.wcet,
+            0.4 * (1.0 - likely) * job.wcet,
+            0.6 * (1.0 - likely) * job.wcet,
+        );
         Demand {
             job: id,
             from: job.arrival,
@@ -27,18 +30,33 @@ fn demands(workload: &Workload, likely: f64) -> Vec<Demand> {
 fn the_prices_prove_the_flow_planners_answer_optimal() {
     for_seeds("duality", 0..300, |scenario, _| {
         let workload = Workload::new(scenario).unwrap();
-        let (tariff, demands) = (Tariff::new(workload.processor(), false), demands(&workload, 1.0));
-        let problem = Problem { start: 0, end: 0, cores: workload.cores(), tariff: &tariff, demands: &demands };
+        let (tariff, demands) = (
+            Tariff::new(workload.processor(), false),
+            demands(&workload, 1.0),
+        );
+        let problem = Problem {
+            start: 0,
+            end: 0,
+            cores: workload.cores(),
+            tariff: &tariff,
+            demands: &demands,
+        };
         let solution = solve(&problem, Solver::Flow, Placement::Sparse).unwrap();
-        let primal: f64 =
-            demands.iter().zip(&solution.times).map(|(demand, &time)| tariff.energy(&demand.work, time)).sum();
+        let primal: f64 = demands
+            .iter()
+            .zip(&solution.times)
+            .map(|(demand, &time)| tariff.energy(&demand.work, time))
+            .sum();
 
         // With the capacity rows priced, each job alone buys the cheapest time in its window.
-        let intervals: Vec<Interval> =
-            (0..solution.partition.intervals()).map(|index| solution.partition.interval(index)).collect();
+        let intervals: Vec<Interval> = (0..solution.partition.intervals())
+            .map(|index| solution.partition.interval(index))
+            .collect();
         let alone = |demand: &Demand| {
-            let mut window: Vec<&Interval> =
-                intervals.iter().filter(|at| at.start >= demand.from && at.end <= demand.until).collect();
+            let mut window: Vec<&Interval> = intervals
+                .iter()
+                .filter(|at| at.start >= demand.from && at.end <= demand.until)
+                .collect();
             window.sort_by(|a, b| a.price.total_cmp(&b.price));
             let cost = |time: Ticks| {
                 let bought = window.iter().scan(time, |left, at| {
@@ -48,18 +66,33 @@ fn the_prices_prove_the_flow_planners_answer_optimal() {
                 });
                 tariff.energy(&demand.work, time) + bought.sum::<f64>()
             };
-            let (mut low, mut high) =
-                (demand.least.max(demand.work[0] as Ticks).min(demand.until - demand.from), demand.until - demand.from);
+            let (mut low, mut high) = (
+                demand
+                    .least
+                    .max(demand.work[0] as Ticks)
+                    .min(demand.until - demand.from),
+                demand.until - demand.from,
+            );
             while high - low > 2 {
                 let third = (high - low) / 3;
-                if cost(low + third) <= cost(high - third) { high -= third } else { low += third }
+                if cost(low + third) <= cost(high - third) {
+                    high -= third
+                } else {
+                    low += third
+                }
             }
             cost(low)
         };
-        let capacity: f64 =
-            intervals.iter().map(|at| at.price * (at.end - at.start) as f64 * workload.cores() as f64).sum();
+        let capacity: f64 = intervals
+            .iter()
+            .map(|at| at.price * (at.end - at.start) as f64 * workload.cores() as f64)
+            .sum();
         let dual = demands.iter().map(alone).sum::<f64>() - capacity;
-        assert!(close(primal, dual, 1e-6), "{primal} and {dual}\n{}", crate::input::to_yaml(workload.scenario()));
+        assert!(
+            close(primal, dual, 1e-6),
+            "{primal} and {dual}\n{}",
+            crate::input::to_yaml(workload.scenario())
+        );
     });
 }
 
@@ -69,9 +102,17 @@ fn clarabels_own_point_has_the_optimal_cost_in_every_form() {
     for_seeds("conic", 0..200, |mut scenario, random| {
         scenario.processor = random.pick(&crate::input::presets::PROCESSORS).1.clone();
         let (workload, hedged) = (Workload::new(scenario).unwrap(), random.below(2) == 0);
-        let (tariff, demands) =
-            (Tariff::new(workload.processor(), hedged), demands(&workload, if hedged { 0.5 } else { 1.0 }));
-        let problem = Problem { start: 0, end: 0, cores: workload.cores(), tariff: &tariff, demands: &demands };
+        let (tariff, demands) = (
+            Tariff::new(workload.processor(), hedged),
+            demands(&workload, if hedged { 0.5 } else { 1.0 }),
+        );
+        let problem = Problem {
+            start: 0,
+            end: 0,
+            cores: workload.cores(),
+            tariff: &tariff,
+            demands: &demands,
+        };
         // Stages are slowest first, and so are bands, so each band's work takes the next stages.
         let cost = |demand: &Demand, time: Ticks| {
             let (mut work, mut band, mut cost) = (demand.work, 0, 0.0);
@@ -79,19 +120,34 @@ fn clarabels_own_point_has_the_optimal_cost_in_every_form() {
                 let mut left = stage.time as f64 * stage.speed;
                 while band < BANDS && left > 0.0 {
                     let part = work[band].min(left);
-                    cost += WEIGHTS[band] * part / stage.speed * tariff.processor().power_above_idle(stage.speed);
+                    cost += WEIGHTS[band] * part / stage.speed
+                        * tariff.processor().power_above_idle(stage.speed);
                     (work[band], left) = (work[band] - part, left - part);
                     band += usize::from(work[band] <= 0.0);
                 }
             }
             cost
         };
-        let exact = solve(&problem, Solver::Flow, Placement::Sparse).unwrap().times;
-        let exact: f64 = demands.iter().zip(exact).map(|(demand, time)| cost(demand, time)).sum();
+        let exact = solve(&problem, Solver::Flow, Placement::Sparse)
+            .unwrap()
+            .times;
+        let exact: f64 = demands
+            .iter()
+            .zip(exact)
+            .map(|(demand, time)| cost(demand, time))
+            .sum();
         let answer = conic::solve(&problem, &Grid::new(&problem));
         if let Some(point) = answer.point.filter(|_| answer.status == "Solved") {
-            let own: f64 = demands.iter().zip(point.totals).map(|(demand, time)| cost(demand, time as Ticks)).sum();
-            assert!(close(own, exact, 1e-5), "{own} and {exact}\n{}", crate::input::to_yaml(workload.scenario()));
+            let own: f64 = demands
+                .iter()
+                .zip(point.totals)
+                .map(|(demand, time)| cost(demand, time as Ticks))
+                .sum();
+            assert!(
+                close(own, exact, 1e-5),
+                "{own} and {exact}\n{}",
+                crate::input::to_yaml(workload.scenario())
+            );
             solved.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
         }
     });

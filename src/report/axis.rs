@@ -11,11 +11,19 @@ pub struct Scale {
 impl Scale {
     /// The least scale that holds `values`, widened if they are all the same.
     pub fn holding(values: impl Iterator<Item = f64>) -> Self {
-        let (low, high) = values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
+        let (low, high) = values.fold((f64::MAX, f64::MIN), |(low, high), value| {
+            (low.min(value), high.max(value))
+        });
         match high - low {
             range if range > 1e-13 * high.abs() => Self { low, high },
-            _ if high > 0.0 => Self { low: 0.5 * high, high: 1.5 * high },
-            _ => Self { low: 0.0, high: 1.0 },
+            _ if high > 0.0 => Self {
+                low: 0.5 * high,
+                high: 1.5 * high,
+            },
+            _ => Self {
+                low: 0.0,
+                high: 1.0,
+            },
         }
     }
 
@@ -28,14 +36,21 @@ impl Scale {
     fn step(self, steps: usize) -> f64 {
         let least = (self.high - self.low) / steps.max(1) as f64 * (1.0 - 1e-9);
         let power = 10f64.powf(least.log10().floor());
-        [1.0, 2.0, 2.5, 5.0].into_iter().map(|round| round * power).find(|&step| step >= least).unwrap_or(10.0 * power)
+        [1.0, 2.0, 2.5, 5.0]
+            .into_iter()
+            .map(|round| round * power)
+            .find(|&step| step >= least)
+            .unwrap_or(10.0 * power)
     }
 
     /// The same, with its top raised to a tick.
     #[must_use]
     pub fn up_to_tick(self, steps: usize) -> Self {
         let step = self.step(steps);
-        Self { high: (self.high / step - 1e-6).ceil() * step, ..self }
+        Self {
+            high: (self.high / step - 1e-6).ceil() * step,
+            ..self
+        }
     }
 
     /// Round values on the scale, each with its label.
@@ -43,7 +58,10 @@ impl Scale {
         let step = self.step(steps);
         let first = (self.low / step - 1e-6).ceil();
         let values = (0..=steps.max(1)).map(|index| rounded((first + index as f64) * step, 14));
-        values.filter(|&value| value <= self.high + 1e-6 * step).map(|value| (value, grouped(value, 14))).collect()
+        values
+            .filter(|&value| value <= self.high + 1e-6 * step)
+            .map(|value| (value, grouped(value, 14)))
+            .collect()
     }
 }
 
@@ -53,9 +71,17 @@ mod tests {
 
     #[test]
     fn ticks_are_round_and_inside_the_scale() {
-        let labels =
-            |low, high, steps| Scale { low, high }.ticks(steps).into_iter().map(|tick| tick.1).collect::<Vec<_>>();
+        let labels = |low, high, steps| {
+            Scale { low, high }
+                .ticks(steps)
+                .into_iter()
+                .map(|tick| tick.1)
+                .collect::<Vec<_>>()
+        };
         assert_eq!(labels(0.0, 15.0, 4), ["0", "5", "10", "15"]);
-        assert_eq!(labels(1000.07, 1000.33, 3), ["1,000.1", "1,000.2", "1,000.3"]);
+        assert_eq!(
+            labels(1000.07, 1000.33, 3),
+            ["1,000.1", "1,000.2", "1,000.3"]
+        );
     }
 }

@@ -30,9 +30,22 @@ pub struct Series {
 }
 
 impl Series {
-    pub fn new(name: &str, look: usize, style: Style, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        let marks = points.into_iter().map(|(x, y)| Mark { x, y, error: None }).collect();
-        Self { name: name.to_owned(), look, style, marks }
+    pub fn new(
+        name: &str,
+        look: usize,
+        style: Style,
+        points: impl IntoIterator<Item = (f64, f64)>,
+    ) -> Self {
+        let marks = points
+            .into_iter()
+            .map(|(x, y)| Mark { x, y, error: None })
+            .collect();
+        Self {
+            name: name.to_owned(),
+            look,
+            style,
+            marks,
+        }
     }
 }
 
@@ -54,13 +67,18 @@ impl Chart {
     }
 
     pub fn top(&self) -> f64 {
-        self.marks().map(|mark| mark.y + mark.error.unwrap_or(0.0)).fold(self.y_reach, f64::max)
+        self.marks()
+            .map(|mark| mark.y + mark.error.unwrap_or(0.0))
+            .fold(self.y_reach, f64::max)
     }
 
     pub fn x_scale(&self) -> Scale {
         match self.categories.len() {
             0 => Scale::holding(self.marks().map(|mark| mark.x)),
-            count => Scale { low: -0.5, high: count as f64 - 0.5 },
+            count => Scale {
+                low: -0.5,
+                high: count as f64 - 0.5,
+            },
         }
     }
 
@@ -72,7 +90,11 @@ impl Chart {
         if self.categories.is_empty() {
             return self.x_scale().ticks(steps);
         }
-        self.categories.iter().enumerate().map(|(index, name)| (index as f64, name.clone())).collect()
+        self.categories
+            .iter()
+            .enumerate()
+            .map(|(index, name)| (index as f64, name.clone()))
+            .collect()
     }
 }
 
@@ -88,13 +110,23 @@ pub struct Figure {
 
 impl Figure {
     pub fn single(title: String, chart: Chart, notes: impl IntoIterator<Item = String>) -> Self {
-        Self { title, charts: vec![chart], columns: 1, notes: notes.into_iter().collect() }
+        Self {
+            title,
+            charts: vec![chart],
+            columns: 1,
+            notes: notes.into_iter().collect(),
+        }
     }
 
     /// The first series of each name.
     pub fn legend(&self) -> Vec<&Series> {
         let mut legend: Vec<&Series> = Vec::new();
-        for series in self.charts.iter().flat_map(|chart| &chart.series).filter(|series| !series.marks.is_empty()) {
+        for series in self
+            .charts
+            .iter()
+            .flat_map(|chart| &chart.series)
+            .filter(|series| !series.marks.is_empty())
+        {
             if legend.iter().all(|known| known.name != series.name) {
                 legend.push(series);
             }

@@ -15,7 +15,14 @@ pub fn write<'a, T: 'a>(records: Records<'a, T>, out: &mut dyn Write) -> io::Res
     let mut writer = csv::Writer::from_writer(out);
     writer.write_record(records.headings()).map_err(cause)?;
     for record in records {
-        writer.write_record(record.0.into_iter().map(|(_, value)| cell(value).into_owned())).map_err(cause)?;
+        writer
+            .write_record(
+                record
+                    .0
+                    .into_iter()
+                    .map(|(_, value)| cell(value).into_owned()),
+            )
+            .map_err(cause)?;
     }
     writer.flush()
 }

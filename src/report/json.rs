@@ -19,11 +19,18 @@ pub struct Object<'a> {
 
 impl<'a> Object<'a> {
     pub fn new(out: &'a mut dyn Write) -> Self {
-        Self { out, separator: "{" }
+        Self {
+            out,
+            separator: "{",
+        }
     }
 
     fn key(&mut self, key: &str) -> io::Result<()> {
-        write!(self.out, "{}\n  \"{key}\": ", std::mem::replace(&mut self.separator, ","))
+        write!(
+            self.out,
+            "{}\n  \"{key}\": ",
+            std::mem::replace(&mut self.separator, ",")
+        )
     }
 
     pub fn field(&mut self, key: &str, value: impl Serialize) -> io::Result<()> {
@@ -31,7 +38,11 @@ impl<'a> Object<'a> {
         Ok(serde_json::to_writer(&mut *self.out, &value)?)
     }
 
-    pub fn list(&mut self, key: &str, items: impl Iterator<Item = impl Serialize>) -> io::Result<()> {
+    pub fn list(
+        &mut self,
+        key: &str,
+        items: impl Iterator<Item = impl Serialize>,
+    ) -> io::Result<()> {
         self.key(key)?;
         let (mut separator, mut close) = ("[", "[]");
         for item in items {
@@ -71,14 +82,24 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         ("idle_floor", workload.idle_floor()),
         ("total", outcome.total()),
     ];
-    object.field("energy", Record(energy.map(|(key, energy)| (key, tidy(energy).into())).into()))?;
+    object.field(
+        "energy",
+        Record(
+            energy
+                .map(|(key, energy)| (key, tidy(energy).into()))
+                .into(),
+        ),
+    )?;
     object.field("counts", outcome.counts)?;
     if !report.summary {
         object.list("jobs", records::jobs(outcome))?;
         object.list("rejections", records::rejections(outcome))?;
         object.list("segments", records::segments(outcome))?;
         if let Some(plan) = report.plan {
-            object.list("partition", plan.forecast().map(|layout| interval(&layout, workload)))?;
+            object.list(
+                "partition",
+                plan.forecast().map(|layout| interval(&layout, workload)),
+            )?;
         }
     }
     object.close()
@@ -88,14 +109,25 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
     let mut object = Object::new(out);
     object.field("format", VERSION)?;
     object.scenario(name, &comparison.workload)?;
-    object.field("tie_break", comparison.outcomes().next().map(|outcome| outcome.options.tie_break.name()))?;
+    object.field(
+        "tie_break",
+        comparison
+            .outcomes()
+            .next()
+            .map(|outcome| outcome.options.tie_break.name()),
+    )?;
     object.field("idle_floor", tidy(comparison.workload.idle_floor()))?;
     object.field("same_jobs", comparison.ran_same_jobs())?;
     object.list("policies", records::comparison(comparison))?;
     object.close()
 }
 
-pub fn sweep(study: &Study, rows: Option<&[Row]>, means: &[Summary], out: &mut dyn Write) -> io::Result<()> {
+pub fn sweep(
+    study: &Study,
+    rows: Option<&[Row]>,
+    means: &[Summary],
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let mut object = Object::new(out);
     object.field("format", VERSION)?;
     object.field("study", &study.name)?;
@@ -115,7 +147,10 @@ fn processor(processor: &Processor) -> Value {
             ("frequency_mhz", level.frequency),
             ("voltage_v", level.voltage),
         ];
-        known.into_iter().filter_map(|(key, value)| Some((key, value?))).collect::<Value>()
+        known
+            .into_iter()
+            .filter_map(|(key, value)| Some((key, value?)))
+            .collect::<Value>()
     };
     let mut value = json!({
         "name": processor.name().as_str(),
@@ -144,9 +179,18 @@ struct Interval {
 
 fn interval(layout: &Layout, workload: &Workload) -> Interval {
     let share = |(job, speed, w): (usize, f64, f64)| {
-        Record(vec![("job", workload.label(job).into()), ("speed", speed.into()), ("w", tidy(w).into())])
+        Record(vec![
+            ("job", workload.label(job).into()),
+            ("speed", speed.into()),
+            ("w", tidy(w).into()),
+        ])
     };
     let base = workload.timebase();
     let shares = layout.shares().into_iter().map(share).collect();
-    Interval { start: base.time(layout.start), end: base.time(layout.end), price_mw: tidy(layout.price), shares }
+    Interval {
+        start: base.time(layout.start),
+        end: base.time(layout.end),
+        price_mw: tidy(layout.price),
+        shares,
+    }
 }

@@ -40,7 +40,13 @@ pub enum Format {
 }
 
 impl Named for Format {
-    const ALL: &'static [Self] = &[Self::Table, Self::Json, Self::Csv, Self::Svg, Self::Perfetto];
+    const ALL: &'static [Self] = &[
+        Self::Table,
+        Self::Json,
+        Self::Csv,
+        Self::Svg,
+        Self::Perfetto,
+    ];
 
     fn name(self) -> &'static str {
         ["table", "json", "csv", "svg", "perfetto"][self as usize]
@@ -78,7 +84,12 @@ impl RunReport<'_> {
 /// Only a single run has a trace.
 pub const SUMMARY_FORMATS: &[Format] = &[Format::Table, Format::Json, Format::Csv, Format::Svg];
 
-pub fn write_comparison(name: &str, comparison: &Comparison, format: Format, out: &mut dyn Write) -> io::Result<()> {
+pub fn write_comparison(
+    name: &str,
+    comparison: &Comparison,
+    format: Format,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     match format {
         Format::Table => table::comparison(name, comparison, out),
         Format::Json | Format::Perfetto => json::comparison(name, comparison, out),
@@ -88,11 +99,19 @@ pub fn write_comparison(name: &str, comparison: &Comparison, format: Format, out
 }
 
 /// With `summary`, the means over seeds take the place of the single runs.
-pub fn write_sweep(study: &Study, rows: &[Row], format: Format, summary: bool, out: &mut dyn Write) -> io::Result<()> {
+pub fn write_sweep(
+    study: &Study,
+    rows: &[Row],
+    format: Format,
+    summary: bool,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let means = summarise(rows, &study.policies);
     match format {
         Format::Table => table::sweep(study, rows, &means, out),
-        Format::Json | Format::Perfetto => json::sweep(study, (!summary).then_some(rows), &means, out),
+        Format::Json | Format::Perfetto => {
+            json::sweep(study, (!summary).then_some(rows), &means, out)
+        }
         Format::Csv if summary => csv::write(records::means(&means), out),
         Format::Csv => csv::write(records::runs(rows), out),
         Format::Svg => svg::figure(&charts::sweep(study, &means), out),
@@ -101,11 +120,22 @@ pub fn write_sweep(study: &Study, rows: &[Row], format: Format, summary: bool, o
 
 /// As CSV if that is the format, and otherwise as SVG.
 pub fn write_figure(figure: &Figure, format: Format, out: &mut dyn Write) -> io::Result<()> {
-    if format == Format::Csv { csv::write(records::figure(figure), out) } else { svg::figure(figure, out) }
+    if format == Format::Csv {
+        csv::write(records::figure(figure), out)
+    } else {
+        svg::figure(figure, out)
+    }
 }
 
 /// `2 × XScale · feedback · slow-first · clarabel`.
 fn setting(outcome: &Outcome) -> String {
-    let (policy, tie_break) = (outcome.options.policy.name(), outcome.options.tie_break.name());
-    format!("{} · {policy} · {tie_break} · {}", outcome.workload.platform(), outcome.solver.name())
+    let (policy, tie_break) = (
+        outcome.options.policy.name(),
+        outcome.options.tie_break.name(),
+    );
+    format!(
+        "{} · {policy} · {tie_break} · {}",
+        outcome.workload.platform(),
+        outcome.solver.name()
+    )
 }

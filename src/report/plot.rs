@@ -29,9 +29,20 @@ pub struct Plot<'a> {
 pub fn text(figure: &Figure) -> String {
     let rows = figure.charts.len().div_ceil(figure.columns);
     let width = if figure.columns > 2 { 100 } else { 80 };
-    let mut buffer = Buffer::empty(Rect::new(0, 0, width, (15 * rows + 1 + figure.notes.len()) as u16));
-    Plot { figure, columns: figure.columns, ink: &|_| Ink::new(), muted: Ink::new(), cursor: None }
-        .render(buffer.area, &mut buffer);
+    let mut buffer = Buffer::empty(Rect::new(
+        0,
+        0,
+        width,
+        (15 * rows + 1 + figure.notes.len()) as u16,
+    ));
+    Plot {
+        figure,
+        columns: figure.columns,
+        ink: &|_| Ink::new(),
+        muted: Ink::new(),
+        cursor: None,
+    }
+    .render(buffer.area, &mut buffer);
     format!("{}\n{}", figure.title, plain_text(&buffer))
 }
 
@@ -53,34 +64,70 @@ impl Widget for Plot<'_> {
         let figure = self.figure;
         let lines = |text: &String| {
             text.width().div_ceil(
-                usize::from(area.width).saturating_sub(if text.width() > area.width.into() { 6 } else { 0 }).max(1),
+                usize::from(area.width)
+                    .saturating_sub(if text.width() > area.width.into() {
+                        6
+                    } else {
+                        0
+                    })
+                    .max(1),
             ) as u16
         };
-        let notes = figure.notes.iter().map(lines).sum::<u16>().min(area.height / 3);
-        let [legend, body, foot] =
-            Layout::vertical([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(notes)]).areas(area);
+        let notes = figure
+            .notes
+            .iter()
+            .map(lines)
+            .sum::<u16>()
+            .min(area.height / 3);
+        let [legend, body, foot] = Layout::vertical([
+            Constraint::Length(1),
+            Constraint::Fill(1),
+            Constraint::Length(notes),
+        ])
+        .areas(area);
         let keys = figure.legend().into_iter().flat_map(|series| {
             let key = match series.style {
                 Style::Dashed => "⠒ ⠒",
                 Style::Line if !figure.charts.iter().all(is_all_lines) => "⠒⠒⠒",
                 _ => symbol(series),
             };
-            [Span::styled(key, (self.ink)(series.look)), Span::raw(format!(" {}   ", series.name))]
+            [
+                Span::styled(key, (self.ink)(series.look)),
+                Span::raw(format!(" {}   ", series.name)),
+            ]
         });
         Line::from_iter(keys).render(legend, buffer);
-        let notes: Vec<Line> = figure.notes.iter().map(|note| Line::raw(note.as_str())).collect();
-        Paragraph::new(notes).wrap(Wrap { trim: true }).render(foot, buffer);
+        let notes: Vec<Line> = figure
+            .notes
+            .iter()
+            .map(|note| Line::raw(note.as_str()))
+            .collect();
+        Paragraph::new(notes)
+            .wrap(Wrap { trim: true })
+            .render(foot, buffer);
 
-        let rows = Layout::vertical(vec![Constraint::Fill(1); figure.charts.len().div_ceil(self.columns)]).split(body);
+        let rows = Layout::vertical(vec![
+            Constraint::Fill(1);
+            figure.charts.len().div_ceil(self.columns)
+        ])
+        .split(body);
         for (charts, &row) in figure.charts.chunks(self.columns).zip(rows.iter()) {
-            let cells = Layout::horizontal(vec![Constraint::Fill(1); self.columns]).spacing(2).split(row);
-            charts.iter().zip(cells.iter()).for_each(|(chart, &cell)| self.chart(chart, cell, buffer));
+            let cells = Layout::horizontal(vec![Constraint::Fill(1); self.columns])
+                .spacing(2)
+                .split(row);
+            charts
+                .iter()
+                .zip(cells.iter())
+                .for_each(|(chart, &cell)| self.chart(chart, cell, buffer));
         }
     }
 }
 
 fn is_all_lines(chart: &Chart) -> bool {
-    chart.series.iter().all(|series| series.style == Style::Line)
+    chart
+        .series
+        .iter()
+        .all(|series| series.style == Style::Line)
 }
 
 fn symbol(series: &Series) -> &'static str {
@@ -98,13 +145,16 @@ impl Plot<'_> {
             let per_tick = rows / (ticks.len().max(2) - 1);
             (1e3 * per_tick as f64 * chart.top() / ticks.get(1).map_or(1.0, |tick| tick.0)) as usize
         };
-        let steps = (2..=(rows / 2).clamp(rows.clamp(2, 5), 8)).max_by_key(used).unwrap_or(2);
+        let steps = (2..=(rows / 2).clamp(rows.clamp(2, 5), 8))
+            .max_by_key(used)
+            .unwrap_or(2);
         let (x_scale, y_ticks) = (chart.x_scale(), chart.y_scale(steps).ticks(steps));
-        let margin = 1 + y_ticks.iter().map(|(_, label)| label.width()).max().unwrap_or(0).max(if self.columns == 1 {
-            6
-        } else {
-            0
-        }) as u16;
+        let margin = 1 + y_ticks
+            .iter()
+            .map(|(_, label)| label.width())
+            .max()
+            .unwrap_or(0)
+            .max(if self.columns == 1 { 6 } else { 0 }) as u16;
         if height < 3 || y_ticks.len() < 2 || area.width < margin + 8 {
             return;
         }
@@ -112,26 +162,66 @@ impl Plot<'_> {
         // Ticks fall in the middles of evenly spaced rows, with zero in the lowest.
         let rows_per_tick = (usize::from(height - 1) / (y_ticks.len() - 1)).max(1);
         let per_row = y_ticks[1].0 / rows_per_tick as f64;
-        let y_scale = Scale { low: -0.4 * per_row, high: (f64::from(height) - 0.4) * per_row };
-        let column = |x: f64| plot.x + (x_scale.fraction(x) * f64::from(2 * plot.width - 1)).round() as u16 / 2;
-        let row = |y: f64| plot.y + ((1.0 - y_scale.fraction(y)) * f64::from(4 * plot.height - 1)).round() as u16 / 4;
-        buffer.set_stringn(area.x, area.y, &chart.title, area.width.into(), Ink::new().bold());
-        buffer.set_stringn(area.x, plot.y - 1, &chart.y_label, area.width.into(), self.muted);
+        let y_scale = Scale {
+            low: -0.4 * per_row,
+            high: (f64::from(height) - 0.4) * per_row,
+        };
+        let column = |x: f64| {
+            plot.x + (x_scale.fraction(x) * f64::from(2 * plot.width - 1)).round() as u16 / 2
+        };
+        let row = |y: f64| {
+            plot.y
+                + ((1.0 - y_scale.fraction(y)) * f64::from(4 * plot.height - 1)).round() as u16 / 4
+        };
+        buffer.set_stringn(
+            area.x,
+            area.y,
+            &chart.title,
+            area.width.into(),
+            Ink::new().bold(),
+        );
+        buffer.set_stringn(
+            area.x,
+            plot.y - 1,
+            &chart.y_label,
+            area.width.into(),
+            self.muted,
+        );
         (plot.y..plot.bottom()).for_each(|y| buffer.set_string(plot.x - 1, y, "│", self.muted));
         for (value, label) in &y_ticks {
-            buffer.set_string(plot.x - 1 - label.width() as u16, row(*value), format!("{label}┤"), self.muted);
+            buffer.set_string(
+                plot.x - 1 - label.width() as u16,
+                row(*value),
+                format!("{label}┤"),
+                self.muted,
+            );
         }
         self.x_axis(chart, plot, &column, buffer);
-        if let Some(now) = self.cursor.filter(|now| (x_scale.low..=x_scale.high).contains(now)) {
-            (plot.y..plot.bottom()).for_each(|y| buffer.set_string(column(now), y, "┊", self.muted));
+        if let Some(now) = self
+            .cursor
+            .filter(|now| (x_scale.low..=x_scale.high).contains(now))
+        {
+            (plot.y..plot.bottom())
+                .for_each(|y| buffer.set_string(column(now), y, "┊", self.muted));
         }
 
-        let canvas = Canvas::default().x_bounds([0.0, 1.0]).y_bounds([0.0, 1.0]).paint(|context| {
-            for series in chart.series.iter().rev().filter(|series| series.style != Style::Symbols) {
-                let color = (self.ink)(series.look).fg.unwrap_or_default();
-                context.draw(&Points { coords: &dots(series, x_scale, y_scale, plot), color });
-            }
-        });
+        let canvas = Canvas::default()
+            .x_bounds([0.0, 1.0])
+            .y_bounds([0.0, 1.0])
+            .paint(|context| {
+                for series in chart
+                    .series
+                    .iter()
+                    .rev()
+                    .filter(|series| series.style != Style::Symbols)
+                {
+                    let color = (self.ink)(series.look).fg.unwrap_or_default();
+                    context.draw(&Points {
+                        coords: &dots(series, x_scale, y_scale, plot),
+                        color,
+                    });
+                }
+            });
         canvas.render(plot, buffer);
         for (index, series) in chart.series.iter().enumerate().rev() {
             // A plain line gets a few symbols too, so that it can be told apart without colour.
@@ -140,19 +230,37 @@ impl Plot<'_> {
                 Style::Line if is_all_lines(chart) => series.marks.len().div_ceil(3).max(2),
                 Style::Line | Style::Dashed => continue,
             };
-            for mark in series.marks.iter().rev().skip(index * every / chart.series.len()).step_by(every) {
-                buffer.set_string(column(mark.x), row(mark.y), symbol(series), (self.ink)(series.look));
+            for mark in series
+                .marks
+                .iter()
+                .rev()
+                .skip(index * every / chart.series.len())
+                .step_by(every)
+            {
+                buffer.set_string(
+                    column(mark.x),
+                    row(mark.y),
+                    symbol(series),
+                    (self.ink)(series.look),
+                );
             }
         }
     }
 
     fn x_axis(&self, chart: &Chart, plot: Rect, column: &dyn Fn(f64) -> u16, buffer: &mut Buffer) {
-        buffer.set_string(plot.x - 1, plot.bottom(), format!("└{}", "─".repeat(plot.width.into())), self.muted);
+        buffer.set_string(
+            plot.x - 1,
+            plot.bottom(),
+            format!("└{}", "─".repeat(plot.width.into())),
+            self.muted,
+        );
         let ticks = chart.x_ticks(usize::from(plot.width / 7).min(10));
         let room = if chart.categories.is_empty() {
             plot.width.into()
         } else {
-            (usize::from(plot.width) / ticks.len()).saturating_sub(1).max(4)
+            (usize::from(plot.width) / ticks.len())
+                .saturating_sub(1)
+                .max(4)
         };
         let mut free = 0;
         for (value, label) in ticks {
@@ -167,18 +275,30 @@ impl Plot<'_> {
         }
         Line::styled(chart.x_label.as_str(), self.muted)
             .centered()
-            .render(Rect { y: plot.bottom() + 2, height: 1, ..plot }, buffer);
+            .render(
+                Rect {
+                    y: plot.bottom() + 2,
+                    height: 1,
+                    ..plot
+                },
+                buffer,
+            );
     }
 }
 
 /// The series' line and error bars as dots in the unit square.
 fn dots(series: &Series, x_scale: Scale, y_scale: Scale, plot: Rect) -> Vec<(f64, f64)> {
     let place = |x: f64, y: f64| (x_scale.fraction(x), y_scale.fraction(y.max(0.0)));
-    let lines = series.marks.windows(2).map(|pair| (place(pair[0].x, pair[0].y), place(pair[1].x, pair[1].y)));
-    let bars = series
+    let lines = series
         .marks
-        .iter()
-        .filter_map(|mark| Some((place(mark.x, mark.y - mark.error?), place(mark.x, mark.y + mark.error?))));
+        .windows(2)
+        .map(|pair| (place(pair[0].x, pair[0].y), place(pair[1].x, pair[1].y)));
+    let bars = series.marks.iter().filter_map(|mark| {
+        Some((
+            place(mark.x, mark.y - mark.error?),
+            place(mark.x, mark.y + mark.error?),
+        ))
+    });
     let dots = lines.chain(bars).flat_map(|(from, to)| {
         let steps = f64::max(
             (to.0 - from.0).abs() * 2.0 * f64::from(plot.width),
@@ -188,8 +308,17 @@ fn dots(series: &Series, x_scale: Scale, y_scale: Scale, plot: Rect) -> Vec<(f64
         .max(1.0);
         (0..=steps as usize)
             .map(move |step| step as f64 / steps)
-            .map(move |part| (from.0 + part * (to.0 - from.0), from.1 + part * (to.1 - from.1)))
+            .map(move |part| {
+                (
+                    from.0 + part * (to.0 - from.0),
+                    from.1 + part * (to.1 - from.1),
+                )
+            })
     });
-    let drawn = dots.enumerate().filter(|(index, _)| series.style != Style::Dashed || index % 4 < 2);
-    drawn.map(|(_, (x, y))| (x.clamp(0.0, 1.0), y.clamp(0.0, 1.0))).collect()
+    let drawn = dots
+        .enumerate()
+        .filter(|(index, _)| series.style != Style::Dashed || index % 4 < 2);
+    drawn
+        .map(|(_, (x, y))| (x.clamp(0.0, 1.0), y.clamp(0.0, 1.0)))
+        .collect()
 }

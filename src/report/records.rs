@@ -33,7 +33,9 @@ pub struct Record<'a>(pub Vec<(&'static str, Value<'a>)>);
 impl Serialize for Record<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(Some(self.0.len()))?;
-        self.0.iter().try_for_each(|(key, value)| map.serialize_entry(key, value))?;
+        self.0
+            .iter()
+            .try_for_each(|(key, value)| map.serialize_entry(key, value))?;
         map.end()
     }
 }
@@ -43,31 +45,54 @@ impl<'a, T> Iterator for Records<'a, T> {
 
     fn next(&mut self) -> Option<Record<'a>> {
         let item = self.items.next()?;
-        Some(Record(self.columns.iter().map(|(name, value)| (*name, value(&item))).collect()))
+        Some(Record(
+            self.columns
+                .iter()
+                .map(|(name, value)| (*name, value(&item)))
+                .collect(),
+        ))
     }
 }
 
 impl<'a, T: 'a> Records<'a, T> {
     fn of(items: impl Iterator<Item = T> + 'a) -> Self {
-        Self { items: Box::new(items), columns: Vec::new() }
+        Self {
+            items: Box::new(items),
+            columns: Vec::new(),
+        }
     }
 
     pub fn headings(&self) -> Vec<&'static str> {
         self.columns.iter().map(|(name, _)| *name).collect()
     }
 
-    fn with<V: Into<Value<'a>>>(mut self, name: &'static str, value: impl Fn(&T) -> V + 'a) -> Self {
-        self.columns.push((name, Box::new(move |item| value(item).into())));
+    fn with<V: Into<Value<'a>>>(
+        mut self,
+        name: &'static str,
+        value: impl Fn(&T) -> V + 'a,
+    ) -> Self {
+        self.columns
+            .push((name, Box::new(move |item| value(item).into())));
         self
     }
 
     fn with_counts(self, counts: fn(&T) -> Option<Counts>) -> Self {
         self.with("jobs", move |item| counts(item).map(|counts| counts.jobs))
-            .with("solves", move |item| counts(item).map(|counts| counts.solves))
-            .with("preemptions", move |item| counts(item).map(|counts| counts.preemptions))
-            .with("migrations", move |item| counts(item).map(|counts| counts.migrations))
-            .with("speed_changes", move |item| counts(item).map(|counts| counts.speed_changes))
-            .with("rejected", move |item| counts(item).map(|counts| counts.rejected))
+            .with("solves", move |item| {
+                counts(item).map(|counts| counts.solves)
+            })
+            .with("preemptions", move |item| {
+                counts(item).map(|counts| counts.preemptions)
+            })
+            .with("migrations", move |item| {
+                counts(item).map(|counts| counts.migrations)
+            })
+            .with("speed_changes", move |item| {
+                counts(item).map(|counts| counts.speed_changes)
+            })
+            .with("rejected", move |item| {
+                counts(item).map(|counts| counts.rejected)
+            })
     }
 
     fn with_point(self, point: fn(&T) -> &'a Point) -> Self {
@@ -75,7 +100,11 @@ impl<'a, T: 'a> Records<'a, T> {
         let number = move |axis: Axis| {
             move |item: &T| {
                 let label = point(item).label(axis);
-                label.parse().map(Value::Whole).or_else(|_| label.parse().map(Value::Number)).unwrap_or(label.into())
+                label
+                    .parse()
+                    .map(Value::Whole)
+                    .or_else(|_| label.parse().map(Value::Number))
+                    .unwrap_or(label.into())
             }
         };
         self.with("scenario", label(Axis::Scenario))
@@ -136,12 +165,24 @@ pub fn jobs(outcome: &Outcome) -> Records<'_, usize> {
     Records::of(0..outcome.fates.len())
         .with("id", |&job| workload.label(job))
         .with("task", |&job| workload.task(job).name.as_str())
-        .with("arrival", move |&job| base.time(workload.jobs()[job].arrival))
+        .with("arrival", move |&job| {
+            base.time(workload.jobs()[job].arrival)
+        })
         .with("due", move |&job| base.time(workload.jobs()[job].due))
-        .with("wcet", move |&job| rounded(base.unscale(workload.jobs()[job].wcet), 15))
-        .with("actual", move |&job| rounded(base.unscale(workload.actual(job)), 15))
+        .with("wcet", move |&job| {
+            rounded(base.unscale(workload.jobs()[job].wcet), 15)
+        })
+        .with("actual", move |&job| {
+            rounded(base.unscale(workload.actual(job)), 15)
+        })
         .with("finish", move |&job| finish(job))
-        .with("status", move |&job| if finish(job).is_some() { "done" } else { "rejected" })
+        .with("status", move |&job| {
+            if finish(job).is_some() {
+                "done"
+            } else {
+                "rejected"
+            }
+        })
 }
 
 pub fn rejections(outcome: &Outcome) -> Records<'_, &(usize, String)> {
@@ -158,23 +199,34 @@ pub fn segments(outcome: &Outcome) -> Records<'_, &crate::scheduler::Segment> {
         .with("start", move |segment| base.time(segment.start))
         .with("end", move |segment| base.time(segment.end))
         .with("speed", |segment| segment.speed)
-        .with("power_mw", |segment| workload.processor().power(segment.speed))
+        .with("power_mw", |segment| {
+            workload.processor().power(segment.speed)
+        })
 }
 
 pub fn comparison(comparison: &Comparison) -> Records<'_, &(Policy, crate::study::Verdict)> {
     type Run = (Policy, crate::study::Verdict);
-    let energy = |part: fn(&Outcome) -> f64| move |run: &&Run| run.1.as_ref().ok().map(part).map(tidy);
-    let ratio = move |run: &Run, baseline: Policy| comparison.ratio(run.1.as_ref().ok()?, baseline).map(tidy);
+    let energy =
+        |part: fn(&Outcome) -> f64| move |run: &&Run| run.1.as_ref().ok().map(part).map(tidy);
+    let ratio = move |run: &Run, baseline: Policy| {
+        comparison.ratio(run.1.as_ref().ok()?, baseline).map(tidy)
+    };
     Records::of(comparison.runs.iter())
         .with("policy", |run| run.0.name())
         .with("status", |run| status(&run.1))
         .with("above_idle", energy(|outcome| outcome.above_idle))
         .with("total", energy(Outcome::total))
-        .with("saving_on_open_loop", move |run| ratio(run, Policy::OpenLoop).map(|ratio| tidy(1.0 - ratio)))
-        .with("saving_on_full_speed", move |run| ratio(run, Policy::FullSpeed).map(|ratio| tidy(1.0 - ratio)))
+        .with("saving_on_open_loop", move |run| {
+            ratio(run, Policy::OpenLoop).map(|ratio| tidy(1.0 - ratio))
+        })
+        .with("saving_on_full_speed", move |run| {
+            ratio(run, Policy::FullSpeed).map(|ratio| tidy(1.0 - ratio))
+        })
         .with("ratio_to_ideal", move |run| ratio(run, Policy::Ideal))
         .with_counts(|run| Some(run.1.as_ref().ok()?.counts))
-        .with("reason", |&(_, verdict)| verdict.as_ref().err().map(String::as_str))
+        .with("reason", |&(_, verdict)| {
+            verdict.as_ref().err().map(String::as_str)
+        })
 }
 
 pub fn runs(rows: &[Row]) -> Records<'_, &Row> {
@@ -185,13 +237,23 @@ pub fn runs(rows: &[Row]) -> Records<'_, &Row> {
         .with("policy", |row| row.policy.name())
         .with("seed", |row| Value::Whole(row.seed))
         .with("status", |row| status(&row.verdict))
-        .with("planned", move |row| measures(row).map(|measures| tidy(measures.planned)))
-        .with("above_idle", move |row| measures(row).map(|measures| tidy(measures.above_idle)))
-        .with("idle_floor", move |row| measures(row).map(|measures| tidy(measures.idle_floor)))
-        .with("total", move |row| measures(row).map(|measures| tidy(measures.total)))
+        .with("planned", move |row| {
+            measures(row).map(|measures| tidy(measures.planned))
+        })
+        .with("above_idle", move |row| {
+            measures(row).map(|measures| tidy(measures.above_idle))
+        })
+        .with("idle_floor", move |row| {
+            measures(row).map(|measures| tidy(measures.idle_floor))
+        })
+        .with("total", move |row| {
+            measures(row).map(|measures| tidy(measures.total))
+        })
         .with("relative", |row| row.relative.map(tidy))
         .with_counts(|row| Some(row.verdict.as_ref().ok()?.counts))
-        .with("reason", |&row| row.verdict.as_ref().err().map(String::as_str))
+        .with("reason", |&row| {
+            row.verdict.as_ref().err().map(String::as_str)
+        })
 }
 
 pub fn means<'a>(means: &'a [Summary<'a>]) -> Records<'a, &'a Summary<'a>> {
@@ -210,10 +272,16 @@ pub fn means<'a>(means: &'a [Summary<'a>]) -> Records<'a, &'a Summary<'a>> {
 }
 
 pub fn figure(figure: &Figure) -> Records<'_, (&super::Chart, &str, &super::Mark)> {
-    let series = figure.charts.iter().flat_map(|chart| chart.series.iter().map(move |series| (chart, series)));
-    Records::of(
-        series.flat_map(|(chart, series)| series.marks.iter().map(move |mark| (chart, series.name.as_str(), mark))),
-    )
+    let series = figure
+        .charts
+        .iter()
+        .flat_map(|chart| chart.series.iter().map(move |series| (chart, series)));
+    Records::of(series.flat_map(|(chart, series)| {
+        series
+            .marks
+            .iter()
+            .map(move |mark| (chart, series.name.as_str(), mark))
+    }))
     .with("series", |&(_, name, _)| name)
     .with("x_axis", |&(chart, ..)| chart.x_label.as_str())
     .with("x", |(.., mark)| tidy(mark.x))

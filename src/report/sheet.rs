@@ -13,9 +13,17 @@ pub struct Sheet {
 impl Sheet {
     /// A heading that starts with `<` is of a column of text. The others are of numbers.
     pub fn new<S: AsRef<str>>(headings: impl IntoIterator<Item = S>) -> Self {
-        let heading = |text: S| (text.as_ref().starts_with('<'), text.as_ref().trim_start_matches('<').to_owned());
+        let heading = |text: S| {
+            (
+                text.as_ref().starts_with('<'),
+                text.as_ref().trim_start_matches('<').to_owned(),
+            )
+        };
         let (left, headings) = headings.into_iter().map(heading).unzip();
-        Self { left, rows: vec![headings] }
+        Self {
+            left,
+            rows: vec![headings],
+        }
     }
 
     pub fn push(&mut self, cells: impl IntoIterator<Item = String>) {
@@ -26,14 +34,27 @@ impl Sheet {
 impl fmt::Display for Sheet {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let width = |column: usize| {
-            self.rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.width()).max().unwrap_or(0)
+            self.rows
+                .iter()
+                .filter_map(|row| row.get(column))
+                .map(|cell| cell.width())
+                .max()
+                .unwrap_or(0)
         };
         let widths: Vec<usize> = (0..self.left.len()).map(width).collect();
-        for row in self.rows.iter().filter(|row| row.iter().any(|cell| !cell.is_empty())) {
+        for row in self
+            .rows
+            .iter()
+            .filter(|row| row.iter().any(|cell| !cell.is_empty()))
+        {
             let mut line = String::new();
             for ((cell, width), &left) in row.iter().zip(&widths).zip(&self.left) {
                 let space = " ".repeat(width - cell.width());
-                line.extend(if left { [cell, &space, "  "] } else { [&space, cell, "  "] });
+                line.extend(if left {
+                    [cell, &space, "  "]
+                } else {
+                    [&space, cell, "  "]
+                });
             }
             writeln!(f, "{}", line.trim_end())?;
         }

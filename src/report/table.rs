@@ -28,7 +28,9 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         ("idle floor", workload.idle_floor()),
         ("total", outcome.total()),
     ];
-    parts.into_iter().for_each(|(part, value)| energy.push([part.to_owned(), grouped(value, DIGITS)]));
+    parts
+        .into_iter()
+        .for_each(|(part, value)| energy.push([part.to_owned(), grouped(value, DIGITS)]));
     let counts = outcome.counts;
     let tally = [
         (counts.jobs, "job"),
@@ -38,7 +40,12 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         (counts.speed_changes, "speed change"),
     ];
     let tally = tally.map(|(number, noun)| plural(number, noun)).join(", ");
-    writeln!(out, "{energy}\n{tally}, {} late, {} rejected", count(counts.deadline_misses), count(counts.rejected))?;
+    writeln!(
+        out,
+        "{energy}\n{tally}, {} late, {} rejected",
+        count(counts.deadline_misses),
+        count(counts.rejected)
+    )?;
     wasteful_note(workload.processor()).map_or(Ok(()), |note| writeln!(out, "{note}"))
 }
 
@@ -46,7 +53,11 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
 pub fn wasteful_note(processor: &Processor) -> Option<String> {
     let levels = processor.wasteful_levels();
     let speeds = listed(levels.iter().map(|level| figure(level.speed, 4)), 6);
-    let (subject, verb) = if levels.len() == 1 { ("Speed", "is") } else { ("Speeds", "are") };
+    let (subject, verb) = if levels.len() == 1 {
+        ("Speed", "is")
+    } else {
+        ("Speeds", "are")
+    };
     (!levels.is_empty())
         .then(|| format!("{subject} {speeds} {verb} never worth using: a mix of other levels or idling costs less."))
 }
@@ -56,14 +67,22 @@ fn jobs(outcome: &Outcome) -> Sheet {
     let finish = format!("finish ({})", base.unit().symbol());
     let mut sheet = Sheet::new(["<job", "arrival", "due", "wcet", "gamma", &finish]);
     for (id, job) in workload.jobs().iter().enumerate() {
-        let numbers =
-            [base.time(job.arrival), base.time(job.due), base.unscale(job.wcet)].map(|number| figure(number, DIGITS));
+        let numbers = [
+            base.time(job.arrival),
+            base.time(job.due),
+            base.unscale(job.wcet),
+        ]
+        .map(|number| figure(number, DIGITS));
         let finish = match outcome.fates[id] {
             Fate::Finished(time) => figure(base.time(time), DIGITS),
             Fate::Rejected => "rejected".to_owned(),
         };
-        sheet
-            .push([workload.label(id)].into_iter().chain(numbers).chain([figure(workload.gamma(id).get(), 3), finish]));
+        sheet.push(
+            [workload.label(id)]
+                .into_iter()
+                .chain(numbers)
+                .chain([figure(workload.gamma(id).get(), 3), finish]),
+        );
     }
     sheet
 }
@@ -71,10 +90,23 @@ fn jobs(outcome: &Outcome) -> Sheet {
 fn partition(plan: &Plan, workload: &Workload) -> Sheet {
     let base = workload.timebase();
     let interval = format!("<interval ({})", base.unit().symbol());
-    let mut sheet = Sheet::new([&interval, "load", "price (mW)", "<job", "speed", "share w", "work left after"]);
-    let mut left: Vec<f64> = (0..workload.jobs().len()).map(|job| plan.work_left(job)).collect();
+    let mut sheet = Sheet::new([
+        &interval,
+        "load",
+        "price (mW)",
+        "<job",
+        "speed",
+        "share w",
+        "work left after",
+    ]);
+    let mut left: Vec<f64> = (0..workload.jobs().len())
+        .map(|job| plan.work_left(job))
+        .collect();
     for layout in plan.forecast() {
-        let (start, end) = (figure(base.time(layout.start), DIGITS), figure(base.time(layout.end), DIGITS));
+        let (start, end) = (
+            figure(base.time(layout.start), DIGITS),
+            figure(base.time(layout.end), DIGITS),
+        );
         let mut lead = [
             format!("{start} – {end}"),
             format!("{:.2} of {}", layout.load(), workload.cores()),
@@ -85,7 +117,10 @@ fn partition(plan: &Plan, workload: &Workload) -> Sheet {
             left[job] -= share * speed * layout.length() as f64;
             let is_last = shares.get(index + 1).is_none_or(|next| next.0 != job);
             let after = if is_last {
-                figure(base.unscale(workload.jobs()[job].unless_rounding(left[job])), 5)
+                figure(
+                    base.unscale(workload.jobs()[job].unless_rounding(left[job])),
+                    5,
+                )
             } else {
                 String::new()
             };
@@ -103,55 +138,134 @@ fn partition(plan: &Plan, workload: &Workload) -> Sheet {
 
 pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> io::Result<()> {
     let workload = &comparison.workload;
-    let tie_break = comparison.outcomes().next().map_or("", |outcome| outcome.options.tie_break.name());
+    let tie_break = comparison
+        .outcomes()
+        .next()
+        .map_or("", |outcome| outcome.options.tie_break.name());
     writeln!(out, "{name} · {} · {tie_break}\n", workload.platform())?;
-    let rejects = comparison.outcomes().any(|outcome| outcome.counts.rejected > 0);
-    let headings = ["<policy", "above idle", "total", "saving", "× ideal", "preemptions", "migrations", "solves"];
+    let rejects = comparison
+        .outcomes()
+        .any(|outcome| outcome.counts.rejected > 0);
+    let headings = [
+        "<policy",
+        "above idle",
+        "total",
+        "saving",
+        "× ideal",
+        "preemptions",
+        "migrations",
+        "solves",
+    ];
     let mut sheet = Sheet::new(headings.into_iter().chain(rejects.then_some("rejected")));
     for (policy, verdict) in &comparison.runs {
         let Ok(outcome) = verdict else {
             sheet.push([policy.name().to_owned(), "infeasible".to_owned()]);
             continue;
         };
-        let saving = comparison.ratio(outcome, Policy::OpenLoop).map(|ratio| percent(1.0 - ratio));
-        let distance = comparison.ratio(outcome, Policy::Ideal).map(|ratio| format!("{ratio:.3}"));
+        let saving = comparison
+            .ratio(outcome, Policy::OpenLoop)
+            .map(|ratio| percent(1.0 - ratio));
+        let distance = comparison
+            .ratio(outcome, Policy::Ideal)
+            .map(|ratio| format!("{ratio:.3}"));
         let energies = [outcome.above_idle, outcome.total()].map(|energy| grouped(energy, 5));
-        let counts =
-            [outcome.counts.preemptions, outcome.counts.migrations, outcome.counts.solves, outcome.counts.rejected]
-                .map(count);
+        let counts = [
+            outcome.counts.preemptions,
+            outcome.counts.migrations,
+            outcome.counts.solves,
+            outcome.counts.rejected,
+        ]
+        .map(count);
         let ratios = [saving, distance].map(|ratio| ratio.unwrap_or_else(|| "–".to_owned()));
-        sheet.push([policy.name().to_owned()].into_iter().chain(energies).chain(ratios).chain(counts));
+        sheet.push(
+            [policy.name().to_owned()]
+                .into_iter()
+                .chain(energies)
+                .chain(ratios)
+                .chain(counts),
+        );
     }
-    let (unit, floor) = (workload.timebase().unit().energy_symbol(), grouped(workload.idle_floor(), 5));
-    writeln!(out, "{sheet}\nEnergy is in {unit}; the total includes an idle floor of {floor}.")?;
-    writeln!(out, "The saving is on open loop. It and × ideal are of energy above idle.")?;
+    let (unit, floor) = (
+        workload.timebase().unit().energy_symbol(),
+        grouped(workload.idle_floor(), 5),
+    );
+    writeln!(
+        out,
+        "{sheet}\nEnergy is in {unit}; the total includes an idle floor of {floor}."
+    )?;
+    writeln!(
+        out,
+        "The saving is on open loop. It and × ideal are of energy above idle."
+    )?;
     if !comparison.ran_same_jobs() {
-        writeln!(out, "The policies rejected different jobs, so their energies are not for the same work.")?;
+        writeln!(
+            out,
+            "The policies rejected different jobs, so their energies are not for the same work."
+        )?;
     }
-    for (policy, why) in comparison.runs.iter().filter_map(|(policy, verdict)| Some((policy, verdict.as_ref().err()?)))
+    for (policy, why) in comparison
+        .runs
+        .iter()
+        .filter_map(|(policy, verdict)| Some((policy, verdict.as_ref().err()?)))
     {
         writeln!(out, "{} is infeasible: {why}.", policy.name())?;
     }
     Ok(())
 }
 
-pub fn sweep(study: &Study, rows: &[Row], means: &[Summary], out: &mut dyn Write) -> io::Result<()> {
-    let Some(first) = means.first() else { return writeln!(out, "{}: this shard has no runs", study.name) };
-    let varies = |axis: &Axis| means.iter().any(|mean| mean.point.label(*axis) != first.point.label(*axis));
-    let is_implied = |axis: &Axis| *axis == Axis::Levels && study.lengths()[Axis::Levels as usize] == 1;
-    let (varying, fixed): (Vec<Axis>, Vec<Axis>) =
-        Axis::ALL.iter().filter(|axis| !is_implied(axis)).partition(|axis| varies(axis));
-    let fixed: String = fixed.iter().map(|&axis| format!(" · {} {}", axis.name(), first.point.label(axis))).collect();
-    writeln!(out, "{}{fixed} · {}\n", study.name, plural(rows.len(), "run"))?;
+pub fn sweep(
+    study: &Study,
+    rows: &[Row],
+    means: &[Summary],
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let Some(first) = means.first() else {
+        return writeln!(out, "{}: this shard has no runs", study.name);
+    };
+    let varies = |axis: &Axis| {
+        means
+            .iter()
+            .any(|mean| mean.point.label(*axis) != first.point.label(*axis))
+    };
+    let is_implied =
+        |axis: &Axis| *axis == Axis::Levels && study.lengths()[Axis::Levels as usize] == 1;
+    let (varying, fixed): (Vec<Axis>, Vec<Axis>) = Axis::ALL
+        .iter()
+        .filter(|axis| !is_implied(axis))
+        .partition(|axis| varies(axis));
+    let fixed: String = fixed
+        .iter()
+        .map(|&axis| format!(" · {} {}", axis.name(), first.point.label(axis)))
+        .collect();
+    writeln!(
+        out,
+        "{}{fixed} · {}\n",
+        study.name,
+        plural(rows.len(), "run")
+    )?;
 
-    let others = || study.policies.iter().filter(|&&policy| study.baseline.is_some_and(|baseline| baseline != policy));
-    let headings = varying.iter().map(|axis| format!("<{}", axis.name())).chain(["<unit".to_owned()]);
+    let others = || {
+        study
+            .policies
+            .iter()
+            .filter(|&&policy| study.baseline.is_some_and(|baseline| baseline != policy))
+    };
+    let headings = varying
+        .iter()
+        .map(|axis| format!("<{}", axis.name()))
+        .chain(["<unit".to_owned()]);
     let headings = headings.chain(study.policies.iter().map(|policy| policy.name().to_owned()));
-    let mut sheet = Sheet::new(headings.chain(others().map(|policy| format!("{} %", policy.name()))));
+    let mut sheet =
+        Sheet::new(headings.chain(others().map(|policy| format!("{} %", policy.name()))));
     for point in means.chunks(study.policies.len()) {
-        let labels = varying.iter().map(|&axis| point[0].point.label(axis).to_owned());
-        let relative = point.iter().filter(|mean| others().any(|&policy| policy == mean.policy));
-        let relative = relative.map(|mean| estimate(mean.relative, |ratio| format!("{:.1}", 100.0 * ratio)));
+        let labels = varying
+            .iter()
+            .map(|&axis| point[0].point.label(axis).to_owned());
+        let relative = point
+            .iter()
+            .filter(|mean| others().any(|&policy| policy == mean.policy));
+        let relative =
+            relative.map(|mean| estimate(mean.relative, |ratio| format!("{:.1}", 100.0 * ratio)));
         sheet.push(
             labels
                 .chain([point[0].point.unit.energy_symbol().to_owned()])
@@ -160,25 +274,47 @@ pub fn sweep(study: &Study, rows: &[Row], means: &[Summary], out: &mut dyn Write
         );
     }
     write!(out, "{sheet}\nEach figure is energy above idle")?;
-    study.baseline.map_or(Ok(()), |baseline| write!(out, "; % is of {}'s on the same jobs", baseline.name()))?;
+    study.baseline.map_or(Ok(()), |baseline| {
+        write!(out, "; % is of {}'s on the same jobs", baseline.name())
+    })?;
     writeln!(out, ".")?;
     if means.iter().any(|mean| mean.runs > 1) {
-        writeln!(out, "Means are over the feasible seeds, ± a 95% confidence interval.")?;
+        writeln!(
+            out,
+            "Means are over the feasible seeds, ± a 95% confidence interval."
+        )?;
     }
     if means.iter().any(|mean| mean.rejected > 0) {
-        writeln!(out, "* rejected some jobs, so it may have done less work than another policy.")?;
+        writeln!(
+            out,
+            "* rejected some jobs, so it may have done less work than another policy."
+        )?;
     }
     write!(out, "\n{}", plot::text(&charts::sweep(study, means)))
 }
 
 fn estimate(estimate: Option<Estimate>, show: impl Fn(f64) -> String) -> String {
-    let Some(Estimate { mean, ci95 }) = estimate else { return "–".to_owned() };
-    ci95.map_or_else(|| show(mean), |half| format!("{} ± {}", show(mean), show(half)))
+    let Some(Estimate { mean, ci95 }) = estimate else {
+        return "–".to_owned();
+    };
+    ci95.map_or_else(
+        || show(mean),
+        |half| format!("{} ± {}", show(mean), show(half)),
+    )
 }
 
 fn energy(mean: &Summary) -> String {
-    let decimals = mean.above_idle.map_or(0.0, |energy| 3.0 - energy.mean.log10().floor()).clamp(0.0, 20.0) as usize;
-    let show = |energy: f64| if decimals == 0 { grouped(energy.round(), 16) } else { format!("{energy:.decimals$}") };
+    let decimals = mean
+        .above_idle
+        .map_or(0.0, |energy| 3.0 - energy.mean.log10().floor())
+        .clamp(0.0, 20.0) as usize;
+    let show = |energy: f64| {
+        if decimals == 0 {
+            grouped(energy.round(), 16)
+        } else {
+            format!("{energy:.decimals$}")
+        }
+    };
     let energy = estimate(mean.above_idle, show) + if mean.rejected > 0 { "*" } else { "" };
     match mean.infeasible {
         0 => energy,

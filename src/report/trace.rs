@@ -16,8 +16,13 @@ pub fn write(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     // Perfetto keeps whole nanoseconds, and drops a slice that rounding makes overlap the last.
     let nanoseconds = |time: Ticks| (1e3 * base.time(time) / base.unit().per_microsecond()).round();
     let name = |kind: &str, track: usize, name: String| json!({"ph": "M", "name": kind, "pid": 1, "tid": track, "args": {"name": name}});
-    let process = name("process_name", 0, format!("{} · {}", report.name, setting(outcome)));
-    let tracks = (1..=workload.cores()).map(|core| name("thread_name", core, format!("core {core}")));
+    let process = name(
+        "process_name",
+        0,
+        format!("{} · {}", report.name, setting(outcome)),
+    );
+    let tracks =
+        (1..=workload.cores()).map(|core| name("thread_name", core, format!("core {core}")));
 
     let slice = |segment: &Segment| {
         let (start, end) = (nanoseconds(segment.start), nanoseconds(segment.end));
@@ -36,9 +41,17 @@ pub fn write(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         json!({"ph": "C", "name": "power", "pid": 1, "ts": nanoseconds(time) / 1e3, "args": {"mW": tidy(floor + power)}})
     };
     let mut steps = outcome.power_steps();
-    steps.extend(steps.last().is_some_and(|last| last.0 < workload.span()).then_some((workload.span(), 0.0)));
+    steps.extend(
+        steps
+            .last()
+            .is_some_and(|last| last.0 < workload.span())
+            .then_some((workload.span(), 0.0)),
+    );
 
-    let events = [process].into_iter().chain(tracks).chain(outcome.segments.iter().map(slice));
+    let events = [process]
+        .into_iter()
+        .chain(tracks)
+        .chain(outcome.segments.iter().map(slice));
     let mut object = Object::new(out);
     object.field("displayTimeUnit", "ns")?;
     object.list("traceEvents", events.chain(steps.into_iter().map(counter)))?;

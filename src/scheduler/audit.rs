@@ -20,18 +20,37 @@ pub fn audit(outcome: &Outcome) -> Result<(), String> {
     let mut energy = 0.0;
     for segment in &outcome.segments {
         let offered = match processor.speeds() {
-            Speeds::Levels(levels) => levels.binary_search_by(|level| level.speed.total_cmp(&segment.speed)).is_ok(),
-            Speeds::Curve(curve) => segment.speed > 0.0 && (curve.min_speed..=1.0).contains(&segment.speed),
+            Speeds::Levels(levels) => levels
+                .binary_search_by(|level| level.speed.total_cmp(&segment.speed))
+                .is_ok(),
+            Speeds::Curve(curve) => {
+                segment.speed > 0.0 && (curve.min_speed..=1.0).contains(&segment.speed)
+            }
         };
         let faults = [
             (segment.start >= segment.end, "has an empty segment"),
             (!offered, "runs at a speed that the processor does not have"),
-            (core_free.get(segment.core).is_none_or(|&free| segment.start < free), "runs on a core that is not free"),
-            (segment.start < job_free[segment.job], "runs before it arrives, or on two cores at once"),
-            (segment.end > workload.jobs()[segment.job].due, "runs past its deadline"),
+            (
+                core_free
+                    .get(segment.core)
+                    .is_none_or(|&free| segment.start < free),
+                "runs on a core that is not free",
+            ),
+            (
+                segment.start < job_free[segment.job],
+                "runs before it arrives, or on two cores at once",
+            ),
+            (
+                segment.end > workload.jobs()[segment.job].due,
+                "runs past its deadline",
+            ),
         ];
         if let Some((_, fault)) = faults.iter().find(|(found, _)| *found) {
-            return Err(format!("{} {fault}, at {}", workload.label(segment.job), base.time(segment.start)));
+            return Err(format!(
+                "{} {fault}, at {}",
+                workload.label(segment.job),
+                base.time(segment.start)
+            ));
         }
         (core_free[segment.core], job_free[segment.job]) = (segment.end, segment.end);
         let time = base.time(segment.end) - base.time(segment.start);
@@ -39,17 +58,40 @@ pub fn audit(outcome: &Outcome) -> Result<(), String> {
         energy += time * processor.power_above_idle(segment.speed);
     }
     for (job, &fate) in outcome.fates.iter().enumerate() {
-        let rejected = outcome.rejections.binary_search_by_key(&job, |(job, _)| *job).is_ok();
-        let needed = if rejected { 0.0 } else { base.unscale(workload.actual(job)) };
+        let rejected = outcome
+            .rejections
+            .binary_search_by_key(&job, |(job, _)| *job)
+            .is_ok();
+        let needed = if rejected {
+            0.0
+        } else {
+            base.unscale(workload.actual(job))
+        };
         if !close(work[job], needed) {
-            return Err(format!("{} did {} of the {needed} that it needs", workload.label(job), work[job]));
+            return Err(format!(
+                "{} did {} of the {needed} that it needs",
+                workload.label(job),
+                work[job]
+            ));
         }
-        if fate != if rejected { Fate::Rejected } else { Fate::Finished(job_free[job]) } {
-            return Err(format!("{} did not finish when its last segment did", workload.label(job)));
+        if fate
+            != if rejected {
+                Fate::Rejected
+            } else {
+                Fate::Finished(job_free[job])
+            }
+        {
+            return Err(format!(
+                "{} did not finish when its last segment did",
+                workload.label(job)
+            ));
         }
     }
     if !close(energy, outcome.above_idle) {
-        return Err(format!("the segments use {energy} above idle, but the account says {}", outcome.above_idle));
+        return Err(format!(
+            "the segments use {energy} above idle, but the account says {}",
+            outcome.above_idle
+        ));
     }
     Ok(())
 }

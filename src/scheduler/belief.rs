@@ -29,12 +29,18 @@ pub struct Beliefs {
 
 impl Beliefs {
     pub fn new(priors: Arc<[f64]>) -> Self {
-        Self { priors, learned: BTreeMap::new() }
+        Self {
+            priors,
+            learned: BTreeMap::new(),
+        }
     }
 
     /// In ascending order.
     pub fn samples(&self, task: u32) -> &[f64] {
-        self.learned.get(&task).map_or(std::slice::from_ref(&self.priors[task as usize]), |learned| &learned.sorted)
+        self.learned.get(&task).map_or(
+            std::slice::from_ref(&self.priors[task as usize]),
+            |learned| &learned.sorted,
+        )
     }
 
     /// The γ that a job is more likely than not to stay within.
@@ -54,8 +60,12 @@ impl Beliefs {
     /// Takes in a finished job's γ. Returns whether that changed the belief.
     pub fn learn(&mut self, task: u32, gamma: f64) -> bool {
         let before = self.bands(task, 0.0);
-        let known = self.learned.get(&task).map(|learned| learned.oldest_first.clone());
-        let mut oldest_first = known.unwrap_or_else(|| VecDeque::from([self.priors[task as usize]]));
+        let known = self
+            .learned
+            .get(&task)
+            .map(|learned| learned.oldest_first.clone());
+        let mut oldest_first =
+            known.unwrap_or_else(|| VecDeque::from([self.priors[task as usize]]));
         if oldest_first.len() == MEMORY {
             oldest_first.pop_front();
         }
@@ -63,14 +73,25 @@ impl Beliefs {
         let mut sorted = Vec::from(oldest_first.clone());
         sorted.sort_by(f64::total_cmp);
         let fresh = split(&sorted, 0.0);
-        self.learned.insert(task, Arc::new(Learned { oldest_first, sorted, fresh }));
-        before.iter().zip(fresh).any(|(before, after)| (before - after).abs() > 10.0 * ROUNDING)
+        self.learned.insert(
+            task,
+            Arc::new(Learned {
+                oldest_first,
+                sorted,
+                fresh,
+            }),
+        );
+        before
+            .iter()
+            .zip(fresh)
+            .any(|(before, after)| (before - after).abs() > 10.0 * ROUNDING)
     }
 }
 
 /// Puts each stretch between samples into the band nearest to the chance that it is needed.
 fn split(sorted: &[f64], progress: f64) -> Bands {
-    let ahead = &sorted[sorted.partition_point(|&sample| sample <= progress * (1.0 + 10.0 * ROUNDING))..];
+    let ahead =
+        &sorted[sorted.partition_point(|&sample| sample <= progress * (1.0 + 10.0 * ROUNDING))..];
     let mut bands = [0.0; BANDS];
     let (mut reached, mut band) = (progress, 0);
     for (passed, &sample) in ahead.iter().enumerate() {
@@ -92,12 +113,18 @@ mod tests {
 
     #[test]
     fn an_expected_gamma_splits_a_job_into_likely_work_and_a_reserve() {
-        assert_eq!(split(&[0.25], 0.0), [0.25, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.75]);
+        assert_eq!(
+            split(&[0.25], 0.0),
+            [0.25, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.75]
+        );
     }
 
     #[test]
     fn a_job_past_every_sample_is_planned_for_its_worst_case() {
-        assert_eq!(split(&[0.25], 0.5), [0.5, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
+        assert_eq!(
+            split(&[0.25], 0.5),
+            [0.5, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
+        );
     }
 
     #[test]

@@ -25,8 +25,13 @@ impl History {
     /// From [`Leg::from_start`].
     pub fn new(leg: Leg) -> Self {
         let current = leg.arrival.clone();
-        let mut history =
-            Self { current, records: Vec::new(), segments: Vec::new(), settled: Vec::new(), checkpoints: Vec::new() };
+        let mut history = Self {
+            current,
+            records: Vec::new(),
+            segments: Vec::new(),
+            settled: Vec::new(),
+            checkpoints: Vec::new(),
+        };
         history.branch(leg);
         history
     }
@@ -51,7 +56,11 @@ impl History {
     /// What had become of the job by the cursor.
     pub fn fate(&self, job: JobId) -> Option<Fate> {
         let event = &self.records().get(self.settled[job]?)?.event;
-        Some(if matches!(event.kind, Kind::Rejection { .. }) { Fate::Rejected } else { Fate::Finished(event.time) })
+        Some(if matches!(event.kind, Kind::Rejection { .. }) {
+            Fate::Rejected
+        } else {
+            Fate::Finished(event.time)
+        })
     }
 
     /// What the core has run by the cursor, from the first segment that ends after `from`.
@@ -59,15 +68,20 @@ impl History {
         let closed = &self.segments[core];
         let closed = &closed[..closed.partition_point(|(index, _)| *index <= self.current.index())];
         let closed = closed[closed.partition_point(|(_, segment)| segment.end <= from)..].iter();
-        let open = self.machine().running().filter(move |open| open.core == core && open.end > from.max(open.start));
+        let open = self
+            .machine()
+            .running()
+            .filter(move |open| open.core == core && open.end > from.max(open.start));
         closed.map(|(_, segment)| segment).chain(open)
     }
 
     /// What the job has run by the cursor, core by core.
     pub fn segments_of(&self, job: JobId) -> impl Iterator<Item = Segment> {
         let window = self.workload().jobs()[job];
-        let lanes = (0..self.segments.len())
-            .flat_map(move |core| self.segments(core, window.arrival).take_while(move |ran| ran.start < window.due));
+        let lanes = (0..self.segments.len()).flat_map(move |core| {
+            self.segments(core, window.arrival)
+                .take_while(move |ran| ran.start < window.due)
+        });
         lanes.filter(move |ran| ran.job == job).copied()
     }
 
@@ -77,9 +91,17 @@ impl History {
 
     /// The best place from which to travel to `goal`.
     pub fn departure(&self, goal: Goal) -> Moment {
-        let Goal::Event(index) = goal else { return self.current.clone() };
-        let candidates = self.checkpoints.iter().chain([&self.current]).filter(|moment| moment.index() <= index);
-        let nearest = candidates.max_by_key(|moment| moment.index()).unwrap_or(&self.current);
+        let Goal::Event(index) = goal else {
+            return self.current.clone();
+        };
+        let candidates = self
+            .checkpoints
+            .iter()
+            .chain([&self.current])
+            .filter(|moment| moment.index() <= index);
+        let nearest = candidates
+            .max_by_key(|moment| moment.index())
+            .unwrap_or(&self.current);
         nearest.clone().with_workload(Arc::clone(self.workload()))
     }
 
@@ -88,10 +110,20 @@ impl History {
     pub fn departure_before(&self, job: JobId, work: f64) -> Moment {
         let settled = self.settled[job].unwrap_or(usize::MAX);
         let unaffected = |moment: &&Moment| {
-            let done = moment.machine().plan().job(job).map_or(0.0, |live| live.done);
-            moment.index() <= self.current.index() && moment.index() < settled && done < work - 2.0 * tolerance(work)
+            let done = moment
+                .machine()
+                .plan()
+                .job(job)
+                .map_or(0.0, |live| live.done);
+            moment.index() <= self.current.index()
+                && moment.index() < settled
+                && done < work - 2.0 * tolerance(work)
         };
-        self.checkpoints.iter().rfind(unaffected).unwrap_or(&self.checkpoints[0]).clone()
+        self.checkpoints
+            .iter()
+            .rfind(unaffected)
+            .unwrap_or(&self.checkpoints[0])
+            .clone()
     }
 
     /// Moves the cursor to where `leg` ended, and learns whatever it saw for the first time.
@@ -111,7 +143,11 @@ impl History {
         } else {
             self.records.extend(fresh);
         }
-        for closed in leg.segments.into_iter().filter(|(index, _)| *index >= known) {
+        for closed in leg
+            .segments
+            .into_iter()
+            .filter(|(index, _)| *index >= known)
+        {
             self.segments[closed.1.core].push(closed);
         }
         self.current = leg.arrival;
@@ -131,7 +167,9 @@ impl History {
         for closed in &mut self.segments {
             closed.truncate(closed.partition_point(|(index, _)| *index < leg.first));
         }
-        self.settled.iter_mut().for_each(|settled| _ = settled.take_if(|index| *index >= leg.first));
+        self.settled
+            .iter_mut()
+            .for_each(|settled| _ = settled.take_if(|index| *index >= leg.first));
         self.follow(leg);
     }
 }
@@ -141,7 +179,9 @@ pub(super) fn thin(checkpoints: &mut Vec<Moment>, cursor: usize) {
     const DENSITY: usize = 32;
     let mut kept = None;
     checkpoints.retain(|moment| {
-        let keep = kept.is_none_or(|kept| (moment.index() - kept) * DENSITY >= moment.index().abs_diff(cursor));
+        let keep = kept.is_none_or(|kept| {
+            (moment.index() - kept) * DENSITY >= moment.index().abs_diff(cursor)
+        });
         if keep {
             kept = Some(moment.index());
         }

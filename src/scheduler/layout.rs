@@ -36,7 +36,13 @@ pub struct Layout {
 impl Layout {
     /// The time after a plan's last interval.
     pub(super) fn endless(start: Ticks, cores: usize) -> Self {
-        Self { start, end: Ticks::MAX, price: 0.0, slots: Vec::new(), cores: (0..cores).collect() }
+        Self {
+            start,
+            end: Ticks::MAX,
+            price: 0.0,
+            slots: Vec::new(),
+            cores: (0..cores).collect(),
+        }
     }
 
     pub fn is_endless(&self) -> bool {
@@ -49,12 +55,22 @@ impl Layout {
 
     /// The sum of the shares: how many cores are busy on average.
     pub fn load(&self) -> f64 {
-        self.slots.iter().map(|slot| (slot.end - slot.start) as f64).sum::<f64>() / self.length() as f64
+        self.slots
+            .iter()
+            .map(|slot| (slot.end - slot.start) as f64)
+            .sum::<f64>()
+            / self.length() as f64
     }
 
     /// Each non-zero `w[i,q,μ]` as job, speed and share, in order of job and then of speed.
     pub fn shares(&self) -> Vec<(JobId, f64, f64)> {
-        let share = |slot: &Slot| (slot.job, slot.speed, (slot.end - slot.start) as f64 / self.length() as f64);
+        let share = |slot: &Slot| {
+            (
+                slot.job,
+                slot.speed,
+                (slot.end - slot.start) as f64 / self.length() as f64,
+            )
+        };
         let mut shares: Vec<(JobId, f64, f64)> = self.slots.iter().map(share).collect();
         shares.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         shares.dedup_by(|next, kept| {
@@ -87,7 +103,14 @@ impl Layout {
         let tie_break = setup.options.tie_break;
         let line = if tie_break == TieBreak::AsSolved {
             shares.sort_by_key(|(_, share)| (setup.jobs[share.job()].task, share.job()));
-            wrap(&shares.iter().map(|(_, share)| share.time).collect::<Vec<_>>(), length, setup.cores)
+            wrap(
+                &shares
+                    .iter()
+                    .map(|(_, share)| share.time)
+                    .collect::<Vec<_>>(),
+                length,
+                setup.cores,
+            )
         } else {
             shares.sort_by_key(|(_, share)| (setup.jobs[share.job()].due, share.job()));
             let entry = |&(owner, share): &(usize, Share)| Entry {
@@ -96,7 +119,11 @@ impl Layout {
                 running: live[owner].core.is_some() && live[owner].ran_until == interval.start,
                 continues: live[owner].time > share.time,
             };
-            arrange(&shares.iter().map(entry).collect::<Vec<_>>(), length, setup.cores)
+            arrange(
+                &shares.iter().map(entry).collect::<Vec<_>>(),
+                length,
+                setup.cores,
+            )
         };
 
         let mut slots = Vec::with_capacity(2 * line.pieces.len());
@@ -113,8 +140,13 @@ impl Layout {
                 TieBreak::AsSolved => Dealing::Mixed(share.solved_speed()),
                 TieBreak::FastFirst => Dealing::Fastest,
             };
-            let mut stages = setup.tariff.stages(&live.work(), live.time, tolerance(live.wcet));
-            if let Some(first) = stages.first_mut().filter(|first| live.is_near_speed(first.speed)) {
+            let mut stages = setup
+                .tariff
+                .stages(&live.work(), live.time, tolerance(live.wcet));
+            if let Some(first) = stages
+                .first_mut()
+                .filter(|first| live.is_near_speed(first.speed))
+            {
                 first.speed = live.speed;
             }
             let stages = deal(stages, placed, dealing);
@@ -122,14 +154,32 @@ impl Layout {
 
             // Slowest first means in time, and a cut job's second piece runs before its first.
             let reversed = [pieces[pieces.len() - 1], pieces[0]];
-            let order = if dealing == Dealing::Slowest { &reversed[..pieces.len()] } else { pieces };
+            let order = if dealing == Dealing::Slowest {
+                &reversed[..pieces.len()]
+            } else {
+                pieces
+            };
             paint(order, &stages, |piece, speed| {
                 let (start, end) = (interval.start + piece.start, interval.start + piece.end);
                 let power = setup.tariff.processor().power_above_idle(speed);
-                slots.push(Slot { job: live.job, owner, chunk: piece.chunk, start, end, speed, power });
+                slots.push(Slot {
+                    job: live.job,
+                    owner,
+                    chunk: piece.chunk,
+                    start,
+                    end,
+                    speed,
+                    power,
+                });
             });
         }
         slots.sort_by_key(|slot| (slot.chunk, slot.start));
-        Self { start: interval.start, end: interval.end, price: interval.price, slots, cores: line.cores }
+        Self {
+            start: interval.start,
+            end: interval.end,
+            price: interval.price,
+            slots,
+            cores: line.cores,
+        }
     }
 }

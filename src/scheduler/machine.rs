@@ -50,7 +50,16 @@ impl Machine {
             spent: 0.0,
             ended: false,
         };
-        Ok((machine, Event { time: 0, kind: Kind::Solve { cause: Cause::Start, facts } }))
+        Ok((
+            machine,
+            Event {
+                time: 0,
+                kind: Kind::Solve {
+                    cause: Cause::Start,
+                    facts,
+                },
+            },
+        ))
     }
 
     pub fn workload(&self) -> &Arc<Workload> {
@@ -71,7 +80,11 @@ impl Machine {
     }
 
     pub fn now(&self) -> Ticks {
-        if self.ended { self.workload.span() } else { self.plan.now() }
+        if self.ended {
+            self.workload.span()
+        } else {
+            self.plan.now()
+        }
     }
 
     pub fn has_ended(&self) -> bool {
@@ -99,23 +112,34 @@ impl Machine {
 
     /// Energy above idle at the end, if every unfinished job needs all that is planned for it.
     pub fn projected(&self) -> f64 {
-        self.workload.timebase().unscale(self.spent + self.plan.energy())
+        self.workload
+            .timebase()
+            .unscale(self.spent + self.plan.energy())
     }
 
     /// Whether the next event might be a solve.
     pub(super) fn may_solve(&self) -> bool {
-        self.stale.is_some() || self.undecided.clone().any(|job| !self.plan.setup.jobs[job].announced)
+        self.stale.is_some()
+            || self
+                .undecided
+                .clone()
+                .any(|job| !self.plan.setup.jobs[job].announced)
     }
 
     /// Moves to the next event, and adds the segments that it closes to `closed`.
     pub fn step(&mut self, closed: &mut Vec<Segment>) -> Result<Option<Event>, RunError> {
         while !self.ended {
             if let Some(kind) = self.event_now(closed)? {
-                return Ok(Some(Event { time: self.now(), kind }));
+                return Ok(Some(Event {
+                    time: self.now(),
+                    kind,
+                }));
             }
             let until = self.next_instant();
             if until == Ticks::MAX {
-                return Err(RunError::Defect("a job is unfinished, but the plan has no time for it".to_owned()));
+                return Err(RunError::Defect(
+                    "a job is unfinished, but the plan has no time for it".to_owned(),
+                ));
             }
             self.advance(until);
         }
@@ -123,7 +147,10 @@ impl Machine {
     }
 
     fn advance(&mut self, until: Ticks) {
-        self.running.iter_mut().flatten().for_each(|segment| segment.end = until);
+        self.running
+            .iter_mut()
+            .flatten()
+            .for_each(|segment| segment.end = until);
         let (workload, reached) = (&self.workload, &mut self.reached);
         reached.clear();
         self.spent += self.plan.advance(until, |core, live| {
@@ -133,21 +160,34 @@ impl Machine {
     }
 
     fn event_now(&mut self, closed: &mut Vec<Segment>) -> Result<Option<Kind>, RunError> {
-        let event = self.complete(closed).or_else(|| self.outlast()).or_else(|| self.end());
-        let event = event.or_else(|| self.cross_boundary()).or_else(|| self.arrive());
+        let event = self
+            .complete(closed)
+            .or_else(|| self.outlast())
+            .or_else(|| self.end());
+        let event = event
+            .or_else(|| self.cross_boundary())
+            .or_else(|| self.arrive());
         match event {
             Some(event) => Ok(Some(event)),
-            None => Ok(self.resolve()?.or_else(|| self.admit()).or_else(|| self.switch(closed))),
+            None => Ok(self
+                .resolve()?
+                .or_else(|| self.admit())
+                .or_else(|| self.switch(closed))),
         }
     }
 
     fn reached_jobs(&self) -> impl Iterator<Item = (&Segment, &Live)> {
-        let segments = self.reached.iter().filter_map(|&core| self.running[core].as_ref());
+        let segments = self
+            .reached
+            .iter()
+            .filter_map(|&core| self.running[core].as_ref());
         segments.filter_map(|segment| Some((segment, self.plan.job(segment.job)?)))
     }
 
     fn complete(&mut self, closed: &mut Vec<Segment>) -> Option<Kind> {
-        let (&segment, &live) = self.reached_jobs().find(|(_, live)| finishes(live, &self.workload))?;
+        let (&segment, &live) = self
+            .reached_jobs()
+            .find(|(_, live)| finishes(live, &self.workload))?;
         let Segment { job, core, .. } = segment;
         close(self.running[core].take(), closed);
         self.plan.job_mut(job)?.finished = true;
@@ -157,19 +197,35 @@ impl Machine {
         if early {
             self.freed_until = self.freed_until.max(self.workload.jobs()[job].due);
         }
-        let beliefs = self.plan.beliefs.as_mut().filter(|_| self.workload.task(job).repeats());
-        let learned = beliefs
-            .is_some_and(|beliefs| beliefs.learn(self.workload.jobs()[job].task, self.workload.gamma(job).get()));
+        let beliefs = self
+            .plan
+            .beliefs
+            .as_mut()
+            .filter(|_| self.workload.task(job).repeats());
+        let learned = beliefs.is_some_and(|beliefs| {
+            beliefs.learn(
+                self.workload.jobs()[job].task,
+                self.workload.gamma(job).get(),
+            )
+        });
         // Otherwise the problem is the tail of the one that was solved, and so is its optimum.
-        if self.options().policy.reclaims() && (early || learned || self.solved_until < self.freed_until) {
+        if self.options().policy.reclaims()
+            && (early || learned || self.solved_until < self.freed_until)
+        {
             self.stale = Some(Cause::Completion(job));
         }
-        Some(Kind::Completion { job, core, freed: if early { live.time } else { 0 } })
+        Some(Kind::Completion {
+            job,
+            core,
+            freed: if early { live.time } else { 0 },
+        })
     }
 
     fn outlast(&mut self) -> Option<Kind> {
         let outlasts = |live: &Live| live.guess.filter(|&guess| has_reached(live, guess));
-        let (job, guess) = self.reached_jobs().find_map(|(_, live)| Some((live.job, outlasts(live)? / live.wcet)))?;
+        let (job, guess) = self
+            .reached_jobs()
+            .find_map(|(_, live)| Some((live.job, outlasts(live)? / live.wcet)))?;
         let live = self.plan.job_mut(job)?;
         (live.guess, live.outlasted) = (None, true);
         self.stale = Some(Cause::Outlast(job));
@@ -184,13 +240,18 @@ impl Machine {
     fn cross_boundary(&mut self) -> Option<Kind> {
         (self.now() == self.plan.layout().end).then(|| {
             self.plan.open_interval();
-            Kind::Boundary { until: self.plan.layout().end }
+            Kind::Boundary {
+                until: self.plan.layout().end,
+            }
         })
     }
 
     fn arrive(&mut self) -> Option<Kind> {
         let later = &self.workload.jobs()[self.arrived..];
-        let count = later.iter().take_while(|job| job.arrival == self.now()).count();
+        let count = later
+            .iter()
+            .take_while(|job| job.arrival == self.now())
+            .count();
         (count > 0).then(|| {
             self.undecided = self.arrived..self.arrived + count;
             self.arrived += count;
@@ -199,21 +260,31 @@ impl Machine {
     }
 
     fn admit(&mut self) -> Option<Kind> {
-        let job = self.undecided.find(|&job| !self.plan.setup.jobs[job].announced)?;
+        let job = self
+            .undecided
+            .find(|&job| !self.plan.setup.jobs[job].announced)?;
         Some(match self.plan.admit(job) {
             Ok(solved) => self.solved(Cause::Admission(job), solved),
             Err(why) => {
                 self.settled += 1;
-                Kind::Rejection { job, why: Box::new(why) }
+                Kind::Rejection {
+                    job,
+                    why: Box::new(why),
+                }
             }
         })
     }
 
     fn resolve(&mut self) -> Result<Option<Kind>, RunError> {
-        let Some(cause) = self.stale.take().filter(|_| self.plan.has_work()) else { return Ok(None) };
+        let Some(cause) = self.stale.take().filter(|_| self.plan.has_work()) else {
+            return Ok(None);
+        };
         match self.plan.resolve() {
             Ok(solved) => Ok(Some(self.solved(cause, solved))),
-            Err(why) => Err(RunError::Defect(format!("a re-solve was infeasible: {}", why.explain(&self.workload)))),
+            Err(why) => Err(RunError::Defect(format!(
+                "a re-solve was infeasible: {}",
+                why.explain(&self.workload)
+            ))),
         }
     }
 
@@ -228,9 +299,17 @@ impl Machine {
         self.reached.clear();
         for (core, running) in self.running.iter_mut().enumerate() {
             let slot = self.plan.next_slot(core).filter(|slot| slot.start <= now);
-            let wanted = slot.filter(|slot| !self.plan.live()[slot.owner].finished).map(|slot| (slot.job, slot.speed));
+            let wanted = slot
+                .filter(|slot| !self.plan.live()[slot.owner].finished)
+                .map(|slot| (slot.job, slot.speed));
             if wanted != running.map(|segment| (segment.job, segment.speed)) {
-                let opened = wanted.map(|(job, speed)| Segment { job, core, start: now, end: now, speed });
+                let opened = wanted.map(|(job, speed)| Segment {
+                    job,
+                    core,
+                    start: now,
+                    end: now,
+                    speed,
+                });
                 close(std::mem::replace(running, opened), closed);
                 switches.push((core, wanted));
             }
@@ -241,16 +320,33 @@ impl Machine {
     /// The next instant at which anything can happen.
     fn next_instant(&self) -> Ticks {
         let now = self.now();
-        let arrival = self.workload.jobs().get(self.arrived).map_or(Ticks::MAX, |job| job.arrival);
+        let arrival = self
+            .workload
+            .jobs()
+            .get(self.arrived)
+            .map_or(Ticks::MAX, |job| job.arrival);
         let mut next = self.plan.layout().end.min(arrival);
         for core in 0..self.running.len() {
-            let Some(slot) = self.plan.next_slot(core) else { continue };
-            next = next.min(if slot.start > now { slot.start } else { slot.end });
-            let Some(live) = self.running[core].map(|_| &self.plan.live()[slot.owner]) else { continue };
-            for work in live.guess.into_iter().chain([self.workload.actual(live.job)]) {
+            let Some(slot) = self.plan.next_slot(core) else {
+                continue;
+            };
+            next = next.min(if slot.start > now {
+                slot.start
+            } else {
+                slot.end
+            });
+            let Some(live) = self.running[core].map(|_| &self.plan.live()[slot.owner]) else {
+                continue;
+            };
+            for work in live
+                .guess
+                .into_iter()
+                .chain([self.workload.actual(live.job)])
+            {
                 // Work that runs out within rounding of the slot's end is done at its end.
                 if live.done + (slot.end - now) as f64 * slot.speed > work + tolerance(work) {
-                    next = next.min(now + (((work - live.done) / slot.speed).round() as Ticks).max(1));
+                    next =
+                        next.min(now + (((work - live.done) / slot.speed).round() as Ticks).max(1));
                 }
             }
         }

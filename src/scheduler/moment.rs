@@ -27,7 +27,11 @@ pub struct Change {
 impl Change {
     /// Negative if the projected energy rose, and 0 if it moved by no more than rounding.
     pub fn saved(&self) -> f64 {
-        if (self.before - self.after).abs() > ROUNDING * self.before { self.before - self.after } else { 0.0 }
+        if (self.before - self.after).abs() > ROUNDING * self.before {
+            self.before - self.after
+        } else {
+            0.0
+        }
     }
 }
 
@@ -95,11 +99,30 @@ impl Leg {
         let began = watch();
         let (machine, event) = Machine::start(workload, options)?;
         let (elapsed, planned) = (watch() - began, machine.projected());
-        let change = Change { before: planned, after: planned, elapsed, ..Change::default() };
-        let start = Moment { machine, index: 0, last_solve: 0, replaced: None, passed: VecDeque::new() };
+        let change = Change {
+            before: planned,
+            after: planned,
+            elapsed,
+            ..Change::default()
+        };
+        let start = Moment {
+            machine,
+            index: 0,
+            last_solve: 0,
+            replaced: None,
+            passed: VecDeque::new(),
+        };
         let mut leg = start.clone().travel(goal, watch, progress)?;
         leg.first = 0;
-        leg.records.insert(0, Record { event, change: Some(Box::new(change)), freed: Vec::new(), spared: 0.0 });
+        leg.records.insert(
+            0,
+            Record {
+                event,
+                change: Some(Box::new(change)),
+                freed: Vec::new(),
+                spared: 0.0,
+            },
+        );
         leg.checkpoints.insert(0, start);
         Ok(leg)
     }
@@ -138,13 +161,20 @@ impl Moment {
         self
     }
 
-    pub fn travel(mut self, goal: Goal, watch: Stopwatch, progress: Progress) -> Result<Leg, RunError> {
+    pub fn travel(
+        mut self,
+        goal: Goal,
+        watch: Stopwatch,
+        progress: Progress,
+    ) -> Result<Leg, RunError> {
         let first = self.index + 1;
         let (mut records, mut segments, mut checkpoints) = (Vec::new(), Vec::new(), Vec::new());
         let mut closed = Vec::new();
         let mut thinned = Self::CHECKPOINT_EVERY;
         while !self.is_at(goal, &records) {
-            let Some(record) = self.step(watch, &mut closed)? else { break };
+            let Some(record) = self.step(watch, &mut closed)? else {
+                break;
+            };
             segments.extend(closed.drain(..).map(|segment| (self.index, segment)));
             if record.change.is_some() || self.index.is_multiple_of(Self::CHECKPOINT_EVERY) {
                 checkpoints.push(self.clone());
@@ -158,12 +188,22 @@ impl Moment {
                 return Err(RunError::Cancelled);
             }
         }
-        Ok(Leg { first, records, segments, checkpoints, arrival: self })
+        Ok(Leg {
+            first,
+            records,
+            segments,
+            checkpoints,
+            arrival: self,
+        })
     }
 
     fn is_at(&self, goal: Goal, records: &[Record]) -> bool {
         let now = self.machine.now();
-        let mut this_instant = records.iter().rev().map(|record| &record.event).take_while(|event| event.time == now);
+        let mut this_instant = records
+            .iter()
+            .rev()
+            .map(|record| &record.event)
+            .take_while(|event| event.time == now);
         let latest = records.last().map(|record| &record.event.kind);
         match goal {
             Goal::Event(index) => self.index >= index,
@@ -171,28 +211,48 @@ impl Moment {
             Goal::NextSolve => matches!(latest, Some(Kind::Solve { .. } | Kind::Rejection { .. })),
             Goal::Finish(wanted) => {
                 !self.machine.may_solve()
-                    && this_instant.any(|event| matches!(event.kind, Kind::Completion { job, .. } if job == wanted))
+                    && this_instant.any(
+                        |event| matches!(event.kind, Kind::Completion { job, .. } if job == wanted),
+                    )
             }
             Goal::Admission(wanted) => match latest {
-                Some(Kind::Solve { cause: Cause::Admission(job), .. } | Kind::Rejection { job, .. }) => *job == wanted,
+                Some(
+                    Kind::Solve {
+                        cause: Cause::Admission(job),
+                        ..
+                    }
+                    | Kind::Rejection { job, .. },
+                ) => *job == wanted,
                 Some(Kind::Arrival(jobs)) => jobs.contains(&wanted) && !self.machine.may_solve(),
                 _ => false,
             },
         }
     }
 
-    fn step(&mut self, watch: Stopwatch, closed: &mut Vec<Segment>) -> Result<Option<Record>, RunError> {
+    fn step(
+        &mut self,
+        watch: Stopwatch,
+        closed: &mut Vec<Segment>,
+    ) -> Result<Option<Record>, RunError> {
         let before = self.machine.may_solve().then(|| self.machine.clone());
         let interval = Arc::clone(self.machine.plan().layout());
         let began = watch();
-        let Some(event) = self.machine.step(closed)? else { return Ok(None) };
+        let Some(event) = self.machine.step(closed)? else {
+            return Ok(None);
+        };
         let elapsed = watch() - began;
         self.index += 1;
-        let mut record = Record { event, change: None, freed: Vec::new(), spared: 0.0 };
+        let mut record = Record {
+            event,
+            change: None,
+            freed: Vec::new(),
+            spared: 0.0,
+        };
         match (&record.event.kind, before) {
             (Kind::Solve { .. }, Some(before)) => {
                 record.change = Some(Box::new(change(&before, &self.machine, elapsed)));
-                (self.last_solve, self.replaced) = (self.index, Some(Arc::new(before.plan().clone())));
+                (self.last_solve, self.replaced) =
+                    (self.index, Some(Arc::new(before.plan().clone())));
                 self.passed.clear();
             }
             (Kind::Boundary { .. }, _) => {
@@ -201,11 +261,21 @@ impl Moment {
                 }
                 self.passed.push_back(interval);
             }
-            (&Kind::Completion { job, freed: freed @ 1.., .. }, _) => {
+            (
+                &Kind::Completion {
+                    job,
+                    freed: freed @ 1..,
+                    ..
+                },
+                _,
+            ) => {
                 let plan = self.machine.plan();
                 record.freed = self.slots_left(job, freed);
-                record.spared =
-                    self.machine.workload().timebase().unscale(plan.job(job).map_or(0.0, |live| plan.energy_of(live)));
+                record.spared = self
+                    .machine
+                    .workload()
+                    .timebase()
+                    .unscale(plan.job(job).map_or(0.0, |live| plan.energy_of(live)));
             }
             _ => {}
         }
@@ -233,11 +303,16 @@ fn change(before: &Machine, after: &Machine, elapsed: Duration) -> Change {
     /// A smaller relative change of speed would not show in the digits that are printed.
     const NOTICEABLE: f64 = 1e-3;
     let speeds = after.plan().live().iter().filter_map(|live| {
-        Some((live.job, before.plan().mean_speed(live.job)?, after.plan().mean_speed(live.job)?))
-            .filter(|_| !live.finished)
+        Some((
+            live.job,
+            before.plan().mean_speed(live.job)?,
+            after.plan().mean_speed(live.job)?,
+        ))
+        .filter(|_| !live.finished)
     });
-    let (mut slowed, hastened): (Vec<_>, Vec<_>) =
-        speeds.filter(|(_, from, to)| (from - to).abs() > NOTICEABLE * from).partition(|(_, from, to)| to < from);
+    let (mut slowed, hastened): (Vec<_>, Vec<_>) = speeds
+        .filter(|(_, from, to)| (from - to).abs() > NOTICEABLE * from)
+        .partition(|(_, from, to)| to < from);
     let slowed_count = slowed.len();
     slowed.sort_by(|a, b| (a.2 / a.1).total_cmp(&(b.2 / b.1)));
     let slowed = slowed.iter().take(3).copied().collect();

@@ -12,12 +12,18 @@ pub trait Named: Copy + PartialEq + 'static {
     fn name(self) -> &'static str;
 
     fn position(self) -> usize {
-        Self::ALL.iter().position(|&choice| choice == self).unwrap_or(0)
+        Self::ALL
+            .iter()
+            .position(|&choice| choice == self)
+            .unwrap_or(0)
     }
 
     fn from_name(name: &str) -> Option<Self> {
         let name = name.trim().replace(['_', ' '], "-");
-        Self::ALL.iter().copied().find(|choice| choice.name().eq_ignore_ascii_case(&name))
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|choice| choice.name().eq_ignore_ascii_case(&name))
     }
 }
 
@@ -79,7 +85,10 @@ impl Window {
     pub fn parse(text: &str) -> Result<Self, String> {
         match text.trim().to_lowercase().as_str() {
             "all" | "whole" => Ok(Self::WHOLE_HORIZON),
-            number => number.parse().map(Self).map_err(|_| "give a number of intervals from 1 up, or all".to_owned()),
+            number => number
+                .parse()
+                .map(Self)
+                .map_err(|_| "give a number of intervals from 1 up, or all".to_owned()),
         }
     }
 }
@@ -102,15 +111,34 @@ pub struct Options {
 impl Options {
     /// The command-line flags that give these options, each after a space.
     pub fn flags(self) -> String {
-        let window =
-            |window: Window| if window == Window::WHOLE_HORIZON { "all".to_owned() } else { window.0.to_string() };
-        let values = |options: Self| {
-            let [policy, tie_break, solver] =
-                [options.policy.name(), options.tie_break.name(), options.solver.name()].map(str::to_owned);
-            [("policy", policy), ("tie-break", tie_break), ("solver", solver), ("window", window(options.window))]
+        let window = |window: Window| {
+            if window == Window::WHOLE_HORIZON {
+                "all".to_owned()
+            } else {
+                window.0.to_string()
+            }
         };
-        let changed = values(self).into_iter().zip(values(Self::default())).filter(|(own, default)| own != default);
-        changed.map(|((flag, value), _)| format!(" --{flag} {value}")).collect()
+        let values = |options: Self| {
+            let [policy, tie_break, solver] = [
+                options.policy.name(),
+                options.tie_break.name(),
+                options.solver.name(),
+            ]
+            .map(str::to_owned);
+            [
+                ("policy", policy),
+                ("tie-break", tie_break),
+                ("solver", solver),
+                ("window", window(options.window)),
+            ]
+        };
+        let changed = values(self)
+            .into_iter()
+            .zip(values(Self::default()))
+            .filter(|(own, default)| own != default);
+        changed
+            .map(|((flag, value), _)| format!(" --{flag} {value}"))
+            .collect()
     }
 
     #[must_use]

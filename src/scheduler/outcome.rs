@@ -74,10 +74,12 @@ impl Outcome {
     /// The power above idle of all cores together, from each instant at which it changes.
     pub fn power_steps(&self) -> Vec<(Ticks, f64)> {
         let power = |segment: &Segment| self.workload.processor().power_above_idle(segment.speed);
-        let edges = self
-            .segments
-            .iter()
-            .flat_map(|segment| [(segment.start, 1, power(segment)), (segment.end, -1, power(segment))]);
+        let edges = self.segments.iter().flat_map(|segment| {
+            [
+                (segment.start, 1, power(segment)),
+                (segment.end, -1, power(segment)),
+            ]
+        });
         let mut edges: Vec<(Ticks, i32, f64)> = edges.collect();
         edges.sort_by_key(|&(time, sign, _)| (time, sign));
         let mut steps = vec![(0, 0.0)];
@@ -85,7 +87,11 @@ impl Outcome {
         for (time, sign, power) in edges {
             busy += sign;
             // Starting afresh whenever all cores idle keeps rounding from building up.
-            sum = if busy == 0 { 0.0 } else { sum + f64::from(sign) * power };
+            sum = if busy == 0 {
+                0.0
+            } else {
+                sum + f64::from(sign) * power
+            };
             steps.pop_if(|step| step.0 == time);
             steps.push((time, sum));
         }
@@ -94,7 +100,11 @@ impl Outcome {
 }
 
 /// Runs the workload to its end.
-pub fn run(workload: Arc<Workload>, options: Options, progress: Progress) -> Result<Outcome, RunError> {
+pub fn run(
+    workload: Arc<Workload>,
+    options: Options,
+    progress: Progress,
+) -> Result<Outcome, RunError> {
     let (mut machine, _) = Machine::start(workload, options)?;
     let mut outcome = Outcome::unstarted(&machine);
     while let Some(event) = machine.step(&mut outcome.segments)? {
@@ -103,7 +113,9 @@ pub fn run(workload: Arc<Workload>, options: Options, progress: Progress) -> Res
             Kind::Solve { .. } => outcome.counts.solves += 1,
             Kind::Rejection { job, why } => {
                 outcome.counts.solves += 1;
-                outcome.rejections.push((job, why.explain(&outcome.workload)));
+                outcome
+                    .rejections
+                    .push((job, why.explain(&outcome.workload)));
             }
             _ => continue,
         }
@@ -111,8 +123,14 @@ pub fn run(workload: Arc<Workload>, options: Options, progress: Progress) -> Res
             return Err(RunError::Cancelled);
         }
     }
-    outcome.segments.sort_unstable_by_key(|segment| (segment.start, segment.core));
-    Outcome { above_idle: machine.spent(), ..outcome }.audited()
+    outcome
+        .segments
+        .sort_unstable_by_key(|segment| (segment.start, segment.core));
+    Outcome {
+        above_idle: machine.spent(),
+        ..outcome
+    }
+    .audited()
 }
 
 /// The first plan, and its schedule if every job needs its worst case and nothing is solved again.
@@ -128,7 +146,9 @@ pub fn plan(workload: Workload, options: Options) -> Result<(Plan, Outcome), Run
         for slot in slots.drain(..) {
             outcome.fates[slot.job] = Fate::Finished(slot.end);
             match latest[slot.core].map(|index| &mut outcome.segments[index]) {
-                Some(last) if (last.job, last.speed, last.end) == (slot.job, slot.speed, slot.start) => {
+                Some(last)
+                    if (last.job, last.speed, last.end) == (slot.job, slot.speed, slot.start) =>
+                {
                     last.end = slot.end
                 }
                 _ => {
@@ -153,31 +173,46 @@ impl Outcome {
             segments: Vec::with_capacity(3 * jobs),
             fates: vec![Fate::Rejected; jobs],
             rejections: Vec::new(),
-            counts: Counts { solves: 1, ..Counts::default() },
+            counts: Counts {
+                solves: 1,
+                ..Counts::default()
+            },
         }
     }
 
     fn audited(mut self) -> Result<Self, RunError> {
         audit::audit(&self).map_err(RunError::Defect)?;
         let (solves, rejected) = (self.counts.solves, self.rejections.len());
-        self.counts = Counts { solves, rejected, ..count(&self.workload, &self.segments, &self.fates) };
+        self.counts = Counts {
+            solves,
+            rejected,
+            ..count(&self.workload, &self.segments, &self.fates)
+        };
         Ok(self)
     }
 }
 
 fn count(workload: &Workload, segments: &[Segment], fates: &[Fate]) -> Counts {
-    let mut counts = Counts { jobs: fates.len(), ..Counts::default() };
+    let mut counts = Counts {
+        jobs: fates.len(),
+        ..Counts::default()
+    };
     let mut last_of_job: Vec<Option<&Segment>> = vec![None; fates.len()];
     let mut last_speed = vec![None; workload.cores()];
     for segment in segments {
         if let Some(last) = last_of_job[segment.job].replace(segment) {
             counts.migrations += usize::from(last.core != segment.core);
-            counts.preemptions += usize::from(last.core == segment.core && last.end < segment.start);
+            counts.preemptions +=
+                usize::from(last.core == segment.core && last.end < segment.start);
         }
         let speed = last_speed[segment.core].replace(segment.speed);
         counts.speed_changes += usize::from(speed.is_some_and(|speed| speed != segment.speed));
     }
     let late = |(fate, job): &(&Fate, &crate::model::Job)| matches!(fate, Fate::Finished(time) if *time > job.due);
-    counts.deadline_misses = fates.iter().zip(workload.jobs().iter()).filter(late).count();
+    counts.deadline_misses = fates
+        .iter()
+        .zip(workload.jobs().iter())
+        .filter(late)
+        .count();
     counts
 }

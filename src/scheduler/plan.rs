@@ -24,12 +24,31 @@ pub(super) struct Setup {
 }
 
 impl Setup {
-    pub fn new(workload: &Workload, jobs: Arc<[Job]>, tariff: Tariff, solver: Solver, options: Options) -> Self {
+    pub fn new(
+        workload: &Workload,
+        jobs: Arc<[Job]>,
+        tariff: Tariff,
+        solver: Solver,
+        options: Options,
+    ) -> Self {
         let scenario = workload.scenario();
-        let priors =
-            scenario.tasks.iter().map(|task| task.expected_gamma.or(scenario.expected_gamma).map_or(1.0, Gamma::get));
-        let beliefs = options.policy.hedges().then(|| Beliefs::new(priors.collect()));
-        Self { jobs, cores: workload.cores(), tariff, solver, options, beliefs }
+        let priors = scenario.tasks.iter().map(|task| {
+            task.expected_gamma
+                .or(scenario.expected_gamma)
+                .map_or(1.0, Gamma::get)
+        });
+        let beliefs = options
+            .policy
+            .hedges()
+            .then(|| Beliefs::new(priors.collect()));
+        Self {
+            jobs,
+            cores: workload.cores(),
+            tariff,
+            solver,
+            options,
+            beliefs,
+        }
     }
 }
 
@@ -77,9 +96,12 @@ impl Live {
     }
 
     pub(super) fn believe(&mut self, beliefs: &Beliefs, task: u32) {
-        self.bands = beliefs.bands(task, self.done / self.wcet).map(|fraction| fraction * self.wcet);
+        self.bands = beliefs
+            .bands(task, self.done / self.wcet)
+            .map(|fraction| fraction * self.wcet);
         let guess = beliefs.guess(task) * self.wcet;
-        let ahead = self.done < guess && guess < self.wcet - 2.0 * crate::model::tolerance(self.wcet);
+        let ahead =
+            self.done < guess && guess < self.wcet - 2.0 * crate::model::tolerance(self.wcet);
         self.guess = (ahead && !self.outlasted).then_some(guess);
     }
 
@@ -167,14 +189,19 @@ impl Plan {
     pub fn work_left(&self, job: JobId) -> f64 {
         match self.job(job) {
             Some(live) => live.left(),
-            None if job >= self.next_job && self.setup.jobs[job].announced => self.setup.jobs[job].wcet,
+            None if job >= self.next_job && self.setup.jobs[job].announced => {
+                self.setup.jobs[job].wcet
+            }
             None => 0.0,
         }
     }
 
     /// The job's work left over its running time left, if the plan has the job.
     pub fn mean_speed(&self, job: JobId) -> Option<f64> {
-        let waiting = || (job >= self.next_job && self.setup.jobs[job].announced).then(|| self.allotted.times[job]);
+        let waiting = || {
+            (job >= self.next_job && self.setup.jobs[job].announced)
+                .then(|| self.allotted.times[job])
+        };
         let time = self.job(job).map(|live| live.time).or_else(waiting)?;
         Some(self.work_left(job) / time.max(1) as f64)
     }
@@ -192,7 +219,8 @@ impl Plan {
     /// The energy above idle from now on, if every unfinished job needs its worst case.
     pub fn energy(&self) -> f64 {
         let unfinished = self.live.iter().filter(|live| !live.finished);
-        unfinished.map(|live| self.energy_of(live)).sum::<f64>() + self.allotted.energy_from[self.next_job]
+        unfinished.map(|live| self.energy_of(live)).sum::<f64>()
+            + self.allotted.energy_from[self.next_job]
     }
 
     /// The energy of the rest of one job's worst case.
@@ -201,7 +229,10 @@ impl Plan {
     }
 
     pub(super) fn intervals_ahead(&self) -> impl Iterator<Item = Interval<'_>> {
-        self.ahead.iter().rev().flat_map(|(partition, rest)| rest.clone().map(|index| partition.interval(index)))
+        self.ahead
+            .iter()
+            .rev()
+            .flat_map(|(partition, rest)| rest.clone().map(|index| partition.interval(index)))
     }
 
     pub(super) fn discard_intervals(&mut self, mut count: usize) {
@@ -217,9 +248,18 @@ impl Plan {
 
     /// Gives state to the announced jobs that arrive before `end`.
     pub(super) fn wake_jobs(&mut self, end: Ticks) {
-        while let Some(job) = self.setup.jobs.get(self.next_job).filter(|job| job.arrival < end) {
+        while let Some(job) = self
+            .setup
+            .jobs
+            .get(self.next_job)
+            .filter(|job| job.arrival < end)
+        {
             if job.announced {
-                self.live.push(Live::new(self.next_job, &self.setup, self.allotted.times[self.next_job]));
+                self.live.push(Live::new(
+                    self.next_job,
+                    &self.setup,
+                    self.allotted.times[self.next_job],
+                ));
             }
             self.next_job += 1;
         }
@@ -228,7 +268,10 @@ impl Plan {
     /// Makes the next interval the current one.
     pub(super) fn open_interval(&mut self) {
         self.live.retain(|live| live.time > 0);
-        let next = self.ahead.last().and_then(|(partition, rest)| Some((Arc::clone(partition), rest.clone().next()?)));
+        let next = self
+            .ahead
+            .last()
+            .and_then(|(partition, rest)| Some((Arc::clone(partition), rest.clone().next()?)));
         self.discard_intervals(1);
         self.layout = Arc::new(match next {
             Some((partition, index)) => {
@@ -251,7 +294,10 @@ impl Plan {
     pub(super) fn advance(&mut self, until: Ticks, mut ran: impl FnMut(usize, &Live)) -> f64 {
         let mut energy = 0.0;
         for (core, queue) in self.queues.iter_mut().enumerate() {
-            while let Some(slot) = self.layout.slots[queue.clone()].first().filter(|slot| slot.start < until) {
+            while let Some(slot) = self.layout.slots[queue.clone()]
+                .first()
+                .filter(|slot| slot.start < until)
+            {
                 let end = slot.end.min(until);
                 let time = end - slot.start.max(self.now);
                 let live = &mut self.live[slot.owner];

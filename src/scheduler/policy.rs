@@ -20,11 +20,24 @@ pub enum Policy {
 }
 
 impl Named for Policy {
-    const ALL: &'static [Self] =
-        &[Self::Feedback, Self::OpenLoop, Self::Ideal, Self::FullSpeed, Self::Static, Self::Hedged];
+    const ALL: &'static [Self] = &[
+        Self::Feedback,
+        Self::OpenLoop,
+        Self::Ideal,
+        Self::FullSpeed,
+        Self::Static,
+        Self::Hedged,
+    ];
 
     fn name(self) -> &'static str {
-        ["feedback", "open-loop", "ideal", "full-speed", "static", "hedged"][self as usize]
+        [
+            "feedback",
+            "open-loop",
+            "ideal",
+            "full-speed",
+            "static",
+            "hedged",
+        ][self as usize]
     }
 }
 
@@ -61,13 +74,21 @@ impl Policy {
             return Arc::clone(workload.jobs());
         }
         let jobs = workload.jobs().iter().enumerate();
-        jobs.map(|(id, job)| Job { wcet: workload.actual(id), announced: true, ..*job }).collect()
+        jobs.map(|(id, job)| Job {
+            wcet: workload.actual(id),
+            announced: true,
+            ..*job
+        })
+        .collect()
     }
 
     fn tariff(self, workload: &Workload, options: Options) -> Tariff {
         match self {
             Self::FullSpeed => Tariff::fixed(workload.processor(), 1.0),
-            Self::Static => Tariff::fixed(workload.processor(), lowest_feasible_speed(workload, options)),
+            Self::Static => Tariff::fixed(
+                workload.processor(),
+                lowest_feasible_speed(workload, options),
+            ),
             _ => Tariff::new(workload.processor(), self.hedges()),
         }
     }
@@ -77,11 +98,21 @@ impl Policy {
 pub(super) fn first_plan(workload: &Workload, options: Options) -> Result<(Plan, Facts), RunError> {
     let tariff = options.policy.tariff(workload, options);
     let solver = choose_solver(workload, &tariff, options.solver)?;
-    let setup = Setup::new(workload, options.policy.known_jobs(workload), tariff, solver, options);
+    let setup = Setup::new(
+        workload,
+        options.policy.known_jobs(workload),
+        tariff,
+        solver,
+        options,
+    );
     Plan::first(setup).map_err(|why| RunError::Infeasible(why.explain(workload)))
 }
 
-fn choose_solver(workload: &Workload, tariff: &Tariff, choice: SolverChoice) -> Result<Solver, RunError> {
+fn choose_solver(
+    workload: &Workload,
+    tariff: &Tariff,
+    choice: SolverChoice,
+) -> Result<Solver, RunError> {
     /// Up to this many variables, Clarabel answers within a frame.
     const INSTANT: usize = 1200;
     let variables = Size::of(tariff, workload.jobs().len(), workload.pairs(), 0, 0).variables;
@@ -105,7 +136,9 @@ fn lowest_feasible_speed(workload: &Workload, options: Options) -> f64 {
         Speeds::Curve(curve) => speed.clamp(curve.min_speed, 1.0),
         Speeds::Levels(levels) => {
             let speeds = levels.iter().map(|level| level.speed);
-            speeds.filter(|&level| level >= speed * (1.0 - ROUNDING)).fold(1.0, f64::min)
+            speeds
+                .filter(|&level| level >= speed * (1.0 - ROUNDING))
+                .fold(1.0, f64::min)
         }
     };
     let announced = workload.jobs().iter().filter(|job| job.announced);
@@ -113,9 +146,17 @@ fn lowest_feasible_speed(workload: &Workload, options: Options) -> f64 {
     let mut speed = at_least(densities.fold(1.0 / limits::TIME_RANGE, f64::max));
     while speed < 1.0 {
         let tariff = Tariff::fixed(processor, speed);
-        match Plan::first(Setup::new(workload, Arc::clone(workload.jobs()), tariff, Solver::Flow, options)) {
+        match Plan::first(Setup::new(
+            workload,
+            Arc::clone(workload.jobs()),
+            tariff,
+            Solver::Flow,
+            options,
+        )) {
             Ok(_) => break,
-            Err(why) => speed = at_least(speed * (why.needed / why.available).max(1.0 + 2.0 * ROUNDING)),
+            Err(why) => {
+                speed = at_least(speed * (why.needed / why.available).max(1.0 + 2.0 * ROUNDING))
+            }
         }
     }
     speed

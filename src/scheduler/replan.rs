@@ -13,9 +13,23 @@ use crate::partition::{Demand, Facts, Infeasible, Placement, Problem, Solution, 
 
 impl Setup {
     fn solve(&self, start: Ticks, end: Ticks, demands: &[Demand]) -> Result<Solution, Infeasible> {
-        let problem = Problem { start, end, cores: self.cores, tariff: &self.tariff, demands };
+        let problem = Problem {
+            start,
+            end,
+            cores: self.cores,
+            tariff: &self.tariff,
+            demands,
+        };
         let as_solved = self.options.tie_break == TieBreak::AsSolved;
-        solve(&problem, self.solver, if as_solved { Placement::AsSolved } else { Placement::Sparse })
+        solve(
+            &problem,
+            self.solver,
+            if as_solved {
+                Placement::AsSolved
+            } else {
+                Placement::Sparse
+            },
+        )
     }
 
     /// The demand of a job between `from` and `end`, given that it keeps `beyond` after that.
@@ -29,7 +43,14 @@ impl Setup {
         }
         // A job that an earlier, wider window made live may arrive after this one ends.
         let (from, until) = (job.arrival.clamp(from, end), job.due.min(end));
-        Demand { job: live.job, from, until, work: live.work(), beyond, least: (least - beyond).max(0) }
+        Demand {
+            job: live.job,
+            from,
+            until,
+            work: live.work(),
+            beyond,
+            least: (least - beyond).max(0),
+        }
     }
 }
 
@@ -37,12 +58,20 @@ impl Plan {
     /// Plans every announced job, over the whole horizon.
     pub(super) fn first(setup: Setup) -> Result<(Self, Facts), Infeasible> {
         let announced = (0..setup.jobs.len()).filter(|&job| setup.jobs[job].announced);
-        let demands: Vec<Demand> =
-            announced.map(|job| setup.demand(&Live::new(job, &setup, 0), 0, Ticks::MAX, 0)).collect();
-        let Solution { partition, times, facts } = setup.solve(0, 0, &demands)?;
+        let demands: Vec<Demand> = announced
+            .map(|job| setup.demand(&Live::new(job, &setup, 0), 0, Ticks::MAX, 0))
+            .collect();
+        let Solution {
+            partition,
+            times,
+            facts,
+        } = setup.solve(0, 0, &demands)?;
 
         let jobs = setup.jobs.len();
-        let mut allotted = Allotted { times: vec![0; jobs], energy_from: vec![0.0; jobs + 1] };
+        let mut allotted = Allotted {
+            times: vec![0; jobs],
+            energy_from: vec![0.0; jobs + 1],
+        };
         for (demand, time) in demands.iter().zip(times) {
             allotted.times[demand.job] = time;
             allotted.energy_from[demand.job] = setup.tariff.energy(&demand.work, time);
@@ -89,7 +118,11 @@ impl Plan {
     /// until the job fits, or the jobs in its way all end inside it.
     pub(super) fn admit(&mut self, job: JobId) -> Result<(Facts, Ticks), Infeasible> {
         let due = self.setup.jobs[job].due;
-        let mut count = self.intervals_ahead().take_while(|next| next.start < due).count().max(self.window());
+        let mut count = self
+            .intervals_ahead()
+            .take_while(|next| next.start < due)
+            .count()
+            .max(self.window());
         loop {
             match self.replace(count, Some(job)) {
                 Err((why, end)) if why.jobs.iter().any(|&job| self.setup.jobs[job].due > end) => {
@@ -102,7 +135,11 @@ impl Plan {
 
     /// Replaces the rest of the current interval and the next `count`. Success and failure both come
     /// with the window's end.
-    fn replace(&mut self, count: usize, newcomer: Option<JobId>) -> Result<(Facts, Ticks), (Infeasible, Ticks)> {
+    fn replace(
+        &mut self,
+        count: usize,
+        newcomer: Option<JobId>,
+    ) -> Result<(Facts, Ticks), (Infeasible, Ticks)> {
         let (kept_from, end) = match self.intervals_ahead().nth(count) {
             Some(kept) => (kept.start, kept.start),
             None => (self.now, Ticks::MAX),
@@ -110,19 +147,33 @@ impl Plan {
         self.wake_jobs(end);
         let keeps_finished = self.setup.options.policy.ignores_completions();
         let mut live = Vec::with_capacity(self.live.len() + 1);
-        live.extend(self.live.iter().filter(|live| !live.finished || keeps_finished && live.time > 0));
+        live.extend(
+            self.live
+                .iter()
+                .filter(|live| !live.finished || keeps_finished && live.time > 0),
+        );
         if let Some(job) = newcomer {
             let place = live.partition_point(|live: &Live| live.job < job);
             live.insert(place, Live::new(job, &self.setup, 0));
         }
         if let Some(beliefs) = &self.beliefs {
-            live.iter_mut().for_each(|live| live.believe(beliefs, self.setup.jobs[live.job].task));
+            live.iter_mut()
+                .for_each(|live| live.believe(beliefs, self.setup.jobs[live.job].task));
         }
 
         let beyond = self.time_beyond(count, end, &live);
-        let demands = live.iter().zip(&beyond).map(|(live, &beyond)| self.setup.demand(live, self.now, end, beyond));
-        let solved = self.setup.solve(self.now, kept_from, &demands.collect::<Vec<_>>());
-        let Solution { partition, times, facts } = solved.map_err(|why| (why, end))?;
+        let demands = live
+            .iter()
+            .zip(&beyond)
+            .map(|(live, &beyond)| self.setup.demand(live, self.now, end, beyond));
+        let solved = self
+            .setup
+            .solve(self.now, kept_from, &demands.collect::<Vec<_>>());
+        let Solution {
+            partition,
+            times,
+            facts,
+        } = solved.map_err(|why| (why, end))?;
 
         for ((live, within), beyond) in live.iter_mut().zip(times).zip(beyond) {
             live.time = within + beyond;
@@ -130,7 +181,8 @@ impl Plan {
         self.live = live;
         self.discard_intervals(count);
         let intervals = 0..partition.intervals();
-        self.ahead.extend((!intervals.is_empty()).then(|| (Arc::new(partition), intervals)));
+        self.ahead
+            .extend((!intervals.is_empty()).then(|| (Arc::new(partition), intervals)));
         self.open_interval();
         Ok((facts, end))
     }
@@ -138,17 +190,27 @@ impl Plan {
     /// For each of `live`, its running time after the next `count` intervals, which last until `end`.
     fn time_beyond(&self, count: usize, end: Ticks, live: &[Live]) -> Vec<Ticks> {
         let outlives = |job: JobId| self.setup.jobs[job].due > end;
-        let mut beyond: Vec<Ticks> = live.iter().map(|live| if outlives(live.job) { live.time } else { 0 }).collect();
-        let slots = self.queues.iter().flat_map(|queue| &self.layout.slots[queue.clone()]);
+        let mut beyond: Vec<Ticks> = live
+            .iter()
+            .map(|live| if outlives(live.job) { live.time } else { 0 })
+            .collect();
+        let slots = self
+            .queues
+            .iter()
+            .flat_map(|queue| &self.layout.slots[queue.clone()]);
         let current = slots.map(|slot| (slot.job, slot.end - slot.start.max(self.now)));
-        let shares = self.intervals_ahead().take(count).flat_map(|next| next.shares);
-        current.chain(shares.map(|share| (share.job(), share.time))).filter(|&(job, _)| outlives(job)).for_each(
-            |(job, time)| {
+        let shares = self
+            .intervals_ahead()
+            .take(count)
+            .flat_map(|next| next.shares);
+        current
+            .chain(shares.map(|share| (share.job(), share.time)))
+            .filter(|&(job, _)| outlives(job))
+            .for_each(|(job, time)| {
                 if let Some(index) = find(live, job) {
                     beyond[index] -= time;
                 }
-            },
-        );
+            });
         beyond
     }
 }

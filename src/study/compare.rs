@@ -10,7 +10,11 @@ use crate::scheduler::{Options, Outcome, Policy, Progress, RunError, run};
 pub type Verdict<T = Outcome> = Result<T, String>;
 
 /// Runs the workload. Infeasibility is a finding here, and not a failure.
-pub fn judge(workload: Arc<Workload>, options: Options, progress: Progress) -> Result<Verdict, RunError> {
+pub fn judge(
+    workload: Arc<Workload>,
+    options: Options,
+    progress: Progress,
+) -> Result<Verdict, RunError> {
     match run(workload, options, progress) {
         Ok(outcome) => Ok(Ok(outcome)),
         Err(RunError::Infeasible(why)) => Ok(Err(why)),
@@ -32,27 +36,36 @@ impl Comparison {
         progress: Progress,
     ) -> Result<Self, RunError> {
         let runs = in_parallel(policies, progress, |&policy, progress| {
-            Ok((policy, judge(Arc::clone(&workload), options.with_policy(policy), progress)?))
+            Ok((
+                policy,
+                judge(Arc::clone(&workload), options.with_policy(policy), progress)?,
+            ))
         })?;
         Ok(Self { workload, runs })
     }
 
     pub fn outcomes(&self) -> impl Iterator<Item = &Outcome> {
-        self.runs.iter().filter_map(|(_, verdict)| verdict.as_ref().ok())
+        self.runs
+            .iter()
+            .filter_map(|(_, verdict)| verdict.as_ref().ok())
     }
 
     pub fn outcome(&self, policy: Policy) -> Option<&Outcome> {
-        self.outcomes().find(|outcome| outcome.options.policy == policy)
+        self.outcomes()
+            .find(|outcome| outcome.options.policy == policy)
     }
 
     /// The run's energy above idle over that of `baseline`, if that ran and used any.
     pub fn ratio(&self, outcome: &Outcome, baseline: Policy) -> Option<f64> {
-        Some(outcome.above_idle / self.outcome(baseline)?.above_idle).filter(|ratio| ratio.is_finite())
+        Some(outcome.above_idle / self.outcome(baseline)?.above_idle)
+            .filter(|ratio| ratio.is_finite())
     }
 
     /// Whether every policy that ran admitted the same jobs.
     pub fn ran_same_jobs(&self) -> bool {
-        self.outcomes().zip(self.outcomes().skip(1)).all(|(one, next)| one.ran_same_jobs(next))
+        self.outcomes()
+            .zip(self.outcomes().skip(1))
+            .all(|(one, next)| one.ran_same_jobs(next))
     }
 }
 
@@ -64,13 +77,20 @@ pub fn by_gamma(
     progress: Progress,
 ) -> Result<Vec<Vec<(f64, f64)>>, RunError> {
     const STEPS: usize = 10;
-    let cases: Vec<(Policy, usize)> =
-        policies.iter().flat_map(|&policy| (1..=STEPS).map(move |step| (policy, step))).collect();
+    let cases: Vec<(Policy, usize)> = policies
+        .iter()
+        .flat_map(|&policy| (1..=STEPS).map(move |step| (policy, step)))
+        .collect();
     let energies = in_parallel(&cases, progress, |&(policy, step), progress| {
         let gamma = step as f64 / STEPS as f64;
-        let Ok(workload) = Gamma::new(gamma).and_then(|gamma| workload.with_gamma(gamma)) else { return Ok(None) };
+        let Ok(workload) = Gamma::new(gamma).and_then(|gamma| workload.with_gamma(gamma)) else {
+            return Ok(None);
+        };
         let verdict = judge(Arc::new(workload), options.with_policy(policy), progress)?;
         Ok(verdict.ok().map(|outcome| (gamma, outcome.above_idle)))
     })?;
-    Ok(energies.chunks(STEPS).map(|points| points.iter().flatten().copied().collect()).collect())
+    Ok(energies
+        .chunks(STEPS)
+        .map(|points| points.iter().flatten().copied().collect())
+        .collect())
 }

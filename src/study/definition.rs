@@ -5,7 +5,8 @@ use std::path::Path;
 use super::{Recipe, read_named};
 use crate::input::presets::Kind;
 use crate::input::{
-    InputError, Loaded, Node, Origin, Source, read_gamma, read_gamma_source, read_processor, read_version,
+    InputError, Loaded, Node, Origin, Source, read_gamma, read_gamma_source, read_processor,
+    read_version,
 };
 use crate::model::text::count;
 use crate::model::{Fault, GammaSource, Name, Overrides, Processor, Scenario, limits};
@@ -41,11 +42,24 @@ pub enum Axis {
 }
 
 impl Named for Axis {
-    const ALL: &'static [Self] =
-        &[Self::Scenario, Self::Processor, Self::Levels, Self::Cores, Self::Gamma, Self::TieBreak];
+    const ALL: &'static [Self] = &[
+        Self::Scenario,
+        Self::Processor,
+        Self::Levels,
+        Self::Cores,
+        Self::Gamma,
+        Self::TieBreak,
+    ];
 
     fn name(self) -> &'static str {
-        ["scenario", "processor", "levels", "cores", "gamma", "tie-break"][self as usize]
+        [
+            "scenario",
+            "processor",
+            "levels",
+            "cores",
+            "gamma",
+            "tie-break",
+        ][self as usize]
     }
 }
 
@@ -100,14 +114,20 @@ impl Study {
             name: name.map_or_else(|| origin.name().to_owned(), |name| name.to_string()),
             scenarios: fields.required("scenarios", |node| read_scenarios(node, &folder))?,
             processors: axis(fields.optional("processors", |node| read_processors(node, &folder))?),
-            levels: fields.optional("levels", |node| distinct(node, read_levels))?.unwrap_or(vec![None]),
-            cores: axis(fields.optional("cores", |node| distinct(node, |node| Scenario::check_cores(node.count()?)))?),
+            levels: fields
+                .optional("levels", |node| distinct(node, read_levels))?
+                .unwrap_or(vec![None]),
+            cores: axis(fields.optional("cores", |node| {
+                distinct(node, |node| Scenario::check_cores(node.count()?))
+            })?),
             gammas: axis(fields.optional("gammas", |node| distinct(node, read_gamma_source))?),
             seeds: axis(fields.optional("seeds", read_seeds)?),
             tie_breaks: fields
                 .optional("tie_breaks", |node| distinct(node, read_named))?
                 .unwrap_or(vec![TieBreak::default()]),
-            policies: fields.optional("policies", |node| distinct(node, read_named))?.unwrap_or(Policy::ALL.to_vec()),
+            policies: fields
+                .optional("policies", |node| distinct(node, read_named))?
+                .unwrap_or(Policy::ALL.to_vec()),
             fixed: Overrides {
                 horizon: fields.optional("horizon", Node::length)?,
                 expected_gamma: fields.optional("expected_gamma", read_gamma)?,
@@ -124,8 +144,17 @@ impl Study {
             origin,
         };
         fields.optional("plot", |node| study.read_plot(node))?;
-        let runs = study.lengths().iter().fold(study.policies.len(), |runs, &length| runs.saturating_mul(length));
-        if runs > limits::STUDY_RUNS { Err(too_many_runs()) } else { Ok(study) }
+        let runs = study
+            .lengths()
+            .iter()
+            .fold(study.policies.len(), |runs, &length| {
+                runs.saturating_mul(length)
+            });
+        if runs > limits::STUDY_RUNS {
+            Err(too_many_runs())
+        } else {
+            Ok(study)
+        }
     }
 
     fn read_plot(&mut self, node: &Node) -> Result<(), Fault> {
@@ -134,15 +163,22 @@ impl Study {
         self.x_label = fields.optional("x_label", Node::name)?;
         self.baseline = fields.optional("baseline", read_named)?;
         match self.baseline {
-            Some(baseline) if !self.policies.contains(&baseline) => {
-                Err(Fault::new(format!("{} must also be among the policies", baseline.name())).within("baseline"))
-            }
+            Some(baseline) if !self.policies.contains(&baseline) => Err(Fault::new(format!(
+                "{} must also be among the policies",
+                baseline.name()
+            ))
+            .within("baseline")),
             _ => Ok(()),
         }
     }
 
     /// Replaces each axis for which `overrides` has a value with that one value.
-    pub fn narrow(&mut self, overrides: Overrides, policy: Option<Policy>, tie_break: Option<TieBreak>) {
+    pub fn narrow(
+        &mut self,
+        overrides: Overrides,
+        policy: Option<Policy>,
+        tie_break: Option<TieBreak>,
+    ) {
         fn pin<T>(axis: &mut Vec<T>, value: Option<T>) {
             if let Some(value) = value {
                 *axis = vec![value];
@@ -154,31 +190,59 @@ impl Study {
         pin(&mut self.seeds, overrides.seed.map(Some));
         pin(&mut self.policies, policy);
         pin(&mut self.tie_breaks, tie_break);
-        self.baseline = self.baseline.filter(|baseline| self.policies.contains(baseline));
+        self.baseline = self
+            .baseline
+            .filter(|baseline| self.policies.contains(baseline));
         self.fixed.horizon = overrides.horizon.or(self.fixed.horizon);
         self.fixed.expected_gamma = overrides.expected_gamma.or(self.fixed.expected_gamma);
     }
 
     /// The number of values on each [`Axis`], and then of seeds.
     pub fn lengths(&self) -> [usize; 7] {
-        let Self { scenarios, processors, levels, cores, gammas, tie_breaks, seeds, .. } = self;
-        [scenarios.len(), processors.len(), levels.len(), cores.len(), gammas.len(), tie_breaks.len(), seeds.len()]
+        let Self {
+            scenarios,
+            processors,
+            levels,
+            cores,
+            gammas,
+            tie_breaks,
+            seeds,
+            ..
+        } = self;
+        [
+            scenarios.len(),
+            processors.len(),
+            levels.len(),
+            cores.len(),
+            gammas.len(),
+            tie_breaks.len(),
+            seeds.len(),
+        ]
     }
 
     /// What the scenarios' files leave out or assume.
     pub fn warnings(&self) -> Vec<String> {
-        let overrides =
-            Overrides { processor: self.processors[0].clone(), cores: self.cores[0], ..Overrides::default() };
-        let warnings = self.scenarios.iter().flat_map(|(_, subject)| match subject {
-            Subject::Named(loaded) => loaded.warnings(&overrides),
-            Subject::Generated(_) => Vec::new(),
-        });
+        let overrides = Overrides {
+            processor: self.processors[0].clone(),
+            cores: self.cores[0],
+            ..Overrides::default()
+        };
+        let warnings = self
+            .scenarios
+            .iter()
+            .flat_map(|(_, subject)| match subject {
+                Subject::Named(loaded) => loaded.warnings(&overrides),
+                Subject::Generated(_) => Vec::new(),
+            });
         warnings.collect()
     }
 }
 
 fn too_many_runs() -> Fault {
-    Fault::new(format!("the study is over the limit of {} runs; split it into several", count(limits::STUDY_RUNS)))
+    Fault::new(format!(
+        "the study is over the limit of {} runs; split it into several",
+        count(limits::STUDY_RUNS)
+    ))
 }
 
 fn axis<T>(values: Option<Vec<T>>) -> Vec<Option<T>> {
@@ -202,12 +266,19 @@ fn labelled<T>(
     })
 }
 
-fn distinct<T: std::fmt::Debug>(node: &Node, read: impl FnMut(&Node) -> Result<T, Fault>) -> Result<Vec<T>, Fault> {
+fn distinct<T: std::fmt::Debug>(
+    node: &Node,
+    read: impl FnMut(&Node) -> Result<T, Fault>,
+) -> Result<Vec<T>, Fault> {
     labelled(node, read, |value| format!("{value:?}"))
 }
 
 fn read_processors(node: &Node, folder: &Path) -> Result<Vec<Processor>, Fault> {
-    labelled(node, |node| read_processor(node, folder), |processor| processor.name().to_string())
+    labelled(
+        node,
+        |node| read_processor(node, folder),
+        |processor| processor.name().to_string(),
+    )
 }
 
 fn read_scenarios(node: &Node, folder: &Path) -> Result<Vec<(String, Subject)>, Fault> {
@@ -216,12 +287,20 @@ fn read_scenarios(node: &Node, folder: &Path) -> Result<Vec<(String, Subject)>, 
         if let Ok(name) = node.text() {
             let loaded = Source::referenced(name, folder, Kind::Scenario).and_then(Loaded::new);
             let loaded = loaded.map_err(|error| Fault::new(error.to_string()))?;
-            return Ok((Name::new(name)?.to_string(), Subject::Named(Box::new(loaded))));
+            return Ok((
+                Name::new(name)?.to_string(),
+                Subject::Named(Box::new(loaded)),
+            ));
         }
         generated += 1;
         let fields = node.fields(&["generate", "name"])?;
-        let name = fields.optional("name", Node::name)?.unwrap_or_else(|| Name::numbered("generated-", generated));
-        Ok((name.to_string(), Subject::Generated(fields.required("generate", Recipe::read)?)))
+        let name = fields
+            .optional("name", Node::name)?
+            .unwrap_or_else(|| Name::numbered("generated-", generated));
+        Ok((
+            name.to_string(),
+            Subject::Generated(fields.required("generate", Recipe::read)?),
+        ))
     };
     labelled(node, read, |(name, _)| name.clone())
 }
@@ -229,8 +308,16 @@ fn read_scenarios(node: &Node, folder: &Path) -> Result<Vec<(String, Subject)>, 
 fn read_levels(node: &Node) -> Result<Option<usize>, Fault> {
     match node.count() {
         Ok(count @ 1..=limits::LEVELS) => Ok(Some(count)),
-        _ if node.text().is_ok_and(|text| text.eq_ignore_ascii_case("continuous")) => Ok(None),
-        _ => Err(node.mismatch(&format!("a number of levels from 1 to {}, or continuous", limits::LEVELS))),
+        _ if node
+            .text()
+            .is_ok_and(|text| text.eq_ignore_ascii_case("continuous")) =>
+        {
+            Ok(None)
+        }
+        _ => Err(node.mismatch(&format!(
+            "a number of levels from 1 to {}, or continuous",
+            limits::LEVELS
+        ))),
     }
 }
 
@@ -239,7 +326,10 @@ fn read_seeds(node: &Node) -> Result<Vec<u64>, Fault> {
         return distinct(node, Node::whole);
     }
     let fields = node.fields(&["from", "to"])?;
-    let (from, to) = (fields.required("from", Node::whole)?, fields.required("to", Node::whole)?);
+    let (from, to) = (
+        fields.required("from", Node::whole)?,
+        fields.required("to", Node::whole)?,
+    );
     match to.checked_sub(from) {
         None => Err(Fault::new(format!("from, {from}, is above to, {to}"))),
         Some(more) if more >= limits::STUDY_RUNS as u64 => Err(too_many_runs()),
@@ -248,6 +338,9 @@ fn read_seeds(node: &Node) -> Result<Vec<u64>, Fault> {
 }
 
 fn read_window(node: &Node) -> Result<Window, Fault> {
-    let text = node.whole().map(|count| count.to_string()).or_else(|_| node.text().map(str::to_owned));
+    let text = node
+        .whole()
+        .map(|count| count.to_string())
+        .or_else(|_| node.text().map(str::to_owned));
     Window::parse(&text.unwrap_or_default()).map_err(Fault::new)
 }

@@ -39,8 +39,11 @@ fn in_parallel<I: Sync, T: Send, E: Send>(
         let report = |fraction: f64| {
             let steps = (fraction * STEPS as f64) as u64;
             let gained = steps.saturating_sub(own.fetch_max(steps, Ordering::Relaxed));
-            let total =
-                if gained == 0 { done.load(Ordering::Relaxed) } else { done.fetch_add(gained, Ordering::Relaxed) };
+            let total = if gained == 0 {
+                done.load(Ordering::Relaxed)
+            } else {
+                done.fetch_add(gained, Ordering::Relaxed)
+            };
             progress((total + gained) as f64 / (STEPS * items.len() as u64) as f64)
         };
         let result = work(item, &report);
@@ -56,5 +59,8 @@ fn in_parallel<I: Sync, T: Send, E: Send>(
 /// One of a fixed set of choices, by its name.
 fn read_named<T: Named>(node: &Node) -> Result<T, Fault> {
     let names: Vec<&str> = T::ALL.iter().map(|choice| choice.name()).collect();
-    node.text().ok().and_then(T::from_name).ok_or_else(|| node.mismatch(&format!("one of {}", names.join(", "))))
+    node.text()
+        .ok()
+        .and_then(T::from_name)
+        .ok_or_else(|| node.mismatch(&format!("one of {}", names.join(", "))))
 }

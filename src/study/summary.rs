@@ -19,8 +19,8 @@ impl Estimate {
         // Measured from the first sample, equal samples have exactly their own mean, and no spread.
         let mean = first + samples.iter().map(|sample| sample - first).sum::<f64>() / count;
         let squares: f64 = samples.iter().map(|sample| (sample - mean).powi(2)).sum();
-        let ci95 =
-            (samples.len() > 1).then(|| student_95(samples.len() - 1) * (squares / (count - 1.0) / count).sqrt());
+        let ci95 = (samples.len() > 1)
+            .then(|| student_95(samples.len() - 1) * (squares / (count - 1.0) / count).sqrt());
         Some(Self { mean, ci95 })
     }
 }
@@ -31,8 +31,15 @@ fn student_95(freedom: usize) -> f64 {
     let mass = |angle: f64| {
         let (sin, cos) = angle.sin_cos();
         let odd = freedom % 2;
-        let (mut integral, mut power) = if odd == 1 { (angle, cos) } else { (sin, cos * cos) };
-        for exponent in (3 - odd..freedom).step_by(2).map(|exponent| exponent as f64) {
+        let (mut integral, mut power) = if odd == 1 {
+            (angle, cos)
+        } else {
+            (sin, cos * cos)
+        };
+        for exponent in (3 - odd..freedom)
+            .step_by(2)
+            .map(|exponent| exponent as f64)
+        {
             integral = (power * sin + (exponent - 1.0) * integral) / exponent;
             power *= cos * cos;
         }
@@ -41,7 +48,11 @@ fn student_95(freedom: usize) -> f64 {
     let (wanted, mut low, mut high) = (0.95 * mass(FRAC_PI_2), 0.0, FRAC_PI_2);
     for _ in 0..50 {
         let middle = f64::midpoint(low, high);
-        *(if mass(middle) < wanted { &mut low } else { &mut high }) = middle;
+        *(if mass(middle) < wanted {
+            &mut low
+        } else {
+            &mut high
+        }) = middle;
     }
     (freedom as f64).sqrt() * low.tan()
 }
@@ -77,7 +88,9 @@ pub fn summarise<'a>(rows: &'a [Row], policies: &[Policy]) -> Vec<Summary<'a>> {
         }
     };
     let groups = rows.chunk_by(|a, b| a.point.positions == b.point.positions);
-    groups.flat_map(|group| policies.iter().map(move |&policy| summary(group, policy))).collect()
+    groups
+        .flat_map(|group| policies.iter().map(move |&policy| summary(group, policy)))
+        .collect()
 }
 
 #[cfg(test)]
@@ -86,16 +99,32 @@ mod tests {
 
     #[test]
     fn students_t_matches_the_printed_tables() {
-        for (freedom, expected) in
-            [(1, 12.706), (2, 4.303), (3, 3.182), (4, 2.776), (9, 2.262), (30, 2.042), (1000, 1.962)]
-        {
-            assert!((student_95(freedom) - expected).abs() < 5e-4, "{freedom}: {}", student_95(freedom));
+        for (freedom, expected) in [
+            (1, 12.706),
+            (2, 4.303),
+            (3, 3.182),
+            (4, 2.776),
+            (9, 2.262),
+            (30, 2.042),
+            (1000, 1.962),
+        ] {
+            assert!(
+                (student_95(freedom) - expected).abs() < 5e-4,
+                "{freedom}: {}",
+                student_95(freedom)
+            );
         }
     }
 
     #[test]
     fn an_interval_needs_two_samples() {
-        assert_eq!(Estimate::of([3.0].into_iter()), Some(Estimate { mean: 3.0, ci95: None }));
+        assert_eq!(
+            Estimate::of([3.0].into_iter()),
+            Some(Estimate {
+                mean: 3.0,
+                ci95: None
+            })
+        );
         let estimate = Estimate::of([1.0, 2.0, 3.0].into_iter()).unwrap();
         assert_eq!(estimate.mean, 2.0);
         assert!((estimate.ci95.unwrap() - 2.484).abs() < 1e-3);

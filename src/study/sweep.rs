@@ -28,9 +28,9 @@ impl Shard {
     pub const WHOLE: Self = Self { index: 1, count: 1 };
 
     pub fn parse(text: &str) -> Result<Self, String> {
-        let numbers = text
-            .split_once('/')
-            .and_then(|(index, count)| Some((index.trim().parse().ok()?, count.trim().parse().ok()?)));
+        let numbers = text.split_once('/').and_then(|(index, count)| {
+            Some((index.trim().parse().ok()?, count.trim().parse().ok()?))
+        });
         match numbers {
             Some((index, count)) if (1..=count).contains(&index) => Ok(Self { index, count }),
             _ => Err("give i/n, with i from 1 to n, such as 2/8".to_owned()),
@@ -78,14 +78,21 @@ pub struct Row {
 pub fn sweep(study: &Study, shard: Shard, progress: Progress) -> Result<Vec<Row>, SweepError> {
     let cells = (shard.index - 1..study.lengths().iter().product()).step_by(shard.count);
     let policies = study.policies.len();
-    let runs: Vec<usize> = cells.flat_map(|cell| cell * policies..(cell + 1) * policies).collect();
+    let runs: Vec<usize> = cells
+        .flat_map(|cell| cell * policies..(cell + 1) * policies)
+        .collect();
     let mut rows = in_parallel(&runs, progress, |&run, progress| row(study, run, progress))?;
     for cell in rows.chunks_mut(policies) {
         let energy = |row: &Row| Some(row.verdict.as_ref().ok()?.above_idle);
-        let baseline = cell.iter().find(|row| Some(row.policy) == study.baseline).and_then(energy);
+        let baseline = cell
+            .iter()
+            .find(|row| Some(row.policy) == study.baseline)
+            .and_then(energy);
         for row in cell {
-            row.relative =
-                energy(row).zip(baseline).map(|(own, baseline)| own / baseline).filter(|ratio| ratio.is_finite());
+            row.relative = energy(row)
+                .zip(baseline)
+                .map(|(own, baseline)| own / baseline)
+                .filter(|ratio| ratio.is_finite());
         }
     }
     Ok(rows)
@@ -99,7 +106,10 @@ fn row(study: &Study, run: usize, progress: Progress) -> Result<Row, SweepError>
     }
     let [positions @ .., seed] = place;
     let [scenario, _, _, _, _, tie_break] = positions;
-    let (policy, tie_break) = (study.policies[run % study.policies.len()], study.tie_breaks[tie_break]);
+    let (policy, tie_break) = (
+        study.policies[run % study.policies.len()],
+        study.tie_breaks[tie_break],
+    );
 
     let (workload, processor) = workload(study, positions, study.seeds[seed])?;
     let given = workload.scenario();
@@ -108,40 +118,92 @@ fn row(study: &Study, run: usize, progress: Progress) -> Result<Row, SweepError>
         count => count.to_string(),
     };
     let name = study.scenarios[scenario].0.clone();
-    let labels = [name, processor, levels, given.cores.to_string(), given.gamma_label(), tie_break.name().to_owned()];
-    let (point, seed) = (Point { positions, labels, unit: given.time_unit }, given.seed);
-    let verdict =
-        judge(Arc::new(workload), Options { policy, tie_break, ..study.options }, progress)?.map(|outcome| Measures {
-            planned: outcome.planned,
-            above_idle: outcome.above_idle,
-            idle_floor: outcome.workload.idle_floor(),
-            total: outcome.total(),
-            counts: outcome.counts,
-        });
-    Ok(Row { number: run + 1, point, policy, seed, verdict, relative: None })
+    let labels = [
+        name,
+        processor,
+        levels,
+        given.cores.to_string(),
+        given.gamma_label(),
+        tie_break.name().to_owned(),
+    ];
+    let (point, seed) = (
+        Point {
+            positions,
+            labels,
+            unit: given.time_unit,
+        },
+        given.seed,
+    );
+    let verdict = judge(
+        Arc::new(workload),
+        Options {
+            policy,
+            tie_break,
+            ..study.options
+        },
+        progress,
+    )?
+    .map(|outcome| Measures {
+        planned: outcome.planned,
+        above_idle: outcome.above_idle,
+        idle_floor: outcome.workload.idle_floor(),
+        total: outcome.total(),
+        counts: outcome.counts,
+    });
+    Ok(Row {
+        number: run + 1,
+        point,
+        policy,
+        seed,
+        verdict,
+        relative: None,
+    })
 }
 
 /// The jobs at a place in the grid, and the name of its processor.
-fn workload(study: &Study, positions: [usize; 6], seed: Option<u64>) -> Result<(Workload, String), InputError> {
+fn workload(
+    study: &Study,
+    positions: [usize; 6],
+    seed: Option<u64>,
+) -> Result<(Workload, String), InputError> {
     let [index, processor, levels, cores, gamma, _] = positions;
-    let (processor, gamma) = (study.processors[processor].clone(), study.gammas[gamma].clone());
-    let overrides = Overrides { processor, cores: study.cores[cores], gamma, seed, ..study.fixed.clone() };
+    let (processor, gamma) = (
+        study.processors[processor].clone(),
+        study.gammas[gamma].clone(),
+    );
+    let overrides = Overrides {
+        processor,
+        cores: study.cores[cores],
+        gamma,
+        seed,
+        ..study.fixed.clone()
+    };
     let subject = &study.scenarios[index].1;
     let locate = |fault: Fault| match subject {
         Subject::Named(loaded) => loaded.origin.locate(fault),
-        Subject::Generated(_) => study.origin.locate(Fault::new(fault.to_string()).within(index).within("scenarios")),
+        Subject::Generated(_) => study.origin.locate(
+            Fault::new(fault.to_string())
+                .within(index)
+                .within("scenarios"),
+        ),
     };
     let scenario = match subject {
         Subject::Named(loaded) => loaded.scenario.clone().with(&overrides),
         Subject::Generated(recipe) => recipe.scenario(&overrides).map_err(locate)?,
     };
-    let name =
-        presets::name_of(&scenario.processor).map_or_else(|| scenario.processor.name().to_string(), str::to_owned);
+    let name = presets::name_of(&scenario.processor)
+        .map_or_else(|| scenario.processor.name().to_string(), str::to_owned);
     let scenario = match study.levels[levels] {
         Some(count) => {
-            let sampled = sampled(&scenario.processor, count)
-                .map_err(|fault| study.origin.locate(Fault::new(fault.message).within("levels")));
-            Scenario { processor: sampled?, ..scenario }
+            let sampled = sampled(&scenario.processor, count).map_err(|fault| {
+                study
+                    .origin
+                    .locate(Fault::new(fault.message).within("levels"))
+            });
+            Scenario {
+                processor: sampled?,
+                ..scenario
+            }
         }
         None => scenario,
     };
@@ -150,7 +212,14 @@ fn workload(study: &Study, positions: [usize; 6], seed: Option<u64>) -> Result<(
 
 fn sampled(processor: &Processor, count: usize) -> Result<Processor, Fault> {
     let Speeds::Curve(curve) = processor.speeds() else {
-        return Err(Fault::new(format!("only a curve can be sampled, and {} has levels of its own", processor.name())));
+        return Err(Fault::new(format!(
+            "only a curve can be sampled, and {} has levels of its own",
+            processor.name()
+        )));
     };
-    Processor::new(processor.name().clone(), processor.idle_power(), Speeds::Levels(curve.levels(count)))
+    Processor::new(
+        processor.name().clone(),
+        processor.idle_power(),
+        Speeds::Levels(curve.levels(count)),
+    )
 }

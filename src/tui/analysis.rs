@@ -26,7 +26,10 @@ pub enum State<T> {
 
 impl<K: PartialEq, T: Send + 'static> Cached<K, T> {
     pub fn new() -> Self {
-        Self { key: None, state: State::Failed(RunError::Cancelled) }
+        Self {
+            key: None,
+            state: State::Failed(RunError::Cancelled),
+        }
     }
 
     /// Starts the work that `prepare` gives, unless it was started for this key already.
@@ -75,7 +78,11 @@ pub struct Endings {
 impl Endings {
     /// The one in use, or feedback, beside open loop and ideal.
     pub fn policies(current: Policy) -> [Policy; 3] {
-        let own = if matches!(current, Policy::OpenLoop | Policy::Ideal) { Policy::Feedback } else { current };
+        let own = if matches!(current, Policy::OpenLoop | Policy::Ideal) {
+            Policy::Feedback
+        } else {
+            current
+        };
         [own, Policy::OpenLoop, Policy::Ideal]
     }
 }
@@ -87,13 +94,19 @@ pub fn endings(history: &History) -> impl FnOnce(Progress) -> Result<Endings, Ru
         let (mut energies, mut rejected) = (Vec::new(), Vec::<Vec<JobId>>::new());
         for policy in Endings::policies(options.policy) {
             let finished = energies.len() as f64;
-            let outcome =
-                judge(Arc::clone(&workload), options.with_policy(policy), &|done| progress((finished + done) / 3.0))?
-                    .ok();
+            let outcome = judge(
+                Arc::clone(&workload),
+                options.with_policy(policy),
+                &|done| progress((finished + done) / 3.0),
+            )?
+            .ok();
             energies.push(outcome.as_ref().map(|outcome| outcome.above_idle));
             rejected.extend(outcome.map(|outcome| outcome.rejected_jobs().collect()));
         }
-        Ok(Endings { energies, same_jobs: rejected.windows(2).all(|pair| pair[0] == pair[1]) })
+        Ok(Endings {
+            energies,
+            same_jobs: rejected.windows(2).all(|pair| pair[0] == pair[1]),
+        })
     }
 }
 
@@ -104,16 +117,26 @@ pub fn chart(
     history: &History,
     job: JobId,
 ) -> impl FnOnce(Progress) -> Result<Figure, RunError> + use<> {
-    let (name, workload, options) = (name.to_owned(), Arc::clone(history.workload()), history.machine().options());
+    let (name, workload, options) = (
+        name.to_owned(),
+        Arc::clone(history.workload()),
+        history.machine().options(),
+    );
     let fluid = (screen == Screen::FluidPath).then(|| fluid_path(history, job));
     move |progress| match (screen, fluid) {
         (_, Some(fluid_path)) => Ok(fluid_path(&workload)),
-        (Screen::Power, _) => {
-            Ok(charts::over_time(&name, &Comparison::new(workload, options, &policies(options), progress)?))
-        }
+        (Screen::Power, _) => Ok(charts::over_time(
+            &name,
+            &Comparison::new(workload, options, &policies(options), progress)?,
+        )),
         (Screen::Gamma, _) => {
             let policies = policies(options);
-            Ok(charts::against_gamma(&name, &workload, &policies, by_gamma(&workload, options, &policies, progress)?))
+            Ok(charts::against_gamma(
+                &name,
+                &workload,
+                &policies,
+                by_gamma(&workload, options, &policies, progress)?,
+            ))
         }
         _ => Ok(charts::power_curve(workload.processor())),
     }
@@ -121,24 +144,46 @@ pub fn chart(
 
 /// The paper's three and the one in use. More lines could not be told apart in a terminal.
 fn policies(options: Options) -> Vec<Policy> {
-    let shown = |policy: &Policy| [Policy::Feedback, Policy::OpenLoop, Policy::Ideal, options.policy].contains(policy);
+    let shown = |policy: &Policy| {
+        [
+            Policy::Feedback,
+            Policy::OpenLoop,
+            Policy::Ideal,
+            options.policy,
+        ]
+        .contains(policy)
+    };
     Policy::ALL.iter().copied().filter(shown).collect()
 }
 
 fn fluid_path(history: &History, job: JobId) -> impl FnOnce(&Workload) -> Figure + use<> {
-    let (window, now, fate) = (history.workload().jobs()[job], history.machine().now(), history.fate(job));
+    let (window, now, fate) = (
+        history.workload().jobs()[job],
+        history.machine().now(),
+        history.fate(job),
+    );
     let ran: Vec<Segment> = history.segments_of(job).collect();
-    let (first, standing) = (history.first_plan().clone(), history.machine().plan().clone());
+    let (first, standing) = (
+        history.first_plan().clone(),
+        history.machine().plan().clone(),
+    );
     move |workload| {
         let in_order = |mut segments: Vec<Segment>| {
             segments.sort_by_key(|segment| segment.start);
             segments
         };
         let planned = |plan: &Plan| {
-            let layouts = plan.forecast().take_while(|layout| layout.start < window.due);
+            let layouts = plan
+                .forecast()
+                .take_while(|layout| layout.start < window.due);
             in_order(
                 layouts
-                    .flat_map(|layout| layout.segments(plan.now()).filter(|slot| slot.job == job).collect::<Vec<_>>())
+                    .flat_map(|layout| {
+                        layout
+                            .segments(plan.now())
+                            .filter(|slot| slot.job == job)
+                            .collect::<Vec<_>>()
+                    })
                     .collect(),
             )
         };

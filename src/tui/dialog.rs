@@ -99,7 +99,11 @@ impl Prompt {
     }
 
     pub fn answer(&self) -> &str {
-        if self.text.trim().is_empty() { &self.default } else { self.text.trim() }
+        if self.text.trim().is_empty() {
+            &self.default
+        } else {
+            self.text.trim()
+        }
     }
 }
 

@@ -1,6 +1,8 @@
 //! One table of keys, which also yields the footer and the help screen.
 
-use crossterm::event::KeyCode::{self, BackTab, Char, Down, End, Esc, Home, Left, PageDown, PageUp, Right, Tab, Up};
+use crossterm::event::KeyCode::{
+    self, BackTab, Char, Down, End, Esc, Home, Left, PageDown, PageUp, Right, Tab, Up,
+};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Action {
@@ -62,13 +64,24 @@ pub struct Binding {
     pub footer: Option<(u8, &'static str, &'static str, When)>,
 }
 
-const fn bind(keys: &'static [(KeyCode, Action)], label: &'static str, meaning: &'static str) -> Binding {
-    Binding { keys, help: (label, meaning), footer: None }
+const fn bind(
+    keys: &'static [(KeyCode, Action)],
+    label: &'static str,
+    meaning: &'static str,
+) -> Binding {
+    Binding {
+        keys,
+        help: (label, meaning),
+        footer: None,
+    }
 }
 
 impl Binding {
     const fn hint(self, rank: u8, label: &'static str, word: &'static str, when: When) -> Self {
-        Self { footer: Some((rank, label, word, when)), ..self }
+        Self {
+            footer: Some((rank, label, word, when)),
+            ..self
+        }
     }
 }
 
@@ -126,5 +139,8 @@ pub fn bindings() -> impl Iterator<Item = &'static Binding> {
 }
 
 pub fn action(key: KeyCode) -> Option<Action> {
-    bindings().flat_map(|binding| binding.keys).find(|(bound, _)| *bound == key).map(|(_, action)| *action)
+    bindings()
+        .flat_map(|binding| binding.keys)
+        .find(|(bound, _)| *bound == key)
+        .map(|(_, action)| *action)
 }

@@ -17,7 +17,10 @@ impl Outlook {
 
     /// Starts with intervals that have `passed`.
     pub fn new(passed: impl IntoIterator<Item = Arc<Layout>>, plan: &Plan) -> Self {
-        Self { layouts: passed.into_iter().collect(), rest: Some(Box::new(plan.forecast())) }
+        Self {
+            layouts: passed.into_iter().collect(),
+            rest: Some(Box::new(plan.forecast())),
+        }
     }
 
     pub fn layouts(&self) -> &[Arc<Layout>] {
@@ -32,7 +35,11 @@ impl Outlook {
 
     /// The time up to which the plan is known.
     pub fn known_until(&self) -> Ticks {
-        if self.rest.is_none() { Ticks::MAX } else { self.layouts.last().map_or(0, |last| last.end) }
+        if self.rest.is_none() {
+            Ticks::MAX
+        } else {
+            self.layouts.last().map_or(0, |last| last.end)
+        }
     }
 
     /// Does a frame's work towards having `count` intervals, and all until `until`. Returns whether

@@ -17,7 +17,10 @@ use crate::scheduler::RunError;
 
 /// Each character is a key, but for names in angle brackets, such as `<Enter>`.
 pub fn parse_keys(mut text: &str) -> Result<Vec<KeyEvent>, String> {
-    use KeyCode::{BackTab, Backspace, Char, Down, End, Enter, Esc, Home, Left, PageDown, PageUp, Right, Tab, Up};
+    use KeyCode::{
+        BackTab, Backspace, Char, Down, End, Enter, Esc, Home, Left, PageDown, PageUp, Right, Tab,
+        Up,
+    };
     const NAMES: [&str; 14] = [
         "Enter",
         "Esc",
@@ -34,16 +37,36 @@ pub fn parse_keys(mut text: &str) -> Result<Vec<KeyEvent>, String> {
         "Up",
         "Down",
     ];
-    const CODES: [KeyCode; 14] =
-        [Enter, Esc, Tab, BackTab, Backspace, Char(' '), Home, End, PageUp, PageDown, Left, Right, Up, Down];
+    const CODES: [KeyCode; 14] = [
+        Enter,
+        Esc,
+        Tab,
+        BackTab,
+        Backspace,
+        Char(' '),
+        Home,
+        End,
+        PageUp,
+        PageDown,
+        Left,
+        Right,
+        Up,
+        Down,
+    ];
     let mut keys = Vec::new();
     while let Some(first) = text.chars().next() {
         let (code, rest) = match text.strip_prefix('<').and_then(|rest| rest.split_once('>')) {
             Some((name, rest)) => {
-                let known = NAMES.iter().position(|known| known.eq_ignore_ascii_case(name));
+                let known = NAMES
+                    .iter()
+                    .position(|known| known.eq_ignore_ascii_case(name));
                 (
                     CODES[known.ok_or_else(|| {
-                        format!("no key is named {}; the names are {}", quoted(name), NAMES.join(", "))
+                        format!(
+                            "no key is named {}; the names are {}",
+                            quoted(name),
+                            NAMES.join(", ")
+                        )
                     })?],
                     rest,
                 )

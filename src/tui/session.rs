@@ -4,7 +4,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::input::{InputError, Loaded};
-use crate::model::{Fault, Gamma, GammaSource, JobId, Overrides, Processor, Scenario, Task, Workload};
+use crate::model::{
+    Fault, Gamma, GammaSource, JobId, Overrides, Processor, Scenario, Task, Workload,
+};
 use crate::scheduler::Options;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -17,7 +19,11 @@ pub enum Home {
 /// An injection is an edit of the scenario, so that saving needs nothing more to replay it.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Edit {
-    Gamma { task: usize, number: u32, gamma: Gamma },
+    Gamma {
+        task: usize,
+        number: u32,
+        gamma: Gamma,
+    },
     Arrival(Task),
 }
 
@@ -56,14 +62,24 @@ pub struct Opening {
 }
 
 impl Opening {
-    pub fn new(loaded: &Loaded, overrides: Overrides, options: Options) -> Result<Self, InputError> {
+    pub fn new(
+        loaded: &Loaded,
+        overrides: Overrides,
+        options: Options,
+    ) -> Result<Self, InputError> {
         let workload = Arc::new(loaded.workload(&overrides)?);
-        let home = match (loaded.origin.path(), crate::input::presets::find(loaded.origin.name())) {
+        let home = match (
+            loaded.origin.path(),
+            crate::input::presets::find(loaded.origin.name()),
+        ) {
             (Some(path), _) => Home::File(path.to_owned()),
             (None, Some(preset)) => Home::Preset(preset.name.to_owned()),
             (None, None) => Home::StandardInput,
         };
-        let (base, warnings) = (Arc::new(workload.scenario().clone()), loaded.remarks(&overrides));
+        let (base, warnings) = (
+            Arc::new(workload.scenario().clone()),
+            loaded.remarks(&overrides),
+        );
         let session = Session {
             name: loaded.name(),
             home,
@@ -74,7 +90,11 @@ impl Opening {
             saved: Vec::new(),
             options,
         };
-        Ok(Self { session, workload, warnings })
+        Ok(Self {
+            session,
+            workload,
+            warnings,
+        })
     }
 
     /// The warnings in one, without the file's name, which the screen shows anyway.
@@ -96,7 +116,11 @@ impl Session {
         let mut scenario = Scenario::clone(&self.base);
         for edit in self.edits() {
             match *edit {
-                Edit::Gamma { task, number, gamma } if scenario.tasks[task].repeats() => {
+                Edit::Gamma {
+                    task,
+                    number,
+                    gamma,
+                } if scenario.tasks[task].repeats() => {
                     scenario.tasks[task].job_gamma.insert(number, gamma);
                 }
                 Edit::Gamma { task, gamma, .. } => {

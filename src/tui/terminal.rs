@@ -79,7 +79,11 @@ fn forward_input(waker: Sender<Message>) {
 fn forward_signals(waker: Sender<Message>) -> io::Result<()> {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
     let mut signals = signal_hook::iterator::Signals::new([SIGTERM, SIGINT, SIGHUP, SIGQUIT])?;
-    thread::spawn(move || signals.forever().try_for_each(|signal| waker.send(Message::Signal(signal)).ok()));
+    thread::spawn(move || {
+        signals
+            .forever()
+            .try_for_each(|signal| waker.send(Message::Signal(signal)).ok())
+    });
     Ok(())
 }
 
@@ -89,7 +93,10 @@ fn receive(
     timeout: Option<Duration>,
     mut press: impl FnMut(KeyEvent),
 ) -> io::Result<Option<Exit>> {
-    let first = timeout.map_or_else(|| inbox.recv().ok(), |timeout| inbox.recv_timeout(timeout).ok());
+    let first = timeout.map_or_else(
+        || inbox.recv().ok(),
+        |timeout| inbox.recv_timeout(timeout).ok(),
+    );
     for message in first.into_iter().chain(inbox.try_iter()) {
         match message {
             Message::Input(input) => {
@@ -118,10 +125,13 @@ fn show(
         if let Some(leg) = first.finish(PROGRESS_EVERY) {
             break leg?;
         }
-        terminal.draw(|frame| panes::splash(frame, &opening.session.name, &first.progress(), theme))?;
+        terminal
+            .draw(|frame| panes::splash(frame, &opening.session.name, &first.progress(), theme))?;
         let exit = receive(inbox, Some(PROGRESS_EVERY), |key| early.push(key))?;
         let interrupt = KeyEvent::new(KeyCode::Char('c'), KeyModifiers::CONTROL);
-        let stops = early.iter().any(|key| *key == interrupt || matches!(key.code, KeyCode::Esc | KeyCode::Char('q')));
+        let stops = early
+            .iter()
+            .any(|key| *key == interrupt || matches!(key.code, KeyCode::Esc | KeyCode::Char('q')));
         if let Some(exit) = exit.or(stops.then_some(Exit::Quit)) {
             return Ok(exit);
         }
@@ -138,9 +148,12 @@ fn show(
         let waits = [
             (!is_complete).then_some(Duration::ZERO),
             app.is_working().then_some(PROGRESS_EVERY),
-            matches!(app.mode, Mode::Playing).then(|| next_step.saturating_duration_since(Instant::now())),
+            matches!(app.mode, Mode::Playing)
+                .then(|| next_step.saturating_duration_since(Instant::now())),
         ];
-        if let Some(exit) = receive(inbox, waits.into_iter().flatten().min(), |key| app.press(key))? {
+        if let Some(exit) = receive(inbox, waits.into_iter().flatten().min(), |key| {
+            app.press(key)
+        })? {
             return Ok(exit);
         }
         if matches!(app.mode, Mode::Playing) && Instant::now() >= next_step {

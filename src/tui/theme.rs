@@ -15,12 +15,18 @@ pub struct Theme {
 
 impl Theme {
     fn ink(self, index: u8) -> Style {
-        if self.colour { Style::new().fg(Color::Indexed(index)) } else { Style::new() }
+        if self.colour {
+            Style::new().fg(Color::Indexed(index))
+        } else {
+            Style::new()
+        }
     }
 
     fn fill(self, index: u8) -> Style {
         if self.colour {
-            Style::new().fg(Color::Indexed(16)).bg(Color::Indexed(index))
+            Style::new()
+                .fg(Color::Indexed(16))
+                .bg(Color::Indexed(index))
         } else {
             Style::new().reversed()
         }

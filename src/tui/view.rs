@@ -16,7 +16,13 @@ pub enum Screen {
 }
 
 impl Named for Screen {
-    const ALL: &'static [Self] = &[Self::Schedule, Self::Power, Self::FluidPath, Self::Gamma, Self::Processor];
+    const ALL: &'static [Self] = &[
+        Self::Schedule,
+        Self::Power,
+        Self::FluidPath,
+        Self::Gamma,
+        Self::Processor,
+    ];
 
     fn name(self) -> &'static str {
         ["schedule", "power", "fluid-path", "gamma", "processor"][self as usize]
@@ -35,7 +41,13 @@ pub enum Page {
 }
 
 impl Named for Page {
-    const ALL: &'static [Self] = &[Self::Partition, Self::WrapAround, Self::Jobs, Self::Energy, Self::Log];
+    const ALL: &'static [Self] = &[
+        Self::Partition,
+        Self::WrapAround,
+        Self::Jobs,
+        Self::Energy,
+        Self::Log,
+    ];
 
     fn name(self) -> &'static str {
         ["Partition", "Wrap-around", "Jobs", "Energy", "Log"][self as usize]
@@ -69,7 +81,12 @@ impl View {
 
     /// The same panes, for another scenario.
     pub fn afresh(&self) -> Self {
-        Self { screen: self.screen, page: self.page, enlarged: self.enlarged, ..Self::default() }
+        Self {
+            screen: self.screen,
+            page: self.page,
+            enlarged: self.enlarged,
+            ..Self::default()
+        }
     }
 
     /// Shows about as many jobs as can be told apart.
@@ -77,7 +94,11 @@ impl View {
         let workload = history.workload();
         let jobs = workload.jobs();
         let shown = (Self::FEW_JOBS.max(8 * workload.cores()) as f64 / jobs.len() as f64).min(1.0);
-        let shortest = jobs.iter().map(|job| job.due - job.arrival).min().unwrap_or(0);
+        let shortest = jobs
+            .iter()
+            .map(|job| job.due - job.arrival)
+            .min()
+            .unwrap_or(0);
         let length = ((workload.span() as f64 * shown) as Ticks).max(3 * shortest);
         (self.zoomed, self.time) = (false, 0..length.min(workload.span()));
         self.follow(history);
@@ -89,8 +110,8 @@ impl View {
         self.job = self.job.min(workload.jobs().len() - 1);
         self.first_core = self.first_core.min(workload.cores() - 1);
         if self.zoomed || workload.span() == before.span() {
-            let [start, end] =
-                [self.time.start, self.time.end].map(|time| workload.timebase().ticks(before.timebase().time(time)));
+            let [start, end] = [self.time.start, self.time.end]
+                .map(|time| workload.timebase().ticks(before.timebase().time(time)));
             self.place(start, end - start, workload);
         } else {
             self.fit(history);
@@ -107,20 +128,37 @@ impl View {
         }
         let job = workload.jobs()[self.job];
         let is_past = matches!(history.fate(self.job), Some(Fate::Finished(time)) if time < now);
-        if workload.jobs().len() > Self::FEW_JOBS && (is_past || !(job.arrival..job.due).contains(&now)) {
-            let next = workload.jobs().partition_point(|job| job.arrival < now).min(workload.jobs().len() - 1);
-            self.job = machine.running().map(|segment| segment.job).max().unwrap_or(next);
+        if workload.jobs().len() > Self::FEW_JOBS
+            && (is_past || !(job.arrival..job.due).contains(&now))
+        {
+            let next = workload
+                .jobs()
+                .partition_point(|job| job.arrival < now)
+                .min(workload.jobs().len() - 1);
+            self.job = machine
+                .running()
+                .map(|segment| segment.job)
+                .max()
+                .unwrap_or(next);
         }
     }
 
     /// Zooms in by `steps` of two, about `now` if it is in view.
     pub fn zoom(&mut self, steps: i32, now: Ticks, workload: &Workload) {
         let Range { start, end } = self.time;
-        let pivot = if (start..=end).contains(&now) { now } else { start.midpoint(end) };
+        let pivot = if (start..=end).contains(&now) {
+            now
+        } else {
+            start.midpoint(end)
+        };
         let length = ((end - start) as f64 * 0.5f64.powi(steps)) as Ticks;
         let length = length.clamp(workload.span() >> 30, workload.span());
         self.zoomed = true;
-        self.place(pivot - ((pivot - start) as f64 * length as f64 / (end - start) as f64) as Ticks, length, workload);
+        self.place(
+            pivot - ((pivot - start) as f64 * length as f64 / (end - start) as f64) as Ticks,
+            length,
+            workload,
+        );
     }
 
     pub fn pan(&mut self, quarters: i64, workload: &Workload) {

@@ -12,7 +12,11 @@ pub struct Narrator<'a> {
 
 impl<'a> Narrator<'a> {
     pub fn new(history: &'a History) -> Self {
-        Self { history, workload: history.workload(), policy: history.machine().options().policy }
+        Self {
+            history,
+            workload: history.workload(),
+            policy: history.machine().options().policy,
+        }
     }
 
     fn name(&self, job: JobId) -> String {
@@ -20,11 +24,19 @@ impl<'a> Narrator<'a> {
     }
 
     fn energy(&self, energy: f64) -> String {
-        format!("{} {}", grouped(energy, 4), self.workload.timebase().unit().energy_symbol())
+        format!(
+            "{} {}",
+            grouped(energy, 4),
+            self.workload.timebase().unit().energy_symbol()
+        )
     }
 
     fn instant(&self, time: Ticks) -> String {
-        format!("{} {}", self.workload.timebase().instant(time), self.workload.timebase().unit().symbol())
+        format!(
+            "{} {}",
+            self.workload.timebase().instant(time),
+            self.workload.timebase().unit().symbol()
+        )
     }
 
     /// A few words, for the log.
@@ -41,19 +53,35 @@ impl<'a> Narrator<'a> {
             }
             Kind::Outlast { job, .. } => format!("{} outlasts the guess", self.name(*job)),
             Kind::Boundary { until: Ticks::MAX } => "the plan runs out".to_owned(),
-            Kind::Boundary { until } => format!("an interval begins, until {}", self.instant(*until)),
+            Kind::Boundary { until } => {
+                format!("an interval begins, until {}", self.instant(*until))
+            }
             Kind::Arrival(jobs) => format!(
                 "{} {}",
                 listed(jobs.clone().map(|job| self.name(job)), 3),
                 if jobs.len() == 1 { "arrives" } else { "arrive" }
             ),
-            Kind::Solve { cause: Cause::Start, .. } => {
-                format!("first plan: {}", self.energy(change.map_or(0.0, |change| change.after)))
+            Kind::Solve {
+                cause: Cause::Start,
+                ..
+            } => {
+                format!(
+                    "first plan: {}",
+                    self.energy(change.map_or(0.0, |change| change.after))
+                )
             }
-            Kind::Solve { cause: Cause::Admission(job), .. } => format!("re-solve admits {}", self.name(*job)),
-            Kind::Solve { .. } => format!("re-solve {}", change.map(|change| self.saving(change)).unwrap_or_default()),
+            Kind::Solve {
+                cause: Cause::Admission(job),
+                ..
+            } => format!("re-solve admits {}", self.name(*job)),
+            Kind::Solve { .. } => format!(
+                "re-solve {}",
+                change.map(|change| self.saving(change)).unwrap_or_default()
+            ),
             Kind::Rejection { job, .. } => format!("{} is rejected", self.name(*job)),
-            Kind::Switch(switches) => listed(switches.iter().map(|switch| self.switch(switch, "")), 2),
+            Kind::Switch(switches) => {
+                listed(switches.iter().map(|switch| self.switch(switch, "")), 2)
+            }
             Kind::End => "the run ends".to_owned(),
         }
     }
@@ -61,7 +89,12 @@ impl<'a> Narrator<'a> {
     fn switch(&self, &(core, runs): &(usize, Option<(JobId, f64)>), speed_word: &str) -> String {
         match runs {
             Some((job, speed)) => {
-                format!("core {} runs {} at {speed_word}{}", core + 1, self.name(job), figure(speed, 3))
+                format!(
+                    "core {} runs {} at {speed_word}{}",
+                    core + 1,
+                    self.name(job),
+                    figure(speed, 3)
+                )
             }
             None => format!("core {} idles", core + 1),
         }
@@ -81,13 +114,28 @@ impl<'a> Narrator<'a> {
         let record = &records[records.len() - 1];
         let change = record.change.as_deref().cloned().unwrap_or_default();
         match &record.event.kind {
-            Kind::Completion { job, core, freed: 0 } => {
-                format!("{} finishes on core {}, having needed all that was planned.", self.name(*job), core + 1)
+            Kind::Completion {
+                job,
+                core,
+                freed: 0,
+            } => {
+                format!(
+                    "{} finishes on core {}, having needed all that was planned.",
+                    self.name(*job),
+                    core + 1
+                )
             }
             Kind::Completion { job, freed, .. } => {
-                let fate = if self.policy.reclaims() { "" } else { " This policy leaves that time idle." };
+                let fate = if self.policy.reclaims() {
+                    ""
+                } else {
+                    " This policy leaves that time idle."
+                };
                 let freed = self.workload.timebase().duration(*freed as f64);
-                format!("{}, and frees {freed} of core time.{fate}", self.finished(*job, "finishes"))
+                format!(
+                    "{}, and frees {freed} of core time.{fate}",
+                    self.finished(*job, "finishes")
+                )
             }
             Kind::Outlast { job, guess } => {
                 format!(
@@ -104,8 +152,8 @@ impl<'a> Narrator<'a> {
                 self.instant(*until)
             ),
             Kind::Arrival(jobs) => {
-                let surprise =
-                    self.policy != Policy::Ideal && jobs.clone().any(|job| !self.workload.jobs()[job].announced);
+                let surprise = self.policy != Policy::Ideal
+                    && jobs.clone().any(|job| !self.workload.jobs()[job].announced);
                 format!(
                     "{}{}",
                     self.brief(record),
@@ -116,7 +164,10 @@ impl<'a> Narrator<'a> {
                     }
                 )
             }
-            Kind::Solve { cause: Cause::Start, .. } => {
+            Kind::Solve {
+                cause: Cause::Start,
+                ..
+            } => {
                 let basis = if self.policy == Policy::Ideal {
                     "knowing what each job really needs"
                 } else {
@@ -134,16 +185,26 @@ impl<'a> Narrator<'a> {
                 why.explain(self.workload)
             ),
             Kind::Switch(switches) => {
-                format!("C{}.", &listed(switches.iter().map(|switch| self.switch(switch, "speed ")), 4)[1..])
+                format!(
+                    "C{}.",
+                    &listed(
+                        switches.iter().map(|switch| self.switch(switch, "speed ")),
+                        4
+                    )[1..]
+                )
             }
             Kind::End => self.ending(),
         }
     }
 
     fn finished(&self, job: JobId, verb: &str) -> String {
-        let is_own =
-            |record: &&Record| matches!(record.event.kind, Kind::Completion { job: finished, .. } if finished == job);
-        let spared = self.history.records().iter().rfind(is_own).map_or(0.0, |record| record.spared);
+        let is_own = |record: &&Record| matches!(record.event.kind, Kind::Completion { job: finished, .. } if finished == job);
+        let spared = self
+            .history
+            .records()
+            .iter()
+            .rfind(is_own)
+            .map_or(0.0, |record| record.spared);
         format!(
             "{} {verb} early, at γ = {}, sparing {}",
             self.name(job),
@@ -154,42 +215,64 @@ impl<'a> Narrator<'a> {
 
     fn resolve(&self, cause: Cause, change: &Change) -> String {
         let why = match cause {
-            Cause::Completion(job) if self.workload.gamma(job).get() < 1.0 => self.finished(job, "finished"),
+            Cause::Completion(job) if self.workload.gamma(job).get() < 1.0 => {
+                self.finished(job, "finished")
+            }
             Cause::Completion(job) => format!("{} finished", self.name(job)),
             Cause::Outlast(job) => format!("{} outlasted the guess", self.name(job)),
             Cause::Admission(job) => format!("{} is admitted", self.name(job)),
             Cause::Start => String::new(),
         };
-        let slowed = change
-            .slowed
-            .iter()
-            .take(2)
-            .map(|&(job, from, to)| format!("{} from {} to {}", self.name(job), figure(from, 3), figure(to, 3)));
-        let others = (change.slowed_count > 2).then(|| format!("{} more", count(change.slowed_count - 2)));
+        let slowed = change.slowed.iter().take(2).map(|&(job, from, to)| {
+            format!(
+                "{} from {} to {}",
+                self.name(job),
+                figure(from, 3),
+                figure(to, 3)
+            )
+        });
+        let others =
+            (change.slowed_count > 2).then(|| format!("{} more", count(change.slowed_count - 2)));
         let slowed: Vec<String> = slowed.chain(others).collect();
-        let slowed = (!slowed.is_empty()).then(|| format!(" Mean speed falls for {}.", listed(slowed.into_iter(), 3)));
-        let hastened =
-            (change.hastened_count > 0).then(|| format!(" It speeds up {}.", plural(change.hastened_count, "job")));
+        let slowed = (!slowed.is_empty())
+            .then(|| format!(" Mean speed falls for {}.", listed(slowed.into_iter(), 3)));
+        let hastened = (change.hastened_count > 0)
+            .then(|| format!(" It speeds up {}.", plural(change.hastened_count, "job")));
         let slight = if change.saved() == 0.0 {
             " No job changes its mean speed."
         } else {
             " No job's mean speed changes by as much as 0.1%."
         };
         let unchanged = (slowed.is_none() && hastened.is_none()).then(|| slight.to_owned());
-        let scope = if self.policy.hedges() { " in the worst case" } else { "" };
+        let scope = if self.policy.hedges() {
+            " in the worst case"
+        } else {
+            ""
+        };
         format!(
             "{why}. The re-solve {}{scope}.{}",
             self.saving(change),
-            [slowed, hastened, unchanged].into_iter().flatten().collect::<String>()
+            [slowed, hastened, unchanged]
+                .into_iter()
+                .flatten()
+                .collect::<String>()
         )
     }
 
     fn ending(&self) -> String {
         let (machine, jobs) = (self.history.machine(), self.workload.jobs().len());
-        let rejected =
-            (0..jobs).filter(|&job| self.history.fate(job) == Some(crate::scheduler::Fate::Rejected)).count();
-        let rejected = if rejected > 0 { format!(", and {} rejected", count(rejected)) } else { String::new() };
-        let (spent, floor) = (self.energy(machine.spent()), self.energy(self.workload.idle_floor()));
+        let rejected = (0..jobs)
+            .filter(|&job| self.history.fate(job) == Some(crate::scheduler::Fate::Rejected))
+            .count();
+        let rejected = if rejected > 0 {
+            format!(", and {} rejected", count(rejected))
+        } else {
+            String::new()
+        };
+        let (spent, floor) = (
+            self.energy(machine.spent()),
+            self.energy(self.workload.idle_floor()),
+        );
         format!(
             "The run is over, with every deadline met{rejected}. It used {spent} above idle, on an idle floor of {floor}."
         )

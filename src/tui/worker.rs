@@ -37,23 +37,38 @@ impl Drop for Farewell {
 }
 
 impl<T: Send + 'static> Worker<T> {
-    pub fn start(waker: &Sender<Message>, work: impl FnOnce(Progress) -> T + Send + 'static) -> Self {
+    pub fn start(
+        waker: &Sender<Message>,
+        work: impl FnOnce(Progress) -> T + Send + 'static,
+    ) -> Self {
         let (gauge, (working, ended)) = (Arc::new(Gauge::default()), std::sync::mpsc::channel());
         let (shared, farewell) = (Arc::clone(&gauge), Farewell(Some(working), waker.clone()));
         let thread = thread::spawn(move || {
             let _farewell = farewell;
             work(&|fraction| shared.report(fraction))
         });
-        Self { gauge, ended, thread: Some(thread), started: Instant::now() }
+        Self {
+            gauge,
+            ended,
+            thread: Some(thread),
+            started: Instant::now(),
+        }
     }
 
     /// The result, if it comes within `patience` of the start. A panic in the work goes on here.
     pub fn finish(&mut self, patience: Duration) -> Option<T> {
-        let waited = self.ended.recv_timeout(patience.saturating_sub(self.started.elapsed()));
+        let waited = self
+            .ended
+            .recv_timeout(patience.saturating_sub(self.started.elapsed()));
         if waited == Err(std::sync::mpsc::RecvTimeoutError::Timeout) {
             return None;
         }
-        Some(self.thread.take()?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        Some(
+            self.thread
+                .take()?
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        )
     }
 }
 

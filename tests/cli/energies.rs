@@ -3,15 +3,23 @@
 use super::*;
 
 fn energy(arguments: &str, part: &str) -> f64 {
-    json(&format!("{arguments} --summary"))["energy"][part].as_f64().unwrap()
+    json(&format!("{arguments} --summary"))["energy"][part]
+        .as_f64()
+        .unwrap()
 }
 
 #[test]
 fn the_papers_sets_have_their_optimal_planned_and_ideal_energies() {
     for row in rows(include_str!("../cases/paper.csv")) {
         for solver in ["clarabel", "flow"] {
-            let subject = format!("{} --processor {} --solver {solver}", row["scenario"], row["processor"]);
-            assert_close(energy(&format!("plan {subject}"), "planned"), number(&row, "planned"));
+            let subject = format!(
+                "{} --processor {} --solver {solver}",
+                row["scenario"], row["processor"]
+            );
+            assert_close(
+                energy(&format!("plan {subject}"), "planned"),
+                number(&row, "planned"),
+            );
             assert_close(
                 energy(&format!("run {subject} --policy ideal"), "above_idle"),
                 number(&row, "ideal_at_gamma_0.5"),
@@ -23,15 +31,28 @@ fn the_papers_sets_have_their_optimal_planned_and_ideal_energies() {
 #[test]
 fn each_case_has_its_optimal_energy_or_is_infeasible() {
     for row in rows(include_str!("../cases/expected.csv")) {
-        for solver in ["flow", if number(&row, "jobs") < 100.0 { "clarabel" } else { "auto" }] {
+        for solver in [
+            "flow",
+            if number(&row, "jobs") < 100.0 {
+                "clarabel"
+            } else {
+                "auto"
+            },
+        ] {
             let plan = format!("plan cases/{} --solver {solver}", row["file"]);
             if row["planned"] == "infeasible" {
                 assert_eq!(piped(&plan, "").status.code(), Some(3));
                 continue;
             }
             let report = json(&format!("{plan} --summary"));
-            assert_close(report["energy"]["planned"].as_f64().unwrap(), number(&row, "planned"));
-            assert_eq!(report["counts"]["jobs"].as_f64(), Some(number(&row, "jobs")));
+            assert_close(
+                report["energy"]["planned"].as_f64().unwrap(),
+                number(&row, "planned"),
+            );
+            assert_eq!(
+                report["counts"]["jobs"].as_f64(),
+                Some(number(&row, "jobs"))
+            );
             assert!(report.get("jobs").is_none() && report.get("segments").is_none());
         }
     }
@@ -49,7 +70,9 @@ fn summed_over_the_papers_sets_feedback_and_hedged_stay_within_their_bounds() {
             let options = format!(
                 "--policy {policy} --processor {processor} --solver {solver} --tie-break slow-first --expected-gamma 0.5"
             );
-            let rows = rows(&text(&format!("sweep paper-density {options} --format csv")));
+            let rows = rows(&text(&format!(
+                "sweep paper-density {options} --format csv"
+            )));
             let sum: f64 = rows.iter().map(|row| number(row, "above_idle")).sum();
             assert!(rows.len() == 7 && sum <= bound, "{options}: {sum}");
         }
@@ -59,17 +82,27 @@ fn summed_over_the_papers_sets_feedback_and_hedged_stay_within_their_bounds() {
 #[test]
 fn hedged_without_a_prior_is_a_tenth_below_feedback_on_periodic_sets() {
     let rows = rows(&text("sweep hedged-periodic --format csv"));
-    let ratios: Vec<f64> =
-        rows.iter().filter(|row| row["policy"] == "hedged").map(|row| number(row, "relative")).collect();
-    assert!(ratios.len() == 30 && ratios.iter().sum::<f64>() / 30.0 <= 0.9, "{ratios:?}");
+    let ratios: Vec<f64> = rows
+        .iter()
+        .filter(|row| row["policy"] == "hedged")
+        .map(|row| number(row, "relative"))
+        .collect();
+    assert!(
+        ratios.len() == 30 && ratios.iter().sum::<f64>() / 30.0 <= 0.9,
+        "{ratios:?}"
+    );
 }
 
 #[test]
 fn the_large_periodic_set_switches_at_most_half_as_often_as_dp_wrap() {
     let report = json("run cases/periodic-11k.yaml --summary");
-    assert_eq!((&report["solver"], &json("run paper-2.00")["solver"]), (&"flow".into(), &"clarabel".into()));
+    assert_eq!(
+        (&report["solver"], &json("run paper-2.00")["solver"]),
+        (&"flow".into(), &"clarabel".into())
+    );
     assert!(
-        report["counts"]["preemptions"].as_u64().unwrap() + report["counts"]["migrations"].as_u64().unwrap()
+        report["counts"]["preemptions"].as_u64().unwrap()
+            + report["counts"]["migrations"].as_u64().unwrap()
             <= 30_720 / 2
     );
 }
@@ -84,9 +117,15 @@ fn a_simso_file_at_exactly_full_load_runs_under_both_solvers() {
         tasks.concat()
     );
     for solver in ["clarabel", "flow"] {
-        let report: Value =
-            serde_json::from_str(&text_of(&format!("run - --solver {solver} --format json"), &file)).unwrap();
-        assert_close(report["energy"]["planned"].as_f64().unwrap(), 2.0 * 18.0 * (1600.0 - 40.0));
+        let report: Value = serde_json::from_str(&text_of(
+            &format!("run - --solver {solver} --format json"),
+            &file,
+        ))
+        .unwrap();
+        assert_close(
+            report["energy"]["planned"].as_f64().unwrap(),
+            2.0 * 18.0 * (1600.0 - 40.0),
+        );
     }
 }
 
@@ -94,9 +133,19 @@ fn a_simso_file_at_exactly_full_load_runs_under_both_solvers() {
 fn a_version_1_file_draws_the_same_jobs_in_every_release() {
     let report = json("run files/every-key.yaml --policy ideal");
     let actual = |id: &str| {
-        report["jobs"].as_array().unwrap().iter().find(|job| job["id"] == id).unwrap()["actual"].as_f64().unwrap()
+        report["jobs"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|job| job["id"] == id)
+            .unwrap()["actual"]
+            .as_f64()
+            .unwrap()
     };
-    assert_eq!((report["counts"]["jobs"].as_u64(), &report["energy_unit"]), (Some(16), &"nJ".into()));
+    assert_eq!(
+        (report["counts"]["jobs"].as_u64(), &report["energy_unit"]),
+        (Some(16), &"nJ".into())
+    );
     for (id, expected) in [
         ("once", 0.5),
         ("cycles", 0.9),
@@ -112,8 +161,11 @@ fn a_version_1_file_draws_the_same_jobs_in_every_release() {
 #[test]
 fn a_converted_file_gives_the_same_report() {
     for file in ["files/robot.xml", "files/sheet.csv", "files/every-key.yaml"] {
-        let mut converted: Value =
-            serde_json::from_str(&text_of("run - --format json", &text(&format!("convert {file}")))).unwrap();
+        let mut converted: Value = serde_json::from_str(&text_of(
+            "run - --format json",
+            &text(&format!("convert {file}")),
+        ))
+        .unwrap();
         let original = json(&format!("run {file}"));
         converted["scenario"] = original["scenario"].clone();
         assert_eq!(converted, original);
@@ -124,10 +176,21 @@ fn a_converted_file_gives_the_same_report() {
 fn compare_runs_every_policy_and_says_when_they_ran_different_jobs() {
     let rows = rows(&text("compare paper-1.25 --format csv"));
     let policies: Vec<&str> = rows.iter().map(|row| row["policy"].as_str()).collect();
-    assert_eq!(policies, ["feedback", "open-loop", "ideal", "full-speed", "static", "hedged"]);
+    assert_eq!(
+        policies,
+        [
+            "feedback",
+            "open-loop",
+            "ideal",
+            "full-speed",
+            "static",
+            "hedged"
+        ]
+    );
     assert_close(number(&rows[3], "above_idle"), 0.5 * 13.5 * (750.0 - 12.0));
     assert_close(number(&rows[3], "ratio_to_ideal"), 4981.5 / 1477.142857);
     assert!(
-        text("compare surprise").contains("rejected different jobs") && !text("compare periodic").contains("rejected")
+        text("compare surprise").contains("rejected different jobs")
+            && !text("compare periodic").contains("rejected")
     );
 }

@@ -6,7 +6,10 @@ fn assert_fails(arguments: &str, input: &str, status: i32, message: &str) {
     let said = String::from_utf8(output.stderr).unwrap();
     assert_eq!(output.status.code(), Some(status), "{said}");
     assert!(said.contains(message) && output.stdout.is_empty(), "{said}");
-    assert!(!said.contains(".rs:") && !said.contains("BACKTRACE"), "{said}");
+    assert!(
+        !said.contains(".rs:") && !said.contains("BACKTRACE"),
+        "{said}"
+    );
 }
 
 #[test]
@@ -18,27 +21,48 @@ fn bad_usage_and_input_exit_with_2() {
     assert_fails("rnu paper-1.25", "", 2, "did you mean run?");
     assert_fails("--cores 2 run paper-1.25", "", 2, "the command comes first");
     assert_fails("run xscale", "", 2, "this preset is a processor");
-    assert_fails("run -", "tasks:\n- {wcet: 1, perod: 5}", 2, "standard input:2: tasks[1].perod");
+    assert_fails(
+        "run -",
+        "tasks:\n- {wcet: 1, perod: 5}",
+        2,
+        "standard input:2: tasks[1].perod",
+    );
     assert_fails("sweep paper-gamma --shard 3/2", "", 2, "from 1 to n");
     assert_fails("generate --tasks 2 --load 3", "", 2, "--tasks");
 }
 
 #[test]
 fn a_problem_too_large_for_clarabel_points_to_flow() {
-    assert_fails("plan cases/periodic-11k.yaml --horizon 320000 --solver clarabel", "", 2, "use --solver flow");
+    assert_fails(
+        "plan cases/periodic-11k.yaml --horizon 320000 --solver clarabel",
+        "",
+        2,
+        "use --solver flow",
+    );
 }
 
 #[test]
 fn an_infeasible_set_exits_with_3_and_names_jobs_time_need_and_supply() {
-    let why = "T1, T2 and T3 need 5.5 ms of work between 4 and 6 ms, but 2 cores can give them only 4 ms";
+    let why =
+        "T1, T2 and T3 need 5.5 ms of work between 4 and 6 ms, but 2 cores can give them only 4 ms";
     for command in ["plan", "run", "compare", "screenshot"] {
-        assert_fails(&format!("{command} cases/overloaded-window.yaml"), "", 3, why);
+        assert_fails(
+            &format!("{command} cases/overloaded-window.yaml"),
+            "",
+            3,
+            why,
+        );
     }
 }
 
 #[test]
 fn a_file_that_cannot_be_written_exits_with_1() {
-    assert_fails("run paper-1.25 --output no/such/folder.txt", "", 1, "cannot write to no/such/folder.txt");
+    assert_fails(
+        "run paper-1.25 --output no/such/folder.txt",
+        "",
+        1,
+        "cannot write to no/such/folder.txt",
+    );
 }
 
 #[test]
@@ -50,9 +74,14 @@ fn without_a_terminal_the_stepper_points_to_run() {
 fn what_was_assumed_is_a_warning_unless_an_option_settles_it() {
     let warnings = |arguments: &str| String::from_utf8(piped(arguments, "").stderr).unwrap();
     assert!(
-        ["XScale is used", "one core is used"].iter().all(|warning| warnings("run files/sheet.csv").contains(warning))
+        ["XScale is used", "one core is used"]
+            .iter()
+            .all(|warning| warnings("run files/sheet.csv").contains(warning))
     );
-    assert_eq!(warnings("run files/sheet.csv --processor PowerPC --cores 2"), "");
+    assert_eq!(
+        warnings("run files/sheet.csv --processor PowerPC --cores 2"),
+        ""
+    );
 }
 
 #[test]
@@ -60,8 +89,13 @@ fn the_input_is_never_the_output() {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, "C,T\n1,10\n").unwrap();
     for command in ["run", "convert"] {
-        let output =
-            Command::new(BINARY).arg(command).arg(file.path()).arg("--output").arg(file.path()).output().unwrap();
+        let output = Command::new(BINARY)
+            .arg(command)
+            .arg(file.path())
+            .arg("--output")
+            .arg(file.path())
+            .output()
+            .unwrap();
         assert_eq!(output.status.code(), Some(2));
     }
     assert_eq!(std::fs::read_to_string(&file).unwrap(), "C,T\n1,10\n");

@@ -20,21 +20,39 @@ pub struct Pty {
 impl Pty {
     /// At 120x40.
     pub fn spawn(arguments: &[&str], no_color: &str) -> Self {
-        let pair = native_pty_system().openpty(PtySize { rows: 40, cols: 120, ..PtySize::default() }).unwrap();
+        let pair = native_pty_system()
+            .openpty(PtySize {
+                rows: 40,
+                cols: 120,
+                ..PtySize::default()
+            })
+            .unwrap();
         let mut command = CommandBuilder::new(env!("CARGO_BIN_EXE_slackline"));
         command.args(arguments);
         command.cwd(env!("CARGO_MANIFEST_DIR"));
         command.env("TERM", "xterm-256color");
         command.env("NO_COLOR", no_color);
         let child = pair.slave.spawn_command(command).unwrap();
-        let (mut reader, keyboard) = (pair.master.try_clone_reader().unwrap(), pair.master.take_writer().unwrap());
+        let (mut reader, keyboard) = (
+            pair.master.try_clone_reader().unwrap(),
+            pair.master.take_writer().unwrap(),
+        );
         let (sender, output) = mpsc::channel();
         std::thread::spawn(move || {
             let mut bytes = [0; 1 << 16];
-            while reader.read(&mut bytes).is_ok_and(|count| count > 0 && sender.send(bytes[..count].to_vec()).is_ok()) {
+            while reader
+                .read(&mut bytes)
+                .is_ok_and(|count| count > 0 && sender.send(bytes[..count].to_vec()).is_ok())
+            {
             }
         });
-        Self { child, master: pair.master, emulator: vt100::Parser::new(40, 120, 0), keyboard, output }
+        Self {
+            child,
+            master: pair.master,
+            emulator: vt100::Parser::new(40, 120, 0),
+            keyboard,
+            output,
+        }
     }
 
     pub fn press(&mut self, keys: &str) {
@@ -47,7 +65,10 @@ impl Pty {
         let mut is_whole = true;
         while !(is_whole && is_shown(self.emulator.screen())) {
             let Ok(bytes) = self.output.recv_timeout(PATIENCE) else {
-                panic!("the screen stayed at:\n{}", self.emulator.screen().contents())
+                panic!(
+                    "the screen stayed at:\n{}",
+                    self.emulator.screen().contents()
+                )
             };
             self.emulator.process(&bytes);
             is_whole = !self.emulator.screen().alternate_screen() || bytes.ends_with(b"25l");

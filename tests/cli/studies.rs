@@ -8,20 +8,29 @@ fn the_sweeps_ideal_rows_are_the_optima_and_the_tie_break_straddles_40_percent()
     let all = rows(&text("sweep paper-density --format csv"));
     for expected in rows(include_str!("../cases/paper.csv")) {
         let ideal = all.iter().filter(|row| {
-            row["policy"] == "ideal" && ["scenario", "processor"].iter().all(|&key| row[key] == expected[key])
+            row["policy"] == "ideal"
+                && ["scenario", "processor"]
+                    .iter()
+                    .all(|&key| row[key] == expected[key])
         });
         assert_eq!(
             ideal
-                .inspect(|row| assert_close(number(row, "above_idle"), number(&expected, "ideal_at_gamma_0.5")))
+                .inspect(|row| assert_close(
+                    number(row, "above_idle"),
+                    number(&expected, "ideal_at_gamma_0.5")
+                ))
                 .count(),
             3
         );
     }
     let best_saving = |tie_break: &str| {
         let rows = all.iter().filter(|row| {
-            row["policy"] == "feedback" && row["processor"] == "powerpc" && row["tie_break"] == tie_break
+            row["policy"] == "feedback"
+                && row["processor"] == "powerpc"
+                && row["tie_break"] == tie_break
         });
-        rows.map(|row| 1.0 - number(row, "relative")).fold(0.0, f64::max)
+        rows.map(|row| 1.0 - number(row, "relative"))
+            .fold(0.0, f64::max)
     };
     assert!(best_saving("slow-first") < 0.4 && best_saving("fast-first") > 0.4);
 }
@@ -29,8 +38,12 @@ fn the_sweeps_ideal_rows_are_the_optima_and_the_tie_break_straddles_40_percent()
 #[test]
 fn the_number_of_threads_does_not_change_a_byte() {
     for format in ["table", "csv", "json", "svg"] {
-        let [one, many] =
-            [1, 7].map(|threads| text_of(&format!("sweep - --format {format} --threads {threads}"), STUDY));
+        let [one, many] = [1, 7].map(|threads| {
+            text_of(
+                &format!("sweep - --format {format} --threads {threads}"),
+                STUDY,
+            )
+        });
         assert_eq!(one, many);
         assert!(one.to_lowercase().contains("infeasible"));
     }
@@ -42,7 +55,12 @@ fn the_shards_rows_together_are_the_whole() {
     assert_eq!(whole.len(), 2 * 2 * 2 * 2 * 3);
     for count in [5, 30] {
         let mut joined: Vec<Row> = (1..=count)
-            .flat_map(|index| rows(&text_of(&format!("sweep - --format csv --shard {index}/{count}"), STUDY)))
+            .flat_map(|index| {
+                rows(&text_of(
+                    &format!("sweep - --format csv --shard {index}/{count}"),
+                    STUDY,
+                ))
+            })
             .collect();
         joined.sort_by_key(|row| number(row, "row") as usize);
         assert_eq!(joined, whole);
@@ -51,13 +69,27 @@ fn the_shards_rows_together_are_the_whole() {
 
 #[test]
 fn a_summary_is_the_mean_and_the_t_interval_of_its_seeds() {
-    let [runs, means] = ["", "--summary"].map(|flag| rows(&text_of(&format!("sweep - --format csv {flag}"), STUDY)));
+    let [runs, means] = ["", "--summary"]
+        .map(|flag| rows(&text_of(&format!("sweep - --format csv {flag}"), STUDY)));
     let mean = means.last().unwrap();
-    let energies: Vec<f64> = runs.iter().rev().step_by(2).take(3).map(|row| number(row, "above_idle")).collect();
+    let energies: Vec<f64> = runs
+        .iter()
+        .rev()
+        .step_by(2)
+        .take(3)
+        .map(|row| number(row, "above_idle"))
+        .collect();
     let average = energies.iter().sum::<f64>() / 3.0;
-    let variance = energies.iter().map(|energy| (energy - average).powi(2)).sum::<f64>() / 2.0;
+    let variance = energies
+        .iter()
+        .map(|energy| (energy - average).powi(2))
+        .sum::<f64>()
+        / 2.0;
     assert_close(number(mean, "above_idle"), average);
-    assert_close(number(mean, "above_idle_ci95"), 4.302_652_73 * (variance / 3.0).sqrt());
+    assert_close(
+        number(mean, "above_idle_ci95"),
+        4.302_652_73 * (variance / 3.0).sqrt(),
+    );
 }
 
 #[test]
@@ -67,6 +99,9 @@ fn what_generate_writes_runs() {
         "--periods 10..1000 --gamma 0.3..0.7 --seed 4",
         "--kind aperiodic --jobs 30 --load 0.3",
     ] {
-        assert!(text_of("run - --summary", &text(&format!("generate {recipe}"))).contains("0 late, 0 rejected"));
+        assert!(
+            text_of("run - --summary", &text(&format!("generate {recipe}")))
+                .contains("0 late, 0 rejected")
+        );
     }
 }

@@ -9,7 +9,10 @@ fn restored(mut pty: Pty) -> portable_pty::ExitStatus {
     pty.wait_until(|screen| !screen.alternate_screen() && !screen.hide_cursor());
     let status = pty.child.wait().unwrap();
     let modes = format!("{:?}", pty.master.get_termios().unwrap().local_flags);
-    assert!(modes.contains("ICANON") && modes.contains("ECHO "), "{modes}");
+    assert!(
+        modes.contains("ICANON") && modes.contains("ECHO "),
+        "{modes}"
+    );
     status
 }
 
@@ -22,7 +25,9 @@ fn opened(arguments: &[&str], no_color: &str) -> Pty {
 
 fn has_colour(pty: &Pty) -> bool {
     (0..40).any(|row| {
-        (0..120).any(|column| pty.emulator.screen().cell(row, column).unwrap().fgcolor() != vt100::Color::Default)
+        (0..120).any(|column| {
+            pty.emulator.screen().cell(row, column).unwrap().fgcolor() != vt100::Color::Default
+        })
     })
 }
 
@@ -35,7 +40,13 @@ fn with_no_argument_it_steps_through_the_papers_set_and_quits() {
     pty.wait_for("T1 finished early, at γ = 0.2");
     pty.press("\x1b[F");
     pty.wait_for("every deadline met");
-    pty.master.resize(portable_pty::PtySize { rows: 10, cols: 100, ..Default::default() }).unwrap();
+    pty.master
+        .resize(portable_pty::PtySize {
+            rows: 10,
+            cols: 100,
+            ..Default::default()
+        })
+        .unwrap();
     pty.wait_for("too small");
     pty.press("q");
     assert!(restored(pty).success());
@@ -53,7 +64,13 @@ fn no_color_is_obeyed_and_ctrl_c_quits_from_a_prompt() {
 fn sigterm_restores_the_terminal() {
     let pty = opened(&[], "");
     let kill = format!("kill -TERM {}", pty.child.process_id().unwrap());
-    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &kill])
+            .status()
+            .unwrap()
+            .success()
+    );
     assert!(!restored(pty).success());
 }
 
@@ -66,7 +83,10 @@ fn an_infeasible_file_restores_the_terminal_and_then_says_why() {
 
 #[test]
 fn esc_abandons_a_long_first_solve() {
-    let mut pty = Pty::spawn(&["tests/cases/periodic-11k.yaml", "--solver", "clarabel"], "");
+    let mut pty = Pty::spawn(
+        &["tests/cases/periodic-11k.yaml", "--solver", "clarabel"],
+        "",
+    );
     pty.wait_for("Esc cancels");
     pty.press("\x1b");
     assert!(restored(pty).success());
@@ -75,7 +95,15 @@ fn esc_abandons_a_long_first_solve() {
 #[test]
 fn a_long_headless_run_shows_progress() {
     let mut pty = Pty::spawn(
-        &["run", "tests/cases/periodic-11k.yaml", "--gamma", "0.5", "--horizon", "1000000", "--summary"],
+        &[
+            "run",
+            "tests/cases/periodic-11k.yaml",
+            "--gamma",
+            "0.5",
+            "--horizon",
+            "1000000",
+            "--summary",
+        ],
         "",
     );
     pty.wait_for("% ");

@@ -12,8 +12,12 @@ use crate::model::{Fault, limits};
 type Element<'a> = roxmltree::Node<'a, 'a>;
 
 /// For each key of a task, SimSo's attribute.
-const NAMES: [(&str, &str); 4] =
-    [("wcet", "WCET"), ("arrival", "activationDate"), ("arrivals", "list_activation_dates"), ("gamma", "ACET")];
+const NAMES: [(&str, &str); 4] = [
+    ("wcet", "WCET"),
+    ("arrival", "activationDate"),
+    ("arrivals", "list_activation_dates"),
+    ("gamma", "ACET"),
+];
 
 /// Attributes, of any element, that stand for time which the model does not charge.
 const OVERHEADS: [&str; 7] = [
@@ -43,34 +47,72 @@ pub fn read(source: Source, remarks: &mut Vec<String>) -> Result<(Node, Origin),
     let text = source.text.trim_start();
     let start = source.text.len() - text.len();
     let document = roxmltree::Document::parse(text).map_err(|error| {
-        let cut_short = matches!(error, roxmltree::Error::UnexpectedEndOfStream | roxmltree::Error::UnclosedRootNode);
-        let row = if cut_short { text.lines().count() } else { error.pos().row as usize };
-        InputError::new(&source.name, Some(source.line_at(start) + row.max(1) - 1), format!("not valid XML: {error}"))
+        let cut_short = matches!(
+            error,
+            roxmltree::Error::UnexpectedEndOfStream | roxmltree::Error::UnclosedRootNode
+        );
+        let row = if cut_short {
+            text.lines().count()
+        } else {
+            error.pos().row as usize
+        };
+        InputError::new(
+            &source.name,
+            Some(source.line_at(start) + row.max(1) - 1),
+            format!("not valid XML: {error}"),
+        )
     })?;
-    let mut reader = Reader { source: &source, start, speed: 1.0, horizon: 0.0, uses_acet: false, notes: Vec::new() };
+    let mut reader = Reader {
+        source: &source,
+        start,
+        speed: 1.0,
+        horizon: 0.0,
+        uses_acet: false,
+        notes: Vec::new(),
+    };
     let (node, offsets) = reader.simulation(document.root_element(), remarks)?;
-    remarks.extend(reader.notes.into_iter().map(|(note, tasks)| format!("{}: {note}", listed(tasks.into_iter(), 3))));
+    remarks.extend(
+        reader
+            .notes
+            .into_iter()
+            .map(|(note, tasks)| format!("{}: {note}", listed(tasks.into_iter(), 3))),
+    );
     let names = NAMES.map(|(key, name)| (key, name.to_owned())).into();
-    Ok((node, Origin { source, places: Places::Tasks { offsets, names } }))
+    Ok((
+        node,
+        Origin {
+            source,
+            places: Places::Tasks { offsets, names },
+        },
+    ))
 }
 
 fn named<'a>(element: Element<'a>, name: &'static str) -> impl Iterator<Item = Element<'a>> {
-    element.descendants().filter(move |child| child.tag_name().name().eq_ignore_ascii_case(name))
+    element
+        .descendants()
+        .filter(move |child| child.tag_name().name().eq_ignore_ascii_case(name))
 }
 
 /// An attribute that is present and not blank.
 fn attribute<'a>(element: Element<'a>, name: &str) -> Option<&'a str> {
-    let found = element.attributes().find(|attribute| attribute.name().eq_ignore_ascii_case(name));
-    found.map(|attribute| attribute.value().trim()).filter(|value| !value.is_empty())
+    let found = element
+        .attributes()
+        .find(|attribute| attribute.name().eq_ignore_ascii_case(name));
+    found
+        .map(|attribute| attribute.value().trim())
+        .filter(|value| !value.is_empty())
 }
 
 fn is(element: Element, name: &str, values: &[&str]) -> bool {
-    attribute(element, name).is_some_and(|found| values.iter().any(|value| value.eq_ignore_ascii_case(found)))
+    attribute(element, name)
+        .is_some_and(|found| values.iter().any(|value| value.eq_ignore_ascii_case(found)))
 }
 
 impl Reader<'_> {
     fn error(&self, element: Element, field: &str, message: impl Into<String>) -> InputError {
-        self.source.error_at(self.start + element.range().start, message).in_field(field)
+        self.source
+            .error_at(self.start + element.range().start, message)
+            .in_field(field)
     }
 
     fn value(
@@ -80,7 +122,9 @@ impl Reader<'_> {
         read: fn(&Node) -> Result<f64, Fault>,
     ) -> Result<Option<f64>, InputError> {
         let value = attribute(element, name).map(|text| read(&Node::Text(text.to_owned())));
-        value.transpose().map_err(|fault| self.error(element, name, fault.message))
+        value
+            .transpose()
+            .map_err(|fault| self.error(element, name, fault.message))
     }
 
     fn required(&self, element: Element, name: &str) -> Result<f64, InputError> {
@@ -96,28 +140,59 @@ impl Reader<'_> {
     }
 
     /// The scenario, and the offset of each of its tasks.
-    fn simulation(&mut self, root: Element, remarks: &mut Vec<String>) -> Result<(Node, Vec<usize>), InputError> {
-        let not_simso = || self.error(root, "", "this is not a SimSo file: it has no <simulation> element");
+    fn simulation(
+        &mut self,
+        root: Element,
+        remarks: &mut Vec<String>,
+    ) -> Result<(Node, Vec<usize>), InputError> {
+        let not_simso = || {
+            self.error(
+                root,
+                "",
+                "this is not a SimSo file: it has no <simulation> element",
+            )
+        };
         let simulation = named(root, "simulation").next().ok_or_else(not_simso)?;
-        let duration = self.value(simulation, "duration", Node::positive)?.unwrap_or(50_000.0);
-        self.horizon = duration / self.value(simulation, "cycles_per_ms", Node::positive)?.unwrap_or(1e6);
+        let duration = self
+            .value(simulation, "duration", Node::positive)?
+            .unwrap_or(50_000.0);
+        self.horizon = duration
+            / self
+                .value(simulation, "cycles_per_ms", Node::positive)?
+                .unwrap_or(1e6);
         self.uses_acet = is(simulation, "etm", &["acet"]);
-        if attribute(simulation, "etm").is_some() && !is(simulation, "etm", &["wcet", "acet", "cache", "fixedpenalty"])
+        if attribute(simulation, "etm").is_some()
+            && !is(
+                simulation,
+                "etm",
+                &["wcet", "acet", "cache", "fixedpenalty"],
+            )
         {
-            return Err(self.error(simulation, "etm", "expected wcet, acet, cache or fixedpenalty"));
+            return Err(self.error(
+                simulation,
+                "etm",
+                "expected wcet, acet, cache or fixedpenalty",
+            ));
         }
         let cores = self.cores(simulation)?;
         remarks.extend(unmodelled(simulation));
         if self.speed != 1.0 {
-            remarks.push(format!("the cores have speed {0}, so each WCET is divided by {0}", exact(self.speed)));
+            remarks.push(format!(
+                "the cores have speed {0}, so each WCET is divided by {0}",
+                exact(self.speed)
+            ));
         }
 
         let (mut tasks, mut offsets, mut names) = (Vec::new(), Vec::new(), HashSet::new());
         for (index, element) in named(simulation, "task").enumerate() {
-            let mut name = attribute(element, "name").map_or_else(|| format!("T{}", index + 1), str::to_owned);
+            let mut name =
+                attribute(element, "name").map_or_else(|| format!("T{}", index + 1), str::to_owned);
             if !names.insert(name.clone()) {
                 // SimSo tells tasks apart by id, so its names may repeat.
-                self.note("the name is repeated, so the task's place in the file is added to it", &name);
+                self.note(
+                    "the name is repeated, so the task's place in the file is added to it",
+                    &name,
+                );
                 name = format!("{name} ({})", index + 1);
             }
             if let Some(task) = self.task(element, name)? {
@@ -126,17 +201,26 @@ impl Reader<'_> {
             }
         }
         if tasks.is_empty() {
-            return Err(self.error(simulation, "tasks", "no task releases a job within the duration"));
+            return Err(self.error(
+                simulation,
+                "tasks",
+                "no task releases a job within the duration",
+            ));
         }
         let cores = (cores > 0).then_some(("cores", Node::Whole(cores as u64)));
-        let entries = [("horizon", Node::Number(self.horizon)), ("tasks", Node::List(tasks))];
+        let entries = [
+            ("horizon", Node::Number(self.horizon)),
+            ("tasks", Node::List(tasks)),
+        ];
         Ok((Node::map(entries.into_iter().chain(cores)), offsets))
     }
 
     fn cores(&mut self, simulation: Element) -> Result<usize, InputError> {
         let mut cores = 0;
         for processor in named(simulation, "processor") {
-            let speed = self.value(processor, "speed", Node::positive)?.unwrap_or(1.0);
+            let speed = self
+                .value(processor, "speed", Node::positive)?
+                .unwrap_or(1.0);
             if cores > 0 && speed != self.speed {
                 let message = format!(
                     "the cores have different speeds, {} and {speed}, but the model needs identical cores",
@@ -157,25 +241,36 @@ impl Reader<'_> {
     }
 
     fn task(&mut self, element: Element, name: String) -> Result<Option<Node>, InputError> {
-        if attribute(element, "followed_by").is_some() && !is(element, "followed_by", &["-1", "none"]) {
-            let message =
-                "one task activates another, but the model's jobs are independent; give the follower its own arrivals";
+        if attribute(element, "followed_by").is_some()
+            && !is(element, "followed_by", &["-1", "none"])
+        {
+            let message = "one task activates another, but the model's jobs are independent; give the follower its own arrivals";
             return Err(self.error(element, "followed_by", message));
         }
-        let Some(mut entries) = self.release(element, &name)? else { return Ok(None) };
+        let Some(mut entries) = self.release(element, &name)? else {
+            return Ok(None);
+        };
         let wcet = self.required(element, "WCET")?;
         entries.push(("wcet", Node::Number(wcet / self.speed)));
         entries.extend(
-            self.value(element, "deadline", Node::number)?.map(|deadline| ("deadline", Node::Number(deadline))),
+            self.value(element, "deadline", Node::number)?
+                .map(|deadline| ("deadline", Node::Number(deadline))),
         );
-        let acet = self.value(element, "ACET", Node::number)?.filter(|&acet| self.uses_acet && acet != 0.0);
+        let acet = self
+            .value(element, "ACET", Node::number)?
+            .filter(|&acet| self.uses_acet && acet != 0.0);
         if let Some(acet) = acet {
             if acet > wcet {
                 self.note("ACET is above WCET, so it is taken as WCET", &name);
             }
             let mean = Node::Number((acet / wcet).min(1.0));
-            let gamma = match self.value(element, "et_stddev", Node::number)?.filter(|&stddev| stddev != 0.0) {
-                Some(stddev) => Node::map([("mean", mean), ("stddev", Node::Number(stddev / wcet))]),
+            let gamma = match self
+                .value(element, "et_stddev", Node::number)?
+                .filter(|&stddev| stddev != 0.0)
+            {
+                Some(stddev) => {
+                    Node::map([("mean", mean), ("stddev", Node::Number(stddev / wcet))])
+                }
                 None => mean,
             };
             entries.push(("gamma", gamma));
@@ -185,11 +280,25 @@ impl Reader<'_> {
     }
 
     /// The keys that say when the task's jobs arrive, or `None` if none does.
-    fn release(&mut self, element: Element, name: &str) -> Result<Option<Vec<(&'static str, Node)>>, InputError> {
-        let old_kind = if is(element, "periodic", &["no", "false"]) { "aperiodic" } else { "periodic" };
-        match attribute(element, "task_type").unwrap_or(old_kind).to_lowercase().as_str() {
+    fn release(
+        &mut self,
+        element: Element,
+        name: &str,
+    ) -> Result<Option<Vec<(&'static str, Node)>>, InputError> {
+        let old_kind = if is(element, "periodic", &["no", "false"]) {
+            "aperiodic"
+        } else {
+            "periodic"
+        };
+        match attribute(element, "task_type")
+            .unwrap_or(old_kind)
+            .to_lowercase()
+            .as_str()
+        {
             "periodic" => {
-                let offset = self.value(element, "activationDate", Node::number)?.unwrap_or(0.0);
+                let offset = self
+                    .value(element, "activationDate", Node::number)?
+                    .unwrap_or(0.0);
                 Ok(Some(vec![
                     ("arrival", Node::Number(offset)),
                     ("period", Node::Number(self.required(element, "period")?)),
@@ -197,11 +306,20 @@ impl Reader<'_> {
             }
             "sporadic" => {
                 let field = "list_activation_dates";
-                let dates = attribute(element, field).unwrap_or("").split(',').filter(|date| !date.trim().is_empty());
-                let dates: Result<Vec<f64>, Fault> = dates.map(|date| Node::Text(date.to_owned()).number()).collect();
+                let dates = attribute(element, field)
+                    .unwrap_or("")
+                    .split(',')
+                    .filter(|date| !date.trim().is_empty());
+                let dates: Result<Vec<f64>, Fault> = dates
+                    .map(|date| Node::Text(date.to_owned()).number())
+                    .collect();
                 let dates = dates.map_err(|fault| self.error(element, field, fault.message))?;
-                let within: Vec<Node> =
-                    dates.iter().copied().filter(|&date| date < self.horizon).map(Node::Number).collect();
+                let within: Vec<Node> = dates
+                    .iter()
+                    .copied()
+                    .filter(|&date| date < self.horizon)
+                    .map(Node::Number)
+                    .collect();
                 if dates.is_empty() {
                     self.note("sporadic with no dates, so it is left out", name);
                 } else if within.len() < dates.len() {
@@ -213,7 +331,11 @@ impl Reader<'_> {
                 self.note("aperiodic, and nothing activates it, so it is left out, as SimSo would never run it", name);
                 Ok(None)
             }
-            _ => Err(self.error(element, "task_type", "expected Periodic, Sporadic or APeriodic")),
+            _ => Err(self.error(
+                element,
+                "task_type",
+                "expected Periodic, Sporadic or APeriodic",
+            )),
         }
     }
 }
@@ -222,11 +344,13 @@ impl Reader<'_> {
 fn unmodelled(simulation: Element) -> Option<String> {
     let mut found = BTreeSet::new();
     for element in simulation.descendants() {
-        let is_set = |name: &str| attribute(element, name).is_some_and(|value| value.parse() != Ok(0.0));
+        let is_set =
+            |name: &str| attribute(element, name).is_some_and(|value| value.parse() != Ok(0.0));
         if OVERHEADS.into_iter().any(is_set) || is(element, "etm", &["fixedpenalty"]) {
             found.insert("overheads");
         }
-        let old_cache_model = attribute(element, "etm").is_none() && is(element, "use_wcet", &["false", "no"]);
+        let old_cache_model =
+            attribute(element, "etm").is_none() && is(element, "use_wcet", &["false", "no"]);
         if element.has_tag_name("cache") || is(element, "etm", &["cache"]) || old_cache_model {
             found.insert("caches");
         }

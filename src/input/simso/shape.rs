@@ -12,14 +12,20 @@ pub fn check(text: &str) -> Result<(), (usize, String)> {
     while let Some(found) = text[offset..].find('<') {
         let start = offset + found;
         let tag = &text[start..];
-        let skipped =
-            [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")].into_iter().find(|(open, _)| tag.starts_with(open));
+        let skipped = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")]
+            .into_iter()
+            .find(|(open, _)| tag.starts_with(open));
         if let Some((open, close)) = skipped {
-            offset = tag[open.len()..].find(close).map_or(text.len(), |end| start + open.len() + end);
+            offset = tag[open.len()..]
+                .find(close)
+                .map_or(text.len(), |end| start + open.len() + end);
             continue;
         }
         if tag.starts_with("<!") {
-            return Err((start, "a DOCTYPE, and the entities in it, are not read; remove it".to_owned()));
+            return Err((
+                start,
+                "a DOCTYPE, and the entities in it, are not read; remove it".to_owned(),
+            ));
         }
         let (mut quote, mut attributes) = (None, 0);
         let end = tag.bytes().position(|byte| {
@@ -39,13 +45,18 @@ pub fn check(text: &str) -> Result<(), (usize, String)> {
         if depth > limits::NESTING {
             return Err((
                 start,
-                format!("the nesting is deeper than the limit of {}; check for unclosed elements", limits::NESTING),
+                format!(
+                    "the nesting is deeper than the limit of {}; check for unclosed elements",
+                    limits::NESTING
+                ),
             ));
         }
         if attributes > ATTRIBUTES {
             return Err((
                 start,
-                format!("the element is over the limit of {ATTRIBUTES} attributes; remove those it does not need"),
+                format!(
+                    "the element is over the limit of {ATTRIBUTES} attributes; remove those it does not need"
+                ),
             ));
         }
         offset = start + end;

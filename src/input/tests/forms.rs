@@ -24,8 +24,18 @@ fn a_byte_order_mark() {
 #[test]
 fn utf_16_of_either_order_with_or_without_a_mark() {
     for mark in ["\u{feff}", ""] {
-        same_in_every_format(|text| format!("{mark}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect());
-        same_in_every_format(|text| format!("{mark}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect());
+        same_in_every_format(|text| {
+            format!("{mark}{text}")
+                .encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect()
+        });
+        same_in_every_format(|text| {
+            format!("{mark}{text}")
+                .encode_utf16()
+                .flat_map(u16::to_be_bytes)
+                .collect()
+        });
     }
 }
 
@@ -50,7 +60,12 @@ fn empty_rows_and_trailing_spaces() {
 fn names_in_any_script() {
     for (name, text) in FILES {
         let task = "カメラ Ω камера 📷";
-        assert_eq!(scenario(name, text.replace("caméra", task)).tasks[0].name.as_str(), task);
+        assert_eq!(
+            scenario(name, text.replace("caméra", task)).tasks[0]
+                .name
+                .as_str(),
+            task
+        );
     }
 }
 
@@ -64,21 +79,29 @@ fn extensions_in_any_case_or_none() {
 
 #[test]
 fn preset_names_in_any_case() {
-    assert_eq!(scenario("a.yaml", YAML.replace("xscale", "XScale")), scenario("a.yaml", YAML));
+    assert_eq!(
+        scenario("a.yaml", YAML.replace("xscale", "XScale")),
+        scenario("a.yaml", YAML)
+    );
     assert_eq!(presets::find("Paper-1.25.YAML").unwrap().name, "paper-1.25");
 }
 
 #[test]
 fn quoted_numbers_and_stray_spaces() {
     same_in_every_format(|text| {
-        text.replace("wcet: 4", "wcet: ' 4 '").replace("WCET=\"4\"", "WCET=\" 4 \"").replace(",4,", ", \"4\" ,").into()
+        text.replace("wcet: 4", "wcet: ' 4 '")
+            .replace("WCET=\"4\"", "WCET=\" 4 \"")
+            .replace(",4,", ", \"4\" ,")
+            .into()
     });
     same_table(&CSV.replace(',', " , "));
 }
 
 #[test]
 fn a_title_above_the_header() {
-    same_table(&format!("Robot tasks, revision 3\nPeriod and WCET in ms\n\n{CSV}"));
+    same_table(&format!(
+        "Robot tasks, revision 3\nPeriod and WCET in ms\n\n{CSV}"
+    ));
 }
 
 #[test]
@@ -91,9 +114,11 @@ fn tabs_and_semicolons_with_decimal_commas() {
 #[test]
 fn the_fields_usual_headings_in_any_case() {
     let rows = CSV.split_once('\n').unwrap().1;
-    for header in
-        ["Task,C,T,D,Offset,γ", "NAME,WCET,Period,Deadline,PHASE,Gamma", "id,Execution time,Period (T),D,release,gamma"]
-    {
+    for header in [
+        "Task,C,T,D,Offset,γ",
+        "NAME,WCET,Period,Deadline,PHASE,Gamma",
+        "id,Execution time,Period (T),D,release,gamma",
+    ] {
         same_table(&format!("{header}\n{rows}"));
     }
 }
@@ -121,24 +146,38 @@ fn a_row_of_totals_is_left_out_with_a_warning() {
 
 #[test]
 fn what_is_pasted_from_a_web_page_is_refused_with_its_cause() {
-    refused("a.yaml", format!("```yaml\n{YAML}```\n"), &["a.yaml:1", "Markdown fence"]);
-    refused("a.yaml", YAML.replace("cores: ", "cores:\u{a0}"), &["a.yaml:2", "no-break space"]);
+    refused(
+        "a.yaml",
+        format!("```yaml\n{YAML}```\n"),
+        &["a.yaml:1", "Markdown fence"],
+    );
+    refused(
+        "a.yaml",
+        YAML.replace("cores: ", "cores:\u{a0}"),
+        &["a.yaml:2", "no-break space"],
+    );
 }
 
 #[test]
 fn anchors_and_merge_keys() {
-    let merged =
-        "defaults: &quick {wcet: 1, deadline: 5}\ntasks:\n  - &a {<<: *quick, name: a}\n  - {<<: *a, name: b, wcet: 2}";
+    let merged = "defaults: &quick {wcet: 1, deadline: 5}\ntasks:\n  - &a {<<: *quick, name: a}\n  - {<<: *a, name: b, wcet: 2}";
     assert_eq!(
         scenario("a.yaml", merged),
-        scenario("a.yaml", "tasks: [{name: a, wcet: 1, deadline: 5}, {name: b, wcet: 2, deadline: 5}]")
+        scenario(
+            "a.yaml",
+            "tasks: [{name: a, wcet: 1, deadline: 5}, {name: b, wcet: 2, deadline: 5}]"
+        )
     );
 }
 
 #[test]
 fn times_with_units_in_yaml() {
     assert_eq!(
-        scenario("a.yaml", YAML.replace("12.5", "12500us").replace("horizon: 40", "horizon: 0.04 s")),
+        scenario(
+            "a.yaml",
+            YAML.replace("12.5", "12500us")
+                .replace("horizon: 40", "horizon: 0.04 s")
+        ),
         scenario("a.yaml", YAML)
     );
 }
@@ -148,22 +187,44 @@ fn an_ambiguous_form_is_refused_with_its_cause() {
     refused("a.csv", "C;T\n1.250;10,5\n", &["a.csv:2", "ambiguous"]);
     refused("a.csv", "C,T\n2,5,10\n", &["a.csv:2", "decimal comma"]);
     refused("a.csv", "C,D,P\n1,5,10\n", &["period or a priority"]);
-    refused("a.yaml", "tasks: [{wcet: 2,5, deadline: 10}]", &["decimal comma"]);
+    refused(
+        "a.yaml",
+        "tasks: [{wcet: 2,5, deadline: 10}]",
+        &["decimal comma"],
+    );
 }
 
 #[test]
 fn a_column_that_would_change_the_schedule_is_never_just_ignored() {
     for heading in ["r_i", "Start time", "Unit", "Soft deadline"] {
-        refused("a.csv", format!("C_i,T_i,{heading}\n1,10,3\n"), &["a.csv:1", heading]);
+        refused(
+            "a.csv",
+            format!("C_i,T_i,{heading}\n1,10,3\n"),
+            &["a.csv:1", heading],
+        );
     }
     refused("a.csv", "C,D,Frequency (Hz)\n1,10,50\n", &["column period"]);
-    assert!(load("a.csv", "All times in microseconds\nC,T\n1,10\n").unwrap().1[0].contains("unlike in the title"));
+    assert!(
+        load("a.csv", "All times in microseconds\nC,T\n1,10\n")
+            .unwrap()
+            .1[0]
+            .contains("unlike in the title")
+    );
 }
 
 #[test]
 fn a_quote_that_swallows_rows_is_refused_but_a_note_of_two_lines_is_not() {
-    refused("a.csv", "Task,C,T,Notes\nA,2,10,\"5 inch\nB,3,20,x\nC,1,5,y\n", &["a.csv:2", "not closed"]);
-    assert_eq!(scenario("a.csv", "Task,C,T,Notes\nA,2,10,\"one,\ntwo\"\nB,3,20,x\n").tasks.len(), 2);
+    refused(
+        "a.csv",
+        "Task,C,T,Notes\nA,2,10,\"5 inch\nB,3,20,x\nC,1,5,y\n",
+        &["a.csv:2", "not closed"],
+    );
+    assert_eq!(
+        scenario("a.csv", "Task,C,T,Notes\nA,2,10,\"one,\ntwo\"\nB,3,20,x\n")
+            .tasks
+            .len(),
+        2
+    );
 }
 
 #[test]

@@ -83,8 +83,7 @@ const TOKENS: &[&str] = &[
 ];
 const CURVE: &str = "processor: {idle_power_mw: 5, curve: {static_mw: 60, coefficient_mw: 1540, exponent: 3, min_speed: 0.15}}
 cores: 2\nexpected_gamma: 0.5\ntasks:\n- &a {name: a, wcet: 1, deadline: 5, gamma: 0.5}\n- {<<: *a, name: b, period: 2.5}\n- {wcet: 6, deadline: 7}\n";
-const SEMICOLONS: &str =
-    "Title\nTask;WCET (us);T [ms];D;Offset;announced\na;1.500,5;10;9,5;0;yes\nb;4000;20;;1,25;yes\nc;900;;4;3;no\n";
+const SEMICOLONS: &str = "Title\nTask;WCET (us);T [ms];D;Offset;announced\na;1.500,5;10;9,5;0;yes\nb;4000;20;;1,25;yes\nc;900;;4;3;no\n";
 
 fn seeds(name: &str) -> &'static [&'static str] {
     match name {
@@ -103,17 +102,40 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Random) {
         1 => _ = bytes.splice(at..at, random.pick(TOKENS).bytes()),
         2 => bytes.insert(at, random.below(256) as u8),
         3 => {
-            let lines: Vec<Vec<u8>> = bytes.split_inclusive(|&byte| byte == b'\n').map(<[u8]>::to_vec).collect();
-            let copy = lines.get(random.below(lines.len() + 1)).into_iter().flatten();
-            let renamed = copy.map(|&byte| if byte == b'w' && random.below(2) == 0 { b'W' } else { byte });
-            let start = bytes[..at].iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
+            let lines: Vec<Vec<u8>> = bytes
+                .split_inclusive(|&byte| byte == b'\n')
+                .map(<[u8]>::to_vec)
+                .collect();
+            let copy = lines
+                .get(random.below(lines.len() + 1))
+                .into_iter()
+                .flatten();
+            let renamed = copy.map(|&byte| {
+                if byte == b'w' && random.below(2) == 0 {
+                    b'W'
+                } else {
+                    byte
+                }
+            });
+            let start = bytes[..at]
+                .iter()
+                .rposition(|&byte| byte == b'\n')
+                .map_or(0, |end| end + 1);
             bytes.splice(start..start, renamed.collect::<Vec<u8>>());
         }
         // Most mutations change a number, which keeps the file readable and so reaches the engine.
         choice => {
             let start = at + bytes[at..].iter().position(u8::is_ascii_digit).unwrap_or(0);
-            let start = start - bytes[..start].iter().rev().take_while(|byte| is_numeric(byte)).count();
-            let length = bytes[start..].iter().take_while(|byte| is_numeric(byte)).count();
+            let start = start
+                - bytes[..start]
+                    .iter()
+                    .rev()
+                    .take_while(|byte| is_numeric(byte))
+                    .count();
+            let length = bytes[start..]
+                .iter()
+                .take_while(|byte| is_numeric(byte))
+                .count();
             let number = match choice {
                 4..8 => (*random.pick(NUMBERS)).to_owned(),
                 8 => random.log_uniform(1e-16, 1e19).to_string(),
@@ -129,21 +151,38 @@ fn take_through(name: &str, bytes: &[u8], random: &mut Random) -> bool {
     let workload = match load(name, bytes) {
         Ok((workload, _)) => workload,
         Err(error) => {
-            assert!(error.to_string().starts_with(name) && !error.to_string().contains(char::is_control));
+            assert!(
+                error.to_string().starts_with(name)
+                    && !error.to_string().contains(char::is_control)
+            );
             return false;
         }
     };
-    assert_eq!(&scenario("again.yaml", to_yaml(workload.scenario())), workload.scenario());
+    assert_eq!(
+        &scenario("again.yaml", to_yaml(workload.scenario())),
+        workload.scenario()
+    );
     if workload.pairs() > 5000 {
         return false;
     }
     let mut options = any_options(random);
-    options.solver = if workload.pairs() > 100 { SolverChoice::Flow } else { options.solver };
+    options.solver = if workload.pairs() > 100 {
+        SolverChoice::Flow
+    } else {
+        options.solver
+    };
     match run(Arc::new(workload), options, &|_| true) {
         Ok(outcome) => {
-            let report =
-                RunReport { name, outcome: &outcome, plan: None, summary: false, view: 0..outcome.workload.span() };
-            report.write(*random.pick(Format::ALL), &mut std::io::sink()).is_ok()
+            let report = RunReport {
+                name,
+                outcome: &outcome,
+                plan: None,
+                summary: false,
+                view: 0..outcome.workload.span(),
+            };
+            report
+                .write(*random.pick(Format::ALL), &mut std::io::sink())
+                .is_ok()
         }
         Err(RunError::Infeasible(_)) => false,
         Err(error) => panic!("{error}, with{}", options.flags()),
@@ -157,8 +196,12 @@ fn fuzz(name: &str, mut go_on: impl FnMut(u64) -> bool) -> (u64, u64) {
         let mut random = Random::new(tried, name, 0);
         let mut bytes = random.pick(seeds(name)).as_bytes().to_vec();
         (0..=random.below(5)).for_each(|_| mutate(&mut bytes, &mut random));
-        let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| take_through(name, &bytes, &mut random)));
-        finished += u64::from(result.unwrap_or_else(|_| panic!("case {tried}:\n{}", String::from_utf8_lossy(&bytes))));
+        let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+            take_through(name, &bytes, &mut random)
+        }));
+        finished += u64::from(
+            result.unwrap_or_else(|_| panic!("case {tried}:\n{}", String::from_utf8_lossy(&bytes))),
+        );
         tried += 1;
     }
     (tried, finished)
@@ -168,7 +211,10 @@ fn fuzz(name: &str, mut go_on: impl FnMut(u64) -> bool) -> (u64, u64) {
 fn a_mutated_file_runs_or_is_refused_by_name() {
     for name in ["a.yaml", "a.xml", "a.csv"] {
         let (_, finished) = fuzz(name, |tried| tried < 600);
-        assert!(finished > 40, "only {finished} mutations of {name} reached the engine");
+        assert!(
+            finished > 40,
+            "only {finished} mutations of {name} reached the engine"
+        );
     }
 }
 

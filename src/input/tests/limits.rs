@@ -5,15 +5,23 @@ use crate::model::limits;
 
 #[test]
 fn file_size() {
-    refused("a.yaml", vec![b' '; limits::FILE_BYTES + 1], &["limit of 16 MiB", "split it"]);
+    refused(
+        "a.yaml",
+        vec![b' '; limits::FILE_BYTES + 1],
+        &["limit of 16 MiB", "split it"],
+    );
 }
 
 #[test]
 fn nesting() {
-    let indented: String = (0..40).map(|depth| format!("{}a:\n", " ".repeat(depth))).collect();
-    for (name, text) in
-        [("a.yaml", format!("tasks: {}", "[".repeat(100_000))), ("a.yaml", indented), ("a.xml", "<a>".repeat(100_000))]
-    {
+    let indented: String = (0..40)
+        .map(|depth| format!("{}a:\n", " ".repeat(depth)))
+        .collect();
+    for (name, text) in [
+        ("a.yaml", format!("tasks: {}", "[".repeat(100_000))),
+        ("a.yaml", indented),
+        ("a.xml", "<a>".repeat(100_000)),
+    ] {
         refused(name, text, &["nesting", "limit of 32"]);
     }
 }
@@ -30,55 +38,114 @@ fn values_in_yaml() {
 #[test]
 fn alias_expansion() {
     let levels: String = (1..12)
-        .map(|level| format!("k{level}: &k{level} [{}]\n", vec![format!("*k{}", level - 1); 9].join(", ")))
+        .map(|level| {
+            format!(
+                "k{level}: &k{level} [{}]\n",
+                vec![format!("*k{}", level - 1); 9].join(", ")
+            )
+        })
         .collect();
-    refused("a.yaml", format!("k0: &k0 [1]\n{levels}"), &["aliases", "limit of 1,000,000"]);
+    refused(
+        "a.yaml",
+        format!("k0: &k0 [1]\n{levels}"),
+        &["aliases", "limit of 1,000,000"],
+    );
 }
 
 #[test]
 fn cores() {
-    refused("a.yaml", YAML.replace("cores: 2", "cores: 1025"), &["a.yaml:2: cores", "limit of 1024"]);
+    refused(
+        "a.yaml",
+        YAML.replace("cores: 2", "cores: 1025"),
+        &["a.yaml:2: cores", "limit of 1024"],
+    );
     refused(
         "a.xml",
-        XML.replace("<processors>", &format!("<processors>{}", "<processor/>".repeat(1025))),
+        XML.replace(
+            "<processors>",
+            &format!("<processors>{}", "<processor/>".repeat(1025)),
+        ),
         &["limit of 1024"],
     );
 }
 
 #[test]
 fn levels() {
-    let levels: Vec<String> =
-        (1..=1025).map(|level| format!("{{frequency_mhz: {level}, power_mw: {level}}}")).collect();
+    let levels: Vec<String> = (1..=1025)
+        .map(|level| format!("{{frequency_mhz: {level}, power_mw: {level}}}"))
+        .collect();
     let processor = format!("{{idle_power_mw: 0, levels: [{}]}}", levels.join(", "));
-    refused("a.yaml", YAML.replace("xscale", &processor), &["limit of 1024", "curve"]);
+    refused(
+        "a.yaml",
+        YAML.replace("xscale", &processor),
+        &["limit of 1024", "curve"],
+    );
 }
 
 #[test]
 fn jobs_from_co_prime_periods() {
-    refused("a.csv", "C,T\n1,101\n1,103\n1,107\n1,109\n1,113\n", &["limit of 2,000,000 jobs", "--horizon"]);
-    let many: String = (0..40).map(|task| format!("1,{}.001\n", 1000 + task)).collect();
-    refused("a.csv", format!("C,T\n{many}"), &["limit of 2,000,000 jobs", "--horizon"]);
+    refused(
+        "a.csv",
+        "C,T\n1,101\n1,103\n1,107\n1,109\n1,113\n",
+        &["limit of 2,000,000 jobs", "--horizon"],
+    );
+    let many: String = (0..40)
+        .map(|task| format!("1,{}.001\n", 1000 + task))
+        .collect();
+    refused(
+        "a.csv",
+        format!("C,T\n{many}"),
+        &["limit of 2,000,000 jobs", "--horizon"],
+    );
 }
 
 #[test]
 fn many_long_overlapping_jobs() {
-    let rows: String = (0..5000).map(|job| format!("{job},0.5,10000.5\n")).collect();
-    refused("a.csv", format!("arrival,C,D\n{rows}"), &["job-interval pairs", "limit of 20,000,000", "split the run"]);
+    let rows: String = (0..5000)
+        .map(|job| format!("{job},0.5,10000.5\n"))
+        .collect();
+    refused(
+        "a.csv",
+        format!("arrival,C,D\n{rows}"),
+        &["job-interval pairs", "limit of 20,000,000", "split the run"],
+    );
 }
 
 #[test]
 fn a_job_too_short_beside_the_run() {
-    refused("a.yaml", "tasks: [{wcet: 1e-9, deadline: 1000}]", &["tasks[1].wcet", "too short"]);
-    refused("a.csv", "arrival (s),C,D\n1700000000,2,10\n", &["2 ms is too short", "count time from the first arrival"]);
-    assert!(load("a.yaml", "tasks: [{period: 100, wcet: 2us}, {period: 300s, wcet: 10}]").is_ok());
+    refused(
+        "a.yaml",
+        "tasks: [{wcet: 1e-9, deadline: 1000}]",
+        &["tasks[1].wcet", "too short"],
+    );
+    refused(
+        "a.csv",
+        "arrival (s),C,D\n1700000000,2,10\n",
+        &["2 ms is too short", "count time from the first arrival"],
+    );
+    assert!(
+        load(
+            "a.yaml",
+            "tasks: [{period: 100, wcet: 2us}, {period: 300s, wcet: 10}]"
+        )
+        .is_ok()
+    );
 }
 
 #[test]
 fn tasks() {
-    refused("a.csv", format!("C,D\n{}", "1,9\n".repeat(limits::TASKS + 1)), &["limit of 150,000 tasks", "split"]);
+    refused(
+        "a.csv",
+        format!("C,D\n{}", "1,9\n".repeat(limits::TASKS + 1)),
+        &["limit of 150,000 tasks", "split"],
+    );
 }
 
 #[test]
 fn the_length_of_a_name() {
-    refused("a.yaml", YAML.replace("wheels", &"w".repeat(201)), &["tasks[2].name", "limit of 200"]);
+    refused(
+        "a.yaml",
+        YAML.replace("wheels", &"w".repeat(201)),
+        &["tasks[2].name", "limit of 200"],
+    );
 }

@@ -27,15 +27,26 @@ fn scenario(name: &str, bytes: impl AsRef<[u8]>) -> Scenario {
 /// Checks that the file is refused with a message that holds each of `parts`.
 #[track_caller]
 fn refused(name: &str, bytes: impl AsRef<[u8]>, parts: &[&str]) {
-    let Err(error) = load(name, bytes) else { panic!("it loaded") };
-    assert!(parts.iter().all(|part| error.to_string().contains(part)), "{error}");
+    let Err(error) = load(name, bytes) else {
+        panic!("it loaded")
+    };
+    assert!(
+        parts.iter().all(|part| error.to_string().contains(part)),
+        "{error}"
+    );
 }
 
 #[test]
 fn every_scenario_reads_back_from_its_own_yaml() {
-    let presets = presets::of_kind(presets::Kind::Scenario).map(|preset| (preset.name, preset.text));
+    let presets =
+        presets::of_kind(presets::Kind::Scenario).map(|preset| (preset.name, preset.text));
     let awkward = r#"tasks: [{name: "=1+<b>&\"é: #x", wcet: 1e-7, deadline: 1}, {name: 007, wcet: 0.1, deadline: 1}, {name: "no", wcet: 0.1, deadline: 1}]"#;
-    for (name, text) in presets.chain([("a.xml", XML), ("a.csv", CSV), ("a.yaml", EVERY_KEY), ("a.yaml", awkward)]) {
+    for (name, text) in presets.chain([
+        ("a.xml", XML),
+        ("a.csv", CSV),
+        ("a.yaml", EVERY_KEY),
+        ("a.yaml", awkward),
+    ]) {
         let first = scenario(name, text);
         assert_eq!(scenario("again.yaml", to_yaml(&first)), first);
     }
@@ -44,9 +55,16 @@ fn every_scenario_reads_back_from_its_own_yaml() {
 #[test]
 fn every_file_in_the_presets_folder_is_built_in() {
     let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/presets")).unwrap();
-    let names: Vec<String> = files.map(|file| file.unwrap().file_name().into_string().unwrap()).collect();
-    assert!(names.iter().all(|name| presets::find(name).is_some()) && names.len() == presets::ALL.len());
-    assert_eq!(presets::PROCESSORS.len(), presets::of_kind(presets::Kind::Processor).count());
+    let names: Vec<String> = files
+        .map(|file| file.unwrap().file_name().into_string().unwrap())
+        .collect();
+    assert!(
+        names.iter().all(|name| presets::find(name).is_some()) && names.len() == presets::ALL.len()
+    );
+    assert_eq!(
+        presets::PROCESSORS.len(),
+        presets::of_kind(presets::Kind::Processor).count()
+    );
 }
 
 #[test]
@@ -57,10 +75,14 @@ fn a_drawn_gamma_depends_only_on_the_seed_the_task_and_the_number() {
         );
         let workload = load("a.yaml", text).unwrap().0;
         let own = (0..workload.jobs().len()).filter(|&job| workload.task(job).name.as_str() == "v");
-        own.map(|job| workload.gamma(job).get()).collect::<Vec<f64>>()
+        own.map(|job| workload.gamma(job).get())
+            .collect::<Vec<f64>>()
     };
     let drawn = gammas("", 1);
-    assert_eq!(drawn, gammas("{period: 3, wcet: 1, gamma: {mean: 0.5, stddev: 0.2}}, ", 1));
+    assert_eq!(
+        drawn,
+        gammas("{period: 3, wcet: 1, gamma: {mean: 0.5, stddev: 0.2}}, ", 1)
+    );
     assert_ne!(drawn, gammas("", 2));
     assert!(drawn.iter().all(|gamma| (0.3..=0.7).contains(gamma)));
     assert!((drawn.iter().sum::<f64>() / 2000.0 - 0.5).abs() < 0.01);
@@ -68,7 +90,11 @@ fn a_drawn_gamma_depends_only_on_the_seed_the_task_and_the_number() {
 
 #[test]
 fn a_one_off_task_named_like_a_job_does_not_share_its_id() {
-    let workload =
-        load("a.yaml", "tasks: [{name: a, period: 5, wcet: 1}, {name: 'a#1', wcet: 1, deadline: 5}]").unwrap().0;
+    let workload = load(
+        "a.yaml",
+        "tasks: [{name: a, period: 5, wcet: 1}, {name: 'a#1', wcet: 1, deadline: 5}]",
+    )
+    .unwrap()
+    .0;
     assert_ne!(workload.label(0), workload.label(1));
 }

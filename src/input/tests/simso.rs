@@ -12,14 +12,25 @@ fn a_file_means_what_its_yaml_twin_does() {
 
 #[test]
 fn acet_counts_only_under_its_own_model() {
-    assert!(scenario("a.xml", XML.replace("\"acet\"", "\"wcet\"")).tasks.iter().all(|task| task.gamma.is_none()));
+    assert!(
+        scenario("a.xml", XML.replace("\"acet\"", "\"wcet\""))
+            .tasks
+            .iter()
+            .all(|task| task.gamma.is_none())
+    );
 }
 
 #[test]
 fn an_older_file_lacks_attributes() {
     let old = r#"<simulation duration="20000000" cycles_per_ms="1000000" use_wcet="True"><processors><processor name="c" id="1"/></processors>
         <tasks><task name="a" id="1" periodic="yes" period="10" deadline="10" WCET="3"/></tasks></simulation>"#;
-    assert_eq!(scenario("a.xml", old), scenario("a.yaml", "horizon: 20\ntasks: [{name: a, period: 10, wcet: 3}]"));
+    assert_eq!(
+        scenario("a.xml", old),
+        scenario(
+            "a.yaml",
+            "horizon: 20\ntasks: [{name: a, period: 10, wcet: 3}]"
+        )
+    );
 }
 
 #[test]
@@ -36,7 +47,8 @@ fn overheads_caches_and_priorities_make_one_warning() {
 #[test]
 fn a_deadline_beyond_the_period_is_a_warning() {
     assert!(
-        remarks(&XML.replace("deadline=\"8\"", "deadline=\"12\""))[0].contains("two jobs of one task may run at once")
+        remarks(&XML.replace("deadline=\"8\"", "deadline=\"12\""))[0]
+            .contains("two jobs of one task may run at once")
     );
 }
 
@@ -45,14 +57,24 @@ fn a_task_that_starts_after_the_duration_is_a_warning() {
     let late = XML.replace("activationDate=\"2\"", "activationDate=\"50\"");
     let loaded = Loaded::new(Source::from_bytes("a.xml", late.as_bytes()).unwrap()).unwrap();
     assert!(
-        loaded.remarks(&Overrides::default()).contains(&"no job of \"wheels\" arrives before the horizon".to_owned())
+        loaded
+            .remarks(&Overrides::default())
+            .contains(&"no job of \"wheels\" arrives before the horizon".to_owned())
     );
 }
 
 #[test]
 fn unequal_cores_and_chains_are_errors() {
-    refused("a.xml", XML.replacen("speed=\"1.0\"", "speed=\"0.5\"", 1), &["a.xml:7: speed", "different speeds"]);
-    refused("a.xml", XML.replace("id=\"3\"", "followed_by=\"1\""), &["a.xml:12: followed_by", "independent"]);
+    refused(
+        "a.xml",
+        XML.replacen("speed=\"1.0\"", "speed=\"0.5\"", 1),
+        &["a.xml:7: speed", "different speeds"],
+    );
+    refused(
+        "a.xml",
+        XML.replace("id=\"3\"", "followed_by=\"1\""),
+        &["a.xml:12: followed_by", "independent"],
+    );
 }
 
 #[test]
@@ -60,6 +82,13 @@ fn an_entity_never_opens_another_file() {
     let folder = tempfile::tempdir().unwrap();
     let other = folder.path().join("other.txt");
     std::fs::write(&other, "wheels").unwrap();
-    let doctype = format!("?><!DOCTYPE simulation [<!ENTITY name SYSTEM \"file://{}\">]>", other.display());
-    refused("a.xml", XML.replace("?>", &doctype).replace("wheels", "&name;"), &["a.xml:1", "DOCTYPE"]);
+    let doctype = format!(
+        "?><!DOCTYPE simulation [<!ENTITY name SYSTEM \"file://{}\">]>",
+        other.display()
+    );
+    refused(
+        "a.xml",
+        XML.replace("?>", &doctype).replace("wheels", "&name;"),
+        &["a.xml:1", "DOCTYPE"],
+    );
 }

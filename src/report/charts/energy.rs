@@ -13,31 +13,53 @@ const DETAIL: usize = 120;
 pub fn over_time(name: &str, comparison: &Comparison) -> Figure {
     let workload = &comparison.workload;
     let unit = workload.timebase().unit();
-    let chart = |y_label: String| Chart { x_label: time_label(unit), y_label, ..Chart::default() };
-    let (mut power, mut energy) = (chart("power above idle (mW)".to_owned()), chart(energy_label(unit)));
-    let paths: Vec<(&Outcome, Vec<(f64, f64)>)> =
-        comparison.outcomes().map(|outcome| (outcome, cumulative(outcome))).collect();
+    let chart = |y_label: String| Chart {
+        x_label: time_label(unit),
+        y_label,
+        ..Chart::default()
+    };
+    let (mut power, mut energy) = (
+        chart("power above idle (mW)".to_owned()),
+        chart(energy_label(unit)),
+    );
+    let paths: Vec<(&Outcome, Vec<(f64, f64)>)> = comparison
+        .outcomes()
+        .map(|outcome| (outcome, cumulative(outcome)))
+        .collect();
     let averaged = paths.iter().any(|(_, path)| path.len() > DETAIL);
     for (outcome, path) in paths {
         let path = if averaged { resampled(&path) } else { path };
         let policy = outcome.options.policy;
-        let series = |points: Vec<(f64, f64)>| Series::new(policy.name(), policy as usize, Style::Line, points);
-        let steps = path.windows(2).filter(|pair| pair[1].0 > pair[0].0).flat_map(|pair| {
-            let power = (pair[1].1 - pair[0].1) / (pair[1].0 - pair[0].0);
-            [(pair[0].0, power), (pair[1].0, power)]
-        });
+        let series = |points: Vec<(f64, f64)>| {
+            Series::new(policy.name(), policy as usize, Style::Line, points)
+        };
+        let steps = path
+            .windows(2)
+            .filter(|pair| pair[1].0 > pair[0].0)
+            .flat_map(|pair| {
+                let power = (pair[1].1 - pair[0].1) / (pair[1].0 - pair[0].0);
+                [(pair[0].0, power), (pair[1].0, power)]
+            });
         power.series.push(series(steps.collect()));
         energy.series.push(series(path));
     }
     let (floor, symbol) = (grouped(workload.idle_floor(), 5), unit.energy_symbol());
-    let mut notes = vec![format!("Every policy also pays an idle floor of {floor} {symbol}.")];
-    let bin = workload.timebase().duration(workload.span() as f64 / DETAIL as f64);
+    let mut notes = vec![format!(
+        "Every policy also pays an idle floor of {floor} {symbol}."
+    )];
+    let bin = workload
+        .timebase()
+        .duration(workload.span() as f64 / DETAIL as f64);
     notes.extend(averaged.then(|| format!("Power is averaged over each {bin}.")));
     notes.extend(
-        (!comparison.ran_same_jobs())
-            .then(|| "The policies rejected different jobs, so they did different work.".to_owned()),
+        (!comparison.ran_same_jobs()).then(|| {
+            "The policies rejected different jobs, so they did different work.".to_owned()
+        }),
     );
-    let infeasible = comparison.runs.iter().filter(|(_, verdict)| verdict.is_err());
+    let infeasible = comparison
+        .runs
+        .iter()
+        .filter(|(_, verdict)| verdict.is_err());
     notes.extend(infeasible.map(|(policy, _)| format!("{} is infeasible.", policy.name())));
     Figure {
         title: format!("{name} · {} · power and energy", workload.platform()),
@@ -50,7 +72,10 @@ pub fn over_time(name: &str, comparison: &Comparison) -> Figure {
 /// The energy spent by each instant at which the power changes, and by the end.
 fn cumulative(outcome: &Outcome) -> Vec<(f64, f64)> {
     let base = outcome.workload.timebase();
-    let steps = outcome.power_steps().into_iter().chain([(outcome.workload.span(), 0.0)]);
+    let steps = outcome
+        .power_steps()
+        .into_iter()
+        .chain([(outcome.workload.span(), 0.0)]);
     let path = steps.scan((0, 0.0, 0.0), |(since, power, energy), (time, next)| {
         *energy += *power * base.time(time - *since);
         (*since, *power) = (time, next);
@@ -63,23 +88,46 @@ fn resampled(path: &[(f64, f64)]) -> Vec<(f64, f64)> {
     let end = path[path.len() - 1].0;
     let sample = |index: usize| {
         let time = end * index as f64 / DETAIL as f64;
-        let after = path.partition_point(|point| point.0 < time).clamp(1, path.len() - 1);
+        let after = path
+            .partition_point(|point| point.0 < time)
+            .clamp(1, path.len() - 1);
         let (from, to) = (path[after - 1], path[after]);
-        (time, if to.0 > from.0 { from.1 + (to.1 - from.1) * (time - from.0) / (to.0 - from.0) } else { to.1 })
+        (
+            time,
+            if to.0 > from.0 {
+                from.1 + (to.1 - from.1) * (time - from.0) / (to.0 - from.0)
+            } else {
+                to.1
+            },
+        )
     };
     (0..=DETAIL).map(sample).collect()
 }
 
 /// `curves` are from [`crate::study::by_gamma`].
-pub fn against_gamma(name: &str, workload: &Workload, policies: &[Policy], curves: Vec<Vec<(f64, f64)>>) -> Figure {
-    let series = policies
-        .iter()
-        .zip(curves)
-        .map(|(&policy, points)| Series::new(policy.name(), policy as usize, Style::Marked, points));
+pub fn against_gamma(
+    name: &str,
+    workload: &Workload,
+    policies: &[Policy],
+    curves: Vec<Vec<(f64, f64)>>,
+) -> Figure {
+    let series = policies.iter().zip(curves).map(|(&policy, points)| {
+        Series::new(policy.name(), policy as usize, Style::Marked, points)
+    });
     let y_label = energy_label(workload.timebase().unit());
-    let chart = Chart { x_label: "γ of every job".to_owned(), y_label, series: series.collect(), ..Chart::default() };
+    let chart = Chart {
+        x_label: "γ of every job".to_owned(),
+        y_label,
+        series: series.collect(),
+        ..Chart::default()
+    };
     let surprises = workload.jobs().iter().any(|job| !job.announced);
-    let note =
-        surprises.then(|| "The policies may reject different unannounced jobs, and so do different work.".to_owned());
-    Figure::single(format!("{name} · {} · energy against γ", workload.platform()), chart, note)
+    let note = surprises.then(|| {
+        "The policies may reject different unannounced jobs, and so do different work.".to_owned()
+    });
+    Figure::single(
+        format!("{name} · {} · energy against γ", workload.platform()),
+        chart,
+        note,
+    )
 }

@@ -39,7 +39,10 @@ pub fn fluid_path(workload: &Workload, course: &Course) -> Figure {
     let left = job.wcet - course.ran.iter().map(Segment::work).sum::<f64>();
     let now = course.now.max(job.arrival);
     let mut actual = path(job.arrival, job.wcet, &course.ran);
-    let (label, gamma) = (workload.label(course.job), figure(workload.gamma(course.job).get(), 3));
+    let (label, gamma) = (
+        workload.label(course.job),
+        figure(workload.gamma(course.job).get(), 3),
+    );
     let note = match course.fate {
         Some(Fate::Finished(time)) => {
             actual.push((time, 0.0));
@@ -54,17 +57,36 @@ pub fn fluid_path(workload: &Workload, course: &Course) -> Figure {
             "The slope is the job's speed, and a level stretch is a wait.".to_owned()
         }
     };
-    let standing = if course.fate.is_none() { path(now, left, &course.standing_plan) } else { Vec::new() };
+    let standing = if course.fate.is_none() {
+        path(now, left, &course.standing_plan)
+    } else {
+        Vec::new()
+    };
     let series = vec![
         series("actual", 0, Style::Line, actual),
         series("standing plan", 2, Style::Line, standing),
-        series("first plan", 1, Style::Dashed, path(job.arrival, job.wcet, &course.first_plan)),
-        series("arrival and deadline", 3, Style::Symbols, vec![(job.arrival, job.wcet), (job.due, 0.0)]),
+        series(
+            "first plan",
+            1,
+            Style::Dashed,
+            path(job.arrival, job.wcet, &course.first_plan),
+        ),
+        series(
+            "arrival and deadline",
+            3,
+            Style::Symbols,
+            vec![(job.arrival, job.wcet), (job.due, 0.0)],
+        ),
     ];
     let y_label = format!("worst-case work left ({})", base.unit().symbol());
     Figure::single(
         format!("Fluid path of {label}"),
-        Chart { x_label: time_label(base.unit()), y_label, series, ..Chart::default() },
+        Chart {
+            x_label: time_label(base.unit()),
+            y_label,
+            series,
+            ..Chart::default()
+        },
         [note],
     )
 }

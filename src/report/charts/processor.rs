@@ -5,36 +5,69 @@ use crate::model::{Level, Processor, Speeds};
 use crate::report::{Chart, Figure, Series, Style, wasteful_note};
 
 pub fn power_curve(processor: &Processor) -> Figure {
-    let points = |levels: &[Level]| levels.iter().map(|level| (level.speed, level.power)).collect::<Vec<_>>();
+    let points = |levels: &[Level]| {
+        levels
+            .iter()
+            .map(|level| (level.speed, level.power))
+            .collect::<Vec<_>>()
+    };
     let idle = Level::new(0.0, processor.idle_power());
     let (mut series, notes) = match processor.speeds() {
         Speeds::Levels(levels) => {
             let hull = points(&processor.hull());
             let series = vec![
-                Series::new("lower hull", 2, Style::Line, [points(&[idle]), hull.clone()].concat()),
+                Series::new(
+                    "lower hull",
+                    2,
+                    Style::Line,
+                    [points(&[idle]), hull.clone()].concat(),
+                ),
                 Series::new("level", 0, Style::Symbols, hull),
-                Series::new("never worth using", 1, Style::Symbols, points(&processor.wasteful_levels())),
+                Series::new(
+                    "never worth using",
+                    1,
+                    Style::Symbols,
+                    points(&processor.wasteful_levels()),
+                ),
             ];
-            let verdict = wasteful_note(processor)
-                .unwrap_or_else(|| "Every level is on the hull, so each is worth using.".to_owned());
-            let listed = (levels.len() <= 8).then(|| levels.iter().map(describe).collect::<Vec<_>>().join(" · "));
+            let verdict = wasteful_note(processor).unwrap_or_else(|| {
+                "Every level is on the hull, so each is worth using.".to_owned()
+            });
+            let listed = (levels.len() <= 8)
+                .then(|| levels.iter().map(describe).collect::<Vec<_>>().join(" · "));
             (series, listed.into_iter().chain([verdict]).collect())
         }
         Speeds::Curve(curve) => {
             let levels = curve.levels(200);
             let per_work = |level: &Level| (level.power - idle.power) / level.speed;
-            let critical =
-                (0..levels.len()).min_by(|&a, &b| per_work(&levels[a]).total_cmp(&per_work(&levels[b]))).unwrap_or(0);
-            let wasteful = if critical + 1 < levels.len() { &levels[critical..] } else { &[] };
+            let critical = (0..levels.len())
+                .min_by(|&a, &b| per_work(&levels[a]).total_cmp(&per_work(&levels[b])))
+                .unwrap_or(0);
+            let wasteful = if critical + 1 < levels.len() {
+                &levels[critical..]
+            } else {
+                &[]
+            };
             let series = vec![
                 Series::new("curve", 0, Style::Line, points(&levels[..=critical])),
                 Series::new("never worth using", 1, Style::Line, points(wasteful)),
-                Series::new("hull: running, then idling", 2, Style::Dashed, points(&[idle, levels[critical]])),
+                Series::new(
+                    "hull: running, then idling",
+                    2,
+                    Style::Dashed,
+                    points(&[idle, levels[critical]]),
+                ),
             ];
-            let [fixed, coefficient, exponent, least] =
-                [curve.static_power, curve.coefficient, curve.exponent, curve.min_speed]
-                    .map(|number| figure(number, 5));
-            let formula = format!("P(s) = {fixed} + {coefficient}·s^{exponent} mW, for speeds from {least} to 1.");
+            let [fixed, coefficient, exponent, least] = [
+                curve.static_power,
+                curve.coefficient,
+                curve.exponent,
+                curve.min_speed,
+            ]
+            .map(|number| figure(number, 5));
+            let formula = format!(
+                "P(s) = {fixed} + {coefficient}·s^{exponent} mW, for speeds from {least} to 1."
+            );
             (
                 series,
                 vec![
@@ -48,13 +81,28 @@ pub fn power_curve(processor: &Processor) -> Figure {
         }
     };
     series.push(Series::new("idle", 3, Style::Symbols, points(&[idle])));
-    let chart = Chart { x_label: "speed".to_owned(), y_label: "power (mW)".to_owned(), series, ..Chart::default() };
-    Figure::single(format!("{} · power against speed", processor.name()), chart, notes)
+    let chart = Chart {
+        x_label: "speed".to_owned(),
+        y_label: "power (mW)".to_owned(),
+        series,
+        ..Chart::default()
+    };
+    Figure::single(
+        format!("{} · power against speed", processor.name()),
+        chart,
+        notes,
+    )
 }
 
 fn describe(level: &Level) -> String {
     let extras = [(level.frequency, "MHz"), (level.voltage, "V")];
-    let extras: String =
-        extras.iter().filter_map(|(value, unit)| Some(format!(", {} {unit}", figure((*value)?, 4)))).collect();
-    format!("{}: {} mW{extras}", figure(level.speed, 3), grouped(level.power, 4))
+    let extras: String = extras
+        .iter()
+        .filter_map(|(value, unit)| Some(format!(", {} {unit}", figure((*value)?, 4))))
+        .collect();
+    format!(
+        "{}: {} mW{extras}",
+        figure(level.speed, 3),
+        grouped(level.power, 4)
+    )
 }

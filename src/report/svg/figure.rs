@@ -23,16 +23,19 @@ pub fn figure(figure: &Figure, out: &mut dyn Write) -> io::Result<()> {
     let chart_width = (width - 10.0) / figure.columns as f64;
     let mut page = Page::default();
     page.title(width, &figure.title);
-    let entries = figure.legend().into_iter().map(|series| (series, series.name.clone()));
+    let entries = figure
+        .legend()
+        .into_iter()
+        .map(|series| (series, series.name.clone()));
     let mut y = 6.0
         + page.legend(52.0, width, entries, |page, series, (x, y)| {
             page.path(series, &[(x - 12.0, y), (x + 12.0, y)]);
             page.symbol(series, (x, y));
         });
     for row in figure.charts.chunks(figure.columns) {
-        row.iter()
-            .enumerate()
-            .for_each(|(column, chart)| page.chart(chart, (column as f64 * chart_width, y), chart_width));
+        row.iter().enumerate().for_each(|(column, chart)| {
+            page.chart(chart, (column as f64 * chart_width, y), chart_width)
+        });
         y += CHART_HEIGHT;
     }
     for line in figure.notes.iter().flat_map(|note| note.split(" · ")) {
@@ -50,7 +53,10 @@ impl Page {
             Style::Dashed => DASHES[1 + series.look % 2],
             Style::Line => DASHES[series.look % DASHES.len()],
         };
-        let points: Vec<String> = points.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
+        let points: Vec<String> = points
+            .iter()
+            .map(|(x, y)| format!("{x:.1},{y:.1}"))
+            .collect();
         let (points, stroke) = (points.join(" "), colour(series.look));
         self.add(format_args!(r#"<polyline points="{points}" fill="none" stroke="{stroke}" stroke-width="2" stroke-dasharray="{dashes}"/>"#));
     }
@@ -68,13 +74,25 @@ impl Page {
     fn chart(&mut self, chart: &Chart, (x0, y0): (f64, f64), width: f64) {
         let (x_scale, y_scale) = (chart.x_scale(), chart.y_scale(6));
         let y_ticks = y_scale.ticks(6);
-        let margin =
-            y_ticks.iter().map(|(_, label)| text_width(label)).fold(if width > 600.0 { 50.0 } else { 0.0 }, f64::max);
-        let (left, right, top, bottom) = (x0 + 40.0 + margin, x0 + width - 16.0, y0 + 30.0, y0 + CHART_HEIGHT - 48.0);
+        let margin = y_ticks
+            .iter()
+            .map(|(_, label)| text_width(label))
+            .fold(if width > 600.0 { 50.0 } else { 0.0 }, f64::max);
+        let (left, right, top, bottom) = (
+            x0 + 40.0 + margin,
+            x0 + width - 16.0,
+            y0 + 30.0,
+            y0 + CHART_HEIGHT - 48.0,
+        );
         let x = |value: f64| left + 8.0 + x_scale.fraction(value) * (right - left - 16.0);
         let y = |value: f64| bottom - y_scale.fraction(value).max(0.0) * (bottom - top);
         let title = fit(&chart.title, ((right - left) / CHARACTER) as usize);
-        self.styled_text((f64::midpoint(left, right), top - 10.0), Anchor::Middle, r#" font-weight="bold""#, &title);
+        self.styled_text(
+            (f64::midpoint(left, right), top - 10.0),
+            Anchor::Middle,
+            r#" font-weight="bold""#,
+            &title,
+        );
         for (value, label) in y_ticks {
             self.line((left, y(value)), (right, y(value)), GRID);
             self.text((left - 6.0, y(value) + 4.5), Anchor::End, &label);
@@ -83,7 +101,11 @@ impl Page {
         let room = ((right - left) / ticks.len() as f64 / CHARACTER).max(10.0) as usize;
         let mut free = 0.0;
         for (value, label) in ticks {
-            let label = if chart.categories.is_empty() { label } else { fit(&label, room) };
+            let label = if chart.categories.is_empty() {
+                label
+            } else {
+                fit(&label, room)
+            };
             self.line((x(value), bottom), (x(value), bottom + 4.0), INK);
             if x(value) - text_width(&label) / 2.0 >= free {
                 self.text((x(value), bottom + 18.0), Anchor::Middle, &label);
@@ -91,19 +113,41 @@ impl Page {
             }
         }
         self.line((left, bottom), (right, bottom), INK);
-        self.text((f64::midpoint(left, right), bottom + 37.0), Anchor::Middle, &chart.x_label);
-        let turned =
-            format!(r#" transform="translate({:.1} {:.1}) rotate(-90)""#, x0 + 26.0, f64::midpoint(top, bottom));
+        self.text(
+            (f64::midpoint(left, right), bottom + 37.0),
+            Anchor::Middle,
+            &chart.x_label,
+        );
+        let turned = format!(
+            r#" transform="translate({:.1} {:.1}) rotate(-90)""#,
+            x0 + 26.0,
+            f64::midpoint(top, bottom)
+        );
         self.styled_text((0.0, 0.0), Anchor::Middle, &turned, &chart.y_label);
 
         for series in chart.series.iter().rev() {
-            self.path(series, &series.marks.iter().map(|mark| (x(mark.x), y(mark.y))).collect::<Vec<_>>());
+            self.path(
+                series,
+                &series
+                    .marks
+                    .iter()
+                    .map(|mark| (x(mark.x), y(mark.y)))
+                    .collect::<Vec<_>>(),
+            );
         }
-        for (series, mark) in
-            chart.series.iter().rev().flat_map(|series| series.marks.iter().map(move |mark| (series, mark)))
+        for (series, mark) in chart
+            .series
+            .iter()
+            .rev()
+            .flat_map(|series| series.marks.iter().map(move |mark| (series, mark)))
         {
             if let Some(error) = mark.error.filter(|&error| error > 0.0) {
-                let (at, low, high, stroke) = (x(mark.x), y(mark.y - error), y(mark.y + error), colour(series.look));
+                let (at, low, high, stroke) = (
+                    x(mark.x),
+                    y(mark.y - error),
+                    y(mark.y + error),
+                    colour(series.look),
+                );
                 self.add(format_args!(
                     r#"<path d="M{at:.1} {low:.1}h-4h8h-4V{high:.1}h-4h8" fill="none" stroke="{stroke}"/>"#
                 ));

@@ -34,19 +34,37 @@ struct Gantt<'a> {
 
 pub fn gantt(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     let workload = &report.outcome.workload;
-    let in_view = workload.jobs().iter().filter(|job| job.arrival < report.view.end && job.due > report.view.start);
-    let tasks = in_view.map(|job| job.task).collect::<BTreeSet<u32>>().into_iter().collect();
-    let mut chart = Gantt { report, workload, page: Page::default(), tasks };
+    let in_view = workload
+        .jobs()
+        .iter()
+        .filter(|job| job.arrival < report.view.end && job.due > report.view.start);
+    let tasks = in_view
+        .map(|job| job.task)
+        .collect::<BTreeSet<u32>>()
+        .into_iter()
+        .collect();
+    let mut chart = Gantt {
+        report,
+        workload,
+        page: Page::default(),
+        tasks,
+    };
     let title = format!("{} · {}", report.name, setting(report.outcome));
     chart.page.title(WIDTH, &title);
-    let [above, floor] = [report.outcome.above_idle, workload.idle_floor()].map(|energy| grouped(energy, 5));
+    let [above, floor] =
+        [report.outcome.above_idle, workload.idle_floor()].map(|energy| grouped(energy, 5));
     let unit = workload.timebase().unit().energy_symbol();
-    let energy =
-        format!("The whole run uses {above} {unit} above idle, plus an idle floor of {floor} {unit}. Height is speed.");
+    let energy = format!(
+        "The whole run uses {above} {unit} above idle, plus an idle floor of {floor} {unit}. Height is speed."
+    );
     chart.page.text((20.0, 48.0), Anchor::Start, &energy);
 
     let windows_top = TOP + LANE * workload.cores() as f64;
-    let rows = if chart.tasks.len() > MOST_TASKS { 1 } else { chart.tasks.len() };
+    let rows = if chart.tasks.len() > MOST_TASKS {
+        1
+    } else {
+        chart.tasks.len()
+    };
     let bottom = windows_top + WINDOW_ROW * rows as f64;
     chart.time_axis(bottom);
     (0..workload.cores()).for_each(|core| chart.lane(core));
@@ -88,20 +106,30 @@ impl Page {
             Key::Rejected => ("m-4-4l8 8m0-8l-8 8", "none"),
             Key::None => return,
         };
-        let stroke = if matches!(key, Key::Finish | Key::Rejected) { INK } else { "none" };
-        self.add(format_args!(r#"<path d="M{x:.2} {y:.2}{outline}" fill="{fill}" stroke="{stroke}"/>"#));
+        let stroke = if matches!(key, Key::Finish | Key::Rejected) {
+            INK
+        } else {
+            "none"
+        };
+        self.add(format_args!(
+            r#"<path d="M{x:.2} {y:.2}{outline}" fill="{fill}" stroke="{stroke}"/>"#
+        ));
     }
 }
 
 impl Gantt<'_> {
     fn x(&self, time: Ticks) -> f64 {
         let view = &self.report.view;
-        LEFT + (RIGHT - LEFT) * (time.clamp(view.start, view.end) - view.start) as f64 / (view.end - view.start) as f64
+        LEFT + (RIGHT - LEFT) * (time.clamp(view.start, view.end) - view.start) as f64
+            / (view.end - view.start) as f64
     }
 
     fn time_axis(&mut self, bottom: f64) {
         let base = self.workload.timebase();
-        let scale = Scale { low: base.time(self.report.view.start), high: base.time(self.report.view.end) };
+        let scale = Scale {
+            low: base.time(self.report.view.start),
+            high: base.time(self.report.view.end),
+        };
         for (time, label) in scale.ticks(10) {
             let x = self.x(base.ticks(time));
             self.page.line((x, TOP), (x, bottom + 4.0), GRID);
@@ -127,12 +155,22 @@ impl Gantt<'_> {
             let y = baseline(core) - FULL_SPEED * speed;
             self.page.line((LEFT, y), (RIGHT, y), GRID);
             if y >= free {
-                self.page.styled_text((LEFT - 5.0, y + 3.5), Anchor::End, r#" font-size="10""#, &figure(speed, 2));
+                self.page.styled_text(
+                    (LEFT - 5.0, y + 3.5),
+                    Anchor::End,
+                    r#" font-size="10""#,
+                    &figure(speed, 2),
+                );
                 free = y + 10.0;
             }
         }
-        self.page.line((LEFT, baseline(core)), (RIGHT, baseline(core)), INK);
-        self.page.text((20.0, baseline(core) - FULL_SPEED / 2.0 + 4.0), Anchor::Start, &format!("core {}", core + 1));
+        self.page
+            .line((LEFT, baseline(core)), (RIGHT, baseline(core)), INK);
+        self.page.text(
+            (20.0, baseline(core) - FULL_SPEED / 2.0 + 4.0),
+            Anchor::Start,
+            &format!("core {}", core + 1),
+        );
     }
 
     fn segments(&mut self) {
@@ -155,11 +193,15 @@ impl Gantt<'_> {
                 }
             }
             for stretch in lane.chunk_by(|a, b| a.job == b.job && a.end == b.start) {
-                let (left, right) = (self.x(stretch[0].start), self.x(stretch[stretch.len() - 1].end));
+                let (left, right) = (
+                    self.x(stretch[0].start),
+                    self.x(stretch[stretch.len() - 1].end),
+                );
                 let label = self.workload.short_label(stretch[0].job, 24);
                 if 0.85 * text_width(&label) <= right - left {
                     let at = (f64::midpoint(left, right), baseline(stretch[0].core) + 13.0);
-                    self.page.styled_text(at, Anchor::Middle, r#" font-size="11""#, &label);
+                    self.page
+                        .styled_text(at, Anchor::Middle, r#" font-size="11""#, &label);
                 }
             }
         }
@@ -167,9 +209,20 @@ impl Gantt<'_> {
 
     fn bar(&mut self, segment: &Segment, left: f64, width: f64) {
         let height = (FULL_SPEED * segment.speed).max(1.0);
-        let (top, fill) = (baseline(segment.core) - height, colour(self.workload.jobs()[segment.job].task as usize));
-        let edge = if width > 4.0 { r##" stroke="#ffffff" stroke-width="0.6""## } else { "" };
-        let tip = escape(&format!("{} at speed {}", self.workload.label(segment.job), figure(segment.speed, 4)));
+        let (top, fill) = (
+            baseline(segment.core) - height,
+            colour(self.workload.jobs()[segment.job].task as usize),
+        );
+        let edge = if width > 4.0 {
+            r##" stroke="#ffffff" stroke-width="0.6""##
+        } else {
+            ""
+        };
+        let tip = escape(&format!(
+            "{} at speed {}",
+            self.workload.label(segment.job),
+            figure(segment.speed, 4)
+        ));
         self.page.add(format_args!(
             r#"<rect x="{left:.2}" y="{top:.2}" width="{width:.2}" height="{height:.2}" fill="{fill}"{edge}><title>{tip}</title></rect>"#
         ));
@@ -181,7 +234,11 @@ impl Gantt<'_> {
         let mut by_row = vec![Vec::new(); rows];
         for (job, fate) in self.workload.jobs().iter().zip(&self.report.outcome.fates) {
             if job.arrival < view.end && job.due > view.start {
-                by_row[self.tasks.partition_point(|&task| task < job.task).min(rows - 1)].push((job, fate));
+                by_row[self
+                    .tasks
+                    .partition_point(|&task| task < job.task)
+                    .min(rows - 1)]
+                .push((job, fate));
             }
         }
         for (row, jobs) in by_row.iter().enumerate() {
@@ -190,13 +247,27 @@ impl Gantt<'_> {
                 _ if rows < self.tasks.len() => ("all jobs", GRID),
                 task => (tasks[task].name.as_str(), colour(task)),
             };
-            self.page.text((LEFT - 8.0, y + 4.5), Anchor::End, &fit_middle(name, ((LEFT - 12.0) / CHARACTER) as usize));
-            let mut stretches: Vec<(f64, f64)> =
-                jobs.iter().map(|(job, _)| (self.x(job.arrival), self.x(job.due))).collect();
-            stretches.dedup_by(|next, kept| (next.0 <= kept.1 + GRAIN).then(|| kept.1 = kept.1.max(next.1)).is_some());
-            let outline: String =
-                stretches.iter().map(|(left, right)| format!("M{left:.2} {y:.2}H{right:.2}")).collect();
-            self.page.add(format_args!(r#"<path d="{outline}" stroke="{fill}" stroke-width="4"/>"#));
+            self.page.text(
+                (LEFT - 8.0, y + 4.5),
+                Anchor::End,
+                &fit_middle(name, ((LEFT - 12.0) / CHARACTER) as usize),
+            );
+            let mut stretches: Vec<(f64, f64)> = jobs
+                .iter()
+                .map(|(job, _)| (self.x(job.arrival), self.x(job.due)))
+                .collect();
+            stretches.dedup_by(|next, kept| {
+                (next.0 <= kept.1 + GRAIN)
+                    .then(|| kept.1 = kept.1.max(next.1))
+                    .is_some()
+            });
+            let outline: String = stretches
+                .iter()
+                .map(|(left, right)| format!("M{left:.2} {y:.2}H{right:.2}"))
+                .collect();
+            self.page.add(format_args!(
+                r#"<path d="{outline}" stroke="{fill}" stroke-width="4"/>"#
+            ));
             for &(job, fate) in jobs.iter().filter(|_| jobs.len() <= MOST_MARKED) {
                 let end = match *fate {
                     Fate::Finished(time) => (Key::Finish, time),
@@ -213,14 +284,30 @@ impl Gantt<'_> {
     }
 
     fn legend(&mut self, y: f64) -> f64 {
-        let name =
-            |&task: &u32| (Key::Task(task), fit(self.workload.scenario().tasks[task as usize].name.as_str(), 60));
-        let more = (self.tasks.len() > MOST_TASKS)
-            .then(|| (Key::None, format!("and {} more", count(self.tasks.len() - MOST_TASKS))));
-        let rejected = (self.report.outcome.counts.rejected > 0).then_some((Key::Rejected, "rejected"));
-        let marks = [(Key::Arrival, "arrival"), (Key::Deadline, "deadline"), (Key::Finish, "finish")]
-            .into_iter()
-            .chain(rejected);
+        let name = |&task: &u32| {
+            (
+                Key::Task(task),
+                fit(
+                    self.workload.scenario().tasks[task as usize].name.as_str(),
+                    60,
+                ),
+            )
+        };
+        let more = (self.tasks.len() > MOST_TASKS).then(|| {
+            (
+                Key::None,
+                format!("and {} more", count(self.tasks.len() - MOST_TASKS)),
+            )
+        });
+        let rejected =
+            (self.report.outcome.counts.rejected > 0).then_some((Key::Rejected, "rejected"));
+        let marks = [
+            (Key::Arrival, "arrival"),
+            (Key::Deadline, "deadline"),
+            (Key::Finish, "finish"),
+        ]
+        .into_iter()
+        .chain(rejected);
         let entries = self
             .tasks
             .iter()

@@ -14,7 +14,9 @@ pub use gantt::gantt;
 pub use screen::screen;
 
 /// Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-const PALETTE: [&str; 8] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#f0e442", "#777777"];
+const PALETTE: [&str; 8] = [
+    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#f0e442", "#777777",
+];
 const INK: &str = "#222222";
 const GRID: &str = "#dddddd";
 /// A generous mean width of a character, at the usual size of 13.
@@ -29,7 +31,10 @@ fn text_width(text: &str) -> f64 {
 }
 
 fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 #[derive(Clone, Copy)]
@@ -49,7 +54,9 @@ impl Page {
     }
 
     fn line(&mut self, (x1, y1): (f64, f64), (x2, y2): (f64, f64), stroke: &str) {
-        self.add(format_args!(r#"<path d="M{x1:.2} {y1:.2}L{x2:.2} {y2:.2}" stroke="{stroke}"/>"#));
+        self.add(format_args!(
+            r#"<path d="M{x1:.2} {y1:.2}L{x2:.2} {y2:.2}" stroke="{stroke}"/>"#
+        ));
     }
 
     fn styled_text(&mut self, (x, y): (f64, f64), anchor: Anchor, attributes: &str, text: &str) {
@@ -66,7 +73,12 @@ impl Page {
 
     fn title(&mut self, width: f64, title: &str) {
         let title = crate::model::text::fit(title, (width / 9.0) as usize);
-        self.styled_text((20.0, 28.0), Anchor::Start, r#" font-size="15" font-weight="bold""#, &title);
+        self.styled_text(
+            (20.0, 28.0),
+            Anchor::Start,
+            r#" font-size="15" font-weight="bold""#,
+            &title,
+        );
     }
 
     /// Lays out keys and their labels from the left, wrapping at `width`. Returns the last row's `y`.
@@ -97,8 +109,14 @@ impl Page {
             out,
             r#"<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {width} {height}" {font} fill="{INK}">"#
         )?;
-        writeln!(out, r##"<title>{}</title><rect {size} fill="#ffffff"/>"##, escape(title))?;
-        self.0.iter().try_for_each(|element| writeln!(out, "{element}"))?;
+        writeln!(
+            out,
+            r##"<title>{}</title><rect {size} fill="#ffffff"/>"##,
+            escape(title)
+        )?;
+        self.0
+            .iter()
+            .try_for_each(|element| writeln!(out, "{element}"))?;
         writeln!(out, "</svg>")
     }
 }

@@ -34,18 +34,29 @@ const RULES: [(char, &str); 15] = [
 ];
 
 pub fn screen(buffer: &Buffer, light: bool) -> String {
-    let (ink, paper) = if light { ("#1f2328", "#ffffff") } else { ("#e0e3e8", "#14171c") };
+    let (ink, paper) = if light {
+        ("#1f2328", "#ffffff")
+    } else {
+        ("#e0e3e8", "#14171c")
+    };
     // For each colour, the rectangles behind the text and those in its place.
     let mut layers: [BTreeMap<String, String>; 2] = Default::default();
     let mut words = String::new();
     for (row, cells) in buffer.content.chunks(buffer.area.width.into()).enumerate() {
         let mut column = 0;
         while let Some(cell) = cells.get(column) {
-            let (x, y, width) = (column as f64 * WIDE, row as f64 * HIGH, cell.symbol().width().max(1));
+            let (x, y, width) = (
+                column as f64 * WIDE,
+                row as f64 * HIGH,
+                cell.symbol().width().max(1),
+            );
             let (front, back) = colours(cell, ink, paper);
             let mut fill = |layer: usize, colour: &String, [left, top, wide, high]: [f64; 4]| {
                 let outline = format!("M{} {}h{wide}v{high}h-{wide}z", x + left, y + top);
-                layers[layer].entry(colour.clone()).or_default().push_str(&outline);
+                layers[layer]
+                    .entry(colour.clone())
+                    .or_default()
+                    .push_str(&outline);
             };
             if back != paper {
                 fill(0, &back, [0.0, 0.0, width as f64 * WIDE, HIGH]);
@@ -53,8 +64,16 @@ pub fn screen(buffer: &Buffer, light: bool) -> String {
             match shapes(cell.symbol()) {
                 Some(shapes) => shapes.into_iter().for_each(|shape| fill(1, &front, shape)),
                 None => {
-                    let weight = if cell.modifier.contains(Modifier::BOLD) { r#" font-weight="bold""# } else { "" };
-                    let colour = if front == ink { String::new() } else { format!(r#" fill="{front}""#) };
+                    let weight = if cell.modifier.contains(Modifier::BOLD) {
+                        r#" font-weight="bold""#
+                    } else {
+                        ""
+                    };
+                    let colour = if front == ink {
+                        String::new()
+                    } else {
+                        format!(r#" fill="{front}""#)
+                    };
                     let (middle, baseline) = (x + width as f64 * WIDE / 2.0, y + 12.5);
                     words += &format!(
                         r#"<text x="{middle}" y="{baseline}"{colour}{weight}>{}</text>"#,
@@ -71,8 +90,10 @@ pub fn screen(buffer: &Buffer, light: bool) -> String {
         .flatten()
         .map(|(colour, outline)| format!("<path fill=\"{colour}\" d=\"{outline}\"/>\n"))
         .collect();
-    let (width, height) =
-        (f64::from(buffer.area.width) * WIDE + 2.0 * MARGIN, f64::from(buffer.area.height) * HIGH + 2.0 * MARGIN);
+    let (width, height) = (
+        f64::from(buffer.area.width) * WIDE + 2.0 * MARGIN,
+        f64::from(buffer.area.height) * HIGH + 2.0 * MARGIN,
+    );
     format!(
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">
 <rect width="{width}" height="{height}" rx="8" fill="{paper}"/>
@@ -87,13 +108,18 @@ fn colours(cell: &Cell, ink: &str, paper: &str) -> (String, String) {
     let hex = |colour: Color, default: &str| match colour {
         Color::Indexed(grey @ 232..) => format!("#{0:02x}{0:02x}{0:02x}", 8 + 10 * (grey - 232)),
         Color::Indexed(index @ 16..) => {
-            let level = |place: u8| [0, 95, 135, 175, 215, 255][usize::from((index - 16) / place % 6)];
+            let level =
+                |place: u8| [0, 95, 135, 175, 215, 255][usize::from((index - 16) / place % 6)];
             format!("#{:02x}{:02x}{:02x}", level(36), level(6), level(1))
         }
         _ => default.to_owned(),
     };
     let (front, back) = (hex(cell.fg, ink), hex(cell.bg, paper));
-    if cell.modifier.contains(Modifier::REVERSED) { (back, front) } else { (front, back) }
+    if cell.modifier.contains(Modifier::REVERSED) {
+        (back, front)
+    } else {
+        (front, back)
+    }
 }
 
 /// The symbol as rectangles of left, top, width and height, unless it is text.
@@ -106,10 +132,23 @@ fn shapes(symbol: &str) -> Option<Vec<[f64; 4]>> {
             let height = f64::from(code - 0x2580) * HIGH / 8.0;
             Some(vec![[0.0, HIGH - height, WIDE, height]])
         }
-        '▉'..='▏' => Some(vec![[0.0, 0.0, f64::from(0x2590 - code) * WIDE / 8.0, HIGH]]),
+        '▉'..='▏' => Some(vec![[
+            0.0,
+            0.0,
+            f64::from(0x2590 - code) * WIDE / 8.0,
+            HIGH,
+        ]]),
         '\u{2800}'..='\u{28ff}' => {
-            const DOTS: [(f64, f64); 8] =
-                [(1.0, 1.0), (1.0, 5.0), (1.0, 9.0), (5.0, 1.0), (5.0, 5.0), (5.0, 9.0), (1.0, 13.0), (5.0, 13.0)];
+            const DOTS: [(f64, f64); 8] = [
+                (1.0, 1.0),
+                (1.0, 5.0),
+                (1.0, 9.0),
+                (5.0, 1.0),
+                (5.0, 5.0),
+                (5.0, 9.0),
+                (1.0, 13.0),
+                (5.0, 13.0),
+            ];
             Some(
                 DOTS.iter()
                     .enumerate()
@@ -125,7 +164,10 @@ fn shapes(symbol: &str) -> Option<Vec<[f64; 4]>> {
                 'u' => [4.0, 0.0, 1.0, 9.0],
                 _ => [4.0, 8.0, 1.0, 8.0],
             };
-            RULES.iter().find(|(rule, _)| *rule == symbol).map(|(_, arms)| arms.chars().map(arm).collect())
+            RULES
+                .iter()
+                .find(|(rule, _)| *rule == symbol)
+                .map(|(_, arms)| arms.chars().map(arm).collect())
         }
     }
 }

@@ -19,16 +19,23 @@ use crate::model::{Random, Scenario, Workload};
 pub const SOLVERS: [SolverChoice; 2] = [SolverChoice::Clarabel, SolverChoice::Flow];
 
 pub fn parsed(yaml: &str) -> Scenario {
-    Loaded::new(Source::from_bytes("test.yaml", yaml.as_bytes()).unwrap()).unwrap().scenario
+    Loaded::new(Source::from_bytes("test.yaml", yaml.as_bytes()).unwrap())
+        .unwrap()
+        .scenario
 }
 
 pub fn try_run(scenario: &Scenario, options: Options) -> Result<Outcome, RunError> {
-    run(Arc::new(Workload::new(scenario.clone()).unwrap()), options, &|_| true)
+    run(
+        Arc::new(Workload::new(scenario.clone()).unwrap()),
+        options,
+        &|_| true,
+    )
 }
 
 /// A failure prints what it takes to repeat it.
 pub fn ran(scenario: &Scenario, options: Options) -> Outcome {
-    try_run(scenario, options).unwrap_or_else(|error| panic!("{error}\nwith{}\n{}", options.flags(), to_yaml(scenario)))
+    try_run(scenario, options)
+        .unwrap_or_else(|error| panic!("{error}\nwith{}\n{}", options.flags(), to_yaml(scenario)))
 }
 
 pub fn close(a: f64, b: f64, relative: f64) -> bool {
@@ -39,16 +46,36 @@ pub fn close(a: f64, b: f64, relative: f64) -> bool {
 pub fn for_seeds(label: &str, seeds: Range<u64>, check: impl Fn(Scenario, &mut Random) + Sync) {
     let failure = |seed: u64| {
         let mut random = Random::new(seed, label, 0);
-        let panic = catch_unwind(AssertUnwindSafe(|| check(sample::feasible(&mut random), &mut random))).err()?;
-        Some((seed, panic.downcast::<String>().map_or(String::new(), |message| *message)))
+        let panic = catch_unwind(AssertUnwindSafe(|| {
+            check(sample::feasible(&mut random), &mut random)
+        }))
+        .err()?;
+        Some((
+            seed,
+            panic
+                .downcast::<String>()
+                .map_or(String::new(), |message| *message),
+        ))
     };
     let failures: Vec<(u64, String)> = seeds.into_par_iter().filter_map(failure).collect();
-    assert!(failures.is_empty(), "{} seeds fail, first {}: {}", failures.len(), failures[0].0, failures[0].1);
+    assert!(
+        failures.is_empty(),
+        "{} seeds fail, first {}: {}",
+        failures.len(),
+        failures[0].0,
+        failures[0].1
+    );
 }
 
 pub fn any_options(random: &mut Random) -> Options {
     Options {
-        policy: *random.pick(&[Policy::ALL, &[Policy::Feedback, Policy::Feedback, Policy::Hedged]].concat()),
+        policy: *random.pick(
+            &[
+                Policy::ALL,
+                &[Policy::Feedback, Policy::Feedback, Policy::Hedged],
+            ]
+            .concat(),
+        ),
         tie_break: *random.pick(TieBreak::ALL),
         solver: *random.pick(&SOLVERS),
         window: Window(NonZeroUsize::new(*random.pick(&[1, 1, 2, 3, 32, usize::MAX])).unwrap()),

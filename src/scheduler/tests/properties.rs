@@ -5,28 +5,52 @@ use crate::scheduler::{Cause, Fate, Kind, Machine, Segment};
 const EXACT: f64 = 1e-6;
 
 fn at_worst_case(scenario: Scenario) -> Scenario {
-    scenario.with(&Overrides { gamma: Some(GammaSource::Fixed(Gamma::WORST_CASE)), ..Overrides::default() })
+    scenario.with(&Overrides {
+        gamma: Some(GammaSource::Fixed(Gamma::WORST_CASE)),
+        ..Overrides::default()
+    })
 }
 
 /// Runs each scenario once under each solver, with any policy, tie-break and window.
 fn run_random_scenarios(seeds: Range<u64>) {
     for_seeds("soak", seeds, |scenario, random| {
-        let (scenario, options) = (sample::with_surprises(scenario, random), any_options(random));
+        let (scenario, options) = (
+            sample::with_surprises(scenario, random),
+            any_options(random),
+        );
         // Ideal takes on the unannounced jobs too, and those need not fit.
         let scenario = match options.policy {
-            Policy::Ideal => {
-                Scenario { tasks: scenario.tasks.iter().filter(|task| task.announced).cloned().collect(), ..scenario }
-            }
+            Policy::Ideal => Scenario {
+                tasks: scenario
+                    .tasks
+                    .iter()
+                    .filter(|task| task.announced)
+                    .cloned()
+                    .collect(),
+                ..scenario
+            },
             _ => scenario,
         };
         let [conic, flow] = SOLVERS.map(|solver| ran(&scenario, Options { solver, ..options }));
         for outcome in [&conic, &flow] {
             assert_eq!(outcome.counts.deadline_misses, 0);
-            assert!(outcome.rejections.iter().all(|(job, _)| !outcome.workload.jobs()[*job].announced));
+            assert!(
+                outcome
+                    .rejections
+                    .iter()
+                    .all(|(job, _)| !outcome.workload.jobs()[*job].announced)
+            );
         }
         // Hedged plans that are equal in expected energy may differ in the worst case.
         let agree = options.policy.hedges() || close(conic.planned, flow.planned, EXACT);
-        assert!(agree, "{} and {} with{}\n{}", conic.planned, flow.planned, options.flags(), to_yaml(&scenario));
+        assert!(
+            agree,
+            "{} and {} with{}\n{}",
+            conic.planned,
+            flow.planned,
+            options.flags(),
+            to_yaml(&scenario)
+        );
     });
 }
 
@@ -48,8 +72,16 @@ fn ideal_is_at_most_feedback_which_is_at_most_the_first_plan() {
         let [ideal, feedback, open_loop] = [Policy::Ideal, Policy::Feedback, Policy::OpenLoop]
             .map(|policy| ran(&scenario, options.with_policy(policy)));
         for outcome in [&feedback, &open_loop] {
-            assert!(ideal.above_idle <= outcome.above_idle * (1.0 + EXACT), "{}", to_yaml(&scenario));
-            assert!(outcome.above_idle <= outcome.planned * (1.0 + EXACT), "{}", to_yaml(&scenario));
+            assert!(
+                ideal.above_idle <= outcome.above_idle * (1.0 + EXACT),
+                "{}",
+                to_yaml(&scenario)
+            );
+            assert!(
+                outcome.above_idle <= outcome.planned * (1.0 + EXACT),
+                "{}",
+                to_yaml(&scenario)
+            );
         }
     });
 }
@@ -61,7 +93,11 @@ fn at_gamma_one_ideal_feedback_and_open_loop_use_the_planned_energy() {
         let planned = ran(&scenario, Options::default()).planned;
         for policy in [Policy::Ideal, Policy::Feedback, Policy::OpenLoop] {
             let outcome = ran(&scenario, options.with_policy(policy));
-            assert!(close(outcome.above_idle, planned, EXACT), "{policy:?}\n{}", to_yaml(&scenario));
+            assert!(
+                close(outcome.above_idle, planned, EXACT),
+                "{policy:?}\n{}",
+                to_yaml(&scenario)
+            );
             assert_eq!(outcome.counts.solves, 1);
         }
     });
@@ -71,11 +107,18 @@ fn at_gamma_one_ideal_feedback_and_open_loop_use_the_planned_energy() {
 fn a_plan_is_the_schedule_that_open_loop_runs_at_gamma_one() {
     for_seeds("plan", 0..300, |scenario, random| {
         let options = any_options(random);
-        let planned = |options| crate::scheduler::plan(Workload::new(scenario.clone()).unwrap(), options).unwrap().1;
+        let planned = |options| {
+            crate::scheduler::plan(Workload::new(scenario.clone()).unwrap(), options)
+                .unwrap()
+                .1
+        };
         assert_eq!(planned(options).counts.solves, 1);
         let options = options.with_policy(Policy::OpenLoop);
         // A run ends a job that is within rounding of its work, so instants may differ by that much.
-        let (plan, run) = (planned(options), ran(&at_worst_case(scenario.clone()), options));
+        let (plan, run) = (
+            planned(options),
+            ran(&at_worst_case(scenario.clone()), options),
+        );
         let rounding = (2.0 * crate::model::ROUNDING * plan.workload.span() as f64) as Ticks;
         let visible = |outcome: &Outcome| {
             let mut segments = outcome.segments.clone();
@@ -85,9 +128,13 @@ fn a_plan_is_the_schedule_that_open_loop_runs_at_gamma_one() {
         };
         assert_eq!(visible(&plan).len(), visible(&run).len());
         for (planned, ran) in visible(&plan).into_iter().zip(visible(&run)) {
-            assert!((planned.start - ran.start).abs() <= rounding && (planned.end - ran.end).abs() <= rounding);
             assert!(
-                (planned.job, planned.core) == (ran.job, ran.core) && close(planned.speed, ran.speed, EXACT),
+                (planned.start - ran.start).abs() <= rounding
+                    && (planned.end - ran.end).abs() <= rounding
+            );
+            assert!(
+                (planned.job, planned.core) == (ran.job, ran.core)
+                    && close(planned.speed, ran.speed, EXACT),
                 "{planned:?} and {ran:?}"
             );
         }
@@ -98,7 +145,8 @@ fn a_plan_is_the_schedule_that_open_loop_runs_at_gamma_one() {
 fn a_re_solve_never_raises_the_projected_energy_even_in_the_smallest_window() {
     for_seeds("monotone", 0..150, |scenario, random| {
         let options = any_options(random).with_policy(Policy::Feedback);
-        let (mut machine, _) = Machine::start(Arc::new(Workload::new(scenario).unwrap()), options).unwrap();
+        let (mut machine, _) =
+            Machine::start(Arc::new(Workload::new(scenario).unwrap()), options).unwrap();
         let (planned, mut projected) = (machine.projected(), machine.projected());
         while machine.step(&mut Vec::new()).unwrap().is_some() {
             assert!(machine.projected() <= projected + EXACT * planned);
@@ -109,24 +157,52 @@ fn a_re_solve_never_raises_the_projected_energy_even_in_the_smallest_window() {
 
 /// What ran before `end`.
 fn until(outcome: &Outcome, end: Ticks) -> Vec<Segment> {
-    let before = outcome.segments.iter().filter(|segment| segment.start < end);
-    before.map(|segment| Segment { end: segment.end.min(end), ..*segment }).collect()
+    let before = outcome
+        .segments
+        .iter()
+        .filter(|segment| segment.start < end);
+    before
+        .map(|segment| Segment {
+            end: segment.end.min(end),
+            ..*segment
+        })
+        .collect()
 }
 
 #[test]
 fn no_policy_but_ideal_sees_a_gamma_before_its_job_finishes() {
     for_seeds("peeking", 0..400, |scenario, random| {
-        let (scenario, options) = (sample::with_surprises(scenario, random), any_options(random));
-        let options = if options.policy == Policy::Ideal { options.with_policy(Policy::Hedged) } else { options };
+        let (scenario, options) = (
+            sample::with_surprises(scenario, random),
+            any_options(random),
+        );
+        let options = if options.policy == Policy::Ideal {
+            options.with_policy(Policy::Hedged)
+        } else {
+            options
+        };
         let one = ran(&scenario, options);
         let id = random.below(one.fates.len());
         let (job, mut changed) = (one.workload.jobs()[id], scenario.clone());
         let gamma = Gamma::new(random.uniform(one.workload.gamma(id).get(), 1.0)).unwrap();
-        changed.tasks[job.task as usize].job_gamma.insert(job.number, gamma);
+        changed.tasks[job.task as usize]
+            .job_gamma
+            .insert(job.number, gamma);
         let other = ran(&changed, options);
-        let finish = |outcome: &Outcome| if let Fate::Finished(time) = outcome.fates[id] { time } else { Ticks::MAX };
+        let finish = |outcome: &Outcome| {
+            if let Fate::Finished(time) = outcome.fates[id] {
+                time
+            } else {
+                Ticks::MAX
+            }
+        };
         let end = finish(&one).min(finish(&other));
-        assert_eq!(until(&one, end), until(&other, end), "{}", to_yaml(&changed));
+        assert_eq!(
+            until(&one, end),
+            until(&other, end),
+            "{}",
+            to_yaml(&changed)
+        );
     });
 }
 
@@ -134,8 +210,15 @@ fn no_policy_but_ideal_sees_a_gamma_before_its_job_finishes() {
 fn both_solvers_refuse_a_full_set_that_needs_a_little_more() {
     let full = "cores: 2\ntasks: [{period: 0.1, wcet: 0.07}, {period: 0.3, wcet: 0.18}, {period: 0.7, wcet: WCET}]";
     for solver in SOLVERS {
-        let verdict =
-            |wcet: &str| try_run(&parsed(&full.replace("WCET", wcet)), Options { solver, ..Options::default() });
+        let verdict = |wcet: &str| {
+            try_run(
+                &parsed(&full.replace("WCET", wcet)),
+                Options {
+                    solver,
+                    ..Options::default()
+                },
+            )
+        };
         assert!(verdict("0.49").is_ok());
         assert!(matches!(verdict("0.490001"), Err(RunError::Infeasible(_))));
     }
@@ -147,7 +230,18 @@ fn a_very_short_job_that_exactly_fills_its_window_fits() {
         "tasks: [{arrival: 2.2088465453807518, wcet: 9.99999930000005e-8, deadline: 9.99999930000005e-8}, {arrival: 9, wcet: 1, deadline: 1}]",
     );
     for solver in SOLVERS {
-        assert_eq!(ran(&scenario, Options { solver, ..Options::default() }).counts.deadline_misses, 0);
+        assert_eq!(
+            ran(
+                &scenario,
+                Options {
+                    solver,
+                    ..Options::default()
+                }
+            )
+            .counts
+            .deadline_misses,
+            0
+        );
     }
 }
 
@@ -159,12 +253,31 @@ fn the_solvers_agree_on_feasibility_and_a_refusal_needs_more_than_there_is() {
         if let Work::Time(wcet) = &mut scenario.tasks[index].work {
             *wcet *= 1.0 + random.log_uniform(1e-4, 3.0);
         }
-        let [conic, flow] = SOLVERS.map(|solver| try_run(&scenario, Options { solver, ..Options::default() }).err());
+        let [conic, flow] = SOLVERS.map(|solver| {
+            try_run(
+                &scenario,
+                Options {
+                    solver,
+                    ..Options::default()
+                },
+            )
+            .err()
+        });
         assert_eq!(conic.is_some(), flow.is_some());
         for error in [conic, flow].into_iter().flatten() {
-            let RunError::Infeasible(why) = error else { panic!("{error}") };
-            let number_after =
-                |word: &str| why.split_once(word).unwrap().1.split(' ').nth(1).unwrap().parse::<f64>().unwrap();
+            let RunError::Infeasible(why) = error else {
+                panic!("{error}")
+            };
+            let number_after = |word: &str| {
+                why.split_once(word)
+                    .unwrap()
+                    .1
+                    .split(' ')
+                    .nth(1)
+                    .unwrap()
+                    .parse::<f64>()
+                    .unwrap()
+            };
             assert!(number_after(" need") > number_after(" only"), "{why}");
             refused.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
         }
@@ -175,18 +288,36 @@ fn the_solvers_agree_on_feasibility_and_a_refusal_needs_more_than_there_is() {
 #[test]
 fn a_continuous_plan_is_within_2e_4_of_the_lp_on_300_levels() {
     for_seeds("curve", 0..40, |scenario, random| {
-        let preset = crate::input::presets::processor(["xscale-curve", "powerpc-curve"][random.below(2)]).unwrap();
-        let Speeds::Curve(curve) = preset.speeds() else { panic!("not a curve") };
-        let sampled =
-            Processor::new(preset.name().clone(), preset.idle_power(), Speeds::Levels(curve.levels(300))).unwrap();
+        let preset =
+            crate::input::presets::processor(["xscale-curve", "powerpc-curve"][random.below(2)])
+                .unwrap();
+        let Speeds::Curve(curve) = preset.speeds() else {
+            panic!("not a curve")
+        };
+        let sampled = Processor::new(
+            preset.name().clone(),
+            preset.idle_power(),
+            Speeds::Levels(curve.levels(300)),
+        )
+        .unwrap();
         let planned = |processor: &Processor, solver| {
             ran(
-                &Scenario { processor: processor.clone(), ..scenario.clone() },
-                Options { solver, policy: Policy::OpenLoop, ..Options::default() },
+                &Scenario {
+                    processor: processor.clone(),
+                    ..scenario.clone()
+                },
+                Options {
+                    solver,
+                    policy: Policy::OpenLoop,
+                    ..Options::default()
+                },
             )
             .planned
         };
-        let (continuous, levelled) = (planned(&preset, SolverChoice::Clarabel), planned(&sampled, SolverChoice::Flow));
+        let (continuous, levelled) = (
+            planned(&preset, SolverChoice::Clarabel),
+            planned(&sampled, SolverChoice::Flow),
+        );
         assert!(
             continuous <= levelled * (1.0 + EXACT) && close(continuous, levelled, 2e-4),
             "{continuous} and {levelled}"
@@ -207,7 +338,10 @@ fn events_at_one_instant_come_in_a_fixed_order() {
     let four = workload.timebase().ticks(4.0);
     let (mut machine, _) = Machine::start(workload, Options::default()).unwrap();
     let events = std::iter::from_fn(|| machine.step(&mut Vec::new()).unwrap());
-    let kinds: Vec<Kind> = events.filter(|event| event.time == four).map(|event| event.kind).collect();
+    let kinds: Vec<Kind> = events
+        .filter(|event| event.time == four)
+        .map(|event| event.kind)
+        .collect();
     assert!(
         matches!(
             kinds[..],
@@ -215,8 +349,14 @@ fn events_at_one_instant_come_in_a_fixed_order() {
                 Kind::Completion { .. },
                 Kind::Boundary { .. },
                 Kind::Arrival(_),
-                Kind::Solve { cause: Cause::Completion(_), .. },
-                Kind::Solve { cause: Cause::Admission(_), .. },
+                Kind::Solve {
+                    cause: Cause::Completion(_),
+                    ..
+                },
+                Kind::Solve {
+                    cause: Cause::Admission(_),
+                    ..
+                },
                 Kind::Switch(_)
             ]
         ),
@@ -226,20 +366,38 @@ fn events_at_one_instant_come_in_a_fixed_order() {
 
 #[test]
 fn static_takes_the_lowest_level_that_fits_and_full_speed_the_top() {
-    let scenario = parsed("processor: xscale\ngamma: 0.5\ntasks: [{wcet: 2, deadline: 10}, {wcet: 3, deadline: 10}]");
-    for (policy, speed, energy) in [(Policy::Static, 0.6, 2.5 / 0.6 * 360.0), (Policy::FullSpeed, 1.0, 2.5 * 1560.0)] {
+    let scenario = parsed(
+        "processor: xscale\ngamma: 0.5\ntasks: [{wcet: 2, deadline: 10}, {wcet: 3, deadline: 10}]",
+    );
+    for (policy, speed, energy) in [
+        (Policy::Static, 0.6, 2.5 / 0.6 * 360.0),
+        (Policy::FullSpeed, 1.0, 2.5 * 1560.0),
+    ] {
         let outcome = ran(&scenario, Options::default().with_policy(policy));
-        assert!(outcome.segments.iter().all(|segment| segment.speed == speed));
+        assert!(
+            outcome
+                .segments
+                .iter()
+                .all(|segment| segment.speed == speed)
+        );
         assert!(close(outcome.above_idle, energy, EXACT));
     }
 }
 
 #[test]
 fn open_loop_admits_as_if_nothing_had_finished_early() {
-    let scenario =
-        parsed("tasks: [{wcet: 10, deadline: 10, gamma: 0.1}, {arrival: 5, wcet: 2, deadline: 4, announced: false}]");
-    let rejected = |policy| ran(&scenario, Options::default().with_policy(policy)).counts.rejected;
-    assert_eq!((rejected(Policy::OpenLoop), rejected(Policy::Feedback)), (1, 0));
+    let scenario = parsed(
+        "tasks: [{wcet: 10, deadline: 10, gamma: 0.1}, {arrival: 5, wcet: 2, deadline: 4, announced: false}]",
+    );
+    let rejected = |policy| {
+        ran(&scenario, Options::default().with_policy(policy))
+            .counts
+            .rejected
+    };
+    assert_eq!(
+        (rejected(Policy::OpenLoop), rejected(Policy::Feedback)),
+        (1, 0)
+    );
 }
 
 #[test]
@@ -250,6 +408,9 @@ fn the_smallest_window_still_admits_a_job_that_needs_the_far_future_rearranged()
   - {name: tick, period: 2, wcet: 0.1}
   - {name: big, arrival: 1, wcet: 28, deadline: 30, announced: false}\nhorizon: 40",
     );
-    let options = Options { window: Window(NonZeroUsize::MIN), ..Options::default() };
+    let options = Options {
+        window: Window(NonZeroUsize::MIN),
+        ..Options::default()
+    };
     assert_eq!(ran(&scenario, options).counts.rejected, 0);
 }

@@ -3,12 +3,17 @@
 use crate::input::presets::PROCESSORS;
 use crate::model::text::rounded;
 use crate::model::{
-    Curve, Gamma, GammaSource, Level, Name, Processor, Random, Release, Scenario, Speeds, Task, Workload,
+    Curve, Gamma, GammaSource, Level, Name, Processor, Random, Release, Scenario, Speeds, Task,
+    Workload,
 };
 
 pub fn gamma(random: &mut Random) -> Gamma {
-    Gamma::new(if random.below(4) == 0 { 1.0 } else { rounded(random.uniform(0.02, 1.0), 1 + random.below(15)) })
-        .unwrap()
+    Gamma::new(if random.below(4) == 0 {
+        1.0
+    } else {
+        rounded(random.uniform(0.02, 1.0), 1 + random.below(15))
+    })
+    .unwrap()
 }
 
 pub fn curve(random: &mut Random, idle: f64) -> Curve {
@@ -28,11 +33,20 @@ pub fn processor(random: &mut Random) -> Processor {
         0 | 1 => return random.pick(&PROCESSORS).1.clone(),
         2 => Speeds::Curve(curve(random, idle)),
         _ => {
-            let (top, noise) = (random.log_uniform(1e-2, 1e6), *random.pick(&[0.0, 0.3, 1.0]));
+            let (top, noise) = (
+                random.log_uniform(1e-2, 1e6),
+                *random.pick(&[0.0, 0.3, 1.0]),
+            );
             let exponent = *random.pick(&[1.0, 2.0, 3.0]);
-            let speeds: Vec<f64> = (0..random.below(6)).map(|_| random.log_uniform(0.02, 0.99)).chain([1.0]).collect();
+            let speeds: Vec<f64> = (0..random.below(6))
+                .map(|_| random.log_uniform(0.02, 0.99))
+                .chain([1.0])
+                .collect();
             let level = |speed: f64| {
-                Level::new(speed, idle + top * speed.powf(exponent) * (1.0 + noise * random.uniform(-1.0, 1.0)))
+                Level::new(
+                    speed,
+                    idle + top * speed.powf(exponent) * (1.0 + noise * random.uniform(-1.0, 1.0)),
+                )
             };
             Speeds::Levels(speeds.into_iter().map(level).collect())
         }
@@ -47,14 +61,19 @@ fn one_offs(random: &mut Random, cores: usize, scale: f64, load: f64) -> Vec<Tas
     let time = |steps: usize| steps as f64 * scale * 10.0 / grid as f64;
     let mut tasks = Vec::new();
     for _ in 0..cores {
-        let mut cuts: Vec<usize> = (0..random.below(6)).map(|_| random.below(grid)).chain([0, grid]).collect();
+        let mut cuts: Vec<usize> = (0..random.below(6))
+            .map(|_| random.below(grid))
+            .chain([0, grid])
+            .collect();
         // On the finest grid, a piece of a few steps is near the limit on the range of times.
         cuts.push(grid.min(cuts[0] + 1 + random.below(20)));
         cuts.sort_unstable();
         cuts.dedup();
         for piece in cuts.windows(2) {
-            let (arrival, due) =
-                (piece[0].saturating_sub(random.below(slack + 1)), grid.min(piece[1] + random.below(slack + 1)));
+            let (arrival, due) = (
+                piece[0].saturating_sub(random.below(slack + 1)),
+                grid.min(piece[1] + random.below(slack + 1)),
+            );
             let name = Name::numbered("J", tasks.len() + 1);
             tasks.push(Task::new(
                 name,
@@ -73,12 +92,19 @@ fn periodic(random: &mut Random, cores: usize, scale: f64, load: f64) -> Vec<Tas
     for _ in 0..cores {
         let mut left = 1000;
         while left > 0 {
-            let share = if random.below(2) == 0 { left } else { 1 + random.below(left) };
+            let share = if random.below(2) == 0 {
+                left
+            } else {
+                1 + random.below(left)
+            };
             let period = random.pick(&[1.0, 1.5, 2.0, 3.0, 6.0]) * scale;
             let wcet = load * period * share as f64 / 1000.0;
             tasks.push(Task::new(
                 Name::numbered("T", tasks.len() + 1),
-                Release::Periodic { offset: 0.0, period },
+                Release::Periodic {
+                    offset: 0.0,
+                    period,
+                },
                 wcet,
                 period,
             ));
@@ -91,16 +117,22 @@ fn periodic(random: &mut Random, cores: usize, scale: f64, load: f64) -> Vec<Tas
 /// A third are loaded to exactly 100%, and a sixth to within a hair of it. All jobs are announced.
 pub fn feasible(random: &mut Random) -> Scenario {
     let cores = 1 + random.below(4);
-    let scale =
-        if random.below(2) == 0 { 10f64.powi(random.below(9) as i32 - 4) } else { random.log_uniform(1e-4, 1e4) };
+    let scale = if random.below(2) == 0 {
+        10f64.powi(random.below(9) as i32 - 4)
+    } else {
+        random.log_uniform(1e-4, 1e4)
+    };
     let load = match random.below(6) {
         0 | 1 => 1.0,
         2 => 1.0 - random.log_uniform(1e-12, 1e-3),
         _ => random.uniform(0.05, 1.0),
     };
     let is_periodic = random.below(3) == 0;
-    let mut tasks =
-        if is_periodic { periodic(random, cores, scale, load) } else { one_offs(random, cores, scale, load) };
+    let mut tasks = if is_periodic {
+        periodic(random, cores, scale, load)
+    } else {
+        one_offs(random, cores, scale, load)
+    };
     for task in &mut tasks {
         let (a, b) = (gamma(random), gamma(random));
         task.gamma = Some(if random.below(2) == 0 {
@@ -108,20 +140,31 @@ pub fn feasible(random: &mut Random) -> Scenario {
         } else {
             GammaSource::Cycle(vec![a, b, gamma(random)])
         });
-        task.expected_gamma = (random.below(3) > 0).then_some(if random.below(3) == 0 { a } else { b });
+        task.expected_gamma =
+            (random.below(3) > 0).then_some(if random.below(3) == 0 { a } else { b });
     }
-    let scenario =
-        Scenario { horizon: is_periodic.then_some(6.0 * scale), ..Scenario::new(processor(random), cores, tasks) };
+    let scenario = Scenario {
+        horizon: is_periodic.then_some(6.0 * scale),
+        ..Scenario::new(processor(random), cores, tasks)
+    };
     // A sliver with a small γ can be too short beside the run, which is refused as input.
-    if Workload::new(scenario.clone()).is_ok() { scenario } else { feasible(random) }
+    if Workload::new(scenario.clone()).is_ok() {
+        scenario
+    } else {
+        feasible(random)
+    }
 }
 
 /// The same with up to three unannounced jobs, which may or may not fit.
 pub fn with_surprises(plain: Scenario, random: &mut Random) -> Scenario {
     let mut scenario = plain.clone();
-    let span = scenario
-        .horizon
-        .unwrap_or_else(|| scenario.tasks.iter().map(|task| task.arrival(0) + task.deadline).fold(0.0, f64::max));
+    let span = scenario.horizon.unwrap_or_else(|| {
+        scenario
+            .tasks
+            .iter()
+            .map(|task| task.arrival(0) + task.deadline)
+            .fold(0.0, f64::max)
+    });
     for number in 1..=random.below(4) {
         let arrival = if random.below(3) == 0 {
             random.pick(&scenario.tasks).arrival(0)
@@ -135,7 +178,15 @@ pub fn with_surprises(plain: Scenario, random: &mut Random) -> Scenario {
             random.uniform(0.05, 1.05) * deadline,
             deadline,
         );
-        scenario.tasks.push(Task { announced: false, gamma: Some(GammaSource::Fixed(gamma(random))), ..task });
+        scenario.tasks.push(Task {
+            announced: false,
+            gamma: Some(GammaSource::Fixed(gamma(random))),
+            ..task
+        });
     }
-    if Workload::new(scenario.clone()).is_ok() { scenario } else { plain }
+    if Workload::new(scenario.clone()).is_ok() {
+        scenario
+    } else {
+        plain
+    }
 }

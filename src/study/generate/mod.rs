@@ -11,8 +11,18 @@ use utilisations::Method;
 
 /// Less would make a job too short beside a long run.
 const LEAST_UTILISATION: f64 = 1e-4;
-const KEYS: &[&str] =
-    &["kind", "tasks", "load", "cores", "utilisation", "periods", "method", "horizon", "wcet", "deadline"];
+const KEYS: &[&str] = &[
+    "kind",
+    "tasks",
+    "load",
+    "cores",
+    "utilisation",
+    "periods",
+    "method",
+    "horizon",
+    "wcet",
+    "deadline",
+];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -67,14 +77,20 @@ impl Recipe {
     pub fn read(node: &Node) -> Result<Self, Fault> {
         let fields = node.fields(KEYS)?;
         fields.exclude("load", "utilisation")?;
-        let kind = fields.optional("kind", read_named)?.unwrap_or(Kind::Periodic);
+        let kind = fields
+            .optional("kind", read_named)?
+            .unwrap_or(Kind::Periodic);
         let tasks = |node: &Node| match node.count()? {
             tasks @ 1..=limits::TASKS => Ok(tasks),
             _ => Err(node.mismatch(&format!("a number from 1 to {}", count(limits::TASKS)))),
         };
         Ok(Self {
-            tasks: fields.optional("tasks", tasks)?.unwrap_or(if kind == Kind::Periodic { 8 } else { 50 }),
-            cores: fields.optional("cores", |node| Scenario::check_cores(node.count()?))?.unwrap_or(2),
+            tasks: fields
+                .optional("tasks", tasks)?
+                .unwrap_or(if kind == Kind::Periodic { 8 } else { 50 }),
+            cores: fields
+                .optional("cores", |node| Scenario::check_cores(node.count()?))?
+                .unwrap_or(2),
             demand: match fields.optional("utilisation", Node::positive)? {
                 Some(total) => Demand::Total(total),
                 None => Demand::PerCore(fields.optional("load", Node::positive)?.unwrap_or(0.6)),
@@ -93,10 +109,23 @@ impl Recipe {
         let mut random = Random::new(overrides.seed.unwrap_or(0), "generate", 0);
         let mut scenario = Scenario::new(presets::default_processor()?, cores, Vec::new());
         match &self.pattern {
-            Pattern::Periodic { periods, method, horizon } => {
+            Pattern::Periodic {
+                periods,
+                method,
+                horizon,
+            } => {
                 scenario.tasks = periodic(self.tasks, total, periods, *method, &mut random)?;
-                let long_enough = 10.0 * scenario.tasks.iter().map(|task| task.deadline).fold(0.0, f64::max);
-                let hyperperiod = scenario.effective_horizon().ok().flatten().unwrap_or(f64::INFINITY);
+                let long_enough = 10.0
+                    * scenario
+                        .tasks
+                        .iter()
+                        .map(|task| task.deadline)
+                        .fold(0.0, f64::max);
+                let hyperperiod = scenario
+                    .effective_horizon()
+                    .ok()
+                    .flatten()
+                    .unwrap_or(f64::INFINITY);
                 scenario.horizon = horizon.or(Some(hyperperiod.min(long_enough)));
             }
             Pattern::Aperiodic { wcet, deadline } => {
@@ -108,10 +137,17 @@ impl Recipe {
 }
 
 fn read_pattern(fields: Fields, kind: Kind) -> Result<Pattern, Fault> {
-    let foreign: &[&str] =
-        if kind == Kind::Periodic { &["wcet", "deadline"] } else { &["periods", "method", "horizon"] };
+    let foreign: &[&str] = if kind == Kind::Periodic {
+        &["wcet", "deadline"]
+    } else {
+        &["periods", "method", "horizon"]
+    };
     if let Some(&key) = foreign.iter().find(|key| fields.has(key)) {
-        return Err(Fault::new(format!("this does not apply to a set of kind {}", kind.name())).within(key));
+        return Err(Fault::new(format!(
+            "this does not apply to a set of kind {}",
+            kind.name()
+        ))
+        .within(key));
     }
     let read_periods = |node: &Node| match node {
         Node::Map(_) => read_range(node).map(|(least, most)| Periods::LogUniform(least, most)),
@@ -127,7 +163,9 @@ fn read_pattern(fields: Fields, kind: Kind) -> Result<Pattern, Fault> {
         },
         Kind::Aperiodic => Pattern::Aperiodic {
             wcet: fields.optional("wcet", read_range)?.unwrap_or((0.5, 4.0)),
-            deadline: fields.optional("deadline", read_range)?.unwrap_or((5.0, 40.0)),
+            deadline: fields
+                .optional("deadline", read_range)?
+                .unwrap_or((5.0, 40.0)),
         },
     })
 }
@@ -142,8 +180,15 @@ fn read_range(node: &Node) -> Result<(f64, f64), Fault> {
         return read_time(node).map(|time| (time, time));
     }
     let fields = node.fields(&["min", "max"])?;
-    let (least, most) = (fields.required("min", read_time)?, fields.required("max", read_time)?);
-    if least > most { Err(Fault::new(format!("min, {least}, is above max, {most}"))) } else { Ok((least, most)) }
+    let (least, most) = (
+        fields.required("min", read_time)?,
+        fields.required("max", read_time)?,
+    );
+    if least > most {
+        Err(Fault::new(format!("min, {least}, is above max, {most}")))
+    } else {
+        Ok((least, most))
+    }
 }
 
 /// The nearest multiple of a power of ten that leaves `scale` with `digits` digits, by `round`.
@@ -166,14 +211,18 @@ fn periodic(
         ))
         .within("tasks"));
     }
-    let discarded =
-        || Fault::new("at this load nearly every UUniFast set is discarded; use fixed-sum").within("method");
+    let discarded = || {
+        Fault::new("at this load nearly every UUniFast set is discarded; use fixed-sum")
+            .within("method")
+    };
     let mut shares = method.draw(count, total, random).ok_or_else(discarded)?;
     // The shares that are too small borrow from the others.
     let least = LEAST_UTILISATION.min(0.01 * total / count as f64);
     let owed: f64 = shares.iter().map(|share| (least - share).max(0.0)).sum();
     let spare: f64 = shares.iter().map(|share| (share - least).max(0.0)).sum();
-    shares.iter_mut().for_each(|share| *share = least + (*share - least).max(0.0) * (1.0 - owed / spare));
+    shares
+        .iter_mut()
+        .for_each(|share| *share = least + (*share - least).max(0.0) * (1.0 - owed / spare));
 
     let tasks = shares.into_iter().enumerate().map(|(index, share)| {
         let period = match *periods {
@@ -184,19 +233,38 @@ fn periodic(
         };
         // Rounding down keeps a load of exactly 1 feasible.
         let wcet = on_grid(share * period, share * period, 7, f64::floor);
-        Task::new(Name::numbered("T", index + 1), Release::Periodic { offset: 0.0, period }, wcet, period)
+        Task::new(
+            Name::numbered("T", index + 1),
+            Release::Periodic {
+                offset: 0.0,
+                period,
+            },
+            wcet,
+            period,
+        )
     });
     Ok(tasks.collect())
 }
 
-fn aperiodic(count: usize, total: f64, wcet: (f64, f64), deadline: (f64, f64), random: &mut Random) -> Vec<Task> {
+fn aperiodic(
+    count: usize,
+    total: f64,
+    wcet: (f64, f64),
+    deadline: (f64, f64),
+    random: &mut Random,
+) -> Vec<Task> {
     let mean_gap = f64::midpoint(wcet.0, wcet.1) / total;
     let mut arrival = 0.0;
     let tasks = (1..=count).map(|number| {
         arrival -= mean_gap * random.unit().ln();
         let work = rounded(random.uniform(wcet.0, wcet.1), 4);
         let deadline = rounded(random.uniform(deadline.0, deadline.1), 5).max(work);
-        Task::new(Name::numbered("J", number), Release::Once(on_grid(arrival, mean_gap, 4, f64::round)), work, deadline)
+        Task::new(
+            Name::numbered("J", number),
+            Release::Once(on_grid(arrival, mean_gap, 4, f64::round)),
+            work,
+            deadline,
+        )
     });
     tasks.collect()
 }

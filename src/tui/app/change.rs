@@ -10,18 +10,41 @@ use crate::scheduler::{Goal, Named, Policy, TieBreak};
 use crate::tui::dialog::{List, Mode, Prompt, Subject};
 use crate::tui::session::Session;
 
-fn list_of<T: Named>(subject: Subject, title: &'static str, current: T, summary: fn(T) -> &'static str) -> Mode {
-    let items = T::ALL.iter().map(|&choice| (choice.name().to_owned(), summary(choice).to_owned())).collect();
-    Mode::List(List { subject, title, items, index: current.position() })
+fn list_of<T: Named>(
+    subject: Subject,
+    title: &'static str,
+    current: T,
+    summary: fn(T) -> &'static str,
+) -> Mode {
+    let items = T::ALL
+        .iter()
+        .map(|&choice| (choice.name().to_owned(), summary(choice).to_owned()))
+        .collect();
+    Mode::List(List {
+        subject,
+        title,
+        items,
+        index: current.position(),
+    })
 }
 
 impl App {
     pub(super) fn ask_policy(&mut self) {
-        self.mode = list_of(Subject::Policy, "Policy", self.session.options.policy, Policy::summary);
+        self.mode = list_of(
+            Subject::Policy,
+            "Policy",
+            self.session.options.policy,
+            Policy::summary,
+        );
     }
 
     pub(super) fn ask_tie_break(&mut self) {
-        self.mode = list_of(Subject::TieBreak, "Tie-break", self.session.options.tie_break, TieBreak::summary);
+        self.mode = list_of(
+            Subject::TieBreak,
+            "Tie-break",
+            self.session.options.tie_break,
+            TieBreak::summary,
+        );
     }
 
     /// The presets, and then the scenario's own processor if it is none of them.
@@ -47,13 +70,24 @@ impl App {
             .enumerate()
             .map(|(index, (name, _))| ((*name).to_owned(), summary(index).to_owned()))
             .collect();
-        let index = processors.iter().position(|(_, processor)| *processor == self.workload().processor()).unwrap_or(0);
-        self.mode = Mode::List(List { subject: Subject::Processor, title: "Processor", items, index });
+        let index = processors
+            .iter()
+            .position(|(_, processor)| *processor == self.workload().processor())
+            .unwrap_or(0);
+        self.mode = Mode::List(List {
+            subject: Subject::Processor,
+            title: "Processor",
+            items,
+            index,
+        });
     }
 
     pub(super) fn ask_cores(&mut self) {
-        self.mode =
-            Mode::Prompt(Prompt::new(Subject::Cores, "Number of cores", format!("Now {}.", self.workload().cores())));
+        self.mode = Mode::Prompt(Prompt::new(
+            Subject::Cores,
+            "Number of cores",
+            format!("Now {}.", self.workload().cores()),
+        ));
     }
 
     pub(super) fn switch(&mut self, subject: Subject, index: usize) {
@@ -68,15 +102,23 @@ impl App {
 
     pub(super) fn set_cores(&mut self, text: &str) -> Result<(), Refusal> {
         let mut session = self.session.clone();
-        Arc::make_mut(&mut session.base).cores = Scenario::check_cores(Node::Text(text.to_owned()).count()?)?;
+        Arc::make_mut(&mut session.base).cores =
+            Scenario::check_cores(Node::Text(text.to_owned()).count()?)?;
         self.restart(session);
         Ok(())
     }
 
     fn restart(&mut self, mut session: Session) {
-        session.injections.iter_mut().for_each(|injection| injection.same_course = false);
+        session
+            .injections
+            .iter_mut()
+            .for_each(|injection| injection.same_course = false);
         let machine = self.history.machine();
-        let goal = if machine.has_ended() { Goal::END } else { Goal::Time(machine.now()) };
+        let goal = if machine.has_ended() {
+            Goal::END
+        } else {
+            Goal::Time(machine.now())
+        };
         self.rerun(session, None, move |_| goal, |_| {});
     }
 }

@@ -33,7 +33,8 @@ impl Errand {
 
 impl App {
     pub(super) fn ask_preset(&mut self) {
-        let presets = presets::of_kind(Kind::Scenario).map(|preset| (preset.name, preset.summary()));
+        let presets =
+            presets::of_kind(Kind::Scenario).map(|preset| (preset.name, preset.summary()));
         let items = presets
             .chain([(A_FILE, "YAML, SimSo XML, CSV or TSV.")])
             .map(|(name, summary)| (name.to_owned(), summary.to_owned()));
@@ -42,7 +43,12 @@ impl App {
             .iter()
             .position(|(name, _)| self.session.home == Home::Preset(name.clone()))
             .unwrap_or(items.len() - 1);
-        self.mode = Mode::List(List { subject: Subject::Preset, title: "Open", items, index });
+        self.mode = Mode::List(List {
+            subject: Subject::Preset,
+            title: "Open",
+            items,
+            index,
+        });
     }
 
     pub(super) fn take_preset(&mut self, name: &str) {
@@ -58,15 +64,30 @@ impl App {
     }
 
     pub(super) fn ask_save(&mut self) {
-        let prompt = Prompt::new(Subject::Save, "Save as", "A scenario in YAML, with the injections.");
-        self.mode = Mode::Prompt(Prompt { default: self.session.file_name("saved.yaml"), ..prompt });
+        let prompt = Prompt::new(
+            Subject::Save,
+            "Save as",
+            "A scenario in YAML, with the injections.",
+        );
+        self.mode = Mode::Prompt(Prompt {
+            default: self.session.file_name("saved.yaml"),
+            ..prompt
+        });
     }
 
     /// Each ending that the screen can be exported with, and its format.
     fn export_formats(&self) -> &'static [(&'static str, Format)] {
-        const ALL: &[(&str, Format)] =
-            &[(".svg", Format::Svg), (".csv", Format::Csv), (".trace.json", Format::Perfetto), (".json", Format::Json)];
-        if self.view.screen == Screen::Schedule { ALL } else { &ALL[..2] }
+        const ALL: &[(&str, Format)] = &[
+            (".svg", Format::Svg),
+            (".csv", Format::Csv),
+            (".trace.json", Format::Perfetto),
+            (".json", Format::Json),
+        ];
+        if self.view.screen == Screen::Schedule {
+            ALL
+        } else {
+            &ALL[..2]
+        }
     }
 
     pub(super) fn ask_export(&mut self) {
@@ -76,21 +97,39 @@ impl App {
             }
             _ => "This chart. .svg: a picture. .csv: its points.",
         };
-        let default = self.session.file_name(&format!("{}.svg", self.view.screen.name()));
-        self.mode = Mode::Prompt(Prompt { default, ..Prompt::new(Subject::Export, "Export to", hint) });
+        let default = self
+            .session
+            .file_name(&format!("{}.svg", self.view.screen.name()));
+        self.mode = Mode::Prompt(Prompt {
+            default,
+            ..Prompt::new(Subject::Export, "Export to", hint)
+        });
     }
 
     pub(super) fn take_path(&mut self, subject: Subject, text: &str) -> Result<(), Refusal> {
-        let in_home = text.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+        let in_home = text
+            .strip_prefix("~/")
+            .and_then(|rest| Some(std::env::home_dir()?.join(rest)));
         let path = in_home.unwrap_or_else(|| PathBuf::from(text));
         let refusal = match subject {
             _ if text.is_empty() => Some("type a path, or press Esc".to_owned()),
             // A pipe or a device could keep the stepper waiting for ever.
-            _ if path.exists() && !path.is_file() => Some(format!("{} is not a regular file", shown(&path))),
-            Subject::Save if [".csv", ".tsv", ".tab", ".xml"].iter().any(|ending| has_ending(&path, ending)) => {
+            _ if path.exists() && !path.is_file() => {
+                Some(format!("{} is not a regular file", shown(&path)))
+            }
+            Subject::Save
+                if [".csv", ".tsv", ".tab", ".xml"]
+                    .iter()
+                    .any(|ending| has_ending(&path, ending)) =>
+            {
                 Some("a scenario is saved as YAML, so end the name with .yaml".to_owned())
             }
-            Subject::Export if self.export_formats().iter().all(|(ending, _)| !has_ending(&path, ending)) => {
+            Subject::Export
+                if self
+                    .export_formats()
+                    .iter()
+                    .all(|(ending, _)| !has_ending(&path, ending)) =>
+            {
                 Some("end the name with one of those above".to_owned())
             }
             _ => None,
@@ -107,16 +146,18 @@ impl App {
     /// Does the deed, or first asks if it would lose something.
     pub(super) fn attempt(&mut self, deed: Deed) {
         let unsaved = |verb: &str| {
-            self.session.has_unsaved_injections().then(|| format!("The injections are not saved. {verb} anyway?"))
+            self.session
+                .has_unsaved_injections()
+                .then(|| format!("The injections are not saved. {verb} anyway?"))
         };
         let question = match &deed {
             Deed::Quit if matches!(self.session.home, Home::Preset(_)) => None,
             Deed::Quit => unsaved("Quit"),
             Deed::Open(_) => unsaved("Open another scenario"),
             Deed::Reload => unsaved("Reload"),
-            Deed::Save(path) | Deed::Export(path) => {
-                path.exists().then(|| format!("{} exists. Overwrite it?", shown(path)))
-            }
+            Deed::Save(path) | Deed::Export(path) => path
+                .exists()
+                .then(|| format!("{} exists. Overwrite it?", shown(path))),
         };
         match question {
             Some(question) => self.mode = Mode::Confirm { question, deed },
@@ -140,9 +181,11 @@ impl App {
             let source = match &home {
                 Home::Preset(name) => Source::preset(name, Kind::Scenario),
                 Home::File(path) => Source::file(path),
-                Home::StandardInput => {
-                    Err(InputError::new("standard input", None, "it cannot be read again; save it with s first"))
-                }
+                Home::StandardInput => Err(InputError::new(
+                    "standard input",
+                    None,
+                    "it cannot be read again; save it with s first",
+                )),
             };
             let opening = Opening::new(&Loaded::new(source?)?, overrides, options)?;
             let leg = Self::first_leg(&opening, watch)(progress)?;
@@ -170,11 +213,22 @@ impl App {
     }
 
     fn save(&mut self, path: PathBuf) {
-        let (workload, flags) = (Arc::clone(self.history.workload()), self.session.options.flags());
-        let heading = if flags.is_empty() { String::new() } else { format!("# It was stepped through with{flags}\n") };
-        let content = move |out: &mut dyn Write| write!(out, "{heading}{}", to_yaml(workload.scenario()));
+        let (workload, flags) = (
+            Arc::clone(self.history.workload()),
+            self.session.options.flags(),
+        );
+        let heading = if flags.is_empty() {
+            String::new()
+        } else {
+            format!("# It was stepped through with{flags}\n")
+        };
+        let content =
+            move |out: &mut dyn Write| write!(out, "{heading}{}", to_yaml(workload.scenario()));
         self.write(path, content, move |app, path| {
-            app.notice = Some(format!("Saved. To replay it: slackline run {}{flags}", shown(&path)));
+            app.notice = Some(format!(
+                "Saved. To replay it: slackline run {}{flags}",
+                shown(&path)
+            ));
             app.session.saved = app.session.edits().cloned().collect();
             // The file now holds what the command line changed.
             (app.session.home, app.session.overrides) = (Home::File(path), Overrides::default());
@@ -187,23 +241,38 @@ impl App {
             .iter()
             .find(|(ending, _)| has_ending(&path, ending))
             .map_or(Format::Svg, |(_, format)| *format);
-        let tell = |app: &mut App, path: PathBuf| app.notice = Some(format!("Exported to {}.", shown(&path)));
+        let tell = |app: &mut App, path: PathBuf| {
+            app.notice = Some(format!("Exported to {}.", shown(&path)))
+        };
         match (self.view.screen, &self.chart.state) {
             (Screen::Schedule, _) => {
                 let (name, view) = (self.session.name.clone(), self.view.time.clone());
-                let (workload, options) = (Arc::clone(self.history.workload()), self.session.options);
+                let (workload, options) =
+                    (Arc::clone(self.history.workload()), self.session.options);
                 self.start("Running", move |progress| -> Result<Effect, Refusal> {
                     let outcome = run(workload, options, progress)?;
                     let content = move |out: &mut dyn Write| {
-                        RunReport { name: &name, outcome: &outcome, plan: None, summary: false, view }
-                            .write(format, out)
+                        RunReport {
+                            name: &name,
+                            outcome: &outcome,
+                            plan: None,
+                            summary: false,
+                            view,
+                        }
+                        .write(format, out)
                     };
-                    Ok(Box::new(move |app: &mut App| app.write(path, content, tell)))
+                    Ok(Box::new(move |app: &mut App| {
+                        app.write(path, content, tell)
+                    }))
                 });
             }
             (_, State::Ready(figure)) => {
                 let figure = figure.clone();
-                self.write(path, move |out| report::write_figure(&figure, format, out), tell);
+                self.write(
+                    path,
+                    move |out| report::write_figure(&figure, format, out),
+                    tell,
+                );
             }
             _ => self.notice = Some("The chart is not ready, so nothing was exported.".to_owned()),
         }

@@ -13,14 +13,20 @@ use crate::tui::session::{Edit, Injection, Session};
 impl App {
     /// The work that the job has done.
     pub fn done(&self, job: JobId) -> f64 {
-        self.history.machine().plan().job(job).map_or(0.0, |live| live.done)
+        self.history
+            .machine()
+            .plan()
+            .job(job)
+            .map_or(0.0, |live| live.done)
     }
 
     /// Why the selected job's γ cannot change any more, if it cannot.
     fn settled(&self) -> Option<String> {
         let label = self.workload().label(self.view.job);
         self.history.fate(self.view.job).map(|fate| match fate {
-            Fate::Finished(_) => format!("{label} has finished. Go back with p, or select another job with j or k."),
+            Fate::Finished(_) => {
+                format!("{label} has finished. Go back with p, or select another job with j or k.")
+            }
             Fate::Rejected => format!("{label} was rejected. Select another job with j or k."),
         })
     }
@@ -45,7 +51,11 @@ impl App {
                 "The part of its worst case that it needs: {least} up to 1. Now {}.",
                 figure(workload.gamma(job).get(), 4)
             );
-            self.mode = Mode::Prompt(Prompt::new(Subject::Gamma, format!("γ for {}", workload.label(job)), hint));
+            self.mode = Mode::Prompt(Prompt::new(
+                Subject::Gamma,
+                format!("γ for {}", workload.label(job)),
+                hint,
+            ));
         }
     }
 
@@ -59,7 +69,11 @@ impl App {
                 self.least_gamma()
             )));
         }
-        let notice = format!("{} now has γ = {}.", self.workload().label(job), exact(gamma.get()));
+        let notice = format!(
+            "{} now has γ = {}.",
+            self.workload().label(job),
+            exact(gamma.get())
+        );
         let notice = notice
             + if self.session.options.policy == Policy::Ideal {
                 " Ideal knew that all along."
@@ -75,13 +89,19 @@ impl App {
         let gamma = Gamma::new((self.done(job) / self.workload().jobs()[job].wcet).min(1.0));
         self.notice = match (self.settled(), gamma) {
             (Some(why), _) => Some(why),
-            _ if self.session.options.policy == Policy::Ideal => {
-                Some("Nothing surprises ideal. Give the job a γ with g, or switch policy with P.".to_owned())
-            }
-            (None, Err(_)) => Some(format!("{label} has done no work yet. Step on with n, or give it a γ with g.")),
+            _ if self.session.options.policy == Policy::Ideal => Some(
+                "Nothing surprises ideal. Give the job a γ with g, or switch policy with P."
+                    .to_owned(),
+            ),
+            (None, Err(_)) => Some(format!(
+                "{label} has done no work yet. Step on with n, or give it a γ with g."
+            )),
             (None, Ok(gamma)) => {
                 let machine = self.history.machine();
-                let paused = machine.plan().job(job).is_some_and(|live| live.ran_until < machine.now());
+                let paused = machine
+                    .plan()
+                    .job(job)
+                    .is_some_and(|live| live.ran_until < machine.now());
                 let notice = paused.then(|| {
                     format!("{label} was waiting, so it finishes when it last ran, and the run has gone back to then.")
                 });
@@ -99,23 +119,42 @@ impl App {
     }
 
     fn with(&self, edit: Edit) -> Session {
-        let (time, event) =
-            (self.workload().timebase().time(self.history.machine().now()), self.history.current().index());
+        let (time, event) = (
+            self.workload()
+                .timebase()
+                .time(self.history.machine().now()),
+            self.history.current().index(),
+        );
         let mut session = self.session.clone();
-        session.injections.push(Injection { edit, time, event, same_course: session.options.policy != Policy::Ideal });
+        session.injections.push(Injection {
+            edit,
+            time,
+            event,
+            same_course: session.options.policy != Policy::Ideal,
+        });
         session
     }
 
     /// The last checkpoint that is the same whenever the job needs at least `work`.
     fn departure(&self, job: JobId, work: f64) -> Option<Moment> {
-        (self.session.options.policy != Policy::Ideal).then(|| self.history.departure_before(job, work))
+        (self.session.options.policy != Policy::Ideal)
+            .then(|| self.history.departure_before(job, work))
     }
 
     fn inject_gamma(&mut self, gamma: Gamma, goal: Goal, notice: Option<String>) {
         let job = self.workload().jobs()[self.view.job];
-        let session = self.with(Edit::Gamma { task: job.task as usize, number: job.number, gamma });
+        let session = self.with(Edit::Gamma {
+            task: job.task as usize,
+            number: job.number,
+            gamma,
+        });
         let departure = self.departure(self.view.job, gamma.get() * job.wcet);
-        self.rerun(session, departure, move |_| goal, move |app| app.notice = notice);
+        self.rerun(
+            session,
+            departure,
+            move |_| goal,
+            move |app| app.notice = notice,
+        );
     }
 
     pub(super) fn ask_task(&mut self) {
@@ -123,15 +162,23 @@ impl App {
         let hint = format!(
             "For example, 2 5 0.5: its worst case and its relative deadline in {unit}, and then a γ if you like."
         );
-        self.mode = Mode::Prompt(Prompt::new(Subject::Task, "Add a task that arrives now", hint));
+        self.mode = Mode::Prompt(Prompt::new(
+            Subject::Task,
+            "Add a task that arrives now",
+            hint,
+        ));
     }
 
     pub(super) fn add_task(&mut self, text: &str) -> Result<(), Refusal> {
         let (workload, base) = (self.workload(), self.workload().timebase());
-        let words: Vec<Node> =
-            text.split_whitespace().map(|word| Node::Text(word.trim_end_matches(',').to_owned())).collect();
+        let words: Vec<Node> = text
+            .split_whitespace()
+            .map(|word| Node::Text(word.trim_end_matches(',').to_owned()))
+            .collect();
         let ([wcet, deadline] | [wcet, deadline, _]) = words.as_slice() else {
-            return Err(Refusal("give two or three numbers, with spaces between them".to_owned()));
+            return Err(Refusal(
+                "give two or three numbers, with spaces between them".to_owned(),
+            ));
         };
         let length = |node: &Node, key: &str| {
             node.time(base.unit())
@@ -145,7 +192,11 @@ impl App {
             .find(|name| tasks.iter().all(|task| task.name != *name))
             .unwrap_or_else(|| Name::numbered("new", 0));
         let task = Task {
-            gamma: words.get(2).map(read_gamma).transpose()?.map(GammaSource::Fixed),
+            gamma: words
+                .get(2)
+                .map(read_gamma)
+                .transpose()?
+                .map(GammaSource::Fixed),
             announced: false,
             ..Task::new(
                 name,
@@ -155,7 +206,13 @@ impl App {
             )
         };
         let index = tasks.len() as u32;
-        let newcomer = move |workload: &Workload| workload.jobs().iter().position(|job| job.task == index).unwrap_or(0);
+        let newcomer = move |workload: &Workload| {
+            workload
+                .jobs()
+                .iter()
+                .position(|job| job.task == index)
+                .unwrap_or(0)
+        };
         let session = self.with(Edit::Arrival(task));
         self.rerun(
             session,
@@ -168,7 +225,13 @@ impl App {
 
     pub(super) fn undo(&mut self) {
         let mut session = self.session.clone();
-        let Some(Injection { edit, time, event, same_course }) = session.injections.pop() else {
+        let Some(Injection {
+            edit,
+            time,
+            event,
+            same_course,
+        }) = session.injections.pop()
+        else {
             self.notice = Some("There is no injection to undo.".to_owned());
             return;
         };
@@ -178,7 +241,11 @@ impl App {
             time.min(workload.timebase().time(self.history.machine().now())),
         );
         let goal = move |workload: &Workload| {
-            if same_course { Goal::Event(event) } else { Goal::Time(workload.timebase().ticks(time)) }
+            if same_course {
+                Goal::Event(event)
+            } else {
+                Goal::Time(workload.timebase().ticks(time))
+            }
         };
         let (what, departure) = match edit {
             Edit::Arrival(task) => (format!("the arrival of {}", task.name), None),
@@ -195,7 +262,9 @@ impl App {
                 (format!("the γ of {}", workload.label(job)), departure)
             }
         };
-        self.rerun(session, departure, goal, move |app| app.notice = Some(format!("Undid {what}.")));
+        self.rerun(session, departure, goal, move |app| {
+            app.notice = Some(format!("Undid {what}."))
+        });
     }
 
     /// Runs `session` to `goal`, from `departure` or else from the start, takes it up, and does `then`.
@@ -208,10 +277,16 @@ impl App {
     ) {
         let watch = self.watch;
         self.start("Solving", move |progress| {
-            let workload = Arc::new(session.workload().map_err(|fault| Fault::new(fault.message))?);
+            let workload = Arc::new(
+                session
+                    .workload()
+                    .map_err(|fault| Fault::new(fault.message))?,
+            );
             let goal = goal(&workload);
             let leg = match departure {
-                Some(departure) => departure.with_workload(workload).travel(goal, watch, progress)?,
+                Some(departure) => departure
+                    .with_workload(workload)
+                    .travel(goal, watch, progress)?,
                 None => Leg::from_start(workload, session.options, goal, watch, progress)?,
             };
             Ok(Box::new(|app: &mut App| {

@@ -13,8 +13,12 @@ impl App {
         match key.code {
             _ if key.kind == KeyEventKind::Release => {}
             KeyCode::Char('c') if key.modifiers == KeyModifiers::CONTROL => self.has_quit = true,
-            KeyCode::Char('h') if key.modifiers == KeyModifiers::CONTROL => self.receive(KeyCode::Backspace),
-            KeyCode::Char('j') if key.modifiers == KeyModifiers::CONTROL => self.receive(KeyCode::Enter),
+            KeyCode::Char('h') if key.modifiers == KeyModifiers::CONTROL => {
+                self.receive(KeyCode::Backspace)
+            }
+            KeyCode::Char('j') if key.modifiers == KeyModifiers::CONTROL => {
+                self.receive(KeyCode::Enter)
+            }
             // Esc and a key that follows it closely reach us as one.
             code if key.modifiers.difference(KeyModifiers::SHIFT) == KeyModifiers::ALT => {
                 self.receive(KeyCode::Esc);
@@ -28,24 +32,42 @@ impl App {
     /// During an errand, a key that needs its result waits, and so does every key behind that one.
     fn receive(&mut self, key: KeyCode) {
         use Action::{
-            Cancel, End, Help, Next, NextScreen, NextSolve, Pan, Play, Previous, Quit, ResetView, Start, TurnPage, Zoom,
+            Cancel, End, Help, Next, NextScreen, NextSolve, Pan, Play, Previous, Quit, ResetView,
+            Start, TurnPage, Zoom,
         };
         let only_moves = || {
-            self.waiting
-                .iter()
-                .all(|&key| matches!(keymap::action(key), Some(Next | Previous | NextSolve | Start | End)))
+            self.waiting.iter().all(|&key| {
+                matches!(
+                    keymap::action(key),
+                    Some(Next | Previous | NextSolve | Start | End)
+                )
+            })
         };
         let is_immediate = match (&self.errand, keymap::action(key)) {
             (None, _) => self.waiting.is_empty(),
             _ if !matches!(self.mode, Mode::Stepping | Mode::Playing) => self.waiting.is_empty(),
             (_, Some(Cancel)) => only_moves(),
             (Some(errand), Some(Quit)) => only_moves() && errand.can_be_dropped(),
-            (_, Some(Help | Play | Zoom(_) | Pan(_) | ResetView | TurnPage(_) | NextScreen | Action::Screen(_))) => {
-                self.waiting.is_empty()
-            }
+            (
+                _,
+                Some(
+                    Help
+                    | Play
+                    | Zoom(_)
+                    | Pan(_)
+                    | ResetView
+                    | TurnPage(_)
+                    | NextScreen
+                    | Action::Screen(_),
+                ),
+            ) => self.waiting.is_empty(),
             _ => false,
         };
-        if is_immediate { self.obey(key) } else { self.waiting.push_back(key) }
+        if is_immediate {
+            self.obey(key)
+        } else {
+            self.waiting.push_back(key)
+        }
     }
 
     pub(super) fn obey(&mut self, key: KeyCode) {
@@ -59,7 +81,9 @@ impl App {
                 }
             }
             (Mode::Help | Mode::Message { .. }, KeyCode::Char('q')) => self.act(Action::Quit),
-            (_, KeyCode::Esc) | (Mode::Help | Mode::Message { .. }, _) | (Mode::List(_), KeyCode::Char('q')) => {}
+            (_, KeyCode::Esc)
+            | (Mode::Help | Mode::Message { .. }, _)
+            | (Mode::List(_), KeyCode::Char('q')) => {}
             (Mode::Prompt(prompt), KeyCode::Enter) => self.answer(prompt),
             (Mode::Prompt(mut prompt), _) => {
                 prompt.edit(key);
@@ -87,7 +111,8 @@ impl App {
         let workload = self.history.workload();
         let (index, machine) = (self.history.current().index(), self.history.machine());
         match action {
-            Action::Next | Action::NextSolve | Action::End | Action::Play if machine.has_ended() => {}
+            Action::Next | Action::NextSolve | Action::End | Action::Play
+                if machine.has_ended() => {}
             Action::Next => self.travel(Goal::Event(index + 1)),
             Action::Previous => self.travel(Goal::Event(index.saturating_sub(1))),
             Action::NextSolve => self.travel(Goal::NextSolve),
@@ -95,7 +120,11 @@ impl App {
             Action::End => self.travel(Goal::END),
             Action::Play => self.mode = Mode::Playing,
             Action::SelectJob(by) => {
-                self.view.job = self.view.job.saturating_add_signed(by).min(workload.jobs().len() - 1)
+                self.view.job = self
+                    .view
+                    .job
+                    .saturating_add_signed(by)
+                    .min(workload.jobs().len() - 1)
             }
             Action::SetGamma => self.ask_gamma(),
             Action::FinishNow => self.finish_now(),
@@ -116,10 +145,16 @@ impl App {
             Action::Zoom(steps) => self.view.zoom(steps, machine.now(), workload),
             Action::Pan(quarters) => self.view.pan(quarters, workload),
             Action::ScrollCores(by) => {
-                self.view.first_core = self.view.first_core.saturating_add_signed(by).min(workload.cores() - 1)
+                self.view.first_core = self
+                    .view
+                    .first_core
+                    .saturating_add_signed(by)
+                    .min(workload.cores() - 1)
             }
             Action::ResetView => self.view.fit(&self.history),
-            Action::TurnPage(by) if self.view.screen == Screen::Schedule => self.view.page = turned(self.view.page, by),
+            Action::TurnPage(by) if self.view.screen == Screen::Schedule => {
+                self.view.page = turned(self.view.page, by)
+            }
             Action::TurnPage(by) => self.show(turned(self.view.screen, by)),
             Action::Enlarge => self.view.enlarged = !self.view.enlarged,
             Action::NextScreen => self.show(turned(self.view.screen, 1)),
@@ -141,7 +176,11 @@ impl App {
         if matches!(std::mem::take(&mut self.mode), Mode::Playing) {
             return;
         }
-        if self.errand.as_ref().is_some_and(|errand| !errand.can_be_dropped()) {
+        if self
+            .errand
+            .as_ref()
+            .is_some_and(|errand| !errand.can_be_dropped())
+        {
             return;
         }
         self.waiting.retain(|_| self.errand.is_none());

@@ -73,12 +73,21 @@ pub struct App {
 
 impl App {
     /// The work of making the first plan, whose result [`Self::new`] needs.
-    pub fn first_leg(opening: &Opening, watch: Stopwatch) -> impl FnOnce(Progress) -> Result<Leg, RunError> + use<> {
+    pub fn first_leg(
+        opening: &Opening,
+        watch: Stopwatch,
+    ) -> impl FnOnce(Progress) -> Result<Leg, RunError> + use<> {
         let (workload, options) = (Arc::clone(&opening.workload), opening.session.options);
         move |progress| Leg::from_start(workload, options, Goal::Event(0), watch, progress)
     }
 
-    pub fn new(opening: Opening, leg: Leg, theme: Theme, waker: Sender<Message>, watch: Stopwatch) -> Self {
+    pub fn new(
+        opening: Opening,
+        leg: Leg,
+        theme: Theme,
+        waker: Sender<Message>,
+        watch: Stopwatch,
+    ) -> Self {
         let history = History::new(leg);
         let mut view = View::default();
         view.fit(&history);
@@ -111,7 +120,10 @@ impl App {
         if text.chars().count() <= ROOM {
             self.notice = Some(text);
         } else {
-            self.mode = Mode::Message { title: "Loaded, with warnings", text };
+            self.mode = Mode::Message {
+                title: "Loaded, with warnings",
+                text,
+            };
         }
     }
 
@@ -121,7 +133,11 @@ impl App {
 
     /// The place in the outlook of the current interval, or of the last one once the run has ended.
     pub fn current_interval(&self) -> usize {
-        self.history.current().passed().len().min(self.outlook.layouts().len().saturating_sub(1))
+        self.history
+            .current()
+            .passed()
+            .len()
+            .min(self.outlook.layouts().len().saturating_sub(1))
     }
 
     /// The place in the outlook of the interval that the user has picked.
@@ -132,7 +148,10 @@ impl App {
     }
 
     pub fn picked_layout(&self) -> Option<&Layout> {
-        self.outlook.layouts().get(self.picked_interval()).map(Arc::as_ref)
+        self.outlook
+            .layouts()
+            .get(self.picked_interval())
+            .map(Arc::as_ref)
     }
 
     pub fn is_working(&self) -> bool {
@@ -142,11 +161,20 @@ impl App {
     /// Takes in the work that ends within `patience` of its start, and prepares the next frame.
     /// Returns whether that frame is complete, or there is more of the plan to lay out.
     pub fn settle(&mut self, patience: Duration) -> bool {
-        if let Some(result) = self.errand.as_mut().and_then(|errand| errand.worker.finish(patience)) {
+        if let Some(result) = self
+            .errand
+            .as_mut()
+            .and_then(|errand| errand.worker.finish(patience))
+        {
             match (result, self.errand.take().and_then(|errand| errand.prompt)) {
                 (Ok(effect), _) => effect(self),
                 (Err(why), Some(prompt)) => self.refuse(prompt, why),
-                (Err(text), None) => self.mode = Mode::Message { title: "Nothing was changed", text },
+                (Err(text), None) => {
+                    self.mode = Mode::Message {
+                        title: "Nothing was changed",
+                        text,
+                    }
+                }
             }
         }
         let is_laid_out = self.lay_out();
@@ -156,13 +184,16 @@ impl App {
             self.obey(key);
         }
         let (history, view) = (&self.history, &self.view);
-        self.endings.require(self.revision, &self.waker, || analysis::endings(history));
+        self.endings
+            .require(self.revision, &self.waker, || analysis::endings(history));
         if view.screen == Screen::Schedule {
             self.chart.cancel();
         } else {
-            let subject = (view.screen == Screen::FluidPath).then(|| (view.job, history.current().index()));
+            let subject =
+                (view.screen == Screen::FluidPath).then(|| (view.job, history.current().index()));
             let chart = || analysis::chart(view.screen, &self.session.name, history, view.job);
-            self.chart.require((self.revision, view.screen, subject), &self.waker, chart);
+            self.chart
+                .require((self.revision, view.screen, subject), &self.waker, chart);
         }
         self.endings.collect(patience / 2);
         self.chart.collect(patience / 2);
@@ -172,21 +203,48 @@ impl App {
     /// Extends the outlooks towards all that the widest screen could show of them.
     fn lay_out(&mut self) -> bool {
         const COLUMNS: usize = 16;
-        let count = self.history.current().passed().len().saturating_add_signed(self.view.interval) + COLUMNS;
+        let count = self
+            .history
+            .current()
+            .passed()
+            .len()
+            .saturating_add_signed(self.view.interval)
+            + COLUMNS;
         if !self.outlook.extend(count, self.view.time.end) {
             return false;
         }
-        let until = self.outlook.layouts().iter().take(count).next_back().map_or(0, |layout| layout.end);
-        self.replaced.as_mut().is_none_or(|(_, replaced)| replaced.extend(0, until))
+        let until = self
+            .outlook
+            .layouts()
+            .iter()
+            .take(count)
+            .next_back()
+            .map_or(0, |layout| layout.end);
+        self.replaced
+            .as_mut()
+            .is_none_or(|(_, replaced)| replaced.extend(0, until))
     }
 
-    fn start(&mut self, doing: &'static str, work: impl FnOnce(Progress) -> Result<Effect, Refusal> + Send + 'static) {
-        let worker = Worker::start(&self.waker, |progress| work(progress).map_err(|refusal| refusal.0));
-        self.errand = Some(Errand { doing, worker, prompt: None });
+    fn start(
+        &mut self,
+        doing: &'static str,
+        work: impl FnOnce(Progress) -> Result<Effect, Refusal> + Send + 'static,
+    ) {
+        let worker = Worker::start(&self.waker, |progress| {
+            work(progress).map_err(|refusal| refusal.0)
+        });
+        self.errand = Some(Errand {
+            doing,
+            worker,
+            prompt: None,
+        });
     }
 
     fn refuse(&mut self, prompt: Prompt, why: String) {
-        self.mode = Mode::Prompt(Prompt { refusal: Some(why), ..prompt });
+        self.mode = Mode::Prompt(Prompt {
+            refusal: Some(why),
+            ..prompt
+        });
     }
 
     fn travel(&mut self, goal: Goal) {
@@ -213,8 +271,14 @@ impl App {
     fn moved(&mut self) {
         let moment = self.history.current();
         self.outlook = Outlook::new(moment.passed().iter().cloned(), moment.machine().plan());
-        if self.replaced.as_ref().is_none_or(|(solve, _)| *solve != moment.last_solve()) {
-            self.replaced = moment.replaced().map(|plan| (moment.last_solve(), Outlook::new([], plan)));
+        if self
+            .replaced
+            .as_ref()
+            .is_none_or(|(solve, _)| *solve != moment.last_solve())
+        {
+            self.replaced = moment
+                .replaced()
+                .map(|plan| (moment.last_solve(), Outlook::new([], plan)));
         }
         if moment.machine().has_ended() && matches!(self.mode, Mode::Playing) {
             self.mode = Mode::Stepping;

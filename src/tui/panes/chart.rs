@@ -12,15 +12,31 @@ pub fn draw(app: &App, pen: Pen) {
     let status = match &app.chart.state {
         State::Ready(figure) => {
             let now = app.workload().timebase().time(app.history.machine().now());
-            let cursor = matches!(app.view.screen, Screen::Power | Screen::FluidPath).then_some(now);
+            let cursor =
+                matches!(app.view.screen, Screen::Power | Screen::FluidPath).then_some(now);
             let mut pen = pen.boxed(&figure.title);
             // Charts that are stacked need height, so on a low screen they stand side by side.
-            let columns = if pen.height() < 24 { figure.charts.len() } else { figure.columns };
-            return pen.widget(Plot { figure, columns, ink: &|look| theme.series(look), muted: theme.muted(), cursor });
+            let columns = if pen.height() < 24 {
+                figure.charts.len()
+            } else {
+                figure.columns
+            };
+            return pen.widget(Plot {
+                figure,
+                columns,
+                ink: &|look| theme.series(look),
+                muted: theme.muted(),
+                cursor,
+            });
         }
-        State::Working(worker) => format!("Running the policies… {}   Esc cancels", worker.progress()),
+        State::Working(worker) => {
+            format!("Running the policies… {}   Esc cancels", worker.progress())
+        }
         State::Failed(RunError::Cancelled) => {
-            format!("Cancelled. Press {} to try again.", app.view.screen as usize + 1)
+            format!(
+                "Cancelled. Press {} to try again.",
+                app.view.screen as usize + 1
+            )
         }
         State::Failed(error) => error.to_string(),
     };

@@ -15,7 +15,10 @@ const FIGURES: usize = 29;
 
 pub fn draw(app: &App, pen: Pen) {
     let (machine, workload, theme) = (app.history.machine(), app.workload(), pen.theme);
-    let mut pen = pen.boxed(&format!("Energy above idle ({})", workload.timebase().unit().energy_symbol()));
+    let mut pen = pen.boxed(&format!(
+        "Energy above idle ({})",
+        workload.timebase().unit().energy_symbol()
+    ));
     let (policy, projected) = (app.session.options.policy, machine.projected());
     let (endings, missing) = match &app.endings.state {
         State::Ready(endings) => (Some(endings), "infeasible".to_owned()),
@@ -28,17 +31,32 @@ pub fn draw(app: &App, pen: Pen) {
     let mut row = |y: usize, label: &str, energy: Option<f64>, look: Policy| {
         let style = if y == 1 { theme.strong() } else { Style::new() };
         pen.text(0, y, label, style);
-        pen.right(FIGURES, y, &energy.map_or_else(|| missing.clone(), |energy| grouped(energy, 5)), style);
-        let eighths =
-            (8.0 * pen.width().saturating_sub(FIGURES + 1) as f64 * energy.unwrap_or(0.0) / most).round() as usize;
-        let solid = || "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8];
-        let bar = if y == 1 && !machine.has_ended() { "⣿".repeat(eighths.div_ceil(8)) } else { solid() };
+        pen.right(
+            FIGURES,
+            y,
+            &energy.map_or_else(|| missing.clone(), |energy| grouped(energy, 5)),
+            style,
+        );
+        let eighths = (8.0 * pen.width().saturating_sub(FIGURES + 1) as f64 * energy.unwrap_or(0.0)
+            / most)
+            .round() as usize;
+        let solid =
+            || "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8];
+        let bar = if y == 1 && !machine.has_ended() {
+            "⣿".repeat(eighths.div_ceil(8))
+        } else {
+            solid()
+        };
         pen.text(FIGURES + 1, y, &bar, theme.series(look as usize));
     };
     row(0, "spent so far", Some(machine.spent()), policy);
     row(
         1,
-        if machine.has_ended() || policy == Policy::Ideal { "projected" } else { "projected at wcet" },
+        if machine.has_ended() || policy == Policy::Ideal {
+            "projected"
+        } else {
+            "projected at wcet"
+        },
         Some(projected),
         policy,
     );
@@ -47,17 +65,27 @@ pub fn draw(app: &App, pen: Pen) {
     }
     last_resolve(app, &mut pen);
 
-    let [floor, total] = [workload.idle_floor(), projected + workload.idle_floor()].map(|energy| grouped(energy, 5));
+    let [floor, total] =
+        [workload.idle_floor(), projected + workload.idle_floor()].map(|energy| grouped(energy, 5));
     pen.text(0, 6, "+ idle floor", theme.muted());
     pen.right(FIGURES, 6, &floor, theme.muted());
     pen.text(FIGURES + 1, 6, &format!("total {total}"), theme.muted());
     let note = match *energies {
-        _ if endings.is_some_and(|endings| !endings.same_jobs) => Some("the policies run different jobs".to_owned()),
+        _ if endings.is_some_and(|endings| !endings.same_jobs) => {
+            Some("the policies run different jobs".to_owned())
+        }
         [Some(own), Some(open_loop), _] if open_loop > 0.0 => {
-            let (name, gap) = (Endings::policies(policy)[0].name(), percent((own / open_loop - 1.0).abs()));
+            let (name, gap) = (
+                Endings::policies(policy)[0].name(),
+                percent((own / open_loop - 1.0).abs()),
+            );
             Some(format!(
                 "{name} is {gap} {} open-loop",
-                if own > open_loop * (1.0 + ROUNDING) { "above" } else { "below" }
+                if own > open_loop * (1.0 + ROUNDING) {
+                    "above"
+                } else {
+                    "below"
+                }
             ))
         }
         _ => None,
@@ -69,7 +97,11 @@ pub fn draw(app: &App, pen: Pen) {
 fn last_resolve(app: &App, pen: &mut Pen) {
     let (theme, last_solve) = (pen.theme, app.history.current().last_solve());
     pen.text(0, 2, "last re-solve", Style::new());
-    let Some(change) = app.history.records()[last_solve].change.as_ref().filter(|_| last_solve > 0) else {
+    let Some(change) = app.history.records()[last_solve]
+        .change
+        .as_ref()
+        .filter(|_| last_solve > 0)
+    else {
         return pen.right(FIGURES, 2, "none yet", theme.muted());
     };
     let (sign, style) = match change.saved() {
@@ -77,8 +109,18 @@ fn last_resolve(app: &App, pen: &mut Pen) {
         ..0.0 => ("+", theme.bad()),
         _ => ("−", theme.good()),
     };
-    pen.right(FIGURES, 2, &format!("{sign}{}", grouped(change.saved().abs(), 4)), style);
+    pen.right(
+        FIGURES,
+        2,
+        &format!("{sign}{}", grouped(change.saved().abs(), 4)),
+        style,
+    );
     if change.saved() >= 1e-3 * change.before {
-        pen.text(FIGURES + 1, 2, &format!("{} less", percent(change.saved() / change.before)), theme.muted());
+        pen.text(
+            FIGURES + 1,
+            2,
+            &format!("{} less", percent(change.saved() / change.before)),
+            theme.muted(),
+        );
     }
 }

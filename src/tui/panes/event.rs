@@ -9,9 +9,15 @@ use crate::tui::words::Narrator;
 
 /// The notice, if there is one, and then the sentence.
 fn lines(app: &App, columns: usize) -> Vec<(String, Style)> {
-    let notice = app.notice.iter().flat_map(|notice| wrapped(notice, columns)).map(|line| (line, app.theme.accent()));
+    let notice = app
+        .notice
+        .iter()
+        .flat_map(|notice| wrapped(notice, columns))
+        .map(|line| (line, app.theme.accent()));
     let sentence = wrapped(&Narrator::new(&app.history).sentence(), columns).into_iter();
-    notice.chain(sentence.map(|line| (line, Style::new()))).collect()
+    notice
+        .chain(sentence.map(|line| (line, Style::new())))
+        .collect()
 }
 
 /// The height that would show all there is to say.
@@ -22,7 +28,10 @@ pub fn height(app: &App, width: u16) -> u16 {
 pub fn draw(app: &App, pen: Pen) {
     let mut pen = pen.boxed("Event");
     let lines = lines(app, pen.width());
-    lines.iter().enumerate().for_each(|(y, (line, style))| _ = pen.text(0, y, line, *style));
+    lines
+        .iter()
+        .enumerate()
+        .for_each(|(y, (line, style))| _ = pen.text(0, y, line, *style));
     if lines.len() > pen.height() {
         pen.footnote(&["… more on a larger screen"]);
     }
@@ -30,9 +39,16 @@ pub fn draw(app: &App, pen: Pen) {
 
 pub fn log(app: &App, pen: Pen) {
     let mut pen = pen.boxed("Log");
-    let (records, narrator, theme) = (app.history.records(), Narrator::new(&app.history), pen.theme);
+    let (records, narrator, theme) = (
+        app.history.records(),
+        Narrator::new(&app.history),
+        pen.theme,
+    );
     let shown = &records[records.len().saturating_sub(pen.height())..];
-    let times: Vec<String> = shown.iter().map(|record| app.workload().timebase().instant(record.event.time)).collect();
+    let times: Vec<String> = shown
+        .iter()
+        .map(|record| app.workload().timebase().instant(record.event.time))
+        .collect();
     let width = times.iter().map(String::len).max().unwrap_or(0).max(5);
     for (y, (record, time)) in shown.iter().zip(&times).enumerate() {
         let style = match record.event.kind {

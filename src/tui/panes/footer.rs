@@ -13,14 +13,28 @@ pub fn draw(app: &App, paged: bool, mut pen: Pen) {
     let mut x = 1;
     let hints = match (&app.mode, &app.errand) {
         (Mode::Stepping, Some(errand)) => {
-            x = 2 + pen.text(x, 0, &format!("{}… {}", errand.doing, errand.worker.progress()), pen.theme.strong());
+            x = 2 + pen.text(
+                x,
+                0,
+                &format!("{}… {}", errand.doing, errand.worker.progress()),
+                pen.theme.strong(),
+            );
             vec![("Esc", "cancel")]
         }
         (Mode::Stepping, None) => stepping(app, paged, pen.width()),
-        (Mode::Playing, _) => vec![("Space", "pause"), ("v", "view"), ("?", "help"), ("q", "quit")],
+        (Mode::Playing, _) => vec![
+            ("Space", "pause"),
+            ("v", "view"),
+            ("?", "help"),
+            ("q", "quit"),
+        ],
         (Mode::Help | Mode::Message { .. }, _) => vec![("Esc", "close"), ("q", "quit")],
         (Mode::Prompt(prompt), _) if !prompt.default.is_empty() => {
-            vec![("Enter", "accept"), ("Tab", "edit this name"), ("Esc", "cancel")]
+            vec![
+                ("Enter", "accept"),
+                ("Tab", "edit this name"),
+                ("Esc", "cancel"),
+            ]
         }
         (Mode::Prompt(_), _) => vec![("Enter", "accept"), ("Esc", "cancel")],
         (Mode::List(_), _) => vec![("j/k", "move"), ("Enter", "choose"), ("Esc", "cancel")],
@@ -34,24 +48,41 @@ pub fn draw(app: &App, paged: bool, mut pen: Pen) {
 
 fn stepping(app: &App, paged: bool, width: usize) -> Vec<(&'static str, &'static str)> {
     let (machine, job) = (app.history.machine(), app.view.job);
-    let (unfinished, schedule) = (app.history.fate(job).is_none(), app.view.screen == Screen::Schedule);
+    let (unfinished, schedule) = (
+        app.history.fate(job).is_none(),
+        app.view.screen == Screen::Schedule,
+    );
     let applies = |when: When| match when {
         When::Always => true,
         When::NotEnded => !machine.has_ended(),
         When::NotAtStart => app.history.current().index() > 0,
         When::Unfinished => unfinished,
-        When::Started => unfinished && app.done(job) > 0.0 && app.session.options.policy != Policy::Ideal,
+        When::Started => {
+            unfinished && app.done(job) > 0.0 && app.session.options.policy != Policy::Ideal
+        }
         When::Injected => !app.session.injections.is_empty(),
         When::Paged => paged && schedule,
         When::EveryPane => !paged && schedule,
         When::Schedule => schedule,
         When::Chart => !schedule,
     };
-    let mut hints: Vec<_> =
-        bindings().filter_map(|binding| binding.footer).filter(|&(.., when)| applies(when)).collect();
-    while hints.iter().map(|(_, key, word, _)| key.width() + word.width() + 3).sum::<usize>() > width {
-        let Some(least) = (0..hints.len()).max_by_key(|&index| hints[index].0) else { break };
+    let mut hints: Vec<_> = bindings()
+        .filter_map(|binding| binding.footer)
+        .filter(|&(.., when)| applies(when))
+        .collect();
+    while hints
+        .iter()
+        .map(|(_, key, word, _)| key.width() + word.width() + 3)
+        .sum::<usize>()
+        > width
+    {
+        let Some(least) = (0..hints.len()).max_by_key(|&index| hints[index].0) else {
+            break;
+        };
         hints.remove(least);
     }
-    hints.into_iter().map(|(_, key, word, _)| (key, word)).collect()
+    hints
+        .into_iter()
+        .map(|(_, key, word, _)| (key, word))
+        .collect()
 }

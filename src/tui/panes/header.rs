@@ -10,22 +10,54 @@ use crate::tui::app::App;
 pub fn draw(app: &App, mut pen: Pen) {
     let (machine, base, theme) = (app.history.machine(), app.workload().timebase(), pen.theme);
     let event = count(app.history.current().index() + 1);
-    let clock = format!("t = {} {} · event {event} ", base.instant(machine.now()), base.unit().symbol());
+    let clock = format!(
+        "t = {} {} · event {event} ",
+        base.instant(machine.now()),
+        base.unit().symbol()
+    );
     pen.right(pen.width(), 0, &clock, theme.strong());
 
-    let (options, room) = (app.session.options, pen.width().saturating_sub(clock.width() + 2));
-    let name = fit(&app.session.name, room / 4) + if app.session.has_unsaved_injections() { "*" } else { "" };
-    let x = if room > 90 { pen.text(0, 0, " slackline ", theme.series_fill(0).bold()) } else { 0 };
+    let (options, room) = (
+        app.session.options,
+        pen.width().saturating_sub(clock.width() + 2),
+    );
+    let name = fit(&app.session.name, room / 4)
+        + if app.session.has_unsaved_injections() {
+            "*"
+        } else {
+            ""
+        };
+    let x = if room > 90 {
+        pen.text(0, 0, " slackline ", theme.series_fill(0).bold())
+    } else {
+        0
+    };
     let x = pen.text(x + 1, 0, &name, theme.strong());
-    let choices = format!(" · {} · {}", options.policy.name(), options.tie_break.name());
-    let platform = fit(&app.workload().platform(), room.saturating_sub(x + choices.width() + 2));
-    pen.text(x + 2, 0, &(platform + &choices), ratatui::style::Style::new());
+    let choices = format!(
+        " · {} · {}",
+        options.policy.name(),
+        options.tie_break.name()
+    );
+    let platform = fit(
+        &app.workload().platform(),
+        room.saturating_sub(x + choices.width() + 2),
+    );
+    pen.text(
+        x + 2,
+        0,
+        &(platform + &choices),
+        ratatui::style::Style::new(),
+    );
 }
 
 pub fn tabs<T: Named>(current: T, numbered: bool, pen: &mut Pen) {
     let mut x = 0;
     for (index, &tab) in T::ALL.iter().enumerate() {
-        let label = if numbered { format!("{} {}", index + 1, tab.name()) } else { tab.name().to_owned() };
+        let label = if numbered {
+            format!("{} {}", index + 1, tab.name())
+        } else {
+            tab.name().to_owned()
+        };
         let (label, style) = if tab == current {
             (format!("[{label}]"), pen.theme.accent())
         } else {
@@ -39,5 +71,10 @@ pub fn tabs<T: Named>(current: T, numbered: bool, pen: &mut Pen) {
 pub fn energy(app: &App, mut pen: Pen) {
     let machine = app.history.machine();
     let unit = app.workload().timebase().unit().energy_symbol();
-    pen.right(pen.width(), 0, &format!("projected {} {unit} ", grouped(machine.projected(), 4)), pen.theme.strong());
+    pen.right(
+        pen.width(),
+        0,
+        &format!("projected {} {unit} ", grouped(machine.projected(), 4)),
+        pen.theme.strong(),
+    );
 }

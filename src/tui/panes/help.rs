@@ -20,7 +20,13 @@ pub fn draw(mut pen: Pen) {
             y += 1;
         }
     }
-    let glossary =
-        ["γ  real work over the worst case", "w  a job's share of an interval", "ξ  its worst-case work left"];
-    glossary.iter().enumerate().for_each(|(line, text)| _ = pen.text(39, 17 + line, text, pen.theme.muted()));
+    let glossary = [
+        "γ  real work over the worst case",
+        "w  a job's share of an interval",
+        "ξ  its worst-case work left",
+    ];
+    glossary
+        .iter()
+        .enumerate()
+        .for_each(|(line, text)| _ = pen.text(39, 17 + line, text, pen.theme.muted()));
 }

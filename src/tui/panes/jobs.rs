@@ -9,7 +9,14 @@ use crate::scheduler::Fate;
 use crate::tui::app::App;
 
 /// Each column after the name, with its width. Spare room goes to the name, and then to these.
-const COLUMNS: [(&str, usize); 6] = [("arrive", 6), ("due", 5), ("wcet", 5), ("done", 4), ("γ", 5), ("state", 8)];
+const COLUMNS: [(&str, usize); 6] = [
+    ("arrive", 6),
+    ("due", 5),
+    ("wcet", 5),
+    ("done", 4),
+    ("γ", 5),
+    ("state", 8),
+];
 
 pub fn draw(app: &App, pen: Pen) {
     let (workload, base, theme) = (app.workload(), app.workload().timebase(), pen.theme);
@@ -17,18 +24,27 @@ pub fn draw(app: &App, pen: Pen) {
     let mut pen = pen.boxed(&format!("Jobs ({})", base.unit().symbol()));
     let belief = belief(app, selected);
     let rows = pen.height().saturating_sub(1 + belief.len()).max(1);
-    let first = selected.saturating_sub((rows - 1) / 2).min(total.saturating_sub(rows));
+    let first = selected
+        .saturating_sub((rows - 1) / 2)
+        .min(total.saturating_sub(rows));
     let shown = first..total.min(first + rows);
 
-    let spare = pen.width().saturating_sub(COLUMNS.iter().map(|(_, width)| width + 1).sum::<usize>() + 1);
+    let spare = pen
+        .width()
+        .saturating_sub(COLUMNS.iter().map(|(_, width)| width + 1).sum::<usize>() + 1);
     let wider = (spare.saturating_sub(12) / COLUMNS.len()).min(3);
     let name_width = spare - wider * COLUMNS.len();
     let ends: Vec<usize> = COLUMNS
         .iter()
-        .scan(name_width + 1, |end, (_, width)| Some(*end + 1 + width + wider).inspect(|next| *end = *next))
+        .scan(name_width + 1, |end, (_, width)| {
+            Some(*end + 1 + width + wider).inspect(|next| *end = *next)
+        })
         .collect();
     pen.text(1, 0, "job", theme.muted());
-    COLUMNS.iter().zip(&ends).for_each(|((heading, _), &end)| pen.right(end, 0, heading, theme.muted()));
+    COLUMNS
+        .iter()
+        .zip(&ends)
+        .for_each(|((heading, _), &end)| pen.right(end, 0, heading, theme.muted()));
 
     for (y, id) in (1..).zip(shown.clone()) {
         let (job, fate) = (workload.jobs()[id], app.history.fate(id));
@@ -36,25 +52,52 @@ pub fn draw(app: &App, pen: Pen) {
             Some(Fate::Finished(_)) => workload.actual(id),
             _ => app.done(id),
         };
-        let gamma = number(workload.gamma(id).get(), 4) + if app.session.is_injected(workload, id) { "*" } else { "" };
-        let times = [(base.time(job.arrival), 6), (base.time(job.due), 5), (base.unscale(job.wcet), 5)]
-            .map(|(time, width)| number(time, width + wider));
-        let cells = times.into_iter().chain([format!("{:.0}%", 100.0 * done / job.wcet), gamma, state(app, id)]);
+        let gamma = number(workload.gamma(id).get(), 4)
+            + if app.session.is_injected(workload, id) {
+                "*"
+            } else {
+                ""
+            };
+        let times = [
+            (base.time(job.arrival), 6),
+            (base.time(job.due), 5),
+            (base.unscale(job.wcet), 5),
+        ]
+        .map(|(time, width)| number(time, width + wider));
+        let cells = times.into_iter().chain([
+            format!("{:.0}%", 100.0 * done / job.wcet),
+            gamma,
+            state(app, id),
+        ]);
         let style = match fate {
             _ if id == selected => theme.strong(),
             Some(_) => theme.muted(),
             None => Style::new(),
         };
-        cells.zip(&ends).for_each(|(cell, &end)| pen.right(end, y, &cell, style));
+        cells
+            .zip(&ends)
+            .for_each(|(cell, &end)| pen.right(end, y, &cell, style));
         let name = pad(&workload.short_label(id, name_width), name_width);
         if id == selected {
-            pen.text(0, y, &format!("▸{name}"), theme.series_fill(job.task as usize).bold());
+            pen.text(
+                0,
+                y,
+                &format!("▸{name}"),
+                theme.series_fill(job.task as usize).bold(),
+            );
         } else {
             pen.text(1, y, &name, theme.series(job.task as usize));
         }
     }
-    let below = pen.height().saturating_sub(belief.len()).min(shown.len() + 2).max(2);
-    belief.iter().enumerate().for_each(|(line, text)| _ = pen.text(0, below + line, text, theme.accent().not_bold()));
+    let below = pen
+        .height()
+        .saturating_sub(belief.len())
+        .min(shown.len() + 2)
+        .max(2);
+    belief
+        .iter()
+        .enumerate()
+        .for_each(|(line, text)| _ = pen.text(0, below + line, text, theme.accent().not_bold()));
     if shown.len() < total {
         pen.footnote(&[format!("job {} of {}", count(selected + 1), count(total))]);
     }
@@ -76,7 +119,9 @@ fn state(app: &App, job: JobId) -> String {
 /// Two lines, or none if the policy has no beliefs.
 fn belief(app: &App, job: JobId) -> Vec<String> {
     let (plan, workload) = (app.history.machine().plan(), app.workload());
-    let Some(samples) = plan.belief(workload.jobs()[job].task) else { return Vec::new() };
+    let Some(samples) = plan.belief(workload.jobs()[job].task) else {
+        return Vec::new();
+    };
     let [least, guess, most] = [0, samples.len() / 2, samples.len() - 1].map(|rank| samples[rank]);
     let believed = match samples.len() {
         1 => format!("believes γ = {}", figure(guess, 2)),
@@ -92,7 +137,12 @@ fn belief(app: &App, job: JobId) -> Vec<String> {
     let work = |work: f64| {
         format!(
             "{} {}",
-            figure(workload.timebase().unscale(workload.jobs()[job].unless_rounding(work)), 3),
+            figure(
+                workload
+                    .timebase()
+                    .unscale(workload.jobs()[job].unless_rounding(work)),
+                3
+            ),
             workload.timebase().unit().symbol()
         )
     };
@@ -102,7 +152,11 @@ fn belief(app: &App, job: JobId) -> Vec<String> {
             format!("outlasted the guess; {} of reserve left", work(wcet - done))
         }
         None => {
-            format!("likely work left {}, reserve {}", work(guess * wcet - done), work(wcet - done.max(guess * wcet)))
+            format!(
+                "likely work left {}, reserve {}",
+                work(guess * wcet - done),
+                work(wcet - done.max(guess * wcet))
+            )
         }
     };
     vec![believed, split]

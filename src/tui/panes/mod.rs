@@ -53,7 +53,10 @@ pub fn draw(frame: &mut Frame, app: &App) {
         } else {
             String::new()
         };
-        return frame.render_widget(Paragraph::new(text + &question).wrap(Wrap { trim: true }), area);
+        return frame.render_widget(
+            Paragraph::new(text + &question).wrap(Wrap { trim: true }),
+            area,
+        );
     }
     let paged = app.view.enlarged || area.width < ROOMY.0 || area.height < ROOMY.1;
     let buffer = frame.buffer_mut();
@@ -65,8 +68,13 @@ pub fn draw(frame: &mut Frame, app: &App) {
         (Screen::Schedule, true) => one_page(app, &mut pen, body),
         _ => {
             let has_room = area.height >= ROOMY.1 || app.notice.is_some();
-            let said = if has_room { event::height(app, body.width).min(5) } else { 0 };
-            let [tabs, plot, said] = Layout::vertical([Length(1), Fill(1), Length(said)]).areas(body);
+            let said = if has_room {
+                event::height(app, body.width).min(5)
+            } else {
+                0
+            };
+            let [tabs, plot, said] =
+                Layout::vertical([Length(1), Fill(1), Length(said)]).areas(body);
             header::tabs(app.view.screen, true, &mut pen.within(tabs));
             chart::draw(app, pen.within(plot));
             event::draw(app, pen.within(said));
@@ -80,10 +88,15 @@ fn every_pane(app: &App, pen: &mut Pen, area: Rect) {
     let cores = app.workload().cores() as u16;
     let side = 52 + (area.width - ROOMY.0) / 4;
     let said = event::height(app, area.width - side).clamp(6 + (area.height - 38) / 6, 10);
-    let lanes = timeline::height(cores, (area.height - 28 + 2 * u16::from(cores > 3)).min(area.height * 2 / 5));
-    let [upper, timelines, lower] = Layout::vertical([Fill(1), Length(lanes), Length(said)]).areas(area);
+    let lanes = timeline::height(
+        cores,
+        (area.height - 28 + 2 * u16::from(cores > 3)).min(area.height * 2 / 5),
+    );
+    let [upper, timelines, lower] =
+        Layout::vertical([Fill(1), Length(lanes), Length(said)]).areas(area);
     let [left, right] = Layout::horizontal([Fill(1), Length(side)]).areas(upper);
-    let [table, line] = Layout::vertical([Fill(1), Length(wrap::height(cores).min(upper.height / 2))]).areas(left);
+    let [table, line] =
+        Layout::vertical([Fill(1), Length(wrap::height(cores).min(upper.height / 2))]).areas(left);
     let [jobs, energy, solver] =
         Layout::vertical([Fill(1), Length(energy::HEIGHT), Length(solver::HEIGHT)]).areas(right);
     let [event, log] = Layout::horizontal([Fill(1), Length(side)]).areas(lower);
@@ -99,7 +112,10 @@ fn every_pane(app: &App, pen: &mut Pen, area: Rect) {
 
 fn one_page(app: &App, pen: &mut Pen, area: Rect) {
     let said = event::height(app, area.width).clamp(4, 6);
-    let lanes = timeline::height(app.workload().cores() as u16, (area.height * 2 / 5).max(8) - u16::from(said == 6));
+    let lanes = timeline::height(
+        app.workload().cores() as u16,
+        (area.height * 2 / 5).max(8) - u16::from(said == 6),
+    );
     let [tabs, page, timelines, event] =
         Layout::vertical([Length(1), Fill(1), Length(lanes), Length(said)]).areas(area);
     header::tabs(app.view.page, false, &mut pen.within(tabs));
@@ -124,6 +140,11 @@ pub fn splash(frame: &mut Frame, name: &str, progress: &str, theme: Theme) {
     let area = frame.area();
     let mut pen = Pen::new(frame.buffer_mut(), area, theme);
     let (width, middle) = (pen.width(), pen.height() / 2);
-    pen.centred(0..width, middle.saturating_sub(1), &format!("Solving {name}… {progress}"), theme.strong());
+    pen.centred(
+        0..width,
+        middle.saturating_sub(1),
+        &format!("Solving {name}… {progress}"),
+        theme.strong(),
+    );
     pen.centred(0..width, middle + 1, "Esc cancels", theme.muted());
 }

@@ -27,7 +27,10 @@ type Cells = BTreeMap<Key, Vec<(f64, f64)>>;
 
 pub fn draw(app: &App, pen: Pen) {
     let (base, theme) = (app.workload().timebase(), pen.theme);
-    let mut pen = pen.boxed(&format!("Partition · share w, and work left ξ ({})", base.unit().symbol()));
+    let mut pen = pen.boxed(&format!(
+        "Partition · share w, and work left ξ ({})",
+        base.unit().symbol()
+    ));
     let layouts = app.outlook.layouts();
     if layouts.is_empty() {
         pen.text(0, 0, "The plan has no jobs.", theme.muted());
@@ -37,7 +40,9 @@ pub fn draw(app: &App, pen: Pen) {
         app.picked_interval(),
         (pen.width().saturating_sub(NAME + SPEED + BOUNDARY) / (BOUNDARY + INTERVAL)).clamp(1, 12),
     );
-    let first = picked.saturating_sub((fitting - 1) / 3).min(layouts.len().saturating_sub(fitting));
+    let first = picked
+        .saturating_sub((fitting - 1) / 3)
+        .min(layouts.len().saturating_sub(fitting));
     let columns = &layouts[first..layouts.len().min(first + fitting)];
     let cells = cells(app, columns);
 
@@ -46,45 +51,89 @@ pub fn draw(app: &App, pen: Pen) {
     let rows = pen.height().saturating_sub(1 + foot).max(1);
     let keys: Vec<Key> = cells.keys().copied().collect();
     let below = keys.partition_point(|key| key.0 <= app.view.job);
-    let top = below.saturating_sub(rows).min(keys.partition_point(|key| key.0 < app.view.job));
+    let top = below
+        .saturating_sub(rows)
+        .min(keys.partition_point(|key| key.0 < app.view.job));
     let top = top.min(keys.len().saturating_sub(rows));
     let shown = &keys[top..keys.len().min(top + rows)];
 
     // Long names get whatever room the intervals leave.
-    let longest = shown.iter().map(|key| app.workload().label(key.0).width()).max().unwrap_or(0);
-    let spare = pen.width().saturating_sub(SPEED + BOUNDARY + columns.len() * (BOUNDARY + INTERVAL));
-    let table = Table { app, columns, name: longest.min(spare).max(NAME) };
+    let longest = shown
+        .iter()
+        .map(|key| app.workload().label(key.0).width())
+        .max()
+        .unwrap_or(0);
+    let spare = pen
+        .width()
+        .saturating_sub(SPEED + BOUNDARY + columns.len() * (BOUNDARY + INTERVAL));
+    let table = Table {
+        app,
+        columns,
+        name: longest.min(spare).max(NAME),
+    };
     table.heading(first, &mut pen);
     for (y, key) in (1..).zip(shown) {
         let opens = y == 1 || shown[y - 2].0 != key.0;
         table.row(*key, &cells[key], opens, y, &mut pen);
     }
-    table.totals((shown.len() + 1).max(pen.height().saturating_sub(foot)), foot, &mut pen);
+    table.totals(
+        (shown.len() + 1).max(pen.height().saturating_sub(foot)),
+        foot,
+        &mut pen,
+    );
 
-    let hidden = [(top, "↑"), (keys.len() - top - shown.len(), "↓")].into_iter().filter(|(rows, _)| *rows > 0);
+    let hidden = [(top, "↑"), (keys.len() - top - shown.len(), "↓")]
+        .into_iter()
+        .filter(|(rows, _)| *rows > 0);
     let hidden = hidden.map(|(rows, arrow)| format!("{arrow} {rows} more"));
-    let sideways = [(first > 0, "[ earlier"), (first + columns.len() < layouts.len(), "] later")];
-    let changed = cells.values().flatten().any(|(now, before)| (now - before).abs() > NOTICEABLE);
-    let notes = [(changed, "* changed by the re-solve")].into_iter().chain(sideways).filter(|(applies, _)| *applies);
-    let notes: Vec<String> = hidden.chain(notes.map(|(_, note)| note.to_owned())).collect();
+    let sideways = [
+        (first > 0, "[ earlier"),
+        (first + columns.len() < layouts.len(), "] later"),
+    ];
+    let changed = cells
+        .values()
+        .flatten()
+        .any(|(now, before)| (now - before).abs() > NOTICEABLE);
+    let notes = [(changed, "* changed by the re-solve")]
+        .into_iter()
+        .chain(sideways)
+        .filter(|(applies, _)| *applies);
+    let notes: Vec<String> = hidden
+        .chain(notes.map(|(_, note)| note.to_owned()))
+        .collect();
     pen.footnote(&notes);
 }
 
 fn cells(app: &App, columns: &[Arc<Layout>]) -> Cells {
     // On a curve, speeds that would be printed alike are one row.
     let is_curve = app.workload().processor().levels().is_empty();
-    let key = |job: JobId, speed: f64| (job, if is_curve { rounded(speed, 3) } else { speed }.to_bits());
+    let key = |job: JobId, speed: f64| {
+        (
+            job,
+            if is_curve { rounded(speed, 3) } else { speed }.to_bits(),
+        )
+    };
     let mut cells = Cells::new();
-    let planned: BTreeSet<JobId> = columns.iter().flat_map(|layout| &layout.slots).map(|slot| slot.job).collect();
+    let planned: BTreeSet<JobId> = columns
+        .iter()
+        .flat_map(|layout| &layout.slots)
+        .map(|slot| slot.job)
+        .collect();
     for (column, layout) in columns.iter().enumerate() {
-        let before =
-            app.replaced.as_ref().map(|(_, replaced)| replaced).filter(|replaced| replaced.known_until() >= layout.end);
-        let before = before.map_or(&columns[column..=column], |replaced| replaced.between(layout.start, layout.end));
-        let slots = layout
-            .slots
-            .iter()
-            .map(|slot| (slot, true))
-            .chain(before.iter().flat_map(|old| &old.slots).map(|slot| (slot, false)));
+        let before = app
+            .replaced
+            .as_ref()
+            .map(|(_, replaced)| replaced)
+            .filter(|replaced| replaced.known_until() >= layout.end);
+        let before = before.map_or(&columns[column..=column], |replaced| {
+            replaced.between(layout.start, layout.end)
+        });
+        let slots = layout.slots.iter().map(|slot| (slot, true)).chain(
+            before
+                .iter()
+                .flat_map(|old| &old.slots)
+                .map(|slot| (slot, false)),
+        );
         for (slot, is_now) in slots {
             let time = slot.end.min(layout.end) - slot.start.max(layout.start);
             // The row of a job that finished before this plan was made would only be noise.
@@ -92,7 +141,8 @@ fn cells(app: &App, columns: &[Arc<Layout>]) -> Cells {
                 let cell = &mut cells
                     .entry(key(slot.job, slot.speed))
                     .or_insert_with(|| vec![(0.0, 0.0); columns.len()])[column];
-                *(if is_now { &mut cell.0 } else { &mut cell.1 }) += time as f64 / layout.length() as f64;
+                *(if is_now { &mut cell.0 } else { &mut cell.1 }) +=
+                    time as f64 / layout.length() as f64;
             }
         }
     }
@@ -100,15 +150,26 @@ fn cells(app: &App, columns: &[Arc<Layout>]) -> Cells {
 }
 
 fn boundaries(columns: &[Arc<Layout>]) -> impl Iterator<Item = Ticks> {
-    columns.first().map(|first| first.start).into_iter().chain(columns.iter().map(|layout| layout.end))
+    columns
+        .first()
+        .map(|first| first.start)
+        .into_iter()
+        .chain(columns.iter().map(|layout| layout.end))
 }
 
 /// ξ: what is left now, and whatever the plan does between then and now.
 fn work_left(app: &App, job: JobId, time: Ticks) -> f64 {
     let plan = app.history.machine().plan();
     let (from, until) = (time.min(plan.now()), time.max(plan.now()));
-    let slots = app.outlook.between(from, until).iter().flat_map(|layout| &layout.slots).filter(|slot| slot.job == job);
-    let work: f64 = slots.map(|slot| (slot.end.min(until) - slot.start.max(from)).max(0) as f64 * slot.speed).sum();
+    let slots = app
+        .outlook
+        .between(from, until)
+        .iter()
+        .flat_map(|layout| &layout.slots)
+        .filter(|slot| slot.job == job);
+    let work: f64 = slots
+        .map(|slot| (slot.end.min(until) - slot.start.max(from)).max(0) as f64 * slot.speed)
+        .sum();
     plan.work_left(job) + if time < plan.now() { work } else { -work }
 }
 
@@ -132,7 +193,12 @@ impl Table<'_> {
         pen.right(self.name + SPEED - 1, 0, "speed", theme.muted());
         for (boundary, time) in boundaries(columns).enumerate() {
             let time = number(app.workload().timebase().time(time), BOUNDARY - 2);
-            pen.right(self.boundary_end(boundary), 0, &format!("ξ@{time}"), theme.muted());
+            pen.right(
+                self.boundary_end(boundary),
+                0,
+                &format!("ξ@{time}"),
+                theme.muted(),
+            );
         }
         for (column, layout) in columns.iter().enumerate() {
             let machine = app.history.machine();
@@ -143,14 +209,22 @@ impl Table<'_> {
                 (false, true) => ("[ w ]", theme.selected()),
                 (false, false) => ("w", theme.strong()),
             };
-            pen.centred(self.boundary_end(column) + 1..self.boundary_end(column) + INTERVAL - 1, 0, label, style);
+            pen.centred(
+                self.boundary_end(column) + 1..self.boundary_end(column) + INTERVAL - 1,
+                0,
+                label,
+                style,
+            );
         }
     }
 
     fn row(&self, (job, speed): Key, cells: &[(f64, f64)], opens: bool, y: usize, pen: &mut Pen) {
         let Self { app, columns, .. } = *self;
         let (workload, theme) = (app.workload(), pen.theme);
-        let (task, is_settled) = (workload.jobs()[job].task as usize, app.history.fate(job).is_some());
+        let (task, is_settled) = (
+            workload.jobs()[job].task as usize,
+            app.history.fate(job).is_some(),
+        );
         if opens {
             let name = workload.short_label(job, self.name);
             if job == app.view.job {
@@ -158,15 +232,26 @@ impl Table<'_> {
             } else {
                 pen.text(1, y, &name, theme.series(task));
             }
-            for (boundary, time) in boundaries(columns)
-                .enumerate()
-                .filter(|(_, time)| (workload.jobs()[job].arrival..=workload.jobs()[job].due).contains(time))
-            {
-                let left = workload.timebase().unscale(workload.jobs()[job].unless_rounding(work_left(app, job, time)));
-                pen.right(self.boundary_end(boundary), y, &number(rounded(left, 3), BOUNDARY - 1), theme.muted());
+            for (boundary, time) in boundaries(columns).enumerate().filter(|(_, time)| {
+                (workload.jobs()[job].arrival..=workload.jobs()[job].due).contains(time)
+            }) {
+                let left = workload
+                    .timebase()
+                    .unscale(workload.jobs()[job].unless_rounding(work_left(app, job, time)));
+                pen.right(
+                    self.boundary_end(boundary),
+                    y,
+                    &number(rounded(left, 3), BOUNDARY - 1),
+                    theme.muted(),
+                );
             }
         }
-        pen.right(self.name + SPEED - 1, y, &number(rounded(f64::from_bits(speed), 3), 5), theme.series(task));
+        pen.right(
+            self.name + SPEED - 1,
+            y,
+            &number(rounded(f64::from_bits(speed), 3), 5),
+            theme.series(task),
+        );
         for (column, &(now, before)) in cells.iter().enumerate() {
             let share = if now == 0.0 {
                 "  ·  ".to_owned()
@@ -188,16 +273,37 @@ impl Table<'_> {
         let Self { app, columns, .. } = *self;
         let (theme, load) = (pen.theme, format!("load of {}", app.workload().cores()));
         if lines == 1 {
-            pen.text(1, y, &fit(&format!("{load}, price mW"), self.boundary_end(0) - 1), theme.muted());
+            pen.text(
+                1,
+                y,
+                &fit(&format!("{load}, price mW"), self.boundary_end(0) - 1),
+                theme.muted(),
+            );
         } else {
             pen.text(1, y, &load, theme.muted());
             pen.text(1, y + 1, "price (mW)", theme.muted());
         }
         for (column, layout) in columns.iter().enumerate() {
-            let (end, price) = (self.boundary_end(column) + INTERVAL - 1, number(rounded(layout.price, 4), 5));
+            let (end, price) = (
+                self.boundary_end(column) + INTERVAL - 1,
+                number(rounded(layout.price, 4), 5),
+            );
             let is_full = layout.load() > app.workload().cores() as f64 - NOTICEABLE;
-            let load = if layout.load() < 10.0 { format!("{:.3}", layout.load()) } else { figure(layout.load(), 4) };
-            pen.right(end, y, &load, if is_full { theme.strong() } else { Style::new() });
+            let load = if layout.load() < 10.0 {
+                format!("{:.3}", layout.load())
+            } else {
+                figure(layout.load(), 4)
+            };
+            pen.right(
+                end,
+                y,
+                &load,
+                if is_full {
+                    theme.strong()
+                } else {
+                    Style::new()
+                },
+            );
             if lines == 1 {
                 pen.text(end, y, &format!(", {price}"), theme.muted());
             } else {

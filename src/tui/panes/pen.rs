@@ -20,11 +20,19 @@ pub struct Pen<'a> {
 
 impl<'a> Pen<'a> {
     pub fn new(buffer: &'a mut Buffer, area: Rect, theme: Theme) -> Self {
-        Self { buffer, area, theme }
+        Self {
+            buffer,
+            area,
+            theme,
+        }
     }
 
     pub fn within(&mut self, area: Rect) -> Pen<'_> {
-        Pen { area: area.intersection(self.area), buffer: self.buffer, theme: self.theme }
+        Pen {
+            area: area.intersection(self.area),
+            buffer: self.buffer,
+            theme: self.theme,
+        }
     }
 
     pub fn area(&self) -> Rect {
@@ -52,7 +60,10 @@ impl<'a> Pen<'a> {
             .padding(Padding::horizontal(1));
         let inside = block.inner(self.area);
         self.widget(block.title(title));
-        Self { area: inside, ..self }
+        Self {
+            area: inside,
+            ..self
+        }
     }
 
     /// Writes on the bottom border of a [`Self::boxed`] pen, at the right: as many of `notes` as fit.
@@ -97,19 +108,33 @@ impl<'a> Pen<'a> {
 
     pub fn centred(&mut self, columns: Range<usize>, y: usize, text: &str, style: Style) {
         let text = fit(text, columns.len());
-        self.text(columns.start + columns.len().saturating_sub(text.width()) / 2, y, &text, style);
+        self.text(
+            columns.start + columns.len().saturating_sub(text.width()) / 2,
+            y,
+            &text,
+            style,
+        );
     }
 
     pub fn fill(&mut self, columns: Range<usize>, y: usize, symbol: &str, style: Style) {
-        self.text(columns.start, y, &symbol.repeat(columns.end.min(self.width()).saturating_sub(columns.start)), style);
+        self.text(
+            columns.start,
+            y,
+            &symbol.repeat(columns.end.min(self.width()).saturating_sub(columns.start)),
+            style,
+        );
     }
 }
 
 /// A number in at most `columns`, with as many digits as fit.
 pub fn number(value: f64, columns: usize) -> String {
-    let plain = (1..=columns.min(6)).rev().map(|digits| crate::model::text::figure(value, digits));
+    let plain = (1..=columns.min(6))
+        .rev()
+        .map(|digits| crate::model::text::figure(value, digits));
     let mut forms = plain.chain([format!("{value:.1e}")]);
-    forms.find(|text| text.len() <= columns).unwrap_or_else(|| format!("{value:.0e}"))
+    forms
+        .find(|text| text.len() <= columns)
+        .unwrap_or_else(|| format!("{value:.0e}"))
 }
 
 /// The text in lines of at most `columns`, broken at spaces where it can be.
@@ -120,12 +145,20 @@ pub fn wrapped(text: &str, columns: usize) -> Vec<String> {
         for c in word.chars() {
             let last = lines.len() - 1;
             let used = lines[last].width();
-            let needed =
-                if starts_word { 1 + word.width() } else { unicode_width::UnicodeWidthChar::width(c).unwrap_or(0) };
+            let needed = if starts_word {
+                1 + word.width()
+            } else {
+                unicode_width::UnicodeWidthChar::width(c).unwrap_or(0)
+            };
             if used > 0 && used + needed > columns {
                 lines.push(c.to_string());
             } else {
-                lines[last].extend((starts_word && used > 0).then_some(' ').into_iter().chain([c]));
+                lines[last].extend(
+                    (starts_word && used > 0)
+                        .then_some(' ')
+                        .into_iter()
+                        .chain([c]),
+                );
             }
             starts_word = false;
         }

@@ -17,33 +17,58 @@ const COLUMNS: usize = WIDTH as usize - 4;
 
 pub fn draw(app: &App, mut pen: Pen) {
     let theme = pen.theme;
-    let paragraph = |text: &str, style: Style| wrapped(text, COLUMNS).into_iter().map(move |line| (line, style));
+    let paragraph = |text: &str, style: Style| {
+        wrapped(text, COLUMNS)
+            .into_iter()
+            .map(move |line| (line, style))
+    };
     let (title, lines): (&str, Vec<(String, Style)>) = match &app.mode {
         Mode::Stepping | Mode::Playing => return,
         Mode::Help => return help::draw(open(&mut pen, "Keys", help::SIZE)),
         Mode::Prompt(prompt) => return ask(prompt, &mut pen),
         Mode::List(list) => (list.title, choices(list, theme.selected())),
-        Mode::Confirm { question, .. } => {
-            ("Are you sure?", paragraph(&format!("{question} (y/n)"), theme.strong()).collect())
-        }
+        Mode::Confirm { question, .. } => (
+            "Are you sure?",
+            paragraph(&format!("{question} (y/n)"), theme.strong()).collect(),
+        ),
         Mode::Message { title, text } => (title, paragraph(text, theme.bad()).collect()),
     };
     let mut pen = open(&mut pen, title, (WIDTH, 2 + lines.len() as u16));
-    lines.iter().enumerate().for_each(|(y, (line, style))| _ = pen.text(0, y, line, *style));
+    lines
+        .iter()
+        .enumerate()
+        .for_each(|(y, (line, style))| _ = pen.text(0, y, line, *style));
 }
 
 fn open<'a>(pen: &'a mut Pen, title: &str, (width, height): (u16, u16)) -> Pen<'a> {
     let area = pen.area().centered(Length(width), Length(height));
     // A margin keeps the border apart from the panes, and from half of a wide character.
-    pen.within(area.outer(ratatui::layout::Margin::new(1, 0))).widget(Clear);
+    pen.within(area.outer(ratatui::layout::Margin::new(1, 0)))
+        .widget(Clear);
     pen.within(area).boxed(title)
 }
 
 fn choices(list: &List, selected: Style) -> Vec<(String, Style)> {
-    let width = list.items.iter().map(|(name, _)| name.width()).max().unwrap_or(0).min(16);
+    let width = list
+        .items
+        .iter()
+        .map(|(name, _)| name.width())
+        .max()
+        .unwrap_or(0)
+        .min(16);
     let line = |(index, (name, summary)): (usize, &(String, String))| {
-        let (mark, style) = if index == list.index { ('▸', selected) } else { (' ', Style::new()) };
-        (pad(&format!("{mark} {}  {summary}", pad(&fit(name, width), width)), COLUMNS), style)
+        let (mark, style) = if index == list.index {
+            ('▸', selected)
+        } else {
+            (' ', Style::new())
+        };
+        (
+            pad(
+                &format!("{mark} {}  {summary}", pad(&fit(name, width), width)),
+                COLUMNS,
+            ),
+            style,
+        )
     };
     list.items.iter().enumerate().map(line).collect()
 }
@@ -51,10 +76,23 @@ fn choices(list: &List, selected: Style) -> Vec<(String, Style)> {
 fn ask(prompt: &Prompt, pen: &mut Pen) {
     let theme = pen.theme;
     let hint = wrapped(&prompt.hint, COLUMNS);
-    let refusal = prompt.refusal.as_deref().map(|why| wrapped(why, COLUMNS)).unwrap_or_default();
-    let mut pen = open(pen, &prompt.title, (WIDTH, (3 + hint.len() + refusal.len()) as u16));
-    hint.iter().enumerate().for_each(|(y, line)| _ = pen.text(0, y, line, Style::new()));
-    refusal.iter().enumerate().for_each(|(y, line)| _ = pen.text(0, hint.len() + 1 + y, line, theme.bad()));
+    let refusal = prompt
+        .refusal
+        .as_deref()
+        .map(|why| wrapped(why, COLUMNS))
+        .unwrap_or_default();
+    let mut pen = open(
+        pen,
+        &prompt.title,
+        (WIDTH, (3 + hint.len() + refusal.len()) as u16),
+    );
+    hint.iter()
+        .enumerate()
+        .for_each(|(y, line)| _ = pen.text(0, y, line, Style::new()));
+    refusal
+        .iter()
+        .enumerate()
+        .for_each(|(y, line)| _ = pen.text(0, hint.len() + 1 + y, line, theme.bad()));
 
     // The end of a long path says the most.
     let tail = |text: &str| fit_end(&printable(text), COLUMNS - 4);

@@ -12,14 +12,32 @@ pub const HEIGHT: u16 = 5;
 
 pub fn draw(app: &App, pen: Pen) {
     let record = &app.history.records()[app.history.current().last_solve()];
-    let Kind::Solve { facts, .. } = &record.event.kind else { return };
+    let Kind::Solve { facts, .. } = &record.event.kind else {
+        return;
+    };
     let mut pen = pen.boxed(&format!("Solver · {}", facts.solver.name()));
     let size = facts.size;
-    let steps =
-        plural(facts.iterations as usize, if facts.solver == Solver::Clarabel { "iteration" } else { "maximum flow" });
-    let elapsed = record.change.as_ref().map(|change| change.elapsed).filter(|elapsed| !elapsed.is_zero());
-    let elapsed = elapsed.map(|elapsed| format!(", {} ms", figure(1e3 * elapsed.as_secs_f64(), 2))).unwrap_or_default();
-    let cones = [(size.zero, "zero"), (size.nonnegative, "nonnegative"), (size.power, "power")];
+    let steps = plural(
+        facts.iterations as usize,
+        if facts.solver == Solver::Clarabel {
+            "iteration"
+        } else {
+            "maximum flow"
+        },
+    );
+    let elapsed = record
+        .change
+        .as_ref()
+        .map(|change| change.elapsed)
+        .filter(|elapsed| !elapsed.is_zero());
+    let elapsed = elapsed
+        .map(|elapsed| format!(", {} ms", figure(1e3 * elapsed.as_secs_f64(), 2)))
+        .unwrap_or_default();
+    let cones = [
+        (size.zero, "zero"),
+        (size.nonnegative, "nonnegative"),
+        (size.power, "power"),
+    ];
     let cones: Vec<String> = cones
         .iter()
         .filter(|(number, _)| *number > 0)
@@ -27,10 +45,18 @@ pub fn draw(app: &App, pen: Pen) {
         .collect();
     let facts = [
         format!("{}, {steps}{elapsed}", facts.status),
-        format!("{}, {}", plural(size.variables, "variable"), plural(size.rows(), "row")),
+        format!(
+            "{}, {}",
+            plural(size.variables, "variable"),
+            plural(size.rows(), "row")
+        ),
         format!("cones: {}", cones.join(", ")),
     ];
-    let columns = if pen.height() > facts.len() { pen.width() } else { usize::MAX };
+    let columns = if pen.height() > facts.len() {
+        pen.width()
+    } else {
+        usize::MAX
+    };
     facts
         .iter()
         .flat_map(|fact| wrapped(fact, columns))

@@ -14,7 +14,8 @@ impl Strip {
     /// The edge between columns that is nearest to `time`.
     pub fn edge(&self, time: Ticks) -> usize {
         let Range { start, end } = self.time;
-        ((time.clamp(start, end) - start) as f64 / (end - start) as f64 * self.columns as f64).round() as usize
+        ((time.clamp(start, end) - start) as f64 / (end - start) as f64 * self.columns as f64)
+            .round() as usize
     }
 
     /// The column that begins at `time`, or else the last.
@@ -25,7 +26,8 @@ impl Strip {
     /// The time in the middle of a column.
     pub fn middle(&self, column: usize) -> Ticks {
         self.time.start
-            + ((self.time.end - self.time.start) as f64 * (column as f64 + 0.5) / self.columns as f64) as Ticks
+            + ((self.time.end - self.time.start) as f64 * (column as f64 + 0.5)
+                / self.columns as f64) as Ticks
     }
 
     /// The columns of each of `spans`, which are in order and no more than there are columns. Each
@@ -54,7 +56,10 @@ mod tests {
 
     #[test]
     fn a_very_short_stretch_gets_a_column_wherever_it_is() {
-        let strip = Strip { time: 0..1000, columns: 10 };
+        let strip = Strip {
+            time: 0..1000,
+            columns: 10,
+        };
         assert_eq!(
             strip.place([0..1, 1..500, 500..501, 501..999, 999..1000].into_iter()),
             [0..1, 1..5, 5..6, 6..9, 9..10]

@@ -49,8 +49,14 @@ impl Mark {
 
 pub fn draw(app: &App, pen: Pen) {
     let workload = app.workload();
-    let mut pen = pen.boxed(&format!("Timelines ({}) · height is speed", workload.timebase().unit().symbol()));
-    let strip = Strip { time: app.view.time.clone(), columns: pen.width().saturating_sub(LABEL).max(1) };
+    let mut pen = pen.boxed(&format!(
+        "Timelines ({}) · height is speed",
+        workload.timebase().unit().symbol()
+    ));
+    let strip = Strip {
+        time: app.view.time.clone(),
+        columns: pen.width().saturating_sub(LABEL).max(1),
+    };
     let room = pen.height().saturating_sub(2);
     let lane = (room / workload.cores()).max(2);
     let count = (room / lane).min(workload.cores());
@@ -59,13 +65,39 @@ pub fn draw(app: &App, pen: Pen) {
     for (place, core) in (first..first + count).enumerate() {
         let rows = place * lane..(place + 1) * lane - 1;
         pen.text(0, rows.end - 1, &format!("core {}", core + 1), Style::new());
-        draw_lane(app, &bars(app, core, &strip), freed.iter().filter(|slot| slot.core == core), &strip, rows, &mut pen);
+        draw_lane(
+            app,
+            &bars(app, core, &strip),
+            freed.iter().filter(|slot| slot.core == core),
+            &strip,
+            rows,
+            &mut pen,
+        );
     }
     windows(app, &strip, room, &mut pen);
     axis(app, &strip, room + 1, &mut pen);
-    let scroll = format!("cores {}–{} of {}: J K", first + 1, first + count, workload.cores());
-    let legend = ["█ ran", "⣿ planned", "╌ freed", "↑ arrival", "↓ deadline", "↕ both", "▲ now"];
-    pen.footnote(&(count < workload.cores()).then_some(scroll.as_str()).into_iter().chain(legend).collect::<Vec<_>>());
+    let scroll = format!(
+        "cores {}–{} of {}: J K",
+        first + 1,
+        first + count,
+        workload.cores()
+    );
+    let legend = [
+        "█ ran",
+        "⣿ planned",
+        "╌ freed",
+        "↑ arrival",
+        "↓ deadline",
+        "↕ both",
+        "▲ now",
+    ];
+    pen.footnote(
+        &(count < workload.cores())
+            .then_some(scroll.as_str())
+            .into_iter()
+            .chain(legend)
+            .collect::<Vec<_>>(),
+    );
 }
 
 /// The core's bars in view, in order, each with its columns. If there are more than columns, each
@@ -73,14 +105,33 @@ pub fn draw(app: &App, pen: Pen) {
 fn bars(app: &App, core: usize, strip: &Strip) -> Vec<(Bar, Range<usize>)> {
     let now = app.history.machine().now();
     let between = |from: Ticks, until: Ticks| {
-        let ran = app.history.segments(core, from).take_while(move |segment| segment.start < until);
-        let planned = app.outlook.between(from.max(now), until).iter().flat_map(move |layout| layout.segments(now));
+        let ran = app
+            .history
+            .segments(core, from)
+            .take_while(move |segment| segment.start < until);
+        let planned = app
+            .outlook
+            .between(from.max(now), until)
+            .iter()
+            .flat_map(move |layout| layout.segments(now));
         let planned = planned.filter(move |slot| {
-            slot.core == core && slot.end > from && slot.start < until && app.history.fate(slot.job).is_none()
+            slot.core == core
+                && slot.end > from
+                && slot.start < until
+                && app.history.fate(slot.job).is_none()
         });
-        ran.map(|&segment| Bar { segment, has_run: true }).chain(planned.map(|segment| Bar { segment, has_run: false }))
+        ran.map(|&segment| Bar {
+            segment,
+            has_run: true,
+        })
+        .chain(planned.map(|segment| Bar {
+            segment,
+            has_run: false,
+        }))
     };
-    let few: Vec<Bar> = between(strip.time.start, strip.time.end).take(strip.columns + 1).collect();
+    let few: Vec<Bar> = between(strip.time.start, strip.time.end)
+        .take(strip.columns + 1)
+        .collect();
     if few.len() <= strip.columns * 2 / 3 {
         let columns = strip.place(few.iter().map(|bar| bar.segment.start..bar.segment.end));
         return few.into_iter().zip(columns).collect();
@@ -89,7 +140,9 @@ fn bars(app: &App, core: usize, strip: &Strip) -> Vec<(Bar, Range<usize>)> {
     let sample = |column: usize| {
         let middle = strip.middle(column);
         Some((
-            between(middle, middle + half).next().or_else(|| between(middle - half, middle).next())?,
+            between(middle, middle + half)
+                .next()
+                .or_else(|| between(middle - half, middle).next())?,
             column..column + 1,
         ))
     };
@@ -99,7 +152,9 @@ fn bars(app: &App, core: usize, strip: &Strip) -> Vec<(Bar, Range<usize>)> {
 /// The column of now, if that is in view.
 fn cursor(app: &App, strip: &Strip) -> Option<usize> {
     let now = app.history.machine().now();
-    (strip.time.start..=strip.time.end).contains(&now).then(|| strip.column(now))
+    (strip.time.start..=strip.time.end)
+        .contains(&now)
+        .then(|| strip.column(now))
 }
 
 /// The slots that early completions have freed, as far back as could be in view.
@@ -108,8 +163,15 @@ fn freed(app: &App) -> Vec<Segment> {
     const RECORDS: usize = 2000;
     let (records, view) = (app.history.records(), &app.view.time);
     let before_end = &records[..records.partition_point(|record| record.event.time < view.end)];
-    let slots = before_end.iter().rev().take(RECORDS).flat_map(|record| &record.freed);
-    slots.filter(|slot| slot.end > view.start && slot.start < view.end).copied().collect()
+    let slots = before_end
+        .iter()
+        .rev()
+        .take(RECORDS)
+        .flat_map(|record| &record.freed);
+    slots
+        .filter(|slot| slot.end > view.start && slot.start < view.end)
+        .copied()
+        .collect()
 }
 
 fn draw_lane<'a>(
@@ -125,15 +187,22 @@ fn draw_lane<'a>(
     let ink = |job: JobId| theme.series(workload.jobs()[job].task as usize);
     let mut is_freed = vec![false; strip.columns];
     for slot in freed {
-        let start = strip.column(slot.start) + usize::from(cursor(app, strip) == Some(strip.column(slot.start)));
+        let start = strip.column(slot.start)
+            + usize::from(cursor(app, strip) == Some(strip.column(slot.start)));
         let columns = start..strip.edge(slot.end).max(start + 1).min(strip.columns);
         pen.fill(shifted(&columns), rows.end, "╌", ink(slot.job));
         is_freed[columns].fill(true);
     }
     for (bar, columns) in bars {
         let glyphs = if bar.has_run { RAN } else { PLANNED };
-        let height = ((bar.segment.speed * (rows.len() * glyphs.len()) as f64).round() as usize).max(1);
-        for (level, y) in rows.clone().rev().enumerate().take(height.div_ceil(glyphs.len())) {
+        let height =
+            ((bar.segment.speed * (rows.len() * glyphs.len()) as f64).round() as usize).max(1);
+        for (level, y) in rows
+            .clone()
+            .rev()
+            .enumerate()
+            .take(height.div_ceil(glyphs.len()))
+        {
             pen.fill(
                 shifted(columns),
                 y,
@@ -145,19 +214,42 @@ fn draw_lane<'a>(
     let cursor = cursor(app, strip);
     // A bar of one column would vanish behind the cursor, so there the cursor stays below it.
     if let Some(column) = cursor {
-        let top = if bars.iter().any(|(_, columns)| *columns == (column..column + 1)) { rows.end } else { rows.start };
+        let top = if bars
+            .iter()
+            .any(|(_, columns)| *columns == (column..column + 1))
+        {
+            rows.end
+        } else {
+            rows.start
+        };
         (top..=rows.end).for_each(|y| _ = pen.text(LABEL + column, y, "│", theme.strong()));
     }
-    for stretch in bars.chunk_by(|a, b| a.0.segment.job == b.0.segment.job && a.1.end == b.1.start) {
-        let (job, columns) = (stretch[0].0.segment.job, stretch[0].1.start..stretch[stretch.len() - 1].1.end);
+    for stretch in bars.chunk_by(|a, b| a.0.segment.job == b.0.segment.job && a.1.end == b.1.start)
+    {
+        let (job, columns) = (
+            stretch[0].0.segment.job,
+            stretch[0].1.start..stretch[stretch.len() - 1].1.end,
+        );
         let columns = columns.start + usize::from(cursor == Some(columns.start))..columns.end;
-        let labels = [workload.short_label(job, 16), workload.task(job).name.to_string()];
+        let labels = [
+            workload.short_label(job, 16),
+            workload.task(job).name.to_string(),
+        ];
         if let Some(label) = labels.iter().find(|label| label.width() < columns.len()) {
-            let style =
-                if job == app.view.job { theme.series_fill(workload.jobs()[job].task as usize) } else { ink(job) };
-            let clear =
-                is_freed[columns.clone()].windows(label.width().max(1)).position(|under| !under.contains(&true));
-            pen.text(LABEL + columns.start + clear.unwrap_or(0), rows.end, label, style.bold());
+            let style = if job == app.view.job {
+                theme.series_fill(workload.jobs()[job].task as usize)
+            } else {
+                ink(job)
+            };
+            let clear = is_freed[columns.clone()]
+                .windows(label.width().max(1))
+                .position(|under| !under.contains(&true));
+            pen.text(
+                LABEL + columns.start + clear.unwrap_or(0),
+                rows.end,
+                label,
+                style.bold(),
+            );
         }
     }
 }
@@ -166,12 +258,22 @@ fn draw_lane<'a>(
 fn windows(app: &App, strip: &Strip, y: usize, pen: &mut Pen) {
     let (workload, theme, view) = (app.workload(), pen.theme, &strip.time);
     let mut marks = vec![Mark::default(); strip.columns];
-    let begun = &workload.jobs()[..workload.jobs().partition_point(|job| job.arrival <= view.end)];
-    for (id, job) in begun.iter().enumerate().filter(|(_, job)| job.due >= view.start) {
+    let begun = &workload.jobs()[..workload
+        .jobs()
+        .partition_point(|job| job.arrival <= view.end)];
+    for (id, job) in begun
+        .iter()
+        .enumerate()
+        .filter(|(_, job)| job.due >= view.start)
+    {
         for (time, is_due) in [(job.arrival, false), (job.due, true)] {
             if (view.start..=view.end).contains(&time) {
                 let mark = &mut marks[strip.column(time)];
-                *(if is_due { &mut mark.deadlines } else { &mut mark.arrivals }) += 1;
+                *(if is_due {
+                    &mut mark.deadlines
+                } else {
+                    &mut mark.arrivals
+                }) += 1;
                 mark.job = if mark.count() == 1 || id == app.view.job {
                     Some(id)
                 } else {
@@ -181,8 +283,14 @@ fn windows(app: &App, strip: &Strip, y: usize, pen: &mut Pen) {
         }
     }
     let mut free = 0;
-    for (column, mark) in marks.iter().enumerate().filter(|(_, mark)| mark.count() > 0) {
-        let style = mark.job.map_or(theme.muted(), |job| theme.series(workload.jobs()[job].task as usize).bold());
+    for (column, mark) in marks
+        .iter()
+        .enumerate()
+        .filter(|(_, mark)| mark.count() > 0)
+    {
+        let style = mark.job.map_or(theme.muted(), |job| {
+            theme.series(workload.jobs()[job].task as usize).bold()
+        });
         let (arrow, name) = match (mark.arrivals, mark.deadlines, mark.job) {
             (1, 0, Some(job)) => ("↑", workload.short_label(job, 10)),
             (0, 1, Some(job)) => ("↓", workload.short_label(job, 10)),
@@ -191,7 +299,10 @@ fn windows(app: &App, strip: &Strip, y: usize, pen: &mut Pen) {
             _ => ("↕", String::new()),
         };
         pen.text(LABEL + column, y, arrow, style);
-        let after = marks[column + 1..].iter().take_while(|mark| mark.count() == 0).count();
+        let after = marks[column + 1..]
+            .iter()
+            .take_while(|mark| mark.count() == 0)
+            .count();
         if mark.arrivals == 0 && column >= free + name.width() {
             pen.right(LABEL + column, y, &name, style);
         } else if mark.deadlines == 0 && name.width() < after {
@@ -202,21 +313,53 @@ fn windows(app: &App, strip: &Strip, y: usize, pen: &mut Pen) {
 }
 
 fn axis(app: &App, strip: &Strip, y: usize, pen: &mut Pen) {
-    let (base, theme, now) = (app.workload().timebase(), pen.theme, app.history.machine().now());
-    let scale = Scale { low: base.time(strip.time.start), high: base.time(strip.time.end) };
-    let longest = scale.ticks(strip.columns / 8).iter().map(|(_, label)| label.len()).max().unwrap_or(0);
+    let (base, theme, now) = (
+        app.workload().timebase(),
+        pen.theme,
+        app.history.machine().now(),
+    );
+    let scale = Scale {
+        low: base.time(strip.time.start),
+        high: base.time(strip.time.end),
+    };
+    let longest = scale
+        .ticks(strip.columns / 8)
+        .iter()
+        .map(|(_, label)| label.len())
+        .max()
+        .unwrap_or(0);
     pen.fill(LABEL..LABEL + strip.columns, y, "─", theme.muted());
     let cursor = cursor(app, strip).map(|column| LABEL + column);
     for (time, label) in scale.ticks(strip.columns / (2 * longest + 3).max(8)) {
         let x = LABEL + strip.column(base.ticks(time));
         // A label stands after its tick, unless the edge or the cursor is in the way.
-        let is_blocked =
-            x + label.len() >= pen.width() || cursor.is_some_and(|cursor| (x + 1..=x + label.len()).contains(&cursor));
+        let is_blocked = x + label.len() >= pen.width()
+            || cursor.is_some_and(|cursor| (x + 1..=x + label.len()).contains(&cursor));
         pen.text(x, y, "┴", theme.muted());
-        pen.text(if is_blocked { x.saturating_sub(label.len()) } else { x + 1 }, y, &label, Style::new());
+        pen.text(
+            if is_blocked {
+                x.saturating_sub(label.len())
+            } else {
+                x + 1
+            },
+            y,
+            &label,
+            Style::new(),
+        );
     }
     match cursor {
         Some(x) => _ = pen.text(x, y, "▲", theme.strong()),
-        None => _ = pen.text(0, y, if now < strip.time.start { "◂ now" } else { "now ▸" }, theme.strong()),
+        None => {
+            _ = pen.text(
+                0,
+                y,
+                if now < strip.time.start {
+                    "◂ now"
+                } else {
+                    "now ▸"
+                },
+                theme.strong(),
+            )
+        }
     }
 }

@@ -29,17 +29,25 @@ fn slots_of(layout: &Layout, chunk: usize) -> &[Slot] {
 
 /// The job that is cut where this chunk begins.
 fn cut_before(layout: &Layout, chunk: usize) -> Option<JobId> {
-    let (last, first) = (slots_of(layout, chunk.checked_sub(1)?).last()?, slots_of(layout, chunk).first()?);
+    let (last, first) = (
+        slots_of(layout, chunk.checked_sub(1)?).last()?,
+        slots_of(layout, chunk).first()?,
+    );
     (last.job == first.job).then_some(first.job)
 }
 
 pub fn draw(app: &App, pen: Pen) {
     let (base, theme) = (app.workload().timebase(), pen.theme);
     let Some(layout) = app.picked_layout() else {
-        pen.boxed("Wrap-around").text(0, 0, "There is no interval to wrap.", theme.muted());
+        pen.boxed("Wrap-around")
+            .text(0, 0, "There is no interval to wrap.", theme.muted());
         return;
     };
-    let (start, end, unit) = (base.instant(layout.start), base.instant(layout.end), base.unit().symbol());
+    let (start, end, unit) = (
+        base.instant(layout.start),
+        base.instant(layout.end),
+        base.unit().symbol(),
+    );
     let mut pen = pen.boxed(&format!("Wrap-around · interval {start} – {end} {unit}"));
     let cores = layout.cores.len();
     let first = app.view.first_core.min(cores.saturating_sub(CHUNKS));
@@ -48,11 +56,19 @@ pub fn draw(app: &App, pen: Pen) {
 
     // Where height is short, the time axis goes first, then the sentence, then some of the cores.
     let below = pen.height().saturating_sub(3);
-    let strip = Strip { time: layout.start..layout.end, columns: pen.width().saturating_sub(LABEL) };
+    let strip = Strip {
+        time: layout.start..layout.end,
+        columns: pen.width().saturating_sub(LABEL),
+    };
     let mut stacked: Vec<usize> = chunks.clone().collect();
     stacked.sort_by_key(|&chunk| layout.cores[chunk]);
     for (y, &chunk) in (3..).zip(&stacked) {
-        pen.text(0, y, &format!("core {}", layout.cores[chunk] + 1), theme.muted());
+        pen.text(
+            0,
+            y,
+            &format!("core {}", layout.cores[chunk] + 1),
+            theme.muted(),
+        );
         bars(app, layout, chunk, &strip, (LABEL, y), &mut pen);
     }
     let mut y = 3 + chunks.len();
@@ -76,21 +92,40 @@ fn number_line(app: &App, layout: &Layout, chunks: Range<usize>, pen: &mut Pen) 
     let theme = pen.theme;
     let margin = chunks.end.to_string().len();
     let each = pen.width().saturating_sub(margin) / chunks.len();
-    let strip = Strip { time: layout.start..layout.end, columns: each.saturating_sub(1) };
+    let strip = Strip {
+        time: layout.start..layout.end,
+        columns: each.saturating_sub(1),
+    };
     pen.fill(0..each * chunks.len(), 2, "─", theme.muted());
     for (place, chunk) in chunks.clone().enumerate() {
         let x = place * each + 1;
         for (slot, columns) in bars(app, layout, chunk, &strip, (x, 0), pen) {
-            let labels = [format!("s={}", figure(slot.speed, 2)), figure(slot.speed, 2)];
+            let labels = [
+                format!("s={}", figure(slot.speed, 2)),
+                figure(slot.speed, 2),
+            ];
             if let Some(label) = labels.iter().find(|label| label.len() < columns.len()) {
-                pen.centred(columns, 1, label, theme.series(app.workload().jobs()[slot.job].task as usize));
+                pen.centred(
+                    columns,
+                    1,
+                    label,
+                    theme.series(app.workload().jobs()[slot.job].task as usize),
+                );
             }
         }
-        pen.centred(x..x + strip.columns, 2, &format!(" core {} ", layout.cores[chunk] + 1), theme.muted());
+        pen.centred(
+            x..x + strip.columns,
+            2,
+            &format!(" core {} ", layout.cores[chunk] + 1),
+            theme.muted(),
+        );
     }
     for (place, cut) in (chunks.start..=chunks.end).enumerate() {
-        let (symbol, style) =
-            if cut_before(layout, cut).is_some() { ("✂", theme.bad()) } else { ("│", theme.muted()) };
+        let (symbol, style) = if cut_before(layout, cut).is_some() {
+            ("✂", theme.bad())
+        } else {
+            ("│", theme.muted())
+        };
         pen.text(place * each, 0, symbol, style);
         pen.text(place * each, 1, "│", style);
         pen.text(place * each, 2, &cut.to_string(), theme.strong());
@@ -108,7 +143,10 @@ fn bars<'a>(
 ) -> Vec<(&'a Slot, Range<usize>)> {
     let (workload, theme) = (app.workload(), pen.theme);
     let slots = slots_of(layout, chunk);
-    let slots: Vec<&Slot> = slots.iter().step_by(slots.len().div_ceil(strip.columns.max(1)).max(1)).collect();
+    let slots: Vec<&Slot> = slots
+        .iter()
+        .step_by(slots.len().div_ceil(strip.columns.max(1)).max(1))
+        .collect();
     let columns = strip
         .place(slots.iter().map(|slot| slot.start..slot.end))
         .into_iter()
@@ -116,35 +154,65 @@ fn bars<'a>(
     let placed: Vec<(&Slot, Range<usize>)> = slots.into_iter().zip(columns).collect();
     pen.fill(x..x + strip.columns, y, "·", theme.muted());
     for piece in placed.chunk_by(|a, b| a.0.job == b.0.job) {
-        let (job, columns) = (piece[0].0.job, piece[0].1.start..piece[piece.len() - 1].1.end);
+        let (job, columns) = (
+            piece[0].0.job,
+            piece[0].1.start..piece[piece.len() - 1].1.end,
+        );
         let style = theme.series_fill(workload.jobs()[job].task as usize);
-        let (before, after) = (cut_before(layout, chunk) == Some(job), cut_before(layout, chunk + 1) == Some(job));
+        let (before, after) = (
+            cut_before(layout, chunk) == Some(job),
+            cut_before(layout, chunk + 1) == Some(job),
+        );
         pen.fill(columns.clone(), y, " ", style);
         pen.text(columns.start, y, if before { "»" } else { "▏" }, style);
         if after {
             pen.right(columns.end, y, "»", style);
         }
-        let share = piece.iter().map(|(slot, _)| (slot.end - slot.start) as f64).sum::<f64>() / layout.length() as f64;
+        let share = piece
+            .iter()
+            .map(|(slot, _)| (slot.end - slot.start) as f64)
+            .sum::<f64>()
+            / layout.length() as f64;
         let room = columns.start + 1..columns.end.saturating_sub(after.into());
         let name = workload.short_label(job, 16);
-        let labels = [format!("{name} {share:.2}"), name, workload.task(job).name.to_string()];
+        let labels = [
+            format!("{name} {share:.2}"),
+            name,
+            workload.task(job).name.to_string(),
+        ];
         if let Some(label) = labels.iter().find(|label| label.width() <= room.len()) {
-            pen.centred(room, y, label, if job == app.view.job { style.bold() } else { style });
+            pen.centred(
+                room,
+                y,
+                label,
+                if job == app.view.job {
+                    style.bold()
+                } else {
+                    style
+                },
+            );
         }
     }
     placed
 }
 
 fn moral(app: &App, layout: &Layout) -> String {
-    let cuts: Vec<(usize, JobId)> =
-        (1..layout.cores.len()).filter_map(|chunk| Some((chunk, cut_before(layout, chunk)?))).collect();
+    let cuts: Vec<(usize, JobId)> = (1..layout.cores.len())
+        .filter_map(|chunk| Some((chunk, cut_before(layout, chunk)?)))
+        .collect();
     let name = |job: JobId| app.workload().short_label(job, 10);
     match *cuts.as_slice() {
         [] => "No share crosses a cut, so no job migrates here.".to_owned(),
         [(chunk, job)] => {
             let (early, late) = (layout.cores[chunk] + 1, layout.cores[chunk - 1] + 1);
-            format!("{} is cut at {chunk}, so it migrates: first core {early}, then core {late}.", name(job))
+            format!(
+                "{} is cut at {chunk}, so it migrates: first core {early}, then core {late}.",
+                name(job)
+            )
         }
-        _ => format!("{} are cut, so they migrate.", listed(cuts.iter().map(|&(_, job)| name(job)), 3)),
+        _ => format!(
+            "{} are cut, so they migrate.",
+            listed(cuts.iter().map(|&(_, job)| name(job)), 3)
+        ),
     }
 }

@@ -12,7 +12,11 @@ fn spent(app: &App) -> f64 {
 fn own_file() -> (tempfile::TempDir, std::path::PathBuf) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("own.yaml");
-    std::fs::write(&path, crate::input::presets::find("paper-1.25").unwrap().text).unwrap();
+    std::fs::write(
+        &path,
+        crate::input::presets::find("paper-1.25").unwrap().text,
+    )
+    .unwrap();
     (folder, path)
 }
 
@@ -53,14 +57,26 @@ fn f_finishes_a_running_job_at_this_instant_and_re_solves() {
     let now = app.history.machine().now();
     press(&mut app, "f");
     assert!(now > 0 && app.history.fate(0) == Some(crate::scheduler::Fate::Finished(now)));
-    assert_eq!(app.history.current().last_solve(), app.history.current().index());
+    assert_eq!(
+        app.history.current().last_solve(),
+        app.history.current().index()
+    );
 }
 
 #[test]
 fn a_gamma_below_what_is_done_is_refused_and_the_least_that_it_names_is_accepted() {
     let mut app = stepped("paper-1.25", "rjg0.01<Enter>");
-    let Mode::Prompt(prompt) = &app.mode else { panic!("the prompt closed") };
-    let least = prompt.refusal.as_ref().unwrap().rsplit(' ').next().unwrap().to_owned();
+    let Mode::Prompt(prompt) = &app.mode else {
+        panic!("the prompt closed")
+    };
+    let least = prompt
+        .refusal
+        .as_ref()
+        .unwrap()
+        .rsplit(' ')
+        .next()
+        .unwrap()
+        .to_owned();
     assert!(app.session.injections.is_empty());
     press(&mut app, &format!("{least}<Enter>"));
     assert_eq!(app.workload().gamma(1).get(), least.parse::<f64>().unwrap());
@@ -70,31 +86,48 @@ fn a_gamma_below_what_is_done_is_refused_and_the_least_that_it_names_is_accepted
 fn a_saved_scenario_replays_to_the_same_energy() {
     let (_folder, path) = own_file();
     let saved = path.with_file_name("saved.yaml");
-    let mut app = stepped("periodic", "nnnnjjg0.35<Enter>rrra1.5 4 0.5<Enter>rrkfm3<Enter>C<Down><Enter><End>");
+    let mut app = stepped(
+        "periodic",
+        "nnnnjjg0.35<Enter>rrra1.5 4 0.5<Enter>rrkfm3<Enter>C<Down><Enter><End>",
+    );
     assert!(app.session.injections.len() >= 2);
     press(&mut app, &format!("s{}<Enter>", saved.display()));
-    let replayed = ran(&parsed(&std::fs::read_to_string(&saved).unwrap()), Options::default());
+    let replayed = ran(
+        &parsed(&std::fs::read_to_string(&saved).unwrap()),
+        Options::default(),
+    );
     assert_eq!(replayed.above_idle, spent(&app));
 }
 
 #[test]
 fn saving_asks_before_it_overwrites() {
     let (_folder, path) = own_file();
-    let (before, save) = (std::fs::read(&path).unwrap(), format!("s{}<Enter>", path.display()));
+    let (before, save) = (
+        std::fs::read(&path).unwrap(),
+        format!("s{}<Enter>", path.display()),
+    );
     let mut app = stepped(&path, &format!("g0.2<Enter>{save}"));
     assert_shows(&app, "Overwrite it?");
     press(&mut app, "n");
     assert_eq!(std::fs::read(&path).unwrap(), before);
     press(&mut app, &format!("{save}yq"));
-    assert!(std::fs::read_to_string(&path).unwrap().contains("gamma: 0.2") && app.has_quit);
+    assert!(
+        std::fs::read_to_string(&path)
+            .unwrap()
+            .contains("gamma: 0.2")
+            && app.has_quit
+    );
 }
 
 #[test]
 fn unsaved_injections_are_asked_about_but_for_ctrl_c_and_q_on_a_preset() {
     let (_folder, path) = own_file();
-    for (scenario, keys) in
-        [(path.as_path(), "q"), (&path, "R"), (&path, "o<Home><Enter>"), (Path::new("paper-1.25"), "o<Home><Enter>")]
-    {
+    for (scenario, keys) in [
+        (path.as_path(), "q"),
+        (&path, "R"),
+        (&path, "o<Home><Enter>"),
+        (Path::new("paper-1.25"), "o<Home><Enter>"),
+    ] {
         let mut app = stepped(scenario, &format!("g0.2<Enter>{keys}"));
         assert_shows(&app, "The injections are not saved");
         press(&mut app, "n");
@@ -111,7 +144,10 @@ fn a_failed_load_or_an_infeasible_change_leaves_the_run_intact() {
     let mut app = stepped(&path, "rn");
     let before = app.frame(ROOMY);
     std::fs::write(&path, "tasks: [{wcet: -1, deadline: 1}]").unwrap();
-    for (keys, message) in [("R", "tasks[1].wcet"), ("o<End><Enter>missing.yaml<Enter>", "cannot open")] {
+    for (keys, message) in [
+        ("R", "tasks[1].wcet"),
+        ("o<End><Enter>missing.yaml<Enter>", "cannot open"),
+    ] {
         press(&mut app, keys);
         assert_shows(&app, message);
         press(&mut app, "<Esc>");
@@ -136,7 +172,10 @@ fn reloading_reads_the_file_again() {
 #[test]
 fn esc_cancels_long_work_and_the_keys_behind_it() {
     let mut app = stepped("paper-1.25", "n");
-    parse_keys("<End>nn<Esc>").unwrap().into_iter().for_each(|key| app.press(key));
+    parse_keys("<End>nn<Esc>")
+        .unwrap()
+        .into_iter()
+        .for_each(|key| app.press(key));
     app.wait();
     assert_eq!(app.history.current().index(), 1);
     assert_shows(&app, "Cancelled");
@@ -146,7 +185,10 @@ fn esc_cancels_long_work_and_the_keys_behind_it() {
 fn keys_that_come_during_work_take_effect_in_order() {
     let keys = "nnrjg0.3<Enter>g<Esc>rpn";
     let mut app = stepped("paper-1.25", "");
-    parse_keys(keys).unwrap().into_iter().for_each(|key| app.press(key));
+    parse_keys(keys)
+        .unwrap()
+        .into_iter()
+        .for_each(|key| app.press(key));
     app.wait();
     assert_eq!(app.frame(ROOMY), stepped("paper-1.25", keys).frame(ROOMY));
 }
@@ -176,21 +218,29 @@ fn e_exports_what_is_shown() {
     ] {
         let file = folder.path().join(format!("{screen}.{ending}"));
         stepped(&path, &format!("r{screen}e{}<Enter>", file.display()));
-        assert!(std::fs::read_to_string(&file).unwrap().contains(expected), "{screen}.{ending}");
+        assert!(
+            std::fs::read_to_string(&file).unwrap().contains(expected),
+            "{screen}.{ending}"
+        );
     }
 }
 
 #[test]
 fn the_manual_lists_every_key() {
-    let manual = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/stepper.md")).unwrap();
-    for key in crate::tui::keymap::bindings().flat_map(|binding| binding.help.0.split([' ', '–'])) {
+    let manual =
+        std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/stepper.md")).unwrap();
+    for key in crate::tui::keymap::bindings().flat_map(|binding| binding.help.0.split([' ', '–']))
+    {
         assert!(manual.contains(&format!("`{key}`")), "{key}");
     }
 }
 
 #[test]
 fn an_admission_is_told_apart_from_the_re_solve_before_it() {
-    assert_shows(&stepped("paper-1.25", "ra0.05 10<Enter>"), "new1 is admitted. The re-solve adds");
+    assert_shows(
+        &stepped("paper-1.25", "ra0.05 10<Enter>"),
+        "new1 is admitted. The re-solve adds",
+    );
 }
 
 #[test]
@@ -204,11 +254,13 @@ fn without_a_re_solve_no_share_is_marked_as_changed() {
 
 #[test]
 fn what_a_completion_spares_and_the_re_solve_saves_add_up_to_the_fall_in_projected_energy() {
-    let (first, app) = (stepped("paper-1.25", "").history.machine().projected(), stepped("paper-1.25", "r"));
-    let told = app
-        .history
-        .records()
-        .iter()
-        .map(|record| record.spared + record.change.as_ref().map_or(0.0, |change| change.saved()));
+    let (first, app) = (
+        stepped("paper-1.25", "").history.machine().projected(),
+        stepped("paper-1.25", "r"),
+    );
+    let told =
+        app.history.records().iter().map(|record| {
+            record.spared + record.change.as_ref().map_or(0.0, |change| change.saved())
+        });
     assert!((told.sum::<f64>() - (first - app.history.machine().projected())).abs() < 1e-6 * first);
 }

@@ -11,13 +11,21 @@ const HEDGED: &str = "P<End><Enter>";
 
 #[test]
 fn the_stages_of_a_run_on_both_processors_at_both_sizes() {
-    let stages =
-        [("start", ""), ("mid_run", "nnnn"), ("gamma_prompt", "nnnjg0.3"), ("re_solve", "r"), ("end", "<End>")];
+    let stages = [
+        ("start", ""),
+        ("mid_run", "nnnn"),
+        ("gamma_prompt", "nnnjg0.3"),
+        ("re_solve", "r"),
+        ("end", "<End>"),
+    ];
     for (processor, switch) in [("powerpc", ""), ("xscale", XSCALE)] {
         for (stage, keys) in stages {
             let app = stepped("paper-1.25", &format!("{switch}{keys}"));
             for size in [ROOMY, SMALL] {
-                snapshot(&format!("{stage}_{processor}_{}x{}", size.0, size.1), lines(&app.frame(size)));
+                snapshot(
+                    &format!("{stage}_{processor}_{}x{}", size.0, size.1),
+                    lines(&app.frame(size)),
+                );
             }
         }
     }
@@ -36,27 +44,47 @@ fn help_errors_and_the_other_views_at_both_sizes() {
         ("view_processor", "paper-1.25", "5"),
         ("curve", "paper-1.25", "Cj<Enter>r"),
         ("view_curve", "paper-1.25", "Cj<Enter>5"),
-        ("hedged_outlast", "hedging", &format!("{HEDGED}jjrrrp<Tab><Tab>")),
+        (
+            "hedged_outlast",
+            "hedging",
+            &format!("{HEDGED}jjrrrp<Tab><Tab>"),
+        ),
     ] {
         let app = stepped(scenario, keys);
         for size in [ROOMY, SMALL] {
-            snapshot(&format!("{name}_{}x{}", size.0, size.1), lines(&app.frame(size)));
+            snapshot(
+                &format!("{name}_{}x{}", size.0, size.1),
+                lines(&app.frame(size)),
+            );
         }
     }
 }
 
 #[test]
 fn every_pane_is_reachable_on_a_small_screen() {
-    for (tabs, page) in ["wrap_around", "jobs", "energy", "log"].into_iter().enumerate() {
-        let keys = if tabs == 0 { String::new() } else { "r".to_owned() } + &"<Tab>".repeat(tabs + 1);
-        snapshot(&format!("page_{page}_80x24"), lines(&stepped("paper-1.25", &keys).frame(SMALL)));
+    for (tabs, page) in ["wrap_around", "jobs", "energy", "log"]
+        .into_iter()
+        .enumerate()
+    {
+        let keys = if tabs == 0 {
+            String::new()
+        } else {
+            "r".to_owned()
+        } + &"<Tab>".repeat(tabs + 1);
+        snapshot(
+            &format!("page_{page}_80x24"),
+            lines(&stepped("paper-1.25", &keys).frame(SMALL)),
+        );
     }
 }
 
 #[test]
 fn the_papers_wrap_around_example() {
     let app = stepped("wrap-around", "Tj<Enter>");
-    assert_shows(&app, "T3 is cut at 1, so it migrates: first core 2, then core 1.");
+    assert_shows(
+        &app,
+        "T3 is cut at 1, so it migrates: first core 2, then core 1.",
+    );
     snapshot("wrap_around_example_120x40", screen(&app));
 }
 
@@ -66,7 +94,12 @@ fn styles_with_colour_and_without() {
     snapshot("styled_re_solve_120x40", format!("{:?}", app.frame(ROOMY)));
     app.theme = Theme { colour: false };
     let plain = app.frame(SMALL);
-    assert!(plain.content.iter().all(|cell| (cell.fg, cell.bg) == Default::default()));
+    assert!(
+        plain
+            .content
+            .iter()
+            .all(|cell| (cell.fg, cell.bg) == Default::default())
+    );
     snapshot("styled_no_colour_80x24", format!("{plain:?}"));
 }
 
@@ -82,9 +115,19 @@ fn a_screen_that_is_too_small_says_so() {
 fn wide_and_control_characters_leave_the_borders_in_line() {
     let file = tempfile::NamedTempFile::new().unwrap();
     let tasks = r#"[{name: "画像処理のタスク", wcet: 6, deadline: 9, gamma: 0.5}, {name: "📷\e[2J", wcet: 6, deadline: 9}, {name: 音, wcet: 5, deadline: 9}]"#;
-    std::fs::write(file.path(), format!("name: 広い\nprocessor: xscale\ncores: 2\ntasks: {tasks}")).unwrap();
+    std::fs::write(
+        file.path(),
+        format!("name: 広い\nprocessor: xscale\ncores: 2\ntasks: {tasks}"),
+    )
+    .unwrap();
     let text = screen(&stepped(file.path(), "nn"));
     assert!(!text.contains('\u{1b}'));
-    assert!(text.lines().skip(1).take(38).all(|line| unicode_width::UnicodeWidthStr::width(line) == 120), "{text}");
+    assert!(
+        text.lines()
+            .skip(1)
+            .take(38)
+            .all(|line| unicode_width::UnicodeWidthStr::width(line) == 120),
+        "{text}"
+    );
     snapshot("wide_characters_120x40", text);
 }

@@ -19,7 +19,9 @@ const KEYS: &[&str] = &[
 /// Afterwards, the run must be the one that its saved scenario replays.
 fn session(seed: u64) {
     let random = &mut Random::new(seed, "stepper", 0);
-    let scenarios: Vec<&str> = presets::of_kind(Kind::Scenario).map(|preset| preset.text).collect();
+    let scenarios: Vec<&str> = presets::of_kind(Kind::Scenario)
+        .map(|preset| preset.text)
+        .collect();
     let text = if random.below(3) == 0 {
         (*random.pick(&scenarios)).to_owned()
     } else {
@@ -27,29 +29,49 @@ fn session(seed: u64) {
     };
     let loaded = Loaded::new(Source::from_bytes("a.yaml", text.as_bytes()).unwrap()).unwrap();
     let opening = Opening::new(&loaded, Overrides::default(), any_options(random)).unwrap();
-    let Ok(mut app) = App::headless(opening, Theme { colour: random.below(2) == 0 }) else { return };
+    let Ok(mut app) = App::headless(
+        opening,
+        Theme {
+            colour: random.below(2) == 0,
+        },
+    ) else {
+        return;
+    };
     for _ in 0..40 {
         for key in parse_keys(KEYS[random.below(KEYS.len())]).unwrap() {
             // The answer to these would be a file in the working directory.
-            let writes =
-                matches!(&app.mode, Mode::Prompt(prompt) if matches!(prompt.subject, Subject::Save | Subject::Export));
-            app.press_and_wait(if writes { crossterm::event::KeyCode::Esc.into() } else { key });
+            let writes = matches!(&app.mode, Mode::Prompt(prompt) if matches!(prompt.subject, Subject::Save | Subject::Export));
+            app.press_and_wait(if writes {
+                crossterm::event::KeyCode::Esc.into()
+            } else {
+                key
+            });
         }
         let anything = (random.below(220) as u16, random.below(70) as u16);
         let text = lines(&app.frame(*random.pick(&[ROOMY, SMALL, anything, anything])));
-        assert!(!text.contains("made a mistake") && !text.contains("NaN") && !text.contains("failed"), "{text}");
+        assert!(
+            !text.contains("made a mistake") && !text.contains("NaN") && !text.contains("failed"),
+            "{text}"
+        );
     }
     press(&mut app, "<Esc><Esc><End>");
-    let replayed = ran(&parsed(&to_yaml(app.workload().scenario())), app.session.options);
+    let replayed = ran(
+        &parsed(&to_yaml(app.workload().scenario())),
+        app.session.options,
+    );
     assert_eq!(replayed.above_idle, app.history.machine().spent());
-    let mut shown: Vec<_> =
-        (0..app.workload().cores()).flat_map(|core| app.history.segments(core, 0).copied()).collect();
+    let mut shown: Vec<_> = (0..app.workload().cores())
+        .flat_map(|core| app.history.segments(core, 0).copied())
+        .collect();
     shown.sort_by_key(|segment| (segment.start, segment.core));
     assert_eq!(replayed.segments, shown);
 }
 
 fn checked(seed: u64) {
-    assert!(std::panic::catch_unwind(|| session(seed)).is_ok(), "seed {seed}");
+    assert!(
+        std::panic::catch_unwind(|| session(seed)).is_ok(),
+        "seed {seed}"
+    );
 }
 
 #[test]
@@ -61,6 +83,9 @@ fn random_keys_and_sizes_end_in_a_run_that_replays() {
 #[ignore = "takes ten minutes; see docs/testing.md"]
 fn fuzz_the_stepper_for_ten_minutes() {
     let end = Instant::now() + Duration::from_secs(600);
-    let sessions = (0..).take_while(|_| Instant::now() < end).map(checked).count();
+    let sessions = (0..)
+        .take_while(|_| Instant::now() < end)
+        .map(checked)
+        .count();
     eprintln!("{sessions} runs of 40 commands");
 }

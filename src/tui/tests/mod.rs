@@ -29,7 +29,10 @@ fn stepped(scenario: impl AsRef<Path>, keys: &str) -> App {
 }
 
 fn press(app: &mut App, keys: &str) {
-    parse_keys(keys).unwrap().into_iter().for_each(|key| app.press_and_wait(key));
+    parse_keys(keys)
+        .unwrap()
+        .into_iter()
+        .for_each(|key| app.press_and_wait(key));
 }
 
 fn lines(buffer: &Buffer) -> String {
