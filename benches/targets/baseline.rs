@@ -9,10 +9,8 @@ use serde_json::Value;
 /// Returns the seconds that the solve alone took, and the optimal energy.
 pub fn solve(report: &Value) -> (f64, f64) {
     let number = |value: &Value, key: &str| value[key].as_f64().unwrap();
-    let (jobs, levels) = (
-        report["jobs"].as_array().unwrap(),
-        report["processor"]["levels"].as_array().unwrap(),
-    );
+    let jobs = report["jobs"].as_array().unwrap();
+    let levels = report["processor"]["levels"].as_array().unwrap();
     let mut instants: Vec<f64> = jobs
         .iter()
         .flat_map(|job| [number(job, "arrival"), number(job, "due")])
@@ -24,11 +22,14 @@ pub fn solve(report: &Value) -> (f64, f64) {
     // The rows: one for each job, then each interval, then each share and each of its variables.
     let mut bounds: Vec<f64> = jobs.iter().map(|job| number(job, "wcet")).collect();
     bounds.resize(jobs.len() + instants.len() - 1, number(report, "cores"));
-    let (mut costs, mut rows, mut columns, mut values) =
-        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut costs = Vec::new();
+    let mut rows = Vec::new();
+    let mut columns = Vec::new();
+    let mut values = Vec::new();
     for (index, job) in jobs.iter().enumerate() {
         for interval in place(number(job, "arrival"))..place(number(job, "due")) {
-            let (length, share) = (instants[interval + 1] - instants[interval], bounds.len());
+            let length = instants[interval + 1] - instants[interval];
+            let share = bounds.len();
             bounds.push(1.0);
             for level in levels {
                 rows.extend([index, jobs.len() + interval, share, bounds.len()]);

@@ -25,7 +25,8 @@ pub fn latency(scenario: &str) -> f64 {
     let mut times: Vec<f64> = Vec::new();
     let mut time = |pty: &mut Pty, keys: &str| {
         for key in keys.chars() {
-            let (before, started) = (event(pty.emulator.screen()), Instant::now());
+            let before = event(pty.emulator.screen());
+            let started = Instant::now();
             pty.press(&key.to_string());
             pty.wait_until(|screen| event(screen) != before);
             times.push(started.elapsed().as_secs_f64());

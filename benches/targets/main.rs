@@ -130,7 +130,8 @@ fn against_clarabel(name: &str, file: &str, target: f64) {
 }
 
 fn against_simso(name: &str, file: &str, folder: &Path) {
-    let (worst_case, path) = (report("run", file, "--gamma 1"), folder.join("report.json"));
+    let worst_case = report("run", file, "--gamma 1");
+    let path = folder.join("report.json");
     std::fs::write(&path, worst_case.to_string()).unwrap();
     let simso = Command::new("python3")
         .arg("benches/targets/dp_wrap.py")
@@ -169,7 +170,8 @@ fn against_simso(name: &str, file: &str, folder: &Path) {
 }
 
 fn scaling(folder: &Path) {
-    let (short, long) = ("--gamma 0.5", "--gamma 0.5 --horizon 160000");
+    let short = "--gamma 0.5";
+    let long = "--gamma 0.5 --horizon 160000";
     let [once, tenfold, hedged] = [short, long, "--gamma 0.5 --policy hedged"]
         .map(|options| seconds(3, "run", PERIODIC, options));
     row(
@@ -247,10 +249,8 @@ fn windows(folder: &Path) {
             .zip(&whole)
             .map(|(own, whole)| 100.0 * (own / whole - 1.0))
             .collect();
-        let (mean, worst) = (
-            excess.iter().sum::<f64>() / excess.len() as f64,
-            excess.iter().copied().fold(f64::MIN, f64::max),
-        );
+        let mean = excess.iter().sum::<f64>() / excess.len() as f64;
+        let worst = excess.iter().copied().fold(f64::MIN, f64::max);
         let detail = format!(
             "mean of {} sets, worst {worst:.2}%; {:.0}× as fast",
             files.len(),

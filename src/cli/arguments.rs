@@ -331,10 +331,8 @@ pub struct Solving {
 
 impl Solving {
     pub fn over(&self, base: Options) -> Options {
-        let (solver, window) = (
-            self.solver.unwrap_or(base.solver),
-            self.window.unwrap_or(base.window),
-        );
+        let solver = self.solver.unwrap_or(base.solver);
+        let window = self.window.unwrap_or(base.window);
         Options {
             tie_break: self.tie_break.unwrap_or(base.tie_break),
             solver,

@@ -81,7 +81,8 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
             )
         }));
     }
-    let (base, span) = (workload.timebase(), workload.span());
+    let base = workload.timebase();
+    let span = workload.span();
     let view = arguments.view.map_or(0..span, |(from, to)| {
         base.ticks(from).max(0)..base.ticks(to).min(span)
     });
@@ -121,10 +122,8 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
 
 fn compare(arguments: &Compare) -> Result<(), Failure> {
     let (loaded, overrides) = load(&arguments.subject.scenario, &arguments.subject.changes)?;
-    let (workload, options) = (
-        Arc::new(loaded.workload(&overrides)?),
-        arguments.solving.over(Options::default()),
-    );
+    let workload = Arc::new(loaded.workload(&overrides)?);
+    let options = arguments.solving.over(Options::default());
     let comparison =
         with_progress(|progress| Comparison::new(workload, options, Policy::ALL, progress))?;
     if let Some((_, Err(why))) = comparison

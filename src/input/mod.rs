@@ -52,7 +52,8 @@ impl Loaded {
         let scenario =
             scenario::read(&document, origin.folder()).map_err(|fault| origin.locate(fault))?;
         remarks.extend(overlap_remark(&scenario.tasks));
-        let (names_processor, names_cores) = (document.has("processor"), document.has("cores"));
+        let names_processor = document.has("processor");
+        let names_cores = document.has("cores");
         Ok(Self {
             scenario,
             origin,

@@ -68,7 +68,8 @@ impl Marks {
         let Some((place, mark)) = digits.char_indices().rfind(|(_, c)| ".,".contains(*c)) else {
             return Ok(digits + rest);
         };
-        let (whole, other) = (&digits[..place], if mark == ',' { '.' } else { ',' });
+        let whole = &digits[..place];
+        let other = if mark == ',' { '.' } else { ',' };
         if is_grouped(&digits, mark) && whole.contains(mark) {
             return Ok(digits.replace(mark, "") + rest);
         }
@@ -80,7 +81,8 @@ impl Marks {
             !comma_is_decimal
         };
         if is_grouped(&digits, mark) && !is_decimal && !rest.starts_with(['e', 'E']) {
-            let (small, large) = (digits.replace(mark, "."), digits.replace(mark, ""));
+            let small = digits.replace(mark, ".");
+            let large = digits.replace(mark, "");
             return Err(format!(
                 "{} is ambiguous: it could be {small} or {large}; use one decimal mark throughout, and no thousands separator",
                 quoted(cell)

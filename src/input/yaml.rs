@@ -128,7 +128,9 @@ fn explain(source: &Source, error: &serde_yaml::Error) -> InputError {
 /// Where brackets nest past the limit. The parser's time is quadratic in their depth, and it reads
 /// the whole file before it reports anything, so this must be found first.
 fn too_deep(text: &str) -> Option<usize> {
-    let (mut depth, mut previous, mut closer) = (0usize, b'\n', None);
+    let mut depth = 0usize;
+    let mut previous = b'\n';
+    let mut closer = None;
     for (offset, byte) in text.bytes().enumerate() {
         let starts_token =
             previous.is_ascii_whitespace() || depth > 0 && b"[{,:".contains(&previous);
@@ -262,7 +264,9 @@ impl<'de> Visitor<'de> for Builder<'_> {
 
     fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<Node, A::Error> {
         let inside = self.inside()?;
-        let (mut entries, mut merged, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+        let mut entries = Vec::new();
+        let mut merged = Vec::new();
+        let mut seen = HashSet::new();
         while let Some(key) = access.next_key_seed(Key(|key: &str| {
             if key == MERGE || seen.insert(key.to_owned()) {
                 Ok(())

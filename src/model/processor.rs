@@ -32,7 +32,8 @@ impl Level {
                 .map_err(|fault| fault.within(key))?;
         }
         if !(limits::SLOWEST_LEVEL..=1.0).contains(&self.speed) {
-            let (least, speed) = (limits::SLOWEST_LEVEL, exact(self.speed));
+            let least = limits::SLOWEST_LEVEL;
+            let speed = exact(self.speed);
             let message =
                 format!("a speed is a fraction of the fastest, from {least:e} to 1, not {speed}");
             return Err(Fault::new(message).within("speed"));
@@ -221,7 +222,8 @@ impl Processor {
 
 fn check_levels(levels: &[Level], idle_power: f64) -> Result<(), Fault> {
     if levels.len() > limits::LEVELS {
-        let (count, limit) = (levels.len(), limits::LEVELS);
+        let count = levels.len();
+        let limit = limits::LEVELS;
         return Err(Fault::new(format!(
             "{count} levels are over the limit of {limit}; give a curve instead"
         )));

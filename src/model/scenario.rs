@@ -185,7 +185,8 @@ fn hyperperiod(periods: &[f64]) -> Option<f64> {
     let mut multiple: u128 = 1;
     for (digits, exponent) in decimals {
         let period = digits.checked_mul(10u128.checked_pow((exponent - finest) as u32)?)?;
-        let (mut divisor, mut rest) = (multiple, period);
+        let mut divisor = multiple;
+        let mut rest = period;
         while rest != 0 {
             (divisor, rest) = (rest, divisor % rest);
         }

@@ -108,7 +108,8 @@ impl Workload {
         }
         let pairs = merge_instants(&mut jobs);
         if pairs > limits::PAIRS {
-            let (pairs, limit) = (count(pairs), count(limits::PAIRS));
+            let pairs = count(pairs);
+            let limit = count(limits::PAIRS);
             return Err(Fault::new(format!(
                 "the jobs' windows overlap in {pairs} job-interval pairs, over the limit of {limit}; \
                  use fewer long jobs, let them share arrivals and deadlines, or {shorten}"
@@ -261,7 +262,8 @@ fn job_counts(scenario: &Scenario) -> Result<Vec<usize>, Fault> {
         );
     }
     if total > limits::JOBS as f64 {
-        let (total, limit) = (grouped(total, 3), count(limits::JOBS));
+        let total = grouped(total, 3);
+        let limit = count(limits::JOBS);
         let what = if scenario.horizon.is_some() {
             "the horizon"
         } else {
@@ -279,7 +281,9 @@ fn check_range(length: f64, span: f64, unit: TimeUnit, way_out: &str) -> Result<
     if length * limits::TIME_RANGE >= span {
         return Ok(());
     }
-    let (length, span, limit) = (figure(length, 4), figure(span, 6), limits::TIME_RANGE);
+    let length = figure(length, 4);
+    let span = figure(span, 6);
+    let limit = limits::TIME_RANGE;
     let unit = unit.symbol();
     Err(Fault::new(format!(
         "{length} {unit} is too short to resolve in a run that ends at {span} {unit}: \
@@ -311,7 +315,8 @@ fn merge_instants(jobs: &mut [Job]) -> usize {
     let find = |instant: Ticks| clusters.partition_point(|&(first, _)| first <= instant) - 1;
     let mut pairs = 0;
     for job in jobs {
-        let (from, to) = (find(job.arrival), find(job.due));
+        let from = find(job.arrival);
+        let to = find(job.due);
         (job.arrival, job.due) = (clusters[from].1, clusters[to].1);
         pairs += to - from;
     }

@@ -25,7 +25,8 @@ pub fn arrange(entries: &[Entry], length: Ticks, cores: usize) -> Line {
     let mut idle = length * cores as Ticks - entries.iter().map(|entry| entry.time).sum::<Ticks>();
     // A share that is the whole interval but for rounding has a core to itself.
     let rounding = (crate::model::ROUNDING * length as f64) as Ticks;
-    let (mut whole, mut waiting) = (Vec::new(), Vec::with_capacity(entries.len()));
+    let mut whole = Vec::new();
+    let mut waiting = Vec::with_capacity(entries.len());
     for (share, entry) in entries.iter().enumerate() {
         if length - entry.time <= rounding.min(idle) {
             idle -= length - entry.time;

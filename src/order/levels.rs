@@ -15,7 +15,8 @@ pub enum Dealing {
 
 /// Takes `time` from `stages`. Both they and the result are slowest first.
 pub fn deal(stages: Vec<Stage>, time: Ticks, dealing: Dealing) -> Vec<Stage> {
-    let (mut dealt, mut left) = (stages, time);
+    let mut dealt = stages;
+    let mut left = time;
     let take = |stage: &mut Stage| {
         stage.time = stage.time.min(left);
         left -= stage.time;

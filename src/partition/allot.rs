@@ -44,7 +44,8 @@ pub fn allot(tariff: &Tariff, claims: &[Claim], pool: Ticks) -> (Vec<Ticks>, f64
             .map(|claim| tariff.time(&claim.demand.work, pace))
             .collect::<Vec<_>>()
     };
-    let (fast, slow) = (totals(&bracket.fast), totals(&bracket.slow));
+    let fast = totals(&bracket.fast);
+    let slow = totals(&bracket.slow);
     let between = |position: f64| {
         let totals = fast
             .iter()
@@ -91,7 +92,8 @@ pub fn allot(tariff: &Tariff, claims: &[Claim], pool: Ticks) -> (Vec<Ticks>, f64
         (low, high) = (between(from).collect(), between(to).collect());
     }
 
-    let (least, most) = (sum(&low), sum(&high));
+    let least = sum(&low);
+    let most = sum(&high);
     let position = if most > least {
         ((available - least) / (most - least)).clamp(0.0, 1.0)
     } else {

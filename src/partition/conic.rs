@@ -34,7 +34,8 @@ impl Size {
         intervals: usize,
         outliving: usize,
     ) -> Self {
-        let (levels, bands) = (tariff.levels().len(), jobs * tariff.bands());
+        let levels = tariff.levels().len();
+        let bands = jobs * tariff.bands();
         let (variables, zero, inequalities, power) = match Form::of(tariff) {
             Form::Paper => ((pairs + outliving) * levels, jobs, pairs + outliving, 0),
             Form::Banded => (pairs + bands * levels, bands, pairs + jobs, 0),
@@ -223,7 +224,8 @@ impl Program {
             .zip(WEIGHTS)
             .filter(|(work, _)| **work > 0.0)
         {
-            let (work, scale) = (work / window, weight * window);
+            let work = work / window;
+            let scale = weight * window;
             if let Some(curve) = tariff.curve() {
                 // energy^(1/α)·time^(1 − 1/α) ≥ work, and min_speed·time ≤ work ≤ time.
                 let duration = self.variable(scale * (curve.static_power - idle_power));
@@ -256,8 +258,10 @@ impl Program {
         let bounds: Vec<Row> = (0..variables)
             .map(|variable| Row(vec![(variable, -1.0)], 0.0))
             .collect();
-        let (mut rows, mut columns, mut values, mut limits) =
-            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let mut rows = Vec::new();
+        let mut columns = Vec::new();
+        let mut values = Vec::new();
+        let mut limits = Vec::new();
         for Row(terms, limit) in self
             .equal
             .iter()

@@ -137,7 +137,8 @@ impl Decomposition<'_> {
             self.record(&group, &reach, &times, price);
             return Ok(());
         }
-        let (mut starved, mut served) = (Vec::new(), Vec::new());
+        let mut starved = Vec::new();
+        let mut served = Vec::new();
         for (job, &demand) in group.members.iter().enumerate() {
             if self.network.is_starved(job) {
                 &mut starved
@@ -169,7 +170,8 @@ impl Decomposition<'_> {
             elapsed: vec![0],
             ..Reach::default()
         };
-        let (mut present, mut elapsed) = (0, 0);
+        let mut present = 0;
+        let mut elapsed = 0;
         for (interval, mark) in (first..).zip(&mut marks) {
             present += std::mem::replace(mark, reach.open.len() as isize);
             if present > 0 && self.cores[interval] > 0 {

@@ -21,21 +21,21 @@ impl Infeasible {
     pub fn explain(&self, workload: &Workload) -> String {
         let base = workload.timebase();
         let unit = base.unit().symbol();
-        let (needed, available) = (base.unscale(self.needed), base.unscale(self.available));
+        let needed = base.unscale(self.needed);
+        let available = base.unscale(self.available);
         let digits = (6..17)
             .find(|&digits| figure(needed, digits) != figure(available, digits))
             .unwrap_or(17);
-        let (needed, available) = (figure(needed, digits), figure(available, digits));
+        let needed = figure(needed, digits);
+        let available = figure(available, digits);
         let jobs = listed(self.jobs.iter().map(|&job| workload.label(job)), 8);
         let (need, them) = if self.jobs.len() == 1 {
             ("needs", "it")
         } else {
             ("need", "them")
         };
-        let (start, end) = (
-            figure(base.time(self.start), 10),
-            figure(base.time(self.end), 10),
-        );
+        let start = figure(base.time(self.start), 10);
+        let end = figure(base.time(self.end), 10);
         let cores = plural(workload.cores(), "core");
         let speed = if self.speed < 1.0 {
             format!(" at speed {}", figure(self.speed, 4))

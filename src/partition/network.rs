@@ -244,7 +244,8 @@ impl Network {
 
     fn augment(&mut self) {
         let path = std::mem::take(&mut self.path);
-        let (root, last) = (path[0].job, path[path.len() - 1].interval);
+        let root = path[0].job;
+        let last = path[path.len() - 1].interval;
         let gains = path.iter().map(|hop| self.headroom(hop.job, hop.interval));
         let losses = path
             .windows(2)

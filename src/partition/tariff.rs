@@ -65,7 +65,8 @@ impl Tariff {
             Speeds::Curve(curve) => Some(*curve),
             Speeds::Levels(_) => None,
         };
-        let (levels, hull) = (processor.levels().to_vec(), processor.hull());
+        let levels = processor.levels().to_vec();
+        let hull = processor.hull();
         let mut tariff = Self {
             processor: processor.clone(),
             levels,
@@ -103,7 +104,8 @@ impl Tariff {
         let mut steps = Vec::new();
         let mut price = f64::INFINITY;
         for pair in self.hull.windows(2).rev() {
-            let (slow, fast) = (&pair[0], &pair[1]);
+            let slow = &pair[0];
+            let fast = &pair[1];
             // `min` keeps the order of levels on one chord, whose prices differ only by rounding.
             price = price
                 .min((per_work(fast) - per_work(slow)) / (1.0 / slow.speed - 1.0 / fast.speed));
@@ -195,10 +197,8 @@ impl Tariff {
         let slow = self
             .rungs
             .partition_point(|rung| wanted(&rung.pace) <= available);
-        let (fast, slow) = (
-            &self.rungs[slow.saturating_sub(1)],
-            &self.rungs[slow.min(self.rungs.len() - 1)],
-        );
+        let fast = &self.rungs[slow.saturating_sub(1)];
+        let slow = &self.rungs[slow.min(self.rungs.len() - 1)];
         let mut bracket = Bracket {
             fast: fast.pace,
             slow: slow.pace,
@@ -268,7 +268,8 @@ impl Tariff {
     /// Calls `part` with each speed of the best mix and the work done at it.
     fn mix(&self, work: &Bands, time: f64, mut part: impl FnMut(f64, f64)) {
         let Bracket { fast, slow, .. } = self.bracket(time, |pace| self.time(work, pace));
-        let (least, most) = (self.time(work, &fast), self.time(work, &slow));
+        let least = self.time(work, &fast);
+        let most = self.time(work, &slow);
         let slowed = if most > least {
             ((time - least) / (most - least)).clamp(0.0, 1.0)
         } else {
@@ -294,7 +295,8 @@ impl Tariff {
 /// variant of false position, until one end is on the target but for rounding.
 pub(super) fn close_in(target: f64, value: impl Fn(f64) -> f64) -> (f64, f64) {
     const ON_TARGET: f64 = 1e-13;
-    let (mut low, mut high) = ((0.0, value(0.0) - target), (1.0, value(1.0) - target));
+    let mut low = (0.0, value(0.0) - target);
+    let mut high = (1.0, value(1.0) - target);
     let mut moved_low = None;
     for _ in 0..100 {
         let position = low.0 + (high.0 - low.0) * low.1 / (low.1 - high.1);

@@ -30,10 +30,8 @@ fn demands(workload: &Workload, likely: f64) -> Vec<Demand> {
 fn the_prices_prove_the_flow_planners_answer_optimal() {
     for_seeds("duality", 0..300, |scenario, _| {
         let workload = Workload::new(scenario).unwrap();
-        let (tariff, demands) = (
-            Tariff::new(workload.processor(), false),
-            demands(&workload, 1.0),
-        );
+        let tariff = Tariff::new(workload.processor(), false);
+        let demands = demands(&workload, 1.0);
         let problem = Problem {
             start: 0,
             end: 0,
@@ -66,13 +64,11 @@ fn the_prices_prove_the_flow_planners_answer_optimal() {
                 });
                 tariff.energy(&demand.work, time) + bought.sum::<f64>()
             };
-            let (mut low, mut high) = (
-                demand
-                    .least
-                    .max(demand.work[0] as Ticks)
-                    .min(demand.until - demand.from),
-                demand.until - demand.from,
-            );
+            let mut low = demand
+                .least
+                .max(demand.work[0] as Ticks)
+                .min(demand.until - demand.from);
+            let mut high = demand.until - demand.from;
             while high - low > 2 {
                 let third = (high - low) / 3;
                 if cost(low + third) <= cost(high - third) {
@@ -101,11 +97,10 @@ fn clarabels_own_point_has_the_optimal_cost_in_every_form() {
     let solved = std::sync::atomic::AtomicUsize::new(0);
     for_seeds("conic", 0..200, |mut scenario, random| {
         scenario.processor = random.pick(&crate::input::presets::PROCESSORS).1.clone();
-        let (workload, hedged) = (Workload::new(scenario).unwrap(), random.below(2) == 0);
-        let (tariff, demands) = (
-            Tariff::new(workload.processor(), hedged),
-            demands(&workload, if hedged { 0.5 } else { 1.0 }),
-        );
+        let workload = Workload::new(scenario).unwrap();
+        let hedged = random.below(2) == 0;
+        let tariff = Tariff::new(workload.processor(), hedged);
+        let demands = demands(&workload, if hedged { 0.5 } else { 1.0 });
         let problem = Problem {
             start: 0,
             end: 0,
@@ -115,7 +110,9 @@ fn clarabels_own_point_has_the_optimal_cost_in_every_form() {
         };
         // Stages are slowest first, and so are bands, so each band's work takes the next stages.
         let cost = |demand: &Demand, time: Ticks| {
-            let (mut work, mut band, mut cost) = (demand.work, 0, 0.0);
+            let mut work = demand.work;
+            let mut band = 0;
+            let mut cost = 0.0;
             for stage in tariff.stages(&demand.work, time.max(demand.least), 0.0) {
                 let mut left = stage.time as f64 * stage.speed;
                 while band < BANDS && left > 0.0 {

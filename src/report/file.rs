@@ -67,7 +67,8 @@ mod tests {
     #[test]
     fn a_link_stays_a_link() {
         let folder = tempfile::tempdir().unwrap();
-        let (target, link) = (folder.path().join("target"), folder.path().join("link"));
+        let target = folder.path().join("target");
+        let link = folder.path().join("link");
         std::os::unix::fs::symlink("target", &link).unwrap();
         for text in ["first", "second"] {
             save(&link, |out| out.write_all(text.as_bytes())).unwrap();

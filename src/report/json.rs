@@ -44,7 +44,8 @@ impl<'a> Object<'a> {
         items: impl Iterator<Item = impl Serialize>,
     ) -> io::Result<()> {
         self.key(key)?;
-        let (mut separator, mut close) = ("[", "[]");
+        let mut separator = "[";
+        let mut close = "[]";
         for item in items {
             write!(self.out, "{separator}\n    ")?;
             serde_json::to_writer(&mut *self.out, &item)?;
@@ -69,7 +70,8 @@ impl<'a> Object<'a> {
 }
 
 pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
-    let (outcome, workload) = (report.outcome, &report.outcome.workload);
+    let outcome = report.outcome;
+    let workload = &report.outcome.workload;
     let mut object = Object::new(out);
     object.field("format", VERSION)?;
     object.field("policy", outcome.options.policy.name())?;

@@ -129,10 +129,8 @@ pub fn write_figure(figure: &Figure, format: Format, out: &mut dyn Write) -> io:
 
 /// `2 × XScale · feedback · slow-first · clarabel`.
 fn setting(outcome: &Outcome) -> String {
-    let (policy, tie_break) = (
-        outcome.options.policy.name(),
-        outcome.options.tie_break.name(),
-    );
+    let policy = outcome.options.policy.name();
+    let tie_break = outcome.options.tie_break.name();
     format!(
         "{} · {policy} · {tie_break} · {}",
         outcome.workload.platform(),

@@ -49,7 +49,8 @@ pub fn text(figure: &Figure) -> String {
 pub fn plain_text(buffer: &Buffer) -> String {
     let mut text = String::new();
     for row in buffer.content.chunks(buffer.area.width.max(1).into()) {
-        let (mut line, mut column) = (String::new(), 0);
+        let mut line = String::new();
+        let mut column = 0;
         while let Some(cell) = row.get(column) {
             line.push_str(cell.symbol());
             column += cell.symbol().width().max(1);
@@ -148,7 +149,8 @@ impl Plot<'_> {
         let steps = (2..=(rows / 2).clamp(rows.clamp(2, 5), 8))
             .max_by_key(used)
             .unwrap_or(2);
-        let (x_scale, y_ticks) = (chart.x_scale(), chart.y_scale(steps).ticks(steps));
+        let x_scale = chart.x_scale();
+        let y_ticks = chart.y_scale(steps).ticks(steps);
         let margin = 1 + y_ticks
             .iter()
             .map(|(_, label)| label.width())
@@ -265,7 +267,8 @@ impl Plot<'_> {
         let mut free = 0;
         for (value, label) in ticks {
             let label = fit(&label, room);
-            let (at, width) = (column(value), label.width() as u16);
+            let at = column(value);
+            let width = label.width() as u16;
             buffer.set_string(at, plot.bottom(), "┬", self.muted);
             let start = at.saturating_sub(width / 2).min(plot.right() - width);
             if start >= free {

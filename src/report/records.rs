@@ -157,7 +157,8 @@ fn status<T>(verdict: &Result<T, String>) -> &'static str {
 }
 
 pub fn jobs(outcome: &Outcome) -> Records<'_, usize> {
-    let (workload, base) = (&outcome.workload, outcome.workload.timebase());
+    let workload = &outcome.workload;
+    let base = outcome.workload.timebase();
     let finish = move |job: usize| match outcome.fates[job] {
         Fate::Finished(time) => Some(base.time(time)),
         Fate::Rejected => None,
@@ -192,7 +193,8 @@ pub fn rejections(outcome: &Outcome) -> Records<'_, &(usize, String)> {
 }
 
 pub fn segments(outcome: &Outcome) -> Records<'_, &crate::scheduler::Segment> {
-    let (workload, base) = (&outcome.workload, outcome.workload.timebase());
+    let workload = &outcome.workload;
+    let base = outcome.workload.timebase();
     Records::of(outcome.segments.iter())
         .with("core", |segment| segment.core + 1)
         .with("job", |segment| workload.label(segment.job))

@@ -11,7 +11,8 @@ use crate::study::{Axis, Comparison, Estimate, Row, Study, Summary};
 const DIGITS: usize = 7;
 
 pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
-    let (outcome, workload) = (report.outcome, &report.outcome.workload);
+    let outcome = report.outcome;
+    let workload = &report.outcome.workload;
     writeln!(out, "{} · {}\n", report.name, setting(outcome))?;
     match report.plan {
         _ if report.summary => {}
@@ -63,7 +64,8 @@ pub fn wasteful_note(processor: &Processor) -> Option<String> {
 }
 
 fn jobs(outcome: &Outcome) -> Sheet {
-    let (workload, base) = (&outcome.workload, outcome.workload.timebase());
+    let workload = &outcome.workload;
+    let base = outcome.workload.timebase();
     let finish = format!("finish ({})", base.unit().symbol());
     let mut sheet = Sheet::new(["<job", "arrival", "due", "wcet", "gamma", &finish]);
     for (id, job) in workload.jobs().iter().enumerate() {
@@ -103,10 +105,8 @@ fn partition(plan: &Plan, workload: &Workload) -> Sheet {
         .map(|job| plan.work_left(job))
         .collect();
     for layout in plan.forecast() {
-        let (start, end) = (
-            figure(base.time(layout.start), DIGITS),
-            figure(base.time(layout.end), DIGITS),
-        );
+        let start = figure(base.time(layout.start), DIGITS);
+        let end = figure(base.time(layout.end), DIGITS);
         let mut lead = [
             format!("{start} – {end}"),
             format!("{:.2} of {}", layout.load(), workload.cores()),
@@ -185,10 +185,8 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
                 .chain(counts),
         );
     }
-    let (unit, floor) = (
-        workload.timebase().unit().energy_symbol(),
-        grouped(workload.idle_floor(), 5),
-    );
+    let unit = workload.timebase().unit().energy_symbol();
+    let floor = grouped(workload.idle_floor(), 5);
     writeln!(
         out,
         "{sheet}\nEnergy is in {unit}; the total includes an idle floor of {floor}."

@@ -11,7 +11,8 @@ use crate::model::Ticks;
 use crate::scheduler::Segment;
 
 pub fn write(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
-    let (outcome, workload) = (report.outcome, &report.outcome.workload);
+    let outcome = report.outcome;
+    let workload = &report.outcome.workload;
     let base = workload.timebase();
     // Perfetto keeps whole nanoseconds, and drops a slice that rounding makes overlap the last.
     let nanoseconds = |time: Ticks| (1e3 * base.time(time) / base.unit().per_microsecond()).round();
@@ -25,7 +26,8 @@ pub fn write(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         (1..=workload.cores()).map(|core| name("thread_name", core, format!("core {core}")));
 
     let slice = |segment: &Segment| {
-        let (start, end) = (nanoseconds(segment.start), nanoseconds(segment.end));
+        let start = nanoseconds(segment.start);
+        let end = nanoseconds(segment.end);
         json!({
             "ph": "X", "cat": "job", "name": workload.label(segment.job), "pid": 1, "tid": segment.core + 1,
             "ts": start / 1e3, "dur": (end - start) / 1e3,

@@ -13,7 +13,8 @@ fn close(a: f64, b: f64) -> bool {
 /// Returns the first way in which the run is not a valid schedule with a true account.
 pub fn audit(outcome: &Outcome) -> Result<(), String> {
     let workload = &outcome.workload;
-    let (base, processor) = (workload.timebase(), workload.processor());
+    let base = workload.timebase();
+    let processor = workload.processor();
     let mut core_free: Vec<Ticks> = vec![0; workload.cores()];
     let mut job_free: Vec<Ticks> = workload.jobs().iter().map(|job| job.arrival).collect();
     let mut work = vec![0.0; job_free.len()];

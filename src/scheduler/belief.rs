@@ -93,7 +93,8 @@ fn split(sorted: &[f64], progress: f64) -> Bands {
     let ahead =
         &sorted[sorted.partition_point(|&sample| sample <= progress * (1.0 + 10.0 * ROUNDING))..];
     let mut bands = [0.0; BANDS];
-    let (mut reached, mut band) = (progress, 0);
+    let mut reached = progress;
+    let mut band = 0;
     for (passed, &sample) in ahead.iter().enumerate() {
         let chance = 1.0 - passed as f64 / ahead.len() as f64;
         while band < BANDS - 2 && chance < f64::midpoint(WEIGHTS[band], WEIGHTS[band + 1]) {

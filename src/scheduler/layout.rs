@@ -160,7 +160,8 @@ impl Layout {
                 pieces
             };
             paint(order, &stages, |piece, speed| {
-                let (start, end) = (interval.start + piece.start, interval.start + piece.end);
+                let start = interval.start + piece.start;
+                let end = interval.start + piece.end;
                 let power = setup.tariff.processor().power_above_idle(speed);
                 slots.push(Slot {
                     job: live.job,

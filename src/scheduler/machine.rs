@@ -151,7 +151,8 @@ impl Machine {
             .iter_mut()
             .flatten()
             .for_each(|segment| segment.end = until);
-        let (workload, reached) = (&self.workload, &mut self.reached);
+        let workload = &self.workload;
+        let reached = &mut self.reached;
         reached.clear();
         self.spent += self.plan.advance(until, |core, live| {
             let is_past_guess = live.guess.is_some_and(|guess| has_reached(live, guess));

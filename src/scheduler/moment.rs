@@ -98,7 +98,8 @@ impl Leg {
     ) -> Result<Self, RunError> {
         let began = watch();
         let (machine, event) = Machine::start(workload, options)?;
-        let (elapsed, planned) = (watch() - began, machine.projected());
+        let elapsed = watch() - began;
+        let planned = machine.projected();
         let change = Change {
             before: planned,
             after: planned,
@@ -168,7 +169,9 @@ impl Moment {
         progress: Progress,
     ) -> Result<Leg, RunError> {
         let first = self.index + 1;
-        let (mut records, mut segments, mut checkpoints) = (Vec::new(), Vec::new(), Vec::new());
+        let mut records = Vec::new();
+        let mut segments = Vec::new();
+        let mut checkpoints = Vec::new();
         let mut closed = Vec::new();
         let mut thinned = Self::CHECKPOINT_EVERY;
         while !self.is_at(goal, &records) {

@@ -83,7 +83,8 @@ impl Outcome {
         let mut edges: Vec<(Ticks, i32, f64)> = edges.collect();
         edges.sort_by_key(|&(time, sign, _)| (time, sign));
         let mut steps = vec![(0, 0.0)];
-        let (mut busy, mut sum) = (0, 0.0);
+        let mut busy = 0;
+        let mut sum = 0.0;
         for (time, sign, power) in edges {
             busy += sign;
             // Starting afresh whenever all cores idle keeps rounding from building up.
@@ -163,7 +164,8 @@ pub fn plan(workload: Workload, options: Options) -> Result<(Plan, Outcome), Run
 
 impl Outcome {
     fn unstarted(machine: &Machine) -> Self {
-        let (jobs, planned) = (machine.workload().jobs().len(), machine.projected());
+        let jobs = machine.workload().jobs().len();
+        let planned = machine.projected();
         Self {
             workload: Arc::clone(machine.workload()),
             options: machine.options(),
@@ -182,7 +184,8 @@ impl Outcome {
 
     fn audited(mut self) -> Result<Self, RunError> {
         audit::audit(&self).map_err(RunError::Defect)?;
-        let (solves, rejected) = (self.counts.solves, self.rejections.len());
+        let solves = self.counts.solves;
+        let rejected = self.rejections.len();
         self.counts = Counts {
             solves,
             rejected,

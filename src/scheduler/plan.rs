@@ -112,7 +112,8 @@ impl Live {
 
     /// The work left in each band. Work is done from the first band on.
     pub(super) fn work(&self) -> Bands {
-        let (mut work, mut left) = ([0.0; BANDS], self.left());
+        let mut work = [0.0; BANDS];
+        let mut left = self.left();
         for band in (1..BANDS).rev().filter(|&band| self.bands[band] > 0.0) {
             work[band] = self.bands[band].min(left);
             left -= work[band];

@@ -42,7 +42,8 @@ impl Setup {
             least = least.min(live.time);
         }
         // A job that an earlier, wider window made live may arrive after this one ends.
-        let (from, until) = (job.arrival.clamp(from, end), job.due.min(end));
+        let from = job.arrival.clamp(from, end);
+        let until = job.due.min(end);
         Demand {
             job: live.job,
             from,

@@ -326,10 +326,8 @@ fn read_seeds(node: &Node) -> Result<Vec<u64>, Fault> {
         return distinct(node, Node::whole);
     }
     let fields = node.fields(&["from", "to"])?;
-    let (from, to) = (
-        fields.required("from", Node::whole)?,
-        fields.required("to", Node::whole)?,
-    );
+    let from = fields.required("from", Node::whole)?;
+    let to = fields.required("to", Node::whole)?;
     match to.checked_sub(from) {
         None => Err(Fault::new(format!("from, {from}, is above to, {to}"))),
         Some(more) if more >= limits::STUDY_RUNS as u64 => Err(too_many_runs()),

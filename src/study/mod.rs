@@ -30,7 +30,8 @@ fn in_parallel<I: Sync, T: Send, E: Send>(
     work: impl Fn(&I, Progress) -> Result<T, E> + Sync,
 ) -> Result<Vec<T>, E> {
     const STEPS: u64 = 1000;
-    let (done, first_failure) = (AtomicU64::new(0), AtomicU64::new(u64::MAX));
+    let done = AtomicU64::new(0);
+    let first_failure = AtomicU64::new(u64::MAX);
     let results = items.par_iter().enumerate().filter_map(|(index, item)| {
         if index as u64 > first_failure.load(Ordering::Relaxed) {
             return None;

@@ -15,7 +15,8 @@ pub struct Estimate {
 impl Estimate {
     pub fn of(samples: impl Iterator<Item = f64>) -> Option<Self> {
         let samples: Vec<f64> = samples.collect();
-        let (first, count) = (*samples.first()?, samples.len() as f64);
+        let first = *samples.first()?;
+        let count = samples.len() as f64;
         // Measured from the first sample, equal samples have exactly their own mean, and no spread.
         let mean = first + samples.iter().map(|sample| sample - first).sum::<f64>() / count;
         let squares: f64 = samples.iter().map(|sample| (sample - mean).powi(2)).sum();
@@ -45,7 +46,9 @@ fn student_95(freedom: usize) -> f64 {
         }
         integral
     };
-    let (wanted, mut low, mut high) = (0.95 * mass(FRAC_PI_2), 0.0, FRAC_PI_2);
+    let wanted = 0.95 * mass(FRAC_PI_2);
+    let mut low = 0.0;
+    let mut high = FRAC_PI_2;
     for _ in 0..50 {
         let middle = f64::midpoint(low, high);
         *(if mass(middle) < wanted {

@@ -106,10 +106,8 @@ fn row(study: &Study, run: usize, progress: Progress) -> Result<Row, SweepError>
     }
     let [positions @ .., seed] = place;
     let [scenario, _, _, _, _, tie_break] = positions;
-    let (policy, tie_break) = (
-        study.policies[run % study.policies.len()],
-        study.tie_breaks[tie_break],
-    );
+    let policy = study.policies[run % study.policies.len()];
+    let tie_break = study.tie_breaks[tie_break];
 
     let (workload, processor) = workload(study, positions, study.seeds[seed])?;
     let given = workload.scenario();
@@ -126,14 +124,12 @@ fn row(study: &Study, run: usize, progress: Progress) -> Result<Row, SweepError>
         given.gamma_label(),
         tie_break.name().to_owned(),
     ];
-    let (point, seed) = (
-        Point {
-            positions,
-            labels,
-            unit: given.time_unit,
-        },
-        given.seed,
-    );
+    let point = Point {
+        positions,
+        labels,
+        unit: given.time_unit,
+    };
+    let seed = given.seed;
     let verdict = judge(
         Arc::new(workload),
         Options {
@@ -167,10 +163,8 @@ fn workload(
     seed: Option<u64>,
 ) -> Result<(Workload, String), InputError> {
     let [index, processor, levels, cores, gamma, _] = positions;
-    let (processor, gamma) = (
-        study.processors[processor].clone(),
-        study.gammas[gamma].clone(),
-    );
+    let processor = study.processors[processor].clone();
+    let gamma = study.gammas[gamma].clone();
     let overrides = Overrides {
         processor,
         cores: study.cores[cores],

@@ -88,10 +88,12 @@ impl Endings {
 }
 
 pub fn endings(history: &History) -> impl FnOnce(Progress) -> Result<Endings, RunError> + use<> {
-    let (workload, options) = (Arc::clone(history.workload()), history.machine().options());
+    let workload = Arc::clone(history.workload());
+    let options = history.machine().options();
     move |progress| {
         // One after the other, which leaves a core free for stepping.
-        let (mut energies, mut rejected) = (Vec::new(), Vec::<Vec<JobId>>::new());
+        let mut energies = Vec::new();
+        let mut rejected = Vec::<Vec<JobId>>::new();
         for policy in Endings::policies(options.policy) {
             let finished = energies.len() as f64;
             let outcome = judge(
@@ -117,11 +119,9 @@ pub fn chart(
     history: &History,
     job: JobId,
 ) -> impl FnOnce(Progress) -> Result<Figure, RunError> + use<> {
-    let (name, workload, options) = (
-        name.to_owned(),
-        Arc::clone(history.workload()),
-        history.machine().options(),
-    );
+    let name = name.to_owned();
+    let workload = Arc::clone(history.workload());
+    let options = history.machine().options();
     let fluid = (screen == Screen::FluidPath).then(|| fluid_path(history, job));
     move |progress| match (screen, fluid) {
         (_, Some(fluid_path)) => Ok(fluid_path(&workload)),
@@ -157,16 +157,12 @@ fn policies(options: Options) -> Vec<Policy> {
 }
 
 fn fluid_path(history: &History, job: JobId) -> impl FnOnce(&Workload) -> Figure + use<> {
-    let (window, now, fate) = (
-        history.workload().jobs()[job],
-        history.machine().now(),
-        history.fate(job),
-    );
+    let window = history.workload().jobs()[job];
+    let now = history.machine().now();
+    let fate = history.fate(job);
     let ran: Vec<Segment> = history.segments_of(job).collect();
-    let (first, standing) = (
-        history.first_plan().clone(),
-        history.machine().plan().clone(),
-    );
+    let first = history.first_plan().clone();
+    let standing = history.machine().plan().clone();
     move |workload| {
         let in_order = |mut segments: Vec<Segment>| {
             segments.sort_by_key(|segment| segment.start);

@@ -76,10 +76,8 @@ impl Opening {
             (None, Some(preset)) => Home::Preset(preset.name.to_owned()),
             (None, None) => Home::StandardInput,
         };
-        let (base, warnings) = (
-            Arc::new(workload.scenario().clone()),
-            loaded.remarks(&overrides),
-        );
+        let base = Arc::new(workload.scenario().clone());
+        let warnings = loaded.remarks(&overrides);
         let session = Session {
             name: loaded.name(),
             home,

@@ -120,8 +120,10 @@ impl View {
 
     /// Comes back to now, after the cursor has moved.
     pub fn follow(&mut self, history: &History) {
-        let (workload, machine) = (history.workload(), history.machine());
-        let (now, length) = (machine.now(), self.time.end - self.time.start);
+        let workload = history.workload();
+        let machine = history.machine();
+        let now = machine.now();
+        let length = self.time.end - self.time.start;
         self.interval = 0;
         if now < self.time.start || now > self.time.end - length / 8 {
             self.place(now - length / 4, length, workload);

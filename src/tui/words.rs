@@ -260,7 +260,8 @@ impl<'a> Narrator<'a> {
     }
 
     fn ending(&self) -> String {
-        let (machine, jobs) = (self.history.machine(), self.workload.jobs().len());
+        let machine = self.history.machine();
+        let jobs = self.workload.jobs().len();
         let rejected = (0..jobs)
             .filter(|&job| self.history.fate(job) == Some(crate::scheduler::Fate::Rejected))
             .count();
@@ -269,10 +270,8 @@ impl<'a> Narrator<'a> {
         } else {
             String::new()
         };
-        let (spent, floor) = (
-            self.energy(machine.spent()),
-            self.energy(self.workload.idle_floor()),
-        );
+        let spent = self.energy(machine.spent());
+        let floor = self.energy(self.workload.idle_floor());
         format!(
             "The run is over, with every deadline met{rejected}. It used {spent} above idle, on an idle floor of {floor}."
         )

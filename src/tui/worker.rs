@@ -42,7 +42,8 @@ impl<T: Send + 'static> Worker<T> {
         work: impl FnOnce(Progress) -> T + Send + 'static,
     ) -> Self {
         let (gauge, (working, ended)) = (Arc::new(Gauge::default()), std::sync::mpsc::channel());
-        let (shared, farewell) = (Arc::clone(&gauge), Farewell(Some(working), waker.clone()));
+        let shared = Arc::clone(&gauge);
+        let farewell = Farewell(Some(working), waker.clone());
         let thread = thread::spawn(move || {
             let _farewell = farewell;
             work(&|fraction| shared.report(fraction))

@@ -33,10 +33,8 @@ impl Pty {
         command.env("TERM", "xterm-256color");
         command.env("NO_COLOR", no_color);
         let child = pair.slave.spawn_command(command).unwrap();
-        let (mut reader, keyboard) = (
-            pair.master.try_clone_reader().unwrap(),
-            pair.master.take_writer().unwrap(),
-        );
+        let mut reader = pair.master.try_clone_reader().unwrap();
+        let keyboard = pair.master.take_writer().unwrap();
         let (sender, output) = mpsc::channel();
         std::thread::spawn(move || {
             let mut bytes = [0; 1 << 16];

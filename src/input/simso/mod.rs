@@ -183,7 +183,9 @@ impl Reader<'_> {
             ));
         }
 
-        let (mut tasks, mut offsets, mut names) = (Vec::new(), Vec::new(), HashSet::new());
+        let mut tasks = Vec::new();
+        let mut offsets = Vec::new();
+        let mut names = HashSet::new();
         for (index, element) in named(simulation, "task").enumerate() {
             let mut name =
                 attribute(element, "name").map_or_else(|| format!("T{}", index + 1), str::to_owned);

@@ -8,7 +8,8 @@ const ATTRIBUTES: usize = 256;
 
 /// Returns the offset and the cause of the first breach.
 pub fn check(text: &str) -> Result<(), (usize, String)> {
-    let (mut offset, mut depth) = (0, 0usize);
+    let mut offset = 0;
+    let mut depth = 0usize;
     while let Some(found) = text[offset..].find('<') {
         let start = offset + found;
         let tag = &text[start..];
@@ -27,7 +28,8 @@ pub fn check(text: &str) -> Result<(), (usize, String)> {
                 "a DOCTYPE, and the entities in it, are not read; remove it".to_owned(),
             ));
         }
-        let (mut quote, mut attributes) = (None, 0);
+        let mut quote = None;
+        let mut attributes = 0;
         let end = tag.bytes().position(|byte| {
             match (quote, byte) {
                 (None, b'"' | b'\'') => (quote, attributes) = (Some(byte), attributes + 1),

@@ -200,7 +200,8 @@ pub fn score<'a>(cells: impl Iterator<Item = &'a str>) -> usize {
 pub fn read<'a>(
     cells: impl Iterator<Item = &'a str>,
 ) -> Result<(Vec<Column>, Vec<String>), (String, String)> {
-    let (mut columns, mut others) = (Vec::<Column>::new(), Vec::new());
+    let mut columns = Vec::<Column>::new();
+    let mut others = Vec::new();
     for (index, heading) in cells.enumerate() {
         let (word, notes) = split(heading);
         let Some(key) = key_of(&word) else {

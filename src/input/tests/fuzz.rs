@@ -191,7 +191,8 @@ fn take_through(name: &str, bytes: &[u8], random: &mut Random) -> bool {
 
 /// Returns how many files were tried, and how many of them ran.
 fn fuzz(name: &str, mut go_on: impl FnMut(u64) -> bool) -> (u64, u64) {
-    let (mut tried, mut finished) = (0, 0);
+    let mut tried = 0;
+    let mut finished = 0;
     while go_on(tried) {
         let mut random = Random::new(tried, name, 0);
         let mut bytes = random.pick(seeds(name)).as_bytes().to_vec();

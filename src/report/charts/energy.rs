@@ -18,10 +18,8 @@ pub fn over_time(name: &str, comparison: &Comparison) -> Figure {
         y_label,
         ..Chart::default()
     };
-    let (mut power, mut energy) = (
-        chart("power above idle (mW)".to_owned()),
-        chart(energy_label(unit)),
-    );
+    let mut power = chart("power above idle (mW)".to_owned());
+    let mut energy = chart(energy_label(unit));
     let paths: Vec<(&Outcome, Vec<(f64, f64)>)> = comparison
         .outcomes()
         .map(|outcome| (outcome, cumulative(outcome)))
@@ -43,7 +41,8 @@ pub fn over_time(name: &str, comparison: &Comparison) -> Figure {
         power.series.push(series(steps.collect()));
         energy.series.push(series(path));
     }
-    let (floor, symbol) = (grouped(workload.idle_floor(), 5), unit.energy_symbol());
+    let floor = grouped(workload.idle_floor(), 5);
+    let symbol = unit.energy_symbol();
     let mut notes = vec![format!(
         "Every policy also pays an idle floor of {floor} {symbol}."
     )];
@@ -91,7 +90,8 @@ fn resampled(path: &[(f64, f64)]) -> Vec<(f64, f64)> {
         let after = path
             .partition_point(|point| point.0 < time)
             .clamp(1, path.len() - 1);
-        let (from, to) = (path[after - 1], path[after]);
+        let from = path[after - 1];
+        let to = path[after];
         (
             time,
             if to.0 > from.0 {

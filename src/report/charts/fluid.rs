@@ -19,7 +19,8 @@ pub struct Course {
 }
 
 pub fn fluid_path(workload: &Workload, course: &Course) -> Figure {
-    let (job, base) = (workload.jobs()[course.job], workload.timebase());
+    let job = workload.jobs()[course.job];
+    let base = workload.timebase();
     let path = |from: Ticks, mut left: f64, segments: &[Segment]| {
         let mut points = vec![(from, left)];
         for segment in segments {
@@ -39,10 +40,8 @@ pub fn fluid_path(workload: &Workload, course: &Course) -> Figure {
     let left = job.wcet - course.ran.iter().map(Segment::work).sum::<f64>();
     let now = course.now.max(job.arrival);
     let mut actual = path(job.arrival, job.wcet, &course.ran);
-    let (label, gamma) = (
-        workload.label(course.job),
-        figure(workload.gamma(course.job).get(), 3),
-    );
+    let label = workload.label(course.job);
+    let gamma = figure(workload.gamma(course.job).get(), 3);
     let note = match course.fate {
         Some(Fate::Finished(time)) => {
             actual.push((time, 0.0));

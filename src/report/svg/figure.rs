@@ -57,7 +57,8 @@ impl Page {
             .iter()
             .map(|(x, y)| format!("{x:.1},{y:.1}"))
             .collect();
-        let (points, stroke) = (points.join(" "), colour(series.look));
+        let points = points.join(" ");
+        let stroke = colour(series.look);
         self.add(format_args!(r#"<polyline points="{points}" fill="none" stroke="{stroke}" stroke-width="2" stroke-dasharray="{dashes}"/>"#));
     }
 
@@ -72,18 +73,17 @@ impl Page {
     }
 
     fn chart(&mut self, chart: &Chart, (x0, y0): (f64, f64), width: f64) {
-        let (x_scale, y_scale) = (chart.x_scale(), chart.y_scale(6));
+        let x_scale = chart.x_scale();
+        let y_scale = chart.y_scale(6);
         let y_ticks = y_scale.ticks(6);
         let margin = y_ticks
             .iter()
             .map(|(_, label)| text_width(label))
             .fold(if width > 600.0 { 50.0 } else { 0.0 }, f64::max);
-        let (left, right, top, bottom) = (
-            x0 + 40.0 + margin,
-            x0 + width - 16.0,
-            y0 + 30.0,
-            y0 + CHART_HEIGHT - 48.0,
-        );
+        let left = x0 + 40.0 + margin;
+        let right = x0 + width - 16.0;
+        let top = y0 + 30.0;
+        let bottom = y0 + CHART_HEIGHT - 48.0;
         let x = |value: f64| left + 8.0 + x_scale.fraction(value) * (right - left - 16.0);
         let y = |value: f64| bottom - y_scale.fraction(value).max(0.0) * (bottom - top);
         let title = fit(&chart.title, ((right - left) / CHARACTER) as usize);
@@ -142,12 +142,10 @@ impl Page {
             .flat_map(|series| series.marks.iter().map(move |mark| (series, mark)))
         {
             if let Some(error) = mark.error.filter(|&error| error > 0.0) {
-                let (at, low, high, stroke) = (
-                    x(mark.x),
-                    y(mark.y - error),
-                    y(mark.y + error),
-                    colour(series.look),
-                );
+                let at = x(mark.x);
+                let low = y(mark.y - error);
+                let high = y(mark.y + error);
+                let stroke = colour(series.look);
                 self.add(format_args!(
                     r#"<path d="M{at:.1} {low:.1}h-4h8h-4V{high:.1}h-4h8" fill="none" stroke="{stroke}"/>"#
                 ));

@@ -186,17 +186,16 @@ impl Gantt<'_> {
         for lane in shown.chunk_by(|a, b| a.core == b.core) {
             let mut covered = 0.0;
             for segment in lane {
-                let (left, right) = (self.x(segment.start), self.x(segment.end));
+                let left = self.x(segment.start);
+                let right = self.x(segment.end);
                 if right > covered {
                     covered = right.max(left + GRAIN);
                     self.bar(segment, left, covered - left);
                 }
             }
             for stretch in lane.chunk_by(|a, b| a.job == b.job && a.end == b.start) {
-                let (left, right) = (
-                    self.x(stretch[0].start),
-                    self.x(stretch[stretch.len() - 1].end),
-                );
+                let left = self.x(stretch[0].start);
+                let right = self.x(stretch[stretch.len() - 1].end);
                 let label = self.workload.short_label(stretch[0].job, 24);
                 if 0.85 * text_width(&label) <= right - left {
                     let at = (f64::midpoint(left, right), baseline(stretch[0].core) + 13.0);
@@ -209,10 +208,8 @@ impl Gantt<'_> {
 
     fn bar(&mut self, segment: &Segment, left: f64, width: f64) {
         let height = (FULL_SPEED * segment.speed).max(1.0);
-        let (top, fill) = (
-            baseline(segment.core) - height,
-            colour(self.workload.jobs()[segment.job].task as usize),
-        );
+        let top = baseline(segment.core) - height;
+        let fill = colour(self.workload.jobs()[segment.job].task as usize);
         let edge = if width > 4.0 {
             r##" stroke="#ffffff" stroke-width="0.6""##
         } else {
@@ -230,7 +227,8 @@ impl Gantt<'_> {
 
     /// Each job from its arrival to its deadline. Returns whether every row had room for its marks.
     fn windows(&mut self, top: f64, rows: usize) -> bool {
-        let (view, tasks) = (&self.report.view, &self.workload.scenario().tasks);
+        let view = &self.report.view;
+        let tasks = &self.workload.scenario().tasks;
         let mut by_row = vec![Vec::new(); rows];
         for (job, fate) in self.workload.jobs().iter().zip(&self.report.outcome.fates) {
             if job.arrival < view.end && job.due > view.start {

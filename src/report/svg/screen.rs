@@ -45,11 +45,9 @@ pub fn screen(buffer: &Buffer, light: bool) -> String {
     for (row, cells) in buffer.content.chunks(buffer.area.width.into()).enumerate() {
         let mut column = 0;
         while let Some(cell) = cells.get(column) {
-            let (x, y, width) = (
-                column as f64 * WIDE,
-                row as f64 * HIGH,
-                cell.symbol().width().max(1),
-            );
+            let x = column as f64 * WIDE;
+            let y = row as f64 * HIGH;
+            let width = cell.symbol().width().max(1);
             let (front, back) = colours(cell, ink, paper);
             let mut fill = |layer: usize, colour: &String, [left, top, wide, high]: [f64; 4]| {
                 let outline = format!("M{} {}h{wide}v{high}h-{wide}z", x + left, y + top);
@@ -74,7 +72,8 @@ pub fn screen(buffer: &Buffer, light: bool) -> String {
                     } else {
                         format!(r#" fill="{front}""#)
                     };
-                    let (middle, baseline) = (x + width as f64 * WIDE / 2.0, y + 12.5);
+                    let middle = x + width as f64 * WIDE / 2.0;
+                    let baseline = y + 12.5;
                     words += &format!(
                         r#"<text x="{middle}" y="{baseline}"{colour}{weight}>{}</text>"#,
                         escape(cell.symbol())
@@ -90,10 +89,8 @@ pub fn screen(buffer: &Buffer, light: bool) -> String {
         .flatten()
         .map(|(colour, outline)| format!("<path fill=\"{colour}\" d=\"{outline}\"/>\n"))
         .collect();
-    let (width, height) = (
-        f64::from(buffer.area.width) * WIDE + 2.0 * MARGIN,
-        f64::from(buffer.area.height) * HIGH + 2.0 * MARGIN,
-    );
+    let width = f64::from(buffer.area.width) * WIDE + 2.0 * MARGIN;
+    let height = f64::from(buffer.area.height) * HIGH + 2.0 * MARGIN;
     format!(
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">
 <rect width="{width}" height="{height}" rx="8" fill="{paper}"/>
@@ -114,7 +111,8 @@ fn colours(cell: &Cell, ink: &str, paper: &str) -> (String, String) {
         }
         _ => default.to_owned(),
     };
-    let (front, back) = (hex(cell.fg, ink), hex(cell.bg, paper));
+    let front = hex(cell.fg, ink);
+    let back = hex(cell.bg, paper);
     if cell.modifier.contains(Modifier::REVERSED) {
         (back, front)
     } else {

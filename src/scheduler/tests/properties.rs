@@ -14,10 +14,8 @@ fn at_worst_case(scenario: Scenario) -> Scenario {
 /// Runs each scenario once under each solver, with any policy, tie-break and window.
 fn run_random_scenarios(seeds: Range<u64>) {
     for_seeds("soak", seeds, |scenario, random| {
-        let (scenario, options) = (
-            sample::with_surprises(scenario, random),
-            any_options(random),
-        );
+        let scenario = sample::with_surprises(scenario, random);
+        let options = any_options(random);
         // Ideal takes on the unannounced jobs too, and those need not fit.
         let scenario = match options.policy {
             Policy::Ideal => Scenario {
@@ -89,7 +87,8 @@ fn ideal_is_at_most_feedback_which_is_at_most_the_first_plan() {
 #[test]
 fn at_gamma_one_ideal_feedback_and_open_loop_use_the_planned_energy() {
     for_seeds("equal", 0..150, |scenario, random| {
-        let (scenario, options) = (at_worst_case(scenario), any_options(random));
+        let scenario = at_worst_case(scenario);
+        let options = any_options(random);
         let planned = ran(&scenario, Options::default()).planned;
         for policy in [Policy::Ideal, Policy::Feedback, Policy::OpenLoop] {
             let outcome = ran(&scenario, options.with_policy(policy));
@@ -115,10 +114,8 @@ fn a_plan_is_the_schedule_that_open_loop_runs_at_gamma_one() {
         assert_eq!(planned(options).counts.solves, 1);
         let options = options.with_policy(Policy::OpenLoop);
         // A run ends a job that is within rounding of its work, so instants may differ by that much.
-        let (plan, run) = (
-            planned(options),
-            ran(&at_worst_case(scenario.clone()), options),
-        );
+        let plan = planned(options);
+        let run = ran(&at_worst_case(scenario.clone()), options);
         let rounding = (2.0 * crate::model::ROUNDING * plan.workload.span() as f64) as Ticks;
         let visible = |outcome: &Outcome| {
             let mut segments = outcome.segments.clone();
@@ -147,7 +144,8 @@ fn a_re_solve_never_raises_the_projected_energy_even_in_the_smallest_window() {
         let options = any_options(random).with_policy(Policy::Feedback);
         let (mut machine, _) =
             Machine::start(Arc::new(Workload::new(scenario).unwrap()), options).unwrap();
-        let (planned, mut projected) = (machine.projected(), machine.projected());
+        let planned = machine.projected();
+        let mut projected = machine.projected();
         while machine.step(&mut Vec::new()).unwrap().is_some() {
             assert!(machine.projected() <= projected + EXACT * planned);
             projected = machine.projected();
@@ -172,10 +170,8 @@ fn until(outcome: &Outcome, end: Ticks) -> Vec<Segment> {
 #[test]
 fn no_policy_but_ideal_sees_a_gamma_before_its_job_finishes() {
     for_seeds("peeking", 0..400, |scenario, random| {
-        let (scenario, options) = (
-            sample::with_surprises(scenario, random),
-            any_options(random),
-        );
+        let scenario = sample::with_surprises(scenario, random);
+        let options = any_options(random);
         let options = if options.policy == Policy::Ideal {
             options.with_policy(Policy::Hedged)
         } else {
@@ -183,7 +179,8 @@ fn no_policy_but_ideal_sees_a_gamma_before_its_job_finishes() {
         };
         let one = ran(&scenario, options);
         let id = random.below(one.fates.len());
-        let (job, mut changed) = (one.workload.jobs()[id], scenario.clone());
+        let job = one.workload.jobs()[id];
+        let mut changed = scenario.clone();
         let gamma = Gamma::new(random.uniform(one.workload.gamma(id).get(), 1.0)).unwrap();
         changed.tasks[job.task as usize]
             .job_gamma
@@ -314,10 +311,8 @@ fn a_continuous_plan_is_within_2e_4_of_the_lp_on_300_levels() {
             )
             .planned
         };
-        let (continuous, levelled) = (
-            planned(&preset, SolverChoice::Clarabel),
-            planned(&sampled, SolverChoice::Flow),
-        );
+        let continuous = planned(&preset, SolverChoice::Clarabel);
+        let levelled = planned(&sampled, SolverChoice::Flow);
         assert!(
             continuous <= levelled * (1.0 + EXACT) && close(continuous, levelled, 2e-4),
             "{continuous} and {levelled}"

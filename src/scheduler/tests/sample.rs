@@ -33,10 +33,8 @@ pub fn processor(random: &mut Random) -> Processor {
         0 | 1 => return random.pick(&PROCESSORS).1.clone(),
         2 => Speeds::Curve(curve(random, idle)),
         _ => {
-            let (top, noise) = (
-                random.log_uniform(1e-2, 1e6),
-                *random.pick(&[0.0, 0.3, 1.0]),
-            );
+            let top = random.log_uniform(1e-2, 1e6);
+            let noise = *random.pick(&[0.0, 0.3, 1.0]);
             let exponent = *random.pick(&[1.0, 2.0, 3.0]);
             let speeds: Vec<f64> = (0..random.below(6))
                 .map(|_| random.log_uniform(0.02, 0.99))
@@ -70,10 +68,8 @@ fn one_offs(random: &mut Random, cores: usize, scale: f64, load: f64) -> Vec<Tas
         cuts.sort_unstable();
         cuts.dedup();
         for piece in cuts.windows(2) {
-            let (arrival, due) = (
-                piece[0].saturating_sub(random.below(slack + 1)),
-                grid.min(piece[1] + random.below(slack + 1)),
-            );
+            let arrival = piece[0].saturating_sub(random.below(slack + 1));
+            let due = grid.min(piece[1] + random.below(slack + 1));
             let name = Name::numbered("J", tasks.len() + 1);
             tasks.push(Task::new(
                 name,
@@ -134,7 +130,8 @@ pub fn feasible(random: &mut Random) -> Scenario {
         one_offs(random, cores, scale, load)
     };
     for task in &mut tasks {
-        let (a, b) = (gamma(random), gamma(random));
+        let a = gamma(random);
+        let b = gamma(random);
         task.gamma = Some(if random.below(2) == 0 {
             GammaSource::Fixed(a)
         } else {

@@ -180,10 +180,8 @@ fn read_range(node: &Node) -> Result<(f64, f64), Fault> {
         return read_time(node).map(|time| (time, time));
     }
     let fields = node.fields(&["min", "max"])?;
-    let (least, most) = (
-        fields.required("min", read_time)?,
-        fields.required("max", read_time)?,
-    );
+    let least = fields.required("min", read_time)?;
+    let most = fields.required("max", read_time)?;
     if least > most {
         Err(Fault::new(format!("min, {least}, is above max, {most}")))
     } else {

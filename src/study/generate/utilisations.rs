@@ -62,7 +62,8 @@ fn fixed_sum(count: usize, total: f64, random: &mut Random) -> Vec<f64> {
     if mean <= 0.0 {
         return vec![0.0; count];
     }
-    let (mut low, mut rate) = (1e-6, 1.0 / mean);
+    let mut low = 1e-6;
+    let mut rate = 1.0 / mean;
     for _ in 0..100 {
         let middle = f64::sqrt(low * rate);
         *(if 1.0 / middle - 1.0 / middle.exp_m1() > mean {

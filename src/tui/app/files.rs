@@ -176,7 +176,8 @@ impl App {
     }
 
     fn open(&mut self, home: Home, overrides: Overrides) {
-        let (options, watch) = (self.session.options, self.watch);
+        let options = self.session.options;
+        let watch = self.watch;
         self.start("Loading", move |progress| {
             let source = match &home {
                 Home::Preset(name) => Source::preset(name, Kind::Scenario),
@@ -213,10 +214,8 @@ impl App {
     }
 
     fn save(&mut self, path: PathBuf) {
-        let (workload, flags) = (
-            Arc::clone(self.history.workload()),
-            self.session.options.flags(),
-        );
+        let workload = Arc::clone(self.history.workload());
+        let flags = self.session.options.flags();
         let heading = if flags.is_empty() {
             String::new()
         } else {
@@ -246,9 +245,10 @@ impl App {
         };
         match (self.view.screen, &self.chart.state) {
             (Screen::Schedule, _) => {
-                let (name, view) = (self.session.name.clone(), self.view.time.clone());
-                let (workload, options) =
-                    (Arc::clone(self.history.workload()), self.session.options);
+                let name = self.session.name.clone();
+                let view = self.view.time.clone();
+                let workload = Arc::clone(self.history.workload());
+                let options = self.session.options;
                 self.start("Running", move |progress| -> Result<Effect, Refusal> {
                     let outcome = run(workload, options, progress)?;
                     let content = move |out: &mut dyn Write| {

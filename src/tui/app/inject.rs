@@ -41,7 +41,8 @@ impl App {
     pub(super) fn ask_gamma(&mut self) {
         self.notice = self.settled();
         if self.notice.is_none() {
-            let (job, workload) = (self.view.job, self.workload());
+            let job = self.view.job;
+            let workload = self.workload();
             let least = if self.done(job) > 0.0 {
                 format!("from {}, which it has done,", self.least_gamma())
             } else {
@@ -60,7 +61,8 @@ impl App {
     }
 
     pub(super) fn set_gamma(&mut self, text: &str) -> Result<(), Refusal> {
-        let (job, gamma) = (self.view.job, read_gamma(&Node::Text(text.to_owned()))?);
+        let job = self.view.job;
+        let gamma = read_gamma(&Node::Text(text.to_owned()))?;
         let work = gamma.get() * self.workload().jobs()[job].wcet;
         if work < self.done(job) - tolerance(work) {
             let label = self.workload().label(job);
@@ -85,7 +87,8 @@ impl App {
     }
 
     pub(super) fn finish_now(&mut self) {
-        let (job, label) = (self.view.job, self.workload().label(self.view.job));
+        let job = self.view.job;
+        let label = self.workload().label(self.view.job);
         let gamma = Gamma::new((self.done(job) / self.workload().jobs()[job].wcet).min(1.0));
         self.notice = match (self.settled(), gamma) {
             (Some(why), _) => Some(why),
@@ -119,12 +122,11 @@ impl App {
     }
 
     fn with(&self, edit: Edit) -> Session {
-        let (time, event) = (
-            self.workload()
-                .timebase()
-                .time(self.history.machine().now()),
-            self.history.current().index(),
-        );
+        let time = self
+            .workload()
+            .timebase()
+            .time(self.history.machine().now());
+        let event = self.history.current().index();
         let mut session = self.session.clone();
         session.injections.push(Injection {
             edit,
@@ -170,7 +172,8 @@ impl App {
     }
 
     pub(super) fn add_task(&mut self, text: &str) -> Result<(), Refusal> {
-        let (workload, base) = (self.workload(), self.workload().timebase());
+        let workload = self.workload();
+        let base = self.workload().timebase();
         let words: Vec<Node> = text
             .split_whitespace()
             .map(|word| Node::Text(word.trim_end_matches(',').to_owned()))
@@ -236,10 +239,8 @@ impl App {
             return;
         };
         let workload = self.workload();
-        let (event, time) = (
-            event.min(self.history.current().index()),
-            time.min(workload.timebase().time(self.history.machine().now())),
-        );
+        let event = event.min(self.history.current().index());
+        let time = time.min(workload.timebase().time(self.history.machine().now()));
         let goal = move |workload: &Workload| {
             if same_course {
                 Goal::Event(event)

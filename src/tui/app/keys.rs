@@ -109,7 +109,8 @@ impl App {
 
     fn act(&mut self, action: Action) {
         let workload = self.history.workload();
-        let (index, machine) = (self.history.current().index(), self.history.machine());
+        let index = self.history.current().index();
+        let machine = self.history.machine();
         match action {
             Action::Next | Action::NextSolve | Action::End | Action::Play
                 if machine.has_ended() => {}

@@ -77,7 +77,8 @@ impl App {
         opening: &Opening,
         watch: Stopwatch,
     ) -> impl FnOnce(Progress) -> Result<Leg, RunError> + use<> {
-        let (workload, options) = (Arc::clone(&opening.workload), opening.session.options);
+        let workload = Arc::clone(&opening.workload);
+        let options = opening.session.options;
         move |progress| Leg::from_start(workload, options, Goal::Event(0), watch, progress)
     }
 
@@ -183,7 +184,8 @@ impl App {
         {
             self.obey(key);
         }
-        let (history, view) = (&self.history, &self.view);
+        let history = &self.history;
+        let view = &self.view;
         self.endings
             .require(self.revision, &self.waker, || analysis::endings(history));
         if view.screen == Screen::Schedule {
@@ -248,7 +250,8 @@ impl App {
     }
 
     fn travel(&mut self, goal: Goal) {
-        let (departure, watch) = (self.history.departure(goal), self.watch);
+        let departure = self.history.departure(goal);
+        let watch = self.watch;
         self.start("Running", move |progress| {
             let leg = departure.travel(goal, watch, progress)?;
             Ok(Box::new(|app: &mut App| {

@@ -14,12 +14,15 @@ pub const HEIGHT: u16 = 9;
 const FIGURES: usize = 29;
 
 pub fn draw(app: &App, pen: Pen) {
-    let (machine, workload, theme) = (app.history.machine(), app.workload(), pen.theme);
+    let machine = app.history.machine();
+    let workload = app.workload();
+    let theme = pen.theme;
     let mut pen = pen.boxed(&format!(
         "Energy above idle ({})",
         workload.timebase().unit().energy_symbol()
     ));
-    let (policy, projected) = (app.session.options.policy, machine.projected());
+    let policy = app.session.options.policy;
+    let projected = machine.projected();
     let (endings, missing) = match &app.endings.state {
         State::Ready(endings) => (Some(endings), "infeasible".to_owned()),
         State::Working(worker) => (None, format!("… {}", worker.progress())),
@@ -75,10 +78,8 @@ pub fn draw(app: &App, pen: Pen) {
             Some("the policies run different jobs".to_owned())
         }
         [Some(own), Some(open_loop), _] if open_loop > 0.0 => {
-            let (name, gap) = (
-                Endings::policies(policy)[0].name(),
-                percent((own / open_loop - 1.0).abs()),
-            );
+            let name = Endings::policies(policy)[0].name();
+            let gap = percent((own / open_loop - 1.0).abs());
             Some(format!(
                 "{name} is {gap} {} open-loop",
                 if own > open_loop * (1.0 + ROUNDING) {
@@ -95,7 +96,8 @@ pub fn draw(app: &App, pen: Pen) {
 }
 
 fn last_resolve(app: &App, pen: &mut Pen) {
-    let (theme, last_solve) = (pen.theme, app.history.current().last_solve());
+    let theme = pen.theme;
+    let last_solve = app.history.current().last_solve();
     pen.text(0, 2, "last re-solve", Style::new());
     let Some(change) = app.history.records()[last_solve]
         .change

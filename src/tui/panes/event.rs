@@ -39,11 +39,9 @@ pub fn draw(app: &App, pen: Pen) {
 
 pub fn log(app: &App, pen: Pen) {
     let mut pen = pen.boxed("Log");
-    let (records, narrator, theme) = (
-        app.history.records(),
-        Narrator::new(&app.history),
-        pen.theme,
-    );
+    let records = app.history.records();
+    let narrator = Narrator::new(&app.history);
+    let theme = pen.theme;
     let shown = &records[records.len().saturating_sub(pen.height())..];
     let times: Vec<String> = shown
         .iter()

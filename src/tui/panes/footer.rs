@@ -47,11 +47,10 @@ pub fn draw(app: &App, paged: bool, mut pen: Pen) {
 }
 
 fn stepping(app: &App, paged: bool, width: usize) -> Vec<(&'static str, &'static str)> {
-    let (machine, job) = (app.history.machine(), app.view.job);
-    let (unfinished, schedule) = (
-        app.history.fate(job).is_none(),
-        app.view.screen == Screen::Schedule,
-    );
+    let machine = app.history.machine();
+    let job = app.view.job;
+    let unfinished = app.history.fate(job).is_none();
+    let schedule = app.view.screen == Screen::Schedule;
     let applies = |when: When| match when {
         When::Always => true,
         When::NotEnded => !machine.has_ended(),

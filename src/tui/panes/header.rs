@@ -8,7 +8,9 @@ use crate::scheduler::Named;
 use crate::tui::app::App;
 
 pub fn draw(app: &App, mut pen: Pen) {
-    let (machine, base, theme) = (app.history.machine(), app.workload().timebase(), pen.theme);
+    let machine = app.history.machine();
+    let base = app.workload().timebase();
+    let theme = pen.theme;
     let event = count(app.history.current().index() + 1);
     let clock = format!(
         "t = {} {} · event {event} ",
@@ -17,10 +19,8 @@ pub fn draw(app: &App, mut pen: Pen) {
     );
     pen.right(pen.width(), 0, &clock, theme.strong());
 
-    let (options, room) = (
-        app.session.options,
-        pen.width().saturating_sub(clock.width() + 2),
-    );
+    let options = app.session.options;
+    let room = pen.width().saturating_sub(clock.width() + 2);
     let name = fit(&app.session.name, room / 4)
         + if app.session.has_unsaved_injections() {
             "*"

@@ -9,7 +9,8 @@ pub const SIZE: (u16, u16) = (80, 22);
 
 pub fn draw(mut pen: Pen) {
     for (column, groups) in GROUPS.chunks(3).enumerate() {
-        let (x, mut y) = (column * 39, 0);
+        let x = column * 39;
+        let mut y = 0;
         for (title, bindings) in groups {
             pen.text(x, y, title, pen.theme.strong());
             for (key, meaning) in bindings.iter().map(|binding| binding.help) {

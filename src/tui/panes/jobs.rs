@@ -19,8 +19,11 @@ const COLUMNS: [(&str, usize); 6] = [
 ];
 
 pub fn draw(app: &App, pen: Pen) {
-    let (workload, base, theme) = (app.workload(), app.workload().timebase(), pen.theme);
-    let (selected, total) = (app.view.job, workload.jobs().len());
+    let workload = app.workload();
+    let base = app.workload().timebase();
+    let theme = pen.theme;
+    let selected = app.view.job;
+    let total = workload.jobs().len();
     let mut pen = pen.boxed(&format!("Jobs ({})", base.unit().symbol()));
     let belief = belief(app, selected);
     let rows = pen.height().saturating_sub(1 + belief.len()).max(1);
@@ -47,7 +50,8 @@ pub fn draw(app: &App, pen: Pen) {
         .for_each(|((heading, _), &end)| pen.right(end, 0, heading, theme.muted()));
 
     for (y, id) in (1..).zip(shown.clone()) {
-        let (job, fate) = (workload.jobs()[id], app.history.fate(id));
+        let job = workload.jobs()[id];
+        let fate = app.history.fate(id);
         let done = match fate {
             Some(Fate::Finished(_)) => workload.actual(id),
             _ => app.done(id),
@@ -118,7 +122,8 @@ fn state(app: &App, job: JobId) -> String {
 
 /// Two lines, or none if the policy has no beliefs.
 fn belief(app: &App, job: JobId) -> Vec<String> {
-    let (plan, workload) = (app.history.machine().plan(), app.workload());
+    let plan = app.history.machine().plan();
+    let workload = app.workload();
     let Some(samples) = plan.belief(workload.jobs()[job].task) else {
         return Vec::new();
     };
@@ -133,7 +138,8 @@ fn belief(app: &App, job: JobId) -> Vec<String> {
             plural(many, "sample")
         ),
     };
-    let (wcet, done) = (workload.jobs()[job].wcet, app.done(job));
+    let wcet = workload.jobs()[job].wcet;
+    let done = app.done(job);
     let work = |work: f64| {
         format!(
             "{} {}",

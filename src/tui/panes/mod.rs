@@ -139,7 +139,8 @@ fn one_page(app: &App, pen: &mut Pen, area: Rect) {
 pub fn splash(frame: &mut Frame, name: &str, progress: &str, theme: Theme) {
     let area = frame.area();
     let mut pen = Pen::new(frame.buffer_mut(), area, theme);
-    let (width, middle) = (pen.width(), pen.height() / 2);
+    let width = pen.width();
+    let middle = pen.height() / 2;
     pen.centred(
         0..width,
         middle.saturating_sub(1),

@@ -26,7 +26,8 @@ type Key = (JobId, u64);
 type Cells = BTreeMap<Key, Vec<(f64, f64)>>;
 
 pub fn draw(app: &App, pen: Pen) {
-    let (base, theme) = (app.workload().timebase(), pen.theme);
+    let base = app.workload().timebase();
+    let theme = pen.theme;
     let mut pen = pen.boxed(&format!(
         "Partition · share w, and work left ξ ({})",
         base.unit().symbol()
@@ -36,10 +37,9 @@ pub fn draw(app: &App, pen: Pen) {
         pen.text(0, 0, "The plan has no jobs.", theme.muted());
         return;
     }
-    let (picked, fitting) = (
-        app.picked_interval(),
-        (pen.width().saturating_sub(NAME + SPEED + BOUNDARY) / (BOUNDARY + INTERVAL)).clamp(1, 12),
-    );
+    let picked = app.picked_interval();
+    let fitting =
+        (pen.width().saturating_sub(NAME + SPEED + BOUNDARY) / (BOUNDARY + INTERVAL)).clamp(1, 12);
     let first = picked
         .saturating_sub((fitting - 1) / 3)
         .min(layouts.len().saturating_sub(fitting));
@@ -160,7 +160,8 @@ fn boundaries(columns: &[Arc<Layout>]) -> impl Iterator<Item = Ticks> {
 /// ξ: what is left now, and whatever the plan does between then and now.
 fn work_left(app: &App, job: JobId, time: Ticks) -> f64 {
     let plan = app.history.machine().plan();
-    let (from, until) = (time.min(plan.now()), time.max(plan.now()));
+    let from = time.min(plan.now());
+    let until = time.max(plan.now());
     let slots = app
         .outlook
         .between(from, until)
@@ -220,11 +221,10 @@ impl Table<'_> {
 
     fn row(&self, (job, speed): Key, cells: &[(f64, f64)], opens: bool, y: usize, pen: &mut Pen) {
         let Self { app, columns, .. } = *self;
-        let (workload, theme) = (app.workload(), pen.theme);
-        let (task, is_settled) = (
-            workload.jobs()[job].task as usize,
-            app.history.fate(job).is_some(),
-        );
+        let workload = app.workload();
+        let theme = pen.theme;
+        let task = workload.jobs()[job].task as usize;
+        let is_settled = app.history.fate(job).is_some();
         if opens {
             let name = workload.short_label(job, self.name);
             if job == app.view.job {
@@ -271,7 +271,8 @@ impl Table<'_> {
 
     fn totals(&self, y: usize, lines: usize, pen: &mut Pen) {
         let Self { app, columns, .. } = *self;
-        let (theme, load) = (pen.theme, format!("load of {}", app.workload().cores()));
+        let theme = pen.theme;
+        let load = format!("load of {}", app.workload().cores());
         if lines == 1 {
             pen.text(
                 1,
@@ -284,10 +285,8 @@ impl Table<'_> {
             pen.text(1, y + 1, "price (mW)", theme.muted());
         }
         for (column, layout) in columns.iter().enumerate() {
-            let (end, price) = (
-                self.boundary_end(column) + INTERVAL - 1,
-                number(rounded(layout.price, 4), 5),
-            );
+            let end = self.boundary_end(column) + INTERVAL - 1;
+            let price = number(rounded(layout.price, 4), 5);
             let is_full = layout.load() > app.workload().cores() as f64 - NOTICEABLE;
             let load = if layout.load() < 10.0 {
                 format!("{:.3}", layout.load())

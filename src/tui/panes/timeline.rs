@@ -161,7 +161,8 @@ fn cursor(app: &App, strip: &Strip) -> Option<usize> {
 fn freed(app: &App) -> Vec<Segment> {
     /// More than this many could not be told apart.
     const RECORDS: usize = 2000;
-    let (records, view) = (app.history.records(), &app.view.time);
+    let records = app.history.records();
+    let view = &app.view.time;
     let before_end = &records[..records.partition_point(|record| record.event.time < view.end)];
     let slots = before_end
         .iter()
@@ -182,7 +183,8 @@ fn draw_lane<'a>(
     rows: Range<usize>,
     pen: &mut Pen,
 ) {
-    let (workload, theme) = (app.workload(), pen.theme);
+    let workload = app.workload();
+    let theme = pen.theme;
     let shifted = |columns: &Range<usize>| LABEL + columns.start..LABEL + columns.end;
     let ink = |job: JobId| theme.series(workload.jobs()[job].task as usize);
     let mut is_freed = vec![false; strip.columns];
@@ -226,10 +228,8 @@ fn draw_lane<'a>(
     }
     for stretch in bars.chunk_by(|a, b| a.0.segment.job == b.0.segment.job && a.1.end == b.1.start)
     {
-        let (job, columns) = (
-            stretch[0].0.segment.job,
-            stretch[0].1.start..stretch[stretch.len() - 1].1.end,
-        );
+        let job = stretch[0].0.segment.job;
+        let columns = stretch[0].1.start..stretch[stretch.len() - 1].1.end;
         let columns = columns.start + usize::from(cursor == Some(columns.start))..columns.end;
         let labels = [
             workload.short_label(job, 16),
@@ -256,7 +256,9 @@ fn draw_lane<'a>(
 
 /// Arrivals and deadlines, each with its job's name if it is alone and there is room.
 fn windows(app: &App, strip: &Strip, y: usize, pen: &mut Pen) {
-    let (workload, theme, view) = (app.workload(), pen.theme, &strip.time);
+    let workload = app.workload();
+    let theme = pen.theme;
+    let view = &strip.time;
     let mut marks = vec![Mark::default(); strip.columns];
     let begun = &workload.jobs()[..workload
         .jobs()
@@ -313,11 +315,9 @@ fn windows(app: &App, strip: &Strip, y: usize, pen: &mut Pen) {
 }
 
 fn axis(app: &App, strip: &Strip, y: usize, pen: &mut Pen) {
-    let (base, theme, now) = (
-        app.workload().timebase(),
-        pen.theme,
-        app.history.machine().now(),
-    );
+    let base = app.workload().timebase();
+    let theme = pen.theme;
+    let now = app.history.machine().now();
     let scale = Scale {
         low: base.time(strip.time.start),
         high: base.time(strip.time.end),

@@ -29,25 +29,22 @@ fn slots_of(layout: &Layout, chunk: usize) -> &[Slot] {
 
 /// The job that is cut where this chunk begins.
 fn cut_before(layout: &Layout, chunk: usize) -> Option<JobId> {
-    let (last, first) = (
-        slots_of(layout, chunk.checked_sub(1)?).last()?,
-        slots_of(layout, chunk).first()?,
-    );
+    let last = slots_of(layout, chunk.checked_sub(1)?).last()?;
+    let first = slots_of(layout, chunk).first()?;
     (last.job == first.job).then_some(first.job)
 }
 
 pub fn draw(app: &App, pen: Pen) {
-    let (base, theme) = (app.workload().timebase(), pen.theme);
+    let base = app.workload().timebase();
+    let theme = pen.theme;
     let Some(layout) = app.picked_layout() else {
         pen.boxed("Wrap-around")
             .text(0, 0, "There is no interval to wrap.", theme.muted());
         return;
     };
-    let (start, end, unit) = (
-        base.instant(layout.start),
-        base.instant(layout.end),
-        base.unit().symbol(),
-    );
+    let start = base.instant(layout.start);
+    let end = base.instant(layout.end);
+    let unit = base.unit().symbol();
     let mut pen = pen.boxed(&format!("Wrap-around · interval {start} – {end} {unit}"));
     let cores = layout.cores.len();
     let first = app.view.first_core.min(cores.saturating_sub(CHUNKS));
@@ -141,7 +138,8 @@ fn bars<'a>(
     (x, y): (usize, usize),
     pen: &mut Pen,
 ) -> Vec<(&'a Slot, Range<usize>)> {
-    let (workload, theme) = (app.workload(), pen.theme);
+    let workload = app.workload();
+    let theme = pen.theme;
     let slots = slots_of(layout, chunk);
     let slots: Vec<&Slot> = slots
         .iter()
@@ -154,15 +152,11 @@ fn bars<'a>(
     let placed: Vec<(&Slot, Range<usize>)> = slots.into_iter().zip(columns).collect();
     pen.fill(x..x + strip.columns, y, "·", theme.muted());
     for piece in placed.chunk_by(|a, b| a.0.job == b.0.job) {
-        let (job, columns) = (
-            piece[0].0.job,
-            piece[0].1.start..piece[piece.len() - 1].1.end,
-        );
+        let job = piece[0].0.job;
+        let columns = piece[0].1.start..piece[piece.len() - 1].1.end;
         let style = theme.series_fill(workload.jobs()[job].task as usize);
-        let (before, after) = (
-            cut_before(layout, chunk) == Some(job),
-            cut_before(layout, chunk + 1) == Some(job),
-        );
+        let before = cut_before(layout, chunk) == Some(job);
+        let after = cut_before(layout, chunk + 1) == Some(job);
         pen.fill(columns.clone(), y, " ", style);
         pen.text(columns.start, y, if before { "»" } else { "▏" }, style);
         if after {
@@ -204,7 +198,8 @@ fn moral(app: &App, layout: &Layout) -> String {
     match *cuts.as_slice() {
         [] => "No share crosses a cut, so no job migrates here.".to_owned(),
         [(chunk, job)] => {
-            let (early, late) = (layout.cores[chunk] + 1, layout.cores[chunk - 1] + 1);
+            let early = layout.cores[chunk] + 1;
+            let late = layout.cores[chunk - 1] + 1;
             format!(
                 "{} is cut at {chunk}, so it migrates: first core {early}, then core {late}.",
                 name(job)

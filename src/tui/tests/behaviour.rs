@@ -102,10 +102,8 @@ fn a_saved_scenario_replays_to_the_same_energy() {
 #[test]
 fn saving_asks_before_it_overwrites() {
     let (_folder, path) = own_file();
-    let (before, save) = (
-        std::fs::read(&path).unwrap(),
-        format!("s{}<Enter>", path.display()),
-    );
+    let before = std::fs::read(&path).unwrap();
+    let save = format!("s{}<Enter>", path.display());
     let mut app = stepped(&path, &format!("g0.2<Enter>{save}"));
     assert_shows(&app, "Overwrite it?");
     press(&mut app, "n");
@@ -254,10 +252,8 @@ fn without_a_re_solve_no_share_is_marked_as_changed() {
 
 #[test]
 fn what_a_completion_spares_and_the_re_solve_saves_add_up_to_the_fall_in_projected_energy() {
-    let (first, app) = (
-        stepped("paper-1.25", "").history.machine().projected(),
-        stepped("paper-1.25", "r"),
-    );
+    let first = stepped("paper-1.25", "").history.machine().projected();
+    let app = stepped("paper-1.25", "r");
     let told =
         app.history.records().iter().map(|record| {
             record.spared + record.change.as_ref().map_or(0.0, |change| change.saved())
