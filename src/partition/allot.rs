@@ -1,6 +1,6 @@
 //! Sharing one pool of core time among jobs, as if any job could use any of it.
 
-use super::tariff::{Tariff, close_in};
+use super::energy_model::{EnergyModel, regula_falsi};
 use super::{BANDS, Bands, Demand};
 use crate::model::Ticks;
 
@@ -14,8 +14,8 @@ pub struct Claim<'a> {
 }
 
 impl Claim<'_> {
-    fn wanted(&self, tariff: &Tariff, pace: &Bands) -> f64 {
-        self.limit(tariff.time(&self.demand.work, pace))
+    fn wanted(&self, energy_model: &EnergyModel, pace: &Bands) -> f64 {
+        self.limit(energy_model.time(&self.demand.work, pace))
     }
 
     /// The part of a total running time that falls within the problem and fits.
@@ -32,16 +32,19 @@ impl Claim<'_> {
 /// Where the price leaves a choice, jobs get Clarabel's times or, without those, equal speeds:
 /// then each has some slow cycles to spend first, in case it finishes early. In a hedged plan the
 /// first claims, which are due soonest, are served first: later jobs will inherit their reserves.
-pub fn allot(tariff: &Tariff, claims: &[Claim], pool: Ticks) -> (Vec<Ticks>, f64) {
+pub fn allot(energy_model: &EnergyModel, claims: &[Claim], pool: Ticks) -> (Vec<Ticks>, f64) {
     let available = pool as f64;
     let sum = |times: &[f64]| times.iter().sum::<f64>();
-    let bracket = tariff.bracket(available, |pace| {
-        claims.iter().map(|claim| claim.wanted(tariff, pace)).sum()
+    let bracket = energy_model.bracket(available, |pace| {
+        claims
+            .iter()
+            .map(|claim| claim.wanted(energy_model, pace))
+            .sum()
     });
     let totals = |pace: &Bands| {
         claims
             .iter()
-            .map(|claim| tariff.time(&claim.demand.work, pace))
+            .map(|claim| energy_model.time(&claim.demand.work, pace))
             .collect::<Vec<_>>()
     };
     let fast = totals(&bracket.fast);
@@ -66,7 +69,7 @@ pub fn allot(tariff: &Tariff, claims: &[Claim], pool: Ticks) -> (Vec<Ticks>, f64
             .iter()
             .map(|claim| claim.demand.least as f64)
             .collect();
-    } else if tariff.curve().is_none()
+    } else if energy_model.curve().is_none()
         && claims
             .iter()
             .any(|claim| claim.demand.work[BANDS - 1] > 0.0)
@@ -88,7 +91,7 @@ pub fn allot(tariff: &Tariff, claims: &[Claim], pool: Ticks) -> (Vec<Ticks>, f64
         };
         *end = solved;
     } else if sum(&high) > available {
-        let (from, to) = close_in(available, |position| between(position).sum());
+        let (from, to) = regula_falsi(available, |position| between(position).sum());
         (low, high) = (between(from).collect(), between(to).collect());
     }
 

@@ -7,7 +7,7 @@ use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 
 use super::grid::Grid;
-use super::{Demand, Problem, Tariff, WEIGHTS};
+use super::{Demand, EnergyModel, Problem, WEIGHTS};
 use crate::model::Curve;
 
 /// Clarabel stops within about 1e-8. A relative difference below this is taken to be its error.
@@ -28,15 +28,15 @@ pub struct Size {
 impl Size {
     /// `outliving` is the number of jobs that keep running time beyond the problem's end.
     pub fn of(
-        tariff: &Tariff,
+        energy_model: &EnergyModel,
         jobs: usize,
         pairs: usize,
         intervals: usize,
         outliving: usize,
     ) -> Self {
-        let levels = tariff.levels().len();
-        let bands = jobs * tariff.bands();
-        let (variables, zero, inequalities, power) = match Form::of(tariff) {
+        let levels = energy_model.levels().len();
+        let bands = jobs * energy_model.bands();
+        let (variables, zero, inequalities, power) = match Form::of(energy_model) {
             Form::Paper => ((pairs + outliving) * levels, jobs, pairs + outliving, 0),
             Form::Banded => (pairs + bands * levels, bands, pairs + jobs, 0),
             Form::Curved(_) => (pairs + 2 * bands, 0, pairs + jobs + 2 * bands, bands),
@@ -64,10 +64,10 @@ enum Form {
 }
 
 impl Form {
-    fn of(tariff: &Tariff) -> Self {
-        match tariff.curve() {
+    fn of(energy_model: &EnergyModel) -> Self {
+        match energy_model.curve() {
             Some(curve) => Self::Curved(*curve),
-            None if tariff.bands() > 1 => Self::Banded,
+            None if energy_model.bands() > 1 => Self::Banded,
             None => Self::Paper,
         }
     }
@@ -104,7 +104,7 @@ struct Program {
 }
 
 pub fn solve(problem: &Problem, grid: &Grid) -> Answer {
-    let form = Form::of(problem.tariff);
+    let form = Form::of(problem.energy_model);
     let program = Program::new(problem, grid, &form);
     let unit = program
         .costs
@@ -153,9 +153,11 @@ impl Program {
                 .window(index)
                 .map(|interval| (interval, grid.length(interval) as f64));
             match form {
-                Form::Paper => program.add_levelled_shares(problem.tariff, demand, window, lengths),
+                Form::Paper => {
+                    program.add_levelled_shares(problem.energy_model, demand, window, lengths)
+                }
                 Form::Banded | Form::Curved(_) => {
-                    program.add_banded_job(problem.tariff, demand, window, lengths)
+                    program.add_banded_job(problem.energy_model, demand, window, lengths)
                 }
             }
         }
@@ -179,7 +181,7 @@ impl Program {
 
     fn add_levelled_shares(
         &mut self,
-        tariff: &Tariff,
+        energy_model: &EnergyModel,
         demand: &Demand,
         window: f64,
         lengths: impl Iterator<Item = (usize, f64)>,
@@ -192,9 +194,9 @@ impl Program {
             .chain(beyond)
         {
             let mut variables = Vec::new();
-            for level in tariff.levels() {
+            for level in energy_model.levels() {
                 let variable =
-                    self.variable(length * (level.power - tariff.processor().idle_power()));
+                    self.variable(length * (level.power - energy_model.processor().idle_power()));
                 work.push((variable, length * level.speed / window));
                 variables.push(variable);
             }
@@ -205,7 +207,7 @@ impl Program {
 
     fn add_banded_job(
         &mut self,
-        tariff: &Tariff,
+        energy_model: &EnergyModel,
         demand: &Demand,
         window: f64,
         lengths: impl Iterator<Item = (usize, f64)>,
@@ -217,7 +219,7 @@ impl Program {
             self.add_share(Some(interval), vec![share]);
             time.push((share, -length / window));
         }
-        let idle_power = tariff.processor().idle_power();
+        let idle_power = energy_model.processor().idle_power();
         for (&work, weight) in demand
             .work
             .iter()
@@ -226,7 +228,7 @@ impl Program {
         {
             let work = work / window;
             let scale = weight * window;
-            if let Some(curve) = tariff.curve() {
+            if let Some(curve) = energy_model.curve() {
                 // energy^(1/α)·time^(1 − 1/α) ≥ work, and min_speed·time ≤ work ≤ time.
                 let duration = self.variable(scale * (curve.static_power - idle_power));
                 let energy = self.variable(scale * curve.coefficient);
@@ -242,7 +244,7 @@ impl Program {
                 time.push((duration, 1.0));
             } else {
                 let mut done = Vec::new();
-                for level in tariff.levels() {
+                for level in energy_model.levels() {
                     let duration = self.variable(scale * (level.power - idle_power));
                     done.push((duration, level.speed));
                     time.push((duration, 1.0));
@@ -309,7 +311,7 @@ impl Program {
             if !matches!(form, Form::Paper) {
                 return (x[first].clamp(0.0, 1.0), 0.0);
             }
-            let by_level = problem.tariff.levels().iter().zip(&x[first..]);
+            let by_level = problem.energy_model.levels().iter().zip(&x[first..]);
             let (time, work) = by_level.fold((0.0, 0.0), |(time, work), (level, w)| {
                 (time + w, work + w * level.speed)
             });

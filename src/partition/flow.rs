@@ -8,7 +8,7 @@
 //! 3. If not, the minimum cut is a set of starved jobs. Solve them first, at a higher price, and then
 //!    the rest, on the cores that they leave.
 //!
-//! This serves levels, curves and hedged plans alike, since only step 1 knows the [`super::Tariff`].
+//! This serves levels, curves and hedged plans alike, since only step 1 knows the [`super::EnergyModel`].
 
 use std::ops::Range;
 
@@ -130,7 +130,11 @@ impl Decomposition<'_> {
                 room: reach.elapsed[window.end] - reach.elapsed[window.start],
                 solved: self.point.map(|point| point.totals[demand]),
             });
-        let (times, price) = allot(self.problem.tariff, &claims.collect::<Vec<_>>(), reach.pool);
+        let (times, price) = allot(
+            self.problem.energy_model,
+            &claims.collect::<Vec<_>>(),
+            reach.pool,
+        );
         let price = price.clamp(group.floor, group.ceiling);
 
         if self.place(&group.members, &reach, &times) {
@@ -257,7 +261,7 @@ impl Decomposition<'_> {
                 let demand = &self.problem.demands[index];
                 let worth = self
                     .problem
-                    .tariff
+                    .energy_model
                     .worth(&demand.work, time + demand.beyond)
                     .clamp(price, group.ceiling);
                 for interval in self
@@ -275,7 +279,7 @@ impl Decomposition<'_> {
     }
 
     fn infeasible(&self, members: &[usize], pool: Ticks) -> Infeasible {
-        let speed = self.problem.tariff.top_speed();
+        let speed = self.problem.energy_model.top_speed();
         let demands = || members.iter().map(|&demand| &self.problem.demands[demand]);
         let mut jobs: Vec<_> = demands().map(|demand| demand.job).collect();
         jobs.sort_unstable();

@@ -7,25 +7,25 @@
 //!             Σ_{i,q} w[i,q,μ] ≤ m                      each interval
 //! ```
 //!
-//! A job's best mix of levels follows from its total running time ([`Tariff`]), so a [`Partition`]
+//! A job's best mix of levels follows from its total running time ([`EnergyModel`]), so a [`Partition`]
 //! holds only `h_μ·Σ_q w[i,q,μ]`. [`conic`] hands the problem to Clarabel. [`flow`] solves it by
 //! maximum flows, and also repairs Clarabel's point into an exact optimum in whole ticks.
 
 mod allot;
 mod conic;
+mod energy_model;
 mod flow;
 mod grid;
 mod infeasible;
 mod network;
 mod shares;
-mod tariff;
 #[cfg(test)]
 mod tests;
 
 pub use conic::Size;
+pub use energy_model::{BANDS, Bands, EnergyModel, Stage, WEIGHTS};
 pub use infeasible::Infeasible;
 pub use shares::{Interval, Partition, Share};
-pub use tariff::{BANDS, Bands, Stage, Tariff, WEIGHTS};
 
 use crate::model::{JobId, Ticks};
 use grid::Grid;
@@ -50,7 +50,7 @@ pub struct Problem<'a> {
     /// The grid reaches at least this far, even if no job does.
     pub end: Ticks,
     pub cores: usize,
-    pub tariff: &'a Tariff,
+    pub energy_model: &'a EnergyModel,
     /// In order of job, and so of `from`.
     pub demands: &'a [Demand],
 }
@@ -106,7 +106,7 @@ pub fn solve(
 ) -> Result<Solution, Infeasible> {
     let grid = Grid::new(problem);
     let size = Size::of(
-        problem.tariff,
+        problem.energy_model,
         problem.demands.len(),
         grid.pairs(),
         grid.intervals(),

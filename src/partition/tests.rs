@@ -30,20 +30,20 @@ fn demands(workload: &Workload, likely: f64) -> Vec<Demand> {
 fn the_prices_prove_the_flow_planners_answer_optimal() {
     for_seeds("duality", 0..300, |scenario, _| {
         let workload = Workload::new(scenario).unwrap();
-        let tariff = Tariff::new(workload.processor(), false);
+        let energy_model = EnergyModel::new(workload.processor(), false);
         let demands = demands(&workload, 1.0);
         let problem = Problem {
             start: 0,
             end: 0,
             cores: workload.cores(),
-            tariff: &tariff,
+            energy_model: &energy_model,
             demands: &demands,
         };
         let solution = solve(&problem, Solver::Flow, Placement::Sparse).unwrap();
         let primal: f64 = demands
             .iter()
             .zip(&solution.times)
-            .map(|(demand, &time)| tariff.energy(&demand.work, time))
+            .map(|(demand, &time)| energy_model.energy(&demand.work, time))
             .sum();
 
         // With the capacity rows priced, each job alone buys the cheapest time in its window.
@@ -62,7 +62,7 @@ fn the_prices_prove_the_flow_planners_answer_optimal() {
                         .inspect(|taken| *left -= taken)
                         .map(|taken| at.price * taken as f64)
                 });
-                tariff.energy(&demand.work, time) + bought.sum::<f64>()
+                energy_model.energy(&demand.work, time) + bought.sum::<f64>()
             };
             let mut low = demand
                 .least
@@ -99,13 +99,13 @@ fn clarabels_own_point_has_the_optimal_cost_in_every_form() {
         scenario.processor = random.pick(&crate::input::presets::PROCESSORS).1.clone();
         let workload = Workload::new(scenario).unwrap();
         let hedged = random.below(2) == 0;
-        let tariff = Tariff::new(workload.processor(), hedged);
+        let energy_model = EnergyModel::new(workload.processor(), hedged);
         let demands = demands(&workload, if hedged { 0.5 } else { 1.0 });
         let problem = Problem {
             start: 0,
             end: 0,
             cores: workload.cores(),
-            tariff: &tariff,
+            energy_model: &energy_model,
             demands: &demands,
         };
         // Stages are slowest first, and so are bands, so each band's work takes the next stages.
@@ -113,12 +113,12 @@ fn clarabels_own_point_has_the_optimal_cost_in_every_form() {
             let mut work = demand.work;
             let mut band = 0;
             let mut cost = 0.0;
-            for stage in tariff.stages(&demand.work, time.max(demand.least), 0.0) {
+            for stage in energy_model.stages(&demand.work, time.max(demand.least), 0.0) {
                 let mut left = stage.time as f64 * stage.speed;
                 while band < BANDS && left > 0.0 {
                     let part = work[band].min(left);
                     cost += WEIGHTS[band] * part / stage.speed
-                        * tariff.processor().power_above_idle(stage.speed);
+                        * energy_model.processor().power_above_idle(stage.speed);
                     (work[band], left) = (work[band] - part, left - part);
                     band += usize::from(work[band] <= 0.0);
                 }

@@ -140,9 +140,10 @@ impl Layout {
                 TieBreak::AsSolved => Dealing::Mixed(share.solved_speed()),
                 TieBreak::FastFirst => Dealing::Fastest,
             };
-            let mut stages = setup
-                .tariff
-                .stages(&live.work(), live.time, tolerance(live.wcet));
+            let mut stages =
+                setup
+                    .energy_model
+                    .stages(&live.work(), live.time, tolerance(live.wcet));
             if let Some(first) = stages
                 .first_mut()
                 .filter(|first| live.is_near_speed(first.speed))
@@ -162,7 +163,7 @@ impl Layout {
             paint(order, &stages, |piece, speed| {
                 let start = interval.start + piece.start;
                 let end = interval.start + piece.end;
-                let power = setup.tariff.processor().power_above_idle(speed);
+                let power = setup.energy_model.processor().power_above_idle(speed);
                 slots.push(Slot {
                     job: live.job,
                     owner,

@@ -9,14 +9,14 @@ use std::sync::Arc;
 use super::belief::Beliefs;
 use super::{Layout, Options, Slot};
 use crate::model::{Gamma, Job, JobId, Ticks, Workload};
-use crate::partition::{BANDS, Bands, Interval, Partition, Solver, Tariff};
+use crate::partition::{BANDS, Bands, EnergyModel, Interval, Partition, Solver};
 
 /// What stays the same throughout a run.
 #[derive(Debug)]
 pub(super) struct Setup {
     pub jobs: Arc<[Job]>,
     pub cores: usize,
-    pub tariff: Tariff,
+    pub energy_model: EnergyModel,
     pub solver: Solver,
     pub options: Options,
     /// The beliefs at the start, if the policy has any.
@@ -27,7 +27,7 @@ impl Setup {
     pub fn new(
         workload: &Workload,
         jobs: Arc<[Job]>,
-        tariff: Tariff,
+        energy_model: EnergyModel,
         solver: Solver,
         options: Options,
     ) -> Self {
@@ -44,7 +44,7 @@ impl Setup {
         Self {
             jobs,
             cores: workload.cores(),
-            tariff,
+            energy_model,
             solver,
             options,
             beliefs,
@@ -226,7 +226,7 @@ impl Plan {
 
     /// The energy of the rest of one job's worst case.
     pub(super) fn energy_of(&self, live: &Live) -> f64 {
-        self.setup.tariff.energy(&live.work(), live.time)
+        self.setup.energy_model.energy(&live.work(), live.time)
     }
 
     pub(super) fn intervals_ahead(&self) -> impl Iterator<Item = Interval<'_>> {

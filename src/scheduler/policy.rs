@@ -6,7 +6,7 @@ use super::plan::{Plan, Setup};
 use super::{Named, Options, RunError, SolverChoice};
 use crate::model::text::count;
 use crate::model::{Job, ROUNDING, Speeds, Workload, limits};
-use crate::partition::{Facts, Size, Solver, Tariff};
+use crate::partition::{EnergyModel, Facts, Size, Solver};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Policy {
@@ -82,26 +82,26 @@ impl Policy {
         .collect()
     }
 
-    fn tariff(self, workload: &Workload, options: Options) -> Tariff {
+    fn energy_model(self, workload: &Workload, options: Options) -> EnergyModel {
         match self {
-            Self::FullSpeed => Tariff::fixed(workload.processor(), 1.0),
-            Self::Static => Tariff::fixed(
+            Self::FullSpeed => EnergyModel::fixed(workload.processor(), 1.0),
+            Self::Static => EnergyModel::fixed(
                 workload.processor(),
                 lowest_feasible_speed(workload, options),
             ),
-            _ => Tariff::new(workload.processor(), self.hedges()),
+            _ => EnergyModel::new(workload.processor(), self.hedges()),
         }
     }
 }
 
 /// Makes the plan that a run starts with.
 pub(super) fn first_plan(workload: &Workload, options: Options) -> Result<(Plan, Facts), RunError> {
-    let tariff = options.policy.tariff(workload, options);
-    let solver = choose_solver(workload, &tariff, options.solver)?;
+    let energy_model = options.policy.energy_model(workload, options);
+    let solver = choose_solver(workload, &energy_model, options.solver)?;
     let setup = Setup::new(
         workload,
         options.policy.known_jobs(workload),
-        tariff,
+        energy_model,
         solver,
         options,
     );
@@ -110,12 +110,12 @@ pub(super) fn first_plan(workload: &Workload, options: Options) -> Result<(Plan,
 
 fn choose_solver(
     workload: &Workload,
-    tariff: &Tariff,
+    energy_model: &EnergyModel,
     choice: SolverChoice,
 ) -> Result<Solver, RunError> {
     /// Up to this many variables, Clarabel answers within a frame.
     const INSTANT: usize = 1200;
-    let variables = Size::of(tariff, workload.jobs().len(), workload.pairs(), 0, 0).variables;
+    let variables = Size::of(energy_model, workload.jobs().len(), workload.pairs(), 0, 0).variables;
     match choice {
         SolverChoice::Auto if variables <= INSTANT => Ok(Solver::Clarabel),
         SolverChoice::Auto | SolverChoice::Flow => Ok(Solver::Flow),
@@ -145,11 +145,11 @@ fn lowest_feasible_speed(workload: &Workload, options: Options) -> f64 {
     let densities = announced.map(|job| job.wcet / (job.due - job.arrival) as f64);
     let mut speed = at_least(densities.fold(1.0 / limits::TIME_RANGE, f64::max));
     while speed < 1.0 {
-        let tariff = Tariff::fixed(processor, speed);
+        let energy_model = EnergyModel::fixed(processor, speed);
         match Plan::first(Setup::new(
             workload,
             Arc::clone(workload.jobs()),
-            tariff,
+            energy_model,
             Solver::Flow,
             options,
         )) {

@@ -17,7 +17,7 @@ impl Setup {
             start,
             end,
             cores: self.cores,
-            tariff: &self.tariff,
+            energy_model: &self.energy_model,
             demands,
         };
         let as_solved = self.options.tie_break == TieBreak::AsSolved;
@@ -35,7 +35,7 @@ impl Setup {
     /// The demand of a job between `from` and `end`, given that it keeps `beyond` after that.
     fn demand(&self, live: &Live, from: Ticks, end: Ticks, beyond: Ticks) -> Demand {
         let job = &self.jobs[live.job];
-        let at_top_speed = (live.left() - tolerance(live.wcet)) / self.tariff.top_speed();
+        let at_top_speed = (live.left() - tolerance(live.wcet)) / self.energy_model.top_speed();
         let mut least = (at_top_speed.min(2.0 * Timebase::MOST_TICKS).ceil() as Ticks).max(1);
         if live.time > 0 {
             // What the standing plan gives is enough, even where rounding says otherwise.
@@ -75,7 +75,7 @@ impl Plan {
         };
         for (demand, time) in demands.iter().zip(times) {
             allotted.times[demand.job] = time;
-            allotted.energy_from[demand.job] = setup.tariff.energy(&demand.work, time);
+            allotted.energy_from[demand.job] = setup.energy_model.energy(&demand.work, time);
         }
         for job in (0..jobs).rev() {
             allotted.energy_from[job] += allotted.energy_from[job + 1];

@@ -29,9 +29,9 @@ pub struct Stage {
 
 /// The best paces over a range of prices.
 #[derive(Debug, Clone, Copy)]
-struct Rung {
+struct Breakpoint {
     pace: Bands,
-    /// The price at which the next rung becomes as good.
+    /// The price at which the next breakpoint becomes as good.
     price: f64,
 }
 
@@ -44,7 +44,7 @@ pub struct Bracket {
 }
 
 #[derive(Debug)]
-pub struct Tariff {
+pub struct EnergyModel {
     processor: Processor,
     /// Every level that the policy may use, slowest first; none for a curve.
     levels: Vec<Level>,
@@ -53,10 +53,10 @@ pub struct Tariff {
     curve: Option<Curve>,
     hedged: bool,
     /// From top speed down to the pace at a price of zero.
-    rungs: Vec<Rung>,
+    breakpoints: Vec<Breakpoint>,
 }
 
-impl Tariff {
+impl EnergyModel {
     /// A curve that has no least speed stops here, so that paces stay finite.
     const CRAWL: f64 = 1e-9;
 
@@ -67,25 +67,25 @@ impl Tariff {
         };
         let levels = processor.levels().to_vec();
         let hull = processor.hull();
-        let mut tariff = Self {
+        let mut energy_model = Self {
             processor: processor.clone(),
             levels,
             hull,
             curve,
             hedged,
-            rungs: Vec::new(),
+            breakpoints: Vec::new(),
         };
-        tariff.rungs = match curve {
-            Some(curve) => tariff.curve_rungs(&curve),
-            None => tariff.level_rungs(),
+        energy_model.breakpoints = match curve {
+            Some(curve) => energy_model.curve_breakpoints(&curve),
+            None => energy_model.level_breakpoints(),
         };
-        tariff
+        energy_model
     }
 
     /// A processor that is held at one speed.
     pub fn fixed(processor: &Processor, speed: f64) -> Self {
         let levels = vec![Level::new(speed, processor.power(speed))];
-        let rungs = vec![Rung {
+        let breakpoints = vec![Breakpoint {
             pace: [1.0 / speed; BANDS],
             price: 0.0,
         }];
@@ -95,11 +95,11 @@ impl Tariff {
             levels,
             curve: None,
             hedged: false,
-            rungs,
+            breakpoints,
         }
     }
 
-    fn level_rungs(&self) -> Vec<Rung> {
+    fn level_breakpoints(&self) -> Vec<Breakpoint> {
         let per_work = |level: &Level| (level.power - self.processor.idle_power()) / level.speed;
         let mut steps = Vec::new();
         let mut price = f64::INFINITY;
@@ -116,31 +116,31 @@ impl Tariff {
         steps.retain(|step| step.0 > 0.0);
         steps.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut pace = [1.0; BANDS];
-        let mut rungs = Vec::with_capacity(steps.len() + 1);
+        let mut breakpoints = Vec::with_capacity(steps.len() + 1);
         for (price, band, slower) in steps {
-            rungs.push(Rung { pace, price });
+            breakpoints.push(Breakpoint { pace, price });
             pace[band] = slower;
         }
-        rungs.push(Rung { pace, price: 0.0 });
-        rungs
+        breakpoints.push(Breakpoint { pace, price: 0.0 });
+        breakpoints
     }
 
-    /// Rungs at halving prices, which [`Self::bracket`] searches before it closes in.
-    fn curve_rungs(&self, curve: &Curve) -> Vec<Rung> {
+    /// Breakpoints at halving prices, which [`Self::bracket`] searches before it closes in.
+    fn curve_breakpoints(&self, curve: &Curve) -> Vec<Breakpoint> {
         let top = (curve.exponent - 1.0) * curve.coefficient - self.leakage(curve);
-        let last = Rung {
+        let last = Breakpoint {
             pace: self.curve_pace(curve, 0.0),
             price: 0.0,
         };
         let prices = (0..128)
             .map(|halvings| top * 0.5f64.powi(halvings))
             .filter(|&price| price > 0.0);
-        let rungs = prices.map(|price| Rung {
+        let breakpoints = prices.map(|price| Breakpoint {
             pace: self.curve_pace(curve, price),
             price,
         });
-        rungs
-            .take_while(|rung| rung.pace != last.pace)
+        breakpoints
+            .take_while(|breakpoint| breakpoint.pace != last.pace)
             .chain([last])
             .collect()
     }
@@ -195,10 +195,10 @@ impl Tariff {
     /// If it never does, or always does, both sides of the bracket are the same.
     pub fn bracket(&self, available: f64, wanted: impl Fn(&Bands) -> f64) -> Bracket {
         let slow = self
-            .rungs
-            .partition_point(|rung| wanted(&rung.pace) <= available);
-        let fast = &self.rungs[slow.saturating_sub(1)];
-        let slow = &self.rungs[slow.min(self.rungs.len() - 1)];
+            .breakpoints
+            .partition_point(|breakpoint| wanted(&breakpoint.pace) <= available);
+        let fast = &self.breakpoints[slow.saturating_sub(1)];
+        let slow = &self.breakpoints[slow.min(self.breakpoints.len() - 1)];
         let mut bracket = Bracket {
             fast: fast.pace,
             slow: slow.pace,
@@ -207,7 +207,7 @@ impl Tariff {
         if let Some(curve) = self.curve.as_ref().filter(|_| fast.pace != slow.pace) {
             let price_at = |position: f64| fast.price + position * (slow.price - fast.price);
             let pace_at = |position: f64| self.curve_pace(curve, price_at(position));
-            let (low, high) = close_in(available, |position| wanted(&pace_at(position)));
+            let (low, high) = regula_falsi(available, |position| wanted(&pace_at(position)));
             bracket = Bracket {
                 fast: pace_at(low),
                 slow: pace_at(high),
@@ -293,7 +293,7 @@ impl Tariff {
 
 /// Narrows `[0, 1]` around the point where the rising `value` passes `target`, by the Illinois
 /// variant of false position, until one end is on the target but for rounding.
-pub(super) fn close_in(target: f64, value: impl Fn(f64) -> f64) -> (f64, f64) {
+pub(super) fn regula_falsi(target: f64, value: impl Fn(f64) -> f64) -> (f64, f64) {
     const ON_TARGET: f64 = 1e-13;
     let mut low = (0.0, value(0.0) - target);
     let mut high = (1.0, value(1.0) - target);
