@@ -8,8 +8,8 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 
 use super::console::open;
 use crate::input::presets::{DEFAULT_SCENARIO, Kind};
-use crate::input::{InputError, Node, find_processor, read_gamma, read_gamma_source};
-use crate::model::{Fault, Gamma, GammaSource, Overrides, Scenario, TimeUnit};
+use crate::input::{FileError, Node, find_processor, read_gamma, read_gamma_source};
+use crate::model::{Gamma, GammaSource, InputError, Overrides, Scenario, TimeUnit};
 use crate::report::{Format, SUMMARY_FORMATS};
 use crate::scheduler::{Named, Options, Policy, SolverChoice, TieBreak, Window};
 use crate::study::Shard;
@@ -274,7 +274,7 @@ pub struct Changes {
 }
 
 impl Changes {
-    pub fn overrides(&self) -> Result<Overrides, InputError> {
+    pub fn overrides(&self) -> Result<Overrides, FileError> {
         let processor = self
             .processor
             .as_ref()
@@ -348,11 +348,13 @@ fn one_of<T: Named + Send + Sync>(choices: &'static [T]) -> impl TypedValueParse
 }
 
 /// Reads an argument by the rules that the same value has in a file.
-fn parsed<T>(read: fn(&Node) -> Result<T, Fault>) -> impl Fn(&str) -> Result<T, String> + Clone {
-    move |text| read(&Node::from_argument(text)).map_err(|fault| fault.message)
+fn parsed<T>(
+    read: fn(&Node) -> Result<T, InputError>,
+) -> impl Fn(&str) -> Result<T, String> + Clone {
+    move |text| read(&Node::from_argument(text)).map_err(|error| error.message)
 }
 
-fn read_view(node: &Node) -> Result<(f64, f64), Fault> {
+fn read_view(node: &Node) -> Result<(f64, f64), InputError> {
     let fields = node
         .fields(&["min", "max"])
         .map_err(|_| node.mismatch("two times, such as 100..150"))?;

@@ -14,7 +14,7 @@ use super::failure::Failure;
 use crate::input::presets::{self, Kind};
 use crate::input::{Loaded, Source, likely, to_yaml};
 use crate::model::text::{plural, quoted};
-use crate::model::{Fault, Overrides, Workload};
+use crate::model::{InputError, Overrides, Workload};
 use crate::report::{self, Format, RunReport, Sheet};
 use crate::scheduler::{self, Machine, Named, Options, Policy, RunError, SolverChoice};
 use crate::study::{self, Comparison, Recipe, Shard, Study};
@@ -182,12 +182,12 @@ fn sweep(arguments: &Sweep) -> Result<(), Failure> {
 
 fn generate(arguments: &Generate) -> Result<(), Failure> {
     let overrides = arguments.changes.overrides()?;
-    let of_option = |fault: Fault| Failure::Usage(format!("--{fault}"));
+    let of_option = |error: InputError| Failure::Usage(format!("--{error}"));
     let scenario = Recipe::read(&arguments.recipe())
         .and_then(|recipe| recipe.scenario(&overrides))
         .map_err(of_option)?;
     let workload = Workload::new(scenario)
-        .map_err(|fault| Failure::Usage(format!("the scenario would not load: {fault}")))?;
+        .map_err(|error| Failure::Usage(format!("the scenario would not load: {error}")))?;
     let workload = Arc::new(workload);
     let feasibility = Options {
         policy: Policy::FullSpeed,

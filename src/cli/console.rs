@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::failure::Failure;
 use crate::input::presets::Kind;
-use crate::input::{InputError, Source};
+use crate::input::{FileError, Source};
 use crate::model::text::shown;
 use crate::report::save;
 use crate::scheduler::{Gauge, Progress};
@@ -25,7 +25,7 @@ pub fn warn(warnings: impl IntoIterator<Item = String>) {
 }
 
 /// Opens a processor or a study, and warns of what its decoding had to assume.
-pub fn open(argument: &Path, kind: Kind) -> Result<Source, InputError> {
+pub fn open(argument: &Path, kind: Kind) -> Result<Source, FileError> {
     Source::open(argument, kind).inspect(|source| warn(source.warning()))
 }
 

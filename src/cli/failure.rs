@@ -7,7 +7,7 @@ use color_eyre::Section;
 use color_eyre::config::{HookBuilder, Theme};
 use color_eyre::eyre::Report;
 
-use crate::input::InputError;
+use crate::input::FileError;
 use crate::scheduler::RunError;
 use crate::study::SweepError;
 use crate::tui::TuiError;
@@ -15,7 +15,7 @@ use crate::tui::TuiError;
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
     #[error(transparent)]
-    Input(#[from] InputError),
+    Input(#[from] FileError),
     #[error("{0}")]
     Usage(String),
     #[error(transparent)]

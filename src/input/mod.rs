@@ -1,7 +1,7 @@
 //! Files and presets → a scenario, and a scenario → YAML.
 //!
 //! Each reader ([`yaml`], [`simso`], [`table`]) turns its format into the same tree of [`Node`]s, so
-//! one set of rules ([`scenario`], [`processor`]) judges them all. A fault carries a path into that
+//! one set of rules ([`scenario`], [`processor`]) judges them all. An error carries a path into that
 //! tree, which the file's [`Origin`] turns back into a line and a field.
 
 mod decode;
@@ -20,7 +20,7 @@ mod write;
 mod yaml;
 
 pub use node::{Fields, Node, likely};
-pub use origin::{InputError, Origin};
+pub use origin::{FileError, Origin};
 pub use processor::{find_processor, read_processor};
 pub use scenario::{read_gamma, read_gamma_source, read_version};
 pub use source::Source;
@@ -42,7 +42,7 @@ pub struct Loaded {
 }
 
 impl Loaded {
-    pub fn new(source: Source) -> Result<Self, InputError> {
+    pub fn new(source: Source) -> Result<Self, FileError> {
         let mut remarks = Vec::from_iter(source.remark.clone());
         let (document, origin) = match source.format() {
             Format::Yaml => source.into_yaml(scenario::KEYS)?,
@@ -50,7 +50,7 @@ impl Loaded {
             Format::Table => table::read(source, &mut remarks)?,
         };
         let scenario =
-            scenario::read(&document, origin.folder()).map_err(|fault| origin.locate(fault))?;
+            scenario::read(&document, origin.folder()).map_err(|error| origin.locate(error))?;
         remarks.extend(overlap_remark(&scenario.tasks));
         let names_processor = document.has("processor");
         let names_cores = document.has("cores");
@@ -80,9 +80,9 @@ impl Loaded {
     }
 
     /// Applies `overrides`, checks the result, and expands it into jobs.
-    pub fn workload(&self, overrides: &Overrides) -> Result<Workload, InputError> {
+    pub fn workload(&self, overrides: &Overrides) -> Result<Workload, FileError> {
         Workload::new(self.scenario.clone().with(overrides))
-            .map_err(|fault| self.origin.locate(fault))
+            .map_err(|error| self.origin.locate(error))
     }
 
     /// The [`Self::remarks`], each after the file's name.

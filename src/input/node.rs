@@ -1,7 +1,7 @@
 //! The tree that every reader produces, and typed access to it.
 
 use crate::model::text::{exact, quoted};
-use crate::model::{Fault, Name, TimeUnit};
+use crate::model::{InputError, Name, TimeUnit};
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Node {
@@ -39,7 +39,7 @@ impl Node {
         matches!(self, Self::Map(entries) if entries.iter().any(|(known, _)| known == key))
     }
 
-    pub fn mismatch(&self, expected: &str) -> Fault {
+    pub fn mismatch(&self, expected: &str) -> InputError {
         let found = match self {
             Self::Empty => "nothing".to_owned(),
             Self::Flag(flag) => flag.to_string(),
@@ -49,11 +49,11 @@ impl Node {
             Self::List(_) => "a list".to_owned(),
             Self::Map(_) => "a mapping".to_owned(),
         };
-        Fault::new(format!("expected {expected}, but found {found}"))
+        InputError::new(format!("expected {expected}, but found {found}"))
     }
 
     /// A finite number, which may be in quotes.
-    pub fn number(&self) -> Result<f64, Fault> {
+    pub fn number(&self) -> Result<f64, InputError> {
         let number = match self {
             Self::Whole(whole) => Some(*whole as f64),
             Self::Number(number) => Some(*number),
@@ -61,7 +61,7 @@ impl Node {
                 if text.contains(',') && text.trim().replace(',', "").parse::<f64>().is_ok() =>
             {
                 let text = quoted(text);
-                return Err(Fault::new(format!(
+                return Err(InputError::new(format!(
                     "{text} has a comma; use a decimal point, and no thousands separator"
                 )));
             }
@@ -76,12 +76,12 @@ impl Node {
         }
     }
 
-    pub fn positive(&self) -> Result<f64, Fault> {
+    pub fn positive(&self) -> Result<f64, InputError> {
         let number = self.number()?;
-        Fault::unless_positive(number).map(|()| number)
+        InputError::unless_positive(number).map(|()| number)
     }
 
-    pub fn whole(&self) -> Result<u64, Fault> {
+    pub fn whole(&self) -> Result<u64, InputError> {
         let exact = match self {
             Self::Whole(whole) => Some(*whole),
             Self::Text(text) => text.trim().parse().ok(),
@@ -97,11 +97,11 @@ impl Node {
             .ok_or_else(|| self.mismatch("a whole number from 0 up"))
     }
 
-    pub fn count(&self) -> Result<usize, Fault> {
+    pub fn count(&self) -> Result<usize, InputError> {
         Ok(usize::try_from(self.whole()?).unwrap_or(usize::MAX))
     }
 
-    pub fn flag(&self) -> Result<bool, Fault> {
+    pub fn flag(&self) -> Result<bool, InputError> {
         match self {
             Self::Flag(flag) => Ok(*flag),
             Self::Whole(whole @ (0 | 1)) => Ok(*whole == 1),
@@ -113,26 +113,26 @@ impl Node {
         }
     }
 
-    pub fn text(&self) -> Result<&str, Fault> {
+    pub fn text(&self) -> Result<&str, InputError> {
         match self {
             Self::Text(text) => Ok(text.trim()),
             _ => Err(self.mismatch("a name")),
         }
     }
 
-    pub fn name(&self) -> Result<Name, Fault> {
+    pub fn name(&self) -> Result<Name, InputError> {
         Name::new(self.text()?)
     }
 
     /// A number, and its unit if it is written with one, as in `2.5ms`.
-    pub fn quantity(&self) -> Result<(f64, Option<TimeUnit>), Fault> {
+    pub fn quantity(&self) -> Result<(f64, Option<TimeUnit>), InputError> {
         if let Self::Text(text) = self {
             let text = text.trim();
             let digits = text.trim_end_matches(char::is_alphabetic);
             if digits.len() < text.len() && digits.contains(|c: char| c.is_ascii_digit()) {
                 let unit = &text[digits.len()..];
                 let unknown = || {
-                    Fault::new(format!(
+                    InputError::new(format!(
                         "{} is not a unit of time here; use s, ms, us or ns",
                         quoted(unit)
                     ))
@@ -145,39 +145,39 @@ impl Node {
     }
 
     /// A [`Self::quantity`] above zero.
-    pub fn length(&self) -> Result<(f64, Option<TimeUnit>), Fault> {
+    pub fn length(&self) -> Result<(f64, Option<TimeUnit>), InputError> {
         let quantity = self.quantity()?;
-        Fault::unless_positive(quantity.0).map(|()| quantity)
+        InputError::unless_positive(quantity.0).map(|()| quantity)
     }
 
     /// A time in `unit`.
-    pub fn time(&self, unit: TimeUnit) -> Result<f64, Fault> {
+    pub fn time(&self, unit: TimeUnit) -> Result<f64, InputError> {
         let (number, written) = self.quantity()?;
         Self::Number(written.map_or(number, |written| written.convert(number, unit))).number()
     }
 
     pub fn list<T>(
         &self,
-        mut read: impl FnMut(&Self) -> Result<T, Fault>,
-    ) -> Result<Vec<T>, Fault> {
+        mut read: impl FnMut(&Self) -> Result<T, InputError>,
+    ) -> Result<Vec<T>, InputError> {
         let Self::List(items) = self else {
             return Err(self.mismatch("a list"));
         };
         if items.is_empty() {
-            return Err(Fault::new("the list is empty"));
+            return Err(InputError::new("the list is empty"));
         }
         items
             .iter()
             .enumerate()
-            .map(|(index, item)| read(item).map_err(|fault| fault.within(index)))
+            .map(|(index, item)| read(item).map_err(|error| error.within(index)))
             .collect()
     }
 
     /// A list, or one value that stands for a list of one.
     pub fn one_or_more<T>(
         &self,
-        mut read: impl FnMut(&Self) -> Result<T, Fault>,
-    ) -> Result<Vec<T>, Fault> {
+        mut read: impl FnMut(&Self) -> Result<T, InputError>,
+    ) -> Result<Vec<T>, InputError> {
         if matches!(self, Self::List(_)) {
             self.list(read)
         } else {
@@ -186,7 +186,7 @@ impl Node {
     }
 
     /// A mapping that has no key but those in `known`.
-    pub fn fields(&self, known: &[&str]) -> Result<Fields<'_>, Fault> {
+    pub fn fields(&self, known: &[&str]) -> Result<Fields<'_>, InputError> {
         let Self::Map(entries) = self else {
             return Err(self.mismatch(&format!(
                 "a mapping with keys such as {}",
@@ -203,7 +203,7 @@ impl Node {
     }
 }
 
-fn unknown_key(key: &str, value: &Node, known: &[&str]) -> Fault {
+fn unknown_key(key: &str, value: &Node, known: &[&str]) -> InputError {
     let hint = if *value == Node::Empty && key.starts_with(|c: char| c.is_ascii_digit()) {
         "a decimal comma splits a number in two here; use a decimal point".to_owned()
     } else if key.contains(':') {
@@ -215,11 +215,11 @@ fn unknown_key(key: &str, value: &Node, known: &[&str]) -> Fault {
     };
     let shown: String = key.chars().take(40).collect();
     let step = if shown.len() < key.len() {
-        Fault::new("")
+        InputError::new("")
     } else {
-        Fault::new("").within(key)
+        InputError::new("").within(key)
     };
-    Fault {
+    InputError {
         message: format!("unknown key {}; {hint}", quoted(key)),
         ..step
     }
@@ -266,28 +266,28 @@ impl<'a> Fields<'a> {
     pub fn optional<T>(
         self,
         key: &str,
-        read: impl FnOnce(&'a Node) -> Result<T, Fault>,
-    ) -> Result<Option<T>, Fault> {
+        read: impl FnOnce(&'a Node) -> Result<T, InputError>,
+    ) -> Result<Option<T>, InputError> {
         let entry = self.0.iter().find(|(known, _)| known == key);
         entry
-            .map(|(_, value)| read(value).map_err(|fault| fault.within(key)))
+            .map(|(_, value)| read(value).map_err(|error| error.within(key)))
             .transpose()
     }
 
     pub fn required<T>(
         self,
         key: &str,
-        read: impl FnOnce(&'a Node) -> Result<T, Fault>,
-    ) -> Result<T, Fault> {
+        read: impl FnOnce(&'a Node) -> Result<T, InputError>,
+    ) -> Result<T, InputError> {
         self.optional(key, read)?
-            .ok_or_else(|| Fault::new("this is required, but missing").within(key))
+            .ok_or_else(|| InputError::new("this is required, but missing").within(key))
     }
 
     /// Refuses a mapping that has both keys.
-    pub fn exclude(self, first: &str, second: &str) -> Result<(), Fault> {
+    pub fn exclude(self, first: &str, second: &str) -> Result<(), InputError> {
         if self.has(first) && self.has(second) {
             return Err(
-                Fault::new(format!("give {first} or {second}, but not both")).within(second),
+                InputError::new(format!("give {first} or {second}, but not both")).within(second),
             );
         }
         Ok(())

@@ -1,15 +1,15 @@
-//! Where a scenario came from, and where in it a fault lies.
+//! Where a scenario came from, and where in it an error lies.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
 
 use super::{Source, yaml};
 use crate::model::text::printable;
-use crate::model::{Fault, Step};
+use crate::model::{InputError, Step};
 
 /// A mistake in a user's input: `file:line: field: cause`.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct InputError {
+pub struct FileError {
     pub file: String,
     pub line: Option<usize>,
     /// Empty if the mistake is in no one field.
@@ -17,7 +17,7 @@ pub struct InputError {
     pub message: String,
 }
 
-impl InputError {
+impl FileError {
     pub fn new(file: &str, line: Option<usize>, message: impl Into<String>) -> Self {
         Self {
             file: file.to_owned(),
@@ -36,7 +36,7 @@ impl InputError {
     }
 }
 
-impl fmt::Display for InputError {
+impl fmt::Display for FileError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
         let field = if self.field.is_empty() {
@@ -51,7 +51,7 @@ impl fmt::Display for InputError {
     }
 }
 
-impl std::error::Error for InputError {}
+impl std::error::Error for FileError {}
 
 /// How a path into the tree maps to the file.
 #[derive(Debug, Clone)]
@@ -89,12 +89,12 @@ impl Origin {
             .unwrap_or_default()
     }
 
-    pub fn locate(&self, fault: Fault) -> InputError {
-        let (line, field) = match (&self.places, fault.path.as_slice()) {
+    pub fn locate(&self, error: InputError) -> FileError {
+        let (line, field) = match (&self.places, error.path.as_slice()) {
             (_, []) => (None, String::new()),
-            (Places::Yaml, path) => (yaml::line_of(&self.source.text, path), fault.field()),
+            (Places::Yaml, path) => (yaml::line_of(&self.source.text, path), error.field()),
             (Places::Tasks { offsets, names }, [_, Step::Index(task), rest @ ..]) => {
-                let key = Fault {
+                let key = InputError {
                     path: rest.iter().take(1).cloned().collect(),
                     message: String::new(),
                 }
@@ -110,8 +110,8 @@ impl Origin {
                     name,
                 )
             }
-            (Places::Tasks { .. }, _) => (None, fault.field()),
+            (Places::Tasks { .. }, _) => (None, error.field()),
         };
-        InputError::new(self.name(), line, fault.message).in_field(&field)
+        FileError::new(self.name(), line, error.message).in_field(&field)
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::{Source, find_processor};
-use crate::model::{Fault, Processor};
+use crate::model::{InputError, Processor};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -74,14 +74,14 @@ pub static PROCESSORS: LazyLock<Vec<(&str, Processor)>> = LazyLock::new(|| {
         .collect()
 });
 
-pub fn processor(name: &str) -> Result<Processor, Fault> {
+pub fn processor(name: &str) -> Result<Processor, InputError> {
     Source::preset(name, Kind::Processor)
         .and_then(find_processor)
-        .map_err(|error| Fault::new(error.to_string()))
+        .map_err(|error| InputError::new(error.to_string()))
 }
 
 /// For files that name none.
-pub fn default_processor() -> Result<Processor, Fault> {
+pub fn default_processor() -> Result<Processor, InputError> {
     processor("xscale")
 }
 

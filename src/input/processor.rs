@@ -3,27 +3,27 @@
 use std::path::Path;
 
 use super::presets::Kind;
-use super::{InputError, Node, Source, read_version};
-use crate::model::{Curve, Fault, Level, Name, Processor, Speeds};
+use super::{FileError, Node, Source, read_version};
+use crate::model::{Curve, InputError, Level, Name, Processor, Speeds};
 
 const KEYS: &[&str] = &["name", "idle_power_mw", "levels", "curve", "version"];
 
 /// The processor in a preset or in a file of its own.
-pub fn find_processor(source: Source) -> Result<Processor, InputError> {
+pub fn find_processor(source: Source) -> Result<Processor, FileError> {
     let (document, origin) = source.into_yaml(KEYS)?;
-    read_mapping(&document).map_err(|fault| origin.locate(fault))
+    read_mapping(&document).map_err(|error| origin.locate(error))
 }
 
 /// A preset's name, a path relative to `folder`, or a mapping.
-pub fn read_processor(node: &Node, folder: &Path) -> Result<Processor, Fault> {
+pub fn read_processor(node: &Node, folder: &Path) -> Result<Processor, InputError> {
     let Node::Text(name) = node else {
         return read_mapping(node);
     };
     let found = Source::referenced(name.trim(), folder, Kind::Processor).and_then(find_processor);
-    found.map_err(|error| Fault::new(error.to_string()))
+    found.map_err(|error| InputError::new(error.to_string()))
 }
 
-fn read_mapping(node: &Node) -> Result<Processor, Fault> {
+fn read_mapping(node: &Node) -> Result<Processor, InputError> {
     read_version(node)?;
     let fields = node.fields(KEYS)?;
     fields.exclude("levels", "curve")?;
@@ -41,7 +41,7 @@ fn read_mapping(node: &Node) -> Result<Processor, Fault> {
     )
 }
 
-fn read_levels(node: &Node) -> Result<Vec<Level>, Fault> {
+fn read_levels(node: &Node) -> Result<Vec<Level>, InputError> {
     let levels = node.list(|node| {
         let fields = node.fields(&["speed", "power_mw", "frequency_mhz", "voltage_v"])?;
         let level = Level {
@@ -64,8 +64,10 @@ fn read_levels(node: &Node) -> Result<Vec<Level>, Fault> {
     let with_speed = |(index, (speed, level)): (usize, (Option<f64>, Level))| {
         let speed = speed.or_else(|| Some(level.frequency? / top?));
         let missing = || {
-            Fault::new("give this level a speed, or give it and the fastest level a frequency_mhz")
-                .within(index)
+            InputError::new(
+                "give this level a speed, or give it and the fastest level a frequency_mhz",
+            )
+            .within(index)
         };
         Ok(Level {
             speed: speed.ok_or_else(missing)?,
@@ -75,7 +77,7 @@ fn read_levels(node: &Node) -> Result<Vec<Level>, Fault> {
     levels.into_iter().enumerate().map(with_speed).collect()
 }
 
-fn read_curve(node: &Node) -> Result<Curve, Fault> {
+fn read_curve(node: &Node) -> Result<Curve, InputError> {
     let fields = node.fields(&[
         "static_mw",
         "coefficient_mw",

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::{Fields, Node, presets, read_processor};
-use crate::model::{Fault, Gamma, GammaSource, Name, Release, Scenario, Task, TimeUnit, Work};
+use crate::model::{Gamma, GammaSource, InputError, Name, Release, Scenario, Task, TimeUnit, Work};
 
 pub const KEYS: &[&str] = &[
     "processor",
@@ -36,32 +36,32 @@ const TASK_KEYS: &[&str] = &[
 pub const VERSION: u64 = 1;
 
 /// Refuses a later format, before any of its new keys is called unknown.
-pub fn read_version(document: &Node) -> Result<(), Fault> {
+pub fn read_version(document: &Node) -> Result<(), InputError> {
     let Node::Map(entries) = document else {
         return Ok(());
     };
     let Some((_, version)) = entries.iter().find(|(key, _)| key == "version") else {
         return Ok(());
     };
-    let fault = match version.whole() {
+    let error = match version.whole() {
         Ok(VERSION) => return Ok(()),
-        Ok(other) => Fault::new(format!(
+        Ok(other) => InputError::new(format!(
             "this slackline reads version {VERSION}, not {other}; upgrade it to open a later file"
         )),
-        Err(fault) => fault,
+        Err(error) => error,
     };
-    Err(fault.within("version"))
+    Err(error.within("version"))
 }
 
-pub fn read(document: &Node, folder: impl AsRef<Path>) -> Result<Scenario, Fault> {
+pub fn read(document: &Node, folder: impl AsRef<Path>) -> Result<Scenario, InputError> {
     read_version(document)?;
     if document.has("idle_power_mw") && !document.has("tasks") {
-        return Err(Fault::new(
+        return Err(InputError::new(
             "this file is a processor, not a scenario; give it to --processor",
         ));
     }
     if document.has("scenarios") {
-        return Err(Fault::new(
+        return Err(InputError::new(
             "this file is a study, not a scenario; give it to `slackline sweep`",
         ));
     }
@@ -92,7 +92,7 @@ pub fn read(document: &Node, folder: impl AsRef<Path>) -> Result<Scenario, Fault
     })
 }
 
-fn read_task(node: &Node, number: usize, unit: TimeUnit) -> Result<Task, Fault> {
+fn read_task(node: &Node, number: usize, unit: TimeUnit) -> Result<Task, InputError> {
     let fields = node.fields(TASK_KEYS)?;
     let time = |node: &Node| node.time(unit);
     fields.exclude("wcet", "cycles")?;
@@ -111,7 +111,7 @@ fn read_task(node: &Node, number: usize, unit: TimeUnit) -> Result<Task, Fault> 
         ) => deadline,
         (None, _) => {
             return Err(
-                Fault::new("this is missing; a task needs a deadline or a period")
+                InputError::new("this is missing; a task needs a deadline or a period")
                     .within("deadline"),
             );
         }
@@ -132,7 +132,7 @@ fn read_task(node: &Node, number: usize, unit: TimeUnit) -> Result<Task, Fault> 
     })
 }
 
-fn read_release(fields: Fields, unit: TimeUnit) -> Result<Release, Fault> {
+fn read_release(fields: Fields, unit: TimeUnit) -> Result<Release, InputError> {
     fields.exclude("arrival", "arrivals")?;
     fields.exclude("period", "arrivals")?;
     let time = |node: &Node| node.time(unit);
@@ -149,11 +149,11 @@ fn read_release(fields: Fields, unit: TimeUnit) -> Result<Release, Fault> {
         }))
 }
 
-pub fn read_gamma(node: &Node) -> Result<Gamma, Fault> {
+pub fn read_gamma(node: &Node) -> Result<Gamma, InputError> {
     Gamma::new(node.number()?)
 }
 
-pub fn read_gamma_source(node: &Node) -> Result<GammaSource, Fault> {
+pub fn read_gamma_source(node: &Node) -> Result<GammaSource, InputError> {
     match node {
         Node::List(_) => node.list(read_gamma).map(GammaSource::Cycle),
         Node::Map(_) => {
@@ -170,7 +170,7 @@ pub fn read_gamma_source(node: &Node) -> Result<GammaSource, Fault> {
             }
             let spread = |node: &Node| {
                 node.number()
-                    .and_then(|stddev| Fault::unless_non_negative(stddev).map(|()| stddev))
+                    .and_then(|stddev| InputError::unless_non_negative(stddev).map(|()| stddev))
             };
             Ok(GammaSource::Normal {
                 mean: fields.required("mean", read_gamma)?,
@@ -181,16 +181,16 @@ pub fn read_gamma_source(node: &Node) -> Result<GammaSource, Fault> {
     }
 }
 
-fn read_job_gamma(node: &Node) -> Result<BTreeMap<u32, Gamma>, Fault> {
+fn read_job_gamma(node: &Node) -> Result<BTreeMap<u32, Gamma>, InputError> {
     let Node::Map(entries) = node else {
         return Err(node.mismatch("a mapping from job numbers to gammas"));
     };
     let entry = |(key, value): &(String, Node)| {
         let number = key.parse().ok().filter(|&number| number > 0);
-        let number = number.ok_or_else(|| Fault::new("jobs are numbered from 1 up"));
+        let number = number.ok_or_else(|| InputError::new("jobs are numbered from 1 up"));
         number
             .and_then(|number| Ok((number, read_gamma(value)?)))
-            .map_err(|fault| fault.within(key.as_str()))
+            .map_err(|error| error.within(key.as_str()))
     };
     entries.iter().map(entry).collect()
 }

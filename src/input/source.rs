@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::origin::Places;
 use super::presets::{self, Kind};
-use super::{InputError, Node, Origin, decode::decode, likely, yaml};
+use super::{FileError, Node, Origin, decode::decode, likely, yaml};
 use crate::model::limits;
 use crate::model::text::printable;
 
@@ -29,7 +29,7 @@ pub struct Source {
 
 impl Source {
     /// What a command-line argument stands for: `-`, a file, or else a preset.
-    pub fn open(argument: &Path, kind: Kind) -> Result<Self, InputError> {
+    pub fn open(argument: &Path, kind: Kind) -> Result<Self, FileError> {
         if argument.as_os_str() == "-" {
             return Self::read("standard input", io::stdin().lock());
         }
@@ -41,18 +41,18 @@ impl Source {
     }
 
     /// What a name inside a file stands for: a preset, or else a regular file beside it.
-    pub fn referenced(name: &str, folder: &Path, kind: Kind) -> Result<Self, InputError> {
+    pub fn referenced(name: &str, folder: &Path, kind: Kind) -> Result<Self, FileError> {
         let path = folder.join(name);
         if presets::find(name).is_some_and(|preset| preset.kind == kind) || !path.exists() {
             Self::preset(name, kind)
         } else if path.is_file() {
             Self::file(&path)
         } else {
-            Err(InputError::new(name, None, "this is not a regular file"))
+            Err(FileError::new(name, None, "this is not a regular file"))
         }
     }
 
-    pub fn preset(name: &str, kind: Kind) -> Result<Self, InputError> {
+    pub fn preset(name: &str, kind: Kind) -> Result<Self, FileError> {
         let message = match presets::find(name) {
             Some(preset) if preset.kind == kind => {
                 return Self::from_bytes(preset.name, preset.text.as_bytes());
@@ -73,41 +73,41 @@ impl Source {
                 )
             }
         };
-        Err(InputError::new(name, None, message))
+        Err(FileError::new(name, None, message))
     }
 
-    pub fn file(path: &Path) -> Result<Self, InputError> {
+    pub fn file(path: &Path) -> Result<Self, FileError> {
         let name = path.to_string_lossy();
         let file = File::open(path)
-            .map_err(|error| InputError::new(&name, None, format!("cannot open it: {error}")))?;
+            .map_err(|error| FileError::new(&name, None, format!("cannot open it: {error}")))?;
         Ok(Self {
             path: Some(path.to_owned()),
             ..Self::read(&name, file)?
         })
     }
 
-    fn read(name: &str, reader: impl Read) -> Result<Self, InputError> {
+    fn read(name: &str, reader: impl Read) -> Result<Self, FileError> {
         let mut bytes = Vec::new();
         let read = reader
             .take(limits::FILE_BYTES as u64 + 1)
             .read_to_end(&mut bytes);
-        read.map_err(|error| InputError::new(name, None, format!("cannot read it: {error}")))?;
+        read.map_err(|error| FileError::new(name, None, format!("cannot read it: {error}")))?;
         Self::from_bytes(name, &bytes)
     }
 
     /// The extension of `name`, if it has one, gives the format.
-    pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self, InputError> {
+    pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self, FileError> {
         if bytes.len() > limits::FILE_BYTES {
             let limit = limits::FILE_BYTES >> 20;
             let message = format!(
                 "the file is over the size limit of {limit} MiB; give repeating jobs a period, or split it"
             );
-            return Err(InputError::new(name, None, message));
+            return Err(FileError::new(name, None, message));
         }
         let (text, remark) =
-            decode(bytes).map_err(|message| InputError::new(name, None, message))?;
+            decode(bytes).map_err(|message| FileError::new(name, None, message))?;
         if text.trim().is_empty() {
-            return Err(InputError::new(name, None, "the file is empty"));
+            return Err(FileError::new(name, None, "the file is empty"));
         }
         Ok(Self {
             name: printable(name),
@@ -153,7 +153,7 @@ impl Source {
     }
 
     /// Parses the text as a YAML mapping whose known top-level keys are `keys`.
-    pub fn into_yaml(self, keys: &[&str]) -> Result<(Node, Origin), InputError> {
+    pub fn into_yaml(self, keys: &[&str]) -> Result<(Node, Origin), FileError> {
         let document = yaml::parse(&self, keys)?;
         Ok((
             document,
@@ -174,7 +174,7 @@ impl Source {
             .count()
     }
 
-    pub(super) fn error_at(&self, offset: usize, message: impl Into<String>) -> InputError {
-        InputError::new(&self.name, Some(self.line_at(offset)), message)
+    pub(super) fn error_at(&self, offset: usize, message: impl Into<String>) -> FileError {
+        FileError::new(&self.name, Some(self.line_at(offset)), message)
     }
 }

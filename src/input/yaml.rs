@@ -6,13 +6,13 @@ use std::fmt;
 
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use super::{InputError, Node, Source, likely};
+use super::{FileError, Node, Source, likely};
 use crate::model::text::{count, quoted};
 use crate::model::{Step, limits};
 
 const MERGE: &str = "<<";
 
-pub fn parse(source: &Source, keys: &[&str]) -> Result<Node, InputError> {
+pub fn parse(source: &Source, keys: &[&str]) -> Result<Node, FileError> {
     let text = &source.text;
     if let Some((offset, c)) = text
         .char_indices()
@@ -42,7 +42,7 @@ pub fn parse(source: &Source, keys: &[&str]) -> Result<Node, InputError> {
         let message = format!(
             "the file has more than the limit of {limit} values; give repeating jobs a period, or split it"
         );
-        return Err(InputError::new(&source.name, None, message));
+        return Err(FileError::new(&source.name, None, message));
     }
     // What is written out has fewer values than bytes, so only aliases can exhaust this.
     let budget = Cell::new(text.len() + limits::ALIAS_VALUES);
@@ -60,7 +60,7 @@ pub fn parse(source: &Source, keys: &[&str]) -> Result<Node, InputError> {
             (Ok(Node::Empty), _) => {}
             (Ok(node), None) => found = Some(node),
             (Ok(_), Some(_)) => {
-                return Err(InputError::new(
+                return Err(FileError::new(
                     &source.name,
                     None,
                     "the file holds several YAML documents; keep one in each file",
@@ -92,7 +92,7 @@ fn alias_message() -> String {
     )
 }
 
-fn explain(source: &Source, error: &serde_yaml::Error) -> InputError {
+fn explain(source: &Source, error: &serde_yaml::Error) -> FileError {
     let line = error.location().map(|location| location.line());
     let text = line
         .and_then(|line| source.text.lines().nth(line.saturating_sub(1)))
@@ -122,7 +122,7 @@ fn explain(source: &Source, error: &serde_yaml::Error) -> InputError {
             message.chars().take(300).collect::<String>()
         )
     };
-    InputError::new(&source.name, line, message)
+    FileError::new(&source.name, line, message)
 }
 
 /// Where brackets nest past the limit. The parser's time is quadratic in their depth, and it reads

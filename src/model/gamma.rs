@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Fault, Name, Random, text::exact};
+use super::{InputError, Name, Random, text::exact};
 
 /// A number in (0, 1].
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
@@ -11,11 +11,11 @@ pub struct Gamma(f64);
 impl Gamma {
     pub const WORST_CASE: Self = Self(1.0);
 
-    pub fn new(value: f64) -> Result<Self, Fault> {
+    pub fn new(value: f64) -> Result<Self, InputError> {
         if value > 0.0 && value <= 1.0 {
             Ok(Self(value))
         } else {
-            Err(Fault::new(format!(
+            Err(InputError::new(format!(
                 "gamma must be above 0 and at most 1, but is {}",
                 exact(value)
             )))
@@ -47,9 +47,9 @@ pub enum GammaSource {
 impl GammaSource {
     const LEAST_DRAW: f64 = 0.01;
 
-    pub fn uniform(min: Gamma, max: Gamma) -> Result<Self, Fault> {
+    pub fn uniform(min: Gamma, max: Gamma) -> Result<Self, InputError> {
         if min > max {
-            return Err(Fault::new(format!(
+            return Err(InputError::new(format!(
                 "min, {}, is above max, {}",
                 min.0, max.0
             )));

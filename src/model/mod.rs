@@ -3,7 +3,7 @@
 //! A [`Scenario`] is what a file says. A [`Workload`] is a scenario that has passed every check,
 //! expanded into jobs on an integer time line; the engine accepts nothing else.
 
-mod fault;
+mod error;
 mod gamma;
 pub mod limits;
 mod processor;
@@ -14,7 +14,7 @@ pub mod text;
 mod time;
 mod workload;
 
-pub use fault::{Fault, Step};
+pub use error::{InputError, Step};
 pub use gamma::{Gamma, GammaSource};
 pub use processor::{Curve, Level, Processor, Speeds};
 pub use random::Random;

@@ -1,6 +1,6 @@
 //! A core's speeds and what they cost.
 
-use super::{Fault, Name, limits, text::exact};
+use super::{InputError, Name, limits, text::exact};
 
 /// One operating point.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -22,26 +22,26 @@ impl Level {
         }
     }
 
-    fn check(&self, idle_power: f64) -> Result<(), Fault> {
+    fn check(&self, idle_power: f64) -> Result<(), InputError> {
         for (key, value) in [
             ("frequency_mhz", self.frequency),
             ("voltage_v", self.voltage),
         ] {
             value
-                .map_or(Ok(()), Fault::unless_positive)
-                .map_err(|fault| fault.within(key))?;
+                .map_or(Ok(()), InputError::unless_positive)
+                .map_err(|error| error.within(key))?;
         }
         if !(limits::SLOWEST_LEVEL..=1.0).contains(&self.speed) {
             let least = limits::SLOWEST_LEVEL;
             let speed = exact(self.speed);
             let message =
                 format!("a speed is a fraction of the fastest, from {least:e} to 1, not {speed}");
-            return Err(Fault::new(message).within("speed"));
+            return Err(InputError::new(message).within("speed"));
         }
-        Fault::unless_non_negative(self.power).map_err(|fault| fault.within("power_mw"))?;
+        InputError::unless_non_negative(self.power).map_err(|error| error.within("power_mw"))?;
         if self.power < idle_power {
             let message = format!("{} mW is below the idle power, {idle_power} mW", self.power);
-            return Err(Fault::new(message).within("power_mw"));
+            return Err(InputError::new(message).within("power_mw"));
         }
         Ok(())
     }
@@ -80,28 +80,30 @@ impl Curve {
         levels
     }
 
-    fn check(&self, idle_power: f64) -> Result<(), Fault> {
-        Fault::unless_non_negative(self.static_power).map_err(|fault| fault.within("static_mw"))?;
-        Fault::unless_positive(self.coefficient).map_err(|fault| fault.within("coefficient_mw"))?;
-        let frequency = self.frequency.map_or(Ok(()), Fault::unless_positive);
-        frequency.map_err(|fault| fault.within("frequency_mhz"))?;
+    fn check(&self, idle_power: f64) -> Result<(), InputError> {
+        InputError::unless_non_negative(self.static_power)
+            .map_err(|error| error.within("static_mw"))?;
+        InputError::unless_positive(self.coefficient)
+            .map_err(|error| error.within("coefficient_mw"))?;
+        let frequency = self.frequency.map_or(Ok(()), InputError::unless_positive);
+        frequency.map_err(|error| error.within("frequency_mhz"))?;
         if !(self.exponent > 1.0 && self.exponent <= limits::EXPONENT) {
             let message = format!(
                 "must be above 1 and at most {}, but is {}",
                 limits::EXPONENT,
                 self.exponent
             );
-            return Err(Fault::new(message).within("exponent"));
+            return Err(InputError::new(message).within("exponent"));
         }
         if !(0.0..=1.0).contains(&self.min_speed) {
             let message = format!("must be from 0 to 1, but is {}", self.min_speed);
-            return Err(Fault::new(message).within("min_speed"));
+            return Err(InputError::new(message).within("min_speed"));
         }
         let least = self.power(self.min_speed);
         if least < idle_power {
             let message =
                 format!("at min_speed it draws {least} mW, below the idle power, {idle_power} mW");
-            return Err(Fault::new(message));
+            return Err(InputError::new(message));
         }
         Ok(())
     }
@@ -124,14 +126,15 @@ pub struct Processor {
 
 impl Processor {
     /// Levels may come in any order.
-    pub fn new(name: Name, idle_power: f64, mut speeds: Speeds) -> Result<Self, Fault> {
-        Fault::unless_non_negative(idle_power).map_err(|fault| fault.within("idle_power_mw"))?;
+    pub fn new(name: Name, idle_power: f64, mut speeds: Speeds) -> Result<Self, InputError> {
+        InputError::unless_non_negative(idle_power)
+            .map_err(|error| error.within("idle_power_mw"))?;
         match &mut speeds {
             Speeds::Curve(curve) => curve
                 .check(idle_power)
-                .map_err(|fault| fault.within("curve"))?,
+                .map_err(|error| error.within("curve"))?,
             Speeds::Levels(levels) => {
-                check_levels(levels, idle_power).map_err(|fault| fault.within("levels"))?;
+                check_levels(levels, idle_power).map_err(|error| error.within("levels"))?;
                 levels.sort_by(|a, b| a.speed.total_cmp(&b.speed));
             }
         }
@@ -220,29 +223,29 @@ impl Processor {
     }
 }
 
-fn check_levels(levels: &[Level], idle_power: f64) -> Result<(), Fault> {
+fn check_levels(levels: &[Level], idle_power: f64) -> Result<(), InputError> {
     if levels.len() > limits::LEVELS {
         let count = levels.len();
         let limit = limits::LEVELS;
-        return Err(Fault::new(format!(
+        return Err(InputError::new(format!(
             "{count} levels are over the limit of {limit}; give a curve instead"
         )));
     }
     for (index, level) in levels.iter().enumerate() {
         level
             .check(idle_power)
-            .map_err(|fault| fault.within(index))?;
+            .map_err(|error| error.within(index))?;
         if levels[..index]
             .iter()
             .any(|earlier| earlier.speed == level.speed)
         {
             return Err(
-                Fault::new(format!("two levels have the speed {}", level.speed)).within(index),
+                InputError::new(format!("two levels have the speed {}", level.speed)).within(index),
             );
         }
     }
     if !levels.iter().any(|level| level.speed == 1.0) {
-        return Err(Fault::new(
+        return Err(InputError::new(
             "one level must have speed 1, the full speed at which wcet is measured",
         ));
     }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::text::quoted;
-use super::{Fault, Gamma, GammaSource, Name, Processor, Task, TimeUnit, limits};
+use super::{Gamma, GammaSource, InputError, Name, Processor, Task, TimeUnit, limits};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Scenario {
@@ -107,14 +107,14 @@ impl Scenario {
 
     /// The time before which periodic jobs arrive: as given, or the last first arrival plus the
     /// hyperperiod. `None` if it is not given and no task is periodic.
-    pub fn effective_horizon(&self) -> Result<Option<f64>, Fault> {
+    pub fn effective_horizon(&self) -> Result<Option<f64>, InputError> {
         let periods: Vec<f64> = self.tasks.iter().filter_map(Task::period).collect();
         if self.horizon.is_some() || periods.is_empty() {
             return Ok(self.horizon);
         }
         let hyperperiod = hyperperiod(&periods).ok_or_else(|| {
             let limit = super::text::count(limits::JOBS);
-            Fault::new(format!(
+            InputError::new(format!(
                 "the periods have no common multiple within the limit of {limit} jobs; \
                  choose where to stop with --horizon"
             ))
@@ -128,13 +128,13 @@ impl Scenario {
         ))
     }
 
-    pub(super) fn check(&self) -> Result<(), Fault> {
-        Self::check_cores(self.cores).map_err(|fault| fault.within("cores"))?;
+    pub(super) fn check(&self) -> Result<(), InputError> {
+        Self::check_cores(self.cores).map_err(|error| error.within("cores"))?;
         self.horizon
-            .map_or(Ok(()), Fault::unless_positive)
-            .map_err(|fault| fault.within("horizon"))?;
+            .map_or(Ok(()), InputError::unless_positive)
+            .map_err(|error| error.within("horizon"))?;
         if self.tasks.is_empty() {
-            return Err(Fault::new("there are no tasks").within("tasks"));
+            return Err(InputError::new("there are no tasks").within("tasks"));
         }
         Self::check_tasks(self.tasks.len())?;
         let mut names = HashSet::with_capacity(self.tasks.len());
@@ -143,31 +143,31 @@ impl Scenario {
                 task.check()
             } else {
                 let name = quoted(task.name.as_str());
-                Err(Fault::new(format!(
+                Err(InputError::new(format!(
                     "the name {name} is repeated; each task needs its own"
                 ))
                 .within("name"))
             };
-            checked.map_err(|fault| fault.within(index).within("tasks"))?;
+            checked.map_err(|error| error.within(index).within("tasks"))?;
         }
         Ok(())
     }
 
-    pub fn check_tasks(tasks: usize) -> Result<(), Fault> {
+    pub fn check_tasks(tasks: usize) -> Result<(), InputError> {
         if tasks <= limits::TASKS {
             return Ok(());
         }
         let limit = super::text::count(limits::TASKS);
-        Err(Fault::new(format!(
+        Err(InputError::new(format!(
             "there are more than the limit of {limit} tasks; give repeating jobs a period, or split the file"
         )))
     }
 
-    pub fn check_cores(cores: usize) -> Result<usize, Fault> {
+    pub fn check_cores(cores: usize) -> Result<usize, InputError> {
         match cores {
-            0 => Err(Fault::new("there must be at least 1 core")),
+            0 => Err(InputError::new("there must be at least 1 core")),
             1..=limits::CORES => Ok(cores),
-            _ => Err(Fault::new(format!(
+            _ => Err(InputError::new(format!(
                 "{cores} cores are over the limit of {}; use fewer",
                 limits::CORES
             ))),

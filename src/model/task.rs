@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Fault, Gamma, GammaSource, Name, Processor, TimeUnit};
+use super::{Gamma, GammaSource, InputError, Name, Processor, TimeUnit};
 
 /// When a task's jobs arrive.
 #[derive(Debug, Clone, PartialEq)]
@@ -88,7 +88,7 @@ impl Task {
     }
 
     /// The worst-case time at full speed.
-    pub fn wcet(&self, processor: &Processor, unit: TimeUnit) -> Result<f64, Fault> {
+    pub fn wcet(&self, processor: &Processor, unit: TimeUnit) -> Result<f64, InputError> {
         match (self.work, processor.top_frequency()) {
             (Work::Time(wcet), _) => Ok(wcet),
             (Work::Cycles(cycles), Some(mhz)) => {
@@ -99,7 +99,7 @@ impl Task {
                 let message = format!(
                     "the processor {name} has no top frequency_mhz; give it one, or give wcet"
                 );
-                Err(Fault::new(message).within("cycles"))
+                Err(InputError::new(message).within("cycles"))
             }
         }
     }
@@ -112,26 +112,25 @@ impl Task {
         }
     }
 
-    pub(super) fn check(&self) -> Result<(), Fault> {
+    pub(super) fn check(&self) -> Result<(), InputError> {
         let (Work::Time(work) | Work::Cycles(work)) = self.work;
-        Fault::unless_positive(work).map_err(|fault| fault.within(self.work_key()))?;
+        InputError::unless_positive(work).map_err(|error| error.within(self.work_key()))?;
         self.period()
-            .map_or(Ok(()), Fault::unless_positive)
-            .map_err(|fault| fault.within("period"))?;
-        Fault::unless_positive(self.deadline).map_err(|fault| fault.within("deadline"))?;
+            .map_or(Ok(()), InputError::unless_positive)
+            .map_err(|error| error.within("period"))?;
+        InputError::unless_positive(self.deadline).map_err(|error| error.within("deadline"))?;
         match &self.release {
             Release::Listed(arrivals) if arrivals.is_empty() => {
-                Err(Fault::new("the list is empty").within("arrivals"))
+                Err(InputError::new("the list is empty").within("arrivals"))
             }
             Release::Listed(arrivals) => {
                 let checked = arrivals
                     .iter()
-                    .try_for_each(|&arrival| Fault::unless_non_negative(arrival));
-                checked.map_err(|fault| fault.within("arrivals"))
+                    .try_for_each(|&arrival| InputError::unless_non_negative(arrival));
+                checked.map_err(|error| error.within("arrivals"))
             }
-            _ => {
-                Fault::unless_non_negative(self.arrival(0)).map_err(|fault| fault.within("arrival"))
-            }
+            _ => InputError::unless_non_negative(self.arrival(0))
+                .map_err(|error| error.within("arrival")),
         }
     }
 }

@@ -5,20 +5,20 @@ use std::path::Path;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Fault, limits};
+use super::{InputError, limits};
 
 /// A name from a user's file, with anything that could steer a terminal already escaped.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Name(String);
 
 impl Name {
-    pub fn new(raw: &str) -> Result<Self, Fault> {
+    pub fn new(raw: &str) -> Result<Self, InputError> {
         let name = printable(raw.trim());
         if name.is_empty() {
-            Err(Fault::new("a name must not be empty"))
+            Err(InputError::new("a name must not be empty"))
         } else if name.chars().count() > limits::NAME_CHARS {
             let limit = limits::NAME_CHARS;
-            Err(Fault::new(format!(
+            Err(InputError::new(format!(
                 "the name is over the limit of {limit} characters; shorten it"
             )))
         } else {

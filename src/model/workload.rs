@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::text::{count, figure, fit_middle, grouped};
 use super::{
-    Fault, Gamma, GammaSource, Overrides, Processor, Scenario, Task, Ticks, TimeUnit, Timebase,
-    limits, tolerance,
+    Gamma, GammaSource, InputError, Overrides, Processor, Scenario, Task, Ticks, TimeUnit,
+    Timebase, limits, tolerance,
 };
 
 /// A job's place in order of arrival.
@@ -48,7 +48,7 @@ pub struct Workload {
 }
 
 impl Workload {
-    pub fn new(scenario: Scenario) -> Result<Self, Fault> {
+    pub fn new(scenario: Scenario) -> Result<Self, InputError> {
         scenario.check()?;
         let counts = job_counts(&scenario)?;
         let arriving = || {
@@ -84,12 +84,12 @@ impl Workload {
 
         let mut jobs = Vec::with_capacity(counts.iter().sum());
         for (index, (task, &count)) in arriving() {
-            let in_task = |fault: Fault| fault.within(index).within("tasks");
+            let in_task = |error: InputError| error.within(index).within("tasks");
             let wcet = task
                 .wcet(&scenario.processor, scenario.time_unit)
                 .map_err(in_task)?;
-            check_range(wcet).map_err(|fault| in_task(fault.within(task.work_key())))?;
-            check_range(task.deadline).map_err(|fault| in_task(fault.within("deadline")))?;
+            check_range(wcet).map_err(|error| in_task(error.within(task.work_key())))?;
+            check_range(task.deadline).map_err(|error| in_task(error.within("deadline")))?;
             jobs.extend((0..count).map(|nth| {
                 let arrival = task.arrival(nth);
                 Job {
@@ -110,7 +110,7 @@ impl Workload {
         if pairs > limits::PAIRS {
             let pairs = count(pairs);
             let limit = count(limits::PAIRS);
-            return Err(Fault::new(format!(
+            return Err(InputError::new(format!(
                 "the jobs' windows overlap in {pairs} job-interval pairs, over the limit of {limit}; \
                  use fewer long jobs, let them share arrivals and deadlines, or {shorten}"
             )));
@@ -130,8 +130,8 @@ impl Workload {
         for job in &jobs {
             let gamma = scenario.gamma_of(&scenario.tasks[job.task as usize], job.number);
             let checked = check_range(gamma.get() * timebase.unscale(job.wcet));
-            checked.map_err(|fault| {
-                fault
+            checked.map_err(|error| {
+                error
                     .within("gamma")
                     .within(job.task as usize)
                     .within("tasks")
@@ -152,7 +152,7 @@ impl Workload {
     }
 
     /// The same jobs, each with this γ.
-    pub fn with_gamma(&self, gamma: Gamma) -> Result<Self, Fault> {
+    pub fn with_gamma(&self, gamma: Gamma) -> Result<Self, InputError> {
         Self::new(self.scenario.clone().with(&Overrides {
             gamma: Some(GammaSource::Fixed(gamma)),
             ..Overrides::default()
@@ -251,14 +251,15 @@ impl Workload {
     }
 }
 
-fn job_counts(scenario: &Scenario) -> Result<Vec<usize>, Fault> {
+fn job_counts(scenario: &Scenario) -> Result<Vec<usize>, InputError> {
     let horizon = scenario.effective_horizon()?.unwrap_or(0.0);
     let counts = || scenario.tasks.iter().map(|task| task.job_count(horizon));
     let total: f64 = counts().sum();
     let until = format!("{} {}", grouped(horizon, 6), scenario.time_unit.symbol());
     if total == 0.0 {
         return Err(
-            Fault::new(format!("no job arrives before the horizon, {until}")).within("horizon"),
+            InputError::new(format!("no job arrives before the horizon, {until}"))
+                .within("horizon"),
         );
     }
     if total > limits::JOBS as f64 {
@@ -272,12 +273,12 @@ fn job_counts(scenario: &Scenario) -> Result<Vec<usize>, Fault> {
         let message = format!(
             "{total} jobs arrive before {what}, {until}, over the limit of {limit} jobs; stop sooner with --horizon"
         );
-        return Err(Fault::new(message));
+        return Err(InputError::new(message));
     }
     Ok(counts().map(|count| count as usize).collect())
 }
 
-fn check_range(length: f64, span: f64, unit: TimeUnit, way_out: &str) -> Result<(), Fault> {
+fn check_range(length: f64, span: f64, unit: TimeUnit, way_out: &str) -> Result<(), InputError> {
     if length * limits::TIME_RANGE >= span {
         return Ok(());
     }
@@ -285,7 +286,7 @@ fn check_range(length: f64, span: f64, unit: TimeUnit, way_out: &str) -> Result<
     let span = figure(span, 6);
     let limit = limits::TIME_RANGE;
     let unit = unit.symbol();
-    Err(Fault::new(format!(
+    Err(InputError::new(format!(
         "{length} {unit} is too short to resolve in a run that ends at {span} {unit}: \
          the limit is a ratio of {limit:e}; {way_out}"
     )))

@@ -28,7 +28,7 @@ pub fn audit(outcome: &Outcome) -> Result<(), String> {
                 segment.speed > 0.0 && (curve.min_speed..=1.0).contains(&segment.speed)
             }
         };
-        let faults = [
+        let violations = [
             (segment.start >= segment.end, "has an empty segment"),
             (!offered, "runs at a speed that the processor does not have"),
             (
@@ -46,9 +46,9 @@ pub fn audit(outcome: &Outcome) -> Result<(), String> {
                 "runs past its deadline",
             ),
         ];
-        if let Some((_, fault)) = faults.iter().find(|(found, _)| *found) {
+        if let Some((_, violation)) = violations.iter().find(|(found, _)| *found) {
             return Err(format!(
-                "{} {fault}, at {}",
+                "{} {violation}, at {}",
                 workload.label(segment.job),
                 base.time(segment.start)
             ));

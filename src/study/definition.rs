@@ -5,11 +5,11 @@ use std::path::Path;
 use super::{Recipe, read_named};
 use crate::input::presets::Kind;
 use crate::input::{
-    InputError, Loaded, Node, Origin, Source, read_gamma, read_gamma_source, read_processor,
+    FileError, Loaded, Node, Origin, Source, read_gamma, read_gamma_source, read_processor,
     read_version,
 };
 use crate::model::text::count;
-use crate::model::{Fault, GammaSource, Name, Overrides, Processor, Scenario, limits};
+use crate::model::{GammaSource, InputError, Name, Overrides, Processor, Scenario, limits};
 use crate::scheduler::{Named, Options, Policy, TieBreak, Window};
 
 const KEYS: &[&str] = &[
@@ -95,15 +95,15 @@ pub struct Study {
 }
 
 impl Study {
-    pub fn read(source: Source) -> Result<Self, InputError> {
+    pub fn read(source: Source) -> Result<Self, FileError> {
         let (document, origin) = source.into_yaml(KEYS)?;
-        Self::from_document(&document, origin.clone()).map_err(|fault| origin.locate(fault))
+        Self::from_document(&document, origin.clone()).map_err(|error| origin.locate(error))
     }
 
-    fn from_document(document: &Node, origin: Origin) -> Result<Self, Fault> {
+    fn from_document(document: &Node, origin: Origin) -> Result<Self, InputError> {
         read_version(document)?;
         if document.has("tasks") {
-            return Err(Fault::new(
+            return Err(InputError::new(
                 "this file is a scenario, not a study; give it to `slackline compare`, or list it under scenarios",
             ));
         }
@@ -157,13 +157,13 @@ impl Study {
         }
     }
 
-    fn read_plot(&mut self, node: &Node) -> Result<(), Fault> {
+    fn read_plot(&mut self, node: &Node) -> Result<(), InputError> {
         let fields = node.fields(&["x", "x_label", "baseline"])?;
         self.x = fields.optional("x", read_named)?;
         self.x_label = fields.optional("x_label", Node::name)?;
         self.baseline = fields.optional("baseline", read_named)?;
         match self.baseline {
-            Some(baseline) if !self.policies.contains(&baseline) => Err(Fault::new(format!(
+            Some(baseline) if !self.policies.contains(&baseline) => Err(InputError::new(format!(
                 "{} must also be among the policies",
                 baseline.name()
             ))
@@ -238,8 +238,8 @@ impl Study {
     }
 }
 
-fn too_many_runs() -> Fault {
-    Fault::new(format!(
+fn too_many_runs() -> InputError {
+    InputError::new(format!(
         "the study is over the limit of {} runs; split it into several",
         count(limits::STUDY_RUNS)
     ))
@@ -252,28 +252,30 @@ fn axis<T>(values: Option<Vec<T>>) -> Vec<Option<T>> {
 /// One or more values, no two of which have the same `label`, which is all that a row shows of them.
 fn labelled<T>(
     node: &Node,
-    mut read: impl FnMut(&Node) -> Result<T, Fault>,
+    mut read: impl FnMut(&Node) -> Result<T, InputError>,
     label: impl Fn(&T) -> String,
-) -> Result<Vec<T>, Fault> {
+) -> Result<Vec<T>, InputError> {
     let mut seen = std::collections::HashSet::new();
     node.one_or_more(|node| {
         let value = read(node)?;
         if seen.insert(label(&value)) {
             Ok(value)
         } else {
-            Err(Fault::new("this repeats an earlier entry, or its name"))
+            Err(InputError::new(
+                "this repeats an earlier entry, or its name",
+            ))
         }
     })
 }
 
 fn distinct<T: std::fmt::Debug>(
     node: &Node,
-    read: impl FnMut(&Node) -> Result<T, Fault>,
-) -> Result<Vec<T>, Fault> {
+    read: impl FnMut(&Node) -> Result<T, InputError>,
+) -> Result<Vec<T>, InputError> {
     labelled(node, read, |value| format!("{value:?}"))
 }
 
-fn read_processors(node: &Node, folder: &Path) -> Result<Vec<Processor>, Fault> {
+fn read_processors(node: &Node, folder: &Path) -> Result<Vec<Processor>, InputError> {
     labelled(
         node,
         |node| read_processor(node, folder),
@@ -281,12 +283,12 @@ fn read_processors(node: &Node, folder: &Path) -> Result<Vec<Processor>, Fault> 
     )
 }
 
-fn read_scenarios(node: &Node, folder: &Path) -> Result<Vec<(String, Subject)>, Fault> {
+fn read_scenarios(node: &Node, folder: &Path) -> Result<Vec<(String, Subject)>, InputError> {
     let mut generated = 0;
     let read = |node: &Node| {
         if let Ok(name) = node.text() {
             let loaded = Source::referenced(name, folder, Kind::Scenario).and_then(Loaded::new);
-            let loaded = loaded.map_err(|error| Fault::new(error.to_string()))?;
+            let loaded = loaded.map_err(|error| InputError::new(error.to_string()))?;
             return Ok((
                 Name::new(name)?.to_string(),
                 Subject::Named(Box::new(loaded)),
@@ -305,7 +307,7 @@ fn read_scenarios(node: &Node, folder: &Path) -> Result<Vec<(String, Subject)>, 
     labelled(node, read, |(name, _)| name.clone())
 }
 
-fn read_levels(node: &Node) -> Result<Option<usize>, Fault> {
+fn read_levels(node: &Node) -> Result<Option<usize>, InputError> {
     match node.count() {
         Ok(count @ 1..=limits::LEVELS) => Ok(Some(count)),
         _ if node
@@ -321,7 +323,7 @@ fn read_levels(node: &Node) -> Result<Option<usize>, Fault> {
     }
 }
 
-fn read_seeds(node: &Node) -> Result<Vec<u64>, Fault> {
+fn read_seeds(node: &Node) -> Result<Vec<u64>, InputError> {
     if !matches!(node, Node::Map(_)) {
         return distinct(node, Node::whole);
     }
@@ -329,16 +331,16 @@ fn read_seeds(node: &Node) -> Result<Vec<u64>, Fault> {
     let from = fields.required("from", Node::whole)?;
     let to = fields.required("to", Node::whole)?;
     match to.checked_sub(from) {
-        None => Err(Fault::new(format!("from, {from}, is above to, {to}"))),
+        None => Err(InputError::new(format!("from, {from}, is above to, {to}"))),
         Some(more) if more >= limits::STUDY_RUNS as u64 => Err(too_many_runs()),
         Some(_) => Ok((from..=to).collect()),
     }
 }
 
-fn read_window(node: &Node) -> Result<Window, Fault> {
+fn read_window(node: &Node) -> Result<Window, InputError> {
     let text = node
         .whole()
         .map(|count| count.to_string())
         .or_else(|_| node.text().map(str::to_owned));
-    Window::parse(&text.unwrap_or_default()).map_err(Fault::new)
+    Window::parse(&text.unwrap_or_default()).map_err(InputError::new)
 }

@@ -19,7 +19,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use rayon::prelude::*;
 
 use crate::input::Node;
-use crate::model::Fault;
+use crate::model::InputError;
 use crate::scheduler::{Named, Progress};
 
 /// Does `work` on each item, on all cores, and reports their progress as one. Results come in the
@@ -58,7 +58,7 @@ fn in_parallel<I: Sync, T: Send, E: Send>(
 }
 
 /// One of a fixed set of choices, by its name.
-fn read_named<T: Named>(node: &Node) -> Result<T, Fault> {
+fn read_named<T: Named>(node: &Node) -> Result<T, InputError> {
     let names: Vec<&str> = T::ALL.iter().map(|choice| choice.name()).collect();
     node.text()
         .ok()

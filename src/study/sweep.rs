@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use super::definition::Subject;
 use super::{Axis, Study, Verdict, in_parallel, judge};
-use crate::input::{InputError, presets};
-use crate::model::{Fault, Overrides, Processor, Scenario, Speeds, TimeUnit, Workload};
+use crate::input::{FileError, presets};
+use crate::model::{InputError, Overrides, Processor, Scenario, Speeds, TimeUnit, Workload};
 use crate::scheduler::{Counts, Named, Options, Policy, Progress, RunError};
 
 #[derive(Debug, thiserror::Error)]
 pub enum SweepError {
     #[error(transparent)]
-    Input(#[from] InputError),
+    Input(#[from] FileError),
     #[error(transparent)]
     Run(#[from] RunError),
 }
@@ -161,7 +161,7 @@ fn workload(
     study: &Study,
     positions: [usize; 6],
     seed: Option<u64>,
-) -> Result<(Workload, String), InputError> {
+) -> Result<(Workload, String), FileError> {
     let [index, processor, levels, cores, gamma, _] = positions;
     let processor = study.processors[processor].clone();
     let gamma = study.gammas[gamma].clone();
@@ -173,10 +173,10 @@ fn workload(
         ..study.fixed.clone()
     };
     let subject = &study.scenarios[index].1;
-    let locate = |fault: Fault| match subject {
-        Subject::Named(loaded) => loaded.origin.locate(fault),
+    let locate = |error: InputError| match subject {
+        Subject::Named(loaded) => loaded.origin.locate(error),
         Subject::Generated(_) => study.origin.locate(
-            Fault::new(fault.to_string())
+            InputError::new(error.to_string())
                 .within(index)
                 .within("scenarios"),
         ),
@@ -189,10 +189,10 @@ fn workload(
         .map_or_else(|| scenario.processor.name().to_string(), str::to_owned);
     let scenario = match study.levels[levels] {
         Some(count) => {
-            let sampled = sampled(&scenario.processor, count).map_err(|fault| {
+            let sampled = sampled(&scenario.processor, count).map_err(|error| {
                 study
                     .origin
-                    .locate(Fault::new(fault.message).within("levels"))
+                    .locate(InputError::new(error.message).within("levels"))
             });
             Scenario {
                 processor: sampled?,
@@ -204,9 +204,9 @@ fn workload(
     Ok((Workload::new(scenario).map_err(locate)?, name))
 }
 
-fn sampled(processor: &Processor, count: usize) -> Result<Processor, Fault> {
+fn sampled(processor: &Processor, count: usize) -> Result<Processor, InputError> {
     let Speeds::Curve(curve) = processor.speeds() else {
-        return Err(Fault::new(format!(
+        return Err(InputError::new(format!(
             "only a curve can be sampled, and {} has levels of its own",
             processor.name()
         )));

@@ -2,7 +2,7 @@ use super::*;
 use crate::input::Source;
 use crate::model::{Overrides, Scenario};
 
-fn generated(recipe: &str, seed: u64) -> Result<Scenario, Fault> {
+fn generated(recipe: &str, seed: u64) -> Result<Scenario, InputError> {
     let (node, _) = Source::from_bytes("recipe", recipe.as_bytes())
         .unwrap()
         .into_yaml(&[])

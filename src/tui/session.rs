@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::input::{InputError, Loaded};
+use crate::input::{FileError, Loaded};
 use crate::model::{
-    Fault, Gamma, GammaSource, JobId, Overrides, Processor, Scenario, Task, Workload,
+    Gamma, GammaSource, InputError, JobId, Overrides, Processor, Scenario, Task, Workload,
 };
 use crate::scheduler::Options;
 
@@ -62,11 +62,7 @@ pub struct Opening {
 }
 
 impl Opening {
-    pub fn new(
-        loaded: &Loaded,
-        overrides: Overrides,
-        options: Options,
-    ) -> Result<Self, InputError> {
+    pub fn new(loaded: &Loaded, overrides: Overrides, options: Options) -> Result<Self, FileError> {
         let workload = Arc::new(loaded.workload(&overrides)?);
         let home = match (
             loaded.origin.path(),
@@ -110,7 +106,7 @@ impl Session {
         !self.edits().eq(&self.saved)
     }
 
-    pub fn workload(&self) -> Result<Workload, Fault> {
+    pub fn workload(&self) -> Result<Workload, InputError> {
         let mut scenario = Scenario::clone(&self.base);
         for edit in self.edits() {
             match *edit {

@@ -5,9 +5,9 @@ mod shape;
 use std::collections::{BTreeSet, HashSet};
 
 use super::origin::Places;
-use super::{InputError, Node, Origin, Source};
+use super::{FileError, Node, Origin, Source};
 use crate::model::text::{exact, listed, quoted};
-use crate::model::{Fault, limits};
+use crate::model::{InputError, limits};
 
 type Element<'a> = roxmltree::Node<'a, 'a>;
 
@@ -42,7 +42,7 @@ struct Reader<'a> {
     notes: Vec<(&'static str, Vec<String>)>,
 }
 
-pub fn read(source: Source, remarks: &mut Vec<String>) -> Result<(Node, Origin), InputError> {
+pub fn read(source: Source, remarks: &mut Vec<String>) -> Result<(Node, Origin), FileError> {
     shape::check(&source.text).map_err(|(offset, message)| source.error_at(offset, message))?;
     let text = source.text.trim_start();
     let start = source.text.len() - text.len();
@@ -56,7 +56,7 @@ pub fn read(source: Source, remarks: &mut Vec<String>) -> Result<(Node, Origin),
         } else {
             error.pos().row as usize
         };
-        InputError::new(
+        FileError::new(
             &source.name,
             Some(source.line_at(start) + row.max(1) - 1),
             format!("not valid XML: {error}"),
@@ -109,7 +109,7 @@ fn is(element: Element, name: &str, values: &[&str]) -> bool {
 }
 
 impl Reader<'_> {
-    fn error(&self, element: Element, field: &str, message: impl Into<String>) -> InputError {
+    fn error(&self, element: Element, field: &str, message: impl Into<String>) -> FileError {
         self.source
             .error_at(self.start + element.range().start, message)
             .in_field(field)
@@ -119,15 +119,15 @@ impl Reader<'_> {
         &self,
         element: Element,
         name: &str,
-        read: fn(&Node) -> Result<f64, Fault>,
-    ) -> Result<Option<f64>, InputError> {
+        read: fn(&Node) -> Result<f64, InputError>,
+    ) -> Result<Option<f64>, FileError> {
         let value = attribute(element, name).map(|text| read(&Node::Text(text.to_owned())));
         value
             .transpose()
-            .map_err(|fault| self.error(element, name, fault.message))
+            .map_err(|error| self.error(element, name, error.message))
     }
 
-    fn required(&self, element: Element, name: &str) -> Result<f64, InputError> {
+    fn required(&self, element: Element, name: &str) -> Result<f64, FileError> {
         self.value(element, name, Node::positive)?
             .ok_or_else(|| self.error(element, name, "this is required, but missing"))
     }
@@ -144,7 +144,7 @@ impl Reader<'_> {
         &mut self,
         root: Element,
         remarks: &mut Vec<String>,
-    ) -> Result<(Node, Vec<usize>), InputError> {
+    ) -> Result<(Node, Vec<usize>), FileError> {
         let not_simso = || {
             self.error(
                 root,
@@ -217,7 +217,7 @@ impl Reader<'_> {
         Ok((Node::map(entries.into_iter().chain(cores)), offsets))
     }
 
-    fn cores(&mut self, simulation: Element) -> Result<usize, InputError> {
+    fn cores(&mut self, simulation: Element) -> Result<usize, FileError> {
         let mut cores = 0;
         for processor in named(simulation, "processor") {
             let speed = self
@@ -242,7 +242,7 @@ impl Reader<'_> {
         Ok(cores)
     }
 
-    fn task(&mut self, element: Element, name: String) -> Result<Option<Node>, InputError> {
+    fn task(&mut self, element: Element, name: String) -> Result<Option<Node>, FileError> {
         if attribute(element, "followed_by").is_some()
             && !is(element, "followed_by", &["-1", "none"])
         {
@@ -286,7 +286,7 @@ impl Reader<'_> {
         &mut self,
         element: Element,
         name: &str,
-    ) -> Result<Option<Vec<(&'static str, Node)>>, InputError> {
+    ) -> Result<Option<Vec<(&'static str, Node)>>, FileError> {
         let old_kind = if is(element, "periodic", &["no", "false"]) {
             "aperiodic"
         } else {
@@ -312,10 +312,10 @@ impl Reader<'_> {
                     .unwrap_or("")
                     .split(',')
                     .filter(|date| !date.trim().is_empty());
-                let dates: Result<Vec<f64>, Fault> = dates
+                let dates: Result<Vec<f64>, InputError> = dates
                     .map(|date| Node::Text(date.to_owned()).number())
                     .collect();
-                let dates = dates.map_err(|fault| self.error(element, field, fault.message))?;
+                let dates = dates.map_err(|error| self.error(element, field, error.message))?;
                 let within: Vec<Node> = dates
                     .iter()
                     .copied()

@@ -6,7 +6,7 @@ use csv::{ReaderBuilder, StringRecord};
 
 use super::numbers::Marks;
 use super::origin::Places;
-use super::{InputError, Node, Origin, Source};
+use super::{FileError, Node, Origin, Source};
 use crate::model::text::{listed, quoted};
 use crate::model::{Scenario, TimeUnit, limits};
 use header::{Column, Unit};
@@ -71,7 +71,7 @@ pub fn has_header(text: &str) -> bool {
     find_header(text).is_some()
 }
 
-pub fn read(source: Source, remarks: &mut Vec<String>) -> Result<(Node, Origin), InputError> {
+pub fn read(source: Source, remarks: &mut Vec<String>) -> Result<(Node, Origin), FileError> {
     let no_header = || {
         let message = "no header row was found; a table needs a column wcet (or C), and period (or T) or deadline (or D), \
                        separated by commas, semicolons or tabs";
@@ -116,7 +116,7 @@ pub fn read(source: Source, remarks: &mut Vec<String>) -> Result<(Node, Origin),
     let mut body: Vec<(usize, StringRecord)> =
         table.filter(is_task).take(limits::TASKS + 1).collect();
     Scenario::check_tasks(body.len())
-        .map_err(|fault| InputError::new(&source.name, None, fault.message))?;
+        .map_err(|error| FileError::new(&source.name, None, error.message))?;
     if let Some((offset, _)) = body
         .iter()
         .find(|(_, row)| swallows_rows(row, delimiter, columns.len()))
@@ -225,7 +225,7 @@ fn value(column: &Column, cell: &str, marks: Marks) -> Result<Option<Node>, Stri
     };
     number
         .map(|number| Some(Node::Number(number)))
-        .map_err(|fault| fault.message)
+        .map_err(|error| error.message)
 }
 
 fn column_remarks(columns: &[Column], ignored: &[String], title: &str) -> Vec<String> {

@@ -6,7 +6,7 @@ mod limits;
 mod mistakes;
 mod simso;
 
-use super::{InputError, Loaded, Source, presets, to_yaml};
+use super::{FileError, Loaded, Source, presets, to_yaml};
 use crate::model::{Overrides, Scenario, Workload};
 
 const YAML: &str = include_str!("../../../tests/files/robot.yaml");
@@ -14,7 +14,7 @@ const XML: &str = include_str!("../../../tests/files/robot.xml");
 const CSV: &str = include_str!("../../../tests/files/sheet.csv");
 const EVERY_KEY: &str = include_str!("../../../tests/files/every-key.yaml");
 
-fn load(name: &str, bytes: impl AsRef<[u8]>) -> Result<(Workload, Vec<String>), InputError> {
+fn load(name: &str, bytes: impl AsRef<[u8]>) -> Result<(Workload, Vec<String>), FileError> {
     let loaded = Loaded::new(Source::from_bytes(name, bytes.as_ref())?)?;
     Ok((loaded.workload(&Overrides::default())?, loaded.remarks))
 }

@@ -2,14 +2,14 @@ use super::*;
 use crate::scheduler::audit::audit;
 
 #[test]
-fn the_audit_finds_each_kind_of_fault() {
+fn the_audit_finds_each_kind_of_violation() {
     let good = ran(
         &parsed(crate::input::presets::find("paper-1.25").unwrap().text),
         Options::default(),
     );
     assert_eq!(audit(&good), Ok(()));
     type Spoil = fn(&mut Outcome);
-    let faults: [(&str, Spoil); 7] = [
+    let violations: [(&str, Spoil); 7] = [
         ("core that is not free", |outcome| {
             outcome.segments[1].core = outcome.segments[0].core
         }),
@@ -26,7 +26,7 @@ fn the_audit_finds_each_kind_of_fault() {
         }),
         ("the account says", |outcome| outcome.above_idle *= 1.00001),
     ];
-    for (expected, spoil) in faults {
+    for (expected, spoil) in violations {
         let mut outcome = good.clone();
         spoil(&mut outcome);
         assert!(

@@ -5,7 +5,9 @@ mod utilisations;
 use super::read_named;
 use crate::input::{Fields, Node, presets};
 use crate::model::text::{count, figure, rounded};
-use crate::model::{Fault, Name, Overrides, Random, Release, Scenario, Task, TimeUnit, limits};
+use crate::model::{
+    InputError, Name, Overrides, Random, Release, Scenario, Task, TimeUnit, limits,
+};
 use crate::scheduler::Named;
 use utilisations::Method;
 
@@ -74,7 +76,7 @@ pub struct Recipe {
 }
 
 impl Recipe {
-    pub fn read(node: &Node) -> Result<Self, Fault> {
+    pub fn read(node: &Node) -> Result<Self, InputError> {
         let fields = node.fields(KEYS)?;
         fields.exclude("load", "utilisation")?;
         let kind = fields
@@ -100,7 +102,7 @@ impl Recipe {
     }
 
     /// The tasks depend on the seed and the number of cores, and on no other override.
-    pub fn scenario(&self, overrides: &Overrides) -> Result<Scenario, Fault> {
+    pub fn scenario(&self, overrides: &Overrides) -> Result<Scenario, InputError> {
         let cores = overrides.cores.unwrap_or(self.cores);
         let total = match self.demand {
             Demand::PerCore(load) => load * cores as f64,
@@ -136,14 +138,14 @@ impl Recipe {
     }
 }
 
-fn read_pattern(fields: Fields, kind: Kind) -> Result<Pattern, Fault> {
+fn read_pattern(fields: Fields, kind: Kind) -> Result<Pattern, InputError> {
     let foreign: &[&str] = if kind == Kind::Periodic {
         &["wcet", "deadline"]
     } else {
         &["periods", "method", "horizon"]
     };
     if let Some(&key) = foreign.iter().find(|key| fields.has(key)) {
-        return Err(Fault::new(format!(
+        return Err(InputError::new(format!(
             "this does not apply to a set of kind {}",
             kind.name()
         ))
@@ -170,12 +172,12 @@ fn read_pattern(fields: Fields, kind: Kind) -> Result<Pattern, Fault> {
     })
 }
 
-fn read_time(node: &Node) -> Result<f64, Fault> {
+fn read_time(node: &Node) -> Result<f64, InputError> {
     Node::Number(node.time(TimeUnit::Milliseconds)?).positive()
 }
 
 /// `{min, max}`, or one time for both.
-fn read_range(node: &Node) -> Result<(f64, f64), Fault> {
+fn read_range(node: &Node) -> Result<(f64, f64), InputError> {
     if !matches!(node, Node::Map(_)) {
         return read_time(node).map(|time| (time, time));
     }
@@ -183,7 +185,9 @@ fn read_range(node: &Node) -> Result<(f64, f64), Fault> {
     let least = fields.required("min", read_time)?;
     let most = fields.required("max", read_time)?;
     if least > most {
-        Err(Fault::new(format!("min, {least}, is above max, {most}")))
+        Err(InputError::new(format!(
+            "min, {least}, is above max, {most}"
+        )))
     } else {
         Ok((least, most))
     }
@@ -201,16 +205,16 @@ fn periodic(
     periods: &Periods,
     method: Method,
     random: &mut Random,
-) -> Result<Vec<Task>, Fault> {
+) -> Result<Vec<Task>, InputError> {
     if total > count as f64 {
         let total = figure(total, 6);
-        return Err(Fault::new(format!(
+        return Err(InputError::new(format!(
             "{count} cannot have a utilisation of {total} in all, since each has at most 1; give more"
         ))
         .within("tasks"));
     }
     let discarded = || {
-        Fault::new("at this load nearly every UUniFast set is discarded; use fixed-sum")
+        InputError::new("at this load nearly every UUniFast set is discarded; use fixed-sum")
             .within("method")
     };
     let mut shares = method.draw(count, total, random).ok_or_else(discarded)?;

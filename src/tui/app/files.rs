@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{App, Effect, Errand, Refusal};
 use crate::input::presets::{self, Kind};
-use crate::input::{InputError, Loaded, Source, to_yaml};
+use crate::input::{FileError, Loaded, Source, to_yaml};
 use crate::model::Overrides;
 use crate::model::text::shown;
 use crate::report::{self, Format, RunReport};
@@ -182,7 +182,7 @@ impl App {
             let source = match &home {
                 Home::Preset(name) => Source::preset(name, Kind::Scenario),
                 Home::File(path) => Source::file(path),
-                Home::StandardInput => Err(InputError::new(
+                Home::StandardInput => Err(FileError::new(
                     "standard input",
                     None,
                     "it cannot be read again; save it with s first",

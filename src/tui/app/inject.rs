@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::{App, Refusal};
 use crate::input::{Node, read_gamma};
 use crate::model::text::{exact, figure};
-use crate::model::{Fault, Gamma, GammaSource, JobId, Name, Release, Task, Workload, tolerance};
+use crate::model::{
+    Gamma, GammaSource, InputError, JobId, Name, Release, Task, Workload, tolerance,
+};
 use crate::scheduler::{Fate, Goal, Leg, Moment, Policy};
 use crate::tui::dialog::{Mode, Prompt, Subject};
 use crate::tui::session::{Edit, Injection, Session};
@@ -186,7 +188,7 @@ impl App {
         let length = |node: &Node, key: &str| {
             node.time(base.unit())
                 .and_then(|time| Node::Number(time).positive())
-                .map_err(|fault: Fault| fault.within(key))
+                .map_err(|error: InputError| error.within(key))
         };
         let tasks = &workload.scenario().tasks;
         let names = (1..=tasks.len() + 1).map(|number| Name::numbered("new", number));
@@ -281,7 +283,7 @@ impl App {
             let workload = Arc::new(
                 session
                     .workload()
-                    .map_err(|fault| Fault::new(fault.message))?,
+                    .map_err(|error| InputError::new(error.message))?,
             );
             let goal = goal(&workload);
             let leg = match departure {

@@ -25,12 +25,12 @@ impl From<usize> for Step {
 
 /// What is wrong, and where in the scenario. The reader of a file turns the path into a line.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Fault {
+pub struct InputError {
     pub path: Vec<Step>,
     pub message: String,
 }
 
-impl Fault {
+impl InputError {
     pub fn new(message: impl Into<String>) -> Self {
         Self {
             path: Vec::new(),
@@ -38,7 +38,7 @@ impl Fault {
         }
     }
 
-    /// The same fault, seen from the value that contains it.
+    /// The same error, seen from the value that contains it.
     #[must_use]
     pub fn within(mut self, step: impl Into<Step>) -> Self {
         self.path.insert(0, step.into());
@@ -91,7 +91,7 @@ impl Fault {
     }
 }
 
-impl fmt::Display for Fault {
+impl fmt::Display for InputError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.path.is_empty() {
             f.write_str(&self.message)
@@ -101,4 +101,4 @@ impl fmt::Display for Fault {
     }
 }
 
-impl std::error::Error for Fault {}
+impl std::error::Error for InputError {}
