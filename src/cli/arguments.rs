@@ -11,7 +11,7 @@ use crate::input::presets::{DEFAULT_SCENARIO, Kind};
 use crate::input::{FileError, Node, find_processor, read_gamma, read_gamma_source};
 use crate::model::{Gamma, GammaSource, InputError, Overrides, Scenario, TimeUnit};
 use crate::report::{Format, SUMMARY_FORMATS};
-use crate::scheduler::{Named, Options, Policy, SolverChoice, TieBreak, Window};
+use crate::scheduler::{LookAhead, Named, Options, Policy, SolverChoice, TieBreak};
 use crate::study::Shard;
 
 /// See and measure energy-optimal multiprocessor real-time scheduling.
@@ -325,8 +325,8 @@ pub struct Solving {
     #[arg(long, value_parser = one_of(SolverChoice::ALL), ignore_case = true)]
     solver: Option<SolverChoice>,
     /// How many intervals a re-solve looks ahead, or all for the whole horizon [default: 64]
-    #[arg(long, value_name = "N|all", value_parser = Window::parse)]
-    window: Option<Window>,
+    #[arg(long, value_name = "N|all", value_parser = LookAhead::parse)]
+    window: Option<LookAhead>,
 }
 
 impl Solving {

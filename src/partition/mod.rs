@@ -81,7 +81,7 @@ pub enum Placement {
 
 /// What a solve reports of itself.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Facts {
+pub struct SolverStats {
     pub solver: Solver,
     pub size: Size,
     pub status: &'static str,
@@ -94,7 +94,7 @@ pub struct Solution {
     pub partition: Partition,
     /// Each demand's running time within the problem.
     pub times: Vec<Ticks>,
-    pub facts: Facts,
+    pub stats: SolverStats,
 }
 
 /// Finds the cheapest partition. Feasibility is always decided by an exact maximum flow, so the
@@ -124,7 +124,7 @@ pub fn solve(
     Ok(Solution {
         partition,
         times: optimum.times,
-        facts: Facts {
+        stats: SolverStats {
             solver,
             size,
             status,

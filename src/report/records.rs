@@ -6,7 +6,7 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::Figure;
 use crate::model::text::rounded;
-use crate::scheduler::{Counts, Fate, Named, Outcome, Policy};
+use crate::scheduler::{Counts, JobOutcome, Named, Outcome, Policy};
 use crate::study::{Axis, Comparison, Point, Row, Summary};
 
 #[derive(Debug, Clone, serde::Serialize)]
@@ -159,11 +159,11 @@ fn status<T>(verdict: &Result<T, String>) -> &'static str {
 pub fn jobs(outcome: &Outcome) -> Records<'_, usize> {
     let workload = &outcome.workload;
     let base = outcome.workload.timebase();
-    let finish = move |job: usize| match outcome.fates[job] {
-        Fate::Finished(time) => Some(base.time(time)),
-        Fate::Rejected => None,
+    let finish = move |job: usize| match outcome.job_outcomes[job] {
+        JobOutcome::Finished(time) => Some(base.time(time)),
+        JobOutcome::Rejected => None,
     };
-    Records::of(0..outcome.fates.len())
+    Records::of(0..outcome.job_outcomes.len())
         .with("id", |&job| workload.label(job))
         .with("task", |&job| workload.task(job).name.as_str())
         .with("arrival", move |&job| {

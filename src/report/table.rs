@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::{RunReport, Sheet, charts, plot, setting};
 use crate::model::text::{count, figure, grouped, listed, percent, plural};
 use crate::model::{Processor, Workload};
-use crate::scheduler::{Fate, Named, Outcome, Plan, Policy};
+use crate::scheduler::{JobOutcome, Named, Outcome, Plan, Policy};
 use crate::study::{Axis, Comparison, Estimate, Row, Study, Summary};
 
 const DIGITS: usize = 7;
@@ -75,9 +75,9 @@ fn jobs(outcome: &Outcome) -> Sheet {
             base.unscale(job.wcet),
         ]
         .map(|number| figure(number, DIGITS));
-        let finish = match outcome.fates[id] {
-            Fate::Finished(time) => figure(base.time(time), DIGITS),
-            Fate::Rejected => "rejected".to_owned(),
+        let finish = match outcome.job_outcomes[id] {
+            JobOutcome::Finished(time) => figure(base.time(time), DIGITS),
+            JobOutcome::Rejected => "rejected".to_owned(),
         };
         sheet.push(
             [workload.label(id)]

@@ -1,6 +1,6 @@
 //! Judges a finished run from its segments alone, with none of the scheduler's own bookkeeping.
 
-use super::{Fate, Outcome};
+use super::{JobOutcome, Outcome};
 use crate::model::{Speeds, Ticks};
 
 /// On work and energy. Times are whole ticks, and are held to no tolerance at all.
@@ -58,7 +58,7 @@ pub fn audit(outcome: &Outcome) -> Result<(), String> {
         work[segment.job] += time * segment.speed;
         energy += time * processor.power_above_idle(segment.speed);
     }
-    for (job, &fate) in outcome.fates.iter().enumerate() {
+    for (job, &job_outcome) in outcome.job_outcomes.iter().enumerate() {
         let rejected = outcome
             .rejections
             .binary_search_by_key(&job, |(job, _)| *job)
@@ -75,11 +75,11 @@ pub fn audit(outcome: &Outcome) -> Result<(), String> {
                 work[job]
             ));
         }
-        if fate
+        if job_outcome
             != if rejected {
-                Fate::Rejected
+                JobOutcome::Rejected
             } else {
-                Fate::Finished(job_free[job])
+                JobOutcome::Finished(job_free[job])
             }
         {
             return Err(format!(

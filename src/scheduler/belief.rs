@@ -44,7 +44,7 @@ impl Beliefs {
     }
 
     /// The γ that a job is more likely than not to stay within.
-    pub fn guess(&self, task: u32) -> f64 {
+    pub fn estimate(&self, task: u32) -> f64 {
         let samples = self.samples(task);
         samples[samples.len() / 2]
     }
@@ -103,7 +103,7 @@ fn split(sorted: &[f64], progress: f64) -> Bands {
         bands[band] += sample - reached;
         reached = sample;
     }
-    // A job that has outlasted every sample is taken to need its worst case.
+    // A job that has has_overrun every sample is taken to need its worst case.
     bands[if ahead.is_empty() { 0 } else { BANDS - 1 }] += 1.0 - reached;
     bands
 }
@@ -132,8 +132,8 @@ mod tests {
     fn a_belief_follows_a_drift() {
         let mut beliefs = Beliefs::new(Arc::from([1.0]));
         (0..50).for_each(|_| _ = beliefs.learn(0, 0.2));
-        assert_eq!(beliefs.guess(0), 0.2);
+        assert_eq!(beliefs.estimate(0), 0.2);
         (0..MEMORY / 2).for_each(|_| _ = beliefs.learn(0, 0.9));
-        assert_eq!(beliefs.guess(0), 0.9);
+        assert_eq!(beliefs.estimate(0), 0.9);
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::model::{JobId, Ticks};
-use crate::partition::{Facts, Infeasible};
+use crate::partition::{Infeasible, SolverStats};
 
 /// A job on a core at one speed.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -26,7 +26,7 @@ impl Segment {
 pub enum Cause {
     Start,
     Completion(JobId),
-    Outlast(JobId),
+    Overrun(JobId),
     Admission(JobId),
 }
 
@@ -40,9 +40,9 @@ pub enum Kind {
         freed: Ticks,
     },
     /// A hedged job has done the work that it was expected to need, and goes on.
-    Outlast {
+    Overrun {
         job: JobId,
-        guess: f64,
+        estimate: f64,
     },
     /// An interval ends, and the next is wrapped around.
     Boundary {
@@ -51,7 +51,7 @@ pub enum Kind {
     Arrival(Range<JobId>),
     Solve {
         cause: Cause,
-        facts: Facts,
+        stats: SolverStats,
     },
     /// Takes the place of the solve for an unannounced job that does not fit.
     Rejection {

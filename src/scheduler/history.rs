@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::{Fate, Goal, Kind, Leg, Machine, Moment, Plan, Record, Segment};
+use super::{Goal, JobOutcome, Kind, Leg, Machine, Moment, Plan, Record, Segment};
 use crate::model::{JobId, Ticks, Workload, tolerance};
 
 #[derive(Debug)]
@@ -54,12 +54,12 @@ impl History {
     }
 
     /// What had become of the job by the cursor.
-    pub fn fate(&self, job: JobId) -> Option<Fate> {
+    pub fn job_outcome(&self, job: JobId) -> Option<JobOutcome> {
         let event = &self.records().get(self.settled[job]?)?.event;
         Some(if matches!(event.kind, Kind::Rejection { .. }) {
-            Fate::Rejected
+            JobOutcome::Rejected
         } else {
-            Fate::Finished(event.time)
+            JobOutcome::Finished(event.time)
         })
     }
 

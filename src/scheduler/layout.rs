@@ -1,6 +1,6 @@
 //! One interval of a plan, wrapped around onto the cores.
 
-use super::plan::{Live, Setup, find};
+use super::plan::{JobState, Setup, find};
 use super::{Segment, TieBreak};
 use crate::model::{JobId, Ticks, tolerance};
 use crate::order::{Dealing, Entry, arrange, deal, paint, wrap};
@@ -95,7 +95,7 @@ impl Layout {
 
     /// Orders `interval` and deals out its levels. Running time that is dropped as rounding is taken
     /// off its job in `live`.
-    pub(super) fn new(setup: &Setup, interval: Interval, live: &mut [Live]) -> Self {
+    pub(super) fn new(setup: &Setup, interval: Interval, live: &mut [JobState]) -> Self {
         // The shares of jobs that finished before an earlier re-solve have no owner.
         let owned = |share: &Share| Some((find(live, share.job())?, *share));
         let mut shares: Vec<(usize, Share)> = interval.shares.iter().filter_map(owned).collect();

@@ -3,11 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::plan::Live;
+use super::plan::JobState;
 use super::policy::first_plan;
 use super::{Cause, Event, Kind, Options, Plan, RunError, Segment};
 use crate::model::{JobId, Ticks, Workload, tolerance};
-use crate::partition::Facts;
+use crate::partition::SolverStats;
 
 #[derive(Debug, Clone)]
 pub struct Machine {
@@ -15,7 +15,7 @@ pub struct Machine {
     plan: Plan,
     /// What each core has been running, up to now.
     running: Vec<Option<Segment>>,
-    /// The cores whose jobs have reached their end or their guess just now, and are yet to be told of.
+    /// The cores whose jobs have reached their end or their estimate just now, and are yet to be told of.
     reached: Vec<usize>,
     /// Jobs before this one have arrived.
     arrived: JobId,
@@ -35,7 +35,7 @@ pub struct Machine {
 impl Machine {
     /// Makes the first plan, which is also the first event.
     pub fn start(workload: Arc<Workload>, options: Options) -> Result<(Self, Event), RunError> {
-        let (plan, facts) = first_plan(&workload, options)?;
+        let (plan, stats) = first_plan(&workload, options)?;
         let machine = Self {
             running: vec![None; workload.cores()],
             workload,
@@ -56,7 +56,7 @@ impl Machine {
                 time: 0,
                 kind: Kind::Solve {
                     cause: Cause::Start,
-                    facts,
+                    stats,
                 },
             },
         ))
@@ -155,15 +155,17 @@ impl Machine {
         let reached = &mut self.reached;
         reached.clear();
         self.spent += self.plan.advance(until, |core, live| {
-            let is_past_guess = live.guess.is_some_and(|guess| has_reached(live, guess));
-            reached.extend((is_past_guess || finishes(live, workload)).then_some(core));
+            let is_past_estimate = live
+                .estimate
+                .is_some_and(|estimate| has_reached(live, estimate));
+            reached.extend((is_past_estimate || finishes(live, workload)).then_some(core));
         });
     }
 
     fn event_now(&mut self, closed: &mut Vec<Segment>) -> Result<Option<Kind>, RunError> {
         let event = self
             .complete(closed)
-            .or_else(|| self.outlast())
+            .or_else(|| self.overrun())
             .or_else(|| self.end());
         let event = event
             .or_else(|| self.cross_boundary())
@@ -177,7 +179,7 @@ impl Machine {
         }
     }
 
-    fn reached_jobs(&self) -> impl Iterator<Item = (&Segment, &Live)> {
+    fn reached_jobs(&self) -> impl Iterator<Item = (&Segment, &JobState)> {
         let segments = self
             .reached
             .iter()
@@ -222,15 +224,18 @@ impl Machine {
         })
     }
 
-    fn outlast(&mut self) -> Option<Kind> {
-        let outlasts = |live: &Live| live.guess.filter(|&guess| has_reached(live, guess));
-        let (job, guess) = self
+    fn overrun(&mut self) -> Option<Kind> {
+        let outlasts = |live: &JobState| {
+            live.estimate
+                .filter(|&estimate| has_reached(live, estimate))
+        };
+        let (job, estimate) = self
             .reached_jobs()
             .find_map(|(_, live)| Some((live.job, outlasts(live)? / live.wcet)))?;
         let live = self.plan.job_mut(job)?;
-        (live.guess, live.outlasted) = (None, true);
-        self.stale = Some(Cause::Outlast(job));
-        Some(Kind::Outlast { job, guess })
+        (live.estimate, live.has_overrun) = (None, true);
+        self.stale = Some(Cause::Overrun(job));
+        Some(Kind::Overrun { job, estimate })
     }
 
     fn end(&mut self) -> Option<Kind> {
@@ -289,9 +294,9 @@ impl Machine {
         }
     }
 
-    fn solved(&mut self, cause: Cause, (facts, until): (Facts, Ticks)) -> Kind {
+    fn solved(&mut self, cause: Cause, (stats, until): (SolverStats, Ticks)) -> Kind {
         (self.stale, self.solved_until) = (None, until);
-        Kind::Solve { cause, facts }
+        Kind::Solve { cause, stats }
     }
 
     fn switch(&mut self, closed: &mut Vec<Segment>) -> Option<Kind> {
@@ -340,7 +345,7 @@ impl Machine {
                 continue;
             };
             for work in live
-                .guess
+                .estimate
                 .into_iter()
                 .chain([self.workload.actual(live.job)])
             {
@@ -355,11 +360,11 @@ impl Machine {
     }
 }
 
-fn finishes(live: &Live, workload: &Workload) -> bool {
+fn finishes(live: &JobState, workload: &Workload) -> bool {
     live.time == 0 || has_reached(live, workload.actual(live.job))
 }
 
-fn has_reached(live: &Live, work: f64) -> bool {
+fn has_reached(live: &JobState, work: f64) -> bool {
     live.done >= work - tolerance(work)
 }
 

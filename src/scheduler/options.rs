@@ -76,9 +76,9 @@ impl Named for SolverChoice {
 
 /// How many intervals a re-solve looks ahead.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Window(pub NonZeroUsize);
+pub struct LookAhead(pub NonZeroUsize);
 
-impl Window {
+impl LookAhead {
     pub const WHOLE_HORIZON: Self = Self(NonZeroUsize::MAX);
 
     /// A number of intervals, or `all`.
@@ -93,7 +93,7 @@ impl Window {
     }
 }
 
-impl Default for Window {
+impl Default for LookAhead {
     /// `docs/performance.md` has what this costs in energy and saves in time.
     fn default() -> Self {
         Self(const { NonZeroUsize::new(64).unwrap() })
@@ -105,14 +105,14 @@ pub struct Options {
     pub policy: Policy,
     pub tie_break: TieBreak,
     pub solver: SolverChoice,
-    pub window: Window,
+    pub window: LookAhead,
 }
 
 impl Options {
     /// The command-line flags that give these options, each after a space.
     pub fn flags(self) -> String {
-        let window = |window: Window| {
-            if window == Window::WHOLE_HORIZON {
+        let window = |window: LookAhead| {
+            if window == LookAhead::WHOLE_HORIZON {
                 "all".to_owned()
             } else {
                 window.0.to_string()

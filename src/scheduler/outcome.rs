@@ -20,7 +20,7 @@ pub enum RunError {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Fate {
+pub enum JobOutcome {
     Finished(Ticks),
     Rejected,
 }
@@ -51,7 +51,7 @@ pub struct Outcome {
     /// In order of start, then of core.
     pub segments: Vec<Segment>,
     /// For each job.
-    pub fates: Vec<Fate>,
+    pub job_outcomes: Vec<JobOutcome>,
     /// Each with its reason, in order of job.
     pub rejections: Vec<(JobId, String)>,
     pub counts: Counts,
@@ -110,7 +110,9 @@ pub fn run(
     let mut outcome = Outcome::unstarted(&machine);
     while let Some(event) = machine.step(&mut outcome.segments)? {
         match event.kind {
-            Kind::Completion { job, .. } => outcome.fates[job] = Fate::Finished(event.time),
+            Kind::Completion { job, .. } => {
+                outcome.job_outcomes[job] = JobOutcome::Finished(event.time)
+            }
             Kind::Solve { .. } => outcome.counts.solves += 1,
             Kind::Rejection { job, why } => {
                 outcome.counts.solves += 1;
@@ -145,7 +147,7 @@ pub fn plan(workload: Workload, options: Options) -> Result<(Plan, Outcome), Run
         slots.extend(layout.segments(0));
         slots.sort_unstable_by_key(|slot| (slot.start, slot.core));
         for slot in slots.drain(..) {
-            outcome.fates[slot.job] = Fate::Finished(slot.end);
+            outcome.job_outcomes[slot.job] = JobOutcome::Finished(slot.end);
             match latest[slot.core].map(|index| &mut outcome.segments[index]) {
                 Some(last)
                     if (last.job, last.speed, last.end) == (slot.job, slot.speed, slot.start) =>
@@ -173,7 +175,7 @@ impl Outcome {
             planned,
             above_idle: planned,
             segments: Vec::with_capacity(3 * jobs),
-            fates: vec![Fate::Rejected; jobs],
+            job_outcomes: vec![JobOutcome::Rejected; jobs],
             rejections: Vec::new(),
             counts: Counts {
                 solves: 1,
@@ -189,18 +191,18 @@ impl Outcome {
         self.counts = Counts {
             solves,
             rejected,
-            ..count(&self.workload, &self.segments, &self.fates)
+            ..count(&self.workload, &self.segments, &self.job_outcomes)
         };
         Ok(self)
     }
 }
 
-fn count(workload: &Workload, segments: &[Segment], fates: &[Fate]) -> Counts {
+fn count(workload: &Workload, segments: &[Segment], job_outcomes: &[JobOutcome]) -> Counts {
     let mut counts = Counts {
-        jobs: fates.len(),
+        jobs: job_outcomes.len(),
         ..Counts::default()
     };
-    let mut last_of_job: Vec<Option<&Segment>> = vec![None; fates.len()];
+    let mut last_of_job: Vec<Option<&Segment>> = vec![None; job_outcomes.len()];
     let mut last_speed = vec![None; workload.cores()];
     for segment in segments {
         if let Some(last) = last_of_job[segment.job].replace(segment) {
@@ -211,8 +213,8 @@ fn count(workload: &Workload, segments: &[Segment], fates: &[Fate]) -> Counts {
         let speed = last_speed[segment.core].replace(segment.speed);
         counts.speed_changes += usize::from(speed.is_some_and(|speed| speed != segment.speed));
     }
-    let late = |(fate, job): &(&Fate, &crate::model::Job)| matches!(fate, Fate::Finished(time) if *time > job.due);
-    counts.deadline_misses = fates
+    let late = |(job_outcome, job): &(&JobOutcome, &crate::model::Job)| matches!(job_outcome, JobOutcome::Finished(time) if *time > job.due);
+    counts.deadline_misses = job_outcomes
         .iter()
         .zip(workload.jobs().iter())
         .filter(late)

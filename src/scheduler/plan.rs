@@ -54,7 +54,7 @@ impl Setup {
 
 /// The state of one job.
 #[derive(Debug, Clone, Copy)]
-pub struct Live {
+pub struct JobState {
     pub job: JobId,
     pub wcet: f64,
     pub done: f64,
@@ -62,9 +62,9 @@ pub struct Live {
     pub time: Ticks,
     /// A finished job keeps its slots, idle, until a re-solve takes them.
     pub finished: bool,
-    /// The work that a hedged job is expected to need, until it has outlasted that.
-    pub guess: Option<f64>,
-    pub outlasted: bool,
+    /// The work that a hedged job is expected to need, until it has has_overrun that.
+    pub estimate: Option<f64>,
+    pub has_overrun: bool,
     /// Where, until when and how fast it last ran.
     pub core: Option<usize>,
     pub ran_until: Ticks,
@@ -73,7 +73,7 @@ pub struct Live {
     bands: Bands,
 }
 
-impl Live {
+impl JobState {
     pub(super) fn new(job: JobId, setup: &Setup, time: Ticks) -> Self {
         let wcet = setup.jobs[job].wcet;
         let mut live = Self {
@@ -82,8 +82,8 @@ impl Live {
             done: 0.0,
             time,
             finished: false,
-            guess: None,
-            outlasted: false,
+            estimate: None,
+            has_overrun: false,
             core: None,
             ran_until: 0,
             speed: 0.0,
@@ -99,10 +99,10 @@ impl Live {
         self.bands = beliefs
             .bands(task, self.done / self.wcet)
             .map(|fraction| fraction * self.wcet);
-        let guess = beliefs.guess(task) * self.wcet;
+        let estimate = beliefs.estimate(task) * self.wcet;
         let ahead =
-            self.done < guess && guess < self.wcet - 2.0 * crate::model::tolerance(self.wcet);
-        self.guess = (ahead && !self.outlasted).then_some(guess);
+            self.done < estimate && estimate < self.wcet - 2.0 * crate::model::tolerance(self.wcet);
+        self.estimate = (ahead && !self.has_overrun).then_some(estimate);
     }
 
     /// The worst-case work left, ξ.
@@ -129,7 +129,7 @@ impl Live {
 }
 
 /// The place of `job` in a list that is in order of job.
-pub(super) fn find(live: &[Live], job: JobId) -> Option<usize> {
+pub(super) fn find(live: &[JobState], job: JobId) -> Option<usize> {
     live.binary_search_by_key(&job, |live| live.job).ok()
 }
 
@@ -150,7 +150,7 @@ pub struct Plan {
     /// then the rest of each earlier one that it did not replace.
     pub(super) ahead: Vec<(Arc<Partition>, Range<usize>)>,
     /// In order of job.
-    pub(super) live: Vec<Live>,
+    pub(super) live: Vec<JobState>,
     /// Jobs from this one on are not live yet.
     pub(super) next_job: JobId,
     pub(super) now: Ticks,
@@ -174,15 +174,15 @@ impl Plan {
     }
 
     /// In order of job.
-    pub fn live(&self) -> &[Live] {
+    pub fn live(&self) -> &[JobState] {
         &self.live
     }
 
-    pub fn job(&self, job: JobId) -> Option<&Live> {
+    pub fn job(&self, job: JobId) -> Option<&JobState> {
         find(&self.live, job).map(|index| &self.live[index])
     }
 
-    pub(super) fn job_mut(&mut self, job: JobId) -> Option<&mut Live> {
+    pub(super) fn job_mut(&mut self, job: JobId) -> Option<&mut JobState> {
         find(&self.live, job).map(|index| &mut self.live[index])
     }
 
@@ -225,7 +225,7 @@ impl Plan {
     }
 
     /// The energy of the rest of one job's worst case.
-    pub(super) fn energy_of(&self, live: &Live) -> f64 {
+    pub(super) fn energy_of(&self, live: &JobState) -> f64 {
         self.setup.energy_model.energy(&live.work(), live.time)
     }
 
@@ -256,7 +256,7 @@ impl Plan {
             .filter(|job| job.arrival < end)
         {
             if job.announced {
-                self.live.push(Live::new(
+                self.live.push(JobState::new(
                     self.next_job,
                     &self.setup,
                     self.allotted.times[self.next_job],
@@ -292,7 +292,7 @@ impl Plan {
 
     /// Follows the current interval's slots until `until`, and tells `ran` of each unfinished job that
     /// runs, with its core. Returns the energy above idle spent.
-    pub(super) fn advance(&mut self, until: Ticks, mut ran: impl FnMut(usize, &Live)) -> f64 {
+    pub(super) fn advance(&mut self, until: Ticks, mut ran: impl FnMut(usize, &JobState)) -> f64 {
         let mut energy = 0.0;
         for (core, queue) in self.queues.iter_mut().enumerate() {
             while let Some(slot) = self.layout.slots[queue.clone()]

@@ -6,7 +6,7 @@ use super::plan::{Plan, Setup};
 use super::{Named, Options, RunError, SolverChoice};
 use crate::model::text::count;
 use crate::model::{Job, ROUNDING, Speeds, Workload, limits};
-use crate::partition::{EnergyModel, Facts, Size, Solver};
+use crate::partition::{EnergyModel, Size, Solver, SolverStats};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Policy {
@@ -95,7 +95,10 @@ impl Policy {
 }
 
 /// Makes the plan that a run starts with.
-pub(super) fn first_plan(workload: &Workload, options: Options) -> Result<(Plan, Facts), RunError> {
+pub(super) fn first_plan(
+    workload: &Workload,
+    options: Options,
+) -> Result<(Plan, SolverStats), RunError> {
     let energy_model = options.policy.energy_model(workload, options);
     let solver = choose_solver(workload, &energy_model, options.solver)?;
     let setup = Setup::new(

@@ -6,10 +6,10 @@
 
 use std::sync::Arc;
 
-use super::plan::{Allotted, Live, Plan, Setup, find};
+use super::plan::{Allotted, JobState, Plan, Setup, find};
 use super::{Layout, TieBreak};
 use crate::model::{JobId, Ticks, Timebase, tolerance};
-use crate::partition::{Demand, Facts, Infeasible, Placement, Problem, Solution, solve};
+use crate::partition::{Demand, Infeasible, Placement, Problem, Solution, SolverStats, solve};
 
 impl Setup {
     fn solve(&self, start: Ticks, end: Ticks, demands: &[Demand]) -> Result<Solution, Infeasible> {
@@ -33,7 +33,7 @@ impl Setup {
     }
 
     /// The demand of a job between `from` and `end`, given that it keeps `beyond` after that.
-    fn demand(&self, live: &Live, from: Ticks, end: Ticks, beyond: Ticks) -> Demand {
+    fn demand(&self, live: &JobState, from: Ticks, end: Ticks, beyond: Ticks) -> Demand {
         let job = &self.jobs[live.job];
         let at_top_speed = (live.left() - tolerance(live.wcet)) / self.energy_model.top_speed();
         let mut least = (at_top_speed.min(2.0 * Timebase::MOST_TICKS).ceil() as Ticks).max(1);
@@ -57,15 +57,15 @@ impl Setup {
 
 impl Plan {
     /// Plans every announced job, over the whole horizon.
-    pub(super) fn first(setup: Setup) -> Result<(Self, Facts), Infeasible> {
+    pub(super) fn first(setup: Setup) -> Result<(Self, SolverStats), Infeasible> {
         let announced = (0..setup.jobs.len()).filter(|&job| setup.jobs[job].announced);
         let demands: Vec<Demand> = announced
-            .map(|job| setup.demand(&Live::new(job, &setup, 0), 0, Ticks::MAX, 0))
+            .map(|job| setup.demand(&JobState::new(job, &setup, 0), 0, Ticks::MAX, 0))
             .collect();
         let Solution {
             partition,
             times,
-            facts,
+            stats,
         } = setup.solve(0, 0, &demands)?;
 
         let jobs = setup.jobs.len();
@@ -93,7 +93,7 @@ impl Plan {
             setup: Arc::new(setup),
         };
         plan.open_interval();
-        Ok((plan, facts))
+        Ok((plan, stats))
     }
 
     /// Whether any job is left to plan for.
@@ -111,13 +111,13 @@ impl Plan {
     }
 
     /// Solves the window again. Returns where the window ended.
-    pub(super) fn resolve(&mut self) -> Result<(Facts, Ticks), Infeasible> {
+    pub(super) fn resolve(&mut self) -> Result<(SolverStats, Ticks), Infeasible> {
         self.replace(self.window(), None).map_err(|(why, _)| why)
     }
 
     /// Fits in an unannounced job that arrives now, or leaves the plan as it is. The window widens
     /// until the job fits, or the jobs in its way all end inside it.
-    pub(super) fn admit(&mut self, job: JobId) -> Result<(Facts, Ticks), Infeasible> {
+    pub(super) fn admit(&mut self, job: JobId) -> Result<(SolverStats, Ticks), Infeasible> {
         let due = self.setup.jobs[job].due;
         let mut count = self
             .intervals_ahead()
@@ -140,7 +140,7 @@ impl Plan {
         &mut self,
         count: usize,
         newcomer: Option<JobId>,
-    ) -> Result<(Facts, Ticks), (Infeasible, Ticks)> {
+    ) -> Result<(SolverStats, Ticks), (Infeasible, Ticks)> {
         let (kept_from, end) = match self.intervals_ahead().nth(count) {
             Some(kept) => (kept.start, kept.start),
             None => (self.now, Ticks::MAX),
@@ -154,8 +154,8 @@ impl Plan {
                 .filter(|live| !live.finished || keeps_finished && live.time > 0),
         );
         if let Some(job) = newcomer {
-            let place = live.partition_point(|live: &Live| live.job < job);
-            live.insert(place, Live::new(job, &self.setup, 0));
+            let place = live.partition_point(|live: &JobState| live.job < job);
+            live.insert(place, JobState::new(job, &self.setup, 0));
         }
         if let Some(beliefs) = &self.beliefs {
             live.iter_mut()
@@ -173,7 +173,7 @@ impl Plan {
         let Solution {
             partition,
             times,
-            facts,
+            stats,
         } = solved.map_err(|why| (why, end))?;
 
         for ((live, within), beyond) in live.iter_mut().zip(times).zip(beyond) {
@@ -185,11 +185,11 @@ impl Plan {
         self.ahead
             .extend((!intervals.is_empty()).then(|| (Arc::new(partition), intervals)));
         self.open_interval();
-        Ok((facts, end))
+        Ok((stats, end))
     }
 
     /// For each of `live`, its running time after the next `count` intervals, which last until `end`.
-    fn time_beyond(&self, count: usize, end: Ticks, live: &[Live]) -> Vec<Ticks> {
+    fn time_beyond(&self, count: usize, end: Ticks, live: &[JobState]) -> Vec<Ticks> {
         let outlives = |job: JobId| self.setup.jobs[job].due > end;
         let mut beyond: Vec<Ticks> = live
             .iter()

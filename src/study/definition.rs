@@ -10,7 +10,7 @@ use crate::input::{
 };
 use crate::model::text::count;
 use crate::model::{GammaSource, InputError, Name, Overrides, Processor, Scenario, limits};
-use crate::scheduler::{Named, Options, Policy, TieBreak, Window};
+use crate::scheduler::{LookAhead, Named, Options, Policy, TieBreak};
 
 const KEYS: &[&str] = &[
     "scenarios",
@@ -337,10 +337,10 @@ fn read_seeds(node: &Node) -> Result<Vec<u64>, InputError> {
     }
 }
 
-fn read_window(node: &Node) -> Result<Window, InputError> {
+fn read_window(node: &Node) -> Result<LookAhead, InputError> {
     let text = node
         .whole()
         .map(|count| count.to_string())
         .or_else(|_| node.text().map(str::to_owned));
-    Window::parse(&text.unwrap_or_default()).map_err(InputError::new)
+    LookAhead::parse(&text.unwrap_or_default()).map_err(InputError::new)
 }

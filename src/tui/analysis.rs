@@ -159,7 +159,7 @@ fn policies(options: Options) -> Vec<Policy> {
 fn fluid_path(history: &History, job: JobId) -> impl FnOnce(&Workload) -> Figure + use<> {
     let window = history.workload().jobs()[job];
     let now = history.machine().now();
-    let fate = history.fate(job);
+    let job_outcome = history.job_outcome(job);
     let ran: Vec<Segment> = history.segments_of(job).collect();
     let first = history.first_plan().clone();
     let standing = history.machine().plan().clone();
@@ -186,7 +186,7 @@ fn fluid_path(history: &History, job: JobId) -> impl FnOnce(&Workload) -> Figure
         let course = Course {
             job,
             now,
-            fate,
+            job_outcome,
             first_plan: planned(&first),
             ran: in_order(ran),
             standing_plan: planned(&standing),

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::model::{JobId, Ticks, Workload};
-use crate::scheduler::{Fate, History, Named};
+use crate::scheduler::{History, JobOutcome, Named};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Screen {
@@ -129,7 +129,8 @@ impl View {
             self.place(now - length / 4, length, workload);
         }
         let job = workload.jobs()[self.job];
-        let is_past = matches!(history.fate(self.job), Some(Fate::Finished(time)) if time < now);
+        let is_past =
+            matches!(history.job_outcome(self.job), Some(JobOutcome::Finished(time)) if time < now);
         if workload.jobs().len() > Self::FEW_JOBS
             && (is_past || !(job.arrival..job.due).contains(&now))
         {

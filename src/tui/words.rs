@@ -51,7 +51,7 @@ impl<'a> Narrator<'a> {
                     self.workload.timebase().duration(*freed as f64)
                 )
             }
-            Kind::Outlast { job, .. } => format!("{} outlasts the guess", self.name(*job)),
+            Kind::Overrun { job, .. } => format!("{} outlasts the guess", self.name(*job)),
             Kind::Boundary { until: Ticks::MAX } => "the plan runs out".to_owned(),
             Kind::Boundary { until } => {
                 format!("an interval begins, until {}", self.instant(*until))
@@ -126,22 +126,22 @@ impl<'a> Narrator<'a> {
                 )
             }
             Kind::Completion { job, freed, .. } => {
-                let fate = if self.policy.reclaims() {
+                let job_outcome = if self.policy.reclaims() {
                     ""
                 } else {
                     " This policy leaves that time idle."
                 };
                 let freed = self.workload.timebase().duration(*freed as f64);
                 format!(
-                    "{}, and frees {freed} of core time.{fate}",
+                    "{}, and frees {freed} of core time.{job_outcome}",
                     self.finished(*job, "finishes")
                 )
             }
-            Kind::Outlast { job, guess } => {
+            Kind::Overrun { job, estimate } => {
                 format!(
                     "{} has done the {} of its worst case that was expected, and goes on. It turns to its reserve, which still meets its deadline.",
                     self.name(*job),
-                    percent(*guess)
+                    percent(*estimate)
                 )
             }
             Kind::Boundary { until: Ticks::MAX } => {
@@ -219,7 +219,7 @@ impl<'a> Narrator<'a> {
                 self.finished(job, "finished")
             }
             Cause::Completion(job) => format!("{} finished", self.name(job)),
-            Cause::Outlast(job) => format!("{} outlasted the guess", self.name(job)),
+            Cause::Overrun(job) => format!("{} outlasted the guess", self.name(job)),
             Cause::Admission(job) => format!("{} is admitted", self.name(job)),
             Cause::Start => String::new(),
         };
@@ -263,7 +263,9 @@ impl<'a> Narrator<'a> {
         let machine = self.history.machine();
         let jobs = self.workload.jobs().len();
         let rejected = (0..jobs)
-            .filter(|&job| self.history.fate(job) == Some(crate::scheduler::Fate::Rejected))
+            .filter(|&job| {
+                self.history.job_outcome(job) == Some(crate::scheduler::JobOutcome::Rejected)
+            })
             .count();
         let rejected = if rejected > 0 {
             format!(", and {} rejected", count(rejected))

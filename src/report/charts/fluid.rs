@@ -4,14 +4,14 @@ use super::time_label;
 use crate::model::text::figure;
 use crate::model::{JobId, Ticks, Workload};
 use crate::report::{Chart, Figure, Series, Style};
-use crate::scheduler::{Fate, Segment};
+use crate::scheduler::{JobOutcome, Segment};
 
 /// One job's segments, each list in order of time.
 #[derive(Debug)]
 pub struct Course {
     pub job: JobId,
     pub now: Ticks,
-    pub fate: Option<Fate>,
+    pub job_outcome: Option<JobOutcome>,
     pub first_plan: Vec<Segment>,
     pub ran: Vec<Segment>,
     /// From now on.
@@ -42,21 +42,21 @@ pub fn fluid_path(workload: &Workload, course: &Course) -> Figure {
     let mut actual = path(job.arrival, job.wcet, &course.ran);
     let label = workload.label(course.job);
     let gamma = figure(workload.gamma(course.job).get(), 3);
-    let note = match course.fate {
-        Some(Fate::Finished(time)) => {
+    let note = match course.job_outcome {
+        Some(JobOutcome::Finished(time)) => {
             actual.push((time, 0.0));
             format!(
                 "{label} finished at {} with γ = {gamma}; any work still planned for it fell away.",
                 base.instant(time)
             )
         }
-        Some(Fate::Rejected) => format!("{label} was rejected, and never ran."),
+        Some(JobOutcome::Rejected) => format!("{label} was rejected, and never ran."),
         None => {
             actual.extend((course.now > job.arrival).then_some((now, left)));
             "The slope is the job's speed, and a level stretch is a wait.".to_owned()
         }
     };
-    let standing = if course.fate.is_none() {
+    let standing = if course.job_outcome.is_none() {
         path(now, left, &course.standing_plan)
     } else {
         Vec::new()

@@ -7,7 +7,7 @@ use super::{Anchor, CHARACTER, GRID, INK, Page, colour, escape, text_width};
 use crate::model::text::{count, figure, fit, fit_middle, grouped};
 use crate::model::{Ticks, Workload};
 use crate::report::{RunReport, Scale, setting};
-use crate::scheduler::{Fate, Segment};
+use crate::scheduler::{JobOutcome, Segment};
 
 const WIDTH: f64 = 960.0;
 const LEFT: f64 = 110.0;
@@ -230,13 +230,18 @@ impl Gantt<'_> {
         let view = &self.report.view;
         let tasks = &self.workload.scenario().tasks;
         let mut by_row = vec![Vec::new(); rows];
-        for (job, fate) in self.workload.jobs().iter().zip(&self.report.outcome.fates) {
+        for (job, job_outcome) in self
+            .workload
+            .jobs()
+            .iter()
+            .zip(&self.report.outcome.job_outcomes)
+        {
             if job.arrival < view.end && job.due > view.start {
                 by_row[self
                     .tasks
                     .partition_point(|&task| task < job.task)
                     .min(rows - 1)]
-                .push((job, fate));
+                .push((job, job_outcome));
             }
         }
         for (row, jobs) in by_row.iter().enumerate() {
@@ -266,10 +271,10 @@ impl Gantt<'_> {
             self.page.add(format_args!(
                 r#"<path d="{outline}" stroke="{fill}" stroke-width="4"/>"#
             ));
-            for &(job, fate) in jobs.iter().filter(|_| jobs.len() <= MOST_MARKED) {
-                let end = match *fate {
-                    Fate::Finished(time) => (Key::Finish, time),
-                    Fate::Rejected => (Key::Rejected, job.arrival.midpoint(job.due)),
+            for &(job, job_outcome) in jobs.iter().filter(|_| jobs.len() <= MOST_MARKED) {
+                let end = match *job_outcome {
+                    JobOutcome::Finished(time) => (Key::Finish, time),
+                    JobOutcome::Rejected => (Key::Rejected, job.arrival.midpoint(job.due)),
                 };
                 for (key, time) in [(Key::Arrival, job.arrival), (Key::Deadline, job.due), end] {
                     if (view.start..=view.end).contains(&time) {

@@ -22,7 +22,7 @@ fn the_audit_finds_each_kind_of_violation() {
         ("does not have", |outcome| outcome.segments[0].speed = 0.31),
         ("that it needs", |outcome| _ = outcome.segments.remove(0)),
         ("did not finish", |outcome| {
-            outcome.fates[0] = crate::scheduler::Fate::Finished(1)
+            outcome.job_outcomes[0] = crate::scheduler::JobOutcome::Finished(1)
         }),
         ("the account says", |outcome| outcome.above_idle *= 1.00001),
     ];

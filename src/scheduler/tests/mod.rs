@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{Named, Options, Outcome, Policy, RunError, SolverChoice, TieBreak, Window, run};
+use super::{LookAhead, Named, Options, Outcome, Policy, RunError, SolverChoice, TieBreak, run};
 use crate::input::{Loaded, Source, to_yaml};
 use crate::model::{Random, Scenario, Workload};
 
@@ -78,6 +78,6 @@ pub fn any_options(random: &mut Random) -> Options {
         ),
         tie_break: *random.pick(TieBreak::ALL),
         solver: *random.pick(&SOLVERS),
-        window: Window(NonZeroUsize::new(*random.pick(&[1, 1, 2, 3, 32, usize::MAX])).unwrap()),
+        window: LookAhead(NonZeroUsize::new(*random.pick(&[1, 1, 2, 3, 32, usize::MAX])).unwrap()),
     }
 }

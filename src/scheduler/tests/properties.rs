@@ -1,6 +1,6 @@
 use super::*;
 use crate::model::{Gamma, GammaSource, Overrides, Processor, Speeds, Ticks, Work};
-use crate::scheduler::{Cause, Fate, Kind, Machine, Segment};
+use crate::scheduler::{Cause, JobOutcome, Kind, Machine, Segment};
 
 const EXACT: f64 = 1e-6;
 
@@ -178,7 +178,7 @@ fn no_policy_but_ideal_sees_a_gamma_before_its_job_finishes() {
             options
         };
         let one = ran(&scenario, options);
-        let id = random.below(one.fates.len());
+        let id = random.below(one.job_outcomes.len());
         let job = one.workload.jobs()[id];
         let mut changed = scenario.clone();
         let gamma = Gamma::new(random.uniform(one.workload.gamma(id).get(), 1.0)).unwrap();
@@ -187,7 +187,7 @@ fn no_policy_but_ideal_sees_a_gamma_before_its_job_finishes() {
             .insert(job.number, gamma);
         let other = ran(&changed, options);
         let finish = |outcome: &Outcome| {
-            if let Fate::Finished(time) = outcome.fates[id] {
+            if let JobOutcome::Finished(time) = outcome.job_outcomes[id] {
                 time
             } else {
                 Ticks::MAX
@@ -404,7 +404,7 @@ fn the_smallest_window_still_admits_a_job_that_needs_the_far_future_rearranged()
   - {name: big, arrival: 1, wcet: 28, deadline: 30, announced: false}\nhorizon: 40",
     );
     let options = Options {
-        window: Window(NonZeroUsize::MIN),
+        window: LookAhead(NonZeroUsize::MIN),
         ..Options::default()
     };
     assert_eq!(ran(&scenario, options).counts.rejected, 0);

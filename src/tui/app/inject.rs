@@ -8,7 +8,7 @@ use crate::model::text::{exact, figure};
 use crate::model::{
     Gamma, GammaSource, InputError, JobId, Name, Release, Task, Workload, tolerance,
 };
-use crate::scheduler::{Fate, Goal, Leg, Moment, Policy};
+use crate::scheduler::{Goal, JobOutcome, Leg, Moment, Policy};
 use crate::tui::dialog::{Mode, Prompt, Subject};
 use crate::tui::session::{Edit, Injection, Session};
 
@@ -25,12 +25,18 @@ impl App {
     /// Why the selected job's γ cannot change any more, if it cannot.
     fn settled(&self) -> Option<String> {
         let label = self.workload().label(self.view.job);
-        self.history.fate(self.view.job).map(|fate| match fate {
-            Fate::Finished(_) => {
-                format!("{label} has finished. Go back with p, or select another job with j or k.")
-            }
-            Fate::Rejected => format!("{label} was rejected. Select another job with j or k."),
-        })
+        self.history
+            .job_outcome(self.view.job)
+            .map(|job_outcome| match job_outcome {
+                JobOutcome::Finished(_) => {
+                    format!(
+                        "{label} has finished. Go back with p, or select another job with j or k."
+                    )
+                }
+                JobOutcome::Rejected => {
+                    format!("{label} was rejected. Select another job with j or k.")
+                }
+            })
     }
 
     /// The least γ that the selected job can have, rounded up to four digits.

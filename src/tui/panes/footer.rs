@@ -49,7 +49,7 @@ pub fn draw(app: &App, paged: bool, mut pen: Pen) {
 fn stepping(app: &App, paged: bool, width: usize) -> Vec<(&'static str, &'static str)> {
     let machine = app.history.machine();
     let job = app.view.job;
-    let unfinished = app.history.fate(job).is_none();
+    let unfinished = app.history.job_outcome(job).is_none();
     let schedule = app.view.screen == Screen::Schedule;
     let applies = |when: When| match when {
         When::Always => true,

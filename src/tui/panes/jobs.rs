@@ -5,7 +5,7 @@ use ratatui::style::Style;
 use super::pen::{Pen, number};
 use crate::model::JobId;
 use crate::model::text::{count, figure, pad, plural};
-use crate::scheduler::Fate;
+use crate::scheduler::JobOutcome;
 use crate::tui::app::App;
 
 /// Each column after the name, with its width. Spare room goes to the name, and then to these.
@@ -51,9 +51,9 @@ pub fn draw(app: &App, pen: Pen) {
 
     for (y, id) in (1..).zip(shown.clone()) {
         let job = workload.jobs()[id];
-        let fate = app.history.fate(id);
-        let done = match fate {
-            Some(Fate::Finished(_)) => workload.actual(id),
+        let job_outcome = app.history.job_outcome(id);
+        let done = match job_outcome {
+            Some(JobOutcome::Finished(_)) => workload.actual(id),
             _ => app.done(id),
         };
         let gamma = number(workload.gamma(id).get(), 4)
@@ -73,7 +73,7 @@ pub fn draw(app: &App, pen: Pen) {
             gamma,
             state(app, id),
         ]);
-        let style = match fate {
+        let style = match job_outcome {
             _ if id == selected => theme.strong(),
             Some(_) => theme.muted(),
             None => Style::new(),
@@ -110,9 +110,9 @@ pub fn draw(app: &App, pen: Pen) {
 fn state(app: &App, job: JobId) -> String {
     let machine = app.history.machine();
     let running = machine.running().find(|segment| segment.job == job);
-    match (app.history.fate(job), running) {
-        (Some(Fate::Finished(_)), _) => "done".to_owned(),
-        (Some(Fate::Rejected), _) => "rejected".to_owned(),
+    match (app.history.job_outcome(job), running) {
+        (Some(JobOutcome::Finished(_)), _) => "done".to_owned(),
+        (Some(JobOutcome::Rejected), _) => "rejected".to_owned(),
         (None, Some(segment)) => format!("core {}", segment.core + 1),
         _ if machine.has_arrived(job) => "waiting".to_owned(),
         _ if app.workload().jobs()[job].announced => "coming".to_owned(),
@@ -127,12 +127,13 @@ fn belief(app: &App, job: JobId) -> Vec<String> {
     let Some(samples) = plan.belief(workload.jobs()[job].task) else {
         return Vec::new();
     };
-    let [least, guess, most] = [0, samples.len() / 2, samples.len() - 1].map(|rank| samples[rank]);
+    let [least, estimate, most] =
+        [0, samples.len() / 2, samples.len() - 1].map(|rank| samples[rank]);
     let believed = match samples.len() {
-        1 => format!("believes γ = {}", figure(guess, 2)),
+        1 => format!("believes γ = {}", figure(estimate, 2)),
         many => format!(
             "believes γ ≈ {} ({}–{}, {})",
-            figure(guess, 2),
+            figure(estimate, 2),
             figure(least, 2),
             figure(most, 2),
             plural(many, "sample")
@@ -152,16 +153,16 @@ fn belief(app: &App, job: JobId) -> Vec<String> {
             workload.timebase().unit().symbol()
         )
     };
-    let split = match app.history.fate(job) {
+    let split = match app.history.job_outcome(job) {
         Some(_) => String::new(),
-        None if plan.job(job).is_some_and(|live| live.outlasted) => {
+        None if plan.job(job).is_some_and(|live| live.has_overrun) => {
             format!("outlasted the guess; {} of reserve left", work(wcet - done))
         }
         None => {
             format!(
                 "likely work left {}, reserve {}",
-                work(guess * wcet - done),
-                work(wcet - done.max(guess * wcet))
+                work(estimate * wcet - done),
+                work(wcet - done.max(estimate * wcet))
             )
         }
     };

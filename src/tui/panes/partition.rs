@@ -137,7 +137,9 @@ fn cells(app: &App, columns: &[Arc<Layout>]) -> Cells {
         for (slot, is_now) in slots {
             let time = slot.end.min(layout.end) - slot.start.max(layout.start);
             // The row of a job that finished before this plan was made would only be noise.
-            if time > 0 && (planned.contains(&slot.job) || app.history.fate(slot.job).is_none()) {
+            if time > 0
+                && (planned.contains(&slot.job) || app.history.job_outcome(slot.job).is_none())
+            {
                 let cell = &mut cells
                     .entry(key(slot.job, slot.speed))
                     .or_insert_with(|| vec![(0.0, 0.0); columns.len()])[column];
@@ -224,7 +226,7 @@ impl Table<'_> {
         let workload = app.workload();
         let theme = pen.theme;
         let task = workload.jobs()[job].task as usize;
-        let is_settled = app.history.fate(job).is_some();
+        let is_settled = app.history.job_outcome(job).is_some();
         if opens {
             let name = workload.short_label(job, self.name);
             if job == app.view.job {

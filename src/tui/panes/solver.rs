@@ -1,4 +1,4 @@
-//! The facts of the last solve.
+//! The stats of the last solve.
 
 use ratatui::style::Style;
 
@@ -12,14 +12,14 @@ pub const HEIGHT: u16 = 5;
 
 pub fn draw(app: &App, pen: Pen) {
     let record = &app.history.records()[app.history.current().last_solve()];
-    let Kind::Solve { facts, .. } = &record.event.kind else {
+    let Kind::Solve { stats, .. } = &record.event.kind else {
         return;
     };
-    let mut pen = pen.boxed(&format!("Solver · {}", facts.solver.name()));
-    let size = facts.size;
+    let mut pen = pen.boxed(&format!("Solver · {}", stats.solver.name()));
+    let size = stats.size;
     let steps = plural(
-        facts.iterations as usize,
-        if facts.solver == Solver::Clarabel {
+        stats.iterations as usize,
+        if stats.solver == Solver::Clarabel {
             "iteration"
         } else {
             "maximum flow"
@@ -43,8 +43,8 @@ pub fn draw(app: &App, pen: Pen) {
         .filter(|(number, _)| *number > 0)
         .map(|(number, kind)| format!("{} {kind}", count(*number)))
         .collect();
-    let facts = [
-        format!("{}, {steps}{elapsed}", facts.status),
+    let stats = [
+        format!("{}, {steps}{elapsed}", stats.status),
         format!(
             "{}, {}",
             plural(size.variables, "variable"),
@@ -52,12 +52,12 @@ pub fn draw(app: &App, pen: Pen) {
         ),
         format!("cones: {}", cones.join(", ")),
     ];
-    let columns = if pen.height() > facts.len() {
+    let columns = if pen.height() > stats.len() {
         pen.width()
     } else {
         usize::MAX
     };
-    facts
+    stats
         .iter()
         .flat_map(|fact| wrapped(fact, columns))
         .enumerate()

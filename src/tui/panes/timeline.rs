@@ -118,7 +118,7 @@ fn bars(app: &App, core: usize, strip: &Strip) -> Vec<(Bar, Range<usize>)> {
             slot.core == core
                 && slot.end > from
                 && slot.start < until
-                && app.history.fate(slot.job).is_none()
+                && app.history.job_outcome(slot.job).is_none()
         });
         ran.map(|&segment| Bar {
             segment,

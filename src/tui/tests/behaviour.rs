@@ -56,7 +56,9 @@ fn f_finishes_a_running_job_at_this_instant_and_re_solves() {
     let mut app = stepped("paper-1.25", "nnn");
     let now = app.history.machine().now();
     press(&mut app, "f");
-    assert!(now > 0 && app.history.fate(0) == Some(crate::scheduler::Fate::Finished(now)));
+    assert!(
+        now > 0 && app.history.job_outcome(0) == Some(crate::scheduler::JobOutcome::Finished(now))
+    );
     assert_eq!(
         app.history.current().last_solve(),
         app.history.current().index()
