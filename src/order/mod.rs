@@ -1,9 +1,9 @@
 //! Task ordering: one interval's shares → stretches of time on cores, each at a speed.
 
 mod arrange;
-mod levels;
+mod speeds;
 mod wrap;
 
 pub use arrange::{Entry, arrange};
-pub use levels::{Dealing, deal, paint};
+pub use speeds::{SpeedOrder, assign_speeds, take_stages};
 pub use wrap::{Piece, wrap};

@@ -3,7 +3,7 @@
 use super::plan::{JobState, Setup, find};
 use super::{Segment, TieBreak};
 use crate::model::{JobId, Ticks, tolerance};
-use crate::order::{Dealing, Entry, arrange, deal, paint, wrap};
+use crate::order::{Entry, SpeedOrder, arrange, assign_speeds, take_stages, wrap};
 use crate::partition::{Interval, Share};
 
 /// A planned stretch of one job on one core at one speed.
@@ -134,11 +134,11 @@ impl Layout {
             live.time -= share.time - placed;
 
             // A hedge is pointless unless the likely work runs first, whatever the tie-break.
-            let dealing = match tie_break {
-                _ if setup.options.policy.hedges() => Dealing::Slowest,
-                TieBreak::SlowFirst => Dealing::Slowest,
-                TieBreak::AsSolved => Dealing::Mixed(share.solved_speed()),
-                TieBreak::FastFirst => Dealing::Fastest,
+            let speed_order = match tie_break {
+                _ if setup.options.policy.hedges() => SpeedOrder::Slowest,
+                TieBreak::SlowFirst => SpeedOrder::Slowest,
+                TieBreak::AsSolved => SpeedOrder::Mixed(share.solved_speed()),
+                TieBreak::FastFirst => SpeedOrder::Fastest,
             };
             let mut stages =
                 setup
@@ -150,17 +150,17 @@ impl Layout {
             {
                 first.speed = live.speed;
             }
-            let stages = deal(stages, placed, dealing);
+            let stages = take_stages(stages, placed, speed_order);
             live.time -= placed - stages.iter().map(|stage| stage.time).sum::<Ticks>();
 
             // Slowest first means in time, and a cut job's second piece runs before its first.
             let reversed = [pieces[pieces.len() - 1], pieces[0]];
-            let order = if dealing == Dealing::Slowest {
+            let order = if speed_order == SpeedOrder::Slowest {
                 &reversed[..pieces.len()]
             } else {
                 pieces
             };
-            paint(order, &stages, |piece, speed| {
+            assign_speeds(order, &stages, |piece, speed| {
                 let start = interval.start + piece.start;
                 let end = interval.start + piece.end;
                 let power = setup.energy_model.processor().power_above_idle(speed);

@@ -1,4 +1,4 @@
-//! Dealing out a job's speed levels, one interval at a time.
+//! SpeedOrder out a job's speed levels, one interval at a time.
 
 use super::Piece;
 use crate::model::{ROUNDING, Ticks};
@@ -6,7 +6,7 @@ use crate::partition::Stage;
 
 /// Which of a job's remaining stages an interval gets.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Dealing {
+pub enum SpeedOrder {
     Slowest,
     Fastest,
     /// The mix with this mean speed or, without one, the job's overall mix.
@@ -14,16 +14,16 @@ pub enum Dealing {
 }
 
 /// Takes `time` from `stages`. Both they and the result are slowest first.
-pub fn deal(stages: Vec<Stage>, time: Ticks, dealing: Dealing) -> Vec<Stage> {
-    let mut dealt = stages;
+pub fn take_stages(stages: Vec<Stage>, time: Ticks, speed_order: SpeedOrder) -> Vec<Stage> {
+    let mut taken = stages;
     let mut left = time;
     let take = |stage: &mut Stage| {
         stage.time = stage.time.min(left);
         left -= stage.time;
     };
-    match (dealing, dealt.as_mut_slice()) {
-        (Dealing::Fastest, stages) => stages.iter_mut().rev().for_each(take),
-        (Dealing::Mixed(speed), [slow, fast]) if time < slow.time + fast.time => {
+    match (speed_order, taken.as_mut_slice()) {
+        (SpeedOrder::Fastest, stages) => stages.iter_mut().rev().for_each(take),
+        (SpeedOrder::Mixed(speed), [slow, fast]) if time < slow.time + fast.time => {
             let overall = fast.time as f64 / (slow.time + fast.time) as f64;
             let fraction = speed.map_or(overall, |speed| {
                 (speed - slow.speed) / (fast.speed - slow.speed)
@@ -34,14 +34,14 @@ pub fn deal(stages: Vec<Stage>, time: Ticks, dealing: Dealing) -> Vec<Stage> {
         }
         (_, stages) => stages.iter_mut().for_each(take),
     }
-    dealt.retain(|stage| stage.time > 0);
+    taken.retain(|stage| stage.time > 0);
     // A stage that is only rounding would count as a change of speed.
     let rounding = ROUNDING
-        * dealt
+        * taken
             .iter()
             .map(|stage| stage.speed * stage.time as f64)
             .sum::<f64>();
-    dealt.dedup_by(|next, kept| {
+    taken.dedup_by(|next, kept| {
         let merge = next.time.min(kept.time) as f64 <= rounding;
         if merge {
             let speed = if next.time > kept.time {
@@ -56,11 +56,11 @@ pub fn deal(stages: Vec<Stage>, time: Ticks, dealing: Dealing) -> Vec<Stage> {
         }
         merge
     });
-    dealt
+    taken
 }
 
 /// Spreads `stages` over `pieces`, both in the order given, and calls `part` with each stretch.
-pub fn paint(pieces: &[Piece], stages: &[Stage], mut part: impl FnMut(Piece, f64)) {
+pub fn assign_speeds(pieces: &[Piece], stages: &[Stage], mut part: impl FnMut(Piece, f64)) {
     let mut stages = stages.iter().copied();
     let mut current = stages.next();
     for piece in pieces {
@@ -99,22 +99,22 @@ mod tests {
         },
     ];
 
-    fn dealt(dealing: Dealing) -> Vec<(f64, Ticks)> {
-        deal(STAGES.into(), 50, dealing)
+    fn taken(speed_order: SpeedOrder) -> Vec<(f64, Ticks)> {
+        take_stages(STAGES.into(), 50, speed_order)
             .iter()
             .map(|stage| (stage.speed, stage.time))
             .collect()
     }
 
     #[test]
-    fn each_dealing_takes_its_own_half() {
-        assert_eq!(dealt(Dealing::Slowest), [(0.4, 50)]);
-        assert_eq!(dealt(Dealing::Fastest), [(0.4, 10), (0.8, 40)]);
-        assert_eq!(dealt(Dealing::Mixed(None)), [(0.4, 30), (0.8, 20)]);
+    fn each_order_takes_its_own_half() {
+        assert_eq!(taken(SpeedOrder::Slowest), [(0.4, 50)]);
+        assert_eq!(taken(SpeedOrder::Fastest), [(0.4, 10), (0.8, 40)]);
+        assert_eq!(taken(SpeedOrder::Mixed(None)), [(0.4, 30), (0.8, 20)]);
     }
 
     #[test]
     fn a_solved_mix_cannot_take_more_of_a_level_than_the_job_has() {
-        assert_eq!(dealt(Dealing::Mixed(Some(0.8))), [(0.4, 10), (0.8, 40)]);
+        assert_eq!(taken(SpeedOrder::Mixed(Some(0.8))), [(0.4, 10), (0.8, 40)]);
     }
 }
