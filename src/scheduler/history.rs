@@ -5,12 +5,12 @@
 
 use std::sync::Arc;
 
-use super::{Goal, JobOutcome, Kind, Leg, Machine, Moment, Plan, Record, Segment};
+use super::{Checkpoint, Goal, JobOutcome, Kind, Machine, Plan, Record, Replay, Segment};
 use crate::model::{JobId, Ticks, Workload, tolerance};
 
 #[derive(Debug)]
 pub struct History {
-    current: Moment,
+    current: Checkpoint,
     /// These three reach as far as the run has ever been stepped, which may be past the cursor.
     records: Vec<Record>,
     /// For each core, in order; each with the index of the event that closed it.
@@ -18,13 +18,13 @@ pub struct History {
     /// For each job, the index of the event that settled it.
     settled: Vec<Option<usize>>,
     /// In order, from the first event.
-    checkpoints: Vec<Moment>,
+    checkpoints: Vec<Checkpoint>,
 }
 
 impl History {
-    /// From [`Leg::from_start`].
-    pub fn new(leg: Leg) -> Self {
-        let current = leg.arrival.clone();
+    /// From [`Replay::from_start`].
+    pub fn new(replay: Replay) -> Self {
+        let current = replay.last.clone();
         let mut history = Self {
             current,
             records: Vec::new(),
@@ -32,11 +32,11 @@ impl History {
             settled: Vec::new(),
             checkpoints: Vec::new(),
         };
-        history.branch(leg);
+        history.branch(replay);
         history
     }
 
-    pub fn current(&self) -> &Moment {
+    pub fn current(&self) -> &Checkpoint {
         &self.current
     }
 
@@ -89,8 +89,8 @@ impl History {
         self.checkpoints[0].machine().plan()
     }
 
-    /// The best place from which to travel to `goal`.
-    pub fn departure(&self, goal: Goal) -> Moment {
+    /// The best place from which to replay_to to `goal`.
+    pub fn checkpoint_for(&self, goal: Goal) -> Checkpoint {
         let Goal::Event(index) = goal else {
             return self.current.clone();
         };
@@ -98,25 +98,25 @@ impl History {
             .checkpoints
             .iter()
             .chain([&self.current])
-            .filter(|moment| moment.index() <= index);
+            .filter(|checkpoint| checkpoint.index() <= index);
         let nearest = candidates
-            .max_by_key(|moment| moment.index())
+            .max_by_key(|checkpoint| checkpoint.index())
             .unwrap_or(&self.current);
         nearest.clone().with_workload(Arc::clone(self.workload()))
     }
 
     /// The latest checkpoint at which `job` was still short of `work`. Up to there, the run is the
     /// same for any γ that gives the job at least that much.
-    pub fn departure_before(&self, job: JobId, work: f64) -> Moment {
+    pub fn checkpoint_before(&self, job: JobId, work: f64) -> Checkpoint {
         let settled = self.settled[job].unwrap_or(usize::MAX);
-        let unaffected = |moment: &&Moment| {
-            let done = moment
+        let unaffected = |checkpoint: &&Checkpoint| {
+            let done = checkpoint
                 .machine()
                 .plan()
                 .job(job)
                 .map_or(0.0, |live| live.done);
-            moment.index() <= self.current.index()
-                && moment.index() < settled
+            checkpoint.index() <= self.current.index()
+                && checkpoint.index() < settled
                 && done < work - 2.0 * tolerance(work)
         };
         self.checkpoints
@@ -126,64 +126,66 @@ impl History {
             .clone()
     }
 
-    /// Moves the cursor to where `leg` ended, and learns whatever it saw for the first time.
-    pub fn follow(&mut self, leg: Leg) {
+    /// Moves the cursor to where `replay` ended, and learns whatever it saw for the first time.
+    pub fn follow(&mut self, replay: Replay) {
         let known = self.records.len();
-        let mut fresh = leg.records;
-        fresh.drain(..(known - leg.first).min(fresh.len()));
+        let mut fresh = replay.records;
+        fresh.drain(..(known - replay.first).min(fresh.len()));
         for (index, record) in (known..).zip(&fresh) {
             if let Kind::Completion { job, .. } | Kind::Rejection { job, .. } = record.event.kind {
                 self.settled[job] = Some(index);
             }
         }
-        // The longer list takes in the shorter, so that a journey to the end is never held twice.
+        // The longer list takes in the shorter, so that a replay to the end is never held twice.
         if fresh.len() > known {
             fresh.splice(..0, std::mem::take(&mut self.records));
             self.records = fresh;
         } else {
             self.records.extend(fresh);
         }
-        for closed in leg
+        for closed in replay
             .segments
             .into_iter()
             .filter(|(index, _)| *index >= known)
         {
             self.segments[closed.1.core].push(closed);
         }
-        self.current = leg.arrival;
-        self.checkpoints.extend(leg.checkpoints);
-        self.checkpoints.sort_by_key(Moment::index);
-        self.checkpoints.dedup_by_key(|moment| moment.index());
+        self.current = replay.last;
+        self.checkpoints.extend(replay.checkpoints);
+        self.checkpoints.sort_by_key(Checkpoint::index);
+        self.checkpoints
+            .dedup_by_key(|checkpoint| checkpoint.index());
         thin(&mut self.checkpoints, self.current.index());
     }
 
-    /// As [`Self::follow`], for a leg that takes another course than the run did before.
-    pub fn branch(&mut self, leg: Leg) {
-        let workload = leg.arrival.machine().workload();
+    /// As [`Self::follow`], for a replay that takes another course than the run did before.
+    pub fn branch(&mut self, replay: Replay) {
+        let workload = replay.last.machine().workload();
         self.segments.resize(workload.cores(), Vec::new());
         self.settled.resize(workload.jobs().len(), None);
-        self.records.truncate(leg.first);
-        self.checkpoints.retain(|moment| moment.index() < leg.first);
+        self.records.truncate(replay.first);
+        self.checkpoints
+            .retain(|checkpoint| checkpoint.index() < replay.first);
         for closed in &mut self.segments {
-            closed.truncate(closed.partition_point(|(index, _)| *index < leg.first));
+            closed.truncate(closed.partition_point(|(index, _)| *index < replay.first));
         }
         self.settled
             .iter_mut()
-            .for_each(|settled| _ = settled.take_if(|index| *index >= leg.first));
-        self.follow(leg);
+            .for_each(|settled| _ = settled.take_if(|index| *index >= replay.first));
+        self.follow(replay);
     }
 }
 
 /// Drops checkpoints that are much closer to the one before than they are to `cursor`.
-pub(super) fn thin(checkpoints: &mut Vec<Moment>, cursor: usize) {
+pub(super) fn thin(checkpoints: &mut Vec<Checkpoint>, cursor: usize) {
     const DENSITY: usize = 32;
     let mut kept = None;
-    checkpoints.retain(|moment| {
+    checkpoints.retain(|checkpoint| {
         let keep = kept.is_none_or(|kept| {
-            (moment.index() - kept) * DENSITY >= moment.index().abs_diff(cursor)
+            (checkpoint.index() - kept) * DENSITY >= checkpoint.index().abs_diff(cursor)
         });
         if keep {
-            kept = Some(moment.index());
+            kept = Some(checkpoint.index());
         }
         keep
     });

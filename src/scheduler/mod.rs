@@ -4,11 +4,11 @@
 
 mod audit;
 mod belief;
+mod checkpoint;
 mod event;
 mod history;
 mod layout;
 mod machine;
-mod moment;
 mod options;
 mod outcome;
 mod plan;
@@ -18,11 +18,11 @@ mod replan;
 #[cfg(test)]
 pub mod tests;
 
+pub use checkpoint::{Change, Checkpoint, Goal, Record, Replay, Stopwatch};
 pub use event::{Cause, Event, Kind, Segment};
 pub use history::History;
 pub use layout::{Layout, Slot};
 pub use machine::Machine;
-pub use moment::{Change, Goal, Leg, Moment, Record, Stopwatch};
 pub use options::{LookAhead, Named, Options, SolverChoice, TieBreak};
 pub use outcome::{Counts, JobOutcome, Outcome, RunError, plan, run};
 pub use plan::Plan;

@@ -96,8 +96,8 @@ impl App {
     /// Its clock stands still, so that the same keys give the same frame.
     pub(super) fn headless(opening: Opening, theme: Theme) -> Result<Self, RunError> {
         let watch = || Duration::ZERO;
-        let leg = Self::first_leg(&opening, watch)(&|_| true)?;
-        let mut app = Self::new(opening, leg, theme, mpsc::channel().0, watch);
+        let replay = Self::first_replay(&opening, watch)(&|_| true)?;
+        let mut app = Self::new(opening, replay, theme, mpsc::channel().0, watch);
         app.wait();
         Ok(app)
     }

@@ -119,11 +119,11 @@ fn show(
     waker: Sender<Message>,
     inbox: &Receiver<Message>,
 ) -> Result<Exit, TuiError> {
-    let mut first = Worker::start(&waker, App::first_leg(&opening, watch));
+    let mut first = Worker::start(&waker, App::first_replay(&opening, watch));
     let mut early: Vec<KeyEvent> = Vec::new();
-    let leg = loop {
-        if let Some(leg) = first.finish(PROGRESS_EVERY) {
-            break leg?;
+    let replay = loop {
+        if let Some(replay) = first.finish(PROGRESS_EVERY) {
+            break replay?;
         }
         terminal
             .draw(|frame| panes::splash(frame, &opening.session.name, &first.progress(), theme))?;
@@ -136,7 +136,7 @@ fn show(
             return Ok(exit);
         }
     };
-    let mut app = App::new(opening, leg, theme, waker, watch);
+    let mut app = App::new(opening, replay, theme, waker, watch);
     early.into_iter().for_each(|key| app.press(key));
     let mut next_step = Instant::now();
     loop {

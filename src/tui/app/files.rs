@@ -189,12 +189,12 @@ impl App {
                 )),
             };
             let opening = Opening::new(&Loaded::new(source?)?, overrides, options)?;
-            let leg = Self::first_leg(&opening, watch)(progress)?;
+            let replay = Self::first_replay(&opening, watch)(progress)?;
             Ok(Box::new(|app: &mut App| {
                 let loaded = format!("Loaded {}.", opening.session.name);
                 app.tell(opening.warning().unwrap_or(loaded));
                 app.view = app.view.afresh();
-                app.revise(opening.session, leg);
+                app.revise(opening.session, replay);
                 app.view.fit(&app.history);
             }))
         });

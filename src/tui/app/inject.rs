@@ -8,7 +8,7 @@ use crate::model::text::{exact, figure};
 use crate::model::{
     Gamma, GammaSource, InputError, JobId, Name, Release, Task, Workload, tolerance,
 };
-use crate::scheduler::{Goal, JobOutcome, Leg, Moment, Policy};
+use crate::scheduler::{Checkpoint, Goal, JobOutcome, Policy, Replay};
 use crate::tui::dialog::{Mode, Prompt, Subject};
 use crate::tui::session::{Edit, Injection, Session};
 
@@ -146,9 +146,9 @@ impl App {
     }
 
     /// The last checkpoint that is the same whenever the job needs at least `work`.
-    fn departure(&self, job: JobId, work: f64) -> Option<Moment> {
+    fn checkpoint(&self, job: JobId, work: f64) -> Option<Checkpoint> {
         (self.session.options.policy != Policy::Ideal)
-            .then(|| self.history.departure_before(job, work))
+            .then(|| self.history.checkpoint_before(job, work))
     }
 
     fn inject_gamma(&mut self, gamma: Gamma, goal: Goal, notice: Option<String>) {
@@ -158,10 +158,10 @@ impl App {
             number: job.number,
             gamma,
         });
-        let departure = self.departure(self.view.job, gamma.get() * job.wcet);
+        let checkpoint = self.checkpoint(self.view.job, gamma.get() * job.wcet);
         self.rerun(
             session,
-            departure,
+            checkpoint,
             move |_| goal,
             move |app| app.notice = notice,
         );
@@ -256,7 +256,7 @@ impl App {
                 Goal::Time(workload.timebase().ticks(time))
             }
         };
-        let (what, departure) = match edit {
+        let (what, checkpoint) = match edit {
             Edit::Arrival(task) => (format!("the arrival of {}", task.name), None),
             Edit::Gamma { task, number, .. } => {
                 let job = workload
@@ -265,22 +265,22 @@ impl App {
                     .position(|job| (job.task as usize, job.number) == (task, number))
                     .unwrap_or(0);
                 // Before the job has done any work, no γ of its can have mattered.
-                let departure = self
-                    .departure(job, 3.0 * tolerance(0.0))
-                    .filter(|departure| same_course && departure.index() <= event);
-                (format!("the γ of {}", workload.label(job)), departure)
+                let checkpoint = self
+                    .checkpoint(job, 3.0 * tolerance(0.0))
+                    .filter(|checkpoint| same_course && checkpoint.index() <= event);
+                (format!("the γ of {}", workload.label(job)), checkpoint)
             }
         };
-        self.rerun(session, departure, goal, move |app| {
+        self.rerun(session, checkpoint, goal, move |app| {
             app.notice = Some(format!("Undid {what}."))
         });
     }
 
-    /// Runs `session` to `goal`, from `departure` or else from the start, takes it up, and does `then`.
+    /// Runs `session` to `goal`, from `checkpoint` or else from the start, takes it up, and does `then`.
     pub(super) fn rerun(
         &mut self,
         session: Session,
-        departure: Option<Moment>,
+        checkpoint: Option<Checkpoint>,
         goal: impl FnOnce(&Workload) -> Goal + Send + 'static,
         then: impl FnOnce(&mut Self) + Send + 'static,
     ) {
@@ -292,14 +292,14 @@ impl App {
                     .map_err(|error| InputError::new(error.message))?,
             );
             let goal = goal(&workload);
-            let leg = match departure {
-                Some(departure) => departure
+            let replay = match checkpoint {
+                Some(checkpoint) => checkpoint
                     .with_workload(workload)
-                    .travel(goal, watch, progress)?,
-                None => Leg::from_start(workload, session.options, goal, watch, progress)?,
+                    .replay_to(goal, watch, progress)?,
+                None => Replay::from_start(workload, session.options, goal, watch, progress)?,
             };
             Ok(Box::new(|app: &mut App| {
-                app.revise(session, leg);
+                app.revise(session, replay);
                 then(app);
             }))
         });

@@ -114,11 +114,11 @@ impl App {
         match action {
             Action::Next | Action::NextSolve | Action::End | Action::Play
                 if machine.has_ended() => {}
-            Action::Next => self.travel(Goal::Event(index + 1)),
-            Action::Previous => self.travel(Goal::Event(index.saturating_sub(1))),
-            Action::NextSolve => self.travel(Goal::NextSolve),
-            Action::Start => self.travel(Goal::Event(0)),
-            Action::End => self.travel(Goal::END),
+            Action::Next => self.replay_to(Goal::Event(index + 1)),
+            Action::Previous => self.replay_to(Goal::Event(index.saturating_sub(1))),
+            Action::NextSolve => self.replay_to(Goal::NextSolve),
+            Action::Start => self.replay_to(Goal::Event(0)),
+            Action::End => self.replay_to(Goal::END),
             Action::Play => self.mode = Mode::Playing,
             Action::SelectJob(by) => {
                 self.view.job = self

@@ -21,7 +21,7 @@ use super::view::{Screen, View};
 use super::worker::{Message, Worker};
 use crate::model::{JobId, Workload};
 use crate::report::Figure;
-use crate::scheduler::{Goal, History, Layout, Leg, Progress, RunError, Stopwatch};
+use crate::scheduler::{Goal, History, Layout, Progress, Replay, RunError, Stopwatch};
 
 /// Finished work, as the change that it makes to the state. Until then the state is untouched, so
 /// work that fails or is cancelled leaves the run as it was.
@@ -73,23 +73,23 @@ pub struct App {
 
 impl App {
     /// The work of making the first plan, whose result [`Self::new`] needs.
-    pub fn first_leg(
+    pub fn first_replay(
         opening: &Opening,
         watch: Stopwatch,
-    ) -> impl FnOnce(Progress) -> Result<Leg, RunError> + use<> {
+    ) -> impl FnOnce(Progress) -> Result<Replay, RunError> + use<> {
         let workload = Arc::clone(&opening.workload);
         let options = opening.session.options;
-        move |progress| Leg::from_start(workload, options, Goal::Event(0), watch, progress)
+        move |progress| Replay::from_start(workload, options, Goal::Event(0), watch, progress)
     }
 
     pub fn new(
         opening: Opening,
-        leg: Leg,
+        replay: Replay,
         theme: Theme,
         waker: Sender<Message>,
         watch: Stopwatch,
     ) -> Self {
-        let history = History::new(leg);
+        let history = History::new(replay);
         let mut view = View::default();
         view.fit(&history);
         let warning = opening.warning();
@@ -249,22 +249,22 @@ impl App {
         });
     }
 
-    fn travel(&mut self, goal: Goal) {
-        let departure = self.history.departure(goal);
+    fn replay_to(&mut self, goal: Goal) {
+        let checkpoint = self.history.checkpoint_for(goal);
         let watch = self.watch;
         self.start("Running", move |progress| {
-            let leg = departure.travel(goal, watch, progress)?;
+            let replay = checkpoint.replay_to(goal, watch, progress)?;
             Ok(Box::new(|app: &mut App| {
-                app.history.follow(leg);
+                app.history.follow(replay);
                 app.moved();
             }))
         });
     }
 
-    /// Takes up `session`, whose run is the present one up to where `leg` begins.
-    fn revise(&mut self, session: Session, leg: Leg) {
+    /// Takes up `session`, whose run is the present one up to where `replay` begins.
+    fn revise(&mut self, session: Session, replay: Replay) {
         let before = Arc::clone(self.history.workload());
-        self.history.branch(leg);
+        self.history.branch(replay);
         self.view.carry_over(&before, &self.history);
         (self.session, self.replaced) = (session, None);
         self.revision += 1;
@@ -272,18 +272,21 @@ impl App {
     }
 
     fn moved(&mut self) {
-        let moment = self.history.current();
-        self.outlook = Outlook::new(moment.passed().iter().cloned(), moment.machine().plan());
+        let checkpoint = self.history.current();
+        self.outlook = Outlook::new(
+            checkpoint.passed().iter().cloned(),
+            checkpoint.machine().plan(),
+        );
         if self
             .replaced
             .as_ref()
-            .is_none_or(|(solve, _)| *solve != moment.last_solve())
+            .is_none_or(|(solve, _)| *solve != checkpoint.last_solve())
         {
-            self.replaced = moment
+            self.replaced = checkpoint
                 .replaced()
-                .map(|plan| (moment.last_solve(), Outlook::new([], plan)));
+                .map(|plan| (checkpoint.last_solve(), Outlook::new([], plan)));
         }
-        if moment.machine().has_ended() && matches!(self.mode, Mode::Playing) {
+        if checkpoint.machine().has_ended() && matches!(self.mode, Mode::Playing) {
             self.mode = Mode::Stepping;
         }
         self.view.follow(&self.history);

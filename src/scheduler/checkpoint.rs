@@ -1,4 +1,4 @@
-//! A run, paused at one event, and the journey from there to a later one.
+//! A run, paused at one event, and the replay from there to a later one.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -46,7 +46,7 @@ pub struct Record {
     pub spared: f64,
 }
 
-/// Where a journey stops, if the run does not end first.
+/// Where a replay stops, if the run does not end first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Goal {
     Event(usize),
@@ -64,7 +64,7 @@ impl Goal {
 }
 
 #[derive(Debug, Clone)]
-pub struct Moment {
+pub struct Checkpoint {
     machine: Machine,
     /// Of the event.
     index: usize,
@@ -75,19 +75,19 @@ pub struct Moment {
     passed: VecDeque<Arc<Layout>>,
 }
 
-/// What a journey found.
+/// What a replay found.
 #[derive(Debug)]
-pub struct Leg {
+pub struct Replay {
     /// The index of the first of `records`.
     pub(super) first: usize,
     pub(super) records: Vec<Record>,
     /// Each with the index of the event that closed it.
     pub(super) segments: Vec<(usize, Segment)>,
-    pub(super) checkpoints: Vec<Moment>,
-    pub(super) arrival: Moment,
+    pub(super) checkpoints: Vec<Checkpoint>,
+    pub(super) last: Checkpoint,
 }
 
-impl Leg {
+impl Replay {
     /// Makes the first plan, and travels to `goal`.
     pub fn from_start(
         workload: Arc<Workload>,
@@ -106,16 +106,16 @@ impl Leg {
             elapsed,
             ..Change::default()
         };
-        let start = Moment {
+        let start = Checkpoint {
             machine,
             index: 0,
             last_solve: 0,
             replaced: None,
             passed: VecDeque::new(),
         };
-        let mut leg = start.clone().travel(goal, watch, progress)?;
-        leg.first = 0;
-        leg.records.insert(
+        let mut replay = start.clone().replay_to(goal, watch, progress)?;
+        replay.first = 0;
+        replay.records.insert(
             0,
             Record {
                 event,
@@ -124,12 +124,12 @@ impl Leg {
                 spared: 0.0,
             },
         );
-        leg.checkpoints.insert(0, start);
-        Ok(leg)
+        replay.checkpoints.insert(0, start);
+        Ok(replay)
     }
 }
 
-impl Moment {
+impl Checkpoint {
     /// How many past intervals stay on show, and how far ahead freed slots are looked for.
     const INTERVALS_KEPT: usize = 32;
     /// Going back replays from a checkpoint: one at each solve, and at least this often.
@@ -155,19 +155,19 @@ impl Moment {
         &self.passed
     }
 
-    /// The same moment in a run whose unfinished jobs have other values of γ.
+    /// The same checkpoint in a run whose unfinished jobs have other values of γ.
     #[must_use]
     pub fn with_workload(mut self, workload: Arc<Workload>) -> Self {
         self.machine.set_workload(workload);
         self
     }
 
-    pub fn travel(
+    pub fn replay_to(
         mut self,
         goal: Goal,
         watch: Stopwatch,
         progress: Progress,
-    ) -> Result<Leg, RunError> {
+    ) -> Result<Replay, RunError> {
         let first = self.index + 1;
         let mut records = Vec::new();
         let mut segments = Vec::new();
@@ -191,12 +191,12 @@ impl Moment {
                 return Err(RunError::Cancelled);
             }
         }
-        Ok(Leg {
+        Ok(Replay {
             first,
             records,
             segments,
             checkpoints,
-            arrival: self,
+            last: self,
         })
     }
 
