@@ -23,7 +23,7 @@ pub enum Subject {
 
 /// What is done only once the user has said yes, if it would lose something.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Deed {
+pub enum PendingAction {
     Quit,
     Open(Home),
     Reload,
@@ -62,7 +62,7 @@ pub enum Mode {
     List(List),
     Confirm {
         question: String,
-        deed: Deed,
+        pending: PendingAction,
     },
     Message {
         title: &'static str,

@@ -26,9 +26,9 @@ pub struct Worker<T> {
 }
 
 /// Signals the end of a worker's thread, even by a panic.
-struct Farewell(Option<Sender<()>>, Sender<Message>);
+struct DropGuard(Option<Sender<()>>, Sender<Message>);
 
-impl Drop for Farewell {
+impl Drop for DropGuard {
     fn drop(&mut self) {
         self.0 = None;
         // Nobody listens once the stepper has quit.
@@ -43,9 +43,9 @@ impl<T: Send + 'static> Worker<T> {
     ) -> Self {
         let (gauge, (working, ended)) = (Arc::new(Gauge::default()), std::sync::mpsc::channel());
         let shared = Arc::clone(&gauge);
-        let farewell = Farewell(Some(working), waker.clone());
+        let guard = DropGuard(Some(working), waker.clone());
         let thread = thread::spawn(move || {
-            let _farewell = farewell;
+            let _guard = guard;
             work(&|fraction| shared.report(fraction))
         });
         Self {

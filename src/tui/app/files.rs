@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{App, Effect, Errand, Refusal};
+use super::{App, BackgroundTask, Effect, Refusal};
 use crate::input::presets::{self, Kind};
 use crate::input::{FileError, Loaded, Source, to_yaml};
 use crate::model::Overrides;
@@ -12,11 +12,11 @@ use crate::model::text::shown;
 use crate::report::{self, Format, RunReport};
 use crate::scheduler::{Named, run};
 use crate::tui::analysis::State;
-use crate::tui::dialog::{Deed, List, Mode, Prompt, Subject};
+use crate::tui::dialog::{List, Mode, PendingAction, Prompt, Subject};
 use crate::tui::session::{Home, Opening};
 use crate::tui::view::Screen;
 
-/// What an errand is doing when it can no longer be cancelled.
+/// What a background task is doing when it can no longer be cancelled.
 const WRITING: &str = "Writing";
 const A_FILE: &str = "a file…";
 
@@ -24,7 +24,7 @@ fn has_ending(path: &Path, ending: &str) -> bool {
     path.to_string_lossy().to_lowercase().ends_with(ending)
 }
 
-impl Errand {
+impl BackgroundTask {
     /// A file that is being written is finished first, whatever key comes.
     pub(super) fn can_be_dropped(&self) -> bool {
         self.doing != WRITING
@@ -59,7 +59,7 @@ impl App {
                 "The path of a YAML, SimSo XML, CSV or TSV file.",
             ));
         } else {
-            self.attempt(Deed::Open(Home::Preset(name.to_owned())));
+            self.attempt(PendingAction::Open(Home::Preset(name.to_owned())));
         }
     }
 
@@ -136,42 +136,44 @@ impl App {
         };
         refusal.map_or(Ok(()), |why| Err(Refusal(why)))?;
         self.attempt(match subject {
-            Subject::Save => Deed::Save(path),
-            Subject::Export => Deed::Export(path),
-            _ => Deed::Open(Home::File(path)),
+            Subject::Save => PendingAction::Save(path),
+            Subject::Export => PendingAction::Export(path),
+            _ => PendingAction::Open(Home::File(path)),
         });
         Ok(())
     }
 
-    /// Does the deed, or first asks if it would lose something.
-    pub(super) fn attempt(&mut self, deed: Deed) {
+    /// Does the action, or first asks if it would lose something.
+    pub(super) fn attempt(&mut self, pending: PendingAction) {
         let unsaved = |verb: &str| {
             self.session
                 .has_unsaved_injections()
                 .then(|| format!("The injections are not saved. {verb} anyway?"))
         };
-        let question = match &deed {
-            Deed::Quit if matches!(self.session.home, Home::Preset(_)) => None,
-            Deed::Quit => unsaved("Quit"),
-            Deed::Open(_) => unsaved("Open another scenario"),
-            Deed::Reload => unsaved("Reload"),
-            Deed::Save(path) | Deed::Export(path) => path
+        let question = match &pending {
+            PendingAction::Quit if matches!(self.session.home, Home::Preset(_)) => None,
+            PendingAction::Quit => unsaved("Quit"),
+            PendingAction::Open(_) => unsaved("Open another scenario"),
+            PendingAction::Reload => unsaved("Reload"),
+            PendingAction::Save(path) | PendingAction::Export(path) => path
                 .exists()
                 .then(|| format!("{} exists. Overwrite it?", shown(path))),
         };
         match question {
-            Some(question) => self.mode = Mode::Confirm { question, deed },
-            None => self.perform(deed),
+            Some(question) => self.mode = Mode::Confirm { question, pending },
+            None => self.perform(pending),
         }
     }
 
-    pub(super) fn perform(&mut self, deed: Deed) {
-        match deed {
-            Deed::Quit => self.has_quit = true,
-            Deed::Open(home) => self.open(home, Overrides::default()),
-            Deed::Reload => self.open(self.session.home.clone(), self.session.overrides.clone()),
-            Deed::Save(path) => self.save(path),
-            Deed::Export(path) => self.export(path),
+    pub(super) fn perform(&mut self, pending: PendingAction) {
+        match pending {
+            PendingAction::Quit => self.has_quit = true,
+            PendingAction::Open(home) => self.open(home, Overrides::default()),
+            PendingAction::Reload => {
+                self.open(self.session.home.clone(), self.session.overrides.clone())
+            }
+            PendingAction::Save(path) => self.save(path),
+            PendingAction::Export(path) => self.export(path),
         }
     }
 

@@ -4,7 +4,7 @@ use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 
 use super::App;
 use crate::scheduler::{Goal, Named};
-use crate::tui::dialog::{Deed, List, Mode, Prompt, Subject};
+use crate::tui::dialog::{List, Mode, PendingAction, Prompt, Subject};
 use crate::tui::keymap::{self, Action};
 use crate::tui::view::{Screen, turned};
 
@@ -29,7 +29,7 @@ impl App {
         }
     }
 
-    /// During an errand, a key that needs its result waits, and so does every key behind that one.
+    /// During a background task, a key that needs its result waits, and so does every key behind that one.
     fn receive(&mut self, key: KeyCode) {
         use Action::{
             Cancel, End, Help, Next, NextScreen, NextSolve, Pan, Play, Previous, Quit, ResetView,
@@ -43,11 +43,11 @@ impl App {
                 )
             })
         };
-        let is_immediate = match (&self.errand, keymap::action(key)) {
+        let is_immediate = match (&self.task, keymap::action(key)) {
             (None, _) => self.waiting.is_empty(),
             _ if !matches!(self.mode, Mode::Stepping | Mode::Playing) => self.waiting.is_empty(),
             (_, Some(Cancel)) => only_moves(),
-            (Some(errand), Some(Quit)) => only_moves() && errand.can_be_dropped(),
+            (Some(task), Some(Quit)) => only_moves() && task.can_be_dropped(),
             (
                 _,
                 Some(
@@ -94,7 +94,7 @@ impl App {
                 list.edit(key);
                 self.mode = Mode::List(list);
             }
-            (Mode::Confirm { deed, .. }, KeyCode::Char('y' | 'Y')) => self.perform(deed),
+            (Mode::Confirm { pending, .. }, KeyCode::Char('y' | 'Y')) => self.perform(pending),
             (Mode::Confirm { .. }, KeyCode::Char('n' | 'N')) => {}
             (mode @ Mode::Confirm { .. }, _) => self.mode = mode,
         }
@@ -102,7 +102,7 @@ impl App {
 
     /// One step of playing.
     pub fn tick(&mut self) {
-        if matches!(self.mode, Mode::Playing) && self.errand.is_none() {
+        if matches!(self.mode, Mode::Playing) && self.task.is_none() {
             self.act(Action::Next);
         }
     }
@@ -136,7 +136,7 @@ impl App {
             Action::ChooseProcessor => self.ask_processor(),
             Action::SetCores => self.ask_cores(),
             Action::Open => self.ask_preset(),
-            Action::Reload => self.attempt(Deed::Reload),
+            Action::Reload => self.attempt(PendingAction::Reload),
             Action::Save => self.ask_save(),
             Action::Export => self.ask_export(),
             Action::PickInterval(by) => {
@@ -162,7 +162,7 @@ impl App {
             Action::Screen(index) => self.show(Screen::ALL[index]),
             Action::Cancel => self.cancel(),
             Action::Help => self.mode = Mode::Help,
-            Action::Quit => self.attempt(Deed::Quit),
+            Action::Quit => self.attempt(PendingAction::Quit),
         }
     }
 
@@ -178,14 +178,14 @@ impl App {
             return;
         }
         if self
-            .errand
+            .task
             .as_ref()
-            .is_some_and(|errand| !errand.can_be_dropped())
+            .is_some_and(|task| !task.can_be_dropped())
         {
             return;
         }
-        self.waiting.retain(|_| self.errand.is_none());
-        if self.errand.take().is_some() {
+        self.waiting.retain(|_| self.task.is_none());
+        if self.task.take().is_some() {
             self.notice = Some("Cancelled. The run is where it was.".to_owned());
         } else if self.is_working() {
             self.endings.cancel();
@@ -203,9 +203,9 @@ impl App {
             Subject::Cores => self.set_cores(text),
             subject => self.take_path(subject, text),
         };
-        match (taken, &mut self.errand) {
+        match (taken, &mut self.task) {
             (Err(refusal), _) => self.refuse(prompt, refusal.0),
-            (Ok(()), Some(errand)) => errand.prompt = Some(prompt),
+            (Ok(()), Some(task)) => task.prompt = Some(prompt),
             (Ok(()), None) => {}
         }
     }

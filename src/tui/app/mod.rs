@@ -40,7 +40,7 @@ impl<E: std::error::Error> From<E> for Refusal {
 }
 
 /// Work that the next key must wait for.
-pub struct Errand {
+pub struct BackgroundTask {
     pub doing: &'static str,
     pub worker: Worker<Result<Effect, String>>,
     /// The prompt to open again if its answer is refused.
@@ -61,9 +61,9 @@ pub struct App {
     pub replaced: Option<(usize, Outlook)>,
     pub endings: Cached<usize, Endings>,
     pub chart: Cached<ChartKey, Figure>,
-    pub errand: Option<Errand>,
+    pub task: Option<BackgroundTask>,
     pub has_quit: bool,
-    /// Keys that came during an errand.
+    /// Keys that came during a background task.
     waiting: VecDeque<KeyCode>,
     /// Counts the changes of jobs or options, each of which outdates the analyses.
     revision: usize,
@@ -104,7 +104,7 @@ impl App {
             replaced: None,
             endings: Cached::new(),
             chart: Cached::new(),
-            errand: None,
+            task: None,
             has_quit: false,
             waiting: VecDeque::new(),
             revision: 0,
@@ -156,18 +156,18 @@ impl App {
     }
 
     pub fn is_working(&self) -> bool {
-        self.errand.is_some() || self.endings.is_working() || self.chart.is_working()
+        self.task.is_some() || self.endings.is_working() || self.chart.is_working()
     }
 
     /// Takes in the work that ends within `patience` of its start, and prepares the next frame.
     /// Returns whether that frame is complete, or there is more of the plan to lay out.
     pub fn settle(&mut self, patience: Duration) -> bool {
         if let Some(result) = self
-            .errand
+            .task
             .as_mut()
-            .and_then(|errand| errand.worker.finish(patience))
+            .and_then(|task| task.worker.finish(patience))
         {
-            match (result, self.errand.take().and_then(|errand| errand.prompt)) {
+            match (result, self.task.take().and_then(|task| task.prompt)) {
                 (Ok(effect), _) => effect(self),
                 (Err(why), Some(prompt)) => self.refuse(prompt, why),
                 (Err(text), None) => {
@@ -179,7 +179,7 @@ impl App {
             }
         }
         let is_laid_out = self.lay_out();
-        while self.errand.is_none()
+        while self.task.is_none()
             && let Some(key) = self.waiting.pop_front()
         {
             self.obey(key);
@@ -235,7 +235,7 @@ impl App {
         let worker = Worker::start(&self.waker, |progress| {
             work(progress).map_err(|refusal| refusal.0)
         });
-        self.errand = Some(Errand {
+        self.task = Some(BackgroundTask {
             doing,
             worker,
             prompt: None,

@@ -1,27 +1,27 @@
 //! A screen that is one figure.
 
-use super::pen::Pen;
+use super::painter::Painter;
 use crate::report::Plot;
 use crate::scheduler::RunError;
 use crate::tui::analysis::State;
 use crate::tui::app::App;
 use crate::tui::view::Screen;
 
-pub fn draw(app: &App, pen: Pen) {
-    let theme = pen.theme;
+pub fn draw(app: &App, painter: Painter) {
+    let theme = painter.theme;
     let status = match &app.chart.state {
         State::Ready(figure) => {
             let now = app.workload().timebase().time(app.history.machine().now());
             let cursor =
                 matches!(app.view.screen, Screen::Power | Screen::FluidPath).then_some(now);
-            let mut pen = pen.boxed(&figure.title);
+            let mut painter = painter.boxed(&figure.title);
             // Charts that are stacked need height, so on a low screen they stand side by side.
-            let columns = if pen.height() < 24 {
+            let columns = if painter.height() < 24 {
                 figure.charts.len()
             } else {
                 figure.columns
             };
-            return pen.widget(Plot {
+            return painter.widget(Plot {
                 figure,
                 columns,
                 ink: &|look| theme.series(look),
@@ -40,6 +40,11 @@ pub fn draw(app: &App, pen: Pen) {
         }
         State::Failed(error) => error.to_string(),
     };
-    let mut pen = pen.boxed("Chart");
-    pen.centred(0..pen.width(), pen.height() / 2, &status, theme.strong());
+    let mut painter = painter.boxed("Chart");
+    painter.centred(
+        0..painter.width(),
+        painter.height() / 2,
+        &status,
+        theme.strong(),
+    );
 }

@@ -2,7 +2,7 @@
 
 use ratatui::style::Style;
 
-use super::pen::Pen;
+use super::painter::Painter;
 use crate::model::ROUNDING;
 use crate::model::text::{grouped, percent};
 use crate::scheduler::{Named, Policy, RunError};
@@ -13,11 +13,11 @@ pub const HEIGHT: u16 = 9;
 /// The column after the figures.
 const FIGURES: usize = 29;
 
-pub fn draw(app: &App, pen: Pen) {
+pub fn draw(app: &App, painter: Painter) {
     let machine = app.history.machine();
     let workload = app.workload();
-    let theme = pen.theme;
-    let mut pen = pen.boxed(&format!(
+    let theme = painter.theme;
+    let mut painter = painter.boxed(&format!(
         "Energy above idle ({})",
         workload.timebase().unit().energy_symbol()
     ));
@@ -33,16 +33,17 @@ pub fn draw(app: &App, pen: Pen) {
     let most = energies.iter().flatten().copied().fold(projected, f64::max);
     let mut row = |y: usize, label: &str, energy: Option<f64>, look: Policy| {
         let style = if y == 1 { theme.strong() } else { Style::new() };
-        pen.text(0, y, label, style);
-        pen.right(
+        painter.text(0, y, label, style);
+        painter.right(
             FIGURES,
             y,
             &energy.map_or_else(|| missing.clone(), |energy| grouped(energy, 5)),
             style,
         );
-        let eighths = (8.0 * pen.width().saturating_sub(FIGURES + 1) as f64 * energy.unwrap_or(0.0)
-            / most)
-            .round() as usize;
+        let eighths =
+            (8.0 * painter.width().saturating_sub(FIGURES + 1) as f64 * energy.unwrap_or(0.0)
+                / most)
+                .round() as usize;
         let solid =
             || "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8];
         let bar = if y == 1 && !machine.has_ended() {
@@ -50,7 +51,7 @@ pub fn draw(app: &App, pen: Pen) {
         } else {
             solid()
         };
-        pen.text(FIGURES + 1, y, &bar, theme.series(look as usize));
+        painter.text(FIGURES + 1, y, &bar, theme.series(look as usize));
     };
     row(0, "spent so far", Some(machine.spent()), policy);
     row(
@@ -66,13 +67,13 @@ pub fn draw(app: &App, pen: Pen) {
     for (y, (policy, &energy)) in (3..).zip(Endings::policies(policy).into_iter().zip(energies)) {
         row(y, &format!("{} ends at", policy.name()), energy, policy);
     }
-    last_resolve(app, &mut pen);
+    last_resolve(app, &mut painter);
 
     let [floor, total] =
         [workload.idle_floor(), projected + workload.idle_floor()].map(|energy| grouped(energy, 5));
-    pen.text(0, 6, "+ idle floor", theme.muted());
-    pen.right(FIGURES, 6, &floor, theme.muted());
-    pen.text(FIGURES + 1, 6, &format!("total {total}"), theme.muted());
+    painter.text(0, 6, "+ idle floor", theme.muted());
+    painter.right(FIGURES, 6, &floor, theme.muted());
+    painter.text(FIGURES + 1, 6, &format!("total {total}"), theme.muted());
     let note = match *energies {
         _ if endings.is_some_and(|endings| !endings.same_jobs) => {
             Some("the policies run different jobs".to_owned())
@@ -91,34 +92,34 @@ pub fn draw(app: &App, pen: Pen) {
         }
         _ => None,
     };
-    let floor = (pen.height() <= 6).then(|| format!("+ idle floor {floor}"));
-    pen.footnote(&floor.into_iter().chain(note).collect::<Vec<_>>());
+    let floor = (painter.height() <= 6).then(|| format!("+ idle floor {floor}"));
+    painter.footnote(&floor.into_iter().chain(note).collect::<Vec<_>>());
 }
 
-fn last_resolve(app: &App, pen: &mut Pen) {
-    let theme = pen.theme;
+fn last_resolve(app: &App, painter: &mut Painter) {
+    let theme = painter.theme;
     let last_solve = app.history.current().last_solve();
-    pen.text(0, 2, "last re-solve", Style::new());
+    painter.text(0, 2, "last re-solve", Style::new());
     let Some(change) = app.history.records()[last_solve]
         .change
         .as_ref()
         .filter(|_| last_solve > 0)
     else {
-        return pen.right(FIGURES, 2, "none yet", theme.muted());
+        return painter.right(FIGURES, 2, "none yet", theme.muted());
     };
     let (sign, style) = match change.saved() {
         0.0 => ("", Style::new()),
         ..0.0 => ("+", theme.bad()),
         _ => ("−", theme.good()),
     };
-    pen.right(
+    painter.right(
         FIGURES,
         2,
         &format!("{sign}{}", grouped(change.saved().abs(), 4)),
         style,
     );
     if change.saved() >= 1e-3 * change.before {
-        pen.text(
+        painter.text(
             FIGURES + 1,
             2,
             &format!("{} less", percent(change.saved() / change.before)),

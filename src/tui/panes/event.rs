@@ -2,7 +2,7 @@
 
 use ratatui::style::Style;
 
-use super::pen::{Pen, wrapped};
+use super::painter::{Painter, wrapped};
 use crate::scheduler::Kind;
 use crate::tui::app::App;
 use crate::tui::words::Narrator;
@@ -25,24 +25,24 @@ pub fn height(app: &App, width: u16) -> u16 {
     2 + lines(app, usize::from(width) - 4).len().max(2) as u16
 }
 
-pub fn draw(app: &App, pen: Pen) {
-    let mut pen = pen.boxed("Event");
-    let lines = lines(app, pen.width());
+pub fn draw(app: &App, painter: Painter) {
+    let mut painter = painter.boxed("Event");
+    let lines = lines(app, painter.width());
     lines
         .iter()
         .enumerate()
-        .for_each(|(y, (line, style))| _ = pen.text(0, y, line, *style));
-    if lines.len() > pen.height() {
-        pen.footnote(&["… more on a larger screen"]);
+        .for_each(|(y, (line, style))| _ = painter.text(0, y, line, *style));
+    if lines.len() > painter.height() {
+        painter.footnote(&["… more on a larger screen"]);
     }
 }
 
-pub fn log(app: &App, pen: Pen) {
-    let mut pen = pen.boxed("Log");
+pub fn log(app: &App, painter: Painter) {
+    let mut painter = painter.boxed("Log");
     let records = app.history.records();
     let narrator = Narrator::new(&app.history);
-    let theme = pen.theme;
-    let shown = &records[records.len().saturating_sub(pen.height())..];
+    let theme = painter.theme;
+    let shown = &records[records.len().saturating_sub(painter.height())..];
     let times: Vec<String> = shown
         .iter()
         .map(|record| app.workload().timebase().instant(record.event.time))
@@ -55,7 +55,7 @@ pub fn log(app: &App, pen: Pen) {
             _ if y + 1 == shown.len() => theme.strong(),
             _ => Style::new(),
         };
-        pen.right(width, y, time, theme.muted());
-        pen.text(width + 2, y, &narrator.brief(record), style);
+        painter.right(width, y, time, theme.muted());
+        painter.text(width + 2, y, &narrator.brief(record), style);
     }
 }

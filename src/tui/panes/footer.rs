@@ -2,26 +2,26 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::pen::Pen;
+use super::painter::Painter;
 use crate::scheduler::Policy;
 use crate::tui::app::App;
 use crate::tui::dialog::Mode;
 use crate::tui::keymap::{When, bindings};
 use crate::tui::view::Screen;
 
-pub fn draw(app: &App, paged: bool, mut pen: Pen) {
+pub fn draw(app: &App, paged: bool, mut painter: Painter) {
     let mut x = 1;
-    let hints = match (&app.mode, &app.errand) {
-        (Mode::Stepping, Some(errand)) => {
-            x = 2 + pen.text(
+    let hints = match (&app.mode, &app.task) {
+        (Mode::Stepping, Some(task)) => {
+            x = 2 + painter.text(
                 x,
                 0,
-                &format!("{}… {}", errand.doing, errand.worker.progress()),
-                pen.theme.strong(),
+                &format!("{}… {}", task.doing, task.worker.progress()),
+                painter.theme.strong(),
             );
             vec![("Esc", "cancel")]
         }
-        (Mode::Stepping, None) => stepping(app, paged, pen.width()),
+        (Mode::Stepping, None) => stepping(app, paged, painter.width()),
         (Mode::Playing, _) => vec![
             ("Space", "pause"),
             ("v", "view"),
@@ -41,8 +41,8 @@ pub fn draw(app: &App, paged: bool, mut pen: Pen) {
         (Mode::Confirm { .. }, _) => vec![("y", "yes"), ("n", "no")],
     };
     for (key, word) in hints {
-        x = pen.text(x, 0, key, pen.theme.accent());
-        x = 2 + pen.text(x + 1, 0, word, ratatui::style::Style::new());
+        x = painter.text(x, 0, key, painter.theme.accent());
+        x = 2 + painter.text(x + 1, 0, word, ratatui::style::Style::new());
     }
 }
 

@@ -2,25 +2,25 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::pen::Pen;
+use super::painter::Painter;
 use crate::model::text::{count, fit, grouped};
 use crate::scheduler::Named;
 use crate::tui::app::App;
 
-pub fn draw(app: &App, mut pen: Pen) {
+pub fn draw(app: &App, mut painter: Painter) {
     let machine = app.history.machine();
     let base = app.workload().timebase();
-    let theme = pen.theme;
+    let theme = painter.theme;
     let event = count(app.history.current().index() + 1);
     let clock = format!(
         "t = {} {} · event {event} ",
         base.instant(machine.now()),
         base.unit().symbol()
     );
-    pen.right(pen.width(), 0, &clock, theme.strong());
+    painter.right(painter.width(), 0, &clock, theme.strong());
 
     let options = app.session.options;
-    let room = pen.width().saturating_sub(clock.width() + 2);
+    let room = painter.width().saturating_sub(clock.width() + 2);
     let name = fit(&app.session.name, room / 4)
         + if app.session.has_unsaved_injections() {
             "*"
@@ -28,11 +28,11 @@ pub fn draw(app: &App, mut pen: Pen) {
             ""
         };
     let x = if room > 90 {
-        pen.text(0, 0, " slackline ", theme.series_fill(0).bold())
+        painter.text(0, 0, " slackline ", theme.series_fill(0).bold())
     } else {
         0
     };
-    let x = pen.text(x + 1, 0, &name, theme.strong());
+    let x = painter.text(x + 1, 0, &name, theme.strong());
     let choices = format!(
         " · {} · {}",
         options.policy.name(),
@@ -42,7 +42,7 @@ pub fn draw(app: &App, mut pen: Pen) {
         &app.workload().platform(),
         room.saturating_sub(x + choices.width() + 2),
     );
-    pen.text(
+    painter.text(
         x + 2,
         0,
         &(platform + &choices),
@@ -50,7 +50,7 @@ pub fn draw(app: &App, mut pen: Pen) {
     );
 }
 
-pub fn tabs<T: Named>(current: T, numbered: bool, pen: &mut Pen) {
+pub fn tabs<T: Named>(current: T, numbered: bool, painter: &mut Painter) {
     let mut x = 0;
     for (index, &tab) in T::ALL.iter().enumerate() {
         let label = if numbered {
@@ -59,22 +59,22 @@ pub fn tabs<T: Named>(current: T, numbered: bool, pen: &mut Pen) {
             tab.name().to_owned()
         };
         let (label, style) = if tab == current {
-            (format!("[{label}]"), pen.theme.accent())
+            (format!("[{label}]"), painter.theme.accent())
         } else {
-            (format!(" {label} "), pen.theme.muted())
+            (format!(" {label} "), painter.theme.muted())
         };
-        x = pen.text(x, 0, &label, style);
+        x = painter.text(x, 0, &label, style);
     }
 }
 
 /// The energy in brief, where its pane may be out of sight.
-pub fn energy(app: &App, mut pen: Pen) {
+pub fn energy(app: &App, mut painter: Painter) {
     let machine = app.history.machine();
     let unit = app.workload().timebase().unit().energy_symbol();
-    pen.right(
-        pen.width(),
+    painter.right(
+        painter.width(),
         0,
         &format!("projected {} {unit} ", grouped(machine.projected(), 4)),
-        pen.theme.strong(),
+        painter.theme.strong(),
     );
 }

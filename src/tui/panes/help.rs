@@ -2,21 +2,21 @@
 
 use ratatui::style::Style;
 
-use super::pen::Pen;
+use super::painter::Painter;
 use crate::tui::keymap::GROUPS;
 
 pub const SIZE: (u16, u16) = (80, 22);
 
-pub fn draw(mut pen: Pen) {
+pub fn draw(mut painter: Painter) {
     for (column, groups) in GROUPS.chunks(3).enumerate() {
         let x = column * 39;
         let mut y = 0;
         for (title, bindings) in groups {
-            pen.text(x, y, title, pen.theme.strong());
+            painter.text(x, y, title, painter.theme.strong());
             for (key, meaning) in bindings.iter().map(|binding| binding.help) {
                 y += 1;
-                pen.text(x, y, key, pen.theme.accent());
-                pen.text(x + 10 - column, y, meaning, Style::new());
+                painter.text(x, y, key, painter.theme.accent());
+                painter.text(x + 10 - column, y, meaning, Style::new());
             }
             y += 1;
         }
@@ -29,5 +29,5 @@ pub fn draw(mut pen: Pen) {
     glossary
         .iter()
         .enumerate()
-        .for_each(|(line, text)| _ = pen.text(39, 17 + line, text, pen.theme.muted()));
+        .for_each(|(line, text)| _ = painter.text(39, 17 + line, text, painter.theme.muted()));
 }

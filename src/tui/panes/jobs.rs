@@ -2,7 +2,7 @@
 
 use ratatui::style::Style;
 
-use super::pen::{Pen, number};
+use super::painter::{Painter, number};
 use crate::model::JobId;
 use crate::model::text::{count, figure, pad, plural};
 use crate::scheduler::JobOutcome;
@@ -18,21 +18,21 @@ const COLUMNS: [(&str, usize); 6] = [
     ("state", 8),
 ];
 
-pub fn draw(app: &App, pen: Pen) {
+pub fn draw(app: &App, painter: Painter) {
     let workload = app.workload();
     let base = app.workload().timebase();
-    let theme = pen.theme;
+    let theme = painter.theme;
     let selected = app.view.job;
     let total = workload.jobs().len();
-    let mut pen = pen.boxed(&format!("Jobs ({})", base.unit().symbol()));
+    let mut painter = painter.boxed(&format!("Jobs ({})", base.unit().symbol()));
     let belief = belief(app, selected);
-    let rows = pen.height().saturating_sub(1 + belief.len()).max(1);
+    let rows = painter.height().saturating_sub(1 + belief.len()).max(1);
     let first = selected
         .saturating_sub((rows - 1) / 2)
         .min(total.saturating_sub(rows));
     let shown = first..total.min(first + rows);
 
-    let spare = pen
+    let spare = painter
         .width()
         .saturating_sub(COLUMNS.iter().map(|(_, width)| width + 1).sum::<usize>() + 1);
     let wider = (spare.saturating_sub(12) / COLUMNS.len()).min(3);
@@ -43,11 +43,11 @@ pub fn draw(app: &App, pen: Pen) {
             Some(*end + 1 + width + wider).inspect(|next| *end = *next)
         })
         .collect();
-    pen.text(1, 0, "job", theme.muted());
+    painter.text(1, 0, "job", theme.muted());
     COLUMNS
         .iter()
         .zip(&ends)
-        .for_each(|((heading, _), &end)| pen.right(end, 0, heading, theme.muted()));
+        .for_each(|((heading, _), &end)| painter.right(end, 0, heading, theme.muted()));
 
     for (y, id) in (1..).zip(shown.clone()) {
         let job = workload.jobs()[id];
@@ -80,30 +80,29 @@ pub fn draw(app: &App, pen: Pen) {
         };
         cells
             .zip(&ends)
-            .for_each(|(cell, &end)| pen.right(end, y, &cell, style));
+            .for_each(|(cell, &end)| painter.right(end, y, &cell, style));
         let name = pad(&workload.short_label(id, name_width), name_width);
         if id == selected {
-            pen.text(
+            painter.text(
                 0,
                 y,
                 &format!("▸{name}"),
                 theme.series_fill(job.task as usize).bold(),
             );
         } else {
-            pen.text(1, y, &name, theme.series(job.task as usize));
+            painter.text(1, y, &name, theme.series(job.task as usize));
         }
     }
-    let below = pen
+    let below = painter
         .height()
         .saturating_sub(belief.len())
         .min(shown.len() + 2)
         .max(2);
-    belief
-        .iter()
-        .enumerate()
-        .for_each(|(line, text)| _ = pen.text(0, below + line, text, theme.accent().not_bold()));
+    belief.iter().enumerate().for_each(|(line, text)| {
+        _ = painter.text(0, below + line, text, theme.accent().not_bold())
+    });
     if shown.len() < total {
-        pen.footnote(&[format!("job {} of {}", count(selected + 1), count(total))]);
+        painter.footnote(&[format!("job {} of {}", count(selected + 1), count(total))]);
     }
 }
 

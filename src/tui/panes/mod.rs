@@ -20,8 +20,8 @@ mod footer;
 mod header;
 mod help;
 mod jobs;
+mod painter;
 mod partition;
-mod pen;
 mod popup;
 mod solver;
 mod strip;
@@ -36,7 +36,7 @@ use ratatui::widgets::{Paragraph, Wrap};
 use super::app::App;
 use super::theme::Theme;
 use super::view::{Page, Screen};
-use pen::Pen;
+use painter::Painter;
 
 const LEAST: (u16, u16) = (80, 24);
 const ROOMY: (u16, u16) = (120, 40);
@@ -61,11 +61,11 @@ pub fn draw(frame: &mut Frame, app: &App) {
     let paged = app.view.enlarged || area.width < ROOMY.0 || area.height < ROOMY.1;
     let buffer = frame.buffer_mut();
     let [top, body, bottom] = Layout::vertical([Length(1), Fill(1), Length(1)]).areas(area);
-    let mut pen = Pen::new(buffer, area, app.theme);
-    header::draw(app, pen.within(top));
+    let mut painter = Painter::new(buffer, area, app.theme);
+    header::draw(app, painter.within(top));
     match (app.view.screen, paged) {
-        (Screen::Schedule, false) => every_pane(app, &mut pen, body),
-        (Screen::Schedule, true) => one_page(app, &mut pen, body),
+        (Screen::Schedule, false) => every_pane(app, &mut painter, body),
+        (Screen::Schedule, true) => one_page(app, &mut painter, body),
         _ => {
             let has_room = area.height >= ROOMY.1 || app.notice.is_some();
             let said = if has_room {
@@ -75,16 +75,16 @@ pub fn draw(frame: &mut Frame, app: &App) {
             };
             let [tabs, plot, said] =
                 Layout::vertical([Length(1), Fill(1), Length(said)]).areas(body);
-            header::tabs(app.view.screen, true, &mut pen.within(tabs));
-            chart::draw(app, pen.within(plot));
-            event::draw(app, pen.within(said));
+            header::tabs(app.view.screen, true, &mut painter.within(tabs));
+            chart::draw(app, painter.within(plot));
+            event::draw(app, painter.within(said));
         }
     }
-    footer::draw(app, paged, pen.within(bottom));
-    popup::draw(app, pen.within(body));
+    footer::draw(app, paged, painter.within(bottom));
+    popup::draw(app, painter.within(body));
 }
 
-fn every_pane(app: &App, pen: &mut Pen, area: Rect) {
+fn every_pane(app: &App, painter: &mut Painter, area: Rect) {
     let cores = app.workload().cores() as u16;
     let side = 52 + (area.width - ROOMY.0) / 4;
     let said = event::height(app, area.width - side).clamp(6 + (area.height - 38) / 6, 10);
@@ -100,17 +100,17 @@ fn every_pane(app: &App, pen: &mut Pen, area: Rect) {
     let [jobs, energy, solver] =
         Layout::vertical([Fill(1), Length(energy::HEIGHT), Length(solver::HEIGHT)]).areas(right);
     let [event, log] = Layout::horizontal([Fill(1), Length(side)]).areas(lower);
-    partition::draw(app, pen.within(table));
-    wrap::draw(app, pen.within(line));
-    jobs::draw(app, pen.within(jobs));
-    energy::draw(app, pen.within(energy));
-    solver::draw(app, pen.within(solver));
-    timeline::draw(app, pen.within(timelines));
-    event::draw(app, pen.within(event));
-    event::log(app, pen.within(log));
+    partition::draw(app, painter.within(table));
+    wrap::draw(app, painter.within(line));
+    jobs::draw(app, painter.within(jobs));
+    energy::draw(app, painter.within(energy));
+    solver::draw(app, painter.within(solver));
+    timeline::draw(app, painter.within(timelines));
+    event::draw(app, painter.within(event));
+    event::log(app, painter.within(log));
 }
 
-fn one_page(app: &App, pen: &mut Pen, area: Rect) {
+fn one_page(app: &App, painter: &mut Painter, area: Rect) {
     let said = event::height(app, area.width).clamp(4, 6);
     let lanes = timeline::height(
         app.workload().cores() as u16,
@@ -118,34 +118,34 @@ fn one_page(app: &App, pen: &mut Pen, area: Rect) {
     );
     let [tabs, page, timelines, event] =
         Layout::vertical([Length(1), Fill(1), Length(lanes), Length(said)]).areas(area);
-    header::tabs(app.view.page, false, &mut pen.within(tabs));
-    header::energy(app, pen.within(tabs));
+    header::tabs(app.view.page, false, &mut painter.within(tabs));
+    header::energy(app, painter.within(tabs));
     match app.view.page {
-        Page::Partition => partition::draw(app, pen.within(page)),
-        Page::WrapAround => wrap::draw(app, pen.within(page)),
-        Page::Jobs => jobs::draw(app, pen.within(page)),
+        Page::Partition => partition::draw(app, painter.within(page)),
+        Page::WrapAround => wrap::draw(app, painter.within(page)),
+        Page::Jobs => jobs::draw(app, painter.within(page)),
         Page::Energy => {
             let [energy, solver] = Layout::horizontal([Fill(1), Length(32)]).areas(page);
-            energy::draw(app, pen.within(energy));
-            solver::draw(app, pen.within(solver));
+            energy::draw(app, painter.within(energy));
+            solver::draw(app, painter.within(solver));
         }
-        Page::Log => event::log(app, pen.within(page)),
+        Page::Log => event::log(app, painter.within(page)),
     }
-    timeline::draw(app, pen.within(timelines));
-    event::draw(app, pen.within(event));
+    timeline::draw(app, painter.within(timelines));
+    event::draw(app, painter.within(event));
 }
 
 /// What is shown while the first plan is made.
 pub fn splash(frame: &mut Frame, name: &str, progress: &str, theme: Theme) {
     let area = frame.area();
-    let mut pen = Pen::new(frame.buffer_mut(), area, theme);
-    let width = pen.width();
-    let middle = pen.height() / 2;
-    pen.centred(
+    let mut painter = Painter::new(frame.buffer_mut(), area, theme);
+    let width = painter.width();
+    let middle = painter.height() / 2;
+    painter.centred(
         0..width,
         middle.saturating_sub(1),
         &format!("Solving {name}… {progress}"),
         theme.strong(),
     );
-    pen.centred(0..width, middle + 1, "Esc cancels", theme.muted());
+    painter.centred(0..width, middle + 1, "Esc cancels", theme.muted());
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
-use super::pen::{Pen, number};
+use super::painter::{Painter, number};
 use crate::model::text::{figure, fit, rounded};
 use crate::model::{JobId, Ticks};
 use crate::scheduler::Layout;
@@ -25,21 +25,21 @@ type Key = (JobId, u64);
 /// For each row and each column, the share now and before the last re-solve.
 type Cells = BTreeMap<Key, Vec<(f64, f64)>>;
 
-pub fn draw(app: &App, pen: Pen) {
+pub fn draw(app: &App, painter: Painter) {
     let base = app.workload().timebase();
-    let theme = pen.theme;
-    let mut pen = pen.boxed(&format!(
+    let theme = painter.theme;
+    let mut painter = painter.boxed(&format!(
         "Partition · share w, and work left ξ ({})",
         base.unit().symbol()
     ));
     let layouts = app.outlook.layouts();
     if layouts.is_empty() {
-        pen.text(0, 0, "The plan has no jobs.", theme.muted());
+        painter.text(0, 0, "The plan has no jobs.", theme.muted());
         return;
     }
     let picked = app.picked_interval();
-    let fitting =
-        (pen.width().saturating_sub(NAME + SPEED + BOUNDARY) / (BOUNDARY + INTERVAL)).clamp(1, 12);
+    let fitting = (painter.width().saturating_sub(NAME + SPEED + BOUNDARY) / (BOUNDARY + INTERVAL))
+        .clamp(1, 12);
     let first = picked
         .saturating_sub((fitting - 1) / 3)
         .min(layouts.len().saturating_sub(fitting));
@@ -47,8 +47,8 @@ pub fn draw(app: &App, pen: Pen) {
     let cells = cells(app, columns);
 
     // On a low screen the load and the price share a line.
-    let foot = if pen.height() >= 9 { 2 } else { 1 };
-    let rows = pen.height().saturating_sub(1 + foot).max(1);
+    let foot = if painter.height() >= 9 { 2 } else { 1 };
+    let rows = painter.height().saturating_sub(1 + foot).max(1);
     let keys: Vec<Key> = cells.keys().copied().collect();
     let below = keys.partition_point(|key| key.0 <= app.view.job);
     let top = below
@@ -63,7 +63,7 @@ pub fn draw(app: &App, pen: Pen) {
         .map(|key| app.workload().label(key.0).width())
         .max()
         .unwrap_or(0);
-    let spare = pen
+    let spare = painter
         .width()
         .saturating_sub(SPEED + BOUNDARY + columns.len() * (BOUNDARY + INTERVAL));
     let table = Table {
@@ -71,15 +71,15 @@ pub fn draw(app: &App, pen: Pen) {
         columns,
         name: longest.min(spare).max(NAME),
     };
-    table.heading(first, &mut pen);
+    table.heading(first, &mut painter);
     for (y, key) in (1..).zip(shown) {
         let opens = y == 1 || shown[y - 2].0 != key.0;
-        table.row(*key, &cells[key], opens, y, &mut pen);
+        table.row(*key, &cells[key], opens, y, &mut painter);
     }
     table.totals(
-        (shown.len() + 1).max(pen.height().saturating_sub(foot)),
+        (shown.len() + 1).max(painter.height().saturating_sub(foot)),
         foot,
-        &mut pen,
+        &mut painter,
     );
 
     let hidden = [(top, "↑"), (keys.len() - top - shown.len(), "↓")]
@@ -101,7 +101,7 @@ pub fn draw(app: &App, pen: Pen) {
     let notes: Vec<String> = hidden
         .chain(notes.map(|(_, note)| note.to_owned()))
         .collect();
-    pen.footnote(&notes);
+    painter.footnote(&notes);
 }
 
 fn cells(app: &App, columns: &[Arc<Layout>]) -> Cells {
@@ -189,14 +189,14 @@ impl Table<'_> {
         self.name + SPEED + boundary * (BOUNDARY + INTERVAL) + BOUNDARY
     }
 
-    fn heading(&self, first: usize, pen: &mut Pen) {
+    fn heading(&self, first: usize, painter: &mut Painter) {
         let Self { app, columns, .. } = *self;
-        let theme = pen.theme;
-        pen.text(1, 0, "job", theme.muted());
-        pen.right(self.name + SPEED - 1, 0, "speed", theme.muted());
+        let theme = painter.theme;
+        painter.text(1, 0, "job", theme.muted());
+        painter.right(self.name + SPEED - 1, 0, "speed", theme.muted());
         for (boundary, time) in boundaries(columns).enumerate() {
             let time = number(app.workload().timebase().time(time), BOUNDARY - 2);
-            pen.right(
+            painter.right(
                 self.boundary_end(boundary),
                 0,
                 &format!("ξ@{time}"),
@@ -212,7 +212,7 @@ impl Table<'_> {
                 (false, true) => ("[ w ]", theme.selected()),
                 (false, false) => ("w", theme.strong()),
             };
-            pen.centred(
+            painter.centred(
                 self.boundary_end(column) + 1..self.boundary_end(column) + INTERVAL - 1,
                 0,
                 label,
@@ -221,18 +221,25 @@ impl Table<'_> {
         }
     }
 
-    fn row(&self, (job, speed): Key, cells: &[(f64, f64)], opens: bool, y: usize, pen: &mut Pen) {
+    fn row(
+        &self,
+        (job, speed): Key,
+        cells: &[(f64, f64)],
+        opens: bool,
+        y: usize,
+        painter: &mut Painter,
+    ) {
         let Self { app, columns, .. } = *self;
         let workload = app.workload();
-        let theme = pen.theme;
+        let theme = painter.theme;
         let task = workload.jobs()[job].task as usize;
         let is_settled = app.history.job_outcome(job).is_some();
         if opens {
             let name = workload.short_label(job, self.name);
             if job == app.view.job {
-                pen.text(0, y, &format!("▸{name}"), theme.series_fill(task).bold());
+                painter.text(0, y, &format!("▸{name}"), theme.series_fill(task).bold());
             } else {
-                pen.text(1, y, &name, theme.series(task));
+                painter.text(1, y, &name, theme.series(task));
             }
             for (boundary, time) in boundaries(columns).enumerate().filter(|(_, time)| {
                 (workload.jobs()[job].arrival..=workload.jobs()[job].due).contains(time)
@@ -240,7 +247,7 @@ impl Table<'_> {
                 let left = workload
                     .timebase()
                     .unscale(workload.jobs()[job].unless_rounding(work_left(app, job, time)));
-                pen.right(
+                painter.right(
                     self.boundary_end(boundary),
                     y,
                     &number(rounded(left, 3), BOUNDARY - 1),
@@ -248,7 +255,7 @@ impl Table<'_> {
                 );
             }
         }
-        pen.right(
+        painter.right(
             self.name + SPEED - 1,
             y,
             &number(rounded(f64::from_bits(speed), 3), 5),
@@ -267,24 +274,24 @@ impl Table<'_> {
                 () if is_settled || now == 0.0 => ("", theme.muted()),
                 () => ("", Style::new()),
             };
-            pen.text(self.boundary_end(column) + 1, y, &(share + mark), style);
+            painter.text(self.boundary_end(column) + 1, y, &(share + mark), style);
         }
     }
 
-    fn totals(&self, y: usize, lines: usize, pen: &mut Pen) {
+    fn totals(&self, y: usize, lines: usize, painter: &mut Painter) {
         let Self { app, columns, .. } = *self;
-        let theme = pen.theme;
+        let theme = painter.theme;
         let load = format!("load of {}", app.workload().cores());
         if lines == 1 {
-            pen.text(
+            painter.text(
                 1,
                 y,
                 &fit(&format!("{load}, price mW"), self.boundary_end(0) - 1),
                 theme.muted(),
             );
         } else {
-            pen.text(1, y, &load, theme.muted());
-            pen.text(1, y + 1, "price (mW)", theme.muted());
+            painter.text(1, y, &load, theme.muted());
+            painter.text(1, y + 1, "price (mW)", theme.muted());
         }
         for (column, layout) in columns.iter().enumerate() {
             let end = self.boundary_end(column) + INTERVAL - 1;
@@ -295,7 +302,7 @@ impl Table<'_> {
             } else {
                 figure(layout.load(), 4)
             };
-            pen.right(
+            painter.right(
                 end,
                 y,
                 &load,
@@ -306,9 +313,9 @@ impl Table<'_> {
                 },
             );
             if lines == 1 {
-                pen.text(end, y, &format!(", {price}"), theme.muted());
+                painter.text(end, y, &format!(", {price}"), theme.muted());
             } else {
-                pen.right(end, y + 1, &price, Style::new());
+                painter.right(end, y + 1, &price, Style::new());
             }
         }
     }

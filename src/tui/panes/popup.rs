@@ -6,7 +6,7 @@ use ratatui::widgets::Clear;
 use unicode_width::UnicodeWidthStr;
 
 use super::help;
-use super::pen::{Pen, wrapped};
+use super::painter::{Painter, wrapped};
 use crate::model::text::{fit, fit_end, pad, printable};
 use crate::tui::app::App;
 use crate::tui::dialog::{List, Mode, Prompt};
@@ -15,8 +15,8 @@ const WIDTH: u16 = 76;
 /// Inside the border.
 const COLUMNS: usize = WIDTH as usize - 4;
 
-pub fn draw(app: &App, mut pen: Pen) {
-    let theme = pen.theme;
+pub fn draw(app: &App, mut painter: Painter) {
+    let theme = painter.theme;
     let paragraph = |text: &str, style: Style| {
         wrapped(text, COLUMNS)
             .into_iter()
@@ -24,8 +24,8 @@ pub fn draw(app: &App, mut pen: Pen) {
     };
     let (title, lines): (&str, Vec<(String, Style)>) = match &app.mode {
         Mode::Stepping | Mode::Playing => return,
-        Mode::Help => return help::draw(open(&mut pen, "Keys", help::SIZE)),
-        Mode::Prompt(prompt) => return ask(prompt, &mut pen),
+        Mode::Help => return help::draw(open(&mut painter, "Keys", help::SIZE)),
+        Mode::Prompt(prompt) => return ask(prompt, &mut painter),
         Mode::List(list) => (list.title, choices(list, theme.selected())),
         Mode::Confirm { question, .. } => (
             "Are you sure?",
@@ -33,19 +33,20 @@ pub fn draw(app: &App, mut pen: Pen) {
         ),
         Mode::Message { title, text } => (title, paragraph(text, theme.bad()).collect()),
     };
-    let mut pen = open(&mut pen, title, (WIDTH, 2 + lines.len() as u16));
+    let mut painter = open(&mut painter, title, (WIDTH, 2 + lines.len() as u16));
     lines
         .iter()
         .enumerate()
-        .for_each(|(y, (line, style))| _ = pen.text(0, y, line, *style));
+        .for_each(|(y, (line, style))| _ = painter.text(0, y, line, *style));
 }
 
-fn open<'a>(pen: &'a mut Pen, title: &str, (width, height): (u16, u16)) -> Pen<'a> {
-    let area = pen.area().centered(Length(width), Length(height));
+fn open<'a>(painter: &'a mut Painter, title: &str, (width, height): (u16, u16)) -> Painter<'a> {
+    let area = painter.area().centered(Length(width), Length(height));
     // A margin keeps the border apart from the panes, and from half of a wide character.
-    pen.within(area.outer(ratatui::layout::Margin::new(1, 0)))
+    painter
+        .within(area.outer(ratatui::layout::Margin::new(1, 0)))
         .widget(Clear);
-    pen.within(area).boxed(title)
+    painter.within(area).boxed(title)
 }
 
 fn choices(list: &List, selected: Style) -> Vec<(String, Style)> {
@@ -73,33 +74,33 @@ fn choices(list: &List, selected: Style) -> Vec<(String, Style)> {
     list.items.iter().enumerate().map(line).collect()
 }
 
-fn ask(prompt: &Prompt, pen: &mut Pen) {
-    let theme = pen.theme;
+fn ask(prompt: &Prompt, painter: &mut Painter) {
+    let theme = painter.theme;
     let hint = wrapped(&prompt.hint, COLUMNS);
     let refusal = prompt
         .refusal
         .as_deref()
         .map(|why| wrapped(why, COLUMNS))
         .unwrap_or_default();
-    let mut pen = open(
-        pen,
+    let mut painter = open(
+        painter,
         &prompt.title,
         (WIDTH, (3 + hint.len() + refusal.len()) as u16),
     );
     hint.iter()
         .enumerate()
-        .for_each(|(y, line)| _ = pen.text(0, y, line, Style::new()));
+        .for_each(|(y, line)| _ = painter.text(0, y, line, Style::new()));
     refusal
         .iter()
         .enumerate()
-        .for_each(|(y, line)| _ = pen.text(0, hint.len() + 1 + y, line, theme.bad()));
+        .for_each(|(y, line)| _ = painter.text(0, hint.len() + 1 + y, line, theme.bad()));
 
     // The end of a long path says the most.
     let tail = |text: &str| fit_end(&printable(text), COLUMNS - 4);
-    let x = pen.text(0, hint.len(), "> ", theme.accent());
-    let x = pen.text(x, hint.len(), &tail(&prompt.text), theme.strong());
-    let x = pen.text(x, hint.len(), "▏", theme.accent());
+    let x = painter.text(0, hint.len(), "> ", theme.accent());
+    let x = painter.text(x, hint.len(), &tail(&prompt.text), theme.strong());
+    let x = painter.text(x, hint.len(), "▏", theme.accent());
     if prompt.text.is_empty() {
-        pen.text(x, hint.len(), &tail(&prompt.default), theme.muted());
+        painter.text(x, hint.len(), &tail(&prompt.default), theme.muted());
     }
 }

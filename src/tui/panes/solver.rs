@@ -2,7 +2,7 @@
 
 use ratatui::style::Style;
 
-use super::pen::{Pen, wrapped};
+use super::painter::{Painter, wrapped};
 use crate::model::text::{count, figure, plural};
 use crate::partition::Solver;
 use crate::scheduler::Kind;
@@ -10,12 +10,12 @@ use crate::tui::app::App;
 
 pub const HEIGHT: u16 = 5;
 
-pub fn draw(app: &App, pen: Pen) {
+pub fn draw(app: &App, painter: Painter) {
     let record = &app.history.records()[app.history.current().last_solve()];
     let Kind::Solve { stats, .. } = &record.event.kind else {
         return;
     };
-    let mut pen = pen.boxed(&format!("Solver · {}", stats.solver.name()));
+    let mut painter = painter.boxed(&format!("Solver · {}", stats.solver.name()));
     let size = stats.size;
     let steps = plural(
         stats.iterations as usize,
@@ -52,8 +52,8 @@ pub fn draw(app: &App, pen: Pen) {
         ),
         format!("cones: {}", cones.join(", ")),
     ];
-    let columns = if pen.height() > stats.len() {
-        pen.width()
+    let columns = if painter.height() > stats.len() {
+        painter.width()
     } else {
         usize::MAX
     };
@@ -61,5 +61,5 @@ pub fn draw(app: &App, pen: Pen) {
         .iter()
         .flat_map(|fact| wrapped(fact, columns))
         .enumerate()
-        .for_each(|(y, line)| _ = pen.text(0, y, &line, Style::new()));
+        .for_each(|(y, line)| _ = painter.text(0, y, &line, Style::new()));
 }

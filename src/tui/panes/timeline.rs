@@ -5,7 +5,7 @@ use std::ops::Range;
 use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
-use super::pen::Pen;
+use super::painter::Painter;
 use super::strip::Strip;
 use crate::model::text::plural;
 use crate::model::{JobId, Ticks};
@@ -47,35 +47,35 @@ impl Mark {
     }
 }
 
-pub fn draw(app: &App, pen: Pen) {
+pub fn draw(app: &App, painter: Painter) {
     let workload = app.workload();
-    let mut pen = pen.boxed(&format!(
+    let mut painter = painter.boxed(&format!(
         "Timelines ({}) · height is speed",
         workload.timebase().unit().symbol()
     ));
     let strip = Strip {
         time: app.view.time.clone(),
-        columns: pen.width().saturating_sub(LABEL).max(1),
+        columns: painter.width().saturating_sub(LABEL).max(1),
     };
-    let room = pen.height().saturating_sub(2);
+    let room = painter.height().saturating_sub(2);
     let lane = (room / workload.cores()).max(2);
     let count = (room / lane).min(workload.cores());
     let first = app.view.first_core.min(workload.cores() - count);
     let freed = freed(app);
     for (place, core) in (first..first + count).enumerate() {
         let rows = place * lane..(place + 1) * lane - 1;
-        pen.text(0, rows.end - 1, &format!("core {}", core + 1), Style::new());
+        painter.text(0, rows.end - 1, &format!("core {}", core + 1), Style::new());
         draw_lane(
             app,
             &bars(app, core, &strip),
             freed.iter().filter(|slot| slot.core == core),
             &strip,
             rows,
-            &mut pen,
+            &mut painter,
         );
     }
-    windows(app, &strip, room, &mut pen);
-    axis(app, &strip, room + 1, &mut pen);
+    windows(app, &strip, room, &mut painter);
+    axis(app, &strip, room + 1, &mut painter);
     let scroll = format!(
         "cores {}–{} of {}: J K",
         first + 1,
@@ -91,7 +91,7 @@ pub fn draw(app: &App, pen: Pen) {
         "↕ both",
         "▲ now",
     ];
-    pen.footnote(
+    painter.footnote(
         &(count < workload.cores())
             .then_some(scroll.as_str())
             .into_iter()
@@ -181,10 +181,10 @@ fn draw_lane<'a>(
     freed: impl Iterator<Item = &'a Segment>,
     strip: &Strip,
     rows: Range<usize>,
-    pen: &mut Pen,
+    painter: &mut Painter,
 ) {
     let workload = app.workload();
-    let theme = pen.theme;
+    let theme = painter.theme;
     let shifted = |columns: &Range<usize>| LABEL + columns.start..LABEL + columns.end;
     let ink = |job: JobId| theme.series(workload.jobs()[job].task as usize);
     let mut is_freed = vec![false; strip.columns];
@@ -192,7 +192,7 @@ fn draw_lane<'a>(
         let start = strip.column(slot.start)
             + usize::from(cursor(app, strip) == Some(strip.column(slot.start)));
         let columns = start..strip.edge(slot.end).max(start + 1).min(strip.columns);
-        pen.fill(shifted(&columns), rows.end, "╌", ink(slot.job));
+        painter.fill(shifted(&columns), rows.end, "╌", ink(slot.job));
         is_freed[columns].fill(true);
     }
     for (bar, columns) in bars {
@@ -205,7 +205,7 @@ fn draw_lane<'a>(
             .enumerate()
             .take(height.div_ceil(glyphs.len()))
         {
-            pen.fill(
+            painter.fill(
                 shifted(columns),
                 y,
                 glyphs[(height - level * glyphs.len()).min(glyphs.len()) - 1],
@@ -224,7 +224,7 @@ fn draw_lane<'a>(
         } else {
             rows.start
         };
-        (top..=rows.end).for_each(|y| _ = pen.text(LABEL + column, y, "│", theme.strong()));
+        (top..=rows.end).for_each(|y| _ = painter.text(LABEL + column, y, "│", theme.strong()));
     }
     for stretch in bars.chunk_by(|a, b| a.0.segment.job == b.0.segment.job && a.1.end == b.1.start)
     {
@@ -244,7 +244,7 @@ fn draw_lane<'a>(
             let clear = is_freed[columns.clone()]
                 .windows(label.width().max(1))
                 .position(|under| !under.contains(&true));
-            pen.text(
+            painter.text(
                 LABEL + columns.start + clear.unwrap_or(0),
                 rows.end,
                 label,
@@ -255,9 +255,9 @@ fn draw_lane<'a>(
 }
 
 /// Arrivals and deadlines, each with its job's name if it is alone and there is room.
-fn windows(app: &App, strip: &Strip, y: usize, pen: &mut Pen) {
+fn windows(app: &App, strip: &Strip, y: usize, painter: &mut Painter) {
     let workload = app.workload();
-    let theme = pen.theme;
+    let theme = painter.theme;
     let view = &strip.time;
     let mut marks = vec![Mark::default(); strip.columns];
     let begun = &workload.jobs()[..workload
@@ -300,23 +300,23 @@ fn windows(app: &App, strip: &Strip, y: usize, pen: &mut Pen) {
             (0, many, _) => ("↓", plural(many, "job")),
             _ => ("↕", String::new()),
         };
-        pen.text(LABEL + column, y, arrow, style);
+        painter.text(LABEL + column, y, arrow, style);
         let after = marks[column + 1..]
             .iter()
             .take_while(|mark| mark.count() == 0)
             .count();
         if mark.arrivals == 0 && column >= free + name.width() {
-            pen.right(LABEL + column, y, &name, style);
+            painter.right(LABEL + column, y, &name, style);
         } else if mark.deadlines == 0 && name.width() < after {
-            free = pen.text(LABEL + column + 1, y, &name, style) - LABEL;
+            free = painter.text(LABEL + column + 1, y, &name, style) - LABEL;
         }
         free = free.max(column + 1) + 1;
     }
 }
 
-fn axis(app: &App, strip: &Strip, y: usize, pen: &mut Pen) {
+fn axis(app: &App, strip: &Strip, y: usize, painter: &mut Painter) {
     let base = app.workload().timebase();
-    let theme = pen.theme;
+    let theme = painter.theme;
     let now = app.history.machine().now();
     let scale = Scale {
         low: base.time(strip.time.start),
@@ -328,15 +328,15 @@ fn axis(app: &App, strip: &Strip, y: usize, pen: &mut Pen) {
         .map(|(_, label)| label.len())
         .max()
         .unwrap_or(0);
-    pen.fill(LABEL..LABEL + strip.columns, y, "─", theme.muted());
+    painter.fill(LABEL..LABEL + strip.columns, y, "─", theme.muted());
     let cursor = cursor(app, strip).map(|column| LABEL + column);
     for (time, label) in scale.ticks(strip.columns / (2 * longest + 3).max(8)) {
         let x = LABEL + strip.column(base.ticks(time));
         // A label stands after its tick, unless the edge or the cursor is in the way.
-        let is_blocked = x + label.len() >= pen.width()
+        let is_blocked = x + label.len() >= painter.width()
             || cursor.is_some_and(|cursor| (x + 1..=x + label.len()).contains(&cursor));
-        pen.text(x, y, "┴", theme.muted());
-        pen.text(
+        painter.text(x, y, "┴", theme.muted());
+        painter.text(
             if is_blocked {
                 x.saturating_sub(label.len())
             } else {
@@ -348,9 +348,9 @@ fn axis(app: &App, strip: &Strip, y: usize, pen: &mut Pen) {
         );
     }
     match cursor {
-        Some(x) => _ = pen.text(x, y, "▲", theme.strong()),
+        Some(x) => _ = painter.text(x, y, "▲", theme.strong()),
         None => {
-            _ = pen.text(
+            _ = painter.text(
                 0,
                 y,
                 if now < strip.time.start {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
-use super::pen::Pen;
+use super::painter::Painter;
 use super::strip::Strip;
 use crate::model::JobId;
 use crate::model::text::{figure, listed};
@@ -34,75 +34,81 @@ fn cut_before(layout: &Layout, chunk: usize) -> Option<JobId> {
     (last.job == first.job).then_some(first.job)
 }
 
-pub fn draw(app: &App, pen: Pen) {
+pub fn draw(app: &App, painter: Painter) {
     let base = app.workload().timebase();
-    let theme = pen.theme;
+    let theme = painter.theme;
     let Some(layout) = app.picked_layout() else {
-        pen.boxed("Wrap-around")
+        painter
+            .boxed("Wrap-around")
             .text(0, 0, "There is no interval to wrap.", theme.muted());
         return;
     };
     let start = base.instant(layout.start);
     let end = base.instant(layout.end);
     let unit = base.unit().symbol();
-    let mut pen = pen.boxed(&format!("Wrap-around · interval {start} – {end} {unit}"));
+    let mut painter = painter.boxed(&format!("Wrap-around · interval {start} – {end} {unit}"));
     let cores = layout.cores.len();
     let first = app.view.first_core.min(cores.saturating_sub(CHUNKS));
     let chunks = first..cores.min(first + CHUNKS);
-    number_line(app, layout, chunks.clone(), &mut pen);
+    number_line(app, layout, chunks.clone(), &mut painter);
 
     // Where height is short, the time axis goes first, then the sentence, then some of the cores.
-    let below = pen.height().saturating_sub(3);
+    let below = painter.height().saturating_sub(3);
     let strip = Strip {
         time: layout.start..layout.end,
-        columns: pen.width().saturating_sub(LABEL),
+        columns: painter.width().saturating_sub(LABEL),
     };
     let mut stacked: Vec<usize> = chunks.clone().collect();
     stacked.sort_by_key(|&chunk| layout.cores[chunk]);
     for (y, &chunk) in (3..).zip(&stacked) {
-        pen.text(
+        painter.text(
             0,
             y,
             &format!("core {}", layout.cores[chunk] + 1),
             theme.muted(),
         );
-        bars(app, layout, chunk, &strip, (LABEL, y), &mut pen);
+        bars(app, layout, chunk, &strip, (LABEL, y), &mut painter);
     }
     let mut y = 3 + chunks.len();
     if below >= chunks.len() + 2 {
-        pen.text(LABEL, y, &format!("└ {start} {unit}"), theme.muted());
-        pen.right(pen.width(), y, &format!("{end} {unit} ┘"), theme.muted());
+        painter.text(LABEL, y, &format!("└ {start} {unit}"), theme.muted());
+        painter.right(
+            painter.width(),
+            y,
+            &format!("{end} {unit} ┘"),
+            theme.muted(),
+        );
         y += 1;
     }
-    let moral = moral(app, layout);
+    let caption = caption(app, layout);
     let scroll = format!("chunks {}–{} of {cores}: J K", chunks.start + 1, chunks.end);
     let mut notes: Vec<&str> = Vec::from_iter((chunks.len() < cores).then_some(scroll.as_str()));
-    if y < pen.height() {
-        pen.text(0, y, &moral, Style::new());
+    if y < painter.height() {
+        painter.text(0, y, &caption, Style::new());
     } else {
-        notes.push(&moral);
+        notes.push(&caption);
     }
-    pen.footnote(&notes);
+    painter.footnote(&notes);
 }
 
-fn number_line(app: &App, layout: &Layout, chunks: Range<usize>, pen: &mut Pen) {
-    let theme = pen.theme;
+fn number_line(app: &App, layout: &Layout, chunks: Range<usize>, painter: &mut Painter) {
+    let theme = painter.theme;
     let margin = chunks.end.to_string().len();
-    let each = pen.width().saturating_sub(margin) / chunks.len();
+    let each = painter.width().saturating_sub(margin) / chunks.len();
     let strip = Strip {
         time: layout.start..layout.end,
         columns: each.saturating_sub(1),
     };
-    pen.fill(0..each * chunks.len(), 2, "─", theme.muted());
+    painter.fill(0..each * chunks.len(), 2, "─", theme.muted());
     for (place, chunk) in chunks.clone().enumerate() {
         let x = place * each + 1;
-        for (slot, columns) in bars(app, layout, chunk, &strip, (x, 0), pen) {
+        for (slot, columns) in bars(app, layout, chunk, &strip, (x, 0), painter) {
             let labels = [
                 format!("s={}", figure(slot.speed, 2)),
                 figure(slot.speed, 2),
             ];
             if let Some(label) = labels.iter().find(|label| label.len() < columns.len()) {
-                pen.centred(
+                painter.centred(
                     columns,
                     1,
                     label,
@@ -110,7 +116,7 @@ fn number_line(app: &App, layout: &Layout, chunks: Range<usize>, pen: &mut Pen) 
                 );
             }
         }
-        pen.centred(
+        painter.centred(
             x..x + strip.columns,
             2,
             &format!(" core {} ", layout.cores[chunk] + 1),
@@ -123,9 +129,9 @@ fn number_line(app: &App, layout: &Layout, chunks: Range<usize>, pen: &mut Pen) 
         } else {
             ("│", theme.muted())
         };
-        pen.text(place * each, 0, symbol, style);
-        pen.text(place * each, 1, "│", style);
-        pen.text(place * each, 2, &cut.to_string(), theme.strong());
+        painter.text(place * each, 0, symbol, style);
+        painter.text(place * each, 1, "│", style);
+        painter.text(place * each, 2, &cut.to_string(), theme.strong());
     }
 }
 
@@ -136,10 +142,10 @@ fn bars<'a>(
     chunk: usize,
     strip: &Strip,
     (x, y): (usize, usize),
-    pen: &mut Pen,
+    painter: &mut Painter,
 ) -> Vec<(&'a Slot, Range<usize>)> {
     let workload = app.workload();
-    let theme = pen.theme;
+    let theme = painter.theme;
     let slots = slots_of(layout, chunk);
     let slots: Vec<&Slot> = slots
         .iter()
@@ -150,17 +156,17 @@ fn bars<'a>(
         .into_iter()
         .map(|columns| x + columns.start..x + columns.end);
     let placed: Vec<(&Slot, Range<usize>)> = slots.into_iter().zip(columns).collect();
-    pen.fill(x..x + strip.columns, y, "·", theme.muted());
+    painter.fill(x..x + strip.columns, y, "·", theme.muted());
     for piece in placed.chunk_by(|a, b| a.0.job == b.0.job) {
         let job = piece[0].0.job;
         let columns = piece[0].1.start..piece[piece.len() - 1].1.end;
         let style = theme.series_fill(workload.jobs()[job].task as usize);
         let before = cut_before(layout, chunk) == Some(job);
         let after = cut_before(layout, chunk + 1) == Some(job);
-        pen.fill(columns.clone(), y, " ", style);
-        pen.text(columns.start, y, if before { "»" } else { "▏" }, style);
+        painter.fill(columns.clone(), y, " ", style);
+        painter.text(columns.start, y, if before { "»" } else { "▏" }, style);
         if after {
-            pen.right(columns.end, y, "»", style);
+            painter.right(columns.end, y, "»", style);
         }
         let share = piece
             .iter()
@@ -175,7 +181,7 @@ fn bars<'a>(
             workload.task(job).name.to_string(),
         ];
         if let Some(label) = labels.iter().find(|label| label.width() <= room.len()) {
-            pen.centred(
+            painter.centred(
                 room,
                 y,
                 label,
@@ -190,7 +196,7 @@ fn bars<'a>(
     placed
 }
 
-fn moral(app: &App, layout: &Layout) -> String {
+fn caption(app: &App, layout: &Layout) -> String {
     let cuts: Vec<(usize, JobId)> = (1..layout.cores.len())
         .filter_map(|chunk| Some((chunk, cut_before(layout, chunk)?)))
         .collect();

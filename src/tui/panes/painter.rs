@@ -12,13 +12,13 @@ use unicode_width::UnicodeWidthStr;
 use crate::model::text::fit;
 use crate::tui::theme::Theme;
 
-pub struct Pen<'a> {
+pub struct Painter<'a> {
     buffer: &'a mut Buffer,
     area: Rect,
     pub theme: Theme,
 }
 
-impl<'a> Pen<'a> {
+impl<'a> Painter<'a> {
     pub fn new(buffer: &'a mut Buffer, area: Rect, theme: Theme) -> Self {
         Self {
             buffer,
@@ -27,8 +27,8 @@ impl<'a> Pen<'a> {
         }
     }
 
-    pub fn within(&mut self, area: Rect) -> Pen<'_> {
-        Pen {
+    pub fn within(&mut self, area: Rect) -> Painter<'_> {
+        Painter {
             area: area.intersection(self.area),
             buffer: self.buffer,
             theme: self.theme,
@@ -66,7 +66,7 @@ impl<'a> Pen<'a> {
         }
     }
 
-    /// Writes on the bottom border of a [`Self::boxed`] pen, at the right: as many of `notes` as fit.
+    /// Writes on the bottom border of a [`Self::boxed`] painter, at the right: as many of `notes` as fit.
     pub fn footnote<S: std::borrow::Borrow<str>>(&mut self, notes: &[S]) {
         let joined = (1..=notes.len())
             .rev()
