@@ -4,7 +4,11 @@
 //! this library exports only its entry point.
 
 // Data flows down this list: a module imports only from those above it.
+mod text;
+
 mod model;
+
+mod display;
 
 mod input;
 

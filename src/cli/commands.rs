@@ -13,11 +13,11 @@ use super::console::{allows_colour, deliver, open, warn, with_progress};
 use super::failure::Failure;
 use crate::input::presets::{self, Kind};
 use crate::input::{Loaded, Source, likely, to_yaml};
-use crate::model::text::{plural, quoted};
 use crate::model::{InputError, Overrides, Workload};
 use crate::report::{self, Format, RunReport, Sheet};
 use crate::scheduler::{self, Machine, Named, Options, Policy, RunError, SolverChoice};
 use crate::study::{self, Comparison, Recipe, Shard, Study};
+use crate::text::{plural, quoted};
 use crate::tui::{self, Opening};
 
 pub fn dispatch(cli: Cli) -> Result<(), Failure> {

@@ -10,9 +10,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::failure::Failure;
 use crate::input::presets::Kind;
 use crate::input::{FileError, Source};
-use crate::model::text::shown;
 use crate::report::save;
 use crate::scheduler::{Gauge, Progress};
+use crate::text::shown;
 
 pub fn allows_colour() -> bool {
     std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())

@@ -8,9 +8,9 @@ use super::arguments::{Cli, Command};
 use super::console::warn;
 use super::failure::Failure;
 use crate::input::likely;
-use crate::model::text::{quoted, shown};
 use crate::report::Format;
 use crate::scheduler::Named;
+use crate::text::{quoted, shown};
 
 /// The first word may be a command or a scenario, so clap takes a misspelt command for a scenario.
 pub fn parse() -> Result<Cli, Failure> {

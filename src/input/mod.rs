@@ -26,8 +26,8 @@ pub use scenario::{read_gamma, read_gamma_source, read_version};
 pub use source::Source;
 pub use write::to_yaml;
 
-use crate::model::text::{listed, quoted, shown};
 use crate::model::{Overrides, Release, Scenario, Task, Workload};
+use crate::text::{listed, quoted, shown};
 use source::Format;
 
 /// A scenario as its file gives it.

@@ -1,7 +1,7 @@
 //! The tree that every reader produces, and typed access to it.
 
-use crate::model::text::{exact, quoted};
 use crate::model::{InputError, Name, TimeUnit};
+use crate::text::{exact, quoted};
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Node {

@@ -1,6 +1,6 @@
 //! Numbers as spreadsheets write them, with either decimal mark and with thousands separators.
 
-use crate::model::text::quoted;
+use crate::text::quoted;
 
 /// What a table's numbers show of its decimal mark.
 #[derive(Debug, Clone, Copy, Default)]

@@ -4,8 +4,8 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use super::{Source, yaml};
-use crate::model::text::printable;
 use crate::model::{InputError, Step};
+use crate::text::printable;
 
 /// A mistake in a user's input: `file:line: field: cause`.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -14,7 +14,11 @@ pub enum Kind {
 
 impl Kind {
     pub fn name(self) -> &'static str {
-        ["scenario", "processor", "study"][self as usize]
+        match self {
+            Self::Scenario => "scenario",
+            Self::Processor => "processor",
+            Self::Study => "study",
+        }
     }
 }
 

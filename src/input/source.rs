@@ -8,7 +8,7 @@ use super::origin::Places;
 use super::presets::{self, Kind};
 use super::{FileError, Node, Origin, decode::decode, likely, yaml};
 use crate::model::limits;
-use crate::model::text::printable;
+use crate::text::printable;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Format {

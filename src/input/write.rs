@@ -2,8 +2,8 @@
 
 use super::presets;
 use super::scenario::VERSION;
-use crate::model::text::exact;
 use crate::model::{GammaSource, Name, Processor, Release, Scenario, Speeds, Task, Work};
+use crate::text::exact;
 
 /// The result stands alone: a processor that is not a preset is written out in full.
 pub fn to_yaml(scenario: &Scenario) -> String {

@@ -7,8 +7,8 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
 use super::{FileError, Node, Source, likely};
-use crate::model::text::{count, quoted};
 use crate::model::{Step, limits};
+use crate::text::{count, quoted};
 
 const MERGE: &str = "<<";
 

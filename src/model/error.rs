@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::{limits, text::exact};
+use super::limits;
+use crate::text::exact;
 
 /// One step from a document's root towards a value.
 #[derive(Debug, Clone, PartialEq, Eq)]

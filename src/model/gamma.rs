@@ -1,8 +1,7 @@
 //! γ: the fraction of its worst case that a job really needs.
 
-use std::fmt;
-
-use super::{InputError, Name, Random, text::exact};
+use super::{InputError, Name, Random};
+use crate::text::exact;
 
 /// A number in (0, 1].
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
@@ -68,20 +67,6 @@ impl GammaSource {
                 let least = Self::LEAST_DRAW.min(mean.0);
                 Gamma((mean.0 + stddev * random().normal()).clamp(least, 1.0))
             }
-        }
-    }
-}
-
-impl fmt::Display for GammaSource {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Fixed(gamma) => f.write_str(&exact(gamma.0)),
-            Self::Cycle(gammas) => {
-                let gammas: Vec<String> = gammas.iter().map(|gamma| exact(gamma.0)).collect();
-                write!(f, "cycle({})", gammas.join(" "))
-            }
-            Self::Uniform { min, max } => write!(f, "uniform({} {})", min.0, max.0),
-            Self::Normal { mean, stddev } => write!(f, "normal({} {stddev})", mean.0),
         }
     }
 }

@@ -6,20 +6,20 @@
 mod error;
 mod gamma;
 pub mod limits;
+mod name;
 mod processor;
 mod random;
 mod scenario;
 mod task;
-pub mod text;
 mod time;
 mod workload;
 
 pub use error::{InputError, Step};
 pub use gamma::{Gamma, GammaSource};
+pub use name::Name;
 pub use processor::{Curve, Level, Processor, Speeds};
 pub use random::Random;
 pub use scenario::{Overrides, Scenario};
 pub use task::{Release, Task, Work};
-pub use text::Name;
 pub use time::{ROUNDING, Ticks, TimeUnit, Timebase, tolerance};
 pub use workload::{Job, JobId, Workload};

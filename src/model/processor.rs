@@ -1,6 +1,7 @@
 //! A core's speeds and what they cost.
 
-use super::{InputError, Name, limits, text::exact};
+use super::{InputError, Name, limits};
+use crate::text::exact;
 
 /// One operating point.
 #[derive(Debug, Clone, Copy, PartialEq)]

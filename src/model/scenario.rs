@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::text::quoted;
 use super::{Gamma, GammaSource, InputError, Name, Processor, Task, TimeUnit, limits};
+use crate::text::quoted;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Scenario {
@@ -86,25 +86,6 @@ impl Scenario {
         task.job_gamma.get(&number).copied().unwrap_or_else(drawn)
     }
 
-    /// The γ that every job has or is drawn from, or `mixed`.
-    pub fn gamma_label(&self) -> String {
-        let worst_case = GammaSource::Fixed(Gamma::WORST_CASE);
-        let mut sources = self.tasks.iter().map(|task| {
-            task.gamma
-                .as_ref()
-                .or(self.gamma.as_ref())
-                .unwrap_or(&worst_case)
-        });
-        let first = sources.next().unwrap_or(&worst_case);
-        let shared = sources.all(|source| source == first)
-            && self.tasks.iter().all(|task| task.job_gamma.is_empty());
-        if shared {
-            first.to_string()
-        } else {
-            "mixed".to_owned()
-        }
-    }
-
     /// The time before which periodic jobs arrive: as given, or the last first arrival plus the
     /// hyperperiod. `None` if it is not given and no task is periodic.
     pub fn effective_horizon(&self) -> Result<Option<f64>, InputError> {
@@ -113,7 +94,7 @@ impl Scenario {
             return Ok(self.horizon);
         }
         let hyperperiod = hyperperiod(&periods).ok_or_else(|| {
-            let limit = super::text::count(limits::JOBS);
+            let limit = crate::text::count(limits::JOBS);
             InputError::new(format!(
                 "the periods have no common multiple within the limit of {limit} jobs; \
                  choose where to stop with --horizon"
@@ -157,7 +138,7 @@ impl Scenario {
         if tasks <= limits::TASKS {
             return Ok(());
         }
-        let limit = super::text::count(limits::TASKS);
+        let limit = crate::text::count(limits::TASKS);
         Err(InputError::new(format!(
             "there are more than the limit of {limit} tasks; give repeating jobs a period, or split the file"
         )))

@@ -4,8 +4,6 @@
 //! flows are exact, and segments meet without gaps or overlaps. Work is an `f64` count of ticks at
 //! full speed.
 
-use super::text::figure;
-
 pub type Ticks = i64;
 
 /// The part of a job's work that rounding may leave undone: a thousandth of what the audit allows.
@@ -41,12 +39,22 @@ impl TimeUnit {
     }
 
     pub fn symbol(self) -> &'static str {
-        ["s", "ms", "us", "ns"][self as usize]
+        match self {
+            Self::Seconds => "s",
+            Self::Milliseconds => "ms",
+            Self::Microseconds => "us",
+            Self::Nanoseconds => "ns",
+        }
     }
 
     /// The unit of milliwatts times this unit.
     pub fn energy_symbol(self) -> &'static str {
-        ["mJ", "uJ", "nJ", "pJ"][self as usize]
+        match self {
+            Self::Seconds => "mJ",
+            Self::Milliseconds => "uJ",
+            Self::Microseconds => "nJ",
+            Self::Nanoseconds => "pJ",
+        }
     }
 
     /// Converts by moving the decimal point, so that 0.07 s is exactly 70 ms.
@@ -63,7 +71,12 @@ impl TimeUnit {
 
     /// How many of this unit make a microsecond.
     pub fn per_microsecond(self) -> f64 {
-        [1e-6, 1e-3, 1.0, 1e3][self as usize]
+        match self {
+            Self::Seconds => 1e-6,
+            Self::Milliseconds => 1e-3,
+            Self::Microseconds => 1.0,
+            Self::Nanoseconds => 1e3,
+        }
     }
 }
 
@@ -140,24 +153,6 @@ impl Timebase {
 
     pub fn time(self, ticks: Ticks) -> f64 {
         self.unscale(ticks as f64)
-    }
-
-    /// A duration or an amount of work for a sentence: `2.5 ms`.
-    pub fn duration(self, ticks: f64) -> String {
-        format!("{} {}", figure(self.unscale(ticks), 4), self.unit.symbol())
-    }
-
-    /// An instant without its unit. Late instants get more digits, to tell neighbours apart.
-    pub fn instant(self, ticks: Ticks) -> String {
-        let time = self.time(ticks);
-        figure(
-            time,
-            if time < 100.0 {
-                4
-            } else {
-                (time.log10() as usize + 3).min(8)
-            },
-        )
     }
 }
 

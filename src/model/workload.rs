@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::text::{count, figure, fit_middle, grouped};
 use super::{
     Gamma, GammaSource, InputError, Overrides, Processor, Scenario, Task, Ticks, TimeUnit,
     Timebase, limits, tolerance,
 };
+use crate::text::{count, figure, grouped};
 
 /// A job's place in order of arrival.
 pub type JobId = usize;
@@ -187,11 +187,6 @@ impl Workload {
         self.scenario.cores
     }
 
-    /// `2 × XScale`.
-    pub fn platform(&self) -> String {
-        format!("{} × {}", self.cores(), self.processor().name())
-    }
-
     pub fn timebase(&self) -> Timebase {
         self.timebase
     }
@@ -231,17 +226,6 @@ impl Workload {
             format!("{}{}{}", task.name, self.separator, self.jobs[job].number)
         } else {
             task.name.to_string()
-        }
-    }
-
-    /// As [`Self::label`] in at most `columns`, keeping the job's number if there is room.
-    pub fn short_label(&self, job: JobId, columns: usize) -> String {
-        let label = self.label(job);
-        let (name, number) = label.split_at(self.task(job).name.as_str().len());
-        if number.len() + 2 <= columns {
-            fit_middle(name, columns - number.len()) + number
-        } else {
-            fit_middle(name, columns)
         }
     }
 

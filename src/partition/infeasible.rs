@@ -1,7 +1,7 @@
 //! Why a set of jobs cannot all meet their deadlines.
 
-use crate::model::text::{figure, listed, plural};
 use crate::model::{JobId, Ticks, Workload};
+use crate::text::{figure, listed, plural};
 
 /// A minimum cut: jobs that together need more than the cores can give them.
 #[derive(Debug, Clone, PartialEq)]

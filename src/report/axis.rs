@@ -1,6 +1,6 @@
 //! A numeric axis with round ticks.
 
-use crate::model::text::{grouped, rounded};
+use crate::text::{grouped, rounded};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Scale {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::records::{Records, Value};
-use crate::model::text::exact;
+use crate::text::exact;
 
 pub fn write<'a, T: 'a>(records: Records<'a, T>, out: &mut dyn Write) -> io::Result<()> {
     // The crate's own conversion would hide a closed pipe behind `ErrorKind::Other`.

@@ -25,6 +25,7 @@ pub use plot::plain_text;
 pub use sheet::Sheet;
 pub use table::wasteful_note;
 
+use crate::display::WorkloadText;
 use crate::model::Ticks;
 use crate::scheduler::{Named, Outcome, Plan};
 use crate::study::{Comparison, Row, Study, summarise};
@@ -49,7 +50,13 @@ impl Named for Format {
     ];
 
     fn name(self) -> &'static str {
-        ["table", "json", "csv", "svg", "perfetto"][self as usize]
+        match self {
+            Self::Table => "table",
+            Self::Json => "json",
+            Self::Csv => "csv",
+            Self::Svg => "svg",
+            Self::Perfetto => "perfetto",
+        }
     }
 }
 
@@ -133,7 +140,7 @@ fn setting(outcome: &Outcome) -> String {
     let tie_break = outcome.options.tie_break.name();
     format!(
         "{} · {policy} · {tie_break} · {}",
-        outcome.workload.platform(),
+        outcome.workload.platform_label(),
         outcome.solver.name()
     )
 }

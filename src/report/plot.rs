@@ -9,7 +9,7 @@ use ratatui::widgets::{Paragraph, Widget, Wrap};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Chart, Figure, Scale, Series, Style};
-use crate::model::text::fit;
+use crate::text::fit;
 
 const SYMBOLS: [&str; 6] = ["●", "■", "▲", "◆", "▼", "○"];
 

@@ -5,9 +5,9 @@ use std::borrow::Cow;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::Figure;
-use crate::model::text::rounded;
 use crate::scheduler::{Counts, JobOutcome, Named, Outcome, Policy};
 use crate::study::{Axis, Comparison, Point, Row, Summary};
+use crate::text::rounded;
 
 #[derive(Debug, Clone, serde::Serialize)]
 #[serde(untagged)]

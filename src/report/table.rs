@@ -3,10 +3,11 @@
 use std::io::{self, Write};
 
 use super::{RunReport, Sheet, charts, plot, setting};
-use crate::model::text::{count, figure, grouped, listed, percent, plural};
+use crate::display::WorkloadText;
 use crate::model::{Processor, Workload};
 use crate::scheduler::{JobOutcome, Named, Outcome, Plan, Policy};
 use crate::study::{Axis, Comparison, Estimate, Row, Study, Summary};
+use crate::text::{count, figure, grouped, listed, percent, plural};
 
 const DIGITS: usize = 7;
 
@@ -142,7 +143,11 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
         .outcomes()
         .next()
         .map_or("", |outcome| outcome.options.tie_break.name());
-    writeln!(out, "{name} · {} · {tie_break}\n", workload.platform())?;
+    writeln!(
+        out,
+        "{name} · {} · {tie_break}\n",
+        workload.platform_label()
+    )?;
     let rejects = comparison
         .outcomes()
         .any(|outcome| outcome.counts.rejected > 0);

@@ -103,7 +103,7 @@ fn split(sorted: &[f64], progress: f64) -> Bands {
         bands[band] += sample - reached;
         reached = sample;
     }
-    // A job that has has_overrun every sample is taken to need its worst case.
+    // A job that has overrun every sample is taken to need its worst case.
     bands[if ahead.is_empty() { 0 } else { BANDS - 1 }] += 1.0 - reached;
     bands
 }

@@ -89,7 +89,7 @@ impl History {
         self.checkpoints[0].machine().plan()
     }
 
-    /// The best place from which to replay_to to `goal`.
+    /// The best place from which to replay to `goal`.
     pub fn checkpoint_for(&self, goal: Goal) -> Checkpoint {
         let Goal::Event(index) = goal else {
             return self.current.clone();

@@ -53,7 +53,11 @@ impl Named for TieBreak {
     const ALL: &'static [Self] = &[Self::SlowFirst, Self::AsSolved, Self::FastFirst];
 
     fn name(self) -> &'static str {
-        ["slow-first", "as-solved", "fast-first"][self as usize]
+        match self {
+            Self::SlowFirst => "slow-first",
+            Self::AsSolved => "as-solved",
+            Self::FastFirst => "fast-first",
+        }
     }
 }
 
@@ -70,7 +74,11 @@ impl Named for SolverChoice {
     const ALL: &'static [Self] = &[Self::Auto, Self::Clarabel, Self::Flow];
 
     fn name(self) -> &'static str {
-        ["auto", "clarabel", "flow"][self as usize]
+        match self {
+            Self::Auto => "auto",
+            Self::Clarabel => "clarabel",
+            Self::Flow => "flow",
+        }
     }
 }
 

@@ -62,7 +62,7 @@ pub struct JobState {
     pub time: Ticks,
     /// A finished job keeps its slots, idle, until a re-solve takes them.
     pub finished: bool,
-    /// The work that a hedged job is expected to need, until it has has_overrun that.
+    /// The work that a hedged job is expected to need, until it has overrun that.
     pub estimate: Option<f64>,
     pub has_overrun: bool,
     /// Where, until when and how fast it last ran.

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::plan::{Plan, Setup};
 use super::{Named, Options, RunError, SolverChoice};
-use crate::model::text::count;
 use crate::model::{Job, ROUNDING, Speeds, Workload, limits};
 use crate::partition::{EnergyModel, Size, Solver, SolverStats};
+use crate::text::count;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Policy {
@@ -30,14 +30,14 @@ impl Named for Policy {
     ];
 
     fn name(self) -> &'static str {
-        [
-            "feedback",
-            "open-loop",
-            "ideal",
-            "full-speed",
-            "static",
-            "hedged",
-        ][self as usize]
+        match self {
+            Self::Feedback => "feedback",
+            Self::OpenLoop => "open-loop",
+            Self::Ideal => "ideal",
+            Self::FullSpeed => "full-speed",
+            Self::Static => "static",
+            Self::Hedged => "hedged",
+        }
     }
 }
 

@@ -8,9 +8,9 @@ use crate::input::{
     FileError, Loaded, Node, Origin, Source, read_gamma, read_gamma_source, read_processor,
     read_version,
 };
-use crate::model::text::count;
 use crate::model::{GammaSource, InputError, Name, Overrides, Processor, Scenario, limits};
 use crate::scheduler::{LookAhead, Named, Options, Policy, TieBreak};
+use crate::text::count;
 
 const KEYS: &[&str] = &[
     "scenarios",
@@ -52,14 +52,14 @@ impl Named for Axis {
     ];
 
     fn name(self) -> &'static str {
-        [
-            "scenario",
-            "processor",
-            "levels",
-            "cores",
-            "gamma",
-            "tie-break",
-        ][self as usize]
+        match self {
+            Self::Scenario => "scenario",
+            Self::Processor => "processor",
+            Self::Levels => "levels",
+            Self::Cores => "cores",
+            Self::Gamma => "gamma",
+            Self::TieBreak => "tie-break",
+        }
     }
 }
 

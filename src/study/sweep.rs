@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::definition::Subject;
 use super::{Axis, Study, Verdict, in_parallel, judge};
+use crate::display::gamma_label;
 use crate::input::{FileError, presets};
 use crate::model::{InputError, Overrides, Processor, Scenario, Speeds, TimeUnit, Workload};
 use crate::scheduler::{Counts, Named, Options, Policy, Progress, RunError};
@@ -121,7 +122,7 @@ fn row(study: &Study, run: usize, progress: Progress) -> Result<Row, SweepError>
         processor,
         levels,
         given.cores.to_string(),
-        given.gamma_label(),
+        gamma_label(given),
         tie_break.name().to_owned(),
     ];
     let point = Point {

@@ -11,9 +11,9 @@ use ratatui::buffer::Buffer;
 use super::app::App;
 use super::theme::Theme;
 use super::{Opening, panes};
-use crate::model::text::quoted;
 use crate::report::svg;
 use crate::scheduler::RunError;
+use crate::text::quoted;
 
 /// Each character is a key, but for names in angle brackets, such as `<Enter>`.
 pub fn parse_keys(mut text: &str) -> Result<Vec<KeyEvent>, String> {

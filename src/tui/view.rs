@@ -25,7 +25,13 @@ impl Named for Screen {
     ];
 
     fn name(self) -> &'static str {
-        ["schedule", "power", "fluid-path", "gamma", "processor"][self as usize]
+        match self {
+            Self::Schedule => "schedule",
+            Self::Power => "power",
+            Self::FluidPath => "fluid-path",
+            Self::Gamma => "gamma",
+            Self::Processor => "processor",
+        }
     }
 }
 
@@ -50,7 +56,13 @@ impl Named for Page {
     ];
 
     fn name(self) -> &'static str {
-        ["Partition", "Wrap-around", "Jobs", "Energy", "Log"][self as usize]
+        match self {
+            Self::Partition => "Partition",
+            Self::WrapAround => "Wrap-around",
+            Self::Jobs => "Jobs",
+            Self::Energy => "Energy",
+            Self::Log => "Log",
+        }
     }
 }
 

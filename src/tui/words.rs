@@ -1,8 +1,9 @@
 //! Events in plain sentences.
 
-use crate::model::text::{count, figure, grouped, listed, percent, plural};
+use crate::display::{TimeText, WorkloadText};
 use crate::model::{JobId, Ticks, Workload};
 use crate::scheduler::{Cause, Change, History, Kind, Policy, Record};
+use crate::text::{count, figure, grouped, listed, percent, plural};
 
 pub struct Narrator<'a> {
     history: &'a History,

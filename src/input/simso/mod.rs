@@ -6,8 +6,8 @@ use std::collections::{BTreeSet, HashSet};
 
 use super::origin::Places;
 use super::{FileError, Node, Origin, Source};
-use crate::model::text::{exact, listed, quoted};
 use crate::model::{InputError, limits};
+use crate::text::{exact, listed, quoted};
 
 type Element<'a> = roxmltree::Node<'a, 'a>;
 

@@ -2,7 +2,7 @@
 
 use crate::input::likely;
 use crate::model::TimeUnit;
-use crate::model::text::quoted;
+use crate::text::quoted;
 
 /// For each key of a task, its headings without case, spaces or punctuation.
 const HEADINGS: &[(&str, &[&str])] = &[

@@ -7,8 +7,8 @@ use csv::{ReaderBuilder, StringRecord};
 use super::numbers::Marks;
 use super::origin::Places;
 use super::{FileError, Node, Origin, Source};
-use crate::model::text::{listed, quoted};
 use crate::model::{Scenario, TimeUnit, limits};
+use crate::text::{listed, quoted};
 use header::{Column, Unit};
 
 /// How many rows of titles and notes may come before the header.

@@ -1,11 +1,12 @@
 //! The policies together: against time, and against γ.
 
 use super::{energy_label, time_label};
+use crate::display::{TimeText, WorkloadText};
 use crate::model::Workload;
-use crate::model::text::grouped;
 use crate::report::{Chart, Figure, Series, Style};
 use crate::scheduler::{Named, Outcome, Policy};
 use crate::study::Comparison;
+use crate::text::grouped;
 
 /// A run with more changes of power than this is shown as that many averages.
 const DETAIL: usize = 120;
@@ -61,7 +62,7 @@ pub fn over_time(name: &str, comparison: &Comparison) -> Figure {
         .filter(|(_, verdict)| verdict.is_err());
     notes.extend(infeasible.map(|(policy, _)| format!("{} is infeasible.", policy.name())));
     Figure {
-        title: format!("{name} · {} · power and energy", workload.platform()),
+        title: format!("{name} · {} · power and energy", workload.platform_label()),
         charts: vec![power, energy],
         columns: 1,
         notes,
@@ -126,7 +127,7 @@ pub fn against_gamma(
         "The policies may reject different unannounced jobs, and so do different work.".to_owned()
     });
     Figure::single(
-        format!("{name} · {} · energy against γ", workload.platform()),
+        format!("{name} · {} · energy against γ", workload.platform_label()),
         chart,
         note,
     )

@@ -1,10 +1,11 @@
 //! The paper's fluid path: a job's worst-case work left, against time.
 
 use super::time_label;
-use crate::model::text::figure;
+use crate::display::TimeText;
 use crate::model::{JobId, Ticks, Workload};
 use crate::report::{Chart, Figure, Series, Style};
 use crate::scheduler::{JobOutcome, Segment};
+use crate::text::figure;
 
 /// One job's segments, each list in order of time.
 #[derive(Debug)]

@@ -1,8 +1,8 @@
 //! A processor's power against its speed.
 
-use crate::model::text::{figure, grouped};
 use crate::model::{Level, Processor, Speeds};
 use crate::report::{Chart, Figure, Series, Style, wasteful_note};
+use crate::text::{figure, grouped};
 
 pub fn power_curve(processor: &Processor) -> Figure {
     let points = |levels: &[Level]| {

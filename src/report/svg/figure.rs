@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::{Anchor, CHARACTER, GRID, INK, Page, colour, text_width};
-use crate::model::text::fit;
 use crate::report::{Chart, Figure, Series, Style};
+use crate::text::fit;
 
 /// Outlines around the origin: circle, square, triangle, diamond, inverted triangle, cross.
 const SYMBOLS: [&str; 6] = [

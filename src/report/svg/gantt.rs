@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use super::{Anchor, CHARACTER, GRID, INK, Page, colour, escape, text_width};
-use crate::model::text::{count, figure, fit, fit_middle, grouped};
+use crate::display::WorkloadText;
 use crate::model::{Ticks, Workload};
 use crate::report::{RunReport, Scale, setting};
 use crate::scheduler::{JobOutcome, Segment};
+use crate::text::{count, figure, fit, fit_middle, grouped};
 
 const WIDTH: f64 = 960.0;
 const LEFT: f64 = 110.0;

@@ -60,7 +60,11 @@ impl Page {
     }
 
     fn styled_text(&mut self, (x, y): (f64, f64), anchor: Anchor, attributes: &str, text: &str) {
-        let anchor = ["start", "middle", "end"][anchor as usize];
+        let anchor = match anchor {
+            Anchor::Start => "start",
+            Anchor::Middle => "middle",
+            Anchor::End => "end",
+        };
         self.add(format_args!(
             r#"<text x="{x:.2}" y="{y:.2}" text-anchor="{anchor}"{attributes}>{}</text>"#,
             escape(text)
@@ -72,7 +76,7 @@ impl Page {
     }
 
     fn title(&mut self, width: f64, title: &str) {
-        let title = crate::model::text::fit(title, (width / 9.0) as usize);
+        let title = crate::text::fit(title, (width / 9.0) as usize);
         self.styled_text(
             (20.0, 28.0),
             Anchor::Start,

@@ -1,11 +1,11 @@
 //! Random scenarios that are known to be feasible, because each is cut from a schedule.
 
 use crate::input::presets::PROCESSORS;
-use crate::model::text::rounded;
 use crate::model::{
     Curve, Gamma, GammaSource, Level, Name, Processor, Random, Release, Scenario, Speeds, Task,
     Workload,
 };
+use crate::text::rounded;
 
 pub fn gamma(random: &mut Random) -> Gamma {
     Gamma::new(if random.below(4) == 0 {

@@ -4,11 +4,11 @@ mod utilisations;
 
 use super::read_named;
 use crate::input::{Fields, Node, presets};
-use crate::model::text::{count, figure, rounded};
 use crate::model::{
     InputError, Name, Overrides, Random, Release, Scenario, Task, TimeUnit, limits,
 };
 use crate::scheduler::Named;
+use crate::text::{count, figure, rounded};
 use utilisations::Method;
 
 /// Less would make a job too short beside a long run.
@@ -36,7 +36,10 @@ impl Named for Kind {
     const ALL: &'static [Self] = &[Self::Periodic, Self::Aperiodic];
 
     fn name(self) -> &'static str {
-        ["periodic", "aperiodic"][self as usize]
+        match self {
+            Self::Periodic => "periodic",
+            Self::Aperiodic => "aperiodic",
+        }
     }
 }
 

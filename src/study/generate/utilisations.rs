@@ -16,7 +16,11 @@ impl Named for Method {
     const ALL: &'static [Self] = &[Self::Auto, Self::UUniFast, Self::FixedSum];
 
     fn name(self) -> &'static str {
-        ["auto", "uunifast", "fixed-sum"][self as usize]
+        match self {
+            Self::Auto => "auto",
+            Self::UUniFast => "uunifast",
+            Self::FixedSum => "fixed-sum",
+        }
     }
 }
 

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::{App, Refusal};
 use crate::input::{Node, read_gamma};
-use crate::model::text::{exact, figure};
 use crate::model::{
     Gamma, GammaSource, InputError, JobId, Name, Release, Task, Workload, tolerance,
 };
 use crate::scheduler::{Checkpoint, Goal, JobOutcome, Policy, Replay};
+use crate::text::{exact, figure};
 use crate::tui::dialog::{Mode, Prompt, Subject};
 use crate::tui::session::{Edit, Injection, Session};
 

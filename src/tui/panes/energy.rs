@@ -4,8 +4,8 @@ use ratatui::style::Style;
 
 use super::painter::Painter;
 use crate::model::ROUNDING;
-use crate::model::text::{grouped, percent};
 use crate::scheduler::{Named, Policy, RunError};
+use crate::text::{grouped, percent};
 use crate::tui::analysis::{Endings, State};
 use crate::tui::app::App;
 

@@ -3,8 +3,9 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::painter::Painter;
-use crate::model::text::{count, fit, grouped};
+use crate::display::{TimeText, WorkloadText};
 use crate::scheduler::Named;
+use crate::text::{count, fit, grouped};
 use crate::tui::app::App;
 
 pub fn draw(app: &App, mut painter: Painter) {
@@ -39,7 +40,7 @@ pub fn draw(app: &App, mut painter: Painter) {
         options.tie_break.name()
     );
     let platform = fit(
-        &app.workload().platform(),
+        &app.workload().platform_label(),
         room.saturating_sub(x + choices.width() + 2),
     );
     painter.text(

@@ -3,9 +3,10 @@
 use ratatui::style::Style;
 
 use super::painter::{Painter, number};
+use crate::display::WorkloadText;
 use crate::model::JobId;
-use crate::model::text::{count, figure, pad, plural};
 use crate::scheduler::JobOutcome;
+use crate::text::{count, figure, pad, plural};
 use crate::tui::app::App;
 
 /// Each column after the name, with its width. Spare room goes to the name, and then to these.

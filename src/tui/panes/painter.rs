@@ -9,7 +9,7 @@ use ratatui::text::Line;
 use ratatui::widgets::{Block, BorderType, Padding, Widget};
 use unicode_width::UnicodeWidthStr;
 
-use crate::model::text::fit;
+use crate::text::fit;
 use crate::tui::theme::Theme;
 
 pub struct Painter<'a> {
@@ -130,7 +130,7 @@ impl<'a> Painter<'a> {
 pub fn number(value: f64, columns: usize) -> String {
     let plain = (1..=columns.min(6))
         .rev()
-        .map(|digits| crate::model::text::figure(value, digits));
+        .map(|digits| crate::text::figure(value, digits));
     let mut forms = plain.chain([format!("{value:.1e}")]);
     forms
         .find(|text| text.len() <= columns)

@@ -7,9 +7,10 @@ use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
 use super::painter::{Painter, number};
-use crate::model::text::{figure, fit, rounded};
+use crate::display::WorkloadText;
 use crate::model::{JobId, Ticks};
 use crate::scheduler::Layout;
+use crate::text::{figure, fit, rounded};
 use crate::tui::app::App;
 
 /// Widths: the least of a job's name, and those of its speed, of a boundary's column and of an interval's.

@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::help;
 use super::painter::{Painter, wrapped};
-use crate::model::text::{fit, fit_end, pad, printable};
+use crate::text::{fit, fit_end, pad, printable};
 use crate::tui::app::App;
 use crate::tui::dialog::{List, Mode, Prompt};
 

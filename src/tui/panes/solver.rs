@@ -3,9 +3,9 @@
 use ratatui::style::Style;
 
 use super::painter::{Painter, wrapped};
-use crate::model::text::{count, figure, plural};
 use crate::partition::Solver;
 use crate::scheduler::Kind;
+use crate::text::{count, figure, plural};
 use crate::tui::app::App;
 
 pub const HEIGHT: u16 = 5;

@@ -7,10 +7,11 @@ use unicode_width::UnicodeWidthStr;
 
 use super::painter::Painter;
 use super::strip::Strip;
-use crate::model::text::plural;
+use crate::display::WorkloadText;
 use crate::model::{JobId, Ticks};
 use crate::report::Scale;
 use crate::scheduler::Segment;
+use crate::text::plural;
 use crate::tui::app::App;
 
 /// The width of `core 12 `.

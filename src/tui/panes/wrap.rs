@@ -7,9 +7,10 @@ use unicode_width::UnicodeWidthStr;
 
 use super::painter::Painter;
 use super::strip::Strip;
+use crate::display::{TimeText, WorkloadText};
 use crate::model::JobId;
-use crate::model::text::{figure, listed};
 use crate::scheduler::{Layout, Slot};
+use crate::text::{figure, listed};
 use crate::tui::app::App;
 
 /// The most chunks that are shown at once.

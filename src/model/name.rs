@@ -1,0 +1,52 @@
+//! The name of a task, a processor or a scenario.
+
+use std::fmt;
+
+use super::{InputError, limits};
+use crate::text::printable;
+
+/// A name from a user's file, with anything that could steer a terminal already escaped.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Name(String);
+
+impl Name {
+    pub fn new(raw: &str) -> Result<Self, InputError> {
+        let name = printable(raw.trim());
+        if name.is_empty() {
+            Err(InputError::new("a name must not be empty"))
+        } else if name.chars().count() > limits::NAME_CHARS {
+            let limit = limits::NAME_CHARS;
+            Err(InputError::new(format!(
+                "the name is over the limit of {limit} characters; shorten it"
+            )))
+        } else {
+            Ok(Self(name))
+        }
+    }
+
+    /// A name that the program makes up, such as `T3`.
+    pub fn numbered(prefix: &'static str, number: usize) -> Self {
+        Self(format!("{prefix}{number}"))
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn control_characters_in_a_name_are_spelled_out() {
+        let name = Name::new("a\u{1b}[2J\u{9b}\u{202e}b").unwrap();
+        assert_eq!(name.as_str(), r"a\u{1b}[2J\u{9b}\u{202e}b");
+    }
+}
