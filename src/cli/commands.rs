@@ -9,7 +9,8 @@ use clap::CommandFactory;
 use super::arguments::{
     Changes, Cli, Command, Compare, Convert, Generate, Screenshot, Single, Stepper, Sweep,
 };
-use super::console::{allows_colour, deliver, open, warn, with_progress};
+use super::colour::allows_colour;
+use super::console::{deliver, open, warn, with_progress};
 use super::failure::Failure;
 use crate::input::presets::{self, Kind};
 use crate::input::{Loaded, Source, likely, to_yaml};

@@ -14,10 +14,6 @@ use crate::report::save;
 use crate::scheduler::{Gauge, Progress};
 use crate::text::shown;
 
-pub fn allows_colour() -> bool {
-    std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-}
-
 pub fn warn(warnings: impl IntoIterator<Item = String>) {
     for warning in warnings {
         let _ = writeln!(io::stderr(), "warning: {warning}");

@@ -7,6 +7,7 @@ use color_eyre::Section;
 use color_eyre::config::{HookBuilder, Theme};
 use color_eyre::eyre::Report;
 
+use super::colour::allows_colour;
 use crate::input::FileError;
 use crate::scheduler::RunError;
 use crate::study::SweepError;
@@ -45,7 +46,7 @@ impl From<TuiError> for Failure {
 }
 
 pub fn install_hooks() {
-    let theme = if io::stderr().is_terminal() && super::console::allows_colour() {
+    let theme = if io::stderr().is_terminal() && allows_colour() {
         Theme::dark()
     } else {
         Theme::new()

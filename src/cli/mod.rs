@@ -1,6 +1,7 @@
 //! The command line: arguments → a command → an exit status.
 
 mod arguments;
+mod colour;
 mod commands;
 mod console;
 mod failure;

@@ -4,7 +4,6 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::history::thin;
 use super::{Cause, Event, Kind, Layout, Machine, Options, Plan, Progress, RunError, Segment};
 use crate::model::{JobId, ROUNDING, Ticks, Workload};
 
@@ -327,4 +326,19 @@ fn change(before: &Machine, after: &Machine, elapsed: Duration) -> Change {
         hastened_count: hastened.len(),
         elapsed,
     }
+}
+
+/// Drops checkpoints that are much closer to the one before than they are to `cursor`.
+pub(super) fn thin(checkpoints: &mut Vec<Checkpoint>, cursor: usize) {
+    const DENSITY: usize = 32;
+    let mut kept = None;
+    checkpoints.retain(|checkpoint| {
+        let keep = kept.is_none_or(|kept| {
+            (checkpoint.index() - kept) * DENSITY >= checkpoint.index().abs_diff(cursor)
+        });
+        if keep {
+            kept = Some(checkpoint.index());
+        }
+        keep
+    });
 }

@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use super::checkpoint::thin;
 use super::{Checkpoint, Goal, JobOutcome, Kind, Machine, Plan, Record, Replay, Segment};
 use crate::model::{JobId, Ticks, Workload, tolerance};
 
@@ -174,19 +175,4 @@ impl History {
             .for_each(|settled| _ = settled.take_if(|index| *index >= replay.first));
         self.follow(replay);
     }
-}
-
-/// Drops checkpoints that are much closer to the one before than they are to `cursor`.
-pub(super) fn thin(checkpoints: &mut Vec<Checkpoint>, cursor: usize) {
-    const DENSITY: usize = 32;
-    let mut kept = None;
-    checkpoints.retain(|checkpoint| {
-        let keep = kept.is_none_or(|kept| {
-            (checkpoint.index() - kept) * DENSITY >= checkpoint.index().abs_diff(cursor)
-        });
-        if keep {
-            kept = Some(checkpoint.index());
-        }
-        keep
-    });
 }
