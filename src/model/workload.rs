@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    Gamma, GammaSource, InputError, Overrides, Processor, Scenario, Task, Ticks, TimeUnit,
-    Timebase, limits, tolerance,
+    Gamma, GammaSource, InputError, Overrides, Platform, Processor, Scenario, Task, Ticks,
+    TimeUnit, Timebase, limits, tolerance,
 };
 use crate::text::{count, figure, grouped};
 
@@ -38,6 +38,7 @@ impl Job {
 #[derive(Debug)]
 pub struct Workload {
     scenario: Scenario,
+    platform: Platform,
     timebase: Timebase,
     jobs: Arc<[Job]>,
     gammas: Vec<Gamma>,
@@ -140,8 +141,10 @@ impl Workload {
         }
         let span = jobs.iter().map(|job| job.due).max().unwrap_or(0);
         let separator = separator(&scenario.tasks);
+        let platform = Platform::identical(scenario.processor.clone(), scenario.cores);
         Ok(Self {
             scenario,
+            platform,
             timebase,
             jobs: jobs.into(),
             gammas,
@@ -183,8 +186,12 @@ impl Workload {
         &self.scenario.processor
     }
 
+    pub fn platform(&self) -> &Platform {
+        &self.platform
+    }
+
     pub fn cores(&self) -> usize {
-        self.scenario.cores
+        self.platform.cores()
     }
 
     pub fn timebase(&self) -> Timebase {
@@ -231,7 +238,7 @@ impl Workload {
 
     /// `m·P_idle·span`, in the scenario's energy unit.
     pub fn idle_floor(&self) -> f64 {
-        self.cores() as f64 * self.processor().idle_power() * self.timebase.time(self.span)
+        self.platform.idle_power() * self.timebase.time(self.span)
     }
 }
 

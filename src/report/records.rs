@@ -202,7 +202,10 @@ pub fn segments(outcome: &Outcome) -> Records<'_, &crate::scheduler::Segment> {
         .with("end", move |segment| base.time(segment.end))
         .with("speed", |segment| segment.speed)
         .with("power_mw", |segment| {
-            workload.processor().power(segment.speed)
+            workload
+                .platform()
+                .processor(segment.core)
+                .power(segment.speed)
         })
 }
 

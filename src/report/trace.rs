@@ -33,12 +33,12 @@ pub fn write(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
             "ts": start / 1e3, "dur": (end - start) / 1e3,
             "args": {
                 "speed": segment.speed,
-                "power_mw": workload.processor().power(segment.speed),
+                "power_mw": workload.platform().processor(segment.core).power(segment.speed),
                 "due_us": nanoseconds(workload.jobs()[segment.job].due) / 1e3,
             },
         })
     };
-    let floor = workload.cores() as f64 * workload.processor().idle_power();
+    let floor = workload.platform().idle_power();
     let counter = |(time, power): (Ticks, f64)| -> Value {
         json!({"ph": "C", "name": "power", "pid": 1, "ts": nanoseconds(time) / 1e3, "args": {"mW": tidy(floor + power)}})
     };
