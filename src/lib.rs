@@ -16,7 +16,7 @@ mod partition;
 
 mod order;
 
-mod scheduler;
+mod simulator;
 
 mod study;
 

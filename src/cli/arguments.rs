@@ -11,7 +11,7 @@ use crate::input::presets::{DEFAULT_SCENARIO, Kind};
 use crate::input::{FileError, Node, find_processor, read_gamma, read_gamma_source};
 use crate::model::{Gamma, GammaSource, InputError, Overrides, Scenario, TimeUnit};
 use crate::report::{Format, SUMMARY_FORMATS};
-use crate::scheduler::{LookAhead, Named, Options, Policy, SolverChoice, TieBreak};
+use crate::simulator::{LookAhead, Named, Options, PolicyKind, SolverChoice, TieBreak};
 use crate::study::Shard;
 
 /// See and measure energy-optimal multiprocessor real-time scheduling.
@@ -301,8 +301,8 @@ impl Changes {
 #[command(next_help_heading = "Scheduling")]
 pub struct Scheduling {
     /// What the scheduler knows, and when it solves again [default: feedback]
-    #[arg(long, value_parser = one_of(Policy::ALL), ignore_case = true)]
-    pub policy: Option<Policy>,
+    #[arg(long, value_parser = one_of(PolicyKind::ALL), ignore_case = true)]
+    pub policy: Option<PolicyKind>,
     #[command(flatten)]
     pub solving: Solving,
 }

@@ -16,7 +16,7 @@ use crate::input::presets::{self, Kind};
 use crate::input::{Loaded, Source, likely, to_yaml};
 use crate::model::{InputError, Overrides, Workload};
 use crate::report::{self, Format, RunReport, Sheet};
-use crate::scheduler::{self, Machine, Named, Options, Policy, RunError, SolverChoice};
+use crate::simulator::{self, Named, Options, PolicyKind, RunError, Simulator, SolverChoice};
 use crate::study::{self, Comparison, Recipe, Shard, Study};
 use crate::text::{plural, quoted};
 use crate::tui::{self, Opening};
@@ -95,9 +95,9 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
     }
     let options = arguments.scheduling.options();
     let (plan, outcome) = with_progress(|progress| match planning {
-        true => scheduler::plan(workload, options).map(|(plan, outcome)| (Some(plan), outcome)),
+        true => simulator::plan(workload, options).map(|(plan, outcome)| (Some(plan), outcome)),
         false => {
-            scheduler::run(Arc::new(workload), options, progress).map(|outcome| (None, outcome))
+            simulator::run(Arc::new(workload), options, progress).map(|outcome| (None, outcome))
         }
     })?;
     let rejected = outcome.counts.rejected;
@@ -126,11 +126,11 @@ fn compare(arguments: &Compare) -> Result<(), Failure> {
     let workload = Arc::new(loaded.workload(&overrides)?);
     let options = arguments.solving.over(Options::default());
     let comparison =
-        with_progress(|progress| Comparison::new(workload, options, Policy::ALL, progress))?;
+        with_progress(|progress| Comparison::new(workload, options, PolicyKind::ALL, progress))?;
     if let Some((_, Err(why))) = comparison
         .runs
         .iter()
-        .find(|(policy, _)| *policy == Policy::Feedback)
+        .find(|(policy, _)| *policy == PolicyKind::Feedback)
     {
         return Err(RunError::Infeasible(why.clone()).into());
     }
@@ -191,12 +191,12 @@ fn generate(arguments: &Generate) -> Result<(), Failure> {
         .map_err(|error| Failure::Usage(format!("the scenario would not load: {error}")))?;
     let workload = Arc::new(workload);
     let feasibility = Options {
-        policy: Policy::FullSpeed,
+        policy: PolicyKind::FullSpeed,
         solver: SolverChoice::Flow,
         ..Options::default()
     };
     warn(
-        Machine::start(Arc::clone(&workload), feasibility)
+        Simulator::start(Arc::clone(&workload), feasibility)
             .err()
             .map(|error| format!("this set is {error}")),
     );

@@ -11,7 +11,7 @@ use super::failure::Failure;
 use crate::input::presets::Kind;
 use crate::input::{FileError, Source};
 use crate::report::save;
-use crate::scheduler::{Gauge, Progress};
+use crate::simulator::{Gauge, Progress};
 use crate::text::shown;
 
 pub fn warn(warnings: impl IntoIterator<Item = String>) {

@@ -9,7 +9,7 @@ use color_eyre::eyre::Report;
 
 use super::colour::allows_colour;
 use crate::input::FileError;
-use crate::scheduler::RunError;
+use crate::simulator::RunError;
 use crate::study::SweepError;
 use crate::tui::TuiError;
 

@@ -9,7 +9,7 @@ use super::console::warn;
 use super::failure::Failure;
 use crate::input::likely;
 use crate::report::Format;
-use crate::scheduler::Named;
+use crate::simulator::Named;
 use crate::text::{quoted, shown};
 
 /// The first word may be a command or a scenario, so clap takes a misspelt command for a scenario.

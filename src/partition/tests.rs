@@ -3,7 +3,7 @@
 
 use super::*;
 use crate::model::{Workload, tolerance};
-use crate::scheduler::tests::{close, for_seeds};
+use crate::simulator::tests::{close, for_seeds};
 
 fn demands(workload: &Workload, likely: f64) -> Vec<Demand> {
     let jobs = workload.jobs().iter().enumerate();

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::records::{self, Record, tidy};
 use super::{RunReport, VERSION};
 use crate::model::{Level, Processor, Speeds, Workload};
-use crate::scheduler::{Layout, Named};
+use crate::simulator::{Layout, Named};
 use crate::study::{Comparison, Row, Study, Summary};
 
 /// A JSON object that is written as it is made, so that a long list is never held twice.

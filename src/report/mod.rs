@@ -27,7 +27,7 @@ pub use table::wasteful_note;
 
 use crate::display::WorkloadText;
 use crate::model::Ticks;
-use crate::scheduler::{Named, Outcome, Plan};
+use crate::simulator::{Named, Outcome, Plan};
 use crate::study::{Comparison, Row, Study, summarise};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::Figure;
-use crate::scheduler::{Counts, JobOutcome, Named, Outcome, Policy};
+use crate::simulator::{Counts, JobOutcome, Named, Outcome, PolicyKind};
 use crate::study::{Axis, Comparison, Point, Row, Summary};
 use crate::text::rounded;
 
@@ -192,7 +192,7 @@ pub fn rejections(outcome: &Outcome) -> Records<'_, &(usize, String)> {
         .with("reason", |&(_, why)| why.as_str())
 }
 
-pub fn segments(outcome: &Outcome) -> Records<'_, &crate::scheduler::Segment> {
+pub fn segments(outcome: &Outcome) -> Records<'_, &crate::simulator::Segment> {
     let workload = &outcome.workload;
     let base = outcome.workload.timebase();
     Records::of(outcome.segments.iter())
@@ -209,11 +209,11 @@ pub fn segments(outcome: &Outcome) -> Records<'_, &crate::scheduler::Segment> {
         })
 }
 
-pub fn comparison(comparison: &Comparison) -> Records<'_, &(Policy, crate::study::Verdict)> {
-    type Run = (Policy, crate::study::Verdict);
+pub fn comparison(comparison: &Comparison) -> Records<'_, &(PolicyKind, crate::study::Verdict)> {
+    type Run = (PolicyKind, crate::study::Verdict);
     let energy =
         |part: fn(&Outcome) -> f64| move |run: &&Run| run.1.as_ref().ok().map(part).map(tidy);
-    let ratio = move |run: &Run, baseline: Policy| {
+    let ratio = move |run: &Run, baseline: PolicyKind| {
         comparison.ratio(run.1.as_ref().ok()?, baseline).map(tidy)
     };
     Records::of(comparison.runs.iter())
@@ -222,12 +222,12 @@ pub fn comparison(comparison: &Comparison) -> Records<'_, &(Policy, crate::study
         .with("above_idle", energy(|outcome| outcome.above_idle))
         .with("total", energy(Outcome::total))
         .with("saving_on_open_loop", move |run| {
-            ratio(run, Policy::OpenLoop).map(|ratio| tidy(1.0 - ratio))
+            ratio(run, PolicyKind::OpenLoop).map(|ratio| tidy(1.0 - ratio))
         })
         .with("saving_on_full_speed", move |run| {
-            ratio(run, Policy::FullSpeed).map(|ratio| tidy(1.0 - ratio))
+            ratio(run, PolicyKind::FullSpeed).map(|ratio| tidy(1.0 - ratio))
         })
-        .with("ratio_to_ideal", move |run| ratio(run, Policy::Ideal))
+        .with("ratio_to_ideal", move |run| ratio(run, PolicyKind::Ideal))
         .with_counts(|run| Some(run.1.as_ref().ok()?.counts))
         .with("reason", |&(_, verdict)| {
             verdict.as_ref().err().map(String::as_str)

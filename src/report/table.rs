@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::{RunReport, Sheet, charts, plot, setting};
 use crate::display::WorkloadText;
 use crate::model::{Processor, Workload};
-use crate::scheduler::{JobOutcome, Named, Outcome, Plan, Policy};
+use crate::simulator::{JobOutcome, Named, Outcome, Plan, PolicyKind};
 use crate::study::{Axis, Comparison, Estimate, Row, Study, Summary};
 use crate::text::{count, figure, grouped, listed, percent, plural};
 
@@ -168,10 +168,10 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
             continue;
         };
         let saving = comparison
-            .ratio(outcome, Policy::OpenLoop)
+            .ratio(outcome, PolicyKind::OpenLoop)
             .map(|ratio| percent(1.0 - ratio));
         let distance = comparison
-            .ratio(outcome, Policy::Ideal)
+            .ratio(outcome, PolicyKind::Ideal)
             .map(|ratio| format!("{ratio:.3}"));
         let energies = [outcome.above_idle, outcome.total()].map(|energy| grouped(energy, 5));
         let counts = [

@@ -8,7 +8,7 @@ use super::json::Object;
 use super::records::tidy;
 use super::{RunReport, setting};
 use crate::model::Ticks;
-use crate::scheduler::Segment;
+use crate::simulator::Segment;
 
 pub fn write(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     let outcome = report.outcome;

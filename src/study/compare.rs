@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::in_parallel;
 use crate::model::{Gamma, Workload};
-use crate::scheduler::{Options, Outcome, Policy, Progress, RunError, run};
+use crate::simulator::{Options, Outcome, PolicyKind, Progress, RunError, run};
 
 /// A run, or the reason why its jobs do not fit.
 pub type Verdict<T = Outcome> = Result<T, String>;
@@ -25,14 +25,14 @@ pub fn judge(
 #[derive(Debug)]
 pub struct Comparison {
     pub workload: Arc<Workload>,
-    pub runs: Vec<(Policy, Verdict)>,
+    pub runs: Vec<(PolicyKind, Verdict)>,
 }
 
 impl Comparison {
     pub fn new(
         workload: Arc<Workload>,
         options: Options,
-        policies: &[Policy],
+        policies: &[PolicyKind],
         progress: Progress,
     ) -> Result<Self, RunError> {
         let runs = in_parallel(policies, progress, |&policy, progress| {
@@ -50,13 +50,13 @@ impl Comparison {
             .filter_map(|(_, verdict)| verdict.as_ref().ok())
     }
 
-    pub fn outcome(&self, policy: Policy) -> Option<&Outcome> {
+    pub fn outcome(&self, policy: PolicyKind) -> Option<&Outcome> {
         self.outcomes()
             .find(|outcome| outcome.options.policy == policy)
     }
 
     /// The run's energy above idle over that of `baseline`, if that ran and used any.
-    pub fn ratio(&self, outcome: &Outcome, baseline: Policy) -> Option<f64> {
+    pub fn ratio(&self, outcome: &Outcome, baseline: PolicyKind) -> Option<f64> {
         Some(outcome.above_idle / self.outcome(baseline)?.above_idle)
             .filter(|ratio| ratio.is_finite())
     }
@@ -73,11 +73,11 @@ impl Comparison {
 pub fn by_gamma(
     workload: &Workload,
     options: Options,
-    policies: &[Policy],
+    policies: &[PolicyKind],
     progress: Progress,
 ) -> Result<Vec<Vec<(f64, f64)>>, RunError> {
     const STEPS: usize = 10;
-    let cases: Vec<(Policy, usize)> = policies
+    let cases: Vec<(PolicyKind, usize)> = policies
         .iter()
         .flat_map(|&policy| (1..=STEPS).map(move |step| (policy, step)))
         .collect();

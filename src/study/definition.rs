@@ -9,7 +9,7 @@ use crate::input::{
     read_version,
 };
 use crate::model::{GammaSource, InputError, Name, Overrides, Processor, Scenario, limits};
-use crate::scheduler::{LookAhead, Named, Options, Policy, TieBreak};
+use crate::simulator::{LookAhead, Named, Options, PolicyKind, TieBreak};
 use crate::text::count;
 
 const KEYS: &[&str] = &[
@@ -83,7 +83,7 @@ pub struct Study {
     pub(super) gammas: Vec<Option<GammaSource>>,
     pub(super) seeds: Vec<Option<u64>>,
     pub(super) tie_breaks: Vec<TieBreak>,
-    pub policies: Vec<Policy>,
+    pub policies: Vec<PolicyKind>,
     /// The horizon and the expected γ.
     pub(super) fixed: Overrides,
     /// The solver and the window.
@@ -91,7 +91,7 @@ pub struct Study {
     pub x: Option<Axis>,
     pub x_label: Option<Name>,
     /// The policy that energies are given relative to.
-    pub baseline: Option<Policy>,
+    pub baseline: Option<PolicyKind>,
 }
 
 impl Study {
@@ -127,7 +127,7 @@ impl Study {
                 .unwrap_or(vec![TieBreak::default()]),
             policies: fields
                 .optional("policies", |node| distinct(node, read_named))?
-                .unwrap_or(Policy::ALL.to_vec()),
+                .unwrap_or(PolicyKind::ALL.to_vec()),
             fixed: Overrides {
                 horizon: fields.optional("horizon", Node::length)?,
                 expected_gamma: fields.optional("expected_gamma", read_gamma)?,
@@ -176,7 +176,7 @@ impl Study {
     pub fn narrow(
         &mut self,
         overrides: Overrides,
-        policy: Option<Policy>,
+        policy: Option<PolicyKind>,
         tie_break: Option<TieBreak>,
     ) {
         fn pin<T>(axis: &mut Vec<T>, value: Option<T>) {

@@ -20,7 +20,7 @@ use rayon::prelude::*;
 
 use crate::input::Node;
 use crate::model::InputError;
-use crate::scheduler::{Named, Progress};
+use crate::simulator::{Named, Progress};
 
 /// Does `work` on each item, on all cores, and reports their progress as one. Results come in the
 /// order of the items, and so does the error, whatever the number of threads.

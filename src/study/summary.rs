@@ -3,7 +3,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use super::{Point, Row};
-use crate::scheduler::Policy;
+use crate::simulator::PolicyKind;
 
 /// A sample mean, and the half-width of its 95% confidence interval if there are two samples or more.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
@@ -64,7 +64,7 @@ fn student_95(freedom: usize) -> f64 {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Summary<'a> {
     pub point: &'a Point,
-    pub policy: Policy,
+    pub policy: PolicyKind,
     pub runs: usize,
     pub infeasible: usize,
     /// Jobs, over all the runs.
@@ -75,8 +75,8 @@ pub struct Summary<'a> {
 }
 
 /// `rows` are in a sweep's order.
-pub fn summarise<'a>(rows: &'a [Row], policies: &[Policy]) -> Vec<Summary<'a>> {
-    let summary = |group: &'a [Row], policy: Policy| {
+pub fn summarise<'a>(rows: &'a [Row], policies: &[PolicyKind]) -> Vec<Summary<'a>> {
+    let summary = |group: &'a [Row], policy: PolicyKind| {
         let rows = || group.iter().filter(|row| row.policy == policy);
         let feasible = || rows().filter_map(|row| row.verdict.as_ref().ok());
         Summary {

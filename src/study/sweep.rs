@@ -7,7 +7,7 @@ use super::{Axis, Study, Verdict, in_parallel, judge};
 use crate::display::gamma_label;
 use crate::input::{FileError, presets};
 use crate::model::{InputError, Overrides, Processor, Scenario, Speeds, TimeUnit, Workload};
-use crate::scheduler::{Counts, Named, Options, Policy, Progress, RunError};
+use crate::simulator::{Counts, Named, Options, PolicyKind, Progress, RunError};
 
 #[derive(Debug, thiserror::Error)]
 pub enum SweepError {
@@ -69,7 +69,7 @@ pub struct Row {
     /// In the whole study, from 1.
     pub number: usize,
     pub point: Point,
-    pub policy: Policy,
+    pub policy: PolicyKind,
     pub seed: u64,
     pub verdict: Verdict<Measures>,
     /// Energy above idle over that of the study's baseline on the same jobs.

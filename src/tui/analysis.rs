@@ -9,7 +9,7 @@ use super::worker::{Message, Worker};
 use crate::model::{JobId, Workload};
 use crate::report::Figure;
 use crate::report::charts::{self, Course};
-use crate::scheduler::{History, Named, Options, Plan, Policy, Progress, RunError, Segment};
+use crate::simulator::{History, Named, Options, Plan, PolicyKind, Progress, RunError, Segment};
 use crate::study::{Comparison, by_gamma, judge};
 
 /// A value that is worked out in the background, and again whenever what it is for changes.
@@ -77,19 +77,19 @@ pub struct Endings {
 
 impl Endings {
     /// The one in use, or feedback, beside open loop and ideal.
-    pub fn policies(current: Policy) -> [Policy; 3] {
-        let own = if matches!(current, Policy::OpenLoop | Policy::Ideal) {
-            Policy::Feedback
+    pub fn policies(current: PolicyKind) -> [PolicyKind; 3] {
+        let own = if matches!(current, PolicyKind::OpenLoop | PolicyKind::Ideal) {
+            PolicyKind::Feedback
         } else {
             current
         };
-        [own, Policy::OpenLoop, Policy::Ideal]
+        [own, PolicyKind::OpenLoop, PolicyKind::Ideal]
     }
 }
 
 pub fn endings(history: &History) -> impl FnOnce(Progress) -> Result<Endings, RunError> + use<> {
     let workload = Arc::clone(history.workload());
-    let options = history.machine().options();
+    let options = history.simulator().options();
     move |progress| {
         // One after the other, which leaves a core free for stepping.
         let mut energies = Vec::new();
@@ -121,7 +121,7 @@ pub fn chart(
 ) -> impl FnOnce(Progress) -> Result<Figure, RunError> + use<> {
     let name = name.to_owned();
     let workload = Arc::clone(history.workload());
-    let options = history.machine().options();
+    let options = history.simulator().options();
     let fluid = (screen == Screen::FluidPath).then(|| fluid_path(history, job));
     move |progress| match (screen, fluid) {
         (_, Some(fluid_path)) => Ok(fluid_path(&workload)),
@@ -143,26 +143,26 @@ pub fn chart(
 }
 
 /// The paper's three and the one in use. More lines could not be told apart in a terminal.
-fn policies(options: Options) -> Vec<Policy> {
-    let shown = |policy: &Policy| {
+fn policies(options: Options) -> Vec<PolicyKind> {
+    let shown = |policy: &PolicyKind| {
         [
-            Policy::Feedback,
-            Policy::OpenLoop,
-            Policy::Ideal,
+            PolicyKind::Feedback,
+            PolicyKind::OpenLoop,
+            PolicyKind::Ideal,
             options.policy,
         ]
         .contains(policy)
     };
-    Policy::ALL.iter().copied().filter(shown).collect()
+    PolicyKind::ALL.iter().copied().filter(shown).collect()
 }
 
 fn fluid_path(history: &History, job: JobId) -> impl FnOnce(&Workload) -> Figure + use<> {
     let window = history.workload().jobs()[job];
-    let now = history.machine().now();
+    let now = history.simulator().now();
     let job_outcome = history.job_outcome(job);
     let ran: Vec<Segment> = history.segments_of(job).collect();
     let first = history.first_plan().clone();
-    let standing = history.machine().plan().clone();
+    let standing = history.simulator().plan().clone();
     move |workload| {
         let in_order = |mut segments: Vec<Segment>| {
             segments.sort_by_key(|segment| segment.start);

@@ -23,7 +23,7 @@ pub use screenshot::{parse_keys, screenshot};
 pub use session::Opening;
 pub use terminal::run;
 
-use crate::scheduler::RunError;
+use crate::simulator::RunError;
 
 #[derive(Debug, thiserror::Error)]
 pub enum TuiError {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::model::Ticks;
-use crate::scheduler::{Layout, Plan};
+use crate::simulator::{Layout, Plan};
 
 pub struct Outlook {
     layouts: Vec<Arc<Layout>>,

@@ -12,7 +12,7 @@ use super::app::App;
 use super::theme::Theme;
 use super::{Opening, panes};
 use crate::report::svg;
-use crate::scheduler::RunError;
+use crate::simulator::RunError;
 use crate::text::quoted;
 
 /// Each character is a key, but for names in angle brackets, such as `<Enter>`.

@@ -7,7 +7,7 @@ use crate::input::{FileError, Loaded};
 use crate::model::{
     Gamma, GammaSource, InputError, JobId, Overrides, Processor, Scenario, Task, Workload,
 };
-use crate::scheduler::Options;
+use crate::simulator::Options;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Home {

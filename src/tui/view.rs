@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::model::{JobId, Ticks, Workload};
-use crate::scheduler::{History, JobOutcome, Named};
+use crate::simulator::{History, JobOutcome, Named};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Screen {
@@ -133,8 +133,8 @@ impl View {
     /// Comes back to now, after the cursor has moved.
     pub fn follow(&mut self, history: &History) {
         let workload = history.workload();
-        let machine = history.machine();
-        let now = machine.now();
+        let simulator = history.simulator();
+        let now = simulator.now();
         let length = self.time.end - self.time.start;
         self.interval = 0;
         if now < self.time.start || now > self.time.end - length / 8 {
@@ -150,7 +150,7 @@ impl View {
                 .jobs()
                 .partition_point(|job| job.arrival < now)
                 .min(workload.jobs().len() - 1);
-            self.job = machine
+            self.job = simulator
                 .running()
                 .map(|segment| segment.job)
                 .max()

@@ -2,13 +2,13 @@
 
 use crate::display::{TimeText, WorkloadText};
 use crate::model::{JobId, Ticks, Workload};
-use crate::scheduler::{Cause, Change, History, Kind, Policy, Record};
+use crate::simulator::{Cause, Change, History, Kind, PolicyKind, Record};
 use crate::text::{count, figure, grouped, listed, percent, plural};
 
 pub struct Narrator<'a> {
     history: &'a History,
     workload: &'a Workload,
-    policy: Policy,
+    policy: PolicyKind,
 }
 
 impl<'a> Narrator<'a> {
@@ -16,7 +16,7 @@ impl<'a> Narrator<'a> {
         Self {
             history,
             workload: history.workload(),
-            policy: history.machine().options().policy,
+            policy: history.simulator().options().policy,
         }
     }
 
@@ -153,7 +153,7 @@ impl<'a> Narrator<'a> {
                 self.instant(*until)
             ),
             Kind::Arrival(jobs) => {
-                let surprise = self.policy != Policy::Ideal
+                let surprise = self.policy != PolicyKind::Ideal
                     && jobs.clone().any(|job| !self.workload.jobs()[job].announced);
                 format!(
                     "{}{}",
@@ -169,7 +169,7 @@ impl<'a> Narrator<'a> {
                 cause: Cause::Start,
                 ..
             } => {
-                let basis = if self.policy == Policy::Ideal {
+                let basis = if self.policy == PolicyKind::Ideal {
                     "knowing what each job really needs"
                 } else {
                     "if every job needs its worst case"
@@ -261,11 +261,11 @@ impl<'a> Narrator<'a> {
     }
 
     fn ending(&self) -> String {
-        let machine = self.history.machine();
+        let simulator = self.history.simulator();
         let jobs = self.workload.jobs().len();
         let rejected = (0..jobs)
             .filter(|&job| {
-                self.history.job_outcome(job) == Some(crate::scheduler::JobOutcome::Rejected)
+                self.history.job_outcome(job) == Some(crate::simulator::JobOutcome::Rejected)
             })
             .count();
         let rejected = if rejected > 0 {
@@ -273,7 +273,7 @@ impl<'a> Narrator<'a> {
         } else {
             String::new()
         };
-        let spent = self.energy(machine.spent());
+        let spent = self.energy(simulator.spent());
         let floor = self.energy(self.workload.idle_floor());
         format!(
             "The run is over, with every deadline met{rejected}. It used {spent} above idle, on an idle floor of {floor}."

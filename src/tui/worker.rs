@@ -5,7 +5,7 @@ use std::sync::mpsc::Sender;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use crate::scheduler::{Gauge, Progress};
+use crate::simulator::{Gauge, Progress};
 
 /// What wakes the stepper.
 pub enum Message {

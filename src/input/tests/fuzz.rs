@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 use super::*;
 use crate::model::Random;
 use crate::report::{Format, RunReport};
-use crate::scheduler::tests::any_options;
-use crate::scheduler::{Named, RunError, SolverChoice, run};
+use crate::simulator::tests::any_options;
+use crate::simulator::{Named, RunError, SolverChoice, run};
 
 const NUMBERS: &[&str] = &[
     "0",

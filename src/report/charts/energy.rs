@@ -4,7 +4,7 @@ use super::{energy_label, time_label};
 use crate::display::{TimeText, WorkloadText};
 use crate::model::Workload;
 use crate::report::{Chart, Figure, Series, Style};
-use crate::scheduler::{Named, Outcome, Policy};
+use crate::simulator::{Named, Outcome, PolicyKind};
 use crate::study::Comparison;
 use crate::text::grouped;
 
@@ -109,7 +109,7 @@ fn resampled(path: &[(f64, f64)]) -> Vec<(f64, f64)> {
 pub fn against_gamma(
     name: &str,
     workload: &Workload,
-    policies: &[Policy],
+    policies: &[PolicyKind],
     curves: Vec<Vec<(f64, f64)>>,
 ) -> Figure {
     let series = policies.iter().zip(curves).map(|(&policy, points)| {

@@ -4,7 +4,7 @@ use super::time_label;
 use crate::display::TimeText;
 use crate::model::{JobId, Ticks, Workload};
 use crate::report::{Chart, Figure, Series, Style};
-use crate::scheduler::{JobOutcome, Segment};
+use crate::simulator::{JobOutcome, Segment};
 use crate::text::figure;
 
 /// One job's segments, each list in order of time.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::energy_label;
 use crate::report::{Chart, Figure, Mark, Series, Style};
-use crate::scheduler::Named;
+use crate::simulator::Named;
 use crate::study::{Axis, Study, Summary};
 
 /// More charts than this could not be read on one page.

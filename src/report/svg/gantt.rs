@@ -7,7 +7,7 @@ use super::{Anchor, CHARACTER, GRID, INK, Page, colour, escape, text_width};
 use crate::display::WorkloadText;
 use crate::model::{Ticks, Workload};
 use crate::report::{RunReport, Scale, setting};
-use crate::scheduler::{JobOutcome, Segment};
+use crate::simulator::{JobOutcome, Segment};
 use crate::text::{count, figure, fit, fit_middle, grouped};
 
 const WIDTH: f64 = 960.0;

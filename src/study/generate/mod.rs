@@ -7,7 +7,7 @@ use crate::input::{Fields, Node, presets};
 use crate::model::{
     InputError, Name, Overrides, Random, Release, Scenario, Task, TimeUnit, limits,
 };
-use crate::scheduler::Named;
+use crate::simulator::Named;
 use crate::text::{count, figure, rounded};
 use utilisations::Method;
 

@@ -1,7 +1,7 @@
 //! Utilisations, uniform over all those that have a given sum and are each at most 1.
 
 use crate::model::Random;
-use crate::scheduler::Named;
+use crate::simulator::Named;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Method {

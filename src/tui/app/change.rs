@@ -6,7 +6,7 @@ use super::{App, Refusal};
 use crate::input::Node;
 use crate::input::presets::{self, PROCESSORS};
 use crate::model::{Processor, Scenario};
-use crate::scheduler::{Goal, Named, Policy, TieBreak};
+use crate::simulator::{Goal, Named, PolicyKind, TieBreak};
 use crate::tui::dialog::{List, Mode, Prompt, Subject};
 use crate::tui::session::Session;
 
@@ -34,7 +34,7 @@ impl App {
             Subject::Policy,
             "Policy",
             self.session.options.policy,
-            Policy::summary,
+            PolicyKind::summary,
         );
     }
 
@@ -93,7 +93,7 @@ impl App {
     pub(super) fn switch(&mut self, subject: Subject, index: usize) {
         let mut session = self.session.clone();
         match subject {
-            Subject::Policy => session.options.policy = Policy::ALL[index],
+            Subject::Policy => session.options.policy = PolicyKind::ALL[index],
             Subject::TieBreak => session.options.tie_break = TieBreak::ALL[index],
             _ => Arc::make_mut(&mut session.base).processor = self.processors()[index].1.clone(),
         }
@@ -113,11 +113,11 @@ impl App {
             .injections
             .iter_mut()
             .for_each(|injection| injection.same_course = false);
-        let machine = self.history.machine();
-        let goal = if machine.has_ended() {
+        let simulator = self.history.simulator();
+        let goal = if simulator.has_ended() {
             Goal::END
         } else {
-            Goal::Time(machine.now())
+            Goal::Time(simulator.now())
         };
         self.rerun(session, None, move |_| goal, |_| {});
     }

@@ -9,7 +9,7 @@ use crate::input::presets::{self, Kind};
 use crate::input::{FileError, Loaded, Source, to_yaml};
 use crate::model::Overrides;
 use crate::report::{self, Format, RunReport};
-use crate::scheduler::{Named, run};
+use crate::simulator::{Named, run};
 use crate::text::shown;
 use crate::tui::analysis::State;
 use crate::tui::dialog::{List, Mode, PendingAction, Prompt, Subject};

@@ -7,7 +7,7 @@ use crate::input::{Node, read_gamma};
 use crate::model::{
     Gamma, GammaSource, InputError, JobId, Name, Release, Task, Workload, tolerance,
 };
-use crate::scheduler::{Checkpoint, Goal, JobOutcome, Policy, Replay};
+use crate::simulator::{Checkpoint, Goal, JobOutcome, PolicyKind, Replay};
 use crate::text::{exact, figure};
 use crate::tui::dialog::{Mode, Prompt, Subject};
 use crate::tui::session::{Edit, Injection, Session};
@@ -16,7 +16,7 @@ impl App {
     /// The work that the job has done.
     pub fn done(&self, job: JobId) -> f64 {
         self.history
-            .machine()
+            .simulator()
             .plan()
             .job(job)
             .map_or(0.0, |live| live.done)
@@ -85,7 +85,7 @@ impl App {
             exact(gamma.get())
         );
         let notice = notice
-            + if self.session.options.policy == Policy::Ideal {
+            + if self.session.options.policy == PolicyKind::Ideal {
                 " Ideal knew that all along."
             } else {
                 " The scheduler finds out when it finishes."
@@ -100,7 +100,7 @@ impl App {
         let gamma = Gamma::new((self.done(job) / self.workload().jobs()[job].wcet).min(1.0));
         self.notice = match (self.settled(), gamma) {
             (Some(why), _) => Some(why),
-            _ if self.session.options.policy == Policy::Ideal => Some(
+            _ if self.session.options.policy == PolicyKind::Ideal => Some(
                 "Nothing surprises ideal. Give the job a γ with g, or switch policy with P."
                     .to_owned(),
             ),
@@ -108,11 +108,11 @@ impl App {
                 "{label} has done no work yet. Step on with n, or give it a γ with g."
             )),
             (None, Ok(gamma)) => {
-                let machine = self.history.machine();
-                let paused = machine
+                let simulator = self.history.simulator();
+                let paused = simulator
                     .plan()
                     .job(job)
-                    .is_some_and(|live| live.ran_until < machine.now());
+                    .is_some_and(|live| live.ran_until < simulator.now());
                 let notice = paused.then(|| {
                     format!("{label} was waiting, so it finishes when it last ran, and the run has gone back to then.")
                 });
@@ -124,7 +124,7 @@ impl App {
     /// Where the cursor is, in a run in which an unfinished job has another γ.
     fn here(&self) -> Goal {
         match self.session.options.policy {
-            Policy::Ideal => Goal::Time(self.history.machine().now()),
+            PolicyKind::Ideal => Goal::Time(self.history.simulator().now()),
             _ => Goal::Event(self.history.current().index()),
         }
     }
@@ -133,21 +133,21 @@ impl App {
         let time = self
             .workload()
             .timebase()
-            .time(self.history.machine().now());
+            .time(self.history.simulator().now());
         let event = self.history.current().index();
         let mut session = self.session.clone();
         session.injections.push(Injection {
             edit,
             time,
             event,
-            same_course: session.options.policy != Policy::Ideal,
+            same_course: session.options.policy != PolicyKind::Ideal,
         });
         session
     }
 
     /// The last checkpoint that is the same whenever the job needs at least `work`.
     fn checkpoint(&self, job: JobId, work: f64) -> Option<Checkpoint> {
-        (self.session.options.policy != Policy::Ideal)
+        (self.session.options.policy != PolicyKind::Ideal)
             .then(|| self.history.checkpoint_before(job, work))
     }
 
@@ -211,7 +211,7 @@ impl App {
             announced: false,
             ..Task::new(
                 name,
-                Release::Once(base.time(self.history.machine().now())),
+                Release::Once(base.time(self.history.simulator().now())),
                 length(wcet, "wcet")?,
                 length(deadline, "deadline")?,
             )
@@ -248,7 +248,7 @@ impl App {
         };
         let workload = self.workload();
         let event = event.min(self.history.current().index());
-        let time = time.min(workload.timebase().time(self.history.machine().now()));
+        let time = time.min(workload.timebase().time(self.history.simulator().now()));
         let goal = move |workload: &Workload| {
             if same_course {
                 Goal::Event(event)

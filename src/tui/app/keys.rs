@@ -3,7 +3,7 @@
 use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 
 use super::App;
-use crate::scheduler::{Goal, Named};
+use crate::simulator::{Goal, Named};
 use crate::tui::dialog::{List, Mode, PendingAction, Prompt, Subject};
 use crate::tui::keymap::{self, Action};
 use crate::tui::view::{Screen, turned};
@@ -110,10 +110,10 @@ impl App {
     fn act(&mut self, action: Action) {
         let workload = self.history.workload();
         let index = self.history.current().index();
-        let machine = self.history.machine();
+        let simulator = self.history.simulator();
         match action {
             Action::Next | Action::NextSolve | Action::End | Action::Play
-                if machine.has_ended() => {}
+                if simulator.has_ended() => {}
             Action::Next => self.replay_to(Goal::Event(index + 1)),
             Action::Previous => self.replay_to(Goal::Event(index.saturating_sub(1))),
             Action::NextSolve => self.replay_to(Goal::NextSolve),
@@ -143,7 +143,7 @@ impl App {
                 let picked = self.picked_interval().saturating_add_signed(by);
                 self.view.interval = picked as isize - self.current_interval() as isize;
             }
-            Action::Zoom(steps) => self.view.zoom(steps, machine.now(), workload),
+            Action::Zoom(steps) => self.view.zoom(steps, simulator.now(), workload),
             Action::Pan(quarters) => self.view.pan(quarters, workload),
             Action::ScrollCores(by) => {
                 self.view.first_core = self

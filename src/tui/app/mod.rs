@@ -21,7 +21,7 @@ use super::view::{Screen, View};
 use super::worker::{Message, Worker};
 use crate::model::{JobId, Workload};
 use crate::report::Figure;
-use crate::scheduler::{Goal, History, Layout, Progress, Replay, RunError, Stopwatch};
+use crate::simulator::{Goal, History, Layout, Progress, Replay, RunError, Stopwatch};
 
 /// Finished work, as the change that it makes to the state. Until then the state is untouched, so
 /// work that fails or is cancelled leaves the run as it was.
@@ -96,7 +96,7 @@ impl App {
         let mut app = Self {
             notice: None,
             session: opening.session,
-            outlook: Outlook::new([], history.machine().plan()),
+            outlook: Outlook::new([], history.simulator().plan()),
             history,
             view,
             mode: Mode::Stepping,
@@ -275,7 +275,7 @@ impl App {
         let checkpoint = self.history.current();
         self.outlook = Outlook::new(
             checkpoint.passed().iter().cloned(),
-            checkpoint.machine().plan(),
+            checkpoint.simulator().plan(),
         );
         if self
             .replaced
@@ -286,7 +286,7 @@ impl App {
                 .replaced()
                 .map(|plan| (checkpoint.last_solve(), Outlook::new([], plan)));
         }
-        if checkpoint.machine().has_ended() && matches!(self.mode, Mode::Playing) {
+        if checkpoint.simulator().has_ended() && matches!(self.mode, Mode::Playing) {
             self.mode = Mode::Stepping;
         }
         self.view.follow(&self.history);

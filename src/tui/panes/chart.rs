@@ -2,7 +2,7 @@
 
 use super::painter::Painter;
 use crate::report::Plot;
-use crate::scheduler::RunError;
+use crate::simulator::RunError;
 use crate::tui::analysis::State;
 use crate::tui::app::App;
 use crate::tui::view::Screen;
@@ -11,7 +11,10 @@ pub fn draw(app: &App, painter: Painter) {
     let theme = painter.theme;
     let status = match &app.chart.state {
         State::Ready(figure) => {
-            let now = app.workload().timebase().time(app.history.machine().now());
+            let now = app
+                .workload()
+                .timebase()
+                .time(app.history.simulator().now());
             let cursor =
                 matches!(app.view.screen, Screen::Power | Screen::FluidPath).then_some(now);
             let mut painter = painter.boxed(&figure.title);

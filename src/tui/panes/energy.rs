@@ -4,7 +4,7 @@ use ratatui::style::Style;
 
 use super::painter::Painter;
 use crate::model::ROUNDING;
-use crate::scheduler::{Named, Policy, RunError};
+use crate::simulator::{Named, PolicyKind, RunError};
 use crate::text::{grouped, percent};
 use crate::tui::analysis::{Endings, State};
 use crate::tui::app::App;
@@ -14,7 +14,7 @@ pub const HEIGHT: u16 = 9;
 const FIGURES: usize = 29;
 
 pub fn draw(app: &App, painter: Painter) {
-    let machine = app.history.machine();
+    let simulator = app.history.simulator();
     let workload = app.workload();
     let theme = painter.theme;
     let mut painter = painter.boxed(&format!(
@@ -22,7 +22,7 @@ pub fn draw(app: &App, painter: Painter) {
         workload.timebase().unit().energy_symbol()
     ));
     let policy = app.session.options.policy;
-    let projected = machine.projected();
+    let projected = simulator.projected();
     let (endings, missing) = match &app.endings.state {
         State::Ready(endings) => (Some(endings), "infeasible".to_owned()),
         State::Working(worker) => (None, format!("… {}", worker.progress())),
@@ -31,7 +31,7 @@ pub fn draw(app: &App, painter: Painter) {
     };
     let energies = endings.map_or(&[None; 3][..], |endings| &endings.energies);
     let most = energies.iter().flatten().copied().fold(projected, f64::max);
-    let mut row = |y: usize, label: &str, energy: Option<f64>, look: Policy| {
+    let mut row = |y: usize, label: &str, energy: Option<f64>, look: PolicyKind| {
         let style = if y == 1 { theme.strong() } else { Style::new() };
         painter.text(0, y, label, style);
         painter.right(
@@ -46,17 +46,17 @@ pub fn draw(app: &App, painter: Painter) {
                 .round() as usize;
         let solid =
             || "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8];
-        let bar = if y == 1 && !machine.has_ended() {
+        let bar = if y == 1 && !simulator.has_ended() {
             "⣿".repeat(eighths.div_ceil(8))
         } else {
             solid()
         };
         painter.text(FIGURES + 1, y, &bar, theme.series(look as usize));
     };
-    row(0, "spent so far", Some(machine.spent()), policy);
+    row(0, "spent so far", Some(simulator.spent()), policy);
     row(
         1,
-        if machine.has_ended() || policy == Policy::Ideal {
+        if simulator.has_ended() || policy == PolicyKind::Ideal {
             "projected"
         } else {
             "projected at wcet"

@@ -4,7 +4,7 @@ use ratatui::style::Style;
 
 use super::painter::{Painter, wrapped};
 use crate::display::TimeText;
-use crate::scheduler::Kind;
+use crate::simulator::Kind;
 use crate::tui::app::App;
 use crate::tui::words::Narrator;
 

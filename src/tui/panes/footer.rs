@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::painter::Painter;
-use crate::scheduler::Policy;
+use crate::simulator::PolicyKind;
 use crate::tui::app::App;
 use crate::tui::dialog::Mode;
 use crate::tui::keymap::{When, bindings};
@@ -47,17 +47,17 @@ pub fn draw(app: &App, paged: bool, mut painter: Painter) {
 }
 
 fn stepping(app: &App, paged: bool, width: usize) -> Vec<(&'static str, &'static str)> {
-    let machine = app.history.machine();
+    let simulator = app.history.simulator();
     let job = app.view.job;
     let unfinished = app.history.job_outcome(job).is_none();
     let schedule = app.view.screen == Screen::Schedule;
     let applies = |when: When| match when {
         When::Always => true,
-        When::NotEnded => !machine.has_ended(),
+        When::NotEnded => !simulator.has_ended(),
         When::NotAtStart => app.history.current().index() > 0,
         When::Unfinished => unfinished,
         When::Started => {
-            unfinished && app.done(job) > 0.0 && app.session.options.policy != Policy::Ideal
+            unfinished && app.done(job) > 0.0 && app.session.options.policy != PolicyKind::Ideal
         }
         When::Injected => !app.session.injections.is_empty(),
         When::Paged => paged && schedule,

@@ -4,18 +4,18 @@ use unicode_width::UnicodeWidthStr;
 
 use super::painter::Painter;
 use crate::display::{TimeText, WorkloadText};
-use crate::scheduler::Named;
+use crate::simulator::Named;
 use crate::text::{count, fit, grouped};
 use crate::tui::app::App;
 
 pub fn draw(app: &App, mut painter: Painter) {
-    let machine = app.history.machine();
+    let simulator = app.history.simulator();
     let base = app.workload().timebase();
     let theme = painter.theme;
     let event = count(app.history.current().index() + 1);
     let clock = format!(
         "t = {} {} · event {event} ",
-        base.instant(machine.now()),
+        base.instant(simulator.now()),
         base.unit().symbol()
     );
     painter.right(painter.width(), 0, &clock, theme.strong());
@@ -70,12 +70,12 @@ pub fn tabs<T: Named>(current: T, numbered: bool, painter: &mut Painter) {
 
 /// The energy in brief, where its pane may be out of sight.
 pub fn energy(app: &App, mut painter: Painter) {
-    let machine = app.history.machine();
+    let simulator = app.history.simulator();
     let unit = app.workload().timebase().unit().energy_symbol();
     painter.right(
         painter.width(),
         0,
-        &format!("projected {} {unit} ", grouped(machine.projected(), 4)),
+        &format!("projected {} {unit} ", grouped(simulator.projected(), 4)),
         painter.theme.strong(),
     );
 }

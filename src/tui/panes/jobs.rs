@@ -5,7 +5,7 @@ use ratatui::style::Style;
 use super::painter::{Painter, number};
 use crate::display::WorkloadText;
 use crate::model::JobId;
-use crate::scheduler::JobOutcome;
+use crate::simulator::JobOutcome;
 use crate::text::{count, figure, pad, plural};
 use crate::tui::app::App;
 
@@ -108,13 +108,13 @@ pub fn draw(app: &App, painter: Painter) {
 }
 
 fn state(app: &App, job: JobId) -> String {
-    let machine = app.history.machine();
-    let running = machine.running().find(|segment| segment.job == job);
+    let simulator = app.history.simulator();
+    let running = simulator.running().find(|segment| segment.job == job);
     match (app.history.job_outcome(job), running) {
         (Some(JobOutcome::Finished(_)), _) => "done".to_owned(),
         (Some(JobOutcome::Rejected), _) => "rejected".to_owned(),
         (None, Some(segment)) => format!("core {}", segment.core + 1),
-        _ if machine.has_arrived(job) => "waiting".to_owned(),
+        _ if simulator.has_arrived(job) => "waiting".to_owned(),
         _ if app.workload().jobs()[job].announced => "coming".to_owned(),
         _ => "unknown".to_owned(),
     }
@@ -122,7 +122,7 @@ fn state(app: &App, job: JobId) -> String {
 
 /// Two lines, or none if the policy has no beliefs.
 fn belief(app: &App, job: JobId) -> Vec<String> {
-    let plan = app.history.machine().plan();
+    let plan = app.history.simulator().plan();
     let workload = app.workload();
     let Some(samples) = plan.belief(workload.jobs()[job].task) else {
         return Vec::new();

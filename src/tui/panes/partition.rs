@@ -9,7 +9,7 @@ use unicode_width::UnicodeWidthStr;
 use super::painter::{Painter, number};
 use crate::display::WorkloadText;
 use crate::model::{JobId, Ticks};
-use crate::scheduler::Layout;
+use crate::simulator::Layout;
 use crate::text::{figure, fit, rounded};
 use crate::tui::app::App;
 
@@ -162,7 +162,7 @@ fn boundaries(columns: &[Arc<Layout>]) -> impl Iterator<Item = Ticks> {
 
 /// ξ: what is left now, and whatever the plan does between then and now.
 fn work_left(app: &App, job: JobId, time: Ticks) -> f64 {
-    let plan = app.history.machine().plan();
+    let plan = app.history.simulator().plan();
     let from = time.min(plan.now());
     let until = time.max(plan.now());
     let slots = app
@@ -205,8 +205,8 @@ impl Table<'_> {
             );
         }
         for (column, layout) in columns.iter().enumerate() {
-            let machine = app.history.machine();
-            let is_now = !machine.has_ended() && Arc::ptr_eq(layout, machine.plan().layout());
+            let simulator = app.history.simulator();
+            let is_now = !simulator.has_ended() && Arc::ptr_eq(layout, simulator.plan().layout());
             let (label, style) = match (is_now, first + column == app.picked_interval()) {
                 (true, true) => ("[now]", theme.selected()),
                 (true, false) => ("now", theme.strong()),

@@ -4,7 +4,7 @@ use ratatui::style::Style;
 
 use super::painter::{Painter, wrapped};
 use crate::partition::Solver;
-use crate::scheduler::Kind;
+use crate::simulator::Kind;
 use crate::text::{count, figure, plural};
 use crate::tui::app::App;
 

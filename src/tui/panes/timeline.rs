@@ -10,7 +10,7 @@ use super::strip::Strip;
 use crate::display::WorkloadText;
 use crate::model::{JobId, Ticks};
 use crate::report::Scale;
-use crate::scheduler::Segment;
+use crate::simulator::Segment;
 use crate::text::plural;
 use crate::tui::app::App;
 
@@ -104,7 +104,7 @@ pub fn draw(app: &App, painter: Painter) {
 /// The core's bars in view, in order, each with its columns. If there are more than columns, each
 /// column shows the next one that is still to end in its middle.
 fn bars(app: &App, core: usize, strip: &Strip) -> Vec<(Bar, Range<usize>)> {
-    let now = app.history.machine().now();
+    let now = app.history.simulator().now();
     let between = |from: Ticks, until: Ticks| {
         let ran = app
             .history
@@ -152,7 +152,7 @@ fn bars(app: &App, core: usize, strip: &Strip) -> Vec<(Bar, Range<usize>)> {
 
 /// The column of now, if that is in view.
 fn cursor(app: &App, strip: &Strip) -> Option<usize> {
-    let now = app.history.machine().now();
+    let now = app.history.simulator().now();
     (strip.time.start..=strip.time.end)
         .contains(&now)
         .then(|| strip.column(now))
@@ -318,7 +318,7 @@ fn windows(app: &App, strip: &Strip, y: usize, painter: &mut Painter) {
 fn axis(app: &App, strip: &Strip, y: usize, painter: &mut Painter) {
     let base = app.workload().timebase();
     let theme = painter.theme;
-    let now = app.history.machine().now();
+    let now = app.history.simulator().now();
     let scale = Scale {
         low: base.time(strip.time.start),
         high: base.time(strip.time.end),

@@ -1,11 +1,11 @@
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use super::*;
-use crate::scheduler::tests::{parsed, ran};
+use crate::simulator::tests::{parsed, ran};
 use crate::tui::dialog::Mode;
 
 fn spent(app: &App) -> f64 {
-    app.history.machine().spent()
+    app.history.simulator().spent()
 }
 
 /// The paper's set as a user's own file, in a folder of its own.
@@ -25,7 +25,7 @@ fn going_back_shows_each_frame_as_it_was_also_across_injections() {
     let mut app = stepped("periodic", "nnnnjjg0.2<Enter>rra1 4<Enter>rr<Home>");
     app.view.job = 0;
     let mut frames = vec![app.frame(ROOMY)];
-    while !app.history.machine().has_ended() {
+    while !app.history.simulator().has_ended() {
         press(&mut app, "n");
         frames.push(app.frame(ROOMY));
     }
@@ -54,10 +54,10 @@ fn an_injection_changes_the_energy_and_undoing_it_restores_the_moment() {
 #[test]
 fn f_finishes_a_running_job_at_this_instant_and_re_solves() {
     let mut app = stepped("paper-1.25", "nnn");
-    let now = app.history.machine().now();
+    let now = app.history.simulator().now();
     press(&mut app, "f");
     assert!(
-        now > 0 && app.history.job_outcome(0) == Some(crate::scheduler::JobOutcome::Finished(now))
+        now > 0 && app.history.job_outcome(0) == Some(crate::simulator::JobOutcome::Finished(now))
     );
     assert_eq!(
         app.history.current().last_solve(),
@@ -200,7 +200,7 @@ fn playing_steps_until_the_end_and_then_stops() {
         app.tick();
         app.wait();
     }
-    assert!(app.history.machine().has_ended() && matches!(app.mode, Mode::Stepping));
+    assert!(app.history.simulator().has_ended() && matches!(app.mode, Mode::Stepping));
 }
 
 #[test]
@@ -246,7 +246,7 @@ fn an_admission_is_told_apart_from_the_re_solve_before_it() {
 #[test]
 fn without_a_re_solve_no_share_is_marked_as_changed() {
     let mut app = stepped("paper-1.25", "Pj<Enter>");
-    while !app.history.machine().has_ended() {
+    while !app.history.simulator().has_ended() {
         press(&mut app, "n");
         assert!(!screen(&app).contains('*'), "{}", screen(&app));
     }
@@ -254,11 +254,13 @@ fn without_a_re_solve_no_share_is_marked_as_changed() {
 
 #[test]
 fn what_a_completion_spares_and_the_re_solve_saves_add_up_to_the_fall_in_projected_energy() {
-    let first = stepped("paper-1.25", "").history.machine().projected();
+    let first = stepped("paper-1.25", "").history.simulator().projected();
     let app = stepped("paper-1.25", "r");
     let told =
         app.history.records().iter().map(|record| {
             record.spared + record.change.as_ref().map_or(0.0, |change| change.saved())
         });
-    assert!((told.sum::<f64>() - (first - app.history.machine().projected())).abs() < 1e-6 * first);
+    assert!(
+        (told.sum::<f64>() - (first - app.history.simulator().projected())).abs() < 1e-6 * first
+    );
 }

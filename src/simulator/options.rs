@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use super::Policy;
+use super::PolicyKind;
 
 /// A choice that users make by name, on the command line, in a study or in the stepper.
 pub trait Named: Copy + PartialEq + 'static {
@@ -110,7 +110,7 @@ impl Default for LookAhead {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub struct Options {
-    pub policy: Policy,
+    pub policy: PolicyKind,
     pub tie_break: TieBreak,
     pub solver: SolverChoice,
     pub window: LookAhead,
@@ -150,7 +150,7 @@ impl Options {
     }
 
     #[must_use]
-    pub fn with_policy(self, policy: Policy) -> Self {
+    pub fn with_policy(self, policy: PolicyKind) -> Self {
         Self { policy, ..self }
     }
 }

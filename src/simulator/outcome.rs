@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Kind, Machine, Options, Plan, Progress, Segment, audit};
+use super::{Kind, Options, Plan, Progress, Segment, Simulator, audit};
 use crate::model::{JobId, Ticks, Workload};
 use crate::partition::Solver;
 
@@ -106,9 +106,9 @@ pub fn run(
     options: Options,
     progress: Progress,
 ) -> Result<Outcome, RunError> {
-    let (mut machine, _) = Machine::start(workload, options)?;
-    let mut outcome = Outcome::unstarted(&machine);
-    while let Some(event) = machine.step(&mut outcome.segments)? {
+    let (mut simulator, _) = Simulator::start(workload, options)?;
+    let mut outcome = Outcome::unstarted(&simulator);
+    while let Some(event) = simulator.step(&mut outcome.segments)? {
         match event.kind {
             Kind::Completion { job, .. } => {
                 outcome.job_outcomes[job] = JobOutcome::Finished(event.time)
@@ -122,7 +122,7 @@ pub fn run(
             }
             _ => continue,
         }
-        if !progress(machine.progress()) {
+        if !progress(simulator.progress()) {
             return Err(RunError::Cancelled);
         }
     }
@@ -130,7 +130,7 @@ pub fn run(
         .segments
         .sort_unstable_by_key(|segment| (segment.start, segment.core));
     Outcome {
-        above_idle: machine.spent(),
+        above_idle: simulator.spent(),
         ..outcome
     }
     .audited()
@@ -139,11 +139,11 @@ pub fn run(
 /// The first plan, and its schedule if every job needs its worst case and nothing is solved again.
 /// Jobs that no plan can know of are left out.
 pub fn plan(workload: Workload, options: Options) -> Result<(Plan, Outcome), RunError> {
-    let (machine, _) = Machine::start(Arc::new(workload.into_planned()), options)?;
-    let mut outcome = Outcome::unstarted(&machine);
+    let (simulator, _) = Simulator::start(Arc::new(workload.into_planned()), options)?;
+    let mut outcome = Outcome::unstarted(&simulator);
     let mut latest: Vec<Option<usize>> = vec![None; outcome.workload.cores()];
     let mut slots = Vec::new();
-    for layout in machine.plan().forecast() {
+    for layout in simulator.plan().forecast() {
         slots.extend(layout.segments(0));
         slots.sort_unstable_by_key(|slot| (slot.start, slot.core));
         for slot in slots.drain(..) {
@@ -161,17 +161,17 @@ pub fn plan(workload: Workload, options: Options) -> Result<(Plan, Outcome), Run
             }
         }
     }
-    Ok((machine.plan().clone(), outcome.audited()?))
+    Ok((simulator.plan().clone(), outcome.audited()?))
 }
 
 impl Outcome {
-    fn unstarted(machine: &Machine) -> Self {
-        let jobs = machine.workload().jobs().len();
-        let planned = machine.projected();
+    fn unstarted(simulator: &Simulator) -> Self {
+        let jobs = simulator.workload().jobs().len();
+        let planned = simulator.projected();
         Self {
-            workload: Arc::clone(machine.workload()),
-            options: machine.options(),
-            solver: machine.plan().solver(),
+            workload: Arc::clone(simulator.workload()),
+            options: simulator.options(),
+            solver: simulator.plan().solver(),
             planned,
             above_idle: planned,
             segments: Vec::with_capacity(3 * jobs),

@@ -1,4 +1,4 @@
-//! The state machine: a plan, met by what the jobs really do.
+//! The state simulator: a plan, met by what the jobs really do.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use crate::model::{JobId, Ticks, Workload, tolerance};
 use crate::partition::SolverStats;
 
 #[derive(Debug, Clone)]
-pub struct Machine {
+pub struct Simulator {
     workload: Arc<Workload>,
     plan: Plan,
     /// What each core has been running, up to now.
@@ -32,11 +32,11 @@ pub struct Machine {
     ended: bool,
 }
 
-impl Machine {
+impl Simulator {
     /// Makes the first plan, which is also the first event.
     pub fn start(workload: Arc<Workload>, options: Options) -> Result<(Self, Event), RunError> {
         let (plan, stats) = first_plan(&workload, options)?;
-        let machine = Self {
+        let simulator = Self {
             running: vec![None; workload.cores()],
             workload,
             plan,
@@ -51,7 +51,7 @@ impl Machine {
             ended: false,
         };
         Ok((
-            machine,
+            simulator,
             Event {
                 time: 0,
                 kind: Kind::Solve {

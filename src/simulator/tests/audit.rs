@@ -1,5 +1,5 @@
 use super::*;
-use crate::scheduler::audit::audit;
+use crate::simulator::audit::audit;
 
 #[test]
 fn the_audit_finds_each_kind_of_violation() {
@@ -22,7 +22,7 @@ fn the_audit_finds_each_kind_of_violation() {
         ("does not have", |outcome| outcome.segments[0].speed = 0.31),
         ("that it needs", |outcome| _ = outcome.segments.remove(0)),
         ("did not finish", |outcome| {
-            outcome.job_outcomes[0] = crate::scheduler::JobOutcome::Finished(1)
+            outcome.job_outcomes[0] = crate::simulator::JobOutcome::Finished(1)
         }),
         ("the account says", |outcome| outcome.above_idle *= 1.00001),
     ];

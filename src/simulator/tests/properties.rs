@@ -1,6 +1,6 @@
 use super::*;
 use crate::model::{Gamma, GammaSource, Overrides, Processor, Speeds, Ticks, Work};
-use crate::scheduler::{Cause, JobOutcome, Kind, Machine, Segment};
+use crate::simulator::{Cause, JobOutcome, Kind, Segment, Simulator};
 
 const EXACT: f64 = 1e-6;
 
@@ -18,7 +18,7 @@ fn run_random_scenarios(seeds: Range<u64>) {
         let options = any_options(random);
         // Ideal takes on the unannounced jobs too, and those need not fit.
         let scenario = match options.policy {
-            Policy::Ideal => Scenario {
+            PolicyKind::Ideal => Scenario {
                 tasks: scenario
                     .tasks
                     .iter()
@@ -67,8 +67,12 @@ fn soak_100_000_random_scenarios_under_each_solver() {
 fn ideal_is_at_most_feedback_which_is_at_most_the_first_plan() {
     for_seeds("order", 0..200, |scenario, random| {
         let options = any_options(random);
-        let [ideal, feedback, open_loop] = [Policy::Ideal, Policy::Feedback, Policy::OpenLoop]
-            .map(|policy| ran(&scenario, options.with_policy(policy)));
+        let [ideal, feedback, open_loop] = [
+            PolicyKind::Ideal,
+            PolicyKind::Feedback,
+            PolicyKind::OpenLoop,
+        ]
+        .map(|policy| ran(&scenario, options.with_policy(policy)));
         for outcome in [&feedback, &open_loop] {
             assert!(
                 ideal.above_idle <= outcome.above_idle * (1.0 + EXACT),
@@ -90,7 +94,11 @@ fn at_gamma_one_ideal_feedback_and_open_loop_use_the_planned_energy() {
         let scenario = at_worst_case(scenario);
         let options = any_options(random);
         let planned = ran(&scenario, Options::default()).planned;
-        for policy in [Policy::Ideal, Policy::Feedback, Policy::OpenLoop] {
+        for policy in [
+            PolicyKind::Ideal,
+            PolicyKind::Feedback,
+            PolicyKind::OpenLoop,
+        ] {
             let outcome = ran(&scenario, options.with_policy(policy));
             assert!(
                 close(outcome.above_idle, planned, EXACT),
@@ -107,12 +115,12 @@ fn a_plan_is_the_schedule_that_open_loop_runs_at_gamma_one() {
     for_seeds("plan", 0..300, |scenario, random| {
         let options = any_options(random);
         let planned = |options| {
-            crate::scheduler::plan(Workload::new(scenario.clone()).unwrap(), options)
+            crate::simulator::plan(Workload::new(scenario.clone()).unwrap(), options)
                 .unwrap()
                 .1
         };
         assert_eq!(planned(options).counts.solves, 1);
-        let options = options.with_policy(Policy::OpenLoop);
+        let options = options.with_policy(PolicyKind::OpenLoop);
         // A run ends a job that is within rounding of its work, so instants may differ by that much.
         let plan = planned(options);
         let run = ran(&at_worst_case(scenario.clone()), options);
@@ -141,14 +149,14 @@ fn a_plan_is_the_schedule_that_open_loop_runs_at_gamma_one() {
 #[test]
 fn a_re_solve_never_raises_the_projected_energy_even_in_the_smallest_window() {
     for_seeds("monotone", 0..150, |scenario, random| {
-        let options = any_options(random).with_policy(Policy::Feedback);
-        let (mut machine, _) =
-            Machine::start(Arc::new(Workload::new(scenario).unwrap()), options).unwrap();
-        let planned = machine.projected();
-        let mut projected = machine.projected();
-        while machine.step(&mut Vec::new()).unwrap().is_some() {
-            assert!(machine.projected() <= projected + EXACT * planned);
-            projected = machine.projected();
+        let options = any_options(random).with_policy(PolicyKind::Feedback);
+        let (mut simulator, _) =
+            Simulator::start(Arc::new(Workload::new(scenario).unwrap()), options).unwrap();
+        let planned = simulator.projected();
+        let mut projected = simulator.projected();
+        while simulator.step(&mut Vec::new()).unwrap().is_some() {
+            assert!(simulator.projected() <= projected + EXACT * planned);
+            projected = simulator.projected();
         }
     });
 }
@@ -172,8 +180,8 @@ fn no_policy_but_ideal_sees_a_gamma_before_its_job_finishes() {
     for_seeds("peeking", 0..400, |scenario, random| {
         let scenario = sample::with_surprises(scenario, random);
         let options = any_options(random);
-        let options = if options.policy == Policy::Ideal {
-            options.with_policy(Policy::Hedged)
+        let options = if options.policy == PolicyKind::Ideal {
+            options.with_policy(PolicyKind::Hedged)
         } else {
             options
         };
@@ -305,7 +313,7 @@ fn a_continuous_plan_is_within_2e_4_of_the_lp_on_300_levels() {
                 },
                 Options {
                     solver,
-                    policy: Policy::OpenLoop,
+                    policy: PolicyKind::OpenLoop,
                     ..Options::default()
                 },
             )
@@ -331,8 +339,8 @@ fn events_at_one_instant_come_in_a_fixed_order() {
     );
     let workload = Arc::new(Workload::new(scenario).unwrap());
     let four = workload.timebase().ticks(4.0);
-    let (mut machine, _) = Machine::start(workload, Options::default()).unwrap();
-    let events = std::iter::from_fn(|| machine.step(&mut Vec::new()).unwrap());
+    let (mut simulator, _) = Simulator::start(workload, Options::default()).unwrap();
+    let events = std::iter::from_fn(|| simulator.step(&mut Vec::new()).unwrap());
     let kinds: Vec<Kind> = events
         .filter(|event| event.time == four)
         .map(|event| event.kind)
@@ -365,8 +373,8 @@ fn static_takes_the_lowest_level_that_fits_and_full_speed_the_top() {
         "processor: xscale\ngamma: 0.5\ntasks: [{wcet: 2, deadline: 10}, {wcet: 3, deadline: 10}]",
     );
     for (policy, speed, energy) in [
-        (Policy::Static, 0.6, 2.5 / 0.6 * 360.0),
-        (Policy::FullSpeed, 1.0, 2.5 * 1560.0),
+        (PolicyKind::Static, 0.6, 2.5 / 0.6 * 360.0),
+        (PolicyKind::FullSpeed, 1.0, 2.5 * 1560.0),
     ] {
         let outcome = ran(&scenario, Options::default().with_policy(policy));
         assert!(
@@ -390,7 +398,10 @@ fn open_loop_admits_as_if_nothing_had_finished_early() {
             .rejected
     };
     assert_eq!(
-        (rejected(Policy::OpenLoop), rejected(Policy::Feedback)),
+        (
+            rejected(PolicyKind::OpenLoop),
+            rejected(PolicyKind::Feedback)
+        ),
         (1, 0)
     );
 }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Cause, Event, Kind, Layout, Machine, Options, Plan, Progress, RunError, Segment};
+use super::{Cause, Event, Kind, Layout, Options, Plan, Progress, RunError, Segment, Simulator};
 use crate::model::{JobId, ROUNDING, Ticks, Workload};
 
 /// The time since some fixed start. The caller supplies it, since the scheduler reads no clock.
@@ -64,7 +64,7 @@ impl Goal {
 
 #[derive(Debug, Clone)]
 pub struct Checkpoint {
-    machine: Machine,
+    simulator: Simulator,
     /// Of the event.
     index: usize,
     /// The index of the latest solve, and the plan that it replaced.
@@ -96,9 +96,9 @@ impl Replay {
         progress: Progress,
     ) -> Result<Self, RunError> {
         let began = watch();
-        let (machine, event) = Machine::start(workload, options)?;
+        let (simulator, event) = Simulator::start(workload, options)?;
         let elapsed = watch() - began;
-        let planned = machine.projected();
+        let planned = simulator.projected();
         let change = Change {
             before: planned,
             after: planned,
@@ -106,7 +106,7 @@ impl Replay {
             ..Change::default()
         };
         let start = Checkpoint {
-            machine,
+            simulator,
             index: 0,
             last_solve: 0,
             replaced: None,
@@ -134,8 +134,8 @@ impl Checkpoint {
     /// Going back replays from a checkpoint: one at each solve, and at least this often.
     const CHECKPOINT_EVERY: usize = 64;
 
-    pub fn machine(&self) -> &Machine {
-        &self.machine
+    pub fn simulator(&self) -> &Simulator {
+        &self.simulator
     }
 
     pub fn index(&self) -> usize {
@@ -157,7 +157,7 @@ impl Checkpoint {
     /// The same checkpoint in a run whose unfinished jobs have other values of γ.
     #[must_use]
     pub fn with_workload(mut self, workload: Arc<Workload>) -> Self {
-        self.machine.set_workload(workload);
+        self.simulator.set_workload(workload);
         self
     }
 
@@ -186,7 +186,7 @@ impl Checkpoint {
                 }
             }
             records.push(record);
-            if !progress(self.machine.progress()) {
+            if !progress(self.simulator.progress()) {
                 return Err(RunError::Cancelled);
             }
         }
@@ -200,7 +200,7 @@ impl Checkpoint {
     }
 
     fn is_at(&self, goal: Goal, records: &[Record]) -> bool {
-        let now = self.machine.now();
+        let now = self.simulator.now();
         let mut this_instant = records
             .iter()
             .rev()
@@ -212,7 +212,7 @@ impl Checkpoint {
             Goal::Time(time) => now >= time,
             Goal::NextSolve => matches!(latest, Some(Kind::Solve { .. } | Kind::Rejection { .. })),
             Goal::Finish(wanted) => {
-                !self.machine.may_solve()
+                !self.simulator.may_solve()
                     && this_instant.any(
                         |event| matches!(event.kind, Kind::Completion { job, .. } if job == wanted),
                     )
@@ -225,7 +225,7 @@ impl Checkpoint {
                     }
                     | Kind::Rejection { job, .. },
                 ) => *job == wanted,
-                Some(Kind::Arrival(jobs)) => jobs.contains(&wanted) && !self.machine.may_solve(),
+                Some(Kind::Arrival(jobs)) => jobs.contains(&wanted) && !self.simulator.may_solve(),
                 _ => false,
             },
         }
@@ -236,10 +236,10 @@ impl Checkpoint {
         watch: Stopwatch,
         closed: &mut Vec<Segment>,
     ) -> Result<Option<Record>, RunError> {
-        let before = self.machine.may_solve().then(|| self.machine.clone());
-        let interval = Arc::clone(self.machine.plan().layout());
+        let before = self.simulator.may_solve().then(|| self.simulator.clone());
+        let interval = Arc::clone(self.simulator.plan().layout());
         let began = watch();
-        let Some(event) = self.machine.step(closed)? else {
+        let Some(event) = self.simulator.step(closed)? else {
             return Ok(None);
         };
         let elapsed = watch() - began;
@@ -252,7 +252,7 @@ impl Checkpoint {
         };
         match (&record.event.kind, before) {
             (Kind::Solve { .. }, Some(before)) => {
-                record.change = Some(Box::new(change(&before, &self.machine, elapsed)));
+                record.change = Some(Box::new(change(&before, &self.simulator, elapsed)));
                 (self.last_solve, self.replaced) =
                     (self.index, Some(Arc::new(before.plan().clone())));
                 self.passed.clear();
@@ -271,10 +271,10 @@ impl Checkpoint {
                 },
                 _,
             ) => {
-                let plan = self.machine.plan();
+                let plan = self.simulator.plan();
                 record.freed = self.slots_left(job, freed);
                 record.spared = self
-                    .machine
+                    .simulator
                     .workload()
                     .timebase()
                     .unscale(plan.job(job).map_or(0.0, |live| plan.energy_of(live)));
@@ -286,8 +286,8 @@ impl Checkpoint {
 
     /// The slots in which the plan has `time` left for the job.
     fn slots_left(&self, job: JobId, mut time: Ticks) -> Vec<Segment> {
-        let now = self.machine.now();
-        let mut forecast = self.machine.plan().forecast().take(Self::INTERVALS_KEPT);
+        let now = self.simulator.now();
+        let mut forecast = self.simulator.plan().forecast().take(Self::INTERVALS_KEPT);
         let mut slots = Vec::new();
         while time > 0
             && let Some(layout) = forecast.next()
@@ -301,7 +301,7 @@ impl Checkpoint {
     }
 }
 
-fn change(before: &Machine, after: &Machine, elapsed: Duration) -> Change {
+fn change(before: &Simulator, after: &Simulator, elapsed: Duration) -> Change {
     /// A smaller relative change of speed would not show in the digits that are printed.
     const NOTICEABLE: f64 = 1e-3;
     let speeds = after.plan().live().iter().filter_map(|live| {

@@ -1,12 +1,12 @@
 //! Everything that is known of a run so far, and a cursor in it.
 //!
-//! The machine is deterministic, so going back means replaying from an earlier checkpoint.
+//! The simulator is deterministic, so going back means replaying from an earlier checkpoint.
 //! Checkpoints thin out with distance from the cursor, so their number grows only logarithmically.
 
 use std::sync::Arc;
 
 use super::checkpoint::thin;
-use super::{Checkpoint, Goal, JobOutcome, Kind, Machine, Plan, Record, Replay, Segment};
+use super::{Checkpoint, Goal, JobOutcome, Kind, Plan, Record, Replay, Segment, Simulator};
 use crate::model::{JobId, Ticks, Workload, tolerance};
 
 #[derive(Debug)]
@@ -41,12 +41,12 @@ impl History {
         &self.current
     }
 
-    pub fn machine(&self) -> &Machine {
-        self.current.machine()
+    pub fn simulator(&self) -> &Simulator {
+        self.current.simulator()
     }
 
     pub fn workload(&self) -> &Arc<Workload> {
-        self.machine().workload()
+        self.simulator().workload()
     }
 
     /// The events up to the cursor, which is the last.
@@ -70,7 +70,7 @@ impl History {
         let closed = &closed[..closed.partition_point(|(index, _)| *index <= self.current.index())];
         let closed = closed[closed.partition_point(|(_, segment)| segment.end <= from)..].iter();
         let open = self
-            .machine()
+            .simulator()
             .running()
             .filter(move |open| open.core == core && open.end > from.max(open.start));
         closed.map(|(_, segment)| segment).chain(open)
@@ -87,7 +87,7 @@ impl History {
     }
 
     pub fn first_plan(&self) -> &Plan {
-        self.checkpoints[0].machine().plan()
+        self.checkpoints[0].simulator().plan()
     }
 
     /// The best place from which to replay to `goal`.
@@ -112,7 +112,7 @@ impl History {
         let settled = self.settled[job].unwrap_or(usize::MAX);
         let unaffected = |checkpoint: &&Checkpoint| {
             let done = checkpoint
-                .machine()
+                .simulator()
                 .plan()
                 .job(job)
                 .map_or(0.0, |live| live.done);
@@ -161,7 +161,7 @@ impl History {
 
     /// As [`Self::follow`], for a replay that takes another course than the run did before.
     pub fn branch(&mut self, replay: Replay) {
-        let workload = replay.last.machine().workload();
+        let workload = replay.last.simulator().workload();
         self.segments.resize(workload.cores(), Vec::new());
         self.settled.resize(workload.jobs().len(), None);
         self.records.truncate(replay.first);

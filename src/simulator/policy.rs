@@ -9,7 +9,7 @@ use crate::partition::{EnergyModel, Size, Solver, SolverStats};
 use crate::text::count;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub enum Policy {
+pub enum PolicyKind {
     #[default]
     Feedback,
     OpenLoop,
@@ -19,7 +19,7 @@ pub enum Policy {
     Hedged,
 }
 
-impl Named for Policy {
+impl Named for PolicyKind {
     const ALL: &'static [Self] = &[
         Self::Feedback,
         Self::OpenLoop,
@@ -41,7 +41,7 @@ impl Named for Policy {
     }
 }
 
-impl Policy {
+impl PolicyKind {
     pub fn summary(self) -> &'static str {
         match self {
             Self::Feedback => "plans for the worst case; re-solves when a job ends early",

@@ -12,7 +12,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{LookAhead, Named, Options, Outcome, Policy, RunError, SolverChoice, TieBreak, run};
+use super::{
+    LookAhead, Named, Options, Outcome, PolicyKind, RunError, SolverChoice, TieBreak, run,
+};
 use crate::input::{Loaded, Source, to_yaml};
 use crate::model::{Random, Scenario, Workload};
 
@@ -71,8 +73,12 @@ pub fn any_options(random: &mut Random) -> Options {
     Options {
         policy: *random.pick(
             &[
-                Policy::ALL,
-                &[Policy::Feedback, Policy::Feedback, Policy::Hedged],
+                PolicyKind::ALL,
+                &[
+                    PolicyKind::Feedback,
+                    PolicyKind::Feedback,
+                    PolicyKind::Hedged,
+                ],
             ]
             .concat(),
         ),
