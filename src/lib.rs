@@ -18,6 +18,8 @@ mod order;
 
 mod simulator;
 
+mod policy;
+
 mod study;
 
 mod report;

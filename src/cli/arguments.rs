@@ -9,9 +9,9 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 use super::console::open;
 use crate::input::presets::{DEFAULT_SCENARIO, Kind};
 use crate::input::{FileError, Node, find_processor, read_gamma, read_gamma_source};
-use crate::model::{Gamma, GammaSource, InputError, Overrides, Scenario, TimeUnit};
+use crate::model::{Gamma, GammaSource, InputError, Named, Overrides, Scenario, TimeUnit};
+use crate::policy::{LookAhead, Options, PolicyKind, SolverChoice, TieBreak};
 use crate::report::{Format, SUMMARY_FORMATS};
-use crate::simulator::{LookAhead, Named, Options, PolicyKind, SolverChoice, TieBreak};
 use crate::study::Shard;
 
 /// See and measure energy-optimal multiprocessor real-time scheduling.

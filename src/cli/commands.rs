@@ -14,9 +14,10 @@ use super::console::{deliver, open, warn, with_progress};
 use super::failure::Failure;
 use crate::input::presets::{self, Kind};
 use crate::input::{Loaded, Source, likely, to_yaml};
-use crate::model::{InputError, Overrides, Workload};
+use crate::model::{InputError, Named, Overrides, Workload};
+use crate::policy::{self, Options, PolicyKind, SolverChoice};
 use crate::report::{self, Format, RunReport, Sheet};
-use crate::simulator::{self, Named, Options, PolicyKind, RunError, Simulator, SolverChoice};
+use crate::simulator::{Plan, RunError};
 use crate::study::{self, Comparison, Recipe, Shard, Study};
 use crate::text::{plural, quoted};
 use crate::tui::{self, Opening};
@@ -94,10 +95,18 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
         )));
     }
     let options = arguments.scheduling.options();
-    let (plan, outcome) = with_progress(|progress| match planning {
-        true => simulator::plan(workload, options).map(|(plan, outcome)| (Some(plan), outcome)),
-        false => {
-            simulator::run(Arc::new(workload), options, progress).map(|outcome| (None, outcome))
+    let workload = Arc::new(if planning {
+        workload.into_planned()
+    } else {
+        workload
+    });
+    let (plan, outcome) = with_progress(|progress| {
+        let (simulator, _) = policy::start(workload, options)?;
+        match simulator.plan().filter(|_| planning).map(Plan::snapshot) {
+            Some(plan) => simulator
+                .follow(&*plan)
+                .map(|outcome| (Some(plan), outcome)),
+            None => simulator.run(progress).map(|outcome| (None, outcome)),
         }
     })?;
     let rejected = outcome.counts.rejected;
@@ -112,7 +121,8 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
     let report = RunReport {
         name: &loaded.name(),
         outcome: &outcome,
-        plan: plan.as_ref(),
+        options,
+        plan: plan.as_deref(),
         summary: arguments.summary,
         view,
     };
@@ -130,7 +140,7 @@ fn compare(arguments: &Compare) -> Result<(), Failure> {
     if let Some((_, Err(why))) = comparison
         .runs
         .iter()
-        .find(|(policy, _)| *policy == PolicyKind::Feedback)
+        .find(|(policy, _)| *policy == PolicyKind::FEEDBACK)
     {
         return Err(RunError::Infeasible(why.clone()).into());
     }
@@ -191,12 +201,12 @@ fn generate(arguments: &Generate) -> Result<(), Failure> {
         .map_err(|error| Failure::Usage(format!("the scenario would not load: {error}")))?;
     let workload = Arc::new(workload);
     let feasibility = Options {
-        policy: PolicyKind::FullSpeed,
+        policy: PolicyKind::FULL_SPEED,
         solver: SolverChoice::Flow,
         ..Options::default()
     };
     warn(
-        Simulator::start(Arc::clone(&workload), feasibility)
+        policy::start(Arc::clone(&workload), feasibility)
             .err()
             .map(|error| format!("this set is {error}")),
     );

@@ -65,7 +65,7 @@ impl Failure {
             Self::Output { source, .. } if source.kind() == io::ErrorKind::BrokenPipe => {
                 return ExitCode::SUCCESS;
             }
-            Self::Input(_) | Self::Usage(_) | Self::Run(RunError::TooLarge(_)) => (2, None),
+            Self::Input(_) | Self::Usage(_) | Self::Run(RunError::TooLarge { .. }) => (2, None),
             Self::Stepper(TuiError::NoTerminal) => {
                 (2, Some("without one, use `slackline run SCENARIO`"))
             }

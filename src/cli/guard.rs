@@ -8,8 +8,8 @@ use super::arguments::{Cli, Command};
 use super::console::warn;
 use super::failure::Failure;
 use crate::input::likely;
+use crate::model::Named;
 use crate::report::Format;
-use crate::simulator::Named;
 use crate::text::{quoted, shown};
 
 /// The first word may be a command or a scenario, so clap takes a misspelt command for a scenario.

@@ -174,6 +174,15 @@ impl Processor {
         }
     }
 
+    pub fn has_speed(&self, speed: f64) -> bool {
+        match &self.speeds {
+            Speeds::Levels(levels) => levels
+                .binary_search_by(|level| level.speed.total_cmp(&speed))
+                .is_ok(),
+            Speeds::Curve(curve) => speed > 0.0 && (curve.min_speed..=1.0).contains(&speed),
+        }
+    }
+
     /// The power at a speed that this processor has.
     pub fn power(&self, speed: f64) -> f64 {
         match &self.speeds {

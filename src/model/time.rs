@@ -4,6 +4,8 @@
 //! flows are exact, and segments meet without gaps or overlaps. Work is an `f64` count of ticks at
 //! full speed.
 
+use std::ops::Range;
+
 pub type Ticks = i64;
 
 /// The part of a job's work that rounding may leave undone: a thousandth of what the audit allows.
@@ -13,6 +15,21 @@ pub const ROUNDING: f64 = 1e-9;
 /// instead, but never more than a tenth of what the audit allows, nor less than one tick.
 pub fn tolerance(work: f64) -> f64 {
     (ROUNDING * work).max((100.0 * ROUNDING * work).clamp(1.0, 64.0))
+}
+
+/// Whether a job that has done `done` has done `work`, but for rounding.
+pub fn has_reached(done: f64, work: f64) -> bool {
+    done >= work - tolerance(work)
+}
+
+/// When a job that has done `done` at the start of `slot` will have done `work`, or else the slot's
+/// end. Work that runs out within rounding of the end is done at the end.
+pub fn time_of_work(work: f64, done: f64, speed: f64, slot: Range<Ticks>) -> Ticks {
+    if done + (slot.end - slot.start) as f64 * speed > work + tolerance(work) {
+        slot.start + (((work - done) / speed).round() as Ticks).max(1)
+    } else {
+        slot.end
+    }
 }
 
 /// The unit of every time in a scenario and in its reports.

@@ -1,9 +1,11 @@
 //! Task ordering: one interval's shares → stretches of time on cores, each at a speed.
 
 mod arrange;
+mod layout;
 mod speeds;
 mod wrap;
 
 pub use arrange::{Entry, arrange};
+pub use layout::{Layout, LevelShare, Segment, Slot};
 pub use speeds::{SpeedOrder, assign_speeds, take_stages};
 pub use wrap::{Piece, wrap};

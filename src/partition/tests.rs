@@ -3,7 +3,7 @@
 
 use super::*;
 use crate::model::{Workload, tolerance};
-use crate::simulator::tests::{close, for_seeds};
+use crate::policy::tests::{close, for_seeds};
 
 fn demands(workload: &Workload, likely: f64) -> Vec<Demand> {
     let jobs = workload.jobs().iter().enumerate();

@@ -7,8 +7,9 @@ use serde_json::{Value, json};
 
 use super::records::{self, Record, tidy};
 use super::{RunReport, VERSION};
-use crate::model::{Level, Processor, Speeds, Workload};
-use crate::simulator::{Layout, Named};
+use crate::model::{Level, Named, Processor, Speeds, Workload};
+use crate::order::{Layout, LevelShare};
+use crate::partition::Solver;
 use crate::study::{Comparison, Row, Study, Summary};
 
 /// A JSON object that is written as it is made, so that a long list is never held twice.
@@ -74,21 +75,24 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     let workload = &report.outcome.workload;
     let mut object = Object::new(out);
     object.field("format", VERSION)?;
-    object.field("policy", outcome.options.policy.name())?;
-    object.field("solver", outcome.solver.name())?;
-    object.field("tie_break", outcome.options.tie_break.name())?;
+    object.field("policy", report.options.policy.name())?;
+    object.field("solver", outcome.solver.map(Solver::name))?;
+    object.field(
+        "tie_break",
+        outcome.solver.map(|_| report.options.tie_break.name()),
+    )?;
     object.scenario(report.name, workload)?;
     let energy = [
         ("planned", outcome.planned),
-        ("above_idle", outcome.above_idle),
-        ("idle_floor", workload.idle_floor()),
-        ("total", outcome.total()),
+        ("above_idle", Some(outcome.energy.above_idle)),
+        ("idle_floor", Some(outcome.energy.idle_floor)),
+        ("total", Some(outcome.energy.total())),
     ];
     object.field(
         "energy",
         Record(
             energy
-                .map(|(key, energy)| (key, tidy(energy).into()))
+                .map(|(key, energy)| (key, energy.map(tidy).into()))
                 .into(),
         ),
     )?;
@@ -111,13 +115,7 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
     let mut object = Object::new(out);
     object.field("format", VERSION)?;
     object.scenario(name, &comparison.workload)?;
-    object.field(
-        "tie_break",
-        comparison
-            .outcomes()
-            .next()
-            .map(|outcome| outcome.options.tie_break.name()),
-    )?;
+    object.field("tie_break", comparison.options.tie_break.name())?;
     object.field("idle_floor", tidy(comparison.workload.idle_floor()))?;
     object.field("same_jobs", comparison.ran_same_jobs())?;
     object.list("policies", records::comparison(comparison))?;
@@ -180,7 +178,7 @@ struct Interval {
 }
 
 fn interval(layout: &Layout, workload: &Workload) -> Interval {
-    let share = |(job, speed, w): (usize, f64, f64)| {
+    let share = |LevelShare { job, speed, w }| {
         Record(vec![
             ("job", workload.label(job).into()),
             ("speed", speed.into()),

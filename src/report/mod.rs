@@ -26,8 +26,9 @@ pub use sheet::Sheet;
 pub use table::wasteful_note;
 
 use crate::display::WorkloadText;
-use crate::model::Ticks;
-use crate::simulator::{Named, Outcome, Plan};
+use crate::model::{Named, Ticks};
+use crate::policy::Options;
+use crate::simulator::{Outcome, Plan};
 use crate::study::{Comparison, Row, Study, summarise};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -68,8 +69,9 @@ pub struct RunReport<'a> {
     /// Of the scenario.
     pub name: &'a str,
     pub outcome: &'a Outcome,
+    pub options: Options,
     /// The first plan, if its partition is to be shown.
-    pub plan: Option<&'a Plan>,
+    pub plan: Option<&'a dyn Plan>,
     /// Whether to leave out the lists.
     pub summary: bool,
     /// The time that a Gantt chart shows.
@@ -77,6 +79,20 @@ pub struct RunReport<'a> {
 }
 
 impl RunReport<'_> {
+    /// `2 × XScale · feedback · slow-first · clarabel`.
+    fn setting(&self) -> String {
+        let planning = self
+            .outcome
+            .solver
+            .map(|solver| format!(" · {} · {}", self.options.tie_break.name(), solver.name()));
+        format!(
+            "{} · {}{}",
+            self.outcome.workload.platform_label(),
+            self.options.policy.name(),
+            planning.unwrap_or_default()
+        )
+    }
+
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         match format {
             Format::Table => table::run(self, out),
@@ -132,15 +148,4 @@ pub fn write_figure(figure: &Figure, format: Format, out: &mut dyn Write) -> io:
     } else {
         svg::figure(figure, out)
     }
-}
-
-/// `2 × XScale · feedback · slow-first · clarabel`.
-fn setting(outcome: &Outcome) -> String {
-    let policy = outcome.options.policy.name();
-    let tie_break = outcome.options.tie_break.name();
-    format!(
-        "{} · {policy} · {tie_break} · {}",
-        outcome.workload.platform_label(),
-        outcome.solver.name()
-    )
 }

@@ -5,7 +5,9 @@ use std::borrow::Cow;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::Figure;
-use crate::simulator::{Counts, JobOutcome, Named, Outcome, PolicyKind};
+use crate::model::Named;
+use crate::policy::PolicyKind;
+use crate::simulator::{Counts, JobOutcome, Outcome, Rejection};
 use crate::study::{Axis, Comparison, Point, Row, Summary};
 use crate::text::rounded;
 
@@ -152,7 +154,7 @@ pub fn tidy(value: f64) -> f64 {
     rounded(value, 12)
 }
 
-fn status<T>(verdict: &Result<T, String>) -> &'static str {
+fn status<T, E>(verdict: &Result<T, E>) -> &'static str {
     if verdict.is_ok() { "ok" } else { "infeasible" }
 }
 
@@ -186,13 +188,15 @@ pub fn jobs(outcome: &Outcome) -> Records<'_, usize> {
         })
 }
 
-pub fn rejections(outcome: &Outcome) -> Records<'_, &(usize, String)> {
+pub fn rejections(outcome: &Outcome) -> Records<'_, &Rejection> {
     Records::of(outcome.rejections.iter())
-        .with("job", |item| outcome.workload.label(item.0))
-        .with("reason", |&(_, why)| why.as_str())
+        .with("job", |rejection| outcome.workload.label(rejection.job))
+        .with("reason", |rejection| {
+            rejection.why.explain(&outcome.workload)
+        })
 }
 
-pub fn segments(outcome: &Outcome) -> Records<'_, &crate::simulator::Segment> {
+pub fn segments(outcome: &Outcome) -> Records<'_, &crate::order::Segment> {
     let workload = &outcome.workload;
     let base = outcome.workload.timebase();
     Records::of(outcome.segments.iter())
@@ -219,18 +223,18 @@ pub fn comparison(comparison: &Comparison) -> Records<'_, &(PolicyKind, crate::s
     Records::of(comparison.runs.iter())
         .with("policy", |run| run.0.name())
         .with("status", |run| status(&run.1))
-        .with("above_idle", energy(|outcome| outcome.above_idle))
-        .with("total", energy(Outcome::total))
+        .with("above_idle", energy(|outcome| outcome.energy.above_idle))
+        .with("total", energy(|outcome| outcome.energy.total()))
         .with("saving_on_open_loop", move |run| {
-            ratio(run, PolicyKind::OpenLoop).map(|ratio| tidy(1.0 - ratio))
+            ratio(run, PolicyKind::OPEN_LOOP).map(|ratio| tidy(1.0 - ratio))
         })
         .with("saving_on_full_speed", move |run| {
-            ratio(run, PolicyKind::FullSpeed).map(|ratio| tidy(1.0 - ratio))
+            ratio(run, PolicyKind::FULL_SPEED).map(|ratio| tidy(1.0 - ratio))
         })
-        .with("ratio_to_ideal", move |run| ratio(run, PolicyKind::Ideal))
+        .with("ratio_to_ideal", move |run| ratio(run, PolicyKind::IDEAL))
         .with_counts(|run| Some(run.1.as_ref().ok()?.counts))
-        .with("reason", |&(_, verdict)| {
-            verdict.as_ref().err().map(String::as_str)
+        .with("reason", |(_, verdict)| {
+            verdict.as_ref().err().map(ToString::to_string)
         })
 }
 
@@ -243,16 +247,16 @@ pub fn runs(rows: &[Row]) -> Records<'_, &Row> {
         .with("seed", |row| Value::Whole(row.seed))
         .with("status", |row| status(&row.verdict))
         .with("planned", move |row| {
-            measures(row).map(|measures| tidy(measures.planned))
+            measures(row).and_then(|measures| measures.planned.map(tidy))
         })
         .with("above_idle", move |row| {
-            measures(row).map(|measures| tidy(measures.above_idle))
+            measures(row).map(|measures| tidy(measures.energy.above_idle))
         })
         .with("idle_floor", move |row| {
-            measures(row).map(|measures| tidy(measures.idle_floor))
+            measures(row).map(|measures| tidy(measures.energy.idle_floor))
         })
         .with("total", move |row| {
-            measures(row).map(|measures| tidy(measures.total))
+            measures(row).map(|measures| tidy(measures.energy.total()))
         })
         .with("relative", |row| row.relative.map(tidy))
         .with_counts(|row| Some(row.verdict.as_ref().ok()?.counts))

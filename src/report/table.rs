@@ -2,10 +2,12 @@
 
 use std::io::{self, Write};
 
-use super::{RunReport, Sheet, charts, plot, setting};
+use super::{RunReport, Sheet, charts, plot};
 use crate::display::WorkloadText;
-use crate::model::{Processor, Workload};
-use crate::simulator::{JobOutcome, Named, Outcome, Plan, PolicyKind};
+use crate::model::{Named, Processor, Workload};
+use crate::order::LevelShare;
+use crate::policy::PolicyKind;
+use crate::simulator::{JobOutcome, Outcome, Plan, Rejection};
 use crate::study::{Axis, Comparison, Estimate, Row, Study, Summary};
 use crate::text::{count, figure, grouped, listed, percent, plural};
 
@@ -14,24 +16,32 @@ const DIGITS: usize = 7;
 pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     let outcome = report.outcome;
     let workload = &report.outcome.workload;
-    writeln!(out, "{} · {}\n", report.name, setting(outcome))?;
+    writeln!(out, "{} · {}\n", report.name, report.setting())?;
     match report.plan {
         _ if report.summary => {}
         Some(plan) => writeln!(out, "{}", partition(plan, workload))?,
         None => writeln!(out, "{}", jobs(outcome))?,
     }
-    for (job, why) in outcome.rejections.iter().filter(|_| !report.summary) {
-        writeln!(out, "{} was rejected: {why}.\n", workload.label(*job))?;
+    for Rejection { job, why } in outcome.rejections.iter().filter(|_| !report.summary) {
+        writeln!(
+            out,
+            "{} was rejected: {}.\n",
+            workload.label(*job),
+            why.explain(workload)
+        )?;
     }
     let mut energy = Sheet::new(["<energy", workload.timebase().unit().energy_symbol()]);
     let parts = [
-        ("first plan, above idle", outcome.planned),
-        ("above idle", outcome.above_idle),
-        ("idle floor", workload.idle_floor()),
-        ("total", outcome.total()),
+        ("above idle", outcome.energy.above_idle),
+        ("idle floor", outcome.energy.idle_floor),
+        ("total", outcome.energy.total()),
     ];
-    parts
+    let planned = outcome
+        .planned
+        .map(|planned| ("first plan, above idle", planned));
+    planned
         .into_iter()
+        .chain(parts)
         .for_each(|(part, value)| energy.push([part.to_owned(), grouped(value, DIGITS)]));
     let counts = outcome.counts;
     let tally = [
@@ -90,7 +100,7 @@ fn jobs(outcome: &Outcome) -> Sheet {
     sheet
 }
 
-fn partition(plan: &Plan, workload: &Workload) -> Sheet {
+fn partition(plan: &dyn Plan, workload: &Workload) -> Sheet {
     let base = workload.timebase();
     let interval = format!("<interval ({})", base.unit().symbol());
     let mut sheet = Sheet::new([
@@ -114,9 +124,17 @@ fn partition(plan: &Plan, workload: &Workload) -> Sheet {
             figure(layout.price, 4),
         ];
         let shares = layout.shares();
-        for (index, &(job, speed, share)) in shares.iter().enumerate() {
+        for (
+            index,
+            &LevelShare {
+                job,
+                speed,
+                w: share,
+            },
+        ) in shares.iter().enumerate()
+        {
             left[job] -= share * speed * layout.length() as f64;
-            let is_last = shares.get(index + 1).is_none_or(|next| next.0 != job);
+            let is_last = shares.get(index + 1).is_none_or(|next| next.job != job);
             let after = if is_last {
                 figure(
                     base.unscale(workload.jobs()[job].unless_rounding(left[job])),
@@ -139,10 +157,7 @@ fn partition(plan: &Plan, workload: &Workload) -> Sheet {
 
 pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> io::Result<()> {
     let workload = &comparison.workload;
-    let tie_break = comparison
-        .outcomes()
-        .next()
-        .map_or("", |outcome| outcome.options.tie_break.name());
+    let tie_break = comparison.options.tie_break.name();
     writeln!(
         out,
         "{name} · {} · {tie_break}\n",
@@ -150,7 +165,7 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
     )?;
     let rejects = comparison
         .outcomes()
-        .any(|outcome| outcome.counts.rejected > 0);
+        .any(|(_, outcome)| outcome.counts.rejected > 0);
     let headings = [
         "<policy",
         "above idle",
@@ -168,12 +183,13 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
             continue;
         };
         let saving = comparison
-            .ratio(outcome, PolicyKind::OpenLoop)
+            .ratio(outcome, PolicyKind::OPEN_LOOP)
             .map(|ratio| percent(1.0 - ratio));
         let distance = comparison
-            .ratio(outcome, PolicyKind::Ideal)
+            .ratio(outcome, PolicyKind::IDEAL)
             .map(|ratio| format!("{ratio:.3}"));
-        let energies = [outcome.above_idle, outcome.total()].map(|energy| grouped(energy, 5));
+        let energies =
+            [outcome.energy.above_idle, outcome.energy.total()].map(|energy| grouped(energy, 5));
         let counts = [
             outcome.counts.preemptions,
             outcome.counts.migrations,

@@ -4,11 +4,11 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
+use super::RunReport;
 use super::json::Object;
 use super::records::tidy;
-use super::{RunReport, setting};
 use crate::model::Ticks;
-use crate::simulator::Segment;
+use crate::order::Segment;
 
 pub fn write(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     let outcome = report.outcome;
@@ -20,7 +20,7 @@ pub fn write(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     let process = name(
         "process_name",
         0,
-        format!("{} · {}", report.name, setting(outcome)),
+        format!("{} · {}", report.name, report.setting()),
     );
     let tracks =
         (1..=workload.cores()).map(|core| name("thread_name", core, format!("core {core}")));

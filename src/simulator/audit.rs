@@ -1,7 +1,9 @@
-//! Judges a finished run from its segments alone, with none of the scheduler's own bookkeeping.
+//! Judges a finished run from its segments alone, with none of the simulator's own bookkeeping.
 
-use super::{JobOutcome, Outcome};
-use crate::model::{Speeds, Ticks};
+use super::error::{Defect, Violation};
+use super::event::JobOutcome;
+use super::outcome::Outcome;
+use crate::model::{JobId, Ticks};
 
 /// On work and energy. Times are whole ticks, and are held to no tolerance at all.
 const RELATIVE: f64 = 1e-6;
@@ -11,88 +13,84 @@ fn close(a: f64, b: f64) -> bool {
 }
 
 /// Returns the first way in which the run is not a valid schedule with a true account.
-pub fn audit(outcome: &Outcome) -> Result<(), String> {
+pub fn audit(outcome: &Outcome) -> Result<(), Defect> {
     let workload = &outcome.workload;
     let base = workload.timebase();
-    let processor = workload.processor();
     let mut core_free: Vec<Ticks> = vec![0; workload.cores()];
     let mut job_free: Vec<Ticks> = workload.jobs().iter().map(|job| job.arrival).collect();
     let mut work = vec![0.0; job_free.len()];
     let mut energy = 0.0;
     for segment in &outcome.segments {
-        let offered = match processor.speeds() {
-            Speeds::Levels(levels) => levels
-                .binary_search_by(|level| level.speed.total_cmp(&segment.speed))
-                .is_ok(),
-            Speeds::Curve(curve) => {
-                segment.speed > 0.0 && (curve.min_speed..=1.0).contains(&segment.speed)
-            }
+        let broken = |violation| Defect::Segment {
+            job: workload.label(segment.job),
+            violation,
+            time: base.time(segment.start),
         };
-        let violations = [
-            (segment.start >= segment.end, "has an empty segment"),
-            (!offered, "runs at a speed that the processor does not have"),
-            (
-                core_free
-                    .get(segment.core)
-                    .is_none_or(|&free| segment.start < free),
-                "runs on a core that is not free",
-            ),
-            (
-                segment.start < job_free[segment.job],
-                "runs before it arrives, or on two cores at once",
-            ),
+        if core_free
+            .get(segment.core)
+            .is_none_or(|&free| segment.start < free)
+        {
+            return Err(broken(Violation::CoreBusy));
+        }
+        let processor = workload.platform().processor(segment.core);
+        let checks = [
+            (segment.start >= segment.end, Violation::Empty),
+            (!processor.has_speed(segment.speed), Violation::Speed),
+            (segment.start < job_free[segment.job], Violation::JobBusy),
             (
                 segment.end > workload.jobs()[segment.job].due,
-                "runs past its deadline",
+                Violation::PastDeadline,
             ),
         ];
-        if let Some((_, violation)) = violations.iter().find(|(found, _)| *found) {
-            return Err(format!(
-                "{} {violation}, at {}",
-                workload.label(segment.job),
-                base.time(segment.start)
-            ));
+        if let Some(&(_, violation)) = checks.iter().find(|(found, _)| *found) {
+            return Err(broken(violation));
         }
-        (core_free[segment.core], job_free[segment.job]) = (segment.end, segment.end);
-        let time = base.time(segment.end) - base.time(segment.start);
+        core_free[segment.core] = segment.end;
+        job_free[segment.job] = segment.end;
+        let time = base.time(segment.end - segment.start);
         work[segment.job] += time * segment.speed;
         energy += time * processor.power_above_idle(segment.speed);
     }
-    for (job, &job_outcome) in outcome.job_outcomes.iter().enumerate() {
-        let rejected = outcome
-            .rejections
-            .binary_search_by_key(&job, |(job, _)| *job)
-            .is_ok();
-        let needed = if rejected {
-            0.0
-        } else {
-            base.unscale(workload.actual(job))
-        };
-        if !close(work[job], needed) {
-            return Err(format!(
-                "{} did {} of the {needed} that it needs",
-                workload.label(job),
-                work[job]
-            ));
-        }
-        if job_outcome
-            != if rejected {
-                JobOutcome::Rejected
-            } else {
-                JobOutcome::Finished(job_free[job])
-            }
-        {
-            return Err(format!(
-                "{} did not finish when its last segment did",
-                workload.label(job)
-            ));
-        }
+    for (job, (&done, &last_ran)) in work.iter().zip(&job_free).enumerate() {
+        audit_job(outcome, job, done, last_ran)?;
     }
-    if !close(energy, outcome.above_idle) {
-        return Err(format!(
-            "the segments use {energy} above idle, but the account says {}",
-            outcome.above_idle
-        ));
+    if !close(energy, outcome.energy.above_idle) {
+        return Err(Defect::Energy {
+            segments: energy,
+            account: outcome.energy.above_idle,
+        });
+    }
+    Ok(())
+}
+
+/// Checks what the run says became of a job against the work that its segments did.
+fn audit_job(outcome: &Outcome, job: JobId, done: f64, last_ran: Ticks) -> Result<(), Defect> {
+    let workload = &outcome.workload;
+    let rejected = outcome
+        .rejections
+        .binary_search_by_key(&job, |rejection| rejection.job)
+        .is_ok();
+    let needed = if rejected {
+        0.0
+    } else {
+        workload.timebase().unscale(workload.actual(job))
+    };
+    if !close(done, needed) {
+        return Err(Defect::Work {
+            job: workload.label(job),
+            done,
+            needed,
+        });
+    }
+    let expected = if rejected {
+        JobOutcome::Rejected
+    } else {
+        JobOutcome::Finished(last_ran)
+    };
+    if outcome.job_outcomes[job] != expected {
+        return Err(Defect::Finish {
+            job: workload.label(job),
+        });
     }
     Ok(())
 }

@@ -4,11 +4,24 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Cause, Event, Kind, Layout, Options, Plan, Progress, RunError, Segment, Simulator};
+use super::engine::Simulator;
+use super::error::RunError;
+use super::event::{Cause, Event, Kind};
+use super::plan::Plan;
+use super::progress::Progress;
 use crate::model::{JobId, ROUNDING, Ticks, Workload};
+use crate::order::{Layout, Segment};
 
-/// The time since some fixed start. The caller supplies it, since the scheduler reads no clock.
+/// The time since some fixed start. The caller supplies it, since the simulator reads no clock.
 pub type Stopwatch = fn() -> Duration;
+
+/// A job's mean speed before and after a solve.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct SpeedChange {
+    pub job: JobId,
+    pub from: f64,
+    pub to: f64,
+}
 
 /// What a solve did to the plan.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -16,8 +29,8 @@ pub struct Change {
     /// Projected energy above idle.
     pub before: f64,
     pub after: f64,
-    /// The jobs whose mean speed fell the most, with the speeds before and after.
-    pub slowed: Vec<(JobId, f64, f64)>,
+    /// The jobs whose mean speed fell the most.
+    pub slowed: Vec<SpeedChange>,
     pub slowed_count: usize,
     pub hastened_count: usize,
     pub elapsed: Duration,
@@ -34,7 +47,7 @@ impl Change {
     }
 }
 
-/// An event, with what it takes to tell of it.
+/// An event, with the figures that its message needs.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Record {
     pub event: Event,
@@ -69,7 +82,7 @@ pub struct Checkpoint {
     index: usize,
     /// The index of the latest solve, and the plan that it replaced.
     last_solve: usize,
-    replaced: Option<Arc<Plan>>,
+    replaced: Option<Arc<dyn Plan>>,
     /// The latest intervals that have passed since then.
     passed: VecDeque<Arc<Layout>>,
 }
@@ -87,24 +100,24 @@ pub struct Replay {
 }
 
 impl Replay {
-    /// Makes the first plan, and travels to `goal`.
+    /// Starts a run, and goes on to `goal`.
     pub fn from_start(
-        workload: Arc<Workload>,
-        options: Options,
+        start: impl FnOnce() -> Result<(Simulator, Event), RunError>,
         goal: Goal,
         watch: Stopwatch,
         progress: Progress,
     ) -> Result<Self, RunError> {
         let began = watch();
-        let (simulator, event) = Simulator::start(workload, options)?;
+        let (simulator, event) = start()?;
         let elapsed = watch() - began;
-        let planned = simulator.projected();
-        let change = Change {
-            before: planned,
-            after: planned,
-            elapsed,
-            ..Change::default()
-        };
+        let change = simulator.projected().map(|planned| {
+            Box::new(Change {
+                before: planned,
+                after: planned,
+                elapsed,
+                ..Change::default()
+            })
+        });
         let start = Checkpoint {
             simulator,
             index: 0,
@@ -118,7 +131,7 @@ impl Replay {
             0,
             Record {
                 event,
-                change: Some(Box::new(change)),
+                change,
                 freed: Vec::new(),
                 spared: 0.0,
             },
@@ -146,7 +159,7 @@ impl Checkpoint {
         self.last_solve
     }
 
-    pub fn replaced(&self) -> Option<&Plan> {
+    pub fn replaced(&self) -> Option<&dyn Plan> {
         self.replaced.as_deref()
     }
 
@@ -199,7 +212,7 @@ impl Checkpoint {
         })
     }
 
-    fn is_at(&self, goal: Goal, records: &[Record]) -> bool {
+    fn is_at(&mut self, goal: Goal, records: &[Record]) -> bool {
         let now = self.simulator.now();
         let mut this_instant = records
             .iter()
@@ -237,7 +250,7 @@ impl Checkpoint {
         closed: &mut Vec<Segment>,
     ) -> Result<Option<Record>, RunError> {
         let before = self.simulator.may_solve().then(|| self.simulator.clone());
-        let interval = Arc::clone(self.simulator.plan().layout());
+        let interval = self.simulator.plan().map(|plan| Arc::clone(plan.layout()));
         let began = watch();
         let Some(event) = self.simulator.step(closed)? else {
             return Ok(None);
@@ -252,16 +265,16 @@ impl Checkpoint {
         };
         match (&record.event.kind, before) {
             (Kind::Solve { .. }, Some(before)) => {
-                record.change = Some(Box::new(change(&before, &self.simulator, elapsed)));
-                (self.last_solve, self.replaced) =
-                    (self.index, Some(Arc::new(before.plan().clone())));
+                record.change = change(&before, &self.simulator, elapsed).map(Box::new);
+                self.last_solve = self.index;
+                self.replaced = before.plan().map(Plan::snapshot);
                 self.passed.clear();
             }
             (Kind::Boundary { .. }, _) => {
                 if self.passed.len() == Self::INTERVALS_KEPT {
                     self.passed.pop_front();
                 }
-                self.passed.push_back(interval);
+                self.passed.extend(interval);
             }
             (
                 &Kind::Completion {
@@ -271,13 +284,14 @@ impl Checkpoint {
                 },
                 _,
             ) => {
-                let plan = self.simulator.plan();
-                record.freed = self.slots_left(job, freed);
-                record.spared = self
-                    .simulator
-                    .workload()
-                    .timebase()
-                    .unscale(plan.job(job).map_or(0.0, |live| plan.energy_of(live)));
+                if let Some(plan) = self.simulator.plan() {
+                    record.freed = Self::slots_left(plan, job, freed);
+                    record.spared = self
+                        .simulator
+                        .workload()
+                        .timebase()
+                        .unscale(plan.energy_of(job));
+                }
             }
             _ => {}
         }
@@ -285,9 +299,9 @@ impl Checkpoint {
     }
 
     /// The slots in which the plan has `time` left for the job.
-    fn slots_left(&self, job: JobId, mut time: Ticks) -> Vec<Segment> {
-        let now = self.simulator.now();
-        let mut forecast = self.simulator.plan().forecast().take(Self::INTERVALS_KEPT);
+    fn slots_left(plan: &dyn Plan, job: JobId, mut time: Ticks) -> Vec<Segment> {
+        let now = plan.now();
+        let mut forecast = plan.forecast().take(Self::INTERVALS_KEPT);
         let mut slots = Vec::new();
         while time > 0
             && let Some(layout) = forecast.next()
@@ -301,31 +315,30 @@ impl Checkpoint {
     }
 }
 
-fn change(before: &Simulator, after: &Simulator, elapsed: Duration) -> Change {
+fn change(before: &Simulator, after: &Simulator, elapsed: Duration) -> Option<Change> {
     /// A smaller relative change of speed would not show in the digits that are printed.
     const NOTICEABLE: f64 = 1e-3;
-    let speeds = after.plan().live().iter().filter_map(|live| {
-        Some((
-            live.job,
-            before.plan().mean_speed(live.job)?,
-            after.plan().mean_speed(live.job)?,
-        ))
-        .filter(|_| !live.finished)
+    let old = before.plan()?;
+    let new = after.plan()?;
+    let speeds = new.jobs_at_hand().into_iter().filter_map(|job| {
+        Some(SpeedChange {
+            job,
+            from: old.mean_speed(job)?,
+            to: new.mean_speed(job)?,
+        })
     });
     let (mut slowed, hastened): (Vec<_>, Vec<_>) = speeds
-        .filter(|(_, from, to)| (from - to).abs() > NOTICEABLE * from)
-        .partition(|(_, from, to)| to < from);
-    let slowed_count = slowed.len();
-    slowed.sort_by(|a, b| (a.2 / a.1).total_cmp(&(b.2 / b.1)));
-    let slowed = slowed.iter().take(3).copied().collect();
-    Change {
-        before: before.projected(),
-        after: after.projected(),
-        slowed,
-        slowed_count,
+        .filter(|speed| (speed.from - speed.to).abs() > NOTICEABLE * speed.from)
+        .partition(|speed| speed.to < speed.from);
+    slowed.sort_by(|a, b| (a.to / a.from).total_cmp(&(b.to / b.from)));
+    Some(Change {
+        before: before.projected()?,
+        after: after.projected()?,
+        slowed: slowed.iter().take(3).copied().collect(),
+        slowed_count: slowed.len(),
         hastened_count: hastened.len(),
         elapsed,
-    }
+    })
 }
 
 /// Drops checkpoints that are much closer to the one before than they are to `cursor`.

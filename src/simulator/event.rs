@@ -1,27 +1,26 @@
-//! What the scheduler reports as it goes.
+//! What a run reports as it goes.
 
 use std::ops::Range;
 
 use crate::model::{JobId, Ticks};
 use crate::partition::{Infeasible, SolverStats};
 
-/// A job on a core at one speed.
+/// What became of a job.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum JobOutcome {
+    Finished(Ticks),
+    Rejected,
+}
+
+/// A core takes up a job, changes speed or goes idle.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Segment {
-    pub job: JobId,
+pub struct Switch {
     pub core: usize,
-    pub start: Ticks,
-    pub end: Ticks,
-    pub speed: f64,
+    /// The job and its speed.
+    pub runs: Option<(JobId, f64)>,
 }
 
-impl Segment {
-    pub fn work(&self) -> f64 {
-        (self.end - self.start) as f64 * self.speed
-    }
-}
-
-/// Why the scheduler solved.
+/// Why a policy solved.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Cause {
     Start,
@@ -58,8 +57,7 @@ pub enum Kind {
         job: JobId,
         why: Box<Infeasible>,
     },
-    /// Cores take up a job, change speed or go idle.
-    Switch(Vec<(usize, Option<(JobId, f64)>)>),
+    Switch(Vec<Switch>),
     End,
 }
 

@@ -5,9 +5,12 @@
 
 use std::sync::Arc;
 
-use super::checkpoint::thin;
-use super::{Checkpoint, Goal, JobOutcome, Kind, Plan, Record, Replay, Segment, Simulator};
+use super::checkpoint::{Checkpoint, Goal, Record, Replay, thin};
+use super::engine::Simulator;
+use super::event::{JobOutcome, Kind};
+use super::plan::Plan;
 use crate::model::{JobId, Ticks, Workload, tolerance};
+use crate::order::Segment;
 
 #[derive(Debug)]
 pub struct History {
@@ -86,7 +89,7 @@ impl History {
         lanes.filter(move |ran| ran.job == job).copied()
     }
 
-    pub fn first_plan(&self) -> &Plan {
+    pub fn first_plan(&self) -> Option<&dyn Plan> {
         self.checkpoints[0].simulator().plan()
     }
 
@@ -111,11 +114,7 @@ impl History {
     pub fn checkpoint_before(&self, job: JobId, work: f64) -> Checkpoint {
         let settled = self.settled[job].unwrap_or(usize::MAX);
         let unaffected = |checkpoint: &&Checkpoint| {
-            let done = checkpoint
-                .simulator()
-                .plan()
-                .job(job)
-                .map_or(0.0, |live| live.done);
+            let done = checkpoint.simulator().done(job);
             checkpoint.index() <= self.current.index()
                 && checkpoint.index() < settled
                 && done < work - 2.0 * tolerance(work)

@@ -1,30 +1,31 @@
-//! The scheduler: one state simulator, which the stepper and every headless command drive.
+//! The simulator: the clock, the cores, each job's progress and the energy account.
 //!
-//! It does no I/O and reads no clock, so the same workload and options give the same events.
+//! It alone knows how much work a job really needs. A [`Policy`] decides what runs, from a
+//! [`View`] that leaves γ out. The simulator does no I/O and reads no clock, so the same workload
+//! and policy give the same events.
 
 mod audit;
-mod belief;
 mod checkpoint;
 mod engine;
+mod error;
 mod event;
 mod history;
-mod layout;
-mod options;
 mod outcome;
 mod plan;
 mod policy;
 mod progress;
-mod replan;
-#[cfg(test)]
-pub mod tests;
+mod run;
+mod state;
 
+#[cfg(test)]
+pub use audit::audit;
 pub use checkpoint::{Change, Checkpoint, Goal, Record, Replay, Stopwatch};
 pub use engine::Simulator;
-pub use event::{Cause, Event, Kind, Segment};
+pub use error::{Defect, Infeasibility, RunError};
+pub use event::{Cause, Event, JobOutcome, Kind, Switch};
 pub use history::History;
-pub use layout::{Layout, Slot};
-pub use options::{LookAhead, Named, Options, SolverChoice, TieBreak};
-pub use outcome::{Counts, JobOutcome, Outcome, RunError, plan, run};
-pub use plan::Plan;
-pub use policy::PolicyKind;
+pub use outcome::{Counts, Energy, Outcome, Rejection};
+pub use plan::{Plan, Planner};
+pub use policy::{Assignment, Decision, Policy};
 pub use progress::{Gauge, Progress};
+pub use state::{View, true_jobs};

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::in_parallel;
 use crate::model::{Gamma, Workload};
-use crate::simulator::{Options, Outcome, PolicyKind, Progress, RunError, run};
+use crate::policy::{Options, PolicyKind, run};
+use crate::simulator::{Infeasibility, Outcome, Progress, RunError};
 
 /// A run, or the reason why its jobs do not fit.
-pub type Verdict<T = Outcome> = Result<T, String>;
+pub type Verdict<T = Outcome> = Result<T, Infeasibility>;
 
 /// Runs the workload. Infeasibility is a finding here, and not a failure.
 pub fn judge(
@@ -25,6 +26,8 @@ pub fn judge(
 #[derive(Debug)]
 pub struct Comparison {
     pub workload: Arc<Workload>,
+    /// Each run has these, but for the policy.
+    pub options: Options,
     pub runs: Vec<(PolicyKind, Verdict)>,
 }
 
@@ -36,28 +39,32 @@ impl Comparison {
         progress: Progress,
     ) -> Result<Self, RunError> {
         let runs = in_parallel(policies, progress, |&policy, progress| {
-            Ok((
-                policy,
-                judge(Arc::clone(&workload), options.with_policy(policy), progress)?,
-            ))
+            judge(Arc::clone(&workload), options.with_policy(policy), progress)
+                .map(|verdict| (policy, verdict))
         })?;
-        Ok(Self { workload, runs })
+        Ok(Self {
+            workload,
+            options,
+            runs,
+        })
     }
 
-    pub fn outcomes(&self) -> impl Iterator<Item = &Outcome> {
+    /// The policies that ran.
+    pub fn outcomes(&self) -> impl Iterator<Item = (PolicyKind, &Outcome)> {
         self.runs
             .iter()
-            .filter_map(|(_, verdict)| verdict.as_ref().ok())
+            .filter_map(|(policy, verdict)| Some((*policy, verdict.as_ref().ok()?)))
     }
 
     pub fn outcome(&self, policy: PolicyKind) -> Option<&Outcome> {
         self.outcomes()
-            .find(|outcome| outcome.options.policy == policy)
+            .find(|(ran, _)| *ran == policy)
+            .map(|(_, outcome)| outcome)
     }
 
     /// The run's energy above idle over that of `baseline`, if that ran and used any.
     pub fn ratio(&self, outcome: &Outcome, baseline: PolicyKind) -> Option<f64> {
-        Some(outcome.above_idle / self.outcome(baseline)?.above_idle)
+        Some(outcome.energy.above_idle / self.outcome(baseline)?.energy.above_idle)
             .filter(|ratio| ratio.is_finite())
     }
 
@@ -65,7 +72,7 @@ impl Comparison {
     pub fn ran_same_jobs(&self) -> bool {
         self.outcomes()
             .zip(self.outcomes().skip(1))
-            .all(|(one, next)| one.ran_same_jobs(next))
+            .all(|(one, next)| one.1.ran_same_jobs(next.1))
     }
 }
 
@@ -81,13 +88,15 @@ pub fn by_gamma(
         .iter()
         .flat_map(|&policy| (1..=STEPS).map(move |step| (policy, step)))
         .collect();
-    let energies = in_parallel(&cases, progress, |&(policy, step), progress| {
+    let energies = in_parallel::<_, _, RunError>(&cases, progress, |&(policy, step), progress| {
         let gamma = step as f64 / STEPS as f64;
         let Ok(workload) = Gamma::new(gamma).and_then(|gamma| workload.with_gamma(gamma)) else {
             return Ok(None);
         };
         let verdict = judge(Arc::new(workload), options.with_policy(policy), progress)?;
-        Ok(verdict.ok().map(|outcome| (gamma, outcome.above_idle)))
+        Ok(verdict
+            .ok()
+            .map(|outcome| (gamma, outcome.energy.above_idle)))
     })?;
     Ok(energies
         .chunks(STEPS)

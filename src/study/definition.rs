@@ -8,8 +8,8 @@ use crate::input::{
     FileError, Loaded, Node, Origin, Source, read_gamma, read_gamma_source, read_processor,
     read_version,
 };
-use crate::model::{GammaSource, InputError, Name, Overrides, Processor, Scenario, limits};
-use crate::simulator::{LookAhead, Named, Options, PolicyKind, TieBreak};
+use crate::model::{GammaSource, InputError, Name, Named, Overrides, Processor, Scenario, limits};
+use crate::policy::{LookAhead, Options, PolicyKind, TieBreak};
 use crate::text::count;
 
 const KEYS: &[&str] = &[

@@ -19,8 +19,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use rayon::prelude::*;
 
 use crate::input::Node;
-use crate::model::InputError;
-use crate::simulator::{Named, Progress};
+use crate::model::{InputError, Named};
+use crate::simulator::Progress;
 
 /// Does `work` on each item, on all cores, and reports their progress as one. Results come in the
 /// order of the items, and so does the error, whatever the number of threads.

@@ -3,7 +3,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use super::{Point, Row};
-use crate::simulator::PolicyKind;
+use crate::policy::PolicyKind;
 
 /// A sample mean, and the half-width of its 95% confidence interval if there are two samples or more.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
@@ -85,8 +85,8 @@ pub fn summarise<'a>(rows: &'a [Row], policies: &[PolicyKind]) -> Vec<Summary<'a
             runs: rows().count(),
             infeasible: rows().count() - feasible().count(),
             rejected: feasible().map(|measures| measures.counts.rejected).sum(),
-            above_idle: Estimate::of(feasible().map(|measures| measures.above_idle)),
-            total: Estimate::of(feasible().map(|measures| measures.total)),
+            above_idle: Estimate::of(feasible().map(|measures| measures.energy.above_idle)),
+            total: Estimate::of(feasible().map(|measures| measures.energy.total())),
             relative: Estimate::of(rows().filter_map(|row| row.relative)),
         }
     };

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::definition::Subject;
-use super::{Axis, Study, Verdict, in_parallel, judge};
+use super::{Axis, Study, in_parallel, judge};
 use crate::display::gamma_label;
 use crate::input::{FileError, presets};
-use crate::model::{InputError, Overrides, Processor, Scenario, Speeds, TimeUnit, Workload};
-use crate::simulator::{Counts, Named, Options, PolicyKind, Progress, RunError};
+use crate::model::{InputError, Named, Overrides, Processor, Scenario, Speeds, TimeUnit, Workload};
+use crate::policy::{Options, PolicyKind};
+use crate::simulator::{Counts, Energy, Progress, RunError};
 
 #[derive(Debug, thiserror::Error)]
 pub enum SweepError {
@@ -57,10 +58,8 @@ impl Point {
 /// What is kept of a run.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Measures {
-    pub planned: f64,
-    pub above_idle: f64,
-    pub idle_floor: f64,
-    pub total: f64,
+    pub planned: Option<f64>,
+    pub energy: Energy,
     pub counts: Counts,
 }
 
@@ -71,7 +70,8 @@ pub struct Row {
     pub point: Point,
     pub policy: PolicyKind,
     pub seed: u64,
-    pub verdict: Verdict<Measures>,
+    /// An infeasible run keeps only the words of its reason, so that its jobs can be dropped.
+    pub verdict: Result<Measures, String>,
     /// Energy above idle over that of the study's baseline on the same jobs.
     pub relative: Option<f64>,
 }
@@ -84,7 +84,7 @@ pub fn sweep(study: &Study, shard: Shard, progress: Progress) -> Result<Vec<Row>
         .collect();
     let mut rows = in_parallel(&runs, progress, |&run, progress| row(study, run, progress))?;
     for cell in rows.chunks_mut(policies) {
-        let energy = |row: &Row| Some(row.verdict.as_ref().ok()?.above_idle);
+        let energy = |row: &Row| Some(row.verdict.as_ref().ok()?.energy.above_idle);
         let baseline = cell
             .iter()
             .find(|row| Some(row.policy) == study.baseline)
@@ -142,11 +142,10 @@ fn row(study: &Study, run: usize, progress: Progress) -> Result<Row, SweepError>
     )?
     .map(|outcome| Measures {
         planned: outcome.planned,
-        above_idle: outcome.above_idle,
-        idle_floor: outcome.workload.idle_floor(),
-        total: outcome.total(),
+        energy: outcome.energy,
         counts: outcome.counts,
-    });
+    })
+    .map_err(|why| why.to_string());
     Ok(Row {
         number: run + 1,
         point,

@@ -38,7 +38,7 @@ fn a_periodic_set_has_the_load_that_was_asked_for_and_runs_at_100_percent() {
             (4.0 - 1e-5..=4.0 + 1e-12).contains(&utilisation),
             "{utilisation}"
         );
-        crate::simulator::tests::ran(&scenario, crate::simulator::Options::default());
+        crate::policy::tests::ran(&scenario, crate::policy::Options::default());
     }
 }
 

@@ -6,10 +6,12 @@ use std::time::Duration;
 
 use super::view::Screen;
 use super::worker::{Message, Worker};
-use crate::model::{JobId, Workload};
+use crate::model::{JobId, Named, Workload};
+use crate::order::Segment;
+use crate::policy::{Options, PolicyKind};
 use crate::report::Figure;
 use crate::report::charts::{self, Course};
-use crate::simulator::{History, Named, Options, Plan, PolicyKind, Progress, RunError, Segment};
+use crate::simulator::{History, Plan, Progress, RunError};
 use crate::study::{Comparison, by_gamma, judge};
 
 /// A value that is worked out in the background, and again whenever what it is for changes.
@@ -78,18 +80,21 @@ pub struct Endings {
 impl Endings {
     /// The one in use, or feedback, beside open loop and ideal.
     pub fn policies(current: PolicyKind) -> [PolicyKind; 3] {
-        let own = if matches!(current, PolicyKind::OpenLoop | PolicyKind::Ideal) {
-            PolicyKind::Feedback
+        let own = if [PolicyKind::OPEN_LOOP, PolicyKind::IDEAL].contains(&current) {
+            PolicyKind::FEEDBACK
         } else {
             current
         };
-        [own, PolicyKind::OpenLoop, PolicyKind::Ideal]
+        [own, PolicyKind::OPEN_LOOP, PolicyKind::IDEAL]
     }
 }
 
-pub fn endings(history: &History) -> impl FnOnce(Progress) -> Result<Endings, RunError> + use<> {
+pub fn endings(
+    history: &History,
+    options: Options,
+) -> impl FnOnce(Progress) -> Result<Endings, RunError> + use<> {
     let workload = Arc::clone(history.workload());
-    let options = history.simulator().options();
+
     move |progress| {
         // One after the other, which leaves a core free for stepping.
         let mut energies = Vec::new();
@@ -102,7 +107,7 @@ pub fn endings(history: &History) -> impl FnOnce(Progress) -> Result<Endings, Ru
                 &|done| progress((finished + done) / 3.0),
             )?
             .ok();
-            energies.push(outcome.as_ref().map(|outcome| outcome.above_idle));
+            energies.push(outcome.as_ref().map(|outcome| outcome.energy.above_idle));
             rejected.extend(outcome.map(|outcome| outcome.rejected_jobs().collect()));
         }
         Ok(Endings {
@@ -117,11 +122,12 @@ pub fn chart(
     screen: Screen,
     name: &str,
     history: &History,
+    options: Options,
     job: JobId,
 ) -> impl FnOnce(Progress) -> Result<Figure, RunError> + use<> {
     let name = name.to_owned();
     let workload = Arc::clone(history.workload());
-    let options = history.simulator().options();
+
     let fluid = (screen == Screen::FluidPath).then(|| fluid_path(history, job));
     move |progress| match (screen, fluid) {
         (_, Some(fluid_path)) => Ok(fluid_path(&workload)),
@@ -146,9 +152,9 @@ pub fn chart(
 fn policies(options: Options) -> Vec<PolicyKind> {
     let shown = |policy: &PolicyKind| {
         [
-            PolicyKind::Feedback,
-            PolicyKind::OpenLoop,
-            PolicyKind::Ideal,
+            PolicyKind::FEEDBACK,
+            PolicyKind::OPEN_LOOP,
+            PolicyKind::IDEAL,
             options.policy,
         ]
         .contains(policy)
@@ -161,14 +167,14 @@ fn fluid_path(history: &History, job: JobId) -> impl FnOnce(&Workload) -> Figure
     let now = history.simulator().now();
     let job_outcome = history.job_outcome(job);
     let ran: Vec<Segment> = history.segments_of(job).collect();
-    let first = history.first_plan().clone();
-    let standing = history.simulator().plan().clone();
+    let first = history.first_plan().map(Plan::snapshot);
+    let standing = history.simulator().plan().map(Plan::snapshot);
     move |workload| {
         let in_order = |mut segments: Vec<Segment>| {
             segments.sort_by_key(|segment| segment.start);
             segments
         };
-        let planned = |plan: &Plan| {
+        let planned = |plan: Arc<dyn Plan>| {
             let layouts = plan
                 .forecast()
                 .take_while(|layout| layout.start < window.due);
@@ -187,9 +193,9 @@ fn fluid_path(history: &History, job: JobId) -> impl FnOnce(&Workload) -> Figure
             job,
             now,
             job_outcome,
-            first_plan: planned(&first),
+            first_plan: first.map(planned).unwrap_or_default(),
             ran: in_order(ran),
-            standing_plan: planned(&standing),
+            standing_plan: standing.map(planned).unwrap_or_default(),
         };
         charts::fluid_path(workload, &course)
     }

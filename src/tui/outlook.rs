@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::model::Ticks;
-use crate::simulator::{Layout, Plan};
+use crate::order::Layout;
+use crate::simulator::Plan;
 
 pub struct Outlook {
     layouts: Vec<Arc<Layout>>,
@@ -16,10 +17,10 @@ impl Outlook {
     const SLOTS_PER_FRAME: usize = 6000;
 
     /// Starts with intervals that have `passed`.
-    pub fn new(passed: impl IntoIterator<Item = Arc<Layout>>, plan: &Plan) -> Self {
+    pub fn new(passed: impl IntoIterator<Item = Arc<Layout>>, plan: Option<&dyn Plan>) -> Self {
         Self {
             layouts: passed.into_iter().collect(),
-            rest: Some(Box::new(plan.forecast())),
+            rest: plan.map(Plan::forecast),
         }
     }
 

@@ -7,7 +7,7 @@ use crate::input::{FileError, Loaded};
 use crate::model::{
     Gamma, GammaSource, InputError, JobId, Overrides, Processor, Scenario, Task, Workload,
 };
-use crate::simulator::Options;
+use crate::policy::Options;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Home {

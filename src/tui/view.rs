@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::model::{JobId, Ticks, Workload};
-use crate::simulator::{History, JobOutcome, Named};
+use crate::model::{JobId, Named, Ticks, Workload};
+use crate::simulator::{History, JobOutcome};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Screen {

@@ -2,7 +2,8 @@
 
 use crate::display::{TimeText, WorkloadText};
 use crate::model::{JobId, Ticks, Workload};
-use crate::simulator::{Cause, Change, History, Kind, PolicyKind, Record};
+use crate::policy::PolicyKind;
+use crate::simulator::{Cause, Change, History, Kind, Record, Switch};
 use crate::text::{count, figure, grouped, listed, percent, plural};
 
 pub struct Narrator<'a> {
@@ -12,11 +13,11 @@ pub struct Narrator<'a> {
 }
 
 impl<'a> Narrator<'a> {
-    pub fn new(history: &'a History) -> Self {
+    pub fn new(history: &'a History, policy: PolicyKind) -> Self {
         Self {
             history,
             workload: history.workload(),
-            policy: history.simulator().options().policy,
+            policy,
         }
     }
 
@@ -87,7 +88,7 @@ impl<'a> Narrator<'a> {
         }
     }
 
-    fn switch(&self, &(core, runs): &(usize, Option<(JobId, f64)>), speed_word: &str) -> String {
+    fn switch(&self, &Switch { core, runs }: &Switch, speed_word: &str) -> String {
         match runs {
             Some((job, speed)) => {
                 format!(
@@ -153,7 +154,7 @@ impl<'a> Narrator<'a> {
                 self.instant(*until)
             ),
             Kind::Arrival(jobs) => {
-                let surprise = self.policy != PolicyKind::Ideal
+                let surprise = self.policy != PolicyKind::IDEAL
                     && jobs.clone().any(|job| !self.workload.jobs()[job].announced);
                 format!(
                     "{}{}",
@@ -169,7 +170,7 @@ impl<'a> Narrator<'a> {
                 cause: Cause::Start,
                 ..
             } => {
-                let basis = if self.policy == PolicyKind::Ideal {
+                let basis = if self.policy == PolicyKind::IDEAL {
                     "knowing what each job really needs"
                 } else {
                     "if every job needs its worst case"
@@ -224,12 +225,12 @@ impl<'a> Narrator<'a> {
             Cause::Admission(job) => format!("{} is admitted", self.name(job)),
             Cause::Start => String::new(),
         };
-        let slowed = change.slowed.iter().take(2).map(|&(job, from, to)| {
+        let slowed = change.slowed.iter().take(2).map(|speed| {
             format!(
                 "{} from {} to {}",
-                self.name(job),
-                figure(from, 3),
-                figure(to, 3)
+                self.name(speed.job),
+                figure(speed.from, 3),
+                figure(speed.to, 3)
             )
         });
         let others =
@@ -245,7 +246,7 @@ impl<'a> Narrator<'a> {
             " No job's mean speed changes by as much as 0.1%."
         };
         let unchanged = (slowed.is_none() && hastened.is_none()).then(|| slight.to_owned());
-        let scope = if self.policy.hedges() {
+        let scope = if self.policy == PolicyKind::HEDGED {
             " in the worst case"
         } else {
             ""

@@ -4,10 +4,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::*;
-use crate::model::Random;
+use crate::model::{Named, Random};
+use crate::policy::tests::any_options;
+use crate::policy::{SolverChoice, run};
 use crate::report::{Format, RunReport};
-use crate::simulator::tests::any_options;
-use crate::simulator::{Named, RunError, SolverChoice, run};
+use crate::simulator::RunError;
 
 const NUMBERS: &[&str] = &[
     "0",
@@ -176,6 +177,7 @@ fn take_through(name: &str, bytes: &[u8], random: &mut Random) -> bool {
             let report = RunReport {
                 name,
                 outcome: &outcome,
+                options,
                 plan: None,
                 summary: false,
                 view: 0..outcome.workload.span(),

@@ -2,9 +2,10 @@
 
 use super::{energy_label, time_label};
 use crate::display::{TimeText, WorkloadText};
-use crate::model::Workload;
+use crate::model::{Named, Workload};
+use crate::policy::PolicyKind;
 use crate::report::{Chart, Figure, Series, Style};
-use crate::simulator::{Named, Outcome, PolicyKind};
+use crate::simulator::Outcome;
 use crate::study::Comparison;
 use crate::text::grouped;
 
@@ -21,16 +22,16 @@ pub fn over_time(name: &str, comparison: &Comparison) -> Figure {
     };
     let mut power = chart("power above idle (mW)".to_owned());
     let mut energy = chart(energy_label(unit));
-    let paths: Vec<(&Outcome, Vec<(f64, f64)>)> = comparison
+    let paths: Vec<(PolicyKind, Vec<(f64, f64)>)> = comparison
         .outcomes()
-        .map(|outcome| (outcome, cumulative(outcome)))
+        .map(|(policy, outcome)| (policy, cumulative(outcome)))
         .collect();
     let averaged = paths.iter().any(|(_, path)| path.len() > DETAIL);
-    for (outcome, path) in paths {
+    for (policy, path) in paths {
         let path = if averaged { resampled(&path) } else { path };
-        let policy = outcome.options.policy;
+
         let series = |points: Vec<(f64, f64)>| {
-            Series::new(policy.name(), policy as usize, Style::Line, points)
+            Series::new(policy.name(), policy.position(), Style::Line, points)
         };
         let steps = path
             .windows(2)
@@ -113,7 +114,7 @@ pub fn against_gamma(
     curves: Vec<Vec<(f64, f64)>>,
 ) -> Figure {
     let series = policies.iter().zip(curves).map(|(&policy, points)| {
-        Series::new(policy.name(), policy as usize, Style::Marked, points)
+        Series::new(policy.name(), policy.position(), Style::Marked, points)
     });
     let y_label = energy_label(workload.timebase().unit());
     let chart = Chart {

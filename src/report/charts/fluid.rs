@@ -3,8 +3,9 @@
 use super::time_label;
 use crate::display::TimeText;
 use crate::model::{JobId, Ticks, Workload};
+use crate::order::Segment;
 use crate::report::{Chart, Figure, Series, Style};
-use crate::simulator::{JobOutcome, Segment};
+use crate::simulator::JobOutcome;
 use crate::text::figure;
 
 /// One job's segments, each list in order of time.

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::energy_label;
+use crate::model::Named;
 use crate::report::{Chart, Figure, Mark, Series, Style};
-use crate::simulator::Named;
 use crate::study::{Axis, Study, Summary};
 
 /// More charts than this could not be read on one page.
@@ -109,7 +109,7 @@ fn chart(study: &Study, x: Axis, others: &[Axis], panel: &[&Summary]) -> Chart {
         marks.sort_by(|a, b| a.x.total_cmp(&b.x));
         Series {
             name: policy.name().to_owned(),
-            look: policy as usize,
+            look: policy.position(),
             style: Style::Marked,
             marks,
         }

@@ -6,8 +6,9 @@ use std::io::{self, Write};
 use super::{Anchor, CHARACTER, GRID, INK, Page, colour, escape, text_width};
 use crate::display::WorkloadText;
 use crate::model::{Ticks, Workload};
-use crate::report::{RunReport, Scale, setting};
-use crate::simulator::{JobOutcome, Segment};
+use crate::order::Segment;
+use crate::report::{RunReport, Scale};
+use crate::simulator::JobOutcome;
 use crate::text::{count, figure, fit, fit_middle, grouped};
 
 const WIDTH: f64 = 960.0;
@@ -50,10 +51,10 @@ pub fn gantt(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         page: Page::default(),
         tasks,
     };
-    let title = format!("{} · {}", report.name, setting(report.outcome));
+    let title = format!("{} · {}", report.name, report.setting());
     chart.page.title(WIDTH, &title);
     let [above, floor] =
-        [report.outcome.above_idle, workload.idle_floor()].map(|energy| grouped(energy, 5));
+        [report.outcome.energy.above_idle, workload.idle_floor()].map(|energy| grouped(energy, 5));
     let unit = workload.timebase().unit().energy_symbol();
     let energy = format!(
         "The whole run uses {above} {unit} above idle, plus an idle floor of {floor} {unit}. Height is speed."

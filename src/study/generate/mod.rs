@@ -5,9 +5,8 @@ mod utilisations;
 use super::read_named;
 use crate::input::{Fields, Node, presets};
 use crate::model::{
-    InputError, Name, Overrides, Random, Release, Scenario, Task, TimeUnit, limits,
+    InputError, Name, Named, Overrides, Random, Release, Scenario, Task, TimeUnit, limits,
 };
-use crate::simulator::Named;
 use crate::text::{count, figure, rounded};
 use utilisations::Method;
 

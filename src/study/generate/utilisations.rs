@@ -1,7 +1,6 @@
 //! Utilisations, uniform over all those that have a given sum and are each at most 1.
 
-use crate::model::Random;
-use crate::simulator::Named;
+use crate::model::{Named, Random};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Method {

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::{App, Refusal};
 use crate::input::Node;
 use crate::input::presets::{self, PROCESSORS};
-use crate::model::{Processor, Scenario};
-use crate::simulator::{Goal, Named, PolicyKind, TieBreak};
+use crate::model::{Named, Processor, Scenario};
+use crate::policy::{PolicyKind, TieBreak};
+use crate::simulator::Goal;
 use crate::tui::dialog::{List, Mode, Prompt, Subject};
 use crate::tui::session::Session;
 

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use super::{App, BackgroundTask, Effect, Refusal};
 use crate::input::presets::{self, Kind};
 use crate::input::{FileError, Loaded, Source, to_yaml};
-use crate::model::Overrides;
+use crate::model::{Named, Overrides};
+use crate::policy::run;
 use crate::report::{self, Format, RunReport};
-use crate::simulator::{Named, run};
 use crate::text::shown;
 use crate::tui::analysis::State;
 use crate::tui::dialog::{List, Mode, PendingAction, Prompt, Subject};
@@ -257,6 +257,7 @@ impl App {
                         RunReport {
                             name: &name,
                             outcome: &outcome,
+                            options,
                             plan: None,
                             summary: false,
                             view,

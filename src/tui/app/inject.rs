@@ -7,7 +7,8 @@ use crate::input::{Node, read_gamma};
 use crate::model::{
     Gamma, GammaSource, InputError, JobId, Name, Release, Task, Workload, tolerance,
 };
-use crate::simulator::{Checkpoint, Goal, JobOutcome, PolicyKind, Replay};
+use crate::policy::{self, PolicyKind};
+use crate::simulator::{Checkpoint, Goal, JobOutcome, Replay};
 use crate::text::{exact, figure};
 use crate::tui::dialog::{Mode, Prompt, Subject};
 use crate::tui::session::{Edit, Injection, Session};
@@ -15,11 +16,7 @@ use crate::tui::session::{Edit, Injection, Session};
 impl App {
     /// The work that the job has done.
     pub fn done(&self, job: JobId) -> f64 {
-        self.history
-            .simulator()
-            .plan()
-            .job(job)
-            .map_or(0.0, |live| live.done)
+        self.history.simulator().done(job)
     }
 
     /// Why the selected job's γ cannot change any more, if it cannot.
@@ -85,7 +82,7 @@ impl App {
             exact(gamma.get())
         );
         let notice = notice
-            + if self.session.options.policy == PolicyKind::Ideal {
+            + if self.session.options.policy == PolicyKind::IDEAL {
                 " Ideal knew that all along."
             } else {
                 " The scheduler finds out when it finishes."
@@ -100,7 +97,7 @@ impl App {
         let gamma = Gamma::new((self.done(job) / self.workload().jobs()[job].wcet).min(1.0));
         self.notice = match (self.settled(), gamma) {
             (Some(why), _) => Some(why),
-            _ if self.session.options.policy == PolicyKind::Ideal => Some(
+            _ if self.session.options.policy == PolicyKind::IDEAL => Some(
                 "Nothing surprises ideal. Give the job a γ with g, or switch policy with P."
                     .to_owned(),
             ),
@@ -108,11 +105,7 @@ impl App {
                 "{label} has done no work yet. Step on with n, or give it a γ with g."
             )),
             (None, Ok(gamma)) => {
-                let simulator = self.history.simulator();
-                let paused = simulator
-                    .plan()
-                    .job(job)
-                    .is_some_and(|live| live.ran_until < simulator.now());
+                let paused = self.history.simulator().is_paused(job);
                 let notice = paused.then(|| {
                     format!("{label} was waiting, so it finishes when it last ran, and the run has gone back to then.")
                 });
@@ -123,9 +116,10 @@ impl App {
 
     /// Where the cursor is, in a run in which an unfinished job has another γ.
     fn here(&self) -> Goal {
-        match self.session.options.policy {
-            PolicyKind::Ideal => Goal::Time(self.history.simulator().now()),
-            _ => Goal::Event(self.history.current().index()),
+        if self.session.options.policy == PolicyKind::IDEAL {
+            Goal::Time(self.history.simulator().now())
+        } else {
+            Goal::Event(self.history.current().index())
         }
     }
 
@@ -140,14 +134,14 @@ impl App {
             edit,
             time,
             event,
-            same_course: session.options.policy != PolicyKind::Ideal,
+            same_course: session.options.policy != PolicyKind::IDEAL,
         });
         session
     }
 
     /// The last checkpoint that is the same whenever the job needs at least `work`.
     fn checkpoint(&self, job: JobId, work: f64) -> Option<Checkpoint> {
-        (self.session.options.policy != PolicyKind::Ideal)
+        (self.session.options.policy != PolicyKind::IDEAL)
             .then(|| self.history.checkpoint_before(job, work))
     }
 
@@ -296,7 +290,12 @@ impl App {
                 Some(checkpoint) => checkpoint
                     .with_workload(workload)
                     .replay_to(goal, watch, progress)?,
-                None => Replay::from_start(workload, session.options, goal, watch, progress)?,
+                None => Replay::from_start(
+                    || policy::start(workload, session.options),
+                    goal,
+                    watch,
+                    progress,
+                )?,
             };
             Ok(Box::new(|app: &mut App| {
                 app.revise(session, replay);

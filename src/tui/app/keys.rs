@@ -3,7 +3,8 @@
 use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 
 use super::App;
-use crate::simulator::{Goal, Named};
+use crate::model::Named;
+use crate::simulator::Goal;
 use crate::tui::dialog::{List, Mode, PendingAction, Prompt, Subject};
 use crate::tui::keymap::{self, Action};
 use crate::tui::view::{Screen, turned};

@@ -20,8 +20,10 @@ use super::theme::Theme;
 use super::view::{Screen, View};
 use super::worker::{Message, Worker};
 use crate::model::{JobId, Workload};
+use crate::order::Layout;
+use crate::policy;
 use crate::report::Figure;
-use crate::simulator::{Goal, History, Layout, Progress, Replay, RunError, Stopwatch};
+use crate::simulator::{Goal, History, Progress, Replay, RunError, Stopwatch};
 
 /// Finished work, as the change that it makes to the state. Until then the state is untouched, so
 /// work that fails or is cancelled leaves the run as it was.
@@ -79,7 +81,14 @@ impl App {
     ) -> impl FnOnce(Progress) -> Result<Replay, RunError> + use<> {
         let workload = Arc::clone(&opening.workload);
         let options = opening.session.options;
-        move |progress| Replay::from_start(workload, options, Goal::Event(0), watch, progress)
+        move |progress| {
+            Replay::from_start(
+                || policy::start(workload, options),
+                Goal::Event(0),
+                watch,
+                progress,
+            )
+        }
     }
 
     pub fn new(
@@ -186,14 +195,23 @@ impl App {
         }
         let history = &self.history;
         let view = &self.view;
-        self.endings
-            .require(self.revision, &self.waker, || analysis::endings(history));
+        self.endings.require(self.revision, &self.waker, || {
+            analysis::endings(history, self.session.options)
+        });
         if view.screen == Screen::Schedule {
             self.chart.cancel();
         } else {
             let subject =
                 (view.screen == Screen::FluidPath).then(|| (view.job, history.current().index()));
-            let chart = || analysis::chart(view.screen, &self.session.name, history, view.job);
+            let chart = || {
+                analysis::chart(
+                    view.screen,
+                    &self.session.name,
+                    history,
+                    self.session.options,
+                    view.job,
+                )
+            };
             self.chart
                 .require((self.revision, view.screen, subject), &self.waker, chart);
         }
@@ -284,7 +302,7 @@ impl App {
         {
             self.replaced = checkpoint
                 .replaced()
-                .map(|plan| (checkpoint.last_solve(), Outlook::new([], plan)));
+                .map(|plan| (checkpoint.last_solve(), Outlook::new([], Some(plan))));
         }
         if checkpoint.simulator().has_ended() && matches!(self.mode, Mode::Playing) {
             self.mode = Mode::Stepping;

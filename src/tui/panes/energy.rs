@@ -3,8 +3,9 @@
 use ratatui::style::Style;
 
 use super::painter::Painter;
-use crate::model::ROUNDING;
-use crate::simulator::{Named, PolicyKind, RunError};
+use crate::model::{Named, ROUNDING};
+use crate::policy::PolicyKind;
+use crate::simulator::RunError;
 use crate::text::{grouped, percent};
 use crate::tui::analysis::{Endings, State};
 use crate::tui::app::App;
@@ -22,7 +23,7 @@ pub fn draw(app: &App, painter: Painter) {
         workload.timebase().unit().energy_symbol()
     ));
     let policy = app.session.options.policy;
-    let projected = simulator.projected();
+    let projected = simulator.projected().unwrap_or(simulator.spent());
     let (endings, missing) = match &app.endings.state {
         State::Ready(endings) => (Some(endings), "infeasible".to_owned()),
         State::Working(worker) => (None, format!("… {}", worker.progress())),
@@ -51,12 +52,12 @@ pub fn draw(app: &App, painter: Painter) {
         } else {
             solid()
         };
-        painter.text(FIGURES + 1, y, &bar, theme.series(look as usize));
+        painter.text(FIGURES + 1, y, &bar, theme.series(look.position()));
     };
     row(0, "spent so far", Some(simulator.spent()), policy);
     row(
         1,
-        if simulator.has_ended() || policy == PolicyKind::Ideal {
+        if simulator.has_ended() || policy == PolicyKind::IDEAL {
             "projected"
         } else {
             "projected at wcet"

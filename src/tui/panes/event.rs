@@ -15,7 +15,11 @@ fn lines(app: &App, columns: usize) -> Vec<(String, Style)> {
         .iter()
         .flat_map(|notice| wrapped(notice, columns))
         .map(|line| (line, app.theme.accent()));
-    let sentence = wrapped(&Narrator::new(&app.history).sentence(), columns).into_iter();
+    let sentence = wrapped(
+        &Narrator::new(&app.history, app.session.options.policy).sentence(),
+        columns,
+    )
+    .into_iter();
     notice
         .chain(sentence.map(|line| (line, Style::new())))
         .collect()
@@ -41,7 +45,7 @@ pub fn draw(app: &App, painter: Painter) {
 pub fn log(app: &App, painter: Painter) {
     let mut painter = painter.boxed("Log");
     let records = app.history.records();
-    let narrator = Narrator::new(&app.history);
+    let narrator = Narrator::new(&app.history, app.session.options.policy);
     let theme = painter.theme;
     let shown = &records[records.len().saturating_sub(painter.height())..];
     let times: Vec<String> = shown

@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::painter::Painter;
-use crate::simulator::PolicyKind;
+use crate::policy::PolicyKind;
 use crate::tui::app::App;
 use crate::tui::dialog::Mode;
 use crate::tui::keymap::{When, bindings};
@@ -57,7 +57,7 @@ fn stepping(app: &App, paged: bool, width: usize) -> Vec<(&'static str, &'static
         When::NotAtStart => app.history.current().index() > 0,
         When::Unfinished => unfinished,
         When::Started => {
-            unfinished && app.done(job) > 0.0 && app.session.options.policy != PolicyKind::Ideal
+            unfinished && app.done(job) > 0.0 && app.session.options.policy != PolicyKind::IDEAL
         }
         When::Injected => !app.session.injections.is_empty(),
         When::Paged => paged && schedule,

@@ -4,7 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::painter::Painter;
 use crate::display::{TimeText, WorkloadText};
-use crate::simulator::Named;
+use crate::model::Named;
 use crate::text::{count, fit, grouped};
 use crate::tui::app::App;
 
@@ -75,7 +75,10 @@ pub fn energy(app: &App, mut painter: Painter) {
     painter.right(
         painter.width(),
         0,
-        &format!("projected {} {unit} ", grouped(simulator.projected(), 4)),
+        &format!(
+            "projected {} {unit} ",
+            grouped(simulator.projected().unwrap_or(simulator.spent()), 4)
+        ),
         painter.theme.strong(),
     );
 }

@@ -122,7 +122,9 @@ fn state(app: &App, job: JobId) -> String {
 
 /// Two lines, or none if the policy has no beliefs.
 fn belief(app: &App, job: JobId) -> Vec<String> {
-    let plan = app.history.simulator().plan();
+    let Some(plan) = app.history.simulator().plan() else {
+        return Vec::new();
+    };
     let workload = app.workload();
     let Some(samples) = plan.belief(workload.jobs()[job].task) else {
         return Vec::new();
@@ -155,7 +157,7 @@ fn belief(app: &App, job: JobId) -> Vec<String> {
     };
     let split = match app.history.job_outcome(job) {
         Some(_) => String::new(),
-        None if plan.job(job).is_some_and(|live| live.has_overrun) => {
+        None if plan.has_overrun(job) => {
             format!("outlasted the guess; {} of reserve left", work(wcet - done))
         }
         None => {

@@ -9,7 +9,7 @@ use unicode_width::UnicodeWidthStr;
 use super::painter::{Painter, number};
 use crate::display::WorkloadText;
 use crate::model::{JobId, Ticks};
-use crate::simulator::Layout;
+use crate::order::Layout;
 use crate::text::{figure, fit, rounded};
 use crate::tui::app::App;
 
@@ -162,7 +162,9 @@ fn boundaries(columns: &[Arc<Layout>]) -> impl Iterator<Item = Ticks> {
 
 /// ξ: what is left now, and whatever the plan does between then and now.
 fn work_left(app: &App, job: JobId, time: Ticks) -> f64 {
-    let plan = app.history.simulator().plan();
+    let Some(plan) = app.history.simulator().plan() else {
+        return 0.0;
+    };
     let from = time.min(plan.now());
     let until = time.max(plan.now());
     let slots = app
@@ -206,7 +208,10 @@ impl Table<'_> {
         }
         for (column, layout) in columns.iter().enumerate() {
             let simulator = app.history.simulator();
-            let is_now = !simulator.has_ended() && Arc::ptr_eq(layout, simulator.plan().layout());
+            let is_now = !simulator.has_ended()
+                && simulator
+                    .plan()
+                    .is_some_and(|plan| Arc::ptr_eq(layout, plan.layout()));
             let (label, style) = match (is_now, first + column == app.picked_interval()) {
                 (true, true) => ("[now]", theme.selected()),
                 (true, false) => ("now", theme.strong()),

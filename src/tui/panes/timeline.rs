@@ -9,8 +9,8 @@ use super::painter::Painter;
 use super::strip::Strip;
 use crate::display::WorkloadText;
 use crate::model::{JobId, Ticks};
+use crate::order::Segment;
 use crate::report::Scale;
-use crate::simulator::Segment;
 use crate::text::plural;
 use crate::tui::app::App;
 

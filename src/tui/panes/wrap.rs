@@ -9,7 +9,7 @@ use super::painter::Painter;
 use super::strip::Strip;
 use crate::display::{TimeText, WorkloadText};
 use crate::model::JobId;
-use crate::simulator::{Layout, Slot};
+use crate::order::{Layout, Slot};
 use crate::text::{figure, listed};
 use crate::tui::app::App;
 

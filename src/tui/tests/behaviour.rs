@@ -1,7 +1,7 @@
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use super::*;
-use crate::simulator::tests::{parsed, ran};
+use crate::policy::tests::{parsed, ran};
 use crate::tui::dialog::Mode;
 
 fn spent(app: &App) -> f64 {
@@ -98,7 +98,7 @@ fn a_saved_scenario_replays_to_the_same_energy() {
         &parsed(&std::fs::read_to_string(&saved).unwrap()),
         Options::default(),
     );
-    assert_eq!(replayed.above_idle, spent(&app));
+    assert_eq!(replayed.energy.above_idle, spent(&app));
 }
 
 #[test]
@@ -254,13 +254,18 @@ fn without_a_re_solve_no_share_is_marked_as_changed() {
 
 #[test]
 fn what_a_completion_spares_and_the_re_solve_saves_add_up_to_the_fall_in_projected_energy() {
-    let first = stepped("paper-1.25", "").history.simulator().projected();
+    let first = stepped("paper-1.25", "")
+        .history
+        .simulator()
+        .projected()
+        .unwrap();
     let app = stepped("paper-1.25", "r");
     let told =
         app.history.records().iter().map(|record| {
             record.spared + record.change.as_ref().map_or(0.0, |change| change.saved())
         });
     assert!(
-        (told.sum::<f64>() - (first - app.history.simulator().projected())).abs() < 1e-6 * first
+        (told.sum::<f64>() - (first - app.history.simulator().projected().unwrap())).abs()
+            < 1e-6 * first
     );
 }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::*;
 use crate::input::{presets, to_yaml};
 use crate::model::Random;
-use crate::simulator::tests::{any_options, parsed, ran, sample};
+use crate::policy::tests::{any_options, parsed, ran, sample};
 use crate::tui::dialog::{Mode, Subject};
 
 #[rustfmt::skip]
@@ -59,7 +59,7 @@ fn session(seed: u64) {
         &parsed(&to_yaml(app.workload().scenario())),
         app.session.options,
     );
-    assert_eq!(replayed.above_idle, app.history.simulator().spent());
+    assert_eq!(replayed.energy.above_idle, app.history.simulator().spent());
     let mut shown: Vec<_> = (0..app.workload().cores())
         .flat_map(|core| app.history.segments(core, 0).copied())
         .collect();

@@ -14,7 +14,7 @@ use super::{Opening, parse_keys};
 use crate::input::presets::Kind;
 use crate::input::{Loaded, Source};
 use crate::model::Overrides;
-use crate::simulator::Options;
+use crate::policy::Options;
 
 const ROOMY: (u16, u16) = (120, 40);
 const SMALL: (u16, u16) = (80, 24);

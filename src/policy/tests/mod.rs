@@ -12,11 +12,10 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{
-    LookAhead, Named, Options, Outcome, PolicyKind, RunError, SolverChoice, TieBreak, run,
-};
+use super::{LookAhead, Options, PolicyKind, SolverChoice, TieBreak, run, start};
 use crate::input::{Loaded, Source, to_yaml};
-use crate::model::{Random, Scenario, Workload};
+use crate::model::{Named, Random, Scenario, Workload};
+use crate::simulator::{Outcome, RunError};
 
 pub const SOLVERS: [SolverChoice; 2] = [SolverChoice::Clarabel, SolverChoice::Flow];
 
@@ -75,9 +74,9 @@ pub fn any_options(random: &mut Random) -> Options {
             &[
                 PolicyKind::ALL,
                 &[
-                    PolicyKind::Feedback,
-                    PolicyKind::Feedback,
-                    PolicyKind::Hedged,
+                    PolicyKind::FEEDBACK,
+                    PolicyKind::FEEDBACK,
+                    PolicyKind::HEDGED,
                 ],
             ]
             .concat(),

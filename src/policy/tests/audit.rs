@@ -1,5 +1,5 @@
 use super::*;
-use crate::simulator::audit::audit;
+use crate::simulator::audit;
 
 #[test]
 fn the_audit_finds_each_kind_of_violation() {
@@ -7,7 +7,7 @@ fn the_audit_finds_each_kind_of_violation() {
         &parsed(crate::input::presets::find("paper-1.25").unwrap().text),
         Options::default(),
     );
-    assert_eq!(audit(&good), Ok(()));
+    audit(&good).unwrap();
     type Spoil = fn(&mut Outcome);
     let violations: [(&str, Spoil); 7] = [
         ("core that is not free", |outcome| {
@@ -24,13 +24,15 @@ fn the_audit_finds_each_kind_of_violation() {
         ("did not finish", |outcome| {
             outcome.job_outcomes[0] = crate::simulator::JobOutcome::Finished(1)
         }),
-        ("the account says", |outcome| outcome.above_idle *= 1.00001),
+        ("the account says", |outcome| {
+            outcome.energy.above_idle *= 1.00001
+        }),
     ];
     for (expected, spoil) in violations {
         let mut outcome = good.clone();
         spoil(&mut outcome);
         assert!(
-            audit(&outcome).unwrap_err().contains(expected),
+            audit(&outcome).unwrap_err().to_string().contains(expected),
             "{expected}: {:?}",
             audit(&outcome)
         );

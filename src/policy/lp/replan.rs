@@ -6,10 +6,13 @@
 
 use std::sync::Arc;
 
-use super::plan::{Allotted, JobState, Plan, Setup, find};
-use super::{Layout, TieBreak};
+use super::job_state::{JobState, find};
+use super::plan::{Allotted, StandingPlan};
+use super::setup::Setup;
 use crate::model::{JobId, Ticks, Timebase, tolerance};
+use crate::order::Layout;
 use crate::partition::{Demand, Infeasible, Placement, Problem, Solution, SolverStats, solve};
+use crate::policy::settings::TieBreak;
 
 impl Setup {
     fn solve(&self, start: Ticks, end: Ticks, demands: &[Demand]) -> Result<Solution, Infeasible> {
@@ -20,7 +23,7 @@ impl Setup {
             energy_model: &self.energy_model,
             demands,
         };
-        let as_solved = self.options.tie_break == TieBreak::AsSolved;
+        let as_solved = self.settings.tie_break == TieBreak::AsSolved;
         solve(
             &problem,
             self.solver,
@@ -55,7 +58,7 @@ impl Setup {
     }
 }
 
-impl Plan {
+impl StandingPlan {
     /// Plans every announced job, over the whole horizon.
     pub(super) fn first(setup: Setup) -> Result<(Self, SolverStats), Infeasible> {
         let announced = (0..setup.jobs.len()).filter(|&job| setup.jobs[job].announced);
@@ -107,7 +110,7 @@ impl Plan {
 
     /// How many intervals after the current one a re-solve replaces.
     fn window(&self) -> usize {
-        self.setup.options.window.0.get() - 1
+        self.setup.settings.window.0.get() - 1
     }
 
     /// Solves the window again. Returns where the window ended.
@@ -146,7 +149,7 @@ impl Plan {
             None => (self.now, Ticks::MAX),
         };
         self.wake_jobs(end);
-        let keeps_finished = self.setup.options.policy.ignores_completions();
+        let keeps_finished = self.setup.variant.ignores_completions();
         let mut live = Vec::with_capacity(self.live.len() + 1);
         live.extend(
             self.live

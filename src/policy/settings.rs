@@ -1,31 +1,8 @@
-//! How a workload is scheduled.
+//! The settings of the LP policies.
 
 use std::num::NonZeroUsize;
 
-use super::PolicyKind;
-
-/// A choice that users make by name, on the command line, in a study or in the stepper.
-pub trait Named: Copy + PartialEq + 'static {
-    /// The default comes first.
-    const ALL: &'static [Self];
-
-    fn name(self) -> &'static str;
-
-    fn position(self) -> usize {
-        Self::ALL
-            .iter()
-            .position(|&choice| choice == self)
-            .unwrap_or(0)
-    }
-
-    fn from_name(name: &str) -> Option<Self> {
-        let name = name.trim().replace(['_', ' '], "-");
-        Self::ALL
-            .iter()
-            .copied()
-            .find(|choice| choice.name().eq_ignore_ascii_case(&name))
-    }
-}
+use crate::model::Named;
 
 /// Which of the LP's many optima to run. They differ only if jobs finish early.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -108,49 +85,9 @@ impl Default for LookAhead {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub struct Options {
-    pub policy: PolicyKind,
+#[derive(Debug, Clone, Copy)]
+pub struct LpSettings {
     pub tie_break: TieBreak,
     pub solver: SolverChoice,
     pub window: LookAhead,
-}
-
-impl Options {
-    /// The command-line flags that give these options, each after a space.
-    pub fn flags(self) -> String {
-        let window = |window: LookAhead| {
-            if window == LookAhead::WHOLE_HORIZON {
-                "all".to_owned()
-            } else {
-                window.0.to_string()
-            }
-        };
-        let values = |options: Self| {
-            let [policy, tie_break, solver] = [
-                options.policy.name(),
-                options.tie_break.name(),
-                options.solver.name(),
-            ]
-            .map(str::to_owned);
-            [
-                ("policy", policy),
-                ("tie-break", tie_break),
-                ("solver", solver),
-                ("window", window(options.window)),
-            ]
-        };
-        let changed = values(self)
-            .into_iter()
-            .zip(values(Self::default()))
-            .filter(|(own, default)| own != default);
-        changed
-            .map(|((flag, value), _)| format!(" --{flag} {value}"))
-            .collect()
-    }
-
-    #[must_use]
-    pub fn with_policy(self, policy: PolicyKind) -> Self {
-        Self { policy, ..self }
-    }
 }

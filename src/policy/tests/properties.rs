@@ -1,6 +1,7 @@
 use super::*;
 use crate::model::{Gamma, GammaSource, Overrides, Processor, Speeds, Ticks, Work};
-use crate::simulator::{Cause, JobOutcome, Kind, Segment, Simulator};
+use crate::order::Segment;
+use crate::simulator::{Cause, JobOutcome, Kind};
 
 const EXACT: f64 = 1e-6;
 
@@ -18,7 +19,7 @@ fn run_random_scenarios(seeds: Range<u64>) {
         let options = any_options(random);
         // Ideal takes on the unannounced jobs too, and those need not fit.
         let scenario = match options.policy {
-            PolicyKind::Ideal => Scenario {
+            policy if policy == PolicyKind::IDEAL => Scenario {
                 tasks: scenario
                     .tasks
                     .iter()
@@ -36,14 +37,18 @@ fn run_random_scenarios(seeds: Range<u64>) {
                 outcome
                     .rejections
                     .iter()
-                    .all(|(job, _)| !outcome.workload.jobs()[*job].announced)
+                    .all(|rejection| !outcome.workload.jobs()[rejection.job].announced)
             );
         }
         // Hedged plans that are equal in expected energy may differ in the worst case.
-        let agree = options.policy.hedges() || close(conic.planned, flow.planned, EXACT);
+        let agree = options.policy == PolicyKind::HEDGED
+            || conic
+                .planned
+                .zip(flow.planned)
+                .is_none_or(|(conic, flow)| close(conic, flow, EXACT));
         assert!(
             agree,
-            "{} and {} with{}\n{}",
+            "{:?} and {:?} with{}\n{}",
             conic.planned,
             flow.planned,
             options.flags(),
@@ -68,19 +73,19 @@ fn ideal_is_at_most_feedback_which_is_at_most_the_first_plan() {
     for_seeds("order", 0..200, |scenario, random| {
         let options = any_options(random);
         let [ideal, feedback, open_loop] = [
-            PolicyKind::Ideal,
-            PolicyKind::Feedback,
-            PolicyKind::OpenLoop,
+            PolicyKind::IDEAL,
+            PolicyKind::FEEDBACK,
+            PolicyKind::OPEN_LOOP,
         ]
         .map(|policy| ran(&scenario, options.with_policy(policy)));
         for outcome in [&feedback, &open_loop] {
             assert!(
-                ideal.above_idle <= outcome.above_idle * (1.0 + EXACT),
+                ideal.energy.above_idle <= outcome.energy.above_idle * (1.0 + EXACT),
                 "{}",
                 to_yaml(&scenario)
             );
             assert!(
-                outcome.above_idle <= outcome.planned * (1.0 + EXACT),
+                outcome.energy.above_idle <= outcome.planned.unwrap() * (1.0 + EXACT),
                 "{}",
                 to_yaml(&scenario)
             );
@@ -93,15 +98,15 @@ fn at_gamma_one_ideal_feedback_and_open_loop_use_the_planned_energy() {
     for_seeds("equal", 0..150, |scenario, random| {
         let scenario = at_worst_case(scenario);
         let options = any_options(random);
-        let planned = ran(&scenario, Options::default()).planned;
+        let planned = ran(&scenario, Options::default()).planned.unwrap();
         for policy in [
-            PolicyKind::Ideal,
-            PolicyKind::Feedback,
-            PolicyKind::OpenLoop,
+            PolicyKind::IDEAL,
+            PolicyKind::FEEDBACK,
+            PolicyKind::OPEN_LOOP,
         ] {
             let outcome = ran(&scenario, options.with_policy(policy));
             assert!(
-                close(outcome.above_idle, planned, EXACT),
+                close(outcome.energy.above_idle, planned, EXACT),
                 "{policy:?}\n{}",
                 to_yaml(&scenario)
             );
@@ -115,12 +120,12 @@ fn a_plan_is_the_schedule_that_open_loop_runs_at_gamma_one() {
     for_seeds("plan", 0..300, |scenario, random| {
         let options = any_options(random);
         let planned = |options| {
-            crate::simulator::plan(Workload::new(scenario.clone()).unwrap(), options)
-                .unwrap()
-                .1
+            let workload = Workload::new(scenario.clone()).unwrap().into_planned();
+            let (simulator, _) = start(Arc::new(workload), options).unwrap();
+            simulator.follow(simulator.plan().unwrap()).unwrap()
         };
         assert_eq!(planned(options).counts.solves, 1);
-        let options = options.with_policy(PolicyKind::OpenLoop);
+        let options = options.with_policy(PolicyKind::OPEN_LOOP);
         // A run ends a job that is within rounding of its work, so instants may differ by that much.
         let plan = planned(options);
         let run = ran(&at_worst_case(scenario.clone()), options);
@@ -149,14 +154,14 @@ fn a_plan_is_the_schedule_that_open_loop_runs_at_gamma_one() {
 #[test]
 fn a_re_solve_never_raises_the_projected_energy_even_in_the_smallest_window() {
     for_seeds("monotone", 0..150, |scenario, random| {
-        let options = any_options(random).with_policy(PolicyKind::Feedback);
+        let options = any_options(random).with_policy(PolicyKind::FEEDBACK);
         let (mut simulator, _) =
-            Simulator::start(Arc::new(Workload::new(scenario).unwrap()), options).unwrap();
-        let planned = simulator.projected();
-        let mut projected = simulator.projected();
+            start(Arc::new(Workload::new(scenario).unwrap()), options).unwrap();
+        let planned = simulator.projected().unwrap();
+        let mut projected = simulator.projected().unwrap();
         while simulator.step(&mut Vec::new()).unwrap().is_some() {
-            assert!(simulator.projected() <= projected + EXACT * planned);
-            projected = simulator.projected();
+            assert!(simulator.projected().unwrap() <= projected + EXACT * planned);
+            projected = simulator.projected().unwrap();
         }
     });
 }
@@ -180,8 +185,8 @@ fn no_policy_but_ideal_sees_a_gamma_before_its_job_finishes() {
     for_seeds("peeking", 0..400, |scenario, random| {
         let scenario = sample::with_surprises(scenario, random);
         let options = any_options(random);
-        let options = if options.policy == PolicyKind::Ideal {
-            options.with_policy(PolicyKind::Hedged)
+        let options = if options.policy == PolicyKind::IDEAL {
+            options.with_policy(PolicyKind::HEDGED)
         } else {
             options
         };
@@ -273,17 +278,7 @@ fn the_solvers_agree_on_feasibility_and_a_refusal_needs_more_than_there_is() {
             let RunError::Infeasible(why) = error else {
                 panic!("{error}")
             };
-            let number_after = |word: &str| {
-                why.split_once(word)
-                    .unwrap()
-                    .1
-                    .split(' ')
-                    .nth(1)
-                    .unwrap()
-                    .parse::<f64>()
-                    .unwrap()
-            };
-            assert!(number_after(" need") > number_after(" only"), "{why}");
+            assert!(why.cut.needed > why.cut.available, "{why}");
             refused.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
         }
     });
@@ -313,11 +308,12 @@ fn a_continuous_plan_is_within_2e_4_of_the_lp_on_300_levels() {
                 },
                 Options {
                     solver,
-                    policy: PolicyKind::OpenLoop,
+                    policy: PolicyKind::OPEN_LOOP,
                     ..Options::default()
                 },
             )
             .planned
+            .unwrap()
         };
         let continuous = planned(&preset, SolverChoice::Clarabel);
         let levelled = planned(&sampled, SolverChoice::Flow);
@@ -339,7 +335,7 @@ fn events_at_one_instant_come_in_a_fixed_order() {
     );
     let workload = Arc::new(Workload::new(scenario).unwrap());
     let four = workload.timebase().ticks(4.0);
-    let (mut simulator, _) = Simulator::start(workload, Options::default()).unwrap();
+    let (mut simulator, _) = start(workload, Options::default()).unwrap();
     let events = std::iter::from_fn(|| simulator.step(&mut Vec::new()).unwrap());
     let kinds: Vec<Kind> = events
         .filter(|event| event.time == four)
@@ -373,8 +369,8 @@ fn static_takes_the_lowest_level_that_fits_and_full_speed_the_top() {
         "processor: xscale\ngamma: 0.5\ntasks: [{wcet: 2, deadline: 10}, {wcet: 3, deadline: 10}]",
     );
     for (policy, speed, energy) in [
-        (PolicyKind::Static, 0.6, 2.5 / 0.6 * 360.0),
-        (PolicyKind::FullSpeed, 1.0, 2.5 * 1560.0),
+        (PolicyKind::STATIC, 0.6, 2.5 / 0.6 * 360.0),
+        (PolicyKind::FULL_SPEED, 1.0, 2.5 * 1560.0),
     ] {
         let outcome = ran(&scenario, Options::default().with_policy(policy));
         assert!(
@@ -383,7 +379,7 @@ fn static_takes_the_lowest_level_that_fits_and_full_speed_the_top() {
                 .iter()
                 .all(|segment| segment.speed == speed)
         );
-        assert!(close(outcome.above_idle, energy, EXACT));
+        assert!(close(outcome.energy.above_idle, energy, EXACT));
     }
 }
 
@@ -399,8 +395,8 @@ fn open_loop_admits_as_if_nothing_had_finished_early() {
     };
     assert_eq!(
         (
-            rejected(PolicyKind::OpenLoop),
-            rejected(PolicyKind::Feedback)
+            rejected(PolicyKind::OPEN_LOOP),
+            rejected(PolicyKind::FEEDBACK)
         ),
         (1, 0)
     );

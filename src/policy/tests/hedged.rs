@@ -2,7 +2,7 @@ use super::*;
 use crate::model::{Gamma, GammaSource};
 
 fn hedged() -> Options {
-    Options::default().with_policy(PolicyKind::Hedged)
+    Options::default().with_policy(PolicyKind::HEDGED)
 }
 
 #[test]
@@ -23,7 +23,7 @@ fn a_long_run_of_short_jobs_followed_by_worst_cases_misses_no_deadline() {
             &scenario,
             Options {
                 solver: SolverChoice::Flow,
-                ..any_options(random).with_policy(PolicyKind::Hedged)
+                ..any_options(random).with_policy(PolicyKind::HEDGED)
             },
         );
         assert_eq!(
@@ -64,10 +64,14 @@ fn below_density_2_no_policy_that_keeps_the_guarantee_could_use_less() {
         for task in &mut halves.tasks {
             task.deadline -= task.wcet(&halves.processor, halves.time_unit).unwrap() / 2.0;
         }
-        let bound = ran(&halves, Options::default().with_policy(PolicyKind::Ideal)).above_idle;
+        let bound = ran(&halves, Options::default().with_policy(PolicyKind::IDEAL))
+            .energy
+            .above_idle;
         assert!(
             close(
-                ran(&parsed(&format!("{text}expected_gamma: 0.5")), hedged()).above_idle,
+                ran(&parsed(&format!("{text}expected_gamma: 0.5")), hedged())
+                    .energy
+                    .above_idle,
                 bound,
                 1e-6
             ),

@@ -1,0 +1,111 @@
+//! One interval of a plan, wrapped around onto the cores.
+
+use crate::model::{JobId, Ticks};
+
+/// A job on a core at one speed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Segment {
+    pub job: JobId,
+    pub core: usize,
+    pub start: Ticks,
+    pub end: Ticks,
+    pub speed: f64,
+}
+
+impl Segment {
+    pub fn work(&self) -> f64 {
+        (self.end - self.start) as f64 * self.speed
+    }
+}
+
+/// The share `w` of an interval in which a job runs at one speed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct LevelShare {
+    pub job: JobId,
+    pub speed: f64,
+    pub w: f64,
+}
+
+/// A planned stretch of one job on one core at one speed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Slot {
+    pub job: JobId,
+    /// The job's place among the plan's live jobs, which holds for as long as the interval does.
+    pub owner: usize,
+    /// Its chunk of the number line.
+    pub chunk: usize,
+    pub start: Ticks,
+    pub end: Ticks,
+    pub speed: f64,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Layout {
+    pub start: Ticks,
+    pub end: Ticks,
+    /// Of core time, in milliwatts.
+    pub price: f64,
+    /// In order along the number line.
+    pub slots: Vec<Slot>,
+    /// The core of each chunk.
+    pub cores: Vec<usize>,
+}
+
+impl Layout {
+    /// The time after a plan's last interval.
+    pub fn endless(start: Ticks, cores: usize) -> Self {
+        Self {
+            start,
+            end: Ticks::MAX,
+            price: 0.0,
+            slots: Vec::new(),
+            cores: (0..cores).collect(),
+        }
+    }
+
+    pub fn is_endless(&self) -> bool {
+        self.end == Ticks::MAX
+    }
+
+    pub fn length(&self) -> Ticks {
+        self.end - self.start
+    }
+
+    /// The sum of the shares: how many cores are busy on average.
+    pub fn load(&self) -> f64 {
+        self.slots
+            .iter()
+            .map(|slot| (slot.end - slot.start) as f64)
+            .sum::<f64>()
+            / self.length() as f64
+    }
+
+    /// Each non-zero `w[i,q,μ]`, in order of job and then of speed.
+    pub fn shares(&self) -> Vec<LevelShare> {
+        let share = |slot: &Slot| LevelShare {
+            job: slot.job,
+            speed: slot.speed,
+            w: (slot.end - slot.start) as f64 / self.length() as f64,
+        };
+        let mut shares: Vec<LevelShare> = self.slots.iter().map(share).collect();
+        shares.sort_by(|a, b| a.job.cmp(&b.job).then(a.speed.total_cmp(&b.speed)));
+        shares.dedup_by(|next, kept| {
+            let same = (next.job, next.speed) == (kept.job, kept.speed);
+            kept.w += if same { next.w } else { 0.0 };
+            same
+        });
+        shares
+    }
+
+    /// The slots as they will run, from `now` on.
+    pub fn segments(&self, now: Ticks) -> impl Iterator<Item = Segment> {
+        let slots = self.slots.iter().filter(move |slot| slot.end > now);
+        slots.map(move |slot| Segment {
+            job: slot.job,
+            core: self.cores[slot.chunk],
+            start: slot.start.max(now),
+            end: slot.end,
+            speed: slot.speed,
+        })
+    }
+}

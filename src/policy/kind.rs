@@ -1,0 +1,118 @@
+//! The list of policies.
+
+use super::lp::{LpPolicy, Variant};
+use super::settings::LpSettings;
+use crate::model::Named;
+use crate::simulator::{Cause, Kind, Policy, RunError, View};
+
+/// A policy as users choose it, before it has a workload.
+#[derive(Debug, Clone, Copy)]
+pub struct PolicyKind {
+    name: &'static str,
+    summary: &'static str,
+    family: Family,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Family {
+    Lp(Variant),
+}
+
+impl Named for PolicyKind {
+    const ALL: &'static [Self] = &[
+        Self::FEEDBACK,
+        Self::OPEN_LOOP,
+        Self::IDEAL,
+        Self::FULL_SPEED,
+        Self::STATIC,
+        Self::HEDGED,
+    ];
+
+    fn name(self) -> &'static str {
+        self.name
+    }
+}
+
+impl PolicyKind {
+    pub const FEEDBACK: Self = Self::lp(
+        "feedback",
+        Variant::Feedback,
+        "plans for the worst case; re-solves when a job ends early",
+    );
+    pub const OPEN_LOOP: Self = Self::lp(
+        "open-loop",
+        Variant::OpenLoop,
+        "plans once for the worst case; freed time stays idle",
+    );
+    pub const IDEAL: Self = Self::lp(
+        "ideal",
+        Variant::Ideal,
+        "knows every job and its γ in advance: the lower bound",
+    );
+    pub const FULL_SPEED: Self = Self::lp(
+        "full-speed",
+        Variant::FullSpeed,
+        "runs at the top level, then idles",
+    );
+    pub const STATIC: Self = Self::lp(
+        "static",
+        Variant::Static,
+        "runs at the lowest level that fits the worst case",
+    );
+    pub const HEDGED: Self = Self::lp(
+        "hedged",
+        Variant::Hedged,
+        "runs likely work slowly and keeps a fast reserve",
+    );
+
+    const fn lp(name: &'static str, variant: Variant, summary: &'static str) -> Self {
+        Self {
+            name,
+            summary,
+            family: Family::Lp(variant),
+        }
+    }
+
+    pub fn summary(self) -> &'static str {
+        self.summary
+    }
+
+    /// Whether it solves again when a job finishes early.
+    pub fn reclaims(self) -> bool {
+        matches!(self.family, Family::Lp(variant) if variant.reclaims())
+    }
+
+    /// The policy at time 0, and the run's first event.
+    pub(super) fn build(
+        self,
+        view: &View,
+        settings: LpSettings,
+    ) -> Result<(Box<dyn Policy>, Kind), RunError> {
+        match self.family {
+            Family::Lp(variant) => {
+                let (policy, stats) = LpPolicy::new(view, variant, settings)?;
+                Ok((
+                    Box::new(policy),
+                    Kind::Solve {
+                        cause: Cause::Start,
+                        stats,
+                    },
+                ))
+            }
+        }
+    }
+}
+
+impl Default for PolicyKind {
+    fn default() -> Self {
+        Self::FEEDBACK
+    }
+}
+
+impl PartialEq for PolicyKind {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Eq for PolicyKind {}

@@ -1,0 +1,191 @@
+//! Follows the standing plan, and decides when to solve again.
+
+use std::collections::VecDeque;
+
+use super::first_plan::first_plan;
+use super::job_state::JobState;
+use super::plan::StandingPlan;
+use super::variant::Variant;
+use crate::model::{JobId, Ticks, has_reached, time_of_work};
+use crate::partition::SolverStats;
+use crate::policy::settings::LpSettings;
+use crate::simulator::{
+    Assignment, Cause, Decision, Defect, Kind, Plan, Planner, Policy, RunError, View,
+};
+
+#[derive(Debug, Clone)]
+pub struct LpPolicy {
+    plan: StandingPlan,
+    /// Hedged jobs that have reached their estimate just now.
+    overrunning: VecDeque<JobId>,
+    /// Unannounced jobs that have arrived, and are yet to be admitted or rejected.
+    undecided: VecDeque<JobId>,
+    /// Why the plan may no longer be optimal.
+    stale: Option<Cause>,
+    /// Freed time may lie as late as this.
+    freed_until: Ticks,
+    /// Re-solves have looked as far as this.
+    solved_until: Ticks,
+}
+
+impl LpPolicy {
+    pub fn new(
+        view: &View,
+        variant: Variant,
+        settings: LpSettings,
+    ) -> Result<(Self, SolverStats), RunError> {
+        let (plan, stats) = first_plan(view, variant, settings)?;
+        let policy = Self {
+            plan,
+            overrunning: VecDeque::new(),
+            undecided: VecDeque::new(),
+            stale: None,
+            freed_until: 0,
+            solved_until: Ticks::MAX,
+        };
+        Ok((policy, stats))
+    }
+
+    fn overrun(&mut self) -> Option<Kind> {
+        while let Some(job) = self.overrunning.pop_front() {
+            if let Some(state) = self.plan.job_mut(job).filter(|state| !state.finished)
+                && let Some(estimate) = state.estimate.take()
+            {
+                state.has_overrun = true;
+                self.stale = Some(Cause::Overrun(job));
+                return Some(Kind::Overrun {
+                    job,
+                    estimate: estimate / state.wcet,
+                });
+            }
+        }
+        None
+    }
+
+    fn cross_boundary(&mut self) -> Option<Kind> {
+        (self.plan.now == self.plan.layout.end).then(|| {
+            self.plan.open_interval();
+            Kind::Boundary {
+                until: self.plan.layout.end,
+            }
+        })
+    }
+
+    fn solved(&mut self, cause: Cause, (stats, until): (SolverStats, Ticks)) -> Kind {
+        self.stale = None;
+        self.solved_until = until;
+        Kind::Solve { cause, stats }
+    }
+}
+
+impl Policy for LpPolicy {
+    fn on_arrival(&mut self, _view: &View, job: JobId) {
+        if !self.plan.setup.jobs[job].announced {
+            self.undecided.push_back(job);
+        }
+    }
+
+    fn on_end(&mut self, view: &View, job: JobId, gamma: f64) {
+        let early = self.plan.freed_by(job) > 0;
+        if let Some(state) = self.plan.job_mut(job) {
+            state.finished = true;
+        }
+        if early {
+            self.freed_until = self.freed_until.max(view.jobs()[job].due);
+        }
+        let beliefs = self.plan.beliefs.as_mut().filter(|_| view.repeats(job));
+        let learned = beliefs.is_some_and(|beliefs| beliefs.learn(view.jobs()[job].task, gamma));
+        // Otherwise the problem is the tail of the one that was solved, and so is its optimum.
+        if self.plan.setup.variant.reclaims()
+            && (early || learned || self.solved_until < self.freed_until)
+        {
+            self.stale = Some(Cause::Completion(job));
+        }
+    }
+
+    fn schedule(&mut self, view: &View, decision: &mut Decision) {
+        let now = view.now();
+        decision.wake_at(self.plan.layout.end);
+        for core in 0..self.plan.setup.cores {
+            let Some(slot) = self.plan.next_slot(core) else {
+                continue;
+            };
+            decision.wake_at(if slot.start > now {
+                slot.start
+            } else {
+                slot.end
+            });
+            let state = &self.plan.live[slot.owner];
+            if slot.start > now || state.finished {
+                continue;
+            }
+            let is_last = state.time == slot.end - now;
+            decision.assign(
+                core,
+                Assignment {
+                    job: slot.job,
+                    speed: slot.speed,
+                    until: Some(slot.end),
+                    is_last,
+                },
+            );
+            if let Some(estimate) = state.estimate {
+                decision.wake_at(time_of_work(
+                    estimate,
+                    state.done,
+                    slot.speed,
+                    now..slot.end,
+                ));
+            }
+        }
+    }
+
+    fn plan(&self) -> Option<&dyn Plan> {
+        Some(&self.plan)
+    }
+
+    fn planner(&mut self) -> Option<&mut dyn Planner> {
+        Some(self)
+    }
+}
+
+impl Planner for LpPolicy {
+    fn advance(&mut self, until: Ticks) {
+        self.plan.advance(until, |state: &JobState| {
+            if state
+                .estimate
+                .is_some_and(|estimate| has_reached(state.done, estimate))
+            {
+                self.overrunning.push_back(state.job);
+            }
+        });
+    }
+
+    fn timed_event(&mut self) -> Option<Kind> {
+        self.overrun().or_else(|| self.cross_boundary())
+    }
+
+    fn may_solve(&self) -> bool {
+        self.stale.is_some() || !self.undecided.is_empty()
+    }
+
+    fn solve(&mut self, view: &View) -> Result<Option<Kind>, RunError> {
+        if let Some(cause) = self.stale.take().filter(|_| self.plan.has_work()) {
+            let solved = self
+                .plan
+                .resolve()
+                .map_err(|cut| Defect::InfeasibleResolve(view.infeasibility(cut)))?;
+            return Ok(Some(self.solved(cause, solved)));
+        }
+        Ok(self
+            .undecided
+            .pop_front()
+            .map(|job| match self.plan.admit(job) {
+                Ok(solved) => self.solved(Cause::Admission(job), solved),
+                Err(why) => Kind::Rejection {
+                    job,
+                    why: Box::new(why),
+                },
+            }))
+    }
+}

@@ -1,0 +1,87 @@
+//! How far one job has got along the plan.
+
+use super::belief::Beliefs;
+use super::setup::Setup;
+use crate::model::{JobId, Ticks};
+use crate::partition::{BANDS, Bands};
+
+/// The state of one job.
+#[derive(Debug, Clone, Copy)]
+pub struct JobState {
+    pub job: JobId,
+    pub wcet: f64,
+    pub done: f64,
+    /// The running time that the plan still has for it.
+    pub time: Ticks,
+    /// A finished job keeps its slots, idle, until a re-solve takes them.
+    pub finished: bool,
+    /// The work that a hedged job is expected to need, until it has overrun that.
+    pub estimate: Option<f64>,
+    pub has_overrun: bool,
+    /// Where, until when and how fast it last ran.
+    pub core: Option<usize>,
+    pub ran_until: Ticks,
+    pub speed: f64,
+    /// Its work as the last solve split it.
+    bands: Bands,
+}
+
+impl JobState {
+    pub(super) fn new(job: JobId, setup: &Setup, time: Ticks) -> Self {
+        let wcet = setup.jobs[job].wcet;
+        let mut live = Self {
+            job,
+            wcet,
+            done: 0.0,
+            time,
+            finished: false,
+            estimate: None,
+            has_overrun: false,
+            core: None,
+            ran_until: 0,
+            speed: 0.0,
+            bands: [0.0; BANDS],
+        };
+        if let Some(beliefs) = &setup.beliefs {
+            live.believe(beliefs, setup.jobs[job].task);
+        }
+        live
+    }
+
+    pub(super) fn believe(&mut self, beliefs: &Beliefs, task: u32) {
+        self.bands = beliefs
+            .bands(task, self.done / self.wcet)
+            .map(|fraction| fraction * self.wcet);
+        let estimate = beliefs.estimate(task) * self.wcet;
+        let ahead =
+            self.done < estimate && estimate < self.wcet - 2.0 * crate::model::tolerance(self.wcet);
+        self.estimate = (ahead && !self.has_overrun).then_some(estimate);
+    }
+
+    /// The worst-case work left, ξ.
+    pub fn left(&self) -> f64 {
+        (self.wcet - self.done).max(0.0)
+    }
+
+    /// The work left in each band. Work is done from the first band on.
+    pub(super) fn work(&self) -> Bands {
+        let mut work = [0.0; BANDS];
+        let mut left = self.left();
+        for band in (1..BANDS).rev().filter(|&band| self.bands[band] > 0.0) {
+            work[band] = self.bands[band].min(left);
+            left -= work[band];
+        }
+        work[0] = left;
+        work
+    }
+
+    /// Whether `speed` is the job's last speed but for rounding, as happens on a curve.
+    pub(super) fn is_near_speed(&self, speed: f64) -> bool {
+        (speed - self.speed).abs() <= crate::model::ROUNDING * speed
+    }
+}
+
+/// The place of `job` in a list that is in order of job.
+pub(super) fn find(live: &[JobState], job: JobId) -> Option<usize> {
+    live.binary_search_by_key(&job, |live| live.job).ok()
+}

@@ -1,0 +1,232 @@
+//! The standing plan, and how far each job has got along it.
+//!
+//! A plan knows nothing of γ. It is cheap to copy: partitions are shared, and only the jobs that
+//! have arrived or that a re-solve has touched have state of their own.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::belief::Beliefs;
+use super::job_state::{JobState, find};
+use super::layout::lay_out;
+use super::setup::Setup;
+use crate::model::{JobId, Ticks, tolerance};
+use crate::order::{Layout, Slot};
+use crate::partition::{Interval, Partition, Solver};
+use crate::simulator::Plan;
+
+/// The first plan's figures for each job, which hold until the job becomes live.
+#[derive(Debug)]
+pub(super) struct Allotted {
+    pub times: Vec<Ticks>,
+    /// The energy of this job and all later ones; then 0.
+    pub energy_from: Vec<f64>,
+}
+
+#[derive(Debug, Clone)]
+pub struct StandingPlan {
+    pub(super) setup: Arc<Setup>,
+    pub(super) allotted: Arc<Allotted>,
+    pub(super) beliefs: Option<Beliefs>,
+    /// The intervals after the current one: the rest of the latest partition, which is last, and
+    /// then the rest of each earlier one that it did not replace.
+    pub(super) ahead: Vec<(Arc<Partition>, Range<usize>)>,
+    /// In order of job.
+    pub(super) live: Vec<JobState>,
+    /// Jobs from this one on are not live yet.
+    pub(super) next_job: JobId,
+    pub(super) now: Ticks,
+    pub(super) layout: Arc<Layout>,
+    /// For each core, its slots in `layout` that have not ended.
+    pub(super) queues: Vec<Range<usize>>,
+}
+
+impl StandingPlan {
+    pub fn job(&self, job: JobId) -> Option<&JobState> {
+        find(&self.live, job).map(|index| &self.live[index])
+    }
+
+    pub(super) fn job_mut(&mut self, job: JobId) -> Option<&mut JobState> {
+        find(&self.live, job).map(|index| &mut self.live[index])
+    }
+
+    /// The slot that the core is in or waits for.
+    pub(super) fn next_slot(&self, core: usize) -> Option<&Slot> {
+        self.layout.slots[self.queues[core].clone()].first()
+    }
+
+    fn energy_left(&self, live: &JobState) -> f64 {
+        self.setup.energy_model.energy(&live.work(), live.time)
+    }
+
+    pub(super) fn intervals_ahead(&self) -> impl Iterator<Item = Interval<'_>> {
+        self.ahead
+            .iter()
+            .rev()
+            .flat_map(|(partition, rest)| rest.clone().map(|index| partition.interval(index)))
+    }
+
+    pub(super) fn discard_intervals(&mut self, mut count: usize) {
+        while let Some((_, rest)) = self.ahead.last_mut() {
+            if count < rest.len() {
+                rest.start += count;
+                return;
+            }
+            count -= rest.len();
+            self.ahead.pop();
+        }
+    }
+
+    /// Gives state to the announced jobs that arrive before `end`.
+    pub(super) fn wake_jobs(&mut self, end: Ticks) {
+        while let Some(job) = self
+            .setup
+            .jobs
+            .get(self.next_job)
+            .filter(|job| job.arrival < end)
+        {
+            if job.announced {
+                self.live.push(JobState::new(
+                    self.next_job,
+                    &self.setup,
+                    self.allotted.times[self.next_job],
+                ));
+            }
+            self.next_job += 1;
+        }
+    }
+
+    /// Makes the next interval the current one.
+    pub(super) fn open_interval(&mut self) {
+        self.live.retain(|live| live.time > 0);
+        let next = self
+            .ahead
+            .last()
+            .and_then(|(partition, rest)| Some((Arc::clone(partition), rest.clone().next()?)));
+        self.discard_intervals(1);
+        self.layout = Arc::new(match next {
+            Some((partition, index)) => {
+                let interval = partition.interval(index);
+                self.wake_jobs(interval.end);
+                lay_out(&self.setup, interval, &mut self.live)
+            }
+            None => Layout::endless(self.now, self.setup.cores),
+        });
+        self.queues.fill(0..0);
+        let mut start = 0;
+        for chunk in self.layout.slots.chunk_by(|a, b| a.chunk == b.chunk) {
+            self.queues[self.layout.cores[chunk[0].chunk]] = start..start + chunk.len();
+            start += chunk.len();
+        }
+    }
+
+    /// Follows the current interval's slots until `until`, and tells `ran` of each unfinished job
+    /// that runs.
+    pub(super) fn advance(&mut self, until: Ticks, mut ran: impl FnMut(&JobState)) {
+        for (core, queue) in self.queues.iter_mut().enumerate() {
+            while let Some(slot) = self.layout.slots[queue.clone()]
+                .first()
+                .filter(|slot| slot.start < until)
+            {
+                let end = slot.end.min(until);
+                let time = end - slot.start.max(self.now);
+                let live = &mut self.live[slot.owner];
+                live.done += time as f64 * slot.speed;
+                live.time -= time;
+                if end >= live.ran_until {
+                    (live.core, live.ran_until, live.speed) = (Some(core), end, slot.speed);
+                }
+                if !live.finished {
+                    ran(live);
+                }
+                if slot.end > until {
+                    break;
+                }
+                queue.start += 1;
+            }
+        }
+        self.now = until;
+    }
+}
+
+impl Plan for StandingPlan {
+    fn snapshot(&self) -> Arc<dyn Plan> {
+        Arc::new(self.clone())
+    }
+
+    fn now(&self) -> Ticks {
+        self.now
+    }
+
+    fn solver(&self) -> Solver {
+        self.setup.solver
+    }
+
+    fn layout(&self) -> &Arc<Layout> {
+        &self.layout
+    }
+
+    fn energy(&self) -> f64 {
+        let unfinished = self.live.iter().filter(|live| !live.finished);
+        unfinished.map(|live| self.energy_left(live)).sum::<f64>()
+            + self.allotted.energy_from[self.next_job]
+    }
+
+    fn energy_of(&self, job: JobId) -> f64 {
+        self.job(job).map_or(0.0, |live| self.energy_left(live))
+    }
+
+    fn work_left(&self, job: JobId) -> f64 {
+        match self.job(job) {
+            Some(live) => live.left(),
+            None if job >= self.next_job && self.setup.jobs[job].announced => {
+                self.setup.jobs[job].wcet
+            }
+            None => 0.0,
+        }
+    }
+
+    fn freed_by(&self, job: JobId) -> Ticks {
+        let early = self
+            .job(job)
+            .filter(|live| live.left() > 2.0 * tolerance(live.wcet));
+        early.map_or(0, |live| live.time)
+    }
+
+    fn mean_speed(&self, job: JobId) -> Option<f64> {
+        let waiting = || {
+            (job >= self.next_job && self.setup.jobs[job].announced)
+                .then(|| self.allotted.times[job])
+        };
+        let time = self.job(job).map(|live| live.time).or_else(waiting)?;
+        Some(self.work_left(job) / time.max(1) as f64)
+    }
+
+    fn jobs_at_hand(&self) -> Vec<JobId> {
+        self.live
+            .iter()
+            .filter(|live| !live.finished)
+            .map(|live| live.job)
+            .collect()
+    }
+
+    fn belief(&self, task: u32) -> Option<&[f64]> {
+        Some(self.beliefs.as_ref()?.samples(task))
+    }
+
+    fn has_overrun(&self, job: JobId) -> bool {
+        self.job(job).is_some_and(|live| live.has_overrun)
+    }
+
+    fn forecast(&self) -> Box<dyn Iterator<Item = Arc<Layout>>> {
+        let mut plan = self.clone();
+        let mut current = true;
+        Box::new(std::iter::from_fn(move || {
+            if !std::mem::take(&mut current) && !plan.layout.is_endless() {
+                plan.advance(plan.layout.end, |_| {});
+                plan.open_interval();
+            }
+            (!plan.layout.is_endless()).then(|| Arc::clone(&plan.layout))
+        }))
+    }
+}

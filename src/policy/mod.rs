@@ -1,0 +1,33 @@
+//! The scheduling policies. [`kind`] lists them.
+
+mod kind;
+mod lp;
+mod options;
+mod settings;
+#[cfg(test)]
+pub mod tests;
+
+use std::sync::Arc;
+
+pub use kind::PolicyKind;
+pub use options::Options;
+pub use settings::{LookAhead, SolverChoice, TieBreak};
+
+use crate::model::Workload;
+use crate::simulator::{Event, Outcome, Progress, RunError, Simulator};
+
+/// A run at its first event.
+pub fn start(workload: Arc<Workload>, options: Options) -> Result<(Simulator, Event), RunError> {
+    Simulator::start(workload, |view| {
+        options.policy.build(view, options.lp_settings())
+    })
+}
+
+/// Runs the workload to its end.
+pub fn run(
+    workload: Arc<Workload>,
+    options: Options,
+    progress: Progress,
+) -> Result<Outcome, RunError> {
+    start(workload, options)?.0.run(progress)
+}

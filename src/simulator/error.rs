@@ -1,0 +1,73 @@
+//! Why a run has no result.
+
+use std::sync::Arc;
+
+use crate::model::{Workload, limits};
+use crate::partition::Infeasible;
+use crate::text::count;
+
+#[derive(Debug, Clone, thiserror::Error)]
+pub enum RunError {
+    #[error("infeasible: {0}")]
+    Infeasible(Infeasibility),
+    #[error(
+        "the problem has {} variables, over the limit of {} for Clarabel; use --solver flow",
+        count(*.variables),
+        count(limits::CLARABEL_VARIABLES)
+    )]
+    TooLarge { variables: usize },
+    #[error("the scheduler made a mistake, so there is no result: {0}")]
+    Defect(Defect),
+    #[error("cancelled")]
+    Cancelled,
+}
+
+/// A minimum cut, with the workload whose jobs it names.
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{}", .cut.explain(.workload))]
+pub struct Infeasibility {
+    pub cut: Infeasible,
+    pub workload: Arc<Workload>,
+}
+
+/// A run failed its audit, or a policy broke a rule. Times are in the scenario's unit.
+#[derive(Debug, Clone, thiserror::Error)]
+pub enum Defect {
+    #[error("a job is unfinished, but the policy never runs it")]
+    NoProgress,
+    #[error("a re-solve was infeasible: {0}")]
+    InfeasibleResolve(Infeasibility),
+    #[error("{job} {violation}, at {time}")]
+    Segment {
+        job: String,
+        violation: Violation,
+        time: f64,
+    },
+    #[error("{job} did {done} of the {needed} that it needs")]
+    Work { job: String, done: f64, needed: f64 },
+    #[error("{job} did not finish when its last segment did")]
+    Finish { job: String },
+    #[error("the segments use {segments} above idle, but the account says {account}")]
+    Energy { segments: f64, account: f64 },
+}
+
+/// A rule that one segment breaks.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub enum Violation {
+    #[error("has an empty segment")]
+    Empty,
+    #[error("runs at a speed that the core does not have")]
+    Speed,
+    #[error("runs on a core that is not free")]
+    CoreBusy,
+    #[error("runs before it arrives, after it has ended, or on two cores at once")]
+    JobBusy,
+    #[error("runs past its deadline")]
+    PastDeadline,
+}
+
+impl From<Defect> for RunError {
+    fn from(defect: Defect) -> Self {
+        Self::Defect(defect)
+    }
+}

@@ -1,0 +1,135 @@
+//! The state of the jobs and the cores, and the part of it that a policy may see.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::error::Infeasibility;
+use crate::model::{Gamma, Job, JobId, Platform, Ticks, Workload};
+use crate::order::Segment;
+use crate::partition::Infeasible;
+
+/// A job that has arrived and has not ended.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct ActiveJob {
+    /// Up to when it last left a core.
+    pub done: f64,
+    pub ran_until: Ticks,
+    pub core: Option<usize>,
+}
+
+/// A busy core.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Running {
+    /// Up to now.
+    pub segment: Segment,
+    /// All the work that its job has done.
+    pub done: f64,
+    /// Above idle.
+    pub power: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct State {
+    pub workload: Arc<Workload>,
+    pub now: Ticks,
+    pub active: BTreeMap<JobId, ActiveJob>,
+    pub cores: Vec<Option<Running>>,
+}
+
+/// What a policy may know. It has no way to a job's γ.
+#[derive(Clone, Copy)]
+pub struct View<'a>(pub(super) &'a State);
+
+impl State {
+    pub fn new(workload: Arc<Workload>) -> Self {
+        Self {
+            cores: vec![None; workload.cores()],
+            workload,
+            now: 0,
+            active: BTreeMap::new(),
+        }
+    }
+
+    /// Takes the core's job off it, and adds the segment that ends to `closed`.
+    pub fn vacate(&mut self, core: usize, closed: &mut Vec<Segment>) {
+        let Some(Running { segment, done, .. }) = self.cores[core].take() else {
+            return;
+        };
+        self.active.insert(
+            segment.job,
+            ActiveJob {
+                done,
+                ran_until: segment.end,
+                core: None,
+            },
+        );
+        closed.extend((segment.start < segment.end).then_some(segment));
+    }
+}
+
+impl<'a> View<'a> {
+    pub fn now(self) -> Ticks {
+        self.0.now
+    }
+
+    pub fn platform(self) -> &'a Platform {
+        self.0.workload.platform()
+    }
+
+    /// Every job of the run, in order of arrival. Only a plan looks at those that are yet to come.
+    pub fn jobs(self) -> &'a Arc<[Job]> {
+        self.0.workload.jobs()
+    }
+
+    /// The number of pairs of a job and an interval inside its window.
+    pub fn pairs(self) -> usize {
+        self.0.workload.pairs()
+    }
+
+    /// For each task, the γ that the user expects of it, or 1.
+    pub fn expected_gammas(self) -> impl Iterator<Item = f64> {
+        let scenario = self.0.workload.scenario();
+        scenario.tasks.iter().map(|task| {
+            task.expected_gamma
+                .or(scenario.expected_gamma)
+                .map_or(1.0, Gamma::get)
+        })
+    }
+
+    /// Whether the job's task has more than one job.
+    pub fn repeats(self, job: JobId) -> bool {
+        self.0.workload.task(job).repeats()
+    }
+
+    /// The work that an unfinished job has done.
+    pub fn done(self, job: JobId) -> f64 {
+        let Some(active) = self.0.active.get(&job) else {
+            return 0.0;
+        };
+        active
+            .core
+            .and_then(|core| self.0.cores[core])
+            .map_or(active.done, |running| running.done)
+    }
+
+    /// The error for jobs that do not fit.
+    pub fn infeasibility(self, cut: Infeasible) -> Infeasibility {
+        Infeasibility {
+            cut,
+            workload: Arc::clone(&self.0.workload),
+        }
+    }
+}
+
+/// Every job as announced, with the work that it really needs as its worst case. This is the one
+/// way from a policy to γ, and only `ideal` takes it.
+pub fn true_jobs(view: &View) -> Arc<[Job]> {
+    let workload = &view.0.workload;
+    let jobs = workload.jobs().iter().enumerate();
+    jobs.map(|(id, job)| Job {
+        wcet: workload.actual(id),
+        announced: true,
+        ..*job
+    })
+    .collect()
+}
