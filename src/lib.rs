@@ -1,7 +1,7 @@
 //! See and measure energy-optimal multiprocessor real-time scheduling.
 //!
-//! The product is the `slackline` command. Its files, flags and reports are the stable interface, so
-//! this library exports only its entry point.
+//! The product is the `slackline` command. Its files, flags and reports are the stable interface,
+//! so this library exports only its entry point.
 
 // Data flows down this list: a module imports only from those above it.
 mod text;

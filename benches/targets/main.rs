@@ -1,6 +1,7 @@
 //! The speed, memory and energy targets, measured on the real binary: `cargo bench`.
 //!
-//! SimSo (`pip install simso`) and GNU time are optional. A row that needs one says so if it is missing.
+//! SimSo (`pip install simso`) and GNU time are optional. A row that needs one says so if it is
+//! missing.
 
 #![expect(clippy::print_stdout, reason = "the table is the result")]
 

@@ -119,7 +119,8 @@ pub struct Compare {
 
 #[derive(Debug, Args)]
 pub struct Sweep {
-    /// A YAML file, - for standard input, or a preset. An option below replaces the study's own values
+    /// A YAML file, - for standard input, or a preset. An option below replaces the study's own
+    /// values
     #[arg(value_hint = ValueHint::FilePath)]
     pub study: PathBuf,
     /// Run only part I of N, counted from 1
@@ -156,7 +157,8 @@ pub struct Generate {
     /// The worst case's share of one core, summed over the tasks, in place of --load
     #[arg(long, value_name = "U", alias = "utilization")]
     utilisation: Option<String>,
-    /// A list to pick from, or a log-uniform range such as 10..1000, in ms [default: 10,20,25,40,100,200]
+    /// A list to pick from, or a log-uniform range such as 10..1000, in ms [default:
+    /// 10,20,25,40,100,200]
     #[arg(long)]
     periods: Option<String>,
     /// How utilisations are drawn; all give the same distribution [default: auto]
@@ -265,7 +267,8 @@ pub struct Changes {
     /// For everything that is drawn at random
     #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = parsed(Node::whole))]
     seed: Option<u64>,
-    /// The fraction of its worst case that every job needs, such as 0.5, or 0.3..0.7 for uniform draws
+    /// The fraction of its worst case that every job needs, such as 0.5, or 0.3..0.7 for uniform
+    /// draws
     #[arg(long, allow_negative_numbers = true, value_parser = parsed(read_gamma_source))]
     gamma: Option<GammaSource>,
     /// What the hedged policy believes of every task at first

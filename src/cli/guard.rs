@@ -31,7 +31,8 @@ pub fn parse() -> Result<Cli, Failure> {
     })
 }
 
-/// Refuses to write over the input, and warns of a table in a file that is named for another format.
+/// Refuses to write over the input, and warns of a table in a file that is named for another
+/// format.
 pub fn check_output(command: &Command) -> Result<(), Failure> {
     let (input, output, format) = match command {
         Command::Plan(run) | Command::Run(run) => {

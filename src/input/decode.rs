@@ -12,10 +12,12 @@ pub fn decode(bytes: &[u8]) -> Result<(String, Option<String>), String> {
     }
     let mut remark = None;
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| {
-        let unicode = unmarked_utf16(bytes).or_else(|| str::from_utf8(bytes).is_ok().then_some(UTF_8));
+        let unicode =
+            unmarked_utf16(bytes).or_else(|| str::from_utf8(bytes).is_ok().then_some(UTF_8));
         let encoding = unicode.or_else(|| declared(bytes)).unwrap_or_else(|| {
             remark = Some(
-                "the file is not UTF-8, so it is read as Windows-1252; if names look wrong, save it as UTF-8"
+                "the file is not UTF-8, so it is read as Windows-1252; if names look wrong, save \
+                 it as UTF-8"
                     .to_owned(),
             );
             WINDOWS_1252

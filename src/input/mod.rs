@@ -1,8 +1,8 @@
 //! Files and presets → a scenario, and a scenario → YAML.
 //!
-//! Each reader ([`yaml`], [`simso`], [`table`]) turns its format into the same tree of [`Node`]s, so
-//! one set of rules ([`scenario`], [`processor`]) judges them all. An error carries a path into that
-//! tree, which the file's [`Origin`] turns back into a line and a field.
+//! Each reader ([`yaml`], [`simso`], [`table`]) turns its format into the same tree of [`Node`]s,
+//! so one set of rules ([`scenario`], [`processor`]) judges them all. An error carries a path into
+//! that tree, which the file's [`Origin`] turns back into a line and a field.
 
 mod decode;
 mod node;
@@ -165,7 +165,8 @@ fn overlap_remark(tasks: &[Task]) -> Option<String> {
     (!names.is_empty()).then(|| {
         let names = listed(names.into_iter(), 3);
         format!(
-            "the deadline of {names} is beyond the period or the next arrival, so two jobs of one task may run at once"
+            "the deadline of {names} is beyond the period or the next arrival, so two jobs of one \
+             task may run at once"
         )
     })
 }

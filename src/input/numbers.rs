@@ -84,7 +84,8 @@ impl Marks {
             let small = digits.replace(mark, ".");
             let large = digits.replace(mark, "");
             return Err(format!(
-                "{} is ambiguous: it could be {small} or {large}; use one decimal mark throughout, and no thousands separator",
+                "{} is ambiguous: it could be {small} or {large}; use one decimal mark \
+                 throughout, and no thousands separator",
                 quoted(cell)
             ));
         }

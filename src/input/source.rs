@@ -100,7 +100,8 @@ impl Source {
         if bytes.len() > limits::FILE_BYTES {
             let limit = limits::FILE_BYTES >> 20;
             let message = format!(
-                "the file is over the size limit of {limit} MiB; give repeating jobs a period, or split it"
+                "the file is over the size limit of {limit} MiB; give repeating jobs a period, or \
+                 split it"
             );
             return Err(FileError::new(name, None, message));
         }

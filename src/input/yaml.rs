@@ -40,7 +40,8 @@ pub fn parse(source: &Source, keys: &[&str]) -> Result<Node, FileError> {
     if marks > limits::YAML_VALUES {
         let limit = count(limits::YAML_VALUES);
         let message = format!(
-            "the file has more than the limit of {limit} values; give repeating jobs a period, or split it"
+            "the file has more than the limit of {limit} values; give repeating jobs a period, or \
+             split it"
         );
         return Err(FileError::new(&source.name, None, message));
     }

@@ -4,7 +4,8 @@
 pub const FILE_BYTES: usize = 16 << 20;
 /// Depth of lists, mappings or XML elements. A scenario needs four.
 pub const NESTING: usize = 32;
-/// Values written out in a YAML file, counted by the marks between them. So many are read in a second.
+/// Values written out in a YAML file, counted by the marks between them. So many are read in a
+/// second.
 pub const YAML_VALUES: usize = 1_250_000;
 /// Values that YAML aliases may add to those that are written out.
 pub const ALIAS_VALUES: usize = 1_000_000;

@@ -140,7 +140,8 @@ impl Scenario {
         }
         let limit = crate::text::count(limits::TASKS);
         Err(InputError::new(format!(
-            "there are more than the limit of {limit} tasks; give repeating jobs a period, or split the file"
+            "there are more than the limit of {limit} tasks; give repeating jobs a period, or \
+             split the file"
         )))
     }
 

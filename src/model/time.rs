@@ -97,8 +97,8 @@ impl TimeUnit {
     }
 }
 
-/// Converts between a scenario's unit and ticks. A tick is 1, 2 or 5 times a power of ten, so decimals
-/// are exact.
+/// Converts between a scenario's unit and ticks. A tick is 1, 2 or 5 times a power of ten, so
+/// decimals are exact.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Timebase {
     unit: TimeUnit,

@@ -262,7 +262,8 @@ fn job_counts(scenario: &Scenario) -> Result<Vec<usize>, InputError> {
             "the end of the hyperperiod"
         };
         let message = format!(
-            "{total} jobs arrive before {what}, {until}, over the limit of {limit} jobs; stop sooner with --horizon"
+            "{total} jobs arrive before {what}, {until}, over the limit of {limit} jobs; stop \
+             sooner with --horizon"
         );
         return Err(InputError::new(message));
     }

@@ -141,7 +141,8 @@ pub fn solve(problem: &Problem, grid: &Grid) -> Answer {
 
 impl Program {
     fn new(problem: &Problem, grid: &Grid, form: &Form) -> Self {
-        // The capacity rows come first among the inequalities, so an interval is its own index there.
+        // The capacity rows come first among the inequalities, so an interval is its own index
+        // there.
         let capacity = (0..grid.intervals()).map(|_| Row(Vec::new(), problem.cores as f64));
         let mut program = Self {
             at_most: capacity.collect(),

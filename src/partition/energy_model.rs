@@ -244,7 +244,8 @@ impl EnergyModel {
             }
             merge
         });
-        // Rounding may ask for a few ticks too many. The slowest stage gives them up, at least loss.
+        // Rounding may ask for a few ticks too many. The slowest stage gives them up, at least
+        // loss.
         let mut left = time;
         let mut stages = Vec::with_capacity(parts.len());
         for &(speed, work) in parts.iter().rev() {

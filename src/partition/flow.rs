@@ -1,14 +1,17 @@
 //! The LP's optimum by maximum flows.
 //!
 //! The running times that the cores can give form a polymatroid, and energy is a convex function of
-//! each job's running time. So the decomposition algorithm (Fujishige 1980, Groenevelt 1991) is exact:
+//! each job's running time. So the decomposition algorithm (Fujishige 1980, Groenevelt 1991) is
+//! exact:
 //!
 //! 1. Pool all the core time that a group of jobs can reach, and share it out at one price.
 //! 2. Try to place those running times, by a maximum flow. If they fit, the group is done.
-//! 3. If not, the minimum cut is a set of starved jobs. Solve them first, at a higher price, and then
+//! 3. If not, the minimum cut is a set of starved jobs. Solve them first, at a higher price, and
+//! then
 //!    the rest, on the cores that they leave.
 //!
-//! This serves levels, curves and hedged plans alike, since only step 1 knows the [`super::EnergyModel`].
+//! This serves levels, curves and hedged plans alike, since only step 1 knows the
+//! [`super::EnergyModel`].
 
 use std::ops::Range;
 

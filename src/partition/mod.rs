@@ -7,9 +7,10 @@
 //!             Σ_{i,q} w[i,q,μ] ≤ m                      each interval
 //! ```
 //!
-//! A job's best mix of levels follows from its total running time ([`EnergyModel`]), so a [`Partition`]
-//! holds only `h_μ·Σ_q w[i,q,μ]`. [`conic`] hands the problem to Clarabel. [`flow`] solves it by
-//! maximum flows, and also repairs Clarabel's point into an exact optimum in whole ticks.
+//! A job's best mix of levels follows from its total running time ([`EnergyModel`]), so a
+//! [`Partition`] holds only `h_μ·Σ_q w[i,q,μ]`. [`conic`] hands the problem to Clarabel. [`flow`]
+//! solves it by maximum flows, and also repairs Clarabel's point into an exact optimum in whole
+//! ticks.
 
 mod allot;
 mod conic;

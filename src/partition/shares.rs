@@ -34,8 +34,8 @@ pub struct Interval<'a> {
     pub start: Ticks,
     pub end: Ticks,
     /// The dual of the interval's capacity row: the energy that one more unit of core time would
-    /// save, in milliwatts. Where the dual is not unique, an interior-point solver gives the middle of
-    /// its range, so this always comes from the maximum flows.
+    /// save, in milliwatts. Where the dual is not unique, an interior-point solver gives the middle
+    /// of its range, so this always comes from the maximum flows.
     pub price: f64,
     pub shares: &'a [Share],
 }

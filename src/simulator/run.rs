@@ -37,7 +37,8 @@ impl Simulator {
         audited(outcome)
     }
 
-    /// The schedule of the first plan, if every job needs its worst case and nothing is solved again.
+    /// The schedule of the first plan, if every job needs its worst case and nothing is solved
+    /// again.
     pub fn follow(&self, plan: &dyn Plan) -> Result<Outcome, RunError> {
         let mut outcome = self.empty_outcome();
         let mut latest: Vec<Option<usize>> = vec![None; outcome.workload.cores()];

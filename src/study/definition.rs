@@ -104,7 +104,8 @@ impl Study {
         read_version(document)?;
         if document.has("tasks") {
             return Err(InputError::new(
-                "this file is a scenario, not a study; give it to `slackline compare`, or list it under scenarios",
+                "this file is a scenario, not a study; give it to `slackline compare`, or list it \
+                 under scenarios",
             ));
         }
         let fields = document.fields(KEYS)?;
@@ -249,7 +250,8 @@ fn axis<T>(values: Option<Vec<T>>) -> Vec<Option<T>> {
     values.map_or(vec![None], |values| values.into_iter().map(Some).collect())
 }
 
-/// One or more values, no two of which have the same `label`, which is all that a row shows of them.
+/// One or more values, no two of which have the same `label`, which is all that a row shows of
+/// them.
 fn labelled<T>(
     node: &Node,
     mut read: impl FnMut(&Node) -> Result<T, InputError>,

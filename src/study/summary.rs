@@ -5,7 +5,8 @@ use std::f64::consts::FRAC_PI_2;
 use super::{Point, Row};
 use crate::policy::PolicyKind;
 
-/// A sample mean, and the half-width of its 95% confidence interval if there are two samples or more.
+/// A sample mean, and the half-width of its 95% confidence interval if there are two samples or
+/// more.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
 pub struct Estimate {
     pub mean: f64,
@@ -26,8 +27,8 @@ impl Estimate {
     }
 }
 
-/// The `t` within which 95% of Student's distribution lies. With `t = √ν·tan θ`, the density of θ is
-/// proportional to `cos^(ν−1) θ`, whose integral from 0 follows from the reduction formula.
+/// The `t` within which 95% of Student's distribution lies. With `t = √ν·tan θ`, the density of θ
+/// is proportional to `cos^(ν−1) θ`, whose integral from 0 follows from the reduction formula.
 fn student_95(freedom: usize) -> f64 {
     let mass = |angle: f64| {
         let (sin, cos) = angle.sin_cos();

@@ -18,8 +18,8 @@ pub enum SweepError {
     Run(#[from] RunError),
 }
 
-/// Every `count`th cell of the grid, from the one at `index`, which counts from 1. A cell is all the
-/// policies on one set of jobs, so a run is never parted from its baseline.
+/// Every `count`th cell of the grid, from the one at `index`, which counts from 1. A cell is all
+/// the policies on one set of jobs, so a run is never parted from its baseline.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Shard {
     index: usize,

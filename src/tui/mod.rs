@@ -1,7 +1,8 @@
 //! The stepper: key → action → state → frame.
 //!
-//! [`keymap`] names the action of a key, [`app`] applies it, and [`panes`] draw the result as a pure
-//! function of the state. Whatever solves or simulates runs on a [`worker`], never on this thread.
+//! [`keymap`] names the action of a key, [`app`] applies it, and [`panes`] draw the result as a
+//! pure function of the state. Whatever solves or simulates runs on a [`worker`], never on this
+//! thread.
 
 mod analysis;
 mod app;

@@ -122,7 +122,8 @@ impl Session {
                     scenario.tasks[task].gamma = Some(GammaSource::Fixed(gamma));
                 }
                 Edit::Arrival(ref task) => {
-                    // A later arrival would otherwise move the default horizon, and bring more jobs.
+                    // A later arrival would otherwise move the default horizon, and bring more
+                    // jobs.
                     scenario.horizon = scenario.effective_horizon()?;
                     scenario.tasks.push(task.clone());
                 }

@@ -25,7 +25,8 @@ fn watch() -> Duration {
     START.elapsed()
 }
 
-/// Gives the terminal back when it is dropped. ratatui's panic hook does so before a panic's message.
+/// Gives the terminal back when it is dropped. ratatui's panic hook does so before a panic's
+/// message.
 struct Screen(DefaultTerminal);
 
 impl Drop for Screen {

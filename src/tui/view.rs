@@ -88,7 +88,8 @@ pub struct View {
 }
 
 impl View {
-    /// Up to this many jobs, the timelines show the whole run and the selection stays where it is put.
+    /// Up to this many jobs, the timelines show the whole run and the selection stays where it is
+    /// put.
     const FEW_JOBS: usize = 24;
 
     /// The same panes, for another scenario.

@@ -141,7 +141,8 @@ impl<'a> Narrator<'a> {
             }
             Kind::Overrun { job, estimate } => {
                 format!(
-                    "{} has done the {} of its worst case that was expected, and goes on. It turns to its reserve, which still meets its deadline.",
+                    "{} has done the {} of its worst case that was expected, and goes on. It \
+                     turns to its reserve, which still meets its deadline.",
                     self.name(*job),
                     percent(*estimate)
                 )
@@ -150,7 +151,8 @@ impl<'a> Narrator<'a> {
                 "The plan has no more intervals, so the cores wait for a job.".to_owned()
             }
             Kind::Boundary { until } => format!(
-                "A new interval begins, and lasts until {}. Its shares are wrapped around the cores.",
+                "A new interval begins, and lasts until {}. Its shares are wrapped around the \
+                 cores.",
                 self.instant(*until)
             ),
             Kind::Arrival(jobs) => {
@@ -176,7 +178,8 @@ impl<'a> Narrator<'a> {
                     "if every job needs its worst case"
                 };
                 format!(
-                    "The first plan uses {} above idle, {basis}. Press n to step, or r for the next re-solve.",
+                    "The first plan uses {} above idle, {basis}. Press n to step, or r for the \
+                     next re-solve.",
                     self.energy(change.after)
                 )
             }
@@ -277,7 +280,8 @@ impl<'a> Narrator<'a> {
         let spent = self.energy(simulator.spent());
         let floor = self.energy(self.workload.idle_floor());
         format!(
-            "The run is over, with every deadline met{rejected}. It used {spent} above idle, on an idle floor of {floor}."
+            "The run is over, with every deadline met{rejected}. It used {spent} above idle, on \
+             an idle floor of {floor}."
         )
     }
 }

@@ -68,7 +68,8 @@ fn summed_over_the_papers_sets_feedback_and_hedged_stay_within_their_bounds() {
     ] {
         for solver in ["clarabel", "flow"] {
             let options = format!(
-                "--policy {policy} --processor {processor} --solver {solver} --tie-break slow-first --expected-gamma 0.5"
+                "--policy {policy} --processor {processor} --solver {solver} --tie-break \
+                 slow-first --expected-gamma 0.5"
             );
             let rows = rows(&text(&format!(
                 "sweep paper-density {options} --format csv"

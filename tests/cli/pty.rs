@@ -1,4 +1,5 @@
-//! The binary in a pseudo-terminal, with an emulator that keeps its screen. The benchmark uses this too.
+//! The binary in a pseudo-terminal, with an emulator that keeps its screen. The benchmark uses this
+//! too.
 
 use std::io::{Read, Write};
 use std::sync::mpsc::{self, Receiver};

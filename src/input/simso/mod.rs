@@ -225,7 +225,8 @@ impl Reader<'_> {
                 .unwrap_or(1.0);
             if cores > 0 && speed != self.speed {
                 let message = format!(
-                    "the cores have different speeds, {} and {speed}, but the model needs identical cores",
+                    "the cores have different speeds, {} and {speed}, but the model needs \
+                     identical cores",
                     self.speed
                 );
                 return Err(self.error(processor, "speed", message));
@@ -246,7 +247,8 @@ impl Reader<'_> {
         if attribute(element, "followed_by").is_some()
             && !is(element, "followed_by", &["-1", "none"])
         {
-            let message = "one task activates another, but the model's jobs are independent; give the follower its own arrivals";
+            let message = "one task activates another, but the model's jobs are independent; give \
+             the follower its own arrivals";
             return Err(self.error(element, "followed_by", message));
         }
         let Some(mut entries) = self.release(element, &name)? else {

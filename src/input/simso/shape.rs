@@ -57,7 +57,8 @@ pub fn check(text: &str) -> Result<(), (usize, String)> {
             return Err((
                 start,
                 format!(
-                    "the element is over the limit of {ATTRIBUTES} attributes; remove those it does not need"
+                    "the element is over the limit of {ATTRIBUTES} attributes; remove those it \
+                     does not need"
                 ),
             ));
         }

@@ -123,7 +123,8 @@ pub fn read(source: Source, remarks: &mut Vec<String>) -> Result<(Node, Origin),
     {
         return Err(source.error_at(
             *offset,
-            "a quote opens here and is not closed, so it swallows the rows below; close it, or remove it",
+            "a quote opens here and is not closed, so it swallows the rows below; close it, or \
+             remove it",
         ));
     }
     while body.len() > 1

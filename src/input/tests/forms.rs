@@ -126,7 +126,8 @@ fn the_fields_usual_headings_in_any_case() {
 #[test]
 fn units_in_headings_and_in_cells() {
     same_table(
-        "name,WCET (us),Period [s],deadline_ms,arrival,gamma (%)\ncaméra,2500,0.02,20,0,50\nwheels,4 ms,0.01,8,2000us,25\n",
+        "name,WCET (us),Period [s],deadline_ms,arrival,gamma \
+         (%)\ncaméra,2500,0.02,20,0,50\nwheels,4 ms,0.01,8,2000us,25\n",
     );
 }
 
@@ -160,7 +161,8 @@ fn what_is_pasted_from_a_web_page_is_refused_with_its_cause() {
 
 #[test]
 fn anchors_and_merge_keys() {
-    let merged = "defaults: &quick {wcet: 1, deadline: 5}\ntasks:\n  - &a {<<: *quick, name: a}\n  - {<<: *a, name: b, wcet: 2}";
+    let merged = "defaults: &quick {wcet: 1, deadline: 5}\ntasks:\n  - &a {<<: *quick, name: \
+     a}\n  - {<<: *a, name: b, wcet: 2}";
     assert_eq!(
         scenario("a.yaml", merged),
         scenario(

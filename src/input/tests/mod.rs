@@ -71,7 +71,8 @@ fn every_file_in_the_presets_folder_is_built_in() {
 fn a_drawn_gamma_depends_only_on_the_seed_the_task_and_the_number() {
     let gammas = |before: &str, seed: u64| {
         let text = format!(
-            "seed: {seed}\nhorizon: 2000\ncores: 2\ntasks: [{before}{{name: v, period: 1, wcet: 1, gamma: {{min: 0.3, max: 0.7}}}}]"
+            "seed: {seed}\nhorizon: 2000\ncores: 2\ntasks: [{before}{{name: v, period: 1, wcet: \
+             1, gamma: {{min: 0.3, max: 0.7}}}}]"
         );
         let workload = load("a.yaml", text).unwrap().0;
         let own = (0..workload.jobs().len()).filter(|&job| workload.task(job).name.as_str() == "v");

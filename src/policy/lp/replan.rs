@@ -137,8 +137,8 @@ impl StandingPlan {
         }
     }
 
-    /// Replaces the rest of the current interval and the next `count`. Success and failure both come
-    /// with the window's end.
+    /// Replaces the rest of the current interval and the next `count`. Success and failure both
+    /// come with the window's end.
     fn replace(
         &mut self,
         count: usize,
@@ -191,7 +191,8 @@ impl StandingPlan {
         Ok((stats, end))
     }
 
-    /// For each of `live`, its running time after the next `count` intervals, which last until `end`.
+    /// For each of `live`, its running time after the next `count` intervals, which last until
+    /// `end`.
     fn time_beyond(&self, count: usize, end: Ticks, live: &[JobState]) -> Vec<Ticks> {
         let outlives = |job: JobId| self.setup.jobs[job].due > end;
         let mut beyond: Vec<Ticks> = live

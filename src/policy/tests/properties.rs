@@ -126,7 +126,8 @@ fn a_plan_is_the_schedule_that_open_loop_runs_at_gamma_one() {
         };
         assert_eq!(planned(options).counts.solves, 1);
         let options = options.with_policy(PolicyKind::OPEN_LOOP);
-        // A run ends a job that is within rounding of its work, so instants may differ by that much.
+        // A run ends a job that is within rounding of its work, so instants may differ by that
+        // much.
         let plan = planned(options);
         let run = ran(&at_worst_case(scenario.clone()), options);
         let rounding = (2.0 * crate::model::ROUNDING * plan.workload.span() as f64) as Ticks;
@@ -218,7 +219,8 @@ fn no_policy_but_ideal_sees_a_gamma_before_its_job_finishes() {
 
 #[test]
 fn both_solvers_refuse_a_full_set_that_needs_a_little_more() {
-    let full = "cores: 2\ntasks: [{period: 0.1, wcet: 0.07}, {period: 0.3, wcet: 0.18}, {period: 0.7, wcet: WCET}]";
+    let full = "cores: 2\ntasks: [{period: 0.1, wcet: 0.07}, {period: 0.3, wcet: 0.18}, {period: \
+     0.7, wcet: WCET}]";
     for solver in SOLVERS {
         let verdict = |wcet: &str| {
             try_run(
@@ -237,7 +239,8 @@ fn both_solvers_refuse_a_full_set_that_needs_a_little_more() {
 #[test]
 fn a_very_short_job_that_exactly_fills_its_window_fits() {
     let scenario = parsed(
-        "tasks: [{arrival: 2.2088465453807518, wcet: 9.99999930000005e-8, deadline: 9.99999930000005e-8}, {arrival: 9, wcet: 1, deadline: 1}]",
+        "tasks: [{arrival: 2.2088465453807518, wcet: 9.99999930000005e-8, deadline: \
+         9.99999930000005e-8}, {arrival: 9, wcet: 1, deadline: 1}]",
     );
     for solver in SOLVERS {
         assert_eq!(
@@ -386,7 +389,8 @@ fn static_takes_the_lowest_level_that_fits_and_full_speed_the_top() {
 #[test]
 fn open_loop_admits_as_if_nothing_had_finished_early() {
     let scenario = parsed(
-        "tasks: [{wcet: 10, deadline: 10, gamma: 0.1}, {arrival: 5, wcet: 2, deadline: 4, announced: false}]",
+        "tasks: [{wcet: 10, deadline: 10, gamma: 0.1}, {arrival: 5, wcet: 2, deadline: 4, \
+         announced: false}]",
     );
     let rejected = |policy| {
         ran(&scenario, Options::default().with_policy(policy))

@@ -57,7 +57,8 @@ pub fn gantt(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         [report.outcome.energy.above_idle, workload.idle_floor()].map(|energy| grouped(energy, 5));
     let unit = workload.timebase().unit().energy_symbol();
     let energy = format!(
-        "The whole run uses {above} {unit} above idle, plus an idle floor of {floor} {unit}. Height is speed."
+        "The whole run uses {above} {unit} above idle, plus an idle floor of {floor} {unit}. \
+         Height is speed."
     );
     chart.page.text((20.0, 48.0), Anchor::Start, &energy);
 

@@ -85,7 +85,8 @@ impl Page {
         );
     }
 
-    /// Lays out keys and their labels from the left, wrapping at `width`. Returns the last row's `y`.
+    /// Lays out keys and their labels from the left, wrapping at `width`. Returns the last row's
+    /// `y`.
     fn legend<K>(
         &mut self,
         mut y: f64,

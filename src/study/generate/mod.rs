@@ -211,7 +211,8 @@ fn periodic(
     if total > count as f64 {
         let total = figure(total, 6);
         return Err(InputError::new(format!(
-            "{count} cannot have a utilisation of {total} in all, since each has at most 1; give more"
+            "{count} cannot have a utilisation of {total} in all, since each has at most 1; give \
+             more"
         ))
         .within("tasks"));
     }

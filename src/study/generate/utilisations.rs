@@ -52,8 +52,9 @@ fn uunifast(count: usize, total: f64, random: &mut Random) -> Option<Vec<f64>> {
 
 /// The distribution of Stafford's RandFixedSum, at any load, by rejection.
 ///
-/// Independent values with density ∝ `e^(−λx)` on [0, 1] are uniform once their sum is given, for any
-/// λ. With the λ whose mean is `total / count`, the last value fits once in about `√count` tries.
+/// Independent values with density ∝ `e^(−λx)` on [0, 1] are uniform once their sum is given, for
+/// any λ. With the λ whose mean is `total / count`, the last value fits once in about `√count`
+/// tries.
 fn fixed_sum(count: usize, total: f64, random: &mut Random) -> Vec<f64> {
     let mean = total / count as f64;
     if mean > 0.5 {
@@ -94,7 +95,8 @@ mod tests {
 
     const SAMPLES: usize = 4000;
 
-    /// The Kolmogorov-Smirnov distance of one task's utilisation from `expected`, over its 0.1% critical value.
+    /// The Kolmogorov-Smirnov distance of one task's utilisation from `expected`, over its 0.1%
+    /// critical value.
     fn misfit(
         method: Method,
         count: usize,

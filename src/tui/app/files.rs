@@ -93,7 +93,8 @@ impl App {
     pub(super) fn ask_export(&mut self) {
         let hint = match self.view.screen {
             Screen::Schedule => {
-                "The run to its end. .svg: a Gantt chart of the time in view. .csv: segments. .json: the report. .trace.json: for Perfetto."
+                "The run to its end. .svg: a Gantt chart of the time in view. .csv: segments. \
+                 .json: the report. .trace.json: for Perfetto."
             }
             _ => "This chart. .svg: a picture. .csv: its points.",
         };

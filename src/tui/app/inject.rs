@@ -164,7 +164,8 @@ impl App {
     pub(super) fn ask_task(&mut self) {
         let unit = self.workload().timebase().unit().symbol();
         let hint = format!(
-            "For example, 2 5 0.5: its worst case and its relative deadline in {unit}, and then a γ if you like."
+            "For example, 2 5 0.5: its worst case and its relative deadline in {unit}, and then a \
+             γ if you like."
         );
         self.mode = Mode::Prompt(Prompt::new(
             Subject::Task,
@@ -270,7 +271,8 @@ impl App {
         });
     }
 
-    /// Runs `session` to `goal`, from `checkpoint` or else from the start, takes it up, and does `then`.
+    /// Runs `session` to `goal`, from `checkpoint` or else from the start, takes it up, and does
+    /// `then`.
     pub(super) fn rerun(
         &mut self,
         session: Session,

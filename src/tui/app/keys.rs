@@ -30,7 +30,8 @@ impl App {
         }
     }
 
-    /// During a background task, a key that needs its result waits, and so does every key behind that one.
+    /// During a background task, a key that needs its result waits, and so does every key behind
+    /// that one.
     fn receive(&mut self, key: KeyCode) {
         use Action::{
             Cancel, End, Help, Next, NextScreen, NextSolve, Pan, Play, Previous, Quit, ResetView,

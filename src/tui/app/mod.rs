@@ -124,7 +124,8 @@ impl App {
         app
     }
 
-    /// Shows the text above the event, or on its own if the smallest screen has no room for it there.
+    /// Shows the text above the event, or on its own if the smallest screen has no room for it
+    /// there.
     fn tell(&mut self, text: String) {
         const ROOM: usize = 260;
         if text.chars().count() <= ROOM {

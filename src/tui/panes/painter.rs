@@ -66,7 +66,8 @@ impl<'a> Painter<'a> {
         }
     }
 
-    /// Writes on the bottom border of a [`Self::boxed`] painter, at the right: as many of `notes` as fit.
+    /// Writes on the bottom border of a [`Self::boxed`] painter, at the right: as many of `notes`
+    /// as fit.
     pub fn footnote<S: std::borrow::Borrow<str>>(&mut self, notes: &[S]) {
         let joined = (1..=notes.len())
             .rev()

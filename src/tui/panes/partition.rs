@@ -13,7 +13,8 @@ use crate::order::Layout;
 use crate::text::{figure, fit, rounded};
 use crate::tui::app::App;
 
-/// Widths: the least of a job's name, and those of its speed, of a boundary's column and of an interval's.
+/// Widths: the least of a job's name, and those of its speed, of a boundary's column and of an
+/// interval's.
 const NAME: usize = 7;
 const SPEED: usize = 8;
 const BOUNDARY: usize = 7;
