@@ -1,4 +1,4 @@
-//! SpeedOrder out a job's speed levels, one interval at a time.
+//! Speed assignment: which of a job's levels it runs at in each interval.
 
 use super::Piece;
 use crate::model::{ROUNDING, Ticks};

@@ -59,9 +59,19 @@ pub enum When {
 pub struct Binding {
     pub keys: &'static [(KeyCode, Action)],
     /// The keys and their meaning, for the help screen.
-    pub help: (&'static str, &'static str),
-    /// The same in brief, after a rank: a narrow footer drops the highest ranks.
-    pub footer: Option<(u8, &'static str, &'static str, When)>,
+    pub label: &'static str,
+    pub meaning: &'static str,
+    pub footer: Option<Hint>,
+}
+
+/// A binding in brief, for the footer.
+#[derive(Clone, Copy)]
+pub struct Hint {
+    /// A narrow footer drops the highest ranks first.
+    pub rank: u8,
+    pub label: &'static str,
+    pub word: &'static str,
+    pub when: When,
 }
 
 const fn bind(
@@ -71,7 +81,8 @@ const fn bind(
 ) -> Binding {
     Binding {
         keys,
-        help: (label, meaning),
+        label,
+        meaning,
         footer: None,
     }
 }
@@ -79,7 +90,12 @@ const fn bind(
 impl Binding {
     const fn hint(self, rank: u8, label: &'static str, word: &'static str, when: When) -> Self {
         Self {
-            footer: Some((rank, label, word, when)),
+            footer: Some(Hint {
+                rank,
+                label,
+                word,
+                when,
+            }),
             ..self
         }
     }

@@ -67,21 +67,21 @@ fn stepping(app: &App, paged: bool, width: usize) -> Vec<(&'static str, &'static
     };
     let mut hints: Vec<_> = bindings()
         .filter_map(|binding| binding.footer)
-        .filter(|&(.., when)| applies(when))
+        .filter(|hint| applies(hint.when))
         .collect();
     while hints
         .iter()
-        .map(|(_, key, word, _)| key.width() + word.width() + 3)
+        .map(|hint| hint.label.width() + hint.word.width() + 3)
         .sum::<usize>()
         > width
     {
-        let Some(least) = (0..hints.len()).max_by_key(|&index| hints[index].0) else {
+        let Some(least) = (0..hints.len()).max_by_key(|&index| hints[index].rank) else {
             break;
         };
         hints.remove(least);
     }
     hints
         .into_iter()
-        .map(|(_, key, word, _)| (key, word))
+        .map(|hint| (hint.label, hint.word))
         .collect()
 }

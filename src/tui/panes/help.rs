@@ -13,10 +13,10 @@ pub fn draw(mut painter: Painter) {
         let mut y = 0;
         for (title, bindings) in groups {
             painter.text(x, y, title, painter.theme.strong());
-            for (key, meaning) in bindings.iter().map(|binding| binding.help) {
+            for binding in *bindings {
                 y += 1;
-                painter.text(x, y, key, painter.theme.accent());
-                painter.text(x + 10 - column, y, meaning, Style::new());
+                painter.text(x, y, binding.label, painter.theme.accent());
+                painter.text(x + 10 - column, y, binding.meaning, Style::new());
             }
             y += 1;
         }

@@ -229,7 +229,7 @@ fn e_exports_what_is_shown() {
 fn the_manual_lists_every_key() {
     let manual =
         std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/stepper.md")).unwrap();
-    for key in crate::tui::keymap::bindings().flat_map(|binding| binding.help.0.split([' ', '–']))
+    for key in crate::tui::keymap::bindings().flat_map(|binding| binding.label.split([' ', '–']))
     {
         assert!(manual.contains(&format!("`{key}`")), "{key}");
     }
