@@ -9,7 +9,7 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 use super::console::open;
 use crate::input::presets::{DEFAULT_SCENARIO, Kind};
 use crate::input::{FileError, Node, find_processor, read_gamma, read_gamma_source};
-use crate::model::{Gamma, GammaSource, InputError, Named, Overrides, Scenario, TimeUnit};
+use crate::model::{Gamma, GammaSource, InputError, Named, OnMiss, Overrides, Scenario, TimeUnit};
 use crate::policy::{LookAhead, Options, PolicyKind, SolverChoice, TieBreak};
 use crate::report::{Format, SUMMARY_FORMATS};
 use crate::study::Shard;
@@ -274,6 +274,9 @@ pub struct Changes {
     /// What the hedged policy believes of every task at first
     #[arg(long, value_name = "GAMMA", allow_negative_numbers = true, value_parser = parsed(read_gamma))]
     expected_gamma: Option<Gamma>,
+    /// Whether a job that misses its deadline runs on, or is dropped [default: continue]
+    #[arg(long, value_parser = one_of(OnMiss::ALL), ignore_case = true)]
+    on_miss: Option<OnMiss>,
 }
 
 impl Changes {
@@ -287,6 +290,7 @@ impl Changes {
             horizon,
             seed,
             expected_gamma,
+            on_miss,
             ..
         } = *self;
         Ok(Overrides {
@@ -296,6 +300,7 @@ impl Changes {
             seed,
             gamma: self.gamma.clone(),
             expected_gamma,
+            on_miss,
         })
     }
 }

@@ -1,6 +1,6 @@
 //! The tree that every reader produces, and typed access to it.
 
-use crate::model::{InputError, Name, TimeUnit};
+use crate::model::{InputError, Name, Named, TimeUnit};
 use crate::text::{exact, quoted};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -122,6 +122,15 @@ impl Node {
 
     pub fn name(&self) -> Result<Name, InputError> {
         Name::new(self.text()?)
+    }
+
+    /// One of a fixed set of choices, by its name.
+    pub fn choice<T: Named>(&self) -> Result<T, InputError> {
+        let names: Vec<&str> = T::ALL.iter().map(|choice| choice.name()).collect();
+        self.text()
+            .ok()
+            .and_then(T::from_name)
+            .ok_or_else(|| self.mismatch(&format!("one of {}", names.join(", "))))
     }
 
     /// A number, and its unit if it is written with one, as in `2.5ms`.

@@ -17,6 +17,7 @@ pub const KEYS: &[&str] = &[
     "expected_gamma",
     "horizon",
     "seed",
+    "on_miss",
 ];
 const TASK_KEYS: &[&str] = &[
     "name",
@@ -30,6 +31,7 @@ const TASK_KEYS: &[&str] = &[
     "job_gamma",
     "expected_gamma",
     "announced",
+    "on_miss",
 ];
 
 /// The version of the scenario, processor and study formats.
@@ -86,6 +88,7 @@ pub fn read(document: &Node, folder: impl AsRef<Path>) -> Result<Scenario, Input
         time_unit,
         gamma: fields.optional("gamma", read_gamma_source)?,
         expected_gamma: fields.optional("expected_gamma", read_gamma)?,
+        on_miss: fields.optional("on_miss", Node::choice)?,
         horizon: fields.optional("horizon", |node| node.time(time_unit))?,
         seed: fields.optional("seed", Node::whole)?.unwrap_or(0),
         tasks: fields.required("tasks", |node| node.list(&mut next_task))?,
@@ -128,6 +131,7 @@ fn read_task(node: &Node, number: usize, unit: TimeUnit) -> Result<Task, InputEr
             .optional("job_gamma", read_job_gamma)?
             .unwrap_or_default(),
         expected_gamma: fields.optional("expected_gamma", read_gamma)?,
+        on_miss: fields.optional("on_miss", Node::choice)?,
         announced: fields.optional("announced", Node::flag)?.unwrap_or(true),
     })
 }

@@ -2,7 +2,9 @@
 
 use super::presets;
 use super::scenario::VERSION;
-use crate::model::{GammaSource, Name, Processor, Release, Scenario, Speeds, Task, Work};
+use crate::model::{
+    GammaSource, Name, Named, OnMiss, Processor, Release, Scenario, Speeds, Task, Work,
+};
 use crate::text::exact;
 
 /// The result stands alone: a processor that is not a preset is written out in full.
@@ -18,6 +20,7 @@ pub fn to_yaml(scenario: &Scenario) -> String {
             "expected_gamma",
             scenario.expected_gamma.map(|gamma| exact(gamma.get())),
         ),
+        ("on_miss", scenario.on_miss.map(on_miss)),
         ("horizon", scenario.horizon.map(exact)),
         (
             "seed",
@@ -64,6 +67,10 @@ fn name(name: &Name) -> String {
     } else {
         serde_json::Value::from(text).to_string()
     }
+}
+
+fn on_miss(on_miss: OnMiss) -> String {
+    on_miss.name().to_owned()
 }
 
 fn gamma(source: &GammaSource) -> String {
@@ -149,5 +156,6 @@ fn task(task: &Task) -> String {
             task.expected_gamma.map(|gamma| exact(gamma.get())),
         ),
         ("announced", (!task.announced).then(|| "false".to_owned())),
+        ("on_miss", task.on_miss.map(on_miss)),
     ])
 }

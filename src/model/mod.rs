@@ -24,6 +24,6 @@ pub use platform::Platform;
 pub use processor::{Curve, Level, Processor, Speeds};
 pub use random::Random;
 pub use scenario::{Overrides, Scenario};
-pub use task::{Release, Task, Work};
+pub use task::{OnMiss, Release, Task, Work};
 pub use time::{ROUNDING, Ticks, TimeUnit, Timebase, has_reached, time_of_work, tolerance};
 pub use workload::{Job, JobId, Workload};

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{Gamma, GammaSource, InputError, Name, Processor, Task, TimeUnit, limits};
+use super::{Gamma, GammaSource, InputError, Name, OnMiss, Processor, Task, TimeUnit, limits};
 use crate::text::quoted;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -14,6 +14,7 @@ pub struct Scenario {
     /// For tasks without their own.
     pub gamma: Option<GammaSource>,
     pub expected_gamma: Option<Gamma>,
+    pub on_miss: Option<OnMiss>,
     pub horizon: Option<f64>,
     pub seed: u64,
     pub tasks: Vec<Task>,
@@ -29,6 +30,7 @@ pub struct Overrides {
     pub seed: Option<u64>,
     pub gamma: Option<GammaSource>,
     pub expected_gamma: Option<Gamma>,
+    pub on_miss: Option<OnMiss>,
 }
 
 impl Overrides {
@@ -47,6 +49,7 @@ impl Scenario {
             time_unit: TimeUnit::default(),
             gamma: None,
             expected_gamma: None,
+            on_miss: None,
             horizon: None,
             seed: 0,
             tasks,
@@ -71,6 +74,10 @@ impl Scenario {
             self.tasks
                 .iter_mut()
                 .for_each(|task| task.expected_gamma = None);
+        }
+        if overrides.on_miss.is_some() {
+            self.on_miss = overrides.on_miss;
+            self.tasks.iter_mut().for_each(|task| task.on_miss = None);
         }
         self
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Gamma, GammaSource, InputError, Name, Processor, TimeUnit};
+use super::{Gamma, GammaSource, InputError, Name, Named, Processor, TimeUnit};
 
 /// When a task's jobs arrive.
 #[derive(Debug, Clone, PartialEq)]
@@ -24,6 +24,26 @@ pub enum Work {
     Cycles(f64),
 }
 
+/// What happens to a job that is unfinished at its deadline.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum OnMiss {
+    /// It runs on, and finishes late.
+    #[default]
+    Continue,
+    Abort,
+}
+
+impl Named for OnMiss {
+    const ALL: &'static [Self] = &[Self::Continue, Self::Abort];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Continue => "continue",
+            Self::Abort => "abort",
+        }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub struct Task {
     pub name: Name,
@@ -36,6 +56,7 @@ pub struct Task {
     pub job_gamma: BTreeMap<u32, Gamma>,
     pub expected_gamma: Option<Gamma>,
     pub announced: bool,
+    pub on_miss: Option<OnMiss>,
 }
 
 impl Task {
@@ -50,6 +71,7 @@ impl Task {
             job_gamma: BTreeMap::new(),
             expected_gamma: None,
             announced: true,
+            on_miss: None,
         }
     }
 
@@ -61,6 +83,17 @@ impl Task {
         match self.release {
             Release::Periodic { period, .. } => Some(period),
             _ => None,
+        }
+    }
+
+    /// The least time from one arrival to the next, if there can be a next.
+    pub fn least_gap(&self) -> Option<f64> {
+        match &self.release {
+            Release::Listed(arrivals) => arrivals
+                .windows(2)
+                .map(|pair| pair[1] - pair[0])
+                .reduce(f64::min),
+            _ => self.period(),
         }
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{
-    Gamma, GammaSource, InputError, Overrides, Platform, Processor, Scenario, Task, Ticks,
+    Gamma, GammaSource, InputError, OnMiss, Overrides, Platform, Processor, Scenario, Task, Ticks,
     TimeUnit, Timebase, limits, tolerance,
 };
 use crate::text::{count, figure, grouped};
@@ -224,6 +224,13 @@ impl Workload {
 
     pub fn task(&self, job: JobId) -> &Task {
         &self.scenario.tasks[self.jobs[job].task as usize]
+    }
+
+    pub fn on_miss(&self, job: JobId) -> OnMiss {
+        self.task(job)
+            .on_miss
+            .or(self.scenario.on_miss)
+            .unwrap_or_default()
     }
 
     /// The job's unique id: `camera`, or `camera#3` if its task repeats.

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Recipe, read_named};
+use super::Recipe;
 use crate::input::presets::Kind;
 use crate::input::{
     FileError, Loaded, Node, Origin, Source, read_gamma, read_gamma_source, read_processor,
@@ -28,6 +28,7 @@ const KEYS: &[&str] = &[
     "horizon",
     "expected_gamma",
     "plot",
+    "on_miss",
 ];
 
 /// What a plot can have along its x axis.
@@ -84,7 +85,7 @@ pub struct Study {
     pub(super) seeds: Vec<Option<u64>>,
     pub(super) tie_breaks: Vec<TieBreak>,
     pub policies: Vec<PolicyKind>,
-    /// The horizon and the expected γ.
+    /// The horizon, the expected γ and what happens on a miss.
     pub(super) fixed: Overrides,
     /// The solver and the window.
     pub options: Options,
@@ -124,18 +125,19 @@ impl Study {
             gammas: axis(fields.optional("gammas", |node| distinct(node, read_gamma_source))?),
             seeds: axis(fields.optional("seeds", read_seeds)?),
             tie_breaks: fields
-                .optional("tie_breaks", |node| distinct(node, read_named))?
+                .optional("tie_breaks", |node| distinct(node, Node::choice))?
                 .unwrap_or(vec![TieBreak::default()]),
             policies: fields
-                .optional("policies", |node| distinct(node, read_named))?
+                .optional("policies", |node| distinct(node, Node::choice))?
                 .unwrap_or(PolicyKind::ALL.to_vec()),
             fixed: Overrides {
                 horizon: fields.optional("horizon", Node::length)?,
                 expected_gamma: fields.optional("expected_gamma", read_gamma)?,
+                on_miss: fields.optional("on_miss", Node::choice)?,
                 ..Overrides::default()
             },
             options: Options {
-                solver: fields.optional("solver", read_named)?.unwrap_or_default(),
+                solver: fields.optional("solver", Node::choice)?.unwrap_or_default(),
                 window: fields.optional("window", read_window)?.unwrap_or_default(),
                 ..Options::default()
             },
@@ -160,9 +162,9 @@ impl Study {
 
     fn read_plot(&mut self, node: &Node) -> Result<(), InputError> {
         let fields = node.fields(&["x", "x_label", "baseline"])?;
-        self.x = fields.optional("x", read_named)?;
+        self.x = fields.optional("x", Node::choice)?;
         self.x_label = fields.optional("x_label", Node::name)?;
-        self.baseline = fields.optional("baseline", read_named)?;
+        self.baseline = fields.optional("baseline", Node::choice)?;
         match self.baseline {
             Some(baseline) if !self.policies.contains(&baseline) => Err(InputError::new(format!(
                 "{} must also be among the policies",
@@ -195,6 +197,7 @@ impl Study {
             .baseline
             .filter(|baseline| self.policies.contains(baseline));
         self.fixed.horizon = overrides.horizon.or(self.fixed.horizon);
+        self.fixed.on_miss = overrides.on_miss.or(self.fixed.on_miss);
         self.fixed.expected_gamma = overrides.expected_gamma.or(self.fixed.expected_gamma);
     }
 

@@ -18,8 +18,6 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use rayon::prelude::*;
 
-use crate::input::Node;
-use crate::model::{InputError, Named};
 use crate::simulator::Progress;
 
 /// Does `work` on each item, on all cores, and reports their progress as one. Results come in the
@@ -55,13 +53,4 @@ fn in_parallel<I: Sync, T: Send, E: Send>(
         Some(result)
     });
     results.collect::<Vec<_>>().into_iter().collect()
-}
-
-/// One of a fixed set of choices, by its name.
-fn read_named<T: Named>(node: &Node) -> Result<T, InputError> {
-    let names: Vec<&str> = T::ALL.iter().map(|choice| choice.name()).collect();
-    node.text()
-        .ok()
-        .and_then(T::from_name)
-        .ok_or_else(|| node.mismatch(&format!("one of {}", names.join(", "))))
 }

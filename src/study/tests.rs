@@ -1,6 +1,6 @@
 use super::*;
 use crate::input::Source;
-use crate::model::{Overrides, Scenario};
+use crate::model::{InputError, Overrides, Scenario};
 
 fn generated(recipe: &str, seed: u64) -> Result<Scenario, InputError> {
     let (node, _) = Source::from_bytes("recipe", recipe.as_bytes())

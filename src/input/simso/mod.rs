@@ -279,8 +279,19 @@ impl Reader<'_> {
             };
             entries.push(("gamma", gamma));
         }
+        if self.aborts_on_miss(element)? {
+            entries.push(("on_miss", Node::Text("abort".to_owned())));
+        }
         entries.push(("name", Node::Text(name)));
         Ok(Some(Node::map(entries)))
+    }
+
+    /// As in SimSo, a task that does not say is aborted.
+    fn aborts_on_miss(&self, element: Element) -> Result<bool, FileError> {
+        let field = "abort_on_miss";
+        attribute(element, field)
+            .map_or(Ok(true), |text| Node::Text(text.to_owned()).flag())
+            .map_err(|error| self.error(element, field, error.message))
     }
 
     /// The keys that say when the task's jobs arrive, or `None` if none does.

@@ -11,6 +11,14 @@ fn a_file_means_what_its_yaml_twin_does() {
 }
 
 #[test]
+fn a_task_is_aborted_on_a_miss_unless_it_says_no() {
+    let with = |value: &str| XML.replace("id=\"3\"", &format!("abort_on_miss=\"{value}\""));
+    assert_eq!(scenario("a.xml", with("yes")), scenario("a.xml", XML));
+    assert_eq!(scenario("a.xml", with("no")).tasks[2].on_miss, None);
+    refused("a.xml", with("maybe"), &["a.xml:12: abort_on_miss"]);
+}
+
+#[test]
 fn acet_counts_only_under_its_own_model() {
     assert!(
         scenario("a.xml", XML.replace("\"acet\"", "\"wcet\""))
@@ -28,7 +36,7 @@ fn an_older_file_lacks_attributes() {
         scenario("a.xml", old),
         scenario(
             "a.yaml",
-            "horizon: 20\ntasks: [{name: a, period: 10, wcet: 3}]"
+            "horizon: 20\ntasks: [{name: a, period: 10, wcet: 3, on_miss: abort}]"
         )
     );
 }

@@ -2,7 +2,6 @@
 
 mod utilisations;
 
-use super::read_named;
 use crate::input::{Fields, Node, presets};
 use crate::model::{
     InputError, Name, Named, Overrides, Random, Release, Scenario, Task, TimeUnit, limits,
@@ -82,7 +81,7 @@ impl Recipe {
         let fields = node.fields(KEYS)?;
         fields.exclude("load", "utilisation")?;
         let kind = fields
-            .optional("kind", read_named)?
+            .optional("kind", Node::choice)?
             .unwrap_or(Kind::Periodic);
         let tasks = |node: &Node| match node.count()? {
             tasks @ 1..=limits::TASKS => Ok(tasks),
@@ -162,7 +161,7 @@ fn read_pattern(fields: Fields, kind: Kind) -> Result<Pattern, InputError> {
             periods: fields
                 .optional("periods", read_periods)?
                 .unwrap_or(Periods::Listed(vec![10.0, 20.0, 25.0, 40.0, 100.0, 200.0])),
-            method: fields.optional("method", read_named)?.unwrap_or_default(),
+            method: fields.optional("method", Node::choice)?.unwrap_or_default(),
             horizon: fields.optional("horizon", read_time)?,
         },
         Kind::Aperiodic => Pattern::Aperiodic {
