@@ -108,6 +108,9 @@ pub struct Single {
 pub struct Compare {
     #[command(flatten)]
     pub subject: Subject,
+    /// The policies to run, such as feedback,edf,cc-edf [default: all]
+    #[arg(long, value_name = "A,B,C", value_delimiter = ',', value_parser = one_of(PolicyKind::ALL), ignore_case = true, help_heading = "Scheduling")]
+    policy: Vec<PolicyKind>,
     #[command(flatten)]
     pub solving: Solving,
     /// svg plots power and energy over time
@@ -115,6 +118,22 @@ pub struct Compare {
     pub format: Format,
     #[command(flatten)]
     pub output: Output,
+}
+
+impl Compare {
+    /// In the order given, each once.
+    pub fn policies(&self) -> Vec<PolicyKind> {
+        let given = if self.policy.is_empty() {
+            PolicyKind::ALL
+        } else {
+            &self.policy
+        };
+        let is_first = |&index: &usize| !given[..index].contains(&given[index]);
+        (0..given.len())
+            .filter(is_first)
+            .map(|index| given[index])
+            .collect()
+    }
 }
 
 #[derive(Debug, Args)]
@@ -308,7 +327,7 @@ impl Changes {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Scheduling")]
 pub struct Scheduling {
-    /// What the scheduler knows, and when it solves again [default: feedback]
+    /// One that plans with the linear program, or a classic scheduler [default: feedback]
     #[arg(long, value_parser = one_of(PolicyKind::ALL), ignore_case = true)]
     pub policy: Option<PolicyKind>,
     #[command(flatten)]

@@ -1,6 +1,7 @@
 //! What each command does.
 
 use std::num::NonZeroUsize;
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -14,10 +15,10 @@ use super::console::{deliver, open, warn, with_progress};
 use super::failure::Failure;
 use crate::input::presets::{self, Kind};
 use crate::input::{Loaded, Source, likely, to_yaml};
-use crate::model::{InputError, Named, Overrides, Workload};
+use crate::model::{InputError, Named, Overrides, Ticks, Workload};
 use crate::policy::{self, Options, PolicyKind, SolverChoice};
 use crate::report::{self, Format, RunReport, Sheet};
-use crate::simulator::{Plan, RunError};
+use crate::simulator::Plan;
 use crate::study::{self, Comparison, Recipe, Shard, Study};
 use crate::text::{plural, quoted};
 use crate::tui::{self, Opening};
@@ -83,18 +84,17 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
             )
         }));
     }
-    let base = workload.timebase();
-    let span = workload.span();
-    let view = arguments.view.map_or(0..span, |(from, to)| {
-        base.ticks(from).max(0)..base.ticks(to).min(span)
-    });
-    if view.is_empty() {
+    let options = arguments.scheduling.options();
+    if planning && !options.policy.plans() {
         return Err(Failure::Usage(format!(
-            "--view holds no part of the run, which is from 0 to {}",
-            base.time(span)
+            "{} makes no plan; use `slackline run`",
+            options.policy.name()
         )));
     }
-    let options = arguments.scheduling.options();
+    if options.policy.plans() {
+        // Its span is known already, so a slip need not wait for the run.
+        gantt_view(arguments, &workload, workload.span())?;
+    }
     let workload = Arc::new(if planning {
         workload.into_planned()
     } else {
@@ -109,6 +109,12 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
             None => simulator.run(progress).map(|outcome| (None, outcome)),
         }
     })?;
+    let view = gantt_view(arguments, &outcome.workload, outcome.span)?;
+    warn(outcome.warning.clone());
+    warn(
+        report::miss_note(&outcome)
+            .filter(|_| arguments.format != Format::Table || arguments.output.file.is_some()),
+    );
     let rejected = outcome.counts.rejected;
     warn(
         (rejected > 0 && arguments.format != Format::Table).then(|| {
@@ -131,19 +137,38 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
     })
 }
 
+/// The part of a run that `--view` asks for.
+fn gantt_view(
+    arguments: &Single,
+    workload: &Workload,
+    span: Ticks,
+) -> Result<Range<Ticks>, Failure> {
+    let base = workload.timebase();
+    let view = arguments.view.map_or(0..span, |(from, to)| {
+        base.ticks(from).max(0)..base.ticks(to).min(span)
+    });
+    if view.is_empty() {
+        return Err(Failure::Usage(format!(
+            "--view holds no part of the run, which is from 0 to {}",
+            base.time(span)
+        )));
+    }
+    Ok(view)
+}
+
 fn compare(arguments: &Compare) -> Result<(), Failure> {
     let (loaded, overrides) = load(&arguments.subject.scenario, &arguments.subject.changes)?;
     let workload = Arc::new(loaded.workload(&overrides)?);
     let options = arguments.solving.over(Options::default());
-    let comparison =
-        with_progress(|progress| Comparison::new(workload, options, PolicyKind::ALL, progress))?;
-    if let Some((_, Err(why))) = comparison
-        .runs
-        .iter()
-        .find(|(policy, _)| *policy == PolicyKind::FEEDBACK)
-    {
-        return Err(RunError::Infeasible(why.clone()).into());
-    }
+    let comparison = with_progress(|progress| {
+        Comparison::new(workload, options, &arguments.policies(), progress)
+    })?;
+    // The partitioned policies share one partition, and so one warning.
+    warn(
+        comparison
+            .outcomes()
+            .find_map(|(_, outcome)| outcome.warning.clone()),
+    );
     let unlike = !comparison.ran_same_jobs() && arguments.format == Format::Csv;
     warn(unlike.then(|| {
         "the policies rejected different jobs, so their energies are not for the same work"
@@ -151,7 +176,10 @@ fn compare(arguments: &Compare) -> Result<(), Failure> {
     }));
     deliver(arguments.output.file.as_deref(), |out| {
         report::write_comparison(&loaded.name(), &comparison, arguments.format, out)
-    })
+    })?;
+    comparison
+        .overload()
+        .map_or(Ok(()), |error| Err(error.clone().into()))
 }
 
 fn sweep(arguments: &Sweep) -> Result<(), Failure> {

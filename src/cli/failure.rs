@@ -65,14 +65,17 @@ impl Failure {
             Self::Output { source, .. } if source.kind() == io::ErrorKind::BrokenPipe => {
                 return ExitCode::SUCCESS;
             }
-            Self::Input(_) | Self::Usage(_) | Self::Run(RunError::TooLarge { .. }) => (2, None),
+            Self::Input(_)
+            | Self::Usage(_)
+            | Self::Run(RunError::TooLarge { .. } | RunError::TooLate) => (2, None),
             Self::Stepper(TuiError::NoTerminal) => {
                 (2, Some("without one, use `slackline run SCENARIO`"))
             }
             Self::Run(RunError::Infeasible(_)) => (
                 3,
                 Some(
-                    "lengthen a deadline or shorten a job; where several compete, --cores may help",
+                    "lengthen a deadline or shorten a job; where several compete, --cores may help; \
+                     `run --policy edf` shows which jobs miss",
                 ),
             ),
             _ => (1, None),

@@ -28,6 +28,8 @@ pub const STUDY_RUNS: usize = 1_000_000;
 /// The last deadline over the shortest work or deadline. Beyond it, the 16 digits of a report's
 /// times could not show the short job's work to six digits.
 pub const TIME_RANGE: f64 = 4e8;
+/// How many times the last deadline late jobs may run on for. It keeps every tick within an `i64`.
+pub const LATENESS: usize = 1000;
 /// The smallest and largest time, power or frequency.
 pub const MAGNITUDE: (f64, f64) = (1e-15, 1e18);
 /// The slowest speed level, as a fraction of the fastest.

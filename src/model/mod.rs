@@ -25,5 +25,8 @@ pub use processor::{Curve, Level, Processor, Speeds};
 pub use random::Random;
 pub use scenario::{Overrides, Scenario};
 pub use task::{OnMiss, Release, Task, Work};
-pub use time::{ROUNDING, Ticks, TimeUnit, Timebase, has_reached, time_of_work, tolerance};
+pub use time::{
+    ROUNDING, Ticks, TimeUnit, Timebase, has_reached, has_reached_by_deadline, time_of_work,
+    tolerance,
+};
 pub use workload::{Job, JobId, Workload};

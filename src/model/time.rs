@@ -22,6 +22,12 @@ pub fn has_reached(done: f64, work: f64) -> bool {
     done >= work - tolerance(work)
 }
 
+/// Whether a job at its deadline has done `work`. The rounding of every job that ran before it may
+/// have added up, so this allows more than [`has_reached`]: a tenth of what the audit does.
+pub fn has_reached_by_deadline(done: f64, work: f64) -> bool {
+    has_reached(done, work) || done >= work * (1.0 - 100.0 * ROUNDING)
+}
+
 /// When a job that has done `done` at the start of `slot` will have done `work`, or else the slot's
 /// end. Work that runs out within rounding of the end is done at the end.
 pub fn time_of_work(work: f64, done: f64, speed: f64, slot: Range<Ticks>) -> Ticks {

@@ -244,8 +244,8 @@ impl Workload {
     }
 
     /// `m·P_idle·span`, in the scenario's energy unit.
-    pub fn idle_floor(&self) -> f64 {
-        self.platform.idle_power() * self.timebase.time(self.span)
+    pub fn idle_floor(&self, span: Ticks) -> f64 {
+        self.platform.idle_power() * self.timebase.time(span)
     }
 }
 

@@ -77,6 +77,15 @@ impl PolicyKind {
         self.summary
     }
 
+    /// Whether it follows a plan from the linear program, and so guarantees every deadline.
+    pub fn plans(self) -> bool {
+        matches!(self.family, Family::Lp(_))
+    }
+
+    pub fn planners() -> impl Iterator<Item = Self> {
+        Self::ALL.iter().copied().filter(|policy| policy.plans())
+    }
+
     /// Whether it solves again when a job finishes early.
     pub fn reclaims(self) -> bool {
         matches!(self.family, Family::Lp(variant) if variant.reclaims())

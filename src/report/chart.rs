@@ -18,6 +18,8 @@ pub enum Style {
     Marked,
     /// Symbols alone.
     Symbols,
+    /// A cross on each mark of another series that stands for missed deadlines.
+    Misses,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -29,7 +31,16 @@ pub struct Series {
     pub marks: Vec<Mark>,
 }
 
+impl Style {
+    pub fn has_line(self) -> bool {
+        !matches!(self, Self::Symbols | Self::Misses)
+    }
+}
+
 impl Series {
+    pub fn misses(points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        Self::new("missed deadlines", 0, Style::Misses, points)
+    }
     pub fn new(
         name: &str,
         look: usize,

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::records::{self, Record, tidy};
 use super::{RunReport, VERSION};
-use crate::model::{Level, Named, Processor, Speeds, Workload};
+use crate::model::{Level, Named, Processor, Speeds, Ticks, Workload};
 use crate::order::{Layout, LevelShare};
 use crate::partition::Solver;
 use crate::study::{Comparison, Row, Study, Summary};
@@ -59,11 +59,11 @@ impl<'a> Object<'a> {
         self.out.write_all(b"\n}\n")
     }
 
-    fn scenario(&mut self, name: &str, workload: &Workload) -> io::Result<()> {
+    fn scenario(&mut self, name: &str, workload: &Workload, span: Ticks) -> io::Result<()> {
         let base = workload.timebase();
         self.field("scenario", name)?;
         self.field("cores", workload.cores())?;
-        self.field("span", base.time(workload.span()))?;
+        self.field("span", base.time(span))?;
         self.field("time_unit", base.unit().symbol())?;
         self.field("energy_unit", base.unit().energy_symbol())?;
         self.field("processor", processor(workload.processor()))
@@ -81,7 +81,7 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         "tie_break",
         outcome.solver.map(|_| report.options.tie_break.name()),
     )?;
-    object.scenario(report.name, workload)?;
+    object.scenario(report.name, workload, outcome.span)?;
     let energy = [
         ("planned", outcome.planned),
         ("above_idle", Some(outcome.energy.above_idle)),
@@ -114,9 +114,10 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
 pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> io::Result<()> {
     let mut object = Object::new(out);
     object.field("format", VERSION)?;
-    object.scenario(name, &comparison.workload)?;
+    let span = comparison.workload.span();
+    object.scenario(name, &comparison.workload, span)?;
     object.field("tie_break", comparison.options.tie_break.name())?;
-    object.field("idle_floor", tidy(comparison.workload.idle_floor()))?;
+    object.field("idle_floor", tidy(comparison.workload.idle_floor(span)))?;
     object.field("same_jobs", comparison.ran_same_jobs())?;
     object.list("policies", records::comparison(comparison))?;
     object.close()

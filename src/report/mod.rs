@@ -6,6 +6,7 @@ pub mod charts;
 mod csv;
 mod file;
 mod json;
+mod notes;
 mod plot;
 mod records;
 mod sheet;
@@ -19,11 +20,11 @@ use std::ops::Range;
 pub use axis::Scale;
 pub use chart::{Chart, Figure, Mark, Series, Style};
 pub use file::save;
+pub use notes::{miss_note, wasteful_note};
 pub use plot::Plot;
 #[cfg(test)]
 pub use plot::plain_text;
 pub use sheet::Sheet;
-pub use table::wasteful_note;
 
 use crate::display::WorkloadText;
 use crate::model::{Named, Ticks};
@@ -97,7 +98,7 @@ impl RunReport<'_> {
         match format {
             Format::Table => table::run(self, out),
             Format::Json => json::run(self, out),
-            Format::Csv => csv::write(records::segments(self.outcome), out),
+            Format::Csv => csv::write(records::segments_with_jobs(self.outcome), out),
             Format::Svg => svg::gantt(self, out),
             Format::Perfetto => trace::write(self, out),
         }

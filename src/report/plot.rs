@@ -11,7 +11,7 @@ use unicode_width::UnicodeWidthStr;
 use super::{Chart, Figure, Scale, Series, Style};
 use crate::text::fit;
 
-const SYMBOLS: [&str; 6] = ["●", "■", "▲", "◆", "▼", "○"];
+const SYMBOLS: [&str; 12] = ["●", "■", "▲", "◆", "▼", "○", "□", "△", "◇", "▽", "★", "+"];
 
 pub struct Plot<'a> {
     pub figure: &'a Figure,
@@ -80,24 +80,14 @@ impl Widget for Plot<'_> {
             .map(lines)
             .sum::<u16>()
             .min(area.height / 3);
+        let keys = self.legend(area.width);
         let [legend, body, foot] = Layout::vertical([
-            Constraint::Length(1),
+            Constraint::Length(keys.len() as u16),
             Constraint::Fill(1),
             Constraint::Length(notes),
         ])
         .areas(area);
-        let keys = figure.legend().into_iter().flat_map(|series| {
-            let key = match series.style {
-                Style::Dashed => "⠒ ⠒",
-                Style::Line if !figure.charts.iter().all(is_all_lines) => "⠒⠒⠒",
-                _ => symbol(series),
-            };
-            [
-                Span::styled(key, (self.ink)(series.look)),
-                Span::raw(format!(" {}   ", series.name)),
-            ]
-        });
-        Line::from_iter(keys).render(legend, buffer);
+        Paragraph::new(keys).render(legend, buffer);
         let notes: Vec<Line> = figure
             .notes
             .iter()
@@ -132,10 +122,44 @@ fn is_all_lines(chart: &Chart) -> bool {
 }
 
 fn symbol(series: &Series) -> &'static str {
-    SYMBOLS[series.look % SYMBOLS.len()]
+    if series.style == Style::Misses {
+        "✗"
+    } else {
+        SYMBOLS[series.look % SYMBOLS.len()]
+    }
 }
 
 impl Plot<'_> {
+    fn ink_of(&self, series: &Series) -> Ink {
+        if series.style == Style::Misses {
+            Ink::reset().bold()
+        } else {
+            (self.ink)(series.look)
+        }
+    }
+
+    /// The keys of the series, in as many lines as `width` calls for.
+    fn legend(&self, width: u16) -> Vec<Line<'static>> {
+        let mut lines = vec![Line::default()];
+        for series in self.figure.legend() {
+            let key = match series.style {
+                Style::Dashed => "⠒ ⠒",
+                Style::Line if !self.figure.charts.iter().all(is_all_lines) => "⠒⠒⠒",
+                _ => symbol(series),
+            };
+            let entry = [
+                Span::styled(key, self.ink_of(series)),
+                Span::raw(format!(" {}   ", series.name)),
+            ];
+            match lines.last_mut() {
+                Some(line) if line.width() + key.width() + series.name.width() < width.into() => {
+                    line.extend(entry)
+                }
+                _ => lines.push(Line::from_iter(entry)),
+            }
+        }
+        lines
+    }
     fn chart(&self, chart: &Chart, area: Rect, buffer: &mut Buffer) {
         let head = 1 + u16::from(!chart.title.is_empty());
         let height = area.height.saturating_sub(head + 3);
@@ -215,7 +239,7 @@ impl Plot<'_> {
                     .series
                     .iter()
                     .rev()
-                    .filter(|series| series.style != Style::Symbols)
+                    .filter(|series| series.style.has_line())
                 {
                     let color = (self.ink)(series.look).fg.unwrap_or_default();
                     context.draw(&Points {
@@ -225,10 +249,13 @@ impl Plot<'_> {
                 }
             });
         canvas.render(plot, buffer);
-        for (index, series) in chart.series.iter().enumerate().rev() {
+        // The first series goes on top of the others, and the crosses on top of all.
+        let mut layers: Vec<(usize, &Series)> = chart.series.iter().enumerate().rev().collect();
+        layers.sort_by_key(|(_, series)| series.style == Style::Misses);
+        for (index, series) in layers {
             // A plain line gets a few symbols too, so that it can be told apart without colour.
             let every = match series.style {
-                Style::Marked | Style::Symbols => 1,
+                Style::Marked | Style::Symbols | Style::Misses => 1,
                 Style::Line if is_all_lines(chart) => series.marks.len().div_ceil(3).max(2),
                 Style::Line | Style::Dashed => continue,
             };
@@ -243,7 +270,7 @@ impl Plot<'_> {
                     column(mark.x),
                     row(mark.y),
                     symbol(series),
-                    (self.ink)(series.look),
+                    self.ink_of(series),
                 );
             }
         }

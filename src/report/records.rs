@@ -7,7 +7,7 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use super::Figure;
 use crate::model::Named;
 use crate::policy::PolicyKind;
-use crate::simulator::{Counts, JobOutcome, Outcome, Rejection};
+use crate::simulator::{Counts, Outcome, Rejection, RunError};
 use crate::study::{Axis, Comparison, Point, Row, Summary};
 use crate::text::rounded;
 
@@ -154,17 +154,21 @@ pub fn tidy(value: f64) -> f64 {
     rounded(value, 12)
 }
 
-fn status<T, E>(verdict: &Result<T, E>) -> &'static str {
-    if verdict.is_ok() { "ok" } else { "infeasible" }
+/// Of a run that has these counts, or none.
+fn status(counts: Option<Counts>) -> &'static str {
+    match counts {
+        Some(Counts {
+            deadline_misses: 0, ..
+        }) => "ok",
+        Some(_) => "missed",
+        None => "infeasible",
+    }
 }
 
 pub fn jobs(outcome: &Outcome) -> Records<'_, usize> {
     let workload = &outcome.workload;
     let base = outcome.workload.timebase();
-    let finish = move |job: usize| match outcome.job_outcomes[job] {
-        JobOutcome::Finished(time) => Some(base.time(time)),
-        JobOutcome::Rejected => None,
-    };
+
     Records::of(0..outcome.job_outcomes.len())
         .with("id", |&job| workload.label(job))
         .with("task", |&job| workload.task(job).name.as_str())
@@ -178,14 +182,12 @@ pub fn jobs(outcome: &Outcome) -> Records<'_, usize> {
         .with("actual", move |&job| {
             rounded(base.unscale(workload.actual(job)), 15)
         })
-        .with("finish", move |&job| finish(job))
-        .with("status", move |&job| {
-            if finish(job).is_some() {
-                "done"
-            } else {
-                "rejected"
-            }
+        .with("finish", move |&job| {
+            outcome.job_outcomes[job]
+                .finish()
+                .map(|time| base.time(time))
         })
+        .with("status", |&job| outcome.job_outcomes[job].name())
 }
 
 pub fn rejections(outcome: &Outcome) -> Records<'_, &Rejection> {
@@ -213,6 +215,18 @@ pub fn segments(outcome: &Outcome) -> Records<'_, &crate::order::Segment> {
         })
 }
 
+/// The segments with what became of their jobs, since a CSV file has no list of jobs to say so.
+pub fn segments_with_jobs(outcome: &Outcome) -> Records<'_, &crate::order::Segment> {
+    let workload = &outcome.workload;
+    segments(outcome)
+        .with("due", |segment| {
+            workload.timebase().time(workload.jobs()[segment.job].due)
+        })
+        .with("job_status", |segment| {
+            outcome.job_outcomes[segment.job].name()
+        })
+}
+
 pub fn comparison(comparison: &Comparison) -> Records<'_, &(PolicyKind, crate::study::Verdict)> {
     type Run = (PolicyKind, crate::study::Verdict);
     let energy =
@@ -220,9 +234,10 @@ pub fn comparison(comparison: &Comparison) -> Records<'_, &(PolicyKind, crate::s
     let ratio = move |run: &Run, baseline: PolicyKind| {
         comparison.ratio(run.1.as_ref().ok()?, baseline).map(tidy)
     };
+    let counts = |run: &&Run| Some(run.1.as_ref().ok()?.counts);
     Records::of(comparison.runs.iter())
         .with("policy", |run| run.0.name())
-        .with("status", |run| status(&run.1))
+        .with("status", move |run| status(counts(run)))
         .with("above_idle", energy(|outcome| outcome.energy.above_idle))
         .with("total", energy(|outcome| outcome.energy.total()))
         .with("saving_on_open_loop", move |run| {
@@ -232,20 +247,24 @@ pub fn comparison(comparison: &Comparison) -> Records<'_, &(PolicyKind, crate::s
             ratio(run, PolicyKind::FULL_SPEED).map(|ratio| tidy(1.0 - ratio))
         })
         .with("ratio_to_ideal", move |run| ratio(run, PolicyKind::IDEAL))
-        .with_counts(|run| Some(run.1.as_ref().ok()?.counts))
+        .with_counts(counts)
         .with("reason", |(_, verdict)| {
-            verdict.as_ref().err().map(ToString::to_string)
+            verdict.as_ref().err().map(RunError::reason)
+        })
+        .with("deadline_misses", move |run| {
+            Some(counts(run)?.deadline_misses)
         })
 }
 
 pub fn runs(rows: &[Row]) -> Records<'_, &Row> {
     let measures = |row: &Row| row.verdict.as_ref().ok().copied();
+    let counts = |row: &&Row| Some(row.verdict.as_ref().ok()?.counts);
     Records::of(rows.iter())
         .with("row", |row| row.number)
         .with_point(|&row| &row.point)
         .with("policy", |row| row.policy.name())
         .with("seed", |row| Value::Whole(row.seed))
-        .with("status", |row| status(&row.verdict))
+        .with("status", move |row| status(counts(row)))
         .with("planned", move |row| {
             measures(row).and_then(|measures| measures.planned.map(tidy))
         })
@@ -259,9 +278,12 @@ pub fn runs(rows: &[Row]) -> Records<'_, &Row> {
             measures(row).map(|measures| tidy(measures.energy.total()))
         })
         .with("relative", |row| row.relative.map(tidy))
-        .with_counts(|row| Some(row.verdict.as_ref().ok()?.counts))
+        .with_counts(counts)
         .with("reason", |&row| {
             row.verdict.as_ref().err().map(String::as_str)
+        })
+        .with("deadline_misses", move |row| {
+            Some(counts(row)?.deadline_misses)
         })
 }
 
@@ -278,6 +300,7 @@ pub fn means<'a>(means: &'a [Summary<'a>]) -> Records<'a, &'a Summary<'a>> {
         .with("total_ci95", |mean| mean.total?.ci95.map(tidy))
         .with("relative", |mean| Some(tidy(mean.relative?.mean)))
         .with("relative_ci95", |mean| mean.relative?.ci95.map(tidy))
+        .with("deadline_misses", |mean| mean.deadline_misses)
 }
 
 pub fn figure(figure: &Figure) -> Records<'_, (&super::Chart, &str, &super::Mark)> {

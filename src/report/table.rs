@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::{RunReport, Sheet, charts, plot};
+use super::{RunReport, Sheet, charts, miss_note, plot, wasteful_note};
 use crate::display::WorkloadText;
-use crate::model::{Named, Processor, Workload};
+use crate::model::{Named, Workload};
 use crate::order::LevelShare;
 use crate::policy::PolicyKind;
 use crate::simulator::{JobOutcome, Outcome, Plan, Rejection};
@@ -58,27 +58,18 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         count(counts.deadline_misses),
         count(counts.rejected)
     )?;
-    wasteful_note(workload.processor()).map_or(Ok(()), |note| writeln!(out, "{note}"))
-}
-
-/// A sentence on the levels that no optimal plan uses, if there are any.
-pub fn wasteful_note(processor: &Processor) -> Option<String> {
-    let levels = processor.wasteful_levels();
-    let speeds = listed(levels.iter().map(|level| figure(level.speed, 4)), 6);
-    let (subject, verb) = if levels.len() == 1 {
-        ("Speed", "is")
-    } else {
-        ("Speeds", "are")
-    };
-    (!levels.is_empty())
-        .then(|| format!("{subject} {speeds} {verb} never worth using: a mix of other levels or idling costs less."))
+    let missed = miss_note(outcome).map(|note| format!("\n✗ {note}."));
+    wasteful_note(workload.processor())
+        .into_iter()
+        .chain(missed)
+        .try_for_each(|note| writeln!(out, "{note}"))
 }
 
 fn jobs(outcome: &Outcome) -> Sheet {
     let workload = &outcome.workload;
     let base = outcome.workload.timebase();
     let finish = format!("finish ({})", base.unit().symbol());
-    let mut sheet = Sheet::new(["<job", "arrival", "due", "wcet", "gamma", &finish]);
+    let mut sheet = Sheet::new(["<job", "arrival", "due", "wcet", "gamma", &finish, "<"]);
     for (id, job) in workload.jobs().iter().enumerate() {
         let numbers = [
             base.time(job.arrival),
@@ -86,16 +77,21 @@ fn jobs(outcome: &Outcome) -> Sheet {
             base.unscale(job.wcet),
         ]
         .map(|number| figure(number, DIGITS));
-        let finish = match outcome.job_outcomes[id] {
-            JobOutcome::Finished(time) => figure(base.time(time), DIGITS),
-            JobOutcome::Rejected => "rejected".to_owned(),
-        };
-        sheet.push(
-            [workload.label(id)]
-                .into_iter()
-                .chain(numbers)
-                .chain([figure(workload.gamma(id).get(), 3), finish]),
+        let job_outcome = outcome.job_outcomes[id];
+        let finish = job_outcome.finish().map_or_else(
+            || job_outcome.name().to_owned(),
+            |time| figure(base.time(time), DIGITS),
         );
+        let miss = match job_outcome {
+            JobOutcome::Late(time) => format!("✗ late by {}", figure(base.time(time - job.due), 4)),
+            JobOutcome::Aborted => "✗".to_owned(),
+            JobOutcome::Finished(_) | JobOutcome::Rejected => String::new(),
+        };
+        sheet.push([workload.label(id)].into_iter().chain(numbers).chain([
+            figure(workload.gamma(id).get(), 3),
+            finish,
+            miss,
+        ]));
     }
     sheet
 }
@@ -176,7 +172,12 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
         "migrations",
         "solves",
     ];
-    let mut sheet = Sheet::new(headings.into_iter().chain(rejects.then_some("rejected")));
+    let mut sheet = Sheet::new(
+        headings
+            .into_iter()
+            .chain(rejects.then_some("rejected"))
+            .chain(["<"]),
+    );
     for (policy, verdict) in &comparison.runs {
         let Ok(outcome) = verdict else {
             sheet.push([policy.name().to_owned(), "infeasible".to_owned()]);
@@ -194,20 +195,25 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
             outcome.counts.preemptions,
             outcome.counts.migrations,
             outcome.counts.solves,
-            outcome.counts.rejected,
         ]
+        .into_iter()
+        .chain(rejects.then_some(outcome.counts.rejected))
         .map(count);
+        let missed = outcome
+            .has_missed()
+            .then(|| format!("✗ {} missed", count(outcome.counts.deadline_misses)));
         let ratios = [saving, distance].map(|ratio| ratio.unwrap_or_else(|| "–".to_owned()));
         sheet.push(
             [policy.name().to_owned()]
                 .into_iter()
                 .chain(energies)
                 .chain(ratios)
-                .chain(counts),
+                .chain(counts)
+                .chain(missed),
         );
     }
     let unit = workload.timebase().unit().energy_symbol();
-    let floor = grouped(workload.idle_floor(), 5);
+    let floor = grouped(workload.idle_floor(workload.span()), 5);
     writeln!(
         out,
         "{sheet}\nEnergy is in {unit}; the total includes an idle floor of {floor}."
@@ -216,18 +222,39 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
         out,
         "The saving is on open loop. It and × ideal are of energy above idle."
     )?;
+    if comparison
+        .outcomes()
+        .any(|(_, outcome)| outcome.has_missed())
+    {
+        writeln!(
+            out,
+            "✗ A run that missed deadlines is not ranked, whatever energy it used."
+        )?;
+    }
+    if comparison
+        .outcomes()
+        .any(|(_, outcome)| outcome.span > workload.span())
+    {
+        writeln!(
+            out,
+            "Where late jobs ran past the last deadline, the idle floor reaches the last finish."
+        )?;
+    }
     if !comparison.ran_same_jobs() {
         writeln!(
             out,
             "The policies rejected different jobs, so their energies are not for the same work."
         )?;
     }
-    for (policy, why) in comparison
+    let failures: Vec<(&str, String)> = comparison
         .runs
         .iter()
-        .filter_map(|(policy, verdict)| Some((policy, verdict.as_ref().err()?)))
-    {
-        writeln!(out, "{} is infeasible: {why}.", policy.name())?;
+        .filter_map(|(policy, verdict)| Some((policy.name(), verdict.as_ref().err()?.reason())))
+        .collect();
+    for alike in failures.chunk_by(|a, b| a.1 == b.1) {
+        let policies = listed(alike.iter().map(|&(name, _)| name.to_owned()), alike.len());
+        let verb = if alike.len() == 1 { "is" } else { "are" };
+        writeln!(out, "{policies} {verb} infeasible: {}.", alike[0].1)?;
     }
     Ok(())
 }
@@ -283,8 +310,9 @@ pub fn sweep(
         let relative = point
             .iter()
             .filter(|mean| others().any(|&policy| policy == mean.policy));
-        let relative =
-            relative.map(|mean| estimate(mean.relative, |ratio| format!("{:.1}", 100.0 * ratio)));
+        let relative = relative.map(|mean| {
+            estimate(mean.relative, |ratio| format!("{:.1}", 100.0 * ratio)) + miss_mark(mean)
+        });
         sheet.push(
             labels
                 .chain([point[0].point.unit.energy_symbol().to_owned()])
@@ -309,6 +337,12 @@ pub fn sweep(
             "* rejected some jobs, so it may have done less work than another policy."
         )?;
     }
+    if means.iter().any(|mean| mean.deadline_misses > 0) {
+        writeln!(
+            out,
+            "✗ missed deadlines, so its energy is not that of a valid schedule."
+        )?;
+    }
     write!(out, "\n{}", plot::text(&charts::sweep(study, means)))
 }
 
@@ -320,6 +354,10 @@ fn estimate(estimate: Option<Estimate>, show: impl Fn(f64) -> String) -> String 
         || show(mean),
         |half| format!("{} ± {}", show(mean), show(half)),
     )
+}
+
+fn miss_mark(mean: &Summary) -> &'static str {
+    if mean.deadline_misses > 0 { " ✗" } else { "" }
 }
 
 fn energy(mean: &Summary) -> String {
@@ -334,7 +372,9 @@ fn energy(mean: &Summary) -> String {
             format!("{energy:.decimals$}")
         }
     };
-    let energy = estimate(mean.above_idle, show) + if mean.rejected > 0 { "*" } else { "" };
+    let energy = estimate(mean.above_idle, show)
+        + if mean.rejected > 0 { "*" } else { "" }
+        + miss_mark(mean);
     match mean.infeasible {
         0 => energy,
         all if all == mean.runs => "infeasible".to_owned(),

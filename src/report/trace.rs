@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::RunReport;
 use super::json::Object;
 use super::records::tidy;
-use crate::model::Ticks;
+use crate::model::{JobId, Ticks};
 use crate::order::Segment;
 
 pub fn write(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
@@ -35,7 +35,21 @@ pub fn write(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
                 "speed": segment.speed,
                 "power_mw": workload.platform().processor(segment.core).power(segment.speed),
                 "due_us": nanoseconds(workload.jobs()[segment.job].due) / 1e3,
+                "status": outcome.job_outcomes[segment.job].name(),
             },
+        })
+    };
+    // A miss is an instant event on the whole process, so it is drawn across every core.
+    let miss = |job: JobId| {
+        json!({
+            "ph": "i",
+            "s": "p",
+            "cat": "miss",
+            "name": format!("{} missed its deadline", workload.label(job)),
+            "pid": 1,
+            "tid": 0,
+            "ts": nanoseconds(workload.jobs()[job].due) / 1e3,
+            "args": {"status": outcome.job_outcomes[job].name()},
         })
     };
     let floor = workload.platform().idle_power();
@@ -46,14 +60,15 @@ pub fn write(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     steps.extend(
         steps
             .last()
-            .is_some_and(|last| last.0 < workload.span())
-            .then_some((workload.span(), 0.0)),
+            .is_some_and(|last| last.0 < outcome.span)
+            .then_some((outcome.span, 0.0)),
     );
 
     let events = [process]
         .into_iter()
         .chain(tracks)
-        .chain(outcome.segments.iter().map(slice));
+        .chain(outcome.segments.iter().map(slice))
+        .chain(outcome.missed_jobs().map(miss));
     let mut object = Object::new(out);
     object.field("displayTimeUnit", "ns")?;
     object.list("traceEvents", events.chain(steps.into_iter().map(counter)))?;

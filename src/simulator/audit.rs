@@ -3,7 +3,7 @@
 use super::error::{Defect, Violation};
 use super::event::JobOutcome;
 use super::outcome::Outcome;
-use crate::model::{JobId, Ticks};
+use crate::model::{JobId, OnMiss, Ticks};
 
 /// On work and energy. Times are whole ticks, and are held to no tolerance at all.
 const RELATIVE: f64 = 1e-6;
@@ -33,12 +33,15 @@ pub fn audit(outcome: &Outcome) -> Result<(), Defect> {
             return Err(broken(Violation::CoreBusy));
         }
         let processor = workload.platform().processor(segment.core);
+        // A plan guarantees every deadline, and a job that is to be aborted stops at its own.
+        let may_be_late =
+            outcome.planned.is_none() && workload.on_miss(segment.job) == OnMiss::Continue;
         let checks = [
             (segment.start >= segment.end, Violation::Empty),
             (!processor.has_speed(segment.speed), Violation::Speed),
             (segment.start < job_free[segment.job], Violation::JobBusy),
             (
-                segment.end > workload.jobs()[segment.job].due,
+                !may_be_late && segment.end > workload.jobs()[segment.job].due,
                 Violation::PastDeadline,
             ),
         ];
@@ -75,6 +78,14 @@ fn audit_job(outcome: &Outcome, job: JobId, done: f64, last_ran: Ticks) -> Resul
     } else {
         workload.timebase().unscale(workload.actual(job))
     };
+    if outcome.job_outcomes[job] == JobOutcome::Aborted && workload.on_miss(job) == OnMiss::Abort {
+        let job = || workload.label(job);
+        return match outcome.planned {
+            Some(_) => Err(Defect::Miss { job: job() }),
+            None if done >= needed => Err(Defect::Aborted { job: job() }),
+            None => Ok(()),
+        };
+    }
     if !close(done, needed) {
         return Err(Defect::Work {
             job: workload.label(job),
@@ -85,7 +96,7 @@ fn audit_job(outcome: &Outcome, job: JobId, done: f64, last_ran: Ticks) -> Resul
     let expected = if rejected {
         JobOutcome::Rejected
     } else {
-        JobOutcome::Finished(last_ran)
+        JobOutcome::finished(&workload.jobs()[job], last_ran)
     };
     if outcome.job_outcomes[job] != expected {
         return Err(Defect::Finish {

@@ -62,6 +62,7 @@ pub struct Record {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Goal {
     Event(usize),
+    /// The next solve or, under a policy that has no plan, the next completion or miss.
     NextSolve,
     /// The first event at or after this time.
     Time(Ticks),
@@ -186,12 +187,18 @@ impl Checkpoint {
         let mut checkpoints = Vec::new();
         let mut closed = Vec::new();
         let mut thinned = Self::CHECKPOINT_EVERY;
+        // A policy without a plan has state for every task, which would be slow to copy often.
+        let tasks = self.simulator.workload().scenario().tasks.len();
+        let every = match self.simulator.plan() {
+            Some(_) => Self::CHECKPOINT_EVERY,
+            None => Self::CHECKPOINT_EVERY.max(tasks / 8),
+        };
         while !self.is_at(goal, &records) {
             let Some(record) = self.step(watch, &mut closed)? else {
                 break;
             };
             segments.extend(closed.drain(..).map(|segment| (self.index, segment)));
-            if record.change.is_some() || self.index.is_multiple_of(Self::CHECKPOINT_EVERY) {
+            if record.change.is_some() || self.index.is_multiple_of(every) {
                 checkpoints.push(self.clone());
                 if checkpoints.len() > 2 * thinned {
                     thin(&mut checkpoints, self.index);
@@ -223,6 +230,9 @@ impl Checkpoint {
         match goal {
             Goal::Event(index) => self.index >= index,
             Goal::Time(time) => now >= time,
+            Goal::NextSolve if self.simulator.plan().is_none() => {
+                matches!(latest, Some(Kind::Completion { .. } | Kind::Miss { .. }))
+            }
             Goal::NextSolve => matches!(latest, Some(Kind::Solve { .. } | Kind::Rejection { .. })),
             Goal::Finish(wanted) => {
                 !self.simulator.may_solve()

@@ -1,13 +1,17 @@
 //! The event loop: a policy's decisions, met by what the jobs really do.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::error::{Defect, RunError, Violation};
 use super::event::{Event, Kind, Switch};
 use super::plan::Plan;
-use super::policy::{Decision, Policy};
+use super::policy::{Decision, Explanation, Policy};
 use super::state::{ActiveJob, Running, State, View};
-use crate::model::{JobId, Ticks, Workload, has_reached, time_of_work};
+use crate::model::{
+    JobId, OnMiss, Ticks, Timebase, Workload, has_reached, has_reached_by_deadline, limits,
+    time_of_work, tolerance,
+};
 use crate::order::Segment;
 
 #[derive(Debug, Clone)]
@@ -19,6 +23,9 @@ pub struct Simulator {
     decided: bool,
     /// The cores whose jobs have done their work just now, the next to be reported last.
     finishing: Vec<usize>,
+    /// The unfinished jobs that have arrived and are not late, each after its deadline.
+    deadlines: BTreeSet<(Ticks, JobId)>,
+    misses: usize,
     /// Jobs before this one have arrived.
     arrived: JobId,
     /// How many jobs have ended or were rejected.
@@ -42,6 +49,8 @@ impl Simulator {
             policy,
             decided: false,
             finishing: Vec::new(),
+            deadlines: BTreeSet::new(),
+            misses: 0,
             arrived: 0,
             settled: 0,
             spent: 0.0,
@@ -63,9 +72,36 @@ impl Simulator {
         self.policy.plan()
     }
 
+    /// What the policy's choice for a core rests on, if it can say.
+    pub fn explain(&self, core: usize) -> Option<Explanation> {
+        self.policy.explain(&View(&self.state), core)
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        self.policy.warning(&View(&self.state))
+    }
+
+    /// The last deadline, or as far as late jobs have run if that is further.
+    pub fn span(&self) -> Ticks {
+        self.workload().span().max(self.state.now)
+    }
+
+    /// How many jobs have missed their deadlines so far.
+    pub fn misses(&self) -> usize {
+        self.misses
+    }
+
+    /// Whether the job is running on past its deadline.
+    pub fn is_late(&self, job: JobId) -> bool {
+        self.state.active.contains_key(&job)
+            && !self
+                .deadlines
+                .contains(&(self.workload().jobs()[job].due, job))
+    }
+
     pub fn now(&self) -> Ticks {
         if self.ended {
-            self.workload().span()
+            self.span()
         } else {
             self.state.now
         }
@@ -143,7 +179,10 @@ impl Simulator {
 
     /// The next event at this instant, in the order of [`Kind`]'s variants.
     fn event_now(&mut self, closed: &mut Vec<Segment>) -> Result<Option<Kind>, RunError> {
-        let event = self.complete(closed).or_else(|| self.end());
+        let event = self
+            .complete(closed)
+            .or_else(|| self.miss(closed))
+            .or_else(|| self.end());
         let event = event.or_else(|| self.policy.planner()?.timed_event());
         if let Some(event) = event.or_else(|| self.arrive()) {
             return Ok(Some(event));
@@ -168,7 +207,29 @@ impl Simulator {
         Some(Kind::Completion { job, core, freed })
     }
 
+    fn miss(&mut self, closed: &mut Vec<Segment>) -> Option<Kind> {
+        let &(_, job) = self
+            .deadlines
+            .first()
+            .filter(|(due, _)| *due == self.state.now)?;
+        self.deadlines.pop_first();
+        self.misses += 1;
+        let done = self.done(job);
+        let aborted = self.workload().on_miss(job) == OnMiss::Abort;
+        if aborted {
+            if let Some(core) = self.state.active[&job].core {
+                self.state.vacate(core, closed);
+            }
+            self.settle(job);
+            let gamma = done / self.workload().jobs()[job].wcet;
+            self.policy.on_end(&View(&self.state), job, gamma);
+        }
+        Some(Kind::Miss { job, done, aborted })
+    }
+
     fn settle(&mut self, job: JobId) {
+        self.deadlines
+            .remove(&(self.workload().jobs()[job].due, job));
         self.state.active.remove(&job);
         self.settled += 1;
     }
@@ -183,6 +244,7 @@ impl Simulator {
         while let Some(job) = self.state.workload.jobs().get(self.arrived)
             && job.arrival == self.state.now
         {
+            self.deadlines.insert((job.due, self.arrived));
             self.state.active.insert(self.arrived, ActiveJob::default());
             self.policy.on_arrival(&View(&self.state), self.arrived);
             self.arrived += 1;
@@ -269,22 +331,35 @@ impl Simulator {
             .jobs()
             .get(self.arrived)
             .map_or(Ticks::MAX, |job| job.arrival);
-        let mut next = self.decision.timer.min(arrival);
+        let deadline = self.deadlines.first().map_or(Ticks::MAX, |&(due, _)| due);
+        let given = arrival.min(deadline);
+        // An instant that is worked out may fall just before one that the scenario gives, by
+        // rounding alone. It is moved there, which leaves no sliver of time between the two.
+        let snapped = |time: Ticks, most: Ticks| if given - time <= most { given } else { time };
+        let mut next = match self.plan() {
+            Some(_) => self.decision.timer.min(given),
+            None => snapped(self.decision.timer, Timebase::SAME_INSTANT),
+        };
         for (running, assignment) in cores.iter().zip(&self.decision.cores) {
             let (Some(running), Some(assignment)) = (running, assignment) else {
                 continue;
             };
-            let until = assignment.until.unwrap_or(Ticks::MAX);
             let work = workload.actual(assignment.job);
-            next = next.min(time_of_work(
-                work,
-                running.done,
-                assignment.speed,
-                *now..until,
-            ));
+            next = next.min(match assignment.until {
+                Some(until) => time_of_work(work, running.done, assignment.speed, *now..until),
+                None => {
+                    // Rounding down keeps the errors of a long busy period from making a job late.
+                    let time = ((work - running.done) / assignment.speed + 0.25) as Ticks;
+                    let most = Timebase::SAME_INSTANT.min(tolerance(work) as Ticks);
+                    snapped(now.saturating_add(time.max(1)), most)
+                }
+            });
         }
-        if next == Ticks::MAX || next <= *now {
+        if next <= *now || next == Ticks::MAX && cores.iter().all(Option::is_none) {
             return Err(Defect::NoProgress.into());
+        }
+        if next > workload.span() * limits::LATENESS as Ticks {
+            return Err(RunError::TooLate);
         }
         Ok(next)
     }
@@ -300,7 +375,12 @@ impl Simulator {
             running.done += time * assignment.speed;
             energy += time * running.power;
             let is_over = assignment.is_last && assignment.until == Some(until);
-            if is_over || has_reached(running.done, self.state.workload.actual(assignment.job)) {
+            let work = self.state.workload.actual(assignment.job);
+            let is_due = self.state.workload.jobs()[assignment.job].due == until;
+            if is_over
+                || has_reached(running.done, work)
+                || is_due && has_reached_by_deadline(running.done, work)
+            {
                 self.finishing.push(running.segment.core);
             }
         }

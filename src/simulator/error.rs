@@ -16,10 +16,30 @@ pub enum RunError {
         count(limits::CLARABEL_VARIABLES)
     )]
     TooLarge { variables: usize },
+    #[error(
+        "late jobs would run on for over {} times the last deadline; use --on-miss abort",
+        count(limits::LATENESS)
+    )]
+    TooLate,
     #[error("the scheduler made a mistake, so there is no result: {0}")]
     Defect(Defect),
     #[error("cancelled")]
     Cancelled,
+}
+
+impl RunError {
+    /// Whether it is a finding about the jobs, which a comparison reports in a row.
+    pub fn is_overload(&self) -> bool {
+        matches!(self, Self::Infeasible(_) | Self::TooLate)
+    }
+
+    /// The message, without the word "infeasible" in front.
+    pub fn reason(&self) -> String {
+        match self {
+            Self::Infeasible(why) => why.to_string(),
+            other => other.to_string(),
+        }
+    }
 }
 
 /// A minimum cut, with the workload whose jobs it names.
@@ -47,6 +67,10 @@ pub enum Defect {
     Work { job: String, done: f64, needed: f64 },
     #[error("{job} did not finish when its last segment did")]
     Finish { job: String },
+    #[error("{job} was aborted, but had done all its work")]
+    Aborted { job: String },
+    #[error("{job} missed its deadline, which the plan guaranteed")]
+    Miss { job: String },
     #[error("the segments use {segments} above idle, but the account says {account}")]
     Energy { segments: f64, account: f64 },
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::checkpoint::{Checkpoint, Goal, Record, Replay, thin};
 use super::engine::Simulator;
-use super::event::{JobOutcome, Kind};
+use super::event::JobOutcome;
 use super::plan::Plan;
 use crate::model::{JobId, Ticks, Workload, tolerance};
 use crate::order::Segment;
@@ -60,11 +60,14 @@ impl History {
     /// What had become of the job by the cursor.
     pub fn job_outcome(&self, job: JobId) -> Option<JobOutcome> {
         let event = &self.records().get(self.settled[job]?)?.event;
-        Some(if matches!(event.kind, Kind::Rejection { .. }) {
-            JobOutcome::Rejected
-        } else {
-            JobOutcome::Finished(event.time)
-        })
+        event
+            .settles(self.workload().jobs())
+            .map(|(_, job_outcome)| job_outcome)
+    }
+
+    /// Whether the job had missed its deadline by the cursor.
+    pub fn has_missed(&self, job: JobId) -> bool {
+        self.simulator().is_late(job) || self.job_outcome(job).is_some_and(JobOutcome::is_miss)
     }
 
     /// What the core has run by the cursor, from the first segment that ends after `from`.
@@ -82,9 +85,14 @@ impl History {
     /// What the job has run by the cursor, core by core.
     pub fn segments_of(&self, job: JobId) -> impl Iterator<Item = Segment> {
         let window = self.workload().jobs()[job];
+        let end = match self.job_outcome(job) {
+            Some(JobOutcome::Late(finish)) => finish,
+            Some(_) => window.due,
+            None => window.due.max(self.simulator().now()),
+        };
         let lanes = (0..self.segments.len()).flat_map(move |core| {
             self.segments(core, window.arrival)
-                .take_while(move |ran| ran.start < window.due)
+                .take_while(move |ran| ran.start < end)
         });
         lanes.filter(move |ran| ran.job == job).copied()
     }
@@ -132,7 +140,10 @@ impl History {
         let mut fresh = replay.records;
         fresh.drain(..(known - replay.first).min(fresh.len()));
         for (index, record) in (known..).zip(&fresh) {
-            if let Kind::Completion { job, .. } | Kind::Rejection { job, .. } = record.event.kind {
+            if let Some((job, _)) = record
+                .event
+                .settles(replay.last.simulator().workload().jobs())
+            {
                 self.settled[job] = Some(index);
             }
         }

@@ -50,6 +50,8 @@ pub struct Outcome {
     pub solver: Option<Solver>,
     pub planned: Option<f64>,
     pub energy: Energy,
+    /// The last deadline or the last finish, whichever is later.
+    pub span: Ticks,
     /// In order of start, then of core.
     pub segments: Vec<Segment>,
     /// For each job.
@@ -57,12 +59,31 @@ pub struct Outcome {
     /// In order of job.
     pub rejections: Vec<Rejection>,
     pub counts: Counts,
+    /// What the policy has to say of the run.
+    pub warning: Option<String>,
 }
 
 impl Outcome {
     /// Whether the two runs admitted the same jobs, so that their energies can be compared.
     pub fn ran_same_jobs(&self, other: &Self) -> bool {
         self.rejected_jobs().eq(other.rejected_jobs())
+    }
+
+    pub fn has_missed(&self) -> bool {
+        self.counts.deadline_misses > 0
+    }
+
+    /// The jobs that were late or aborted.
+    pub fn missed_jobs(&self) -> impl Iterator<Item = JobId> {
+        (0..self.job_outcomes.len()).filter(|&job| self.job_outcomes[job].is_miss())
+    }
+
+    /// The time at which the job left the system, or its deadline if that is later.
+    pub fn last_instant(&self, job: JobId) -> Ticks {
+        let due = self.workload.jobs()[job].due;
+        self.job_outcomes[job]
+            .finish()
+            .map_or(due, |finish| finish.max(due))
     }
 
     pub fn rejected_jobs(&self) -> impl Iterator<Item = JobId> {
@@ -106,6 +127,7 @@ impl Outcome {
 
     /// Fills in the counts that follow from the segments and the jobs' outcomes.
     pub(super) fn count(&mut self) {
+        self.counts.deadline_misses = self.missed_jobs().count();
         let counts = &mut self.counts;
         counts.jobs = self.job_outcomes.len();
         counts.rejected = self.rejections.len();

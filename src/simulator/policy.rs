@@ -21,6 +21,16 @@ pub trait Policy: DynClone + Debug + Send + Sync {
     /// for. `decision` comes with every core idle.
     fn schedule(&mut self, view: &View, decision: &mut Decision);
 
+    /// What its choice for a core rests on, for the stepper to show.
+    fn explain(&self, _view: &View, _core: usize) -> Option<Explanation> {
+        None
+    }
+
+    /// Anything about the run so far that the user should be told.
+    fn warning(&self, _view: &View) -> Option<String> {
+        None
+    }
+
     /// The plan that it follows, if it has one.
     fn plan(&self) -> Option<&dyn Plan> {
         None
@@ -33,6 +43,38 @@ pub trait Policy: DynClone + Debug + Send + Sync {
 }
 
 dyn_clone::clone_trait_object!(Policy);
+
+/// The reasoning of a policy that has no plan, for one core.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Explanation {
+    /// The order of the ready queue, such as "earliest deadline first".
+    pub order: &'static str,
+    /// The front of the queue that the core takes its jobs from, and its whole length.
+    pub ready: Vec<JobId>,
+    pub ready_count: usize,
+    /// The core's own tasks, unless all cores share one queue.
+    pub tasks: Option<CoreTasks>,
+    /// The speed that the policy asks for, and the speed that the core takes for that.
+    pub asked: f64,
+    pub taken: f64,
+    /// A sentence on why.
+    pub why: String,
+}
+
+impl Explanation {
+    /// How much of a long list is worth showing.
+    pub const MOST_LISTED: usize = 128;
+}
+
+/// The tasks that a partitioned policy has given to a core.
+#[derive(Debug, Clone, PartialEq)]
+pub struct CoreTasks {
+    /// The first of them, each with the utilisation that it counts for now.
+    pub counted: Vec<(u32, f64)>,
+    pub count: usize,
+    /// The sum of their worst-case utilisations.
+    pub utilisation: f64,
+}
 
 /// A job on a core.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -67,6 +109,19 @@ impl Decision {
 
     pub fn assign(&mut self, core: usize, assignment: Assignment) {
         self.cores[core] = Some(assignment);
+    }
+
+    /// Runs the job on the core until the next decision.
+    pub fn run(&mut self, core: usize, job: JobId, speed: f64) {
+        self.assign(
+            core,
+            Assignment {
+                job,
+                speed,
+                until: None,
+                is_last: false,
+            },
+        );
     }
 
     /// Asks to be called again at `time`, which is after now. The earliest such time counts.

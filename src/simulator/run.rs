@@ -15,10 +15,11 @@ impl Simulator {
     pub fn run(mut self, progress: Progress) -> Result<Outcome, RunError> {
         let mut outcome = self.empty_outcome();
         while let Some(event) = self.step(&mut outcome.segments)? {
+            if let Some((job, job_outcome)) = event.settles(self.workload().jobs()) {
+                outcome.job_outcomes[job] = job_outcome;
+            }
             match event.kind {
-                Kind::Completion { job, .. } => {
-                    outcome.job_outcomes[job] = JobOutcome::Finished(event.time)
-                }
+                Kind::Completion { .. } | Kind::Miss { .. } => {}
                 Kind::Solve { .. } => outcome.counts.solves += 1,
                 Kind::Rejection { job, why } => {
                     outcome.counts.solves += 1;
@@ -33,7 +34,12 @@ impl Simulator {
         outcome
             .segments
             .sort_unstable_by_key(|segment| (segment.start, segment.core));
-        outcome.energy.above_idle = self.spent();
+        outcome.span = self.span();
+        outcome.energy = Energy {
+            above_idle: self.spent(),
+            idle_floor: self.workload().idle_floor(self.span()),
+        };
+        outcome.warning = self.warning();
         audited(outcome)
     }
 
@@ -74,8 +80,10 @@ impl Simulator {
             planned,
             energy: Energy {
                 above_idle: planned.unwrap_or(0.0),
-                idle_floor: self.workload().idle_floor(),
+                idle_floor: self.workload().idle_floor(self.span()),
             },
+            span: self.span(),
+            warning: None,
             segments: Vec::with_capacity(3 * jobs),
             job_outcomes: vec![JobOutcome::Rejected; jobs],
             rejections: Vec::new(),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::error::Infeasibility;
-use crate::model::{Gamma, Job, JobId, Platform, Ticks, Workload};
+use crate::model::{Gamma, Job, JobId, Name, Platform, Ticks, Timebase, Workload};
 use crate::order::Segment;
 use crate::partition::Infeasible;
 
@@ -39,6 +39,16 @@ pub(super) struct State {
 /// What a policy may know. It has no way to a job's γ.
 #[derive(Clone, Copy)]
 pub struct View<'a>(pub(super) &'a State);
+
+/// What a task declares of itself, in ticks.
+#[derive(Debug, Clone, Copy)]
+pub struct TaskTimes {
+    pub wcet: f64,
+    pub deadline: f64,
+    /// The least time from one arrival to the next, if there can be a next.
+    pub least_gap: Option<f64>,
+    pub announced: bool,
+}
 
 impl State {
     pub fn new(workload: Arc<Workload>) -> Self {
@@ -94,6 +104,43 @@ impl<'a> View<'a> {
                 .or(scenario.expected_gamma)
                 .map_or(1.0, Gamma::get)
         })
+    }
+
+    pub fn timebase(self) -> Timebase {
+        self.0.workload.timebase()
+    }
+
+    pub fn task_count(self) -> u32 {
+        self.0.workload.scenario().tasks.len() as u32
+    }
+
+    pub fn task_name(self, task: u32) -> &'a Name {
+        &self.0.workload.scenario().tasks[task as usize].name
+    }
+
+    pub fn task_times(self, task: u32) -> TaskTimes {
+        let scenario = self.0.workload.scenario();
+        let task = &scenario.tasks[task as usize];
+        let base = self.timebase();
+        TaskTimes {
+            // Only a task that has no job can lack a worst case.
+            wcet: base.scale(task.wcet(&scenario.processor, base.unit()).unwrap_or(0.0)),
+            deadline: base.scale(task.deadline),
+            least_gap: task.least_gap().map(|gap| base.scale(gap)),
+            announced: task.announced,
+        }
+    }
+
+    /// The period of the job's task or, if that has none, its relative deadline.
+    pub fn period(self, job: JobId) -> Ticks {
+        let task = self.0.workload.task(job);
+        self.timebase()
+            .ticks(task.period().unwrap_or(task.deadline))
+    }
+
+    /// The core that the job is running on.
+    pub fn core_of(self, job: JobId) -> Option<usize> {
+        self.0.active.get(&job)?.core
     }
 
     /// Whether the job's task has more than one job.

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::in_parallel;
 use crate::model::{Gamma, Workload};
 use crate::policy::{Options, PolicyKind, run};
-use crate::simulator::{Infeasibility, Outcome, Progress, RunError};
+use crate::simulator::{Outcome, Progress, RunError};
 
 /// A run, or the reason why its jobs do not fit.
-pub type Verdict<T = Outcome> = Result<T, Infeasibility>;
+pub type Verdict<T = Outcome> = Result<T, RunError>;
 
 /// Runs the workload. Infeasibility is a finding here, and not a failure.
 pub fn judge(
@@ -18,7 +18,7 @@ pub fn judge(
 ) -> Result<Verdict, RunError> {
     match run(workload, options, progress) {
         Ok(outcome) => Ok(Ok(outcome)),
-        Err(RunError::Infeasible(why)) => Ok(Err(why)),
+        Err(error) if error.is_overload() => Ok(Err(error)),
         Err(error) => Err(error),
     }
 }
@@ -62,10 +62,24 @@ impl Comparison {
             .map(|(_, outcome)| outcome)
     }
 
-    /// The run's energy above idle over that of `baseline`, if that ran and used any.
+    /// The run's energy above idle over that of `baseline`, if that ran and used any. A run that
+    /// missed a deadline has no ratio, since it could otherwise seem to win.
     pub fn ratio(&self, outcome: &Outcome, baseline: PolicyKind) -> Option<f64> {
         Some(outcome.energy.above_idle / self.outcome(baseline)?.energy.above_idle)
-            .filter(|ratio| ratio.is_finite())
+            .filter(|ratio| ratio.is_finite() && !outcome.has_missed())
+    }
+
+    /// Why the scenario itself does not fit, if it does not. Ideal alone may fail on a scenario
+    /// that fits, because it cannot reject an unannounced job.
+    pub fn overload(&self) -> Option<&RunError> {
+        let nothing_ran = self.outcomes().next().is_none();
+        let decisive = self
+            .runs
+            .iter()
+            .filter(|(policy, _)| nothing_ran || policy.plans() && *policy != PolicyKind::IDEAL);
+        decisive
+            .filter_map(|(_, verdict)| verdict.as_ref().err())
+            .next()
     }
 
     /// Whether every policy that ran admitted the same jobs.
@@ -76,13 +90,21 @@ impl Comparison {
     }
 }
 
+/// A run in which every job has one γ.
+#[derive(Debug, Clone, Copy)]
+pub struct GammaPoint {
+    pub gamma: f64,
+    pub above_idle: f64,
+    pub has_missed: bool,
+}
+
 /// For each policy, its energy above idle when every job has each γ from 0.1 to 1 that it can run.
 pub fn by_gamma(
     workload: &Workload,
     options: Options,
     policies: &[PolicyKind],
     progress: Progress,
-) -> Result<Vec<Vec<(f64, f64)>>, RunError> {
+) -> Result<Vec<Vec<GammaPoint>>, RunError> {
     const STEPS: usize = 10;
     let cases: Vec<(PolicyKind, usize)> = policies
         .iter()
@@ -94,9 +116,11 @@ pub fn by_gamma(
             return Ok(None);
         };
         let verdict = judge(Arc::new(workload), options.with_policy(policy), progress)?;
-        Ok(verdict
-            .ok()
-            .map(|outcome| (gamma, outcome.energy.above_idle)))
+        Ok(verdict.ok().map(|outcome| GammaPoint {
+            gamma,
+            above_idle: outcome.energy.above_idle,
+            has_missed: outcome.has_missed(),
+        }))
     })?;
     Ok(energies
         .chunks(STEPS)

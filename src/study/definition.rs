@@ -129,7 +129,7 @@ impl Study {
                 .unwrap_or(vec![TieBreak::default()]),
             policies: fields
                 .optional("policies", |node| distinct(node, Node::choice))?
-                .unwrap_or(PolicyKind::ALL.to_vec()),
+                .unwrap_or(PolicyKind::planners().collect()),
             fixed: Overrides {
                 horizon: fields.optional("horizon", Node::length)?,
                 expected_gamma: fields.optional("expected_gamma", read_gamma)?,

@@ -8,7 +8,7 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
-pub use compare::{Comparison, Verdict, by_gamma, judge};
+pub use compare::{Comparison, GammaPoint, Verdict, by_gamma, judge};
 pub use definition::{Axis, Study};
 pub use generate::Recipe;
 pub use summary::{Estimate, Summary, summarise};

@@ -70,6 +70,7 @@ pub struct Summary<'a> {
     pub infeasible: usize,
     /// Jobs, over all the runs.
     pub rejected: usize,
+    pub deadline_misses: usize,
     pub above_idle: Option<Estimate>,
     pub total: Option<Estimate>,
     pub relative: Option<Estimate>,
@@ -86,6 +87,9 @@ pub fn summarise<'a>(rows: &'a [Row], policies: &[PolicyKind]) -> Vec<Summary<'a
             runs: rows().count(),
             infeasible: rows().count() - feasible().count(),
             rejected: feasible().map(|measures| measures.counts.rejected).sum(),
+            deadline_misses: feasible()
+                .map(|measures| measures.counts.deadline_misses)
+                .sum(),
             above_idle: Estimate::of(feasible().map(|measures| measures.energy.above_idle)),
             total: Estimate::of(feasible().map(|measures| measures.energy.total())),
             relative: Estimate::of(rows().filter_map(|row| row.relative)),

@@ -145,7 +145,7 @@ fn row(study: &Study, run: usize, progress: Progress) -> Result<Row, SweepError>
         energy: outcome.energy,
         counts: outcome.counts,
     })
-    .map_err(|why| why.to_string());
+    .map_err(|why| why.reason());
     Ok(Row {
         number: run + 1,
         point,

@@ -74,6 +74,8 @@ impl<K: PartialEq, T: Send + 'static> Cached<K, T> {
 pub struct Endings {
     /// Energy above idle, if the policy can run the jobs; for each of [`Endings::policies`].
     pub energies: Vec<Option<f64>>,
+    /// The deadlines that the first of them misses.
+    pub misses: usize,
     pub same_jobs: bool,
 }
 
@@ -98,6 +100,7 @@ pub fn endings(
     move |progress| {
         // One after the other, which leaves a core free for stepping.
         let mut energies = Vec::new();
+        let mut misses = 0;
         let mut rejected = Vec::<Vec<JobId>>::new();
         for policy in Endings::policies(options.policy) {
             let finished = energies.len() as f64;
@@ -107,11 +110,15 @@ pub fn endings(
                 &|done| progress((finished + done) / 3.0),
             )?
             .ok();
+            misses += outcome
+                .as_ref()
+                .map_or(0, |outcome| outcome.counts.deadline_misses);
             energies.push(outcome.as_ref().map(|outcome| outcome.energy.above_idle));
             rejected.extend(outcome.map(|outcome| outcome.rejected_jobs().collect()));
         }
         Ok(Endings {
             energies,
+            misses,
             same_jobs: rejected.windows(2).all(|pair| pair[0] == pair[1]),
         })
     }
@@ -141,7 +148,7 @@ pub fn chart(
                 &name,
                 &workload,
                 &policies,
-                by_gamma(&workload, options, &policies, progress)?,
+                &by_gamma(&workload, options, &policies, progress)?,
             ))
         }
         _ => Ok(charts::power_curve(workload.processor())),

@@ -70,6 +70,11 @@ impl Theme {
         self.ink(167).bold()
     }
 
+    /// For a missed deadline.
+    pub fn alarm(self) -> Style {
+        self.fill(203).bold()
+    }
+
     /// For what the last re-solve changed.
     pub fn changed(self) -> Style {
         self.fill(178)

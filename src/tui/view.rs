@@ -125,7 +125,7 @@ impl View {
         if self.zoomed || workload.span() == before.span() {
             let [start, end] = [self.time.start, self.time.end]
                 .map(|time| workload.timebase().ticks(before.timebase().time(time)));
-            self.place(start, end - start, workload);
+            self.place(start, end - start, history.simulator().span());
         } else {
             self.fit(history);
         }
@@ -136,17 +136,23 @@ impl View {
         let workload = history.workload();
         let simulator = history.simulator();
         let now = simulator.now();
-        let length = self.time.end - self.time.start;
+        let mut length = self.time.end - self.time.start;
         self.interval = 0;
+        if length >= workload.span() && !self.zoomed {
+            // The whole run stays in view, also as late jobs make it longer.
+            length = simulator.span();
+            self.time = 0..length;
+        }
         if now < self.time.start || now > self.time.end - length / 8 {
-            self.place(now - length / 4, length, workload);
+            self.place(now - length / 4, length, simulator.span());
         }
         let job = workload.jobs()[self.job];
-        let is_past =
-            matches!(history.job_outcome(self.job), Some(JobOutcome::Finished(time)) if time < now);
-        if workload.jobs().len() > Self::FEW_JOBS
-            && (is_past || !(job.arrival..job.due).contains(&now))
-        {
+        let is_past = history
+            .job_outcome(self.job)
+            .and_then(JobOutcome::finish)
+            .is_some_and(|time| time < now);
+        let is_current = (job.arrival..job.due).contains(&now) || simulator.is_late(self.job);
+        if workload.jobs().len() > Self::FEW_JOBS && (is_past || !is_current) {
             let next = workload
                 .jobs()
                 .partition_point(|job| job.arrival < now)
@@ -160,7 +166,7 @@ impl View {
     }
 
     /// Zooms in by `steps` of two, about `now` if it is in view.
-    pub fn zoom(&mut self, steps: i32, now: Ticks, workload: &Workload) {
+    pub fn zoom(&mut self, steps: i32, now: Ticks, span: Ticks) {
         let Range { start, end } = self.time;
         let pivot = if (start..=end).contains(&now) {
             now
@@ -168,23 +174,23 @@ impl View {
             start.midpoint(end)
         };
         let length = ((end - start) as f64 * 0.5f64.powi(steps)) as Ticks;
-        let length = length.clamp(workload.span() >> 30, workload.span());
+        let length = length.clamp(span >> 30, span);
         self.zoomed = true;
         self.place(
             pivot - ((pivot - start) as f64 * length as f64 / (end - start) as f64) as Ticks,
             length,
-            workload,
+            span,
         );
     }
 
-    pub fn pan(&mut self, quarters: i64, workload: &Workload) {
+    pub fn pan(&mut self, quarters: i64, span: Ticks) {
         let length = self.time.end - self.time.start;
-        self.place(self.time.start + quarters * length / 4, length, workload);
+        self.place(self.time.start + quarters * length / 4, length, span);
     }
 
-    fn place(&mut self, start: Ticks, length: Ticks, workload: &Workload) {
-        let length = length.clamp(workload.span() >> 30, workload.span());
-        let start = start.clamp(0, workload.span() - length);
+    fn place(&mut self, start: Ticks, length: Ticks, span: Ticks) {
+        let length = length.clamp(span >> 30, span);
+        let start = start.clamp(0, span - length);
         self.time = start..start + length;
     }
 }

@@ -1,7 +1,7 @@
 //! Events in plain sentences.
 
 use crate::display::{TimeText, WorkloadText};
-use crate::model::{JobId, Ticks, Workload};
+use crate::model::{JobId, Named, Ticks, Workload};
 use crate::policy::PolicyKind;
 use crate::simulator::{Cause, Change, History, Kind, Record, Switch};
 use crate::text::{count, figure, grouped, listed, percent, plural};
@@ -45,6 +45,16 @@ impl<'a> Narrator<'a> {
     pub fn brief(&self, record: &Record) -> String {
         let change = record.change.as_deref();
         match &record.event.kind {
+            Kind::Start => "the run starts".to_owned(),
+            Kind::Miss {
+                job,
+                aborted: false,
+                ..
+            } => format!("✗ {} misses its deadline", self.name(*job)),
+            Kind::Miss { job, .. } => format!("✗ {} misses, and is aborted", self.name(*job)),
+            Kind::Completion { job, .. } if self.history.has_missed(*job) => {
+                format!("{} finishes late", self.name(*job))
+            }
             Kind::Completion { job, freed: 0, .. } => format!("{} finishes", self.name(*job)),
             Kind::Completion { job, freed, .. } => {
                 format!(
@@ -116,6 +126,19 @@ impl<'a> Narrator<'a> {
         let record = &records[records.len() - 1];
         let change = record.change.as_deref().cloned().unwrap_or_default();
         match &record.event.kind {
+            Kind::Start => self.opening(),
+            &Kind::Miss { job, done, aborted } => self.miss(job, done, aborted),
+            &Kind::Completion { job, core, .. } if !self.policy.plans() => {
+                self.classic_completion(job, core)
+            }
+            Kind::Arrival(jobs) if !self.policy.plans() => {
+                let queue = if jobs.len() == 1 {
+                    "joins the ready queue"
+                } else {
+                    "join the ready queue"
+                };
+                format!("{}, and {queue}.", self.brief(record))
+            }
             Kind::Completion {
                 job,
                 core,
@@ -190,16 +213,64 @@ impl<'a> Narrator<'a> {
                 why.explain(self.workload)
             ),
             Kind::Switch(switches) => {
-                format!(
-                    "C{}.",
-                    &listed(
-                        switches.iter().map(|switch| self.switch(switch, "speed ")),
-                        4
-                    )[1..]
-                )
+                let told = listed(
+                    switches.iter().map(|switch| self.switch(switch, "speed ")),
+                    4,
+                );
+                let busy = switches.iter().find(|switch| switch.runs.is_some());
+                let why = busy.and_then(|switch| self.why(switch.core));
+                format!("C{}.{}", &told[1..], why.unwrap_or_default())
             }
             Kind::End => self.ending(),
         }
+    }
+
+    /// A classic policy's reason for what the core does, after a space.
+    fn why(&self, core: usize) -> Option<String> {
+        let explanation = self.history.simulator().explain(core)?;
+        Some(format!(" {}", explanation.why))
+    }
+
+    fn opening(&self) -> String {
+        let warning = self
+            .history
+            .simulator()
+            .warning()
+            .map(|warning| format!(" Warning: {warning}."));
+        format!(
+            "{} makes no plan, and decides as jobs arrive and finish.{} Press n to step, or r for the next completion or miss.",
+            self.policy.name(),
+            warning.unwrap_or_default()
+        )
+    }
+
+    fn miss(&self, job: JobId, done: f64, aborted: bool) -> String {
+        let base = self.workload.timebase();
+        format!(
+            "✗ {} misses its deadline, with {} of its work still to do. {}",
+            self.name(job),
+            base.duration(self.workload.actual(job) - done),
+            if aborted {
+                "It is aborted."
+            } else {
+                "It runs on, and will be late."
+            }
+        )
+    }
+
+    fn classic_completion(&self, job: JobId, core: usize) -> String {
+        let base = self.workload.timebase();
+        let timing = match self.workload.jobs()[job].due - self.history.simulator().now() {
+            0 => "just at its deadline".to_owned(),
+            slack @ 1.. => format!("{} before its deadline", base.duration(slack as f64)),
+            slack => format!("{} late", base.duration(-slack as f64)),
+        };
+        format!(
+            "{} finishes on core {} with γ = {}, {timing}.",
+            self.name(job),
+            core + 1,
+            figure(self.workload.gamma(job).get(), 3)
+        )
     }
 
     fn finished(&self, job: JobId, verb: &str) -> String {
@@ -278,9 +349,13 @@ impl<'a> Narrator<'a> {
             String::new()
         };
         let spent = self.energy(simulator.spent());
-        let floor = self.energy(self.workload.idle_floor());
+        let floor = self.energy(self.workload.idle_floor(simulator.span()));
+        let verdict = match simulator.misses() {
+            0 => "every deadline met".to_owned(),
+            misses => format!("✗ {} missed", plural(misses, "deadline")),
+        };
         format!(
-            "The run is over, with every deadline met{rejected}. It used {spent} above idle, on \
+            "The run is over, with {verdict}{rejected}. It used {spent} above idle, on \
              an idle floor of {floor}."
         )
     }

@@ -6,8 +6,8 @@ use crate::model::{Named, Workload};
 use crate::policy::PolicyKind;
 use crate::report::{Chart, Figure, Series, Style};
 use crate::simulator::Outcome;
-use crate::study::Comparison;
-use crate::text::grouped;
+use crate::study::{Comparison, GammaPoint};
+use crate::text::{count, grouped};
 
 /// A run with more changes of power than this is shown as that many averages.
 const DETAIL: usize = 120;
@@ -30,9 +30,16 @@ pub fn over_time(name: &str, comparison: &Comparison) -> Figure {
     for (policy, path) in paths {
         let path = if averaged { resampled(&path) } else { path };
 
-        let series = |points: Vec<(f64, f64)>| {
-            Series::new(policy.name(), policy.position(), Style::Line, points)
+        let name = match comparison.outcome(policy) {
+            Some(outcome) if outcome.has_missed() => format!(
+                "{} (✗ {} missed)",
+                policy.name(),
+                count(outcome.counts.deadline_misses)
+            ),
+            _ => policy.name().to_owned(),
         };
+        let series =
+            |points: Vec<(f64, f64)>| Series::new(&name, policy.position(), Style::Line, points);
         let steps = path
             .windows(2)
             .filter(|pair| pair[1].0 > pair[0].0)
@@ -43,14 +50,17 @@ pub fn over_time(name: &str, comparison: &Comparison) -> Figure {
         power.series.push(series(steps.collect()));
         energy.series.push(series(path));
     }
-    let floor = grouped(workload.idle_floor(), 5);
+    let floor = grouped(workload.idle_floor(workload.span()), 5);
     let symbol = unit.energy_symbol();
     let mut notes = vec![format!(
         "Every policy also pays an idle floor of {floor} {symbol}."
     )];
-    let bin = workload
-        .timebase()
-        .duration(workload.span() as f64 / DETAIL as f64);
+    let longest = comparison
+        .outcomes()
+        .map(|(_, outcome)| outcome.span)
+        .max()
+        .unwrap_or(0);
+    let bin = workload.timebase().duration(longest as f64 / DETAIL as f64);
     notes.extend(averaged.then(|| format!("Power is averaged over each {bin}.")));
     notes.extend(
         (!comparison.ran_same_jobs()).then(|| {
@@ -76,7 +86,7 @@ fn cumulative(outcome: &Outcome) -> Vec<(f64, f64)> {
     let steps = outcome
         .power_steps()
         .into_iter()
-        .chain([(outcome.workload.span(), 0.0)]);
+        .chain([(outcome.span, 0.0)]);
     let path = steps.scan((0, 0.0, 0.0), |(since, power, energy), (time, next)| {
         *energy += *power * base.time(time - *since);
         (*since, *power) = (time, next);
@@ -111,11 +121,19 @@ pub fn against_gamma(
     name: &str,
     workload: &Workload,
     policies: &[PolicyKind],
-    curves: Vec<Vec<(f64, f64)>>,
+    curves: &[Vec<GammaPoint>],
 ) -> Figure {
-    let series = policies.iter().zip(curves).map(|(&policy, points)| {
-        Series::new(policy.name(), policy.position(), Style::Marked, points)
+    let place = |point: &GammaPoint| (point.gamma, point.above_idle);
+    let misses = curves.iter().flatten().filter(|point| point.has_missed);
+    let lines = policies.iter().zip(curves).map(|(&policy, points)| {
+        Series::new(
+            policy.name(),
+            policy.position(),
+            Style::Marked,
+            points.iter().map(place),
+        )
     });
+    let series = lines.chain([Series::misses(misses.map(place))]);
     let y_label = energy_label(workload.timebase().unit());
     let chart = Chart {
         x_label: "γ of every job".to_owned(),

@@ -52,6 +52,17 @@ pub fn fluid_path(workload: &Workload, course: &Course) -> Figure {
                 base.instant(time)
             )
         }
+        Some(JobOutcome::Late(time)) => {
+            actual.push((time, 0.0));
+            format!(
+                "{label} missed its deadline, and finished at {} with γ = {gamma}.",
+                base.instant(time)
+            )
+        }
+        Some(JobOutcome::Aborted) => {
+            actual.push((job.due, left));
+            format!("{label} missed its deadline, and was aborted there.")
+        }
         Some(JobOutcome::Rejected) => format!("{label} was rejected, and never ran."),
         None => {
             actual.extend((course.now > job.arrival).then_some((now, left)));

@@ -89,6 +89,7 @@ fn chart(study: &Study, x: Axis, others: &[Axis], panel: &[&Summary]) -> Chart {
     let labels: Vec<&str> = points.iter().map(|point| point[0].point.label(x)).collect();
     let numbers = numbers(&labels).filter(|_| matches!(x, Axis::Scenario | Axis::Gamma));
     let unit = panel[0].point.unit;
+    let mut misses = Vec::new();
     let series = study.policies.iter().enumerate().map(|(index, &policy)| {
         let marks = points.iter().enumerate().filter_map(|(place, point)| {
             let mean = point[index];
@@ -99,6 +100,9 @@ fn chart(study: &Study, x: Axis, others: &[Axis], panel: &[&Summary]) -> Chart {
             let x = numbers
                 .as_ref()
                 .map_or(place as f64, |numbers| numbers[place]);
+            if mean.deadline_misses > 0 {
+                misses.push((x, factor * estimate.mean));
+            }
             Some(Mark {
                 x,
                 y: factor * estimate.mean,
@@ -114,6 +118,8 @@ fn chart(study: &Study, x: Axis, others: &[Axis], panel: &[&Summary]) -> Chart {
             marks,
         }
     });
+    let mut series: Vec<Series> = series.collect();
+    series.push(Series::misses(misses));
     let named = |&axis: &Axis| match (axis, panel[0].point.label(axis)) {
         (Axis::Cores | Axis::Levels | Axis::Gamma, label) => format!("{} {label}", axis.name()),
         (_, label) => label.to_owned(),
@@ -135,7 +141,7 @@ fn chart(study: &Study, x: Axis, others: &[Axis], panel: &[&Summary]) -> Chart {
             labels.iter().map(|&label| label.to_owned()).collect()
         },
         y_reach: 0.0,
-        series: series.collect(),
+        series,
     }
 }
 

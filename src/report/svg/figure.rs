@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Anchor, CHARACTER, GRID, INK, Page, colour, text_width};
+use super::{ALARM, Anchor, CHARACTER, GRID, INK, Page, series_colour, text_width};
 use crate::report::{Chart, Figure, Series, Style};
 use crate::text::fit;
 
@@ -48,7 +48,7 @@ pub fn figure(figure: &Figure, out: &mut dyn Write) -> io::Result<()> {
 impl Page {
     fn path(&mut self, series: &Series, points: &[(f64, f64)]) {
         let dashes = match series.style {
-            Style::Symbols => return,
+            Style::Symbols | Style::Misses => return,
             Style::Marked => DASHES[0],
             Style::Dashed => DASHES[1 + series.look % 2],
             Style::Line => DASHES[series.look % DASHES.len()],
@@ -58,18 +58,29 @@ impl Page {
             .map(|(x, y)| format!("{x:.1},{y:.1}"))
             .collect();
         let points = points.join(" ");
-        let stroke = colour(series.look);
+        let stroke = series_colour(series.look);
         self.add(format_args!(r#"<polyline points="{points}" fill="none" stroke="{stroke}" stroke-width="2" stroke-dasharray="{dashes}"/>"#));
     }
 
     fn symbol(&mut self, series: &Series, (x, y): (f64, f64)) {
-        if matches!(series.style, Style::Marked | Style::Symbols) {
-            self.add(format_args!(
-                r#"<path d="M{x:.1} {y:.1}{}" fill="{}"/>"#,
-                SYMBOLS[series.look % SYMBOLS.len()],
-                colour(series.look)
-            ));
-        }
+        let colour = series_colour(series.look);
+        let outline = SYMBOLS[series.look % SYMBOLS.len()];
+        let (outline, paint) = match series.style {
+            Style::Line | Style::Dashed => return,
+            Style::Misses => (
+                "m-8-8l16 16m0-16l-16 16",
+                format!(r#"stroke="{ALARM}" stroke-width="2""#),
+            ),
+            // When the outlines run out, they come again hollow.
+            _ if series.look >= SYMBOLS.len() => (
+                outline,
+                format!(r##"fill="#ffffff" stroke="{colour}" stroke-width="1.6""##),
+            ),
+            _ => (outline, format!(r#"fill="{colour}""#)),
+        };
+        self.add(format_args!(
+            r#"<path d="M{x:.1} {y:.1}{outline}" {paint}/>"#
+        ));
     }
 
     fn chart(&mut self, chart: &Chart, (x0, y0): (f64, f64), width: f64) {
@@ -145,7 +156,7 @@ impl Page {
                 let at = x(mark.x);
                 let low = y(mark.y - error);
                 let high = y(mark.y + error);
-                let stroke = colour(series.look);
+                let stroke = series_colour(series.look);
                 self.add(format_args!(
                     r#"<path d="M{at:.1} {low:.1}h-4h8h-4V{high:.1}h-4h8" fill="none" stroke="{stroke}"/>"#
                 ));

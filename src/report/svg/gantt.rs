@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-use super::{Anchor, CHARACTER, GRID, INK, Page, colour, escape, text_width};
+use super::{ALARM, Anchor, CHARACTER, GRID, INK, Page, colour, escape, text_width};
 use crate::display::WorkloadText;
-use crate::model::{Ticks, Workload};
+use crate::model::{JobId, Ticks, Workload};
 use crate::order::Segment;
-use crate::report::{RunReport, Scale};
+use crate::report::{RunReport, Scale, miss_note};
 use crate::simulator::JobOutcome;
 use crate::text::{count, figure, fit, fit_middle, grouped};
 
@@ -36,12 +36,8 @@ struct Gantt<'a> {
 
 pub fn gantt(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     let workload = &report.outcome.workload;
-    let in_view = workload
-        .jobs()
-        .iter()
-        .filter(|job| job.arrival < report.view.end && job.due > report.view.start);
-    let tasks = in_view
-        .map(|job| job.task)
+    let tasks = jobs_in_view(report)
+        .map(|job| workload.jobs()[job].task)
         .collect::<BTreeSet<u32>>()
         .into_iter()
         .collect();
@@ -53,8 +49,11 @@ pub fn gantt(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     };
     let title = format!("{} · {}", report.name, report.setting());
     chart.page.title(WIDTH, &title);
-    let [above, floor] =
-        [report.outcome.energy.above_idle, workload.idle_floor()].map(|energy| grouped(energy, 5));
+    let [above, floor] = [
+        report.outcome.energy.above_idle,
+        report.outcome.energy.idle_floor,
+    ]
+    .map(|energy| grouped(energy, 5));
     let unit = workload.timebase().unit().energy_symbol();
     let energy = format!(
         "The whole run uses {above} {unit} above idle, plus an idle floor of {floor} {unit}. \
@@ -62,6 +61,12 @@ pub fn gantt(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     );
     chart.page.text((20.0, 48.0), Anchor::Start, &energy);
 
+    if let Some(note) = miss_note(report.outcome) {
+        let alarm = format!(r#" fill="{ALARM}" font-weight="bold""#);
+        chart
+            .page
+            .styled_text((20.0, 65.0), Anchor::Start, &alarm, &format!("{note}."));
+    }
     let windows_top = TOP + LANE * workload.cores() as f64;
     let rows = if chart.tasks.len() > MOST_TASKS {
         1
@@ -73,6 +78,7 @@ pub fn gantt(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     (0..workload.cores()).for_each(|core| chart.lane(core));
     chart.segments();
     let is_marked = chart.windows(windows_top, rows);
+    chart.misses(windows_top, rows);
     let mut height = chart.legend(bottom + 62.0) + 16.0;
     if !is_marked {
         chart.page.text(
@@ -83,6 +89,13 @@ pub fn gantt(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         height += 22.0;
     }
     chart.page.write(&title, WIDTH, height, out)
+}
+
+fn jobs_in_view<'a>(report: &'a RunReport) -> impl Iterator<Item = JobId> + 'a {
+    let jobs = report.outcome.workload.jobs();
+    (0..jobs.len()).filter(|&job| {
+        jobs[job].arrival < report.view.end && report.outcome.last_instant(job) > report.view.start
+    })
 }
 
 fn baseline(core: usize) -> f64 {
@@ -96,10 +109,17 @@ enum Key {
     Deadline,
     Finish,
     Rejected,
+    Miss,
+    Late,
     None,
 }
 
 impl Page {
+    fn late_stretch(&mut self, left: f64, right: f64, y: f64) {
+        self.add(format_args!(
+            r#"<path d="M{left:.2} {y:.2}H{right:.2}" stroke="{ALARM}" stroke-width="3"/>"#
+        ));
+    }
     fn key(&mut self, key: Key, (x, y): (f64, f64)) {
         let (outline, fill) = match key {
             Key::Task(task) => ("m-9-6h18v12h-18z", colour(task as usize)),
@@ -107,6 +127,11 @@ impl Page {
             Key::Deadline => ("m-1-7h2v14h-2z", INK),
             Key::Finish => ("m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0", "#ffffff"),
             Key::Rejected => ("m-4-4l8 8m0-8l-8 8", "none"),
+            Key::Miss => (
+                "m0-9l9 9l-9 9l-9-9zm-1.5 4v6h3v-6zm0 7.5v2.5h3v-2.5z",
+                ALARM,
+            ),
+            Key::Late => ("m-9-2h18v4h-18z", ALARM),
             Key::None => return,
         };
         let stroke = if matches!(key, Key::Finish | Key::Rejected) {
@@ -210,6 +235,12 @@ impl Gantt<'_> {
     }
 
     fn bar(&mut self, segment: &Segment, left: f64, width: f64) {
+        let due = self.workload.jobs()[segment.job].due;
+        if segment.end > due {
+            let from = self.x(due).max(left);
+            self.page
+                .late_stretch(from, left + width, baseline(segment.core) + 1.5);
+        }
         let height = (FULL_SPEED * segment.speed).max(1.0);
         let top = baseline(segment.core) - height;
         let fill = colour(self.workload.jobs()[segment.job].task as usize);
@@ -228,24 +259,41 @@ impl Gantt<'_> {
         ));
     }
 
+    /// Of the job's window, among `rows`.
+    fn row(&self, job: JobId, rows: usize) -> usize {
+        let own = self.workload.jobs()[job].task;
+        self.tasks.partition_point(|&task| task < own).min(rows - 1)
+    }
+
+    /// Marks each missed deadline and the time for which its job was late, however full its row is.
+    fn misses(&mut self, top: f64, rows: usize) {
+        let report = self.report;
+        let mut marks = BTreeSet::new();
+        for job in jobs_in_view(report).filter(|&job| report.outcome.job_outcomes[job].is_miss()) {
+            let due = self.workload.jobs()[job].due;
+            let row = self.row(job, rows);
+            let left = self.x(due);
+            if due <= report.view.end && marks.insert((row, (left / 4.0) as usize)) {
+                let y = top + WINDOW_ROW * (row as f64 + 0.3);
+                self.page
+                    .late_stretch(left, self.x(report.outcome.last_instant(job)), y + 5.0);
+                if due >= report.view.start {
+                    self.page.key(Key::Miss, (left, y));
+                }
+            }
+        }
+    }
+
     /// Each job from its arrival to its deadline. Returns whether every row had room for its marks.
     fn windows(&mut self, top: f64, rows: usize) -> bool {
         let view = &self.report.view;
         let tasks = &self.workload.scenario().tasks;
         let mut by_row = vec![Vec::new(); rows];
-        for (job, job_outcome) in self
-            .workload
-            .jobs()
-            .iter()
-            .zip(&self.report.outcome.job_outcomes)
-        {
-            if job.arrival < view.end && job.due > view.start {
-                by_row[self
-                    .tasks
-                    .partition_point(|&task| task < job.task)
-                    .min(rows - 1)]
-                .push((job, job_outcome));
-            }
+        for job in jobs_in_view(self.report) {
+            by_row[self.row(job, rows)].push((
+                &self.workload.jobs()[job],
+                self.report.outcome.job_outcomes[job],
+            ));
         }
         for (row, jobs) in by_row.iter().enumerate() {
             let y = top + WINDOW_ROW * (row as f64 + 0.3);
@@ -275,8 +323,9 @@ impl Gantt<'_> {
                 r#"<path d="{outline}" stroke="{fill}" stroke-width="4"/>"#
             ));
             for &(job, job_outcome) in jobs.iter().filter(|_| jobs.len() <= MOST_MARKED) {
-                let end = match *job_outcome {
-                    JobOutcome::Finished(time) => (Key::Finish, time),
+                let end = match job_outcome {
+                    JobOutcome::Finished(time) | JobOutcome::Late(time) => (Key::Finish, time),
+                    JobOutcome::Aborted => (Key::None, job.due),
                     JobOutcome::Rejected => (Key::Rejected, job.arrival.midpoint(job.due)),
                 };
                 for (key, time) in [(Key::Arrival, job.arrival), (Key::Deadline, job.due), end] {
@@ -313,7 +362,12 @@ impl Gantt<'_> {
             (Key::Finish, "finish"),
         ]
         .into_iter()
-        .chain(rejected);
+        .chain(rejected)
+        .chain(
+            [(Key::Miss, "deadline missed"), (Key::Late, "late")]
+                .into_iter()
+                .filter(|_| self.report.outcome.has_missed()),
+        );
         let entries = self
             .tasks
             .iter()

@@ -17,6 +17,12 @@ pub use screen::screen;
 const PALETTE: [&str; 8] = [
     "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#f0e442", "#777777",
 ];
+/// For a figure's seventh series and later ones, from Paul Tol's muted palette.
+const MORE_SERIES: [&str; 6] = [
+    "#777777", "#332288", "#999933", "#882255", "#44aa99", "#aa4499",
+];
+/// For missed deadlines.
+const ALARM: &str = "#cc0000";
 const INK: &str = "#222222";
 const GRID: &str = "#dddddd";
 /// A generous mean width of a character, at the usual size of 13.
@@ -24,6 +30,13 @@ const CHARACTER: f64 = 7.4;
 
 fn colour(index: usize) -> &'static str {
     PALETTE[index % PALETTE.len()]
+}
+
+fn series_colour(look: usize) -> &'static str {
+    match look.checked_sub(6) {
+        Some(more) => MORE_SERIES[more % MORE_SERIES.len()],
+        None => PALETTE[look],
+    }
 }
 
 fn text_width(text: &str) -> f64 {

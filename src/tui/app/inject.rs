@@ -25,7 +25,10 @@ impl App {
         self.history
             .job_outcome(self.view.job)
             .map(|job_outcome| match job_outcome {
-                JobOutcome::Finished(_) => {
+                JobOutcome::Aborted => format!(
+                    "{label} was aborted. Go back with p, or select another job with j or k."
+                ),
+                JobOutcome::Finished(_) | JobOutcome::Late(_) => {
                     format!(
                         "{label} has finished. Go back with p, or select another job with j or k."
                     )

@@ -145,8 +145,8 @@ impl App {
                 let picked = self.picked_interval().saturating_add_signed(by);
                 self.view.interval = picked as isize - self.current_interval() as isize;
             }
-            Action::Zoom(steps) => self.view.zoom(steps, simulator.now(), workload),
-            Action::Pan(quarters) => self.view.pan(quarters, workload),
+            Action::Zoom(steps) => self.view.zoom(steps, simulator.now(), simulator.span()),
+            Action::Pan(quarters) => self.view.pan(quarters, simulator.span()),
             Action::ScrollCores(by) => {
                 self.view.first_core = self
                     .view

@@ -6,7 +6,7 @@ use super::painter::Painter;
 use crate::model::{Named, ROUNDING};
 use crate::policy::PolicyKind;
 use crate::simulator::RunError;
-use crate::text::{grouped, percent};
+use crate::text::{count, grouped, percent, plural};
 use crate::tui::analysis::{Endings, State};
 use crate::tui::app::App;
 
@@ -30,6 +30,7 @@ pub fn draw(app: &App, painter: Painter) {
         State::Failed(RunError::Cancelled) => (None, "1 to retry".to_owned()),
         State::Failed(_) => (None, "failed".to_owned()),
     };
+    let misses = endings.map_or(0, |endings| endings.misses);
     let energies = endings.map_or(&[None; 3][..], |endings| &endings.energies);
     let most = energies.iter().flatten().copied().fold(projected, f64::max);
     let mut row = |y: usize, label: &str, energy: Option<f64>, look: PolicyKind| {
@@ -55,27 +56,47 @@ pub fn draw(app: &App, painter: Painter) {
         painter.text(FIGURES + 1, y, &bar, theme.series(look.position()));
     };
     row(0, "spent so far", Some(simulator.spent()), policy);
-    row(
-        1,
-        if simulator.has_ended() || policy == PolicyKind::IDEAL {
-            "projected"
-        } else {
-            "projected at wcet"
-        },
-        Some(projected),
-        policy,
-    );
+    if policy.plans() {
+        row(
+            1,
+            if simulator.has_ended() || policy == PolicyKind::IDEAL {
+                "projected"
+            } else {
+                "projected at wcet"
+            },
+            Some(projected),
+            policy,
+        );
+    }
     for (y, (policy, &energy)) in (3..).zip(Endings::policies(policy).into_iter().zip(energies)) {
         row(y, &format!("{} ends at", policy.name()), energy, policy);
     }
-    last_resolve(app, &mut painter);
+    if policy.plans() {
+        last_resolve(app, &mut painter);
+    } else {
+        let style = if simulator.misses() > 0 {
+            theme.bad()
+        } else {
+            Style::new()
+        };
+        painter.text(0, 1, "deadlines missed", style);
+        painter.right(FIGURES, 1, &count(simulator.misses()), style);
+    }
+    if misses > 0 {
+        painter.text(FIGURES, 3, "✗", theme.bad());
+    }
 
-    let [floor, total] =
-        [workload.idle_floor(), projected + workload.idle_floor()].map(|energy| grouped(energy, 5));
+    let floor = workload.idle_floor(simulator.span());
+    let [floor, total] = [floor, projected + floor].map(|energy| grouped(energy, 5));
     painter.text(0, 6, "+ idle floor", theme.muted());
     painter.right(FIGURES, 6, &floor, theme.muted());
     painter.text(FIGURES + 1, 6, &format!("total {total}"), theme.muted());
     let note = match *energies {
+        _ if misses > 0 => Some(format!(
+            "✗ {} misses {}",
+            policy.name(),
+            plural(misses, "deadline")
+        )),
         _ if endings.is_some_and(|endings| !endings.same_jobs) => {
             Some("the policies run different jobs".to_owned())
         }

@@ -15,14 +15,21 @@ fn lines(app: &App, columns: usize) -> Vec<(String, Style)> {
         .iter()
         .flat_map(|notice| wrapped(notice, columns))
         .map(|line| (line, app.theme.accent()));
+    let style = match app
+        .history
+        .records()
+        .last()
+        .map(|record| &record.event.kind)
+    {
+        Some(Kind::Miss { .. }) => app.theme.bad(),
+        _ => Style::new(),
+    };
     let sentence = wrapped(
         &Narrator::new(&app.history, app.session.options.policy).sentence(),
         columns,
     )
     .into_iter();
-    notice
-        .chain(sentence.map(|line| (line, Style::new())))
-        .collect()
+    notice.chain(sentence.map(|line| (line, style))).collect()
 }
 
 /// The height that would show all there is to say.
@@ -55,7 +62,7 @@ pub fn log(app: &App, painter: Painter) {
     let width = times.iter().map(String::len).max().unwrap_or(0).max(5);
     for (y, (record, time)) in shown.iter().zip(&times).enumerate() {
         let style = match record.event.kind {
-            Kind::Rejection { .. } => theme.bad(),
+            Kind::Rejection { .. } | Kind::Miss { .. } => theme.bad(),
             Kind::Solve { .. } => theme.good(),
             _ if y + 1 == shown.len() => theme.strong(),
             _ => Style::new(),

@@ -20,8 +20,14 @@ pub fn draw(app: &App, mut painter: Painter) {
     );
     painter.right(painter.width(), 0, &clock, theme.strong());
 
+    let misses = match simulator.misses() {
+        0 => String::new(),
+        misses => format!(" ✗ {} missed ", count(misses)),
+    };
+    let end = painter.width().saturating_sub(clock.width() + 1);
+    painter.right(end, 0, &misses, theme.alarm());
     let options = app.session.options;
-    let room = painter.width().saturating_sub(clock.width() + 2);
+    let room = end.saturating_sub(misses.width() + 1);
     let name = fit(&app.session.name, room / 4)
         + if app.session.has_unsaved_injections() {
             "*"
@@ -34,11 +40,10 @@ pub fn draw(app: &App, mut painter: Painter) {
         0
     };
     let x = painter.text(x + 1, 0, &name, theme.strong());
-    let choices = format!(
-        " · {} · {}",
-        options.policy.name(),
-        options.tie_break.name()
-    );
+    let mut choices = format!(" · {}", options.policy.name());
+    if options.policy.plans() {
+        choices += &format!(" · {}", options.tie_break.name());
+    }
     let platform = fit(
         &app.workload().platform_label(),
         room.saturating_sub(x + choices.width() + 2),
@@ -72,13 +77,14 @@ pub fn tabs<T: Named>(current: T, numbered: bool, painter: &mut Painter) {
 pub fn energy(app: &App, mut painter: Painter) {
     let simulator = app.history.simulator();
     let unit = app.workload().timebase().unit().energy_symbol();
+    let (label, energy) = match simulator.projected() {
+        Some(projected) => ("projected", projected),
+        None => ("spent", simulator.spent()),
+    };
     painter.right(
         painter.width(),
         0,
-        &format!(
-            "projected {} {unit} ",
-            grouped(simulator.projected().unwrap_or(simulator.spent()), 4)
-        ),
+        &format!("{label} {} {unit} ", grouped(energy, 4)),
         painter.theme.strong(),
     );
 }

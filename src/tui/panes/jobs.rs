@@ -54,7 +54,12 @@ pub fn draw(app: &App, painter: Painter) {
         let job = workload.jobs()[id];
         let job_outcome = app.history.job_outcome(id);
         let done = match job_outcome {
-            Some(JobOutcome::Finished(_)) => workload.actual(id),
+            Some(JobOutcome::Finished(_) | JobOutcome::Late(_)) => workload.actual(id),
+            Some(JobOutcome::Aborted) => app
+                .history
+                .segments_of(id)
+                .map(|segment| segment.work())
+                .sum(),
             _ => app.done(id),
         };
         let gamma = number(workload.gamma(id).get(), 4)
@@ -75,6 +80,7 @@ pub fn draw(app: &App, painter: Painter) {
             state(app, id),
         ]);
         let style = match job_outcome {
+            _ if app.history.has_missed(id) => theme.bad(),
             _ if id == selected => theme.strong(),
             Some(_) => theme.muted(),
             None => Style::new(),
@@ -111,8 +117,9 @@ fn state(app: &App, job: JobId) -> String {
     let simulator = app.history.simulator();
     let running = simulator.running().find(|segment| segment.job == job);
     match (app.history.job_outcome(job), running) {
-        (Some(JobOutcome::Finished(_)), _) => "done".to_owned(),
-        (Some(JobOutcome::Rejected), _) => "rejected".to_owned(),
+        (Some(job_outcome), _) => job_outcome.name().to_owned(),
+        (None, Some(segment)) if simulator.is_late(job) => format!("✗ core {}", segment.core + 1),
+        (None, None) if simulator.is_late(job) => "✗ waits".to_owned(),
         (None, Some(segment)) => format!("core {}", segment.core + 1),
         _ if simulator.has_arrived(job) => "waiting".to_owned(),
         _ if app.workload().jobs()[job].announced => "coming".to_owned(),

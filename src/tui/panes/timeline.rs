@@ -38,6 +38,7 @@ struct Bar {
 struct Mark {
     arrivals: usize,
     deadlines: usize,
+    has_miss: bool,
     /// The only job among them, or else the selected one.
     job: Option<JobId>,
 }
@@ -83,6 +84,7 @@ pub fn draw(app: &App, painter: Painter) {
         first + count,
         workload.cores()
     );
+    let has_plan = app.history.simulator().plan().is_some();
     let legend = [
         "█ ran",
         "⣿ planned",
@@ -96,7 +98,12 @@ pub fn draw(app: &App, painter: Painter) {
         &(count < workload.cores())
             .then_some(scroll.as_str())
             .into_iter()
-            .chain(legend)
+            .chain((app.history.simulator().misses() > 0).then_some("✗ missed  ▒ late"))
+            .chain(
+                legend
+                    .into_iter()
+                    .filter(|key| has_plan || !key.starts_with(['⣿', '╌'])),
+            )
             .collect::<Vec<_>>(),
     );
 }
@@ -212,6 +219,14 @@ fn draw_lane<'a>(
                 glyphs[(height - level * glyphs.len()).min(glyphs.len()) - 1],
                 ink(bar.segment.job),
             );
+            let due = workload.jobs()[bar.segment.job].due;
+            if bar.segment.end > due {
+                let late = strip.edge(due).clamp(
+                    columns.start,
+                    columns.end.saturating_sub(1).max(columns.start),
+                )..columns.end;
+                painter.fill(shifted(&late), y, "▒", ink(bar.segment.job));
+            }
         }
     }
     let cursor = cursor(app, strip);
@@ -277,6 +292,7 @@ fn windows(app: &App, strip: &Strip, y: usize, painter: &mut Painter) {
                 } else {
                     &mut mark.arrivals
                 }) += 1;
+                mark.has_miss |= is_due && app.history.has_missed(id);
                 mark.job = if mark.count() == 1 || id == app.view.job {
                     Some(id)
                 } else {
@@ -301,7 +317,11 @@ fn windows(app: &App, strip: &Strip, y: usize, painter: &mut Painter) {
             (0, many, _) => ("↓", plural(many, "job")),
             _ => ("↕", String::new()),
         };
-        painter.text(LABEL + column, y, arrow, style);
+        if mark.has_miss {
+            painter.text(LABEL + column, y, "✗", theme.alarm());
+        } else {
+            painter.text(LABEL + column, y, arrow, style);
+        }
         let after = marks[column + 1..]
             .iter()
             .take_while(|mark| mark.count() == 0)
