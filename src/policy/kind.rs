@@ -1,5 +1,6 @@
 //! The list of policies.
 
+use super::classic;
 use super::lp::{LpPolicy, Variant};
 use super::settings::LpSettings;
 use crate::model::Named;
@@ -16,6 +17,7 @@ pub struct PolicyKind {
 #[derive(Debug, Clone, Copy)]
 enum Family {
     Lp(Variant),
+    Classic(fn(&View) -> Box<dyn Policy>),
 }
 
 impl Named for PolicyKind {
@@ -26,6 +28,12 @@ impl Named for PolicyKind {
         Self::FULL_SPEED,
         Self::STATIC,
         Self::HEDGED,
+        Self::EDF,
+        Self::classic(
+            "rm",
+            classic::rm::build,
+            "global: the shortest periods run, at top speed",
+        ),
     ];
 
     fn name(self) -> &'static str {
@@ -65,6 +73,24 @@ impl PolicyKind {
         "runs likely work slowly and keeps a fast reserve",
     );
 
+    pub const EDF: Self = Self::classic(
+        "edf",
+        classic::edf::build,
+        "global: the earliest deadlines run, at top speed",
+    );
+
+    const fn classic(
+        name: &'static str,
+        build: fn(&View) -> Box<dyn Policy>,
+        summary: &'static str,
+    ) -> Self {
+        Self {
+            name,
+            summary,
+            family: Family::Classic(build),
+        }
+    }
+
     const fn lp(name: &'static str, variant: Variant, summary: &'static str) -> Self {
         Self {
             name,
@@ -98,6 +124,7 @@ impl PolicyKind {
         settings: LpSettings,
     ) -> Result<(Box<dyn Policy>, Kind), RunError> {
         match self.family {
+            Family::Classic(build) => Ok((build(view), Kind::Start)),
             Family::Lp(variant) => {
                 let (policy, stats) = LpPolicy::new(view, variant, settings)?;
                 Ok((

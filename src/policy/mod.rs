@@ -1,5 +1,6 @@
 //! The scheduling policies. [`kind`] lists them.
 
+mod classic;
 mod kind;
 mod lp;
 mod options;

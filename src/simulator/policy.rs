@@ -124,6 +124,10 @@ impl Decision {
         );
     }
 
+    pub fn is_idle(&self, core: usize) -> bool {
+        self.cores[core].is_none()
+    }
+
     /// Asks to be called again at `time`, which is after now. The earliest such time counts.
     pub fn wake_at(&mut self, time: Ticks) {
         self.timer = self.timer.min(time);

@@ -68,18 +68,17 @@ pub fn for_seeds(label: &str, seeds: Range<u64>, check: impl Fn(Scenario, &mut R
     );
 }
 
+/// With a policy that plans.
 pub fn any_options(random: &mut Random) -> Options {
     Options {
         policy: *random.pick(
-            &[
-                PolicyKind::ALL,
-                &[
+            &PolicyKind::planners()
+                .chain([
                     PolicyKind::FEEDBACK,
                     PolicyKind::FEEDBACK,
                     PolicyKind::HEDGED,
-                ],
-            ]
-            .concat(),
+                ])
+                .collect::<Vec<_>>(),
         ),
         tie_break: *random.pick(TieBreak::ALL),
         solver: *random.pick(&SOLVERS),

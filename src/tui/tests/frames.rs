@@ -7,7 +7,7 @@ fn snapshot(name: &str, frame: String) {
 }
 
 const XSCALE: &str = "Ck<Enter>";
-const HEDGED: &str = "P<End><Enter>";
+const HEDGED: &str = "Pjjjjj<Enter>";
 
 #[test]
 fn the_stages_of_a_run_on_both_processors_at_both_sizes() {
