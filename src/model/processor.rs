@@ -64,6 +64,19 @@ impl Curve {
         self.static_power + self.coefficient * speed.powf(self.exponent)
     }
 
+    /// The speed at which work costs least if core time costs `price` milliwatts. It solves
+    /// `(exponent − 1)·coefficient·s^exponent − (static − P_idle) = price`.
+    pub fn best_speed(&self, price: f64, idle_power: f64) -> f64 {
+        /// A curve that has no least speed stops here, so that running times stay finite.
+        const CRAWL: f64 = 1e-9;
+        let power =
+            (price + (self.static_power - idle_power)) / ((self.exponent - 1.0) * self.coefficient);
+        power
+            .max(0.0)
+            .powf(1.0 / self.exponent)
+            .clamp(self.min_speed.max(CRAWL), 1.0)
+    }
+
     /// `count` evenly spaced levels from the slowest speed to 1.
     pub fn levels(&self, count: usize) -> Vec<Level> {
         let slowest = if self.min_speed > 0.0 {

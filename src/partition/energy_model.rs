@@ -57,9 +57,6 @@ pub struct EnergyModel {
 }
 
 impl EnergyModel {
-    /// A curve that has no least speed stops here, so that paces stay finite.
-    const CRAWL: f64 = 1e-9;
-
     pub fn new(processor: &Processor, hedged: bool) -> Self {
         let curve = match processor.speeds() {
             Speeds::Curve(curve) => Some(*curve),
@@ -149,14 +146,10 @@ impl EnergyModel {
         curve.static_power - self.processor.idle_power()
     }
 
-    /// Solves `(exponent − 1)·coefficient·s^exponent − (static − P_idle) = price / weight`.
     fn curve_pace(&self, curve: &Curve, price: f64) -> Bands {
         let mut pace = [1.0; BANDS];
         for (pace, weight) in pace.iter_mut().zip(WEIGHTS).take(self.bands()) {
-            let power = (price / weight + self.leakage(curve))
-                / ((curve.exponent - 1.0) * curve.coefficient);
-            let speed = power.max(0.0).powf(1.0 / curve.exponent);
-            *pace = 1.0 / speed.clamp(curve.min_speed.max(Self::CRAWL), 1.0);
+            *pace = 1.0 / curve.best_speed(price / weight, self.processor.idle_power());
         }
         pace
     }

@@ -34,6 +34,26 @@ impl Named for PolicyKind {
             classic::rm::build,
             "global: the shortest periods run, at top speed",
         ),
+        Self::classic(
+            "static-edf",
+            classic::static_edf::build,
+            "partitioned EDF at each core's utilisation",
+        ),
+        Self::classic(
+            "cc-edf",
+            classic::cc_edf::build,
+            "the same, counting finished jobs at their real work",
+        ),
+        Self::classic(
+            "la-edf",
+            classic::la_edf::build,
+            "the same, putting off all the work that it safely can",
+        ),
+        Self::classic(
+            "grub-pa",
+            classic::grub_pa::build,
+            "the same, at the speed that Linux sets",
+        ),
     ];
 
     fn name(self) -> &'static str {

@@ -3,7 +3,15 @@
 //! Each policy is one file. The rest is what they share: [`global`] and [`partitioned`] put jobs on
 //! cores, from a [`ready_queue`].
 
+mod bandwidth;
+pub mod cc_edf;
 pub mod edf;
 mod global;
+pub mod grub_pa;
+pub mod la_edf;
+mod partitioned;
 mod ready_queue;
 pub mod rm;
+pub mod static_edf;
+mod usable_speeds;
+mod worst_fit;

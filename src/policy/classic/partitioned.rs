@@ -1,0 +1,198 @@
+//! Partitioned EDF: each task stays on one core, which runs its earliest deadline at the speed that
+//! a [`SpeedRule`] asks for.
+
+use std::fmt::Debug;
+use std::sync::Arc;
+
+use super::bandwidth::Bandwidth;
+use super::ready_queue::ReadyQueue;
+use super::usable_speeds::UsableSpeeds;
+use super::worst_fit;
+use crate::model::{JobId, ROUNDING, Ticks};
+use crate::simulator::{CoreTasks, Decision, Explanation, Policy, View};
+use crate::text::{figure, listed, quoted};
+
+/// Sets the speed of one core. It hears only of that core's jobs, after `core` has taken them in.
+pub trait SpeedRule: Clone + Debug + Default + Send + Sync + 'static {
+    fn on_arrival(&mut self, _view: &View, _core: &RunQueue, _job: JobId) {}
+
+    fn on_end(&mut self, _view: &View, _core: &RunQueue, _job: JobId, _gamma: f64) {}
+
+    /// Called after each arrival and end, and when the last request runs out.
+    fn ask(&mut self, view: &View, core: &RunQueue) -> Request;
+
+    /// The utilisation that the task counts for now.
+    fn counted(&self, core: &RunQueue, task: u32) -> f64 {
+        core.tasks.of(task)
+    }
+
+    /// The reason for the last request, to follow "Core 1 asks for speed 0.5, ".
+    fn why(&self, view: &View, core: &RunQueue) -> String;
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Request {
+    pub speed: f64,
+    /// When to ask again, if nothing happens before.
+    pub until: Option<Ticks>,
+}
+
+/// One core's tasks and jobs.
+#[derive(Debug, Clone, Default)]
+pub struct RunQueue {
+    /// Each at its worst case.
+    pub tasks: Bandwidth,
+    pub queue: ReadyQueue,
+}
+
+impl RunQueue {
+    /// The end of the stretch over which the job's utilisation is reckoned: its deadline, or its
+    /// task's next possible arrival if that is sooner.
+    pub fn window_end(&self, view: &View, job: JobId) -> Ticks {
+        let job = &view.jobs()[job];
+        let window = job.wcet / self.tasks.of(job.task);
+        if window < (job.due - job.arrival) as f64 * (1.0 - ROUNDING) {
+            job.arrival + window.round() as Ticks
+        } else {
+            job.due
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+struct Core<R> {
+    run_queue: RunQueue,
+    rule: R,
+    speeds: UsableSpeeds,
+    /// `None` if something has happened since the rule was last asked.
+    request: Option<Request>,
+}
+
+impl<R: SpeedRule> Core<R> {
+    fn request(&mut self, view: &View) -> Request {
+        self.request
+            .take_if(|request| request.until.is_some_and(|until| until <= view.now()));
+        *self
+            .request
+            .get_or_insert_with(|| self.rule.ask(view, &self.run_queue))
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct PartitionedEdf<R> {
+    cores: Vec<Core<R>>,
+    /// For each task. An unannounced one is placed when its first job arrives.
+    core_of: Arc<Vec<Option<usize>>>,
+    /// The tasks that fit on no core.
+    misfits: Arc<Vec<u32>>,
+}
+
+impl<R: SpeedRule> PartitionedEdf<R> {
+    pub fn new(view: &View) -> Self {
+        let platform = view.platform();
+        let core = |core: usize| Core {
+            run_queue: RunQueue::default(),
+            rule: R::default(),
+            speeds: UsableSpeeds::of(platform.processor(core)),
+            request: None,
+        };
+        let mut policy = Self {
+            cores: (0..platform.cores()).map(core).collect(),
+            core_of: Arc::new(vec![None; view.task_count() as usize]),
+            misfits: Arc::default(),
+        };
+        for task in worst_fit::decreasing(view) {
+            policy.place(view, task);
+        }
+        policy
+    }
+
+    fn place(&mut self, view: &View, task: u32) -> usize {
+        let core =
+            worst_fit::least_loaded(self.cores.iter().map(|core| core.run_queue.tasks.total()));
+        let tasks = &mut self.cores[core].run_queue.tasks;
+        tasks.set(task, worst_fit::utilisation(view.task_times(task)));
+        if tasks.is_overloaded() {
+            Arc::make_mut(&mut self.misfits).push(task);
+        }
+        Arc::make_mut(&mut self.core_of)[task as usize] = Some(core);
+        core
+    }
+
+    /// The task's core, which must then ask its rule again.
+    fn disturb(&mut self, view: &View, task: u32) -> &mut Core<R> {
+        let core = self.core_of[task as usize].unwrap_or_else(|| self.place(view, task));
+        self.cores[core].request = None;
+        &mut self.cores[core]
+    }
+}
+
+impl<R: SpeedRule> Policy for PartitionedEdf<R> {
+    fn on_arrival(&mut self, view: &View, job: JobId) {
+        let task = view.jobs()[job].task;
+        let core = self.disturb(view, task);
+        core.run_queue.queue.insert(task, job, view.jobs()[job].due);
+        core.rule.on_arrival(view, &core.run_queue, job);
+    }
+
+    fn on_end(&mut self, view: &View, job: JobId, gamma: f64) {
+        let task = view.jobs()[job].task;
+        let core = self.disturb(view, task);
+        core.run_queue.queue.remove(task, job);
+        core.rule.on_end(view, &core.run_queue, job, gamma);
+    }
+
+    fn schedule(&mut self, view: &View, decision: &mut Decision) {
+        for (index, core) in self.cores.iter_mut().enumerate() {
+            let request = core.request(view);
+            if let Some(job) = core.run_queue.queue.jobs().next() {
+                decision.run(index, job, core.speeds.at_least(request.speed));
+                decision.wake_at(request.until.unwrap_or(Ticks::MAX));
+            }
+        }
+    }
+
+    fn explain(&self, view: &View, core: usize) -> Option<Explanation> {
+        let number = core + 1;
+        let mut core = self.cores[core].clone();
+        let asked = core.request(view).speed;
+        let taken = core.speeds.at_least(asked);
+        let Core {
+            run_queue, rule, ..
+        } = &core;
+        let listed = run_queue.tasks.tasks().take(Explanation::MOST_LISTED);
+        Some(Explanation {
+            order: "earliest deadline first",
+            ready: run_queue
+                .queue
+                .jobs()
+                .take(Explanation::MOST_LISTED)
+                .collect(),
+            ready_count: run_queue.queue.jobs().len(),
+            tasks: Some(CoreTasks {
+                counted: listed
+                    .map(|task| (task, rule.counted(run_queue, task)))
+                    .collect(),
+                count: run_queue.tasks.tasks().len(),
+                utilisation: run_queue.tasks.total(),
+            }),
+            asked,
+            taken,
+            why: format!(
+                "Core {number} asks for speed {}, {}.",
+                figure(asked, 3),
+                rule.why(view, run_queue)
+            ),
+        })
+    }
+
+    fn warning(&self, view: &View) -> Option<String> {
+        let names = self
+            .misfits
+            .iter()
+            .map(|&task| quoted(view.task_name(task).as_str()));
+        (!self.misfits.is_empty()).then(|| {
+            format!("no core has room for {} in the partition, so the least loaded is overloaded and may miss deadlines", listed(names, 3))
+        })
+    }
+}
