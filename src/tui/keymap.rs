@@ -44,7 +44,10 @@ pub enum Action {
 pub enum When {
     Always,
     NotEnded,
+    CanSolve,
     NotAtStart,
+    /// The schedule of a policy that plans is shown.
+    Intervals,
     /// The selected job can be given a γ.
     Unfinished,
     /// The selected job has started, and not finished.
@@ -108,7 +111,7 @@ pub const GROUPS: &[(&str, &[Binding])] = {
         ("Step", &[
             bind(&[(Char('n'), A::Next), (Right, A::Next)], "n →", "next event").hint(0, "n", "next", When::NotEnded),
             bind(&[(Char('p'), A::Previous), (Left, A::Previous)], "p ←", "previous event").hint(1, "p", "back", When::NotAtStart),
-            bind(&[(Char('r'), A::NextSolve)], "r", "next re-solve").hint(3, "r", "re-solve", When::NotEnded),
+            bind(&[(Char('r'), A::NextSolve)], "r", "next re-solve").hint(3, "r", "re-solve", When::CanSolve),
             bind(&[(Home, A::Start), (End, A::End)], "Home End", "start, end of the run"),
             bind(&[(Char(' '), A::Play)], "Space", "play or pause").hint(6, "Space", "play", When::NotEnded),
             bind(&[(Esc, A::Cancel)], "Esc", "cancel long work"),
@@ -133,7 +136,7 @@ pub const GROUPS: &[(&str, &[Binding])] = {
             bind(&[(Char('z'), A::Enlarge)], "z", "one large pane, or all").hint(9, "z", "enlarge", When::EveryPane),
             bind(&[(Char('v'), A::NextScreen), (Char('1'), A::Screen(0)), (Char('2'), A::Screen(1)), (Char('3'), A::Screen(2)),
                 (Char('4'), A::Screen(3)), (Char('5'), A::Screen(4))], "v 1–5", "the schedule, or a chart").hint(4, "v", "view", When::Always),
-            bind(&[(Char('['), A::PickInterval(-1)), (Char(']'), A::PickInterval(1))], "[ ]", "pick an interval").hint(9, "[ ]", "interval", When::Schedule),
+            bind(&[(Char('['), A::PickInterval(-1)), (Char(']'), A::PickInterval(1))], "[ ]", "pick an interval").hint(9, "[ ]", "interval", When::Intervals),
             bind(&[(Char('+'), A::Zoom(1)), (Char('='), A::Zoom(1)), (Char('-'), A::Zoom(-1))], "+ -", "zoom the timelines").hint(10, "+/-", "zoom", When::Schedule),
             bind(&[(Char('h'), A::Pan(-1)), (Char('l'), A::Pan(1))], "h l", "pan them"),
             bind(&[(Char('J'), A::ScrollCores(1)), (Char('K'), A::ScrollCores(-1))], "J K", "scroll through many cores"),

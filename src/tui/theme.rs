@@ -4,6 +4,7 @@
 //! one theme reads on dark and on light. Nothing is told by colour alone.
 
 use ratatui::style::{Color, Style};
+use ratatui::text::Span;
 
 /// Of the 256-colour palette: blue, orange, green, pink, gold, violet, teal, red, olive.
 const SERIES: [u8; 9] = [33, 166, 29, 169, 136, 99, 31, 167, 64];
@@ -40,6 +41,15 @@ impl Theme {
     /// For text on a bar of the same colour.
     pub fn series_fill(self, index: usize) -> Style {
         self.fill(SERIES[index % SERIES.len()])
+    }
+
+    /// A job's name in its task's colour, after a mark if it is the selected one.
+    pub fn job_name(self, name: String, task: u32, is_selected: bool) -> Span<'static> {
+        if is_selected {
+            Span::styled(format!("▸{name}"), self.series_fill(task as usize).bold())
+        } else {
+            Span::styled(format!(" {name}"), self.series(task as usize))
+        }
     }
 
     pub fn muted(self) -> Style {

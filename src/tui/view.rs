@@ -66,6 +66,17 @@ impl Named for Page {
     }
 }
 
+impl Page {
+    /// Without a plan, the first two pages show what the policy reasons with.
+    pub fn title(self, has_plan: bool) -> &'static str {
+        match self {
+            Self::Partition if !has_plan => "Ready queue",
+            Self::WrapAround if !has_plan => "Cores",
+            page => page.name(),
+        }
+    }
+}
+
 /// The choice that is `by` places on, going round.
 pub fn turned<T: Named>(choice: T, by: isize) -> T {
     T::ALL[(choice.position() as isize + by).rem_euclid(T::ALL.len() as isize) as usize]

@@ -54,6 +54,8 @@ fn stepping(app: &App, paged: bool, width: usize) -> Vec<(&'static str, &'static
     let applies = |when: When| match when {
         When::Always => true,
         When::NotEnded => !simulator.has_ended(),
+        When::CanSolve => !simulator.has_ended() && simulator.plan().is_some(),
+        When::Intervals => schedule && simulator.plan().is_some(),
         When::NotAtStart => app.history.current().index() > 0,
         When::Unfinished => unfinished,
         When::Started => {

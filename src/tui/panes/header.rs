@@ -56,14 +56,10 @@ pub fn draw(app: &App, mut painter: Painter) {
     );
 }
 
-pub fn tabs<T: Named>(current: T, numbered: bool, painter: &mut Painter) {
+pub fn tabs<T: Named>(current: T, label: impl Fn(T) -> String, painter: &mut Painter) {
     let mut x = 0;
-    for (index, &tab) in T::ALL.iter().enumerate() {
-        let label = if numbered {
-            format!("{} {}", index + 1, tab.name())
-        } else {
-            tab.name().to_owned()
-        };
+    for &tab in T::ALL {
+        let label = label(tab);
         let (label, style) = if tab == current {
             (format!("[{label}]"), painter.theme.accent())
         } else {

@@ -23,7 +23,9 @@ mod jobs;
 mod painter;
 mod partition;
 mod popup;
+mod ready;
 mod solver;
+mod speeds;
 mod strip;
 mod timeline;
 mod wrap;
@@ -36,6 +38,7 @@ use ratatui::widgets::{Paragraph, Wrap};
 use super::app::App;
 use super::theme::Theme;
 use super::view::{Page, Screen};
+use crate::model::Named;
 use painter::Painter;
 
 const LEAST: (u16, u16) = (80, 24);
@@ -75,7 +78,11 @@ pub fn draw(frame: &mut Frame, app: &App) {
             };
             let [tabs, plot, said] =
                 Layout::vertical([Length(1), Fill(1), Length(said)]).areas(body);
-            header::tabs(app.view.screen, true, &mut painter.within(tabs));
+            header::tabs(
+                app.view.screen,
+                |screen| format!("{} {}", screen.position() + 1, screen.name()),
+                &mut painter.within(tabs),
+            );
             chart::draw(app, painter.within(plot));
             event::draw(app, painter.within(said));
         }
@@ -97,11 +104,18 @@ fn every_pane(app: &App, painter: &mut Painter, area: Rect) {
     let [left, right] = Layout::horizontal([Fill(1), Length(side)]).areas(upper);
     let [table, line] =
         Layout::vertical([Fill(1), Length(wrap::height(cores).min(upper.height / 2))]).areas(left);
+    let has_plan = app.session.options.policy.plans();
+    let solver = if has_plan { solver::HEIGHT } else { 0 };
     let [jobs, energy, solver] =
-        Layout::vertical([Fill(1), Length(energy::HEIGHT), Length(solver::HEIGHT)]).areas(right);
+        Layout::vertical([Fill(1), Length(energy::HEIGHT), Length(solver)]).areas(right);
     let [event, log] = Layout::horizontal([Fill(1), Length(side)]).areas(lower);
-    partition::draw(app, painter.within(table));
-    wrap::draw(app, painter.within(line));
+    if has_plan {
+        partition::draw(app, painter.within(table));
+        wrap::draw(app, painter.within(line));
+    } else {
+        ready::draw(app, painter.within(table));
+        speeds::draw(app, painter.within(line));
+    }
     jobs::draw(app, painter.within(jobs));
     energy::draw(app, painter.within(energy));
     solver::draw(app, painter.within(solver));
@@ -118,9 +132,17 @@ fn one_page(app: &App, painter: &mut Painter, area: Rect) {
     );
     let [tabs, page, timelines, event] =
         Layout::vertical([Length(1), Fill(1), Length(lanes), Length(said)]).areas(area);
-    header::tabs(app.view.page, false, &mut painter.within(tabs));
+    header::tabs(
+        app.view.page,
+        |page| page.title(app.session.options.policy.plans()).to_owned(),
+        &mut painter.within(tabs),
+    );
     header::energy(app, painter.within(tabs));
+    let has_plan = app.session.options.policy.plans();
     match app.view.page {
+        Page::Partition if !has_plan => ready::draw(app, painter.within(page)),
+        Page::WrapAround if !has_plan => speeds::draw(app, painter.within(page)),
+        Page::Energy if !has_plan => energy::draw(app, painter.within(page)),
         Page::Partition => partition::draw(app, painter.within(page)),
         Page::WrapAround => wrap::draw(app, painter.within(page)),
         Page::Jobs => jobs::draw(app, painter.within(page)),

@@ -1,0 +1,116 @@
+//! The ready queue of a policy that has no plan.
+
+use ratatui::layout::Constraint::{Fill, Length};
+use ratatui::text::Line;
+use ratatui::widgets::{Cell, Row, Table};
+
+use super::painter::{Painter, number};
+use crate::display::WorkloadText;
+use crate::model::JobId;
+use crate::text::count;
+use crate::tui::app::App;
+
+pub fn draw(app: &App, painter: Painter) {
+    let simulator = app.history.simulator();
+    let workload = app.workload();
+    let theme = painter.theme;
+    let Some(first) = simulator.explain(0) else {
+        painter.boxed("Ready queue").text(
+            0,
+            0,
+            "This policy does not say how it decides.",
+            theme.muted(),
+        );
+        return;
+    };
+    let is_global = first.tasks.is_none();
+    let title = if is_global {
+        "Ready queue"
+    } else {
+        "Ready queue of each core"
+    };
+    let unit = workload.timebase().unit().symbol();
+    let mut painter = painter.boxed(&format!("{title} · {} ({unit})", first.order));
+
+    let room = painter.height().saturating_sub(1);
+    let cores = if is_global {
+        0..1
+    } else {
+        app.view.first_core..workload.cores()
+    };
+    let mut rows = Vec::new();
+    let mut ready = 0;
+    for core in cores {
+        let Some(explanation) = simulator.explain(core) else {
+            continue;
+        };
+        ready += explanation.ready_count;
+        for (place, &job) in explanation.ready.iter().enumerate().take(room - rows.len()) {
+            let place = match place {
+                0 if !is_global => format!("core {}: 1", core + 1),
+                _ => count(place + 1),
+            };
+            rows.push(row(app, place, job, painter.width() / 4));
+        }
+    }
+    if ready == 0 {
+        painter.text(0, 0, "No job is ready.", theme.muted());
+        return;
+    }
+    let hidden = ready - rows.len();
+    let heading = Row::new([
+        right("place"),
+        Cell::from("job"),
+        right("period"),
+        right("due"),
+        right("wcet left"),
+        Cell::from(" state"),
+    ]);
+    let widths = [
+        Length(if is_global { 5 } else { 10 }),
+        Fill(1),
+        Length(7),
+        Length(7),
+        Length(9),
+        Length(20),
+    ];
+    painter.widget(Table::new(rows, widths).header(heading.style(theme.muted())));
+    if hidden > 0 {
+        painter.footnote(&[format!("↓ {} more", count(hidden))]);
+    }
+}
+
+pub fn right<'a>(text: impl Into<Line<'a>>) -> Cell<'a> {
+    Cell::from(text.into().right_aligned())
+}
+
+fn row(app: &App, place: String, job: JobId, name_width: usize) -> Row<'static> {
+    let simulator = app.history.simulator();
+    let workload = app.workload();
+    let base = workload.timebase();
+    let theme = app.theme;
+    let window = workload.jobs()[job];
+    let state = match simulator.running().find(|segment| segment.job == job) {
+        Some(segment) => format!("runs on core {}", segment.core + 1),
+        None => "waits".to_owned(),
+    };
+    let state = if simulator.is_late(job) {
+        Cell::from(format!(" ✗ {state}")).style(theme.bad())
+    } else {
+        Cell::from(format!(" {state}"))
+    };
+    let name = workload.short_label(job, name_width);
+    Row::new([
+        right(place).style(theme.muted()),
+        Cell::from(theme.job_name(name, window.task, job == app.view.job)),
+        right(
+            workload
+                .task(job)
+                .period()
+                .map_or("–".to_owned(), |period| number(period, 7)),
+        ),
+        right(number(base.time(window.due), 7)),
+        right(number(base.unscale(window.wcet - simulator.done(job)), 5)),
+        state,
+    ])
+}
