@@ -1,7 +1,7 @@
 //! Sentences that several kinds of report share.
 
 use crate::model::Processor;
-use crate::simulator::{JobOutcome, Outcome};
+use crate::simulator::Outcome;
 use crate::text::{count, figure, listed, plural};
 
 /// A sentence on the levels that no optimal plan uses, if there are any.
@@ -24,11 +24,7 @@ pub fn miss_note(outcome: &Outcome) -> Option<String> {
         .missed_jobs()
         .min_by_key(|&job| workload.jobs()[job].due)?;
     let misses = outcome.counts.deadline_misses;
-    let aborted = outcome
-        .job_outcomes
-        .iter()
-        .filter(|&&job| job == JobOutcome::Aborted)
-        .count();
+    let aborted = outcome.aborted_count();
     let kinds: Vec<String> = [(misses - aborted, "late"), (aborted, "aborted")]
         .into_iter()
         .filter(|&(jobs, _)| jobs > 0)

@@ -8,10 +8,12 @@ use crate::model::{Named, Workload};
 use crate::order::LevelShare;
 use crate::policy::PolicyKind;
 use crate::simulator::{JobOutcome, Outcome, Plan, Rejection};
-use crate::study::{Axis, Comparison, Estimate, Row, Study, Summary};
+use crate::study::{Axis, Comparison, Estimate, Point, Row, Study, Summary};
 use crate::text::{count, figure, grouped, listed, percent, plural};
 
 const DIGITS: usize = 7;
+/// A study with more policies than this would be too wide with a column for each.
+const MOST_SIDE_BY_SIDE: usize = 6;
 
 pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     let outcome = report.outcome;
@@ -44,6 +46,7 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         .chain(parts)
         .for_each(|(part, value)| energy.push([part.to_owned(), grouped(value, DIGITS)]));
     let counts = outcome.counts;
+    let aborted = outcome.aborted_count();
     let tally = [
         (counts.jobs, "job"),
         (counts.solves, "solve"),
@@ -54,8 +57,13 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     let tally = tally.map(|(number, noun)| plural(number, noun)).join(", ");
     writeln!(
         out,
-        "{energy}\n{tally}, {} late, {} rejected",
-        count(counts.deadline_misses),
+        "{energy}\n{tally}, {} late{}, {} rejected",
+        count(counts.deadline_misses - aborted),
+        if aborted > 0 {
+            format!(", {} aborted", count(aborted))
+        } else {
+            String::new()
+        },
         count(counts.rejected)
     )?;
     let missed = miss_note(outcome).map(|note| format!("\n✗ {note}."));
@@ -290,36 +298,11 @@ pub fn sweep(
         plural(rows.len(), "run")
     )?;
 
-    let others = || {
-        study
-            .policies
-            .iter()
-            .filter(|&&policy| study.baseline.is_some_and(|baseline| baseline != policy))
+    let sheet = if study.policies.len() <= MOST_SIDE_BY_SIDE {
+        side_by_side(study, &varying, means)
+    } else {
+        one_below_another(study, &varying, means)
     };
-    let headings = varying
-        .iter()
-        .map(|axis| format!("<{}", axis.name()))
-        .chain(["<unit".to_owned()]);
-    let headings = headings.chain(study.policies.iter().map(|policy| policy.name().to_owned()));
-    let mut sheet =
-        Sheet::new(headings.chain(others().map(|policy| format!("{} %", policy.name()))));
-    for point in means.chunks(study.policies.len()) {
-        let labels = varying
-            .iter()
-            .map(|&axis| point[0].point.label(axis).to_owned());
-        let relative = point
-            .iter()
-            .filter(|mean| others().any(|&policy| policy == mean.policy));
-        let relative = relative.map(|mean| {
-            estimate(mean.relative, |ratio| format!("{:.1}", 100.0 * ratio)) + miss_mark(mean)
-        });
-        sheet.push(
-            labels
-                .chain([point[0].point.unit.energy_symbol().to_owned()])
-                .chain(point.iter().map(energy))
-                .chain(relative),
-        );
-    }
     write!(out, "{sheet}\nEach figure is energy above idle")?;
     study.baseline.map_or(Ok(()), |baseline| {
         write!(out, "; % is of {}'s on the same jobs", baseline.name())
@@ -344,6 +327,62 @@ pub fn sweep(
         )?;
     }
     write!(out, "\n{}", plot::text(&charts::sweep(study, means)))
+}
+
+/// The headings of the columns that say where in a study's grid a row is.
+fn point_headings(axes: &[Axis]) -> impl Iterator<Item = String> {
+    axes.iter()
+        .map(|axis| format!("<{}", axis.name()))
+        .chain(["<unit".to_owned()])
+}
+
+fn point_cells(axes: &[Axis], point: &Point) -> impl Iterator<Item = String> {
+    axes.iter()
+        .map(|&axis| point.label(axis))
+        .chain([point.unit.energy_symbol()])
+        .map(str::to_owned)
+}
+
+/// A row for each point, and a column for each policy.
+fn side_by_side(study: &Study, axes: &[Axis], means: &[Summary]) -> Sheet {
+    let is_relative =
+        |policy: PolicyKind| study.baseline.is_some_and(|baseline| baseline != policy);
+    let names = study.policies.iter().map(|policy| policy.name().to_owned());
+    let others = study.policies.iter().filter(|&&policy| is_relative(policy));
+    let mut sheet = Sheet::new(
+        point_headings(axes)
+            .chain(names)
+            .chain(others.map(|policy| format!("{} %", policy.name()))),
+    );
+    for point in means.chunks(study.policies.len()) {
+        let others = point.iter().filter(|mean| is_relative(mean.policy));
+        sheet.push(
+            point_cells(axes, point[0].point)
+                .chain(point.iter().map(energy))
+                .chain(others.map(relative)),
+        );
+    }
+    sheet
+}
+
+/// A row for each point and policy.
+fn one_below_another(study: &Study, axes: &[Axis], means: &[Summary]) -> Sheet {
+    let headings = ["<policy", "energy"]
+        .into_iter()
+        .chain(study.baseline.map(|_| "%"));
+    let mut sheet = Sheet::new(point_headings(axes).chain(headings.map(str::to_owned)));
+    for mean in means {
+        sheet.push(point_cells(axes, mean.point).chain([
+            mean.policy.name().to_owned(),
+            energy(mean),
+            relative(mean),
+        ]));
+    }
+    sheet
+}
+
+fn relative(mean: &Summary) -> String {
+    estimate(mean.relative, |ratio| format!("{:.1}", 100.0 * ratio)) + miss_mark(mean)
 }
 
 fn estimate(estimate: Option<Estimate>, show: impl Fn(f64) -> String) -> String {

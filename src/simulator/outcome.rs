@@ -78,6 +78,13 @@ impl Outcome {
         (0..self.job_outcomes.len()).filter(|&job| self.job_outcomes[job].is_miss())
     }
 
+    pub fn aborted_count(&self) -> usize {
+        self.job_outcomes
+            .iter()
+            .filter(|&&job| job == JobOutcome::Aborted)
+            .count()
+    }
+
     /// The time at which the job left the system, or its deadline if that is later.
     pub fn last_instant(&self, job: JobId) -> Ticks {
         let due = self.workload.jobs()[job].due;
