@@ -1,4 +1,5 @@
-//! Energies against those of another solver: `cases/` holds optima from HiGHS.
+//! Energies against those of another solver: `cases/` holds optima from HiGHS, and the script that
+//! computes them.
 
 use super::*;
 
@@ -185,7 +186,13 @@ fn compare_runs_every_policy_and_says_when_they_ran_different_jobs() {
             "ideal",
             "full-speed",
             "static",
-            "hedged"
+            "hedged",
+            "edf",
+            "rm",
+            "static-edf",
+            "cc-edf",
+            "la-edf",
+            "grub-pa"
         ]
     );
     assert_close(number(&rows[3], "above_idle"), 0.5 * 13.5 * (750.0 - 12.0));

@@ -20,6 +20,13 @@ fn bad_usage_and_input_exit_with_2() {
     assert_fails("run paper-1.5", "", 2, "did you mean paper-1.50?");
     assert_fails("rnu paper-1.25", "", 2, "did you mean run?");
     assert_fails("--cores 2 run paper-1.25", "", 2, "the command comes first");
+    assert_fails("plan dhall --policy edf", "", 2, "edf makes no plan");
+    assert_fails(
+        "run - --policy edf",
+        "tasks: [{wcet: 1e18, deadline: 1}]",
+        2,
+        "--on-miss abort",
+    );
     assert_fails("run xscale", "", 2, "this preset is a processor");
     assert_fails(
         "run -",
@@ -45,7 +52,7 @@ fn a_problem_too_large_for_clarabel_points_to_flow() {
 fn an_infeasible_set_exits_with_3_and_names_jobs_time_need_and_supply() {
     let why =
         "T1, T2 and T3 need 5.5 ms of work between 4 and 6 ms, but 2 cores can give them only 4 ms";
-    for command in ["plan", "run", "compare", "screenshot"] {
+    for command in ["plan", "run", "screenshot"] {
         assert_fails(
             &format!("{command} cases/overloaded-window.yaml"),
             "",

@@ -1,5 +1,6 @@
 //! The real binary, as users and their scripts meet it.
 
+mod classics;
 mod energies;
 mod exports;
 mod failures;
