@@ -7,8 +7,7 @@
 //! 1. Pool all the core time that a group of jobs can reach, and share it out at one price.
 //! 2. Try to place those running times, by a maximum flow. If they fit, the group is done.
 //! 3. If not, the minimum cut is a set of starved jobs. Solve them first, at a higher price, and
-//! then
-//!    the rest, on the cores that they leave.
+//!    then the rest, on the cores that they leave.
 //!
 //! This serves levels, curves and hedged plans alike, since only step 1 knows the
 //! [`super::EnergyModel`].

@@ -64,6 +64,14 @@ pub struct Explanation {
 impl Explanation {
     /// How much of a long list is worth showing.
     pub const MOST_LISTED: usize = 128;
+
+    /// The reason, after the core's name if it is that core's own.
+    pub fn why_of(&self, core: usize) -> String {
+        match self.tasks {
+            Some(_) => format!("Core {}: {}", core + 1, self.why),
+            None => self.why.clone(),
+        }
+    }
 }
 
 /// The tasks that a partitioned policy has given to a core.

@@ -218,17 +218,25 @@ impl<'a> Narrator<'a> {
                     4,
                 );
                 let busy = switches.iter().find(|switch| switch.runs.is_some());
-                let why = busy.and_then(|switch| self.why(switch.core));
+                let why = busy.and_then(|switch| self.why(switch.core, switches.len() == 1));
                 format!("C{}.{}", &told[1..], why.unwrap_or_default())
             }
             Kind::End => self.ending(),
         }
     }
 
-    /// A classic policy's reason for what the core does, after a space.
-    fn why(&self, core: usize) -> Option<String> {
+    /// A classic policy's reason for what the core does, after a space. A reason of the core's
+    /// own names it, unless it is the only one that the sentence is about.
+    fn why(&self, core: usize, is_alone: bool) -> Option<String> {
         let explanation = self.history.simulator().explain(core)?;
-        Some(format!(" {}", explanation.why))
+        Some(format!(
+            " {}",
+            if is_alone {
+                explanation.why
+            } else {
+                explanation.why_of(core)
+            }
+        ))
     }
 
     fn opening(&self) -> String {

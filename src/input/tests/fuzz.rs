@@ -8,7 +8,6 @@ use crate::model::{Named, Random};
 use crate::policy::tests::any_options;
 use crate::policy::{SolverChoice, run};
 use crate::report::{Format, RunReport};
-use crate::simulator::RunError;
 
 const NUMBERS: &[&str] = &[
     "0",
@@ -77,6 +76,7 @@ const TOKENS: &[&str] = &[
     "\u{0301}",
     "\\e",
     "announced: false, ",
+    "on_miss: abort, ",
     "period: 3, ",
     "gamma: [1, 0.1], ",
     " speed=\"2\"",
@@ -180,13 +180,13 @@ fn take_through(name: &str, bytes: &[u8], random: &mut Random) -> bool {
                 options,
                 plan: None,
                 summary: false,
-                view: 0..outcome.workload.span(),
+                view: 0..outcome.span,
             };
             report
                 .write(*random.pick(Format::ALL), &mut std::io::sink())
                 .is_ok()
         }
-        Err(RunError::Infeasible(_)) => false,
+        Err(error) if error.is_overload() => false,
         Err(error) => panic!("{error}, with{}", options.flags()),
     }
 }

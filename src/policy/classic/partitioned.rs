@@ -26,7 +26,7 @@ pub trait SpeedRule: Clone + Debug + Default + Send + Sync + 'static {
         core.tasks.of(task)
     }
 
-    /// The reason for the last request, to follow "Core 1 asks for speed 0.5, ".
+    /// The reason for the last request, to follow "It asks for speed 0.5, ".
     fn why(&self, view: &View, core: &RunQueue) -> String;
 }
 
@@ -153,7 +153,6 @@ impl<R: SpeedRule> Policy for PartitionedEdf<R> {
     }
 
     fn explain(&self, view: &View, core: usize) -> Option<Explanation> {
-        let number = core + 1;
         let mut core = self.cores[core].clone();
         let asked = core.request(view).speed;
         let taken = core.speeds.at_least(asked);
@@ -179,7 +178,7 @@ impl<R: SpeedRule> Policy for PartitionedEdf<R> {
             asked,
             taken,
             why: format!(
-                "Core {number} asks for speed {}, {}.",
+                "It asks for speed {}, {}.",
                 figure(asked, 3),
                 rule.why(view, run_queue)
             ),

@@ -1,6 +1,7 @@
-//! Properties of whole runs. Every run here is audited, so a missed deadline fails its test.
+//! Properties of whole runs. Every run here is audited, so a late job fails a planner's test.
 
 mod audit;
+mod classic;
 mod hedged;
 mod properties;
 pub mod sample;
@@ -14,7 +15,8 @@ use rayon::prelude::*;
 
 use super::{LookAhead, Options, PolicyKind, SolverChoice, TieBreak, run, start};
 use crate::input::{Loaded, Source, to_yaml};
-use crate::model::{Named, Random, Scenario, Workload};
+use crate::model::{Named, Random, Scenario, Ticks, Workload};
+use crate::order::Segment;
 use crate::simulator::{Outcome, RunError};
 
 pub const SOLVERS: [SolverChoice; 2] = [SolverChoice::Clarabel, SolverChoice::Flow];
@@ -68,8 +70,17 @@ pub fn for_seeds(label: &str, seeds: Range<u64>, check: impl Fn(Scenario, &mut R
     );
 }
 
-/// With a policy that plans.
+/// With any of the policies.
 pub fn any_options(random: &mut Random) -> Options {
+    let options = planning_options(random);
+    if random.below(2) == 0 {
+        options
+    } else {
+        options.with_policy(*random.pick(PolicyKind::ALL))
+    }
+}
+
+pub fn planning_options(random: &mut Random) -> Options {
     Options {
         policy: *random.pick(
             &PolicyKind::planners()
@@ -84,4 +95,18 @@ pub fn any_options(random: &mut Random) -> Options {
         solver: *random.pick(&SOLVERS),
         window: LookAhead(NonZeroUsize::new(*random.pick(&[1, 1, 2, 3, 32, usize::MAX])).unwrap()),
     }
+}
+
+/// What ran before `end`.
+fn until(outcome: &Outcome, end: Ticks) -> Vec<Segment> {
+    let before = outcome
+        .segments
+        .iter()
+        .filter(|segment| segment.start < end);
+    before
+        .map(|segment| Segment {
+            end: segment.end.min(end),
+            ..*segment
+        })
+        .collect()
 }

@@ -1,7 +1,7 @@
 use super::*;
 use crate::model::{Gamma, GammaSource, Overrides, Processor, Speeds, Ticks, Work};
-use crate::order::Segment;
-use crate::simulator::{Cause, JobOutcome, Kind};
+
+use crate::simulator::{Cause, Kind};
 
 const EXACT: f64 = 1e-6;
 
@@ -16,7 +16,7 @@ fn at_worst_case(scenario: Scenario) -> Scenario {
 fn run_random_scenarios(seeds: Range<u64>) {
     for_seeds("soak", seeds, |scenario, random| {
         let scenario = sample::with_surprises(scenario, random);
-        let options = any_options(random);
+        let options = planning_options(random);
         // Ideal takes on the unannounced jobs too, and those need not fit.
         let scenario = match options.policy {
             policy if policy == PolicyKind::IDEAL => Scenario {
@@ -71,7 +71,7 @@ fn soak_100_000_random_scenarios_under_each_solver() {
 #[test]
 fn ideal_is_at_most_feedback_which_is_at_most_the_first_plan() {
     for_seeds("order", 0..200, |scenario, random| {
-        let options = any_options(random);
+        let options = planning_options(random);
         let [ideal, feedback, open_loop] = [
             PolicyKind::IDEAL,
             PolicyKind::FEEDBACK,
@@ -97,7 +97,7 @@ fn ideal_is_at_most_feedback_which_is_at_most_the_first_plan() {
 fn at_gamma_one_ideal_feedback_and_open_loop_use_the_planned_energy() {
     for_seeds("equal", 0..150, |scenario, random| {
         let scenario = at_worst_case(scenario);
-        let options = any_options(random);
+        let options = planning_options(random);
         let planned = ran(&scenario, Options::default()).planned.unwrap();
         for policy in [
             PolicyKind::IDEAL,
@@ -118,7 +118,7 @@ fn at_gamma_one_ideal_feedback_and_open_loop_use_the_planned_energy() {
 #[test]
 fn a_plan_is_the_schedule_that_open_loop_runs_at_gamma_one() {
     for_seeds("plan", 0..300, |scenario, random| {
-        let options = any_options(random);
+        let options = planning_options(random);
         let planned = |options| {
             let workload = Workload::new(scenario.clone()).unwrap().into_planned();
             let (simulator, _) = start(Arc::new(workload), options).unwrap();
@@ -155,7 +155,7 @@ fn a_plan_is_the_schedule_that_open_loop_runs_at_gamma_one() {
 #[test]
 fn a_re_solve_never_raises_the_projected_energy_even_in_the_smallest_window() {
     for_seeds("monotone", 0..150, |scenario, random| {
-        let options = any_options(random).with_policy(PolicyKind::FEEDBACK);
+        let options = planning_options(random).with_policy(PolicyKind::FEEDBACK);
         let (mut simulator, _) =
             start(Arc::new(Workload::new(scenario).unwrap()), options).unwrap();
         let planned = simulator.projected().unwrap();
@@ -167,23 +167,9 @@ fn a_re_solve_never_raises_the_projected_energy_even_in_the_smallest_window() {
     });
 }
 
-/// What ran before `end`.
-fn until(outcome: &Outcome, end: Ticks) -> Vec<Segment> {
-    let before = outcome
-        .segments
-        .iter()
-        .filter(|segment| segment.start < end);
-    before
-        .map(|segment| Segment {
-            end: segment.end.min(end),
-            ..*segment
-        })
-        .collect()
-}
-
 #[test]
 fn no_policy_but_ideal_sees_a_gamma_before_its_job_finishes() {
-    for_seeds("peeking", 0..400, |scenario, random| {
+    for_seeds("peeking", 0..900, |scenario, random| {
         let scenario = sample::with_surprises(scenario, random);
         let options = any_options(random);
         let options = if options.policy == PolicyKind::IDEAL {
@@ -200,13 +186,7 @@ fn no_policy_but_ideal_sees_a_gamma_before_its_job_finishes() {
             .job_gamma
             .insert(job.number, gamma);
         let other = ran(&changed, options);
-        let finish = |outcome: &Outcome| {
-            if let JobOutcome::Finished(time) = outcome.job_outcomes[id] {
-                time
-            } else {
-                Ticks::MAX
-            }
-        };
+        let finish = |outcome: &Outcome| outcome.job_outcomes[id].finish().unwrap_or(Ticks::MAX);
         let end = finish(&one).min(finish(&other));
         assert_eq!(
             until(&one, end),

@@ -64,9 +64,9 @@ pub fn draw(app: &App, painter: Painter) {
     let widths = FIGURES.map(Length).into_iter().chain([Fill(1)]);
     painter.widget(Table::new(rows, widths).header(heading.style(theme.muted())));
 
-    let mut reasons: Vec<&str> = shown
+    let mut reasons: Vec<String> = shown
         .iter()
-        .map(|(_, explanation)| explanation.why.as_str())
+        .map(|(core, explanation)| explanation.why_of(*core))
         .collect();
     reasons.dedup();
     let lines: Vec<String> = reasons

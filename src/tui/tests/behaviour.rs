@@ -22,17 +22,27 @@ fn own_file() -> (tempfile::TempDir, std::path::PathBuf) {
 
 #[test]
 fn going_back_shows_each_frame_as_it_was_also_across_injections() {
-    let mut app = stepped("periodic", "nnnnjjg0.2<Enter>rra1 4<Enter>rr<Home>");
-    app.view.job = 0;
-    let mut frames = vec![app.frame(ROOMY)];
-    while !app.history.simulator().has_ended() {
-        press(&mut app, "n");
-        frames.push(app.frame(ROOMY));
-    }
-    assert!(frames.len() > 30);
-    for frame in frames.iter().rev() {
-        assert_eq!(app.frame(ROOMY), *frame);
-        press(&mut app, "p");
+    for policy in [
+        "",
+        "P<End><Enter>",
+        "P<End>k<Enter>",
+        "Pjjjjjjj<Enter>m1<Enter>",
+    ] {
+        let mut app = stepped(
+            "periodic",
+            &format!("{policy}nnnnjjg0.2<Enter>rra1 4<Enter>rr<Home>"),
+        );
+        app.view.job = 0;
+        let mut frames = vec![app.frame(ROOMY)];
+        while !app.history.simulator().has_ended() {
+            press(&mut app, "n");
+            frames.push(app.frame(ROOMY));
+        }
+        assert!(frames.len() > 20);
+        for frame in frames.iter().rev() {
+            assert_eq!(app.frame(ROOMY), *frame);
+            press(&mut app, "p");
+        }
     }
 }
 
@@ -268,4 +278,27 @@ fn what_a_completion_spares_and_the_re_solve_saves_add_up_to_the_fall_in_project
         (told.sum::<f64>() - (first - app.history.simulator().projected().unwrap())).abs()
             < 1e-6 * first
     );
+}
+
+#[test]
+fn the_end_of_a_run_says_whether_every_deadline_was_met() {
+    assert_shows(&stepped("dhall", "<End>"), "with every deadline met");
+    let app = stepped("dhall", "Pjjjjjj<Enter><End>");
+    assert_shows(&app, "with ✗ 1 deadline missed");
+    assert_shows(&app, " ✗ 1 missed ");
+}
+
+#[test]
+fn under_a_classic_policy_an_injection_can_prevent_a_miss_and_is_undone_and_saved() {
+    let (_folder, path) = own_file();
+    let mut app = stepped("dhall", "Pjjjjjj<Enter>rrnjjg0.5<Enter><End>");
+    assert_eq!(app.history.simulator().misses(), 0);
+    press(&mut app, &format!("s{}<Enter>y", path.display()));
+    let replayed = ran(
+        &parsed(&std::fs::read_to_string(&path).unwrap()),
+        app.session.options,
+    );
+    assert_eq!(replayed.energy.above_idle, spent(&app));
+    press(&mut app, "u<End>");
+    assert_eq!(app.history.simulator().misses(), 1);
 }

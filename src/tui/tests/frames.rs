@@ -7,6 +7,7 @@ fn snapshot(name: &str, frame: String) {
 }
 
 const XSCALE: &str = "Ck<Enter>";
+const EDF: &str = "Pjjjjjj<Enter>";
 const HEDGED: &str = "Pjjjjj<Enter>";
 
 #[test]
@@ -38,6 +39,8 @@ fn help_errors_and_the_other_views_at_both_sizes() {
         ("error_infeasible", "paper-2.00", "m1<Enter>"),
         ("error_gamma", "paper-1.25", "rjg0.01<Enter>"),
         ("rejection", "surprise", "rr"),
+        ("edf_miss", "dhall", &format!("{EDF}rrr")),
+        ("la_edf", "pillai-shin", "P<End>k<Enter>nn<Tab>"),
         ("view_power", "paper-1.25", "r2"),
         ("view_fluid_path", "periodic", "jjrrr3"),
         ("view_gamma", "paper-1.25", "4"),
