@@ -1,4 +1,4 @@
-//! Cycle-conserving EDF, from Pillai and Shin (2001), figure 4.
+//! Cycle-conserving EDF, from Pillai and Shin (2001).
 //!
 //! A task counts for its worst case while it has a job. From that job's end to the next arrival, it
 //! counts for the work that the job really did.

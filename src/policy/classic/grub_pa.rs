@@ -1,5 +1,5 @@
-//! Power-aware greedy reclamation of unused bandwidth (Scordino and Lipari, 2006), as Linux's
-//! `sched-deadline` documentation has it for tasks that are pinned to a core.
+//! Power-aware greedy reclamation of unused bandwidth: how Linux sets the speed for
+//! `SCHED_DEADLINE` tasks that are pinned to a core.
 //!
 //! The speed is the utilisation of the active tasks. A task is active from a job's arrival until
 //! that job has ended and its zero-lag time has passed. That is when a core of the task's own, with

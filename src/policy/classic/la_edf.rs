@@ -1,4 +1,4 @@
-//! Look-ahead EDF, from Pillai and Shin (2001), figure 8.
+//! Look-ahead EDF, from Pillai and Shin (2001).
 //!
 //! It puts off as much work as can safely be done after the core's next deadline, and runs just
 //! fast enough for the rest. Jobs that finish early often leave the deferred work undemanding.

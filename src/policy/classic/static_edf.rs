@@ -1,5 +1,5 @@
 //! Static voltage scaling, from Pillai and Shin, *Real-Time Dynamic Voltage Scaling for Low-Power
-//! Embedded Operating Systems* (2001), figure 1.
+//! Embedded Operating Systems* (2001).
 //!
 //! EDF meets every deadline on a core whose speed is at least its tasks' utilisation.
 
