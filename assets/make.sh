@@ -8,6 +8,6 @@ slackline() { cargo run --release --quiet -- "$@"; }
 
 slackline screenshot periodic --tie-break as-solved --keys "jjrr" --output assets/stepper.svg
 slackline run periodic --format svg --output assets/gantt.svg
-for study in paper-density paper-gamma paper-levels hedged-periodic; do
+for study in classics paper-density paper-gamma paper-levels hedged-periodic; do
   slackline sweep "$study" --format svg --output "assets/$study.svg"
 done
