@@ -2,6 +2,7 @@
 name: hedging
 processor: xscale
 cores: 2
+policy: hedged
 expected_gamma: 0.5
 tasks:
   - {name: short, wcet: 3, deadline: 6, gamma: 0.4}

@@ -10,7 +10,7 @@ use super::console::open;
 use crate::input::presets::{DEFAULT_SCENARIO, Kind};
 use crate::input::{FileError, Node, find_processor, read_gamma, read_gamma_source};
 use crate::model::{Gamma, GammaSource, InputError, Named, OnMiss, Overrides, Scenario, TimeUnit};
-use crate::policy::{LookAhead, Options, PolicyKind, SolverChoice, TieBreak};
+use crate::policy::{Choices, LookAhead, PolicyKind, SolverChoice, TieBreak};
 use crate::report::{Format, SUMMARY_FORMATS};
 use crate::study::Shard;
 
@@ -327,7 +327,7 @@ impl Changes {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Scheduling")]
 pub struct Scheduling {
-    /// One that plans with the linear program, or a classic scheduler [default: feedback]
+    /// One that plans with the linear program, or a classic scheduler [default: the scenario's, or feedback]
     #[arg(long, value_parser = one_of(PolicyKind::ALL), ignore_case = true)]
     pub policy: Option<PolicyKind>,
     #[command(flatten)]
@@ -335,17 +335,18 @@ pub struct Scheduling {
 }
 
 impl Scheduling {
-    pub fn options(&self) -> Options {
-        self.solving
-            .over(Options::default())
-            .with_policy(self.policy.unwrap_or_default())
+    pub fn choices(&self) -> Choices {
+        Choices {
+            policy: self.policy,
+            ..self.solving.choices()
+        }
     }
 }
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Scheduling")]
 pub struct Solving {
-    /// Which of the equally cheap plans to run [default: slow-first]
+    /// Which of the equally cheap plans to run [default: the scenario's, or slow-first]
     #[arg(long, value_parser = one_of(TieBreak::ALL), ignore_case = true)]
     pub tie_break: Option<TieBreak>,
     /// auto takes Clarabel for a small scenario, and maximum flow otherwise [default: auto]
@@ -357,14 +358,12 @@ pub struct Solving {
 }
 
 impl Solving {
-    pub fn over(&self, base: Options) -> Options {
-        let solver = self.solver.unwrap_or(base.solver);
-        let window = self.window.unwrap_or(base.window);
-        Options {
-            tie_break: self.tie_break.unwrap_or(base.tie_break),
-            solver,
-            window,
-            ..base
+    pub fn choices(&self) -> Choices {
+        Choices {
+            policy: None,
+            tie_break: self.tie_break,
+            solver: self.solver,
+            window: self.window,
         }
     }
 }

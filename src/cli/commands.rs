@@ -14,7 +14,7 @@ use super::colour::allows_colour;
 use super::console::{deliver, open, warn, with_progress};
 use super::failure::Failure;
 use crate::input::presets::{self, Kind};
-use crate::input::{Loaded, Source, likely, to_yaml};
+use crate::input::{FileError, Loaded, Source, likely, to_yaml};
 use crate::model::{InputError, Named, Overrides, Ticks, Workload};
 use crate::policy::{self, Options, PolicyKind, SolverChoice};
 use crate::report::{self, Format, RunReport, Sheet};
@@ -58,8 +58,13 @@ pub fn dispatch(cli: Cli) -> Result<(), Failure> {
 fn load(scenario: &Path, changes: &Changes) -> Result<(Loaded, Overrides), Failure> {
     let overrides = changes.overrides()?;
     let loaded = Loaded::new(Source::open(scenario, Kind::Scenario)?)?;
+    own_options(&loaded)?;
     warn(loaded.warnings(&overrides));
     Ok((loaded, overrides))
+}
+
+fn own_options(loaded: &Loaded) -> Result<Options, FileError> {
+    Options::of(&loaded.scenario).map_err(|error| loaded.origin.locate(error))
 }
 
 fn opening(arguments: &Stepper) -> Result<Opening, Failure> {
@@ -67,7 +72,7 @@ fn opening(arguments: &Stepper) -> Result<Opening, Failure> {
     Ok(Opening::new(
         &loaded,
         overrides,
-        arguments.scheduling.options(),
+        arguments.scheduling.choices(),
     )?)
 }
 
@@ -84,7 +89,11 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
             )
         }));
     }
-    let options = arguments.scheduling.options();
+    let mut own = own_options(&loaded)?;
+    if planning && !own.policy.plans() {
+        own.policy = PolicyKind::default();
+    }
+    let options = arguments.scheduling.choices().over(own);
     if planning && !options.policy.plans() {
         return Err(Failure::Usage(format!(
             "{} makes no plan; use `slackline run`",
@@ -159,7 +168,7 @@ fn gantt_view(
 fn compare(arguments: &Compare) -> Result<(), Failure> {
     let (loaded, overrides) = load(&arguments.subject.scenario, &arguments.subject.changes)?;
     let workload = Arc::new(loaded.workload(&overrides)?);
-    let options = arguments.solving.over(Options::default());
+    let options = arguments.solving.choices().over(own_options(&loaded)?);
     let comparison = with_progress(|progress| {
         Comparison::new(workload, options, &arguments.policies(), progress)
     })?;
@@ -192,7 +201,7 @@ fn sweep(arguments: &Sweep) -> Result<(), Failure> {
         scheduling.policy,
         scheduling.solving.tie_break,
     );
-    study.options = scheduling.solving.over(study.options);
+    study.options = scheduling.solving.choices().over(study.options);
     warn(study.warnings());
     let shard = arguments.shard.unwrap_or(Shard::WHOLE);
     let [.., seeds] = study.lengths();

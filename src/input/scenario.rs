@@ -18,6 +18,8 @@ pub const KEYS: &[&str] = &[
     "horizon",
     "seed",
     "on_miss",
+    "policy",
+    "tie_break",
 ];
 const TASK_KEYS: &[&str] = &[
     "name",
@@ -91,6 +93,8 @@ pub fn read(document: &Node, folder: impl AsRef<Path>) -> Result<Scenario, Input
         on_miss: fields.optional("on_miss", Node::choice)?,
         horizon: fields.optional("horizon", |node| node.time(time_unit))?,
         seed: fields.optional("seed", Node::whole)?.unwrap_or(0),
+        policy: fields.optional("policy", Node::name)?,
+        tie_break: fields.optional("tie_break", Node::name)?,
         tasks: fields.required("tasks", |node| node.list(&mut next_task))?,
     })
 }

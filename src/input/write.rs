@@ -26,6 +26,8 @@ pub fn to_yaml(scenario: &Scenario) -> String {
             "seed",
             (scenario.seed != 0).then(|| scenario.seed.to_string()),
         ),
+        ("policy", scenario.policy.as_ref().map(name)),
+        ("tie_break", scenario.tie_break.as_ref().map(name)),
     ];
     let mut lines = entries(settings);
     lines.push("tasks:".to_owned());

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{InputError, limits};
+use super::{InputError, Named, limits};
 use crate::text::printable;
 
 /// A name from a user's file, with anything that could steer a terminal already escaped.
@@ -27,6 +27,10 @@ impl Name {
     /// A name that the program makes up, such as `T3`.
     pub fn numbered(prefix: &'static str, number: usize) -> Self {
         Self(format!("{prefix}{number}"))
+    }
+
+    pub fn of_choice(choice: impl Named) -> Self {
+        Self(choice.name().to_owned())
     }
 
     pub fn as_str(&self) -> &str {

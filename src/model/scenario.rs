@@ -17,6 +17,9 @@ pub struct Scenario {
     pub on_miss: Option<OnMiss>,
     pub horizon: Option<f64>,
     pub seed: u64,
+    /// How to schedule it, unless the user says otherwise. The policies check these names.
+    pub policy: Option<Name>,
+    pub tie_break: Option<Name>,
     pub tasks: Vec<Task>,
 }
 
@@ -52,6 +55,8 @@ impl Scenario {
             on_miss: None,
             horizon: None,
             seed: 0,
+            policy: None,
+            tie_break: None,
             tasks,
         }
     }

@@ -11,7 +11,7 @@ pub mod tests;
 use std::sync::Arc;
 
 pub use kind::PolicyKind;
-pub use options::Options;
+pub use options::{Choices, Options};
 pub use settings::{LookAhead, SolverChoice, TieBreak};
 
 use crate::model::Workload;

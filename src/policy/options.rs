@@ -2,7 +2,8 @@
 
 use super::kind::PolicyKind;
 use super::settings::{LookAhead, LpSettings, SolverChoice, TieBreak};
-use crate::model::Named;
+use crate::input::Node;
+use crate::model::{InputError, Name, Named, Scenario};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub struct Options {
@@ -12,7 +13,49 @@ pub struct Options {
     pub window: LookAhead,
 }
 
+/// The options that the user has given, which go before a scenario's own.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Choices {
+    pub policy: Option<PolicyKind>,
+    pub tie_break: Option<TieBreak>,
+    pub solver: Option<SolverChoice>,
+    pub window: Option<LookAhead>,
+}
+
+impl Choices {
+    pub fn over(self, base: Options) -> Options {
+        Options {
+            policy: self.policy.unwrap_or(base.policy),
+            tie_break: self.tie_break.unwrap_or(base.tie_break),
+            solver: self.solver.unwrap_or(base.solver),
+            window: self.window.unwrap_or(base.window),
+        }
+    }
+}
+
 impl Options {
+    /// The policy and the tie-break that the scenario names, and the defaults for the rest.
+    pub fn of(scenario: &Scenario) -> Result<Self, InputError> {
+        fn choice<T: Named + Default>(name: Option<&Name>, key: &str) -> Result<T, InputError> {
+            name.map_or(Ok(T::default()), |name| {
+                Node::Text(name.to_string()).choice()
+            })
+            .map_err(|error| error.within(key))
+        }
+        Ok(Self {
+            policy: choice(scenario.policy.as_ref(), "policy")?,
+            tie_break: choice(scenario.tie_break.as_ref(), "tie_break")?,
+            ..Self::default()
+        })
+    }
+
+    /// Names the policy and the tie-break in the scenario, unless they are the defaults.
+    pub fn write_into(self, scenario: &mut Scenario) {
+        scenario.policy =
+            (self.policy != PolicyKind::default()).then(|| Name::of_choice(self.policy));
+        scenario.tie_break =
+            (self.tie_break != TieBreak::default()).then(|| Name::of_choice(self.tie_break));
+    }
     /// The command-line flags that give these options, each after a space.
     pub fn flags(self) -> String {
         let window = |window: LookAhead| {

@@ -83,7 +83,7 @@ pub struct Study {
     pub(super) cores: Vec<Option<usize>>,
     pub(super) gammas: Vec<Option<GammaSource>>,
     pub(super) seeds: Vec<Option<u64>>,
-    pub(super) tie_breaks: Vec<TieBreak>,
+    pub(super) tie_breaks: Vec<Option<TieBreak>>,
     pub policies: Vec<PolicyKind>,
     /// The horizon, the expected γ and what happens on a miss.
     pub(super) fixed: Overrides,
@@ -124,9 +124,7 @@ impl Study {
             })?),
             gammas: axis(fields.optional("gammas", |node| distinct(node, read_gamma_source))?),
             seeds: axis(fields.optional("seeds", read_seeds)?),
-            tie_breaks: fields
-                .optional("tie_breaks", |node| distinct(node, Node::choice))?
-                .unwrap_or(vec![TieBreak::default()]),
+            tie_breaks: axis(fields.optional("tie_breaks", |node| distinct(node, Node::choice))?),
             policies: fields
                 .optional("policies", |node| distinct(node, Node::choice))?
                 .unwrap_or(PolicyKind::planners().collect()),
@@ -192,7 +190,7 @@ impl Study {
         pin(&mut self.gammas, overrides.gamma.map(Some));
         pin(&mut self.seeds, overrides.seed.map(Some));
         pin(&mut self.policies, policy);
-        pin(&mut self.tie_breaks, tie_break);
+        pin(&mut self.tie_breaks, tie_break.map(Some));
         self.baseline = self
             .baseline
             .filter(|baseline| self.policies.contains(baseline));
@@ -294,6 +292,8 @@ fn read_scenarios(node: &Node, folder: &Path) -> Result<Vec<(String, Subject)>, 
         if let Ok(name) = node.text() {
             let loaded = Source::referenced(name, folder, Kind::Scenario).and_then(Loaded::new);
             let loaded = loaded.map_err(|error| InputError::new(error.to_string()))?;
+            Options::of(&loaded.scenario)
+                .map_err(|error| InputError::new(loaded.origin.locate(error).to_string()))?;
             return Ok((
                 Name::new(name)?.to_string(),
                 Subject::Named(Box::new(loaded)),

@@ -108,10 +108,11 @@ fn row(study: &Study, run: usize, progress: Progress) -> Result<Row, SweepError>
     let [positions @ .., seed] = place;
     let [scenario, _, _, _, _, tie_break] = positions;
     let policy = study.policies[run % study.policies.len()];
-    let tie_break = study.tie_breaks[tie_break];
 
     let (workload, processor) = workload(study, positions, study.seeds[seed])?;
     let given = workload.scenario();
+    let own = Options::of(given).unwrap_or_default();
+    let tie_break = study.tie_breaks[tie_break].unwrap_or(own.tie_break);
     let levels = match given.processor.levels().len() {
         0 => "continuous".to_owned(),
         count => count.to_string(),

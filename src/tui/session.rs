@@ -7,7 +7,7 @@ use crate::input::{FileError, Loaded};
 use crate::model::{
     Gamma, GammaSource, InputError, JobId, Overrides, Processor, Scenario, Task, Workload,
 };
-use crate::policy::Options;
+use crate::policy::{Choices, Options};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Home {
@@ -50,6 +50,8 @@ pub struct Session {
     pub injections: Vec<Injection>,
     /// The edits that were last saved.
     pub saved: Vec<Edit>,
+    /// What the user has chosen, on the command line or since.
+    pub choices: Choices,
     pub options: Options,
 }
 
@@ -62,7 +64,9 @@ pub struct Opening {
 }
 
 impl Opening {
-    pub fn new(loaded: &Loaded, overrides: Overrides, options: Options) -> Result<Self, FileError> {
+    pub fn new(loaded: &Loaded, overrides: Overrides, choices: Choices) -> Result<Self, FileError> {
+        let options = choices
+            .over(Options::of(&loaded.scenario).map_err(|error| loaded.origin.locate(error))?);
         let workload = Arc::new(loaded.workload(&overrides)?);
         let home = match (
             loaded.origin.path(),
@@ -82,6 +86,7 @@ impl Opening {
             first_processor: workload.processor().clone(),
             injections: Vec::new(),
             saved: Vec::new(),
+            choices,
             options,
         };
         Ok(Self {

@@ -202,3 +202,21 @@ fn compare_runs_every_policy_and_says_when_they_ran_different_jobs() {
             && !text("compare periodic").contains("rejected")
     );
 }
+
+#[test]
+fn a_scenarios_policy_and_tie_break_hold_unless_an_option_replaces_them() {
+    let scenario = "policy: static\ntie_break: fast-first\ntasks: [{wcet: 1, deadline: 4}]";
+    for (options, expected) in [
+        ("", "static · fast-first"),
+        ("--policy ideal --tie-break as-solved", "ideal · as-solved"),
+    ] {
+        assert!(text_of(&format!("run - {options}"), scenario).contains(expected));
+    }
+    assert!(text_of("convert -", scenario).contains("policy: static\ntie_break: fast-first"));
+    let refused = piped("run -", &scenario.replace("static", "lazy"));
+    assert!(
+        String::from_utf8(refused.stderr)
+            .unwrap()
+            .contains(":1: policy: expected one of feedback")
+    );
+}

@@ -94,10 +94,11 @@ impl App {
     pub(super) fn switch(&mut self, subject: Subject, index: usize) {
         let mut session = self.session.clone();
         match subject {
-            Subject::Policy => session.options.policy = PolicyKind::ALL[index],
-            Subject::TieBreak => session.options.tie_break = TieBreak::ALL[index],
+            Subject::Policy => session.choices.policy = Some(PolicyKind::ALL[index]),
+            Subject::TieBreak => session.choices.tie_break = Some(TieBreak::ALL[index]),
             _ => Arc::make_mut(&mut session.base).processor = self.processors()[index].1.clone(),
         }
+        session.options = session.choices.over(session.options);
         self.restart(session);
     }
 

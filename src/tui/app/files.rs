@@ -8,7 +8,7 @@ use super::{App, BackgroundTask, Effect, Refusal};
 use crate::input::presets::{self, Kind};
 use crate::input::{FileError, Loaded, Source, to_yaml};
 use crate::model::{Named, Overrides};
-use crate::policy::run;
+use crate::policy::{Options, run};
 use crate::report::{self, Format, RunReport};
 use crate::text::shown;
 use crate::tui::analysis::State;
@@ -179,8 +179,9 @@ impl App {
     }
 
     fn open(&mut self, home: Home, overrides: Overrides) {
-        let options = self.session.options;
+        let mut choices = self.session.choices;
         let watch = self.watch;
+        let is_another = home != self.session.home;
         self.start("Loading", move |progress| {
             let source = match &home {
                 Home::Preset(name) => Source::preset(name, Kind::Scenario),
@@ -191,7 +192,15 @@ impl App {
                     "it cannot be read again; save it with s first",
                 )),
             };
-            let opening = Opening::new(&Loaded::new(source?)?, overrides, options)?;
+            let loaded = Loaded::new(source?)?;
+            if is_another {
+                // What was chosen for one scenario gives way to what the next one names.
+                choices.policy.take_if(|_| loaded.scenario.policy.is_some());
+                choices
+                    .tie_break
+                    .take_if(|_| loaded.scenario.tie_break.is_some());
+            }
+            let opening = Opening::new(&loaded, overrides, choices)?;
             let replay = Self::first_replay(&opening, watch)(progress)?;
             Ok(Box::new(|app: &mut App| {
                 let loaded = format!("Loaded {}.", opening.session.name);
@@ -217,15 +226,21 @@ impl App {
     }
 
     fn save(&mut self, path: PathBuf) {
-        let workload = Arc::clone(self.history.workload());
-        let flags = self.session.options.flags();
+        let mut scenario = self.workload().scenario().clone();
+        let options = self.session.options;
+        options.write_into(&mut scenario);
+        let flags = Options {
+            solver: options.solver,
+            window: options.window,
+            ..Options::default()
+        }
+        .flags();
         let heading = if flags.is_empty() {
             String::new()
         } else {
             format!("# It was stepped through with{flags}\n")
         };
-        let content =
-            move |out: &mut dyn Write| write!(out, "{heading}{}", to_yaml(workload.scenario()));
+        let content = move |out: &mut dyn Write| write!(out, "{heading}{}", to_yaml(&scenario));
         self.write(path, content, move |app, path| {
             app.notice = Some(format!(
                 "Saved. To replay it: slackline run {}{flags}",

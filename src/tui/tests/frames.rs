@@ -8,7 +8,6 @@ fn snapshot(name: &str, frame: String) {
 
 const XSCALE: &str = "Ck<Enter>";
 const EDF: &str = "Pjjjjjj<Enter>";
-const HEDGED: &str = "Pjjjjj<Enter>";
 
 #[test]
 fn the_stages_of_a_run_on_both_processors_at_both_sizes() {
@@ -47,11 +46,7 @@ fn help_errors_and_the_other_views_at_both_sizes() {
         ("view_processor", "paper-1.25", "5"),
         ("curve", "paper-1.25", "Cj<Enter>r"),
         ("view_curve", "paper-1.25", "Cj<Enter>5"),
-        (
-            "hedged_outlast",
-            "hedging",
-            &format!("{HEDGED}jjrrrp<Tab><Tab>"),
-        ),
+        ("hedged_outlast", "hedging", "jjrrrp<Tab><Tab>"),
     ] {
         let app = stepped(scenario, keys);
         for size in [ROOMY, SMALL] {

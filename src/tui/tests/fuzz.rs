@@ -28,7 +28,19 @@ fn session(seed: u64) {
         to_yaml(&sample::with_surprises(sample::feasible(random), random))
     };
     let loaded = Loaded::new(Source::from_bytes("a.yaml", text.as_bytes()).unwrap()).unwrap();
-    let opening = Opening::new(&loaded, Overrides::default(), any_options(random)).unwrap();
+    let Options {
+        policy,
+        tie_break,
+        solver,
+        window,
+    } = any_options(random);
+    let choices = Choices {
+        policy: Some(policy),
+        tie_break: Some(tie_break),
+        solver: Some(solver),
+        window: Some(window),
+    };
+    let opening = Opening::new(&loaded, Overrides::default(), choices).unwrap();
     let Ok(mut app) = App::headless(
         opening,
         Theme {

@@ -14,7 +14,7 @@ use super::{Opening, parse_keys};
 use crate::input::presets::Kind;
 use crate::input::{Loaded, Source};
 use crate::model::Overrides;
-use crate::policy::Options;
+use crate::policy::{Choices, Options};
 
 const ROOMY: (u16, u16) = (120, 40);
 const SMALL: (u16, u16) = (80, 24);
@@ -22,7 +22,7 @@ const SMALL: (u16, u16) = (80, 24);
 /// A preset or a file, after these keys.
 fn stepped(scenario: impl AsRef<Path>, keys: &str) -> App {
     let loaded = Loaded::new(Source::open(scenario.as_ref(), Kind::Scenario).unwrap()).unwrap();
-    let opening = Opening::new(&loaded, Overrides::default(), Options::default()).unwrap();
+    let opening = Opening::new(&loaded, Overrides::default(), Choices::default()).unwrap();
     let mut app = App::headless(opening, Theme { colour: true }).unwrap();
     press(&mut app, keys);
     app
