@@ -1,5 +1,7 @@
 //! A figure in a terminal, drawn with Braille dots. The stepper and `sweep` both use it.
 
+use std::collections::HashMap;
+
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::style::Style as Ink;
@@ -231,20 +233,24 @@ impl Plot<'_> {
                 .for_each(|y| buffer.set_string(column(now), y, "┊", self.muted));
         }
 
+        let lines: Vec<&Series> = chart
+            .series
+            .iter()
+            .filter(|series| series.style.has_line())
+            .collect();
+        let mut dots: Vec<Vec<(f64, f64)>> = lines
+            .iter()
+            .map(|series| dots(series, x_scale, y_scale, plot))
+            .collect();
+        share_cells(&mut dots, plot);
         let canvas = Canvas::default()
             .x_bounds([0.0, 1.0])
             .y_bounds([0.0, 1.0])
             .paint(|context| {
-                for series in chart
-                    .series
-                    .iter()
-                    .rev()
-                    .filter(|series| series.style.has_line())
-                {
-                    let color = (self.ink)(series.look).fg.unwrap_or_default();
+                for (series, coords) in lines.iter().zip(&dots) {
                     context.draw(&Points {
-                        coords: &dots(series, x_scale, y_scale, plot),
-                        color,
+                        coords,
+                        color: (self.ink)(series.look).fg.unwrap_or_default(),
                     });
                 }
             });
@@ -313,6 +319,32 @@ impl Plot<'_> {
                 },
                 buffer,
             );
+    }
+}
+
+/// A cell has one colour, so it may hold the dots of only one line. Where lines overlap, they take
+/// the cells in turn.
+fn share_cells(lines: &mut [Vec<(f64, f64)>], plot: Rect) {
+    let cell = |&(x, y): &(f64, f64)| {
+        let column = (x * f64::from(2 * plot.width - 1)).round() as usize / 2;
+        let row = ((1.0 - y) * f64::from(4 * plot.height - 1)).round() as usize / 4;
+        (column, row)
+    };
+    let mut wanted_by: HashMap<(usize, usize), Vec<usize>> = HashMap::new();
+    for (line, dots) in lines.iter().enumerate() {
+        for dot in dots {
+            let rivals = wanted_by.entry(cell(dot)).or_default();
+            if rivals.last() != Some(&line) {
+                rivals.push(line);
+            }
+        }
+    }
+    for (line, dots) in lines.iter_mut().enumerate() {
+        dots.retain(|dot| {
+            let (column, row) = cell(dot);
+            let rivals = &wanted_by[&(column, row)];
+            rivals[(column + row) % rivals.len()] == line
+        });
     }
 }
 
