@@ -231,6 +231,14 @@ impl Processor {
         hull.split_off(1)
     }
 
+    /// The speed at which a unit of work costs the least energy above idle.
+    pub fn cheapest_speed(&self) -> f64 {
+        match &self.speeds {
+            Speeds::Levels(_) => self.hull().first().map_or(1.0, |level| level.speed),
+            Speeds::Curve(curve) => curve.best_speed(0.0, self.idle_power),
+        }
+    }
+
     /// The levels above the hull: a mix of other levels and idling does their work for less.
     pub fn wasteful_levels(&self) -> Vec<Level> {
         let hull = self.hull();

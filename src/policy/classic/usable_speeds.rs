@@ -21,7 +21,7 @@ impl UsableSpeeds {
             Speeds::Levels(_) => {
                 Self::Levels(processor.hull().iter().map(|level| level.speed).collect())
             }
-            Speeds::Curve(curve) => Self::From(curve.best_speed(0.0, processor.idle_power())),
+            Speeds::Curve(_) => Self::From(processor.cheapest_speed()),
         }
     }
 
