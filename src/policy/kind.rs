@@ -39,11 +39,7 @@ impl Named for PolicyKind {
             classic::static_edf::build,
             "partitioned EDF at each core's utilisation",
         ),
-        Self::classic(
-            "cc-edf",
-            classic::cc_edf::build,
-            "the same, counting finished jobs at their real work",
-        ),
+        Self::CC_EDF,
         Self::classic(
             "la-edf",
             classic::la_edf::build,
@@ -97,6 +93,12 @@ impl PolicyKind {
         "edf",
         classic::edf::build,
         "global: the earliest deadlines run, at top speed",
+    );
+
+    pub const CC_EDF: Self = Self::classic(
+        "cc-edf",
+        classic::cc_edf::build,
+        "the same, counting finished jobs at their real work",
     );
 
     const fn classic(

@@ -1,5 +1,6 @@
 //! The scheduling policies. [`kind`] lists them.
 
+mod capacity;
 mod classic;
 mod kind;
 mod lp;
@@ -10,6 +11,7 @@ pub mod tests;
 
 use std::sync::Arc;
 
+pub use capacity::least_cores;
 pub use kind::PolicyKind;
 pub use options::{Choices, Options};
 pub use settings::{LookAhead, SolverChoice, TieBreak};
