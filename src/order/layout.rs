@@ -97,9 +97,24 @@ impl Layout {
         shares
     }
 
+    /// The slots of one chunk, which are next to each other on the line.
+    pub fn chunk(&self, chunk: usize) -> &[Slot] {
+        let from = &self.slots[self.slots.partition_point(|slot| slot.chunk < chunk)..];
+        &from[..from.partition_point(|slot| slot.chunk == chunk)]
+    }
+
     /// The slots as they will run, from `now` on.
     pub fn segments(&self, now: Ticks) -> impl Iterator<Item = Segment> {
-        let slots = self.slots.iter().filter(move |slot| slot.end > now);
+        self.as_run(&self.slots, now)
+    }
+
+    pub fn segments_on(&self, core: usize, now: Ticks) -> impl Iterator<Item = Segment> {
+        let chunk = self.cores.iter().position(|&own| own == core);
+        self.as_run(chunk.map_or(&[], |chunk| self.chunk(chunk)), now)
+    }
+
+    fn as_run(&self, slots: &[Slot], now: Ticks) -> impl Iterator<Item = Segment> {
+        let slots = slots.iter().filter(move |slot| slot.end > now);
         slots.map(move |slot| Segment {
             job: slot.job,
             core: self.cores[slot.chunk],

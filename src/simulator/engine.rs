@@ -115,6 +115,16 @@ impl Simulator {
         job < self.arrived
     }
 
+    /// The jobs that have arrived and have not ended, in order.
+    pub fn active_jobs(&self) -> impl ExactSizeIterator<Item = JobId> {
+        self.state.active.keys().copied()
+    }
+
+    /// The first job that is yet to arrive.
+    pub fn next_arrival(&self) -> JobId {
+        self.arrived
+    }
+
     /// The work that an unfinished job has done.
     pub fn done(&self, job: JobId) -> f64 {
         View(&self.state).done(job)

@@ -97,8 +97,29 @@ impl History {
         lanes.filter(move |ran| ran.job == job).copied()
     }
 
+    /// The planned energy that completions at the instant of this event, and before it, spared.
+    pub fn spared_before(&self, index: usize) -> f64 {
+        let time = self.records[index].event.time;
+        let same_instant = self.records[..index]
+            .iter()
+            .rev()
+            .take_while(|record| record.event.time == time);
+        same_instant.map(|record| record.spared).sum::<f64>() + 0.0
+    }
+
     pub fn first_plan(&self) -> Option<&dyn Plan> {
         self.checkpoints[0].simulator().plan()
+    }
+
+    /// The first event at or after `time`, which may be behind the cursor.
+    pub fn goal_at(&self, time: Ticks) -> Goal {
+        match self
+            .records
+            .partition_point(|record| record.event.time < time)
+        {
+            index if index < self.records.len() => Goal::Event(index),
+            _ => Goal::Time(time),
+        }
     }
 
     /// The best place from which to replay to `goal`.
