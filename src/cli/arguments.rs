@@ -30,6 +30,9 @@ pub struct Cli {
     pub command: Option<Command>,
     #[command(flatten)]
     pub stepper: Stepper,
+    /// Leave the mouse to the terminal, for selecting text; M switches it in the stepper
+    #[arg(long, help_heading = "Options")]
+    pub no_mouse: bool,
 }
 
 #[derive(Debug, Subcommand)]
@@ -257,6 +260,9 @@ pub struct Screenshot {
     /// The terminal's size
     #[arg(long, value_name = "COLUMNSxROWS", default_value = "120x40", value_parser = read_size, help_heading = "Output")]
     pub size: (u16, u16),
+    /// Animate the frames on the way, showing each for this long
+    #[arg(long, value_name = "SECONDS", value_parser = parsed(Node::positive), help_heading = "Output")]
+    pub animate: Option<f64>,
     /// Draw on white
     #[arg(long, help_heading = "Output")]
     pub light: bool,

@@ -21,14 +21,18 @@ use crate::report::{self, Format, RunReport, Sheet};
 use crate::simulator::Plan;
 use crate::study::{self, Comparison, Recipe, Shard, Study};
 use crate::text::{plural, quoted};
-use crate::tui::{self, Opening};
+use crate::tui::{self, Opening, Shot};
 
 pub fn dispatch(cli: Cli) -> Result<(), Failure> {
     if let Some(command) = &cli.command {
         super::guard::check_output(command)?;
     }
     match cli.command {
-        None => Ok(tui::run(opening(&cli.stepper)?, allows_colour())?),
+        None => Ok(tui::run(
+            opening(&cli.stepper)?,
+            allows_colour(),
+            !cli.no_mouse,
+        )?),
         Some(Command::Plan(arguments)) => single(&arguments, true),
         Some(Command::Run(arguments)) => single(&arguments, false),
         Some(Command::Compare(arguments)) => compare(&arguments),
@@ -291,14 +295,15 @@ fn list_presets(format: Format, file: Option<&Path>) -> Result<(), Failure> {
 fn screenshot(arguments: &Screenshot) -> Result<(), Failure> {
     let keys = tui::parse_keys(&arguments.keys)
         .map_err(|message| Failure::Usage(format!("--keys: {message}")))?;
-    let picture = tui::screenshot(
-        opening(&arguments.stepper)?,
-        &keys,
-        arguments.size,
-        allows_colour(),
-        arguments.light,
-    )?;
+    let shot = Shot {
+        size: arguments.size,
+        colour: allows_colour(),
+        light: arguments.light,
+        seconds: arguments.animate,
+    };
+    let picture = tui::screenshot(opening(&arguments.stepper)?, &keys, &shot)?;
     deliver(arguments.output.file.as_deref(), |out| {
-        out.write_all(picture.as_bytes())
-    })
+        out.write_all(picture.svg.as_bytes())
+    })?;
+    picture.overload.map_or(Ok(()), |error| Err(error.into()))
 }

@@ -68,7 +68,7 @@ impl Failure {
             Self::Input(_)
             | Self::Usage(_)
             | Self::Run(RunError::TooLarge { .. } | RunError::TooLate) => (2, None),
-            Self::Stepper(TuiError::NoTerminal) => {
+            Self::Stepper(TuiError::NoTerminal | TuiError::DumbTerminal) => {
                 (2, Some("without one, use `slackline run SCENARIO`"))
             }
             Self::Run(RunError::Infeasible(_)) => (

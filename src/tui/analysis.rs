@@ -80,14 +80,19 @@ pub struct Endings {
 }
 
 impl Endings {
-    /// The one in use, or feedback, beside open loop and ideal.
-    pub fn policies(current: PolicyKind) -> [PolicyKind; 3] {
-        let own = if [PolicyKind::OPEN_LOOP, PolicyKind::IDEAL].contains(&current) {
+    /// The one in use, or else feedback, and then the three that it is measured against.
+    pub fn policies(current: PolicyKind) -> [PolicyKind; 4] {
+        let others @ [open_loop, ideal, full_speed] = [
+            PolicyKind::OPEN_LOOP,
+            PolicyKind::IDEAL,
+            PolicyKind::FULL_SPEED,
+        ];
+        let own = if others.contains(&current) {
             PolicyKind::FEEDBACK
         } else {
             current
         };
-        [own, PolicyKind::OPEN_LOOP, PolicyKind::IDEAL]
+        [own, open_loop, ideal, full_speed]
     }
 }
 
@@ -107,7 +112,7 @@ pub fn endings(
             let outcome = judge(
                 Arc::clone(&workload),
                 options.with_policy(policy),
-                &|done| progress((finished + done) / 3.0),
+                &|done| progress((finished + done) / 4.0),
             )?
             .ok();
             misses += outcome

@@ -4,21 +4,18 @@ use std::path::PathBuf;
 
 use crossterm::event::KeyCode;
 
+use super::prompt::Prompt;
 use super::session::Home;
 
-/// What a prompt or a list asks for.
+/// What a menu chooses.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Subject {
-    Gamma,
-    Task,
-    Cores,
     Policy,
+    SecondPolicy,
     TieBreak,
     Processor,
     Preset,
-    File,
-    Save,
-    Export,
+    Edit,
 }
 
 /// What is done only once the user has said yes, if it would lose something.
@@ -32,24 +29,17 @@ pub enum PendingAction {
 }
 
 #[derive(Debug, Clone)]
-pub struct Prompt {
+pub struct Menu {
     pub subject: Subject,
     pub title: String,
-    pub hint: String,
-    pub text: String,
-    /// What an empty answer stands for.
-    pub default: String,
-    /// Why the last answer was refused.
-    pub refusal: Option<String>,
+    pub items: Vec<Item>,
+    pub index: usize,
 }
 
 #[derive(Debug, Clone)]
-pub struct List {
-    pub subject: Subject,
-    pub title: &'static str,
-    /// Each with a description.
-    pub items: Vec<(String, String)>,
-    pub index: usize,
+pub struct Item {
+    pub name: String,
+    pub summary: String,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -57,58 +47,38 @@ pub enum Mode {
     #[default]
     Stepping,
     Playing,
-    Help,
+    /// With the number of lines that it is scrolled by.
+    Help(usize),
     Prompt(Prompt),
-    List(List),
+    Menu(Menu),
     Confirm {
         question: String,
         pending: PendingAction,
     },
     Message {
-        title: &'static str,
+        title: String,
         text: String,
+        is_error: bool,
     },
 }
 
-impl Prompt {
-    pub fn new(subject: Subject, title: impl Into<String>, hint: impl Into<String>) -> Self {
+impl Mode {
+    pub fn is_dialog(&self) -> bool {
+        !matches!(self, Self::Stepping | Self::Playing)
+    }
+}
+
+impl Item {
+    pub fn new(name: &str, summary: impl Into<String>) -> Self {
         Self {
-            subject,
-            title: title.into(),
-            hint: hint.into(),
-            text: String::new(),
-            default: String::new(),
-            refusal: None,
-        }
-    }
-
-    /// After a refusal, typing starts the answer afresh and Backspace mends it.
-    pub fn edit(&mut self, key: KeyCode) {
-        const LONGEST: usize = 4096;
-        match key {
-            KeyCode::Char(c) if !c.is_control() && self.text.len() < LONGEST => {
-                if self.refusal.take().is_some() {
-                    self.text.clear();
-                }
-                self.text.push(c);
-            }
-            KeyCode::Backspace => (_, self.refusal) = (self.text.pop(), None),
-            KeyCode::Tab if self.text.is_empty() => self.text.clone_from(&self.default),
-            _ => {}
-        }
-    }
-
-    pub fn answer(&self) -> &str {
-        if self.text.trim().is_empty() {
-            &self.default
-        } else {
-            self.text.trim()
+            name: name.to_owned(),
+            summary: summary.into(),
         }
     }
 }
 
-impl List {
-    pub fn edit(&mut self, key: KeyCode) {
+impl Menu {
+    pub fn press(&mut self, key: KeyCode) {
         let count = self.items.len();
         self.index = match key {
             KeyCode::Down | KeyCode::Tab | KeyCode::Char('j') => (self.index + 1) % count,

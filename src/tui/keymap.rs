@@ -1,43 +1,12 @@
 //! One table of keys, which also yields the footer and the help screen.
 
 use crossterm::event::KeyCode::{
-    self, BackTab, Char, Down, End, Esc, Home, Left, PageDown, PageUp, Right, Tab, Up,
+    self, BackTab, Char, Down, End, Enter, Esc, Home, Left, PageDown, PageUp, Right, Tab, Up,
 };
+use crossterm::event::{KeyEvent, KeyModifiers};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Action {
-    Next,
-    Previous,
-    NextSolve,
-    Start,
-    End,
-    Play,
-    SelectJob(isize),
-    SetGamma,
-    FinishNow,
-    AddTask,
-    Undo,
-    ChoosePolicy,
-    ChooseTieBreak,
-    ChooseProcessor,
-    SetCores,
-    Open,
-    Reload,
-    Save,
-    Export,
-    PickInterval(isize),
-    Zoom(i32),
-    Pan(i64),
-    ScrollCores(isize),
-    ResetView,
-    TurnPage(isize),
-    Enlarge,
-    NextScreen,
-    Screen(usize),
-    Cancel,
-    Help,
-    Quit,
-}
+use super::action::Action;
+use super::view::Screen;
 
 /// When a key is worth its room in the footer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -52,10 +21,14 @@ pub enum When {
     Unfinished,
     /// The selected job has started, and not finished.
     Started,
-    Injected,
+    Edited,
     Paged,
     EveryPane,
-    Schedule,
+    Timelines,
+    TimelinesAlone,
+    /// There are more cores than the usual panes have much room for.
+    Crowded,
+    SideBySide,
     Chart,
 }
 
@@ -64,7 +37,8 @@ pub struct Binding {
     /// The keys and their meaning, for the help screen.
     pub label: &'static str,
     pub meaning: &'static str,
-    pub footer: Option<Hint>,
+    /// A key may be worded in two ways, for different times.
+    pub footer: [Option<Hint>; 2],
 }
 
 /// A binding in brief, for the footer.
@@ -78,27 +52,30 @@ pub struct Hint {
 }
 
 const fn bind(
-    keys: &'static [(KeyCode, Action)],
     label: &'static str,
     meaning: &'static str,
+    keys: &'static [(KeyCode, Action)],
 ) -> Binding {
     Binding {
         keys,
         label,
         meaning,
-        footer: None,
+        footer: [None; 2],
     }
 }
 
 impl Binding {
     const fn hint(self, rank: u8, label: &'static str, word: &'static str, when: When) -> Self {
         Self {
-            footer: Some(Hint {
-                rank,
-                label,
-                word,
-                when,
-            }),
+            footer: [
+                Some(Hint {
+                    rank,
+                    label,
+                    word,
+                    when,
+                }),
+                self.footer[0],
+            ],
             ..self
         }
     }
@@ -109,46 +86,105 @@ pub const GROUPS: &[(&str, &[Binding])] = {
     use Action as A;
     &[
         ("Step", &[
-            bind(&[(Char('n'), A::Next), (Right, A::Next)], "n →", "next event").hint(0, "n", "next", When::NotEnded),
-            bind(&[(Char('p'), A::Previous), (Left, A::Previous)], "p ←", "previous event").hint(1, "p", "back", When::NotAtStart),
-            bind(&[(Char('r'), A::NextSolve)], "r", "next re-solve").hint(3, "r", "re-solve", When::CanSolve),
-            bind(&[(Home, A::Start), (End, A::End)], "Home End", "start, end of the run"),
-            bind(&[(Char(' '), A::Play)], "Space", "play or pause").hint(6, "Space", "play", When::NotEnded),
-            bind(&[(Esc, A::Cancel)], "Esc", "cancel long work"),
+            bind("n →", "next event", &[(Char('n'), A::Next), (Right, A::Next)])
+                .hint(0, "n", "next", When::NotEnded),
+            bind("p ←", "previous event", &[(Char('p'), A::Previous), (Left, A::Previous)])
+                .hint(1, "p", "back", When::NotAtStart),
+            bind("r", "next re-solve", &[(Char('r'), A::NextSolve)])
+                .hint(3, "r", "re-solve", When::CanSolve),
+            bind("Home End", "start, end of the run", &[(Home, A::Start), (End, A::End)]),
+            bind("G", "go to a time", &[(Char('G'), A::AskTime)]),
+            bind("Space", "play or pause", &[(Char(' '), A::Play)])
+                .hint(6, "Space", "play", When::NotEnded),
+            bind(", .", "play slower, faster", &[
+                (Char(','), A::PlayFaster(-1)), (Char('.'), A::PlayFaster(1)),
+            ]),
+            bind("Esc", "cancel long work", &[(Esc, A::Cancel)]),
         ]),
-        ("Inject", &[
-            bind(&[(Char('j'), A::SelectJob(1)), (Down, A::SelectJob(1)), (Char('k'), A::SelectJob(-1)), (Up, A::SelectJob(-1))],
-                "j ↓ k ↑", "select a job").hint(2, "j/k", "job", When::Always),
-            bind(&[(PageDown, A::SelectJob(20)), (PageUp, A::SelectJob(-20))], "PgDn PgUp", "move by 20 jobs"),
-            bind(&[(Char('g'), A::SetGamma)], "g", "give the job a γ").hint(1, "g", "γ", When::Unfinished),
-            bind(&[(Char('f'), A::FinishNow)], "f", "finish the job now").hint(2, "f", "finish", When::Started),
-            bind(&[(Char('a'), A::AddTask)], "a", "add a task that arrives now").hint(8, "a", "add", When::Always),
-            bind(&[(Char('u'), A::Undo)], "u", "undo the last injection").hint(3, "u", "undo", When::Injected),
+        ("Jobs", &[
+            bind("j ↓ k ↑", "select a job", &[
+                (Char('j'), A::MoveSelection(1)), (Down, A::MoveSelection(1)),
+                (Char('k'), A::MoveSelection(-1)), (Up, A::MoveSelection(-1)),
+            ]).hint(2, "j/k", "job", When::Always),
+            bind("PgDn PgUp", "move by 20 jobs", &[
+                (PageDown, A::MoveSelection(20)), (PageUp, A::MoveSelection(-20)),
+            ]),
+            bind("/", "find a job", &[(Char('/'), A::FindJob)]),
+            bind("w", "why it runs at its speed", &[(Char('w'), A::Why)])
+                .hint(5, "w", "why", When::Unfinished),
+            bind("g", "give the job a γ", &[(Char('g'), A::SetGamma)])
+                .hint(1, "g", "γ", When::Unfinished),
+            bind("f", "finish the job now", &[(Char('f'), A::FinishNow)])
+                .hint(2, "f", "finish", When::Started),
+            bind("a", "add a task that arrives now", &[(Char('a'), A::AddArrival)])
+                .hint(9, "a", "add", When::Always),
+            bind("E", "edit the job's task", &[(Char('E'), A::EditTask)])
+                .hint(8, "E", "edit", When::Always),
+            bind("A D", "add, delete a task", &[
+                (Char('A'), A::AddPeriodicTask), (Char('D'), A::DeleteTask),
+            ]),
+            bind("u", "undo an injection or edit", &[(Char('u'), A::Undo)])
+                .hint(3, "u", "undo", When::Edited),
         ]),
         ("Change", &[
-            bind(&[(Char('P'), A::ChoosePolicy)], "P", "policy").hint(7, "P", "policy", When::Always),
-            bind(&[(Char('T'), A::ChooseTieBreak)], "T", "tie-break"),
-            bind(&[(Char('C'), A::ChooseProcessor)], "C", "processor"),
-            bind(&[(Char('m'), A::SetCores)], "m", "number of cores"),
+            bind("P", "policy", &[(Char('P'), A::ChoosePolicy)])
+                .hint(7, "P", "policy", When::Always),
+            bind("b", "a second policy beside it", &[(Char('b'), A::ChooseSecondPolicy)])
+                .hint(2, "b", "second policy", When::SideBySide),
+            bind("T", "tie-break", &[(Char('T'), A::ChooseTieBreak)]),
+            bind("C", "processor", &[(Char('C'), A::ChooseProcessor)]),
+            bind("m", "number of cores", &[(Char('m'), A::SetCores)]),
+            bind("Enter", "add the cores a set needs", &[(Enter, A::AddCores)]),
         ]),
         ("Look", &[
-            bind(&[(Tab, A::TurnPage(1)), (BackTab, A::TurnPage(-1))], "Tab", "next pane, if one is shown").hint(1, "Tab", "pane", When::Paged),
-            bind(&[(Char('z'), A::Enlarge)], "z", "one large pane, or all").hint(9, "z", "enlarge", When::EveryPane),
-            bind(&[(Char('v'), A::NextScreen), (Char('1'), A::Screen(0)), (Char('2'), A::Screen(1)), (Char('3'), A::Screen(2)),
-                (Char('4'), A::Screen(3)), (Char('5'), A::Screen(4))], "v 1–5", "the schedule, or a chart").hint(4, "v", "view", When::Always),
-            bind(&[(Char('['), A::PickInterval(-1)), (Char(']'), A::PickInterval(1))], "[ ]", "pick an interval").hint(9, "[ ]", "interval", When::Intervals),
-            bind(&[(Char('+'), A::Zoom(1)), (Char('='), A::Zoom(1)), (Char('-'), A::Zoom(-1))], "+ -", "zoom the timelines").hint(10, "+/-", "zoom", When::Schedule),
-            bind(&[(Char('h'), A::Pan(-1)), (Char('l'), A::Pan(1))], "h l", "pan them"),
-            bind(&[(Char('J'), A::ScrollCores(1)), (Char('K'), A::ScrollCores(-1))], "J K", "scroll through many cores"),
-            bind(&[(Char('0'), A::ResetView)], "0", "look at now again"),
+            bind("Tab", "next pane, if one is shown", &[
+                (Tab, A::TurnPage(1)), (BackTab, A::TurnPage(-1)),
+            ]).hint(1, "Tab", "pane", When::Paged),
+            bind("z", "one large pane, or all", &[(Char('z'), A::Enlarge)])
+                .hint(10, "z", "enlarge", When::EveryPane),
+            bind("t", "the timelines alone", &[(Char('t'), A::ToggleTimelines)])
+                .hint(2, "t", "all panes", When::TimelinesAlone)
+                .hint(2, "t", "timelines", When::Crowded),
+            bind("y", "a row for each task or core", &[(Char('y'), A::ToggleTaskRows)])
+                .hint(2, "y", "rows", When::TimelinesAlone),
+            bind("v 1–6", "schedule, charts, both runs", &[
+                (Char('v'), A::NextScreen),
+                (Char('1'), A::Show(Screen::Schedule)), (Char('2'), A::Show(Screen::Power)),
+                (Char('3'), A::Show(Screen::FluidPath)), (Char('4'), A::Show(Screen::Gamma)),
+                (Char('5'), A::Show(Screen::Processor)), (Char('6'), A::Show(Screen::SideBySide)),
+            ]).hint(4, "v", "view", When::Always),
+            bind("[ ]", "pick an interval", &[
+                (Char('['), A::MoveInterval(-1)), (Char(']'), A::MoveInterval(1)),
+            ]).hint(11, "[ ]", "interval", When::Intervals),
+            bind("+ -", "zoom the timelines", &[
+                (Char('+'), A::Zoom(1, None)), (Char('='), A::Zoom(1, None)),
+                (Char('-'), A::Zoom(-1, None)),
+            ]).hint(12, "+/-", "zoom", When::Timelines),
+            bind("h l", "pan them", &[(Char('h'), A::Pan(-1)), (Char('l'), A::Pan(1))]),
+            bind("J K", "scroll through their rows", &[
+                (Char('J'), A::ScrollCores(1)), (Char('K'), A::ScrollCores(-1)),
+            ]),
+            bind("{ }", "scroll the log", &[
+                (Char('{'), A::ScrollLog(3)), (Char('}'), A::ScrollLog(-3)),
+            ]),
+            bind("0", "look at now again", &[(Char('0'), A::ResetView)]),
+            bind("H", "hide how the policies end", &[(Char('H'), A::ToggleAnswers)]),
+            bind("M", "mouse off, to select text", &[(Char('M'), A::ToggleMouse)]),
         ]),
         ("Files", &[
-            bind(&[(Char('o'), A::Open)], "o", "open a preset or a file").hint(11, "o", "open", When::Always),
-            bind(&[(Char('R'), A::Reload)], "R", "reload the file"),
-            bind(&[(Char('s'), A::Save)], "s", "save, with the injections").hint(5, "s", "save", When::Injected),
-            bind(&[(Char('e'), A::Export)], "e", "export what is shown").hint(2, "e", "export", When::Chart),
-            bind(&[(Char('?'), A::Help)], "?", "this help").hint(0, "?", "help", When::Always),
-            bind(&[(Char('q'), A::Quit)], "q Ctrl-C", "quit").hint(0, "q", "quit", When::Always),
+            bind("o", "open a preset or a file", &[(Char('o'), A::Open)])
+                .hint(13, "o", "open", When::Always),
+            bind("R", "reload the file", &[(Char('R'), A::Reload)]),
+            bind("s", "save, with the changes", &[(Char('s'), A::Save)])
+                .hint(5, "s", "save", When::Edited),
+            bind("e", "export what is shown", &[(Char('e'), A::Export)])
+                .hint(2, "e", "export", When::Chart),
+        ]),
+        ("Terminal", &[
+            bind("?", "this help", &[(Char('?'), A::Help)]).hint(0, "?", "help", When::Always),
+            bind("Ctrl-L", "draw the screen again", &[]),
+            bind("Ctrl-Z", "suspend; fg comes back", &[]),
+            bind("q Ctrl-C", "quit", &[(Char('q'), A::Quit)]).hint(0, "q", "quit", When::Always),
         ]),
     ]
 };
@@ -157,9 +193,10 @@ pub fn bindings() -> impl Iterator<Item = &'static Binding> {
     GROUPS.iter().flat_map(|(_, bindings)| *bindings)
 }
 
-pub fn action(key: KeyCode) -> Option<Action> {
-    bindings()
-        .flat_map(|binding| binding.keys)
-        .find(|(bound, _)| *bound == key)
+/// What the key does when no dialog is open.
+pub fn action(key: KeyEvent) -> Option<Action> {
+    let is_plain = key.modifiers.difference(KeyModifiers::SHIFT).is_empty();
+    let mut keys = bindings().flat_map(|binding| binding.keys);
+    keys.find(|(bound, _)| is_plain && *bound == key.code)
         .map(|(_, action)| *action)
 }

@@ -1,15 +1,20 @@
-//! The stepper: key → action → state → frame.
+//! The stepper: input → action → state → frame.
 //!
-//! [`keymap`] names the action of a key, [`app`] applies it, and [`panes`] draw the result as a
-//! pure function of the state. Whatever solves or simulates runs on a [`worker`], never on this
-//! thread.
+//! [`keymap`] and [`hotspots`] name the [`action`] of a key or a click, [`app`] applies it, and
+//! [`panes`] draw the result as a pure function of the state. Whatever solves or simulates runs on
+//! a [`worker`], never on this thread.
 
+mod action;
 mod analysis;
 mod app;
 mod dialog;
+mod edit;
+mod hotspots;
 mod keymap;
 mod outlook;
+mod pair;
 mod panes;
+mod prompt;
 mod screenshot;
 mod session;
 mod terminal;
@@ -17,10 +22,11 @@ mod terminal;
 mod tests;
 mod theme;
 mod view;
+mod why;
 mod words;
 mod worker;
 
-pub use screenshot::{parse_keys, screenshot};
+pub use screenshot::{Shot, parse_keys, screenshot};
 pub use session::Opening;
 pub use terminal::run;
 
@@ -30,6 +36,8 @@ use crate::simulator::RunError;
 pub enum TuiError {
     #[error("the stepper needs a terminal")]
     NoTerminal,
+    #[error("the stepper needs a terminal that can move its cursor, but TERM is dumb")]
+    DumbTerminal,
     #[error("the terminal failed")]
     Terminal(#[from] std::io::Error),
     #[error(transparent)]

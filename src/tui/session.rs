@@ -1,13 +1,14 @@
-//! What is being stepped through: a scenario, the injections into it, and where it came from.
+//! What is being stepped through: a scenario, the changes to it, and where it came from.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::edit::Edit;
 use crate::input::{FileError, Loaded};
-use crate::model::{
-    Gamma, GammaSource, InputError, JobId, Overrides, Processor, Scenario, Task, Workload,
-};
-use crate::policy::{Choices, Options};
+use crate::model::{InputError, JobId, Overrides, Processor, Scenario, Workload};
+use crate::partition::Infeasible;
+use crate::policy::{self, Choices, Options, PolicyKind};
+use crate::simulator::{Goal, Progress, Replay, RunError, Stopwatch};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Home {
@@ -16,25 +17,44 @@ pub enum Home {
     StandardInput,
 }
 
-/// An injection is an edit of the scenario, so that saving needs nothing more to replay it.
-#[derive(Debug, Clone, PartialEq)]
-pub enum Edit {
-    Gamma {
-        task: usize,
-        number: u32,
-        gamma: Gamma,
-    },
-    Arrival(Task),
+/// A point in a run that still means something when the jobs or the policy have changed.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub enum Place {
+    /// In the scenario's unit.
+    Time(f64),
+    End,
 }
 
+impl Place {
+    pub const START: Self = Self::Time(0.0);
+
+    pub fn goal(self, workload: &Workload) -> Goal {
+        match self {
+            Self::Time(time) => Goal::Time(workload.timebase().ticks(time)),
+            Self::End => Goal::END,
+        }
+    }
+}
+
+/// An edit that can be undone, with when it was made.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Injection {
+pub struct Step {
     pub edit: Edit,
-    /// When it was made: the time in the scenario's unit, and the event.
-    pub time: f64,
+    pub place: Place,
     pub event: usize,
     /// Whether the run up to that event is still the one in which it was made.
     pub same_course: bool,
+}
+
+/// Jobs that a policy cannot plan. EDF stands in for that policy until they fit.
+#[derive(Debug, Clone)]
+pub struct Overload {
+    pub policy: PolicyKind,
+    pub cut: Infeasible,
+    /// The least number of cores that would do, if any would.
+    pub cores: Option<usize>,
+    /// Where the run goes on once the jobs fit.
+    pub place: Place,
 }
 
 #[derive(Debug, Clone)]
@@ -43,16 +63,21 @@ pub struct Session {
     pub home: Home,
     /// From the command line, to apply again on a reload.
     pub overrides: Overrides,
-    /// Without the injections.
+    /// Without the edits.
     pub base: Arc<Scenario>,
-    /// What the scenario came with, to switch back to.
-    pub first_processor: Processor,
-    pub injections: Vec<Injection>,
+    /// The processor and the number of cores as they were loaded or last saved.
+    pub filed_processor: Processor,
+    pub filed_cores: usize,
+    /// The processors that came from files, to switch back to.
+    pub own_processors: Vec<Processor>,
+    pub steps: Vec<Step>,
     /// The edits that were last saved.
     pub saved: Vec<Edit>,
     /// What the user has chosen, on the command line or since.
     pub choices: Choices,
+    /// What runs.
     pub options: Options,
+    pub overload: Option<Overload>,
 }
 
 /// A scenario that has passed its checks, ready for the stepper.
@@ -60,13 +85,13 @@ pub struct Session {
 pub struct Opening {
     pub(super) session: Session,
     pub(super) workload: Arc<Workload>,
-    warnings: Vec<String>,
+    /// In one, and without the file's name, which the screen shows anyway.
+    pub(super) warning: Option<String>,
 }
 
 impl Opening {
     pub fn new(loaded: &Loaded, overrides: Overrides, choices: Choices) -> Result<Self, FileError> {
-        let options = choices
-            .over(Options::of(&loaded.scenario).map_err(|error| loaded.origin.locate(error))?);
+        let own = Options::of(&loaded.scenario).map_err(|error| loaded.origin.locate(error))?;
         let workload = Arc::new(loaded.workload(&overrides)?);
         let home = match (
             loaded.origin.path(),
@@ -76,74 +101,104 @@ impl Opening {
             (None, Some(preset)) => Home::Preset(preset.name.to_owned()),
             (None, None) => Home::StandardInput,
         };
-        let base = Arc::new(workload.scenario().clone());
         let warnings = loaded.remarks(&overrides);
         let session = Session {
             name: loaded.name(),
             home,
             overrides,
-            base,
-            first_processor: workload.processor().clone(),
-            injections: Vec::new(),
+            base: Arc::new(workload.scenario().clone()),
+            filed_processor: workload.processor().clone(),
+            filed_cores: workload.cores(),
+            own_processors: vec![workload.processor().clone()],
+            steps: Vec::new(),
             saved: Vec::new(),
             choices,
-            options,
+            options: choices.over(own),
+            overload: None,
         };
+        let warning =
+            (!warnings.is_empty()).then(|| format!("Warning: {}.", warnings.join(". Also, ")));
         Ok(Self {
             session,
             workload,
-            warnings,
+            warning,
         })
-    }
-
-    /// The warnings in one, without the file's name, which the screen shows anyway.
-    pub(super) fn warning(&self) -> Option<String> {
-        (!self.warnings.is_empty()).then(|| format!("Warning: {}.", self.warnings.join(". Also, ")))
     }
 }
 
 impl Session {
     pub fn edits(&self) -> impl Iterator<Item = &Edit> {
-        self.injections.iter().map(|injection| &injection.edit)
+        self.steps.iter().map(|step| &step.edit)
     }
 
-    pub fn has_unsaved_injections(&self) -> bool {
+    pub fn has_unsaved_edits(&self) -> bool {
         !self.edits().eq(&self.saved)
+    }
+
+    /// The options that the user wants, which differ from those that run while there is an overload.
+    pub fn wanted(&self) -> Options {
+        self.overload.as_ref().map_or(self.options, |overload| {
+            self.options.with_policy(overload.policy)
+        })
+    }
+
+    /// Notes that the run is about to change from its start.
+    pub fn change_course(&mut self) {
+        self.steps
+            .iter_mut()
+            .for_each(|step| step.same_course = false);
     }
 
     pub fn workload(&self) -> Result<Workload, InputError> {
         let mut scenario = Scenario::clone(&self.base);
-        for edit in self.edits() {
-            match *edit {
-                Edit::Gamma {
-                    task,
-                    number,
-                    gamma,
-                } if scenario.tasks[task].repeats() => {
-                    scenario.tasks[task].job_gamma.insert(number, gamma);
-                }
-                Edit::Gamma { task, gamma, .. } => {
-                    scenario.tasks[task].job_gamma.clear();
-                    scenario.tasks[task].gamma = Some(GammaSource::Fixed(gamma));
-                }
-                Edit::Arrival(ref task) => {
-                    // A later arrival would otherwise move the default horizon, and bring more
-                    // jobs.
-                    scenario.horizon = scenario.effective_horizon()?;
-                    scenario.tasks.push(task.clone());
-                }
-            }
-        }
+        self.edits()
+            .try_for_each(|edit| edit.apply(&mut scenario))?;
         Workload::new(scenario)
+    }
+
+    /// Runs from the start to `goal`. If the jobs do not fit, it notes the overload and `place`.
+    pub fn replay(
+        &mut self,
+        workload: &Arc<Workload>,
+        goal: Goal,
+        place: Place,
+        watch: Stopwatch,
+        progress: Progress,
+    ) -> Result<Replay, RunError> {
+        let replay = |options: Options, goal: Goal| {
+            Replay::from_start(
+                || policy::start(Arc::clone(workload), options),
+                goal,
+                watch,
+                progress,
+            )
+        };
+        self.options = self.choices.over(self.wanted());
+        self.overload = None;
+        match replay(self.options, goal) {
+            Err(RunError::Infeasible(why)) => {
+                let policy = std::mem::replace(&mut self.options.policy, PolicyKind::EDF);
+                let cores = policy::least_cores(workload, policy, progress)?;
+                self.overload = Some(Overload {
+                    policy,
+                    cut: why.cut,
+                    cores,
+                    place,
+                });
+                replay(self.options, Goal::Event(0))
+            }
+            result => result,
+        }
     }
 
     /// Whether the user gave the job its γ.
     pub fn is_injected(&self, workload: &Workload, job: JobId) -> bool {
-        let job = workload.jobs()[job];
-        self.edits().any(|edit| matches!(*edit, Edit::Gamma { task, number, .. } if (task, number) == (job.task as usize, job.number)))
+        self.edits().any(|edit| {
+            matches!(edit, Edit::Gamma { task, number, .. } if *number == workload.jobs()[job].number && *task == workload.task(job).name)
+        })
     }
 
-    /// A name for a file of this session's, such as `camera-power.svg`.
+    /// A name for a file of this scenario's, such as `camera-power.svg`.
     pub fn file_name(&self, ending: &str) -> String {
         let stem = match &self.home {
             Home::File(path) => path.with_extension("").to_string_lossy().into_owned(),

@@ -1,8 +1,10 @@
 //! What the user is looking at, apart from the run itself.
 
 use std::ops::Range;
+use std::time::Duration;
 
 use crate::model::{JobId, Named, Ticks, Workload};
+use crate::policy::PolicyKind;
 use crate::simulator::{History, JobOutcome};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -13,6 +15,7 @@ pub enum Screen {
     FluidPath,
     Gamma,
     Processor,
+    SideBySide,
 }
 
 impl Named for Screen {
@@ -22,6 +25,7 @@ impl Named for Screen {
         Self::FluidPath,
         Self::Gamma,
         Self::Processor,
+        Self::SideBySide,
     ];
 
     fn name(self) -> &'static str {
@@ -31,6 +35,7 @@ impl Named for Screen {
             Self::FluidPath => "fluid-path",
             Self::Gamma => "gamma",
             Self::Processor => "processor",
+            Self::SideBySide => "side-by-side",
         }
     }
 }
@@ -88,10 +93,22 @@ pub struct View {
     pub page: Page,
     /// Whether one page is shown, even where every pane would fit.
     pub enlarged: bool,
+    pub has_timelines_alone: bool,
+    /// Whether the timelines have a row for each task, and not for each core.
+    pub has_task_rows: bool,
+    /// Whether the energies at which the policies end are kept from a class.
+    pub hides_answers: bool,
+    pub has_mouse: bool,
+    pub second_policy: Option<PolicyKind>,
+    /// In steps of two from the usual pace.
+    play_speed: i32,
     pub job: JobId,
     /// The picked interval, counted from the current one.
     pub interval: isize,
     pub first_core: usize,
+    pub first_task: usize,
+    /// How many events the log is scrolled back by.
+    pub log_offset: usize,
     /// The time that the timelines show.
     pub time: Range<Ticks>,
     /// Whether the user has chosen the length of `time`.
@@ -106,10 +123,58 @@ impl View {
     /// The same panes, for another scenario.
     pub fn afresh(&self) -> Self {
         Self {
-            screen: self.screen,
-            page: self.page,
-            enlarged: self.enlarged,
-            ..Self::default()
+            job: 0,
+            first_core: 0,
+            first_task: 0,
+            zoomed: false,
+            ..self.clone()
+        }
+    }
+
+    pub fn show_page(&mut self, page: Page) {
+        self.page = page;
+        self.has_timelines_alone = false;
+    }
+
+    pub fn toggle_enlarged(&mut self) {
+        self.enlarged ^= true;
+        self.has_timelines_alone = false;
+    }
+
+    pub fn toggle_timelines(&mut self) {
+        self.has_timelines_alone = !self.has_timelines_alone || self.screen != Screen::Schedule;
+        self.screen = Screen::Schedule;
+    }
+
+    pub fn play_faster(&mut self, steps: i32) {
+        self.play_speed = (self.play_speed + steps).clamp(-3, 6);
+    }
+
+    pub fn play_every(&self) -> Duration {
+        Duration::from_millis(700).mul_f64(0.5f64.powi(self.play_speed))
+    }
+
+    pub fn scroll_rows(&mut self, by: isize, workload: &Workload) {
+        let (first, count) = if self.has_task_rows {
+            (&mut self.first_task, workload.scenario().tasks.len())
+        } else {
+            (&mut self.first_core, workload.cores())
+        };
+        *first = first.saturating_add_signed(by).min(count - 1);
+    }
+
+    /// Selects the job, and brings its window and its task's row into view.
+    pub fn reveal(&mut self, job: JobId, history: &History) {
+        let window = history.workload().jobs()[job];
+        self.job = job;
+        self.first_task = window.task as usize;
+        if window.arrival >= self.time.end || window.due <= self.time.start {
+            let length = self.time.end - self.time.start;
+            self.place(
+                window.arrival - length / 4,
+                length,
+                history.simulator().span(),
+            );
         }
     }
 
@@ -149,6 +214,7 @@ impl View {
         let now = simulator.now();
         let mut length = self.time.end - self.time.start;
         self.interval = 0;
+        self.log_offset = 0;
         if length >= workload.span() && !self.zoomed {
             // The whole run stays in view, also as late jobs make it longer.
             length = simulator.span();
@@ -176,7 +242,7 @@ impl View {
         }
     }
 
-    /// Zooms in by `steps` of two, about `now` if it is in view.
+    /// Zooms in by `steps` of two, about `now` if that is in view.
     pub fn zoom(&mut self, steps: i32, now: Ticks, span: Ticks) {
         let Range { start, end } = self.time;
         let pivot = if (start..=end).contains(&now) {

@@ -282,15 +282,22 @@ impl<'a> Narrator<'a> {
     }
 
     fn finished(&self, job: JobId, verb: &str) -> String {
-        let is_own = |record: &&Record| matches!(record.event.kind, Kind::Completion { job: finished, .. } if finished == job);
-        let spared = self
-            .history
-            .records()
-            .iter()
-            .rfind(is_own)
-            .map_or(0.0, |record| record.spared);
+        let records = self.history.records();
+        let cursor = records.len() - 1;
+        let own = records.iter().rfind(|record| matches!(record.event.kind, Kind::Completion { job: finished, .. } if finished == job));
+        let own = own.map_or(0.0, |record| record.spared);
+        // A re-solve answers all the completions of its instant.
+        let spared = match records[cursor].event.kind {
+            Kind::Solve { .. } => self.history.spared_before(cursor),
+            _ => own,
+        };
+        let others = if spared > own {
+            " with the others that finished"
+        } else {
+            ""
+        };
         format!(
-            "{} {verb} early, at γ = {}, sparing {}",
+            "{} {verb} early, at γ = {}, sparing {}{others}",
             self.name(job),
             figure(self.workload.gamma(job).get(), 3),
             self.energy(spared)
@@ -320,26 +327,39 @@ impl<'a> Narrator<'a> {
         let slowed: Vec<String> = slowed.chain(others).collect();
         let slowed = (!slowed.is_empty())
             .then(|| format!(" Mean speed falls for {}.", listed(slowed.into_iter(), 3)));
-        let hastened = (change.hastened_count > 0)
-            .then(|| format!(" It speeds up {}.", plural(change.hastened_count, "job")));
-        let slight = if change.saved() == 0.0 {
-            " No job changes its mean speed."
-        } else {
-            " No job's mean speed changes by as much as 0.1%."
+        let hastened = (change.hastened_count > 0).then(|| {
+            format!(
+                " It speeds up {} to make room.",
+                plural(change.hastened_count, "job")
+            )
+        });
+        let is_hedged = self.policy == PolicyKind::HEDGED;
+        let speeds = match (
+            slowed.is_some() || hastened.is_some(),
+            change.saved() == 0.0,
+        ) {
+            (false, true) => " No job changes its mean speed.".to_owned(),
+            (false, false) => " No job's mean speed changes by as much as 0.1%.".to_owned(),
+            (true, true) if is_hedged => {
+                " It moves time towards the work that is likely.".to_owned()
+            }
+            (true, true) => " It only moves time between jobs that value it alike.".to_owned(),
+            (true, false) => slowed.into_iter().chain(hastened).collect(),
         };
-        let unchanged = (slowed.is_none() && hastened.is_none()).then(|| slight.to_owned());
-        let scope = if self.policy == PolicyKind::HEDGED {
-            " in the worst case"
-        } else {
-            ""
+        let scope = if is_hedged { " in the worst case" } else { "" };
+        let spared = self.history.spared_before(self.history.current().index());
+        let fall = match cause {
+            Cause::Completion(_) if spared > 0.0 && change.saved() > 0.0 => {
+                format!(
+                    ", so the projection falls by {}",
+                    self.energy(spared + change.saved())
+                )
+            }
+            _ => String::new(),
         };
         format!(
-            "{why}. The re-solve {}{scope}.{}",
-            self.saving(change),
-            [slowed, hastened, unchanged]
-                .into_iter()
-                .flatten()
-                .collect::<String>()
+            "{why}. The re-solve {}{scope}{fall}.{speeds}",
+            self.saving(change)
         )
     }
 

@@ -12,7 +12,7 @@ pub enum Message {
     Input(std::io::Result<crossterm::event::Event>),
     /// Some worker has ended.
     Done,
-    /// The process has been told to end.
+    /// The process has been told to end, to stop or to go on.
     #[cfg(unix)]
     Signal(i32),
 }

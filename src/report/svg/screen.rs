@@ -1,4 +1,4 @@
-//! A terminal's frame as SVG. Blocks, dots and rules are drawn as shapes, so that they join up
+//! A terminal's frames as SVG. Blocks, dots and rules are drawn as shapes, so that they join up
 //! whatever font the viewer has.
 
 use std::collections::BTreeMap;
@@ -8,6 +8,7 @@ use ratatui::style::{Color, Modifier};
 use unicode_width::UnicodeWidthStr;
 
 use super::escape;
+use crate::text::exact;
 
 /// A cell's size, and the margin round the frame.
 const WIDE: f64 = 8.0;
@@ -33,12 +34,45 @@ const RULES: [(char, &str); 15] = [
     ('┼', "lrud"),
 ];
 
-pub fn screen(buffer: &Buffer, light: bool) -> String {
+/// One frame, or several that take turns for `seconds` each. A viewer that does not animate shows
+/// the last.
+pub fn screen(frames: &[Buffer], seconds: f64, light: bool) -> String {
     let (ink, paper) = if light {
         ("#1f2328", "#ffffff")
     } else {
         ("#e0e3e8", "#14171c")
     };
+    let count = frames.len();
+    let shown = |(index, frame): (usize, &Buffer)| {
+        let cells = cells(frame, ink, paper);
+        if count == 1 {
+            return cells;
+        }
+        let state = |turn: usize| if turn == index { "visible" } else { "hidden" };
+        let turns: Vec<&str> = (0..count).map(state).collect();
+        format!(
+            "<g visibility=\"{}\"><animate attributeName=\"visibility\" values=\"{}\" dur=\"{}s\" \
+             calcMode=\"discrete\" repeatCount=\"indefinite\"/>\n{cells}</g>\n",
+            state(count - 1),
+            turns.join(";"),
+            exact(seconds * count as f64)
+        )
+    };
+    let body: String = frames.iter().enumerate().map(shown).collect();
+    let area = frames.first().map(|frame| frame.area).unwrap_or_default();
+    let width = f64::from(area.width) * WIDE + 2.0 * MARGIN;
+    let height = f64::from(area.height) * HIGH + 2.0 * MARGIN;
+    format!(
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">
+<rect width="{width}" height="{height}" rx="8" fill="{paper}"/>
+<g transform="translate({MARGIN} {MARGIN})" font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="13" text-anchor="middle" fill="{ink}">
+{body}</g>
+</svg>
+"#
+    )
+}
+
+fn cells(buffer: &Buffer, ink: &str, paper: &str) -> String {
     // For each colour, the rectangles behind the text and those in its place.
     let mut layers: [BTreeMap<String, String>; 2] = Default::default();
     let mut words = String::new();
@@ -89,16 +123,7 @@ pub fn screen(buffer: &Buffer, light: bool) -> String {
         .flatten()
         .map(|(colour, outline)| format!("<path fill=\"{colour}\" d=\"{outline}\"/>\n"))
         .collect();
-    let width = f64::from(buffer.area.width) * WIDE + 2.0 * MARGIN;
-    let height = f64::from(buffer.area.height) * HIGH + 2.0 * MARGIN;
-    format!(
-        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">
-<rect width="{width}" height="{height}" rx="8" fill="{paper}"/>
-<g transform="translate({MARGIN} {MARGIN})" font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="13" text-anchor="middle" fill="{ink}">
-{paths}{words}</g>
-</svg>
-"#
-    )
+    paths + &words
 }
 
 fn colours(cell: &Cell, ink: &str, paper: &str) -> (String, String) {
@@ -130,6 +155,8 @@ fn shapes(symbol: &str) -> Option<Vec<[f64; 4]>> {
             let height = f64::from(code - 0x2580) * HIGH / 8.0;
             Some(vec![[0.0, HIGH - height, WIDE, height]])
         }
+        '▖' => Some(vec![[0.0, HIGH / 2.0, WIDE / 2.0, HIGH / 2.0]]),
+        '┃' => Some(vec![[3.0, 0.0, 3.0, HIGH]]),
         '▉'..='▏' => Some(vec![[
             0.0,
             0.0,

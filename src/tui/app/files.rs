@@ -9,16 +9,16 @@ use crate::input::presets::{self, Kind};
 use crate::input::{FileError, Loaded, Source, to_yaml};
 use crate::model::{Named, Overrides};
 use crate::policy::{Options, run};
-use crate::report::{self, Format, RunReport};
-use crate::text::shown;
+use crate::report::{self, Figure, Format, RunReport};
+use crate::text::{figure, listed, plural, shown};
 use crate::tui::analysis::State;
-use crate::tui::dialog::{List, Mode, PendingAction, Prompt, Subject};
-use crate::tui::session::{Home, Opening};
+use crate::tui::dialog::{Item, Menu, Mode, PendingAction, Subject};
+use crate::tui::prompt::{Prompt, Question, expand_home};
+use crate::tui::session::{Home, Opening, Place};
 use crate::tui::view::Screen;
 
 /// What a background task is doing when it can no longer be cancelled.
 const WRITING: &str = "Writing";
-const A_FILE: &str = "a file…";
 
 fn has_ending(path: &Path, ending: &str) -> bool {
     path.to_string_lossy().to_lowercase().ends_with(ending)
@@ -34,45 +34,40 @@ impl BackgroundTask {
 impl App {
     pub(super) fn ask_preset(&mut self) {
         let presets =
-            presets::of_kind(Kind::Scenario).map(|preset| (preset.name, preset.summary()));
-        let items = presets
-            .chain([(A_FILE, "YAML, SimSo XML, CSV or TSV.")])
-            .map(|(name, summary)| (name.to_owned(), summary.to_owned()));
-        let items: Vec<(String, String)> = items.collect();
+            presets::of_kind(Kind::Scenario).map(|preset| Item::new(preset.name, preset.summary()));
+        let items: Vec<Item> = presets
+            .chain([Item::new("a file…", "YAML, SimSo XML, CSV or TSV.")])
+            .collect();
         let index = items
             .iter()
-            .position(|(name, _)| self.session.home == Home::Preset(name.clone()))
+            .position(|item| self.session.home == Home::Preset(item.name.clone()))
             .unwrap_or(items.len() - 1);
-        self.mode = Mode::List(List {
+        self.mode = Mode::Menu(Menu {
             subject: Subject::Preset,
-            title: "Open",
+            title: "Open".to_owned(),
             items,
             index,
         });
     }
 
-    pub(super) fn take_preset(&mut self, name: &str) {
-        if name == A_FILE {
-            self.mode = Mode::Prompt(Prompt::new(
-                Subject::File,
+    pub(super) fn take_preset(&mut self, index: usize) {
+        match presets::of_kind(Kind::Scenario).nth(index) {
+            Some(preset) => self.attempt(PendingAction::Open(Home::Preset(preset.name.to_owned()))),
+            None => self.ask(Prompt::new(
+                Question::ScenarioFile,
                 "Open a file",
                 "The path of a YAML, SimSo XML, CSV or TSV file.",
-            ));
-        } else {
-            self.attempt(PendingAction::Open(Home::Preset(name.to_owned())));
+            )),
         }
     }
 
     pub(super) fn ask_save(&mut self) {
         let prompt = Prompt::new(
-            Subject::Save,
+            Question::Save,
             "Save as",
-            "A scenario in YAML, with the injections.",
+            "A scenario in YAML, with the injections, the edits and the policy.",
         );
-        self.mode = Mode::Prompt(Prompt {
-            default: self.session.file_name("saved.yaml"),
-            ..prompt
-        });
+        self.ask(prompt.with_default(self.session.file_name("saved.yaml")));
     }
 
     /// Each ending that the screen can be exported with, and its format.
@@ -101,31 +96,25 @@ impl App {
         let default = self
             .session
             .file_name(&format!("{}.svg", self.view.screen.name()));
-        self.mode = Mode::Prompt(Prompt {
-            default,
-            ..Prompt::new(Subject::Export, "Export to", hint)
-        });
+        self.ask(Prompt::new(Question::Export, "Export to", hint).with_default(default));
     }
 
-    pub(super) fn take_path(&mut self, subject: Subject, text: &str) -> Result<(), Refusal> {
-        let in_home = text
-            .strip_prefix("~/")
-            .and_then(|rest| Some(std::env::home_dir()?.join(rest)));
-        let path = in_home.unwrap_or_else(|| PathBuf::from(text));
-        let refusal = match subject {
+    pub(super) fn take_path(&mut self, question: Question, text: &str) -> Result<(), Refusal> {
+        let path = expand_home(text);
+        let refusal = match question {
             _ if text.is_empty() => Some("type a path, or press Esc".to_owned()),
             // A pipe or a device could keep the stepper waiting for ever.
             _ if path.exists() && !path.is_file() => {
                 Some(format!("{} is not a regular file", shown(&path)))
             }
-            Subject::Save
+            Question::Save
                 if [".csv", ".tsv", ".tab", ".xml"]
                     .iter()
                     .any(|ending| has_ending(&path, ending)) =>
             {
                 Some("a scenario is saved as YAML, so end the name with .yaml".to_owned())
             }
-            Subject::Export
+            Question::Export
                 if self
                     .export_formats()
                     .iter()
@@ -136,11 +125,12 @@ impl App {
             _ => None,
         };
         refusal.map_or(Ok(()), |why| Err(Refusal(why)))?;
-        self.attempt(match subject {
-            Subject::Save => PendingAction::Save(path),
-            Subject::Export => PendingAction::Export(path),
-            _ => PendingAction::Open(Home::File(path)),
-        });
+        match question {
+            Question::Save => self.attempt(PendingAction::Save(path)),
+            Question::Export => self.attempt(PendingAction::Export(path)),
+            Question::ProcessorFile => self.open_processor(path),
+            _ => self.attempt(PendingAction::Open(Home::File(path))),
+        }
         Ok(())
     }
 
@@ -148,8 +138,8 @@ impl App {
     pub(super) fn attempt(&mut self, pending: PendingAction) {
         let unsaved = |verb: &str| {
             self.session
-                .has_unsaved_injections()
-                .then(|| format!("The injections are not saved. {verb} anyway?"))
+                .has_unsaved_edits()
+                .then(|| format!("The injections and edits are not saved. {verb} anyway?"))
         };
         let question = match &pending {
             PendingAction::Quit if matches!(self.session.home, Home::Preset(_)) => None,
@@ -169,19 +159,54 @@ impl App {
     pub(super) fn perform(&mut self, pending: PendingAction) {
         match pending {
             PendingAction::Quit => self.has_quit = true,
-            PendingAction::Open(home) => self.open(home, Overrides::default()),
-            PendingAction::Reload => {
-                self.open(self.session.home.clone(), self.session.overrides.clone())
-            }
+            PendingAction::Open(home) => self.open(home, false),
+            PendingAction::Reload => self.open(self.session.home.clone(), true),
             PendingAction::Save(path) => self.save(path),
             PendingAction::Export(path) => self.export(path),
         }
     }
 
-    fn open(&mut self, home: Home, overrides: Overrides) {
+    /// What a reload takes back, and where it leaves the run.
+    fn reload_notice(&self) -> String {
+        let session = &self.session;
+        let changes = [
+            session.has_unsaved_edits().then(|| {
+                plural(
+                    session.steps.len().abs_diff(session.saved.len()).max(1),
+                    "unsaved change",
+                )
+            }),
+            (session.base.processor != session.filed_processor).then(|| "the processor".to_owned()),
+            (session.base.cores != session.filed_cores).then(|| "the number of cores".to_owned()),
+            (!session.steps.is_empty()).then(|| "the undo history".to_owned()),
+        ];
+        let changes: Vec<String> = changes.into_iter().flatten().collect();
+        let reset = if changes.is_empty() {
+            "nothing".to_owned()
+        } else {
+            listed(changes.into_iter(), 4)
+        };
+        let place = match self.place() {
+            Place::Time(time) => format!(
+                "{} {}",
+                figure(time, 6),
+                self.workload().timebase().unit().symbol()
+            ),
+            Place::End => "the end".to_owned(),
+        };
+        format!("Reloaded, and went back to {place}. That reset {reset}.")
+    }
+
+    fn open(&mut self, home: Home, is_reload: bool) {
+        let (overrides, place) = if is_reload {
+            (self.session.overrides.clone(), self.place())
+        } else {
+            (Overrides::default(), Place::START)
+        };
+        let reloaded = is_reload.then(|| self.reload_notice());
+        let unit = self.workload().timebase().unit();
         let mut choices = self.session.choices;
         let watch = self.watch;
-        let is_another = home != self.session.home;
         self.start("Loading", move |progress| {
             let source = match &home {
                 Home::Preset(name) => Source::preset(name, Kind::Scenario),
@@ -193,7 +218,7 @@ impl App {
                 )),
             };
             let loaded = Loaded::new(source?)?;
-            if is_another {
+            if !is_reload {
                 // What was chosen for one scenario gives way to what the next one names.
                 choices.policy.take_if(|_| loaded.scenario.policy.is_some());
                 choices
@@ -201,13 +226,27 @@ impl App {
                     .take_if(|_| loaded.scenario.tie_break.is_some());
             }
             let opening = Opening::new(&loaded, overrides, choices)?;
-            let replay = Self::first_replay(&opening, watch)(progress)?;
-            Ok(Box::new(|app: &mut App| {
-                let loaded = format!("Loaded {}.", opening.session.name);
-                app.tell(opening.warning().unwrap_or(loaded));
-                app.view = app.view.afresh();
-                app.revise(opening.session, replay);
-                app.view.fit(&app.history);
+            let Opening {
+                mut session,
+                workload,
+                warning,
+            } = opening;
+            let place = match place {
+                Place::Time(time) => Place::Time(unit.convert(time, workload.timebase().unit())),
+                Place::End => Place::End,
+            };
+            let replay =
+                session.replay(&workload, place.goal(&workload), place, watch, progress)?;
+            Ok(Box::new(move |app: &mut App| {
+                let told = reloaded.unwrap_or_else(|| format!("Loaded {}.", session.name));
+                app.tell(warning.map_or(told.clone(), |warning| format!("{told} {warning}")));
+                if !is_reload {
+                    app.view = app.view.afresh();
+                }
+                app.revise(session, replay);
+                if !is_reload {
+                    app.view.fit(&app.history);
+                }
             }))
         });
     }
@@ -227,7 +266,7 @@ impl App {
 
     fn save(&mut self, path: PathBuf) {
         let mut scenario = self.workload().scenario().clone();
-        let options = self.session.options;
+        let options = self.session.wanted();
         options.write_into(&mut scenario);
         let flags = Options {
             solver: options.solver,
@@ -246,10 +285,25 @@ impl App {
                 "Saved. To replay it: slackline run {}{flags}",
                 shown(&path)
             ));
+            app.session.filed_processor = app.session.base.processor.clone();
+            app.session.filed_cores = app.session.base.cores;
             app.session.saved = app.session.edits().cloned().collect();
             // The file now holds what the command line changed.
             (app.session.home, app.session.overrides) = (Home::File(path), Overrides::default());
         });
+    }
+
+    /// The chart on the screen, if it is ready.
+    fn figure(&self) -> Option<Figure> {
+        match (self.view.screen, &self.chart.state, &self.pair.state) {
+            (Screen::SideBySide, _, State::Ready(pair)) => Some(report::charts::over_time(
+                &self.session.name,
+                &pair.comparison,
+            )),
+            (Screen::SideBySide, ..) => None,
+            (_, State::Ready(figure), _) => Some(figure.clone()),
+            _ => None,
+        }
     }
 
     fn export(&mut self, path: PathBuf) {
@@ -261,7 +315,7 @@ impl App {
         let tell = |app: &mut App, path: PathBuf| {
             app.notice = Some(format!("Exported to {}.", shown(&path)))
         };
-        match (self.view.screen, &self.chart.state) {
+        match (self.view.screen, self.figure()) {
             (Screen::Schedule, _) => {
                 let name = self.session.name.clone();
                 let view = self.view.time.clone();
@@ -285,15 +339,16 @@ impl App {
                     }))
                 });
             }
-            (_, State::Ready(figure)) => {
-                let figure = figure.clone();
+            (_, Some(figure)) => {
                 self.write(
                     path,
                     move |out| report::write_figure(&figure, format, out),
                     tell,
                 );
             }
-            _ => self.notice = Some("The chart is not ready, so nothing was exported.".to_owned()),
+            _ => self.start(WRITING, |_| {
+                Err(Refusal("the chart is not ready yet".to_owned()))
+            }),
         }
     }
 }

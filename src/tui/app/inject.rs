@@ -1,17 +1,13 @@
-//! Injections: an early completion, a job that nobody announced, and undoing either.
-
-use std::sync::Arc;
+//! Injecting an early completion.
 
 use super::{App, Refusal};
 use crate::input::{Node, read_gamma};
-use crate::model::{
-    Gamma, GammaSource, InputError, JobId, Name, Release, Task, Workload, tolerance,
-};
-use crate::policy::{self, PolicyKind};
-use crate::simulator::{Checkpoint, Goal, JobOutcome, Replay};
+use crate::model::{Gamma, JobId, tolerance};
+use crate::policy::PolicyKind;
+use crate::simulator::{Goal, JobOutcome};
 use crate::text::{exact, figure};
-use crate::tui::dialog::{Mode, Prompt, Subject};
-use crate::tui::session::{Edit, Injection, Session};
+use crate::tui::edit::Edit;
+use crate::tui::prompt::{Prompt, Question};
 
 impl App {
     /// The work that the job has done.
@@ -60,8 +56,8 @@ impl App {
                 "The part of its worst case that it needs: {least} up to 1. Now {}.",
                 figure(workload.gamma(job).get(), 4)
             );
-            self.mode = Mode::Prompt(Prompt::new(
-                Subject::Gamma,
+            self.ask(Prompt::new(
+                Question::Gamma,
                 format!("γ for {}", workload.label(job)),
                 hint,
             ));
@@ -126,32 +122,10 @@ impl App {
         }
     }
 
-    fn with(&self, edit: Edit) -> Session {
-        let time = self
-            .workload()
-            .timebase()
-            .time(self.history.simulator().now());
-        let event = self.history.current().index();
-        let mut session = self.session.clone();
-        session.injections.push(Injection {
-            edit,
-            time,
-            event,
-            same_course: session.options.policy != PolicyKind::IDEAL,
-        });
-        session
-    }
-
-    /// The last checkpoint that is the same whenever the job needs at least `work`.
-    fn checkpoint(&self, job: JobId, work: f64) -> Option<Checkpoint> {
-        (self.session.options.policy != PolicyKind::IDEAL)
-            .then(|| self.history.checkpoint_before(job, work))
-    }
-
     fn inject_gamma(&mut self, gamma: Gamma, goal: Goal, notice: Option<String>) {
         let job = self.workload().jobs()[self.view.job];
         let session = self.with(Edit::Gamma {
-            task: job.task as usize,
+            task: self.workload().task(self.view.job).name.clone(),
             number: job.number,
             gamma,
         });
@@ -162,150 +136,5 @@ impl App {
             move |_| goal,
             move |app| app.notice = notice,
         );
-    }
-
-    pub(super) fn ask_task(&mut self) {
-        let unit = self.workload().timebase().unit().symbol();
-        let hint = format!(
-            "For example, 2 5 0.5: its worst case and its relative deadline in {unit}, and then a \
-             γ if you like."
-        );
-        self.mode = Mode::Prompt(Prompt::new(
-            Subject::Task,
-            "Add a task that arrives now",
-            hint,
-        ));
-    }
-
-    pub(super) fn add_task(&mut self, text: &str) -> Result<(), Refusal> {
-        let workload = self.workload();
-        let base = self.workload().timebase();
-        let words: Vec<Node> = text
-            .split_whitespace()
-            .map(|word| Node::Text(word.trim_end_matches(',').to_owned()))
-            .collect();
-        let ([wcet, deadline] | [wcet, deadline, _]) = words.as_slice() else {
-            return Err(Refusal(
-                "give two or three numbers, with spaces between them".to_owned(),
-            ));
-        };
-        let length = |node: &Node, key: &str| {
-            node.time(base.unit())
-                .and_then(|time| Node::Number(time).positive())
-                .map_err(|error: InputError| error.within(key))
-        };
-        let tasks = &workload.scenario().tasks;
-        let names = (1..=tasks.len() + 1).map(|number| Name::numbered("new", number));
-        let name = names
-            .into_iter()
-            .find(|name| tasks.iter().all(|task| task.name != *name))
-            .unwrap_or_else(|| Name::numbered("new", 0));
-        let task = Task {
-            gamma: words
-                .get(2)
-                .map(read_gamma)
-                .transpose()?
-                .map(GammaSource::Fixed),
-            announced: false,
-            ..Task::new(
-                name,
-                Release::Once(base.time(self.history.simulator().now())),
-                length(wcet, "wcet")?,
-                length(deadline, "deadline")?,
-            )
-        };
-        let index = tasks.len() as u32;
-        let newcomer = move |workload: &Workload| {
-            workload
-                .jobs()
-                .iter()
-                .position(|job| job.task == index)
-                .unwrap_or(0)
-        };
-        let session = self.with(Edit::Arrival(task));
-        self.rerun(
-            session,
-            None,
-            move |workload| Goal::Admission(newcomer(workload)),
-            move |app| app.view.job = newcomer(app.workload()),
-        );
-        Ok(())
-    }
-
-    pub(super) fn undo(&mut self) {
-        let mut session = self.session.clone();
-        let Some(Injection {
-            edit,
-            time,
-            event,
-            same_course,
-        }) = session.injections.pop()
-        else {
-            self.notice = Some("There is no injection to undo.".to_owned());
-            return;
-        };
-        let workload = self.workload();
-        let event = event.min(self.history.current().index());
-        let time = time.min(workload.timebase().time(self.history.simulator().now()));
-        let goal = move |workload: &Workload| {
-            if same_course {
-                Goal::Event(event)
-            } else {
-                Goal::Time(workload.timebase().ticks(time))
-            }
-        };
-        let (what, checkpoint) = match edit {
-            Edit::Arrival(task) => (format!("the arrival of {}", task.name), None),
-            Edit::Gamma { task, number, .. } => {
-                let job = workload
-                    .jobs()
-                    .iter()
-                    .position(|job| (job.task as usize, job.number) == (task, number))
-                    .unwrap_or(0);
-                // Before the job has done any work, no γ of its can have mattered.
-                let checkpoint = self
-                    .checkpoint(job, 3.0 * tolerance(0.0))
-                    .filter(|checkpoint| same_course && checkpoint.index() <= event);
-                (format!("the γ of {}", workload.label(job)), checkpoint)
-            }
-        };
-        self.rerun(session, checkpoint, goal, move |app| {
-            app.notice = Some(format!("Undid {what}."))
-        });
-    }
-
-    /// Runs `session` to `goal`, from `checkpoint` or else from the start, takes it up, and does
-    /// `then`.
-    pub(super) fn rerun(
-        &mut self,
-        session: Session,
-        checkpoint: Option<Checkpoint>,
-        goal: impl FnOnce(&Workload) -> Goal + Send + 'static,
-        then: impl FnOnce(&mut Self) + Send + 'static,
-    ) {
-        let watch = self.watch;
-        self.start("Solving", move |progress| {
-            let workload = Arc::new(
-                session
-                    .workload()
-                    .map_err(|error| InputError::new(error.message))?,
-            );
-            let goal = goal(&workload);
-            let replay = match checkpoint {
-                Some(checkpoint) => checkpoint
-                    .with_workload(workload)
-                    .replay_to(goal, watch, progress)?,
-                None => Replay::from_start(
-                    || policy::start(workload, session.options),
-                    goal,
-                    watch,
-                    progress,
-                )?,
-            };
-            Ok(Box::new(|app: &mut App| {
-                app.revise(session, replay);
-                then(app);
-            }))
-        });
     }
 }

@@ -1,27 +1,34 @@
 //! The stepper's state, and the work that it has in hand.
 
+mod act;
 mod change;
+mod dialogs;
 mod files;
 mod inject;
-mod keys;
+mod input;
+mod navigate;
+mod rerun;
+mod tasks;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::mpsc::Sender;
 use std::time::Duration;
 
-use crossterm::event::KeyCode;
-
+use super::action::Action;
 use super::analysis::{self, Cached, Endings};
-use super::dialog::{Mode, Prompt};
+use super::dialog::Mode;
+use super::hotspots::Hotspots;
 use super::outlook::Outlook;
-use super::session::{Opening, Session};
+use super::pair::Pair;
+use super::prompt::Prompt;
+use super::session::{Opening, Place, Session};
 use super::theme::Theme;
 use super::view::{Screen, View};
 use super::worker::{Message, Worker};
 use crate::model::{JobId, Workload};
 use crate::order::Layout;
-use crate::policy;
+use crate::policy::PolicyKind;
 use crate::report::Figure;
 use crate::simulator::{Goal, History, Progress, Replay, RunError, Stopwatch};
 
@@ -45,8 +52,6 @@ impl<E: std::error::Error> From<E> for Refusal {
 pub struct BackgroundTask {
     pub doing: &'static str,
     pub worker: Worker<Result<Effect, String>>,
-    /// The prompt to open again if its answer is refused.
-    prompt: Option<Prompt>,
 }
 
 pub struct App {
@@ -63,10 +68,18 @@ pub struct App {
     pub replaced: Option<(usize, Outlook)>,
     pub endings: Cached<usize, Endings>,
     pub chart: Cached<ChartKey, Figure>,
+    /// The two runs that are shown side by side, for a revision and a second policy.
+    pub pair: Cached<(usize, PolicyKind), Pair>,
     pub task: Option<BackgroundTask>,
+    /// The prompt whose answer is being acted on. It stays until that has succeeded.
+    pub answering: Option<Prompt>,
+    /// Of the last frame: what the mouse does, and how many lines of the help did not fit.
+    pub hotspots: Hotspots,
+    pub help_overflow: usize,
     pub has_quit: bool,
-    /// Keys that came during a background task.
-    waiting: VecDeque<KeyCode>,
+    /// Actions that came during a background task.
+    waiting: VecDeque<Action>,
+    last_search: String,
     /// Counts the changes of jobs or options, each of which outdates the analyses.
     revision: usize,
     waker: Sender<Message>,
@@ -76,24 +89,23 @@ pub struct App {
 impl App {
     /// The work of making the first plan, whose result [`Self::new`] needs.
     pub fn first_replay(
-        opening: &Opening,
+        mut opening: Opening,
         watch: Stopwatch,
-    ) -> impl FnOnce(Progress) -> Result<Replay, RunError> + use<> {
-        let workload = Arc::clone(&opening.workload);
-        let options = opening.session.options;
+    ) -> impl FnOnce(Progress) -> Result<(Opening, Replay), RunError> {
         move |progress| {
-            Replay::from_start(
-                || policy::start(workload, options),
+            let replay = opening.session.replay(
+                &opening.workload,
                 Goal::Event(0),
+                Place::START,
                 watch,
                 progress,
-            )
+            )?;
+            Ok((opening, replay))
         }
     }
 
     pub fn new(
-        opening: Opening,
-        replay: Replay,
+        (opening, replay): (Opening, Replay),
         theme: Theme,
         waker: Sender<Message>,
         watch: Stopwatch,
@@ -101,7 +113,7 @@ impl App {
         let history = History::new(replay);
         let mut view = View::default();
         view.fit(&history);
-        let warning = opening.warning();
+
         let mut app = Self {
             notice: None,
             session: opening.session,
@@ -113,27 +125,37 @@ impl App {
             replaced: None,
             endings: Cached::new(),
             chart: Cached::new(),
+            pair: Cached::new(),
             task: None,
+            answering: None,
+            hotspots: Hotspots::default(),
+            help_overflow: 0,
+            last_search: String::new(),
             has_quit: false,
             waiting: VecDeque::new(),
             revision: 0,
             waker,
             watch,
         };
-        warning.into_iter().for_each(|warning| app.tell(warning));
+        app.select_overloading_job();
+        opening
+            .warning
+            .into_iter()
+            .for_each(|warning| app.tell(warning));
         app
     }
 
     /// Shows the text above the event, or on its own if the smallest screen has no room for it
     /// there.
-    fn tell(&mut self, text: String) {
+    pub fn tell(&mut self, text: String) {
         const ROOM: usize = 260;
         if text.chars().count() <= ROOM {
             self.notice = Some(text);
         } else {
             self.mode = Mode::Message {
-                title: "Loaded, with warnings",
+                title: "Loaded, with warnings".to_owned(),
                 text,
+                is_error: true,
             };
         }
     }
@@ -166,7 +188,10 @@ impl App {
     }
 
     pub fn is_working(&self) -> bool {
-        self.task.is_some() || self.endings.is_working() || self.chart.is_working()
+        self.task.is_some()
+            || self.endings.is_working()
+            || self.chart.is_working()
+            || self.pair.is_working()
     }
 
     /// Takes in the work that ends within `patience` of its start, and prepares the next frame.
@@ -177,29 +202,26 @@ impl App {
             .as_mut()
             .and_then(|task| task.worker.finish(patience))
         {
-            match (result, self.task.take().and_then(|task| task.prompt)) {
-                (Ok(effect), _) => effect(self),
-                (Err(why), Some(prompt)) => self.refuse(prompt, why),
-                (Err(text), None) => {
-                    self.mode = Mode::Message {
-                        title: "Nothing was changed",
-                        text,
-                    }
-                }
-            }
+            self.task = None;
+            self.finish(result);
         }
         let is_laid_out = self.lay_out();
-        while self.task.is_none()
-            && let Some(key) = self.waiting.pop_front()
-        {
-            self.obey(key);
-        }
+        self.catch_up();
+
         let history = &self.history;
         let view = &self.view;
         self.endings.require(self.revision, &self.waker, || {
             analysis::endings(history, self.session.options)
         });
-        if view.screen == Screen::Schedule {
+        if view.screen == Screen::SideBySide {
+            let second = self.second_policy();
+            self.pair.require((self.revision, second), &self.waker, || {
+                Pair::prepare(history, self.session.options, second)
+            });
+        } else {
+            self.pair.cancel();
+        }
+        if matches!(view.screen, Screen::Schedule | Screen::SideBySide) {
             self.chart.cancel();
         } else {
             let subject =
@@ -218,7 +240,25 @@ impl App {
         }
         self.endings.collect(patience / 2);
         self.chart.collect(patience / 2);
+        self.pair.collect(patience / 2);
         is_laid_out && self.lay_out()
+    }
+
+    fn finish(&mut self, result: Result<Effect, String>) {
+        match (result, self.answering.take()) {
+            (Ok(effect), prompt) => {
+                effect(self);
+                self.answering = prompt.filter(|_| self.task.is_some());
+            }
+            (Err(why), Some(prompt)) => self.refuse(prompt, why),
+            (Err(text), None) => {
+                self.mode = Mode::Message {
+                    title: "Nothing was changed".to_owned(),
+                    text,
+                    is_error: true,
+                }
+            }
+        }
     }
 
     /// Extends the outlooks towards all that the widest screen could show of them.
@@ -254,18 +294,7 @@ impl App {
         let worker = Worker::start(&self.waker, |progress| {
             work(progress).map_err(|refusal| refusal.0)
         });
-        self.task = Some(BackgroundTask {
-            doing,
-            worker,
-            prompt: None,
-        });
-    }
-
-    fn refuse(&mut self, prompt: Prompt, why: String) {
-        self.mode = Mode::Prompt(Prompt {
-            refusal: Some(why),
-            ..prompt
-        });
+        self.task = Some(BackgroundTask { doing, worker });
     }
 
     fn replay_to(&mut self, goal: Goal) {
@@ -288,6 +317,22 @@ impl App {
         (self.session, self.replaced) = (session, None);
         self.revision += 1;
         self.moved();
+        self.select_overloading_job();
+    }
+
+    /// Selects the heaviest of the jobs that do not fit, unless one of them is selected.
+    fn select_overloading_job(&mut self) {
+        let jobs = self.history.workload().jobs();
+        if let Some(overload) = &self.session.overload
+            && !overload.cut.jobs.contains(&self.view.job)
+        {
+            let heaviest = overload
+                .cut
+                .jobs
+                .iter()
+                .max_by(|&&a, &&b| jobs[a].wcet.total_cmp(&jobs[b].wcet));
+            self.view.job = heaviest.copied().unwrap_or(0);
+        }
     }
 
     fn moved(&mut self) {

@@ -9,29 +9,35 @@ use crate::tui::view::Screen;
 
 pub fn draw(app: &App, painter: Painter) {
     let theme = painter.theme;
-    let status = match &app.chart.state {
-        State::Ready(figure) => {
-            let now = app
-                .workload()
-                .timebase()
-                .time(app.history.simulator().now());
-            let cursor =
-                matches!(app.view.screen, Screen::Power | Screen::FluidPath).then_some(now);
-            let mut painter = painter.boxed(&figure.title);
-            // Charts that are stacked need height, so on a low screen they stand side by side.
-            let columns = if painter.height() < 24 {
-                figure.charts.len()
-            } else {
-                figure.columns
-            };
-            return painter.widget(Plot {
-                figure,
-                columns,
-                ink: &|look| theme.series(look),
-                muted: theme.muted(),
-                cursor,
-            });
-        }
+    let State::Ready(figure) = &app.chart.state else {
+        return not_ready(app, &app.chart.state, painter);
+    };
+    let now = app
+        .workload()
+        .timebase()
+        .time(app.history.simulator().now());
+    let cursor = matches!(app.view.screen, Screen::Power | Screen::FluidPath).then_some(now);
+    let mut painter = painter.boxed(&figure.title);
+    // Charts that are stacked need height, so on a low screen they stand side by side.
+    let columns = if painter.height() < 24 {
+        figure.charts.len()
+    } else {
+        figure.columns
+    };
+    painter.widget(Plot {
+        figure,
+        columns,
+        ink: &|look| theme.series(look),
+        muted: theme.muted(),
+        cursor,
+    });
+}
+
+/// What is shown in place of work that has no result.
+pub fn not_ready<T>(app: &App, state: &State<T>, painter: Painter) {
+    let theme = painter.theme;
+    let status = match state {
+        State::Ready(_) => String::new(),
         State::Working(worker) => {
             format!("Running the policies… {}   Esc cancels", worker.progress())
         }

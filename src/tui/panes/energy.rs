@@ -1,18 +1,54 @@
 //! The energy account, beside how the policies end on the same jobs.
 
+use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::style::Style;
+use ratatui::text::Span;
+use ratatui::widgets::{Cell, Row, Table};
 
-use super::painter::Painter;
-use crate::model::{Named, ROUNDING};
+use super::painter::{Painter, right};
+use crate::model::Named;
 use crate::policy::PolicyKind;
-use crate::simulator::RunError;
+use crate::simulator::{Cause, Kind, RunError};
 use crate::text::{count, grouped, percent, plural};
 use crate::tui::analysis::{Endings, State};
 use crate::tui::app::App;
+use crate::tui::theme::Theme;
 
-pub const HEIGHT: u16 = 9;
-/// The column after the figures.
-const FIGURES: usize = 29;
+pub const HEIGHT: u16 = 10;
+/// The widths of the labels and of the figures.
+const LABEL: u16 = 18;
+const FIGURE: u16 = 10;
+
+/// Draws energies to one scale. Bars have no colour, since a colour stands for a task.
+struct Bars {
+    most: f64,
+    columns: usize,
+    theme: Theme,
+}
+
+impl Bars {
+    fn solid(&self, energy: f64, is_own: bool) -> Span<'static> {
+        // A bar that is lower than its row stays apart from the next.
+        let halves = (2.0 * self.columns as f64 * energy / self.most).round() as usize;
+        let bar = "▆".repeat(halves / 2) + &"▖".repeat(halves % 2);
+        Span::styled(
+            bar,
+            if is_own {
+                Style::new()
+            } else {
+                self.theme.muted()
+            },
+        )
+    }
+
+    fn dotted(&self, energy: f64) -> Span<'static> {
+        Span::raw("⣿".repeat((self.columns as f64 * energy / self.most).round() as usize))
+    }
+}
+
+fn row(label: impl Into<String>, figure: String, more: Span<'static>) -> Row<'static> {
+    Row::new([Cell::from(label.into()), right(figure), Cell::from(more)])
+}
 
 pub fn draw(app: &App, painter: Painter) {
     let simulator = app.history.simulator();
@@ -22,130 +58,179 @@ pub fn draw(app: &App, painter: Painter) {
         "Energy above idle ({})",
         workload.timebase().unit().energy_symbol()
     ));
-    let policy = app.session.options.policy;
-    let projected = simulator.projected().unwrap_or(simulator.spent());
-    let (endings, missing) = match &app.endings.state {
-        State::Ready(endings) => (Some(endings), "infeasible".to_owned()),
-        State::Working(worker) => (None, format!("… {}", worker.progress())),
-        State::Failed(RunError::Cancelled) => (None, "1 to retry".to_owned()),
-        State::Failed(_) => (None, "failed".to_owned()),
+    let endings = match &app.endings.state {
+        State::Ready(endings) if !app.view.hides_answers => Some(endings),
+        _ => None,
     };
-    let misses = endings.map_or(0, |endings| endings.misses);
-    let energies = endings.map_or(&[None; 3][..], |endings| &endings.energies);
-    let most = energies.iter().flatten().copied().fold(projected, f64::max);
-    let mut row = |y: usize, label: &str, energy: Option<f64>, look: PolicyKind| {
-        let style = if y == 1 { theme.strong() } else { Style::new() };
-        painter.text(0, y, label, style);
-        painter.right(
-            FIGURES,
-            y,
-            &energy.map_or_else(|| missing.clone(), |energy| grouped(energy, 5)),
-            style,
-        );
-        let eighths =
-            (8.0 * painter.width().saturating_sub(FIGURES + 1) as f64 * energy.unwrap_or(0.0)
-                / most)
-                .round() as usize;
-        let solid =
-            || "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8];
-        let bar = if y == 1 && !simulator.has_ended() {
-            "⣿".repeat(eighths.div_ceil(8))
+    let outlook = simulator.projected().unwrap_or(simulator.spent());
+    let bars = Bars {
+        most: endings
+            .iter()
+            .flat_map(|endings| endings.energies.iter().flatten().copied())
+            .fold(outlook, f64::max),
+        columns: painter
+            .width()
+            .saturating_sub(usize::from(LABEL + FIGURE) + 2),
+        theme,
+    };
+
+    let floor = workload.idle_floor(simulator.span());
+    let total = Span::raw(format!("= {} total", grouped(outlook + floor, 5)));
+    let floor = row("  + idle floor", grouped(floor, 5), total).style(theme.muted());
+    let mut rows = vec![row(
+        "spent so far",
+        grouped(simulator.spent(), 5),
+        bars.solid(simulator.spent(), true),
+    )];
+    if simulator.plan().is_some() {
+        let is_sure = simulator.has_ended() || app.session.options.policy == PolicyKind::IDEAL;
+        let label = if is_sure {
+            "projected"
         } else {
-            solid()
+            "projected at wcet"
         };
-        painter.text(FIGURES + 1, y, &bar, theme.series(look.position()));
-    };
-    row(0, "spent so far", Some(simulator.spent()), policy);
-    if policy.plans() {
-        row(
-            1,
-            if simulator.has_ended() || policy == PolicyKind::IDEAL {
-                "projected"
-            } else {
-                "projected at wcet"
-            },
-            Some(projected),
-            policy,
-        );
-    }
-    for (y, (policy, &energy)) in (3..).zip(Endings::policies(policy).into_iter().zip(energies)) {
-        row(y, &format!("{} ends at", policy.name()), energy, policy);
-    }
-    if policy.plans() {
-        last_resolve(app, &mut painter);
+        let bar = if simulator.has_ended() {
+            bars.solid(outlook, true)
+        } else {
+            bars.dotted(outlook)
+        };
+        rows.extend([
+            row(label, grouped(outlook, 5), bar).style(theme.strong()),
+            floor,
+            last_change(app),
+        ]);
     } else {
         let style = if simulator.misses() > 0 {
             theme.bad()
         } else {
             Style::new()
         };
-        painter.text(0, 1, "deadlines missed", style);
-        painter.right(FIGURES, 1, &count(simulator.misses()), style);
+        rows.extend([
+            floor,
+            row(
+                "deadlines missed",
+                count(simulator.misses()),
+                Span::default(),
+            )
+            .style(style),
+            Row::default(),
+        ]);
     }
-    if misses > 0 {
-        painter.text(FIGURES, 3, "✗", theme.bad());
+    rows.extend(ending_rows(app, endings, &bars));
+    painter.widget(Table::new(rows, [Length(LABEL), Length(FIGURE), Fill(1)]));
+    match endings {
+        Some(endings) => painter.footnote(&verdict(app, endings)),
+        None if app.view.hides_answers => painter.footnote(&["H shows the answers"]),
+        None => {}
     }
-
-    let floor = workload.idle_floor(simulator.span());
-    let [floor, total] = [floor, projected + floor].map(|energy| grouped(energy, 5));
-    painter.text(0, 6, "+ idle floor", theme.muted());
-    painter.right(FIGURES, 6, &floor, theme.muted());
-    painter.text(FIGURES + 1, 6, &format!("total {total}"), theme.muted());
-    let note = match *energies {
-        _ if misses > 0 => Some(format!(
-            "✗ {} misses {}",
-            policy.name(),
-            plural(misses, "deadline")
-        )),
-        _ if endings.is_some_and(|endings| !endings.same_jobs) => {
-            Some("the policies run different jobs".to_owned())
-        }
-        [Some(own), Some(open_loop), _] if open_loop > 0.0 => {
-            let name = Endings::policies(policy)[0].name();
-            let gap = percent((own / open_loop - 1.0).abs());
-            Some(format!(
-                "{name} is {gap} {} open-loop",
-                if own > open_loop * (1.0 + ROUNDING) {
-                    "above"
-                } else {
-                    "below"
-                }
-            ))
-        }
-        _ => None,
-    };
-    let floor = (painter.height() <= 6).then(|| format!("+ idle floor {floor}"));
-    painter.footnote(&floor.into_iter().chain(note).collect::<Vec<_>>());
 }
 
-fn last_resolve(app: &App, painter: &mut Painter) {
-    let theme = painter.theme;
-    let last_solve = app.history.current().last_solve();
-    painter.text(0, 2, "last re-solve", Style::new());
-    let Some(change) = app.history.records()[last_solve]
-        .change
-        .as_ref()
-        .filter(|_| last_solve > 0)
-    else {
-        return painter.right(FIGURES, 2, "none yet", theme.muted());
+/// What the last re-solve did to the projection, with what the completion before it spared.
+fn last_change(app: &App) -> Row<'static> {
+    let theme = app.theme;
+    let solve = app.history.current().last_solve();
+    let record = &app.history.records()[solve];
+    let Some(change) = record.change.as_ref().filter(|_| solve > 0) else {
+        return row("last re-solve", "none yet".to_owned(), Span::default()).style(theme.muted());
     };
-    let (sign, style) = match change.saved() {
+    let spared = match record.event.kind {
+        Kind::Solve {
+            cause: Cause::Completion(_),
+            ..
+        } => app.history.spared_before(solve),
+        _ => 0.0,
+    };
+    let saved = change.saved();
+    let (sign, style) = match spared + saved {
         0.0 => ("", Style::new()),
         ..0.0 => ("+", theme.bad()),
         _ => ("−", theme.good()),
     };
-    painter.right(
-        FIGURES,
-        2,
-        &format!("{sign}{}", grouped(change.saved().abs(), 4)),
-        style,
-    );
-    if change.saved() >= 1e-3 * change.before {
-        painter.text(
-            FIGURES + 1,
-            2,
-            &format!("{} less", percent(change.saved() / change.before)),
-            theme.muted(),
-        );
+    let (label, parts) = match spared {
+        0.0 => ("last re-solve", String::new()),
+        _ => (
+            "finish + re-solve",
+            format!(
+                "({} {} {})",
+                grouped(spared, 3),
+                if saved < 0.0 { "−" } else { "+" },
+                grouped(saved.abs(), 3)
+            ),
+        ),
+    };
+    let figure = format!("{sign}{}", grouped((spared + saved).abs(), 4));
+    Row::new([
+        Cell::from(label),
+        right(figure).style(style),
+        Cell::from(parts).style(theme.muted()),
+    ])
+}
+
+fn ending_rows(app: &App, endings: Option<&Endings>, bars: &Bars) -> Vec<Row<'static>> {
+    let own = app.session.options.policy;
+    let missing = match &app.endings.state {
+        _ if app.view.hides_answers => "?".to_owned(),
+        State::Ready(_) => "infeasible".to_owned(),
+        State::Working(worker) => format!("… {}", worker.progress()),
+        State::Failed(RunError::Cancelled) => "1 to retry".to_owned(),
+        State::Failed(_) => "failed".to_owned(),
+    };
+    let ending = |(index, policy): (usize, PolicyKind)| {
+        let label = format!("{} ends at", policy.name());
+        match endings.and_then(|endings| Some((endings.energies[index]?, endings.misses))) {
+            Some((energy, misses @ 1..)) if policy == own => row(
+                label,
+                grouped(energy, 5),
+                Span::raw(format!("✗ {} missed", count(misses))),
+            )
+            .style(app.theme.bad()),
+            Some((energy, _)) => row(label, grouped(energy, 5), bars.solid(energy, policy == own)),
+            None => row(label, missing.clone(), Span::default()),
+        }
+    };
+    Endings::policies(own)
+        .into_iter()
+        .enumerate()
+        .map(ending)
+        .collect()
+}
+
+/// The saving of the policy in use, most important first.
+fn verdict(app: &App, endings: &Endings) -> Vec<String> {
+    let own = app.session.options.policy;
+    let policies = Endings::policies(own);
+    let energy = |policy: PolicyKind| {
+        endings.energies[policies.iter().position(|&other| other == policy)?]
+    };
+    if endings.misses > 0 {
+        return vec![format!(
+            "✗ {} misses {}",
+            own.name(),
+            plural(endings.misses, "deadline")
+        )];
     }
+    if !endings.same_jobs {
+        return vec!["the policies run different jobs".to_owned()];
+    }
+    let saving = |baseline: PolicyKind| {
+        Some(
+            1.0 - energy(own)?
+                / energy(baseline).filter(|&energy| energy > 0.0 && baseline != own)?,
+        )
+    };
+    let on_full_speed = saving(PolicyKind::FULL_SPEED)
+        .map(|saving| format!("saves {} on full speed", percent(saving)));
+    let on_open_loop = saving(PolicyKind::OPEN_LOOP)
+        .filter(|&saving| saving > 0.0)
+        .map(|saving| format!("{} on open loop", percent(saving)));
+    vec![
+        on_full_speed
+            .into_iter()
+            .chain(on_open_loop)
+            .collect::<Vec<_>>()
+            .join(", "),
+    ]
+    .into_iter()
+    .filter(|note| !note.is_empty())
+    .collect()
 }

@@ -1,10 +1,14 @@
 //! The event in a sentence, and the log of those before it.
 
 use ratatui::style::Style;
+use ratatui::text::{Line, Span};
+use ratatui::widgets::List;
 
 use super::painter::{Painter, wrapped};
 use crate::display::TimeText;
 use crate::simulator::Kind;
+use crate::text::{count, fit};
+use crate::tui::action::Action;
 use crate::tui::app::App;
 use crate::tui::words::Narrator;
 
@@ -54,20 +58,45 @@ pub fn log(app: &App, painter: Painter) {
     let records = app.history.records();
     let narrator = Narrator::new(&app.history, app.session.options.policy);
     let theme = painter.theme;
-    let shown = &records[records.len().saturating_sub(painter.height())..];
-    let times: Vec<String> = shown
-        .iter()
-        .map(|record| app.workload().timebase().instant(record.event.time))
-        .collect();
-    let width = times.iter().map(String::len).max().unwrap_or(0).max(5);
-    for (y, (record, time)) in shown.iter().zip(&times).enumerate() {
+    let end = (records.len() - app.view.log_offset)
+        .max(painter.height())
+        .min(records.len());
+    let shown = end.saturating_sub(painter.height())..end;
+    let time = |index: usize| app.workload().timebase().instant(records[index].event.time);
+    let width = shown
+        .clone()
+        .map(|index| time(index).len())
+        .max()
+        .unwrap_or(0)
+        .max(5);
+    let room = painter.width().saturating_sub(width + 2);
+    let line = |index: usize| {
+        let record = &records[index];
         let style = match record.event.kind {
             Kind::Rejection { .. } | Kind::Miss { .. } => theme.bad(),
-            Kind::Solve { .. } => theme.good(),
-            _ if y + 1 == shown.len() => theme.strong(),
+            Kind::Solve { .. }
+                if record
+                    .change
+                    .as_ref()
+                    .is_some_and(|change| change.saved() > 0.0) =>
+            {
+                theme.good()
+            }
+            _ if index + 1 == records.len() => theme.strong(),
             _ => Style::new(),
         };
-        painter.right(width, y, time, theme.muted());
-        painter.text(width + 2, y, &narrator.brief(record), style);
+        Line::from_iter([
+            Span::styled(format!("{:>width$}  ", time(index)), theme.muted()),
+            Span::styled(fit(&narrator.brief(record), room), style),
+        ])
+    };
+    painter.widget(List::new(shown.clone().map(line)));
+    painter.on_wheel(Action::ScrollLog, -1);
+    for (y, index) in shown.clone().enumerate() {
+        painter.on_click(0..painter.width(), y, Action::GoToEvent(index));
     }
+    if end < records.len() {
+        painter.footnote(&[format!("↓ {} later: }}", count(records.len() - end))]);
+    }
+    painter.scrollbar(shown, records.len());
 }

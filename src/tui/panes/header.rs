@@ -1,11 +1,13 @@
 //! The top line, and the tabs below it.
 
+use ratatui::widgets::Tabs;
 use unicode_width::UnicodeWidthStr;
 
 use super::painter::Painter;
 use crate::display::{TimeText, WorkloadText};
 use crate::model::Named;
 use crate::text::{count, fit, grouped};
+use crate::tui::action::Action;
 use crate::tui::app::App;
 
 pub fn draw(app: &App, mut painter: Painter) {
@@ -21,19 +23,22 @@ pub fn draw(app: &App, mut painter: Painter) {
     painter.right(painter.width(), 0, &clock, theme.strong());
 
     let misses = match simulator.misses() {
+        _ if app.session.overload.is_some() => " overloaded ".to_owned(),
         0 => String::new(),
         misses => format!(" ✗ {} missed ", count(misses)),
     };
     let end = painter.width().saturating_sub(clock.width() + 1);
     painter.right(end, 0, &misses, theme.alarm());
-    let options = app.session.options;
+    let options = app.session.wanted();
     let room = end.saturating_sub(misses.width() + 1);
-    let name = fit(&app.session.name, room / 4)
-        + if app.session.has_unsaved_injections() {
-            "*"
-        } else {
-            ""
-        };
+    let name = fit(
+        &app.session.name,
+        (room / 4).max(room.saturating_sub(app.workload().platform_label().width() + 40)),
+    ) + if app.session.has_unsaved_edits() {
+        "*"
+    } else {
+        ""
+    };
     let x = if room > 90 {
         painter.text(0, 0, " slackline ", theme.series_fill(0).bold())
     } else {
@@ -41,7 +46,7 @@ pub fn draw(app: &App, mut painter: Painter) {
     };
     let x = painter.text(x + 1, 0, &name, theme.strong());
     let mut choices = format!(" · {}", options.policy.name());
-    if options.policy.plans() {
+    if options.policy.plans() && app.session.overload.is_none() {
         choices += &format!(" · {}", options.tie_break.name());
     }
     let platform = fit(
@@ -56,17 +61,36 @@ pub fn draw(app: &App, mut painter: Painter) {
     );
 }
 
-pub fn tabs<T: Named>(current: T, label: impl Fn(T) -> String, painter: &mut Painter) {
+pub fn tabs<T: Named>(
+    current: T,
+    label: impl Fn(T) -> String,
+    action: fn(T) -> Action,
+    mut painter: Painter,
+) {
+    // Brackets mark the current tab where there is no colour.
+    let titles: Vec<String> = T::ALL
+        .iter()
+        .map(|&tab| {
+            if tab == current {
+                format!("[{}]", label(tab))
+            } else {
+                format!(" {} ", label(tab))
+            }
+        })
+        .collect();
     let mut x = 0;
-    for &tab in T::ALL {
-        let label = label(tab);
-        let (label, style) = if tab == current {
-            (format!("[{label}]"), painter.theme.accent())
-        } else {
-            (format!(" {label} "), painter.theme.muted())
-        };
-        x = painter.text(x, 0, &label, style);
+    for (title, &tab) in titles.iter().zip(T::ALL) {
+        painter.on_click(x..x + title.width(), 0, action(tab));
+        x += title.width();
     }
+    let theme = painter.theme;
+    let tabs = Tabs::new(titles)
+        .select(current.position())
+        .divider("")
+        .padding("", "");
+    painter
+        .part(0..x, 0..1)
+        .widget(tabs.style(theme.muted()).highlight_style(theme.accent()));
 }
 
 /// The energy in brief, where its pane may be out of sight.

@@ -1,33 +1,110 @@
-//! The help screen, from the keymap.
+//! The help screen: the keys, from the keymap, and the words on the screen.
 
 use ratatui::style::Style;
+use ratatui::text::{Line, Span};
+use ratatui::widgets::Paragraph;
 
-use super::painter::Painter;
+use super::painter::{Painter, wrapped};
+use crate::text::pad;
 use crate::tui::keymap::GROUPS;
+use crate::tui::theme::Theme;
 
-pub const SIZE: (u16, u16) = (80, 22);
+/// The widths of a column of keys, and of the keys' names in it.
+const COLUMN: usize = 38;
+const KEY: usize = 10;
 
-pub fn draw(mut painter: Painter) {
-    for (column, groups) in GROUPS.chunks(3).enumerate() {
-        let x = column * 39;
-        let mut y = 0;
-        for (title, bindings) in groups {
-            painter.text(x, y, title, painter.theme.strong());
-            for binding in *bindings {
-                y += 1;
-                painter.text(x, y, binding.label, painter.theme.accent());
-                painter.text(x + 10 - column, y, binding.meaning, Style::new());
-            }
-            y += 1;
+const GLOSSARY: [(&str, &str); 7] = [
+    (
+        "γ",
+        "A job's real work over its worst case. The scheduler learns it only when the job ends.",
+    ),
+    (
+        "interval",
+        "The time from one arrival or deadline to the next.",
+    ),
+    (
+        "share",
+        "The part of an interval in which a job runs at one speed: the paper's w.",
+    ),
+    (
+        "left",
+        "A job's worst-case work left, as time at full speed: the paper's ξ.",
+    ),
+    (
+        "price",
+        "The energy that one more unit of core time in an interval would save. It is 0 where a core has time to spare.",
+    ),
+    (
+        "cones",
+        "Kinds of constraint, as Clarabel counts them: zero for each equation, nonnegative for each inequality, and power for a continuous speed's energy.",
+    ),
+    (
+        "mouse",
+        "Click a job, an interval, a time, an event or a tab. The wheel scrolls a pane, or zooms the timelines.",
+    ),
+];
+
+/// In as many columns of keys as `width` has room for.
+pub fn lines(width: usize, theme: Theme) -> Vec<Line<'static>> {
+    let columns = (width / COLUMN).clamp(2, 3);
+    let groups: Vec<Vec<Line>> = GROUPS
+        .iter()
+        .map(|(title, bindings)| {
+            let keys = bindings
+                .iter()
+                .map(|binding| entry(binding.label, pad(binding.meaning, COLUMN - KEY), theme));
+            [Line::styled(pad(title, COLUMN), theme.strong())]
+                .into_iter()
+                .chain(keys)
+                .collect()
+        })
+        .collect();
+    let mut stacks: Vec<Vec<Line>> = vec![Vec::new(); columns];
+    for group in groups {
+        if let Some(shortest) = stacks.iter_mut().min_by_key(|stack| stack.len()) {
+            shortest.extend(group.into_iter().chain([Line::raw(" ".repeat(COLUMN))]));
         }
     }
-    let glossary = [
-        "γ  real work over the worst case",
-        "w  a job's share of an interval",
-        "ξ  its worst-case work left",
-    ];
-    glossary
-        .iter()
-        .enumerate()
-        .for_each(|(line, text)| _ = painter.text(39, 17 + line, text, painter.theme.muted()));
+    let height = stacks.iter().map(Vec::len).max().unwrap_or(0);
+    let row = |y: usize| {
+        let cell = |stack: &Vec<Line<'static>>| match stack.get(y) {
+            Some(line) => line
+                .spans
+                .iter()
+                .map(|span| span.clone().patch_style(line.style))
+                .collect(),
+            None => vec![Span::raw(" ".repeat(COLUMN))],
+        };
+        Line::from_iter(stacks.iter().flat_map(cell))
+    };
+    let words = GLOSSARY.iter().flat_map(|(word, meaning)| {
+        let lines = wrapped(meaning, columns * COLUMN - KEY)
+            .into_iter()
+            .enumerate();
+        lines.map(move |(line, text)| entry(if line == 0 { word } else { "" }, text, theme))
+    });
+    (0..height)
+        .map(row)
+        .chain([Line::styled("Words", theme.strong())])
+        .chain(words)
+        .collect()
+}
+
+fn entry(key: &str, meaning: String, theme: Theme) -> Line<'static> {
+    Line::from_iter([
+        Span::styled(pad(key, KEY), theme.accent()),
+        Span::styled(meaning, Style::new()),
+    ])
+}
+
+pub fn draw(lines: Vec<Line>, scrolled: usize, mut painter: Painter) {
+    let total = lines.len();
+    let overflow = total.saturating_sub(painter.height());
+    let first = scrolled.min(overflow);
+    painter.layers.help_overflow = overflow;
+    painter.widget(Paragraph::new(lines).scroll((first as u16, 0)));
+    painter.scrollbar(first..first + painter.height(), total);
+    if first < overflow {
+        painter.footnote(&["↓ more keys, and the words on the screen"]);
+    }
 }

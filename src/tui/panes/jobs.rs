@@ -1,116 +1,170 @@
 //! The jobs, and under the hedged policy what is believed of the selected one.
 
-use ratatui::style::Style;
+use std::collections::BTreeSet;
 
-use super::painter::{Painter, number};
+use ratatui::layout::Constraint::{Fill, Length};
+use ratatui::style::Style;
+use ratatui::widgets::{Cell, Row, Table};
+use unicode_width::UnicodeWidthStr;
+
+use super::painter::{Painter, number, right};
 use crate::display::WorkloadText;
 use crate::model::JobId;
-use crate::simulator::JobOutcome;
-use crate::text::{count, figure, pad, plural};
+use crate::text::{count, figure, plural};
+use crate::tui::action::Action;
 use crate::tui::app::App;
 
-/// Each column after the name, with its width. Spare room goes to the name, and then to these.
-const COLUMNS: [(&str, usize); 6] = [
-    ("arrive", 6),
-    ("due", 5),
-    ("wcet", 5),
-    ("done", 4),
-    ("γ", 5),
-    ("state", 8),
-];
+/// The columns after the name.
+const HEADINGS: [&str; 6] = ["from", "due", "wcet", "left", "γ", "state"];
+
+pub fn height(app: &App, jobs: u16) -> u16 {
+    3 + jobs + belief(app, app.view.job).len() as u16
+}
 
 pub fn draw(app: &App, painter: Painter) {
     let workload = app.workload();
-    let base = app.workload().timebase();
     let theme = painter.theme;
     let selected = app.view.job;
     let total = workload.jobs().len();
-    let mut painter = painter.boxed(&format!("Jobs ({})", base.unit().symbol()));
+    let mut painter = painter.boxed(&format!("Jobs ({})", workload.timebase().unit().symbol()));
     let belief = belief(app, selected);
-    let rows = painter.height().saturating_sub(1 + belief.len()).max(1);
-    let first = selected
-        .saturating_sub((rows - 1) / 2)
-        .min(total.saturating_sub(rows));
-    let shown = first..total.min(first + rows);
+    let shown = shown(
+        app,
+        painter.height().saturating_sub(1 + belief.len()).max(1),
+    );
 
-    let spare = painter
-        .width()
-        .saturating_sub(COLUMNS.iter().map(|(_, width)| width + 1).sum::<usize>() + 1);
-    let wider = (spare.saturating_sub(12) / COLUMNS.len()).min(3);
-    let name_width = spare - wider * COLUMNS.len();
-    let ends: Vec<usize> = COLUMNS
+    // Numbers give up digits before a name is cut.
+    let longest = shown
         .iter()
-        .scan(name_width + 1, |end, (_, width)| {
-            Some(*end + 1 + width + wider).inspect(|next| *end = *next)
-        })
-        .collect();
-    painter.text(1, 0, "job", theme.muted());
-    COLUMNS
+        .map(|&job| workload.label(job).width())
+        .max()
+        .unwrap_or(0);
+    let layouts = [7, 5, 4].map(|digits| {
+        let cells: Vec<[String; 6]> = shown.iter().map(|&job| cells(app, job, digits)).collect();
+        let widths: [usize; 6] = std::array::from_fn(|column| {
+            cells
+                .iter()
+                .map(|row| row[column].width())
+                .fold(if column == 5 { 8 } else { 4 }, usize::max)
+        });
+        (cells, widths)
+    });
+    let name_room = |widths: &[usize; 6]| {
+        painter
+            .width()
+            .saturating_sub(1 + widths.iter().map(|width| width + 1).sum::<usize>())
+    };
+    let (cells, widths) = layouts
         .iter()
-        .zip(&ends)
-        .for_each(|((heading, _), &end)| painter.right(end, 0, heading, theme.muted()));
+        .find(|(_, widths)| name_room(widths) >= longest)
+        .unwrap_or(&layouts[2]);
+    let name_width = name_room(widths);
+    let spacing = 1 + (name_width.saturating_sub(longest.max(10)) / HEADINGS.len()).min(2);
 
-    for (y, id) in (1..).zip(shown.clone()) {
-        let job = workload.jobs()[id];
-        let job_outcome = app.history.job_outcome(id);
-        let done = match job_outcome {
-            Some(JobOutcome::Finished(_) | JobOutcome::Late(_)) => workload.actual(id),
-            Some(JobOutcome::Aborted) => app
-                .history
-                .segments_of(id)
-                .map(|segment| segment.work())
-                .sum(),
-            _ => app.done(id),
-        };
-        let gamma = number(workload.gamma(id).get(), 4)
-            + if app.session.is_injected(workload, id) {
-                "*"
-            } else {
-                ""
-            };
-        let times = [
-            (base.time(job.arrival), 6),
-            (base.time(job.due), 5),
-            (base.unscale(job.wcet), 5),
-        ]
-        .map(|(time, width)| number(time, width + wider));
-        let cells = times.into_iter().chain([
-            format!("{:.0}%", 100.0 * done / job.wcet),
-            gamma,
-            state(app, id),
-        ]);
-        let style = match job_outcome {
-            _ if app.history.has_missed(id) => theme.bad(),
-            _ if id == selected => theme.strong(),
+    let rows = shown.iter().zip(cells).map(|(&job, cells)| {
+        let style = match app.history.job_outcome(job) {
+            _ if app.history.has_missed(job) => theme.bad(),
+            _ if job == selected => theme.strong(),
             Some(_) => theme.muted(),
             None => Style::new(),
         };
-        cells
-            .zip(&ends)
-            .for_each(|(cell, &end)| painter.right(end, y, &cell, style));
-        let name = pad(&workload.short_label(id, name_width), name_width);
-        if id == selected {
-            painter.text(
-                0,
-                y,
-                &format!("▸{name}"),
-                theme.series_fill(job.task as usize).bold(),
-            );
-        } else {
-            painter.text(1, y, &name, theme.series(job.task as usize));
-        }
+        let name = theme.job_name(
+            workload.short_label(job, name_width),
+            workload.jobs()[job].task,
+            job == selected,
+        );
+        Row::new(
+            [Cell::from(name)]
+                .into_iter()
+                .chain(cells.iter().map(|cell| right(cell.as_str()).style(style))),
+        )
+    });
+    let heading =
+        Row::new([Cell::from(" job")].into_iter().chain(HEADINGS.map(right))).style(theme.muted());
+    let widths = [Fill(1)]
+        .into_iter()
+        .chain(widths.map(|width| Length(width as u16)));
+    painter.widget(
+        Table::new(rows, widths)
+            .header(heading)
+            .column_spacing(spacing as u16),
+    );
+    painter.on_wheel(Action::MoveSelection, 1);
+    for (y, &job) in (1..).zip(&shown) {
+        painter.on_click(0..painter.width(), y, Action::Select(job));
     }
+
     let below = painter
         .height()
         .saturating_sub(belief.len())
         .min(shown.len() + 2)
         .max(2);
-    belief.iter().enumerate().for_each(|(line, text)| {
-        _ = painter.text(0, below + line, text, theme.accent().not_bold())
-    });
-    if shown.len() < total {
-        painter.footnote(&[format!("job {} of {}", count(selected + 1), count(total))]);
+    for (y, text) in (below..).zip(&belief) {
+        painter.text(0, y, text, theme.accent().not_bold());
     }
+    if shown.len() < total {
+        let unfinished = app.history.simulator().active_jobs().len();
+        painter.footnote(&[
+            format!("job {} of {}", count(selected + 1), count(total)),
+            format!("{} in hand", count(unfinished)),
+        ]);
+        let first = selected
+            .saturating_sub(shown.len() / 2)
+            .min(total - shown.len());
+        painter.scrollbar(first..first + shown.len(), total);
+    }
+}
+
+/// The jobs for so many rows, in order. The selected one comes first, then the unfinished ones
+/// nearest to it, then those to come, and the finished ones only if there is room.
+fn shown(app: &App, rows: usize) -> BTreeSet<JobId> {
+    let simulator = app.history.simulator();
+    let selected = app.view.job;
+    let next = simulator.next_arrival();
+    let mut unfinished: Vec<JobId> = simulator.active_jobs().collect();
+    unfinished.sort_by_key(|job| job.abs_diff(selected));
+    let coming = selected.saturating_sub(1).max(next)..app.workload().jobs().len();
+    let earlier = (0..coming.start).rev();
+    let mut shown = BTreeSet::new();
+    for job in [selected]
+        .into_iter()
+        .chain(unfinished)
+        .chain(coming)
+        .chain(earlier)
+    {
+        if shown.len() == rows {
+            break;
+        }
+        shown.insert(job);
+    }
+    shown
+}
+
+/// One for each of the [`HEADINGS`], with numbers of at most `digits` columns.
+fn cells(app: &App, job: JobId, digits: usize) -> [String; 6] {
+    let workload = app.workload();
+    let base = workload.timebase();
+    let times = workload.jobs()[job];
+    let left = match app.history.job_outcome(job) {
+        Some(_) => "–".to_owned(),
+        None => number(
+            base.unscale(times.unless_rounding(times.wcet - app.done(job))),
+            digits.min(5),
+        ),
+    };
+    let star = if app.session.is_injected(workload, job) {
+        "*"
+    } else {
+        ""
+    };
+    [
+        number(base.time(times.arrival), digits.max(6)),
+        number(base.time(times.due), digits.max(6)),
+        number(base.unscale(times.wcet), digits.min(5)),
+        left,
+        number(workload.gamma(job).get(), 4) + star,
+        state(app, job),
+    ]
 }
 
 fn state(app: &App, job: JobId) -> String {

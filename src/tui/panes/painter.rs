@@ -3,26 +3,42 @@
 use std::ops::Range;
 
 use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
+use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
 use ratatui::text::Line;
-use ratatui::widgets::{Block, BorderType, Padding, Widget};
+use ratatui::widgets::{
+    Block, BorderType, Padding, Scrollbar, ScrollbarOrientation, ScrollbarState, StatefulWidget,
+    Widget,
+};
 use unicode_width::UnicodeWidthStr;
 
 use crate::text::fit;
+use crate::tui::action::Action;
+use crate::tui::hotspots::{Hotspots, Target};
 use crate::tui::theme::Theme;
+
+/// What a frame yields beside its cells.
+#[derive(Default)]
+pub struct Layers {
+    pub hotspots: Hotspots,
+    pub cursor: Option<Position>,
+    /// How many lines of the help did not fit.
+    pub help_overflow: usize,
+}
 
 pub struct Painter<'a> {
     buffer: &'a mut Buffer,
+    pub layers: &'a mut Layers,
     area: Rect,
     pub theme: Theme,
 }
 
 impl<'a> Painter<'a> {
-    pub fn new(buffer: &'a mut Buffer, area: Rect, theme: Theme) -> Self {
+    pub fn new(buffer: &'a mut Buffer, layers: &'a mut Layers, theme: Theme) -> Self {
         Self {
+            area: buffer.area,
             buffer,
-            area,
+            layers,
             theme,
         }
     }
@@ -31,8 +47,61 @@ impl<'a> Painter<'a> {
         Painter {
             area: area.intersection(self.area),
             buffer: self.buffer,
+            layers: self.layers,
             theme: self.theme,
         }
+    }
+
+    /// These columns and rows of the area.
+    pub fn part(&mut self, columns: Range<usize>, rows: Range<usize>) -> Painter<'_> {
+        let side = |length: usize| length.min(u16::MAX.into()) as u16;
+        let x = self.area.x.saturating_add(side(columns.start));
+        let y = self.area.y.saturating_add(side(rows.start));
+        self.within(Rect::new(x, y, side(columns.len()), side(rows.len())))
+    }
+
+    /// Gives the whole area a meaning for the mouse.
+    pub fn hotspot(&mut self, target: Target) {
+        self.layers.hotspots.add(self.area, target);
+    }
+
+    pub fn on_click(&mut self, columns: Range<usize>, y: usize, action: Action) {
+        self.part(columns, y..y + 1).hotspot(Target::Click(action));
+    }
+
+    pub fn on_wheel(&mut self, action: fn(isize) -> Action, step: isize) {
+        self.hotspot(Target::Wheel {
+            up: action(-step),
+            down: action(step),
+        });
+    }
+
+    /// On the right border of a [`Self::boxed`] painter, if not all of `total` is `shown`.
+    pub fn scrollbar(&mut self, shown: Range<usize>, total: usize) {
+        let track = Rect {
+            x: self.area.right() + 1,
+            width: 1,
+            ..self.area
+        }
+        .intersection(self.buffer.area);
+        if shown.len() < total && !track.is_empty() {
+            let mut state = ScrollbarState::new(total - shown.len() + 1)
+                .position(shown.start)
+                .viewport_content_length(shown.len());
+            let bar = Scrollbar::new(ScrollbarOrientation::VerticalRight)
+                .begin_symbol(None)
+                .end_symbol(None)
+                .track_symbol(None);
+            bar.thumb_symbol("┃").thumb_style(Style::reset()).render(
+                track,
+                self.buffer,
+                &mut state,
+            );
+        }
+    }
+
+    pub fn stateful<W: StatefulWidget>(&mut self, widget: W, state: &mut W::State) {
+        widget.render(self.area, self.buffer, state);
     }
 
     pub fn area(&self) -> Rect {
@@ -125,6 +194,11 @@ impl<'a> Painter<'a> {
             style,
         );
     }
+}
+
+/// A cell of a table, set to the right.
+pub fn right<'a>(text: impl Into<Line<'a>>) -> ratatui::widgets::Cell<'a> {
+    text.into().right_aligned().into()
 }
 
 /// A number in at most `columns`, with as many digits as fit.

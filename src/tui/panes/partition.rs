@@ -1,24 +1,29 @@
-//! The partition table: `w` by job, speed and interval, between the work left at the boundaries.
+//! The partition table: each job's share of each interval by speed, and its work left after it.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use ratatui::layout::Constraint::Length;
 use ratatui::style::Style;
+use ratatui::text::{Line, Span, Text};
+use ratatui::widgets::{Cell, Row, Table};
 use unicode_width::UnicodeWidthStr;
 
-use super::painter::{Painter, number};
+use super::painter::{Painter, number, right};
 use crate::display::WorkloadText;
 use crate::model::{JobId, Ticks};
 use crate::order::Layout;
-use crate::text::{figure, fit, rounded};
+use crate::text::rounded;
+use crate::tui::action::Action;
 use crate::tui::app::App;
+use crate::tui::hotspots::Target;
 
-/// Widths: the least of a job's name, and those of its speed, of a boundary's column and of an
-/// interval's.
-const NAME: usize = 7;
-const SPEED: usize = 8;
-const BOUNDARY: usize = 7;
-const INTERVAL: usize = 7;
+/// The widths of the speed, of the work left at first, and of an interval with its rule.
+const SPEED: usize = 6;
+const WORK: usize = 6;
+const INTERVAL: usize = 15;
+/// The rows of the heading.
+const HEAD: usize = 2;
 /// A share that moved by less would look the same.
 const NOTICEABLE: f64 = 5e-4;
 
@@ -27,20 +32,29 @@ type Key = (JobId, u64);
 /// For each row and each column, the share now and before the last re-solve.
 type Cells = BTreeMap<Key, Vec<(f64, f64)>>;
 
+/// The height that shows a row for each of two speeds of each job.
+pub fn height(jobs: u16) -> u16 {
+    6 + 2 * jobs
+}
+
 pub fn draw(app: &App, painter: Painter) {
-    let base = app.workload().timebase();
+    let workload = app.workload();
     let theme = painter.theme;
-    let mut painter = painter.boxed(&format!(
-        "Partition · share w, and work left ξ ({})",
-        base.unit().symbol()
-    ));
+    let mut painter = painter.boxed("Partition · each job's share of each interval, by speed");
     let layouts = app.outlook.layouts();
     if layouts.is_empty() {
         painter.text(0, 0, "The plan has no jobs.", theme.muted());
         return;
     }
     let picked = app.picked_interval();
-    let fitting = (painter.width().saturating_sub(NAME + SPEED + BOUNDARY) / (BOUNDARY + INTERVAL))
+    let names = layouts[picked]
+        .slots
+        .iter()
+        .map(|slot| workload.label(slot.job).width());
+    let fitting = (painter
+        .width()
+        .saturating_sub(1 + names.max().unwrap_or(0).clamp(6, 16) + SPEED + WORK)
+        / INTERVAL)
         .clamp(1, 12);
     let first = picked
         .saturating_sub((fitting - 1) / 3)
@@ -49,61 +63,98 @@ pub fn draw(app: &App, painter: Painter) {
     let cells = cells(app, columns);
 
     // On a low screen the load and the price share a line.
-    let foot = if painter.height() >= 9 { 2 } else { 1 };
-    let rows = painter.height().saturating_sub(1 + foot).max(1);
+    let foot = if painter.height() >= 12.min(HEAD + cells.len() + 2) {
+        2
+    } else {
+        1
+    };
+    let room = painter.height().saturating_sub(HEAD + foot).max(1);
     let keys: Vec<Key> = cells.keys().copied().collect();
     let below = keys.partition_point(|key| key.0 <= app.view.job);
     let top = below
-        .saturating_sub(rows)
+        .saturating_sub(room)
         .min(keys.partition_point(|key| key.0 < app.view.job));
-    let top = top.min(keys.len().saturating_sub(rows));
-    let shown = &keys[top..keys.len().min(top + rows)];
+    let top = top.min(keys.len().saturating_sub(room));
+    let shown = &keys[top..keys.len().min(top + room)];
 
     // Long names get whatever room the intervals leave.
     let longest = shown
         .iter()
-        .map(|key| app.workload().label(key.0).width())
+        .map(|key| workload.label(key.0).width())
         .max()
         .unwrap_or(0);
     let spare = painter
         .width()
-        .saturating_sub(SPEED + BOUNDARY + columns.len() * (BOUNDARY + INTERVAL));
-    let table = Table {
+        .saturating_sub(1 + SPEED + WORK + columns.len() * INTERVAL);
+    let grid = Grid {
         app,
         columns,
-        name: longest.min(spare).max(NAME),
+        name: longest.min(spare).max(6),
     };
-    table.heading(first, &mut painter);
-    for (y, key) in (1..).zip(shown) {
-        let opens = y == 1 || shown[y - 2].0 != key.0;
-        table.row(*key, &cells[key], opens, y, &mut painter);
-    }
-    table.totals(
-        (shown.len() + 1).max(painter.height().saturating_sub(foot)),
-        foot,
-        &mut painter,
-    );
-
-    let hidden = [(top, "↑"), (keys.len() - top - shown.len(), "↓")]
+    let opens = |index: usize| index == 0 || shown[index - 1].0 != shown[index].0;
+    let rows = shown
+        .iter()
+        .enumerate()
+        .map(|(index, key)| grid.row(*key, &cells[key], opens(index)));
+    let rows = rows
+        .chain(std::iter::repeat_with(|| grid.blank()))
+        .take(room);
+    let widths = [1 + grid.name, SPEED, WORK]
         .into_iter()
-        .filter(|(rows, _)| *rows > 0);
-    let hidden = hidden.map(|(rows, arrow)| format!("{arrow} {rows} more"));
-    let sideways = [
-        (first > 0, "[ earlier"),
-        (first + columns.len() < layouts.len(), "] later"),
-    ];
+        .chain(vec![INTERVAL; columns.len()])
+        .map(|width| Length(width as u16));
+    painter.widget(
+        Table::new(rows, widths)
+            .header(grid.heading(first))
+            .column_spacing(0),
+    );
+    let left = 1 + grid.name + SPEED + WORK;
+    let totals = Table::new(
+        grid.totals(foot),
+        [Length(left as u16)]
+            .into_iter()
+            .chain(vec![Length(INTERVAL as u16); columns.len()]),
+    );
+    painter
+        .part(0..painter.width(), HEAD + room..HEAD + room + foot)
+        .widget(totals.column_spacing(0));
+
+    painter.on_wheel(Action::MoveSelection, 1);
+    painter
+        .part(0..painter.width(), 0..HEAD)
+        .on_wheel(Action::MoveInterval, 1);
+    for (y, key) in (HEAD..).zip(shown) {
+        painter.on_click(0..left, y, Action::Select(key.0));
+    }
+    for column in 0..columns.len() {
+        let x = left + column * INTERVAL;
+        painter
+            .part(x..x + INTERVAL, 0..painter.height())
+            .hotspot(Target::Click(Action::PickInterval(first + column)));
+    }
+    painter.scrollbar(top..top + shown.len(), keys.len());
+
     let changed = cells
         .values()
         .flatten()
         .any(|(now, before)| (now - before).abs() > NOTICEABLE);
-    let notes = [(changed, "* changed by the re-solve")]
-        .into_iter()
-        .chain(sideways)
-        .filter(|(applies, _)| *applies);
-    let notes: Vec<String> = hidden
-        .chain(notes.map(|(_, note)| note.to_owned()))
-        .collect();
-    painter.footnote(&notes);
+    let legend = format!(
+        "left: worst-case work to do, in {}",
+        workload.timebase().unit().symbol()
+    );
+    let notes = [
+        (changed, "* re-solved"),
+        (first > 0, "[ earlier"),
+        (first + columns.len() < layouts.len(), "] later"),
+        (true, legend.as_str()),
+    ];
+    painter.footnote(
+        &notes
+            .into_iter()
+            .filter(|(applies, _)| *applies)
+            .map(|(_, note)| note)
+            .collect::<Vec<_>>(),
+    );
 }
 
 fn cells(app: &App, columns: &[Arc<Layout>]) -> Cells {
@@ -153,14 +204,6 @@ fn cells(app: &App, columns: &[Arc<Layout>]) -> Cells {
     cells
 }
 
-fn boundaries(columns: &[Arc<Layout>]) -> impl Iterator<Item = Ticks> {
-    columns
-        .first()
-        .map(|first| first.start)
-        .into_iter()
-        .chain(columns.iter().map(|layout| layout.end))
-}
-
 /// ξ: what is left now, and whatever the plan does between then and now.
 fn work_left(app: &App, job: JobId, time: Ticks) -> f64 {
     let Some(plan) = app.history.simulator().plan() else {
@@ -180,150 +223,188 @@ fn work_left(app: &App, job: JobId, time: Ticks) -> f64 {
     plan.work_left(job) + if time < plan.now() { work } else { -work }
 }
 
-struct Table<'a> {
+/// Makes the table's rows.
+struct Grid<'a> {
     app: &'a App,
     columns: &'a [Arc<Layout>],
     /// The width of the jobs' names.
     name: usize,
 }
 
-impl Table<'_> {
-    /// The column after a boundary's figures.
-    fn boundary_end(&self, boundary: usize) -> usize {
-        self.name + SPEED + boundary * (BOUNDARY + INTERVAL) + BOUNDARY
+impl Grid<'_> {
+    /// An interval's cell: a rule, and then `spans`.
+    fn ruled(&self, spans: impl IntoIterator<Item = Span<'static>>) -> Line<'static> {
+        [Span::styled(" │", self.app.theme.border())]
+            .into_iter()
+            .chain(spans)
+            .collect()
     }
 
-    fn heading(&self, first: usize, painter: &mut Painter) {
+    fn heading(&self, first: usize) -> Row<'static> {
         let Self { app, columns, .. } = *self;
-        let theme = painter.theme;
-        painter.text(1, 0, "job", theme.muted());
-        painter.right(self.name + SPEED - 1, 0, "speed", theme.muted());
-        for (boundary, time) in boundaries(columns).enumerate() {
-            let time = number(app.workload().timebase().time(time), BOUNDARY - 2);
-            painter.right(
-                self.boundary_end(boundary),
-                0,
-                &format!("ξ@{time}"),
-                theme.muted(),
-            );
-        }
-        for (column, layout) in columns.iter().enumerate() {
-            let simulator = app.history.simulator();
+        let theme = app.theme;
+        let base = app.workload().timebase();
+        let simulator = app.history.simulator();
+        let interval = |(column, layout): (usize, &Arc<Layout>)| {
             let is_now = !simulator.has_ended()
                 && simulator
                     .plan()
                     .is_some_and(|plan| Arc::ptr_eq(layout, plan.layout()));
-            let (label, style) = match (is_now, first + column == app.picked_interval()) {
-                (true, true) => ("[now]", theme.selected()),
-                (true, false) => ("now", theme.strong()),
-                (false, true) => ("[ w ]", theme.selected()),
-                (false, false) => ("w", theme.strong()),
+            let [start, end] = [layout.start, layout.end].map(|time| {
+                number(
+                    rounded(
+                        base.time(time),
+                        3 + base.time(time).max(1.0).log10() as usize,
+                    ),
+                    5,
+                )
+            });
+            let mut title = format!("{}{start}–{end}", if is_now { "▲" } else { "" });
+            if title.width() + base.unit().symbol().len() < INTERVAL - 4 {
+                title += &format!(" {}", base.unit().symbol());
+            }
+            let (title, style) = if first + column == app.picked_interval() {
+                (format!("[{title}]"), theme.selected())
+            } else {
+                (title, theme.strong())
             };
-            painter.centred(
-                self.boundary_end(column) + 1..self.boundary_end(column) + INTERVAL - 1,
-                0,
-                label,
-                style,
-            );
-        }
+            let indent = Span::raw(" ".repeat((INTERVAL - 1).saturating_sub(title.width()) / 2));
+            Cell::from(Text::from_iter([
+                self.ruled([indent, Span::styled(title, style)]),
+                self.ruled([Span::styled(" share   left", theme.muted())]),
+            ]))
+        };
+        let lead = [
+            Text::from("\n job"),
+            Text::from("\nspeed").right_aligned(),
+            Text::from("\nleft").right_aligned(),
+        ];
+        Row::new(
+            lead.map(|text| Cell::from(text).style(theme.muted()))
+                .into_iter()
+                .chain(columns.iter().enumerate().map(interval)),
+        )
+        .height(HEAD as u16)
     }
 
-    fn row(
-        &self,
-        (job, speed): Key,
-        cells: &[(f64, f64)],
-        opens: bool,
-        y: usize,
-        painter: &mut Painter,
-    ) {
+    /// The job's work left at `time`.
+    fn left(&self, job: JobId, time: Ticks) -> String {
+        let workload = self.app.workload();
+        let times = workload.jobs()[job];
+        let left = workload
+            .timebase()
+            .unscale(times.unless_rounding(work_left(self.app, job, time)));
+        number(rounded(left, 3), WORK - 1)
+    }
+
+    /// `opens` says whether it is the first of its job's rows, which has the name and the work.
+    fn row(&self, (job, speed): Key, cells: &[(f64, f64)], opens: bool) -> Row<'static> {
         let Self { app, columns, .. } = *self;
         let workload = app.workload();
-        let theme = painter.theme;
-        let task = workload.jobs()[job].task as usize;
+        let theme = app.theme;
+        let times = workload.jobs()[job];
         let is_settled = app.history.job_outcome(job).is_some();
-        if opens {
-            let name = workload.short_label(job, self.name);
-            if job == app.view.job {
-                painter.text(0, y, &format!("▸{name}"), theme.series_fill(task).bold());
-            } else {
-                painter.text(1, y, &name, theme.series(task));
-            }
-            for (boundary, time) in boundaries(columns).enumerate().filter(|(_, time)| {
-                (workload.jobs()[job].arrival..=workload.jobs()[job].due).contains(time)
-            }) {
-                let left = workload
-                    .timebase()
-                    .unscale(workload.jobs()[job].unless_rounding(work_left(app, job, time)));
-                painter.right(
-                    self.boundary_end(boundary),
-                    y,
-                    &number(rounded(left, 3), BOUNDARY - 1),
-                    theme.muted(),
-                );
-            }
-        }
-        painter.right(
-            self.name + SPEED - 1,
-            y,
-            &number(rounded(f64::from_bits(speed), 3), 5),
-            theme.series(task),
-        );
-        for (column, &(now, before)) in cells.iter().enumerate() {
-            let share = if now == 0.0 {
-                "  ·  ".to_owned()
-            } else if now < NOTICEABLE {
-                "<.001".to_owned()
-            } else {
-                format!("{now:.3}")
+        let interval = |(layout, &(now, before)): (&Arc<Layout>, &(f64, f64))| {
+            let share = match now {
+                0.0 => "  ·  ".to_owned(),
+                ..NOTICEABLE => "<.001".to_owned(),
+                _ => format!("{now:.3}"),
             };
-            let (mark, style) = match () {
-                () if (now - before).abs() > NOTICEABLE => ("*", theme.changed()),
-                () if is_settled || now == 0.0 => ("", theme.muted()),
-                () => ("", Style::new()),
+            let share = if (now - before).abs() > NOTICEABLE {
+                Span::styled(share + "*", theme.changed())
+            } else {
+                Span::styled(
+                    share + " ",
+                    if is_settled || now == 0.0 {
+                        theme.muted()
+                    } else {
+                        Style::new()
+                    },
+                )
             };
-            painter.text(self.boundary_end(column) + 1, y, &(share + mark), style);
-        }
+            let is_open =
+                opens && times.arrival < layout.end && self.left(job, layout.start) != "0";
+            let left = if is_open {
+                self.left(job, layout.end)
+            } else {
+                String::new()
+            };
+            Cell::from(self.ruled([
+                Span::raw(" "),
+                share,
+                Span::styled(format!("{left:>WORK$}"), theme.muted()),
+            ]))
+        };
+        let (name, left) = if opens {
+            let name = theme.job_name(
+                workload.short_label(job, self.name),
+                times.task,
+                job == app.view.job,
+            );
+            (name, self.left(job, columns[0].start))
+        } else {
+            Default::default()
+        };
+        let speed = right(number(rounded(f64::from_bits(speed), 3), SPEED - 1))
+            .style(theme.series(times.task as usize));
+        Row::new(
+            [Cell::from(name), speed, right(left).style(theme.muted())]
+                .into_iter()
+                .chain(columns.iter().zip(cells).map(interval)),
+        )
     }
 
-    fn totals(&self, y: usize, lines: usize, painter: &mut Painter) {
-        let Self { app, columns, .. } = *self;
-        let theme = painter.theme;
-        let load = format!("load of {}", app.workload().cores());
-        if lines == 1 {
-            painter.text(
-                1,
-                y,
-                &fit(&format!("{load}, price mW"), self.boundary_end(0) - 1),
-                theme.muted(),
+    fn blank(&self) -> Row<'static> {
+        Row::new(
+            std::iter::repeat_n(Line::default(), 3).chain(vec![self.ruled([]); self.columns.len()]),
+        )
+    }
+
+    /// The load and the price, in one row or two.
+    fn totals(&self, rows: usize) -> Vec<Row<'static>> {
+        let theme = self.app.theme;
+        let cores = self.app.workload().cores();
+        let load = |layout: &Layout| {
+            let text = format!(
+                "{:.*}",
+                3 - layout.load().max(1.0).log10() as usize,
+                layout.load()
             );
-        } else {
-            painter.text(1, y, &load, theme.muted());
-            painter.text(1, y + 1, "price (mW)", theme.muted());
-        }
-        for (column, layout) in columns.iter().enumerate() {
-            let end = self.boundary_end(column) + INTERVAL - 1;
-            let price = number(rounded(layout.price, 4), 5);
-            let is_full = layout.load() > app.workload().cores() as f64 - NOTICEABLE;
-            let load = if layout.load() < 10.0 {
-                format!("{:.3}", layout.load())
-            } else {
-                figure(layout.load(), 4)
-            };
-            painter.right(
-                end,
-                y,
-                &load,
-                if is_full {
+            Span::styled(
+                format!(" {text:5}"),
+                if layout.load() > cores as f64 - NOTICEABLE {
                     theme.strong()
                 } else {
                     Style::new()
                 },
-            );
-            if lines == 1 {
-                painter.text(end, y, &format!(", {price}"), theme.muted());
-            } else {
-                painter.right(end, y + 1, &price, Style::new());
-            }
+            )
+        };
+        let price = |layout: &Layout| number(rounded(layout.price, 4), 5);
+        let row = |label: String, cell: &dyn Fn(&Layout) -> Vec<Span<'static>>| {
+            Row::new(
+                [Line::styled(label, theme.muted())]
+                    .into_iter()
+                    .chain(self.columns.iter().map(|layout| self.ruled(cell(layout)))),
+            )
+        };
+        if rows == 1 {
+            return vec![row(" cores busy, price".to_owned(), &|layout| {
+                vec![load(layout), Span::raw(format!(",{:>6}", price(layout)))]
+            })];
         }
+        vec![
+            row(" cores busy".to_owned(), &|layout| {
+                vec![
+                    load(layout),
+                    Span::styled(format!(" of {cores}"), theme.muted()),
+                ]
+            }),
+            row(" price of core time".to_owned(), &|layout| {
+                vec![
+                    Span::raw(format!(" {}", price(layout))),
+                    Span::styled(" mW", theme.muted()),
+                ]
+            }),
+        ]
     }
 }

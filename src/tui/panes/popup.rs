@@ -1,106 +1,181 @@
-//! What opens on top of the panes: help, prompts, lists, questions and messages.
+//! What opens on top of the panes: help, prompts, menus, questions and messages.
 
+use crossterm::event::KeyCode;
 use ratatui::layout::Constraint::Length;
+use ratatui::layout::Margin;
 use ratatui::style::Style;
-use ratatui::widgets::Clear;
+use ratatui::text::Line;
+use ratatui::widgets::{Clear, List, ListState, Paragraph};
 use unicode_width::UnicodeWidthStr;
 
 use super::help;
 use super::painter::{Painter, wrapped};
-use crate::text::{fit, fit_end, pad, printable};
+use crate::text::{fit, fit_end, listed, pad, printable};
+use crate::tui::action::Action;
 use crate::tui::app::App;
-use crate::tui::dialog::{List, Mode, Prompt};
+use crate::tui::dialog::{Menu, Mode};
+use crate::tui::hotspots::Target;
+use crate::tui::prompt::Prompt;
 
-const WIDTH: u16 = 76;
 /// Inside the border.
-const COLUMNS: usize = WIDTH as usize - 4;
+const COLUMNS: usize = 72;
 
 pub fn draw(app: &App, mut painter: Painter) {
     let theme = painter.theme;
-    let paragraph = |text: &str, style: Style| {
-        wrapped(text, COLUMNS)
-            .into_iter()
-            .map(move |line| (line, style))
-    };
-    let (title, lines): (&str, Vec<(String, Style)>) = match &app.mode {
-        Mode::Stepping | Mode::Playing => return,
-        Mode::Help => return help::draw(open(&mut painter, "Keys", help::SIZE)),
-        Mode::Prompt(prompt) => return ask(prompt, &mut painter),
-        Mode::List(list) => (list.title, choices(list, theme.selected())),
-        Mode::Confirm { question, .. } => (
+    if app.mode.is_dialog() {
+        painter.layers.hotspots = Default::default();
+    }
+    match (&app.mode, &app.answering, &app.task) {
+        (Mode::Stepping, Some(prompt), Some(task)) => {
+            let status = format!("{}… {}", task.doing, task.worker.progress());
+            ask(prompt, Some(status), &mut painter);
+        }
+        (Mode::Stepping | Mode::Playing, ..) => {}
+        (Mode::Help(scrolled), ..) => {
+            let lines = help::lines(painter.width() - 4, theme);
+            let width = lines.iter().map(Line::width).max().unwrap_or(0);
+            wheel_as_arrows(&mut painter);
+            let inside = open(&mut painter, "Keys", width, lines.len());
+            help::draw(lines, *scrolled, inside);
+        }
+        (Mode::Prompt(prompt), ..) => ask(prompt, None, &mut painter),
+        (Mode::Menu(menu), ..) => choose(menu, &mut painter),
+        (Mode::Confirm { question, .. }, ..) => say(
             "Are you sure?",
-            paragraph(&format!("{question} (y/n)"), theme.strong()).collect(),
+            &format!("{question} (y/n)"),
+            theme.strong(),
+            &mut painter,
         ),
-        Mode::Message { title, text } => (title, paragraph(text, theme.bad()).collect()),
-    };
-    let mut painter = open(&mut painter, title, (WIDTH, 2 + lines.len() as u16));
-    lines
-        .iter()
-        .enumerate()
-        .for_each(|(y, (line, style))| _ = painter.text(0, y, line, *style));
+        (
+            Mode::Message {
+                title,
+                text,
+                is_error,
+            },
+            ..,
+        ) => {
+            painter.hotspot(Target::Click(Action::Key(KeyCode::Esc.into())));
+            say(
+                title,
+                text,
+                if *is_error { theme.bad() } else { Style::new() },
+                &mut painter,
+            );
+        }
+    }
 }
 
-fn open<'a>(painter: &'a mut Painter, title: &str, (width, height): (u16, u16)) -> Painter<'a> {
-    let area = painter.area().centered(Length(width), Length(height));
+/// A box in the middle with this much room inside it, or as much as there is.
+fn open<'a>(painter: &'a mut Painter, title: &str, columns: usize, rows: usize) -> Painter<'a> {
+    let area = painter.area().centered(
+        Length(columns as u16 + 4),
+        Length(rows.min(1000) as u16 + 2),
+    );
     // A margin keeps the border apart from the panes, and from half of a wide character.
-    painter
-        .within(area.outer(ratatui::layout::Margin::new(1, 0)))
-        .widget(Clear);
+    painter.within(area.outer(Margin::new(1, 0))).widget(Clear);
     painter.within(area).boxed(title)
 }
 
-fn choices(list: &List, selected: Style) -> Vec<(String, Style)> {
-    let width = list
+fn wheel_as_arrows(painter: &mut Painter) {
+    painter.hotspot(Target::Wheel {
+        up: Action::Key(KeyCode::Up.into()),
+        down: Action::Key(KeyCode::Down.into()),
+    });
+}
+
+fn styled(text: &str, style: Style) -> impl Iterator<Item = Line<'static>> + use<> {
+    wrapped(text, COLUMNS)
+        .into_iter()
+        .map(move |line| Line::styled(line, style))
+}
+
+fn say(title: &str, text: &str, style: Style, painter: &mut Painter) {
+    let lines: Vec<Line> = styled(text, style).collect();
+    open(painter, title, COLUMNS, lines.len()).widget(Paragraph::new(lines));
+}
+
+fn choose(menu: &Menu, painter: &mut Painter) {
+    wheel_as_arrows(painter);
+    let width = menu
         .items
         .iter()
-        .map(|(name, _)| name.width())
+        .map(|item| item.name.width())
         .max()
         .unwrap_or(0)
         .min(16);
-    let line = |(index, (name, summary)): (usize, &(String, String))| {
-        let (mark, style) = if index == list.index {
-            ('▸', selected)
-        } else {
-            (' ', Style::new())
-        };
-        (
-            pad(
-                &format!("{mark} {}  {summary}", pad(&fit(name, width), width)),
-                COLUMNS,
-            ),
-            style,
+    let lines = menu.items.iter().map(|item| {
+        fit(
+            &format!("{}  {}", pad(&fit(&item.name, width), width), item.summary),
+            COLUMNS + 2,
         )
-    };
-    list.items.iter().enumerate().map(line).collect()
+    });
+    let list = List::new(lines)
+        .highlight_symbol("▸ ")
+        .highlight_style(painter.theme.selected());
+    let mut state = ListState::default().with_selected(Some(menu.index));
+    let mut painter = open(painter, &menu.title, COLUMNS + 4, menu.items.len());
+    painter.stateful(list, &mut state);
+    let shown = state.offset()..menu.items.len().min(state.offset() + painter.height());
+    for (y, index) in shown.clone().enumerate() {
+        painter.on_click(0..painter.width(), y, Action::Choose(index));
+    }
+    painter.scrollbar(shown, menu.items.len());
 }
 
-fn ask(prompt: &Prompt, painter: &mut Painter) {
+/// `status` is of the work that the answer has started.
+fn ask(prompt: &Prompt, status: Option<String>, painter: &mut Painter) {
     let theme = painter.theme;
-    let hint = wrapped(&prompt.hint, COLUMNS);
-    let refusal = prompt
-        .refusal
-        .as_deref()
-        .map(|why| wrapped(why, COLUMNS))
-        .unwrap_or_default();
-    let mut painter = open(
-        painter,
-        &prompt.title,
-        (WIDTH, (3 + hint.len() + refusal.len()) as u16),
+    let mut lines: Vec<Line> = styled(&prompt.hint, Style::new()).collect();
+    let y = lines.len();
+    lines.push(Line::styled(">", theme.accent()));
+    lines.extend(
+        prompt
+            .refusal
+            .iter()
+            .flat_map(|why| styled(why, theme.bad()))
+            .take(10),
     );
-    hint.iter()
-        .enumerate()
-        .for_each(|(y, line)| _ = painter.text(0, y, line, Style::new()));
-    refusal
-        .iter()
-        .enumerate()
-        .for_each(|(y, line)| _ = painter.text(0, hint.len() + 1 + y, line, theme.bad()));
+    lines.extend(
+        status
+            .iter()
+            .flat_map(|status| styled(status, theme.strong())),
+    );
+    if !prompt.candidates.is_empty() {
+        let names = listed(prompt.candidates.iter().map(|name| printable(name)), 12);
+        lines.extend(styled(&names, theme.muted()).take(4));
+    }
+    let mut painter = open(painter, &prompt.title, COLUMNS, lines.len());
+    painter.widget(Paragraph::new(lines));
 
-    // The end of a long path says the most.
-    let tail = |text: &str| fit_end(&printable(text), COLUMNS - 4);
-    let x = painter.text(0, hint.len(), "> ", theme.accent());
-    let x = painter.text(x, hint.len(), &tail(&prompt.text), theme.strong());
-    let x = painter.text(x, hint.len(), "▏", theme.accent());
-    if prompt.text.is_empty() {
-        painter.text(x, hint.len(), &tail(&prompt.default), theme.muted());
+    // The text scrolls to keep the cursor in view.
+    let room = COLUMNS - 3;
+    let text = prompt.input.value();
+    let (before, after) = text.split_at(
+        text.char_indices()
+            .nth(prompt.input.cursor())
+            .map_or(text.len(), |(at, _)| at),
+    );
+    let style = if prompt.is_selected() {
+        theme.selected()
+    } else {
+        theme.strong()
+    };
+    let x = painter.text(
+        2,
+        y,
+        &fit_end(&printable(before), room - after.width().min(room / 3)),
+        style,
+    );
+    painter.text(x, y, &printable(after), style);
+    if text.is_empty() {
+        painter.text(
+            x,
+            y,
+            &fit_end(&printable(&prompt.default), room),
+            theme.muted(),
+        );
+    }
+    if status.is_none() {
+        painter.layers.cursor = Some(painter.part(x..x + 1, y..y + 1).area().as_position());
     }
 }

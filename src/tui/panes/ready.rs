@@ -1,13 +1,13 @@
 //! The ready queue of a policy that has no plan.
 
 use ratatui::layout::Constraint::{Fill, Length};
-use ratatui::text::Line;
 use ratatui::widgets::{Cell, Row, Table};
 
-use super::painter::{Painter, number};
+use super::painter::{Painter, number, right};
 use crate::display::WorkloadText;
 use crate::model::JobId;
 use crate::text::count;
+use crate::tui::action::Action;
 use crate::tui::app::App;
 
 pub fn draw(app: &App, painter: Painter) {
@@ -32,6 +32,13 @@ pub fn draw(app: &App, painter: Painter) {
     let unit = workload.timebase().unit().symbol();
     let mut painter = painter.boxed(&format!("{title} · {} ({unit})", first.order));
 
+    painter.on_wheel(Action::ScrollCores, 1);
+    let place_width = if is_global { 5 } else { 10 };
+    let name_width = painter
+        .area()
+        .width
+        .saturating_sub(place_width + 46)
+        .clamp(6, 24);
     let room = painter.height().saturating_sub(1);
     let cores = if is_global {
         0..1
@@ -50,7 +57,8 @@ pub fn draw(app: &App, painter: Painter) {
                 0 if !is_global => format!("core {}: 1", core + 1),
                 _ => count(place + 1),
             };
-            rows.push(row(app, place, job, painter.width() / 4));
+            painter.on_click(0..painter.width(), rows.len() + 1, Action::Select(job));
+            rows.push(row(app, place, job, usize::from(name_width)));
         }
     }
     if ready == 0 {
@@ -60,28 +68,24 @@ pub fn draw(app: &App, painter: Painter) {
     let hidden = ready - rows.len();
     let heading = Row::new([
         right("place"),
-        Cell::from("job"),
+        Cell::from(" job"),
         right("period"),
         right("due"),
         right("wcet left"),
         Cell::from(" state"),
     ]);
     let widths = [
-        Length(if is_global { 5 } else { 10 }),
-        Fill(1),
-        Length(7),
+        Length(place_width),
+        Length(name_width + 1),
+        Length(6),
         Length(7),
         Length(9),
-        Length(20),
+        Fill(1),
     ];
     painter.widget(Table::new(rows, widths).header(heading.style(theme.muted())));
     if hidden > 0 {
         painter.footnote(&[format!("↓ {} more", count(hidden))]);
     }
-}
-
-pub fn right<'a>(text: impl Into<Line<'a>>) -> Cell<'a> {
-    Cell::from(text.into().right_aligned())
 }
 
 fn row(app: &App, place: String, job: JobId, name_width: usize) -> Row<'static> {
@@ -107,7 +111,7 @@ fn row(app: &App, place: String, job: JobId, name_width: usize) -> Row<'static> 
             workload
                 .task(job)
                 .period()
-                .map_or("–".to_owned(), |period| number(period, 7)),
+                .map_or("–".to_owned(), |period| number(period, 6)),
         ),
         right(number(base.time(window.due), 7)),
         right(number(base.unscale(window.wcet - simulator.done(job)), 5)),

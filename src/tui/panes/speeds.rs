@@ -4,14 +4,19 @@ use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Cell, Row, Table};
 
-use super::painter::{Painter, wrapped};
-use super::ready::right;
+use super::painter::{Painter, right, wrapped};
 use crate::simulator::{CoreTasks, Explanation};
 use crate::text::{count, figure, fit_middle};
+use crate::tui::action::Action;
 use crate::tui::app::App;
 
 /// The widths of the columns before the tasks.
 const FIGURES: [u16; 4] = [4, 6, 6, 6];
+
+/// The height that shows every core, and their reasons if there are few.
+pub fn height(cores: u16) -> u16 {
+    if cores <= 2 { 4 + 3 * cores } else { 3 + cores }
+}
 
 pub fn draw(app: &App, painter: Painter) {
     let simulator = app.history.simulator();
@@ -78,6 +83,8 @@ pub fn draw(app: &App, painter: Painter) {
             painter.text(0, y, line, theme.muted());
         }
     }
+    painter.on_wheel(Action::ScrollCores, 1);
+    painter.scrollbar(first..first + room, cores);
     if room < cores {
         painter.footnote(&[format!(
             "cores {}–{} of {cores}: J K",

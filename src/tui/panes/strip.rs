@@ -23,6 +23,12 @@ impl Strip {
         self.edge(time).min(self.columns.saturating_sub(1))
     }
 
+    pub fn column_in_view(&self, time: Ticks) -> Option<usize> {
+        (self.time.start..=self.time.end)
+            .contains(&time)
+            .then(|| self.column(time))
+    }
+
     /// The time in the middle of a column.
     pub fn middle(&self, column: usize) -> Ticks {
         self.time.start

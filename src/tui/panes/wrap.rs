@@ -11,6 +11,7 @@ use crate::display::{TimeText, WorkloadText};
 use crate::model::JobId;
 use crate::order::{Layout, Slot};
 use crate::text::{figure, listed};
+use crate::tui::action::Action;
 use crate::tui::app::App;
 
 /// The most chunks that are shown at once.
@@ -18,20 +19,17 @@ const CHUNKS: usize = 4;
 /// The width of `core 12 `.
 const LABEL: usize = 8;
 
+/// The height of the number line and its sentence, without the cores below it.
+pub const LEAST_HEIGHT: u16 = 6;
+
 pub fn height(cores: u16) -> u16 {
     7 + cores.min(CHUNKS as u16)
 }
 
-/// The slots of one chunk, which are next to each other on the line.
-fn slots_of(layout: &Layout, chunk: usize) -> &[Slot] {
-    let from = &layout.slots[layout.slots.partition_point(|slot| slot.chunk < chunk)..];
-    &from[..from.partition_point(|slot| slot.chunk == chunk)]
-}
-
 /// The job that is cut where this chunk begins.
 fn cut_before(layout: &Layout, chunk: usize) -> Option<JobId> {
-    let last = slots_of(layout, chunk.checked_sub(1)?).last()?;
-    let first = slots_of(layout, chunk).first()?;
+    let last = layout.chunk(chunk.checked_sub(1)?).last()?;
+    let first = layout.chunk(chunk).first()?;
     (last.job == first.job).then_some(first.job)
 }
 
@@ -49,17 +47,25 @@ pub fn draw(app: &App, painter: Painter) {
     let unit = base.unit().symbol();
     let mut painter = painter.boxed(&format!("Wrap-around · interval {start} – {end} {unit}"));
     let cores = layout.cores.len();
+    painter.on_wheel(
+        if cores > CHUNKS {
+            Action::ScrollCores
+        } else {
+            Action::MoveInterval
+        },
+        1,
+    );
     let first = app.view.first_core.min(cores.saturating_sub(CHUNKS));
     let chunks = first..cores.min(first + CHUNKS);
     number_line(app, layout, chunks.clone(), &mut painter);
 
-    // Where height is short, the time axis goes first, then the sentence, then some of the cores.
+    // Where height is short, the time axis goes first, then the sentence, and then the cores.
     let below = painter.height().saturating_sub(3);
     let strip = Strip {
         time: layout.start..layout.end,
         columns: painter.width().saturating_sub(LABEL),
     };
-    let mut stacked: Vec<usize> = chunks.clone().collect();
+    let mut stacked: Vec<usize> = chunks.clone().filter(|_| below >= chunks.len()).collect();
     stacked.sort_by_key(|&chunk| layout.cores[chunk]);
     for (y, &chunk) in (3..).zip(&stacked) {
         painter.text(
@@ -70,7 +76,7 @@ pub fn draw(app: &App, painter: Painter) {
         );
         bars(app, layout, chunk, &strip, (LABEL, y), &mut painter);
     }
-    let mut y = 3 + chunks.len();
+    let mut y = 3 + stacked.len();
     if below >= chunks.len() + 2 {
         painter.text(LABEL, y, &format!("└ {start} {unit}"), theme.muted());
         painter.right(
@@ -86,6 +92,14 @@ pub fn draw(app: &App, painter: Painter) {
     let mut notes: Vec<&str> = Vec::from_iter((chunks.len() < cores).then_some(scroll.as_str()));
     if y < painter.height() {
         painter.text(0, y, &caption, Style::new());
+        if layout
+            .cores
+            .iter()
+            .enumerate()
+            .any(|(chunk, &core)| chunk != core)
+        {
+            notes.push("a chunk goes to the core that its job was on");
+        }
     } else {
         notes.push(&caption);
     }
@@ -117,12 +131,16 @@ fn number_line(app: &App, layout: &Layout, chunks: Range<usize>, painter: &mut P
                 );
             }
         }
-        painter.centred(
-            x..x + strip.columns,
-            2,
-            &format!(" core {} ", layout.cores[chunk] + 1),
-            theme.muted(),
-        );
+        let core = layout.cores[chunk] + 1;
+        let labels = [
+            format!(" this chunk runs on core {core} "),
+            format!(" on core {core} "),
+        ];
+        let label = labels
+            .iter()
+            .find(|label| label.len() + 2 <= strip.columns)
+            .unwrap_or(&labels[1]);
+        painter.centred(x..x + strip.columns, 2, label, theme.muted());
     }
     for (place, cut) in (chunks.start..=chunks.end).enumerate() {
         let (symbol, style) = if cut_before(layout, cut).is_some() {
@@ -147,7 +165,7 @@ fn bars<'a>(
 ) -> Vec<(&'a Slot, Range<usize>)> {
     let workload = app.workload();
     let theme = painter.theme;
-    let slots = slots_of(layout, chunk);
+    let slots = layout.chunk(chunk);
     let slots: Vec<&Slot> = slots
         .iter()
         .step_by(slots.len().div_ceil(strip.columns.max(1)).max(1))
@@ -165,6 +183,7 @@ fn bars<'a>(
         let before = cut_before(layout, chunk) == Some(job);
         let after = cut_before(layout, chunk + 1) == Some(job);
         painter.fill(columns.clone(), y, " ", style);
+        painter.on_click(columns.clone(), y, Action::Select(job));
         painter.text(columns.start, y, if before { "»" } else { "▏" }, style);
         if after {
             painter.right(columns.end, y, "»", style);
@@ -201,7 +220,7 @@ fn caption(app: &App, layout: &Layout) -> String {
     let cuts: Vec<(usize, JobId)> = (1..layout.cores.len())
         .filter_map(|chunk| Some((chunk, cut_before(layout, chunk)?)))
         .collect();
-    let name = |job: JobId| app.workload().short_label(job, 10);
+    let name = |job: JobId| app.workload().short_label(job, 16);
     match *cuts.as_slice() {
         [] => "No share crosses a cut, so no job migrates here.".to_owned(),
         [(chunk, job)] => {

@@ -1,0 +1,94 @@
+//! Going to a time, finding a job, and asking why it runs as it does.
+
+use super::{App, Refusal};
+use crate::display::TimeText;
+use crate::input::Node;
+use crate::model::InputError;
+use crate::text::quoted;
+use crate::tui::dialog::Mode;
+use crate::tui::prompt::{Prompt, Question};
+use crate::tui::why;
+
+impl App {
+    pub(super) fn ask_time(&mut self) {
+        let base = self.workload().timebase();
+        let hint = format!(
+            "The run goes to its first event at or after this time. The last deadline is at {} {}.",
+            base.instant(self.workload().span()),
+            base.unit().symbol()
+        );
+        self.ask(Prompt::new(Question::Time, "Go to a time", hint));
+    }
+
+    pub(super) fn take_time(&mut self, text: &str) -> Result<(), Refusal> {
+        let base = self.workload().timebase();
+        let time = Node::Text(text.to_owned()).time(base.unit())?;
+        InputError::unless_non_negative(time)?;
+        self.replay_to(self.history.goal_at(base.ticks(time)));
+        Ok(())
+    }
+
+    pub(super) fn ask_job(&mut self) {
+        let hint = "A job such as camera#3, or any part of a task's name for its next job.";
+        self.ask(
+            Prompt::new(Question::Job, "Find a job", hint).with_default(self.last_search.clone()),
+        );
+    }
+
+    pub(super) fn find_job(&mut self, text: &str) -> Result<(), Refusal> {
+        let workload = self.workload();
+        let wanted = text.to_lowercase();
+        let names: Vec<String> = workload
+            .scenario()
+            .tasks
+            .iter()
+            .map(|task| task.name.as_str().to_lowercase())
+            .collect();
+        let is_a_name = names.contains(&wanted);
+        let is_named = |&job: &usize| {
+            let name = &names[workload.jobs()[job].task as usize];
+            if is_a_name {
+                *name == wanted
+            } else {
+                name.contains(&wanted)
+            }
+        };
+        let is_labelled = |&job: &usize| {
+            wanted.starts_with(&names[workload.jobs()[job].task as usize])
+                && workload.label(job).to_lowercase() == wanted
+        };
+        let all = 0..workload.jobs().len();
+        // The same search again moves on to the next match.
+        let from = if text == self.last_search {
+            self.view.job + 1
+        } else {
+            0
+        };
+        let is_unfinished = |&job: &usize| self.history.job_outcome(job).is_none();
+        let found = (from..all.end)
+            .filter(is_named)
+            .find(is_unfinished)
+            .or_else(|| all.clone().find(is_named))
+            .or_else(|| all.clone().find(is_labelled));
+        let job = found.ok_or_else(|| Refusal(format!("no job is named {}", quoted(text))))?;
+        self.view.reveal(job, &self.history);
+        text.clone_into(&mut self.last_search);
+        Ok(())
+    }
+
+    pub(super) fn say_why(&mut self) {
+        let job = self.view.job;
+        let title = format!("Why {} runs at its speed", self.workload().label(job));
+        let answer = why::prepare(&self.history, self.session.options.policy, job);
+        self.start("Looking", move |_| {
+            let text = answer();
+            Ok(Box::new(|app: &mut App| {
+                app.mode = Mode::Message {
+                    title,
+                    text,
+                    is_error: false,
+                }
+            }))
+        });
+    }
+}

@@ -1,0 +1,154 @@
+//! Running again after a change, undoing one, and what can be done when the jobs do not fit.
+
+use std::sync::Arc;
+
+use super::App;
+use crate::model::{InputError, JobId, Workload, tolerance};
+use crate::policy::PolicyKind;
+use crate::simulator::{Checkpoint, Goal};
+use crate::tui::action::Action;
+use crate::tui::edit::Edit;
+use crate::tui::session::{Place, Session, Step};
+
+impl App {
+    pub(super) fn place(&self) -> Place {
+        let simulator = self.history.simulator();
+        match &self.session.overload {
+            Some(overload) => overload.place,
+            None if simulator.has_ended() => Place::End,
+            None => Place::Time(self.workload().timebase().time(simulator.now())),
+        }
+    }
+
+    /// The session with one more edit.
+    pub(super) fn with(&self, edit: Edit) -> Session {
+        let mut session = self.session.clone();
+        session.steps.push(Step {
+            edit,
+            place: self.place(),
+            event: self.history.current().index(),
+            same_course: session.options.policy != PolicyKind::IDEAL,
+        });
+        session
+    }
+
+    /// The last checkpoint that is the same whenever the job needs at least `work`.
+    pub(super) fn checkpoint(&self, job: JobId, work: f64) -> Option<Checkpoint> {
+        (self.session.options.policy != PolicyKind::IDEAL)
+            .then(|| self.history.checkpoint_before(job, work))
+    }
+
+    /// Runs `session` from its start to where the run is now, takes it up, and does `then`.
+    pub(super) fn restart(
+        &mut self,
+        mut session: Session,
+        then: impl FnOnce(&mut Self) + Send + 'static,
+    ) {
+        session.change_course();
+        let place = self.place();
+        self.rerun(session, None, move |workload| place.goal(workload), then);
+    }
+
+    /// Runs `session` to `goal`, from `checkpoint` or else from the start, takes it up, and does `then`.
+    pub(super) fn rerun(
+        &mut self,
+        mut session: Session,
+        checkpoint: Option<Checkpoint>,
+        goal: impl FnOnce(&Workload) -> Goal + Send + 'static,
+        then: impl FnOnce(&mut Self) + Send + 'static,
+    ) {
+        let watch = self.watch;
+        let place = self.place();
+        self.start("Solving", move |progress| {
+            let workload = Arc::new(
+                session
+                    .workload()
+                    .map_err(|error| InputError::new(error.message))?,
+            );
+            let goal = goal(&workload);
+            let replay = match checkpoint {
+                Some(checkpoint) => checkpoint
+                    .with_workload(workload)
+                    .replay_to(goal, watch, progress)?,
+                None => session.replay(&workload, goal, place, watch, progress)?,
+            };
+            Ok(Box::new(|app: &mut App| {
+                app.revise(session, replay);
+                then(app);
+            }))
+        });
+    }
+
+    pub(super) fn undo(&mut self) {
+        let mut session = self.session.clone();
+        let Some(step) = session.steps.pop() else {
+            self.notice = Some("There is no injection or edit to undo.".to_owned());
+            return;
+        };
+        let workload = self.workload();
+        let event = step.event.min(self.history.current().index());
+        let place = if step.place < self.place() {
+            step.place
+        } else {
+            self.place()
+        };
+        let goal = move |workload: &Workload| {
+            if step.same_course {
+                Goal::Event(event)
+            } else {
+                place.goal(workload)
+            }
+        };
+        let injected = match &step.edit {
+            Edit::Gamma { task, number, .. } if step.same_course => (0..workload.jobs().len())
+                .find(|&job| {
+                    workload.jobs()[job].number == *number && workload.task(job).name == *task
+                }),
+            _ => None,
+        };
+        // Before the job has done any work, no γ of its can have mattered.
+        let checkpoint = injected
+            .and_then(|job| self.checkpoint(job, 3.0 * tolerance(0.0)))
+            .filter(|checkpoint| checkpoint.index() <= event);
+        let notice = format!("Undid {}.", step.edit.describe());
+        self.rerun(session, checkpoint, goal, |app| app.notice = Some(notice));
+    }
+
+    /// Stepping through an overloaded set accepts EDF as its policy. An injection must wait for that.
+    pub(super) fn allows_while_overloaded(&mut self, action: Action) -> bool {
+        if action.steps() {
+            self.session.overload = None;
+            self.session.choices.policy = Some(PolicyKind::EDF);
+            self.notice = Some(
+                "The policy is now edf, which runs any set. r goes to each completion or miss."
+                    .to_owned(),
+            );
+        }
+        let needs_a_run = matches!(
+            action,
+            Action::Why
+                | Action::SetGamma
+                | Action::FinishNow
+                | Action::AddArrival
+                | Action::Export
+        );
+        if needs_a_run {
+            self.notice = Some(
+                "There is no run yet. Make the jobs fit, or press n to run them under edf."
+                    .to_owned(),
+            );
+        }
+        !needs_a_run
+    }
+
+    pub(super) fn add_cores(&mut self) {
+        if let Some(cores) = self
+            .session
+            .overload
+            .as_ref()
+            .and_then(|overload| overload.cores)
+        {
+            self.set_cores(cores);
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Two policies' whole runs on the same jobs, for the screen that shows them side by side.
+
+use std::sync::Arc;
+
+use crate::model::Ticks;
+use crate::order::Segment;
+use crate::policy::{Options, PolicyKind};
+use crate::simulator::{History, Outcome, Progress, RunError};
+use crate::study::Comparison;
+
+pub struct Pair {
+    pub comparison: Comparison,
+    /// For each of its runs that has a result.
+    indexes: Vec<Index>,
+}
+
+/// A run, arranged for looking things up by time.
+#[derive(Default)]
+struct Index {
+    by_core: Vec<Vec<Segment>>,
+    /// At each instant at which the power changes.
+    energy: Vec<EnergyStep>,
+    /// The deadlines that were missed, in order.
+    misses: Vec<Ticks>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct EnergyStep {
+    time: Ticks,
+    /// Above idle: up to then, in ticks, and from then on.
+    spent: f64,
+    power: f64,
+}
+
+impl EnergyStep {
+    fn spent_by(self, time: Ticks) -> f64 {
+        self.spent + self.power * (time - self.time) as f64
+    }
+}
+
+/// One of the two runs.
+#[derive(Clone, Copy)]
+pub struct Side<'a> {
+    pub outcome: &'a Outcome,
+    index: &'a Index,
+}
+
+impl Pair {
+    pub fn prepare(
+        history: &History,
+        options: Options,
+        second: PolicyKind,
+    ) -> impl FnOnce(Progress) -> Result<Self, RunError> + use<> {
+        let workload = Arc::clone(history.workload());
+        move |progress| {
+            let comparison =
+                Comparison::new(workload, options, &[options.policy, second], progress)?;
+            let indexes = comparison
+                .runs
+                .iter()
+                .map(|(_, verdict)| verdict.as_ref().map(Index::of).unwrap_or_default());
+            Ok(Self {
+                indexes: indexes.collect(),
+                comparison,
+            })
+        }
+    }
+
+    /// 0 is the policy in use, and 1 the second.
+    pub fn side(&self, which: usize) -> Result<Side<'_>, &RunError> {
+        let outcome = self.comparison.runs[which].1.as_ref()?;
+        Ok(Side {
+            outcome,
+            index: &self.indexes[which],
+        })
+    }
+}
+
+impl Index {
+    fn of(outcome: &Outcome) -> Self {
+        let mut by_core = vec![Vec::new(); outcome.workload.cores()];
+        outcome
+            .segments
+            .iter()
+            .for_each(|&segment| by_core[segment.core].push(segment));
+        let energy =
+            outcome
+                .power_steps()
+                .into_iter()
+                .scan(EnergyStep::default(), |step, (time, power)| {
+                    *step = EnergyStep {
+                        time,
+                        spent: step.spent_by(time),
+                        power,
+                    };
+                    Some(*step)
+                });
+        let mut misses: Vec<Ticks> = outcome
+            .missed_jobs()
+            .map(|job| outcome.workload.jobs()[job].due)
+            .collect();
+        misses.sort_unstable();
+        Self {
+            by_core,
+            energy: energy.collect(),
+            misses,
+        }
+    }
+}
+
+impl<'a> Side<'a> {
+    /// The core's segments, from the first that ends after `from`.
+    pub fn segments(self, core: usize, from: Ticks) -> &'a [Segment] {
+        let all = &self.index.by_core[core];
+        &all[all.partition_point(|segment| segment.end <= from)..]
+    }
+
+    /// Energy above idle.
+    pub fn spent_by(self, time: Ticks) -> f64 {
+        let steps = &self.index.energy;
+        let step = steps[..steps.partition_point(|step| step.time <= time)].last();
+        self.outcome
+            .workload
+            .timebase()
+            .unscale(step.map_or(0.0, |step| step.spent_by(time)))
+    }
+
+    pub fn misses_by(self, time: Ticks) -> usize {
+        self.index.misses.partition_point(|&due| due <= time)
+    }
+}

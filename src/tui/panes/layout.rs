@@ -1,0 +1,182 @@
+//! Where the panes go. Each says what height it could use, and the timelines take what is left.
+//!
+//! ```text
+//! from 120 × 40                      from 80 × 24
+//! ┌ partition ─────┐┌ jobs ─────┐    pages
+//! └────────────────┘├ energy ───┤    ┌ the page's pane ──┐
+//! ┌ wrap-around ───┐├ solver ───┤    └───────────────────┘
+//! └────────────────┘└───────────┘    ┌ timelines ────────┐
+//! ┌ timelines ──────────────────┐    └───────────────────┘
+//! └─────────────────────────────┘    ┌ event ────────────┐
+//! ┌ event ─────────┐┌ log ──────┐    └───────────────────┘
+//! ```
+//!
+//! Heights follow the scenario and not the event, so that the panes stay put from step to step.
+
+use ratatui::layout::Constraint::{Fill, Length};
+use ratatui::layout::{Layout, Rect};
+
+use super::painter::Painter;
+use super::{
+    chart, energy, event, header, jobs, overload, partition, ready, side_by_side, solver, speeds,
+    timeline, wrap,
+};
+use crate::model::Named;
+use crate::tui::action::Action;
+use crate::tui::app::App;
+use crate::tui::view::{Page, Screen};
+
+/// The columns and rows from which every pane is on one screen.
+const ROOMY: (u16, u16) = (120, 40);
+
+pub fn is_paged(app: &App, screen: Rect) -> bool {
+    app.view.enlarged || screen.width < ROOMY.0 || screen.height < ROOMY.1
+}
+
+pub fn draw(app: &App, paged: bool, mut painter: Painter) {
+    let area = painter.area();
+    match app.view.screen {
+        _ if app.session.overload.is_some() => overload::draw(app, painter),
+        Screen::Schedule if app.view.has_timelines_alone => {
+            let said = event::height(app, area.width).min(5);
+            let said = if timeline::rows(app) + 4 + said <= area.height || app.notice.is_some() {
+                said
+            } else {
+                0
+            };
+            let [timelines, event] = Layout::vertical([Fill(1), Length(said)]).areas(area);
+            timeline::draw(app, painter.within(timelines));
+            event::draw(app, painter.within(event));
+        }
+        Screen::Schedule if paged => one_page(app, &mut painter),
+        Screen::Schedule => every_pane(app, &mut painter),
+        screen => {
+            let has_room = area.height + 2 >= ROOMY.1 || app.notice.is_some();
+            let said = if has_room {
+                event::height(app, area.width).min(5)
+            } else {
+                0
+            };
+            let [tabs, body, said] =
+                Layout::vertical([Length(1), Fill(1), Length(said)]).areas(area);
+            let label = |screen: Screen| format!("{} {}", screen.position() + 1, screen.name());
+            header::tabs(screen, label, Action::Show, painter.within(tabs));
+            match screen {
+                Screen::SideBySide => side_by_side::draw(app, painter.within(body)),
+                _ => chart::draw(app, painter.within(body)),
+            }
+            event::draw(app, painter.within(said));
+        }
+    }
+}
+
+/// The height that the page's pane could use.
+fn height_of(page: Page, app: &App) -> u16 {
+    let workload = app.workload();
+    let cores = workload.cores() as u16;
+    let jobs = workload.jobs().len().min(1000) as u16;
+    match (page, app.session.options.policy.plans()) {
+        (Page::Partition, true) => partition::height(jobs),
+        (Page::Partition, false) => 3 + jobs.min(workload.scenario().tasks.len().min(1000) as u16),
+        (Page::WrapAround, true) => wrap::height(cores),
+        (Page::WrapAround, false) => speeds::height(cores),
+        (Page::Jobs, _) => jobs::height(app, jobs),
+        (Page::Energy, _) => energy::HEIGHT,
+        (Page::Log, _) => u16::MAX / 2,
+    }
+}
+
+fn draw_page(page: Page, app: &App, painter: Painter) {
+    match (page, app.session.options.policy.plans()) {
+        (Page::Partition, true) => partition::draw(app, painter),
+        (Page::Partition, false) => ready::draw(app, painter),
+        (Page::WrapAround, true) => wrap::draw(app, painter),
+        (Page::WrapAround, false) => speeds::draw(app, painter),
+        (Page::Jobs, _) => jobs::draw(app, painter),
+        (Page::Energy, _) => energy::draw(app, painter),
+        (Page::Log, _) => event::log(app, painter),
+    }
+}
+
+fn every_pane(app: &App, painter: &mut Painter) {
+    let area = painter.area();
+    let spare = area.height + 2 - ROOMY.1;
+    let side = 52 + (area.width - ROOMY.0) / 4;
+    let rows = timeline::rows(app);
+    let is_crowded = rows > 6;
+    let said = event::height(app, area.width - side)
+        .clamp(if is_crowded { 5 } else { 6 } + spare / 6, 10 + spare / 6);
+
+    let [table, line, listed] =
+        [Page::Partition, Page::WrapAround, Page::Jobs].map(|page| height_of(page, app));
+    let solver = if app.session.options.policy.plans() {
+        solver::HEIGHT
+    } else {
+        0
+    };
+    let wanted = (table + line).max(listed + energy::HEIGHT + solver);
+    let kept = wanted.min(if is_crowded { 17 } else { 21 } + spare / 2);
+    let lanes = timeline::height(rows, area.height - said - kept);
+    let upper = wanted.min(area.height - said - lanes);
+
+    let [upper, timelines, lower] =
+        Layout::vertical([Length(upper), Length(lanes), Fill(1)]).areas(area);
+    let [left, right] = Layout::horizontal([Fill(1), Length(side)]).areas(upper);
+    let line = line.min((upper.height / 2).max(upper.height.saturating_sub(table)));
+    let line = if upper.height < 21 && solver > 0 {
+        line.min(wrap::LEAST_HEIGHT)
+    } else {
+        line
+    };
+    let [table, line] = Layout::vertical([Fill(1), Length(line)]).areas(left);
+    let solver = if upper.height >= listed.min(9) + energy::HEIGHT + solver {
+        solver
+    } else {
+        0
+    };
+    let [jobs, energy, solver] =
+        Layout::vertical([Fill(1), Length(energy::HEIGHT), Length(solver)]).areas(right);
+    let [event, log] = Layout::horizontal([Fill(1), Length(side)]).areas(lower);
+    for (page, area) in Page::ALL.iter().zip([table, line, jobs, energy, log]) {
+        draw_page(*page, app, painter.within(area));
+    }
+    solver::draw(app, painter.within(solver));
+    timeline::draw(app, painter.within(timelines));
+    event::draw(app, painter.within(event));
+}
+
+fn one_page(app: &App, painter: &mut Painter) {
+    let area = painter.area();
+    let page = app.view.page;
+    let has_plan = app.session.options.policy.plans();
+    let said = event::height(app, area.width).clamp(4, 6);
+    let room = area.height - 1 - said;
+    let least = if page == Page::Energy {
+        energy::HEIGHT
+    } else {
+        9
+    };
+    let kept = height_of(page, app)
+        .min((room * 3 / 5).max(least))
+        .min(room - 5);
+    let lanes = timeline::height(timeline::rows(app), room - kept);
+    let [tabs, pane, timelines, event] =
+        Layout::vertical([Length(1), Fill(1), Length(lanes), Length(said)]).areas(area);
+    header::tabs(
+        page,
+        |page| page.title(has_plan).to_owned(),
+        Action::ShowPage,
+        painter.within(tabs),
+    );
+    header::energy(app, painter.within(tabs));
+    let solver = if page == Page::Energy && has_plan {
+        28 + (area.width - 80) / 4
+    } else {
+        0
+    };
+    let [pane, solver] = Layout::horizontal([Fill(1), Length(solver)]).areas(pane);
+    draw_page(page, app, painter.within(pane));
+    solver::draw(app, painter.within(solver));
+    timeline::draw(app, painter.within(timelines));
+    event::draw(app, painter.within(event));
+}

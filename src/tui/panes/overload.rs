@@ -1,0 +1,185 @@
+//! A set of jobs that does not fit: where, which, and what can be done about it.
+
+use ratatui::layout::Constraint::{Fill, Length};
+use ratatui::layout::Layout;
+use ratatui::style::Style;
+use unicode_width::UnicodeWidthStr;
+
+use super::painter::{Painter, number, wrapped};
+use super::strip::Strip;
+use super::timeline;
+use crate::display::WorkloadText;
+use crate::model::{JobId, Named};
+use crate::text::plural;
+use crate::tui::action::Action;
+use crate::tui::app::App;
+use crate::tui::session::Overload;
+
+/// The width of the column of worst cases.
+const WCET: usize = 8;
+
+struct Offer {
+    key: &'static str,
+    text: String,
+    action: Action,
+}
+
+pub fn draw(app: &App, mut painter: Painter) {
+    let Some(overload) = &app.session.overload else {
+        return;
+    };
+    let theme = painter.theme;
+    let width = painter.width() - 4;
+    let remedy = match overload.cores {
+        Some(cores) => format!("It needs {}.", plural(cores, "core")),
+        None => "No number of cores would do.".to_owned(),
+    };
+    let notice = app
+        .notice
+        .iter()
+        .flat_map(|notice| wrapped(notice, width))
+        .map(|line| (line, theme.accent()));
+    let reason = wrapped(&format!("{}.", overload.cut.explain(app.workload())), width);
+    let lines: Vec<(String, Style)> = notice
+        .chain(reason.into_iter().map(|line| (line, Style::new())))
+        .chain([(remedy, theme.strong())])
+        .collect();
+    let offers = offers(app, overload);
+    let mut jobs = overload.cut.jobs.clone();
+    jobs.push(app.view.job);
+    jobs.sort_unstable();
+    jobs.dedup();
+
+    let said = 2 + lines.len().min(8) as u16;
+    let offered = 2 + offers.len() as u16;
+    let pictured = (5 + jobs.len().min(1000) as u16).min(painter.area().height - said - offered);
+    let [why, picture, what, _] =
+        Layout::vertical([Length(said), Length(pictured), Length(offered), Fill(1)])
+            .areas(painter.area());
+    let mut inside = painter.within(why).boxed(&format!(
+        "These jobs do not fit, so {} has no plan",
+        overload.policy.name()
+    ));
+    for (y, (line, style)) in lines.iter().enumerate() {
+        inside.text(0, y, line, *style);
+    }
+    draw_windows(app, overload, &jobs, painter.within(picture));
+    let mut inside = painter.within(what).boxed("What now?");
+    for (y, offer) in offers.iter().enumerate() {
+        inside.text(0, y, offer.key, theme.accent());
+        inside.text(7, y, &offer.text, Style::new());
+        inside.on_click(0..width, y, offer.action);
+    }
+}
+
+fn offers(app: &App, overload: &Overload) -> Vec<Offer> {
+    let offer = |key, text: String, action| Offer { key, text, action };
+    let task = &app.workload().task(app.view.job).name;
+    let more = overload.cores.map(|cores| {
+        let text = format!(
+            "add {}, to make {cores}",
+            plural(cores - app.workload().cores(), "core")
+        );
+        offer("Enter", text, Action::AddCores)
+    });
+    let undo = app
+        .session
+        .steps
+        .last()
+        .map(|step| offer("u", format!("undo {}", step.edit.describe()), Action::Undo));
+    let always = [
+        offer(
+            "E",
+            format!("edit or delete {task}; j and k select another job"),
+            Action::EditTask,
+        ),
+        offer(
+            "n",
+            "step through it under EDF, and watch deadlines being missed".to_owned(),
+            Action::Next,
+        ),
+    ];
+    more.into_iter().chain(always).chain(undo).collect()
+}
+
+/// Each job's window, with the stretch that is overloaded picked out.
+fn draw_windows(app: &App, overload: &Overload, jobs: &[JobId], painter: Painter) {
+    let workload = app.workload();
+    let base = workload.timebase();
+    let theme = painter.theme;
+    let mut painter = painter.boxed(&format!(
+        "Their windows, from arrival to deadline ({})",
+        base.unit().symbol()
+    ));
+    let room = painter.height().saturating_sub(3);
+    let selected = jobs.partition_point(|&job| job < app.view.job);
+    let first = selected
+        .saturating_sub(room / 2)
+        .min(jobs.len().saturating_sub(room));
+    let shown = &jobs[first..jobs.len().min(first + room)];
+
+    let cut = overload.cut.start..overload.cut.end;
+    let windows = || shown.iter().map(|&job| workload.jobs()[job]);
+    let margin = (cut.end - cut.start) / 4;
+    let start = windows()
+        .map(|job| job.arrival)
+        .fold((cut.start - margin).max(0), i64::min);
+    let end = windows()
+        .map(|job| job.due)
+        .fold(cut.end + margin, i64::max);
+    let name = shown
+        .iter()
+        .map(|&job| workload.label(job).width())
+        .max()
+        .unwrap_or(0)
+        .clamp(3, 20);
+    let left = 1 + name + WCET + 2;
+    let strip = Strip {
+        time: start..end.max(start + 1),
+        columns: painter.width().saturating_sub(left).max(1),
+    };
+    let columns = |from, until| {
+        left + strip.column(from)..left + strip.edge(until).max(strip.column(from) + 1)
+    };
+
+    painter.text(1, 0, "job", theme.muted());
+    painter.right(left - 2, 0, "wcet", theme.muted());
+    painter.on_wheel(Action::MoveSelection, 1);
+    for (y, &job) in (1..).zip(shown) {
+        let times = workload.jobs()[job];
+        let label = theme.job_name(
+            workload.short_label(job, name),
+            times.task,
+            job == app.view.job,
+        );
+        painter.text(0, y, &label.content, label.style);
+        painter.right(
+            left - 2,
+            y,
+            &number(base.unscale(times.wcet), WCET - 2),
+            Style::new(),
+        );
+        painter.fill(
+            columns(times.arrival, times.due),
+            y,
+            "─",
+            theme.series(times.task as usize),
+        );
+        if overload.cut.jobs.contains(&job) && times.arrival < cut.end && cut.start < times.due {
+            let inside = columns(times.arrival.max(cut.start), times.due.min(cut.end));
+            painter.fill(inside, y, "▆", theme.series(times.task as usize));
+        }
+        painter.on_click(0..painter.width(), y, Action::Select(job));
+    }
+    let y = shown.len() + 1;
+    let stretch = columns(cut.start, cut.end);
+    painter.fill(stretch.clone(), y, " ", theme.alarm());
+    painter.centred(stretch, y, "✗ too much work", theme.alarm());
+    timeline::axis(
+        app,
+        &strip,
+        None,
+        painter.part(0..painter.width(), y + 1..y + 2),
+    );
+    painter.scrollbar(first..first + shown.len(), jobs.len());
+}

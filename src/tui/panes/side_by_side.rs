@@ -1,0 +1,183 @@
+//! Two policies on the same jobs, on one time axis, with the gap in energy between them.
+
+use ratatui::layout::Constraint::{Fill, Length};
+use ratatui::layout::Layout;
+use ratatui::style::Style;
+
+use super::chart;
+use super::painter::{Painter, number, wrapped};
+use super::strip::Strip;
+use super::timeline::{self, Finished, Track};
+use crate::display::TimeText;
+use crate::model::{Named, ROUNDING, Ticks};
+use crate::text::{count, grouped, percent};
+use crate::tui::analysis::State;
+use crate::tui::app::App;
+use crate::tui::hotspots::Target;
+use crate::tui::pair::{Pair, Side};
+
+pub fn draw(app: &App, mut painter: Painter) {
+    let State::Ready(pair) = &app.pair.state else {
+        return chart::not_ready(app, &app.pair.state, painter);
+    };
+    let area = painter.area();
+    let simulator = app.history.simulator();
+    let spans = pair.comparison.outcomes().map(|(_, outcome)| outcome.span);
+    // At the end, all of both runs is shown, although the other's late jobs may have run for longer.
+    let now = if simulator.has_ended() {
+        spans.fold(simulator.now(), Ticks::max)
+    } else {
+        simulator.now()
+    };
+    let mut strip = timeline::strip(app, &painter.part(0..painter.width() - 4, 0..1));
+    if strip.time == (0..simulator.span()) {
+        strip.time.end = strip.time.end.max(now);
+    }
+
+    // The frame of `timeline::height` has a row for the axis, which is drawn once, below both.
+    let each = timeline::height(timeline::rows(app), area.height * 3 / 8 + 1) - 1;
+    let [first, second, gap] = Layout::vertical([Length(each), Length(each), Fill(1)]).areas(area);
+    for (which, area) in [first, second].into_iter().enumerate() {
+        draw_run(app, pair, which, now, &strip, painter.within(area));
+    }
+    let mut painter = painter.within(gap);
+    match (pair.side(0), pair.side(1)) {
+        (Ok(own), Ok(other)) => draw_gap(app, pair, [own, other], now, &strip, painter),
+        _ => painter.centred(
+            0..painter.width(),
+            1,
+            "Choose another second policy with b.",
+            Style::new(),
+        ),
+    }
+}
+
+fn draw_run(app: &App, pair: &Pair, which: usize, now: Ticks, strip: &Strip, painter: Painter) {
+    let name = pair.comparison.runs[which].0.name();
+    let side = match pair.side(which) {
+        Ok(side) => side,
+        Err(why) => {
+            let mut painter = painter.boxed(name);
+            for (y, line) in wrapped(&why.to_string(), painter.width())
+                .iter()
+                .enumerate()
+            {
+                painter.text(0, y, line, app.theme.bad());
+            }
+            return;
+        }
+    };
+    let unit = app.workload().timebase().unit().energy_symbol();
+    let misses = match side.misses_by(now) {
+        0 => String::new(),
+        misses => format!(" · ✗ {} missed", count(misses)),
+    };
+    let mut painter = painter.boxed(&format!(
+        "{name} · {} {unit} so far{misses}",
+        grouped(side.spent_by(now), 5)
+    ));
+    let track = Finished { side, now };
+    let rows = painter.height().saturating_sub(1);
+    let scroll = timeline::lanes(
+        app,
+        &track,
+        strip,
+        painter.part(0..painter.width(), 0..rows),
+    );
+    timeline::windows(
+        app,
+        &track,
+        strip,
+        painter.part(timeline::gutter(app)..painter.width(), rows..rows + 1),
+    );
+    painter.footnote(&Vec::from_iter(scroll.note(app)));
+}
+
+/// The size of the gap at each time up to now, as an area. Its shade says which policy is ahead.
+fn draw_gap(app: &App, pair: &Pair, sides: [Side; 2], now: Ticks, strip: &Strip, painter: Painter) {
+    const EIGHTHS: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
+    let theme = app.theme;
+    let mut painter = painter.boxed(&verdict(app, pair, sides, now));
+    let left = timeline::gutter(app);
+    let rows = painter.height().saturating_sub(1);
+    let gap_at = |time: Ticks| sides[1].spent_by(time) - sides[0].spent_by(time);
+    let columns = if now < strip.time.start {
+        0
+    } else {
+        strip.edge(now)
+    };
+    let gaps: Vec<f64> = (0..columns)
+        .map(|column| gap_at(strip.middle(column).min(now)))
+        .collect();
+    let noise = ROUNDING * sides[0].spent_by(now);
+    let most = gaps
+        .iter()
+        .fold(gap_at(now).abs(), |most, gap| most.max(gap.abs()));
+    for (column, &gap) in gaps.iter().enumerate().filter(|(_, gap)| gap.abs() > noise) {
+        let height = (gap.abs() / most * (rows * EIGHTHS.len()) as f64).round() as usize;
+        for (level, y) in (0..rows)
+            .rev()
+            .enumerate()
+            .take(height.div_ceil(EIGHTHS.len()))
+        {
+            let glyph = if gap > 0.0 {
+                EIGHTHS[(height - level * EIGHTHS.len()).min(EIGHTHS.len()) - 1]
+            } else {
+                "▒"
+            };
+            painter.text(left + column, y, glyph, theme.muted());
+        }
+    }
+    if most > noise {
+        painter.right(
+            left,
+            0,
+            &format!("{}┐", number(crate::text::rounded(most, 3), left - 2)),
+            theme.muted(),
+        );
+    }
+    painter
+        .part(left..painter.width(), 0..rows + 1)
+        .hotspot(Target::Time {
+            start: strip.time.start,
+            end: strip.time.end,
+        });
+    timeline::axis(
+        app,
+        strip,
+        Some(now.min(strip.time.end.max(app.now()))),
+        painter.part(0..painter.width(), rows..rows + 1),
+    );
+    let [own, other] = [0, 1].map(|which| pair.comparison.runs[which].0.name());
+    painter.footnote(&[
+        format!("the gap in energy: █ {own} has used less"),
+        format!("▒ {other} has"),
+    ]);
+}
+
+fn verdict(app: &App, pair: &Pair, sides: [Side; 2], now: Ticks) -> String {
+    let base = app.workload().timebase();
+    let spent = sides.map(|side| side.spent_by(now));
+    let (less, more) = if spent[0] <= spent[1] { (0, 1) } else { (1, 0) };
+    let name = |which: usize| pair.comparison.runs[which].0.name();
+    let by = format!("By {} {}", base.instant(now), base.unit().symbol());
+    let gap = spent[more] - spent[less];
+    let amount = format!("{} {}", grouped(gap, 4), base.unit().energy_symbol());
+    if gap <= 10.0 * ROUNDING * spent[more] {
+        format!("{by} both have used the same energy")
+    } else if sides[less].misses_by(now) > 0 {
+        format!(
+            "{by} the gap is {amount}, but ✗ {} has missed deadlines",
+            name(less)
+        )
+    } else if !pair.comparison.ran_same_jobs() {
+        format!("{by} the gap is {amount}, but the two admit different jobs")
+    } else {
+        format!(
+            "{by} {} has used {amount} less than {}, or {}",
+            name(less),
+            name(more),
+            percent(gap / spent[more])
+        )
+    }
+}

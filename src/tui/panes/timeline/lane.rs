@@ -1,0 +1,188 @@
+//! One lane: bars whose height is speed, above a row of labels if there is room for one.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::track::Bar;
+use crate::display::WorkloadText;
+use crate::model::{JobId, Ticks};
+use crate::order::Segment;
+use crate::text::figure;
+use crate::tui::action::Action;
+use crate::tui::app::App;
+use crate::tui::hotspots::Target;
+use crate::tui::panes::painter::Painter;
+use crate::tui::panes::strip::Strip;
+
+const RAN: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
+const PLANNED: [&str; 8] = ["⡀", "⣀", "⣄", "⣤", "⣦", "⣶", "⣷", "⣿"];
+
+#[derive(Default)]
+pub struct Lane {
+    /// From left to right.
+    pub bars: Vec<Bar>,
+    pub freed: Vec<Segment>,
+}
+
+/// How many of a lane's rows are bars.
+fn bar_rows(painter: &Painter) -> usize {
+    painter.height().saturating_sub(1).max(1)
+}
+
+/// `400 MHz`, or `s=0.4` if the processor's frequencies are not known.
+fn speed_label(app: &App, speed: f64) -> String {
+    let processor = app.workload().processor();
+    let level = processor.levels().iter().find(|level| level.speed == speed);
+    let frequency = level
+        .and_then(|level| level.frequency)
+        .or_else(|| Some(speed * processor.top_frequency()?));
+    frequency.map_or_else(
+        || format!("s={}", figure(speed, 2)),
+        |mhz| format!("{} MHz", figure(mhz, 3)),
+    )
+}
+
+impl Lane {
+    /// The speed at the top of each row, and below the name the speed just now.
+    pub fn draw_scale(&self, app: &App, now: Ticks, mut painter: Painter) {
+        let rows = bar_rows(&painter);
+        let muted = app.theme.muted();
+        for y in 0..rows {
+            let speed = figure((rows - y) as f64 / rows as f64, 2);
+            painter.right(
+                painter.width(),
+                y,
+                &format!("{}┐", speed.trim_start_matches('0')),
+                muted,
+            );
+        }
+        let current = self
+            .bars
+            .iter()
+            .find(|bar| (bar.segment.start..bar.segment.end).contains(&now));
+        let current = current.or_else(|| self.bars.iter().find(|bar| bar.segment.end == now));
+        if let Some(bar) = current {
+            painter.text(0, rows, &speed_label(app, bar.segment.speed), muted);
+        }
+    }
+
+    pub fn draw(&self, app: &App, now: Ticks, strip: &Strip, mut painter: Painter) {
+        let workload = app.workload();
+        let ink = |job: JobId| app.theme.series(workload.jobs()[job].task as usize);
+        let rows = bar_rows(&painter);
+        let cursor = strip.column_in_view(now);
+        painter.hotspot(Target::Time {
+            start: strip.time.start,
+            end: strip.time.end,
+        });
+
+        let mut is_freed = vec![false; strip.columns];
+        for slot in &self.freed {
+            let start =
+                strip.column(slot.start) + usize::from(cursor == Some(strip.column(slot.start)));
+            let columns = start..strip.edge(slot.end).max(start + 1).min(strip.columns);
+            painter.fill(columns.clone(), painter.height() - 1, "╌", ink(slot.job));
+            is_freed[columns].fill(painter.height() > 1);
+        }
+        for Bar { segment, columns } in &self.bars {
+            let glyphs = if segment.end <= now { RAN } else { PLANNED };
+            let height = ((segment.speed * (rows * glyphs.len()) as f64).round() as usize).max(1);
+            let due = workload.jobs()[segment.job].due;
+            let late = if segment.end > due {
+                strip
+                    .edge(due)
+                    .min(columns.end.saturating_sub(1))
+                    .max(columns.start)
+            } else {
+                columns.end
+            };
+            for (level, y) in (0..rows)
+                .rev()
+                .enumerate()
+                .take(height.div_ceil(glyphs.len()))
+            {
+                let glyph = glyphs[(height - level * glyphs.len()).min(glyphs.len()) - 1];
+                painter.fill(columns.clone(), y, glyph, ink(segment.job));
+                painter.fill(late..columns.end, y, "▒", ink(segment.job));
+            }
+            painter
+                .part(columns.clone(), 0..rows + 1)
+                .hotspot(Target::Click(Action::Select(segment.job)));
+        }
+        // A bar of one column would vanish behind the cursor, so there the cursor stays below it.
+        if let Some(column) = cursor {
+            let top = if self
+                .bars
+                .iter()
+                .any(|bar| bar.columns == (column..column + 1))
+            {
+                rows
+            } else {
+                0
+            };
+            (top..=rows).for_each(|y| _ = painter.text(column, y, "│", app.theme.strong()));
+        }
+        self.draw_labels(app, cursor, &is_freed, painter);
+    }
+
+    /// Below the bars or, in a lane of one row, on those that have room to spare.
+    fn draw_labels(
+        &self,
+        app: &App,
+        cursor: Option<usize>,
+        is_freed: &[bool],
+        mut painter: Painter,
+    ) {
+        let workload = app.workload();
+        let is_flat = painter.height() == 1;
+        let is_one_stretch = |a: &Bar, b: &Bar| {
+            (a.segment.job, a.segment.core, a.columns.end)
+                == (b.segment.job, b.segment.core, b.columns.start)
+        };
+        for stretch in self.bars.chunk_by(is_one_stretch) {
+            let Segment {
+                job, core, speed, ..
+            } = stretch[0].segment;
+            let start = stretch[0].columns.start;
+            let columns =
+                start + usize::from(cursor == Some(start))..stretch[stretch.len() - 1].columns.end;
+            let [name, short] = if app.view.has_task_rows {
+                [format!("core {}", core + 1), format!("c{}", core + 1)]
+            } else {
+                [
+                    workload.short_label(job, 20),
+                    workload.task(job).name.to_string(),
+                ]
+            };
+            let is_steady = stretch.iter().all(|bar| bar.segment.speed == speed);
+            let full =
+                (is_steady && !is_flat).then(|| format!("{name} {}", speed_label(app, speed)));
+            let spare = if is_flat { 3 } else { 1 };
+            let Some(label) = full
+                .into_iter()
+                .chain([name, short])
+                .find(|label| label.width() + spare <= columns.len())
+            else {
+                continue;
+            };
+            let task = workload.jobs()[job].task as usize;
+            let style = if job == app.view.job {
+                app.theme.series_fill(task)
+            } else {
+                app.theme.series(task)
+            };
+            let mut places = is_freed[columns.clone()]
+                .windows(label.width().max(1))
+                .enumerate();
+            let covers_cursor =
+                |x: usize| cursor.is_some_and(|cursor| (x..x + label.width()).contains(&cursor));
+            let clear = places
+                .find(|(x, under)| !under.contains(&true) && !covers_cursor(columns.start + x));
+            painter.text(
+                columns.start + clear.map_or(0, |(x, _)| x),
+                painter.height() - 1,
+                &label,
+                style.bold(),
+            );
+        }
+    }
+}

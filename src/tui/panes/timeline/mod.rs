@@ -1,0 +1,206 @@
+//! A timeline for each core or each task: what ran, what is planned and what was freed, with speed
+//! as height.
+
+mod lane;
+mod marks;
+mod track;
+
+use super::painter::Painter;
+use super::strip::Strip;
+use crate::text::{figure, fit_middle};
+use crate::tui::action::Action;
+use crate::tui::app::App;
+use crate::tui::hotspots::Target;
+use lane::Lane;
+pub use marks::{axis, windows};
+pub use track::{Finished, Track};
+
+/// The borders, the row of arrivals and deadlines, and the axis.
+const FRAME: u16 = 4;
+/// The most rows of one lane: its bars, and a row of labels.
+const TALLEST: u16 = 7;
+/// The width of a lane's scale of speed.
+const SCALE: usize = 4;
+
+/// How many lanes there are.
+pub fn rows(app: &App) -> u16 {
+    let workload = app.workload();
+    let count = if app.view.has_task_rows {
+        workload.scenario().tasks.len()
+    } else {
+        workload.cores()
+    };
+    count.min(10_000) as u16
+}
+
+/// The height to take for so many lanes, of `most`.
+pub fn height(lanes: u16, most: u16) -> u16 {
+    let room = most.saturating_sub(FRAME).max(1);
+    let lane = (room / lanes).clamp(1, TALLEST);
+    FRAME + lane * lanes.min(room / lane)
+}
+
+pub fn draw(app: &App, painter: Painter) {
+    let workload = app.workload();
+    let top = workload
+        .processor()
+        .top_frequency()
+        .map(|mhz| format!(", and 1 is {} MHz", figure(mhz, 4)));
+    let title = format!(
+        "Timelines ({}) · height is speed{}",
+        workload.timebase().unit().symbol(),
+        top.unwrap_or_default()
+    );
+    let mut painter = painter.boxed(&title);
+    let strip = strip(app, &painter);
+    let room = painter.height().saturating_sub(2);
+    let scroll = lanes(app, app, &strip, painter.part(0..painter.width(), 0..room));
+    painter.scrollbar(scroll.shown.clone(), scroll.total);
+    let left = gutter(app);
+    let mut below = painter.part(left..painter.width(), room..room + 2);
+    below.hotspot(Target::Time {
+        start: strip.time.start,
+        end: strip.time.end,
+    });
+    windows(app, app, &strip, below.part(0..strip.columns, 0..1));
+    axis(
+        app,
+        &strip,
+        Some(app.now()),
+        painter.part(0..painter.width(), room + 1..room + 2),
+    );
+
+    let simulator = app.history.simulator();
+    let has_plan = simulator.plan().is_some();
+    let legend = [
+        (simulator.misses() > 0, "✗ missed  ▒ late"),
+        (true, "█ ran"),
+        (has_plan, "⣿ planned"),
+        (has_plan, "╌ freed"),
+        (true, "↑ arrival"),
+        (true, "↓ deadline"),
+        (true, "↕ both"),
+        (true, "▲ now"),
+    ];
+    let legend = legend
+        .into_iter()
+        .filter(|(applies, _)| *applies)
+        .map(|(_, key)| key.to_owned());
+    painter.footnote(
+        &scroll
+            .note(app)
+            .into_iter()
+            .chain(legend)
+            .collect::<Vec<_>>(),
+    );
+}
+
+/// The width of the lanes' names and scales.
+pub fn gutter(app: &App) -> usize {
+    SCALE
+        + if app.view.has_task_rows {
+            13
+        } else {
+            "core ".len() + app.workload().cores().to_string().len() + 1
+        }
+}
+
+/// The time in view, across what the gutter leaves of the painter.
+pub fn strip(app: &App, painter: &Painter) -> Strip {
+    Strip {
+        time: app.view.time.clone(),
+        columns: painter.width().saturating_sub(gutter(app)).max(1),
+    }
+}
+
+/// Which of the lanes were drawn.
+pub struct Scroll {
+    shown: std::ops::Range<usize>,
+    total: usize,
+}
+
+impl Scroll {
+    pub fn note(&self, app: &App) -> Option<String> {
+        let kind = if app.view.has_task_rows {
+            "tasks"
+        } else {
+            "cores"
+        };
+        (self.shown.len() < self.total).then(|| {
+            format!(
+                "{kind} {}–{} of {}: J K",
+                self.shown.start + 1,
+                self.shown.end,
+                self.total
+            )
+        })
+    }
+}
+
+/// Fills the painter with as many lanes as fit.
+pub fn lanes(app: &App, track: &dyn Track, strip: &Strip, mut painter: Painter) -> Scroll {
+    let workload = app.workload();
+    let by_task = app.view.has_task_rows;
+    let (total, first) = if by_task {
+        (workload.scenario().tasks.len(), app.view.first_task)
+    } else {
+        (workload.cores(), app.view.first_core)
+    };
+    let height = (painter.height() / total).clamp(1, 2 * usize::from(TALLEST));
+    let count = (painter.height() / height).min(total);
+    let shown = first.min(total - count)..first.min(total - count) + count;
+
+    let mut lanes: Vec<Lane> = shown.clone().map(|_| Lane::default()).collect();
+    let lane_of = |segment: &crate::order::Segment| {
+        let row = if by_task {
+            workload.jobs()[segment.job].task as usize
+        } else {
+            segment.core
+        };
+        shown.contains(&row).then(|| row - shown.start)
+    };
+    for core in if by_task {
+        0..workload.cores()
+    } else {
+        shown.clone()
+    } {
+        for bar in track::bars(track, core, strip) {
+            lane_of(&bar.segment)
+                .into_iter()
+                .for_each(|lane| lanes[lane].bars.push(bar.clone()));
+        }
+    }
+    for slot in track.freed(&strip.time) {
+        lane_of(&slot)
+            .into_iter()
+            .for_each(|lane| lanes[lane].freed.push(slot));
+    }
+
+    let left = gutter(app);
+    painter.on_wheel(Action::ScrollCores, 1);
+    for (place, (row, mut lane)) in shown.clone().zip(lanes).enumerate() {
+        let rows = place * height..(place + 1) * height;
+        lane.bars.sort_by_key(|bar| bar.columns.start);
+        let (name, style) = if by_task {
+            (
+                fit_middle(
+                    workload.scenario().tasks[row].name.as_str(),
+                    left - SCALE - 1,
+                ),
+                app.theme.series(row),
+            )
+        } else {
+            (format!("core {}", row + 1), ratatui::style::Style::new())
+        };
+        let mut side = painter.part(0..left, rows.clone());
+        side.text(0, height.saturating_sub(2), &name, style);
+        lane.draw_scale(app, track.now(), side);
+        lane.draw(
+            app,
+            track.now(),
+            strip,
+            painter.part(left..left + strip.columns, rows),
+        );
+    }
+    Scroll { shown, total }
+}

@@ -1,0 +1,141 @@
+//! What a timeline is drawn from, and its bars.
+
+use std::ops::Range;
+
+use crate::model::{JobId, Ticks};
+use crate::order::Segment;
+use crate::tui::app::App;
+use crate::tui::pair::Side;
+use crate::tui::panes::strip::Strip;
+
+/// A run as far as a cursor, and perhaps a plan from there on.
+pub trait Track {
+    fn now(&self) -> Ticks;
+
+    /// The core's segments that overlap `time`, in order. Those that end by now have run.
+    fn segments(&self, core: usize, time: Range<Ticks>) -> Box<dyn Iterator<Item = Segment> + '_>;
+
+    /// The slots in `time` that early completions have freed.
+    fn freed(&self, _time: &Range<Ticks>) -> Vec<Segment> {
+        Vec::new()
+    }
+
+    fn has_missed(&self, job: JobId) -> bool;
+}
+
+/// The run that is being stepped through.
+impl Track for App {
+    fn now(&self) -> Ticks {
+        self.history.simulator().now()
+    }
+
+    fn segments(&self, core: usize, time: Range<Ticks>) -> Box<dyn Iterator<Item = Segment> + '_> {
+        let Range { start, end } = time;
+        let now = self.now();
+        let ran = self
+            .history
+            .segments(core, start)
+            .take_while(move |segment| segment.start < end);
+        let planned = self
+            .outlook
+            .between(start.max(now), end)
+            .iter()
+            .flat_map(move |layout| layout.segments_on(core, now));
+        let planned = planned.filter(move |slot| {
+            slot.end > start && slot.start < end && self.history.job_outcome(slot.job).is_none()
+        });
+        Box::new(ran.copied().chain(planned))
+    }
+
+    fn freed(&self, time: &Range<Ticks>) -> Vec<Segment> {
+        /// More than this many could not be told apart.
+        const RECORDS: usize = 2000;
+        let records = self.history.records();
+        let before_end = &records[..records.partition_point(|record| record.event.time < time.end)];
+        let slots = before_end
+            .iter()
+            .rev()
+            .take(RECORDS)
+            .flat_map(|record| &record.freed);
+        slots
+            .filter(|slot| slot.end > time.start && slot.start < time.end)
+            .copied()
+            .collect()
+    }
+
+    fn has_missed(&self, job: JobId) -> bool {
+        self.history.has_missed(job)
+    }
+}
+
+/// A whole run, of which only what came before `now` is shown.
+#[derive(Clone, Copy)]
+pub struct Finished<'a> {
+    pub side: Side<'a>,
+    pub now: Ticks,
+}
+
+impl Track for Finished<'_> {
+    fn now(&self) -> Ticks {
+        self.now
+    }
+
+    fn segments(&self, core: usize, time: Range<Ticks>) -> Box<dyn Iterator<Item = Segment> + '_> {
+        let end = time.end.min(self.now);
+        let begun = self
+            .side
+            .segments(core, time.start)
+            .iter()
+            .take_while(move |segment| segment.start < end);
+        let so_far = begun.map(|&segment| Segment {
+            end: segment.end.min(self.now),
+            ..segment
+        });
+        Box::new(so_far.filter(move |segment| segment.end > time.start))
+    }
+
+    fn has_missed(&self, job: JobId) -> bool {
+        let outcome = self.side.outcome;
+        outcome.job_outcomes[job].is_miss() && outcome.workload.jobs()[job].due <= self.now
+    }
+}
+
+#[derive(Clone)]
+pub struct Bar {
+    pub segment: Segment,
+    pub columns: Range<usize>,
+}
+
+/// The core's bars in view, in order. If there are more than columns, each column shows the next one
+/// that is still to end in its middle.
+pub fn bars(track: &dyn Track, core: usize, strip: &Strip) -> Vec<Bar> {
+    let few: Vec<Segment> = track
+        .segments(core, strip.time.clone())
+        .take(strip.columns + 1)
+        .collect();
+    if few.len() <= strip.columns * 2 / 3 {
+        let columns = strip.place(few.iter().map(|segment| segment.start..segment.end));
+        // Each short bar pushes its neighbours along, which is fine unless that adds up.
+        let is_in_place = |(segment, columns): (&Segment, &Range<usize>)| {
+            columns.start.abs_diff(strip.edge(segment.start)) <= 1
+        };
+        if few.iter().zip(&columns).all(is_in_place) {
+            return few
+                .into_iter()
+                .zip(columns)
+                .map(|(segment, columns)| Bar { segment, columns })
+                .collect();
+        }
+    }
+    let half = (strip.middle(0) - strip.time.start).max(1);
+    let sample = |column: usize| {
+        let middle = strip.middle(column);
+        let mut near = [middle..middle + half, middle - half..middle].into_iter();
+        let segment = near.find_map(|time| track.segments(core, time).next())?;
+        Some(Bar {
+            segment,
+            columns: column..column + 1,
+        })
+    };
+    (0..strip.columns).filter_map(sample).collect()
+}

@@ -1,0 +1,215 @@
+//! Why a job runs at its speed.
+//!
+//! An optimal plan slows a job until one of three things stops it: no slower speed does the work
+//! for less, the job runs for all the time up to its deadline, or the cores are full whenever it
+//! does not run.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::display::{TimeText, WorkloadText};
+use crate::model::{JobId, Named, Processor, Ticks, Workload};
+use crate::order::Segment;
+use crate::policy::PolicyKind;
+use crate::simulator::{History, Plan};
+use crate::text::{figure, listed, plural};
+
+/// A smaller part of a stretch of time, or of a cost, is rounding.
+const NEGLIGIBLE: f64 = 1e-6;
+
+/// Takes what it needs from the run, and leaves the rest of the work to be done on any thread.
+pub fn prepare(
+    history: &History,
+    policy: PolicyKind,
+    job: JobId,
+) -> Box<dyn FnOnce() -> String + Send> {
+    let workload = Arc::clone(history.workload());
+    let name = workload.short_label(job, 24);
+    let text = match (history.job_outcome(job), history.simulator().plan()) {
+        (Some(outcome), _) => format!(
+            "{name} is over: its status is {}. Go back with p to when it ran.",
+            outcome.name()
+        ),
+        (None, None) => without_plan(history, job, &name),
+        (None, Some(plan)) => {
+            let finished = plan
+                .layout()
+                .slots
+                .iter()
+                .map(|slot| slot.job)
+                .filter(|&job| history.job_outcome(job).is_some());
+            let has_freed_time = finished.count() > 0;
+            let plan = plan.snapshot();
+            return Box::new(move || with_plan(&workload, &*plan, policy, job, has_freed_time));
+        }
+    };
+    Box::new(|| text)
+}
+
+fn without_plan(history: &History, job: JobId, name: &str) -> String {
+    let simulator = history.simulator();
+    let running = simulator.running().find(|segment| segment.job == job);
+    let holds_it = |core: usize| {
+        simulator
+            .explain(core)
+            .filter(|explanation| explanation.ready.contains(&job))
+    };
+    match (running, (0..history.workload().cores()).find_map(holds_it)) {
+        _ if !simulator.has_arrived(job) => {
+            format!("{name} has not arrived, and this policy does not look ahead.")
+        }
+        (Some(segment), Some(explanation)) if explanation.tasks.is_some() => format!(
+            "{name} is on core {}, which takes speed {}: the slowest that is fast enough and worth using. {}",
+            segment.core + 1,
+            figure(explanation.taken, 3),
+            explanation.why
+        ),
+        (Some(_), _) => {
+            format!("{name} runs at top speed, because this policy never slows a core down.")
+        }
+        (None, Some(explanation)) => format!(
+            "{name} is not running. It is number {} in its ready queue, {}.",
+            1 + explanation
+                .ready
+                .iter()
+                .take_while(|&&other| other != job)
+                .count(),
+            explanation.order
+        ),
+        (None, None) => format!(
+            "{name} waits behind an earlier job of its task, or far back in the ready queue."
+        ),
+    }
+}
+
+/// What the plan does between now and one job's deadline.
+#[derive(Default)]
+struct Window {
+    /// The job's own slots.
+    own: Vec<Segment>,
+    /// From the first to the last instant of the intervals in which it does not run throughout.
+    contested: Option<(Ticks, Ticks)>,
+    /// The running time of the other jobs in those intervals.
+    rivals: BTreeMap<JobId, Ticks>,
+    /// Whether a core idles in one of them.
+    has_idle_time: bool,
+    /// The least price of core time among them.
+    price: Option<f64>,
+}
+
+impl Window {
+    fn of(workload: &Workload, plan: &dyn Plan, job: JobId) -> Self {
+        let times = workload.jobs()[job];
+        let from = plan.now().max(times.arrival);
+        let mut window = Self::default();
+        let layouts = plan.forecast().skip_while(|layout| layout.end <= from);
+        for layout in layouts.take_while(|layout| layout.start < times.due) {
+            let length = (layout.end - from.max(layout.start)) as f64;
+            let (own, others): (Vec<Segment>, Vec<Segment>) =
+                layout.segments(from).partition(|slot| slot.job == job);
+            let share = |slots: &[Segment]| {
+                slots
+                    .iter()
+                    .map(|slot| (slot.end - slot.start) as f64)
+                    .sum::<f64>()
+                    / length
+            };
+            if share(&own) < 1.0 - NEGLIGIBLE {
+                let start = window
+                    .contested
+                    .map_or(from.max(layout.start), |(start, _)| start);
+                window.contested = Some((start, layout.end));
+                window.has_idle_time |=
+                    share(&own) + share(&others) < workload.cores() as f64 - NEGLIGIBLE;
+                window.price = Some(
+                    window
+                        .price
+                        .map_or(layout.price, |price| price.min(layout.price)),
+                );
+                for slot in others {
+                    *window.rivals.entry(slot.job).or_default() += slot.end - slot.start;
+                }
+            }
+            window.own.extend(own);
+        }
+        window
+    }
+}
+
+fn is_cheapest(processor: &Processor, speed: f64) -> bool {
+    let cost = |speed: f64| processor.power_above_idle(speed) / speed;
+    cost(speed) <= cost(processor.cheapest_speed()) * (1.0 + NEGLIGIBLE)
+}
+
+fn with_plan(
+    workload: &Workload,
+    plan: &dyn Plan,
+    policy: PolicyKind,
+    job: JobId,
+    has_freed_time: bool,
+) -> String {
+    let base = workload.timebase();
+    let unit = base.unit().symbol();
+    let name = workload.short_label(job, 24);
+    let window = Window::of(workload, plan, job);
+    if window.own.is_empty() {
+        return format!("The plan does not know of {name} yet.");
+    }
+    let work: f64 = window.own.iter().map(Segment::work).sum();
+    let time: f64 = window
+        .own
+        .iter()
+        .map(|slot| (slot.end - slot.start) as f64)
+        .sum();
+    let mut speeds: Vec<f64> = window.own.iter().map(|slot| slot.speed).collect();
+    speeds.sort_by(f64::total_cmp);
+    let mut levels: Vec<String> = speeds.iter().map(|&speed| figure(speed, 3)).collect();
+    levels.dedup();
+    let mix = if levels.len() > 1 {
+        format!(", a mix of {}", listed(levels.into_iter(), 4))
+    } else {
+        String::new()
+    };
+    let facts = format!(
+        "The plan gives {name} {} for {} of work: speed {}{mix}.",
+        base.duration(time),
+        base.duration(work),
+        figure(work / time, 3)
+    );
+
+    let processor = workload.platform().processor(window.own[0].core);
+    let reason = match window.contested {
+        _ if [PolicyKind::FULL_SPEED, PolicyKind::STATIC].contains(&policy) => {
+            format!("The policy {} runs every job at that one speed.", policy.name())
+        }
+        _ if speeds.iter().all(|&speed| is_cheapest(processor, speed)) => {
+            "Nothing slower is cheaper: no speed does a unit of work for less energy than this one.".to_owned()
+        }
+        None => format!(
+            "Its own deadline sets that. It runs for all the time up to {} {unit}, and cannot use two cores at once.",
+            base.instant(workload.jobs()[job].due)
+        ),
+        Some(_) if window.has_idle_time || has_freed_time => {
+            "There is spare time before its deadline, but the plan was made before that was free, or did not look so far.".to_owned()
+        }
+        Some((start, end)) => {
+            let mut rivals: Vec<(JobId, Ticks)> = window.rivals.into_iter().collect();
+            rivals.sort_by_key(|&(_, time)| std::cmp::Reverse(time));
+            format!(
+                "Other jobs set that. Whenever it does not run between {} and {} {unit}, {} busy, with {}. \
+                 Core time there is worth at least {} mW, so slowing it would cost them as much as it saved.",
+                base.instant(start),
+                base.instant(end),
+                match workload.cores() { 1 => "the core is".to_owned(), 2 => "both cores are".to_owned(), many => format!("all {} are", plural(many, "core")) },
+                listed(rivals.iter().map(|&(job, _)| workload.short_label(job, 24)), 5),
+                figure(window.price.unwrap_or(0.0), 4)
+            )
+        }
+    };
+    let hedge = if policy == PolicyKind::HEDGED && !mix.is_empty() {
+        " It does its likely work slowly, and keeps its fastest speed for a reserve that it may not need."
+    } else {
+        ""
+    };
+    format!("{facts} {reason}{hedge}")
+}
