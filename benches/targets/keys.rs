@@ -20,7 +20,7 @@ fn event(screen: &vt100::Screen) -> Option<usize> {
 /// The 99th percentile in seconds, over steps and re-solves forwards and steps back, from the first
 /// frame on, when the comparison runs are still going, and then back from the end.
 pub fn latency(scenario: &str) -> f64 {
-    let mut pty = Pty::spawn(&[scenario, "--gamma", "0.5"], "");
+    let mut pty = Pty::spawn(&[scenario, "--gamma", "0.5"], &[]);
     pty.wait_for("q quit");
     let mut times: Vec<f64> = Vec::new();
     let mut time = |pty: &mut Pty, keys: &str| {

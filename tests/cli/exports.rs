@@ -192,3 +192,19 @@ fn every_preset_is_listed_and_prints_as_a_file_that_works() {
         assert!(text_of(command, &yaml).contains("above idle"));
     }
 }
+
+#[test]
+fn an_animation_shows_each_frame_in_turn_and_ends_as_the_still_does() {
+    let svg = text("screenshot --keys ng0.3<Enter> --animate 1.5");
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let turns: Vec<_> = document
+        .descendants()
+        .filter(|node| node.has_tag_name("animate"))
+        .collect();
+    assert_eq!((turns.len(), turns[1].attribute("dur")), (4, Some("6s")));
+    assert_eq!(
+        turns[1].attribute("values"),
+        Some("hidden;visible;hidden;hidden")
+    );
+    assert!(svg_texts(&svg).ends_with(&svg_texts(&text("screenshot --keys ng0.3<Enter>"))));
+}

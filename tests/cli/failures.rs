@@ -52,7 +52,7 @@ fn a_problem_too_large_for_clarabel_points_to_flow() {
 fn an_infeasible_set_exits_with_3_and_names_jobs_time_need_and_supply() {
     let why =
         "T1, T2 and T3 need 5.5 ms of work between 4 and 6 ms, but 2 cores can give them only 4 ms";
-    for command in ["plan", "run", "screenshot"] {
+    for command in ["plan", "run"] {
         assert_fails(
             &format!("{command} cases/overloaded-window.yaml"),
             "",
@@ -60,6 +60,12 @@ fn an_infeasible_set_exits_with_3_and_names_jobs_time_need_and_supply() {
             why,
         );
     }
+}
+
+#[test]
+fn a_screenshot_of_an_infeasible_set_is_drawn_and_exits_with_3() {
+    let output = piped("screenshot cases/overloaded-window.yaml", "");
+    assert!(output.status.code() == Some(3) && output.stdout.starts_with(b"<svg"));
 }
 
 #[test]

@@ -20,7 +20,11 @@ pub struct Pty {
 
 impl Pty {
     /// At 120x40.
-    pub fn spawn(arguments: &[&str], no_color: &str) -> Self {
+    pub fn spawn(arguments: &[&str], variables: &[(&str, &str)]) -> Self {
+        Self::spawn_program(env!("CARGO_BIN_EXE_slackline"), arguments, variables)
+    }
+
+    pub fn spawn_program(program: &str, arguments: &[&str], variables: &[(&str, &str)]) -> Self {
         let pair = native_pty_system()
             .openpty(PtySize {
                 rows: 40,
@@ -28,11 +32,16 @@ impl Pty {
                 ..PtySize::default()
             })
             .unwrap();
-        let mut command = CommandBuilder::new(env!("CARGO_BIN_EXE_slackline"));
+        let mut command = CommandBuilder::new(program);
         command.args(arguments);
         command.cwd(env!("CARGO_MANIFEST_DIR"));
         command.env("TERM", "xterm-256color");
-        command.env("NO_COLOR", no_color);
+        command.env("LC_ALL", "C.UTF-8");
+        command.env_remove("NO_COLOR");
+        command.env_remove("COLORTERM");
+        variables
+            .iter()
+            .for_each(|(name, value)| command.env(name, value));
         let child = pair.slave.spawn_command(command).unwrap();
         let mut reader = pair.master.try_clone_reader().unwrap();
         let keyboard = pair.master.take_writer().unwrap();
@@ -58,7 +67,8 @@ impl Pty {
         self.keyboard.write_all(keys.as_bytes()).unwrap();
     }
 
-    /// A frame of the stepper's counts only once it is whole: it ends by hiding the cursor.
+    /// A frame of the stepper's counts only once it is whole: it ends by hiding the cursor, or by
+    /// showing it in a prompt.
     #[track_caller]
     pub fn wait_until(&mut self, is_shown: impl Fn(&vt100::Screen) -> bool) {
         let mut is_whole = true;
@@ -70,7 +80,9 @@ impl Pty {
                 )
             };
             self.emulator.process(&bytes);
-            is_whole = !self.emulator.screen().alternate_screen() || bytes.ends_with(b"25l");
+            is_whole = !self.emulator.screen().alternate_screen()
+                || !self.emulator.screen().hide_cursor()
+                || bytes.ends_with(b"25l");
         }
     }
 

@@ -1,24 +1,5 @@
-use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
-
 use super::*;
 use crate::policy::tests::{parsed, ran};
-use crate::tui::dialog::Mode;
-
-fn spent(app: &App) -> f64 {
-    app.history.simulator().spent()
-}
-
-/// The paper's set as a user's own file, in a folder of its own.
-fn own_file() -> (tempfile::TempDir, std::path::PathBuf) {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("own.yaml");
-    std::fs::write(
-        &path,
-        crate::input::presets::find("paper-1.25").unwrap().text,
-    )
-    .unwrap();
-    (folder, path)
-}
 
 #[test]
 fn going_back_shows_each_frame_as_it_was_also_across_injections() {
@@ -89,7 +70,7 @@ fn a_gamma_below_what_is_done_is_refused_and_the_least_that_it_names_is_accepted
         .next()
         .unwrap()
         .to_owned();
-    assert!(app.session.injections.is_empty());
+    assert!(app.session.steps.is_empty());
     press(&mut app, &format!("{least}<Enter>"));
     assert_eq!(app.workload().gamma(1).get(), least.parse::<f64>().unwrap());
 }
@@ -102,7 +83,7 @@ fn a_saved_scenario_replays_to_the_same_energy() {
         "periodic",
         "nnnnjjg0.35<Enter>rrra1.5 4 0.5<Enter>rrkfm3<Enter>C<Down><Enter><End>",
     );
-    assert!(app.session.injections.len() >= 2);
+    assert!(app.session.steps.len() >= 2);
     press(&mut app, &format!("s{}<Enter>", saved.display()));
     let replayed = ran(
         &parsed(&std::fs::read_to_string(&saved).unwrap()),
@@ -139,17 +120,17 @@ fn unsaved_injections_are_asked_about_but_for_ctrl_c_and_q_on_a_preset() {
         (Path::new("paper-1.25"), "o<Home><Enter>"),
     ] {
         let mut app = stepped(scenario, &format!("g0.2<Enter>{keys}"));
-        assert_shows(&app, "The injections are not saved");
+        assert_shows(&app, "The injections and edits are not saved");
         press(&mut app, "n");
-        assert!(!app.has_quit && app.session.injections.len() == 1);
-        app.press(KeyEvent::new(KeyCode::Char('c'), KeyModifiers::CONTROL));
+        assert!(!app.has_quit && app.session.steps.len() == 1);
+        press(&mut app, "<Ctrl-c>");
         assert!(app.has_quit);
     }
     assert!(stepped("paper-1.25", "g0.2<Enter>q").has_quit && stepped(&path, "nq").has_quit);
 }
 
 #[test]
-fn a_failed_load_or_an_infeasible_change_leaves_the_run_intact() {
+fn a_failed_load_leaves_the_run_intact() {
     let (_folder, path) = own_file();
     let mut app = stepped(&path, "rn");
     let before = app.frame(ROOMY);
@@ -163,10 +144,6 @@ fn a_failed_load_or_an_infeasible_change_leaves_the_run_intact() {
         press(&mut app, "<Esc>");
         assert_eq!(app.frame(ROOMY), before);
     }
-    let mut app = stepped("paper-2.00", "rm1<Enter>");
-    assert_shows(&app, "infeasible");
-    press(&mut app, "<Esc>");
-    assert_eq!(app.frame(ROOMY), stepped("paper-2.00", "r").frame(ROOMY));
 }
 
 #[test]
@@ -181,25 +158,51 @@ fn reloading_reads_the_file_again() {
 
 #[test]
 fn esc_cancels_long_work_and_the_keys_behind_it() {
-    let mut app = stepped("paper-1.25", "n");
-    parse_keys("<End>nn<Esc>")
+    for keys in [
+        "<End>nn<Esc>",
+        "<End>j<Esc>",
+        "<End>fg0.5<Enter><Esc>",
+        "<End>g<Esc><Esc>",
+        "<End>j<Alt-0>",
+    ] {
+        let mut app = stepped("paper-1.25", "n");
+        type_ahead(&mut app, keys);
+        assert_eq!(
+            (app.history.current().index(), app.view.job),
+            (1, 0),
+            "{keys}"
+        );
+    }
+}
+
+#[test]
+fn q_quits_during_long_work_but_waits_for_a_save() {
+    let mut app = stepped("paper-1.25", "");
+    parse_keys("<End>jq")
         .unwrap()
         .into_iter()
-        .for_each(|key| app.press(key));
-    app.wait();
-    assert_eq!(app.history.current().index(), 1);
-    assert_shows(&app, "Cancelled");
+        .for_each(|key| app.receive(Event::Key(key)));
+    assert!(app.has_quit && !app.history.simulator().has_ended());
+
+    let (folder, path) = own_file();
+    let saved = folder.path().join("quiet.yaml");
+    let mut app = stepped(&path, "");
+    type_ahead(&mut app, &format!("<End>s{}<Enter>q", saved.display()));
+    assert!(app.has_quit && saved.exists());
+}
+
+#[test]
+fn what_is_typed_ahead_for_a_prompt_that_does_not_open_is_no_command() {
+    let mut app = stepped("paper-1.25", "");
+    type_ahead(&mut app, "<End>g0.5<Enter>j");
+    assert_eq!((app.view.screen, app.view.job), (Default::default(), 1));
 }
 
 #[test]
 fn keys_that_come_during_work_take_effect_in_order() {
     let keys = "nnrjg0.3<Enter>g<Esc>rpn";
     let mut app = stepped("paper-1.25", "");
-    parse_keys(keys)
-        .unwrap()
-        .into_iter()
-        .for_each(|key| app.press(key));
-    app.wait();
+    type_ahead(&mut app, keys);
     assert_eq!(app.frame(ROOMY), stepped("paper-1.25", keys).frame(ROOMY));
 }
 
@@ -225,6 +228,7 @@ fn e_exports_what_is_shown() {
         (3, "csv", "first plan"),
         (4, "svg", "γ of every job"),
         (5, "svg", "never worth using"),
+        (6, "csv", "cc-edf"),
     ] {
         let file = folder.path().join(format!("{screen}.{ending}"));
         stepped(&path, &format!("r{screen}e{}<Enter>", file.display()));
@@ -294,10 +298,8 @@ fn under_a_classic_policy_an_injection_can_prevent_a_miss_and_is_undone_and_save
     let mut app = stepped("dhall", "Pjjjjjj<Enter>rrnjjg0.5<Enter><End>");
     assert_eq!(app.history.simulator().misses(), 0);
     press(&mut app, &format!("s{}<Enter>y", path.display()));
-    let replayed = ran(
-        &parsed(&std::fs::read_to_string(&path).unwrap()),
-        app.session.options,
-    );
+    let saved = parsed(&std::fs::read_to_string(&path).unwrap());
+    let replayed = ran(&saved, Options::of(&saved).unwrap());
     assert_eq!(replayed.energy.above_idle, spent(&app));
     press(&mut app, "u<End>");
     assert_eq!(app.history.simulator().misses(), 1);

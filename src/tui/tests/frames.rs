@@ -35,7 +35,14 @@ fn the_stages_of_a_run_on_both_processors_at_both_sizes() {
 fn help_errors_and_the_other_views_at_both_sizes() {
     for (name, scenario, keys) in [
         ("help", "paper-1.25", "?"),
-        ("error_infeasible", "paper-2.00", "m1<Enter>"),
+        ("overload", OVERLOADED, ""),
+        ("why", "paper-1.25", "jw"),
+        ("edit_menu", "periodic", "jE"),
+        ("side_by_side", "periodic", "b<Enter>G30<Enter>"),
+        ("answers_hidden", "paper-1.25", "H<Tab><Tab><Tab>"),
+        ("many_cores", MANY_CORES, "G30<Enter>"),
+        ("timelines_alone", MANY_CORES, "G30<Enter>t"),
+        ("task_rows", "periodic", "G20<Enter>ty"),
         ("error_gamma", "paper-1.25", "rjg0.01<Enter>"),
         ("rejection", "surprise", "rr"),
         ("edf_miss", "dhall", &format!("{EDF}rrr")),

@@ -1,12 +1,13 @@
-//! Random keys at random sizes, on random scenarios.
+//! Random keys, clicks and pasted text at random sizes, on random scenarios.
 
 use std::time::{Duration, Instant};
 
 use super::*;
 use crate::input::{presets, to_yaml};
 use crate::model::Random;
-use crate::policy::tests::{any_options, parsed, ran, sample};
-use crate::tui::dialog::{Mode, Subject};
+use crate::policy::tests::{any_options, parsed, sample, try_run};
+use crate::simulator::RunError;
+use crate::tui::prompt::Question;
 
 #[rustfmt::skip]
 const KEYS: &[&str] = &[
@@ -14,7 +15,36 @@ const KEYS: &[&str] = &[
     "g0.5<Enter>", "g1<Enter>", "g0.03<Enter>", "g1e-300<Enter>", "g", "a1 4<Enter>", "a0.001 0.002 0.5<Enter>", "a500 9000<Enter>", "a1e17 1e18<Enter>",
     "Pj<Enter>", "Pk<Enter>", "Tj<Enter>", "Cj<Enter>", "m1<Enter>", "m3<Enter>", "m13<Enter>", "m1024<Enter>", "oj<Enter>y", "Ry", "[", "]", "]]]]", "+", "++++++++++++++++", "-",
     "h", "l", "J", "K", "0", "<Tab>", "<Tab>", "v", "1", "1", "1", "3", "?", "<Esc>", "<Esc>", "<Esc>", "<Enter>", "<Backspace>", "漢", "s", "e",
+    "E<Enter>0.5<Enter>", "E<Enter>7<Enter>", "Ej<Enter>3.3<Enter>", "Ejj<Enter>4<Enter>",
+    "Ejjj<Enter>2<Enter>", "Ejjj<Enter>1e9<Enter>", "E", "A0.5 5 0.5<Enter>", "D", "D", "u", "w",
+    "G3<Enter>", "G1e18<Enter>", "/1<Enter>", "/", "bj<Enter>", "bk<Enter>", "6", "t", "y", "z", "H",
+    "{", "}", ".", "<Alt-f>", "<Alt-b>", "<Ctrl-u>", "<Ctrl-w>", "<Left>",
 ];
+
+fn random_events(random: &mut Random, (columns, rows): (u16, u16)) -> Vec<Event> {
+    match random.below(12) {
+        0 => vec![Event::Paste(
+            (*random.pick(&["periodic.csv\n", "0.5", "\u{1b}[2Jq\r\nq", "漢e\u{301}", ""]))
+                .to_owned(),
+        )],
+        1..=3 => vec![Event::Mouse(MouseEvent {
+            kind: *random.pick(&[
+                CLICK,
+                CLICK,
+                MouseEventKind::ScrollUp,
+                MouseEventKind::ScrollDown,
+            ]),
+            column: random.below(columns.into()) as u16,
+            row: random.below(rows.into()) as u16,
+            modifiers: KeyModifiers::NONE,
+        })],
+        _ => parse_keys(KEYS[random.below(KEYS.len())])
+            .unwrap()
+            .into_iter()
+            .map(Event::Key)
+            .collect(),
+    }
+}
 
 /// Afterwards, the run must be the one that its saved scenario replays.
 fn session(seed: u64) {
@@ -50,27 +80,32 @@ fn session(seed: u64) {
         return;
     };
     for _ in 0..40 {
-        for key in parse_keys(KEYS[random.below(KEYS.len())]).unwrap() {
+        let anything = (random.below(220) as u16, random.below(70) as u16);
+        let size = *random.pick(&[ROOMY, SMALL, anything, anything]);
+        app.look(size);
+        for event in random_events(random, size) {
             // The answer to these would be a file in the working directory.
-            let writes = matches!(&app.mode, Mode::Prompt(prompt) if matches!(prompt.subject, Subject::Save | Subject::Export));
-            app.press_and_wait(if writes {
-                crossterm::event::KeyCode::Esc.into()
+            let writes = matches!(&app.mode, Mode::Prompt(prompt) if matches!(prompt.question, Question::Save | Question::Export));
+            app.receive_and_wait(if writes {
+                Event::Key(crossterm::event::KeyCode::Esc.into())
             } else {
-                key
+                event
             });
         }
-        let anything = (random.below(220) as u16, random.below(70) as u16);
-        let text = lines(&app.frame(*random.pick(&[ROOMY, SMALL, anything, anything])));
+        let text = lines(&app.frame(size));
         assert!(
             !text.contains("made a mistake") && !text.contains("NaN") && !text.contains("failed"),
             "{text}"
         );
     }
     press(&mut app, "<Esc><Esc><End>");
-    let replayed = ran(
+    let replayed = match try_run(
         &parsed(&to_yaml(app.workload().scenario())),
         app.session.options,
-    );
+    ) {
+        Err(RunError::TooLate) => return assert!(message(&app).contains("late jobs would run on")),
+        result => result.unwrap(),
+    };
     assert_eq!(replayed.energy.above_idle, app.history.simulator().spent());
     let mut shown: Vec<_> = (0..app.workload().cores())
         .flat_map(|core| app.history.segments(core, 0).copied())
@@ -88,7 +123,7 @@ fn checked(seed: u64) {
 
 #[test]
 fn random_keys_and_sizes_end_in_a_run_that_replays() {
-    (0..25).for_each(checked);
+    (0..40).for_each(checked);
 }
 
 #[test]
