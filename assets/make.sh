@@ -6,7 +6,7 @@ unset NO_COLOR
 
 slackline() { cargo run --release --quiet -- "$@"; }
 
-slackline screenshot periodic --tie-break as-solved --keys "jjrr" --output assets/stepper.svg
+slackline screenshot --animate 2 --keys "nnrjw<Esc>g0.2<Enter>r<End>b<Enter>1<Home>r" --output assets/stepper.svg
 slackline run periodic --format svg --output assets/gantt.svg
 for study in classics paper-density paper-gamma paper-levels hedged-periodic; do
   slackline sweep "$study" --format svg --output "assets/$study.svg"
