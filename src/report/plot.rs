@@ -322,29 +322,17 @@ impl Plot<'_> {
     }
 }
 
-/// A cell has one colour, so it may hold the dots of only one line. Where lines overlap, they take
-/// the cells in turn.
+/// A cell has one colour, so it may hold the dots of only one line. Where lines overlap, the first
+/// is on top, and only their symbols show the others.
 fn share_cells(lines: &mut [Vec<(f64, f64)>], plot: Rect) {
     let cell = |&(x, y): &(f64, f64)| {
         let column = (x * f64::from(2 * plot.width - 1)).round() as usize / 2;
         let row = ((1.0 - y) * f64::from(4 * plot.height - 1)).round() as usize / 4;
         (column, row)
     };
-    let mut wanted_by: HashMap<(usize, usize), Vec<usize>> = HashMap::new();
-    for (line, dots) in lines.iter().enumerate() {
-        for dot in dots {
-            let rivals = wanted_by.entry(cell(dot)).or_default();
-            if rivals.last() != Some(&line) {
-                rivals.push(line);
-            }
-        }
-    }
+    let mut owners: HashMap<(usize, usize), usize> = HashMap::new();
     for (line, dots) in lines.iter_mut().enumerate() {
-        dots.retain(|dot| {
-            let (column, row) = cell(dot);
-            let rivals = &wanted_by[&(column, row)];
-            rivals[(column + row) % rivals.len()] == line
-        });
+        dots.retain(|dot| *owners.entry(cell(dot)).or_insert(line) == line);
     }
 }
 
