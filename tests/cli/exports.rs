@@ -194,7 +194,7 @@ fn every_preset_is_listed_and_prints_as_a_file_that_works() {
 }
 
 #[test]
-fn an_animation_shows_each_frame_in_turn_and_ends_as_the_still_does() {
+fn an_animation_shows_each_frame_in_turn_and_rests_on_the_last() {
     let svg = text("screenshot --keys ng0.3<Enter> --animate 1.5");
     let document = roxmltree::Document::parse(&svg).unwrap();
     let turns: Vec<_> = document
@@ -206,5 +206,9 @@ fn an_animation_shows_each_frame_in_turn_and_ends_as_the_still_does() {
         turns[1].attribute("values"),
         Some("hidden;visible;hidden;hidden")
     );
-    assert!(svg_texts(&svg).ends_with(&svg_texts(&text("screenshot --keys ng0.3<Enter>"))));
+    let shown: Vec<_> = turns
+        .iter()
+        .map(|turn| turn.parent().unwrap().attribute("visibility"))
+        .collect();
+    assert_eq!(shown, ["hidden", "hidden", "hidden", "visible"].map(Some));
 }

@@ -43,8 +43,20 @@ pub fn screen(frames: &[Buffer], seconds: f64, light: bool) -> String {
         ("#e0e3e8", "#14171c")
     };
     let count = frames.len();
+    // A row that an earlier frame has drawn is only referred to.
+    let mut known: BTreeMap<String, usize> = BTreeMap::new();
     let shown = |(index, frame): (usize, &Buffer)| {
-        let cells = cells(frame, ink, paper);
+        let mut cells = String::new();
+        for (y, cells_of_row) in frame.content.chunks(frame.area.width.into()).enumerate() {
+            let drawn = row(cells_of_row, y as f64 * HIGH, ink, paper);
+            match known.get(&drawn) {
+                Some(id) => cells += &format!("<use href=\"#r{id}\"/>\n"),
+                None => {
+                    cells += &format!("<g id=\"r{}\">{drawn}</g>\n", known.len());
+                    known.insert(drawn, known.len());
+                }
+            }
+        }
         if count == 1 {
             return cells;
         }
@@ -72,58 +84,79 @@ pub fn screen(frames: &[Buffer], seconds: f64, light: bool) -> String {
     )
 }
 
-fn cells(buffer: &Buffer, ink: &str, paper: &str) -> String {
+fn row(cells: &[Cell], y: f64, ink: &str, paper: &str) -> String {
     // For each colour, the rectangles behind the text and those in its place.
-    let mut layers: [BTreeMap<String, String>; 2] = Default::default();
-    let mut words = String::new();
-    for (row, cells) in buffer.content.chunks(buffer.area.width.into()).enumerate() {
-        let mut column = 0;
-        while let Some(cell) = cells.get(column) {
-            let x = column as f64 * WIDE;
-            let y = row as f64 * HIGH;
-            let width = cell.symbol().width().max(1);
-            let (front, back) = colours(cell, ink, paper);
-            let mut fill = |layer: usize, colour: &String, [left, top, wide, high]: [f64; 4]| {
-                let outline = format!("M{} {}h{wide}v{high}h-{wide}z", x + left, y + top);
-                layers[layer]
-                    .entry(colour.clone())
-                    .or_default()
-                    .push_str(&outline);
-            };
-            if back != paper {
-                fill(0, &back, [0.0, 0.0, width as f64 * WIDE, HIGH]);
-            }
-            match shapes(cell.symbol()) {
-                Some(shapes) => shapes.into_iter().for_each(|shape| fill(1, &front, shape)),
-                None => {
-                    let weight = if cell.modifier.contains(Modifier::BOLD) {
-                        r#" font-weight="bold""#
-                    } else {
-                        ""
-                    };
-                    let colour = if front == ink {
-                        String::new()
-                    } else {
-                        format!(r#" fill="{front}""#)
-                    };
-                    let middle = x + width as f64 * WIDE / 2.0;
-                    let baseline = y + 12.5;
-                    words += &format!(
-                        r#"<text x="{middle}" y="{baseline}"{colour}{weight}>{}</text>"#,
-                        escape(cell.symbol())
-                    );
+    let mut layers: [BTreeMap<String, Vec<[f64; 4]>>; 2] = Default::default();
+    // For each colour and weight.
+    let mut words: BTreeMap<String, String> = BTreeMap::new();
+    let mut column = 0;
+    while let Some(cell) = cells.get(column) {
+        let x = column as f64 * WIDE;
+        let width = cell.symbol().width().max(1);
+        let (front, back) = colours(cell, ink, paper);
+        let mut fill = |layer: usize, colour: &String, [left, top, wide, high]: [f64; 4]| {
+            let rectangles = layers[layer].entry(colour.clone()).or_default();
+            match rectangles.last_mut() {
+                Some(last)
+                    if [last[1], last[3]] == [top, high]
+                        && (last[0]..=last[0] + last[2]).contains(&(x + left)) =>
+                {
+                    last[2] = x + left + wide - last[0]
                 }
+                _ => rectangles.push([x + left, top, wide, high]),
             }
-            column += width;
+        };
+        if back != paper {
+            fill(0, &back, [0.0, 0.0, width as f64 * WIDE, HIGH]);
         }
-        words.push('\n');
+        match shapes(cell.symbol()) {
+            Some(shapes) => shapes.into_iter().for_each(|shape| fill(1, &front, shape)),
+            None => {
+                let weight = if cell.modifier.contains(Modifier::BOLD) {
+                    r#" font-weight="bold""#
+                } else {
+                    ""
+                };
+                let middle = x + width as f64 * WIDE / 2.0;
+                let text = format!(r#"<text x="{middle}">{}</text>"#, escape(cell.symbol()));
+                words
+                    .entry(format!(r#"fill="{front}"{weight}"#))
+                    .or_default()
+                    .push_str(&text);
+            }
+        }
+        column += width;
     }
-    let paths: String = layers
+    let path = |colour: &str, rectangles: &[[f64; 4]], is_block: bool| {
+        let outline = |[left, top, wide, high]: &[f64; 4]| {
+            format!("M{left} {}h{wide}v{high}h-{wide}z", y + top)
+        };
+        let own = rectangles
+            .iter()
+            .filter(|[.., wide, high]| (wide.min(*high) >= 4.0) == is_block);
+        let outlines: String = own.map(outline).collect();
+        // Smoothing would leave a seam between the rows of a bar, and a thin rule needs it.
+        let edges = if is_block {
+            r#" shape-rendering="crispEdges""#
+        } else {
+            ""
+        };
+        (!outlines.is_empty()).then(|| format!(r#"<path fill="{colour}" d="{outlines}"{edges}/>"#))
+    };
+    let paths = layers
         .iter()
         .flatten()
-        .map(|(colour, outline)| format!("<path fill=\"{colour}\" d=\"{outline}\"/>\n"))
-        .collect();
-    paths + &words
+        .flat_map(|(colour, rectangles)| {
+            [true, false].map(|is_block| path(colour, rectangles, is_block))
+        })
+        .flatten();
+    let texts = words.iter().map(|(look, texts)| {
+        format!(
+            r#"<g {look} transform="translate(0 {})">{texts}</g>"#,
+            y + 12.5
+        )
+    });
+    paths.chain(texts).collect()
 }
 
 fn colours(cell: &Cell, ink: &str, paper: &str) -> (String, String) {
@@ -155,7 +188,7 @@ fn shapes(symbol: &str) -> Option<Vec<[f64; 4]>> {
             let height = f64::from(code - 0x2580) * HIGH / 8.0;
             Some(vec![[0.0, HIGH - height, WIDE, height]])
         }
-        '▖' => Some(vec![[0.0, HIGH / 2.0, WIDE / 2.0, HIGH / 2.0]]),
+
         '┃' => Some(vec![[3.0, 0.0, 3.0, HIGH]]),
         '▉'..='▏' => Some(vec![[
             0.0,
