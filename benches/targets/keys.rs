@@ -19,9 +19,10 @@ fn event(screen: &vt100::Screen) -> Option<usize> {
 
 /// The 99th percentile in seconds, over steps and re-solves forwards and steps back, from the first
 /// frame on, when the comparison runs are still going, and then back from the end.
-pub fn latency(scenario: &str) -> f64 {
-    let mut pty = Pty::spawn(&[scenario, "--gamma", "0.5"], &[]);
+pub fn latency(arguments: &[&str], first_keys: &str) -> f64 {
+    let mut pty = Pty::spawn(arguments, &[]);
     pty.wait_for("q quit");
+    pty.press(first_keys);
     let mut times: Vec<f64> = Vec::new();
     let mut time = |pty: &mut Pty, keys: &str| {
         for key in keys.chars() {
@@ -35,7 +36,9 @@ pub fn latency(scenario: &str) -> f64 {
     time(&mut pty, &"nnnnnrrppn".repeat(100));
     time(&mut pty, &"p".repeat(500));
     pty.press("\x1b[F");
-    pty.wait_for("every deadline met");
+    pty.wait_until(|screen| {
+        !screen.contents().contains("n next") && screen.contents().contains("q quit")
+    });
     time(&mut pty, &"p".repeat(500));
     pty.press("q");
     pty.child.wait().unwrap();

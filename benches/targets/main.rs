@@ -1,5 +1,7 @@
 //! The speed, memory and energy targets, measured on the real binary: `cargo bench`.
 //!
+//! `cargo bench -- keys` runs one of the parts that `main` lists.
+//!
 //! SimSo (`pip install simso`) and GNU time are optional. A row that needs one says so if it is
 //! missing.
 
@@ -267,10 +269,7 @@ fn windows(folder: &Path) {
     }
 }
 
-fn main() {
-    let folder = tempfile::tempdir().unwrap();
-    let folder = folder.path();
-    println!("| measure | result | target | from |\n| --- | --- | --- | --- |");
+fn planning(folder: &Path) {
     against_clarabel("aperiodic-1k", APERIODIC, 150.0);
     for seed in 1..=2 {
         against_clarabel(
@@ -289,13 +288,44 @@ fn main() {
     periodic
         .iter()
         .for_each(|(name, file)| against_simso(name, file, folder));
-    scaling(folder);
-    row(
-        "key to frame on periodic-11k, 99th percentile",
-        Some(1e3 * keys::latency(PERIODIC)),
-        " ms",
-        Target::AtMost(16.0),
-        "2,000 keys",
-    );
-    windows(folder);
+}
+
+fn key_to_frame(_folder: &Path) {
+    let periodic = [PERIODIC, "--gamma", "0.5"];
+    let many_cores = ["tests/files/forty-tasks.yaml", "--horizon", "2000"];
+    for (name, arguments, first_keys) in [
+        ("on periodic-11k", periodic, ""),
+        ("with 40 tasks on 16 cores", many_cores, ""),
+        ("with those side by side", many_cores, "6"),
+    ] {
+        let latency = 1e3 * keys::latency(&arguments, first_keys);
+        row(
+            &format!("key to frame {name}, 99th percentile"),
+            Some(latency),
+            " ms",
+            Target::AtMost(16.0),
+            "2,000 keys",
+        );
+    }
+}
+
+fn main() {
+    type Part = fn(&Path);
+    let parts: [(&str, Part); 4] = [
+        ("planning", planning),
+        ("scaling", scaling),
+        ("keys", key_to_frame),
+        ("windows", windows),
+    ];
+    let wanted: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|word| !word.starts_with('-'))
+        .collect();
+    let folder = tempfile::tempdir().unwrap();
+    println!("| measure | result | target | from |\n| --- | --- | --- | --- |");
+    for (name, part) in parts {
+        if wanted.is_empty() || wanted.iter().any(|word| word == name) {
+            part(folder.path());
+        }
+    }
 }
