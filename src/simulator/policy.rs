@@ -57,7 +57,7 @@ pub struct Explanation {
     /// The speed that the policy asks for, and the speed that the core takes for that.
     pub asked: f64,
     pub taken: f64,
-    /// A sentence on why.
+    /// A sentence on why. If the core has its own tasks, it is about the core, and begins with "It".
     pub why: String,
 }
 
@@ -65,10 +65,10 @@ impl Explanation {
     /// How much of a long list is worth showing.
     pub const MOST_LISTED: usize = 128;
 
-    /// The reason, after the core's name if it is that core's own.
+    /// The reason, naming the core if it is that core's own.
     pub fn why_of(&self, core: usize) -> String {
         match self.tasks {
-            Some(_) => format!("Core {}: {}", core + 1, self.why),
+            Some(_) => self.why.replacen("It", &format!("Core {}", core + 1), 1),
             None => self.why.clone(),
         }
     }

@@ -1,6 +1,7 @@
 //! A change to the scenario. An injection is one too, so saving needs nothing more to replay it.
 
 use crate::model::{Gamma, GammaSource, InputError, Name, Release, Scenario, Task, Work};
+use crate::text::plural;
 
 /// A time that a task has.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -77,6 +78,7 @@ pub enum Edit {
     },
     Add(Task),
     Delete(Name),
+    Cores(usize),
 }
 
 impl Edit {
@@ -105,6 +107,7 @@ impl Edit {
                 keep_length(scenario, task.period().is_some())?;
                 scenario.tasks.push(task.clone());
             }
+            Self::Cores(cores) => scenario.cores = *cores,
             Self::Delete(name) => {
                 keep_length(scenario, false)?;
                 scenario.tasks.retain(|task| task.name != *name);
@@ -125,6 +128,7 @@ impl Edit {
             }
             Self::Add(task) if task.announced => format!("the addition of {}", task.name),
             Self::Add(task) => format!("the arrival of {}", task.name),
+            Self::Cores(cores) => format!("the change to {}", plural(*cores, "core")),
             Self::Delete(task) => format!("the deletion of {task}"),
         }
     }

@@ -65,9 +65,9 @@ pub struct Session {
     pub overrides: Overrides,
     /// Without the edits.
     pub base: Arc<Scenario>,
-    /// The processor and the number of cores as they were loaded or last saved.
+    /// The processor as it was loaded or last saved.
     pub filed_processor: Processor,
-    pub filed_cores: usize,
+
     /// The processors that came from files, to switch back to.
     pub own_processors: Vec<Processor>,
     pub steps: Vec<Step>,
@@ -108,7 +108,7 @@ impl Opening {
             overrides,
             base: Arc::new(workload.scenario().clone()),
             filed_processor: workload.processor().clone(),
-            filed_cores: workload.cores(),
+
             own_processors: vec![workload.processor().clone()],
             steps: Vec::new(),
             saved: Vec::new(),

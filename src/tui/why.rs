@@ -26,9 +26,8 @@ pub fn prepare(
     let workload = Arc::clone(history.workload());
     let name = workload.short_label(job, 24);
     let text = match (history.job_outcome(job), history.simulator().plan()) {
-        (Some(outcome), _) => format!(
-            "{name} is over: its status is {}. Go back with p to when it ran.",
-            outcome.name()
+        (Some(_), _) => format!(
+            "{name} will not run any more. Go back with p, or select another job with j or k."
         ),
         (None, None) => without_plan(history, job, &name),
         (None, Some(plan)) => {

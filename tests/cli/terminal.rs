@@ -85,7 +85,7 @@ fn an_overloaded_file_opens_and_takes_the_cores_that_it_needs() {
     pty.wait_for("It needs 3 cores");
     pty.press("\r");
     pty.wait_for("The first plan uses");
-    pty.press("q");
+    pty.press("qy");
     assert!(restored(pty).success());
 }
 

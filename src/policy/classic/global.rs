@@ -55,7 +55,9 @@ impl Policy for Global {
     fn explain(&self, view: &View, _core: usize) -> Option<Explanation> {
         let ready = self.queue.jobs().len();
         let cores = view.platform().cores();
-        let why = if ready <= cores {
+        let why = if ready == 0 {
+            "No job is ready.".to_owned()
+        } else if ready <= cores {
             "There is a core for every ready job.".to_owned()
         } else {
             format!(

@@ -33,7 +33,7 @@ impl App {
             Action::Play => self.mode = Mode::Playing,
             Action::PlayFaster(steps) => self.play_faster(steps),
             Action::AskTime => self.ask_time(),
-            Action::GoToTime(time) => self.replay_to(self.history.goal_at(time)),
+            Action::GoToTime(time) => self.go_to(time),
             Action::GoToEvent(index) => self.replay_to(Goal::Event(index)),
 
             Action::MoveSelection(by) => {

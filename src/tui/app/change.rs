@@ -9,6 +9,7 @@ use crate::input::{Node, Source, find_processor};
 use crate::model::{Named, Processor, Scenario};
 use crate::policy::{PolicyKind, TieBreak};
 use crate::tui::dialog::{Item, Menu, Mode, Subject};
+use crate::tui::edit::Edit;
 use crate::tui::prompt::{Prompt, Question};
 use crate::tui::view::Screen;
 
@@ -168,8 +169,8 @@ impl App {
     }
 
     pub(super) fn set_cores(&mut self, cores: usize) {
-        let mut session = self.session.clone();
-        Arc::make_mut(&mut session.base).cores = cores;
-        self.restart(session, |_| {});
+        if cores != self.workload().cores() {
+            self.restart(self.with(Edit::Cores(cores)), |_| {});
+        }
     }
 }

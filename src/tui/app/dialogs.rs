@@ -48,6 +48,16 @@ impl App {
     }
 
     pub(super) fn paste(&mut self, c: char) {
+        // The last item of these menus asks for a file.
+        if let Mode::Menu(
+            menu @ Menu {
+                subject: Subject::Preset | Subject::Processor,
+                ..
+            },
+        ) = &self.mode
+        {
+            self.click_item(menu.items.len() - 1);
+        }
         match &mut self.mode {
             Mode::Prompt(prompt) => prompt.insert(c),
             _ => {

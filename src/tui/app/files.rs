@@ -177,7 +177,6 @@ impl App {
                 )
             }),
             (session.base.processor != session.filed_processor).then(|| "the processor".to_owned()),
-            (session.base.cores != session.filed_cores).then(|| "the number of cores".to_owned()),
             (!session.steps.is_empty()).then(|| "the undo history".to_owned()),
         ];
         let changes: Vec<String> = changes.into_iter().flatten().collect();
@@ -244,7 +243,9 @@ impl App {
                     app.view = app.view.afresh();
                 }
                 app.revise(session, replay);
-                if !is_reload {
+                if is_reload {
+                    app.hold(place);
+                } else {
                     app.view.fit(&app.history);
                 }
             }))
@@ -286,7 +287,7 @@ impl App {
                 shown(&path)
             ));
             app.session.filed_processor = app.session.base.processor.clone();
-            app.session.filed_cores = app.session.base.cores;
+
             app.session.saved = app.session.edits().cloned().collect();
             // The file now holds what the command line changed.
             (app.session.home, app.session.overrides) = (Home::File(path), Overrides::default());

@@ -26,7 +26,7 @@ use super::session::{Opening, Place, Session};
 use super::theme::Theme;
 use super::view::{Screen, View};
 use super::worker::{Message, Worker};
-use crate::model::{JobId, Workload};
+use crate::model::{JobId, Ticks, Workload};
 use crate::order::Layout;
 use crate::policy::PolicyKind;
 use crate::report::Figure;
@@ -80,6 +80,9 @@ pub struct App {
     /// Actions that came during a background task.
     waiting: VecDeque<Action>,
     last_search: String,
+    /// Where the run was before a change, until it is moved. The nearest event stands for that
+    /// place, and one change after another must not drift away from it.
+    held: Option<Place>,
     /// Counts the changes of jobs or options, each of which outdates the analyses.
     revision: usize,
     waker: Sender<Message>,
@@ -131,6 +134,7 @@ impl App {
             hotspots: Hotspots::default(),
             help_overflow: 0,
             last_search: String::new(),
+            held: None,
             has_quit: false,
             waiting: VecDeque::new(),
             revision: 0,
@@ -298,6 +302,10 @@ impl App {
     }
 
     fn replay_to(&mut self, goal: Goal) {
+        self.replay_then(goal, |app| app.held = None);
+    }
+
+    fn replay_then(&mut self, goal: Goal, then: impl FnOnce(&mut Self) + Send + 'static) {
         let checkpoint = self.history.checkpoint_for(goal);
         let watch = self.watch;
         self.start("Running", move |progress| {
@@ -305,8 +313,34 @@ impl App {
             Ok(Box::new(|app: &mut App| {
                 app.history.follow(replay);
                 app.moved();
+                then(app);
             }))
         });
+    }
+
+    /// Goes to the event that is nearest to `time`.
+    fn go_to(&mut self, time: Ticks) {
+        self.replay_then(self.history.goal_at(time), move |app| {
+            app.held = None;
+            app.step_back_towards(time);
+        });
+    }
+
+    /// From the first event at or after `time`, goes to the one before if that is nearer.
+    fn step_back_towards(&mut self, time: Ticks) {
+        if let [.., before, after] = self.history.records()
+            && time - before.event.time < after.event.time - time
+        {
+            self.replay_then(Goal::Event(self.history.current().index() - 1), |_| {});
+        }
+    }
+
+    /// Settles on the nearest event, after a replay that was meant to come back to `place`.
+    fn hold(&mut self, place: Place) {
+        self.held = Some(place);
+        if let Goal::Time(time) = place.goal(self.workload()) {
+            self.step_back_towards(time);
+        }
     }
 
     /// Takes up `session`, whose run is the present one up to where `replay` begins.
@@ -315,6 +349,7 @@ impl App {
         self.history.branch(replay);
         self.view.carry_over(&before, &self.history);
         (self.session, self.replaced) = (session, None);
+        self.held = None;
         self.revision += 1;
         self.moved();
         self.select_overloading_job();

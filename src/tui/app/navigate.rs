@@ -13,7 +13,7 @@ impl App {
     pub(super) fn ask_time(&mut self) {
         let base = self.workload().timebase();
         let hint = format!(
-            "The run goes to its first event at or after this time. The last deadline is at {} {}.",
+            "The run goes to the event that is nearest to this time. The last deadline is at {} {}.",
             base.instant(self.workload().span()),
             base.unit().symbol()
         );
@@ -24,7 +24,7 @@ impl App {
         let base = self.workload().timebase();
         let time = Node::Text(text.to_owned()).time(base.unit())?;
         InputError::unless_non_negative(time)?;
-        self.replay_to(self.history.goal_at(base.ticks(time)));
+        self.go_to(base.ticks(time));
         Ok(())
     }
 
@@ -77,6 +77,15 @@ impl App {
     }
 
     pub(super) fn say_why(&mut self) {
+        if self.history.job_outcome(self.view.job).is_some() {
+            // A job that has ended has no speed, so the question passes to one that has not.
+            self.view.job = self
+                .history
+                .simulator()
+                .active_jobs()
+                .next()
+                .unwrap_or(self.view.job);
+        }
         let job = self.view.job;
         let title = format!("Why {} runs at its speed", self.workload().label(job));
         let answer = why::prepare(&self.history, self.session.options.policy, job);

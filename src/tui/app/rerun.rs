@@ -13,8 +13,14 @@ use crate::tui::session::{Place, Session, Step};
 impl App {
     pub(super) fn place(&self) -> Place {
         let simulator = self.history.simulator();
-        match &self.session.overload {
-            Some(overload) => overload.place,
+        match self
+            .session
+            .overload
+            .as_ref()
+            .map(|overload| overload.place)
+            .or(self.held)
+        {
+            Some(place) => place,
             None if simulator.has_ended() => Place::End,
             None => Place::Time(self.workload().timebase().time(simulator.now())),
         }
@@ -46,7 +52,15 @@ impl App {
     ) {
         session.change_course();
         let place = self.place();
-        self.rerun(session, None, move |workload| place.goal(workload), then);
+        self.rerun(
+            session,
+            None,
+            move |workload| place.goal(workload),
+            move |app| {
+                then(app);
+                app.hold(place);
+            },
+        );
     }
 
     /// Runs `session` to `goal`, from `checkpoint` or else from the start, takes it up, and does `then`.
@@ -111,13 +125,19 @@ impl App {
             .and_then(|job| self.checkpoint(job, 3.0 * tolerance(0.0)))
             .filter(|checkpoint| checkpoint.index() <= event);
         let notice = format!("Undid {}.", step.edit.describe());
-        self.rerun(session, checkpoint, goal, |app| app.notice = Some(notice));
+        self.rerun(session, checkpoint, goal, move |app| {
+            app.notice = Some(notice);
+            if !step.same_course {
+                app.hold(place);
+            }
+        });
     }
 
     /// Stepping through an overloaded set accepts EDF as its policy. An injection must wait for that.
     pub(super) fn allows_while_overloaded(&mut self, action: Action) -> bool {
         if action.steps() {
             self.session.overload = None;
+            self.held = None;
             self.session.choices.policy = Some(PolicyKind::EDF);
             self.notice = Some(
                 "The policy is now edf, which runs any set. r goes to each completion or miss."

@@ -9,6 +9,16 @@ use crate::tui::view::Screen;
 
 pub fn draw(app: &App, painter: Painter) {
     let theme = painter.theme;
+    if app.view.hides_answers && matches!(app.view.screen, Screen::Power | Screen::Gamma) {
+        let mut painter = painter.boxed("Chart");
+        let text = "This chart would give away how the policies end. H shows it.";
+        return painter.centred(
+            0..painter.width(),
+            painter.height() / 2,
+            text,
+            theme.strong(),
+        );
+    }
     let State::Ready(figure) = &app.chart.state else {
         return not_ready(app, &app.chart.state, painter);
     };

@@ -29,8 +29,7 @@ struct Bars {
 impl Bars {
     fn solid(&self, energy: f64, is_own: bool) -> Span<'static> {
         // A bar that is lower than its row stays apart from the next.
-        let halves = (2.0 * self.columns as f64 * energy / self.most).round() as usize;
-        let bar = "▆".repeat(halves / 2) + &"▖".repeat(halves % 2);
+        let bar = "▆".repeat((self.columns as f64 * energy / self.most).round() as usize);
         Span::styled(
             bar,
             if is_own {

@@ -47,7 +47,7 @@ pub fn draw(app: &App, paged: bool, mut painter: Painter) {
         (Mode::Help(_) | Mode::Message { .. }, _) => vec![("Esc", "close"), ("q", "quit")],
         (Mode::Prompt(prompt), _) => {
             let tab = if prompt.input.value().is_empty() && !prompt.default.is_empty() {
-                Some(("Tab", "edit this"))
+                Some(("Tab", "take the suggestion, to edit it"))
             } else {
                 prompt.question.is_path().then_some(("Tab", "complete"))
             };

@@ -31,24 +31,23 @@ pub fn draw(app: &App, mut painter: Painter) {
     painter.right(end, 0, &misses, theme.alarm());
     let options = app.session.wanted();
     let room = end.saturating_sub(misses.width() + 1);
-    let name = fit(
-        &app.session.name,
-        (room / 4).max(room.saturating_sub(app.workload().platform_label().width() + 40)),
-    ) + if app.session.has_unsaved_edits() {
+    let mut choices = format!(" · {}", options.policy.name());
+    if options.policy.plans() && app.session.overload.is_none() {
+        choices += &format!(" · {}", options.tie_break.name());
+    }
+    let spare = room.saturating_sub(app.workload().platform_label().width() + choices.width() + 4);
+    let mark = if app.session.has_unsaved_edits() {
         "*"
     } else {
         ""
     };
+    let name = fit(&app.session.name, spare.clamp(room / 5, room / 3)) + mark;
     let x = if room > 90 {
         painter.text(0, 0, " slackline ", theme.series_fill(0).bold())
     } else {
         0
     };
     let x = painter.text(x + 1, 0, &name, theme.strong());
-    let mut choices = format!(" · {}", options.policy.name());
-    if options.policy.plans() && app.session.overload.is_none() {
-        choices += &format!(" · {}", options.tie_break.name());
-    }
     let platform = fit(
         &app.workload().platform_label(),
         room.saturating_sub(x + choices.width() + 2),

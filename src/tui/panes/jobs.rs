@@ -106,7 +106,7 @@ pub fn draw(app: &App, painter: Painter) {
         let unfinished = app.history.simulator().active_jobs().len();
         painter.footnote(&[
             format!("job {} of {}", count(selected + 1), count(total)),
-            format!("{} in hand", count(unfinished)),
+            format!("{} running or waiting", count(unfinished)),
         ]);
         let first = selected
             .saturating_sub(shown.len() / 2)

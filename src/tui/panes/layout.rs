@@ -38,15 +38,27 @@ pub fn draw(app: &App, paged: bool, mut painter: Painter) {
     match app.view.screen {
         _ if app.session.overload.is_some() => overload::draw(app, painter),
         Screen::Schedule if app.view.has_timelines_alone => {
+            let rows = timeline::rows(app);
             let said = event::height(app, area.width).min(5);
-            let said = if timeline::rows(app) + 4 + said <= area.height || app.notice.is_some() {
-                said
+            // The event gives way if that makes the lanes more, or gives them their labels.
+            let [with, without] =
+                [area.height - said, area.height].map(|most| timeline::height(rows, most));
+            let gives_way =
+                with < timeline::height(rows, 4 + 2 * rows).min(without) && app.notice.is_none();
+            let [timelines, lower] =
+                Layout::vertical([Length(if gives_way { without } else { with }), Fill(1)])
+                    .areas(area);
+            let side = if lower.height > 5 {
+                area.width * 2 / 5
             } else {
                 0
             };
-            let [timelines, event] = Layout::vertical([Fill(1), Length(said)]).areas(area);
+            let [event, log] = Layout::horizontal([Fill(1), Length(side)]).areas(lower);
             timeline::draw(app, painter.within(timelines));
-            event::draw(app, painter.within(event));
+            if lower.height > 2 {
+                event::draw(app, painter.within(event));
+                event::log(app, painter.within(log));
+            }
         }
         Screen::Schedule if paged => one_page(app, &mut painter),
         Screen::Schedule => every_pane(app, &mut painter),

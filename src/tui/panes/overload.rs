@@ -95,7 +95,7 @@ fn offers(app: &App, overload: &Overload) -> Vec<Offer> {
         ),
         offer(
             "n",
-            "step through it under EDF, and watch deadlines being missed".to_owned(),
+            "step through it under EDF, which misses unless jobs finish early".to_owned(),
             Action::Next,
         ),
     ];

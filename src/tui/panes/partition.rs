@@ -389,7 +389,14 @@ impl Grid<'_> {
         };
         if rows == 1 {
             return vec![row(" cores busy, price".to_owned(), &|layout| {
-                vec![load(layout), Span::raw(format!(",{:>6}", price(layout)))]
+                vec![
+                    Span::raw(format!(
+                        " {}, {}",
+                        number(rounded(layout.load(), 3), 4),
+                        number(rounded(layout.price, 3), 4)
+                    )),
+                    Span::styled(" mW", theme.muted()),
+                ]
             })];
         }
         vec![

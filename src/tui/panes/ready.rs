@@ -37,7 +37,7 @@ pub fn draw(app: &App, painter: Painter) {
     let name_width = painter
         .area()
         .width
-        .saturating_sub(place_width + 46)
+        .saturating_sub(place_width + 43)
         .clamp(6, 24);
     let room = painter.height().saturating_sub(1);
     let cores = if is_global {
@@ -71,7 +71,7 @@ pub fn draw(app: &App, painter: Painter) {
         Cell::from(" job"),
         right("period"),
         right("due"),
-        right("wcet left"),
+        right("left"),
         Cell::from(" state"),
     ]);
     let widths = [
@@ -79,7 +79,7 @@ pub fn draw(app: &App, painter: Painter) {
         Length(name_width + 1),
         Length(6),
         Length(7),
-        Length(9),
+        Length(6),
         Fill(1),
     ];
     painter.widget(Table::new(rows, widths).header(heading.style(theme.muted())));

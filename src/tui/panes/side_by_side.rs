@@ -2,7 +2,6 @@
 
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::Layout;
-use ratatui::style::Style;
 
 use super::chart;
 use super::painter::{Painter, number, wrapped};
@@ -40,15 +39,18 @@ pub fn draw(app: &App, mut painter: Painter) {
     for (which, area) in [first, second].into_iter().enumerate() {
         draw_run(app, pair, which, now, &strip, painter.within(area));
     }
-    let mut painter = painter.within(gap);
+    let painter = painter.within(gap);
     match (pair.side(0), pair.side(1)) {
         (Ok(own), Ok(other)) => draw_gap(app, pair, [own, other], now, &strip, painter),
-        _ => painter.centred(
-            0..painter.width(),
-            1,
-            "Choose another second policy with b.",
-            Style::new(),
-        ),
+        _ => {
+            let mut painter = painter.boxed("Choose another second policy with b");
+            timeline::axis(
+                app,
+                &strip,
+                Some(now),
+                painter.part(0..painter.width(), 0..1),
+            );
+        }
     }
 }
 
@@ -123,7 +125,7 @@ fn draw_gap(app: &App, pair: &Pair, sides: [Side; 2], now: Ticks, strip: &Strip,
             let glyph = if gap > 0.0 {
                 EIGHTHS[(height - level * EIGHTHS.len()).min(EIGHTHS.len()) - 1]
             } else {
-                "▒"
+                "░"
             };
             painter.text(left + column, y, glyph, theme.muted());
         }
@@ -149,10 +151,9 @@ fn draw_gap(app: &App, pair: &Pair, sides: [Side; 2], now: Ticks, strip: &Strip,
         painter.part(0..painter.width(), rows..rows + 1),
     );
     let [own, other] = [0, 1].map(|which| pair.comparison.runs[which].0.name());
-    painter.footnote(&[
-        format!("the gap in energy: █ {own} has used less"),
-        format!("▒ {other} has"),
-    ]);
+    painter.footnote(&[format!(
+        "the gap, where less is used by █ {own} or by ░ {other}"
+    )]);
 }
 
 fn verdict(app: &App, pair: &Pair, sides: [Side; 2], now: Ticks) -> String {

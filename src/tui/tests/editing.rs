@@ -53,6 +53,14 @@ fn an_edit_keeps_the_place_in_time_and_an_injection_stays_with_its_task() {
 }
 
 #[test]
+fn one_change_after_another_does_not_drift_from_the_place_in_time() {
+    let before = now(&stepped("paper-1.25", "r"));
+    assert!((now(&stepped("paper-1.25", "rE<Enter>0.9<Enter>")) - before).abs() < 0.5);
+    assert_eq!(now(&stepped("paper-1.25", "rDDuu")), before);
+    assert!((now(&stepped("paper-1.25", "rrPj<Enter>")) - 6.75).abs() < 1e-6);
+}
+
+#[test]
 fn a_processor_of_ones_own_is_opened_from_a_file_and_saved_with_the_scenario() {
     let (folder, path) = file_of("name: Mine\nidle_power_mw: 1\nlevels: [{speed: 1, power_mw: 3}]");
     let saved = folder.path().join("saved.yaml");
@@ -90,7 +98,7 @@ fn a_reload_keeps_the_place_in_time_and_says_what_it_resets() {
     assert!(
         app.notice
             .unwrap()
-            .contains("10 ms. That reset 1 unsaved change, the number of cores")
+            .contains("10 ms. That reset 2 unsaved changes and the undo history")
     );
 }
 
@@ -108,6 +116,7 @@ fn an_overloaded_set_opens_with_its_jobs_its_stretch_and_the_cores_that_it_needs
         (app.workload().cores(), app.session.options.policy.name()),
         (3, "feedback")
     );
+    assert_shows(&stepped(OVERLOADED, "<Enter>u"), "It needs 3 cores.");
     assert_shows(&stepped(OVERLOADED, "D<End>"), "every deadline met");
     assert_shows(&stepped(OVERLOADED, "n<End>"), "1 deadline missed");
 }

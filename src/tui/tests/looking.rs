@@ -30,7 +30,7 @@ fn a_click_picks_a_job_an_interval_a_time_an_event_or_a_choice() {
     point(&mut app, CLICK, "10–15", 0);
     assert_eq!(app.picked_interval(), 2);
     point(&mut app, CLICK, "┴4", 0);
-    assert!((4.0..=5.0).contains(&now(&app)), "{}", now(&app));
+    assert!((3.0..=5.0).contains(&now(&app)), "{}", now(&app));
     press(&mut app, "<Home>nn");
     point(&mut app, CLICK, "first plan:", 0);
     assert_eq!(app.history.current().index(), 0);

@@ -20,6 +20,9 @@ fn pasted_text_is_text_in_a_prompt_and_no_command_elsewhere() {
     press(&mut app, "e");
     app.receive_and_wait(paste());
     assert_eq!(typed(&app), "periodic.csv");
+    press(&mut app, "<Esc>o");
+    app.receive_and_wait(paste());
+    assert_eq!(typed(&app), "periodic.csv");
 }
 
 #[test]

@@ -42,18 +42,19 @@ fn speed_label(app: &App, speed: f64) -> String {
 }
 
 impl Lane {
-    /// The speed at the top of each row, and below the name the speed just now.
+    /// The processor's levels, each in the row that its bar ends in, and below them the speed just now.
     pub fn draw_scale(&self, app: &App, now: Ticks, mut painter: Painter) {
         let rows = bar_rows(&painter);
         let muted = app.theme.muted();
-        for y in 0..rows {
-            let speed = figure((rows - y) as f64 / rows as f64, 2);
-            painter.right(
-                painter.width(),
-                y,
-                &format!("{}┐", speed.trim_start_matches('0')),
-                muted,
-            );
+        let levels = app.workload().processor().levels();
+        let speeds: Vec<f64> = match levels.len() {
+            1..=8 => levels.iter().map(|level| level.speed).collect(),
+            _ => vec![0.25, 0.5, 0.75, 1.0],
+        };
+        for speed in speeds {
+            let y = rows - (speed * rows as f64).ceil() as usize;
+            let label = format!("{:>3}┤", figure(speed, 2).trim_start_matches('0'));
+            painter.right(painter.width(), y, &label, muted);
         }
         let current = self
             .bars
@@ -61,7 +62,12 @@ impl Lane {
             .find(|bar| (bar.segment.start..bar.segment.end).contains(&now));
         let current = current.or_else(|| self.bars.iter().find(|bar| bar.segment.end == now));
         if let Some(bar) = current {
-            painter.text(0, rows, &speed_label(app, bar.segment.speed), muted);
+            painter.text(
+                0,
+                rows,
+                &format!("at {}", speed_label(app, bar.segment.speed)),
+                muted,
+            );
         }
     }
 
@@ -110,10 +116,11 @@ impl Lane {
         }
         // A bar of one column would vanish behind the cursor, so there the cursor stays below it.
         if let Some(column) = cursor {
-            let top = if self
-                .bars
-                .iter()
-                .any(|bar| bar.columns == (column..column + 1))
+            let top = if painter.height() > 1
+                && self
+                    .bars
+                    .iter()
+                    .any(|bar| bar.columns == (column..column + 1))
             {
                 rows
             } else {
@@ -146,7 +153,8 @@ impl Lane {
             let columns =
                 start + usize::from(cursor == Some(start))..stretch[stretch.len() - 1].columns.end;
             let [name, short] = if app.view.has_task_rows {
-                [format!("core {}", core + 1), format!("c{}", core + 1)]
+                let core = format!("core {}", core + 1);
+                [core.clone(), core]
             } else {
                 [
                     workload.short_label(job, 20),
@@ -154,9 +162,9 @@ impl Lane {
                 ]
             };
             let is_steady = stretch.iter().all(|bar| bar.segment.speed == speed);
-            let full =
-                (is_steady && !is_flat).then(|| format!("{name} {}", speed_label(app, speed)));
-            let spare = if is_flat { 3 } else { 1 };
+            let full = (is_steady && (!is_flat || columns.len() > 30))
+                .then(|| format!("{name} {}", speed_label(app, speed)));
+            let spare = if is_flat { 4 } else { 1 };
             let Some(label) = full
                 .into_iter()
                 .chain([name, short])

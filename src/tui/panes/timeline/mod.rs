@@ -18,7 +18,7 @@ pub use track::{Finished, Track};
 /// The borders, the row of arrivals and deadlines, and the axis.
 const FRAME: u16 = 4;
 /// The most rows of one lane: its bars, and a row of labels.
-const TALLEST: u16 = 7;
+const TALLEST: u16 = 9;
 /// The width of a lane's scale of speed.
 const SCALE: usize = 4;
 
@@ -146,7 +146,7 @@ pub fn lanes(app: &App, track: &dyn Track, strip: &Strip, mut painter: Painter) 
     } else {
         (workload.cores(), app.view.first_core)
     };
-    let height = (painter.height() / total).clamp(1, 2 * usize::from(TALLEST));
+    let height = (painter.height() / total).clamp(1, TALLEST.into());
     let count = (painter.height() / height).min(total);
     let shown = first.min(total - count)..first.min(total - count) + count;
 
