@@ -43,6 +43,17 @@ pub struct Bracket {
     pub price: f64,
 }
 
+/// A price of core time as its place among the breakpoints of a processor with levels. Rank 0 is a
+/// price of 0, and a higher rank is dearer. Unlike prices, ranks compare exactly.
+pub type Rank = u16;
+
+/// A change in a job's running time, all of which has one price.
+#[derive(Debug, Clone, Copy)]
+pub struct Margin {
+    pub rank: Rank,
+    pub time: Ticks,
+}
+
 #[derive(Debug)]
 pub struct EnergyModel {
     processor: Processor,
@@ -221,11 +232,50 @@ impl EnergyModel {
         .price
     }
 
+    pub fn price(&self, rank: Rank) -> f64 {
+        self.breakpoints[self.breakpoints.len() - 1 - usize::from(rank)].price
+    }
+
+    /// What a job could gain by running for longer than `time`. A gain of `dust` ticks is none.
+    pub fn gain(&self, work: &Bands, time: Ticks, dust: Ticks) -> Margin {
+        let reached = (time + dust) as f64 + 2.0 * tolerance(time as f64);
+        let next = 1 + self.breakpoints[1..]
+            .partition_point(|point| self.time(work, &point.pace) <= reached);
+        let longer = self
+            .breakpoints
+            .get(next)
+            .map_or(time, |point| (self.time(work, &point.pace) + 0.25) as Ticks);
+        Margin {
+            rank: (self.breakpoints.len() - next) as Rank,
+            time: longer - time,
+        }
+    }
+
+    /// What it would lose by running for less. At top speed it can give up nothing, at any price.
+    pub fn loss(&self, work: &Bands, time: Ticks, dust: Ticks) -> Margin {
+        let reached = (time - dust) as f64 - 2.0 * tolerance(time as f64);
+        match self
+            .breakpoints
+            .partition_point(|point| self.time(work, &point.pace) < reached)
+        {
+            0 => Margin {
+                rank: Rank::MAX,
+                time: 0,
+            },
+            passed => Margin {
+                rank: (self.breakpoints.len() - passed) as Rank,
+                time: time - self.time(work, &self.breakpoints[passed - 1].pace).ceil() as Ticks,
+            },
+        }
+    }
+
     /// The cheapest way to do `work` in at most `time`, slowest first. A stage of no more than
     /// `negligible` work is merged into its neighbour.
     pub fn stages(&self, work: &Bands, time: Ticks, negligible: f64) -> Vec<Stage> {
         let mut parts: Vec<(f64, f64)> = Vec::with_capacity(2);
-        self.mix(work, time as f64, |speed, work| parts.push((speed, work)));
+        self.mix(work, time as f64, |_, speed, work| {
+            parts.push((speed, work))
+        });
         parts.sort_by(|a, b| a.0.total_cmp(&b.0));
         parts.dedup_by(|next, kept| {
             let merge = next.0 == kept.0 || next.1.min(kept.1) <= negligible;
@@ -253,14 +303,24 @@ impl EnergyModel {
     /// The energy above idle if all of `work` is needed.
     pub fn energy(&self, work: &Bands, time: Ticks) -> f64 {
         let mut energy = 0.0;
-        self.mix(work, time as f64, |speed, work| {
+        self.mix(work, time as f64, |_, speed, work| {
             energy += work / speed * self.processor.power_above_idle(speed)
         });
         energy
     }
 
-    /// Calls `part` with each speed of the best mix and the work done at it.
-    fn mix(&self, work: &Bands, time: f64, mut part: impl FnMut(f64, f64)) {
+    /// What a plan minimises: each band's energy, times the chance that it is needed.
+    #[cfg(test)]
+    pub fn expected_energy(&self, work: &Bands, time: Ticks) -> f64 {
+        let mut energy = 0.0;
+        self.mix(work, time as f64, |band, speed, work| {
+            energy += WEIGHTS[band] * work / speed * self.processor.power_above_idle(speed)
+        });
+        energy
+    }
+
+    /// Calls `part` with each band and speed of the best mix, and the work done at it.
+    fn mix(&self, work: &Bands, time: f64, mut part: impl FnMut(usize, f64, f64)) {
         let Bracket { fast, slow, .. } = self.bracket(time, |pace| self.time(work, pace));
         let least = self.time(work, &fast);
         let most = self.time(work, &slow);
@@ -272,13 +332,13 @@ impl EnergyModel {
         for band in (0..self.bands()).filter(|&band| work[band] > 0.0) {
             if let Some(curve) = &self.curve {
                 let pace = fast[band] + slowed * (slow[band] - fast[band]);
-                part((1.0 / pace).clamp(curve.min_speed, 1.0), work[band]);
+                part(band, (1.0 / pace).clamp(curve.min_speed, 1.0), work[band]);
                 continue;
             }
             for (pace, fraction) in [(slow[band], slowed), (fast[band], 1.0 - slowed)] {
                 if fraction > 0.0 {
                     let level = self.hull.partition_point(|level| 1.0 / level.speed > pace);
-                    part(self.hull[level].speed, work[band] * fraction);
+                    part(band, self.hull[level].speed, work[band] * fraction);
                 }
             }
         }
