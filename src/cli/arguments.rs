@@ -358,7 +358,7 @@ pub struct Solving {
     /// auto takes Clarabel for a small scenario, and maximum flow otherwise [default: auto]
     #[arg(long, value_parser = one_of(SolverChoice::ALL), ignore_case = true)]
     solver: Option<SolverChoice>,
-    /// How many intervals a re-solve looks ahead, or all for the whole horizon [default: 64]
+    /// How many intervals a re-solve looks ahead, or all for the whole horizon [default: 64, or 12 for hedged where tasks repeat]
     #[arg(long, value_name = "N|all", value_parser = LookAhead::parse)]
     window: Option<LookAhead>,
 }

@@ -10,9 +10,12 @@
 //! A job's best mix of levels follows from its total running time ([`EnergyModel`]), so a
 //! [`Partition`] holds only `h_μ·Σ_q w[i,q,μ]`. [`conic`] hands the problem to Clarabel. [`flow`]
 //! solves it by maximum flows, and also repairs Clarabel's point into an exact optimum in whole
-//! ticks.
+//! ticks. A [`Window`] keeps an optimum up to date as jobs finish, without solving from scratch.
 
 mod allot;
+mod augment;
+mod borrow;
+mod compact;
 mod conic;
 mod energy_model;
 mod flow;
@@ -22,11 +25,13 @@ mod network;
 mod shares;
 #[cfg(test)]
 mod tests;
+mod window;
 
 pub use conic::Size;
 pub use energy_model::{BANDS, Bands, EnergyModel, Stage, WEIGHTS};
 pub use infeasible::Infeasible;
 pub use shares::{Interval, Partition, Share};
+pub use window::{NodeId, Window};
 
 use crate::model::{JobId, Ticks};
 use grid::Grid;
@@ -86,8 +91,9 @@ pub struct SolverStats {
     pub solver: Solver,
     pub size: Size,
     pub status: &'static str,
-    /// Interior-point iterations, or maximum flows.
     pub iterations: u32,
+    /// What it counts: interior-point iterations, maximum flows or augmenting paths.
+    pub iteration_name: &'static str,
 }
 
 #[derive(Debug)]
@@ -121,6 +127,11 @@ pub fn solve(
         Some(answer) => (answer.status, answer.iterations),
         None => ("Solved", optimum.flows),
     };
+    let iteration_name = if answer.is_some() {
+        "iteration"
+    } else {
+        "maximum flow"
+    };
     let partition = Partition::new(grid.into_boundaries(), optimum.prices, &optimum.shares);
     Ok(Solution {
         partition,
@@ -130,6 +141,7 @@ pub fn solve(
             size,
             status,
             iterations,
+            iteration_name,
         },
     })
 }

@@ -73,6 +73,26 @@ impl Partition {
         }
     }
 
+    /// From each interval's shares in turn.
+    pub(super) fn from_intervals(
+        boundaries: Vec<Ticks>,
+        prices: Vec<f64>,
+        intervals: impl Iterator<Item = impl Iterator<Item = Share>>,
+    ) -> Self {
+        let mut offsets = vec![0];
+        let mut shares = Vec::new();
+        for interval in intervals {
+            shares.extend(interval);
+            offsets.push(shares.len());
+        }
+        Self {
+            boundaries,
+            prices,
+            offsets,
+            shares,
+        }
+    }
+
     pub fn intervals(&self) -> usize {
         self.prices.len()
     }

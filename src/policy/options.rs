@@ -10,7 +10,8 @@ pub struct Options {
     pub policy: PolicyKind,
     pub tie_break: TieBreak,
     pub solver: SolverChoice,
-    pub window: LookAhead,
+    /// `None` for the policy's default.
+    pub window: Option<LookAhead>,
 }
 
 /// The options that the user has given, which go before a scenario's own.
@@ -28,7 +29,7 @@ impl Choices {
             policy: self.policy.unwrap_or(base.policy),
             tie_break: self.tie_break.unwrap_or(base.tie_break),
             solver: self.solver.unwrap_or(base.solver),
-            window: self.window.unwrap_or(base.window),
+            window: self.window.or(base.window),
         }
     }
 }
@@ -76,7 +77,7 @@ impl Options {
                 ("policy", policy),
                 ("tie-break", tie_break),
                 ("solver", solver),
-                ("window", window(options.window)),
+                ("window", options.window.map(window).unwrap_or_default()),
             ]
         };
         let changed = values(self)

@@ -65,6 +65,10 @@ pub struct LookAhead(pub NonZeroUsize);
 
 impl LookAhead {
     pub const WHOLE_HORIZON: Self = Self(NonZeroUsize::MAX);
+    /// `docs/performance.md` has what these defaults cost in energy and save in time.
+    pub const USUAL: Self = Self(NonZeroUsize::new(64).unwrap());
+    /// Where tasks repeat, a hedged plan's beliefs change with every job, so planning further ahead is work wasted.
+    pub const HEDGED: Self = Self(NonZeroUsize::new(12).unwrap());
 
     /// A number of intervals, or `all`.
     pub fn parse(text: &str) -> Result<Self, String> {
@@ -78,16 +82,10 @@ impl LookAhead {
     }
 }
 
-impl Default for LookAhead {
-    /// `docs/performance.md` has what this costs in energy and saves in time.
-    fn default() -> Self {
-        Self(const { NonZeroUsize::new(64).unwrap() })
-    }
-}
-
 #[derive(Debug, Clone, Copy)]
 pub struct LpSettings {
     pub tie_break: TieBreak,
     pub solver: SolverChoice,
-    pub window: LookAhead,
+    /// `None` for the policy's default.
+    pub window: Option<LookAhead>,
 }

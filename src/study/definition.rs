@@ -136,7 +136,7 @@ impl Study {
             },
             options: Options {
                 solver: fields.optional("solver", Node::choice)?.unwrap_or_default(),
-                window: fields.optional("window", read_window)?.unwrap_or_default(),
+                window: fields.optional("window", read_window)?,
                 ..Options::default()
             },
             x: None,

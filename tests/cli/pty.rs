@@ -71,7 +71,8 @@ impl Pty {
     /// showing it in a prompt.
     #[track_caller]
     pub fn wait_until(&mut self, is_shown: impl Fn(&vt100::Screen) -> bool) {
-        let mut is_whole = true; let mut received = Vec::new();
+        let mut is_whole = true;
+        let mut received = Vec::new();
         while !(is_whole && is_shown(self.emulator.screen())) {
             let Ok(bytes) = self.output.recv_timeout(PATIENCE) else {
                 panic!(
@@ -79,7 +80,8 @@ impl Pty {
                     self.emulator.screen().contents()
                 )
             };
-            self.emulator.process(&bytes); received.extend(bytes);
+            self.emulator.process(&bytes);
+            received.extend(bytes);
             is_whole = !self.emulator.screen().alternate_screen()
                 || !self.emulator.screen().hide_cursor()
                 || received.ends_with(b"25l");

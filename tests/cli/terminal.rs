@@ -220,6 +220,8 @@ fn a_long_headless_run_shows_progress() {
             "0.5",
             "--horizon",
             "1000000",
+            "--tie-break",
+            "as-solved",
             "--summary",
         ],
         &[],

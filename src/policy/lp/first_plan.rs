@@ -8,7 +8,7 @@ use super::setup::Setup;
 use super::variant::Variant;
 use crate::model::{ROUNDING, Speeds, limits};
 use crate::partition::{EnergyModel, Size, Solver, SolverStats};
-use crate::policy::settings::{LpSettings, SolverChoice};
+use crate::policy::settings::{LookAhead, LpSettings, SolverChoice};
 use crate::simulator::{RunError, View, true_jobs};
 
 pub fn first_plan(
@@ -22,6 +22,12 @@ pub fn first_plan(
         Variant::Static => EnergyModel::fixed(processor, lowest_feasible_speed(view, settings)),
         _ => EnergyModel::new(processor, variant.hedges()),
     };
+    let learns = variant.hedges() && (0..view.jobs().len()).any(|job| view.repeats(job));
+    let usual = if learns {
+        LookAhead::HEDGED
+    } else {
+        LookAhead::USUAL
+    };
     let setup = Setup {
         jobs: if variant == Variant::Ideal {
             true_jobs(view)
@@ -33,6 +39,7 @@ pub fn first_plan(
         energy_model,
         variant,
         settings,
+        look_ahead: settings.window.unwrap_or(usual).0.get(),
         beliefs: variant
             .hedges()
             .then(|| Beliefs::new(view.expected_gammas().collect())),
@@ -80,6 +87,7 @@ fn lowest_feasible_speed(view: &View, settings: LpSettings) -> f64 {
             solver: Solver::Flow,
             variant: Variant::Static,
             settings,
+            look_ahead: 1,
             beliefs: None,
         };
         match StandingPlan::first(setup) {

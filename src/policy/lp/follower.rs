@@ -15,7 +15,7 @@ use crate::simulator::{
 
 #[derive(Debug, Clone)]
 pub struct LpPolicy {
-    plan: StandingPlan,
+    pub(super) plan: StandingPlan,
     /// Hedged jobs that have reached their estimate just now.
     overrunning: VecDeque<JobId>,
     /// Unannounced jobs that have arrived, and are yet to be admitted or rejected.
@@ -94,7 +94,11 @@ impl Policy for LpPolicy {
             self.freed_until = self.freed_until.max(view.jobs()[job].due);
         }
         let beliefs = self.plan.beliefs.as_mut().filter(|_| view.repeats(job));
-        let learned = beliefs.is_some_and(|beliefs| beliefs.learn(view.jobs()[job].task, gamma));
+        let task = view.jobs()[job].task;
+        if beliefs.is_some() && !self.plan.relearned.contains(&task) {
+            self.plan.relearned.push(task);
+        }
+        let learned = beliefs.is_some_and(|beliefs| beliefs.learn(task, gamma));
         // Otherwise the problem is the tail of the one that was solved, and so is its optimum.
         if self.plan.setup.variant.reclaims()
             && (early || learned || self.solved_until < self.freed_until)

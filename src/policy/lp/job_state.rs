@@ -3,7 +3,7 @@
 use super::belief::Beliefs;
 use super::setup::Setup;
 use crate::model::{JobId, Ticks};
-use crate::partition::{BANDS, Bands};
+use crate::partition::{BANDS, Bands, NodeId};
 
 /// The state of one job.
 #[derive(Debug, Clone, Copy)]
@@ -22,6 +22,8 @@ pub struct JobState {
     pub core: Option<usize>,
     pub ran_until: Ticks,
     pub speed: f64,
+    /// Its place in the plan's window, if it is in that.
+    pub node: Option<NodeId>,
     /// Its work as the last solve split it.
     bands: Bands,
 }
@@ -40,6 +42,7 @@ impl JobState {
             core: None,
             ran_until: 0,
             speed: 0.0,
+            node: None,
             bands: [0.0; BANDS],
         };
         if let Some(beliefs) = &setup.beliefs {

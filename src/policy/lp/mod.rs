@@ -8,6 +8,9 @@ mod layout;
 mod plan;
 mod replan;
 mod setup;
+#[cfg(test)]
+mod tests;
+mod update;
 mod variant;
 
 pub use follower::LpPolicy;

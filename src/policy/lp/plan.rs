@@ -12,7 +12,7 @@ use super::layout::lay_out;
 use super::setup::Setup;
 use crate::model::{JobId, Ticks, tolerance};
 use crate::order::{Layout, Slot};
-use crate::partition::{Interval, Partition, Solver};
+use crate::partition::{Interval, Partition, Solver, Window};
 use crate::simulator::Plan;
 
 /// The first plan's figures for each job, which hold until the job becomes live.
@@ -28,7 +28,15 @@ pub struct StandingPlan {
     pub(super) setup: Arc<Setup>,
     pub(super) allotted: Arc<Allotted>,
     pub(super) beliefs: Option<Beliefs>,
-    /// The intervals after the current one: the rest of the latest partition, which is last, and
+    /// The tasks whose beliefs have changed since the last re-solve.
+    pub(super) relearned: Vec<u32>,
+    /// The current interval and the next few, once a re-solve has been incremental.
+    pub(super) window: Window,
+    /// Jobs from this one on have not joined the window yet.
+    pub(super) next_in_window: JobId,
+    /// When the window was last told of the jobs' progress.
+    pub(super) updated_at: Ticks,
+    /// The intervals after those: the rest of the latest partition, which is last, and
     /// then the rest of each earlier one that it did not replace.
     pub(super) ahead: Vec<(Arc<Partition>, Range<usize>)>,
     /// In order of job.
@@ -96,17 +104,39 @@ impl StandingPlan {
         }
     }
 
+    pub(super) fn take_interval(&mut self) -> Option<(Arc<Partition>, usize)> {
+        let (partition, rest) = self.ahead.last()?;
+        let next = (Arc::clone(partition), rest.clone().next()?);
+        self.discard_intervals(1);
+        Some(next)
+    }
+
     /// Makes the next interval the current one.
     pub(super) fn open_interval(&mut self) {
-        self.live.retain(|live| live.time > 0);
-        let next = self
-            .ahead
-            .last()
-            .and_then(|(partition, rest)| Some((Arc::clone(partition), rest.clone().next()?)));
-        self.discard_intervals(1);
-        self.layout = Arc::new(match next {
-            Some((partition, index)) => {
-                let interval = partition.interval(index);
+        self.live.retain(|live| {
+            let stays = live.time > 0;
+            live.node
+                .filter(|_| !stays)
+                .into_iter()
+                .for_each(|node| self.window.remove_job(node));
+            stays
+        });
+        self.window.pop_interval();
+        if self.window.intervals() > 0 {
+            self.window.merge_current();
+            return self.lay_out_window();
+        }
+        let next = self.take_interval();
+        self.follow(
+            next.as_ref()
+                .map(|(partition, index)| partition.interval(*index)),
+        );
+    }
+
+    /// Lays out the interval, or the endless one after the last, and queues its slots.
+    pub(super) fn follow(&mut self, interval: Option<Interval>) {
+        self.layout = Arc::new(match interval {
+            Some(interval) => {
                 self.wake_jobs(interval.end);
                 lay_out(&self.setup, interval, &mut self.live)
             }
@@ -220,6 +250,14 @@ impl Plan for StandingPlan {
 
     fn forecast(&self) -> Box<dyn Iterator<Item = Arc<Layout>>> {
         let mut plan = self.clone();
+        if plan.window.intervals() > 0 {
+            plan.window.settle_prices();
+            Arc::make_mut(&mut plan.layout).price = plan
+                .window
+                .partition(0..1, &plan.setup.energy_model)
+                .interval(0)
+                .price;
+        }
         let mut current = true;
         Box::new(std::iter::from_fn(move || {
             if !std::mem::take(&mut current) && !plan.layout.is_endless() {

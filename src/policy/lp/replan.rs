@@ -1,4 +1,4 @@
-//! Solving: the first plan, and re-solves over a look-ahead window.
+//! Solving from scratch: the first plan, admissions, and re-solves that cannot be incremental.
 //!
 //! A re-solve replaces the plan's next few intervals. Each job keeps the running time that it has
 //! beyond them, and its levels are chosen afresh for its new total. The standing plan is one answer
@@ -11,7 +11,9 @@ use super::plan::{Allotted, StandingPlan};
 use super::setup::Setup;
 use crate::model::{JobId, Ticks, Timebase, tolerance};
 use crate::order::Layout;
-use crate::partition::{Demand, Infeasible, Placement, Problem, Solution, SolverStats, solve};
+use crate::partition::{
+    Demand, Infeasible, Placement, Problem, Solution, SolverStats, Window, solve,
+};
 use crate::policy::settings::TieBreak;
 
 impl Setup {
@@ -87,6 +89,10 @@ impl StandingPlan {
         let mut plan = Self {
             allotted: Arc::new(allotted),
             beliefs: setup.beliefs.clone(),
+            relearned: Vec::new(),
+            window: Window::default(),
+            next_in_window: 0,
+            updated_at: 0,
             ahead: vec![(Arc::new(partition), intervals)],
             live: Vec::new(),
             next_job: 0,
@@ -104,29 +110,34 @@ impl StandingPlan {
         self.live.iter().any(|live| !live.finished)
             || self
                 .intervals_ahead()
-                .take(self.window())
+                .take(self.later_intervals())
                 .any(|next| next.shares.iter().any(|share| share.job() >= self.next_job))
     }
 
     /// How many intervals after the current one a re-solve replaces.
-    fn window(&self) -> usize {
-        self.setup.settings.window.0.get() - 1
+    fn later_intervals(&self) -> usize {
+        self.setup.look_ahead - 1
     }
 
     /// Solves the window again. Returns where the window ended.
     pub(super) fn resolve(&mut self) -> Result<(SolverStats, Ticks), Infeasible> {
-        self.replace(self.window(), None).map_err(|(why, _)| why)
+        if self.setup.is_incremental() {
+            return Ok(self.update());
+        }
+        self.replace(self.later_intervals(), None)
+            .map_err(|(why, _)| why)
     }
 
     /// Fits in an unannounced job that arrives now, or leaves the plan as it is. The window widens
     /// until the job fits, or the jobs in its way all end inside it.
     pub(super) fn admit(&mut self, job: JobId) -> Result<(SolverStats, Ticks), Infeasible> {
+        self.dissolve_window();
         let due = self.setup.jobs[job].due;
         let mut count = self
             .intervals_ahead()
             .take_while(|next| next.start < due)
             .count()
-            .max(self.window());
+            .max(self.later_intervals());
         loop {
             match self.replace(count, Some(job)) {
                 Err((why, end)) if why.jobs.iter().any(|&job| self.setup.jobs[job].due > end) => {
@@ -139,7 +150,7 @@ impl StandingPlan {
 
     /// Replaces the rest of the current interval and the next `count`. Success and failure both
     /// come with the window's end.
-    fn replace(
+    pub(super) fn replace(
         &mut self,
         count: usize,
         newcomer: Option<JobId>,
@@ -183,6 +194,7 @@ impl StandingPlan {
             live.time = within + beyond;
         }
         self.live = live;
+        self.relearned.clear();
         self.discard_intervals(count);
         let intervals = 0..partition.intervals();
         self.ahead

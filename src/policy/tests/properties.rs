@@ -395,7 +395,7 @@ fn the_smallest_window_still_admits_a_job_that_needs_the_far_future_rearranged()
   - {name: big, arrival: 1, wcet: 28, deadline: 30, announced: false}\nhorizon: 40",
     );
     let options = Options {
-        window: LookAhead(NonZeroUsize::MIN),
+        window: Some(LookAhead(NonZeroUsize::MIN)),
         ..Options::default()
     };
     assert_eq!(ran(&scenario, options).counts.rejected, 0);

@@ -249,7 +249,7 @@ impl Grid<'_> {
             let is_now = !simulator.has_ended()
                 && simulator
                     .plan()
-                    .is_some_and(|plan| Arc::ptr_eq(layout, plan.layout()));
+                    .is_some_and(|plan| layout.start == plan.layout().start);
             let [start, end] = [layout.start, layout.end].map(|time| {
                 number(
                     rounded(

@@ -3,7 +3,7 @@
 use ratatui::style::Style;
 
 use super::painter::{Painter, wrapped};
-use crate::partition::Solver;
+
 use crate::simulator::Kind;
 use crate::text::{count, figure, plural};
 use crate::tui::app::App;
@@ -17,14 +17,7 @@ pub fn draw(app: &App, painter: Painter) {
     };
     let mut painter = painter.boxed(&format!("Solver · {}", stats.solver.name()));
     let size = stats.size;
-    let steps = plural(
-        stats.iterations as usize,
-        if stats.solver == Solver::Clarabel {
-            "iteration"
-        } else {
-            "maximum flow"
-        },
-    );
+    let steps = plural(stats.iterations as usize, stats.iteration_name);
     let elapsed = record
         .change
         .as_ref()

@@ -68,7 +68,7 @@ fn session(seed: u64) {
         policy: Some(policy),
         tie_break: Some(tie_break),
         solver: Some(solver),
-        window: Some(window),
+        window,
     };
     let opening = Opening::new(&loaded, Overrides::default(), choices).unwrap();
     let Ok(mut app) = App::headless(

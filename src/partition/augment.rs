@@ -1,0 +1,257 @@
+//! Makes a [`Window`] optimal again after a change, by augmenting paths.
+//!
+//! Each interval has a price, and the plan is optimal when three conditions hold:
+//!
+//! 1. Where a job has room to run for longer, the price is at least what that would save it.
+//! 2. Where a job has room, the price is at least that of any interval in which it runs.
+//! 3. Spare time has a price of 0, and no job holds time at a price above what it would lose.
+//!
+//! Prices are first raised until 1 and 2 hold. Whatever then breaks 3 is time on offer. A search
+//! from there, through intervals of the same price, either finds a job that will pay that price or
+//! proves that the price can fall. Both keep 1 and 2.
+//!
+//! The search is breadth first, and takes running jobs first and then the earliest deadlines. So
+//! among jobs that would gain alike, those at hand get the time.
+
+use super::EnergyModel;
+use super::energy_model::Rank;
+use super::window::{DUST, NodeId, Window};
+use crate::model::{JobId, Ticks};
+
+/// What an update did.
+#[derive(Debug, Default)]
+pub struct Update {
+    /// Each job whose running time changed, with its new running time. A later entry replaces an
+    /// earlier one.
+    pub times: Vec<(JobId, Ticks)>,
+    pub paths: u32,
+}
+
+impl Window {
+    pub fn optimise(&mut self, model: &EnergyModel) -> Update {
+        let mut sellers = self.raise_prices();
+        let mut search = Search {
+            window: self,
+            model,
+            queue: Vec::new(),
+            update: Update::default(),
+        };
+        let mut freed = std::mem::take(&mut search.window.freed);
+        freed.retain(|&number| number >= search.window.first);
+        freed.sort_unstable();
+        freed
+            .drain(..)
+            .for_each(|number| search.sell_spare_time(number));
+        search.window.freed = freed;
+
+        // The jobs at hand are the last to give anything up.
+        sellers.sort_unstable_by_key(|&node| {
+            std::cmp::Reverse((search.window.nodes[node as usize].due, node))
+        });
+        sellers
+            .into_iter()
+            .for_each(|node| search.sell_time_of(node));
+        let mut update = search.update;
+        self.compact_current();
+        self.borrow_for_current(model, &mut update);
+        update
+    }
+
+    pub(super) fn add_time(
+        &mut self,
+        node: NodeId,
+        time: Ticks,
+        model: &EnergyModel,
+        update: &mut Update,
+    ) {
+        let own = &mut self.nodes[node as usize];
+        own.time += time;
+        own.revalue(model);
+        update.times.push((own.job, own.time));
+    }
+
+    /// Lowers each price to what one more unit of core time would really save. [`Self::optimise`]
+    /// lowers a price only when it must.
+    pub fn settle_prices(&mut self) {
+        self.intervals
+            .iter_mut()
+            .for_each(|interval| interval.price = 0);
+        for (node, own) in (0..).zip(&mut self.nodes) {
+            own.note_change(node, &mut self.changed);
+        }
+        self.raise_prices();
+    }
+
+    /// The dearest interval in which the job runs, and the latest of those.
+    fn dearest(&self, node: NodeId) -> Option<(Rank, usize)> {
+        let running = self.nodes[node as usize]
+            .edges()
+            .filter(|&(_, flow)| flow > DUST);
+        running
+            .map(|(number, _)| (self.interval(number).price, number))
+            .max()
+    }
+
+    /// Restores conditions 1 and 2. Returns the jobs that then break condition 3.
+    fn raise_prices(&mut self) -> Vec<NodeId> {
+        let mut sellers = Vec::new();
+        let mut raised = Vec::new();
+        while let Some(node) = self.changed.pop() {
+            let paid = self.dearest(node).map_or(0, |(price, _)| price);
+            let own = &mut self.nodes[node as usize];
+            own.has_changed = false;
+            if paid > own.loss {
+                sellers.push(node);
+            }
+            let bid = paid.max(own.gain);
+            for (number, flow) in own.edges() {
+                let interval = &mut self.intervals[number - self.first];
+                if interval.price < bid && interval.room(flow) > DUST {
+                    interval.price = bid;
+                    raised.push(number);
+                }
+            }
+            for number in raised.drain(..) {
+                self.freed.push(number);
+                for &other in &self.intervals[number - self.first].jobs {
+                    if self.nodes[other as usize].flow(number) > DUST {
+                        self.nodes[other as usize].note_change(other, &mut self.changed);
+                    }
+                }
+            }
+        }
+        sellers
+    }
+}
+
+struct Search<'a> {
+    window: &'a mut Window,
+    model: &'a EnergyModel,
+    /// The intervals that the latest search has reached, in order.
+    queue: Vec<usize>,
+    update: Update,
+}
+
+impl Search<'_> {
+    fn sell_spare_time(&mut self, number: usize) {
+        loop {
+            let interval = self.window.interval(number);
+            let spare = interval.spare;
+            if spare <= DUST || interval.price == 0 {
+                return;
+            }
+            if let Some(buyer) = self.find_buyer(number, 0) {
+                self.window.interval_mut(number).spare -= self.augment(number, buyer, spare);
+            }
+        }
+    }
+
+    fn sell_time_of(&mut self, node: NodeId) {
+        loop {
+            let own = &self.window.nodes[node as usize];
+            let Some((_, number)) = self
+                .window
+                .dearest(node)
+                .filter(|&(price, _)| price > own.loss)
+            else {
+                return;
+            };
+            let loss = self.model.loss(&own.work, own.time, DUST);
+            let most = loss.time.min(own.flow(number));
+            if let Some(buyer) = self.find_buyer(number, loss.rank) {
+                let time = self.augment(number, buyer, most);
+                *self.window.nodes[node as usize].flow_mut(number) -= time;
+                self.window
+                    .add_time(node, -time, self.model, &mut self.update);
+            }
+        }
+    }
+
+    /// A job that will pay the interval's price for time in it. If there is none, the price falls,
+    /// though not below `least`.
+    fn find_buyer(&mut self, start: usize, least: Rank) -> Option<NodeId> {
+        let Window {
+            intervals,
+            first,
+            nodes,
+            searches,
+            ..
+        } = &mut *self.window;
+        *searches += 1;
+        let price = intervals[start - *first].price;
+        intervals[start - *first].search = *searches;
+        self.queue.clear();
+        self.queue.push(start);
+        let mut next_price = least;
+        let mut visited = 0;
+        while let Some(&number) = self.queue.get(visited) {
+            visited += 1;
+            let interval = &intervals[number - *first];
+            let will_pay = |&&node: &&NodeId| {
+                let node = &nodes[node as usize];
+                node.gain >= price && interval.room(node.flow(number)) > DUST
+            };
+            let buyers = interval.jobs.iter().filter(will_pay);
+            if let Some(&buyer) = buyers.min_by_key(|&&node| !nodes[node as usize].is_running) {
+                nodes[buyer as usize].via = number;
+                return Some(buyer);
+            }
+            // A job with room here can move time here, and so free it wherever else it runs.
+            for place in 0..interval.jobs.len() {
+                let interval = &intervals[number - *first];
+                let id = interval.jobs[place];
+                let node = &mut nodes[id as usize];
+                if node.search == *searches || interval.room(node.flow(number)) <= DUST {
+                    continue;
+                }
+                (node.search, node.via) = (*searches, number);
+                next_price = next_price.max(node.gain);
+                for (other, _) in node.edges().filter(|&(_, flow)| flow > DUST) {
+                    let reached = &mut intervals[other - *first];
+                    if reached.price < price {
+                        next_price = next_price.max(reached.price);
+                    } else if reached.search != *searches {
+                        (reached.search, reached.via) = (*searches, id);
+                        self.queue.push(other);
+                    }
+                }
+            }
+        }
+        self.queue
+            .iter()
+            .for_each(|&number| intervals[number - *first].price = next_price);
+        None
+    }
+
+    /// Moves up to `most` from `start` to the buyer, along the path of the last search. Returns how much.
+    fn augment(&mut self, start: usize, buyer: NodeId, most: Ticks) -> Ticks {
+        let window = &mut *self.window;
+        let own = &window.nodes[buyer as usize];
+        let mut time = most.min(self.model.gain(&own.work, own.time, DUST).time);
+        // Each job on the path runs for longer in one interval, whose next job makes way there.
+        let mut node = own;
+        loop {
+            let interval = window.interval(node.via);
+            time = time.min(interval.room(node.flow(node.via)));
+            if node.via == start {
+                break;
+            }
+            let next = &window.nodes[interval.via as usize];
+            time = time.min(next.flow(node.via));
+            node = next;
+        }
+        let mut node = buyer;
+        loop {
+            let number = window.nodes[node as usize].via;
+            *window.nodes[node as usize].flow_mut(number) += time;
+            if number == start {
+                break;
+            }
+            node = window.interval(number).via;
+            *window.nodes[node as usize].flow_mut(number) -= time;
+        }
+        window.add_time(buyer, time, self.model, &mut self.update);
+        self.update.paths += 1;
+        time
+    }
+}

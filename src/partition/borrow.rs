@@ -1,0 +1,91 @@
+//! Moves running time to the jobs at hand, from later jobs that value it alike.
+//!
+//! In the worst case that costs nothing. It puts off the fast cycles, and by the time that a later
+//! job would have to run them, early completions have often given it the time back.
+
+use super::EnergyModel;
+use super::augment::Update;
+use super::window::{DUST, NodeId, Window};
+
+impl Window {
+    /// For each job that runs in the current interval, earliest deadline first.
+    pub(super) fn borrow_for_current(&mut self, model: &EnergyModel, update: &mut Update) {
+        let can_gain = |&node: &NodeId| {
+            let own = &self.nodes[node as usize];
+            // A hedged job has many small steps of speed, and would go up and down them at each re-solve.
+            let would_flutter = model.bands() > 1 && own.is_running && own.gain != own.loss;
+            own.flows[0] > DUST && own.gain > 0 && !would_flutter
+        };
+        let buyers: Vec<NodeId> = self.intervals[0]
+            .jobs
+            .iter()
+            .copied()
+            .filter(can_gain)
+            .collect();
+        let reach = buyers
+            .last()
+            .map_or(0, |&node| self.nodes[node as usize].flows.len());
+        let mut sellers = Vec::new();
+        for number in (self.first..self.first + reach).rev() {
+            let interval = self.interval(number);
+            let price = interval.price;
+            if price == 0 {
+                continue;
+            }
+            sellers.clear();
+            sellers.extend(
+                interval
+                    .jobs
+                    .iter()
+                    .filter(|&&node| self.can_sell(node, number)),
+            );
+            let present =
+                buyers.partition_point(|&node| self.nodes[node as usize].due < interval.end);
+            for &buyer in &buyers[present..] {
+                if self.nodes[buyer as usize].gain == price {
+                    self.borrow(buyer, &mut sellers, number, model, update);
+                }
+            }
+        }
+    }
+
+    /// Whether the job has time in the interval that is worth no more to it than the price.
+    fn can_sell(&self, node: NodeId, number: usize) -> bool {
+        let own = &self.nodes[node as usize];
+        own.loss == self.interval(number).price && own.flow(number) > DUST
+    }
+
+    /// From the latest of the `sellers` first. Those that have nothing left drop out.
+    fn borrow(
+        &mut self,
+        buyer: NodeId,
+        sellers: &mut Vec<NodeId>,
+        number: usize,
+        model: &EnergyModel,
+        update: &mut Update,
+    ) {
+        for place in (0..sellers.len()).rev() {
+            let seller = sellers[place];
+            let [own, other] = [buyer, seller].map(|node| &self.nodes[node as usize]);
+            let room = self.interval(number).room(own.flow(number));
+            if own.gain != other.loss || room <= DUST {
+                return;
+            }
+            if (other.first, other.due) > (own.first, own.due) {
+                let wanted = model.gain(&own.work, own.time, DUST).time.min(room);
+                let time = model
+                    .loss(&other.work, other.time, DUST)
+                    .time
+                    .min(other.flow(number))
+                    .min(wanted);
+                for (node, time) in [(seller, -time), (buyer, time)] {
+                    *self.nodes[node as usize].flow_mut(number) += time;
+                    self.add_time(node, time, model, update);
+                }
+                if !self.can_sell(seller, number) {
+                    sellers.remove(place);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,282 @@
+//! The flow network of the next few intervals, kept from one re-solve to the next.
+//!
+//! Intervals join at the far end and leave at the near one. This file keeps the network and notes
+//! what has changed; [`super::augment`] makes it optimal again.
+
+use std::collections::VecDeque;
+
+use super::energy_model::Rank;
+use super::{Bands, EnergyModel, Partition, Share, Size};
+use crate::model::{JobId, Ticks};
+
+/// A flow, a room or a spare time of no more ticks than this is rounding, and counts as none.
+pub(super) const DUST: Ticks = 64;
+
+/// A job's place in the window, which is used again once the job has left.
+pub type NodeId = u32;
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct JobNode {
+    pub job: JobId,
+    pub due: Ticks,
+    pub work: Bands,
+    /// All its running time, with what lies beyond the window.
+    pub time: Ticks,
+    /// The prices of a little more running time, and of a little less.
+    pub gain: Rank,
+    pub loss: Rank,
+    pub is_running: bool,
+    /// Whether it is among the window's changed jobs.
+    pub has_changed: bool,
+    /// Its running time in each interval that it spans, from the one with the number `first`.
+    pub flows: Vec<Ticks>,
+    pub first: usize,
+    /// The last search that came here, and from which interval.
+    pub search: u64,
+    pub via: usize,
+}
+
+impl JobNode {
+    pub fn flow(&self, number: usize) -> Ticks {
+        self.flows[number - self.first]
+    }
+
+    pub fn flow_mut(&mut self, number: usize) -> &mut Ticks {
+        &mut self.flows[number - self.first]
+    }
+
+    /// Its intervals by number, each with its flow there.
+    pub fn edges(&self) -> impl Iterator<Item = (usize, Ticks)> {
+        (self.first..).zip(self.flows.iter().copied())
+    }
+
+    /// Lists the job, whose place is `node`, among the `changed` ones.
+    pub fn note_change(&mut self, node: NodeId, changed: &mut Vec<NodeId>) {
+        if !std::mem::replace(&mut self.has_changed, true) {
+            changed.push(node);
+        }
+    }
+
+    pub fn revalue(&mut self, model: &EnergyModel) {
+        self.gain = model.gain(&self.work, self.time, DUST).rank;
+        self.loss = model.loss(&self.work, self.time, DUST).rank;
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct IntervalNode {
+    pub start: Ticks,
+    pub end: Ticks,
+    /// Core time that no job has.
+    pub spare: Ticks,
+    /// No job that could come by time here, even by way of other jobs, would pay more for it.
+    pub price: Rank,
+    /// The jobs whose windows hold it, earliest deadline first.
+    pub jobs: Vec<NodeId>,
+    /// The last search that came here, and by which job.
+    pub search: u64,
+    pub via: NodeId,
+}
+
+impl IntervalNode {
+    /// How much more a job with this flow could run here, if there were a core for it.
+    pub fn room(&self, flow: Ticks) -> Ticks {
+        self.end - self.start - flow
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Window {
+    /// Numbered from `first`, which is the current one.
+    pub(super) intervals: VecDeque<IntervalNode>,
+    pub(super) first: usize,
+    pub(super) nodes: Vec<JobNode>,
+    vacant: Vec<NodeId>,
+    /// Jobs that have changed, so that the prices may be too low for them or too high.
+    pub(super) changed: Vec<NodeId>,
+    /// Intervals that may have spare time at a price above 0.
+    pub(super) freed: Vec<usize>,
+    pub(super) searches: u64,
+}
+
+impl Window {
+    pub fn intervals(&self) -> usize {
+        self.intervals.len()
+    }
+
+    pub(super) fn interval(&self, number: usize) -> &IntervalNode {
+        &self.intervals[number - self.first]
+    }
+
+    pub(super) fn interval_mut(&mut self, number: usize) -> &mut IntervalNode {
+        &mut self.intervals[number - self.first]
+    }
+
+    /// Adds an interval at the far end, with the jobs of the one before that are not yet due.
+    pub fn push_interval(&mut self, start: Ticks, end: Ticks, cores: usize) {
+        let before = self.intervals.back().map_or(&[][..], |last| &last.jobs);
+        let jobs =
+            before[before.partition_point(|&node| self.nodes[node as usize].due < end)..].to_vec();
+        for &node in &jobs {
+            self.nodes[node as usize].flows.push(0);
+            self.nodes[node as usize].note_change(node, &mut self.changed);
+        }
+        self.freed.push(self.first + self.intervals.len());
+        let spare = (end - start) * cores as Ticks;
+        self.intervals.push_back(IntervalNode {
+            start,
+            end,
+            spare,
+            price: 0,
+            jobs,
+            search: 0,
+            via: 0,
+        });
+    }
+
+    /// Adds a job to the last interval. [`Self::set_demand`] must follow.
+    pub fn add_job(&mut self, job: JobId, due: Ticks) -> NodeId {
+        let node = self.vacant.pop().unwrap_or_else(|| {
+            self.nodes.push(JobNode::default());
+            self.nodes.len() as NodeId - 1
+        });
+        let last = self.intervals.len() - 1;
+        let own = &mut self.nodes[node as usize];
+        (own.job, own.due, own.first) = (job, due, self.first + last);
+        own.is_running = false;
+        own.flows.push(0);
+        own.note_change(node, &mut self.changed);
+        let jobs = &mut self.intervals[last].jobs;
+        jobs.insert(
+            jobs.partition_point(|&other| self.nodes[other as usize].due <= due),
+            node,
+        );
+        node
+    }
+
+    /// Gives the job running time in the interval that is `index` places from the current one.
+    pub fn give(&mut self, node: NodeId, index: usize, time: Ticks) {
+        *self.nodes[node as usize].flow_mut(self.first + index) += time;
+        self.intervals[index].spare -= time;
+    }
+
+    /// Sets the work that the job has left, and all the running time that it has for that.
+    pub fn set_demand(&mut self, node: NodeId, work: Bands, time: Ticks, model: &EnergyModel) {
+        let own = &mut self.nodes[node as usize];
+        let (gain, loss) = (own.gain, own.loss);
+        (own.work, own.time) = (work, time);
+        own.revalue(model);
+        if own.gain > gain || own.loss < loss {
+            own.note_change(node, &mut self.changed);
+        }
+    }
+
+    pub fn time(&self, node: NodeId) -> Ticks {
+        self.nodes[node as usize].time
+    }
+
+    /// Frees the job's running time.
+    pub fn remove_job(&mut self, node: NodeId) {
+        let own = &mut self.nodes[node as usize];
+        for (number, flow) in (own.first..).zip(own.flows.drain(..)) {
+            let interval = &mut self.intervals[number - self.first];
+            interval.jobs.retain(|&other| other != node);
+            interval.spare += flow;
+            self.freed.extend((flow > 0).then_some(number));
+        }
+        self.vacant.push(node);
+    }
+
+    /// Makes the current interval begin at `now`, and empties it. What is left of each job's running
+    /// time there must be given back.
+    pub fn restart_current(&mut self, now: Ticks, cores: usize) {
+        let current = &mut self.intervals[0];
+        current.start = now;
+        current.spare = (current.end - now) * cores as Ticks;
+        current
+            .jobs
+            .iter()
+            .for_each(|&node| self.nodes[node as usize].flows[0] = 0);
+        self.freed.push(self.first);
+    }
+
+    /// Drops the current interval.
+    pub fn pop_interval(&mut self) {
+        for node in self
+            .intervals
+            .pop_front()
+            .into_iter()
+            .flat_map(|interval| interval.jobs)
+        {
+            let own = &mut self.nodes[node as usize];
+            own.flows.remove(0);
+            own.first += 1;
+        }
+        self.first += 1;
+    }
+
+    /// Joins the current interval to the next for as long as both have the same jobs, as they do
+    /// where only a finished job's deadline parts them. Fewer intervals make fewer switches.
+    pub fn merge_current(&mut self) {
+        while self.intervals.len() > 1 && self.intervals[0].jobs == self.intervals[1].jobs {
+            for &node in &self.intervals[0].jobs {
+                let own = &mut self.nodes[node as usize];
+                own.flows[1] += own.flows[0];
+                own.note_change(node, &mut self.changed);
+            }
+            let IntervalNode { start, spare, .. } = self.intervals[0];
+            self.pop_interval();
+            let merged = &mut self.intervals[0];
+            (merged.start, merged.spare, merged.price) = (start, merged.spare + spare, 0);
+
+            self.freed.push(self.first);
+        }
+    }
+
+    fn shares(&self, index: usize) -> impl Iterator<Item = Share> {
+        let nodes = self.intervals[index]
+            .jobs
+            .iter()
+            .map(|&node| &self.nodes[node as usize]);
+        let shares =
+            nodes.map(move |node| Share::new(node.job, node.flow(self.first + index), None));
+        shares.filter(|share| share.time > 0)
+    }
+
+    /// These intervals, counted from the current one, as they stand.
+    pub fn partition(&self, indexes: std::ops::Range<usize>, model: &EnergyModel) -> Partition {
+        let intervals = || self.intervals.range(indexes.clone());
+        let start = intervals().next().map_or(0, |first| first.start);
+        let boundaries = [start]
+            .into_iter()
+            .chain(intervals().map(|interval| interval.end));
+        let prices = intervals().map(|interval| model.price(interval.price));
+        Partition::from_intervals(
+            boundaries.collect(),
+            prices.collect(),
+            indexes.clone().map(|index| self.shares(index)),
+        )
+    }
+
+    /// The size of the conic problem that it stands in for.
+    pub fn size(&self, model: &EnergyModel) -> Size {
+        let pairs = self
+            .intervals
+            .iter()
+            .map(|interval| interval.jobs.len())
+            .sum();
+        let outliving = self.intervals.back().map_or(0, |last| {
+            last.jobs.len()
+                - last
+                    .jobs
+                    .partition_point(|&node| self.nodes[node as usize].due <= last.end)
+        });
+        Size::of(
+            model,
+            self.nodes.len() - self.vacant.len(),
+            pairs,
+            self.intervals.len(),
+            outliving,
+        )
+    }
+}

@@ -1,0 +1,159 @@
+//! Each incremental re-solve against a solve from scratch of the same window.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::plan::StandingPlan;
+use super::{LpPolicy, Variant};
+use crate::input::{Node, to_yaml};
+use crate::model::{Gamma, GammaSource, JobId, Overrides, Scenario, Ticks, Workload};
+use crate::policy::settings::{LpSettings, SolverChoice, TieBreak};
+use crate::policy::tests::{for_seeds, planning_options, sample};
+use crate::simulator::{Decision, Kind, Plan, Planner, Policy, RunError, Simulator, View};
+use crate::study::Recipe;
+
+/// A policy that checks each of its re-solves, and counts those that moved any time.
+#[derive(Debug, Clone)]
+struct Checked(LpPolicy, Arc<AtomicUsize>);
+
+/// Of the jobs that are in the window of `updated`.
+fn expected_energy(plan: &StandingPlan, updated: &StandingPlan) -> f64 {
+    let in_window = updated.live.iter().filter(|state| state.node.is_some());
+    in_window
+        .filter_map(|state| plan.job(state.job))
+        .map(|state| {
+            plan.setup
+                .energy_model
+                .expected_energy(&state.work(), state.time)
+        })
+        .sum()
+}
+
+fn check(plan: &StandingPlan) {
+    let mut scratch = plan.clone();
+    scratch.dissolve_window();
+    scratch.replace(plan.window.intervals() - 1, None).unwrap();
+    let [own, optimum] = [plan, &scratch].map(|solved| expected_energy(solved, plan));
+    // Either may leave each job some 100 ticks from its best time, which is worth the top price.
+    let model = &plan.setup.energy_model;
+    let top_price = model.price(model.gain(&[1e12; 8], 0, 0).rank);
+    let ticks = 100.0 * top_price * scratch.live.len() as f64;
+    assert!(
+        (own - optimum).abs() <= 1e-9 * optimum + ticks,
+        "{own} and {optimum} at {}",
+        plan.now
+    );
+}
+
+impl Policy for Checked {
+    fn on_arrival(&mut self, view: &View, job: JobId) {
+        self.0.on_arrival(view, job);
+    }
+
+    fn on_end(&mut self, view: &View, job: JobId, gamma: f64) {
+        self.0.on_end(view, job, gamma);
+    }
+
+    fn schedule(&mut self, view: &View, decision: &mut Decision) {
+        self.0.schedule(view, decision);
+    }
+
+    fn plan(&self) -> Option<&dyn Plan> {
+        self.0.plan()
+    }
+
+    fn planner(&mut self) -> Option<&mut dyn Planner> {
+        Some(self)
+    }
+}
+
+impl Planner for Checked {
+    fn advance(&mut self, until: Ticks) {
+        self.0.advance(until);
+    }
+
+    fn timed_event(&mut self) -> Option<Kind> {
+        self.0.timed_event()
+    }
+
+    fn may_solve(&self) -> bool {
+        self.0.may_solve()
+    }
+
+    fn solve(&mut self, view: &View) -> Result<Option<Kind>, RunError> {
+        let event = self.0.solve(view)?;
+        if let Some(Kind::Solve { stats, .. }) = &event
+            && stats.status == "Updated"
+        {
+            check(&self.0.plan);
+            self.1
+                .fetch_add(usize::from(stats.iterations > 0), Ordering::Relaxed);
+        }
+        Ok(event)
+    }
+}
+
+/// Returns how many re-solves moved any time.
+fn check_every_re_solve(seeds: std::ops::Range<u64>) -> usize {
+    let moved = Arc::new(AtomicUsize::new(0));
+    for_seeds("incremental", seeds, |small, random| {
+        let recipes = [
+            [("kind", "aperiodic"), ("tasks", "40"), ("load", "0.3")],
+            [("periods", "10..80"), ("horizon", "150"), ("load", "0.8")],
+            [("cores", "5"), ("tasks", "12"), ("load", "0.6")],
+        ];
+        let scenario: Scenario = match recipes.get(random.below(8)) {
+            Some(recipe) => {
+                let recipe = Recipe::read(&Node::map(
+                    recipe.map(|(key, text)| (key, Node::from_argument(text))),
+                ))
+                .unwrap();
+                let gamma = GammaSource::uniform(Gamma::new(0.2).unwrap(), Gamma::WORST_CASE).ok();
+                let seed = Some(random.below(1 << 30) as u64);
+                recipe
+                    .scenario(&Overrides {
+                        processor: Some(small.processor),
+                        gamma,
+                        seed,
+                        ..Overrides::default()
+                    })
+                    .unwrap()
+            }
+            None => small,
+        };
+        let scenario = if scenario.tasks.len() == 40 {
+            scenario
+        } else {
+            sample::with_surprises(scenario, random)
+        };
+        let variant = *random.pick(&[Variant::Feedback, Variant::Hedged]);
+        let settings = LpSettings {
+            solver: SolverChoice::Flow,
+            tie_break: *random.pick(&[TieBreak::SlowFirst, TieBreak::FastFirst]),
+            ..planning_options(random).lp_settings()
+        };
+        let started =
+            Simulator::start(Arc::new(Workload::new(scenario.clone()).unwrap()), |view| {
+                let (policy, _) = LpPolicy::new(view, variant, settings)?;
+                Ok((Box::new(Checked(policy, Arc::clone(&moved))), Kind::Start))
+            });
+        // A random aperiodic set need not fit.
+        if let Ok((simulator, _)) = started {
+            simulator
+                .run(&|_| true)
+                .unwrap_or_else(|error| panic!("{error}\n{settings:?}\n{}", to_yaml(&scenario)));
+        }
+    });
+    moved.load(Ordering::Relaxed)
+}
+
+#[test]
+fn every_incremental_re_solve_plans_the_energy_of_a_solve_from_scratch() {
+    assert!(check_every_re_solve(0..600) > 3000);
+}
+
+#[test]
+#[ignore = "takes minutes; see docs/testing.md"]
+fn soak_the_incremental_re_solves_of_50_000_scenarios() {
+    assert!(check_every_re_solve(0..50_000) > 250_000);
+}

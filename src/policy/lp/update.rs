@@ -1,0 +1,177 @@
+//! The incremental re-solve: tells the plan's [`Window`] what has happened, and takes its answer.
+
+use std::sync::Arc;
+
+use super::job_state::find;
+use super::plan::StandingPlan;
+use crate::model::Ticks;
+use crate::partition::{Partition, Solver, SolverStats, Window};
+
+impl StandingPlan {
+    /// Makes the window optimal again. Returns where it ends.
+    pub(super) fn update(&mut self) -> (SolverStats, Ticks) {
+        self.restart_current_interval();
+        self.catch_up();
+        self.extend_window();
+        self.window.merge_current();
+        self.note_running_jobs();
+
+        let model = &self.setup.energy_model;
+        let update = self.window.optimise(model);
+        for (job, time) in update.times {
+            if let Some(index) = find(&self.live, job) {
+                self.live[index].time = time;
+            }
+        }
+        let stats = SolverStats {
+            solver: Solver::Flow,
+            size: self.window.size(model),
+            status: "Updated",
+            iterations: update.paths,
+            iteration_name: "augmenting path",
+        };
+        self.updated_at = self.now;
+        self.lay_out_window();
+        let end = self
+            .intervals_ahead()
+            .next()
+            .map_or(Ticks::MAX, |kept| kept.start);
+        (stats, end)
+    }
+
+    /// Gives the window what is left of the current interval.
+    fn restart_current_interval(&mut self) {
+        if self.window.intervals() == 0 {
+            self.forget_window();
+            self.push_interval(self.now, self.layout.end);
+        } else {
+            self.window.restart_current(self.now, self.setup.cores);
+        }
+        for slot in self
+            .queues
+            .iter()
+            .flat_map(|queue| &self.layout.slots[queue.clone()])
+        {
+            if let Some(node) = self.live[slot.owner].node {
+                self.window
+                    .give(node, 0, slot.end - slot.start.max(self.now));
+            }
+        }
+    }
+
+    /// Takes the finished jobs out, and values again those that have run or are believed in anew.
+    fn catch_up(&mut self) {
+        let jobs = &self.setup.jobs;
+        let arrived = self
+            .live
+            .partition_point(|state| jobs[state.job].arrival <= self.now);
+        let affected = if self.relearned.is_empty() {
+            arrived
+        } else {
+            self.live.len()
+        };
+        for state in &mut self.live[..affected] {
+            if state.finished {
+                state
+                    .node
+                    .take()
+                    .into_iter()
+                    .for_each(|node| self.window.remove_job(node));
+                (state.done, state.time) = (state.wcet, 0);
+                continue;
+            }
+            let task = jobs[state.job].task;
+            let has_changed = state.ran_until > self.updated_at || self.relearned.contains(&task);
+            if let Some(beliefs) = self.beliefs.as_ref().filter(|_| has_changed) {
+                state.believe(beliefs, task);
+            }
+            if let Some(node) = state
+                .node
+                .filter(|&node| has_changed || self.window.time(node) != state.time)
+            {
+                self.window
+                    .set_demand(node, state.work(), state.time, &self.setup.energy_model);
+            }
+        }
+        self.relearned.clear();
+    }
+
+    /// Moves intervals from the partitions ahead into the window, until it is full.
+    fn extend_window(&mut self) {
+        while self.window.intervals() < self.setup.look_ahead
+            && let Some((partition, index)) = self.take_interval()
+        {
+            let interval = partition.interval(index);
+            self.push_interval(interval.start, interval.end);
+            for share in interval.shares {
+                if let Some(node) = self.job(share.job()).and_then(|state| state.node) {
+                    self.window
+                        .give(node, self.window.intervals() - 1, share.time);
+                }
+            }
+        }
+    }
+
+    /// Adds an empty interval to the window, with the jobs that arrive at its start.
+    fn push_interval(&mut self, start: Ticks, end: Ticks) {
+        self.wake_jobs(end);
+        self.window.push_interval(start, end, self.setup.cores);
+        let known = self
+            .live
+            .partition_point(|state| state.job < self.next_in_window);
+        for state in &mut self.live[known..] {
+            let job = &self.setup.jobs[state.job];
+            if job.arrival >= end {
+                break;
+            }
+            self.next_in_window = state.job + 1;
+            if !state.finished {
+                self.beliefs
+                    .iter()
+                    .for_each(|beliefs| state.believe(beliefs, job.task));
+                let node = self.window.add_job(state.job, job.due);
+                self.window
+                    .set_demand(node, state.work(), state.time, &self.setup.energy_model);
+                state.node = Some(node);
+            }
+        }
+    }
+
+    fn note_running_jobs(&mut self) {
+        let arrived = self
+            .live
+            .iter()
+            .take_while(|state| self.setup.jobs[state.job].arrival < self.now);
+        self.window.set_running(
+            arrived
+                .filter(|state| state.ran_until == self.now)
+                .filter_map(|state| state.node),
+        );
+    }
+
+    /// Makes the window's current interval the plan's.
+    pub(super) fn lay_out_window(&mut self) {
+        self.note_running_jobs();
+        self.window.compact_current();
+        let current = self.window.partition(0..1, &self.setup.energy_model);
+        self.follow(Some(current.interval(0)));
+    }
+
+    /// Turns the window's later intervals back into a partition, for a solve from scratch.
+    pub(super) fn dissolve_window(&mut self) {
+        let later = 1..self.window.intervals();
+        if !later.is_empty() {
+            let partition: Partition = self
+                .window
+                .partition(later.clone(), &self.setup.energy_model);
+            self.ahead.push((Arc::new(partition), 0..later.len()));
+        }
+        self.forget_window();
+    }
+
+    fn forget_window(&mut self) {
+        self.window = Window::default();
+        self.next_in_window = 0;
+        self.live.iter_mut().for_each(|state| state.node = None);
+    }
+}
