@@ -30,27 +30,31 @@ fn in_parallel<I: Sync, T: Send, E: Send>(
     const STEPS: u64 = 1000;
     let done = AtomicU64::new(0);
     let first_failure = AtomicU64::new(u64::MAX);
-    let results = items.par_iter().enumerate().filter_map(|(index, item)| {
-        if index as u64 > first_failure.load(Ordering::Relaxed) {
-            return None;
-        }
-        let own = AtomicU64::new(0);
-        let report = |fraction: f64| {
-            let steps = (fraction * STEPS as f64) as u64;
-            let gained = steps.saturating_sub(own.fetch_max(steps, Ordering::Relaxed));
-            let total = if gained == 0 {
-                done.load(Ordering::Relaxed)
-            } else {
-                done.fetch_add(gained, Ordering::Relaxed)
+    let results = items
+        .par_iter()
+        .with_max_len(1)
+        .enumerate()
+        .filter_map(|(index, item)| {
+            if index as u64 > first_failure.load(Ordering::Relaxed) {
+                return None;
+            }
+            let own = AtomicU64::new(0);
+            let report = |fraction: f64| {
+                let steps = (fraction * STEPS as f64) as u64;
+                let gained = steps.saturating_sub(own.fetch_max(steps, Ordering::Relaxed));
+                let total = if gained == 0 {
+                    done.load(Ordering::Relaxed)
+                } else {
+                    done.fetch_add(gained, Ordering::Relaxed)
+                };
+                progress((total + gained) as f64 / (STEPS * items.len() as u64) as f64)
             };
-            progress((total + gained) as f64 / (STEPS * items.len() as u64) as f64)
-        };
-        let result = work(item, &report);
-        report(1.0);
-        if result.is_err() {
-            first_failure.fetch_min(index as u64, Ordering::Relaxed);
-        }
-        Some(result)
-    });
+            let result = work(item, &report);
+            report(1.0);
+            if result.is_err() {
+                first_failure.fetch_min(index as u64, Ordering::Relaxed);
+            }
+            Some(result)
+        });
     results.collect::<Vec<_>>().into_iter().collect()
 }
