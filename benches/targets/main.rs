@@ -8,116 +8,25 @@
 #![expect(clippy::print_stdout, reason = "the table is the result")]
 
 mod baseline;
+mod first_release;
 mod keys;
+mod measure;
 #[path = "../../tests/cli/pty.rs"]
 mod pty;
+mod simso;
 
 use std::path::Path;
-use std::process::Command;
 use std::time::Instant;
 
-use serde_json::Value;
-
-const BINARY: &str = env!("CARGO_BIN_EXE_slackline");
-const APERIODIC: &str = "tests/cases/aperiodic-1k.yaml";
-const PERIODIC: &str = "tests/cases/periodic-11k.yaml";
-/// Recipes for more sets of the same two kinds.
-const LIKE_APERIODIC: &str = "--kind aperiodic --cores 4 --load 0.55";
-const LIKE_PERIODIC: &str = "--tasks 20 --cores 4 --load 0.6 --horizon 16000";
-
-#[derive(Clone, Copy)]
-enum Target {
-    AtLeast(f64),
-    AtMost(f64),
-    Within(f64),
-    None,
-}
-
-fn row(measure: &str, value: Option<f64>, unit: &str, target: Target, detail: &str) {
-    let Some(value) = value else {
-        return println!("| {measure} | not measured | | {detail} |");
-    };
-    let (target, met) = match target {
-        Target::AtLeast(least) => (format!("≥ {least}{unit}"), value >= least),
-        Target::AtMost(most) => (format!("≤ {most}{unit}"), value <= most),
-        Target::Within(most) => (format!("± {most}{unit}"), value.abs() <= most),
-        Target::None => (String::new(), true),
-    };
-    let decimals = if value.abs() < 10.0 {
-        2
-    } else {
-        usize::from(value < 100.0)
-    };
-    println!(
-        "| {measure} | {value:.decimals$}{unit}{} | {target} | {detail} |",
-        if met { "" } else { " (missed)" }
-    );
-}
-
-/// Runs the binary on a file, or on none if that is empty.
-fn output(command: &str, file: &str, options: &str) -> Vec<u8> {
-    let file = (!file.is_empty()).then_some(file);
-    let output = Command::new(BINARY)
-        .args(command.split(' '))
-        .args(file)
-        .args(options.split_whitespace())
-        .output()
-        .unwrap();
-    assert!(
-        output.status.success(),
-        "{command} {file:?} {options}: {}",
-        String::from_utf8_lossy(&output.stderr)
-    );
-    output.stdout
-}
-
-fn report(command: &str, file: &str, options: &str) -> Value {
-    serde_json::from_slice(&output(command, file, &format!("{options} --format json"))).unwrap()
-}
-
-/// The median wall time of the whole process.
-fn seconds(runs: usize, command: &str, file: &str, options: &str) -> f64 {
-    let time = |_| {
-        let started = Instant::now();
-        output(command, file, &format!("{options} --summary"));
-        started.elapsed().as_secs_f64()
-    };
-    let mut times: Vec<f64> = (0..runs).map(time).collect();
-    times.sort_by(f64::total_cmp);
-    times[runs / 2]
-}
-
-/// The peak resident memory of a run, from GNU time.
-fn megabytes(file: &str, options: &str) -> Option<f64> {
-    let output = Command::new("time")
-        .args(["-f", "%M", BINARY, "run", file, "--format", "json"])
-        .args(options.split_whitespace())
-        .output()
-        .ok()?;
-    let kibibytes: f64 = String::from_utf8_lossy(&output.stderr)
-        .lines()
-        .last()?
-        .parse()
-        .ok()?;
-    output.status.success().then_some(kibibytes * 1024.0 / 1e6)
-}
-
-fn generated(folder: &Path, recipe: &str, seed: u64) -> String {
-    let file = folder.join(format!("{}-{seed}.yaml", recipe.replace(' ', "")));
-    std::fs::write(
-        &file,
-        output("generate", "", &format!("{recipe} --seed {seed}")),
-    )
-    .unwrap();
-    file.to_string_lossy().into_owned()
-}
+use measure::{
+    APERIODIC, Binary, EARLY, LIKE_APERIODIC, LIKE_PERIODIC, PERIODIC, Target, generated, row,
+};
 
 fn against_clarabel(name: &str, file: &str, target: f64) {
-    let plan = report("plan", file, "--solver flow");
-    let ((theirs, energy), ours) = (
-        baseline::solve(&plan),
-        seconds(11, "plan", file, "--solver flow"),
-    );
+    let binary = Binary::ours();
+    let plan = binary.report("plan", file, "--solver flow");
+    let (theirs, energy) = baseline::solve(&plan);
+    let ours = binary.seconds(11, "plan", file, "--solver flow");
     assert!(
         (plan["energy"]["planned"].as_f64().unwrap() / energy - 1.0).abs() < 1e-5,
         "the baseline found {energy}"
@@ -132,51 +41,12 @@ fn against_clarabel(name: &str, file: &str, target: f64) {
     );
 }
 
-fn against_simso(name: &str, file: &str, folder: &Path) {
-    let worst_case = report("run", file, "--gamma 1");
-    let path = folder.join("report.json");
-    std::fs::write(&path, worst_case.to_string()).unwrap();
-    let simso = Command::new("python3")
-        .arg("benches/targets/dp_wrap.py")
-        .arg(path)
-        .output()
-        .ok();
-    let simso: Option<Value> = simso.and_then(|output| serde_json::from_slice(&output.stdout).ok());
-    let theirs = |key: &str| simso.as_ref().and_then(|simso| simso[key].as_f64());
-    let against = |key: &str, decimals: usize, unit: &str| {
-        theirs(key).map_or("nothing: SimSo is not installed".to_owned(), |value| {
-            format!("{value:.decimals$}{unit}")
-        })
-    };
-
-    let ours = seconds(3, "run", file, "--gamma 0.5");
-    let detail = format!("{ours:.2} s against {}", against("seconds", 2, " s"));
-    row(
-        &format!("feedback run against SimSo's DP_WRAP, {name}"),
-        theirs("seconds").map(|theirs| theirs / ours),
-        "×",
-        Target::AtLeast(5.0),
-        &detail,
-    );
-    let ours: f64 = ["preemptions", "migrations"]
-        .iter()
-        .filter_map(|&kind| worst_case["counts"][kind].as_f64())
-        .sum();
-    let detail = format!("{ours} against {}", against("switches", 0, ""));
-    row(
-        &format!("switches over DP_WRAP's, {name}"),
-        theirs("switches").map(|theirs| ours / theirs),
-        "×",
-        Target::AtMost(0.5),
-        &detail,
-    );
-}
-
 fn scaling(folder: &Path) {
-    let short = "--gamma 0.5";
-    let long = "--gamma 0.5 --horizon 160000";
-    let [once, tenfold, hedged] = [short, long, "--gamma 0.5 --policy hedged"]
-        .map(|options| seconds(3, "run", PERIODIC, options));
+    let binary = Binary::ours();
+    let short = EARLY;
+    let long = &format!("{EARLY} --horizon 160000");
+    let [once, tenfold, hedged] = [short, long, &format!("{EARLY} --policy hedged")]
+        .map(|options| binary.seconds(3, "run", PERIODIC, options));
     row(
         "ten times the horizon, time",
         Some(tenfold / once),
@@ -184,7 +54,9 @@ fn scaling(folder: &Path) {
         Target::AtMost(13.0),
         &format!("{tenfold:.2} s against {once:.2} s"),
     );
-    let memory = megabytes(PERIODIC, long).zip(megabytes(PERIODIC, short));
+    let memory = binary
+        .megabytes(PERIODIC, long)
+        .zip(binary.megabytes(PERIODIC, short));
     let detail = memory.map_or("needs GNU time".to_owned(), |(long, short)| {
         format!("{long:.1} MB against {short:.1} MB")
     });
@@ -205,10 +77,10 @@ fn scaling(folder: &Path) {
     let many = generated(folder, &format!("{LIKE_APERIODIC} --tasks 100000"), 1);
     row(
         "memory, 100,000 one-off jobs",
-        megabytes(&many, short),
+        binary.megabytes(&many, short),
         " MB",
         Target::AtMost(300.0),
-        &format!("in {:.1} s", seconds(1, "run", &many, short)),
+        &format!("in {:.1} s", binary.seconds(1, "run", &many, short)),
     );
     row(
         "hedged's time over feedback's",
@@ -232,7 +104,7 @@ fn windows(folder: &Path) {
     let measure = |window: &str| {
         let started = Instant::now();
         let energy = |file: &String| {
-            report("run", file, &format!("--gamma 0.5 --summary {window}"))["energy"]["above_idle"]
+            Binary::ours().report("run", file, &format!("{EARLY} --summary {window}"))["energy"]["above_idle"]
                 .as_f64()
                 .unwrap()
         };
@@ -243,7 +115,7 @@ fn windows(folder: &Path) {
     };
     let (whole, whole_time) = measure("--window all");
     for (name, window, target) in [
-        ("the default window", "", Target::Within(1.0)),
+        ("the default window", "", Target::AtMost(1.0)),
         ("a window of 8", "--window 8", Target::None),
     ] {
         let (energies, time) = measure(window);
@@ -285,9 +157,23 @@ fn planning(folder: &Path) {
     periodic
         .iter()
         .for_each(|(name, file)| against_clarabel(name, file, 50.0));
-    periodic
-        .iter()
-        .for_each(|(name, file)| against_simso(name, file, folder));
+}
+
+/// On the XScale sets of the study `classics`, from a load of 0.5 up.
+fn hedging(_folder: &Path) {
+    let study = Binary::ours().report("sweep", "classics", "--processor xscale --summary");
+    let means = study["means"].as_array().unwrap().iter();
+    let own = means.filter(|mean| mean["policy"] == "hedged" && mean["scenario"] != "load-0.3");
+    let ratios: Vec<f64> = own.map(|mean| mean["relative"].as_f64().unwrap()).collect();
+    let detail = format!("{ratios:.2?} at loads of 0.5, 0.7 and 0.9");
+    let mean = ratios.iter().sum::<f64>() / ratios.len() as f64;
+    row(
+        "hedged's energy over ideal's",
+        Some(mean),
+        "×",
+        Target::AtMost(1.34),
+        &detail,
+    );
 }
 
 fn key_to_frame(_folder: &Path) {
@@ -311,8 +197,11 @@ fn key_to_frame(_folder: &Path) {
 
 fn main() {
     type Part = fn(&Path);
-    let parts: [(&str, Part); 4] = [
+    let parts: [(&str, Part); 7] = [
         ("planning", planning),
+        ("simso", simso::compare),
+        ("first-release", first_release::compare),
+        ("hedging", hedging),
         ("scaling", scaling),
         ("keys", key_to_frame),
         ("windows", windows),

@@ -1,4 +1,4 @@
-"""Time SimSo's DP_WRAP on the periodic tasks of a slackline JSON report: dp_wrap.py REPORT."""
+"""Time a SimSo scheduler on the periodic tasks of a JSON report: time_simso.py REPORT SCHEDULER."""
 
 import contextlib
 import io
@@ -11,7 +11,7 @@ from simso.configuration import Configuration
 from simso.core import Model
 
 
-def configure(report: dict[str, Any]) -> Configuration:
+def configure(report: dict[str, Any], scheduler: str) -> Configuration:
     configuration = Configuration()
     configuration.duration = int(report["span"] * configuration.cycles_per_ms)
     first_jobs = [job for job in report["jobs"] if job["arrival"] == 0]
@@ -20,14 +20,14 @@ def configure(report: dict[str, Any]) -> Configuration:
         configuration.add_task(job["task"], number, period=period, deadline=period, wcet=job["wcet"])
     for number in range(1, report["cores"] + 1):
         configuration.add_processor(f"core {number}", number)
-    configuration.scheduler_info.clas = "simso.schedulers.DP_WRAP"
+    configuration.scheduler_info.clas = f"simso.schedulers.{scheduler}"
     configuration.check_all()
     return configuration
 
 
 def main() -> None:
     with open(sys.argv[1], encoding="utf-8") as file:
-        model = Model(configure(json.load(file)))
+        model = Model(configure(json.load(file), sys.argv[2]))
     started: float = time.perf_counter()
     with contextlib.redirect_stdout(io.StringIO()):
         model.run_model()

@@ -1,0 +1,111 @@
+//! Running a binary, measuring it, and printing a row of the table.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Instant;
+
+use serde_json::Value;
+
+pub const PERIODIC: &str = "tests/cases/periodic-11k.yaml";
+pub const APERIODIC: &str = "tests/cases/aperiodic-1k.yaml";
+/// Recipes for more sets of the same two kinds.
+pub const LIKE_PERIODIC: &str = "--tasks 20 --cores 4 --load 0.6 --horizon 16000";
+pub const LIKE_APERIODIC: &str = "--kind aperiodic --cores 4 --load 0.55";
+pub const MANY_CORES: &str = "--tasks 200 --cores 40 --load 0.45 --horizon 600";
+/// How early jobs finish, in every run that re-solves.
+pub const EARLY: &str = "--gamma 0.3..0.9";
+
+#[derive(Clone, Copy)]
+pub enum Target {
+    AtLeast(f64),
+    AtMost(f64),
+    None,
+}
+
+pub fn row(measure: &str, value: Option<f64>, unit: &str, target: Target, detail: &str) {
+    let Some(value) = value else {
+        return println!("| {measure} | not measured | | {detail} |");
+    };
+    let (target, met) = match target {
+        Target::AtLeast(least) => (format!("≥ {least}{unit}"), value >= least),
+        Target::AtMost(most) => (format!("≤ {most}{unit}"), value <= most),
+        Target::None => (String::new(), true),
+    };
+    let decimals = match value.abs() {
+        0.9..1.1 => 4,
+        ..10.0 => 2,
+        ..100.0 => 1,
+        _ => 0,
+    };
+    let verdict = if met { "" } else { " (missed)" };
+    println!("| {measure} | {value:.decimals$}{unit}{verdict} | {target} | {detail} |");
+}
+
+/// A build of slackline.
+pub struct Binary(pub PathBuf);
+
+impl Binary {
+    pub fn ours() -> Self {
+        Self(env!("CARGO_BIN_EXE_slackline").into())
+    }
+
+    /// Runs it on a file, or on none if that is empty.
+    pub fn output(&self, command: &str, file: &str, options: &str) -> Vec<u8> {
+        let file = (!file.is_empty()).then_some(file);
+        let output = Command::new(&self.0)
+            .arg(command)
+            .args(file)
+            .args(options.split_whitespace())
+            .output()
+            .unwrap();
+        assert!(
+            output.status.success(),
+            "{command} {file:?} {options}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
+        output.stdout
+    }
+
+    pub fn report(&self, command: &str, file: &str, options: &str) -> Value {
+        serde_json::from_slice(&self.output(command, file, &format!("{options} --format json")))
+            .unwrap()
+    }
+
+    /// The median wall time of the whole process.
+    pub fn seconds(&self, runs: usize, command: &str, file: &str, options: &str) -> f64 {
+        let time = |_| {
+            let started = Instant::now();
+            self.output(command, file, &format!("{options} --summary"));
+            started.elapsed().as_secs_f64()
+        };
+        let mut times: Vec<f64> = (0..runs).map(time).collect();
+        times.sort_by(f64::total_cmp);
+        times[runs / 2]
+    }
+
+    /// The peak resident memory of a run, from GNU time.
+    pub fn megabytes(&self, file: &str, options: &str) -> Option<f64> {
+        let mut command = Command::new("time");
+        command
+            .args(["-f", "%M"])
+            .arg(&self.0)
+            .args(["run", file, "--format", "json"]);
+        let output = command.args(options.split_whitespace()).output().ok()?;
+        let kibibytes: f64 = String::from_utf8_lossy(&output.stderr)
+            .lines()
+            .last()?
+            .parse()
+            .ok()?;
+        output.status.success().then_some(kibibytes * 1024.0 / 1e6)
+    }
+}
+
+pub fn generated(folder: &Path, recipe: &str, seed: u64) -> String {
+    let file = folder.join(format!("{}-{seed}.yaml", recipe.replace(' ', "")));
+    std::fs::write(
+        &file,
+        Binary::ours().output("generate", "", &format!("{recipe} --seed {seed}")),
+    )
+    .unwrap();
+    file.to_string_lossy().into_owned()
+}
