@@ -128,7 +128,7 @@ fn ctrl_z_gives_the_terminal_to_the_shell_and_fg_and_ctrl_l_draw_it_again() {
     pty.press("\x1a");
     pty.wait_for("Stopped");
     assert!(!pty.emulator.screen().alternate_screen() && !takes_mouse(&pty));
-    pty.press("fg\r");
+    pty.press("fg; exit\r");
     pty.wait_for("q quit");
     pty.press("n");
     pty.wait_for("event 2");
@@ -138,7 +138,7 @@ fn ctrl_z_gives_the_terminal_to_the_shell_and_fg_and_ctrl_l_draw_it_again() {
     pty.wait_for("q quit");
     pty.press("q");
     pty.wait_until(|screen| !screen.alternate_screen());
-    pty.press("exit\r");
+
     assert!(pty.child.wait().unwrap().success());
 }
 
