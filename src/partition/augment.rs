@@ -157,14 +157,27 @@ impl Search<'_> {
                 return;
             };
             let loss = self.model.loss(&own.work, own.time, DUST);
-            let most = loss.time.min(own.flow(number));
             if let Some(buyer) = self.find_buyer(number, loss.rank) {
+                let number = self.where_seller_makes_way(node, number, buyer);
+                let most = loss.time.min(self.window.nodes[node as usize].flow(number));
                 let time = self.augment(number, buyer, most);
                 *self.window.nodes[node as usize].flow_mut(number) -= time;
                 self.window
                     .add_time(node, -time, self.model, &mut self.update);
             }
         }
+    }
+
+    /// The path from `start` to the buyer may pass through the seller, which then gives up its time
+    /// there. Otherwise it would take back what it gave, and the same few ticks would be sold
+    /// again and again.
+    fn where_seller_makes_way(&self, seller: NodeId, start: usize, buyer: NodeId) -> usize {
+        let mut number = self.window.nodes[buyer as usize].via;
+        while number != start && self.window.interval(number).via != seller {
+            let next = self.window.interval(number).via;
+            number = self.window.nodes[next as usize].via;
+        }
+        number
     }
 
     /// A job that will pay the interval's price for time in it. If there is none, the price falls,

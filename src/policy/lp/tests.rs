@@ -152,8 +152,14 @@ fn every_incremental_re_solve_plans_the_energy_of_a_solve_from_scratch() {
     assert!(check_every_re_solve(0..600) > 3000);
 }
 
+/// In this scenario the seller lies on the augmenting path, with only a few ticks of room.
 #[test]
-#[ignore = "takes minutes; see docs/testing.md"]
+fn a_job_does_not_sell_the_same_ticks_for_ever() {
+    assert!(check_every_re_solve(12_842..12_843) > 0);
+}
+
+#[test]
+#[ignore = "takes half a minute; see docs/testing.md"]
 fn soak_the_incremental_re_solves_of_50_000_scenarios() {
     assert!(check_every_re_solve(0..50_000) > 250_000);
 }
