@@ -13,6 +13,7 @@ use super::arguments::{
 use super::colour::allows_colour;
 use super::console::{deliver, open, warn, with_progress};
 use super::failure::Failure;
+use super::guard::{misnamed_output, protect_inputs};
 use crate::input::presets::{self, Kind};
 use crate::input::{FileError, Loaded, Source, likely, to_yaml};
 use crate::model::{InputError, Named, Overrides, Ticks, Workload};
@@ -24,9 +25,7 @@ use crate::text::{plural, quoted};
 use crate::tui::{self, Opening, Shot};
 
 pub fn dispatch(cli: Cli) -> Result<(), Failure> {
-    if let Some(command) = &cli.command {
-        super::guard::check_output(command)?;
-    }
+    warn(cli.command.as_ref().and_then(misnamed_output));
     match cli.command {
         None => Ok(tui::run(
             opening(&cli.stepper)?,
@@ -207,6 +206,8 @@ fn sweep(arguments: &Sweep) -> Result<(), Failure> {
     );
     study.options = scheduling.solving.choices().over(study.options);
     warn(study.warnings());
+    // Every file has been read by now, so a slip need not wait for the runs.
+    protect_inputs(arguments.output.file.as_deref())?;
     let shard = arguments.shard.unwrap_or(Shard::WHOLE);
     let [.., seeds] = study.lengths();
     let partial = shard != Shard::WHOLE

@@ -8,6 +8,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::failure::Failure;
+use super::guard::protect_inputs;
 use crate::input::presets::Kind;
 use crate::input::{FileError, Source};
 use crate::report::save;
@@ -30,6 +31,7 @@ pub fn deliver(
     file: Option<&Path>,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Failure> {
+    protect_inputs(file)?;
     let (place, written) = match file.filter(|path| path.as_os_str() != "-") {
         Some(path) => (shown(path), save(path, write)),
         None => {

@@ -5,9 +5,9 @@ use std::path::Path;
 use clap::{CommandFactory, Parser};
 
 use super::arguments::{Cli, Command};
-use super::console::warn;
+
 use super::failure::Failure;
-use crate::input::likely;
+use crate::input::{likely, was_read_as};
 use crate::model::Named;
 use crate::report::Format;
 use crate::text::{quoted, shown};
@@ -31,44 +31,54 @@ pub fn parse() -> Result<Cli, Failure> {
     })
 }
 
-/// Refuses to write over the input, and warns of a table in a file that is named for another
-/// format.
-pub fn check_output(command: &Command) -> Result<(), Failure> {
-    let (input, output, format) = match command {
-        Command::Plan(run) | Command::Run(run) => {
-            (&run.subject.scenario, &run.output, Some(run.format))
-        }
-        Command::Compare(compare) => (
-            &compare.subject.scenario,
-            &compare.output,
-            Some(compare.format),
-        ),
-        Command::Sweep(sweep) => (&sweep.study, &sweep.output, Some(sweep.format)),
-        Command::Convert(convert) => (&convert.subject.scenario, &convert.output, None),
-        Command::Screenshot(screenshot) => (&screenshot.stepper.scenario, &screenshot.output, None),
-        Command::Generate(_) | Command::Presets { .. } | Command::Completions { .. } => {
-            return Ok(());
-        }
-    };
-    let Some(output) = &output.file else {
-        return Ok(());
-    };
-    let real = |path: &Path| path.canonicalize().ok().filter(|path| path.is_file());
-    let name = shown(output);
-    if real(output).is_some() && real(output) == real(input) {
-        return Err(Failure::Usage(format!(
-            "{name} is the input, and would be lost; give --output another file"
-        )));
+/// Refuses to write over any file that has been read.
+pub fn protect_inputs(output: Option<&Path>) -> Result<(), Failure> {
+    match output.and_then(|path| Some((path, was_read_as(path)?))) {
+        Some((path, kind)) => Err(Failure::Usage(format!(
+            "{} is an input, the {}, and would be lost; give --output another file",
+            shown(path),
+            kind.name()
+        ))),
+        None => Ok(()),
     }
-    let named = output
-        .extension()
-        .and_then(|ending| Format::from_name(&ending.to_string_lossy()));
-    let named = named.filter(|&named| named != Format::Table && format == Some(Format::Table));
-    warn(named.map(|named| {
-        format!(
-            "{name} gets a table; add --format {} if you meant that",
-            named.name()
-        )
-    }));
-    Ok(())
+}
+
+/// A warning, if the output's name promises another format than it gets.
+pub fn misnamed_output(command: &Command) -> Option<String> {
+    /// Endings that name a format, whether it can be written or not.
+    const ENDINGS: [&str; 17] = [
+        "json", "csv", "svg", "yaml", "yml", "tsv", "xml", "html", "pdf", "png", "jpg", "jpeg",
+        "gif", "eps", "tex", "xlsx", "ods",
+    ];
+    let (output, format) = match command {
+        Command::Plan(run) | Command::Run(run) => (&run.output, Some(run.format)),
+        Command::Compare(compare) => (&compare.output, Some(compare.format)),
+        Command::Sweep(sweep) => (&sweep.output, Some(sweep.format)),
+        Command::Screenshot(screenshot) => (&screenshot.output, Some(Format::Svg)),
+        Command::Convert(convert) => (&convert.output, None),
+        Command::Generate(generate) => (&generate.output, None),
+        Command::Presets {
+            name: Some(_),
+            format: Format::Table,
+            output,
+        } => (output, None),
+        Command::Presets { format, output, .. } => (output, Some(*format)),
+        Command::Completions { .. } => return None,
+    };
+    let path = output.file.as_ref()?;
+    let ending = path.extension()?.to_string_lossy().to_lowercase();
+    let (gets, fits) = match format {
+        None => ("YAML", ["yaml", "yml"].contains(&ending.as_str())),
+        Some(Format::Table) => ("a text table", false),
+        Some(Format::Perfetto) => ("a trace in JSON", ending == "json"),
+        Some(format) => (format.name(), ending == format.name()),
+    };
+    let advice = match Format::from_name(&ending) {
+        Some(named) if format.is_some() => {
+            format!("add --format {} if you meant that", named.name())
+        }
+        _ => format!("slackline does not write {ending} here"),
+    };
+    (!fits && ENDINGS.contains(&ending.as_str()))
+        .then(|| format!("{} gets {gets}; {advice}", shown(path)))
 }

@@ -5,6 +5,7 @@
 //! that tree, which the file's [`Origin`] turns back into a line and a field.
 
 mod decode;
+mod files_read;
 mod node;
 mod numbers;
 mod origin;
@@ -19,6 +20,7 @@ mod tests;
 mod write;
 mod yaml;
 
+pub use files_read::was_read_as;
 pub use node::{Fields, Node, likely};
 pub use origin::{FileError, Origin};
 pub use processor::{find_processor, read_processor};

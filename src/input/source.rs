@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::origin::Places;
 use super::presets::{self, Kind};
-use super::{FileError, Node, Origin, decode::decode, likely, yaml};
+use super::{FileError, Node, Origin, decode::decode, files_read, likely, yaml};
 use crate::model::limits;
 use crate::text::printable;
 
@@ -31,11 +31,12 @@ impl Source {
     /// What a command-line argument stands for: `-`, a file, or else a preset.
     pub fn open(argument: &Path, kind: Kind) -> Result<Self, FileError> {
         if argument.as_os_str() == "-" {
+            files_read::note_standard_input(kind);
             return Self::read("standard input", io::stdin().lock());
         }
         let name = argument.to_string_lossy();
         if argument.exists() && !(argument.is_dir() && presets::find(&name).is_some()) {
-            return Self::file(argument);
+            return Self::file(argument, kind);
         }
         Self::preset(&name, kind)
     }
@@ -46,7 +47,7 @@ impl Source {
         if presets::find(name).is_some_and(|preset| preset.kind == kind) || !path.exists() {
             Self::preset(name, kind)
         } else if path.is_file() {
-            Self::file(&path)
+            Self::file(&path, kind)
         } else {
             Err(FileError::new(name, None, "this is not a regular file"))
         }
@@ -76,7 +77,8 @@ impl Source {
         Err(FileError::new(name, None, message))
     }
 
-    pub fn file(path: &Path) -> Result<Self, FileError> {
+    pub fn file(path: &Path, kind: Kind) -> Result<Self, FileError> {
+        files_read::note(path, kind);
         let name = path.to_string_lossy();
         let file = File::open(path)
             .map_err(|error| FileError::new(&name, None, format!("cannot open it: {error}")))?;

@@ -97,19 +97,70 @@ fn what_was_assumed_is_a_warning_unless_an_option_settles_it() {
     );
 }
 
+#[cfg(unix)]
 #[test]
-fn the_input_is_never_the_output() {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, "C,T\n1,10\n").unwrap();
-    for command in ["run", "convert"] {
-        let output = Command::new(BINARY)
-            .arg(command)
-            .arg(file.path())
-            .arg("--output")
-            .arg(file.path())
-            .output()
-            .unwrap();
-        assert_eq!(output.status.code(), Some(2));
+fn no_file_that_was_read_is_ever_the_output_by_any_name() {
+    let folder = tempfile::tempdir().unwrap();
+    let files = [
+        (
+            "cpu.yaml",
+            "idle_power_mw: 0\nlevels: [{speed: 1, power_mw: 1}]",
+        ),
+        (
+            "set.yaml",
+            "processor: cpu.yaml\ntasks: [{wcet: 1, period: 5}]",
+        ),
+        ("study.yaml", "scenarios: set.yaml"),
+    ];
+    files
+        .iter()
+        .for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+    std::fs::hard_link(folder.path().join("set.yaml"), folder.path().join("twin")).unwrap();
+    for arguments in [
+        "run set.yaml -o ./set.yaml",
+        "convert set.yaml -o twin",
+        "run periodic --processor cpu.yaml -o cpu.yaml",
+        "generate --processor cpu.yaml -o cpu.yaml",
+        "screenshot set.yaml -o cpu.yaml",
+        "sweep study.yaml -o set.yaml",
+        "sweep study.yaml -o cpu.yaml",
+        "compare - -o set.yaml < set.yaml",
+        "run set.yaml -o /dev/stdout >> set.yaml",
+    ] {
+        let output = shell(&format!("\"$0\" {arguments}"), folder.path());
+        assert_eq!(output.status.code(), Some(2), "{arguments}");
+        assert!(
+            String::from_utf8(output.stderr)
+                .unwrap()
+                .contains("would be lost")
+        );
     }
-    assert_eq!(std::fs::read_to_string(&file).unwrap(), "C,T\n1,10\n");
+    assert!(
+        files.iter().all(
+            |(name, text)| std::fs::read_to_string(folder.path().join(name)).unwrap() == *text
+        )
+    );
+}
+
+/// Runs the script in the folder, with the binary as `$0`.
+#[cfg(unix)]
+fn shell(script: &str, folder: &std::path::Path) -> Output {
+    Command::new("sh")
+        .args(["-c", script, BINARY])
+        .current_dir(folder)
+        .output()
+        .unwrap()
+}
+
+#[cfg(unix)]
+#[test]
+fn a_descriptor_is_written_through() {
+    let folder = tempfile::tempdir().unwrap();
+    let script = "{ echo one; \"$0\" presets xscale -o /dev/stdout; echo two; } > log
+        \"$0\" presets xscale -o /dev/fd/3 3>> log; cat log";
+    let preset = text("presets xscale");
+    assert_eq!(
+        shell(script, folder.path()).stdout,
+        format!("one\n{preset}two\n{preset}").into_bytes()
+    );
 }

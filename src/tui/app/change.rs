@@ -137,7 +137,7 @@ impl App {
 
     pub(super) fn open_processor(&mut self, path: PathBuf) {
         self.start("Loading", move |_| {
-            let source = Source::file(&path)?;
+            let source = Source::file(&path, presets::Kind::Processor)?;
             let warning = source.warning();
             let processor = find_processor(source)?;
             Ok(Box::new(|app: &mut App| {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{App, BackgroundTask, Effect, Refusal};
 use crate::input::presets::{self, Kind};
-use crate::input::{FileError, Loaded, Source, to_yaml};
+use crate::input::{FileError, Loaded, Source, to_yaml, was_read_as};
 use crate::model::{Named, Overrides};
 use crate::policy::{Options, run};
 use crate::report::{self, Figure, Format, RunReport};
@@ -106,6 +106,16 @@ impl App {
             // A pipe or a device could keep the stepper waiting for ever.
             _ if path.exists() && !path.is_file() => {
                 Some(format!("{} is not a regular file", shown(&path)))
+            }
+            // Only a scenario may take the place of a scenario, and then only once the user has said yes.
+            Question::Save | Question::Export
+                if was_read_as(&path)
+                    .is_some_and(|kind| (question, kind) != (Question::Save, Kind::Scenario)) =>
+            {
+                Some(format!(
+                    "{} was read as input, and would be lost; choose another name",
+                    shown(&path)
+                ))
             }
             Question::Save
                 if [".csv", ".tsv", ".tab", ".xml"]
@@ -209,7 +219,7 @@ impl App {
         self.start("Loading", move |progress| {
             let source = match &home {
                 Home::Preset(name) => Source::preset(name, Kind::Scenario),
-                Home::File(path) => Source::file(path),
+                Home::File(path) => Source::file(path, Kind::Scenario),
                 Home::StandardInput => Err(FileError::new(
                     "standard input",
                     None,

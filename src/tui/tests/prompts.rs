@@ -83,3 +83,15 @@ fn tab_completes_a_path_as_far_as_it_can_and_lists_the_rest() {
     press(&mut app, "b<Tab><Enter>");
     assert_shows(&app, "found");
 }
+
+#[test]
+fn an_export_never_replaces_the_file_that_was_opened() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("set.csv");
+    std::fs::write(&path, "C,T\n1,10\n").unwrap();
+    let app = stepped(&path, &format!("e{}<Enter>", path.display()));
+    let Mode::Prompt(prompt) = app.mode else {
+        panic!("the prompt closed")
+    };
+    assert!(prompt.refusal.unwrap().contains("would be lost"));
+}
