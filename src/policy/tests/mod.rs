@@ -41,6 +41,12 @@ pub fn ran(scenario: &Scenario, options: Options) -> Outcome {
         .unwrap_or_else(|error| panic!("{error}\nwith{}\n{}", options.flags(), to_yaml(scenario)))
 }
 
+/// How long a fuzzer runs: ten minutes, unless `FUZZ_SECONDS` says otherwise.
+pub fn fuzzing_time() -> std::time::Duration {
+    let seconds = std::env::var("FUZZ_SECONDS").map_or(600, |seconds| seconds.parse().unwrap());
+    std::time::Duration::from_secs(seconds)
+}
+
 pub fn close(a: f64, b: f64, relative: f64) -> bool {
     (a - b).abs() <= relative * a.abs().max(b.abs())
 }

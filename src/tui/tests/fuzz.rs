@@ -1,6 +1,6 @@
 //! Random keys, clicks and pasted text at random sizes, on random scenarios.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::*;
 use crate::input::{presets, to_yaml};
@@ -129,7 +129,7 @@ fn random_keys_and_sizes_end_in_a_run_that_replays() {
 #[test]
 #[ignore = "takes ten minutes; see docs/testing.md"]
 fn fuzz_the_stepper_for_ten_minutes() {
-    let end = Instant::now() + Duration::from_secs(600);
+    let end = Instant::now() + crate::policy::tests::fuzzing_time();
     let sessions = (0..)
         .take_while(|_| Instant::now() < end)
         .map(checked)
