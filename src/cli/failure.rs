@@ -9,7 +9,8 @@ use color_eyre::eyre::Report;
 
 use super::colour::allows_colour;
 use crate::input::FileError;
-use crate::simulator::RunError;
+use crate::policy::least_cores;
+use crate::simulator::{Infeasibility, RunError};
 use crate::study::SweepError;
 use crate::tui::TuiError;
 
@@ -45,6 +46,16 @@ impl From<TuiError> for Failure {
     }
 }
 
+fn remedy(why: &Infeasibility) -> String {
+    let cores = match least_cores(why, &|_| true) {
+        Ok(Some(cores)) => format!("it needs at least {cores} cores, so give --cores {cores}, or"),
+        _ => "no number of cores would do, so".to_owned(),
+    };
+    format!(
+        "{cores} lengthen a deadline or shorten a job; `run --policy edf` shows which jobs miss"
+    )
+}
+
 pub fn install_hooks() {
     let theme = if io::stderr().is_terminal() && allows_colour() {
         Theme::dark()
@@ -68,16 +79,11 @@ impl Failure {
             Self::Input(_)
             | Self::Usage(_)
             | Self::Run(RunError::TooLarge { .. } | RunError::TooLate) => (2, None),
-            Self::Stepper(TuiError::NoTerminal | TuiError::DumbTerminal) => {
-                (2, Some("without one, use `slackline run SCENARIO`"))
-            }
-            Self::Run(RunError::Infeasible(_)) => (
-                3,
-                Some(
-                    "lengthen a deadline or shorten a job; where several compete, --cores may help; \
-                     `run --policy edf` shows which jobs miss",
-                ),
+            Self::Stepper(TuiError::NoTerminal | TuiError::DumbTerminal) => (
+                2,
+                Some("without one, use `slackline run SCENARIO`".to_owned()),
             ),
+            Self::Run(RunError::Infeasible(why)) => (3, Some(remedy(why))),
             _ => (1, None),
         };
         let is_defect = matches!(self, Self::Run(RunError::Defect(_)));

@@ -4,18 +4,14 @@ use std::sync::Arc;
 
 use super::{Options, PolicyKind, SolverChoice, start};
 use crate::model::{Scenario, Workload, limits};
-use crate::simulator::{Progress, RunError};
+use crate::simulator::{Infeasibility, Progress, RunError};
 
-/// The least number of cores on which `policy` can plan jobs that do not fit on the workload's own.
+/// The least number of cores for jobs that do not fit on their workload's own.
 /// `None` if no number within the limit would do, as when a job is longer than its window.
-pub fn least_cores(
-    workload: &Workload,
-    policy: PolicyKind,
-    progress: Progress,
-) -> Result<Option<usize>, RunError> {
-    // Only ideal plans other jobs than the announced ones at their worst case.
-    let policy = if policy == PolicyKind::IDEAL {
-        policy
+pub fn least_cores(why: &Infeasibility, progress: Progress) -> Result<Option<usize>, RunError> {
+    let workload = &why.workload;
+    let policy = if why.is_of_true_work {
+        PolicyKind::IDEAL
     } else {
         PolicyKind::FULL_SPEED
     };

@@ -48,6 +48,8 @@ impl RunError {
 pub struct Infeasibility {
     pub cut: Infeasible,
     pub workload: Arc<Workload>,
+    /// Whether it is of every job's true work, and not of the announced jobs' worst case.
+    pub is_of_true_work: bool,
 }
 
 /// A run failed its audit, or a policy broke a rule. Times are in the scenario's unit.

@@ -164,6 +164,7 @@ impl<'a> View<'a> {
         Infeasibility {
             cut,
             workload: Arc::clone(&self.0.workload),
+            is_of_true_work: false,
         }
     }
 }

@@ -12,7 +12,7 @@ use super::Opening;
 use super::app::App;
 use super::theme::Theme;
 use crate::report::svg;
-use crate::simulator::{Infeasibility, RunError};
+use crate::simulator::RunError;
 use crate::text::quoted;
 
 const NAMED_KEYS: [(&str, KeyCode); 15] = [
@@ -113,12 +113,7 @@ pub fn screenshot(opening: Opening, keys: &[KeyEvent], shot: &Shot) -> Result<Pi
         .session
         .overload
         .filter(|_| began_overloaded)
-        .map(|overload| {
-            RunError::Infeasible(Infeasibility {
-                cut: overload.cut,
-                workload: app.history.workload().clone(),
-            })
-        });
+        .map(|overload| RunError::Infeasible(overload.why));
     Ok(Picture {
         svg: svg::screen(&frames, shot.seconds.unwrap_or(0.0), shot.light),
         overload,

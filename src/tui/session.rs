@@ -4,11 +4,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::edit::Edit;
-use crate::input::{FileError, Loaded};
+use crate::input::{Columns, FileError, Loaded};
 use crate::model::{InputError, JobId, Overrides, Processor, Scenario, Workload};
-use crate::partition::Infeasible;
+
 use crate::policy::{self, Choices, Options, PolicyKind};
-use crate::simulator::{Goal, Progress, Replay, RunError, Stopwatch};
+use crate::simulator::{Goal, Infeasibility, Progress, Replay, RunError, Stopwatch};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Home {
@@ -50,7 +50,7 @@ pub struct Step {
 #[derive(Debug, Clone)]
 pub struct Overload {
     pub policy: PolicyKind,
-    pub cut: Infeasible,
+    pub why: Infeasibility,
     /// The least number of cores that would do, if any would.
     pub cores: Option<usize>,
     /// Where the run goes on once the jobs fit.
@@ -178,10 +178,10 @@ impl Session {
         match replay(self.options, goal) {
             Err(RunError::Infeasible(why)) => {
                 let policy = std::mem::replace(&mut self.options.policy, PolicyKind::EDF);
-                let cores = policy::least_cores(workload, policy, progress)?;
+                let cores = policy::least_cores(&why, progress)?;
                 self.overload = Some(Overload {
                     policy,
-                    cut: why.cut,
+                    why,
                     cores,
                     place,
                 });

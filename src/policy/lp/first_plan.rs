@@ -9,7 +9,7 @@ use super::variant::Variant;
 use crate::model::{ROUNDING, Speeds, limits};
 use crate::partition::{EnergyModel, Size, Solver, SolverStats};
 use crate::policy::settings::{LookAhead, LpSettings, SolverChoice};
-use crate::simulator::{RunError, View, true_jobs};
+use crate::simulator::{Infeasibility, RunError, View, true_jobs};
 
 pub fn first_plan(
     view: &View,
@@ -44,7 +44,12 @@ pub fn first_plan(
             .hedges()
             .then(|| Beliefs::new(view.expected_gammas().collect())),
     };
-    StandingPlan::first(setup).map_err(|cut| RunError::Infeasible(view.infeasibility(cut)))
+    StandingPlan::first(setup).map_err(|cut| {
+        RunError::Infeasible(Infeasibility {
+            is_of_true_work: variant == Variant::Ideal,
+            ..view.infeasibility(cut)
+        })
+    })
 }
 
 fn choose_solver(

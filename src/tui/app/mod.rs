@@ -359,9 +359,10 @@ impl App {
     fn select_overloading_job(&mut self) {
         let jobs = self.history.workload().jobs();
         if let Some(overload) = &self.session.overload
-            && !overload.cut.jobs.contains(&self.view.job)
+            && !overload.why.cut.jobs.contains(&self.view.job)
         {
             let heaviest = overload
+                .why
                 .cut
                 .jobs
                 .iter()

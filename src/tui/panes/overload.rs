@@ -39,13 +39,16 @@ pub fn draw(app: &App, mut painter: Painter) {
         .iter()
         .flat_map(|notice| wrapped(notice, width))
         .map(|line| (line, theme.accent()));
-    let reason = wrapped(&format!("{}.", overload.cut.explain(app.workload())), width);
+    let reason = wrapped(
+        &format!("{}.", overload.why.cut.explain(app.workload())),
+        width,
+    );
     let lines: Vec<(String, Style)> = notice
         .chain(reason.into_iter().map(|line| (line, Style::new())))
         .chain([(remedy, theme.strong())])
         .collect();
     let offers = offers(app, overload);
-    let mut jobs = overload.cut.jobs.clone();
+    let mut jobs = overload.why.cut.jobs.clone();
     jobs.push(app.view.job);
     jobs.sort_unstable();
     jobs.dedup();
@@ -118,7 +121,7 @@ fn draw_windows(app: &App, overload: &Overload, jobs: &[JobId], painter: Painter
         .min(jobs.len().saturating_sub(room));
     let shown = &jobs[first..jobs.len().min(first + room)];
 
-    let cut = overload.cut.start..overload.cut.end;
+    let cut = overload.why.cut.start..overload.why.cut.end;
     let windows = || shown.iter().map(|&job| workload.jobs()[job]);
     let margin = (cut.end - cut.start) / 4;
     let start = windows()
@@ -165,7 +168,8 @@ fn draw_windows(app: &App, overload: &Overload, jobs: &[JobId], painter: Painter
             "─",
             theme.series(times.task as usize),
         );
-        if overload.cut.jobs.contains(&job) && times.arrival < cut.end && cut.start < times.due {
+        if overload.why.cut.jobs.contains(&job) && times.arrival < cut.end && cut.start < times.due
+        {
             let inside = columns(times.arrival.max(cut.start), times.due.min(cut.end));
             painter.fill(inside, y, "▆", theme.series(times.task as usize));
         }
