@@ -75,6 +75,6 @@ pub fn gamma_label(scenario: &Scenario) -> String {
             format!("cycle({})", gammas.join(" "))
         }
         GammaSource::Uniform { min, max } => format!("uniform({} {})", min.get(), max.get()),
-        GammaSource::Normal { mean, stddev } => format!("normal({} {stddev})", mean.get()),
+        GammaSource::Normal { mean, stddev } => format!("normal({mean} {stddev})"),
     }
 }

@@ -181,7 +181,7 @@ pub fn read_gamma_source(node: &Node) -> Result<GammaSource, InputError> {
                     .and_then(|stddev| InputError::unless_non_negative(stddev).map(|()| stddev))
             };
             Ok(GammaSource::Normal {
-                mean: fields.required("mean", read_gamma)?,
+                mean: fields.required("mean", Node::positive)?,
                 stddev: fields.required("stddev", spread)?,
             })
         }

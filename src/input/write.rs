@@ -84,7 +84,7 @@ fn gamma(source: &GammaSource) -> String {
             ("max", Some(exact(max.get()))),
         ]),
         GammaSource::Normal { mean, stddev } => mapping([
-            ("mean", Some(exact(mean.get()))),
+            ("mean", Some(exact(*mean))),
             ("stddev", Some(exact(*stddev))),
         ]),
     }

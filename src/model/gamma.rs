@@ -36,9 +36,10 @@ pub enum GammaSource {
         min: Gamma,
         max: Gamma,
     },
-    /// Clamped to 1 above, and below to [`Self::LEAST_DRAW`] or the mean, whichever is less.
+    /// Each draw is clamped to 1 above, and below to [`Self::LEAST_DRAW`] or the mean, whichever is
+    /// less. The mean is above 0, and may be above 1.
     Normal {
-        mean: Gamma,
+        mean: f64,
         stddev: f64,
     },
 }
@@ -64,8 +65,8 @@ impl GammaSource {
             Self::Cycle(ref gammas) => gammas[(number as usize - 1) % gammas.len()],
             Self::Uniform { min, max } => Gamma(random().uniform(min.0, max.0)),
             Self::Normal { mean, stddev } => {
-                let least = Self::LEAST_DRAW.min(mean.0);
-                Gamma((mean.0 + stddev * random().normal()).clamp(least, 1.0))
+                let least = Self::LEAST_DRAW.min(mean);
+                Gamma((mean + stddev * random().normal()).clamp(least, 1.0))
             }
         }
     }
