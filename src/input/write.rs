@@ -5,7 +5,6 @@ use super::scenario::VERSION;
 use crate::model::{
     GammaSource, Name, Named, OnMiss, Processor, Release, Scenario, Speeds, Task, Work,
 };
-use crate::text::exact;
 
 /// The result stands alone: a processor that is not a preset is written out in full.
 pub fn to_yaml(scenario: &Scenario) -> String {
@@ -38,6 +37,18 @@ pub fn to_yaml(scenario: &Scenario) -> String {
             .map(|each| format!("  - {}", task(each))),
     );
     (lines.join("\n") + "\n").replace(": \n", ":\n")
+}
+
+/// The shortest text that reads back as the same number. YAML 1.1 takes `5e-6` for text, so an
+/// exponent has a point before it, and a sign.
+fn exact(value: f64) -> String {
+    let text = crate::text::exact(value);
+    let Some((digits, exponent)) = text.split_once('e') else {
+        return text;
+    };
+    let point = if digits.contains('.') { "" } else { ".0" };
+    let sign = if exponent.starts_with('-') { "" } else { "+" };
+    format!("{digits}{point}e{sign}{exponent}")
 }
 
 fn entries<const N: usize>(pairs: [(&str, Option<String>); N]) -> Vec<String> {
