@@ -4,9 +4,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Returns the text with `\n` line endings, and a remark if the encoding had to be assumed.
 pub fn decode(bytes: &[u8]) -> Result<(String, Option<String>), String> {
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-        return Err("this is a workbook or an archive; save the sheet as CSV".to_owned());
-    }
+    super::foreign::binary(bytes).map_or(Ok(()), Err)?;
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
         return Err("the file is in UTF-32; save it as UTF-8".to_owned());
     }
@@ -32,7 +30,7 @@ pub fn decode(bytes: &[u8]) -> Result<(String, Option<String>), String> {
         )
     })?;
     if text.contains('\0') {
-        return Err("this is not a text file; give YAML, SimSo XML, CSV or TSV".to_owned());
+        return Err("this is not a text file; give YAML, JSON, SimSo XML or a table".to_owned());
     }
     // Some tools add a second byte-order mark, and DOS ones end a file with Ctrl-Z.
     let text = text
@@ -43,7 +41,7 @@ pub fn decode(bytes: &[u8]) -> Result<(String, Option<String>), String> {
     } else {
         text.to_owned()
     };
-    Ok((text, remark))
+    super::foreign::text(&text).map_or(Ok((text, remark)), Err)
 }
 
 /// In UTF-16, every ASCII character has a zero byte, always on the same side.
