@@ -60,6 +60,100 @@ const HEADINGS: &[(&str, &[&str])] = &[
     ("announced", &["announced"]),
 ];
 
+/// More of the field's headings, which count only where none of the above gives the key. `due` is an
+/// absolute deadline.
+const OTHER_HEADINGS: &[(&str, &[&str])] = &[
+    (
+        "wcet",
+        &[
+            "wcetmax",
+            "maxwcet",
+            "cmax",
+            "cost",
+            "costmax",
+            "maxcost",
+            "executiontimemax",
+            "maxexecutiontime",
+            "exec",
+            "et",
+            "e",
+            "ei",
+            "computation",
+            "comptime",
+            "burst",
+            "bursttime",
+            "runtime",
+            "duration",
+            "capacity",
+            "budget",
+            "worstcase",
+        ],
+    ),
+    (
+        "period",
+        &["per", "prd", "periodicity", "periodtime", "timeperiod"],
+    ),
+    ("deadline", &["dl", "ddl", "dline", "dead", "deadlinetime"]),
+    (
+        "due",
+        &[
+            "due",
+            "duedate",
+            "duetime",
+            "absolutedeadline",
+            "absdeadline",
+            "absdl",
+        ],
+    ),
+    (
+        "arrival",
+        &[
+            "acttime",
+            "activation",
+            "activationtime",
+            "firstactivation",
+            "firstrelease",
+            "initialoffset",
+            "releaseoffset",
+            "arr",
+            "arrtime",
+            "releasedate",
+            "arrivalmax",
+            "releasemax",
+        ],
+    ),
+    ("earliest", &["arrivalmin", "releasemin"]),
+    ("jitter", &["jitter", "releasejitter", "j", "ji"]),
+];
+
+/// Headings of what has no place in the model, so that leaving them out misreads nothing.
+const UNUSED: &[&str] = &[
+    "priority",
+    "prio",
+    "bcet",
+    "wcetmin",
+    "minwcet",
+    "cmin",
+    "costmin",
+    "mincost",
+    "utilisation",
+    "utilization",
+    "u",
+    "ui",
+    "core",
+    "cpu",
+    "notes",
+    "note",
+    "comment",
+    "comments",
+    "description",
+    "type",
+    "criticality",
+    "response",
+    "responsetime",
+    "wcrt",
+];
+
 /// Headings that must not be dropped unless the table has the key anyway, and what to do instead.
 const DOUBTFUL: &[(&[&str], &str, &str)] = &[
     (
@@ -93,11 +187,6 @@ const DOUBTFUL: &[(&[&str], &str, &str)] = &[
         "if the task repeats, give it a column period",
     ),
     (
-        &["absolutedeadline", "absdeadline", "due"],
-        "deadline",
-        "deadlines are relative to the arrival; subtract it, and call the column deadline",
-    ),
-    (
         &["arrivals"],
         "",
         "a table has one arrival a row; use YAML for lists",
@@ -127,11 +216,14 @@ pub struct Column {
 
 impl Column {
     pub fn is_time(&self) -> bool {
-        ["wcet", "period", "deadline", "arrival"].contains(&self.key)
+        [
+            "wcet", "period", "deadline", "due", "arrival", "earliest", "jitter",
+        ]
+        .contains(&self.key)
     }
 
     pub fn is_numeric(&self) -> bool {
-        !["name", "announced"].contains(&self.key)
+        !["name", "id", "announced"].contains(&self.key)
     }
 }
 
@@ -139,11 +231,66 @@ fn squeeze(text: &str) -> String {
     text.chars().filter(|c| c.is_alphanumeric()).collect()
 }
 
-fn key_of(word: &str) -> Option<&'static str> {
-    HEADINGS
+fn look_up(headings: &[(&'static str, &[&str])], word: &str) -> Option<&'static str> {
+    headings
         .iter()
         .find(|(_, headings)| headings.contains(&word))
         .map(|(key, _)| *key)
+}
+
+/// The word without a `Task` or `Rel.` in front of it.
+fn stem(word: &str) -> &str {
+    ["task", "job", "relative", "rel"]
+        .iter()
+        .fold(word, |word, prefix| {
+            word.strip_prefix(prefix).unwrap_or(word)
+        })
+}
+
+fn key_of(word: &str) -> Option<&'static str> {
+    [word, stem(word)]
+        .into_iter()
+        .find_map(|word| look_up(HEADINGS, word).or_else(|| look_up(OTHER_HEADINGS, word)))
+}
+
+/// The headings that `--columns` gives, with `-` for a column to skip.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Columns(Vec<String>);
+
+impl Columns {
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let heading = |heading: &str| match heading.trim() {
+            "-" => Ok(String::new()),
+            known if key_of(&split(known).0).is_some() => Ok(known.to_owned()),
+            other => Err(format!(
+                "{} is no heading; use name, wcet, cycles, period, deadline, due, arrival, gamma, or - to skip a column",
+                quoted(other)
+            )),
+        };
+        text.split(',')
+            .map(heading)
+            .collect::<Result<_, _>>()
+            .map(Self)
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    /// In place of a table's own headings, whose units they keep unless they have their own.
+    pub fn over(&self, own: &[String]) -> Vec<String> {
+        let mut headings = self.0.clone();
+        for (heading, own) in headings.iter_mut().zip(own) {
+            let unit = split(own)
+                .1
+                .into_iter()
+                .find(|note| TimeUnit::parse(note).is_some() || note == "%");
+            if let Some(unit) = unit.filter(|_| split(heading).1.is_empty()) {
+                add_unit(heading, &unit);
+            }
+        }
+        headings
+    }
 }
 
 /// A heading's word, and what it has in brackets or as a suffix, such as `us` in `WCET (us)`.
@@ -195,112 +342,182 @@ pub fn score<'a>(cells: impl Iterator<Item = &'a str>) -> usize {
         .count()
 }
 
-/// The columns that hold a task's keys, and the headings of the others.
-/// An error comes with the heading that it is about.
-pub fn read<'a>(
-    cells: impl Iterator<Item = &'a str>,
-) -> Result<(Vec<Column>, Vec<String>), (String, String)> {
-    let mut columns = Vec::<Column>::new();
-    let mut others = Vec::new();
-    for (index, heading) in cells.enumerate() {
-        let (word, notes) = split(heading);
-        let Some(key) = key_of(&word) else {
-            others.extend((!word.is_empty()).then(|| (heading.to_owned(), word)));
-            continue;
+/// A table's header, understood.
+#[derive(Debug, Default)]
+pub struct Header {
+    /// Those that hold a task's keys.
+    pub columns: Vec<Column>,
+    /// The headings of what the model has no use for.
+    pub unused: Vec<String>,
+    /// The other headings, each after its place.
+    pub unknown: Vec<(usize, String)>,
+}
+
+/// A heading that cannot be used, and why.
+pub struct BadHeading {
+    pub heading: String,
+    pub message: String,
+}
+
+impl Header {
+    pub fn read(headings: &[String]) -> Result<Self, BadHeading> {
+        let words: Vec<String> = headings.iter().map(|heading| split(heading).0).collect();
+        let usual: Vec<&str> = words
+            .iter()
+            .filter_map(|word| look_up(HEADINGS, word))
+            .collect();
+        let gives_way = |key: &str| {
+            usual.contains(&key)
+                || key == "due" && usual.contains(&"deadline")
+                || key == "wcet" && usual.contains(&"cycles")
         };
-        let mut column = Column {
-            index,
-            heading: heading.to_owned(),
-            key,
-            unit: Unit::None,
-        };
-        for note in &notes {
-            match TimeUnit::parse(note) {
-                Some(unit) if column.is_time() => column.unit = Unit::Time(unit),
-                None if note == "%" && key.ends_with("gamma") => column.unit = Unit::Percent,
-                None if note == "cycles" && key == "wcet" => column.key = "cycles",
-                // As in `Period (T)`.
-                None if key_of(&squeeze(note)) == Some(key)
-                    || note == "relative"
-                    || key == "name" => {}
-                _ => {
-                    return Err((
-                        column.heading,
-                        format!(
-                            "the unit {} is not known here; times take s, ms, us or ns",
-                            quoted(note)
-                        ),
-                    ));
-                }
+        let mut header = Self::default();
+        for (index, (heading, word)) in headings.iter().zip(&words).enumerate() {
+            match look_up(HEADINGS, word).or_else(|| key_of(word).filter(|key| !gives_way(key))) {
+                Some(key) => header.add(column(index, heading, key)?)?,
+                None if UNUSED.contains(&stem(word)) => header.unused.push(heading.clone()),
+                None if word.is_empty() => {}
+                None => header.unknown.push((index, heading.clone())),
             }
         }
-        // Beside `Name`, a column headed `Task` is a number, like one headed `ID`.
-        match columns.iter_mut().find(|earlier| earlier.key == column.key) {
-            Some(earlier)
-                if key == "name"
-                    && word.ends_with("name") != split(&earlier.heading).0.ends_with("name") =>
-            {
-                if word.ends_with("name") {
+        // The job sets of np-schedulability-analysis have a range of arrivals, and absolute deadlines.
+        if header.column("earliest").is_some() && words.iter().any(|word| word == "costmax") {
+            header
+                .columns
+                .iter_mut()
+                .filter(|column| column.key == "deadline")
+                .for_each(|column| column.key = "due");
+        }
+        if header.column("name").is_some() {
+            header.columns.retain(|column| column.key != "id");
+        }
+        if header.column("arrival").is_none() {
+            header
+                .columns
+                .iter_mut()
+                .filter(|column| column.key == "earliest")
+                .for_each(|column| column.key = "arrival");
+        }
+        header.refuse_doubtful().map(|()| header)
+    }
+
+    pub fn column(&self, key: &str) -> Option<&Column> {
+        self.columns.iter().find(|column| column.key == key)
+    }
+
+    fn add(&mut self, column: Column) -> Result<(), BadHeading> {
+        let says_name = |column: &Column| split(&column.heading).0.ends_with("name");
+        let key_of = |column: &Column| {
+            if column.key == "due" {
+                "deadline"
+            } else {
+                column.key
+            }
+        };
+        match self
+            .columns
+            .iter_mut()
+            .find(|earlier| key_of(earlier) == key_of(&column) && column.key != "id")
+        {
+            // Beside `Name`, a column headed `Task` is a number, like one headed `ID`.
+            Some(earlier) if column.key == "name" && says_name(&column) != says_name(earlier) => {
+                if says_name(&column) {
                     *earlier = column;
                 }
             }
             Some(earlier) => {
-                return Err((
-                    column.heading,
-                    format!(
-                        "this and {} both give the {key}; keep one",
-                        quoted(&earlier.heading)
-                    ),
-                ));
+                let message = format!(
+                    "this and {} both give the {}; keep one, or choose with --columns",
+                    quoted(&earlier.heading),
+                    key_of(&column)
+                );
+                return Err(BadHeading {
+                    heading: column.heading,
+                    message,
+                });
             }
-            None => columns.push(column),
+            None => self.columns.push(column),
         }
+        Ok(())
     }
-    if !columns.iter().any(|column| column.key == "name") {
-        columns
-            .iter_mut()
-            .filter(|column| column.key == "id")
-            .for_each(|column| column.key = "name");
-    }
-    columns.retain(|column| column.key != "id");
 
-    let absent = |key: &str| !columns.iter().any(|column| column.key == key);
-    let missing: Vec<&str> = [
-        "wcet",
-        "period",
-        "deadline",
-        "arrival",
-        "gamma",
-        "announced",
-    ]
-    .into_iter()
-    .filter(|key| absent(key))
-    .collect();
-    for (heading, word) in &others {
-        let doubt = DOUBTFUL
-            .iter()
-            .find(|(doubtful, key, _)| doubtful.contains(&word.as_str()) && absent(key));
-        let advice = doubt.map(|(_, _, advice)| (*advice).to_owned());
-        let contained = || {
-            missing
+    /// Refuses an unknown column that looks as if it gave a key which the table lacks.
+    fn refuse_doubtful(&self) -> Result<(), BadHeading> {
+        let absent = |key: &str| {
+            self.column(key).is_none() && (key != "deadline" || self.column("due").is_none())
+        };
+        let keys = [
+            "wcet",
+            "period",
+            "deadline",
+            "arrival",
+            "gamma",
+            "announced",
+        ];
+        let missing: Vec<&str> = keys.into_iter().filter(|key| absent(key)).collect();
+        for (_, heading) in &self.unknown {
+            let word = split(heading).0;
+            let doubt = DOUBTFUL
                 .iter()
-                .copied()
-                .find(|key| word.starts_with(key) || word.ends_with(key) && *key != "gamma")
-        };
-        let slip = || {
-            likely(word, &missing)
-                .or_else(contained)
-                .map(|key| format!("did you mean {key}?"))
-        };
-        if let Some(advice) = advice.or_else(slip) {
-            return Err((
-                heading.clone(),
-                format!("this column is not understood; {advice}"),
-            ));
+                .find(|(doubtful, key, _)| doubtful.contains(&word.as_str()) && absent(key));
+            let contained = || {
+                missing
+                    .iter()
+                    .copied()
+                    .find(|key| word.starts_with(key) || word.ends_with(key) && *key != "gamma")
+            };
+            let slip = || {
+                likely(&word, &missing)
+                    .or_else(contained)
+                    .map(|key| format!("did you mean {key}?"))
+            };
+            if let Some(advice) = doubt
+                .map(|(_, _, advice)| (*advice).to_owned())
+                .or_else(slip)
+            {
+                let message = format!(
+                    "this column is not understood, unless --columns says what it is; {advice}"
+                );
+                return Err(BadHeading {
+                    heading: heading.clone(),
+                    message,
+                });
+            }
+        }
+        Ok(())
+    }
+}
+
+fn column(index: usize, heading: &str, key: &'static str) -> Result<Column, BadHeading> {
+    let mut column = Column {
+        index,
+        heading: heading.to_owned(),
+        key,
+        unit: Unit::None,
+    };
+    for note in &split(heading).1 {
+        match TimeUnit::parse(note) {
+            Some(unit) if column.is_time() => column.unit = Unit::Time(unit),
+            None if note == "%" && key.ends_with("gamma") => column.unit = Unit::Percent,
+            None if note == "cycles" && key == "wcet" => column.key = "cycles",
+            None if ["absolute", "abs", "abs."].contains(&note.as_str()) && key == "deadline" => {
+                column.key = "due"
+            }
+            // As in `Period (T)`.
+            None if key_of(&squeeze(note)) == Some(key)
+                || note == "relative"
+                || ["name", "jitter"].contains(&key) => {}
+            _ => {
+                let message = format!(
+                    "the unit {} is not known here; times take s, ms, us or ns",
+                    quoted(note)
+                );
+                return Err(BadHeading {
+                    heading: column.heading,
+                    message,
+                });
+            }
         }
     }
-    Ok((
-        columns,
-        others.into_iter().map(|(heading, _)| heading).collect(),
-    ))
+    Ok(column)
 }

@@ -1,261 +1,255 @@
-//! CSV and TSV → nodes: one task a row, in milliseconds.
+//! Tables → nodes: one task a row, in milliseconds.
+//!
+//! [`split`] finds the rows in CSV, TSV, Markdown or plain text, [`header`] says what the columns
+//! mean, and [`task`] reads a row. A JSON list of tasks comes in at [`from_grid`].
 
 mod header;
+mod remarks;
+mod split;
+mod task;
 
-use csv::{ReaderBuilder, StringRecord};
-
+use super::notes::Notes;
 use super::numbers::Marks;
 use super::origin::Places;
-use super::{FileError, Node, Origin, Source};
-use crate::model::{Scenario, TimeUnit, limits};
-use crate::text::{listed, quoted};
-use header::{Column, Unit};
+use super::{FileError, Node, Source};
+use crate::model::Scenario;
+use crate::text::{plural, quoted};
+pub use header::Columns;
+use header::Header;
+use split::is_figure;
+pub use split::{Grid, Row, has_header};
 
-/// How many rows of titles and notes may come before the header.
-const PREAMBLE: usize = 50;
-/// More cells than this in a row are padding, or a mistake.
-const WIDEST_HEADER: usize = 1000;
+/// How many different keys the tasks of a JSON list may have.
+pub const MOST_KEYS: usize = 64;
 
-/// Each row, with the offset of its first byte.
-fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = (usize, StringRecord)> {
-    let reader = ReaderBuilder::new()
-        .delimiter(delimiter)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(text.as_bytes());
-    // Text that is in memory, and already UTF-8, cannot fail to be read.
-    reader.into_records().map_while(Result::ok).map(|row| {
-        let offset = row
-            .position()
-            .map_or(0, |position| position.byte() as usize);
-        (
-            offset
-                + text
-                    .bytes()
-                    .skip(offset)
-                    .take_while(|&byte| byte == b'\n')
-                    .count(),
-            row,
-        )
-    })
+/// These start with `#`, but make no row a comment.
+const SPREADSHEET_ERRORS: [&str; 6] = ["#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NAME?", "#NUM!"];
+
+pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<(Node, Places), FileError> {
+    from_grid(source, split::grid(source, remarks)?, remarks)
 }
 
-/// Without stray spaces, or the quotes that a space before them hid from the CSV parser.
-fn cells(row: &StringRecord) -> impl Iterator<Item = &str> {
-    row.iter().map(str::trim).zip(row).map(|(cell, raw)| {
-        let unquoted = cell
-            .strip_prefix('"')
-            .and_then(|cell| cell.strip_suffix('"'));
-        unquoted
-            .filter(|_| !raw.starts_with('"'))
-            .map_or(cell, str::trim)
-    })
-}
-
-/// The delimiter and the row that give the most known headings.
-fn find_header(text: &str) -> Option<(u8, usize)> {
-    let start = &text[..(0..=text.len().min(1 << 18)).rfind(|&end| text.is_char_boundary(end))?];
-    let scores = [b',', b';', b'\t', b'|'].into_iter().flat_map(|delimiter| {
-        let rows = rows(start, delimiter)
-            .enumerate()
-            .filter(|(_, (_, row))| cells(row).any(|cell| !cell.is_empty()));
-        rows.take(PREAMBLE)
-            .map(move |(index, (_, row))| (header::score(cells(&row)), delimiter, index))
-    });
-    let best = scores.min_by_key(|&(score, _, index)| (std::cmp::Reverse(score), index));
-    best.filter(|&(score, ..)| score >= 2)
-        .map(|(_, delimiter, index)| (delimiter, index))
-}
-
-pub fn has_header(text: &str) -> bool {
-    find_header(text).is_some()
-}
-
-pub fn read(source: Source, remarks: &mut Vec<String>) -> Result<(Node, Origin), FileError> {
-    let no_header = || {
-        let message = "no header row was found; a table needs a column wcet (or C), and period (or T) or deadline (or D), \
-                       separated by commas, semicolons or tabs";
-        source.error_at(0, message)
-    };
-    let (delimiter, skipped) = find_header(&source.text).ok_or_else(no_header)?;
-    let mut table = rows(&source.text, delimiter).skip(skipped).peekable();
-    let (header_offset, heading_row) = table.next().ok_or_else(no_header)?;
-    let mut headings: Vec<String> = cells(&heading_row)
-        .take(WIDEST_HEADER)
-        .map(str::to_owned)
-        .collect();
-    if let Some((_, units)) = table.next_if(|(_, row)| header::is_units(cells(row))) {
-        headings
-            .iter_mut()
-            .zip(cells(&units))
-            .for_each(|(heading, unit)| header::add_unit(heading, unit));
+pub fn from_grid(
+    source: &Source,
+    mut grid: Grid,
+    remarks: &mut Vec<String>,
+) -> Result<(Node, Places), FileError> {
+    let Row {
+        offset,
+        cells: headings,
+    } = headings(source, &mut grid, remarks)?;
+    let header = Header::read(&headings)
+        .map_err(|bad| source.error_at(offset, bad.message).in_field(&bad.heading))?;
+    if header.column("wcet").or(header.column("cycles")).is_none() {
+        return Err(source.error_at(offset, "no column gives the execution time; head one wcet, C or cycles, or say which it is with --columns"));
     }
-    let (columns, ignored) = header::read(headings.iter().map(String::as_str))
-        .map_err(|(heading, message)| source.error_at(header_offset, message).in_field(&heading))?;
-    if !columns
-        .iter()
-        .any(|column| ["wcet", "cycles"].contains(&column.key))
-    {
-        return Err(source.error_at(
-            header_offset,
-            "no column gives the execution time; head one wcet, C or cycles",
-        ));
-    }
-    remarks.extend(column_remarks(
-        &columns,
-        &ignored,
-        &source.text[..header_offset],
-    ));
-
-    let is_task = |(_, row): &(usize, StringRecord)| {
-        let mut filled = cells(row).filter(|cell| !cell.is_empty());
-        filled
-            .next()
-            .is_some_and(|first| !first.starts_with('#') || filled.next().is_some())
-    };
-    let mut body: Vec<(usize, StringRecord)> =
-        table.filter(is_task).take(limits::TASKS + 1).collect();
-    Scenario::check_tasks(body.len())
+    let Grid {
+        mut rows,
+        delimiter,
+        ..
+    } = grid;
+    Scenario::check_tasks(rows.len())
         .map_err(|error| FileError::new(&source.name, None, error.message))?;
-    if let Some((offset, _)) = body
-        .iter()
-        .find(|(_, row)| swallows_rows(row, delimiter, columns.len()))
-    {
-        return Err(source.error_at(
-            *offset,
-            "a quote opens here and is not closed, so it swallows the rows below; close it, or \
-             remove it",
-        ));
-    }
-    while body.len() > 1
-        && let Some((offset, _)) = body.pop_if(|(_, row)| is_total(row))
+    remarks.extend(remarks::ignored_columns(&header, &rows));
+    remarks.extend(remarks::assumed_unit(
+        &header,
+        if delimiter.is_some() {
+            &source.text[..offset]
+        } else {
+            ""
+        },
+    ));
+    while rows.len() > 1
+        && let Some(total) = rows.pop_if(|row| is_total(row))
     {
         remarks.push(format!(
             "line {} sums up the tasks above it, so it is left out; rename it if it is a task",
-            source.line_at(offset)
+            source.line_at(total.offset)
         ));
     }
-    if body.is_empty() {
-        return Err(source.error_at(header_offset, "there are no tasks below the header"));
-    }
-    let numeric = || columns.iter().filter(|column| column.is_numeric());
-    let numbers = body
-        .iter()
-        .flat_map(|(_, row)| numeric().filter_map(|column| cells(row).nth(column.index)));
-    let marks = Marks::new(numbers, delimiter == b';');
 
-    let width = headings
-        .iter()
-        .rposition(|heading| !heading.is_empty())
-        .map_or(0, |last| last + 1);
-    let mut tasks = Vec::with_capacity(body.len());
-    for (offset, row) in &body {
-        let cells: Vec<&str> = cells(row).collect();
-        if let Some(extra) = cells.iter().skip(width).find(|cell| !cell.is_empty()) {
-            let cause = if delimiter == b',' {
-                "; a decimal comma, or a comma in a name, needs quotes round the cell"
-            } else {
-                ""
-            };
-            return Err(source.error_at(
-                *offset,
-                format!("the cell {} has no heading above it{cause}", quoted(extra)),
-            ));
+    // If every row starts with `#`, those are names.
+    let is_marked = |row: &Row| {
+        row.filled()
+            .next()
+            .is_some_and(|first| first.starts_with('#') && !SPREADSHEET_ERRORS.contains(&first))
+    };
+    let has_comments = delimiter.is_some() && !rows.iter().all(is_marked);
+    let live = || rows.iter().filter(|row| !(has_comments && is_marked(row)));
+    let numeric = || header.columns.iter().filter(|column| column.is_numeric());
+    let numbers = live()
+        .flat_map(|row| numeric().filter_map(|column| Some(row.cells.get(column.index)?.as_str())));
+    let marks = Marks::new(numbers, delimiter == Some(b';'));
+
+    let mut notes = Notes::default();
+    let mut tasks = Vec::with_capacity(rows.len());
+    let mut offsets = Vec::with_capacity(rows.len());
+    let mut line = 1;
+    let mut counted = 0;
+    for row in &rows {
+        line += source.text[counted..row.offset].matches('\n').count();
+        counted = row.offset;
+        if has_comments && is_marked(row) {
+            let name = quoted(row.filled().next().unwrap_or(""));
+            notes.add_at(
+                "it starts with #, so it is left out as a comment",
+                format!("line {line}, {name}"),
+            );
+            continue;
         }
-        let mut entries = Vec::with_capacity(columns.len());
-        for column in &columns {
-            let cell = cells.get(column.index).copied().unwrap_or("");
-            let value = value(column, cell, marks)
-                .map_err(|message| source.error_at(*offset, message).in_field(&column.heading))?;
-            entries.extend(value.map(|value| (column.key, value)));
-        }
-        tasks.push(Node::map(entries));
-    }
-    let offsets = body.iter().map(|(offset, _)| *offset).collect();
-    let names = columns
-        .into_iter()
-        .map(|column| (column.key, column.heading))
-        .collect();
-    Ok((
-        Node::map([("tasks", Node::List(tasks))]),
-        Origin {
+        check_width(source, row, headings.len(), delimiter)?;
+        if let Some(task) = task::read(
             source,
-            places: Places::Tasks { offsets, names },
-        },
+            &header,
+            row,
+            marks,
+            &format!("line {line}"),
+            &mut notes,
+        )? {
+            tasks.push(task);
+            offsets.push(row.offset);
+        }
+    }
+    if tasks.is_empty() {
+        return Err(source.error_at(offset, "there are no tasks with any work below the header"));
+    }
+    remarks.extend(notes.into_remarks());
+    remarks
+        .extend(remarks::absolute_deadlines(&header, &tasks).filter(|_| source.columns.is_none()));
+
+    let key = |key: &'static str| match key {
+        "due" => "deadline",
+        "id" => "name",
+        key => key,
+    };
+    let names = header
+        .columns
+        .into_iter()
+        .map(|column| (key(column.key), column.heading))
+        .collect();
+    let tasks = Node::List(tasks.into_iter().map(task::Entries::into_node).collect());
+    Ok((
+        Node::map([("tasks", tasks)]),
+        Places::Tasks { offsets, names },
     ))
 }
 
-/// Whether a cell of several lines holds one that looks like a task.
-fn swallows_rows(row: &StringRecord, delimiter: u8, columns: usize) -> bool {
-    let is_number = |cell: &str| cell.trim().starts_with(|c: char| c.is_ascii_digit());
-    let is_row = |line: &str| {
-        line.split(char::from(delimiter)).count() >= columns
-            && line.split(char::from(delimiter)).any(is_number)
-    };
-    row.iter().flat_map(|cell| cell.lines().skip(1)).any(is_row)
+/// The table's own headings with their units, or those of `--columns`. Whatever else stands above
+/// the first task is taken out of the rows.
+fn headings(source: &Source, grid: &mut Grid, remarks: &mut Vec<String>) -> Result<Row, FileError> {
+    if grid.header.is_none() {
+        if source.columns.is_none() {
+            return Err(no_header(source, grid));
+        }
+        let is_task = |row: &Row| {
+            row.filled().count() > 1
+                && row.filled().filter(|cell| is_figure(cell)).count() * 2
+                    >= row.filled().count().min(4)
+        };
+        let above: Vec<Row> = grid
+            .rows
+            .drain(..grid.rows.iter().take_while(|row| !is_task(row)).count())
+            .collect();
+        for row in &above {
+            match row.cells.as_slice() {
+                [count] if count.parse() == Ok(grid.rows.len()) => {}
+                _ if row.filled().any(is_figure) && remarks.len() < 10 => remarks.push(format!(
+                    "line {} is left out: it is no task, nor the count of the {} below it",
+                    source.line_at(row.offset),
+                    plural(grid.rows.len(), "row")
+                )),
+                _ => {}
+            }
+        }
+        let mut wide = above
+            .into_iter()
+            .filter(|row| row.filled().count() > 1)
+            .collect::<Vec<Row>>();
+        if let [.., _, units] = wide.as_slice()
+            && header::is_units(units.cells.iter().map(String::as_str))
+        {
+            grid.rows.splice(..0, wide.pop());
+        }
+        grid.header = wide.pop();
+    }
+    let mut own = grid.header.take().unwrap_or(Row {
+        offset: 0,
+        cells: Vec::new(),
+    });
+    if grid.delimiter.is_some()
+        && grid
+            .rows
+            .first()
+            .is_some_and(|row| header::is_units(row.cells.iter().map(String::as_str)))
+    {
+        let units = grid.rows.remove(0);
+        own.cells
+            .iter_mut()
+            .zip(&units.cells)
+            .for_each(|(heading, unit)| header::add_unit(heading, unit));
+    }
+    if let Some(columns) = &source.columns {
+        own.cells = columns.over(&own.cells);
+    }
+    Ok(own)
 }
 
-fn is_total(row: &StringRecord) -> bool {
-    let first = cells(row)
-        .find(|cell| !cell.is_empty())
+/// The order of the columns is never guessed.
+fn no_header(source: &Source, grid: &Grid) -> FileError {
+    let first = grid
+        .rows
+        .iter()
+        .find(|row| row.filled().count() > 1)
+        .or(grid.rows.first());
+    let shown = first.map_or(String::new(), |row| {
+        row.filled().collect::<Vec<_>>().join(" ")
+    });
+    let message = format!(
+        "no header row was found, and the first row is {}; say what its columns are with --columns, such as --columns name,wcet,period",
+        quoted(&shown)
+    );
+    source.error_at(first.map_or(0, |row| row.offset), message)
+}
+
+fn check_width(
+    source: &Source,
+    row: &Row,
+    width: usize,
+    delimiter: Option<u8>,
+) -> Result<(), FileError> {
+    let message = match (
+        row.cells.iter().skip(width).find(|cell| !cell.is_empty()),
+        delimiter,
+    ) {
+        (Some(extra), _) => {
+            let cause = match delimiter {
+                _ if source.columns.is_some() => "; give --columns one more, or - to skip it",
+                Some(b',') => {
+                    "; a decimal comma, or a comma in a name, needs quotes round the cell"
+                }
+                Some(b' ') => "; where blanks part the cells, a name cannot have one in it",
+                _ => "",
+            };
+            format!("the cell {} has no heading above it{cause}", quoted(extra))
+        }
+        // Between blanks, there is no telling which cell is missing.
+        (None, Some(b' ')) if row.cells.len() < width => {
+            format!(
+                "the row has {}, but there are {width} columns; write - for an empty cell",
+                plural(row.cells.len(), "cell")
+            )
+        }
+        (None, _) => return Ok(()),
+    };
+    Err(source.error_at(row.offset, message))
+}
+
+fn is_total(row: &Row) -> bool {
+    let first = row
+        .filled()
+        .next()
         .unwrap_or("")
         .trim_end_matches(':')
         .to_lowercase();
     ["total", "totals", "grand total", "sum", "average", "σ", "∑"].contains(&first.as_str())
-}
-
-fn value(column: &Column, cell: &str, marks: Marks) -> Result<Option<Node>, String> {
-    if cell.is_empty() || column.is_numeric() && ["-", "–", "—"].contains(&cell) {
-        return Ok(None);
-    }
-    if !column.is_numeric() {
-        return Ok(Some(Node::Text(cell.to_owned())));
-    }
-    let percent = cell
-        .strip_suffix('%')
-        .filter(|_| column.key.ends_with("gamma"));
-    let node = Node::Text(marks.normalise(percent.unwrap_or(cell))?);
-    let number = match column.unit {
-        Unit::Time(unit) => node
-            .quantity()
-            .map(|(time, own)| own.unwrap_or(unit).convert(time, TimeUnit::Milliseconds)),
-        _ if percent.is_some() || column.unit == Unit::Percent => {
-            node.number().map(|number| number / 100.0)
-        }
-        _ => return Ok(Some(node)),
-    };
-    number
-        .map(|number| Some(Node::Number(number)))
-        .map_err(|error| error.message)
-}
-
-fn column_remarks(columns: &[Column], ignored: &[String], title: &str) -> Vec<String> {
-    let mut remarks = Vec::new();
-    if !ignored.is_empty() {
-        let names = listed(ignored.iter().map(|heading| quoted(heading)), 6);
-        remarks.push(format!(
-            "these columns are not recognised, so they are ignored: {names}"
-        ));
-    }
-    let bare: Vec<String> = columns
-        .iter()
-        .filter(|column| column.is_time() && column.unit == Unit::None)
-        .map(|column| quoted(&column.heading))
-        .collect();
-    let other_unit =
-        |column: &Column| matches!(column.unit, Unit::Time(unit) if unit != TimeUnit::Milliseconds);
-    let mut title_units = title
-        .split(|c: char| !c.is_alphabetic() && c != '\'')
-        .filter_map(TimeUnit::parse);
-    let unlike = match title_units.any(|unit| unit != TimeUnit::Milliseconds) {
-        true => Some("the title; put the unit in each heading, as in WCET (us)"),
-        false => columns.iter().any(other_unit).then_some("other columns"),
-    };
-    if let Some(unlike) = unlike.filter(|_| !bare.is_empty()) {
-        remarks.push(format!(
-            "no unit is given for {}, so ms is used, unlike in {unlike}",
-            listed(bare.into_iter(), 4)
-        ));
-    }
-    remarks
 }

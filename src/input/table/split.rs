@@ -1,0 +1,293 @@
+//! Text → rows of cells, and the header among them.
+
+use csv::ReaderBuilder;
+
+use super::header::{self, Columns};
+use crate::input::{FileError, Source};
+use crate::model::{TimeUnit, limits};
+use crate::text::quoted;
+
+/// How many rows of titles and notes may come before the header.
+const PREAMBLE: usize = 50;
+/// More cells than this in a header are padding, or a mistake.
+const WIDEST_HEADER: usize = 1000;
+/// In order of preference. A space stands for any run of blanks.
+const DELIMITERS: [u8; 5] = *b",;\t| ";
+
+#[derive(Debug, Clone)]
+pub struct Row {
+    /// Of its first byte.
+    pub offset: usize,
+    pub cells: Vec<String>,
+}
+
+impl Row {
+    pub fn filled(&self) -> impl Iterator<Item = &str> {
+        self.cells
+            .iter()
+            .map(String::as_str)
+            .filter(|cell| !cell.is_empty())
+    }
+
+    fn is_rule(&self) -> bool {
+        self.filled()
+            .all(|cell| cell.len() > 1 && cell.chars().all(|c| "-:=+ ".contains(c)) || cell == "-")
+            && self.filled().any(|cell| cell.len() > 1)
+    }
+
+    fn is_fence(&self) -> bool {
+        self.filled()
+            .next()
+            .is_some_and(|cell| cell.starts_with("```"))
+    }
+}
+
+/// A table in any format.
+pub struct Grid {
+    pub header: Option<Row>,
+    pub rows: Vec<Row>,
+    /// `None` if the cells were never one text.
+    pub delimiter: Option<u8>,
+}
+
+/// The rows that have anything in them.
+fn rows(text: &str, delimiter: u8) -> Box<dyn Iterator<Item = Row> + '_> {
+    if delimiter == b' ' {
+        let lines = text.split_inclusive('\n').scan(0, |offset, line| {
+            let start = std::mem::replace(offset, *offset + line.len());
+            Some(Row {
+                offset: start,
+                cells: words(line),
+            })
+        });
+        return Box::new(lines.filter(|row| !row.cells.is_empty()));
+    }
+    let reader = ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text.as_bytes());
+    // Text that is in memory, and already UTF-8, cannot fail to be read.
+    let rows = reader.into_records().map_while(Result::ok).map(|record| {
+        let offset = record
+            .position()
+            .map_or(0, |position| position.byte() as usize);
+        let blank_lines = text
+            .bytes()
+            .skip(offset)
+            .take_while(|&byte| byte == b'\n')
+            .count();
+        let mut cells: Vec<String> = record.iter().map(cleaned).collect();
+        cells.truncate(
+            cells
+                .iter()
+                .rposition(|cell| !cell.is_empty())
+                .map_or(0, |last| last + 1),
+        );
+        Row {
+            offset: offset + blank_lines,
+            cells,
+        }
+    });
+    Box::new(rows.filter(|row| !row.cells.is_empty()))
+}
+
+/// Without stray spaces, or the quotes that a space before them hid from the CSV parser.
+fn cleaned(raw: &str) -> String {
+    let cell = raw.trim();
+    let unquoted = cell
+        .strip_prefix('"')
+        .and_then(|cell| cell.strip_suffix('"'));
+    unquoted
+        .filter(|_| !raw.starts_with('"'))
+        .map_or(cell, str::trim)
+        .to_owned()
+}
+
+/// A line's cells between blanks. A unit belongs to the word before it.
+fn words(line: &str) -> Vec<String> {
+    let mut cells: Vec<String> = Vec::new();
+    for word in line.split_whitespace() {
+        match cells.last_mut() {
+            Some(last)
+                if word.starts_with(['(', '['])
+                    || TimeUnit::parse(word).is_some()
+                        && last.ends_with(|c: char| c.is_ascii_digit()) =>
+            {
+                last.extend([" ", word]);
+            }
+            _ => cells.push(word.to_owned()),
+        }
+    }
+    cells
+}
+
+/// As much of the text as the header and the delimiter are looked for in.
+fn start_of(text: &str) -> &str {
+    let end = (0..=text.len().min(1 << 18)).rfind(|&end| text.is_char_boundary(end));
+    &text[..end.unwrap_or(0)]
+}
+
+/// The delimiter and the row that give the most known headings. Blanks are the last resort, since
+/// a title may have such words in it too.
+fn find_header(text: &str) -> Option<(u8, usize)> {
+    let best = |delimiters: &[u8]| {
+        let scores = delimiters.iter().flat_map(|&delimiter| {
+            let rows = rows(start_of(text), delimiter).take(PREAMBLE).enumerate();
+            rows.map(move |(index, row)| {
+                (
+                    std::cmp::Reverse(header::score(row.filled())),
+                    index,
+                    delimiter,
+                )
+            })
+        });
+        let best = scores.min_by_key(|&(score, index, _)| (score, index));
+        best.filter(|(score, ..)| score.0 >= 2)
+            .map(|(_, index, delimiter)| (delimiter, index))
+    };
+    let (marks, blanks) = DELIMITERS.split_at(DELIMITERS.len() - 1);
+    best(marks).or_else(|| best(blanks))
+}
+
+pub fn has_header(text: &str) -> bool {
+    find_header(text).is_some_and(|(delimiter, _)| delimiter != b' ')
+}
+
+/// The delimiter that gives the most rows their number of cells, or else more than one.
+fn likely_delimiter(text: &str, columns: Option<&Columns>) -> u8 {
+    let fit = |&delimiter: &u8| {
+        let widths: Vec<usize> = rows(start_of(text), delimiter)
+            .take(PREAMBLE)
+            .map(|row| row.filled().count())
+            .collect();
+        let exact = widths
+            .iter()
+            .filter(|&&width| Some(width) == columns.map(Columns::count))
+            .count();
+        (exact, widths.iter().filter(|&&width| width > 1).count())
+    };
+    DELIMITERS.into_iter().rev().max_by_key(fit).unwrap_or(b',')
+}
+
+pub fn grid(source: &Source, remarks: &mut Vec<String>) -> Result<Grid, FileError> {
+    let text = &source.text;
+    let found = find_header(text).filter(|&(delimiter, _)| {
+        delimiter != b' '
+            || source.columns.is_none()
+            || likely_delimiter(text, source.columns.as_ref()) == b' '
+    });
+    let delimiter = found.map_or_else(
+        || likely_delimiter(text, source.columns.as_ref()),
+        |(delimiter, _)| delimiter,
+    );
+    let mut all = rows(text, delimiter).filter(|row| !row.is_fence() || found.is_some());
+    let mut header = found.and_then(|(_, index)| all.nth(index));
+    // Room for a row of units, a rule and a count, and then for one task too many.
+    let mut rows: Vec<Row> = all
+        .filter(|row| !row.is_fence() && !is_comment(row))
+        .take(limits::TASKS + 4)
+        .collect();
+    if delimiter == b'|' && rows.iter().take(2).any(Row::is_rule) {
+        end_markdown(source, &mut rows, remarks);
+        header.iter_mut().chain(&mut rows).for_each(unmark);
+    }
+    rows.retain(|row| !row.is_rule());
+    if let Some(header) = &mut header {
+        header.cells.truncate(WIDEST_HEADER);
+        let is_commented = delimiter == b' '
+            && header.cells[0] == "#"
+            && rows
+                .first()
+                .is_some_and(|row| row.cells.len() < header.cells.len());
+        header.cells.drain(..usize::from(is_commented));
+    }
+    if delimiter != b' ' {
+        let width = header.as_ref().map_or(2, |header| header.cells.len());
+        rows.iter()
+            .try_for_each(|row| check_quotes(source, row, delimiter, width, remarks))?;
+    }
+    Ok(Grid {
+        header,
+        rows,
+        delimiter: Some(delimiter),
+    })
+}
+
+/// A row that starts with `#`, and has no figures that could make it a task.
+fn is_comment(row: &Row) -> bool {
+    let mut cells = row.filled();
+    cells.next().is_some_and(|first| first.starts_with('#')) && !cells.any(is_figure)
+}
+
+pub fn is_figure(cell: &str) -> bool {
+    cell.trim_start_matches(['+', '-', '.', ','])
+        .starts_with(|c: char| c.is_ascii_digit())
+}
+
+/// A Markdown table ends where its lines have no more bars.
+fn end_markdown(source: &Source, rows: &mut Vec<Row>, remarks: &mut Vec<String>) {
+    let has_bar = |row: &Row| {
+        source.text[row.offset..]
+            .lines()
+            .next()
+            .is_some_and(|line| line.contains('|'))
+    };
+    let rest = rows.split_off(rows.iter().take_while(|row| has_bar(row)).count());
+    if let Some(row) = rest.iter().find(|row| has_bar(row)) {
+        remarks.push(format!(
+            "only the first table is read, and not the one at line {}",
+            source.line_at(row.offset)
+        ));
+    }
+}
+
+/// Drops the empty cell before a Markdown row's first bar, and the marks of emphasis and code.
+fn unmark(row: &mut Row) {
+    row.cells
+        .drain(..usize::from(row.cells.len() > 1 && row.cells[0].is_empty()));
+    row.cells
+        .iter_mut()
+        .for_each(|cell| *cell = cell.trim_matches(['*', '`', '$']).to_owned());
+}
+
+/// A cell of several lines is fine if its quote is closed. If not, it has swallowed rows.
+fn check_quotes(
+    source: &Source,
+    row: &Row,
+    delimiter: u8,
+    width: usize,
+    remarks: &mut Vec<String>,
+) -> Result<(), FileError> {
+    let delimiter = char::from(delimiter);
+    let is_row = |line: &str| {
+        line.contains(delimiter) && line.split(delimiter).any(|cell| is_figure(cell.trim()))
+    };
+    for cell in row
+        .cells
+        .iter()
+        .filter(|cell| cell.lines().skip(1).any(is_row))
+    {
+        let raw = &source.text[row.offset..];
+        let written = cell.replace('"', "\"\"");
+        let after = raw
+            .find(&written)
+            .map(|start| raw[start + written.len()..].trim_start());
+        if !after.is_some_and(|after| after.starts_with('"')) {
+            return Err(source.error_at(row.offset, "a quote opens here and is not closed, so it swallows the rows below; close it, or remove it"));
+        }
+        if remarks.len() < 10
+            && let Some(line) = cell
+                .lines()
+                .skip(1)
+                .find(|line| line.split(delimiter).count() == width)
+        {
+            remarks.push(format!(
+                "{} is inside a quoted cell of line {}, so it is no task",
+                quoted(line),
+                source.line_at(row.offset)
+            ));
+        }
+    }
+    Ok(())
+}

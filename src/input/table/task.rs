@@ -1,0 +1,149 @@
+//! One row → one task.
+
+use super::header::{Column, Header, Unit};
+use super::split::Row;
+use crate::input::notes::Notes;
+use crate::input::numbers::Marks;
+use crate::input::{FileError, Node, Source};
+use crate::model::TimeUnit;
+use crate::text::{exact, rounded};
+
+/// A row's values by key.
+pub struct Entries(Vec<(&'static str, Node)>);
+
+impl Entries {
+    /// In milliseconds. A value that is no time is left for the scenario's rules to refuse.
+    pub fn time(&self, key: &str) -> Option<f64> {
+        self.0
+            .iter()
+            .find(|(own, _)| *own == key)?
+            .1
+            .time(TimeUnit::Milliseconds)
+            .ok()
+    }
+
+    fn take(&mut self, key: &str) -> Option<Node> {
+        let place = self.0.iter().position(|(own, _)| *own == key)?;
+        Some(self.0.remove(place).1)
+    }
+
+    pub fn into_node(self) -> Node {
+        Node::map(self.0)
+    }
+}
+
+/// `None` if the row is left out. `line` names it in the notes.
+pub fn read(
+    source: &Source,
+    header: &Header,
+    row: &Row,
+    marks: Marks,
+    line: &str,
+    notes: &mut Notes,
+) -> Result<Option<Entries>, FileError> {
+    let error = |column: &Column, message: String| {
+        source
+            .error_at(row.offset, message)
+            .in_field(&column.heading)
+    };
+    let mut entries = Entries(Vec::with_capacity(header.columns.len()));
+    for column in &header.columns {
+        let cell = row.cells.get(column.index).map_or("", String::as_str);
+        let value = value(column, cell, marks).map_err(|message| error(column, message))?;
+        entries.0.extend(value.map(|value| (column.key, value)));
+    }
+
+    if entries.time("wcet") == Some(0.0) {
+        notes.add_at("the wcet is 0, so the task is left out", line.to_owned());
+        return Ok(None);
+    }
+    if matches!(entries.time("period"), Some(0.0 | -1.0)) {
+        entries.take("period");
+    }
+    if entries.time("jitter").is_some_and(|jitter| jitter != 0.0) {
+        notes.add_at("the model has no release jitter, so the jobs arrive on time and the result is optimistic", line.to_owned());
+    }
+    if entries
+        .time("earliest")
+        .is_some_and(|earliest| Some(earliest) != entries.time("arrival"))
+    {
+        notes.add_at(
+            "the earliest and latest arrivals differ, so the latest is used",
+            line.to_owned(),
+        );
+    }
+    entries
+        .0
+        .retain(|(key, _)| !["jitter", "earliest"].contains(key));
+
+    // A task's id and a job's make a name together.
+    let ids: Vec<String> = std::iter::from_fn(|| entries.take("id"))
+        .filter_map(|id| id.text().ok().map(str::to_owned))
+        .collect();
+    entries
+        .0
+        .extend((!ids.is_empty()).then(|| ("name", Node::Text(ids.join(".")))));
+
+    if let Some(column) = header.column("due")
+        && let Some(due) = entries.take("due")
+    {
+        let has_unit = due.quantity().is_ok_and(|(_, unit)| unit.is_some());
+        let due = due
+            .time(TimeUnit::Milliseconds)
+            .map_err(|why| error(column, why.message))?;
+        let arrival = entries.time("arrival").unwrap_or(0.0);
+        if due <= arrival {
+            return Err(error(
+                column,
+                format!(
+                    "the absolute deadline, {}, is not after the arrival, {}",
+                    exact(due),
+                    exact(arrival)
+                ),
+            ));
+        }
+        // The difference has no more decimals than the deadline had room for.
+        let deadline = rounded(
+            due - arrival,
+            15usize
+                .saturating_sub((due / (due - arrival)).log10().ceil() as usize)
+                .max(1),
+        );
+        entries.0.push((
+            "deadline",
+            if has_unit {
+                in_unit(deadline, TimeUnit::Milliseconds)
+            } else {
+                Node::Number(deadline)
+            },
+        ));
+    }
+    Ok(Some(entries))
+}
+
+fn in_unit(time: f64, unit: TimeUnit) -> Node {
+    Node::Text(format!("{} {}", exact(time), unit.symbol()))
+}
+
+fn value(column: &Column, cell: &str, marks: Marks) -> Result<Option<Node>, String> {
+    if cell.is_empty() || column.is_numeric() && ["-", "–", "—"].contains(&cell) {
+        return Ok(None);
+    }
+    if !column.is_numeric() {
+        return Ok(Some(Node::Text(cell.to_owned())));
+    }
+    let percent = cell
+        .strip_suffix('%')
+        .filter(|_| column.key.ends_with("gamma"));
+    let node = Node::Text(marks.normalise(percent.unwrap_or(cell))?);
+    let value = match column.unit {
+        Unit::Time(unit) => node
+            .quantity()
+            .map(|(time, own)| in_unit(time, own.unwrap_or(unit))),
+        _ if percent.is_some() || column.unit == Unit::Percent => {
+            node.number().map(|number| Node::Number(number / 100.0))
+        }
+        _ => Ok(node),
+    };
+    value.map(Some).map_err(|error| error.message)
+}
