@@ -1,16 +1,20 @@
 //! Files and presets → a scenario, and a scenario → YAML.
 //!
-//! Each reader ([`yaml`], [`simso`], [`table`]) turns its format into the same tree of [`Node`]s,
+//! Each reader ([`yaml`], [`json`], [`simso`], [`table`]) turns its format into the same tree of [`Node`]s,
 //! so one set of rules ([`scenario`], [`processor`]) judges them all. An error carries a path into
 //! that tree, which the file's [`Origin`] turns back into a line and a field.
 
 mod decode;
 mod files_read;
+mod foreign;
+mod json;
 mod node;
+mod notes;
 mod numbers;
 mod origin;
 pub mod presets;
 mod processor;
+mod rt_app;
 mod scenario;
 mod simso;
 mod source;
@@ -26,10 +30,12 @@ pub use origin::{FileError, Origin};
 pub use processor::{find_processor, read_processor};
 pub use scenario::{read_gamma, read_gamma_source, read_version};
 pub use source::Source;
+pub use table::Columns;
 pub use write::to_yaml;
 
 use crate::model::{Overrides, Release, Scenario, Task, Workload};
 use crate::text::{listed, quoted, shown};
+use origin::Places;
 use source::Format;
 
 /// A scenario as its file gives it.
@@ -46,13 +52,21 @@ pub struct Loaded {
 impl Loaded {
     pub fn new(source: Source) -> Result<Self, FileError> {
         let mut remarks = Vec::from_iter(source.remark.clone());
-        let (document, origin) = match source.format() {
-            Format::Yaml => source.into_yaml(scenario::KEYS)?,
-            Format::Simso => simso::read(source, &mut remarks)?,
-            Format::Table => table::read(source, &mut remarks)?,
+        let format = source.format();
+        let (document, places) = match format {
+            Format::Yaml => (yaml::parse(&source, scenario::KEYS)?, Places::Yaml),
+            Format::Json => json::read(&source, &mut remarks)?,
+            Format::Simso => simso::read(&source, &mut remarks)?,
+            Format::Table => table::read(&source, &mut remarks)?,
         };
-        let scenario =
-            scenario::read(&document, origin.folder()).map_err(|error| origin.locate(error))?;
+        if source.columns.is_some()
+            && (format == Format::Simso || !matches!(places, Places::Tasks { .. }))
+        {
+            remarks.push("--columns has no effect, since this is no table".to_owned());
+        }
+        let origin = Origin { source, places };
+        let scenario = scenario::read(&document, &origin.folder(), &mut remarks)
+            .map_err(|error| origin.locate(error))?;
         remarks.extend(overlap_remark(&scenario.tasks));
         let names_processor = document.has("processor");
         let names_cores = document.has("cores");
@@ -114,8 +128,35 @@ impl Loaded {
         assumed
             .map(str::to_owned)
             .chain(self.horizon_remark(overrides))
+            .chain(self.job_gamma_remark(overrides))
             .chain(self.remarks.iter().cloned())
             .collect()
+    }
+
+    fn job_gamma_remark(&self, overrides: &Overrides) -> Option<String> {
+        let own = || self.scenario.effective_horizon().ok().flatten();
+        let horizon = overrides
+            .horizon_in(self.scenario.time_unit)
+            .or_else(own)
+            .unwrap_or(f64::INFINITY);
+        let unused: Vec<String> = self
+            .scenario
+            .tasks
+            .iter()
+            .flat_map(|task| {
+                let beyond = task
+                    .job_gamma
+                    .keys()
+                    .filter(|&&number| f64::from(number) > task.job_count(horizon));
+                beyond.map(|number| format!("job {number} of {}", quoted(task.name.as_str())))
+            })
+            .collect();
+        (!unused.is_empty()).then(|| {
+            format!(
+                "job_gamma has no effect on {}, which never arrives",
+                listed(unused.into_iter(), 3)
+            )
+        })
     }
 
     fn horizon_remark(&self, overrides: &Overrides) -> Option<String> {

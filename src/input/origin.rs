@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use super::{Source, yaml};
+use super::{Columns, Source, json, yaml};
 use crate::model::{InputError, Step};
 use crate::text::printable;
 
@@ -58,6 +58,7 @@ impl std::error::Error for FileError {}
 pub(super) enum Places {
     /// The file is parsed again, as far as the path.
     Yaml,
+    Json,
     /// Each task is a row or an element, at a byte offset, and its keys have other names.
     Tasks {
         offsets: Vec<usize>,
@@ -81,6 +82,10 @@ impl Origin {
         self.source.path.as_deref()
     }
 
+    pub fn columns(&self) -> Option<&Columns> {
+        self.source.columns.as_ref()
+    }
+
     /// What paths in the file are relative to.
     pub fn folder(&self) -> PathBuf {
         self.path()
@@ -93,6 +98,10 @@ impl Origin {
         let (line, field) = match (&self.places, error.path.as_slice()) {
             (_, []) => (None, String::new()),
             (Places::Yaml, path) => (yaml::line_of(&self.source.text, path), error.field()),
+            (Places::Json, path) => (
+                json::offset_of(&self.source.text, path).map(|offset| self.source.line_at(offset)),
+                error.field(),
+            ),
             (Places::Tasks { offsets, names }, [_, Step::Index(task), rest @ ..]) => {
                 let key = InputError {
                     path: rest.iter().take(1).cloned().collect(),

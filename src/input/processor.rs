@@ -14,12 +14,19 @@ pub fn find_processor(source: Source) -> Result<Processor, FileError> {
     read_mapping(&document).map_err(|error| origin.locate(error))
 }
 
-/// A preset's name, a path relative to `folder`, or a mapping.
-pub fn read_processor(node: &Node, folder: &Path) -> Result<Processor, InputError> {
+/// A preset's name, a path relative to `folder`, or a mapping. What reading a file had to assume
+/// joins the `remarks`.
+pub fn read_processor(
+    node: &Node,
+    folder: &Path,
+    remarks: &mut Vec<String>,
+) -> Result<Processor, InputError> {
     let Node::Text(name) = node else {
         return read_mapping(node);
     };
-    let found = Source::referenced(name.trim(), folder, Kind::Processor).and_then(find_processor);
+    let found = Source::referenced(name.trim(), folder, Kind::Processor)
+        .inspect(|source| remarks.extend(source.warning()))
+        .and_then(find_processor);
     found.map_err(|error| InputError::new(error.to_string()))
 }
 

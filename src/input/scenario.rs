@@ -21,7 +21,7 @@ pub const KEYS: &[&str] = &[
     "policy",
     "tie_break",
 ];
-const TASK_KEYS: &[&str] = &[
+pub const TASK_KEYS: &[&str] = &[
     "name",
     "wcet",
     "deadline",
@@ -57,7 +57,11 @@ pub fn read_version(document: &Node) -> Result<(), InputError> {
     Err(error.within("version"))
 }
 
-pub fn read(document: &Node, folder: impl AsRef<Path>) -> Result<Scenario, InputError> {
+pub fn read(
+    document: &Node,
+    folder: &Path,
+    remarks: &mut Vec<String>,
+) -> Result<Scenario, InputError> {
     read_version(document)?;
     if document.has("idle_power_mw") && !document.has("tasks") {
         return Err(InputError::new(
@@ -77,7 +81,7 @@ pub fn read(document: &Node, folder: impl AsRef<Path>) -> Result<Scenario, Input
             .ok_or_else(|| node.mismatch("s, ms, us or ns"))
     };
     let time_unit = fields.optional("time_unit", unit)?.unwrap_or_default();
-    let processor = fields.optional("processor", |node| read_processor(node, folder.as_ref()))?;
+    let processor = fields.optional("processor", |node| read_processor(node, folder, remarks))?;
     let mut number = 0;
     let mut next_task = |node: &Node| {
         number += 1;

@@ -6,13 +6,14 @@ use std::path::{Path, PathBuf};
 
 use super::origin::Places;
 use super::presets::{self, Kind};
-use super::{FileError, Node, Origin, decode::decode, files_read, likely, yaml};
+use super::{Columns, FileError, Node, Origin, decode::decode, files_read, likely, yaml};
 use crate::model::limits;
 use crate::text::printable;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Format {
     Yaml,
+    Json,
     Simso,
     Table,
 }
@@ -25,6 +26,8 @@ pub struct Source {
     pub(super) text: String,
     /// What decoding had to assume.
     pub(super) remark: Option<String>,
+    /// A table's headings, if the user has given them.
+    pub(super) columns: Option<Columns>,
 }
 
 impl Source {
@@ -117,7 +120,13 @@ impl Source {
             path: None,
             text,
             remark,
+            columns: None,
         })
+    }
+
+    #[must_use]
+    pub fn with_columns(self, columns: Option<Columns>) -> Self {
+        Self { columns, ..self }
     }
 
     /// What decoding had to assume, after the file's name.
@@ -142,17 +151,26 @@ impl Source {
         };
         match extension.as_deref() {
             _ if self.text.trim_start().starts_with("<?xml") => Format::Simso,
-            Some("yaml" | "yml" | "json") => Format::Yaml,
+            Some("json") => Format::Json,
+            Some("yaml" | "yml") => Format::Yaml,
             Some("xml") => Format::Simso,
             Some("csv" | "tsv" | "tab") => Format::Table,
             _ if self.text.trim_start().starts_with('<') => Format::Simso,
-            _ if self.text.trim_start().starts_with('{') => Format::Yaml,
+            _ if self.starts_as_json() => Format::Json,
             _ if super::table::has_header(&self.text) && !self.text.contains("tasks:") => {
                 Format::Table
             }
             _ if self.text.lines().any(is_key) => Format::Yaml,
             _ => Format::Table,
         }
+    }
+
+    fn starts_as_json(&self) -> bool {
+        let text = self.text.trim_start();
+        let in_list = text.strip_prefix('[').map(str::trim_start);
+        text.starts_with('{')
+            || text.starts_with("/*")
+            || in_list.is_some_and(|rest| rest.starts_with(['{', '[']))
     }
 
     /// Parses the text as a YAML mapping whose known top-level keys are `keys`.

@@ -31,20 +31,7 @@ pub fn parse(source: &Source, keys: &[&str]) -> Result<Node, FileError> {
             ),
         ));
     }
-    if let Some(offset) = too_deep(text) {
-        return Err(source.error_at(offset, nesting_message()));
-    }
-    // The parser holds the whole file before it reports anything, so this too must be found first.
-    let marks =
-        text.bytes().filter(|byte| b",:[".contains(byte)).count() + text.matches("- ").count();
-    if marks > limits::YAML_VALUES {
-        let limit = count(limits::YAML_VALUES);
-        let message = format!(
-            "the file has more than the limit of {limit} values; give repeating jobs a period, or \
-             split it"
-        );
-        return Err(FileError::new(&source.name, None, message));
-    }
+    check_size(source)?;
     // What is written out has fewer values than bytes, so only aliases can exhaust this.
     let budget = Cell::new(text.len() + limits::ALIAS_VALUES);
     let mut found = None;
@@ -79,7 +66,26 @@ pub fn parse(source: &Source, keys: &[&str]) -> Result<Node, FileError> {
     Ok(document)
 }
 
-fn nesting_message() -> String {
+/// The limits on YAML and JSON that must hold before parsing, since a parser holds the whole file
+/// before it reports anything.
+pub fn check_size(source: &Source) -> Result<(), FileError> {
+    let text = &source.text;
+    if let Some(offset) = too_deep(text) {
+        return Err(source.error_at(offset, nesting_message()));
+    }
+    let marks =
+        text.bytes().filter(|byte| b",:[".contains(byte)).count() + text.matches("- ").count();
+    if marks > limits::YAML_VALUES {
+        let limit = count(limits::YAML_VALUES);
+        let message = format!(
+            "the file has more than the limit of {limit} values; give repeating jobs a period, or split it"
+        );
+        return Err(FileError::new(&source.name, None, message));
+    }
+    Ok(())
+}
+
+pub fn nesting_message() -> String {
     format!(
         "the nesting is deeper than the limit of {}; check for unclosed brackets",
         limits::NESTING
@@ -103,11 +109,20 @@ fn explain(source: &Source, error: &serde_yaml::Error) -> FileError {
         alias_message()
     } else if message.contains("recursion limit") || message.contains(&nesting_message()) {
         nesting_message()
+    } else if let Some(start) = message
+        .find("the key ")
+        .filter(|_| message.contains(" is repeated"))
+    {
+        message[start..]
+            .split(" at line ")
+            .next()
+            .unwrap_or("")
+            .to_owned()
     } else if text.trim_start_matches(' ').starts_with('\t') {
         "the line is indented with a tab, which YAML does not allow; use spaces".to_owned()
     } else if text.starts_with("```") {
         "this is a Markdown fence; remove it, and the one at the end".to_owned()
-    } else if let Some(offset) = source.text.find('\u{a0}') {
+    } else if let Some(offset) = no_break_space(&source.text) {
         return source.error_at(
             offset,
             "YAML does not take a no-break space for a space; type it again",
@@ -124,6 +139,16 @@ fn explain(source: &Source, error: &serde_yaml::Error) -> FileError {
         )
     };
     FileError::new(&source.name, line, message)
+}
+
+/// The first that is not in a comment.
+fn no_break_space(text: &str) -> Option<usize> {
+    let mut offset = 0;
+    text.split_inclusive('\n').find_map(|line| {
+        let start = offset;
+        offset += line.len();
+        Some(start + line.split('#').next()?.find('\u{a0}')?)
+    })
 }
 
 /// Where brackets nest past the limit. The parser's time is quadratic in their depth, and it reads

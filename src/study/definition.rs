@@ -93,6 +93,8 @@ pub struct Study {
     pub x_label: Option<Name>,
     /// The policy that energies are given relative to.
     pub baseline: Option<PolicyKind>,
+    /// What reading its processors had to assume.
+    remarks: Vec<String>,
 }
 
 impl Study {
@@ -112,10 +114,13 @@ impl Study {
         let fields = document.fields(KEYS)?;
         let folder = origin.folder();
         let name = fields.optional("name", Node::name)?;
+        let mut remarks = Vec::new();
         let mut study = Self {
             name: name.map_or_else(|| origin.name().to_owned(), |name| name.to_string()),
             scenarios: fields.required("scenarios", |node| read_scenarios(node, &folder))?,
-            processors: axis(fields.optional("processors", |node| read_processors(node, &folder))?),
+            processors: axis(fields.optional("processors", |node| {
+                read_processors(node, &folder, &mut remarks)
+            })?),
             levels: fields
                 .optional("levels", |node| distinct(node, read_levels))?
                 .unwrap_or(vec![None]),
@@ -142,6 +147,7 @@ impl Study {
             x: None,
             x_label: None,
             baseline: None,
+            remarks,
             origin,
         };
         fields.optional("plot", |node| study.read_plot(node))?;
@@ -234,9 +240,9 @@ impl Study {
             .iter()
             .flat_map(|(_, subject)| match subject {
                 Subject::Named(loaded) => loaded.warnings(&overrides),
-                Subject::Generated(_) => Vec::new(),
+                Subject::Generated(recipe) => Vec::from_iter(recipe.warning()),
             });
-        warnings.collect()
+        warnings.chain(self.remarks.iter().cloned()).collect()
     }
 }
 
@@ -278,10 +284,14 @@ fn distinct<T: std::fmt::Debug>(
     labelled(node, read, |value| format!("{value:?}"))
 }
 
-fn read_processors(node: &Node, folder: &Path) -> Result<Vec<Processor>, InputError> {
+fn read_processors(
+    node: &Node,
+    folder: &Path,
+    remarks: &mut Vec<String>,
+) -> Result<Vec<Processor>, InputError> {
     labelled(
         node,
-        |node| read_processor(node, folder),
+        |node| read_processor(node, folder, remarks),
         |processor| processor.name().to_string(),
     )
 }

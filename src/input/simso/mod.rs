@@ -4,10 +4,11 @@ mod shape;
 
 use std::collections::{BTreeSet, HashSet};
 
+use super::notes::Notes;
 use super::origin::Places;
-use super::{FileError, Node, Origin, Source};
-use crate::model::{InputError, limits};
-use crate::text::{exact, listed, quoted};
+use super::{FileError, Node, Source};
+use crate::model::{InputError, ROUNDING, limits};
+use crate::text::{exact, listed};
 
 type Element<'a> = roxmltree::Node<'a, 'a>;
 
@@ -37,12 +38,12 @@ struct Reader<'a> {
     /// Of every core.
     speed: f64,
     horizon: f64,
+    cycles_per_ms: f64,
     uses_acet: bool,
-    /// Kinds of thing that were left out or changed, each with the tasks that it befell.
-    notes: Vec<(&'static str, Vec<String>)>,
+    notes: Notes,
 }
 
-pub fn read(source: Source, remarks: &mut Vec<String>) -> Result<(Node, Origin), FileError> {
+pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<(Node, Places), FileError> {
     shape::check(&source.text).map_err(|(offset, message)| source.error_at(offset, message))?;
     let text = source.text.trim_start();
     let start = source.text.len() - text.len();
@@ -63,28 +64,18 @@ pub fn read(source: Source, remarks: &mut Vec<String>) -> Result<(Node, Origin),
         )
     })?;
     let mut reader = Reader {
-        source: &source,
+        source,
         start,
         speed: 1.0,
         horizon: 0.0,
+        cycles_per_ms: 1e6,
         uses_acet: false,
-        notes: Vec::new(),
+        notes: Notes::default(),
     };
     let (node, offsets) = reader.simulation(document.root_element(), remarks)?;
-    remarks.extend(
-        reader
-            .notes
-            .into_iter()
-            .map(|(note, tasks)| format!("{}: {note}", listed(tasks.into_iter(), 3))),
-    );
+    remarks.extend(reader.notes.into_remarks());
     let names = NAMES.map(|(key, name)| (key, name.to_owned())).into();
-    Ok((
-        node,
-        Origin {
-            source,
-            places: Places::Tasks { offsets, names },
-        },
-    ))
+    Ok((node, Places::Tasks { offsets, names }))
 }
 
 fn named<'a>(element: Element<'a>, name: &'static str) -> impl Iterator<Item = Element<'a>> {
@@ -132,13 +123,6 @@ impl Reader<'_> {
             .ok_or_else(|| self.error(element, name, "this is required, but missing"))
     }
 
-    fn note(&mut self, note: &'static str, task: &str) {
-        match self.notes.iter_mut().find(|(known, _)| *known == note) {
-            Some((_, tasks)) => tasks.push(quoted(task)),
-            None => self.notes.push((note, vec![quoted(task)])),
-        }
-    }
-
     /// The scenario, and the offset of each of its tasks.
     fn simulation(
         &mut self,
@@ -149,17 +133,28 @@ impl Reader<'_> {
             self.error(
                 root,
                 "",
-                "this is not a SimSo file: it has no <simulation> element",
-            )
+                "this is not SimSo's format, which has a <simulation> with a duration and processors; \
+                 list the tasks in a table instead")
         };
-        let simulation = named(root, "simulation").next().ok_or_else(not_simso)?;
+        let is_simso = |&simulation: &Element| {
+            ["duration", "cycles_per_ms"]
+                .iter()
+                .any(|name| attribute(simulation, name).is_some())
+                || ["sched", "processor"]
+                    .iter()
+                    .any(|name| named(simulation, name).next().is_some())
+        };
+        let simulation = named(root, "simulation")
+            .next()
+            .filter(is_simso)
+            .ok_or_else(not_simso)?;
         let duration = self
             .value(simulation, "duration", Node::positive)?
             .unwrap_or(50_000.0);
-        self.horizon = duration
-            / self
-                .value(simulation, "cycles_per_ms", Node::positive)?
-                .unwrap_or(1e6);
+        self.cycles_per_ms = self
+            .value(simulation, "cycles_per_ms", Node::positive)?
+            .unwrap_or(self.cycles_per_ms);
+        self.horizon = duration / self.cycles_per_ms;
         self.uses_acet = is(simulation, "etm", &["acet"]);
         if attribute(simulation, "etm").is_some()
             && !is(
@@ -191,7 +186,7 @@ impl Reader<'_> {
                 attribute(element, "name").map_or_else(|| format!("T{}", index + 1), str::to_owned);
             if !names.insert(name.clone()) {
                 // SimSo tells tasks apart by id, so its names may repeat.
-                self.note(
+                self.notes.add(
                     "the name is repeated, so the task's place in the file is added to it",
                     &name,
                 );
@@ -251,6 +246,10 @@ impl Reader<'_> {
              the follower its own arrivals";
             return Err(self.error(element, "followed_by", message));
         }
+        if self.value(element, "WCET", Node::number)? == Some(0.0) {
+            self.notes.add("the WCET is 0, so it is left out", &name);
+            return Ok(None);
+        }
         let Some(mut entries) = self.release(element, &name)? else {
             return Ok(None);
         };
@@ -260,30 +259,63 @@ impl Reader<'_> {
             self.value(element, "deadline", Node::number)?
                 .map(|deadline| ("deadline", Node::Number(deadline))),
         );
-        let acet = self
-            .value(element, "ACET", Node::number)?
-            .filter(|&acet| self.uses_acet && acet != 0.0);
-        if let Some(acet) = acet {
-            if acet > wcet {
-                self.note("ACET is above WCET, so it is taken as WCET", &name);
-            }
-            let mean = Node::Number((acet / wcet).min(1.0));
-            let gamma = match self
-                .value(element, "et_stddev", Node::number)?
-                .filter(|&stddev| stddev != 0.0)
-            {
-                Some(stddev) => {
-                    Node::map([("mean", mean), ("stddev", Node::Number(stddev / wcet))])
-                }
-                None => mean,
-            };
-            entries.push(("gamma", gamma));
+        if self.uses_acet {
+            entries.extend(
+                self.gamma(element, &name, wcet)?
+                    .map(|gamma| ("gamma", gamma)),
+            );
+        }
+        if self.would_be_rounded(element) {
+            self.notes.add("cycles_per_ms is so low that SimSo would round its times down; they are used as written", &name);
         }
         if self.aborts_on_miss(element)? {
             entries.push(("on_miss", Node::Text("abort".to_owned())));
         }
         entries.push(("name", Node::Text(name)));
         Ok(Some(Node::map(entries)))
+    }
+
+    /// SimSo runs a job for `min(WCET, normal(ACET, et_stddev))`.
+    fn gamma(
+        &mut self,
+        element: Element,
+        name: &str,
+        wcet: f64,
+    ) -> Result<Option<Node>, FileError> {
+        let acet = self.value(element, "ACET", Node::number)?.unwrap_or(0.0);
+        let stddev = self
+            .value(element, "et_stddev", Node::number)?
+            .unwrap_or(0.0);
+        if acet == 0.0 {
+            self.notes.add(
+                "the ACET is 0, which SimSo would run as no work; the WCET is used",
+                name,
+            );
+            return Ok(None);
+        }
+        if acet > wcet {
+            self.notes.add(
+                "ACET is above WCET, and no job runs for longer than WCET",
+                name,
+            );
+        }
+        Ok(Some(match stddev {
+            0.0 => Node::Number((acet / wcet).min(1.0)),
+            _ => Node::map([
+                ("mean", Node::Number(acet / wcet)),
+                ("stddev", Node::Number(stddev / wcet)),
+            ]),
+        }))
+    }
+
+    /// Whether cutting one of the task's times to whole cycles would change it by over 0.1%.
+    fn would_be_rounded(&self, element: Element) -> bool {
+        let times = ["WCET", "period", "deadline", "activationDate"]
+            .into_iter()
+            .filter_map(|name| attribute(element, name)?.parse::<f64>().ok());
+        times
+            .map(|time| time * self.cycles_per_ms)
+            .any(|cycles| cycles - (cycles * (1.0 + ROUNDING)).floor() > 1e-3 * cycles)
     }
 
     /// As in SimSo, a task that does not say is aborted.
@@ -336,14 +368,16 @@ impl Reader<'_> {
                     .map(Node::Number)
                     .collect();
                 if dates.is_empty() {
-                    self.note("sporadic with no dates, so it is left out", name);
+                    self.notes
+                        .add("sporadic with no dates, so it is left out", name);
                 } else if within.len() < dates.len() {
-                    self.note("dates at or past the duration are left out", name);
+                    self.notes
+                        .add("dates at or past the duration are left out", name);
                 }
                 Ok((!within.is_empty()).then(|| vec![("arrivals", Node::List(within))]))
             }
             "aperiodic" => {
-                self.note("aperiodic, and nothing activates it, so it is left out, as SimSo would never run it", name);
+                self.notes.add("aperiodic, and nothing activates it, so it is left out, as SimSo would never run it", name);
                 Ok(None)
             }
             _ => Err(self.error(

@@ -102,6 +102,14 @@ impl Recipe {
         })
     }
 
+    pub fn warning(&self) -> Option<String> {
+        let is_stretched =
+            matches!(self.pattern, Pattern::Aperiodic { wcet, deadline } if deadline.0 < wcet.1);
+        is_stretched.then(|| {
+            "a deadline that is drawn shorter than its job's wcet is raised to that wcet".to_owned()
+        })
+    }
+
     /// The tasks depend on the seed and the number of cores, and on no other override.
     pub fn scenario(&self, overrides: &Overrides) -> Result<Scenario, InputError> {
         let cores = overrides.cores.unwrap_or(self.cores);
