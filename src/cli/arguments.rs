@@ -8,7 +8,7 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 
 use super::console::open;
 use crate::input::presets::{DEFAULT_SCENARIO, Kind};
-use crate::input::{FileError, Node, find_processor, read_gamma, read_gamma_source};
+use crate::input::{Columns, FileError, Node, find_processor, read_gamma, read_gamma_source};
 use crate::model::{Gamma, GammaSource, InputError, Named, OnMiss, Overrides, Scenario, TimeUnit};
 use crate::policy::{Choices, LookAhead, PolicyKind, SolverChoice, TieBreak};
 use crate::report::{Format, SUMMARY_FORMATS};
@@ -47,13 +47,13 @@ pub enum Command {
     Sweep(Sweep),
     /// Write a random scenario
     Generate(Generate),
-    /// Print a SimSo, CSV or TSV file as scenario YAML
+    /// Print any file of tasks as scenario YAML
     Convert(Convert),
     /// List the presets, or print one as YAML
     Presets {
         /// The preset to print
         name: Option<String>,
-        /// List them as a table or as JSON
+        /// JSON, in place of a table of the presets or of one's YAML
         #[arg(long, value_parser = one_of(&[Format::Table, Format::Json]), ignore_case = true, default_value = "table")]
         format: Format,
         #[command(flatten)]
@@ -70,9 +70,11 @@ pub enum Command {
 
 #[derive(Debug, Args)]
 pub struct Stepper {
-    /// A YAML, SimSo XML, CSV or TSV file, - for standard input, or a preset
+    /// A file of tasks (YAML, JSON, SimSo XML or a table), - for standard input, or a preset
     #[arg(default_value = DEFAULT_SCENARIO, value_hint = ValueHint::FilePath)]
     pub scenario: PathBuf,
+    #[command(flatten)]
+    pub reading: Reading,
     #[command(flatten)]
     pub changes: Changes,
     #[command(flatten)]
@@ -81,11 +83,20 @@ pub struct Stepper {
 
 #[derive(Debug, Args)]
 pub struct Subject {
-    /// A YAML, SimSo XML, CSV or TSV file, - for standard input, or a preset
+    /// A file of tasks (YAML, JSON, SimSo XML or a table), - for standard input, or a preset
     #[arg(value_hint = ValueHint::FilePath)]
     pub scenario: PathBuf,
     #[command(flatten)]
+    pub reading: Reading,
+    #[command(flatten)]
     pub changes: Changes,
+}
+
+#[derive(Debug, Args)]
+pub struct Reading {
+    /// A table's headings, such as name,wcet,period; - skips a column, and due is an absolute deadline
+    #[arg(long, value_name = "A,B,C", allow_hyphen_values = true, value_parser = Columns::parse)]
+    pub columns: Option<Columns>,
 }
 
 #[derive(Debug, Args)]

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use clap::CommandFactory;
 
 use super::arguments::{
-    Changes, Cli, Command, Compare, Convert, Generate, Screenshot, Single, Stepper, Sweep,
+    Changes, Cli, Command, Compare, Convert, Generate, Reading, Screenshot, Single, Stepper, Sweep,
 };
 use super::colour::allows_colour;
 use super::console::{deliver, open, warn, with_progress};
@@ -40,9 +40,9 @@ pub fn dispatch(cli: Cli) -> Result<(), Failure> {
         Some(Command::Convert(arguments)) => convert(&arguments),
         Some(Command::Presets {
             name: Some(name),
+            format,
             output,
-            ..
-        }) => print_preset(&name, output.file.as_deref()),
+        }) => print_preset(&name, format, output.file.as_deref()),
         Some(Command::Presets {
             name: None,
             format,
@@ -58,9 +58,14 @@ pub fn dispatch(cli: Cli) -> Result<(), Failure> {
     }
 }
 
-fn load(scenario: &Path, changes: &Changes) -> Result<(Loaded, Overrides), Failure> {
+fn load(
+    scenario: &Path,
+    reading: &Reading,
+    changes: &Changes,
+) -> Result<(Loaded, Overrides), Failure> {
     let overrides = changes.overrides()?;
-    let loaded = Loaded::new(Source::open(scenario, Kind::Scenario)?)?;
+    let loaded =
+        Loaded::new(Source::open(scenario, Kind::Scenario)?.with_columns(reading.columns.clone()))?;
     own_options(&loaded)?;
     warn(loaded.warnings(&overrides));
     Ok((loaded, overrides))
@@ -71,7 +76,7 @@ fn own_options(loaded: &Loaded) -> Result<Options, FileError> {
 }
 
 fn opening(arguments: &Stepper) -> Result<Opening, Failure> {
-    let (loaded, overrides) = load(&arguments.scenario, &arguments.changes)?;
+    let (loaded, overrides) = load(&arguments.scenario, &arguments.reading, &arguments.changes)?;
     Ok(Opening::new(
         &loaded,
         overrides,
@@ -81,7 +86,11 @@ fn opening(arguments: &Stepper) -> Result<Opening, Failure> {
 
 /// `run`, or `plan`.
 fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
-    let (loaded, overrides) = load(&arguments.subject.scenario, &arguments.subject.changes)?;
+    let (loaded, overrides) = load(
+        &arguments.subject.scenario,
+        &arguments.subject.reading,
+        &arguments.subject.changes,
+    )?;
     let workload = loaded.workload(&overrides)?;
     if planning {
         let unannounced = workload.jobs().iter().filter(|job| !job.announced).count();
@@ -103,6 +112,7 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
             options.policy.name()
         )));
     }
+    warn((planning && options.policy == PolicyKind::IDEAL).then(|| "a plan is for the worst case, so ideal has nothing more to know; `slackline run` shows what it saves".to_owned()));
     if options.policy.plans() {
         // Its span is known already, so a slip need not wait for the run.
         gantt_view(arguments, &workload, workload.span())?;
@@ -169,7 +179,11 @@ fn gantt_view(
 }
 
 fn compare(arguments: &Compare) -> Result<(), Failure> {
-    let (loaded, overrides) = load(&arguments.subject.scenario, &arguments.subject.changes)?;
+    let (loaded, overrides) = load(
+        &arguments.subject.scenario,
+        &arguments.subject.reading,
+        &arguments.subject.changes,
+    )?;
     let workload = Arc::new(loaded.workload(&overrides)?);
     let options = arguments.solving.choices().over(own_options(&loaded)?);
     let comparison = with_progress(|progress| {
@@ -236,9 +250,9 @@ fn sweep(arguments: &Sweep) -> Result<(), Failure> {
 fn generate(arguments: &Generate) -> Result<(), Failure> {
     let overrides = arguments.changes.overrides()?;
     let of_option = |error: InputError| Failure::Usage(format!("--{error}"));
-    let scenario = Recipe::read(&arguments.recipe())
-        .and_then(|recipe| recipe.scenario(&overrides))
-        .map_err(of_option)?;
+    let recipe = Recipe::read(&arguments.recipe()).map_err(of_option)?;
+    warn(recipe.warning());
+    let scenario = recipe.scenario(&overrides).map_err(of_option)?;
     let workload = Workload::new(scenario)
         .map_err(|error| Failure::Usage(format!("the scenario would not load: {error}")))?;
     let workload = Arc::new(workload);
@@ -258,14 +272,18 @@ fn generate(arguments: &Generate) -> Result<(), Failure> {
 }
 
 fn convert(arguments: &Convert) -> Result<(), Failure> {
-    let (loaded, overrides) = load(&arguments.subject.scenario, &arguments.subject.changes)?;
+    let (loaded, overrides) = load(
+        &arguments.subject.scenario,
+        &arguments.subject.reading,
+        &arguments.subject.changes,
+    )?;
     let workload = loaded.workload(&overrides)?;
     deliver(arguments.output.file.as_deref(), |out| {
         out.write_all(to_yaml(workload.scenario()).as_bytes())
     })
 }
 
-fn print_preset(name: &str, file: Option<&Path>) -> Result<(), Failure> {
+fn print_preset(name: &str, format: Format, file: Option<&Path>) -> Result<(), Failure> {
     let preset = presets::find(name).ok_or_else(|| {
         let names: Vec<&str> = presets::ALL.iter().map(|preset| preset.name).collect();
         let hint = likely(name, &names)
@@ -274,6 +292,10 @@ fn print_preset(name: &str, file: Option<&Path>) -> Result<(), Failure> {
             });
         Failure::Usage(format!("there is no preset named {}; {hint}", quoted(name)))
     })?;
+    if format == Format::Json {
+        let (document, _) = Source::preset(preset.name, preset.kind)?.into_yaml(&[])?;
+        return deliver(file, |out| writeln!(out, "{:#}", document.to_json()));
+    }
     deliver(file, |out| out.write_all(preset.text.as_bytes()))
 }
 

@@ -63,6 +63,7 @@ pub struct Session {
     pub home: Home,
     /// From the command line, to apply again on a reload.
     pub overrides: Overrides,
+    pub columns: Option<Columns>,
     /// Without the edits.
     pub base: Arc<Scenario>,
     /// The processor as it was loaded or last saved.
@@ -106,6 +107,7 @@ impl Opening {
             name: loaded.name(),
             home,
             overrides,
+            columns: loaded.origin.columns().cloned(),
             base: Arc::new(workload.scenario().clone()),
             filed_processor: workload.processor().clone(),
 

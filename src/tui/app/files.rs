@@ -36,7 +36,7 @@ impl App {
         let presets =
             presets::of_kind(Kind::Scenario).map(|preset| Item::new(preset.name, preset.summary()));
         let items: Vec<Item> = presets
-            .chain([Item::new("a file…", "YAML, SimSo XML, CSV or TSV.")])
+            .chain([Item::new("a file…", "YAML, JSON, SimSo XML or a table.")])
             .collect();
         let index = items
             .iter()
@@ -56,7 +56,7 @@ impl App {
             None => self.ask(Prompt::new(
                 Question::ScenarioFile,
                 "Open a file",
-                "The path of a YAML, SimSo XML, CSV or TSV file.",
+                "The path of a file of tasks: YAML, JSON, SimSo XML or a table.",
             )),
         }
     }
@@ -118,7 +118,7 @@ impl App {
                 ))
             }
             Question::Save
-                if [".csv", ".tsv", ".tab", ".xml"]
+                if [".csv", ".tsv", ".tab", ".xml", ".md"]
                     .iter()
                     .any(|ending| has_ending(&path, ending)) =>
             {
@@ -212,6 +212,7 @@ impl App {
         } else {
             (Overrides::default(), Place::START)
         };
+        let columns = self.session.columns.clone().filter(|_| is_reload);
         let reloaded = is_reload.then(|| self.reload_notice());
         let unit = self.workload().timebase().unit();
         let mut choices = self.session.choices;
@@ -226,7 +227,7 @@ impl App {
                     "it cannot be read again; save it with s first",
                 )),
             };
-            let loaded = Loaded::new(source?)?;
+            let loaded = Loaded::new(source?.with_columns(columns))?;
             if !is_reload {
                 // What was chosen for one scenario gives way to what the next one names.
                 choices.policy.take_if(|_| loaded.scenario.policy.is_some());
@@ -298,6 +299,7 @@ impl App {
             ));
             app.session.filed_processor = app.session.base.processor.clone();
 
+            app.session.columns = None;
             app.session.saved = app.session.edits().cloned().collect();
             // The file now holds what the command line changed.
             (app.session.home, app.session.overrides) = (Home::File(path), Overrides::default());
