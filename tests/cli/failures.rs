@@ -164,3 +164,69 @@ fn a_descriptor_is_written_through() {
         format!("one\n{preset}two\n{preset}").into_bytes()
     );
 }
+
+#[test]
+fn an_infeasible_set_is_told_the_least_number_of_cores_or_that_none_would_do() {
+    assert_fails(
+        "run files/shapes/needs-3-cores.csv",
+        "",
+        3,
+        "needs at least 3 cores",
+    );
+    assert_fails(
+        "run - --policy ideal --gamma 0.5",
+        "C,D\n8,5\n8,5\n8,5",
+        3,
+        "needs at least 3 cores",
+    );
+    assert_fails("run -", "C,D\n8,5\n1,5", 3, "no number of cores would do");
+}
+
+#[test]
+fn what_has_no_effect_is_a_warning() {
+    let folder = tempfile::tempdir().unwrap();
+    let processor = folder.path().join("cpu.yaml");
+    std::fs::write(
+        &processor,
+        b"name: caf\xe9\nidle_power_mw: 0\nlevels: [{speed: 1, power_mw: 1}]",
+    )
+    .unwrap();
+    let names_it = format!(
+        "processor: {}\ntasks: [{{wcet: 1, period: 2}}]",
+        processor.display()
+    );
+    let pdf = format!("run periodic -o {}", folder.path().join("x.pdf").display());
+    for (arguments, input, warning) in [
+        (
+            "run -",
+            "tasks: [{wcet: 1, period: 5, job_gamma: {7: 0.5}}]",
+            "no effect on job 7",
+        ),
+        ("run -", &names_it, "cpu.yaml: the file is not UTF-8"),
+        (
+            "generate --kind aperiodic --wcet 5 --deadline 2",
+            "",
+            "raised to that wcet",
+        ),
+        (
+            "plan periodic --policy ideal",
+            "",
+            "ideal has nothing more to know",
+        ),
+        ("run periodic --columns C,T", "", "--columns has no effect"),
+        (&pdf, "", "gets a text table"),
+    ] {
+        let output = piped(arguments, input);
+        assert!(
+            output.status.success() && String::from_utf8(output.stderr).unwrap().contains(warning),
+            "{arguments}"
+        );
+    }
+    assert_eq!(
+        text_of(
+            "run - --format json",
+            &text("presets periodic --format json")
+        ),
+        text("run periodic --format json")
+    );
+}

@@ -9,6 +9,6 @@
   <tasks>
     <task name="caméra" id="1" task_type="Periodic" period="20" deadline="20" WCET="12.5" ACET="6.25" et_stddev="1.25" activationDate="0"/>
     <task name="wheels" id="2" task_type="Periodic" period="10" deadline="8" WCET="4" ACET="1" et_stddev="0" activationDate="2"/>
-    <task name="bumper" id="3" task_type="Sporadic" period="10" deadline="5" WCET="2" ACET="0" list_activation_dates="3, 17.5, 31"/>
+    <task name="bumper" id="3" task_type="Sporadic" period="10" deadline="5" WCET="2" ACET="2" list_activation_dates="3, 17.5, 31"/>
   </tasks>
 </simulation>

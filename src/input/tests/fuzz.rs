@@ -1,7 +1,7 @@
 //! Mutated files, taken through to a finished run and every report of it.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::*;
 use crate::model::{Named, Random};
@@ -77,6 +77,12 @@ const TOKENS: &[&str] = &[
     "\\e",
     "announced: false, ",
     "on_miss: abort, ",
+    "|",
+    "/*",
+    "//",
+    "```",
+    "\"instance\": 3,",
+    "\"loop\": 4,",
     "period: 3, ",
     "gamma: [1, 0.1], ",
     " speed=\"2\"",
@@ -86,11 +92,17 @@ const CURVE: &str = "processor: {idle_power_mw: 5, curve: {static_mw: 60, coeffi
 cores: 2\nexpected_gamma: 0.5\ntasks:\n- &a {name: a, wcet: 1, deadline: 5, gamma: 0.5}\n- {<<: *a, name: b, period: 2.5}\n- {wcet: 6, deadline: 7}\n";
 const SEMICOLONS: &str = "Title\nTask;WCET (us);T [ms];D;Offset;announced\na;1.500,5;10;9,5;0;yes\nb;4000;20;;1,25;yes\nc;900;;4;3;no\n";
 
+const SCENARIO_JSON: &str =
+    r#"{"cores": 2, "tasks": [{"name": null, "wcet": 1, "period": 5, "gamma": [0.5, 1]},]}"#;
+const NAMES: [&str; 5] = ["a.yaml", "a.xml", "a.csv", "a.json", "a.txt"];
+
 fn seeds(name: &str) -> &'static [&'static str] {
     match name {
         "a.yaml" => &[YAML, EVERY_KEY, CURVE],
         "a.xml" => &[XML],
-        _ => &[CSV, SEMICOLONS],
+        "a.json" => &[RT_APP, LIST, SCENARIO_JSON],
+        "a.txt" => &[MARKDOWN, BLANKS],
+        _ => &[CSV, SEMICOLONS, JOB_SET],
     }
 }
 
@@ -149,8 +161,12 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Random) {
 
 /// Returns whether the file ran to its end.
 fn take_through(name: &str, bytes: &[u8], random: &mut Random) -> bool {
-    let workload = match load(name, bytes) {
-        Ok((workload, _)) => workload,
+    let columns = (random.below(6) == 0)
+        .then(|| Columns::parse(["name,wcet,period", "-,C,due,arrival"][random.below(2)]).unwrap());
+    let loaded = Source::from_bytes(name, bytes)
+        .and_then(|source| Loaded::new(source.with_columns(columns)));
+    let workload = match loaded.and_then(|loaded| loaded.workload(&Overrides::default())) {
+        Ok(workload) => workload,
         Err(error) => {
             assert!(
                 error.to_string().starts_with(name)
@@ -212,7 +228,7 @@ fn fuzz(name: &str, mut go_on: impl FnMut(u64) -> bool) -> (u64, u64) {
 
 #[test]
 fn a_mutated_file_runs_or_is_refused_by_name() {
-    for name in ["a.yaml", "a.xml", "a.csv"] {
+    for name in NAMES {
         let (_, finished) = fuzz(name, |tried| tried < 600);
         assert!(
             finished > 40,
@@ -223,10 +239,10 @@ fn a_mutated_file_runs_or_is_refused_by_name() {
 
 #[test]
 #[ignore = "takes ten minutes; see docs/testing.md"]
-fn fuzz_each_reader_for_ten_minutes() {
-    let end = Instant::now() + Duration::from_secs(600);
+fn fuzz_each_reader() {
+    let end = Instant::now() + crate::policy::tests::fuzzing_time();
     std::thread::scope(|scope| {
-        for name in ["a.yaml", "a.xml", "a.csv"] {
+        for name in NAMES {
             scope.spawn(move || {
                 let (tried, finished) = fuzz(name, |_| Instant::now() < end);
                 eprintln!("{name}: {tried} files, of which {finished} ran to the end");

@@ -4,15 +4,22 @@ mod forms;
 mod fuzz;
 mod limits;
 mod mistakes;
+mod shapes;
 mod simso;
 
-use super::{FileError, Loaded, Source, presets, to_yaml};
+use super::{Columns, FileError, Loaded, Source, presets, to_yaml};
 use crate::model::{Overrides, Scenario, Workload};
 
 const YAML: &str = include_str!("../../../tests/files/robot.yaml");
 const XML: &str = include_str!("../../../tests/files/robot.xml");
 const CSV: &str = include_str!("../../../tests/files/sheet.csv");
 const EVERY_KEY: &str = include_str!("../../../tests/files/every-key.yaml");
+
+const RT_APP: &str = include_str!("../../../tests/files/shapes/rt-app.json");
+const LIST: &str = include_str!("../../../tests/files/shapes/list.json");
+const JOB_SET: &str = include_str!("../../../tests/files/shapes/jobset-np.csv");
+const MARKDOWN: &str = include_str!("../../../tests/files/shapes/markdown-right-aligned.md");
+const BLANKS: &str = include_str!("../../../tests/files/shapes/spaces-with-header.txt");
 
 fn load(name: &str, bytes: impl AsRef<[u8]>) -> Result<(Workload, Vec<String>), FileError> {
     let loaded = Loaded::new(Source::from_bytes(name, bytes.as_ref())?)?;

@@ -100,3 +100,41 @@ fn an_entity_never_opens_another_file() {
         &["a.xml:1", "DOCTYPE"],
     );
 }
+
+#[test]
+fn a_draw_is_clamped_and_not_its_mean() {
+    let text = XML.replace("WCET=\"12.5\"", "WCET=\"0.5\"");
+    let (workload, remarks) = load("a.xml", text).unwrap();
+    // ACET 6.25 is more than four standard deviations above this WCET.
+    assert!(
+        (0..workload.jobs().len())
+            .filter(|&job| workload.jobs()[job].task == 0)
+            .all(|job| workload.gamma(job).get() == 1.0)
+    );
+    assert!(remarks[0].contains("ACET is above WCET"));
+}
+
+#[test]
+fn what_simso_would_run_otherwise_is_a_warning() {
+    let file = |cycles: u32, task: &str| {
+        format!(
+            r#"<simulation duration="{}" cycles_per_ms="{cycles}" etm="acet"><task name="a" period="5" WCET="1" ACET="1"/><task name="b" period="5" {task}/></simulation>"#,
+            10 * cycles
+        )
+    };
+    for (cycles, task, warning) in [
+        (1000, r#"WCET="1" ACET="0""#, "\"b\": the ACET is 0"),
+        (1000, r#"WCET="0""#, "\"b\": the WCET is 0"),
+        (
+            1,
+            r#"WCET="1.5" ACET="1""#,
+            "\"b\": cycles_per_ms is so low",
+        ),
+    ] {
+        assert!(
+            remarks(&file(cycles, task))[0].starts_with(warning),
+            "{warning}"
+        );
+    }
+    assert!(remarks(&file(10, r#"WCET="0.7" ACET="0.3""#)).is_empty());
+}
