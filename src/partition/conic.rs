@@ -3,10 +3,10 @@
 //! Clarabel fails on badly scaled data, so each variable is a fraction (of an interval, or of a
 //! job's window), each job's rows are divided by its window's length, and the largest cost is 1.
 
-use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+use clarabel::solver::{DefaultSettings, SolverStatus};
 
 use super::grid::Grid;
+use super::program::{Program, Row};
 use super::{Demand, EnergyModel, Problem, WEIGHTS};
 use crate::model::Curve;
 
@@ -14,7 +14,7 @@ use crate::model::Curve;
 pub const NOISE: f64 = 1e-6;
 
 /// The dimensions of a conic problem.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub struct Size {
     pub variables: usize,
     /// Rows in the zero cone.
@@ -89,36 +89,29 @@ pub struct Answer {
     pub iterations: u32,
 }
 
-/// `Σ coefficient·x[variable]`, and a bound.
-struct Row(Vec<(usize, f64)>, f64);
-
 #[derive(Default)]
-struct Program {
-    costs: Vec<f64>,
-    equal: Vec<Row>,
-    at_most: Vec<Row>,
-    /// Three rows for each power cone.
-    cones: Vec<Row>,
+struct Formulation {
+    program: Program,
     /// For each pair of the grid, the first of its variables.
     pair_variables: Vec<usize>,
 }
 
 pub fn solve(problem: &Problem, grid: &Grid) -> Answer {
     let form = Form::of(problem.energy_model);
-    let program = Program::new(problem, grid, &form);
+    let formulation = Formulation::new(problem, grid, &form);
+    let program = &formulation.program;
     let unit = program
         .costs
         .iter()
         .fold(f64::MIN_POSITIVE, |most, cost| most.max(cost.abs()));
-    let Some(mut solver) = program.solver(unit, &form) else {
+    let Some(solution) = program.solve(unit, DefaultSettings::default()) else {
         return Answer {
             point: None,
             status: "Refused; solved by flow",
             iterations: 0,
         };
     };
-    solver.solve();
-    let solution = &solver.solution;
+
     let (usable, status) = match solution.status {
         SolverStatus::Solved => (true, "Solved"),
         SolverStatus::AlmostSolved => (true, "AlmostSolved; repaired"),
@@ -131,7 +124,7 @@ pub fn solve(problem: &Problem, grid: &Grid) -> Answer {
         _ => (false, "NumericalError; solved by flow"),
     };
     let usable = usable && solution.x.iter().all(|value| value.is_finite());
-    let point = usable.then(|| program.point(problem, grid, &form, &solution.x));
+    let point = usable.then(|| formulation.point(problem, grid, &form, &solution.x));
     Answer {
         point,
         status,
@@ -139,15 +132,16 @@ pub fn solve(problem: &Problem, grid: &Grid) -> Answer {
     }
 }
 
-impl Program {
+impl Formulation {
     fn new(problem: &Problem, grid: &Grid, form: &Form) -> Self {
         // The capacity rows come first among the inequalities, so an interval is its own index
         // there.
         let capacity = (0..grid.intervals()).map(|_| Row(Vec::new(), problem.cores as f64));
-        let mut program = Self {
-            at_most: capacity.collect(),
-            ..Self::default()
-        };
+        let mut formulation = Self::default();
+        formulation.program.at_most.extend(capacity);
+        if let Form::Curved(curve) = form {
+            formulation.program.cone_exponent = 1.0 / curve.exponent;
+        }
         for (index, demand) in problem.demands.iter().enumerate() {
             let window = (demand.until - demand.from + demand.beyond) as f64;
             let lengths = grid
@@ -155,19 +149,14 @@ impl Program {
                 .map(|interval| (interval, grid.length(interval) as f64));
             match form {
                 Form::Paper => {
-                    program.add_levelled_shares(problem.energy_model, demand, window, lengths)
+                    formulation.add_levelled_shares(problem.energy_model, demand, window, lengths)
                 }
                 Form::Banded | Form::Curved(_) => {
-                    program.add_banded_job(problem.energy_model, demand, window, lengths)
+                    formulation.add_banded_job(problem.energy_model, demand, window, lengths)
                 }
             }
         }
-        program
-    }
-
-    fn variable(&mut self, cost: f64) -> usize {
-        self.costs.push(cost);
-        self.costs.len() - 1
+        formulation
     }
 
     /// Adds variables that together are one share: at most 1, and a load on their interval.
@@ -175,9 +164,9 @@ impl Program {
         let terms: Vec<(usize, f64)> = variables.iter().map(|&variable| (variable, 1.0)).collect();
         if let Some(interval) = interval {
             self.pair_variables.push(variables[0]);
-            self.at_most[interval].0.extend(&terms);
+            self.program.at_most[interval].0.extend(&terms);
         }
-        self.at_most.push(Row(terms, 1.0));
+        self.program.at_most.push(Row(terms, 1.0));
     }
 
     fn add_levelled_shares(
@@ -196,14 +185,15 @@ impl Program {
         {
             let mut variables = Vec::new();
             for level in energy_model.levels() {
-                let variable =
-                    self.variable(length * (level.power - energy_model.processor().idle_power()));
+                let variable = self
+                    .program
+                    .variable(length * (level.power - energy_model.processor().idle_power()));
                 work.push((variable, length * level.speed / window));
                 variables.push(variable);
             }
             self.add_share(interval, variables);
         }
-        self.equal.push(Row(work, demand.work[0] / window));
+        self.program.equal.push(Row(work, demand.work[0] / window));
     }
 
     fn add_banded_job(
@@ -216,7 +206,7 @@ impl Program {
         // The bands' times, less the shares, are at most the time beyond the problem's end.
         let mut time = Vec::new();
         for (interval, length) in lengths {
-            let share = self.variable(0.0);
+            let share = self.program.variable(0.0);
             self.add_share(Some(interval), vec![share]);
             time.push((share, -length / window));
         }
@@ -231,80 +221,36 @@ impl Program {
             let scale = weight * window;
             if let Some(curve) = energy_model.curve() {
                 // energy^(1/α)·time^(1 − 1/α) ≥ work, and min_speed·time ≤ work ≤ time.
-                let duration = self.variable(scale * (curve.static_power - idle_power));
-                let energy = self.variable(scale * curve.coefficient);
+                let duration = self
+                    .program
+                    .variable(scale * (curve.static_power - idle_power));
+                let energy = self.program.variable(scale * curve.coefficient);
                 let cone = [
                     Row(vec![(energy, -1.0)], 0.0),
                     Row(vec![(duration, -1.0)], 0.0),
                     Row(Vec::new(), work),
                 ];
-                self.cones.extend(cone);
-                self.at_most.push(Row(vec![(duration, -1.0)], -work));
-                self.at_most
+                self.program.cones.extend(cone);
+                self.program
+                    .at_most
+                    .push(Row(vec![(duration, -1.0)], -work));
+                self.program
+                    .at_most
                     .push(Row(vec![(duration, curve.min_speed)], work));
                 time.push((duration, 1.0));
             } else {
                 let mut done = Vec::new();
                 for level in energy_model.levels() {
-                    let duration = self.variable(scale * (level.power - idle_power));
+                    let duration = self.program.variable(scale * (level.power - idle_power));
                     done.push((duration, level.speed));
                     time.push((duration, 1.0));
                 }
-                self.equal.push(Row(done, work));
+                self.program.equal.push(Row(done, work));
             }
         }
-        self.at_most.push(Row(time, demand.beyond as f64 / window));
-    }
-
-    fn solver(&self, unit: f64, form: &Form) -> Option<DefaultSolver<f64>> {
-        let variables = self.costs.len();
-        let bounds: Vec<Row> = (0..variables)
-            .map(|variable| Row(vec![(variable, -1.0)], 0.0))
-            .collect();
-        let mut rows = Vec::new();
-        let mut columns = Vec::new();
-        let mut values = Vec::new();
-        let mut limits = Vec::new();
-        for Row(terms, limit) in self
-            .equal
-            .iter()
-            .chain(&self.at_most)
-            .chain(&bounds)
-            .chain(&self.cones)
-        {
-            for &(column, value) in terms {
-                rows.push(limits.len());
-                columns.push(column);
-                values.push(value);
-            }
-            limits.push(*limit);
-        }
-        let mut cones = vec![
-            SupportedConeT::ZeroConeT(self.equal.len()),
-            SupportedConeT::NonnegativeConeT(self.at_most.len() + variables),
-        ];
-        if let Form::Curved(curve) = form {
-            cones.extend(
-                self.cones
-                    .chunks(3)
-                    .map(|_| SupportedConeT::PowerConeT(1.0 / curve.exponent)),
-            );
-        }
-        let matrix = CscMatrix::new_from_triplets(limits.len(), variables, rows, columns, values);
-        let costs: Vec<f64> = self.costs.iter().map(|cost| cost / unit).collect();
-        let settings = DefaultSettings {
-            verbose: false,
-            ..DefaultSettings::default()
-        };
-        DefaultSolver::new(
-            &CscMatrix::zeros((variables, variables)),
-            &costs,
-            &matrix,
-            &limits,
-            &cones,
-            settings,
-        )
-        .ok()
+        self.program
+            .at_most
+            .push(Row(time, demand.beyond as f64 / window));
     }
 
     fn point(&self, problem: &Problem, grid: &Grid, form: &Form, x: &[f64]) -> Point {
