@@ -1,6 +1,6 @@
 //! One interval of a plan, wrapped around onto the cores.
 
-use crate::model::{JobId, Ticks};
+use crate::model::{JobId, Platform, Ticks};
 
 /// A job on a core at one speed.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -18,10 +18,11 @@ impl Segment {
     }
 }
 
-/// The share `w` of an interval in which a job runs at one speed.
+/// The share `w` of an interval in which a job runs on one cluster at one speed.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct LevelShare {
     pub job: JobId,
+    pub cluster: usize,
     pub speed: f64,
     pub w: f64,
 }
@@ -80,17 +81,22 @@ impl Layout {
             / self.length() as f64
     }
 
-    /// Each non-zero `w[i,q,μ]`, in order of job and then of speed.
-    pub fn shares(&self) -> Vec<LevelShare> {
+    /// Each non-zero `w[i,q,μ]`, in order of job, cluster and speed.
+    pub fn shares(&self, platform: &Platform) -> Vec<LevelShare> {
         let share = |slot: &Slot| LevelShare {
             job: slot.job,
+            cluster: platform.cluster_index(self.cores[slot.chunk]),
             speed: slot.speed,
             w: (slot.end - slot.start) as f64 / self.length() as f64,
         };
         let mut shares: Vec<LevelShare> = self.slots.iter().map(share).collect();
-        shares.sort_by(|a, b| a.job.cmp(&b.job).then(a.speed.total_cmp(&b.speed)));
+        shares.sort_by(|a, b| {
+            (a.job, a.cluster)
+                .cmp(&(b.job, b.cluster))
+                .then(a.speed.total_cmp(&b.speed))
+        });
         shares.dedup_by(|next, kept| {
-            let same = (next.job, next.speed) == (kept.job, kept.speed);
+            let same = (next.job, next.cluster, next.speed) == (kept.job, kept.cluster, kept.speed);
             kept.w += if same { next.w } else { 0.0 };
             same
         });

@@ -2,10 +2,12 @@
 
 mod arrange;
 mod layout;
+mod open_shop;
 mod speeds;
 mod wrap;
 
 pub use arrange::{Entry, arrange};
 pub use layout::{Layout, LevelShare, Segment, Slot};
+pub use open_shop::without_overlaps;
 pub use speeds::{SpeedOrder, assign_speeds, take_stages};
 pub use wrap::{Piece, wrap};

@@ -1,0 +1,207 @@
+//! Preemptive open-shop scheduling (Gonzalez and Sahni, 1976), for jobs that run on several clusters.
+//!
+//! Each cluster's wrap-around says how long each job has on each core, but two of them may put a job
+//! on two cores at once. Here a matching of jobs to cores runs at each instant. It is kept until a
+//! piece ends, or until a job or a core has no time left to wait, and an alternating path then takes
+//! that one in.
+
+use super::Piece;
+use crate::model::{ROUNDING, Ticks};
+
+/// The vertices are the jobs and then the cores, and the edges are the pieces.
+struct Shop {
+    ends: Vec<[usize; 2]>,
+    /// The time that each edge still needs.
+    left: Vec<Ticks>,
+    /// For each vertex: its edges, the time that they need together, and the one that runs.
+    edges: Vec<Vec<usize>>,
+    loads: Vec<Ticks>,
+    matched: Vec<Option<usize>>,
+    time_left: Ticks,
+}
+
+impl Shop {
+    fn other(&self, edge: usize, vertex: usize) -> usize {
+        self.ends[edge][0] + self.ends[edge][1] - vertex
+    }
+
+    fn is_urgent(&self, vertex: usize) -> bool {
+        self.loads[vertex] >= self.time_left
+    }
+
+    fn start(&mut self, edge: usize) {
+        self.ends[edge]
+            .into_iter()
+            .for_each(|vertex| self.matched[vertex] = Some(edge));
+    }
+
+    fn start_what_is_free(&mut self) {
+        for edge in 0..self.ends.len() {
+            if self.left[edge] > 0
+                && self.ends[edge]
+                    .iter()
+                    .all(|&vertex| self.matched[vertex].is_none())
+            {
+                self.start(edge);
+            }
+        }
+    }
+
+    /// Matches the vertex, and unmatches none that is urgent.
+    fn take_in(&mut self, vertex: usize, seen: &mut [bool]) -> bool {
+        let partner = |shop: &Self, edge: usize| {
+            let other = shop.other(edge, vertex);
+            shop.matched[other].map(|running| shop.other(running, other))
+        };
+        let mut edges: Vec<usize> = self.edges[vertex]
+            .iter()
+            .copied()
+            .filter(|&edge| self.left[edge] > 0)
+            .collect();
+        edges.sort_by_key(|&edge| partner(self, edge).map(|partner| self.is_urgent(partner)));
+        for edge in edges {
+            if std::mem::replace(&mut seen[self.other(edge, vertex)], true) {
+                continue;
+            }
+            match partner(self, edge) {
+                Some(partner) if !self.is_urgent(partner) => self.matched[partner] = None,
+                Some(partner) if !self.take_in(partner, seen) => continue,
+                _ => {}
+            }
+            self.start(edge);
+            return true;
+        }
+        false
+    }
+}
+
+/// Moves and splits the pieces so that no share runs on two chunks at once, unless that is so already.
+/// No share and no chunk may have more than `length` in all.
+pub fn without_overlaps(mut pieces: Vec<Piece>, length: Ticks) -> Vec<Piece> {
+    pieces.sort_by_key(|piece| (piece.share, piece.start));
+    if pieces
+        .windows(2)
+        .all(|pair| pair[0].share != pair[1].share || pair[0].end <= pair[1].start)
+    {
+        return pieces;
+    }
+    pieces.sort_by_key(|piece| piece.start);
+    let jobs = pieces
+        .iter()
+        .map(|piece| piece.share + 1)
+        .max()
+        .unwrap_or(0);
+    let vertices = jobs
+        + pieces
+            .iter()
+            .map(|piece| piece.chunk + 1)
+            .max()
+            .unwrap_or(0);
+    let mut shop = Shop {
+        ends: pieces
+            .iter()
+            .map(|piece| [piece.share, jobs + piece.chunk])
+            .collect(),
+        left: pieces.iter().map(|piece| piece.end - piece.start).collect(),
+        edges: vec![Vec::new(); vertices],
+        loads: vec![0; vertices],
+        matched: vec![None; vertices],
+        time_left: length,
+    };
+    for edge in 0..pieces.len() {
+        for vertex in shop.ends[edge] {
+            shop.edges[vertex].push(edge);
+            shop.loads[vertex] += shop.left[edge];
+        }
+    }
+
+    let mut parts: Vec<Vec<Piece>> = vec![Vec::new(); pieces.len()];
+    loop {
+        shop.start_what_is_free();
+        for vertex in 0..vertices {
+            if shop.matched[vertex].is_none() && shop.is_urgent(vertex) {
+                shop.take_in(vertex, &mut vec![false; vertices]);
+            }
+        }
+        shop.start_what_is_free();
+        let wait = |vertex: usize| {
+            shop.matched[vertex].map_or(shop.time_left - shop.loads[vertex], |edge| shop.left[edge])
+        };
+        let busy = (0..vertices).filter(|&vertex| shop.loads[vertex] > 0);
+        let Some(step) = busy.map(wait).min().filter(|&step| step > 0) else {
+            break;
+        };
+        let start = length - shop.time_left;
+        shop.time_left -= step;
+        for job in 0..jobs {
+            let Some(edge) = shop.matched[job] else {
+                continue;
+            };
+            match parts[edge].last_mut() {
+                Some(last) if last.end == start => last.end += step,
+                _ => parts[edge].push(Piece {
+                    start,
+                    end: start + step,
+                    ..pieces[edge]
+                }),
+            }
+            shop.left[edge] -= step;
+            for vertex in shop.ends[edge] {
+                shop.loads[vertex] -= step;
+                shop.matched[vertex].take_if(|_| shop.left[edge] == 0);
+            }
+        }
+    }
+    // A part that is only rounding would count as a preemption.
+    let kept = parts.into_iter().zip(&pieces).flat_map(|(parts, whole)| {
+        parts.into_iter().filter(|part| {
+            (part.end - part.start) as f64 > 0.1 * ROUNDING * (whole.end - whole.start) as f64
+        })
+    });
+    kept.collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Random;
+
+    #[test]
+    fn full_jobs_on_full_cores_get_all_their_time_and_never_overlap() {
+        for seed in 0..300 {
+            let mut random = Random::new(seed, "open shop", 0);
+            let size = 2 + random.below(5);
+            let mut times = vec![vec![0; size]; size];
+            let mut length = 0;
+            for _ in 0..4 {
+                let time = 1 + random.below(9) as Ticks;
+                let shift = random.below(size);
+                (0..size).for_each(|job| times[job][(job + shift) % size] += time);
+                length += time;
+            }
+            let cells = || (0..size).flat_map(|share| (0..size).map(move |chunk| (share, chunk)));
+            let pieces = cells().map(|(share, chunk)| Piece {
+                share,
+                chunk,
+                start: 0,
+                end: times[share][chunk],
+            });
+            let parts = without_overlaps(pieces.filter(|piece| piece.end > 0).collect(), length);
+            for (share, chunk) in cells() {
+                let own = parts
+                    .iter()
+                    .filter(|part| (part.share, part.chunk) == (share, chunk));
+                assert_eq!(
+                    own.map(|part| part.end - part.start).sum::<Ticks>(),
+                    times[share][chunk]
+                );
+            }
+            for (index, a) in parts.iter().enumerate() {
+                let clashes = |b: &Piece| {
+                    (a.share == b.share || a.chunk == b.chunk) && a.start < b.end && b.start < a.end
+                };
+                assert!(a.end <= length && !parts[..index].iter().any(clashes));
+            }
+        }
+    }
+}
