@@ -1,6 +1,8 @@
 //! The model's values as people read them.
 
-use crate::model::{Gamma, GammaSource, JobId, Scenario, Ticks, Timebase, Workload};
+use crate::model::{
+    Gamma, GammaSource, JobId, Named, Platform, Scenario, Ticks, Timebase, Workload,
+};
 use crate::text::{exact, figure, fit_middle};
 
 /// Times in a scenario's unit.
@@ -35,15 +37,51 @@ impl TimeText for Timebase {
 
 /// Short names for a workload's parts.
 pub trait WorkloadText {
-    /// `2 × XScale`.
+    /// `2 × XScale`, or `Juno r0 (4+2)`.
     fn platform_label(&self) -> String;
+    /// `core 5`, or `big 5` where there are several clusters.
+    fn core_label(&self, core: usize) -> String;
+    /// `400 MHz`, or `s=0.4` if the core's frequencies are not known.
+    fn speed_label(&self, core: usize, speed: f64) -> String;
     /// The job's id in at most `columns`, keeping its number if there is room.
     fn short_label(&self, job: JobId, columns: usize) -> String;
 }
 
 impl WorkloadText for Workload {
     fn platform_label(&self) -> String {
-        format!("{} × {}", self.cores(), self.processor().name())
+        let platform = self.platform();
+        let shared = platform
+            .clusters()
+            .filter(|cluster| cluster.shares_clock())
+            .count();
+        match (platform.all_clusters().len(), shared) {
+            (1, 0) => format!("{} × {}", self.cores(), platform.name()),
+            (1, _) => format!("{} × {}, one clock", self.cores(), platform.name()),
+            (_, 0) => format!(
+                "{} ({}, own clocks)",
+                platform.name(),
+                cores_label(platform)
+            ),
+            _ => format!("{} ({})", platform.name(), cores_label(platform)),
+        }
+    }
+
+    fn core_label(&self, core: usize) -> String {
+        let name = self.platform().processor(core).name().as_str();
+        let kind = if self.platform().has_several_clusters() {
+            fit_middle(name, 8)
+        } else {
+            "core".to_owned()
+        };
+        format!("{kind} {}", core + 1)
+    }
+
+    fn speed_label(&self, core: usize, speed: f64) -> String {
+        let frequency = self.platform().processor(core).frequency(speed);
+        frequency.map_or_else(
+            || format!("s={}", figure(speed, 2)),
+            |mhz| format!("{} MHz", figure(mhz, 3)),
+        )
     }
 
     fn short_label(&self, job: JobId, columns: usize) -> String {
@@ -54,6 +92,29 @@ impl WorkloadText for Workload {
         } else {
             fit_middle(name, columns)
         }
+    }
+}
+
+/// `4`, or `4+2`.
+pub fn cores_label(platform: &Platform) -> String {
+    let counts: Vec<String> = platform
+        .all_clusters()
+        .iter()
+        .map(|cluster| cluster.cores.len().to_string())
+        .collect();
+    counts.join("+")
+}
+
+/// The kind of clock that every cluster has, or `mixed`.
+pub fn clock_label(platform: &Platform) -> &'static str {
+    let first = platform.processor(0).clock;
+    if platform
+        .clusters()
+        .all(|cluster| cluster.processor.clock == first)
+    {
+        first.name()
+    } else {
+        "mixed"
     }
 }
 

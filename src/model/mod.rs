@@ -3,6 +3,7 @@
 //! A [`Scenario`] is what a file says. A [`Workload`] is a scenario that has passed every check,
 //! expanded into jobs on an integer time line; the engine accepts nothing else.
 
+mod chip;
 mod error;
 mod gamma;
 pub mod limits;
@@ -16,12 +17,13 @@ mod task;
 mod time;
 mod workload;
 
+pub use chip::{Chip, CoreKind, Cores};
 pub use error::{InputError, Step};
 pub use gamma::{Gamma, GammaSource};
 pub use name::Name;
 pub use named::Named;
-pub use platform::Platform;
-pub use processor::{Curve, Level, Processor, Speeds};
+pub use platform::{Cluster, Platform};
+pub use processor::{Clock, Curve, Level, Processor, Speeds};
 pub use random::Random;
 pub use scenario::{Overrides, Scenario};
 pub use task::{OnMiss, Release, Task, Work};

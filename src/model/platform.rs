@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Processor;
+use super::{Clock, Name, Processor};
 
 /// Cores of one kind.
 #[derive(Debug, Clone, PartialEq)]
@@ -12,37 +12,102 @@ pub struct Cluster {
     pub cores: Range<usize>,
 }
 
+impl Cluster {
+    /// Whether it has several cores, which must all run at one speed.
+    pub fn shares_clock(&self) -> bool {
+        self.processor.clock == Clock::Shared && self.cores.len() > 1
+    }
+}
+
 /// One or more clusters. Whatever runs or accounts for a core asks here what kind of core it is.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Platform {
+    name: Name,
+    is_board: bool,
     clusters: Vec<Cluster>,
 }
 
 impl Platform {
-    pub fn identical(processor: Processor, cores: usize) -> Self {
-        Self {
-            clusters: vec![Cluster {
+    pub(super) fn new(
+        name: Name,
+        is_board: bool,
+        kinds: impl Iterator<Item = (Processor, usize)>,
+    ) -> Self {
+        let clusters = kinds.scan(0, |next, (processor, count)| {
+            *next += count;
+            Some(Cluster {
                 processor,
-                cores: 0..cores,
-            }],
+                cores: *next - count..*next,
+            })
+        });
+        Self {
+            name,
+            is_board,
+            clusters: clusters.collect(),
         }
+    }
+
+    pub fn name(&self) -> &Name {
+        &self.name
+    }
+
+    /// Whether its file gave it as clusters.
+    pub fn is_board(&self) -> bool {
+        self.is_board
+    }
+
+    /// With those that have no cores.
+    pub fn all_clusters(&self) -> &[Cluster] {
+        &self.clusters
+    }
+
+    pub fn clusters(&self) -> impl Iterator<Item = &Cluster> + Clone {
+        self.clusters
+            .iter()
+            .filter(|cluster| !cluster.cores.is_empty())
+    }
+
+    pub fn has_several_clusters(&self) -> bool {
+        self.clusters().nth(1).is_some()
+    }
+
+    /// The one kind of core, if this is the paper's platform: identical cores with their own clocks.
+    pub fn identical(&self) -> Option<&Processor> {
+        let only = self
+            .clusters()
+            .next()
+            .filter(|_| !self.has_several_clusters())?;
+        (!only.shares_clock()).then_some(&only.processor)
     }
 
     pub fn cores(&self) -> usize {
         self.clusters.last().map_or(0, |cluster| cluster.cores.end)
     }
 
+    /// The place of the core's cluster among [`Self::all_clusters`].
+    pub fn cluster_index(&self, core: usize) -> usize {
+        self.clusters
+            .partition_point(|cluster| cluster.cores.end <= core)
+    }
+
+    pub fn cluster(&self, core: usize) -> &Cluster {
+        &self.clusters[self.cluster_index(core)]
+    }
+
     pub fn processor(&self, core: usize) -> &Processor {
-        &self.clusters[self
-            .clusters
-            .partition_point(|cluster| cluster.cores.end <= core)]
-        .processor
+        &self.cluster(core).processor
+    }
+
+    /// The work that all the cores do in a unit of time, each as fast as it can up to `speed`.
+    pub fn capacity(&self, speed: f64) -> f64 {
+        self.clusters()
+            .map(|cluster| cluster.cores.len() as f64 * cluster.processor.top_speed().min(speed))
+            .sum()
     }
 
     /// What all the cores draw together when they idle.
     pub fn idle_power(&self) -> f64 {
-        self.clusters
-            .iter()
+        self.clusters()
             .map(|cluster| cluster.cores.len() as f64 * cluster.processor.idle_power())
             .sum()
     }

@@ -1,6 +1,6 @@
 //! A core's speeds and what they cost.
 
-use super::{InputError, Name, limits};
+use super::{InputError, Name, Named, limits};
 use crate::text::exact;
 
 /// One operating point.
@@ -130,12 +130,32 @@ pub enum Speeds {
     Curve(Curve),
 }
 
-/// The kind of core that a scenario has `m` of. Powers are in milliwatts.
+/// Whether each core of a cluster sets its own speed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Clock {
+    #[default]
+    PerCore,
+    Shared,
+}
+
+impl Named for Clock {
+    const ALL: &'static [Self] = &[Self::PerCore, Self::Shared];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::PerCore => "per-core",
+            Self::Shared => "shared",
+        }
+    }
+}
+
+/// One kind of core. Powers are in milliwatts.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Processor {
-    name: Name,
+    pub(super) name: Name,
     idle_power: f64,
     speeds: Speeds,
+    pub clock: Clock,
 }
 
 impl Processor {
@@ -156,6 +176,7 @@ impl Processor {
             name,
             idle_power,
             speeds,
+            clock: Clock::PerCore,
         })
     }
 
@@ -179,7 +200,33 @@ impl Processor {
         }
     }
 
-    /// The frequency at speed 1 in MHz, if it is known.
+    /// Below 1 for a board's slower clusters.
+    pub fn top_speed(&self) -> f64 {
+        self.levels().last().map_or(1.0, |level| level.speed)
+    }
+
+    /// Its fastest speed up to `limit`, or else its slowest.
+    pub fn speed_up_to(&self, limit: f64) -> f64 {
+        match &self.speeds {
+            Speeds::Curve(curve) => limit.clamp(curve.min_speed, 1.0),
+            Speeds::Levels(levels) => {
+                levels[levels
+                    .partition_point(|level| level.speed <= limit)
+                    .saturating_sub(1)]
+                .speed
+            }
+        }
+    }
+
+    /// The frequency at one of its speeds in MHz, if it is known.
+    pub fn frequency(&self, speed: f64) -> Option<f64> {
+        let level = self.levels().iter().find(|level| level.speed == speed);
+        level
+            .and_then(|level| level.frequency)
+            .or_else(|| Some(speed / self.top_speed() * self.top_frequency()?))
+    }
+
+    /// The frequency at its top speed in MHz, if it is known.
     pub fn top_frequency(&self) -> Option<f64> {
         match &self.speeds {
             Speeds::Levels(levels) => levels.last()?.frequency,
@@ -275,11 +322,7 @@ fn check_levels(levels: &[Level], idle_power: f64) -> Result<(), InputError> {
             );
         }
     }
-    if !levels.iter().any(|level| level.speed == 1.0) {
-        return Err(InputError::new(
-            "one level must have speed 1, the full speed at which wcet is measured",
-        ));
-    }
+
     Ok(())
 }
 

@@ -2,14 +2,22 @@
 
 use std::collections::HashSet;
 
-use super::{Gamma, GammaSource, InputError, Name, OnMiss, Processor, Task, TimeUnit, limits};
+use super::{
+    Chip, Clock, Cores, Gamma, GammaSource, InputError, Name, OnMiss, Platform, Task, TimeUnit,
+    limits,
+};
 use crate::text::quoted;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Scenario {
     pub name: Option<Name>,
-    pub processor: Processor,
+    pub processor: Chip,
+    /// For a processor that is no board.
     pub cores: usize,
+    /// In place of a board's own.
+    pub cluster_cores: Option<Cores>,
+    /// In place of the processor's own.
+    pub clock: Option<Clock>,
     pub time_unit: TimeUnit,
     /// For tasks without their own.
     pub gamma: Option<GammaSource>,
@@ -26,8 +34,9 @@ pub struct Scenario {
 /// Values that replace a scenario's own.
 #[derive(Debug, Clone, Default)]
 pub struct Overrides {
-    pub processor: Option<Processor>,
-    pub cores: Option<usize>,
+    pub processor: Option<Chip>,
+    pub cores: Option<Cores>,
+    pub clock: Option<Clock>,
     /// With its unit, if that may differ from the scenario's.
     pub horizon: Option<(f64, Option<TimeUnit>)>,
     pub seed: Option<u64>,
@@ -44,11 +53,13 @@ impl Overrides {
 }
 
 impl Scenario {
-    pub fn new(processor: Processor, cores: usize, tasks: Vec<Task>) -> Self {
+    pub fn new(processor: Chip, cores: usize, tasks: Vec<Task>) -> Self {
         Self {
             name: None,
             processor,
             cores,
+            cluster_cores: None,
+            clock: None,
             time_unit: TimeUnit::default(),
             gamma: None,
             expected_gamma: None,
@@ -63,8 +74,13 @@ impl Scenario {
 
     #[must_use]
     pub fn with(mut self, overrides: &Overrides) -> Self {
-        self.processor = overrides.processor.clone().unwrap_or(self.processor);
-        self.cores = overrides.cores.unwrap_or(self.cores);
+        if let Some(processor) = &overrides.processor {
+            self.set_processor(processor.clone());
+        }
+        if let Some(cores) = &overrides.cores {
+            self.set_cores(cores.clone());
+        }
+        self.clock = overrides.clock.or(self.clock);
         self.seed = overrides.seed.unwrap_or(self.seed);
         self.horizon = overrides.horizon_in(self.time_unit).or(self.horizon);
         if overrides.gamma.is_some() {
@@ -85,6 +101,24 @@ impl Scenario {
             self.tasks.iter_mut().for_each(|task| task.on_miss = None);
         }
         self
+    }
+
+    /// Numbers of cores that were meant for another board's clusters go with it.
+    pub fn set_processor(&mut self, processor: Chip) {
+        self.cluster_cores.take_if(|_| processor != self.processor);
+        self.processor = processor;
+    }
+
+    pub fn set_cores(&mut self, cores: Cores) {
+        self.cores = cores.total();
+        self.cluster_cores =
+            (self.processor.is_board() || cores.counts().len() > 1).then_some(cores);
+    }
+
+    pub fn platform(&self) -> Result<Platform, InputError> {
+        self.processor
+            .with(self.cluster_cores.as_ref(), self.clock)?
+            .platform(self.cores)
     }
 
     /// The γ of the job of `task` with this number, counted from 1.
@@ -122,7 +156,6 @@ impl Scenario {
     }
 
     pub(super) fn check(&self) -> Result<(), InputError> {
-        Self::check_cores(self.cores).map_err(|error| error.within("cores"))?;
         self.horizon
             .map_or(Ok(()), InputError::unless_positive)
             .map_err(|error| error.within("horizon"))?;
@@ -155,17 +188,6 @@ impl Scenario {
             "there are more than the limit of {limit} tasks; give repeating jobs a period, or \
              split the file"
         )))
-    }
-
-    pub fn check_cores(cores: usize) -> Result<usize, InputError> {
-        match cores {
-            0 => Err(InputError::new("there must be at least 1 core")),
-            1..=limits::CORES => Ok(cores),
-            _ => Err(InputError::new(format!(
-                "{cores} cores are over the limit of {}; use fewer",
-                limits::CORES
-            ))),
-        }
     }
 }
 

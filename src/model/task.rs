@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Gamma, GammaSource, InputError, Name, Named, Processor, TimeUnit};
+use super::{Chip, Gamma, GammaSource, InputError, Name, Named, TimeUnit};
 
 /// When a task's jobs arrive.
 #[derive(Debug, Clone, PartialEq)]
@@ -121,14 +121,14 @@ impl Task {
     }
 
     /// The worst-case time at full speed.
-    pub fn wcet(&self, processor: &Processor, unit: TimeUnit) -> Result<f64, InputError> {
-        match (self.work, processor.top_frequency()) {
+    pub fn wcet(&self, chip: &Chip, unit: TimeUnit) -> Result<f64, InputError> {
+        match (self.work, chip.fastest().top_frequency()) {
             (Work::Time(wcet), _) => Ok(wcet),
             (Work::Cycles(cycles), Some(mhz)) => {
                 Ok(TimeUnit::Microseconds.convert(cycles / mhz, unit))
             }
             (Work::Cycles(_), None) => {
-                let name = processor.name();
+                let name = chip.name();
                 let message = format!(
                     "the processor {name} has no top frequency_mhz; give it one, or give wcet"
                 );

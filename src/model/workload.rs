@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    Gamma, GammaSource, InputError, OnMiss, Overrides, Platform, Processor, Scenario, Task, Ticks,
-    TimeUnit, Timebase, limits, tolerance,
+    Gamma, GammaSource, InputError, OnMiss, Overrides, Platform, Scenario, Task, Ticks, TimeUnit,
+    Timebase, limits, tolerance,
 };
 use crate::text::{count, figure, grouped};
 
@@ -50,6 +50,7 @@ pub struct Workload {
 
 impl Workload {
     pub fn new(scenario: Scenario) -> Result<Self, InputError> {
+        let platform = scenario.platform()?;
         scenario.check()?;
         let counts = job_counts(&scenario)?;
         let arriving = || {
@@ -141,7 +142,7 @@ impl Workload {
         }
         let span = jobs.iter().map(|job| job.due).max().unwrap_or(0);
         let separator = separator(&scenario.tasks);
-        let platform = Platform::identical(scenario.processor.clone(), scenario.cores);
+
         Ok(Self {
             scenario,
             platform,
@@ -182,10 +183,6 @@ impl Workload {
         &self.scenario
     }
 
-    pub fn processor(&self) -> &Processor {
-        &self.scenario.processor
-    }
-
     pub fn platform(&self) -> &Platform {
         &self.platform
     }
@@ -220,6 +217,19 @@ impl Workload {
     /// The work that the job really needs, in ticks at full speed.
     pub fn actual(&self, job: JobId) -> f64 {
         self.gammas[job].get() * self.jobs[job].wcet
+    }
+
+    /// Every job as announced, with the work that it really needs as its worst case.
+    pub fn true_jobs(&self) -> Arc<[Job]> {
+        self.jobs
+            .iter()
+            .enumerate()
+            .map(|(id, job)| Job {
+                wcet: self.actual(id),
+                announced: true,
+                ..*job
+            })
+            .collect()
     }
 
     pub fn task(&self, job: JobId) -> &Task {

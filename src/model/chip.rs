@@ -1,0 +1,219 @@
+//! What a processor file describes: one kind of core, or a board of clusters.
+
+use std::fmt;
+
+use super::{Clock, InputError, Name, Platform, Processor, limits};
+use crate::text::{count, plural, quoted};
+
+/// A number of cores for each cluster, written `4+2`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Cores(Vec<usize>);
+
+impl Cores {
+    /// A cluster may have none, if another has some.
+    pub fn new(counts: Vec<usize>) -> Result<Self, InputError> {
+        match counts
+            .iter()
+            .fold(0, |sum: usize, &count| sum.saturating_add(count))
+        {
+            0 => Err(InputError::new("there must be at least 1 core")),
+            1..=limits::CORES => Ok(Self(counts)),
+            total => Err(InputError::new(format!(
+                "{total} cores are over the limit of {}; use fewer",
+                limits::CORES
+            ))),
+        }
+    }
+
+    pub fn counts(&self) -> &[usize] {
+        &self.0
+    }
+
+    pub fn total(&self) -> usize {
+        self.0.iter().sum()
+    }
+}
+
+impl fmt::Display for Cores {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(
+            &self
+                .0
+                .iter()
+                .map(usize::to_string)
+                .collect::<Vec<_>>()
+                .join("+"),
+        )
+    }
+}
+
+/// A kind of core, and how many of them the chip has if it says.
+#[derive(Debug, Clone, PartialEq)]
+pub struct CoreKind {
+    pub processor: Processor,
+    pub cores: Option<usize>,
+}
+
+/// Speed 1 is the fastest level of any of its cores.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Chip {
+    name: Name,
+    kinds: Vec<CoreKind>,
+}
+
+const NO_FULL_SPEED: &str = "one level must have speed 1, the full speed at which wcet is measured";
+
+impl Chip {
+    /// One kind of core, in whatever number a scenario gives.
+    pub fn plain(processor: Processor) -> Result<Self, InputError> {
+        if processor.top_speed() < 1.0 {
+            return Err(InputError::new(NO_FULL_SPEED).within("levels"));
+        }
+        Ok(Self {
+            name: processor.name().clone(),
+            kinds: vec![CoreKind {
+                processor,
+                cores: None,
+            }],
+        })
+    }
+
+    pub fn board(name: Name, mut kinds: Vec<CoreKind>) -> Result<Self, InputError> {
+        if kinds.len() > limits::CLUSTERS {
+            let message = format!(
+                "{} clusters are over the limit of {}; join those that are alike",
+                kinds.len(),
+                limits::CLUSTERS
+            );
+            return Err(InputError::new(message));
+        }
+        for (index, CoreKind { processor, .. }) in kinds.iter().enumerate() {
+            if kinds[..index]
+                .iter()
+                .any(|earlier| earlier.processor.name() == processor.name())
+            {
+                let message = format!(
+                    "the name {} is repeated; each cluster needs its own",
+                    quoted(processor.name().as_str())
+                );
+                return Err(InputError::new(message).within("name").within(index));
+            }
+            if kinds.len() > 1 && processor.levels().is_empty() {
+                return Err(InputError::new(
+                    "one of several clusters cannot have a curve; give it levels",
+                )
+                .within("curve")
+                .within(index));
+            }
+        }
+        if kinds.iter().all(|kind| kind.processor.top_speed() < 1.0) {
+            return Err(InputError::new(NO_FULL_SPEED));
+        }
+        // A lone cluster with no number of cores is a plain processor, which has one name.
+        if let [
+            CoreKind {
+                processor,
+                cores: None,
+            },
+        ] = kinds.as_mut_slice()
+        {
+            processor.name = name.clone();
+        }
+        Ok(Self { name, kinds })
+    }
+
+    pub fn name(&self) -> &Name {
+        &self.name
+    }
+
+    pub fn kinds(&self) -> &[CoreKind] {
+        &self.kinds
+    }
+
+    /// Whether it has several clusters, or a number of cores of its own.
+    pub fn is_board(&self) -> bool {
+        self.kinds.len() > 1 || self.kinds[0].cores.is_some()
+    }
+
+    /// The kind of core that has speed 1.
+    pub fn fastest(&self) -> &Processor {
+        let fastest = self
+            .kinds
+            .iter()
+            .find(|kind| kind.processor.top_speed() == 1.0);
+        &fastest.unwrap_or(&self.kinds[0]).processor
+    }
+
+    /// A board's own numbers of cores, if it gives them all.
+    pub fn own_cores(&self) -> Option<Vec<usize>> {
+        self.kinds.iter().map(|kind| kind.cores).collect()
+    }
+
+    /// The chip with these numbers of cores and this clock in place of its own.
+    pub fn with(&self, cores: Option<&Cores>, clock: Option<Clock>) -> Result<Self, InputError> {
+        let mut chip = self.clone();
+        if let Some(cores) = cores {
+            if cores.0.len() != self.kinds.len() {
+                return Err(self.needs_counts(&format!(
+                    "but {cores} gives {}",
+                    plural(cores.0.len(), "number")
+                )));
+            }
+            chip.kinds
+                .iter_mut()
+                .zip(&cores.0)
+                .for_each(|(kind, &count)| kind.cores = Some(count));
+        }
+        if let Some(clock) = clock {
+            chip.kinds
+                .iter_mut()
+                .for_each(|kind| kind.processor.clock = clock);
+        }
+        Ok(chip)
+    }
+
+    fn needs_counts(&self, trouble: &str) -> InputError {
+        let example = Cores(
+            (0..self.kinds.len())
+                .map(|index| if index == 0 { 4 } else { 2 })
+                .collect(),
+        );
+        let clusters = plural(self.kinds.len(), "cluster");
+        InputError::new(format!(
+            "{} has {clusters}, {trouble}; give one for each, as in --cores {example}",
+            self.name
+        ))
+        .within("cores")
+    }
+
+    /// The cores themselves. `cores` is their number, unless this is a board.
+    pub(super) fn platform(&self, cores: usize) -> Result<Platform, InputError> {
+        let counts = match self.own_cores() {
+            Some(counts) => counts,
+            None if self.is_board() => return Err(self.needs_counts("and no numbers of cores")),
+            None => vec![cores],
+        };
+        let cores = Cores::new(counts).map_err(|error| error.within("cores"))?;
+        let ways = cores
+            .0
+            .iter()
+            .fold(1usize, |ways, count| ways.saturating_mul(count + 1));
+        if ways > limits::BUSY_COUNTS {
+            let limit = count(limits::BUSY_COUNTS);
+            let message = format!(
+                "{cores} cores are too many for several clusters: their numbers, each plus 1, multiply to over the limit of {limit}"
+            );
+            return Err(InputError::new(message).within("cores"));
+        }
+        let processors = self.kinds.iter().map(|kind| kind.processor.clone());
+        let platform = Platform::new(self.name.clone(), self.is_board(), processors.zip(cores.0));
+        if platform
+            .clusters()
+            .any(|cluster| cluster.shares_clock() && cluster.processor.levels().is_empty())
+        {
+            let message = "cores that share a clock need levels, and not a curve; give levels, or a clock for each core";
+            return Err(InputError::new(message).within("clock"));
+        }
+        Ok(platform)
+    }
+}
