@@ -17,7 +17,7 @@ use crate::text::{plural, quoted};
 pub use header::Columns;
 use header::Header;
 use split::is_figure;
-pub use split::{Grid, Row, has_header};
+pub use split::{Grid, Row, find_header, grid};
 
 /// How many different keys the tasks of a JSON list may have.
 pub const MOST_KEYS: usize = 64;
@@ -25,8 +25,16 @@ pub const MOST_KEYS: usize = 64;
 /// These start with `#`, but make no row a comment.
 const SPREADSHEET_ERRORS: [&str; 6] = ["#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NAME?", "#NUM!"];
 
+fn score(row: &Row) -> usize {
+    header::score(row.filled())
+}
+
+pub fn has_header(text: &str) -> bool {
+    find_header(text, score).is_some_and(|(delimiter, _)| delimiter != b' ')
+}
+
 pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<(Node, Places), FileError> {
-    from_grid(source, split::grid(source, remarks)?, remarks)
+    from_grid(source, grid(source, score, remarks)?, remarks)
 }
 
 pub fn from_grid(
@@ -211,7 +219,7 @@ fn no_header(source: &Source, grid: &Grid) -> FileError {
     source.error_at(first.map_or(0, |row| row.offset), message)
 }
 
-fn check_width(
+pub fn check_width(
     source: &Source,
     row: &Row,
     width: usize,

@@ -2,7 +2,7 @@
 
 use csv::ReaderBuilder;
 
-use super::header::{self, Columns};
+use super::header::Columns;
 use crate::input::{FileError, Source};
 use crate::model::{TimeUnit, limits};
 use crate::text::quoted;
@@ -41,6 +41,9 @@ impl Row {
             .is_some_and(|cell| cell.starts_with("```"))
     }
 }
+
+/// How many of a row's cells are known headings.
+pub type Score = fn(&Row) -> usize;
 
 /// A table in any format.
 pub struct Grid {
@@ -130,17 +133,11 @@ fn start_of(text: &str) -> &str {
 
 /// The delimiter and the row that give the most known headings. Blanks are the last resort, since
 /// a title may have such words in it too.
-fn find_header(text: &str) -> Option<(u8, usize)> {
+pub fn find_header(text: &str, score: Score) -> Option<(u8, usize)> {
     let best = |delimiters: &[u8]| {
         let scores = delimiters.iter().flat_map(|&delimiter| {
             let rows = rows(start_of(text), delimiter).take(PREAMBLE).enumerate();
-            rows.map(move |(index, row)| {
-                (
-                    std::cmp::Reverse(header::score(row.filled())),
-                    index,
-                    delimiter,
-                )
-            })
+            rows.map(move |(index, row)| (std::cmp::Reverse(score(&row)), index, delimiter))
         });
         let best = scores.min_by_key(|&(score, index, _)| (score, index));
         best.filter(|(score, ..)| score.0 >= 2)
@@ -148,10 +145,6 @@ fn find_header(text: &str) -> Option<(u8, usize)> {
     };
     let (marks, blanks) = DELIMITERS.split_at(DELIMITERS.len() - 1);
     best(marks).or_else(|| best(blanks))
-}
-
-pub fn has_header(text: &str) -> bool {
-    find_header(text).is_some_and(|(delimiter, _)| delimiter != b' ')
 }
 
 /// The delimiter that gives the most rows their number of cells, or else more than one.
@@ -170,9 +163,9 @@ fn likely_delimiter(text: &str, columns: Option<&Columns>) -> u8 {
     DELIMITERS.into_iter().rev().max_by_key(fit).unwrap_or(b',')
 }
 
-pub fn grid(source: &Source, remarks: &mut Vec<String>) -> Result<Grid, FileError> {
+pub fn grid(source: &Source, score: Score, remarks: &mut Vec<String>) -> Result<Grid, FileError> {
     let text = &source.text;
-    let found = find_header(text).filter(|&(delimiter, _)| {
+    let found = find_header(text, score).filter(|&(delimiter, _)| {
         delimiter != b' '
             || source.columns.is_none()
             || likely_delimiter(text, source.columns.as_ref()) == b' '
