@@ -5,13 +5,16 @@
 //! that tree, which the file's [`Origin`] turns back into a line and a field.
 
 mod decode;
+mod energy_model;
 mod files_read;
 mod foreign;
 mod json;
+mod measured;
 mod node;
 mod notes;
 mod numbers;
 mod origin;
+mod power_table;
 pub mod presets;
 mod processor;
 mod rt_app;
@@ -27,11 +30,11 @@ mod yaml;
 pub use files_read::was_read_as;
 pub use node::{Fields, Node, likely};
 pub use origin::{FileError, Origin};
-pub use processor::{find_processor, read_processor};
+pub use processor::{find_processor, is_processor, read_cores, read_processor};
 pub use scenario::{read_gamma, read_gamma_source, read_version};
 pub use source::Source;
 pub use table::Columns;
-pub use write::to_yaml;
+pub use write::{processor_to_yaml, to_yaml};
 
 use crate::model::{Overrides, Release, Scenario, Task, Workload};
 use crate::text::{listed, quoted, shown};
@@ -52,6 +55,13 @@ pub struct Loaded {
 impl Loaded {
     pub fn new(source: Source) -> Result<Self, FileError> {
         let mut remarks = Vec::from_iter(source.remark.clone());
+        if is_processor(&source) {
+            return Err(FileError::new(
+                &source.name,
+                None,
+                "this file is a processor, not a scenario; give it to --processor",
+            ));
+        }
         let format = source.format();
         let (document, places) = match format {
             Format::Yaml => (yaml::parse(&source, scenario::KEYS)?, Places::Yaml),
@@ -117,7 +127,13 @@ impl Loaded {
                 "no processor is named, so XScale is used; choose another with --processor",
             ),
             (
-                !self.names_cores && overrides.cores.is_none(),
+                !self.names_cores
+                    && overrides.cores.is_none()
+                    && !overrides
+                        .processor
+                        .as_ref()
+                        .unwrap_or(&self.scenario.processor)
+                        .is_board(),
                 "no number of cores is given, so one core is used; choose more with --cores",
             ),
         ];

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::{Source, find_processor};
-use crate::model::{InputError, Processor};
+use crate::model::{Chip, InputError};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -56,8 +56,8 @@ macro_rules! presets {
 pub const ALL: &[Preset] = presets! {
     Scenario: "paper-0.50", "paper-0.75", "paper-1.00", "paper-1.25", "paper-1.50", "paper-1.75", "paper-2.00",
         "wrap-around", "migration", "surprise", "periodic", "hedging", "pillai-shin", "dhall";
-    Processor: "xscale", "powerpc", "xscale-curve", "powerpc-curve";
-    Study: "paper-density", "paper-gamma", "paper-levels", "hedged-periodic", "classics";
+    Processor: "xscale", "powerpc", "xscale-curve", "powerpc-curve", "juno", "hikey";
+    Study: "paper-density", "paper-gamma", "paper-levels", "hedged-periodic", "classics", "shared-clock", "boards";
 };
 
 /// In any case, and with or without `.yaml`.
@@ -72,25 +72,25 @@ pub fn of_kind(kind: Kind) -> impl Iterator<Item = &'static Preset> {
 }
 
 /// Each with its preset's name.
-pub static PROCESSORS: LazyLock<Vec<(&str, Processor)>> = LazyLock::new(|| {
+pub static PROCESSORS: LazyLock<Vec<(&str, Chip)>> = LazyLock::new(|| {
     of_kind(Kind::Processor)
         .filter_map(|preset| Some((preset.name, processor(preset.name).ok()?)))
         .collect()
 });
 
-pub fn processor(name: &str) -> Result<Processor, InputError> {
+pub fn processor(name: &str) -> Result<Chip, InputError> {
     Source::preset(name, Kind::Processor)
-        .and_then(find_processor)
+        .and_then(|source| find_processor(source, &mut Vec::new()))
         .map_err(|error| InputError::new(error.to_string()))
 }
 
 /// For files that name none.
-pub fn default_processor() -> Result<Processor, InputError> {
+pub fn default_processor() -> Result<Chip, InputError> {
     processor("xscale")
 }
 
 /// The name of the preset that is exactly this processor.
-pub fn name_of(wanted: &Processor) -> Option<&'static str> {
+pub fn name_of(wanted: &Chip) -> Option<&'static str> {
     PROCESSORS
         .iter()
         .find(|(_, known)| known == wanted)

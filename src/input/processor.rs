@@ -3,15 +3,58 @@
 use std::path::Path;
 
 use super::presets::Kind;
-use super::{FileError, Node, Source, read_version};
-use crate::model::{Curve, InputError, Level, Name, Processor, Speeds};
+use super::{Fields, FileError, Node, Source, energy_model, power_table, read_version};
+use crate::model::{Chip, CoreKind, Cores, Curve, InputError, Level, Name, Processor, Speeds};
 
-const KEYS: &[&str] = &["name", "idle_power_mw", "levels", "curve", "version"];
+const KEYS: &[&str] = &[
+    "name",
+    "idle_power_mw",
+    "levels",
+    "curve",
+    "clock",
+    "clusters",
+    "version",
+];
+const CLUSTER_KEYS: &[&str] = &["name", "cores", "idle_power_mw", "levels", "curve", "clock"];
 
-/// The processor in a preset or in a file of its own.
-pub fn find_processor(source: Source) -> Result<Processor, FileError> {
+/// Whether the text is of a processor, and not of tasks.
+pub fn is_processor(source: &Source) -> bool {
+    let has_key = |key: &str| {
+        source.text.contains(&format!("{key}:")) || source.text.contains(&format!("\"{key}\""))
+    };
+    let is_yaml = has_key("idle_power_mw") && !has_key("tasks") && !has_key("scenarios");
+    is_yaml || energy_model::is_dump(&source.text) || power_table::has_header(&source.text)
+}
+
+/// The processor in a preset or in a file of its own. What had to be assumed joins the `warnings`.
+pub fn find_processor(source: Source, warnings: &mut Vec<String>) -> Result<Chip, FileError> {
+    let mut remarks = Vec::from_iter(source.remark.clone());
+    let name = source.name.clone();
+    let measured = if energy_model::is_dump(&source.text) {
+        Some(energy_model::read(&source, &mut remarks)?)
+    } else if power_table::has_header(&source.text) || source.is_named_as_table() {
+        Some(power_table::read(&source, &mut remarks)?)
+    } else {
+        None
+    };
+    warnings.extend(remarks.iter().map(|remark| format!("{name}: {remark}")));
+    if let Some(document) = measured {
+        return read_mapping(&document)
+            .map_err(|error| FileError::new(&name, None, error.to_string()));
+    }
     let (document, origin) = source.into_yaml(KEYS)?;
     read_mapping(&document).map_err(|error| origin.locate(error))
+}
+
+/// `4`, or one number for each cluster: `4+2`, or a list.
+pub fn read_cores(node: &Node) -> Result<Cores, InputError> {
+    Cores::new(match node {
+        Node::Text(text) if node.count().is_err() && text.contains('+') => text
+            .split('+')
+            .map(|count| Node::Text(count.to_owned()).count())
+            .collect::<Result<_, _>>()?,
+        _ => node.one_or_more(Node::count)?,
+    })
 }
 
 /// A preset's name, a path relative to `folder`, or a mapping. What reading a file had to assume
@@ -20,68 +63,159 @@ pub fn read_processor(
     node: &Node,
     folder: &Path,
     remarks: &mut Vec<String>,
-) -> Result<Processor, InputError> {
+) -> Result<Chip, InputError> {
     let Node::Text(name) = node else {
         return read_mapping(node);
     };
     let found = Source::referenced(name.trim(), folder, Kind::Processor)
-        .inspect(|source| remarks.extend(source.warning()))
-        .and_then(find_processor);
+        .and_then(|source| find_processor(source, remarks));
     found.map_err(|error| InputError::new(error.to_string()))
 }
 
-fn read_mapping(node: &Node) -> Result<Processor, InputError> {
+fn read_mapping(node: &Node) -> Result<Chip, InputError> {
     read_version(node)?;
     let fields = node.fields(KEYS)?;
-    fields.exclude("levels", "curve")?;
-    let speeds = match fields.optional("curve", read_curve)? {
-        Some(curve) => Speeds::Curve(curve),
-        None => Speeds::Levels(fields.required("levels", read_levels)?),
-    };
     let name = fields
         .optional("name", Node::name)?
         .map_or_else(|| Name::new("custom"), Ok)?;
-    Processor::new(
+    if !fields.has("clusters") {
+        let scale = Scale::of(&[given_levels(fields)?]);
+        return Chip::plain(read_kind(fields, name, scale)?);
+    }
+    for key in ["levels", "curve", "idle_power_mw", "clock"] {
+        if fields.has(key) {
+            return Err(
+                InputError::new("on a board, each of the clusters gives its own").within(key),
+            );
+        }
+    }
+    fields.required("clusters", |clusters| {
+        let scale =
+            Scale::of(&clusters.list(|cluster| given_levels(cluster.fields(CLUSTER_KEYS)?))?);
+        let mut number = 0;
+        let kinds = clusters.list(|cluster| {
+            number += 1;
+            let fields = cluster.fields(CLUSTER_KEYS)?;
+            let name = fields
+                .optional("name", Node::name)?
+                .unwrap_or_else(|| Name::numbered("cluster", number));
+            Ok(CoreKind {
+                processor: read_kind(fields, name, scale)?,
+                cores: fields.optional("cores", Node::count)?,
+            })
+        })?;
+        Chip::board(name, kinds)
+    })
+}
+
+fn read_kind(fields: Fields, name: Name, scale: Scale) -> Result<Processor, InputError> {
+    fields.exclude("levels", "curve")?;
+    let speeds = match fields.optional("curve", read_curve)? {
+        Some(curve) => Speeds::Curve(curve),
+        None => Speeds::Levels(fields.required("levels", |node| {
+            node.list(|level| scale.apply(read_level(level)?))
+        })?),
+    };
+    let mut processor = Processor::new(
         name,
         fields.required("idle_power_mw", Node::number)?,
         speeds,
-    )
+    )?;
+    processor.clock = fields.optional("clock", Node::choice)?.unwrap_or_default();
+    Ok(processor)
 }
 
-fn read_levels(node: &Node) -> Result<Vec<Level>, InputError> {
-    let levels = node.list(|node| {
-        let fields = node.fields(&["speed", "power_mw", "frequency_mhz", "voltage_v"])?;
-        let level = Level {
-            speed: 0.0,
-            power: fields.required("power_mw", Node::number)?,
-            frequency: fields.optional("frequency_mhz", Node::positive)?,
-            voltage: fields.optional("voltage_v", Node::number)?,
-        };
-        Ok((fields.optional("speed", Node::number)?, level))
-    })?;
-    // The top frequency is the highest one, unless the level at speed 1 does not state its own.
-    let unstated = levels
-        .iter()
-        .any(|(speed, level)| *speed == Some(1.0) && level.frequency.is_none());
-    let top = levels
-        .iter()
-        .filter_map(|(_, level)| level.frequency)
-        .reduce(f64::max)
-        .filter(|_| !unstated);
-    let with_speed = |(index, (speed, level)): (usize, (Option<f64>, Level))| {
-        let speed = speed.or_else(|| Some(level.frequency? / top?));
-        let missing = || {
-            InputError::new(
-                "give this level a speed, or give it and the fastest level a frequency_mhz",
-            )
-            .within(index)
-        };
-        Ok(Level {
-            speed: speed.ok_or_else(missing)?,
-            ..level
-        })
+/// A level as its file gives it.
+struct GivenLevel {
+    speed: Option<f64>,
+    capacity: Option<f64>,
+    /// All but its speed.
+    level: Level,
+}
+
+fn given_levels(fields: Fields) -> Result<Vec<GivenLevel>, InputError> {
+    Ok(fields
+        .optional("levels", |node| node.list(read_level))?
+        .unwrap_or_default())
+}
+
+fn read_level(node: &Node) -> Result<GivenLevel, InputError> {
+    let fields = node.fields(&[
+        "speed",
+        "power_mw",
+        "frequency_mhz",
+        "voltage_v",
+        "capacity",
+    ])?;
+    fields.exclude("speed", "capacity")?;
+    let level = Level {
+        speed: 0.0,
+        power: fields.required("power_mw", Node::number)?,
+        frequency: fields.optional("frequency_mhz", Node::positive)?,
+        voltage: fields.optional("voltage_v", Node::number)?,
     };
-    levels.into_iter().enumerate().map(with_speed).collect()
+    Ok(GivenLevel {
+        speed: fields.optional("speed", Node::number)?,
+        capacity: fields.optional("capacity", Node::positive)?,
+        level,
+    })
+}
+
+/// What makes a speed of a level that gives none.
+#[derive(Clone, Copy)]
+enum Scale {
+    /// The greatest on the chip.
+    Capacity(f64),
+    /// The top frequency, if it is known.
+    Frequency(Option<f64>),
+    /// Two kinds of core do different work in a cycle, so their frequencies say nothing.
+    None,
+}
+
+impl Scale {
+    fn of(clusters: &[Vec<GivenLevel>]) -> Self {
+        let levels = || clusters.iter().flatten();
+        // The top frequency is the highest one, unless the level at speed 1 does not state its own.
+        let is_unstated =
+            levels().any(|given| given.speed == Some(1.0) && given.level.frequency.is_none());
+        match levels().filter_map(|given| given.capacity).reduce(f64::max) {
+            Some(capacity) => Self::Capacity(capacity),
+            None if clusters.len() > 1 => Self::None,
+            None => Self::Frequency(
+                levels()
+                    .filter_map(|given| given.level.frequency)
+                    .reduce(f64::max)
+                    .filter(|_| !is_unstated),
+            ),
+        }
+    }
+
+    fn apply(
+        self,
+        GivenLevel {
+            speed,
+            capacity,
+            level,
+        }: GivenLevel,
+    ) -> Result<Level, InputError> {
+        let (speed, advice) = match self {
+            Self::Capacity(top) => (
+                capacity.map(|capacity| capacity / top),
+                "other levels give a capacity, so give this one a capacity too",
+            ),
+            Self::Frequency(top) => (
+                speed.or_else(|| Some(level.frequency? / top?)),
+                "give this level a speed, or give it and the fastest level a frequency_mhz",
+            ),
+            Self::None => (
+                speed,
+                "give this level a speed or a capacity; frequencies do not say how fast one cluster is beside another",
+            ),
+        };
+        speed
+            .map(|speed| Level { speed, ..level })
+            .ok_or_else(|| InputError::new(advice))
+    }
 }
 
 fn read_curve(node: &Node) -> Result<Curve, InputError> {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::{Fields, Node, presets, read_processor};
+use super::{Fields, Node, presets, read_cores, read_processor};
 use crate::model::{Gamma, GammaSource, InputError, Name, Release, Scenario, Task, TimeUnit, Work};
 
 pub const KEYS: &[&str] = &[
@@ -20,6 +20,7 @@ pub const KEYS: &[&str] = &[
     "on_miss",
     "policy",
     "tie_break",
+    "clock",
 ];
 pub const TASK_KEYS: &[&str] = &[
     "name",
@@ -63,11 +64,7 @@ pub fn read(
     remarks: &mut Vec<String>,
 ) -> Result<Scenario, InputError> {
     read_version(document)?;
-    if document.has("idle_power_mw") && !document.has("tasks") {
-        return Err(InputError::new(
-            "this file is a processor, not a scenario; give it to --processor",
-        ));
-    }
+
     if document.has("scenarios") {
         return Err(InputError::new(
             "this file is a study, not a scenario; give it to `slackline sweep`",
@@ -87,10 +84,12 @@ pub fn read(
         number += 1;
         read_task(node, number, time_unit)
     };
-    Ok(Scenario {
+    let mut scenario = Scenario {
         name: fields.optional("name", Node::name)?,
         processor: processor.map_or_else(presets::default_processor, Ok)?,
-        cores: fields.optional("cores", Node::count)?.unwrap_or(1),
+        cores: 1,
+        cluster_cores: None,
+        clock: fields.optional("clock", Node::choice)?,
         time_unit,
         gamma: fields.optional("gamma", read_gamma_source)?,
         expected_gamma: fields.optional("expected_gamma", read_gamma)?,
@@ -100,7 +99,29 @@ pub fn read(
         policy: fields.optional("policy", Node::name)?,
         tie_break: fields.optional("tie_break", Node::name)?,
         tasks: fields.required("tasks", |node| node.list(&mut next_task))?,
-    })
+    };
+    fields.optional("cores", |node| set_cores(&mut scenario, node, remarks))?;
+    if let (None, Some(counts)) = (&scenario.cluster_cores, scenario.processor.own_cores()) {
+        scenario.cores = counts.into_iter().fold(0, usize::saturating_add);
+    }
+    Ok(scenario)
+}
+
+/// A board's own numbers of cores go before a plain number, but not before one for each cluster.
+fn set_cores(
+    scenario: &mut Scenario,
+    node: &Node,
+    remarks: &mut Vec<String>,
+) -> Result<(), InputError> {
+    match (node.count(), scenario.processor.own_cores()) {
+        (Ok(cores), Some(own)) if own != [cores] => {
+            remarks.push(format!("{} has its own numbers of cores, which replace cores; list one for each cluster to change them", scenario.processor.name()));
+        }
+        (Ok(_), Some(_)) => {}
+        (Ok(cores), None) => scenario.cores = cores,
+        (Err(_), _) => scenario.set_cores(read_cores(node)?),
+    }
+    Ok(())
 }
 
 fn read_task(node: &Node, number: usize, unit: TimeUnit) -> Result<Task, InputError> {

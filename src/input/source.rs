@@ -165,6 +165,12 @@ impl Source {
         }
     }
 
+    pub(super) fn is_named_as_table(&self) -> bool {
+        [".csv", ".tsv", ".tab", ".md"]
+            .iter()
+            .any(|ending| self.name.to_lowercase().ends_with(ending))
+    }
+
     fn starts_as_json(&self) -> bool {
         let text = self.text.trim_start();
         let in_list = text.strip_prefix('[').map(str::trim_start);

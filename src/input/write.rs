@@ -3,7 +3,8 @@
 use super::presets;
 use super::scenario::VERSION;
 use crate::model::{
-    GammaSource, Name, Named, OnMiss, Processor, Release, Scenario, Speeds, Task, Work,
+    Chip, Clock, CoreKind, GammaSource, Name, Named, OnMiss, Processor, Release, Scenario, Speeds,
+    Task, Work,
 };
 
 /// The result stands alone: a processor that is not a preset is written out in full.
@@ -12,7 +13,8 @@ pub fn to_yaml(scenario: &Scenario) -> String {
         ("version", Some(VERSION.to_string())),
         ("name", scenario.name.as_ref().map(name)),
         ("processor", Some(processor(&scenario.processor))),
-        ("cores", Some(scenario.cores.to_string())),
+        ("cores", cores(scenario)),
+        ("clock", scenario.clock.map(|clock| clock.name().to_owned())),
         ("time_unit", Some(scenario.time_unit.symbol().to_owned())),
         ("gamma", scenario.gamma.as_ref().map(gamma)),
         (
@@ -101,10 +103,45 @@ fn gamma(source: &GammaSource) -> String {
     }
 }
 
-fn processor(processor: &Processor) -> String {
-    if let Some(preset) = presets::name_of(processor) {
-        return preset.to_owned();
+fn cores(scenario: &Scenario) -> Option<String> {
+    match &scenario.cluster_cores {
+        // A plain number would give way to the board's own.
+        Some(cores) if cores.counts().len() == 1 => Some(format!("[{cores}]")),
+        Some(cores) => Some(cores.to_string()),
+        None => (!scenario.processor.is_board()).then(|| scenario.cores.to_string()),
     }
+}
+
+/// A processor file.
+pub fn processor_to_yaml(chip: &Chip) -> String {
+    format!("version: {VERSION}\n{}\n", chip_keys(chip))
+}
+
+fn processor(chip: &Chip) -> String {
+    presets::name_of(chip).map_or_else(
+        || format!("\n{}", chip_keys(chip)).replace('\n', "\n  "),
+        str::to_owned,
+    )
+}
+
+fn chip_keys(chip: &Chip) -> String {
+    if !chip.is_board() {
+        return kind_keys(chip.name(), None, chip.fastest());
+    }
+    let cluster = |CoreKind { processor, cores }: &CoreKind| {
+        format!(
+            "\n  - {}",
+            kind_keys(processor.name(), *cores, processor).replace('\n', "\n    ")
+        )
+    };
+    format!(
+        "name: {}\nclusters:{}",
+        name(chip.name()),
+        chip.kinds().iter().map(cluster).collect::<String>()
+    )
+}
+
+fn kind_keys(own_name: &Name, cores: Option<usize>, processor: &Processor) -> String {
     let speeds = match processor.speeds() {
         Speeds::Curve(curve) => {
             let curve = mapping([
@@ -123,14 +160,20 @@ fn processor(processor: &Processor) -> String {
                 ("frequency_mhz", level.frequency.map(exact)),
                 ("voltage_v", level.voltage.map(exact)),
             ]);
-            text + "\n    - " + &level
+            text + "\n  - " + &level
         }),
     };
-    format!(
-        "\n  name: {}\n  idle_power_mw: {}\n  {speeds}",
-        name(processor.name()),
-        exact(processor.idle_power())
-    )
+    let mut lines = entries([
+        ("name", Some(name(own_name))),
+        ("cores", cores.map(|cores| cores.to_string())),
+        (
+            "clock",
+            (processor.clock != Clock::default()).then(|| processor.clock.name().to_owned()),
+        ),
+        ("idle_power_mw", Some(exact(processor.idle_power()))),
+    ]);
+    lines.push(speeds);
+    lines.join("\n")
 }
 
 fn task(task: &Task) -> String {

@@ -4,6 +4,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::*;
+use crate::input::find_processor;
+use crate::model::Cores;
 use crate::model::{Named, Random};
 use crate::policy::tests::any_options;
 use crate::policy::{SolverChoice, run};
@@ -94,7 +96,10 @@ const SEMICOLONS: &str = "Title\nTask;WCET (us);T [ms];D;Offset;announced\na;1.5
 
 const SCENARIO_JSON: &str =
     r#"{"cores": 2, "tasks": [{"name": null, "wcet": 1, "period": 5, "gamma": [0.5, 1]},]}"#;
-const NAMES: [&str; 5] = ["a.yaml", "a.xml", "a.csv", "a.json", "a.txt"];
+const BOARD: &str = include_str!("../../../presets/juno.yaml");
+const POWER_TABLE: &str = include_str!("../../../tests/files/shapes/power-two-clusters.csv");
+const ENERGY_MODEL: &str = include_str!("../../../tests/files/shapes/power-debugfs.txt");
+const NAMES: [&str; 6] = ["cpu", "a.yaml", "a.xml", "a.csv", "a.json", "a.txt"];
 
 fn seeds(name: &str) -> &'static [&'static str] {
     match name {
@@ -102,6 +107,7 @@ fn seeds(name: &str) -> &'static [&'static str] {
         "a.xml" => &[XML],
         "a.json" => &[RT_APP, LIST, SCENARIO_JSON],
         "a.txt" => &[MARKDOWN, BLANKS],
+        "cpu" => &[BOARD, POWER_TABLE, ENERGY_MODEL],
         _ => &[CSV, SEMICOLONS, JOB_SET],
     }
 }
@@ -163,13 +169,21 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Random) {
 fn take_through(name: &str, bytes: &[u8], random: &mut Random) -> bool {
     let columns = (random.below(6) == 0)
         .then(|| Columns::parse(["name,wcet,period", "-,C,due,arrival"][random.below(2)]).unwrap());
-    let loaded = Source::from_bytes(name, bytes)
-        .and_then(|source| Loaded::new(source.with_columns(columns)));
-    let workload = match loaded.and_then(|loaded| loaded.workload(&Overrides::default())) {
+    let mut overrides = Overrides::default();
+    let loaded = Source::from_bytes(name, bytes).and_then(|source| {
+        if name != "cpu" {
+            return Loaded::new(source.with_columns(columns));
+        }
+        let chip = find_processor(source, &mut Vec::new())?;
+        overrides.cores = Cores::new(vec![2; chip.kinds().len()]).ok();
+        overrides.processor = Some(chip);
+        Loaded::new(Source::preset("paper-0.50", presets::Kind::Scenario)?)
+    });
+    let workload = match loaded.and_then(|loaded| loaded.workload(&overrides)) {
         Ok(workload) => workload,
         Err(error) => {
             assert!(
-                error.to_string().starts_with(name)
+                (error.to_string().starts_with(name) || overrides.processor.is_some())
                     && !error.to_string().contains(char::is_control)
             );
             return false;
@@ -183,7 +197,13 @@ fn take_through(name: &str, bytes: &[u8], random: &mut Random) -> bool {
         return false;
     }
     let mut options = any_options(random);
-    options.solver = if workload.pairs() > 100 {
+    let is_board = workload.platform().identical().is_none();
+    if is_board && workload.pairs() > 100 {
+        return false;
+    }
+    options.solver = if is_board {
+        SolverChoice::Auto
+    } else if workload.pairs() > 100 {
         SolverChoice::Flow
     } else {
         options.solver
