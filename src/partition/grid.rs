@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::Problem;
 use crate::model::Ticks;
 
 pub struct Grid {
@@ -14,19 +13,18 @@ pub struct Grid {
 }
 
 impl Grid {
-    pub fn new(problem: &Problem) -> Self {
-        let mut boundaries = Vec::with_capacity(2 * problem.demands.len() + 2);
-        boundaries.push(problem.start);
+    /// It reaches over `span` at least. The demands' `times` are in order of start.
+    pub fn new(
+        span: Range<Ticks>,
+        times: impl ExactSizeIterator<Item = Range<Ticks>> + Clone,
+    ) -> Self {
+        let mut boundaries = Vec::with_capacity(2 * times.len() + 2);
+        boundaries.push(span.start);
         // Arrivals come in order, and many coincide: dropping repeats first shortens the sort.
-        boundaries.extend(problem.demands.iter().map(|demand| demand.from));
+        boundaries.extend(times.clone().map(|time| time.start));
         boundaries.dedup();
         let arrivals = boundaries.len();
-        for instant in problem
-            .demands
-            .iter()
-            .map(|demand| demand.until)
-            .chain([problem.end])
-        {
+        for instant in times.clone().map(|time| time.end).chain([span.end]) {
             if boundaries[..arrivals].binary_search(&instant).is_err() {
                 boundaries.push(instant);
             }
@@ -41,9 +39,9 @@ impl Grid {
                 .take_while(|&&boundary| boundary < instant)
                 .count()
         };
-        let windows = problem.demands.iter().scan(0, |start, demand| {
-            *start = walk(*start, demand.from);
-            Some(*start..walk(*start, demand.until))
+        let windows = times.scan(0, |start, time| {
+            *start = walk(*start, time.start);
+            Some(*start..walk(*start, time.end))
         });
         let windows: Vec<Range<usize>> = windows.collect();
         let mut offsets = Vec::with_capacity(windows.len() + 1);
@@ -66,6 +64,10 @@ impl Grid {
     /// `h_μ`.
     pub fn length(&self, interval: usize) -> Ticks {
         self.boundaries[interval + 1] - self.boundaries[interval]
+    }
+
+    pub fn start(&self, interval: usize) -> Ticks {
+        self.boundaries[interval]
     }
 
     pub fn window(&self, demand: usize) -> Range<usize> {

@@ -42,7 +42,7 @@ impl Infeasible {
         } else {
             String::new()
         };
-        let all_cores = workload.cores() as f64 * (self.end - self.start) as f64 * self.speed;
+        let all_cores = workload.platform().capacity(self.speed) * (self.end - self.start) as f64;
         let serial = if self.available < all_cores * (1.0 - crate::model::ROUNDING) {
             ", because a job runs on one core at a time, and only inside its window"
         } else {

@@ -1,0 +1,329 @@
+//! Partitioning on shared clocks and clusters.
+//!
+//! A *mode* `k` picks one level for each cluster that shares a clock. `θ[k,μ]` is the share of
+//! interval μ that is spent in mode k, and `w[i,c,q,k,μ]` the share in which job i runs on cluster c
+//! at level q in that mode.
+//!
+//! ```text
+//! minimise    Σ h_μ·w·(P[c,q] − P_idle[c])
+//! subject to  Σ h_μ·s[c,q]·w = work left of i    each job
+//!             Σ_k θ[k,μ] ≤ 1                     each interval
+//!             Σ_{c,q} w ≤ θ[k,μ]                 each job, mode and interval
+//!             Σ_{i,q} w ≤ m_c·θ[k,μ]             each cluster, mode and interval
+//! ```
+//!
+//! Time is cut into blocks that no job's window crosses. In each, [`top_mode`] decides feasibility
+//! by a maximum flow. [`optimum`] gives Clarabel the [`formulation`] with a few modes, and adds
+//! those that [`modes`] finds from the duals. [`vertex`] picks an optimum with few shares, and
+//! [`ticks`] rounds it.
+
+mod formulation;
+mod modes;
+mod optimum;
+mod ticks;
+mod top_mode;
+mod vertex;
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::grid::Grid;
+use super::{Infeasible, Partition, Size, Slice, Solution, Solver, SolverStats};
+use crate::model::{JobId, Level, Platform, Processor, Ticks};
+
+#[derive(Debug)]
+struct Cluster {
+    /// Its place among the platform's.
+    index: usize,
+    cores: usize,
+    /// Whether a mode sets its level. For a lone core that makes the smaller program.
+    shares_clock: bool,
+    /// Those that a plan may use, slowest first, with their powers above idle.
+    levels: Vec<Level>,
+}
+
+impl Cluster {
+    fn top(&self) -> Level {
+        self.levels[self.levels.len() - 1]
+    }
+}
+
+#[derive(Debug)]
+pub struct Board {
+    clusters: Vec<Cluster>,
+}
+
+/// The last part of a hedged job's work, which may not be needed.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Reserve {
+    pub work: f64,
+    pub chance: f64,
+}
+
+/// One job, as a board's planner sees it. There is no field for γ.
+#[derive(Debug, Clone, Copy)]
+pub struct Demand {
+    pub job: JobId,
+    pub from: Ticks,
+    pub until: Ticks,
+    /// The work that it must do in the problem.
+    pub work: f64,
+    /// Its whole worst case, by which rounding is judged.
+    pub wcet: f64,
+    /// Work that a standing plan has proved to fit, if one has.
+    pub proven: Option<f64>,
+    pub reserve: Reserve,
+    /// Where it last ran.
+    pub cluster: Option<usize>,
+}
+
+impl Demand {
+    fn density(&self) -> f64 {
+        self.work / (self.until - self.from) as f64
+    }
+}
+
+/// Which of the equally cheap plans to take.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Preference {
+    SlowFirst,
+    FastFirst,
+    AsSolved,
+}
+
+/// Demands that no other's window overlaps. Its time starts at 0, and its jobs are numbered from 0.
+struct Block {
+    demands: Vec<Demand>,
+    grid: Grid,
+}
+
+impl Block {
+    fn new(demands: &[Demand]) -> Self {
+        let start = demands[0].from;
+        let own = |(job, demand): (usize, &Demand)| Demand {
+            job,
+            from: demand.from - start,
+            until: demand.until - start,
+            ..*demand
+        };
+        let demands: Vec<Demand> = demands.iter().enumerate().map(own).collect();
+        Self {
+            grid: Grid::new(0..0, demands.iter().map(|demand| demand.from..demand.until)),
+            demands,
+        }
+    }
+
+    /// For each interval, the demands whose windows hold it.
+    fn present(&self) -> Vec<Vec<usize>> {
+        let mut present = vec![Vec::new(); self.grid.intervals()];
+        for demand in 0..self.demands.len() {
+            self.grid
+                .window(demand)
+                .for_each(|interval| present[interval].push(demand));
+        }
+        present
+    }
+}
+
+/// A problem in blocks. Those that repeat, as hyperperiods do, are kept once.
+pub struct Problem<'a> {
+    board: &'a Board,
+    demands: &'a [Demand],
+    distinct: Vec<Block>,
+    /// In order of time: the demands of each block, and which of the distinct ones it is.
+    blocks: Vec<(Range<usize>, usize)>,
+}
+
+impl Board {
+    /// With every level that is worth using.
+    pub fn new(platform: &Platform) -> Self {
+        Self::with_levels(platform, Processor::hull)
+    }
+
+    /// With each cluster held at its fastest speed up to `limit`, or else at its slowest.
+    pub fn held_at(platform: &Platform, limit: f64) -> Self {
+        Self::with_levels(platform, |processor| {
+            let speed = processor.speed_up_to(limit);
+            vec![Level::new(speed, processor.power(speed))]
+        })
+    }
+
+    fn with_levels(platform: &Platform, levels: impl Fn(&Processor) -> Vec<Level>) -> Self {
+        let clusters = platform.clusters().map(|cluster| {
+            let above_idle = |level: Level| {
+                Level::new(level.speed, level.power - cluster.processor.idle_power())
+            };
+            Cluster {
+                index: platform.cluster_index(cluster.cores.start),
+                cores: cluster.cores.len(),
+                shares_clock: cluster.shares_clock() || cluster.cores.len() == 1,
+                levels: levels(&cluster.processor)
+                    .into_iter()
+                    .map(above_idle)
+                    .collect(),
+            }
+        });
+        Self {
+            clusters: clusters.collect(),
+        }
+    }
+
+    /// `demands` are in order of job, and so of `from`.
+    pub fn problem<'a>(&'a self, demands: &'a [Demand]) -> Problem<'a> {
+        let mut problem = Problem {
+            board: self,
+            demands,
+            distinct: Vec::new(),
+            blocks: Vec::new(),
+        };
+        let mut known: HashMap<Vec<[u64; 5]>, usize> = HashMap::new();
+        let mut first = 0;
+        let mut end = 0;
+        for (index, demand) in demands.iter().enumerate() {
+            end = demand.until.max(end);
+            if demands.get(index + 1).is_some_and(|next| next.from < end) {
+                continue;
+            }
+            let block = Block::new(&demands[first..=index]);
+            let key = |own: &Demand| {
+                [
+                    own.from as u64,
+                    own.until as u64,
+                    own.work.to_bits(),
+                    own.wcet.to_bits(),
+                    own.reserve.work.to_bits(),
+                ]
+            };
+            let distinct = *known
+                .entry(block.demands.iter().map(key).collect())
+                .or_insert_with(|| {
+                    problem.distinct.push(block);
+                    problem.distinct.len() - 1
+                });
+            problem.blocks.push((first..index + 1, distinct));
+            first = index + 1;
+        }
+        problem
+    }
+}
+
+impl Problem<'_> {
+    /// The variables `w` that the program has with one mode in each interval.
+    pub fn shares(&self) -> usize {
+        let levels = |cluster: &Cluster| {
+            if cluster.shares_clock {
+                1
+            } else {
+                cluster.levels.len()
+            }
+        };
+        self.distinct
+            .iter()
+            .map(|block| block.grid.pairs())
+            .sum::<usize>()
+            * self.board.clusters.iter().map(levels).sum::<usize>()
+    }
+
+    /// The exact verdict on feasibility.
+    pub fn check(&self) -> Result<(), Infeasible> {
+        let mut checked = 0;
+        for (own, distinct) in &self.blocks {
+            if *distinct == checked {
+                top_mode::check(self.board, &self.distinct[checked]).map_err(|cut| {
+                    let demands = &self.demands[own.clone()];
+                    let start = demands[0].from;
+                    Infeasible {
+                        jobs: cut.jobs.iter().map(|&job| demands[job].job).collect(),
+                        start: start + cut.start,
+                        end: start + cut.end,
+                        ..cut
+                    }
+                })?;
+                checked += 1;
+            }
+        }
+        Ok(())
+    }
+
+    /// Finds the cheapest partition, which reaches over `span` at least.
+    pub fn solve(
+        &self,
+        span: Range<Ticks>,
+        preference: Preference,
+    ) -> Result<Solution, Infeasible> {
+        self.check()?;
+        let optima: Vec<optimum::Optimum> = match self.distinct.as_slice() {
+            [only] => vec![optimum::find(self.board, only, preference)],
+            several => several
+                .par_iter()
+                .map(|block| optimum::find(self.board, block, preference))
+                .collect(),
+        };
+        let mut boundaries = vec![span.start];
+        let mut prices = Vec::new();
+        let mut intervals: Vec<Vec<Slice>> = Vec::new();
+        let mut times = vec![0; self.demands.len()];
+        let mut push = |end: Ticks, price: f64, slices: Vec<Slice>| {
+            if boundaries.last() < Some(&end) {
+                boundaries.push(end);
+                prices.push(price);
+                intervals.push(slices);
+            }
+        };
+        for (own, distinct) in &self.blocks {
+            let start = self.demands[own.start].from;
+            let optimum = &optima[*distinct];
+            push(start, 0.0, Vec::new());
+            for (interval, mut slices) in optimum.intervals.iter().cloned().enumerate() {
+                for run in slices.iter_mut().flat_map(|slice| &mut slice.runs) {
+                    times[own.start + run.job] += run.time;
+                    run.job = self.demands[own.start + run.job].job;
+                }
+                push(
+                    start + self.distinct[*distinct].grid.start(interval + 1),
+                    optimum.prices[interval],
+                    slices,
+                );
+            }
+        }
+        push(span.end, 0.0, Vec::new());
+        Ok(Solution {
+            partition: Partition::of_slices(boundaries, prices, intervals),
+            times,
+            stats: self.stats(&optima),
+        })
+    }
+
+    fn stats(&self, optima: &[optimum::Optimum]) -> SolverStats {
+        let each = || self.blocks.iter().map(|&(_, distinct)| &optima[distinct]);
+        let energy: f64 = each().map(|optimum| optimum.energy).sum();
+        let bound: Option<f64> = each().map(|optimum| optimum.bound).sum();
+        let size =
+            |part: fn(&Size) -> usize| optima.iter().map(|optimum| part(&optimum.size)).sum();
+        SolverStats {
+            solver: Solver::Clarabel,
+            size: Size {
+                variables: size(|size| size.variables),
+                zero: size(|size| size.zero),
+                nonnegative: size(|size| size.nonnegative),
+                power: 0,
+            },
+            status: if optima.iter().all(|optimum| optimum.is_solved) {
+                "Solved"
+            } else {
+                "Stalled; top levels used"
+            },
+            iterations: optima.iter().map(|optimum| optimum.iterations).sum(),
+            iteration_name: "iteration",
+            gap: bound.map(|bound| {
+                if energy > bound {
+                    1.0 - bound / energy
+                } else {
+                    0.0
+                }
+            }),
+        }
+    }
+}
