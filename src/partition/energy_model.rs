@@ -123,7 +123,7 @@ impl EnergyModel {
         }
         steps.retain(|step| step.0 > 0.0);
         steps.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let mut pace = [1.0; BANDS];
+        let mut pace = [1.0 / self.top_speed(); BANDS];
         let mut breakpoints = Vec::with_capacity(steps.len() + 1);
         for (price, band, slower) in steps {
             breakpoints.push(Breakpoint { pace, price });

@@ -11,9 +11,11 @@
 //! [`Partition`] holds only `h_μ·Σ_q w[i,q,μ]`. [`conic`] hands the problem to Clarabel. [`flow`]
 //! solves it by maximum flows, and also repairs Clarabel's point into an exact optimum in whole
 //! ticks. A [`Window`] keeps an optimum up to date as jobs finish, without solving from scratch.
+//! Shared clocks and clusters have a program of their own, in [`board`].
 
 mod allot;
 mod augment;
+pub mod board;
 mod borrow;
 mod compact;
 mod conic;
@@ -22,6 +24,7 @@ mod flow;
 mod grid;
 mod infeasible;
 mod network;
+mod program;
 mod shares;
 #[cfg(test)]
 mod tests;
@@ -30,7 +33,7 @@ mod window;
 pub use conic::Size;
 pub use energy_model::{BANDS, Bands, EnergyModel, Stage, WEIGHTS};
 pub use infeasible::Infeasible;
-pub use shares::{Interval, Partition, Share};
+pub use shares::{Interval, Partition, Run, Share, Slice};
 pub use window::{NodeId, Window};
 
 use crate::model::{JobId, Ticks};
@@ -59,6 +62,15 @@ pub struct Problem<'a> {
     pub energy_model: &'a EnergyModel,
     /// In order of job, and so of `from`.
     pub demands: &'a [Demand],
+}
+
+impl Problem<'_> {
+    fn grid(&self) -> Grid {
+        Grid::new(
+            self.start..self.end,
+            self.demands.iter().map(|demand| demand.from..demand.until),
+        )
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -94,6 +106,8 @@ pub struct SolverStats {
     pub iterations: u32,
     /// What it counts: interior-point iterations, maximum flows or augmenting paths.
     pub iteration_name: &'static str,
+    /// On a board, how far above a proven lower bound the energy is, as a part of itself.
+    pub gap: Option<f64>,
 }
 
 #[derive(Debug)]
@@ -111,7 +125,7 @@ pub fn solve(
     solver: Solver,
     placement: Placement,
 ) -> Result<Solution, Infeasible> {
-    let grid = Grid::new(problem);
+    let grid = problem.grid();
     let size = Size::of(
         problem.energy_model,
         problem.demands.len(),
@@ -142,6 +156,7 @@ pub fn solve(
             status,
             iterations,
             iteration_name,
+            gap: None,
         },
     })
 }

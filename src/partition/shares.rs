@@ -29,6 +29,29 @@ impl Share {
     }
 }
 
+/// A job's running time on one cluster at one speed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Run {
+    pub job: JobId,
+    pub cluster: usize,
+    pub speed: f64,
+    pub time: Ticks,
+}
+
+impl Run {
+    pub fn work(&self) -> f64 {
+        self.time as f64 * self.speed
+    }
+}
+
+/// The part of an interval that a board spends in one mode.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Slice {
+    pub length: Ticks,
+    /// In order of job, cluster and speed.
+    pub runs: Vec<Run>,
+}
+
 #[derive(Debug, Clone, Copy)]
 pub struct Interval<'a> {
     pub start: Ticks,
@@ -38,6 +61,8 @@ pub struct Interval<'a> {
     /// of its range, so this always comes from the maximum flows.
     pub price: f64,
     pub shares: &'a [Share],
+    /// On a board, where and how fast those run.
+    pub slices: &'a [Slice],
 }
 
 /// The non-zero shares of every interval.
@@ -48,6 +73,8 @@ pub struct Partition {
     /// Where each interval's shares begin; then their total number.
     offsets: Vec<usize>,
     shares: Vec<Share>,
+    /// For each interval, if this is a board's.
+    slices: Vec<Vec<Slice>>,
 }
 
 impl Partition {
@@ -70,6 +97,7 @@ impl Partition {
             prices,
             offsets,
             shares,
+            slices: Vec::new(),
         }
     }
 
@@ -90,6 +118,28 @@ impl Partition {
             prices,
             offsets,
             shares,
+            slices: Vec::new(),
+        }
+    }
+
+    pub(super) fn of_slices(
+        boundaries: Vec<Ticks>,
+        prices: Vec<f64>,
+        slices: Vec<Vec<Slice>>,
+    ) -> Self {
+        let shares = slices.iter().map(|slices| {
+            let mut times = std::collections::BTreeMap::new();
+            for run in slices.iter().flat_map(|slice| &slice.runs) {
+                *times.entry(run.job).or_insert(0) += run.time;
+            }
+            times
+                .into_iter()
+                .map(|(job, time)| Share::new(job, time, None))
+        });
+        let partition = Self::from_intervals(boundaries, prices, shares);
+        Self {
+            slices,
+            ..partition
         }
     }
 
@@ -103,6 +153,7 @@ impl Partition {
             end: self.boundaries[index + 1],
             price: self.prices[index],
             shares: &self.shares[self.offsets[index]..self.offsets[index + 1]],
+            slices: self.slices.get(index).map_or(&[], Vec::as_slice),
         }
     }
 }

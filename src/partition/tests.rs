@@ -30,7 +30,7 @@ fn demands(workload: &Workload, likely: f64) -> Vec<Demand> {
 fn the_prices_prove_the_flow_planners_answer_optimal() {
     for_seeds("duality", 0..300, |scenario, _| {
         let workload = Workload::new(scenario).unwrap();
-        let energy_model = EnergyModel::new(workload.processor(), false);
+        let energy_model = EnergyModel::new(workload.platform().processor(0), false);
         let demands = demands(&workload, 1.0);
         let problem = Problem {
             start: 0,
@@ -96,10 +96,13 @@ fn the_prices_prove_the_flow_planners_answer_optimal() {
 fn clarabels_own_point_has_the_optimal_cost_in_every_form() {
     let solved = std::sync::atomic::AtomicUsize::new(0);
     for_seeds("conic", 0..200, |mut scenario, random| {
-        scenario.processor = random.pick(&crate::input::presets::PROCESSORS).1.clone();
+        scenario.processor = random
+            .pick(&crate::input::presets::PROCESSORS[..4])
+            .1
+            .clone();
         let workload = Workload::new(scenario).unwrap();
         let hedged = random.below(2) == 0;
-        let energy_model = EnergyModel::new(workload.processor(), hedged);
+        let energy_model = EnergyModel::new(workload.platform().processor(0), hedged);
         let demands = demands(&workload, if hedged { 0.5 } else { 1.0 });
         let problem = Problem {
             start: 0,
@@ -133,7 +136,7 @@ fn clarabels_own_point_has_the_optimal_cost_in_every_form() {
             .zip(exact)
             .map(|(demand, time)| cost(demand, time))
             .sum();
-        let answer = conic::solve(&problem, &Grid::new(&problem));
+        let answer = conic::solve(&problem, &problem.grid());
         if let Some(point) = answer.point.filter(|_| answer.status == "Solved") {
             let own: f64 = demands
                 .iter()
