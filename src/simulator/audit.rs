@@ -4,6 +4,7 @@ use super::error::{Defect, Violation};
 use super::event::JobOutcome;
 use super::outcome::Outcome;
 use crate::model::{JobId, OnMiss, Ticks};
+use crate::order::Segment;
 
 /// On work and energy. Times are whole ticks, and are held to no tolerance at all.
 const RELATIVE: f64 = 1e-6;
@@ -20,6 +21,8 @@ pub fn audit(outcome: &Outcome) -> Result<(), Defect> {
     let mut job_free: Vec<Ticks> = workload.jobs().iter().map(|job| job.arrival).collect();
     let mut work = vec![0.0; job_free.len()];
     let mut energy = 0.0;
+    // For each cluster, the segment that ends last of those so far.
+    let mut clocks: Vec<Option<&Segment>> = vec![None; workload.platform().all_clusters().len()];
     for segment in &outcome.segments {
         let broken = |violation| Defect::Segment {
             job: workload.label(segment.job),
@@ -33,12 +36,19 @@ pub fn audit(outcome: &Outcome) -> Result<(), Defect> {
             return Err(broken(Violation::CoreBusy));
         }
         let processor = workload.platform().processor(segment.core);
+        let clock = &mut clocks[workload.platform().cluster_index(segment.core)];
+        let has_two_speeds = workload.platform().cluster(segment.core).shares_clock()
+            && clock.is_some_and(|other| other.end > segment.start && other.speed != segment.speed);
+        *clock = clock
+            .filter(|other| other.end > segment.end)
+            .or(Some(segment));
         // A plan guarantees every deadline, and a job that is to be aborted stops at its own.
         let may_be_late =
             outcome.planned.is_none() && workload.on_miss(segment.job) == OnMiss::Continue;
         let checks = [
             (segment.start >= segment.end, Violation::Empty),
             (!processor.has_speed(segment.speed), Violation::Speed),
+            (has_two_speeds, Violation::Clock),
             (segment.start < job_free[segment.job], Violation::JobBusy),
             (
                 !may_be_late && segment.end > workload.jobs()[segment.job].due,

@@ -74,7 +74,20 @@ impl Simulator {
 
     /// What the policy's choice for a core rests on, if it can say.
     pub fn explain(&self, core: usize) -> Option<Explanation> {
-        self.policy.explain(&View(&self.state), core)
+        let mut explanation = self.policy.explain(&View(&self.state), core)?;
+        let cluster = self.workload().platform().cluster(core);
+        let mut neighbours = self.state.cores[cluster.cores.clone()]
+            .iter()
+            .flatten()
+            .map(|running| running.segment.speed);
+        if let Some(clock) = neighbours
+            .next()
+            .filter(|&clock| self.decided && cluster.shares_clock() && clock > explanation.taken)
+        {
+            explanation.taken = clock;
+            explanation.why += " Another core on its clock asks for more.";
+        }
+        Some(explanation)
     }
 
     pub fn warning(&self) -> Option<String> {
@@ -277,6 +290,10 @@ impl Simulator {
     fn switch(&mut self, closed: &mut Vec<Segment>) -> Result<Option<Kind>, RunError> {
         self.decision.clear();
         self.policy.schedule(&View(&self.state), &mut self.decision);
+        // A plan's speeds are left as they are, for the audit to judge.
+        if self.policy.plan().is_none() {
+            self.decision.share_clocks(self.state.workload.platform());
+        }
         self.decided = true;
         let mut switches = Vec::new();
         for (core, assignment) in self.decision.cores.iter().enumerate() {

@@ -17,6 +17,14 @@ pub enum RunError {
     )]
     TooLarge { variables: usize },
     #[error(
+        "the board's program has {} shares in each mode, over the limit of {}; stop sooner with --horizon, or use a classic policy",
+        count(*.shares),
+        count(limits::BOARD_SHARES)
+    )]
+    BoardTooLarge { shares: usize },
+    #[error("the flow planner needs identical cores with their own clocks; leave --solver at auto")]
+    NeedsClarabel,
+    #[error(
         "late jobs would run on for over {} times the last deadline; use --on-miss abort",
         count(limits::LATENESS)
     )]
@@ -88,6 +96,8 @@ pub enum Violation {
     CoreBusy,
     #[error("runs before it arrives, after it has ended, or on two cores at once")]
     JobBusy,
+    #[error("runs at another speed than a core that shares its clock")]
+    Clock,
     #[error("runs past its deadline")]
     PastDeadline,
 }

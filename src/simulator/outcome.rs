@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::event::JobOutcome;
-use crate::model::{JobId, Ticks, Workload};
+use crate::model::{Cluster, JobId, Ticks, Workload};
 use crate::order::Segment;
 use crate::partition::{Infeasible, Solver};
 
@@ -49,6 +49,8 @@ pub struct Outcome {
     /// What made the first plan, and that plan's energy above idle, if the policy plans.
     pub solver: Option<Solver>,
     pub planned: Option<f64>,
+    /// See [`super::Plan::gap`].
+    pub gap: Option<f64>,
     pub energy: Energy,
     /// The last deadline or the last finish, whichever is later.
     pub span: Ticks,
@@ -95,6 +97,22 @@ impl Outcome {
 
     pub fn rejected_jobs(&self) -> impl Iterator<Item = JobId> {
         self.rejections.iter().map(|rejection| rejection.job)
+    }
+
+    /// The stretches in which any of the cluster's cores runs, each at one speed of their shared clock.
+    pub fn clock(&self, cluster: &Cluster) -> Vec<Segment> {
+        let mut stretches: Vec<Segment> = self
+            .segments
+            .iter()
+            .filter(|segment| cluster.cores.contains(&segment.core))
+            .copied()
+            .collect();
+        stretches.dedup_by(|next, kept| {
+            (next.start <= kept.end && next.speed == kept.speed)
+                .then(|| kept.end = kept.end.max(next.end))
+                .is_some()
+        });
+        stretches
     }
 
     /// The power above idle of all cores together, from each instant at which it changes.

@@ -20,6 +20,9 @@ pub trait Plan: Debug + Send + Sync {
 
     fn solver(&self) -> Solver;
 
+    /// On a board, how far above a proven lower bound the first plan is, as a part of itself.
+    fn gap(&self) -> Option<f64>;
+
     /// The current interval.
     fn layout(&self) -> &Arc<Layout>;
 

@@ -6,7 +6,7 @@ use dyn_clone::DynClone;
 
 use super::plan::{Plan, Planner};
 use super::state::View;
-use crate::model::{JobId, Ticks};
+use crate::model::{JobId, Platform, Ticks};
 
 /// Decides which job each core runs, and how fast.
 ///
@@ -113,6 +113,22 @@ impl Decision {
     pub(super) fn clear(&mut self) {
         self.cores.fill(None);
         self.timer = Ticks::MAX;
+    }
+
+    /// A shared clock runs at the fastest speed that a busy core asks for.
+    pub(super) fn share_clocks(&mut self, platform: &Platform) {
+        for cluster in platform.clusters().filter(|cluster| cluster.shares_clock()) {
+            let cores = &mut self.cores[cluster.cores.clone()];
+            let speed = cores
+                .iter()
+                .flatten()
+                .map(|assignment| assignment.speed)
+                .fold(0.0, f64::max);
+            cores
+                .iter_mut()
+                .flatten()
+                .for_each(|assignment| assignment.speed = speed);
+        }
     }
 
     pub fn assign(&mut self, core: usize, assignment: Assignment) {

@@ -78,6 +78,7 @@ impl Simulator {
             workload: Arc::clone(self.workload()),
             solver: self.plan().map(Plan::solver),
             planned,
+            gap: self.plan().and_then(Plan::gap),
             energy: Energy {
                 above_idle: planned.unwrap_or(0.0),
                 idle_floor: self.workload().idle_floor(self.span()),

@@ -169,15 +169,7 @@ impl<'a> View<'a> {
     }
 }
 
-/// Every job as announced, with the work that it really needs as its worst case. This is the one
-/// way from a policy to γ, and only `ideal` takes it.
+/// The one way from a policy to γ. Only `ideal` takes it.
 pub fn true_jobs(view: &View) -> Arc<[Job]> {
-    let workload = &view.0.workload;
-    let jobs = workload.jobs().iter().enumerate();
-    jobs.map(|(id, job)| Job {
-        wcet: workload.actual(id),
-        announced: true,
-        ..*job
-    })
-    .collect()
+    view.0.workload.true_jobs()
 }
