@@ -1,48 +1,110 @@
-//! How many cores a set of jobs needs.
+//! What a set of jobs needs of the cores: whether it fits, on how many, and at what speed.
 
-use std::sync::Arc;
-
-use super::{Options, PolicyKind, SolverChoice, start};
-use crate::model::{Scenario, Workload, limits};
+use crate::model::{Cores, Job, Platform, ROUNDING, Workload, limits};
+use crate::partition::Infeasible;
+use crate::partition::board::{Board, Demand, Reserve};
 use crate::simulator::{Infeasibility, Progress, RunError};
 
-/// The least number of cores for jobs that do not fit on their workload's own.
-/// `None` if no number within the limit would do, as when a job is longer than its window.
-pub fn least_cores(why: &Infeasibility, progress: Progress) -> Result<Option<usize>, RunError> {
-    let workload = &why.workload;
-    let policy = if why.is_of_true_work {
-        PolicyKind::IDEAL
+/// Whether the announced jobs fit when no core is faster than `speed`. One maximum flow decides it
+/// for every kind of platform.
+pub fn fits(jobs: &[Job], platform: &Platform, speed: f64) -> Result<(), Infeasible> {
+    let demand = |(id, job): (usize, &Job)| Demand {
+        job: id,
+        from: job.arrival,
+        until: job.due,
+        work: job.wcet,
+        wcet: job.wcet,
+        proven: None,
+        reserve: Reserve::default(),
+        cluster: None,
+    };
+    let demands: Vec<Demand> = jobs
+        .iter()
+        .enumerate()
+        .filter(|(_, job)| job.announced)
+        .map(demand)
+        .collect();
+    Board::held_at(platform, speed).problem(&demands).check()
+}
+
+/// The lowest limit on speed under which the announced jobs fit, if they fit at all.
+pub fn lowest_speed(jobs: &[Job], platform: &Platform) -> Option<f64> {
+    let mut speeds: Vec<f64> = platform
+        .clusters()
+        .flat_map(|cluster| cluster.processor.levels())
+        .map(|level| level.speed)
+        .collect();
+    speeds.sort_by(f64::total_cmp);
+    if !speeds.is_empty() {
+        return speeds
+            .get(speeds.partition_point(|&speed| fits(jobs, platform, speed).is_err()))
+            .copied();
+    }
+    // On a curve, each failure's minimum cut says how much faster the next try must be.
+    let densities = jobs
+        .iter()
+        .filter(|job| job.announced)
+        .map(|job| job.wcet / (job.due - job.arrival) as f64);
+    let mut speed = densities.fold(1.0 / limits::TIME_RANGE, f64::max);
+    loop {
+        speed = platform.processor(0).speed_up_to(speed);
+        match fits(jobs, platform, speed) {
+            Ok(()) => return Some(speed),
+            Err(_) if speed == 1.0 => return None,
+            Err(cut) => speed *= (cut.needed / cut.available).max(1.0 + 2.0 * ROUNDING),
+        }
+    }
+}
+
+/// The least cores for jobs that do not fit on their workload's own. On a board, the fastest cluster
+/// gets those that are added. `None` if no number within the limit would do, as when a job is longer
+/// than its window.
+pub fn least_cores(why: &Infeasibility, progress: Progress) -> Result<Option<Cores>, RunError> {
+    let workload: &Workload = &why.workload;
+    let jobs = if why.is_of_true_work {
+        workload.true_jobs()
     } else {
-        PolicyKind::FULL_SPEED
+        workload.jobs().clone()
     };
-    let options = Options {
-        policy,
-        solver: SolverChoice::Flow,
-        ..Options::default()
+    let clusters = workload.platform().all_clusters();
+    let fastest = clusters
+        .iter()
+        .position(|cluster| cluster.processor.top_speed() == 1.0)
+        .unwrap_or(0);
+    let with = |added: usize| {
+        let counts = clusters
+            .iter()
+            .enumerate()
+            .map(|(index, cluster)| cluster.cores.len() + if index == fastest { added } else { 0 });
+        Cores::new(counts.collect()).ok()
     };
-    let fits = |cores: usize| {
+    let mut scenario = workload.scenario().clone();
+    let mut is_enough = |added: usize| {
         if !progress(0.0) {
             return Err(RunError::Cancelled);
         }
-        let more = Workload::new(Scenario {
-            cores,
-            ..workload.scenario().clone()
-        });
-        Ok(more.is_ok_and(|more| start(Arc::new(more), options).is_ok()))
+        with(added)
+            .into_iter()
+            .for_each(|cores| scenario.set_cores(cores));
+        Ok(scenario
+            .platform()
+            .ok()
+            .map(|platform| fits(&jobs, &platform, 1.0).is_ok()))
     };
-    let mut too_few = workload.cores();
-    let mut enough = workload.jobs().len().min(limits::CORES);
-    if enough <= too_few || !fits(enough)? {
+    let mut too_few = 0;
+    // Past a limit of the platform's, `is_enough` has no answer, and the search turns back.
+    let mut beyond = jobs.len().min(limits::CORES - workload.cores()) + 1;
+    let mut least = None;
+    if is_enough(beyond - 1)? == Some(false) {
         return Ok(None);
     }
-    while too_few + 1 < enough {
+    while too_few + 1 < beyond {
         // The answer is most often near the present number.
-        let cores = too_few.midpoint(enough).min(2 * too_few);
-        if fits(cores)? {
-            enough = cores
-        } else {
-            too_few = cores
+        let added = too_few.midpoint(beyond).min(2 * too_few + 1);
+        match is_enough(added)? {
+            Some(false) => too_few = added,
+            verdict => (beyond, least) = (added, verdict.and(with(added))),
         }
     }
-    Ok(Some(enough))
+    Ok(least)
 }

@@ -39,11 +39,6 @@ impl Bandwidth {
         self.sum as f64 / Self::ONE
     }
 
-    /// Whether it is more than one core can give.
-    pub fn is_overloaded(&self) -> bool {
-        self.total() > 1.0 + AT_BOUND
-    }
-
     pub fn tasks(&self) -> impl ExactSizeIterator<Item = u32> {
         self.by_task.keys().copied()
     }

@@ -1,4 +1,5 @@
 //! Global scheduling by priority: the `m` most urgent jobs run, on any cores, at top speed.
+//! Where cores differ, the more urgent job has the faster one.
 
 use super::ready_queue::{Priority, ReadyQueue};
 use crate::model::JobId;
@@ -34,25 +35,33 @@ impl Policy for Global {
     }
 
     fn schedule(&mut self, view: &View, decision: &mut Decision) {
-        let cores = view.platform().cores();
-        let mut starting = Vec::new();
-        for job in self.queue.jobs().take(cores) {
-            match view.core_of(job) {
-                Some(core) => decision.run(core, job, 1.0),
-                None => starting.push(job),
+        let platform = view.platform();
+        let top = |core: usize| platform.processor(core).top_speed();
+        let mut cores: Vec<usize> = (0..platform.cores()).collect();
+        cores.sort_by(|&a, &b| top(b).total_cmp(&top(a)));
+        let mut jobs = self.queue.jobs();
+        for alike in cores.chunk_by(|&a, &b| top(a) == top(b)) {
+            let speed = top(alike[0]);
+            let mut starting = Vec::new();
+            for job in jobs.by_ref().take(alike.len()) {
+                match view.core_of(job).filter(|&core| top(core) == speed) {
+                    Some(core) => decision.run(core, job, speed),
+                    None => starting.push(job),
+                }
             }
-        }
-        let mut starting = starting.into_iter();
-        for core in 0..cores {
-            if decision.is_idle(core)
-                && let Some(job) = starting.next()
-            {
-                decision.run(core, job, 1.0);
+            let mut starting = starting.into_iter();
+            for &core in alike {
+                if decision.is_idle(core)
+                    && let Some(job) = starting.next()
+                {
+                    decision.run(core, job, speed);
+                }
             }
         }
     }
 
-    fn explain(&self, view: &View, _core: usize) -> Option<Explanation> {
+    fn explain(&self, view: &View, core: usize) -> Option<Explanation> {
+        let top = view.platform().processor(core).top_speed();
         let ready = self.queue.jobs().len();
         let cores = view.platform().cores();
         let why = if ready == 0 {
@@ -72,8 +81,8 @@ impl Policy for Global {
             ready: self.queue.jobs().take(Explanation::MOST_LISTED).collect(),
             ready_count: ready,
             tasks: None,
-            asked: 1.0,
-            taken: 1.0,
+            asked: top,
+            taken: top,
             why,
         })
     }

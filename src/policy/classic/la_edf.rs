@@ -44,7 +44,7 @@ impl LookAhead {
             };
             let time_after = (latest.deadline - next) as f64;
             reserved -= core.tasks.of(task);
-            let deferred = left.min((1.0 - reserved).max(0.0) * time_after);
+            let deferred = left.min((core.top_speed - reserved).max(0.0) * time_after);
             if time_after > 0.0 {
                 reserved += deferred / time_after;
             }
@@ -87,8 +87,11 @@ impl SpeedRule for LookAhead {
             .retain(|_, latest| latest.deadline > view.now() + Timebase::SAME_INSTANT);
         self.urgent = None;
         let until = self.latest.values().map(|latest| latest.deadline).min();
-        if core.tasks.is_overloaded() || self.is_behind(view, core) {
-            return Request { speed: 1.0, until };
+        if !core.has_room_for(0.0) || self.is_behind(view, core) {
+            return Request {
+                speed: core.top_speed,
+                until,
+            };
         }
         let Some(next) = until else {
             return Request { speed: 0.0, until };
@@ -97,8 +100,11 @@ impl SpeedRule for LookAhead {
         let speed = urgent / (next - view.now()) as f64;
         // The paper's tasks always have a job. One that has none here may release it at any moment.
         let present: f64 = self.latest.keys().map(|&task| core.tasks.of(task)).sum();
-        if speed + (core.tasks.total() - present) > 1.0 {
-            return Request { speed: 1.0, until };
+        if speed + (core.tasks.total() - present) > core.top_speed {
+            return Request {
+                speed: core.top_speed,
+                until,
+            };
         }
         self.urgent = Some((urgent, next));
         Request { speed, until }

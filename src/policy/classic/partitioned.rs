@@ -4,7 +4,7 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use super::bandwidth::Bandwidth;
+use super::bandwidth::{AT_BOUND, Bandwidth};
 use super::ready_queue::ReadyQueue;
 use super::usable_speeds::UsableSpeeds;
 use super::worst_fit;
@@ -43,9 +43,13 @@ pub struct RunQueue {
     /// Each at its worst case.
     pub tasks: Bandwidth,
     pub queue: ReadyQueue,
+    pub top_speed: f64,
 }
 
 impl RunQueue {
+    pub fn has_room_for(&self, utilisation: f64) -> bool {
+        self.tasks.total() + utilisation <= self.top_speed * (1.0 + AT_BOUND)
+    }
     /// The end of the stretch over which the job's utilisation is reckoned: its deadline, or its
     /// task's next possible arrival if that is sooner.
     pub fn window_end(&self, view: &View, job: JobId) -> Ticks {
@@ -91,7 +95,10 @@ impl<R: SpeedRule> PartitionedEdf<R> {
     pub fn new(view: &View) -> Self {
         let platform = view.platform();
         let core = |core: usize| Core {
-            run_queue: RunQueue::default(),
+            run_queue: RunQueue {
+                top_speed: platform.processor(core).top_speed(),
+                ..RunQueue::default()
+            },
             rule: R::default(),
             speeds: UsableSpeeds::of(platform.processor(core)),
             request: None,
@@ -108,13 +115,19 @@ impl<R: SpeedRule> PartitionedEdf<R> {
     }
 
     fn place(&mut self, view: &View, task: u32) -> usize {
-        let core =
-            worst_fit::least_loaded(self.cores.iter().map(|core| core.run_queue.tasks.total()));
-        let tasks = &mut self.cores[core].run_queue.tasks;
-        tasks.set(task, worst_fit::utilisation(view.task_times(task)));
-        if tasks.is_overloaded() {
+        let utilisation = worst_fit::utilisation(view.task_times(task));
+        let rooms = self.cores.iter().map(|core| {
+            (
+                core.run_queue.tasks.total() / core.run_queue.top_speed,
+                core.run_queue.has_room_for(utilisation),
+            )
+        });
+        let core = worst_fit::least_loaded(rooms);
+        let run_queue = &mut self.cores[core].run_queue;
+        if !run_queue.has_room_for(utilisation) {
             Arc::make_mut(&mut self.misfits).push(task);
         }
+        run_queue.tasks.set(task, utilisation);
         Arc::make_mut(&mut self.core_of)[task as usize] = Some(core);
         core
     }

@@ -30,7 +30,7 @@ impl UsableSpeeds {
         match self {
             Self::Levels(speeds) => {
                 let too_slow = speeds.partition_point(|&speed| speed * (1.0 + AT_BOUND) < asked);
-                speeds.get(too_slow).copied().unwrap_or(1.0)
+                speeds[too_slow.min(speeds.len() - 1)]
             }
             Self::From(slowest) => asked.clamp(*slowest, 1.0),
         }

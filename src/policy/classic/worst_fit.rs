@@ -26,17 +26,17 @@ pub fn decreasing(view: &View) -> Vec<u32> {
     tasks.into_iter().map(|(_, task)| task).collect()
 }
 
-/// The first of the cores with the least of these loads.
-pub fn least_loaded(loads: impl Iterator<Item = f64>) -> usize {
-    let lighter = |best: (usize, f64), next: (usize, f64)| {
-        if next.1 < best.1 - AT_BOUND {
-            next
+/// The first of the least loaded cores that have room, or else of them all. Each comes with its
+/// utilisation over its top speed, and with whether it has room.
+pub fn least_loaded(cores: impl Iterator<Item = (f64, bool)>) -> usize {
+    let better = |best: (usize, (f64, bool)), next: (usize, (f64, bool))| {
+        let [(best_load, best_has_room), (load, has_room)] = [best.1, next.1];
+        let is_better = if has_room == best_has_room {
+            load < best_load - AT_BOUND
         } else {
-            best
-        }
+            has_room
+        };
+        if is_better { next } else { best }
     };
-    loads
-        .enumerate()
-        .reduce(lighter)
-        .map_or(0, |(core, _)| core)
+    cores.enumerate().reduce(better).map_or(0, |(core, _)| core)
 }
