@@ -70,6 +70,9 @@ impl LookAhead {
     /// Where tasks repeat, a hedged plan's beliefs change with every job, so planning further ahead is work wasted.
     pub const HEDGED: Self = Self(NonZeroUsize::new(12).unwrap());
 
+    /// On a board each re-solve is several of Clarabel's solves, whose time grows with the window.
+    pub const BOARD: Self = Self(NonZeroUsize::new(6).unwrap());
+
     /// A number of intervals, or `all`.
     pub fn parse(text: &str) -> Result<Self, String> {
         match text.trim().to_lowercase().as_str() {

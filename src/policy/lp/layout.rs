@@ -4,12 +4,17 @@ use super::job_state::{JobState, find};
 use super::setup::Setup;
 use crate::model::{Ticks, tolerance};
 use crate::order::{Entry, Layout, Slot, SpeedOrder, arrange, assign_speeds, take_stages, wrap};
-use crate::partition::{Interval, Share};
+use crate::partition::{EnergyModel, Interval, Share};
 use crate::policy::settings::TieBreak;
 
 /// Orders `interval` and assigns its speeds. Running time that is dropped as rounding is taken
 /// off its job in `live`.
-pub(super) fn lay_out(setup: &Setup, interval: Interval, live: &mut [JobState]) -> Layout {
+pub(super) fn lay_out(
+    setup: &Setup,
+    model: &EnergyModel,
+    interval: Interval,
+    live: &mut [JobState],
+) -> Layout {
     // The shares of jobs that finished before an earlier re-solve have no owner.
     let owned = |share: &Share| Some((find(live, share.job())?, *share));
     let mut shares: Vec<(usize, Share)> = interval.shares.iter().filter_map(owned).collect();
@@ -54,9 +59,7 @@ pub(super) fn lay_out(setup: &Setup, interval: Interval, live: &mut [JobState]) 
             TieBreak::AsSolved => SpeedOrder::Mixed(share.solved_speed()),
             TieBreak::FastFirst => SpeedOrder::Fastest,
         };
-        let mut stages = setup
-            .energy_model
-            .stages(&live.work(), live.time, tolerance(live.wcet));
+        let mut stages = model.stages(&live.work(), live.time, tolerance(live.wcet));
         if let Some(first) = stages
             .first_mut()
             .filter(|first| live.is_near_speed(first.speed))

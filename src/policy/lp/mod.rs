@@ -1,6 +1,8 @@
 //! The policies that follow a plan from the linear program.
 
 mod belief;
+mod board_layout;
+mod board_plan;
 mod first_plan;
 mod follower;
 mod job_state;

@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use super::belief::Beliefs;
 use super::job_state::{JobState, find};
-use super::layout::lay_out;
-use super::setup::Setup;
+use super::setup::{Hardware, Setup};
+use super::{board_layout, layout};
 use crate::model::{JobId, Ticks, tolerance};
 use crate::order::{Layout, Slot};
 use crate::partition::{Interval, Partition, Solver, Window};
@@ -21,6 +21,15 @@ pub(super) struct Allotted {
     pub times: Vec<Ticks>,
     /// The energy of this job and all later ones; then 0.
     pub energy_from: Vec<f64>,
+    /// See [`crate::partition::SolverStats::gap`].
+    pub gap: Option<f64>,
+}
+
+/// Until when and how fast a core last ran, by the plan.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct CoreState {
+    pub ran_until: Ticks,
+    pub speed: f64,
 }
 
 #[derive(Debug, Clone)]
@@ -47,6 +56,7 @@ pub struct StandingPlan {
     pub(super) layout: Arc<Layout>,
     /// For each core, its slots in `layout` that have not ended.
     pub(super) queues: Vec<Range<usize>>,
+    pub(super) core_states: Vec<CoreState>,
 }
 
 impl StandingPlan {
@@ -63,8 +73,26 @@ impl StandingPlan {
         self.layout.slots[self.queues[core].clone()].first()
     }
 
-    fn energy_left(&self, live: &JobState) -> f64 {
-        self.setup.energy_model.energy(&live.work(), live.time)
+    /// The current interval's slots that have not ended.
+    pub(super) fn slots_left(&self) -> impl Iterator<Item = &Slot> {
+        self.queues
+            .iter()
+            .flat_map(|queue| &self.layout.slots[queue.clone()])
+    }
+
+    /// What is planned for the live jobs that are `wanted`.
+    fn energy_left(&self, wanted: impl Fn(&JobState) -> bool) -> f64 {
+        match &self.setup.hardware {
+            Hardware::Identical(model) => {
+                self.live
+                    .iter()
+                    .filter(|live| wanted(live))
+                    .map(|live| model.energy(&live.work(), live.time))
+                    .sum::<f64>()
+                    + 0.0
+            }
+            Hardware::Board(_) => self.board_energy(wanted),
+        }
     }
 
     pub(super) fn intervals_ahead(&self) -> impl Iterator<Item = Interval<'_>> {
@@ -138,7 +166,17 @@ impl StandingPlan {
         self.layout = Arc::new(match interval {
             Some(interval) => {
                 self.wake_jobs(interval.end);
-                lay_out(&self.setup, interval, &mut self.live)
+                match &self.setup.hardware {
+                    Hardware::Identical(model) => {
+                        layout::lay_out(&self.setup, model, interval, &mut self.live)
+                    }
+                    Hardware::Board(_) => board_layout::lay_out(
+                        &self.setup,
+                        interval,
+                        &mut self.live,
+                        &self.core_states,
+                    ),
+                }
             }
             None => Layout::endless(self.now, self.setup.cores),
         });
@@ -163,6 +201,10 @@ impl StandingPlan {
                 let live = &mut self.live[slot.owner];
                 live.done += time as f64 * slot.speed;
                 live.time -= time;
+                self.core_states[core] = CoreState {
+                    ran_until: end,
+                    speed: slot.speed,
+                };
                 if end >= live.ran_until {
                     (live.core, live.ran_until, live.speed) = (Some(core), end, slot.speed);
                 }
@@ -192,18 +234,20 @@ impl Plan for StandingPlan {
         self.setup.solver
     }
 
+    fn gap(&self) -> Option<f64> {
+        self.allotted.gap
+    }
+
     fn layout(&self) -> &Arc<Layout> {
         &self.layout
     }
 
     fn energy(&self) -> f64 {
-        let unfinished = self.live.iter().filter(|live| !live.finished);
-        unfinished.map(|live| self.energy_left(live)).sum::<f64>()
-            + self.allotted.energy_from[self.next_job]
+        self.energy_left(|live| !live.finished) + self.allotted.energy_from[self.next_job]
     }
 
     fn energy_of(&self, job: JobId) -> f64 {
-        self.job(job).map_or(0.0, |live| self.energy_left(live))
+        self.energy_left(|live| live.job == job)
     }
 
     fn work_left(&self, job: JobId) -> f64 {
@@ -250,13 +294,14 @@ impl Plan for StandingPlan {
 
     fn forecast(&self) -> Box<dyn Iterator<Item = Arc<Layout>>> {
         let mut plan = self.clone();
-        if plan.window.intervals() > 0 {
+        if let Some(model) = self
+            .setup
+            .incremental()
+            .filter(|_| plan.window.intervals() > 0)
+        {
             plan.window.settle_prices();
-            Arc::make_mut(&mut plan.layout).price = plan
-                .window
-                .partition(0..1, &plan.setup.energy_model)
-                .interval(0)
-                .price;
+            Arc::make_mut(&mut plan.layout).price =
+                plan.window.partition(0..1, model).interval(0).price;
         }
         let mut current = true;
         Box::new(std::iter::from_fn(move || {

@@ -6,23 +6,31 @@
 
 use std::sync::Arc;
 
+use super::board_plan::{energy_of, runs_of};
 use super::job_state::{JobState, find};
-use super::plan::{Allotted, StandingPlan};
-use super::setup::Setup;
+use super::plan::{Allotted, CoreState, StandingPlan};
+use super::setup::{Hardware, Setup};
 use crate::model::{JobId, Ticks, Timebase, tolerance};
 use crate::order::Layout;
 use crate::partition::{
-    Demand, Infeasible, Placement, Problem, Solution, SolverStats, Window, solve,
+    Demand, EnergyModel, Infeasible, Placement, Problem, Size, Solution, Solver, SolverStats,
+    Window, board, solve,
 };
 use crate::policy::settings::TieBreak;
 
 impl Setup {
-    fn solve(&self, start: Ticks, end: Ticks, demands: &[Demand]) -> Result<Solution, Infeasible> {
+    fn solve(
+        &self,
+        energy_model: &EnergyModel,
+        start: Ticks,
+        end: Ticks,
+        demands: &[Demand],
+    ) -> Result<Solution, Infeasible> {
         let problem = Problem {
             start,
             end,
             cores: self.cores,
-            energy_model: &self.energy_model,
+            energy_model,
             demands,
         };
         let as_solved = self.settings.tie_break == TieBreak::AsSolved;
@@ -38,9 +46,16 @@ impl Setup {
     }
 
     /// The demand of a job between `from` and `end`, given that it keeps `beyond` after that.
-    fn demand(&self, live: &JobState, from: Ticks, end: Ticks, beyond: Ticks) -> Demand {
+    fn demand(
+        &self,
+        model: &EnergyModel,
+        live: &JobState,
+        from: Ticks,
+        end: Ticks,
+        beyond: Ticks,
+    ) -> Demand {
         let job = &self.jobs[live.job];
-        let at_top_speed = (live.left() - tolerance(live.wcet)) / self.energy_model.top_speed();
+        let at_top_speed = (live.left() - tolerance(live.wcet)) / model.top_speed();
         let mut least = (at_top_speed.min(2.0 * Timebase::MOST_TICKS).ceil() as Ticks).max(1);
         if live.time > 0 {
             // What the standing plan gives is enough, even where rounding says otherwise.
@@ -60,29 +75,79 @@ impl Setup {
     }
 }
 
+impl Setup {
+    fn announced(&self) -> impl Iterator<Item = JobState> {
+        (0..self.jobs.len())
+            .filter(|&job| self.jobs[job].announced)
+            .map(|job| JobState::new(job, self, 0))
+    }
+
+    pub(super) fn board_demands(&self) -> Vec<board::Demand> {
+        self.announced()
+            .map(|job| self.board_demand(&job, 0, Ticks::MAX, 0.0))
+            .collect()
+    }
+
+    /// The first plan, and each job's running time and energy in it.
+    fn solve_all(&self) -> Result<(Solution, Allotted), Infeasible> {
+        let mut allotted = Allotted {
+            times: vec![0; self.jobs.len()],
+            energy_from: vec![0.0; self.jobs.len() + 1],
+            gap: None,
+        };
+        let solution = match &self.hardware {
+            Hardware::Identical(model) => {
+                let demands: Vec<Demand> = self
+                    .announced()
+                    .map(|job| self.demand(model, &job, 0, Ticks::MAX, 0))
+                    .collect();
+                let solution = self.solve(model, 0, 0, &demands)?;
+                for (demand, &time) in demands.iter().zip(&solution.times) {
+                    allotted.times[demand.job] = time;
+                    allotted.energy_from[demand.job] = model.energy(&demand.work, time);
+                }
+                solution
+            }
+            Hardware::Board(board) => {
+                let solution = board
+                    .problem(&self.board_demands())
+                    .solve(0..0, self.preference())?;
+                for run in (0..solution.partition.intervals())
+                    .flat_map(|index| runs_of(solution.partition.interval(index)))
+                {
+                    allotted.times[run.job] += run.time;
+                    allotted.energy_from[run.job] += energy_of(&run, &self.platform);
+                }
+                solution
+            }
+        };
+        allotted.gap = solution.stats.gap;
+        Ok((solution, allotted))
+    }
+}
+
+/// What a re-solve that changed nothing reports.
+fn kept() -> SolverStats {
+    SolverStats {
+        solver: Solver::Clarabel,
+        size: Size::default(),
+        status: "No better; plan kept",
+        iterations: 0,
+        iteration_name: "iteration",
+        gap: None,
+    }
+}
+
 impl StandingPlan {
     /// Plans every announced job, over the whole horizon.
     pub(super) fn first(setup: Setup) -> Result<(Self, SolverStats), Infeasible> {
-        let announced = (0..setup.jobs.len()).filter(|&job| setup.jobs[job].announced);
-        let demands: Vec<Demand> = announced
-            .map(|job| setup.demand(&JobState::new(job, &setup, 0), 0, Ticks::MAX, 0))
-            .collect();
-        let Solution {
-            partition,
-            times,
-            stats,
-        } = setup.solve(0, 0, &demands)?;
-
-        let jobs = setup.jobs.len();
-        let mut allotted = Allotted {
-            times: vec![0; jobs],
-            energy_from: vec![0.0; jobs + 1],
-        };
-        for (demand, time) in demands.iter().zip(times) {
-            allotted.times[demand.job] = time;
-            allotted.energy_from[demand.job] = setup.energy_model.energy(&demand.work, time);
-        }
-        for job in (0..jobs).rev() {
+        let (
+            Solution {
+                partition, stats, ..
+            },
+            mut allotted,
+        ) = setup.solve_all()?;
+        for job in (0..setup.jobs.len()).rev() {
             allotted.energy_from[job] += allotted.energy_from[job + 1];
         }
         let intervals = 0..partition.intervals();
@@ -99,6 +164,7 @@ impl StandingPlan {
             now: 0,
             layout: Arc::new(Layout::endless(0, setup.cores)),
             queues: vec![0..0; setup.cores],
+            core_states: vec![CoreState::default(); setup.cores],
             setup: Arc::new(setup),
         };
         plan.open_interval();
@@ -121,8 +187,8 @@ impl StandingPlan {
 
     /// Solves the window again. Returns where the window ended.
     pub(super) fn resolve(&mut self) -> Result<(SolverStats, Ticks), Infeasible> {
-        if self.setup.is_incremental() {
-            return Ok(self.update());
+        if let Some(model) = Arc::clone(&self.setup).incremental() {
+            return Ok(self.update(model));
         }
         self.replace(self.later_intervals(), None)
             .map_err(|(why, _)| why)
@@ -177,18 +243,32 @@ impl StandingPlan {
         }
 
         let beyond = self.time_beyond(count, end, &live);
-        let demands = live
-            .iter()
-            .zip(&beyond)
-            .map(|(live, &beyond)| self.setup.demand(live, self.now, end, beyond));
-        let solved = self
-            .setup
-            .solve(self.now, kept_from, &demands.collect::<Vec<_>>());
-        let Solution {
+        let solved = match &self.setup.hardware {
+            Hardware::Identical(model) => {
+                let demands = live
+                    .iter()
+                    .zip(&beyond)
+                    .map(|(live, &beyond)| self.setup.demand(model, live, self.now, end, beyond));
+                self.setup
+                    .solve(model, self.now, kept_from, &demands.collect::<Vec<_>>())
+                    .map(Some)
+            }
+            Hardware::Board(board) => {
+                match self.solve_board(board, &live, count, self.now..kept_from, end) {
+                    // The standing plan fits, so only rounding can say otherwise.
+                    Err(_) if newcomer.is_none() => Ok(None),
+                    solved => solved,
+                }
+            }
+        };
+        let Some(Solution {
             partition,
             times,
             stats,
-        } = solved.map_err(|why| (why, end))?;
+        }) = solved.map_err(|why| (why, end))?
+        else {
+            return Ok((kept(), end));
+        };
 
         for ((live, within), beyond) in live.iter_mut().zip(times).zip(beyond) {
             live.time = within + beyond;
@@ -211,11 +291,9 @@ impl StandingPlan {
             .iter()
             .map(|live| if outlives(live.job) { live.time } else { 0 })
             .collect();
-        let slots = self
-            .queues
-            .iter()
-            .flat_map(|queue| &self.layout.slots[queue.clone()]);
-        let current = slots.map(|slot| (slot.job, slot.end - slot.start.max(self.now)));
+        let current = self
+            .slots_left()
+            .map(|slot| (slot.job, slot.end - slot.start.max(self.now)));
         let shares = self
             .intervals_ahead()
             .take(count)

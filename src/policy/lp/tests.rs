@@ -23,7 +23,8 @@ fn expected_energy(plan: &StandingPlan, updated: &StandingPlan) -> f64 {
         .filter_map(|state| plan.job(state.job))
         .map(|state| {
             plan.setup
-                .energy_model
+                .incremental()
+                .unwrap()
                 .expected_energy(&state.work(), state.time)
         })
         .sum()
@@ -35,7 +36,7 @@ fn check(plan: &StandingPlan) {
     scratch.replace(plan.window.intervals() - 1, None).unwrap();
     let [own, optimum] = [plan, &scratch].map(|solved| expected_energy(solved, plan));
     // Either may leave each job some 100 ticks from its best time, which is worth the top price.
-    let model = &plan.setup.energy_model;
+    let model = plan.setup.incremental().unwrap();
     let top_price = model.price(model.gain(&[1e12; 8], 0, 0).rank);
     let ticks = 100.0 * top_price * scratch.live.len() as f64;
     assert!(

@@ -5,18 +5,16 @@ use std::sync::Arc;
 use super::job_state::find;
 use super::plan::StandingPlan;
 use crate::model::Ticks;
-use crate::partition::{Partition, Solver, SolverStats, Window};
+use crate::partition::{EnergyModel, Partition, Solver, SolverStats, Window};
 
 impl StandingPlan {
     /// Makes the window optimal again. Returns where it ends.
-    pub(super) fn update(&mut self) -> (SolverStats, Ticks) {
-        self.restart_current_interval();
-        self.catch_up();
-        self.extend_window();
+    pub(super) fn update(&mut self, model: &EnergyModel) -> (SolverStats, Ticks) {
+        self.restart_current_interval(model);
+        self.catch_up(model);
+        self.extend_window(model);
         self.window.merge_current();
         self.note_running_jobs();
-
-        let model = &self.setup.energy_model;
         let update = self.window.optimise(model);
         for (job, time) in update.times {
             if let Some(index) = find(&self.live, job) {
@@ -29,6 +27,7 @@ impl StandingPlan {
             status: "Updated",
             iterations: update.paths,
             iteration_name: "augmenting path",
+            gap: None,
         };
         self.updated_at = self.now;
         self.lay_out_window();
@@ -40,10 +39,10 @@ impl StandingPlan {
     }
 
     /// Gives the window what is left of the current interval.
-    fn restart_current_interval(&mut self) {
+    fn restart_current_interval(&mut self, model: &EnergyModel) {
         if self.window.intervals() == 0 {
             self.forget_window();
-            self.push_interval(self.now, self.layout.end);
+            self.push_interval(self.now, self.layout.end, model);
         } else {
             self.window.restart_current(self.now, self.setup.cores);
         }
@@ -60,7 +59,7 @@ impl StandingPlan {
     }
 
     /// Takes the finished jobs out, and values again those that have run or are believed in anew.
-    fn catch_up(&mut self) {
+    fn catch_up(&mut self, model: &EnergyModel) {
         let jobs = &self.setup.jobs;
         let arrived = self
             .live
@@ -90,19 +89,19 @@ impl StandingPlan {
                 .filter(|&node| has_changed || self.window.time(node) != state.time)
             {
                 self.window
-                    .set_demand(node, state.work(), state.time, &self.setup.energy_model);
+                    .set_demand(node, state.work(), state.time, model);
             }
         }
         self.relearned.clear();
     }
 
     /// Moves intervals from the partitions ahead into the window, until it is full.
-    fn extend_window(&mut self) {
+    fn extend_window(&mut self, model: &EnergyModel) {
         while self.window.intervals() < self.setup.look_ahead
             && let Some((partition, index)) = self.take_interval()
         {
             let interval = partition.interval(index);
-            self.push_interval(interval.start, interval.end);
+            self.push_interval(interval.start, interval.end, model);
             for share in interval.shares {
                 if let Some(node) = self.job(share.job()).and_then(|state| state.node) {
                     self.window
@@ -113,7 +112,7 @@ impl StandingPlan {
     }
 
     /// Adds an empty interval to the window, with the jobs that arrive at its start.
-    fn push_interval(&mut self, start: Ticks, end: Ticks) {
+    fn push_interval(&mut self, start: Ticks, end: Ticks, model: &EnergyModel) {
         self.wake_jobs(end);
         self.window.push_interval(start, end, self.setup.cores);
         let known = self
@@ -131,7 +130,7 @@ impl StandingPlan {
                     .for_each(|beliefs| state.believe(beliefs, job.task));
                 let node = self.window.add_job(state.job, job.due);
                 self.window
-                    .set_demand(node, state.work(), state.time, &self.setup.energy_model);
+                    .set_demand(node, state.work(), state.time, model);
                 state.node = Some(node);
             }
         }
@@ -153,17 +152,18 @@ impl StandingPlan {
     pub(super) fn lay_out_window(&mut self) {
         self.note_running_jobs();
         self.window.compact_current();
-        let current = self.window.partition(0..1, &self.setup.energy_model);
-        self.follow(Some(current.interval(0)));
+        let current = self
+            .setup
+            .incremental()
+            .map(|model| self.window.partition(0..1, model));
+        self.follow(current.as_ref().map(|current| current.interval(0)));
     }
 
     /// Turns the window's later intervals back into a partition, for a solve from scratch.
     pub(super) fn dissolve_window(&mut self) {
         let later = 1..self.window.intervals();
-        if !later.is_empty() {
-            let partition: Partition = self
-                .window
-                .partition(later.clone(), &self.setup.energy_model);
+        if let Some(model) = self.setup.incremental().filter(|_| !later.is_empty()) {
+            let partition: Partition = self.window.partition(later.clone(), model);
             self.ahead.push((Arc::new(partition), 0..later.len()));
         }
         self.forget_window();
