@@ -1,6 +1,7 @@
 //! Properties of whole runs. Every run here is audited, so a late job fails a planner's test.
 
 mod audit;
+mod boards;
 mod classic;
 mod hedged;
 mod properties;

@@ -1,5 +1,5 @@
 use super::*;
-use crate::model::{Gamma, GammaSource, Overrides, Processor, Speeds, Ticks, Work};
+use crate::model::{Chip, Gamma, GammaSource, Overrides, Processor, Speeds, Ticks, Work};
 
 use crate::simulator::{Cause, Kind};
 
@@ -170,31 +170,38 @@ fn a_re_solve_never_raises_the_projected_energy_even_in_the_smallest_window() {
 #[test]
 fn no_policy_but_ideal_sees_a_gamma_before_its_job_finishes() {
     for_seeds("peeking", 0..900, |scenario, random| {
-        let scenario = sample::with_surprises(scenario, random);
-        let options = any_options(random);
-        let options = if options.policy == PolicyKind::IDEAL {
-            options.with_policy(PolicyKind::HEDGED)
-        } else {
-            options
-        };
-        let one = ran(&scenario, options);
-        let id = random.below(one.job_outcomes.len());
-        let job = one.workload.jobs()[id];
-        let mut changed = scenario.clone();
-        let gamma = Gamma::new(random.uniform(one.workload.gamma(id).get(), 1.0)).unwrap();
-        changed.tasks[job.task as usize]
-            .job_gamma
-            .insert(job.number, gamma);
-        let other = ran(&changed, options);
-        let finish = |outcome: &Outcome| outcome.job_outcomes[id].finish().unwrap_or(Ticks::MAX);
-        let end = finish(&one).min(finish(&other));
-        assert_eq!(
-            until(&one, end),
-            until(&other, end),
-            "{}",
-            to_yaml(&changed)
+        assert_no_peeking(
+            sample::with_surprises(scenario, random),
+            any_options(random),
+            random,
         );
     });
+}
+
+/// Up to a job's end, the run is the same if that job needs more.
+pub fn assert_no_peeking(scenario: Scenario, options: Options, random: &mut Random) {
+    let options = if options.policy == PolicyKind::IDEAL {
+        options.with_policy(PolicyKind::HEDGED)
+    } else {
+        options
+    };
+    let one = ran(&scenario, options);
+    let id = random.below(one.job_outcomes.len());
+    let job = one.workload.jobs()[id];
+    let mut changed = scenario.clone();
+    let gamma = Gamma::new(random.uniform(one.workload.gamma(id).get(), 1.0)).unwrap();
+    changed.tasks[job.task as usize]
+        .job_gamma
+        .insert(job.number, gamma);
+    let other = ran(&changed, options);
+    let finish = |outcome: &Outcome| outcome.job_outcomes[id].finish().unwrap_or(Ticks::MAX);
+    let end = finish(&one).min(finish(&other));
+    assert_eq!(
+        until(&one, end),
+        until(&other, end),
+        "{}",
+        to_yaml(&changed)
+    );
 }
 
 #[test]
@@ -274,16 +281,17 @@ fn a_continuous_plan_is_within_2e_4_of_the_lp_on_300_levels() {
         let preset =
             crate::input::presets::processor(["xscale-curve", "powerpc-curve"][random.below(2)])
                 .unwrap();
-        let Speeds::Curve(curve) = preset.speeds() else {
+        let Speeds::Curve(curve) = preset.fastest().speeds() else {
             panic!("not a curve")
         };
         let sampled = Processor::new(
             preset.name().clone(),
-            preset.idle_power(),
+            preset.fastest().idle_power(),
             Speeds::Levels(curve.levels(300)),
         )
+        .and_then(Chip::plain)
         .unwrap();
-        let planned = |processor: &Processor, solver| {
+        let planned = |processor: &Chip, solver| {
             ran(
                 &Scenario {
                     processor: processor.clone(),

@@ -2,8 +2,8 @@
 
 use crate::input::presets::PROCESSORS;
 use crate::model::{
-    Curve, Gamma, GammaSource, Level, Name, Processor, Random, Release, Scenario, Speeds, Task,
-    Workload,
+    Chip, Clock, CoreKind, Cores, Curve, Gamma, GammaSource, Level, Name, Processor, Random,
+    Release, Scenario, Speeds, Task, Workload,
 };
 use crate::text::rounded;
 
@@ -27,10 +27,10 @@ pub fn curve(random: &mut Random, idle: f64) -> Curve {
 }
 
 /// A preset, a curve, or levels that need be neither convex nor rising.
-pub fn processor(random: &mut Random) -> Processor {
+pub fn processor(random: &mut Random) -> Chip {
     let idle = random.pick(&[0.0, 1.0, 1.0]) * random.log_uniform(0.1, 100.0);
     let speeds = match random.below(6) {
-        0 | 1 => return random.pick(&PROCESSORS).1.clone(),
+        0 | 1 => return random.pick(&PROCESSORS[..4]).1.clone(),
         2 => Speeds::Curve(curve(random, idle)),
         _ => {
             let top = random.log_uniform(1e-2, 1e6);
@@ -49,16 +49,61 @@ pub fn processor(random: &mut Random) -> Processor {
             Speeds::Levels(speeds.into_iter().map(level).collect())
         }
     };
-    Processor::new(Name::numbered("P", 1), idle, speeds).unwrap()
+    Chip::plain(Processor::new(Name::numbered("P", 1), idle, speeds).unwrap()).unwrap()
+}
+
+/// Juno, HiKey, or up to three clusters of up to three cores, most with a shared clock.
+pub fn board(random: &mut Random) -> Chip {
+    if random.below(4) == 0 {
+        let chip = &random.pick(&PROCESSORS[4..]).1;
+        let counts = chip.kinds().iter().map(|_| 1 + random.below(3)).collect();
+        return chip.with(Some(&Cores::new(counts).unwrap()), None).unwrap();
+    }
+    let clusters = 1 + random.below(3);
+    let fastest = random.below(clusters);
+    let scale = random.log_uniform(1e-2, 1e6);
+    let kinds = (0..clusters).map(|index| {
+        let top = if index == fastest || random.below(5) == 0 {
+            1.0
+        } else {
+            random.uniform(0.2, 1.0)
+        };
+        let idle = random.pick(&[0.0, 0.01, 0.1]) * scale;
+        let power = scale * random.uniform(0.3, 1.0);
+        let noise = *random.pick(&[0.0, 0.3, 1.0]);
+        let exponent = *random.pick(&[1.0, 2.0, 3.0]);
+        let speeds: Vec<f64> = (0..random.below(5))
+            .map(|_| top * random.uniform(0.05, 0.99))
+            .chain([top])
+            .collect();
+        let level = |speed: f64| {
+            Level::new(
+                speed,
+                idle + power * speed.powf(exponent) * (1.0 + noise * random.uniform(-1.0, 1.0)),
+            )
+        };
+        let mut processor = Processor::new(
+            Name::numbered("C", index + 1),
+            idle,
+            Speeds::Levels(speeds.into_iter().map(level).collect()),
+        )
+        .unwrap();
+        processor.clock = *random.pick(&[Clock::Shared, Clock::Shared, Clock::PerCore]);
+        CoreKind {
+            processor,
+            cores: Some(1 + random.below(3)),
+        }
+    });
+    Chip::board(Name::numbered("B", 1), kinds.collect()).unwrap()
 }
 
 /// One-off jobs: each core's time is cut into pieces, and each piece's window is widened, or not.
-fn one_offs(random: &mut Random, cores: usize, scale: f64, load: f64) -> Vec<Task> {
+fn one_offs(random: &mut Random, loads: &[f64], scale: f64) -> Vec<Task> {
     let grid = *random.pick(&[12, 60, 1000, 999_983, 100_000_007]);
     let slack = *random.pick(&[0, grid / 4, grid]);
     let time = |steps: usize| steps as f64 * scale * 10.0 / grid as f64;
     let mut tasks = Vec::new();
-    for _ in 0..cores {
+    for load in loads {
         let mut cuts: Vec<usize> = (0..random.below(6))
             .map(|_| random.below(grid))
             .chain([0, grid])
@@ -83,9 +128,9 @@ fn one_offs(random: &mut Random, cores: usize, scale: f64, load: f64) -> Vec<Tas
 }
 
 /// Periodic tasks whose utilisations, in thousandths, fill each core.
-fn periodic(random: &mut Random, cores: usize, scale: f64, load: f64) -> Vec<Task> {
+fn periodic(random: &mut Random, loads: &[f64], scale: f64) -> Vec<Task> {
     let mut tasks = Vec::new();
-    for _ in 0..cores {
+    for load in loads {
         let mut left = 1000;
         while left > 0 {
             let share = if random.below(2) == 0 {
@@ -112,6 +157,11 @@ fn periodic(random: &mut Random, cores: usize, scale: f64, load: f64) -> Vec<Tas
 
 /// A third are loaded to exactly 100%, and a sixth to within a hair of it. All jobs are announced.
 pub fn feasible(random: &mut Random) -> Scenario {
+    feasible_on(None, random)
+}
+
+/// On this board, or else on identical cores.
+pub fn feasible_on(board: Option<&Chip>, random: &mut Random) -> Scenario {
     let cores = 1 + random.below(4);
     let scale = if random.below(2) == 0 {
         10f64.powi(random.below(9) as i32 - 4)
@@ -123,11 +173,15 @@ pub fn feasible(random: &mut Random) -> Scenario {
         2 => 1.0 - random.log_uniform(1e-12, 1e-3),
         _ => random.uniform(0.05, 1.0),
     };
+    let each_core = |kind: &CoreKind| vec![load * kind.processor.top_speed(); kind.cores.unwrap()];
+    let loads = board.map_or(vec![load; cores], |board| {
+        board.kinds().iter().flat_map(each_core).collect()
+    });
     let is_periodic = random.below(3) == 0;
     let mut tasks = if is_periodic {
-        periodic(random, cores, scale, load)
+        periodic(random, &loads, scale)
     } else {
-        one_offs(random, cores, scale, load)
+        one_offs(random, &loads, scale)
     };
     for task in &mut tasks {
         let a = gamma(random);
@@ -142,13 +196,17 @@ pub fn feasible(random: &mut Random) -> Scenario {
     }
     let scenario = Scenario {
         horizon: is_periodic.then_some(6.0 * scale),
-        ..Scenario::new(processor(random), cores, tasks)
+        ..Scenario::new(
+            board.cloned().unwrap_or_else(|| processor(random)),
+            cores,
+            tasks,
+        )
     };
     // A sliver with a small γ can be too short beside the run, which is refused as input.
     if Workload::new(scenario.clone()).is_ok() {
         scenario
     } else {
-        feasible(random)
+        feasible_on(board, random)
     }
 }
 

@@ -1,0 +1,193 @@
+//! Shared clocks and clusters. The audit judges each run, and weak duality each plan.
+
+use super::*;
+use crate::model::{Clock, Work};
+
+fn random_board(random: &mut Random) -> Scenario {
+    sample::feasible_on(Some(&sample::board(random)), random)
+}
+
+fn on_any_board(options: Options) -> Options {
+    // A window of the whole horizon would only make these slow.
+    let window = options.window.filter(|window| window.0.get() <= 3);
+    Options {
+        solver: SolverChoice::Auto,
+        window,
+        ..options
+    }
+}
+
+fn planned(scenario: &Scenario) -> Outcome {
+    ran(
+        scenario,
+        Options::default().with_policy(PolicyKind::OPEN_LOOP),
+    )
+}
+
+/// Returns how many first plans were more than 1e-5 above their bounds. Only a set with a job of
+/// under a millionth of its span may be, since that job is at the edge of Clarabel's accuracy.
+fn run_random_boards(seeds: Range<u64>) -> usize {
+    let above = std::sync::atomic::AtomicUsize::new(0);
+    for_seeds("boards", seeds, |_, random| {
+        let scenario = random_board(random);
+        let options = on_any_board(planning_options(random));
+        let scenario = if options.policy == PolicyKind::IDEAL {
+            scenario
+        } else {
+            sample::with_surprises(scenario, random)
+        };
+        let outcome = ran(&scenario, options);
+        assert_eq!(outcome.counts.deadline_misses, 0);
+        assert!(
+            outcome
+                .rejected_jobs()
+                .all(|job| !outcome.workload.jobs()[job].announced)
+        );
+        if outcome.gap > Some(1e-5) {
+            let shortest = (0..outcome.counts.jobs)
+                .map(|job| outcome.workload.actual(job))
+                .fold(f64::MAX, f64::min);
+            assert!(
+                shortest < 1e-6 * outcome.span as f64,
+                "a gap of {:?} with{}\n{}",
+                outcome.gap,
+                options.flags(),
+                to_yaml(&scenario)
+            );
+            above.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
+        }
+    });
+    above.into_inner()
+}
+
+#[test]
+fn no_admitted_job_misses_and_the_first_plan_is_within_1e_5_of_its_bound() {
+    assert_eq!(run_random_boards(0..100), 0);
+}
+
+#[test]
+#[ignore = "takes minutes; see docs/testing.md"]
+fn soak_10_000_random_boards() {
+    eprintln!(
+        "{} plans were more than 1e-5 above their bounds",
+        run_random_boards(0..10_000)
+    );
+}
+
+#[test]
+fn no_policy_but_ideal_sees_a_gamma_on_a_board() {
+    for_seeds("board peeking", 0..50, |_, random| {
+        let scenario = sample::with_surprises(random_board(random), random);
+        properties::assert_no_peeking(scenario, on_any_board(any_options(random)), random);
+    });
+}
+
+#[test]
+fn own_clocks_never_cost_more_than_shared_ones() {
+    for_seeds("clocks", 0..40, |_, random| {
+        let scenario = random_board(random);
+        let [own, shared] = [Clock::PerCore, Clock::Shared].map(|clock| {
+            planned(&Scenario {
+                clock: Some(clock),
+                ..scenario.clone()
+            })
+            .planned
+            .unwrap()
+        });
+        assert!(
+            own <= shared * (1.0 + 1e-5),
+            "{own} and {shared}\n{}",
+            to_yaml(&scenario)
+        );
+    });
+}
+
+#[test]
+fn a_refusal_names_jobs_that_need_more_than_the_cores_can_give() {
+    let refused = std::sync::atomic::AtomicUsize::new(0);
+    for_seeds("board verdict", 0..60, |_, random| {
+        let mut scenario = random_board(random);
+        for task in &mut scenario.tasks {
+            if let Work::Time(wcet) = &mut task.work {
+                *wcet *= 1.0001;
+            }
+        }
+        match try_run(
+            &scenario,
+            Options::default().with_policy(PolicyKind::FULL_SPEED),
+        ) {
+            Err(RunError::Infeasible(why)) => {
+                assert!(why.cut.needed > why.cut.available, "{why}");
+                refused.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
+            }
+            result => _ = result.unwrap(),
+        }
+    });
+    assert!((15..50).contains(&refused.into_inner()));
+}
+
+#[test]
+fn the_scaling_policies_miss_nothing_where_the_partition_fits() {
+    for_seeds("board classics", 0..300, |_, random| {
+        let scenario = random_board(random);
+        let policy =
+            PolicyKind::from_name(["static-edf", "cc-edf", "la-edf", "grub-pa"][random.below(4)])
+                .unwrap();
+        let outcome = ran(&scenario, Options::default().with_policy(policy));
+        assert!(
+            outcome.warning.is_some() || !outcome.has_missed(),
+            "{policy:?}\n{}",
+            to_yaml(&scenario)
+        );
+    });
+}
+
+#[test]
+fn a_classic_policy_gives_a_shared_clock_the_fastest_speed_that_is_asked_for() {
+    let scenario = parsed(
+        "clock: shared\ncores: 2\ntasks: [{wcet: 4, deadline: 5}, {wcet: 4.6, deadline: 20}]",
+    );
+    let outcome = ran(
+        &scenario,
+        Options::default().with_policy(PolicyKind::CC_EDF),
+    );
+    let speeds: Vec<(usize, f64)> = outcome
+        .segments
+        .iter()
+        .map(|segment| (segment.core, segment.speed))
+        .collect();
+    assert_eq!(speeds, [(0, 0.8), (1, 0.8), (1, 0.4)]);
+}
+
+#[test]
+fn global_edf_gives_the_most_urgent_job_the_fastest_core() {
+    let scenario = parsed(
+        "processor: juno\ncores: 1+1\ntasks: [{wcet: 4, deadline: 20}, {wcet: 1, deadline: 5}]",
+    );
+    let outcome = ran(&scenario, Options::default().with_policy(PolicyKind::EDF));
+    let places: Vec<(usize, usize)> = outcome
+        .segments
+        .iter()
+        .map(|segment| (segment.job, segment.core))
+        .collect();
+    assert_eq!(places, [(0, 0), (1, 1), (0, 1)]);
+}
+
+#[test]
+fn the_audit_finds_two_speeds_on_one_clock() {
+    let own = parsed("cores: 2\ntasks: [{wcet: 8, deadline: 10}, {wcet: 4, deadline: 10}]");
+    let mut outcome = planned(&own);
+    outcome.workload = Arc::new(
+        Workload::new(Scenario {
+            clock: Some(Clock::Shared),
+            ..own
+        })
+        .unwrap(),
+    );
+    assert!(
+        crate::simulator::audit(&outcome)
+            .unwrap_err()
+            .to_string()
+            .contains("shares its clock")
+    );
+}
