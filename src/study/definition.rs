@@ -5,10 +5,10 @@ use std::path::Path;
 use super::Recipe;
 use crate::input::presets::Kind;
 use crate::input::{
-    FileError, Loaded, Node, Origin, Source, read_gamma, read_gamma_source, read_processor,
-    read_version,
+    FileError, Loaded, Node, Origin, Source, read_cores, read_gamma, read_gamma_source,
+    read_processor, read_version,
 };
-use crate::model::{GammaSource, InputError, Name, Named, Overrides, Processor, Scenario, limits};
+use crate::model::{Chip, Clock, Cores, GammaSource, InputError, Name, Named, Overrides, limits};
 use crate::policy::{LookAhead, Options, PolicyKind, TieBreak};
 use crate::text::count;
 
@@ -29,6 +29,7 @@ const KEYS: &[&str] = &[
     "expected_gamma",
     "plot",
     "on_miss",
+    "clocks",
 ];
 
 /// What a plot can have along its x axis.
@@ -40,7 +41,11 @@ pub enum Axis {
     Cores,
     Gamma,
     TieBreak,
+    Clock,
 }
+
+/// How many axes there are.
+pub const AXES: usize = Axis::ALL.len();
 
 impl Named for Axis {
     const ALL: &'static [Self] = &[
@@ -50,6 +55,7 @@ impl Named for Axis {
         Self::Cores,
         Self::Gamma,
         Self::TieBreak,
+        Self::Clock,
     ];
 
     fn name(self) -> &'static str {
@@ -60,6 +66,7 @@ impl Named for Axis {
             Self::Cores => "cores",
             Self::Gamma => "gamma",
             Self::TieBreak => "tie-break",
+            Self::Clock => "clock",
         }
     }
 }
@@ -77,10 +84,11 @@ pub struct Study {
     pub name: String,
     pub(super) origin: Origin,
     pub(super) scenarios: Vec<(String, Subject)>,
-    pub(super) processors: Vec<Option<Processor>>,
+    pub(super) processors: Vec<Option<Chip>>,
     /// How many levels a curve is sampled at, or `None` for the processor as it is.
     pub(super) levels: Vec<Option<usize>>,
-    pub(super) cores: Vec<Option<usize>>,
+    pub(super) cores: Vec<Option<Cores>>,
+    pub(super) clocks: Vec<Option<Clock>>,
     pub(super) gammas: Vec<Option<GammaSource>>,
     pub(super) seeds: Vec<Option<u64>>,
     pub(super) tie_breaks: Vec<Option<TieBreak>>,
@@ -124,9 +132,8 @@ impl Study {
             levels: fields
                 .optional("levels", |node| distinct(node, read_levels))?
                 .unwrap_or(vec![None]),
-            cores: axis(fields.optional("cores", |node| {
-                distinct(node, |node| Scenario::check_cores(node.count()?))
-            })?),
+            cores: axis(fields.optional("cores", |node| distinct(node, read_cores))?),
+            clocks: axis(fields.optional("clocks", |node| distinct(node, Node::choice))?),
             gammas: axis(fields.optional("gammas", |node| distinct(node, read_gamma_source))?),
             seeds: axis(fields.optional("seeds", read_seeds)?),
             tie_breaks: axis(fields.optional("tie_breaks", |node| distinct(node, Node::choice))?),
@@ -193,6 +200,7 @@ impl Study {
         }
         pin(&mut self.processors, overrides.processor.map(Some));
         pin(&mut self.cores, overrides.cores.map(Some));
+        pin(&mut self.clocks, overrides.clock.map(Some));
         pin(&mut self.gammas, overrides.gamma.map(Some));
         pin(&mut self.seeds, overrides.seed.map(Some));
         pin(&mut self.policies, policy);
@@ -206,33 +214,31 @@ impl Study {
     }
 
     /// The number of values on each [`Axis`], and then of seeds.
-    pub fn lengths(&self) -> [usize; 7] {
-        let Self {
-            scenarios,
-            processors,
-            levels,
-            cores,
-            gammas,
-            tie_breaks,
-            seeds,
-            ..
-        } = self;
-        [
-            scenarios.len(),
-            processors.len(),
-            levels.len(),
-            cores.len(),
-            gammas.len(),
-            tie_breaks.len(),
-            seeds.len(),
-        ]
+    pub fn lengths(&self) -> [usize; AXES + 1] {
+        std::array::from_fn(|index| {
+            Axis::ALL
+                .get(index)
+                .map_or(self.seeds.len(), |&axis| self.length(axis))
+        })
+    }
+
+    pub fn length(&self, axis: Axis) -> usize {
+        match axis {
+            Axis::Scenario => self.scenarios.len(),
+            Axis::Processor => self.processors.len(),
+            Axis::Levels => self.levels.len(),
+            Axis::Cores => self.cores.len(),
+            Axis::Gamma => self.gammas.len(),
+            Axis::TieBreak => self.tie_breaks.len(),
+            Axis::Clock => self.clocks.len(),
+        }
     }
 
     /// What the scenarios' files leave out or assume.
     pub fn warnings(&self) -> Vec<String> {
         let overrides = Overrides {
             processor: self.processors[0].clone(),
-            cores: self.cores[0],
+            cores: self.cores[0].clone(),
             ..Overrides::default()
         };
         let warnings = self
@@ -288,7 +294,7 @@ fn read_processors(
     node: &Node,
     folder: &Path,
     remarks: &mut Vec<String>,
-) -> Result<Vec<Processor>, InputError> {
+) -> Result<Vec<Chip>, InputError> {
     labelled(
         node,
         |node| read_processor(node, folder, remarks),

@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
-use super::definition::Subject;
+use super::definition::{AXES, Subject};
 use super::{Axis, Study, in_parallel, judge};
-use crate::display::gamma_label;
+use crate::display::{clock_label, cores_label, gamma_label};
 use crate::input::{FileError, presets};
-use crate::model::{InputError, Named, Overrides, Processor, Scenario, Speeds, TimeUnit, Workload};
+use crate::model::{
+    Chip, CoreKind, InputError, Named, Overrides, Processor, Scenario, Speeds, TimeUnit, Workload,
+};
 use crate::policy::{Options, PolicyKind};
 use crate::simulator::{Counts, Energy, Progress, RunError};
 
@@ -44,8 +46,8 @@ impl Shard {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Point {
     /// For each [`Axis`], the position along it, and the value there.
-    pub positions: [usize; 6],
-    pub labels: [String; 6],
+    pub positions: [usize; AXES],
+    pub labels: [String; AXES],
     pub unit: TimeUnit,
 }
 
@@ -106,25 +108,26 @@ fn row(study: &Study, run: usize, progress: Progress) -> Result<Row, SweepError>
         (rest, *length) = (rest / *length, rest % *length);
     }
     let [positions @ .., seed] = place;
-    let [scenario, _, _, _, _, tie_break] = positions;
+    let at = |axis: Axis| positions[axis as usize];
     let policy = study.policies[run % study.policies.len()];
 
-    let (workload, processor) = workload(study, positions, study.seeds[seed])?;
+    let (workload, processor) = workload(study, at, study.seeds[seed])?;
     let given = workload.scenario();
     let own = Options::of(given).unwrap_or_default();
-    let tie_break = study.tie_breaks[tie_break].unwrap_or(own.tie_break);
-    let levels = match given.processor.levels().len() {
+    let tie_break = study.tie_breaks[at(Axis::TieBreak)].unwrap_or(own.tie_break);
+    let levels = match given.processor.fastest().levels().len() {
         0 => "continuous".to_owned(),
         count => count.to_string(),
     };
-    let name = study.scenarios[scenario].0.clone();
+    let name = study.scenarios[at(Axis::Scenario)].0.clone();
     let labels = [
         name,
         processor,
         levels,
-        given.cores.to_string(),
+        cores_label(workload.platform()),
         gamma_label(given),
         tie_break.name().to_owned(),
+        clock_label(workload.platform()).to_owned(),
     ];
     let point = Point {
         positions,
@@ -160,16 +163,15 @@ fn row(study: &Study, run: usize, progress: Progress) -> Result<Row, SweepError>
 /// The jobs at a place in the grid, and the name of its processor.
 fn workload(
     study: &Study,
-    positions: [usize; 6],
+    at: impl Fn(Axis) -> usize,
     seed: Option<u64>,
 ) -> Result<(Workload, String), FileError> {
-    let [index, processor, levels, cores, gamma, _] = positions;
-    let processor = study.processors[processor].clone();
-    let gamma = study.gammas[gamma].clone();
+    let index = at(Axis::Scenario);
     let overrides = Overrides {
-        processor,
-        cores: study.cores[cores],
-        gamma,
+        processor: study.processors[at(Axis::Processor)].clone(),
+        cores: study.cores[at(Axis::Cores)].clone(),
+        clock: study.clocks[at(Axis::Clock)],
+        gamma: study.gammas[at(Axis::Gamma)].clone(),
         seed,
         ..study.fixed.clone()
     };
@@ -188,7 +190,7 @@ fn workload(
     };
     let name = presets::name_of(&scenario.processor)
         .map_or_else(|| scenario.processor.name().to_string(), str::to_owned);
-    let scenario = match study.levels[levels] {
+    let scenario = match study.levels[at(Axis::Levels)] {
         Some(count) => {
             let sampled = sampled(&scenario.processor, count).map_err(|error| {
                 study
@@ -205,16 +207,25 @@ fn workload(
     Ok((Workload::new(scenario).map_err(locate)?, name))
 }
 
-fn sampled(processor: &Processor, count: usize) -> Result<Processor, InputError> {
+fn sampled(chip: &Chip, count: usize) -> Result<Chip, InputError> {
+    let processor = chip.fastest();
     let Speeds::Curve(curve) = processor.speeds() else {
         return Err(InputError::new(format!(
             "only a curve can be sampled, and {} has levels of its own",
-            processor.name()
+            chip.name()
         )));
     };
-    Processor::new(
+    let mut sampled = Processor::new(
         processor.name().clone(),
         processor.idle_power(),
         Speeds::Levels(curve.levels(count)),
+    )?;
+    sampled.clock = processor.clock;
+    Chip::board(
+        chip.name().clone(),
+        vec![CoreKind {
+            processor: sampled,
+            cores: chip.kinds()[0].cores,
+        }],
     )
 }

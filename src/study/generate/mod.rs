@@ -4,7 +4,8 @@ mod utilisations;
 
 use crate::input::{Fields, Node, presets};
 use crate::model::{
-    InputError, Name, Named, Overrides, Random, Release, Scenario, Task, TimeUnit, limits,
+    Clock, Cores, InputError, Name, Named, Overrides, Random, Release, Scenario, Task, TimeUnit,
+    limits,
 };
 use crate::text::{count, figure, rounded};
 use utilisations::Method;
@@ -92,7 +93,7 @@ impl Recipe {
                 .optional("tasks", tasks)?
                 .unwrap_or(if kind == Kind::Periodic { 8 } else { 50 }),
             cores: fields
-                .optional("cores", |node| Scenario::check_cores(node.count()?))?
+                .optional("cores", |node| Ok(Cores::new(vec![node.count()?])?.total()))?
                 .unwrap_or(2),
             demand: match fields.optional("utilisation", Node::positive)? {
                 Some(total) => Demand::Total(total),
@@ -110,15 +111,23 @@ impl Recipe {
         })
     }
 
-    /// The tasks depend on the seed and the number of cores, and on no other override.
+    /// The tasks depend on the seed and on what the cores can do together, and on nothing else.
     pub fn scenario(&self, overrides: &Overrides) -> Result<Scenario, InputError> {
-        let cores = overrides.cores.unwrap_or(self.cores);
+        let mut scenario = Scenario::new(presets::default_processor()?, self.cores, Vec::new());
+        let capacity = scenario
+            .clone()
+            .with(&Overrides {
+                clock: Some(Clock::PerCore),
+                ..overrides.clone()
+            })
+            .platform()?
+            .capacity(1.0);
         let total = match self.demand {
-            Demand::PerCore(load) => load * cores as f64,
+            Demand::PerCore(load) => load * capacity,
             Demand::Total(total) => total,
         };
         let mut random = Random::new(overrides.seed.unwrap_or(0), "generate", 0);
-        let mut scenario = Scenario::new(presets::default_processor()?, cores, Vec::new());
+
         match &self.pattern {
             Pattern::Periodic {
                 periods,
