@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::records::{self, Record, tidy};
 use super::{RunReport, VERSION};
-use crate::model::{Level, Named, Processor, Speeds, Ticks, Workload};
+use crate::model::{Cluster, Level, Named, Platform, Processor, Speeds, Ticks, Workload};
 use crate::order::{Layout, LevelShare};
 use crate::partition::Solver;
 use crate::study::{Comparison, Row, Study, Summary};
@@ -66,7 +66,7 @@ impl<'a> Object<'a> {
         self.field("span", base.time(span))?;
         self.field("time_unit", base.unit().symbol())?;
         self.field("energy_unit", base.unit().energy_symbol())?;
-        self.field("processor", processor(workload.processor()))
+        self.field("processor", platform(workload.platform()))
     }
 }
 
@@ -87,6 +87,7 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         ("above_idle", Some(outcome.energy.above_idle)),
         ("idle_floor", Some(outcome.energy.idle_floor)),
         ("total", Some(outcome.energy.total())),
+        ("planned_gap", outcome.gap),
     ];
     object.field(
         "energy",
@@ -140,6 +141,20 @@ pub fn sweep(
     object.close()
 }
 
+/// With the keys of its file.
+fn platform(platform: &Platform) -> Value {
+    let cluster = |cluster: &Cluster| {
+        let mut value = processor(&cluster.processor);
+        value["cores"] = cluster.cores.len().into();
+        value
+    };
+    if platform.is_board() {
+        json!({"name": platform.name().as_str(), "clusters": platform.all_clusters().iter().map(cluster).collect::<Value>()})
+    } else {
+        processor(platform.processor(0))
+    }
+}
+
 fn processor(processor: &Processor) -> Value {
     let level = |level: &Level| {
         let known = [
@@ -156,6 +171,7 @@ fn processor(processor: &Processor) -> Value {
     let mut value = json!({
         "name": processor.name().as_str(),
         "idle_power_mw": processor.idle_power(),
+        "clock": processor.clock.name(),
         "levels": processor.levels().iter().map(level).collect::<Value>(),
         "wasteful_speeds": processor.wasteful_levels().iter().map(|level| level.speed).collect::<Value>(),
     });
@@ -179,15 +195,32 @@ struct Interval {
 }
 
 fn interval(layout: &Layout, workload: &Workload) -> Interval {
-    let share = |LevelShare { job, speed, w }| {
-        Record(vec![
+    let platform = workload.platform();
+    let share = |LevelShare {
+                     job,
+                     cluster,
+                     speed,
+                     w,
+                 }| {
+        let mut fields = vec![
             ("job", workload.label(job).into()),
             ("speed", speed.into()),
             ("w", tidy(w).into()),
-        ])
+        ];
+        fields.extend(platform.is_board().then(|| {
+            (
+                "cluster",
+                platform.all_clusters()[cluster]
+                    .processor
+                    .name()
+                    .to_string()
+                    .into(),
+            )
+        }));
+        Record(fields)
     };
     let base = workload.timebase();
-    let shares = layout.shares().into_iter().map(share).collect();
+    let shares = layout.shares(platform).into_iter().map(share).collect();
     Interval {
         start: base.time(layout.start),
         end: base.time(layout.end),

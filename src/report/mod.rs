@@ -20,7 +20,7 @@ use std::ops::Range;
 pub use axis::Scale;
 pub use chart::{Chart, Figure, Mark, Series, Style};
 pub use file::save;
-pub use notes::{miss_note, wasteful_note};
+pub use notes::{miss_note, wasteful_note, wasteful_notes};
 pub use plot::Plot;
 #[cfg(test)]
 pub use plot::plain_text;

@@ -1,6 +1,6 @@
 //! Sentences that several kinds of report share.
 
-use crate::model::Processor;
+use crate::model::{Platform, Processor};
 use crate::simulator::Outcome;
 use crate::text::{count, figure, listed, plural};
 
@@ -14,6 +14,18 @@ pub fn wasteful_note(processor: &Processor) -> Option<String> {
         ("Speeds", "are")
     };
     (!levels.is_empty()).then(|| format!("{subject} {speeds} {verb} never worth using: a mix of other levels or idling costs less."))
+}
+
+/// The [`wasteful_note`] of each cluster, after its name if there are several.
+pub fn wasteful_notes(platform: &Platform) -> impl Iterator<Item = String> {
+    platform.clusters().filter_map(|cluster| {
+        let note = wasteful_note(&cluster.processor)?;
+        Some(if platform.has_several_clusters() {
+            format!("{}: {note}", cluster.processor.name())
+        } else {
+            note
+        })
+    })
 }
 
 /// `2 deadlines missed (1 late, 1 aborted), first by camera#3 at 12 ms`, if any was.

@@ -97,6 +97,11 @@ impl<'a, T: 'a> Records<'a, T> {
             })
     }
 
+    /// These come last, so that the columns of earlier releases keep their places.
+    fn with_later_axes(self, point: fn(&T) -> &'a Point) -> Self {
+        self.with("clock", move |item| point(item).label(Axis::Clock))
+    }
+
     fn with_point(self, point: fn(&T) -> &'a Point) -> Self {
         let label = move |axis: Axis| move |item: &T| point(item).label(axis);
         let number = move |axis: Axis| {
@@ -225,6 +230,9 @@ pub fn segments_with_jobs(outcome: &Outcome) -> Records<'_, &crate::order::Segme
         .with("job_status", |segment| {
             outcome.job_outcomes[segment.job].name()
         })
+        .with("cluster", |segment| {
+            workload.platform().processor(segment.core).name().as_str()
+        })
 }
 
 pub fn comparison(comparison: &Comparison) -> Records<'_, &(PolicyKind, crate::study::Verdict)> {
@@ -285,6 +293,7 @@ pub fn runs(rows: &[Row]) -> Records<'_, &Row> {
         .with("deadline_misses", move |row| {
             Some(counts(row)?.deadline_misses)
         })
+        .with_later_axes(|&row| &row.point)
 }
 
 pub fn means<'a>(means: &'a [Summary<'a>]) -> Records<'a, &'a Summary<'a>> {
@@ -301,6 +310,7 @@ pub fn means<'a>(means: &'a [Summary<'a>]) -> Records<'a, &'a Summary<'a>> {
         .with("relative", |mean| Some(tidy(mean.relative?.mean)))
         .with("relative_ci95", |mean| mean.relative?.ci95.map(tidy))
         .with("deadline_misses", |mean| mean.deadline_misses)
+        .with_later_axes(|mean| mean.point)
 }
 
 pub fn figure(figure: &Figure) -> Records<'_, (&super::Chart, &str, &super::Mark)> {

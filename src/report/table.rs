@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{RunReport, Sheet, charts, miss_note, plot, wasteful_note};
+use super::{RunReport, Sheet, charts, miss_note, plot, wasteful_notes};
 use crate::display::WorkloadText;
 use crate::model::{Named, Workload};
 use crate::order::LevelShare;
@@ -67,8 +67,14 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         count(counts.rejected)
     )?;
     let missed = miss_note(outcome).map(|note| format!("\n✗ {note}."));
-    wasteful_note(workload.processor())
-        .into_iter()
+    let gap = outcome.gap.map(|gap| {
+        format!(
+            "The first plan is within {}% of a proven lower bound.",
+            figure((100.0 * gap).max(1e-4), 2)
+        )
+    });
+    gap.into_iter()
+        .chain(wasteful_notes(workload.platform()))
         .chain(missed)
         .try_for_each(|note| writeln!(out, "{note}"))
 }
@@ -106,13 +112,18 @@ fn jobs(outcome: &Outcome) -> Sheet {
 
 fn partition(plan: &dyn Plan, workload: &Workload) -> Sheet {
     let base = workload.timebase();
+    let platform = workload.platform();
     let interval = format!("<interval ({})", base.unit().symbol());
     let mut sheet = Sheet::new([
-        &interval,
+        interval.as_str(),
         "load",
         "price (mW)",
         "<job",
-        "speed",
+        if platform.has_several_clusters() {
+            "cluster, speed"
+        } else {
+            "speed"
+        },
         "share w",
         "work left after",
     ]);
@@ -127,11 +138,12 @@ fn partition(plan: &dyn Plan, workload: &Workload) -> Sheet {
             format!("{:.2} of {}", layout.load(), workload.cores()),
             figure(layout.price, 4),
         ];
-        let shares = layout.shares();
+        let shares = layout.shares(platform);
         for (
             index,
             &LevelShare {
                 job,
+                cluster,
                 speed,
                 w: share,
             },
@@ -149,7 +161,14 @@ fn partition(plan: &dyn Plan, workload: &Workload) -> Sheet {
             };
             sheet.push(std::mem::take(&mut lead).into_iter().chain([
                 workload.label(job),
-                figure(speed, 4),
+                if platform.has_several_clusters() {
+                    format!(
+                        "{} {speed:.4}",
+                        platform.all_clusters()[cluster].processor.name()
+                    )
+                } else {
+                    figure(speed, 4)
+                },
                 format!("{share:.4}"),
                 after,
             ]));
@@ -282,7 +301,7 @@ pub fn sweep(
             .any(|mean| mean.point.label(*axis) != first.point.label(*axis))
     };
     let is_implied =
-        |axis: &Axis| *axis == Axis::Levels && study.lengths()[Axis::Levels as usize] == 1;
+        |axis: &Axis| matches!(axis, Axis::Levels | Axis::Clock) && study.length(*axis) == 1;
     let (varying, fixed): (Vec<Axis>, Vec<Axis>) = Axis::ALL
         .iter()
         .filter(|axis| !is_implied(axis))

@@ -22,8 +22,24 @@ pub fn write(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         0,
         format!("{} · {}", report.name, report.setting()),
     );
-    let tracks =
-        (1..=workload.cores()).map(|core| name("thread_name", core, format!("core {core}")));
+    let platform = workload.platform();
+    let track = |core: usize| match platform.has_several_clusters() {
+        true => format!("{} core {}", platform.processor(core).name(), core + 1),
+        false => format!("core {}", core + 1),
+    };
+    let tracks = (0..workload.cores()).map(|core| name("thread_name", core + 1, track(core)));
+    // A counter for each shared clock, which is 0 while the cluster idles.
+    let clocks = platform.clusters().filter(|cluster| cluster.shares_clock()).flat_map(|cluster| {
+        let processor = &cluster.processor;
+        let unit = if processor.top_frequency().is_some() { "MHz" } else { "speed" };
+        let mut steps = vec![(0, 0.0)];
+        for stretch in outcome.clock(cluster) {
+            steps.pop_if(|step| step.0 == stretch.start);
+            steps.extend([(stretch.start, processor.frequency(stretch.speed).unwrap_or(stretch.speed)), (stretch.end, 0.0)]);
+        }
+        let name = format!("{} clock", processor.name());
+        steps.into_iter().map(move |(time, value)| json!({"ph": "C", "name": name, "pid": 1, "ts": nanoseconds(time) / 1e3, "args": {unit: value}}))
+    });
 
     let slice = |segment: &Segment| {
         let start = nanoseconds(segment.start);
@@ -68,7 +84,8 @@ pub fn write(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         .into_iter()
         .chain(tracks)
         .chain(outcome.segments.iter().map(slice))
-        .chain(outcome.missed_jobs().map(miss));
+        .chain(outcome.missed_jobs().map(miss))
+        .chain(clocks);
     let mut object = Object::new(out);
     object.field("displayTimeUnit", "ns")?;
     object.list("traceEvents", events.chain(steps.into_iter().map(counter)))?;

@@ -1,10 +1,49 @@
 //! A processor's power against its speed.
 
-use crate::model::{Level, Processor, Speeds};
-use crate::report::{Chart, Figure, Series, Style, wasteful_note};
+use crate::model::{Level, Platform, Processor, Speeds};
+use crate::report::{Chart, Figure, Series, Style, wasteful_note, wasteful_notes};
 use crate::text::{figure, grouped};
 
-pub fn power_curve(processor: &Processor) -> Figure {
+/// Clusters share one chart, where it shows which does a unit of work for less.
+pub fn power_curve(platform: &Platform) -> Figure {
+    if !platform.has_several_clusters() {
+        return of_processor(platform.processor(0));
+    }
+    let series = platform.clusters().enumerate().map(|(look, cluster)| {
+        let points = cluster
+            .processor
+            .levels()
+            .iter()
+            .map(|level| (level.speed, level.power));
+        Series::new(
+            cluster.processor.name().as_str(),
+            look,
+            Style::Marked,
+            [(0.0, cluster.processor.idle_power())]
+                .into_iter()
+                .chain(points),
+        )
+    });
+    let note =
+        "Each line starts from a core's idle power. Speed 1 is the fastest level of the board."
+            .to_owned();
+    Figure::single(
+        format!("{} · power against speed", platform.name()),
+        chart(series.collect()),
+        [note].into_iter().chain(wasteful_notes(platform)),
+    )
+}
+
+fn chart(series: Vec<Series>) -> Chart {
+    Chart {
+        x_label: "speed".to_owned(),
+        y_label: "power (mW)".to_owned(),
+        series,
+        ..Chart::default()
+    }
+}
+
+fn of_processor(processor: &Processor) -> Figure {
     let points = |levels: &[Level]| {
         levels
             .iter()
@@ -81,15 +120,9 @@ pub fn power_curve(processor: &Processor) -> Figure {
         }
     };
     series.push(Series::new("idle", 3, Style::Symbols, points(&[idle])));
-    let chart = Chart {
-        x_label: "speed".to_owned(),
-        y_label: "power (mW)".to_owned(),
-        series,
-        ..Chart::default()
-    };
     Figure::single(
         format!("{} · power against speed", processor.name()),
-        chart,
+        chart(series),
         notes,
     )
 }

@@ -11,7 +11,7 @@ use crate::study::{Axis, Study, Summary};
 const MOST_CHARTS: usize = 24;
 
 pub fn sweep(study: &Study, means: &[Summary]) -> Figure {
-    let length = |axis: Axis| study.lengths()[axis as usize];
+    let length = |axis: Axis| study.length(axis);
     let x = study
         .x
         .or_else(|| {
@@ -121,7 +121,9 @@ fn chart(study: &Study, x: Axis, others: &[Axis], panel: &[&Summary]) -> Chart {
     let mut series: Vec<Series> = series.collect();
     series.push(Series::misses(misses));
     let named = |&axis: &Axis| match (axis, panel[0].point.label(axis)) {
-        (Axis::Cores | Axis::Levels | Axis::Gamma, label) => format!("{} {label}", axis.name()),
+        (Axis::Cores | Axis::Levels | Axis::Gamma | Axis::Clock, label) => {
+            format!("{} {label}", axis.name())
+        }
         (_, label) => label.to_owned(),
     };
     Chart {

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::{ALARM, Anchor, CHARACTER, GRID, INK, Page, colour, escape, text_width};
 use crate::display::WorkloadText;
-use crate::model::{JobId, Ticks, Workload};
+use crate::model::{Cluster, JobId, Ticks, Workload};
 use crate::order::Segment;
 use crate::report::{RunReport, Scale, miss_note};
 use crate::simulator::JobOutcome;
@@ -18,6 +18,8 @@ const TOP: f64 = 76.0;
 /// The height of full speed, and the distance from one core's lane to the next.
 const FULL_SPEED: f64 = 64.0;
 const LANE: f64 = FULL_SPEED + 26.0;
+/// The height of the row above a cluster's lanes, which has its name and its clock.
+const CLUSTER_ROW: f64 = 30.0;
 const WINDOW_ROW: f64 = 18.0;
 /// With more tasks than this, their windows share one row and the legend is cut short.
 const MOST_TASKS: usize = 24;
@@ -67,7 +69,7 @@ pub fn gantt(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
             .page
             .styled_text((20.0, 65.0), Anchor::Start, &alarm, &format!("{note}."));
     }
-    let windows_top = TOP + LANE * workload.cores() as f64;
+    let windows_top = chart.baseline(workload.cores() - 1) + LANE - FULL_SPEED;
     let rows = if chart.tasks.len() > MOST_TASKS {
         1
     } else {
@@ -76,6 +78,12 @@ pub fn gantt(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     let bottom = windows_top + WINDOW_ROW * rows as f64;
     chart.time_axis(bottom);
     (0..workload.cores()).for_each(|core| chart.lane(core));
+    if workload.platform().identical().is_none() {
+        workload
+            .platform()
+            .clusters()
+            .for_each(|cluster| chart.cluster(cluster));
+    }
     chart.segments();
     let is_marked = chart.windows(windows_top, rows);
     chart.misses(windows_top, rows);
@@ -96,10 +104,6 @@ fn jobs_in_view<'a>(report: &'a RunReport) -> impl Iterator<Item = JobId> + 'a {
     (0..jobs.len()).filter(|&job| {
         jobs[job].arrival < report.view.end && report.outcome.last_instant(job) > report.view.start
     })
-}
-
-fn baseline(core: usize) -> f64 {
-    TOP + LANE * core as f64 + FULL_SPEED
 }
 
 #[derive(Clone, Copy)]
@@ -152,6 +156,60 @@ impl Gantt<'_> {
             / (view.end - view.start) as f64
     }
 
+    fn baseline(&self, core: usize) -> f64 {
+        let platform = self.workload.platform();
+        let above = platform
+            .clusters()
+            .filter(|cluster| cluster.cores.start <= core && platform.identical().is_none());
+        TOP + CLUSTER_ROW * above.count() as f64 + LANE * core as f64 + FULL_SPEED
+    }
+
+    /// The darker the stretch, the faster the clock.
+    fn cluster(&mut self, cluster: &Cluster) {
+        let core = cluster.cores.start;
+        let top = self.baseline(core) - FULL_SPEED - CLUSTER_ROW + 4.0;
+        let name = fit_middle(cluster.processor.name().as_str(), 11);
+        self.page.styled_text(
+            (20.0, top + 13.0),
+            Anchor::Start,
+            r#" font-weight="bold""#,
+            &name,
+        );
+        let mut covered = 0.0;
+        for stretch in self
+            .report
+            .outcome
+            .clock(cluster)
+            .iter()
+            .filter(|_| cluster.shares_clock())
+        {
+            let left = self.x(stretch.start);
+            let right = self.x(stretch.end);
+            if right <= left.max(covered) {
+                continue;
+            }
+            covered = right.max(left + GRAIN);
+            let width = covered - left;
+            let shade = 0.05 + 0.35 * stretch.speed / cluster.processor.top_speed();
+            let label = self.workload.speed_label(core, stretch.speed);
+            self.page.add(format_args!(
+                r#"<rect x="{left:.2}" y="{top:.2}" width="{width:.2}" height="18" fill-opacity="{shade:.2}"><title>clock at {label}</title></rect>"#
+            ));
+            let labels = [label.as_str(), label.trim_end_matches(" MHz")];
+            if let Some(label) = labels
+                .into_iter()
+                .find(|label| 0.85 * text_width(label) <= width)
+            {
+                self.page.styled_text(
+                    (left + width / 2.0, top + 13.0),
+                    Anchor::Middle,
+                    r#" font-size="11""#,
+                    label,
+                );
+            }
+        }
+    }
+
     fn time_axis(&mut self, bottom: f64) {
         let base = self.workload.timebase();
         let scale = Scale {
@@ -172,7 +230,7 @@ impl Gantt<'_> {
     }
 
     fn lane(&mut self, core: usize) {
-        let levels = self.workload.processor().levels();
+        let levels = self.workload.platform().processor(core).levels();
         let speeds: Vec<f64> = if (1..=6).contains(&levels.len()) {
             levels.iter().map(|level| level.speed).collect()
         } else {
@@ -180,7 +238,7 @@ impl Gantt<'_> {
         };
         let mut free = 0.0;
         for &speed in speeds.iter().rev() {
-            let y = baseline(core) - FULL_SPEED * speed;
+            let y = self.baseline(core) - FULL_SPEED * speed;
             self.page.line((LEFT, y), (RIGHT, y), GRID);
             if y >= free {
                 self.page.styled_text(
@@ -192,10 +250,13 @@ impl Gantt<'_> {
                 free = y + 10.0;
             }
         }
-        self.page
-            .line((LEFT, baseline(core)), (RIGHT, baseline(core)), INK);
+        self.page.line(
+            (LEFT, self.baseline(core)),
+            (RIGHT, self.baseline(core)),
+            INK,
+        );
         self.page.text(
-            (20.0, baseline(core) - FULL_SPEED / 2.0 + 4.0),
+            (20.0, self.baseline(core) - FULL_SPEED / 2.0 + 4.0),
             Anchor::Start,
             &format!("core {}", core + 1),
         );
@@ -226,7 +287,10 @@ impl Gantt<'_> {
                 let right = self.x(stretch[stretch.len() - 1].end);
                 let label = self.workload.short_label(stretch[0].job, 24);
                 if 0.85 * text_width(&label) <= right - left {
-                    let at = (f64::midpoint(left, right), baseline(stretch[0].core) + 13.0);
+                    let at = (
+                        f64::midpoint(left, right),
+                        self.baseline(stretch[0].core) + 13.0,
+                    );
                     self.page
                         .styled_text(at, Anchor::Middle, r#" font-size="11""#, &label);
                 }
@@ -239,10 +303,10 @@ impl Gantt<'_> {
         if segment.end > due {
             let from = self.x(due).max(left);
             self.page
-                .late_stretch(from, left + width, baseline(segment.core) + 1.5);
+                .late_stretch(from, left + width, self.baseline(segment.core) + 1.5);
         }
         let height = (FULL_SPEED * segment.speed).max(1.0);
-        let top = baseline(segment.core) - height;
+        let top = self.baseline(segment.core) - height;
         let fill = colour(self.workload.jobs()[segment.job].task as usize);
         let edge = if width > 4.0 {
             r##" stroke="#ffffff" stroke-width="0.6""##
