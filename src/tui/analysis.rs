@@ -156,7 +156,7 @@ pub fn chart(
                 &by_gamma(&workload, options, &policies, progress)?,
             ))
         }
-        _ => Ok(charts::power_curve(workload.processor())),
+        _ => Ok(charts::power_curve(workload.platform())),
     }
 }
 

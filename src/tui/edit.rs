@@ -1,6 +1,8 @@
 //! A change to the scenario. An injection is one too, so saving needs nothing more to replay it.
 
-use crate::model::{Gamma, GammaSource, InputError, Name, Release, Scenario, Task, Work};
+use crate::model::{
+    Clock, Cores, Gamma, GammaSource, InputError, Name, Named, Release, Scenario, Task, Work,
+};
 use crate::text::plural;
 
 /// A time that a task has.
@@ -78,7 +80,8 @@ pub enum Edit {
     },
     Add(Task),
     Delete(Name),
-    Cores(usize),
+    Cores(Cores),
+    Clock(Clock),
 }
 
 impl Edit {
@@ -107,7 +110,12 @@ impl Edit {
                 keep_length(scenario, task.period().is_some())?;
                 scenario.tasks.push(task.clone());
             }
-            Self::Cores(cores) => scenario.cores = *cores,
+            Self::Cores(cores) if cores.counts().len() == scenario.processor.kinds().len() => {
+                scenario.set_cores(cores.clone())
+            }
+            // They were for another processor's clusters.
+            Self::Cores(cores) => scenario.cores = cores.total(),
+            Self::Clock(clock) => scenario.clock = Some(*clock),
             Self::Delete(name) => {
                 keep_length(scenario, false)?;
                 scenario.tasks.retain(|task| task.name != *name);
@@ -128,7 +136,8 @@ impl Edit {
             }
             Self::Add(task) if task.announced => format!("the addition of {}", task.name),
             Self::Add(task) => format!("the arrival of {}", task.name),
-            Self::Cores(cores) => format!("the change to {}", plural(*cores, "core")),
+            Self::Cores(cores) => format!("the change to {}", plural(cores.total(), "core")),
+            Self::Clock(clock) => format!("the change to {} clocks", clock.name()),
             Self::Delete(task) => format!("the deletion of {task}"),
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::edit::Edit;
 use crate::input::{Columns, FileError, Loaded};
-use crate::model::{InputError, JobId, Overrides, Processor, Scenario, Workload};
+use crate::model::{Chip, Cores, InputError, JobId, Overrides, Scenario, Workload};
 
 use crate::policy::{self, Choices, Options, PolicyKind};
 use crate::simulator::{Goal, Infeasibility, Progress, Replay, RunError, Stopwatch};
@@ -52,7 +52,7 @@ pub struct Overload {
     pub policy: PolicyKind,
     pub why: Infeasibility,
     /// The least number of cores that would do, if any would.
-    pub cores: Option<usize>,
+    pub cores: Option<Cores>,
     /// Where the run goes on once the jobs fit.
     pub place: Place,
 }
@@ -67,10 +67,10 @@ pub struct Session {
     /// Without the edits.
     pub base: Arc<Scenario>,
     /// The processor as it was loaded or last saved.
-    pub filed_processor: Processor,
+    pub filed_processor: Chip,
 
     /// The processors that came from files, to switch back to.
-    pub own_processors: Vec<Processor>,
+    pub own_processors: Vec<Chip>,
     pub steps: Vec<Step>,
     /// The edits that were last saved.
     pub saved: Vec<Edit>,
@@ -109,9 +109,9 @@ impl Opening {
             overrides,
             columns: loaded.origin.columns().cloned(),
             base: Arc::new(workload.scenario().clone()),
-            filed_processor: workload.processor().clone(),
+            filed_processor: workload.scenario().processor.clone(),
 
-            own_processors: vec![workload.processor().clone()],
+            own_processors: vec![workload.scenario().processor.clone()],
             steps: Vec::new(),
             saved: Vec::new(),
             choices,

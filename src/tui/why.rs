@@ -90,6 +90,9 @@ struct Window {
     contested: Option<(Ticks, Ticks)>,
     /// The running time of the other jobs in those intervals.
     rivals: BTreeMap<JobId, Ticks>,
+    /// The same, of the jobs that run on its clock while it does.
+    neighbours: BTreeMap<JobId, Ticks>,
+    length: f64,
     /// Whether a core idles in one of them.
     has_idle_time: bool,
     /// The least price of core time among them.
@@ -129,6 +132,19 @@ impl Window {
                     *window.rivals.entry(slot.job).or_default() += slot.end - slot.start;
                 }
             }
+            for slot in layout.segments(from).filter(|slot| slot.job != job) {
+                let cluster = workload.platform().cluster(slot.core);
+                let shared = own
+                    .iter()
+                    .filter(|own| cluster.shares_clock() && cluster.cores.contains(&own.core));
+                for overlap in shared
+                    .map(|own| own.end.min(slot.end) - own.start.max(slot.start))
+                    .filter(|&overlap| overlap > 0)
+                {
+                    *window.neighbours.entry(slot.job).or_default() += overlap;
+                }
+            }
+            window.length += length;
             window.own.extend(own);
         }
         window
@@ -138,6 +154,43 @@ impl Window {
 fn is_cheapest(processor: &Processor, speed: f64) -> bool {
     let cost = |speed: f64| processor.power_above_idle(speed) / speed;
     cost(speed) <= cost(processor.cheapest_speed()) * (1.0 + NEGLIGIBLE)
+}
+
+/// On a board a job's speed is a matter of where it runs, and beside whom.
+fn on_board(workload: &Workload, window: &Window, job: JobId, runs_throughout: bool) -> String {
+    let platform = workload.platform();
+    let mut sentences = Vec::new();
+    if platform.has_several_clusters() {
+        let used = platform.clusters().filter(|cluster| {
+            window
+                .own
+                .iter()
+                .any(|slot| cluster.cores.contains(&slot.core))
+        });
+        let names: Vec<String> = used
+            .map(|cluster| cluster.processor.name().to_string())
+            .collect();
+        sentences.push(format!("It runs on {}.", listed(names.into_iter(), 4)));
+    }
+    let mut neighbours: Vec<(&JobId, &Ticks)> = window.neighbours.iter().collect();
+    neighbours.sort_by_key(|&(_, &time)| std::cmp::Reverse(time));
+    let neighbours = listed(
+        neighbours
+            .iter()
+            .map(|&(&job, _)| workload.short_label(job, 24)),
+        4,
+    );
+    sentences.push(if window.own.iter().all(|slot| is_cheapest(platform.processor(slot.core), slot.speed)) {
+        "Nothing slower is cheaper there: no level does a unit of work for less energy.".to_owned()
+    } else if runs_throughout {
+        let due = workload.timebase().instant(workload.jobs()[job].due);
+        format!("It runs for all the time up to its deadline at {due}, so it can be no slower on average.")
+    } else if neighbours.is_empty() {
+        "Other jobs need the cores whenever it does not run, so slowing it would cost them as much as it saved.".to_owned()
+    } else {
+        format!("It shares a clock with {neighbours}, so it could slow down only with them, and their work needs that level.")
+    });
+    sentences.join(" ")
 }
 
 fn with_plan(
@@ -179,8 +232,9 @@ fn with_plan(
     let processor = workload.platform().processor(window.own[0].core);
     let reason = match window.contested {
         _ if [PolicyKind::FULL_SPEED, PolicyKind::STATIC].contains(&policy) => {
-            format!("The policy {} runs every job at that one speed.", policy.name())
-        }
+            let held = if workload.platform().has_several_clusters() { "holds each cluster at one speed" } else { "runs every job at that one speed" };
+    format!("The policy {} {held}.", policy.name()) }
+_ if workload.platform().identical().is_none() => on_board(workload, &window, job, time >= (1.0 - NEGLIGIBLE) * window.length),
         _ if speeds.iter().all(|&speed| is_cheapest(processor, speed)) => {
             "Nothing slower is cheaper: no speed does a unit of work for less energy than this one.".to_owned()
         }

@@ -25,6 +25,15 @@ impl<'a> Narrator<'a> {
         self.workload.short_label(job, 20)
     }
 
+    /// `core 5`, or `core 5 (big)`.
+    fn core(&self, core: usize) -> String {
+        let platform = self.workload.platform();
+        let cluster = platform
+            .has_several_clusters()
+            .then(|| format!(" ({})", platform.processor(core).name()));
+        format!("core {}{}", core + 1, cluster.unwrap_or_default())
+    }
+
     fn energy(&self, energy: f64) -> String {
         format!(
             "{} {}",
@@ -102,13 +111,13 @@ impl<'a> Narrator<'a> {
         match runs {
             Some((job, speed)) => {
                 format!(
-                    "core {} runs {} at {speed_word}{}",
-                    core + 1,
+                    "{} runs {} at {speed_word}{}",
+                    self.core(core),
                     self.name(job),
                     figure(speed, 3)
                 )
             }
-            None => format!("core {} idles", core + 1),
+            None => format!("{} idles", self.core(core)),
         }
     }
 

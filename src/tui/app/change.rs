@@ -4,9 +4,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{App, Refusal};
+use crate::display::cores_label;
 use crate::input::presets::{self, PROCESSORS};
-use crate::input::{Node, Source, find_processor};
-use crate::model::{Named, Processor, Scenario};
+use crate::input::{Node, Source, find_processor, read_cores};
+use crate::model::{Chip, Clock, Cores, Named};
 use crate::policy::{PolicyKind, TieBreak};
 use crate::tui::dialog::{Item, Menu, Mode, Subject};
 use crate::tui::edit::Edit;
@@ -91,7 +92,7 @@ impl App {
     }
 
     /// The presets, and then the processors that came from files.
-    fn processors(&self) -> impl Iterator<Item = &Processor> {
+    fn processors(&self) -> impl Iterator<Item = &Chip> {
         let own = self
             .session
             .own_processors
@@ -101,19 +102,33 @@ impl App {
     }
 
     pub(super) fn ask_processor(&mut self) {
-        let item = |processor: &Processor| match presets::name_of(processor).and_then(presets::find)
-        {
+        let item = |processor: &Chip| match presets::name_of(processor).and_then(presets::find) {
             Some(preset) => Item::new(preset.name, preset.summary()),
             None => Item::new(processor.name().as_str(), "Your own."),
+        };
+        let clock = match self.other_clock() {
+            Clock::Shared => Item::new(
+                "shared clock",
+                "This processor, with one clock for each cluster.",
+            ),
+            Clock::PerCore => {
+                Item::new("own clocks", "This processor, with a clock for each core.")
+            }
         };
         let items = self
             .processors()
             .map(item)
-            .chain([Item::new("a file…", "A processor in YAML.")])
+            .chain([
+                clock,
+                Item::new(
+                    "a file…",
+                    "YAML, a table of powers, or Linux's energy model.",
+                ),
+            ])
             .collect();
         let index = self
             .processors()
-            .position(|processor| processor == self.workload().processor())
+            .position(|processor| *processor == self.workload().scenario().processor)
             .unwrap_or(0);
         self.mode = Mode::Menu(Menu {
             subject: Subject::Processor,
@@ -123,14 +138,30 @@ impl App {
         });
     }
 
+    fn other_clock(&self) -> Clock {
+        let is_shared = self
+            .workload()
+            .platform()
+            .clusters()
+            .any(|cluster| cluster.processor.clock == Clock::Shared);
+        if is_shared {
+            Clock::PerCore
+        } else {
+            Clock::Shared
+        }
+    }
+
     pub(super) fn take_processor(&mut self, index: usize) {
         let chosen = self.processors().nth(index).cloned();
         match chosen {
             Some(processor) => self.set_processor(processor, None),
+            None if index == self.processors().count() => {
+                self.restart(self.with(Edit::Clock(self.other_clock())), |_| {})
+            }
             None => self.ask(Prompt::new(
                 Question::ProcessorFile,
                 "Open a processor",
-                "The path of a processor's YAML file.",
+                "The path of a processor's file.",
             )),
         }
     }
@@ -138,20 +169,33 @@ impl App {
     pub(super) fn open_processor(&mut self, path: PathBuf) {
         self.start("Loading", move |_| {
             let source = Source::file(&path, presets::Kind::Processor)?;
-            let warning = source.warning();
-            let processor = find_processor(source)?;
+            let mut warnings = Vec::new();
+            let processor = find_processor(source, &mut warnings)?;
+            let warning = (!warnings.is_empty()).then(|| warnings.join("; "));
             Ok(Box::new(|app: &mut App| {
                 app.set_processor(processor, warning)
             }))
         });
     }
 
-    fn set_processor(&mut self, processor: Processor, notice: Option<String>) {
+    fn set_processor(&mut self, processor: Chip, notice: Option<String>) {
         let mut session = self.session.clone();
         if !session.own_processors.contains(&processor) {
             session.own_processors.push(processor.clone());
         }
-        Arc::make_mut(&mut session.base).processor = processor;
+        // A table of powers does not say how many cores each cluster has.
+        let notice = if processor.is_board() && processor.own_cores().is_none() {
+            Arc::make_mut(&mut session.base).set_processor(processor.clone());
+            Arc::make_mut(&mut session.base).cluster_cores =
+                Cores::new(vec![1; processor.kinds().len()]).ok();
+            Some(format!(
+                "The file gives no numbers of cores, so each cluster has one; m changes that. {}",
+                notice.unwrap_or_default()
+            ))
+        } else {
+            Arc::make_mut(&mut session.base).set_processor(processor);
+            notice
+        };
         self.restart(session, |app| app.notice = notice);
     }
 
@@ -159,17 +203,22 @@ impl App {
         self.ask(Prompt::new(
             Question::Cores,
             "Number of cores",
-            format!("Now {}.", self.workload().cores()),
+            format!("Now {}.", cores_label(self.workload().platform())),
         ));
     }
 
     pub(super) fn take_cores(&mut self, text: &str) -> Result<(), Refusal> {
-        self.set_cores(Scenario::check_cores(Node::Text(text.to_owned()).count()?)?);
+        let cores = read_cores(&Node::Text(text.to_owned()))?;
+        self.workload()
+            .scenario()
+            .processor
+            .with(Some(&cores), None)?;
+        self.set_cores(cores);
         Ok(())
     }
 
-    pub(super) fn set_cores(&mut self, cores: usize) {
-        if cores != self.workload().cores() {
+    pub(super) fn set_cores(&mut self, cores: Cores) {
+        if cores.to_string() != cores_label(self.workload().platform()) {
             self.restart(self.with(Edit::Cores(cores)), |_| {});
         }
     }

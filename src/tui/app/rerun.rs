@@ -166,7 +166,7 @@ impl App {
             .session
             .overload
             .as_ref()
-            .and_then(|overload| overload.cores)
+            .and_then(|overload| overload.cores.clone())
         {
             self.set_cores(cores);
         }

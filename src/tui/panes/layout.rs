@@ -18,8 +18,8 @@ use ratatui::layout::{Layout, Rect};
 
 use super::painter::Painter;
 use super::{
-    chart, energy, event, header, jobs, overload, partition, ready, side_by_side, solver, speeds,
-    timeline, wrap,
+    chart, clusters, energy, event, header, jobs, overload, partition, ready, side_by_side, solver,
+    speeds, timeline, wrap,
 };
 use crate::model::Named;
 use crate::tui::action::Action;
@@ -42,9 +42,9 @@ pub fn draw(app: &App, paged: bool, mut painter: Painter) {
             let said = event::height(app, area.width).min(5);
             // The event gives way if that makes the lanes more, or gives them their labels.
             let [with, without] =
-                [area.height - said, area.height].map(|most| timeline::height(rows, most));
+                [area.height - said, area.height].map(|most| timeline::height(app, most));
             let gives_way =
-                with < timeline::height(rows, 4 + 2 * rows).min(without) && app.notice.is_none();
+                with < timeline::height(app, 4 + 2 * rows).min(without) && app.notice.is_none();
             let [timelines, lower] =
                 Layout::vertical([Length(if gives_way { without } else { with }), Fill(1)])
                     .areas(area);
@@ -90,6 +90,9 @@ fn height_of(page: Page, app: &App) -> u16 {
     match (page, app.session.options.policy.plans()) {
         (Page::Partition, true) => partition::height(jobs),
         (Page::Partition, false) => 3 + jobs.min(workload.scenario().tasks.len().min(1000) as u16),
+        (Page::WrapAround, true) if workload.platform().identical().is_none() => {
+            clusters::height(workload.platform())
+        }
         (Page::WrapAround, true) => wrap::height(cores),
         (Page::WrapAround, false) => speeds::height(cores),
         (Page::Jobs, _) => jobs::height(app, jobs),
@@ -102,7 +105,20 @@ fn draw_page(page: Page, app: &App, painter: Painter) {
     match (page, app.session.options.policy.plans()) {
         (Page::Partition, true) => partition::draw(app, painter),
         (Page::Partition, false) => ready::draw(app, painter),
-        (Page::WrapAround, true) => wrap::draw(app, painter),
+        (Page::WrapAround, true) => match app.picked_layout() {
+            Some(layout) if app.workload().platform().identical().is_some() => {
+                wrap::draw(app, layout, painter)
+            }
+            Some(layout) => clusters::draw(app, layout, painter),
+            None => {
+                _ = painter.boxed("Wrap-around").text(
+                    0,
+                    0,
+                    "There is no interval to wrap.",
+                    app.theme.muted(),
+                )
+            }
+        },
         (Page::WrapAround, false) => speeds::draw(app, painter),
         (Page::Jobs, _) => jobs::draw(app, painter),
         (Page::Energy, _) => energy::draw(app, painter),
@@ -116,8 +132,14 @@ fn every_pane(app: &App, painter: &mut Painter) {
     let side = 52 + (area.width - ROOMY.0) / 4;
     let rows = timeline::rows(app);
     let is_crowded = rows > 6;
-    let said = event::height(app, area.width - side)
-        .clamp(if is_crowded { 5 } else { 6 } + spare / 6, 10 + spare / 6);
+    let said = event::height(app, area.width - side).clamp(
+        if is_crowded || app.workload().platform().identical().is_none() {
+            5
+        } else {
+            6
+        } + spare / 6,
+        10 + spare / 6,
+    );
 
     let [table, line, listed] =
         [Page::Partition, Page::WrapAround, Page::Jobs].map(|page| height_of(page, app));
@@ -128,7 +150,7 @@ fn every_pane(app: &App, painter: &mut Painter) {
     };
     let wanted = (table + line).max(listed + energy::HEIGHT + solver);
     let kept = wanted.min(if is_crowded { 17 } else { 21 } + spare / 2);
-    let lanes = timeline::height(rows, area.height - said - kept);
+    let lanes = timeline::height(app, area.height - said - kept);
     let upper = wanted.min(area.height - said - lanes);
 
     let [upper, timelines, lower] =
@@ -171,7 +193,7 @@ fn one_page(app: &App, painter: &mut Painter) {
     let kept = height_of(page, app)
         .min((room * 3 / 5).max(least))
         .min(room - 5);
-    let lanes = timeline::height(timeline::rows(app), room - kept);
+    let lanes = timeline::height(app, room - kept);
     let [tabs, pane, timelines, event] =
         Layout::vertical([Length(1), Fill(1), Length(lanes), Length(said)]).areas(area);
     header::tabs(

@@ -1,6 +1,7 @@
 //! State → frame. One file draws each pane, and [`layout`] says where they go.
 
 mod chart;
+mod clusters;
 mod energy;
 mod event;
 mod footer;

@@ -30,8 +30,8 @@ pub fn draw(app: &App, mut painter: Painter) {
     };
     let theme = painter.theme;
     let width = painter.width() - 4;
-    let remedy = match overload.cores {
-        Some(cores) => format!("It needs {}.", plural(cores, "core")),
+    let remedy = match &overload.cores {
+        Some(cores) => format!("It needs {}.", plural(cores.total(), "core")),
         None => "No number of cores would do.".to_owned(),
     };
     let notice = app
@@ -78,10 +78,10 @@ pub fn draw(app: &App, mut painter: Painter) {
 fn offers(app: &App, overload: &Overload) -> Vec<Offer> {
     let offer = |key, text: String, action| Offer { key, text, action };
     let task = &app.workload().task(app.view.job).name;
-    let more = overload.cores.map(|cores| {
+    let more = overload.cores.as_ref().map(|cores| {
         let text = format!(
             "add {}, to make {cores}",
-            plural(cores - app.workload().cores(), "core")
+            plural(cores.total() - app.workload().cores(), "core")
         );
         offer("Enter", text, Action::AddCores)
     });

@@ -12,14 +12,15 @@ use unicode_width::UnicodeWidthStr;
 use super::painter::{Painter, number, right};
 use crate::display::WorkloadText;
 use crate::model::{JobId, Ticks};
-use crate::order::Layout;
-use crate::text::rounded;
+use crate::order::{Layout, Slot};
+use crate::text::{fit_middle, rounded};
 use crate::tui::action::Action;
 use crate::tui::app::App;
 use crate::tui::hotspots::Target;
 
 /// The widths of the speed, of the work left at first, and of an interval with its rule.
 const SPEED: usize = 6;
+const CLUSTER: usize = 7;
 const WORK: usize = 6;
 const INTERVAL: usize = 15;
 /// The rows of the heading.
@@ -27,8 +28,8 @@ const HEAD: usize = 2;
 /// A share that moved by less would look the same.
 const NOTICEABLE: f64 = 5e-4;
 
-/// A job and a speed, whose bits sort as positive numbers do.
-type Key = (JobId, u64);
+/// A job, and a level: a cluster's first core and a speed, whose bits sort as positive numbers do.
+type Key = (JobId, (usize, u64));
 /// For each row and each column, the share now and before the last re-solve.
 type Cells = BTreeMap<Key, Vec<(f64, f64)>>;
 
@@ -40,7 +41,14 @@ pub fn height(jobs: u16) -> u16 {
 pub fn draw(app: &App, painter: Painter) {
     let workload = app.workload();
     let theme = painter.theme;
-    let mut painter = painter.boxed("Partition · each job's share of each interval, by speed");
+    let has_clusters = workload.platform().has_several_clusters();
+    let title = if has_clusters {
+        "shares of each interval, by cluster and level"
+    } else {
+        "each job's share of each interval, by speed"
+    };
+    let mut painter = painter.boxed(&format!("Partition · {title}"));
+    let speed_width = if has_clusters { CLUSTER + SPEED } else { SPEED };
     let layouts = app.outlook.layouts();
     if layouts.is_empty() {
         painter.text(0, 0, "The plan has no jobs.", theme.muted());
@@ -53,7 +61,7 @@ pub fn draw(app: &App, painter: Painter) {
         .map(|slot| workload.label(slot.job).width());
     let fitting = (painter
         .width()
-        .saturating_sub(1 + names.max().unwrap_or(0).clamp(6, 16) + SPEED + WORK)
+        .saturating_sub(1 + names.max().unwrap_or(0).clamp(6, 16) + speed_width + WORK)
         / INTERVAL)
         .clamp(1, 12);
     let first = picked
@@ -85,7 +93,7 @@ pub fn draw(app: &App, painter: Painter) {
         .unwrap_or(0);
     let spare = painter
         .width()
-        .saturating_sub(1 + SPEED + WORK + columns.len() * INTERVAL);
+        .saturating_sub(1 + speed_width + WORK + columns.len() * INTERVAL);
     let grid = Grid {
         app,
         columns,
@@ -99,7 +107,7 @@ pub fn draw(app: &App, painter: Painter) {
     let rows = rows
         .chain(std::iter::repeat_with(|| grid.blank()))
         .take(room);
-    let widths = [1 + grid.name, SPEED, WORK]
+    let widths = [1 + grid.name, speed_width, WORK]
         .into_iter()
         .chain(vec![INTERVAL; columns.len()])
         .map(|width| Length(width as u16));
@@ -108,7 +116,7 @@ pub fn draw(app: &App, painter: Painter) {
             .header(grid.heading(first))
             .column_spacing(0),
     );
-    let left = 1 + grid.name + SPEED + WORK;
+    let left = 1 + grid.name + speed_width + WORK;
     let totals = Table::new(
         grid.totals(foot),
         [Length(left as u16)]
@@ -159,11 +167,17 @@ pub fn draw(app: &App, painter: Painter) {
 
 fn cells(app: &App, columns: &[Arc<Layout>]) -> Cells {
     // On a curve, speeds that would be printed alike are one row.
-    let is_curve = app.workload().processor().levels().is_empty();
-    let key = |job: JobId, speed: f64| {
+    let platform = app.workload().platform();
+    let is_curve = platform.processor(0).levels().is_empty();
+    let key = |slot: &Slot| {
+        let speed = if is_curve {
+            rounded(slot.speed, 3)
+        } else {
+            slot.speed
+        };
         (
-            job,
-            if is_curve { rounded(speed, 3) } else { speed }.to_bits(),
+            slot.job,
+            (platform.cluster(slot.chunk).cores.start, speed.to_bits()),
         )
     };
     let mut cells = Cells::new();
@@ -194,7 +208,7 @@ fn cells(app: &App, columns: &[Arc<Layout>]) -> Cells {
                 && (planned.contains(&slot.job) || app.history.job_outcome(slot.job).is_none())
             {
                 let cell = &mut cells
-                    .entry(key(slot.job, slot.speed))
+                    .entry(key(slot))
                     .or_insert_with(|| vec![(0.0, 0.0); columns.len()])[column];
                 *(if is_now { &mut cell.0 } else { &mut cell.1 }) +=
                     time as f64 / layout.length() as f64;
@@ -276,7 +290,12 @@ impl Grid<'_> {
         };
         let lead = [
             Text::from("\n job"),
-            Text::from("\nspeed").right_aligned(),
+            Text::from(if app.workload().platform().has_several_clusters() {
+                "\nlevel"
+            } else {
+                "\nspeed"
+            })
+            .right_aligned(),
             Text::from("\nleft").right_aligned(),
         ];
         Row::new(
@@ -285,6 +304,23 @@ impl Grid<'_> {
                 .chain(columns.iter().enumerate().map(interval)),
         )
         .height(HEAD as u16)
+    }
+
+    /// The speed or, where there are several clusters, the cluster and its frequency.
+    fn level(&self, core: usize, speed: f64) -> String {
+        let platform = self.app.workload().platform();
+        if !platform.has_several_clusters() {
+            return number(rounded(speed, 3), SPEED - 1);
+        }
+        let processor = platform.processor(core);
+        let level = number(
+            processor.frequency(speed).unwrap_or(rounded(speed, 3)),
+            SPEED - 1,
+        );
+        format!(
+            "{} {level:>4}",
+            fit_middle(processor.name().as_str(), CLUSTER - 1)
+        )
     }
 
     /// The job's work left at `time`.
@@ -298,7 +334,7 @@ impl Grid<'_> {
     }
 
     /// `opens` says whether it is the first of its job's rows, which has the name and the work.
-    fn row(&self, (job, speed): Key, cells: &[(f64, f64)], opens: bool) -> Row<'static> {
+    fn row(&self, (job, (core, speed)): Key, cells: &[(f64, f64)], opens: bool) -> Row<'static> {
         let Self { app, columns, .. } = *self;
         let workload = app.workload();
         let theme = app.theme;
@@ -345,8 +381,8 @@ impl Grid<'_> {
         } else {
             Default::default()
         };
-        let speed = right(number(rounded(f64::from_bits(speed), 3), SPEED - 1))
-            .style(theme.series(times.task as usize));
+        let speed =
+            right(self.level(core, f64::from_bits(speed))).style(theme.series(times.task as usize));
         Row::new(
             [Cell::from(name), speed, right(left).style(theme.muted())]
                 .into_iter()

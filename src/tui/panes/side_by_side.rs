@@ -34,7 +34,7 @@ pub fn draw(app: &App, mut painter: Painter) {
     }
 
     // The frame of `timeline::height` has a row for the axis, which is drawn once, below both.
-    let each = timeline::height(timeline::rows(app), area.height * 3 / 8 + 1) - 1;
+    let each = timeline::height(app, area.height * 3 / 8 + 1) - 1;
     let [first, second, gap] = Layout::vertical([Length(each), Length(each), Fill(1)]).areas(area);
     for (which, area) in [first, second].into_iter().enumerate() {
         draw_run(app, pair, which, now, &strip, painter.within(area));

@@ -42,7 +42,10 @@ pub fn draw(app: &App, painter: Painter) {
             "{}, {}",
             plural(size.variables, "variable"),
             plural(size.rows(), "row")
-        ),
+        ) + &stats
+            .gap
+            .map(|gap| format!(", gap {gap:.0e}"))
+            .unwrap_or_default(),
         format!("cones: {}", cones.join(", ")),
     ];
     let columns = if painter.height() > stats.len() {

@@ -39,7 +39,9 @@ pub fn draw(app: &App, painter: Painter) {
     let rows = shown.iter().map(|(core, explanation)| {
         let own = explanation.tasks.as_ref();
         let utilisation = match own.map(|own| own.utilisation) {
-            Some(sum) if sum > 1.0005 => right(figure(sum, 4)).style(theme.bad()),
+            Some(sum) if sum > 1.0005 * app.workload().platform().processor(*core).top_speed() => {
+                right(figure(sum, 4)).style(theme.bad())
+            }
             Some(sum) => right(format!("{sum:.3}")),
             None => right("–"),
         };

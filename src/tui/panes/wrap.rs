@@ -33,19 +33,23 @@ fn cut_before(layout: &Layout, chunk: usize) -> Option<JobId> {
     (last.job == first.job).then_some(first.job)
 }
 
-pub fn draw(app: &App, painter: Painter) {
+pub fn title(app: &App, layout: &Layout) -> String {
+    let base = app.workload().timebase();
+    format!(
+        "Wrap-around · interval {} – {} {}",
+        base.instant(layout.start),
+        base.instant(layout.end),
+        base.unit().symbol()
+    )
+}
+
+pub fn draw(app: &App, layout: &Layout, painter: Painter) {
     let base = app.workload().timebase();
     let theme = painter.theme;
-    let Some(layout) = app.picked_layout() else {
-        painter
-            .boxed("Wrap-around")
-            .text(0, 0, "There is no interval to wrap.", theme.muted());
-        return;
-    };
     let start = base.instant(layout.start);
     let end = base.instant(layout.end);
     let unit = base.unit().symbol();
-    let mut painter = painter.boxed(&format!("Wrap-around · interval {start} – {end} {unit}"));
+    let mut painter = painter.boxed(&title(app, layout));
     let cores = layout.cores.len();
     painter.on_wheel(
         if cores > CHUNKS {
@@ -155,7 +159,7 @@ fn number_line(app: &App, layout: &Layout, chunks: Range<usize>, painter: &mut P
 }
 
 /// Draws a chunk's jobs from `x`, and returns the columns of its slots.
-fn bars<'a>(
+pub fn bars<'a>(
     app: &App,
     layout: &'a Layout,
     chunk: usize,
@@ -180,8 +184,12 @@ fn bars<'a>(
         let job = piece[0].0.job;
         let columns = piece[0].1.start..piece[piece.len() - 1].1.end;
         let style = theme.series_fill(workload.jobs()[job].task as usize);
-        let before = cut_before(layout, chunk) == Some(job);
-        let after = cut_before(layout, chunk + 1) == Some(job);
+        // On a board each mode has a wrap-around of its own, so a chunk's ends say nothing of cuts.
+        let is_cut = |chunk: usize| {
+            workload.platform().identical().is_some() && cut_before(layout, chunk) == Some(job)
+        };
+        let before = is_cut(chunk);
+        let after = is_cut(chunk + 1);
         painter.fill(columns.clone(), y, " ", style);
         painter.on_click(columns.clone(), y, Action::Select(job));
         painter.text(columns.start, y, if before { "»" } else { "▏" }, style);

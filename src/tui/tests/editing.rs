@@ -140,3 +140,17 @@ fn a_scenario_opens_under_its_own_policy_which_does_not_carry_over_to_the_next()
     press(&mut app, "o<Home><Enter>");
     assert_eq!(app.session.options.policy.name(), "feedback");
 }
+
+#[test]
+fn a_boards_cores_and_clocks_can_be_changed_and_undone() {
+    let label = |keys: &str| {
+        crate::display::WorkloadText::platform_label(
+            stepped("periodic", &format!("Cjjjj<Enter>{keys}")).workload(),
+        )
+    };
+    assert_eq!(label("m2+1<Enter>"), "Juno r0 (2+1)");
+    assert_eq!(label("m3<Enter>"), "Juno r0 (4+2)");
+    assert_eq!(label("C<End>k<Enter>"), "Juno r0 (4+2, own clocks)");
+    assert_eq!(label("C<End>k<Enter>u"), "Juno r0 (4+2)");
+    assert_eq!(label("m2+1<Enter>C<Home><Enter>"), "3 × XScale");
+}

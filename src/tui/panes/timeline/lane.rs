@@ -28,25 +28,14 @@ fn bar_rows(painter: &Painter) -> usize {
     painter.height().saturating_sub(1).max(1)
 }
 
-/// `400 MHz`, or `s=0.4` if the processor's frequencies are not known.
-fn speed_label(app: &App, speed: f64) -> String {
-    let processor = app.workload().processor();
-    let level = processor.levels().iter().find(|level| level.speed == speed);
-    let frequency = level
-        .and_then(|level| level.frequency)
-        .or_else(|| Some(speed * processor.top_frequency()?));
-    frequency.map_or_else(
-        || format!("s={}", figure(speed, 2)),
-        |mhz| format!("{} MHz", figure(mhz, 3)),
-    )
-}
-
 impl Lane {
     /// The processor's levels, each in the row that its bar ends in, and below them the speed just now.
-    pub fn draw_scale(&self, app: &App, now: Ticks, mut painter: Painter) {
+    pub fn draw_scale(&self, app: &App, core: Option<usize>, now: Ticks, mut painter: Painter) {
         let rows = bar_rows(&painter);
         let muted = app.theme.muted();
-        let levels = app.workload().processor().levels();
+        let platform = app.workload().platform();
+        let core = core.or((!platform.has_several_clusters()).then_some(0));
+        let levels = core.map_or(&[][..], |core| platform.processor(core).levels());
         let speeds: Vec<f64> = match levels.len() {
             1..=8 => levels.iter().map(|level| level.speed).collect(),
             _ => vec![0.25, 0.5, 0.75, 1.0],
@@ -65,7 +54,11 @@ impl Lane {
             painter.text(
                 0,
                 rows,
-                &format!("at {}", speed_label(app, bar.segment.speed)),
+                &format!(
+                    "at {}",
+                    app.workload()
+                        .speed_label(bar.segment.core, bar.segment.speed)
+                ),
                 muted,
             );
         }
@@ -153,7 +146,7 @@ impl Lane {
             let columns =
                 start + usize::from(cursor == Some(start))..stretch[stretch.len() - 1].columns.end;
             let [name, short] = if app.view.has_task_rows {
-                let core = format!("core {}", core + 1);
+                let core = workload.core_label(core);
                 [core.clone(), core]
             } else {
                 [
@@ -163,7 +156,7 @@ impl Lane {
             };
             let is_steady = stretch.iter().all(|bar| bar.segment.speed == speed);
             let full = (is_steady && (!is_flat || columns.len() > 30))
-                .then(|| format!("{name} {}", speed_label(app, speed)));
+                .then(|| format!("{name} {}", workload.speed_label(core, speed)));
             let spare = if is_flat { 4 } else { 1 };
             let Some(label) = full
                 .into_iter()

@@ -1,12 +1,16 @@
 //! A timeline for each core or each task: what ran, what is planned and what was freed, with speed
 //! as height.
 
+mod clock;
 mod lane;
 mod marks;
 mod track;
 
+use unicode_width::UnicodeWidthStr;
+
 use super::painter::Painter;
 use super::strip::Strip;
+use crate::display::WorkloadText;
 use crate::text::{figure, fit_middle};
 use crate::tui::action::Action;
 use crate::tui::app::App;
@@ -33,18 +37,32 @@ pub fn rows(app: &App) -> u16 {
     count.min(10_000) as u16
 }
 
-/// The height to take for so many lanes, of `most`.
-pub fn height(lanes: u16, most: u16) -> u16 {
+/// On a board, each cluster has a row for its clock, if all the lanes fit in `room` beside those.
+fn clock_rows(app: &App, room: usize) -> usize {
+    let platform = app.workload().platform();
+    let clusters = platform.clusters().count();
+    let are_shown = platform.identical().is_none()
+        && !app.view.has_task_rows
+        && platform.cores() + clusters <= room;
+    if are_shown { clusters } else { 0 }
+}
+
+/// The height to take, of `most`.
+pub fn height(app: &App, most: u16) -> u16 {
+    let lanes = rows(app);
     let room = most.saturating_sub(FRAME).max(1);
-    let lane = (room / lanes).clamp(1, TALLEST);
-    FRAME + lane * lanes.min(room / lane)
+    let clocks = clock_rows(app, room.into()) as u16;
+    let lane = ((room - clocks) / lanes).clamp(1, TALLEST);
+    FRAME + clocks + lane * lanes.min(room / lane)
 }
 
 pub fn draw(app: &App, painter: Painter) {
     let workload = app.workload();
     let top = workload
-        .processor()
-        .top_frequency()
+        .platform()
+        .processor(0)
+        .frequency(1.0)
+        .filter(|_| workload.platform().all_clusters().len() == 1)
         .map(|mhz| format!(", and 1 is {} MHz", figure(mhz, 4)));
     let title = format!(
         "Timelines ({}) · height is speed{}",
@@ -101,7 +119,12 @@ pub fn gutter(app: &App) -> usize {
         + if app.view.has_task_rows {
             13
         } else {
-            "core ".len() + app.workload().cores().to_string().len() + 1
+            let workload = app.workload();
+            let labels = workload
+                .platform()
+                .clusters()
+                .map(|cluster| workload.core_label(cluster.cores.end - 1).width());
+            labels.max().unwrap_or(0) + 1 + usize::from(workload.platform().identical().is_none())
         }
 }
 
@@ -146,7 +169,8 @@ pub fn lanes(app: &App, track: &dyn Track, strip: &Strip, mut painter: Painter) 
     } else {
         (workload.cores(), app.view.first_core)
     };
-    let height = (painter.height() / total).clamp(1, TALLEST.into());
+    let clocks = clock_rows(app, painter.height());
+    let height = ((painter.height() - clocks) / total).clamp(1, TALLEST.into());
     let count = (painter.height() / height).min(total);
     let shown = first.min(total - count)..first.min(total - count) + count;
 
@@ -178,8 +202,20 @@ pub fn lanes(app: &App, track: &dyn Track, strip: &Strip, mut painter: Painter) 
 
     let left = gutter(app);
     painter.on_wheel(Action::ScrollCores, 1);
-    for (place, (row, mut lane)) in shown.clone().zip(lanes).enumerate() {
-        let rows = place * height..(place + 1) * height;
+    let mut y = 0;
+    for (row, mut lane) in shown.clone().zip(lanes) {
+        if clocks > 0 && workload.platform().cluster(row).cores.start == row {
+            clock::draw(
+                app,
+                track,
+                workload.platform().cluster(row),
+                strip,
+                painter.part(0..left + strip.columns, y..y + 1),
+            );
+            y += 1;
+        }
+        let rows = y..y + height;
+        y = rows.end;
         lane.bars.sort_by_key(|bar| bar.columns.start);
         let (name, style) = if by_task {
             (
@@ -190,11 +226,11 @@ pub fn lanes(app: &App, track: &dyn Track, strip: &Strip, mut painter: Painter) 
                 app.theme.series(row),
             )
         } else {
-            (format!("core {}", row + 1), ratatui::style::Style::new())
+            (workload.core_label(row), ratatui::style::Style::new())
         };
         let mut side = painter.part(0..left, rows.clone());
         side.text(0, height.saturating_sub(2), &name, style);
-        lane.draw_scale(app, track.now(), side);
+        lane.draw_scale(app, (!by_task).then_some(row), track.now(), side);
         lane.draw(
             app,
             track.now(),
