@@ -6,10 +6,12 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueHint};
 
-use super::console::open;
+use super::console::processor;
 use crate::input::presets::{DEFAULT_SCENARIO, Kind};
-use crate::input::{Columns, FileError, Node, find_processor, read_gamma, read_gamma_source};
-use crate::model::{Gamma, GammaSource, InputError, Named, OnMiss, Overrides, Scenario, TimeUnit};
+use crate::input::{Columns, FileError, Node, Source, read_cores, read_gamma, read_gamma_source};
+use crate::model::{
+    Clock, Cores, Gamma, GammaSource, InputError, Named, OnMiss, Overrides, TimeUnit,
+};
 use crate::policy::{Choices, LookAhead, PolicyKind, SolverChoice, TieBreak};
 use crate::report::{Format, SUMMARY_FORMATS};
 use crate::study::Shard;
@@ -47,7 +49,7 @@ pub enum Command {
     Sweep(Sweep),
     /// Write a random scenario
     Generate(Generate),
-    /// Print any file of tasks as scenario YAML
+    /// Print any file of tasks, or of a processor, as YAML
     Convert(Convert),
     /// List the presets, or print one as YAML
     Presets {
@@ -291,12 +293,15 @@ pub struct Output {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "In place of the scenario's own")]
 pub struct Changes {
-    /// xscale, powerpc, xscale-curve, powerpc-curve, or a YAML file
+    /// A preset such as xscale or juno, or a file: YAML, a table of powers, or Linux's energy model
     #[arg(long, value_hint = ValueHint::FilePath)]
     processor: Option<PathBuf>,
-    /// The number of cores
-    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = parsed(|node| Scenario::check_cores(node.count()?)))]
-    cores: Option<usize>,
+    /// The number of cores, or one for each cluster, such as 4+2
+    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = parsed(read_cores))]
+    cores: Option<Cores>,
+    /// Whether the cores of a cluster share a clock
+    #[arg(long, value_parser = one_of(Clock::ALL), ignore_case = true)]
+    clock: Option<Clock>,
     /// Periodic jobs arrive before this time, such as 200 or 2s
     #[arg(long, value_name = "TIME", allow_negative_numbers = true, value_parser = parsed(Node::length))]
     horizon: Option<(f64, Option<TimeUnit>)>,
@@ -320,9 +325,9 @@ impl Changes {
         let processor = self
             .processor
             .as_ref()
-            .map(|name| open(name, Kind::Processor).and_then(find_processor));
+            .map(|name| processor(Source::open(name, Kind::Processor)?));
         let Self {
-            cores,
+            clock,
             horizon,
             seed,
             expected_gamma,
@@ -331,7 +336,8 @@ impl Changes {
         } = *self;
         Ok(Overrides {
             processor: processor.transpose()?,
-            cores,
+            cores: self.cores.clone(),
+            clock,
             horizon,
             seed,
             gamma: self.gamma.clone(),
@@ -369,7 +375,7 @@ pub struct Solving {
     /// auto takes Clarabel for a small scenario, and maximum flow otherwise [default: auto]
     #[arg(long, value_parser = one_of(SolverChoice::ALL), ignore_case = true)]
     solver: Option<SolverChoice>,
-    /// How many intervals a re-solve looks ahead, or all for the whole horizon [default: 64, or 12 for hedged where tasks repeat]
+    /// How many intervals a re-solve looks ahead, or all for the whole horizon [default: 64; less for hedged and on boards]
     #[arg(long, value_name = "N|all", value_parser = LookAhead::parse)]
     window: Option<LookAhead>,
 }

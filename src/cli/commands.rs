@@ -8,16 +8,17 @@ use std::sync::Arc;
 use clap::CommandFactory;
 
 use super::arguments::{
-    Changes, Cli, Command, Compare, Convert, Generate, Reading, Screenshot, Single, Stepper, Sweep,
+    Changes, Cli, Command, Compare, Convert, Generate, Reading, Screenshot, Single, Stepper,
+    Subject, Sweep,
 };
 use super::colour::allows_colour;
-use super::console::{deliver, open, warn, with_progress};
+use super::console::{deliver, processor, warn, with_progress};
 use super::failure::Failure;
 use super::guard::{misnamed_output, protect_inputs};
 use crate::input::presets::{self, Kind};
-use crate::input::{FileError, Loaded, Source, likely, to_yaml};
+use crate::input::{FileError, Loaded, Source, is_processor, likely, processor_to_yaml, to_yaml};
 use crate::model::{InputError, Named, Overrides, Ticks, Workload};
-use crate::policy::{self, Options, PolicyKind, SolverChoice};
+use crate::policy::{self, Options, PolicyKind};
 use crate::report::{self, Format, RunReport, Sheet};
 use crate::simulator::Plan;
 use crate::study::{self, Comparison, Recipe, Shard, Study};
@@ -58,14 +59,21 @@ pub fn dispatch(cli: Cli) -> Result<(), Failure> {
     }
 }
 
-fn load(
-    scenario: &Path,
+fn load(subject: &Subject) -> Result<(Loaded, Overrides), Failure> {
+    read(
+        Source::open(&subject.scenario, Kind::Scenario)?,
+        &subject.reading,
+        &subject.changes,
+    )
+}
+
+fn read(
+    source: Source,
     reading: &Reading,
     changes: &Changes,
 ) -> Result<(Loaded, Overrides), Failure> {
     let overrides = changes.overrides()?;
-    let loaded =
-        Loaded::new(Source::open(scenario, Kind::Scenario)?.with_columns(reading.columns.clone()))?;
+    let loaded = Loaded::new(source.with_columns(reading.columns.clone()))?;
     own_options(&loaded)?;
     warn(loaded.warnings(&overrides));
     Ok((loaded, overrides))
@@ -76,7 +84,11 @@ fn own_options(loaded: &Loaded) -> Result<Options, FileError> {
 }
 
 fn opening(arguments: &Stepper) -> Result<Opening, Failure> {
-    let (loaded, overrides) = load(&arguments.scenario, &arguments.reading, &arguments.changes)?;
+    let (loaded, overrides) = read(
+        Source::open(&arguments.scenario, Kind::Scenario)?,
+        &arguments.reading,
+        &arguments.changes,
+    )?;
     Ok(Opening::new(
         &loaded,
         overrides,
@@ -86,11 +98,7 @@ fn opening(arguments: &Stepper) -> Result<Opening, Failure> {
 
 /// `run`, or `plan`.
 fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
-    let (loaded, overrides) = load(
-        &arguments.subject.scenario,
-        &arguments.subject.reading,
-        &arguments.subject.changes,
-    )?;
+    let (loaded, overrides) = load(&arguments.subject)?;
     let workload = loaded.workload(&overrides)?;
     if planning {
         let unannounced = workload.jobs().iter().filter(|job| !job.announced).count();
@@ -179,11 +187,7 @@ fn gantt_view(
 }
 
 fn compare(arguments: &Compare) -> Result<(), Failure> {
-    let (loaded, overrides) = load(
-        &arguments.subject.scenario,
-        &arguments.subject.reading,
-        &arguments.subject.changes,
-    )?;
+    let (loaded, overrides) = load(&arguments.subject)?;
     let workload = Arc::new(loaded.workload(&overrides)?);
     let options = arguments.solving.choices().over(own_options(&loaded)?);
     let comparison = with_progress(|progress| {
@@ -211,7 +215,9 @@ fn compare(arguments: &Compare) -> Result<(), Failure> {
 fn sweep(arguments: &Sweep) -> Result<(), Failure> {
     /// More threads than this only exhaust the machine.
     const MOST_THREADS: usize = 1024;
-    let mut study = Study::read(open(&arguments.study, Kind::Study)?)?;
+    let source = Source::open(&arguments.study, Kind::Study)?;
+    warn(source.warning());
+    let mut study = Study::read(source)?;
     let scheduling = &arguments.scheduling;
     study.narrow(
         arguments.changes.overrides()?,
@@ -255,16 +261,10 @@ fn generate(arguments: &Generate) -> Result<(), Failure> {
     let scenario = recipe.scenario(&overrides).map_err(of_option)?;
     let workload = Workload::new(scenario)
         .map_err(|error| Failure::Usage(format!("the scenario would not load: {error}")))?;
-    let workload = Arc::new(workload);
-    let feasibility = Options {
-        policy: PolicyKind::FULL_SPEED,
-        solver: SolverChoice::Flow,
-        ..Options::default()
-    };
+    let fit = policy::fits(workload.jobs(), workload.platform(), 1.0);
     warn(
-        policy::start(Arc::clone(&workload), feasibility)
-            .err()
-            .map(|error| format!("this set is {error}")),
+        fit.err()
+            .map(|cut| format!("this set is infeasible: {}", cut.explain(&workload))),
     );
     deliver(arguments.output.file.as_deref(), |out| {
         out.write_all(to_yaml(workload.scenario()).as_bytes())
@@ -272,11 +272,25 @@ fn generate(arguments: &Generate) -> Result<(), Failure> {
 }
 
 fn convert(arguments: &Convert) -> Result<(), Failure> {
-    let (loaded, overrides) = load(
-        &arguments.subject.scenario,
-        &arguments.subject.reading,
-        &arguments.subject.changes,
-    )?;
+    let Subject {
+        scenario: file,
+        reading,
+        changes,
+    } = &arguments.subject;
+    let kind = presets::find(&file.to_string_lossy())
+        .map(|preset| preset.kind)
+        .filter(|&kind| kind == Kind::Processor);
+    let source = Source::open(file, kind.unwrap_or(Kind::Scenario))?;
+    if is_processor(&source) {
+        let Overrides { cores, clock, .. } = changes.overrides()?;
+        let chip = processor(source)?
+            .with(cores.as_ref(), clock)
+            .map_err(|error| Failure::Usage(format!("--{error}")))?;
+        return deliver(arguments.output.file.as_deref(), |out| {
+            out.write_all(processor_to_yaml(&chip).as_bytes())
+        });
+    }
+    let (loaded, overrides) = read(source, reading, changes)?;
     let workload = loaded.workload(&overrides)?;
     deliver(arguments.output.file.as_deref(), |out| {
         out.write_all(to_yaml(workload.scenario()).as_bytes())

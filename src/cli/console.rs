@@ -9,8 +9,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::failure::Failure;
 use super::guard::protect_inputs;
-use crate::input::presets::Kind;
-use crate::input::{FileError, Source};
+use crate::input::{FileError, Source, find_processor};
+use crate::model::Chip;
 use crate::report::save;
 use crate::simulator::{Gauge, Progress};
 use crate::text::shown;
@@ -21,9 +21,10 @@ pub fn warn(warnings: impl IntoIterator<Item = String>) {
     }
 }
 
-/// Opens a processor or a study, and warns of what its decoding had to assume.
-pub fn open(argument: &Path, kind: Kind) -> Result<Source, FileError> {
-    Source::open(argument, kind).inspect(|source| warn(source.warning()))
+/// Reads a processor, and warns of what it had to assume.
+pub fn processor(source: Source) -> Result<Chip, FileError> {
+    let mut warnings = Vec::new();
+    find_processor(source, &mut warnings).inspect(|_| warn(warnings))
 }
 
 /// Writes to the file, or to standard output if there is none or it is `-`.

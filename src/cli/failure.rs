@@ -48,7 +48,10 @@ impl From<TuiError> for Failure {
 
 fn remedy(why: &Infeasibility) -> String {
     let cores = match least_cores(why, &|_| true) {
-        Ok(Some(cores)) => format!("it needs at least {cores} cores, so give --cores {cores}, or"),
+        Ok(Some(cores)) => format!(
+            "it needs at least {} cores, so give --cores {cores}, or",
+            cores.total()
+        ),
         _ => "no number of cores would do, so".to_owned(),
     };
     format!(
@@ -78,7 +81,12 @@ impl Failure {
             }
             Self::Input(_)
             | Self::Usage(_)
-            | Self::Run(RunError::TooLarge { .. } | RunError::TooLate) => (2, None),
+            | Self::Run(
+                RunError::TooLarge { .. }
+                | RunError::BoardTooLarge { .. }
+                | RunError::NeedsClarabel
+                | RunError::TooLate,
+            ) => (2, None),
             Self::Stepper(TuiError::NoTerminal | TuiError::DumbTerminal) => (
                 2,
                 Some("without one, use `slackline run SCENARIO`".to_owned()),
