@@ -1,17 +1,5 @@
 use super::*;
 
-#[track_caller]
-fn assert_fails(arguments: &str, input: &str, status: i32, message: &str) {
-    let output = piped(arguments, input);
-    let said = String::from_utf8(output.stderr).unwrap();
-    assert_eq!(output.status.code(), Some(status), "{said}");
-    assert!(said.contains(message) && output.stdout.is_empty(), "{said}");
-    assert!(
-        !said.contains(".rs:") && !said.contains("BACKTRACE"),
-        "{said}"
-    );
-}
-
 #[test]
 fn bad_usage_and_input_exit_with_2() {
     assert_fails("run paper-1.25 --gamma 1.5", "", 2, "at most 1");

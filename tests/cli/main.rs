@@ -1,5 +1,6 @@
 //! The real binary, as users and their scripts meet it.
 
+mod boards;
 mod classics;
 mod energies;
 mod exports;
@@ -78,5 +79,17 @@ fn assert_close(found: f64, expected: f64) {
     assert!(
         (found - expected).abs() <= 1e-6 * expected.abs(),
         "{found} is not {expected}"
+    );
+}
+
+#[track_caller]
+fn assert_fails(arguments: &str, input: &str, status: i32, message: &str) {
+    let output = piped(arguments, input);
+    let said = String::from_utf8(output.stderr).unwrap();
+    assert_eq!(output.status.code(), Some(status), "{said}");
+    assert!(said.contains(message) && output.stdout.is_empty(), "{said}");
+    assert!(
+        !said.contains(".rs:") && !said.contains("BACKTRACE"),
+        "{said}"
     );
 }
