@@ -8,6 +8,7 @@
 #![expect(clippy::print_stdout, reason = "the table is the result")]
 
 mod baseline;
+mod boards;
 mod first_release;
 mod keys;
 mod measure;
@@ -183,6 +184,7 @@ fn key_to_frame(_folder: &Path) {
         ("on periodic-11k", periodic, ""),
         ("with 40 tasks on 16 cores", many_cores, ""),
         ("with those side by side", many_cores, "6"),
+        ("on Juno", [boards::JUNO, "--gamma", "0.5"], ""),
     ] {
         let latency = 1e3 * keys::latency(&arguments, first_keys);
         row(
@@ -197,11 +199,12 @@ fn key_to_frame(_folder: &Path) {
 
 fn main() {
     type Part = fn(&Path);
-    let parts: [(&str, Part); 7] = [
+    let parts: [(&str, Part); 8] = [
         ("planning", planning),
         ("simso", simso::compare),
         ("first-release", first_release::compare),
         ("hedging", hedging),
+        ("boards", boards::compare),
         ("scaling", scaling),
         ("keys", key_to_frame),
         ("windows", windows),
