@@ -30,7 +30,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::grid::Grid;
-use super::{Infeasible, Partition, Size, Slice, Solution, Solver, SolverStats};
+use super::{Infeasible, Partition, Run, Size, Slice, Solution, Solver, SolverStats};
 use crate::model::{JobId, Level, Platform, Processor, Ticks};
 
 #[derive(Debug)]
@@ -168,6 +168,15 @@ impl Board {
         Self {
             clusters: clusters.collect(),
         }
+    }
+
+    /// What the program counts for the run.
+    pub fn energy_of(&self, run: &Run) -> f64 {
+        let clusters = self.clusters.iter().filter(|own| own.index == run.cluster);
+        let mut levels = clusters.flat_map(|own| &own.levels);
+        levels
+            .find(|level| level.speed == run.speed)
+            .map_or(0.0, |level| run.time as f64 * level.power)
     }
 
     /// `demands` are in order of job, and so of `from`.

@@ -79,9 +79,9 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn solve(&mut self) -> Option<Round> {
+    fn solve(&mut self, tolerance: f64) -> Option<Round> {
         let formulation = Formulation::new(self.board, self.block, &self.present, &self.modes);
-        let solution = vertex::solve(&formulation.program, self.unit, 1e-9)?;
+        let solution = vertex::solve(&formulation.program, self.unit, tolerance)?;
         self.iterations += solution.iterations;
         // The worth of a job that is very short beside its window is mostly noise, which spoils the bound.
         self.price(&solution.z, 10.0 * NOISE);
@@ -176,6 +176,7 @@ impl<'a> Search<'a> {
     }
 
     /// The round's optimum in whole ticks: the first of several forms of it that survives rounding.
+    /// One that survives but is a little dearer joins the `second_best`.
     fn in_ticks(
         &mut self,
         Round {
@@ -184,31 +185,36 @@ impl<'a> Search<'a> {
             ..
         }: &Round,
         preference: Preference,
+        second_best: &mut Vec<Vec<Vec<Slice>>>,
     ) -> Option<Vec<Vec<Slice>>> {
         let Self { board, block, .. } = *self;
         let most = formulation.cost(&solution.x) + GAP * self.unit * block.demands.len() as f64;
-        let rounded = |values: &[f64]| {
-            let is_optimal = formulation.cost(values) <= most;
-            ticks::round(board, block, formulation.runs(values))
-                .filter(|intervals| is_optimal && ticks::suffices(block, intervals))
+        let rounded = |values: Vec<f64>| {
+            let intervals = ticks::round(board, block, formulation.runs(&values), f64::MAX)
+                .filter(|intervals| ticks::suffices(block, intervals))?;
+            if formulation.cost(&values) > most {
+                second_best.push(intervals);
+                return None;
+            }
+            Some(intervals)
         };
-        let own_point = || {
-            rounded(&vertex::without_noise(&formulation.program, solution, 1.0))
-                .or_else(|| rounded(&solution.x))
+        let own_points = || {
+            [
+                vertex::without_noise(&formulation.program, solution, 1.0),
+                solution.x.clone(),
+            ]
         };
-        let mut corner = |caution: f64| {
+        let corners = [1.0, 1e4].into_iter().filter_map(|caution| {
             let (values, iterations) =
                 vertex::find(board, block, formulation, solution, preference, caution)?;
             self.iterations += iterations;
-            rounded(&values)
-        };
-        let first = (preference == Preference::AsSolved)
-            .then(own_point)
-            .flatten();
-        first
-            .or_else(|| corner(1.0))
-            .or_else(|| corner(1e4))
-            .or_else(own_point)
+            Some(values)
+        });
+        if preference == Preference::AsSolved {
+            own_points().into_iter().chain(corners).find_map(rounded)
+        } else {
+            corners.chain(own_points()).find_map(rounded)
+        }
     }
 }
 
@@ -216,7 +222,9 @@ pub fn find(board: &Board, block: &Block, preference: Preference) -> Optimum {
     let mut search = Search::new(board, block);
     let mut rounds: Vec<Round> = Vec::new();
     for _ in 0..MOST_ROUNDS {
-        let Some(round) = search.solve() else { break };
+        let Some(round) = search.solve(1e-9) else {
+            break;
+        };
         let goes_on = search.revise_modes(&round);
         // The round before is kept too, in case Clarabel has failed in this one.
         rounds.truncate(1);
@@ -225,26 +233,34 @@ pub fn find(board: &Board, block: &Block, preference: Preference) -> Optimum {
             break;
         }
     }
-    let solved = rounds
+    let mut plans = Vec::new();
+    let optimal = rounds
         .iter()
-        .find_map(|round| search.in_ticks(round, preference));
-    let is_solved = solved.is_some();
-    let intervals = solved
-        .or_else(|| ticks::round(board, block, top_mode::plan(board, block)))
-        .unwrap_or_default();
-
-    let power = |cluster: usize, speed: f64| {
-        let levels = board
-            .clusters
-            .iter()
-            .filter(|own| own.index == cluster)
-            .flat_map(|own| &own.levels);
-        levels
-            .filter(|level| level.speed == speed)
-            .map(|level| level.power)
-            .sum::<f64>()
+        .find_map(|round| search.in_ticks(round, preference, &mut plans));
+    // Beside a very short job, the usual accuracy may be too little.
+    let optimal = optimal.or_else(|| {
+        let round = search.solve(1e-13)?;
+        search.in_ticks(&round, preference, &mut plans)
+    });
+    let is_solved = optimal.is_some() || !plans.is_empty();
+    let energy = |intervals: &[Vec<Slice>]| -> f64 {
+        let runs = intervals.iter().flatten().flat_map(|slice| &slice.runs);
+        runs.map(|run| board.energy_of(run)).sum()
     };
-    let runs = intervals.iter().flatten().flat_map(|slice| &slice.runs);
+    let is_hedged = block.demands.iter().any(|demand| demand.reserve.work > 0.0);
+    let intervals = match optimal {
+        Some(optimal) if is_hedged || energy(&optimal) <= search.bound * (1.0 + 5.0 * GAP) => {
+            optimal
+        }
+        // At full load the program has no interior, and Clarabel may miss what the flow finds.
+        doubtful => {
+            let at_top = ticks::round(board, block, top_mode::plan(board, block), 1.0);
+            let plans = doubtful.into_iter().chain(plans).chain(at_top);
+            plans
+                .min_by(|a, b| energy(a).total_cmp(&energy(b)))
+                .unwrap_or_default()
+        }
+    };
     let cores: usize = board.clusters.iter().map(|cluster| cluster.cores).sum();
     let least_price = NOISE
         * board
@@ -267,18 +283,12 @@ pub fn find(board: &Board, block: &Block, preference: Preference) -> Optimum {
         }
     };
     Optimum {
-        energy: runs
-            .map(|run| run.time as f64 * power(run.cluster, run.speed))
-            .sum(),
+        energy: energy(&intervals),
         prices: (0..intervals.len())
             .map(price)
             .map(|price| if price > least_price { price } else { 0.0 })
             .collect(),
-        bound: block
-            .demands
-            .iter()
-            .all(|demand| demand.reserve.work == 0.0)
-            .then_some(search.bound),
+        bound: (!is_hedged).then_some(search.bound),
         size: rounds.first().map(size).unwrap_or_default(),
         iterations: search.iterations,
         is_solved,

@@ -20,7 +20,13 @@ pub struct ExactRun {
 }
 
 /// The slices of each interval. `None` if the runs are nowhere near to fitting.
-pub fn round(board: &Board, block: &Block, mut runs: Vec<ExactRun>) -> Option<Vec<Vec<Slice>>> {
+/// No job's times are stretched by more than the factor `most_stretch`.
+pub fn round(
+    board: &Board,
+    block: &Block,
+    mut runs: Vec<ExactRun>,
+    most_stretch: f64,
+) -> Option<Vec<Vec<Slice>>> {
     let key = |run: &ExactRun| {
         (
             run.interval,
@@ -46,8 +52,8 @@ pub fn round(board: &Board, block: &Block, mut runs: Vec<ExactRun>) -> Option<Ve
     for same_mode in runs.chunk_by(|a, b| (a.interval, a.mode) == (b.interval, b.mode)) {
         let length = block.grid.length(same_mode[0].interval);
         let whole = same_mode.iter().map(|run| {
-            let work = run.time * run.speed * block.demands[run.demand].work / planned[run.demand]
-                + carried[run.demand];
+            let stretch = (block.demands[run.demand].work / planned[run.demand]).min(most_stretch);
+            let work = run.time * run.speed * stretch + carried[run.demand];
             let is_sliver = run.time * run.speed < SLIVER * planned[run.demand];
             let time = if is_sliver {
                 0
