@@ -6,7 +6,7 @@ use super::numbers::Marks;
 use super::table::{self, Grid, Row};
 use super::{FileError, Node, Source};
 use crate::model::{InputError, limits};
-use crate::text::{quoted, rounded};
+use crate::text::{listed, quoted, rounded};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Quantity {
@@ -156,9 +156,12 @@ impl Table<'_> {
     }
 
     fn unit(&self, column: usize, quantity: Quantity) -> Option<f64> {
-        words(&self.header.cells[column])
-            .iter()
-            .find_map(|word| quantity.unit(word))
+        let words = words(&self.header.cells[column]);
+        // A prefix may stand apart, as in `k Hz`.
+        let joined = words.windows(2).map(<[String]>::concat);
+        joined
+            .chain(words.iter().cloned())
+            .find_map(|word| quantity.unit(&word))
     }
 
     /// In MHz, mW or V. `None` if the table has no such column.
@@ -310,10 +313,11 @@ pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Node, FileErro
     }
     let has_capacity = table.column(Quantity::Capacity).is_some();
     let trouble = match clusters.len() {
-        0 => "there are no levels below the header",
-        2.. if !has_capacity => {
-            "frequencies do not say how fast one cluster is beside another; add a column of capacities or CoreMarks"
-        }
+        0 => "there are no levels below the header".to_owned(),
+        2.. if !has_capacity => format!(
+            "its rows name the clusters {}, and frequencies do not say how fast one is beside another; add a column of capacities or CoreMarks",
+            listed(clusters.iter().map(|cluster| quoted(&cluster.name)), 3)
+        ),
         many => {
             let is_freqbench = has_capacity && table.column(Quantity::Cluster).is_some();
             return Ok(measured::document(
