@@ -4,7 +4,9 @@ use std::path::Path;
 
 use super::presets::Kind;
 use super::{Fields, FileError, Node, Source, energy_model, power_table, read_version};
-use crate::model::{Chip, CoreKind, Cores, Curve, InputError, Level, Name, Processor, Speeds};
+use crate::model::{
+    Chip, CoreKind, Cores, Curve, InputError, Level, Name, Processor, SleepState, Speeds,
+};
 
 const KEYS: &[&str] = &[
     "name",
@@ -13,9 +15,18 @@ const KEYS: &[&str] = &[
     "curve",
     "clock",
     "clusters",
+    "sleep_states",
     "version",
 ];
-const CLUSTER_KEYS: &[&str] = &["name", "cores", "idle_power_mw", "levels", "curve", "clock"];
+const CLUSTER_KEYS: &[&str] = &[
+    "name",
+    "cores",
+    "idle_power_mw",
+    "levels",
+    "curve",
+    "clock",
+    "sleep_states",
+];
 
 /// Whether the text is of a processor, and not of tasks.
 pub fn is_processor(source: &Source) -> bool {
@@ -82,7 +93,7 @@ fn read_mapping(node: &Node) -> Result<Chip, InputError> {
         let scale = Scale::of(&[given_levels(fields)?]);
         return Chip::plain(read_kind(fields, name, scale)?);
     }
-    for key in ["levels", "curve", "idle_power_mw", "clock"] {
+    for key in ["levels", "curve", "idle_power_mw", "clock", "sleep_states"] {
         if fields.has(key) {
             return Err(
                 InputError::new("on a board, each of the clusters gives its own").within(key),
@@ -122,7 +133,24 @@ fn read_kind(fields: Fields, name: Name, scale: Scale) -> Result<Processor, Inpu
         speeds,
     )?;
     processor.clock = fields.optional("clock", Node::choice)?.unwrap_or_default();
-    Ok(processor)
+    let states = fields.optional("sleep_states", read_sleep_states)?;
+    processor.with_sleep_states(states.unwrap_or_default())
+}
+
+fn read_sleep_states(node: &Node) -> Result<Vec<SleepState>, InputError> {
+    let mut number = 0;
+    node.list(|state| {
+        number += 1;
+        let fields = state.fields(&["name", "power_mw", "latency_us", "break_even_us"])?;
+        Ok(SleepState {
+            name: fields
+                .optional("name", Node::name)?
+                .unwrap_or_else(|| Name::numbered("sleep", number)),
+            power: fields.required("power_mw", Node::number)?,
+            latency_us: fields.required("latency_us", Node::number)?,
+            break_even_us: fields.required("break_even_us", Node::number)?,
+        })
+    })
 }
 
 /// A level as its file gives it.

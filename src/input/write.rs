@@ -173,6 +173,21 @@ fn kind_keys(own_name: &Name, cores: Option<usize>, processor: &Processor) -> St
         ("idle_power_mw", Some(exact(processor.idle_power()))),
     ]);
     lines.push(speeds);
+    lines.extend(
+        processor
+            .sleep_states()
+            .first()
+            .map(|_| "sleep_states:".to_owned()),
+    );
+    lines.extend(processor.sleep_states().iter().map(|state| {
+        let state = mapping([
+            ("name", Some(name(&state.name))),
+            ("power_mw", Some(exact(state.power))),
+            ("latency_us", Some(exact(state.latency_us))),
+            ("break_even_us", Some(exact(state.break_even_us))),
+        ]);
+        format!("  - {state}")
+    }));
     lines.join("\n")
 }
 

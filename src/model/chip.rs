@@ -144,6 +144,12 @@ impl Chip {
         &fastest.unwrap_or(&self.kinds[0]).processor
     }
 
+    pub fn can_sleep(&self) -> bool {
+        self.kinds
+            .iter()
+            .any(|kind| !kind.processor.sleep_states().is_empty())
+    }
+
     /// A board's own numbers of cores, if it gives them all.
     pub fn own_cores(&self) -> Option<Vec<usize>> {
         self.kinds.iter().map(|kind| kind.cores).collect()

@@ -19,6 +19,9 @@ pub const BUSY_COUNTS: usize = 20_000;
 pub const BOARD_SHARES: usize = 60_000;
 /// Speed levels of one processor.
 pub const LEVELS: usize = 1024;
+/// Sleep states of one processor.
+pub const SLEEP_STATES: usize = 16;
+
 /// Characters in a name.
 pub const NAME_CHARS: usize = 200;
 /// Tasks in one scenario. So many fit in a file, and are read in about a second.

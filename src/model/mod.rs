@@ -13,6 +13,7 @@ mod platform;
 mod processor;
 mod random;
 mod scenario;
+mod sleep;
 mod task;
 mod time;
 mod workload;
@@ -26,6 +27,7 @@ pub use platform::{Cluster, Platform};
 pub use processor::{Clock, Curve, Level, Processor, Speeds};
 pub use random::Random;
 pub use scenario::{Overrides, Scenario};
+pub use sleep::{Sleep, SleepState, SleepTable};
 pub use task::{OnMiss, Release, Task, Work};
 pub use time::{
     ROUNDING, Ticks, TimeUnit, Timebase, has_reached, has_reached_by_deadline, time_of_work,

@@ -105,6 +105,29 @@ impl Platform {
             .sum()
     }
 
+    pub fn can_sleep(&self) -> bool {
+        self.clusters()
+            .any(|cluster| !cluster.processor.sleep_states().is_empty())
+    }
+
+    /// See [`Processor::with_free_sleep`].
+    #[must_use]
+    pub fn with_free_sleep(&self) -> Self {
+        let mut platform = self.clone();
+        for cluster in &mut platform.clusters {
+            cluster.processor = cluster.processor.with_free_sleep();
+        }
+        platform
+    }
+
+    /// The number of cores of each of [`Self::all_clusters`].
+    pub fn counts(&self) -> Vec<usize> {
+        self.clusters
+            .iter()
+            .map(|cluster| cluster.cores.len())
+            .collect()
+    }
+
     /// What all the cores draw together when they idle.
     pub fn idle_power(&self) -> f64 {
         self.clusters()

@@ -1,6 +1,7 @@
 //! A core's speeds and what they cost.
 
-use super::{InputError, Name, Named, limits};
+use super::sleep::check_states;
+use super::{InputError, Name, Named, SleepState, limits};
 use crate::text::exact;
 
 /// One operating point.
@@ -156,6 +157,7 @@ pub struct Processor {
     idle_power: f64,
     speeds: Speeds,
     pub clock: Clock,
+    sleep_states: Vec<SleepState>,
 }
 
 impl Processor {
@@ -177,7 +179,32 @@ impl Processor {
             idle_power,
             speeds,
             clock: Clock::PerCore,
+            sleep_states: Vec::new(),
         })
+    }
+
+    pub fn with_sleep_states(self, sleep_states: Vec<SleepState>) -> Result<Self, InputError> {
+        check_states(&sleep_states, self.idle_power)
+            .map_err(|error| error.within("sleep_states"))?;
+        Ok(Self {
+            sleep_states,
+            ..self
+        })
+    }
+
+    pub fn sleep_states(&self) -> &[SleepState] {
+        &self.sleep_states
+    }
+
+    /// The core as it would be if its deepest sleep cost nothing to enter: it idles at that power.
+    #[must_use]
+    pub fn with_free_sleep(&self) -> Self {
+        let powers = self.sleep_states.iter().map(|state| state.power);
+        Self {
+            idle_power: powers.fold(self.idle_power, f64::min),
+            sleep_states: Vec::new(),
+            ..self.clone()
+        }
     }
 
     pub fn name(&self) -> &Name {

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    Gamma, GammaSource, InputError, OnMiss, Overrides, Platform, Scenario, Task, Ticks, TimeUnit,
-    Timebase, limits, tolerance,
+    Gamma, GammaSource, InputError, OnMiss, Overrides, Platform, Scenario, SleepTable, Task, Ticks,
+    TimeUnit, Timebase, limits, tolerance,
 };
 use crate::text::{count, figure, grouped};
 
@@ -41,6 +41,7 @@ pub struct Workload {
     platform: Platform,
     timebase: Timebase,
     jobs: Arc<[Job]>,
+    sleep_table: SleepTable,
     gammas: Vec<Gamma>,
     span: Ticks,
     pairs: usize,
@@ -144,6 +145,7 @@ impl Workload {
         let separator = separator(&scenario.tasks);
 
         Ok(Self {
+            sleep_table: SleepTable::new(&platform, timebase),
             scenario,
             platform,
             timebase,
@@ -185,6 +187,14 @@ impl Workload {
 
     pub fn platform(&self) -> &Platform {
         &self.platform
+    }
+
+    pub fn sleep_table(&self) -> &SleepTable {
+        &self.sleep_table
+    }
+
+    pub fn can_sleep(&self) -> bool {
+        !self.sleep_table.is_empty()
     }
 
     pub fn cores(&self) -> usize {

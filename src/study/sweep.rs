@@ -219,7 +219,8 @@ fn sampled(chip: &Chip, count: usize) -> Result<Chip, InputError> {
         processor.name().clone(),
         processor.idle_power(),
         Speeds::Levels(curve.levels(count)),
-    )?;
+    )?
+    .with_sleep_states(processor.sleep_states().to_vec())?;
     sampled.clock = processor.clock;
     Chip::board(
         chip.name().clone(),

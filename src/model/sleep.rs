@@ -1,0 +1,149 @@
+//! Sleep states, and what a sleep saves.
+
+use std::sync::Arc;
+
+use super::{InputError, Name, Platform, Ticks, Timebase, limits};
+use crate::text::quoted;
+
+/// A state in which a core draws less than when it idles, and can run nothing.
+#[derive(Debug, Clone, PartialEq)]
+pub struct SleepState {
+    pub name: Name,
+    pub power: f64,
+    /// The time to enter it and to leave it.
+    pub latency_us: f64,
+    /// The length of a sleep that saves just what entering and leaving cost.
+    pub break_even_us: f64,
+}
+
+pub(super) fn check_states(states: &[SleepState], idle_power: f64) -> Result<(), InputError> {
+    if states.len() > limits::SLEEP_STATES {
+        return Err(InputError::new(format!(
+            "{} states are over the limit of {}",
+            states.len(),
+            limits::SLEEP_STATES
+        )));
+    }
+    for (index, state) in states.iter().enumerate() {
+        let at = |key: &str, error: InputError| error.within(key).within(index);
+        for (key, value) in [
+            ("power_mw", state.power),
+            ("latency_us", state.latency_us),
+            ("break_even_us", state.break_even_us),
+        ] {
+            InputError::unless_non_negative(value).map_err(|error| at(key, error))?;
+        }
+        if state.power > idle_power {
+            let message = format!(
+                "{} mW is above the idle power, {idle_power} mW",
+                state.power
+            );
+            return Err(at("power_mw", InputError::new(message)));
+        }
+        if states[..index]
+            .iter()
+            .any(|earlier| earlier.name == state.name)
+        {
+            let message = format!(
+                "the name {} is repeated; each state needs its own",
+                quoted(state.name.as_str())
+            );
+            return Err(at("name", InputError::new(message)));
+        }
+    }
+    Ok(())
+}
+
+/// A [`SleepState`] in ticks.
+#[derive(Debug, Clone, Copy)]
+pub struct SleepTimes {
+    pub latency: Ticks,
+    pub break_even: f64,
+    /// The idle power less its own.
+    pub power_saved: f64,
+}
+
+impl SleepTimes {
+    /// Negative for a sleep that is shorter than the break-even.
+    pub fn saving(self, length: Ticks) -> f64 {
+        self.power_saved * (length as f64 - self.break_even)
+    }
+}
+
+/// A core asleep. By `end` it is awake again.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Sleep {
+    pub core: usize,
+    /// Its place among the core's states.
+    pub state: usize,
+    pub start: Ticks,
+    pub end: Ticks,
+}
+
+/// Each core's sleep states.
+#[derive(Debug, Clone, Default)]
+pub struct SleepTable(Arc<[Vec<SleepTimes>]>);
+
+impl SleepTable {
+    pub fn new(platform: &Platform, base: Timebase) -> Self {
+        let ticks = |microseconds: f64| base.scale(microseconds * base.unit().per_microsecond());
+        let of_core = |core: usize| {
+            let processor = platform.processor(core);
+            let times = |state: &SleepState| SleepTimes {
+                latency: ticks(state.latency_us)
+                    .min(2.0 * Timebase::MOST_TICKS)
+                    .round() as Ticks,
+                break_even: ticks(state.break_even_us),
+                power_saved: processor.idle_power() - state.power,
+            };
+            processor.sleep_states().iter().map(times).collect()
+        };
+        if platform.can_sleep() {
+            Self((0..platform.cores()).map(of_core).collect())
+        } else {
+            Self::default()
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn states(&self, core: usize) -> &[SleepTimes] {
+        self.0.get(core).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn times(&self, sleep: &Sleep) -> SleepTimes {
+        self.0[sleep.core][sleep.state]
+    }
+
+    pub fn saving(&self, sleep: &Sleep) -> f64 {
+        self.times(sleep).saving(sleep.end - sleep.start)
+    }
+
+    /// The sleep that saves the most in a gap, if any saves anything.
+    pub fn best(&self, core: usize, start: Ticks, end: Ticks) -> Option<Sleep> {
+        let length = end - start;
+        let states = self.states(core).iter().enumerate();
+        let useful =
+            states.filter(|(_, times)| times.latency <= length && times.saving(length) > 0.0);
+        let (state, _) = useful.max_by(|a, b| a.1.saving(length).total_cmp(&b.1.saving(length)))?;
+        Some(Sleep {
+            core,
+            state,
+            start,
+            end,
+        })
+    }
+
+    /// What [`Self::best`] saves.
+    pub fn best_saving(&self, core: usize, start: Ticks, end: Ticks) -> f64 {
+        self.best(core, start, end)
+            .map_or(0.0, |sleep| self.saving(&sleep))
+    }
+
+    /// When the sleep's last stretch begins, in which the core is waking.
+    pub fn waking_from(&self, sleep: &Sleep) -> Ticks {
+        sleep.end - self.times(sleep).latency
+    }
+}
