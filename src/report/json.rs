@@ -7,7 +7,9 @@ use serde_json::{Value, json};
 
 use super::records::{self, Record, tidy};
 use super::{RunReport, VERSION};
-use crate::model::{Cluster, Level, Named, Platform, Processor, Speeds, Ticks, Workload};
+use crate::model::{
+    Cluster, Level, Named, Platform, Processor, SleepState, Speeds, Ticks, Workload,
+};
 use crate::order::{Layout, LevelShare};
 use crate::partition::Solver;
 use crate::study::{Comparison, Row, Study, Summary};
@@ -88,6 +90,8 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         ("idle_floor", Some(outcome.energy.idle_floor)),
         ("total", Some(outcome.energy.total())),
         ("planned_gap", outcome.gap),
+        ("sleep_saving", Some(outcome.energy.sleep_saving)),
+        ("lower_bound", outcome.energy.lower_bound),
     ];
     object.field(
         "energy",
@@ -102,6 +106,7 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         object.list("jobs", records::jobs(outcome))?;
         object.list("rejections", records::rejections(outcome))?;
         object.list("segments", records::segments(outcome))?;
+        object.list("sleeps", records::sleeps(outcome))?;
         if let Some(plan) = report.plan {
             object.list(
                 "partition",
@@ -175,6 +180,8 @@ fn processor(processor: &Processor) -> Value {
         "levels": processor.levels().iter().map(level).collect::<Value>(),
         "wasteful_speeds": processor.wasteful_levels().iter().map(|level| level.speed).collect::<Value>(),
     });
+    let state = |state: &SleepState| json!({"name": state.name.as_str(), "power_mw": state.power, "latency_us": state.latency_us, "break_even_us": state.break_even_us});
+    value["sleep_states"] = processor.sleep_states().iter().map(state).collect();
     if let Speeds::Curve(curve) = processor.speeds() {
         value["curve"] = json!({
             "static_mw": curve.static_power,

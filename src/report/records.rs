@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::Figure;
-use crate::model::Named;
+use crate::model::{Named, Sleep};
 use crate::policy::PolicyKind;
 use crate::simulator::{Counts, Outcome, Rejection, RunError};
 use crate::study::{Axis, Comparison, Point, Row, Summary};
@@ -203,6 +203,23 @@ pub fn rejections(outcome: &Outcome) -> Records<'_, &Rejection> {
         })
 }
 
+pub fn sleeps(outcome: &Outcome) -> Records<'_, &Sleep> {
+    let base = outcome.workload.timebase();
+    Records::of(outcome.sleeps.iter())
+        .with("core", |sleep| sleep.core + 1)
+        .with("state", |sleep| {
+            outcome
+                .workload
+                .platform()
+                .processor(sleep.core)
+                .sleep_states()[sleep.state]
+                .name
+                .as_str()
+        })
+        .with("start", move |sleep| base.time(sleep.start))
+        .with("end", move |sleep| base.time(sleep.end))
+}
+
 pub fn segments(outcome: &Outcome) -> Records<'_, &crate::order::Segment> {
     let workload = &outcome.workload;
     let base = outcome.workload.timebase();
@@ -262,6 +279,13 @@ pub fn comparison(comparison: &Comparison) -> Records<'_, &(PolicyKind, crate::s
         .with("deadline_misses", move |run| {
             Some(counts(run)?.deadline_misses)
         })
+        .with(
+            "sleep_saving",
+            energy(|outcome| outcome.energy.sleep_saving),
+        )
+        .with("lower_bound", |run| {
+            run.1.as_ref().ok()?.energy.lower_bound.map(tidy)
+        })
 }
 
 pub fn runs(rows: &[Row]) -> Records<'_, &Row> {
@@ -294,6 +318,12 @@ pub fn runs(rows: &[Row]) -> Records<'_, &Row> {
             Some(counts(row)?.deadline_misses)
         })
         .with_later_axes(|&row| &row.point)
+        .with("sleep_saving", move |row| {
+            Some(tidy(measures(row)?.energy.sleep_saving))
+        })
+        .with("lower_bound", move |row| {
+            measures(row)?.energy.lower_bound.map(tidy)
+        })
 }
 
 pub fn means<'a>(means: &'a [Summary<'a>]) -> Records<'a, &'a Summary<'a>> {
@@ -311,6 +341,7 @@ pub fn means<'a>(means: &'a [Summary<'a>]) -> Records<'a, &'a Summary<'a>> {
         .with("relative_ci95", |mean| mean.relative?.ci95.map(tidy))
         .with("deadline_misses", |mean| mean.deadline_misses)
         .with_later_axes(|mean| mean.point)
+        .with("over_bound", |mean| Some(tidy(mean.over_bound?.mean)))
 }
 
 pub fn figure(figure: &Figure) -> Records<'_, (&super::Chart, &str, &super::Mark)> {

@@ -7,7 +7,7 @@ use crate::display::WorkloadText;
 use crate::model::{Named, Workload};
 use crate::order::LevelShare;
 use crate::policy::PolicyKind;
-use crate::simulator::{JobOutcome, Outcome, Plan, Rejection};
+use crate::simulator::{Basis, JobOutcome, Outcome, Plan, Rejection};
 use crate::study::{Axis, Comparison, Estimate, Point, Row, Study, Summary};
 use crate::text::{count, figure, grouped, listed, percent, plural};
 
@@ -34,17 +34,21 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     }
     let mut energy = Sheet::new(["<energy", workload.timebase().unit().energy_symbol()]);
     let parts = [
-        ("above idle", outcome.energy.above_idle),
-        ("idle floor", outcome.energy.idle_floor),
-        ("total", outcome.energy.total()),
+        ("first plan, above idle", outcome.planned),
+        ("above idle", Some(outcome.energy.above_idle)),
+        ("idle floor", Some(outcome.energy.idle_floor)),
+        (
+            "less, saved by sleep",
+            workload.can_sleep().then_some(outcome.energy.sleep_saving),
+        ),
+        ("total", Some(outcome.energy.total())),
+        ("lower bound on the total", outcome.energy.lower_bound),
     ];
-    let planned = outcome
-        .planned
-        .map(|planned| ("first plan, above idle", planned));
-    planned
-        .into_iter()
-        .chain(parts)
-        .for_each(|(part, value)| energy.push([part.to_owned(), grouped(value, DIGITS)]));
+    for (part, value) in parts {
+        value
+            .into_iter()
+            .for_each(|value| energy.push([part.to_owned(), grouped(value, DIGITS)]));
+    }
     let counts = outcome.counts;
     let aborted = outcome.aborted_count();
     let tally = [
@@ -54,7 +58,15 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         (counts.migrations, "migration"),
         (counts.speed_changes, "speed change"),
     ];
-    let tally = tally.map(|(number, noun)| plural(number, noun)).join(", ");
+    let sleeps = workload
+        .can_sleep()
+        .then_some((outcome.sleeps.len(), "sleep"));
+    let tally: Vec<String> = tally
+        .into_iter()
+        .chain(sleeps)
+        .map(|(number, noun)| plural(number, noun))
+        .collect();
+    let tally = tally.join(", ");
     writeln!(
         out,
         "{energy}\n{tally}, {} late{}, {} rejected",
@@ -67,7 +79,7 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         count(counts.rejected)
     )?;
     let missed = miss_note(outcome).map(|note| format!("\n✗ {note}."));
-    let gap = outcome.gap.map(|gap| {
+    let gap = outcome.gap.filter(|_| !workload.can_sleep()).map(|gap| {
         format!(
             "The first plan is within {}% of a proven lower bound.",
             figure((100.0 * gap).max(1e-4), 2)
@@ -194,7 +206,11 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
         "above idle",
         "total",
         "saving",
-        "× ideal",
+        if workload.can_sleep() {
+            "× bound"
+        } else {
+            "× ideal"
+        },
         "preemptions",
         "migrations",
         "solves",
@@ -213,9 +229,15 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
         let saving = comparison
             .ratio(outcome, PolicyKind::OPEN_LOOP)
             .map(|ratio| percent(1.0 - ratio));
-        let distance = comparison
-            .ratio(outcome, PolicyKind::IDEAL)
-            .map(|ratio| format!("{ratio:.3}"));
+        let distance = if workload.can_sleep() {
+            comparison
+                .lower_bound()
+                .filter(|&bound| bound > 0.0 && !outcome.has_missed())
+                .map(|bound| outcome.energy.total() / bound)
+        } else {
+            comparison.ratio(outcome, PolicyKind::IDEAL)
+        };
+        let distance = distance.map(|ratio| format!("{ratio:.3}"));
         let energies =
             [outcome.energy.above_idle, outcome.energy.total()].map(|energy| grouped(energy, 5));
         let counts = [
@@ -241,14 +263,29 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
     }
     let unit = workload.timebase().unit().energy_symbol();
     let floor = grouped(workload.idle_floor(workload.span()), 5);
-    writeln!(
+    write!(
         out,
-        "{sheet}\nEnergy is in {unit}; the total includes an idle floor of {floor}."
+        "{sheet}\nEnergy is in {unit}; the total includes an idle floor of {floor}"
     )?;
-    writeln!(
-        out,
-        "The saving is on open loop. It and × ideal are of energy above idle."
-    )?;
+    if workload.can_sleep() {
+        writeln!(out, ", less what sleep saves.")?;
+        writeln!(
+            out,
+            "The saving is on open loop. It and × bound are of total energy."
+        )?;
+        if let Some(bound) = comparison.lower_bound() {
+            writeln!(
+                out,
+                "With sleep states ideal is no bound, but no total can be below {}.",
+                grouped(bound, 5)
+            )?;
+        }
+    } else {
+        writeln!(
+            out,
+            ".\nThe saving is on open loop. It and × ideal are of energy above idle."
+        )?;
+    }
     if comparison
         .outcomes()
         .any(|(_, outcome)| outcome.has_missed())
@@ -322,7 +359,11 @@ pub fn sweep(
     } else {
         one_below_another(study, &varying, means)
     };
-    write!(out, "{sheet}\nEach figure is energy above idle")?;
+    write!(
+        out,
+        "{sheet}\nEach figure is {}",
+        study.basis().name("energy")
+    )?;
     study.baseline.map_or(Ok(()), |baseline| {
         write!(out, "; % is of {}'s on the same jobs", baseline.name())
     })?;
@@ -377,7 +418,7 @@ fn side_by_side(study: &Study, axes: &[Axis], means: &[Summary]) -> Sheet {
         let others = point.iter().filter(|mean| is_relative(mean.policy));
         sheet.push(
             point_cells(axes, point[0].point)
-                .chain(point.iter().map(energy))
+                .chain(point.iter().map(|mean| energy(mean, study.basis())))
                 .chain(others.map(relative)),
         );
     }
@@ -393,7 +434,7 @@ fn one_below_another(study: &Study, axes: &[Axis], means: &[Summary]) -> Sheet {
     for mean in means {
         sheet.push(point_cells(axes, mean.point).chain([
             mean.policy.name().to_owned(),
-            energy(mean),
+            energy(mean, study.basis()),
             relative(mean),
         ]));
     }
@@ -418,9 +459,9 @@ fn miss_mark(mean: &Summary) -> &'static str {
     if mean.deadline_misses > 0 { " ✗" } else { "" }
 }
 
-fn energy(mean: &Summary) -> String {
+fn energy(mean: &Summary, basis: Basis) -> String {
     let decimals = mean
-        .above_idle
+        .on(basis)
         .map_or(0.0, |energy| 3.0 - energy.mean.log10().floor())
         .clamp(0.0, 20.0) as usize;
     let show = |energy: f64| {
@@ -430,9 +471,8 @@ fn energy(mean: &Summary) -> String {
             format!("{energy:.decimals$}")
         }
     };
-    let energy = estimate(mean.above_idle, show)
-        + if mean.rejected > 0 { "*" } else { "" }
-        + miss_mark(mean);
+    let energy =
+        estimate(mean.on(basis), show) + if mean.rejected > 0 { "*" } else { "" } + miss_mark(mean);
     match mean.infeasible {
         0 => energy,
         all if all == mean.runs => "infeasible".to_owned(),

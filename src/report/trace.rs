@@ -9,6 +9,7 @@ use super::json::Object;
 use super::records::tidy;
 use crate::model::{JobId, Ticks};
 use crate::order::Segment;
+use crate::simulator::Basis;
 
 pub fn write(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     let outcome = report.outcome;
@@ -68,16 +69,26 @@ pub fn write(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
             "args": {"status": outcome.job_outcomes[job].name()},
         })
     };
-    let floor = workload.platform().idle_power();
+    let asleep = outcome.sleeps.iter().flat_map(|sleep| {
+        let state = &platform.processor(sleep.core).sleep_states()[sleep.state];
+        let waking = workload.sleep_table().waking_from(sleep);
+        let parts = [(state.name.as_str(), sleep.start, waking), ("waking", waking, sleep.end)];
+        parts.into_iter().filter(|(_, start, end)| start < end).map(move |(name, start, end)| {
+            json!({
+                "ph": "X", "cat": "sleep", "name": name, "pid": 1, "tid": sleep.core + 1,
+                "ts": nanoseconds(start) / 1e3, "dur": (nanoseconds(end) - nanoseconds(start)) / 1e3,
+            })
+        })
+    });
     let counter = |(time, power): (Ticks, f64)| -> Value {
-        json!({"ph": "C", "name": "power", "pid": 1, "ts": nanoseconds(time) / 1e3, "args": {"mW": tidy(floor + power)}})
+        json!({"ph": "C", "name": "power", "pid": 1, "ts": nanoseconds(time) / 1e3, "args": {"mW": tidy(power)}})
     };
-    let mut steps = outcome.power_steps();
+    let mut steps = outcome.power_steps(Basis::Total);
     steps.extend(
         steps
             .last()
             .is_some_and(|last| last.0 < outcome.span)
-            .then_some((outcome.span, 0.0)),
+            .then_some((outcome.span, platform.idle_power())),
     );
 
     let events = [process]
@@ -85,6 +96,7 @@ pub fn write(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         .chain(tracks)
         .chain(outcome.segments.iter().map(slice))
         .chain(outcome.missed_jobs().map(miss))
+        .chain(asleep)
         .chain(clocks);
     let mut object = Object::new(out);
     object.field("displayTimeUnit", "ns")?;

@@ -2,7 +2,7 @@
 
 use super::error::{Defect, Violation};
 use super::event::JobOutcome;
-use super::outcome::Outcome;
+use super::outcome::{Energy, Outcome};
 use crate::model::{JobId, OnMiss, Ticks};
 use crate::order::Segment;
 
@@ -73,7 +73,57 @@ pub fn audit(outcome: &Outcome) -> Result<(), Defect> {
             account: outcome.energy.above_idle,
         });
     }
-    Ok(())
+    audit_sleeps(outcome)
+}
+
+/// Each sleep lies in a gap of its core's, lasts for its latency, and saves what the account says.
+fn audit_sleeps(outcome: &Outcome) -> Result<(), Defect> {
+    let workload = &outcome.workload;
+    let base = workload.timebase();
+    let table = workload.sleep_table();
+    let mut segments = outcome.segments.iter().peekable();
+    let mut free: Vec<Ticks> = vec![0; workload.cores()];
+    let mut asleep_until = free.clone();
+    let mut saving = 0.0;
+    let broken = |core: usize, time: Ticks| Defect::Sleep {
+        core,
+        time: base.time(time),
+    };
+    // A last turn, with no sleep, takes in the segments after the last one.
+    for sleep in outcome.sleeps.iter().map(Some).chain([None]) {
+        while let Some(segment) =
+            segments.next_if(|segment| sleep.is_none_or(|sleep| segment.start <= sleep.start))
+        {
+            if segment.start < asleep_until[segment.core] {
+                return Err(broken(segment.core, segment.start));
+            }
+            free[segment.core] = segment.end;
+        }
+        let Some(sleep) = sleep else { break };
+        let is_long_enough = sleep.end - sleep.start >= table.times(sleep).latency.max(1);
+        if !is_long_enough || sleep.start < free[sleep.core] || sleep.end > outcome.span {
+            return Err(broken(sleep.core, sleep.start));
+        }
+        (free[sleep.core], asleep_until[sleep.core]) = (sleep.end, sleep.end);
+        saving += base.unscale(table.saving(sleep));
+    }
+    let Energy {
+        idle_floor,
+        sleep_saving: account,
+        ..
+    } = outcome.energy;
+    // Savings of both signs may cancel, so they are judged as a part of the floor.
+    if close(
+        idle_floor + saving.abs(),
+        idle_floor + saving.abs() + (account - saving),
+    ) {
+        Ok(())
+    } else {
+        Err(Defect::Saving {
+            sleeps: saving,
+            account,
+        })
+    }
 }
 
 /// Checks what the run says became of a job against the work that its segments did.

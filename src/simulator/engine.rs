@@ -7,9 +7,10 @@ use super::error::{Defect, RunError, Violation};
 use super::event::{Event, Kind, Switch};
 use super::plan::Plan;
 use super::policy::{Decision, Explanation, Policy};
+use super::sleep::SleepEvent;
 use super::state::{ActiveJob, Running, State, View};
 use crate::model::{
-    JobId, OnMiss, Ticks, Timebase, Workload, has_reached, has_reached_by_deadline, limits,
+    JobId, OnMiss, Sleep, Ticks, Timebase, Workload, has_reached, has_reached_by_deadline, limits,
     time_of_work, tolerance,
 };
 use crate::order::Segment;
@@ -30,6 +31,8 @@ pub struct Simulator {
     arrived: JobId,
     /// How many jobs have ended or were rejected.
     settled: usize,
+    /// For each core, until when it last ran.
+    busy_until: Vec<Ticks>,
     /// Energy above idle, in ticks.
     spent: f64,
     ended: bool,
@@ -45,6 +48,7 @@ impl Simulator {
         let (policy, kind) = build(&View(&state))?;
         let simulator = Self {
             decision: Decision::idle(state.cores.len()),
+            busy_until: vec![Ticks::MIN; state.cores.len()],
             state,
             policy,
             decided: false,
@@ -168,6 +172,18 @@ impl Simulator {
         self.workload().timebase().unscale(self.spent)
     }
 
+    /// The sleeps that have begun and not ended.
+    pub fn sleeping(&self) -> impl Iterator<Item = &Sleep> {
+        self.state.sleepers.all()
+    }
+
+    /// What sleep has saved so far.
+    pub fn sleep_saving(&self) -> f64 {
+        self.workload()
+            .timebase()
+            .unscale(self.state.sleepers.saved_by(self.state.now))
+    }
+
     /// Energy above idle at the end, if every unfinished job needs all that is planned for it.
     pub fn projected(&self) -> Option<f64> {
         Some(
@@ -258,8 +274,14 @@ impl Simulator {
     }
 
     fn end(&mut self) -> Option<Kind> {
-        self.ended = self.settled == self.workload().jobs().len();
+        // Cores that can sleep are followed to the last deadline, as the idle floor is.
+        self.ended = self.settled == self.workload().jobs().len()
+            && self.last_instant() <= Some(self.state.now);
         self.ended.then_some(Kind::End)
+    }
+
+    fn last_instant(&self) -> Option<Ticks> {
+        self.workload().can_sleep().then(|| self.workload().span())
     }
 
     fn arrive(&mut self) -> Option<Kind> {
@@ -290,6 +312,7 @@ impl Simulator {
     fn switch(&mut self, closed: &mut Vec<Segment>) -> Result<Option<Kind>, RunError> {
         self.decision.clear();
         self.policy.schedule(&View(&self.state), &mut self.decision);
+        let sleeps = self.sleep_and_wake()?;
         // A plan's speeds are left as they are, for the audit to judge.
         if self.policy.plan().is_none() {
             self.decision.share_clocks(self.state.workload.platform());
@@ -309,7 +332,57 @@ impl Simulator {
                 self.dispatch(switch.core, job, speed)?;
             }
         }
-        Ok((!switches.is_empty()).then_some(Kind::Switch(switches)))
+        let is_event = !switches.is_empty() || !sleeps.is_empty();
+        Ok(is_event.then_some(Kind::Switch { switches, sleeps }))
+    }
+
+    /// Lets idle cores sleep, and calls those that are needed. A job waits for its core to wake.
+    fn sleep_and_wake(&mut self) -> Result<Vec<SleepEvent>, Defect> {
+        let mut events = Vec::new();
+        let Some(span) = self.last_instant() else {
+            return Ok(events);
+        };
+        let now = self.state.now;
+        // Unless a policy says otherwise, it may want any core when a job arrives or its timer ends.
+        let arrival = View(&self.state).coming_arrivals().first();
+        let usual = self
+            .decision
+            .timer
+            .min(arrival.map_or(Ticks::MAX, |&time| time));
+        for (core, assignment) in self.decision.cores.iter_mut().enumerate() {
+            let needed = match assignment {
+                Some(_) => now,
+                None => self.decision.next_uses[core]
+                    .unwrap_or(usual)
+                    .min(span)
+                    .max(now),
+            };
+            self.state.sleepers.arrange(core, now, needed, &mut events);
+            let is_asleep = self.state.sleepers.of(core).is_some();
+            if let Some(waiting) = assignment.take_if(|_| is_asleep)
+                && self.policy.plan().is_some()
+            {
+                let workload = &self.state.workload;
+                return Err(Defect::Segment {
+                    job: workload.label(waiting.job),
+                    violation: Violation::Asleep,
+                    time: workload.timebase().time(now),
+                });
+            }
+            let could_sleep = !self.state.workload.sleep_table().states(core).is_empty();
+            if could_sleep
+                && !is_asleep
+                && now < needed
+                && needed < span
+                && self.busy_until[core] == now
+            {
+                events.push(SleepEvent::StaysAwake {
+                    core,
+                    gap: needed - now,
+                });
+            }
+        }
+        Ok(events)
     }
 
     /// Puts a job on an idle core.
@@ -319,6 +392,7 @@ impl Simulator {
             now,
             active,
             cores,
+            ..
         } = &mut self.state;
         let broken = |violation| Defect::Segment {
             job: workload.label(job),
@@ -359,7 +433,10 @@ impl Simulator {
             .get(self.arrived)
             .map_or(Ticks::MAX, |job| job.arrival);
         let deadline = self.deadlines.first().map_or(Ticks::MAX, |&(due, _)| due);
-        let given = arrival.min(deadline);
+        let last = self
+            .last_instant()
+            .filter(|_| self.settled == workload.jobs().len());
+        let given = arrival.min(deadline).min(last.unwrap_or(Ticks::MAX));
         // An instant that is worked out may fall just before one that the scenario gives, by
         // rounding alone. It is moved there, which leaves no sliver of time between the two.
         let snapped = |time: Ticks, most: Ticks| if given - time <= most { given } else { time };
@@ -367,6 +444,9 @@ impl Simulator {
             Some(_) => self.decision.timer.min(given),
             None => snapped(self.decision.timer, Timebase::SAME_INSTANT),
         };
+        next = self
+            .sleeping()
+            .fold(next, |next, sleep| next.min(sleep.end));
         for (running, assignment) in cores.iter().zip(&self.decision.cores) {
             let (Some(running), Some(assignment)) = (running, assignment) else {
                 continue;
@@ -399,6 +479,7 @@ impl Simulator {
                 continue;
             };
             running.segment.end = until;
+            self.busy_until[running.segment.core] = until;
             running.done += time * assignment.speed;
             energy += time * running.power;
             let is_over = assignment.is_last && assignment.until == Some(until);

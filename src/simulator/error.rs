@@ -81,6 +81,10 @@ pub enum Defect {
     Aborted { job: String },
     #[error("{job} missed its deadline, which the plan guaranteed")]
     Miss { job: String },
+    #[error("core {} sleeps at {time} for less than its latency, or while it is not idle", .core + 1)]
+    Sleep { core: usize, time: f64 },
+    #[error("the sleeps save {sleeps}, but the account says {account}")]
+    Saving { sleeps: f64, account: f64 },
     #[error("the segments use {segments} above idle, but the account says {account}")]
     Energy { segments: f64, account: f64 },
 }
@@ -98,6 +102,8 @@ pub enum Violation {
     JobBusy,
     #[error("runs at another speed than a core that shares its clock")]
     Clock,
+    #[error("runs on a core that is asleep")]
+    Asleep,
     #[error("runs past its deadline")]
     PastDeadline,
 }

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::model::{Job, JobId, Ticks};
+use super::sleep::SleepEvent;
+use crate::model::{Job, JobId, Sleep, Ticks};
 use crate::partition::{Infeasible, SolverStats};
 
 /// What became of a job.
@@ -101,7 +102,10 @@ pub enum Kind {
         job: JobId,
         why: Box<Infeasible>,
     },
-    Switch(Vec<Switch>),
+    Switch {
+        switches: Vec<Switch>,
+        sleeps: Vec<SleepEvent>,
+    },
     End,
 }
 
@@ -112,6 +116,14 @@ pub struct Event {
 }
 
 impl Event {
+    pub(super) fn ended_sleeps(&self) -> impl Iterator<Item = Sleep> {
+        let events = match &self.kind {
+            Kind::Switch { sleeps, .. } => sleeps.as_slice(),
+            _ => &[],
+        };
+        events.iter().filter_map(SleepEvent::ended)
+    }
+
     /// The job that this event ends or rejects, and what became of it.
     pub(super) fn settles(&self, jobs: &[Job]) -> Option<(JobId, JobOutcome)> {
         match self.kind {

@@ -9,7 +9,7 @@ use super::checkpoint::{Checkpoint, Goal, Record, Replay, thin};
 use super::engine::Simulator;
 use super::event::JobOutcome;
 use super::plan::Plan;
-use crate::model::{JobId, Ticks, Workload, tolerance};
+use crate::model::{JobId, Sleep, Ticks, Workload, tolerance};
 use crate::order::Segment;
 
 #[derive(Debug)]
@@ -19,6 +19,8 @@ pub struct History {
     records: Vec<Record>,
     /// For each core, in order; each with the index of the event that closed it.
     segments: Vec<Vec<(usize, Segment)>>,
+    /// The same, of its sleeps.
+    sleeps: Vec<Vec<(usize, Sleep)>>,
     /// For each job, the index of the event that settled it.
     settled: Vec<Option<usize>>,
     /// In order, from the first event.
@@ -33,6 +35,7 @@ impl History {
             current,
             records: Vec::new(),
             segments: Vec::new(),
+            sleeps: Vec::new(),
             settled: Vec::new(),
             checkpoints: Vec::new(),
         };
@@ -80,6 +83,18 @@ impl History {
             .running()
             .filter(move |open| open.core == core && open.end > from.max(open.start));
         closed.map(|(_, segment)| segment).chain(open)
+    }
+
+    /// The core's sleeps that have begun by the cursor, from the first that ends after `from`.
+    pub fn sleeps(&self, core: usize, from: Ticks) -> impl Iterator<Item = &Sleep> {
+        let ended = &self.sleeps[core];
+        let ended = &ended[..ended.partition_point(|(index, _)| *index <= self.current.index())];
+        let ended = ended[ended.partition_point(|(_, sleep)| sleep.end <= from)..].iter();
+        let open = self
+            .simulator()
+            .sleeping()
+            .filter(move |open| open.core == core && open.end > from);
+        ended.map(|(_, sleep)| sleep).chain(open)
     }
 
     /// What the job has run by the cursor, core by core.
@@ -161,6 +176,10 @@ impl History {
         let mut fresh = replay.records;
         fresh.drain(..(known - replay.first).min(fresh.len()));
         for (index, record) in (known..).zip(&fresh) {
+            record
+                .event
+                .ended_sleeps()
+                .for_each(|sleep| self.sleeps[sleep.core].push((index, sleep)));
             if let Some((job, _)) = record
                 .event
                 .settles(replay.last.simulator().workload().jobs())
@@ -194,6 +213,10 @@ impl History {
     pub fn branch(&mut self, replay: Replay) {
         let workload = replay.last.simulator().workload();
         self.segments.resize(workload.cores(), Vec::new());
+        self.sleeps.resize(workload.cores(), Vec::new());
+        for ended in &mut self.sleeps {
+            ended.truncate(ended.partition_point(|(index, _)| *index < replay.first));
+        }
         self.settled.resize(workload.jobs().len(), None);
         self.records.truncate(replay.first);
         self.checkpoints

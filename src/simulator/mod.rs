@@ -15,6 +15,7 @@ mod plan;
 mod policy;
 mod progress;
 mod run;
+mod sleep;
 mod state;
 
 #[cfg(test)]
@@ -24,8 +25,9 @@ pub use engine::Simulator;
 pub use error::{Defect, Infeasibility, RunError};
 pub use event::{Cause, Event, JobOutcome, Kind, Switch};
 pub use history::History;
-pub use outcome::{Counts, Energy, Outcome, Rejection};
+pub use outcome::{Basis, Counts, Energy, Outcome, Rejection};
 pub use plan::{Plan, Planner};
 pub use policy::{Assignment, CoreTasks, Decision, Explanation, Policy};
 pub use progress::{Gauge, Progress};
+pub use sleep::SleepEvent;
 pub use state::{TaskTimes, View, true_jobs};

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::event::JobOutcome;
-use crate::model::{Cluster, JobId, Ticks, Workload};
+use crate::model::{Cluster, JobId, Sleep, Ticks, Workload};
 use crate::order::Segment;
 use crate::partition::{Infeasible, Solver};
 
@@ -27,11 +27,52 @@ pub struct Energy {
     pub above_idle: f64,
     /// What the cores would draw if they idled throughout.
     pub idle_floor: f64,
+    /// What sleeping has taken off that floor.
+    pub sleep_saving: f64,
+    /// With sleep states: no schedule of the same work has a lower total.
+    pub lower_bound: Option<f64>,
 }
 
 impl Energy {
     pub fn total(self) -> f64 {
-        self.above_idle + self.idle_floor
+        self.above_idle + self.idle_floor - self.sleep_saving
+    }
+
+    pub fn over_bound(self) -> Option<f64> {
+        Some(self.total() / self.lower_bound?).filter(|ratio| ratio.is_finite())
+    }
+
+    pub fn on(self, basis: Basis) -> f64 {
+        match basis {
+            Basis::AboveIdle => self.above_idle,
+            Basis::Total => self.total(),
+        }
+    }
+}
+
+/// The energy by which runs are compared.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Basis {
+    /// Enough where every run pays the same idle floor.
+    AboveIdle,
+    Total,
+}
+
+impl Basis {
+    pub fn of(workload: &Workload) -> Self {
+        if workload.can_sleep() {
+            Self::Total
+        } else {
+            Self::AboveIdle
+        }
+    }
+
+    /// `energy above idle` or `total energy`, or the same of another `quantity`.
+    pub fn name(self, quantity: &str) -> String {
+        match self {
+            Self::AboveIdle => format!("{quantity} above idle"),
+            Self::Total => format!("total {quantity}"),
+        }
     }
 }
 
@@ -56,6 +97,8 @@ pub struct Outcome {
     pub span: Ticks,
     /// In order of start, then of core.
     pub segments: Vec<Segment>,
+    /// In order of start, then of core.
+    pub sleeps: Vec<Sleep>,
     /// For each job.
     pub job_outcomes: Vec<JobOutcome>,
     /// In order of job.
@@ -69,6 +112,11 @@ impl Outcome {
     /// Whether the two runs admitted the same jobs, so that their energies can be compared.
     pub fn ran_same_jobs(&self, other: &Self) -> bool {
         self.rejected_jobs().eq(other.rejected_jobs())
+    }
+
+    /// Its energy, as it is compared with other runs of its workload.
+    pub fn compared_energy(&self) -> f64 {
+        self.energy.on(Basis::of(&self.workload))
     }
 
     pub fn has_missed(&self) -> bool {
@@ -115,25 +163,51 @@ impl Outcome {
         stretches
     }
 
-    /// The power above idle of all cores together, from each instant at which it changes.
-    pub fn power_steps(&self) -> Vec<(Ticks, f64)> {
+    /// The power of all cores together, from each instant at which it changes. What a sleep costs to
+    /// enter and leave is drawn while the core wakes or, without a latency, throughout.
+    pub fn power_steps(&self, basis: Basis) -> Vec<(Ticks, f64)> {
         struct Edge {
             time: Ticks,
-            /// 1 where a segment starts, and −1 where it ends.
+            /// 1 where a stretch starts, and −1 where it ends.
             sign: i32,
             power: f64,
         }
-        let edges = self.segments.iter().flat_map(|segment| {
-            let power = self
-                .workload
-                .platform()
-                .processor(segment.core)
-                .power_above_idle(segment.speed);
-            [(segment.start, 1), (segment.end, -1)].map(|(time, sign)| Edge { time, sign, power })
+        let table = self.workload.sleep_table();
+        let running = self.segments.iter().map(|segment| {
+            let processor = self.workload.platform().processor(segment.core);
+            (
+                segment.start..segment.end,
+                processor.power_above_idle(segment.speed),
+            )
+        });
+        let sleeping = self
+            .sleeps
+            .iter()
+            .filter(|_| basis == Basis::Total)
+            .flat_map(|sleep| {
+                let times = table.times(sleep);
+                let from = if times.latency > 0 {
+                    table.waking_from(sleep)
+                } else {
+                    sleep.start
+                };
+                let waking = times.power_saved * times.break_even / (sleep.end - from) as f64;
+                [
+                    (sleep.start..sleep.end, -times.power_saved),
+                    (from..sleep.end, waking),
+                ]
+            });
+        let edges = running.chain(sleeping).flat_map(|(during, power)| {
+            [(during.start, 1), (during.end, -1)].map(|(time, sign)| Edge { time, sign, power })
         });
         let mut edges: Vec<Edge> = edges.collect();
+        let floor = if basis == Basis::Total {
+            self.workload.platform().idle_power()
+        } else {
+            0.0
+        };
         edges.sort_by_key(|edge| (edge.time, edge.sign));
-        let mut steps = vec![(0, 0.0)];
+        let mut steps = vec![(0, floor)];
         let mut busy = 0;
         let mut sum = 0.0;
         for Edge { time, sign, power } in edges {
@@ -145,7 +219,7 @@ impl Outcome {
                 sum + f64::from(sign) * power
             };
             steps.pop_if(|step| step.0 == time);
-            steps.push((time, sum));
+            steps.push((time, (floor + sum).max(0.0)));
         }
         steps
     }

@@ -100,6 +100,8 @@ pub struct Assignment {
 pub struct Decision {
     pub(super) cores: Vec<Option<Assignment>>,
     pub(super) timer: Ticks,
+    /// For each core, when the policy next needs it, if it has said.
+    pub(super) next_uses: Vec<Option<Ticks>>,
 }
 
 impl Decision {
@@ -107,11 +109,13 @@ impl Decision {
         Self {
             cores: vec![None; cores],
             timer: Ticks::MAX,
+            next_uses: vec![None; cores],
         }
     }
 
     pub(super) fn clear(&mut self) {
         self.cores.fill(None);
+        self.next_uses.fill(None);
         self.timer = Ticks::MAX;
     }
 
@@ -146,6 +150,11 @@ impl Decision {
                 is_last: false,
             },
         );
+    }
+
+    /// Says when an idle core is next needed, so that it may sleep until then.
+    pub fn rest(&mut self, core: usize, until: Ticks) {
+        self.next_uses[core] = Some(until);
     }
 
     pub fn is_idle(&self, core: usize) -> bool {

@@ -18,6 +18,7 @@ impl Simulator {
             if let Some((job, job_outcome)) = event.settles(self.workload().jobs()) {
                 outcome.job_outcomes[job] = job_outcome;
             }
+            outcome.sleeps.extend(event.ended_sleeps());
             match event.kind {
                 Kind::Completion { .. } | Kind::Miss { .. } => {}
                 Kind::Solve { .. } => outcome.counts.solves += 1,
@@ -35,9 +36,12 @@ impl Simulator {
             .segments
             .sort_unstable_by_key(|segment| (segment.start, segment.core));
         outcome.span = self.span();
+        outcome.sleeps.extend(self.sleeping());
         outcome.energy = Energy {
             above_idle: self.spent(),
             idle_floor: self.workload().idle_floor(self.span()),
+            sleep_saving: self.sleep_saving(),
+            lower_bound: None,
         };
         outcome.warning = self.warning();
         audited(outcome)
@@ -68,6 +72,7 @@ impl Simulator {
                 }
             }
         }
+        sleep_in_gaps(&mut outcome);
         audited(outcome)
     }
 
@@ -82,9 +87,11 @@ impl Simulator {
             energy: Energy {
                 above_idle: planned.unwrap_or(0.0),
                 idle_floor: self.workload().idle_floor(self.span()),
+                ..Energy::default()
             },
             span: self.span(),
             warning: None,
+            sleeps: Vec::new(),
             segments: Vec::with_capacity(3 * jobs),
             job_outcomes: vec![JobOutcome::Rejected; jobs],
             rejections: Vec::new(),
@@ -96,7 +103,32 @@ impl Simulator {
     }
 }
 
+/// Gives each gap of a schedule that is known in advance the sleep that saves the most.
+fn sleep_in_gaps(outcome: &mut Outcome) {
+    let table = outcome.workload.sleep_table();
+    let mut idle_from = vec![0; outcome.workload.cores()];
+    for segment in &outcome.segments {
+        let start = std::mem::replace(&mut idle_from[segment.core], segment.end);
+        outcome
+            .sleeps
+            .extend(table.best(segment.core, start, segment.start));
+    }
+    let last = idle_from
+        .iter()
+        .enumerate()
+        .filter_map(|(core, &start)| table.best(core, start, outcome.span));
+    outcome.sleeps.extend(last);
+    let saving = outcome
+        .sleeps
+        .iter()
+        .fold(0.0, |sum, sleep| sum + table.saving(sleep));
+    outcome.energy.sleep_saving = outcome.workload.timebase().unscale(saving);
+}
+
 fn audited(mut outcome: Outcome) -> Result<Outcome, RunError> {
+    outcome
+        .sleeps
+        .sort_unstable_by_key(|sleep| (sleep.start, sleep.core));
     audit(&outcome)?;
     outcome.count();
     Ok(outcome)

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::error::Infeasibility;
-use crate::model::{Gamma, Job, JobId, Name, Platform, Ticks, Timebase, Workload};
+use super::sleep::Sleepers;
+use crate::model::{Gamma, Job, JobId, Name, Platform, SleepTable, Ticks, Timebase, Workload};
 use crate::order::Segment;
 use crate::partition::Infeasible;
 
@@ -34,6 +35,9 @@ pub(super) struct State {
     pub now: Ticks,
     pub active: BTreeMap<JobId, ActiveJob>,
     pub cores: Vec<Option<Running>>,
+    pub sleepers: Sleepers,
+    /// The arrivals of the announced jobs, if cores can sleep.
+    announced: Arc<[Ticks]>,
 }
 
 /// What a policy may know. It has no way to a job's γ.
@@ -52,8 +56,14 @@ pub struct TaskTimes {
 
 impl State {
     pub fn new(workload: Arc<Workload>) -> Self {
+        let announced = workload
+            .jobs()
+            .iter()
+            .filter(|job| job.announced && workload.can_sleep());
         Self {
             cores: vec![None; workload.cores()],
+            sleepers: Sleepers::new(workload.sleep_table(), workload.cores()),
+            announced: announced.map(|job| job.arrival).collect(),
             workload,
             now: 0,
             active: BTreeMap::new(),
@@ -84,6 +94,29 @@ impl<'a> View<'a> {
 
     pub fn platform(self) -> &'a Platform {
         self.0.workload.platform()
+    }
+
+    pub fn sleep_table(self) -> &'a SleepTable {
+        self.0.workload.sleep_table()
+    }
+
+    /// When the core is due to wake, or now if it is awake.
+    pub fn awake_at(self, core: usize) -> Ticks {
+        self.0
+            .sleepers
+            .of(core)
+            .map_or(self.0.now, |sleep| sleep.end)
+    }
+
+    /// The soonest that the core could run, if it were called now.
+    pub fn ready_at(self, core: usize) -> Ticks {
+        self.0.sleepers.ready_at(core, self.0.now)
+    }
+
+    /// If cores can sleep, when each announced job that is yet to come will arrive.
+    pub fn coming_arrivals(self) -> &'a [Ticks] {
+        let all = &self.0.announced;
+        &all[all.partition_point(|&arrival| arrival <= self.0.now)..]
     }
 
     /// Every job of the run, in order of arrival. Only a plan looks at those that are yet to come.

@@ -62,11 +62,18 @@ impl Comparison {
             .map(|(_, outcome)| outcome)
     }
 
-    /// The run's energy above idle over that of `baseline`, if that ran and used any. A run that
+    /// The run's energy over that of `baseline`, if that ran and used any. A run that
     /// missed a deadline has no ratio, since it could otherwise seem to win.
     pub fn ratio(&self, outcome: &Outcome, baseline: PolicyKind) -> Option<f64> {
-        Some(outcome.energy.above_idle / self.outcome(baseline)?.energy.above_idle)
+        Some(outcome.compared_energy() / self.outcome(baseline)?.compared_energy())
             .filter(|ratio| ratio.is_finite() && !outcome.has_missed())
+    }
+
+    /// With sleep states, the least total energy that any policy's jobs could take.
+    pub fn lower_bound(&self) -> Option<f64> {
+        self.outcomes()
+            .filter_map(|(_, outcome)| outcome.energy.lower_bound)
+            .reduce(f64::min)
     }
 
     /// Why the scenario itself does not fit, if it does not. Ideal alone may fail on a scenario
@@ -94,11 +101,11 @@ impl Comparison {
 #[derive(Debug, Clone, Copy)]
 pub struct GammaPoint {
     pub gamma: f64,
-    pub above_idle: f64,
+    pub energy: f64,
     pub has_missed: bool,
 }
 
-/// For each policy, its energy above idle when every job has each γ from 0.1 to 1 that it can run.
+/// For each policy, its energy when every job has each γ from 0.1 to 1 that it can run.
 pub fn by_gamma(
     workload: &Workload,
     options: Options,
@@ -118,7 +125,7 @@ pub fn by_gamma(
         let verdict = judge(Arc::new(workload), options.with_policy(policy), progress)?;
         Ok(verdict.ok().map(|outcome| GammaPoint {
             gamma,
-            above_idle: outcome.energy.above_idle,
+            energy: outcome.compared_energy(),
             has_missed: outcome.has_missed(),
         }))
     })?;

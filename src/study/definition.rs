@@ -10,6 +10,7 @@ use crate::input::{
 };
 use crate::model::{Chip, Clock, Cores, GammaSource, InputError, Name, Named, Overrides, limits};
 use crate::policy::{LookAhead, Options, PolicyKind, TieBreak};
+use crate::simulator::Basis;
 use crate::text::count;
 
 const KEYS: &[&str] = &[
@@ -231,6 +232,23 @@ impl Study {
             Axis::Gamma => self.gammas.len(),
             Axis::TieBreak => self.tie_breaks.len(),
             Axis::Clock => self.clocks.len(),
+        }
+    }
+
+    /// The energy that its ratios are of: the total, if any of its cores can sleep.
+    pub fn basis(&self) -> Basis {
+        let own = |(_, subject): &(String, Subject)| match subject {
+            Subject::Named(loaded) => loaded.scenario.processor.can_sleep(),
+            Subject::Generated(_) => false,
+        };
+        let can_sleep = |chip: &Option<Chip>| {
+            chip.as_ref()
+                .map_or_else(|| self.scenarios.iter().any(own), Chip::can_sleep)
+        };
+        if self.processors.iter().any(can_sleep) {
+            Basis::Total
+        } else {
+            Basis::AboveIdle
         }
     }
 

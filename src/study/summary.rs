@@ -4,6 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::{Point, Row};
 use crate::policy::PolicyKind;
+use crate::simulator::Basis;
 
 /// A sample mean, and the half-width of its 95% confidence interval if there are two samples or
 /// more.
@@ -74,6 +75,17 @@ pub struct Summary<'a> {
     pub above_idle: Option<Estimate>,
     pub total: Option<Estimate>,
     pub relative: Option<Estimate>,
+    /// The total over the lower bound, where there is one.
+    pub over_bound: Option<Estimate>,
+}
+
+impl Summary<'_> {
+    pub fn on(&self, basis: Basis) -> Option<Estimate> {
+        match basis {
+            Basis::AboveIdle => self.above_idle,
+            Basis::Total => self.total,
+        }
+    }
 }
 
 /// `rows` are in a sweep's order.
@@ -93,6 +105,9 @@ pub fn summarise<'a>(rows: &'a [Row], policies: &[PolicyKind]) -> Vec<Summary<'a
             above_idle: Estimate::of(feasible().map(|measures| measures.energy.above_idle)),
             total: Estimate::of(feasible().map(|measures| measures.energy.total())),
             relative: Estimate::of(rows().filter_map(|row| row.relative)),
+            over_bound: Estimate::of(
+                feasible().filter_map(|measures| measures.energy.over_bound()),
+            ),
         }
     };
     let groups = rows.chunk_by(|a, b| a.point.positions == b.point.positions);

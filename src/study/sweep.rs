@@ -74,7 +74,7 @@ pub struct Row {
     pub seed: u64,
     /// An infeasible run keeps only the words of its reason, so that its jobs can be dropped.
     pub verdict: Result<Measures, String>,
-    /// Energy above idle over that of the study's baseline on the same jobs.
+    /// Energy over that of the study's baseline on the same jobs, on [`Study::basis`].
     pub relative: Option<f64>,
 }
 
@@ -85,8 +85,9 @@ pub fn sweep(study: &Study, shard: Shard, progress: Progress) -> Result<Vec<Row>
         .flat_map(|cell| cell * policies..(cell + 1) * policies)
         .collect();
     let mut rows = in_parallel(&runs, progress, |&run, progress| row(study, run, progress))?;
+    let basis = study.basis();
     for cell in rows.chunks_mut(policies) {
-        let energy = |row: &Row| Some(row.verdict.as_ref().ok()?.energy.above_idle);
+        let energy = |row: &Row| Some(row.verdict.as_ref().ok()?.energy.on(basis));
         let baseline = cell
             .iter()
             .find(|row| Some(row.policy) == study.baseline)

@@ -11,7 +11,7 @@ use crate::order::Segment;
 use crate::policy::{Options, PolicyKind};
 use crate::report::Figure;
 use crate::report::charts::{self, Course};
-use crate::simulator::{History, Plan, Progress, RunError};
+use crate::simulator::{History, Outcome, Plan, Progress, RunError};
 use crate::study::{Comparison, by_gamma, judge};
 
 /// A value that is worked out in the background, and again whenever what it is for changes.
@@ -72,11 +72,12 @@ impl<K: PartialEq, T: Send + 'static> Cached<K, T> {
 
 /// How policies end on the jobs' true values of γ.
 pub struct Endings {
-    /// Energy above idle, if the policy can run the jobs; for each of [`Endings::policies`].
+    /// The energy that is compared, if the policy can run the jobs; for each of [`Endings::policies`].
     pub energies: Vec<Option<f64>>,
     /// The deadlines that the first of them misses.
     pub misses: usize,
     pub same_jobs: bool,
+    pub lower_bound: Option<f64>,
 }
 
 impl Endings {
@@ -106,6 +107,7 @@ pub fn endings(
         // One after the other, which leaves a core free for stepping.
         let mut energies = Vec::new();
         let mut misses = 0;
+        let mut lower_bound = None;
         let mut rejected = Vec::<Vec<JobId>>::new();
         for policy in Endings::policies(options.policy) {
             let finished = energies.len() as f64;
@@ -118,12 +120,16 @@ pub fn endings(
             misses += outcome
                 .as_ref()
                 .map_or(0, |outcome| outcome.counts.deadline_misses);
-            energies.push(outcome.as_ref().map(|outcome| outcome.energy.above_idle));
+            energies.push(outcome.as_ref().map(Outcome::compared_energy));
+            lower_bound = lower_bound.or(outcome
+                .as_ref()
+                .and_then(|outcome| outcome.energy.lower_bound));
             rejected.extend(outcome.map(|outcome| outcome.rejected_jobs().collect()));
         }
         Ok(Endings {
             energies,
             misses,
+            lower_bound,
             same_jobs: rejected.windows(2).all(|pair| pair[0] == pair[1]),
         })
     }

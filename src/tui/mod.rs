@@ -17,6 +17,7 @@ mod panes;
 mod prompt;
 mod screenshot;
 mod session;
+mod sleep_words;
 mod terminal;
 #[cfg(test)]
 mod tests;

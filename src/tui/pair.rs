@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::model::Ticks;
+use crate::model::{Sleep, Ticks};
 use crate::order::Segment;
 use crate::policy::{Options, PolicyKind};
-use crate::simulator::{History, Outcome, Progress, RunError};
+use crate::simulator::{Basis, History, Outcome, Progress, RunError};
 use crate::study::Comparison;
 
 pub struct Pair {
@@ -18,6 +18,7 @@ pub struct Pair {
 #[derive(Default)]
 struct Index {
     by_core: Vec<Vec<Segment>>,
+    sleeps_by_core: Vec<Vec<Sleep>>,
     /// At each instant at which the power changes.
     energy: Vec<EnergyStep>,
     /// The deadlines that were missed, in order.
@@ -27,7 +28,7 @@ struct Index {
 #[derive(Clone, Copy, Default)]
 struct EnergyStep {
     time: Ticks,
-    /// Above idle: up to then, in ticks, and from then on.
+    /// On the workload's [`Basis`]: up to then, in ticks, and from then on.
     spent: f64,
     power: f64,
 }
@@ -83,25 +84,30 @@ impl Index {
             .segments
             .iter()
             .for_each(|&segment| by_core[segment.core].push(segment));
-        let energy =
-            outcome
-                .power_steps()
-                .into_iter()
-                .scan(EnergyStep::default(), |step, (time, power)| {
-                    *step = EnergyStep {
-                        time,
-                        spent: step.spent_by(time),
-                        power,
-                    };
-                    Some(*step)
-                });
+        let energy = outcome
+            .power_steps(Basis::of(&outcome.workload))
+            .into_iter()
+            .scan(EnergyStep::default(), |step, (time, power)| {
+                *step = EnergyStep {
+                    time,
+                    spent: step.spent_by(time),
+                    power,
+                };
+                Some(*step)
+            });
         let mut misses: Vec<Ticks> = outcome
             .missed_jobs()
             .map(|job| outcome.workload.jobs()[job].due)
             .collect();
         misses.sort_unstable();
+        let mut sleeps_by_core = vec![Vec::new(); by_core.len()];
+        outcome
+            .sleeps
+            .iter()
+            .for_each(|&sleep| sleeps_by_core[sleep.core].push(sleep));
         Self {
             by_core,
+            sleeps_by_core,
             energy: energy.collect(),
             misses,
         }
@@ -115,7 +121,7 @@ impl<'a> Side<'a> {
         &all[all.partition_point(|segment| segment.end <= from)..]
     }
 
-    /// Energy above idle.
+    /// On the workload's [`Basis`].
     pub fn spent_by(self, time: Ticks) -> f64 {
         let steps = &self.index.energy;
         let step = steps[..steps.partition_point(|step| step.time <= time)].last();
@@ -123,6 +129,13 @@ impl<'a> Side<'a> {
             .workload
             .timebase()
             .unscale(step.map_or(0.0, |step| step.spent_by(time)))
+    }
+
+    /// The first of the core's sleeps that ends after `from`.
+    pub fn sleep(self, core: usize, from: Ticks) -> Option<Sleep> {
+        let all = &self.index.sleeps_by_core[core];
+        all.get(all.partition_point(|sleep| sleep.end <= from))
+            .copied()
     }
 
     pub fn misses_by(self, time: Ticks) -> usize {

@@ -1,9 +1,10 @@
 //! Events in plain sentences.
 
+use super::sleep_words;
 use crate::display::{TimeText, WorkloadText};
 use crate::model::{JobId, Named, Ticks, Workload};
 use crate::policy::PolicyKind;
-use crate::simulator::{Cause, Change, History, Kind, Record, Switch};
+use crate::simulator::{Cause, Change, History, Kind, Record, SleepEvent, Switch};
 use crate::text::{count, figure, grouped, listed, percent, plural};
 
 pub struct Narrator<'a> {
@@ -100,11 +101,29 @@ impl<'a> Narrator<'a> {
                 change.map(|change| self.saving(change)).unwrap_or_default()
             ),
             Kind::Rejection { job, .. } => format!("{} is rejected", self.name(*job)),
-            Kind::Switch(switches) => {
-                listed(switches.iter().map(|switch| self.switch(switch, "")), 2)
+            Kind::Switch { switches, sleeps } => {
+                listed(self.changes(switches, sleeps, "").into_iter(), 2)
             }
             Kind::End => "the run ends".to_owned(),
         }
+    }
+
+    /// What each core does, once.
+    fn changes(&self, switches: &[Switch], sleeps: &[SleepEvent], speed_word: &str) -> Vec<String> {
+        let mut changes = std::collections::BTreeMap::new();
+        for event in sleeps {
+            let core = sleep_words::core(event);
+            changes.insert(
+                core,
+                format!("{} {}", self.core(core), sleep_words::brief(event)),
+            );
+        }
+        for switch in switches {
+            if switch.runs.is_some() || !changes.contains_key(&switch.core) {
+                changes.insert(switch.core, self.switch(switch, speed_word));
+            }
+        }
+        changes.into_values().collect()
     }
 
     fn switch(&self, &Switch { core, runs }: &Switch, speed_word: &str) -> String {
@@ -221,14 +240,15 @@ impl<'a> Narrator<'a> {
                 self.name(*job),
                 why.explain(self.workload)
             ),
-            Kind::Switch(switches) => {
-                let told = listed(
-                    switches.iter().map(|switch| self.switch(switch, "speed ")),
-                    4,
-                );
+            Kind::Switch { switches, sleeps } => {
+                let told = listed(self.changes(switches, sleeps, "speed ").into_iter(), 4);
+                let sleep = sleeps
+                    .iter()
+                    .find_map(|event| sleep_words::why(self.workload, event));
+                let sleep = sleep.map(|why| format!(" {why}")).unwrap_or_default();
                 let busy = switches.iter().find(|switch| switch.runs.is_some());
                 let why = busy.and_then(|switch| self.why(switch.core, switches.len() == 1));
-                format!("C{}.{}", &told[1..], why.unwrap_or_default())
+                format!("C{}.{sleep}{}", &told[1..], why.unwrap_or_default())
             }
             Kind::End => self.ending(),
         }
@@ -391,9 +411,17 @@ impl<'a> Narrator<'a> {
             0 => "every deadline met".to_owned(),
             misses => format!("✗ {} missed", plural(misses, "deadline")),
         };
+        let sleep = if self.workload.can_sleep() {
+            format!(
+                ", of which sleep saved {}",
+                self.energy(simulator.sleep_saving())
+            )
+        } else {
+            String::new()
+        };
         format!(
             "The run is over, with {verdict}{rejected}. It used {spent} above idle, on \
-             an idle floor of {floor}."
+             an idle floor of {floor}{sleep}."
         )
     }
 }

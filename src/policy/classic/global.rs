@@ -2,7 +2,7 @@
 //! Where cores differ, the more urgent job has the faster one.
 
 use super::ready_queue::{Priority, ReadyQueue};
-use crate::model::JobId;
+use crate::model::{JobId, Ticks};
 use crate::simulator::{Decision, Explanation, Policy, View};
 use crate::text::plural;
 
@@ -40,6 +40,14 @@ impl Policy for Global {
         let mut cores: Vec<usize> = (0..platform.cores()).collect();
         cores.sort_by(|&a, &b| top(b).total_cmp(&top(a)));
         let mut jobs = self.queue.jobs();
+        let can_sleep = !view.sleep_table().is_empty();
+        if can_sleep {
+            cores.sort_by(|&a, &b| {
+                top(b)
+                    .total_cmp(&top(a))
+                    .then(view.awake_at(a).cmp(&view.awake_at(b)))
+            });
+        }
         for alike in cores.chunk_by(|&a, &b| top(a) == top(b)) {
             let speed = top(alike[0]);
             let mut starting = Vec::new();
@@ -56,6 +64,13 @@ impl Policy for Global {
                 {
                     decision.run(core, job, speed);
                 }
+            }
+        }
+        // Each arrival takes at most one more core, and in this order.
+        let mut arrivals = view.coming_arrivals().iter();
+        for core in cores {
+            if can_sleep && decision.is_idle(core) {
+                decision.rest(core, arrivals.next().map_or(Ticks::MAX, |&time| time));
             }
         }
     }

@@ -87,6 +87,8 @@ pub struct PartitionedEdf<R> {
     cores: Vec<Core<R>>,
     /// For each task. An unannounced one is placed when its first job arrives.
     core_of: Arc<Vec<Option<usize>>>,
+    /// For each core, if it can sleep, when its announced jobs arrive.
+    arrivals: Arc<Vec<Vec<Ticks>>>,
     /// The tasks that fit on no core.
     misfits: Arc<Vec<u32>>,
 }
@@ -107,10 +109,22 @@ impl<R: SpeedRule> PartitionedEdf<R> {
             cores: (0..platform.cores()).map(core).collect(),
             core_of: Arc::new(vec![None; view.task_count() as usize]),
             misfits: Arc::default(),
+            arrivals: Arc::default(),
         };
         for task in worst_fit::decreasing(view) {
             policy.place(view, task);
         }
+        let mut arrivals = vec![Vec::new(); platform.cores()];
+        for job in view
+            .jobs()
+            .iter()
+            .filter(|job| job.announced && !view.sleep_table().is_empty())
+        {
+            policy.core_of[job.task as usize]
+                .into_iter()
+                .for_each(|core| arrivals[core].push(job.arrival));
+        }
+        policy.arrivals = Arc::new(arrivals);
         policy
     }
 
@@ -161,6 +175,10 @@ impl<R: SpeedRule> Policy for PartitionedEdf<R> {
             if let Some(job) = core.run_queue.queue.jobs().next() {
                 decision.run(index, job, core.speeds.at_least(request.speed));
                 decision.wake_at(request.until.unwrap_or(Ticks::MAX));
+            } else {
+                let arrivals = &self.arrivals[index];
+                let next = arrivals.get(arrivals.partition_point(|&time| time <= view.now()));
+                decision.rest(index, next.map_or(Ticks::MAX, |&time| time));
             }
         }
     }

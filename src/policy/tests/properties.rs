@@ -347,7 +347,7 @@ fn events_at_one_instant_come_in_a_fixed_order() {
                     cause: Cause::Admission(_),
                     ..
                 },
-                Kind::Switch(_)
+                Kind::Switch { .. }
             ]
         ),
         "{kinds:?}"

@@ -5,7 +5,7 @@ use crate::display::{TimeText, WorkloadText};
 use crate::model::{Named, Workload};
 use crate::policy::PolicyKind;
 use crate::report::{Chart, Figure, Series, Style};
-use crate::simulator::Outcome;
+use crate::simulator::{Basis, Outcome};
 use crate::study::{Comparison, GammaPoint};
 use crate::text::{count, grouped};
 
@@ -20,8 +20,9 @@ pub fn over_time(name: &str, comparison: &Comparison) -> Figure {
         y_label,
         ..Chart::default()
     };
-    let mut power = chart("power above idle (mW)".to_owned());
-    let mut energy = chart(energy_label(unit));
+    let basis = Basis::of(workload);
+    let mut power = chart(format!("{} (mW)", basis.name("power")));
+    let mut energy = chart(energy_label(basis, unit));
     let paths: Vec<(PolicyKind, Vec<(f64, f64)>)> = comparison
         .outcomes()
         .map(|(policy, outcome)| (policy, cumulative(outcome)))
@@ -52,9 +53,12 @@ pub fn over_time(name: &str, comparison: &Comparison) -> Figure {
     }
     let floor = grouped(workload.idle_floor(workload.span()), 5);
     let symbol = unit.energy_symbol();
-    let mut notes = vec![format!(
-        "Every policy also pays an idle floor of {floor} {symbol}."
-    )];
+    let mut notes = vec![match basis {
+        Basis::AboveIdle => format!("Every policy also pays an idle floor of {floor} {symbol}."),
+        Basis::Total => {
+            "What a sleep costs to enter and leave is drawn while its core wakes.".to_owned()
+        }
+    }];
     let longest = comparison
         .outcomes()
         .map(|(_, outcome)| outcome.span)
@@ -84,7 +88,7 @@ pub fn over_time(name: &str, comparison: &Comparison) -> Figure {
 fn cumulative(outcome: &Outcome) -> Vec<(f64, f64)> {
     let base = outcome.workload.timebase();
     let steps = outcome
-        .power_steps()
+        .power_steps(Basis::of(&outcome.workload))
         .into_iter()
         .chain([(outcome.span, 0.0)]);
     let path = steps.scan((0, 0.0, 0.0), |(since, power, energy), (time, next)| {
@@ -123,7 +127,7 @@ pub fn against_gamma(
     policies: &[PolicyKind],
     curves: &[Vec<GammaPoint>],
 ) -> Figure {
-    let place = |point: &GammaPoint| (point.gamma, point.above_idle);
+    let place = |point: &GammaPoint| (point.gamma, point.energy);
     let misses = curves.iter().flatten().filter(|point| point.has_missed);
     let lines = policies.iter().zip(curves).map(|(&policy, points)| {
         Series::new(
@@ -134,7 +138,7 @@ pub fn against_gamma(
         )
     });
     let series = lines.chain([Series::misses(misses.map(place))]);
-    let y_label = energy_label(workload.timebase().unit());
+    let y_label = energy_label(Basis::of(workload), workload.timebase().unit());
     let chart = Chart {
         x_label: "γ of every job".to_owned(),
         y_label,

@@ -11,11 +11,12 @@ pub use processor::power_curve;
 pub use sweep::sweep;
 
 use crate::model::TimeUnit;
+use crate::simulator::Basis;
 
 fn time_label(unit: TimeUnit) -> String {
     format!("time ({})", unit.symbol())
 }
 
-fn energy_label(unit: TimeUnit) -> String {
-    format!("energy above idle ({})", unit.energy_symbol())
+fn energy_label(basis: Basis, unit: TimeUnit) -> String {
+    format!("{} ({})", basis.name("energy"), unit.energy_symbol())
 }

@@ -73,7 +73,7 @@ pub fn sweep(study: &Study, means: &[Summary]) -> Figure {
         format!(", relative to {}", baseline.name())
     });
     Figure {
-        title: format!("{} · energy above idle{measure}", study.name),
+        title: format!("{} · {}{measure}", study.name, study.basis().name("energy")),
         columns: others.last().map_or(1, |&axis| length(axis).min(3)),
         charts,
         notes: notes
@@ -95,7 +95,7 @@ fn chart(study: &Study, x: Axis, others: &[Axis], panel: &[&Summary]) -> Chart {
             let mean = point[index];
             let (estimate, factor) = match study.baseline {
                 Some(_) => (mean.relative?, 100.0),
-                None => (mean.above_idle?, mean.point.unit.convert(1.0, unit)),
+                None => (mean.on(study.basis())?, mean.point.unit.convert(1.0, unit)),
             };
             let x = numbers
                 .as_ref()
@@ -134,7 +134,7 @@ fn chart(study: &Study, x: Axis, others: &[Axis], panel: &[&Summary]) -> Chart {
             .map_or(x.name(), |label| label.as_str())
             .to_owned(),
         y_label: study.baseline.map_or_else(
-            || energy_label(unit),
+            || energy_label(study.basis(), unit),
             |baseline| format!("% of {}", baseline.name()),
         ),
         categories: if numbers.is_some() {

@@ -21,6 +21,8 @@ const LANE: f64 = FULL_SPEED + 26.0;
 /// The height of the row above a cluster's lanes, which has its name and its clock.
 const CLUSTER_ROW: f64 = 30.0;
 const WINDOW_ROW: f64 = 18.0;
+const ASLEEP: &str = "#d5dbe8";
+const WAKING: &str = "#5c6784";
 /// With more tasks than this, their windows share one row and the legend is cut short.
 const MOST_TASKS: usize = 24;
 /// A row with more jobs than this has no room for their marks.
@@ -57,9 +59,16 @@ pub fn gantt(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     ]
     .map(|energy| grouped(energy, 5));
     let unit = workload.timebase().unit().energy_symbol();
+    let sleep = if workload.can_sleep() {
+        format!(
+            ", of which sleep saves {} {unit}",
+            grouped(report.outcome.energy.sleep_saving, 5)
+        )
+    } else {
+        String::new()
+    };
     let energy = format!(
-        "The whole run uses {above} {unit} above idle, plus an idle floor of {floor} {unit}. \
-         Height is speed."
+        "The whole run uses {above} {unit} above idle, plus an idle floor of {floor} {unit}{sleep}. Height is speed."
     );
     chart.page.text((20.0, 48.0), Anchor::Start, &energy);
 
@@ -84,6 +93,7 @@ pub fn gantt(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
             .clusters()
             .for_each(|cluster| chart.cluster(cluster));
     }
+    chart.sleeps();
     chart.segments();
     let is_marked = chart.windows(windows_top, rows);
     chart.misses(windows_top, rows);
@@ -115,6 +125,8 @@ enum Key {
     Rejected,
     Miss,
     Late,
+    Asleep,
+    Waking,
     None,
 }
 
@@ -136,6 +148,8 @@ impl Page {
                 ALARM,
             ),
             Key::Late => ("m-9-2h18v4h-18z", ALARM),
+            Key::Asleep => ("m-9-4h18v8h-18z", ASLEEP),
+            Key::Waking => ("m-9 4h18v-8z", WAKING),
             Key::None => return,
         };
         let stroke = if matches!(key, Key::Finish | Key::Rejected) {
@@ -260,6 +274,35 @@ impl Gantt<'_> {
             Anchor::Start,
             &format!("core {}", core + 1),
         );
+    }
+
+    /// A low band while a core sleeps, which ends in a ramp while it wakes.
+    fn sleeps(&mut self) {
+        let mut covered = vec![0.0; self.workload.cores()];
+        for sleep in &self.report.outcome.sleeps {
+            let [left, waking, right] = [
+                sleep.start,
+                self.workload.sleep_table().waking_from(sleep),
+                sleep.end,
+            ]
+            .map(|time| self.x(time));
+            if right <= left.max(covered[sleep.core]) {
+                continue;
+            }
+            covered[sleep.core] = right.max(left + GRAIN);
+            let y = self.baseline(sleep.core);
+            let name = escape(
+                self.workload
+                    .platform()
+                    .processor(sleep.core)
+                    .sleep_states()[sleep.state]
+                    .name
+                    .as_str(),
+            );
+            self.page.add(format_args!(
+                r#"<path d="M{left:.2} {y:.2}H{right:.2}v-8H{left:.2}z" fill="{ASLEEP}"><title>asleep in {name}</title></path><path d="M{waking:.2} {y:.2}H{right:.2}v-8z" fill="{WAKING}"/>"#
+            ));
+        }
     }
 
     fn segments(&mut self) {
@@ -427,6 +470,11 @@ impl Gantt<'_> {
         ]
         .into_iter()
         .chain(rejected)
+        .chain(
+            [(Key::Asleep, "asleep"), (Key::Waking, "waking")]
+                .into_iter()
+                .filter(|_| self.workload.can_sleep()),
+        )
         .chain(
             [(Key::Miss, "deadline missed"), (Key::Late, "late")]
                 .into_iter()

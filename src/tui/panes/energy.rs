@@ -14,7 +14,9 @@ use crate::tui::analysis::{Endings, State};
 use crate::tui::app::App;
 use crate::tui::theme::Theme;
 
-pub const HEIGHT: u16 = 10;
+pub fn height(app: &App) -> u16 {
+    10 + u16::from(app.workload().can_sleep())
+}
 /// The widths of the labels and of the figures.
 const LABEL: u16 = 18;
 const FIGURE: u16 = 10;
@@ -54,7 +56,12 @@ pub fn draw(app: &App, painter: Painter) {
     let workload = app.workload();
     let theme = painter.theme;
     let mut painter = painter.boxed(&format!(
-        "Energy above idle ({})",
+        "Energy{} ({})",
+        if workload.can_sleep() {
+            ""
+        } else {
+            " above idle"
+        },
         workload.timebase().unit().energy_symbol()
     ));
     let endings = match &app.endings.state {
@@ -74,10 +81,24 @@ pub fn draw(app: &App, painter: Painter) {
     };
 
     let floor = workload.idle_floor(simulator.span());
-    let total = Span::raw(format!("= {} total", grouped(outlook + floor, 5)));
-    let floor = row("  + idle floor", grouped(floor, 5), total).style(theme.muted());
+    let saving = simulator.sleep_saving();
+    let total = Span::raw(format!("= {} total", grouped(outlook + floor - saving, 5)));
+    let floor =
+        |more: Span<'static>| row("  + idle floor", grouped(floor, 5), more).style(theme.muted());
+    let floor = if workload.can_sleep() {
+        vec![
+            floor(Span::default()),
+            row("  − sleep so far", grouped(saving, 5), total).style(theme.muted()),
+        ]
+    } else {
+        vec![floor(total)]
+    };
     let mut rows = vec![row(
-        "spent so far",
+        if workload.can_sleep() {
+            "above idle so far"
+        } else {
+            "spent so far"
+        },
         grouped(simulator.spent(), 5),
         bars.solid(simulator.spent(), true),
     )];
@@ -93,19 +114,17 @@ pub fn draw(app: &App, painter: Painter) {
         } else {
             bars.dotted(outlook)
         };
-        rows.extend([
-            row(label, grouped(outlook, 5), bar).style(theme.strong()),
-            floor,
-            last_change(app),
-        ]);
+        rows.push(row(label, grouped(outlook, 5), bar).style(theme.strong()));
+        rows.extend(floor);
+        rows.push(last_change(app));
     } else {
         let style = if simulator.misses() > 0 {
             theme.bad()
         } else {
             Style::new()
         };
+        rows.extend(floor);
         rows.extend([
-            floor,
             row(
                 "deadlines missed",
                 count(simulator.misses()),
@@ -175,7 +194,15 @@ fn ending_rows(app: &App, endings: Option<&Endings>, bars: &Bars) -> Vec<Row<'st
         State::Failed(_) => "failed".to_owned(),
     };
     let ending = |(index, policy): (usize, PolicyKind)| {
-        let label = format!("{} ends at", policy.name());
+        let label = format!(
+            "{} {}",
+            policy.name(),
+            if app.workload().can_sleep() {
+                "total"
+            } else {
+                "ends at"
+            }
+        );
         match endings.and_then(|endings| Some((endings.energies[index]?, endings.misses))) {
             Some((energy, misses @ 1..)) if policy == own => row(
                 label,
@@ -222,7 +249,11 @@ fn verdict(app: &App, endings: &Endings) -> Vec<String> {
     let on_open_loop = saving(PolicyKind::OPEN_LOOP)
         .filter(|&saving| saving > 0.0)
         .map(|saving| format!("{} on open loop", percent(saving)));
+    let bound = endings
+        .lower_bound
+        .map(|bound| format!("bound {}", grouped(bound, 5)));
     vec![
+        bound.unwrap_or_default(),
         on_full_speed
             .into_iter()
             .chain(on_open_loop)

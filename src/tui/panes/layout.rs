@@ -96,7 +96,7 @@ fn height_of(page: Page, app: &App) -> u16 {
         (Page::WrapAround, true) => wrap::height(cores),
         (Page::WrapAround, false) => speeds::height(cores),
         (Page::Jobs, _) => jobs::height(app, jobs),
-        (Page::Energy, _) => energy::HEIGHT,
+        (Page::Energy, _) => energy::height(app),
         (Page::Log, _) => u16::MAX / 2,
     }
 }
@@ -148,7 +148,7 @@ fn every_pane(app: &App, painter: &mut Painter) {
     } else {
         0
     };
-    let wanted = (table + line).max(listed + energy::HEIGHT + solver);
+    let wanted = (table + line).max(listed + energy::height(app) + solver);
     let kept = wanted.min(if is_crowded { 17 } else { 21 } + spare / 2);
     let lanes = timeline::height(app, area.height - said - kept);
     let upper = wanted.min(area.height - said - lanes);
@@ -163,13 +163,13 @@ fn every_pane(app: &App, painter: &mut Painter) {
         line
     };
     let [table, line] = Layout::vertical([Fill(1), Length(line)]).areas(left);
-    let solver = if upper.height >= listed.min(9) + energy::HEIGHT + solver {
+    let solver = if upper.height >= listed.min(9) + energy::height(app) + solver {
         solver
     } else {
         0
     };
     let [jobs, energy, solver] =
-        Layout::vertical([Fill(1), Length(energy::HEIGHT), Length(solver)]).areas(right);
+        Layout::vertical([Fill(1), Length(energy::height(app)), Length(solver)]).areas(right);
     let [event, log] = Layout::horizontal([Fill(1), Length(side)]).areas(lower);
     for (page, area) in Page::ALL.iter().zip([table, line, jobs, energy, log]) {
         draw_page(*page, app, painter.within(area));
@@ -186,7 +186,7 @@ fn one_page(app: &App, painter: &mut Painter) {
     let said = event::height(app, area.width).clamp(4, 6);
     let room = area.height - 1 - said;
     let least = if page == Page::Energy {
-        energy::HEIGHT
+        energy::height(app)
     } else {
         9
     };

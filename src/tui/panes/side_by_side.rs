@@ -74,8 +74,13 @@ fn draw_run(app: &App, pair: &Pair, which: usize, now: Ticks, strip: &Strip, pai
         0 => String::new(),
         misses => format!(" · ✗ {} missed", count(misses)),
     };
+    let basis = if app.workload().can_sleep() {
+        " in total"
+    } else {
+        ""
+    };
     let mut painter = painter.boxed(&format!(
-        "{name} · {} {unit} so far{misses}",
+        "{name} · {} {unit}{basis} so far{misses}",
         grouped(side.spent_by(now), 5)
     ));
     let track = Finished { side, now };

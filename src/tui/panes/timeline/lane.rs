@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::track::Bar;
+use super::track::{Bar, Track};
 use crate::display::WorkloadText;
 use crate::model::{JobId, Ticks};
 use crate::order::Segment;
@@ -26,6 +26,23 @@ pub struct Lane {
 /// How many of a lane's rows are bars.
 fn bar_rows(painter: &Painter) -> usize {
     painter.height().saturating_sub(1).max(1)
+}
+
+/// Marks the foot of a core's lane wherever it sleeps, and wherever it wakes.
+pub fn draw_sleeps(app: &App, track: &dyn Track, core: usize, strip: &Strip, mut painter: Painter) {
+    let y = bar_rows(&painter) - 1;
+    for column in 0..strip.columns {
+        let time = strip.middle(column);
+        if let Some(sleep) = track.sleep(core, time).filter(|sleep| sleep.start <= time) {
+            let is_waking = time >= app.workload().sleep_table().waking_from(&sleep);
+            painter.text(
+                column,
+                y,
+                if is_waking { "/" } else { "z" },
+                app.theme.muted(),
+            );
+        }
+    }
 }
 
 impl Lane {

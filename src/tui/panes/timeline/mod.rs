@@ -95,6 +95,7 @@ pub fn draw(app: &App, painter: Painter) {
         (true, "█ ran"),
         (has_plan, "⣿ planned"),
         (has_plan, "╌ freed"),
+        (workload.can_sleep(), "z asleep  / waking"),
         (true, "↑ arrival"),
         (true, "↓ deadline"),
         (true, "↕ both"),
@@ -231,6 +232,15 @@ pub fn lanes(app: &App, track: &dyn Track, strip: &Strip, mut painter: Painter) 
         let mut side = painter.part(0..left, rows.clone());
         side.text(0, height.saturating_sub(2), &name, style);
         lane.draw_scale(app, (!by_task).then_some(row), track.now(), side);
+        if workload.can_sleep() && !by_task {
+            lane::draw_sleeps(
+                app,
+                track,
+                row,
+                strip,
+                painter.part(left..left + strip.columns, rows.clone()),
+            );
+        }
         lane.draw(
             app,
             track.now(),

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::model::{JobId, Ticks};
+use crate::model::{JobId, Sleep, Ticks};
 use crate::order::Segment;
 use crate::tui::app::App;
 use crate::tui::pair::Side;
@@ -14,6 +14,9 @@ pub trait Track {
 
     /// The core's segments that overlap `time`, in order. Those that end by now have run.
     fn segments(&self, core: usize, time: Range<Ticks>) -> Box<dyn Iterator<Item = Segment> + '_>;
+
+    /// The first of the core's sleeps that ends after `from`, if it has begun by now.
+    fn sleep(&self, core: usize, from: Ticks) -> Option<Sleep>;
 
     /// The slots in `time` that early completions have freed.
     fn freed(&self, _time: &Range<Ticks>) -> Vec<Segment> {
@@ -45,6 +48,10 @@ impl Track for App {
             slot.end > start && slot.start < end && self.history.job_outcome(slot.job).is_none()
         });
         Box::new(ran.copied().chain(planned))
+    }
+
+    fn sleep(&self, core: usize, from: Ticks) -> Option<Sleep> {
+        self.history.sleeps(core, from).next().copied()
     }
 
     fn freed(&self, time: &Range<Ticks>) -> Vec<Segment> {
@@ -92,6 +99,10 @@ impl Track for Finished<'_> {
             ..segment
         });
         Box::new(so_far.filter(move |segment| segment.end > time.start))
+    }
+
+    fn sleep(&self, core: usize, from: Ticks) -> Option<Sleep> {
+        self.side.sleep(core, from).filter(|_| from < self.now)
     }
 
     fn has_missed(&self, job: JobId) -> bool {

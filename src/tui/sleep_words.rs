@@ -1,0 +1,68 @@
+//! Sleeping and waking in plain sentences.
+
+use crate::display::TimeText;
+use crate::model::{Sleep, Workload};
+use crate::simulator::SleepEvent;
+use crate::text::{fit, grouped};
+
+pub fn core(event: &SleepEvent) -> usize {
+    match *event {
+        SleepEvent::Sleeps(sleep) | SleepEvent::Called(sleep) | SleepEvent::Wakes(sleep) => {
+            sleep.core
+        }
+        SleepEvent::StaysAwake { core, .. } => core,
+    }
+}
+
+/// What the core does, to follow its name.
+pub fn brief(event: &SleepEvent) -> &'static str {
+    match event {
+        SleepEvent::Sleeps(_) => "sleeps",
+        SleepEvent::StaysAwake { .. } => "idles",
+        SleepEvent::Called(_) => "is called",
+        SleepEvent::Wakes(_) => "wakes",
+    }
+}
+
+/// Why, unless there is nothing to add.
+pub fn why(workload: &Workload, event: &SleepEvent) -> Option<String> {
+    let base = workload.timebase();
+    let table = workload.sleep_table();
+    let number = core(event) + 1;
+    let state = |sleep: &Sleep| {
+        fit(
+            workload.platform().processor(sleep.core).sleep_states()[sleep.state]
+                .name
+                .as_str(),
+            20,
+        )
+    };
+    Some(match event {
+        SleepEvent::Sleeps(sleep) => format!(
+            "Core {number} is not needed for {}, past the break-even of {}, so {} saves {} {}.",
+            base.duration((sleep.end - sleep.start) as f64),
+            base.duration(table.times(sleep).break_even),
+            state(sleep),
+            grouped(base.unscale(table.saving(sleep)), 4),
+            base.unit().energy_symbol()
+        ),
+        &SleepEvent::StaysAwake { core, gap } => {
+            let shortest = table
+                .states(core)
+                .iter()
+                .map(|times| times.break_even.max(times.latency as f64));
+            format!(
+                "Core {number} stays awake: its gap of {} is too short, since a sleep pays only after {}.",
+                base.duration(gap as f64),
+                base.duration(shortest.fold(f64::MAX, f64::min))
+            )
+        }
+        SleepEvent::Called(sleep) => format!(
+            "Core {number} is needed sooner than was planned, and is back from {} at {} {}.",
+            state(sleep),
+            base.instant(sleep.end),
+            base.unit().symbol()
+        ),
+        SleepEvent::Wakes(_) => return None,
+    })
+}
