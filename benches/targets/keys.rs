@@ -17,20 +17,32 @@ fn event(screen: &vt100::Screen) -> Option<usize> {
         .ok()
 }
 
-/// The 99th percentile in seconds, over steps and re-solves forwards and steps back, from the first
+/// 99th percentiles in seconds. They differ where a solve goes on in the background.
+pub struct Latency {
+    pub frame: f64,
+    pub result: f64,
+}
+
+/// Measured over steps and re-solves forwards and steps back, from the first
 /// frame on, when the comparison runs are still going, and then back from the end.
-pub fn latency(arguments: &[&str], first_keys: &str) -> f64 {
+pub fn latency(arguments: &[&str], first_keys: &str) -> Latency {
     let mut pty = Pty::spawn(arguments, &[]);
     pty.wait_for("q quit");
     pty.press(first_keys);
-    let mut times: Vec<f64> = Vec::new();
+    let mut times: [Vec<f64>; 2] = Default::default();
     let mut time = |pty: &mut Pty, keys: &str| {
         for key in keys.chars() {
             let before = event(pty.emulator.screen());
             let started = Instant::now();
             pty.press(&key.to_string());
-            pty.wait_until(|screen| event(screen) != before);
-            times.push(started.elapsed().as_secs_f64());
+            pty.wait_until(|screen| {
+                event(screen) != before || screen.contents().contains("Running")
+            });
+            times[0].push(started.elapsed().as_secs_f64());
+            pty.wait_until(|screen| {
+                event(screen) != before && !screen.contents().contains("Running")
+            });
+            times[1].push(started.elapsed().as_secs_f64());
         }
     };
     time(&mut pty, &"nnnnnrrppn".repeat(100));
@@ -43,6 +55,9 @@ pub fn latency(arguments: &[&str], first_keys: &str) -> f64 {
     pty.press("q");
     pty.child.wait().unwrap();
     drop(pty.master);
-    times.sort_by(f64::total_cmp);
-    times[times.len() * 99 / 100]
+    let [frame, result] = times.map(|mut times| {
+        times.sort_by(f64::total_cmp);
+        times[times.len() * 99 / 100]
+    });
+    Latency { frame, result }
 }

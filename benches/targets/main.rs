@@ -186,13 +186,13 @@ fn key_to_frame(_folder: &Path) {
         ("with those side by side", many_cores, "6"),
         ("on Juno", [boards::JUNO, "--gamma", "0.5"], ""),
     ] {
-        let latency = 1e3 * keys::latency(&arguments, first_keys);
+        let latency = keys::latency(&arguments, first_keys);
         row(
             &format!("key to frame {name}, 99th percentile"),
-            Some(latency),
+            Some(1e3 * latency.frame),
             " ms",
             Target::AtMost(16.0),
-            "2,000 keys",
+            &format!("2,000 keys; {:.1} ms to the result", 1e3 * latency.result),
         );
     }
 }
