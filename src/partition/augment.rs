@@ -28,7 +28,7 @@ pub struct Update {
 }
 
 impl Window {
-    pub fn optimise(&mut self, model: &EnergyModel) -> Update {
+    pub fn optimise(&mut self, model: &EnergyModel, resting: usize) -> Update {
         let mut sellers = self.raise_prices();
         let mut search = Search {
             window: self,
@@ -52,7 +52,7 @@ impl Window {
             .into_iter()
             .for_each(|node| search.sell_time_of(node));
         let mut update = search.update;
-        self.compact_current();
+        self.compact_current(resting);
         self.borrow_for_current(model, &mut update);
         update
     }

@@ -5,6 +5,7 @@
 //! in it. No job's total changes, and a swap is possible only between intervals of one price.
 
 use super::window::{DUST, NodeId, Window};
+use crate::model::Ticks;
 
 impl Window {
     /// Notes which jobs are on a core just now.
@@ -29,7 +30,8 @@ impl Window {
         ordered
     }
 
-    pub fn compact_current(&mut self) {
+    /// It wakes none of the `resting` cores.
+    pub fn compact_current(&mut self, resting: usize) {
         let mut jobs = self.at_hand();
         let Self {
             intervals, nodes, ..
@@ -50,8 +52,9 @@ impl Window {
                     early += 1;
                     continue;
                 }
-                if intervals[0].spare > DUST && intervals[0].price == 0 {
-                    time = time.min(intervals[0].spare);
+                let spare = intervals[0].spare - resting as Ticks * length;
+                if spare > DUST && intervals[0].price == 0 {
+                    time = time.min(spare);
                     intervals[0].spare -= time;
                     intervals[later].spare += time;
                 } else if late > early {

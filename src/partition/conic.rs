@@ -136,7 +136,8 @@ impl Formulation {
     fn new(problem: &Problem, grid: &Grid, form: &Form) -> Self {
         // The capacity rows come first among the inequalities, so an interval is its own index
         // there.
-        let capacity = (0..grid.intervals()).map(|_| Row(Vec::new(), problem.cores as f64));
+        let capacity = (0..grid.intervals())
+            .map(|interval| Row(Vec::new(), problem.cores_at(grid.start(interval)) as f64));
         let mut formulation = Self::default();
         formulation.program.at_most.extend(capacity);
         if let Form::Curved(curve) = form {

@@ -56,7 +56,10 @@ pub struct Margin {
 
 #[derive(Debug)]
 pub struct EnergyModel {
+    /// Its idle power is what a plan takes unused time to cost.
     processor: Processor,
+    /// What [`Self::energy`] counts from.
+    idle_power: f64,
     /// Every level that the policy may use, slowest first; none for a curve.
     levels: Vec<Level>,
     /// Those of them that are worth using.
@@ -77,6 +80,7 @@ impl EnergyModel {
         let hull = processor.hull();
         let mut energy_model = Self {
             processor: processor.clone(),
+            idle_power: processor.idle_power(),
             levels,
             hull,
             curve,
@@ -99,12 +103,19 @@ impl EnergyModel {
         }];
         Self {
             processor: processor.clone(),
+            idle_power: processor.idle_power(),
             hull: levels.clone(),
             levels,
             curve: None,
             hedged: false,
             breakpoints,
         }
+    }
+
+    /// For a model that was made with the power of a sleeping core for its idle power.
+    #[must_use]
+    pub fn counting_above(self, idle_power: f64) -> Self {
+        Self { idle_power, ..self }
     }
 
     fn level_breakpoints(&self) -> Vec<Breakpoint> {
@@ -304,7 +315,7 @@ impl EnergyModel {
     pub fn energy(&self, work: &Bands, time: Ticks) -> f64 {
         let mut energy = 0.0;
         self.mix(work, time as f64, |_, speed, work| {
-            energy += work / speed * self.processor.power_above_idle(speed)
+            energy += work / speed * (self.processor.power(speed) - self.idle_power)
         });
         energy
     }

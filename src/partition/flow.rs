@@ -79,7 +79,9 @@ pub fn solve(
         grid,
         point,
         seed: point.filter(|_| placement == Placement::AsSolved),
-        cores: vec![problem.cores; grid.intervals()],
+        cores: (0..grid.intervals())
+            .map(|interval| problem.cores_at(grid.start(interval)))
+            .collect(),
         network: Network::default(),
         pending: Vec::new(),
         optimum: Optimum {
@@ -293,6 +295,7 @@ impl Decomposition<'_> {
             end: demands().map(|demand| demand.until).max().unwrap_or(0),
             needed: demands().map(|demand| due_within(demand).max(0.0)).sum(),
             available: pool as f64 * speed,
+            asleep: 0,
             speed,
         }
     }

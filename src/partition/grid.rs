@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::Absence;
 use crate::model::Ticks;
 
 pub struct Grid {
@@ -13,9 +14,11 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// It reaches over `span` at least. The demands' `times` are in order of start.
+    /// It reaches over `span` at least, and is also cut where a core wakes. The demands' `times` are
+    /// in order of start.
     pub fn new(
         span: Range<Ticks>,
+        absences: &[Absence],
         times: impl ExactSizeIterator<Item = Range<Ticks>> + Clone,
     ) -> Self {
         let mut boundaries = Vec::with_capacity(2 * times.len() + 2);
@@ -29,6 +32,13 @@ impl Grid {
                 boundaries.push(instant);
             }
         }
+        let end = boundaries.iter().copied().fold(span.start, Ticks::max);
+        boundaries.extend(
+            absences
+                .iter()
+                .map(|absence| absence.until)
+                .filter(|&until| span.start < until && until < end),
+        );
         boundaries.sort_unstable();
         boundaries.dedup();
 

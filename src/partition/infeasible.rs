@@ -15,6 +15,8 @@ pub struct Infeasible {
     pub available: f64,
     /// The fastest speed that the policy allows.
     pub speed: f64,
+    /// How many cores cannot wake at once.
+    pub asleep: usize,
 }
 
 impl Infeasible {
@@ -43,7 +45,9 @@ impl Infeasible {
             String::new()
         };
         let all_cores = workload.platform().capacity(self.speed) * (self.end - self.start) as f64;
-        let serial = if self.available < all_cores * (1.0 - crate::model::ROUNDING) {
+        let serial = if self.asleep > 0 {
+            ", with the time that it takes to wake a sleeping core"
+        } else if self.available < all_cores * (1.0 - crate::model::ROUNDING) {
             ", because a job runs on one core at a time, and only inside its window"
         } else {
             ""

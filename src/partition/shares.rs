@@ -147,6 +147,11 @@ impl Partition {
         self.prices.len()
     }
 
+    /// The first interval that starts at `time` or later.
+    pub fn first_from(&self, time: Ticks) -> usize {
+        self.boundaries.partition_point(|&start| start < time)
+    }
+
     pub fn interval(&self, index: usize) -> Interval<'_> {
         Interval {
             start: self.boundaries[index],

@@ -243,6 +243,23 @@ impl Window {
         shares.filter(|share| share.time > 0)
     }
 
+    /// The intervals after the current one that start at `time` or later, each with its shares.
+    pub fn later_from(
+        &self,
+        time: Ticks,
+    ) -> impl Iterator<Item = (std::ops::Range<Ticks>, impl Iterator<Item = Share>)> {
+        let first = self
+            .intervals
+            .partition_point(|interval| interval.start < time)
+            .max(1);
+        (first..self.intervals.len()).map(|index| {
+            (
+                self.intervals[index].start..self.intervals[index].end,
+                self.shares(index),
+            )
+        })
+    }
+
     /// These intervals, counted from the current one, as they stand.
     pub fn partition(&self, indexes: std::ops::Range<usize>, model: &EnergyModel) -> Partition {
         let intervals = || self.intervals.range(indexes.clone());

@@ -24,7 +24,9 @@ pub fn fits(jobs: &[Job], platform: &Platform, speed: f64) -> Result<(), Infeasi
         .filter(|(_, job)| job.announced)
         .map(demand)
         .collect();
-    Board::held_at(platform, speed).problem(&demands).check()
+    Board::held_at(platform, speed)
+        .problem(&demands, &[])
+        .check()
 }
 
 /// The lowest limit on speed under which the announced jobs fit, if they fit at all.

@@ -47,21 +47,23 @@ impl Formulation {
         let mut shares = Vec::new();
         for (interval, modes) in modes.iter().enumerate() {
             let length = block.grid.length(interval) as f64;
+            let cores = block.cores(board, interval);
             for (mode, levels) in modes.iter().enumerate() {
                 let mode_variable = program.variable(0.0);
                 program.at_most[interval].0.push((mode_variable, 1.0));
                 let within_mode = |cores: usize| Row(vec![(mode_variable, -(cores as f64))], 0.0);
-                let mut loads: Vec<Row> = board
-                    .clusters
-                    .iter()
-                    .map(|cluster| within_mode(cluster.cores))
-                    .collect();
+                let mut loads: Vec<Row> = cores.iter().map(|&cores| within_mode(cores)).collect();
                 for &index in &present[interval] {
                     let demand = &block.demands[index];
                     let mut own_time = within_mode(1);
                     let reserve = may_be_in_reserve(demand, block.grid.start(interval + 1))
                         .then_some(demand.reserve.chance);
-                    for (cluster, own) in board.clusters.iter().enumerate() {
+                    for (cluster, own) in board
+                        .clusters
+                        .iter()
+                        .enumerate()
+                        .filter(|&(cluster, _)| cores[cluster] > 0)
+                    {
                         let usable = if own.shares_clock {
                             &own.levels[levels[cluster]..=levels[cluster]]
                         } else {
@@ -101,8 +103,8 @@ impl Formulation {
                 // A cluster with a core for every job is never full.
                 let loads = loads
                     .into_iter()
-                    .zip(&board.clusters)
-                    .filter(|(_, cluster)| cluster.cores < present[interval].len());
+                    .zip(&cores)
+                    .filter(|(_, cores)| (1..present[interval].len()).contains(cores));
                 program.at_most.extend(loads.map(|(row, _)| row));
             }
         }

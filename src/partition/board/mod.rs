@@ -30,10 +30,10 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::grid::Grid;
-use super::{Infeasible, Partition, Run, Size, Slice, Solution, Solver, SolverStats};
+use super::{Absence, Infeasible, Partition, Run, Size, Slice, Solution, Solver, SolverStats};
 use crate::model::{JobId, Level, Platform, Processor, Ticks};
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 struct Cluster {
     /// Its place among the platform's.
     index: usize,
@@ -97,11 +97,19 @@ pub enum Preference {
 struct Block {
     demands: Vec<Demand>,
     grid: Grid,
+    absences: Vec<Absence>,
 }
 
 impl Block {
-    fn new(demands: &[Demand]) -> Self {
+    fn new(demands: &[Demand], absences: &[Absence]) -> Self {
         let start = demands[0].from;
+        let absences = absences.iter().filter(|absence| absence.until > start);
+        let absences: Vec<Absence> = absences
+            .map(|&absence| Absence {
+                until: absence.until - start,
+                ..absence
+            })
+            .collect();
         let own = |(job, demand): (usize, &Demand)| Demand {
             job,
             from: demand.from - start,
@@ -110,9 +118,30 @@ impl Block {
         };
         let demands: Vec<Demand> = demands.iter().enumerate().map(own).collect();
         Self {
-            grid: Grid::new(0..0, demands.iter().map(|demand| demand.from..demand.until)),
+            grid: Grid::new(
+                0..0,
+                &absences,
+                demands.iter().map(|demand| demand.from..demand.until),
+            ),
+            absences,
             demands,
         }
+    }
+
+    /// For each of the board's clusters, the cores that it has in the interval.
+    fn cores(&self, board: &Board, interval: usize) -> Vec<usize> {
+        let away = || {
+            self.absences
+                .iter()
+                .filter(|absence| absence.until > self.grid.start(interval))
+        };
+        let awake = |cluster: &Cluster| {
+            cluster.cores
+                - away()
+                    .filter(|absence| absence.cluster == cluster.index)
+                    .count()
+        };
+        board.clusters.iter().map(awake).collect()
     }
 
     /// For each interval, the demands whose windows hold it.
@@ -170,6 +199,17 @@ impl Board {
         }
     }
 
+    /// With only so many cores of each of the platform's clusters.
+    pub fn with_cores(&self, counts: &[usize]) -> Self {
+        let clusters = self.clusters.iter().map(|cluster| Cluster {
+            cores: counts[cluster.index],
+            ..cluster.clone()
+        });
+        Self {
+            clusters: clusters.filter(|cluster| cluster.cores > 0).collect(),
+        }
+    }
+
     /// What the program counts for the run.
     pub fn energy_of(&self, run: &Run) -> f64 {
         let clusters = self.clusters.iter().filter(|own| own.index == run.cluster);
@@ -180,7 +220,7 @@ impl Board {
     }
 
     /// `demands` are in order of job, and so of `from`.
-    pub fn problem<'a>(&'a self, demands: &'a [Demand]) -> Problem<'a> {
+    pub fn problem<'a>(&'a self, demands: &'a [Demand], absences: &[Absence]) -> Problem<'a> {
         let mut problem = Problem {
             board: self,
             demands,
@@ -195,7 +235,7 @@ impl Board {
             if demands.get(index + 1).is_some_and(|next| next.from < end) {
                 continue;
             }
-            let block = Block::new(&demands[first..=index]);
+            let block = Block::new(&demands[first..=index], absences);
             let key = |own: &Demand| {
                 [
                     own.from as u64,
@@ -205,8 +245,12 @@ impl Board {
                     own.reserve.work.to_bits(),
                 ]
             };
+            let away = block
+                .absences
+                .iter()
+                .map(|absence| [absence.until as u64; 5]);
             let distinct = *known
-                .entry(block.demands.iter().map(key).collect())
+                .entry(block.demands.iter().map(key).chain(away).collect())
                 .or_insert_with(|| {
                     problem.distinct.push(block);
                     problem.distinct.len() - 1

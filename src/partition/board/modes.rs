@@ -29,14 +29,10 @@ struct State {
 }
 
 impl Board {
-    /// `worths` are of the jobs that could run, dearest first.
-    pub(super) fn best_mode(&self, worths: &[f64]) -> BestMode {
+    /// `worths` are of the jobs that could run, dearest first. Each cluster has so many `cores`.
+    pub(super) fn best_mode(&self, cores: &[usize], worths: &[f64]) -> BestMode {
         // A state's index has a digit for each cluster: how many of its cores are busy.
-        let limits: Vec<usize> = self
-            .clusters
-            .iter()
-            .map(|cluster| cluster.cores.min(worths.len()))
-            .collect();
+        let limits: Vec<usize> = cores.iter().map(|&cores| cores.min(worths.len())).collect();
         let mut steps = vec![1];
         limits
             .iter()
@@ -108,7 +104,7 @@ impl Board {
 
     /// The modes to start from: the top one, with which the program is feasible, and the two that
     /// would serve `jobs` alike jobs that together need this `load`.
-    pub(super) fn first_modes(&self, jobs: usize, load: f64) -> Vec<Mode> {
+    pub(super) fn first_modes(&self, cores: &[usize], jobs: usize, load: f64) -> Vec<Mode> {
         let mut worths: Vec<f64> = Vec::new();
         for cluster in &self.clusters {
             worths.push(cluster.levels[0].power / cluster.levels[0].speed);
@@ -120,7 +116,7 @@ impl Board {
             );
         }
         worths.sort_by(f64::total_cmp);
-        let just_above = |worth: f64| self.best_mode(&vec![worth * (1.0 + 1e-9); jobs]);
+        let just_above = |worth: f64| self.best_mode(cores, &vec![worth * (1.0 + 1e-9); jobs]);
         let enough = worths
             .partition_point(|&worth| just_above(worth).capacity < load)
             .min(worths.len() - 1);

@@ -55,7 +55,14 @@ impl<'a> Search<'a> {
         let density = |&demand: &usize| block.demands[demand].density();
         let modes = present
             .iter()
-            .map(|jobs| board.first_modes(jobs.len(), jobs.iter().map(density).sum()))
+            .enumerate()
+            .map(|(interval, jobs)| {
+                board.first_modes(
+                    &block.cores(board, interval),
+                    jobs.len(),
+                    jobs.iter().map(density).sum(),
+                )
+            })
             .collect();
         let costs = || {
             board
@@ -96,7 +103,7 @@ impl<'a> Search<'a> {
     /// Each interval's best mode at the worths that the duals give, or at 0 for a job whose density is
     /// below `least_density`. Any worths give a lower bound, which is kept if it is the best so far.
     fn price(&mut self, duals: &[f64], least_density: f64) -> Vec<BestMode> {
-        let Block { demands, grid } = self.block;
+        let Block { demands, grid, .. } = self.block;
         let worth = |(demand, dual): (&Demand, &f64)| {
             if demand.density() > least_density {
                 (-dual * self.unit / demand.work).max(0.0)
@@ -108,10 +115,12 @@ impl<'a> Search<'a> {
         let best_modes: Vec<BestMode> = self
             .present
             .iter()
-            .map(|jobs| {
+            .enumerate()
+            .map(|(interval, jobs)| {
                 let mut own: Vec<f64> = jobs.iter().map(|&job| worths[job]).collect();
                 own.sort_by(|a, b| b.total_cmp(a));
-                self.board.best_mode(&own)
+                self.board
+                    .best_mode(&self.block.cores(self.board, interval), &own)
             })
             .collect();
         let worth: f64 = demands

@@ -71,7 +71,7 @@ pub fn round(
         let runs: Vec<Run> = whole.filter(|run| run.time > 0).collect();
         if !runs.is_empty() {
             intervals[same_mode[0].interval].push(Slice {
-                length: shortest(board, &runs),
+                length: shortest(&block.cores(board, same_mode[0].interval), &runs),
                 runs,
             });
         }
@@ -84,9 +84,10 @@ pub fn round(
         {
             longest.length = Some(longest.length + spare).filter(|&length| length > 0)?;
         }
+        let cores = block.cores(board, interval);
         for slice in slices {
-            trim(board, slice);
-            fill(board, slice);
+            trim(&cores, slice);
+            fill(&cores, slice);
             slice.runs.retain(|run| run.time > 0);
             slice
                 .runs
@@ -119,13 +120,11 @@ fn load(runs: &[Run], cluster: usize) -> Ticks {
 }
 
 /// The least time in which the runs can be ordered.
-fn shortest(board: &Board, runs: &[Run]) -> Ticks {
+fn shortest(cores: &[usize], runs: &[Run]) -> Ticks {
     let jobs = runs.chunk_by(|a, b| a.job == b.job).map(total);
-    let clusters = board
-        .clusters
-        .iter()
-        .enumerate()
-        .map(|(cluster, own)| (load(runs, cluster) as u64).div_ceil(own.cores as u64) as Ticks);
+    let clusters = cores.iter().enumerate().map(|(cluster, &cores)| {
+        (load(runs, cluster) as u64).div_ceil(cores.max(1) as u64) as Ticks
+    });
     jobs.chain(clusters).max().unwrap_or(0)
 }
 
@@ -145,24 +144,23 @@ fn cut_to<'a>(most: Ticks, runs: impl Iterator<Item = &'a mut Run>) {
     }
 }
 
-fn trim(board: &Board, Slice { length, runs }: &mut Slice) {
+fn trim(cores: &[usize], Slice { length, runs }: &mut Slice) {
     runs.chunk_by_mut(|a, b| a.job == b.job)
         .for_each(|own| cut_to(*length, own.iter_mut()));
-    for (cluster, own) in board.clusters.iter().enumerate() {
+    for (cluster, &cores) in cores.iter().enumerate() {
         cut_to(
-            *length * own.cores as Ticks,
+            *length * cores as Ticks,
             runs.iter_mut().filter(|run| run.cluster == cluster),
         );
     }
 }
 
 /// Closes the slivers by which a job or a cluster is not busy throughout. Each would be a preemption.
-fn fill(board: &Board, Slice { length, runs }: &mut Slice) {
-    let mut spare: Vec<Ticks> = board
-        .clusters
+fn fill(cores: &[usize], Slice { length, runs }: &mut Slice) {
+    let mut spare: Vec<Ticks> = cores
         .iter()
         .enumerate()
-        .map(|(cluster, own)| *length * own.cores as Ticks - load(runs, cluster))
+        .map(|(cluster, &cores)| *length * cores as Ticks - load(runs, cluster))
         .collect();
     for is_for_cluster in [false, true] {
         for own in runs.chunk_by_mut(|a, b| a.job == b.job) {

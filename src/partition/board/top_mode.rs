@@ -40,8 +40,9 @@ fn layers(board: &Board, block: &Block) -> Vec<Layer> {
             })
         };
         let mut cores = 0;
+        let awake = block.cores(board, interval);
         for (place, &cluster) in order.iter().enumerate() {
-            cores += board.clusters[cluster].cores;
+            cores += awake[cluster];
             layers.push(Layer {
                 work: work(place) - work(place + 1),
                 cores,
@@ -102,6 +103,7 @@ pub fn check(board: &Board, block: &Block) -> Result<(), Infeasible> {
             .map(|cluster| cluster.top().speed)
             .fold(0.0, f64::max),
         jobs,
+        asleep: 0,
     })
 }
 
@@ -151,6 +153,7 @@ pub fn plan(board: &Board, block: &Block) -> Vec<ExactRun> {
     for (interval, mut works) in works.into_iter().enumerate() {
         let length = block.grid.length(interval) as f64;
         let mut cores = Vec::new();
+        let awake = block.cores(board, interval);
         for cluster in fastest_first(board) {
             let times = (0..each)
                 .map(|other| if other == cluster { length } else { 0.0 })
@@ -159,10 +162,7 @@ pub fn plan(board: &Board, block: &Block) -> Vec<ExactRun> {
                 times,
                 work: length * board.clusters[cluster].top().speed,
             };
-            cores.extend(std::iter::repeat_n(
-                core,
-                board.clusters[cluster].cores.min(works.len()),
-            ));
+            cores.extend(std::iter::repeat_n(core, awake[cluster].min(works.len())));
         }
         // The largest goes last, and so bears whatever rounding has cost.
         works.sort_unstable();
