@@ -21,6 +21,7 @@ mod compact;
 mod conic;
 mod energy_model;
 mod flow;
+mod gather;
 mod grid;
 mod infeasible;
 mod network;
@@ -53,21 +54,40 @@ pub struct Demand {
     pub least: Ticks,
 }
 
+/// A core that can run nothing before `until`.
+#[derive(Debug, Clone, Copy)]
+pub struct Absence {
+    pub cluster: usize,
+    pub until: Ticks,
+}
+
 #[derive(Debug, Clone, Copy)]
 pub struct Problem<'a> {
     pub start: Ticks,
     /// The grid reaches at least this far, even if no job does.
     pub end: Ticks,
     pub cores: usize,
+    /// Those of the cores that are asleep at the start.
+    pub absences: &'a [Absence],
     pub energy_model: &'a EnergyModel,
     /// In order of job, and so of `from`.
     pub demands: &'a [Demand],
 }
 
 impl Problem<'_> {
+    fn cores_at(&self, time: Ticks) -> usize {
+        self.cores
+            - self
+                .absences
+                .iter()
+                .filter(|absence| absence.until > time)
+                .count()
+    }
+
     fn grid(&self) -> Grid {
         Grid::new(
             self.start..self.end,
+            self.absences,
             self.demands.iter().map(|demand| demand.from..demand.until),
         )
     }
@@ -93,6 +113,8 @@ impl Solver {
 pub enum Placement {
     /// Few shares, with the earliest deadlines served first.
     Sparse,
+    /// With gaps joined, for cores that can sleep. So many cores are busy at the start.
+    Gathered { busy: usize },
     /// Clarabel's own, when it is the solver.
     AsSolved,
 }
@@ -146,7 +168,11 @@ pub fn solve(
     } else {
         "maximum flow"
     };
-    let partition = Partition::new(grid.into_boundaries(), optimum.prices, &optimum.shares);
+    let shares = match placement {
+        Placement::Gathered { busy } => gather::gather(problem, &grid, &optimum.shares, busy),
+        Placement::Sparse | Placement::AsSolved => optimum.shares,
+    };
+    let partition = Partition::new(grid.into_boundaries(), optimum.prices, &shares);
     Ok(Solution {
         partition,
         times: optimum.times,
