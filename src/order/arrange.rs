@@ -21,8 +21,47 @@ pub struct Entry {
 
 /// Among jobs that are otherwise alike, earlier `entries` run first.
 pub fn arrange(entries: &[Entry], length: Ticks, cores: usize) -> Line {
+    let cursor = lay(entries, length, length * cores as Ticks - load(entries), 0);
+    let cores = assign_cores(&cursor, entries, vec![None; cores]);
+    Line {
+        pieces: cursor.pieces,
+        cores,
+    }
+}
+
+/// As [`arrange`], but on the first cores only, so that the others can sleep. All but the last of
+/// those are busy throughout, and the last has its work at the start or, if `is_late`, at the end.
+pub fn pack(entries: &[Entry], length: Ticks, cores: usize, is_late: bool) -> Line {
+    let (full, rest) = ((load(entries) / length) as usize, load(entries) % length);
+    let delay = if is_late && rest > 0 {
+        length - rest
+    } else {
+        0
+    };
+    let cursor = lay(entries, length, 0, delay);
+    let mut assigned: Vec<Option<usize>> = (0..cores)
+        .map(|chunk| (chunk >= full).then_some(chunk))
+        .collect();
+    if delay > 0 {
+        assigned.swap(
+            entries.iter().filter(|entry| entry.time == length).count(),
+            full,
+        );
+    }
+    let cores = assign_cores(&cursor, entries, assigned);
+    Line {
+        pieces: cursor.pieces,
+        cores,
+    }
+}
+
+fn load(entries: &[Entry]) -> Ticks {
+    entries.iter().map(|entry| entry.time).sum()
+}
+
+/// `idle` time may be spent to avoid cuts. The first chunk that has several shares starts after `delay`.
+fn lay(entries: &[Entry], length: Ticks, mut idle: Ticks, delay: Ticks) -> Cursor {
     let mut cursor = Cursor::new(length, entries.len());
-    let mut idle = length * cores as Ticks - entries.iter().map(|entry| entry.time).sum::<Ticks>();
     // A share that is the whole interval but for rounding has a core to itself.
     let rounding = (crate::model::ROUNDING * length as f64) as Ticks;
     let mut whole = Vec::new();
@@ -43,6 +82,7 @@ pub fn arrange(entries: &[Entry], length: Ticks, cores: usize) -> Line {
             cursor.skip_to_cut();
         }
     }
+    cursor.offset = delay;
     while !waiting.is_empty() {
         let gap = cursor.gap();
         let find = |wanted: &dyn Fn(&Entry) -> bool| {
@@ -68,17 +108,22 @@ pub fn arrange(entries: &[Entry], length: Ticks, cores: usize) -> Line {
         let share = waiting.remove(next.unwrap_or(0));
         cursor.place(share, entries[share].time);
     }
-    let cores = assign_cores(&cursor, entries, cores);
-    Line {
-        pieces: cursor.pieces,
-        cores,
-    }
+    cursor
 }
 
 /// Gives each chunk the core of the job that opens it, running jobs first, and the rest in order.
-fn assign_cores(cursor: &Cursor, entries: &[Entry], cores: usize) -> Vec<usize> {
-    let mut assigned = vec![None; cores];
+/// Some chunks may be `assigned` already.
+fn assign_cores(
+    cursor: &Cursor,
+    entries: &[Entry],
+    mut assigned: Vec<Option<usize>>,
+) -> Vec<usize> {
+    let cores = assigned.len();
     let mut taken = vec![false; cores];
+    assigned
+        .iter()
+        .flatten()
+        .for_each(|&core| taken[core] = true);
     for running in [true, false] {
         for piece in &cursor.pieces {
             let entry = &entries[piece.share];

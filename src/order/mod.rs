@@ -6,7 +6,7 @@ mod open_shop;
 mod speeds;
 mod wrap;
 
-pub use arrange::{Entry, arrange};
+pub use arrange::{Entry, arrange, pack};
 pub use layout::{Layout, LevelShare, Segment, Slot};
 pub use open_shop::without_overlaps;
 pub use speeds::{SpeedOrder, assign_speeds, take_stages};
