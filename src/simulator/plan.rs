@@ -10,6 +10,15 @@ use crate::model::{JobId, Ticks};
 use crate::order::Layout;
 use crate::partition::Solver;
 
+/// How a plan makes room for sleep.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct SleepChoice {
+    /// How many cores of each cluster it uses.
+    pub cores: Vec<usize>,
+    /// Whether it leaves out the speeds that cost more than running faster and then sleeping.
+    pub races: bool,
+}
+
 /// A schedule for the worst case of every job that the policy knows of. Work and energy are in
 /// ticks.
 pub trait Plan: Debug + Send + Sync {
@@ -22,6 +31,8 @@ pub trait Plan: Debug + Send + Sync {
 
     /// On a board, how far above a proven lower bound the first plan is, as a part of itself.
     fn gap(&self) -> Option<f64>;
+
+    fn sleep_choice(&self) -> Option<SleepChoice>;
 
     /// The current interval.
     fn layout(&self) -> &Arc<Layout>;

@@ -2,9 +2,10 @@
 
 use super::job_state::{JobState, find};
 use super::plan::CoreState;
+use super::roster::Roster;
 use super::setup::Setup;
 use crate::model::{Cluster, Ticks};
-use crate::order::{Entry, Layout, Piece, Slot, arrange, assign_speeds, without_overlaps};
+use crate::order::{Entry, Layout, Piece, Slot, arrange, assign_speeds, pack, without_overlaps};
 use crate::partition::{Interval, Run, Slice, Stage};
 use crate::policy::settings::TieBreak;
 
@@ -21,6 +22,7 @@ pub(super) fn lay_out(
     interval: Interval,
     live: &mut [JobState],
     cores: &[CoreState],
+    roster: &Roster,
 ) -> Layout {
     let slices = in_order(setup, interval.slices, cores);
     // The jobs as they will be at the start of each slice.
@@ -47,7 +49,7 @@ pub(super) fn lay_out(
         let wrapped = setup
             .platform
             .clusters()
-            .flat_map(|cluster| wrap(setup, cluster, &parts, &ahead, start, length));
+            .flat_map(|cluster| wrap(setup, roster, cluster, &parts, &ahead, start, length));
         let mut pieces = without_overlaps(wrapped.collect(), length);
         pieces.sort_by_key(|piece| {
             (
@@ -98,6 +100,10 @@ pub(super) fn lay_out(
         }
         start += length;
     }
+    // A hedge needs its likely work to run first.
+    if setup.can_sleep() && !setup.variant.hedges() {
+        join_gaps(&mut slots, interval, cores);
+    }
     slots.sort_by_key(|slot| (slot.chunk, slot.start));
     Layout {
         start: interval.start,
@@ -108,9 +114,32 @@ pub(super) fn lay_out(
     }
 }
 
+/// Runs the interval backwards if more cores then go on as they are, busy or idle.
+fn join_gaps(slots: &mut [Slot], interval: Interval, cores: &[CoreState]) {
+    let changes = |is_first: &dyn Fn(&Slot) -> bool| {
+        let mut is_busy = vec![false; cores.len()];
+        slots
+            .iter()
+            .filter(|slot| is_first(slot))
+            .for_each(|slot| is_busy[slot.chunk] = true);
+        cores
+            .iter()
+            .zip(is_busy)
+            .filter(|(core, is_busy)| (core.ran_until == interval.start) != *is_busy)
+            .count()
+    };
+    if changes(&|slot| slot.end == interval.end) < changes(&|slot| slot.start == interval.start) {
+        let mirror = interval.start + interval.end;
+        slots
+            .iter_mut()
+            .for_each(|slot| (slot.start, slot.end) = (mirror - slot.end, mirror - slot.start));
+    }
+}
+
 /// The cluster's wrap-around. Each piece has its core for a chunk, and its part for a share.
 fn wrap(
     setup: &Setup,
+    roster: &Roster,
     cluster: &Cluster,
     parts: &[Part],
     jobs: &[JobState],
@@ -132,7 +161,9 @@ fn wrap(
             let core = job
                 .core
                 .filter(|core| cluster.cores.contains(core))
-                .map(|core| core - cluster.cores.start);
+                .map(|core| {
+                    roster.places.get(core).map_or(core, |&place| place) - cluster.cores.start
+                });
             (time > 0).then_some((
                 share,
                 Entry {
@@ -144,12 +175,18 @@ fn wrap(
             ))
         })
         .unzip();
-    let line = arrange(&entries, length, cluster.cores.len());
+    let cores = cluster.cores.len();
+    let line = if setup.can_sleep() {
+        pack(&entries, length, cores, false)
+    } else {
+        arrange(&entries, length, cores)
+    };
+    let core = |place: usize| roster.cores.get(place).map_or(place, |&core| core);
     line.pieces
         .iter()
         .map(|piece| Piece {
             share: shares[piece.share],
-            chunk: cluster.cores.start + line.cores[piece.chunk],
+            chunk: core(cluster.cores.start + line.cores[piece.chunk]),
             ..*piece
         })
         .collect()

@@ -1,9 +1,12 @@
 //! Orders one interval's shares on the cores, as the tie-break has it.
 
 use super::job_state::{JobState, find};
+use super::roster::{Fill, Roster};
 use super::setup::Setup;
 use crate::model::{Ticks, tolerance};
-use crate::order::{Entry, Layout, Slot, SpeedOrder, arrange, assign_speeds, take_stages, wrap};
+use crate::order::{
+    Entry, Layout, Slot, SpeedOrder, arrange, assign_speeds, pack, take_stages, wrap,
+};
 use crate::partition::{EnergyModel, Interval, Share};
 use crate::policy::settings::TieBreak;
 
@@ -14,13 +17,14 @@ pub(super) fn lay_out(
     model: &EnergyModel,
     interval: Interval,
     live: &mut [JobState],
+    roster: &Roster,
 ) -> Layout {
     // The shares of jobs that finished before an earlier re-solve have no owner.
     let owned = |share: &Share| Some((find(live, share.job())?, *share));
     let mut shares: Vec<(usize, Share)> = interval.shares.iter().filter_map(owned).collect();
     let length = interval.end - interval.start;
     let tie_break = setup.settings.tie_break;
-    let line = if tie_break == TieBreak::AsSolved {
+    let line = if tie_break == TieBreak::AsSolved && !setup.can_sleep() {
         shares.sort_by_key(|(_, share)| (setup.jobs[share.job()].task, share.job()));
         wrap(
             &shares
@@ -32,17 +36,31 @@ pub(super) fn lay_out(
         )
     } else {
         shares.sort_by_key(|(_, share)| (setup.jobs[share.job()].due, share.job()));
+        let fill = setup
+            .can_sleep()
+            .then(|| keep_needed(&mut shares, live, length));
         let entry = |&(owner, share): &(usize, Share)| Entry {
             time: share.time,
-            core: live[owner].core,
+            core: live[owner]
+                .core
+                .map(|core| roster.places.get(core).map_or(core, |&place| place)),
             running: live[owner].core.is_some() && live[owner].ran_until == interval.start,
             continues: live[owner].time > share.time,
         };
-        arrange(
-            &shares.iter().map(entry).collect::<Vec<_>>(),
-            length,
-            setup.cores,
-        )
+        let entries: Vec<Entry> = shares.iter().map(entry).collect();
+        match fill {
+            Some(fill) => {
+                let is_late =
+                    roster.first_use(setup, fill.full, &(interval.start..interval.end), fill)
+                        > Some(interval.start);
+                let mut line = pack(&entries, length, setup.cores, is_late);
+                line.cores
+                    .iter_mut()
+                    .for_each(|place| *place = roster.cores[*place]);
+                line
+            }
+            None => arrange(&entries, length, setup.cores),
+        }
     };
 
     let mut slots = Vec::with_capacity(2 * line.pieces.len());
@@ -98,4 +116,18 @@ pub(super) fn lay_out(
         slots,
         cores: line.cores,
     }
+}
+
+/// Drops what no core should be awake for: the shares of finished jobs, and a rest that is rounding.
+fn keep_needed(shares: &mut Vec<(usize, Share)>, live: &mut [JobState], length: Ticks) -> Fill {
+    shares.retain(|&(owner, share)| {
+        live[owner].time -= if live[owner].finished { share.time } else { 0 };
+        !live[owner].finished
+    });
+    let fill = Fill::of(shares.iter().map(|(_, share)| share.time), length);
+    if let Some((owner, largest)) = shares.iter_mut().max_by_key(|(_, share)| share.time) {
+        largest.time -= fill.dropped;
+        live[*owner].time -= fill.dropped;
+    }
+    fill
 }

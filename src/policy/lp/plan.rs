@@ -8,12 +8,13 @@ use std::sync::Arc;
 
 use super::belief::Beliefs;
 use super::job_state::{JobState, find};
-use super::setup::{Hardware, Setup};
+use super::roster::Roster;
+use super::setup::{Hardware, Pace, Setup};
 use super::{board_layout, layout};
 use crate::model::{JobId, Ticks, tolerance};
 use crate::order::{Layout, Slot};
 use crate::partition::{Interval, Partition, Solver, Window};
-use crate::simulator::Plan;
+use crate::simulator::{Plan, SleepChoice};
 
 /// The first plan's figures for each job, which hold until the job becomes live.
 #[derive(Debug)]
@@ -57,6 +58,7 @@ pub struct StandingPlan {
     /// For each core, its slots in `layout` that have not ended.
     pub(super) queues: Vec<Range<usize>>,
     pub(super) core_states: Vec<CoreState>,
+    pub(super) roster: Roster,
 }
 
 impl StandingPlan {
@@ -151,7 +153,7 @@ impl StandingPlan {
         });
         self.window.pop_interval();
         if self.window.intervals() > 0 {
-            self.window.merge_current();
+            self.merge_intervals();
             return self.lay_out_window();
         }
         let next = self.take_interval();
@@ -168,13 +170,14 @@ impl StandingPlan {
                 self.wake_jobs(interval.end);
                 match &self.setup.hardware {
                     Hardware::Identical(model) => {
-                        layout::lay_out(&self.setup, model, interval, &mut self.live)
+                        layout::lay_out(&self.setup, model, interval, &mut self.live, &self.roster)
                     }
                     Hardware::Board(_) => board_layout::lay_out(
                         &self.setup,
                         interval,
                         &mut self.live,
                         &self.core_states,
+                        &self.roster,
                     ),
                 }
             }
@@ -210,6 +213,11 @@ impl StandingPlan {
                 }
                 if !live.finished {
                     ran(live);
+                    self.roster
+                        .busy_until
+                        .get_mut(core)
+                        .into_iter()
+                        .for_each(|until| *until = end);
                 }
                 if slot.end > until {
                     break;
@@ -236,6 +244,13 @@ impl Plan for StandingPlan {
 
     fn gap(&self) -> Option<f64> {
         self.allotted.gap
+    }
+
+    fn sleep_choice(&self) -> Option<SleepChoice> {
+        self.setup.can_sleep().then(|| SleepChoice {
+            cores: self.roster.counts(&self.setup, self.now).to_vec(),
+            races: self.setup.pace == Pace::Race,
+        })
     }
 
     fn layout(&self) -> &Arc<Layout> {

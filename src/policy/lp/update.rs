@@ -13,9 +13,9 @@ impl StandingPlan {
         self.restart_current_interval(model);
         self.catch_up(model);
         self.extend_window(model);
-        self.window.merge_current();
+        self.merge_intervals();
         self.note_running_jobs();
-        let update = self.window.optimise(model);
+        let update = self.window.optimise(model, self.resting_cores());
         for (job, time) in update.times {
             if let Some(index) = find(&self.live, job) {
                 self.live[index].time = time;
@@ -44,7 +44,8 @@ impl StandingPlan {
             self.forget_window();
             self.push_interval(self.now, self.layout.end, model);
         } else {
-            self.window.restart_current(self.now, self.setup.cores);
+            self.window
+                .restart_current(self.now, self.setup.in_use.iter().sum());
         }
         for slot in self
             .queues
@@ -114,7 +115,8 @@ impl StandingPlan {
     /// Adds an empty interval to the window, with the jobs that arrive at its start.
     fn push_interval(&mut self, start: Ticks, end: Ticks, model: &EnergyModel) {
         self.wake_jobs(end);
-        self.window.push_interval(start, end, self.setup.cores);
+        self.window
+            .push_interval(start, end, self.setup.in_use.iter().sum());
         let known = self
             .live
             .partition_point(|state| state.job < self.next_in_window);
@@ -148,10 +150,31 @@ impl StandingPlan {
         );
     }
 
+    /// How many of the cores in use should not be given work just to have it done sooner.
+    fn resting_cores(&self) -> usize {
+        let running = self.roster.running(&(self.now..self.now));
+        if self.setup.can_sleep() {
+            self.setup
+                .in_use
+                .iter()
+                .sum::<usize>()
+                .saturating_sub(running)
+        } else {
+            0
+        }
+    }
+
+    /// Merged intervals would need their cores at other times, which sleeping ones cannot follow.
+    pub(super) fn merge_intervals(&mut self) {
+        if !self.setup.can_sleep() {
+            self.window.merge_current();
+        }
+    }
+
     /// Makes the window's current interval the plan's.
     pub(super) fn lay_out_window(&mut self) {
         self.note_running_jobs();
-        self.window.compact_current();
+        self.window.compact_current(self.resting_cores());
         let current = self
             .setup
             .incremental()

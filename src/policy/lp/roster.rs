@@ -1,0 +1,196 @@
+//! Which cores a plan uses, where cores can sleep.
+//!
+//! A plan fills a cluster's cores in the order of the roster, so the load of an interval says which
+//! of them it needs. A solve never counts on a core before it can be awake, and it looks at least a
+//! latency ahead, so that any core that is needed later can still be called in time.
+
+use std::ops::Range;
+
+use super::setup::Setup;
+use crate::model::{Platform, ROUNDING, Ticks};
+use crate::partition::Absence;
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Roster {
+    /// The core in each place. A cluster's places have the numbers of its cores.
+    pub cores: Vec<usize>,
+    /// The place of each core.
+    pub places: Vec<usize>,
+    /// For each core, until when it last ran an unfinished job.
+    pub busy_until: Vec<Ticks>,
+    /// For each core, from when the last solve could count on it.
+    awake_from: Vec<Ticks>,
+    /// More cores of each cluster than usual, which an unannounced job needed, and until when.
+    borrowed: Option<(Vec<usize>, Ticks)>,
+}
+
+/// The cores that one solve may use.
+#[derive(Debug, Clone)]
+pub(super) struct Supply {
+    /// For each cluster.
+    pub counts: Vec<usize>,
+    /// For each core; none where cores cannot sleep.
+    pub awake_from: Vec<Ticks>,
+    /// The solve must look as far as this.
+    pub reach: Ticks,
+}
+
+impl Supply {
+    /// The cores that the plan usually has, all awake.
+    pub fn usual(setup: &Setup) -> Self {
+        Self {
+            counts: setup.in_use.clone(),
+            awake_from: Vec::new(),
+            reach: 0,
+        }
+    }
+}
+
+/// How many of a cluster's cores an interval's shares fill, and what is left for one more.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Fill {
+    pub full: usize,
+    pub rest: Ticks,
+    /// A rest that is only the rounding of the largest share is dropped from that, and wakes no core.
+    pub dropped: Ticks,
+}
+
+impl Fill {
+    pub fn of(times: impl Iterator<Item = Ticks>, length: Ticks) -> Self {
+        let (load, largest) = times.fold((0, 0), |(load, largest): (Ticks, Ticks), time| {
+            (load + time, largest.max(time))
+        });
+        let rest = load % length;
+        let dropped = if rest as f64 <= 0.1 * ROUNDING * largest as f64 {
+            rest
+        } else {
+            0
+        };
+        Self {
+            full: (load / length) as usize,
+            rest: rest - dropped,
+            dropped,
+        }
+    }
+}
+
+/// The places of the cores that are in use.
+pub(super) fn places_in_use<'a>(
+    platform: &'a Platform,
+    counts: &'a [usize],
+) -> impl Iterator<Item = Range<usize>> + 'a {
+    let clusters = platform.all_clusters().iter().zip(counts);
+    clusters.map(|(cluster, count)| cluster.cores.start..cluster.cores.start + count)
+}
+
+impl Roster {
+    pub fn new(setup: &Setup) -> Self {
+        let cores = if setup.can_sleep() { setup.cores } else { 0 };
+        Self {
+            cores: (0..cores).collect(),
+            places: (0..cores).collect(),
+            busy_until: vec![0; cores],
+            awake_from: vec![0; cores],
+            borrowed: None,
+        }
+    }
+
+    pub fn borrowed(&self, now: Ticks) -> Option<&(Vec<usize>, Ticks)> {
+        self.borrowed.as_ref().filter(|(_, until)| *until > now)
+    }
+
+    /// How many cores of each cluster the standing plan may use.
+    pub fn counts<'a>(&'a self, setup: &'a Setup, now: Ticks) -> &'a [usize] {
+        self.borrowed(now)
+            .map_or(&setup.in_use, |(counts, _)| counts)
+    }
+
+    pub fn cores_in_use<'a>(
+        &'a self,
+        platform: &'a Platform,
+        counts: &'a [usize],
+    ) -> impl Iterator<Item = usize> + 'a {
+        places_in_use(platform, counts)
+            .flat_map(|places| self.cores.get(places).unwrap_or(&[]))
+            .copied()
+    }
+
+    pub fn absences(&self, platform: &Platform, supply: &Supply, now: Ticks) -> Vec<Absence> {
+        let absence = |core: usize| {
+            Some(Absence {
+                cluster: platform.cluster_index(core),
+                until: *supply.awake_from.get(core)?,
+            })
+        };
+        self.cores_in_use(platform, &supply.counts)
+            .filter_map(absence)
+            .filter(|absence| absence.until > now)
+            .collect()
+    }
+
+    /// Takes on the cores of a solve that replaced the plan until `end`, the soonest awake first.
+    pub fn adopt(&mut self, setup: &Setup, supply: &Supply, now: Ticks, end: Ticks) {
+        if supply.awake_from.is_empty() {
+            return;
+        }
+        self.awake_from.clone_from(&supply.awake_from);
+        for places in places_in_use(&setup.platform, &supply.counts) {
+            self.cores[places.clone()].sort_by_key(|&core| supply.awake_from[core]);
+            places.for_each(|place| self.places[self.cores[place]] = place);
+        }
+        self.borrowed = match self.borrowed(end) {
+            Some((counts, until)) => Some((
+                counts
+                    .iter()
+                    .zip(&supply.counts)
+                    .map(|(&a, &b)| a.max(b))
+                    .collect(),
+                *until,
+            )),
+            None => {
+                (supply.counts != setup.in_use && end > now).then(|| (supply.counts.clone(), end))
+            }
+        };
+    }
+
+    fn is_running(&self, core: usize, interval: &Range<Ticks>) -> bool {
+        (interval.start - self.busy_until[core]) as f64
+            <= ROUNDING * (interval.end - interval.start) as f64
+    }
+
+    /// How many of the first places have cores that run until the interval's start.
+    pub fn running(&self, interval: &Range<Ticks>) -> usize {
+        self.cores
+            .iter()
+            .take_while(|&&core| {
+                self.is_running(core, interval) && self.awake_from[core] <= interval.start
+            })
+            .count()
+    }
+
+    /// When the core in this place starts on the interval, on identical cores. One that is only partly
+    /// used starts as late as it can if that makes its gap worth a sleep.
+    pub fn first_use(
+        &self,
+        setup: &Setup,
+        place: usize,
+        interval: &Range<Ticks>,
+        fill: Fill,
+    ) -> Option<Ticks> {
+        if place != fill.full || fill.rest == 0 {
+            return (place < fill.full).then_some(interval.start);
+        }
+        let core = self.cores[place];
+        let late = interval.end - fill.rest;
+        let would_sleep = !self.is_running(core, interval)
+            && setup
+                .sleep_table
+                .best(core, self.busy_until[core], late)
+                .is_some();
+        Some(if would_sleep || self.awake_from[core] > interval.start {
+            late
+        } else {
+            interval.start
+        })
+    }
+}
