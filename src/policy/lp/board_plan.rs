@@ -6,7 +6,7 @@ use super::plan::StandingPlan;
 use super::setup::Setup;
 use crate::model::{Platform, ROUNDING, Ticks};
 use crate::partition::board::{Board, Demand, Preference, Reserve};
-use crate::partition::{BANDS, Infeasible, Interval, Run, Solution, WEIGHTS};
+use crate::partition::{Absence, BANDS, Infeasible, Interval, Run, Solution, WEIGHTS};
 use crate::policy::settings::TieBreak;
 
 /// The first band of work that is more likely to be spared than needed.
@@ -107,7 +107,7 @@ impl StandingPlan {
     /// standing plan is better, which only a failure of Clarabel's can make it.
     pub(super) fn solve_board(
         &self,
-        board: &Board,
+        (board, absences): (&Board, &[Absence]),
         live: &[JobState],
         count: usize,
         span: std::ops::Range<Ticks>,
@@ -122,7 +122,7 @@ impl StandingPlan {
         {
             if let Some(index) = find(live, run.job) {
                 within[index] += run.work();
-                standing += energy_of(&run, &self.setup.platform);
+                standing += board.energy_of(&run);
             }
         }
         for run in self.runs_after(count) {
@@ -142,12 +142,12 @@ impl StandingPlan {
         };
         let demands: Vec<Demand> = places.iter().map(demand).collect();
         let mut solution = board
-            .problem(&demands)
+            .problem(&demands, absences)
             .solve(span, self.setup.preference())?;
 
         let partition = &solution.partition;
         let runs = (0..partition.intervals()).flat_map(|index| runs_of(partition.interval(index)));
-        let energy: f64 = runs.map(|run| energy_of(&run, &self.setup.platform)).sum();
+        let energy: f64 = runs.map(|run| board.energy_of(&run)).sum();
         let has_failed = if self.setup.variant.hedges() {
             solution.stats.status != "Solved"
         } else {

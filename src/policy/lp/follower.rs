@@ -4,7 +4,9 @@ use std::collections::VecDeque;
 
 use super::first_plan::first_plan;
 use super::job_state::JobState;
+use super::next_use::NextUses;
 use super::plan::StandingPlan;
+use super::roster::Supply;
 use super::variant::Variant;
 use crate::model::{JobId, Ticks, has_reached, time_of_work};
 use crate::partition::SolverStats;
@@ -26,6 +28,7 @@ pub struct LpPolicy {
     freed_until: Ticks,
     /// Re-solves have looked as far as this.
     solved_until: Ticks,
+    next_uses: NextUses,
 }
 
 impl LpPolicy {
@@ -36,6 +39,7 @@ impl LpPolicy {
     ) -> Result<(Self, SolverStats), RunError> {
         let (plan, stats) = first_plan(view, variant, settings)?;
         let policy = Self {
+            next_uses: NextUses::new(plan.roster.cores.len()),
             plan,
             overrunning: VecDeque::new(),
             undecided: VecDeque::new(),
@@ -74,6 +78,7 @@ impl LpPolicy {
     fn solved(&mut self, cause: Cause, (stats, until): (SolverStats, Ticks)) -> Kind {
         self.stale = None;
         self.solved_until = until;
+        self.next_uses.forget(until);
         Kind::Solve { cause, stats }
     }
 }
@@ -91,6 +96,7 @@ impl Policy for LpPolicy {
             state.finished = true;
         }
         if early {
+            self.next_uses.forget(0);
             self.freed_until = self.freed_until.max(view.jobs()[job].due);
         }
         let beliefs = self.plan.beliefs.as_mut().filter(|_| view.repeats(job));
@@ -142,6 +148,11 @@ impl Policy for LpPolicy {
                 ));
             }
         }
+        for core in 0..self.plan.roster.cores.len() {
+            if decision.is_idle(core) {
+                decision.rest(core, self.next_uses.find(&self.plan, core));
+            }
+        }
     }
 
     fn plan(&self) -> Option<&dyn Plan> {
@@ -174,22 +185,31 @@ impl Planner for LpPolicy {
     }
 
     fn solve(&mut self, view: &View) -> Result<Option<Kind>, RunError> {
+        let can_sleep = self.plan.setup.can_sleep();
         if let Some(cause) = self.stale.take().filter(|_| self.plan.has_work()) {
-            let solved = self
-                .plan
-                .resolve()
-                .map_err(|cut| Defect::InfeasibleResolve(view.infeasibility(cut)))?;
+            let solved = if can_sleep {
+                self.plan.resolve_around_sleeps(view, &self.next_uses)
+            } else {
+                self.plan.resolve()
+            };
+            let solved =
+                solved.map_err(|cut| Defect::InfeasibleResolve(view.infeasibility(cut)))?;
             return Ok(Some(self.solved(cause, solved)));
         }
-        Ok(self
-            .undecided
-            .pop_front()
-            .map(|job| match self.plan.admit(job) {
-                Ok(solved) => self.solved(Cause::Admission(job), solved),
-                Err(why) => Kind::Rejection {
-                    job,
-                    why: Box::new(why),
-                },
-            }))
+        let Some(job) = self.undecided.pop_front() else {
+            return Ok(None);
+        };
+        let admitted = if can_sleep {
+            self.plan.admit_around_sleeps(view, job)
+        } else {
+            self.plan.admit(job, &Supply::usual(&self.plan.setup))
+        };
+        Ok(Some(match admitted {
+            Ok(solved) => self.solved(Cause::Admission(job), solved),
+            Err(why) => Kind::Rejection {
+                job,
+                why: Box::new(why),
+            },
+        }))
     }
 }

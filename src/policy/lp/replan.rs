@@ -9,6 +9,7 @@ use std::sync::Arc;
 use super::board_plan::{energy_of, runs_of};
 use super::job_state::{JobState, find};
 use super::plan::{Allotted, CoreState, StandingPlan};
+use super::roster::{Roster, Supply};
 use super::setup::{Hardware, Setup};
 use crate::model::{JobId, Ticks, Timebase, tolerance};
 use crate::order::Layout;
@@ -19,30 +20,14 @@ use crate::partition::{
 use crate::policy::settings::TieBreak;
 
 impl Setup {
-    fn solve(
-        &self,
-        energy_model: &EnergyModel,
-        start: Ticks,
-        end: Ticks,
-        demands: &[Demand],
-    ) -> Result<Solution, Infeasible> {
-        let problem = Problem {
-            start,
-            end,
-            cores: self.cores,
-            energy_model,
-            demands,
+    /// So many cores are `busy` at the start.
+    fn solve(&self, problem: &Problem, busy: usize) -> Result<Solution, Infeasible> {
+        let placement = match self.settings.tie_break {
+            TieBreak::AsSolved => Placement::AsSolved,
+            _ if self.can_sleep() => Placement::Gathered { busy },
+            _ => Placement::Sparse,
         };
-        let as_solved = self.settings.tie_break == TieBreak::AsSolved;
-        solve(
-            &problem,
-            self.solver,
-            if as_solved {
-                Placement::AsSolved
-            } else {
-                Placement::Sparse
-            },
-        )
+        solve(problem, self.solver, placement)
     }
 
     /// The demand of a job between `from` and `end`, given that it keeps `beyond` after that.
@@ -95,13 +80,24 @@ impl Setup {
             energy_from: vec![0.0; self.jobs.len() + 1],
             gap: None,
         };
+        let cores = self.in_use.iter().sum();
         let solution = match &self.hardware {
             Hardware::Identical(model) => {
                 let demands: Vec<Demand> = self
                     .announced()
                     .map(|job| self.demand(model, &job, 0, Ticks::MAX, 0))
                     .collect();
-                let solution = self.solve(model, 0, 0, &demands)?;
+                let solution = self.solve(
+                    &Problem {
+                        start: 0,
+                        end: 0,
+                        cores,
+                        absences: &[],
+                        energy_model: model,
+                        demands: &demands,
+                    },
+                    cores,
+                )?;
                 for (demand, &time) in demands.iter().zip(&solution.times) {
                     allotted.times[demand.job] = time;
                     allotted.energy_from[demand.job] = model.energy(&demand.work, time);
@@ -110,7 +106,8 @@ impl Setup {
             }
             Hardware::Board(board) => {
                 let solution = board
-                    .problem(&self.board_demands())
+                    .with_cores(&self.in_use)
+                    .problem(&self.board_demands(), &[])
                     .solve(0..0, self.preference())?;
                 for run in (0..solution.partition.intervals())
                     .flat_map(|index| runs_of(solution.partition.interval(index)))
@@ -165,6 +162,7 @@ impl StandingPlan {
             layout: Arc::new(Layout::endless(0, setup.cores)),
             queues: vec![0..0; setup.cores],
             core_states: vec![CoreState::default(); setup.cores],
+            roster: Roster::new(&setup),
             setup: Arc::new(setup),
         };
         plan.open_interval();
@@ -181,7 +179,7 @@ impl StandingPlan {
     }
 
     /// How many intervals after the current one a re-solve replaces.
-    fn later_intervals(&self) -> usize {
+    pub(super) fn later_intervals(&self) -> usize {
         self.setup.look_ahead - 1
     }
 
@@ -190,13 +188,17 @@ impl StandingPlan {
         if let Some(model) = Arc::clone(&self.setup).incremental() {
             return Ok(self.update(model));
         }
-        self.replace(self.later_intervals(), None)
+        self.replace(self.later_intervals(), None, &Supply::usual(&self.setup))
             .map_err(|(why, _)| why)
     }
 
     /// Fits in an unannounced job that arrives now, or leaves the plan as it is. The window widens
     /// until the job fits, or the jobs in its way all end inside it.
-    pub(super) fn admit(&mut self, job: JobId) -> Result<(SolverStats, Ticks), Infeasible> {
+    pub(super) fn admit(
+        &mut self,
+        job: JobId,
+        supply: &Supply,
+    ) -> Result<(SolverStats, Ticks), Infeasible> {
         self.dissolve_window();
         let due = self.setup.jobs[job].due;
         let mut count = self
@@ -205,7 +207,7 @@ impl StandingPlan {
             .count()
             .max(self.later_intervals());
         loop {
-            match self.replace(count, Some(job)) {
+            match self.replace(count, Some(job), supply) {
                 Err((why, end)) if why.jobs.iter().any(|&job| self.setup.jobs[job].due > end) => {
                     count = count.saturating_mul(2).max(1);
                 }
@@ -220,13 +222,20 @@ impl StandingPlan {
         &mut self,
         count: usize,
         newcomer: Option<JobId>,
+        supply: &Supply,
     ) -> Result<(SolverStats, Ticks), (Infeasible, Ticks)> {
+        let count = self
+            .intervals_ahead()
+            .take_while(|next| next.start < supply.reach)
+            .count()
+            .max(count);
+        let absences = self.roster.absences(&self.setup.platform, supply, self.now);
         let (kept_from, end) = match self.intervals_ahead().nth(count) {
             Some(kept) => (kept.start, kept.start),
             None => (self.now, Ticks::MAX),
         };
         self.wake_jobs(end);
-        let keeps_finished = self.setup.variant.ignores_completions();
+        let keeps_finished = self.setup.variant.ignores_completions() && !self.setup.can_sleep();
         let mut live = Vec::with_capacity(self.live.len() + 1);
         live.extend(
             self.live
@@ -249,12 +258,26 @@ impl StandingPlan {
                     .iter()
                     .zip(&beyond)
                     .map(|(live, &beyond)| self.setup.demand(model, live, self.now, end, beyond));
+                let problem = Problem {
+                    start: self.now,
+                    end: kept_from,
+                    cores: supply.counts.iter().sum(),
+                    absences: &absences,
+                    energy_model: model,
+                    demands: &demands.collect::<Vec<_>>(),
+                };
                 self.setup
-                    .solve(model, self.now, kept_from, &demands.collect::<Vec<_>>())
+                    .solve(&problem, self.roster.running(&(self.now..self.now)))
                     .map(Some)
             }
             Hardware::Board(board) => {
-                match self.solve_board(board, &live, count, self.now..kept_from, end) {
+                match self.solve_board(
+                    (&board.with_cores(&supply.counts), &absences),
+                    &live,
+                    count,
+                    self.now..kept_from,
+                    end,
+                ) {
                     // The standing plan fits, so only rounding can say otherwise.
                     Err(_) if newcomer.is_none() => Ok(None),
                     solved => solved,
@@ -274,6 +297,7 @@ impl StandingPlan {
             live.time = within + beyond;
         }
         self.live = live;
+        self.roster.adopt(&self.setup, supply, self.now, end);
         self.relearned.clear();
         self.discard_intervals(count);
         let intervals = 0..partition.intervals();

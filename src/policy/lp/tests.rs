@@ -33,7 +33,13 @@ fn expected_energy(plan: &StandingPlan, updated: &StandingPlan) -> f64 {
 fn check(plan: &StandingPlan) {
     let mut scratch = plan.clone();
     scratch.dissolve_window();
-    scratch.replace(plan.window.intervals() - 1, None).unwrap();
+    scratch
+        .replace(
+            plan.window.intervals() - 1,
+            None,
+            &super::roster::Supply::usual(&plan.setup),
+        )
+        .unwrap();
     let [own, optimum] = [plan, &scratch].map(|solved| expected_energy(solved, plan));
     // Either may leave each job some 100 ticks from its best time, which is worth the top price.
     let model = plan.setup.incremental().unwrap();
