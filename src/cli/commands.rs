@@ -139,6 +139,7 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
             None => simulator.run(progress).map(|outcome| (None, outcome)),
         }
     })?;
+    let outcome = policy::with_lower_bound(outcome);
     let view = gantt_view(arguments, &outcome.workload, outcome.span)?;
     warn(outcome.warning.clone());
     warn(

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use super::belief::Beliefs;
 use super::plan::StandingPlan;
-use super::setup::{Hardware, Setup};
+use super::setup::{Hardware, Pace, Setup};
+use super::sleep_plan;
 use super::variant::Variant;
-use crate::model::limits;
-use crate::partition::board::Board;
+use crate::model::{SleepTable, limits};
 use crate::partition::{EnergyModel, Size, Solver, SolverStats};
 use crate::policy::capacity::lowest_speed;
-use crate::policy::settings::{LookAhead, LpSettings, SolverChoice};
-use crate::simulator::{Infeasibility, RunError, View, true_jobs};
+use crate::policy::settings::{LookAhead, LpSettings, SolverChoice, TieBreak};
+use crate::simulator::{Infeasibility, Outcome, Plan, RunError, View, true_jobs};
 
 pub fn first_plan(
     view: &View,
@@ -29,16 +29,7 @@ pub fn first_plan(
         Variant::Static => Some(lowest_speed(&jobs, platform).unwrap_or(1.0)),
         _ => None,
     };
-    let hardware = match (platform.identical(), held_at) {
-        (Some(processor), Some(speed)) => {
-            Hardware::Identical(EnergyModel::fixed(processor, processor.speed_up_to(speed)))
-        }
-        (Some(processor), None) => {
-            Hardware::Identical(EnergyModel::new(processor, variant.hedges()))
-        }
-        (None, Some(speed)) => Hardware::Board(Board::held_at(platform, speed)),
-        (None, None) => Hardware::Board(Board::new(platform)),
-    };
+    let hardware = Hardware::new(platform, Pace::Crawl, held_at, variant.hedges());
     let learns = variant.hedges() && (0..view.jobs().len()).any(|job| view.repeats(job));
     let (solver, usual) = match &hardware {
         Hardware::Identical(model) => (
@@ -60,6 +51,10 @@ pub fn first_plan(
         cores: platform.cores(),
         solver,
         hardware,
+        in_use: platform.counts(),
+        sleep_table: view.sleep_table().clone(),
+        pace: Pace::Crawl,
+        held_at,
         variant,
         settings,
         look_ahead: settings.window.unwrap_or(usual).0.get(),
@@ -67,18 +62,70 @@ pub fn first_plan(
             .hedges()
             .then(|| Beliefs::new(view.expected_gammas().collect())),
     };
-    if let Hardware::Board(board) = &setup.hardware {
-        let shares = board.problem(&setup.board_demands()).shares();
-        if shares > limits::BOARD_SHARES {
-            return Err(RunError::BoardTooLarge { shares });
-        }
-    }
-    StandingPlan::first(setup).map_err(|cut| {
+    check_size(&setup)?;
+    let plan = if setup.can_sleep() {
+        sleep_plan::first_plan(&setup)
+    } else {
+        StandingPlan::first(setup)
+    };
+    plan.map_err(|cut| {
         RunError::Infeasible(Infeasibility {
             is_of_true_work: variant == Variant::Ideal,
             ..view.infeasibility(cut)
         })
     })
+}
+
+/// With sleep states, a total energy that no schedule of the run's work can go below: the optimum
+/// if every core could be in its deepest state whenever it does not run, at no cost. `None` if
+/// there is no such schedule to speak of, or the board's program is too large.
+pub fn lower_bound(outcome: &Outcome) -> Option<f64> {
+    let workload = &outcome.workload;
+    if !workload.can_sleep() || outcome.has_missed() {
+        return None;
+    }
+    let mut jobs = workload.true_jobs().to_vec();
+    outcome
+        .rejected_jobs()
+        .for_each(|job| jobs[job].announced = false);
+    let platform = workload.platform().with_free_sleep();
+    let floor = platform.idle_power() * outcome.span as f64;
+    let setup = Setup {
+        jobs: jobs.into(),
+        cores: platform.cores(),
+        in_use: platform.counts(),
+        sleep_table: SleepTable::default(),
+        pace: Pace::Crawl,
+        held_at: None,
+        hardware: Hardware::new(&platform, Pace::Crawl, None, false),
+        platform,
+        solver: Solver::Flow,
+        variant: Variant::Ideal,
+        settings: LpSettings {
+            tie_break: TieBreak::AsSolved,
+            solver: SolverChoice::Flow,
+            window: None,
+        },
+        look_ahead: 1,
+        beliefs: None,
+    };
+    check_size(&setup).ok()?;
+    let (plan, _) = StandingPlan::first(setup).ok()?;
+    Some(
+        workload
+            .timebase()
+            .unscale(plan.energy() * (1.0 - plan.gap().unwrap_or(0.0)) + floor),
+    )
+}
+
+fn check_size(setup: &Setup) -> Result<(), RunError> {
+    let Hardware::Board(board) = &setup.hardware else {
+        return Ok(());
+    };
+    match board.problem(&setup.board_demands(), &[]).shares() {
+        ..=limits::BOARD_SHARES => Ok(()),
+        shares => Err(RunError::BoardTooLarge { shares }),
+    }
 }
 
 fn choose_solver(

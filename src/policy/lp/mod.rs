@@ -7,13 +7,18 @@ mod first_plan;
 mod follower;
 mod job_state;
 mod layout;
+mod next_use;
 mod plan;
 mod replan;
+mod roster;
 mod setup;
+mod sleep_plan;
+mod sleep_replan;
 #[cfg(test)]
 mod tests;
 mod update;
 mod variant;
 
+pub use first_plan::lower_bound;
 pub use follower::LpPolicy;
 pub use variant::Variant;

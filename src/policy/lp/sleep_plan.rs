@@ -1,0 +1,229 @@
+//! Plans speed and sleep together.
+//!
+//! The best schedule is NP-hard to find, so two things are settled by trial: how many cores to use,
+//! and whether to race or to crawl. Each trial is a plan of the busiest stretch of the run, and is
+//! judged by its energy less what sleeping in its gaps would save.
+
+use std::sync::Arc;
+
+use super::plan::StandingPlan;
+use super::setup::{Pace, Setup};
+use crate::model::{Job, Ticks};
+use crate::partition::{Infeasible, SolverStats};
+use crate::simulator::Plan;
+
+/// About how many jobs a trial has, on identical cores and on a board, whose solves take longer.
+const TRIAL_JOBS: usize = 120;
+const BOARD_TRIAL_JOBS: usize = 30;
+/// A trial is at least this part of the run.
+const MOST_STRETCHES: usize = 64;
+const MOST_TRIALS: usize = 12;
+
+impl StandingPlan {
+    /// The energy of the rest of the plan, less what its gaps before `until` would save.
+    pub(super) fn cost(&self, until: Ticks) -> f64 {
+        let table = &self.setup.sleep_table;
+        let mut idle_from = self.roster.busy_until.clone();
+        let mut saving = 0.0;
+        for layout in self.forecast().take_while(|layout| layout.start < until) {
+            for slot in layout.segments(self.now).filter(|slot| slot.start < until) {
+                saving += table.best_saving(slot.core, idle_from[slot.core], slot.start);
+                idle_from[slot.core] = slot.end;
+            }
+        }
+        let last = idle_from
+            .iter()
+            .enumerate()
+            .map(|(core, &start)| table.best_saving(core, start, until));
+        self.energy() - saving - last.sum::<f64>()
+    }
+}
+
+/// Twice as many cores of each cluster, or `None` if these are all.
+pub(super) fn more_cores(counts: &[usize], all: &[usize]) -> Option<Vec<usize>> {
+    (counts != all).then(|| {
+        counts
+            .iter()
+            .zip(all)
+            .map(|(&count, &all)| (2 * count).max(1).min(all))
+            .collect()
+    })
+}
+
+/// The announced jobs in the stretch that has the most work, each with its part of its work.
+fn busiest_stretch(jobs: &[Job], wanted: usize) -> Arc<[Job]> {
+    let announced = || jobs.iter().filter(|job| job.announced);
+    let stretches = (announced().count() / wanted).clamp(1, MOST_STRETCHES);
+    let length = announced().map(|job| job.due).max().unwrap_or(0) / stretches as Ticks + 1;
+    let part = |job: &Job, stretch: Ticks| {
+        let arrival = (job.arrival - stretch * length).max(0);
+        let due = (job.due - stretch * length).min(length);
+        Job {
+            arrival,
+            due,
+            wcet: job.wcet * ((due - arrival) as f64 / (job.due - job.arrival) as f64),
+            ..*job
+        }
+    };
+    let mut works = vec![0.0; stretches];
+    for job in announced() {
+        (job.arrival / length..=job.due / length)
+            .for_each(|stretch| works[stretch as usize] += part(job, stretch).wcet);
+    }
+    let busiest = (0..stretches)
+        .max_by(|&a, &b| works[a].total_cmp(&works[b]))
+        .unwrap_or(0);
+    // A part of a few ticks is left where a stretch ends just past an arrival.
+    announced()
+        .map(|job| part(job, busiest as Ticks))
+        .filter(|job| job.wcet > 1e3)
+        .collect()
+}
+
+#[derive(Clone, PartialEq)]
+struct Choice {
+    pace: Pace,
+    counts: Vec<usize>,
+}
+
+struct Trials<'a> {
+    setup: &'a Setup,
+    jobs: Arc<[Job]>,
+    span: Ticks,
+    /// Each with its cost, which is infinite if the jobs do not fit.
+    tried: Vec<(Choice, f64)>,
+}
+
+impl Trials<'_> {
+    fn best(&self) -> Choice {
+        let cheapest = self
+            .tried
+            .iter()
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+            .unwrap_or(&self.tried[0]);
+        cheapest.0.clone()
+    }
+
+    /// Returns its plan, if it is new and the jobs fit.
+    fn attempt(&mut self, choice: Choice) -> Option<StandingPlan> {
+        let is_known = self.tried.iter().any(|(tried, _)| *tried == choice);
+        if is_known
+            || self.tried.len() == MOST_TRIALS
+            || choice.counts.iter().all(|&count| count == 0)
+        {
+            return None;
+        }
+        let setup = self
+            .setup
+            .for_trial(Arc::clone(&self.jobs))
+            .using(choice.pace, choice.counts.clone());
+        let plan = StandingPlan::first(setup).ok().map(|(plan, _)| plan);
+        self.tried.push((
+            choice,
+            plan.as_ref()
+                .map_or(f64::INFINITY, |plan| plan.cost(self.span)),
+        ));
+        plan
+    }
+
+    /// For each cluster, the cores that the plan keeps busy on average.
+    fn mean_cores(&self, plan: &StandingPlan) -> Vec<usize> {
+        let platform = &self.setup.platform;
+        let mut busy = vec![0.0_f64; platform.all_clusters().len()];
+        for layout in plan.forecast() {
+            for slot in layout.segments(0) {
+                busy[platform.cluster_index(slot.core)] +=
+                    (slot.end - slot.start) as f64 / self.span as f64;
+            }
+        }
+        busy.into_iter().map(|busy| busy.round() as usize).collect()
+    }
+
+    /// From all the cores to as many as racing keeps busy, and then a core at a time while that helps.
+    fn search(mut self) -> Choice {
+        let all = self.setup.platform.counts();
+        let Some(racing) = self.attempt(Choice {
+            pace: Pace::Race,
+            counts: all.clone(),
+        }) else {
+            return self.best();
+        };
+        let mean = self.mean_cores(&racing);
+        self.attempt(Choice {
+            pace: Pace::Race,
+            counts: mean.clone(),
+        });
+        self.attempt(Choice {
+            pace: Pace::Crawl,
+            counts: mean.clone(),
+        });
+        self.attempt(Choice {
+            pace: Pace::Crawl,
+            counts: all.clone(),
+        });
+        // Where the mean is too few for the peaks, a core more is likelier than all of them.
+        let above = mean
+            .iter()
+            .zip(&all)
+            .map(|(&count, &all)| all.min(count + 1))
+            .collect();
+        self.attempt(Choice {
+            pace: self.best().pace,
+            counts: above,
+        });
+        loop {
+            let best = self.best();
+            for (cluster, &most) in all.iter().enumerate() {
+                for count in [
+                    best.counts[cluster].saturating_sub(1),
+                    most.min(best.counts[cluster] + 1),
+                ] {
+                    let mut next = self.best();
+                    next.counts[cluster] = count;
+                    self.attempt(next);
+                }
+            }
+            for pace in [Pace::Race, Pace::Crawl] {
+                self.attempt(Choice {
+                    pace,
+                    ..self.best()
+                });
+            }
+            if self.best() == best {
+                return best;
+            }
+        }
+    }
+}
+
+/// The first plan where cores can sleep.
+pub(super) fn first_plan(setup: &Setup) -> Result<(StandingPlan, SolverStats), Infeasible> {
+    let all = setup.platform.counts();
+    let wanted = if setup.platform.identical().is_some() {
+        TRIAL_JOBS
+    } else {
+        BOARD_TRIAL_JOBS
+    };
+    let jobs = busiest_stretch(&setup.jobs, wanted);
+    let Choice { pace, mut counts } = match jobs.iter().map(|job| job.due).max() {
+        Some(span) => Trials {
+            setup,
+            jobs,
+            span,
+            tried: Vec::new(),
+        }
+        .search(),
+        // With no job announced, each admission takes the cores that it needs.
+        None => Choice {
+            pace: Pace::Race,
+            counts: all.iter().map(|&count| count.min(1)).collect(),
+        },
+    };
+    loop {
+        let plan = StandingPlan::first(setup.using(pace, counts.clone()));
+        match more_cores(&counts, &all) {
+            Some(more) if plan.is_err() => counts = more,
+            _ => return plan,
+        }
+    }
+}
