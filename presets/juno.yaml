@@ -1,11 +1,13 @@
 # Arm's Juno r0: four Cortex-A53 and two Cortex-A57 cores, with a clock for each cluster.
 # Capacities and powers from Arm's LISA (lisa/platforms/juno_r0.py), whose scale is nominally mW.
+# Sleep times from Linux's device tree (juno.dts); a sleeping core is taken to draw nothing.
 # The power of each cluster's shared logic is not counted.
 name: Juno r0
 clusters:
   - name: little
     cores: 4
     clock: shared
+    sleep_states: [{name: cpu-sleep, power_mw: 0, latency_us: 1500, break_even_us: 2000}]
     idle_power_mw: 6
     levels:
       - {frequency_mhz: 450, capacity: 235, power_mw: 33}
@@ -16,6 +18,7 @@ clusters:
   - name: big
     cores: 2
     clock: shared
+    sleep_states: [{name: cpu-sleep, power_mw: 0, latency_us: 1500, break_even_us: 2000}]
     idle_power_mw: 15
     levels:
       - {frequency_mhz: 450, capacity: 417, power_mw: 168}

@@ -2,8 +2,24 @@
 
 use crate::display::TimeText;
 use crate::model::{Sleep, Workload};
-use crate::simulator::SleepEvent;
+use crate::simulator::{SleepChoice, SleepEvent};
 use crate::text::{fit, grouped};
+
+/// How a plan makes room for sleep, in a sentence.
+pub fn choice(workload: &Workload, choice: &SleepChoice) -> String {
+    let used: usize = choice.cores.iter().sum();
+    let cores = if used < workload.cores() {
+        format!("keeps to {used} of the {} cores, and ", workload.cores())
+    } else {
+        String::new()
+    };
+    let pace = if choice.races {
+        "races to sleep wherever crawling would cost more"
+    } else {
+        "crawls, since racing to sleep would save nothing"
+    };
+    format!("It {cores}{pace}.")
+}
 
 pub fn core(event: &SleepEvent) -> usize {
     match *event {

@@ -101,6 +101,7 @@ struct Window {
 
 impl Window {
     fn of(workload: &Workload, plan: &dyn Plan, job: JobId) -> Self {
+        let cores = cores_in_use(workload, plan);
         let times = workload.jobs()[job];
         let from = plan.now().max(times.arrival);
         let mut window = Self::default();
@@ -121,8 +122,7 @@ impl Window {
                     .contested
                     .map_or(from.max(layout.start), |(start, _)| start);
                 window.contested = Some((start, layout.end));
-                window.has_idle_time |=
-                    share(&own) + share(&others) < workload.cores() as f64 - NEGLIGIBLE;
+                window.has_idle_time |= share(&own) + share(&others) < cores as f64 - NEGLIGIBLE;
                 window.price = Some(
                     window
                         .price
@@ -149,6 +149,11 @@ impl Window {
         }
         window
     }
+}
+
+fn cores_in_use(workload: &Workload, plan: &dyn Plan) -> usize {
+    plan.sleep_choice()
+        .map_or(workload.cores(), |choice| choice.cores.iter().sum())
 }
 
 fn is_cheapest(processor: &Processor, speed: f64) -> bool {
@@ -230,11 +235,20 @@ fn with_plan(
     );
 
     let processor = workload.platform().processor(window.own[0].core);
+    let races = plan.sleep_choice().is_some_and(|choice| choice.races)
+        && window.own.iter().all(|slot| {
+            is_cheapest(
+                &workload.platform().processor(slot.core).with_free_sleep(),
+                slot.speed,
+            )
+        });
+    let cores = cores_in_use(workload, plan);
     let reason = match window.contested {
         _ if [PolicyKind::FULL_SPEED, PolicyKind::STATIC].contains(&policy) => {
             let held = if workload.platform().has_several_clusters() { "holds each cluster at one speed" } else { "runs every job at that one speed" };
     format!("The policy {} {held}.", policy.name()) }
-_ if workload.platform().identical().is_none() => on_board(workload, &window, job, time >= (1.0 - NEGLIGIBLE) * window.length),
+_ if races => "It races to sleep: a slower speed would keep the core awake for longer, and cost more than it saved.".to_owned(),
+        _ if workload.platform().identical().is_none() => on_board(workload, &window, job, time >= (1.0 - NEGLIGIBLE) * window.length),
         _ if speeds.iter().all(|&speed| is_cheapest(processor, speed)) => {
             "Nothing slower is cheaper: no speed does a unit of work for less energy than this one.".to_owned()
         }
@@ -253,7 +267,10 @@ _ if workload.platform().identical().is_none() => on_board(workload, &window, jo
                  Core time there is worth at least {} mW, so slowing it would cost them as much as it saved.",
                 base.instant(start),
                 base.instant(end),
-                match workload.cores() { 1 => "the core is".to_owned(), 2 => "both cores are".to_owned(), many => format!("all {} are", plural(many, "core")) },
+                match cores {
+                    1 if workload.cores() > 1 => "the one core that the plan keeps awake is".to_owned(),
+                    _ if cores < workload.cores() => format!("the {cores} cores that the plan keeps awake are"),
+                    1 => "the core is".to_owned(), 2 => "both cores are".to_owned(), many => format!("all {} are", plural(many, "core")) },
                 listed(rivals.iter().map(|&(job, _)| workload.short_label(job, 24)), 5),
                 figure(window.price.unwrap_or(0.0), 4)
             )

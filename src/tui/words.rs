@@ -228,8 +228,16 @@ impl<'a> Narrator<'a> {
                 } else {
                     "if every job needs its worst case"
                 };
+                let choice = self
+                    .history
+                    .simulator()
+                    .plan()
+                    .and_then(|plan| plan.sleep_choice());
+                let sleep = choice
+                    .map(|choice| format!(" {}", sleep_words::choice(self.workload, &choice)))
+                    .unwrap_or_default();
                 format!(
-                    "The first plan uses {} above idle, {basis}. Press n to step, or r for the \
+                    "The first plan uses {} above idle, {basis}.{sleep} Press n to step, or r for the \
                      next re-solve.",
                     self.energy(change.after)
                 )

@@ -57,6 +57,19 @@ pub fn board(random: &mut Random) -> Chip {
     if random.below(4) == 0 {
         let chip = &random.pick(&PROCESSORS[4..]).1;
         let counts = chip.kinds().iter().map(|_| 1 + random.below(3)).collect();
+        let awake = |kind: &CoreKind| CoreKind {
+            processor: kind
+                .processor
+                .clone()
+                .with_sleep_states(Vec::new())
+                .unwrap(),
+            ..*kind
+        };
+        let chip = Chip::board(
+            chip.name().clone(),
+            chip.kinds().iter().map(awake).collect(),
+        )
+        .unwrap();
         return chip.with(Some(&Cores::new(counts).unwrap()), None).unwrap();
     }
     let clusters = 1 + random.below(3);

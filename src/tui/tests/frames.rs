@@ -53,6 +53,7 @@ fn help_errors_and_the_other_views_at_both_sizes() {
         ("view_processor", "paper-1.25", "5"),
         ("curve", "paper-1.25", "Cj<Enter>r"),
         ("view_curve", "paper-1.25", "Cj<Enter>5"),
+        ("sleep", "race-to-sleep", "rrnnn"),
         ("juno", "periodic", "Cjjjj<Enter>r<Tab>"),
         ("hedged_outlast", "hedging", "jjrrrp<Tab><Tab>"),
     ] {
