@@ -189,7 +189,7 @@ fn every_preset_is_listed_and_prints_as_a_file_that_works() {
             "processor" => "run migration --processor -",
             _ => "sweep - --seed 1",
         };
-        assert!(text_of(command, &yaml).contains("above idle"));
+        assert!(text_of(command, &yaml).contains("energy"));
     }
 }
 

@@ -7,6 +7,7 @@ mod exports;
 mod failures;
 #[cfg(unix)]
 mod pty;
+mod sleep;
 mod studies;
 #[cfg(unix)]
 mod terminal;

@@ -7,7 +7,7 @@ fn random_board(random: &mut Random) -> Scenario {
     sample::feasible_on(Some(&sample::board(random)), random)
 }
 
-fn on_any_board(options: Options) -> Options {
+pub fn on_any_board(options: Options) -> Options {
     // A window of the whole horizon would only make these slow.
     let window = options.window.filter(|window| window.0.get() <= 3);
     Options {
