@@ -15,6 +15,7 @@ mod measure;
 #[path = "../../tests/cli/pty.rs"]
 mod pty;
 mod simso;
+mod sleep;
 
 use std::path::Path;
 use std::time::Instant;
@@ -199,12 +200,13 @@ fn key_to_frame(_folder: &Path) {
 
 fn main() {
     type Part = fn(&Path);
-    let parts: [(&str, Part); 8] = [
+    let parts: [(&str, Part); 9] = [
         ("planning", planning),
         ("simso", simso::compare),
         ("first-release", first_release::compare),
         ("hedging", hedging),
         ("boards", boards::compare),
+        ("sleep", sleep::compare),
         ("scaling", scaling),
         ("keys", key_to_frame),
         ("windows", windows),
