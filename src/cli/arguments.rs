@@ -125,7 +125,7 @@ pub struct Compare {
     #[command(flatten)]
     pub subject: Subject,
     /// The policies to run, such as feedback,edf,cc-edf [default: all]
-    #[arg(long, value_name = "A,B,C", value_delimiter = ',', value_parser = one_of(PolicyKind::ALL), ignore_case = true, help_heading = "Scheduling")]
+    #[arg(long, value_name = "A,B,C", value_delimiter = ',', value_parser = one_of(PolicyKind::all()), ignore_case = true, help_heading = "Scheduling")]
     policy: Vec<PolicyKind>,
     #[command(flatten)]
     pub solving: Solving,
@@ -140,7 +140,7 @@ impl Compare {
     /// In the order given, each once.
     pub fn policies(&self) -> Vec<PolicyKind> {
         let given = if self.policy.is_empty() {
-            PolicyKind::ALL
+            PolicyKind::all()
         } else {
             &self.policy
         };
@@ -351,7 +351,7 @@ impl Changes {
 #[command(next_help_heading = "Scheduling")]
 pub struct Scheduling {
     /// One that plans with the linear program, or a classic scheduler [default: the scenario's, or feedback]
-    #[arg(long, value_parser = one_of(PolicyKind::ALL), ignore_case = true)]
+    #[arg(long, value_parser = one_of(PolicyKind::all()), ignore_case = true)]
     pub policy: Option<PolicyKind>,
     #[command(flatten)]
     pub solving: Solving,

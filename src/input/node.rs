@@ -141,7 +141,7 @@ impl Node {
 
     /// One of a fixed set of choices, by its name.
     pub fn choice<T: Named>(&self) -> Result<T, InputError> {
-        let names: Vec<&str> = T::ALL.iter().map(|choice| choice.name()).collect();
+        let names: Vec<&str> = T::all().iter().map(|choice| choice.name()).collect();
         self.text()
             .ok()
             .and_then(T::from_name)

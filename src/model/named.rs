@@ -7,8 +7,13 @@ pub trait Named: Copy + PartialEq + 'static {
 
     fn name(self) -> &'static str;
 
-    fn position(self) -> usize {
+    /// With those that a program has added.
+    fn all() -> &'static [Self] {
         Self::ALL
+    }
+
+    fn position(self) -> usize {
+        Self::all()
             .iter()
             .position(|&choice| choice == self)
             .unwrap_or(0)
@@ -16,7 +21,7 @@ pub trait Named: Copy + PartialEq + 'static {
 
     fn from_name(name: &str) -> Option<Self> {
         let name = name.trim().replace(['_', ' '], "-");
-        Self::ALL
+        Self::all()
             .iter()
             .copied()
             .find(|choice| choice.name().eq_ignore_ascii_case(&name))

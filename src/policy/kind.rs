@@ -1,5 +1,7 @@
 //! The list of policies.
 
+use std::sync::OnceLock;
+
 use super::classic;
 use super::lp::{LpPolicy, Variant};
 use super::settings::LpSettings;
@@ -7,17 +9,28 @@ use crate::model::Named;
 use crate::simulator::{Cause, Kind, Policy, RunError, View};
 
 /// A policy as users choose it, before it has a workload.
-#[derive(Debug, Clone, Copy)]
+#[derive(Clone, Copy)]
 pub struct PolicyKind {
     name: &'static str,
     summary: &'static str,
     family: Family,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Clone, Copy)]
 enum Family {
     Lp(Variant),
     Classic(fn(&View) -> Box<dyn Policy>),
+    /// Another program's, as it is before a run.
+    Added(&'static dyn Policy),
+}
+
+/// The built-in policies and then the added ones, once a program has given those.
+static WITH_ADDED: OnceLock<Vec<PolicyKind>> = OnceLock::new();
+
+impl std::fmt::Debug for PolicyKind {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.name)
+    }
 }
 
 impl Named for PolicyKind {
@@ -54,6 +67,10 @@ impl Named for PolicyKind {
 
     fn name(self) -> &'static str {
         self.name
+    }
+
+    fn all() -> &'static [Self] {
+        WITH_ADDED.get().map_or(Self::ALL, Vec::as_slice)
     }
 }
 
@@ -121,6 +138,20 @@ impl PolicyKind {
         }
     }
 
+    /// A policy of another program's, which lasts as long as that does.
+    pub fn added(name: &'static str, summary: &'static str, policy: Box<dyn Policy>) -> Self {
+        Self {
+            name,
+            summary,
+            family: Family::Added(Box::leak(policy)),
+        }
+    }
+
+    /// Offers these wherever a policy can be chosen. Returns false if that was done before.
+    pub fn offer(added: &[Self]) -> bool {
+        WITH_ADDED.set([Self::ALL, added].concat()).is_ok()
+    }
+
     pub fn summary(self) -> &'static str {
         self.summary
     }
@@ -147,6 +178,7 @@ impl PolicyKind {
     ) -> Result<(Box<dyn Policy>, Kind), RunError> {
         match self.family {
             Family::Classic(build) => Ok((build(view), Kind::Start)),
+            Family::Added(policy) => Ok((dyn_clone::clone_box(policy), Kind::Start)),
             Family::Lp(variant) => {
                 let (policy, stats) = LpPolicy::new(view, variant, settings)?;
                 Ok((

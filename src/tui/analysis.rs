@@ -177,7 +177,7 @@ fn policies(options: Options) -> Vec<PolicyKind> {
         ]
         .contains(policy)
     };
-    PolicyKind::ALL.iter().copied().filter(shown).collect()
+    PolicyKind::all().iter().copied().filter(shown).collect()
 }
 
 fn fluid_path(history: &History, job: JobId) -> impl FnOnce(&Workload) -> Figure + use<> {

@@ -84,7 +84,7 @@ impl Page {
 
 /// The choice that is `by` places on, going round.
 pub fn turned<T: Named>(choice: T, by: isize) -> T {
-    T::ALL[(choice.position() as isize + by).rem_euclid(T::ALL.len() as isize) as usize]
+    T::all()[(choice.position() as isize + by).rem_euclid(T::all().len() as isize) as usize]
 }
 
 #[derive(Debug, Clone, Default)]

@@ -23,7 +23,7 @@ fn menu_of<T: Named>(
     Mode::Menu(Menu {
         subject,
         title: title.to_owned(),
-        items: T::ALL
+        items: T::all()
             .iter()
             .map(|&choice| Item::new(choice.name(), summary(choice)))
             .collect(),
@@ -43,7 +43,7 @@ impl App {
 
     pub(super) fn set_policy(&mut self, index: usize) {
         let mut session = self.session.clone();
-        session.choices.policy = Some(PolicyKind::ALL[index]);
+        session.choices.policy = Some(PolicyKind::all()[index]);
         self.restart(session, |_| {});
     }
 
@@ -72,7 +72,7 @@ impl App {
     }
 
     pub(super) fn set_second_policy(&mut self, index: usize) {
-        self.view.second_policy = Some(PolicyKind::ALL[index]);
+        self.view.second_policy = Some(PolicyKind::all()[index]);
         self.show(Screen::SideBySide);
     }
 

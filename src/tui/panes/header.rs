@@ -67,7 +67,7 @@ pub fn tabs<T: Named>(
     mut painter: Painter,
 ) {
     // Brackets mark the current tab where there is no colour.
-    let titles: Vec<String> = T::ALL
+    let titles: Vec<String> = T::all()
         .iter()
         .map(|&tab| {
             if tab == current {
@@ -78,7 +78,7 @@ pub fn tabs<T: Named>(
         })
         .collect();
     let mut x = 0;
-    for (title, &tab) in titles.iter().zip(T::ALL) {
+    for (title, &tab) in titles.iter().zip(T::all()) {
         painter.on_click(x..x + title.width(), 0, action(tab));
         x += title.width();
     }
