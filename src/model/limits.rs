@@ -39,6 +39,9 @@ pub const STUDY_RUNS: usize = 1_000_000;
 pub const TIME_RANGE: f64 = 4e8;
 /// How many times the last deadline late jobs may run on for. It keeps every tick within an `i64`.
 pub const LATENESS: usize = 1000;
+/// Decisions of another program's policy between one arrival or end of a job and the next.
+pub const CALLS: usize = 1_000_000;
+
 /// The smallest and largest time, power or frequency.
 pub const MAGNITUDE: (f64, f64) = (1e-15, 1e18);
 /// The slowest speed level, as a fraction of the fastest.

@@ -312,6 +312,9 @@ impl Simulator {
     fn switch(&mut self, closed: &mut Vec<Segment>) -> Result<Option<Kind>, RunError> {
         self.decision.clear();
         self.policy.schedule(&View(&self.state), &mut self.decision);
+        if let Some(answer) = self.decision.bad_answer.take() {
+            return Err(RunError::BadAnswer(answer));
+        }
         let sleeps = self.sleep_and_wake()?;
         // A plan's speeds are left as they are, for the audit to judge.
         if self.policy.plan().is_none() {

@@ -31,6 +31,8 @@ pub enum RunError {
     TooLate,
     #[error("the scheduler made a mistake, so there is no result: {0}")]
     Defect(Defect),
+    #[error(transparent)]
+    BadAnswer(Box<BadAnswer>),
     #[error("cancelled")]
     Cancelled,
 }
@@ -60,7 +62,55 @@ pub struct Infeasibility {
     pub is_of_true_work: bool,
 }
 
-/// A run failed its audit, or a policy broke a rule. Times are in the scenario's unit.
+/// Another program's policy has asked for what cannot be done.
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("at {time} {unit}, the policy {policy} {mistake}")]
+pub struct BadAnswer {
+    pub policy: &'static str,
+    pub time: f64,
+    pub unit: &'static str,
+    pub mistake: Mistake,
+}
+
+/// Cores are counted from 0 here, as they are for that policy.
+#[derive(Debug, Clone, thiserror::Error)]
+pub enum Mistake {
+    #[error("uses core {core}, but the cores are 0 to {}", .cores - 1)]
+    NoSuchCore { core: usize, cores: usize },
+    #[error("runs a job that has ended, or is of another run")]
+    NoSuchJob,
+    #[error("runs {job} on cores {first} and {second} at once")]
+    TwoCores {
+        job: String,
+        first: usize,
+        second: usize,
+    },
+    #[error("runs both {first} and {second} on core {core}")]
+    TwoJobs {
+        core: usize,
+        first: String,
+        second: String,
+    },
+    #[error(
+        "runs {job} at speed {speed}, which core {core} does not have; View::speed_at_least gives one that it has"
+    )]
+    NoSuchSpeed {
+        job: String,
+        core: usize,
+        speed: f64,
+    },
+    #[error("asks to be called at {0}, which is not after now")]
+    PastCall(f64),
+    #[error("makes no progress: {job} is unfinished long after every deadline, and no core runs")]
+    Idle { job: String },
+    #[error(
+        "makes no progress: it has been called {} times since a job last arrived or ended",
+        count(limits::CALLS)
+    )]
+    Restless,
+}
+
+/// A run failed its audit, or a built-in policy broke a rule. Times are in the scenario's unit.
 #[derive(Debug, Clone, thiserror::Error)]
 pub enum Defect {
     #[error("a job is unfinished, but the policy never runs it")]

@@ -4,6 +4,7 @@ use std::fmt::Debug;
 
 use dyn_clone::DynClone;
 
+use super::error::BadAnswer;
 use super::plan::{Plan, Planner};
 use super::state::View;
 use crate::model::{JobId, Platform, Ticks};
@@ -62,6 +63,8 @@ pub struct Explanation {
 }
 
 impl Explanation {
+    /// The order of a policy whose queue is not known.
+    pub const ANY_ORDER: &'static str = "running jobs first, then by arrival";
     /// How much of a long list is worth showing.
     pub const MOST_LISTED: usize = 128;
 
@@ -100,6 +103,7 @@ pub struct Assignment {
 pub struct Decision {
     pub(super) cores: Vec<Option<Assignment>>,
     pub(super) timer: Ticks,
+    pub(super) bad_answer: Option<Box<BadAnswer>>,
     /// For each core, when the policy next needs it, if it has said.
     pub(super) next_uses: Vec<Option<Ticks>>,
 }
@@ -108,6 +112,7 @@ impl Decision {
     pub(super) fn idle(cores: usize) -> Self {
         Self {
             cores: vec![None; cores],
+            bad_answer: None,
             timer: Ticks::MAX,
             next_uses: vec![None; cores],
         }
@@ -155,6 +160,11 @@ impl Decision {
     /// Says when an idle core is next needed, so that it may sleep until then.
     pub fn rest(&mut self, core: usize, until: Ticks) {
         self.next_uses[core] = Some(until);
+    }
+
+    /// Ends the run, since the policy's own answer cannot be carried out.
+    pub fn refuse(&mut self, answer: BadAnswer) {
+        self.bad_answer = Some(Box::new(answer));
     }
 
     pub fn is_idle(&self, core: usize) -> bool {

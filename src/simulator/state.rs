@@ -171,6 +171,33 @@ impl<'a> View<'a> {
             .ticks(task.period().unwrap_or(task.deadline))
     }
 
+    /// The jobs that have arrived and have not ended, in order.
+    pub fn active_jobs(self) -> impl ExactSizeIterator<Item = JobId> + 'a {
+        self.0.active.keys().copied()
+    }
+
+    pub fn is_active(self, job: JobId) -> bool {
+        self.0.active.contains_key(&job)
+    }
+
+    pub fn label(self, job: JobId) -> String {
+        self.0.workload.label(job)
+    }
+
+    /// The last deadline.
+    pub fn span(self) -> Ticks {
+        self.0.workload.span()
+    }
+
+    /// The speed of a busy core.
+    pub fn speed_of(self, core: usize) -> Option<f64> {
+        self.0.cores[core].map(|running| running.segment.speed)
+    }
+
+    pub fn task_period(self, task: u32) -> Option<f64> {
+        self.0.workload.scenario().tasks[task as usize].period()
+    }
+
     /// The core that the job is running on.
     pub fn core_of(self, job: JobId) -> Option<usize> {
         self.0.active.get(&job)?.core

@@ -11,7 +11,7 @@ use crate::display::{TimeText, WorkloadText};
 use crate::model::{JobId, Named, Processor, Ticks, Workload};
 use crate::order::Segment;
 use crate::policy::PolicyKind;
-use crate::simulator::{History, Plan};
+use crate::simulator::{Explanation, History, Plan};
 use crate::text::{figure, listed, plural};
 
 /// A smaller part of a stretch of time, or of a cost, is rounding.
@@ -63,6 +63,13 @@ fn without_plan(history: &History, job: JobId, name: &str) -> String {
             figure(explanation.taken, 3),
             explanation.why
         ),
+        (Some(segment), Some(explanation)) if explanation.order == Explanation::ANY_ORDER => {
+            format!(
+                "{name} runs at speed {}. {}",
+                figure(segment.speed, 3),
+                explanation.why
+            )
+        }
         (Some(_), _) => {
             format!("{name} runs at top speed, because this policy never slows a core down.")
         }
