@@ -1,7 +1,17 @@
 //! See and measure energy-optimal multiprocessor real-time scheduling.
 //!
-//! The product is the `slackline` command. Its files, flags and reports are the stable interface,
-//! so this library exports only its entry point.
+//! Load or build a [`Scenario`], run it, and read the [`Outcome`]:
+//!
+//! ```
+//! let scenario = slackline::Scenario::load("periodic")?;
+//! let feedback = scenario.run("feedback")?;
+//! assert_eq!(feedback.deadline_misses(), 0);
+//! assert!(feedback.total_energy() < scenario.run("cc-edf")?.total_energy());
+//! # Ok::<(), slackline::Error>(())
+//! ```
+//!
+//! A scheduler of your own is a [`Policy`]. [`Scenario::run_with`] runs it under the audit, and a
+//! [`Program`] gives it the whole `slackline` command: the stepper, comparisons and sweeps.
 
 // Data flows down this list: a module imports only from those above it.
 mod text;
@@ -28,4 +38,9 @@ mod tui;
 
 mod cli;
 
+mod library;
+
 pub use cli::main;
+pub use library::{
+    Decision, Error, Job, JobOutcome, Outcome, Policy, Program, Scenario, Segment, Task, View,
+};

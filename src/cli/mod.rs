@@ -28,3 +28,9 @@ pub fn main() -> ExitCode {
         Err(_) => ExitCode::FAILURE,
     }
 }
+
+/// Reports a mistake in how the command was set up.
+pub fn refuse(message: String) -> ExitCode {
+    failure::install_hooks();
+    failure::Failure::Usage(message).report()
+}

@@ -1,0 +1,19 @@
+//! What other programs may use. All of it is a promise, so it is a thin layer over the rest, with
+//! times in the scenario's unit and no type of the engine's in sight.
+
+mod adapter;
+mod error;
+mod outcome;
+mod policy;
+mod program;
+mod scenario;
+mod task;
+mod view;
+
+pub use error::Error;
+pub use outcome::{JobOutcome, Outcome, Segment};
+pub use policy::{Decision, Policy};
+pub use program::Program;
+pub use scenario::Scenario;
+pub use task::Task;
+pub use view::{Job, View};

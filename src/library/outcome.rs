@@ -1,0 +1,88 @@
+//! A finished run.
+
+use crate::simulator;
+
+/// A run that has passed the audit. Times are in the scenario's unit, and energies in milliwatts
+/// times that unit.
+#[derive(Debug, Clone)]
+pub struct Outcome(pub(super) simulator::Outcome);
+
+/// What became of one job.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct JobOutcome {
+    /// Such as `camera#3`.
+    pub name: String,
+    /// When it arrived.
+    pub arrival: f64,
+    /// When it was due.
+    pub deadline: f64,
+    /// `None` if it was aborted or rejected.
+    pub finish: Option<f64>,
+}
+
+/// A job on a core at one speed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Segment {
+    /// Its place among [`Outcome::jobs`].
+    pub job: usize,
+    /// From 0.
+    pub core: usize,
+    /// When it began.
+    pub start: f64,
+    /// When it ended.
+    pub end: f64,
+    /// As a fraction of the fastest level.
+    pub speed: f64,
+}
+
+impl Outcome {
+    /// All the energy up to the last deadline or the last finish, less what sleep saved.
+    pub fn total_energy(&self) -> f64 {
+        self.0.energy.total()
+    }
+
+    /// What running used beyond the idle power.
+    pub fn energy_above_idle(&self) -> f64 {
+        self.0.energy.above_idle
+    }
+
+    /// How many jobs were late or aborted.
+    pub fn deadline_misses(&self) -> usize {
+        self.0.counts.deadline_misses
+    }
+
+    /// How many unannounced jobs a policy that plans had no room for.
+    pub fn rejected(&self) -> usize {
+        self.0.counts.rejected
+    }
+
+    /// Every job, in order of arrival.
+    pub fn jobs(&self) -> impl ExactSizeIterator<Item = JobOutcome> {
+        let workload = &self.0.workload;
+        let base = workload.timebase();
+        workload
+            .jobs()
+            .iter()
+            .enumerate()
+            .map(move |(id, job)| JobOutcome {
+                name: workload.label(id),
+                arrival: base.time(job.arrival),
+                deadline: base.time(job.due),
+                finish: self.0.job_outcomes[id].finish().map(|time| base.time(time)),
+            })
+    }
+
+    /// The schedule, in order of start.
+    pub fn segments(&self) -> impl ExactSizeIterator<Item = Segment> {
+        let base = self.0.workload.timebase();
+        self.0.segments.iter().map(move |segment| Segment {
+            job: segment.job,
+            core: segment.core,
+            start: base.time(segment.start),
+            end: base.time(segment.end),
+            speed: segment.speed,
+        })
+    }
+}

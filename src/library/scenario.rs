@@ -1,0 +1,150 @@
+//! Loading or building a scenario, and running it.
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::adapter::Adapter;
+use super::{Error, Outcome, Policy, Task};
+use crate::input::presets::Kind;
+use crate::input::{Loaded, Node, Origin, Source, find_processor};
+use crate::model::{self, Gamma, GammaSource, InputError, Overrides, Workload};
+use crate::policy::{self, Options};
+use crate::simulator::{self, Simulator};
+
+/// A processor, a number of cores, and the tasks to run on them.
+///
+/// ```
+/// use slackline::{Scenario, Task};
+///
+/// let tasks = [Task::periodic("control", 4.0, 10.0).with_gamma(0.5)];
+/// let outcome = Scenario::new("xscale", 1, tasks)?.run("edf")?;
+/// assert_eq!(outcome.jobs().next().unwrap().finish, Some(2.0));
+/// # Ok::<(), slackline::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Scenario {
+    scenario: model::Scenario,
+    /// The file that an error's line is of.
+    origin: Option<Origin>,
+    warnings: Vec<String>,
+}
+
+impl Scenario {
+    /// Reads a file of any kind that the `slackline` command reads, or a preset by its name.
+    pub fn load(file: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::read(Source::open(file.as_ref(), Kind::Scenario).map_err(Error::file)?)
+    }
+
+    /// Reads the text of such a file, which can say all that [`Self::new`] cannot.
+    ///
+    /// ```
+    /// let text = "{processor: juno, cores: 2+1, tasks: [{wcet: 1, deadline: 5, announced: false}]}";
+    /// assert_eq!(slackline::Scenario::parse(text)?.run("feedback")?.rejected(), 0);
+    /// # Ok::<(), slackline::Error>(())
+    /// ```
+    pub fn parse(text: &str) -> Result<Self, Error> {
+        Self::read(Source::from_bytes("text", text.as_bytes()).map_err(Error::file)?)
+    }
+
+    fn read(source: Source) -> Result<Self, Error> {
+        let loaded = Loaded::new(source).map_err(Error::file)?;
+        Ok(Self {
+            warnings: loaded.warnings(&Overrides::default()),
+            scenario: loaded.scenario,
+            origin: Some(loaded.origin),
+        })
+    }
+
+    /// Builds one, with times in milliseconds. `processor` is a preset or a file. A board keeps its
+    /// own numbers of cores.
+    pub fn new(
+        processor: impl AsRef<Path>,
+        cores: usize,
+        tasks: impl IntoIterator<Item = Task>,
+    ) -> Result<Self, Error> {
+        let mut warnings = Vec::new();
+        let source = Source::open(processor.as_ref(), Kind::Processor).map_err(Error::file)?;
+        let chip = find_processor(source, &mut warnings).map_err(Error::file)?;
+        let checked = |(index, task): (usize, Task)| {
+            task.to_model()
+                .map_err(|error| Error::input(error.within(index).within("tasks")))
+        };
+        let tasks = tasks
+            .into_iter()
+            .enumerate()
+            .map(checked)
+            .collect::<Result<_, _>>()?;
+        Ok(Self {
+            scenario: model::Scenario::new(chip, cores, tasks),
+            origin: None,
+            warnings,
+        })
+    }
+
+    /// With periodic jobs arriving only before this time, in place of the hyperperiod.
+    #[must_use]
+    pub fn with_horizon(mut self, horizon: f64) -> Self {
+        self.scenario.horizon = Some(horizon);
+        self
+    }
+
+    /// With the part of its worst case that each job really needs drawn uniformly from this range.
+    /// The same seed gives every policy the same jobs.
+    pub fn with_gammas(mut self, range: RangeInclusive<f64>, seed: u64) -> Result<Self, Error> {
+        let uniform =
+            || GammaSource::uniform(Gamma::new(*range.start())?, Gamma::new(*range.end())?);
+        let gamma = uniform().map_err(|error| Error::input(error.within("gamma")))?;
+        self.scenario = self.scenario.with(&Overrides {
+            gamma: Some(gamma),
+            seed: Some(seed),
+            ..Overrides::default()
+        });
+        Ok(self)
+    }
+
+    /// What reading it had to assume or to leave out.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Runs it under a policy that `--policy` takes, such as `feedback` or `cc-edf`.
+    pub fn run(&self, policy: &str) -> Result<Outcome, Error> {
+        let policy = Node::Text(policy.to_owned())
+            .choice()
+            .map_err(|error| Error::input(error.within("policy")))?;
+        let own = model::Scenario {
+            policy: None,
+            ..self.scenario.clone()
+        };
+        let options = Options::of(&own)
+            .map_err(|error| self.locate(error))?
+            .with_policy(policy);
+        policy::run(self.workload()?, options, &|_| true)
+            .map(Outcome)
+            .map_err(Error::run)
+    }
+
+    /// Runs it under a policy of your own.
+    pub fn run_with<P: Policy>(&self, policy: P) -> Result<Outcome, Error> {
+        let adapter = Box::new(Adapter::new(std::any::type_name::<P>(), policy));
+        let started = Simulator::start(self.workload()?, |_| Ok((adapter, simulator::Kind::Start)));
+        started
+            .and_then(|(simulator, _)| simulator.run(&|_| true))
+            .map(Outcome)
+            .map_err(Error::run)
+    }
+
+    fn workload(&self) -> Result<Arc<Workload>, Error> {
+        Workload::new(self.scenario.clone())
+            .map(Arc::new)
+            .map_err(|error| self.locate(error))
+    }
+
+    fn locate(&self, error: InputError) -> Error {
+        match &self.origin {
+            Some(origin) => Error::file(origin.locate(error)),
+            None => Error::input(error),
+        }
+    }
+}

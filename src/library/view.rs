@@ -1,0 +1,143 @@
+//! What another program's policy may know.
+
+use super::Task;
+use crate::model::{JobId, ROUNDING, Speeds};
+use crate::simulator;
+
+/// The run as a [`Policy`](crate::Policy) sees it. Times are in the scenario's unit, and cores are
+/// counted from 0. Nothing here leads to γ, or to a job that is yet to arrive.
+///
+/// ```compile_fail
+/// fn peek(view: &slackline::View) -> f64 {
+///     view.jobs().next().unwrap().gamma()
+/// }
+/// ```
+pub struct View<'a>(pub(super) simulator::View<'a>);
+
+/// A job as it is just now. Work is time at speed 1.
+#[derive(Debug, Clone, Copy)]
+pub struct Job {
+    id: JobId,
+    task: usize,
+    arrival: f64,
+    deadline: f64,
+    wcet: f64,
+    work_done: f64,
+    core: Option<usize>,
+}
+
+impl View<'_> {
+    /// The time.
+    pub fn now(&self) -> f64 {
+        self.0.timebase().time(self.0.now())
+    }
+
+    /// The number of cores.
+    pub fn cores(&self) -> usize {
+        self.0.platform().cores()
+    }
+
+    /// The slowest of the core's speeds that is at least `speed`, or else its fastest. Speed 1 is the
+    /// fastest of any core.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such core.
+    pub fn speed_at_least(&self, core: usize, speed: f64) -> f64 {
+        assert!(
+            core < self.cores(),
+            "there is no core {core} among {}",
+            self.cores()
+        );
+        let processor = self.0.platform().processor(core);
+        match processor.speeds() {
+            Speeds::Levels(levels) => {
+                let enough = levels
+                    .iter()
+                    .find(|level| level.speed * (1.0 + ROUNDING) >= speed);
+                enough.map_or(processor.top_speed(), |level| level.speed)
+            }
+            Speeds::Curve(curve) => speed.clamp(
+                curve.min_speed.max(crate::model::limits::SLOWEST_LEVEL),
+                1.0,
+            ),
+        }
+    }
+
+    /// The jobs that have arrived and have not ended, in order of arrival. A late job is among them,
+    /// and so may be the next of its task.
+    pub fn jobs(&self) -> impl ExactSizeIterator<Item = Job> {
+        self.0
+            .active_jobs()
+            .map(|job| self.job(job, self.0.done(job)))
+    }
+
+    /// What the scenario declares of each task.
+    pub fn tasks(&self) -> impl ExactSizeIterator<Item = Task> {
+        (0..self.0.task_count()).map(|task| {
+            let base = self.0.timebase();
+            let times = self.0.task_times(task);
+            let once = Task::once(
+                self.0.task_name(task).as_str(),
+                base.unscale(times.wcet),
+                base.unscale(times.deadline),
+            );
+            Task {
+                period: self.0.task_period(task),
+                ..once
+            }
+        })
+    }
+
+    /// `done` is in ticks.
+    pub(super) fn job(&self, id: JobId, done: f64) -> Job {
+        let base = self.0.timebase();
+        let job = &self.0.jobs()[id];
+        Job {
+            id,
+            task: job.task as usize,
+            arrival: base.time(job.arrival),
+            deadline: base.time(job.due),
+            wcet: base.unscale(job.wcet),
+            work_done: base.unscale(done),
+            core: self.0.core_of(id),
+        }
+    }
+}
+
+impl Job {
+    /// Its place in order of arrival, which no other job of the run has.
+    pub fn id(self) -> usize {
+        self.id
+    }
+
+    /// Its task's place among [`View::tasks`].
+    pub fn task(self) -> usize {
+        self.task
+    }
+
+    /// When it arrived.
+    pub fn arrival(self) -> f64 {
+        self.arrival
+    }
+
+    /// When it is due.
+    pub fn deadline(self) -> f64 {
+        self.deadline
+    }
+
+    /// The most work that it can need.
+    pub fn wcet(self) -> f64 {
+        self.wcet
+    }
+
+    /// The work that it has done.
+    pub fn work_done(self) -> f64 {
+        self.work_done
+    }
+
+    /// The core that it has been running on until now.
+    pub fn core(self) -> Option<usize> {
+        self.core
+    }
+}
