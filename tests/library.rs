@@ -1,0 +1,207 @@
+//! The library, as another program sees it.
+
+#[expect(dead_code, reason = "its main is not called")]
+#[path = "../examples/controller.rs"]
+mod controller;
+#[expect(dead_code, reason = "its main is not called")]
+#[path = "../examples/edzl.rs"]
+mod edzl;
+
+use serde_json::Value;
+use slackline::{Decision, Job, Policy, Scenario, Task, View};
+
+/// `cases/simso_edzl.py` makes the expected values.
+#[test]
+fn under_edzl_every_job_finishes_when_it_does_in_simso() {
+    let cases: Vec<Value> = serde_json::from_str(include_str!("cases/simso-edzl.json")).unwrap();
+    assert!(!cases.is_empty());
+    for case in &cases {
+        let outcome = Scenario::parse(&case["scenario"].to_string())
+            .unwrap()
+            .run_with(edzl::Edzl)
+            .unwrap();
+        let finishes = outcome.jobs().map(|job| (job.name, job.finish));
+        assert_eq!(finishes.collect::<Value>(), case["finishes"], "{case}");
+    }
+}
+
+#[test]
+fn the_controller_settles_at_its_set_point() {
+    let tasks = [
+        Task::periodic("a", 2.0, 10.0),
+        Task::periodic("b", 4.0, 20.0).with_gamma(0.5),
+    ];
+    let scenario = Scenario::new("xscale-curve", 1, tasks)
+        .unwrap()
+        .with_horizon(1000.0);
+    let outcome = scenario
+        .run_with(controller::Controller::default())
+        .unwrap();
+    // The real load is 0.3, which fills 60% of the time at half speed.
+    assert!((outcome.segments().last().unwrap().speed - 0.5).abs() < 1e-6);
+    assert_eq!(outcome.deadline_misses(), 0);
+}
+
+#[derive(Clone)]
+struct Answer(fn(&View, &mut Decision, Job));
+
+impl Policy for Answer {
+    fn schedule(&mut self, view: &View, decision: &mut Decision) {
+        if let Some(job) = view.jobs().next() {
+            self.0(view, decision, job);
+        }
+    }
+}
+
+fn two_jobs() -> Scenario {
+    Scenario::new(
+        "xscale",
+        2,
+        [Task::once("a", 2.0, 10.0), Task::once("b", 2.0, 10.0)],
+    )
+    .unwrap()
+}
+
+#[test]
+fn a_bad_answer_is_an_error_that_says_what_was_wrong() {
+    let answers = [
+        (
+            Answer(|_, decision, job| (0..2).for_each(|core| decision.run(core, job, 1.0))),
+            "runs a on cores 0 and 1 at once",
+        ),
+        (
+            Answer(|view, decision, _| view.jobs().for_each(|job| decision.run(0, job, 1.0))),
+            "runs both a and b on core 0",
+        ),
+        (
+            Answer(|_, decision, job| decision.run(0, job, 0.5)),
+            "speed 0.5, which core 0 does not have",
+        ),
+        (
+            Answer(|_, decision, job| decision.run(0, job, f64::NAN)),
+            "speed NaN",
+        ),
+        (
+            Answer(|_, decision, job| decision.run(2, job, 1.0)),
+            "the cores are 0 to 1",
+        ),
+        (
+            Answer(|view, decision, _| decision.call_at(view.now())),
+            "not after now",
+        ),
+        (Answer(|_, _, _| {}), "no progress: a is unfinished"),
+        (
+            Answer(|view, decision, _| decision.call_at(view.now() + 1.0)),
+            "no progress: a is unfinished",
+        ),
+        (
+            Answer(|view, decision, _| decision.call_at(view.now() + 1e-9)),
+            "called 1,000,000 times",
+        ),
+    ];
+    for (answer, message) in answers {
+        let error = two_jobs().run_with(answer).unwrap_err();
+        assert!(
+            error.to_string().contains(message) && !error.is_infeasible(),
+            "{error}"
+        );
+    }
+}
+
+#[test]
+fn a_job_that_has_ended_cannot_be_run() {
+    #[derive(Clone)]
+    struct Stale(Option<Job>);
+    impl Policy for Stale {
+        fn schedule(&mut self, view: &View, decision: &mut Decision) {
+            self.0 = self.0.or(view.jobs().next());
+            decision.run(0, self.0.unwrap(), 1.0);
+        }
+    }
+    let error = two_jobs().run_with(Stale(None)).unwrap_err().to_string();
+    assert!(
+        error.starts_with("at 2 ms") && error.contains("a job that has ended"),
+        "{error}"
+    );
+}
+
+#[test]
+fn a_job_that_is_left_behind_is_named() {
+    let tasks = [Task::once("a", 1.0, 2.0), Task::once("b", 1.0, 10.0)];
+    let only_b = Answer(|view, decision, _| {
+        view.jobs()
+            .filter(|job| job.task() == 1)
+            .for_each(|job| decision.run(0, job, 1.0))
+    });
+    let error = Scenario::new("xscale", 1, tasks)
+        .unwrap()
+        .run_with(only_b)
+        .unwrap_err();
+    assert!(
+        error.to_string().contains("no progress: a is unfinished"),
+        "{error}"
+    );
+}
+
+#[test]
+fn a_policy_learns_of_gamma_only_when_the_job_ends() {
+    #[derive(Clone)]
+    struct Recorder(std::sync::mpsc::Sender<String>);
+    impl Policy for Recorder {
+        fn schedule(&mut self, view: &View, decision: &mut Decision) {
+            let (tasks, jobs): (Vec<Task>, Vec<Job>) =
+                (view.tasks().collect(), view.jobs().collect());
+            self.0.send(format!("{tasks:?} {jobs:?}")).unwrap();
+            jobs.into_iter().for_each(|job| decision.run(0, job, 1.0));
+        }
+
+        fn on_end(&mut self, _view: &View, job: Job) {
+            self.0.send(job.work_done().to_string()).unwrap();
+        }
+    }
+    let [short, long] = [0.25, 0.75].map(|gamma| {
+        let (sender, seen) = std::sync::mpsc::channel();
+        let scenario =
+            Scenario::new("xscale", 1, [Task::once("a", 4.0, 10.0).with_gamma(gamma)]).unwrap();
+        scenario.run_with(Recorder(sender)).unwrap();
+        seen.try_iter().collect::<Vec<String>>()
+    });
+    assert_eq!(short[0], long[0]);
+    assert_eq!([&short[1], &long[1]], ["1", "3"]);
+}
+
+#[test]
+fn a_policy_of_ones_own_runs_on_a_board_that_sleeps() {
+    let scenario = Scenario::new("hikey", 8, [Task::periodic("a", 1.0, 10.0)]).unwrap();
+    let [own, edf] = [scenario.run_with(edzl::Edzl), scenario.run("edf")]
+        .map(|outcome| outcome.unwrap().total_energy());
+    assert_eq!(own, edf);
+}
+
+#[test]
+fn mistakes_name_their_place() {
+    let message = |result: Result<Scenario, slackline::Error>, policy: &str| {
+        result
+            .and_then(|scenario| scenario.run(policy))
+            .unwrap_err()
+            .to_string()
+    };
+    let built = |task: Task| Scenario::new("xscale", 1, [task]);
+    assert!(message(built(Task::once("a", -1.0, 2.0)), "edf").contains("wcet"));
+    assert!(message(built(Task::once("a", 1.0, 2.0).with_gamma(2.0)), "edf").contains("gamma"));
+    assert!(
+        message(
+            Scenario::parse("cores: 1\ntasks: [{wcet: 0, deadline: 1}]"),
+            "edf"
+        )
+        .starts_with("text:2")
+    );
+    assert!(message(Ok(two_jobs()), "fifo").contains("one of feedback"));
+    assert!(
+        built(Task::once("a", 3.0, 2.0))
+            .unwrap()
+            .run("feedback")
+            .unwrap_err()
+            .is_infeasible()
+    );
+}
