@@ -1,0 +1,143 @@
+//! The policies on one scenario.
+
+use std::io::{self, Write};
+
+use crate::display::WorkloadText;
+use crate::model::Named;
+use crate::policy::PolicyKind;
+use crate::report::Sheet;
+use crate::study::Comparison;
+use crate::text::{count, grouped, listed, percent};
+
+pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> io::Result<()> {
+    let workload = &comparison.workload;
+    let tie_break = comparison.options.tie_break.name();
+    writeln!(
+        out,
+        "{name} · {} · {tie_break}\n",
+        workload.platform_label()
+    )?;
+    let rejects = comparison
+        .outcomes()
+        .any(|(_, outcome)| outcome.counts.rejected > 0);
+    let headings = [
+        "<policy",
+        "above idle",
+        "total",
+        "saving",
+        if workload.can_sleep() {
+            "× bound"
+        } else {
+            "× ideal"
+        },
+        "preemptions",
+        "migrations",
+        "solves",
+    ];
+    let mut sheet = Sheet::new(
+        headings
+            .into_iter()
+            .chain(rejects.then_some("rejected"))
+            .chain(["<"]),
+    );
+    for (policy, verdict) in &comparison.runs {
+        let Ok(outcome) = verdict else {
+            sheet.push([policy.name().to_owned(), "infeasible".to_owned()]);
+            continue;
+        };
+        let saving = comparison
+            .ratio(outcome, PolicyKind::OPEN_LOOP)
+            .map(|ratio| percent(1.0 - ratio));
+        let distance = if workload.can_sleep() {
+            comparison
+                .lower_bound()
+                .filter(|&bound| bound > 0.0 && !outcome.has_missed())
+                .map(|bound| outcome.energy.total() / bound)
+        } else {
+            comparison.ratio(outcome, PolicyKind::IDEAL)
+        };
+        let distance = distance.map(|ratio| format!("{ratio:.3}"));
+        let energies =
+            [outcome.energy.above_idle, outcome.energy.total()].map(|energy| grouped(energy, 5));
+        let counts = [
+            outcome.counts.preemptions,
+            outcome.counts.migrations,
+            outcome.counts.solves,
+        ]
+        .into_iter()
+        .chain(rejects.then_some(outcome.counts.rejected))
+        .map(count);
+        let missed = outcome
+            .has_missed()
+            .then(|| format!("✗ {} missed", count(outcome.counts.deadline_misses)));
+        let ratios = [saving, distance].map(|ratio| ratio.unwrap_or_else(|| "–".to_owned()));
+        sheet.push(
+            [policy.name().to_owned()]
+                .into_iter()
+                .chain(energies)
+                .chain(ratios)
+                .chain(counts)
+                .chain(missed),
+        );
+    }
+    let unit = workload.timebase().unit().energy_symbol();
+    let floor = grouped(workload.idle_floor(workload.span()), 5);
+    write!(
+        out,
+        "{sheet}\nEnergy is in {unit}; the total includes an idle floor of {floor}"
+    )?;
+    if workload.can_sleep() {
+        writeln!(out, ", less what sleep saves.")?;
+        writeln!(
+            out,
+            "The saving is on open loop. It and × bound are of total energy."
+        )?;
+        if let Some(bound) = comparison.lower_bound() {
+            writeln!(
+                out,
+                "With sleep states ideal is no bound, but no total can be below {}.",
+                grouped(bound, 5)
+            )?;
+        }
+    } else {
+        writeln!(
+            out,
+            ".\nThe saving is on open loop. It and × ideal are of energy above idle."
+        )?;
+    }
+    if comparison
+        .outcomes()
+        .any(|(_, outcome)| outcome.has_missed())
+    {
+        writeln!(
+            out,
+            "✗ A run that missed deadlines is not ranked, whatever energy it used."
+        )?;
+    }
+    if comparison
+        .outcomes()
+        .any(|(_, outcome)| outcome.span > workload.span())
+    {
+        writeln!(
+            out,
+            "Where late jobs ran past the last deadline, the idle floor reaches the last finish."
+        )?;
+    }
+    if !comparison.ran_same_jobs() {
+        writeln!(
+            out,
+            "The policies rejected different jobs, so their energies are not for the same work."
+        )?;
+    }
+    let failures: Vec<(&str, String)> = comparison
+        .runs
+        .iter()
+        .filter_map(|(policy, verdict)| Some((policy.name(), verdict.as_ref().err()?.reason())))
+        .collect();
+    for alike in failures.chunk_by(|a, b| a.1 == b.1) {
+        let policies = listed(alike.iter().map(|&(name, _)| name.to_owned()), alike.len());
+        let verb = if alike.len() == 1 { "is" } else { "are" };
+        writeln!(out, "{policies} {verb} infeasible: {}.", alike[0].1)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,11 @@
+//! Reports for people to read. The totals come last, where a long list leaves them on the screen.
+
+mod comparison;
+mod run;
+mod sizing;
+mod sweep;
+
+pub use comparison::comparison;
+pub use run::run;
+pub use sizing::sizing;
+pub use sweep::sweep;
