@@ -1,7 +1,7 @@
 //! The model's values as people read them.
 
 use crate::model::{
-    Gamma, GammaSource, JobId, Named, Platform, Scenario, Ticks, Timebase, Workload,
+    Cluster, Gamma, GammaSource, JobId, Named, Platform, Scenario, Ticks, Timebase, Workload,
 };
 use crate::text::{exact, figure, fit_middle};
 
@@ -43,6 +43,9 @@ pub trait WorkloadText {
     fn core_label(&self, core: usize) -> String;
     /// `400 MHz`, or `s=0.4` if the core's frequencies are not known.
     fn speed_label(&self, core: usize, speed: f64) -> String;
+    /// Each cluster's fastest level up to `speed`: `600 MHz`, or `700 MHz + 450 MHz`.
+    fn levels_label(&self, speed: f64) -> String;
+
     /// The job's id in at most `columns`, keeping its number if there is room.
     fn short_label(&self, job: JobId, columns: usize) -> String;
 }
@@ -80,8 +83,19 @@ impl WorkloadText for Workload {
         let frequency = self.platform().processor(core).frequency(speed);
         frequency.map_or_else(
             || format!("s={}", figure(speed, 2)),
-            |mhz| format!("{} MHz", figure(mhz, 3)),
+            |mhz| format!("{} MHz", figure(mhz, if mhz < 1000.0 { 3 } else { 4 })),
         )
+    }
+
+    fn levels_label(&self, speed: f64) -> String {
+        let label = |cluster: &Cluster| {
+            self.speed_label(cluster.cores.start, cluster.processor.speed_up_to(speed))
+        };
+        self.platform()
+            .clusters()
+            .map(label)
+            .collect::<Vec<_>>()
+            .join(" + ")
     }
 
     fn short_label(&self, job: JobId, columns: usize) -> String {
@@ -97,11 +111,7 @@ impl WorkloadText for Workload {
 
 /// `4`, or `4+2`.
 pub fn cores_label(platform: &Platform) -> String {
-    let counts: Vec<String> = platform
-        .all_clusters()
-        .iter()
-        .map(|cluster| cluster.cores.len().to_string())
-        .collect();
+    let counts: Vec<String> = platform.counts().iter().map(usize::to_string).collect();
     counts.join("+")
 }
 

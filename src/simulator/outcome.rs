@@ -92,6 +92,8 @@ pub struct Outcome {
     pub planned: Option<f64>,
     /// See [`super::Plan::gap`].
     pub gap: Option<f64>,
+    /// See [`super::Plan::held_at`].
+    pub held_at: Option<f64>,
     pub energy: Energy,
     /// The last deadline or the last finish, whichever is later.
     pub span: Ticks,
@@ -117,6 +119,11 @@ impl Outcome {
     /// Its energy, as it is compared with other runs of its workload.
     pub fn compared_energy(&self) -> f64 {
         self.energy.on(Basis::of(&self.workload))
+    }
+
+    /// The total energy over the span, in milliwatts.
+    pub fn mean_power(&self) -> f64 {
+        self.energy.total() / self.workload.timebase().time(self.span)
     }
 
     pub fn has_missed(&self) -> bool {

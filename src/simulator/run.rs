@@ -84,6 +84,7 @@ impl Simulator {
             solver: self.plan().map(Plan::solver),
             planned,
             gap: self.plan().and_then(Plan::gap),
+            held_at: self.plan().and_then(Plan::held_at),
             energy: Energy {
                 above_idle: planned.unwrap_or(0.0),
                 idle_floor: self.workload().idle_floor(self.span()),

@@ -228,6 +228,16 @@ impl<'a> Narrator<'a> {
                 } else {
                     "if every job needs its worst case"
                 };
+                let held = self
+                    .history
+                    .simulator()
+                    .plan()
+                    .and_then(|plan| plan.held_at());
+                let held = held
+                    .map(|speed| {
+                        format!(" Every job runs at {}.", self.workload.levels_label(speed))
+                    })
+                    .unwrap_or_default();
                 let choice = self
                     .history
                     .simulator()
@@ -237,7 +247,7 @@ impl<'a> Narrator<'a> {
                     .map(|choice| format!(" {}", sleep_words::choice(self.workload, &choice)))
                     .unwrap_or_default();
                 format!(
-                    "The first plan uses {} above idle, {basis}.{sleep} Press n to step, or r for the \
+                    "The first plan uses {} above idle, {basis}.{held}{sleep} Press n to step, or r for the \
                      next re-solve.",
                     self.energy(change.after)
                 )

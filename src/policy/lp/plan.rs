@@ -246,6 +246,10 @@ impl Plan for StandingPlan {
         self.allotted.gap
     }
 
+    fn held_at(&self) -> Option<f64> {
+        self.setup.held_at
+    }
+
     fn sleep_choice(&self) -> Option<SleepChoice> {
         self.setup.can_sleep().then(|| SleepChoice {
             cores: self.roster.counts(&self.setup, self.now).to_vec(),

@@ -1,0 +1,270 @@
+//! One run, or its first plan.
+
+use std::io::{self, Write};
+
+use crate::display::WorkloadText;
+use crate::model::{Named, Workload};
+use crate::order::LevelShare;
+use crate::report::{RunReport, Sheet, miss_note, statistics, wasteful_notes};
+use crate::simulator::{JobOutcome, Outcome, Plan, Rejection};
+use crate::text::{count, figure, grouped, percent, plural};
+
+const DIGITS: usize = 7;
+
+pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
+    let outcome = report.outcome;
+    let workload = &report.outcome.workload;
+    writeln!(out, "{} · {}\n", report.name, report.setting())?;
+    match report.plan {
+        _ if report.summary => {}
+        Some(plan) => writeln!(out, "{}", partition(plan, workload))?,
+        None => writeln!(
+            out,
+            "{}\n{}\n{}\n{}",
+            jobs(outcome),
+            tasks(outcome),
+            cores(outcome),
+            speeds(outcome)
+        )?,
+    }
+    for Rejection { job, why } in outcome.rejections.iter().filter(|_| !report.summary) {
+        writeln!(
+            out,
+            "{} was rejected: {}.\n",
+            workload.label(*job),
+            why.explain(workload)
+        )?;
+    }
+    let mut energy = Sheet::new(["<energy", workload.timebase().unit().energy_symbol()]);
+    let parts = [
+        ("first plan, above idle", outcome.planned),
+        ("above idle", Some(outcome.energy.above_idle)),
+        ("idle floor", Some(outcome.energy.idle_floor)),
+        (
+            "less, saved by sleep",
+            workload.can_sleep().then_some(outcome.energy.sleep_saving),
+        ),
+        ("total", Some(outcome.energy.total())),
+        ("lower bound on the total", outcome.energy.lower_bound),
+    ];
+    for (part, value) in parts {
+        value
+            .into_iter()
+            .for_each(|value| energy.push([part.to_owned(), grouped(value, DIGITS)]));
+    }
+    let counts = outcome.counts;
+    let aborted = outcome.aborted_count();
+    let tally = [
+        (counts.jobs, "job"),
+        (counts.solves, "solve"),
+        (counts.preemptions, "preemption"),
+        (counts.migrations, "migration"),
+        (counts.speed_changes, "speed change"),
+    ];
+    let sleeps = workload
+        .can_sleep()
+        .then_some((outcome.sleeps.len(), "sleep"));
+    let tally: Vec<String> = tally
+        .into_iter()
+        .chain(sleeps)
+        .map(|(number, noun)| plural(number, noun))
+        .collect();
+    let tally = tally.join(", ");
+    writeln!(
+        out,
+        "{energy}\n{tally}, {} late{}, {} rejected",
+        count(counts.deadline_misses - aborted),
+        if aborted > 0 {
+            format!(", {} aborted", count(aborted))
+        } else {
+            String::new()
+        },
+        count(counts.rejected)
+    )?;
+    let missed = miss_note(outcome).map(|note| format!("\n✗ {note}."));
+    let gap = outcome.gap.filter(|_| !workload.can_sleep()).map(|gap| {
+        format!(
+            "The first plan is within {}% of a proven lower bound.",
+            figure((100.0 * gap).max(1e-4), 2)
+        )
+    });
+    let power = format!("The mean power is {} mW.", grouped(outcome.mean_power(), 5));
+    let held = outcome.held_at.map(|speed| {
+        format!(
+            "{} runs every job at {}.",
+            report.options.policy.name(),
+            workload.levels_label(speed)
+        )
+    });
+    [power]
+        .into_iter()
+        .chain(held)
+        .chain(gap)
+        .chain(wasteful_notes(workload.platform()))
+        .chain(missed)
+        .try_for_each(|note| writeln!(out, "{note}"))
+}
+
+fn jobs(outcome: &Outcome) -> Sheet {
+    let workload = &outcome.workload;
+    let base = outcome.workload.timebase();
+    let finish = format!("finish ({})", base.unit().symbol());
+    let mut sheet = Sheet::new(["<job", "arrival", "due", "wcet", "gamma", &finish, "<"]);
+    for (id, job) in workload.jobs().iter().enumerate() {
+        let numbers = [
+            base.time(job.arrival),
+            base.time(job.due),
+            base.unscale(job.wcet),
+        ]
+        .map(|number| figure(number, DIGITS));
+        let job_outcome = outcome.job_outcomes[id];
+        let finish = job_outcome.finish().map_or_else(
+            || job_outcome.name().to_owned(),
+            |time| figure(base.time(time), DIGITS),
+        );
+        let miss = match job_outcome {
+            JobOutcome::Late(time) => format!("✗ late by {}", figure(base.time(time - job.due), 4)),
+            JobOutcome::Aborted => "✗".to_owned(),
+            JobOutcome::Finished(_) | JobOutcome::Rejected => String::new(),
+        };
+        sheet.push([workload.label(id)].into_iter().chain(numbers).chain([
+            figure(workload.gamma(id).get(), 3),
+            finish,
+            miss,
+        ]));
+    }
+    sheet
+}
+
+fn tasks(outcome: &Outcome) -> Sheet {
+    let unit = outcome.workload.timebase().unit().symbol();
+    let mut sheet = Sheet::new([
+        "<task",
+        "finished",
+        &format!("worst response ({unit})"),
+        "mean response",
+    ]);
+    for own in statistics::tasks(outcome) {
+        let times =
+            [own.worst, own.mean].map(|time| time.map_or("–".to_owned(), |time| figure(time, 5)));
+        let name = outcome.workload.scenario().tasks[own.task].name.to_string();
+        sheet.push([name, count(own.finished)].into_iter().chain(times));
+    }
+    sheet
+}
+
+fn cores(outcome: &Outcome) -> Sheet {
+    let workload = &outcome.workload;
+    let busy = format!("busy ({})", workload.timebase().unit().symbol());
+    let headings = ["<core", "utilisation", &busy, "idle"]
+        .into_iter()
+        .chain(workload.can_sleep().then_some("asleep"));
+    let mut sheet = Sheet::new(headings);
+    for used in statistics::cores(outcome) {
+        let times = [used.busy, used.idle]
+            .into_iter()
+            .chain(workload.can_sleep().then_some(used.asleep));
+        sheet.push(
+            [workload.core_label(used.core), percent(used.utilisation)]
+                .into_iter()
+                .chain(times.map(|time| time_of(outcome, time))),
+        );
+    }
+    sheet
+}
+
+fn speeds(outcome: &Outcome) -> Sheet {
+    let workload = &outcome.workload;
+    let mut sheet = Sheet::new([
+        "<level",
+        &format!("core time ({})", workload.timebase().unit().symbol()),
+    ]);
+    for used in statistics::speeds(outcome) {
+        let processor = workload.platform().processor(used.core);
+        let before = match processor.levels() {
+            [] => "up to ".to_owned(),
+            _ if workload.platform().has_several_clusters() => format!("{} ", processor.name()),
+            _ => String::new(),
+        };
+        sheet.push([
+            before + &workload.speed_label(used.core, used.speed),
+            time_of(outcome, used.time),
+        ]);
+    }
+    sheet
+}
+
+/// A sum of times, or 0 if that is only rounding.
+fn time_of(outcome: &Outcome, time: f64) -> String {
+    let is_rounding =
+        time <= crate::model::ROUNDING * outcome.workload.timebase().time(outcome.span);
+    figure(if is_rounding { 0.0 } else { time }, 5)
+}
+
+fn partition(plan: &dyn Plan, workload: &Workload) -> Sheet {
+    let base = workload.timebase();
+    let platform = workload.platform();
+    let interval = format!("<interval ({})", base.unit().symbol());
+    let mut sheet = Sheet::new([
+        interval.as_str(),
+        "load",
+        "price (mW)",
+        "<job",
+        if platform.has_several_clusters() {
+            "cluster, speed"
+        } else {
+            "speed"
+        },
+        "share w",
+        "work left after",
+    ]);
+    let mut left: Vec<f64> = (0..workload.jobs().len())
+        .map(|job| plan.work_left(job))
+        .collect();
+    for layout in plan.forecast() {
+        let start = figure(base.time(layout.start), DIGITS);
+        let end = figure(base.time(layout.end), DIGITS);
+        let mut lead = [
+            format!("{start} – {end}"),
+            format!("{:.2} of {}", layout.load(), workload.cores()),
+            figure(layout.price, 4),
+        ];
+        let shares = layout.shares(platform);
+        for (
+            index,
+            &LevelShare {
+                job,
+                cluster,
+                speed,
+                w: share,
+            },
+        ) in shares.iter().enumerate()
+        {
+            left[job] -= share * speed * layout.length() as f64;
+            let is_last = shares.get(index + 1).is_none_or(|next| next.job != job);
+            let after = if is_last {
+                figure(
+                    base.unscale(workload.jobs()[job].unless_rounding(left[job])),
+                    5,
+                )
+            } else {
+                String::new()
+            };
+            sheet.push(std::mem::take(&mut lead).into_iter().chain([
+                workload.label(job),
+                if platform.has_several_clusters() {
+                    format!(
+                        "{} {speed:.4}",
+                        platform.all_clusters()[cluster].processor.name()
+                    )
+                } else {
+                    figure(speed, 4)
+                },
+                format!("{share:.4}"),
+                after,
+            ]));
+        }
+        sheet.push(lead);
+    }
+    sheet
+}
