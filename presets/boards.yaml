@@ -1,11 +1,9 @@
 # The LP policies against what Linux does, on Juno and HiKey.
 name: boards
 scenarios:
-  - {name: load-0.3, generate: {tasks: 14, load: 0.3, periods: [20, 40, 50, 100, 200]}}
-  - {name: load-0.5, generate: {tasks: 14, load: 0.5, periods: [20, 40, 50, 100, 200]}}
-  - {name: load-0.7, generate: {tasks: 14, load: 0.7, periods: [20, 40, 50, 100, 200]}}
+  - {name: random, generate: {tasks: 14, load: [0.3, 0.5, 0.7], periods: [20, 40, 50, 100, 200]}}
 processors: [juno, hikey]
 gammas: {min: 0.3, max: 0.7}
 policies: [feedback, open-loop, ideal, hedged, grub-pa]
 seeds: {from: 1, to: 5}
-plot: {x: scenario, x_label: load, baseline: ideal}
+plot: {x: load, baseline: ideal}

@@ -1,13 +1,10 @@
 # Energy against load for every policy, on random periodic sets.
 name: classics
 scenarios:
-  - {name: load-0.3, generate: {tasks: 16, load: 0.3, cores: 4, horizon: 1000}}
-  - {name: load-0.5, generate: {tasks: 16, load: 0.5, cores: 4, horizon: 1000}}
-  - {name: load-0.7, generate: {tasks: 16, load: 0.7, cores: 4, horizon: 1000}}
-  - {name: load-0.9, generate: {tasks: 16, load: 0.9, cores: 4, horizon: 1000}}
+  - {name: random, generate: {tasks: 16, load: [0.3, 0.5, 0.7, 0.9], cores: 4, horizon: 1000}}
 processors: [xscale, powerpc]
 gammas: {min: 0.3, max: 0.7}
 policies: [feedback, open-loop, ideal, full-speed, static, hedged,
            edf, rm, static-edf, cc-edf, la-edf, grub-pa]
 seeds: {from: 1, to: 10}
-plot: {x: scenario, x_label: load, baseline: ideal}
+plot: {x: load, baseline: ideal}

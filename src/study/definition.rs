@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::Recipe;
+use super::generate::{Recipe, RecipeAxes};
+use super::plot::PlotSettings;
 use crate::input::presets::Kind;
 use crate::input::{
     FileError, Loaded, Node, Origin, Source, read_cores, read_gamma, read_gamma_source,
@@ -11,7 +12,7 @@ use crate::input::{
 use crate::model::{Chip, Clock, Cores, GammaSource, InputError, Name, Named, Overrides, limits};
 use crate::policy::{LookAhead, Options, PolicyKind, TieBreak};
 use crate::simulator::Basis;
-use crate::text::count;
+use crate::text::{count, exact};
 
 const KEYS: &[&str] = &[
     "scenarios",
@@ -43,6 +44,8 @@ pub enum Axis {
     Gamma,
     TieBreak,
     Clock,
+    Load,
+    Tasks,
 }
 
 /// How many axes there are.
@@ -57,6 +60,8 @@ impl Named for Axis {
         Self::Gamma,
         Self::TieBreak,
         Self::Clock,
+        Self::Load,
+        Self::Tasks,
     ];
 
     fn name(self) -> &'static str {
@@ -68,6 +73,8 @@ impl Named for Axis {
             Self::Gamma => "gamma",
             Self::TieBreak => "tie-break",
             Self::Clock => "clock",
+            Self::Load => "load",
+            Self::Tasks => "tasks",
         }
     }
 }
@@ -76,7 +83,20 @@ impl Named for Axis {
 pub(super) enum Subject {
     Named(Box<Loaded>),
     /// Drawn afresh for each seed.
-    Generated(Recipe),
+    Generated(Recipe, RecipeAxes),
+}
+
+impl Subject {
+    fn axes(&self) -> &RecipeAxes {
+        static NONE: RecipeAxes = RecipeAxes {
+            loads: Vec::new(),
+            tasks: Vec::new(),
+        };
+        match self {
+            Self::Named(_) => &NONE,
+            Self::Generated(_, axes) => axes,
+        }
+    }
 }
 
 /// An axis that is left out has the one value `None`: each scenario keeps its own.
@@ -98,10 +118,7 @@ pub struct Study {
     pub(super) fixed: Overrides,
     /// The solver and the window.
     pub options: Options,
-    pub x: Option<Axis>,
-    pub x_label: Option<Name>,
-    /// The policy that energies are given relative to.
-    pub baseline: Option<PolicyKind>,
+    pub plot: PlotSettings,
     /// What reading its processors had to assume.
     remarks: Vec<String>,
 }
@@ -152,13 +169,27 @@ impl Study {
                 window: fields.optional("window", read_window)?,
                 ..Options::default()
             },
-            x: None,
-            x_label: None,
-            baseline: None,
+            plot: PlotSettings::default(),
             remarks,
             origin,
         };
-        fields.optional("plot", |node| study.read_plot(node))?;
+        study.plot = fields
+            .optional("plot", |node| PlotSettings::read(node, &study.policies))?
+            .unwrap_or_default();
+        if let Some(index) = study
+            .scenarios
+            .iter()
+            .position(|(_, subject)| subject.axes() != study.recipe_axes())
+        {
+            let message = "where a recipe lists loads or tasks, every scenario must be a recipe with the same lists";
+            return Err(InputError::new(message).within(index).within("scenarios"));
+        }
+        if let Some(axis @ (Axis::Load | Axis::Tasks)) = study.plot.x
+            && study.recipe_label(axis, 0).is_empty()
+        {
+            let message = format!("give the recipe a list for {}", axis.name());
+            return Err(InputError::new(message).within("x").within("plot"));
+        }
         let runs = study
             .lengths()
             .iter()
@@ -172,19 +203,18 @@ impl Study {
         }
     }
 
-    fn read_plot(&mut self, node: &Node) -> Result<(), InputError> {
-        let fields = node.fields(&["x", "x_label", "baseline"])?;
-        self.x = fields.optional("x", Node::choice)?;
-        self.x_label = fields.optional("x_label", Node::name)?;
-        self.baseline = fields.optional("baseline", Node::choice)?;
-        match self.baseline {
-            Some(baseline) if !self.policies.contains(&baseline) => Err(InputError::new(format!(
-                "{} must also be among the policies",
-                baseline.name()
-            ))
-            .within("baseline")),
-            _ => Ok(()),
+    pub(super) fn recipe_axes(&self) -> &RecipeAxes {
+        self.scenarios[0].1.axes()
+    }
+
+    /// The value at a place on the axis of loads or of tasks, or nothing if the study has no such axis.
+    pub(super) fn recipe_label(&self, axis: Axis, place: usize) -> String {
+        let axes = self.recipe_axes();
+        match axis {
+            Axis::Load => axes.loads.get(place).map(|&load| exact(load)),
+            _ => axes.tasks.get(place).map(usize::to_string),
         }
+        .unwrap_or_default()
     }
 
     /// Replaces each axis for which `overrides` has a value with that one value.
@@ -206,7 +236,8 @@ impl Study {
         pin(&mut self.seeds, overrides.seed.map(Some));
         pin(&mut self.policies, policy);
         pin(&mut self.tie_breaks, tie_break.map(Some));
-        self.baseline = self
+        self.plot.baseline = self
+            .plot
             .baseline
             .filter(|baseline| self.policies.contains(baseline));
         self.fixed.horizon = overrides.horizon.or(self.fixed.horizon);
@@ -232,6 +263,8 @@ impl Study {
             Axis::Gamma => self.gammas.len(),
             Axis::TieBreak => self.tie_breaks.len(),
             Axis::Clock => self.clocks.len(),
+            Axis::Load => self.recipe_axes().loads.len().max(1),
+            Axis::Tasks => self.recipe_axes().tasks.len().max(1),
         }
     }
 
@@ -239,7 +272,7 @@ impl Study {
     pub fn basis(&self) -> Basis {
         let own = |(_, subject): &(String, Subject)| match subject {
             Subject::Named(loaded) => loaded.scenario.processor.can_sleep(),
-            Subject::Generated(_) => false,
+            Subject::Generated(..) => false,
         };
         let can_sleep = |chip: &Option<Chip>| {
             chip.as_ref()
@@ -264,7 +297,7 @@ impl Study {
             .iter()
             .flat_map(|(_, subject)| match subject {
                 Subject::Named(loaded) => loaded.warnings(&overrides),
-                Subject::Generated(recipe) => Vec::from_iter(recipe.warning()),
+                Subject::Generated(recipe, _) => Vec::from_iter(recipe.warning()),
             });
         warnings.chain(self.remarks.iter().cloned()).collect()
     }
@@ -338,10 +371,8 @@ fn read_scenarios(node: &Node, folder: &Path) -> Result<Vec<(String, Subject)>, 
         let name = fields
             .optional("name", Node::name)?
             .unwrap_or_else(|| Name::numbered("generated-", generated));
-        Ok((
-            name.to_string(),
-            Subject::Generated(fields.required("generate", Recipe::read)?),
-        ))
+        let (recipe, axes) = fields.required("generate", Recipe::read_with_axes)?;
+        Ok((name.to_string(), Subject::Generated(recipe, axes)))
     };
     labelled(node, read, |(name, _)| name.clone())
 }

@@ -77,6 +77,11 @@ pub struct Summary<'a> {
     pub relative: Option<Estimate>,
     /// The total over the lower bound, where there is one.
     pub over_bound: Option<Estimate>,
+    /// The share of the runs that were feasible and missed nothing.
+    pub feasible_share: f64,
+    /// In each run.
+    pub misses: Option<Estimate>,
+    pub switches: Option<Estimate>,
 }
 
 impl Summary<'_> {
@@ -105,6 +110,16 @@ pub fn summarise<'a>(rows: &'a [Row], policies: &[PolicyKind]) -> Vec<Summary<'a
             above_idle: Estimate::of(feasible().map(|measures| measures.energy.above_idle)),
             total: Estimate::of(feasible().map(|measures| measures.energy.total())),
             relative: Estimate::of(rows().filter_map(|row| row.relative)),
+            feasible_share: feasible()
+                .filter(|measures| measures.counts.deadline_misses == 0)
+                .count() as f64
+                / rows().count() as f64,
+            misses: Estimate::of(feasible().map(|measures| measures.counts.deadline_misses as f64)),
+            switches: Estimate::of(
+                feasible().map(|measures| {
+                    (measures.counts.preemptions + measures.counts.migrations) as f64
+                }),
+            ),
             over_bound: Estimate::of(
                 feasible().filter_map(|measures| measures.energy.over_bound()),
             ),

@@ -10,7 +10,7 @@ use crate::model::{
     Chip, CoreKind, InputError, Named, Overrides, Processor, Scenario, Speeds, TimeUnit, Workload,
 };
 use crate::policy::{Options, PolicyKind};
-use crate::simulator::{Counts, Energy, Progress, RunError};
+use crate::simulator::{Basis, Counts, Energy, Progress, RunError};
 
 #[derive(Debug, thiserror::Error)]
 pub enum SweepError {
@@ -49,6 +49,8 @@ pub struct Point {
     pub positions: [usize; AXES],
     pub labels: [String; AXES],
     pub unit: TimeUnit,
+    /// Of all its cores together.
+    pub idle_power: f64,
 }
 
 impl Point {
@@ -90,7 +92,7 @@ pub fn sweep(study: &Study, shard: Shard, progress: Progress) -> Result<Vec<Row>
         let energy = |row: &Row| Some(row.verdict.as_ref().ok()?.energy.on(basis));
         let baseline = cell
             .iter()
-            .find(|row| Some(row.policy) == study.baseline)
+            .find(|row| Some(row.policy) == study.plot.baseline)
             .and_then(energy);
         for row in cell {
             row.relative = energy(row)
@@ -100,6 +102,24 @@ pub fn sweep(study: &Study, shard: Shard, progress: Progress) -> Result<Vec<Row>
         }
     }
     Ok(rows)
+}
+
+/// The energy that tables and plots show: the total, wherever the idle floor differs between the
+/// platforms, or between the policies on one set of jobs.
+pub fn shown_basis(study: &Study, rows: &[Row]) -> Basis {
+    let differs = |cell: &[Row]| {
+        let mut floors = cell
+            .iter()
+            .filter_map(|row| Some(row.verdict.as_ref().ok()?.energy.idle_floor));
+        let first = floors.next();
+        cell[0].point.idle_power != rows[0].point.idle_power
+            || floors.any(|floor| Some(floor) != first)
+    };
+    if rows.chunks(study.policies.len()).any(differs) {
+        Basis::Total
+    } else {
+        study.basis()
+    }
 }
 
 fn row(study: &Study, run: usize, progress: Progress) -> Result<Row, SweepError> {
@@ -129,11 +149,14 @@ fn row(study: &Study, run: usize, progress: Progress) -> Result<Row, SweepError>
         gamma_label(given),
         tie_break.name().to_owned(),
         clock_label(workload.platform()).to_owned(),
+        study.recipe_label(Axis::Load, at(Axis::Load)),
+        study.recipe_label(Axis::Tasks, at(Axis::Tasks)),
     ];
     let point = Point {
         positions,
         labels,
         unit: given.time_unit,
+        idle_power: workload.platform().idle_power(),
     };
     let seed = given.seed;
     let verdict = judge(
@@ -179,7 +202,7 @@ fn workload(
     let subject = &study.scenarios[index].1;
     let locate = |error: InputError| match subject {
         Subject::Named(loaded) => loaded.origin.locate(error),
-        Subject::Generated(_) => study.origin.locate(
+        Subject::Generated(..) => study.origin.locate(
             InputError::new(error.to_string())
                 .within(index)
                 .within("scenarios"),
@@ -187,7 +210,13 @@ fn workload(
     };
     let scenario = match subject {
         Subject::Named(loaded) => loaded.scenario.clone().with(&overrides),
-        Subject::Generated(recipe) => recipe.scenario(&overrides).map_err(locate)?,
+        Subject::Generated(recipe, axes) => recipe
+            .at(
+                axes.loads.get(at(Axis::Load)).copied(),
+                axes.tasks.get(at(Axis::Tasks)).copied(),
+            )
+            .scenario(&overrides)
+            .map_err(locate)?,
     };
     let name = presets::name_of(&scenario.processor)
         .map_or_else(|| scenario.processor.name().to_string(), str::to_owned);

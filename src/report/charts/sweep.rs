@@ -3,16 +3,19 @@
 use std::collections::BTreeMap;
 
 use super::energy_label;
-use crate::model::Named;
+use crate::model::{Named, TimeUnit};
 use crate::report::{Chart, Figure, Mark, Series, Style};
-use crate::study::{Axis, Study, Summary};
+use crate::simulator::Basis;
+use crate::study::{Axis, Estimate, Measure, Study, Summary};
 
 /// More charts than this could not be read on one page.
 const MOST_CHARTS: usize = 24;
 
-pub fn sweep(study: &Study, means: &[Summary]) -> Figure {
+/// Energies are on this `basis`, unless they are relative to a baseline.
+pub fn sweep(study: &Study, means: &[Summary], basis: Basis) -> Figure {
     let length = |axis: Axis| study.length(axis);
     let x = study
+        .plot
         .x
         .or_else(|| {
             Axis::ALL
@@ -42,19 +45,19 @@ pub fn sweep(study: &Study, means: &[Summary]) -> Figure {
     let mut charts: Vec<Chart> = panels
         .values()
         .take(MOST_CHARTS)
-        .map(|panel| chart(study, x, &others, panel))
+        .map(|panel| chart(study, basis, x, &others, panel))
         .collect();
-    if study.baseline.is_some() {
+    if study.plot.baseline.is_some() || study.plot.y != Measure::Energy {
         let top = charts.iter().map(Chart::top).fold(0.0, f64::max);
         charts.iter_mut().for_each(|chart| chart.y_reach = top);
     }
     let notes = [
         (
-            means.iter().any(|mean| mean.runs > 1),
+            study.plot.y != Measure::Feasible && means.iter().any(|mean| mean.runs > 1),
             "Means over seeds, with 95% confidence intervals.".to_owned(),
         ),
         (
-            means.iter().any(|mean| mean.infeasible > 0),
+            study.plot.y != Measure::Feasible && means.iter().any(|mean| mean.infeasible > 0),
             "Infeasible runs are left out.".to_owned(),
         ),
         (
@@ -69,11 +72,21 @@ pub fn sweep(study: &Study, means: &[Summary]) -> Figure {
             ),
         ),
     ];
-    let measure = study.baseline.map_or(String::new(), |baseline| {
-        format!(", relative to {}", baseline.name())
-    });
+    let measure = match (study.plot.y, study.plot.baseline) {
+        (Measure::Energy, None) => basis.name("energy"),
+        (Measure::Energy, Some(baseline)) => format!(
+            "{}, relative to {}",
+            study.basis().name("energy"),
+            baseline.name()
+        ),
+        _ => y_label(study, basis, TimeUnit::default()),
+    };
     Figure {
-        title: format!("{} · {}{measure}", study.name, study.basis().name("energy")),
+        title: study.plot.title.as_ref().map_or_else(
+            || format!("{} · {measure}", study.name),
+            ToString::to_string,
+        ),
+        wide: 0,
         columns: others.last().map_or(1, |&axis| length(axis).min(3)),
         charts,
         notes: notes
@@ -84,23 +97,48 @@ pub fn sweep(study: &Study, means: &[Summary]) -> Figure {
     }
 }
 
-fn chart(study: &Study, x: Axis, others: &[Axis], panel: &[&Summary]) -> Chart {
+fn y_label(study: &Study, basis: Basis, unit: TimeUnit) -> String {
+    match (study.plot.y, study.plot.baseline) {
+        (Measure::Energy, None) => energy_label(basis, unit),
+        (Measure::Energy, Some(baseline)) => format!("% of {}", baseline.name()),
+        (Measure::Misses, _) => "missed deadlines in a run".to_owned(),
+        (Measure::Feasible, _) => "% of sets with no miss".to_owned(),
+        (Measure::Switches, _) => "switches in a run".to_owned(),
+    }
+}
+
+fn chart(study: &Study, basis: Basis, x: Axis, others: &[Axis], panel: &[&Summary]) -> Chart {
     let points: Vec<&[&Summary]> = panel.chunks(study.policies.len()).collect();
     let labels: Vec<&str> = points.iter().map(|point| point[0].point.label(x)).collect();
-    let numbers = numbers(&labels).filter(|_| matches!(x, Axis::Scenario | Axis::Gamma));
+    let numbers = numbers(&labels).filter(|_| match x {
+        Axis::Scenario | Axis::Gamma => true,
+        Axis::Cores | Axis::Levels | Axis::Load | Axis::Tasks => labels[0].parse::<f64>().is_ok(),
+        Axis::Processor | Axis::TieBreak | Axis::Clock => false,
+    });
     let unit = panel[0].point.unit;
     let mut misses = Vec::new();
     let series = study.policies.iter().enumerate().map(|(index, &policy)| {
         let marks = points.iter().enumerate().filter_map(|(place, point)| {
             let mean = point[index];
-            let (estimate, factor) = match study.baseline {
-                Some(_) => (mean.relative?, 100.0),
-                None => (mean.on(study.basis())?, mean.point.unit.convert(1.0, unit)),
+            let (estimate, factor) = match (study.plot.y, study.plot.baseline) {
+                (Measure::Energy, Some(_)) => (mean.relative?, 100.0),
+                (Measure::Energy, None) => (mean.on(basis)?, mean.point.unit.convert(1.0, unit)),
+                (Measure::Misses, _) => (mean.misses?, 1.0),
+                (Measure::Feasible, _) => (
+                    Estimate {
+                        mean: mean.feasible_share,
+                        ci95: None,
+                    },
+                    100.0,
+                ),
+                (Measure::Switches, _) => (mean.switches?, 1.0),
             };
             let x = numbers
                 .as_ref()
                 .map_or(place as f64, |numbers| numbers[place]);
-            if mean.deadline_misses > 0 {
+            if mean.deadline_misses > 0
+                && matches!(study.plot.y, Measure::Energy | Measure::Switches)
+            {
                 misses.push((x, factor * estimate.mean));
             }
             Some(Mark {
@@ -121,7 +159,10 @@ fn chart(study: &Study, x: Axis, others: &[Axis], panel: &[&Summary]) -> Chart {
     let mut series: Vec<Series> = series.collect();
     series.push(Series::misses(misses));
     let named = |&axis: &Axis| match (axis, panel[0].point.label(axis)) {
-        (Axis::Cores | Axis::Levels | Axis::Gamma | Axis::Clock, label) => {
+        (
+            Axis::Cores | Axis::Levels | Axis::Gamma | Axis::Clock | Axis::Load | Axis::Tasks,
+            label,
+        ) => {
             format!("{} {label}", axis.name())
         }
         (_, label) => label.to_owned(),
@@ -129,14 +170,12 @@ fn chart(study: &Study, x: Axis, others: &[Axis], panel: &[&Summary]) -> Chart {
     Chart {
         title: others.iter().map(named).collect::<Vec<_>>().join(" · "),
         x_label: study
+            .plot
             .x_label
             .as_ref()
             .map_or(x.name(), |label| label.as_str())
             .to_owned(),
-        y_label: study.baseline.map_or_else(
-            || energy_label(study.basis(), unit),
-            |baseline| format!("% of {}", baseline.name()),
-        ),
+        y_label: y_label(study, basis, unit),
         categories: if numbers.is_some() {
             Vec::new()
         } else {

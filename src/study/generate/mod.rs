@@ -1,5 +1,6 @@
 //! Random scenarios, from a recipe and a seed. Times are in milliseconds.
 
+mod axes;
 mod utilisations;
 
 use crate::input::{Fields, Node, presets};
@@ -8,6 +9,7 @@ use crate::model::{
     limits,
 };
 use crate::text::{count, figure, rounded};
+pub use axes::RecipeAxes;
 use utilisations::Method;
 
 /// Less would make a job too short beside a long run.
@@ -79,25 +81,37 @@ pub struct Recipe {
 
 impl Recipe {
     pub fn read(node: &Node) -> Result<Self, InputError> {
-        let fields = node.fields(KEYS)?;
+        Self::read_but_for(node.fields(KEYS)?, None, None)
+    }
+
+    /// A `load` or a number of `tasks` that is given here is not read.
+    fn read_but_for(
+        fields: Fields,
+        load: Option<f64>,
+        tasks: Option<usize>,
+    ) -> Result<Self, InputError> {
         fields.exclude("load", "utilisation")?;
         let kind = fields
             .optional("kind", Node::choice)?
             .unwrap_or(Kind::Periodic);
-        let tasks = |node: &Node| match node.count()? {
-            tasks @ 1..=limits::TASKS => Ok(tasks),
-            _ => Err(node.mismatch(&format!("a number from 1 to {}", count(limits::TASKS)))),
+        let load = if load.is_some() {
+            load
+        } else {
+            fields.optional("load", Node::positive)?
+        };
+        let tasks = if tasks.is_some() {
+            tasks
+        } else {
+            fields.optional("tasks", read_tasks)?
         };
         Ok(Self {
-            tasks: fields
-                .optional("tasks", tasks)?
-                .unwrap_or(if kind == Kind::Periodic { 8 } else { 50 }),
+            tasks: tasks.unwrap_or(if kind == Kind::Periodic { 8 } else { 50 }),
             cores: fields
                 .optional("cores", |node| Ok(Cores::new(vec![node.count()?])?.total()))?
                 .unwrap_or(2),
             demand: match fields.optional("utilisation", Node::positive)? {
                 Some(total) => Demand::Total(total),
-                None => Demand::PerCore(fields.optional("load", Node::positive)?.unwrap_or(0.6)),
+                None => Demand::PerCore(load.unwrap_or(0.6)),
             },
             pattern: read_pattern(fields, kind)?,
         })
@@ -153,6 +167,13 @@ impl Recipe {
             }
         }
         Ok(scenario.with(overrides))
+    }
+}
+
+fn read_tasks(node: &Node) -> Result<usize, InputError> {
+    match node.count()? {
+        tasks @ 1..=limits::TASKS => Ok(tasks),
+        _ => Err(node.mismatch(&format!("a number from 1 to {}", count(limits::TASKS)))),
     }
 }
 

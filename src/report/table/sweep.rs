@@ -1,0 +1,173 @@
+//! A study's means, and its plot.
+
+use std::io::{self, Write};
+
+use crate::model::Named;
+use crate::policy::PolicyKind;
+use crate::report::{Sheet, charts, plot};
+use crate::simulator::Basis;
+use crate::study::{Axis, Estimate, Point, Study, Summary};
+use crate::text::{grouped, plural};
+
+/// A study with more policies than this would be too wide with a column for each.
+const MOST_SIDE_BY_SIDE: usize = 6;
+
+pub fn sweep(
+    study: &Study,
+    runs: usize,
+    means: &[Summary],
+    basis: Basis,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let Some(first) = means.first() else {
+        return writeln!(out, "{}: this shard has no runs", study.name);
+    };
+    let varies = |axis: &Axis| {
+        means
+            .iter()
+            .any(|mean| mean.point.label(*axis) != first.point.label(*axis))
+    };
+    let is_implied = |&axis: &Axis| {
+        matches!(axis, Axis::Levels | Axis::Clock) && study.length(axis) == 1
+            || first.point.label(axis).is_empty()
+    };
+    let (varying, fixed): (Vec<Axis>, Vec<Axis>) = Axis::ALL
+        .iter()
+        .filter(|axis| !is_implied(axis))
+        .partition(|axis| varies(axis));
+    let fixed: String = fixed
+        .iter()
+        .map(|&axis| format!(" · {} {}", axis.name(), first.point.label(axis)))
+        .collect();
+    writeln!(out, "{}{fixed} · {}\n", study.name, plural(runs, "run"))?;
+
+    let sheet = if study.policies.len() <= MOST_SIDE_BY_SIDE {
+        side_by_side(study, &varying, means, basis)
+    } else {
+        one_below_another(study, &varying, means, basis)
+    };
+    let (why, of) = if basis == study.basis() {
+        ("", "")
+    } else {
+        (", since the idle floors differ", " energy above idle")
+    };
+    write!(out, "{sheet}\nEach figure is {}{why}", basis.name("energy"))?;
+    study.plot.baseline.map_or(Ok(()), |baseline| {
+        write!(out, "; % is of {}'s{of} on the same jobs", baseline.name())
+    })?;
+    writeln!(out, ".")?;
+    if means.iter().any(|mean| mean.runs > 1) {
+        writeln!(
+            out,
+            "Means are over the feasible seeds, ± a 95% confidence interval."
+        )?;
+    }
+    if means.iter().any(|mean| mean.rejected > 0) {
+        writeln!(
+            out,
+            "* rejected some jobs, so it may have done less work than another policy."
+        )?;
+    }
+    if means.iter().any(|mean| mean.deadline_misses > 0) {
+        writeln!(
+            out,
+            "✗ missed deadlines, so its energy is not that of a valid schedule."
+        )?;
+    }
+    write!(out, "\n{}", plot::text(&charts::sweep(study, means, basis)))
+}
+
+/// The headings of the columns that say where in a study's grid a row is.
+fn point_headings(axes: &[Axis]) -> impl Iterator<Item = String> {
+    axes.iter()
+        .map(|axis| format!("<{}", axis.name()))
+        .chain(["<unit".to_owned()])
+}
+
+fn point_cells(axes: &[Axis], point: &Point) -> impl Iterator<Item = String> {
+    axes.iter()
+        .map(|&axis| point.label(axis))
+        .chain([point.unit.energy_symbol()])
+        .map(str::to_owned)
+}
+
+/// A row for each point, and a column for each policy.
+fn side_by_side(study: &Study, axes: &[Axis], means: &[Summary], basis: Basis) -> Sheet {
+    let is_relative = |policy: PolicyKind| {
+        study
+            .plot
+            .baseline
+            .is_some_and(|baseline| baseline != policy)
+    };
+    let names = study.policies.iter().map(|policy| policy.name().to_owned());
+    let others = study.policies.iter().filter(|&&policy| is_relative(policy));
+    let mut sheet = Sheet::new(
+        point_headings(axes)
+            .chain(names)
+            .chain(others.map(|policy| format!("{} %", policy.name()))),
+    );
+    for point in means.chunks(study.policies.len()) {
+        let others = point.iter().filter(|mean| is_relative(mean.policy));
+        sheet.push(
+            point_cells(axes, point[0].point)
+                .chain(point.iter().map(|mean| energy(mean, basis)))
+                .chain(others.map(relative)),
+        );
+    }
+    sheet
+}
+
+/// A row for each point and policy.
+fn one_below_another(study: &Study, axes: &[Axis], means: &[Summary], basis: Basis) -> Sheet {
+    let headings = ["<policy", "energy"]
+        .into_iter()
+        .chain(study.plot.baseline.map(|_| "%"));
+    let mut sheet = Sheet::new(point_headings(axes).chain(headings.map(str::to_owned)));
+    for mean in means {
+        sheet.push(point_cells(axes, mean.point).chain([
+            mean.policy.name().to_owned(),
+            energy(mean, basis),
+            relative(mean),
+        ]));
+    }
+    sheet
+}
+
+fn relative(mean: &Summary) -> String {
+    estimate(mean.relative, |ratio| format!("{:.1}", 100.0 * ratio)) + miss_mark(mean)
+}
+
+fn estimate(estimate: Option<Estimate>, show: impl Fn(f64) -> String) -> String {
+    let Some(Estimate { mean, ci95 }) = estimate else {
+        return "–".to_owned();
+    };
+    ci95.map_or_else(
+        || show(mean),
+        |half| format!("{} ± {}", show(mean), show(half)),
+    )
+}
+
+fn miss_mark(mean: &Summary) -> &'static str {
+    if mean.deadline_misses > 0 { " ✗" } else { "" }
+}
+
+fn energy(mean: &Summary, basis: Basis) -> String {
+    let decimals = mean
+        .on(basis)
+        .map_or(0.0, |energy| 3.0 - energy.mean.log10().floor())
+        .clamp(0.0, 20.0) as usize;
+    let show = |energy: f64| {
+        if decimals == 0 {
+            grouped(energy.round(), 16)
+        } else {
+            format!("{energy:.decimals$}")
+        }
+    };
+    let energy =
+        estimate(mean.on(basis), show) + if mean.rejected > 0 { "*" } else { "" } + miss_mark(mean);
+    match mean.infeasible {
+        0 => energy,
+        all if all == mean.runs => "infeasible".to_owned(),
+        some => format!("{energy} ({some} infeasible)"),
+    }
+}

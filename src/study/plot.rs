@@ -1,0 +1,81 @@
+//! What a study's plot shows, and how it looks.
+
+use super::Axis;
+use crate::input::Node;
+use crate::model::{InputError, Name, Named};
+use crate::policy::PolicyKind;
+
+/// What a plot can have along its y axis.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Measure {
+    #[default]
+    Energy,
+    Misses,
+    /// The share of the sets on which a policy ran and missed nothing.
+    Feasible,
+    /// Preemptions and migrations.
+    Switches,
+}
+
+impl Named for Measure {
+    const ALL: &'static [Self] = &[Self::Energy, Self::Misses, Self::Feasible, Self::Switches];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Energy => "energy",
+            Self::Misses => "misses",
+            Self::Feasible => "feasible",
+            Self::Switches => "switches",
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct PlotSettings {
+    pub x: Option<Axis>,
+    pub x_label: Option<Name>,
+    pub y: Measure,
+    /// The policy that energies are given relative to.
+    pub baseline: Option<PolicyKind>,
+    pub title: Option<Name>,
+    /// Width and height in pixels.
+    pub size: Option<(u16, u16)>,
+}
+
+impl PlotSettings {
+    pub(super) fn read(node: &Node, policies: &[PolicyKind]) -> Result<Self, InputError> {
+        let fields = node.fields(&["x", "x_label", "y", "baseline", "title", "size"])?;
+        let baseline = fields.optional("baseline", |node| match node.choice()? {
+            baseline if policies.contains(&baseline) => Ok(baseline),
+            other => Err(InputError::new(format!(
+                "{} must also be among the policies",
+                other.name()
+            ))),
+        })?;
+        Ok(Self {
+            x: fields.optional("x", Node::choice)?,
+            x_label: fields.optional("x_label", Node::name)?,
+            y: fields.optional("y", Node::choice)?.unwrap_or_default(),
+            baseline,
+            title: fields.optional("title", Node::name)?,
+            size: fields.optional("size", read_size)?,
+        })
+    }
+}
+
+pub fn read_size(node: &Node) -> Result<(u16, u16), InputError> {
+    let side = |text: &str| {
+        text.trim()
+            .parse()
+            .ok()
+            .filter(|side| (240..=10_000).contains(side))
+    };
+    let sides = node
+        .text()
+        .ok()
+        .and_then(|text| text.split_once(['x', '×']));
+    let size = sides.and_then(|(width, height)| Some((side(width)?, side(height)?)));
+    size.ok_or_else(|| {
+        node.mismatch("a width and a height from 240 to 10000 pixels, such as 600x400")
+    })
+}
