@@ -1,9 +1,9 @@
 //! A run as a Gantt chart: a lane for each core, with speed as height, above the jobs' windows.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
-use super::{ALARM, Anchor, CHARACTER, GRID, INK, Page, colour, escape, text_width};
+use super::{ALARM, Anchor, CHARACTER, GRID, INK, Page, colours, escape, text_width};
 use crate::display::WorkloadText;
 use crate::model::{Cluster, JobId, Ticks, Workload};
 use crate::order::Segment;
@@ -36,11 +36,12 @@ struct Gantt<'a> {
     page: Page,
     /// Those with a job in view.
     tasks: Vec<u32>,
+    colours: BTreeMap<u32, String>,
 }
 
 pub fn gantt(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     let workload = &report.outcome.workload;
-    let tasks = jobs_in_view(report)
+    let tasks: Vec<u32> = jobs_in_view(report)
         .map(|job| workload.jobs()[job].task)
         .collect::<BTreeSet<u32>>()
         .into_iter()
@@ -49,6 +50,7 @@ pub fn gantt(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         report,
         workload,
         page: Page::default(),
+        colours: colours::of_tasks(report, &tasks),
         tasks,
     };
     let title = format!("{} · {}", report.name, report.setting());
@@ -117,8 +119,9 @@ fn jobs_in_view<'a>(report: &'a RunReport) -> impl Iterator<Item = JobId> + 'a {
 }
 
 #[derive(Clone, Copy)]
-enum Key {
-    Task(u32),
+enum Key<'a> {
+    /// With its colour.
+    Task(&'a str),
     Arrival,
     Deadline,
     Finish,
@@ -138,7 +141,7 @@ impl Page {
     }
     fn key(&mut self, key: Key, (x, y): (f64, f64)) {
         let (outline, fill) = match key {
-            Key::Task(task) => ("m-9-6h18v12h-18z", colour(task as usize)),
+            Key::Task(colour) => ("m-9-6h18v12h-18z", colour),
             Key::Arrival => ("m0-5l6 5l-6 5z", INK),
             Key::Deadline => ("m-1-7h2v14h-2z", INK),
             Key::Finish => ("m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0", "#ffffff"),
@@ -350,7 +353,7 @@ impl Gantt<'_> {
         }
         let height = (FULL_SPEED * segment.speed).max(1.0);
         let top = self.baseline(segment.core) - height;
-        let fill = colour(self.workload.jobs()[segment.job].task as usize);
+        let fill = &self.colours[&self.workload.jobs()[segment.job].task];
         let edge = if width > 4.0 {
             r##" stroke="#ffffff" stroke-width="0.6""##
         } else {
@@ -391,7 +394,23 @@ impl Gantt<'_> {
         }
     }
 
-    /// Each job from its arrival to its deadline. Returns whether every row had room for its marks.
+    /// A path along the stretches of time, which are in order of start.
+    fn outline(&self, times: impl Iterator<Item = std::ops::Range<Ticks>>, y: f64) -> String {
+        let mut stretches: Vec<(f64, f64)> = times
+            .map(|time| (self.x(time.start), self.x(time.end)))
+            .collect();
+        stretches.dedup_by(|next, kept| {
+            (next.0 <= kept.1 + GRAIN)
+                .then(|| kept.1 = kept.1.max(next.1))
+                .is_some()
+        });
+        stretches
+            .iter()
+            .map(|&(left, right)| format!("M{left:.2} {y:.2}H{:.2}", right.max(left + GRAIN)))
+            .collect()
+    }
+
+    /// Each job as a line from its arrival to its deadline, which is thick while it runs. Returns whether every row had room for its marks.
     fn windows(&mut self, top: f64, rows: usize) -> bool {
         let view = &self.report.view;
         let tasks = &self.workload.scenario().tasks;
@@ -402,33 +421,41 @@ impl Gantt<'_> {
                 self.report.outcome.job_outcomes[job],
             ));
         }
+        let mut ran = vec![Vec::new(); rows];
+        for segment in self
+            .report
+            .outcome
+            .segments
+            .iter()
+            .filter(|segment| segment.end > view.start && segment.start < view.end)
+        {
+            ran[self.row(segment.job, rows)].push(segment);
+        }
         for (row, jobs) in by_row.iter().enumerate() {
             let y = top + WINDOW_ROW * (row as f64 + 0.3);
             let (name, fill) = match self.tasks[row] as usize {
                 _ if rows < self.tasks.len() => ("all jobs", GRID),
-                task => (tasks[task].name.as_str(), colour(task)),
+                task => (
+                    tasks[task].name.as_str(),
+                    self.colours[&(task as u32)].as_str(),
+                ),
             };
             self.page.text(
                 (LEFT - 8.0, y + 4.5),
                 Anchor::End,
                 &fit_middle(name, ((LEFT - 12.0) / CHARACTER) as usize),
             );
-            let mut stretches: Vec<(f64, f64)> = jobs
-                .iter()
-                .map(|(job, _)| (self.x(job.arrival), self.x(job.due)))
-                .collect();
-            stretches.dedup_by(|next, kept| {
-                (next.0 <= kept.1 + GRAIN)
-                    .then(|| kept.1 = kept.1.max(next.1))
-                    .is_some()
-            });
-            let outline: String = stretches
-                .iter()
-                .map(|(left, right)| format!("M{left:.2} {y:.2}H{right:.2}"))
-                .collect();
+            let outline = self.outline(jobs.iter().map(|(job, _)| job.arrival..job.due), y);
             self.page.add(format_args!(
-                r#"<path d="{outline}" stroke="{fill}" stroke-width="4"/>"#
+                r#"<path d="{outline}" stroke="{fill}" stroke-width="1.5"/>"#
             ));
+            if rows == self.tasks.len() {
+                let outline =
+                    self.outline(ran[row].iter().map(|segment| segment.start..segment.end), y);
+                self.page.add(format_args!(
+                    r#"<path d="{outline}" stroke="{fill}" stroke-width="10"/>"#
+                ));
+            }
             for &(job, job_outcome) in jobs.iter().filter(|_| jobs.len() <= MOST_MARKED) {
                 let end = match job_outcome {
                     JobOutcome::Finished(time) | JobOutcome::Late(time) => (Key::Finish, time),
@@ -448,7 +475,7 @@ impl Gantt<'_> {
     fn legend(&mut self, y: f64) -> f64 {
         let name = |&task: &u32| {
             (
-                Key::Task(task),
+                Key::Task(&self.colours[&task]),
                 fit(
                     self.workload.scenario().tasks[task as usize].name.as_str(),
                     60,

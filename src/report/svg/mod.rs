@@ -1,5 +1,6 @@
 //! SVG: a Gantt chart of a run, and figures.
 
+mod colours;
 mod figure;
 mod gantt;
 mod screen;
@@ -27,10 +28,6 @@ const INK: &str = "#222222";
 const GRID: &str = "#dddddd";
 /// A generous mean width of a character, at the usual size of 13.
 const CHARACTER: f64 = 7.4;
-
-fn colour(index: usize) -> &'static str {
-    PALETTE[index % PALETTE.len()]
-}
 
 fn series_colour(look: usize) -> &'static str {
     match look.checked_sub(6) {
