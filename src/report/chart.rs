@@ -1,6 +1,7 @@
 //! A figure as data, apart from whether it is drawn in a terminal or as SVG.
 
 use super::Scale;
+use crate::model::Name;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Mark {
@@ -14,6 +15,8 @@ pub struct Mark {
 pub enum Style {
     Line,
     Dashed,
+    /// A line, with all that is below it filled.
+    Area,
     /// A line with a symbol at each mark.
     Marked,
     /// Symbols alone.
@@ -115,8 +118,18 @@ pub struct Figure {
     pub charts: Vec<Chart>,
     /// How many charts stand side by side.
     pub columns: usize,
+    /// In SVG, so many of the first charts have a row to themselves, and the others are small.
+    pub wide: usize,
     /// Sentences to go below.
     pub notes: Vec<String>,
+}
+
+/// What the user asks of a figure, in place of its own.
+#[derive(Debug, Clone, Default)]
+pub struct Look {
+    pub title: Option<Name>,
+    /// Width and height in pixels.
+    pub size: Option<(u16, u16)>,
 }
 
 impl Figure {
@@ -125,6 +138,7 @@ impl Figure {
             title,
             charts: vec![chart],
             columns: 1,
+            wide: 0,
             notes: notes.into_iter().collect(),
         }
     }

@@ -263,7 +263,7 @@ impl Plot<'_> {
             let every = match series.style {
                 Style::Marked | Style::Symbols | Style::Misses => 1,
                 Style::Line if is_all_lines(chart) => series.marks.len().div_ceil(3).max(2),
-                Style::Line | Style::Dashed => continue,
+                Style::Line | Style::Dashed | Style::Area => continue,
             };
             for mark in series
                 .marks

@@ -11,6 +11,8 @@ use crate::text::{count, grouped};
 
 /// A run with more changes of power than this is shown as that many averages.
 const DETAIL: usize = 120;
+/// More policies than this would hide each other's power, and get a chart each.
+const MOST_TOGETHER: usize = 4;
 
 pub fn over_time(name: &str, comparison: &Comparison) -> Figure {
     let workload = &comparison.workload;
@@ -76,10 +78,35 @@ pub fn over_time(name: &str, comparison: &Comparison) -> Figure {
         .iter()
         .filter(|(_, verdict)| verdict.is_err());
     notes.extend(infeasible.map(|(policy, _)| format!("{} is infeasible.", policy.name())));
+    let title = format!("{name} · {} · power and energy", workload.platform_label());
+    if power.series.len() <= MOST_TOGETHER {
+        return Figure {
+            title,
+            charts: vec![power, energy],
+            columns: 1,
+            wide: 0,
+            notes,
+        };
+    }
+    notes.push(format!(
+        "Each small chart has one policy's {}, all to one scale.",
+        basis.name("power")
+    ));
+    let y_reach = power.top();
+    let apart = power.series.into_iter().map(|series| Chart {
+        title: series.name.clone(),
+        y_reach,
+        series: vec![Series {
+            style: Style::Area,
+            ..series
+        }],
+        ..chart("mW".to_owned())
+    });
     Figure {
-        title: format!("{name} · {} · power and energy", workload.platform_label()),
-        charts: vec![power, energy],
-        columns: 1,
+        title,
+        charts: [energy].into_iter().chain(apart).collect(),
+        columns: 3,
+        wide: 1,
         notes,
     }
 }

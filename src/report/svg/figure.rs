@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::{ALARM, Anchor, CHARACTER, GRID, INK, Page, series_colour, text_width};
-use crate::report::{Chart, Figure, Series, Style};
+use crate::report::{Chart, Figure, Look, Series, Style};
 use crate::text::fit;
 
 /// Outlines around the origin: circle, square, triangle, diamond, inverted triangle, cross.
@@ -18,11 +18,21 @@ const SYMBOLS: [&str; 6] = [
 const DASHES: [&str; 6] = ["none", "8 3", "2 3", "10 3 2 3", "4 4", "12 3"];
 const CHART_HEIGHT: f64 = 280.0;
 
-pub fn figure(figure: &Figure, out: &mut dyn Write) -> io::Result<()> {
-    let width = if figure.columns > 1 { 1020.0 } else { 760.0 };
-    let chart_width = (width - 10.0) / figure.columns as f64;
+/// Of a small chart, beside a full one.
+const SMALL: f64 = 0.6;
+/// A lower chart would have no room between its labels.
+const LEAST_HEIGHT: f64 = 120.0;
+const NOTE_HEIGHT: f64 = 18.0;
+
+pub fn figure(figure: &Figure, look: &Look, out: &mut dyn Write) -> io::Result<()> {
+    let usual = if figure.columns > 1 { 1020.0 } else { 760.0 };
+    let width = look.size.map_or(usual, |(width, _)| width.into());
+    let title = look
+        .title
+        .as_ref()
+        .map_or(figure.title.as_str(), |title| title.as_str());
     let mut page = Page::default();
-    page.title(width, &figure.title);
+    page.title(width, title);
     let entries = figure
         .legend()
         .into_iter()
@@ -32,24 +42,59 @@ pub fn figure(figure: &Figure, out: &mut dyn Write) -> io::Result<()> {
             page.path(series, &[(x - 12.0, y), (x + 12.0, y)]);
             page.symbol(series, (x, y));
         });
-    for row in figure.charts.chunks(figure.columns) {
-        row.iter().enumerate().for_each(|(column, chart)| {
-            page.chart(chart, (column as f64 * chart_width, y), chart_width)
-        });
-        y += CHART_HEIGHT;
+    let (wide, rest) = figure.charts.split_at(figure.wide);
+    let small = if wide.is_empty() { 1.0 } else { SMALL };
+    let rows: Vec<(&[Chart], usize, f64)> = wide
+        .chunks(1)
+        .map(|row| (row, 1, 1.0))
+        .chain(
+            rest.chunks(figure.columns)
+                .map(|row| (row, figure.columns, small)),
+        )
+        .collect();
+    let notes: Vec<String> = figure
+        .notes
+        .iter()
+        .flat_map(|note| note.split(" · "))
+        .flat_map(|note| lines(note, width - 30.0))
+        .collect();
+    let unit = look.size.map_or(CHART_HEIGHT, |(_, height)| {
+        let room = f64::from(height) - y - 10.0 - NOTE_HEIGHT * notes.len() as f64;
+        (room / rows.iter().map(|row| row.2).sum::<f64>()).max(LEAST_HEIGHT / small)
+    });
+    for (row, columns, share) in rows {
+        let each = (width - 10.0) / columns as f64;
+        for (column, chart) in row.iter().enumerate() {
+            page.chart(chart, (column as f64 * each, y), each, unit * share);
+        }
+        y += unit * share;
     }
-    for line in figure.notes.iter().flat_map(|note| note.split(" · ")) {
-        y += 18.0;
-        page.text((20.0, y - 6.0), Anchor::Start, line);
+    for line in notes {
+        y += NOTE_HEIGHT;
+        page.text((20.0, y - 6.0), Anchor::Start, &line);
     }
-    page.write(&figure.title, width, y + 10.0, out)
+    page.write(title, width, (y + 10.0).round(), out)
+}
+
+/// The text, broken between words to fit `width`.
+fn lines(text: &str, width: f64) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split(' ') {
+        match lines.last_mut() {
+            Some(line) if 0.85 * (text_width(line) + text_width(word)) < width => {
+                *line = format!("{line} {word}")
+            }
+            _ => lines.push(word.to_owned()),
+        }
+    }
+    lines
 }
 
 impl Page {
     fn path(&mut self, series: &Series, points: &[(f64, f64)]) {
         let dashes = match series.style {
             Style::Symbols | Style::Misses => return,
-            Style::Marked => DASHES[0],
+            Style::Marked | Style::Area => DASHES[0],
             Style::Dashed => DASHES[1 + series.look % 2],
             Style::Line => DASHES[series.look % DASHES.len()],
         };
@@ -66,7 +111,7 @@ impl Page {
         let colour = series_colour(series.look);
         let outline = SYMBOLS[series.look % SYMBOLS.len()];
         let (outline, paint) = match series.style {
-            Style::Line | Style::Dashed => return,
+            Style::Line | Style::Dashed | Style::Area => return,
             Style::Misses => (
                 "m-8-8l16 16m0-16l-16 16",
                 format!(r#"stroke="{ALARM}" stroke-width="2""#),
@@ -83,10 +128,11 @@ impl Page {
         ));
     }
 
-    fn chart(&mut self, chart: &Chart, (x0, y0): (f64, f64), width: f64) {
+    fn chart(&mut self, chart: &Chart, (x0, y0): (f64, f64), width: f64, height: f64) {
+        let steps = ((height - 78.0) / 30.0).clamp(2.0, 6.0) as usize;
         let x_scale = chart.x_scale();
-        let y_scale = chart.y_scale(6);
-        let y_ticks = y_scale.ticks(6);
+        let y_scale = chart.y_scale(steps);
+        let y_ticks = y_scale.ticks(steps);
         let margin = y_ticks
             .iter()
             .map(|(_, label)| text_width(label))
@@ -94,7 +140,7 @@ impl Page {
         let left = x0 + 40.0 + margin;
         let right = x0 + width - 16.0;
         let top = y0 + 30.0;
-        let bottom = y0 + CHART_HEIGHT - 48.0;
+        let bottom = y0 + height - 48.0;
         let x = |value: f64| left + 8.0 + x_scale.fraction(value) * (right - left - 16.0);
         let y = |value: f64| bottom - y_scale.fraction(value).max(0.0) * (bottom - top);
         let title = fit(&chart.title, ((right - left) / CHARACTER) as usize);
@@ -137,14 +183,20 @@ impl Page {
         self.styled_text((0.0, 0.0), Anchor::Middle, &turned, &chart.y_label);
 
         for series in chart.series.iter().rev() {
-            self.path(
-                series,
-                &series
-                    .marks
+            let points: Vec<(f64, f64)> = series
+                .marks
+                .iter()
+                .map(|mark| (x(mark.x), y(mark.y)))
+                .collect();
+            if let (Style::Area, [first, .., last]) = (series.style, points.as_slice()) {
+                let outline: String = points
                     .iter()
-                    .map(|mark| (x(mark.x), y(mark.y)))
-                    .collect::<Vec<_>>(),
-            );
+                    .map(|(x, y)| format!("L{x:.1} {y:.1}"))
+                    .collect();
+                let fill = series_colour(series.look);
+                self.add(format_args!(r#"<path d="M{:.1} {bottom:.1}{outline}L{:.1} {bottom:.1}z" fill="{fill}" fill-opacity="0.3"/>"#, first.0, last.0));
+            }
+            self.path(series, &points);
         }
         for (series, mark) in chart
             .series
