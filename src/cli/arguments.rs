@@ -10,11 +10,11 @@ use super::console::processor;
 use crate::input::presets::{DEFAULT_SCENARIO, Kind};
 use crate::input::{Columns, FileError, Node, Source, read_cores, read_gamma, read_gamma_source};
 use crate::model::{
-    Clock, Cores, Gamma, GammaSource, InputError, Named, OnMiss, Overrides, TimeUnit,
+    Clock, Cores, Gamma, GammaSource, InputError, Name, Named, OnMiss, Overrides, TimeUnit,
 };
 use crate::policy::{Choices, LookAhead, PolicyKind, SolverChoice, TieBreak};
-use crate::report::{Format, SUMMARY_FORMATS};
-use crate::study::Shard;
+use crate::report::{Format, SIZING_FORMATS, SUMMARY_FORMATS};
+use crate::study::{self, Shard};
 
 /// See and measure energy-optimal multiprocessor real-time scheduling.
 ///
@@ -45,6 +45,8 @@ pub enum Command {
     Run(Single),
     /// Run every policy on the same jobs, side by side
     Compare(Compare),
+    /// Find how many cores a scenario needs, and how many use the least energy
+    Size(Size),
     /// Run a study: a grid of scenarios, processors, gammas, policies and seeds
     Sweep(Sweep),
     /// Write a random scenario
@@ -134,6 +136,8 @@ pub struct Compare {
     pub format: Format,
     #[command(flatten)]
     pub output: Output,
+    #[command(flatten)]
+    pub figure: FigureOptions,
 }
 
 impl Compare {
@@ -150,6 +154,33 @@ impl Compare {
             .map(|index| given[index])
             .collect()
     }
+}
+
+#[derive(Debug, Args)]
+pub struct Size {
+    #[command(flatten)]
+    pub subject: Subject,
+    /// List every count up to this many cores [default: until two more have saved nothing]
+    #[arg(long, value_name = "N", help_heading = "Options")]
+    pub max_cores: Option<NonZeroUsize>,
+    #[command(flatten)]
+    pub scheduling: Scheduling,
+    /// A row for each number of cores
+    #[arg(long, value_parser = one_of(SIZING_FORMATS), ignore_case = true, default_value = "table", help_heading = "Output")]
+    pub format: Format,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Output")]
+pub struct FigureOptions {
+    /// The plot's title
+    #[arg(long, value_parser = |text: &str| Name::new(text).map_err(|error| error.message))]
+    pub title: Option<Name>,
+    /// The size of an SVG in pixels, such as 600x400
+    #[arg(long, value_name = "WIDTHxHEIGHT", value_parser = parsed(study::read_size))]
+    pub size: Option<(u16, u16)>,
 }
 
 #[derive(Debug, Args)]
@@ -176,6 +207,8 @@ pub struct Sweep {
     pub summary: bool,
     #[command(flatten)]
     pub output: Output,
+    #[command(flatten)]
+    pub figure: FigureOptions,
 }
 
 #[derive(Debug, Args)]

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use clap::CommandFactory;
 
 use super::arguments::{
-    Changes, Cli, Command, Compare, Convert, Generate, Reading, Screenshot, Single, Stepper,
+    Changes, Cli, Command, Compare, Convert, Generate, Reading, Screenshot, Single, Size, Stepper,
     Subject, Sweep,
 };
 use super::colour::allows_colour;
@@ -17,11 +17,11 @@ use super::failure::Failure;
 use super::guard::{misnamed_output, protect_inputs};
 use crate::input::presets::{self, Kind};
 use crate::input::{FileError, Loaded, Source, is_processor, likely, processor_to_yaml, to_yaml};
-use crate::model::{InputError, Named, Overrides, Ticks, Workload};
+use crate::model::{Cores, InputError, Named, Overrides, Ticks, Workload};
 use crate::policy::{self, Options, PolicyKind};
-use crate::report::{self, Format, RunReport, Sheet};
+use crate::report::{self, Format, Look, RunReport, Sheet};
 use crate::simulator::Plan;
-use crate::study::{self, Comparison, Recipe, Shard, Study};
+use crate::study::{self, Comparison, Recipe, Shard, SizeError, Sizing, Study};
 use crate::text::{plural, quoted};
 use crate::tui::{self, Opening, Shot};
 
@@ -36,6 +36,7 @@ pub fn dispatch(cli: Cli) -> Result<(), Failure> {
         Some(Command::Plan(arguments)) => single(&arguments, true),
         Some(Command::Run(arguments)) => single(&arguments, false),
         Some(Command::Compare(arguments)) => compare(&arguments),
+        Some(Command::Size(arguments)) => size(&arguments),
         Some(Command::Sweep(arguments)) => sweep(&arguments),
         Some(Command::Generate(arguments)) => generate(&arguments),
         Some(Command::Convert(arguments)) => convert(&arguments),
@@ -205,12 +206,47 @@ fn compare(arguments: &Compare) -> Result<(), Failure> {
         "the policies rejected different jobs, so their energies are not for the same work"
             .to_owned()
     }));
+    let look = Look {
+        title: arguments.figure.title.clone(),
+        size: arguments.figure.size,
+    };
+    let is_unused =
+        arguments.format != Format::Svg && (look.title.is_some() || look.size.is_some());
+    warn(is_unused.then(|| "--title and --size have no effect without --format svg".to_owned()));
     deliver(arguments.output.file.as_deref(), |out| {
-        report::write_comparison(&loaded.name(), &comparison, arguments.format, out)
+        report::write_comparison(&loaded.name(), &comparison, arguments.format, &look, out)
     })?;
     comparison
         .overload()
         .map_or(Ok(()), |error| Err(error.clone().into()))
+}
+
+fn size(arguments: &Size) -> Result<(), Failure> {
+    let Subject {
+        scenario,
+        reading,
+        changes,
+    } = &arguments.subject;
+    let overrides = changes.overrides()?;
+    let loaded =
+        Loaded::new(Source::open(scenario, Kind::Scenario)?.with_columns(reading.columns.clone()))?;
+    // The number of cores is the question, so none is missing.
+    warn(loaded.warnings(&Overrides {
+        cores: Cores::new(vec![1]).ok(),
+        ..overrides.clone()
+    }));
+    let workload = Arc::new(loaded.workload(&overrides)?);
+    let options = arguments.scheduling.choices().over(own_options(&loaded)?);
+    let most = arguments.max_cores.map(NonZeroUsize::get);
+    let sizing = with_progress(|progress| {
+        Sizing::new(&workload, options, most, progress).map_err(|error| match error {
+            SizeError::Input(error) => Failure::Usage(error.to_string()),
+            SizeError::Run(error) => error.into(),
+        })
+    })?;
+    deliver(arguments.output.file.as_deref(), |out| {
+        report::write_sizing(&loaded.name(), &sizing, arguments.format, out)
+    })
 }
 
 fn sweep(arguments: &Sweep) -> Result<(), Failure> {
@@ -226,6 +262,15 @@ fn sweep(arguments: &Sweep) -> Result<(), Failure> {
         scheduling.solving.tie_break,
     );
     study.options = scheduling.solving.choices().over(study.options);
+    study.plot.title = arguments.figure.title.clone().or(study.plot.title);
+    study.plot.size = arguments.figure.size.or(study.plot.size);
+    warn(
+        arguments
+            .figure
+            .size
+            .filter(|_| arguments.format != Format::Svg)
+            .map(|_| "--size has no effect without --format svg".to_owned()),
+    );
     warn(study.warnings());
     // Every file has been read by now, so a slip need not wait for the runs.
     protect_inputs(arguments.output.file.as_deref())?;

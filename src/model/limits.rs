@@ -34,6 +34,9 @@ pub const PAIRS: usize = 20_000_000;
 pub const CLARABEL_VARIABLES: usize = 2_000_000;
 /// Runs in one study.
 pub const STUDY_RUNS: usize = 1_000_000;
+/// Ways to choose a board's cores that `size` tries.
+pub const SIZES: usize = 256;
+
 /// The last deadline over the shortest work or deadline. Beyond it, the 16 digits of a report's
 /// times could not show the short job's work to six digits.
 pub const TIME_RANGE: f64 = 4e8;

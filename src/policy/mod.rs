@@ -11,7 +11,7 @@ pub mod tests;
 
 use std::sync::Arc;
 
-pub use capacity::{fits, least_cores};
+pub use capacity::{fits, least_cores, lowest_speed};
 pub use kind::PolicyKind;
 pub use options::{Choices, Options};
 pub use settings::{LookAhead, SolverChoice, TieBreak};

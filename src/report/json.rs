@@ -12,7 +12,7 @@ use crate::model::{
 };
 use crate::order::{Layout, LevelShare};
 use crate::partition::Solver;
-use crate::study::{Comparison, Row, Study, Summary};
+use crate::study::{Comparison, Row, Sizing, Study, Summary};
 
 /// A JSON object that is written as it is made, so that a long list is never held twice.
 pub struct Object<'a> {
@@ -102,11 +102,16 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         ),
     )?;
     object.field("counts", outcome.counts)?;
+    object.field("mean_power_mw", tidy(outcome.mean_power()))?;
+    object.field("held_speed", outcome.held_at)?;
     if !report.summary {
         object.list("jobs", records::jobs(outcome))?;
         object.list("rejections", records::rejections(outcome))?;
         object.list("segments", records::segments(outcome))?;
         object.list("sleeps", records::sleeps(outcome))?;
+        object.list("core_statistics", records::core_statistics(outcome))?;
+        object.list("speed_statistics", records::speed_statistics(outcome))?;
+        object.list("task_statistics", records::task_statistics(outcome))?;
         if let Some(plan) = report.plan {
             object.list(
                 "partition",
@@ -129,6 +134,26 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
     object.close()
 }
 
+pub fn sizing(name: &str, sizing: &Sizing, out: &mut dyn Write) -> io::Result<()> {
+    let least = &sizing.candidates[0].workload;
+    let unit = least.timebase().unit();
+    let mut object = Object::new(out);
+    object.field("format", VERSION)?;
+    object.field("scenario", name)?;
+    object.field("policy", sizing.options.policy.name())?;
+    object.field("time_unit", unit.symbol())?;
+    object.field("energy_unit", unit.energy_symbol())?;
+    object.field("least_cores", least.cores())?;
+    object.field(
+        "best_cores",
+        sizing
+            .best()
+            .map(|best| sizing.candidates[best].workload.cores()),
+    )?;
+    object.list("sizes", records::sizes(sizing))?;
+    object.close()
+}
+
 pub fn sweep(
     study: &Study,
     rows: Option<&[Row]>,
@@ -138,7 +163,7 @@ pub fn sweep(
     let mut object = Object::new(out);
     object.field("format", VERSION)?;
     object.field("study", &study.name)?;
-    object.field("baseline", study.baseline.map(Named::name))?;
+    object.field("baseline", study.plot.baseline.map(Named::name))?;
     object.list("means", records::means(means))?;
     if let Some(rows) = rows {
         object.list("rows", records::runs(rows))?;

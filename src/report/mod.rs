@@ -10,6 +10,7 @@ mod notes;
 mod plot;
 mod records;
 mod sheet;
+mod statistics;
 pub mod svg;
 mod table;
 mod trace;
@@ -18,7 +19,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 pub use axis::Scale;
-pub use chart::{Chart, Figure, Mark, Series, Style};
+pub use chart::{Chart, Figure, Look, Mark, Series, Style};
 pub use file::save;
 pub use notes::{miss_note, wasteful_note, wasteful_notes};
 pub use plot::Plot;
@@ -30,7 +31,7 @@ use crate::display::WorkloadText;
 use crate::model::{Named, Ticks};
 use crate::policy::Options;
 use crate::simulator::{Outcome, Plan};
-use crate::study::{Comparison, Row, Study, summarise};
+use crate::study::{Comparison, Row, Sizing, Study, shown_basis, summarise};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Format {
@@ -112,13 +113,29 @@ pub fn write_comparison(
     name: &str,
     comparison: &Comparison,
     format: Format,
+    look: &Look,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     match format {
         Format::Table => table::comparison(name, comparison, out),
         Format::Json | Format::Perfetto => json::comparison(name, comparison, out),
         Format::Csv => csv::write(records::comparison(comparison), out),
-        Format::Svg => svg::figure(&charts::over_time(name, comparison), out),
+        Format::Svg => svg::figure(&charts::over_time(name, comparison), look, out),
+    }
+}
+
+pub const SIZING_FORMATS: &[Format] = &[Format::Table, Format::Json, Format::Csv];
+
+pub fn write_sizing(
+    name: &str,
+    sizing: &Sizing,
+    format: Format,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    match format {
+        Format::Json => json::sizing(name, sizing, out),
+        Format::Csv => csv::write(records::sizes(sizing), out),
+        _ => table::sizing(name, sizing, out),
     }
 }
 
@@ -131,14 +148,22 @@ pub fn write_sweep(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let means = summarise(rows, &study.policies);
+    let basis = shown_basis(study, rows);
     match format {
-        Format::Table => table::sweep(study, rows, &means, out),
+        Format::Table => table::sweep(study, rows.len(), &means, basis, out),
         Format::Json | Format::Perfetto => {
             json::sweep(study, (!summary).then_some(rows), &means, out)
         }
         Format::Csv if summary => csv::write(records::means(&means), out),
         Format::Csv => csv::write(records::runs(rows), out),
-        Format::Svg => svg::figure(&charts::sweep(study, &means), out),
+        Format::Svg => svg::figure(
+            &charts::sweep(study, &means, basis),
+            &Look {
+                title: None,
+                size: study.plot.size,
+            },
+            out,
+        ),
     }
 }
 
@@ -147,6 +172,6 @@ pub fn write_figure(figure: &Figure, format: Format, out: &mut dyn Write) -> io:
     if format == Format::Csv {
         csv::write(records::figure(figure), out)
     } else {
-        svg::figure(figure, out)
+        svg::figure(figure, &Look::default(), out)
     }
 }

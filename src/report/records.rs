@@ -4,17 +4,19 @@ use std::borrow::Cow;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use super::Figure;
+use super::{Figure, statistics};
+use crate::display::{WorkloadText, cores_label};
 use crate::model::{Named, Sleep};
 use crate::policy::PolicyKind;
 use crate::simulator::{Counts, Outcome, Rejection, RunError};
-use crate::study::{Axis, Comparison, Point, Row, Summary};
+use crate::study::{Axis, Candidate, Comparison, Point, Row, Sizing, Summary};
 use crate::text::rounded;
 
 #[derive(Debug, Clone, serde::Serialize)]
 #[serde(untagged)]
 pub enum Value<'a> {
     Missing,
+    Flag(bool),
     Whole(u64),
     Number(f64),
     Text(Cow<'a, str>),
@@ -100,6 +102,15 @@ impl<'a, T: 'a> Records<'a, T> {
     /// These come last, so that the columns of earlier releases keep their places.
     fn with_later_axes(self, point: fn(&T) -> &'a Point) -> Self {
         self.with("clock", move |item| point(item).label(Axis::Clock))
+    }
+
+    fn with_recipe_axes(self, point: fn(&T) -> &'a Point) -> Self {
+        self.with("load", move |item| {
+            point(item).label(Axis::Load).parse::<f64>().ok()
+        })
+        .with("tasks", move |item| {
+            point(item).label(Axis::Tasks).parse::<usize>().ok()
+        })
     }
 
     fn with_point(self, point: fn(&T) -> &'a Point) -> Self {
@@ -201,6 +212,76 @@ pub fn rejections(outcome: &Outcome) -> Records<'_, &Rejection> {
         .with("reason", |rejection| {
             rejection.why.explain(&outcome.workload)
         })
+}
+
+pub fn core_statistics(outcome: &Outcome) -> Records<'_, statistics::CoreUse> {
+    Records::of(statistics::cores(outcome))
+        .with("core", |used| used.core + 1)
+        .with("utilisation", |used| tidy(used.utilisation))
+        .with("busy", |used| tidy(used.busy))
+        .with("idle", |used| tidy(used.idle))
+        .with("asleep", |used| tidy(used.asleep))
+}
+
+pub fn speed_statistics(outcome: &Outcome) -> Records<'_, statistics::SpeedUse> {
+    let platform = outcome.workload.platform();
+    Records::of(statistics::speeds(outcome))
+        .with("cluster", |used| {
+            platform.processor(used.core).name().as_str()
+        })
+        .with("speed", |used| used.speed)
+        .with("frequency_mhz", |used| {
+            platform
+                .processor(used.core)
+                .frequency(used.speed)
+                .map(tidy)
+        })
+        .with("time", |used| tidy(used.time))
+}
+
+pub fn task_statistics(outcome: &Outcome) -> Records<'_, statistics::Responses> {
+    Records::of(statistics::tasks(outcome))
+        .with("task", |own| {
+            outcome.workload.scenario().tasks[own.task].name.as_str()
+        })
+        .with("finished", |own| own.finished)
+        .with("worst_response", |own| own.worst.map(tidy))
+        .with("mean_response", |own| own.mean.map(tidy))
+}
+
+pub fn sizes(sizing: &Sizing) -> Records<'_, (usize, &Candidate)> {
+    let frequency = |candidate: &Candidate| {
+        let only = candidate.workload.platform().processor(0);
+        only.frequency(only.speed_up_to(candidate.speed))
+            .filter(|_| !candidate.workload.platform().has_several_clusters())
+    };
+    let best = sizing.best();
+    Records::of(sizing.candidates.iter().enumerate())
+        .with("cores", |(_, candidate)| candidate.workload.cores())
+        .with("cluster_cores", |(_, candidate)| {
+            cores_label(candidate.workload.platform())
+        })
+        .with("speed", |(_, candidate)| tidy(candidate.speed))
+        .with("frequency_mhz", move |(_, candidate)| {
+            frequency(candidate).map(tidy)
+        })
+        .with("levels", |(_, candidate)| {
+            candidate.workload.levels_label(candidate.speed)
+        })
+        .with("status", |(_, candidate)| {
+            status(candidate.run.map(|run| run.counts))
+        })
+        .with("total", |(_, candidate)| Some(tidy(candidate.run?.total)))
+        .with("mean_power_mw", |(_, candidate)| {
+            Some(tidy(candidate.run?.mean_power))
+        })
+        .with("deadline_misses", |(_, candidate)| {
+            Some(candidate.run?.counts.deadline_misses)
+        })
+        .with("rejected", |(_, candidate)| {
+            Some(candidate.run?.counts.rejected)
+        })
+        .with("best", move |&(place, _)| Value::Flag(best == Some(place)))
 }
 
 pub fn sleeps(outcome: &Outcome) -> Records<'_, &Sleep> {
@@ -324,6 +405,7 @@ pub fn runs(rows: &[Row]) -> Records<'_, &Row> {
         .with("lower_bound", move |row| {
             measures(row)?.energy.lower_bound.map(tidy)
         })
+        .with_recipe_axes(|&row| &row.point)
 }
 
 pub fn means<'a>(means: &'a [Summary<'a>]) -> Records<'a, &'a Summary<'a>> {
@@ -342,6 +424,9 @@ pub fn means<'a>(means: &'a [Summary<'a>]) -> Records<'a, &'a Summary<'a>> {
         .with("deadline_misses", |mean| mean.deadline_misses)
         .with_later_axes(|mean| mean.point)
         .with("over_bound", |mean| Some(tidy(mean.over_bound?.mean)))
+        .with_recipe_axes(|mean| mean.point)
+        .with("feasible_share", |mean| tidy(mean.feasible_share))
+        .with("switches", |mean| Some(tidy(mean.switches?.mean)))
 }
 
 pub fn figure(figure: &Figure) -> Records<'_, (&super::Chart, &str, &super::Mark)> {

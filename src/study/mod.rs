@@ -3,6 +3,8 @@
 mod compare;
 mod definition;
 mod generate;
+mod plot;
+mod size;
 mod summary;
 mod sweep;
 #[cfg(test)]
@@ -11,8 +13,10 @@ mod tests;
 pub use compare::{Comparison, GammaPoint, Verdict, by_gamma, judge};
 pub use definition::{Axis, Study};
 pub use generate::Recipe;
+pub use plot::{Measure, read_size};
+pub use size::{Candidate, SizeError, Sizing};
 pub use summary::{Estimate, Summary, summarise};
-pub use sweep::{Point, Row, Shard, SweepError, sweep};
+pub use sweep::{Point, Row, Shard, SweepError, shown_basis, sweep};
 
 use std::sync::atomic::{AtomicU64, Ordering};
 

@@ -1,0 +1,202 @@
+//! How many cores a scenario needs, and how many are best.
+
+use std::sync::Arc;
+
+use super::{in_parallel, judge};
+use crate::model::{Cores, InputError, Workload, limits};
+use crate::policy::{Options, fits, least_cores, lowest_speed};
+use crate::simulator::{Counts, Infeasibility, Progress, RunError};
+
+/// The list ends once so many more cores have saved nothing.
+const PAST_BEST: usize = 2;
+/// A smaller part of the energy is no reason for another core.
+const NEGLIGIBLE: f64 = 1e-6;
+
+#[derive(Debug, thiserror::Error)]
+pub enum SizeError {
+    #[error(transparent)]
+    Input(#[from] InputError),
+    #[error(transparent)]
+    Run(#[from] RunError),
+}
+
+/// One number of cores on which the announced jobs fit.
+#[derive(Debug, Clone)]
+pub struct Candidate {
+    /// The scenario on those cores.
+    pub workload: Arc<Workload>,
+    /// The lowest limit on speed under which their worst case fits.
+    pub speed: f64,
+    /// `None` if the policy cannot run the jobs there.
+    pub run: Option<Measured>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Measured {
+    pub total: f64,
+    pub mean_power: f64,
+    pub counts: Counts,
+}
+
+#[derive(Debug)]
+pub struct Sizing {
+    pub options: Options,
+    /// Fewest cores first. There is at least one.
+    pub candidates: Vec<Candidate>,
+}
+
+impl Measured {
+    fn lost_jobs(self) -> usize {
+        self.counts.deadline_misses + self.counts.rejected
+    }
+}
+
+impl Sizing {
+    /// Up to `most` cores in all, if that is given.
+    pub fn new(
+        workload: &Arc<Workload>,
+        options: Options,
+        most: Option<usize>,
+        progress: Progress,
+    ) -> Result<Self, SizeError> {
+        let mut sizing = Self {
+            options,
+            candidates: Vec::new(),
+        };
+        let measure =
+            |cores: &Cores, progress: Progress| candidate(workload, cores, options, progress);
+        if workload.platform().is_board() {
+            let mut choices = board_choices(&enough_cores(workload, progress)?)?;
+            choices.retain(|cores| most.is_none_or(|most| cores.total() <= most));
+            sizing.candidates.extend(
+                in_parallel(&choices, progress, measure)?
+                    .into_iter()
+                    .flatten(),
+            );
+        } else {
+            let one = Arc::new(on_cores(workload, &Cores::new(vec![1])?)?);
+            let least = enough_cores(&one, progress)?.total();
+            for count in least..=most.unwrap_or(limits::CORES).min(limits::CORES) {
+                sizing
+                    .candidates
+                    .extend(measure(&Cores::new(vec![count])?, progress)?);
+                if most.is_none()
+                    && sizing.has_levelled_off()
+                    && count >= workload.cores().min(2 * least + PAST_BEST)
+                {
+                    break;
+                }
+            }
+        }
+        if sizing.candidates.is_empty() {
+            return Err(InputError::new("the jobs need more cores than --max-cores allows").into());
+        }
+        Ok(sizing)
+    }
+
+    /// The place of the run that loses the fewest jobs, and among those uses the least energy.
+    fn least_bad(&self) -> Option<usize> {
+        let runs = self
+            .candidates
+            .iter()
+            .enumerate()
+            .filter_map(|(place, candidate)| Some((place, candidate.run?)));
+        let is_better = |next: Measured, best: Measured| {
+            next.lost_jobs() < best.lost_jobs()
+                || next.lost_jobs() == best.lost_jobs()
+                    && next.total < best.total * (1.0 - NEGLIGIBLE)
+        };
+        runs.reduce(|best, next| {
+            if is_better(next.1, best.1) {
+                next
+            } else {
+                best
+            }
+        })
+        .map(|(place, _)| place)
+    }
+
+    /// The place of the candidate with the least total energy, of those that lose no job.
+    pub fn best(&self) -> Option<usize> {
+        self.least_bad().filter(|&place| {
+            self.candidates[place]
+                .run
+                .is_some_and(|run| run.lost_jobs() == 0)
+        })
+    }
+
+    fn has_levelled_off(&self) -> bool {
+        // A policy that still loses jobs may stop once every task has a core.
+        let could_recover =
+            |last: &Candidate| last.workload.cores() < last.workload.scenario().tasks.len();
+        let is_hopeless =
+            self.best().is_none() && !self.candidates.last().is_some_and(could_recover);
+        self.candidates.len() > self.least_bad().unwrap_or(0) + PAST_BEST
+            && (self.best().is_some() || is_hopeless)
+    }
+}
+
+fn on_cores(workload: &Workload, cores: &Cores) -> Result<Workload, InputError> {
+    let mut scenario = workload.scenario().clone();
+    scenario.set_cores(cores.clone());
+    Workload::new(scenario)
+}
+
+/// The workload's own cores, with as few more as its announced jobs need.
+fn enough_cores(workload: &Arc<Workload>, progress: Progress) -> Result<Cores, SizeError> {
+    let Err(cut) = fits(workload.jobs(), workload.platform(), 1.0) else {
+        return Ok(Cores::new(workload.platform().counts())?);
+    };
+    let why = Infeasibility {
+        cut,
+        workload: Arc::clone(workload),
+        is_of_true_work: false,
+    };
+    Ok(least_cores(&why, progress)?.ok_or(RunError::Infeasible(why))?)
+}
+
+/// Every way to take up to so many cores of each cluster, fewest first.
+fn board_choices(most: &Cores) -> Result<Vec<Cores>, InputError> {
+    let mut choices = vec![Vec::new()];
+    for &count in most.counts() {
+        choices = choices
+            .iter()
+            .flat_map(|before| (0..=count).map(move |own| [before.as_slice(), &[own]].concat()))
+            .collect();
+        if choices.len() > limits::SIZES {
+            return Err(InputError::new(format!(
+                "{most} cores can be chosen from in more ways than the limit of {}; give fewer with --cores",
+                limits::SIZES
+            )));
+        }
+    }
+    let mut choices: Vec<Cores> = choices
+        .into_iter()
+        .filter_map(|counts| Cores::new(counts).ok())
+        .collect();
+    choices.sort_by_key(Cores::total);
+    Ok(choices)
+}
+
+fn candidate(
+    workload: &Workload,
+    cores: &Cores,
+    options: Options,
+    progress: Progress,
+) -> Result<Option<Candidate>, SizeError> {
+    let workload = Arc::new(on_cores(workload, cores)?);
+    let Some(speed) = lowest_speed(workload.jobs(), workload.platform()) else {
+        return Ok(None);
+    };
+    let outcome = judge(Arc::clone(&workload), options, progress)?.ok();
+    let run = outcome.map(|outcome| Measured {
+        total: outcome.energy.total(),
+        mean_power: outcome.mean_power(),
+        counts: outcome.counts,
+    });
+    Ok(Some(Candidate {
+        workload,
+        speed,
+        run,
+    }))
+}
