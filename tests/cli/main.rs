@@ -1,5 +1,6 @@
 //! The real binary, as users and their scripts meet it.
 
+mod answers;
 mod boards;
 mod classics;
 mod energies;

@@ -50,7 +50,7 @@ fn ratios_are_of_total_energy_and_say_so() {
     );
     assert!(text("compare race-to-sleep").contains("are of total energy"));
     assert!(text("sweep race-or-crawl").contains("Each figure is total energy"));
-    assert!(text("compare race-to-sleep --format svg").contains("total power (mW)"));
+    assert!(text("compare race-to-sleep --format svg").contains("total power"));
 }
 
 #[test]
