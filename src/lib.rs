@@ -40,6 +40,11 @@ mod cli;
 
 mod library;
 
+/// The manual's examples are tests too.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
+
 pub use cli::main;
 pub use library::{
     Decision, Error, Job, JobOutcome, Outcome, Policy, Program, Scenario, Segment, Task, View,
