@@ -6,7 +6,7 @@ mod classic;
 mod hedged;
 mod properties;
 pub mod sample;
-mod sleep;
+pub mod sleep;
 
 use std::num::NonZeroUsize;
 use std::ops::Range;

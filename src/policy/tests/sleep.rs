@@ -23,7 +23,7 @@ fn with_states(chip: &Chip, mut states: impl FnMut(f64) -> Vec<SleepState>) -> C
 }
 
 /// On identical cores or a board, often lightly loaded, with times from none to longer than the run.
-fn sleepy(on_board: bool, random: &mut Random) -> Scenario {
+pub fn sleepy(on_board: bool, random: &mut Random) -> Scenario {
     let board = on_board.then(|| sample::board(random));
     let mut scenario = sample::feasible_on(board.as_ref(), random);
     let lighter = *random.pick(&[1.0, 0.5, 0.2, 0.05]);

@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::*;
 use crate::input::{presets, to_yaml};
 use crate::model::Random;
-use crate::policy::tests::{any_options, parsed, sample, try_run};
+use crate::policy::tests::{any_options, parsed, sample, sleep, try_run};
 use crate::simulator::RunError;
 use crate::tui::prompt::Question;
 
@@ -55,7 +55,12 @@ fn session(seed: u64) {
     let text = if random.below(3) == 0 {
         (*random.pick(&scenarios)).to_owned()
     } else {
-        to_yaml(&sample::with_surprises(sample::feasible(random), random))
+        let scenario = match random.below(8) {
+            0 => sleep::sleepy(true, random),
+            1..=3 => sleep::sleepy(false, random),
+            _ => sample::feasible(random),
+        };
+        to_yaml(&sample::with_surprises(scenario, random))
     };
     let loaded = Loaded::new(Source::from_bytes("a.yaml", text.as_bytes()).unwrap()).unwrap();
     let Options {
