@@ -247,38 +247,21 @@ pub struct Generate {
 impl Generate {
     /// The options as a study would give them, so that one set of rules judges both.
     pub fn recipe(&self) -> Node {
-        let Self {
-            kind,
-            tasks,
-            load,
-            utilisation,
-            periods,
-            method,
-            wcet,
-            deadline,
-            ..
-        } = self;
-        let keys = [
-            "kind",
-            "tasks",
-            "load",
-            "utilisation",
-            "periods",
-            "method",
-            "wcet",
-            "deadline",
+        let given = [
+            ("kind", &self.kind),
+            ("tasks", &self.tasks),
+            ("load", &self.load),
+            ("utilisation", &self.utilisation),
+            ("periods", &self.periods),
+            ("method", &self.method),
+            ("wcet", &self.wcet),
+            ("deadline", &self.deadline),
         ];
-        let given = keys.into_iter().zip([
-            kind,
-            tasks,
-            load,
-            utilisation,
-            periods,
-            method,
-            wcet,
-            deadline,
-        ]);
-        Node::map(given.filter_map(|(key, text)| Some((key, Node::from_argument(text.as_ref()?)))))
+        Node::map(
+            given
+                .into_iter()
+                .filter_map(|(key, text)| Some((key, Node::from_argument(text.as_ref()?)))),
+        )
     }
 }
 
