@@ -98,7 +98,8 @@ pub struct Subject {
 
 #[derive(Debug, Args)]
 pub struct Reading {
-    /// A table's headings, such as name,wcet,period; - skips a column, and due is an absolute deadline
+    /// A table's headings, such as name,wcet,period; - skips a column, and due is an absolute
+    /// deadline
     #[arg(long, value_name = "A,B,C", allow_hyphen_values = true, value_parser = Columns::parse)]
     pub columns: Option<Columns>,
 }
@@ -366,7 +367,8 @@ impl Changes {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Scheduling")]
 pub struct Scheduling {
-    /// One that plans with the linear program, or a classic scheduler [default: the scenario's, or feedback]
+    /// One that plans with the linear program, or a classic scheduler [default: the scenario's, or
+    /// feedback]
     #[arg(long, value_parser = one_of(PolicyKind::all()), ignore_case = true)]
     pub policy: Option<PolicyKind>,
     #[command(flatten)]
@@ -391,7 +393,8 @@ pub struct Solving {
     /// auto takes Clarabel for a small scenario, and maximum flow otherwise [default: auto]
     #[arg(long, value_parser = one_of(SolverChoice::ALL), ignore_case = true)]
     solver: Option<SolverChoice>,
-    /// How many intervals a re-solve looks ahead, or all for the whole horizon [default: 64; less for hedged and on boards]
+    /// How many intervals a re-solve looks ahead, or all for the whole horizon [default: 64; less
+    /// for hedged and on boards]
     #[arg(long, value_name = "N|all", value_parser = LookAhead::parse)]
     window: Option<LookAhead>,
 }

@@ -1,8 +1,8 @@
 //! Files and presets → a scenario, and a scenario → YAML.
 //!
-//! Each reader ([`yaml`], [`json`], [`simso`], [`table`]) turns its format into the same tree of [`Node`]s,
-//! so one set of rules ([`scenario`], [`processor`]) judges them all. An error carries a path into
-//! that tree, which the file's [`Origin`] turns back into a line and a field.
+//! Each reader ([`yaml`], [`json`], [`simso`], [`table`]) turns its format into the same tree of
+//! [`Node`]s, so one set of rules ([`scenario`], [`processor`]) judges them all. An error carries a
+//! path into that tree, which the file's [`Origin`] turns back into a line and a field.
 
 mod decode;
 mod energy_model;

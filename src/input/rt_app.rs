@@ -1,7 +1,7 @@
 //! rt-app's JSON → nodes, for threads that are periodic or under `SCHED_DEADLINE`.
 //!
-//! Keys, units and defaults are those of `doc/tutorial.txt` in scheduler-tools/rt-app. Its times are
-//! in microseconds, but for the duration.
+//! Keys, units and defaults are those of `doc/tutorial.txt` in scheduler-tools/rt-app. Its times
+//! are in microseconds, but for the duration.
 
 use std::collections::HashSet;
 

@@ -5,8 +5,8 @@ use crate::model::JobId;
 
 /// Decides which job each core runs, and how fast.
 ///
-/// It must be deterministic, and keep all its state in itself: each run starts from a clone, and the
-/// stepper goes back by replaying from one.
+/// It must be deterministic, and keep all its state in itself: each run starts from a clone, and
+/// the stepper goes back by replaying from one.
 ///
 /// ```
 /// use slackline::{Decision, Policy, Scenario, View};
@@ -28,15 +28,15 @@ use crate::model::JobId;
 /// # Ok::<(), slackline::Error>(())
 /// ```
 pub trait Policy: Clone + Send + Sync + 'static {
-    /// Called once at each instant at which a job has arrived, ended or missed its deadline, a core has
-    /// woken, or the last decision asked for a call. `decision` comes with every core idle.
+    /// Called once at each instant at which a job has arrived, ended or missed its deadline, a core
+    /// has woken, or the last decision asked for a call. `decision` comes with every core idle.
     fn schedule(&mut self, view: &View, decision: &mut Decision);
 
     /// A job has arrived.
     fn on_arrival(&mut self, _view: &View, _job: Job) {}
 
-    /// A job has finished or was aborted. Its [`Job::work_done`] is the first that a policy learns of
-    /// what it really needed.
+    /// A job has finished or was aborted. Its [`Job::work_done`] is the first that a policy learns
+    /// of what it really needed.
     fn on_end(&mut self, _view: &View, _job: Job) {}
 
     /// A sentence on the last decision, for the stepper to show.
@@ -65,8 +65,9 @@ pub(super) struct Run {
 impl Decision {
     /// Runs the job on the core, at one of that core's speeds.
     ///
-    /// A shared clock takes the fastest speed that any of its cores is given. While no job waits, an idle
-    /// core may sleep until the next announced arrival or call; a job that finds it asleep waits for it.
+    /// A shared clock takes the fastest speed that any of its cores is given. While no job waits,
+    /// an idle core may sleep until the next announced arrival or call; a job that finds it asleep
+    /// waits for it.
     pub fn run(&mut self, core: usize, job: Job, speed: f64) {
         self.runs.push(Run {
             core,

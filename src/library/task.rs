@@ -2,7 +2,8 @@
 
 use crate::model::{self, Gamma, GammaSource, InputError, Name, Release};
 
-/// The source of one job or of many. Its numbers are checked when it joins a [`Scenario`](crate::Scenario).
+/// The source of one job or of many. Its numbers are checked when it joins a
+/// [`Scenario`](crate::Scenario).
 #[derive(Debug, Clone)]
 pub struct Task {
     pub(super) name: String,

@@ -37,8 +37,8 @@ impl View<'_> {
         self.0.platform().cores()
     }
 
-    /// The slowest of the core's speeds that is at least `speed`, or else its fastest. Speed 1 is the
-    /// fastest of any core.
+    /// The slowest of the core's speeds that is at least `speed`, or else its fastest. Speed 1 is
+    /// the fastest of any core.
     ///
     /// # Panics
     ///
@@ -64,8 +64,8 @@ impl View<'_> {
         }
     }
 
-    /// The jobs that have arrived and have not ended, in order of arrival. A late job is among them,
-    /// and so may be the next of its task.
+    /// The jobs that have arrived and have not ended, in order of arrival. A late job is among
+    /// them, and so may be the next of its task.
     pub fn jobs(&self) -> impl ExactSizeIterator<Item = Job> {
         self.0
             .active_jobs()

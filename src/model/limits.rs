@@ -13,7 +13,8 @@ pub const ALIAS_VALUES: usize = 1_000_000;
 pub const CORES: usize = 1024;
 /// Clusters of one board.
 pub const CLUSTERS: usize = 8;
-/// The ways to say how many of each cluster's cores are busy. Finding a board's best mode tries each.
+/// The ways to say how many of each cluster's cores are busy. Finding a board's best mode tries
+/// each.
 pub const BUSY_COUNTS: usize = 20_000;
 /// Shares in one mode of a board's program. So many are planned in about half a minute.
 pub const BOARD_SHARES: usize = 60_000;

@@ -71,7 +71,8 @@ impl Platform {
         self.clusters().nth(1).is_some()
     }
 
-    /// The one kind of core, if this is the paper's platform: identical cores with their own clocks.
+    /// The one kind of core, if this is the paper's platform: identical cores with their own
+    /// clocks.
     pub fn identical(&self) -> Option<&Processor> {
         let only = self
             .clusters()

@@ -59,7 +59,8 @@ fn load(entries: &[Entry]) -> Ticks {
     entries.iter().map(|entry| entry.time).sum()
 }
 
-/// `idle` time may be spent to avoid cuts. The first chunk that has several shares starts after `delay`.
+/// `idle` time may be spent to avoid cuts. The first chunk that has several shares starts after
+/// `delay`.
 fn lay(entries: &[Entry], length: Ticks, mut idle: Ticks, delay: Ticks) -> Cursor {
     let mut cursor = Cursor::new(length, entries.len());
     // A share that is the whole interval but for rounding has a core to itself.

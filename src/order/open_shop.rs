@@ -1,9 +1,10 @@
-//! Preemptive open-shop scheduling (Gonzalez and Sahni, 1976), for jobs that run on several clusters.
+//! Preemptive open-shop scheduling (Gonzalez and Sahni, 1976), for jobs that run on several
+//! clusters.
 //!
-//! Each cluster's wrap-around says how long each job has on each core, but two of them may put a job
-//! on two cores at once. Here a matching of jobs to cores runs at each instant. It is kept until a
-//! piece ends, or until a job or a core has no time left to wait, and an alternating path then takes
-//! that one in.
+//! Each cluster's wrap-around says how long each job has on each core, but two of them may put a
+//! job on two cores at once. Here a matching of jobs to cores runs at each instant. It is kept
+//! until a piece ends, or until a job or a core has no time left to wait, and an alternating path
+//! then takes that one in.
 
 use super::Piece;
 use crate::model::{ROUNDING, Ticks};
@@ -75,8 +76,8 @@ impl Shop {
     }
 }
 
-/// Moves and splits the pieces so that no share runs on two chunks at once, unless that is so already.
-/// No share and no chunk may have more than `length` in all.
+/// Moves and splits the pieces so that no share runs on two chunks at once, unless that is so
+/// already. No share and no chunk may have more than `length` in all.
 pub fn without_overlaps(mut pieces: Vec<Piece>, length: Ticks) -> Vec<Piece> {
     pieces.sort_by_key(|piece| (piece.share, piece.start));
     if pieces

@@ -236,7 +236,8 @@ impl Search<'_> {
         None
     }
 
-    /// Moves up to `most` from `start` to the buyer, along the path of the last search. Returns how much.
+    /// Moves up to `most` from `start` to the buyer, along the path of the last search. Returns how
+    /// much.
     fn augment(&mut self, start: usize, buyer: NodeId, most: Ticks) -> Ticks {
         let window = &mut *self.window;
         let own = &window.nodes[buyer as usize];

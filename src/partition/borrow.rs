@@ -12,7 +12,8 @@ impl Window {
     pub(super) fn borrow_for_current(&mut self, model: &EnergyModel, update: &mut Update) {
         let can_gain = |&node: &NodeId| {
             let own = &self.nodes[node as usize];
-            // A hedged job has many small steps of speed, and would go up and down them at each re-solve.
+            // A hedged job has many small steps of speed, and would go up and down them at each
+            // re-solve.
             let would_flutter = model.bands() > 1 && own.is_running && own.gain != own.loss;
             own.flows[0] > DUST && own.gain > 0 && !would_flutter
         };

@@ -14,8 +14,8 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// It reaches over `span` at least, and is also cut where a core wakes. The demands' `times` are
-    /// in order of start.
+    /// It reaches over `span` at least, and is also cut where a core wakes. The demands' `times`
+    /// are in order of start.
     pub fn new(
         span: Range<Ticks>,
         absences: &[Absence],

@@ -187,8 +187,8 @@ impl Window {
         self.vacant.push(node);
     }
 
-    /// Makes the current interval begin at `now`, and empties it. What is left of each job's running
-    /// time there must be given back.
+    /// Makes the current interval begin at `now`, and empties it. What is left of each job's
+    /// running time there must be given back.
     pub fn restart_current(&mut self, now: Ticks, cores: usize) {
         let current = &mut self.intervals[0];
         current.start = now;

@@ -58,9 +58,9 @@ pub fn lowest_speed(jobs: &[Job], platform: &Platform) -> Option<f64> {
     }
 }
 
-/// The least cores for jobs that do not fit on their workload's own. On a board, the fastest cluster
-/// gets those that are added. `None` if no number within the limit would do, as when a job is longer
-/// than its window.
+/// The least cores for jobs that do not fit on their workload's own. On a board, the fastest
+/// cluster gets those that are added. `None` if no number within the limit would do, as when a job
+/// is longer than its window.
 pub fn least_cores(why: &Infeasibility, progress: Progress) -> Result<Option<Cores>, RunError> {
     let workload: &Workload = &why.workload;
     let jobs = if why.is_of_true_work {

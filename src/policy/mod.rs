@@ -38,8 +38,8 @@ pub fn run(
         .map(with_lower_bound)
 }
 
-/// Adds the bound that a run with sleep states is measured against. On a board that takes far longer
-/// than a classic policy's whole run, so those go without.
+/// Adds the bound that a run with sleep states is measured against. On a board that takes far
+/// longer than a classic policy's whole run, so those go without.
 pub fn with_lower_bound(mut outcome: Outcome) -> Outcome {
     if outcome.planned.is_some() || outcome.workload.platform().identical().is_some() {
         outcome.energy.lower_bound = lp::lower_bound(&outcome);

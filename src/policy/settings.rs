@@ -67,7 +67,8 @@ impl LookAhead {
     pub const WHOLE_HORIZON: Self = Self(NonZeroUsize::MAX);
     /// `docs/performance.md` has what these defaults cost in energy and save in time.
     pub const USUAL: Self = Self(NonZeroUsize::new(64).unwrap());
-    /// Where tasks repeat, a hedged plan's beliefs change with every job, so planning further ahead is work wasted.
+    /// Where tasks repeat, a hedged plan's beliefs change with every job, so planning further ahead
+    /// is work wasted.
     pub const HEDGED: Self = Self(NonZeroUsize::new(12).unwrap());
 
     /// On a board each re-solve is several of Clarabel's solves, whose time grows with the window.

@@ -24,7 +24,8 @@ pub fn save(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -
     };
     let existing = fs::metadata(&path).ok();
     if let Some(found) = &existing {
-        // Opening it proves the right to write, which a rename would not ask for. A folder fails here.
+        // Opening it proves the right to write, which a rename would not ask for. A folder fails
+        // here.
         let mut file = File::options().write(true).open(&path)?;
         if !found.is_file() {
             return write_to(&mut file);

@@ -346,7 +346,8 @@ impl Simulator {
             return Ok(events);
         };
         let now = self.state.now;
-        // Unless a policy says otherwise, it may want any core when a job arrives or its timer ends.
+        // Unless a policy says otherwise, it may want any core when a job arrives or its timer
+        // ends.
         let arrival = View(&self.state).coming_arrivals().first();
         let usual = self
             .decision

@@ -154,7 +154,8 @@ impl Outcome {
         self.rejections.iter().map(|rejection| rejection.job)
     }
 
-    /// The stretches in which any of the cluster's cores runs, each at one speed of their shared clock.
+    /// The stretches in which any of the cluster's cores runs, each at one speed of their shared
+    /// clock.
     pub fn clock(&self, cluster: &Cluster) -> Vec<Segment> {
         let mut stretches: Vec<Segment> = self
             .segments
@@ -170,8 +171,8 @@ impl Outcome {
         stretches
     }
 
-    /// The power of all cores together, from each instant at which it changes. What a sleep costs to
-    /// enter and leave is drawn while the core wakes or, without a latency, throughout.
+    /// The power of all cores together, from each instant at which it changes. What a sleep costs
+    /// to enter and leave is drawn while the core wakes or, without a latency, throughout.
     pub fn power_steps(&self, basis: Basis) -> Vec<(Ticks, f64)> {
         struct Edge {
             time: Ticks,

@@ -58,7 +58,8 @@ pub struct Explanation {
     /// The speed that the policy asks for, and the speed that the core takes for that.
     pub asked: f64,
     pub taken: f64,
-    /// A sentence on why. If the core has its own tasks, it is about the core, and begins with "It".
+    /// A sentence on why. If the core has its own tasks, it is about the core, and begins with
+    /// "It".
     pub why: String,
 }
 

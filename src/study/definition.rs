@@ -207,7 +207,8 @@ impl Study {
         self.scenarios[0].1.axes()
     }
 
-    /// The value at a place on the axis of loads or of tasks, or nothing if the study has no such axis.
+    /// The value at a place on the axis of loads or of tasks, or nothing if the study has no such
+    /// axis.
     pub(super) fn recipe_label(&self, axis: Axis, place: usize) -> String {
         let axes = self.recipe_axes();
         match axis {

@@ -72,7 +72,8 @@ impl<K: PartialEq, T: Send + 'static> Cached<K, T> {
 
 /// How policies end on the jobs' true values of γ.
 pub struct Endings {
-    /// The energy that is compared, if the policy can run the jobs; for each of [`Endings::policies`].
+    /// The energy that is compared, if the policy can run the jobs; for each of
+    /// [`Endings::policies`].
     pub energies: Vec<Option<f64>>,
     /// The deadlines that the first of them misses.
     pub misses: usize,

@@ -137,7 +137,8 @@ impl Session {
         !self.edits().eq(&self.saved)
     }
 
-    /// The options that the user wants, which differ from those that run while there is an overload.
+    /// The options that the user wants, which differ from those that run while there is an
+    /// overload.
     pub fn wanted(&self) -> Options {
         self.overload.as_ref().map_or(self.options, |overload| {
             self.options.with_policy(overload.policy)

@@ -60,8 +60,8 @@ const HEADINGS: &[(&str, &[&str])] = &[
     ("announced", &["announced"]),
 ];
 
-/// More of the field's headings, which count only where none of the above gives the key. `due` is an
-/// absolute deadline.
+/// More of the field's headings, which count only where none of the above gives the key. `due` is
+/// an absolute deadline.
 const OTHER_HEADINGS: &[(&str, &[&str])] = &[
     (
         "wcet",
@@ -380,7 +380,8 @@ impl Header {
                 None => header.unknown.push((index, heading.clone())),
             }
         }
-        // The job sets of np-schedulability-analysis have a range of arrivals, and absolute deadlines.
+        // The job sets of np-schedulability-analysis have a range of arrivals, and absolute
+        // deadlines.
         if header.column("earliest").is_some() && words.iter().any(|word| word == "costmax") {
             header
                 .columns

@@ -1,8 +1,8 @@
 //! Partitioning on shared clocks and clusters.
 //!
 //! A *mode* `k` picks one level for each cluster that shares a clock. `θ[k,μ]` is the share of
-//! interval μ that is spent in mode k, and `w[i,c,q,k,μ]` the share in which job i runs on cluster c
-//! at level q in that mode.
+//! interval μ that is spent in mode k, and `w[i,c,q,k,μ]` the share in which job i runs on cluster
+//! c at level q in that mode.
 //!
 //! ```text
 //! minimise    Σ h_μ·w·(P[c,q] − P_idle[c])

@@ -52,7 +52,8 @@ impl Board {
                 profit, capacity, ..
             } = states[index];
             for (cluster, own) in self.clusters.iter().enumerate() {
-                // A shared clock takes all of its jobs in one step, and a core with its own takes one.
+                // A shared clock takes all of its jobs in one step, and a core with its own takes
+                // one.
                 let most = match (own.shares_clock, busy(cluster)) {
                     (true, 0) => limits[cluster],
                     (true, _) => 0,

@@ -90,7 +90,8 @@ impl<'a> Search<'a> {
         let formulation = Formulation::new(self.board, self.block, &self.present, &self.modes);
         let solution = vertex::solve(&formulation.program, self.unit, tolerance)?;
         self.iterations += solution.iterations;
-        // The worth of a job that is very short beside its window is mostly noise, which spoils the bound.
+        // The worth of a job that is very short beside its window is mostly noise, which spoils the
+        // bound.
         self.price(&solution.z, 10.0 * NOISE);
         let best_modes = self.price(&solution.z, 0.1 * NOISE);
         Some(Round {
@@ -100,8 +101,9 @@ impl<'a> Search<'a> {
         })
     }
 
-    /// Each interval's best mode at the worths that the duals give, or at 0 for a job whose density is
-    /// below `least_density`. Any worths give a lower bound, which is kept if it is the best so far.
+    /// Each interval's best mode at the worths that the duals give, or at 0 for a job whose density
+    /// is below `least_density`. Any worths give a lower bound, which is kept if it is the best so
+    /// far.
     fn price(&mut self, duals: &[f64], least_density: f64) -> Vec<BestMode> {
         let Block { demands, grid, .. } = self.block;
         let worth = |(demand, dual): (&Demand, &f64)| {
@@ -137,8 +139,8 @@ impl<'a> Search<'a> {
         best_modes
     }
 
-    /// Adds the modes that would earn more than their intervals' time is worth, and drops those that
-    /// went unused. Returns whether another round could save anything.
+    /// Adds the modes that would earn more than their intervals' time is worth, and drops those
+    /// that went unused. Returns whether another round could save anything.
     fn revise_modes(&mut self, round: &Round) -> bool {
         let enough = GAP * round.formulation.cost(&round.solution.x);
         let time_duals = &round.solution.z[self.block.demands.len()..];

@@ -7,8 +7,8 @@ use crate::partition::{Run, Slice};
 /// A gap of this part of a running time is the solver's error, and is closed.
 const SLIVER: f64 = 0.1 * ROUNDING;
 
-/// A running time before rounding. `mode` and `cluster` are places in the interval's modes and among
-/// the board's clusters.
+/// A running time before rounding. `mode` and `cluster` are places in the interval's modes and
+/// among the board's clusters.
 #[derive(Debug, Clone, Copy)]
 pub struct ExactRun {
     pub interval: usize,
@@ -155,7 +155,8 @@ fn trim(cores: &[usize], Slice { length, runs }: &mut Slice) {
     }
 }
 
-/// Closes the slivers by which a job or a cluster is not busy throughout. Each would be a preemption.
+/// Closes the slivers by which a job or a cluster is not busy throughout. Each would be a
+/// preemption.
 fn fill(cores: &[usize], Slice { length, runs }: &mut Slice) {
     let mut spare: Vec<Ticks> = cores
         .iter()

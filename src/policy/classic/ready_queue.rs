@@ -7,8 +7,8 @@ use crate::model::{JobId, Ticks};
 /// A lower value runs first.
 pub type Priority = Ticks;
 
-/// A task's jobs run in order, one at a time, so only its oldest unfinished job is ready. Ties go to
-/// the earlier arrival and then to the earlier task, which is the order of [`JobId`].
+/// A task's jobs run in order, one at a time, so only its oldest unfinished job is ready. Ties go
+/// to the earlier arrival and then to the earlier task, which is the order of [`JobId`].
 #[derive(Debug, Clone, Default)]
 pub struct ReadyQueue {
     ready: BTreeSet<(Priority, JobId)>,

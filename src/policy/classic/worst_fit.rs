@@ -4,7 +4,8 @@ use super::bandwidth::{AT_BOUND, Bandwidth};
 use crate::simulator::{TaskTimes, View};
 
 /// `wcet / period` for a periodic task whose deadline is its period. For any other it is the
-/// density: the worst case over the deadline, or over the least gap between arrivals if that is less.
+/// density: the worst case over the deadline, or over the least gap between arrivals if that is
+/// less.
 pub fn utilisation(task: TaskTimes) -> f64 {
     let window = task
         .least_gap

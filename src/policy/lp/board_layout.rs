@@ -1,4 +1,5 @@
-//! Orders one interval of a board's plan: its slices one after another, and each slice on the cores.
+//! Orders one interval of a board's plan: its slices one after another, and each slice on the
+//! cores.
 
 use super::job_state::{JobState, find};
 use super::plan::CoreState;

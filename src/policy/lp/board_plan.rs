@@ -28,7 +28,8 @@ pub(super) fn energy_of(run: &Run, platform: &Platform) -> f64 {
 }
 
 impl Setup {
-    /// The demand of a job between `from` and `end`, given that it does the work `beyond` after that.
+    /// The demand of a job between `from` and `end`, given that it does the work `beyond` after
+    /// that.
     pub(super) fn board_demand(
         &self,
         live: &JobState,

@@ -118,7 +118,8 @@ pub(super) fn lay_out(
     }
 }
 
-/// Drops what no core should be awake for: the shares of finished jobs, and a rest that is rounding.
+/// Drops what no core should be awake for: the shares of finished jobs, and a rest that is
+/// rounding.
 fn keep_needed(shares: &mut Vec<(usize, Share)>, live: &mut [JobState], length: Ticks) -> Fill {
     shares.retain(|&(owner, share)| {
         live[owner].time -= if live[owner].finished { share.time } else { 0 };

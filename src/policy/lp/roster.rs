@@ -51,7 +51,8 @@ impl Supply {
 pub(super) struct Fill {
     pub full: usize,
     pub rest: Ticks,
-    /// A rest that is only the rounding of the largest share is dropped from that, and wakes no core.
+    /// A rest that is only the rounding of the largest share is dropped from that, and wakes no
+    /// core.
     pub dropped: Ticks,
 }
 
@@ -168,8 +169,8 @@ impl Roster {
             .count()
     }
 
-    /// When the core in this place starts on the interval, on identical cores. One that is only partly
-    /// used starts as late as it can if that makes its gap worth a sleep.
+    /// When the core in this place starts on the interval, on identical cores. One that is only
+    /// partly used starts as late as it can if that makes its gap worth a sleep.
     pub fn first_use(
         &self,
         setup: &Setup,

@@ -139,7 +139,8 @@ impl Trials<'_> {
         busy.into_iter().map(|busy| busy.round() as usize).collect()
     }
 
-    /// From all the cores to as many as racing keeps busy, and then a core at a time while that helps.
+    /// From all the cores to as many as racing keeps busy, and then a core at a time while that
+    /// helps.
     fn search(mut self) -> Choice {
         let all = self.setup.platform.counts();
         let Some(racing) = self.attempt(Choice {

@@ -22,7 +22,8 @@ fn with_states(chip: &Chip, mut states: impl FnMut(f64) -> Vec<SleepState>) -> C
     Chip::board(chip.name().clone(), kinds.collect()).unwrap()
 }
 
-/// On identical cores or a board, often lightly loaded, with times from none to longer than the run.
+/// On identical cores or a board, often lightly loaded, with times from none to longer than the
+/// run.
 pub fn sleepy(on_board: bool, random: &mut Random) -> Scenario {
     let board = on_board.then(|| sample::board(random));
     let mut scenario = sample::feasible_on(board.as_ref(), random);

@@ -410,7 +410,8 @@ impl Gantt<'_> {
             .collect()
     }
 
-    /// Each job as a line from its arrival to its deadline, which is thick while it runs. Returns whether every row had room for its marks.
+    /// Each job as a line from its arrival to its deadline, which is thick while it runs. Returns
+    /// whether every row had room for its marks.
     fn windows(&mut self, top: f64, rows: usize) -> bool {
         let view = &self.report.view;
         let tasks = &self.workload.scenario().tasks;

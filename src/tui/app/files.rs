@@ -107,7 +107,8 @@ impl App {
             _ if path.exists() && !path.is_file() => {
                 Some(format!("{} is not a regular file", shown(&path)))
             }
-            // Only a scenario may take the place of a scenario, and then only once the user has said yes.
+            // Only a scenario may take the place of a scenario, and then only once the user has
+            // said yes.
             Question::Save | Question::Export
                 if was_read_as(&path)
                     .is_some_and(|kind| (question, kind) != (Question::Save, Kind::Scenario)) =>

@@ -63,7 +63,8 @@ impl App {
         );
     }
 
-    /// Runs `session` to `goal`, from `checkpoint` or else from the start, takes it up, and does `then`.
+    /// Runs `session` to `goal`, from `checkpoint` or else from the start, takes it up, and does
+    /// `then`.
     pub(super) fn rerun(
         &mut self,
         mut session: Session,
@@ -133,7 +134,8 @@ impl App {
         });
     }
 
-    /// Stepping through an overloaded set accepts EDF as its policy. An injection must wait for that.
+    /// Stepping through an overloaded set accepts EDF as its policy. An injection must wait for
+    /// that.
     pub(super) fn allows_while_overloaded(&mut self, action: Action) -> bool {
         if action.steps() {
             self.session.overload = None;

@@ -22,7 +22,8 @@ pub fn draw(app: &App, mut painter: Painter) {
     let area = painter.area();
     let simulator = app.history.simulator();
     let spans = pair.comparison.outcomes().map(|(_, outcome)| outcome.span);
-    // At the end, all of both runs is shown, although the other's late jobs may have run for longer.
+    // At the end, all of both runs is shown, although the other's late jobs may have run for
+    // longer.
     let now = if simulator.has_ended() {
         spans.fold(simulator.now(), Ticks::max)
     } else {

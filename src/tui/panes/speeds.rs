@@ -1,4 +1,5 @@
-//! Each core's speed under a policy that has no plan: its tasks, what it asks for, and what it gets.
+//! Each core's speed under a policy that has no plan: its tasks, what it asks for, and what it
+//! gets.
 
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::text::{Line, Span};

@@ -93,7 +93,8 @@ impl Abilities {
     }
 }
 
-/// The parameters of one "select graphic rendition" sequence, with `38;5;n` as `3c` and `48;5;n` as `4c`.
+/// The parameters of one "select graphic rendition" sequence, with `38;5;n` as `3c` and `48;5;n` as
+/// `4c`.
 fn basic_codes(codes: &str) -> String {
     let codes: Vec<&str> = codes.split(';').collect();
     let mut rest = codes.as_slice();

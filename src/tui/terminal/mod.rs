@@ -132,7 +132,8 @@ impl EventLoop {
         }
     }
 
-    /// Waits for a message, for ever if there is no `timeout`, and takes any that have come with it.
+    /// Waits for a message, for ever if there is no `timeout`, and takes any that have come with
+    /// it.
     fn receive(
         &mut self,
         timeout: Option<Duration>,

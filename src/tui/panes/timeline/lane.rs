@@ -46,7 +46,8 @@ pub fn draw_sleeps(app: &App, track: &dyn Track, core: usize, strip: &Strip, mut
 }
 
 impl Lane {
-    /// The processor's levels, each in the row that its bar ends in, and below them the speed just now.
+    /// The processor's levels, each in the row that its bar ends in, and below them the speed just
+    /// now.
     pub fn draw_scale(&self, app: &App, core: Option<usize>, now: Ticks, mut painter: Painter) {
         let rows = bar_rows(&painter);
         let muted = app.theme.muted();

@@ -117,8 +117,8 @@ pub struct Bar {
     pub columns: Range<usize>,
 }
 
-/// The core's bars in view, in order. If there are more than columns, each column shows the next one
-/// that is still to end in its middle.
+/// The core's bars in view, in order. If there are more than columns, each column shows the next
+/// one that is still to end in its middle.
 pub fn bars(track: &dyn Track, core: usize, strip: &Strip) -> Vec<Bar> {
     let few: Vec<Segment> = track
         .segments(core, strip.time.clone())
