@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::belief::Beliefs;
 use super::plan::StandingPlan;
-use super::setup::{Hardware, Pace, Setup};
+use super::setup::{Hardware, Setup, Strategy};
 use super::sleep_plan;
 use super::variant::Variant;
 use crate::model::{SleepTable, limits};
@@ -29,7 +29,7 @@ pub fn first_plan(
         Variant::Static => Some(lowest_speed(&jobs, platform).unwrap_or(1.0)),
         _ => None,
     };
-    let hardware = Hardware::new(platform, Pace::Crawl, held_at, variant.hedges());
+    let hardware = Hardware::new(platform, Strategy::Crawl, held_at, variant.hedges());
     let learns = variant.hedges() && (0..view.jobs().len()).any(|job| view.repeats(job));
     let (solver, usual) = match &hardware {
         Hardware::Identical(model) => (
@@ -53,7 +53,7 @@ pub fn first_plan(
         hardware,
         in_use: platform.counts(),
         sleep_table: view.sleep_table().clone(),
-        pace: Pace::Crawl,
+        strategy: Strategy::Crawl,
         held_at,
         variant,
         settings,
@@ -64,7 +64,7 @@ pub fn first_plan(
     };
     check_size(&setup)?;
     let plan = if setup.can_sleep() {
-        sleep_plan::first_plan(&setup)
+        sleep_plan::by_trial(&setup)
     } else {
         StandingPlan::first(setup)
     };
@@ -95,9 +95,9 @@ pub fn lower_bound(outcome: &Outcome) -> Option<f64> {
         cores: platform.cores(),
         in_use: platform.counts(),
         sleep_table: SleepTable::default(),
-        pace: Pace::Crawl,
+        strategy: Strategy::Crawl,
         held_at: None,
-        hardware: Hardware::new(&platform, Pace::Crawl, None, false),
+        hardware: Hardware::new(&platform, Strategy::Crawl, None, false),
         platform,
         solver: Solver::Flow,
         variant: Variant::Ideal,

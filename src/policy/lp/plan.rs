@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::belief::Beliefs;
 use super::job_state::{JobState, find};
 use super::roster::Roster;
-use super::setup::{Hardware, Pace, Setup};
+use super::setup::{Hardware, Setup, Strategy};
 use super::{board_layout, layout};
 use crate::model::{JobId, Ticks, tolerance};
 use crate::order::{Layout, Slot};
@@ -253,7 +253,7 @@ impl Plan for StandingPlan {
     fn sleep_choice(&self) -> Option<SleepChoice> {
         self.setup.can_sleep().then(|| SleepChoice {
             cores: self.roster.counts(&self.setup, self.now).to_vec(),
-            races: self.setup.pace == Pace::Race,
+            races: self.setup.strategy == Strategy::Race,
         })
     }
 

@@ -19,7 +19,7 @@ pub(super) enum Hardware {
 
 /// What a plan takes unused time to cost, which decides the slowest speed that is worth using.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Pace {
+pub(super) enum Strategy {
     /// The idle power.
     Crawl,
     /// The power of the deepest sleep.
@@ -28,8 +28,13 @@ pub(super) enum Pace {
 
 impl Hardware {
     /// `held_at` is the one speed of a policy that has only one.
-    pub fn new(platform: &Platform, pace: Pace, held_at: Option<f64>, is_hedged: bool) -> Self {
-        let planned = if pace == Pace::Race {
+    pub fn new(
+        platform: &Platform,
+        strategy: Strategy,
+        held_at: Option<f64>,
+        is_hedged: bool,
+    ) -> Self {
+        let planned = if strategy == Strategy::Race {
             &platform.with_free_sleep()
         } else {
             platform
@@ -57,7 +62,7 @@ pub(super) struct Setup {
     /// How many cores of each cluster the plan uses: all, unless they can sleep.
     pub in_use: Vec<usize>,
     pub sleep_table: SleepTable,
-    pub pace: Pace,
+    pub strategy: Strategy,
     pub held_at: Option<f64>,
     pub hardware: Hardware,
     pub solver: Solver,
@@ -74,10 +79,15 @@ impl Setup {
         !self.sleep_table.is_empty()
     }
 
-    pub fn using(&self, pace: Pace, in_use: Vec<usize>) -> Self {
+    pub fn using(&self, strategy: Strategy, in_use: Vec<usize>) -> Self {
         Self {
-            hardware: Hardware::new(&self.platform, pace, self.held_at, self.variant.hedges()),
-            pace,
+            hardware: Hardware::new(
+                &self.platform,
+                strategy,
+                self.held_at,
+                self.variant.hedges(),
+            ),
+            strategy,
             in_use,
             ..self.clone()
         }

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::plan::StandingPlan;
-use super::setup::{Pace, Setup};
+use super::setup::{Setup, Strategy};
 use crate::model::{Job, Ticks};
 use crate::partition::{Infeasible, SolverStats};
 use crate::simulator::Plan;
@@ -82,7 +82,7 @@ fn busiest_stretch(jobs: &[Job], wanted: usize) -> Arc<[Job]> {
 
 #[derive(Clone, PartialEq)]
 struct Choice {
-    pace: Pace,
+    strategy: Strategy,
     counts: Vec<usize>,
 }
 
@@ -116,7 +116,7 @@ impl Trials<'_> {
         let setup = self
             .setup
             .for_trial(Arc::clone(&self.jobs))
-            .using(choice.pace, choice.counts.clone());
+            .using(choice.strategy, choice.counts.clone());
         let plan = StandingPlan::first(setup).ok().map(|(plan, _)| plan);
         self.tried.push((
             choice,
@@ -144,22 +144,22 @@ impl Trials<'_> {
     fn search(mut self) -> Choice {
         let all = self.setup.platform.counts();
         let Some(racing) = self.attempt(Choice {
-            pace: Pace::Race,
+            strategy: Strategy::Race,
             counts: all.clone(),
         }) else {
             return self.best();
         };
         let mean = self.mean_cores(&racing);
         self.attempt(Choice {
-            pace: Pace::Race,
+            strategy: Strategy::Race,
             counts: mean.clone(),
         });
         self.attempt(Choice {
-            pace: Pace::Crawl,
+            strategy: Strategy::Crawl,
             counts: mean.clone(),
         });
         self.attempt(Choice {
-            pace: Pace::Crawl,
+            strategy: Strategy::Crawl,
             counts: all.clone(),
         });
         // Where the mean is too few for the peaks, a core more is likelier than all of them.
@@ -169,7 +169,7 @@ impl Trials<'_> {
             .map(|(&count, &all)| all.min(count + 1))
             .collect();
         self.attempt(Choice {
-            pace: self.best().pace,
+            strategy: self.best().strategy,
             counts: above,
         });
         loop {
@@ -184,9 +184,9 @@ impl Trials<'_> {
                     self.attempt(next);
                 }
             }
-            for pace in [Pace::Race, Pace::Crawl] {
+            for strategy in [Strategy::Race, Strategy::Crawl] {
                 self.attempt(Choice {
-                    pace,
+                    strategy,
                     ..self.best()
                 });
             }
@@ -198,7 +198,7 @@ impl Trials<'_> {
 }
 
 /// The first plan where cores can sleep.
-pub(super) fn first_plan(setup: &Setup) -> Result<(StandingPlan, SolverStats), Infeasible> {
+pub(super) fn by_trial(setup: &Setup) -> Result<(StandingPlan, SolverStats), Infeasible> {
     let all = setup.platform.counts();
     let wanted = if setup.platform.identical().is_some() {
         TRIAL_JOBS
@@ -206,7 +206,10 @@ pub(super) fn first_plan(setup: &Setup) -> Result<(StandingPlan, SolverStats), I
         BOARD_TRIAL_JOBS
     };
     let jobs = busiest_stretch(&setup.jobs, wanted);
-    let Choice { pace, mut counts } = match jobs.iter().map(|job| job.due).max() {
+    let Choice {
+        strategy,
+        mut counts,
+    } = match jobs.iter().map(|job| job.due).max() {
         Some(span) => Trials {
             setup,
             jobs,
@@ -216,12 +219,12 @@ pub(super) fn first_plan(setup: &Setup) -> Result<(StandingPlan, SolverStats), I
         .search(),
         // With no job announced, each admission takes the cores that it needs.
         None => Choice {
-            pace: Pace::Race,
+            strategy: Strategy::Race,
             counts: all.iter().map(|&count| count.min(1)).collect(),
         },
     };
     loop {
-        let plan = StandingPlan::first(setup.using(pace, counts.clone()));
+        let plan = StandingPlan::first(setup.using(strategy, counts.clone()));
         match more_cores(&counts, &all) {
             Some(more) if plan.is_err() => counts = more,
             _ => return plan,
