@@ -7,11 +7,11 @@ use super::plan::StandingPlan;
 use super::setup::{Hardware, Setup, Strategy};
 use super::sleep_plan;
 use super::variant::Variant;
-use crate::model::{SleepTable, limits};
+use crate::model::limits;
 use crate::partition::{EnergyModel, Size, Solver, SolverStats};
 use crate::policy::capacity::lowest_speed;
-use crate::policy::settings::{LookAhead, LpSettings, SolverChoice, TieBreak};
-use crate::simulator::{Infeasibility, Outcome, Plan, RunError, View, true_jobs};
+use crate::policy::settings::{LookAhead, LpSettings, SolverChoice};
+use crate::simulator::{Infeasibility, RunError, View, true_jobs};
 
 pub fn first_plan(
     view: &View,
@@ -76,49 +76,7 @@ pub fn first_plan(
     })
 }
 
-/// With sleep states, a total energy that no schedule of the run's work can go below: the optimum
-/// if every core could be in its deepest state whenever it does not run, at no cost. `None` if
-/// there is no such schedule to speak of, or the board's program is too large.
-pub fn lower_bound(outcome: &Outcome) -> Option<f64> {
-    let workload = &outcome.workload;
-    if !workload.can_sleep() || outcome.has_missed() {
-        return None;
-    }
-    let mut jobs = workload.true_jobs().to_vec();
-    outcome
-        .rejected_jobs()
-        .for_each(|job| jobs[job].announced = false);
-    let platform = workload.platform().with_free_sleep();
-    let floor = platform.idle_power() * outcome.span as f64;
-    let setup = Setup {
-        jobs: jobs.into(),
-        cores: platform.cores(),
-        in_use: platform.counts(),
-        sleep_table: SleepTable::default(),
-        strategy: Strategy::Crawl,
-        held_at: None,
-        hardware: Hardware::new(&platform, Strategy::Crawl, None, false),
-        platform,
-        solver: Solver::Flow,
-        variant: Variant::Ideal,
-        settings: LpSettings {
-            tie_break: TieBreak::AsSolved,
-            solver: SolverChoice::Flow,
-            window: None,
-        },
-        look_ahead: 1,
-        beliefs: None,
-    };
-    check_size(&setup).ok()?;
-    let (plan, _) = StandingPlan::first(setup).ok()?;
-    Some(
-        workload
-            .timebase()
-            .unscale(plan.energy() * (1.0 - plan.gap().unwrap_or(0.0)) + floor),
-    )
-}
-
-fn check_size(setup: &Setup) -> Result<(), RunError> {
+pub(super) fn check_size(setup: &Setup) -> Result<(), RunError> {
     let Hardware::Board(board) = &setup.hardware else {
         return Ok(());
     };

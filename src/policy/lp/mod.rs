@@ -3,6 +3,7 @@
 mod belief;
 mod board_layout;
 mod board_plan;
+mod bound;
 mod first_plan;
 mod follower;
 mod job_state;
@@ -19,6 +20,6 @@ mod tests;
 mod update;
 mod variant;
 
-pub use first_plan::lower_bound;
+pub use bound::lower_bound;
 pub use follower::LpPolicy;
 pub use variant::Variant;

@@ -1,6 +1,7 @@
 //! Reports for people to read. The totals come last, where a long list leaves them on the screen.
 
 mod comparison;
+mod partition;
 mod run;
 mod sizing;
 mod sweep;
@@ -9,3 +10,6 @@ pub use comparison::comparison;
 pub use run::run;
 pub use sizing::sizing;
 pub use sweep::sweep;
+
+/// Of a time or an energy in the report of one run.
+const DIGITS: usize = 7;

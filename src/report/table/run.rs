@@ -2,14 +2,13 @@
 
 use std::io::{self, Write};
 
+use super::DIGITS;
+use super::partition::partition;
 use crate::display::WorkloadText;
-use crate::model::{Named, Workload};
-use crate::order::LevelShare;
+use crate::model::Named;
 use crate::report::{RunReport, Sheet, miss_note, statistics, wasteful_notes};
-use crate::simulator::{JobOutcome, Outcome, Plan, Rejection};
+use crate::simulator::{JobOutcome, Outcome, Rejection};
 use crate::text::{count, figure, grouped, percent, plural};
-
-const DIGITS: usize = 7;
 
 pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     let outcome = report.outcome;
@@ -199,72 +198,4 @@ fn time_of(outcome: &Outcome, time: f64) -> String {
     let is_rounding =
         time <= crate::model::ROUNDING * outcome.workload.timebase().time(outcome.span);
     figure(if is_rounding { 0.0 } else { time }, 5)
-}
-
-fn partition(plan: &dyn Plan, workload: &Workload) -> Sheet {
-    let base = workload.timebase();
-    let platform = workload.platform();
-    let interval = format!("<interval ({})", base.unit().symbol());
-    let mut sheet = Sheet::new([
-        interval.as_str(),
-        "load",
-        "price (mW)",
-        "<job",
-        if platform.has_several_clusters() {
-            "cluster, speed"
-        } else {
-            "speed"
-        },
-        "share w",
-        "work left after",
-    ]);
-    let mut left: Vec<f64> = (0..workload.jobs().len())
-        .map(|job| plan.work_left(job))
-        .collect();
-    for layout in plan.forecast() {
-        let start = figure(base.time(layout.start), DIGITS);
-        let end = figure(base.time(layout.end), DIGITS);
-        let mut lead = [
-            format!("{start} – {end}"),
-            format!("{:.2} of {}", layout.load(), workload.cores()),
-            figure(layout.price, 4),
-        ];
-        let shares = layout.shares(platform);
-        for (
-            index,
-            &LevelShare {
-                job,
-                cluster,
-                speed,
-                w: share,
-            },
-        ) in shares.iter().enumerate()
-        {
-            left[job] -= share * speed * layout.length() as f64;
-            let is_last = shares.get(index + 1).is_none_or(|next| next.job != job);
-            let after = if is_last {
-                figure(
-                    base.unscale(workload.jobs()[job].unless_rounding(left[job])),
-                    5,
-                )
-            } else {
-                String::new()
-            };
-            sheet.push(std::mem::take(&mut lead).into_iter().chain([
-                workload.label(job),
-                if platform.has_several_clusters() {
-                    format!(
-                        "{} {speed:.4}",
-                        platform.all_clusters()[cluster].processor.name()
-                    )
-                } else {
-                    figure(speed, 4)
-                },
-                format!("{share:.4}"),
-                after,
-            ]));
-        }
-        sheet.push(lead);
-    }
-    sheet
 }
