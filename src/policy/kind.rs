@@ -88,7 +88,7 @@ impl PolicyKind {
     pub const IDEAL: Self = Self::lp(
         "ideal",
         Variant::Ideal,
-        "knows every job and its γ in advance: the lower bound",
+        "knows every job and its γ in advance",
     );
     pub const FULL_SPEED: Self = Self::lp(
         "full-speed",

@@ -80,28 +80,24 @@ pub fn draw(app: &App, painter: Painter) {
         theme,
     };
 
-    let floor = workload.idle_floor(simulator.span());
-    let saving = simulator.sleep_saving();
-    let total = Span::raw(format!("= {} total", grouped(outlook + floor - saving, 5)));
-    let floor =
-        |more: Span<'static>| row("  + idle floor", grouped(floor, 5), more).style(theme.muted());
-    let floor = if workload.can_sleep() {
-        vec![
-            floor(Span::default()),
-            row("  − sleep so far", grouped(saving, 5), total).style(theme.muted()),
-        ]
+    let spent = if workload.can_sleep() {
+        "above idle so far"
     } else {
-        vec![floor(total)]
+        "spent so far"
     };
     let mut rows = vec![row(
-        if workload.can_sleep() {
-            "above idle so far"
-        } else {
-            "spent so far"
-        },
+        spent,
         grouped(simulator.spent(), 5),
         bars.solid(simulator.spent(), true),
     )];
+    let floor = if workload.can_sleep() {
+        rows.extend(sleep_rows(app));
+        None
+    } else {
+        let floor = workload.idle_floor(simulator.span());
+        let total = Span::raw(format!("= {} total", grouped(outlook + floor, 5)));
+        Some(row("  + idle floor", grouped(floor, 5), total).style(theme.muted()))
+    };
     if simulator.plan().is_some() {
         let is_sure = simulator.has_ended() || app.session.options.policy == PolicyKind::IDEAL;
         let label = if is_sure {
@@ -113,6 +109,11 @@ pub fn draw(app: &App, painter: Painter) {
             bars.solid(outlook, true)
         } else {
             bars.dotted(outlook)
+        };
+        let bar = if workload.can_sleep() {
+            Span::styled("above idle", theme.muted())
+        } else {
+            bar
         };
         rows.push(row(label, grouped(outlook, 5), bar).style(theme.strong()));
         rows.extend(floor);
@@ -141,6 +142,27 @@ pub fn draw(app: &App, painter: Painter) {
         None if app.view.hides_answers => painter.footnote(&["H shows the answers"]),
         None => {}
     }
+}
+
+/// What later sleeps will save is not known yet, so this account stops at now.
+fn sleep_rows(app: &App) -> [Row<'static>; 2] {
+    let simulator = app.history.simulator();
+    let floor = app.workload().idle_floor(simulator.now());
+    let saving = simulator.sleep_saving();
+    let label = if saving < 0.0 {
+        "  + cost of sleep"
+    } else {
+        "  − saved by sleep"
+    };
+    let total = Span::raw(format!(
+        "= {} so far",
+        grouped(simulator.spent() + floor - saving, 5)
+    ));
+    [
+        row("  + idle floor", grouped(floor, 5), Span::default()),
+        row(label, grouped(saving.abs(), 5), total),
+    ]
+    .map(|row| row.style(app.theme.muted()))
 }
 
 /// What the last re-solve did to the projection, with what the completion before it spared.
@@ -191,6 +213,10 @@ fn ending_rows(app: &App, endings: Option<&Endings>, bars: &Bars) -> Vec<Row<'st
         State::Ready(_) => "infeasible".to_owned(),
         State::Working(worker) => format!("… {}", worker.progress()),
         State::Failed(RunError::Cancelled) => "1 to retry".to_owned(),
+        State::Failed(RunError::BoardTooLarge { .. } | RunError::TooLarge { .. }) => {
+            "too large".to_owned()
+        }
+        State::Failed(RunError::NeedsClarabel) => "not by flow".to_owned(),
         State::Failed(_) => "failed".to_owned(),
     };
     let ending = |(index, policy): (usize, PolicyKind)| {
