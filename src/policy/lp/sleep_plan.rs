@@ -1,8 +1,9 @@
 //! Plans speed and sleep together.
 //!
 //! The best schedule is NP-hard to find, so two things are settled by trial: how many cores to use,
-//! and whether to race or to crawl. Each trial is a plan of the busiest stretch of the run, and is
-//! judged by its energy less what sleeping in its gaps would save.
+//! and whether to race or to crawl. Each trial is a plan of one stretch of the run, and is
+//! judged by its energy less what sleeping in its gaps would save. The busiest stretch decides the
+//! cores. It may have no room to crawl, so the quietest has a say in the strategy.
 
 use std::sync::Arc;
 
@@ -10,6 +11,7 @@ use super::plan::StandingPlan;
 use super::setup::{Setup, Strategy};
 use crate::model::{Job, Ticks};
 use crate::partition::{Infeasible, SolverStats};
+use crate::policy::capacity::fits;
 use crate::simulator::Plan;
 
 /// About how many jobs a trial has, on identical cores and on a board, whose solves take longer.
@@ -18,6 +20,8 @@ const BOARD_TRIAL_JOBS: usize = 30;
 /// A trial is at least this part of the run.
 const MOST_STRETCHES: usize = 64;
 const MOST_TRIALS: usize = 12;
+/// Less is what is left of a job where a stretch ends just past its arrival, in ticks.
+const LEAST_WORK: f64 = 1e3;
 
 impl StandingPlan {
     /// The energy of the rest of the plan, less what its gaps before `until` would save.
@@ -50,8 +54,9 @@ pub(super) fn more_cores(counts: &[usize], all: &[usize]) -> Option<Vec<usize>> 
     })
 }
 
-/// The announced jobs in the stretch that has the most work, each with its part of its work.
-fn busiest_stretch(jobs: &[Job], wanted: usize) -> Arc<[Job]> {
+/// The announced jobs in the stretch that has the most work and, if that is another, in the one
+/// that has the least. Each has its part of its work.
+fn extreme_stretches(jobs: &[Job], wanted: usize) -> Vec<Arc<[Job]>> {
     let announced = || jobs.iter().filter(|job| job.announced);
     let stretches = (announced().count() / wanted).clamp(1, MOST_STRETCHES);
     let length = announced().map(|job| job.due).max().unwrap_or(0) / stretches as Ticks + 1;
@@ -70,14 +75,37 @@ fn busiest_stretch(jobs: &[Job], wanted: usize) -> Arc<[Job]> {
         (job.arrival / length..=job.due / length)
             .for_each(|stretch| works[stretch as usize] += part(job, stretch).wcet);
     }
-    let busiest = (0..stretches)
-        .max_by(|&a, &b| works[a].total_cmp(&works[b]))
-        .unwrap_or(0);
-    // A part of a few ticks is left where a stretch ends just past an arrival.
-    announced()
-        .map(|job| part(job, busiest as Ticks))
-        .filter(|job| job.wcet > 1e3)
-        .collect()
+    let mut used: Vec<usize> = (0..stretches)
+        .filter(|&stretch| works[stretch] > 0.0)
+        .collect();
+    used.sort_by(|&a, &b| works[b].total_cmp(&works[a]));
+    if used.len() > 2 {
+        used.drain(1..used.len() - 1);
+    }
+    let jobs_of = |stretch: usize| {
+        announced()
+            .map(|job| part(job, stretch as Ticks))
+            .filter(|job| job.wcet > LEAST_WORK)
+            .collect()
+    };
+    used.into_iter().map(jobs_of).collect()
+}
+
+/// A long job's part of a stretch may be more than it can have there, although the run is feasible.
+fn made_to_fit(mut jobs: Arc<[Job]>, setup: &Setup) -> Arc<[Job]> {
+    while let Err(cut) = fits(&jobs, &setup.platform, setup.held_at.unwrap_or(1.0))
+        && cut.available >= cut.jobs.len() as f64 * LEAST_WORK
+    {
+        let factor = 0.98 * (cut.available / cut.needed).min(1.0);
+        jobs = jobs
+            .iter()
+            .map(|job| Job {
+                wcet: factor * job.wcet,
+                ..*job
+            })
+            .collect();
+    }
+    jobs
 }
 
 #[derive(Clone, PartialEq)]
@@ -94,7 +122,26 @@ struct Trials<'a> {
     tried: Vec<(Choice, f64)>,
 }
 
-impl Trials<'_> {
+impl<'a> Trials<'a> {
+    /// `None` if there is no job.
+    fn new(setup: &'a Setup, jobs: Arc<[Job]>) -> Option<Self> {
+        let span = jobs.iter().map(|job| job.due).max()?;
+        Some(Self {
+            setup,
+            jobs: made_to_fit(jobs, setup),
+            span,
+            tried: Vec::new(),
+        })
+    }
+
+    fn cost(&mut self, choice: &Choice) -> f64 {
+        self.attempt(choice.clone());
+        self.tried
+            .iter()
+            .find(|(tried, _)| tried == choice)
+            .map_or(f64::INFINITY, |&(_, cost)| cost)
+    }
+
     fn best(&self) -> Choice {
         let cheapest = self
             .tried
@@ -141,7 +188,7 @@ impl Trials<'_> {
 
     /// From all the cores to as many as racing keeps busy, and then a core at a time while that
     /// helps.
-    fn search(mut self) -> Choice {
+    fn search(&mut self) -> Choice {
         let all = self.setup.platform.counts();
         let Some(racing) = self.attempt(Choice {
             strategy: Strategy::Race,
@@ -205,18 +252,32 @@ pub(super) fn by_trial(setup: &Setup) -> Result<(StandingPlan, SolverStats), Inf
     } else {
         BOARD_TRIAL_JOBS
     };
-    let jobs = busiest_stretch(&setup.jobs, wanted);
+    let stretches = extreme_stretches(&setup.jobs, wanted).into_iter();
+    let mut trials: Vec<Trials> = stretches
+        .filter_map(|jobs| Trials::new(setup, jobs))
+        .collect();
     let Choice {
         strategy,
         mut counts,
-    } = match jobs.iter().map(|job| job.due).max() {
-        Some(span) => Trials {
-            setup,
-            jobs,
-            span,
-            tried: Vec::new(),
+    } = match trials.first_mut().map(Trials::search) {
+        Some(best) => {
+            let strategy = if best.strategy == Strategy::Race {
+                Strategy::Crawl
+            } else {
+                Strategy::Race
+            };
+            let other = Choice {
+                strategy,
+                ..best.clone()
+            };
+            let [own, others] = [&best, &other].map(|choice| {
+                trials
+                    .iter_mut()
+                    .map(|trials| trials.cost(choice))
+                    .sum::<f64>()
+            });
+            if others < own { other } else { best }
         }
-        .search(),
         // With no job announced, each admission takes the cores that it needs.
         None => Choice {
             strategy: Strategy::Race,

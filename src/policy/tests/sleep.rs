@@ -194,6 +194,19 @@ fn a_plan_races_where_the_nap_pays_and_crawls_where_it_does_not() {
 }
 
 #[test]
+fn a_full_stretch_does_not_make_the_quiet_ones_race_for_nothing() {
+    let tasks = "horizon: 2500\ntasks: [{period: 10, wcet: 0.2}, {wcet: 1260, deadline: 1300}, {wcet: 130, deadline: 2500}]";
+    let useless = parsed(&(NAP.replace("5000}", "50000}") + tasks));
+    let awake = Scenario {
+        processor: with_states(&useless.processor, |_| Vec::new()),
+        ..useless.clone()
+    };
+    let [useless, awake] =
+        [useless, awake].map(|scenario| ran(&scenario, Options::default()).energy.total());
+    assert!(useless <= awake * (1.0 + 1e-9), "{useless} and {awake}");
+}
+
+#[test]
 fn work_gathers_on_one_core_and_gaps_join() {
     let scenario = parsed(&format!(
         "{NAP}cores: 2\nhorizon: 80\ntasks: [{{wcet: 1, period: 20}}, {{wcet: 1, period: 20}}]"
