@@ -9,8 +9,9 @@ use crate::order::Segment;
 /// On work and energy. Times are whole ticks, and are held to no tolerance at all.
 const RELATIVE: f64 = 1e-6;
 
+/// Below the least normal number, floating point has too few digits for a relative error.
 fn close(a: f64, b: f64) -> bool {
-    (a - b).abs() <= RELATIVE * a.abs().max(b.abs())
+    (a - b).abs() <= RELATIVE * a.abs().max(b.abs()) + f64::MIN_POSITIVE
 }
 
 /// Returns the first way in which the run is not a valid schedule with a true account.
