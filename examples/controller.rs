@@ -2,7 +2,7 @@
 //! are busy for a set share of the time. It needs no worst cases, and guarantees no deadline.
 //!
 //! ```sh
-//! cargo run --release --example controller -- compare periodic --horizon 800 --policy edf,controller,feedback
+//! cargo run --release --example controller -- compare periodic --horizon 800 --policy edf,controller,open-loop,ideal
 //! ```
 
 use std::process::ExitCode;
@@ -18,6 +18,7 @@ const GAIN: f64 = 0.5;
 #[derive(Clone)]
 pub struct Controller {
     speed: f64,
+    last_sample: f64,
     next_sample: f64,
     /// The core time that was used in this sample, up to the last decision.
     busy_time: f64,
@@ -31,6 +32,7 @@ impl Default for Controller {
     fn default() -> Self {
         Self {
             speed: 1.0,
+            last_sample: 0.0,
             next_sample: 0.0,
             busy_time: 0.0,
             last_decision: 0.0,
@@ -43,21 +45,30 @@ impl Default for Controller {
 impl Controller {
     /// A sample is as long as the longest deadline, so that every task shows in it.
     fn sample(&mut self, view: &View) {
-        let period = view.tasks().map(|task| task.deadline()).fold(0.0, f64::max);
-        if view.now() > 0.0 {
-            let utilisation = self.busy_time / (period * view.cores() as f64);
+        let period = view
+            .tasks()
+            .map(|(_, task)| task.relative_deadline())
+            .fold(0.0, f64::max);
+        if self.last_sample < view.now() {
+            let utilisation =
+                self.busy_time / ((view.now() - self.last_sample) * view.cores() as f64);
             // Utilisation is inversely proportional to speed, so the error is scaled by the speed.
             self.speed =
                 (self.speed * (1.0 + GAIN * (utilisation / SET_POINT - 1.0))).clamp(0.05, 1.0);
             self.utilisation = Some(utilisation);
         }
         self.busy_time = 0.0;
+        self.last_sample = view.now();
         self.next_sample = view.now() + period;
     }
 }
 
 impl Policy for Controller {
     fn schedule(&mut self, view: &View, decision: &mut Decision) {
+        // Until some task is known, there is nothing to sample.
+        if view.tasks().next().is_none() {
+            return;
+        }
         self.busy_time += self.busy_cores as f64 * (view.now() - self.last_decision);
         self.last_decision = view.now();
         if view.now() >= self.next_sample * (1.0 - 1e-12) {

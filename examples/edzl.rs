@@ -1,4 +1,5 @@
 //! EDZL: global EDF, except that a job with no laxity left runs at once (Lee, 1994).
+//! It is made for identical cores: on a board, a job would lose laxity on a slower one.
 //!
 //! ```sh
 //! cargo run --release --example edzl -- dhall --policy edzl

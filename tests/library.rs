@@ -149,8 +149,10 @@ fn a_policy_learns_of_gamma_only_when_the_job_ends() {
     struct Recorder(std::sync::mpsc::Sender<String>);
     impl Policy for Recorder {
         fn schedule(&mut self, view: &View, decision: &mut Decision) {
-            let (tasks, jobs): (Vec<Task>, Vec<Job>) =
-                (view.tasks().collect(), view.jobs().collect());
+            let (tasks, jobs): (Vec<Task>, Vec<Job>) = (
+                view.tasks().map(|(_, task)| task).collect(),
+                view.jobs().collect(),
+            );
             self.0.send(format!("{tasks:?} {jobs:?}")).unwrap();
             jobs.into_iter().for_each(|job| decision.run(0, job, 1.0));
         }
@@ -168,6 +170,49 @@ fn a_policy_learns_of_gamma_only_when_the_job_ends() {
     });
     assert_eq!(short[0], long[0]);
     assert_eq!([&short[1], &long[1]], ["1", "3"]);
+}
+
+#[test]
+fn an_unannounced_task_changes_nothing_before_it_arrives() {
+    let before_190 = |more: &str| {
+        let text =
+            format!("processor: xscale\nhorizon: 200\ntasks: [{{period: 10, wcet: 2}}{more}]");
+        let outcome = Scenario::parse(&text)
+            .unwrap()
+            .run_with(controller::Controller::default())
+            .unwrap();
+        outcome
+            .segments()
+            .filter(|segment| segment.end < 190.0)
+            .map(|segment| (segment.job, segment.speed))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(
+        before_190(""),
+        before_190(", {arrival: 190, wcet: 1, deadline: 500, announced: false}")
+    );
+}
+
+#[test]
+fn a_core_that_is_told_to_rest_sleeps_although_jobs_wait() {
+    let scenario = Scenario::new(
+        "hikey",
+        8,
+        [Task::once("a", 4.0, 10.0), Task::once("b", 4.0, 10.0)],
+    )
+    .unwrap();
+    let resting = Answer(|_, decision, job| {
+        decision.run(0, job, 1.0);
+        (1..8).for_each(|core| decision.rest(core, f64::INFINITY));
+    });
+    let awake = Answer(|_, decision, job| decision.run(0, job, 1.0));
+    let [resting, awake] =
+        [resting, awake].map(|policy| scenario.run_with(policy).unwrap().total_energy());
+    // Seven cores are spared 15 mW for the 4 ms in which b waits.
+    assert!(
+        (awake - resting - 7.0 * 15.0 * 4.0).abs() < 1e-6,
+        "{awake} and {resting}"
+    );
 }
 
 #[test]

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::fmt;
 
 use super::policy::Run;
+use super::view::Met;
 use super::{Decision, Policy, View};
 use crate::model::{JobId, Ticks, limits};
 use crate::simulator::{self, BadAnswer, Explanation, Mistake};
@@ -17,6 +18,7 @@ pub(super) struct Adapter<P> {
     name: &'static str,
     policy: P,
     answer: Decision,
+    met: Met,
     /// Since a job last arrived or ended.
     calls: usize,
 }
@@ -33,6 +35,7 @@ impl<P: Policy> Adapter<P> {
             name,
             policy,
             answer: Decision::default(),
+            met: Met::new(),
             calls: 0,
         }
     }
@@ -41,10 +44,16 @@ impl<P: Policy> Adapter<P> {
         let cores = view.platform().cores();
         let mut job_on = vec![None; cores];
         let mut core_of = HashMap::new();
+        let named = self
+            .answer
+            .runs
+            .iter()
+            .map(|run| run.core)
+            .chain(self.answer.rests.iter().map(|&(core, _)| core));
+        if let Some(core) = named.max().filter(|&core| core >= cores) {
+            return Err(Mistake::NoSuchCore { core, cores });
+        }
         for &Run { core, job, speed } in &self.answer.runs {
-            if core >= cores {
-                return Err(Mistake::NoSuchCore { core, cores });
-            }
             if !view.is_active(job) {
                 return Err(Mistake::NoSuchJob);
             }
@@ -102,14 +111,16 @@ impl<P: Policy> Adapter<P> {
 
 impl<P: Policy> simulator::Policy for Adapter<P> {
     fn on_arrival(&mut self, view: &simulator::View, job: JobId) {
-        let view = View(*view);
+        let own = view.jobs()[job];
+        self.met.extend((!own.announced).then_some(own.task));
+        let view = View(*view, &self.met);
         self.calls = 0;
         self.policy.on_arrival(&view, view.job(job, 0.0));
     }
 
     fn on_end(&mut self, view: &simulator::View, job: JobId, gamma: f64) {
         let done = gamma * view.jobs()[job].wcet;
-        let view = View(*view);
+        let view = View(*view, &self.met);
         self.calls = 0;
         self.policy.on_end(&view, view.job(job, done));
     }
@@ -118,7 +129,9 @@ impl<P: Policy> simulator::Policy for Adapter<P> {
         self.calls += 1;
         self.answer.runs.clear();
         self.answer.calls.clear();
-        self.policy.schedule(&View(*view), &mut self.answer);
+        self.answer.rests.clear();
+        self.policy
+            .schedule(&View(*view, &self.met), &mut self.answer);
         match self
             .check_runs(*view)
             .and_then(|()| self.check_calls(*view))
@@ -141,12 +154,16 @@ impl<P: Policy> simulator::Policy for Adapter<P> {
         if self.answer.runs.len() < view.active_jobs().len() {
             (0..view.platform().cores()).for_each(|core| decision.rest(core, view.now()));
         }
+        self.answer
+            .rests
+            .iter()
+            .for_each(|&(core, until)| decision.rest(core, view.timebase().ticks(until)));
     }
 
     fn explain(&self, view: &simulator::View, core: usize) -> Option<Explanation> {
         let is_running = |&job: &JobId| view.core_of(job).is_some();
         let waiting = view.active_jobs().filter(|job| !is_running(job));
-        let why = self.policy.explain(&View(*view));
+        let why = self.policy.explain(&View(*view, &self.met));
         Some(Explanation {
             order: Explanation::ANY_ORDER,
             ready: view

@@ -19,6 +19,8 @@ pub struct JobOutcome {
     pub deadline: f64,
     /// `None` if it was aborted or rejected.
     pub finish: Option<f64>,
+    /// Whether it was unannounced, and a policy that plans had no room for it.
+    pub is_rejected: bool,
 }
 
 /// A job on a core at one speed.
@@ -71,6 +73,7 @@ impl Outcome {
                 arrival: base.time(job.arrival),
                 deadline: base.time(job.due),
                 finish: self.0.job_outcomes[id].finish().map(|time| base.time(time)),
+                is_rejected: self.0.job_outcomes[id] == simulator::JobOutcome::Rejected,
             })
     }
 

@@ -28,8 +28,9 @@ use crate::model::JobId;
 /// # Ok::<(), slackline::Error>(())
 /// ```
 pub trait Policy: Clone + Send + Sync + 'static {
-    /// Called once at each instant at which a job has arrived, ended or missed its deadline, a core
-    /// has woken, or the last decision asked for a call. `decision` comes with every core idle.
+    /// Called once at each instant at which a job has arrived, ended or missed its deadline, or
+    /// that the last decision asked for. It may be called at others too, as when a core wakes.
+    /// `decision` comes with every core idle.
     fn schedule(&mut self, view: &View, decision: &mut Decision);
 
     /// A job has arrived.
@@ -53,6 +54,7 @@ pub trait Policy: Clone + Send + Sync + 'static {
 pub struct Decision {
     pub(super) runs: Vec<Run>,
     pub(super) calls: Vec<f64>,
+    pub(super) rests: Vec<(usize, f64)>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -65,9 +67,8 @@ pub(super) struct Run {
 impl Decision {
     /// Runs the job on the core, at one of that core's speeds.
     ///
-    /// A shared clock takes the fastest speed that any of its cores is given. While no job waits,
-    /// an idle core may sleep until the next announced arrival or call; a job that finds it asleep
-    /// waits for it.
+    /// A shared clock takes the fastest speed that any of its cores is given. A job that finds its
+    /// core asleep waits for it to wake.
     pub fn run(&mut self, core: usize, job: Job, speed: f64) {
         self.runs.push(Run {
             core,
@@ -76,7 +77,14 @@ impl Decision {
         });
     }
 
-    /// Asks for the next decision no later than `time`, which must be after now.
+    /// Says that an idle core is not needed before `until`, so that it may sleep. Without this, a
+    /// core sleeps only while no job waits, and until the next announced arrival or call.
+    pub fn rest(&mut self, core: usize, until: f64) {
+        self.rests.push((core, until));
+    }
+
+    /// Asks for a decision at `time`, which must be after now, unless there is one before. The time
+    /// is met up to rounding: a few parts in 10¹⁵ of the run.
     pub fn call_at(&mut self, time: f64) {
         self.calls.push(time);
     }

@@ -56,8 +56,8 @@ impl Scenario {
         })
     }
 
-    /// Builds one, with times in milliseconds. `processor` is a preset or a file. A board keeps its
-    /// own numbers of cores.
+    /// Builds one, with times in milliseconds. `processor` is a preset or a file. For a board,
+    /// `cores` must be the number that it has; [`Self::parse`] can choose among its clusters.
     pub fn new(
         processor: impl AsRef<Path>,
         cores: usize,
@@ -66,6 +66,14 @@ impl Scenario {
         let mut warnings = Vec::new();
         let source = Source::open(processor.as_ref(), Kind::Processor).map_err(Error::file)?;
         let chip = find_processor(source, &mut warnings).map_err(Error::file)?;
+        if let Some(own) = chip
+            .own_cores()
+            .map(|counts| counts.iter().sum::<usize>())
+            .filter(|&own| own != cores)
+        {
+            let message = format!("{} has {own} cores, not {cores}", chip.name());
+            return Err(Error::input(InputError::new(message).within("cores")));
+        }
         let checked = |(index, task): (usize, Task)| {
             task.to_model()
                 .map_err(|error| Error::input(error.within(index).within("tasks")))
@@ -89,8 +97,8 @@ impl Scenario {
         self
     }
 
-    /// With the part of its worst case that each job really needs drawn uniformly from this range.
-    /// The same seed gives every policy the same jobs.
+    /// With the part of its worst case that each job really needs drawn uniformly from this range,
+    /// in place of every task's own. The same seed gives every policy the same jobs.
     pub fn with_gammas(mut self, range: RangeInclusive<f64>, seed: u64) -> Result<Self, Error> {
         let uniform =
             || GammaSource::uniform(Gamma::new(*range.start())?, Gamma::new(*range.end())?);
@@ -101,6 +109,11 @@ impl Scenario {
             ..Overrides::default()
         });
         Ok(self)
+    }
+
+    /// `s`, `ms`, `us` or `ns`. Its energies are in milliwatts times this.
+    pub fn time_unit(&self) -> &'static str {
+        self.scenario.time_unit.symbol()
     }
 
     /// What reading it had to assume or to leave out.

@@ -2,8 +2,7 @@
 
 use crate::model::{self, Gamma, GammaSource, InputError, Name, Release};
 
-/// The source of one job or of many. Its numbers are checked when it joins a
-/// [`Scenario`](crate::Scenario).
+/// The source of one job or of many. A wrong number is an error by the time that its scenario runs.
 #[derive(Debug, Clone)]
 pub struct Task {
     pub(super) name: String,
@@ -43,7 +42,7 @@ impl Task {
 
     /// With each job due this long after it arrives.
     #[must_use]
-    pub fn with_deadline(self, deadline: f64) -> Self {
+    pub fn with_relative_deadline(self, deadline: f64) -> Self {
         Self { deadline, ..self }
     }
 
@@ -67,7 +66,7 @@ impl Task {
     }
 
     /// The time from a job's arrival to its deadline.
-    pub fn deadline(&self) -> f64 {
+    pub fn relative_deadline(&self) -> f64 {
         self.deadline
     }
 

@@ -12,7 +12,10 @@ use crate::simulator;
 ///     view.jobs().next().unwrap().gamma()
 /// }
 /// ```
-pub struct View<'a>(pub(super) simulator::View<'a>);
+pub struct View<'a>(pub(super) simulator::View<'a>, pub(super) &'a Met);
+
+/// The unannounced tasks that have had a job.
+pub(super) type Met = std::collections::BTreeSet<u32>;
 
 /// A job as it is just now. Work is time at speed 1.
 #[derive(Debug, Clone, Copy)]
@@ -30,6 +33,11 @@ impl View<'_> {
     /// The time.
     pub fn now(&self) -> f64 {
         self.0.timebase().time(self.0.now())
+    }
+
+    /// `s`, `ms`, `us` or `ns`.
+    pub fn time_unit(&self) -> &'static str {
+        self.0.timebase().unit().symbol()
     }
 
     /// The number of cores.
@@ -72,9 +80,11 @@ impl View<'_> {
             .map(|job| self.job(job, self.0.done(job)))
     }
 
-    /// What the scenario declares of each task.
-    pub fn tasks(&self) -> impl ExactSizeIterator<Item = Task> {
-        (0..self.0.task_count()).map(|task| {
+    /// The tasks, each after the number that [`Job::task`] gives. An unannounced one is among them
+    /// only once its first job has arrived.
+    pub fn tasks(&self) -> impl Iterator<Item = (usize, Task)> {
+        let is_known = |task: &u32| self.0.task_times(*task).announced || self.1.contains(task);
+        (0..self.0.task_count()).filter(is_known).map(|task| {
             let base = self.0.timebase();
             let times = self.0.task_times(task);
             let once = Task::once(
@@ -82,10 +92,13 @@ impl View<'_> {
                 base.unscale(times.wcet),
                 base.unscale(times.deadline),
             );
-            Task {
-                period: self.0.task_period(task),
-                ..once
-            }
+            (
+                task as usize,
+                Task {
+                    period: self.0.task_period(task),
+                    ..once
+                },
+            )
         })
     }
 
@@ -111,7 +124,7 @@ impl Job {
         self.id
     }
 
-    /// Its task's place among [`View::tasks`].
+    /// Its task's number: see [`View::tasks`].
     pub fn task(self) -> usize {
         self.task
     }
