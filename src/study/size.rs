@@ -66,8 +66,10 @@ impl Sizing {
         let measure =
             |cores: &Cores, progress: Progress| candidate(workload, cores, options, progress);
         if workload.platform().is_board() {
-            let mut choices = board_choices(&enough_cores(workload, progress)?)?;
-            choices.retain(|cores| most.is_none_or(|most| cores.total() <= most));
+            let choices = board_choices(
+                &enough_cores(workload, progress)?,
+                most.unwrap_or(usize::MAX),
+            )?;
             sizing.candidates.extend(
                 in_parallel(&choices, progress, measure)?
                     .into_iter()
@@ -80,10 +82,7 @@ impl Sizing {
                 sizing
                     .candidates
                     .extend(measure(&Cores::new(vec![count])?, progress)?);
-                if most.is_none()
-                    && sizing.has_levelled_off()
-                    && count >= workload.cores().min(2 * least + PAST_BEST)
-                {
+                if most.is_none() && sizing.has_levelled_off() {
                     break;
                 }
             }
@@ -155,17 +154,18 @@ fn enough_cores(workload: &Arc<Workload>, progress: Progress) -> Result<Cores, S
     Ok(least_cores(&why, progress)?.ok_or(RunError::Infeasible(why))?)
 }
 
-/// Every way to take up to so many cores of each cluster, fewest first.
-fn board_choices(most: &Cores) -> Result<Vec<Cores>, InputError> {
+/// Every way to take up to so many cores of each cluster, fewest first, and up to `total` in all.
+fn board_choices(most: &Cores, total: usize) -> Result<Vec<Cores>, InputError> {
     let mut choices = vec![Vec::new()];
     for &count in most.counts() {
         choices = choices
             .iter()
             .flat_map(|before| (0..=count).map(move |own| [before.as_slice(), &[own]].concat()))
             .collect();
+        choices.retain(|counts| counts.iter().sum::<usize>() <= total);
         if choices.len() > limits::SIZES {
             return Err(InputError::new(format!(
-                "{most} cores can be chosen from in more ways than the limit of {}; give fewer with --cores",
+                "{most} cores can be chosen from in more ways than the limit of {}; give fewer with --cores or --max-cores",
                 limits::SIZES
             )));
         }

@@ -41,12 +41,17 @@ pub fn sizing(name: &str, sizing: &Sizing, out: &mut dyn Write) -> io::Result<()
     }
     writeln!(
         out,
-        "{sheet}\nThe announced jobs need at least {}.",
-        plural(least.cores(), "core")
+        "{sheet}\nThe announced jobs need at least {}{}.",
+        plural(least.cores(), "core"),
+        if least.platform().is_board() {
+            ", of those that were tried"
+        } else {
+            ""
+        }
     )?;
     writeln!(
         out,
-        "The lowest level is the slowest that meets every deadline in the worst case, if it never changes."
+        "The lowest level is the least limit on speed under which an optimal scheduler fits their worst case."
     )?;
     writeln!(
         out,
