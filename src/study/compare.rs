@@ -69,11 +69,14 @@ impl Comparison {
             .filter(|ratio| ratio.is_finite() && !outcome.has_missed())
     }
 
-    /// With sleep states, the least total energy that any policy's jobs could take.
-    pub fn lower_bound(&self) -> Option<f64> {
-        self.outcomes()
-            .filter_map(|(_, outcome)| outcome.energy.lower_bound)
-            .reduce(f64::min)
+    /// With sleep states, the least total energy that the jobs of this run could take.
+    pub fn lower_bound(&self, outcome: &Outcome) -> Option<f64> {
+        let alike = self
+            .outcomes()
+            .filter(|(_, other)| other.ran_same_jobs(outcome) && !outcome.has_missed());
+        alike
+            .filter_map(|(_, other)| other.energy.lower_bound)
+            .next()
     }
 
     /// Why the scenario itself does not fit, if it does not. Ideal alone may fail on a scenario

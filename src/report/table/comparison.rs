@@ -50,8 +50,8 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
             .map(|ratio| percent(1.0 - ratio));
         let distance = if workload.can_sleep() {
             comparison
-                .lower_bound()
-                .filter(|&bound| bound > 0.0 && !outcome.has_missed())
+                .lower_bound(outcome)
+                .filter(|&bound| bound > 0.0)
                 .map(|bound| outcome.energy.total() / bound)
         } else {
             comparison.ratio(outcome, PolicyKind::IDEAL)
@@ -92,7 +92,10 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
             out,
             "The saving is on open loop. It and × bound are of total energy."
         )?;
-        if let Some(bound) = comparison.lower_bound() {
+        let mut bounds = comparison
+            .outcomes()
+            .filter_map(|(_, outcome)| outcome.energy.lower_bound);
+        if let Some(bound) = bounds.next().filter(|_| comparison.ran_same_jobs()) {
             writeln!(
                 out,
                 "With sleep states ideal is no bound, but no total can be below {}.",
