@@ -102,7 +102,15 @@ impl Chart {
 
     pub fn x_ticks(&self, steps: usize) -> Vec<(f64, String)> {
         if self.categories.is_empty() {
-            return self.x_scale().ticks(steps);
+            // There is no such thing as 2.4 cores.
+            let are_counts = self
+                .series
+                .iter()
+                .all(|series| matches!(series.style, Style::Marked | Style::Misses))
+                && self.marks().all(|mark| mark.x.fract() == 0.0);
+            let mut ticks = self.x_scale().ticks(steps);
+            ticks.retain(|(value, _)| !are_counts || value.fract() == 0.0);
+            return ticks;
         }
         self.categories
             .iter()

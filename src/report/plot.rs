@@ -13,7 +13,10 @@ use unicode_width::UnicodeWidthStr;
 use super::{Chart, Figure, Scale, Series, Style};
 use crate::text::fit;
 
-const SYMBOLS: [&str; 12] = ["●", "■", "▲", "◆", "▼", "○", "□", "△", "◇", "▽", "★", "+"];
+/// The last four are for the policies that a program adds.
+const SYMBOLS: [&str; 16] = [
+    "●", "■", "▲", "◆", "▼", "○", "□", "△", "◇", "▽", "★", "+", "x", "#", "@", "%",
+];
 
 pub struct Plot<'a> {
     pub figure: &'a Figure,

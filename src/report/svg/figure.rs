@@ -109,7 +109,8 @@ impl Page {
 
     fn symbol(&mut self, series: &Series, (x, y): (f64, f64)) {
         let colour = series_colour(series.look);
-        let outline = SYMBOLS[series.look % SYMBOLS.len()];
+        let outline =
+            SYMBOLS[(series.look + 3 * (series.look / (2 * SYMBOLS.len()))) % SYMBOLS.len()];
         let (outline, paint) = match series.style {
             Style::Line | Style::Dashed | Style::Area => return,
             Style::Misses => (
@@ -117,7 +118,7 @@ impl Page {
                 format!(r#"stroke="{ALARM}" stroke-width="2""#),
             ),
             // When the outlines run out, they come again hollow.
-            _ if series.look >= SYMBOLS.len() => (
+            _ if series.look / SYMBOLS.len() % 2 == 1 => (
                 outline,
                 format!(r##"fill="#ffffff" stroke="{colour}" stroke-width="1.6""##),
             ),
@@ -154,7 +155,7 @@ impl Page {
             self.line((left, y(value)), (right, y(value)), GRID);
             self.text((left - 6.0, y(value) + 4.5), Anchor::End, &label);
         }
-        let ticks = chart.x_ticks(((right - left) / 60.0) as usize);
+        let ticks = chart.x_ticks(((right - left) / 60.0).max(2.0) as usize);
         let room = ((right - left) / ticks.len() as f64 / CHARACTER).max(10.0) as usize;
         let mut free = 0.0;
         for (value, label) in ticks {

@@ -18,9 +18,11 @@ pub use screen::screen;
 const PALETTE: [&str; 8] = [
     "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#f0e442", "#777777",
 ];
-/// For a figure's seventh series and later ones, from Paul Tol's muted palette.
-const MORE_SERIES: [&str; 6] = [
-    "#777777", "#332288", "#999933", "#882255", "#44aa99", "#aa4499",
+/// For a figure's seventh series and later ones, from Paul Tol's muted palette, with grey and
+/// black.
+const MORE_SERIES: [&str; 10] = [
+    "#777777", "#332288", "#999933", "#882255", "#44aa99", "#aa4499", "#000000", "#117733",
+    "#cc6677", "#88ccee",
 ];
 /// For missed deadlines.
 const ALARM: &str = "#cc0000";
