@@ -406,6 +406,7 @@ pub fn runs(rows: &[Row]) -> Records<'_, &Row> {
             measures(row)?.energy.lower_bound.map(tidy)
         })
         .with_recipe_axes(|&row| &row.point)
+        .with("relative_total", |row| row.relative_total.map(tidy))
 }
 
 pub fn means<'a>(means: &'a [Summary<'a>]) -> Records<'a, &'a Summary<'a>> {
@@ -427,6 +428,9 @@ pub fn means<'a>(means: &'a [Summary<'a>]) -> Records<'a, &'a Summary<'a>> {
         .with_recipe_axes(|mean| mean.point)
         .with("feasible_share", |mean| tidy(mean.feasible_share))
         .with("switches", |mean| Some(tidy(mean.switches?.mean)))
+        .with("relative_total", |mean| {
+            Some(tidy(mean.relative_total?.mean))
+        })
 }
 
 pub fn figure(figure: &Figure) -> Records<'_, (&super::Chart, &str, &super::Mark)> {

@@ -255,6 +255,18 @@ impl Study {
         })
     }
 
+    /// The axis along the foot of the plot: as given, or else the longest.
+    pub fn x(&self) -> Axis {
+        let longest = || {
+            Axis::ALL
+                .iter()
+                .copied()
+                .rev()
+                .max_by_key(|&axis| self.length(axis))
+        };
+        self.plot.x.or_else(longest).unwrap_or(Axis::Scenario)
+    }
+
     pub fn length(&self, axis: Axis) -> usize {
         match axis {
             Axis::Scenario => self.scenarios.len(),

@@ -4,6 +4,7 @@ use super::Axis;
 use crate::input::Node;
 use crate::model::{InputError, Name, Named};
 use crate::policy::PolicyKind;
+use crate::simulator::Basis;
 
 /// What a plot can have along its y axis.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -11,7 +12,7 @@ pub enum Measure {
     #[default]
     Energy,
     Misses,
-    /// The share of the sets on which a policy ran and missed nothing.
+    /// The share of the sets on which a policy met every job's deadline.
     Feasible,
     /// Preemptions and migrations.
     Switches,
@@ -26,6 +27,17 @@ impl Named for Measure {
             Self::Misses => "misses",
             Self::Feasible => "feasible",
             Self::Switches => "switches",
+        }
+    }
+}
+
+impl Measure {
+    pub fn label(self, basis: Basis) -> String {
+        match self {
+            Self::Energy => basis.name("energy"),
+            Self::Misses => "missed deadlines in a run".to_owned(),
+            Self::Feasible => "% of sets with every deadline met".to_owned(),
+            Self::Switches => "switches in a run".to_owned(),
         }
     }
 }

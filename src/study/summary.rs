@@ -2,7 +2,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::{Point, Row};
+use super::{Measure, Point, Row};
 use crate::policy::PolicyKind;
 use crate::simulator::Basis;
 
@@ -75,9 +75,10 @@ pub struct Summary<'a> {
     pub above_idle: Option<Estimate>,
     pub total: Option<Estimate>,
     pub relative: Option<Estimate>,
+    pub relative_total: Option<Estimate>,
     /// The total over the lower bound, where there is one.
     pub over_bound: Option<Estimate>,
-    /// The share of the runs that were feasible and missed nothing.
+    /// The share of the runs that met every deadline, with no job rejected.
     pub feasible_share: f64,
     /// In each run.
     pub misses: Option<Estimate>,
@@ -85,7 +86,28 @@ pub struct Summary<'a> {
 }
 
 impl Summary<'_> {
-    pub fn on(&self, basis: Basis) -> Option<Estimate> {
+    pub fn relative_on(&self, basis: Basis) -> Option<Estimate> {
+        if basis == Basis::Total {
+            self.relative_total
+        } else {
+            self.relative
+        }
+    }
+
+    /// With energy on this `basis`, and the feasible share in percent.
+    pub fn of(&self, measure: Measure, basis: Basis) -> Option<Estimate> {
+        match measure {
+            Measure::Energy => self.on(basis),
+            Measure::Misses => self.misses,
+            Measure::Feasible => Some(Estimate {
+                mean: 100.0 * self.feasible_share,
+                ci95: None,
+            }),
+            Measure::Switches => self.switches,
+        }
+    }
+
+    fn on(&self, basis: Basis) -> Option<Estimate> {
         match basis {
             Basis::AboveIdle => self.above_idle,
             Basis::Total => self.total,
@@ -111,7 +133,7 @@ pub fn summarise<'a>(rows: &'a [Row], policies: &[PolicyKind]) -> Vec<Summary<'a
             total: Estimate::of(feasible().map(|measures| measures.energy.total())),
             relative: Estimate::of(rows().filter_map(|row| row.relative)),
             feasible_share: feasible()
-                .filter(|measures| measures.counts.deadline_misses == 0)
+                .filter(|measures| measures.counts.deadline_misses + measures.counts.rejected == 0)
                 .count() as f64
                 / rows().count() as f64,
             misses: Estimate::of(feasible().map(|measures| measures.counts.deadline_misses as f64)),
@@ -120,6 +142,7 @@ pub fn summarise<'a>(rows: &'a [Row], policies: &[PolicyKind]) -> Vec<Summary<'a
                     (measures.counts.preemptions + measures.counts.migrations) as f64
                 }),
             ),
+            relative_total: Estimate::of(rows().filter_map(|row| row.relative_total)),
             over_bound: Estimate::of(
                 feasible().filter_map(|measures| measures.energy.over_bound()),
             ),

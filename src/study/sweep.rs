@@ -78,6 +78,7 @@ pub struct Row {
     pub verdict: Result<Measures, String>,
     /// Energy over that of the study's baseline on the same jobs, on [`Study::basis`].
     pub relative: Option<f64>,
+    pub relative_total: Option<f64>,
 }
 
 pub fn sweep(study: &Study, shard: Shard, progress: Progress) -> Result<Vec<Row>, SweepError> {
@@ -89,30 +90,40 @@ pub fn sweep(study: &Study, shard: Shard, progress: Progress) -> Result<Vec<Row>
     let mut rows = in_parallel(&runs, progress, |&run, progress| row(study, run, progress))?;
     let basis = study.basis();
     for cell in rows.chunks_mut(policies) {
-        let energy = |row: &Row| Some(row.verdict.as_ref().ok()?.energy.on(basis));
+        let energy = |row: &Row| Some(row.verdict.as_ref().ok()?.energy);
         let baseline = cell
             .iter()
             .find(|row| Some(row.policy) == study.plot.baseline)
             .and_then(energy);
         for row in cell {
-            row.relative = energy(row)
-                .zip(baseline)
-                .map(|(own, baseline)| own / baseline)
-                .filter(|ratio| ratio.is_finite());
+            let ratio = |basis: Basis| {
+                Some(energy(row)?.on(basis) / baseline?.on(basis)).filter(|ratio| ratio.is_finite())
+            };
+            (row.relative, row.relative_total) = (ratio(basis), ratio(Basis::Total));
         }
     }
     Ok(rows)
 }
 
 /// The energy that tables and plots show: the total, wherever the idle floor differs between the
-/// platforms, or between the policies on one set of jobs.
+/// things compared. With a baseline, processors that have a chart each are not compared with each
+/// other.
 pub fn shown_basis(study: &Study, rows: &[Row]) -> Basis {
+    let is_compared =
+        |axis: Axis| study.plot.baseline.is_none() || axis == Axis::Cores || axis == study.x();
+    let mut idle_powers = std::collections::HashMap::new();
     let differs = |cell: &[Row]| {
+        let point = &cell[0].point;
+        let group: Vec<usize> = Axis::ALL
+            .iter()
+            .filter(|&&axis| !is_compared(axis))
+            .map(|&axis| point.positions[axis as usize])
+            .collect();
         let mut floors = cell
             .iter()
             .filter_map(|row| Some(row.verdict.as_ref().ok()?.energy.idle_floor));
         let first = floors.next();
-        cell[0].point.idle_power != rows[0].point.idle_power
+        *idle_powers.entry(group).or_insert(point.idle_power) != point.idle_power
             || floors.any(|floor| Some(floor) != first)
     };
     if rows.chunks(study.policies.len()).any(differs) {
@@ -181,6 +192,7 @@ fn row(study: &Study, run: usize, progress: Progress) -> Result<Row, SweepError>
         seed,
         verdict,
         relative: None,
+        relative_total: None,
     })
 }
 

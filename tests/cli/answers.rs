@@ -115,6 +115,13 @@ fn a_sweep_over_cores_shows_totals_and_says_so() {
             && table.contains(&format!("{total:.0}")),
         "{table}"
     );
+    let study_of_two = study.replace(
+        "open-loop",
+        "[open-loop, feedback]\nplot: {baseline: open-loop}",
+    );
+    let both = rows(&text_of("sweep - --format csv", &study_of_two));
+    let percent = 100.0 * number(&both[1], "total") / number(&both[0], "total");
+    assert!(text_of("sweep -", &study_of_two).contains(&format!("{percent:.1}")));
     // An axis that is to scale has a tick that is none of the values.
     assert!(text_of("sweep - --format svg", &study).contains(">6</text>"));
 }
@@ -158,7 +165,7 @@ fn a_plot_can_show_misses_feasible_sets_or_switches_at_a_given_size() {
     };
     for (y, label) in [
         ("misses", "missed deadlines in a run"),
-        ("feasible", "% of sets with no miss"),
+        ("feasible", "% of sets with every deadline met"),
         ("switches", "switches in a run"),
     ] {
         let svg = text_of("sweep - --format svg", &study(y));

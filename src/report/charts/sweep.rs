@@ -6,25 +6,15 @@ use super::energy_label;
 use crate::model::{Named, TimeUnit};
 use crate::report::{Chart, Figure, Mark, Series, Style};
 use crate::simulator::Basis;
-use crate::study::{Axis, Estimate, Measure, Study, Summary};
+use crate::study::{Axis, Measure, Study, Summary};
 
 /// More charts than this could not be read on one page.
 const MOST_CHARTS: usize = 24;
 
-/// Energies are on this `basis`, unless they are relative to a baseline.
+/// Energies are on this `basis`.
 pub fn sweep(study: &Study, means: &[Summary], basis: Basis) -> Figure {
     let length = |axis: Axis| study.length(axis);
-    let x = study
-        .plot
-        .x
-        .or_else(|| {
-            Axis::ALL
-                .iter()
-                .copied()
-                .rev()
-                .max_by_key(|&axis| length(axis))
-        })
-        .unwrap_or(Axis::Scenario);
+    let x = study.x();
     let others: Vec<Axis> = Axis::ALL
         .iter()
         .copied()
@@ -73,13 +63,10 @@ pub fn sweep(study: &Study, means: &[Summary], basis: Basis) -> Figure {
         ),
     ];
     let measure = match (study.plot.y, study.plot.baseline) {
-        (Measure::Energy, None) => basis.name("energy"),
-        (Measure::Energy, Some(baseline)) => format!(
-            "{}, relative to {}",
-            study.basis().name("energy"),
-            baseline.name()
-        ),
-        _ => y_label(study, basis, TimeUnit::default()),
+        (Measure::Energy, Some(baseline)) => {
+            format!("{}, relative to {}", basis.name("energy"), baseline.name())
+        }
+        (other, _) => other.label(basis),
     };
     Figure {
         title: study.plot.title.as_ref().map_or_else(
@@ -101,9 +88,7 @@ fn y_label(study: &Study, basis: Basis, unit: TimeUnit) -> String {
     match (study.plot.y, study.plot.baseline) {
         (Measure::Energy, None) => energy_label(basis, unit),
         (Measure::Energy, Some(baseline)) => format!("% of {}", baseline.name()),
-        (Measure::Misses, _) => "missed deadlines in a run".to_owned(),
-        (Measure::Feasible, _) => "% of sets with no miss".to_owned(),
-        (Measure::Switches, _) => "switches in a run".to_owned(),
+        (other, _) => other.label(basis),
     }
 }
 
@@ -121,17 +106,12 @@ fn chart(study: &Study, basis: Basis, x: Axis, others: &[Axis], panel: &[&Summar
         let marks = points.iter().enumerate().filter_map(|(place, point)| {
             let mean = point[index];
             let (estimate, factor) = match (study.plot.y, study.plot.baseline) {
-                (Measure::Energy, Some(_)) => (mean.relative?, 100.0),
-                (Measure::Energy, None) => (mean.on(basis)?, mean.point.unit.convert(1.0, unit)),
-                (Measure::Misses, _) => (mean.misses?, 1.0),
-                (Measure::Feasible, _) => (
-                    Estimate {
-                        mean: mean.feasible_share,
-                        ci95: None,
-                    },
-                    100.0,
+                (Measure::Energy, Some(_)) => (mean.relative_on(basis)?, 100.0),
+                (Measure::Energy, None) => (
+                    mean.of(Measure::Energy, basis)?,
+                    mean.point.unit.convert(1.0, unit),
                 ),
-                (Measure::Switches, _) => (mean.switches?, 1.0),
+                (other, _) => (mean.of(other, basis)?, 1.0),
             };
             let x = numbers
                 .as_ref()

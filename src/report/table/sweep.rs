@@ -6,7 +6,7 @@ use crate::model::Named;
 use crate::policy::PolicyKind;
 use crate::report::{Sheet, charts, plot};
 use crate::simulator::Basis;
-use crate::study::{Axis, Estimate, Point, Study, Summary};
+use crate::study::{Axis, Estimate, Measure, Point, Study, Summary};
 use crate::text::{grouped, plural};
 
 /// A study with more policies than this would be too wide with a column for each.
@@ -46,17 +46,22 @@ pub fn sweep(
     } else {
         one_below_another(study, &varying, means, basis)
     };
-    let (why, of) = if basis == study.basis() {
-        ("", "")
+    let is_energy = study.plot.y == Measure::Energy;
+    let why = if is_energy && basis != study.basis() {
+        ", since the idle floors differ"
     } else {
-        (", since the idle floors differ", " energy above idle")
+        ""
     };
-    write!(out, "{sheet}\nEach figure is {}{why}", basis.name("energy"))?;
-    study.plot.baseline.map_or(Ok(()), |baseline| {
-        write!(out, "; % is of {}'s{of} on the same jobs", baseline.name())
+    write!(
+        out,
+        "{sheet}\nEach figure is {}{why}",
+        study.plot.y.label(basis)
+    )?;
+    baseline(study).map_or(Ok(()), |baseline| {
+        write!(out, "; % is of {}'s on the same jobs", baseline.name())
     })?;
     writeln!(out, ".")?;
-    if means.iter().any(|mean| mean.runs > 1) {
+    if study.plot.y != Measure::Feasible && means.iter().any(|mean| mean.runs > 1) {
         writeln!(
             out,
             "Means are over the feasible seeds, ± a 95% confidence interval."
@@ -93,12 +98,8 @@ fn point_cells(axes: &[Axis], point: &Point) -> impl Iterator<Item = String> {
 
 /// A row for each point, and a column for each policy.
 fn side_by_side(study: &Study, axes: &[Axis], means: &[Summary], basis: Basis) -> Sheet {
-    let is_relative = |policy: PolicyKind| {
-        study
-            .plot
-            .baseline
-            .is_some_and(|baseline| baseline != policy)
-    };
+    let is_relative =
+        |policy: PolicyKind| baseline(study).is_some_and(|baseline| baseline != policy);
     let names = study.policies.iter().map(|policy| policy.name().to_owned());
     let others = study.policies.iter().filter(|&&policy| is_relative(policy));
     let mut sheet = Sheet::new(
@@ -110,8 +111,8 @@ fn side_by_side(study: &Study, axes: &[Axis], means: &[Summary], basis: Basis) -
         let others = point.iter().filter(|mean| is_relative(mean.policy));
         sheet.push(
             point_cells(axes, point[0].point)
-                .chain(point.iter().map(|mean| energy(mean, basis)))
-                .chain(others.map(relative)),
+                .chain(point.iter().map(|mean| figure(mean, study.plot.y, basis)))
+                .chain(others.map(|mean| relative(mean, basis))),
         );
     }
     sheet
@@ -119,22 +120,36 @@ fn side_by_side(study: &Study, axes: &[Axis], means: &[Summary], basis: Basis) -
 
 /// A row for each point and policy.
 fn one_below_another(study: &Study, axes: &[Axis], means: &[Summary], basis: Basis) -> Sheet {
-    let headings = ["<policy", "energy"]
+    let headings = ["<policy", study.plot.y.name()]
         .into_iter()
-        .chain(study.plot.baseline.map(|_| "%"));
+        .chain(baseline(study).map(|_| "%"));
     let mut sheet = Sheet::new(point_headings(axes).chain(headings.map(str::to_owned)));
     for mean in means {
-        sheet.push(point_cells(axes, mean.point).chain([
+        let own = [
             mean.policy.name().to_owned(),
-            energy(mean, basis),
-            relative(mean),
-        ]));
+            figure(mean, study.plot.y, basis),
+        ];
+        sheet.push(
+            point_cells(axes, mean.point)
+                .chain(own)
+                .chain(baseline(study).map(|_| relative(mean, basis))),
+        );
     }
     sheet
 }
 
-fn relative(mean: &Summary) -> String {
-    estimate(mean.relative, |ratio| format!("{:.1}", 100.0 * ratio)) + miss_mark(mean)
+/// Only energies are given relative to it.
+fn baseline(study: &Study) -> Option<PolicyKind> {
+    study
+        .plot
+        .baseline
+        .filter(|_| study.plot.y == Measure::Energy)
+}
+
+fn relative(mean: &Summary, basis: Basis) -> String {
+    estimate(mean.relative_on(basis), |ratio| {
+        format!("{:.1}", 100.0 * ratio)
+    }) + miss_mark(mean)
 }
 
 fn estimate(estimate: Option<Estimate>, show: impl Fn(f64) -> String) -> String {
@@ -151,11 +166,15 @@ fn miss_mark(mean: &Summary) -> &'static str {
     if mean.deadline_misses > 0 { " ✗" } else { "" }
 }
 
-fn energy(mean: &Summary, basis: Basis) -> String {
-    let decimals = mean
-        .on(basis)
-        .map_or(0.0, |energy| 3.0 - energy.mean.log10().floor())
-        .clamp(0.0, 20.0) as usize;
+fn figure(mean: &Summary, measure: Measure, basis: Basis) -> String {
+    let digits = |energy: Estimate| {
+        if measure == Measure::Energy {
+            3.0 - energy.mean.log10().floor()
+        } else {
+            1.0
+        }
+    };
+    let decimals = mean.of(measure, basis).map_or(0.0, digits).clamp(0.0, 20.0) as usize;
     let show = |energy: f64| {
         if decimals == 0 {
             grouped(energy.round(), 16)
@@ -163,9 +182,11 @@ fn energy(mean: &Summary, basis: Basis) -> String {
             format!("{energy:.decimals$}")
         }
     };
-    let energy =
-        estimate(mean.on(basis), show) + if mean.rejected > 0 { "*" } else { "" } + miss_mark(mean);
+    let energy = estimate(mean.of(measure, basis), show)
+        + if mean.rejected > 0 { "*" } else { "" }
+        + miss_mark(mean);
     match mean.infeasible {
+        _ if measure == Measure::Feasible => energy,
         0 => energy,
         all if all == mean.runs => "infeasible".to_owned(),
         some => format!("{energy} ({some} infeasible)"),
