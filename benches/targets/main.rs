@@ -165,7 +165,7 @@ fn planning(folder: &Path) {
 fn hedging(_folder: &Path) {
     let study = Binary::ours().report("sweep", "classics", "--processor xscale --summary");
     let means = study["means"].as_array().unwrap().iter();
-    let own = means.filter(|mean| mean["policy"] == "hedged" && mean["scenario"] != "load-0.3");
+    let own = means.filter(|mean| mean["policy"] == "hedged" && mean["load"] != 0.3);
     let ratios: Vec<f64> = own.map(|mean| mean["relative"].as_f64().unwrap()).collect();
     let detail = format!("{ratios:.2?} at loads of 0.5, 0.7 and 0.9");
     let mean = ratios.iter().sum::<f64>() / ratios.len() as f64;
