@@ -20,7 +20,7 @@ use abilities::Abilities;
 use display::Display;
 
 /// How long a frame waits for work to end, so that quick work shows no progress at all.
-const PATIENCE: Duration = Duration::from_millis(10);
+const PATIENCE: Duration = Duration::from_millis(6);
 const PROGRESS_EVERY: Duration = Duration::from_millis(100);
 
 fn watch() -> Duration {
