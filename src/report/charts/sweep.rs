@@ -37,7 +37,9 @@ pub fn sweep(study: &Study, means: &[Summary], basis: Basis) -> Figure {
         .take(MOST_CHARTS)
         .map(|panel| chart(study, basis, x, &others, panel))
         .collect();
-    if study.plot.baseline.is_some() || study.plot.y != Measure::Energy {
+    // Energies of different scenarios or processors may be too far apart for one scale.
+    let are_alike = !others.contains(&Axis::Scenario) && !others.contains(&Axis::Processor);
+    if are_alike || study.plot.baseline.is_some() || study.plot.y != Measure::Energy {
         let top = charts.iter().map(Chart::top).fold(0.0, f64::max);
         charts.iter_mut().for_each(|chart| chart.y_reach = top);
     }
