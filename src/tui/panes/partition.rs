@@ -424,15 +424,12 @@ impl Grid<'_> {
             )
         };
         if rows == 1 {
-            return vec![row(" cores busy, price".to_owned(), &|layout| {
-                vec![
-                    Span::raw(format!(
-                        " {}, {}",
-                        number(rounded(layout.load(), 3), 4),
-                        number(rounded(layout.price, 3), 4)
-                    )),
-                    Span::styled(" mW", theme.muted()),
-                ]
+            return vec![row(" cores busy, price (mW)".to_owned(), &|layout| {
+                vec![Span::raw(format!(
+                    " {}, {}",
+                    number(rounded(layout.load(), 3), 4),
+                    number(rounded(layout.price, 3), 4)
+                ))]
             })];
         }
         vec![
