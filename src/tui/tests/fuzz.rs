@@ -72,7 +72,9 @@ fn session(seed: u64) {
     let choices = Choices {
         policy: Some(policy),
         tie_break: Some(tie_break),
-        solver: Some(solver),
+        // An edit can make a scenario huge, and Clarabel would then take minutes. Auto still gives
+        // it the small ones.
+        solver: Some(solver).filter(|&solver| solver != crate::policy::SolverChoice::Clarabel),
         window,
     };
     let opening = Opening::new(&loaded, Overrides::default(), choices).unwrap();
