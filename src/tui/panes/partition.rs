@@ -424,7 +424,7 @@ impl Grid<'_> {
             )
         };
         if rows == 1 {
-            return vec![row(" cores busy, price (mW)".to_owned(), &|layout| {
+            return vec![row(" busy, price (mW)".to_owned(), &|layout| {
                 vec![Span::raw(format!(
                     " {}, {}",
                     number(rounded(layout.load(), 3), 4),
