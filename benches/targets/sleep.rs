@@ -62,6 +62,12 @@ pub fn compare(folder: &Path) {
         ("load 0.3 at γ = 1", &medium, "", NAP),
         ("periodic-11k", PERIODIC, EARLY, NAP),
         (
+            "40 tasks on 16 cores",
+            "tests/files/forty-tasks.yaml",
+            "--gamma 0.5 --horizon 8000",
+            NAP,
+        ),
+        (
             "Juno",
             JUNO,
             "--gamma 0.3..0.7 --horizon 400",

@@ -31,6 +31,7 @@ pub(super) struct Supply {
     pub counts: Vec<usize>,
     /// For each core; none where cores cannot sleep.
     pub awake_from: Vec<Ticks>,
+    pub is_idle: Vec<bool>,
     /// The solve must look as far as this.
     pub reach: Ticks,
 }
@@ -41,6 +42,7 @@ impl Supply {
         Self {
             counts: setup.in_use.clone(),
             awake_from: Vec::new(),
+            is_idle: Vec::new(),
             reach: 0,
         }
     }
@@ -129,14 +131,16 @@ impl Roster {
             .collect()
     }
 
-    /// Takes on the cores of a solve that replaced the plan until `end`, the soonest awake first.
+    /// Takes on the cores of a solve that replaced the plan until `end`. The soonest awake come
+    /// first, and among those the busy ones, so that no job has to move to let a core sleep.
     pub fn adopt(&mut self, setup: &Setup, supply: &Supply, now: Ticks, end: Ticks) {
         if supply.awake_from.is_empty() {
             return;
         }
         self.awake_from.clone_from(&supply.awake_from);
         for places in places_in_use(&setup.platform, &supply.counts) {
-            self.cores[places.clone()].sort_by_key(|&core| supply.awake_from[core]);
+            self.cores[places.clone()]
+                .sort_by_key(|&core| (supply.awake_from[core], supply.is_idle[core]));
             places.for_each(|place| self.places[self.cores[place]] = place);
         }
         self.borrowed = match self.borrowed(end) {

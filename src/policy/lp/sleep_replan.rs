@@ -21,6 +21,10 @@ impl StandingPlan {
         let in_use = self.roster.cores_in_use(&self.setup.platform, &counts);
         Supply {
             reach: in_use.map(|core| view.ready_at(core)).fold(0, Ticks::max),
+            is_idle: cores
+                .clone()
+                .map(|core| view.speed_of(core).is_none())
+                .collect(),
             awake_from: cores.map(awake_from).collect(),
             counts,
         }
@@ -49,7 +53,7 @@ impl StandingPlan {
                 .cores_in_use(&self.setup.platform, &supply.counts)
                 .filter(|&core| view.awake_at(core) > self.now)
                 .collect();
-            let before = (!sleepers.is_empty()).then(|| self.clone());
+            let before = (!sleepers.is_empty()).then(|| self.dissolved());
             self.roster.adopt(&self.setup, &supply, self.now, self.now);
             let solved = self.update(model);
             let Some(before) = before else {
@@ -64,7 +68,6 @@ impl StandingPlan {
                 return Ok(solved);
             }
             *self = before;
-            self.dissolve_window();
         }
         self.replace(count, None, &supply).map_err(|(why, _)| why)
     }

@@ -184,9 +184,23 @@ impl StandingPlan {
 
     /// Turns the window's later intervals back into a partition, for a solve from scratch.
     pub(super) fn dissolve_window(&mut self) {
-        let later = 1..self.window.intervals();
+        let window = std::mem::take(&mut self.window);
+        self.take_intervals_of(&window);
+    }
+
+    /// A copy whose window is dissolved, which is far quicker to make than a clone.
+    pub(super) fn dissolved(&mut self) -> Self {
+        let window = std::mem::take(&mut self.window);
+        let mut copy = self.clone();
+        copy.take_intervals_of(&window);
+        self.window = window;
+        copy
+    }
+
+    fn take_intervals_of(&mut self, window: &Window) {
+        let later = 1..window.intervals();
         if let Some(model) = self.setup.incremental().filter(|_| !later.is_empty()) {
-            let partition: Partition = self.window.partition(later.clone(), model);
+            let partition: Partition = window.partition(later.clone(), model);
             self.ahead.push((Arc::new(partition), 0..later.len()));
         }
         self.forget_window();
