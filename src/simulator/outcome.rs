@@ -217,17 +217,24 @@ impl Outcome {
         edges.sort_by_key(|edge| (edge.time, edge.sign));
         let mut steps = vec![(0, floor)];
         let mut busy = 0;
-        let mut sum = 0.0;
+        // A very short sleep wakes at a huge power, so what rounding takes from the sum is kept.
+        let mut sum: f64 = 0.0;
+        let mut lost = 0.0;
         for Edge { time, sign, power } in edges {
             busy += sign;
-            // Starting afresh whenever all cores idle keeps rounding from building up.
-            sum = if busy == 0 {
-                0.0
+            let term = f64::from(sign) * power;
+            let (large, small) = if sum.abs() >= term.abs() {
+                (sum, term)
             } else {
-                sum + f64::from(sign) * power
+                (term, sum)
             };
+            sum = large + small;
+            lost += (large - sum) + small;
+            if busy == 0 {
+                (sum, lost) = (0.0, 0.0);
+            }
             steps.pop_if(|step| step.0 == time);
-            steps.push((time, (floor + sum).max(0.0)));
+            steps.push((time, (floor + (sum + lost)).max(0.0)));
         }
         steps
     }
