@@ -38,16 +38,12 @@ impl Policy for Global {
         let platform = view.platform();
         let top = |core: usize| platform.processor(core).top_speed();
         let mut cores: Vec<usize> = (0..platform.cores()).collect();
-        cores.sort_by(|&a, &b| top(b).total_cmp(&top(a)));
+        cores.sort_by(|&a, &b| {
+            top(b)
+                .total_cmp(&top(a))
+                .then(view.awake_at(a).cmp(&view.awake_at(b)))
+        });
         let mut jobs = self.queue.jobs();
-        let can_sleep = !view.sleep_table().is_empty();
-        if can_sleep {
-            cores.sort_by(|&a, &b| {
-                top(b)
-                    .total_cmp(&top(a))
-                    .then(view.awake_at(a).cmp(&view.awake_at(b)))
-            });
-        }
         for alike in cores.chunk_by(|&a, &b| top(a) == top(b)) {
             let speed = top(alike[0]);
             let mut starting = Vec::new();
@@ -69,7 +65,7 @@ impl Policy for Global {
         // Each arrival takes at most one more core, and in this order.
         let mut arrivals = view.coming_arrivals().iter();
         for core in cores {
-            if can_sleep && decision.is_idle(core) {
+            if decision.is_idle(core) {
                 decision.rest(core, arrivals.next().map_or(Ticks::MAX, |&time| time));
             }
         }
