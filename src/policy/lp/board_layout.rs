@@ -2,6 +2,7 @@
 //! cores.
 
 use super::job_state::{JobState, find};
+use super::layout::along_line;
 use super::plan::CoreState;
 use super::roster::Roster;
 use super::setup::Setup;
@@ -105,14 +106,7 @@ pub(super) fn lay_out(
     if setup.can_sleep() && !setup.variant.hedges() {
         join_gaps(&mut slots, interval, cores);
     }
-    slots.sort_by_key(|slot| (slot.chunk, slot.start));
-    Layout {
-        start: interval.start,
-        end: interval.end,
-        price: interval.price,
-        slots,
-        cores: (0..cores.len()).collect(),
-    }
+    along_line(interval, slots, (0..cores.len()).collect())
 }
 
 /// Runs the interval backwards if more cores then go on as they are, busy or idle.
@@ -162,9 +156,7 @@ fn wrap(
             let core = job
                 .core
                 .filter(|core| cluster.cores.contains(core))
-                .map(|core| {
-                    roster.places.get(core).map_or(core, |&place| place) - cluster.cores.start
-                });
+                .map(|core| roster.place_of(core) - cluster.cores.start);
             (time > 0).then_some((
                 share,
                 Entry {
@@ -182,12 +174,11 @@ fn wrap(
     } else {
         arrange(&entries, length, cores)
     };
-    let core = |place: usize| roster.cores.get(place).map_or(place, |&core| core);
     line.pieces
         .iter()
         .map(|piece| Piece {
             share: shares[piece.share],
-            chunk: core(cluster.cores.start + line.cores[piece.chunk]),
+            chunk: roster.core_at(cluster.cores.start + line.cores[piece.chunk]),
             ..*piece
         })
         .collect()

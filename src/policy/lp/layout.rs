@@ -41,9 +41,7 @@ pub(super) fn lay_out(
             .then(|| keep_needed(&mut shares, live, length));
         let entry = |&(owner, share): &(usize, Share)| Entry {
             time: share.time,
-            core: live[owner]
-                .core
-                .map(|core| roster.places.get(core).map_or(core, |&place| place)),
+            core: live[owner].core.map(|core| roster.place_of(core)),
             running: live[owner].core.is_some() && live[owner].ran_until == interval.start,
             continues: live[owner].time > share.time,
         };
@@ -56,7 +54,7 @@ pub(super) fn lay_out(
                 let mut line = pack(&entries, length, setup.cores, is_late);
                 line.cores
                     .iter_mut()
-                    .for_each(|place| *place = roster.cores[*place]);
+                    .for_each(|place| *place = roster.core_at(*place));
                 line
             }
             None => arrange(&entries, length, setup.cores),
@@ -108,13 +106,18 @@ pub(super) fn lay_out(
             });
         });
     }
+    along_line(interval, slots, line.cores)
+}
+
+/// The layout with these slots, put in order along the number line.
+pub(super) fn along_line(interval: Interval, mut slots: Vec<Slot>, cores: Vec<usize>) -> Layout {
     slots.sort_by_key(|slot| (slot.chunk, slot.start));
     Layout {
         start: interval.start,
         end: interval.end,
         price: interval.price,
         slots,
-        cores: line.cores,
+        cores,
     }
 }
 

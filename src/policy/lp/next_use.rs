@@ -42,7 +42,7 @@ impl NextUses {
             return slot.start.max(plan.now);
         }
         let platform = &plan.setup.platform;
-        let place = plan.roster.places[core];
+        let place = plan.roster.place_of(core);
         let in_use = plan.roster.counts(&plan.setup, plan.now)[platform.cluster_index(core)];
         if place - platform.cluster(core).cores.start >= in_use {
             return Ticks::MAX;
@@ -137,7 +137,7 @@ impl StandingPlan {
             }
             seen = layout.end;
         }
-        self.first_need(self.roster.places[core], seen..Ticks::MAX)
+        self.first_need(self.roster.place_of(core), seen..Ticks::MAX)
             .map_or(Ticks::MAX, |(start, _)| start)
     }
 }

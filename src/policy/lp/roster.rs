@@ -15,7 +15,7 @@ pub(super) struct Roster {
     /// The core in each place. A cluster's places have the numbers of its cores.
     pub cores: Vec<usize>,
     /// The place of each core.
-    pub places: Vec<usize>,
+    places: Vec<usize>,
     /// For each core, until when it last ran an unfinished job.
     pub busy_until: Vec<Ticks>,
     /// For each core, from when the last solve could count on it.
@@ -96,6 +96,15 @@ impl Roster {
             awake_from: vec![0; cores],
             borrowed: None,
         }
+    }
+
+    /// Without sleep states the roster is empty, and each core has the place of its own number.
+    pub fn place_of(&self, core: usize) -> usize {
+        self.places.get(core).map_or(core, |&place| place)
+    }
+
+    pub fn core_at(&self, place: usize) -> usize {
+        self.cores.get(place).map_or(place, |&core| core)
     }
 
     pub fn borrowed(&self, now: Ticks) -> Option<&(Vec<usize>, Ticks)> {
