@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Clock, Name, Processor};
+use super::{Clock, Name, Processor, Sleep, SleepState};
 
 /// Cores of one kind.
 #[derive(Debug, Clone, PartialEq)]
@@ -104,6 +104,10 @@ impl Platform {
         self.clusters()
             .map(|cluster| cluster.cores.len() as f64 * cluster.processor.top_speed().min(speed))
             .sum()
+    }
+
+    pub fn sleep_state(&self, sleep: &Sleep) -> &SleepState {
+        &self.processor(sleep.core).sleep_states()[sleep.state]
     }
 
     pub fn can_sleep(&self) -> bool {

@@ -29,6 +29,7 @@ pub use sheet::Sheet;
 
 use crate::display::WorkloadText;
 use crate::model::{Named, Ticks};
+use crate::order::Segment;
 use crate::policy::Options;
 use crate::simulator::{Outcome, Plan};
 use crate::study::{Comparison, Row, Sizing, Study, shown_basis, summarise};
@@ -80,7 +81,15 @@ pub struct RunReport<'a> {
     pub view: Range<Ticks>,
 }
 
-impl RunReport<'_> {
+impl<'a> RunReport<'a> {
+    fn segments_in_view(&self) -> impl Iterator<Item = &'a Segment> + use<'a> {
+        let Range { start, end } = self.view;
+        self.outcome
+            .segments
+            .iter()
+            .filter(move |segment| segment.end > start && segment.start < end)
+    }
+
     /// `2 × XScale · feedback · slow-first · clarabel`.
     fn setting(&self) -> String {
         let planning = self

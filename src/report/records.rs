@@ -289,13 +289,7 @@ pub fn sleeps(outcome: &Outcome) -> Records<'_, &Sleep> {
     Records::of(outcome.sleeps.iter())
         .with("core", |sleep| sleep.core + 1)
         .with("state", |sleep| {
-            outcome
-                .workload
-                .platform()
-                .processor(sleep.core)
-                .sleep_states()[sleep.state]
-                .name
-                .as_str()
+            outcome.workload.platform().sleep_state(sleep).name.as_str()
         })
         .with("start", move |sleep| base.time(sleep.start))
         .with("end", move |sleep| base.time(sleep.end))

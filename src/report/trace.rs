@@ -70,7 +70,7 @@ pub fn write(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         })
     };
     let asleep = outcome.sleeps.iter().flat_map(|sleep| {
-        let state = &platform.processor(sleep.core).sleep_states()[sleep.state];
+        let state = platform.sleep_state(sleep);
         let waking = workload.sleep_table().waking_from(sleep);
         let parts = [(state.name.as_str(), sleep.start, waking), ("waking", waking, sleep.end)];
         parts.into_iter().filter(|(_, start, end)| start < end).map(move |(name, start, end)| {

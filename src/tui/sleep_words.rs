@@ -45,14 +45,7 @@ pub fn why(workload: &Workload, event: &SleepEvent) -> Option<String> {
     let base = workload.timebase();
     let table = workload.sleep_table();
     let number = core(event) + 1;
-    let state = |sleep: &Sleep| {
-        fit(
-            workload.platform().processor(sleep.core).sleep_states()[sleep.state]
-                .name
-                .as_str(),
-            20,
-        )
-    };
+    let state = |sleep: &Sleep| fit(workload.platform().sleep_state(sleep).name.as_str(), 20);
     Some(match event {
         SleepEvent::Sleeps(sleep) => format!(
             "Core {number} is not needed for {}, past the break-even of {}, so {} saves {} {}.",

@@ -10,12 +10,7 @@ use crate::report::RunReport;
 pub fn of_tasks(report: &RunReport, tasks: &[u32]) -> BTreeMap<u32, String> {
     let workload = &report.outcome.workload;
     let mut last = vec![None; workload.cores()];
-    let in_view = report
-        .outcome
-        .segments
-        .iter()
-        .filter(|segment| segment.end > report.view.start && segment.start < report.view.end);
-    let on_cores = in_view.filter_map(|segment| {
+    let on_cores = report.segments_in_view().filter_map(|segment| {
         let task = workload.jobs()[segment.job].task;
         Some((last[segment.core].replace(task)?, task))
     });

@@ -294,14 +294,7 @@ impl Gantt<'_> {
             }
             covered[sleep.core] = right.max(left + GRAIN);
             let y = self.baseline(sleep.core);
-            let name = escape(
-                self.workload
-                    .platform()
-                    .processor(sleep.core)
-                    .sleep_states()[sleep.state]
-                    .name
-                    .as_str(),
-            );
+            let name = escape(self.workload.platform().sleep_state(sleep).name.as_str());
             self.page.add(format_args!(
                 r#"<path d="M{left:.2} {y:.2}H{right:.2}v-8H{left:.2}z" fill="{ASLEEP}"><title>asleep in {name}</title></path><path d="M{waking:.2} {y:.2}H{right:.2}v-8z" fill="{WAKING}"/>"#
             ));
@@ -309,14 +302,7 @@ impl Gantt<'_> {
     }
 
     fn segments(&mut self) {
-        let view = &self.report.view;
-        let mut shown: Vec<&Segment> = self
-            .report
-            .outcome
-            .segments
-            .iter()
-            .filter(|segment| segment.end > view.start && segment.start < view.end)
-            .collect();
+        let mut shown: Vec<&Segment> = self.report.segments_in_view().collect();
         shown.sort_by_key(|segment| segment.core);
         for lane in shown.chunk_by(|a, b| a.core == b.core) {
             let mut covered = 0.0;
@@ -423,13 +409,7 @@ impl Gantt<'_> {
             ));
         }
         let mut ran = vec![Vec::new(); rows];
-        for segment in self
-            .report
-            .outcome
-            .segments
-            .iter()
-            .filter(|segment| segment.end > view.start && segment.start < view.end)
-        {
+        for segment in self.report.segments_in_view() {
             ran[self.row(segment.job, rows)].push(segment);
         }
         for (row, jobs) in by_row.iter().enumerate() {
