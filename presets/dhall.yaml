@@ -1,4 +1,5 @@
-# Dhall's effect: global EDF misses at a load of 0.65, and the LP does not.
+# Global EDF misses a deadline, and the LP does not.
+# This is Dhall's effect, at a load of 0.65.
 # After Dhall and Liu, "On a Real-Time Scheduling Problem" (1978). The two light jobs have the
 # earlier deadlines, so they take both cores, and the heavy job starts too late.
 name: dhall

@@ -1,4 +1,5 @@
-# Pillai and Shin's example: compare static-edf, cc-edf and la-edf.
+# Pillai and Shin's example of three DVFS schedulers.
+# Compare static-edf, cc-edf and la-edf with edf.
 # From "Real-Time Dynamic Voltage Scaling for Low-Power Embedded Operating Systems" (2001).
 # edf uses 175, and those three use 0.64, 0.52 and 0.44 of that.
 name: pillai-shin

@@ -1,4 +1,5 @@
-# Racing to sleep against crawling: the slowest level would do, but a faster one and a nap cost less.
+# Racing to sleep costs less than crawling.
+# The slowest level would do, but a faster one and a nap cost less.
 # One core could crawl through these jobs at speed 0.15, and draw 80 mW throughout. At speed 0.4 it
 # draws 170 mW for three eighths of the time, and naps for the rest. `static` crawls; press b to see both.
 processor:
