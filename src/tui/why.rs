@@ -196,7 +196,8 @@ fn on_board(workload: &Workload, window: &Window, job: JobId, runs_throughout: b
         "Nothing slower is cheaper there: no level does a unit of work for less energy.".to_owned()
     } else if runs_throughout {
         let due = workload.timebase().instant(workload.jobs()[job].due);
-        format!("It runs for all the time up to its deadline at {due}, so it can be no slower on average.")
+        let unit = workload.timebase().unit().symbol();
+        format!("It runs for all the time up to its deadline at {due} {unit}, so it can be no slower on average.")
     } else if neighbours.is_empty() {
         "Other jobs need the cores whenever it does not run, so slowing it would cost them as much as it saved.".to_owned()
     } else {
