@@ -196,7 +196,7 @@ impl Simulator {
     /// Whether the next event might be a solve.
     pub(super) fn may_solve(&mut self) -> bool {
         self.policy
-            .planner()
+            .replanner()
             .is_some_and(|planner| planner.may_solve())
     }
 
@@ -222,7 +222,7 @@ impl Simulator {
             .complete(closed)
             .or_else(|| self.miss(closed))
             .or_else(|| self.end());
-        let event = event.or_else(|| self.policy.planner()?.timed_event());
+        let event = event.or_else(|| self.policy.replanner()?.timed_event());
         if let Some(event) = event.or_else(|| self.arrive()) {
             return Ok(Some(event));
         }
@@ -298,7 +298,7 @@ impl Simulator {
     }
 
     fn solve(&mut self) -> Result<Option<Kind>, RunError> {
-        let Some(planner) = self.policy.planner() else {
+        let Some(planner) = self.policy.replanner() else {
             return Ok(None);
         };
         let event = planner.solve(&View(&self.state))?;
@@ -500,7 +500,7 @@ impl Simulator {
         self.spent += energy;
         self.state.now = until;
         self.decided = false;
-        if let Some(planner) = self.policy.planner() {
+        if let Some(planner) = self.policy.replanner() {
             planner.advance(until);
         }
     }

@@ -70,7 +70,7 @@ pub trait Plan: Debug + Send + Sync {
 }
 
 /// Keeps a plan up to date, one event at a time, so that the stepper can stop at each.
-pub trait Planner {
+pub trait Replanner {
     /// Follows the plan up to `until`.
     fn advance(&mut self, until: Ticks);
 

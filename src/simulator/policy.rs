@@ -5,7 +5,7 @@ use std::fmt::Debug;
 use dyn_clone::DynClone;
 
 use super::error::BadAnswer;
-use super::plan::{Plan, Planner};
+use super::plan::{Plan, Replanner};
 use super::state::View;
 use crate::model::{JobId, Platform, Ticks};
 
@@ -38,7 +38,7 @@ pub trait Policy: DynClone + Debug + Send + Sync {
     }
 
     /// What keeps that plan up to date.
-    fn planner(&mut self) -> Option<&mut dyn Planner> {
+    fn replanner(&mut self) -> Option<&mut dyn Replanner> {
         None
     }
 }

@@ -12,7 +12,7 @@ use crate::model::{JobId, Ticks, has_reached, time_of_work};
 use crate::partition::SolverStats;
 use crate::policy::settings::LpSettings;
 use crate::simulator::{
-    Assignment, Cause, Decision, Defect, Kind, Plan, Planner, Policy, RunError, View,
+    Assignment, Cause, Decision, Defect, Kind, Plan, Policy, Replanner, RunError, View,
 };
 
 #[derive(Debug, Clone)]
@@ -159,12 +159,12 @@ impl Policy for LpPolicy {
         Some(&self.plan)
     }
 
-    fn planner(&mut self) -> Option<&mut dyn Planner> {
+    fn replanner(&mut self) -> Option<&mut dyn Replanner> {
         Some(self)
     }
 }
 
-impl Planner for LpPolicy {
+impl Replanner for LpPolicy {
     fn advance(&mut self, until: Ticks) {
         self.plan.advance(until, |state: &JobState| {
             if state

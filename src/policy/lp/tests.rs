@@ -9,7 +9,7 @@ use crate::input::{Node, to_yaml};
 use crate::model::{Gamma, GammaSource, JobId, Overrides, Scenario, Ticks, Workload};
 use crate::policy::settings::{LpSettings, SolverChoice, TieBreak};
 use crate::policy::tests::{for_seeds, planning_options, sample};
-use crate::simulator::{Decision, Kind, Plan, Planner, Policy, RunError, Simulator, View};
+use crate::simulator::{Decision, Kind, Plan, Policy, Replanner, RunError, Simulator, View};
 use crate::study::Recipe;
 
 /// A policy that checks each of its re-solves, and counts those that moved any time.
@@ -69,12 +69,12 @@ impl Policy for Checked {
         self.0.plan()
     }
 
-    fn planner(&mut self) -> Option<&mut dyn Planner> {
+    fn replanner(&mut self) -> Option<&mut dyn Replanner> {
         Some(self)
     }
 }
 
-impl Planner for Checked {
+impl Replanner for Checked {
     fn advance(&mut self, until: Ticks) {
         self.0.advance(until);
     }
