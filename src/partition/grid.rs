@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Absence;
+use super::Unavailable;
 use crate::model::Ticks;
 
 pub struct Grid {
@@ -18,7 +18,7 @@ impl Grid {
     /// are in order of start.
     pub fn new(
         span: Range<Ticks>,
-        absences: &[Absence],
+        unavailable: &[Unavailable],
         times: impl ExactSizeIterator<Item = Range<Ticks>> + Clone,
     ) -> Self {
         let mut boundaries = Vec::with_capacity(2 * times.len() + 2);
@@ -34,9 +34,9 @@ impl Grid {
         }
         let end = boundaries.iter().copied().fold(span.start, Ticks::max);
         boundaries.extend(
-            absences
+            unavailable
                 .iter()
-                .map(|absence| absence.until)
+                .map(|core| core.until)
                 .filter(|&until| span.start < until && until < end),
         );
         boundaries.sort_unstable();

@@ -56,7 +56,7 @@ pub struct Demand {
 
 /// A core that can run nothing before `until`.
 #[derive(Debug, Clone, Copy)]
-pub struct Absence {
+pub struct Unavailable {
     pub cluster: usize,
     pub until: Ticks,
 }
@@ -68,7 +68,7 @@ pub struct Problem<'a> {
     pub end: Ticks,
     pub cores: usize,
     /// Those of the cores that are asleep at the start.
-    pub absences: &'a [Absence],
+    pub unavailable: &'a [Unavailable],
     pub energy_model: &'a EnergyModel,
     /// In order of job, and so of `from`.
     pub demands: &'a [Demand],
@@ -78,16 +78,16 @@ impl Problem<'_> {
     fn cores_at(&self, time: Ticks) -> usize {
         self.cores
             - self
-                .absences
+                .unavailable
                 .iter()
-                .filter(|absence| absence.until > time)
+                .filter(|core| core.until > time)
                 .count()
     }
 
     fn grid(&self) -> Grid {
         Grid::new(
             self.start..self.end,
-            self.absences,
+            self.unavailable,
             self.demands.iter().map(|demand| demand.from..demand.until),
         )
     }

@@ -36,7 +36,7 @@ fn the_prices_prove_the_flow_planners_answer_optimal() {
             start: 0,
             end: 0,
             cores: workload.cores(),
-            absences: &[],
+            unavailable: &[],
             energy_model: &energy_model,
             demands: &demands,
         };
@@ -109,7 +109,7 @@ fn clarabels_own_point_has_the_optimal_cost_in_every_form() {
             start: 0,
             end: 0,
             cores: workload.cores(),
-            absences: &[],
+            unavailable: &[],
             energy_model: &energy_model,
             demands: &demands,
         };

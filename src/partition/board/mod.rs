@@ -30,7 +30,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::grid::Grid;
-use super::{Absence, Infeasible, Partition, Run, Size, Slice, Solution, Solver, SolverStats};
+use super::{Infeasible, Partition, Run, Size, Slice, Solution, Solver, SolverStats, Unavailable};
 use crate::model::{JobId, Level, Platform, Processor, Ticks};
 
 #[derive(Debug, Clone)]
@@ -97,17 +97,17 @@ pub enum Preference {
 struct Block {
     demands: Vec<Demand>,
     grid: Grid,
-    absences: Vec<Absence>,
+    unavailable: Vec<Unavailable>,
 }
 
 impl Block {
-    fn new(demands: &[Demand], absences: &[Absence]) -> Self {
+    fn new(demands: &[Demand], unavailable: &[Unavailable]) -> Self {
         let start = demands[0].from;
-        let absences = absences.iter().filter(|absence| absence.until > start);
-        let absences: Vec<Absence> = absences
-            .map(|&absence| Absence {
-                until: absence.until - start,
-                ..absence
+        let unavailable = unavailable.iter().filter(|core| core.until > start);
+        let unavailable: Vec<Unavailable> = unavailable
+            .map(|&core| Unavailable {
+                until: core.until - start,
+                ..core
             })
             .collect();
         let own = |(job, demand): (usize, &Demand)| Demand {
@@ -120,10 +120,10 @@ impl Block {
         Self {
             grid: Grid::new(
                 0..0,
-                &absences,
+                &unavailable,
                 demands.iter().map(|demand| demand.from..demand.until),
             ),
-            absences,
+            unavailable,
             demands,
         }
     }
@@ -131,15 +131,12 @@ impl Block {
     /// For each of the board's clusters, the cores that it has in the interval.
     fn cores(&self, board: &Board, interval: usize) -> Vec<usize> {
         let away = || {
-            self.absences
+            self.unavailable
                 .iter()
-                .filter(|absence| absence.until > self.grid.start(interval))
+                .filter(|core| core.until > self.grid.start(interval))
         };
         let awake = |cluster: &Cluster| {
-            cluster.cores
-                - away()
-                    .filter(|absence| absence.cluster == cluster.index)
-                    .count()
+            cluster.cores - away().filter(|core| core.cluster == cluster.index).count()
         };
         board.clusters.iter().map(awake).collect()
     }
@@ -220,7 +217,11 @@ impl Board {
     }
 
     /// `demands` are in order of job, and so of `from`.
-    pub fn problem<'a>(&'a self, demands: &'a [Demand], absences: &[Absence]) -> Problem<'a> {
+    pub fn problem<'a>(
+        &'a self,
+        demands: &'a [Demand],
+        unavailable: &[Unavailable],
+    ) -> Problem<'a> {
         let mut problem = Problem {
             board: self,
             demands,
@@ -235,7 +236,7 @@ impl Board {
             if demands.get(index + 1).is_some_and(|next| next.from < end) {
                 continue;
             }
-            let block = Block::new(&demands[first..=index], absences);
+            let block = Block::new(&demands[first..=index], unavailable);
             let key = |own: &Demand| {
                 [
                     own.from as u64,
@@ -245,10 +246,7 @@ impl Board {
                     own.reserve.work.to_bits(),
                 ]
             };
-            let away = block
-                .absences
-                .iter()
-                .map(|absence| [absence.until as u64; 5]);
+            let away = block.unavailable.iter().map(|core| [core.until as u64; 5]);
             let distinct = *known
                 .entry(block.demands.iter().map(key).chain(away).collect())
                 .or_insert_with(|| {

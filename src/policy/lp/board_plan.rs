@@ -6,7 +6,7 @@ use super::plan::StandingPlan;
 use super::setup::Setup;
 use crate::model::{Platform, ROUNDING, Ticks};
 use crate::partition::board::{Board, Demand, Preference, Reserve};
-use crate::partition::{Absence, BANDS, Infeasible, Interval, Run, Solution, WEIGHTS};
+use crate::partition::{BANDS, Infeasible, Interval, Run, Solution, Unavailable, WEIGHTS};
 use crate::policy::settings::TieBreak;
 
 /// The first band of work that is more likely to be spared than needed.
@@ -108,7 +108,7 @@ impl StandingPlan {
     /// standing plan is better, which only a failure of Clarabel's can make it.
     pub(super) fn solve_board(
         &self,
-        (board, absences): (&Board, &[Absence]),
+        (board, unavailable): (&Board, &[Unavailable]),
         live: &[JobState],
         count: usize,
         span: std::ops::Range<Ticks>,
@@ -143,7 +143,7 @@ impl StandingPlan {
         };
         let demands: Vec<Demand> = places.iter().map(demand).collect();
         let mut solution = board
-            .problem(&demands, absences)
+            .problem(&demands, unavailable)
             .solve(span, self.setup.preference())?;
 
         let partition = &solution.partition;

@@ -92,7 +92,7 @@ impl Setup {
                         start: 0,
                         end: 0,
                         cores,
-                        absences: &[],
+                        unavailable: &[],
                         energy_model: model,
                         demands: &demands,
                     },
@@ -229,7 +229,9 @@ impl StandingPlan {
             .take_while(|next| next.start < supply.reach)
             .count()
             .max(count);
-        let absences = self.roster.absences(&self.setup.platform, supply, self.now);
+        let unavailable = self
+            .roster
+            .unavailable(&self.setup.platform, supply, self.now);
         let (kept_from, end) = match self.intervals_ahead().nth(count) {
             Some(kept) => (kept.start, kept.start),
             None => (self.now, Ticks::MAX),
@@ -262,7 +264,7 @@ impl StandingPlan {
                     start: self.now,
                     end: kept_from,
                     cores: supply.counts.iter().sum(),
-                    absences: &absences,
+                    unavailable: &unavailable,
                     energy_model: model,
                     demands: &demands.collect::<Vec<_>>(),
                 };
@@ -272,7 +274,7 @@ impl StandingPlan {
             }
             Hardware::Board(board) => {
                 match self.solve_board(
-                    (&board.with_cores(&supply.counts), &absences),
+                    (&board.with_cores(&supply.counts), &unavailable),
                     &live,
                     count,
                     self.now..kept_from,

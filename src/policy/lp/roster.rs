@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::setup::Setup;
 use crate::model::{Platform, ROUNDING, Ticks};
-use crate::partition::Absence;
+use crate::partition::Unavailable;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Roster {
@@ -127,16 +127,21 @@ impl Roster {
             .copied()
     }
 
-    pub fn absences(&self, platform: &Platform, supply: &Supply, now: Ticks) -> Vec<Absence> {
-        let absence = |core: usize| {
-            Some(Absence {
+    pub fn unavailable(
+        &self,
+        platform: &Platform,
+        supply: &Supply,
+        now: Ticks,
+    ) -> Vec<Unavailable> {
+        let waking = |core: usize| {
+            Some(Unavailable {
                 cluster: platform.cluster_index(core),
                 until: *supply.awake_from.get(core)?,
             })
         };
         self.cores_in_use(platform, &supply.counts)
-            .filter_map(absence)
-            .filter(|absence| absence.until > now)
+            .filter_map(waking)
+            .filter(|waking| waking.until > now)
             .collect()
     }
 
