@@ -15,7 +15,7 @@
 
 use super::EnergyModel;
 use super::energy_model::Rank;
-use super::window::{DUST, NodeId, Window};
+use super::window::{NodeId, ROUNDING_TICKS, Window};
 use crate::model::{JobId, Ticks};
 
 /// What an update did.
@@ -86,7 +86,7 @@ impl Window {
     fn dearest(&self, node: NodeId) -> Option<(Rank, usize)> {
         let running = self.nodes[node as usize]
             .edges()
-            .filter(|&(_, flow)| flow > DUST);
+            .filter(|&(_, flow)| flow > ROUNDING_TICKS);
         running
             .map(|(number, _)| (self.interval(number).price, number))
             .max()
@@ -106,7 +106,7 @@ impl Window {
             let bid = paid.max(own.gain);
             for (number, flow) in own.edges() {
                 let interval = &mut self.intervals[number - self.first];
-                if interval.price < bid && interval.room(flow) > DUST {
+                if interval.price < bid && interval.room(flow) > ROUNDING_TICKS {
                     interval.price = bid;
                     raised.push(number);
                 }
@@ -114,7 +114,7 @@ impl Window {
             for number in raised.drain(..) {
                 self.freed.push(number);
                 for &other in &self.intervals[number - self.first].jobs {
-                    if self.nodes[other as usize].flow(number) > DUST {
+                    if self.nodes[other as usize].flow(number) > ROUNDING_TICKS {
                         self.nodes[other as usize].note_change(other, &mut self.changed);
                     }
                 }
@@ -137,7 +137,7 @@ impl Search<'_> {
         loop {
             let interval = self.window.interval(number);
             let spare = interval.spare;
-            if spare <= DUST || interval.price == 0 {
+            if spare <= ROUNDING_TICKS || interval.price == 0 {
                 return;
             }
             if let Some(buyer) = self.find_buyer(number, 0) {
@@ -156,7 +156,7 @@ impl Search<'_> {
             else {
                 return;
             };
-            let loss = self.model.loss(&own.work, own.time, DUST);
+            let loss = self.model.loss(&own.work, own.time, ROUNDING_TICKS);
             if let Some(buyer) = self.find_buyer(number, loss.rank) {
                 let number = self.where_seller_makes_way(node, number, buyer);
                 let most = loss.time.min(self.window.nodes[node as usize].flow(number));
@@ -202,7 +202,7 @@ impl Search<'_> {
             let interval = &intervals[number - *first];
             let will_pay = |&&node: &&NodeId| {
                 let node = &nodes[node as usize];
-                node.gain >= price && interval.room(node.flow(number)) > DUST
+                node.gain >= price && interval.room(node.flow(number)) > ROUNDING_TICKS
             };
             let buyers = interval.jobs.iter().filter(will_pay);
             if let Some(&buyer) = buyers.min_by_key(|&&node| !nodes[node as usize].is_running) {
@@ -214,12 +214,12 @@ impl Search<'_> {
                 let interval = &intervals[number - *first];
                 let id = interval.jobs[place];
                 let node = &mut nodes[id as usize];
-                if node.search == *searches || interval.room(node.flow(number)) <= DUST {
+                if node.search == *searches || interval.room(node.flow(number)) <= ROUNDING_TICKS {
                     continue;
                 }
                 (node.search, node.via) = (*searches, number);
                 next_price = next_price.max(node.gain);
-                for (other, _) in node.edges().filter(|&(_, flow)| flow > DUST) {
+                for (other, _) in node.edges().filter(|&(_, flow)| flow > ROUNDING_TICKS) {
                     let reached = &mut intervals[other - *first];
                     if reached.price < price {
                         next_price = next_price.max(reached.price);
@@ -241,7 +241,7 @@ impl Search<'_> {
     fn augment(&mut self, start: usize, buyer: NodeId, most: Ticks) -> Ticks {
         let window = &mut *self.window;
         let own = &window.nodes[buyer as usize];
-        let mut time = most.min(self.model.gain(&own.work, own.time, DUST).time);
+        let mut time = most.min(self.model.gain(&own.work, own.time, ROUNDING_TICKS).time);
         // Each job on the path runs for longer in one interval, whose next job makes way there.
         let mut node = own;
         loop {

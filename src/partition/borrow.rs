@@ -5,7 +5,7 @@
 
 use super::EnergyModel;
 use super::augment::Update;
-use super::window::{DUST, NodeId, Window};
+use super::window::{NodeId, ROUNDING_TICKS, Window};
 
 impl Window {
     /// For each job that runs in the current interval, earliest deadline first.
@@ -15,7 +15,7 @@ impl Window {
             // A hedged job has many small steps of speed, and would go up and down them at each
             // re-solve.
             let would_flutter = model.bands() > 1 && own.is_running && own.gain != own.loss;
-            own.flows[0] > DUST && own.gain > 0 && !would_flutter
+            own.flows[0] > ROUNDING_TICKS && own.gain > 0 && !would_flutter
         };
         let buyers: Vec<NodeId> = self.intervals[0]
             .jobs
@@ -53,7 +53,7 @@ impl Window {
     /// Whether the job has time in the interval that is worth no more to it than the price.
     fn can_sell(&self, node: NodeId, number: usize) -> bool {
         let own = &self.nodes[node as usize];
-        own.loss == self.interval(number).price && own.flow(number) > DUST
+        own.loss == self.interval(number).price && own.flow(number) > ROUNDING_TICKS
     }
 
     /// From the latest of the `sellers` first. Those that have nothing left drop out.
@@ -69,13 +69,16 @@ impl Window {
             let seller = sellers[place];
             let [own, other] = [buyer, seller].map(|node| &self.nodes[node as usize]);
             let room = self.interval(number).room(own.flow(number));
-            if own.gain != other.loss || room <= DUST {
+            if own.gain != other.loss || room <= ROUNDING_TICKS {
                 return;
             }
             if (other.first, other.due) > (own.first, own.due) {
-                let wanted = model.gain(&own.work, own.time, DUST).time.min(room);
+                let wanted = model
+                    .gain(&own.work, own.time, ROUNDING_TICKS)
+                    .time
+                    .min(room);
                 let time = model
-                    .loss(&other.work, other.time, DUST)
+                    .loss(&other.work, other.time, ROUNDING_TICKS)
                     .time
                     .min(other.flow(number))
                     .min(wanted);

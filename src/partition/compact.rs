@@ -4,7 +4,7 @@
 //! switch. So before an interval runs, the most pressing jobs swap their later time for time
 //! in it. No job's total changes, and a swap is possible only between intervals of one price.
 
-use super::window::{DUST, NodeId, Window};
+use super::window::{NodeId, ROUNDING_TICKS, Window};
 use crate::model::Ticks;
 
 impl Window {
@@ -48,19 +48,19 @@ impl Window {
             while early < jobs.len() {
                 let taker = &nodes[jobs[early] as usize].flows;
                 let mut time = taker[later].min(length - taker[0]);
-                if time <= DUST {
+                if time <= ROUNDING_TICKS {
                     early += 1;
                     continue;
                 }
                 let spare = intervals[0].spare - resting as Ticks * length;
-                if spare > DUST && intervals[0].price == 0 {
+                if spare > ROUNDING_TICKS && intervals[0].price == 0 {
                     time = time.min(spare);
                     intervals[0].spare -= time;
                     intervals[later].spare += time;
                 } else if late > early {
                     let giver = &mut nodes[jobs[late] as usize].flows;
                     time = time.min(giver[0]).min(later_length - giver[later]);
-                    if time <= DUST {
+                    if time <= ROUNDING_TICKS {
                         late -= 1;
                         continue;
                     }

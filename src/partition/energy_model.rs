@@ -247,9 +247,9 @@ impl EnergyModel {
         self.breakpoints[self.breakpoints.len() - 1 - usize::from(rank)].price
     }
 
-    /// What a job could gain by running for longer than `time`. A gain of `dust` ticks is none.
-    pub fn gain(&self, work: &Bands, time: Ticks, dust: Ticks) -> Margin {
-        let reached = (time + dust) as f64 + 2.0 * tolerance(time as f64);
+    /// What a job could gain by running for longer than `time`. A gain of `rounding` ticks is none.
+    pub fn gain(&self, work: &Bands, time: Ticks, rounding: Ticks) -> Margin {
+        let reached = (time + rounding) as f64 + 2.0 * tolerance(time as f64);
         let next = 1 + self.breakpoints[1..]
             .partition_point(|point| self.time(work, &point.pace) <= reached);
         let longer = self
@@ -263,8 +263,8 @@ impl EnergyModel {
     }
 
     /// What it would lose by running for less. At top speed it can give up nothing, at any price.
-    pub fn loss(&self, work: &Bands, time: Ticks, dust: Ticks) -> Margin {
-        let reached = (time - dust) as f64 - 2.0 * tolerance(time as f64);
+    pub fn loss(&self, work: &Bands, time: Ticks, rounding: Ticks) -> Margin {
+        let reached = (time - rounding) as f64 - 2.0 * tolerance(time as f64);
         match self
             .breakpoints
             .partition_point(|point| self.time(work, &point.pace) < reached)

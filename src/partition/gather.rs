@@ -5,7 +5,7 @@
 //! takes work from later intervals.
 
 use super::grid::Grid;
-use super::window::DUST;
+use super::window::ROUNDING_TICKS;
 use super::{Problem, Share};
 use crate::model::Ticks;
 
@@ -31,7 +31,7 @@ impl Placed<'_> {
         let time = most
             .min(self.times[source])
             .min(self.grid.length(to) - self.times[target]);
-        if time > DUST {
+        if time > ROUNDING_TICKS {
             self.times[source] -= time;
             self.times[target] += time;
             self.loads[from] -= time;
@@ -78,7 +78,7 @@ pub(super) fn gather(
             for later in placed.later(demand, interval) {
                 let excess =
                     (placed.loads[interval] - level).min(placed.times[grid.pair(demand, interval)]);
-                if excess <= DUST {
+                if excess <= ROUNDING_TICKS {
                     break;
                 }
                 placed.shift(
@@ -92,7 +92,7 @@ pub(super) fn gather(
         for &demand in &present {
             for later in placed.later(demand, interval) {
                 let room = level - placed.loads[interval];
-                if room <= DUST {
+                if room <= ROUNDING_TICKS {
                     break;
                 }
                 placed.shift(demand, later, interval, room);
@@ -100,10 +100,10 @@ pub(super) fn gather(
         }
         // A core that wakes has its work at the interval's end, and one that rests at its start.
         let (load, length) = (placed.loads[interval], grid.length(interval));
-        busy = if load > level + DUST {
-            (load - DUST - 1) / length + 1
+        busy = if load > level + ROUNDING_TICKS {
+            (load - ROUNDING_TICKS - 1) / length + 1
         } else {
-            (load + DUST.min(length / 2)) / length
+            (load + ROUNDING_TICKS.min(length / 2)) / length
         } as usize;
         let own = present.iter().map(|&demand| {
             Share::new(

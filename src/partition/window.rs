@@ -10,7 +10,7 @@ use super::{Bands, EnergyModel, Partition, Share, Size};
 use crate::model::{JobId, Ticks};
 
 /// A flow, a room or a spare time of no more ticks than this is rounding, and counts as none.
-pub(super) const DUST: Ticks = 64;
+pub(super) const ROUNDING_TICKS: Ticks = 64;
 
 /// A job's place in the window, which is used again once the job has left.
 pub type NodeId = u32;
@@ -58,8 +58,8 @@ impl JobNode {
     }
 
     pub fn revalue(&mut self, model: &EnergyModel) {
-        self.gain = model.gain(&self.work, self.time, DUST).rank;
-        self.loss = model.loss(&self.work, self.time, DUST).rank;
+        self.gain = model.gain(&self.work, self.time, ROUNDING_TICKS).rank;
+        self.loss = model.loss(&self.work, self.time, ROUNDING_TICKS).rank;
     }
 }
 
