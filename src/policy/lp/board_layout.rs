@@ -1,10 +1,10 @@
 //! Orders one interval of a board's plan: its slices one after another, and each slice on the
 //! cores.
 
+use super::core_order::CoreOrder;
 use super::job_state::{JobState, find};
 use super::layout::along_line;
 use super::plan::CoreState;
-use super::roster::Roster;
 use super::setup::Setup;
 use crate::model::{Cluster, Ticks};
 use crate::order::{Entry, Layout, Piece, Slot, arrange, assign_speeds, pack, without_overlaps};
@@ -24,7 +24,7 @@ pub(super) fn lay_out(
     interval: Interval,
     live: &mut [JobState],
     cores: &[CoreState],
-    roster: &Roster,
+    core_order: &CoreOrder,
 ) -> Layout {
     let slices = in_order(setup, interval.slices, cores);
     // The jobs as they will be at the start of each slice.
@@ -51,7 +51,7 @@ pub(super) fn lay_out(
         let wrapped = setup
             .platform
             .clusters()
-            .flat_map(|cluster| wrap(setup, roster, cluster, &parts, &ahead, start, length));
+            .flat_map(|cluster| wrap(setup, core_order, cluster, &parts, &ahead, start, length));
         let mut pieces = without_overlaps(wrapped.collect(), length);
         pieces.sort_by_key(|piece| {
             (
@@ -134,7 +134,7 @@ fn join_gaps(slots: &mut [Slot], interval: Interval, cores: &[CoreState]) {
 /// The cluster's wrap-around. Each piece has its core for a chunk, and its part for a share.
 fn wrap(
     setup: &Setup,
-    roster: &Roster,
+    core_order: &CoreOrder,
     cluster: &Cluster,
     parts: &[Part],
     jobs: &[JobState],
@@ -156,7 +156,7 @@ fn wrap(
             let core = job
                 .core
                 .filter(|core| cluster.cores.contains(core))
-                .map(|core| roster.place_of(core) - cluster.cores.start);
+                .map(|core| core_order.place_of(core) - cluster.cores.start);
             (time > 0).then_some((
                 share,
                 Entry {
@@ -178,7 +178,7 @@ fn wrap(
         .iter()
         .map(|piece| Piece {
             share: shares[piece.share],
-            chunk: roster.core_at(cluster.cores.start + line.cores[piece.chunk]),
+            chunk: core_order.core_at(cluster.cores.start + line.cores[piece.chunk]),
             ..*piece
         })
         .collect()

@@ -2,11 +2,11 @@
 
 use std::collections::VecDeque;
 
+use super::core_order::Availability;
 use super::first_plan::first_plan;
 use super::job_state::JobState;
 use super::next_use::NextUses;
 use super::plan::StandingPlan;
-use super::roster::Supply;
 use super::variant::Variant;
 use crate::model::{JobId, Ticks, has_reached, time_of_work};
 use crate::partition::SolverStats;
@@ -39,7 +39,7 @@ impl LpPolicy {
     ) -> Result<(Self, SolverStats), RunError> {
         let (plan, stats) = first_plan(view, variant, settings)?;
         let policy = Self {
-            next_uses: NextUses::new(plan.roster.cores.len()),
+            next_uses: NextUses::new(plan.core_order.cores.len()),
             plan,
             overrunning: VecDeque::new(),
             undecided: VecDeque::new(),
@@ -148,7 +148,7 @@ impl Policy for LpPolicy {
                 ));
             }
         }
-        for core in 0..self.plan.roster.cores.len() {
+        for core in 0..self.plan.core_order.cores.len() {
             if decision.is_idle(core) {
                 decision.rest(core, self.next_uses.find(&self.plan, core));
             }
@@ -202,7 +202,7 @@ impl Replanner for LpPolicy {
         let admitted = if can_sleep {
             self.plan.admit_around_sleeps(view, job)
         } else {
-            self.plan.admit(job, &Supply::usual(&self.plan.setup))
+            self.plan.admit(job, &Availability::usual(&self.plan.setup))
         };
         Ok(Some(match admitted {
             Ok(solved) => self.solved(Cause::Admission(job), solved),

@@ -1,7 +1,7 @@
 //! Orders one interval's shares on the cores, as the tie-break has it.
 
+use super::core_order::{CoreLoad, CoreOrder};
 use super::job_state::{JobState, find};
-use super::roster::{Fill, Roster};
 use super::setup::Setup;
 use crate::model::{Ticks, tolerance};
 use crate::order::{
@@ -17,7 +17,7 @@ pub(super) fn lay_out(
     model: &EnergyModel,
     interval: Interval,
     live: &mut [JobState],
-    roster: &Roster,
+    core_order: &CoreOrder,
 ) -> Layout {
     // The shares of jobs that finished before an earlier re-solve have no owner.
     let owned = |share: &Share| Some((find(live, share.job())?, *share));
@@ -36,25 +36,25 @@ pub(super) fn lay_out(
         )
     } else {
         shares.sort_by_key(|(_, share)| (setup.jobs[share.job()].due, share.job()));
-        let fill = setup
+        let load = setup
             .can_sleep()
             .then(|| keep_needed(&mut shares, live, length));
         let entry = |&(owner, share): &(usize, Share)| Entry {
             time: share.time,
-            core: live[owner].core.map(|core| roster.place_of(core)),
+            core: live[owner].core.map(|core| core_order.place_of(core)),
             running: live[owner].core.is_some() && live[owner].ran_until == interval.start,
             continues: live[owner].time > share.time,
         };
         let entries: Vec<Entry> = shares.iter().map(entry).collect();
-        match fill {
-            Some(fill) => {
+        match load {
+            Some(load) => {
                 let is_late =
-                    roster.first_use(setup, fill.full, &(interval.start..interval.end), fill)
+                    core_order.first_use(setup, load.full, &(interval.start..interval.end), load)
                         > Some(interval.start);
                 let mut line = pack(&entries, length, setup.cores, is_late);
                 line.cores
                     .iter_mut()
-                    .for_each(|place| *place = roster.core_at(*place));
+                    .for_each(|place| *place = core_order.core_at(*place));
                 line
             }
             None => arrange(&entries, length, setup.cores),
@@ -123,15 +123,15 @@ pub(super) fn along_line(interval: Interval, mut slots: Vec<Slot>, cores: Vec<us
 
 /// Drops what no core should be awake for: the shares of finished jobs, and a rest that is
 /// rounding.
-fn keep_needed(shares: &mut Vec<(usize, Share)>, live: &mut [JobState], length: Ticks) -> Fill {
+fn keep_needed(shares: &mut Vec<(usize, Share)>, live: &mut [JobState], length: Ticks) -> CoreLoad {
     shares.retain(|&(owner, share)| {
         live[owner].time -= if live[owner].finished { share.time } else { 0 };
         !live[owner].finished
     });
-    let fill = Fill::of(shares.iter().map(|(_, share)| share.time), length);
+    let load = CoreLoad::of(shares.iter().map(|(_, share)| share.time), length);
     if let Some((owner, largest)) = shares.iter_mut().max_by_key(|(_, share)| share.time) {
-        largest.time -= fill.dropped;
-        live[*owner].time -= fill.dropped;
+        largest.time -= load.dropped;
+        live[*owner].time -= load.dropped;
     }
-    fill
+    load
 }

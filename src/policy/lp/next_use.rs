@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use super::core_order::CoreLoad;
 use super::plan::StandingPlan;
-use super::roster::Fill;
 use crate::model::Ticks;
 use crate::partition::{Interval, Share};
 use crate::simulator::Plan;
@@ -14,7 +14,7 @@ const LAID_OUT: usize = 16;
 /// What earlier searches have found.
 #[derive(Debug, Clone, Default)]
 pub(super) struct NextUses {
-    /// For each place in the roster: no interval that starts in this range needs it.
+    /// For each place in the order of cores: no interval that starts in this range needs it.
     unneeded: Vec<Range<Ticks>>,
     /// For each core of a board, or 0.
     exact: Vec<Ticks>,
@@ -42,8 +42,8 @@ impl NextUses {
             return slot.start.max(plan.now);
         }
         let platform = &plan.setup.platform;
-        let place = plan.roster.place_of(core);
-        let in_use = plan.roster.counts(&plan.setup, plan.now)[platform.cluster_index(core)];
+        let place = plan.core_order.place_of(core);
+        let in_use = plan.core_order.counts(&plan.setup, plan.now)[platform.cluster_index(core)];
         if place - platform.cluster(core).cores.start >= in_use {
             return Ticks::MAX;
         }
@@ -76,16 +76,17 @@ impl StandingPlan {
     }
 
     /// Of the later intervals that start in `starts`, the start of the first that needs this place
-    /// in the roster, and when it does.
+    /// in the order of cores, and when it does.
     fn first_need(&self, place: usize, starts: Range<Ticks>) -> Option<(Ticks, Ticks)> {
         let on_identical = |interval: Range<Ticks>, shares: &mut dyn Iterator<Item = Share>| {
             let times = shares
                 .filter(|share| self.is_unfinished(share.job()))
                 .map(|share| share.time);
-            let fill = Fill::of(times, interval.end - interval.start);
+            let load = CoreLoad::of(times, interval.end - interval.start);
             Some((
                 interval.start,
-                self.roster.first_use(&self.setup, place, &interval, fill)?,
+                self.core_order
+                    .first_use(&self.setup, place, &interval, load)?,
             ))
         };
         let mut in_window = self
@@ -137,7 +138,7 @@ impl StandingPlan {
             }
             seen = layout.end;
         }
-        self.first_need(self.roster.place_of(core), seen..Ticks::MAX)
+        self.first_need(self.core_order.place_of(core), seen..Ticks::MAX)
             .map_or(Ticks::MAX, |(start, _)| start)
     }
 }

@@ -7,8 +7,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::belief::Beliefs;
+use super::core_order::CoreOrder;
 use super::job_state::{JobState, find};
-use super::roster::Roster;
 use super::setup::{Hardware, Setup, Strategy};
 use super::{board_layout, layout};
 use crate::model::{JobId, Ticks, tolerance};
@@ -58,7 +58,7 @@ pub struct StandingPlan {
     /// For each core, its slots in `layout` that have not ended.
     pub(super) queues: Vec<Range<usize>>,
     pub(super) core_states: Vec<CoreState>,
-    pub(super) roster: Roster,
+    pub(super) core_order: CoreOrder,
 }
 
 impl StandingPlan {
@@ -169,15 +169,19 @@ impl StandingPlan {
             Some(interval) => {
                 self.wake_jobs(interval.end);
                 match &self.setup.hardware {
-                    Hardware::Identical(model) => {
-                        layout::lay_out(&self.setup, model, interval, &mut self.live, &self.roster)
-                    }
+                    Hardware::Identical(model) => layout::lay_out(
+                        &self.setup,
+                        model,
+                        interval,
+                        &mut self.live,
+                        &self.core_order,
+                    ),
                     Hardware::Board(_) => board_layout::lay_out(
                         &self.setup,
                         interval,
                         &mut self.live,
                         &self.core_states,
-                        &self.roster,
+                        &self.core_order,
                     ),
                 }
             }
@@ -213,7 +217,7 @@ impl StandingPlan {
                 }
                 if !live.finished {
                     ran(live);
-                    self.roster
+                    self.core_order
                         .busy_until
                         .get_mut(core)
                         .into_iter()
@@ -252,7 +256,7 @@ impl Plan for StandingPlan {
 
     fn sleep_choice(&self) -> Option<SleepChoice> {
         self.setup.can_sleep().then(|| SleepChoice {
-            cores: self.roster.counts(&self.setup, self.now).to_vec(),
+            cores: self.core_order.counts(&self.setup, self.now).to_vec(),
             races: self.setup.strategy == Strategy::Race,
         })
     }

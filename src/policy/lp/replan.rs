@@ -7,9 +7,9 @@
 use std::sync::Arc;
 
 use super::board_plan::{energy_of, runs_of};
+use super::core_order::{Availability, CoreOrder};
 use super::job_state::{JobState, find};
 use super::plan::{Allotted, CoreState, StandingPlan};
-use super::roster::{Roster, Supply};
 use super::setup::{Hardware, Setup};
 use crate::model::{JobId, Ticks, Timebase, tolerance};
 use crate::order::Layout;
@@ -162,7 +162,7 @@ impl StandingPlan {
             layout: Arc::new(Layout::endless(0, setup.cores)),
             queues: vec![0..0; setup.cores],
             core_states: vec![CoreState::default(); setup.cores],
-            roster: Roster::new(&setup),
+            core_order: CoreOrder::new(&setup),
             setup: Arc::new(setup),
         };
         plan.open_interval();
@@ -188,8 +188,12 @@ impl StandingPlan {
         if let Some(model) = Arc::clone(&self.setup).incremental() {
             return Ok(self.update(model));
         }
-        self.replace(self.later_intervals(), None, &Supply::usual(&self.setup))
-            .map_err(|(why, _)| why)
+        self.replace(
+            self.later_intervals(),
+            None,
+            &Availability::usual(&self.setup),
+        )
+        .map_err(|(why, _)| why)
     }
 
     /// Fits in an unannounced job that arrives now, or leaves the plan as it is. The window widens
@@ -197,7 +201,7 @@ impl StandingPlan {
     pub(super) fn admit(
         &mut self,
         job: JobId,
-        supply: &Supply,
+        availability: &Availability,
     ) -> Result<(SolverStats, Ticks), Infeasible> {
         self.dissolve_window();
         let due = self.setup.jobs[job].due;
@@ -207,7 +211,7 @@ impl StandingPlan {
             .count()
             .max(self.later_intervals());
         loop {
-            match self.replace(count, Some(job), supply) {
+            match self.replace(count, Some(job), availability) {
                 Err((why, end)) if why.jobs.iter().any(|&job| self.setup.jobs[job].due > end) => {
                     count = count.saturating_mul(2).max(1);
                 }
@@ -222,16 +226,16 @@ impl StandingPlan {
         &mut self,
         count: usize,
         newcomer: Option<JobId>,
-        supply: &Supply,
+        availability: &Availability,
     ) -> Result<(SolverStats, Ticks), (Infeasible, Ticks)> {
         let count = self
             .intervals_ahead()
-            .take_while(|next| next.start < supply.reach)
+            .take_while(|next| next.start < availability.reach)
             .count()
             .max(count);
         let unavailable = self
-            .roster
-            .unavailable(&self.setup.platform, supply, self.now);
+            .core_order
+            .unavailable(&self.setup.platform, availability, self.now);
         let (kept_from, end) = match self.intervals_ahead().nth(count) {
             Some(kept) => (kept.start, kept.start),
             None => (self.now, Ticks::MAX),
@@ -263,18 +267,18 @@ impl StandingPlan {
                 let problem = Problem {
                     start: self.now,
                     end: kept_from,
-                    cores: supply.counts.iter().sum(),
+                    cores: availability.counts.iter().sum(),
                     unavailable: &unavailable,
                     energy_model: model,
                     demands: &demands.collect::<Vec<_>>(),
                 };
                 self.setup
-                    .solve(&problem, self.roster.running(&(self.now..self.now)))
+                    .solve(&problem, self.core_order.running(&(self.now..self.now)))
                     .map(Some)
             }
             Hardware::Board(board) => {
                 match self.solve_board(
-                    (&board.with_cores(&supply.counts), &unavailable),
+                    (&board.with_cores(&availability.counts), &unavailable),
                     &live,
                     count,
                     self.now..kept_from,
@@ -299,7 +303,8 @@ impl StandingPlan {
             live.time = within + beyond;
         }
         self.live = live;
-        self.roster.adopt(&self.setup, supply, self.now, end);
+        self.core_order
+            .adopt(&self.setup, availability, self.now, end);
         self.relearned.clear();
         self.discard_intervals(count);
         let intervals = 0..partition.intervals();

@@ -27,7 +27,7 @@ impl StandingPlan {
     /// The energy of the rest of the plan, less what its gaps before `until` would save.
     pub(super) fn cost(&self, until: Ticks) -> f64 {
         let table = &self.setup.sleep_table;
-        let mut idle_from = self.roster.busy_until.clone();
+        let mut idle_from = self.core_order.busy_until.clone();
         let mut saving = 0.0;
         for layout in self.forecast().take_while(|layout| layout.start < until) {
             for slot in layout.segments(self.now).filter(|slot| slot.start < until) {

@@ -1,8 +1,8 @@
 //! Re-solves and admissions that find cores asleep.
 
+use super::core_order::Availability;
 use super::next_use::NextUses;
 use super::plan::StandingPlan;
-use super::roster::Supply;
 use super::sleep_plan::more_cores;
 use crate::model::{JobId, Ticks};
 use crate::partition::{Infeasible, SolverStats};
@@ -11,15 +11,15 @@ use crate::simulator::{Plan, View};
 type Solved = (SolverStats, Ticks);
 
 impl StandingPlan {
-    fn supply(
+    fn availability(
         &self,
         view: &View,
         counts: Vec<usize>,
         awake_from: impl Fn(usize) -> Ticks,
-    ) -> Supply {
+    ) -> Availability {
         let cores = 0..self.setup.cores;
-        let in_use = self.roster.cores_in_use(&self.setup.platform, &counts);
-        Supply {
+        let in_use = self.core_order.cores_in_use(&self.setup.platform, &counts);
+        Availability {
             reach: in_use.map(|core| view.ready_at(core)).fold(0, Ticks::max),
             is_idle: cores
                 .clone()
@@ -36,10 +36,10 @@ impl StandingPlan {
         view: &View,
         next_uses: &NextUses,
     ) -> Result<Solved, Infeasible> {
-        let counts = self.roster.counts(&self.setup, self.now).to_vec();
-        let supply = self.supply(view, counts, |core| view.awake_at(core));
+        let counts = self.core_order.counts(&self.setup, self.now).to_vec();
+        let availability = self.availability(view, counts, |core| view.awake_at(core));
         let mut count = self.later_intervals();
-        if let Some(&(_, until)) = self.roster.borrowed(self.now) {
+        if let Some(&(_, until)) = self.core_order.borrowed(self.now) {
             self.dissolve_window();
             count = self
                 .intervals_ahead()
@@ -49,12 +49,13 @@ impl StandingPlan {
         } else if let Some(model) = std::sync::Arc::clone(&self.setup).incremental() {
             // The window knows nothing of sleep, so its answer is checked.
             let sleepers: Vec<usize> = self
-                .roster
-                .cores_in_use(&self.setup.platform, &supply.counts)
+                .core_order
+                .cores_in_use(&self.setup.platform, &availability.counts)
                 .filter(|&core| view.awake_at(core) > self.now)
                 .collect();
             let before = (!sleepers.is_empty()).then(|| self.dissolved());
-            self.roster.adopt(&self.setup, &supply, self.now, self.now);
+            self.core_order
+                .adopt(&self.setup, &availability, self.now, self.now);
             let solved = self.update(model);
             let Some(before) = before else {
                 return Ok(solved);
@@ -69,7 +70,8 @@ impl StandingPlan {
             }
             *self = before;
         }
-        self.replace(count, None, &supply).map_err(|(why, _)| why)
+        self.replace(count, None, &availability)
+            .map_err(|(why, _)| why)
     }
 
     /// Tries the usual cores, and then more for as long as that is needed or saves energy. A core
@@ -83,23 +85,24 @@ impl StandingPlan {
         let mut counts = self.setup.in_use.clone();
         let mut best: Option<(Self, Solved)> = None;
         loop {
-            let supply = self.supply(view, counts, |core| view.ready_at(core));
-            let more = more_cores(&supply.counts, &all);
+            let availability = self.availability(view, counts, |core| view.ready_at(core));
+            let more = more_cores(&availability.counts, &all);
             let mut plan = self.clone();
-            match plan.admit(job, &supply) {
+            match plan.admit(job, &availability) {
                 Ok(solved)
                     if best
                         .as_ref()
                         .is_none_or(|(best, (_, end))| plan.is_cheaper(best, *end)) =>
                 {
-                    let is_contested = plan.is_contested(solved.1) || supply.counts.contains(&0);
+                    let is_contested =
+                        plan.is_contested(solved.1) || availability.counts.contains(&0);
                     best = Some((plan, solved));
                     if !is_contested {
                         break;
                     }
                 }
                 Err(why) if best.is_none() && more.is_none() => {
-                    let asleep = supply
+                    let asleep = availability
                         .awake_from
                         .iter()
                         .filter(|&&time| time > why.start)

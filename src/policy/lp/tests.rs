@@ -37,7 +37,7 @@ fn check(plan: &StandingPlan) {
         .replace(
             plan.window.intervals() - 1,
             None,
-            &super::roster::Supply::usual(&plan.setup),
+            &super::core_order::Availability::usual(&plan.setup),
         )
         .unwrap();
     let [own, optimum] = [plan, &scratch].map(|solved| expected_energy(solved, plan));

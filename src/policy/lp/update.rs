@@ -152,7 +152,7 @@ impl StandingPlan {
 
     /// How many of the cores in use should not be given work just to have it done sooner.
     fn resting_cores(&self) -> usize {
-        let running = self.roster.running(&(self.now..self.now));
+        let running = self.core_order.running(&(self.now..self.now));
         if self.setup.can_sleep() {
             self.setup
                 .in_use

@@ -1,6 +1,6 @@
 //! Which cores a plan uses, where cores can sleep.
 //!
-//! A plan fills a cluster's cores in the order of the roster, so the load of an interval says which
+//! A plan fills a cluster's cores in one order, so the load of an interval says which
 //! of them it needs. A solve never counts on a core before it can be awake, and it looks at least a
 //! latency ahead, so that any core that is needed later can still be called in time.
 
@@ -11,7 +11,7 @@ use crate::model::{Platform, ROUNDING, Ticks};
 use crate::partition::Unavailable;
 
 #[derive(Debug, Clone, Default)]
-pub(super) struct Roster {
+pub(super) struct CoreOrder {
     /// The core in each place. A cluster's places have the numbers of its cores.
     pub cores: Vec<usize>,
     /// The place of each core.
@@ -26,7 +26,7 @@ pub(super) struct Roster {
 
 /// The cores that one solve may use.
 #[derive(Debug, Clone)]
-pub(super) struct Supply {
+pub(super) struct Availability {
     /// For each cluster.
     pub counts: Vec<usize>,
     /// For each core; none where cores cannot sleep.
@@ -36,7 +36,7 @@ pub(super) struct Supply {
     pub reach: Ticks,
 }
 
-impl Supply {
+impl Availability {
     /// The cores that the plan usually has, all awake.
     pub fn usual(setup: &Setup) -> Self {
         Self {
@@ -48,9 +48,9 @@ impl Supply {
     }
 }
 
-/// How many of a cluster's cores an interval's shares fill, and what is left for one more.
+/// How many of a cluster's cores an interval's shares load, and what is left for one more.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Fill {
+pub(super) struct CoreLoad {
     pub full: usize,
     pub rest: Ticks,
     /// A rest that is only the rounding of the largest share is dropped from that, and wakes no
@@ -58,7 +58,7 @@ pub(super) struct Fill {
     pub dropped: Ticks,
 }
 
-impl Fill {
+impl CoreLoad {
     pub fn of(times: impl Iterator<Item = Ticks>, length: Ticks) -> Self {
         let (load, largest) = times.fold((0, 0), |(load, largest): (Ticks, Ticks), time| {
             (load + time, largest.max(time))
@@ -86,7 +86,7 @@ pub(super) fn places_in_use<'a>(
     clusters.map(|(cluster, count)| cluster.cores.start..cluster.cores.start + count)
 }
 
-impl Roster {
+impl CoreOrder {
     pub fn new(setup: &Setup) -> Self {
         let cores = if setup.can_sleep() { setup.cores } else { 0 };
         Self {
@@ -98,7 +98,7 @@ impl Roster {
         }
     }
 
-    /// Without sleep states the roster is empty, and each core has the place of its own number.
+    /// Without sleep states the order is empty, and each core has the place of its own number.
     pub fn place_of(&self, core: usize) -> usize {
         self.places.get(core).map_or(core, |&place| place)
     }
@@ -130,16 +130,16 @@ impl Roster {
     pub fn unavailable(
         &self,
         platform: &Platform,
-        supply: &Supply,
+        availability: &Availability,
         now: Ticks,
     ) -> Vec<Unavailable> {
         let waking = |core: usize| {
             Some(Unavailable {
                 cluster: platform.cluster_index(core),
-                until: *supply.awake_from.get(core)?,
+                until: *availability.awake_from.get(core)?,
             })
         };
-        self.cores_in_use(platform, &supply.counts)
+        self.cores_in_use(platform, &availability.counts)
             .filter_map(waking)
             .filter(|waking| waking.until > now)
             .collect()
@@ -147,28 +147,27 @@ impl Roster {
 
     /// Takes on the cores of a solve that replaced the plan until `end`. The soonest awake come
     /// first, and among those the busy ones, so that no job has to move to let a core sleep.
-    pub fn adopt(&mut self, setup: &Setup, supply: &Supply, now: Ticks, end: Ticks) {
-        if supply.awake_from.is_empty() {
+    pub fn adopt(&mut self, setup: &Setup, availability: &Availability, now: Ticks, end: Ticks) {
+        if availability.awake_from.is_empty() {
             return;
         }
-        self.awake_from.clone_from(&supply.awake_from);
-        for places in places_in_use(&setup.platform, &supply.counts) {
+        self.awake_from.clone_from(&availability.awake_from);
+        for places in places_in_use(&setup.platform, &availability.counts) {
             self.cores[places.clone()]
-                .sort_by_key(|&core| (supply.awake_from[core], supply.is_idle[core]));
+                .sort_by_key(|&core| (availability.awake_from[core], availability.is_idle[core]));
             places.for_each(|place| self.places[self.cores[place]] = place);
         }
         self.borrowed = match self.borrowed(end) {
             Some((counts, until)) => Some((
                 counts
                     .iter()
-                    .zip(&supply.counts)
+                    .zip(&availability.counts)
                     .map(|(&a, &b)| a.max(b))
                     .collect(),
                 *until,
             )),
-            None => {
-                (supply.counts != setup.in_use && end > now).then(|| (supply.counts.clone(), end))
-            }
+            None => (availability.counts != setup.in_use && end > now)
+                .then(|| (availability.counts.clone(), end)),
         };
     }
 
@@ -194,13 +193,13 @@ impl Roster {
         setup: &Setup,
         place: usize,
         interval: &Range<Ticks>,
-        fill: Fill,
+        load: CoreLoad,
     ) -> Option<Ticks> {
-        if place != fill.full || fill.rest == 0 {
-            return (place < fill.full).then_some(interval.start);
+        if place != load.full || load.rest == 0 {
+            return (place < load.full).then_some(interval.start);
         }
         let core = self.cores[place];
-        let late = interval.end - fill.rest;
+        let late = interval.end - load.rest;
         let would_sleep = !self.is_running(core, interval)
             && setup
                 .sleep_table
