@@ -7,7 +7,7 @@ use clarabel::solver::{DefaultSettings, SolverStatus};
 
 use super::grid::Grid;
 use super::program::{Program, Row};
-use super::{Demand, EnergyModel, Problem, WEIGHTS};
+use super::{Demand, EnergyModel, Problem, Status, WEIGHTS};
 use crate::model::Curve;
 
 /// Clarabel stops within about 1e-8. A relative difference below this is taken to be its error.
@@ -85,7 +85,7 @@ pub struct Answer {
     /// Present if Clarabel solved the problem, or almost did. Otherwise the flow planner works
     /// alone, and has the last word on feasibility.
     pub point: Option<Point>,
-    pub status: &'static str,
+    pub status: Status,
     pub iterations: u32,
 }
 
@@ -107,24 +107,19 @@ pub fn solve(problem: &Problem, grid: &Grid) -> Answer {
     let Some(solution) = program.solve(unit, DefaultSettings::default()) else {
         return Answer {
             point: None,
-            status: "Refused; solved by flow",
+            status: Status::SolvedByFlow,
             iterations: 0,
         };
     };
 
-    let (usable, status) = match solution.status {
-        SolverStatus::Solved => (true, "Solved"),
-        SolverStatus::AlmostSolved => (true, "AlmostSolved; repaired"),
-        SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => {
-            (false, "No interior; solved by flow")
-        }
-        SolverStatus::MaxIterations | SolverStatus::InsufficientProgress => {
-            (false, "Stalled; solved by flow")
-        }
-        _ => (false, "NumericalError; solved by flow"),
+    let is_finite = solution.x.iter().all(|value| value.is_finite());
+    let status = match solution.status {
+        SolverStatus::Solved if is_finite => Status::Solved,
+        SolverStatus::AlmostSolved if is_finite => Status::Repaired,
+        _ => Status::SolvedByFlow,
     };
-    let usable = usable && solution.x.iter().all(|value| value.is_finite());
-    let point = usable.then(|| formulation.point(problem, grid, &form, &solution.x));
+    let point = (status != Status::SolvedByFlow)
+        .then(|| formulation.point(problem, grid, &form, &solution.x));
     Answer {
         point,
         status,

@@ -27,6 +27,7 @@ mod infeasible;
 mod network;
 mod program;
 mod shares;
+mod stats;
 #[cfg(test)]
 mod tests;
 mod window;
@@ -35,6 +36,7 @@ pub use conic::Size;
 pub use energy_model::{BANDS, Bands, EnergyModel, Stage, WEIGHTS};
 pub use infeasible::Infeasible;
 pub use shares::{Interval, Partition, Run, Share, Slice};
+pub use stats::{Solver, SolverStats, Status};
 pub use window::{NodeId, Window};
 
 use crate::model::{JobId, Ticks};
@@ -93,21 +95,6 @@ impl Problem<'_> {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Solver {
-    Clarabel,
-    Flow,
-}
-
-impl Solver {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Clarabel => "clarabel",
-            Self::Flow => "flow",
-        }
-    }
-}
-
 /// Which of the equally cheap ways to place the jobs' running times to take.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Placement {
@@ -117,19 +104,6 @@ pub enum Placement {
     Gathered { busy: usize },
     /// Clarabel's own, when it is the solver.
     AsSolved,
-}
-
-/// What a solve reports of itself.
-#[derive(Debug, Clone, PartialEq)]
-pub struct SolverStats {
-    pub solver: Solver,
-    pub size: Size,
-    pub status: &'static str,
-    pub iterations: u32,
-    /// What it counts: interior-point iterations, maximum flows or augmenting paths.
-    pub iteration_name: &'static str,
-    /// On a board, how far above a proven lower bound the energy is, as a part of itself.
-    pub gap: Option<f64>,
 }
 
 #[derive(Debug)]
@@ -161,7 +135,7 @@ pub fn solve(
     let optimum = flow::solve(problem, &grid, point, placement)?;
     let (status, iterations) = match &answer {
         Some(answer) => (answer.status, answer.iterations),
-        None => ("Solved", optimum.flows),
+        None => (Status::Solved, optimum.flows),
     };
     let iteration_name = if answer.is_some() {
         "iteration"

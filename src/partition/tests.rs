@@ -139,7 +139,7 @@ fn clarabels_own_point_has_the_optimal_cost_in_every_form() {
             .map(|(demand, time)| cost(demand, time))
             .sum();
         let answer = conic::solve(&problem, &problem.grid());
-        if let Some(point) = answer.point.filter(|_| answer.status == "Solved") {
+        if let Some(point) = answer.point.filter(|_| answer.status == Status::Solved) {
             let own: f64 = demands
                 .iter()
                 .zip(point.totals)

@@ -30,7 +30,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::grid::Grid;
-use super::{Infeasible, Partition, Run, Size, Slice, Solution, Solver, SolverStats, Unavailable};
+use super::{
+    Infeasible, Partition, Run, Size, Slice, Solution, Solver, SolverStats, Status, Unavailable,
+};
 use crate::model::{JobId, Level, Platform, Processor, Ticks};
 
 #[derive(Debug, Clone)]
@@ -362,9 +364,9 @@ impl Problem<'_> {
                 power: 0,
             },
             status: if optima.iter().all(|optimum| optimum.is_solved) {
-                "Solved"
+                Status::Solved
             } else {
-                "Stalled; top levels used"
+                Status::TopLevels
             },
             iterations: optima.iter().map(|optimum| optimum.iterations).sum(),
             iteration_name: "iteration",

@@ -6,7 +6,7 @@ use super::plan::StandingPlan;
 use super::setup::Setup;
 use crate::model::{Platform, ROUNDING, Ticks};
 use crate::partition::board::{Board, Demand, Preference, Reserve};
-use crate::partition::{BANDS, Infeasible, Interval, Run, Solution, Unavailable, WEIGHTS};
+use crate::partition::{BANDS, Infeasible, Interval, Run, Solution, Status, Unavailable, WEIGHTS};
 use crate::policy::settings::TieBreak;
 
 /// The first band of work that is more likely to be spared than needed.
@@ -150,7 +150,7 @@ impl StandingPlan {
         let runs = (0..partition.intervals()).flat_map(|index| runs_of(partition.interval(index)));
         let energy: f64 = runs.map(|run| board.energy_of(&run)).sum();
         let has_failed = if self.setup.variant.hedges() {
-            solution.stats.status != "Solved"
+            solution.stats.status != Status::Solved
         } else {
             energy > standing * (1.0 + 100.0 * ROUNDING)
         };

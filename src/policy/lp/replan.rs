@@ -15,7 +15,7 @@ use crate::model::{JobId, Ticks, Timebase, tolerance};
 use crate::order::Layout;
 use crate::partition::{
     Demand, EnergyModel, Infeasible, Placement, Problem, Size, Solution, Solver, SolverStats,
-    Window, board, solve,
+    Status, Window, board, solve,
 };
 use crate::policy::settings::TieBreak;
 
@@ -128,7 +128,7 @@ fn kept() -> SolverStats {
     SolverStats {
         solver: Solver::Clarabel,
         size: Size::default(),
-        status: "No better; plan kept",
+        status: Status::PlanKept,
         iterations: 0,
         iteration_name: "iteration",
         gap: None,

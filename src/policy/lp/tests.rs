@@ -7,6 +7,7 @@ use super::plan::StandingPlan;
 use super::{LpPolicy, Variant};
 use crate::input::{Node, to_yaml};
 use crate::model::{Gamma, GammaSource, JobId, Overrides, Scenario, Ticks, Workload};
+use crate::partition::Status;
 use crate::policy::settings::{LpSettings, SolverChoice, TieBreak};
 use crate::policy::tests::{for_seeds, planning_options, sample};
 use crate::simulator::{Decision, Kind, Plan, Policy, Replanner, RunError, Simulator, View};
@@ -90,7 +91,7 @@ impl Replanner for Checked {
     fn solve(&mut self, view: &View) -> Result<Option<Kind>, RunError> {
         let event = self.0.solve(view)?;
         if let Some(Kind::Solve { stats, .. }) = &event
-            && stats.status == "Updated"
+            && stats.status == Status::Updated
         {
             check(&self.0.plan);
             self.1

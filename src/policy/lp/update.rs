@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::job_state::find;
 use super::plan::StandingPlan;
 use crate::model::Ticks;
-use crate::partition::{EnergyModel, Partition, Solver, SolverStats, Window};
+use crate::partition::{EnergyModel, Partition, Solver, SolverStats, Status, Window};
 
 impl StandingPlan {
     /// Makes the window optimal again. Returns where it ends.
@@ -24,7 +24,7 @@ impl StandingPlan {
         let stats = SolverStats {
             solver: Solver::Flow,
             size: self.window.size(model),
-            status: "Updated",
+            status: Status::Updated,
             iterations: update.paths,
             iteration_name: "augmenting path",
             gap: None,

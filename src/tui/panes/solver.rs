@@ -37,7 +37,7 @@ pub fn draw(app: &App, painter: Painter) {
         .map(|(number, kind)| format!("{} {kind}", count(*number)))
         .collect();
     let stats = [
-        format!("{}, {steps}{elapsed}", stats.status),
+        format!("{}, {steps}{elapsed}", stats.status.describe()),
         format!(
             "{}, {}",
             plural(size.variables, "variable"),

@@ -1,0 +1,60 @@
+//! What a solve reports of itself.
+
+use super::Size;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Solver {
+    Clarabel,
+    Flow,
+}
+
+impl Solver {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Clarabel => "clarabel",
+            Self::Flow => "flow",
+        }
+    }
+}
+
+/// How a solve ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Status {
+    Solved,
+    /// The last optimum was brought up to date, without solving from scratch.
+    Updated,
+    /// Clarabel came close to the optimum, and maximum flows reached it.
+    Repaired,
+    /// Clarabel gave no answer, so maximum flows found the optimum alone. That is usual at full
+    /// load, where the program has no interior.
+    SolvedByFlow,
+    /// The solver failed, so some of the plan runs every cluster at its top level.
+    TopLevels,
+    /// The solver found nothing as good as the standing plan, which therefore stays.
+    PlanKept,
+}
+
+impl Status {
+    pub fn describe(self) -> &'static str {
+        match self {
+            Self::Solved => "Solved",
+            Self::Updated => "Updated",
+            Self::Repaired => "AlmostSolved; repaired",
+            Self::SolvedByFlow => "Stalled; solved by flow",
+            Self::TopLevels => "Stalled; top levels used",
+            Self::PlanKept => "No better; plan kept",
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct SolverStats {
+    pub solver: Solver,
+    pub size: Size,
+    pub status: Status,
+    pub iterations: u32,
+    /// What it counts: interior-point iterations, maximum flows or augmenting paths.
+    pub iteration_name: &'static str,
+    /// On a board, how far above a proven lower bound the energy is, as a part of itself.
+    pub gap: Option<f64>,
+}
