@@ -30,6 +30,7 @@ mod shares;
 mod stats;
 #[cfg(test)]
 mod tests;
+mod tie_break;
 mod window;
 
 pub use conic::Size;
@@ -37,6 +38,7 @@ pub use energy_model::{BANDS, Bands, EnergyModel, Stage, WEIGHTS};
 pub use infeasible::Infeasible;
 pub use shares::{Interval, Partition, Run, Share, Slice};
 pub use stats::{Solver, SolverStats, Status};
+pub use tie_break::TieBreak;
 pub use window::{NodeId, Window};
 
 use crate::model::{JobId, Ticks};
