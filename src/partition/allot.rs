@@ -7,6 +7,8 @@ use crate::model::Ticks;
 /// A job's claim on the pool.
 pub struct Claim<'a> {
     pub demand: &'a Demand,
+    /// The least running time that it must get within the problem.
+    pub least: Ticks,
     /// The most that the job could run if it were alone.
     pub room: Ticks,
     /// The running time that Clarabel gave it, which settles ties.
@@ -20,9 +22,9 @@ impl Claim<'_> {
 
     /// The part of a total running time that falls within the problem and fits.
     fn limit(&self, total: f64) -> f64 {
-        (total - self.demand.beyond as f64)
+        (total - self.demand.beyond.time as f64)
             .min(self.room as f64)
-            .max(self.demand.least as f64)
+            .max(self.least as f64)
     }
 }
 
@@ -65,10 +67,7 @@ pub fn allot(energy_model: &EnergyModel, claims: &[Claim], pool: Ticks) -> (Vec<
     if sum(&low) > available {
         // Even top speed is a hair too slow: use the tolerance that `least` leaves.
         high = low;
-        low = claims
-            .iter()
-            .map(|claim| claim.demand.least as f64)
-            .collect();
+        low = claims.iter().map(|claim| claim.least as f64).collect();
     } else if energy_model.curve().is_none()
         && claims
             .iter()
@@ -132,10 +131,10 @@ fn trim(times: &mut [Ticks], claims: &[Claim], pool: Ticks) {
         && times
             .iter()
             .zip(claims)
-            .any(|(&time, claim)| time > claim.demand.least)
+            .any(|(&time, claim)| time > claim.least)
     {
         for (time, claim) in times.iter_mut().zip(claims) {
-            let taken = (*time - claim.demand.least).min(bite).min(excess);
+            let taken = (*time - claim.least).min(bite).min(excess);
             *time -= taken;
             excess -= taken;
         }

@@ -96,9 +96,9 @@ struct Formulation {
     pair_variables: Vec<usize>,
 }
 
-pub fn solve(problem: &Problem, grid: &Grid) -> Answer {
-    let form = Form::of(problem.energy_model);
-    let formulation = Formulation::new(problem, grid, &form);
+pub fn solve(model: &EnergyModel, problem: &Problem, grid: &Grid) -> Answer {
+    let form = Form::of(model);
+    let formulation = Formulation::new(model, problem, grid, &form);
     let program = &formulation.program;
     let unit = program
         .costs
@@ -119,7 +119,7 @@ pub fn solve(problem: &Problem, grid: &Grid) -> Answer {
         _ => Status::SolvedByFlow,
     };
     let point = (status != Status::SolvedByFlow)
-        .then(|| formulation.point(problem, grid, &form, &solution.x));
+        .then(|| formulation.point(model, problem, grid, &form, &solution.x));
     Answer {
         point,
         status,
@@ -128,27 +128,29 @@ pub fn solve(problem: &Problem, grid: &Grid) -> Answer {
 }
 
 impl Formulation {
-    fn new(problem: &Problem, grid: &Grid, form: &Form) -> Self {
+    fn new(model: &EnergyModel, problem: &Problem, grid: &Grid, form: &Form) -> Self {
         // The capacity rows come first among the inequalities, so an interval is its own index
         // there.
-        let capacity = (0..grid.intervals())
-            .map(|interval| Row(Vec::new(), problem.cores_at(grid.start(interval)) as f64));
+        let capacity = (0..grid.intervals()).map(|interval| {
+            Row(
+                Vec::new(),
+                problem.supply.cores_at(grid.start(interval)) as f64,
+            )
+        });
         let mut formulation = Self::default();
         formulation.program.at_most.extend(capacity);
         if let Form::Curved(curve) = form {
             formulation.program.cone_exponent = 1.0 / curve.exponent;
         }
         for (index, demand) in problem.demands.iter().enumerate() {
-            let window = (demand.until - demand.from + demand.beyond) as f64;
+            let window = (demand.until - demand.from + demand.beyond.time) as f64;
             let lengths = grid
                 .window(index)
                 .map(|interval| (interval, grid.length(interval) as f64));
             match form {
-                Form::Paper => {
-                    formulation.add_levelled_shares(problem.energy_model, demand, window, lengths)
-                }
+                Form::Paper => formulation.add_levelled_shares(model, demand, window, lengths),
                 Form::Banded | Form::Curved(_) => {
-                    formulation.add_banded_job(problem.energy_model, demand, window, lengths)
+                    formulation.add_banded_job(model, demand, window, lengths)
                 }
             }
         }
@@ -173,7 +175,7 @@ impl Formulation {
         lengths: impl Iterator<Item = (usize, f64)>,
     ) {
         // Time beyond the problem's end is one more interval, which no other job can use.
-        let beyond = (demand.beyond > 0).then_some((None, demand.beyond as f64));
+        let beyond = (demand.beyond.time > 0).then_some((None, demand.beyond.time as f64));
         let mut work = Vec::new();
         for (interval, length) in lengths
             .map(|(interval, length)| (Some(interval), length))
@@ -246,15 +248,22 @@ impl Formulation {
         }
         self.program
             .at_most
-            .push(Row(time, demand.beyond as f64 / window));
+            .push(Row(time, demand.beyond.time as f64 / window));
     }
 
-    fn point(&self, problem: &Problem, grid: &Grid, form: &Form, x: &[f64]) -> Point {
+    fn point(
+        &self,
+        model: &EnergyModel,
+        problem: &Problem,
+        grid: &Grid,
+        form: &Form,
+        x: &[f64],
+    ) -> Point {
         let share = |&first: &usize| {
             if !matches!(form, Form::Paper) {
                 return (x[first].clamp(0.0, 1.0), 0.0);
             }
-            let by_level = problem.energy_model.levels().iter().zip(&x[first..]);
+            let by_level = model.levels().iter().zip(&x[first..]);
             let (time, work) = by_level.fold((0.0, 0.0), |(time, work), (level, w)| {
                 (time + w, work + w * level.speed)
             });

@@ -58,7 +58,7 @@ pub struct Margin {
 pub struct EnergyModel {
     /// Its idle power is what a plan takes unused time to cost.
     processor: Processor,
-    /// What [`Self::energy`] counts from.
+    /// What [`Self::energy_in`] counts from.
     idle_power: f64,
     /// Every level that the policy may use, slowest first; none for a curve.
     levels: Vec<Level>,
@@ -311,8 +311,8 @@ impl EnergyModel {
         stages
     }
 
-    /// The energy above idle if all of `work` is needed.
-    pub fn energy(&self, work: &Bands, time: Ticks) -> f64 {
+    /// The energy above idle if all of `work` is needed, and is done in `time`.
+    pub fn energy_in(&self, work: &Bands, time: Ticks) -> f64 {
         let mut energy = 0.0;
         self.mix(work, time as f64, |_, speed, work| {
             energy += work / speed * (self.processor.power(speed) - self.idle_power)

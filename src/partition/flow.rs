@@ -10,7 +10,7 @@
 //!    then the rest, on the cores that they leave.
 //!
 //! This serves levels, curves and hedged plans alike, since only step 1 knows the
-//! [`super::EnergyModel`].
+//! [`EnergyModel`].
 
 use std::ops::Range;
 
@@ -18,8 +18,8 @@ use super::allot::{Claim, allot};
 use super::conic::{NOISE, Point};
 use super::grid::Grid;
 use super::network::Network;
-use super::{Infeasible, Placement, Problem, Share};
-use crate::model::{Ticks, tolerance};
+use super::{Demand, EnergyModel, Infeasible, Problem, Share, TieBreak};
+use crate::model::{Ticks, Timebase, tolerance};
 
 pub struct Optimum {
     /// Each with its interval.
@@ -53,6 +53,7 @@ struct Reach {
 }
 
 struct Decomposition<'a> {
+    model: &'a EnergyModel,
     problem: &'a Problem<'a>,
     grid: &'a Grid,
     point: Option<&'a Point>,
@@ -68,19 +69,20 @@ struct Decomposition<'a> {
 
 /// Solves the problem. Given Clarabel's `point`, returns the exact optimum beside it.
 pub fn solve(
+    model: &EnergyModel,
     problem: &Problem,
     grid: &Grid,
     point: Option<&Point>,
-    placement: Placement,
 ) -> Result<Optimum, Infeasible> {
     let demands = problem.demands.len();
     let mut search = Decomposition {
+        model,
         problem,
         grid,
         point,
-        seed: point.filter(|_| placement == Placement::AsSolved),
+        seed: point.filter(|_| problem.tie_break == TieBreak::AsSolved),
         cores: (0..grid.intervals())
-            .map(|interval| problem.cores_at(grid.start(interval)))
+            .map(|interval| problem.supply.cores_at(grid.start(interval)))
             .collect(),
         network: Network::default(),
         pending: Vec::new(),
@@ -101,6 +103,19 @@ pub fn solve(
 }
 
 impl Decomposition<'_> {
+    /// The least running time that the job must get within the problem.
+    fn least(&self, demand: &Demand) -> Ticks {
+        let at_top_speed = (demand.work_left() - tolerance(demand.wcet)) / self.model.top_speed();
+        let least = (at_top_speed.min(2.0 * Timebase::MOST_TICKS).ceil() as Ticks).max(1);
+        let within = (least - demand.beyond.time).max(0);
+        // What the standing plan gives is enough, even where rounding says otherwise.
+        if demand.is_new() {
+            within
+        } else {
+            within.min(demand.standing.time)
+        }
+    }
+
     /// Splits `members` wherever no window spans a boundary.
     fn push_independent_groups(&mut self, mut members: Vec<usize>, floor: f64, ceiling: f64) {
         let mut earliest = usize::MAX;
@@ -131,14 +146,11 @@ impl Decomposition<'_> {
             .zip(&reach.windows)
             .map(|(&demand, window)| Claim {
                 demand: &self.problem.demands[demand],
+                least: self.least(&self.problem.demands[demand]),
                 room: reach.elapsed[window.end] - reach.elapsed[window.start],
                 solved: self.point.map(|point| point.totals[demand]),
             });
-        let (times, price) = allot(
-            self.problem.energy_model,
-            &claims.collect::<Vec<_>>(),
-            reach.pool,
-        );
+        let (times, price) = allot(self.model, &claims.collect::<Vec<_>>(), reach.pool);
         let price = price.clamp(group.floor, group.ceiling);
 
         if self.place(&group.members, &reach, &times) {
@@ -238,7 +250,7 @@ impl Decomposition<'_> {
         for (job, (&index, &time)) in group.members.iter().zip(times).enumerate() {
             let demand = &self.problem.demands[index];
             let mut droppable =
-                (tolerance(demand.work.iter().sum()) as Ticks).min(time - demand.least);
+                (tolerance(demand.work_left()) as Ticks).min(time - self.least(demand));
             for (place, flow) in self.network.flows(job) {
                 let interval = reach.open[place].0;
                 if flow <= droppable {
@@ -264,9 +276,8 @@ impl Decomposition<'_> {
             if window.len() < self.grid.window(index).len() {
                 let demand = &self.problem.demands[index];
                 let worth = self
-                    .problem
-                    .energy_model
-                    .worth(&demand.work, time + demand.beyond)
+                    .model
+                    .worth(&demand.work, time + demand.beyond.time)
                     .clamp(price, group.ceiling);
                 for interval in self
                     .grid
@@ -283,12 +294,11 @@ impl Decomposition<'_> {
     }
 
     fn infeasible(&self, members: &[usize], pool: Ticks) -> Infeasible {
-        let speed = self.problem.energy_model.top_speed();
+        let speed = self.model.top_speed();
         let demands = || members.iter().map(|&demand| &self.problem.demands[demand]);
         let mut jobs: Vec<_> = demands().map(|demand| demand.job).collect();
         jobs.sort_unstable();
-        let due_within =
-            |demand: &super::Demand| demand.work.iter().sum::<f64>() - demand.beyond as f64 * speed;
+        let due_within = |demand: &Demand| demand.work_left() - demand.beyond.time as f64 * speed;
         Infeasible {
             jobs,
             start: demands().map(|demand| demand.from).min().unwrap_or(0),

@@ -59,7 +59,7 @@ pub(super) fn gather(
         placed.loads[interval] += share.time;
     }
     let time_of = |cores: usize, interval: usize| {
-        cores.min(problem.cores_at(grid.start(interval))) as Ticks * grid.length(interval)
+        cores.min(problem.supply.cores_at(grid.start(interval))) as Ticks * grid.length(interval)
     };
     let mut gathered = Vec::with_capacity(shares.len());
     // Earliest deadline first.

@@ -1,6 +1,7 @@
 //! The answer to a partitioning problem.
 
-use crate::model::{JobId, Ticks};
+use super::Allotment;
+use crate::model::{JobId, Platform, Ticks};
 
 /// A job's running time in one interval: `h_μ·Σ_q w[i,q,μ]`.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -39,6 +40,15 @@ pub struct Run {
 }
 
 impl Run {
+    pub fn allotment(&self, platform: &Platform) -> Allotment {
+        let processor = &platform.all_clusters()[self.cluster].processor;
+        Allotment {
+            time: self.time,
+            work: self.work(),
+            energy: self.time as f64 * processor.power_above_idle(self.speed),
+        }
+    }
+
     pub fn work(&self) -> f64 {
         self.time as f64 * self.speed
     }
@@ -63,6 +73,16 @@ pub struct Interval<'a> {
     pub shares: &'a [Share],
     /// On a board, where and how fast those run.
     pub slices: &'a [Slice],
+}
+
+impl<'a> Interval<'a> {
+    /// What each share gives its job.
+    pub fn allotments(self, platform: &'a Platform) -> impl Iterator<Item = (JobId, Allotment)> {
+        let open = self.shares.iter().filter(move |_| self.slices.is_empty());
+        let runs = self.slices.iter().flat_map(|slice| &slice.runs);
+        open.map(|share| (share.job(), Allotment::of_time(share.time)))
+            .chain(runs.map(|run| (run.job, run.allotment(platform))))
+    }
 }
 
 /// The non-zero shares of every interval.

@@ -2,8 +2,12 @@
 //! the flow planner's prices by weak duality.
 
 use super::*;
-use crate::model::{Workload, tolerance};
+use crate::model::{Ticks, Workload, tolerance};
 use crate::policy::tests::{close, for_seeds};
+
+fn least(demand: &Demand) -> Ticks {
+    (demand.wcet - tolerance(demand.wcet)).ceil() as Ticks
+}
 
 fn demands(workload: &Workload, likely: f64) -> Vec<Demand> {
     let jobs = workload.jobs().iter().enumerate();
@@ -15,12 +19,8 @@ fn demands(workload: &Workload, likely: f64) -> Vec<Demand> {
             0.6 * (1.0 - likely) * job.wcet,
         );
         Demand {
-            job: id,
-            from: job.arrival,
-            until: job.due,
             work,
-            beyond: 0,
-            least: (job.wcet - tolerance(job.wcet)).ceil() as Ticks,
+            ..Demand::new(id, job)
         }
     };
     jobs.map(demand).collect()
@@ -33,18 +33,17 @@ fn the_prices_prove_the_flow_planners_answer_optimal() {
         let energy_model = EnergyModel::new(workload.platform().processor(0), false);
         let demands = demands(&workload, 1.0);
         let problem = Problem {
-            start: 0,
-            end: 0,
-            cores: workload.cores(),
-            unavailable: &[],
-            energy_model: &energy_model,
+            span: 0..0,
+            supply: &Supply::new(vec![workload.cores()]),
+            solver: Solver::Flow,
+            tie_break: TieBreak::SlowFirst,
             demands: &demands,
         };
-        let solution = solve(&problem, Solver::Flow, Placement::Sparse).unwrap();
+        let solution = energy_model.solve(&problem).unwrap();
         let primal: f64 = demands
             .iter()
-            .zip(&solution.times)
-            .map(|(demand, &time)| energy_model.energy(&demand.work, time))
+            .zip(&solution.allotments)
+            .map(|(demand, &given)| energy_model.energy(&demand.work, given))
             .sum();
 
         // With the capacity rows priced, each job alone buys the cheapest time in its window.
@@ -63,10 +62,9 @@ fn the_prices_prove_the_flow_planners_answer_optimal() {
                         .inspect(|taken| *left -= taken)
                         .map(|taken| at.price * taken as f64)
                 });
-                energy_model.energy(&demand.work, time) + bought.sum::<f64>()
+                energy_model.energy_in(&demand.work, time) + bought.sum::<f64>()
             };
-            let mut low = demand
-                .least
+            let mut low = least(demand)
                 .max(demand.work[0] as Ticks)
                 .min(demand.until - demand.from);
             let mut high = demand.until - demand.from;
@@ -106,11 +104,10 @@ fn clarabels_own_point_has_the_optimal_cost_in_every_form() {
         let energy_model = EnergyModel::new(workload.platform().processor(0), hedged);
         let demands = demands(&workload, if hedged { 0.5 } else { 1.0 });
         let problem = Problem {
-            start: 0,
-            end: 0,
-            cores: workload.cores(),
-            unavailable: &[],
-            energy_model: &energy_model,
+            span: 0..0,
+            supply: &Supply::new(vec![workload.cores()]),
+            solver: Solver::Flow,
+            tie_break: TieBreak::SlowFirst,
             demands: &demands,
         };
         // Stages are slowest first, and so are bands, so each band's work takes the next stages.
@@ -118,7 +115,7 @@ fn clarabels_own_point_has_the_optimal_cost_in_every_form() {
             let mut work = demand.work;
             let mut band = 0;
             let mut cost = 0.0;
-            for stage in energy_model.stages(&demand.work, time.max(demand.least), 0.0) {
+            for stage in energy_model.stages(&demand.work, time.max(least(demand)), 0.0) {
                 let mut left = stage.time as f64 * stage.speed;
                 while band < BANDS && left > 0.0 {
                     let part = work[band].min(left);
@@ -130,15 +127,13 @@ fn clarabels_own_point_has_the_optimal_cost_in_every_form() {
             }
             cost
         };
-        let exact = solve(&problem, Solver::Flow, Placement::Sparse)
-            .unwrap()
-            .times;
+        let exact = energy_model.solve(&problem).unwrap().allotments;
         let exact: f64 = demands
             .iter()
             .zip(exact)
-            .map(|(demand, time)| cost(demand, time))
+            .map(|(demand, given)| cost(demand, given.time))
             .sum();
-        let answer = conic::solve(&problem, &problem.grid());
+        let answer = conic::solve(&energy_model, &problem, &problem.grid());
         if let Some(point) = answer.point.filter(|_| answer.status == Status::Solved) {
             let own: f64 = demands
                 .iter()

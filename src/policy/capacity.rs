@@ -1,33 +1,8 @@
 //! What a set of jobs needs of the cores: whether it fits, on how many, and at what speed.
 
 use crate::model::{Cores, Job, Platform, ROUNDING, Workload, limits};
-use crate::partition::Infeasible;
-use crate::partition::board::{Board, Demand, Reserve};
+use crate::partition::fits;
 use crate::simulator::{Infeasibility, Progress, RunError};
-
-/// Whether the announced jobs fit when no core is faster than `speed`. One maximum flow decides it
-/// for every kind of platform.
-pub fn fits(jobs: &[Job], platform: &Platform, speed: f64) -> Result<(), Infeasible> {
-    let demand = |(id, job): (usize, &Job)| Demand {
-        job: id,
-        from: job.arrival,
-        until: job.due,
-        work: job.wcet,
-        wcet: job.wcet,
-        proven: None,
-        reserve: Reserve::default(),
-        cluster: None,
-    };
-    let demands: Vec<Demand> = jobs
-        .iter()
-        .enumerate()
-        .filter(|(_, job)| job.announced)
-        .map(demand)
-        .collect();
-    Board::held_at(platform, speed)
-        .problem(&demands, &[])
-        .check()
-}
 
 /// The lowest limit on speed under which the announced jobs fit, if they fit at all.
 pub fn lowest_speed(jobs: &[Job], platform: &Platform) -> Option<f64> {

@@ -11,7 +11,8 @@ pub mod tests;
 
 use std::sync::Arc;
 
-pub use capacity::{fits, least_cores, lowest_speed};
+pub use crate::partition::fits;
+pub use capacity::{least_cores, lowest_speed};
 pub use kind::PolicyKind;
 pub use options::{Choices, Options};
 pub use settings::{LookAhead, SolverChoice, TieBreak};

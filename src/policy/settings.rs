@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 
 use crate::model::Named;
+use crate::partition::Solver;
 pub use crate::partition::TieBreak;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -12,6 +13,16 @@ pub enum SolverChoice {
     Auto,
     Clarabel,
     Flow,
+}
+
+impl SolverChoice {
+    pub fn wanted(self) -> Option<Solver> {
+        match self {
+            Self::Auto => None,
+            Self::Clarabel => Some(Solver::Clarabel),
+            Self::Flow => Some(Solver::Flow),
+        }
+    }
 }
 
 impl Named for SolverChoice {
@@ -32,14 +43,6 @@ pub struct LookAhead(pub NonZeroUsize);
 
 impl LookAhead {
     pub const WHOLE_HORIZON: Self = Self(NonZeroUsize::MAX);
-    /// `docs/performance.md` has what these defaults cost in energy and save in time.
-    pub const USUAL: Self = Self(NonZeroUsize::new(64).unwrap());
-    /// Where tasks repeat, a hedged plan's beliefs change with every job, so planning further ahead
-    /// is work wasted.
-    pub const HEDGED: Self = Self(NonZeroUsize::new(12).unwrap());
-
-    /// On a board each re-solve is several of Clarabel's solves, whose time grows with the window.
-    pub const BOARD: Self = Self(NonZeroUsize::new(6).unwrap());
 
     /// A number of intervals, or `all`.
     pub fn parse(text: &str) -> Result<Self, String> {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::model::{Workload, limits};
-use crate::partition::Infeasible;
+use crate::partition::{Infeasible, Refusal};
 use crate::text::count;
 
 #[derive(Debug, Clone, thiserror::Error)]
@@ -156,6 +156,16 @@ pub enum Violation {
     Asleep,
     #[error("runs past its deadline")]
     PastDeadline,
+}
+
+impl From<Refusal> for RunError {
+    fn from(refusal: Refusal) -> Self {
+        match refusal {
+            Refusal::Variables(variables) => Self::TooLarge { variables },
+            Refusal::Shares(shares) => Self::BoardTooLarge { shares },
+            Refusal::NeedsClarabel => Self::NeedsClarabel,
+        }
+    }
 }
 
 impl From<Defect> for RunError {

@@ -31,9 +31,13 @@ use rayon::prelude::*;
 
 use super::grid::Grid;
 use super::{
-    Infeasible, Partition, Run, Size, Slice, Solution, Solver, SolverStats, Status, Unavailable,
+    Allotment, BANDS, Bands, EnergyModel, Infeasible, Partition, Planner, Refusal, Run, Size,
+    Slice, Solution, Solver, SolverStats, Status, Supply, TieBreak, Unavailable, WEIGHTS,
 };
-use crate::model::{JobId, Level, Platform, Processor, Ticks};
+use crate::model::{Job, JobId, Level, Platform, Ticks, limits};
+
+/// The first band of work that is more likely to be spared than needed.
+const RESERVE_BAND: usize = 3;
 
 #[derive(Debug, Clone)]
 struct Cluster {
@@ -54,6 +58,8 @@ impl Cluster {
 
 #[derive(Debug)]
 pub struct Board {
+    /// Its idle powers are those that energies are counted from.
+    platform: Platform,
     clusters: Vec<Cluster>,
 }
 
@@ -82,17 +88,32 @@ pub struct Demand {
 }
 
 impl Demand {
+    /// A job's speeds depend on the other jobs, so it keeps the same clusters, levels and times
+    /// beyond the problem, and only the rest of its work is shared out. `None` if there is none.
+    fn within(demand: &super::Demand) -> Option<Self> {
+        let beyond = demand.beyond.work;
+        let unlikely: f64 = demand.work[RESERVE_BAND..].iter().sum();
+        let reserve = (unlikely > beyond).then(|| Reserve {
+            work: unlikely - beyond,
+            chance: (RESERVE_BAND..BANDS)
+                .map(|band| WEIGHTS[band] * demand.work[band] / unlikely)
+                .sum(),
+        });
+        (demand.standing.time > 0 || demand.is_new()).then(|| Self {
+            job: demand.job,
+            from: demand.from,
+            until: demand.until,
+            work: (demand.work_left() - beyond).max(1.0),
+            wcet: demand.wcet,
+            proven: (!demand.is_new()).then_some(demand.standing.work),
+            reserve: reserve.unwrap_or_default(),
+            cluster: demand.cluster,
+        })
+    }
+
     fn density(&self) -> f64 {
         self.work / (self.until - self.from) as f64
     }
-}
-
-/// Which of the equally cheap plans to take.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Preference {
-    SlowFirst,
-    FastFirst,
-    AsSolved,
 }
 
 /// Demands that no other's window overlaps. Its time starts at 0, and its jobs are numbered from 0.
@@ -164,21 +185,87 @@ pub struct Problem<'a> {
     blocks: Vec<(Range<usize>, usize)>,
 }
 
-impl Board {
-    /// With every level that is worth using.
-    pub fn new(platform: &Platform) -> Self {
-        Self::with_levels(platform, Processor::hull)
-    }
+/// Whether the announced jobs fit when no core is faster than `speed`. One maximum flow decides it
+/// for every kind of platform.
+pub fn fits(jobs: &[Job], platform: &Platform, speed: f64) -> Result<(), Infeasible> {
+    let demands = within(&super::Demand::of_announced(jobs));
+    Board::new(platform, Some(speed))
+        .problem(&demands, &[])
+        .check()
+}
 
-    /// With each cluster held at its fastest speed up to `limit`, or else at its slowest.
-    pub fn held_at(platform: &Platform, limit: f64) -> Self {
-        Self::with_levels(platform, |processor| {
-            let speed = processor.speed_up_to(limit);
-            vec![Level::new(speed, processor.power(speed))]
+fn within(demands: &[super::Demand]) -> Vec<Demand> {
+    demands.iter().filter_map(Demand::within).collect()
+}
+
+impl Planner for Board {
+    fn solve(&self, problem: &super::Problem) -> Result<Solution, Infeasible> {
+        let Supply {
+            counts,
+            unavailable,
+            ..
+        } = problem.supply;
+        let (partition, stats) = self
+            .with_cores(counts)
+            .problem(&within(problem.demands), unavailable)
+            .solve(problem.span.clone(), problem.tie_break)?;
+        let mut allotments = vec![Allotment::default(); problem.demands.len()];
+        for index in 0..partition.intervals() {
+            for (job, allotment) in partition.interval(index).allotments(&self.platform) {
+                let place = problem.demands.partition_point(|demand| demand.job < job);
+                allotments[place] = allotments[place] + allotment;
+            }
+        }
+        Ok(Solution {
+            partition,
+            allotments,
+            stats,
         })
     }
 
-    fn with_levels(platform: &Platform, levels: impl Fn(&Processor) -> Vec<Level>) -> Self {
+    fn energy(&self, _work: &Bands, allotment: Allotment) -> f64 {
+        allotment.energy
+    }
+
+    fn open_levels(&self) -> Option<&EnergyModel> {
+        None
+    }
+
+    fn solver(
+        &self,
+        wanted: Option<Solver>,
+        jobs: &[Job],
+        _pairs: usize,
+    ) -> Result<Solver, Refusal> {
+        if wanted == Some(Solver::Flow) {
+            return Err(Refusal::NeedsClarabel);
+        }
+        match self
+            .problem(&within(&super::Demand::of_announced(jobs)), &[])
+            .shares()
+        {
+            ..=limits::BOARD_SHARES => Ok(Solver::Clarabel),
+            shares => Err(Refusal::Shares(shares)),
+        }
+    }
+
+    /// Each re-solve is several of Clarabel's solves, whose time grows with the window.
+    fn look_ahead(&self, _learns: bool) -> usize {
+        6
+    }
+}
+
+impl Board {
+    /// With every level that is worth using or, if it is `held_at` a speed, with each cluster's
+    /// fastest level up to that.
+    pub fn new(platform: &Platform, held_at: Option<f64>) -> Self {
+        let levels = |processor: &crate::model::Processor| match held_at {
+            Some(limit) => {
+                let speed = processor.speed_up_to(limit);
+                vec![Level::new(speed, processor.power(speed))]
+            }
+            None => processor.hull(),
+        };
         let clusters = platform.clusters().map(|cluster| {
             let above_idle = |level: Level| {
                 Level::new(level.speed, level.power - cluster.processor.idle_power())
@@ -194,7 +281,17 @@ impl Board {
             }
         });
         Self {
+            platform: platform.clone(),
             clusters: clusters.collect(),
+        }
+    }
+
+    /// For a board that was made with the powers of sleeping cores for its idle powers.
+    #[must_use]
+    pub fn counting_above(self, platform: &Platform) -> Self {
+        Self {
+            platform: platform.clone(),
+            ..self
         }
     }
 
@@ -205,6 +302,7 @@ impl Board {
             ..cluster.clone()
         });
         Self {
+            platform: self.platform.clone(),
             clusters: clusters.filter(|cluster| cluster.cores > 0).collect(),
         }
     }
@@ -304,20 +402,19 @@ impl Problem<'_> {
     pub fn solve(
         &self,
         span: Range<Ticks>,
-        preference: Preference,
-    ) -> Result<Solution, Infeasible> {
+        tie_break: TieBreak,
+    ) -> Result<(Partition, SolverStats), Infeasible> {
         self.check()?;
         let optima: Vec<optimum::Optimum> = match self.distinct.as_slice() {
-            [only] => vec![optimum::find(self.board, only, preference)],
+            [only] => vec![optimum::find(self.board, only, tie_break)],
             several => several
                 .par_iter()
-                .map(|block| optimum::find(self.board, block, preference))
+                .map(|block| optimum::find(self.board, block, tie_break))
                 .collect(),
         };
         let mut boundaries = vec![span.start];
         let mut prices = Vec::new();
         let mut intervals: Vec<Vec<Slice>> = Vec::new();
-        let mut times = vec![0; self.demands.len()];
         let mut push = |end: Ticks, price: f64, slices: Vec<Slice>| {
             if boundaries.last() < Some(&end) {
                 boundaries.push(end);
@@ -331,7 +428,6 @@ impl Problem<'_> {
             push(start, 0.0, Vec::new());
             for (interval, mut slices) in optimum.intervals.iter().cloned().enumerate() {
                 for run in slices.iter_mut().flat_map(|slice| &mut slice.runs) {
-                    times[own.start + run.job] += run.time;
                     run.job = self.demands[own.start + run.job].job;
                 }
                 push(
@@ -342,11 +438,10 @@ impl Problem<'_> {
             }
         }
         push(span.end, 0.0, Vec::new());
-        Ok(Solution {
-            partition: Partition::of_slices(boundaries, prices, intervals),
-            times,
-            stats: self.stats(&optima),
-        })
+        Ok((
+            Partition::of_slices(boundaries, prices, intervals),
+            self.stats(&optima),
+        ))
     }
 
     fn stats(&self, optima: &[optimum::Optimum]) -> SolverStats {

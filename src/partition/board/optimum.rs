@@ -7,7 +7,8 @@ use clarabel::solver::DefaultSolution;
 
 use super::formulation::Formulation;
 use super::modes::{BestMode, Mode};
-use super::{Block, Board, Demand, Preference, ticks, top_mode, vertex};
+use super::{Block, Board, Demand, ticks, top_mode, vertex};
+use crate::partition::TieBreak;
 use crate::partition::conic::NOISE;
 use crate::partition::{Size, Slice};
 
@@ -195,7 +196,7 @@ impl<'a> Search<'a> {
             solution,
             ..
         }: &Round,
-        preference: Preference,
+        tie_break: TieBreak,
         second_best: &mut Vec<Vec<Vec<Slice>>>,
     ) -> Option<Vec<Vec<Slice>>> {
         let Self { board, block, .. } = *self;
@@ -217,11 +218,11 @@ impl<'a> Search<'a> {
         };
         let corners = [1.0, 1e4].into_iter().filter_map(|caution| {
             let (values, iterations) =
-                vertex::find(board, block, formulation, solution, preference, caution)?;
+                vertex::find(board, block, formulation, solution, tie_break, caution)?;
             self.iterations += iterations;
             Some(values)
         });
-        if preference == Preference::AsSolved {
+        if tie_break == TieBreak::AsSolved {
             own_points().into_iter().chain(corners).find_map(rounded)
         } else {
             corners.chain(own_points()).find_map(rounded)
@@ -229,7 +230,7 @@ impl<'a> Search<'a> {
     }
 }
 
-pub fn find(board: &Board, block: &Block, preference: Preference) -> Optimum {
+pub fn find(board: &Board, block: &Block, tie_break: TieBreak) -> Optimum {
     let mut search = Search::new(board, block);
     let mut rounds: Vec<Round> = Vec::new();
     for _ in 0..MOST_ROUNDS {
@@ -247,11 +248,11 @@ pub fn find(board: &Board, block: &Block, preference: Preference) -> Optimum {
     let mut plans = Vec::new();
     let optimal = rounds
         .iter()
-        .find_map(|round| search.in_ticks(round, preference, &mut plans));
+        .find_map(|round| search.in_ticks(round, tie_break, &mut plans));
     // Beside a very short job, the usual accuracy may be too little.
     let optimal = optimal.or_else(|| {
         let round = search.solve(1e-13)?;
-        search.in_ticks(&round, preference, &mut plans)
+        search.in_ticks(&round, tie_break, &mut plans)
     });
     let is_solved = optimal.is_some() || !plans.is_empty();
     let energy = |intervals: &[Vec<Slice>]| -> f64 {

@@ -7,7 +7,8 @@
 use clarabel::solver::{DefaultSettings, DefaultSolution};
 
 use super::formulation::Formulation;
-use super::{Block, Board, Preference};
+use super::{Block, Board};
+use crate::partition::TieBreak;
 use crate::partition::program::{Program, Row};
 
 /// How closely a corner is found. What is off by more would show as slivers of running time.
@@ -103,7 +104,7 @@ pub fn find(
     block: &Block,
     formulation: &Formulation,
     optimum: &DefaultSolution<f64>,
-    preference: Preference,
+    tie_break: TieBreak,
     caution: f64,
 ) -> Option<(Vec<f64>, u32)> {
     let values = without_noise(&formulation.program, optimum, caution);
@@ -119,7 +120,7 @@ pub fn find(
         &formulation.program,
         optimum,
         |variable| is_used[variable],
-        &costs(board, block, formulation, &values, preference),
+        &costs(board, block, formulation, &values, tie_break),
         caution,
     );
     let near = solve(&face.program, 1.0, EXACT)?;
@@ -150,7 +151,7 @@ fn costs(
     block: &Block,
     formulation: &Formulation,
     values: &[f64],
-    preference: Preference,
+    tie_break: TieBreak,
 ) -> Vec<f64> {
     const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
     let irregular = |index: usize| (index as f64 * GOLDEN_RATIO).fract();
@@ -171,7 +172,7 @@ fn costs(
         let lateness = (middle - demand.from) as f64 / (demand.until - demand.from) as f64;
         let is_there = demand.cluster == Some(board.clusters[run.cluster].index);
         let affinity = on_cluster[run.demand][run.cluster] + f64::from(u8::from(is_there));
-        let order = if preference == Preference::FastFirst {
+        let order = if tie_break == TieBreak::FastFirst {
             run.speed
         } else {
             1.0 - run.speed

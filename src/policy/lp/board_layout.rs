@@ -91,7 +91,11 @@ pub(super) fn lay_out(
         for part in &parts {
             let time: Ticks = part.runs.iter().map(|run| run.time).sum();
             ahead[part.owner].time -= time;
-            live[part.owner].time -= time;
+            let job = &mut live[part.owner];
+            job.time -= time;
+            for run in part.runs {
+                job.fixed = job.fixed - run.allotment(&setup.platform);
+            }
         }
         for slot in &slots[first..] {
             live[slot.owner].time += slot.end - slot.start;
@@ -193,7 +197,7 @@ fn in_order<'a>(setup: &Setup, slices: &'a [Slice], cores: &[CoreState]) -> Vec<
     if setup.runs_fast_first() {
         waiting.reverse();
     }
-    if setup.variant.hedges() || setup.settings.tie_break == TieBreak::AsSolved {
+    if setup.variant.hedges() || setup.tie_break == TieBreak::AsSolved {
         return waiting;
     }
     let clock = |cluster: &Cluster| {

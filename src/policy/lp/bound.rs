@@ -1,13 +1,7 @@
 //! The lower bound on the total energy, where cores can sleep.
 
-use super::first_plan::check_size;
-use super::plan::StandingPlan;
-use super::setup::{Hardware, Setup, Strategy};
-use super::variant::Variant;
-use crate::model::SleepTable;
-use crate::partition::Solver;
-use crate::policy::settings::{LpSettings, SolverChoice, TieBreak};
-use crate::simulator::{Outcome, Plan};
+use crate::partition::{Demand, Problem, Solver, Speeds, Supply, TieBreak, planner};
+use crate::simulator::Outcome;
 
 /// With sleep states, a total energy that no schedule of the run's work can go below: the optimum
 /// if every core could be in its deepest state whenever it does not run, at no cost. `None` if
@@ -22,31 +16,25 @@ pub fn lower_bound(outcome: &Outcome) -> Option<f64> {
         .rejected_jobs()
         .for_each(|job| jobs[job].announced = false);
     let platform = workload.platform().with_free_sleep();
-    let floor = platform.idle_power() * outcome.span as f64;
-    let setup = Setup {
-        jobs: jobs.into(),
-        cores: platform.cores(),
-        in_use: platform.counts(),
-        sleep_table: SleepTable::default(),
-        strategy: Strategy::Crawl,
-        held_at: None,
-        hardware: Hardware::new(&platform, Strategy::Crawl, None, false),
-        platform,
+    let planner = planner(&platform, Speeds::default(), false);
+    planner.solver(None, &jobs, workload.pairs()).ok()?;
+    let demands = Demand::of_announced(&jobs);
+    let problem = Problem {
+        span: 0..0,
+        demands: &demands,
+        supply: &Supply::new(platform.counts()),
         solver: Solver::Flow,
-        variant: Variant::Ideal,
-        settings: LpSettings {
-            tie_break: TieBreak::AsSolved,
-            solver: SolverChoice::Flow,
-            window: None,
-        },
-        look_ahead: 1,
-        beliefs: None,
+        tie_break: TieBreak::AsSolved,
     };
-    check_size(&setup).ok()?;
-    let (plan, _) = StandingPlan::first(setup).ok()?;
+    let solution = planner.solve(&problem).ok()?;
+    let planned = demands.iter().zip(solution.allotments);
+    let energy: f64 = planned
+        .map(|(demand, allotment)| planner.energy(&demand.work, allotment))
+        .sum();
+    let floor = platform.idle_power() * outcome.span as f64;
     Some(
         workload
             .timebase()
-            .unscale(plan.energy() * (1.0 - plan.gap().unwrap_or(0.0)) + floor),
+            .unscale(energy * (1.0 - solution.stats.gap.unwrap_or(0.0)) + floor),
     )
 }

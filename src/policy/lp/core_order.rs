@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::setup::Setup;
 use crate::model::{Platform, ROUNDING, Ticks};
-use crate::partition::Unavailable;
+use crate::partition::{Supply, Unavailable};
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct CoreOrder {
@@ -48,7 +48,7 @@ impl Availability {
     }
 }
 
-/// How many of a cluster's cores an interval's shares load, and what is left for one more.
+/// How many of a cluster's cores an interval's shares fill, and what is left for one more.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct CoreLoad {
     pub full: usize,
@@ -127,22 +127,32 @@ impl CoreOrder {
             .copied()
     }
 
-    pub fn unavailable(
-        &self,
-        platform: &Platform,
-        availability: &Availability,
-        now: Ticks,
-    ) -> Vec<Unavailable> {
-        let waking = |core: usize| {
+    /// The cores that a solve which starts `now` is offered.
+    pub fn supply(&self, setup: &Setup, availability: &Availability, now: Ticks) -> Supply {
+        let unavailable = |core: usize| {
             Some(Unavailable {
-                cluster: platform.cluster_index(core),
+                cluster: setup.platform.cluster_index(core),
                 until: *availability.awake_from.get(core)?,
             })
         };
-        self.cores_in_use(platform, &availability.counts)
-            .filter_map(waking)
-            .filter(|waking| waking.until > now)
-            .collect()
+        let cores = self.cores_in_use(&setup.platform, &availability.counts);
+        let in_use = || availability.counts.iter().sum();
+        // Before the first plan, every core that is in use counts as busy.
+        let busy = || {
+            if availability.awake_from.is_empty() {
+                in_use()
+            } else {
+                self.running(&(now..now))
+            }
+        };
+        Supply {
+            counts: availability.counts.clone(),
+            unavailable: cores
+                .filter_map(unavailable)
+                .filter(|core| core.until > now)
+                .collect(),
+            busy: setup.can_sleep().then(busy),
+        }
     }
 
     /// Takes on the cores of a solve that replaced the plan until `end`. The soonest awake come

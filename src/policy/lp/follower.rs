@@ -3,16 +3,18 @@
 use std::collections::VecDeque;
 
 use super::core_order::Availability;
-use super::first_plan::first_plan;
 use super::job_state::JobState;
 use super::next_use::NextUses;
 use super::plan::StandingPlan;
+use super::setup::Setup;
+use super::sleep_plan;
 use super::variant::Variant;
 use crate::model::{JobId, Ticks, has_reached, time_of_work};
 use crate::partition::SolverStats;
 use crate::policy::settings::LpSettings;
 use crate::simulator::{
-    Assignment, Cause, Decision, Defect, Kind, Plan, Policy, Replanner, RunError, View,
+    Assignment, Cause, Decision, Defect, Infeasibility, Kind, Plan, Policy, Replanner, RunError,
+    View,
 };
 
 #[derive(Debug, Clone)]
@@ -37,7 +39,18 @@ impl LpPolicy {
         variant: Variant,
         settings: LpSettings,
     ) -> Result<(Self, SolverStats), RunError> {
-        let (plan, stats) = first_plan(view, variant, settings)?;
+        let setup = Setup::new(view, variant, settings)?;
+        let first = if setup.can_sleep() {
+            sleep_plan::by_trial(&setup)
+        } else {
+            StandingPlan::first(setup)
+        };
+        let (plan, stats) = first.map_err(|cut| {
+            RunError::Infeasible(Infeasibility {
+                is_of_true_work: variant == Variant::Ideal,
+                ..view.infeasibility(cut)
+            })
+        })?;
         let policy = Self {
             next_uses: NextUses::new(plan.core_order.cores.len()),
             plan,

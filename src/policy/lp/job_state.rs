@@ -3,7 +3,7 @@
 use super::belief::Beliefs;
 use super::setup::Setup;
 use crate::model::{JobId, Ticks};
-use crate::partition::{BANDS, Bands, NodeId};
+use crate::partition::{Allotment, BANDS, Bands, NodeId};
 
 /// The state of one job.
 #[derive(Debug, Clone, Copy)]
@@ -13,6 +13,8 @@ pub struct JobState {
     pub done: f64,
     /// The running time that the plan still has for it.
     pub time: Ticks,
+    /// Its work and energy after the current interval, where their levels are fixed already.
+    pub fixed: Allotment,
     /// A finished job keeps its slots, idle, until a re-solve takes them.
     pub finished: bool,
     /// The work that a hedged job is expected to need, until it has overrun that.
@@ -29,13 +31,14 @@ pub struct JobState {
 }
 
 impl JobState {
-    pub(super) fn new(job: JobId, setup: &Setup, time: Ticks) -> Self {
+    pub(super) fn new(job: JobId, setup: &Setup, allotment: Allotment) -> Self {
         let wcet = setup.jobs[job].wcet;
         let mut live = Self {
             job,
             wcet,
             done: 0.0,
-            time,
+            time: allotment.time,
+            fixed: allotment,
             finished: false,
             estimate: None,
             has_overrun: false,

@@ -23,7 +23,7 @@ pub(super) fn lay_out(
     let owned = |share: &Share| Some((find(live, share.job())?, *share));
     let mut shares: Vec<(usize, Share)> = interval.shares.iter().filter_map(owned).collect();
     let length = interval.end - interval.start;
-    let tie_break = setup.settings.tie_break;
+    let tie_break = setup.tie_break;
     let line = if tie_break == TieBreak::AsSolved && !setup.can_sleep() {
         shares.sort_by_key(|(_, share)| (setup.jobs[share.job()].task, share.job()));
         wrap(

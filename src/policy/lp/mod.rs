@@ -2,10 +2,8 @@
 
 mod belief;
 mod board_layout;
-mod board_plan;
 mod bound;
 mod core_order;
-mod first_plan;
 mod follower;
 mod job_state;
 mod layout;

@@ -9,17 +9,17 @@ use std::sync::Arc;
 use super::belief::Beliefs;
 use super::core_order::CoreOrder;
 use super::job_state::{JobState, find};
-use super::setup::{Hardware, Setup, Strategy};
+use super::setup::Setup;
 use super::{board_layout, layout};
 use crate::model::{JobId, Ticks, tolerance};
 use crate::order::{Layout, Slot};
-use crate::partition::{Interval, Partition, Solver, Window};
+use crate::partition::{Allotment, Interval, Partition, Solver, Window};
 use crate::simulator::{Plan, SleepChoice};
 
 /// The first plan's figures for each job, which hold until the job becomes live.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Allotted {
-    pub times: Vec<Ticks>,
+    pub allotments: Vec<Allotment>,
     /// The energy of this job and all later ones; then 0.
     pub energy_from: Vec<f64>,
     /// See [`crate::partition::SolverStats::gap`].
@@ -82,19 +82,42 @@ impl StandingPlan {
             .flat_map(|queue| &self.layout.slots[queue.clone()])
     }
 
+    /// What each of those slots gives its job, which is named by its place among the live ones.
+    pub(super) fn current_allotments(&self) -> impl Iterator<Item = (usize, Allotment)> {
+        self.slots_left().map(|slot| {
+            let time = slot.end - slot.start.max(self.now);
+            let processor = self.setup.platform.processor(self.layout.cores[slot.chunk]);
+            let allotment = Allotment {
+                time,
+                work: time as f64 * slot.speed,
+                energy: time as f64 * processor.power_above_idle(slot.speed),
+            };
+            (slot.owner, allotment)
+        })
+    }
+
     /// What is planned for the live jobs that are `wanted`.
     fn energy_left(&self, wanted: impl Fn(&JobState) -> bool) -> f64 {
-        match &self.setup.hardware {
-            Hardware::Identical(model) => {
-                self.live
-                    .iter()
-                    .filter(|live| wanted(live))
-                    .map(|live| model.energy(&live.work(), live.time))
-                    .sum::<f64>()
-                    + 0.0
-            }
-            Hardware::Board(_) => self.board_energy(wanted),
-        }
+        let mut left: Vec<Allotment> = self.live.iter().map(|live| live.fixed).collect();
+        self.current_allotments()
+            .for_each(|(owner, allotment)| left[owner] = left[owner] + allotment);
+        let energy = |(live, left): (&JobState, Allotment)| {
+            self.setup.planner.energy(
+                &live.work(),
+                Allotment {
+                    time: live.time,
+                    ..left
+                },
+            )
+        };
+        // Adding 0 turns the −0 of an empty sum into 0.
+        self.live
+            .iter()
+            .zip(left)
+            .filter(|(live, _)| wanted(live))
+            .map(energy)
+            .sum::<f64>()
+            + 0.0
     }
 
     pub(super) fn intervals_ahead(&self) -> impl Iterator<Item = Interval<'_>> {
@@ -127,7 +150,7 @@ impl StandingPlan {
                 self.live.push(JobState::new(
                     self.next_job,
                     &self.setup,
-                    self.allotted.times[self.next_job],
+                    self.allotted.allotments[self.next_job],
                 ));
             }
             self.next_job += 1;
@@ -168,15 +191,15 @@ impl StandingPlan {
         self.layout = Arc::new(match interval {
             Some(interval) => {
                 self.wake_jobs(interval.end);
-                match &self.setup.hardware {
-                    Hardware::Identical(model) => layout::lay_out(
+                match self.setup.planner.open_levels() {
+                    Some(model) => layout::lay_out(
                         &self.setup,
                         model,
                         interval,
                         &mut self.live,
                         &self.core_order,
                     ),
-                    Hardware::Board(_) => board_layout::lay_out(
+                    None => board_layout::lay_out(
                         &self.setup,
                         interval,
                         &mut self.live,
@@ -251,13 +274,13 @@ impl Plan for StandingPlan {
     }
 
     fn held_at(&self) -> Option<f64> {
-        self.setup.held_at
+        self.setup.speeds.held_at
     }
 
     fn sleep_choice(&self) -> Option<SleepChoice> {
         self.setup.can_sleep().then(|| SleepChoice {
             cores: self.core_order.counts(&self.setup, self.now).to_vec(),
-            races: self.setup.strategy == Strategy::Race,
+            races: self.setup.speeds.races,
         })
     }
 
@@ -293,7 +316,7 @@ impl Plan for StandingPlan {
     fn mean_speed(&self, job: JobId) -> Option<f64> {
         let waiting = || {
             (job >= self.next_job && self.setup.jobs[job].announced)
-                .then(|| self.allotted.times[job])
+                .then(|| self.allotted.allotments[job].time)
         };
         let time = self.job(job).map(|live| live.time).or_else(waiting)?;
         Some(self.work_left(job) / time.max(1) as f64)

@@ -1,161 +1,38 @@
-//! Solving from scratch: the first plan, admissions, and re-solves that cannot be incremental.
+//! The one routine for the first plan, an early completion, a changed belief and an admission.
 //!
-//! A re-solve replaces the plan's next few intervals. Each job keeps the running time that it has
-//! beyond them, and its levels are chosen afresh for its new total. The standing plan is one answer
-//! to that problem, so a re-solve is never infeasible and never raises the planned energy.
+//! A solve replaces the plan's next few intervals, and each job keeps what it has beyond them. The
+//! standing plan is one answer to that problem, so a re-solve is never infeasible and never raises
+//! the planned energy.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::board_plan::{energy_of, runs_of};
 use super::core_order::{Availability, CoreOrder};
 use super::job_state::{JobState, find};
 use super::plan::{Allotted, CoreState, StandingPlan};
-use super::setup::{Hardware, Setup};
-use crate::model::{JobId, Ticks, Timebase, tolerance};
+use super::setup::Setup;
+use crate::model::{JobId, ROUNDING, Ticks};
 use crate::order::Layout;
 use crate::partition::{
-    Demand, EnergyModel, Infeasible, Placement, Problem, Size, Solution, Solver, SolverStats,
-    Status, Window, board, solve,
+    Allotment, Demand, Infeasible, Problem, Size, Solution, SolverStats, Status, Window,
 };
-use crate::policy::settings::TieBreak;
 
-impl Setup {
-    /// So many cores are `busy` at the start.
-    fn solve(&self, problem: &Problem, busy: usize) -> Result<Solution, Infeasible> {
-        let placement = match self.settings.tie_break {
-            TieBreak::AsSolved => Placement::AsSolved,
-            _ if self.can_sleep() => Placement::Gathered { busy },
-            _ => Placement::Sparse,
-        };
-        solve(problem, self.solver, placement)
-    }
-
-    /// The demand of a job between `from` and `end`, given that it keeps `beyond` after that.
-    fn demand(
-        &self,
-        model: &EnergyModel,
-        live: &JobState,
-        from: Ticks,
-        end: Ticks,
-        beyond: Ticks,
-    ) -> Demand {
-        let job = &self.jobs[live.job];
-        let at_top_speed = (live.left() - tolerance(live.wcet)) / model.top_speed();
-        let mut least = (at_top_speed.min(2.0 * Timebase::MOST_TICKS).ceil() as Ticks).max(1);
-        if live.time > 0 {
-            // What the standing plan gives is enough, even where rounding says otherwise.
-            least = least.min(live.time);
-        }
-        // A job that an earlier, wider window made live may arrive after this one ends.
-        let from = job.arrival.clamp(from, end);
-        let until = job.due.min(end);
-        Demand {
-            job: live.job,
-            from,
-            until,
-            work: live.work(),
-            beyond,
-            least: (least - beyond).max(0),
-        }
-    }
-}
-
-impl Setup {
-    fn announced(&self) -> impl Iterator<Item = JobState> {
-        (0..self.jobs.len())
-            .filter(|&job| self.jobs[job].announced)
-            .map(|job| JobState::new(job, self, 0))
-    }
-
-    pub(super) fn board_demands(&self) -> Vec<board::Demand> {
-        self.announced()
-            .map(|job| self.board_demand(&job, 0, Ticks::MAX, 0.0))
-            .collect()
-    }
-
-    /// The first plan, and each job's running time and energy in it.
-    fn solve_all(&self) -> Result<(Solution, Allotted), Infeasible> {
-        let mut allotted = Allotted {
-            times: vec![0; self.jobs.len()],
-            energy_from: vec![0.0; self.jobs.len() + 1],
-            gap: None,
-        };
-        let cores = self.in_use.iter().sum();
-        let solution = match &self.hardware {
-            Hardware::Identical(model) => {
-                let demands: Vec<Demand> = self
-                    .announced()
-                    .map(|job| self.demand(model, &job, 0, Ticks::MAX, 0))
-                    .collect();
-                let solution = self.solve(
-                    &Problem {
-                        start: 0,
-                        end: 0,
-                        cores,
-                        unavailable: &[],
-                        energy_model: model,
-                        demands: &demands,
-                    },
-                    cores,
-                )?;
-                for (demand, &time) in demands.iter().zip(&solution.times) {
-                    allotted.times[demand.job] = time;
-                    allotted.energy_from[demand.job] = model.energy(&demand.work, time);
-                }
-                solution
-            }
-            Hardware::Board(board) => {
-                let solution = board
-                    .with_cores(&self.in_use)
-                    .problem(&self.board_demands(), &[])
-                    .solve(0..0, self.preference())?;
-                for run in (0..solution.partition.intervals())
-                    .flat_map(|index| runs_of(solution.partition.interval(index)))
-                {
-                    allotted.times[run.job] += run.time;
-                    allotted.energy_from[run.job] += energy_of(&run, &self.platform);
-                }
-                solution
-            }
-        };
-        allotted.gap = solution.stats.gap;
-        Ok((solution, allotted))
-    }
-}
-
-/// What a re-solve that changed nothing reports.
-fn kept() -> SolverStats {
-    SolverStats {
-        solver: Solver::Clarabel,
-        size: Size::default(),
-        status: Status::PlanKept,
-        iterations: 0,
-        iteration_name: "iteration",
-        gap: None,
-    }
-}
+/// A re-solve whose energy is above the standing plan's by more than this part has failed. It is
+/// the most that rounding to ticks can account for.
+const DEARER: f64 = 100.0 * ROUNDING;
 
 impl StandingPlan {
     /// Plans every announced job, over the whole horizon.
     pub(super) fn first(setup: Setup) -> Result<(Self, SolverStats), Infeasible> {
-        let (
-            Solution {
-                partition, stats, ..
-            },
-            mut allotted,
-        ) = setup.solve_all()?;
-        for job in (0..setup.jobs.len()).rev() {
-            allotted.energy_from[job] += allotted.energy_from[job + 1];
-        }
-        let intervals = 0..partition.intervals();
+        let jobs = setup.jobs.len();
         let mut plan = Self {
-            allotted: Arc::new(allotted),
+            allotted: Arc::default(),
             beliefs: setup.beliefs.clone(),
             relearned: Vec::new(),
             window: Window::default(),
             next_in_window: 0,
             updated_at: 0,
-            ahead: vec![(Arc::new(partition), intervals)],
+            ahead: Vec::new(),
             live: Vec::new(),
             next_job: 0,
             now: 0,
@@ -165,8 +42,77 @@ impl StandingPlan {
             core_order: CoreOrder::new(&setup),
             setup: Arc::new(setup),
         };
-        plan.open_interval();
+        let announced = (0..jobs).filter(|&job| plan.setup.jobs[job].announced);
+        let demands: Vec<Demand> = announced
+            .map(|job| {
+                plan.demand(
+                    &JobState::new(job, &plan.setup, Allotment::default()),
+                    Ticks::MAX,
+                )
+            })
+            .collect();
+        let solution = plan.solve(0..0, &demands, &Availability::usual(&plan.setup))?;
+
+        // These jobs get state of their own only when their time comes.
+        let mut allotted = Allotted {
+            allotments: vec![Allotment::default(); jobs],
+            energy_from: vec![0.0; jobs + 1],
+            gap: solution.stats.gap,
+        };
+        for (demand, &allotment) in demands.iter().zip(&solution.allotments) {
+            allotted.allotments[demand.job] = allotment;
+            allotted.energy_from[demand.job] = plan.setup.planner.energy(&demand.work, allotment);
+        }
+        for job in (0..jobs).rev() {
+            allotted.energy_from[job] += allotted.energy_from[job + 1];
+        }
+        plan.allotted = Arc::new(allotted);
+        let stats = plan.adopt(solution);
         Ok((plan, stats))
+    }
+
+    /// The demand of a job from now until `end`, as if it had no plan.
+    fn demand(&self, live: &JobState, end: Ticks) -> Demand {
+        let job = &self.setup.jobs[live.job];
+        Demand {
+            // A job that an earlier, wider window made live may arrive after this one ends.
+            from: job.arrival.clamp(self.now, end),
+            until: job.due.min(end),
+            work: live.work(),
+            cluster: live
+                .core
+                .map(|core| self.setup.platform.cluster_index(core)),
+            ..Demand::new(live.job, job)
+        }
+    }
+
+    fn solve(
+        &self,
+        span: Range<Ticks>,
+        demands: &[Demand],
+        availability: &Availability,
+    ) -> Result<Solution, Infeasible> {
+        self.setup.planner.solve(&Problem {
+            span,
+            demands,
+            supply: &self.core_order.supply(&self.setup, availability, self.now),
+            solver: self.setup.solver,
+            tie_break: self.setup.tie_break,
+        })
+    }
+
+    /// Puts the solution's intervals before the others, and starts on the first.
+    fn adopt(
+        &mut self,
+        Solution {
+            partition, stats, ..
+        }: Solution,
+    ) -> SolverStats {
+        let intervals = 0..partition.intervals();
+        self.ahead
+            .extend((!intervals.is_empty()).then(|| (Arc::new(partition), intervals)));
+        self.open_interval();
+        stats
     }
 
     /// Whether any job is left to plan for.
@@ -233,9 +179,6 @@ impl StandingPlan {
             .take_while(|next| next.start < availability.reach)
             .count()
             .max(count);
-        let unavailable = self
-            .core_order
-            .unavailable(&self.setup.platform, availability, self.now);
         let (kept_from, end) = match self.intervals_ahead().nth(count) {
             Some(kept) => (kept.start, kept.start),
             None => (self.now, Ticks::MAX),
@@ -250,93 +193,94 @@ impl StandingPlan {
         );
         if let Some(job) = newcomer {
             let place = live.partition_point(|live: &JobState| live.job < job);
-            live.insert(place, JobState::new(job, &self.setup, 0));
+            live.insert(place, JobState::new(job, &self.setup, Allotment::default()));
         }
         if let Some(beliefs) = &self.beliefs {
             live.iter_mut()
                 .for_each(|live| live.believe(beliefs, self.setup.jobs[live.job].task));
         }
 
-        let beyond = self.time_beyond(count, end, &live);
-        let solved = match &self.setup.hardware {
-            Hardware::Identical(model) => {
-                let demands = live
-                    .iter()
-                    .zip(&beyond)
-                    .map(|(live, &beyond)| self.setup.demand(model, live, self.now, end, beyond));
-                let problem = Problem {
-                    start: self.now,
-                    end: kept_from,
-                    cores: availability.counts.iter().sum(),
-                    unavailable: &unavailable,
-                    energy_model: model,
-                    demands: &demands.collect::<Vec<_>>(),
-                };
-                self.setup
-                    .solve(&problem, self.core_order.running(&(self.now..self.now)))
-                    .map(Some)
-            }
-            Hardware::Board(board) => {
-                match self.solve_board(
-                    (&board.with_cores(&availability.counts), &unavailable),
-                    &live,
-                    count,
-                    self.now..kept_from,
-                    end,
-                ) {
-                    // The standing plan fits, so only rounding can say otherwise.
-                    Err(_) if newcomer.is_none() => Ok(None),
-                    solved => solved,
-                }
-            }
+        let demands = self.demands(&live, count, end);
+        let solution = match self.solve(self.now..kept_from, &demands, availability) {
+            Ok(solution) if newcomer.is_some() || !self.is_worse(&demands, &solution) => solution,
+            Err(why) if newcomer.is_some() => return Err((why, end)),
+            // The standing plan fits, so only rounding can say otherwise.
+            _ => return Ok((self.kept(), end)),
         };
-        let Some(Solution {
-            partition,
-            times,
-            stats,
-        }) = solved.map_err(|why| (why, end))?
-        else {
-            return Ok((kept(), end));
-        };
-
-        for ((live, within), beyond) in live.iter_mut().zip(times).zip(beyond) {
-            live.time = within + beyond;
+        for ((live, &within), demand) in live.iter_mut().zip(&solution.allotments).zip(&demands) {
+            live.fixed = within + demand.beyond;
+            live.time = live.fixed.time;
         }
         self.live = live;
         self.core_order
             .adopt(&self.setup, availability, self.now, end);
         self.relearned.clear();
         self.discard_intervals(count);
-        let intervals = 0..partition.intervals();
-        self.ahead
-            .extend((!intervals.is_empty()).then(|| (Arc::new(partition), intervals)));
-        self.open_interval();
-        Ok((stats, end))
+        Ok((self.adopt(solution), end))
     }
 
-    /// For each of `live`, its running time after the next `count` intervals, which last until
-    /// `end`.
-    fn time_beyond(&self, count: usize, end: Ticks, live: &[JobState]) -> Vec<Ticks> {
-        let outlives = |job: JobId| self.setup.jobs[job].due > end;
-        let mut beyond: Vec<Ticks> = live
+    /// The demands of `live` in the rest of the current interval and the next `count`, which last
+    /// until `end`.
+    fn demands(&self, live: &[JobState], count: usize, end: Ticks) -> Vec<Demand> {
+        let mut standing = vec![Allotment::default(); live.len()];
+        let add = |(job, allotment): (JobId, Allotment), standing: &mut [Allotment]| {
+            find(live, job)
+                .into_iter()
+                .for_each(|index| standing[index] = standing[index] + allotment);
+        };
+        let later = self.intervals_ahead().take(count);
+        later
+            .flat_map(|next| next.allotments(&self.setup.platform))
+            .for_each(|share| add(share, &mut standing));
+        let beyond: Vec<Allotment> = live
             .iter()
-            .map(|live| if outlives(live.job) { live.time } else { 0 })
+            .zip(&standing)
+            .map(|(live, &later)| live.fixed - later)
             .collect();
-        let current = self
-            .slots_left()
-            .map(|slot| (slot.job, slot.end - slot.start.max(self.now)));
-        let shares = self
-            .intervals_ahead()
-            .take(count)
-            .flat_map(|next| next.shares);
-        current
-            .chain(shares.map(|share| (share.job(), share.time)))
-            .filter(|&(job, _)| outlives(job))
-            .for_each(|(job, time)| {
-                if let Some(index) = find(live, job) {
-                    beyond[index] -= time;
-                }
-            });
-        beyond
+        self.current_allotments()
+            .for_each(|(owner, allotment)| add((self.live[owner].job, allotment), &mut standing));
+        let demand = |((live, standing), beyond): ((&JobState, Allotment), Allotment)| {
+            let outlives = self.setup.jobs[live.job].due > end;
+            let time = if outlives {
+                live.time - standing.time
+            } else {
+                0
+            };
+            Demand {
+                standing: Allotment {
+                    time: live.time - time,
+                    ..standing
+                },
+                beyond: if time > 0 {
+                    Allotment { time, ..beyond }
+                } else {
+                    Allotment::default()
+                },
+                ..self.demand(live, end)
+            }
+        };
+        live.iter().zip(standing).zip(beyond).map(demand).collect()
+    }
+
+    /// Whether the solver has failed to match the standing plan.
+    fn is_worse(&self, demands: &[Demand], solution: &Solution) -> bool {
+        let standing: f64 = demands.iter().map(|demand| demand.standing.energy).sum();
+        let energy: f64 = solution.allotments.iter().map(|within| within.energy).sum();
+        // Neither a hedged plan nor one that races minimises this energy.
+        let is_comparable = !self.setup.variant.hedges() && !self.setup.speeds.races;
+        solution.stats.status == Status::TopLevels
+            || is_comparable && energy > standing * (1.0 + DEARER)
+    }
+
+    /// What a re-solve that changed nothing reports.
+    fn kept(&self) -> SolverStats {
+        SolverStats {
+            solver: self.setup.solver,
+            size: Size::default(),
+            status: Status::PlanKept,
+            iterations: 0,
+            iteration_name: "iteration",
+            gap: None,
+        }
     }
 }

@@ -1,57 +1,14 @@
-//! What stays the same throughout a run.
+//! What stays the same throughout a run: a variant's jobs, speeds, planner and solver.
 
 use std::sync::Arc;
 
 use super::belief::Beliefs;
 use super::variant::Variant;
 use crate::model::{Job, Platform, SleepTable};
-use crate::partition::board::Board;
-use crate::partition::{EnergyModel, Solver};
-use crate::policy::settings::{LpSettings, TieBreak};
-
-/// The cores, as the planner that suits them sees them.
-#[derive(Debug, Clone)]
-pub(super) enum Hardware {
-    /// Each with its own clock.
-    Identical(Arc<EnergyModel>),
-    Board(Arc<Board>),
-}
-
-/// What a plan takes unused time to cost, which decides the slowest speed that is worth using.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Strategy {
-    /// The idle power.
-    Crawl,
-    /// The power of the deepest sleep.
-    Race,
-}
-
-impl Hardware {
-    /// `held_at` is the one speed of a policy that has only one.
-    pub fn new(
-        platform: &Platform,
-        strategy: Strategy,
-        held_at: Option<f64>,
-        is_hedged: bool,
-    ) -> Self {
-        let planned = if strategy == Strategy::Race {
-            &platform.with_free_sleep()
-        } else {
-            platform
-        };
-        let Some((processor, real)) = planned.identical().zip(platform.identical()) else {
-            return Self::Board(Arc::new(held_at.map_or_else(
-                || Board::new(planned),
-                |speed| Board::held_at(planned, speed),
-            )));
-        };
-        let model = match held_at {
-            Some(speed) => EnergyModel::fixed(processor, processor.speed_up_to(speed)),
-            None => EnergyModel::new(processor, is_hedged),
-        };
-        Self::Identical(Arc::new(model.counting_above(real.idle_power())))
-    }
-}
+use crate::partition::{EnergyModel, Planner, Solver, Speeds, TieBreak, planner};
+use crate::policy::capacity::lowest_speed;
+use crate::policy::settings::LpSettings;
+use crate::simulator::{RunError, SleepChoice, View, true_jobs};
 
 #[derive(Debug, Clone)]
 pub(super) struct Setup {
@@ -62,12 +19,11 @@ pub(super) struct Setup {
     /// How many cores of each cluster the plan uses: all, unless they can sleep.
     pub in_use: Vec<usize>,
     pub sleep_table: SleepTable,
-    pub strategy: Strategy,
-    pub held_at: Option<f64>,
-    pub hardware: Hardware,
+    pub speeds: Speeds,
+    pub planner: Arc<dyn Planner>,
     pub solver: Solver,
     pub variant: Variant,
-    pub settings: LpSettings,
+    pub tie_break: TieBreak,
     /// How many intervals a re-solve takes in, with the current one.
     pub look_ahead: usize,
     /// The beliefs at the start, if the policy has any.
@@ -75,20 +31,61 @@ pub(super) struct Setup {
 }
 
 impl Setup {
+    pub fn new(view: &View, variant: Variant, settings: LpSettings) -> Result<Self, RunError> {
+        let platform = view.platform();
+        let jobs = if variant == Variant::Ideal {
+            true_jobs(view)
+        } else {
+            Arc::clone(view.jobs())
+        };
+        let held_at = match variant {
+            Variant::FullSpeed => Some(1.0),
+            Variant::Static => Some(lowest_speed(&jobs, platform).unwrap_or(1.0)),
+            _ => None,
+        };
+        let speeds = Speeds {
+            held_at,
+            races: false,
+        };
+        let hedges = variant.hedges();
+        let planner = planner(platform, speeds, hedges);
+        let learns = hedges && (0..jobs.len()).any(|job| view.repeats(job));
+        Ok(Self {
+            solver: planner.solver(settings.solver.wanted(), &jobs, view.pairs())?,
+            look_ahead: settings
+                .window
+                .map_or(planner.look_ahead(learns), |window| window.0.get()),
+            jobs,
+            platform: platform.clone(),
+            cores: platform.cores(),
+            in_use: platform.counts(),
+            sleep_table: view.sleep_table().clone(),
+            speeds,
+            planner,
+            variant,
+            // A hedge is pointless unless the likely work runs first.
+            tie_break: match settings.tie_break {
+                TieBreak::FastFirst if hedges => TieBreak::SlowFirst,
+                tie_break => tie_break,
+            },
+            beliefs: hedges.then(|| Beliefs::new(view.expected_gammas().collect())),
+        })
+    }
+
     pub fn can_sleep(&self) -> bool {
         !self.sleep_table.is_empty()
     }
 
-    pub fn using(&self, strategy: Strategy, in_use: Vec<usize>) -> Self {
+    /// The same with fewer cores or speeds, to make room for sleep.
+    pub fn using(&self, choice: &SleepChoice) -> Self {
+        let speeds = Speeds {
+            races: choice.races,
+            ..self.speeds
+        };
         Self {
-            hardware: Hardware::new(
-                &self.platform,
-                strategy,
-                self.held_at,
-                self.variant.hedges(),
-            ),
-            strategy,
-            in_use,
+            planner: planner(&self.platform, speeds, self.variant.hedges()),
+            speeds,
+            in_use: choice.cores.clone(),
             ..self.clone()
         }
     }
@@ -108,16 +105,14 @@ impl Setup {
     /// `as-solved` wants the solver's own point, and on a curve a little freed time changes every
     /// job's speed.
     pub fn incremental(&self) -> Option<&EnergyModel> {
-        let Hardware::Identical(model) = &self.hardware else {
-            return None;
-        };
-        (self.solver == Solver::Flow
-            && self.settings.tie_break != TieBreak::AsSolved
-            && model.curve().is_none())
-        .then_some(model)
+        self.planner.open_levels().filter(|model| {
+            self.solver == Solver::Flow
+                && self.tie_break != TieBreak::AsSolved
+                && model.curve().is_none()
+        })
     }
 
     pub fn runs_fast_first(&self) -> bool {
-        self.settings.tie_break == TieBreak::FastFirst && !self.variant.hedges()
+        self.tie_break == TieBreak::FastFirst
     }
 }

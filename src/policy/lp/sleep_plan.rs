@@ -3,16 +3,16 @@
 //! The best schedule is NP-hard to find, so two things are settled by trial: how many cores to use,
 //! and whether to race or to crawl. Each trial is a plan of one stretch of the run, and is
 //! judged by its energy less what sleeping in its gaps would save. The busiest stretch decides the
-//! cores. It may have no room to crawl, so the quietest has a say in the strategy.
+//! cores. It may leave no choice of speed, so the quietest stretch is also used to choose between
+//! running slowly and racing to sleep.
 
 use std::sync::Arc;
 
 use super::plan::StandingPlan;
-use super::setup::{Setup, Strategy};
+use super::setup::Setup;
 use crate::model::{Job, Ticks};
-use crate::partition::{Infeasible, SolverStats};
-use crate::policy::capacity::fits;
-use crate::simulator::Plan;
+use crate::partition::{Infeasible, SolverStats, fits};
+use crate::simulator::{Plan, SleepChoice};
 
 /// About how many jobs a trial has, on identical cores and on a board, whose solves take longer.
 const TRIAL_JOBS: usize = 120;
@@ -93,7 +93,7 @@ fn extreme_stretches(jobs: &[Job], wanted: usize) -> Vec<Arc<[Job]>> {
 
 /// A long job's part of a stretch may be more than it can have there, although the run is feasible.
 fn made_to_fit(mut jobs: Arc<[Job]>, setup: &Setup) -> Arc<[Job]> {
-    while let Err(cut) = fits(&jobs, &setup.platform, setup.held_at.unwrap_or(1.0))
+    while let Err(cut) = fits(&jobs, &setup.platform, setup.speeds.held_at.unwrap_or(1.0))
         && cut.available >= cut.jobs.len() as f64 * LEAST_WORK
     {
         let factor = 0.98 * (cut.available / cut.needed).min(1.0);
@@ -108,18 +108,12 @@ fn made_to_fit(mut jobs: Arc<[Job]>, setup: &Setup) -> Arc<[Job]> {
     jobs
 }
 
-#[derive(Clone, PartialEq)]
-struct Choice {
-    strategy: Strategy,
-    counts: Vec<usize>,
-}
-
 struct Trials<'a> {
     setup: &'a Setup,
     jobs: Arc<[Job]>,
     span: Ticks,
     /// Each with its cost, which is infinite if the jobs do not fit.
-    tried: Vec<(Choice, f64)>,
+    tried: Vec<(SleepChoice, f64)>,
 }
 
 impl<'a> Trials<'a> {
@@ -134,7 +128,7 @@ impl<'a> Trials<'a> {
         })
     }
 
-    fn cost(&mut self, choice: &Choice) -> f64 {
+    fn cost(&mut self, choice: &SleepChoice) -> f64 {
         self.attempt(choice.clone());
         self.tried
             .iter()
@@ -142,7 +136,7 @@ impl<'a> Trials<'a> {
             .map_or(f64::INFINITY, |&(_, cost)| cost)
     }
 
-    fn best(&self) -> Choice {
+    fn best(&self) -> SleepChoice {
         let cheapest = self
             .tried
             .iter()
@@ -152,18 +146,15 @@ impl<'a> Trials<'a> {
     }
 
     /// Returns its plan, if it is new and the jobs fit.
-    fn attempt(&mut self, choice: Choice) -> Option<StandingPlan> {
+    fn attempt(&mut self, choice: SleepChoice) -> Option<StandingPlan> {
         let is_known = self.tried.iter().any(|(tried, _)| *tried == choice);
         if is_known
             || self.tried.len() == MOST_TRIALS
-            || choice.counts.iter().all(|&count| count == 0)
+            || choice.cores.iter().all(|&count| count == 0)
         {
             return None;
         }
-        let setup = self
-            .setup
-            .for_trial(Arc::clone(&self.jobs))
-            .using(choice.strategy, choice.counts.clone());
+        let setup = self.setup.for_trial(Arc::clone(&self.jobs)).using(&choice);
         let plan = StandingPlan::first(setup).ok().map(|(plan, _)| plan);
         self.tried.push((
             choice,
@@ -188,52 +179,39 @@ impl<'a> Trials<'a> {
 
     /// From all the cores to as many as racing keeps busy, and then a core at a time while that
     /// helps.
-    fn search(&mut self) -> Choice {
+    fn search(&mut self) -> SleepChoice {
         let all = self.setup.platform.counts();
-        let Some(racing) = self.attempt(Choice {
-            strategy: Strategy::Race,
-            counts: all.clone(),
-        }) else {
+        let choice = |races: bool, cores: &[usize]| SleepChoice {
+            cores: cores.to_vec(),
+            races,
+        };
+        let Some(racing) = self.attempt(choice(true, &all)) else {
             return self.best();
         };
         let mean = self.mean_cores(&racing);
-        self.attempt(Choice {
-            strategy: Strategy::Race,
-            counts: mean.clone(),
-        });
-        self.attempt(Choice {
-            strategy: Strategy::Crawl,
-            counts: mean.clone(),
-        });
-        self.attempt(Choice {
-            strategy: Strategy::Crawl,
-            counts: all.clone(),
-        });
+        for (races, cores) in [(true, &mean), (false, &mean), (false, &all)] {
+            self.attempt(choice(races, cores));
+        }
         // Where the mean is too few for the peaks, a core more is likelier than all of them.
-        let above = mean
+        let above: Vec<usize> = mean
             .iter()
             .zip(&all)
             .map(|(&count, &all)| all.min(count + 1))
             .collect();
-        self.attempt(Choice {
-            strategy: self.best().strategy,
-            counts: above,
-        });
+        self.attempt(choice(self.best().races, &above));
         loop {
             let best = self.best();
             for (cluster, &most) in all.iter().enumerate() {
-                for count in [
-                    best.counts[cluster].saturating_sub(1),
-                    most.min(best.counts[cluster] + 1),
-                ] {
+                let now = best.cores[cluster];
+                for count in [now.saturating_sub(1), most.min(now + 1)] {
                     let mut next = self.best();
-                    next.counts[cluster] = count;
+                    next.cores[cluster] = count;
                     self.attempt(next);
                 }
             }
-            for strategy in [Strategy::Race, Strategy::Crawl] {
-                self.attempt(Choice {
-                    strategy,
+            for races in [true, false] {
+                self.attempt(SleepChoice {
+                    races,
                     ..self.best()
                 });
             }
@@ -256,38 +234,31 @@ pub(super) fn by_trial(setup: &Setup) -> Result<(StandingPlan, SolverStats), Inf
     let mut trials: Vec<Trials> = stretches
         .filter_map(|jobs| Trials::new(setup, jobs))
         .collect();
-    let Choice {
-        strategy,
-        mut counts,
-    } = match trials.first_mut().map(Trials::search) {
+    let mut choice = match trials.first_mut().map(Trials::search) {
         Some(best) => {
-            let strategy = if best.strategy == Strategy::Race {
-                Strategy::Crawl
-            } else {
-                Strategy::Race
-            };
-            let other = Choice {
-                strategy,
+            let other = SleepChoice {
+                races: !best.races,
                 ..best.clone()
             };
-            let [own, others] = [&best, &other].map(|choice| {
+            let mut cost = |choice| {
                 trials
                     .iter_mut()
                     .map(|trials| trials.cost(choice))
                     .sum::<f64>()
-            });
-            if others < own { other } else { best }
+            };
+            let own = cost(&best);
+            if cost(&other) < own { other } else { best }
         }
         // With no job announced, each admission takes the cores that it needs.
-        None => Choice {
-            strategy: Strategy::Race,
-            counts: all.iter().map(|&count| count.min(1)).collect(),
+        None => SleepChoice {
+            races: true,
+            cores: all.iter().map(|&count| count.min(1)).collect(),
         },
     };
     loop {
-        let plan = StandingPlan::first(setup.using(strategy, counts.clone()));
-        match more_cores(&counts, &all) {
-            Some(more) if plan.is_err() => counts = more,
+        let plan = StandingPlan::first(setup.using(&choice));
+        match more_cores(&choice.cores, &all) {
+            Some(more) if plan.is_err() => choice.cores = more,
             _ => return plan,
         }
     }

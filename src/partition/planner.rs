@@ -1,0 +1,70 @@
+//! The one interface to the planners, and the one place that chooses between them.
+
+use std::fmt::Debug;
+use std::sync::Arc;
+
+use super::board::Board;
+use super::{Allotment, Bands, EnergyModel, Infeasible, Problem, Solution, Solver};
+use crate::model::{Job, Platform};
+
+/// Up to this many variables, Clarabel answers within a frame.
+pub(super) const INSTANT_VARIABLES: usize = 1200;
+
+/// Shares out a platform's time among jobs, for the least energy.
+pub trait Planner: Debug + Send + Sync {
+    /// The cheapest partition. Feasibility is decided by an exact maximum flow, so the verdict does
+    /// not depend on the solver.
+    fn solve(&self, problem: &Problem) -> Result<Solution, Infeasible>;
+
+    /// The energy above idle of a job that does all of `work` with this allotment.
+    fn energy(&self, work: &Bands, allotment: Allotment) -> f64;
+
+    /// If its shares leave the levels open, what chooses them from a job's running time.
+    fn open_levels(&self) -> Option<&EnergyModel>;
+
+    /// The solver for a run of these jobs, whose windows hold so many `pairs` of a job and an
+    /// interval. It is the `wanted` one, if there is one.
+    fn solver(&self, wanted: Option<Solver>, jobs: &[Job], pairs: usize)
+    -> Result<Solver, Refusal>;
+
+    /// How many intervals a re-solve takes in by default. The policy may be one that `learns` its
+    /// beliefs from each job. `docs/performance.md` has what these cost in energy and save in time.
+    fn look_ahead(&self, learns: bool) -> usize;
+}
+
+/// Why a planner does not take a run on.
+#[derive(Debug, Clone, Copy)]
+pub enum Refusal {
+    /// So many, over Clarabel's limit.
+    Variables(usize),
+    /// So many in each mode of a board, over the limit.
+    Shares(usize),
+    NeedsClarabel,
+}
+
+/// The speeds on offer.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Speeds {
+    /// Each cluster may run only at its fastest speed up to this.
+    pub held_at: Option<f64>,
+    /// Whether unused time is taken to cost the power of the deepest sleep, and not the idle power.
+    /// That leaves out the speeds that cost more than running faster and then sleeping.
+    pub races: bool,
+}
+
+/// The planner that suits the platform. Only one that `hedges` can take work in several bands.
+pub fn planner(platform: &Platform, speeds: Speeds, hedges: bool) -> Arc<dyn Planner> {
+    let planned = if speeds.races {
+        &platform.with_free_sleep()
+    } else {
+        platform
+    };
+    let Some((processor, real)) = planned.identical().zip(platform.identical()) else {
+        return Arc::new(Board::new(planned, speeds.held_at).counting_above(platform));
+    };
+    let model = match speeds.held_at {
+        Some(speed) => EnergyModel::fixed(processor, processor.speed_up_to(speed)),
+        None => EnergyModel::new(processor, hedges),
+    };
+    Arc::new(model.counting_above(real.idle_power()))
+}

@@ -1,0 +1,171 @@
+//! What every planner is asked, and what it answers: demand and supply in, a partition out.
+
+use std::ops::{Add, Range, Sub};
+
+use super::grid::Grid;
+use super::{BANDS, Bands, Partition, Solver, SolverStats, TieBreak};
+use crate::model::{Job, JobId, Ticks};
+
+/// What a plan gives one job. Work and energy count only the time whose level is already fixed.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Allotment {
+    pub time: Ticks,
+    pub work: f64,
+    /// Above idle.
+    pub energy: f64,
+}
+
+impl Allotment {
+    /// Running time whose levels are still open.
+    pub fn of_time(time: Ticks) -> Self {
+        Self {
+            time,
+            ..Self::default()
+        }
+    }
+}
+
+impl Add for Allotment {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            time: self.time + other.time,
+            work: self.work + other.work,
+            energy: self.energy + other.energy,
+        }
+    }
+}
+
+impl Sub for Allotment {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self {
+            time: self.time - other.time,
+            work: (self.work - other.work).max(0.0),
+            energy: (self.energy - other.energy).max(0.0),
+        }
+    }
+}
+
+/// One job, as a planner sees it. There is no field for γ.
+#[derive(Debug, Clone, Copy)]
+pub struct Demand {
+    pub job: JobId,
+    /// The part of its window that lies in the problem.
+    pub from: Ticks,
+    pub until: Ticks,
+    /// Its whole worst case, by which rounding is judged.
+    pub wcet: f64,
+    /// The worst-case work left, split by how likely it is to be needed.
+    pub work: Bands,
+    /// What the standing plan gives it in the problem, which is therefore known to fit.
+    pub standing: Allotment,
+    /// What it keeps after the problem's end.
+    pub beyond: Allotment,
+    /// Where it last ran.
+    pub cluster: Option<usize>,
+}
+
+impl Demand {
+    /// The whole worst case of a job that has no plan yet.
+    pub fn new(id: JobId, job: &Job) -> Self {
+        let mut work = [0.0; BANDS];
+        work[0] = job.wcet;
+        Self {
+            job: id,
+            from: job.arrival,
+            until: job.due,
+            wcet: job.wcet,
+            work,
+            standing: Allotment::default(),
+            beyond: Allotment::default(),
+            cluster: None,
+        }
+    }
+
+    /// [`Self::new`] for each announced job.
+    pub fn of_announced(jobs: &[Job]) -> Vec<Self> {
+        let announced = jobs.iter().enumerate().filter(|(_, job)| job.announced);
+        announced.map(|(id, job)| Self::new(id, job)).collect()
+    }
+
+    pub fn work_left(&self) -> f64 {
+        self.work.iter().sum()
+    }
+
+    /// Whether the standing plan has no time for it at all.
+    pub fn is_new(&self) -> bool {
+        self.standing.time + self.beyond.time == 0
+    }
+}
+
+/// A core that can run nothing before `until`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Unavailable {
+    pub cluster: usize,
+    pub until: Ticks,
+}
+
+/// The cores on offer.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+pub struct Supply {
+    /// For each of the platform's clusters.
+    pub counts: Vec<usize>,
+    /// Those of them that are asleep at the start.
+    pub unavailable: Vec<Unavailable>,
+    /// Where cores can sleep, how many are busy at the start. The plan then joins its gaps.
+    pub busy: Option<usize>,
+}
+
+impl Supply {
+    /// So many cores of each cluster, which never sleep.
+    pub fn new(counts: Vec<usize>) -> Self {
+        Self {
+            counts,
+            ..Self::default()
+        }
+    }
+
+    /// How many of the cluster's cores can run at this time.
+    pub fn cores_of(&self, cluster: usize, time: Ticks) -> usize {
+        let is_away = |core: &&Unavailable| core.cluster == cluster && core.until > time;
+        self.counts[cluster] - self.unavailable.iter().filter(is_away).count()
+    }
+
+    pub fn cores_at(&self, time: Ticks) -> usize {
+        (0..self.counts.len())
+            .map(|cluster| self.cores_of(cluster, time))
+            .sum()
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Problem<'a> {
+    /// The partition reaches over this at least, even if no job does.
+    pub span: Range<Ticks>,
+    /// In order of job, and so of `from`.
+    pub demands: &'a [Demand],
+    pub supply: &'a Supply,
+    pub solver: Solver,
+    pub tie_break: TieBreak,
+}
+
+impl Problem<'_> {
+    pub(super) fn grid(&self) -> Grid {
+        Grid::new(
+            self.span.clone(),
+            &self.supply.unavailable,
+            self.demands.iter().map(|demand| demand.from..demand.until),
+        )
+    }
+}
+
+#[derive(Debug)]
+pub struct Solution {
+    pub partition: Partition,
+    /// What each demand gets within the problem.
+    pub allotments: Vec<Allotment>,
+    pub stats: SolverStats,
+}
