@@ -10,4 +10,4 @@ pub use arrange::{Entry, arrange, pack};
 pub use layout::{Layout, LevelShare, Segment, Slot};
 pub use open_shop::without_overlaps;
 pub use speeds::{SpeedOrder, assign_speeds, take_stages};
-pub use wrap::{Piece, wrap};
+pub use wrap::{Line, Piece, wrap};

@@ -18,7 +18,7 @@ use super::allot::{Claim, allot};
 use super::conic::{NOISE, Point};
 use super::grid::Grid;
 use super::network::Network;
-use super::{Demand, EnergyModel, Infeasible, Problem, Share, TieBreak};
+use super::{Demand, EnergyModel, Infeasible, Problem, Setting, Share, TieBreak};
 use crate::model::{Ticks, Timebase, tolerance};
 
 pub struct Optimum {
@@ -257,12 +257,12 @@ impl Decomposition<'_> {
                     droppable -= flow;
                     continue;
                 }
-                let speed = self
-                    .seed
-                    .map(|seed| seed.shares[self.grid.pair(index, interval)].1);
+                let setting = self.seed.map_or(Setting::Open, |seed| {
+                    Setting::Mean(seed.shares[self.grid.pair(index, interval)].1 as f32)
+                });
                 self.optimum
                     .shares
-                    .push((interval, Share::new(demand.job, flow, speed)));
+                    .push((interval, Share::new(demand.job, flow, setting)));
                 self.optimum.times[index] += flow;
             }
         }

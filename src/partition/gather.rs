@@ -6,7 +6,7 @@
 
 use super::grid::Grid;
 use super::window::ROUNDING_TICKS;
-use super::{Problem, Share};
+use super::{Problem, Setting, Share};
 use crate::model::Ticks;
 
 /// How many intervals ahead work is moved to or from.
@@ -109,7 +109,7 @@ pub(super) fn gather(
             Share::new(
                 demands[demand].job,
                 placed.times[grid.pair(demand, interval)],
-                None,
+                Setting::Open,
             )
         });
         gathered.extend(

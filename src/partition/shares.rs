@@ -1,22 +1,35 @@
 //! The answer to a partitioning problem.
 
+use std::ops::Range;
+
 use super::Allotment;
 use crate::model::{JobId, Platform, Ticks};
 
-/// A job's running time in one interval: `h_μ·Σ_q w[i,q,μ]`.
+/// Where and how fast a share runs.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub enum Setting {
+    /// On any core, at levels that follow from the job's whole running time.
+    #[default]
+    Open,
+    /// The same, with the mean speed that Clarabel gave the share.
+    Mean(f32),
+    /// On one of the platform's clusters, at one of that cluster's levels.
+    Fixed { cluster: u8, level: u16 },
+}
+
+/// A job's running time in one slice of an interval: `h_μ·w`.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct Share {
     job: u32,
-    /// The mean speed that Clarabel gave this share, or 0.
-    speed: f32,
+    pub setting: Setting,
     pub time: Ticks,
 }
 
 impl Share {
-    pub fn new(job: JobId, time: Ticks, solved_speed: Option<f64>) -> Self {
+    pub fn new(job: JobId, time: Ticks, setting: Setting) -> Self {
         Self {
             job: job as u32,
-            speed: solved_speed.unwrap_or(0.0) as f32,
+            setting,
             time,
         }
     }
@@ -26,41 +39,47 @@ impl Share {
     }
 
     pub fn solved_speed(&self) -> Option<f64> {
-        (self.speed > 0.0).then_some(self.speed.into())
-    }
-}
-
-/// A job's running time on one cluster at one speed.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Run {
-    pub job: JobId,
-    pub cluster: usize,
-    pub speed: f64,
-    pub time: Ticks,
-}
-
-impl Run {
-    pub fn allotment(&self, platform: &Platform) -> Allotment {
-        let processor = &platform.all_clusters()[self.cluster].processor;
-        Allotment {
-            time: self.time,
-            work: self.work(),
-            energy: self.time as f64 * processor.power_above_idle(self.speed),
+        match self.setting {
+            Setting::Mean(speed) if speed > 0.0 => Some(speed.into()),
+            _ => None,
         }
     }
 
-    pub fn work(&self) -> f64 {
-        self.time as f64 * self.speed
+    pub fn may_run_on(&self, wanted: usize) -> bool {
+        !matches!(self.setting, Setting::Fixed { cluster, .. } if usize::from(cluster) != wanted)
+    }
+
+    /// Its speed and its power above idle, if its level is fixed.
+    pub fn level(&self, platform: &Platform) -> Option<(f64, f64)> {
+        let Setting::Fixed { cluster, level } = self.setting else {
+            return None;
+        };
+        let processor = &platform.all_clusters()[usize::from(cluster)].processor;
+        let level = processor.levels()[usize::from(level)];
+        Some((level.speed, level.power - processor.idle_power()))
+    }
+
+    pub fn allotment(&self, platform: &Platform) -> Allotment {
+        let (speed, power) = self.level(platform).unwrap_or_default();
+        Allotment {
+            time: self.time,
+            work: self.time as f64 * speed,
+            energy: self.time as f64 * power,
+        }
     }
 }
 
-/// The part of an interval that a board spends in one mode.
+/// A part of an interval in which each shared clock stays at one level.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Slice {
+pub(super) struct Slice {
     pub length: Ticks,
-    /// In order of job, cluster and speed.
-    pub runs: Vec<Run>,
+    /// Each job's are next to each other, in order of cluster and level.
+    pub shares: Vec<Share>,
 }
+
+/// Where one slice gives way to the next: the time, and how many of the interval's shares come
+/// before it.
+type Divide = (Ticks, usize);
 
 #[derive(Debug, Clone, Copy)]
 pub struct Interval<'a> {
@@ -68,20 +87,25 @@ pub struct Interval<'a> {
     pub end: Ticks,
     /// The dual of the interval's capacity row: the energy that one more unit of core time would
     /// save, in milliwatts. Where the dual is not unique, an interior-point solver gives the middle
-    /// of its range, so this always comes from the maximum flows.
+    /// of its range, so this never comes from Clarabel.
     pub price: f64,
+    /// Slice by slice.
     pub shares: &'a [Share],
-    /// On a board, where and how fast those run.
-    pub slices: &'a [Slice],
+    divides: &'a [Divide],
 }
 
 impl<'a> Interval<'a> {
-    /// What each share gives its job.
-    pub fn allotments(self, platform: &'a Platform) -> impl Iterator<Item = (JobId, Allotment)> {
-        let open = self.shares.iter().filter(move |_| self.slices.is_empty());
-        let runs = self.slices.iter().flat_map(|slice| &slice.runs);
-        open.map(|share| (share.job(), Allotment::of_time(share.time)))
-            .chain(runs.map(|run| (run.job, run.allotment(platform))))
+    /// Its slices in the order in which they run. On identical cores there is just one.
+    pub fn slices(self) -> impl Iterator<Item = (Range<Ticks>, &'a [Share])> {
+        let ends = self
+            .divides
+            .iter()
+            .copied()
+            .chain([(self.end, self.shares.len())]);
+        ends.scan((self.start, 0), move |from, to| {
+            let (start, first) = std::mem::replace(from, to);
+            Some((start..to.0, &self.shares[first..to.1]))
+        })
     }
 }
 
@@ -93,8 +117,8 @@ pub struct Partition {
     /// Where each interval's shares begin; then their total number.
     offsets: Vec<usize>,
     shares: Vec<Share>,
-    /// For each interval, if this is a board's.
-    slices: Vec<Vec<Slice>>,
+    /// In order of time.
+    divides: Vec<Divide>,
 }
 
 impl Partition {
@@ -117,7 +141,7 @@ impl Partition {
             prices,
             offsets,
             shares,
-            slices: Vec::new(),
+            divides: Vec::new(),
         }
     }
 
@@ -138,29 +162,40 @@ impl Partition {
             prices,
             offsets,
             shares,
-            slices: Vec::new(),
+            divides: Vec::new(),
         }
     }
 
-    pub(super) fn of_slices(
-        boundaries: Vec<Ticks>,
-        prices: Vec<f64>,
-        slices: Vec<Vec<Slice>>,
-    ) -> Self {
-        let shares = slices.iter().map(|slices| {
-            let mut times = std::collections::BTreeMap::new();
-            for run in slices.iter().flat_map(|slice| &slice.runs) {
-                *times.entry(run.job).or_insert(0) += run.time;
-            }
-            times
-                .into_iter()
-                .map(|(job, time)| Share::new(job, time, None))
-        });
-        let partition = Self::from_intervals(boundaries, prices, shares);
-        Self {
-            slices,
-            ..partition
+    /// One with no intervals yet.
+    pub(super) fn starting_at(start: Ticks) -> Self {
+        Self::new(vec![start], Vec::new(), &[])
+    }
+
+    /// Adds the interval that lasts until `end`, unless that is no later than the last one's. Its
+    /// last slice takes whatever time the others leave.
+    pub(super) fn push(
+        &mut self,
+        end: Ticks,
+        price: f64,
+        slices: &[Slice],
+        job: impl Fn(JobId) -> JobId,
+    ) {
+        let mut time = self.boundaries[self.intervals()];
+        if end <= time {
+            return;
         }
+        let first = self.shares.len();
+        for slice in slices {
+            let renamed = |share: &Share| Share::new(job(share.job()), share.time, share.setting);
+            self.shares.extend(slice.shares.iter().map(renamed));
+            time += slice.length;
+            self.divides.push((time, self.shares.len() - first));
+        }
+        self.divides
+            .truncate(self.divides.len() - slices.len().min(1));
+        self.boundaries.push(end);
+        self.prices.push(price);
+        self.offsets.push(self.shares.len());
     }
 
     pub fn intervals(&self) -> usize {
@@ -173,12 +208,14 @@ impl Partition {
     }
 
     pub fn interval(&self, index: usize) -> Interval<'_> {
+        let (start, end) = (self.boundaries[index], self.boundaries[index + 1]);
+        let before = |time: Ticks| self.divides.partition_point(|divide| divide.0 < time);
         Interval {
-            start: self.boundaries[index],
-            end: self.boundaries[index + 1],
+            start,
+            end,
             price: self.prices[index],
             shares: &self.shares[self.offsets[index]..self.offsets[index + 1]],
-            slices: self.slices.get(index).map_or(&[], Vec::as_slice),
+            divides: &self.divides[before(start)..before(end)],
         }
     }
 }

@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 
 use super::energy_model::Rank;
-use super::{Bands, EnergyModel, Partition, Share, Size};
+use super::{Bands, EnergyModel, Partition, Setting, Share, Size};
 use crate::model::{JobId, Ticks};
 
 /// A flow, a room or a spare time of no more ticks than this is rounding, and counts as none.
@@ -238,8 +238,8 @@ impl Window {
             .jobs
             .iter()
             .map(|&node| &self.nodes[node as usize]);
-        let shares =
-            nodes.map(move |node| Share::new(node.job, node.flow(self.first + index), None));
+        let shares = nodes
+            .map(move |node| Share::new(node.job, node.flow(self.first + index), Setting::Open));
         shares.filter(|share| share.time > 0)
     }
 

@@ -31,13 +31,36 @@ use rayon::prelude::*;
 
 use super::grid::Grid;
 use super::{
-    Allotment, BANDS, Bands, EnergyModel, Infeasible, Partition, Planner, Refusal, Run, Size,
-    Slice, Solution, Solver, SolverStats, Status, Supply, TieBreak, Unavailable, WEIGHTS,
+    Allotment, BANDS, Bands, EnergyModel, Infeasible, Partition, Planner, Refusal, Setting, Share,
+    Size, Solution, Solver, SolverStats, Status, Supply, TieBreak, Unavailable, WEIGHTS,
 };
 use crate::model::{Job, JobId, Level, Platform, Ticks, limits};
 
 /// The first band of work that is more likely to be spared than needed.
 const RESERVE_BAND: usize = 3;
+
+/// A job's running time on one cluster at one speed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Run {
+    pub job: JobId,
+    pub cluster: usize,
+    pub speed: f64,
+    pub time: Ticks,
+}
+
+impl Run {
+    pub fn work(&self) -> f64 {
+        self.time as f64 * self.speed
+    }
+}
+
+/// The part of an interval that a board spends in one mode.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Slice {
+    pub length: Ticks,
+    /// In order of job, cluster and speed.
+    pub runs: Vec<Run>,
+}
 
 #[derive(Debug, Clone)]
 struct Cluster {
@@ -211,9 +234,11 @@ impl Planner for Board {
             .solve(problem.span.clone(), problem.tie_break)?;
         let mut allotments = vec![Allotment::default(); problem.demands.len()];
         for index in 0..partition.intervals() {
-            for (job, allotment) in partition.interval(index).allotments(&self.platform) {
-                let place = problem.demands.partition_point(|demand| demand.job < job);
-                allotments[place] = allotments[place] + allotment;
+            for share in partition.interval(index).shares {
+                let place = problem
+                    .demands
+                    .partition_point(|demand| demand.job < share.job());
+                allotments[place] = allotments[place] + share.allotment(&self.platform);
             }
         }
         Ok(Solution {
@@ -412,36 +437,50 @@ impl Problem<'_> {
                 .map(|block| optimum::find(self.board, block, tie_break))
                 .collect(),
         };
-        let mut boundaries = vec![span.start];
-        let mut prices = Vec::new();
-        let mut intervals: Vec<Vec<Slice>> = Vec::new();
-        let mut push = |end: Ticks, price: f64, slices: Vec<Slice>| {
-            if boundaries.last() < Some(&end) {
-                boundaries.push(end);
-                prices.push(price);
-                intervals.push(slices);
-            }
-        };
+        let mut partition = Partition::starting_at(span.start);
         for (own, distinct) in &self.blocks {
             let start = self.demands[own.start].from;
             let optimum = &optima[*distinct];
-            push(start, 0.0, Vec::new());
-            for (interval, mut slices) in optimum.intervals.iter().cloned().enumerate() {
-                for run in slices.iter_mut().flat_map(|slice| &mut slice.runs) {
-                    run.job = self.demands[own.start + run.job].job;
-                }
-                push(
+            partition.push(start, 0.0, &[], |job| job);
+            for (interval, slices) in optimum.intervals.iter().enumerate() {
+                partition.push(
                     start + self.distinct[*distinct].grid.start(interval + 1),
                     optimum.prices[interval],
-                    slices,
+                    &self.in_order(slices, tie_break),
+                    |job| self.demands[own.start + job].job,
                 );
             }
         }
-        push(span.end, 0.0, Vec::new());
-        Ok((
-            Partition::of_slices(boundaries, prices, intervals),
-            self.stats(&optima),
-        ))
+        partition.push(span.end, 0.0, &[], |job| job);
+        Ok((partition, self.stats(&optima)))
+    }
+
+    /// The slices in the order in which they run: by their energy per unit of work.
+    fn in_order(&self, slices: &[Slice], tie_break: TieBreak) -> Vec<super::shares::Slice> {
+        let cost = |slice: &Slice| {
+            let energy: f64 = slice.runs.iter().map(|run| self.board.energy_of(run)).sum();
+            energy / slice.runs.iter().map(Run::work).sum::<f64>()
+        };
+        let mut ordered: Vec<&Slice> = slices.iter().filter(|slice| slice.length > 0).collect();
+        ordered.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
+        if tie_break == TieBreak::FastFirst {
+            ordered.reverse();
+        }
+        let share = |run: &Run| {
+            let levels = self.board.platform.all_clusters()[run.cluster]
+                .processor
+                .levels();
+            let setting = Setting::Fixed {
+                cluster: run.cluster as u8,
+                level: levels.partition_point(|level| level.speed < run.speed) as u16,
+            };
+            Share::new(run.job, run.time, setting)
+        };
+        let shared_out = |slice: &Slice| super::shares::Slice {
+            length: slice.length,
+            shares: slice.runs.iter().map(share).collect(),
+        };
+        ordered.into_iter().map(shared_out).collect()
     }
 
     fn stats(&self, optima: &[optimum::Optimum]) -> SolverStats {

@@ -7,10 +7,10 @@ use clarabel::solver::DefaultSolution;
 
 use super::formulation::Formulation;
 use super::modes::{BestMode, Mode};
-use super::{Block, Board, Demand, ticks, top_mode, vertex};
+use super::{Block, Board, Demand, Slice, ticks, top_mode, vertex};
+use crate::partition::Size;
 use crate::partition::TieBreak;
 use crate::partition::conic::NOISE;
-use crate::partition::{Size, Slice};
 
 /// The search stops once no choice of modes could save this part of the energy.
 const GAP: f64 = 1e-6;

@@ -1,8 +1,7 @@
 //! A solver's running times → slices in whole ticks, which fit their intervals exactly.
 
-use super::{Block, Board};
+use super::{Block, Board, Run, Slice};
 use crate::model::{ROUNDING, Ticks};
-use crate::partition::{Run, Slice};
 
 /// A gap of this part of a running time is the solver's error, and is closed.
 const SLIVER: f64 = 0.1 * ROUNDING;

@@ -1,6 +1,6 @@
 //! Which cores a plan uses, where cores can sleep.
 //!
-//! A plan fills a cluster's cores in one order, so the load of an interval says which
+//! A plan fills a cluster's cores in one order, so the load of a slice says which
 //! of them it needs. A solve never counts on a core before it can be awake, and it looks at least a
 //! latency ahead, so that any core that is needed later can still be called in time.
 
@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::setup::Setup;
 use crate::model::{Platform, ROUNDING, Ticks};
-use crate::partition::{Supply, Unavailable};
+use crate::partition::{Share, Supply, Unavailable};
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct CoreOrder {
@@ -48,7 +48,7 @@ impl Availability {
     }
 }
 
-/// How many of a cluster's cores an interval's shares fill, and what is left for one more.
+/// How many of a cluster's cores a slice's shares fill, and what is left for one more.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct CoreLoad {
     pub full: usize,
@@ -56,10 +56,19 @@ pub(super) struct CoreLoad {
     /// A rest that is only the rounding of the largest share is dropped from that, and wakes no
     /// core.
     pub dropped: Ticks,
+    /// Whether the rest may wait until the slice's end. Not beside another cluster, since a job that
+    /// runs on both may then have to be moved.
+    may_wait: bool,
 }
 
 impl CoreLoad {
-    pub fn of(times: impl Iterator<Item = Ticks>, length: Ticks) -> Self {
+    /// Of the unfinished jobs' `times` on a cluster, in a slice that has the `planned` shares.
+    pub fn of(
+        times: impl Iterator<Item = Ticks>,
+        length: Ticks,
+        cluster: usize,
+        planned: &[Share],
+    ) -> Self {
         let (load, largest) = times.fold((0, 0), |(load, largest): (Ticks, Ticks), time| {
             (load + time, largest.max(time))
         });
@@ -73,6 +82,7 @@ impl CoreLoad {
             full: (load / length) as usize,
             rest: rest - dropped,
             dropped,
+            may_wait: planned.iter().all(|share| share.may_run_on(cluster)),
         }
     }
 }
@@ -196,8 +206,8 @@ impl CoreOrder {
             .count()
     }
 
-    /// When the core in this place starts on the interval, on identical cores. One that is only
-    /// partly used starts as late as it can if that makes its gap worth a sleep.
+    /// When the core in this place starts on a slice. One that is only partly used starts as late as
+    /// it can if that makes its gap worth a sleep.
     pub fn first_use(
         &self,
         setup: &Setup,
@@ -205,8 +215,9 @@ impl CoreOrder {
         interval: &Range<Ticks>,
         load: CoreLoad,
     ) -> Option<Ticks> {
-        if place != load.full || load.rest == 0 {
-            return (place < load.full).then_some(interval.start);
+        let rank = place - setup.platform.cluster(place).cores.start;
+        if rank != load.full || load.rest == 0 {
+            return (rank < load.full).then_some(interval.start);
         }
         let core = self.cores[place];
         let late = interval.end - load.rest;
@@ -215,10 +226,12 @@ impl CoreOrder {
                 .sleep_table
                 .best(core, self.busy_until[core], late)
                 .is_some();
-        Some(if would_sleep || self.awake_from[core] > interval.start {
-            late
-        } else {
-            interval.start
-        })
+        Some(
+            if load.may_wait && (would_sleep || self.awake_from[core] > interval.start) {
+                late
+            } else {
+                interval.start
+            },
+        )
     }
 }

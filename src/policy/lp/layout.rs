@@ -1,137 +1,243 @@
-//! Orders one interval's shares on the cores, as the tie-break has it.
+//! Lays one interval out: slice after slice, each wrapped around on each cluster's cores.
+//!
+//! Identical cores are the case of one slice and one cluster.
+
+use std::ops::Range;
 
 use super::core_order::{CoreLoad, CoreOrder};
 use super::job_state::{JobState, find};
 use super::setup::Setup;
 use crate::model::{Ticks, tolerance};
 use crate::order::{
-    Entry, Layout, Slot, SpeedOrder, arrange, assign_speeds, pack, take_stages, wrap,
+    Entry, Layout, Line, Piece, Slot, SpeedOrder, arrange, assign_speeds, pack, take_stages,
+    without_overlaps, wrap,
 };
-use crate::partition::{EnergyModel, Interval, Share};
-use crate::policy::settings::TieBreak;
+use crate::partition::{Interval, Share, Stage, TieBreak};
 
-/// Orders `interval` and assigns its speeds. Running time that is dropped as rounding is taken
-/// off its job in `live`.
+/// One job's shares of a slice.
+struct Part<'a> {
+    /// The job's place among the live ones.
+    owner: usize,
+    shares: &'a [Share],
+}
+
+impl Part<'_> {
+    fn on(&self, cluster: usize) -> impl Iterator<Item = &Share> {
+        self.shares
+            .iter()
+            .filter(move |share| share.may_run_on(cluster))
+    }
+}
+
+struct Draft<'a> {
+    setup: &'a Setup,
+    core_order: &'a CoreOrder,
+    live: &'a mut [JobState],
+    slots: Vec<Slot>,
+    /// The core of each chunk of the number line, which the first slice settles.
+    cores: Vec<usize>,
+}
+
+/// Orders `interval` and assigns its speeds. Running time that is dropped, as rounding or because
+/// its job has finished, is taken off that job in `live`.
 pub(super) fn lay_out(
     setup: &Setup,
-    model: &EnergyModel,
     interval: Interval,
     live: &mut [JobState],
     core_order: &CoreOrder,
 ) -> Layout {
-    // The shares of jobs that finished before an earlier re-solve have no owner.
-    let owned = |share: &Share| Some((find(live, share.job())?, *share));
-    let mut shares: Vec<(usize, Share)> = interval.shares.iter().filter_map(owned).collect();
-    let length = interval.end - interval.start;
-    let tie_break = setup.tie_break;
-    let line = if tie_break == TieBreak::AsSolved && !setup.can_sleep() {
-        shares.sort_by_key(|(_, share)| (setup.jobs[share.job()].task, share.job()));
-        wrap(
-            &shares
-                .iter()
-                .map(|(_, share)| share.time)
-                .collect::<Vec<_>>(),
-            length,
-            setup.cores,
-        )
-    } else {
-        shares.sort_by_key(|(_, share)| (setup.jobs[share.job()].due, share.job()));
-        let load = setup
-            .can_sleep()
-            .then(|| keep_needed(&mut shares, live, length));
-        let entry = |&(owner, share): &(usize, Share)| Entry {
-            time: share.time,
-            core: live[owner].core.map(|core| core_order.place_of(core)),
-            running: live[owner].core.is_some() && live[owner].ran_until == interval.start,
-            continues: live[owner].time > share.time,
-        };
-        let entries: Vec<Entry> = shares.iter().map(entry).collect();
-        match load {
-            Some(load) => {
-                let is_late =
-                    core_order.first_use(setup, load.full, &(interval.start..interval.end), load)
-                        > Some(interval.start);
-                let mut line = pack(&entries, length, setup.cores, is_late);
-                line.cores
-                    .iter_mut()
-                    .for_each(|place| *place = core_order.core_at(*place));
-                line
-            }
-            None => arrange(&entries, length, setup.cores),
-        }
+    let mut draft = Draft {
+        setup,
+        core_order,
+        live,
+        slots: Vec::with_capacity(2 * interval.shares.len()),
+        cores: Vec::with_capacity(setup.cores),
     };
-
-    let mut slots = Vec::with_capacity(2 * line.pieces.len());
-    for pieces in line.pieces.chunk_by(|a, b| a.share == b.share) {
-        let (owner, share) = shares[pieces[0].share];
-        let live = &mut live[owner];
-        let placed: Ticks = pieces.iter().map(|piece| piece.end - piece.start).sum();
-        live.time -= share.time - placed;
-
-        // A hedge is pointless unless the likely work runs first, whatever the tie-break.
-        let speed_order = match tie_break {
-            _ if setup.variant.hedges() => SpeedOrder::Slowest,
-            TieBreak::SlowFirst => SpeedOrder::Slowest,
-            TieBreak::AsSolved => SpeedOrder::Mixed(share.solved_speed()),
-            TieBreak::FastFirst => SpeedOrder::Fastest,
-        };
-        let mut stages = model.stages(&live.work(), live.time, tolerance(live.wcet));
-        if let Some(first) = stages
-            .first_mut()
-            .filter(|first| live.is_near_speed(first.speed))
-        {
-            first.speed = live.speed;
-        }
-        let stages = take_stages(stages, placed, speed_order);
-        live.time -= placed - stages.iter().map(|stage| stage.time).sum::<Ticks>();
-
-        // Slowest first means in time, and a cut job's second piece runs before its first.
-        let reversed = [pieces[pieces.len() - 1], pieces[0]];
-        let order = if speed_order == SpeedOrder::Slowest {
-            &reversed[..pieces.len()]
-        } else {
-            pieces
-        };
-        assign_speeds(order, &stages, |piece, speed| {
-            let start = interval.start + piece.start;
-            let end = interval.start + piece.end;
-
-            slots.push(Slot {
-                job: live.job,
-                owner,
-                chunk: piece.chunk,
-                start,
-                end,
-                speed,
-            });
-        });
-    }
-    along_line(interval, slots, line.cores)
-}
-
-/// The layout with these slots, put in order along the number line.
-pub(super) fn along_line(interval: Interval, mut slots: Vec<Slot>, cores: Vec<usize>) -> Layout {
-    slots.sort_by_key(|slot| (slot.chunk, slot.start));
+    interval
+        .slices()
+        .for_each(|(span, shares)| draft.add_slice(&span, shares));
+    draft.slots.sort_by_key(|slot| (slot.chunk, slot.start));
     Layout {
         start: interval.start,
         end: interval.end,
         price: interval.price,
-        slots,
-        cores,
+        slots: draft.slots,
+        cores: draft.cores,
     }
 }
 
-/// Drops what no core should be awake for: the shares of finished jobs, and a rest that is
-/// rounding.
-fn keep_needed(shares: &mut Vec<(usize, Share)>, live: &mut [JobState], length: Ticks) -> CoreLoad {
-    shares.retain(|&(owner, share)| {
-        live[owner].time -= if live[owner].finished { share.time } else { 0 };
-        !live[owner].finished
-    });
-    let load = CoreLoad::of(shares.iter().map(|(_, share)| share.time), length);
-    if let Some((owner, largest)) = shares.iter_mut().max_by_key(|(_, share)| share.time) {
-        largest.time -= load.dropped;
-        live[*owner].time -= load.dropped;
+impl Draft<'_> {
+    /// Whether it is the paper's wrap-around, with the jobs in order and chunk k on core k.
+    fn is_plain(&self) -> bool {
+        self.setup.tie_break == TieBreak::AsSolved && !self.setup.can_sleep()
     }
-    load
+
+    fn add_slice(&mut self, span: &Range<Ticks>, shares: &[Share]) {
+        let platform = &self.setup.platform;
+        let parts = self.take_parts(shares);
+        let mut pieces = Vec::new();
+        let mut busy_clusters = 0;
+        for (index, cluster) in platform.all_clusters().iter().enumerate() {
+            let line = self.wrap_cluster(index, span, &parts, shares);
+            let cores = line
+                .cores
+                .iter()
+                .map(|place| self.core_order.core_at(cluster.cores.start + place));
+            let is_first = self.cores.len() < cluster.cores.end;
+            self.cores.extend(cores.clone().filter(|_| is_first));
+            let cores: Vec<usize> = cores.filter(|_| !is_first).collect();
+            let chunk = |piece: &Piece| match cores.get(piece.chunk) {
+                Some(core) => self.cores.iter().take_while(|&other| other != core).count(),
+                None => cluster.cores.start + piece.chunk,
+            };
+            pieces.extend(line.pieces.iter().map(|piece| Piece {
+                chunk: chunk(piece),
+                ..*piece
+            }));
+            busy_clusters += usize::from(!line.pieces.is_empty());
+        }
+        let place = |piece: &Piece| (piece.share, platform.cluster_index(piece.chunk));
+        if busy_clusters > 1 {
+            pieces = without_overlaps(pieces, span.end - span.start);
+            pieces.sort_by_key(place);
+        }
+        for own in pieces.chunk_by_mut(|a, b| place(a) == place(b)) {
+            let (part, cluster) = place(&own[0]);
+            self.add_slots(&parts[part], cluster, own, span.start);
+        }
+    }
+
+    /// The jobs that will run, in the order of their claim to run first. Every share is taken off
+    /// its job, and [`Self::add_slots`] gives back what is placed.
+    fn take_parts<'s>(&mut self, shares: &'s [Share]) -> Vec<Part<'s>> {
+        let mut parts = Vec::with_capacity(shares.len());
+        for shares in shares.chunk_by(|a, b| a.job() == b.job()) {
+            // The shares of jobs that finished before an earlier re-solve have no owner.
+            let Some(owner) = find(self.live, shares[0].job()) else {
+                continue;
+            };
+            let live = &mut self.live[owner];
+            for share in shares {
+                live.time -= share.time;
+                live.fixed = live.fixed - share.allotment(&self.setup.platform);
+            }
+            // No core should stay awake for a job that has finished.
+            if !(live.finished && self.setup.can_sleep()) {
+                parts.push(Part { owner, shares });
+            }
+        }
+        let job = |part: &Part| &self.setup.jobs[part.shares[0].job()];
+        if self.is_plain() {
+            parts.sort_by_key(|part| (job(part).task, part.owner));
+        } else {
+            parts.sort_by_key(|part| (job(part).due, part.owner));
+        }
+        parts
+    }
+
+    /// The wrap-around of one cluster. Each piece's share is its job's place among `parts`, and
+    /// each chunk's core is a place in the cluster's order. `planned` are all the slice's shares.
+    fn wrap_cluster(
+        &self,
+        cluster: usize,
+        span: &Range<Ticks>,
+        parts: &[Part],
+        planned: &[Share],
+    ) -> Line {
+        let cores = &self.setup.platform.all_clusters()[cluster].cores;
+        let entry = |(index, part): (usize, &Part)| {
+            let time = part.on(cluster).map(|share| share.time).sum();
+            (time > 0 && !cores.is_empty())
+                .then(|| (index, self.entry(part.owner, time, cores, span.start)))
+        };
+        let (places, mut entries): (Vec<usize>, Vec<Entry>) =
+            parts.iter().enumerate().filter_map(entry).unzip();
+        let length = span.end - span.start;
+        let times = || entries.iter().map(|entry| entry.time);
+        let mut line = if self.is_plain() {
+            wrap(&times().collect::<Vec<_>>(), length, cores.len())
+        } else if self.setup.can_sleep() {
+            let load = CoreLoad::of(times(), length, cluster, planned);
+            if let Some(largest) = entries.iter_mut().max_by_key(|entry| entry.time) {
+                largest.time -= load.dropped;
+            }
+            let is_late = load.rest > 0
+                && self
+                    .core_order
+                    .first_use(self.setup, cores.start + load.full, span, load)
+                    > Some(span.start);
+            pack(&entries, length, cores.len(), is_late)
+        } else {
+            arrange(&entries, length, cores.len())
+        };
+        line.pieces
+            .iter_mut()
+            .for_each(|piece| piece.share = places[piece.share]);
+        line
+    }
+
+    /// A job's time on these `cores`, with where it will have run last by `start`.
+    fn entry(&self, owner: usize, time: Ticks, cores: &Range<usize>, start: Ticks) -> Entry {
+        let live = &self.live[owner];
+        let earlier = || self.slots.iter().filter(|slot| slot.owner == owner);
+        let (core, ran_until) = match earlier().max_by_key(|slot| slot.end) {
+            Some(slot) => (Some(self.cores[slot.chunk]), slot.end),
+            None => (live.core, live.ran_until),
+        };
+        let core = core.filter(|core| cores.contains(core));
+        Entry {
+            time,
+            core: core.map(|core| self.core_order.place_of(core) - cores.start),
+            running: core.is_some() && ran_until == start,
+            continues: live.time > earlier().map(|slot| slot.end - slot.start).sum(),
+        }
+    }
+
+    /// Gives a job's `pieces` on one cluster their speeds.
+    fn add_slots(&mut self, part: &Part, cluster: usize, pieces: &mut [Piece], start: Ticks) {
+        let setup = self.setup;
+        let live = &mut self.live[part.owner];
+        // A hedge is pointless unless the likely work runs first, whatever the tie-break.
+        let speed_order = match setup.tie_break {
+            TieBreak::AsSolved if !setup.variant.hedges() => {
+                SpeedOrder::Mixed(part.shares[0].solved_speed())
+            }
+            TieBreak::FastFirst => SpeedOrder::Fastest,
+            _ => SpeedOrder::Slowest,
+        };
+        let stages = if let Some(model) = setup.planner.open_levels() {
+            let placed: Ticks = pieces.iter().map(|piece| piece.end - piece.start).sum();
+            let mut stages = model.stages(&live.work(), live.time + placed, tolerance(live.wcet));
+            if let Some(first) = stages
+                .first_mut()
+                .filter(|first| live.is_near_speed(first.speed))
+            {
+                first.speed = live.speed;
+            }
+            take_stages(stages, placed, speed_order)
+        } else {
+            let stage = |share: &Share| {
+                Some(Stage {
+                    speed: share.level(&setup.platform)?.0,
+                    time: share.time,
+                })
+            };
+            part.on(cluster).filter_map(stage).collect()
+        };
+        // Slowest first means in time, and a cut job's second piece runs before its first.
+        if speed_order == SpeedOrder::Slowest {
+            pieces.sort_by_key(|piece| piece.start);
+        }
+        assign_speeds(pieces, &stages, |piece, speed| {
+            live.time += piece.end - piece.start;
+            self.slots.push(Slot {
+                job: live.job,
+                owner: part.owner,
+                chunk: piece.chunk,
+                start: start + piece.start,
+                end: start + piece.end,
+                speed,
+            });
+        });
+    }
 }

@@ -1,7 +1,6 @@
 //! The policies that follow a plan from the linear program.
 
 mod belief;
-mod board_layout;
 mod bound;
 mod core_order;
 mod follower;

@@ -9,8 +9,8 @@ use std::sync::Arc;
 use super::belief::Beliefs;
 use super::core_order::CoreOrder;
 use super::job_state::{JobState, find};
+use super::layout::lay_out;
 use super::setup::Setup;
-use super::{board_layout, layout};
 use crate::model::{JobId, Ticks, tolerance};
 use crate::order::{Layout, Slot};
 use crate::partition::{Allotment, Interval, Partition, Solver, Window};
@@ -24,13 +24,6 @@ pub(super) struct Allotted {
     pub energy_from: Vec<f64>,
     /// See [`crate::partition::SolverStats::gap`].
     pub gap: Option<f64>,
-}
-
-/// Until when and how fast a core last ran, by the plan.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct CoreState {
-    pub ran_until: Ticks,
-    pub speed: f64,
 }
 
 #[derive(Debug, Clone)]
@@ -57,7 +50,6 @@ pub struct StandingPlan {
     pub(super) layout: Arc<Layout>,
     /// For each core, its slots in `layout` that have not ended.
     pub(super) queues: Vec<Range<usize>>,
-    pub(super) core_states: Vec<CoreState>,
     pub(super) core_order: CoreOrder,
 }
 
@@ -191,22 +183,7 @@ impl StandingPlan {
         self.layout = Arc::new(match interval {
             Some(interval) => {
                 self.wake_jobs(interval.end);
-                match self.setup.planner.open_levels() {
-                    Some(model) => layout::lay_out(
-                        &self.setup,
-                        model,
-                        interval,
-                        &mut self.live,
-                        &self.core_order,
-                    ),
-                    None => board_layout::lay_out(
-                        &self.setup,
-                        interval,
-                        &mut self.live,
-                        &self.core_states,
-                        &self.core_order,
-                    ),
-                }
+                lay_out(&self.setup, interval, &mut self.live, &self.core_order)
             }
             None => Layout::endless(self.now, self.setup.cores),
         });
@@ -231,10 +208,6 @@ impl StandingPlan {
                 let live = &mut self.live[slot.owner];
                 live.done += time as f64 * slot.speed;
                 live.time -= time;
-                self.core_states[core] = CoreState {
-                    ran_until: end,
-                    speed: slot.speed,
-                };
                 if end >= live.ran_until {
                     (live.core, live.ran_until, live.speed) = (Some(core), end, slot.speed);
                 }

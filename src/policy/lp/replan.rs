@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::core_order::{Availability, CoreOrder};
 use super::job_state::{JobState, find};
-use super::plan::{Allotted, CoreState, StandingPlan};
+use super::plan::{Allotted, StandingPlan};
 use super::setup::Setup;
 use crate::model::{JobId, ROUNDING, Ticks};
 use crate::order::Layout;
@@ -38,7 +38,7 @@ impl StandingPlan {
             now: 0,
             layout: Arc::new(Layout::endless(0, setup.cores)),
             queues: vec![0..0; setup.cores],
-            core_states: vec![CoreState::default(); setup.cores],
+
             core_order: CoreOrder::new(&setup),
             setup: Arc::new(setup),
         };
@@ -229,9 +229,12 @@ impl StandingPlan {
                 .for_each(|index| standing[index] = standing[index] + allotment);
         };
         let later = self.intervals_ahead().take(count);
-        later
-            .flat_map(|next| next.allotments(&self.setup.platform))
-            .for_each(|share| add(share, &mut standing));
+        later.flat_map(|next| next.shares).for_each(|share| {
+            add(
+                (share.job(), share.allotment(&self.setup.platform)),
+                &mut standing,
+            )
+        });
         let beyond: Vec<Allotment> = live
             .iter()
             .zip(&standing)

@@ -111,8 +111,4 @@ impl Setup {
                 && model.curve().is_none()
         })
     }
-
-    pub fn runs_fast_first(&self) -> bool {
-        self.tie_break == TieBreak::FastFirst
-    }
 }
