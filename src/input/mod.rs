@@ -17,6 +17,7 @@ mod origin;
 mod power_table;
 pub mod presets;
 mod processor;
+mod rate;
 mod rt_app;
 mod scenario;
 mod simso;

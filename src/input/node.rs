@@ -148,24 +148,31 @@ impl Node {
             .ok_or_else(|| self.mismatch(&format!("one of {}", names.join(", "))))
     }
 
-    /// A number, and its unit if it is written with one, as in `2.5ms`.
-    pub fn quantity(&self) -> Result<(f64, Option<TimeUnit>), InputError> {
+    /// A number, and the letters after it if there are any.
+    pub(super) fn number_and_suffix(&self) -> Result<(f64, Option<&str>), InputError> {
         if let Self::Text(text) = self {
             let text = text.trim();
             let digits = text.trim_end_matches(char::is_alphabetic);
             if digits.len() < text.len() && digits.contains(|c: char| c.is_ascii_digit()) {
-                let unit = &text[digits.len()..];
-                let unknown = || {
-                    InputError::new(format!(
-                        "{} is not a unit of time here; use s, ms, us or ns",
-                        quoted(unit)
-                    ))
-                };
                 let number = Self::Text(digits.to_owned()).number()?;
-                return Ok((number, Some(TimeUnit::parse(unit).ok_or_else(unknown)?)));
+                return Ok((number, Some(&text[digits.len()..])));
             }
         }
         Ok((self.number()?, None))
+    }
+
+    /// A number, and its unit if it is written with one, as in `2.5ms`.
+    pub fn quantity(&self) -> Result<(f64, Option<TimeUnit>), InputError> {
+        let (number, suffix) = self.number_and_suffix()?;
+        let unit = suffix.map(|unit| {
+            TimeUnit::parse(unit).ok_or_else(|| {
+                InputError::new(format!(
+                    "{} is not a unit of time here; use s, ms, us or ns",
+                    quoted(unit)
+                ))
+            })
+        });
+        Ok((number, unit.transpose()?))
     }
 
     /// A [`Self::quantity`] above zero.
@@ -251,11 +258,12 @@ fn unknown_key(key: &str, value: &Node, known: &[&str]) -> InputError {
 
 /// The one of `known` that `given` is probably a slip or another word for.
 pub fn likely<'a>(given: &str, known: &[&'a str]) -> Option<&'a str> {
-    const OTHER_WORDS: [(&str, &str); 7] = [
+    const OTHER_WORDS: [(&str, &str); 8] = [
         ("offset", "arrival"),
         ("phase", "arrival"),
         ("release", "arrival"),
         ("due", "deadline"),
+        ("frequency", "rate_hz"),
         ("jobs", "tasks"),
         ("cpus", "cores"),
         ("unit", "time_unit"),

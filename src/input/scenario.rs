@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use super::rate::{Rate, RateUnit};
 use super::{Fields, Node, presets, read_cores, read_processor};
 use crate::model::{Gamma, GammaSource, InputError, Name, Release, Scenario, Task, TimeUnit, Work};
 
@@ -27,6 +28,7 @@ pub const TASK_KEYS: &[&str] = &[
     "wcet",
     "deadline",
     "period",
+    "rate_hz",
     "arrival",
     "arrivals",
     "cycles",
@@ -168,14 +170,18 @@ fn read_task(node: &Node, number: usize, unit: TimeUnit) -> Result<Task, InputEr
 fn read_release(fields: Fields, unit: TimeUnit) -> Result<Release, InputError> {
     fields.exclude("arrival", "arrivals")?;
     fields.exclude("period", "arrivals")?;
+    fields.exclude("rate_hz", "arrivals")?;
+    fields.exclude("period", "rate_hz")?;
     let time = |node: &Node| node.time(unit);
     if let Some(mut arrivals) = fields.optional("arrivals", |node| node.one_or_more(time))? {
         arrivals.sort_by(f64::total_cmp);
         return Ok(Release::Listed(arrivals));
     }
     let offset = fields.optional("arrival", time)?.unwrap_or(0.0);
+    let period_of_rate = |node: &Node| Rate::read(node, RateUnit::Hertz)?.period(unit);
     Ok(fields
         .optional("period", time)?
+        .or(fields.optional("rate_hz", period_of_rate)?)
         .map_or(Release::Once(offset), |period| Release::Periodic {
             offset,
             period,

@@ -1,10 +1,11 @@
 //! A scenario → YAML that reads back as the same scenario, one task to a line.
 
 use super::presets;
+use super::rate::Rate;
 use super::scenario::VERSION;
 use crate::model::{
     Chip, Clock, CoreKind, GammaSource, Name, Named, OnMiss, Processor, Release, Scenario, Speeds,
-    Task, Work,
+    Task, TimeUnit, Work,
 };
 
 /// The result stands alone: a processor that is not a preset is written out in full.
@@ -36,7 +37,7 @@ pub fn to_yaml(scenario: &Scenario) -> String {
         scenario
             .tasks
             .iter()
-            .map(|each| format!("  - {}", task(each))),
+            .map(|each| format!("  - {}", task(each, scenario.time_unit))),
     );
     (lines.join("\n") + "\n").replace(": \n", ":\n")
 }
@@ -191,13 +192,17 @@ fn kind_keys(own_name: &Name, cores: Option<usize>, processor: &Processor) -> St
     lines.join("\n")
 }
 
-fn task(task: &Task) -> String {
+fn task(task: &Task, unit: TimeUnit) -> String {
     let arrival = match &task.release {
         Release::Listed(arrivals) => ("arrivals", Some(list(arrivals.iter().copied()))),
         _ => (
             "arrival",
             (task.arrival(0) != 0.0).then(|| exact(task.arrival(0))),
         ),
+    };
+    let period = match task.period().and_then(|period| Rate::behind(period, unit)) {
+        Some(rate) => ("rate_hz", Some(exact(rate.hertz))),
+        None => ("period", task.period().map(exact)),
     };
     let work = match task.work {
         Work::Time(wcet) => ("wcet", Some(exact(wcet))),
@@ -211,7 +216,7 @@ fn task(task: &Task) -> String {
     mapping([
         ("name", Some(name(&task.name))),
         arrival,
-        ("period", task.period().map(exact)),
+        period,
         work,
         (
             "deadline",

@@ -4,6 +4,7 @@ mod forms;
 mod fuzz;
 mod limits;
 mod mistakes;
+mod rates;
 mod shapes;
 mod simso;
 
