@@ -98,8 +98,8 @@ pub struct Subject {
 
 #[derive(Debug, Args)]
 pub struct Reading {
-    /// A table's headings, such as name,wcet,period; - skips a column, and due is an absolute
-    /// deadline
+    /// A table's headings, such as name,wcet,period; - skips a column, rate is in Hz, and due is an
+    /// absolute deadline
     #[arg(long, value_name = "A,B,C", allow_hyphen_values = true, value_parser = Columns::parse)]
     pub columns: Option<Columns>,
 }

@@ -107,6 +107,35 @@ fn words(heading: &str) -> Vec<String> {
         .collect()
 }
 
+/// A table of tasks may have a frequency too, and a power or a priority headed `P`. A table of
+/// powers may have a benchmark's execution time, but then it names no tasks.
+fn is_of_tasks(header: &Row) -> bool {
+    let has_word = |wanted: &[&str]| {
+        let mut all = header.filled().flat_map(words);
+        all.any(|word| wanted.contains(&word.as_str()))
+    };
+    let has_key = |wanted: &[&str]| {
+        header
+            .filled()
+            // Linux's energy model gives each level a capacity and a cost.
+            .filter(|heading| {
+                !words(heading)
+                    .iter()
+                    .any(|word| word == "capacity" || word == "cost")
+            })
+            .filter_map(table::key_of_heading)
+            .any(|key| wanted.contains(&key))
+    };
+    let names_power = header
+        .filled()
+        .flat_map(words)
+        .any(|word| word == "power" || Quantity::Power.unit(&word).is_some());
+    has_word(&["wcet", "period", "deadline"])
+        || has_key(&["wcet", "cycles"])
+            && !has_word(&["mhz", "ghz"])
+            && (has_key(&["name", "id"]) || !names_power)
+}
+
 /// How many of the cells are known headings, or 0 if this is no header of a power table.
 fn score(row: &Row) -> usize {
     let quantities: Vec<Quantity> = row
@@ -114,13 +143,9 @@ fn score(row: &Row) -> usize {
         .filter(|cell| !cell.contains([':', '#']))
         .filter_map(Quantity::of)
         .collect();
-    let is_of_tasks = row
-        .filled()
-        .flat_map(words)
-        .any(|word| ["wcet", "period", "deadline"].contains(&word.as_str()));
     let is_whole =
         quantities.contains(&Quantity::Frequency) && quantities.contains(&Quantity::Power);
-    if is_whole && !is_of_tasks {
+    if is_whole && !is_of_tasks(row) {
         quantities.len()
     } else {
         0
@@ -128,10 +153,12 @@ fn score(row: &Row) -> usize {
 }
 
 pub fn has_header(text: &str) -> bool {
+    // Splitting at blanks takes headings such as `Max time` apart, which hides a table of tasks.
+    let is_own = |(delimiter, _)| delimiter != b' ' || !table::has_header(text);
     !["levels:", "curve:", "tasks:"]
         .iter()
         .any(|key| text.contains(key))
-        && table::find_header(text, score).is_some()
+        && table::find_header(text, score).is_some_and(is_own)
 }
 
 struct Table<'a> {

@@ -52,8 +52,8 @@ impl TimeUnit {
     pub fn parse(text: &str) -> Option<Self> {
         match text.trim().to_lowercase().as_str() {
             "s" | "sec" | "secs" | "second" | "seconds" => Some(Self::Seconds),
-            "ms" | "msec" | "millisecond" | "milliseconds" => Some(Self::Milliseconds),
-            "us" | "µs" | "μs" | "usec" | "microsecond" | "microseconds" => {
+            "ms" | "msec" | "millis" | "millisecond" | "milliseconds" => Some(Self::Milliseconds),
+            "us" | "µs" | "μs" | "usec" | "micros" | "microsecond" | "microseconds" => {
                 Some(Self::Microseconds)
             }
             "ns" | "nsec" | "nanosecond" | "nanoseconds" => Some(Self::Nanoseconds),

@@ -1,6 +1,7 @@
 //! What a table's column headings mean.
 
 use crate::input::likely;
+use crate::input::rate::RateUnit;
 use crate::model::TimeUnit;
 use crate::text::quoted;
 
@@ -34,6 +35,18 @@ const HEADINGS: &[(&str, &[&str])] = &[
             "mininterarrival",
             "mininterarrivaltime",
             "minimuminterarrivaltime",
+        ],
+    ),
+    (
+        "rate",
+        &[
+            "rate",
+            "frequency",
+            "freq",
+            "updaterate",
+            "looprate",
+            "callrate",
+            "executionrate",
         ],
     ),
     (
@@ -87,6 +100,9 @@ const OTHER_HEADINGS: &[(&str, &[&str])] = &[
             "capacity",
             "budget",
             "worstcase",
+            "maxtime",
+            "timemax",
+            "maxruntime",
         ],
     ),
     (
@@ -172,11 +188,12 @@ const DOUBTFUL: &[(&[&str], &str, &str)] = &[
         "if it is the arrival, call it arrival",
     ),
     (
+        &["rate", "frequency", "freq"],
+        "period",
+        "if it is how often the task runs, call it rate, in Hz or kHz",
+    ),
+    (
         &[
-            "frequency",
-            "freq",
-            "rate",
-            "hz",
             "interarrival",
             "interarrivaltime",
             "mit",
@@ -203,7 +220,13 @@ const DOUBTFUL: &[(&[&str], &str, &str)] = &[
 pub enum Unit {
     None,
     Time(TimeUnit),
+    Rate(RateUnit),
     Percent,
+}
+
+/// Whether the text is a unit of time or of rate.
+pub fn is_unit(text: &str) -> bool {
+    TimeUnit::parse(text).is_some() || RateUnit::parse(text).is_some()
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -247,6 +270,11 @@ fn stem(word: &str) -> &str {
         })
 }
 
+/// The key that a heading gives, if it is known.
+pub fn key_of_heading(heading: &str) -> Option<&'static str> {
+    key_of(&split(heading).0)
+}
+
 fn key_of(word: &str) -> Option<&'static str> {
     [word, stem(word)]
         .into_iter()
@@ -261,9 +289,9 @@ impl Columns {
     pub fn parse(text: &str) -> Result<Self, String> {
         let heading = |heading: &str| match heading.trim() {
             "-" => Ok(String::new()),
-            known if key_of(&split(known).0).is_some() => Ok(known.to_owned()),
+            known if key_of_heading(known).is_some() => Ok(known.to_owned()),
             other => Err(format!(
-                "{} is no heading; use name, wcet, cycles, period, deadline, due, arrival, gamma, or - to skip a column",
+                "{} is no heading; use name, wcet, cycles, period, rate, deadline, due, arrival, gamma, or - to skip a column",
                 quoted(other)
             )),
         };
@@ -284,7 +312,7 @@ impl Columns {
             let unit = split(own)
                 .1
                 .into_iter()
-                .find(|note| TimeUnit::parse(note).is_some() || note == "%");
+                .find(|note| is_unit(note) || note == "%");
             if let Some(unit) = unit.filter(|_| split(heading).1.is_empty()) {
                 add_unit(heading, &unit);
             }
@@ -302,15 +330,28 @@ fn split(heading: &str) -> (String, Vec<String>) {
         .map(|note| note.trim().trim_start_matches("in ").to_owned())
         .collect();
     notes.retain(|note| !note.is_empty());
-    match word
+    let (word, mut notes) = match word
         .rsplit_once([' ', '_', '/', '-', '\n'])
-        .filter(|(_, last)| TimeUnit::parse(last).is_some() || *last == "%")
+        .filter(|(_, last)| is_unit(last) || *last == "%")
     {
         Some((word, unit)) => (
             squeeze(word.trim().trim_end_matches(" in")),
             [notes, vec![unit.to_owned()]].concat(),
         ),
         None => (squeeze(word), notes),
+    };
+    // As in `rateHz`, or `Hz` alone.
+    let joined = ["khz", "hz"].into_iter().find_map(|unit| {
+        let rest = word.strip_suffix(unit)?;
+        (rest.is_empty() || key_of(rest) == Some("rate")).then_some(unit)
+    });
+    notes.extend(joined.map(str::to_owned));
+    // Without its unit, `f` could as well be a finishing time.
+    let is_symbol = word == "f" && notes.iter().any(|note| RateUnit::parse(note).is_some());
+    if joined.is_some() || is_symbol {
+        ("rate".to_owned(), notes)
+    } else {
+        (word, notes)
     }
 }
 
@@ -321,12 +362,12 @@ fn bare(unit: &str) -> &str {
 /// Whether the row below the header gives units, and is no task.
 pub fn is_units<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
     let cells: Vec<&str> = cells.map(bare).collect();
-    let has_units = cells.iter().any(|cell| TimeUnit::parse(cell).is_some())
-        || cells.iter().all(|cell| cell.is_empty());
+    let has_units =
+        cells.iter().any(|cell| is_unit(cell)) || cells.iter().all(|cell| cell.is_empty());
     has_units
         && !cells
             .iter()
-            .any(|cell| cell.contains(|c: char| c.is_ascii_digit()))
+            .any(|cell| !is_unit(cell) && cell.contains(|c: char| c.is_ascii_digit()))
 }
 
 pub fn add_unit(heading: &mut String, unit: &str) {
@@ -338,7 +379,7 @@ pub fn add_unit(heading: &mut String, unit: &str) {
 /// How many of the cells are known headings.
 pub fn score<'a>(cells: impl Iterator<Item = &'a str>) -> usize {
     cells
-        .filter(|cell| cell.len() < 100 && key_of(&split(cell).0).is_some())
+        .filter(|cell| cell.len() < 100 && key_of_heading(cell).is_some())
         .count()
 }
 
@@ -374,6 +415,9 @@ impl Header {
         let mut header = Self::default();
         for (index, (heading, word)) in headings.iter().zip(&words).enumerate() {
             match look_up(HEADINGS, word).or_else(|| key_of(word).filter(|key| !gives_way(key))) {
+                Some("rate") if is_of_something_else(heading, &words) => {
+                    header.unknown.push((index, heading.clone()));
+                }
                 Some(key) => header.add(column(index, heading, key)?)?,
                 None if UNUSED.contains(&stem(word)) => header.unused.push(heading.clone()),
                 None if word.is_empty() => {}
@@ -445,7 +489,12 @@ impl Header {
     /// Refuses an unknown column that looks as if it gave a key which the table lacks.
     fn refuse_doubtful(&self) -> Result<(), BadHeading> {
         let absent = |key: &str| {
-            self.column(key).is_none() && (key != "deadline" || self.column("due").is_none())
+            let other_form = match key {
+                "deadline" => self.column("due"),
+                "period" => self.column("rate"),
+                _ => None,
+            };
+            self.column(key).or(other_form).is_none()
         };
         let keys = [
             "wcet",
@@ -489,6 +538,14 @@ impl Header {
     }
 }
 
+/// Whether a rate or a frequency is not a task's: one in MHz or in bit/s, or a processor's
+/// frequency beside its capacity. `words` are those of all the headings.
+fn is_of_something_else(heading: &str, words: &[String]) -> bool {
+    let is_clock =
+        split(heading).0.starts_with("freq") && words.iter().any(|word| word == "capacity");
+    is_clock || column(0, heading, "rate").is_err()
+}
+
 fn column(index: usize, heading: &str, key: &'static str) -> Result<Column, BadHeading> {
     let mut column = Column {
         index,
@@ -497,6 +554,10 @@ fn column(index: usize, heading: &str, key: &'static str) -> Result<Column, BadH
         unit: Unit::None,
     };
     for note in &split(heading).1 {
+        if let ("rate" | "period", Some(unit)) = (key, RateUnit::parse(note)) {
+            column.unit = Unit::Rate(unit);
+            continue;
+        }
         match TimeUnit::parse(note) {
             Some(unit) if column.is_time() => column.unit = Unit::Time(unit),
             None if note == "%" && key.ends_with("gamma") => column.unit = Unit::Percent,

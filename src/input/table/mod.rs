@@ -14,8 +14,8 @@ use super::origin::Places;
 use super::{FileError, Node, Source};
 use crate::model::Scenario;
 use crate::text::{plural, quoted};
-pub use header::Columns;
 use header::Header;
+pub use header::{Columns, key_of_heading};
 use split::is_figure;
 pub use split::{Grid, Row, find_header, grid};
 
@@ -61,6 +61,7 @@ pub fn from_grid(
     remarks.extend(remarks::ignored_columns(&header, &rows));
     remarks.extend(remarks::assumed_unit(
         &header,
+        &rows,
         if delimiter.is_some() {
             &source.text[..offset]
         } else {

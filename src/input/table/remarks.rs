@@ -40,13 +40,18 @@ pub fn ignored_columns(header: &Header, rows: &[Row]) -> impl Iterator<Item = St
 }
 
 /// Of times with no unit, where the `title` or another column has one that is not milliseconds.
-pub fn assumed_unit(header: &Header, title: &str) -> Option<String> {
+pub fn assumed_unit(header: &Header, rows: &[Row], title: &str) -> Option<String> {
+    let has_bare_cell = |column: &&Column| {
+        let mut cells = rows.iter().filter_map(|row| row.cells.get(column.index));
+        cells.any(|cell| is_figure(cell) && !cell.ends_with(char::is_alphabetic))
+    };
     let is_bare =
         |column: &&Column| column.is_time() && column.unit == Unit::None && column.key != "jitter";
     let bare: Vec<String> = header
         .columns
         .iter()
         .filter(is_bare)
+        .filter(has_bare_cell)
         .map(|column| quoted(&column.heading))
         .collect();
     let other_unit =

@@ -2,9 +2,9 @@
 
 use csv::ReaderBuilder;
 
-use super::header::Columns;
+use super::header::{Columns, is_unit};
 use crate::input::{FileError, Source};
-use crate::model::{TimeUnit, limits};
+use crate::model::limits;
 use crate::text::quoted;
 
 /// How many rows of titles and notes may come before the header.
@@ -114,8 +114,7 @@ fn words(line: &str) -> Vec<String> {
         match cells.last_mut() {
             Some(last)
                 if word.starts_with(['(', '['])
-                    || TimeUnit::parse(word).is_some()
-                        && last.ends_with(|c: char| c.is_ascii_digit()) =>
+                    || is_unit(word) && last.ends_with(|c: char| c.is_ascii_digit()) =>
             {
                 last.extend([" ", word]);
             }

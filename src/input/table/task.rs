@@ -4,9 +4,13 @@ use super::header::{Column, Header, Unit};
 use super::split::Row;
 use crate::input::notes::Notes;
 use crate::input::numbers::Marks;
+use crate::input::rate::{Rate, RateUnit};
 use crate::input::{FileError, Node, Source};
 use crate::model::TimeUnit;
 use crate::text::{exact, rounded};
+
+/// How far a period may be from its rate's, as a fraction, and still be that one rounded.
+const ROUNDED_PERIOD: f64 = 0.01;
 
 /// A row's values by key.
 pub struct Entries(Vec<(&'static str, Node)>);
@@ -25,6 +29,26 @@ impl Entries {
     fn take(&mut self, key: &str) -> Option<Node> {
         let place = self.0.iter().position(|(own, _)| *own == key)?;
         Some(self.0.remove(place).1)
+    }
+
+    /// Takes the period that a rate gives, unless the row has its own. Returns any warning.
+    fn add_rate(
+        &mut self,
+        period: Result<Node, String>,
+        has_unit: bool,
+    ) -> Result<Option<&'static str>, String> {
+        if self.0.iter().all(|(key, _)| *key != "period") {
+            self.0.push(("period", period?));
+            return Ok((!has_unit).then_some("the rate has no unit, so Hz is used"));
+        }
+        let of_rate = period
+            .ok()
+            .and_then(|period| period.time(TimeUnit::Milliseconds).ok());
+        let agrees = self
+            .time("period")
+            .zip(of_rate)
+            .is_some_and(|(own, of_rate)| (own / of_rate - 1.0).abs() <= ROUNDED_PERIOD);
+        Ok((!agrees).then_some("the period and the rate disagree, and the period is used; to use the rate, skip the period with --columns"))
     }
 
     pub fn into_node(self) -> Node {
@@ -47,15 +71,26 @@ pub fn read(
             .in_field(&column.heading)
     };
     let mut entries = Entries(Vec::with_capacity(header.columns.len()));
-    for column in &header.columns {
-        let cell = row.cells.get(column.index).map_or("", String::as_str);
-        let value = value(column, cell, marks).map_err(|message| error(column, message))?;
+    let cell = |column: &Column| row.cells.get(column.index).map_or("", String::as_str);
+    for column in header.columns.iter().filter(|column| column.key != "rate") {
+        let value = value(column, cell(column), marks).map_err(|message| error(column, message))?;
         entries.0.extend(value.map(|value| (column.key, value)));
     }
 
     if entries.time("wcet") == Some(0.0) {
         notes.add_at("the wcet is 0, so the task is left out", line.to_owned());
         return Ok(None);
+    }
+    if let Some(column) = header.column("rate")
+        && let Some(of_rate) = value(column, cell(column), marks).transpose()
+    {
+        let has_unit = column.unit != Unit::None || cell(column).ends_with(char::is_alphabetic);
+        let note = entries
+            .add_rate(of_rate, has_unit)
+            .map_err(|message| error(column, message))?;
+        if let Some(note) = note {
+            notes.add_at(note, line.to_owned());
+        }
     }
     if matches!(entries.time("period"), Some(0.0 | -1.0)) {
         entries.take("period");
@@ -125,6 +160,18 @@ fn in_unit(time: f64, unit: TimeUnit) -> Node {
     Node::Text(format!("{} {}", exact(time), unit.symbol()))
 }
 
+/// The unit of a cell that holds a rate. A cell's own unit goes before its column's.
+fn rate_unit(column: &Column, cell: &Node) -> Option<RateUnit> {
+    let suffix = cell.number_and_suffix().ok().and_then(|(_, suffix)| suffix);
+    match (column.key, column.unit, suffix) {
+        ("period", _, Some(suffix)) => RateUnit::parse(suffix),
+        (_, Unit::Rate(unit), _) => Some(unit),
+        ("rate", ..) => Some(RateUnit::Hertz),
+        _ => None,
+    }
+}
+
+/// A rate is given as its period.
 fn value(column: &Column, cell: &str, marks: Marks) -> Result<Option<Node>, String> {
     if cell.is_empty() || column.is_numeric() && ["-", "–", "—"].contains(&cell) {
         return Ok(None);
@@ -136,6 +183,12 @@ fn value(column: &Column, cell: &str, marks: Marks) -> Result<Option<Node>, Stri
         .strip_suffix('%')
         .filter(|_| column.key.ends_with("gamma"));
     let node = Node::Text(marks.normalise(percent.unwrap_or(cell))?);
+    if let Some(unit) = rate_unit(column, &node) {
+        return Rate::read(&node, unit)
+            .and_then(|rate| rate.period(TimeUnit::Milliseconds))
+            .map(|period| Some(in_unit(period, TimeUnit::Milliseconds)))
+            .map_err(|error| error.message);
+    }
     let value = match column.unit {
         Unit::Time(unit) => node
             .quantity()

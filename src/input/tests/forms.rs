@@ -205,7 +205,7 @@ fn a_column_that_would_change_the_schedule_is_never_just_ignored() {
             &["a.csv:1", heading],
         );
     }
-    refused("a.csv", "C,D,Frequency (Hz)\n1,10,50\n", &["column period"]);
+    refused("a.csv", "C,D,Interval\n1,10,50\n", &["column period"]);
     assert!(
         load("a.csv", "All times in microseconds\nC,T\n1,10\n")
             .unwrap()

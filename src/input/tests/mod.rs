@@ -14,6 +14,7 @@ use crate::model::{Overrides, Scenario, Workload};
 const YAML: &str = include_str!("../../../tests/files/robot.yaml");
 const XML: &str = include_str!("../../../tests/files/robot.xml");
 const CSV: &str = include_str!("../../../tests/files/sheet.csv");
+const FLIGHT: &str = include_str!("../../../tests/files/flight-controller.csv");
 const EVERY_KEY: &str = include_str!("../../../tests/files/every-key.yaml");
 
 const RT_APP: &str = include_str!("../../../tests/files/shapes/rt-app.json");

@@ -10,14 +10,14 @@ fn shape(name: &str) -> String {
     .unwrap()
 }
 
-fn read(name: &str, text: &str, columns: &str) -> Result<Loaded, FileError> {
+pub(super) fn read(name: &str, text: &str, columns: &str) -> Result<Loaded, FileError> {
     let columns = (!columns.is_empty()).then(|| Columns::parse(columns).unwrap());
     Loaded::new(Source::from_bytes(name, text.as_bytes())?.with_columns(columns))
 }
 
 /// Checks the tasks against YAML, and that each remark holds its part of `warnings`.
 #[track_caller]
-fn reads_as(name: &str, text: &str, columns: &str, tasks: &str, warnings: &[&str]) {
+pub(super) fn reads_as(name: &str, text: &str, columns: &str, tasks: &str, warnings: &[&str]) {
     let loaded = read(name, text, columns).unwrap_or_else(|error| panic!("{error}"));
     assert_eq!(
         loaded.scenario.tasks,
