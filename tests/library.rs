@@ -250,3 +250,16 @@ fn mistakes_name_their_place() {
             .is_infeasible()
     );
 }
+
+#[test]
+fn a_chosen_horizon_is_a_warning_until_one_is_given() {
+    let tasks = [3.0, 7.0].map(|hertz| Task::periodic(format!("{hertz} Hz"), 1.0, 1000.0 / hertz));
+    let built = Scenario::new("xscale", 1, tasks).unwrap();
+    let text =
+        "{processor: xscale, cores: 1, tasks: [{wcet: 1, rate_hz: 3}, {wcet: 1, rate_hz: 7}]}";
+    for scenario in [built, Scenario::parse(text).unwrap()] {
+        assert!(scenario.warnings()[0].contains("1,000 ms is used"));
+        assert_eq!(scenario.run("edf").unwrap().jobs().count(), 10);
+        assert!(scenario.with_horizon(500.0).warnings().is_empty());
+    }
+}

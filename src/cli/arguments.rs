@@ -319,7 +319,8 @@ pub struct Changes {
     /// Whether the cores of a cluster share a clock
     #[arg(long, value_parser = one_of(Clock::ALL), ignore_case = true)]
     clock: Option<Clock>,
-    /// Periodic jobs arrive before this time, such as 200 or 2s
+    /// Periodic jobs arrive before this time, such as 200 or 2s [default: the hyperperiod, or less
+    /// if that is past the limits]
     #[arg(long, value_name = "TIME", allow_negative_numbers = true, value_parser = parsed(Node::length))]
     horizon: Option<(f64, Option<TimeUnit>)>,
     /// For everything that is drawn at random

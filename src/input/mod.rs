@@ -37,6 +37,7 @@ pub use source::Source;
 pub use table::Columns;
 pub use write::{processor_to_yaml, to_yaml};
 
+use crate::model::horizon::{self, ChosenHorizon};
 use crate::model::{Overrides, Release, Scenario, Task, Workload};
 use crate::text::{listed, quoted, shown};
 use origin::Places;
@@ -108,8 +109,14 @@ impl Loaded {
 
     /// Applies `overrides`, checks the result, and expands it into jobs.
     pub fn workload(&self, overrides: &Overrides) -> Result<Workload, FileError> {
-        Workload::new(self.scenario.clone().with(overrides))
+        horizon::expand(self.scenario.clone().with(overrides))
+            .map(|(workload, _)| workload)
             .map_err(|error| self.origin.locate(error))
+    }
+
+    /// The horizon that [`Self::workload`] chooses, if it has to.
+    pub fn chosen_horizon(&self, overrides: &Overrides) -> Option<ChosenHorizon> {
+        horizon::chosen(self.scenario.clone().with(overrides))
     }
 
     /// The [`Self::remarks`], each after the file's name.
@@ -142,20 +149,23 @@ impl Loaded {
             .iter()
             .filter(|(applies, _)| *applies)
             .map(|(_, warning)| *warning);
+        let chosen = self.chosen_horizon(overrides);
+        let horizon = overrides
+            .horizon_in(self.scenario.time_unit)
+            .or(self.scenario.horizon)
+            .or(chosen.map(|chosen| chosen.time));
         assumed
             .map(str::to_owned)
-            .chain(self.horizon_remark(overrides))
-            .chain(self.job_gamma_remark(overrides))
+            .chain(chosen.map(|chosen| chosen.to_string()))
+            .chain(horizon.and_then(|horizon| self.horizon_remark(horizon, overrides)))
+            .chain(self.job_gamma_remark(horizon))
             .chain(self.remarks.iter().cloned())
             .collect()
     }
 
-    fn job_gamma_remark(&self, overrides: &Overrides) -> Option<String> {
+    fn job_gamma_remark(&self, horizon: Option<f64>) -> Option<String> {
         let own = || self.scenario.effective_horizon().ok().flatten();
-        let horizon = overrides
-            .horizon_in(self.scenario.time_unit)
-            .or_else(own)
-            .unwrap_or(f64::INFINITY);
+        let horizon = horizon.or_else(own).unwrap_or(f64::INFINITY);
         let unused: Vec<String> = self
             .scenario
             .tasks
@@ -176,10 +186,7 @@ impl Loaded {
         })
     }
 
-    fn horizon_remark(&self, overrides: &Overrides) -> Option<String> {
-        let horizon = overrides
-            .horizon_in(self.scenario.time_unit)
-            .or(self.scenario.horizon)?;
+    fn horizon_remark(&self, horizon: f64, overrides: &Overrides) -> Option<String> {
         let mut periodic = self
             .scenario
             .tasks

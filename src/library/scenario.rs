@@ -8,6 +8,7 @@ use super::adapter::Adapter;
 use super::{Error, Outcome, Policy, Task};
 use crate::input::presets::Kind;
 use crate::input::{Loaded, Node, Origin, Source, find_processor};
+use crate::model::horizon::{self, ChosenHorizon};
 use crate::model::{self, Gamma, GammaSource, InputError, Overrides, Workload};
 use crate::policy::{self, Options};
 use crate::simulator::{self, Simulator};
@@ -28,6 +29,8 @@ pub struct Scenario {
     /// The file that an error's line is of.
     origin: Option<Origin>,
     warnings: Vec<String>,
+    /// The one that the warnings tell of.
+    chosen_horizon: Option<ChosenHorizon>,
 }
 
 impl Scenario {
@@ -51,6 +54,7 @@ impl Scenario {
         let loaded = Loaded::new(source).map_err(Error::file)?;
         Ok(Self {
             warnings: loaded.warnings(&Overrides::default()),
+            chosen_horizon: loaded.chosen_horizon(&Overrides::default()),
             scenario: loaded.scenario,
             origin: Some(loaded.origin),
         })
@@ -87,14 +91,16 @@ impl Scenario {
             scenario: model::Scenario::new(chip, cores, tasks),
             origin: None,
             warnings,
-        })
+            chosen_horizon: None,
+        }
+        .with_horizon_warning())
     }
 
     /// With periodic jobs arriving only before this time, in place of the hyperperiod.
     #[must_use]
     pub fn with_horizon(mut self, horizon: f64) -> Self {
         self.scenario.horizon = Some(horizon);
-        self
+        self.with_horizon_warning()
     }
 
     /// With the part of its worst case that each job really needs drawn uniformly from this range,
@@ -108,7 +114,20 @@ impl Scenario {
             seed: Some(seed),
             ..Overrides::default()
         });
-        Ok(self)
+        Ok(self.with_horizon_warning())
+    }
+
+    /// With the warning of a chosen horizon brought up to date.
+    fn with_horizon_warning(mut self) -> Self {
+        let chosen = horizon::chosen(self.scenario.clone());
+        if chosen != self.chosen_horizon {
+            if let Some(old) = self.chosen_horizon.map(|old| old.to_string()) {
+                self.warnings.retain(|warning| !warning.ends_with(&old));
+            }
+            self.warnings.extend(chosen.map(|new| new.to_string()));
+            self.chosen_horizon = chosen;
+        }
+        self
     }
 
     /// `s`, `ms`, `us` or `ns`. Its energies are in milliwatts times this.
@@ -149,8 +168,8 @@ impl Scenario {
     }
 
     fn workload(&self) -> Result<Arc<Workload>, Error> {
-        Workload::new(self.scenario.clone())
-            .map(Arc::new)
+        horizon::expand(self.scenario.clone())
+            .map(|(workload, _)| Arc::new(workload))
             .map_err(|error| self.locate(error))
     }
 

@@ -45,7 +45,7 @@ pub enum GammaSource {
 }
 
 impl GammaSource {
-    const LEAST_DRAW: f64 = 0.01;
+    pub(super) const LEAST_DRAW: f64 = 0.01;
 
     pub fn uniform(min: Gamma, max: Gamma) -> Result<Self, InputError> {
         if min > max {

@@ -6,6 +6,7 @@
 mod chip;
 mod error;
 mod gamma;
+pub mod horizon;
 pub mod limits;
 mod name;
 mod named;

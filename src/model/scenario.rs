@@ -132,6 +132,11 @@ impl Scenario {
         task.job_gamma.get(&number).copied().unwrap_or_else(drawn)
     }
 
+    /// Whether it has periodic tasks, and does not say when they stop.
+    pub fn lacks_horizon(&self) -> bool {
+        self.horizon.is_none() && self.tasks.iter().any(|task| task.period().is_some())
+    }
+
     /// The time before which periodic jobs arrive: as given, or the last first arrival plus the
     /// hyperperiod. `None` if it is not given and no task is periodic.
     pub fn effective_horizon(&self) -> Result<Option<f64>, InputError> {

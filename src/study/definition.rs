@@ -298,13 +298,30 @@ impl Study {
         }
     }
 
-    /// What the scenarios' files leave out or assume.
-    pub fn warnings(&self) -> Vec<String> {
-        let overrides = Overrides {
+    /// What the first run has in place of its scenario's own.
+    fn first_overrides(&self) -> Overrides {
+        Overrides {
             processor: self.processors[0].clone(),
             cores: self.cores[0].clone(),
-            ..Overrides::default()
+            gamma: self.gammas[0].clone(),
+            seed: self.seeds[0],
+            ..self.fixed.clone()
+        }
+    }
+
+    /// For each scenario, the horizon that all its runs share, if one has to be chosen.
+    pub(super) fn chosen_horizons(&self) -> Vec<Option<f64>> {
+        let overrides = self.first_overrides();
+        let chosen = |(_, subject): &(String, Subject)| match subject {
+            Subject::Named(loaded) => Some(loaded.chosen_horizon(&overrides)?.time),
+            Subject::Generated(..) => None,
         };
+        self.scenarios.iter().map(chosen).collect()
+    }
+
+    /// What the scenarios' files leave out or assume.
+    pub fn warnings(&self) -> Vec<String> {
+        let overrides = self.first_overrides();
         let warnings = self
             .scenarios
             .iter()

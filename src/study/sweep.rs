@@ -87,7 +87,10 @@ pub fn sweep(study: &Study, shard: Shard, progress: Progress) -> Result<Vec<Row>
     let runs: Vec<usize> = cells
         .flat_map(|cell| cell * policies..(cell + 1) * policies)
         .collect();
-    let mut rows = in_parallel(&runs, progress, |&run, progress| row(study, run, progress))?;
+    let horizons = study.chosen_horizons();
+    let mut rows = in_parallel(&runs, progress, |&run, progress| {
+        row(study, &horizons, run, progress)
+    })?;
     let basis = study.basis();
     for cell in rows.chunks_mut(policies) {
         let energy = |row: &Row| Some(row.verdict.as_ref().ok()?.energy);
@@ -133,7 +136,12 @@ pub fn shown_basis(study: &Study, rows: &[Row]) -> Basis {
     }
 }
 
-fn row(study: &Study, run: usize, progress: Progress) -> Result<Row, SweepError> {
+fn row(
+    study: &Study,
+    chosen_horizons: &[Option<f64>],
+    run: usize,
+    progress: Progress,
+) -> Result<Row, SweepError> {
     let mut rest = run / study.policies.len();
     let mut place = study.lengths();
     for length in place.iter_mut().rev() {
@@ -143,7 +151,8 @@ fn row(study: &Study, run: usize, progress: Progress) -> Result<Row, SweepError>
     let at = |axis: Axis| positions[axis as usize];
     let policy = study.policies[run % study.policies.len()];
 
-    let (workload, processor) = workload(study, at, study.seeds[seed])?;
+    let chosen_horizon = chosen_horizons[at(Axis::Scenario)];
+    let (workload, processor) = workload(study, at, study.seeds[seed], chosen_horizon)?;
     let given = workload.scenario();
     let own = Options::of(given).unwrap_or_default();
     let tie_break = study.tie_breaks[at(Axis::TieBreak)].unwrap_or(own.tie_break);
@@ -201,6 +210,7 @@ fn workload(
     study: &Study,
     at: impl Fn(Axis) -> usize,
     seed: Option<u64>,
+    chosen_horizon: Option<f64>,
 ) -> Result<(Workload, String), FileError> {
     let index = at(Axis::Scenario);
     let overrides = Overrides {
@@ -209,6 +219,10 @@ fn workload(
         clock: study.clocks[at(Axis::Clock)],
         gamma: study.gammas[at(Axis::Gamma)].clone(),
         seed,
+        horizon: study
+            .fixed
+            .horizon
+            .or(chosen_horizon.map(|time| (time, None))),
         ..study.fixed.clone()
     };
     let subject = &study.scenarios[index].1;

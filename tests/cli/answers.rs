@@ -228,3 +228,34 @@ fn tasks_that_follow_each_other_on_a_core_never_share_a_colour() {
         assert_ne!(pair[0].1, pair[1].1, "{pair:?}");
     }
 }
+
+#[test]
+fn every_command_says_once_that_it_chose_a_horizon() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("rates.csv");
+    std::fs::write(&file, "Task,Rate (Hz),C\na,3,10\nb,7,10\n").unwrap();
+    let study = format!("scenarios: ['{}']\npolicies: [edf]", file.display());
+    let commands = ["run", "plan", "compare", "size", "convert", "screenshot"]
+        .map(|command| (format!("{command} {}", file.display()), ""));
+    for (arguments, input) in commands
+        .into_iter()
+        .chain([("sweep -".to_owned(), study.as_str())])
+    {
+        for (option, notes) in [("", 1), ("--horizon 500", 0)] {
+            let output = piped(&format!("{arguments} {option}"), input);
+            let said = String::from_utf8(output.stderr).unwrap();
+            assert!(output.status.success(), "{arguments}: {said}");
+            assert_eq!(
+                said.matches("1,000 ms is used").count(),
+                notes,
+                "{arguments}: {said}"
+            );
+        }
+    }
+    let screen = text(&format!("screenshot {}", file.display()));
+    assert!(
+        crate::exports::svg_texts(&screen)
+            .concat()
+            .contains("hyperperiod")
+    );
+}

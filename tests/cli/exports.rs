@@ -3,7 +3,7 @@ use super::*;
 const NAME: &str = "=1+<b>&\"é";
 const AWKWARD: &str = "name: '=1+<b>&\"é'\nprocessor: xscale\ncores: 2\ntasks: [{name: '=1+<b>&\"é', wcet: 4, deadline: 10}]";
 
-fn svg_texts(svg: &str) -> Vec<String> {
+pub fn svg_texts(svg: &str) -> Vec<String> {
     let document = roxmltree::Document::parse(svg).unwrap();
     assert!(document.descendants().all(|node| !node.has_tag_name("b")));
     document

@@ -83,18 +83,10 @@ fn levels() {
 }
 
 #[test]
-fn jobs_from_co_prime_periods() {
+fn jobs_before_a_given_horizon() {
     refused(
-        "a.csv",
-        "C,T\n1,101\n1,103\n1,107\n1,109\n1,113\n",
-        &["limit of 2,000,000 jobs", "--horizon"],
-    );
-    let many: String = (0..40)
-        .map(|task| format!("1,{}.001\n", 1000 + task))
-        .collect();
-    refused(
-        "a.csv",
-        format!("C,T\n{many}"),
+        "a.yaml",
+        "horizon: 1e12\ntasks: [{wcet: 1, period: 101}, {wcet: 1, period: 103}]",
         &["limit of 2,000,000 jobs", "--horizon"],
     );
 }

@@ -2,6 +2,7 @@
 
 mod forms;
 mod fuzz;
+mod horizon;
 mod limits;
 mod mistakes;
 mod rates;
