@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::baseline;
-use crate::measure::{Binary, Target, row};
+use crate::measure::{Binary, HALF, Target, row};
 
 pub const JUNO: &str = "tests/cases/boards/juno-640.yaml";
 
@@ -41,14 +41,16 @@ pub fn compare(folder: &Path) {
             &format!("{ours:.2} s against {stock:.2} s"),
         );
         if file == JUNO {
-            let run = binary.seconds(1, "run", file, "--gamma 0.3..0.7");
-            row(
-                "a feedback run of juno-640 over a stock solve",
-                Some(run / stock),
-                "×",
-                Target::AtMost(5.0),
-                &format!("{run:.1} s, with γ in 0.3 to 0.7"),
-            );
+            for (name, command, most) in [("a feedback run", "run", 0.3), ("`size`", "size", 1.5)] {
+                let time = binary.seconds(3, command, file, HALF);
+                row(
+                    &format!("{name} of juno-640 over a stock solve"),
+                    Some(time / stock),
+                    "×",
+                    Target::AtMost(most),
+                    &format!("{time:.2} s, with γ in 0.3 to 0.7"),
+                );
+            }
         }
     }
     let on_phone = "--horizon 200 --processor tests/files/phone.yaml";

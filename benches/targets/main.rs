@@ -173,7 +173,7 @@ fn hedging(_folder: &Path) {
         "hedged's energy over ideal's",
         Some(mean),
         "×",
-        Target::AtMost(1.34),
+        Target::AtMost(1.297),
         &detail,
     );
 }

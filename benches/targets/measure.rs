@@ -14,6 +14,8 @@ pub const LIKE_APERIODIC: &str = "--kind aperiodic --cores 4 --load 0.55";
 pub const MANY_CORES: &str = "--tasks 200 --cores 40 --load 0.45 --horizon 600";
 /// How early jobs finish, in every run that re-solves.
 pub const EARLY: &str = "--gamma 0.3..0.9";
+/// The same on boards, and wherever a policy's choices are judged.
+pub const HALF: &str = "--gamma 0.3..0.7";
 
 #[derive(Clone, Copy)]
 pub enum Target {
@@ -73,9 +75,11 @@ impl Binary {
 
     /// The median wall time of the whole process.
     pub fn seconds(&self, runs: usize, command: &str, file: &str, options: &str) -> f64 {
+        // `size` prints no jobs or segments to leave out.
+        let summary = if command == "size" { "" } else { "--summary" };
         let time = |_| {
             let started = Instant::now();
-            self.output(command, file, &format!("{options} --summary"));
+            self.output(command, file, &format!("{options} {summary}"));
             started.elapsed().as_secs_f64()
         };
         let mut times: Vec<f64> = (0..runs).map(time).collect();
