@@ -1,13 +1,104 @@
-//! Plans and runs on Juno, against stock Clarabel on the whole program.
+//! Plans and runs on Juno, against stock Clarabel on the whole program, against identical cores,
+//! and as the horizon grows.
 
 use std::path::Path;
+
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
 
 use crate::baseline;
 use crate::measure::{Binary, HALF, Target, row};
 
 pub const JUNO: &str = "tests/cases/boards/juno-640.yaml";
+const FLIGHT_CONTROLLER: &str = "tests/files/flight-controller.csv";
+/// In Hz, each about as often as in that table. Every one has a whole number of periods in 10 s.
+const AUTOPILOT_RATES: [f64; 20] = [
+    400.0, 400.0, 400.0, 400.0, 250.0, 200.0, 100.0, 50.0, 50.0, 50.0, 50.0, 25.0, 20.0, 10.0,
+    10.0, 10.0, 3.3, 3.0, 1.0, 0.1,
+];
 
 pub fn compare(folder: &Path) {
+    against_clarabel(folder);
+    against_identical_cores(folder);
+    scaling();
+}
+
+/// A table like the flight controller's, with the fastest and the slowest rate, and others at random.
+fn autopilot(folder: &Path, tasks: usize, utilisation: f64, seed: u64) -> String {
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    let mut unit = || f64::from(random.next_u32()) / 2f64.powi(32);
+    let mut rates = vec![400.0, 0.1];
+    rates.resize_with(tasks, || {
+        AUTOPILOT_RATES[(unit() * AUTOPILOT_RATES.len() as f64) as usize]
+    });
+    // In that table, too, the tasks' utilisations spread over orders of magnitude.
+    let weights: Vec<f64> = rates.iter().map(|_| 100f64.powf(unit())).collect();
+    let per_weight = utilisation / weights.iter().sum::<f64>();
+    let rows: String = rates
+        .iter()
+        .zip(weights)
+        .map(|(rate, weight)| format!("{rate},{:.0}\n", 1e6 * per_weight * weight / rate))
+        .collect();
+    let file = folder.join(format!("autopilot-{tasks}.csv"));
+    std::fs::write(&file, format!("Rate (Hz),Max time (us)\n{rows}")).unwrap();
+    file.to_string_lossy().into_owned()
+}
+
+fn against_identical_cores(folder: &Path) {
+    for (name, file) in [
+        ("the flight controller", FLIGHT_CONTROLLER.to_owned()),
+        ("an autopilot of 25 tasks", autopilot(folder, 25, 1.3, 1)),
+        ("an autopilot of 50 tasks", autopilot(folder, 50, 1.7, 2)),
+    ] {
+        let seconds = |runs: usize, processor: &str| {
+            let options = format!("{HALF} --horizon 10s --processor {processor}");
+            Binary::ours().seconds(runs, "run", &file, &options)
+        };
+        let (board, identical) = (seconds(1, "juno"), seconds(3, "xscale --cores 6"));
+        row(
+            &format!("feedback on Juno over six identical cores, {name}"),
+            Some(board / identical),
+            "×",
+            Target::AtMost(40.0),
+            &format!("{board:.1} s against {identical:.2} s"),
+        );
+    }
+}
+
+fn scaling() {
+    let binary = Binary::ours();
+    let [short, long] =
+        [1600, 16_000].map(|horizon| format!("{HALF} --processor juno --horizon {horizon}"));
+    let [once, tenfold] = [&short, &long].map(|options| binary.seconds(3, "run", JUNO, options));
+    row(
+        "ten times the horizon on Juno, time",
+        Some(tenfold / once),
+        "×",
+        Target::AtMost(12.0),
+        &format!("{tenfold:.2} s against {once:.2} s"),
+    );
+    let report_bytes = |options: &str| {
+        binary
+            .output("run", JUNO, &format!("{options} --format json"))
+            .len() as f64
+    };
+    let report_growth = report_bytes(&long) / report_bytes(&short);
+    let memory = binary
+        .megabytes(JUNO, &long)
+        .zip(binary.megabytes(JUNO, &short));
+    let detail = memory.map_or("needs GNU time".to_owned(), |(long, short)| {
+        format!("{long:.1} MB against {short:.1} MB; the JSON report grows {report_growth:.1}×")
+    });
+    row(
+        "ten times the horizon on Juno, memory's growth over the report's",
+        memory.map(|(long, short)| long / short / report_growth),
+        "×",
+        Target::AtMost(1.0),
+        &detail,
+    );
+}
+
+fn against_clarabel(folder: &Path) {
     let binary = Binary::ours();
     // One longer period, so that no hyperperiod repeats within the horizon.
     let irregular = folder.join("irregular.yaml").to_string_lossy().into_owned();
