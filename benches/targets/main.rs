@@ -9,6 +9,7 @@
 
 mod baseline;
 mod boards;
+mod choices;
 mod first_release;
 mod keys;
 mod measure;
@@ -200,11 +201,12 @@ fn key_to_frame(_folder: &Path) {
 
 fn main() {
     type Part = fn(&Path);
-    let parts: [(&str, Part); 9] = [
+    let parts: [(&str, Part); 10] = [
         ("planning", planning),
         ("simso", simso::compare),
         ("first-release", first_release::compare),
         ("hedging", hedging),
+        ("choices", choices::compare),
         ("boards", boards::compare),
         ("sleep", sleep::compare),
         ("scaling", scaling),

@@ -113,3 +113,10 @@ pub fn generated(folder: &Path, recipe: &str, seed: u64) -> String {
     .unwrap();
     file.to_string_lossy().into_owned()
 }
+
+/// One part of a run's energy, such as `total`.
+pub fn energy(file: &str, options: &str, part: &str) -> f64 {
+    Binary::ours().report("run", file, &format!("{options} --summary"))["energy"][part]
+        .as_f64()
+        .unwrap()
+}

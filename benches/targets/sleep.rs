@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::boards::JUNO;
-use crate::measure::{Binary, EARLY, PERIODIC, Target, generated, row};
+use crate::measure::{Binary, EARLY, PERIODIC, Target, energy, generated, row};
 
 const NAP: &str = "--processor tests/files/xscale-nap.yaml";
 const SEEDS: u64 = 20;
@@ -13,12 +13,6 @@ fn sets(folder: &Path, load: f64, horizon: u32) -> impl Iterator<Item = String> 
         "--tasks 10 --cores 4 --load {load} --periods 10,20,25,40,50,100,200 --horizon {horizon}"
     );
     (1..=SEEDS).map(move |seed| generated(folder, &recipe, seed))
-}
-
-fn energy(file: &str, options: &str, part: &str) -> f64 {
-    Binary::ours().report("run", file, &format!("{options} --summary"))["energy"][part]
-        .as_f64()
-        .unwrap()
 }
 
 fn mean_and_worst(name: &str, ratios: impl Iterator<Item = f64>, target: Target) {
