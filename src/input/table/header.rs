@@ -324,7 +324,7 @@ impl Columns {
 /// A heading's word, and what it has in brackets or as a suffix, such as `us` in `WCET (us)`.
 fn split(heading: &str) -> (String, Vec<String>) {
     let heading = heading.to_lowercase();
-    let mut parts = heading.split(['(', '[', ')', ']']);
+    let mut parts = heading.split(['(', '[', '（', ')', ']', '）']);
     let word = parts.next().unwrap_or("").trim();
     let mut notes: Vec<String> = parts
         .map(|note| note.trim().trim_start_matches("in ").to_owned())

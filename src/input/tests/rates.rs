@@ -87,6 +87,7 @@ fn an_autopilots_table_has_its_tasks_and_utilisation() {
 fn a_rates_unit_may_be_in_the_heading_below_it_or_in_the_cell() {
     for (heading, fast, slow) in [
         ("Rate (Hz)", "1250", "50"),
+        ("Rate（Hz）", "1250", "50"),
         ("rate/hz", "1250", "50"),
         ("rate_hz", "1.25kHz", "50"),
         ("rateHz", "1250", "50"),
