@@ -82,10 +82,7 @@ impl Failure {
             Self::Input(_)
             | Self::Usage(_)
             | Self::Run(
-                RunError::TooLarge { .. }
-                | RunError::BoardTooLarge { .. }
-                | RunError::NeedsClarabel
-                | RunError::TooLate,
+                RunError::TooLarge { .. } | RunError::BoardTooLarge { .. } | RunError::TooLate,
             ) => (2, None),
             Self::Stepper(TuiError::NoTerminal | TuiError::DumbTerminal) => (
                 2,

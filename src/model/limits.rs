@@ -16,7 +16,7 @@ pub const CLUSTERS: usize = 8;
 /// The ways to say how many of each cluster's cores are busy. Finding a board's best mode tries
 /// each.
 pub const BUSY_COUNTS: usize = 20_000;
-/// Shares in one mode of a board's program. So many are planned in about half a minute.
+/// Shares in one mode of a board's program under Clarabel, which solves so many in half a minute.
 pub const BOARD_SHARES: usize = 60_000;
 /// Speed levels of one processor.
 pub const LEVELS: usize = 1024;

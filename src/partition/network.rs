@@ -11,6 +11,8 @@ use crate::model::Ticks;
 const NONE: u32 = u32::MAX;
 /// The flow of an edge that is in no interval's list, because it has never carried any.
 const UNUSED: Ticks = -1;
+/// The flow of an edge that may carry none. It is above every capacity.
+const FORBIDDEN: Ticks = Ticks::MAX;
 
 struct JobNode {
     window: Range<usize>,
@@ -89,6 +91,27 @@ impl Network {
             deficit: wanted,
             depth: NONE,
         });
+    }
+
+    /// Opens more cores in the interval.
+    pub fn add_cores(&mut self, interval: usize, cores: usize) {
+        let own = &mut self.intervals[interval];
+        own.spare += own.length * cores as Ticks;
+    }
+
+    pub fn want_more(&mut self, job: usize, amount: Ticks) {
+        self.jobs[job].deficit += amount.max(0);
+    }
+
+    /// What the job still wants.
+    pub fn deficit(&self, job: usize) -> Ticks {
+        self.jobs[job].deficit
+    }
+
+    /// Keeps the job out of an interval in which it has no flow.
+    pub fn forbid(&mut self, job: usize, interval: usize) {
+        let edge = self.edge(job, interval);
+        self.flows[edge] = FORBIDDEN;
     }
 
     fn edge(&self, job: usize, interval: usize) -> usize {
@@ -176,7 +199,7 @@ impl Network {
             } = self.jobs[job];
             let flows = &self.flows[edges..edges + window.len()];
             for (interval, &flow) in self.intervals[window.clone()].iter_mut().zip(flows) {
-                if interval.depth != NONE || flow == interval.length {
+                if interval.depth != NONE || flow >= interval.length {
                     continue;
                 }
                 interval.depth = depth;
@@ -214,7 +237,7 @@ impl Network {
                 let cursor = &mut self.intervals[hop.interval].cursor;
                 *cursor = self.users[*cursor as usize].next;
                 job = hop.job;
-            } else if self.intervals[interval].depth != depth || self.headroom(job, interval) == 0 {
+            } else if self.intervals[interval].depth != depth || self.headroom(job, interval) <= 0 {
                 self.jobs[job].cursor += 1;
             } else if self.intervals[interval].spare > 0 {
                 self.path.push(Hop { job, interval });
@@ -271,8 +294,10 @@ impl Network {
     /// The job's flow in each interval of its window.
     pub fn flows(&self, job: usize) -> impl Iterator<Item = (usize, Ticks)> {
         let JobNode { window, edges, .. } = &self.jobs[job];
-        window
-            .clone()
-            .zip(self.flows[*edges..].iter().map(|&flow| flow.max(0)))
+        window.clone().zip(
+            self.flows[*edges..]
+                .iter()
+                .map(|&flow| if flow == FORBIDDEN { 0 } else { flow.max(0) }),
+        )
     }
 }

@@ -37,9 +37,8 @@ pub trait Planner: Debug + Send + Sync {
 pub enum Refusal {
     /// So many, over Clarabel's limit.
     Variables(usize),
-    /// So many in each mode of a board, over the limit.
+    /// So many in each mode of a board, over Clarabel's limit.
     Shares(usize),
-    NeedsClarabel,
 }
 
 /// The speeds on offer.
@@ -60,7 +59,7 @@ pub fn planner(platform: &Platform, speeds: Speeds, hedges: bool) -> Arc<dyn Pla
         platform
     };
     let Some((processor, real)) = planned.identical().zip(platform.identical()) else {
-        return Arc::new(Board::new(planned, speeds.held_at).counting_above(platform));
+        return Arc::new(Board::new(platform, planned, speeds.held_at));
     };
     let model = match speeds.held_at {
         Some(speed) => EnergyModel::fixed(processor, processor.speed_up_to(speed)),

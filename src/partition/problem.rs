@@ -53,6 +53,8 @@ impl Sub for Allotment {
 #[derive(Debug, Clone, Copy)]
 pub struct Demand {
     pub job: JobId,
+    pub task: u32,
+    pub due: Ticks,
     /// The part of its window that lies in the problem.
     pub from: Ticks,
     pub until: Ticks,
@@ -64,8 +66,6 @@ pub struct Demand {
     pub standing: Allotment,
     /// What it keeps after the problem's end.
     pub beyond: Allotment,
-    /// Where it last ran.
-    pub cluster: Option<usize>,
 }
 
 impl Demand {
@@ -75,13 +75,14 @@ impl Demand {
         work[0] = job.wcet;
         Self {
             job: id,
+            task: job.task,
+            due: job.due,
             from: job.arrival,
             until: job.due,
             wcet: job.wcet,
             work,
             standing: Allotment::default(),
             beyond: Allotment::default(),
-            cluster: None,
         }
     }
 

@@ -73,7 +73,7 @@ impl Share {
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Slice {
     pub length: Ticks,
-    /// Each job's are next to each other, in order of cluster and level.
+    /// Each job's are next to each other, slowest first.
     pub shares: Vec<Share>,
 }
 
@@ -172,7 +172,7 @@ impl Partition {
     }
 
     /// Adds the interval that lasts until `end`, unless that is no later than the last one's. Its
-    /// last slice takes whatever time the others leave.
+    /// time after the `slices` is idle.
     pub(super) fn push(
         &mut self,
         end: Ticks,
@@ -189,10 +189,9 @@ impl Partition {
             let renamed = |share: &Share| Share::new(job(share.job()), share.time, share.setting);
             self.shares.extend(slice.shares.iter().map(renamed));
             time += slice.length;
-            self.divides.push((time, self.shares.len() - first));
+            self.divides
+                .extend((time < end).then_some((time, self.shares.len() - first)));
         }
-        self.divides
-            .truncate(self.divides.len() - slices.len().min(1));
         self.boundaries.push(end);
         self.prices.push(price);
         self.offsets.push(self.shares.len());

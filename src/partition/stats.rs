@@ -17,8 +17,8 @@ impl Solver {
     }
 }
 
-/// How a solve ended.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// How a solve ended, from best to worst.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     Solved,
     /// The last optimum was brought up to date, without solving from scratch.
@@ -28,6 +28,8 @@ pub enum Status {
     /// Clarabel gave no answer, so maximum flows found the optimum alone. That is usual at full
     /// load, where the program has no interior.
     SolvedByFlow,
+    /// A large program was solved a window at a time, and the gap says how near that came.
+    NearOptimum,
     /// The solver failed, so some of the plan runs every cluster at its top level.
     TopLevels,
     /// The solver found nothing as good as the standing plan, which therefore stays.
@@ -41,6 +43,7 @@ impl Status {
             Self::Updated => "Updated",
             Self::Repaired => "AlmostSolved; repaired",
             Self::SolvedByFlow => "Stalled; solved by flow",
+            Self::NearOptimum => "Solved in windows",
             Self::TopLevels => "Stalled; top levels used",
             Self::PlanKept => "No better; plan kept",
         }

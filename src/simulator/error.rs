@@ -17,13 +17,11 @@ pub enum RunError {
     )]
     TooLarge { variables: usize },
     #[error(
-        "the board's program has {} shares in each mode, over the limit of {}; stop sooner with --horizon, or use a classic policy",
+        "the board's program has {} shares in each mode, over the limit of {} for Clarabel; use --solver flow",
         count(*.shares),
         count(limits::BOARD_SHARES)
     )]
     BoardTooLarge { shares: usize },
-    #[error("the flow planner needs identical cores with their own clocks; leave --solver at auto")]
-    NeedsClarabel,
     #[error(
         "late jobs would run on for over {} times the last deadline; use --on-miss abort",
         count(limits::LATENESS)
@@ -163,7 +161,6 @@ impl From<Refusal> for RunError {
         match refusal {
             Refusal::Variables(variables) => Self::TooLarge { variables },
             Refusal::Shares(shares) => Self::BoardTooLarge { shares },
-            Refusal::NeedsClarabel => Self::NeedsClarabel,
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Partitioning on shared clocks and clusters.
+//! The planner for shared clocks and clusters.
 //!
 //! A *mode* `k` picks one level for each cluster that shares a clock. `θ[k,μ]` is the share of
 //! interval μ that is spent in mode k, and `w[i,c,q,k,μ]` the share in which job i runs on cluster
@@ -12,239 +12,290 @@
 //!             Σ_{i,q} w ≤ m_c·θ[k,μ]             each cluster, mode and interval
 //! ```
 //!
-//! Time is cut into blocks that no job's window crosses. In each, [`top_mode`] decides feasibility
-//! by a maximum flow. [`optimum`] gives Clarabel the [`formulation`] with a few modes, and adds
-//! those that [`modes`] finds from the duals. [`vertex`] picks an optimum with few shares, and
-//! [`ticks`] rounds it.
+//! Time is cut into [`block`]s. [`cuts`] solves a small one exactly, by maximum flows, and picks the
+//! optimum that [`preference`] asks for. [`sweep`] does that to a large one, a window at a time.
+//! [`conic`] hands the program to Clarabel, whose optimum those two then start from.
 
-mod formulation;
-mod modes;
-mod optimum;
-mod ticks;
-mod top_mode;
-mod vertex;
-
-use std::collections::HashMap;
-use std::ops::Range;
+mod block;
+mod bound;
+mod configuration;
+mod conic;
+mod cuts;
+mod layers;
+mod preference;
+mod share_out;
+mod simplex;
+mod sweep;
+mod top;
 
 use rayon::prelude::*;
 
-use super::grid::Grid;
+use super::planner::INSTANT_VARIABLES;
 use super::{
-    Allotment, BANDS, Bands, EnergyModel, Infeasible, Partition, Planner, Refusal, Setting, Share,
-    Size, Solution, Solver, SolverStats, Status, Supply, TieBreak, Unavailable, WEIGHTS,
+    Allotment, Bands, Demand, EnergyModel, Infeasible, Partition, Planner, Problem, Refusal, Size,
+    Solution, Solver, SolverStats, Status, Supply, TieBreak,
 };
-use crate::model::{Job, JobId, Level, Platform, Ticks, limits};
+use crate::model::{Job, Platform, limits};
+use block::{Block, Blocks, Occurrence};
+use configuration::Cluster;
+use preference::Preference;
+use sweep::{BlockPlan, Sweep};
+use top::Overload;
 
-/// The first band of work that is more likely to be spared than needed.
-const RESERVE_BAND: usize = 3;
-
-/// A job's running time on one cluster at one speed.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Run {
-    pub job: JobId,
-    pub cluster: usize,
-    pub speed: f64,
-    pub time: Ticks,
-}
-
-impl Run {
-    pub fn work(&self) -> f64 {
-        self.time as f64 * self.speed
-    }
-}
-
-/// The part of an interval that a board spends in one mode.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Slice {
-    pub length: Ticks,
-    /// In order of job, cluster and speed.
-    pub runs: Vec<Run>,
-}
-
-#[derive(Debug, Clone)]
-struct Cluster {
-    /// Its place among the platform's.
-    index: usize,
-    cores: usize,
-    /// Whether a mode sets its level. For a lone core that makes the smaller program.
-    shares_clock: bool,
-    /// Those that a plan may use, slowest first, with their powers above idle.
-    levels: Vec<Level>,
-}
-
-impl Cluster {
-    fn top(&self) -> Level {
-        self.levels[self.levels.len() - 1]
-    }
-}
+/// A plan is optimal once no other could save this part of its energy.
+const GAP: f64 = 1e-6;
+/// A block of up to this many intervals is solved whole.
+const WHOLE: usize = 48;
+/// About how many modes each interval has in Clarabel's program.
+const MODES: usize = 3;
+/// With more pairs of a job and an interval than this, blocks are worth a thread each.
+const WORTH_THREADS: usize = 2000;
 
 #[derive(Debug)]
 pub struct Board {
-    /// Its idle powers are those that energies are counted from.
+    /// Its idle powers are those that reported energies are counted from.
     platform: Platform,
     clusters: Vec<Cluster>,
-}
-
-/// The last part of a hedged job's work, which may not be needed.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Reserve {
-    pub work: f64,
-    pub chance: f64,
-}
-
-/// One job, as a board's planner sees it. There is no field for γ.
-#[derive(Debug, Clone, Copy)]
-pub struct Demand {
-    pub job: JobId,
-    pub from: Ticks,
-    pub until: Ticks,
-    /// The work that it must do in the problem.
-    pub work: f64,
-    /// Its whole worst case, by which rounding is judged.
-    pub wcet: f64,
-    /// Work that a standing plan has proved to fit, if one has.
-    pub proven: Option<f64>,
-    pub reserve: Reserve,
-    /// Where it last ran.
-    pub cluster: Option<usize>,
-}
-
-impl Demand {
-    /// A job's speeds depend on the other jobs, so it keeps the same clusters, levels and times
-    /// beyond the problem, and only the rest of its work is shared out. `None` if there is none.
-    fn within(demand: &super::Demand) -> Option<Self> {
-        let beyond = demand.beyond.work;
-        let unlikely: f64 = demand.work[RESERVE_BAND..].iter().sum();
-        let reserve = (unlikely > beyond).then(|| Reserve {
-            work: unlikely - beyond,
-            chance: (RESERVE_BAND..BANDS)
-                .map(|band| WEIGHTS[band] * demand.work[band] / unlikely)
-                .sum(),
-        });
-        (demand.standing.time > 0 || demand.is_new()).then(|| Self {
-            job: demand.job,
-            from: demand.from,
-            until: demand.until,
-            work: (demand.work_left() - beyond).max(1.0),
-            wcet: demand.wcet,
-            proven: (!demand.is_new()).then_some(demand.standing.work),
-            reserve: reserve.unwrap_or_default(),
-            cluster: demand.cluster,
-        })
-    }
-
-    fn density(&self) -> f64 {
-        self.work / (self.until - self.from) as f64
-    }
-}
-
-/// Demands that no other's window overlaps. Its time starts at 0, and its jobs are numbered from 0.
-struct Block {
-    demands: Vec<Demand>,
-    grid: Grid,
-    unavailable: Vec<Unavailable>,
-}
-
-impl Block {
-    fn new(demands: &[Demand], unavailable: &[Unavailable]) -> Self {
-        let start = demands[0].from;
-        let unavailable = unavailable.iter().filter(|core| core.until > start);
-        let unavailable: Vec<Unavailable> = unavailable
-            .map(|&core| Unavailable {
-                until: core.until - start,
-                ..core
-            })
-            .collect();
-        let own = |(job, demand): (usize, &Demand)| Demand {
-            job,
-            from: demand.from - start,
-            until: demand.until - start,
-            ..*demand
-        };
-        let demands: Vec<Demand> = demands.iter().enumerate().map(own).collect();
-        Self {
-            grid: Grid::new(
-                0..0,
-                &unavailable,
-                demands.iter().map(|demand| demand.from..demand.until),
-            ),
-            unavailable,
-            demands,
-        }
-    }
-
-    /// For each of the board's clusters, the cores that it has in the interval.
-    fn cores(&self, board: &Board, interval: usize) -> Vec<usize> {
-        let away = || {
-            self.unavailable
-                .iter()
-                .filter(|core| core.until > self.grid.start(interval))
-        };
-        let awake = |cluster: &Cluster| {
-            cluster.cores - away().filter(|core| core.cluster == cluster.index).count()
-        };
-        board.clusters.iter().map(awake).collect()
-    }
-
-    /// For each interval, the demands whose windows hold it.
-    fn present(&self) -> Vec<Vec<usize>> {
-        let mut present = vec![Vec::new(); self.grid.intervals()];
-        for demand in 0..self.demands.len() {
-            self.grid
-                .window(demand)
-                .for_each(|interval| present[interval].push(demand));
-        }
-        present
-    }
-}
-
-/// A problem in blocks. Those that repeat, as hyperperiods do, are kept once.
-pub struct Problem<'a> {
-    board: &'a Board,
-    demands: &'a [Demand],
-    distinct: Vec<Block>,
-    /// In order of time: the demands of each block, and which of the distinct ones it is.
-    blocks: Vec<(Range<usize>, usize)>,
 }
 
 /// Whether the announced jobs fit when no core is faster than `speed`. One maximum flow decides it
 /// for every kind of platform.
 pub fn fits(jobs: &[Job], platform: &Platform, speed: f64) -> Result<(), Infeasible> {
-    let demands = within(&super::Demand::of_announced(jobs));
-    Board::new(platform, Some(speed))
-        .problem(&demands, &[])
-        .check()
+    let board = Board::new(platform, platform, Some(speed));
+    let demands = Demand::of_announced(jobs);
+    let blocks = Blocks::new(&demands, &Supply::new(platform.counts()));
+    blocks
+        .distinct
+        .iter()
+        .enumerate()
+        .try_for_each(|(index, block)| {
+            top::check(&board.clusters, block)
+                .map_err(|overload| board.explain(&overload, &blocks, index, &demands))
+        })
 }
 
-fn within(demands: &[super::Demand]) -> Vec<Demand> {
-    demands.iter().filter_map(Demand::within).collect()
+/// A block's plan, and the size and iterations of Clarabel's solve if there was one.
+type Solved = (BlockPlan, Option<(Size, u32)>);
+
+impl Board {
+    /// Unused time is taken to cost the idle powers of `planned`. See [`Cluster::all_of`].
+    pub fn new(platform: &Platform, planned: &Platform, held_at: Option<f64>) -> Self {
+        Self {
+            platform: platform.clone(),
+            clusters: Cluster::all_of(planned, held_at),
+        }
+    }
+
+    /// The variables `w` that the program has for each job, mode and interval.
+    fn shares_per_pair(&self) -> usize {
+        let used = self
+            .clusters
+            .iter()
+            .zip(self.platform.counts())
+            .filter(|&(_, cores)| cores > 0);
+        used.map(|(cluster, _)| {
+            if cluster.shares_clock {
+                1
+            } else {
+                cluster.levels.len()
+            }
+        })
+        .sum()
+    }
+
+    fn solve_block(&self, block: &Block, problem: &Problem) -> Result<Solved, Overload> {
+        let clusters = &self.clusters;
+        let preference = Preference::new(clusters, block, problem.tie_break, problem.supply.busy);
+        let wants_clarabel = problem.solver == Solver::Clarabel;
+        if wants_clarabel {
+            top::check(clusters, block)?;
+        }
+        let point = wants_clarabel
+            .then(|| conic::solve(clusters, block))
+            .flatten();
+        let effort = point.as_ref().map(|point| (point.size, point.iterations));
+        let keeps_point =
+            point.is_some() && problem.tie_break == TieBreak::AsSolved && !block.is_hedged();
+        let hints = point.as_ref().map_or(&[][..], |point| &point.worths);
+        let is_whole = block.rooms.len() <= WHOLE && !keeps_point;
+        let mut plan = match is_whole.then(|| cuts::solve(clusters, block, &preference, hints)) {
+            Some(Ok(optimum)) => BlockPlan {
+                energy: optimum.plan.energy(),
+                bound: (!block.is_hedged())
+                    .then(|| bound::at(clusters, block, &block.present(), &optimum.worths)),
+                slices: optimum.plan.slices,
+                prices: optimum.prices,
+                status: Status::Solved,
+                flows: optimum.flows,
+            },
+            _ => {
+                let (works, worths) = point.map(|point| (point.works, point.worths)).unzip();
+                let works = works.unwrap_or_else(|| sweep::even_works(block));
+                let width = if keeps_point { 1 } else { sweep::WIDTH };
+                Sweep::new(clusters, block, &preference, &works)?.run(width, worths)?
+            }
+        };
+        if wants_clarabel && effort.is_none() && plan.status == Status::Solved {
+            plan.status = Status::SolvedByFlow;
+        }
+        Ok((plan, effort))
+    }
+
+    /// The overload of one of the distinct blocks, where that first occurs.
+    fn explain(
+        &self,
+        overload: &Overload,
+        blocks: &Blocks,
+        index: usize,
+        demands: &[Demand],
+    ) -> Infeasible {
+        let block = &blocks.distinct[index];
+        let first = blocks
+            .occurrences
+            .iter()
+            .filter(|own| own.block == index)
+            .take(1);
+        let places = first.flat_map(|own| overload.jobs.iter().map(|&job| own.demands[job]));
+        let mut starved: Vec<&Demand> = places.map(|place| &demands[place]).collect();
+        starved.sort_by_key(|demand| demand.job);
+        let used = self
+            .clusters
+            .iter()
+            .zip(block.cores())
+            .filter(|&(_, &cores)| cores > 0);
+        Infeasible {
+            jobs: starved.iter().map(|demand| demand.job).collect(),
+            start: starved.iter().map(|demand| demand.from).min().unwrap_or(0),
+            end: starved.iter().map(|demand| demand.until).max().unwrap_or(0),
+            needed: overload.jobs.iter().map(|&job| block.needs[job].work).sum(),
+            available: overload.available,
+            speed: used
+                .map(|(cluster, _)| cluster.top().speed)
+                .reduce(f64::max)
+                .unwrap_or(1.0),
+            asleep: 0,
+        }
+    }
+
+    fn stats(&self, solver: Solver, blocks: &Blocks, solved: &[Solved]) -> SolverStats {
+        let each = || blocks.occurrences.iter().map(|own| &solved[own.block].0);
+        let energy: f64 = each().map(|plan| plan.energy).sum();
+        let bound: Option<f64> = each().map(|plan| plan.bound).sum();
+        let mut size = Size::default();
+        for (block, (_, effort)) in blocks.distinct.iter().zip(solved) {
+            let own = effort.map_or_else(|| self.size_of(block), |(size, _)| size);
+            size.variables += own.variables;
+            size.zero += own.zero;
+            size.nonnegative += own.nonnegative;
+        }
+        let by_clarabel: Option<u32> = solved
+            .iter()
+            .map(|(_, effort)| Some(effort.as_ref()?.1))
+            .sum();
+        let by_flow = || {
+            (
+                solved.iter().map(|(plan, _)| plan.flows).sum(),
+                "maximum flow",
+            )
+        };
+        let (iterations, iteration_name) = by_clarabel
+            .filter(|_| solver == Solver::Clarabel)
+            .map_or_else(by_flow, |count| (count, "iteration"));
+        SolverStats {
+            solver,
+            size,
+            status: each()
+                .map(|plan| plan.status)
+                .max()
+                .unwrap_or(Status::Solved),
+            iterations,
+            iteration_name,
+            gap: bound.map(|bound| {
+                if energy > bound {
+                    1.0 - bound / energy
+                } else {
+                    0.0
+                }
+            }),
+        }
+    }
+
+    /// The conic problem, with one mode, that the flows stand in for: the block's or, if that is
+    /// solved in windows, the first window's.
+    fn size_of(&self, block: &Block) -> Size {
+        let intervals = if block.rooms.len() <= WHOLE {
+            block.rooms.len()
+        } else {
+            sweep::WIDTH
+        };
+        let lengths = block.needs.iter().map(|need| {
+            need.window
+                .end
+                .min(intervals)
+                .saturating_sub(need.window.start)
+        });
+        let pairs: usize = lengths.clone().sum();
+        let variables = pairs * self.shares_per_pair() + intervals;
+        Size {
+            variables,
+            zero: lengths.filter(|&length| length > 0).count(),
+            nonnegative: pairs + intervals * (1 + self.platform.clusters().count()) + variables,
+            power: 0,
+        }
+    }
 }
 
 impl Planner for Board {
-    fn solve(&self, problem: &super::Problem) -> Result<Solution, Infeasible> {
-        let Supply {
-            counts,
-            unavailable,
-            ..
-        } = problem.supply;
-        let (partition, stats) = self
-            .with_cores(counts)
-            .problem(&within(problem.demands), unavailable)
-            .solve(problem.span.clone(), problem.tie_break)?;
+    fn solve(&self, problem: &Problem) -> Result<Solution, Infeasible> {
+        let blocks = Blocks::new(problem.demands, problem.supply);
+        let solve = |(index, block): (usize, &Block)| {
+            self.solve_block(block, problem)
+                .map_err(|overload| self.explain(&overload, &blocks, index, problem.demands))
+        };
+        let solved: Vec<Result<Solved, Infeasible>> = if blocks
+            .distinct
+            .iter()
+            .skip(1)
+            .map(Block::pairs)
+            .sum::<usize>()
+            > WORTH_THREADS
+        {
+            blocks.distinct.par_iter().enumerate().map(solve).collect()
+        } else {
+            blocks.distinct.iter().enumerate().map(solve).collect()
+        };
+        let solved: Vec<Solved> = solved.into_iter().collect::<Result<_, _>>()?;
+
+        let mut partition = Partition::starting_at(problem.span.start);
         let mut allotments = vec![Allotment::default(); problem.demands.len()];
-        for index in 0..partition.intervals() {
-            for share in partition.interval(index).shares {
-                let place = problem
-                    .demands
-                    .partition_point(|demand| demand.job < share.job());
-                allotments[place] = allotments[place] + share.allotment(&self.platform);
+        for Occurrence {
+            start,
+            block,
+            demands,
+        } in &blocks.occurrences
+        {
+            let plan = &solved[*block].0;
+            let mut end = *start;
+            partition.push(end, 0.0, &[], |job| job);
+            for ((room, slices), &price) in blocks.distinct[*block]
+                .rooms
+                .iter()
+                .zip(&plan.slices)
+                .zip(&plan.prices)
+            {
+                end += room.length;
+                partition.push(end, price, slices, |job| problem.demands[demands[job]].job);
+                for share in slices.iter().flat_map(|slice| &slice.shares) {
+                    let own = &mut allotments[demands[share.job()]];
+                    *own = *own + share.allotment(&self.platform);
+                }
             }
         }
+        partition.push(problem.span.end, 0.0, &[], |job| job);
         Ok(Solution {
             partition,
             allotments,
-            stats,
+            stats: self.stats(problem.solver, &blocks, &solved),
         })
     }
 
@@ -260,257 +311,28 @@ impl Planner for Board {
         &self,
         wanted: Option<Solver>,
         jobs: &[Job],
-        _pairs: usize,
+        pairs: usize,
     ) -> Result<Solver, Refusal> {
-        if wanted == Some(Solver::Flow) {
-            return Err(Refusal::NeedsClarabel);
-        }
-        match self
-            .problem(&within(&super::Demand::of_announced(jobs)), &[])
-            .shares()
-        {
-            ..=limits::BOARD_SHARES => Ok(Solver::Clarabel),
-            shares => Err(Refusal::Shares(shares)),
+        let shares = pairs * self.shares_per_pair();
+        match wanted {
+            None if MODES * shares <= INSTANT_VARIABLES => Ok(Solver::Clarabel),
+            None | Some(Solver::Flow) => Ok(Solver::Flow),
+            Some(Solver::Clarabel) => {
+                let blocks = Blocks::new(
+                    &Demand::of_announced(jobs),
+                    &Supply::new(self.platform.counts()),
+                );
+                match blocks.distinct.iter().map(Block::pairs).sum::<usize>()
+                    * self.shares_per_pair()
+                {
+                    ..=limits::BOARD_SHARES => Ok(Solver::Clarabel),
+                    shares => Err(Refusal::Shares(shares)),
+                }
+            }
         }
     }
 
-    /// Each re-solve is several of Clarabel's solves, whose time grows with the window.
     fn look_ahead(&self, _learns: bool) -> usize {
         6
-    }
-}
-
-impl Board {
-    /// With every level that is worth using or, if it is `held_at` a speed, with each cluster's
-    /// fastest level up to that.
-    pub fn new(platform: &Platform, held_at: Option<f64>) -> Self {
-        let levels = |processor: &crate::model::Processor| match held_at {
-            Some(limit) => {
-                let speed = processor.speed_up_to(limit);
-                vec![Level::new(speed, processor.power(speed))]
-            }
-            None => processor.hull(),
-        };
-        let clusters = platform.clusters().map(|cluster| {
-            let above_idle = |level: Level| {
-                Level::new(level.speed, level.power - cluster.processor.idle_power())
-            };
-            Cluster {
-                index: platform.cluster_index(cluster.cores.start),
-                cores: cluster.cores.len(),
-                shares_clock: cluster.shares_clock() || cluster.cores.len() == 1,
-                levels: levels(&cluster.processor)
-                    .into_iter()
-                    .map(above_idle)
-                    .collect(),
-            }
-        });
-        Self {
-            platform: platform.clone(),
-            clusters: clusters.collect(),
-        }
-    }
-
-    /// For a board that was made with the powers of sleeping cores for its idle powers.
-    #[must_use]
-    pub fn counting_above(self, platform: &Platform) -> Self {
-        Self {
-            platform: platform.clone(),
-            ..self
-        }
-    }
-
-    /// With only so many cores of each of the platform's clusters.
-    pub fn with_cores(&self, counts: &[usize]) -> Self {
-        let clusters = self.clusters.iter().map(|cluster| Cluster {
-            cores: counts[cluster.index],
-            ..cluster.clone()
-        });
-        Self {
-            platform: self.platform.clone(),
-            clusters: clusters.filter(|cluster| cluster.cores > 0).collect(),
-        }
-    }
-
-    /// What the program counts for the run.
-    pub fn energy_of(&self, run: &Run) -> f64 {
-        let clusters = self.clusters.iter().filter(|own| own.index == run.cluster);
-        let mut levels = clusters.flat_map(|own| &own.levels);
-        levels
-            .find(|level| level.speed == run.speed)
-            .map_or(0.0, |level| run.time as f64 * level.power)
-    }
-
-    /// `demands` are in order of job, and so of `from`.
-    pub fn problem<'a>(
-        &'a self,
-        demands: &'a [Demand],
-        unavailable: &[Unavailable],
-    ) -> Problem<'a> {
-        let mut problem = Problem {
-            board: self,
-            demands,
-            distinct: Vec::new(),
-            blocks: Vec::new(),
-        };
-        let mut known: HashMap<Vec<[u64; 5]>, usize> = HashMap::new();
-        let mut first = 0;
-        let mut end = 0;
-        for (index, demand) in demands.iter().enumerate() {
-            end = demand.until.max(end);
-            if demands.get(index + 1).is_some_and(|next| next.from < end) {
-                continue;
-            }
-            let block = Block::new(&demands[first..=index], unavailable);
-            let key = |own: &Demand| {
-                [
-                    own.from as u64,
-                    own.until as u64,
-                    own.work.to_bits(),
-                    own.wcet.to_bits(),
-                    own.reserve.work.to_bits(),
-                ]
-            };
-            let away = block.unavailable.iter().map(|core| [core.until as u64; 5]);
-            let distinct = *known
-                .entry(block.demands.iter().map(key).chain(away).collect())
-                .or_insert_with(|| {
-                    problem.distinct.push(block);
-                    problem.distinct.len() - 1
-                });
-            problem.blocks.push((first..index + 1, distinct));
-            first = index + 1;
-        }
-        problem
-    }
-}
-
-impl Problem<'_> {
-    /// The variables `w` that the program has with one mode in each interval.
-    pub fn shares(&self) -> usize {
-        let levels = |cluster: &Cluster| {
-            if cluster.shares_clock {
-                1
-            } else {
-                cluster.levels.len()
-            }
-        };
-        self.distinct
-            .iter()
-            .map(|block| block.grid.pairs())
-            .sum::<usize>()
-            * self.board.clusters.iter().map(levels).sum::<usize>()
-    }
-
-    /// The exact verdict on feasibility.
-    pub fn check(&self) -> Result<(), Infeasible> {
-        let mut checked = 0;
-        for (own, distinct) in &self.blocks {
-            if *distinct == checked {
-                top_mode::check(self.board, &self.distinct[checked]).map_err(|cut| {
-                    let demands = &self.demands[own.clone()];
-                    let start = demands[0].from;
-                    Infeasible {
-                        jobs: cut.jobs.iter().map(|&job| demands[job].job).collect(),
-                        start: start + cut.start,
-                        end: start + cut.end,
-                        ..cut
-                    }
-                })?;
-                checked += 1;
-            }
-        }
-        Ok(())
-    }
-
-    /// Finds the cheapest partition, which reaches over `span` at least.
-    pub fn solve(
-        &self,
-        span: Range<Ticks>,
-        tie_break: TieBreak,
-    ) -> Result<(Partition, SolverStats), Infeasible> {
-        self.check()?;
-        let optima: Vec<optimum::Optimum> = match self.distinct.as_slice() {
-            [only] => vec![optimum::find(self.board, only, tie_break)],
-            several => several
-                .par_iter()
-                .map(|block| optimum::find(self.board, block, tie_break))
-                .collect(),
-        };
-        let mut partition = Partition::starting_at(span.start);
-        for (own, distinct) in &self.blocks {
-            let start = self.demands[own.start].from;
-            let optimum = &optima[*distinct];
-            partition.push(start, 0.0, &[], |job| job);
-            for (interval, slices) in optimum.intervals.iter().enumerate() {
-                partition.push(
-                    start + self.distinct[*distinct].grid.start(interval + 1),
-                    optimum.prices[interval],
-                    &self.in_order(slices, tie_break),
-                    |job| self.demands[own.start + job].job,
-                );
-            }
-        }
-        partition.push(span.end, 0.0, &[], |job| job);
-        Ok((partition, self.stats(&optima)))
-    }
-
-    /// The slices in the order in which they run: by their energy per unit of work.
-    fn in_order(&self, slices: &[Slice], tie_break: TieBreak) -> Vec<super::shares::Slice> {
-        let cost = |slice: &Slice| {
-            let energy: f64 = slice.runs.iter().map(|run| self.board.energy_of(run)).sum();
-            energy / slice.runs.iter().map(Run::work).sum::<f64>()
-        };
-        let mut ordered: Vec<&Slice> = slices.iter().filter(|slice| slice.length > 0).collect();
-        ordered.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
-        if tie_break == TieBreak::FastFirst {
-            ordered.reverse();
-        }
-        let share = |run: &Run| {
-            let levels = self.board.platform.all_clusters()[run.cluster]
-                .processor
-                .levels();
-            let setting = Setting::Fixed {
-                cluster: run.cluster as u8,
-                level: levels.partition_point(|level| level.speed < run.speed) as u16,
-            };
-            Share::new(run.job, run.time, setting)
-        };
-        let shared_out = |slice: &Slice| super::shares::Slice {
-            length: slice.length,
-            shares: slice.runs.iter().map(share).collect(),
-        };
-        ordered.into_iter().map(shared_out).collect()
-    }
-
-    fn stats(&self, optima: &[optimum::Optimum]) -> SolverStats {
-        let each = || self.blocks.iter().map(|&(_, distinct)| &optima[distinct]);
-        let energy: f64 = each().map(|optimum| optimum.energy).sum();
-        let bound: Option<f64> = each().map(|optimum| optimum.bound).sum();
-        let size =
-            |part: fn(&Size) -> usize| optima.iter().map(|optimum| part(&optimum.size)).sum();
-        SolverStats {
-            solver: Solver::Clarabel,
-            size: Size {
-                variables: size(|size| size.variables),
-                zero: size(|size| size.zero),
-                nonnegative: size(|size| size.nonnegative),
-                power: 0,
-            },
-            status: if optima.iter().all(|optimum| optimum.is_solved) {
-                Status::Solved
-            } else {
-                Status::TopLevels
-            },
-            iterations: optima.iter().map(|optimum| optimum.iterations).sum(),
-            iteration_name: "iteration",
-            gap: bound.map(|bound| {
-                if energy > bound {
-                    1.0 - bound / energy
-                } else {
-                    0.0
-                }
-            }),
-        }
     }
 }

@@ -11,15 +11,11 @@ use super::core_order::{Availability, CoreOrder};
 use super::job_state::{JobState, find};
 use super::plan::{Allotted, StandingPlan};
 use super::setup::Setup;
-use crate::model::{JobId, ROUNDING, Ticks};
+use crate::model::{JobId, Ticks};
 use crate::order::Layout;
 use crate::partition::{
     Allotment, Demand, Infeasible, Problem, Size, Solution, SolverStats, Status, Window,
 };
-
-/// A re-solve whose energy is above the standing plan's by more than this part has failed. It is
-/// the most that rounding to ticks can account for.
-const DEARER: f64 = 100.0 * ROUNDING;
 
 impl StandingPlan {
     /// Plans every announced job, over the whole horizon.
@@ -79,9 +75,6 @@ impl StandingPlan {
             from: job.arrival.clamp(self.now, end),
             until: job.due.min(end),
             work: live.work(),
-            cluster: live
-                .core
-                .map(|core| self.setup.platform.cluster_index(core)),
             ..Demand::new(live.job, job)
         }
     }
@@ -269,10 +262,11 @@ impl StandingPlan {
     fn is_worse(&self, demands: &[Demand], solution: &Solution) -> bool {
         let standing: f64 = demands.iter().map(|demand| demand.standing.energy).sum();
         let energy: f64 = solution.allotments.iter().map(|within| within.energy).sum();
-        // Neither a hedged plan nor one that races minimises this energy.
-        let is_comparable = !self.setup.variant.hedges() && !self.setup.speeds.races;
-        solution.stats.status == Status::TopLevels
-            || is_comparable && energy > standing * (1.0 + DEARER)
+        match solution.stats.status {
+            Status::TopLevels => true,
+            Status::NearOptimum => energy > standing,
+            _ => false,
+        }
     }
 
     /// What a re-solve that changed nothing reports.

@@ -14,9 +14,8 @@ use crate::model::{Job, Ticks};
 use crate::partition::{Infeasible, SolverStats, fits};
 use crate::simulator::{Plan, SleepChoice};
 
-/// About how many jobs a trial has, on identical cores and on a board, whose solves take longer.
+/// About how many jobs a trial has.
 const TRIAL_JOBS: usize = 120;
-const BOARD_TRIAL_JOBS: usize = 30;
 /// A trial is at least this part of the run.
 const MOST_STRETCHES: usize = 64;
 const MOST_TRIALS: usize = 12;
@@ -56,9 +55,9 @@ pub(super) fn more_cores(counts: &[usize], all: &[usize]) -> Option<Vec<usize>> 
 
 /// The announced jobs in the stretch that has the most work and, if that is another, in the one
 /// that has the least. Each has its part of its work.
-fn extreme_stretches(jobs: &[Job], wanted: usize) -> Vec<Arc<[Job]>> {
+fn extreme_stretches(jobs: &[Job]) -> Vec<Arc<[Job]>> {
     let announced = || jobs.iter().filter(|job| job.announced);
-    let stretches = (announced().count() / wanted).clamp(1, MOST_STRETCHES);
+    let stretches = (announced().count() / TRIAL_JOBS).clamp(1, MOST_STRETCHES);
     let length = announced().map(|job| job.due).max().unwrap_or(0) / stretches as Ticks + 1;
     let part = |job: &Job, stretch: Ticks| {
         let arrival = (job.arrival - stretch * length).max(0);
@@ -225,12 +224,7 @@ impl<'a> Trials<'a> {
 /// The first plan where cores can sleep.
 pub(super) fn by_trial(setup: &Setup) -> Result<(StandingPlan, SolverStats), Infeasible> {
     let all = setup.platform.counts();
-    let wanted = if setup.platform.identical().is_some() {
-        TRIAL_JOBS
-    } else {
-        BOARD_TRIAL_JOBS
-    };
-    let stretches = extreme_stretches(&setup.jobs, wanted).into_iter();
+    let stretches = extreme_stretches(&setup.jobs).into_iter();
     let mut trials: Vec<Trials> = stretches
         .filter_map(|jobs| Trials::new(setup, jobs))
         .collect();

@@ -216,7 +216,7 @@ fn ending_rows(app: &App, endings: Option<&Endings>, bars: &Bars) -> Vec<Row<'st
         State::Failed(RunError::BoardTooLarge { .. } | RunError::TooLarge { .. }) => {
             "too large".to_owned()
         }
-        State::Failed(RunError::NeedsClarabel) => "not by flow".to_owned(),
+
         State::Failed(_) => "failed".to_owned(),
     };
     let ending = |(index, policy): (usize, PolicyKind)| {

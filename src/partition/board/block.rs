@@ -1,0 +1,233 @@
+//! A board's problem in blocks: stretches of time that no job's window crosses.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use crate::model::{Ticks, Timebase, limits, tolerance};
+use crate::partition::grid::Grid;
+use crate::partition::{Demand, Supply, WEIGHTS};
+
+/// For each of the platform's clusters.
+pub type CoreCounts = [u16; limits::CLUSTERS];
+
+/// What one interval offers.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Room {
+    pub length: Ticks,
+    pub cores: CoreCounts,
+}
+
+/// What one job needs of a block.
+#[derive(Debug, Clone)]
+pub struct Need {
+    pub task: u32,
+    /// The intervals in which it can run.
+    pub window: Range<usize>,
+    pub work: f64,
+    /// The part of that which it is expected to need in the block. The rest is its reserve.
+    pub likely: f64,
+    /// The least work that will do, given rounding.
+    pub least: Ticks,
+    /// Its whole worst case, by which rounding is judged.
+    pub wcet: f64,
+}
+
+impl Need {
+    /// `proven` is work that is known to fit, which is enough even where rounding says otherwise.
+    pub fn least_of(work: f64, wcet: f64, proven: f64) -> Ticks {
+        let least = (work - tolerance(wcet)).ceil().min(proven);
+        (least.min(2.0 * Timebase::MOST_TICKS) as Ticks).max(1)
+    }
+
+    /// A job's speeds depend on the other jobs, so it keeps the same clusters, levels and times
+    /// beyond the problem, and only the rest of its work is shared out.
+    fn new(demand: &Demand, window: Range<usize>) -> Self {
+        let work = (demand.work_left() - demand.beyond.work).max(1.0);
+        let proven = if demand.is_new() {
+            f64::MAX
+        } else {
+            demand.standing.work
+        };
+        let expected: f64 = demand
+            .work
+            .iter()
+            .zip(WEIGHTS)
+            .map(|(work, weight)| work * weight)
+            .sum();
+        // It is best spread evenly over the job's whole window.
+        let part = (demand.until - demand.from) as f64 / (demand.due - demand.from) as f64;
+        Self {
+            task: demand.task,
+            window,
+            work,
+            likely: if expected < demand.work_left() {
+                work.min(expected * part)
+            } else {
+                work
+            },
+            least: Self::least_of(work, demand.wcet, proven),
+            wcet: demand.wcet,
+        }
+    }
+
+    pub fn whole_work(&self) -> Ticks {
+        Self::in_ticks(self.work)
+    }
+
+    pub fn in_ticks(work: f64) -> Ticks {
+        (work.min(2.0 * Timebase::MOST_TICKS).round() as Ticks).max(1)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Block {
+    pub rooms: Vec<Room>,
+    /// Earliest deadline first.
+    pub needs: Vec<Need>,
+}
+
+impl Block {
+    pub fn length(&self) -> Ticks {
+        self.length_of(0..self.rooms.len())
+    }
+
+    pub fn length_of(&self, window: Range<usize>) -> Ticks {
+        self.rooms[window].iter().map(|room| room.length).sum()
+    }
+
+    pub fn pairs(&self) -> usize {
+        self.needs.iter().map(|need| need.window.len()).sum()
+    }
+
+    pub fn is_hedged(&self) -> bool {
+        self.needs.iter().any(|need| need.likely < need.work)
+    }
+
+    /// The cores of the last interval, by when all that will wake have woken.
+    pub fn cores(&self) -> &CoreCounts {
+        &self.rooms[self.rooms.len() - 1].cores
+    }
+
+    /// For each interval, the jobs whose windows hold it.
+    pub fn present(&self) -> Vec<Vec<usize>> {
+        let mut present = vec![Vec::new(); self.rooms.len()];
+        for (job, need) in self.needs.iter().enumerate() {
+            present[need.window.clone()]
+                .iter_mut()
+                .for_each(|jobs| jobs.push(job));
+        }
+        present
+    }
+
+    /// The same block, with every job expected to need all its work.
+    pub fn unhedged(&self) -> Self {
+        let mut block = self.clone();
+        block
+            .needs
+            .iter_mut()
+            .for_each(|need| need.likely = need.work);
+        block
+    }
+
+    /// Equal for blocks that have the same plan.
+    fn key(&self) -> (Vec<Room>, Vec<[u64; 5]>) {
+        let key = |need: &Need| {
+            let Range { start, end } = need.window;
+            [
+                start as u64,
+                end as u64,
+                need.work.to_bits(),
+                need.likely.to_bits(),
+                need.least as u64,
+            ]
+        };
+        (self.rooms.clone(), self.needs.iter().map(key).collect())
+    }
+}
+
+/// Where a block lies in its problem.
+pub struct Occurrence {
+    pub start: Ticks,
+    /// Which of the distinct blocks it is.
+    pub block: usize,
+    /// For each of that block's jobs, its place among the problem's demands.
+    pub demands: Vec<usize>,
+}
+
+/// A problem in blocks. Those that repeat, as hyperperiods do, are kept once.
+pub struct Blocks {
+    pub distinct: Vec<Block>,
+    /// In order of time.
+    pub occurrences: Vec<Occurrence>,
+}
+
+impl Blocks {
+    /// A job whose standing plan has all its work beyond the problem is left out.
+    pub fn new(demands: &[Demand], supply: &Supply) -> Self {
+        let has_work = |&place: &usize| demands[place].standing.time > 0 || demands[place].is_new();
+        let places: Vec<usize> = (0..demands.len()).filter(has_work).collect();
+        let mut blocks = Self {
+            distinct: Vec::new(),
+            occurrences: Vec::new(),
+        };
+        let mut known = HashMap::new();
+        let mut first = 0;
+        let mut end = 0;
+        for (index, &place) in places.iter().enumerate() {
+            end = demands[place].until.max(end);
+            if places
+                .get(index + 1)
+                .is_some_and(|&next| demands[next].from < end)
+            {
+                continue;
+            }
+            let own = &places[first..=index];
+            let (block, in_order) = block_of(demands, own, supply);
+            let next = blocks.distinct.len();
+            let is_alone = own.len() == places.len();
+            let distinct = if is_alone {
+                next
+            } else {
+                *known.entry(block.key()).or_insert(next)
+            };
+            blocks.distinct.extend((distinct == next).then_some(block));
+            blocks.occurrences.push(Occurrence {
+                start: demands[own[0]].from,
+                block: distinct,
+                demands: in_order,
+            });
+            first = index + 1;
+        }
+        blocks
+    }
+}
+
+/// The block of the demands in these `places`, and the place of each of its jobs.
+fn block_of(demands: &[Demand], places: &[usize], supply: &Supply) -> (Block, Vec<usize>) {
+    let start = demands[places[0]].from;
+    let windows = places
+        .iter()
+        .map(|&place| demands[place].from..demands[place].until);
+    let grid = Grid::new(start..start, &supply.unavailable, windows);
+    let room = |interval: usize| {
+        let mut cores = CoreCounts::default();
+        for (cluster, count) in cores.iter_mut().enumerate().take(supply.counts.len()) {
+            *count = supply.cores_of(cluster, grid.start(interval)) as u16;
+        }
+        Room {
+            length: grid.length(interval),
+            cores,
+        }
+    };
+    let mut order: Vec<usize> = (0..places.len()).collect();
+    order.sort_by_key(|&index| demands[places[index]].due);
+    let need = |&index: &usize| Need::new(&demands[places[index]], grid.window(index));
+    let block = Block {
+        rooms: (0..grid.intervals()).map(room).collect(),
+        needs: order.iter().map(need).collect(),
+    };
+    (
+        block,
+        order.into_iter().map(|index| places[index]).collect(),
+    )
+}

@@ -1,0 +1,300 @@
+//! A block's program in Clarabel's form, by column generation: solve with a few modes, add those
+//! that the duals ask for, and go on until none would save anything.
+//!
+//! Each variable is a fraction of the most that it could be, each job's row is divided by its work,
+//! and each interval's rows by its length. So very short jobs are solved as well as long ones.
+
+use std::collections::HashSet;
+
+use clarabel::solver::{DefaultSettings, DefaultSolution, SolverStatus};
+
+use super::block::Block;
+use super::configuration::{Cluster, Configuration, marginal_costs};
+use super::top::Works;
+use super::{GAP, bound};
+use crate::partition::Size;
+use crate::partition::conic::NOISE;
+use crate::partition::program::{Program, Row};
+
+const MOST_ROUNDS: usize = 60;
+
+/// For each cluster, the place of its level among the usable ones. It is 0 where each core has its
+/// own clock.
+type Mode = Vec<usize>;
+
+/// Clarabel's optimum, which lies in the middle of all the optima.
+pub struct Point {
+    pub works: Works,
+    /// For each job, what a unit of its work costs at the margin.
+    pub worths: Vec<f64>,
+    /// Of the last program.
+    pub size: Size,
+    pub iterations: u32,
+}
+
+/// A variable `w`.
+struct ShareVariable {
+    index: usize,
+    job: usize,
+    interval: usize,
+    mode: usize,
+    /// The work that it stands for at 1.
+    work: f64,
+}
+
+struct Search<'a> {
+    clusters: &'a [Cluster],
+    block: &'a Block,
+    /// For each interval: its jobs, and the modes that it has in the program.
+    present: Vec<Vec<usize>>,
+    modes: Vec<Vec<Mode>>,
+    /// A mode leaves an interval only once, so that the search cannot go round in circles.
+    dropped: HashSet<(usize, Mode)>,
+    /// The unit in which energies are given to the solver: about one job's energy.
+    unit: f64,
+}
+
+/// `None` if Clarabel finds no optimum, as can happen at full load.
+pub fn solve(clusters: &[Cluster], block: &Block) -> Option<Point> {
+    /// The tolerance for Clarabel, which is well within [`GAP`].
+    const ACCURACY: f64 = 1e-9;
+    let settings = DefaultSettings {
+        tol_gap_abs: ACCURACY,
+        tol_gap_rel: ACCURACY,
+        tol_feas: ACCURACY,
+        max_iter: 80,
+        ..DefaultSettings::default()
+    };
+    let mut search = Search::new(clusters, block);
+    let mut iterations = 0;
+    let mut point = None;
+    for _ in 0..MOST_ROUNDS {
+        let (program, mut shares) = search.program();
+        let is_usable = |solution: &DefaultSolution<f64>| {
+            matches!(
+                solution.status,
+                SolverStatus::Solved | SolverStatus::AlmostSolved
+            )
+        };
+        let Some(solution) = program
+            .solve(search.unit, settings.clone())
+            .filter(is_usable)
+        else {
+            break;
+        };
+        iterations += solution.iterations;
+        // At an optimum a variable or the dual of its bound is 0, so the lesser is noise.
+        let bound_duals = &solution.z[program.equal.len() + program.at_most.len()..];
+        shares.retain(|share| solution.x[share.index] > bound_duals[share.index]);
+        let own = search.point(&program, &shares, &solution, iterations);
+        let goes_on = search.revise_modes(&shares, &solution, &own.worths);
+        point = Some(own);
+        if !goes_on {
+            break;
+        }
+    }
+    point
+}
+
+impl<'a> Search<'a> {
+    fn new(clusters: &'a [Cluster], block: &'a Block) -> Self {
+        /// The unit of energy goes by a cost of no less than this part of the dearest.
+        const LEAST_COST: f64 = 1e-3;
+        let present = block.present();
+        let densities: Vec<f64> = block
+            .needs
+            .iter()
+            .map(|need| need.work / block.length_of(need.window.clone()) as f64)
+            .collect();
+        // The program is feasible with the top mode.
+        let modes = present.iter().zip(&block.rooms).map(|(jobs, room)| {
+            let load = jobs.iter().map(|&job| densities[job]).sum();
+            let [slow, fast] = Configuration::around(clusters, &room.cores, jobs.len(), load);
+            let mut modes = [slow, fast, Configuration::top(clusters, &room.cores)]
+                .map(|own| mode_of(clusters, &own))
+                .to_vec();
+            modes.sort();
+            modes.dedup();
+            modes
+        });
+        let costs = marginal_costs(clusters, block.cores());
+        let cost = costs
+            .first()
+            .zip(costs.last())
+            .map_or(0.0, |(&cheapest, dearest)| {
+                cheapest.max(LEAST_COST * dearest)
+            });
+        let work: f64 = block.needs.iter().map(|need| need.work).sum();
+        Self {
+            clusters,
+            block,
+            modes: modes.collect(),
+            present,
+            dropped: HashSet::new(),
+            unit: (cost * work / block.needs.len() as f64).max(f64::MIN_POSITIVE),
+        }
+    }
+
+    /// The first equalities are the jobs' work, and the first inequalities the intervals' time.
+    fn program(&self) -> (Program, Vec<ShareVariable>) {
+        let Block { rooms, needs } = self.block;
+        let mut program = Program {
+            equal: vec![Row(Vec::new(), 1.0); needs.len()],
+            at_most: vec![Row(Vec::new(), 1.0); rooms.len()],
+            ..Program::default()
+        };
+        let mut shares = Vec::new();
+        for (interval, (room, jobs)) in rooms.iter().zip(&self.present).enumerate() {
+            let length = room.length as f64;
+            for (mode, levels) in self.modes[interval].iter().enumerate() {
+                let theta = program.variable(0.0);
+                program.at_most[interval].0.push((theta, 1.0));
+                let within_mode = |cores: u16| Row(vec![(theta, -f64::from(cores))], 0.0);
+                let mut loads = room.cores.map(within_mode);
+                let clusters = self
+                    .clusters
+                    .iter()
+                    .enumerate()
+                    .filter(|&(index, _)| room.cores[index] > 0);
+                let usable = clusters.flat_map(|(index, cluster)| {
+                    let own = if cluster.shares_clock {
+                        levels[index]..levels[index] + 1
+                    } else {
+                        0..cluster.levels.len()
+                    };
+                    cluster.levels[own].iter().map(move |level| (index, level))
+                });
+                for &job in jobs {
+                    let mut own_time = within_mode(1);
+                    for (cluster, level) in usable.clone() {
+                        let time = length.min(needs[job].work / level.speed);
+                        let index = program.variable(time * level.power);
+                        let work = time * level.speed;
+                        program.equal[job].0.push((index, work / needs[job].work));
+                        own_time.0.push((index, time / length));
+                        loads[cluster].0.push((index, time / length));
+                        shares.push(ShareVariable {
+                            index,
+                            job,
+                            interval,
+                            mode,
+                            work,
+                        });
+                    }
+                    program.at_most.push(own_time);
+                }
+                // A cluster with a core for every job is never full.
+                let loads = loads
+                    .into_iter()
+                    .zip(room.cores)
+                    .filter(|&(_, cores)| (1..jobs.len()).contains(&cores.into()));
+                program.at_most.extend(loads.map(|(row, _)| row));
+            }
+        }
+        (program, shares)
+    }
+
+    fn point(
+        &self,
+        program: &Program,
+        used: &[ShareVariable],
+        solution: &DefaultSolution<f64>,
+        iterations: u32,
+    ) -> Point {
+        let needs = &self.block.needs;
+        let mut works: Works = needs
+            .iter()
+            .map(|need| vec![0.0; need.window.len()])
+            .collect();
+        for share in used {
+            works[share.job][share.interval - needs[share.job].window.start] +=
+                solution.x[share.index] * share.work;
+        }
+        // The noise that was dropped is made up for by the rest.
+        for (own, need) in works.iter_mut().zip(needs) {
+            let total = own.iter().sum::<f64>().max(1.0);
+            own.iter_mut().for_each(|work| *work *= need.work / total);
+        }
+        // The dual of a job that is very short beside its window is mostly noise.
+        let worths = needs.iter().zip(&solution.z).map(|(need, dual)| {
+            let is_visible = need.work > NOISE * self.block.length_of(need.window.clone()) as f64;
+            if is_visible {
+                (-dual * self.unit / need.work).max(0.0)
+            } else {
+                0.0
+            }
+        });
+        Point {
+            works,
+            worths: worths.collect(),
+            size: Size {
+                variables: program.costs.len(),
+                zero: program.equal.len(),
+                nonnegative: program.at_most.len() + program.costs.len(),
+                power: 0,
+            },
+            iterations,
+        }
+    }
+
+    /// Adds the modes that would earn more than their intervals' time is worth, and drops those
+    /// that went unused. Returns whether another round could save anything.
+    fn revise_modes(
+        &mut self,
+        used: &[ShareVariable],
+        solution: &DefaultSolution<f64>,
+        worths: &[f64],
+    ) -> bool {
+        let enough = GAP * solution.obj_val * self.unit;
+        let time_duals = &solution.z[self.block.needs.len()..];
+        let best = bound::best_configurations(self.clusters, self.block, &self.present, worths);
+        let gains = best.enumerate().map(|(interval, (configuration, profit))| {
+            let mode = mode_of(self.clusters, &configuration);
+            let gain = (profit - time_duals[interval] * self.unit).max(0.0);
+            (
+                if self.modes[interval].contains(&mode) {
+                    0.0
+                } else {
+                    gain
+                },
+                mode,
+            )
+        });
+        let gains: Vec<(f64, Mode)> = gains.collect();
+        if gains.iter().map(|(gain, _)| gain).sum::<f64>() <= enough {
+            return false;
+        }
+        let used: HashSet<(usize, usize)> = used
+            .iter()
+            .map(|share| (share.interval, share.mode))
+            .collect();
+        let least_gain = enough / gains.len() as f64;
+        for (interval, (modes, (gain, best))) in self.modes.iter_mut().zip(gains).enumerate() {
+            let mut places = 0..;
+            modes.retain(|mode| {
+                places
+                    .next()
+                    .is_some_and(|place| used.contains(&(interval, place)))
+                    || !self.dropped.insert((interval, mode.clone()))
+            });
+            if !modes.contains(&best) && (modes.is_empty() || gain > least_gain) {
+                modes.push(best);
+            }
+        }
+        true
+    }
+}
+
+fn mode_of(clusters: &[Cluster], configuration: &Configuration) -> Mode {
+    let mut mode = vec![0; clusters.len()];
+    for group in configuration
+        .0
+        .iter()
+        .filter(|group| clusters[group.cluster].shares_clock)
+    {
+        mode[group.cluster] = clusters[group.cluster]
+            .levels
+            .partition_point(|level| level.index < group.level.index);
+    }
+    mode
+}

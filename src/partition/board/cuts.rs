@@ -1,0 +1,423 @@
+//! The exact optimum of a small block, by cutting planes (Benders, 1962).
+//!
+//! Energy depends only on how long each interval spends in each configuration. Such times can serve
+//! the jobs if no set of jobs needs more work than the cores can do for that set. So:
+//!
+//! 1. A small linear program chooses the times, with a row for just a few of those sets. Its duals
+//!    say which configurations it lacks.
+//! 2. A maximum flow tries to fit the jobs in. If they fit, the plan is optimal.
+//! 3. If not, the minimum cut is a set that needs more. It becomes a row, and step 1 goes on.
+//!
+//! In a hedged block, an interval may end with slices that count for less, since they are only for
+//! the jobs' reserves. The likely work must then fit in the others.
+
+use super::block::{Block, Need};
+use super::configuration::{Cluster, Configuration};
+use super::layers::{Layers, Offer};
+use super::preference::Preference;
+use super::share_out::SharedOut;
+use super::simplex::{Simplex, Stalled};
+use crate::model::Ticks;
+
+/// The rounding error of a time, as a part of the block's length, and of a cost, as a part of the
+/// dearest.
+const NOISE: f64 = 1e-14;
+/// The search gives up after this many flows for each interval and job.
+const FLOWS_PER_ROW: usize = 10;
+/// A set may be short of this part of its likely work, since no deadline depends on that.
+const LIKELY_ENOUGH: f64 = 1e-2;
+
+pub struct Optimum {
+    pub plan: SharedOut,
+    /// For each interval, what a unit of one core's time is worth.
+    pub prices: Vec<f64>,
+    /// For each job, what a unit of its work costs at the margin.
+    pub worths: Vec<f64>,
+    pub flows: u32,
+}
+
+/// A row that says that a set of jobs must get its work.
+struct Cut {
+    jobs: Vec<usize>,
+    /// For each interval, how many of them can use its ordinary slices, and its reserve slices.
+    counts: Vec<[usize; 2]>,
+}
+
+impl Cut {
+    fn capacity(&self, offer: &Offer) -> f64 {
+        offer
+            .configuration
+            .capacity(self.counts[offer.interval][usize::from(offer.is_reserve)])
+    }
+
+    fn given(&self, offers: &[Offer]) -> f64 {
+        offers
+            .iter()
+            .map(|offer| offer.length as f64 * self.capacity(offer))
+            .sum()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Work {
+    Likely,
+    All,
+}
+
+struct Search<'a> {
+    clusters: &'a [Cluster],
+    block: &'a Block,
+    preference: &'a Preference,
+    /// Its first rows are the intervals' lengths, and the others the cuts.
+    program: Simplex,
+    /// The program's variables, whose lengths are those of their intervals. The first are each
+    /// interval's top configuration, with which it is feasible.
+    variables: Vec<Offer>,
+    cuts: Vec<Cut>,
+    /// In a hedged block, the first interval in which each job may use a reserve slice.
+    reserve_from: Vec<usize>,
+    /// In ticks.
+    noise: f64,
+    layers: Layers,
+}
+
+/// `hints` are each job's worth, if another solver has found those. It fails if the jobs do not
+/// fit, or rounding defeats it.
+pub fn solve(
+    clusters: &[Cluster],
+    block: &Block,
+    preference: &Preference,
+    hints: &[f64],
+) -> Result<Optimum, Stalled> {
+    let mut search = Search::new(clusters, block, preference);
+    search.add_first_cuts(hints)?;
+    // Added to a set that the program has served, but rounding has not.
+    let mut margin = 4.0 * search.noise;
+    for flows in 1..=FLOWS_PER_ROW * (block.rooms.len() + block.needs.len()) {
+        search.optimise()?;
+        let offers = search.offers();
+        if search.cut_off(&offers)? {
+            continue;
+        }
+        if search.fits_but_for_rounding(&offers) {
+            let plan = SharedOut::new(block, &offers, &search.layers);
+            return plan
+                .suffices(block)
+                .then(|| search.optimum(plan, flows as u32))
+                .ok_or(Stalled);
+        }
+        let cut = search.cut(search.layers.starved(block), Work::All);
+        let work = search.work_of(&cut, Work::All)?;
+        search.add_cut(cut, work + margin);
+        margin *= 2.0;
+    }
+    Err(Stalled)
+}
+
+impl<'a> Search<'a> {
+    fn new(clusters: &'a [Cluster], block: &'a Block, preference: &'a Preference) -> Self {
+        let noise = (NOISE * block.length() as f64).max(0.5);
+        let dearest = Configuration::top(clusters, block.cores()).power();
+        let hedged = block
+            .needs
+            .iter()
+            .take(if block.is_hedged() { usize::MAX } else { 0 });
+        let mut search = Self {
+            clusters,
+            block,
+            preference,
+            program: Simplex::new(noise, NOISE * dearest),
+            variables: Vec::new(),
+            cuts: Vec::new(),
+            reserve_from: hedged.map(|need| reserve_from(block, need)).collect(),
+            noise,
+            layers: Layers::default(),
+        };
+        block
+            .rooms
+            .iter()
+            .for_each(|room| search.program.add_row(|_| 0.0, room.length as f64));
+        super::top::offers(clusters, block)
+            .into_iter()
+            .for_each(|offer| search.add_variable(offer));
+        search
+    }
+
+    fn is_hedged(&self) -> bool {
+        !self.reserve_from.is_empty()
+    }
+
+    fn add_variable(&mut self, offer: Offer) {
+        let cuts = self.cuts.iter().map(|cut| -cut.capacity(&offer));
+        let terms = [(offer.interval, 1.0)]
+            .into_iter()
+            .chain((self.block.rooms.len()..).zip(cuts));
+        self.program.add_variable(
+            self.preference.cost(self.clusters, self.block, &offer),
+            terms,
+        );
+        self.variables.push(offer);
+    }
+
+    fn cut(&self, jobs: Vec<usize>, work: Work) -> Cut {
+        let mut counts = vec![[0; 2]; self.block.rooms.len()];
+        for &job in &jobs {
+            let window = &self.block.needs[job].window;
+            counts[window.clone()]
+                .iter_mut()
+                .for_each(|count| count[0] += 1);
+            if let Some(&from) = self.reserve_from.get(job).filter(|_| work == Work::All) {
+                counts[from..window.end]
+                    .iter_mut()
+                    .for_each(|count| count[1] += 1);
+            }
+        }
+        Cut { jobs, counts }
+    }
+
+    /// What the top levels can do for the set.
+    fn most_for(&self, cut: &Cut) -> f64 {
+        cut.given(&self.variables[..self.block.rooms.len()])
+    }
+
+    /// The work that the set should get. It fails if even the least that will do cannot fit.
+    fn work_of(&self, cut: &Cut, work: Work) -> Result<f64, Stalled> {
+        let needs = || cut.jobs.iter().map(|&job| &self.block.needs[job]);
+        let tops = &self.variables[..self.block.rooms.len()];
+        let wanted: f64 = needs()
+            .map(|need| {
+                if work == Work::All {
+                    need.work
+                } else {
+                    need.likely
+                }
+            })
+            .sum();
+        let most = self.most_for(cut);
+        if wanted > most && work == Work::All {
+            let in_ticks: f64 = tops
+                .iter()
+                .map(|top| top.capacity(cut.counts[top.interval][0]))
+                .sum();
+            if needs().map(|need| need.least as f64).sum::<f64>() > in_ticks {
+                return Err(Stalled);
+            }
+        }
+        Ok(wanted.min(most))
+    }
+
+    fn add_cut(&mut self, cut: Cut, work: f64) {
+        let work = work.min(self.most_for(&cut));
+        self.program
+            .add_row(|variable| -cut.capacity(&self.variables[variable]), -work);
+        self.cuts.push(cut);
+    }
+
+    /// The sets that most often bind: the jobs that are due by each instant, and those that are
+    /// worth at least each of the `hints`.
+    fn add_first_cuts(&mut self, hints: &[f64]) -> Result<(), Stalled> {
+        /// Worths that differ by less than this part are taken to be equal.
+        const SAME_WORTH: f64 = 1e-4;
+        let needs = &self.block.needs;
+        let is_last_due = |&job: &usize| {
+            needs
+                .get(job + 1)
+                .is_none_or(|next| next.window.end > needs[job].window.end)
+        };
+        let mut sets: Vec<Vec<usize>> = (0..needs.len())
+            .filter(is_last_due)
+            .map(|last| (0..=last).collect())
+            .collect();
+        let mut dearest: Vec<usize> = (0..hints.len()).collect();
+        dearest.sort_by(|&a, &b| hints[b].total_cmp(&hints[a]));
+        let steps = (1..dearest.len())
+            .filter(|&at| hints[dearest[at]] < hints[dearest[at - 1]] * (1.0 - SAME_WORTH));
+        sets.extend(steps.map(|at| dearest[..at].to_vec()));
+        for jobs in sets {
+            if self.is_hedged() {
+                let cut = self.cut(jobs.clone(), Work::Likely);
+                let work = self.work_of(&cut, Work::Likely)?;
+                self.add_cut(cut, work);
+            }
+            let cut = self.cut(jobs, Work::All);
+            let work = self.work_of(&cut, Work::All)?;
+            self.add_cut(cut, work);
+        }
+        Ok(())
+    }
+
+    /// Solves the program, with every configuration that it turns out to lack.
+    fn optimise(&mut self) -> Result<(), Stalled> {
+        let rooms = &self.block.rooms;
+        let kinds = 1 + usize::from(self.is_hedged());
+        let mut worths = Vec::new();
+        loop {
+            self.program.optimise()?;
+            let known = self.variables.len();
+            for (interval, kind) in
+                (0..rooms.len()).flat_map(|interval| (0..kinds).map(move |kind| (interval, kind)))
+            {
+                // The n-th fastest core serves every set that has n jobs here.
+                let cores: u16 = rooms[interval].cores.iter().sum();
+                worths.clear();
+                for (row, cut) in (rooms.len()..).zip(&self.cuts) {
+                    let dual = self.program.dual(row);
+                    if dual > 0.0 {
+                        let count = cut.counts[interval][kind].min(cores.into());
+                        worths.resize(worths.len().max(count), 0.0);
+                        worths[..count].iter_mut().for_each(|worth| *worth += dual);
+                    }
+                }
+                let (offer, profit) = self.preference.best(
+                    self.clusters,
+                    self.block,
+                    interval,
+                    kind == 1,
+                    &mut worths,
+                );
+                let is_same = |other: &Offer| {
+                    (other.interval, other.is_reserve) == (interval, offer.is_reserve)
+                        && other.configuration == offer.configuration
+                };
+                if self.program.would_save(
+                    offer.configuration.power(),
+                    self.program.dual(interval) - profit,
+                ) && !self.variables.iter().any(is_same)
+                {
+                    self.add_variable(offer);
+                }
+            }
+            if self.variables.len() == known {
+                return Ok(());
+            }
+        }
+    }
+
+    /// The program's solution in whole ticks, in the order in which it runs.
+    fn offers(&self) -> Vec<Offer> {
+        let offer = |(variable, time): (usize, f64)| Offer {
+            length: time.ceil() as Ticks,
+            ..self.variables[variable].clone()
+        };
+        let mut offers: Vec<Offer> = self.program.solution().map(offer).collect();
+        offers.sort_by_key(|offer| (offer.interval, offer.length));
+        for own in offers.chunk_by_mut(|a, b| a.interval == b.interval) {
+            let idle = self.block.rooms[own[0].interval].length
+                - own.iter().map(|offer| offer.length).sum::<Ticks>();
+            if let Some(longest) = own.last_mut().filter(|_| idle as f64 <= 4.0 * self.noise) {
+                longest.length = (longest.length + idle).max(0);
+            }
+        }
+        offers.retain(|offer| offer.length > 0);
+        self.preference.in_order(self.block, offers)
+    }
+
+    /// Tries the flow, and adds a cut for each set that it starves by more than rounding. Returns
+    /// whether there was any.
+    fn cut_off(&mut self, offers: &[Offer]) -> Result<bool, Stalled> {
+        let needs = &self.block.needs;
+        let likely = |job: usize| Need::in_ticks(needs[job].likely);
+        self.layers.reset(self.block, offers, likely);
+        let mut has_cut = false;
+        if self.is_hedged() {
+            has_cut = !self.layers.network.maximise() && self.cut_starved(offers, Work::Likely)?;
+            self.layers
+                .open_reserves(self.block, offers, &self.reserve_from);
+            (0..needs.len()).for_each(|job| {
+                self.layers
+                    .network
+                    .want_more(job, needs[job].whole_work() - likely(job))
+            });
+        }
+        Ok(!self.layers.network.maximise() && self.cut_starved(offers, Work::All)? || has_cut)
+    }
+
+    fn cut_starved(&mut self, offers: &[Offer], work: Work) -> Result<bool, Stalled> {
+        let known = self.cuts.len();
+        let mut starved = self.layers.starved(self.block);
+        // Sets that share no interval make stronger cuts apart.
+        let window = |job: usize| &self.block.needs[job].window;
+        while let Some(&last) = starved.last() {
+            let mut start = window(last).start;
+            let overlaps = |&&job: &&usize| {
+                (window(job).end > start)
+                    .then(|| start = start.min(window(job).start))
+                    .is_some()
+            };
+            let size = starved.iter().rev().take_while(overlaps).count();
+            let cut = self.cut(starved.split_off(starved.len() - size), work);
+            let wanted = self.work_of(&cut, work)?;
+            let rounding = if work == Work::All {
+                8.0 * self.noise
+            } else {
+                LIKELY_ENOUGH * wanted + 8.0 * self.noise
+            };
+            let is_known = self
+                .cuts
+                .iter()
+                .any(|other| other.jobs == cut.jobs && other.counts == cut.counts);
+            if cut.given(offers) < wanted - rounding && !is_known {
+                self.add_cut(cut, wanted);
+            }
+        }
+        Ok(self.cuts.len() > known)
+    }
+
+    /// Whether the last flow gives each job the least that will do, or another one can.
+    fn fits_but_for_rounding(&mut self, offers: &[Offer]) -> bool {
+        let needs = &self.block.needs;
+        let spare = |job: usize| needs[job].whole_work() - needs[job].least;
+        if (0..needs.len()).all(|job| self.layers.network.deficit(job) <= spare(job)) {
+            return true;
+        }
+        self.layers
+            .reset(self.block, offers, |job| needs[job].least);
+        if self.is_hedged() {
+            self.layers
+                .open_reserves(self.block, offers, &self.reserve_from);
+        }
+        self.layers.network.maximise()
+    }
+
+    fn optimum(&self, plan: SharedOut, flows: u32) -> Optimum {
+        /// A price below this part of the top power is only the tie-break's.
+        const LEAST_PRICE: f64 = 1e-6;
+        let rooms = &self.block.rooms;
+        let mut worths = vec![0.0; self.block.needs.len()];
+        for (row, cut) in (rooms.len()..).zip(&self.cuts) {
+            cut.jobs
+                .iter()
+                .for_each(|&job| worths[job] += self.program.dual(row));
+        }
+        let price = |interval: usize| {
+            let top = &self.variables[interval].configuration;
+            let dual = self.program.dual(interval);
+            if dual > LEAST_PRICE * top.power() {
+                dual / top.busy_cores().max(1) as f64
+            } else {
+                0.0
+            }
+        };
+        Optimum {
+            plan,
+            prices: (0..rooms.len()).map(price).collect(),
+            worths,
+            flows,
+        }
+    }
+}
+
+/// The first interval by whose end a job that kept to one speed would be into its reserve. Whatever
+/// it ran sooner would be needed, whatever the plan called it.
+fn reserve_from(block: &Block, need: &Need) -> usize {
+    let likely_time = block.length_of(need.window.clone()) as f64 * (need.likely / need.work);
+    let mut elapsed = 0;
+    let is_reached = |&interval: &usize| {
+        elapsed += block.rooms[interval].length;
+        elapsed as f64 > likely_time
+    };
+    need.window
+        .clone()
+        .find(is_reached)
+        .unwrap_or(need.window.end)
+}

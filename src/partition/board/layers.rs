@@ -1,0 +1,113 @@
+//! Whether the jobs' work fits in given slices, by a maximum flow.
+//!
+//! In one configuration the cores are uniform machines (Federgruen and Groenevelt, 1986). A slice
+//! becomes a layer for each group of cores. A layer holds the work by which that group is faster
+//! than the next, on its cores and on all faster ones.
+
+use super::block::Block;
+use super::configuration::Configuration;
+use crate::model::Ticks;
+use crate::partition::network::Network;
+
+/// A slice that has no jobs yet.
+#[derive(Debug, Clone)]
+pub struct Offer {
+    pub interval: usize,
+    pub length: Ticks,
+    pub configuration: Configuration,
+    /// Whether it is only for work that is not expected to be needed.
+    pub is_reserve: bool,
+}
+
+impl Offer {
+    /// Each layer's work and cores. The widest comes first, so that light jobs fill that one.
+    fn layers(&self) -> impl Iterator<Item = (Ticks, usize)> {
+        let groups = self.configuration.0.iter().rev();
+        groups.scan(
+            (0, self.configuration.busy_cores()),
+            |(below, cores), group| {
+                let work = (group.level.speed * self.length as f64).ceil() as Ticks;
+                let layer = (work - *below, *cores);
+                (*below, *cores) = (work, *cores - group.cores);
+                Some(layer)
+            },
+        )
+    }
+
+    /// The most work that it can do for so many jobs.
+    pub fn capacity(&self, jobs: usize) -> f64 {
+        self.layers()
+            .map(|(work, cores)| work as f64 * cores.min(jobs) as f64)
+            .sum()
+    }
+}
+
+#[derive(Default)]
+pub struct Layers {
+    pub network: Network,
+    /// For each layer, its place among the offers.
+    offer_of: Vec<usize>,
+    /// For each interval, its first layer; then their number.
+    firsts: Vec<usize>,
+}
+
+impl Layers {
+    /// Starts again with no flow. The `offers` are in order of time, and those for reserves stay
+    /// shut until [`Self::open_reserves`].
+    pub fn reset(&mut self, block: &Block, offers: &[Offer], wanted: impl Fn(usize) -> Ticks) {
+        self.network.clear();
+        self.offer_of.clear();
+        self.firsts.clear();
+        for (place, offer) in offers.iter().enumerate() {
+            self.firsts.resize(offer.interval + 1, self.offer_of.len());
+            for (work, cores) in offer.layers() {
+                self.network
+                    .add_interval(work, if offer.is_reserve { 0 } else { cores });
+                self.offer_of.push(place);
+            }
+        }
+        self.firsts
+            .resize(block.rooms.len() + 1, self.offer_of.len());
+        for (job, need) in block.needs.iter().enumerate() {
+            let layers = self.firsts[need.window.start]..self.firsts[need.window.end];
+            self.network.add_job(layers, wanted(job));
+        }
+    }
+
+    /// Opens the reserve slices to each job, from its own first interval for that on.
+    pub fn open_reserves(&mut self, block: &Block, offers: &[Offer], reserve_from: &[usize]) {
+        for (layer, (_, cores)) in offers.iter().flat_map(Offer::layers).enumerate() {
+            let offer = &offers[self.offer_of[layer]];
+            if offer.is_reserve {
+                self.network.add_cores(layer, cores);
+                for (job, need) in block.needs.iter().enumerate() {
+                    if (need.window.start..reserve_from[job]).contains(&offer.interval) {
+                        self.network.forbid(job, layer);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Copies the flow of one interval from `other`, whose only interval and whose jobs those are.
+    pub fn copy_interval(&mut self, interval: usize, jobs: &[usize], other: &Self) {
+        for (own, &job) in jobs.iter().enumerate() {
+            for (layer, flow) in other.network.flows(own) {
+                self.network.give(job, self.firsts[interval] + layer, flow);
+            }
+        }
+    }
+
+    /// The job's work in each offer where it has any, or in a layer of one.
+    pub fn works(&self, job: usize) -> impl Iterator<Item = (usize, Ticks)> {
+        let flows = self.network.flows(job).filter(|&(_, flow)| flow > 0);
+        flows.map(|(layer, flow)| (self.offer_of[layer], flow))
+    }
+
+    /// After a flow that fell short, the jobs that together need more than they can get.
+    pub fn starved(&self, block: &Block) -> Vec<usize> {
+        (0..block.needs.len())
+            .filter(|&job| self.network.is_starved(job))
+            .collect()
+    }
+}

@@ -1,0 +1,152 @@
+//! The choice among a board's equally cheap plans.
+//!
+//! Energy counts for very slightly more the earlier it is spent. So under `slow-first` the dear
+//! configurations run as late as they can, by when early completions may have made them needless.
+//! In each interval the slices then run in order of their energy per unit of work.
+
+use super::block::Block;
+use super::configuration::{Cluster, Configuration, marginal_costs};
+use super::layers::Offer;
+use crate::model::Ticks;
+use crate::partition::TieBreak;
+
+/// The part by which energy counts for more in a block's first interval than after its last. It is
+/// far above the solver's rounding, and too small to show in a plan's energy.
+const EARLINESS: f64 = 1e-8;
+/// The weight of [`Configuration::crowding`] where cores can sleep. It goes before earliness.
+const CROWDING: f64 = 4.0 * EARLINESS;
+/// What the energy of a reserve slice counts for, as the chance that it will run.
+const RESERVE_WEIGHT: f64 = 0.2;
+/// Energies per unit of work that differ by less than this part are equal.
+const SAME_COST: f64 = 1e-9;
+
+#[derive(Debug, Clone)]
+pub struct Preference {
+    is_fast_first: bool,
+    /// Work that costs less than this for each unit is better done early. It lies between the
+    /// cheapest cost and the next, so that work that can get no cheaper is not put off.
+    cheap: f64,
+    /// Where cores can sleep, how many are busy at the start.
+    pub busy: Option<usize>,
+}
+
+impl Preference {
+    pub fn new(
+        clusters: &[Cluster],
+        block: &Block,
+        tie_break: TieBreak,
+        busy: Option<usize>,
+    ) -> Self {
+        let costs = marginal_costs(clusters, block.cores());
+        let cheapest = costs.first().map_or(0.0, |&cost| cost);
+        let next = costs
+            .into_iter()
+            .find(|&cost| cost > cheapest * (1.0 + SAME_COST));
+        let is_fast_first = tie_break == TieBreak::FastFirst;
+        Self {
+            is_fast_first,
+            cheap: if is_fast_first {
+                0.0
+            } else {
+                cheapest.midpoint(next.unwrap_or(f64::MAX).min(3.0 * cheapest))
+            },
+            busy,
+        }
+    }
+
+    /// What a slice's power is multiplied by, what it gets back for each unit of work, and the
+    /// weight of its crowding.
+    fn weights(&self, block: &Block, interval: usize, is_reserve: bool) -> (f64, f64, f64) {
+        let early = EARLINESS * (1.0 - interval as f64 / block.rooms.len() as f64);
+        let early = if self.is_fast_first { -early } else { early };
+        let (chance, cheap) = if is_reserve {
+            (RESERVE_WEIGHT, 0.0)
+        } else {
+            (1.0, self.cheap)
+        };
+        (
+            chance * (1.0 + early),
+            early * cheap,
+            self.busy.map_or(0.0, |_| CROWDING),
+        )
+    }
+
+    /// What a unit of the slice's time costs the program.
+    pub fn cost(&self, clusters: &[Cluster], block: &Block, offer: &Offer) -> f64 {
+        let (weight, rebate, crowding) = self.weights(block, offer.interval, offer.is_reserve);
+        let own = &offer.configuration;
+        weight * (own.power() + crowding * own.crowding(clusters))
+            - rebate * own.capacity(usize::MAX)
+    }
+
+    /// The slice that earns the most over its [`Self::cost`] from jobs of these `worths`, dearest
+    /// first, and what it earns.
+    pub fn best(
+        &self,
+        clusters: &[Cluster],
+        block: &Block,
+        interval: usize,
+        is_reserve: bool,
+        worths: &mut [f64],
+    ) -> (Offer, f64) {
+        let (weight, rebate, crowding) = self.weights(block, interval, is_reserve);
+        worths
+            .iter_mut()
+            .for_each(|worth| *worth = (*worth + rebate) / weight);
+        let room = &block.rooms[interval];
+        let (configuration, profit) = Configuration::best(clusters, &room.cores, worths, crowding);
+        (
+            Offer {
+                interval,
+                length: room.length,
+                configuration,
+                is_reserve,
+            },
+            weight * profit,
+        )
+    }
+
+    /// Puts each interval's slices in the order in which they run, with one for its idle time if
+    /// that comes first. The `offers` are in order of interval.
+    pub fn in_order(&self, block: &Block, mut offers: Vec<Offer>) -> Vec<Offer> {
+        let sign = if self.is_fast_first { -1.0 } else { 1.0 };
+        let cost =
+            |offer: &Offer| offer.configuration.power() / offer.configuration.capacity(usize::MAX);
+        let mut ordered = Vec::with_capacity(offers.len() + block.rooms.len());
+        let mut busy = self.busy;
+        for (interval, room) in block.rooms.iter().enumerate() {
+            let count = offers.partition_point(|offer| offer.interval == interval);
+            let mut own: Vec<Offer> = offers.drain(..count).collect();
+            own.sort_by(|a, b| {
+                a.is_reserve
+                    .cmp(&b.is_reserve)
+                    .then((sign * cost(a)).total_cmp(&(sign * cost(b))))
+            });
+            let idle = room.length - own.iter().map(|offer| offer.length).sum::<Ticks>();
+            if let Some(busy) = &mut busy {
+                // Gaps join if the cores go on as they are, busy or idle, for as long as they can.
+                let ties = |a: &Offer, b: &Offer| {
+                    a.is_reserve == b.is_reserve && (cost(a) - cost(b)).abs() <= SAME_COST * cost(a)
+                };
+                let waits = *busy == 0 && idle > 0 && own.iter().all(|offer| !offer.is_reserve);
+                if waits {
+                    ordered.push(Offer {
+                        interval,
+                        length: idle,
+                        configuration: Configuration::default(),
+                        is_reserve: false,
+                    });
+                }
+                for tied in own.chunk_by_mut(ties) {
+                    tied.sort_by_key(|offer| offer.configuration.busy_cores().abs_diff(*busy));
+                    *busy = tied[tied.len() - 1].configuration.busy_cores();
+                }
+                if idle > 0 && !waits {
+                    *busy = 0;
+                }
+            }
+            ordered.append(&mut own);
+        }
+        ordered
+    }
+}

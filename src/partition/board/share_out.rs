@@ -1,0 +1,207 @@
+//! A flow of work → each job's running time on each group of cores, in whole ticks.
+//!
+//! In a slice, each job takes a mix of the two cores that are nearest to its work, and what it
+//! leaves of them counts as one new core (Gonzalez and Sahni, 1978). Times are rounded up and the
+//! largest job goes last, so that it bears all the rounding.
+
+use super::block::Block;
+use super::configuration::Group;
+use super::layers::{Layers, Offer};
+use crate::model::{ROUNDING, Ticks, tolerance};
+use crate::partition::shares::Slice;
+use crate::partition::{Setting, Share};
+
+/// The part of a job's worst case that a plan may leave out: a tenth of what the audit allows.
+const MOST_SHORTFALL: f64 = 100.0 * ROUNDING;
+
+/// What a block's plan is made of.
+#[derive(Debug, Clone)]
+pub struct SharedOut {
+    /// For each interval, in the order in which they run. Idle time at its end has none.
+    pub slices: Vec<Vec<Slice>>,
+    /// Each job's work in each slice, with the job and the interval.
+    pub works: Vec<(usize, usize, f64)>,
+    /// For each interval, by the powers that the planner counts.
+    pub energies: Vec<f64>,
+}
+
+impl SharedOut {
+    pub fn new(block: &Block, offers: &[Offer], layers: &Layers) -> Self {
+        let mut claims: Vec<(usize, Ticks, usize)> = Vec::with_capacity(2 * block.needs.len());
+        for job in 0..block.needs.len() {
+            for (offer, work) in layers.works(job) {
+                match claims.last_mut() {
+                    Some(last) if (last.0, last.2) == (offer, job) => last.1 += work,
+                    _ => claims.push((offer, work, job)),
+                }
+            }
+        }
+        claims.sort_unstable();
+        // A share this small would be a preemption for nothing, so each job may do without so much.
+        let mut droppable: Vec<f64> = block
+            .needs
+            .iter()
+            .map(|need| (tolerance(need.work) / 2.0).floor())
+            .collect();
+        let mut plan = Self {
+            slices: vec![Vec::new(); block.rooms.len()],
+            works: Vec::with_capacity(claims.len()),
+            energies: vec![0.0; block.rooms.len()],
+        };
+        let mut rest = claims.as_slice();
+        for (place, offer) in offers.iter().enumerate() {
+            let own;
+            (own, rest) = rest.split_at(rest.partition_point(|claim| claim.0 == place));
+            plan.add_slice(
+                offer,
+                own.iter().map(|claim| (claim.2, claim.1 as f64)),
+                &mut droppable,
+            );
+        }
+        plan
+    }
+
+    /// `claims` are jobs with their work, least first.
+    fn add_slice(
+        &mut self,
+        offer: &Offer,
+        claims: impl ExactSizeIterator<Item = (usize, f64)>,
+        droppable: &mut [f64],
+    ) {
+        let groups = &offer.configuration.0;
+        let mut cores = Cores::new(groups, offer.length, claims.len());
+        let mut shares = Vec::with_capacity(claims.len() + groups.len());
+        let mut times = Vec::new();
+        // For each group, time that was dropped. The next job there takes it, to leave no gap.
+        let mut dropped = vec![0; groups.len()];
+        for (job, wanted) in claims {
+            cores.take(wanted, &mut times);
+            let mut room = times[groups.len()];
+            let mut given = 0.0;
+            for (place, group) in groups
+                .iter()
+                .enumerate()
+                .rev()
+                .filter(|&(place, _)| times[place] > 0)
+            {
+                let work = times[place] as f64 * group.level.speed;
+                if work <= droppable[job] {
+                    droppable[job] -= work;
+                    dropped[place] += times[place];
+                    room += times[place];
+                    continue;
+                }
+                let extra = dropped[place].min(room);
+                (dropped[place], room) = (dropped[place] - extra, room - extra);
+                let time = times[place] + extra;
+                given += time as f64 * group.level.speed;
+                self.energies[offer.interval] += time as f64 * group.level.power;
+                let setting = Setting::Fixed {
+                    cluster: group.cluster as u8,
+                    level: group.level.index as u16,
+                };
+                shares.push(Share::new(job, time, setting));
+            }
+            self.works.push((job, offer.interval, given));
+        }
+        self.slices[offer.interval].push(Slice {
+            length: offer.length,
+            shares,
+        });
+    }
+
+    /// Whether each job gets its work, but for rounding.
+    pub fn suffices(&self, block: &Block) -> bool {
+        let mut given = vec![0.0; block.needs.len()];
+        self.works
+            .iter()
+            .for_each(|&(job, _, work)| given[job] += work);
+        block.needs.iter().zip(given).all(|(need, given)| {
+            given > 0.0 && need.work - given <= (MOST_SHORTFALL * need.wcet).max(1.0)
+        })
+    }
+
+    pub fn energy(&self) -> f64 {
+        self.energies.iter().sum()
+    }
+}
+
+/// What one job could have in a slice.
+struct CompositeCore {
+    /// On each group, and then idle. They add up to the slice's length.
+    times: Vec<Ticks>,
+    work: f64,
+}
+
+/// What is left of a slice's cores, the one that can do the most first.
+struct Cores<'a> {
+    groups: &'a [Group],
+    length: Ticks,
+    left: Vec<CompositeCore>,
+}
+
+impl<'a> Cores<'a> {
+    fn new(groups: &'a [Group], length: Ticks, jobs: usize) -> Self {
+        let each = groups
+            .iter()
+            .enumerate()
+            .flat_map(|(place, group)| std::iter::repeat_n(place, group.cores));
+        let core = |place: usize| CompositeCore {
+            times: (0..=groups.len())
+                .map(|other| if other == place { length } else { 0 })
+                .collect(),
+            work: length as f64 * groups[place].level.speed,
+        };
+        Self {
+            groups,
+            length,
+            left: each.take(jobs).map(core).collect(),
+        }
+    }
+
+    /// Sets `times` to a job's time on each group, and then idle, for this much work.
+    fn take(&mut self, work: f64, times: &mut Vec<Ticks>) {
+        let place = self
+            .left
+            .partition_point(|core| core.work >= work)
+            .saturating_sub(1);
+        let mut lacking = work;
+        times.clear();
+        if place + 1 < self.left.len() {
+            let less = self.left.remove(place + 1);
+            times.extend(less.times);
+            lacking -= less.work;
+        } else {
+            times.resize(self.groups.len(), 0);
+            times.push(self.length);
+        }
+        let Some(more) = self.left.get_mut(place) else {
+            return;
+        };
+        // The job starts with the lesser core, and swaps time with the greater, slowest time first.
+        let speed = |place: usize| {
+            self.groups
+                .get(place)
+                .map_or(0.0, |group| group.level.speed)
+        };
+        for slow in (1..times.len()).rev() {
+            for fast in (0..slow).rev().filter(|&fast| speed(fast) > speed(slow)) {
+                let gain = speed(fast) - speed(slow);
+                let time = times[slow]
+                    .min(more.times[fast])
+                    .min((lacking / gain).ceil() as Ticks)
+                    .max(0);
+                (times[slow], times[fast]) = (times[slow] - time, times[fast] + time);
+                (more.times[slow], more.times[fast]) =
+                    (more.times[slow] + time, more.times[fast] - time);
+                lacking -= time as f64 * gain;
+            }
+        }
+        more.work = more
+            .times
+            .iter()
+            .enumerate()
+            .map(|(place, &time)| time as f64 * speed(place))
+            .sum();
+    }
+}

@@ -1,0 +1,257 @@
+//! Plans a block of any size, by solving a few intervals at a time.
+//!
+//! It starts from each job's work in each interval: Clarabel's, or else an even spread, which for
+//! periodic tasks whose deadlines are their periods is optimal already. A window of intervals is
+//! then solved exactly for the work that it holds, which never costs more. So no program is larger
+//! than a window, whatever the horizon. While the plan is above its bound, more passes follow. Some
+//! take intervals that lie far apart, so that a long job can move its work a long way.
+
+use super::block::{Block, Need};
+use super::configuration::Cluster;
+use super::preference::Preference;
+use super::share_out::SharedOut;
+use super::top::{self, Overload, Works};
+use super::{GAP, bound, cuts};
+use crate::partition::shares::Slice;
+use crate::partition::{Share, Status};
+
+/// The intervals in a window.
+pub const WIDTH: usize = 12;
+/// Passes stop once a round of them saves less than this part of the energy.
+const LEAST_PROGRESS: f64 = 1e-4;
+const MOST_ROUNDS: usize = 6;
+
+/// A block's plan.
+#[derive(Debug, Clone)]
+pub struct BlockPlan {
+    /// For each interval.
+    pub slices: Vec<Vec<Slice>>,
+    pub prices: Vec<f64>,
+    /// By the powers that the planner counts.
+    pub energy: f64,
+    /// No plan uses less.
+    pub bound: Option<f64>,
+    pub status: Status,
+    pub flows: u32,
+}
+
+pub struct Sweep<'a> {
+    clusters: &'a [Cluster],
+    block: &'a Block,
+    preference: &'a Preference,
+    present: Vec<Vec<usize>>,
+    works: Works,
+    /// For each job: the work that rounding has left it short of, and its latest worth.
+    shortfalls: Vec<f64>,
+    worths: Vec<f64>,
+    /// For each interval, once it has a plan.
+    energies: Vec<Option<f64>>,
+    plan: BlockPlan,
+}
+
+/// Each job at one rate throughout its window.
+pub fn even_works(block: &Block) -> Works {
+    let even = |need: &Need| {
+        let rate = need.work / block.length_of(need.window.clone()) as f64;
+        block.rooms[need.window.clone()]
+            .iter()
+            .map(|room| rate * room.length as f64)
+            .collect()
+    };
+    block.needs.iter().map(even).collect()
+}
+
+impl<'a> Sweep<'a> {
+    /// It starts as near to the `wished` works as fits.
+    pub fn new(
+        clusters: &'a [Cluster],
+        block: &'a Block,
+        preference: &'a Preference,
+        wished: &Works,
+    ) -> Result<Self, Overload> {
+        let works = top::fit(clusters, block, wished)?;
+        let intervals = block.rooms.len();
+        Ok(Self {
+            clusters,
+            block,
+            preference,
+            present: block.present(),
+            shortfalls: block
+                .needs
+                .iter()
+                .zip(&works)
+                .map(|(need, own)| need.work - own.iter().sum::<f64>())
+                .collect(),
+            works,
+            worths: vec![0.0; block.needs.len()],
+            energies: vec![None; intervals],
+            plan: BlockPlan {
+                slices: vec![Vec::new(); intervals],
+                prices: vec![0.0; intervals],
+                energy: 0.0,
+                bound: None,
+                status: Status::Solved,
+                flows: 0,
+            },
+        })
+    }
+
+    /// Windows of this `width`, and more passes while they pay. `worths` may give a bound.
+    pub fn run(mut self, width: usize, worths: Option<Vec<f64>>) -> Result<BlockPlan, Overload> {
+        let whole = self.block.unhedged();
+        let bound_at = |sweep: &Self, worths: &[f64]| {
+            bound::at(sweep.clusters, &whole, &sweep.present, worths)
+        };
+        let worths = worths.or_else(|| bound::fluid_worths(self.clusters, &whole, self.preference));
+        let mut bound = worths.map_or(0.0, |worths| bound_at(&self, &worths));
+        let intervals = self.block.rooms.len();
+        self.pass(&whole, width, 1, 0)?;
+        for round in 1..=MOST_ROUNDS {
+            let before = self.plan.energy;
+            if before * (1.0 - GAP) <= bound {
+                break;
+            }
+            let strides = std::iter::successors(Some(WIDTH / 2), |stride| Some(stride * WIDTH / 2));
+            for stride in strides.take_while(|stride| 2 * stride < intervals) {
+                self.pass(&whole, WIDTH, stride + round, round)?;
+            }
+            self.pass(&whole, 2 * WIDTH, 1, round * (WIDTH - 1))?;
+            bound = bound.max(bound_at(&self, &self.worths));
+            if self.plan.energy > before * (1.0 - LEAST_PROGRESS) {
+                break;
+            }
+        }
+        if self.block.is_hedged() {
+            self.energies.fill(None);
+            self.pass(self.block, WIDTH, 1, 0)?;
+            return Ok(self.plan);
+        }
+        if self.plan.status == Status::Solved && self.plan.energy * (1.0 - 10.0 * GAP) > bound {
+            self.plan.status = Status::NearOptimum;
+        }
+        Ok(BlockPlan {
+            bound: Some(bound),
+            ..self.plan
+        })
+    }
+
+    /// Solves every interval once, in windows of `width` intervals that lie `stride` apart. The
+    /// first window is `shift` intervals short.
+    fn pass(
+        &mut self,
+        block: &Block,
+        width: usize,
+        stride: usize,
+        shift: usize,
+    ) -> Result<(), Overload> {
+        let intervals = block.rooms.len();
+        for first in 0..stride {
+            let all: Vec<usize> = (first..intervals).step_by(stride).collect();
+            let (head, rest) = all.split_at((width - shift % width).min(all.len()));
+            for window in [head].into_iter().chain(rest.chunks(width)) {
+                self.solve(block, window)?;
+            }
+        }
+        self.plan.energy = self.energies.iter().flatten().sum();
+        Ok(())
+    }
+
+    /// The block that these intervals make with the work that they hold, and each of its jobs.
+    fn window(&self, block: &Block, intervals: &[usize]) -> (Block, Vec<usize>) {
+        let mut jobs: Vec<usize> = intervals
+            .iter()
+            .flat_map(|&interval| &self.present[interval])
+            .copied()
+            .collect();
+        jobs.sort_unstable();
+        jobs.dedup();
+        let place = |interval: usize| intervals.partition_point(|&own| own < interval);
+        let need = |job: usize| {
+            let whole = &block.needs[job];
+            let window = place(whole.window.start)..place(whole.window.end);
+            let held: f64 = intervals[window.clone()]
+                .iter()
+                .map(|interval| self.works[job][interval - whole.window.start])
+                .sum();
+            let work = (held + self.shortfalls[job]).max(1.0);
+            let need = Need {
+                window,
+                work,
+                likely: work * (whole.likely / whole.work),
+                least: Need::least_of(work, whole.wcet, held),
+                ..*whole
+            };
+            (held >= 1.0).then_some((need, job))
+        };
+        let (needs, jobs) = jobs.into_iter().filter_map(need).unzip();
+        (
+            Block {
+                rooms: intervals
+                    .iter()
+                    .map(|&interval| block.rooms[interval])
+                    .collect(),
+                needs,
+            },
+            jobs,
+        )
+    }
+
+    /// Takes the window's optimum, unless its intervals have a plan that is as good.
+    fn solve(&mut self, block: &Block, intervals: &[usize]) -> Result<(), Overload> {
+        let (window, jobs) = self.window(block, intervals);
+        let standing: Option<f64> = intervals
+            .iter()
+            .map(|&interval| self.energies[interval])
+            .sum();
+        let plan = match cuts::solve(self.clusters, &window, self.preference, &[]) {
+            Ok(optimum) => {
+                self.plan.flows += optimum.flows;
+                jobs.iter()
+                    .zip(optimum.worths)
+                    .for_each(|(&job, worth)| self.worths[job] = worth);
+                intervals
+                    .iter()
+                    .zip(optimum.prices)
+                    .for_each(|(&interval, price)| self.plan.prices[interval] = price);
+                optimum.plan
+            }
+            Err(_) if standing.is_some() => return Ok(()),
+            Err(_) => {
+                self.plan.status = Status::TopLevels;
+                let offers = top::offers(self.clusters, &window);
+                let layers = top::flow(&window, &offers, |_| {}).map_err(|overload| Overload {
+                    jobs: overload.jobs.iter().map(|&job| jobs[job]).collect(),
+                    ..overload
+                })?;
+                SharedOut::new(&window, &offers, &layers)
+            }
+        };
+        if standing.is_none_or(|standing| plan.energy() < standing * (1.0 - GAP / 10.0)) {
+            self.adopt(plan, intervals, &window, &jobs);
+        }
+        Ok(())
+    }
+
+    fn adopt(&mut self, plan: SharedOut, intervals: &[usize], window: &Block, jobs: &[usize]) {
+        for (need, &job) in window.needs.iter().zip(jobs) {
+            for interval in &intervals[need.window.clone()] {
+                self.shortfalls[job] += std::mem::take(
+                    &mut self.works[job][interval - self.block.needs[job].window.start],
+                );
+            }
+        }
+        for (own, place, work) in plan.works {
+            let job = jobs[own];
+            self.works[job][intervals[place] - self.block.needs[job].window.start] += work;
+            self.shortfalls[job] -= work;
+        }
+        for ((&interval, mut slices), energy) in
+            intervals.iter().zip(plan.slices).zip(plan.energies)
+        {
+            for share in slices.iter_mut().flat_map(|slice| &mut slice.shares) {
+                *share = Share::new(jobs[share.job()], share.time, share.setting);
+            }
+            (self.plan.slices[interval], self.energies[interval]) = (slices, Some(energy));
+        }
+    }
+}

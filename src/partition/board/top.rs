@@ -1,0 +1,108 @@
+//! Every core at its top level: the exact verdict on feasibility, and a plan that needs no solver.
+
+use super::block::{Block, Need};
+use super::configuration::{Cluster, Configuration};
+use super::layers::{Layers, Offer};
+
+/// For each job, its work in each interval of its window.
+pub type Works = Vec<Vec<f64>>;
+
+/// A minimum cut: jobs of a block that need more work than is `available` to them.
+#[derive(Debug, Clone)]
+pub struct Overload {
+    pub jobs: Vec<usize>,
+    pub available: f64,
+}
+
+pub fn offers(clusters: &[Cluster], block: &Block) -> Vec<Offer> {
+    let offers = block
+        .rooms
+        .iter()
+        .enumerate()
+        .map(|(interval, room)| Offer {
+            interval,
+            length: room.length,
+            configuration: Configuration::top(clusters, &room.cores),
+            is_reserve: false,
+        });
+    offers.collect()
+}
+
+pub fn check(clusters: &[Cluster], block: &Block) -> Result<(), Overload> {
+    least_flow(block, &offers(clusters, block), |_| {}).map(drop)
+}
+
+/// A flow that gives each job the least that will do. `seed` may put in some of it beforehand.
+fn least_flow(
+    block: &Block,
+    offers: &[Offer],
+    seed: impl FnOnce(&mut Layers),
+) -> Result<Layers, Overload> {
+    let mut layers = Layers::default();
+    layers.reset(block, offers, |job| block.needs[job].least);
+    seed(&mut layers);
+    if !layers.network.maximise() {
+        let jobs = layers.starved(block);
+        let mut present = vec![0; block.rooms.len()];
+        let intervals = jobs.iter().flat_map(|&job| block.needs[job].window.clone());
+        intervals.for_each(|interval| present[interval] += 1);
+        let capacities = offers
+            .iter()
+            .map(|offer| offer.capacity(present[offer.interval]));
+        return Err(Overload {
+            jobs,
+            available: capacities.sum(),
+        });
+    }
+    Ok(layers)
+}
+
+/// The same, and then as much of the rest of each job's work as fits.
+pub fn flow(
+    block: &Block,
+    offers: &[Offer],
+    seed: impl FnOnce(&mut Layers),
+) -> Result<Layers, Overload> {
+    let mut layers = least_flow(block, offers, seed)?;
+    for (job, need) in block.needs.iter().enumerate() {
+        layers
+            .network
+            .want_more(job, need.whole_work() - need.least);
+    }
+    layers.network.maximise();
+    Ok(layers)
+}
+
+/// Works that fit at the top levels, and are as `wished` wherever that fits.
+pub fn fit(clusters: &[Cluster], block: &Block, wished: &Works) -> Result<Works, Overload> {
+    let offers = offers(clusters, block);
+    let mut alone = Layers::default();
+    let layers = flow(block, &offers, |layers| {
+        for (interval, jobs) in block.present().iter().enumerate() {
+            let wish = |job: usize| wished[job][interval - block.needs[job].window.start];
+            let need = |&job: &usize| Need {
+                window: 0..1,
+                ..block.needs[job]
+            };
+            let own = Block {
+                rooms: vec![block.rooms[interval]],
+                needs: jobs.iter().map(need).collect(),
+            };
+            let offer = Offer {
+                interval: 0,
+                ..offers[interval].clone()
+            };
+            alone.reset(&own, &[offer], |place| wish(jobs[place]).ceil() as _);
+            alone.network.maximise();
+            layers.copy_interval(interval, jobs, &alone);
+        }
+    })?;
+    let works = block.needs.iter().enumerate().map(|(job, need)| {
+        let mut works = vec![0.0; need.window.len()];
+        layers
+            .works(job)
+            .for_each(|(interval, work)| works[interval - need.window.start] += work as f64);
+        works
+    });
+    Ok(works.collect())
+}
