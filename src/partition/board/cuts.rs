@@ -9,7 +9,7 @@
 //! 3. If not, the minimum cut is a set that needs more. It becomes a row, and step 1 goes on.
 //!
 //! In a hedged block, an interval may end with slices that count for less, since they are only for
-//! the jobs' reserves. The likely work must then fit in the others.
+//! the jobs' reserves. The likely work that is due by each instant must then fit in the others.
 
 use super::block::{Block, Need};
 use super::configuration::{Cluster, Configuration};
@@ -24,8 +24,6 @@ use crate::model::Ticks;
 const NOISE: f64 = 1e-14;
 /// The search gives up after this many flows for each interval and job.
 const FLOWS_PER_ROW: usize = 10;
-/// A set may be short of this part of its likely work, since no deadline depends on that.
-const LIKELY_ENOUGH: f64 = 1e-2;
 
 pub struct Optimum {
     pub plan: SharedOut,
@@ -318,9 +316,8 @@ impl<'a> Search<'a> {
         let needs = &self.block.needs;
         let likely = |job: usize| Need::in_ticks(needs[job].likely);
         self.layers.reset(self.block, offers, likely);
-        let mut has_cut = false;
         if self.is_hedged() {
-            has_cut = !self.layers.network.maximise() && self.cut_starved(offers, Work::Likely)?;
+            self.layers.network.maximise();
             self.layers
                 .open_reserves(self.block, offers, &self.reserve_from);
             (0..needs.len()).for_each(|job| {
@@ -329,10 +326,10 @@ impl<'a> Search<'a> {
                     .want_more(job, needs[job].whole_work() - likely(job))
             });
         }
-        Ok(!self.layers.network.maximise() && self.cut_starved(offers, Work::All)? || has_cut)
+        Ok(!self.layers.network.maximise() && self.cut_starved(offers)?)
     }
 
-    fn cut_starved(&mut self, offers: &[Offer], work: Work) -> Result<bool, Stalled> {
+    fn cut_starved(&mut self, offers: &[Offer]) -> Result<bool, Stalled> {
         let known = self.cuts.len();
         let mut starved = self.layers.starved(self.block);
         // Sets that share no interval make stronger cuts apart.
@@ -345,18 +342,13 @@ impl<'a> Search<'a> {
                     .is_some()
             };
             let size = starved.iter().rev().take_while(overlaps).count();
-            let cut = self.cut(starved.split_off(starved.len() - size), work);
-            let wanted = self.work_of(&cut, work)?;
-            let rounding = if work == Work::All {
-                8.0 * self.noise
-            } else {
-                LIKELY_ENOUGH * wanted + 8.0 * self.noise
-            };
+            let cut = self.cut(starved.split_off(starved.len() - size), Work::All);
+            let wanted = self.work_of(&cut, Work::All)?;
             let is_known = self
                 .cuts
                 .iter()
                 .any(|other| other.jobs == cut.jobs && other.counts == cut.counts);
-            if cut.given(offers) < wanted - rounding && !is_known {
+            if cut.given(offers) < wanted - 8.0 * self.noise && !is_known {
                 self.add_cut(cut, wanted);
             }
         }
