@@ -19,7 +19,11 @@ use crate::partition::{Share, Status};
 pub const WIDTH: usize = 12;
 /// Passes stop once a round of them saves less than this part of the energy.
 const LEAST_PROGRESS: f64 = 1e-4;
-const MOST_ROUNDS: usize = 6;
+/// The widest window of neighbouring intervals in each round. Wider ones find more.
+const ROUNDS: [usize; 6] = [24, 48, 96, 96, 96, 96];
+/// A pass takes time in proportion to the intervals and the square of the width. Holding that
+/// product to this keeps it to about a second.
+const EFFORT: usize = 8_000_000;
 
 /// A block's plan.
 #[derive(Debug, Clone)]
@@ -106,7 +110,7 @@ impl<'a> Sweep<'a> {
         let mut bound = worths.map_or(0.0, |worths| bound_at(&self, &worths));
         let intervals = self.block.rooms.len();
         self.pass(&whole, width, 1, 0)?;
-        for round in 1..=MOST_ROUNDS {
+        for (round, widest) in (1..).zip(ROUNDS) {
             let before = self.plan.energy;
             if before * (1.0 - GAP) <= bound {
                 break;
@@ -115,9 +119,18 @@ impl<'a> Sweep<'a> {
             for stride in strides.take_while(|stride| 2 * stride < intervals) {
                 self.pass(&whole, WIDTH, stride + round, round)?;
             }
-            self.pass(&whole, 2 * WIDTH, 1, round * (WIDTH - 1))?;
+            let affordable = (EFFORT / intervals).isqrt().max(WIDTH);
+            let width = widest.min(affordable);
+            // The seams between windows move from round to round.
+            let shift = if width < intervals {
+                round * (width / 3 + 1)
+            } else {
+                0
+            };
+            self.pass(&whole, width, 1, shift)?;
             bound = bound.max(bound_at(&self, &self.worths));
-            if self.plan.energy > before * (1.0 - LEAST_PROGRESS) {
+            let is_widest = widest >= affordable.min(ROUNDS[ROUNDS.len() - 1]);
+            if is_widest && self.plan.energy > before * (1.0 - LEAST_PROGRESS) {
                 break;
             }
         }
