@@ -46,8 +46,9 @@ use top::Overload;
 const GAP: f64 = 1e-6;
 /// A block of up to this many intervals is solved whole.
 const WHOLE: usize = 48;
-/// About how many modes each interval has in Clarabel's program.
-const MODES: usize = 3;
+/// Clarabel solves a board's program a few times over, each with a few modes in every interval. That
+/// takes about as long as one solve with this many modes.
+const MODES: usize = 10;
 /// With more pairs of a job and an interval than this, blocks are worth a thread each.
 const WORTH_THREADS: usize = 2000;
 
@@ -332,6 +333,7 @@ impl Planner for Board {
         }
     }
 
+    /// A longer window takes longer, and saves no energy once jobs finish early.
     fn look_ahead(&self, _learns: bool) -> usize {
         6
     }

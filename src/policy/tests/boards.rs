@@ -10,11 +10,7 @@ fn random_board(random: &mut Random) -> Scenario {
 pub fn on_any_board(options: Options) -> Options {
     // A window of the whole horizon would only make these slow.
     let window = options.window.filter(|window| window.0.get() <= 3);
-    Options {
-        solver: SolverChoice::Auto,
-        window,
-        ..options
-    }
+    Options { window, ..options }
 }
 
 fn planned(scenario: &Scenario) -> Outcome {
