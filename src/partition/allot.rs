@@ -11,7 +11,7 @@ pub struct Claim<'a> {
     pub least: Ticks,
     /// The most that the job could run if it were alone.
     pub room: Ticks,
-    /// The running time that Clarabel gave it, which settles ties.
+    /// The running time that Clarabel gave it, if that is to settle ties.
     pub solved: Option<f64>,
 }
 

@@ -56,8 +56,7 @@ struct Decomposition<'a> {
     model: &'a EnergyModel,
     problem: &'a Problem<'a>,
     grid: &'a Grid,
-    point: Option<&'a Point>,
-    /// The point whose shares, and not only whose running times, are kept.
+    /// Clarabel's point, if the tie-break keeps it.
     seed: Option<&'a Point>,
     /// The cores in each interval that finished groups have left.
     cores: Vec<usize>,
@@ -67,7 +66,7 @@ struct Decomposition<'a> {
     optimum: Optimum,
 }
 
-/// Solves the problem. Given Clarabel's `point`, returns the exact optimum beside it.
+/// Solves the problem. Under `as-solved`, it returns the exact optimum beside Clarabel's `point`.
 pub fn solve(
     model: &EnergyModel,
     problem: &Problem,
@@ -79,7 +78,6 @@ pub fn solve(
         model,
         problem,
         grid,
-        point,
         seed: point.filter(|_| problem.tie_break == TieBreak::AsSolved),
         cores: (0..grid.intervals())
             .map(|interval| problem.supply.cores_at(grid.start(interval)))
@@ -148,7 +146,7 @@ impl Decomposition<'_> {
                 demand: &self.problem.demands[demand],
                 least: self.least(&self.problem.demands[demand]),
                 room: reach.elapsed[window.end] - reach.elapsed[window.start],
-                solved: self.point.map(|point| point.totals[demand]),
+                solved: self.seed.map(|point| point.totals[demand]),
             });
         let (times, price) = allot(self.model, &claims.collect::<Vec<_>>(), reach.pool);
         let price = price.clamp(group.floor, group.ceiling);

@@ -113,8 +113,6 @@ pub enum Mistake {
 pub enum Defect {
     #[error("a job is unfinished, but the policy never runs it")]
     NoProgress,
-    #[error("a re-solve was infeasible: {0}")]
-    InfeasibleResolve(Infeasibility),
     #[error("{job} {violation}, at {time}")]
     Segment {
         job: String,

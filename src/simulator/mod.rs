@@ -22,7 +22,7 @@ mod state;
 pub use audit::audit;
 pub use checkpoint::{Change, Checkpoint, Goal, Record, Replay, Stopwatch};
 pub use engine::Simulator;
-pub use error::{BadAnswer, Defect, Infeasibility, Mistake, RunError};
+pub use error::{BadAnswer, Infeasibility, Mistake, RunError};
 pub use event::{Cause, Event, JobOutcome, Kind, Switch};
 pub use history::History;
 pub use outcome::{Basis, Counts, Energy, Outcome, Rejection};

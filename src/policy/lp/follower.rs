@@ -2,7 +2,6 @@
 
 use std::collections::VecDeque;
 
-use super::core_order::Availability;
 use super::job_state::JobState;
 use super::next_use::NextUses;
 use super::plan::StandingPlan;
@@ -13,8 +12,7 @@ use crate::model::{JobId, Ticks, has_reached, time_of_work};
 use crate::partition::SolverStats;
 use crate::policy::settings::LpSettings;
 use crate::simulator::{
-    Assignment, Cause, Decision, Defect, Infeasibility, Kind, Plan, Policy, Replanner, RunError,
-    View,
+    Assignment, Cause, Decision, Infeasibility, Kind, Plan, Policy, Replanner, RunError, View,
 };
 
 #[derive(Debug, Clone)]
@@ -198,26 +196,14 @@ impl Replanner for LpPolicy {
     }
 
     fn solve(&mut self, view: &View) -> Result<Option<Kind>, RunError> {
-        let can_sleep = self.plan.setup.can_sleep();
         if let Some(cause) = self.stale.take().filter(|_| self.plan.has_work()) {
-            let solved = if can_sleep {
-                self.plan.resolve_around_sleeps(view, &self.next_uses)
-            } else {
-                self.plan.resolve()
-            };
-            let solved =
-                solved.map_err(|cut| Defect::InfeasibleResolve(view.infeasibility(cut)))?;
+            let solved = self.plan.resolve(view, &self.next_uses);
             return Ok(Some(self.solved(cause, solved)));
         }
         let Some(job) = self.undecided.pop_front() else {
             return Ok(None);
         };
-        let admitted = if can_sleep {
-            self.plan.admit_around_sleeps(view, job)
-        } else {
-            self.plan.admit(job, &Availability::usual(&self.plan.setup))
-        };
-        Ok(Some(match admitted {
+        Ok(Some(match self.plan.admit(view, job) {
             Ok(solved) => self.solved(Cause::Admission(job), solved),
             Err(why) => Kind::Rejection {
                 job,

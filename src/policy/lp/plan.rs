@@ -315,7 +315,7 @@ impl Plan for StandingPlan {
         let mut plan = self.clone();
         if let Some(model) = self
             .setup
-            .incremental()
+            .window_model()
             .filter(|_| plan.window.intervals() > 0)
         {
             plan.window.settle_prices();

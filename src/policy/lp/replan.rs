@@ -122,22 +122,9 @@ impl StandingPlan {
         self.setup.look_ahead - 1
     }
 
-    /// Solves the window again. Returns where the window ended.
-    pub(super) fn resolve(&mut self) -> Result<(SolverStats, Ticks), Infeasible> {
-        if let Some(model) = Arc::clone(&self.setup).incremental() {
-            return Ok(self.update(model));
-        }
-        self.replace(
-            self.later_intervals(),
-            None,
-            &Availability::usual(&self.setup),
-        )
-        .map_err(|(why, _)| why)
-    }
-
     /// Fits in an unannounced job that arrives now, or leaves the plan as it is. The window widens
     /// until the job fits, or the jobs in its way all end inside it.
-    pub(super) fn admit(
+    pub(super) fn widen_until_fits(
         &mut self,
         job: JobId,
         availability: &Availability,
@@ -196,9 +183,8 @@ impl StandingPlan {
         let demands = self.demands(&live, count, end);
         let solution = match self.solve(self.now..kept_from, &demands, availability) {
             Ok(solution) if newcomer.is_some() || !self.is_worse(&demands, &solution) => solution,
-            Err(why) if newcomer.is_some() => return Err((why, end)),
-            // The standing plan fits, so only rounding can say otherwise.
-            _ => return Ok((self.kept(), end)),
+            Ok(_) => return Ok((self.kept(), end)),
+            Err(why) => return Err((why, end)),
         };
         for ((live, &within), demand) in live.iter_mut().zip(&solution.allotments).zip(&demands) {
             live.fixed = within + demand.beyond;
@@ -270,7 +256,7 @@ impl StandingPlan {
     }
 
     /// What a re-solve that changed nothing reports.
-    fn kept(&self) -> SolverStats {
+    pub(super) fn kept(&self) -> SolverStats {
         SolverStats {
             solver: self.setup.solver,
             size: Size::default(),

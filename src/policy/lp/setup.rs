@@ -101,14 +101,10 @@ impl Setup {
         }
     }
 
-    /// The model by which a re-solve starts from the standing plan, if it can. Clarabel cannot,
-    /// `as-solved` wants the solver's own point, and on a curve a little freed time changes every
-    /// job's speed.
-    pub fn incremental(&self) -> Option<&EnergyModel> {
-        self.planner.open_levels().filter(|model| {
-            self.solver == Solver::Flow
-                && self.tie_break != TieBreak::AsSolved
-                && model.curve().is_none()
-        })
+    /// The model of the plan's window, if it can have one. `as-solved` wants the solver's own point,
+    /// and on a curve a little freed time changes every job's speed.
+    pub fn window_model(&self) -> Option<&EnergyModel> {
+        let model = self.planner.open_levels()?;
+        (self.tie_break != TieBreak::AsSolved && model.curve().is_none()).then_some(model)
     }
 }

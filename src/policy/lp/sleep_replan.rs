@@ -1,11 +1,13 @@
-//! Re-solves and admissions that find cores asleep.
+//! Re-solves and admissions: which cores each is offered, given those that are asleep.
+
+use std::sync::Arc;
 
 use super::core_order::Availability;
 use super::next_use::NextUses;
 use super::plan::StandingPlan;
 use super::sleep_plan::more_cores;
 use crate::model::{JobId, Ticks};
-use crate::partition::{Infeasible, SolverStats};
+use crate::partition::{Infeasible, Solver, SolverStats};
 use crate::simulator::{Plan, View};
 
 type Solved = (SolverStats, Ticks);
@@ -17,7 +19,7 @@ impl StandingPlan {
         counts: Vec<usize>,
         awake_from: impl Fn(usize) -> Ticks,
     ) -> Availability {
-        let cores = 0..self.setup.cores;
+        let cores = 0..self.core_order.cores.len();
         let in_use = self.core_order.cores_in_use(&self.setup.platform, &counts);
         Availability {
             reach: in_use.map(|core| view.ready_at(core)).fold(0, Ticks::max),
@@ -30,65 +32,92 @@ impl StandingPlan {
         }
     }
 
-    /// Freed time is no reason to wake a core, so a re-solve leaves every sleep as it is.
-    pub(super) fn resolve_around_sleeps(
-        &mut self,
-        view: &View,
-        next_uses: &NextUses,
-    ) -> Result<Solved, Infeasible> {
+    /// Solves the window again. Freed time is no reason to wake a core, so every sleep stays as it
+    /// is.
+    ///
+    /// Where the plan can have a [`crate::partition::Window`], that chooses among the optima: it
+    /// moves from the standing plan to the one that favours the jobs at hand. So the schedule is the
+    /// same whether or not Clarabel has solved the program first.
+    pub(super) fn resolve(&mut self, view: &View, next_uses: &NextUses) -> Solved {
         let counts = self.core_order.counts(&self.setup, self.now).to_vec();
         let availability = self.availability(view, counts, |core| view.awake_at(core));
-        let mut count = self.later_intervals();
-        if let Some(&(_, until)) = self.core_order.borrowed(self.now) {
-            self.dissolve_window();
-            count = self
-                .intervals_ahead()
-                .take(count)
-                .take_while(|next| next.start < until)
+        let borrowed_until = self.core_order.borrowed(self.now).map(|&(_, until)| until);
+        let from_scratch = |plan: &mut Self| {
+            plan.dissolve_window();
+            let later = plan.intervals_ahead().take(plan.later_intervals());
+            let count = later
+                .take_while(|next| borrowed_until.is_none_or(|until| next.start < until))
                 .count();
-        } else if let Some(model) = std::sync::Arc::clone(&self.setup).incremental() {
-            // The window knows nothing of sleep, so its answer is checked.
-            let sleepers: Vec<usize> = self
-                .core_order
-                .cores_in_use(&self.setup.platform, &availability.counts)
-                .filter(|&core| view.awake_at(core) > self.now)
-                .collect();
-            let before = (!sleepers.is_empty()).then(|| self.dissolved());
-            self.core_order
-                .adopt(&self.setup, &availability, self.now, self.now);
-            let solved = self.update(model);
-            let Some(before) = before else {
-                return Ok(solved);
-            };
-            let mut next_uses = next_uses.clone();
-            next_uses.forget(solved.1);
-            if sleepers
-                .into_iter()
-                .all(|core| next_uses.find(self, core) >= view.awake_at(core))
-            {
-                return Ok(solved);
-            }
-            *self = before;
+            // The standing plan fits, so only rounding can say otherwise.
+            plan.replace(count, None, &availability)
+                .unwrap_or_else(|(_, end)| (plan.kept(), end))
+        };
+        if borrowed_until.is_some() || self.setup.window_model().is_none() {
+            return from_scratch(self);
         }
-        self.replace(count, None, &availability)
-            .map_err(|(why, _)| why)
+        let by_clarabel =
+            (self.setup.solver == Solver::Clarabel).then(|| from_scratch(&mut self.dissolved()).0);
+        match self.update_unless_waking(view, &availability, next_uses) {
+            Some((stats, end)) => (by_clarabel.unwrap_or(stats), end),
+            None => from_scratch(self),
+        }
+    }
+
+    /// Brings the window up to date, if the plan can have one. The window knows nothing of sleep,
+    /// so its answer is taken back if it needs a core before that is awake.
+    fn update_unless_waking(
+        &mut self,
+        view: &View,
+        availability: &Availability,
+        next_uses: &NextUses,
+    ) -> Option<Solved> {
+        let setup = Arc::clone(&self.setup);
+        let model = setup.window_model()?;
+        let in_use = self
+            .core_order
+            .cores_in_use(&setup.platform, &availability.counts);
+        let sleepers: Vec<usize> = in_use
+            .filter(|&core| view.awake_at(core) > self.now)
+            .collect();
+        let before = (!sleepers.is_empty()).then(|| self.dissolved());
+        self.core_order
+            .adopt(&setup, availability, self.now, self.now);
+        let solved = self.update(model);
+        let Some(before) = before else {
+            return Some(solved);
+        };
+        let mut next_uses = next_uses.clone();
+        next_uses.forget(solved.1);
+        let can_sleep_on = |&core: &usize| next_uses.find(self, core) >= view.awake_at(core);
+        if sleepers.iter().all(can_sleep_on) {
+            return Some(solved);
+        }
+        *self = before;
+        None
     }
 
     /// Tries the usual cores, and then more for as long as that is needed or saves energy. A core
     /// that is asleep counts from when it could be back.
-    pub(super) fn admit_around_sleeps(
-        &mut self,
-        view: &View,
-        job: JobId,
-    ) -> Result<Solved, Infeasible> {
+    pub(super) fn admit(&mut self, view: &View, job: JobId) -> Result<Solved, Infeasible> {
         let all = self.setup.platform.counts();
         let mut counts = self.setup.in_use.clone();
         let mut best: Option<(Self, Solved)> = None;
         loop {
             let availability = self.availability(view, counts, |core| view.ready_at(core));
             let more = more_cores(&availability.counts, &all);
+            if best.is_none() && more.is_none() {
+                // With nothing to compare, the plan need not be copied.
+                return self.widen_until_fits(job, &availability).map_err(|why| {
+                    let asleep = availability
+                        .awake_from
+                        .iter()
+                        .filter(|&&time| time > why.start)
+                        .count();
+                    Infeasible { asleep, ..why }
+                });
+            }
             let mut plan = self.clone();
-            match plan.admit(job, &availability) {
+            match plan.widen_until_fits(job, &availability) {
                 Ok(solved)
                     if best
                         .as_ref()
@@ -100,14 +129,6 @@ impl StandingPlan {
                     if !is_contested {
                         break;
                     }
-                }
-                Err(why) if best.is_none() && more.is_none() => {
-                    let asleep = availability
-                        .awake_from
-                        .iter()
-                        .filter(|&&time| time > why.start)
-                        .count();
-                    return Err(Infeasible { asleep, ..why });
                 }
                 Err(_) if best.is_none() => {}
                 _ => break,

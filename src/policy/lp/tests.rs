@@ -24,7 +24,7 @@ fn expected_energy(plan: &StandingPlan, updated: &StandingPlan) -> f64 {
         .filter_map(|state| plan.job(state.job))
         .map(|state| {
             plan.setup
-                .incremental()
+                .window_model()
                 .unwrap()
                 .expected_energy(&state.work(), state.time)
         })
@@ -43,7 +43,7 @@ fn check(plan: &StandingPlan) {
         .unwrap();
     let [own, optimum] = [plan, &scratch].map(|solved| expected_energy(solved, plan));
     // Either may leave each job some 100 ticks from its best time, which is worth the top price.
-    let model = plan.setup.incremental().unwrap();
+    let model = plan.setup.window_model().unwrap();
     let top_price = model.price(model.gain(&[1e12; 8], 0, 0).rank);
     let ticks = 100.0 * top_price * scratch.live.len() as f64;
     assert!(

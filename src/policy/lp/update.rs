@@ -177,7 +177,7 @@ impl StandingPlan {
         self.window.compact_current(self.resting_cores());
         let current = self
             .setup
-            .incremental()
+            .window_model()
             .map(|model| self.window.partition(0..1, model));
         self.follow(current.as_ref().map(|current| current.interval(0)));
     }
@@ -199,7 +199,7 @@ impl StandingPlan {
 
     fn take_intervals_of(&mut self, window: &Window) {
         let later = 1..window.intervals();
-        if let Some(model) = self.setup.incremental().filter(|_| !later.is_empty()) {
+        if let Some(model) = self.setup.window_model().filter(|_| !later.is_empty()) {
             let partition: Partition = window.partition(later.clone(), model);
             self.ahead.push((Arc::new(partition), 0..later.len()));
         }
