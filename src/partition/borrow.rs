@@ -12,10 +12,7 @@ impl Window {
     pub(super) fn borrow_for_current(&mut self, model: &EnergyModel, update: &mut Update) {
         let can_gain = |&node: &NodeId| {
             let own = &self.nodes[node as usize];
-            // A hedged job has many small steps of speed, and would go up and down them at each
-            // re-solve.
-            let would_flutter = model.bands() > 1 && own.is_running && own.gain != own.loss;
-            own.flows[0] > ROUNDING_TICKS && own.gain > 0 && !would_flutter
+            own.flows[0] > ROUNDING_TICKS && own.gain > 0
         };
         let buyers: Vec<NodeId> = self.intervals[0]
             .jobs
