@@ -143,6 +143,7 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
     let outcome = policy::with_lower_bound(outcome);
     let view = gantt_view(arguments, &outcome.workload, outcome.span)?;
     warn(outcome.warning.clone());
+    warn(report::fallback_note([outcome.counts]));
     warn(
         report::miss_note(&outcome)
             .filter(|_| arguments.format != Format::Table || arguments.output.file.is_some()),
@@ -201,6 +202,9 @@ fn compare(arguments: &Compare) -> Result<(), Failure> {
             .outcomes()
             .find_map(|(_, outcome)| outcome.warning.clone()),
     );
+    warn(report::fallback_note(
+        comparison.outcomes().map(|(_, outcome)| outcome.counts),
+    ));
     let unlike = !comparison.ran_same_jobs() && arguments.format == Format::Csv;
     warn(unlike.then(|| {
         "the policies rejected different jobs, so their energies are not for the same work"
@@ -244,6 +248,12 @@ fn size(arguments: &Size) -> Result<(), Failure> {
             SizeError::Run(error) => error.into(),
         })
     })?;
+    warn(report::fallback_note(
+        sizing
+            .candidates
+            .iter()
+            .filter_map(|candidate| Some(candidate.run?.counts)),
+    ));
     deliver(arguments.output.file.as_deref(), |out| {
         report::write_sizing(&loaded.name(), &sizing, arguments.format, out)
     })
@@ -294,6 +304,10 @@ fn sweep(arguments: &Sweep) -> Result<(), Failure> {
         ))
     })?;
     let rows = with_progress(|progress| pool.install(|| study::sweep(&study, shard, progress)))?;
+    warn(report::fallback_note(
+        rows.iter()
+            .filter_map(|row| Some(row.verdict.as_ref().ok()?.counts)),
+    ));
     deliver(arguments.output.file.as_deref(), |out| {
         report::write_sweep(&study, &rows, arguments.format, arguments.summary, out)
     })

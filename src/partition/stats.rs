@@ -37,6 +37,11 @@ pub enum Status {
 }
 
 impl Status {
+    /// Whether the solver gave up, so that the plan may use more energy than it needs to.
+    pub fn is_fallback(self) -> bool {
+        self >= Self::TopLevels
+    }
+
     pub fn describe(self) -> &'static str {
         match self {
             Self::Solved => "Solved",
@@ -44,8 +49,8 @@ impl Status {
             Self::Repaired => "AlmostSolved; repaired",
             Self::SolvedByFlow => "Stalled; solved by flow",
             Self::NearOptimum => "Solved in windows",
-            Self::TopLevels => "Stalled; top levels used",
-            Self::PlanKept => "No better; plan kept",
+            Self::TopLevels => "Failed; top levels used",
+            Self::PlanKept => "Failed; plan kept",
         }
     }
 }

@@ -21,7 +21,7 @@ use std::ops::Range;
 pub use axis::Scale;
 pub use chart::{Chart, Figure, Look, Mark, Series, Style};
 pub use file::save;
-pub use notes::{miss_note, wasteful_note, wasteful_notes};
+pub use notes::{fallback_note, miss_note, wasteful_note, wasteful_notes};
 pub use plot::Plot;
 #[cfg(test)]
 pub use plot::plain_text;

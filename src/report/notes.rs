@@ -1,7 +1,7 @@
 //! Sentences that several kinds of report share.
 
 use crate::model::{Platform, Processor};
-use crate::simulator::Outcome;
+use crate::simulator::{Counts, Outcome};
 use crate::text::{count, figure, listed, plural};
 
 /// A sentence on the levels that no optimal plan uses, if there are any.
@@ -50,4 +50,15 @@ pub fn miss_note(outcome: &Outcome) -> Option<String> {
         figure(base.time(workload.jobs()[first].due), 7),
         base.unit().symbol()
     ))
+}
+
+/// The warning for runs with these counts, if a solver gave up in any of them.
+pub fn fallback_note(runs: impl IntoIterator<Item = Counts>) -> Option<String> {
+    let fallbacks: usize = runs.into_iter().map(|counts| counts.fallbacks).sum();
+    (fallbacks > 0).then(|| {
+        format!(
+            "{} failed or stopped short of the optimum, so a safe plan ran instead; no deadline was at risk, but the energy may be higher than it need be",
+            plural(fallbacks, "solve")
+        )
+    })
 }

@@ -282,6 +282,9 @@ pub fn sizes(sizing: &Sizing) -> Records<'_, (usize, &Candidate)> {
             Some(candidate.run?.counts.rejected)
         })
         .with("best", move |&(place, _)| Value::Flag(best == Some(place)))
+        .with("fallbacks", |(_, candidate)| {
+            Some(candidate.run?.counts.fallbacks)
+        })
 }
 
 pub fn sleeps(outcome: &Outcome) -> Records<'_, &Sleep> {
@@ -361,6 +364,7 @@ pub fn comparison(comparison: &Comparison) -> Records<'_, &(PolicyKind, crate::s
         .with("lower_bound", |run| {
             run.1.as_ref().ok()?.energy.lower_bound.map(tidy)
         })
+        .with("fallbacks", move |run| Some(counts(run)?.fallbacks))
 }
 
 pub fn runs(rows: &[Row]) -> Records<'_, &Row> {
@@ -401,6 +405,7 @@ pub fn runs(rows: &[Row]) -> Records<'_, &Row> {
         })
         .with_recipe_axes(|&row| &row.point)
         .with("relative_total", |row| row.relative_total.map(tidy))
+        .with("fallbacks", move |row| Some(counts(row)?.fallbacks))
 }
 
 pub fn means<'a>(means: &'a [Summary<'a>]) -> Records<'a, &'a Summary<'a>> {

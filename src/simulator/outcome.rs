@@ -19,6 +19,8 @@ pub struct Counts {
     pub speed_changes: usize,
     pub deadline_misses: usize,
     pub rejected: usize,
+    /// Solves that failed or were cut short, so that a safe but dearer plan ran.
+    pub fallbacks: usize,
 }
 
 /// The energy account, in the scenario's unit.

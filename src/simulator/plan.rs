@@ -32,6 +32,9 @@ pub trait Plan: Debug + Send + Sync {
     /// On a board, how far above a proven lower bound the first plan is, as a part of itself.
     fn gap(&self) -> Option<f64>;
 
+    /// How many solves so far have failed or were cut short.
+    fn fallbacks(&self) -> usize;
+
     /// For a policy that has one speed, that speed. Each cluster runs at its fastest level up to
     /// it.
     fn held_at(&self) -> Option<f64>;

@@ -43,6 +43,7 @@ impl Simulator {
             sleep_saving: self.sleep_saving(),
             lower_bound: None,
         };
+        outcome.counts.fallbacks = self.plan().map_or(0, Plan::fallbacks);
         outcome.warning = self.warning();
         audited(outcome)
     }
@@ -98,6 +99,7 @@ impl Simulator {
             rejections: Vec::new(),
             counts: Counts {
                 solves: planned.iter().count(),
+                fallbacks: self.plan().map_or(0, Plan::fallbacks),
                 ..Counts::default()
             },
         }

@@ -3,6 +3,7 @@
 use super::sleep_words;
 use crate::display::{TimeText, WorkloadText};
 use crate::model::{JobId, Named, Ticks, Workload};
+use crate::partition::Status;
 use crate::policy::PolicyKind;
 use crate::simulator::{Cause, Change, History, Kind, Record, SleepEvent, Switch};
 use crate::text::{count, figure, grouped, listed, percent, plural};
@@ -251,6 +252,9 @@ impl<'a> Narrator<'a> {
                      next re-solve.",
                     self.energy(change.after)
                 )
+            }
+            Kind::Solve { stats, .. } if stats.status == Status::PlanKept => {
+                "The re-solve found nothing better, so the standing plan stays. Every deadline is still safe.".to_owned()
             }
             Kind::Solve { cause, .. } => self.resolve(*cause, &change),
             Kind::Rejection { job, why } => format!(

@@ -88,6 +88,7 @@ impl LpPolicy {
 
     fn solved(&mut self, cause: Cause, (stats, until): (SolverStats, Ticks)) -> Kind {
         self.stale = None;
+        self.plan.fallbacks += usize::from(stats.status.is_fallback());
         self.solved_until = until;
         self.next_uses.forget(until);
         Kind::Solve { cause, stats }

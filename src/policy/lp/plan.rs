@@ -51,6 +51,7 @@ pub struct StandingPlan {
     /// For each core, its slots in `layout` that have not ended.
     pub(super) queues: Vec<Range<usize>>,
     pub(super) core_order: CoreOrder,
+    pub(super) fallbacks: usize,
 }
 
 impl StandingPlan {
@@ -244,6 +245,10 @@ impl Plan for StandingPlan {
 
     fn gap(&self) -> Option<f64> {
         self.allotted.gap
+    }
+
+    fn fallbacks(&self) -> usize {
+        self.fallbacks
     }
 
     fn held_at(&self) -> Option<f64> {

@@ -36,6 +36,7 @@ impl StandingPlan {
             queues: vec![0..0; setup.cores],
 
             core_order: CoreOrder::new(&setup),
+            fallbacks: 0,
             setup: Arc::new(setup),
         };
         let announced = (0..jobs).filter(|&job| plan.setup.jobs[job].announced);
@@ -64,6 +65,7 @@ impl StandingPlan {
         }
         plan.allotted = Arc::new(allotted);
         let stats = plan.adopt(solution);
+        plan.fallbacks = usize::from(stats.status.is_fallback());
         Ok((plan, stats))
     }
 

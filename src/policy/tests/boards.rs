@@ -34,6 +34,13 @@ fn run_random_boards(seeds: Range<u64>) -> usize {
         };
         let outcome = ran(&scenario, options);
         assert_eq!(outcome.counts.deadline_misses, 0);
+        assert_eq!(
+            outcome.counts.fallbacks,
+            0,
+            "with{}\n{}",
+            options.flags(),
+            to_yaml(&scenario)
+        );
         assert!(
             outcome
                 .rejected_jobs()

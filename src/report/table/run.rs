@@ -66,6 +66,7 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     let tally: Vec<String> = tally
         .into_iter()
         .chain(sleeps)
+        .chain((counts.fallbacks > 0).then_some((counts.fallbacks, "fallback")))
         .map(|(number, noun)| plural(number, noun))
         .collect();
     let tally = tally.join(", ");

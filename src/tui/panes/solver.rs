@@ -4,7 +4,7 @@ use ratatui::style::Style;
 
 use super::painter::{Painter, wrapped};
 
-use crate::simulator::Kind;
+use crate::simulator::{Kind, Plan};
 use crate::text::{count, figure, plural};
 use crate::tui::app::App;
 
@@ -15,7 +15,13 @@ pub fn draw(app: &App, painter: Painter) {
     let Kind::Solve { stats, .. } = &record.event.kind else {
         return;
     };
-    let mut painter = painter.boxed(&format!("Solver · {}", stats.solver.name()));
+    let fallbacks = app.history.simulator().plan().map_or(0, Plan::fallbacks);
+    let fallbacks = if fallbacks > 0 {
+        format!(" · {}", plural(fallbacks, "fallback"))
+    } else {
+        String::new()
+    };
+    let mut painter = painter.boxed(&format!("Solver · {}{fallbacks}", stats.solver.name()));
     let size = stats.size;
     let steps = plural(stats.iterations as usize, stats.iteration_name);
     let elapsed = record
