@@ -131,7 +131,7 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
     } else {
         workload
     });
-    let (plan, outcome) = with_progress(|progress| {
+    let (plan, mut outcome) = with_progress(|progress| {
         let (simulator, _) = policy::start(workload, options)?;
         match simulator.plan().filter(|_| planning).map(Plan::snapshot) {
             Some(plan) => simulator
@@ -140,7 +140,7 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
             None => simulator.run(progress).map(|outcome| (None, outcome)),
         }
     })?;
-    let outcome = policy::with_lower_bound(outcome);
+    report::add_bound(arguments.format, &mut outcome);
     let view = gantt_view(arguments, &outcome.workload, outcome.span)?;
     warn(outcome.warning.clone());
     warn(report::fallback_note([outcome.counts]));
@@ -193,9 +193,12 @@ fn compare(arguments: &Compare) -> Result<(), Failure> {
     let (loaded, overrides) = load(&arguments.subject)?;
     let workload = Arc::new(loaded.workload(&overrides)?);
     let options = arguments.solving.choices().over(own_options(&loaded)?);
-    let comparison = with_progress(|progress| {
+    let mut comparison = with_progress(|progress| {
         Comparison::new(workload, options, &arguments.policies(), progress)
     })?;
+    if arguments.format != Format::Svg {
+        comparison.add_bounds();
+    }
     // The partitioned policies share one partition, and so one warning.
     warn(
         comparison

@@ -14,6 +14,7 @@ use std::sync::Arc;
 pub use crate::partition::fits;
 pub use capacity::{least_cores, lowest_speed};
 pub use kind::PolicyKind;
+pub use lp::Bounds;
 pub use options::{Choices, Options};
 pub use settings::{LookAhead, SolverChoice, TieBreak};
 
@@ -33,17 +34,5 @@ pub fn run(
     options: Options,
     progress: Progress,
 ) -> Result<Outcome, RunError> {
-    start(workload, options)?
-        .0
-        .run(progress)
-        .map(with_lower_bound)
-}
-
-/// Adds the bound that a run with sleep states is measured against. On a board that takes far
-/// longer than a classic policy's whole run, so those go without.
-pub fn with_lower_bound(mut outcome: Outcome) -> Outcome {
-    if outcome.planned.is_some() || outcome.workload.platform().identical().is_some() {
-        outcome.energy.lower_bound = lp::lower_bound(&outcome);
-    }
-    outcome
+    start(workload, options)?.0.run(progress)
 }

@@ -184,3 +184,10 @@ pub fn write_figure(figure: &Figure, format: Format, out: &mut dyn Write) -> io:
         svg::figure(figure, &Look::default(), out)
     }
 }
+
+/// Works out the run's lower bound, if a report in this format shows it.
+pub fn add_bound(format: Format, outcome: &mut Outcome) {
+    if matches!(format, Format::Table | Format::Json) {
+        crate::policy::Bounds::new().add_to((), outcome);
+    }
+}

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::in_parallel;
 use crate::model::{Gamma, Workload};
-use crate::policy::{Options, PolicyKind, run};
+use crate::policy::{Bounds, Options, PolicyKind, run};
 use crate::simulator::{Outcome, Progress, RunError};
 
 /// A run, or the reason why its jobs do not fit.
@@ -49,6 +49,16 @@ impl Comparison {
         })
     }
 
+    /// With sleep states, gives each run the least total energy that its jobs could take.
+    pub fn add_bounds(&mut self) {
+        let bounds = Bounds::new();
+        let outcomes = self
+            .runs
+            .iter_mut()
+            .filter_map(|(_, verdict)| verdict.as_mut().ok());
+        outcomes.for_each(|outcome| bounds.add_to((), outcome));
+    }
+
     /// The policies that ran.
     pub fn outcomes(&self) -> impl Iterator<Item = (PolicyKind, &Outcome)> {
         self.runs
@@ -67,16 +77,6 @@ impl Comparison {
     pub fn ratio(&self, outcome: &Outcome, baseline: PolicyKind) -> Option<f64> {
         Some(outcome.compared_energy() / self.outcome(baseline)?.compared_energy())
             .filter(|ratio| ratio.is_finite() && !outcome.has_missed())
-    }
-
-    /// With sleep states, the least total energy that the jobs of this run could take.
-    pub fn lower_bound(&self, outcome: &Outcome) -> Option<f64> {
-        let alike = self
-            .outcomes()
-            .filter(|(_, other)| other.ran_same_jobs(outcome) && !outcome.has_missed());
-        alike
-            .filter_map(|(_, other)| other.energy.lower_bound)
-            .next()
     }
 
     /// Why the scenario itself does not fit, if it does not. Ideal alone may fail on a scenario

@@ -9,7 +9,7 @@ use crate::input::{FileError, presets};
 use crate::model::{
     Chip, CoreKind, InputError, Named, Overrides, Processor, Scenario, Speeds, TimeUnit, Workload,
 };
-use crate::policy::{Options, PolicyKind};
+use crate::policy::{Bounds, Options, PolicyKind};
 use crate::simulator::{Basis, Counts, Energy, Progress, RunError};
 
 #[derive(Debug, thiserror::Error)]
@@ -88,8 +88,9 @@ pub fn sweep(study: &Study, shard: Shard, progress: Progress) -> Result<Vec<Row>
         .flat_map(|cell| cell * policies..(cell + 1) * policies)
         .collect();
     let horizons = study.chosen_horizons();
+    let bounds = Bounds::new();
     let mut rows = in_parallel(&runs, progress, |&run, progress| {
-        row(study, &horizons, run, progress)
+        row(study, &horizons, &bounds, run, progress)
     })?;
     let basis = study.basis();
     for cell in rows.chunks_mut(policies) {
@@ -139,6 +140,7 @@ pub fn shown_basis(study: &Study, rows: &[Row]) -> Basis {
 fn row(
     study: &Study,
     chosen_horizons: &[Option<f64>],
+    bounds: &Bounds<usize>,
     run: usize,
     progress: Progress,
 ) -> Result<Row, SweepError> {
@@ -188,10 +190,13 @@ fn row(
         },
         progress,
     )?
-    .map(|outcome| Measures {
-        planned: outcome.planned,
-        energy: outcome.energy,
-        counts: outcome.counts,
+    .map(|mut outcome| {
+        bounds.add_to(run / study.policies.len(), &mut outcome);
+        Measures {
+            planned: outcome.planned,
+            energy: outcome.energy,
+            counts: outcome.counts,
+        }
     })
     .map_err(|why| why.reason());
     Ok(Row {

@@ -8,7 +8,7 @@ use super::view::Screen;
 use super::worker::{Message, Worker};
 use crate::model::{JobId, Named, Workload};
 use crate::order::Segment;
-use crate::policy::{Options, PolicyKind};
+use crate::policy::{Bounds, Options, PolicyKind};
 use crate::report::Figure;
 use crate::report::charts::{self, Course};
 use crate::simulator::{History, Outcome, Plan, Progress, RunError};
@@ -112,19 +112,20 @@ pub fn endings(
         let mut rejected = Vec::<Vec<JobId>>::new();
         for policy in Endings::policies(options.policy) {
             let finished = energies.len() as f64;
-            let outcome = judge(
+            let mut outcome = judge(
                 Arc::clone(&workload),
                 options.with_policy(policy),
                 &|done| progress((finished + done) / 4.0),
             )?
             .ok();
+            if let Some(outcome) = outcome.as_mut().filter(|_| lower_bound.is_none()) {
+                Bounds::new().add_to((), outcome);
+                lower_bound = outcome.energy.lower_bound;
+            }
             misses += outcome
                 .as_ref()
                 .map_or(0, |outcome| outcome.counts.deadline_misses);
             energies.push(outcome.as_ref().map(Outcome::compared_energy));
-            lower_bound = lower_bound.or(outcome
-                .as_ref()
-                .and_then(|outcome| outcome.energy.lower_bound));
             rejected.extend(outcome.map(|outcome| outcome.rejected_jobs().collect()));
         }
         Ok(Endings {

@@ -1,23 +1,55 @@
 //! The lower bound on the total energy, where cores can sleep.
 
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::sync::{Mutex, PoisonError};
+
+use crate::model::JobId;
 use crate::partition::{Demand, Problem, Solver, Speeds, Supply, TieBreak, planner};
 use crate::simulator::Outcome;
 
-/// With sleep states, a total energy that no schedule of the run's work can go below: the optimum
-/// if every core could be in its deepest state whenever it does not run, at no cost. `None` if
-/// there is no such schedule to speak of, or the board's program is too large.
-pub fn lower_bound(outcome: &Outcome) -> Option<f64> {
-    let workload = &outcome.workload;
-    if !workload.can_sleep() || outcome.has_missed() {
-        return None;
+/// A workload's key, and the jobs that a run of it rejected.
+type Work<K> = (K, Vec<JobId>);
+
+/// The bounds that are known so far. A bound takes a whole solve, and belongs to the work and not
+/// to the policy, so only what shows one asks for it, and runs of the same work share it.
+#[derive(Debug)]
+pub struct Bounds<K = ()>(Mutex<HashMap<Work<K>, Option<f64>>>);
+
+impl<K: Eq + Hash> Bounds<K> {
+    pub fn new() -> Self {
+        Self(Mutex::default())
     }
+
+    /// Gives the run its bound, if it has one. Runs with the same `key` are of the same workload.
+    pub fn add_to(&self, key: K, outcome: &mut Outcome) {
+        if !outcome.workload.can_sleep() || outcome.has_missed() {
+            return;
+        }
+        let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let work = (key, outcome.rejected_jobs().collect());
+        let found = known().get(&work).copied();
+        // The lock is not held meanwhile, since the solve may wait for other threads.
+        let bound = found.unwrap_or_else(|| lower_bound(outcome));
+        known().insert(work, bound);
+        outcome.energy.lower_bound = bound.map(|bound| {
+            let workload = &outcome.workload;
+            let floor = workload.platform().with_free_sleep().idle_power() * outcome.span as f64;
+            workload.timebase().unscale(bound + floor)
+        });
+    }
+}
+
+/// The least energy that the run's work could take above the power of the deepest sleep, if every
+/// core could be in that state whenever it does not run, at no cost. `None` if the work does not fit.
+fn lower_bound(outcome: &Outcome) -> Option<f64> {
+    let workload = &outcome.workload;
     let mut jobs = workload.true_jobs().to_vec();
     outcome
         .rejected_jobs()
         .for_each(|job| jobs[job].announced = false);
     let platform = workload.platform().with_free_sleep();
     let planner = planner(&platform, Speeds::default(), false);
-    planner.solver(None, &jobs, workload.pairs()).ok()?;
     let demands = Demand::of_announced(&jobs);
     let problem = Problem {
         span: 0..0,
@@ -31,10 +63,5 @@ pub fn lower_bound(outcome: &Outcome) -> Option<f64> {
     let energy: f64 = planned
         .map(|(demand, allotment)| planner.energy(&demand.work, allotment))
         .sum();
-    let floor = platform.idle_power() * outcome.span as f64;
-    Some(
-        workload
-            .timebase()
-            .unscale(energy * (1.0 - solution.stats.gap.unwrap_or(0.0)) + floor),
-    )
+    Some(energy * (1.0 - solution.stats.gap.unwrap_or(0.0)))
 }

@@ -17,6 +17,6 @@ mod tests;
 mod update;
 mod variant;
 
-pub use bound::lower_bound;
+pub use bound::Bounds;
 pub use follower::LpPolicy;
 pub use variant::Variant;

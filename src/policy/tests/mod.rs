@@ -35,6 +35,10 @@ pub fn try_run(scenario: &Scenario, options: Options) -> Result<Outcome, RunErro
         options,
         &|_| true,
     )
+    .map(|mut outcome| {
+        super::Bounds::new().add_to((), &mut outcome);
+        outcome
+    })
 }
 
 /// A failure prints what it takes to repeat it.

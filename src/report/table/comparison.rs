@@ -49,8 +49,9 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
             .ratio(outcome, PolicyKind::OPEN_LOOP)
             .map(|ratio| percent(1.0 - ratio));
         let distance = if workload.can_sleep() {
-            comparison
-                .lower_bound(outcome)
+            outcome
+                .energy
+                .lower_bound
                 .filter(|&bound| bound > 0.0)
                 .map(|bound| outcome.energy.total() / bound)
         } else {

@@ -10,6 +10,9 @@ use crate::report::{RunReport, Sheet, miss_note, statistics, wasteful_notes};
 use crate::simulator::{JobOutcome, Outcome, Rejection};
 use crate::text::{count, figure, grouped, percent, plural};
 
+/// A first plan that may be further than this from the optimum says so.
+const NOTABLE_GAP: f64 = 1e-4;
+
 pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     let outcome = report.outcome;
     let workload = &report.outcome.workload;
@@ -82,12 +85,21 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         count(counts.rejected)
     )?;
     let missed = miss_note(outcome).map(|note| format!("\n✗ {note}."));
-    let gap = outcome.gap.filter(|_| !workload.can_sleep()).map(|gap| {
-        format!(
-            "The first plan is within {}% of a proven lower bound.",
-            figure((100.0 * gap).max(1e-4), 2)
-        )
-    });
+    // With sleep states the optimum is only that of the cores in use, so it is not worth a mention.
+    let gap = outcome
+        .gap
+        .filter(|&gap| !workload.can_sleep() || gap > NOTABLE_GAP)
+        .map(|gap| {
+            let advice = if gap > NOTABLE_GAP {
+                " --solver clarabel finds the optimum itself, in more time."
+            } else {
+                ""
+            };
+            format!(
+                "The first plan is within {}% of a proven lower bound.{advice}",
+                figure((100.0 * gap).max(1e-4), 2)
+            )
+        });
     let power = format!("The mean power is {} mW.", grouped(outcome.mean_power(), 5));
     let held = outcome.held_at.map(|speed| {
         format!(

@@ -336,7 +336,8 @@ impl App {
                 let workload = Arc::clone(self.history.workload());
                 let options = self.session.options;
                 self.start("Running", move |progress| -> Result<Effect, Refusal> {
-                    let outcome = run(workload, options, progress)?;
+                    let mut outcome = run(workload, options, progress)?;
+                    crate::report::add_bound(format, &mut outcome);
                     let content = move |out: &mut dyn Write| {
                         RunReport {
                             name: &name,
