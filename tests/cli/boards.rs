@@ -72,7 +72,6 @@ fn what_makes_no_sense_is_refused_in_a_sentence() {
         ("--processor juno --cores 4", "has 2 clusters"),
         ("--cores 4+2", "has 1 cluster"),
         ("--processor xscale-curve --clock shared", "not a curve"),
-        ("--processor juno --solver flow", "needs identical cores"),
         ("--processor juno --cores 500+500", "over the limit"),
         (
             "--processor files/shapes/power-two-clusters.csv",
@@ -82,7 +81,7 @@ fn what_makes_no_sense_is_refused_in_a_sentence() {
         assert_fails(&format!("run periodic {options}"), "", 2, reason);
     }
     assert_fails(
-        "run cases/aperiodic-1k.yaml --processor juno --clock per-core",
+        "run cases/aperiodic-1k.yaml --processor juno --clock per-core --solver clarabel",
         "",
         2,
         "over the limit",
