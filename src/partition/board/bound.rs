@@ -3,12 +3,8 @@
 //! Let each job pay any worth for each unit of its work. No plan costs less than what the jobs pay,
 //! less the most that each interval could earn from them.
 
-use std::collections::BTreeMap;
-
-use super::block::{Block, Need, Room};
+use super::block::Block;
 use super::configuration::{Cluster, Configuration};
-use super::cuts;
-use super::preference::Preference;
 
 /// For each interval, the configuration that earns the most at these worths, and all that it earns.
 pub fn best_configurations(
@@ -36,36 +32,4 @@ pub fn at(clusters: &[Cluster], block: &Block, present: &[Vec<usize>], worths: &
         .map(|(_, profit)| profit)
         .sum();
     (paid - earned).max(0.0)
-}
-
-/// The jobs' worths in the fluid plan: one interval, in which each task is one job with all its
-/// work. For periodic tasks whose deadlines are their periods, they prove the even plan optimal.
-pub fn fluid_worths(
-    clusters: &[Cluster],
-    block: &Block,
-    preference: &Preference,
-) -> Option<Vec<f64>> {
-    let mut works = BTreeMap::new();
-    block
-        .needs
-        .iter()
-        .for_each(|need| *works.entry(need.task).or_insert(0.0) += need.work);
-    let need = |(&task, &work): (&u32, &f64)| Need {
-        task,
-        window: 0..1,
-        work,
-        likely: work,
-        least: Need::least_of(work, work, f64::MAX),
-        wcet: work,
-    };
-    let fluid = Block {
-        rooms: vec![Room {
-            length: block.length(),
-            cores: *block.cores(),
-        }],
-        needs: works.iter().map(need).collect(),
-    };
-    let worths = cuts::solve(clusters, &fluid, preference, &[]).ok()?.worths;
-    let worth = |need: &Need| worths[fluid.needs.partition_point(|task| task.task < need.task)];
-    Some(block.needs.iter().map(worth).collect())
 }

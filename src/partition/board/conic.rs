@@ -10,6 +10,7 @@ use clarabel::solver::{DefaultSettings, DefaultSolution, SolverStatus};
 
 use super::block::Block;
 use super::configuration::{Cluster, Configuration, marginal_costs};
+use super::sweep::Start;
 use super::top::Works;
 use super::{GAP, bound};
 use crate::partition::Size;
@@ -24,9 +25,7 @@ type Mode = Vec<usize>;
 
 /// Clarabel's optimum, which lies in the middle of all the optima.
 pub struct Point {
-    pub works: Works,
-    /// For each job, what a unit of its work costs at the margin.
-    pub worths: Vec<f64>,
+    pub start: Start,
     /// Of the last program.
     pub size: Size,
     pub iterations: u32,
@@ -87,7 +86,7 @@ pub fn solve(clusters: &[Cluster], block: &Block) -> Option<Point> {
         let bound_duals = &solution.z[program.equal.len() + program.at_most.len()..];
         shares.retain(|share| solution.x[share.index] > bound_duals[share.index]);
         let own = search.point(&program, &shares, &solution, iterations);
-        let goes_on = search.revise_modes(&shares, &solution, &own.worths);
+        let goes_on = search.revise_modes(&shares, &solution, &own.start.worths);
         point = Some(own);
         if !goes_on {
             break;
@@ -225,8 +224,10 @@ impl<'a> Search<'a> {
             }
         });
         Point {
-            works,
-            worths: worths.collect(),
+            start: Start {
+                works,
+                worths: worths.collect(),
+            },
             size: Size {
                 variables: program.costs.len(),
                 zero: program.equal.len(),

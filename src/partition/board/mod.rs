@@ -21,6 +21,7 @@ mod bound;
 mod configuration;
 mod conic;
 mod cuts;
+mod fluid;
 mod layers;
 mod preference;
 mod share_out;
@@ -117,7 +118,7 @@ impl Board {
         let effort = point.as_ref().map(|point| (point.size, point.iterations));
         let keeps_point =
             point.is_some() && problem.tie_break == TieBreak::AsSolved && !block.is_hedged();
-        let hints = point.as_ref().map_or(&[][..], |point| &point.worths);
+        let hints = point.as_ref().map_or(&[][..], |point| &point.start.worths);
         let is_whole = block.rooms.len() <= WHOLE && !keeps_point;
         let mut plan = match is_whole.then(|| cuts::solve(clusters, block, &preference, hints)) {
             Some(Ok(optimum)) => BlockPlan {
@@ -130,10 +131,12 @@ impl Board {
                 flows: optimum.flows,
             },
             _ => {
-                let (works, worths) = point.map(|point| (point.works, point.worths)).unzip();
-                let works = works.unwrap_or_else(|| sweep::even_works(block));
+                let start = point
+                    .map(|point| point.start)
+                    .or_else(|| fluid::solve(clusters, block, &preference));
+                let start = start.unwrap_or_else(|| fluid::even(block));
                 let width = if keeps_point { 1 } else { sweep::WIDTH };
-                Sweep::new(clusters, block, &preference, &works)?.run(width, worths)?
+                Sweep::new(clusters, block, &preference, start)?.run(width)?
             }
         };
         if wants_clarabel && effort.is_none() && plan.status == Status::Solved {

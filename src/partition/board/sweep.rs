@@ -1,7 +1,7 @@
 //! Plans a block of any size, by solving a few intervals at a time.
 //!
-//! It starts from each job's work in each interval: Clarabel's, or else an even spread, which for
-//! periodic tasks whose deadlines are their periods is optimal already. A window of intervals is
+//! It starts from each job's work in each interval: Clarabel's, or else the fluid plan's.
+//! A window of intervals is
 //! then solved exactly for the work that it holds, which never costs more. So no program is larger
 //! than a window, whatever the horizon. While the plan is above its bound, more passes follow. Some
 //! take intervals that lie far apart, so that a long job can move its work a long way.
@@ -53,27 +53,22 @@ pub struct Sweep<'a> {
     plan: BlockPlan,
 }
 
-/// Each job at one rate throughout its window.
-pub fn even_works(block: &Block) -> Works {
-    let even = |need: &Need| {
-        let rate = need.work / block.length_of(need.window.clone()) as f64;
-        block.rooms[need.window.clone()]
-            .iter()
-            .map(|room| rate * room.length as f64)
-            .collect()
-    };
-    block.needs.iter().map(even).collect()
+/// What a sweep starts from.
+pub struct Start {
+    pub works: Works,
+    /// For each job, what a unit of its work costs at the margin. They give the first bound.
+    pub worths: Vec<f64>,
 }
 
 impl<'a> Sweep<'a> {
-    /// It starts as near to the `wished` works as fits.
+    /// It starts as near to the given works as fits.
     pub fn new(
         clusters: &'a [Cluster],
         block: &'a Block,
         preference: &'a Preference,
-        wished: &Works,
+        start: Start,
     ) -> Result<Self, Overload> {
-        let works = top::fit(clusters, block, wished)?;
+        let works = top::fit(clusters, block, &start.works)?;
         let intervals = block.rooms.len();
         Ok(Self {
             clusters,
@@ -87,7 +82,7 @@ impl<'a> Sweep<'a> {
                 .map(|(need, own)| need.work - own.iter().sum::<f64>())
                 .collect(),
             works,
-            worths: vec![0.0; block.needs.len()],
+            worths: start.worths,
             energies: vec![None; intervals],
             plan: BlockPlan {
                 slices: vec![Vec::new(); intervals],
@@ -100,14 +95,13 @@ impl<'a> Sweep<'a> {
         })
     }
 
-    /// Windows of this `width`, and more passes while they pay. `worths` may give a bound.
-    pub fn run(mut self, width: usize, worths: Option<Vec<f64>>) -> Result<BlockPlan, Overload> {
+    /// Windows of this `width`, and more passes while they pay.
+    pub fn run(mut self, width: usize) -> Result<BlockPlan, Overload> {
         let whole = self.block.unhedged();
         let bound_at = |sweep: &Self, worths: &[f64]| {
             bound::at(sweep.clusters, &whole, &sweep.present, worths)
         };
-        let worths = worths.or_else(|| bound::fluid_worths(self.clusters, &whole, self.preference));
-        let mut bound = worths.map_or(0.0, |worths| bound_at(&self, &worths));
+        let mut bound = bound_at(&self, &self.worths);
         let intervals = self.block.rooms.len();
         self.pass(&whole, width, 1, 0)?;
         for (round, widest) in (1..).zip(ROUNDS) {
