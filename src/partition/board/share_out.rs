@@ -13,6 +13,9 @@ use crate::partition::{Setting, Share};
 
 /// The part of a job's worst case that a plan may leave out: a tenth of what the audit allows.
 const MOST_SHORTFALL: f64 = 100.0 * ROUNDING;
+/// More ticks than rounding takes from the last job in a slice. A job that cannot spare so many
+/// goes first.
+const MOST_ROUNDING: f64 = 1000.0;
 
 /// What a block's plan is made of.
 #[derive(Debug, Clone)]
@@ -36,7 +39,8 @@ impl SharedOut {
                 }
             }
         }
-        claims.sort_unstable();
+        let is_sturdy = |job: usize| MOST_SHORTFALL * block.needs[job].wcet > MOST_ROUNDING;
+        claims.sort_unstable_by_key(|&(offer, work, job)| (offer, is_sturdy(job), work, job));
         // A share this small would be a preemption for nothing, so each job may do without so much.
         let mut droppable: Vec<f64> = block
             .needs
@@ -61,7 +65,7 @@ impl SharedOut {
         plan
     }
 
-    /// `claims` are jobs with their work, least first.
+    /// `claims` are jobs with their work, in the order in which they are served.
     fn add_slice(
         &mut self,
         offer: &Offer,
