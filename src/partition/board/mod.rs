@@ -120,7 +120,7 @@ impl Board {
             point.is_some() && problem.tie_break == TieBreak::AsSolved && !block.is_hedged();
         let hints = point.as_ref().map_or(&[][..], |point| &point.start.worths);
         let is_whole = block.rooms.len() <= WHOLE && !keeps_point;
-        let mut plan = match is_whole.then(|| cuts::solve(clusters, block, &preference, hints)) {
+        let plan = match is_whole.then(|| cuts::solve(clusters, block, &preference, hints)) {
             Some(Ok(optimum)) => BlockPlan {
                 energy: optimum.plan.energy(),
                 bound: (!block.is_hedged())
@@ -139,9 +139,6 @@ impl Board {
                 Sweep::new(clusters, block, &preference, start)?.run(width)?
             }
         };
-        if wants_clarabel && effort.is_none() && plan.status == Status::Solved {
-            plan.status = Status::SolvedByFlow;
-        }
         Ok((plan, effort))
     }
 
@@ -205,22 +202,27 @@ impl Board {
         let (iterations, iteration_name) = by_clarabel
             .filter(|_| solver == Solver::Clarabel)
             .map_or_else(by_flow, |count| (count, "iteration"));
+        let gap = bound.map(|bound| {
+            if energy > bound {
+                1.0 - bound / energy
+            } else {
+                0.0
+            }
+        });
+        let wants_clarabel = solver == Solver::Clarabel;
+        let status = match each().map(|plan| plan.status).max() {
+            Some(Status::TopLevels) => Status::TopLevels,
+            Some(Status::NearOptimum) if gap > Some(10.0 * GAP) => Status::NearOptimum,
+            _ if wants_clarabel && by_clarabel.is_none() => Status::SolvedByFlow,
+            _ => Status::Solved,
+        };
         SolverStats {
             solver,
             size,
-            status: each()
-                .map(|plan| plan.status)
-                .max()
-                .unwrap_or(Status::Solved),
+            status,
             iterations,
             iteration_name,
-            gap: bound.map(|bound| {
-                if energy > bound {
-                    1.0 - bound / energy
-                } else {
-                    0.0
-                }
-            }),
+            gap,
         }
     }
 

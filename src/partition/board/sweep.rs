@@ -133,11 +133,9 @@ impl<'a> Sweep<'a> {
             self.pass(self.block, WIDTH, 1, 0)?;
             return Ok(self.plan);
         }
-        if self.plan.status == Status::Solved && self.plan.energy * (1.0 - 10.0 * GAP) > bound {
-            self.plan.status = Status::NearOptimum;
-        }
         Ok(BlockPlan {
             bound: Some(bound),
+            status: self.plan.status.max(Status::NearOptimum),
             ..self.plan
         })
     }
