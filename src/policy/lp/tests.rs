@@ -1,4 +1,4 @@
-//! Each incremental re-solve against a solve from scratch of the same window.
+//! Re-solves: each incremental one against a solve from scratch, and one whose solver fails.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -6,10 +6,15 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::plan::StandingPlan;
 use super::{LpPolicy, Variant};
 use crate::input::{Node, to_yaml};
-use crate::model::{Gamma, GammaSource, JobId, Overrides, Scenario, Ticks, Workload};
-use crate::partition::Status;
+use crate::model::{Gamma, GammaSource, Job, JobId, Overrides, Scenario, Ticks, Workload};
+use crate::partition::{
+    Allotment, Bands, Demand, EnergyModel, Infeasible, Planner, Problem, Refusal, Solution, Solver,
+    Status,
+};
 use crate::policy::settings::{LpSettings, SolverChoice, TieBreak};
-use crate::policy::tests::{for_seeds, planning_options, sample};
+use crate::policy::tests::{for_seeds, parsed, planning_options, ran, sample};
+use crate::policy::{Options, PolicyKind};
+use crate::report::fallback_note;
 use crate::simulator::{Decision, Kind, Plan, Policy, Replanner, RunError, Simulator, View};
 use crate::study::Recipe;
 
@@ -170,4 +175,69 @@ fn a_job_does_not_sell_the_same_ticks_for_ever() {
 #[ignore = "takes half a minute; see docs/testing.md"]
 fn soak_the_incremental_re_solves_of_50_000_scenarios() {
     assert!(check_every_re_solve(0..50_000) > 250_000);
+}
+
+/// A planner that finds no answer once there is a standing plan.
+#[derive(Debug)]
+struct GivesUp(Arc<dyn Planner>);
+
+impl Planner for GivesUp {
+    fn solve(&self, problem: &Problem) -> Result<Solution, Infeasible> {
+        let mut solution = self.0.solve(problem)?;
+        if !problem.demands.iter().all(Demand::is_new) {
+            solution.stats.status = Status::TopLevels;
+        }
+        Ok(solution)
+    }
+
+    fn energy(&self, work: &Bands, allotment: Allotment) -> f64 {
+        self.0.energy(work, allotment)
+    }
+
+    fn open_levels(&self) -> Option<&EnergyModel> {
+        self.0.open_levels()
+    }
+
+    fn solver(
+        &self,
+        wanted: Option<Solver>,
+        jobs: &[Job],
+        pairs: usize,
+    ) -> Result<Solver, Refusal> {
+        self.0.solver(wanted, jobs, pairs)
+    }
+
+    fn look_ahead(&self, learns: bool) -> usize {
+        self.0.look_ahead(learns)
+    }
+}
+
+#[test]
+fn a_solver_that_gives_up_leaves_the_standing_plan_and_is_counted() {
+    let scenario = parsed(
+        "processor: juno\ngamma: 0.5\ntasks: [{period: 10, wcet: 6}, {period: 40, wcet: 30}]",
+    );
+    let workload = Arc::new(Workload::new(scenario.clone()).unwrap());
+    let (simulator, _) = Simulator::start(workload, |view| {
+        let (mut policy, _) =
+            LpPolicy::new(view, Variant::Feedback, Options::default().lp_settings())?;
+        let setup = Arc::make_mut(&mut policy.plan.setup);
+        setup.planner = Arc::new(GivesUp(Arc::clone(&setup.planner)));
+        Ok((Box::new(policy), Kind::Start))
+    })
+    .unwrap();
+    let outcome = simulator.run(&|_| true).unwrap();
+    // Each completion but the last is followed by a re-solve.
+    assert_eq!((outcome.counts.solves, outcome.counts.fallbacks), (5, 4));
+    let open_loop = ran(
+        &scenario,
+        Options::default().with_policy(PolicyKind::OPEN_LOOP),
+    );
+    assert_eq!(outcome.segments, open_loop.segments);
+    assert!(
+        fallback_note([outcome.counts])
+            .unwrap()
+            .starts_with("4 solves failed")
+    );
+    assert_eq!(fallback_note([open_loop.counts]), None);
 }

@@ -20,8 +20,8 @@ fn planned(scenario: &Scenario) -> Outcome {
     )
 }
 
-/// Returns how many first plans were more than 1e-5 above their bounds. Only a set with a job of
-/// under a millionth of its span may be, since that job is at the edge of Clarabel's accuracy.
+/// Returns how many runs had a fallback, or a first plan more than 1e-5 above its bound. Only a set
+/// with a job of under a millionth of its span may, since that is at the edge of a solver's accuracy.
 fn run_random_boards(seeds: Range<u64>) -> usize {
     let above = std::sync::atomic::AtomicUsize::new(0);
     for_seeds("boards", seeds, |_, random| {
@@ -34,19 +34,12 @@ fn run_random_boards(seeds: Range<u64>) -> usize {
         };
         let outcome = ran(&scenario, options);
         assert_eq!(outcome.counts.deadline_misses, 0);
-        assert_eq!(
-            outcome.counts.fallbacks,
-            0,
-            "with{}\n{}",
-            options.flags(),
-            to_yaml(&scenario)
-        );
         assert!(
             outcome
                 .rejected_jobs()
                 .all(|job| !outcome.workload.jobs()[job].announced)
         );
-        if outcome.gap > Some(1e-5) {
+        if outcome.gap > Some(1e-5) || outcome.counts.fallbacks > 0 {
             let shortest = (0..outcome.counts.jobs)
                 .map(|job| outcome.workload.actual(job))
                 .fold(f64::MAX, f64::min);
@@ -72,7 +65,7 @@ fn no_admitted_job_misses_and_the_first_plan_is_within_1e_5_of_its_bound() {
 #[ignore = "takes minutes; see docs/testing.md"]
 fn soak_10_000_random_boards() {
     eprintln!(
-        "{} plans were more than 1e-5 above their bounds",
+        "{} runs had a fallback, or a plan more than 1e-5 above its bound",
         run_random_boards(0..10_000)
     );
 }
@@ -193,4 +186,85 @@ fn the_audit_finds_two_speeds_on_one_clock() {
             .to_string()
             .contains("shares its clock")
     );
+}
+
+/// Periodic tasks on Juno, whose periods have a hyperperiod of 200 ms.
+fn periodic_on_juno(horizon: usize) -> Scenario {
+    let tasks = [
+        (10, 2.4),
+        (20, 11.0),
+        (25, 2.9),
+        (40, 6.0),
+        (50, 21.0),
+        (200, 27.0),
+        (8, 0.3),
+    ];
+    let tasks = tasks.map(|(period, wcet)| format!("{{period: {period}, wcet: {wcet}}}"));
+    let mut scenario = parsed(&format!(
+        "processor: juno\nhorizon: {horizon}\ntasks: [{}]",
+        tasks.join(", ")
+    ));
+    scenario.processor = sleep::with_states(&scenario.processor, |_| Vec::new());
+    scenario
+}
+
+#[test]
+fn a_plan_that_is_solved_in_windows_has_the_energy_that_clarabel_finds() {
+    // The horizons that stop inside a hyperperiod leave a tail.
+    for horizon in [200, 290, 1010] {
+        let [conic, flow] = SOLVERS.map(|solver| {
+            let options = Options {
+                solver,
+                ..Options::default()
+            };
+            ran(&periodic_on_juno(horizon), options).planned.unwrap()
+        });
+        assert!(close(conic, flow, 1e-5), "{conic} and {flow} at {horizon}");
+    }
+}
+
+#[test]
+fn the_first_program_does_not_grow_with_the_horizon() {
+    let variables = |horizon: usize| {
+        let workload = Workload::new(periodic_on_juno(horizon)).unwrap();
+        match start(Arc::new(workload), Options::default())
+            .unwrap()
+            .1
+            .kind
+        {
+            crate::simulator::Kind::Solve { stats, .. } => stats.size.variables,
+            other => panic!("{other:?}"),
+        }
+    };
+    assert_eq!(variables(400), variables(40_000));
+}
+
+#[test]
+fn a_job_does_its_cheapest_work_first_although_that_is_not_its_slowest() {
+    // The slow cluster takes 4 mW for speed 0.4, and the fast one 6 mW for speed 1. The jobs fill
+    // the fast core, and need the slow one for half of the time.
+    let board = "processor: {clusters: [
+  {name: slow, cores: 1, idle_power_mw: 0, levels: [{speed: 0.4, power_mw: 4}]},
+  {name: fast, cores: 1, idle_power_mw: 0, levels: [{speed: 1, power_mw: 6}]}]}
+tasks: [{wcet: 6, deadline: 10}, {wcet: 6, deadline: 10}]";
+    for solver in SOLVERS {
+        let slow_core_starts = |tie_break: TieBreak| {
+            let outcome = ran(
+                &parsed(board),
+                Options {
+                    solver,
+                    tie_break,
+                    ..Options::default()
+                },
+            );
+            let first = outcome
+                .segments
+                .iter()
+                .find(|segment| segment.core == 0)
+                .unwrap();
+            outcome.workload.timebase().time(first.start)
+        };
+        assert!(close(slow_core_starts(TieBreak::SlowFirst), 5.0, 1e-9));
+        assert_eq!(slow_core_starts(TieBreak::FastFirst), 0.0);
+    }
 }

@@ -408,3 +408,23 @@ fn the_smallest_window_still_admits_a_job_that_needs_the_far_future_rearranged()
     };
     assert_eq!(ran(&scenario, options).counts.rejected, 0);
 }
+
+#[test]
+fn both_solvers_run_the_same_schedule_unless_the_tie_break_keeps_the_solvers_point() {
+    for_seeds("one choice", 0..200, |scenario, random| {
+        let tie_break = *random.pick(&[TieBreak::SlowFirst, TieBreak::FastFirst]);
+        let options = Options {
+            tie_break,
+            ..planning_options(random)
+        };
+        let [conic, flow] =
+            SOLVERS.map(|solver| ran(&scenario, Options { solver, ..options }).segments);
+        assert_eq!(
+            conic,
+            flow,
+            "with{}\n{}",
+            options.flags(),
+            to_yaml(&scenario)
+        );
+    });
+}

@@ -10,7 +10,7 @@ const NAP: &str = "processor:
   sleep_states: [{name: nap, power_mw: 2, latency_us: 1000, break_even_us: 5000}]
 ";
 
-fn with_states(chip: &Chip, mut states: impl FnMut(f64) -> Vec<SleepState>) -> Chip {
+pub fn with_states(chip: &Chip, mut states: impl FnMut(f64) -> Vec<SleepState>) -> Chip {
     let kinds = chip.kinds().iter().map(|kind| CoreKind {
         processor: kind
             .processor
