@@ -36,7 +36,7 @@ fn help_errors_and_the_other_views_at_both_sizes() {
     for (name, scenario, keys) in [
         ("help", "paper-1.25", "?"),
         ("overload", OVERLOADED, ""),
-        ("why", "paper-1.25", "jw"),
+        ("why", "paper-1.25", "w"),
         ("edit_menu", "periodic", "jE"),
         ("side_by_side", "periodic", "b<Enter>G30<Enter>"),
         ("answers_hidden", "paper-1.25", "H<Tab><Tab><Tab>"),
@@ -73,11 +73,9 @@ fn every_pane_is_reachable_on_a_small_screen() {
         .into_iter()
         .enumerate()
     {
-        let keys = if tabs == 0 {
-            String::new()
-        } else {
-            "r".to_owned()
-        } + &"<Tab>".repeat(tabs + 1);
+        // Under `as-solved`, the wrap-around cuts a job.
+        let first = if tabs == 0 { "Tj<Enter>" } else { "r" };
+        let keys = first.to_owned() + &"<Tab>".repeat(tabs + 1);
         snapshot(
             &format!("page_{page}_80x24"),
             lines(&stepped("paper-1.25", &keys).frame(SMALL)),

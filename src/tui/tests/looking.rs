@@ -121,9 +121,9 @@ fn side_by_side_shares_the_cursor_and_an_injection_reaches_both_runs() {
 
 #[test]
 fn the_answers_can_be_hidden_and_play_made_faster() {
-    assert_shows(&stepped("paper-1.25", ""), "2,319.9");
+    assert_shows(&stepped("paper-1.25", ""), "2,297");
     let app = stepped("paper-1.25", "H..");
-    assert!(!screen(&app).contains("2,319.9") && !screen(&app).contains("saves"));
+    assert!(!screen(&app).contains("2,297") && !screen(&app).contains("saves"));
     assert_eq!(app.view.play_every().as_millis(), 175);
 }
 
