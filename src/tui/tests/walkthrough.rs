@@ -5,9 +5,9 @@ use super::*;
 /// Each of its sections, with the keys that it has the reader press.
 const SECTIONS: [(&str, &str); 9] = [
     ("Read the plan", ""),
-    ("See the wrap-around", ""),
-    ("Ask why", "jw"),
-    ("Watch a re-solve", "<Esc>kr"),
+    ("See the wrap-around", "Tj<Enter>"),
+    ("Ask why", "Tk<Enter>w"),
+    ("Watch a re-solve", "<Esc>r"),
     ("Inject", "jg0.2<Enter>"),
     ("Compare", "ub<Enter><End>"),
     ("Change the rules", "1<Home>Tjj<Enter>"),
