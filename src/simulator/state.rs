@@ -129,13 +129,13 @@ impl<'a> View<'a> {
         self.0.workload.pairs()
     }
 
-    /// For each task, the γ that the user expects of it, or 1.
-    pub fn expected_gammas(self) -> impl Iterator<Item = f64> {
+    /// For each task, the γ that the user expects of it, if any.
+    pub fn expected_gammas(self) -> impl Iterator<Item = Option<f64>> {
         let scenario = self.0.workload.scenario();
         scenario.tasks.iter().map(|task| {
             task.expected_gamma
                 .or(scenario.expected_gamma)
-                .map_or(1.0, Gamma::get)
+                .map(Gamma::get)
         })
     }
 

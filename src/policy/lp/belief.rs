@@ -1,7 +1,8 @@
 //! What the hedged policy believes of each task's γ.
 //!
-//! A belief is a handful of samples, each taken to be equally likely: first the expected γ (or 1),
-//! then the γ of the task's latest finished jobs, which push out older ones.
+//! A belief is a handful of samples, each taken to be equally likely: first the expected γ, then
+//! the γ of the task's latest finished jobs, which push out older ones. A task with no expected γ
+//! starts from the latest jobs of all the tasks, and before any has finished, from 1.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
@@ -11,6 +12,9 @@ use crate::partition::{BANDS, Bands, WEIGHTS};
 
 /// How many samples a belief keeps. Fewer follow a drift sooner; more see a rare long job.
 const MEMORY: usize = 16;
+/// How many of all the tasks' latest samples a task starts from. They are fewer than it keeps, so that
+/// its own soon outweigh them.
+const POOLED: usize = 8;
 
 #[derive(Debug, Clone)]
 struct Learned {
@@ -20,27 +24,59 @@ struct Learned {
     fresh: Bands,
 }
 
+impl Learned {
+    /// These samples and one more, which pushes out the oldest once there are `most`.
+    fn new(mut oldest_first: VecDeque<f64>, gamma: f64, most: usize) -> Arc<Self> {
+        if oldest_first.len() == most {
+            oldest_first.pop_front();
+        }
+        oldest_first.push_back(gamma);
+        let mut sorted = Vec::from(oldest_first.clone());
+        sorted.sort_by(f64::total_cmp);
+        Arc::new(Self {
+            fresh: split(&sorted, 0.0),
+            oldest_first,
+            sorted,
+        })
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct Beliefs {
-    /// For each task.
-    priors: Arc<[f64]>,
+    /// For each task, its expected γ if it has one.
+    priors: Arc<[Option<f64>]>,
     learned: BTreeMap<u32, Arc<Learned>>,
+    /// From the latest jobs of all the tasks.
+    pooled: Arc<Learned>,
 }
 
 impl Beliefs {
-    pub fn new(priors: Arc<[f64]>) -> Self {
+    pub fn new(priors: Arc<[Option<f64>]>) -> Self {
         Self {
             priors,
             learned: BTreeMap::new(),
+            pooled: Learned::new(VecDeque::new(), 1.0, POOLED),
         }
+    }
+
+    /// `Err` is the task's expected γ, if that is all that it has.
+    fn of(&self, task: u32) -> Result<&Learned, &f64> {
+        match (self.learned.get(&task), &self.priors[task as usize]) {
+            (Some(learned), _) => Ok(learned),
+            (None, Some(prior)) => Err(prior),
+            (None, None) => Ok(&self.pooled),
+        }
+    }
+
+    /// Whether the task's belief changes with every task's jobs.
+    pub fn is_pooled(&self, task: u32) -> bool {
+        self.priors[task as usize].is_none() && !self.learned.contains_key(&task)
     }
 
     /// In ascending order.
     pub fn samples(&self, task: u32) -> &[f64] {
-        self.learned.get(&task).map_or(
-            std::slice::from_ref(&self.priors[task as usize]),
-            |learned| &learned.sorted,
-        )
+        self.of(task)
+            .map_or_else(std::slice::from_ref, |learned| &learned.sorted)
     }
 
     /// The γ that a job is more likely than not to stay within.
@@ -51,8 +87,8 @@ impl Beliefs {
 
     /// The fraction of a job's worst case in each band, given that it has done `progress` of it.
     pub fn bands(&self, task: u32, progress: f64) -> Bands {
-        match self.learned.get(&task) {
-            Some(learned) if progress == 0.0 => learned.fresh,
+        match self.of(task) {
+            Ok(learned) if progress == 0.0 => learned.fresh,
             _ => split(self.samples(task), progress),
         }
     }
@@ -60,27 +96,14 @@ impl Beliefs {
     /// Takes in a finished job's γ. Returns whether that changed the belief.
     pub fn learn(&mut self, task: u32, gamma: f64) -> bool {
         let before = self.bands(task, 0.0);
-        let known = self
-            .learned
-            .get(&task)
-            .map(|learned| learned.oldest_first.clone());
-        let mut oldest_first =
-            known.unwrap_or_else(|| VecDeque::from([self.priors[task as usize]]));
-        if oldest_first.len() == MEMORY {
-            oldest_first.pop_front();
-        }
-        oldest_first.push_back(gamma);
-        let mut sorted = Vec::from(oldest_first.clone());
-        sorted.sort_by(f64::total_cmp);
-        let fresh = split(&sorted, 0.0);
-        self.learned.insert(
-            task,
-            Arc::new(Learned {
-                oldest_first,
-                sorted,
-                fresh,
-            }),
+        let known = self.of(task).map_or_else(
+            |&prior| VecDeque::from([prior]),
+            |learned| learned.oldest_first.clone(),
         );
+        let learned = Learned::new(known, gamma, MEMORY);
+        let fresh = learned.fresh;
+        self.learned.insert(task, learned);
+        self.pooled = Learned::new(self.pooled.oldest_first.clone(), gamma, POOLED);
         before
             .iter()
             .zip(fresh)
@@ -129,8 +152,15 @@ mod tests {
     }
 
     #[test]
+    fn only_a_task_with_no_expected_gamma_starts_from_the_jobs_of_the_others() {
+        let mut beliefs = Beliefs::new(Arc::from([None, None, Some(0.9)]));
+        (0..POOLED).for_each(|_| _ = beliefs.learn(0, 0.2));
+        assert_eq!([1, 2].map(|task| beliefs.estimate(task)), [0.2, 0.9]);
+    }
+
+    #[test]
     fn a_belief_follows_a_drift() {
-        let mut beliefs = Beliefs::new(Arc::from([1.0]));
+        let mut beliefs = Beliefs::new(Arc::from([None]));
         (0..50).for_each(|_| _ = beliefs.learn(0, 0.2));
         assert_eq!(beliefs.estimate(0), 0.2);
         (0..MEMORY / 2).for_each(|_| _ = beliefs.learn(0, 0.9));

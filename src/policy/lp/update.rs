@@ -81,7 +81,13 @@ impl StandingPlan {
                 continue;
             }
             let task = jobs[state.job].task;
-            let has_changed = state.ran_until > self.updated_at || self.relearned.contains(&task);
+            let is_pooled = || {
+                self.beliefs
+                    .as_ref()
+                    .is_some_and(|beliefs| beliefs.is_pooled(task))
+            };
+            let has_changed = state.ran_until > self.updated_at
+                || !self.relearned.is_empty() && (self.relearned.contains(&task) || is_pooled());
             if let Some(beliefs) = self.beliefs.as_ref().filter(|_| has_changed) {
                 state.believe(beliefs, task);
             }
