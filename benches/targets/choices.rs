@@ -2,17 +2,15 @@
 
 use std::path::Path;
 
-use serde_json::Value;
-
 use crate::measure::{Binary, HALF, Target, energy, generated, row};
 
 const SMALL: &str = "--tasks 5 --cores 2 --load 0.7 --periods 10,20,40";
 const SEEDS: u64 = 30;
 
-/// The sets of the study `boards`, on the boards that [`without_sleep`] writes.
+/// Sets of heavier and of lighter tasks, on the boards that [`without_sleep`] writes.
 const BOARDS_STUDY: &str = "
 scenarios:
-  - {name: random, generate: {tasks: 14, load: [0.3, 0.5, 0.7], periods: [20, 40, 50, 100, 200]}}
+  - {name: random, generate: {tasks: [14, 20], load: [0.3, 0.5, 0.7], periods: [20, 40, 50, 100, 200]}}
 processors: [juno-awake.yaml, hikey-awake.yaml]
 gammas: {min: 0.3, max: 0.7}
 policies: [feedback, hedged, ideal]
@@ -99,19 +97,21 @@ fn against_ideal(folder: &Path) {
     std::fs::write(&file, BOARDS_STUDY).unwrap();
     let study = Binary::ours().report("sweep", &file.to_string_lossy(), "--summary");
     for (policy, most) in [("feedback", 1.24), ("hedged", 1.18)] {
-        let means = study["means"].as_array().unwrap().iter();
-        let relative = |mean: &Value| mean["relative"].as_f64().unwrap();
-        let ratios: Vec<f64> = means
-            .filter(|mean| mean["policy"] == policy)
-            .map(relative)
-            .collect();
-        let (juno, hikey) = ratios.split_at(ratios.len() / 2);
+        let of_size = |tasks: u64| {
+            let means = study["means"].as_array().unwrap().iter();
+            let own = means.filter(|mean| mean["policy"] == policy && mean["tasks"] == tasks);
+            mean(
+                &own.map(|mean| mean["relative"].as_f64().unwrap())
+                    .collect::<Vec<_>>(),
+            )
+        };
+        let ratios = [14, 20].map(of_size);
         row(
             &format!("{policy}'s energy over ideal's, on boards without sleep"),
             Some(mean(&ratios)),
             "×",
             Target::AtMost(most),
-            &format!("Juno {juno:.2?} and HiKey {hikey:.2?} at loads of 0.3, 0.5 and 0.7"),
+            &format!("{ratios:.3?} with 14 and 20 tasks; Juno and HiKey, at loads of 0.3 to 0.7"),
         );
     }
 }
