@@ -46,10 +46,14 @@ impl fmt::Display for ChosenHorizon {
             let (whole, all) = (count(self.whole_tasks), count(self.periodic_tasks));
             format!("whole periods of {whole} of the {all} periodic tasks")
         };
+        let why = if self.whole_tasks < self.periodic_tasks {
+            ", and the hyperperiod is past the limits"
+        } else {
+            ""
+        };
         write!(
             f,
-            "no horizon is given, and no hyperperiod was found within the limits, so {time} is \
-             used ({jobs}, {fit}); choose another with --horizon"
+            "no horizon is given{why}, so {time} is used ({jobs}, {fit}); choose another with --horizon"
         )
     }
 }

@@ -190,7 +190,7 @@ const DOUBTFUL: &[(&[&str], &str, &str)] = &[
     (
         &["rate", "frequency", "freq"],
         "period",
-        "if it is how often the task runs, call it rate, in Hz or kHz",
+        "if it is how often the task runs, call it rate in Hz or kHz, or else period",
     ),
     (
         &[
