@@ -151,6 +151,8 @@ pub struct Problem<'a> {
     pub supply: &'a Supply,
     pub solver: Solver,
     pub tie_break: TieBreak,
+    /// Whether a plan near the optimum will do, if that is quicker to find.
+    pub is_rough: bool,
 }
 
 impl Problem<'_> {

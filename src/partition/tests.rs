@@ -37,6 +37,7 @@ fn the_prices_prove_the_flow_planners_answer_optimal() {
             supply: &Supply::new(vec![workload.cores()]),
             solver: Solver::Flow,
             tie_break: TieBreak::SlowFirst,
+            is_rough: false,
             demands: &demands,
         };
         let solution = energy_model.solve(&problem).unwrap();
@@ -108,6 +109,7 @@ fn clarabels_own_point_has_the_optimal_cost_in_every_form() {
             supply: &Supply::new(vec![workload.cores()]),
             solver: Solver::Flow,
             tie_break: TieBreak::SlowFirst,
+            is_rough: false,
             demands: &demands,
         };
         // Stages are slowest first, and so are bands, so each band's work takes the next stages.

@@ -22,8 +22,15 @@ use crate::model::Ticks;
 /// The rounding error of a time, as a part of the block's length, and of a cost, as a part of the
 /// dearest.
 const NOISE: f64 = 1e-14;
-/// The search gives up after this many flows for each interval and job.
-const FLOWS_PER_ROW: usize = 10;
+/// A time or a work within this many of those errors is taken to be rounding.
+const ROUNDING_ERRORS: f64 = 4.0;
+/// The search gives up after this many steps, which take about a second. A step is one entry of the
+/// tableau in one pivot. Counting them, and not the time, keeps runs repeatable.
+pub const MOST_STEPS: usize = 2_000_000_000;
+/// A maximum flow counts for this many steps for each pair of a job and an interval.
+const STEPS_PER_PAIR: usize = 500;
+/// It also gives up after making up for rounding so many times.
+const MOST_MARGINS: i32 = 16;
 
 pub struct Optimum {
     pub plan: SharedOut,
@@ -75,45 +82,32 @@ struct Search<'a> {
     /// In a hedged block, the first interval in which each job may use a reserve slice.
     reserve_from: Vec<usize>,
     /// In ticks.
-    noise: f64,
+    rounding: f64,
     layers: Layers,
 }
 
 /// `hints` are each job's worth, if another solver has found those. It fails if the jobs do not
-/// fit, or rounding defeats it.
+/// fit, rounding defeats it, or no steps are left.
 pub fn solve(
     clusters: &[Cluster],
     block: &Block,
     preference: &Preference,
     hints: &[f64],
+    steps_left: &mut usize,
 ) -> Result<Optimum, Stalled> {
-    let mut search = Search::new(clusters, block, preference);
-    search.add_first_cuts(hints)?;
-    // Added to a set that the program has served, but rounding has not.
-    let mut margin = 4.0 * search.noise;
-    for flows in 1..=FLOWS_PER_ROW * (block.rooms.len() + block.needs.len()) {
-        search.optimise()?;
-        let offers = search.offers();
-        if search.cut_off(&offers)? {
-            continue;
-        }
-        if search.fits_but_for_rounding(&offers) {
-            let plan = SharedOut::new(block, &offers, &search.layers);
-            return plan
-                .suffices(block)
-                .then(|| search.optimum(plan, flows as u32))
-                .ok_or(Stalled);
-        }
-        let cut = search.cut(search.layers.starved(block), Work::All);
-        let work = search.work_of(&cut, Work::All)?;
-        search.add_cut(cut, work + margin);
-        margin *= 2.0;
-    }
-    Err(Stalled)
+    let mut search = Search::new(clusters, block, preference, *steps_left);
+    let optimum = search.run(hints);
+    *steps_left = search.program.steps_left;
+    optimum
 }
 
 impl<'a> Search<'a> {
-    fn new(clusters: &'a [Cluster], block: &'a Block, preference: &'a Preference) -> Self {
+    fn new(
+        clusters: &'a [Cluster],
+        block: &'a Block,
+        preference: &'a Preference,
+        steps: usize,
+    ) -> Self {
         let noise = (NOISE * block.length() as f64).max(0.5);
         let dearest = Configuration::top(clusters, block.cores()).power();
         let hedged = block
@@ -124,11 +118,11 @@ impl<'a> Search<'a> {
             clusters,
             block,
             preference,
-            program: Simplex::new(noise, NOISE * dearest),
+            program: Simplex::new(noise, NOISE * dearest, steps),
             variables: Vec::new(),
             cuts: Vec::new(),
             reserve_from: hedged.map(|need| reserve_from(block, need)).collect(),
-            noise,
+            rounding: ROUNDING_ERRORS * noise,
             layers: Layers::default(),
         };
         block
@@ -139,6 +133,34 @@ impl<'a> Search<'a> {
             .into_iter()
             .for_each(|offer| search.add_variable(offer));
         search
+    }
+
+    fn run(&mut self, hints: &[f64]) -> Result<Optimum, Stalled> {
+        self.add_first_cuts(hints)?;
+        let mut flows = 0;
+        for margins in 0..MOST_MARGINS {
+            let offers = loop {
+                self.optimise()?;
+                self.program.spend(STEPS_PER_PAIR * self.block.pairs())?;
+                flows += 1;
+                let offers = self.offers();
+                if !self.cut_off(&offers)? {
+                    break offers;
+                }
+            };
+            if self.fits_but_for_rounding(&offers) {
+                let plan = SharedOut::new(self.block, &offers, &self.layers);
+                return plan
+                    .suffices(self.block)
+                    .then(|| self.optimum(plan, flows))
+                    .ok_or(Stalled);
+            }
+            // The program has served this set, but rounding has not, so it asks for a little more.
+            let cut = self.cut(self.layers.starved(self.block), Work::All);
+            let work = self.work_of(&cut, Work::All)?;
+            self.add_cut(cut, work + self.rounding * 2f64.powi(margins));
+        }
+        Err(Stalled)
     }
 
     fn is_hedged(&self) -> bool {
@@ -302,7 +324,7 @@ impl<'a> Search<'a> {
         for own in offers.chunk_by_mut(|a, b| a.interval == b.interval) {
             let idle = self.block.rooms[own[0].interval].length
                 - own.iter().map(|offer| offer.length).sum::<Ticks>();
-            if let Some(longest) = own.last_mut().filter(|_| idle as f64 <= 4.0 * self.noise) {
+            if let Some(longest) = own.last_mut().filter(|_| idle as f64 <= self.rounding) {
                 longest.length = (longest.length + idle).max(0);
             }
         }
@@ -348,7 +370,7 @@ impl<'a> Search<'a> {
                 .cuts
                 .iter()
                 .any(|other| other.jobs == cut.jobs && other.counts == cut.counts);
-            if cut.given(offers) < wanted - 8.0 * self.noise && !is_known {
+            if cut.given(offers) < wanted - self.rounding && !is_known {
                 self.add_cut(cut, wanted);
             }
         }

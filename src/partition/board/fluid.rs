@@ -62,7 +62,7 @@ pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Op
         rooms,
         needs: works.iter().map(need).collect(),
     };
-    let optimum = cuts::solve(clusters, &fluid, preference, &[]).ok()?;
+    let optimum = cuts::solve(clusters, &fluid, preference, &[], &mut { cuts::MOST_STEPS }).ok()?;
     let mut parts: Works = fluid
         .needs
         .iter()

@@ -119,8 +119,17 @@ impl Board {
         let keeps_point =
             point.is_some() && problem.tie_break == TieBreak::AsSolved && !block.is_hedged();
         let hints = point.as_ref().map_or(&[][..], |point| &point.start.worths);
-        let is_whole = block.rooms.len() <= WHOLE && !keeps_point;
-        let plan = match is_whole.then(|| cuts::solve(clusters, block, &preference, hints)) {
+        let (whole, steps) = if problem.is_rough {
+            (sweep::WIDTH, 0)
+        } else {
+            (WHOLE, cuts::MOST_STEPS)
+        };
+        let is_whole = block.rooms.len() <= whole && !keeps_point;
+        let plan = match is_whole.then(|| {
+            cuts::solve(clusters, block, &preference, hints, &mut {
+                cuts::MOST_STEPS
+            })
+        }) {
             Some(Ok(optimum)) => BlockPlan {
                 energy: optimum.plan.energy(),
                 bound: (!block.is_hedged())
@@ -136,7 +145,7 @@ impl Board {
                     .or_else(|| fluid::solve(clusters, block, &preference));
                 let start = start.unwrap_or_else(|| fluid::even(block));
                 let width = if keeps_point { 1 } else { sweep::WIDTH };
-                Sweep::new(clusters, block, &preference, start)?.run(width)?
+                Sweep::new(clusters, block, &preference, start)?.run(width, steps)?
             }
         };
         Ok((plan, effort))

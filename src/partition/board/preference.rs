@@ -42,14 +42,14 @@ impl Preference {
         let next = costs
             .into_iter()
             .find(|&cost| cost > cheapest * (1.0 + SAME_COST));
+        // Where no step is dearer, or the cheapest is free, it must still keep every cost above 0.
+        let cheap = cheapest
+            .midpoint(next.unwrap_or(f64::MAX))
+            .min(2.0 * cheapest);
         let is_fast_first = tie_break == TieBreak::FastFirst;
         Self {
             is_fast_first,
-            cheap: if is_fast_first {
-                0.0
-            } else {
-                cheapest.midpoint(next.unwrap_or(f64::MAX).min(3.0 * cheapest))
-            },
+            cheap: if is_fast_first { 0.0 } else { cheap },
             busy,
         }
     }

@@ -8,8 +8,6 @@
 const LEAST_PIVOT: f64 = 1e-9;
 /// A column must save this part of its own cost to be worth a pivot.
 const LEAST_SAVING: f64 = 1e-11;
-/// One optimisation gives up after this many pivots for each row.
-const PIVOTS_PER_ROW: usize = 50;
 
 struct Column {
     /// In the current basis.
@@ -21,7 +19,7 @@ struct Column {
     variable: Option<usize>,
 }
 
-/// The search went round in circles, as rounding can make it.
+/// The search ran out of steps, or rounding defeated it.
 #[derive(Debug)]
 pub struct Stalled;
 
@@ -32,19 +30,22 @@ pub struct Simplex {
     basis: Vec<usize>,
     values: Vec<f64>,
     variables: usize,
+    /// How many more entries its pivots may work on.
+    pub steps_left: usize,
     value_noise: f64,
     cost_noise: f64,
 }
 
 impl Simplex {
     /// A value or a cost that is below its noise counts as 0.
-    pub fn new(value_noise: f64, cost_noise: f64) -> Self {
+    pub fn new(value_noise: f64, cost_noise: f64, steps_left: usize) -> Self {
         Self {
             columns: Vec::new(),
             slacks: Vec::new(),
             basis: Vec::new(),
             values: Vec::new(),
             variables: 0,
+            steps_left,
             value_noise,
             cost_noise,
         }
@@ -124,13 +125,20 @@ impl Simplex {
 
     /// The program must be feasible but for rounding.
     pub fn optimise(&mut self) -> Result<(), Stalled> {
-        for _ in 0..=PIVOTS_PER_ROW * self.values.len() {
-            let Some((row, column)) = self.dual_step().or_else(|| self.primal_step()) else {
-                return Ok(());
-            };
+        while let Some((row, column)) = self.dual_step().or_else(|| self.primal_step()) {
+            self.spend(self.values.len() * self.columns.len())?;
             self.pivot(row, column);
         }
-        Err(Stalled)
+        Ok(())
+    }
+
+    pub fn spend(&mut self, steps: usize) -> Result<(), Stalled> {
+        self.steps_left = self.steps_left.saturating_sub(steps);
+        if self.steps_left > 0 {
+            Ok(())
+        } else {
+            Err(Stalled)
+        }
     }
 
     /// The most violated row, and the column that mends it at the least cost.
@@ -221,7 +229,7 @@ mod tests {
     fn rows_and_columns_that_come_late_move_the_optimum() {
         // Two units of work in at most 3 of time: at speed 1 for a power of 4, or at 0.5 for 1.
         let speeds = [1.0, 0.5];
-        let mut program = Simplex::new(1e-12, 1e-12);
+        let mut program = Simplex::new(1e-12, 1e-12, 1000);
         program.add_row(|_| 1.0, 3.0);
         program.add_variable(4.0, [(0, 1.0)].into_iter());
         program.add_row(|variable| -speeds[variable], -2.0);

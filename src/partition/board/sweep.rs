@@ -22,8 +22,8 @@ const LEAST_PROGRESS: f64 = 1e-4;
 /// The widest window of neighbouring intervals in each round. Wider ones find more.
 const ROUNDS: [usize; 6] = [24, 48, 96, 96, 96, 96];
 /// A pass takes time in proportion to the intervals and the square of the width. Holding that
-/// product to this keeps it to about a second.
-const EFFORT: usize = 8_000_000;
+/// product to this lets a pass end within the steps that all the rounds have together.
+const EFFORT: usize = 4_000_000;
 
 /// A block's plan.
 #[derive(Debug, Clone)]
@@ -51,6 +51,8 @@ pub struct Sweep<'a> {
     /// For each interval, once it has a plan.
     energies: Vec<Option<f64>>,
     plan: BlockPlan,
+    /// For the passes after the first.
+    steps_left: usize,
 }
 
 /// What a sweep starts from.
@@ -82,6 +84,7 @@ impl<'a> Sweep<'a> {
                 .map(|(need, own)| need.work - own.iter().sum::<f64>())
                 .collect(),
             works,
+            steps_left: 0,
             worths: start.worths,
             energies: vec![None; intervals],
             plan: BlockPlan {
@@ -95,8 +98,8 @@ impl<'a> Sweep<'a> {
         })
     }
 
-    /// Windows of this `width`, and more passes while they pay.
-    pub fn run(mut self, width: usize) -> Result<BlockPlan, Overload> {
+    /// Windows of this `width`, and more passes while they pay and `steps` are left.
+    pub fn run(mut self, width: usize, steps: usize) -> Result<BlockPlan, Overload> {
         let whole = self.block.unhedged();
         let bound_at = |sweep: &Self, worths: &[f64]| {
             bound::at(sweep.clusters, &whole, &sweep.present, worths)
@@ -104,9 +107,10 @@ impl<'a> Sweep<'a> {
         let mut bound = bound_at(&self, &self.worths);
         let intervals = self.block.rooms.len();
         self.pass(&whole, width, 1, 0)?;
+        self.steps_left = steps;
         for (round, widest) in (1..).zip(ROUNDS) {
             let before = self.plan.energy;
-            if before * (1.0 - GAP) <= bound {
+            if before * (1.0 - GAP) <= bound || self.steps_left == 0 {
                 break;
             }
             let strides = std::iter::successors(Some(WIDTH / 2), |stride| Some(stride * WIDTH / 2));
@@ -203,12 +207,20 @@ impl<'a> Sweep<'a> {
 
     /// Takes the window's optimum, unless its intervals have a plan that is as good.
     fn solve(&mut self, block: &Block, intervals: &[usize]) -> Result<(), Overload> {
-        let (window, jobs) = self.window(block, intervals);
         let standing: Option<f64> = intervals
             .iter()
             .map(|&interval| self.energies[interval])
             .sum();
-        let plan = match cuts::solve(self.clusters, &window, self.preference, &[]) {
+        if standing.is_some() && self.steps_left == 0 {
+            return Ok(());
+        }
+        let (window, jobs) = self.window(block, intervals);
+        let steps = if standing.is_some() {
+            &mut self.steps_left
+        } else {
+            &mut { cuts::MOST_STEPS }
+        };
+        let plan = match cuts::solve(self.clusters, &window, self.preference, &[], steps) {
             Ok(optimum) => {
                 self.plan.flows += optimum.flows;
                 jobs.iter()
@@ -220,6 +232,7 @@ impl<'a> Sweep<'a> {
                     .for_each(|(&interval, price)| self.plan.prices[interval] = price);
                 optimum.plan
             }
+            // Only an improvement is lost, and the gap shows what that may cost.
             Err(_) if standing.is_some() => return Ok(()),
             Err(_) => {
                 self.plan.status = Status::TopLevels;

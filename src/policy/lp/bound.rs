@@ -57,6 +57,7 @@ fn lower_bound(outcome: &Outcome) -> Option<f64> {
         supply: &Supply::new(platform.counts()),
         solver: Solver::Flow,
         tie_break: TieBreak::AsSolved,
+        is_rough: false,
     };
     let solution = planner.solve(&problem).ok()?;
     let planned = demands.iter().zip(solution.allotments);

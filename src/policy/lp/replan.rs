@@ -93,6 +93,7 @@ impl StandingPlan {
             supply: &self.core_order.supply(&self.setup, availability, self.now),
             solver: self.setup.solver,
             tie_break: self.setup.tie_break,
+            is_rough: self.setup.is_trial,
         })
     }
 

@@ -24,6 +24,8 @@ pub(super) struct Setup {
     pub solver: Solver,
     pub variant: Variant,
     pub tie_break: TieBreak,
+    /// Whether its plan is only for comparing with others.
+    pub is_trial: bool,
     /// How many intervals a re-solve takes in, with the current one.
     pub look_ahead: usize,
     /// The beliefs at the start, if the policy has any.
@@ -68,6 +70,7 @@ impl Setup {
                 TieBreak::FastFirst if hedges => TieBreak::SlowFirst,
                 tie_break => tie_break,
             },
+            is_trial: false,
             beliefs: hedges.then(|| Beliefs::new(view.expected_gammas().collect())),
         })
     }
@@ -96,6 +99,7 @@ impl Setup {
             jobs,
             variant: Variant::OpenLoop,
             beliefs: None,
+            is_trial: true,
             solver: Solver::Flow,
             ..self.clone()
         }
