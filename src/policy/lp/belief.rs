@@ -2,7 +2,7 @@
 //!
 //! A belief is a handful of samples, each taken to be equally likely: first the expected γ, then
 //! the γ of the task's latest finished jobs, which push out older ones. A task with no expected γ
-//! starts from the latest jobs of all the tasks, and before any has finished, from 1.
+//! starts from the latest jobs of all the tasks, and 1.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
@@ -103,7 +103,11 @@ impl Beliefs {
         let learned = Learned::new(known, gamma, MEMORY);
         let fresh = learned.fresh;
         self.learned.insert(task, learned);
-        self.pooled = Learned::new(self.pooled.oldest_first.clone(), gamma, POOLED);
+        let mut latest = self.pooled.oldest_first.clone();
+        // The worst case stays its newest sample, since another task may need more than these did.
+        latest.pop_back();
+        latest.push_back(gamma);
+        self.pooled = Learned::new(latest, 1.0, POOLED);
         before
             .iter()
             .zip(fresh)
