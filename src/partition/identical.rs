@@ -88,6 +88,6 @@ impl Planner for EnergyModel {
 
     /// Beliefs that change with every job make it useless to plan far ahead.
     fn look_ahead(&self, learns: bool) -> usize {
-        if learns { 7 } else { 64 }
+        if learns { 12 } else { 64 }
     }
 }
