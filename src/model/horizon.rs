@@ -18,7 +18,7 @@ const STRETCH: f64 = 2.0;
 /// How many times shorter each further try is, once a run has passed a limit.
 const SHRINK: f64 = 4.0;
 /// Multiples of two periods that are this close, relatively, differ only by rounding.
-const SAME_LENGTH: f64 = 1e-14;
+pub(super) const SAME_LENGTH: f64 = 1e-14;
 /// The digits of a horizon that are free of rounding, so that 33 periods at 3.3 Hz are 10 s.
 const DIGITS: usize = 14;
 
@@ -151,7 +151,7 @@ fn start_and_most_length(scenario: &Scenario, longest_period: f64) -> (f64, f64)
 /// The length up to `most` that is a multiple of the most periods, and of how many. It is at least
 /// the longest period that fits. Of equals it is the longest, so that the end counts for least,
 /// unless the first is a multiple of every period. The periods are sorted, and the first fits.
-fn best_length(periods: &[f64], most: f64) -> (f64, usize) {
+pub(super) fn best_length(periods: &[f64], most: f64) -> (f64, usize) {
     let fitting = &periods[..periods.partition_point(|&period| period <= most)];
     let least = fitting[fitting.len() - 1];
     let mut multiples: Vec<f64> = fitting

@@ -15,6 +15,7 @@ mod processor;
 mod random;
 mod scenario;
 mod sleep;
+mod steady;
 mod task;
 mod time;
 mod workload;
@@ -29,6 +30,7 @@ pub use processor::{Clock, Curve, Level, Processor, Speeds};
 pub use random::Random;
 pub use scenario::{Overrides, Scenario};
 pub use sleep::{Sleep, SleepState, SleepTable};
+pub use steady::{Load, PeriodicSet};
 pub use task::{OnMiss, Release, Task, Work};
 pub use time::{
     ROUNDING, Ticks, TimeUnit, Timebase, has_reached, has_reached_by_deadline, time_of_work,

@@ -51,8 +51,22 @@ pub struct Workload {
 
 impl Workload {
     pub fn new(scenario: Scenario) -> Result<Self, InputError> {
-        let platform = scenario.platform()?;
+        scenario.platform()?;
         scenario.check()?;
+        Self::build(scenario, f64::INFINITY)
+    }
+
+    /// Only what lies between 0 and the horizon. Tasks may start before 0, and a job that crosses
+    /// either end keeps the part of its work that lies inside.
+    pub(super) fn cut(scenario: Scenario) -> Result<Self, InputError> {
+        let end = scenario.horizon.unwrap_or(f64::INFINITY);
+        Self::build(scenario, end)
+    }
+
+    fn build(scenario: Scenario, end: f64) -> Result<Self, InputError> {
+        /// A cut that leaves less work than this part of the run leaves no job.
+        const LEAST_LEFT: f64 = 100.0 / limits::TIME_RANGE;
+        let platform = scenario.platform()?;
         let counts = job_counts(&scenario)?;
         let arriving = || {
             scenario
@@ -64,7 +78,8 @@ impl Workload {
         };
         let last_due = arriving()
             .map(|(_, (task, count))| task.arrival(count - 1) + task.deadline)
-            .fold(0.0, f64::max);
+            .fold(0.0, f64::max)
+            .min(end);
         let timebase = Timebase::new(scenario.time_unit, last_due);
 
         let is_periodic = scenario.tasks.iter().any(|task| task.period().is_some());
@@ -93,9 +108,12 @@ impl Workload {
                 .map_err(in_task)?;
             check_range(wcet).map_err(|error| in_task(error.within(task.work_key())))?;
             check_range(task.deadline).map_err(|error| in_task(error.within("deadline")))?;
-            jobs.extend((0..count).map(|nth| {
-                let arrival = task.arrival(nth);
-                Job {
+            jobs.extend((0..count).filter_map(|nth| {
+                let window = task.arrival(nth)..task.arrival(nth) + task.deadline;
+                let (arrival, due) = (window.start.max(0.0), window.end.min(end));
+                let is_left = window == (arrival..due)
+                    || wcet * (due - arrival) >= LEAST_LEFT * end * task.deadline;
+                is_left.then(|| Job {
                     task: index as u32,
                     number: nth as u32 + 1,
                     arrival: if task.period().is_some() {
@@ -103,10 +121,10 @@ impl Workload {
                     } else {
                         timebase.ticks(arrival)
                     },
-                    due: timebase.snap(arrival + task.deadline),
+                    due: timebase.snap(due),
                     wcet: timebase.scale(wcet),
                     announced: task.announced,
-                }
+                })
             }));
         }
         let pairs = merge_instants(&mut jobs);
@@ -120,8 +138,8 @@ impl Workload {
         }
         jobs.sort_by_key(|job| job.arrival);
         for job in &mut jobs {
-            // Rounding may take a few ticks from a window. If the job is short enough to miss them,
-            // its work shrinks in step, so that a tight fit still fits.
+            // A cut takes time from a window, and rounding may take a few ticks. If the job would
+            // miss that, its work shrinks in step, so that a tight fit still fits.
             let kept = (job.due - job.arrival) as f64
                 / timebase.scale(scenario.tasks[job.task as usize].deadline);
             if (1.0 - kept) * job.wcet > tolerance(job.wcet) / 2.0 {
@@ -244,6 +262,12 @@ impl Workload {
 
     pub fn task(&self, job: JobId) -> &Task {
         &self.scenario.tasks[self.jobs[job].task as usize]
+    }
+
+    /// Whether the job has lost some of its window to [`Self::cut`].
+    pub fn is_cut(&self, job: JobId) -> bool {
+        let window = self.jobs[job].due - self.jobs[job].arrival;
+        window + 4 * Timebase::SAME_INSTANT < self.timebase.ticks(self.task(job).deadline)
     }
 
     pub fn on_miss(&self, job: JobId) -> OnMiss {

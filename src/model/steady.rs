@@ -1,0 +1,154 @@
+//! A stretch of the long run, in which every periodic task keeps arriving.
+//!
+//! A job whose window crosses either end of the stretch keeps the part of its work that lies inside.
+//! So the stretch has each task's true utilisation, however short it is beside that task's period.
+
+use super::horizon::{SAME_LENGTH, best_length};
+use super::{Gamma, GammaSource, InputError, Overrides, Release, Scenario, Task, Workload, limits};
+use crate::text::rounded;
+
+/// A stretch may have this many pairs of a job and an interval for each job that it may have.
+const PAIRS_PER_JOB: f64 = 200.0;
+/// How many tasks' arrivals are tried as the start of a stretch.
+const STARTS_TRIED: usize = 64;
+
+/// The periodic tasks of a scenario, with the others left out.
+#[derive(Debug, Clone)]
+pub struct PeriodicSet {
+    scenario: Scenario,
+    /// Shortest first.
+    periods: Vec<f64>,
+    /// `None` past the limit on jobs.
+    pub hyperperiod: Option<f64>,
+}
+
+/// What a periodic task asks for in the long run.
+#[derive(Debug, Clone, Copy)]
+pub struct Load {
+    pub wcet: f64,
+    pub period: f64,
+    pub deadline: f64,
+}
+
+impl PeriodicSet {
+    /// `None` if no task is periodic.
+    pub fn of(scenario: &Scenario) -> Option<Self> {
+        let mut periods: Vec<f64> = scenario.tasks.iter().filter_map(Task::period).collect();
+        periods.sort_by(f64::total_cmp);
+        let longest = *periods.last()?;
+        let most = limits::JOBS as f64 / arrival_rate(&periods);
+        let multiples = (1..).map(|times| f64::from(times) * longest);
+        let hyperperiod = multiples
+            .take_while(|&length| length <= most)
+            .find(|&length| {
+                periods
+                    .iter()
+                    .rev()
+                    .all(|&period| is_multiple(length, period))
+            });
+        let mut scenario = scenario.clone();
+        scenario.tasks.retain(|task| task.period().is_some());
+        Some(Self {
+            scenario,
+            periods,
+            hyperperiod: hyperperiod.map(|length| rounded(length, 14)),
+        })
+    }
+
+    /// The same tasks, all announced, with every job needing its worst case.
+    #[must_use]
+    pub fn at_worst_case(mut self) -> Self {
+        self.scenario = self.scenario.with(&Overrides {
+            gamma: Some(GammaSource::Fixed(Gamma::WORST_CASE)),
+            ..Overrides::default()
+        });
+        self.scenario
+            .tasks
+            .iter_mut()
+            .for_each(|task| task.announced = true);
+        self
+    }
+
+    pub fn loads(&self) -> impl Iterator<Item = Load> {
+        self.scenario.tasks.iter().filter_map(|task| {
+            Some(Load {
+                wcet: task
+                    .wcet(&self.scenario.processor, self.scenario.time_unit)
+                    .ok()?,
+                period: task.period()?,
+                deadline: task.deadline,
+            })
+        })
+    }
+
+    /// The workload's horizon, if its jobs are just those of whole hyperperiods of these tasks.
+    pub fn whole_length_of(&self, workload: &Workload) -> Option<f64> {
+        let own = workload.scenario();
+        let horizon = own.effective_horizon().ok()??;
+        let stays_inside = |task: &Task| task.period() >= Some(task.arrival(0) + task.deadline);
+        let jobs: f64 = self
+            .periods
+            .iter()
+            .map(|period| (horizon / period).round())
+            .sum();
+        let is_whole =
+            is_multiple(horizon, self.hyperperiod?) && own.tasks.iter().all(stays_inside);
+        (is_whole && jobs == workload.jobs().len() as f64).then_some(horizon)
+    }
+
+    /// The hyperperiod, if that has up to so many jobs.
+    pub fn hyperperiod_within(&self, jobs: usize) -> Option<f64> {
+        self.hyperperiod
+            .filter(|&length| length <= self.longest_with(jobs))
+    }
+
+    /// The length of a stretch of up to about so many jobs: the hyperperiod, or else a multiple of as
+    /// many periods as can be.
+    pub fn length_within(&self, jobs: usize) -> f64 {
+        let best = || best_length(&self.periods, self.longest_with(jobs).max(self.periods[0])).0;
+        self.hyperperiod_within(jobs).unwrap_or_else(best)
+    }
+
+    fn longest_with(&self, jobs: usize) -> f64 {
+        let live: f64 = self.loads().map(|load| load.deadline / load.period).sum();
+        jobs as f64 * (PAIRS_PER_JOB / live).min(1.0) / arrival_rate(&self.periods)
+    }
+
+    /// A stretch of this length. It starts at the arrival that cuts the least work.
+    pub fn stretch(&self, length: f64) -> Result<Workload, InputError> {
+        let tasks = &self.scenario.tasks;
+        // The arrival of the task's first job that is still live at `start`, counted from then.
+        let first_live = |task: &Task, period: f64, start: f64| {
+            let due = task.arrival(0) + task.deadline - start;
+            task.arrival(0) - start + ((-due / period).floor() + 1.0) * period
+        };
+        let cut_density = |start: f64| -> f64 {
+            let own = tasks.iter().zip(self.loads());
+            let cut = own.filter(|(task, load)| first_live(task, load.period, start) < 0.0);
+            cut.map(|(_, load)| load.wcet / load.deadline).sum()
+        };
+        let starts = tasks.iter().take(STARTS_TRIED).map(|task| task.arrival(0));
+        let start = starts
+            .map(|start| (cut_density(start), start))
+            .min_by(|a, b| a.0.total_cmp(&b.0));
+        let mut scenario = self.scenario.clone();
+        for (task, load) in scenario.tasks.iter_mut().zip(self.loads()) {
+            let offset = first_live(task, load.period, start.map_or(0.0, |(_, start)| start));
+            task.release = Release::Periodic {
+                offset,
+                period: load.period,
+            };
+        }
+        scenario.horizon = Some(length);
+        Workload::cut(scenario)
+    }
+}
+
+fn arrival_rate(periods: &[f64]) -> f64 {
+    periods.iter().map(|period| 1.0 / period).sum()
+}
+
+fn is_multiple(length: f64, period: f64) -> bool {
+    let times = (length / period).round();
+    (length - times * period).abs() <= 10.0 * SAME_LENGTH * length
+}
