@@ -20,7 +20,7 @@ use crate::input::{FileError, Loaded, Source, is_processor, likely, processor_to
 use crate::model::{Cores, InputError, Named, Overrides, Ticks, Workload};
 use crate::policy::{self, Options, PolicyKind};
 use crate::report::{self, Format, Look, RunReport, Sheet};
-use crate::simulator::Plan;
+use crate::simulator::RunError;
 use crate::study::{self, Comparison, Recipe, Shard, SizeError, Sizing, Study};
 use crate::text::{plural, quoted};
 use crate::tui::{self, Opening, Shot};
@@ -131,18 +131,24 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
     } else {
         workload
     });
-    let (plan, mut outcome) = with_progress(|progress| {
-        let (simulator, _) = policy::start(workload, options)?;
-        match simulator.plan().filter(|_| planning).map(Plan::snapshot) {
-            Some(plan) => simulator
-                .follow(&*plan)
-                .map(|outcome| (Some(plan), outcome)),
-            None => simulator.run(progress).map(|outcome| (None, outcome)),
-        }
+    let (plan, outcome) = with_progress(|progress| {
+        let (plan, mut outcome) = if planning {
+            policy::plan(workload, options)?
+        } else {
+            (None, policy::run(workload, options, progress)?)
+        };
+        study::add_totals(
+            &mut outcome,
+            options,
+            planning,
+            arguments.format.has_totals(),
+            progress,
+        )?;
+        Ok::<_, RunError>((plan, outcome))
     })?;
-    report::add_bound(arguments.format, &mut outcome);
     let view = gantt_view(arguments, &outcome.workload, outcome.span)?;
     warn(outcome.warning.clone());
+    warn(report::overload_note(outcome.long_run, &outcome.workload));
     warn(report::fallback_note([outcome.counts]));
     warn(
         report::miss_note(&outcome)

@@ -19,13 +19,28 @@ pub use options::{Choices, Options};
 pub use settings::{LookAhead, SolverChoice, TieBreak};
 
 use crate::model::Workload;
-use crate::simulator::{Event, Outcome, Progress, RunError, Simulator};
+use crate::simulator::{Event, Outcome, Plan, Progress, RunError, Simulator};
 
 /// A run at its first event.
 pub fn start(workload: Arc<Workload>, options: Options) -> Result<(Simulator, Event), RunError> {
     Simulator::start(workload, |view| {
         options.policy.build(view, options.lp_settings())
     })
+}
+
+/// The first plan, and its schedule if every job needs its worst case. A policy that makes no plan
+/// is run instead.
+pub fn plan(
+    workload: Arc<Workload>,
+    options: Options,
+) -> Result<(Option<Arc<dyn Plan>>, Outcome), RunError> {
+    let (simulator, _) = start(workload, options)?;
+    match simulator.plan().map(Plan::snapshot) {
+        Some(plan) => simulator
+            .follow(&*plan)
+            .map(|outcome| (Some(plan), outcome)),
+        None => simulator.run(&|_| true).map(|outcome| (None, outcome)),
+    }
 }
 
 /// Runs the workload to its end.

@@ -104,6 +104,7 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     object.field("counts", outcome.counts)?;
     object.field("mean_power_mw", tidy(outcome.mean_power()))?;
     object.field("held_speed", outcome.held_at)?;
+    object.field("long_run", outcome.long_run.map(records::long_run))?;
     if !report.summary {
         object.list("jobs", records::jobs(outcome))?;
         object.list("rejections", records::rejections(outcome))?;

@@ -21,7 +21,9 @@ use std::ops::Range;
 pub use axis::Scale;
 pub use chart::{Chart, Figure, Look, Mark, Series, Style};
 pub use file::save;
-pub use notes::{fallback_note, miss_note, wasteful_note, wasteful_notes};
+pub use notes::{
+    fallback_note, long_run_note, miss_note, overload_note, wasteful_note, wasteful_notes,
+};
 pub use plot::Plot;
 #[cfg(test)]
 pub use plot::plain_text;
@@ -185,9 +187,9 @@ pub fn write_figure(figure: &Figure, format: Format, out: &mut dyn Write) -> io:
     }
 }
 
-/// Works out the run's lower bound, if a report in this format shows it.
-pub fn add_bound(format: Format, outcome: &mut Outcome) {
-    if matches!(format, Format::Table | Format::Json) {
-        crate::policy::Bounds::new().add_to((), outcome);
+impl Format {
+    /// Whether a run's report in this format has its totals, with the lower bound and the long run.
+    pub fn has_totals(self) -> bool {
+        matches!(self, Self::Table | Self::Json)
     }
 }

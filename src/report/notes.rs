@@ -1,8 +1,8 @@
 //! Sentences that several kinds of report share.
 
-use crate::model::{Platform, Processor};
-use crate::simulator::{Counts, Outcome};
-use crate::text::{count, figure, listed, plural};
+use crate::model::{Platform, Processor, Workload};
+use crate::simulator::{Counts, LongRun, Outcome};
+use crate::text::{count, figure, grouped, listed, plural};
 
 /// A sentence on the levels that no optimal plan uses, if there are any.
 pub fn wasteful_note(processor: &Processor) -> Option<String> {
@@ -61,4 +61,67 @@ pub fn fallback_note(runs: impl IntoIterator<Item = Counts>) -> Option<String> {
             plural(fallbacks, "solve")
         )
     })
+}
+
+/// The warning for periodic tasks that do not fit for ever, or may not.
+pub fn overload_note(long_run: Option<LongRun>, workload: &Workload) -> Option<String> {
+    let LongRun {
+        feasible,
+        utilisation,
+        ..
+    } = long_run?;
+    let capacity = workload.platform().capacity(1.0);
+    let cores = plural(workload.cores(), "core");
+    let digits = (4..17)
+        .find(|&digits| figure(utilisation, digits) != figure(capacity, digits))
+        .unwrap_or(4);
+    let why = if utilisation > capacity {
+        format!(
+            "their utilisation is {}, and {cores} can give only {}",
+            figure(utilisation, digits),
+            figure(capacity, digits)
+        )
+    } else {
+        format!("on {cores}, some of their jobs cannot all meet their deadlines")
+    };
+    match feasible {
+        Some(true) => None,
+        Some(false) => Some(format!(
+            "the worst case of the periodic tasks does not fit for ever: {why}; `slackline size` finds the cores that they need"
+        )),
+        None => Some(
+            "it could not be decided whether the worst case of the periodic tasks fits for ever, so only the jobs before the horizon are checked"
+                .to_owned(),
+        ),
+    }
+}
+
+/// The sentence that gives a run's power in the long run.
+pub fn long_run_note(long_run: LongRun, workload: &Workload) -> String {
+    let Some((power, length)) = long_run.power.zip(long_run.measured_over) else {
+        return match long_run.feasible {
+            Some(false) => {
+                "✗ The periodic tasks do not fit for ever, so they have no long-run power."
+            }
+            _ => "The long-run power of the periodic tasks could not be measured.",
+        }
+        .to_owned();
+    };
+    let unit = workload.timebase().unit().symbol();
+    let method = if long_run.hyperperiod.is_some_and(|whole| whole <= length) {
+        String::new()
+    } else {
+        format!(", measured over {} {unit} of it", grouped(length, 4))
+    };
+    let lost = match long_run.lost_jobs {
+        0 => String::new(),
+        jobs => format!(
+            " ✗ That is with {} missed or rejected.",
+            plural(jobs, "job")
+        ),
+    };
+    format!(
+        "The power in the long run is {} mW{method}.{lost}",
+        grouped(power, 5)
+    )
 }

@@ -8,7 +8,7 @@ use super::{Figure, statistics};
 use crate::display::{WorkloadText, cores_label};
 use crate::model::{Named, Sleep};
 use crate::policy::PolicyKind;
-use crate::simulator::{Counts, Outcome, Rejection, RunError};
+use crate::simulator::{Counts, LongRun, Outcome, Rejection, RunError};
 use crate::study::{Axis, Candidate, Comparison, Point, Row, Sizing, Summary};
 use crate::text::rounded;
 
@@ -32,6 +32,7 @@ pub struct Records<'a, T> {
 }
 
 /// One item's values, each with its column's name.
+#[derive(Debug, Clone)]
 pub struct Record<'a>(pub Vec<(&'static str, Value<'a>)>);
 
 impl Serialize for Record<'_> {
@@ -179,6 +180,17 @@ fn status(counts: Option<Counts>) -> &'static str {
         Some(_) => "missed",
         None => "infeasible",
     }
+}
+
+pub fn long_run(long_run: LongRun) -> Record<'static> {
+    Record(vec![
+        ("feasible", long_run.feasible.map(Value::Flag).into()),
+        ("power_mw", long_run.power.map(tidy).into()),
+        ("utilisation", tidy(long_run.utilisation).into()),
+        ("hyperperiod", long_run.hyperperiod.into()),
+        ("measured_over", long_run.measured_over.map(tidy).into()),
+        ("lost_jobs", long_run.lost_jobs.into()),
+    ])
 }
 
 pub fn jobs(outcome: &Outcome) -> Records<'_, usize> {

@@ -78,6 +78,23 @@ impl Basis {
     }
 }
 
+/// What happens while every periodic task keeps arriving.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct LongRun {
+    /// Whether their worst case fits for ever, if that could be decided.
+    pub feasible: Option<bool>,
+    /// The mean power of all the cores, in milliwatts, unless they do not fit.
+    pub power: Option<f64>,
+    /// At speed 1.
+    pub utilisation: f64,
+    /// `None` past the limits.
+    pub hyperperiod: Option<f64>,
+    /// The length of the stretch that gave the power.
+    pub measured_over: Option<f64>,
+    /// The jobs that the policy missed or rejected in that stretch.
+    pub lost_jobs: usize,
+}
+
 /// An unannounced job that did not fit.
 #[derive(Debug, Clone)]
 pub struct Rejection {
@@ -110,6 +127,8 @@ pub struct Outcome {
     pub counts: Counts,
     /// What the policy has to say of the run.
     pub warning: Option<String>,
+    /// If any task is periodic, and whoever shows the run has asked for it.
+    pub long_run: Option<LongRun>,
 }
 
 impl Outcome {

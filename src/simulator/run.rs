@@ -93,6 +93,7 @@ impl Simulator {
             },
             span: self.span(),
             warning: None,
+            long_run: None,
             sleeps: Vec::new(),
             segments: Vec::with_capacity(3 * jobs),
             job_outcomes: vec![JobOutcome::Rejected; jobs],

@@ -6,7 +6,7 @@ use super::DIGITS;
 use super::partition::partition;
 use crate::display::WorkloadText;
 use crate::model::Named;
-use crate::report::{RunReport, Sheet, miss_note, statistics, wasteful_notes};
+use crate::report::{RunReport, Sheet, long_run_note, miss_note, statistics, wasteful_notes};
 use crate::simulator::{JobOutcome, Outcome, Rejection};
 use crate::text::{count, figure, grouped, percent, plural};
 
@@ -100,7 +100,10 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
                 figure((100.0 * gap).max(1e-4), 2)
             )
         });
-    let power = format!("The mean power is {} mW.", grouped(outcome.mean_power(), 5));
+    let power = match outcome.long_run {
+        Some(long_run) => long_run_note(long_run, workload),
+        None => format!("The mean power is {} mW.", grouped(outcome.mean_power(), 5)),
+    };
     let held = outcome.held_at.map(|speed| {
         format!(
             "{} runs every job at {}.",

@@ -337,7 +337,13 @@ impl App {
                 let options = self.session.options;
                 self.start("Running", move |progress| -> Result<Effect, Refusal> {
                     let mut outcome = run(workload, options, progress)?;
-                    crate::report::add_bound(format, &mut outcome);
+                    crate::study::add_totals(
+                        &mut outcome,
+                        options,
+                        false,
+                        format.has_totals(),
+                        progress,
+                    )?;
                     let content = move |out: &mut dyn Write| {
                         RunReport {
                             name: &name,

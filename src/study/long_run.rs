@@ -1,0 +1,244 @@
+//! The long run: whether the periodic tasks fit for ever, and the power that they then draw.
+//!
+//! A horizon is only how much of that is simulated. A short one stops the fast tasks while the slow
+//! ones go on, so its own mean power can be far too low.
+
+use std::sync::Arc;
+
+use crate::model::{Job, Load, PeriodicSet, Platform, Ticks, Timebase, Workload};
+use crate::policy::{self, Bounds, LookAhead, Options, SolverChoice, TieBreak, fits};
+use crate::simulator::{LongRun, Outcome, Progress, RunError};
+
+/// The jobs in the stretch whose power is measured. So many run within a second on a board.
+pub const MEASURED_JOBS: usize = 4000;
+/// The jobs of the longest hyperperiod that is checked whole, where nothing simpler decides.
+const CHECKED_JOBS: usize = 200_000;
+/// A longer window, as of the whole horizon, would make the measured stretch take minutes.
+const LONGEST_WINDOW: usize = 64;
+
+/// What is known of a workload's long run before any policy has run it.
+#[derive(Debug, Clone)]
+pub struct SteadyState {
+    set: PeriodicSet,
+    /// With no power yet.
+    pub facts: LongRun,
+    /// The length of the stretch to measure, unless none is known to fit.
+    length: Option<f64>,
+}
+
+impl SteadyState {
+    /// Its power will be measured on about so many jobs. `None` if no task is periodic.
+    pub fn of(workload: &Workload, jobs: usize) -> Option<Self> {
+        let set = PeriodicSet::of(workload.scenario())?;
+        let (feasible, length) = decide(&set, workload.platform(), jobs);
+        let facts = LongRun {
+            feasible,
+            power: None,
+            utilisation: set.loads().map(|load| load.wcet / load.period).sum(),
+            hyperperiod: set.hyperperiod,
+            measured_over: None,
+            lost_jobs: 0,
+        };
+        Some(Self { set, facts, length })
+    }
+
+    /// The jobs of the stretch that is measured.
+    pub fn stretch(&self) -> Option<Workload> {
+        self.set.stretch(self.length?).ok()
+    }
+
+    /// The long run under a policy. Its `own` run will do if that is of whole hyperperiods, and
+    /// otherwise `run` is given a stretch.
+    pub fn measure_with(
+        &self,
+        own: Option<&Outcome>,
+        run: impl FnOnce(Arc<Workload>) -> Result<Outcome, RunError>,
+    ) -> Result<LongRun, RunError> {
+        let whole = own.and_then(|own| Some((own, self.set.whole_length_of(&own.workload)?)));
+        if let Some((own, length)) = whole.filter(|_| self.facts.feasible != Some(false)) {
+            return Ok(self.measured(own, length));
+        }
+        let Some((stretch, length)) = self.stretch().zip(self.length) else {
+            return Ok(self.facts);
+        };
+        match run(Arc::new(stretch)) {
+            Ok(outcome) => Ok(self.measured(&outcome, length)),
+            Err(error) if error.is_overload() => Ok(self.facts),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// [`Self::measure_with`] a run under these options.
+    pub fn measure(
+        &self,
+        own: Option<&Outcome>,
+        options: Options,
+        progress: Progress,
+    ) -> Result<LongRun, RunError> {
+        self.measure_with(own, |stretch| {
+            policy::run(stretch, for_stretch(options), progress)
+        })
+    }
+
+    fn measured(&self, outcome: &Outcome, length: f64) -> LongRun {
+        let workload = &outcome.workload;
+        let base = workload.timebase();
+        // Late jobs may have run on, and so the cores have slept, for longer than the stretch.
+        let slept = outcome.span.max(base.ticks(length));
+        let power = outcome.energy.above_idle / length + workload.platform().idle_power()
+            - saving_when_repeated(outcome, slept) / slept as f64;
+        // A job that was cut is not really due at the end of the stretch.
+        let missed = outcome.missed_jobs().filter(|&job| !workload.is_cut(job));
+        LongRun {
+            power: Some(power),
+            measured_over: Some(length),
+            lost_jobs: missed.count() + outcome.counts.rejected,
+            ..self.facts
+        }
+    }
+}
+
+/// Gives a run, or the schedule of a plan, what is known of its long run. If its totals are `shown`,
+/// it also gets the long run's power and its lower bound, each of which may take as long as a run.
+pub fn add_totals(
+    outcome: &mut Outcome,
+    options: Options,
+    is_plan: bool,
+    shown: bool,
+    progress: Progress,
+) -> Result<(), RunError> {
+    if shown {
+        Bounds::new().add_to((), outcome);
+    }
+    let long_run =
+        SteadyState::of(&outcome.workload, MEASURED_JOBS).map(|steady| match (shown, is_plan) {
+            (false, _) => Ok(steady.facts),
+            (true, false) => steady.measure(Some(outcome), options, progress),
+            (true, true) => {
+                let plan = |stretch| Ok(policy::plan(stretch, for_stretch(options))?.1);
+                SteadyState {
+                    set: steady.set.at_worst_case(),
+                    ..steady
+                }
+                .measure_with(Some(outcome), plan)
+            }
+        });
+    outcome.long_run = long_run.transpose()?;
+    Ok(())
+}
+
+/// The options for a stretch, which may have far more jobs than the run that they were meant for.
+fn for_stretch(options: Options) -> Options {
+    Options {
+        solver: if options.tie_break == TieBreak::AsSolved {
+            SolverChoice::Auto
+        } else {
+            SolverChoice::Flow
+        },
+        window: options
+            .window
+            .filter(|LookAhead(intervals)| intervals.get() <= LONGEST_WINDOW),
+        ..options
+    }
+}
+
+/// Whether the worst case fits for ever, if that can be told, and the length of a stretch that fits.
+fn decide(set: &PeriodicSet, platform: &Platform, jobs: usize) -> (Option<bool>, Option<f64>) {
+    // At most so many jobs of a task are live at once, and together they need its utilisation.
+    let needed = |load: Load| {
+        (
+            (load.deadline / load.period).ceil(),
+            load.wcet / load.period,
+        )
+    };
+    // So many jobs at once, each at an even rate, meet its deadlines.
+    let enough = |load: Load| {
+        (
+            (load.deadline / load.period).floor().max(1.0),
+            load.wcet / load.deadline.min(load.period),
+        )
+    };
+    if !fluid_fits(set.loads().map(needed), platform) {
+        return (Some(false), None);
+    }
+    let usual = set.length_within(jobs);
+    if fluid_fits(set.loads().map(enough), platform) {
+        return (Some(true), Some(usual));
+    }
+    let worst = set.clone().at_worst_case();
+    let whole = set.hyperperiod_within(CHECKED_JOBS.max(jobs));
+    let mut fitting = None;
+    for length in [usual]
+        .into_iter()
+        .chain(whole.filter(|&whole| whole != usual))
+    {
+        let Ok(stretch) = worst.stretch(length) else {
+            continue;
+        };
+        if fits(stretch.jobs(), platform, 1.0).is_ok() {
+            fitting = fitting.or(Some(length));
+            // The schedule of a hyperperiod can be repeated.
+            if Some(length) == whole {
+                return (Some(true), fitting);
+            }
+            continue;
+        }
+        // Cutting a job fixes how its work is divided, which alone may be why it did not fit.
+        let uncut = |(id, job): (usize, &Job)| Job {
+            announced: !stretch.is_cut(id),
+            ..*job
+        };
+        let jobs: Vec<Job> = stretch.jobs().iter().enumerate().map(uncut).collect();
+        if fits(&jobs, platform, 1.0).is_err() {
+            return (Some(false), None);
+        }
+    }
+    (None, fitting)
+}
+
+/// Whether the cores can serve each task at its rate of work, shared among so many jobs at once.
+fn fluid_fits(tasks: impl Iterator<Item = (f64, f64)>, platform: &Platform) -> bool {
+    const LENGTH: f64 = Timebase::MOST_TICKS / 4.0;
+    let jobs = tasks.flat_map(|(at_once, rate)| {
+        let at_once = (at_once as usize).clamp(1, platform.cores());
+        let job = Job {
+            task: 0,
+            number: 1,
+            arrival: 0,
+            due: LENGTH as Ticks,
+            wcet: LENGTH * rate / at_once as f64,
+            announced: true,
+        };
+        std::iter::repeat_n(job, at_once)
+    });
+    fits(&jobs.collect::<Vec<_>>(), platform, 1.0).is_ok()
+}
+
+/// What sleep saves in a run of this length that is repeated for ever. Each core's last gap then
+/// joins its first, and a core that never runs never pays for falling asleep.
+fn saving_when_repeated(outcome: &Outcome, length: Ticks) -> f64 {
+    let table = outcome.workload.sleep_table();
+    let mut busy: Vec<Option<(Ticks, Ticks)>> = vec![None; outcome.workload.cores()];
+    for segment in &outcome.segments {
+        busy[segment.core].get_or_insert((segment.start, 0)).1 = segment.end;
+    }
+    let is_between = |core: usize, time: Ticks| {
+        busy[core].is_some_and(|(first, last)| (first..last).contains(&time))
+    };
+    let between = outcome
+        .sleeps
+        .iter()
+        .filter(|sleep| is_between(sleep.core, sleep.start));
+    let around = busy.iter().enumerate().map(|(core, busy)| match busy {
+        Some((first, last)) => table.best_saving(core, *last, length + first),
+        None => {
+            table
+                .states(core)
+                .iter()
+                .map(|state| state.power_saved)
+                .fold(0.0, f64::max)
+                * length as f64
+        }
+    });
+    between.map(|sleep| table.saving(sleep)).chain(around).sum()
+}
