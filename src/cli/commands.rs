@@ -202,9 +202,11 @@ fn compare(arguments: &Compare) -> Result<(), Failure> {
     let mut comparison = with_progress(|progress| {
         Comparison::new(workload, options, &arguments.policies(), progress)
     })?;
-    if arguments.format != Format::Svg {
-        comparison.add_bounds();
-    }
+    with_progress(|progress| comparison.add_totals(arguments.format != Format::Svg, progress))?;
+    warn(
+        report::overload_note(comparison.long_run, &comparison.workload)
+            .filter(|_| comparison.overload().is_none()),
+    );
     // The partitioned policies share one partition, and so one warning.
     warn(
         comparison

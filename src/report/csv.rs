@@ -29,7 +29,7 @@ pub fn write<'a, T: 'a>(records: Records<'a, T>, out: &mut dyn Write) -> io::Res
 
 fn cell(value: Value<'_>) -> Cow<'_, str> {
     match value {
-        Value::Missing => "".into(),
+        Value::Missing | Value::Object(_) => "".into(),
         Value::Flag(flag) => flag.to_string().into(),
         Value::Whole(whole) => whole.to_string().into(),
         Value::Number(number) => exact(number).into(),

@@ -131,7 +131,7 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
     object.field("tie_break", comparison.options.tie_break.name())?;
     object.field("idle_floor", tidy(comparison.workload.idle_floor(span)))?;
     object.field("same_jobs", comparison.ran_same_jobs())?;
-    object.list("policies", records::comparison(comparison))?;
+    object.list("policies", records::comparison(comparison).for_json())?;
     object.close()
 }
 

@@ -20,6 +20,7 @@ pub enum Value<'a> {
     Whole(u64),
     Number(f64),
     Text(Cow<'a, str>),
+    Object(Record<'a>),
 }
 
 /// A column's name, and how to get its value from an item.
@@ -29,6 +30,8 @@ type Column<'a, T> = (&'static str, Box<dyn Fn(&T) -> Value<'a> + 'a>);
 pub struct Records<'a, T> {
     items: Box<dyn Iterator<Item = T> + 'a>,
     columns: Vec<Column<'a, T>>,
+    /// Those that only JSON can hold.
+    objects: Vec<Column<'a, T>>,
 }
 
 /// One item's values, each with its column's name.
@@ -64,6 +67,7 @@ impl<'a, T: 'a> Records<'a, T> {
         Self {
             items: Box::new(items),
             columns: Vec::new(),
+            objects: Vec::new(),
         }
     }
 
@@ -98,6 +102,21 @@ impl<'a, T: 'a> Records<'a, T> {
             .with("rejected", move |item| {
                 counts(item).map(|counts| counts.rejected)
             })
+    }
+
+    fn with_long_run(mut self, of: impl Fn(&T) -> Option<LongRun> + Copy + 'a) -> Self {
+        let object = move |item: &T| of(item).map(|own| Value::Object(long_run(own))).into();
+        self.objects.push(("long_run", Box::new(object)));
+        self.with("long_run_feasible", move |item| {
+            of(item)?.feasible.map(Value::Flag)
+        })
+        .with("long_run_power_mw", move |item| of(item)?.power.map(tidy))
+    }
+
+    /// With the fields that only JSON can hold.
+    pub fn for_json(mut self) -> Self {
+        self.columns.append(&mut self.objects);
+        self
     }
 
     /// These come last, so that the columns of earlier releases keep their places.
@@ -377,6 +396,11 @@ pub fn comparison(comparison: &Comparison) -> Records<'_, &(PolicyKind, crate::s
             run.1.as_ref().ok()?.energy.lower_bound.map(tidy)
         })
         .with("fallbacks", move |run| Some(counts(run)?.fallbacks))
+        .with_long_run(|run| {
+            run.1
+                .as_ref()
+                .map_or(comparison.long_run, |outcome| outcome.long_run)
+        })
 }
 
 pub fn runs(rows: &[Row]) -> Records<'_, &Row> {

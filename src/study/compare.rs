@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::in_parallel;
+use super::long_run::{MEASURED_JOBS, SteadyState};
 use crate::model::{Gamma, Workload};
 use crate::policy::{Bounds, Options, PolicyKind, run};
-use crate::simulator::{Outcome, Progress, RunError};
+use crate::simulator::{LongRun, Outcome, Progress, RunError};
 
 /// A run, or the reason why its jobs do not fit.
 pub type Verdict<T = Outcome> = Result<T, RunError>;
@@ -29,6 +30,8 @@ pub struct Comparison {
     /// Each run has these, but for the policy.
     pub options: Options,
     pub runs: Vec<(PolicyKind, Verdict)>,
+    /// What holds of the long run under every policy. It has no power.
+    pub long_run: Option<LongRun>,
 }
 
 impl Comparison {
@@ -46,17 +49,33 @@ impl Comparison {
             workload,
             options,
             runs,
+            long_run: None,
         })
     }
 
-    /// With sleep states, gives each run the least total energy that its jobs could take.
-    pub fn add_bounds(&mut self) {
+    /// Works out the long run. If the totals are `shown`, each run also gets its power in that, and
+    /// its lower bound.
+    pub fn add_totals(&mut self, shown: bool, progress: Progress) -> Result<(), RunError> {
+        let steady = SteadyState::of(&self.workload, MEASURED_JOBS);
+        self.long_run = steady.as_ref().map(|steady| steady.facts);
+        if !shown {
+            return Ok(());
+        }
+        let long_runs = in_parallel(&self.runs, progress, |(policy, verdict), progress| {
+            let both = steady.as_ref().zip(verdict.as_ref().ok());
+            both.map(|(steady, own)| {
+                steady.measure(Some(own), self.options.with_policy(*policy), progress)
+            })
+            .transpose()
+        })?;
         let bounds = Bounds::new();
-        let outcomes = self
-            .runs
-            .iter_mut()
-            .filter_map(|(_, verdict)| verdict.as_mut().ok());
-        outcomes.for_each(|outcome| bounds.add_to((), outcome));
+        for ((_, verdict), long_run) in self.runs.iter_mut().zip(long_runs) {
+            if let Ok(outcome) = verdict {
+                outcome.long_run = long_run;
+                bounds.add_to((), outcome);
+            }
+        }
+        Ok(())
     }
 
     /// The policies that ran.

@@ -6,6 +6,7 @@ use crate::display::WorkloadText;
 use crate::model::Named;
 use crate::policy::PolicyKind;
 use crate::report::Sheet;
+use crate::simulator::Outcome;
 use crate::study::Comparison;
 use crate::text::{count, grouped, listed, percent};
 
@@ -20,26 +21,22 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
     let rejects = comparison
         .outcomes()
         .any(|(_, outcome)| outcome.counts.rejected > 0);
-    let headings = [
-        "<policy",
-        "above idle",
-        "total",
-        "saving",
-        if workload.can_sleep() {
-            "× bound"
-        } else {
-            "× ideal"
-        },
-        "preemptions",
-        "migrations",
-        "solves",
-    ];
-    let mut sheet = Sheet::new(
-        headings
-            .into_iter()
-            .chain(rejects.then_some("rejected"))
-            .chain(["<"]),
-    );
+    let has_long_run = comparison.long_run.is_some();
+    let headings = ["<policy", "above idle", "total"]
+        .into_iter()
+        .chain(has_long_run.then_some("long run (mW)"))
+        .chain([
+            "saving",
+            if workload.can_sleep() {
+                "× bound"
+            } else {
+                "× ideal"
+            },
+            "preemptions",
+            "migrations",
+            "solves",
+        ]);
+    let mut sheet = Sheet::new(headings.chain(rejects.then_some("rejected")).chain(["<"]));
     for (policy, verdict) in &comparison.runs {
         let Ok(outcome) = verdict else {
             sheet.push([policy.name().to_owned(), "infeasible".to_owned()]);
@@ -71,11 +68,22 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
         let missed = outcome
             .has_missed()
             .then(|| format!("✗ {} missed", count(outcome.counts.deadline_misses)));
+        let power = outcome.long_run.map(|long_run| {
+            let mark = if long_run.lost_jobs > 0 && !outcome.has_missed() {
+                "✗ "
+            } else {
+                ""
+            };
+            long_run.power.map_or("–".to_owned(), |power| {
+                format!("{mark}{}", grouped(power, 5))
+            })
+        });
         let ratios = [saving, distance].map(|ratio| ratio.unwrap_or_else(|| "–".to_owned()));
         sheet.push(
             [policy.name().to_owned()]
                 .into_iter()
                 .chain(energies)
+                .chain(power)
                 .chain(ratios)
                 .chain(counts)
                 .chain(missed),
@@ -108,6 +116,21 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
             out,
             ".\nThe saving is on open loop. It and × ideal are of energy above idle."
         )?;
+    }
+    if let Some(long_run) = comparison.long_run {
+        let lost = |(_, outcome): (_, &Outcome)| {
+            outcome.long_run.is_some_and(|own| own.lost_jobs > 0) && !outcome.has_missed()
+        };
+        let note = match long_run.feasible {
+            Some(false) => {
+                "✗ The periodic tasks do not fit for ever, so they have no long-run power."
+            }
+            _ if comparison.outcomes().any(lost) => {
+                "The long run is the power while the periodic tasks keep arriving; ✗ lost jobs there."
+            }
+            _ => "The long run is the mean power while the periodic tasks keep arriving.",
+        };
+        writeln!(out, "{note}")?;
     }
     if comparison
         .outcomes()
