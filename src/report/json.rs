@@ -151,7 +151,7 @@ pub fn sizing(name: &str, sizing: &Sizing, out: &mut dyn Write) -> io::Result<()
             .best()
             .map(|best| sizing.candidates[best].workload.cores()),
     )?;
-    object.list("sizes", records::sizes(sizing))?;
+    object.list("sizes", records::sizes(sizing).for_json())?;
     object.close()
 }
 

@@ -316,6 +316,10 @@ pub fn sizes(sizing: &Sizing) -> Records<'_, (usize, &Candidate)> {
         .with("fallbacks", |(_, candidate)| {
             Some(candidate.run?.counts.fallbacks)
         })
+        .with_long_run(|(_, candidate)| candidate.long_run)
+        .with("long_run_speed", |(_, candidate)| {
+            candidate.long_run_speed.map(tidy)
+        })
 }
 
 pub fn sleeps(outcome: &Outcome) -> Records<'_, &Sleep> {

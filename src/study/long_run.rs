@@ -47,6 +47,11 @@ impl SteadyState {
         self.set.stretch(self.length?).ok()
     }
 
+    /// Whether the run is of that very stretch.
+    pub fn is_its_stretch(&self, own: &Outcome) -> bool {
+        self.set.whole_length_of(&own.workload) == self.length
+    }
+
     /// The long run under a policy. Its `own` run will do if that is of whole hyperperiods, and
     /// otherwise `run` is given a stretch.
     pub fn measure_with(

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use super::long_run::{MEASURED_JOBS, SteadyState};
 use super::{in_parallel, judge};
-use crate::model::{Cores, InputError, Workload, limits};
+use crate::model::{Cores, InputError, PeriodicSet, Workload, limits};
 use crate::policy::{Options, fits, least_cores, lowest_speed};
-use crate::simulator::{Counts, Infeasibility, Progress, RunError};
+use crate::simulator::{Counts, Infeasibility, LongRun, Progress, RunError};
 
 /// The list ends once so many more cores have saved nothing.
 const PAST_BEST: usize = 2;
@@ -20,7 +21,7 @@ pub enum SizeError {
     Run(#[from] RunError),
 }
 
-/// One number of cores on which the announced jobs fit.
+/// One number of cores on which the announced jobs fit, and the periodic tasks may fit for ever.
 #[derive(Debug, Clone)]
 pub struct Candidate {
     /// The scenario on those cores.
@@ -29,6 +30,10 @@ pub struct Candidate {
     pub speed: f64,
     /// `None` if the policy cannot run the jobs there.
     pub run: Option<Measured>,
+    /// Measured on a stretch of its own, so that it is the same at every horizon.
+    pub long_run: Option<LongRun>,
+    /// As `speed`, for that stretch.
+    pub long_run_speed: Option<f64>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -45,9 +50,27 @@ pub struct Sizing {
     pub candidates: Vec<Candidate>,
 }
 
-impl Measured {
-    fn lost_jobs(self) -> usize {
-        self.counts.deadline_misses + self.counts.rejected
+impl Candidate {
+    /// The limit on speed under which both the horizon's jobs and the long run fit.
+    pub fn needed_speed(&self) -> f64 {
+        self.long_run_speed
+            .map_or(self.speed, |speed| speed.max(self.speed))
+    }
+
+    /// The long run's if there is one, and otherwise the horizon's.
+    pub fn power(&self) -> Option<f64> {
+        self.long_run
+            .map_or(Some(self.run?.mean_power), |long_run| long_run.power)
+    }
+
+    /// The jobs that it loses, and then its power: the less, the better.
+    fn merit(&self) -> Option<(usize, f64)> {
+        let counts = self.run?.counts;
+        let later = self.long_run.map_or(0, |long_run| long_run.lost_jobs);
+        Some((
+            counts.deadline_misses + counts.rejected + later,
+            self.power()?,
+        ))
     }
 }
 
@@ -67,7 +90,7 @@ impl Sizing {
             |cores: &Cores, progress: Progress| candidate(workload, cores, options, progress);
         if workload.platform().is_board() {
             let choices = board_choices(
-                &enough_cores(workload, progress)?,
+                &enough_for_ever(workload, progress)?,
                 most.unwrap_or(usize::MAX),
             )?;
             sizing.candidates.extend(
@@ -95,33 +118,25 @@ impl Sizing {
 
     /// The place of the run that loses the fewest jobs, and among those uses the least energy.
     fn least_bad(&self) -> Option<usize> {
-        let runs = self
-            .candidates
-            .iter()
-            .enumerate()
-            .filter_map(|(place, candidate)| Some((place, candidate.run?)));
-        let is_better = |next: Measured, best: Measured| {
-            next.lost_jobs() < best.lost_jobs()
-                || next.lost_jobs() == best.lost_jobs()
-                    && next.total < best.total * (1.0 - NEGLIGIBLE)
+        let merits = self.candidates.iter().enumerate();
+        let merits = merits.filter_map(|(place, candidate)| Some((place, candidate.merit()?)));
+        let is_better = |(lost, power): (usize, f64), (least_lost, least_power): (usize, f64)| {
+            lost < least_lost || lost == least_lost && power < least_power * (1.0 - NEGLIGIBLE)
         };
-        runs.reduce(|best, next| {
+        let best = merits.reduce(|best, next| {
             if is_better(next.1, best.1) {
                 next
             } else {
                 best
             }
-        })
-        .map(|(place, _)| place)
+        });
+        best.map(|(place, _)| place)
     }
 
-    /// The place of the candidate with the least total energy, of those that lose no job.
+    /// The place of the candidate with the least power, of those that lose no job.
     pub fn best(&self) -> Option<usize> {
-        self.least_bad().filter(|&place| {
-            self.candidates[place]
-                .run
-                .is_some_and(|run| run.lost_jobs() == 0)
-        })
+        self.least_bad()
+            .filter(|&place| matches!(self.candidates[place].merit(), Some((0, _))))
     }
 
     fn has_levelled_off(&self) -> bool {
@@ -152,6 +167,17 @@ fn enough_cores(workload: &Arc<Workload>, progress: Progress) -> Result<Cores, S
         is_of_true_work: false,
     };
     Ok(least_cores(&why, progress)?.ok_or(RunError::Infeasible(why))?)
+}
+
+/// The same, and enough for a stretch of the long run as well.
+fn enough_for_ever(workload: &Arc<Workload>, progress: Progress) -> Result<Cores, SizeError> {
+    let cores = enough_cores(workload, progress)?;
+    let set =
+        PeriodicSet::of(on_cores(workload, &cores)?.scenario()).map(PeriodicSet::at_worst_case);
+    match set.and_then(|set| set.stretch(set.length_within(MEASURED_JOBS)).ok()) {
+        Some(stretch) => enough_cores(&Arc::new(stretch), progress),
+        None => Ok(cores),
+    }
 }
 
 /// Every way to take up to so many cores of each cluster, fewest first, and up to `total` in all.
@@ -185,10 +211,25 @@ fn candidate(
     progress: Progress,
 ) -> Result<Option<Candidate>, SizeError> {
     let workload = Arc::new(on_cores(workload, cores)?);
-    let Some(speed) = lowest_speed(workload.jobs(), workload.platform()) else {
+    let steady = SteadyState::of(&workload, MEASURED_JOBS);
+    let may_fit = steady
+        .as_ref()
+        .is_none_or(|steady| steady.facts.feasible != Some(false));
+    let Some(speed) = may_fit
+        .then(|| lowest_speed(workload.jobs(), workload.platform()))
+        .flatten()
+    else {
         return Ok(None);
     };
     let outcome = judge(Arc::clone(&workload), options, progress)?.ok();
+    let long_run = steady.as_ref().map(|steady| {
+        steady.measure(
+            outcome.as_ref().filter(|own| steady.is_its_stretch(own)),
+            options,
+            progress,
+        )
+    });
+    let stretch = steady.as_ref().and_then(SteadyState::stretch);
     let run = outcome.map(|outcome| Measured {
         total: outcome.energy.total(),
         mean_power: outcome.mean_power(),
@@ -198,5 +239,8 @@ fn candidate(
         workload,
         speed,
         run,
+        long_run: long_run.transpose()?,
+        long_run_speed: stretch
+            .and_then(|stretch| lowest_speed(stretch.jobs(), stretch.platform())),
     }))
 }

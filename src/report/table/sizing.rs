@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use crate::display::{WorkloadText, cores_label};
 use crate::model::Named;
 use crate::report::Sheet;
-use crate::study::Sizing;
+use crate::study::{Candidate, Sizing};
 use crate::text::{count, grouped, plural};
 
 pub fn sizing(name: &str, sizing: &Sizing, out: &mut dyn Write) -> io::Result<()> {
@@ -13,35 +13,43 @@ pub fn sizing(name: &str, sizing: &Sizing, out: &mut dyn Write) -> io::Result<()
     let policy = sizing.options.policy.name();
     writeln!(out, "{name} · {} · {policy}\n", least.platform().name())?;
     let total = format!("total ({})", least.timebase().unit().energy_symbol());
-    let mut sheet = Sheet::new(["cores", "lowest level", &total, "mean power (mW)", "<"]);
+    let has_long_run = sizing.candidates[0].long_run.is_some();
+    let power = if has_long_run {
+        "long run (mW)"
+    } else {
+        "mean power (mW)"
+    };
+    let mut sheet = Sheet::new(["cores", "lowest level", &total, power, "<"]);
     let best = sizing.best();
     for (place, candidate) in sizing.candidates.iter().enumerate() {
         let workload = &candidate.workload;
-        let figures = candidate
-            .run
-            .map(|run| [run.total, run.mean_power].map(|figure| grouped(figure, 5)));
+        let figures = [candidate.run.map(|run| run.total), candidate.power()];
+        let figures =
+            figures.map(|figure| figure.map(|figure| grouped(figure, 5)).unwrap_or_default());
+        let lost_later = candidate.long_run.map_or(0, |long_run| long_run.lost_jobs);
         let remark = match candidate.run.map(|run| run.counts) {
             None => "infeasible".to_owned(),
             Some(counts) if counts.deadline_misses > 0 => {
                 format!("✗ {} missed", count(counts.deadline_misses))
             }
             Some(counts) if counts.rejected > 0 => format!("{} rejected", count(counts.rejected)),
+            Some(_) if lost_later > 0 => format!("✗ {} lost in the long run", count(lost_later)),
             Some(_) => if best == Some(place) { "← best" } else { "" }.to_owned(),
         };
         let setting = [
             cores_label(workload.platform()),
-            workload.levels_label(candidate.speed),
+            workload.levels_label(candidate.needed_speed()),
         ];
-        sheet.push(
-            setting
-                .into_iter()
-                .chain(figures.unwrap_or_default())
-                .chain([remark]),
-        );
+        sheet.push(setting.into_iter().chain(figures).chain([remark]));
     }
     writeln!(
         out,
-        "{sheet}\nThe announced jobs need at least {}{}.",
+        "{sheet}\n{} at least {}{}.",
+        if has_long_run {
+            "To run for ever, the tasks need"
+        } else {
+            "The announced jobs need"
+        },
         plural(least.cores(), "core"),
         if least.platform().is_board() {
             ", of those that were tried"
@@ -57,6 +65,30 @@ pub fn sizing(name: &str, sizing: &Sizing, out: &mut dyn Write) -> io::Result<()
         out,
         "Energy and power are totals under {policy}, with the idle cores' share."
     )?;
+    if has_long_run {
+        writeln!(
+            out,
+            "The total is of the jobs before the horizon. The best has the least power in the long run."
+        )?;
+    }
+    let undecided = |candidate: &&Candidate| {
+        candidate
+            .long_run
+            .is_some_and(|long_run| long_run.feasible.is_none())
+    };
+    let undecided: Vec<String> = sizing
+        .candidates
+        .iter()
+        .filter(undecided)
+        .map(|candidate| cores_label(candidate.workload.platform()))
+        .collect();
+    if !undecided.is_empty() {
+        writeln!(
+            out,
+            "Whether they fit for ever could not be decided with these cores: {}.",
+            undecided.join(", ")
+        )?;
+    }
     if best.is_none() {
         writeln!(
             out,
