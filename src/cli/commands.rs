@@ -319,6 +319,10 @@ fn sweep(arguments: &Sweep) -> Result<(), Failure> {
         rows.iter()
             .filter_map(|row| Some(row.verdict.as_ref().ok()?.counts)),
     ));
+    let overloaded = rows.iter().filter(|row| row.is_overloaded_later()).count();
+    warn((overloaded > 0).then(|| {
+        format!("in {}, the worst case of the periodic tasks does not fit for ever, although the jobs before the horizon ran; see long_run_feasible", plural(overloaded, "run"))
+    }));
     deliver(arguments.output.file.as_deref(), |out| {
         report::write_sweep(&study, &rows, arguments.format, arguments.summary, out)
     })

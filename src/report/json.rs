@@ -167,7 +167,7 @@ pub fn sweep(
     object.field("baseline", study.plot.baseline.map(Named::name))?;
     object.list("means", records::means(means))?;
     if let Some(rows) = rows {
-        object.list("rows", records::runs(rows))?;
+        object.list("rows", records::runs(rows).for_json())?;
     }
     object.close()
 }

@@ -446,6 +446,7 @@ pub fn runs(rows: &[Row]) -> Records<'_, &Row> {
         .with_recipe_axes(|&row| &row.point)
         .with("relative_total", |row| row.relative_total.map(tidy))
         .with("fallbacks", move |row| Some(counts(row)?.fallbacks))
+        .with_long_run(|row| row.long_run)
 }
 
 pub fn means<'a>(means: &'a [Summary<'a>]) -> Records<'a, &'a Summary<'a>> {
@@ -470,6 +471,10 @@ pub fn means<'a>(means: &'a [Summary<'a>]) -> Records<'a, &'a Summary<'a>> {
         .with("relative_total", |mean| {
             Some(tidy(mean.relative_total?.mean))
         })
+        .with("long_run_power_mw", |mean| {
+            Some(tidy(mean.long_run_power?.mean))
+        })
+        .with("overloaded_later", |mean| mean.overloaded_later)
 }
 
 pub fn figure(figure: &Figure) -> Records<'_, (&super::Chart, &str, &super::Mark)> {

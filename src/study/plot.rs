@@ -16,10 +16,18 @@ pub enum Measure {
     Feasible,
     /// Preemptions and migrations.
     Switches,
+    /// In the long run.
+    Power,
 }
 
 impl Named for Measure {
-    const ALL: &'static [Self] = &[Self::Energy, Self::Misses, Self::Feasible, Self::Switches];
+    const ALL: &'static [Self] = &[
+        Self::Energy,
+        Self::Misses,
+        Self::Feasible,
+        Self::Switches,
+        Self::Power,
+    ];
 
     fn name(self) -> &'static str {
         match self {
@@ -27,6 +35,7 @@ impl Named for Measure {
             Self::Misses => "misses",
             Self::Feasible => "feasible",
             Self::Switches => "switches",
+            Self::Power => "power",
         }
     }
 }
@@ -38,6 +47,7 @@ impl Measure {
             Self::Misses => "missed deadlines in a run".to_owned(),
             Self::Feasible => "% of sets with every deadline met".to_owned(),
             Self::Switches => "switches in a run".to_owned(),
+            Self::Power => "power in the long run (mW)".to_owned(),
         }
     }
 }

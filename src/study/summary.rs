@@ -83,6 +83,10 @@ pub struct Summary<'a> {
     /// In each run.
     pub misses: Option<Estimate>,
     pub switches: Option<Estimate>,
+    /// Of the runs that have one.
+    pub long_run_power: Option<Estimate>,
+    /// The runs that fit their horizon, but not for ever.
+    pub overloaded_later: usize,
 }
 
 impl Summary<'_> {
@@ -104,6 +108,7 @@ impl Summary<'_> {
                 ci95: None,
             }),
             Measure::Switches => self.switches,
+            Measure::Power => self.long_run_power,
         }
     }
 
@@ -143,6 +148,8 @@ pub fn summarise<'a>(rows: &'a [Row], policies: &[PolicyKind]) -> Vec<Summary<'a
                 }),
             ),
             relative_total: Estimate::of(rows().filter_map(|row| row.relative_total)),
+            long_run_power: Estimate::of(rows().filter_map(|row| row.long_run?.power)),
+            overloaded_later: rows().filter(|row| row.is_overloaded_later()).count(),
             over_bound: Estimate::of(
                 feasible().filter_map(|measures| measures.energy.over_bound()),
             ),

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::definition::{AXES, Subject};
+use super::long_run::{MEASURED_JOBS, SteadyState};
 use super::{Axis, Study, in_parallel, judge};
 use crate::display::{clock_label, cores_label, gamma_label};
 use crate::input::{FileError, presets};
@@ -10,7 +11,7 @@ use crate::model::{
     Chip, CoreKind, InputError, Named, Overrides, Processor, Scenario, Speeds, TimeUnit, Workload,
 };
 use crate::policy::{Bounds, Options, PolicyKind};
-use crate::simulator::{Basis, Counts, Energy, Progress, RunError};
+use crate::simulator::{Basis, Counts, Energy, LongRun, Progress, RunError};
 
 #[derive(Debug, thiserror::Error)]
 pub enum SweepError {
@@ -59,6 +60,9 @@ impl Point {
     }
 }
 
+/// The fewest jobs on which a run's long-run power is measured, unless a hyperperiod has fewer.
+const LEAST_MEASURED_JOBS: usize = 200;
+
 /// What is kept of a run.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Measures {
@@ -75,6 +79,8 @@ pub struct Row {
     pub policy: PolicyKind,
     pub seed: u64,
     /// An infeasible run keeps only the words of its reason, so that its jobs can be dropped.
+    /// With no power if the run was infeasible.
+    pub long_run: Option<LongRun>,
     pub verdict: Result<Measures, String>,
     /// Energy over that of the study's baseline on the same jobs, on [`Study::basis`].
     pub relative: Option<f64>,
@@ -137,6 +143,20 @@ pub fn shown_basis(study: &Study, rows: &[Row]) -> Basis {
     }
 }
 
+impl Row {
+    /// Whether its jobs fit the horizon, although its periodic tasks do not fit for ever.
+    pub fn is_overloaded_later(&self) -> bool {
+        let has_fitted = self
+            .verdict
+            .as_ref()
+            .is_ok_and(|own| own.counts.deadline_misses == 0);
+        has_fitted
+            && self
+                .long_run
+                .is_some_and(|long_run| long_run.feasible == Some(false))
+    }
+}
+
 fn row(
     study: &Study,
     chosen_horizons: &[Option<f64>],
@@ -181,29 +201,42 @@ fn row(
         idle_power: workload.platform().idle_power(),
     };
     let seed = given.seed;
-    let verdict = judge(
-        Arc::new(workload),
-        Options {
-            policy,
-            tie_break,
-            ..study.options
-        },
-        progress,
-    )?
-    .map(|mut outcome| {
-        bounds.add_to(run / study.policies.len(), &mut outcome);
-        Measures {
-            planned: outcome.planned,
-            energy: outcome.energy,
-            counts: outcome.counts,
-        }
-    })
-    .map_err(|why| why.reason());
+    let options = Options {
+        policy,
+        tie_break,
+        ..study.options
+    };
+    // A stretch no longer than the run keeps the study's time in proportion.
+    let steady = SteadyState::of(
+        &workload,
+        workload
+            .jobs()
+            .len()
+            .clamp(LEAST_MEASURED_JOBS, MEASURED_JOBS),
+    );
+    let verdict = judge(Arc::new(workload), options, progress)?;
+    let long_run = steady.map(|steady| {
+        verdict.as_ref().map_or(Ok(steady.facts), |own| {
+            steady.measure(Some(own), options, progress)
+        })
+    });
+    let long_run = long_run.transpose()?;
+    let verdict = verdict
+        .map(|mut outcome| {
+            bounds.add_to(run / study.policies.len(), &mut outcome);
+            Measures {
+                planned: outcome.planned,
+                energy: outcome.energy,
+                counts: outcome.counts,
+            }
+        })
+        .map_err(|why| why.reason());
     Ok(Row {
         number: run + 1,
         point,
         policy,
         seed,
+        long_run,
         verdict,
         relative: None,
         relative_total: None,

@@ -41,11 +41,15 @@ pub fn sweep(
         .collect();
     writeln!(out, "{}{fixed} · {}\n", study.name, plural(runs, "run"))?;
 
-    let sheet = if study.policies.len() <= MOST_SIDE_BY_SIDE {
-        side_by_side(study, &varying, means, basis)
-    } else {
-        one_below_another(study, &varying, means, basis)
+    let sheet_of = |measure: Measure| {
+        let layout = if study.policies.len() <= MOST_SIDE_BY_SIDE {
+            side_by_side
+        } else {
+            one_below_another
+        };
+        layout(study, &varying, means, measure, basis)
     };
+    let sheet = sheet_of(study.plot.y);
     let is_energy = study.plot.y == Measure::Energy;
     let why = if is_energy && basis != study.basis() {
         ", since the idle floors differ"
@@ -57,7 +61,7 @@ pub fn sweep(
         "{sheet}\nEach figure is {}{why}",
         study.plot.y.label(basis)
     )?;
-    baseline(study).map_or(Ok(()), |baseline| {
+    baseline(study, study.plot.y).map_or(Ok(()), |baseline| {
         write!(out, "; % is of {}'s on the same jobs", baseline.name())
     })?;
     writeln!(out, ".")?;
@@ -79,6 +83,13 @@ pub fn sweep(
             "✗ missed deadlines, so its energy is not that of a valid schedule."
         )?;
     }
+    if is_energy && means.iter().any(|mean| mean.long_run_power.is_some()) {
+        write!(
+            out,
+            "\nPower in the long run, while the periodic tasks keep arriving:\n\n{}",
+            sheet_of(Measure::Power)
+        )?;
+    }
     write!(out, "\n{}", plot::text(&charts::sweep(study, means, basis)))
 }
 
@@ -89,17 +100,27 @@ fn point_headings(axes: &[Axis]) -> impl Iterator<Item = String> {
         .chain(["<unit".to_owned()])
 }
 
-fn point_cells(axes: &[Axis], point: &Point) -> impl Iterator<Item = String> {
+fn point_cells(axes: &[Axis], point: &Point, measure: Measure) -> impl Iterator<Item = String> {
     axes.iter()
         .map(|&axis| point.label(axis))
-        .chain([point.unit.energy_symbol()])
+        .chain([if measure == Measure::Power {
+            "mW"
+        } else {
+            point.unit.energy_symbol()
+        }])
         .map(str::to_owned)
 }
 
 /// A row for each point, and a column for each policy.
-fn side_by_side(study: &Study, axes: &[Axis], means: &[Summary], basis: Basis) -> Sheet {
+fn side_by_side(
+    study: &Study,
+    axes: &[Axis],
+    means: &[Summary],
+    measure: Measure,
+    basis: Basis,
+) -> Sheet {
     let is_relative =
-        |policy: PolicyKind| baseline(study).is_some_and(|baseline| baseline != policy);
+        |policy: PolicyKind| baseline(study, measure).is_some_and(|baseline| baseline != policy);
     let names = study.policies.iter().map(|policy| policy.name().to_owned());
     let others = study.policies.iter().filter(|&&policy| is_relative(policy));
     let mut sheet = Sheet::new(
@@ -110,8 +131,8 @@ fn side_by_side(study: &Study, axes: &[Axis], means: &[Summary], basis: Basis) -
     for point in means.chunks(study.policies.len()) {
         let others = point.iter().filter(|mean| is_relative(mean.policy));
         sheet.push(
-            point_cells(axes, point[0].point)
-                .chain(point.iter().map(|mean| figure(mean, study.plot.y, basis)))
+            point_cells(axes, point[0].point, measure)
+                .chain(point.iter().map(|mean| figure(mean, measure, basis)))
                 .chain(others.map(|mean| relative(mean, basis))),
         );
     }
@@ -119,31 +140,31 @@ fn side_by_side(study: &Study, axes: &[Axis], means: &[Summary], basis: Basis) -
 }
 
 /// A row for each point and policy.
-fn one_below_another(study: &Study, axes: &[Axis], means: &[Summary], basis: Basis) -> Sheet {
-    let headings = ["<policy", study.plot.y.name()]
+fn one_below_another(
+    study: &Study,
+    axes: &[Axis],
+    means: &[Summary],
+    measure: Measure,
+    basis: Basis,
+) -> Sheet {
+    let headings = ["<policy", measure.name()]
         .into_iter()
-        .chain(baseline(study).map(|_| "%"));
+        .chain(baseline(study, measure).map(|_| "%"));
     let mut sheet = Sheet::new(point_headings(axes).chain(headings.map(str::to_owned)));
     for mean in means {
-        let own = [
-            mean.policy.name().to_owned(),
-            figure(mean, study.plot.y, basis),
-        ];
+        let own = [mean.policy.name().to_owned(), figure(mean, measure, basis)];
         sheet.push(
-            point_cells(axes, mean.point)
+            point_cells(axes, mean.point, measure)
                 .chain(own)
-                .chain(baseline(study).map(|_| relative(mean, basis))),
+                .chain(baseline(study, measure).map(|_| relative(mean, basis))),
         );
     }
     sheet
 }
 
 /// Only energies are given relative to it.
-fn baseline(study: &Study) -> Option<PolicyKind> {
-    study
-        .plot
-        .baseline
-        .filter(|_| study.plot.y == Measure::Energy)
+fn baseline(study: &Study, measure: Measure) -> Option<PolicyKind> {
+    study.plot.baseline.filter(|_| measure == Measure::Energy)
 }
 
 fn relative(mean: &Summary, basis: Basis) -> String {
@@ -168,7 +189,7 @@ fn miss_mark(mean: &Summary) -> &'static str {
 
 fn figure(mean: &Summary, measure: Measure, basis: Basis) -> String {
     let digits = |energy: Estimate| {
-        if measure == Measure::Energy {
+        if matches!(measure, Measure::Energy | Measure::Power) {
             3.0 - energy.mean.log10().floor()
         } else {
             1.0
