@@ -11,7 +11,7 @@ mod task;
 mod view;
 
 pub use error::Error;
-pub use outcome::{JobOutcome, Outcome, Segment};
+pub use outcome::{JobOutcome, LongRun, Outcome, Segment};
 pub use policy::{Decision, Policy};
 pub use program::Program;
 pub use scenario::Scenario;

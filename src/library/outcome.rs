@@ -7,6 +7,36 @@ use crate::simulator;
 #[derive(Debug, Clone)]
 pub struct Outcome(pub(super) simulator::Outcome);
 
+/// What happens while every periodic task keeps arriving, whatever the horizon.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct LongRun {
+    /// Whether an optimal scheduler fits their worst case for ever. `None` if that could not be
+    /// decided.
+    pub feasible: Option<bool>,
+    /// The mean power of all the cores under the policy, idle and asleep too. `None` if the tasks do
+    /// not fit.
+    pub power_mw: Option<f64>,
+    /// Their worst-case utilisation at the top speed.
+    pub utilisation: f64,
+    /// `None` if it has more jobs than a run may.
+    pub hyperperiod: Option<f64>,
+    /// How many jobs the policy missed or rejected while the power was measured.
+    pub lost_jobs: usize,
+}
+
+impl LongRun {
+    pub(super) fn new(own: simulator::LongRun) -> Self {
+        Self {
+            feasible: own.feasible,
+            power_mw: own.power,
+            utilisation: own.utilisation,
+            hyperperiod: own.hyperperiod,
+            lost_jobs: own.lost_jobs,
+        }
+    }
+}
+
 /// What became of one job.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]

@@ -5,13 +5,15 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::adapter::Adapter;
+use super::outcome::LongRun;
 use super::{Error, Outcome, Policy, Task};
 use crate::input::presets::Kind;
 use crate::input::{Loaded, Node, Origin, Source, find_processor};
 use crate::model::horizon::{self, ChosenHorizon};
 use crate::model::{self, Gamma, GammaSource, InputError, Overrides, Workload};
 use crate::policy::{self, Options};
-use crate::simulator::{self, Simulator};
+use crate::simulator::{self, RunError, Simulator};
+use crate::study::{MEASURED_JOBS, SteadyState};
 
 /// A processor, a number of cores, and the tasks to run on them.
 ///
@@ -142,16 +144,7 @@ impl Scenario {
 
     /// Runs it under a policy that `--policy` takes, such as `feedback` or `cc-edf`.
     pub fn run(&self, policy: &str) -> Result<Outcome, Error> {
-        let policy = Node::Text(policy.to_owned())
-            .choice()
-            .map_err(|error| Error::input(error.within("policy")))?;
-        let own = model::Scenario {
-            policy: None,
-            ..self.scenario.clone()
-        };
-        let options = Options::of(&own)
-            .map_err(|error| self.locate(error))?
-            .with_policy(policy);
+        let options = self.options(policy)?;
         policy::run(self.workload()?, options, &|_| true)
             .map(Outcome)
             .map_err(Error::run)
@@ -159,12 +152,44 @@ impl Scenario {
 
     /// Runs it under a policy of your own.
     pub fn run_with<P: Policy>(&self, policy: P) -> Result<Outcome, Error> {
-        let adapter = Box::new(Adapter::new(std::any::type_name::<P>(), policy));
-        let started = Simulator::start(self.workload()?, |_| Ok((adapter, simulator::Kind::Start)));
-        started
-            .and_then(|(simulator, _)| simulator.run(&|_| true))
+        run_with(self.workload()?, policy)
             .map(Outcome)
             .map_err(Error::run)
+    }
+
+    /// The long run of its periodic tasks under a policy that `--policy` takes, or `None` if it has
+    /// no such task. The energy of a run says little of that unless it is of whole hyperperiods.
+    pub fn long_run(&self, policy: &str) -> Result<Option<LongRun>, Error> {
+        let options = self.options(policy)?;
+        self.measure(|steady| steady.measure(None, options, &|_| true))
+    }
+
+    /// The same under a policy of your own. It gets a stretch of the long run, in which a job that
+    /// crosses either end has only the part of its window and of its work that lies inside.
+    pub fn long_run_with<P: Policy>(&self, policy: P) -> Result<Option<LongRun>, Error> {
+        self.measure(|steady| steady.measure_with(None, |stretch| run_with(stretch, policy)))
+    }
+
+    fn measure(
+        &self,
+        how: impl FnOnce(SteadyState) -> Result<simulator::LongRun, RunError>,
+    ) -> Result<Option<LongRun>, Error> {
+        let steady = SteadyState::of(&*self.workload()?, MEASURED_JOBS);
+        steady
+            .map(|steady| how(steady).map(LongRun::new).map_err(Error::run))
+            .transpose()
+    }
+
+    fn options(&self, policy: &str) -> Result<Options, Error> {
+        let policy = Node::Text(policy.to_owned())
+            .choice()
+            .map_err(|error| Error::input(error.within("policy")))?;
+        let own = model::Scenario {
+            policy: None,
+            ..self.scenario.clone()
+        };
+        let options = Options::of(&own).map_err(|error| self.locate(error))?;
+        Ok(options.with_policy(policy))
     }
 
     fn workload(&self) -> Result<Arc<Workload>, Error> {
@@ -179,4 +204,10 @@ impl Scenario {
             None => Error::input(error),
         }
     }
+}
+
+fn run_with<P: Policy>(workload: Arc<Workload>, policy: P) -> Result<simulator::Outcome, RunError> {
+    let adapter = Box::new(Adapter::new(std::any::type_name::<P>(), policy));
+    let (simulator, _) = Simulator::start(workload, |_| Ok((adapter, simulator::Kind::Start)))?;
+    simulator.run(&|_| true)
 }

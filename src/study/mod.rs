@@ -14,7 +14,7 @@ mod tests;
 pub use compare::{Comparison, GammaPoint, Verdict, by_gamma, judge};
 pub use definition::{Axis, Study};
 pub use generate::Recipe;
-pub use long_run::add_totals;
+pub use long_run::{MEASURED_JOBS, SteadyState, add_totals};
 pub use plot::{Measure, read_size};
 pub use size::{Candidate, SizeError, Sizing};
 pub use summary::{Estimate, Summary, summarise};
