@@ -11,8 +11,8 @@ use crate::order::Segment;
 use crate::policy::{Bounds, Options, PolicyKind};
 use crate::report::Figure;
 use crate::report::charts::{self, Course};
-use crate::simulator::{History, Outcome, Plan, Progress, RunError};
-use crate::study::{Comparison, by_gamma, judge};
+use crate::simulator::{History, LongRun, Outcome, Plan, Progress, RunError};
+use crate::study::{Comparison, MEASURED_JOBS, SteadyState, by_gamma, judge};
 
 /// A value that is worked out in the background, and again whenever what it is for changes.
 pub struct Cached<K, T> {
@@ -79,6 +79,8 @@ pub struct Endings {
     pub misses: usize,
     pub same_jobs: bool,
     pub lower_bound: Option<f64>,
+    /// Under the policy in use.
+    pub long_run: Option<LongRun>,
 }
 
 impl Endings {
@@ -109,6 +111,8 @@ pub fn endings(
         let mut energies = Vec::new();
         let mut misses = 0;
         let mut lower_bound = None;
+        let steady = SteadyState::of(&workload, MEASURED_JOBS);
+        let mut long_run = None;
         let mut rejected = Vec::<Vec<JobId>>::new();
         for policy in Endings::policies(options.policy) {
             let finished = energies.len() as f64;
@@ -122,6 +126,11 @@ pub fn endings(
                 Bounds::new().add_to((), outcome);
                 lower_bound = outcome.energy.lower_bound;
             }
+            if let Some(steady) = steady.as_ref().filter(|_| policy == options.policy) {
+                long_run = Some(steady.measure(outcome.as_ref(), options, &|_| {
+                    progress((finished + 1.0) / 4.0)
+                })?);
+            }
             misses += outcome
                 .as_ref()
                 .map_or(0, |outcome| outcome.counts.deadline_misses);
@@ -132,6 +141,7 @@ pub fn endings(
             energies,
             misses,
             lower_bound,
+            long_run,
             same_jobs: rejected.windows(2).all(|pair| pair[0] == pair[1]),
         })
     }

@@ -15,8 +15,17 @@ use crate::tui::app::App;
 use crate::tui::theme::Theme;
 
 pub fn height(app: &App) -> u16 {
-    10 + u16::from(app.workload().can_sleep())
+    10 + u16::from(app.workload().can_sleep()) + u16::from(has_long_run(app))
 }
+
+fn has_long_run(app: &App) -> bool {
+    app.workload()
+        .scenario()
+        .tasks
+        .iter()
+        .any(|task| task.period().is_some())
+}
+
 /// The widths of the labels and of the figures.
 const LABEL: u16 = 18;
 const FIGURE: u16 = 10;
@@ -136,12 +145,33 @@ pub fn draw(app: &App, painter: Painter) {
         ]);
     }
     rows.extend(ending_rows(app, endings, &bars));
+    rows.extend(has_long_run(app).then(|| long_run_row(app, endings)));
     painter.widget(Table::new(rows, [Length(LABEL), Length(FIGURE), Fill(1)]));
     match endings {
         Some(endings) => painter.footnote(&verdict(app, endings)),
         None if app.view.hides_answers => painter.footnote(&["H shows the answers"]),
         None => {}
     }
+}
+
+fn long_run_row(app: &App, endings: Option<&Endings>) -> Row<'static> {
+    let Some(long_run) = endings.and_then(|endings| endings.long_run) else {
+        let waiting = if app.view.hides_answers { "?" } else { "…" };
+        return row("long run", waiting.to_owned(), Span::default());
+    };
+    let figure = long_run
+        .power
+        .map_or("–".to_owned(), |power| grouped(power, 5));
+    let (remark, style) = match long_run.feasible {
+        Some(false) => ("✗ does not fit for ever".to_owned(), app.theme.bad()),
+        _ if long_run.lost_jobs > 0 => (
+            format!("mW ✗ {} lost", plural(long_run.lost_jobs, "job")),
+            app.theme.bad(),
+        ),
+        Some(true) => ("mW in all".to_owned(), Style::new()),
+        None => ("mW, if it fits for ever".to_owned(), Style::new()),
+    };
+    row("long run", figure, Span::raw(remark)).style(style)
 }
 
 /// What later sleeps will save is not known yet, so this account stops at now.
