@@ -263,3 +263,21 @@ fn a_chosen_horizon_is_a_warning_until_one_is_given() {
         assert!(scenario.with_horizon(500.0).warnings().is_empty());
     }
 }
+
+#[test]
+fn the_long_run_is_of_the_periodic_tasks_whatever_the_horizon() {
+    let tasks = [
+        Task::periodic("fast", 1.0, 5.0),
+        Task::periodic("slow", 2e4, 1e5),
+    ];
+    let scenario = Scenario::new("xscale", 1, tasks).unwrap().with_horizon(5.0);
+    // The core is always busy at speed 0.4, or for 40% of the time at its top speed.
+    let planned = scenario.long_run("open-loop").unwrap().unwrap();
+    let own = scenario.long_run_with(edzl::Edzl).unwrap().unwrap();
+    assert_eq!(
+        (planned.feasible, planned.hyperperiod),
+        (Some(true), Some(1e5))
+    );
+    assert!((planned.power_mw.unwrap() - 170.0).abs() < 1e-6);
+    assert!((own.power_mw.unwrap() - (0.4 * 1600.0 + 0.6 * 40.0)).abs() < 1e-6);
+}

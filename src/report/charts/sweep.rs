@@ -119,7 +119,10 @@ fn chart(study: &Study, basis: Basis, x: Axis, others: &[Axis], panel: &[&Summar
                 .as_ref()
                 .map_or(place as f64, |numbers| numbers[place]);
             if mean.deadline_misses > 0
-                && matches!(study.plot.y, Measure::Energy | Measure::Switches)
+                && matches!(
+                    study.plot.y,
+                    Measure::Energy | Measure::Switches | Measure::Power
+                )
             {
                 misses.push((x, factor * estimate.mean));
             }
