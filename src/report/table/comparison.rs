@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use crate::display::WorkloadText;
-use crate::model::Named;
+use crate::model::{Named, PeriodicSet};
 use crate::policy::PolicyKind;
 use crate::report::Sheet;
 use crate::simulator::Outcome;
@@ -24,7 +24,7 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
     let has_long_run = comparison.long_run.is_some();
     let headings = ["<policy", "above idle", "total"]
         .into_iter()
-        .chain(has_long_run.then_some("long run (mW)"))
+        .chain(has_long_run.then_some("long run"))
         .chain([
             "saving",
             if workload.can_sleep() {
@@ -126,11 +126,20 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
                 "✗ The periodic tasks do not fit for ever, so they have no long-run power."
             }
             _ if comparison.outcomes().any(lost) => {
-                "The long run is the power while the periodic tasks keep arriving; ✗ lost jobs there."
+                "The long run is the power in mW while the periodic tasks keep arriving; ✗ lost jobs there."
             }
-            _ => "The long run is the mean power while the periodic tasks keep arriving.",
+            _ => "The long run is the mean power in mW while the periodic tasks keep arriving.",
         };
         writeln!(out, "{note}")?;
+        if PeriodicSet::of(workload.scenario())
+            .and_then(|set| set.whole_length_of(workload))
+            .is_none()
+        {
+            writeln!(
+                out,
+                "The other figures are of this horizon's jobs, and may be far from the long run's."
+            )?;
+        }
     }
     if comparison
         .outcomes()
