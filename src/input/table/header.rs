@@ -5,7 +5,8 @@ use crate::input::rate::RateUnit;
 use crate::model::TimeUnit;
 use crate::text::quoted;
 
-/// For each key of a task, its headings without case, spaces or punctuation.
+/// For each key of a task, its headings without case, spaces or punctuation. `gap` is the least time
+/// between arrivals.
 const HEADINGS: &[(&str, &[&str])] = &[
     (
         "name",
@@ -26,15 +27,17 @@ const HEADINGS: &[(&str, &[&str])] = &[
         ],
     ),
     ("cycles", &["cycles", "wcec"]),
+    ("period", &["period", "t", "ti"]),
     (
-        "period",
+        "gap",
         &[
-            "period",
-            "t",
-            "ti",
             "mininterarrival",
             "mininterarrivaltime",
+            "minimuminterarrival",
             "minimuminterarrivaltime",
+            "miniat",
+            "minseparation",
+            "minimumseparation",
         ],
     ),
     (
@@ -240,7 +243,7 @@ pub struct Column {
 impl Column {
     pub fn is_time(&self) -> bool {
         [
-            "wcet", "period", "deadline", "due", "arrival", "earliest", "jitter",
+            "wcet", "period", "gap", "deadline", "due", "arrival", "earliest", "jitter",
         ]
         .contains(&self.key)
     }
@@ -436,12 +439,14 @@ impl Header {
         if header.column("name").is_some() {
             header.columns.retain(|column| column.key != "id");
         }
-        if header.column("arrival").is_none() {
-            header
-                .columns
-                .iter_mut()
-                .filter(|column| column.key == "earliest")
-                .for_each(|column| column.key = "arrival");
+        for (key, stand_in) in [("arrival", "earliest"), ("period", "gap")] {
+            if header.column(key).is_none() {
+                header
+                    .columns
+                    .iter_mut()
+                    .filter(|column| column.key == stand_in)
+                    .for_each(|column| column.key = key);
+            }
         }
         header.refuse_doubtful().map(|()| header)
     }

@@ -26,6 +26,10 @@ impl Entries {
             .ok()
     }
 
+    fn has(&self, key: &str) -> bool {
+        self.0.iter().any(|(own, _)| *own == key)
+    }
+
     fn take(&mut self, key: &str) -> Option<Node> {
         let place = self.0.iter().position(|(own, _)| *own == key)?;
         Some(self.0.remove(place).1)
@@ -37,7 +41,7 @@ impl Entries {
         period: Result<Node, String>,
         has_unit: bool,
     ) -> Result<Option<&'static str>, String> {
-        if self.0.iter().all(|(key, _)| *key != "period") {
+        if !self.has("period") {
             self.0.push(("period", period?));
             return Ok((!has_unit).then_some("the rate has no unit, so Hz is used"));
         }
@@ -92,8 +96,28 @@ pub fn read(
             notes.add_at(note, line.to_owned());
         }
     }
-    if matches!(entries.time("period"), Some(0.0 | -1.0)) {
-        entries.take("period");
+    let is_one_job = |time| matches!(time, Some(0.0 | -1.0));
+    let says_period = entries.has("period") || entries.has("gap");
+    for key in ["period", "gap"] {
+        if is_one_job(entries.time(key)) {
+            entries.take(key);
+        }
+    }
+    if entries.has("period") && entries.has("gap") && entries.time("gap") != entries.time("period")
+    {
+        notes.add_at(
+            "the period and the least time between arrivals differ, and the period is used",
+            line.to_owned(),
+        );
+    }
+    if let Some(gap) = entries.take("gap").filter(|_| !entries.has("period")) {
+        entries.0.push(("period", gap));
+    }
+    if !says_period && header.column("period").or(header.column("rate")).is_some() {
+        notes.add_at(
+            "there is no period, so the task has one job; write a period of 0 if that is meant",
+            line.to_owned(),
+        );
     }
     if entries.time("jitter").is_some_and(|jitter| jitter != 0.0) {
         notes.add_at("the model has no release jitter, so the jobs arrive on time and the result is optimistic", line.to_owned());
