@@ -5,6 +5,9 @@ use crate::input::rate::RateUnit;
 use crate::model::TimeUnit;
 use crate::text::quoted;
 
+/// The usual headings, for messages.
+pub const KNOWN: &str = "name, wcet, cycles, period, rate, deadline, due, arrival, gamma";
+
 /// For each key of a task, its headings without case, spaces or punctuation. `gap` is the least time
 /// between arrivals.
 const HEADINGS: &[(&str, &[&str])] = &[
@@ -294,7 +297,7 @@ impl Columns {
             "-" => Ok(String::new()),
             known if key_of_heading(known).is_some() => Ok(known.to_owned()),
             other => Err(format!(
-                "{} is no heading; use name, wcet, cycles, period, rate, deadline, due, arrival, gamma, or - to skip a column",
+                "{} is no heading; use {KNOWN}, or - to skip a column",
                 quoted(other)
             )),
         };

@@ -13,9 +13,9 @@ use super::numbers::Marks;
 use super::origin::Places;
 use super::{FileError, Node, Source};
 use crate::model::Scenario;
-use crate::text::{plural, quoted};
-use header::Header;
+use crate::text::{listed, plural, quoted};
 pub use header::{Columns, key_of_heading};
+use header::{Header, KNOWN};
 use split::is_figure;
 pub use split::{Grid, Row, find_header, grid};
 
@@ -150,11 +150,6 @@ fn headings(source: &Source, grid: &mut Grid, remarks: &mut Vec<String>) -> Resu
         if source.columns.is_none() {
             return Err(no_header(source, grid));
         }
-        let is_task = |row: &Row| {
-            row.filled().count() > 1
-                && row.filled().filter(|cell| is_figure(cell)).count() * 2
-                    >= row.filled().count().min(4)
-        };
         let above: Vec<Row> = grid
             .rows
             .drain(..grid.rows.iter().take_while(|row| !is_task(row)).count())
@@ -203,13 +198,27 @@ fn headings(source: &Source, grid: &mut Grid, remarks: &mut Vec<String>) -> Resu
     Ok(own)
 }
 
+fn is_task(row: &Row) -> bool {
+    let cells = row.filled().count();
+    cells > 1 && row.filled().filter(|cell| is_figure(cell)).count() * 2 >= cells.min(4)
+}
+
 /// The order of the columns is never guessed.
 fn no_header(source: &Source, grid: &Grid) -> FileError {
-    let first = grid
-        .rows
+    let has_words = |row: &&Row| row.filled().count() > 1 && !row.filled().any(is_figure);
+    let first_task = grid.rows.iter().position(is_task).unwrap_or(0);
+    let unknown = grid.rows[..first_task]
         .iter()
-        .find(|row| row.filled().count() > 1)
-        .or(grid.rows.first());
+        .filter(has_words)
+        .rfind(|row| !header::is_units(row.filled()));
+    if let Some(row) = unknown {
+        let message = format!(
+            "the headings {} are not known; the known ones include {KNOWN}; rename them, or say what the columns are with --columns, such as --columns name,wcet,period",
+            listed(row.filled().map(quoted).collect::<Vec<_>>().into_iter(), 8)
+        );
+        return source.error_at(row.offset, message);
+    }
+    let first = grid.rows.get(first_task);
     let shown = first.map_or(String::new(), |row| {
         row.filled().collect::<Vec<_>>().join(" ")
     });

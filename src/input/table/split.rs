@@ -1,5 +1,7 @@
 //! Text → rows of cells, and the header among them.
 
+use std::cmp::Reverse;
+
 use csv::ReaderBuilder;
 
 use super::header::{Columns, is_unit};
@@ -29,6 +31,12 @@ impl Row {
             .filter(|cell| !cell.is_empty())
     }
 
+    /// Whether it starts as a comment does. A lone `#` before a separator heads a column of numbers.
+    fn is_marked(&self, delimiter: u8) -> bool {
+        let first = self.filled().next().unwrap_or("");
+        first.starts_with('#') && (first != "#" || delimiter == b' ')
+    }
+
     fn is_rule(&self) -> bool {
         self.filled()
             .all(|cell| cell.len() > 1 && cell.chars().all(|c| "-:=+ ".contains(c)) || cell == "-")
@@ -54,7 +62,7 @@ pub struct Grid {
 }
 
 /// The rows that have anything in them.
-fn rows(text: &str, delimiter: u8) -> Box<dyn Iterator<Item = Row> + '_> {
+pub fn rows(text: &str, delimiter: u8) -> Box<dyn Iterator<Item = Row> + '_> {
     if delimiter == b' ' {
         let lines = text.split_inclusive('\n').scan(0, |offset, line| {
             let start = std::mem::replace(offset, *offset + line.len());
@@ -130,26 +138,46 @@ fn start_of(text: &str) -> &str {
     &text[..end.unwrap_or(0)]
 }
 
-/// The delimiter and the row that give the most known headings. Blanks are the last resort, since
-/// a title may have such words in it too.
+/// The delimiter and the row that give the most known headings, and suit the rows below. Blanks are
+/// the last resort, since a title may have such words in it too, and a comment gives way to any
+/// other row.
 pub fn find_header(text: &str, score: Score) -> Option<(u8, usize)> {
-    let best = |delimiters: &[u8]| {
-        let scores = delimiters.iter().flat_map(|&delimiter| {
-            let rows = rows(start_of(text), delimiter).take(PREAMBLE).enumerate();
-            rows.map(move |(index, row)| (std::cmp::Reverse(score(&row)), index, delimiter))
-        });
-        let best = scores.min_by_key(|&(score, index, _)| (score, index));
-        best.filter(|(score, ..)| score.0 >= 2)
-            .map(|(_, index, delimiter)| (delimiter, index))
+    let candidates = DELIMITERS.into_iter().flat_map(|delimiter| {
+        let rows: Vec<Row> = rows(start_of(text), delimiter).take(2 * PREAMBLE).collect();
+        (0..rows.len().min(PREAMBLE)).filter_map(move |index| {
+            let row = &rows[index];
+            let score = score(row);
+            let rank = (
+                delimiter == b' ',
+                row.is_marked(delimiter),
+                Reverse(score),
+                index,
+            );
+            (score >= 2 && suits(row, &rows[index + 1..], delimiter)).then_some((rank, delimiter))
+        })
+    });
+    let ((.., index), delimiter) = candidates.min_by_key(|&(rank, _)| rank)?;
+    Some((delimiter, index))
+}
+
+/// Whether the delimiter also splits the rows below a header. Below a comment, they must have its
+/// number of cells too.
+fn suits(header: &Row, below: &[Row], delimiter: u8) -> bool {
+    let width = header.cells.len();
+    let widths = match (header.is_marked(delimiter), delimiter) {
+        (false, _) => 2..=usize::MAX,
+        (true, b' ') => width - usize::from(header.cells[0] == "#")..=width,
+        (true, _) => 2..=width,
     };
-    let (marks, blanks) = DELIMITERS.split_at(DELIMITERS.len() - 1);
-    best(marks).or_else(|| best(blanks))
+    let mut below = below.iter().filter(|row| !is_comment(row)).peekable();
+    below.peek().is_none() || below.any(|row| widths.contains(&row.cells.len()))
 }
 
 /// The delimiter that gives the most rows their number of cells, or else more than one.
 fn likely_delimiter(text: &str, columns: Option<&Columns>) -> u8 {
     let fit = |&delimiter: &u8| {
         let widths: Vec<usize> = rows(start_of(text), delimiter)
+            .filter(|row| !is_comment(row))
             .take(PREAMBLE)
             .map(|row| row.filled().count())
             .collect();
