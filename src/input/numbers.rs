@@ -42,6 +42,12 @@ fn is_grouped(digits: &str, mark: char) -> bool {
     leads && digits.contains(mark) && groups.all(|group| group.len() == 3 && numeric(group))
 }
 
+/// Whether the cell's one mark is a point that could also separate thousands.
+pub fn has_doubtful_point(cell: &str) -> bool {
+    let (digits, rest) = split(cell);
+    is_grouped(&digits, '.') && digits.matches('.').count() == 1 && !rest.starts_with(['e', 'E'])
+}
+
 impl Marks {
     pub fn new<'a>(cells: impl Iterator<Item = &'a str>, semicolons: bool) -> Self {
         let mut marks = Self {
@@ -56,10 +62,15 @@ impl Marks {
             {
                 Some(',') => marks.comma = true,
                 Some(_) => marks.point = true,
-                None => {}
+                // Points between thousands leave the comma for decimals.
+                None => marks.comma |= digits.matches('.').count() > 1,
             }
         }
         marks
+    }
+
+    pub fn has_decimal_comma(self) -> bool {
+        self.comma
     }
 
     /// The cell with a decimal point and no separators. Text that is no number is left alone.

@@ -176,6 +176,26 @@ const UNUSED: &[&str] = &[
     "wcrt",
 ];
 
+/// Parts of headings that stand for what would delay jobs, and its name.
+const UNMODELLED: [(&[&str], &str); 4] = [
+    (
+        &["predecessor", "successor", "preced", "depend"],
+        "precedence",
+    ),
+    (
+        &[
+            "blocking",
+            "mutex",
+            "semaphore",
+            "criticalsection",
+            "resource",
+        ],
+        "locks",
+    ),
+    (&["suspen"], "self-suspension"),
+    (&["preempt"], "limits on preemption"),
+];
+
 /// Headings that must not be dropped unless the table has the key anyway, and what to do instead.
 const DOUBTFUL: &[(&[&str], &str, &str)] = &[
     (
@@ -279,6 +299,14 @@ fn stem(word: &str) -> &str {
 /// The key that a heading gives, if it is known.
 pub fn key_of_heading(heading: &str) -> Option<&'static str> {
     key_of(&split(heading).0)
+}
+
+/// What the model lacks, if a heading stands for such a thing.
+pub fn unmodelled(heading: &str) -> Option<&'static str> {
+    let word = split(heading).0;
+    let is_named = |parts: &[&str]| parts.iter().any(|part| word.contains(part));
+    let found = UNMODELLED.iter().find(|(parts, _)| is_named(parts));
+    found.map(|(_, name)| *name)
 }
 
 fn key_of(word: &str) -> Option<&'static str> {
@@ -394,9 +422,7 @@ pub fn score<'a>(cells: impl Iterator<Item = &'a str>) -> usize {
 pub struct Header {
     /// Those that hold a task's keys.
     pub columns: Vec<Column>,
-    /// The headings of what the model has no use for.
-    pub unused: Vec<String>,
-    /// The other headings, each after its place.
+    /// The headings that are not known at all, each after its place.
     pub unknown: Vec<(usize, String)>,
 }
 
@@ -425,8 +451,7 @@ impl Header {
                     header.unknown.push((index, heading.clone()));
                 }
                 Some(key) => header.add(column(index, heading, key)?)?,
-                None if UNUSED.contains(&stem(word)) => header.unused.push(heading.clone()),
-                None if word.is_empty() => {}
+                None if word.is_empty() || UNUSED.contains(&stem(word)) => {}
                 None => header.unknown.push((index, heading.clone())),
             }
         }

@@ -58,7 +58,8 @@ pub fn from_grid(
     } = grid;
     Scenario::check_tasks(rows.len())
         .map_err(|error| FileError::new(&source.name, None, error.message))?;
-    remarks.extend(remarks::ignored_columns(&header, &rows));
+    let skipped = |index: usize| source.columns.is_some() && headings[index].is_empty();
+    remarks.extend(remarks::ignored_columns(&header, &headings, &rows, skipped));
     remarks.extend(remarks::assumed_unit(
         &header,
         &rows,
@@ -123,6 +124,11 @@ pub fn from_grid(
         return Err(source.error_at(offset, "there are no tasks with any work below the header"));
     }
     remarks.extend(notes.into_remarks());
+    remarks.extend(remarks::doubtful_point(
+        &header,
+        &rows,
+        delimiter == Some(b';'),
+    ));
     remarks
         .extend(remarks::absolute_deadlines(&header, &tasks).filter(|_| source.columns.is_none()));
 

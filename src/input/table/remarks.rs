@@ -1,42 +1,84 @@
 //! What a table may not mean as it was read.
 
-use super::header::{Column, Header, Unit};
+use std::collections::BTreeMap;
+
+use super::MOST_KEYS;
+use super::header::{Column, Header, Unit, unmodelled};
 use super::split::{Row, is_figure};
 use super::task::Entries;
+use crate::input::numbers::{Marks, has_doubtful_point};
 use crate::model::TimeUnit;
 use crate::text::{listed, quoted};
 
-/// Of the columns that were left out. One that has figures may have changed the schedule.
-pub fn ignored_columns(header: &Header, rows: &[Row]) -> impl Iterator<Item = String> + use<> {
-    let has_figures = |index: usize| {
-        rows.iter()
-            .take(1000)
-            .any(|row| row.cells.get(index).is_some_and(|cell| is_figure(cell)))
-    };
-    let mut harmless: Vec<String> = header
-        .unused
-        .iter()
-        .map(|heading| quoted(heading))
-        .collect();
-    let mut timing = Vec::new();
-    for (index, heading) in &header.unknown {
-        if has_figures(*index) {
-            &mut timing
-        } else {
-            &mut harmless
+/// Of every column that the header does not use, whatever the reason, unless the user `skipped` it.
+/// An unknown one that has figures may have changed the schedule.
+pub fn ignored_columns(
+    header: &Header,
+    headings: &[String],
+    rows: &[Row],
+    skipped: impl Fn(usize) -> bool,
+) -> Vec<String> {
+    let mut kinds: BTreeMap<Ignored, Vec<String>> = BTreeMap::new();
+    for (index, heading) in headings.iter().enumerate() {
+        let cells = || rows.iter().filter_map(|row| row.cells.get(index));
+        let is_used = header.columns.iter().any(|column| column.index == index);
+        if is_used || skipped(index) || heading.is_empty() && cells().all(String::is_empty) {
+            continue;
         }
-        .push(quoted(heading));
+        let is_unknown = header.unknown.iter().any(|(place, _)| *place == index);
+        let kind = match unmodelled(heading) {
+            Some(name) => Ignored::Unmodelled(name),
+            None if is_unknown && cells().any(|cell| is_figure(cell)) => Ignored::Timing,
+            None => Ignored::Harmless,
+        };
+        kinds.entry(kind).or_default().push(label(headings, index));
     }
-    let timing = (!timing.is_empty()).then(|| {
-        format!("these columns may carry timing, but are not understood, so they are ignored: {}; say what they are with --columns", listed(timing.into_iter(), 6))
-    });
-    let harmless = (!harmless.is_empty()).then(|| {
-        format!(
-            "the model has no use for these columns, so they are ignored: {}",
-            listed(harmless.into_iter(), 6)
-        )
-    });
-    timing.into_iter().chain(harmless)
+    let remark = |(kind, labels): (Ignored, Vec<String>)| {
+        let labels = listed(labels.into_iter(), MOST_KEYS);
+        match kind {
+            Ignored::Unmodelled(name) => format!(
+                "the model has no {name}, so these columns are ignored, and the result may be optimistic: {labels}"
+            ),
+            Ignored::Timing => format!(
+                "these columns may carry timing, but are not understood, so they are ignored: {labels}; say what they are with --columns"
+            ),
+            Ignored::Harmless => {
+                format!("the model has no use for these columns, so they are ignored: {labels}")
+            }
+        }
+    };
+    kinds.into_iter().map(remark).collect()
+}
+
+/// Why a column is left out, the gravest reason first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Ignored {
+    Unmodelled(&'static str),
+    Timing,
+    Harmless,
+}
+
+/// A column by its heading, or else by its place.
+pub fn label(headings: &[String], index: usize) -> String {
+    let heading = headings.get(index).filter(|heading| !heading.is_empty());
+    heading.map_or_else(
+        || format!("column {}", index + 1),
+        |heading| quoted(heading),
+    )
+}
+
+/// Of a number such as `1.200` that was read as a decimal, where the rest of the table suggests that
+/// a point may separate thousands.
+pub fn doubtful_point(header: &Header, rows: &[Row], semicolons: bool) -> Option<String> {
+    let numeric = || header.columns.iter().filter(|column| column.is_numeric());
+    let cell = rows
+        .iter()
+        .flat_map(|row| numeric().filter_map(|column| row.cells.get(column.index)))
+        .find(|cell| has_doubtful_point(cell))?;
+    let cells = rows.iter().flat_map(Row::filled);
+    (semicolons || Marks::new(cells, false).has_decimal_comma()).then(|| {
+        format!("the decimal marks are mixed, and the point in {} is read as a decimal point; if it separates thousands, remove it", quoted(cell))
+    })
 }
 
 /// Of times with no unit, where the `title` or another column has one that is not milliseconds.
