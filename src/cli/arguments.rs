@@ -102,6 +102,15 @@ pub struct Reading {
     /// absolute deadline
     #[arg(long, value_name = "A,B,C", allow_hyphen_values = true, value_parser = Columns::parse)]
     pub columns: Option<Columns>,
+    /// Read only set N of a file that holds several, counted from 1
+    #[arg(long, value_name = "N")]
+    pub set: Option<NonZeroUsize>,
+}
+
+impl Reading {
+    pub fn of(&self, source: Source) -> Source {
+        source.with_columns(self.columns.clone()).with_set(self.set)
+    }
 }
 
 #[derive(Debug, Args)]

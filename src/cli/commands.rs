@@ -74,7 +74,7 @@ fn read(
     changes: &Changes,
 ) -> Result<(Loaded, Overrides), Failure> {
     let overrides = changes.overrides()?;
-    let loaded = Loaded::new(source.with_columns(reading.columns.clone()))?;
+    let loaded = Loaded::new(reading.of(source))?;
     own_options(&loaded)?;
     warn(loaded.warnings(&overrides));
     Ok((loaded, overrides))
@@ -243,8 +243,7 @@ fn size(arguments: &Size) -> Result<(), Failure> {
         changes,
     } = &arguments.subject;
     let overrides = changes.overrides()?;
-    let loaded =
-        Loaded::new(Source::open(scenario, Kind::Scenario)?.with_columns(reading.columns.clone()))?;
+    let loaded = Loaded::new(reading.of(Source::open(scenario, Kind::Scenario)?))?;
     // The number of cores is the question, so none is missing.
     warn(loaded.warnings(&Overrides {
         cores: Cores::new(vec![1]).ok(),

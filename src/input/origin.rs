@@ -1,6 +1,7 @@
 //! Where a scenario came from, and where in it an error lies.
 
 use std::fmt;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::{Columns, Source, json, yaml};
@@ -84,6 +85,10 @@ impl Origin {
 
     pub fn columns(&self) -> Option<&Columns> {
         self.source.columns.as_ref()
+    }
+
+    pub fn set(&self) -> Option<NonZeroUsize> {
+        self.source.set
     }
 
     /// What paths in the file are relative to.

@@ -2,13 +2,14 @@
 
 use std::fs::File;
 use std::io::{self, Read};
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::origin::Places;
 use super::presets::{self, Kind};
 use super::{Columns, FileError, Node, Origin, decode::decode, files_read, likely, yaml};
 use crate::model::limits;
-use crate::text::printable;
+use crate::text::{plural, printable};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Format {
@@ -28,6 +29,8 @@ pub struct Source {
     pub(super) remark: Option<String>,
     /// A table's headings, if the user has given them.
     pub(super) columns: Option<Columns>,
+    /// Which of several sets of tasks to read, if the user has chosen one.
+    pub(super) set: Option<NonZeroUsize>,
 }
 
 impl Source {
@@ -121,12 +124,29 @@ impl Source {
             text,
             remark,
             columns: None,
+            set: None,
         })
     }
 
     #[must_use]
     pub fn with_columns(self, columns: Option<Columns>) -> Self {
         Self { columns, ..self }
+    }
+
+    #[must_use]
+    pub fn with_set(self, set: Option<NonZeroUsize>) -> Self {
+        Self { set, ..self }
+    }
+
+    /// The index of the set that the user has chosen, in a file that has `sets`.
+    pub(super) fn chosen_set(&self, sets: usize) -> Result<Option<usize>, FileError> {
+        match self.set {
+            Some(set) if set.get() > sets => {
+                let message = format!("--set is {set}, but the file has {}", plural(sets, "set"));
+                Err(FileError::new(&self.name, None, message))
+            }
+            set => Ok(set.map(|set| set.get() - 1)),
+        }
     }
 
     /// What decoding had to assume, after the file's name.

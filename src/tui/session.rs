@@ -1,5 +1,6 @@
 //! What is being stepped through: a scenario, the changes to it, and where it came from.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -64,6 +65,7 @@ pub struct Session {
     /// From the command line, to apply again on a reload.
     pub overrides: Overrides,
     pub columns: Option<Columns>,
+    pub set: Option<NonZeroUsize>,
     /// Without the edits.
     pub base: Arc<Scenario>,
     /// The processor as it was loaded or last saved.
@@ -108,6 +110,7 @@ impl Opening {
             home,
             overrides,
             columns: loaded.origin.columns().cloned(),
+            set: loaded.origin.set(),
             base: Arc::new(workload.scenario().clone()),
             filed_processor: workload.scenario().processor.clone(),
 

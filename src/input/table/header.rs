@@ -301,6 +301,28 @@ pub fn key_of_heading(heading: &str) -> Option<&'static str> {
     key_of(&split(heading).0)
 }
 
+/// Whether a heading, such as `Task set ID`, says which set a row is in.
+pub fn is_set_heading(heading: &str) -> bool {
+    let word = split(heading).0;
+    let endings = ["id", "no", "nr", "num", "number", "index", "idx", "name"];
+    let word = endings
+        .iter()
+        .find_map(|ending| word.strip_suffix(ending))
+        .unwrap_or(&word);
+    [
+        "set",
+        "group",
+        "mode",
+        "scenario",
+        "system",
+        "workload",
+        "experiment",
+        "benchmark",
+        "configuration",
+    ]
+    .contains(&stem(word))
+}
+
 /// What the model lacks, if a heading stands for such a thing.
 pub fn unmodelled(heading: &str) -> Option<&'static str> {
     let word = split(heading).0;

@@ -5,6 +5,7 @@
 
 mod header;
 mod remarks;
+mod sets;
 mod split;
 mod task;
 
@@ -16,8 +17,9 @@ use crate::model::Scenario;
 use crate::text::{listed, plural, quoted};
 pub use header::{Columns, key_of_heading};
 use header::{Header, KNOWN};
-use split::is_figure;
+use sets::{Opener, Sets};
 pub use split::{Grid, Row, find_header, grid};
+use split::{is_comment, is_figure};
 
 /// How many different keys the tasks of a JSON list may have.
 pub const MOST_KEYS: usize = 64;
@@ -44,21 +46,37 @@ pub fn from_grid(
 ) -> Result<(Node, Places), FileError> {
     let Row {
         offset,
-        cells: headings,
-    } = headings(source, &mut grid, remarks)?;
+        cells: written,
+    } = take_header(source, &mut grid, remarks)?;
+    let own = with_units(&written, &mut grid);
+    let headings = source
+        .columns
+        .as_ref()
+        .map_or_else(|| own.clone(), |columns| columns.over(&own));
     let header = Header::read(&headings)
         .map_err(|bad| source.error_at(offset, bad.message).in_field(&bad.heading))?;
     if header.column("wcet").or(header.column("cycles")).is_none() {
         return Err(source.error_at(offset, "no column gives the execution time; head one wcet, C or cycles, or say which it is with --columns"));
     }
     let Grid {
-        mut rows,
-        delimiter,
-        ..
+        rows, delimiter, ..
     } = grid;
     Scenario::check_tasks(rows.len())
         .map_err(|error| FileError::new(&source.name, None, error.message))?;
-    let skipped = |index: usize| source.columns.is_some() && headings[index].is_empty();
+    let sets = Sets::find(
+        source,
+        &header,
+        &written,
+        rows,
+        delimiter.is_some(),
+        remarks,
+    );
+    let set_column = sets.column();
+    let names = header.column("name").map(|column| column.index);
+    let rows = sets.choose(source, names, remarks)?;
+    let skipped = |index: usize| {
+        Some(index) == set_column || source.columns.is_some() && headings[index].is_empty()
+    };
     remarks.extend(remarks::ignored_columns(&header, &headings, &rows, skipped));
     remarks.extend(remarks::assumed_unit(
         &header,
@@ -69,14 +87,6 @@ pub fn from_grid(
             ""
         },
     ));
-    while rows.len() > 1
-        && let Some(total) = rows.pop_if(|row| is_total(row))
-    {
-        remarks.push(format!(
-            "line {} sums up the tasks above it, so it is left out; rename it if it is a task",
-            source.line_at(total.offset)
-        ));
-    }
 
     // If every row starts with `#`, those are names.
     let is_marked = |row: &Row| {
@@ -149,64 +159,78 @@ pub fn from_grid(
     ))
 }
 
-/// The table's own headings with their units, or those of `--columns`. Whatever else stands above
-/// the first task is taken out of the rows.
-fn headings(source: &Source, grid: &mut Grid, remarks: &mut Vec<String>) -> Result<Row, FileError> {
+/// The table's own header, which may be empty. Whatever else stands above the first task is taken out
+/// of the rows, but for a count of them.
+fn take_header(
+    source: &Source,
+    grid: &mut Grid,
+    remarks: &mut Vec<String>,
+) -> Result<Row, FileError> {
+    let mut above: Vec<Row> = match (&grid.header, grid.delimiter) {
+        (Some(header), Some(delimiter)) => split::rows(&source.text[..header.offset], delimiter)
+            .filter(|row| !is_comment(row))
+            .collect(),
+        (Some(_), None) => Vec::new(),
+        (None, _) if source.columns.is_none() => return Err(no_header(source, grid)),
+        (None, _) => {
+            let first = grid.rows.iter().take_while(|row| !is_task(row)).count();
+            grid.rows.drain(..first).collect()
+        }
+    };
+    let openers: Vec<Row> = above
+        .extract_if(.., |row| Opener::of(row).is_some())
+        .collect();
+    grid.rows.splice(..0, openers);
+    let left_out = above
+        .iter()
+        .filter(|row| row.filled().any(is_figure))
+        .map(|row| {
+            (
+                row.offset,
+                "it stands above the table, so it is left out, with its figures",
+            )
+        });
+    remarks.extend(sets::by_line(source, left_out.collect()));
     if grid.header.is_none() {
-        if source.columns.is_none() {
-            return Err(no_header(source, grid));
-        }
-        let above: Vec<Row> = grid
-            .rows
-            .drain(..grid.rows.iter().take_while(|row| !is_task(row)).count())
-            .collect();
-        for row in &above {
-            match row.cells.as_slice() {
-                [count] if count.parse() == Ok(grid.rows.len()) => {}
-                _ if row.filled().any(is_figure) && remarks.len() < 10 => remarks.push(format!(
-                    "line {} is left out: it is no task, nor the count of the {} below it",
-                    source.line_at(row.offset),
-                    plural(grid.rows.len(), "row")
-                )),
-                _ => {}
-            }
-        }
-        let mut wide = above
-            .into_iter()
-            .filter(|row| row.filled().count() > 1)
-            .collect::<Vec<Row>>();
-        if let [.., _, units] = wide.as_slice()
+        above.retain(|row| row.filled().count() > 1);
+        if let [.., _, units] = above.as_slice()
             && header::is_units(units.cells.iter().map(String::as_str))
         {
-            grid.rows.splice(..0, wide.pop());
+            let first = grid
+                .rows
+                .iter()
+                .take_while(|row| Opener::of(row).is_some())
+                .count();
+            grid.rows.splice(first..first, above.pop());
         }
-        grid.header = wide.pop();
+        grid.header = above.pop();
     }
-    let mut own = grid.header.take().unwrap_or(Row {
+    Ok(grid.header.take().unwrap_or(Row {
         offset: 0,
         cells: Vec::new(),
-    });
+    }))
+}
+
+/// The headings, with the units of the row below them if it has those. That row is taken out.
+fn with_units(headings: &[String], grid: &mut Grid) -> Vec<String> {
+    let mut headings = headings.to_vec();
+    let first = grid.rows.iter().position(|row| Opener::of(row).is_none());
     if grid.delimiter.is_some()
-        && grid
-            .rows
-            .first()
-            .is_some_and(|row| header::is_units(row.cells.iter().map(String::as_str)))
+        && let Some(first) = first
+        && header::is_units(grid.rows[first].cells.iter().map(String::as_str))
     {
-        let units = grid.rows.remove(0);
-        own.cells
-            .iter_mut()
-            .zip(&units.cells)
-            .for_each(|(heading, unit)| header::add_unit(heading, unit));
+        let units = grid.rows.remove(first);
+        for (heading, unit) in headings.iter_mut().zip(&units.cells) {
+            header::add_unit(heading, unit);
+        }
     }
-    if let Some(columns) = &source.columns {
-        own.cells = columns.over(&own.cells);
-    }
-    Ok(own)
+    headings
 }
 
 fn is_task(row: &Row) -> bool {
     let cells = row.filled().count();
-    cells > 1 && row.filled().filter(|cell| is_figure(cell)).count() * 2 >= cells.min(4)
+    let figures = row.filled().filter(|cell| is_figure(cell)).count();
+    cells > 1 && figures * 2 >= cells.min(4) && Opener::of(row).is_none()
 }
 
 /// The order of the columns is never guessed.
@@ -266,14 +290,4 @@ pub fn check_width(
         (None, _) => return Ok(()),
     };
     Err(source.error_at(row.offset, message))
-}
-
-fn is_total(row: &Row) -> bool {
-    let first = row
-        .filled()
-        .next()
-        .unwrap_or("")
-        .trim_end_matches(':')
-        .to_lowercase();
-    ["total", "totals", "grand total", "sum", "average", "σ", "∑"].contains(&first.as_str())
 }

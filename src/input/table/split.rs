@@ -235,7 +235,7 @@ pub fn grid(source: &Source, score: Score, remarks: &mut Vec<String>) -> Result<
 }
 
 /// A row that starts with `#`, and has no figures that could make it a task.
-fn is_comment(row: &Row) -> bool {
+pub fn is_comment(row: &Row) -> bool {
     let mut cells = row.filled();
     cells.next().is_some_and(|first| first.starts_with('#')) && !cells.any(is_figure)
 }

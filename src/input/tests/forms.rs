@@ -142,7 +142,7 @@ fn a_row_of_units_below_the_header() {
 fn a_row_of_totals_is_left_out_with_a_warning() {
     let text = format!("{CSV}Total,6.5,30,28,2,0.75\n");
     same_table(&text);
-    assert!(load("a.csv", text).unwrap().1[0].starts_with("line 4 sums up"));
+    assert!(load("a.csv", text).unwrap().1[0].starts_with("line 4: it sums up"));
 }
 
 #[test]

@@ -214,6 +214,7 @@ impl App {
             (Overrides::default(), Place::START)
         };
         let columns = self.session.columns.clone().filter(|_| is_reload);
+        let set = self.session.set.filter(|_| is_reload);
         let reloaded = is_reload.then(|| self.reload_notice());
         let unit = self.workload().timebase().unit();
         let mut choices = self.session.choices;
@@ -228,7 +229,7 @@ impl App {
                     "it cannot be read again; save it with s first",
                 )),
             };
-            let loaded = Loaded::new(source?.with_columns(columns))?;
+            let loaded = Loaded::new(source?.with_columns(columns).with_set(set))?;
             if !is_reload {
                 // What was chosen for one scenario gives way to what the next one names.
                 choices.policy.take_if(|_| loaded.scenario.policy.is_some());
@@ -300,7 +301,7 @@ impl App {
             ));
             app.session.filed_processor = app.session.base.processor.clone();
 
-            app.session.columns = None;
+            (app.session.columns, app.session.set) = (None, None);
             app.session.saved = app.session.edits().cloned().collect();
             // The file now holds what the command line changed.
             (app.session.home, app.session.overrides) = (Home::File(path), Overrides::default());
