@@ -56,6 +56,16 @@ pub fn text(text: &str) -> Option<String> {
         .any(has_line)
     {
         ("a device tree", AS_LEVELS)
+    } else if has_line("jobset:") {
+        (
+            "a job set of np-schedulability-analysis in YAML",
+            "give its jobs as CSV, without their precedence, which the model does not have",
+        )
+    } else if ["predecessor tid", "from tid"].into_iter().any(has_line) {
+        (
+            "a file of precedence constraints",
+            "the model's jobs are independent, so give the job set itself",
+        )
     } else if has_line("processing_resource (") {
         ("a MAST model", AS_TABLE)
     } else {

@@ -301,6 +301,11 @@ pub fn key_of_heading(heading: &str) -> Option<&'static str> {
     key_of(&split(heading).0)
 }
 
+/// Whether a heading is known to be of something that has no place in the model.
+pub fn is_unused(heading: &str) -> bool {
+    UNUSED.contains(&stem(&split(heading).0))
+}
+
 /// Whether a heading, such as `Task set ID`, says which set a row is in.
 pub fn is_set_heading(heading: &str) -> bool {
     let word = split(heading).0;
@@ -342,6 +347,10 @@ fn key_of(word: &str) -> Option<&'static str> {
 pub struct Columns(Vec<String>);
 
 impl Columns {
+    pub(super) fn new(headings: Vec<String>) -> Self {
+        Self(headings)
+    }
+
     pub fn parse(text: &str) -> Result<Self, String> {
         let heading = |heading: &str| match heading.trim() {
             "-" => Ok(String::new()),
@@ -473,12 +482,11 @@ impl Header {
                     header.unknown.push((index, heading.clone()));
                 }
                 Some(key) => header.add(column(index, heading, key)?)?,
-                None if word.is_empty() || UNUSED.contains(&stem(word)) => {}
+                None if word.is_empty() || is_unused(heading) => {}
                 None => header.unknown.push((index, heading.clone())),
             }
         }
-        // The job sets of np-schedulability-analysis have a range of arrivals, and absolute
-        // deadlines.
+        // Under these headings of np-schedulability-analysis, in any order, deadlines are absolute.
         if header.column("earliest").is_some() && words.iter().any(|word| word == "costmax") {
             header
                 .columns

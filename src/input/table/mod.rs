@@ -4,6 +4,7 @@
 //! mean, and [`task`] reads a row. A JSON list of tasks comes in at [`from_grid`].
 
 mod header;
+mod job_set;
 mod remarks;
 mod sets;
 mod split;
@@ -44,15 +45,25 @@ pub fn from_grid(
     mut grid: Grid,
     remarks: &mut Vec<String>,
 ) -> Result<(Node, Places), FileError> {
+    let job_set = source
+        .columns
+        .is_none()
+        .then(|| job_set::recognise(&mut grid))
+        .flatten();
+    remarks.extend(job_set.is_some().then(|| job_set::REMARK.to_owned()));
     let Row {
         offset,
         cells: written,
     } = take_header(source, &mut grid, remarks)?;
     let own = with_units(&written, &mut grid);
-    let headings = source
-        .columns
-        .as_ref()
-        .map_or_else(|| own.clone(), |columns| columns.over(&own));
+    let columns = source.columns.as_ref().or(job_set.as_ref());
+    let headings = columns.map_or_else(|| own.clone(), |columns| columns.over(&own));
+    // A message names a column as the file does.
+    let labels = if own.len() >= headings.len() {
+        &own[..headings.len()]
+    } else {
+        &headings
+    };
     let header = Header::read(&headings)
         .map_err(|bad| source.error_at(offset, bad.message).in_field(&bad.heading))?;
     if header.column("wcet").or(header.column("cycles")).is_none() {
@@ -77,7 +88,7 @@ pub fn from_grid(
     let skipped = |index: usize| {
         Some(index) == set_column || source.columns.is_some() && headings[index].is_empty()
     };
-    remarks.extend(remarks::ignored_columns(&header, &headings, &rows, skipped));
+    remarks.extend(remarks::ignored_columns(&header, labels, &rows, skipped));
     remarks.extend(remarks::assumed_unit(
         &header,
         &rows,

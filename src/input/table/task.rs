@@ -127,7 +127,7 @@ pub fn read(
         .is_some_and(|earliest| Some(earliest) != entries.time("arrival"))
     {
         notes.add_at(
-            "the earliest and latest arrivals differ, so the latest is used",
+            "the earliest and latest arrivals differ, but the model has no release jitter, so the latest is used",
             line.to_owned(),
         );
     }

@@ -80,7 +80,7 @@ fn each_file_has_its_right_reading_and_its_warnings() {
             "jobset-np.csv",
             "",
             "{name: '1.1', wcet: 3, deadline: 12}, {name: '1.2', arrival: 12, wcet: 3, deadline: 12}, {name: '2.1', arrival: 4, wcet: 5, deadline: 16}",
-            &["\"Priority\""],
+            &["never preempts", "\"Priority\""],
         ),
         (
             "act-time.csv",
@@ -230,7 +230,7 @@ fn headings_may_be_abbreviated_and_a_doubtful_one_names_columns() {
     assert!(
         load("a.csv", JOB_SET.replace("2, 1, 4, 4", "2, 1, 3, 4"))
             .unwrap()
-            .1[1]
+            .1[2]
             .contains("line 4: the earliest and latest")
     );
 }

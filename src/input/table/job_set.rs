@@ -1,0 +1,71 @@
+//! The job sets of np-schedulability-analysis, whose reader skips the first line and takes eight
+//! columns by position.
+
+use super::header::{Columns, is_unused, key_of_heading};
+use super::split::{Grid, Row, is_figure};
+
+pub const REMARK: &str = "np-schedulability-analysis never preempts a job, but here any job may be preempted, and there is no precedence among them";
+
+/// For each column, the heading that it is read under, and the keys that its own heading may give.
+const COLUMNS: [(&str, &[&str]); 8] = [
+    ("task id", &["id", "name"]),
+    ("job id", &["id", "name"]),
+    ("arrival min", &["earliest"]),
+    ("arrival max", &["arrival"]),
+    ("cost min", &[]),
+    ("cost max", &["wcet"]),
+    ("due", &["deadline", "due"]),
+    ("priority", &[]),
+];
+
+/// The headings to read the table under, if it is a job set. If no header was found, the first row
+/// becomes that.
+pub fn recognise(grid: &mut Grid) -> Option<Columns> {
+    let (own, rows) = match &grid.header {
+        Some(header) => (header, grid.rows.as_slice()),
+        None => grid.rows.split_first()?,
+    };
+    let is_job_set = grid.delimiter.is_some()
+        && !own.filled().any(is_figure)
+        && own
+            .cells
+            .iter()
+            .zip(COLUMNS)
+            .all(|(heading, column)| may_head(heading, column))
+        && !rows.is_empty()
+        && rows.iter().all(is_job);
+    if !is_job_set {
+        return None;
+    }
+    let further = own.cells.iter().skip(COLUMNS.len()).map(String::as_str);
+    let headings = COLUMNS.iter().map(|(heading, _)| *heading).chain(further);
+    let mut headings: Vec<String> = headings.map(str::to_owned).collect();
+    let widest = rows.iter().map(|row| row.cells.len()).max()?;
+    headings.resize(widest.max(headings.len()), String::new());
+    if grid.header.is_none() {
+        grid.header = Some(grid.rows.remove(0));
+    }
+    Some(Columns::new(headings))
+}
+
+/// A heading that is known to mean something else makes the table an ordinary one.
+fn may_head(heading: &str, (_, keys): (&str, &[&str])) -> bool {
+    let is_relative = keys.contains(&"due") && heading.to_lowercase().contains("rel");
+    match key_of_heading(heading) {
+        Some(key) => keys.contains(&key) && !is_relative,
+        None => keys.is_empty() || !is_unused(heading),
+    }
+}
+
+fn is_job(row: &Row) -> bool {
+    let numbers = row.cells.iter().map_while(|cell| cell.parse().ok());
+    let numbers: Vec<f64> = numbers.take(COLUMNS.len()).collect();
+    let [task, job, earliest, latest, least, most, due, _] = numbers[..] else {
+        return false;
+    };
+    task.fract() == 0.0
+        && job.fract() == 0.0
+        && earliest <= latest
+        && least <= most
+        && due > earliest
+}
