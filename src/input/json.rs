@@ -5,16 +5,19 @@
 
 use std::collections::{HashMap, HashSet};
 
-use jsonc_parser::ast::{Array, Object, Value};
+use jsonc_parser::ast::{Array, Object, ObjectProp, Value};
 use jsonc_parser::common::Ranged;
 use jsonc_parser::{CollectOptions, ParseOptions, parse_to_ast};
 
 use super::origin::Places;
 use super::scenario::{KEYS, TASK_KEYS};
 use super::table::{self, Grid, Row};
-use super::{FileError, Node, Source, rt_app, yaml};
+use super::{FileError, Node, Source, jobs, rt_app, yaml};
 use crate::model::{Step, limits};
 use crate::text::{listed, quoted};
+
+/// The heading of the keys that name tasks. It gives way to a task's own `name`.
+const KEY_HEADING: &str = "task";
 
 fn parse(text: &str) -> Result<Option<Value<'_>>, jsonc_parser::errors::ParseError> {
     // Whatever else looks like JSON is YAML, and is read as that.
@@ -45,7 +48,7 @@ pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<(Node, Places)
         }
     };
     match &root {
-        Value::Array(list) => table::from_grid(source, grid(source, list)?, remarks),
+        Value::Array(list) => as_table(source, &unnamed(list), list.start(), remarks),
         Value::Object(top) => match (top.get_object("tasks"), foreign_list(top)) {
             (Some(threads), _) => rt_app::read(source, threads, top.get_object("global"), remarks),
             (None, Some((key, list))) => under_one_key(source, top, key, list, remarks),
@@ -55,7 +58,7 @@ pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<(Node, Places)
     }
 }
 
-pub fn key_of(property: &jsonc_parser::ast::ObjectProp) -> String {
+pub fn key_of(property: &ObjectProp) -> String {
     property.name.as_str().trim().to_lowercase()
 }
 
@@ -92,7 +95,7 @@ fn under_one_key(
     list: &Array,
     remarks: &mut Vec<String>,
 ) -> Result<(Node, Places), FileError> {
-    let (mut document, places) = table::from_grid(source, grid(source, list)?, remarks)?;
+    let (mut document, places) = as_table(source, &unnamed(list), list.start(), remarks)?;
     let (own, ignored): (Vec<_>, Vec<_>) = top
         .properties
         .iter()
@@ -164,8 +167,56 @@ fn check_keys(source: &Source, object: &Object) -> Result<(), FileError> {
     }
 }
 
+/// A task, and the key that names it if it has one.
+type Item<'a> = (Option<&'a str>, &'a Value<'a>);
+
+fn unnamed<'a>(list: &'a Array<'a>) -> Vec<Item<'a>> {
+    list.elements.iter().map(|task| (None, task)).collect()
+}
+
+/// Whether this is a task's list of jobs, which is no cell of a table.
+fn lists_jobs(property: &ObjectProp) -> bool {
+    let is_job = |job: &Value| {
+        job.as_object()
+            .is_some_and(|job| jobs::KEYS.iter().all(|key| job.get(key).is_some()))
+    };
+    key_of(property) == "jobs"
+        && property
+            .value
+            .as_array()
+            .is_some_and(|list| list.elements.iter().all(is_job))
+}
+
+/// Tasks whose keys are a table's headings. `start` is where they begin.
+fn as_table(
+    source: &Source,
+    items: &[Item],
+    start: usize,
+    remarks: &mut Vec<String>,
+) -> Result<(Node, Places), FileError> {
+    let mut lists = HashMap::new();
+    for (_, item) in items {
+        let mut properties = item
+            .as_object()
+            .into_iter()
+            .flat_map(|task| &task.properties);
+        if let Some(property) = properties.find(|property| lists_jobs(property)) {
+            lists.insert(item.start(), node(source, &property.value, 1)?);
+        }
+    }
+    let mut grid = grid(source, items, start)?;
+    let has_no_jobs = |row: &mut Row| lists.get(&row.offset) == Some(&Node::List(Vec::new()));
+    let idle = grid
+        .rows
+        .extract_if(.., has_no_jobs)
+        .map(|row| (row.offset, "the task lists no jobs, so it is left out"));
+    remarks.extend(table::by_line(source, idle.collect()));
+    let further = |row: &Row| lists.remove(&row.offset).map(|list| ("jobs", list));
+    table::from_grid(source, grid, further, remarks)
+}
+
 /// Objects as rows under their keys, or lists as rows with no header.
-fn grid(source: &Source, list: &Array) -> Result<Grid, FileError> {
+fn grid(source: &Source, items: &[Item], start: usize) -> Result<Grid, FileError> {
     let cell = |value: &Value| match value {
         Value::NullKeyword(_) => String::new(),
         Value::StringLit(text) => text.value.trim().to_owned(),
@@ -174,13 +225,20 @@ fn grid(source: &Source, list: &Array) -> Result<Grid, FileError> {
     let mut headings: Vec<String> = Vec::new();
     let mut places: HashMap<String, usize> = HashMap::new();
     let mut rows = Vec::new();
-    for item in list.elements.iter().take(limits::TASKS + 1) {
-        let mut cells = Vec::new();
+    if items.iter().any(|(name, _)| name.is_some()) {
+        headings.push(KEY_HEADING.to_owned());
+    }
+    for (name, item) in items.iter().take(limits::TASKS + 1) {
+        let mut cells = Vec::from_iter(name.map(str::to_owned));
         match item {
             Value::Array(values) => cells.extend(values.elements.iter().map(cell)),
             Value::Object(task) => {
                 check_keys(source, task)?;
-                for property in &task.properties {
+                for property in task
+                    .properties
+                    .iter()
+                    .filter(|property| !lists_jobs(property))
+                {
                     let place = *places.entry(key_of(property)).or_insert_with(|| {
                         headings.push(property.name.as_str().to_owned());
                         headings.len() - 1
@@ -205,7 +263,7 @@ fn grid(source: &Source, list: &Array) -> Result<Grid, FileError> {
         });
     }
     let header = (!headings.is_empty()).then_some(Row {
-        offset: list.start(),
+        offset: start,
         cells: headings,
     });
     Ok(Grid {

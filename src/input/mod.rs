@@ -8,6 +8,7 @@ mod decode;
 mod energy_model;
 mod files_read;
 mod foreign;
+mod jobs;
 mod json;
 mod measured;
 mod node;

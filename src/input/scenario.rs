@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use super::notes::Notes;
 use super::rate::{Rate, RateUnit};
-use super::{Fields, Node, presets, read_cores, read_processor};
+use super::{Fields, Node, jobs, presets, read_cores, read_processor};
 use crate::model::{Gamma, GammaSource, InputError, Name, Release, Scenario, Task, TimeUnit, Work};
+use crate::text::rounded;
 
 pub const KEYS: &[&str] = &[
     "processor",
@@ -38,6 +40,12 @@ pub const TASK_KEYS: &[&str] = &[
     "announced",
     "on_miss",
 ];
+
+/// Keys that a task may also have, from which those above are worked out.
+const DERIVING_KEYS: &[&str] = &["utilisation", "utilization", "jobs"];
+
+/// A task has one of these.
+pub const WORK_KEYS: [&str; 4] = ["wcet", "cycles", "utilisation", "utilization"];
 
 /// The version of the scenario, processor and study formats.
 pub const VERSION: u64 = 1;
@@ -82,9 +90,11 @@ pub fn read(
     let time_unit = fields.optional("time_unit", unit)?.unwrap_or_default();
     let processor = fields.optional("processor", |node| read_processor(node, folder, remarks))?;
     let mut number = 0;
+    let mut notes = Notes::default();
+    let keys = [TASK_KEYS, DERIVING_KEYS].concat();
     let mut next_task = |node: &Node| {
         number += 1;
-        read_task(node, number, time_unit)
+        read_task(node.fields(&keys)?, number, time_unit, &mut notes)
     };
     let mut scenario = Scenario {
         name: fields.optional("name", Node::name)?,
@@ -102,6 +112,7 @@ pub fn read(
         tie_break: fields.optional("tie_break", Node::name)?,
         tasks: fields.required("tasks", |node| node.list(&mut next_task))?,
     };
+    remarks.extend(notes.into_remarks());
     fields.optional("cores", |node| set_cores(&mut scenario, node, remarks))?;
     if let (None, Some(counts)) = (&scenario.cluster_cores, scenario.processor.own_cores()) {
         scenario.cores = counts.into_iter().fold(0, usize::saturating_add);
@@ -126,44 +137,79 @@ fn set_cores(
     Ok(())
 }
 
-fn read_task(node: &Node, number: usize, unit: TimeUnit) -> Result<Task, InputError> {
-    let fields = node.fields(TASK_KEYS)?;
-    let time = |node: &Node| node.time(unit);
-    fields.exclude("wcet", "cycles")?;
-    let work = match fields.optional("cycles", Node::number)? {
-        Some(cycles) => Work::Cycles(cycles),
-        None => Work::Time(fields.required("wcet", time)?),
+fn read_task(
+    fields: Fields,
+    number: usize,
+    unit: TimeUnit,
+    notes: &mut Notes,
+) -> Result<Task, InputError> {
+    let name = fields
+        .optional("name", Node::name)?
+        .unwrap_or_else(|| Name::numbered("T", number));
+    let mut release = read_release(fields, unit)?;
+    let period = match release {
+        Release::Periodic { period, .. } => Some(period),
+        _ => None,
     };
-    let release = read_release(fields, unit)?;
-    let deadline = match (fields.optional("deadline", time)?, &release) {
-        (Some(deadline), _)
-        | (
-            None,
-            &Release::Periodic {
-                period: deadline, ..
-            },
-        ) => deadline,
-        (None, _) => {
-            return Err(
-                InputError::new("this is missing; a task needs a deadline or a period")
-                    .within("deadline"),
+    let work = read_work(fields, period, unit)?;
+    if !fields.has("wcet")
+        && matches!((work, period), (Work::Time(wcet), Some(period)) if wcet > period)
+    {
+        notes.add(
+            "the utilisation is above 1; if it is a percentage, divide it by 100",
+            name.as_str(),
+        );
+    }
+    let deadline = fields
+        .optional("deadline", |node| node.time(unit))?
+        .or(period)
+        .ok_or_else(|| {
+            InputError::new("this is missing; a task needs a deadline or a period")
+                .within("deadline")
+        })?;
+    let mut gamma = fields.optional("gamma", read_gamma_source)?;
+    for key in ["arrival", "arrivals", "gamma", "cycles"] {
+        fields.exclude(key, "jobs")?;
+    }
+    if let Work::Time(wcet) = work
+        && let Some((arrivals, gammas)) =
+            fields.optional("jobs", |list| jobs::read(list, wcet, unit))?
+    {
+        (release, gamma) = (arrivals, Some(gammas));
+        if period.is_some() && fields.has("wcet") && fields.has("deadline") {
+            notes.add(
+                "its jobs are listed, so its period has no effect",
+                name.as_str(),
             );
         }
-    };
+    }
     Ok(Task {
-        name: fields
-            .optional("name", Node::name)?
-            .unwrap_or_else(|| Name::numbered("T", number)),
+        name,
         release,
         work,
         deadline,
-        gamma: fields.optional("gamma", read_gamma_source)?,
+        gamma,
         job_gamma: fields
             .optional("job_gamma", read_job_gamma)?
             .unwrap_or_default(),
         expected_gamma: fields.optional("expected_gamma", read_gamma)?,
         on_miss: fields.optional("on_miss", Node::choice)?,
         announced: fields.optional("announced", Node::flag)?.unwrap_or(true),
+    })
+}
+
+fn read_work(fields: Fields, period: Option<f64>, unit: TimeUnit) -> Result<Work, InputError> {
+    let mut given = WORK_KEYS.into_iter().filter(|key| fields.has(key));
+    let key = given.next().unwrap_or("wcet");
+    given.try_for_each(|other| fields.exclude(key, other))?;
+    fields.required(key, |node| match (key, period) {
+        ("wcet", _) => node.time(unit).map(Work::Time),
+        ("cycles", _) => node.number().map(Work::Cycles),
+        // The digits beyond these are the product's rounding error.
+        (_, Some(period)) => Ok(Work::Time(rounded(node.positive()? * period, 15))),
+        (_, None) => Err(InputError::new(
+            "a utilisation gives a worst case only with a period",
+        )),
     })
 }
 

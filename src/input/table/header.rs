@@ -6,7 +6,8 @@ use crate::model::TimeUnit;
 use crate::text::quoted;
 
 /// The usual headings, for messages.
-pub const KNOWN: &str = "name, wcet, cycles, period, rate, deadline, due, arrival, gamma";
+pub const KNOWN: &str =
+    "name, wcet, cycles, utilisation, period, rate, deadline, due, arrival, gamma";
 
 /// For each key of a task, its headings without case, spaces or punctuation. `gap` is the least time
 /// between arrivals.
@@ -144,6 +145,10 @@ const OTHER_HEADINGS: &[(&str, &[&str])] = &[
             "releasemax",
         ],
     ),
+    (
+        "utilisation",
+        &["utilisation", "utilization", "util", "u", "ui"],
+    ),
     ("earliest", &["arrivalmin", "releasemin"]),
     ("jitter", &["jitter", "releasejitter", "j", "ji"]),
 ];
@@ -158,10 +163,6 @@ const UNUSED: &[&str] = &[
     "cmin",
     "costmin",
     "mincost",
-    "utilisation",
-    "utilization",
-    "u",
-    "ui",
     "core",
     "cpu",
     "notes",
@@ -269,6 +270,10 @@ impl Column {
             "wcet", "period", "gap", "deadline", "due", "arrival", "earliest", "jitter",
         ]
         .contains(&self.key)
+    }
+
+    pub fn is_fraction(&self) -> bool {
+        ["gamma", "expected_gamma", "utilisation"].contains(&self.key)
     }
 
     pub fn is_numeric(&self) -> bool {
@@ -470,10 +475,14 @@ impl Header {
             .iter()
             .filter_map(|word| look_up(HEADINGS, word))
             .collect();
+        let has_work = words
+            .iter()
+            .any(|word| matches!(key_of(word), Some("wcet" | "cycles")));
         let gives_way = |key: &str| {
             usual.contains(&key)
                 || key == "due" && usual.contains(&"deadline")
                 || key == "wcet" && usual.contains(&"cycles")
+                || key == "utilisation" && has_work
         };
         let mut header = Self::default();
         for (index, (heading, word)) in headings.iter().zip(&words).enumerate() {
@@ -482,7 +491,9 @@ impl Header {
                     header.unknown.push((index, heading.clone()));
                 }
                 Some(key) => header.add(column(index, heading, key)?)?,
-                None if word.is_empty() || is_unused(heading) => {}
+                None if word.is_empty()
+                    || key_of(word) == Some("utilisation")
+                    || is_unused(heading) => {}
                 None => header.unknown.push((index, heading.clone())),
             }
         }
@@ -623,7 +634,7 @@ fn column(index: usize, heading: &str, key: &'static str) -> Result<Column, BadH
         }
         match TimeUnit::parse(note) {
             Some(unit) if column.is_time() => column.unit = Unit::Time(unit),
-            None if note == "%" && key.ends_with("gamma") => column.unit = Unit::Percent,
+            None if note == "%" && column.is_fraction() => column.unit = Unit::Percent,
             None if note == "cycles" && key == "wcet" => column.key = "cycles",
             None if ["absolute", "abs", "abs."].contains(&note.as_str()) && key == "deadline" => {
                 column.key = "due"

@@ -13,11 +13,13 @@ mod task;
 use super::notes::Notes;
 use super::numbers::Marks;
 use super::origin::Places;
+use super::scenario::WORK_KEYS;
 use super::{FileError, Node, Source};
 use crate::model::Scenario;
 use crate::text::{listed, plural, quoted};
 pub use header::{Columns, key_of_heading};
 use header::{Header, KNOWN};
+pub use sets::by_line;
 use sets::{Opener, Sets};
 pub use split::{Grid, Row, find_header, grid};
 use split::{is_comment, is_figure};
@@ -37,12 +39,14 @@ pub fn has_header(text: &str) -> bool {
 }
 
 pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<(Node, Places), FileError> {
-    from_grid(source, grid(source, score, remarks)?, remarks)
+    from_grid(source, grid(source, score, remarks)?, |_| None, remarks)
 }
 
+/// `further` gives an entry of a row's task that no cell could hold.
 pub fn from_grid(
     source: &Source,
     mut grid: Grid,
+    mut further: impl FnMut(&Row) -> Option<(&'static str, Node)>,
     remarks: &mut Vec<String>,
 ) -> Result<(Node, Places), FileError> {
     let job_set = source
@@ -66,8 +70,8 @@ pub fn from_grid(
     };
     let header = Header::read(&headings)
         .map_err(|bad| source.error_at(offset, bad.message).in_field(&bad.heading))?;
-    if header.column("wcet").or(header.column("cycles")).is_none() {
-        return Err(source.error_at(offset, "no column gives the execution time; head one wcet, C or cycles, or say which it is with --columns"));
+    if WORK_KEYS.iter().all(|key| header.column(key).is_none()) {
+        return Err(source.error_at(offset, "no column gives the execution time; head one wcet, C, cycles or utilisation, or say which it is with --columns"));
     }
     let Grid {
         rows, delimiter, ..
@@ -137,7 +141,7 @@ pub fn from_grid(
             &format!("line {line}"),
             &mut notes,
         )? {
-            tasks.push(task);
+            tasks.push(task.with(further(row)));
             offsets.push(row.offset);
         }
     }

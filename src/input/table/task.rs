@@ -55,6 +55,11 @@ impl Entries {
         Ok((!agrees).then_some("the period and the rate disagree, and the period is used; to use the rate, skip the period with --columns"))
     }
 
+    pub fn with(mut self, entry: Option<(&'static str, Node)>) -> Self {
+        self.0.extend(entry);
+        self
+    }
+
     pub fn into_node(self) -> Node {
         Node::map(self.0)
     }
@@ -81,7 +86,7 @@ pub fn read(
         entries.0.extend(value.map(|value| (column.key, value)));
     }
 
-    if entries.time("wcet") == Some(0.0) {
+    if entries.time("wcet").or(entries.time("utilisation")) == Some(0.0) {
         notes.add_at("the wcet is 0, so the task is left out", line.to_owned());
         return Ok(None);
     }
@@ -203,9 +208,7 @@ fn value(column: &Column, cell: &str, marks: Marks) -> Result<Option<Node>, Stri
     if !column.is_numeric() {
         return Ok(Some(Node::Text(cell.to_owned())));
     }
-    let percent = cell
-        .strip_suffix('%')
-        .filter(|_| column.key.ends_with("gamma"));
+    let percent = cell.strip_suffix('%').filter(|_| column.is_fraction());
     let node = Node::Text(marks.normalise(percent.unwrap_or(cell))?);
     if let Some(unit) = rate_unit(column, &node) {
         return Rate::read(&node, unit)
