@@ -10,9 +10,9 @@ use jsonc_parser::common::Ranged;
 use jsonc_parser::{CollectOptions, ParseOptions, parse_to_ast};
 
 use super::origin::Places;
-use super::scenario::{KEYS, TASK_KEYS};
+use super::scenario::{KEYS, TASK_KEYS, WORK_KEYS};
 use super::table::{self, Grid, Row};
-use super::{FileError, Node, Source, jobs, rt_app, yaml};
+use super::{FileError, Node, Source, jobs, keyed, rt_app, yaml};
 use crate::model::{Step, limits};
 use crate::text::{listed, quoted};
 
@@ -40,84 +40,243 @@ pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<(Node, Places)
                 error.range().start,
                 format!("not valid JSON: {}", error.kind()),
             );
-            return match yaml::parse(source, KEYS) {
-                Ok(document @ Node::Map(_)) => Ok((document, Places::Yaml)),
+            return match yaml::read(source) {
+                Ok(read @ (Node::Map(_), _)) => source.chosen_set(1).map(|_| read),
                 Err(as_yaml) if !is_named_json => Err(as_yaml),
                 _ => Err(as_json),
             };
         }
     };
-    match &root {
-        Value::Array(list) => as_table(source, &unnamed(list), list.start(), remarks),
-        Value::Object(top) => match (top.get_object("tasks"), foreign_list(top)) {
-            (Some(threads), _) => rt_app::read(source, threads, top.get_object("global"), remarks),
-            (None, Some((key, list))) => under_one_key(source, top, key, list, remarks),
-            (None, None) => Ok((node(source, &root, 0)?, Places::Json)),
-        },
-        _ => Ok((node(source, &root, 0)?, Places::Json)),
+    let sets = sets_in(&root, remarks);
+    if sets.is_empty() {
+        return read_set(source, &root, remarks);
     }
+    let only = (sets.len() == 1).then_some(0);
+    let chosen = source.chosen_set(sets.len())?.or(only).ok_or_else(|| {
+        source.error_at(
+            root.start(),
+            format!(
+                "the file has {} sets of tasks; choose one with --set N",
+                sets.len()
+            ),
+        )
+    })?;
+    let (document, mut places) = read_set(&source.clone().with_set(None), sets[chosen], remarks)?;
+    if matches!(places, Places::Json | Places::Keyed { .. }) {
+        // Paths do not lead from the top of the file, so an error is placed at its set.
+        let tasks = sets[chosen]
+            .as_object()
+            .and_then(|set| set.get_array("tasks"));
+        let offsets = tasks
+            .iter()
+            .flat_map(|list| &list.elements)
+            .map(Ranged::start)
+            .collect();
+        places = Places::Tasks {
+            offsets,
+            names: Vec::new(),
+        };
+    }
+    Ok((document, places))
+}
+
+/// The sets in a list of them, which is the whole file or under one key, or else in several lists of
+/// tasks side by side. Keys beside them are warned of.
+fn sets_in<'a>(root: &'a Value<'a>, remarks: &mut Vec<String>) -> Vec<&'a Value<'a>> {
+    let is_list = |value: &Value| {
+        let first = value.as_array().and_then(|list| list.elements.first());
+        first.and_then(Value::as_object).is_some_and(has_work)
+    };
+    let is_set = |value: &Value| {
+        is_list(value)
+            || value
+                .as_object()
+                .and_then(|set| set.get("tasks"))
+                .is_some_and(|tasks| is_list(&tasks.value))
+    };
+    let listed_sets = |value: &'a Value<'a>| {
+        let list = value
+            .as_array()
+            .filter(|list| list.elements.iter().all(is_set));
+        list.map_or(Vec::new(), |list| list.elements.iter().collect())
+    };
+    let Some(top) = root.as_object().filter(|top| top.get("tasks").is_none()) else {
+        return listed_sets(root);
+    };
+    let (mut sets, mut others) = (Vec::new(), Vec::new());
+    for property in &top.properties {
+        match listed_sets(&property.value) {
+            _ if is_set(&property.value) => sets.push(&property.value),
+            inner if inner.is_empty() => others.push(property),
+            inner => sets.extend(inner),
+        }
+    }
+    // One list of tasks under a key has a scenario's own keys beside it.
+    if sets.len() == 1
+        && top
+            .properties
+            .iter()
+            .any(|property| is_list(&property.value))
+    {
+        sets.clear();
+    }
+    if !sets.is_empty() {
+        remarks.extend(ignored_keys(&others));
+    }
+    sets
+}
+
+fn read_set(
+    source: &Source,
+    root: &Value,
+    remarks: &mut Vec<String>,
+) -> Result<(Node, Places), FileError> {
+    let top = match root {
+        Value::Array(list) => return as_table(source, &unnamed(list), list.start(), remarks),
+        Value::Object(top) => top,
+        _ => return Ok((node(source, root, 0)?, Places::Json)),
+    };
+    if let Some(threads) = top
+        .get_object("tasks")
+        .filter(|tasks| is_rt_app(top, tasks))
+    {
+        source.chosen_set(1)?;
+        return rt_app::read(source, threads, top.get_object("global"), remarks);
+    }
+    let (holders, items) = tasks_in(top);
+    if !items.is_empty() && !is_scenario(&holders, &items) {
+        check_keys(source, top)?;
+        return among_keys(source, top, &holders, &items, remarks);
+    }
+    source.chosen_set(1)?;
+    let mut document = node(source, root, 0)?;
+    let names = || {
+        items
+            .iter()
+            .filter_map(|(name, _)| name.map(str::to_owned))
+            .collect()
+    };
+    let places = keyed::into_list(&mut document, Places::Json, names);
+    Ok((document, places))
+}
+
+fn has_work(task: &Object) -> bool {
+    task.properties.iter().any(gives_work)
+}
+
+fn gives_work(property: &ObjectProp) -> bool {
+    table::key_of_heading(property.name.as_str()).is_some_and(|key| WORK_KEYS.contains(&key))
+}
+
+/// rt-app also keys its threads by name. Its `runtime` and `exec` are in microseconds.
+fn is_rt_app(top: &Object, tasks: &Object) -> bool {
+    let objects = tasks
+        .properties
+        .iter()
+        .filter_map(|task| task.value.as_object());
+    let mut properties = objects.flat_map(|task| &task.properties);
+    top.get("global").is_some()
+        || !properties.any(|property| {
+            gives_work(property) && !["runtime", "exec"].contains(&key_of(property).as_str())
+        })
 }
 
 pub fn key_of(property: &ObjectProp) -> String {
     property.name.as_str().trim().to_lowercase()
 }
 
-/// The one list of objects, unless that is a scenario's own `tasks`.
-fn foreign_list<'a>(top: &'a Object<'a>) -> Option<(String, &'a Array<'a>)> {
+/// The keys at the top that hold the tasks, and the tasks. They are keyed by name under `tasks`, in
+/// the one list of objects, or keyed by name at the top.
+fn tasks_in<'a>(top: &'a Object<'a>) -> (HashSet<String>, Vec<Item<'a>>) {
+    let named = |property: &'a ObjectProp<'a>| (Some(property.name.as_str()), &property.value);
+    if let Some(tasks) = top.get_object("tasks") {
+        return (
+            ["tasks".to_owned()].into(),
+            tasks.properties.iter().map(named).collect(),
+        );
+    }
     let mut lists = top.properties.iter().filter_map(|property| {
-        let list = property
-            .value
-            .as_array()
-            .filter(|list| list.elements.first().and_then(Value::as_object).is_some())?;
+        let list = property.value.as_array()?;
+        list.elements.first()?.as_object()?;
         Some((key_of(property), list))
     });
-    let (key, list) = lists.next().filter(|_| lists.next().is_none())?;
+    if let Some((key, list)) = lists.next() {
+        let is_of_tasks =
+            lists.next().is_none() && !["scenarios", "levels", "clusters"].contains(&key.as_str());
+        return (
+            [key].into(),
+            if is_of_tasks {
+                unnamed(list)
+            } else {
+                Vec::new()
+            },
+        );
+    }
+    let is_timing = |property: &ObjectProp| {
+        table::key_of_heading(property.name.as_str())
+            .is_some_and(|key| !["name", "id"].contains(&key))
+    };
+    let tasks = top.properties.iter().filter(|property| {
+        property
+            .value
+            .as_object()
+            .is_some_and(|task| task.properties.iter().any(is_timing))
+    });
+    tasks.map(|task| (key_of(task), named(task))).unzip()
+}
+
+/// Whether the tasks have a scenario's own keys, or values that no table could hold.
+fn is_scenario(holders: &HashSet<String>, items: &[Item]) -> bool {
     let properties = || {
-        list.elements
+        items
             .iter()
-            .filter_map(Value::as_object)
+            .filter_map(|(_, task)| task.as_object())
             .flat_map(|task| &task.properties)
     };
     let is_own = |property| TASK_KEYS.contains(&key_of(property).as_str());
     let is_nested = |value: &Value| matches!(value, Value::Array(_) | Value::Object(_));
-    let is_scenario = key == "tasks"
-        && (properties().all(is_own)
-            || properties().any(|property| is_own(property) && is_nested(&property.value)));
-    (!is_scenario && !["scenarios", "levels", "clusters"].contains(&key.as_str()))
-        .then_some((key, list))
+    let is_keyed = items.iter().any(|(name, _)| name.is_some());
+    let is_beyond_tables = |property| {
+        is_own(property)
+            && (is_nested(&property.value) || is_keyed && key_of(property) == "on_miss")
+    };
+    holders.contains("tasks") && properties().all(is_own)
+        || (is_keyed || holders.contains("tasks")) && properties().any(is_beyond_tables)
 }
 
-/// A list of tasks, beside which a scenario's own keys still count.
-fn under_one_key(
+/// A table of tasks, beside which a scenario's own keys still count.
+fn among_keys(
     source: &Source,
     top: &Object,
-    key: String,
-    list: &Array,
+    holders: &HashSet<String>,
+    items: &[Item],
     remarks: &mut Vec<String>,
 ) -> Result<(Node, Places), FileError> {
-    let (mut document, places) = as_table(source, &unnamed(list), list.start(), remarks)?;
+    let (mut document, places) = as_table(source, items, items[0].1.start(), remarks)?;
     let (own, ignored): (Vec<_>, Vec<_>) = top
         .properties
         .iter()
-        .filter(|property| key_of(property) != key)
-        .partition(|property| KEYS.contains(&key_of(property).as_str()));
+        .filter(|property| !holders.contains(&key_of(property)))
+        .partition(|property| {
+            KEYS.contains(&key_of(property).as_str()) && key_of(property) != "tasks"
+        });
     if let Node::Map(entries) = &mut document {
         for property in own {
             entries.push((key_of(property), node(source, &property.value, 1)?));
         }
     }
-    if !ignored.is_empty() {
-        let names = listed(
-            ignored
-                .iter()
-                .map(|property| quoted(property.name.as_str())),
-            6,
-        );
-        remarks.push(format!(
-            "these keys are not understood, so they are ignored: {names}"
-        ));
-    }
+    remarks.extend(ignored_keys(&ignored));
     Ok((document, places))
+}
+
+fn ignored_keys(properties: &[&ObjectProp]) -> Option<String> {
+    let names = properties
+        .iter()
+        .map(|property| quoted(property.name.as_str()));
+    (!properties.is_empty()).then(|| {
+        let names = listed(names, table::MOST_KEYS);
+        format!("these keys are not understood, so they are ignored: {names}")
+    })
 }
 
 fn node(source: &Source, value: &Value, depth: usize) -> Result<Node, FileError> {

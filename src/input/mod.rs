@@ -10,6 +10,7 @@ mod files_read;
 mod foreign;
 mod jobs;
 mod json;
+mod keyed;
 mod measured;
 mod node;
 mod notes;
@@ -67,7 +68,7 @@ impl Loaded {
         }
         let format = source.format();
         let (document, places) = match format {
-            Format::Yaml => (yaml::parse(&source, scenario::KEYS)?, Places::Yaml),
+            Format::Yaml => yaml::read(&source)?,
             Format::Json => json::read(&source, &mut remarks)?,
             Format::Simso => simso::read(&source, &mut remarks)?,
             Format::Table => table::read(&source, &mut remarks)?,
@@ -76,6 +77,9 @@ impl Loaded {
             && (format == Format::Simso || !matches!(places, Places::Tasks { .. }))
         {
             remarks.push("--columns has no effect, since this is no table".to_owned());
+        }
+        if matches!(format, Format::Yaml | Format::Simso) {
+            source.chosen_set(1)?;
         }
         let origin = Origin { source, places };
         let scenario = scenario::read(&document, &origin.folder(), &mut remarks)

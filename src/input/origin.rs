@@ -60,6 +60,12 @@ pub(super) enum Places {
     /// The file is parsed again, as far as the path.
     Yaml,
     Json,
+    /// The tasks are under these keys, and in no list.
+    Keyed {
+        within: Box<Places>,
+        keys: Vec<String>,
+        is_under_tasks: bool,
+    },
     /// Each task is a row or an element, at a byte offset, and its keys have other names.
     Tasks {
         offsets: Vec<usize>,
@@ -100,8 +106,28 @@ impl Origin {
     }
 
     pub fn locate(&self, error: InputError) -> FileError {
-        let (line, field) = match (&self.places, error.path.as_slice()) {
+        self.locate_in(&self.places, error)
+    }
+
+    fn locate_in(&self, places: &Places, mut error: InputError) -> FileError {
+        let (line, field) = match (places, error.path.as_slice()) {
             (_, []) => (None, String::new()),
+            (
+                Places::Keyed {
+                    within,
+                    keys,
+                    is_under_tasks,
+                },
+                path,
+            ) => {
+                if let [Step::Key(list), Step::Index(task), ..] = path
+                    && let Some(key) = keys.get(*task).filter(|_| list == "tasks")
+                {
+                    error.path[1] = Step::Key(key.clone());
+                    error.path.drain(..usize::from(!is_under_tasks));
+                }
+                return self.locate_in(within, error);
+            }
             (Places::Yaml, path) => (yaml::line_of(&self.source.text, path), error.field()),
             (Places::Json, path) => (
                 json::offset_of(&self.source.text, path).map(|offset| self.source.line_at(offset)),

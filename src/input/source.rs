@@ -180,7 +180,7 @@ impl Source {
             _ if super::table::has_header(&self.text) && !self.text.contains("tasks:") => {
                 Format::Table
             }
-            _ if self.text.lines().any(is_key) => Format::Yaml,
+            _ if self.text.lines().any(is_key) || self.is_keyed_yaml() => Format::Yaml,
             _ => Format::Table,
         }
     }
@@ -189,6 +189,16 @@ impl Source {
         [".csv", ".tsv", ".tab", ".md"]
             .iter()
             .any(|ending| self.name.to_lowercase().ends_with(ending))
+    }
+
+    fn is_keyed_yaml(&self) -> bool {
+        let is_setting = |line: &str| {
+            let code = line.split('#').next().unwrap_or("");
+            let has_key = |key: &&str| code.contains(&format!("{key}:"));
+            (code.starts_with(' ') || code.contains('{'))
+                && super::scenario::WORK_KEYS.iter().any(has_key)
+        };
+        self.columns.is_none() && self.text.lines().take(100).any(is_setting)
     }
 
     fn starts_as_json(&self) -> bool {

@@ -6,11 +6,19 @@ use std::fmt;
 
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use super::{FileError, Node, Source, likely};
+use super::origin::Places;
+use super::{FileError, Node, Source, keyed, likely, scenario};
 use crate::model::{Step, limits};
 use crate::text::{count, quoted};
 
 const MERGE: &str = "<<";
+
+/// A scenario, whose tasks may be keyed by name.
+pub fn read(source: &Source) -> Result<(Node, Places), FileError> {
+    let mut document = parse(source, scenario::KEYS)?;
+    let places = keyed::into_list(&mut document, Places::Yaml, || spellings(&source.text));
+    Ok((document, places))
+}
 
 pub fn parse(source: &Source, keys: &[&str]) -> Result<Node, FileError> {
     let text = &source.text;
@@ -57,10 +65,12 @@ pub fn parse(source: &Source, keys: &[&str]) -> Result<Node, FileError> {
         }
     }
     let mut document = found.unwrap_or(Node::Empty);
+    let may_be_keyed = keys.contains(&"tasks") && !document.has("tasks");
     if let Node::Map(entries) = &mut document {
         let holders = anchor_holders(text);
-        entries.retain(|(key, _)| {
-            !(key.starts_with("x-") || holders.contains(key) && likely(key, keys).is_none())
+        entries.retain(|(key, value)| {
+            let is_holder = holders.contains(key) && likely(key, keys).is_none();
+            may_be_keyed && keyed::is_task(value) || !(key.starts_with("x-") || is_holder)
         });
     }
     Ok(document)
@@ -350,6 +360,47 @@ impl<F: FnOnce(&str) -> Result<(), String>> Visitor<'_> for Key<F> {
         let key = key.trim().to_lowercase();
         self.0(&key).map_err(E::custom)?;
         Ok(key)
+    }
+}
+
+/// The keys at the top, and then those of a mapping under `tasks`, in their own case.
+fn spellings(text: &str) -> Vec<String> {
+    serde_yaml::Deserializer::from_str(text)
+        .filter_map(|document| document.deserialize_map(Spellings { is_top: true }).ok())
+        .flatten()
+        .collect()
+}
+
+struct Spellings {
+    is_top: bool,
+}
+
+impl<'de> DeserializeSeed<'de> for Spellings {
+    type Value = Vec<String>;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Vec<String>, D::Error> {
+        deserializer.deserialize_map(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Spellings {
+    type Value = Vec<String>;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a mapping")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<Vec<String>, A::Error> {
+        let (mut keys, mut inner) = (Vec::new(), Vec::new());
+        while let Some(key) = access.next_key::<String>()? {
+            if self.is_top && key.trim().eq_ignore_ascii_case("tasks") {
+                inner = access.next_value_seed(Self { is_top: false })?;
+            } else {
+                access.next_value::<IgnoredAny>()?;
+                keys.push(key);
+            }
+        }
+        Ok([keys, inner].concat())
     }
 }
 
