@@ -12,7 +12,7 @@ use super::arguments::{
     Subject, Sweep,
 };
 use super::colour::allows_colour;
-use super::console::{deliver, processor, warn, with_progress};
+use super::console::{deliver, processor, tell_of, warn, with_progress};
 use super::failure::Failure;
 use super::guard::{misnamed_output, protect_inputs};
 use crate::input::presets::{self, Kind};
@@ -76,7 +76,7 @@ fn read(
     let overrides = changes.overrides()?;
     let loaded = Loaded::new(reading.of(source))?;
     own_options(&loaded)?;
-    warn(loaded.warnings(&overrides));
+    tell_of(&loaded, &overrides);
     Ok((loaded, overrides))
 }
 
@@ -245,10 +245,13 @@ fn size(arguments: &Size) -> Result<(), Failure> {
     let overrides = changes.overrides()?;
     let loaded = Loaded::new(reading.of(Source::open(scenario, Kind::Scenario)?))?;
     // The number of cores is the question, so none is missing.
-    warn(loaded.warnings(&Overrides {
-        cores: Cores::new(vec![1]).ok(),
-        ..overrides.clone()
-    }));
+    tell_of(
+        &loaded,
+        &Overrides {
+            cores: Cores::new(vec![1]).ok(),
+            ..overrides.clone()
+        },
+    );
     let workload = Arc::new(loaded.workload(&overrides)?);
     let options = arguments.scheduling.choices().over(own_options(&loaded)?);
     let most = arguments.max_cores.map(NonZeroUsize::get);

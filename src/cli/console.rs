@@ -9,8 +9,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::failure::Failure;
 use super::guard::protect_inputs;
-use crate::input::{FileError, Source, find_processor};
-use crate::model::Chip;
+use crate::input::{FileError, Loaded, Source, find_processor};
+use crate::model::{Chip, Overrides};
 use crate::report::save;
 use crate::simulator::{Gauge, Progress};
 use crate::text::shown;
@@ -19,6 +19,14 @@ pub fn warn(warnings: impl IntoIterator<Item = String>) {
     for warning in warnings {
         let _ = writeln!(io::stderr(), "warning: {warning}");
     }
+}
+
+/// Says how a file of tasks was read, and warns of what had to be assumed or left out.
+pub fn tell_of(loaded: &Loaded, overrides: &Overrides) {
+    if let Some(reading) = loaded.reading(overrides) {
+        let _ = writeln!(io::stderr(), "note: {}: {reading}", loaded.origin.name());
+    }
+    warn(loaded.warnings(overrides));
 }
 
 /// Reads a processor, and warns of what it had to assume.

@@ -11,9 +11,10 @@ use jsonc_parser::{CollectOptions, ParseOptions, parse_to_ast};
 
 use super::origin::Places;
 use super::scenario::{KEYS, TASK_KEYS, WORK_KEYS};
+use super::summary::Summary;
 use super::table::{self, Grid, Row};
-use super::{FileError, Node, Source, jobs, keyed, rt_app, yaml};
-use crate::model::{Step, limits};
+use super::{FileError, Node, Parsed, Source, jobs, keyed, rt_app, yaml};
+use crate::model::{Step, TimeUnit, limits};
 use crate::text::{listed, quoted};
 
 /// The heading of the keys that name tasks. It gives way to a task's own `name`.
@@ -30,7 +31,7 @@ fn parse(text: &str) -> Result<Option<Value<'_>>, jsonc_parser::errors::ParseErr
     Ok(parse_to_ast(text, &CollectOptions::default(), &options)?.value)
 }
 
-pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<(Node, Places), FileError> {
+pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Parsed, FileError> {
     yaml::check_size(source)?;
     let root = match parse(&source.text) {
         Ok(root) => root.ok_or_else(|| source.error_at(0, "the file has nothing but comments"))?,
@@ -41,7 +42,9 @@ pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<(Node, Places)
                 format!("not valid JSON: {}", error.kind()),
             );
             return match yaml::read(source) {
-                Ok(read @ (Node::Map(_), _)) => source.chosen_set(1).map(|_| read),
+                Ok((document @ Node::Map(_), places)) => source
+                    .chosen_set(1)
+                    .map(|_| (document, places, own_keys("YAML"))),
                 Err(as_yaml) if !is_named_json => Err(as_yaml),
                 _ => Err(as_json),
             };
@@ -61,9 +64,10 @@ pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<(Node, Places)
             ),
         )
     })?;
-    let (document, mut places) = read_set(&source.clone().with_set(None), sets[chosen], remarks)?;
+    let (document, mut places, mut summary) =
+        read_set(&source.clone().with_set(None), sets[chosen], remarks)?;
     if matches!(places, Places::Json | Places::Keyed { .. }) {
-        // Paths do not lead from the top of the file, so an error is placed at its set.
+        // Paths do not lead from the top of the file, so an error is placed at its task.
         let tasks = sets[chosen]
             .as_object()
             .and_then(|set| set.get_array("tasks"));
@@ -77,7 +81,14 @@ pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<(Node, Places)
             names: Vec::new(),
         };
     }
-    Ok((document, places))
+    summary
+        .details
+        .insert(0, format!("set {} of {}", chosen + 1, sets.len()));
+    Ok((document, places, summary))
+}
+
+fn own_keys(format: &str) -> Summary {
+    Summary::of(format, "a scenario's own keys")
 }
 
 /// The sets in a list of them, which is the whole file or under one key, or else in several lists of
@@ -126,22 +137,31 @@ fn sets_in<'a>(root: &'a Value<'a>, remarks: &mut Vec<String>) -> Vec<&'a Value<
     sets
 }
 
-fn read_set(
-    source: &Source,
-    root: &Value,
-    remarks: &mut Vec<String>,
-) -> Result<(Node, Places), FileError> {
+fn read_set(source: &Source, root: &Value, remarks: &mut Vec<String>) -> Result<Parsed, FileError> {
     let top = match root {
         Value::Array(list) => return as_table(source, &unnamed(list), list.start(), remarks),
         Value::Object(top) => top,
-        _ => return Ok((node(source, root, 0)?, Places::Json)),
+        _ => return Ok((node(source, root, 0)?, Places::Json, own_keys("JSON"))),
     };
     if let Some(threads) = top
         .get_object("tasks")
         .filter(|tasks| is_rt_app(top, tasks))
     {
         source.chosen_set(1)?;
-        return rt_app::read(source, threads, top.get_object("global"), remarks);
+        let (document, places) = rt_app::read(source, threads, top.get_object("global"), remarks)?;
+        let summary = Summary::of(
+            "rt-app's JSON",
+            "dl-runtime or run as wcet, dl-period or timer as period",
+        );
+        return Ok((
+            document,
+            places,
+            Summary {
+                units: vec![TimeUnit::Microseconds],
+                has_bare_times: false,
+                ..summary
+            },
+        ));
     }
     let (holders, items) = tasks_in(top);
     if !items.is_empty() && !is_scenario(&holders, &items) {
@@ -157,7 +177,7 @@ fn read_set(
             .collect()
     };
     let places = keyed::into_list(&mut document, Places::Json, names);
-    Ok((document, places))
+    Ok((document, places, own_keys("JSON")))
 }
 
 fn has_work(task: &Object) -> bool {
@@ -251,8 +271,8 @@ fn among_keys(
     holders: &HashSet<String>,
     items: &[Item],
     remarks: &mut Vec<String>,
-) -> Result<(Node, Places), FileError> {
-    let (mut document, places) = as_table(source, items, items[0].1.start(), remarks)?;
+) -> Result<Parsed, FileError> {
+    let (mut document, places, summary) = as_table(source, items, items[0].1.start(), remarks)?;
     let (own, ignored): (Vec<_>, Vec<_>) = top
         .properties
         .iter()
@@ -266,7 +286,7 @@ fn among_keys(
         }
     }
     remarks.extend(ignored_keys(&ignored));
-    Ok((document, places))
+    Ok((document, places, summary))
 }
 
 fn ignored_keys(properties: &[&ObjectProp]) -> Option<String> {
@@ -352,7 +372,7 @@ fn as_table(
     items: &[Item],
     start: usize,
     remarks: &mut Vec<String>,
-) -> Result<(Node, Places), FileError> {
+) -> Result<Parsed, FileError> {
     let mut lists = HashMap::new();
     for (_, item) in items {
         let mut properties = item
@@ -370,8 +390,13 @@ fn as_table(
         .extract_if(.., has_no_jobs)
         .map(|row| (row.offset, "the task lists no jobs, so it is left out"));
     remarks.extend(table::by_line(source, idle.collect()));
+    let has_jobs = !lists.is_empty();
     let further = |row: &Row| lists.remove(&row.offset).map(|list| ("jobs", list));
-    table::from_grid(source, grid, further, remarks)
+    let (document, places, mut summary) = table::from_grid(source, grid, further, remarks)?;
+    summary
+        .details
+        .extend(has_jobs.then(|| "\"jobs\" as arrivals and gamma".to_owned()));
+    Ok((document, places, summary))
 }
 
 /// Objects as rows under their keys, or lists as rows with no header.

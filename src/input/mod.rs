@@ -24,6 +24,7 @@ mod rt_app;
 mod scenario;
 mod simso;
 mod source;
+mod summary;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -44,6 +45,10 @@ use crate::model::{Overrides, Release, Scenario, Task, Workload};
 use crate::text::{listed, quoted, shown};
 use origin::Places;
 use source::Format;
+use summary::Summary;
+
+/// What a reader gives for a file that is not our own YAML.
+type Parsed = (Node, Places, Summary);
 
 /// A scenario as its file gives it.
 #[derive(Debug)]
@@ -52,6 +57,7 @@ pub struct Loaded {
     pub origin: Origin,
     /// What the file holds that the model cannot honour.
     remarks: Vec<String>,
+    summary: Option<Summary>,
     names_processor: bool,
     names_cores: bool,
 }
@@ -67,11 +73,12 @@ impl Loaded {
             ));
         }
         let format = source.format();
-        let (document, places) = match format {
-            Format::Yaml => yaml::read(&source)?,
-            Format::Json => json::read(&source, &mut remarks)?,
-            Format::Simso => simso::read(&source, &mut remarks)?,
-            Format::Table => table::read(&source, &mut remarks)?,
+        let foreign = |(document, places, summary)| ((document, places), Some(summary));
+        let ((document, places), summary) = match format {
+            Format::Yaml => (yaml::read(&source)?, None),
+            Format::Json => foreign(json::read(&source, &mut remarks)?),
+            Format::Simso => foreign(simso::read(&source, &mut remarks)?),
+            Format::Table => foreign(table::read(&source, &mut remarks)?),
         };
         if source.columns.is_some()
             && (format == Format::Simso || !matches!(places, Places::Tasks { .. }))
@@ -91,6 +98,7 @@ impl Loaded {
             scenario,
             origin,
             remarks,
+            summary,
             names_processor,
             names_cores,
         })
@@ -122,6 +130,12 @@ impl Loaded {
     /// The horizon that [`Self::workload`] chooses, if it has to.
     pub fn chosen_horizon(&self, overrides: &Overrides) -> Option<ChosenHorizon> {
         horizon::chosen(self.scenario.clone().with(overrides))
+    }
+
+    /// How the file was read, unless it is our own YAML.
+    pub fn reading(&self, overrides: &Overrides) -> Option<String> {
+        let summary = self.summary.as_ref()?;
+        Some(summary.line(&self.scenario.clone().with(overrides)))
     }
 
     /// The [`Self::remarks`], each after the file's name.

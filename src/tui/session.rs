@@ -90,6 +90,8 @@ pub struct Opening {
     pub(super) workload: Arc<Workload>,
     /// In one, and without the file's name, which the screen shows anyway.
     pub(super) warning: Option<String>,
+    /// How the file was read.
+    pub(super) reading: Option<String>,
 }
 
 impl Opening {
@@ -105,6 +107,7 @@ impl Opening {
             (None, None) => Home::StandardInput,
         };
         let warnings = loaded.remarks(&overrides);
+        let reading = loaded.reading(&overrides);
         let session = Session {
             name: loaded.name(),
             home,
@@ -127,6 +130,7 @@ impl Opening {
             session,
             workload,
             warning,
+            reading,
         })
     }
 }

@@ -79,10 +79,7 @@ fn what_was_assumed_is_a_warning_unless_an_option_settles_it() {
             .iter()
             .all(|warning| warnings("run files/sheet.csv").contains(warning))
     );
-    assert_eq!(
-        warnings("run files/sheet.csv --processor PowerPC --cores 2"),
-        ""
-    );
+    assert!(!warnings("run files/sheet.csv --processor PowerPC --cores 2").contains("warning"));
 }
 
 #[cfg(unix)]

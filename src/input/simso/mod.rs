@@ -6,7 +6,8 @@ use std::collections::{BTreeSet, HashSet};
 
 use super::notes::Notes;
 use super::origin::Places;
-use super::{FileError, Node, Source};
+use super::summary::Summary;
+use super::{FileError, Node, Parsed, Source};
 use crate::model::{InputError, ROUNDING, limits};
 use crate::text::{exact, listed};
 
@@ -43,7 +44,7 @@ struct Reader<'a> {
     notes: Notes,
 }
 
-pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<(Node, Places), FileError> {
+pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Parsed, FileError> {
     shape::check(&source.text).map_err(|(offset, message)| source.error_at(offset, message))?;
     let text = source.text.trim_start();
     let start = source.text.len() - text.len();
@@ -75,7 +76,11 @@ pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<(Node, Places)
     let (node, offsets) = reader.simulation(document.root_element(), remarks)?;
     remarks.extend(reader.notes.into_remarks());
     let names = NAMES.map(|(key, name)| (key, name.to_owned())).into();
-    Ok((node, Places::Tasks { offsets, names }))
+    let summary = Summary::of(
+        "SimSo XML",
+        "WCET as wcet, activationDate as arrival, duration as horizon",
+    );
+    Ok((node, Places::Tasks { offsets, names }, summary))
 }
 
 fn named<'a>(element: Element<'a>, name: &'static str) -> impl Iterator<Item = Element<'a>> {

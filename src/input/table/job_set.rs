@@ -4,6 +4,7 @@
 use super::header::{Columns, is_unused, key_of_heading};
 use super::split::{Grid, Row, is_figure};
 
+pub const NAME: &str = "a job set of np-schedulability-analysis";
 pub const REMARK: &str = "np-schedulability-analysis never preempts a job, but here any job may be preempted, and there is no precedence among them";
 
 /// For each column, the heading that it is read under, and the keys that its own heading may give.

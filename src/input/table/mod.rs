@@ -8,13 +8,14 @@ mod job_set;
 mod remarks;
 mod sets;
 mod split;
+mod summary;
 mod task;
 
 use super::notes::Notes;
 use super::numbers::Marks;
 use super::origin::Places;
 use super::scenario::WORK_KEYS;
-use super::{FileError, Node, Source};
+use super::{FileError, Node, Parsed, Source};
 use crate::model::Scenario;
 use crate::text::{listed, plural, quoted};
 pub use header::{Columns, key_of_heading};
@@ -38,7 +39,7 @@ pub fn has_header(text: &str) -> bool {
     find_header(text, score).is_some_and(|(delimiter, _)| delimiter != b' ')
 }
 
-pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<(Node, Places), FileError> {
+pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Parsed, FileError> {
     from_grid(source, grid(source, score, remarks)?, |_| None, remarks)
 }
 
@@ -48,7 +49,7 @@ pub fn from_grid(
     mut grid: Grid,
     mut further: impl FnMut(&Row) -> Option<(&'static str, Node)>,
     remarks: &mut Vec<String>,
-) -> Result<(Node, Places), FileError> {
+) -> Result<Parsed, FileError> {
     let job_set = source
         .columns
         .is_none()
@@ -86,13 +87,21 @@ pub fn from_grid(
         delimiter.is_some(),
         remarks,
     );
-    let set_column = sets.column();
+    let (set_column, set_count) = (sets.column(), sets.count());
     let names = header.column("name").map(|column| column.index);
     let rows = sets.choose(source, names, remarks)?;
-    let skipped = |index: usize| {
-        Some(index) == set_column || source.columns.is_some() && headings[index].is_empty()
-    };
-    remarks.extend(remarks::ignored_columns(&header, labels, &rows, skipped));
+    let skipped: Vec<usize> = (0..headings.len())
+        .filter(|&index| source.columns.is_some() && headings[index].is_empty())
+        .collect();
+    let is_told = |index: usize| Some(index) == set_column || skipped.contains(&index);
+    remarks.extend(remarks::ignored_columns(&header, labels, &rows, is_told));
+    let format = job_set.map_or(summary::format(delimiter), |_| job_set::NAME);
+    let mut summary = summary::of(format, &header, &own, &rows, &skipped);
+    if let Some(set) = source.set {
+        summary
+            .details
+            .insert(0, format!("set {set} of {set_count}"));
+    }
     remarks.extend(remarks::assumed_unit(
         &header,
         &rows,
@@ -171,6 +180,7 @@ pub fn from_grid(
     Ok((
         Node::map([("tasks", tasks)]),
         Places::Tasks { offsets, names },
+        summary,
     ))
 }
 

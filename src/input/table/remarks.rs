@@ -10,19 +10,19 @@ use crate::input::numbers::{Marks, has_doubtful_point};
 use crate::model::TimeUnit;
 use crate::text::{listed, quoted};
 
-/// Of every column that the header does not use, whatever the reason, unless the user `skipped` it.
+/// Of every column that the header does not use, whatever the reason, unless that `is_told` elsewhere.
 /// An unknown one that has figures may have changed the schedule.
 pub fn ignored_columns(
     header: &Header,
     headings: &[String],
     rows: &[Row],
-    skipped: impl Fn(usize) -> bool,
+    is_told: impl Fn(usize) -> bool,
 ) -> Vec<String> {
     let mut kinds: BTreeMap<Ignored, Vec<String>> = BTreeMap::new();
     for (index, heading) in headings.iter().enumerate() {
         let cells = || rows.iter().filter_map(|row| row.cells.get(index));
         let is_used = header.columns.iter().any(|column| column.index == index);
-        if is_used || skipped(index) || heading.is_empty() && cells().all(String::is_empty) {
+        if is_used || is_told(index) || heading.is_empty() && cells().all(String::is_empty) {
             continue;
         }
         let is_unknown = header.unknown.iter().any(|(place, _)| *place == index);

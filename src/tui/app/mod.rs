@@ -146,7 +146,19 @@ impl App {
             .warning
             .into_iter()
             .for_each(|warning| app.tell(warning));
+        app.add_reading(opening.reading);
         app
+    }
+
+    /// Adds how the file was read to the notice. It is no warning, so it never opens a message.
+    fn add_reading(&mut self, reading: Option<String>) {
+        if let Some(reading) = reading {
+            let before = self.notice.take().map(|notice| notice + " ");
+            self.notice = Some(format!(
+                "{}The file was {reading}.",
+                before.unwrap_or_default()
+            ));
+        }
     }
 
     /// Shows the text above the event, or on its own if the smallest screen has no room for it
