@@ -1,7 +1,9 @@
 //! SimSo's XML → nodes. Defaults and task types are those of SimSo 0.8's own parser.
 
 mod shape;
+mod unread;
 
+use std::cell::RefCell;
 use std::collections::{BTreeSet, HashSet};
 
 use super::notes::Notes;
@@ -42,6 +44,8 @@ struct Reader<'a> {
     cycles_per_ms: f64,
     uses_acet: bool,
     notes: Notes,
+    /// The attributes that were used, each after its element's offset.
+    read: RefCell<HashSet<(usize, String)>>,
 }
 
 pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Parsed, FileError> {
@@ -72,14 +76,18 @@ pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Parsed, FileEr
         cycles_per_ms: 1e6,
         uses_acet: false,
         notes: Notes::default(),
+        read: RefCell::default(),
     };
     let (node, offsets) = reader.simulation(document.root_element(), remarks)?;
     remarks.extend(reader.notes.into_remarks());
     let names = NAMES.map(|(key, name)| (key, name.to_owned())).into();
-    let summary = Summary::of(
+    let mut summary = Summary::of(
         "SimSo XML",
         "WCET as wcet, activationDate as arrival, duration as horizon",
     );
+    let (unused, unknown) = unread::find(document.root_element(), &reader.read.into_inner());
+    summary.details.extend(unused);
+    remarks.extend(unknown);
     Ok((node, Places::Tasks { offsets, names }, summary))
 }
 
@@ -111,13 +119,22 @@ impl Reader<'_> {
             .in_field(field)
     }
 
+    /// An attribute, which thereby counts as used.
+    fn take<'a>(&self, element: Element<'a>, name: &str) -> Option<&'a str> {
+        let place = (element.range().start, name.to_lowercase());
+        self.read.borrow_mut().insert(place);
+        attribute(element, name)
+    }
+
     fn value(
         &self,
         element: Element,
         name: &str,
         read: fn(&Node) -> Result<f64, InputError>,
     ) -> Result<Option<f64>, FileError> {
-        let value = attribute(element, name).map(|text| read(&Node::Text(text.to_owned())));
+        let value = self
+            .take(element, name)
+            .map(|text| read(&Node::Text(text.to_owned())));
         value
             .transpose()
             .map_err(|error| self.error(element, name, error.message))
@@ -153,6 +170,9 @@ impl Reader<'_> {
             .next()
             .filter(is_simso)
             .ok_or_else(not_simso)?;
+        if named(root, "simulation").nth(1).is_some() {
+            remarks.push("only the first <simulation> is read".to_owned());
+        }
         let duration = self
             .value(simulation, "duration", Node::positive)?
             .unwrap_or(50_000.0);
@@ -187,8 +207,9 @@ impl Reader<'_> {
         let mut offsets = Vec::new();
         let mut names = HashSet::new();
         for (index, element) in named(simulation, "task").enumerate() {
-            let mut name =
-                attribute(element, "name").map_or_else(|| format!("T{}", index + 1), str::to_owned);
+            let mut name = self
+                .take(element, "name")
+                .map_or_else(|| format!("T{}", index + 1), str::to_owned);
             if !names.insert(name.clone()) {
                 // SimSo tells tasks apart by id, so its names may repeat.
                 self.notes.add(
@@ -200,6 +221,11 @@ impl Reader<'_> {
             if let Some(task) = self.task(element, name)? {
                 tasks.push(task);
                 offsets.push(self.start + element.range().start);
+            } else {
+                // The whole task has been warned of.
+                for attribute in element.attributes() {
+                    self.take(element, attribute.name());
+                }
             }
         }
         if tasks.is_empty() {
@@ -358,7 +384,8 @@ impl Reader<'_> {
             }
             "sporadic" => {
                 let field = "list_activation_dates";
-                let dates = attribute(element, field)
+                let dates = self
+                    .take(element, field)
                     .unwrap_or("")
                     .split(',')
                     .filter(|date| !date.trim().is_empty());
