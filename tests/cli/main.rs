@@ -9,6 +9,7 @@ mod failures;
 mod long_run;
 #[cfg(unix)]
 mod pty;
+mod reading;
 mod sleep;
 mod studies;
 #[cfg(unix)]

@@ -96,6 +96,12 @@ const SEMICOLONS: &str = "Title\nTask;WCET (us);T [ms];D;Offset;announced\na;1.5
 
 const SCENARIO_JSON: &str =
     r#"{"cores": 2, "tasks": [{"name": null, "wcet": 1, "period": 5, "gamma": [0.5, 1]},]}"#;
+const KEYED_YAML: &str =
+    "Fan: &a {utilisation: 0.2, period: 5}\npump: {<<: *a, jobs: [{arrival: 1, duration: 0.5}]}\n";
+const SETS: &str = "Set 1\n2\nC T\n1 5\n2 10\n\nNumTasks 1\nC T\n3 8\nTotal 3\n";
+const KEYED: &str = include_str!("../../../tests/files/shapes/keyed-by-name.json");
+const JOBS: &str = include_str!("../../../tests/files/shapes/utilisation-and-jobs.json");
+const GAPS: &str = include_str!("../../../tests/files/shapes/period-and-least-gap.csv");
 const BOARD: &str = include_str!("../../../presets/juno.yaml");
 const POWER_TABLE: &str = include_str!("../../../tests/files/shapes/power-two-clusters.csv");
 const ENERGY_MODEL: &str = include_str!("../../../tests/files/shapes/power-debugfs.txt");
@@ -103,12 +109,12 @@ const NAMES: [&str; 6] = ["cpu", "a.yaml", "a.xml", "a.csv", "a.json", "a.txt"];
 
 fn seeds(name: &str) -> &'static [&'static str] {
     match name {
-        "a.yaml" => &[YAML, EVERY_KEY, CURVE],
+        "a.yaml" => &[YAML, EVERY_KEY, CURVE, KEYED_YAML],
         "a.xml" => &[XML],
-        "a.json" => &[RT_APP, LIST, SCENARIO_JSON],
-        "a.txt" => &[MARKDOWN, BLANKS],
+        "a.json" => &[RT_APP, LIST, SCENARIO_JSON, KEYED, JOBS],
+        "a.txt" => &[MARKDOWN, BLANKS, SETS],
         "cpu" => &[BOARD, POWER_TABLE, ENERGY_MODEL],
-        _ => &[CSV, SEMICOLONS, JOB_SET],
+        _ => &[CSV, SEMICOLONS, JOB_SET, GAPS],
     }
 }
 

@@ -1,11 +1,13 @@
 //! The readers, from bytes to jobs.
 
+mod accounted;
 mod forms;
 mod fuzz;
 mod horizon;
 mod limits;
 mod mistakes;
 mod rates;
+mod readings;
 mod shapes;
 mod simso;
 

@@ -2,7 +2,7 @@
 
 use super::*;
 
-fn shape(name: &str) -> String {
+pub(super) fn shape(name: &str) -> String {
     std::fs::read_to_string(format!(
         "{}/tests/files/shapes/{name}",
         env!("CARGO_MANIFEST_DIR")
@@ -36,8 +36,9 @@ pub(super) fn reads_as(name: &str, text: &str, columns: &str, tasks: &str, warni
     );
 }
 
-const FAN_AND_PUMP: &str = "{name: fan, wcet: 1, period: 5}, {name: pump, wcet: 2, period: 10}";
-const WITH_DEADLINES: &str =
+pub(super) const FAN_AND_PUMP: &str =
+    "{name: fan, wcet: 1, period: 5}, {name: pump, wcet: 2, period: 10}";
+pub(super) const WITH_DEADLINES: &str =
     "{name: fan, wcet: 1, period: 5, deadline: 4}, {name: pump, wcet: 2, period: 10}";
 
 #[test]

@@ -1,0 +1,24 @@
+//! What every command says of how it read a file.
+
+use super::*;
+
+#[test]
+fn every_command_takes_a_set_and_notes_how_it_was_read() {
+    let file = "files/shapes/two-sets.txt --columns wcet,period --set 2";
+    let note = "set 2 of 2; column 1 as wcet, column 2 as period; times in ms; utilisation 0.625";
+    for command in ["plan", "run", "compare", "size", "convert", "screenshot"] {
+        let output = piped(&format!("{command} {file}"), "");
+        let said = String::from_utf8(output.stderr).unwrap();
+        let first = said.lines().next().unwrap();
+        assert!(output.status.success(), "{command}: {said}");
+        assert!(
+            first.starts_with("note: ") && first.ends_with(note),
+            "{said}"
+        );
+        let printed = String::from_utf8(output.stdout).unwrap();
+        assert_eq!(
+            printed.contains("0.625") && printed.contains("split"),
+            command == "screenshot"
+        );
+    }
+}
