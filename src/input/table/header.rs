@@ -231,6 +231,11 @@ const DOUBTFUL: &[(&[&str], &str, &str)] = &[
         "if the task repeats, give it a column period",
     ),
     (
+        &["rmin", "rmax"],
+        "period",
+        "if this is a job set, head its arrivals Arrival min and Arrival max, and its cost Cost max",
+    ),
+    (
         &["arrivals"],
         "",
         "a table has one arrival a row; use YAML for lists",

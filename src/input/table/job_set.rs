@@ -33,8 +33,8 @@ pub fn recognise(grid: &mut Grid) -> Option<Columns> {
             .iter()
             .zip(COLUMNS)
             .all(|(heading, column)| may_head(heading, column))
-        && !rows.is_empty()
-        && rows.iter().all(is_job);
+        // A row of units, or a mistake in a few rows, must not change how the others are read.
+        && 2 * rows.iter().filter(|row| is_job(row)).count() >= rows.len().max(1);
     if !is_job_set {
         return None;
     }
@@ -59,7 +59,10 @@ fn may_head(heading: &str, (_, keys): (&str, &[&str])) -> bool {
 }
 
 fn is_job(row: &Row) -> bool {
-    let numbers = row.cells.iter().map_while(|cell| cell.parse().ok());
+    let numbers = row
+        .cells
+        .iter()
+        .map_while(|cell| cell.replace(',', ".").parse().ok());
     let numbers: Vec<f64> = numbers.take(COLUMNS.len()).collect();
     let [task, job, earliest, latest, least, most, due, _] = numbers[..] else {
         return false;

@@ -181,6 +181,14 @@ fn a_job_set_is_read_by_position_unless_a_heading_says_otherwise() {
         job,
         &warnings,
     );
+    let short = shape("jobset-short-headings.csv");
+    let with_units = short.replacen('\n', "\n,,s,s,s,s,s,\n", 1);
+    assert_eq!(scenario("a.csv", with_units).tasks[2].deadline, 16_000.0);
+    refused(
+        "a.csv",
+        "DL,Cmax,Rmin,Rmax\n24,3,12,12",
+        &["Rmin", "job set"],
+    );
     let ordinary = "id,core,x,arrival,bcet,wcet,deadline,priority\n1,2,4,5,1,3,12,1";
     assert_eq!(scenario("a.csv", ordinary).tasks[0].deadline, 12.0);
     refused(
