@@ -166,6 +166,7 @@ fn suits(header: &Row, below: &[Row], delimiter: u8) -> bool {
     let width = header.cells.len();
     let widths = match (header.is_marked(delimiter), delimiter) {
         (false, _) => 2..=usize::MAX,
+        (true, b' ') if header.filled().any(|cell| cell.ends_with([',', ';'])) => return false,
         (true, b' ') => width - usize::from(header.cells[0] == "#")..=width,
         (true, _) => 2..=width,
     };
@@ -218,7 +219,8 @@ pub fn grid(source: &Source, score: Score, remarks: &mut Vec<String>) -> Result<
         let is_commented = delimiter == b' '
             && header.cells[0] == "#"
             && rows
-                .first()
+                .iter()
+                .find(|row| !row.is_marked(delimiter))
                 .is_some_and(|row| row.cells.len() < header.cells.len());
         header.cells.drain(..usize::from(is_commented));
     }

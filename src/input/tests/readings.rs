@@ -228,6 +228,7 @@ fn what_may_be_misread_is_warned_of() {
 
 #[test]
 fn a_comment_is_a_header_only_if_nothing_else_is_and_the_rows_suit_it() {
+    refused("a.txt", shape("comment-with-commas.txt"), &["--columns"]);
     for text in [
         "# name, wcet, period, deadline\nname C T\nfan 1 5\npump 2 10",
         "# period, wcet, name, deadline\nname,C,T\nfan,1,5\npump,2,10",
