@@ -41,7 +41,7 @@ pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Parsed, FileEr
                 error.range().start,
                 format!("not valid JSON: {}", error.kind()),
             );
-            return match yaml::read(source) {
+            return match yaml::read(source, remarks) {
                 Ok((document @ Node::Map(_), places)) => source
                     .chosen_set(1)
                     .map(|_| (document, places, own_keys("YAML"))),
@@ -176,7 +176,7 @@ fn read_set(source: &Source, root: &Value, remarks: &mut Vec<String>) -> Result<
             .filter_map(|(name, _)| name.map(str::to_owned))
             .collect()
     };
-    let places = keyed::into_list(&mut document, Places::Json, names);
+    let places = keyed::into_list(&mut document, Places::Json, names, remarks);
     Ok((document, places, own_keys("JSON")))
 }
 
@@ -214,6 +214,12 @@ fn tasks_in<'a>(top: &'a Object<'a>) -> (HashSet<String>, Vec<Item<'a>>) {
             ["tasks".to_owned()].into(),
             tasks.properties.iter().map(named).collect(),
         );
+    }
+    if let Some(tasks) = top
+        .get_array("tasks")
+        .filter(|list| list.elements.first().and_then(Value::as_object).is_some())
+    {
+        return (["tasks".to_owned()].into(), unnamed(tasks));
     }
     let mut lists = top.properties.iter().filter_map(|property| {
         let list = property.value.as_array()?;
@@ -320,7 +326,12 @@ fn node(source: &Source, value: &Value, depth: usize) -> Result<Node, FileError>
                 .properties
                 .iter()
                 .filter(|property| !matches!(property.value, Value::NullKeyword(_)));
-            let kept = given.filter(|property| depth > 0 || !key_of(property).starts_with("x-"));
+            let is_task = |property: &ObjectProp| {
+                object.get("tasks").is_none() && property.value.as_object().is_some_and(has_work)
+            };
+            let kept = given.filter(|property| {
+                depth > 0 || !key_of(property).starts_with("x-") || is_task(property)
+            });
             Node::Map(
                 kept.map(|property| {
                     Ok((key_of(property), node(source, &property.value, depth + 1)?))

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::Node;
+use super::notes::Notes;
 use super::origin::Places;
 use super::scenario::{KEYS, WORK_KEYS};
 
@@ -17,6 +18,7 @@ pub fn into_list(
     document: &mut Node,
     places: Places,
     spellings: impl FnOnce() -> Vec<String>,
+    remarks: &mut Vec<String>,
 ) -> Places {
     let is_under_tasks = document.has("tasks");
     let Node::Map(entries) = document else {
@@ -39,18 +41,23 @@ pub fn into_list(
         .into_iter()
         .map(|key| (key.trim().to_lowercase(), key))
         .collect();
+    let mut notes = Notes::default();
     let (keys, tasks) = keyed
         .into_iter()
         .map(|(key, mut task)| {
-            if !task.has("name")
-                && let Node::Map(entries) = &mut task
-            {
+            if task.has("name") {
+                notes.add(
+                    "the task has a name of its own, so this key is ignored",
+                    &key,
+                );
+            } else if let Node::Map(entries) = &mut task {
                 let name = spellings.get(&key).unwrap_or(&key);
                 entries.push(("name".to_owned(), Node::Text(name.clone())));
             }
             (key, task)
         })
         .unzip();
+    remarks.extend(notes.into_remarks());
     entries.retain(|(key, _)| key != "tasks");
     entries.push(("tasks".to_owned(), Node::List(tasks)));
     Places::Keyed {

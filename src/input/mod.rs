@@ -75,7 +75,14 @@ impl Loaded {
         let format = source.format();
         let foreign = |(document, places, summary)| ((document, places), Some(summary));
         let ((document, places), summary) = match format {
-            Format::Yaml => (yaml::read(&source)?, None),
+            Format::Yaml => {
+                let (document, places) = yaml::read(&source, &mut remarks)?;
+                let is_keyed = matches!(places, Places::Keyed { .. });
+                (
+                    (document, places),
+                    is_keyed.then(|| Summary::of("YAML", "each task's key as its name")),
+                )
+            }
             Format::Json => foreign(json::read(&source, &mut remarks)?),
             Format::Simso => foreign(simso::read(&source, &mut remarks)?),
             Format::Table => foreign(table::read(&source, &mut remarks)?),

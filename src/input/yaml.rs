@@ -14,9 +14,14 @@ use crate::text::{count, quoted};
 const MERGE: &str = "<<";
 
 /// A scenario, whose tasks may be keyed by name.
-pub fn read(source: &Source) -> Result<(Node, Places), FileError> {
+pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<(Node, Places), FileError> {
     let mut document = parse(source, scenario::KEYS)?;
-    let places = keyed::into_list(&mut document, Places::Yaml, || spellings(&source.text));
+    let places = keyed::into_list(
+        &mut document,
+        Places::Yaml,
+        || spellings(&source.text),
+        remarks,
+    );
     Ok((document, places))
 }
 

@@ -107,6 +107,15 @@ fn a_set_is_chosen_however_the_sets_are_marked() {
 
 #[test]
 fn tasks_may_be_keyed_by_their_names() {
+    let renamed = "{name: b, wcet: 1, period: 5, gamma: [1]}";
+    let text = r#"{"x-axis": {"name": "b", "wcet": 1, "period": 5, "gamma": [1]}}"#;
+    reads_as(
+        "a.json",
+        text,
+        "",
+        renamed,
+        &["\"x-axis\": the task has a name"],
+    );
     let tasks = "{name: Fan, wcet: 1, period: 5}, {name: '007', wcet: 2, period: 5}";
     for (name, text) in [
         (
