@@ -66,6 +66,8 @@ pub struct Session {
     pub overrides: Overrides,
     pub columns: Option<Columns>,
     pub set: Option<NonZeroUsize>,
+    /// How the file was read, as a sentence.
+    pub reading: Option<String>,
     /// Without the edits.
     pub base: Arc<Scenario>,
     /// The processor as it was loaded or last saved.
@@ -90,8 +92,6 @@ pub struct Opening {
     pub(super) workload: Arc<Workload>,
     /// In one, and without the file's name, which the screen shows anyway.
     pub(super) warning: Option<String>,
-    /// How the file was read.
-    pub(super) reading: Option<String>,
 }
 
 impl Opening {
@@ -114,6 +114,7 @@ impl Opening {
             overrides,
             columns: loaded.origin.columns().cloned(),
             set: loaded.origin.set(),
+            reading: reading.map(|reading| format!("The file was {reading}.")),
             base: Arc::new(workload.scenario().clone()),
             filed_processor: workload.scenario().processor.clone(),
 
@@ -130,7 +131,6 @@ impl Opening {
             session,
             workload,
             warning,
-            reading,
         })
     }
 }

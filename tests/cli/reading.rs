@@ -15,10 +15,11 @@ fn every_command_takes_a_set_and_notes_how_it_was_read() {
             first.starts_with("note: ") && first.ends_with(note),
             "{said}"
         );
-        let printed = String::from_utf8(output.stdout).unwrap();
-        assert_eq!(
-            printed.contains("0.625") && printed.contains("split"),
-            command == "screenshot"
-        );
+        assert!(!String::from_utf8(output.stdout).unwrap().contains("note:"));
+    }
+    for (keys, times) in [("", 2), ("--keys n", 1)] {
+        let screen = crate::exports::svg_texts(&text(&format!("screenshot {file} {keys}")));
+        let screen = screen.concat().replace(' ', "");
+        assert_eq!(screen.matches("Thefilewasread").count(), times, "{screen}");
     }
 }

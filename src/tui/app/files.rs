@@ -242,7 +242,6 @@ impl App {
                 mut session,
                 workload,
                 warning,
-                reading,
             } = opening;
             let place = match place {
                 Place::Time(time) => Place::Time(unit.convert(time, workload.timebase().unit())),
@@ -253,11 +252,11 @@ impl App {
             Ok(Box::new(move |app: &mut App| {
                 let told = reloaded.unwrap_or_else(|| format!("Loaded {}.", session.name));
                 app.tell(warning.map_or(told.clone(), |warning| format!("{told} {warning}")));
-                app.add_reading(reading);
                 if !is_reload {
                     app.view = app.view.afresh();
                 }
                 app.revise(session, replay);
+                app.add_reading();
                 if is_reload {
                     app.hold(place);
                 } else {

@@ -146,18 +146,15 @@ impl App {
             .warning
             .into_iter()
             .for_each(|warning| app.tell(warning));
-        app.add_reading(opening.reading);
+        app.add_reading();
         app
     }
 
     /// Adds how the file was read to the notice. It is no warning, so it never opens a message.
-    fn add_reading(&mut self, reading: Option<String>) {
-        if let Some(reading) = reading {
+    fn add_reading(&mut self) {
+        if let Some(reading) = &self.session.reading {
             let before = self.notice.take().map(|notice| notice + " ");
-            self.notice = Some(format!(
-                "{}The file was {reading}.",
-                before.unwrap_or_default()
-            ));
+            self.notice = Some(before.unwrap_or_default() + reading);
         }
     }
 

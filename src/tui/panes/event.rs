@@ -90,10 +90,23 @@ pub fn log(app: &App, painter: Painter) {
             Span::styled(fit(&narrator.brief(record), room), style),
         ])
     };
-    painter.widget(List::new(shown.clone().map(line)));
+    // How the file was read comes before the first event, in the rows that the events leave.
+    let reading = app
+        .session
+        .reading
+        .iter()
+        .flat_map(|reading| wrapped(reading, painter.width()));
+    let reading: Vec<Line> = reading
+        .take(painter.height() - shown.len())
+        .map(|text| Line::styled(text, theme.muted()))
+        .collect();
+    let top = reading.len();
+    painter.widget(List::new(
+        reading.into_iter().chain(shown.clone().map(line)),
+    ));
     painter.on_wheel(Action::ScrollLog, -1);
     for (y, index) in shown.clone().enumerate() {
-        painter.on_click(0..painter.width(), y, Action::GoToEvent(index));
+        painter.on_click(0..painter.width(), top + y, Action::GoToEvent(index));
     }
     if end < records.len() {
         painter.footnote(&[format!("↓ {} later: }}", count(records.len() - end))]);
