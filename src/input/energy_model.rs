@@ -1,33 +1,68 @@
 //! What `grep -r . /sys/kernel/debug/energy_model` prints → the nodes of a processor.
 //!
-//! Each performance domain is a cluster with one clock. Its states are folders named `ps:` (or
-//! `cs:` in the first kernels) and a frequency in kHz.
+//! Each performance domain of CPUs is a cluster with one clock. Its states are folders named `ps:`
+//! (or `cs:` in the first kernels) and a frequency in kHz. The files and flags are those of
+//! `kernel/power/energy_model.c` and `include/linux/energy_model.h`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 
-use super::measured::{self, MeasuredCluster, OperatingPoint};
+use super::measured::{MOST_NAMED, Measured, MeasuredCluster, OperatingPoint};
 use super::{FileError, Node, Source};
-use crate::model::{InputError, limits};
-use crate::text::quoted;
+use crate::model::{Clock, InputError, limits};
+use crate::text::{listed, quoted};
 
 /// No core draws this many milliwatts, so a power above it is in microwatts.
 const MOST_MILLIWATTS: f64 = 20_000.0;
+/// The flag of powers that are in mW or µW, and not on an abstract scale.
+const REAL_UNITS: u64 = 0x1;
+/// The flag of costs that a driver made up to rank the states.
+const ARTIFICIAL: u64 = 0x4;
+
+/// One line of the dump: a file's name and content.
+#[derive(Clone, Copy)]
+struct Line<'a> {
+    offset: usize,
+    file: &'a str,
+    value: &'a str,
+}
+
+impl Line<'_> {
+    fn error(self, source: &Source, message: impl Into<String>) -> FileError {
+        source.error_at(self.offset, message).in_field(self.file)
+    }
+
+    fn read<T>(
+        self,
+        source: &Source,
+        read: impl FnOnce(&Node) -> Result<T, InputError>,
+    ) -> Result<T, FileError> {
+        read(&Node::Text(self.value.to_owned())).map_err(|error| self.error(source, error.message))
+    }
+}
+
+/// Lines by their file's name. Each is removed as it is used, so those that remain were ignored.
+type Folder<'a> = BTreeMap<&'a str, Line<'a>>;
 
 #[derive(Default)]
 struct Domain<'a> {
-    first_cpu: Option<usize>,
-    cores: usize,
+    files: Folder<'a>,
     /// By the name of the state's folder.
-    states: BTreeMap<&'a str, State>,
+    states: BTreeMap<&'a str, Folder<'a>>,
 }
 
-#[derive(Default)]
-struct State {
-    /// Of its first line.
-    offset: usize,
-    frequency: Option<f64>,
-    power: Option<f64>,
-    performance: Option<f64>,
+struct Dump<'a> {
+    source: &'a Source,
+    /// From `/sys/devices/system/cpu/cpu*/cpu_capacity`, for kernels that give no performance.
+    capacities: BTreeMap<u16, Folder<'a>>,
+    /// The CPUs of the domains read so far.
+    cpus: BTreeSet<u16>,
+    ignored: BTreeSet<String>,
+    /// The domains whose powers are in no real unit.
+    abstract_domains: Vec<String>,
+    /// What gave the speeds.
+    speeds: BTreeSet<&'static str>,
+    names_milliwatts: bool,
 }
 
 fn is_state(folder: &str) -> bool {
@@ -40,145 +75,308 @@ pub fn is_dump(text: &str) -> bool {
         .any(|line| line.split('/').rev().nth(1).is_some_and(is_state))
 }
 
-/// The first of a list such as `0-3,6`, and how many it has.
-fn read_cpus(list: &str) -> Option<(usize, usize)> {
+/// A list such as `0-3,6`.
+fn read_cpus(list: &Node) -> Result<Vec<RangeInclusive<u16>>, InputError> {
     let range = |range: &str| {
         let (first, last) = range.split_once('-').unwrap_or((range, range));
-        let first: u16 = first.trim().parse().ok()?;
-        Some((
-            usize::from(first),
-            usize::from(last.trim().parse::<u16>().ok()?.checked_sub(first)?) + 1,
-        ))
+        Some(first.trim().parse().ok()?..=last.trim().parse().ok()?)
+            .filter(|range| !range.is_empty())
     };
-    let ranges: Vec<(usize, usize)> = list.split(',').map(range).collect::<Option<_>>()?;
-    Some((ranges[0].0, ranges.iter().map(|(_, count)| count).sum()))
+    let ranges: Option<_> = list.text()?.split(',').map(range).collect();
+    ranges.ok_or_else(|| list.mismatch("a list of CPUs, such as 0-3"))
 }
 
-pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Node, FileError> {
-    let mut domains: BTreeMap<&str, Domain> = BTreeMap::new();
-    // From `/sys/devices/system/cpu/cpu*/cpu_capacity`, for kernels that give no performance.
-    let mut capacities: BTreeMap<usize, f64> = BTreeMap::new();
-    let mut end = 0;
-    for line in source.text.split_inclusive('\n') {
-        let offset = end;
-        end += line.len();
-        let mut path = line.trim().rsplit('/');
-        let Some(((file, value), folder)) = path
-            .next()
-            .and_then(|last| last.split_once(':'))
-            .zip(path.next())
-        else {
-            continue;
-        };
-        let error = |error: InputError| source.error_at(offset, error.message).in_field(file);
-        let number = || Node::Text(value.to_owned()).positive().map_err(error);
-        match file {
-            "cpus" => {
-                let (first, count) = read_cpus(value).ok_or_else(|| {
-                    error(Node::Text(value.to_owned()).mismatch("a list of CPUs, such as 0-3"))
-                })?;
-                let domain = domains.entry(folder).or_default();
-                (domain.first_cpu, domain.cores) = (Some(first), count);
-            }
-            "cpu_capacity" => capacities.extend(
-                folder
-                    .trim_start_matches("cpu")
-                    .parse()
-                    .ok()
-                    .zip(Some(number()?)),
-            ),
-            "frequency" | "power" | "performance" if is_state(folder) => {
-                let states = &mut domains
-                    .entry(path.next().unwrap_or("cpu0"))
-                    .or_default()
-                    .states;
-                let state = states.entry(folder).or_insert(State {
-                    offset,
-                    ..State::default()
-                });
-                match file {
-                    "frequency" => state.frequency = Some(number()?),
-                    "power" => state.power = Some(number()?),
-                    _ => state.performance = Some(number()?),
-                }
-            }
-            _ => {}
+fn read_flags(flags: &Node) -> Result<u64, InputError> {
+    u64::from_str_radix(flags.text()?.trim_start_matches("0x"), 16)
+        .map_err(|_| flags.mismatch("flags, such as 0x1"))
+}
+
+pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Measured, FileError> {
+    let mut dump = Dump {
+        source,
+        capacities: BTreeMap::new(),
+        cpus: BTreeSet::new(),
+        ignored: BTreeSet::new(),
+        abstract_domains: Vec::new(),
+        speeds: BTreeSet::new(),
+        names_milliwatts: false,
+    };
+    let mut found = Vec::new();
+    let mut devices = Vec::new();
+    for (name, mut domain) in dump.domains(remarks)? {
+        match domain.files.remove("cpus") {
+            Some(cpus) => found.push(dump.cluster(name, cpus, domain)?),
+            None => devices.push(quoted(name)),
         }
     }
-    let (mut domains, devices): (Vec<_>, Vec<_>) = domains
-        .into_iter()
-        .partition(|(_, domain)| domain.first_cpu.is_some());
-    remarks.extend(
-        devices
-            .iter()
-            .take(limits::CLUSTERS)
-            .map(|(name, _)| format!("{} has no line of cpus, so it is left out", quoted(name))),
-    );
-    domains.sort_by_key(|(_, domain)| domain.first_cpu);
-    clusters(source, &domains, &capacities, remarks)
-        .map(|clusters| measured::document(source, &clusters, true, remarks))
+    if found.is_empty() {
+        return Err(source.error_at(0, "no domain has a line of cpus; give all that `grep -r . /sys/kernel/debug/energy_model` prints"));
+    }
+    found.sort_by_key(|&(first_cpu, _)| first_cpu);
+    let mut clusters = join_lone_cores(source, found.into_iter().map(|(_, cluster)| cluster))?;
+    if clusters.len() > 1 && dump.speeds.contains("frequency") {
+        return Err(source.error_at(
+            0,
+            "a state has no performance, and frequencies do not say how fast one cluster is beside another; \
+             add what `grep . /sys/devices/system/cpu/cpu*/cpu_capacity` prints",
+        ));
+    }
+    let sources = vec![
+        "frequency in kHz".to_owned(),
+        dump.convert_powers(&mut clusters).to_owned(),
+        format!("speed from {}", Vec::from_iter(dump.speeds).join(" and ")),
+    ];
+    if !dump.capacities.is_empty() {
+        dump.ignored.insert(quoted("cpu_capacity"));
+    }
+    for (remark, names) in [
+        (
+            "a domain with no line of cpus is a device, so it is left out",
+            devices,
+        ),
+        (
+            "the kernel gives these powers on an abstract scale, so energies can be compared, but are in no real unit",
+            dump.abstract_domains,
+        ),
+        (
+            "the model has no use for these, so they are ignored",
+            Vec::from_iter(dump.ignored),
+        ),
+    ] {
+        if !names.is_empty() {
+            remarks.push(format!(
+                "{remark}: {}",
+                listed(names.into_iter(), MOST_NAMED)
+            ));
+        }
+    }
+    Ok(Measured {
+        format: "Linux's energy model",
+        sources,
+        clusters,
+    })
 }
 
-fn clusters(
+/// Domains of one CPU that have the same table are one cluster, whose cores have their own clocks.
+fn join_lone_cores(
     source: &Source,
-    domains: &[(&str, Domain)],
-    capacities: &BTreeMap<usize, f64>,
-    remarks: &mut Vec<String>,
+    domains: impl Iterator<Item = MeasuredCluster>,
 ) -> Result<Vec<MeasuredCluster>, FileError> {
-    let is_microwatts = domains
-        .iter()
-        .flat_map(|(_, domain)| domain.states.values())
-        .any(|state| state.performance.is_some() || state.power > Some(MOST_MILLIWATTS));
-    let (per_milliwatt, unit) = if is_microwatts {
-        (1e3, "µW, as newer")
-    } else {
-        (1.0, "mW, as older")
-    };
-    remarks.push(format!(
-        "the powers are taken to be in {unit} kernels give them"
-    ));
-    let cluster = |(name, domain): &(&str, Domain)| {
-        let top = domain
-            .states
-            .values()
-            .filter_map(|state| state.frequency)
-            .fold(0.0, f64::max);
-        let top_capacity = domain.first_cpu.and_then(|cpu| capacities.get(&cpu));
-        let point = |(folder, state): (&&str, &State)| {
+    let has_own_clocks =
+        |cluster: &MeasuredCluster| cluster.cores == Some(1) || cluster.clock == Clock::PerCore;
+    let mut clusters: Vec<MeasuredCluster> = Vec::new();
+    for domain in domains {
+        let alike = clusters.iter_mut().find(|cluster| {
+            has_own_clocks(cluster) && has_own_clocks(&domain) && cluster.points == domain.points
+        });
+        if let Some(cluster) = alike {
+            cluster.cores = cluster.cores.map(|cores| cores + 1);
+            cluster.clock = Clock::PerCore;
+        } else if clusters.len() < limits::CLUSTERS {
+            clusters.push(domain);
+        } else {
+            let message = format!(
+                "the domain {} is over the limit of {} clusters; keep the lines of fewer domains",
+                quoted(&domain.name),
+                limits::CLUSTERS
+            );
+            return Err(FileError::new(&source.name, None, message));
+        }
+    }
+    Ok(clusters)
+}
+
+impl<'a> Dump<'a> {
+    /// Sorts the lines into their folders.
+    fn domains(
+        &mut self,
+        remarks: &mut Vec<String>,
+    ) -> Result<BTreeMap<&'a str, Domain<'a>>, FileError> {
+        let source = self.source;
+        let mut domains: BTreeMap<&str, Domain> = BTreeMap::new();
+        let mut strays = Vec::new();
+        let mut end = 0;
+        for text in source.text.split_inclusive('\n') {
+            let offset = end;
+            end += text.len();
+            let mut path = text.trim().rsplit('/');
+            let last = path.next().and_then(|last| last.split_once(':'));
+            let Some(((file, value), folder)) = last.zip(path.next()) else {
+                strays.extend((!text.trim().is_empty()).then_some(offset));
+                continue;
+            };
+            let files = match folder.trim_start_matches("cpu").parse() {
+                Ok(cpu) if file == "cpu_capacity" => self.capacities.entry(cpu).or_default(),
+                _ if is_state(folder) => {
+                    let domain = domains.entry(path.next().unwrap_or("cpu0")).or_default();
+                    domain.states.entry(folder).or_default()
+                }
+                _ => &mut domains.entry(folder).or_default().files,
+            };
+            let line = Line {
+                offset,
+                file,
+                value: value.trim(),
+            };
+            if let Some(earlier) = files
+                .insert(file, line)
+                .filter(|earlier| earlier.value != line.value)
+            {
+                let message = format!(
+                    "line {} gives this another value; keep the dump of one board",
+                    source.line_at(earlier.offset)
+                );
+                return Err(line.error(source, message));
+            }
+        }
+        let lines = strays
+            .iter()
+            .map(|&offset| format!("line {}", source.line_at(offset)));
+        remarks.extend((!strays.is_empty()).then(|| {
+            format!(
+                "what is no path and value is left out: {}",
+                listed(lines, MOST_NAMED)
+            )
+        }));
+        Ok(domains)
+    }
+
+    /// The domain's first CPU, and its cluster with the powers as they are written.
+    fn cluster(
+        &mut self,
+        name: &str,
+        cpus: Line,
+        mut domain: Domain,
+    ) -> Result<(u16, MeasuredCluster), FileError> {
+        let source = self.source;
+        let mut own = Vec::new();
+        for cpu in cpus.read(source, read_cpus)?.into_iter().flatten() {
+            if !self.cpus.insert(cpu) {
+                return Err(cpus.error(
+                    source,
+                    format!("CPU {cpu} is listed twice; keep the dump of one board"),
+                ));
+            }
+            own.push(cpu);
+        }
+        self.read_scale(name, &mut domain.files)?;
+        let mut points = Vec::new();
+        for (folder, state) in &mut domain.states {
+            let offset = state.values().map(|line| line.offset).min().unwrap_or(0);
+            let mut take = |file| {
+                state
+                    .remove(file)
+                    .map(|line| line.read(source, Node::positive))
+                    .transpose()
+            };
             let lacks = |what: &str| {
                 source.error_at(
-                    state.offset,
+                    offset,
                     format!("the state {} has no {what}", quoted(folder)),
                 )
             };
-            let frequency = state.frequency.ok_or_else(|| lacks("frequency"))?;
-            let capacity = state
-                .performance
-                .or(top_capacity.map(|capacity| capacity * frequency / top));
-            if capacity.is_none() && domains.len() > 1 {
-                return Err(lacks(
-                    "performance, and frequencies do not say how fast one cluster is beside another; \
-                     add what `grep . /sys/devices/system/cpu/cpu*/cpu_capacity` prints",
-                ));
-            }
-            let power_mw = state.power.ok_or_else(|| lacks("power"))? / per_milliwatt;
-            Ok(OperatingPoint {
-                frequency_mhz: frequency / 1e3,
-                power_mw,
-                capacity,
+            points.push(OperatingPoint {
+                frequency_mhz: take("frequency")?.ok_or_else(|| lacks("frequency"))? / 1e3,
+                power_mw: take("power")?.ok_or_else(|| lacks("power"))?,
+                capacity: take("performance")?,
                 voltage_v: None,
-            })
-        };
-        let points = domain.states.iter().map(point).collect::<Result<_, _>>()?;
-        Ok(MeasuredCluster {
-            name: (*name).to_owned(),
-            cores: Some(domain.cores),
+            });
+        }
+        self.fill_capacities(&own, &mut points)?;
+        let unused = domain
+            .states
+            .values()
+            .chain([&domain.files])
+            .flat_map(Folder::keys);
+        self.ignored.extend(unused.map(|file| quoted(file)));
+        let cluster = MeasuredCluster {
+            name: name.to_owned(),
+            cores: Some(own.len()),
             idle_power_mw: None,
+            clock: Clock::Shared,
             points,
-        })
-    };
-    if domains.is_empty() {
-        return Err(source.error_at(0, "no domain has a line of cpus; give all that `grep -r . /sys/kernel/debug/energy_model` prints"));
+        };
+        Ok((own[0], cluster))
     }
-    domains.iter().map(cluster).collect()
+
+    /// What the domain says of its powers: in `flags`, or in the `units` of earlier kernels.
+    fn read_scale(&mut self, name: &str, files: &mut Folder) -> Result<(), FileError> {
+        let mut is_real = true;
+        if let Some(line) = files.remove("flags") {
+            let flags = line.read(self.source, read_flags)?;
+            if flags & ARTIFICIAL != 0 {
+                let message = format!(
+                    "flag {ARTIFICIAL:#x} marks the powers of {} as artificial: the kernel made them up to rank the states; \
+                     give measured powers in a table",
+                    quoted(name)
+                );
+                return Err(line.error(self.source, message));
+            }
+            is_real = flags & REAL_UNITS != 0;
+            let others = flags & !REAL_UNITS;
+            self.ignored
+                .extend((others != 0).then(|| format!("flags {others:#x}")));
+        }
+        if let Some(line) = files.remove("units") {
+            is_real = line.value == "milliWatts";
+            self.names_milliwatts |= is_real;
+        }
+        self.abstract_domains
+            .extend((!is_real).then(|| quoted(name)));
+        Ok(())
+    }
+
+    /// Gives each state that has no performance its share, by frequency, of its CPUs' capacity.
+    fn fill_capacities(
+        &mut self,
+        cpus: &[u16],
+        points: &mut [OperatingPoint],
+    ) -> Result<(), FileError> {
+        if points.iter().any(|point| point.capacity.is_some()) {
+            self.speeds.insert("performance");
+        }
+        if points.iter().all(|point| point.capacity.is_some()) {
+            return Ok(());
+        }
+        let mut capacity = None;
+        let folders = cpus.iter().filter_map(|cpu| self.capacities.remove(cpu));
+        for line in folders.flat_map(Folder::into_values) {
+            let own = line.read(self.source, Node::positive)?;
+            if *capacity.get_or_insert(own) != own {
+                return Err(line.error(self.source, "another CPU of this domain has another capacity; the CPUs of a domain are alike"));
+            }
+        }
+        self.speeds
+            .insert(capacity.map_or("frequency", |_| "cpu_capacity"));
+        let top = points
+            .iter()
+            .map(|point| point.frequency_mhz)
+            .fold(0.0, f64::max);
+        for point in points {
+            // In whole kHz, as the file has them, so that no rounding of MHz shows in a speed.
+            let [own, top] = [point.frequency_mhz, top].map(|mhz| (mhz * 1e3).round());
+            point.capacity = point
+                .capacity
+                .or(capacity.map(|capacity| capacity * own / top));
+        }
+        Ok(())
+    }
+
+    /// Turns the powers into mW, and says in which unit they were.
+    fn convert_powers(&self, clusters: &mut [MeasuredCluster]) -> &'static str {
+        let mut points: Vec<_> = clusters
+            .iter_mut()
+            .flat_map(|cluster| &mut cluster.points)
+            .collect();
+        if self.names_milliwatts {
+            "power in mW, as its units say"
+        } else if self.speeds.contains("performance")
+            || points.iter().any(|point| point.power_mw > MOST_MILLIWATTS)
+        {
+            points.iter_mut().for_each(|point| point.power_mw /= 1e3);
+            "power taken to be in µW, as newer kernels give it"
+        } else {
+            "power taken to be in mW, as older kernels give it"
+        }
+    }
 }

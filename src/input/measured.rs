@@ -1,11 +1,17 @@
 //! Measured operating points → the nodes of a processor. A power table and Linux's energy model
 //! both come this way.
 
+use std::cmp::Ordering;
 use std::path::Path;
 
 use super::{Node, Source};
+use crate::model::{Clock, Named, limits};
+use crate::text::{exact, listed, plural, quoted};
 
-#[derive(Debug, Clone, Copy, Default)]
+/// How many ignored columns, keys or rows a warning names before it counts the rest.
+pub const MOST_NAMED: usize = 20;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct OperatingPoint {
     pub frequency_mhz: f64,
     pub power_mw: f64,
@@ -18,7 +24,60 @@ pub struct MeasuredCluster {
     pub name: String,
     pub cores: Option<usize>,
     pub idle_power_mw: Option<f64>,
+    pub clock: Clock,
     pub points: Vec<OperatingPoint>,
+}
+
+impl MeasuredCluster {
+    /// Of levels with one capacity, keeps the cheapest. Returns the others.
+    fn drop_dearer_twins(&mut self) -> Vec<OperatingPoint> {
+        let mut dropped = Vec::new();
+        if self.points.iter().all(|point| point.capacity.is_some()) {
+            let key = |point: &OperatingPoint| (point.capacity, point.power_mw);
+            self.points
+                .sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(Ordering::Equal));
+            self.points.dedup_by(|dearer, cheaper| {
+                let is_twin = dearer.capacity == cheaper.capacity;
+                dropped.extend(is_twin.then_some(*dearer));
+                is_twin
+            });
+        }
+        dropped
+    }
+
+    fn description(&self) -> String {
+        let cores = self
+            .cores
+            .map_or(String::new(), |cores| plural(cores, "core") + ", ");
+        format!(
+            "{} ({cores}{}, {} clock)",
+            quoted(&self.name),
+            plural(self.points.len(), "level"),
+            self.clock.name()
+        )
+    }
+}
+
+/// What a reader made of a file.
+pub struct Measured {
+    /// With its article, as in "a power table".
+    pub format: &'static str,
+    /// Which column or line gave what, and in which unit.
+    pub sources: Vec<String>,
+    pub clusters: Vec<MeasuredCluster>,
+}
+
+impl Measured {
+    fn summary(&self) -> String {
+        let clusters = self.clusters.iter().map(MeasuredCluster::description);
+        format!(
+            "read as {} with {}: {}; {}",
+            self.format,
+            plural(self.clusters.len(), "cluster"),
+            listed(clusters, limits::CLUSTERS),
+            self.sources.join(", ")
+        )
+    }
 }
 
 fn numbers<const N: usize>(
@@ -29,13 +88,21 @@ fn numbers<const N: usize>(
         .filter_map(|(key, number)| Some((key, Node::Number(number?))))
 }
 
-/// The processor is named after its file.
-pub fn document(
-    source: &Source,
-    clusters: &[MeasuredCluster],
-    shares_clock: bool,
-    remarks: &mut Vec<String>,
-) -> Node {
+/// The processor is named after its file. The first of the `remarks` will say how that was read.
+pub fn document(source: &Source, mut measured: Measured, remarks: &mut Vec<String>) -> Node {
+    for cluster in &mut measured.clusters {
+        let dropped = cluster.drop_dearer_twins();
+        let frequencies = dropped.iter().map(|point| exact(point.frequency_mhz));
+        remarks.extend((!dropped.is_empty()).then(|| {
+            format!(
+                "{} at {} MHz is no faster than at a level that costs no more, so that is left out",
+                quoted(&cluster.name),
+                listed(frequencies, MOST_NAMED)
+            )
+        }));
+    }
+    remarks.insert(0, measured.summary());
+    let clusters = measured.clusters.as_slice();
     if clusters
         .iter()
         .any(|cluster| cluster.idle_power_mw.is_none())
@@ -58,7 +125,7 @@ pub fn document(
             ("cores", cluster.cores.map(|cores| cores as f64)),
             ("idle_power_mw", cluster.idle_power_mw.or(Some(0.0))),
         ]);
-        let clock = shares_clock.then(|| ("clock", Node::Text("shared".to_owned())));
+        let clock = [("clock", Node::Text(cluster.clock.name().to_owned()))];
         let levels = Node::List(cluster.points.iter().map(level).collect());
         Node::map(
             figures

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::presets::Kind;
-use super::{Fields, FileError, Node, Source, energy_model, power_table, read_version};
+use super::{Fields, FileError, Node, Source, energy_model, measured, power_table, read_version};
 use crate::model::{
     Chip, CoreKind, Cores, Curve, InputError, Level, Name, Processor, SleepState, Speeds,
 };
@@ -48,6 +48,7 @@ pub fn find_processor(source: Source, warnings: &mut Vec<String>) -> Result<Chip
     } else {
         None
     };
+    let measured = measured.map(|measured| measured::document(&source, measured, &mut remarks));
     warnings.extend(remarks.iter().map(|remark| format!("{name}: {remark}")));
     if let Some(document) = measured {
         return read_mapping(&document)
