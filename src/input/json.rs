@@ -148,7 +148,7 @@ fn read_set(source: &Source, root: &Value, remarks: &mut Vec<String>) -> Result<
         .filter(|tasks| is_rt_app(top, tasks))
     {
         source.chosen_set(1)?;
-        let (document, places) = rt_app::read(source, threads, top.get_object("global"), remarks)?;
+        let (document, places) = rt_app::read(source, top, threads, remarks)?;
         let summary = Summary::of(
             "rt-app's JSON",
             "dl-runtime or run as wcet, dl-period or timer as period",

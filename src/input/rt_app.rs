@@ -63,8 +63,8 @@ fn is_deadline(policy: &Value) -> bool {
 
 pub fn read(
     source: &Source,
+    top: &Object,
     threads: &Object,
-    global: Option<&Object>,
     remarks: &mut Vec<String>,
 ) -> Result<(Node, Places), FileError> {
     let mut reader = Reader {
@@ -72,6 +72,7 @@ pub fn read(
         notes: Notes::default(),
         timers: HashSet::new(),
     };
+    let global = top.get_object("global");
     let setting = |key: &str| global.and_then(|global| global.get(key));
     let duration = setting("duration")
         .map(|duration| reader.number(duration))
