@@ -1,0 +1,222 @@
+//! rt-app's JSON → nodes, for threads that are periodic or under `SCHED_DEADLINE`.
+//!
+//! Keys, units and defaults are those of `doc/tutorial.txt` and `src/rt-app_parse_config.c` in
+//! scheduler-tools/rt-app. Its times are in microseconds, but for the duration. [`thread`] reads a
+//! thread's keys, [`jobs`] cuts its events into jobs, and [`task`] makes a task of those.
+
+mod jobs;
+mod task;
+mod thread;
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+
+use jsonc_parser::ast::{Object, ObjectProp};
+use jsonc_parser::common::Ranged;
+
+use super::json::key_of;
+use super::notes::Notes;
+use super::origin::Places;
+use super::{FileError, Node, Source};
+use crate::model::{InputError, Scenario, TimeUnit};
+use crate::text::{exact, listed, quoted};
+use task::Extent;
+
+/// How many keys a warning names before it counts the rest.
+const MOST_NAMED: usize = 20;
+
+struct Reader<'a> {
+    source: &'a Source,
+    notes: Notes,
+    /// Remarks, each with the keys that it holds for.
+    keys: BTreeMap<String, BTreeSet<String>>,
+    /// The names of the timers that are not each thread's own.
+    timers: HashSet<String>,
+    /// Infinite if there is none.
+    duration: f64,
+    /// The top speed of the CPU on which `run` is measured.
+    run_speed: f64,
+    listed_jobs: f64,
+    extents: Vec<Extent>,
+}
+
+fn milliseconds(microseconds: f64) -> f64 {
+    TimeUnit::Microseconds.convert(microseconds, TimeUnit::Milliseconds)
+}
+
+pub fn read(
+    source: &Source,
+    top: &Object,
+    threads: &Object,
+    remarks: &mut Vec<String>,
+) -> Result<(Node, Places), FileError> {
+    let mut reader = Reader {
+        source,
+        notes: Notes::default(),
+        keys: BTreeMap::new(),
+        timers: HashSet::new(),
+        duration: f64::INFINITY,
+        run_speed: 1.0,
+        listed_jobs: 0.0,
+        extents: Vec::new(),
+    };
+    let is_deadline = reader.global(top, threads)?;
+    let mut tasks = Vec::new();
+    let mut offsets = Vec::new();
+    for property in &threads.properties {
+        let mut thread = reader.thread(property, is_deadline)?;
+        let instances = thread.instances as usize;
+        Scenario::check_tasks(tasks.len().saturating_add(instances))
+            .map_err(|error| reader.error(property, error.message))?;
+        let Some(entries) = reader.task(property, &mut thread)? else {
+            continue;
+        };
+        for instance in 0..instances {
+            let name = match instances {
+                1 => thread.name.to_owned(),
+                _ => format!("{}-{instance}", thread.name),
+            };
+            tasks.push(Node::map(
+                entries.iter().cloned().chain([("name", Node::Text(name))]),
+            ));
+            offsets.push(property.start());
+        }
+    }
+    let horizon = reader
+        .horizon(remarks)
+        .map(|horizon| ("horizon", Node::Number(milliseconds(horizon))));
+    for (remark, keys) in reader.keys {
+        remarks.push(format!(
+            "{}: {remark}",
+            listed(keys.into_iter(), MOST_NAMED)
+        ));
+    }
+    remarks.extend(reader.notes.into_remarks());
+    let names = [
+        ("wcet", "dl-runtime or run"),
+        ("deadline", "dl-deadline"),
+        ("arrival", "delay"),
+    ];
+    let names = names.map(|(key, name)| (key, name.to_owned())).into();
+    Ok((
+        Node::map([("tasks", Node::List(tasks))].into_iter().chain(horizon)),
+        Places::Tasks { offsets, names },
+    ))
+}
+
+/// The least common multiple of periods in whole microseconds.
+fn hyperperiod(mut periods: impl Iterator<Item = f64>) -> Option<f64> {
+    let multiple = periods.try_fold(1u64, |multiple, period| {
+        let period = (period.fract() == 0.0).then_some(period as u64)?;
+        let (mut divisor, mut rest) = (multiple, period);
+        while rest != 0 {
+            (divisor, rest) = (rest, divisor % rest);
+        }
+        (multiple / divisor).checked_mul(period)
+    });
+    multiple.map(|multiple| multiple as f64)
+}
+
+impl Reader<'_> {
+    fn error(&self, property: &ObjectProp, message: impl Into<String>) -> FileError {
+        self.source
+            .error_at(property.start(), message)
+            .in_field(property.name.as_str())
+    }
+
+    fn name_key(&mut self, remark: &str, property: &ObjectProp) {
+        let keys = self.keys.entry(remark.to_owned()).or_default();
+        keys.insert(quoted(property.name.as_str()));
+    }
+
+    fn ignore(&mut self, reason: &str, property: &ObjectProp) {
+        self.name_key(&format!("ignored, because {reason}"), property);
+    }
+
+    fn value<T>(
+        &self,
+        property: &ObjectProp,
+        read: impl FnOnce(&Node) -> Result<T, InputError>,
+    ) -> Result<T, FileError> {
+        let text = property.value.text(&self.source.text).trim_matches('"');
+        read(&Node::Text(text.to_owned())).map_err(|error| self.error(property, error.message))
+    }
+
+    fn amount(&self, property: &ObjectProp) -> Result<f64, FileError> {
+        let number = self.value(property, Node::number)?;
+        if number < 0.0 {
+            Err(self.error(property, "must not be negative"))
+        } else {
+            Ok(number)
+        }
+    }
+
+    /// To rt-app, a setting of 0 is one that is left out.
+    fn time(&self, property: &ObjectProp) -> Result<Option<f64>, FileError> {
+        Ok(Some(self.amount(property)?).filter(|&time| time > 0.0))
+    }
+
+    fn count(&self, property: &ObjectProp) -> Result<f64, FileError> {
+        Ok(self.value(property, Node::whole)? as f64)
+    }
+
+    /// A negative number is for ever.
+    fn loops(&self, property: &ObjectProp) -> Result<f64, FileError> {
+        if self.value(property, Node::number)? < 0.0 {
+            Ok(f64::INFINITY)
+        } else {
+            self.count(property)
+        }
+    }
+
+    /// Reads all but the threads. Says whether they are under `SCHED_DEADLINE` by default.
+    fn global(&mut self, top: &Object, threads: &Object) -> Result<bool, FileError> {
+        const UNUSED: &str = "the model has no use for them";
+        let mut is_deadline = false;
+        for section in &top.properties {
+            if key_of(section) != "global" {
+                if section.value.range() != threads.range() {
+                    self.ignore(UNUSED, section);
+                }
+                continue;
+            }
+            for property in self.properties(section)? {
+                match key_of(property).as_str() {
+                    "duration" => {
+                        let seconds = self.value(property, Node::number)?;
+                        self.duration = if seconds > 0.0 {
+                            1e6 * seconds
+                        } else {
+                            f64::INFINITY
+                        };
+                    }
+                    "default_policy" => is_deadline = self.is_deadline(property),
+                    _ => self.ignore(UNUSED, property),
+                }
+            }
+        }
+        Ok(is_deadline)
+    }
+
+    /// The duration. With none, the default horizon serves, unless it would stop an endless thread
+    /// before another has ended or been through its phases.
+    fn horizon(&self, remarks: &mut Vec<String>) -> Option<f64> {
+        if self.duration.is_finite() {
+            return Some(self.duration);
+        }
+        let latest = |time: fn(&Extent) -> f64| self.extents.iter().map(time).fold(0.0, f64::max);
+        let (start, end) = (latest(|extent| extent.start), latest(|extent| extent.end));
+        let periods = || self.extents.iter().filter_map(|extent| extent.period);
+        let longest = periods().reduce(f64::max)?;
+        if end <= start + longest {
+            return None;
+        }
+        let step = hyperperiod(periods()).filter(|&hyperperiod| hyperperiod <= end - start);
+        let step = step.unwrap_or(longest);
+        let horizon = start + ((end - start) / step).ceil() * step;
+        remarks.push(format!(
+            "no duration is given, so the horizon is {} ms, by when every thread has ended or been through its phases",
+            exact(milliseconds(horizon))
+        ));
+        Some(horizon)
+    }
+}
