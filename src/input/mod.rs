@@ -127,16 +127,27 @@ impl Loaded {
             .unwrap_or_else(|| self.origin.name().to_owned())
     }
 
+    /// The file read again, if its times depend on the board that `overrides` name.
+    fn on_board(&self, overrides: &Overrides) -> Option<Self> {
+        Self::new(rt_app::for_board(&self.origin.source, overrides)?).ok()
+    }
+
+    pub fn scenario_with(&self, overrides: &Overrides) -> Scenario {
+        self.on_board(overrides)
+            .map_or_else(|| self.scenario.clone(), |loaded| loaded.scenario)
+            .with(overrides)
+    }
+
     /// Applies `overrides`, checks the result, and expands it into jobs.
     pub fn workload(&self, overrides: &Overrides) -> Result<Workload, FileError> {
-        horizon::expand(self.scenario.clone().with(overrides))
+        horizon::expand(self.scenario_with(overrides))
             .map(|(workload, _)| workload)
             .map_err(|error| self.origin.locate(error))
     }
 
     /// The horizon that [`Self::workload`] chooses, if it has to.
     pub fn chosen_horizon(&self, overrides: &Overrides) -> Option<ChosenHorizon> {
-        horizon::chosen(self.scenario.clone().with(overrides))
+        horizon::chosen(self.scenario_with(overrides))
     }
 
     /// How the file was read, unless it is our own YAML.
@@ -185,7 +196,10 @@ impl Loaded {
             .chain(chosen.map(|chosen| chosen.to_string()))
             .chain(horizon.and_then(|horizon| self.horizon_remark(horizon, overrides)))
             .chain(self.job_gamma_remark(horizon))
-            .chain(self.remarks.iter().cloned())
+            .chain(
+                self.on_board(overrides)
+                    .map_or_else(|| self.remarks.clone(), |loaded| loaded.remarks),
+            )
             .collect()
     }
 

@@ -22,6 +22,8 @@ pub(super) enum Format {
 #[derive(Debug, Clone)]
 pub struct Source {
     pub(super) name: String,
+    /// The board on whose CPUs the file's times were measured, if its cores differ.
+    pub(super) board: Option<crate::model::Chip>,
     pub(super) path: Option<PathBuf>,
     /// With every line ending as `\n`.
     pub(super) text: String,
@@ -120,6 +122,7 @@ impl Source {
         }
         Ok(Self {
             name: printable(name),
+            board: None,
             path: None,
             text,
             remark,

@@ -273,7 +273,7 @@ fn workload(
         ),
     };
     let scenario = match subject {
-        Subject::Named(loaded) => loaded.scenario.clone().with(&overrides),
+        Subject::Named(loaded) => loaded.scenario_with(&overrides),
         Subject::Generated(recipe, axes) => recipe
             .at(
                 axes.loads.get(at(Axis::Load)).copied(),

@@ -16,9 +16,10 @@ use jsonc_parser::common::Ranged;
 use super::json::key_of;
 use super::notes::Notes;
 use super::origin::Places;
+use super::source::Format;
 use super::{FileError, Node, Source};
-use crate::model::{InputError, Scenario, TimeUnit};
-use crate::text::{exact, listed, quoted};
+use crate::model::{Chip, InputError, Overrides, Scenario, TimeUnit};
+use crate::text::{exact, figure, listed, quoted};
 use task::Extent;
 
 /// How many keys a warning names before it counts the rest.
@@ -43,6 +44,26 @@ fn milliseconds(microseconds: f64) -> f64 {
     TimeUnit::Microseconds.convert(microseconds, TimeUnit::Milliseconds)
 }
 
+/// The file as it is to be read for the board of `overrides`, if that may change its tasks.
+pub fn for_board(source: &Source, overrides: &Overrides) -> Option<Source> {
+    let board = overrides
+        .processor
+        .as_ref()
+        .filter(|chip| chip.kinds().len() > 1)?;
+    let has_runs = ["\"run", "\"exec"]
+        .iter()
+        .any(|key| source.text.contains(key));
+    // CPUs have their numbers on the whole board, however few of them are used.
+    let cores = overrides
+        .cores
+        .as_ref()
+        .filter(|_| board.own_cores().is_none());
+    (has_runs && source.format() == Format::Json).then(|| Source {
+        board: board.with(cores, None).ok(),
+        ..source.clone()
+    })
+}
+
 pub fn read(
     source: &Source,
     top: &Object,
@@ -59,7 +80,7 @@ pub fn read(
         listed_jobs: 0.0,
         extents: Vec::new(),
     };
-    let is_deadline = reader.global(top, threads)?;
+    let is_deadline = reader.global(top, threads, remarks)?;
     let mut tasks = Vec::new();
     let mut offsets = Vec::new();
     for property in &threads.properties {
@@ -101,6 +122,16 @@ pub fn read(
         Node::map([("tasks", Node::List(tasks))].into_iter().chain(horizon)),
         Places::Tasks { offsets, names },
     ))
+}
+
+/// The name and top speed of the cluster that has this CPU.
+fn cluster_of(board: &Chip, cpu: usize) -> Option<(&str, f64)> {
+    let mut end = 0usize;
+    let kind = board.kinds().iter().find(|kind| {
+        end = end.saturating_add(kind.cores.unwrap_or(0));
+        cpu < end
+    })?;
+    Some((kind.processor.name().as_str(), kind.processor.top_speed()))
 }
 
 /// The least common multiple of periods in whole microseconds.
@@ -169,9 +200,15 @@ impl Reader<'_> {
     }
 
     /// Reads all but the threads. Says whether they are under `SCHED_DEADLINE` by default.
-    fn global(&mut self, top: &Object, threads: &Object) -> Result<bool, FileError> {
+    fn global(
+        &mut self,
+        top: &Object,
+        threads: &Object,
+        remarks: &mut Vec<String>,
+    ) -> Result<bool, FileError> {
         const UNUSED: &str = "the model has no use for them";
         let mut is_deadline = false;
+        let mut calibration = None;
         for section in &top.properties {
             if key_of(section) != "global" {
                 if section.value.range() != threads.range() {
@@ -190,11 +227,54 @@ impl Reader<'_> {
                         };
                     }
                     "default_policy" => is_deadline = self.is_deadline(property),
+                    "calibration" => calibration = Some(property),
                     _ => self.ignore(UNUSED, property),
                 }
             }
         }
+        self.calibrate(calibration, remarks)?;
         Ok(is_deadline)
+    }
+
+    /// A `run` is time at the top level of the calibration CPU, which is CPU0 unless one is named.
+    fn calibrate(
+        &mut self,
+        calibration: Option<&ObjectProp>,
+        remarks: &mut Vec<String>,
+    ) -> Result<(), FileError> {
+        let read_cpu = |node: &Node| match node
+            .text()?
+            .to_lowercase()
+            .strip_prefix("cpu")
+            .map(str::parse)
+        {
+            Some(Ok(cpu)) => Ok(Some(cpu)),
+            // The nanoseconds of a loop, on a CPU that is not named.
+            None if node.number().is_ok() => Ok(None),
+            _ => Err(node.mismatch("a CPU, such as CPU0, or a number")),
+        };
+        let cpu = calibration.map_or(Ok(Some(0)), |property| self.value(property, read_cpu))?;
+        let Some(board) = &self.source.board else {
+            if let Some(property) = calibration {
+                self.ignore(
+                    "the processor's cores are alike, so run is time at full speed",
+                    property,
+                );
+            }
+            return Ok(());
+        };
+        remarks.push(match cpu.and_then(|cpu| Some((cpu, cluster_of(board, cpu)?))) {
+            Some((cpu, (cluster, speed))) => {
+                self.run_speed = speed;
+                format!(
+                    "run is time on the calibration CPU, CPU{cpu}, which is in the cluster {} at speed {}",
+                    quoted(cluster),
+                    figure(speed, 3)
+                )
+            }
+            None => format!("calibration names no CPU of {}, so run is read as time on its fastest", board.name()),
+        });
+        Ok(())
     }
 
     /// The duration. With none, the default horizon serves, unless it would stop an endless thread
