@@ -6,6 +6,7 @@ mod classics;
 mod energies;
 mod exports;
 mod failures;
+mod linux;
 mod long_run;
 #[cfg(unix)]
 mod pty;
