@@ -339,7 +339,7 @@ fn freqbench_loses_negative_powers_and_the_dearer_of_equal_scores() {
 fn a_table_of_powers_may_have_dashes_for_units_a_total_and_names_in_any_case() {
     let clean = shape("power-model-column.csv");
     let saved = clean
-        .replacen("\nsmall", "\n-,-,-,-\nsmall", 1)
+        .replacen("\nsmall", "\nname,-,-,-\nsmall", 1)
         .replace("large,2000", "Large,2000")
         + "Total,4200,1.8,1235\n";
     assert_eq!(

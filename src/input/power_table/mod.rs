@@ -135,12 +135,16 @@ fn add_units(header: &mut Row, row: &Row, delimiter: Option<u8>) -> bool {
     let is_unit = |(heading, cell): (&String, &String)| {
         Quantity::of(heading).is_some_and(|quantity| quantity.unit_among(&words(cell)).is_some())
     };
+    let used = header.cells.iter().zip(&row.cells);
+    let mut used = used
+        .filter(|(heading, cell)| Quantity::of(heading).is_some() && !cell.is_empty())
+        .peekable();
+    let has_only_dashes = used.peek().is_some() && used.all(|(_, cell)| bare(cell).is_empty());
     // Between blanks, a short row does not show which heading a unit is below.
     let is_aligned = delimiter != Some(b' ') || row.cells.len() == header.cells.len();
     let is_units = is_aligned
         && row.cells.len() <= header.cells.len()
-        && (header.cells.iter().zip(&row.cells).any(is_unit)
-            || row.filled().all(|cell| bare(cell).is_empty()))
+        && (header.cells.iter().zip(&row.cells).any(is_unit) || has_only_dashes)
         && !row.filled().any(has_digit);
     for (heading, unit) in header.cells.iter_mut().zip(&row.cells) {
         let unit = bare(unit);
@@ -184,11 +188,10 @@ fn quantities(header: &Row, rows: &[Row]) -> Vec<Option<Quantity>> {
 
 /// Whether a column with these words in its heading names several kinds of core.
 fn groups_rows(rows: &[Row], column: usize, words: &[String]) -> bool {
-    let is_among = |headings: &[&str]| {
-        words
-            .last()
-            .is_some_and(|word| headings.contains(&word.as_str()))
-    };
+    let words = || words.iter().map(String::as_str);
+    let is_kind = words().any(|word| KINDS.contains(&word))
+        && words().all(|word| KINDS.contains(&word) || word == "name" || word == "id");
+    let is_label = words().any(|word| LABELS.contains(&word));
     let cells = rows.iter().map(|row| cell(row, column));
     let names: HashSet<&str> = cells.filter(|cell| !cell.is_empty()).collect();
     let are_repeated_names = 2 * names.len() <= rows.len()
@@ -197,7 +200,7 @@ fn groups_rows(rows: &[Row], column: usize, words: &[String]) -> bool {
             .all(|name| name.starts_with(char::is_alphabetic));
     names.len() > 1
         && !cell(&rows[0], column).is_empty()
-        && (is_among(&KINDS) || are_repeated_names && !is_among(&LABELS))
+        && (is_kind || are_repeated_names && !is_label)
 }
 
 impl Table<'_> {
