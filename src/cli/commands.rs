@@ -12,7 +12,7 @@ use super::arguments::{
     Subject, Sweep,
 };
 use super::colour::allows_colour;
-use super::console::{deliver, processor, tell_of, warn, with_progress};
+use super::console::{deliver, note, processor, tell_of, warn, with_progress};
 use super::failure::Failure;
 use super::guard::{misnamed_output, protect_inputs};
 use crate::input::presets::{self, Kind};
@@ -294,6 +294,7 @@ fn sweep(arguments: &Sweep) -> Result<(), Failure> {
             .filter(|_| arguments.format != Format::Svg)
             .map(|_| "--size has no effect without --format svg".to_owned()),
     );
+    note(study.readings());
     warn(study.warnings());
     // Every file has been read by now, so a slip need not wait for the runs.
     protect_inputs(arguments.output.file.as_deref())?;

@@ -21,11 +21,19 @@ pub fn warn(warnings: impl IntoIterator<Item = String>) {
     }
 }
 
+pub fn note(notes: impl IntoIterator<Item = String>) {
+    for note in notes {
+        let _ = writeln!(io::stderr(), "note: {note}");
+    }
+}
+
 /// Says how a file of tasks was read, and warns of what had to be assumed or left out.
 pub fn tell_of(loaded: &Loaded, overrides: &Overrides) {
-    if let Some(reading) = loaded.reading(overrides) {
-        let _ = writeln!(io::stderr(), "note: {}: {reading}", loaded.origin.name());
-    }
+    note(
+        loaded
+            .reading(overrides)
+            .map(|reading| format!("{}: {reading}", loaded.origin.name())),
+    );
     warn(loaded.warnings(overrides));
 }
 

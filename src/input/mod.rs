@@ -153,7 +153,7 @@ impl Loaded {
     /// How the file was read, unless it is our own YAML.
     pub fn reading(&self, overrides: &Overrides) -> Option<String> {
         let summary = self.summary.as_ref()?;
-        Some(summary.line(&self.scenario.clone().with(overrides)))
+        Some(summary.line(&self.scenario_with(overrides)))
     }
 
     /// The [`Self::remarks`], each after the file's name.

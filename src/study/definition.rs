@@ -331,6 +331,19 @@ impl Study {
             });
         warnings.chain(self.remarks.iter().cloned()).collect()
     }
+
+    /// How each of its files was read, unless that is our own YAML.
+    pub fn readings(&self) -> Vec<String> {
+        let overrides = self.first_overrides();
+        let readings = self
+            .scenarios
+            .iter()
+            .filter_map(|(name, subject)| match subject {
+                Subject::Named(loaded) => Some(format!("{name}: {}", loaded.reading(&overrides)?)),
+                Subject::Generated(..) => None,
+            });
+        readings.collect()
+    }
 }
 
 fn too_many_runs() -> InputError {
