@@ -1,10 +1,12 @@
 //! A stretch of the long run, in which every periodic task keeps arriving.
 //!
 //! A job whose window crosses either end of the stretch keeps the part of its work that lies inside.
-//! So the stretch has each task's true utilisation, however short it is beside that task's period.
+//! So a task whose deadline is its period has its true utilisation in any stretch, however short.
 
 use super::horizon::{SAME_LENGTH, best_length};
-use super::{Gamma, GammaSource, InputError, Overrides, Release, Scenario, Task, Workload, limits};
+use super::{
+    Gamma, GammaSource, InputError, Overrides, Release, Scenario, Task, Work, Workload, limits,
+};
 use crate::text::rounded;
 
 /// A stretch may have this many pairs of a job and an interval for each job that it may have.
@@ -91,9 +93,66 @@ impl PeriodicSet {
             .iter()
             .map(|period| (horizon / period).round())
             .sum();
-        let is_whole =
-            is_multiple(horizon, self.hyperperiod?) && own.tasks.iter().all(stays_inside);
+        let is_whole = is_multiple(horizon, self.hyperperiod?)
+            && self.ends_cycles(horizon)
+            && own.tasks.iter().all(stays_inside);
         (is_whole && jobs == workload.jobs().len() as f64).then_some(horizon)
+    }
+
+    fn gammas(&self) -> impl Iterator<Item = (&GammaSource, f64)> {
+        let tasks = self.scenario.tasks.iter();
+        tasks.filter_map(|task| {
+            Some((
+                task.gamma.as_ref().or(self.scenario.gamma.as_ref())?,
+                task.period()?,
+            ))
+        })
+    }
+
+    /// Whether any task's γ is drawn at random.
+    pub fn has_draws(&self) -> bool {
+        self.gammas()
+            .any(|(source, _)| !matches!(source, GammaSource::Fixed(_) | GammaSource::Cycle(_)))
+    }
+
+    /// Whether each task with a list of γ goes through that a whole number of times.
+    fn ends_cycles(&self, length: f64) -> bool {
+        self.gammas().all(|(source, period)| match source {
+            GammaSource::Cycle(cycle) => is_multiple(length, period * cycle.len() as f64),
+            _ => true,
+        })
+    }
+
+    /// A multiple of `length`, of up to so many jobs, that does justice to every γ that varies.
+    pub fn repeated(&self, length: f64, jobs: usize) -> f64 {
+        let most = ((self.longest_with(jobs) / length) as usize).max(1);
+        let mut whole = (1..=most).filter(|&times| self.ends_cycles(times as f64 * length));
+        let times = if self.has_draws() {
+            whole.next_back()
+        } else {
+            whole.next()
+        };
+        length * times.unwrap_or(most) as f64
+    }
+
+    /// The same tasks, each with its true utilisation in a stretch of this length. One whose deadline
+    /// is not its period could otherwise be live for all of the stretch, or for none of it. So all
+    /// its times are scaled until a whole number of its periods fit.
+    #[must_use]
+    pub fn fitted_to(&self, length: f64) -> Self {
+        let mut set = self.clone();
+        for (task, load) in set.scenario.tasks.iter_mut().zip(self.loads()) {
+            if load.deadline != load.period && !is_multiple(length, load.period) {
+                let period = length / (length / load.period).round().max(1.0);
+                let scale = period / load.period;
+                task.release = Release::Periodic {
+                    offset: scale * task.arrival(0),
+                    period,
+                };
+                (task.work, task.deadline) = (Work::Time(scale * load.wcet), scale * load.deadline);
+            }
+        }
+        set
     }
 
     /// The hyperperiod, if that has up to so many jobs.

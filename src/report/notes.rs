@@ -120,8 +120,13 @@ pub fn long_run_note(long_run: LongRun, workload: &Workload) -> String {
             plural(jobs, "job")
         ),
     };
+    let draws = if long_run.is_few_draws {
+        " That rests on few draws of γ; a longer --horizon steadies it."
+    } else {
+        ""
+    };
     format!(
-        "The power in the long run is {} mW{method}.{lost}",
+        "The power in the long run is {} mW{method}.{draws}{lost}",
         grouped(power, 5)
     )
 }

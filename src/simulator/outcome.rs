@@ -91,6 +91,8 @@ pub struct LongRun {
     pub hyperperiod: Option<f64>,
     /// The length of the stretch that gave the power.
     pub measured_over: Option<f64>,
+    /// Whether that stretch had so few jobs that their random γ may be far from typical.
+    pub is_few_draws: bool,
     /// The jobs that the policy missed or rejected in that stretch.
     pub lost_jobs: usize,
 }

@@ -13,6 +13,10 @@ use crate::simulator::{LongRun, Outcome, Progress, RunError};
 pub const MEASURED_JOBS: usize = 4000;
 /// The jobs of the longest hyperperiod that is checked whole, where nothing simpler decides.
 const CHECKED_JOBS: usize = 200_000;
+/// The mean of fewer jobs' random γ can be well off the long run's.
+const FEW_DRAWS: usize = 100;
+/// So many of the tasks with short deadlines, the densest, each have a job's window checked.
+const CHECKED_WINDOWS: usize = 64;
 /// A longer window, as of the whole horizon, would make the measured stretch take minutes.
 const LONGEST_WINDOW: usize = 64;
 
@@ -24,6 +28,8 @@ pub struct SteadyState {
     pub facts: LongRun,
     /// The length of the stretch to measure, unless none is known to fit.
     length: Option<f64>,
+    /// About how many jobs it may have.
+    jobs: usize,
 }
 
 impl SteadyState {
@@ -37,19 +43,31 @@ impl SteadyState {
             utilisation: set.loads().map(|load| load.wcet / load.period).sum(),
             hyperperiod: set.hyperperiod,
             measured_over: None,
+            is_few_draws: false,
             lost_jobs: 0,
         };
-        Some(Self { set, facts, length })
+        Some(Self {
+            set,
+            facts,
+            length,
+            jobs,
+        })
+    }
+
+    /// Where γ varies, a short hyperperiod is measured several times over.
+    fn measured_length(&self) -> Option<f64> {
+        Some(self.set.repeated(self.length?, self.jobs / 2))
     }
 
     /// The jobs of the stretch that is measured.
     pub fn stretch(&self) -> Option<Workload> {
-        self.set.stretch(self.length?).ok()
+        let length = self.measured_length()?;
+        self.set.fitted_to(length).stretch(length).ok()
     }
 
     /// Whether the run is of that very stretch.
     pub fn is_its_stretch(&self, own: &Outcome) -> bool {
-        self.set.whole_length_of(&own.workload) == self.length
+        self.set.whole_length_of(&own.workload) == self.measured_length()
     }
 
     /// The long run under a policy. Its `own` run will do if that is of whole hyperperiods, and
@@ -63,7 +81,7 @@ impl SteadyState {
         if let Some((own, length)) = whole.filter(|_| self.facts.feasible != Some(false)) {
             return Ok(self.measured(own, length));
         }
-        let Some((stretch, length)) = self.stretch().zip(self.length) else {
+        let Some((stretch, length)) = self.stretch().zip(self.measured_length()) else {
             return Ok(self.facts);
         };
         match run(Arc::new(stretch)) {
@@ -97,6 +115,7 @@ impl SteadyState {
         LongRun {
             power: Some(power),
             measured_over: Some(length),
+            is_few_draws: self.set.has_draws() && outcome.counts.jobs < FEW_DRAWS,
             lost_jobs: missed.count() + outcome.counts.rejected,
             ..self.facts
         }
@@ -171,22 +190,17 @@ fn decide(set: &PeriodicSet, platform: &Platform, jobs: usize) -> (Option<bool>,
         return (Some(true), Some(usual));
     }
     let worst = set.clone().at_worst_case();
+    let has_room = |stretch: &Workload| fits(stretch.jobs(), platform, 1.0).is_ok();
+    let measurable = worst
+        .fitted_to(usual)
+        .stretch(usual)
+        .is_ok_and(|stretch| has_room(&stretch));
     let whole = set.hyperperiod_within(CHECKED_JOBS.max(jobs));
-    let mut fitting = None;
-    for length in [usual]
-        .into_iter()
-        .chain(whole.filter(|&whole| whole != usual))
-    {
-        let Ok(stretch) = worst.stretch(length) else {
-            continue;
-        };
-        if fits(stretch.jobs(), platform, 1.0).is_ok() {
-            fitting = fitting.or(Some(length));
-            // The schedule of a hyperperiod can be repeated.
-            if Some(length) == whole {
-                return (Some(true), fitting);
-            }
-            continue;
+    let length = whole.unwrap_or_else(|| set.length_within(CHECKED_JOBS));
+    if let Ok(stretch) = worst.stretch(length) {
+        // The schedule of a hyperperiod can be repeated.
+        if whole.is_some() && has_room(&stretch) {
+            return (Some(true), Some(if measurable { usual } else { length }));
         }
         // Cutting a job fixes how its work is divided, which alone may be why it did not fit.
         let uncut = |(id, job): (usize, &Job)| Job {
@@ -198,7 +212,34 @@ fn decide(set: &PeriodicSet, platform: &Platform, jobs: usize) -> (Option<bool>,
             return (Some(false), None);
         }
     }
-    (None, fitting)
+    if has_overloaded_window(set, platform) {
+        return (Some(false), None);
+    }
+    (None, measurable.then_some(usual))
+}
+
+/// Whether a job cannot fit beside the others' jobs that lie inside its window, however they fall.
+fn has_overloaded_window(set: &PeriodicSet, platform: &Platform) -> bool {
+    let mut short: Vec<(usize, Load)> = set
+        .loads()
+        .enumerate()
+        .filter(|(_, load)| load.deadline < load.period)
+        .collect();
+    short.sort_by(|a, b| (b.1.wcet / b.1.deadline).total_cmp(&(a.1.wcet / a.1.deadline)));
+    short.into_iter().take(CHECKED_WINDOWS).any(|(task, own)| {
+        let rates = set.loads().enumerate().map(|(other, load)| {
+            let inside = if other == task {
+                1.0
+            } else {
+                ((own.deadline - load.deadline) / load.period).floor()
+            };
+            (
+                (load.deadline / load.period).ceil(),
+                inside * load.wcet / own.deadline,
+            )
+        });
+        !fluid_fits(rates.filter(|&(_, rate)| rate > 0.0), platform)
+    })
 }
 
 /// Whether the cores can serve each task at its rate of work, shared among so many jobs at once.

@@ -149,3 +149,32 @@ fn a_study_has_each_runs_long_run() {
     assert_eq!(runs[0]["long_run_feasible"], "false");
     assert!((number(&runs[1], "long_run_power_mw") - 554.2).abs() < 0.05);
 }
+
+#[test]
+fn a_slow_task_with_a_short_deadline_counts_for_its_own_share_of_the_time() {
+    // For a twelfth of the time the load is 0.7, at 650 mW, and otherwise 0.2, at 98 mW.
+    let set = "horizon: 100\ntasks: [{period: 1, wcet: 0.2}, {period: 60000, wcet: 2500, deadline: 5000}]";
+    let power = long_run_of("plan", set)["power_mw"].as_f64().unwrap();
+    assert!(
+        (power / ((650.0 + 11.0 * 98.0) / 12.0) - 1.0).abs() < 0.01,
+        "{power}"
+    );
+}
+
+#[test]
+fn a_rare_job_that_overloads_its_window_is_found_far_past_the_horizon() {
+    let set = "horizon: 1\ntasks: [{period: 1, wcet: 0.2}, {period: 1e7, arrival: 5e6, wcet: 9e5, deadline: 1e6}]";
+    assert_eq!(long_run_of("run", set)["feasible"], false);
+}
+
+#[test]
+fn every_gamma_of_a_list_counts() {
+    let set = "tasks: [{period: 10, wcet: 8, gamma: [0.1, 0.1, 0.1, 1]}]";
+    let busy = 0.8 * 1.3 / 4.0;
+    assert_close(
+        long_run_of("run --policy edf", set)["power_mw"]
+            .as_f64()
+            .unwrap(),
+        40.0 + 1560.0 * busy,
+    );
+}

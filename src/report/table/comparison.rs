@@ -131,6 +131,15 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
             _ => "The long run is the mean power in mW while the periodic tasks keep arriving.",
         };
         writeln!(out, "{note}")?;
+        if comparison
+            .outcomes()
+            .any(|(_, outcome)| outcome.long_run.is_some_and(|own| own.is_few_draws))
+        {
+            writeln!(
+                out,
+                "It rests on few draws of γ; a longer --horizon steadies it."
+            )?;
+        }
         if PeriodicSet::of(workload.scenario())
             .and_then(|set| set.whole_length_of(workload))
             .is_none()
