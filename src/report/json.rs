@@ -136,7 +136,7 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
 }
 
 pub fn sizing(name: &str, sizing: &Sizing, out: &mut dyn Write) -> io::Result<()> {
-    let least = &sizing.candidates[0].workload;
+    let least = &sizing.least().workload;
     let unit = least.timebase().unit();
     let mut object = Object::new(out);
     object.field("format", VERSION)?;

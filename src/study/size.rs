@@ -63,6 +63,12 @@ impl Candidate {
             .map_or(Some(self.run?.mean_power), |long_run| long_run.power)
     }
 
+    /// Whether it could not be told if the periodic tasks fit for ever.
+    pub fn is_undecided(&self) -> bool {
+        self.long_run
+            .is_some_and(|long_run| long_run.feasible.is_none())
+    }
+
     /// The jobs that it loses, and then its power: the less, the better.
     fn merit(&self) -> Option<(usize, f64)> {
         let counts = self.run?.counts;
@@ -116,9 +122,26 @@ impl Sizing {
         Ok(sizing)
     }
 
+    /// The first candidate that is known to fit or, if none is, the first.
+    pub fn least(&self) -> &Candidate {
+        let known = self
+            .candidates
+            .iter()
+            .find(|candidate| !candidate.is_undecided());
+        known.unwrap_or(&self.candidates[0])
+    }
+
     /// The place of the run that loses the fewest jobs, and among those uses the least energy.
     fn least_bad(&self) -> Option<usize> {
-        let merits = self.candidates.iter().enumerate();
+        let is_any_known = self
+            .candidates
+            .iter()
+            .any(|candidate| !candidate.is_undecided());
+        let merits = self
+            .candidates
+            .iter()
+            .enumerate()
+            .filter(|(_, candidate)| !(is_any_known && candidate.is_undecided()));
         let merits = merits.filter_map(|(place, candidate)| Some((place, candidate.merit()?)));
         let is_better = |(lost, power): (usize, f64), (least_lost, least_power): (usize, f64)| {
             lost < least_lost || lost == least_lost && power < least_power * (1.0 - NEGLIGIBLE)
@@ -145,7 +168,10 @@ impl Sizing {
             |last: &Candidate| last.workload.cores() < last.workload.scenario().tasks.len();
         let is_hopeless =
             self.best().is_none() && !self.candidates.last().is_some_and(could_recover);
-        self.candidates.len() > self.least_bad().unwrap_or(0) + PAST_BEST
+        self.candidates
+            .last()
+            .is_some_and(|last| !last.is_undecided())
+            && self.candidates.len() > self.least_bad().unwrap_or(0) + PAST_BEST
             && (self.best().is_some() || is_hopeless)
     }
 }
@@ -174,7 +200,10 @@ fn enough_for_ever(workload: &Arc<Workload>, progress: Progress) -> Result<Cores
     let cores = enough_cores(workload, progress)?;
     let set =
         PeriodicSet::of(on_cores(workload, &cores)?.scenario()).map(PeriodicSet::at_worst_case);
-    match set.and_then(|set| set.stretch(set.length_within(MEASURED_JOBS)).ok()) {
+    match set.and_then(|set| {
+        let length = set.length_within(MEASURED_JOBS);
+        set.fitted_to(length).stretch(length).ok()
+    }) {
         Some(stretch) => enough_cores(&Arc::new(stretch), progress),
         None => Ok(cores),
     }

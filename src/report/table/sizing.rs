@@ -5,11 +5,11 @@ use std::io::{self, Write};
 use crate::display::{WorkloadText, cores_label};
 use crate::model::Named;
 use crate::report::Sheet;
-use crate::study::{Candidate, Sizing};
+use crate::study::Sizing;
 use crate::text::{count, grouped, plural};
 
 pub fn sizing(name: &str, sizing: &Sizing, out: &mut dyn Write) -> io::Result<()> {
-    let least = &sizing.candidates[0].workload;
+    let least = &sizing.least().workload;
     let policy = sizing.options.policy.name();
     writeln!(out, "{name} · {} · {policy}\n", least.platform().name())?;
     let total = format!("total ({})", least.timebase().unit().energy_symbol());
@@ -71,21 +71,16 @@ pub fn sizing(name: &str, sizing: &Sizing, out: &mut dyn Write) -> io::Result<()
             "The total is of the jobs before the horizon. The best has the least power in the long run."
         )?;
     }
-    let undecided = |candidate: &&Candidate| {
-        candidate
-            .long_run
-            .is_some_and(|long_run| long_run.feasible.is_none())
-    };
     let undecided: Vec<String> = sizing
         .candidates
         .iter()
-        .filter(undecided)
+        .filter(|candidate| candidate.is_undecided())
         .map(|candidate| cores_label(candidate.workload.platform()))
         .collect();
     if !undecided.is_empty() {
         writeln!(
             out,
-            "Whether they fit for ever could not be decided with these cores: {}.",
+            "These cores may or may not do for ever, and count only if no others are known to: {}.",
             undecided.join(", ")
         )?;
     }
