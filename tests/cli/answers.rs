@@ -256,6 +256,7 @@ fn every_command_says_once_that_it_chose_a_horizon() {
     assert!(
         crate::exports::svg_texts(&screen)
             .concat()
-            .contains("no horizon is given")
+            .replace(' ', "")
+            .contains("1,000msisused")
     );
 }
