@@ -6,7 +6,7 @@
 use clarabel::solver::{DefaultSettings, SolverStatus};
 
 use super::grid::Grid;
-use super::program::{Program, Row};
+use super::program::{Label, Meaning, Program, Row};
 use super::{Demand, EnergyModel, Problem, Status, WEIGHTS};
 use crate::model::Curve;
 
@@ -96,15 +96,15 @@ struct Formulation {
     pair_variables: Vec<usize>,
 }
 
+/// The program that [`solve`] gives Clarabel.
+pub fn program(model: &EnergyModel, problem: &Problem) -> Program {
+    Formulation::new(model, problem, &problem.grid(), &Form::of(model)).program
+}
+
 pub fn solve(model: &EnergyModel, problem: &Problem, grid: &Grid) -> Answer {
     let form = Form::of(model);
     let formulation = Formulation::new(model, problem, grid, &form);
-    let program = &formulation.program;
-    let unit = program
-        .costs
-        .iter()
-        .fold(f64::MIN_POSITIVE, |most, cost| most.max(cost.abs()));
-    let Some(solution) = program.solve(unit, DefaultSettings::default()) else {
+    let Some(solution) = formulation.program.solve(DefaultSettings::default()) else {
         return Answer {
             point: None,
             status: Status::SolvedByFlow,
@@ -135,6 +135,10 @@ impl Formulation {
             Row(
                 Vec::new(),
                 problem.supply.cores_at(grid.start(interval)) as f64,
+                Label {
+                    interval: Some(interval),
+                    ..Label::new(Meaning::Cores)
+                },
             )
         });
         let mut formulation = Self::default();
@@ -154,17 +158,27 @@ impl Formulation {
                 }
             }
         }
+        let program = &mut formulation.program;
+        program.unit = program
+            .costs
+            .iter()
+            .fold(f64::MIN_POSITIVE, |most, cost| most.max(cost.abs()));
+        program.intervals = (0..grid.intervals())
+            .map(|interval| grid.start(interval)..grid.start(interval + 1))
+            .collect();
         formulation
     }
 
     /// Adds variables that together are one share: at most 1, and a load on their interval.
-    fn add_share(&mut self, interval: Option<usize>, variables: Vec<usize>) {
+    fn add_share(&mut self, share: Label, variables: Vec<usize>) {
         let terms: Vec<(usize, f64)> = variables.iter().map(|&variable| (variable, 1.0)).collect();
-        if let Some(interval) = interval {
+        if let Some(interval) = share.interval {
             self.pair_variables.push(variables[0]);
             self.program.at_most[interval].0.extend(&terms);
         }
-        self.program.at_most.push(Row(terms, 1.0));
+        self.program
+            .at_most
+            .push(Row(terms, 1.0, share.of(Meaning::OneCore, 1.0)));
     }
 
     fn add_levelled_shares(
@@ -176,22 +190,35 @@ impl Formulation {
     ) {
         // Time beyond the problem's end is one more interval, which no other job can use.
         let beyond = (demand.beyond.time > 0).then_some((None, demand.beyond.time as f64));
+        let job = Label {
+            job: Some(demand.job),
+            ..Label::new(Meaning::Share)
+        };
         let mut work = Vec::new();
         for (interval, length) in lengths
             .map(|(interval, length)| (Some(interval), length))
             .chain(beyond)
         {
+            let share = Label { interval, ..job };
             let mut variables = Vec::new();
             for level in energy_model.levels() {
-                let variable = self
-                    .program
-                    .variable(length * (level.power - energy_model.processor().idle_power()));
+                let variable = self.program.variable(
+                    length * (level.power - energy_model.processor().idle_power()),
+                    Label {
+                        speed: Some(level.speed),
+                        ..share
+                    },
+                );
                 work.push((variable, length * level.speed / window));
                 variables.push(variable);
             }
-            self.add_share(interval, variables);
+            self.add_share(share, variables);
         }
-        self.program.equal.push(Row(work, demand.work[0] / window));
+        self.program.equal.push(Row(
+            work,
+            demand.work[0] / window,
+            job.of(Meaning::Work, window),
+        ));
     }
 
     fn add_banded_job(
@@ -202,53 +229,81 @@ impl Formulation {
         lengths: impl Iterator<Item = (usize, f64)>,
     ) {
         // The bands' times, less the shares, are at most the time beyond the problem's end.
+        let job = Label {
+            job: Some(demand.job),
+            ..Label::new(Meaning::Share)
+        };
         let mut time = Vec::new();
         for (interval, length) in lengths {
-            let share = self.program.variable(0.0);
-            self.add_share(Some(interval), vec![share]);
+            let label = Label {
+                interval: Some(interval),
+                ..job
+            };
+            let share = self.program.variable(0.0, label);
+            self.add_share(label, vec![share]);
             time.push((share, -length / window));
         }
         let idle_power = energy_model.processor().idle_power();
-        for (&work, weight) in demand
+        for (band, (&work, weight)) in demand
             .work
             .iter()
             .zip(WEIGHTS)
-            .filter(|(work, _)| **work > 0.0)
+            .enumerate()
+            .filter(|(_, (work, _))| **work > 0.0)
         {
+            let label = |meaning: Meaning, speed: Option<f64>| Label {
+                band: Some(band),
+                speed,
+                ..job.of(meaning, window)
+            };
             let work = work / window;
             let scale = weight * window;
             if let Some(curve) = energy_model.curve() {
                 // energy^(1/α)·time^(1 − 1/α) ≥ work, and min_speed·time ≤ work ≤ time.
-                let duration = self
+                let duration = self.program.variable(
+                    scale * (curve.static_power - idle_power),
+                    label(Meaning::Time, None),
+                );
+                let energy = self
                     .program
-                    .variable(scale * (curve.static_power - idle_power));
-                let energy = self.program.variable(scale * curve.coefficient);
+                    .variable(scale * curve.coefficient, label(Meaning::Energy, None));
                 let cone = [
-                    Row(vec![(energy, -1.0)], 0.0),
-                    Row(vec![(duration, -1.0)], 0.0),
-                    Row(Vec::new(), work),
+                    Row(vec![(energy, -1.0)], 0.0, label(Meaning::Curve, None)),
+                    Row(vec![(duration, -1.0)], 0.0, label(Meaning::Curve, None)),
+                    Row(Vec::new(), work, label(Meaning::Curve, None)),
                 ];
                 self.program.cones.extend(cone);
-                self.program
-                    .at_most
-                    .push(Row(vec![(duration, -1.0)], -work));
-                self.program
-                    .at_most
-                    .push(Row(vec![(duration, curve.min_speed)], work));
+                self.program.at_most.push(Row(
+                    vec![(duration, -1.0)],
+                    -work,
+                    label(Meaning::Speed, Some(1.0)),
+                ));
+                self.program.at_most.push(Row(
+                    vec![(duration, curve.min_speed)],
+                    work,
+                    label(Meaning::Speed, Some(curve.min_speed)),
+                ));
                 time.push((duration, 1.0));
             } else {
                 let mut done = Vec::new();
                 for level in energy_model.levels() {
-                    let duration = self.program.variable(scale * (level.power - idle_power));
+                    let duration = self.program.variable(
+                        scale * (level.power - idle_power),
+                        label(Meaning::Time, Some(level.speed)),
+                    );
                     done.push((duration, level.speed));
                     time.push((duration, 1.0));
                 }
-                self.program.equal.push(Row(done, work));
+                self.program
+                    .equal
+                    .push(Row(done, work, label(Meaning::Work, None)));
             }
         }
-        self.program
-            .at_most
-            .push(Row(time, demand.beyond.time as f64 / window));
+        self.program.at_most.push(Row(
+            time,
+            demand.beyond.time as f64 / window,
+            job.of(Meaning::TotalTime, window),
+        ));
     }
 
     fn point(

@@ -14,7 +14,7 @@
 
 use super::planner::INSTANT_VARIABLES;
 use super::{
-    Allotment, Bands, EnergyModel, Infeasible, Partition, Planner, Problem, Refusal, Size,
+    Allotment, Bands, EnergyModel, Infeasible, Partition, Planner, Problem, Program, Refusal, Size,
     Solution, Solver, SolverStats, Status, TieBreak, conic, flow, gather,
 };
 use crate::model::{Job, limits};
@@ -60,6 +60,10 @@ impl Planner for EnergyModel {
             allotments: optimum.times.into_iter().map(Allotment::of_time).collect(),
             stats,
         })
+    }
+
+    fn program(&self, problem: &Problem, _optimum: &Partition, _most_pairs: usize) -> Program {
+        conic::program(self, problem)
     }
 
     fn energy(&self, work: &Bands, allotment: Allotment) -> f64 {

@@ -33,6 +33,7 @@ pub use energy_model::{BANDS, Bands, EnergyModel, Stage, WEIGHTS};
 pub use infeasible::Infeasible;
 pub use planner::{Planner, Refusal, Speeds, planner};
 pub use problem::{Allotment, Demand, Problem, Solution, Supply, Unavailable};
+pub use program::{Label, Meaning, Program, Row};
 pub use shares::{Interval, Partition, Setting, Share};
 pub use stats::{Solver, SolverStats, Status};
 pub use tie_break::TieBreak;

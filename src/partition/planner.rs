@@ -4,7 +4,9 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 use super::board::Board;
-use super::{Allotment, Bands, EnergyModel, Infeasible, Problem, Solution, Solver};
+use super::{
+    Allotment, Bands, EnergyModel, Infeasible, Partition, Problem, Program, Solution, Solver,
+};
 use crate::model::{Job, Platform};
 
 /// Up to this many variables, Clarabel answers within a frame.
@@ -15,6 +17,10 @@ pub trait Planner: Debug + Send + Sync {
     /// The cheapest partition. Feasibility is decided by an exact maximum flow, so the verdict does
     /// not depend on the solver.
     fn solve(&self, problem: &Problem) -> Result<Solution, Infeasible>;
+
+    /// The problem as it builds it for Clarabel. A board with too many modes for `most_pairs` of a job
+    /// and a mode has only those that the problem's `optimum` needs.
+    fn program(&self, problem: &Problem, optimum: &Partition, most_pairs: usize) -> Program;
 
     /// The energy above idle of a job that does all of `work` with this allotment.
     fn energy(&self, work: &Bands, allotment: Allotment) -> f64;

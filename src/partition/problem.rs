@@ -156,6 +156,11 @@ pub struct Problem<'a> {
 }
 
 impl Problem<'_> {
+    /// The number of pairs of a job and an interval in its window.
+    pub fn pairs(&self) -> usize {
+        self.grid().pairs()
+    }
+
     pub(super) fn grid(&self) -> Grid {
         Grid::new(
             self.span.clone(),

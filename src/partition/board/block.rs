@@ -162,10 +162,8 @@ pub struct Blocks {
 }
 
 impl Blocks {
-    /// A job whose standing plan has all its work beyond the problem is left out.
     pub fn new(demands: &[Demand], supply: &Supply) -> Self {
-        let has_work = |&place: &usize| demands[place].standing.time > 0 || demands[place].is_new();
-        let places: Vec<usize> = (0..demands.len()).filter(has_work).collect();
+        let places = with_work(demands);
         let mut blocks = Self {
             distinct: Vec::new(),
             occurrences: Vec::new(),
@@ -202,8 +200,15 @@ impl Blocks {
     }
 }
 
+/// The places of the demands, but for those whose standing plan has all their work beyond the
+/// problem.
+pub fn with_work(demands: &[Demand]) -> Vec<usize> {
+    let has_work = |&place: &usize| demands[place].standing.time > 0 || demands[place].is_new();
+    (0..demands.len()).filter(has_work).collect()
+}
+
 /// The block of the demands in these `places`, and the place of each of its jobs.
-fn block_of(demands: &[Demand], places: &[usize], supply: &Supply) -> (Block, Vec<usize>) {
+pub fn block_of(demands: &[Demand], places: &[usize], supply: &Supply) -> (Block, Vec<usize>) {
     let start = demands[places[0]].from;
     let windows = places
         .iter()

@@ -5,17 +5,19 @@
 //! and each interval's rows by its length. So very short jobs are solved as well as long ones.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use clarabel::solver::{DefaultSettings, DefaultSolution, SolverStatus};
 
-use super::block::Block;
+use super::block::{Block, Need};
 use super::configuration::{Cluster, Configuration, marginal_costs};
 use super::sweep::Start;
 use super::top::Works;
 use super::{GAP, bound};
-use crate::partition::Size;
+use crate::model::Ticks;
 use crate::partition::conic::NOISE;
-use crate::partition::program::{Program, Row};
+use crate::partition::program::{Label, Meaning, Program, Row};
+use crate::partition::{Partition, Setting, Size};
 
 const MOST_ROUNDS: usize = 60;
 
@@ -75,10 +77,7 @@ pub fn solve(clusters: &[Cluster], block: &Block) -> Option<Point> {
                 SolverStatus::Solved | SolverStatus::AlmostSolved
             )
         };
-        let Some(solution) = program
-            .solve(search.unit, settings.clone())
-            .filter(is_usable)
-        else {
+        let Some(solution) = program.solve(settings.clone()).filter(is_usable) else {
             break;
         };
         iterations += solution.iterations;
@@ -137,19 +136,56 @@ impl<'a> Search<'a> {
     /// The first equalities are the jobs' work, and the first inequalities the intervals' time.
     fn program(&self) -> (Program, Vec<ShareVariable>) {
         let Block { rooms, needs } = self.block;
+        let work_row = |(job, need): (usize, &Need)| {
+            Row(
+                Vec::new(),
+                1.0,
+                Label {
+                    job: Some(job),
+                    scale: need.work,
+                    ..Label::new(Meaning::Work)
+                },
+            )
+        };
+        let time_row = |interval: usize| {
+            Row(
+                Vec::new(),
+                1.0,
+                Label {
+                    interval: Some(interval),
+                    ..Label::new(Meaning::Modes)
+                },
+            )
+        };
         let mut program = Program {
-            equal: vec![Row(Vec::new(), 1.0); needs.len()],
-            at_most: vec![Row(Vec::new(), 1.0); rooms.len()],
+            equal: needs.iter().enumerate().map(work_row).collect(),
+            at_most: (0..rooms.len()).map(time_row).collect(),
+            unit: self.unit,
             ..Program::default()
         };
         let mut shares = Vec::new();
         for (interval, (room, jobs)) in rooms.iter().zip(&self.present).enumerate() {
             let length = room.length as f64;
             for (mode, levels) in self.modes[interval].iter().enumerate() {
-                let theta = program.variable(0.0);
+                let label = Label {
+                    interval: Some(interval),
+                    mode: Some(number_of(self.clusters, levels)),
+                    ..Label::new(Meaning::Mode)
+                };
+                let theta = program.variable(0.0, label);
                 program.at_most[interval].0.push((theta, 1.0));
-                let within_mode = |cores: u16| Row(vec![(theta, -f64::from(cores))], 0.0);
-                let mut loads = room.cores.map(within_mode);
+                let within_mode =
+                    |cores: u16, label: Label| Row(vec![(theta, -f64::from(cores))], 0.0, label);
+                let load = |(cluster, &cores): (usize, &u16)| {
+                    within_mode(
+                        cores,
+                        Label {
+                            cluster: Some(cluster),
+                            ..label.of(Meaning::Cores, 1.0)
+                        },
+                    )
+                };
+                let mut loads: Vec<Row> = room.cores.iter().enumerate().map(load).collect();
                 let clusters = self
                     .clusters
                     .iter()
@@ -164,10 +200,19 @@ impl<'a> Search<'a> {
                     cluster.levels[own].iter().map(move |level| (index, level))
                 });
                 for &job in jobs {
-                    let mut own_time = within_mode(1);
+                    let own = Label {
+                        job: Some(job),
+                        ..label
+                    };
+                    let mut own_time = within_mode(1, own.of(Meaning::OneCore, 1.0));
                     for (cluster, level) in usable.clone() {
                         let time = length.min(needs[job].work / level.speed);
-                        let index = program.variable(time * level.power);
+                        let share = Label {
+                            cluster: Some(cluster),
+                            speed: Some(level.speed),
+                            ..own.of(Meaning::Share, time / length)
+                        };
+                        let index = program.variable(time * level.power, share);
                         let work = time * level.speed;
                         program.equal[job].0.push((index, work / needs[job].work));
                         own_time.0.push((index, time / length));
@@ -288,14 +333,100 @@ impl<'a> Search<'a> {
 
 fn mode_of(clusters: &[Cluster], configuration: &Configuration) -> Mode {
     let mut mode = vec![0; clusters.len()];
-    for group in configuration
-        .0
-        .iter()
-        .filter(|group| clusters[group.cluster].shares_clock)
-    {
-        mode[group.cluster] = clusters[group.cluster]
-            .levels
-            .partition_point(|level| level.index < group.level.index);
+    for group in &configuration.0 {
+        mode[group.cluster] = place_in_mode(&clusters[group.cluster], group.level.index);
     }
     mode
+}
+
+/// How many levels a mode chooses among for the cluster.
+fn choices(cluster: &Cluster) -> usize {
+    if cluster.shares_clock {
+        cluster.levels.len()
+    } else {
+        1
+    }
+}
+
+/// The mode's place among all of them, with the last cluster's level changing fastest.
+fn number_of(clusters: &[Cluster], mode: &Mode) -> u64 {
+    let digits = clusters.iter().zip(mode);
+    digits.fold(0, |number: u64, (cluster, &level)| {
+        number
+            .wrapping_mul(choices(cluster) as u64)
+            .wrapping_add(level as u64)
+    })
+}
+
+/// The block's program, whose labels count the block's own jobs. It has every mode if that makes no
+/// more than `most_pairs` of a job and a mode in an interval. Otherwise each interval has the top
+/// mode and those that its `optimum` uses, which leaves the optimum as it is.
+pub fn program(
+    clusters: &[Cluster],
+    block: &Block,
+    optimum: &Partition,
+    start: Ticks,
+    most_pairs: usize,
+) -> Program {
+    let mut search = Search::new(clusters, block);
+    let has_cores = |index: usize| block.cores()[index] > 0;
+    let counts: Vec<usize> = (0..clusters.len())
+        .map(|index| {
+            if has_cores(index) {
+                choices(&clusters[index])
+            } else {
+                1
+            }
+        })
+        .collect();
+    let has_all = counts
+        .iter()
+        .fold(block.pairs(), |pairs, &count| pairs.saturating_mul(count))
+        <= most_pairs;
+    let mut intervals = Vec::new();
+    for (room, modes) in block.rooms.iter().zip(&mut search.modes) {
+        let from = intervals
+            .last()
+            .map_or(start, |last: &Range<Ticks>| last.end);
+        intervals.push(from..from + room.length);
+        let top = mode_of(clusters, &Configuration::top(clusters, &room.cores));
+        *modes = vec![top.clone()];
+        if has_all {
+            for (cluster, &count) in counts.iter().enumerate() {
+                let with = |mode: &Mode, level: usize| {
+                    [&mode[..cluster], &[level], &mode[cluster + 1..]].concat()
+                };
+                *modes = modes
+                    .iter()
+                    .flat_map(|mode| (0..count).map(|level| with(mode, level)))
+                    .collect();
+            }
+            continue;
+        }
+        let planned = optimum.interval(optimum.first_from(from + 1) - 1);
+        for (_, shares) in planned.slices().filter(|(_, shares)| !shares.is_empty()) {
+            let mut mode = vec![0; clusters.len()];
+            for share in shares {
+                if let Setting::Fixed { cluster, level } = share.setting {
+                    mode[usize::from(cluster)] =
+                        place_in_mode(&clusters[usize::from(cluster)], level.into());
+                }
+            }
+            modes.push(mode);
+        }
+        modes.sort();
+        modes.dedup();
+    }
+    Program {
+        intervals,
+        ..search.program().0
+    }
+}
+
+/// What a mode has for the cluster, if that runs at this one of all its levels.
+fn place_in_mode(cluster: &Cluster, level: usize) -> usize {
+    cluster
+        .levels
+        .partition_point(|usable| usable.index < level)
+        .min(choices(cluster) - 1)
 }

@@ -33,8 +33,8 @@ use rayon::prelude::*;
 
 use super::planner::INSTANT_VARIABLES;
 use super::{
-    Allotment, Bands, Demand, EnergyModel, Infeasible, Partition, Planner, Problem, Refusal, Size,
-    Solution, Solver, SolverStats, Status, Supply, TieBreak,
+    Allotment, Bands, Demand, EnergyModel, Infeasible, Partition, Planner, Problem, Program,
+    Refusal, Size, Solution, Solver, SolverStats, Status, Supply, TieBreak,
 };
 use crate::model::{Job, Platform, limits};
 use block::{Block, Blocks, Occurrence};
@@ -312,6 +312,27 @@ impl Planner for Board {
             allotments,
             stats: self.stats(problem.solver, &blocks, &solved),
         })
+    }
+
+    fn program(&self, problem: &Problem, optimum: &Partition, most_pairs: usize) -> Program {
+        let demands = problem.demands;
+        let places = block::with_work(demands);
+        let Some(&first) = places.first() else {
+            return Program::default();
+        };
+        let (block, places) = block::block_of(demands, &places, problem.supply);
+        let mut program = conic::program(
+            &self.clusters,
+            &block,
+            optimum,
+            demands[first].from,
+            most_pairs,
+        );
+        let rows = program.equal.iter_mut().chain(&mut program.at_most);
+        for label in rows.map(|row| &mut row.2).chain(&mut program.labels) {
+            label.job = label.job.map(|job| demands[places[job]].job);
+        }
+        program
     }
 
     fn energy(&self, _work: &Bands, allotment: Allotment) -> f64 {

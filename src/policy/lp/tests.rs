@@ -8,8 +8,8 @@ use super::{LpPolicy, Variant};
 use crate::input::{Node, to_yaml};
 use crate::model::{Gamma, GammaSource, Job, JobId, Overrides, Scenario, Ticks, Workload};
 use crate::partition::{
-    Allotment, Bands, Demand, EnergyModel, Infeasible, Planner, Problem, Refusal, Solution, Solver,
-    Status,
+    Allotment, Bands, Demand, EnergyModel, Infeasible, Partition, Planner, Problem, Program,
+    Refusal, Solution, Solver, Status,
 };
 use crate::policy::settings::{LpSettings, SolverChoice, TieBreak};
 use crate::policy::tests::{for_seeds, parsed, planning_options, ran, sample};
@@ -188,6 +188,10 @@ impl Planner for GivesUp {
             solution.stats.status = Status::TopLevels;
         }
         Ok(solution)
+    }
+
+    fn program(&self, problem: &Problem, optimum: &Partition, most_pairs: usize) -> Program {
+        self.0.program(problem, optimum, most_pairs)
     }
 
     fn energy(&self, work: &Bands, allotment: Allotment) -> f64 {
