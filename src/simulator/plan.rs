@@ -8,7 +8,7 @@ use super::event::Kind;
 use super::state::View;
 use crate::model::{JobId, Ticks};
 use crate::order::Layout;
-use crate::partition::Solver;
+use crate::partition::{Program, Solver};
 
 /// How a plan makes room for sleep.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -17,6 +17,29 @@ pub struct SleepChoice {
     pub cores: Vec<usize>,
     /// Whether it leaves out the speeds that cost more than running faster and then sleeping.
     pub races: bool,
+}
+
+/// How much of a plan's program to state.
+#[derive(Debug, Clone, Copy)]
+pub struct Extent {
+    /// Whether the plan is the first, which covers the whole horizon, and not a re-solve's window.
+    pub is_first: bool,
+    /// If given, it takes only as many intervals as have about so many pairs of a job and an interval.
+    pub most_pairs: Option<usize>,
+}
+
+/// The program whose optimum a plan is. Energies are in ticks.
+#[derive(Debug)]
+pub struct Posed {
+    pub program: Program,
+    /// The energy above idle that the plan has for the program's work.
+    pub planned: f64,
+    /// A plan that races counts power above that of sleep. This brings its optimum back to `planned`.
+    pub offset: f64,
+    /// Whether the plan minimises an expected energy, which is not `planned`.
+    pub hedges: bool,
+    /// If not, later intervals were left out, and the jobs keep what they have in those.
+    pub is_whole: bool,
 }
 
 /// A schedule for the worst case of every job that the policy knows of. Work and energy are in
@@ -31,6 +54,9 @@ pub trait Plan: Debug + Send + Sync {
 
     /// On a board, how far above a proven lower bound the first plan is, as a part of itself.
     fn gap(&self) -> Option<f64>;
+
+    /// The program that it has just been solved from. `None` if that is past the limits.
+    fn program(&self, extent: Extent) -> Option<Posed>;
 
     /// How many solves so far have failed or were cut short.
     fn fallbacks(&self) -> usize;

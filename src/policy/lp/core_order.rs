@@ -137,6 +137,15 @@ impl CoreOrder {
             .copied()
     }
 
+    /// The cores as the latest solve was offered them.
+    pub fn as_last_solved(&self, setup: &Setup, now: Ticks) -> Availability {
+        Availability {
+            counts: self.counts(setup, now).to_vec(),
+            awake_from: self.awake_from.clone(),
+            ..Availability::usual(setup)
+        }
+    }
+
     /// The cores that a solve which starts `now` is offered.
     pub fn supply(&self, setup: &Setup, availability: &Availability, now: Ticks) -> Supply {
         let unavailable = |core: usize| {

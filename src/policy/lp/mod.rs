@@ -8,6 +8,7 @@ mod job_state;
 mod layout;
 mod next_use;
 mod plan;
+mod posed;
 mod replan;
 mod setup;
 mod sleep_plan;

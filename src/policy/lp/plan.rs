@@ -14,7 +14,7 @@ use super::setup::Setup;
 use crate::model::{JobId, Ticks, tolerance};
 use crate::order::{Layout, Slot};
 use crate::partition::{Allotment, Interval, Partition, Solver, Window};
-use crate::simulator::{Plan, SleepChoice};
+use crate::simulator::{Extent, Plan, Posed, SleepChoice};
 
 /// The first plan's figures for each job, which hold until the job becomes live.
 #[derive(Debug, Default)]
@@ -245,6 +245,10 @@ impl Plan for StandingPlan {
 
     fn gap(&self) -> Option<f64> {
         self.allotted.gap
+    }
+
+    fn program(&self, extent: Extent) -> Option<Posed> {
+        self.pose(extent)
     }
 
     fn fallbacks(&self) -> usize {

@@ -162,27 +162,8 @@ impl StandingPlan {
             .take_while(|next| next.start < availability.reach)
             .count()
             .max(count);
-        let (kept_from, end) = match self.intervals_ahead().nth(count) {
-            Some(kept) => (kept.start, kept.start),
-            None => (self.now, Ticks::MAX),
-        };
-        self.wake_jobs(end);
-        let keeps_finished = self.setup.variant.ignores_completions() && !self.setup.can_sleep();
-        let mut live = Vec::with_capacity(self.live.len() + 1);
-        live.extend(
-            self.live
-                .iter()
-                .filter(|live| !live.finished || keeps_finished && live.time > 0),
-        );
-        if let Some(job) = newcomer {
-            let place = live.partition_point(|live: &JobState| live.job < job);
-            live.insert(place, JobState::new(job, &self.setup, Allotment::default()));
-        }
-        if let Some(beliefs) = &self.beliefs {
-            live.iter_mut()
-                .for_each(|live| live.believe(beliefs, self.setup.jobs[live.job].task));
-        }
-
+        let (kept_from, end) = self.end_after(count);
+        let mut live = self.jobs_until(end, newcomer);
         let demands = self.demands(&live, count, end);
         let solution = match self.solve(self.now..kept_from, &demands, availability) {
             Ok(solution) if newcomer.is_some() || !self.is_worse(&demands, &solution) => solution,
@@ -201,9 +182,38 @@ impl StandingPlan {
         Ok((self.adopt(solution), end))
     }
 
+    /// How far a problem reaches at least if it has `count` intervals after the current one, and how far
+    /// its jobs may run.
+    pub(super) fn end_after(&self, count: usize) -> (Ticks, Ticks) {
+        let kept = self.intervals_ahead().nth(count);
+        kept.map_or((self.now, Ticks::MAX), |kept| (kept.start, kept.start))
+    }
+
+    /// The jobs of a problem that lasts until `end`.
+    pub(super) fn jobs_until(&mut self, end: Ticks, newcomer: Option<JobId>) -> Vec<JobState> {
+        self.wake_jobs(end);
+        let keeps_finished = self.setup.variant.ignores_completions() && !self.setup.can_sleep();
+        let mut live = Vec::with_capacity(self.live.len() + 1);
+        live.extend(
+            self.live
+                .iter()
+                .filter(|live| !live.finished || keeps_finished && live.time > 0),
+        );
+        if let Some(job) = newcomer {
+            let place = live.partition_point(|live: &JobState| live.job < job);
+            live.insert(place, JobState::new(job, &self.setup, Allotment::default()));
+        }
+        if let Some(beliefs) = &self.beliefs {
+            live.iter_mut()
+                .for_each(|live| live.believe(beliefs, self.setup.jobs[live.job].task));
+        }
+
+        live
+    }
+
     /// The demands of `live` in the rest of the current interval and the next `count`, which last
     /// until `end`.
-    fn demands(&self, live: &[JobState], count: usize, end: Ticks) -> Vec<Demand> {
+    pub(super) fn demands(&self, live: &[JobState], count: usize, end: Ticks) -> Vec<Demand> {
         let mut standing = vec![Allotment::default(); live.len()];
         let add = |(job, allotment): (JobId, Allotment), standing: &mut [Allotment]| {
             find(live, job)
