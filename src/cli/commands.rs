@@ -19,7 +19,7 @@ use crate::input::presets::{self, Kind};
 use crate::input::{FileError, Loaded, Source, is_processor, likely, processor_to_yaml, to_yaml};
 use crate::model::{Cores, InputError, Named, Overrides, Ticks, Workload};
 use crate::policy::{self, Options, PolicyKind};
-use crate::report::{self, Format, Look, RunReport, Sheet};
+use crate::report::{self, Format, Look, LpFile, RunReport, Sheet};
 use crate::simulator::RunError;
 use crate::study::{self, Comparison, Recipe, Shard, SizeError, Sizing, Study};
 use crate::text::{plural, quoted};
@@ -121,6 +121,11 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
             options.policy.name()
         )));
     }
+    if !planning && arguments.format == Format::Lp {
+        return Err(Failure::Usage(
+            "a run solves many programs; `slackline plan --format lp` writes the first".to_owned(),
+        ));
+    }
     warn((planning && options.policy == PolicyKind::IDEAL).then(|| "a plan is for the worst case, so ideal has nothing more to know; `slackline run` shows what it saves".to_owned()));
     if options.policy.plans() {
         // Its span is known already, so a slip need not wait for the run.
@@ -146,6 +151,13 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
         )?;
         Ok::<_, RunError>((plan, outcome))
     })?;
+    if let Some(plan) = plan.as_deref().filter(|_| arguments.format == Format::Lp) {
+        let file = LpFile::new(plan, true, &outcome.workload).map_err(Failure::Usage)?;
+        warn(file.warning());
+        return deliver(arguments.output.file.as_deref(), |out| {
+            file.write(&outcome.workload, out)
+        });
+    }
     let view = gantt_view(arguments, &outcome.workload, outcome.span)?;
     warn(outcome.warning.clone());
     warn(report::overload_note(outcome.long_run, &outcome.workload));

@@ -8,6 +8,7 @@ mod file;
 mod json;
 mod notes;
 mod plot;
+mod program;
 mod records;
 mod sheet;
 mod statistics;
@@ -27,6 +28,7 @@ pub use notes::{
 pub use plot::Plot;
 #[cfg(test)]
 pub use plot::plain_text;
+pub use program::{LpFile, Statement};
 pub use sheet::Sheet;
 
 use crate::display::WorkloadText;
@@ -44,6 +46,8 @@ pub enum Format {
     Csv,
     Svg,
     Perfetto,
+    /// A plan's program, which [`LpFile`] writes.
+    Lp,
 }
 
 impl Named for Format {
@@ -53,6 +57,7 @@ impl Named for Format {
         Self::Csv,
         Self::Svg,
         Self::Perfetto,
+        Self::Lp,
     ];
 
     fn name(self) -> &'static str {
@@ -62,6 +67,7 @@ impl Named for Format {
             Self::Csv => "csv",
             Self::Svg => "svg",
             Self::Perfetto => "perfetto",
+            Self::Lp => "lp",
         }
     }
 }
@@ -108,7 +114,7 @@ impl<'a> RunReport<'a> {
 
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         match format {
-            Format::Table => table::run(self, out),
+            Format::Table | Format::Lp => table::run(self, out),
             Format::Json => json::run(self, out),
             Format::Csv => csv::write(records::segments_with_jobs(self.outcome), out),
             Format::Svg => svg::gantt(self, out),
@@ -128,7 +134,7 @@ pub fn write_comparison(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     match format {
-        Format::Table => table::comparison(name, comparison, out),
+        Format::Table | Format::Lp => table::comparison(name, comparison, out),
         Format::Json | Format::Perfetto => json::comparison(name, comparison, out),
         Format::Csv => csv::write(records::comparison(comparison), out),
         Format::Svg => svg::figure(&charts::over_time(name, comparison), look, out),
@@ -161,7 +167,7 @@ pub fn write_sweep(
     let means = summarise(rows, &study.policies);
     let basis = shown_basis(study, rows);
     match format {
-        Format::Table => table::sweep(study, rows.len(), &means, basis, out),
+        Format::Table | Format::Lp => table::sweep(study, rows.len(), &means, basis, out),
         Format::Json | Format::Perfetto => {
             json::sweep(study, (!summary).then_some(rows), &means, out)
         }
