@@ -6,7 +6,7 @@ use crate::partition::{Allotment, Problem};
 use crate::simulator::{Extent, Posed};
 
 /// An exported board has every mode if that makes no more than so many pairs of a job and a mode.
-const EXPORTED_MODE_PAIRS: usize = 100_000;
+const EXPORTED_MODE_PAIRS: usize = 20_000;
 
 impl StandingPlan {
     /// See [`crate::simulator::Plan::program`].
