@@ -101,6 +101,11 @@ pub struct Replay {
 }
 
 impl Replay {
+    /// The run where the replay stopped.
+    pub fn into_last(self) -> Checkpoint {
+        self.last
+    }
+
     /// Starts a run, and goes on to `goal`.
     pub fn from_start(
         start: impl FnOnce() -> Result<(Simulator, Event), RunError>,

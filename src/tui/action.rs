@@ -58,6 +58,7 @@ pub enum Action {
     ToggleTimelines,
     ToggleTaskRows,
     ToggleAnswers,
+    ToggleConicForm,
     ToggleMouse,
     NextScreen,
     Show(Screen),
@@ -120,6 +121,7 @@ impl Action {
                 | ToggleTimelines
                 | ToggleTaskRows
                 | ToggleAnswers
+                | ToggleConicForm
                 | ToggleMouse
                 | NextScreen
                 | Show(_)

@@ -30,6 +30,7 @@ pub enum When {
     Crowded,
     SideBySide,
     Chart,
+    Program,
 }
 
 pub struct Binding {
@@ -147,12 +148,15 @@ pub const GROUPS: &[(&str, &[Binding])] = {
                 .hint(2, "t", "timelines", When::Crowded),
             bind("y", "a row for each task or core", &[(Char('y'), A::ToggleTaskRows)])
                 .hint(2, "y", "rows", When::TimelinesAlone),
-            bind("v 1–6", "schedule, charts, both runs", &[
+            bind("v 1–7", "schedule, charts, program", &[
                 (Char('v'), A::NextScreen),
                 (Char('1'), A::Show(Screen::Schedule)), (Char('2'), A::Show(Screen::Power)),
                 (Char('3'), A::Show(Screen::FluidPath)), (Char('4'), A::Show(Screen::Gamma)),
                 (Char('5'), A::Show(Screen::Processor)), (Char('6'), A::Show(Screen::SideBySide)),
+                (Char('7'), A::Show(Screen::Program)),
             ]).hint(4, "v", "view", When::Always),
+            bind("c", "the program's conic form", &[(Char('c'), A::ToggleConicForm)])
+                .hint(1, "c", "other form", When::Program),
             bind("[ ]", "pick an interval", &[
                 (Char('['), A::MoveInterval(-1)), (Char(']'), A::MoveInterval(1)),
             ]).hint(11, "[ ]", "interval", When::Intervals),

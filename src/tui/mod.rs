@@ -14,6 +14,7 @@ mod keymap;
 mod outlook;
 mod pair;
 mod panes;
+mod program;
 mod prompt;
 mod screenshot;
 mod session;

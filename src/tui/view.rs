@@ -16,6 +16,7 @@ pub enum Screen {
     Gamma,
     Processor,
     SideBySide,
+    Program,
 }
 
 impl Named for Screen {
@@ -26,6 +27,7 @@ impl Named for Screen {
         Self::Gamma,
         Self::Processor,
         Self::SideBySide,
+        Self::Program,
     ];
 
     fn name(self) -> &'static str {
@@ -36,6 +38,7 @@ impl Named for Screen {
             Self::Gamma => "gamma",
             Self::Processor => "processor",
             Self::SideBySide => "side-by-side",
+            Self::Program => "program",
         }
     }
 }
@@ -99,6 +102,10 @@ pub struct View {
     /// Whether the energies at which the policies end are kept from a class.
     pub hides_answers: bool,
     pub has_mouse: bool,
+    /// Whether the program is shown as Clarabel gets it.
+    pub has_conic_form: bool,
+    /// By how many lines the program is scrolled from this job's row.
+    program_scroll: (JobId, isize),
     pub second_policy: Option<PolicyKind>,
     /// In steps of two from the usual pace.
     play_speed: i32,
@@ -144,6 +151,16 @@ impl View {
     pub fn toggle_timelines(&mut self) {
         self.has_timelines_alone = !self.has_timelines_alone || self.screen != Screen::Schedule;
         self.screen = Screen::Schedule;
+    }
+
+    /// Selecting another job brings that one's row into view.
+    pub fn program_scroll(&self) -> isize {
+        let (job, lines) = self.program_scroll;
+        if job == self.job { lines } else { 0 }
+    }
+
+    pub fn scroll_program(&mut self, lines: isize) {
+        self.program_scroll = (self.job, self.program_scroll() + lines);
     }
 
     pub fn play_faster(&mut self, steps: i32) {

@@ -70,6 +70,9 @@ impl App {
                     .zoom(steps, about.unwrap_or(simulator.now()), simulator.span())
             }
             Action::Pan(quarters) => self.view.pan(quarters, simulator.span()),
+            Action::ScrollCores(by) if self.view.screen == Screen::Program => {
+                self.view.scroll_program(5 * by)
+            }
             Action::ScrollCores(by) => self.view.scroll_rows(by, self.history.workload()),
             Action::ScrollLog(by) => {
                 self.view.log_offset = self.view.log_offset.saturating_add_signed(by).min(index)
@@ -83,6 +86,11 @@ impl App {
             Action::Enlarge => self.view.toggle_enlarged(),
             Action::ToggleTimelines => self.view.toggle_timelines(),
             Action::ToggleTaskRows => self.view.has_task_rows ^= true,
+            Action::ToggleConicForm => {
+                self.view.has_conic_form =
+                    !self.view.has_conic_form || self.view.screen != Screen::Program;
+                self.show(Screen::Program);
+            }
             Action::ToggleAnswers => self.toggle_answers(),
             Action::ToggleMouse => self.toggle_mouse(),
             Action::NextScreen => self.show(turned(self.view.screen, 1)),
@@ -110,6 +118,7 @@ impl App {
         self.endings.resume();
         self.chart.resume();
         self.pair.resume();
+        self.program.resume();
     }
 
     fn play_faster(&mut self, steps: i32) {
@@ -151,6 +160,7 @@ impl App {
             self.endings.cancel();
             self.chart.cancel();
             self.pair.cancel();
+            self.program.cancel();
         } else if self.view.screen == Screen::Schedule {
             self.view.has_timelines_alone = false;
         } else {

@@ -13,6 +13,7 @@ use crate::report::{self, Figure, Format, RunReport};
 use crate::text::{figure, listed, plural, shown};
 use crate::tui::analysis::State;
 use crate::tui::dialog::{Item, Menu, Mode, PendingAction, Subject};
+use crate::tui::program;
 use crate::tui::prompt::{Prompt, Question, expand_home};
 use crate::tui::session::{Home, Opening, Place};
 use crate::tui::view::Screen;
@@ -78,10 +79,10 @@ impl App {
             (".trace.json", Format::Perfetto),
             (".json", Format::Json),
         ];
-        if self.view.screen == Screen::Schedule {
-            ALL
-        } else {
-            &ALL[..2]
+        match self.view.screen {
+            Screen::Schedule => ALL,
+            Screen::Program => &[(".lp", Format::Lp)],
+            _ => &ALL[..2],
         }
     }
 
@@ -91,11 +92,16 @@ impl App {
                 "The run to its end. .svg: a Gantt chart of the time in view. .csv: segments. \
                  .json: the report. .trace.json: for Perfetto."
             }
+            Screen::Program => {
+                "The whole program of this solve. .lp: CPLEX LP format, for HiGHS, GLPK or Gurobi."
+            }
             _ => "This chart. .svg: a picture. .csv: its points.",
         };
-        let default = self
-            .session
-            .file_name(&format!("{}.svg", self.view.screen.name()));
+        let default = self.session.file_name(&format!(
+            "{}{}",
+            self.view.screen.name(),
+            self.export_formats()[0].0
+        ));
         self.ask(Prompt::new(Question::Export, "Export to", hint).with_default(default));
     }
 
@@ -361,6 +367,25 @@ impl App {
                         app.write(path, content, tell)
                     }))
                 });
+            }
+            (Screen::Program, _) => {
+                let solve = program::rewind(&self.history, self.history.current().last_solve());
+                self.start(
+                    "Stating the program",
+                    move |progress| -> Result<Effect, Refusal> {
+                        let solve = solve(progress)?;
+                        let workload = Arc::clone(solve.simulator().workload());
+                        let plan = solve
+                            .simulator()
+                            .plan()
+                            .ok_or_else(|| Refusal("this policy solves no program".to_owned()))?;
+                        let file = report::LpFile::new(plan, solve.index() == 0, &workload)
+                            .map_err(Refusal)?;
+                        Ok(Box::new(move |app: &mut App| {
+                            app.write(path, move |out| file.write(&workload, out), tell)
+                        }))
+                    },
+                );
             }
             (_, Some(figure)) => {
                 self.write(

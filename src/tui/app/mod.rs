@@ -21,6 +21,7 @@ use super::dialog::Mode;
 use super::hotspots::Hotspots;
 use super::outlook::Outlook;
 use super::pair::Pair;
+use super::program::{self, ShownProgram};
 use super::prompt::Prompt;
 use super::session::{Opening, Place, Session};
 use super::theme::Theme;
@@ -70,6 +71,8 @@ pub struct App {
     pub chart: Cached<ChartKey, Figure>,
     /// The two runs that are shown side by side, for a revision and a second policy.
     pub pair: Cached<(usize, PolicyKind), Pair>,
+    /// For a revision and a solve.
+    pub program: Cached<(usize, usize), Option<ShownProgram>>,
     pub task: Option<BackgroundTask>,
     /// The prompt whose answer is being acted on. It stays until that has succeeded.
     pub answering: Option<Prompt>,
@@ -129,6 +132,7 @@ impl App {
             endings: Cached::new(),
             chart: Cached::new(),
             pair: Cached::new(),
+            program: Cached::new(),
             task: None,
             answering: None,
             hotspots: Hotspots::default(),
@@ -205,6 +209,7 @@ impl App {
             || self.endings.is_working()
             || self.chart.is_working()
             || self.pair.is_working()
+            || self.program.is_working()
     }
 
     /// Takes in the work that ends within `patience` of its start, and prepares the next frame.
@@ -234,7 +239,15 @@ impl App {
         } else {
             self.pair.cancel();
         }
-        if matches!(view.screen, Screen::Schedule | Screen::SideBySide) {
+        if view.screen == Screen::Program {
+            let solve = (self.revision, history.current().last_solve());
+            self.program
+                .require(solve, &self.waker, || program::prepare(history));
+        }
+        if matches!(
+            view.screen,
+            Screen::Schedule | Screen::SideBySide | Screen::Program
+        ) {
             self.chart.cancel();
         } else {
             let subject =
@@ -254,6 +267,7 @@ impl App {
         self.endings.collect(patience / 2);
         self.chart.collect(patience / 2);
         self.pair.collect(patience / 2);
+        self.program.collect(patience / 2);
         is_laid_out && self.lay_out()
     }
 

@@ -96,7 +96,9 @@ fn stepping(app: &App, paged: bool, width: usize) -> Vec<(&'static str, &'static
         When::Always => true,
         When::NotEnded => !simulator.has_ended(),
         When::CanSolve => !simulator.has_ended() && simulator.plan().is_some(),
-        When::Intervals => schedule && simulator.plan().is_some(),
+        When::Intervals => {
+            (schedule || app.view.screen == Screen::Program) && simulator.plan().is_some()
+        }
         When::NotAtStart => app.history.current().index() > 0,
         When::Unfinished => unfinished,
         When::Started => {
@@ -109,6 +111,7 @@ fn stepping(app: &App, paged: bool, width: usize) -> Vec<(&'static str, &'static
         When::TimelinesAlone => alone,
         When::Crowded => schedule && app.workload().cores() > 4,
         When::SideBySide => side_by_side,
+        When::Program => app.view.screen == Screen::Program,
         When::Chart => app.view.screen != Screen::Schedule,
     };
     let mut hints: Vec<_> = bindings()

@@ -71,9 +71,15 @@ pub fn draw(app: &App, paged: bool, mut painter: Painter) {
             };
             let [tabs, body, said] =
                 Layout::vertical([Length(1), Fill(1), Length(said)]).areas(area);
-            let label = |screen: Screen| format!("{} {}", screen.position() + 1, screen.name());
+            // A narrow screen has room for only the first word of each name.
+            let words = if area.width < 90 { 1 } else { usize::MAX };
+            let label = |screen: Screen| {
+                let name: Vec<&str> = screen.name().split('-').take(words).collect();
+                format!("{} {}", screen.position() + 1, name.join("-"))
+            };
             header::tabs(screen, label, Action::Show, painter.within(tabs));
             match screen {
+                Screen::Program => super::program::draw(app, painter.within(body)),
                 Screen::SideBySide => side_by_side::draw(app, painter.within(body)),
                 _ => chart::draw(app, painter.within(body)),
             }

@@ -13,6 +13,7 @@ mod overload;
 mod painter;
 mod partition;
 mod popup;
+mod program;
 mod ready;
 mod side_by_side;
 mod solver;
@@ -44,6 +45,9 @@ impl App {
         }
         self.hotspots = layers.hotspots;
         self.help_overflow = layers.help_overflow;
+        if let Some(lines) = layers.program_scroll {
+            self.view.scroll_program(lines - self.view.program_scroll());
+        }
     }
 }
 

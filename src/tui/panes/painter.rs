@@ -24,6 +24,8 @@ pub struct Layers {
     pub cursor: Option<Position>,
     /// How many lines of the help did not fit.
     pub help_overflow: usize,
+    /// How far the program was scrolled, which is no further than it has lines.
+    pub program_scroll: Option<isize>,
 }
 
 pub struct Painter<'a> {

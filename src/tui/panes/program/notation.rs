@@ -1,0 +1,393 @@
+//! The program in the paper's notation, with the scenario's numbers.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use ratatui::style::Style;
+use unicode_width::UnicodeWidthStr;
+
+use super::Scene;
+use crate::display::TimeText;
+use crate::partition::Meaning;
+use crate::text::{figure, grouped, listed, plural};
+use crate::tui::action::Action;
+use crate::tui::panes::painter::Painter;
+use crate::tui::program::{NOISE, ShownRow};
+
+/// With more rows than this, those that keep a job on one core show only if they have something to
+/// tell.
+const FEW_ROWS: usize = 40;
+/// The columns for a row's bound.
+const BOUND: usize = 11;
+
+enum Line<'a> {
+    Heading(&'static str, &'static str, Option<String>),
+    Objective,
+    Row(&'a ShownRow),
+    Change(String),
+    Legend(String),
+}
+
+pub fn draw(scene: &Scene, mut painter: Painter) {
+    let app = scene.app;
+    let lines = lines(scene);
+    let height = painter.height();
+    let is_selected = |line: &Line| matches!(line, Line::Row(row) if scene.shown.row(row).2.job == Some(app.view.job));
+    let usual = lines
+        .iter()
+        .position(is_selected)
+        .map_or(0, |at| (at + 3).saturating_sub(height));
+    let first = usual
+        .saturating_add_signed(app.view.program_scroll())
+        .min(lines.len().saturating_sub(height));
+    painter.layers.program_scroll = Some(first as isize - usual as isize);
+    painter.on_wheel(Action::ScrollCores, 1);
+    let visible = &lines[first..lines.len().min(first + height)];
+    let name_of = |line: &Line| match line {
+        Line::Row(row) => scene.row_name(&scene.shown.row(row).2).width(),
+        _ => 0,
+    };
+    let names = visible.iter().map(name_of).max().unwrap_or(0);
+    for (y, line) in visible.iter().enumerate() {
+        match line {
+            Line::Heading(words, formula, remark) => {
+                let x = painter.text(0, y, words, app.theme.strong());
+                let x = painter.text(x + 2, y, formula, app.theme.accent());
+                painter.text(
+                    x + 2,
+                    y,
+                    remark.as_deref().unwrap_or_default(),
+                    Style::new(),
+                );
+            }
+            Line::Objective => {
+                let width = painter.width();
+                draw_terms(
+                    scene,
+                    scene.statement.costs().collect(),
+                    &mut painter.part(2..width, y..y + 1),
+                );
+            }
+            Line::Row(row) => draw_row(scene, row, names, &mut painter, y),
+            Line::Legend(text) => _ = painter.text(2, y, text, app.theme.muted()),
+            Line::Change(text) => _ = painter.text(0, y, text, app.theme.changed()),
+        }
+    }
+    painter.scrollbar(first..first + visible.len(), lines.len());
+    let more = if lines.len() > height {
+        "  J K scroll"
+    } else {
+        ""
+    };
+    painter.footnote(&[
+        format!("● binds  ○ has room{more}"),
+        "grey terms are 0".to_owned(),
+    ]);
+}
+
+fn lines<'a>(scene: &Scene<'a>) -> Vec<Line<'a>> {
+    let (shown, workload) = (scene.shown, scene.app.workload());
+    let is_board = shown
+        .posed
+        .program
+        .labels
+        .iter()
+        .any(|label| label.mode.is_some());
+    let is_banded = shown
+        .posed
+        .program
+        .labels
+        .iter()
+        .any(|label| label.band.is_some());
+    let objective = match (shown.posed.offset != 0.0, is_banded) {
+        (_, true) if shown.posed.hedges => "Σ chance·t·(P − P_idle)",
+        (_, true) => "Σ static power·t + e",
+        (true, _) => "Σ h·w·(P − P_sleep) − a constant",
+        (false, _) => "Σ h·w·(P − P_idle)",
+    };
+    let unit = workload.timebase().unit().energy_symbol();
+    let optimum = shown
+        .optimum
+        .map(|energy| format!("= {} {unit}", grouped(energy, 5)));
+    let mut lines = vec![
+        Line::Heading("minimise", objective, optimum),
+        Line::Objective,
+    ];
+    lines.extend(is_board.then(|| Line::Legend(modes_in_use(scene))));
+    let ended = (!shown.ended.is_empty()).then(|| {
+        format!(
+            "{} left",
+            listed(shown.ended.iter().map(|&job| workload.label(job)), 3)
+        )
+    });
+    let freed = shown
+        .rows
+        .iter()
+        .filter(|row| row.has_stopped_binding)
+        .count();
+    let freed = (freed > 0).then(|| format!("{} stopped binding", plural(freed, "row")));
+    let changes: Vec<String> = ended.into_iter().chain(freed).collect();
+    lines.extend((!changes.is_empty()).then(|| {
+        Line::Change(format!(
+            " Since the last solve, {} ",
+            changes.join(", and ")
+        ))
+    }));
+    let meaning = |row: &ShownRow| shown.row(row).2.meaning;
+    for rows in shown.rows.chunk_by(|a, b| meaning(a) == meaning(b)) {
+        let tells = |row: &&ShownRow| {
+            meaning(row) != Meaning::OneCore
+                || shown.rows.len() <= FEW_ROWS
+                || row.binds
+                || row.has_stopped_binding
+                || shown.row(row).2.job == Some(scene.app.view.job)
+        };
+        let hidden = rows.len() - rows.iter().filter(tells).count();
+        let (words, formula) = match (meaning(&rows[0]), is_board) {
+            (Meaning::Work, _) if is_banded => ("each band's work", "Σ s·t = work left"),
+            (Meaning::Work, _) => ("each job's work", "Σ h·s·w = work left"),
+            (Meaning::OneCore, false) => ("each job, on one core at a time", "Σ w ≤ 1"),
+            (Meaning::OneCore, true) => ("each job, on one core at a time", "Σ w ≤ θ"),
+            (Meaning::Cores, false) => ("each interval's cores", "Σ w ≤ m"),
+            (Meaning::Cores, true) => ("each cluster's cores in mode k", "Σ w ≤ m·θ"),
+            (Meaning::Modes, _) => ("each interval's modes", "Σ θ ≤ 1"),
+            (Meaning::TotalTime, _) => ("each job's time", "Σ t − Σ h·w ≤ its time later"),
+            _ => ("each band's speed", "s_min·t ≤ work ≤ t"),
+        };
+        lines.push(Line::Heading(
+            words,
+            formula,
+            (hidden > 0).then(|| format!("{hidden} more have room")),
+        ));
+        lines.extend(rows.iter().filter(tells).map(Line::Row));
+    }
+    lines
+}
+
+/// Such as `k3 is little 450 + big 800`, for each mode that the optimum uses.
+fn modes_in_use(scene: &Scene) -> String {
+    let mut modes: BTreeMap<u64, BTreeSet<(Option<usize>, String)>> = BTreeMap::new();
+    for (label, _) in scene
+        .shown
+        .posed
+        .program
+        .labels
+        .iter()
+        .zip(&scene.shown.values)
+        .filter(|&(_, &value)| value > NOISE)
+    {
+        if let Some((mode, level)) = label.mode.zip(scene.statement.level(label, 2)) {
+            let cluster = scene
+                .statement
+                .cluster(label)
+                .map(|name| name + " ")
+                .unwrap_or_default();
+            modes
+                .entry(mode)
+                .or_default()
+                .insert((label.cluster, cluster + &level));
+        }
+    }
+    let spelled = modes.into_iter().map(|(mode, levels)| {
+        let levels: Vec<String> = levels.into_iter().map(|(_, level)| level).collect();
+        format!("k{} runs {}", mode.wrapping_add(1), levels.join(" + "))
+    });
+    spelled.collect::<Vec<_>>().join("; ")
+}
+
+fn draw_row(scene: &Scene, shown: &ShownRow, names: usize, painter: &mut Painter, y: usize) {
+    let (app, row) = (scene.app, scene.shown.row(shown));
+    let label = &row.2;
+    let base = app.workload().timebase();
+    let width = painter.width();
+    let words = width.saturating_sub(if width < 110 { 25 } else { 42 });
+    let bound = words.saturating_sub(BOUND + 1);
+    let marked = |has_changed: bool, usual: Style| {
+        if has_changed {
+            app.theme.changed()
+        } else {
+            usual
+        }
+    };
+    let usual = if shown.binds {
+        Style::new()
+    } else {
+        app.theme.muted()
+    };
+    painter.text(
+        0,
+        y,
+        if shown.binds { "●" } else { "○" },
+        marked(shown.has_stopped_binding, usual),
+    );
+    painter.text(
+        2,
+        y,
+        &scene.row_name(label),
+        scene.light(label).unwrap_or_default(),
+    );
+    if let Some(job) = label.job {
+        painter.on_click(0..width, y, Action::Select(job));
+    }
+    draw_terms(
+        scene,
+        scene.statement.terms(row).collect(),
+        &mut painter.part(names + 4..bound.saturating_sub(1), y..y + 1),
+    );
+    let relation = if label.meaning == Meaning::Work {
+        "="
+    } else {
+        "≤"
+    };
+    let unit = if label.is_in_ticks() {
+        format!(" {}", base.unit().symbol())
+    } else {
+        String::new()
+    };
+    let limit = format!(
+        "{relation} {}{unit}",
+        figure(scene.statement.bound(row) + 0.0, 4)
+    );
+    painter.text(
+        bound,
+        y,
+        &limit,
+        marked(shown.work_before.is_some(), Style::new()),
+    );
+
+    // The longest wording that fits.
+    let (time, energy) = (base.unit().symbol(), base.unit().energy_symbol());
+    let price = format!("{} {energy}", grouped(shown.dual.abs(), 3));
+    let what = match label.meaning {
+        Meaning::Work => "work",
+        Meaning::Cores => "core time",
+        _ => "time",
+    };
+    let verb = if shown.dual < 0.0 { "costs" } else { "saves" };
+    let wordings = match shown.binds {
+        false if shown.has_stopped_binding => [
+            format!("stopped binding, with {} to spare", figure(shown.slack, 3)),
+            "stopped binding".to_owned(),
+        ],
+        false => [
+            format!("{} to spare", figure(shown.slack, 3)),
+            "has room".to_owned(),
+        ],
+        true if shown.dual == 0.0 => [
+            format!("full, but more {what} saves nothing"),
+            "more saves nothing".to_owned(),
+        ],
+        true => [
+            format!("1 {time} more {what} {verb} {price}"),
+            format!("+1 {time} {verb} {price}"),
+        ],
+    };
+    let before = shown
+        .work_before
+        .map(|work| format!("was {}; ", figure(work, 3)))
+        .unwrap_or_default();
+    let span = label
+        .interval
+        .filter(|_| label.job.is_none())
+        .map(|at| &scene.shown.posed.program.intervals[at]);
+    let span = span
+        .map(|span| format!("{}–{}: ", base.instant(span.start), base.instant(span.end)))
+        .unwrap_or_default();
+    let [long, short] = &wordings;
+    let choices = [
+        format!("{before}{span}{long}"),
+        format!("{before}{span}{short}"),
+        long.clone(),
+    ];
+    let text = choices
+        .iter()
+        .find(|text| words + text.width() <= width)
+        .unwrap_or(short);
+    if scene.shown.optimum.is_some() {
+        painter.text(words, y, text, marked(shown.has_stopped_binding, usual));
+    }
+}
+
+/// As many terms as fit. If not all do, those that are 0 at the optimum give way.
+fn draw_terms(scene: &Scene, mut terms: Vec<(usize, f64)>, painter: &mut Painter) {
+    const MORE: &str = " + …";
+    let labels = &scene.shown.posed.program.labels;
+    let is_used = |variable: usize| scene.shown.values[variable] > NOISE;
+    let spelled = |&(variable, factor): &(usize, f64)| {
+        let size = Some(figure(factor.abs(), 3))
+            .filter(|size| size != "1")
+            .map(|size| size + "·");
+        size.unwrap_or_default() + &scene.variable(&labels[variable])
+    };
+    terms.retain(|&(_, factor)| factor != 0.0);
+    // What is subtracted is a mode's share, which says the most, so it is never left out.
+    let taken: Vec<_> = terms
+        .extract_if(.., |&mut (variable, _)| {
+            labels[variable].meaning == Meaning::Mode
+        })
+        .collect();
+    let is_sum_of_modes = terms.is_empty();
+    let (mut terms, tail) = if is_sum_of_modes {
+        (taken, String::new())
+    } else {
+        (
+            terms,
+            taken
+                .iter()
+                .map(|term| format!(" − {}", spelled(term)))
+                .collect(),
+        )
+    };
+    let room = painter.width().saturating_sub(tail.width());
+    let mut widths = terms.iter().scan(0, |used, term| {
+        *used += spelled(term).width() + 3;
+        Some(*used)
+    });
+    let is_whole = widths.all(|used| used <= room + 3);
+    if !is_whole {
+        terms.sort_by_key(|&(variable, _)| !is_used(variable));
+    }
+    let mut x = 0;
+    for (place, term) in terms.iter().enumerate() {
+        let sign = match (place, term.1 < 0.0) {
+            (0, false) => "",
+            (0, true) => "−",
+            (_, false) => " + ",
+            (_, true) => " − ",
+        };
+        let text = spelled(term);
+        if !is_whole && x + sign.width() + text.width() + MORE.width() > room {
+            x = painter.text(
+                x,
+                0,
+                if place == 0 { "…" } else { MORE },
+                scene.app.theme.muted(),
+            );
+            break;
+        }
+        let label = &labels[term.0];
+        let mut style = if is_used(term.0) {
+            Style::new()
+        } else {
+            scene.app.theme.muted()
+        };
+        if label.job == Some(scene.app.view.job) && is_used(term.0) {
+            style = scene
+                .app
+                .theme
+                .series(scene.app.workload().jobs()[scene.app.view.job].task as usize)
+                .bold();
+        }
+        x = painter.text(x, 0, sign, scene.app.theme.muted());
+        x = painter.text(
+            x,
+            0,
+            &text,
+            if scene.is_picked(label) {
+                style.underlined()
+            } else {
+                style
+            },
+        );
+    }
+    painter.text(x, 0, &tail, Style::new());
+}
