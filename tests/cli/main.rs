@@ -8,6 +8,7 @@ mod exports;
 mod failures;
 mod linux;
 mod long_run;
+mod lp_file;
 #[cfg(unix)]
 mod pty;
 mod reading;

@@ -1,6 +1,6 @@
 use super::*;
 
-fn snapshot(name: &str, frame: String) {
+pub fn snapshot(name: &str, frame: String) {
     insta::with_settings!({snapshot_path => "../../../snapshots", prepend_module_to_snapshot => false, omit_expression => true}, {
         insta::assert_snapshot!(name, frame);
     });

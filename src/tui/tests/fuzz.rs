@@ -17,7 +17,7 @@ const KEYS: &[&str] = &[
     "h", "l", "J", "K", "0", "<Tab>", "<Tab>", "v", "1", "1", "1", "3", "?", "<Esc>", "<Esc>", "<Esc>", "<Enter>", "<Backspace>", "漢", "s", "e",
     "E<Enter>0.5<Enter>", "E<Enter>7<Enter>", "Ej<Enter>3.3<Enter>", "Ejj<Enter>4<Enter>",
     "Ejjj<Enter>2<Enter>", "Ejjj<Enter>1e9<Enter>", "E", "A0.5 5 0.5<Enter>", "D", "D", "u", "w",
-    "G3<Enter>", "G1e18<Enter>", "/1<Enter>", "/", "bj<Enter>", "bk<Enter>", "6", "t", "y", "z", "H",
+    "G3<Enter>", "G1e18<Enter>", "/1<Enter>", "/", "bj<Enter>", "bk<Enter>", "6", "7", "7", "c", "t", "y", "z", "H",
     "{", "}", ".", "<Alt-f>", "<Alt-b>", "<Ctrl-u>", "<Ctrl-w>", "<Left>",
 ];
 

@@ -5,6 +5,7 @@ mod editing;
 mod frames;
 mod fuzz;
 mod looking;
+mod program;
 mod prompts;
 mod walkthrough;
 

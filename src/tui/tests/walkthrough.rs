@@ -3,8 +3,9 @@
 use super::*;
 
 /// Each of its sections, with the keys that it has the reader press.
-const SECTIONS: [(&str, &str); 9] = [
-    ("Read the plan", ""),
+const SECTIONS: [(&str, &str); 10] = [
+    ("Read the program", "7"),
+    ("Read the plan", "1"),
     ("See the wrap-around", "Tj<Enter>"),
     ("Ask why", "Tk<Enter>w"),
     ("Watch a re-solve", "<Esc>r"),
