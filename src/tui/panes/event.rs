@@ -2,7 +2,7 @@
 
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
-use ratatui::widgets::List;
+use ratatui::widgets::{Clear, List};
 
 use super::painter::{Painter, wrapped};
 use crate::display::TimeText;
@@ -36,20 +36,42 @@ fn lines(app: &App, columns: usize) -> Vec<(String, Style)> {
     notice.chain(sentence.map(|line| (line, style))).collect()
 }
 
-/// The height that would show all there is to say.
-pub fn height(app: &App, width: u16) -> u16 {
-    2 + lines(app, usize::from(width) - 4).len().max(2) as u16
+/// The height of a box with three lines. A lower pane gives all its rows to the text.
+pub const LEAST_BOXED: u16 = 5;
+/// The columns before a text that has no box.
+const MARGIN: usize = 2;
+
+/// The rows that the notice needs.
+pub fn notice_height(app: &App, width: u16) -> u16 {
+    let columns = usize::from(width).saturating_sub(MARGIN);
+    app.notice
+        .as_ref()
+        .map_or(0, |notice| wrapped(notice, columns).len() as u16)
 }
 
-pub fn draw(app: &App, painter: Painter) {
-    let mut painter = painter.boxed("Event");
-    let lines = lines(app, painter.width());
-    lines
-        .iter()
-        .enumerate()
-        .for_each(|(y, (line, style))| _ = painter.text(0, y, line, *style));
+/// The pane cannot grow, so a long text takes the place of the box.
+pub fn draw(app: &App, mut painter: Painter) {
+    if painter.height() == 0 {
+        return;
+    }
+    painter.widget(Clear);
+    let boxed = lines(app, painter.width().saturating_sub(4));
+    if painter.height() >= (boxed.len() + 2).max(LEAST_BOXED.into()) {
+        let mut painter = painter.boxed("Event");
+        for (y, (line, style)) in boxed.iter().enumerate() {
+            painter.text(0, y, line, *style);
+        }
+        return;
+    }
+    let mut lines = lines(app, painter.width().saturating_sub(MARGIN));
     if lines.len() > painter.height() {
-        painter.footnote(&["… more on a larger screen"]);
+        lines[painter.height() - 1].0 += " …";
+    }
+    for y in 0..painter.height() {
+        painter.text(0, y, "┃", app.theme.border());
+    }
+    for (y, (line, style)) in lines.iter().enumerate() {
+        painter.text(MARGIN, y, line, *style);
     }
 }
 

@@ -7,8 +7,8 @@
 //! ┌ wrap-around ───┐├ solver ───┤    └───────────────────┘
 //! └────────────────┘└───────────┘    ┌ timelines ────────┐
 //! ┌ timelines ──────────────────┐    └───────────────────┘
-//! └─────────────────────────────┘    ┌ event ────────────┐
-//! ┌ event ─────────┐┌ log ──────┐    └───────────────────┘
+//! └─────────────────────────────┘    ┃ event
+//! ┌ event ─────────┐┌ log ──────┐    ┃
 //! ```
 //!
 //! Heights follow the scenario and not the event, so that the panes stay put from step to step.
@@ -29,6 +29,10 @@ use crate::tui::view::{Page, Screen};
 /// The columns and rows from which every pane is on one screen.
 const ROOMY: (u16, u16) = (120, 40);
 
+/// The event's height where it has no box, and where it has a box of four lines.
+const BARE_EVENT: u16 = 4;
+const BOXED_EVENT: u16 = 6;
+
 pub fn is_paged(app: &App, screen: Rect) -> bool {
     app.view.enlarged || screen.width < ROOMY.0 || screen.height < ROOMY.1
 }
@@ -37,38 +41,12 @@ pub fn draw(app: &App, paged: bool, mut painter: Painter) {
     let area = painter.area();
     match app.view.screen {
         _ if app.session.overload.is_some() => overload::draw(app, painter),
-        Screen::Schedule if app.view.has_timelines_alone => {
-            let rows = timeline::rows(app);
-            let said = event::height(app, area.width).min(5);
-            // The event gives way if that makes the lanes more, or gives them their labels.
-            let [with, without] =
-                [area.height - said, area.height].map(|most| timeline::height(app, most));
-            let gives_way =
-                with < timeline::height(app, 4 + 2 * rows).min(without) && app.notice.is_none();
-            let [timelines, lower] =
-                Layout::vertical([Length(if gives_way { without } else { with }), Fill(1)])
-                    .areas(area);
-            let side = if lower.height > 5 {
-                area.width * 2 / 5
-            } else {
-                0
-            };
-            let [event, log] = Layout::horizontal([Fill(1), Length(side)]).areas(lower);
-            timeline::draw(app, painter.within(timelines));
-            if lower.height > 2 {
-                event::draw(app, painter.within(event));
-                event::log(app, painter.within(log));
-            }
-        }
+        Screen::Schedule if app.view.has_timelines_alone => timelines_alone(app, &mut painter),
         Screen::Schedule if paged => one_page(app, &mut painter),
         Screen::Schedule => every_pane(app, &mut painter),
         screen => {
-            let has_room = area.height + 2 >= ROOMY.1 || app.notice.is_some();
-            let said = if has_room {
-                event::height(app, area.width).min(5)
-            } else {
-                0
-            };
+            let has_room = area.height + 2 >= ROOMY.1;
+            let said = if has_room { event::LEAST_BOXED } else { 0 };
             let [tabs, body, said] =
                 Layout::vertical([Length(1), Fill(1), Length(said)]).areas(area);
             // A narrow screen has room for only the first word of each name.
@@ -83,9 +61,37 @@ pub fn draw(app: &App, paged: bool, mut painter: Painter) {
                 Screen::SideBySide => side_by_side::draw(app, painter.within(body)),
                 _ => chart::draw(app, painter.within(body)),
             }
-            event::draw(app, painter.within(said));
+            draw_event(app, said, &mut painter);
         }
     }
+}
+
+/// A notice that needs more rows than `area` has covers those above it, until the next key.
+fn draw_event(app: &App, area: Rect, painter: &mut Painter) {
+    let height = event::notice_height(app, area.width)
+        .min(BOXED_EVENT)
+        .max(area.height);
+    let y = area.bottom() - height;
+    event::draw(app, painter.within(Rect { y, height, ..area }));
+}
+
+fn timelines_alone(app: &App, painter: &mut Painter) {
+    let area = painter.area();
+    // The event gives way if that makes the lanes more, or gives them their labels.
+    let [with, without] =
+        [area.height - BARE_EVENT, area.height].map(|most| timeline::height(app, most));
+    let gives_way = with < timeline::height(app, 4 + 2 * timeline::rows(app)).min(without);
+    let [timelines, lower] =
+        Layout::vertical([Length(if gives_way { without } else { with }), Fill(1)]).areas(area);
+    let side = if lower.height >= BOXED_EVENT {
+        area.width * 2 / 5
+    } else {
+        0
+    };
+    let [event, log] = Layout::horizontal([Fill(1), Length(side)]).areas(lower);
+    timeline::draw(app, painter.within(timelines));
+    event::log(app, painter.within(log));
+    draw_event(app, event, painter);
 }
 
 /// The height that the page's pane could use.
@@ -138,14 +144,7 @@ fn every_pane(app: &App, painter: &mut Painter) {
     let side = 52 + (area.width - ROOMY.0) / 4;
     let rows = timeline::rows(app);
     let is_crowded = rows > 6;
-    let said = event::height(app, area.width - side).clamp(
-        if is_crowded || app.workload().platform().identical().is_none() {
-            5
-        } else {
-            6
-        } + spare / 6,
-        10 + spare / 6,
-    );
+    let said = BOXED_EVENT + spare / 6;
 
     let [table, line, listed] =
         [Page::Partition, Page::WrapAround, Page::Jobs].map(|page| height_of(page, app));
@@ -182,14 +181,18 @@ fn every_pane(app: &App, painter: &mut Painter) {
     }
     solver::draw(app, painter.within(solver));
     timeline::draw(app, painter.within(timelines));
-    event::draw(app, painter.within(event));
+    draw_event(app, event, painter);
 }
 
 fn one_page(app: &App, painter: &mut Painter) {
     let area = painter.area();
     let page = app.view.page;
     let has_plan = app.session.options.policy.plans();
-    let said = event::height(app, area.width).clamp(4, 6);
+    let said = if area.height < 28 {
+        BARE_EVENT
+    } else {
+        BOXED_EVENT
+    };
     let room = area.height - 1 - said;
     let least = if page == Page::Energy {
         energy::height(app)
@@ -218,5 +221,5 @@ fn one_page(app: &App, painter: &mut Painter) {
     draw_page(page, app, painter.within(pane));
     solver::draw(app, painter.within(solver));
     timeline::draw(app, painter.within(timelines));
-    event::draw(app, painter.within(event));
+    draw_event(app, event, painter);
 }

@@ -1,6 +1,7 @@
 //! The stepper, driven by key events.
 
 mod behaviour;
+mod boards;
 mod editing;
 mod frames;
 mod fuzz;

@@ -1,0 +1,44 @@
+//! The panes with a board's many cores.
+
+use super::*;
+
+/// `periodic` on this processor, after these keys.
+fn on(processor: &str, keys: &str) -> App {
+    let text = format!(
+        "processor: {processor}\ngamma: 0.5\ntasks:\n- {{name: ctrl, period: 10, wcet: 3}}\n\
+         - {{name: audio, period: 20, wcet: 6}}\n- {{name: video, period: 40, wcet: 22}}"
+    );
+    let (_folder, path) = file_of(&text);
+    stepped(path, keys)
+}
+
+/// The rows in which the timelines have a lane.
+fn lane_rows(app: &App, size: (u16, u16)) -> Vec<usize> {
+    let frame = lines(&app.frame(size));
+    let is_lane = |line: &str| {
+        (0..app.workload().cores()).any(|core| {
+            let label = crate::display::WorkloadText::core_label(&**app.history.workload(), core);
+            line.starts_with(&format!("│ {label}  "))
+        })
+    };
+    let rows = frame.lines().enumerate();
+    rows.filter(|(_, line)| is_lane(line))
+        .map(|(row, _)| row)
+        .collect()
+}
+
+#[test]
+fn no_event_or_notice_moves_the_lanes() {
+    for size in [SMALL, (100, 30), ROOMY] {
+        for keys in ["", "t", "6"] {
+            let mut app = on("juno", keys);
+            let first = lane_rows(&app, size);
+            assert!(!first.is_empty());
+            for key in "nnnnnnnnnnnn.".chars() {
+                press(&mut app, &key.to_string());
+                assert_eq!(lane_rows(&app, size), first, "{}", lines(&app.frame(size)));
+            }
+            assert!(lines(&app.frame(size)).contains("Space plays"));
+        }
+    }
+}
