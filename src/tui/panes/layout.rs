@@ -154,7 +154,9 @@ fn every_pane(app: &App, painter: &mut Painter) {
         0
     };
     let wanted = (table + line).max(listed + energy::height(app) + solver);
-    let kept = wanted.min(if is_crowded { 17 } else { 21 } + spare / 2);
+    let kept = wanted
+        .min(if is_crowded { 17 } else { 21 } + spare / 2)
+        .min(area.height - said - timeline::heights(app).full);
     let lanes = timeline::height(app, area.height - said - kept);
     let upper = wanted.min(area.height - said - lanes);
 
@@ -184,25 +186,36 @@ fn every_pane(app: &App, painter: &mut Painter) {
     draw_event(app, event, painter);
 }
 
+/// The heights of the timelines and of the event, which share `height` with the page's pane.
+///
+/// To show every core, the event first gives up a line, then the timelines their frame, and then the
+/// pane its rows. The energies cannot be scrolled, so for them the event gives up all it has.
+fn below_page(app: &App, height: u16) -> [u16; 2] {
+    let page = app.view.page;
+    let wanted = height_of(page, app);
+    let lanes = timeline::heights(app);
+    let (least, least_said) = match page {
+        Page::Energy => (wanted, height.saturating_sub(wanted + lanes.least)),
+        _ => (wanted.min(9), BARE_EVENT),
+    };
+    let said = match height.saturating_sub(least + lanes.full) {
+        ..BARE_EVENT => least_said.min(BARE_EVENT - 1),
+        BOXED_EVENT.. if height > 26 => BOXED_EVENT,
+        _ => BARE_EVENT,
+    };
+    let room = height - said;
+    let kept = wanted
+        .min((room * 3 / 5).min(room.saturating_sub(lanes.full)))
+        .max(least)
+        .min(room - lanes.least);
+    [timeline::height(app, room - kept), said]
+}
+
 fn one_page(app: &App, painter: &mut Painter) {
     let area = painter.area();
     let page = app.view.page;
     let has_plan = app.session.options.policy.plans();
-    let said = if area.height < 28 {
-        BARE_EVENT
-    } else {
-        BOXED_EVENT
-    };
-    let room = area.height - 1 - said;
-    let least = if page == Page::Energy {
-        energy::height(app)
-    } else {
-        9
-    };
-    let kept = height_of(page, app)
-        .min((room * 3 / 5).max(least))
-        .min(room - 5);
-    let lanes = timeline::height(app, room - kept);
+    let [lanes, said] = below_page(app, area.height - 1);
     let [tabs, pane, timelines, event] =
         Layout::vertical([Length(1), Fill(1), Length(lanes), Length(said)]).areas(area);
     header::tabs(

@@ -15,6 +15,9 @@ use crate::tui::app::App;
 use crate::tui::hotspots::Target;
 use crate::tui::pair::{Pair, Side};
 
+/// The borders, the axis and two rows of the gap.
+const GAP_HEIGHT: u16 = 5;
+
 pub fn draw(app: &App, mut painter: Painter) {
     let State::Ready(pair) = &app.pair.state else {
         return chart::not_ready(app, &app.pair.state, painter);
@@ -35,8 +38,14 @@ pub fn draw(app: &App, mut painter: Painter) {
     }
 
     // The frame of `timeline::height` has a row for the axis, which is drawn once, below both.
-    let each = timeline::height(app, area.height * 3 / 8 + 1) - 1;
-    let [first, second, gap] = Layout::vertical([Length(each), Length(each), Fill(1)]).areas(area);
+    let lanes = timeline::heights(app);
+    let most = (area.height * 3 / 8).max((lanes.full - 1).min((area.height - GAP_HEIGHT) / 2));
+    let each = (timeline::height(app, most + 1) - 1).max(lanes.least);
+    // Where height is short, each title takes the place of the border above it.
+    let overlap = i16::from(2 * each + GAP_HEIGHT > area.height);
+    let [first, second, gap] = Layout::vertical([Length(each), Length(each), Fill(1)])
+        .spacing(-overlap)
+        .areas(area);
     for (which, area) in [first, second].into_iter().enumerate() {
         draw_run(app, pair, which, now, &strip, painter.within(area));
     }
@@ -85,7 +94,9 @@ fn draw_run(app: &App, pair: &Pair, which: usize, now: Ticks, strip: &Strip, pai
         grouped(side.spent_by(now), 5)
     ));
     let track = Finished { side, now };
-    let rows = painter.height().saturating_sub(1);
+    // The arrivals and deadlines give way to the last lane.
+    let has_marks = painter.height() != usize::from(timeline::rows(app));
+    let rows = painter.height().saturating_sub(has_marks.into());
     let scroll = timeline::lanes(
         app,
         &track,
@@ -136,7 +147,7 @@ fn draw_gap(app: &App, pair: &Pair, sides: [Side; 2], now: Ticks, strip: &Strip,
             painter.text(left + column, y, glyph, theme.muted());
         }
     }
-    if most > noise {
+    if most > noise && rows > 0 {
         painter.right(
             left,
             0,
@@ -157,9 +168,11 @@ fn draw_gap(app: &App, pair: &Pair, sides: [Side; 2], now: Ticks, strip: &Strip,
         painter.part(0..painter.width(), rows..rows + 1),
     );
     let [own, other] = [0, 1].map(|which| pair.comparison.runs[which].0.name());
-    painter.footnote(&[format!(
-        "the gap, where less is used by █ {own} or by ░ {other}"
-    )]);
+    if rows > 0 {
+        painter.footnote(&[format!(
+            "the gap, where less is used by █ {own} or by ░ {other}"
+        )]);
+    }
 }
 
 fn verdict(app: &App, pair: &Pair, sides: [Side; 2], now: Ticks) -> String {

@@ -42,3 +42,18 @@ fn no_event_or_notice_moves_the_lanes() {
         }
     }
 }
+
+#[test]
+fn every_core_of_a_board_has_a_lane_on_every_page_and_side_by_side() {
+    for (board, cores) in [("juno", 6), ("hikey", 8)] {
+        let mut app = on(board, "r");
+        for (keys, runs) in [("<Tab>", 1); 5].into_iter().chain([("t", 1), ("6", 2)]) {
+            press(&mut app, keys);
+            for size in (24..=44).flat_map(|rows| [(80, rows), (120, rows)]) {
+                let frame = lines(&app.frame(size));
+                assert_eq!(lane_rows(&app, size).len(), runs * cores, "{frame}");
+                assert!(frame.contains("┴20"), "{frame}");
+            }
+        }
+    }
+}

@@ -21,6 +21,10 @@ pub use track::{Finished, Track};
 
 /// The borders, the row of arrivals and deadlines, and the axis.
 const FRAME: u16 = 4;
+/// The borders alone, with the axis on the lower one.
+const BORDERS: u16 = 2;
+/// Up to this many lanes, the other panes make room for all of them.
+const ALWAYS_SHOWN: u16 = 8;
 /// The most rows of one lane: its bars, and a row of labels.
 const TALLEST: u16 = 9;
 /// The width of a lane's scale of speed.
@@ -47,16 +51,48 @@ fn clock_rows(app: &App, room: usize) -> usize {
     if are_shown { clusters } else { 0 }
 }
 
+/// The heights that have a row for every lane.
+pub struct Heights {
+    /// With nothing else between the borders.
+    pub least: u16,
+    /// With the whole frame, and a board's clocks.
+    pub full: u16,
+}
+
+/// If the lanes are too many to show all, these are the heights of one.
+pub fn heights(app: &App) -> Heights {
+    match rows(app) {
+        lanes @ ..=ALWAYS_SHOWN => Heights {
+            least: BORDERS + lanes,
+            full: FRAME + lanes + clock_rows(app, usize::MAX) as u16,
+        },
+        _ => Heights {
+            least: FRAME + 1,
+            full: FRAME + 1,
+        },
+    }
+}
+
+/// The frame's part of `height`. If that lets every lane show, the axis takes the legend's place on
+/// the border, and then the arrivals and deadlines go.
+fn frame(app: &App, height: u16) -> u16 {
+    match height.saturating_sub(rows(app)) {
+        spare @ BORDERS..FRAME => spare,
+        _ => FRAME,
+    }
+}
+
 /// The height to take, of `most`.
 pub fn height(app: &App, most: u16) -> u16 {
     let lanes = rows(app);
-    let room = most.saturating_sub(FRAME).max(1);
+    let frame = frame(app, most);
+    let room = most.saturating_sub(frame).max(1);
     let clocks = clock_rows(app, room.into()) as u16;
     let lane = ((room - clocks) / lanes).clamp(1, TALLEST);
-    FRAME + clocks + lane * lanes.min(room / lane)
+    frame + clocks + lane * lanes.min(room / lane)
 }
 
-pub fn draw(app: &App, painter: Painter) {
+pub fn draw(app: &App, mut painter: Painter) {
     let workload = app.workload();
     let top = workload
         .platform()
@@ -69,25 +105,38 @@ pub fn draw(app: &App, painter: Painter) {
         workload.timebase().unit().symbol(),
         top.unwrap_or_default()
     );
-    let mut painter = painter.boxed(&title);
-    let strip = strip(app, &painter);
-    let room = painter.height().saturating_sub(2);
-    let scroll = lanes(app, app, &strip, painter.part(0..painter.width(), 0..room));
-    painter.scrollbar(scroll.shown.clone(), scroll.total);
+    let area = painter.area();
+    let frame = frame(app, area.height);
+    let room = usize::from(area.height.saturating_sub(frame));
+    let mut inside = painter.within(area).boxed(&title);
+    let strip = strip(app, &inside);
+    let width = inside.width();
+    let scroll = lanes(app, app, &strip, inside.part(0..width, 0..room));
+    inside.scrollbar(scroll.shown.clone(), scroll.total);
     let left = gutter(app);
-    let mut below = painter.part(left..painter.width(), room..room + 2);
-    below.hotspot(Target::Time {
+    windows(app, app, &strip, inside.part(left..width, room..room + 1));
+    if frame == FRAME {
+        inside.footnote(&notes(app, &scroll));
+    }
+
+    // The axis may lie on the border, so these places count from outside the box.
+    let y = 1 + room + usize::from(frame > BORDERS);
+    let mut below = painter.part(2..2 + width, 1 + room..y + 1);
+    below.part(left..width, 0..2).hotspot(Target::Time {
         start: strip.time.start,
         end: strip.time.end,
     });
-    windows(app, app, &strip, below.part(0..strip.columns, 0..1));
+    let last = below.height().saturating_sub(1);
     axis(
         app,
         &strip,
         Some(app.now()),
-        painter.part(0..painter.width(), room + 1..room + 2),
+        below.part(0..width, last..last + 1),
     );
+}
 
+/// Which lanes are shown, and the legend.
+fn notes(app: &App, scroll: &Scroll) -> Vec<String> {
     let simulator = app.history.simulator();
     let has_plan = simulator.plan().is_some();
     let legend = [
@@ -95,7 +144,7 @@ pub fn draw(app: &App, painter: Painter) {
         (true, "█ ran"),
         (has_plan, "⣿ planned"),
         (has_plan, "╌ freed"),
-        (workload.can_sleep(), "z asleep  / waking"),
+        (app.workload().can_sleep(), "z asleep  / waking"),
         (true, "↑ arrival"),
         (true, "↓ deadline"),
         (true, "↕ both"),
@@ -105,13 +154,7 @@ pub fn draw(app: &App, painter: Painter) {
         .into_iter()
         .filter(|(applies, _)| *applies)
         .map(|(_, key)| key.to_owned());
-    painter.footnote(
-        &scroll
-            .note(app)
-            .into_iter()
-            .chain(legend)
-            .collect::<Vec<_>>(),
-    );
+    scroll.note(app).into_iter().chain(legend).collect()
 }
 
 /// The width of the lanes' names and scales.
