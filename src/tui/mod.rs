@@ -17,6 +17,7 @@ mod panes;
 mod program;
 mod prompt;
 mod screenshot;
+mod selection;
 mod session;
 mod sleep_words;
 mod terminal;

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::time::Duration;
 
+use super::selection::{self, FEW_JOBS};
 use crate::model::{JobId, Named, Ticks, Workload};
 use crate::policy::PolicyKind;
 use crate::simulator::{History, JobOutcome};
@@ -123,10 +124,6 @@ pub struct View {
 }
 
 impl View {
-    /// Up to this many jobs, the timelines show the whole run and the selection stays where it is
-    /// put.
-    const FEW_JOBS: usize = 24;
-
     /// The same panes, for another scenario.
     pub fn afresh(&self) -> Self {
         Self {
@@ -199,7 +196,7 @@ impl View {
     pub fn fit(&mut self, history: &History) {
         let workload = history.workload();
         let jobs = workload.jobs();
-        let shown = (Self::FEW_JOBS.max(8 * workload.cores()) as f64 / jobs.len() as f64).min(1.0);
+        let shown = (FEW_JOBS.max(8 * workload.cores()) as f64 / jobs.len() as f64).min(1.0);
         let shortest = jobs
             .iter()
             .map(|job| job.due - job.arrival)
@@ -246,7 +243,11 @@ impl View {
             .and_then(JobOutcome::finish)
             .is_some_and(|time| time < now);
         let is_current = (job.arrival..job.due).contains(&now) || simulator.is_late(self.job);
-        if workload.jobs().len() > Self::FEW_JOBS && (is_past || !is_current) {
+        if selection::is_by_task(workload) {
+            if !is_current {
+                self.job = selection::current_jobs(history)[job.task as usize].unwrap_or(self.job);
+            }
+        } else if workload.jobs().len() > FEW_JOBS && (is_past || !is_current) {
             let next = workload
                 .jobs()
                 .partition_point(|job| job.arrival < now)

@@ -4,6 +4,7 @@ use super::App;
 use crate::simulator::Goal;
 use crate::tui::action::Action;
 use crate::tui::dialog::{Mode, PendingAction};
+use crate::tui::selection;
 use crate::tui::view::{Screen, turned};
 
 impl App {
@@ -37,7 +38,7 @@ impl App {
             Action::GoToEvent(index) => self.replay_to(Goal::Event(index)),
 
             Action::MoveSelection(by) => {
-                self.view.job = self.view.job.saturating_add_signed(by).min(last_job)
+                self.view.job = selection::moved(&self.history, self.view.job, by)
             }
             Action::Select(job) => self.view.job = job.min(last_job),
             Action::FindJob => self.ask_job(),

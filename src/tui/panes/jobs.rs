@@ -1,6 +1,7 @@
-//! The jobs, and under the hedged policy what is believed of the selected one.
+//! The jobs or each task's current job, and under the hedged policy what is believed of the selected one.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::style::Style;
@@ -13,22 +14,78 @@ use crate::model::JobId;
 use crate::text::{count, figure, plural};
 use crate::tui::action::Action;
 use crate::tui::app::App;
+use crate::tui::selection;
 
 /// The columns after the name.
 const HEADINGS: [&str; 6] = ["from", "due", "wcet", "left", "γ", "state"];
 
 pub fn height(app: &App, jobs: u16) -> u16 {
-    3 + jobs + belief(app, app.view.job).len() as u16
+    let workload = app.workload();
+    let rows = if selection::is_by_task(workload) {
+        workload.scenario().tasks.len().min(jobs.into()) as u16
+    } else {
+        jobs
+    };
+    3 + rows + belief(app, app.view.job).len() as u16
+}
+
+/// The part of the list that is in view.
+struct Listing {
+    /// What a row stands for.
+    noun: &'static str,
+    shown: Vec<JobId>,
+    /// The selected row, among all `total`.
+    place: usize,
+    total: usize,
+}
+
+impl Listing {
+    fn new(app: &App, rows: usize) -> Self {
+        if !selection::is_by_task(app.workload()) {
+            return Self {
+                noun: "job",
+                shown: Vec::from_iter(shown(app, rows)),
+                place: app.view.job,
+                total: app.workload().jobs().len(),
+            };
+        }
+        let (jobs, place) = selection::by_task(&app.history, app.view.job);
+        Self {
+            noun: "task",
+            shown: jobs[around(place, rows, jobs.len())].to_vec(),
+            place,
+            total: jobs.len(),
+        }
+    }
+}
+
+/// Up to `rows` of `total`, with `place` as near the middle as it can be.
+fn around(place: usize, rows: usize, total: usize) -> Range<usize> {
+    let rows = rows.min(total);
+    let first = place.saturating_sub(rows / 2).min(total - rows);
+    first..first + rows
 }
 
 pub fn draw(app: &App, painter: Painter) {
     let workload = app.workload();
     let theme = painter.theme;
     let selected = app.view.job;
-    let total = workload.jobs().len();
-    let mut painter = painter.boxed(&format!("Jobs ({})", workload.timebase().unit().symbol()));
+    let title = if selection::is_by_task(workload) {
+        "Jobs by task"
+    } else {
+        "Jobs"
+    };
+    let mut painter = painter.boxed(&format!(
+        "{title} ({})",
+        workload.timebase().unit().symbol()
+    ));
     let belief = belief(app, selected);
-    let shown = shown(
+    let Listing {
+        noun,
+        shown,
+        place,
+        total,
+    } = Listing::new(
         app,
         painter.height().saturating_sub(1 + belief.len()).max(1),
     );
@@ -105,13 +162,10 @@ pub fn draw(app: &App, painter: Painter) {
     if shown.len() < total {
         let unfinished = app.history.simulator().active_jobs().len();
         painter.footnote(&[
-            format!("job {} of {}", count(selected + 1), count(total)),
+            format!("{noun} {} of {}", count(place + 1), count(total)),
             format!("{} running or waiting", count(unfinished)),
         ]);
-        let first = selected
-            .saturating_sub(shown.len() / 2)
-            .min(total - shown.len());
-        painter.scrollbar(first..first + shown.len(), total);
+        painter.scrollbar(around(place, shown.len(), total), total);
     }
 }
 

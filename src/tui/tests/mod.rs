@@ -6,6 +6,7 @@ mod editing;
 mod frames;
 mod fuzz;
 mod looking;
+mod many_jobs;
 mod program;
 mod prompts;
 mod walkthrough;
