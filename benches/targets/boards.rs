@@ -10,7 +10,7 @@ use crate::baseline;
 use crate::measure::{Binary, HALF, Target, row};
 
 pub const JUNO: &str = "tests/cases/boards/juno-640.yaml";
-const FLIGHT_CONTROLLER: &str = "tests/files/flight-controller.csv";
+pub const FLIGHT_CONTROLLER: &str = "tests/files/flight-controller.csv";
 /// In Hz, each about as often as in that table. Every one has a whole number of periods in 10 s.
 const AUTOPILOT_RATES: [f64; 20] = [
     400.0, 400.0, 400.0, 400.0, 250.0, 200.0, 100.0, 50.0, 50.0, 50.0, 50.0, 25.0, 20.0, 10.0,

@@ -17,6 +17,22 @@ fn event(screen: &vt100::Screen) -> Option<usize> {
         .ok()
 }
 
+/// The median time in seconds from starting the stepper to its first frame with timelines.
+pub fn opening(arguments: &[&str]) -> f64 {
+    let mut times = [(); 3].map(|()| {
+        let started = Instant::now();
+        let mut pty = Pty::spawn(arguments, &[]);
+        pty.wait_for("Timelines");
+        let time = started.elapsed().as_secs_f64();
+        pty.press("q");
+        pty.child.wait().unwrap();
+        drop(pty.master);
+        time
+    });
+    times.sort_by(f64::total_cmp);
+    times[1]
+}
+
 /// 99th percentiles in seconds. They differ where a solve goes on in the background.
 pub struct Latency {
     pub frame: f64,

@@ -182,13 +182,29 @@ fn hedging(_folder: &Path) {
 fn key_to_frame(_folder: &Path) {
     let periodic = [PERIODIC, "--gamma", "0.5"];
     let many_cores = ["tests/files/forty-tasks.yaml", "--horizon", "2000"];
+    let flight_controller = [
+        boards::FLIGHT_CONTROLLER,
+        "--processor",
+        "juno",
+        "--gamma",
+        "0.3..0.7",
+    ];
+    row(
+        "start to timelines, the flight controller on Juno",
+        Some(keys::opening(&flight_controller)),
+        " s",
+        Target::AtMost(2.0),
+        "",
+    );
     for (name, arguments, first_keys) in [
-        ("on periodic-11k", periodic, ""),
-        ("with 40 tasks on 16 cores", many_cores, ""),
-        ("with those side by side", many_cores, "6"),
-        ("on Juno", [boards::JUNO, "--gamma", "0.5"], ""),
+        ("on periodic-11k", &periodic[..], ""),
+        ("with 40 tasks on 16 cores", &many_cores, ""),
+        ("with those side by side", &many_cores, "6"),
+        ("on Juno", &[boards::JUNO, "--gamma", "0.5"], ""),
+        ("with the flight controller on Juno", &flight_controller, ""),
+        ("with its program in view", &flight_controller, "7"),
     ] {
-        let latency = keys::latency(&arguments, first_keys);
+        let latency = keys::latency(arguments, first_keys);
         row(
             &format!("key to frame {name}, 99th percentile"),
             Some(1e3 * latency.frame),
