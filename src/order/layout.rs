@@ -74,10 +74,10 @@ impl Layout {
 
     /// The sum of the shares: how many cores are busy on average.
     pub fn load(&self) -> f64 {
+        // `sum` would give -0 for no slots, which prints with its sign.
         self.slots
             .iter()
-            .map(|slot| (slot.end - slot.start) as f64)
-            .sum::<f64>()
+            .fold(0.0, |sum, slot| sum + (slot.end - slot.start) as f64)
             / self.length() as f64
     }
 

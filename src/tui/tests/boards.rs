@@ -57,3 +57,9 @@ fn every_core_of_a_board_has_a_lane_on_every_page_and_side_by_side() {
         }
     }
 }
+
+#[test]
+fn an_empty_interval_has_no_cores_busy() {
+    let frame = lines(&stepped("race-to-sleep", "rrnnn").frame(SMALL));
+    assert!(frame.contains("│ 0.000 of 2"), "{frame}");
+}
