@@ -63,3 +63,12 @@ fn an_empty_interval_has_no_cores_busy() {
     let frame = lines(&stepped("race-to-sleep", "rrnnn").frame(SMALL));
     assert!(frame.contains("│ 0.000 of 2"), "{frame}");
 }
+
+#[test]
+fn a_little_cores_top_speed_fills_a_lane_of_one_row() {
+    // This needs 0.43 of a big core, and a little one reaches 0.44.
+    let (_folder, path) = file_of("processor: juno\ntasks:\n- {name: a, wcet: 4.3, deadline: 10}");
+    let frame = lines(&stepped(path, "").frame(SMALL));
+    let is_full = |line: &str| line.starts_with("│ little") && line.contains("⣿⣿⣿");
+    assert!(frame.lines().any(is_full), "{frame}");
+}

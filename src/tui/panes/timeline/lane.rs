@@ -18,6 +18,8 @@ const PLANNED: [&str; 8] = ["⡀", "⣀", "⣄", "⣤", "⣦", "⣶", "⣷", "�
 
 #[derive(Default)]
 pub struct Lane {
+    /// None in a task's lane.
+    pub core: Option<usize>,
     /// From left to right.
     pub bars: Vec<Bar>,
     pub freed: Vec<Segment>,
@@ -46,13 +48,24 @@ pub fn draw_sleeps(app: &App, track: &dyn Track, core: usize, strip: &Strip, mut
 }
 
 impl Lane {
+    /// The speed that fills the lane. One row has only eight heights, too few to tell a slow core's
+    /// levels apart on the scale of the fastest core.
+    fn top_speed(&self, app: &App, rows: usize) -> f64 {
+        match self.core {
+            Some(core) if rows == 1 => app.workload().platform().processor(core).top_speed(),
+            _ => 1.0,
+        }
+    }
+
     /// The processor's levels, each in the row that its bar ends in, and below them the speed just
     /// now.
-    pub fn draw_scale(&self, app: &App, core: Option<usize>, now: Ticks, mut painter: Painter) {
+    pub fn draw_scale(&self, app: &App, now: Ticks, mut painter: Painter) {
         let rows = bar_rows(&painter);
         let muted = app.theme.muted();
         let platform = app.workload().platform();
-        let core = core.or((!platform.has_several_clusters()).then_some(0));
+        let core = self
+            .core
+            .or((!platform.has_several_clusters()).then_some(0));
         let levels = core.map_or(&[][..], |core| platform.processor(core).levels());
         let speeds: Vec<f64> = match levels.len() {
             1..=8 => levels.iter().map(|level| level.speed).collect(),
@@ -100,9 +113,12 @@ impl Lane {
             painter.fill(columns.clone(), painter.height() - 1, "╌", ink(slot.job));
             is_freed[columns].fill(painter.height() > 1);
         }
+        let top_speed = self.top_speed(app, rows);
         for Bar { segment, columns } in &self.bars {
             let glyphs = if segment.end <= now { RAN } else { PLANNED };
-            let height = ((segment.speed * (rows * glyphs.len()) as f64).round() as usize).max(1);
+            let height = ((segment.speed / top_speed * (rows * glyphs.len()) as f64).round()
+                as usize)
+                .max(1);
             let due = workload.jobs()[segment.job].due;
             let late = if segment.end > due {
                 strip

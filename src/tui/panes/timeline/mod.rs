@@ -218,7 +218,13 @@ pub fn lanes(app: &App, track: &dyn Track, strip: &Strip, mut painter: Painter) 
     let count = (painter.height() / height).min(total);
     let shown = first.min(total - count)..first.min(total - count) + count;
 
-    let mut lanes: Vec<Lane> = shown.clone().map(|_| Lane::default()).collect();
+    let mut lanes: Vec<Lane> = shown
+        .clone()
+        .map(|row| Lane {
+            core: (!by_task).then_some(row),
+            ..Lane::default()
+        })
+        .collect();
     let lane_of = |segment: &crate::order::Segment| {
         let row = if by_task {
             workload.jobs()[segment.job].task as usize
@@ -274,7 +280,7 @@ pub fn lanes(app: &App, track: &dyn Track, strip: &Strip, mut painter: Painter) 
         };
         let mut side = painter.part(0..left, rows.clone());
         side.text(0, height.saturating_sub(2), &name, style);
-        lane.draw_scale(app, (!by_task).then_some(row), track.now(), side);
+        lane.draw_scale(app, track.now(), side);
         if workload.can_sleep() && !by_task {
             lane::draw_sleeps(
                 app,
