@@ -11,13 +11,19 @@ use unicode_width::UnicodeWidthStr;
 use super::painter::{Painter, number, right};
 use crate::display::WorkloadText;
 use crate::model::JobId;
-use crate::text::{count, figure, plural};
+use crate::text::{count, figure, fit_middle, plural};
 use crate::tui::action::Action;
 use crate::tui::app::App;
 use crate::tui::selection;
 
 /// The columns after the name.
-const HEADINGS: [&str; 6] = ["from", "due", "wcet", "left", "γ", "state"];
+fn headings(app: &App) -> [&'static str; 6] {
+    if selection::is_by_task(app.workload()) {
+        ["due", "wcet", "left", "γ", "miss", "state"]
+    } else {
+        ["from", "due", "wcet", "left", "γ", "state"]
+    }
+}
 
 pub fn height(app: &App, jobs: u16) -> u16 {
     let workload = app.workload();
@@ -90,6 +96,9 @@ pub fn draw(app: &App, painter: Painter) {
         painter.height().saturating_sub(1 + belief.len()).max(1),
     );
 
+    let headings = headings(app);
+    let misses = misses(app);
+
     // Numbers give up digits before a name is cut.
     let longest = shown
         .iter()
@@ -97,7 +106,10 @@ pub fn draw(app: &App, painter: Painter) {
         .max()
         .unwrap_or(0);
     let layouts = [7, 5, 4].map(|digits| {
-        let cells: Vec<[String; 6]> = shown.iter().map(|&job| cells(app, job, digits)).collect();
+        let cells: Vec<[String; 6]> = shown
+            .iter()
+            .map(|&job| cells(app, job, misses.as_deref(), digits))
+            .collect();
         let widths: [usize; 6] = std::array::from_fn(|column| {
             cells
                 .iter()
@@ -116,7 +128,7 @@ pub fn draw(app: &App, painter: Painter) {
         .find(|(_, widths)| name_room(widths) >= longest)
         .unwrap_or(&layouts[2]);
     let name_width = name_room(widths);
-    let spacing = 1 + (name_width.saturating_sub(longest.max(10)) / HEADINGS.len()).min(2);
+    let spacing = 1 + (name_width.saturating_sub(longest.max(10)) / headings.len()).min(2);
 
     let rows = shown.iter().zip(cells).map(|(&job, cells)| {
         let style = match app.history.job_outcome(job) {
@@ -125,11 +137,13 @@ pub fn draw(app: &App, painter: Painter) {
             Some(_) => theme.muted(),
             None => Style::new(),
         };
-        let name = theme.job_name(
-            workload.short_label(job, name_width),
-            workload.jobs()[job].task,
-            job == selected,
-        );
+        // A task's name says more than its job's number.
+        let name = if selection::is_by_task(workload) && longest > name_width {
+            fit_middle(workload.task(job).name.as_str(), name_width)
+        } else {
+            workload.short_label(job, name_width)
+        };
+        let name = theme.job_name(name, workload.jobs()[job].task, job == selected);
         Row::new(
             [Cell::from(name)]
                 .into_iter()
@@ -137,7 +151,7 @@ pub fn draw(app: &App, painter: Painter) {
         )
     });
     let heading =
-        Row::new([Cell::from(" job")].into_iter().chain(HEADINGS.map(right))).style(theme.muted());
+        Row::new([Cell::from(" job")].into_iter().chain(headings.map(right))).style(theme.muted());
     let widths = [Fill(1)]
         .into_iter()
         .chain(widths.map(|width| Length(width as u16)));
@@ -194,8 +208,22 @@ fn shown(app: &App, rows: usize) -> BTreeSet<JobId> {
     shown
 }
 
-/// One for each of the [`HEADINGS`], with numbers of at most `digits` columns.
-fn cells(app: &App, job: JobId, digits: usize) -> [String; 6] {
+/// In a list by task, how many deadlines each task has missed so far.
+fn misses(app: &App) -> Option<Vec<usize>> {
+    let workload = app.workload();
+    let simulator = app.history.simulator();
+    selection::is_by_task(workload).then(|| {
+        let mut misses = vec![0; workload.scenario().tasks.len()];
+        (0..simulator.next_arrival())
+            .filter(|&job| app.history.has_missed(job))
+            .take(simulator.misses())
+            .for_each(|job| misses[workload.jobs()[job].task as usize] += 1);
+        misses
+    })
+}
+
+/// One for each of the [`headings`], with numbers of at most `digits` columns.
+fn cells(app: &App, job: JobId, misses: Option<&[usize]>, digits: usize) -> [String; 6] {
     let workload = app.workload();
     let base = workload.timebase();
     let times = workload.jobs()[job];
@@ -211,14 +239,15 @@ fn cells(app: &App, job: JobId, digits: usize) -> [String; 6] {
     } else {
         ""
     };
-    [
-        number(base.time(times.arrival), digits.max(6)),
-        number(base.time(times.due), digits.max(6)),
-        number(base.unscale(times.wcet), digits.min(5)),
-        left,
-        number(workload.gamma(job).get(), 4) + star,
-        state(app, job),
-    ]
+    let [from, due] = [times.arrival, times.due].map(|time| number(base.time(time), digits.max(6)));
+    let wcet = number(base.unscale(times.wcet), digits.min(5));
+    let gamma = number(workload.gamma(job).get(), 4) + star;
+    let state = state(app, job);
+    match misses.map(|misses| misses[times.task as usize]) {
+        None => [from, due, wcet, left, gamma, state],
+        Some(0) => [due, wcet, left, gamma, "–".to_owned(), state],
+        Some(missed) => [due, wcet, left, gamma, format!("✗{}", count(missed)), state],
+    }
 }
 
 fn state(app: &App, job: JobId) -> String {

@@ -43,3 +43,17 @@ fn the_selection_stays_with_its_task_and_any_job_can_be_found() {
     let frame = lines(&app.frame(SMALL));
     assert!(frame.contains("▸fast#2 "), "{frame}");
 }
+
+#[test]
+fn a_tasks_row_counts_the_misses_of_its_earlier_jobs() {
+    // Under EDF the short jobs take both cores first, so each job of `long` is dropped.
+    let (_folder, path) = file_of(
+        "processor: xscale\ncores: 2\nhorizon: 200\npolicy: edf\non_miss: abort\ntasks:\n\
+         - {name: a, period: 20, deadline: 10, wcet: 2}\n\
+         - {name: b, period: 20, deadline: 10, wcet: 2}\n- {name: long, period: 20, wcet: 19}",
+    );
+    let frame = lines(&stepped(path, "G62<Enter><Tab><Tab>").frame(SMALL));
+    let row = |label: &str| frame.lines().find(|line| line.contains(label)).unwrap();
+    assert!(row("long#4").contains("✗3"), "{frame}");
+    assert!(!row("b#4").contains('✗'), "{frame}");
+}
