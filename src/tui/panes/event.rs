@@ -38,12 +38,12 @@ fn lines(app: &App, columns: usize) -> Vec<(String, Style)> {
 
 /// The height of a box with three lines. A lower pane gives all its rows to the text.
 pub const LEAST_BOXED: u16 = 5;
-/// The columns before a text that has no box.
+/// The columns before a text that has no box. One more stays free after it.
 const MARGIN: usize = 2;
 
 /// The rows that the notice needs.
 pub fn notice_height(app: &App, width: u16) -> u16 {
-    let columns = usize::from(width).saturating_sub(MARGIN);
+    let columns = usize::from(width).saturating_sub(MARGIN + 1);
     app.notice
         .as_ref()
         .map_or(0, |notice| wrapped(notice, columns).len() as u16)
@@ -63,7 +63,7 @@ pub fn draw(app: &App, mut painter: Painter) {
         }
         return;
     }
-    let mut lines = lines(app, painter.width().saturating_sub(MARGIN));
+    let mut lines = lines(app, painter.width().saturating_sub(MARGIN + 1));
     if lines.len() > painter.height() {
         lines[painter.height() - 1].0 += " …";
     }

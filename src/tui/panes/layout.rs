@@ -164,7 +164,7 @@ fn every_pane(app: &App, painter: &mut Painter) {
         Layout::vertical([Length(upper), Length(lanes), Fill(1)]).areas(area);
     let [left, right] = Layout::horizontal([Fill(1), Length(side)]).areas(upper);
     let line = line.min((upper.height / 2).max(upper.height.saturating_sub(table)));
-    let line = if upper.height < 21 && solver > 0 {
+    let line = if upper.height < 20 && solver > 0 {
         line.min(wrap::LEAST_HEIGHT)
     } else {
         line

@@ -61,7 +61,7 @@ pub fn draw(app: &App, painter: Painter) {
         .map(|slot| workload.label(slot.job).width());
     let fitting = (painter
         .width()
-        .saturating_sub(1 + names.max().unwrap_or(0).clamp(6, 16) + speed_width + WORK)
+        .saturating_sub(1 + names.max().unwrap_or(0).clamp(6, 14) + speed_width + WORK)
         / INTERVAL)
         .clamp(1, 12);
     let first = picked
