@@ -1,5 +1,7 @@
 //! The wrap-around on a board: a number line for each cluster, with its levels below it.
 
+use std::ops::Range;
+
 use ratatui::style::Style;
 
 use super::painter::{Painter, wrapped};
@@ -12,13 +14,29 @@ use crate::text::{fit_middle, listed};
 use crate::tui::action::Action;
 use crate::tui::app::App;
 
-/// The most of a cluster's cores that are shown at once.
+/// The most cores in one row of a number line.
 const CHUNKS: usize = 4;
+/// The most of a cluster's cores that are shown at once.
+const SHOWN: usize = 2 * CHUNKS;
 /// The width of the clusters' names.
 const LABEL: usize = 7;
 
 pub fn height(platform: &Platform) -> u16 {
-    4 + 3 * platform.clusters().count() as u16
+    4 + 3 * pieces(platform, 0).len() as u16
+}
+
+/// The cores in view, in pieces that each fit across the pane.
+fn pieces(platform: &Platform, first_core: usize) -> Vec<Range<usize>> {
+    platform
+        .clusters()
+        .flat_map(|cluster| {
+            let Range { start, end } = cluster.cores;
+            let first = first_core.min(end.saturating_sub(SHOWN)).max(start);
+            (first..end.min(first + SHOWN))
+                .step_by(CHUNKS)
+                .map(move |core| core..end.min(core + CHUNKS))
+        })
+        .collect()
 }
 
 pub fn draw(app: &App, layout: &Layout, painter: Painter) {
@@ -30,7 +48,7 @@ pub fn draw(app: &App, layout: &Layout, painter: Painter) {
         .max()
         .unwrap_or(1);
     painter.on_wheel(
-        if widest > CHUNKS {
+        if widest > SHOWN {
             Action::ScrollCores
         } else {
             Action::MoveInterval
@@ -38,14 +56,15 @@ pub fn draw(app: &App, layout: &Layout, painter: Painter) {
         1,
     );
     // Where height is short, the caption goes first, and then the lines' scales.
-    let rows = (painter.height() / platform.clusters().count()).clamp(1, 3);
+    let pieces = pieces(platform, app.view.first_core);
+    let rows = (painter.height() / pieces.len()).clamp(1, 3);
     let each = painter.width().saturating_sub(LABEL + 1) / widest.min(CHUNKS);
     let mut y = 0;
-    for cluster in platform.clusters() {
+    for cores in pieces {
         number_line(
             app,
             layout,
-            cluster,
+            cores,
             each,
             painter.part(0..painter.width(), y..y + rows),
         );
@@ -53,7 +72,7 @@ pub fn draw(app: &App, layout: &Layout, painter: Painter) {
     }
     let caption = caption(app, layout);
     let lines = wrapped(&caption.join(" "), painter.width());
-    let mut notes = Vec::from_iter((widest > CHUNKS).then(|| "more cores: J K".to_owned()));
+    let mut notes = Vec::from_iter((widest > SHOWN).then(|| "more cores: J K".to_owned()));
     if y + lines.len() <= painter.height() {
         (y..)
             .zip(&lines)
@@ -64,16 +83,11 @@ pub fn draw(app: &App, layout: &Layout, painter: Painter) {
     painter.footnote(&notes);
 }
 
-/// The cluster's cores end to end, `each` columns wide.
-fn number_line(app: &App, layout: &Layout, cluster: &Cluster, each: usize, mut painter: Painter) {
+/// Some cores of one cluster end to end, `each` columns wide.
+fn number_line(app: &App, layout: &Layout, cores: Range<usize>, each: usize, mut painter: Painter) {
     let theme = painter.theme;
     let workload = app.workload();
-    let first = app
-        .view
-        .first_core
-        .min(cluster.cores.end.saturating_sub(CHUNKS))
-        .max(cluster.cores.start);
-    let cores = first..cluster.cores.end.min(first + CHUNKS);
+    let cluster = workload.platform().cluster(cores.start);
     let strip = Strip {
         time: layout.start..layout.end,
         columns: each.saturating_sub(1),

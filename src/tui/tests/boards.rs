@@ -72,3 +72,11 @@ fn a_little_cores_top_speed_fills_a_lane_of_one_row() {
     let is_full = |line: &str| line.starts_with("│ little") && line.contains("⣿⣿⣿");
     assert!(frame.lines().any(is_full), "{frame}");
 }
+
+#[test]
+fn the_number_line_has_all_eight_cores_of_a_cluster() {
+    let frame = lines(&on("hikey", "<Tab>").frame(SMALL));
+    for core in 1..=8 {
+        assert!(frame.contains(&format!("─ core {core} ─")), "{frame}");
+    }
+}
