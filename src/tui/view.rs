@@ -177,6 +177,15 @@ impl View {
         *first = first.saturating_add_signed(by).min(count - 1);
     }
 
+    /// In a list by task, the tasks' lanes scroll with the selection.
+    pub fn move_selection(&mut self, by: isize, history: &History) {
+        let workload = history.workload();
+        self.job = selection::moved(history, self.job, by);
+        if selection::is_by_task(workload) {
+            self.first_task = workload.jobs()[self.job].task as usize;
+        }
+    }
+
     /// Selects the job, and brings its window and its task's row into view.
     pub fn reveal(&mut self, job: JobId, history: &History) {
         let window = history.workload().jobs()[job];

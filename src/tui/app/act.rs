@@ -4,7 +4,6 @@ use super::App;
 use crate::simulator::Goal;
 use crate::tui::action::Action;
 use crate::tui::dialog::{Mode, PendingAction};
-use crate::tui::selection;
 use crate::tui::view::{Screen, turned};
 
 impl App {
@@ -37,9 +36,7 @@ impl App {
             Action::GoToTime(time) => self.go_to(time),
             Action::GoToEvent(index) => self.replay_to(Goal::Event(index)),
 
-            Action::MoveSelection(by) => {
-                self.view.job = selection::moved(&self.history, self.view.job, by)
-            }
+            Action::MoveSelection(by) => self.view.move_selection(by, &self.history),
             Action::Select(job) => self.view.job = job.min(last_job),
             Action::FindJob => self.ask_job(),
             Action::Why => self.say_why(),

@@ -57,3 +57,12 @@ fn a_tasks_row_counts_the_misses_of_its_earlier_jobs() {
     assert!(row("long#4").contains("✗3"), "{frame}");
     assert!(!row("b#4").contains('✗'), "{frame}");
 }
+
+#[test]
+fn the_selected_tasks_lane_comes_into_view() {
+    let mut app = stepped(MANY_CORES, "ty");
+    let has_lane = |app: &App| lines(&app.frame(SMALL)).contains("│ T40 ");
+    assert!(!has_lane(&app));
+    press(&mut app, &"j".repeat(40));
+    assert!(has_lane(&app));
+}

@@ -273,7 +273,11 @@ pub fn lanes(app: &App, track: &dyn Track, strip: &Strip, mut painter: Painter) 
                     workload.scenario().tasks[row].name.as_str(),
                     left - SCALE - 1,
                 ),
-                app.theme.series(row),
+                if row == workload.jobs()[app.view.job].task as usize {
+                    app.theme.series_fill(row)
+                } else {
+                    app.theme.series(row)
+                },
             )
         } else {
             (workload.core_label(row), ratatui::style::Style::new())
