@@ -2,6 +2,7 @@
 
 use crate::model::{
     Clock, Cores, Gamma, GammaSource, InputError, Name, Named, Release, Scenario, Task, Work,
+    horizon,
 };
 use crate::text::plural;
 
@@ -85,7 +86,7 @@ pub enum Edit {
 }
 
 impl Edit {
-    pub fn apply(&self, scenario: &mut Scenario) -> Result<(), InputError> {
+    fn apply(&self, scenario: &mut Scenario) -> Result<(), InputError> {
         match self {
             Self::Gamma {
                 task,
@@ -100,26 +101,15 @@ impl Edit {
                     task.gamma = Some(GammaSource::Fixed(*gamma));
                 }
             }
-            Self::Set { task, field, time } => {
-                if matches!(field, Field::Period | Field::Arrival) {
-                    keep_length(scenario, *field == Field::Period)?;
-                }
-                field.set(named(scenario, task)?, *time);
-            }
-            Self::Add(task) => {
-                keep_length(scenario, task.period().is_some())?;
-                scenario.tasks.push(task.clone());
-            }
+            Self::Set { task, field, time } => field.set(named(scenario, task)?, *time),
+            Self::Add(task) => scenario.tasks.push(task.clone()),
             Self::Cores(cores) if cores.counts().len() == scenario.processor.kinds().len() => {
                 scenario.set_cores(cores.clone())
             }
             // They were for another processor's clusters.
             Self::Cores(cores) => scenario.cores = cores.total(),
             Self::Clock(clock) => scenario.clock = Some(*clock),
-            Self::Delete(name) => {
-                keep_length(scenario, false)?;
-                scenario.tasks.retain(|task| task.name != *name);
-            }
+            Self::Delete(name) => scenario.tasks.retain(|task| task.name != *name),
         }
         Ok(())
     }
@@ -148,13 +138,46 @@ fn named<'a>(scenario: &'a mut Scenario, name: &Name) -> Result<&'a mut Task, In
     task.ok_or_else(|| InputError::new(format!("there is no task {name}")))
 }
 
-/// Fixes the horizon where it is. The default one follows the hyperperiod, which a small edit can
-/// make thousands of times longer. A first periodic task runs for as long as the other tasks do.
-fn keep_length(scenario: &mut Scenario, adds_period: bool) -> Result<(), InputError> {
-    let last_due = |task: &Task| task.arrival(task.job_count(0.0) as usize - 1) + task.deadline;
-    scenario.horizon = match scenario.effective_horizon()? {
-        None if adds_period => scenario.tasks.iter().map(last_due).reduce(f64::max),
-        horizon => horizon,
-    };
-    Ok(())
+/// The scenario after the edits. Unless `base` gives a horizon, that follows the tasks.
+pub fn edited<'a>(
+    base: &Scenario,
+    edits: impl Iterator<Item = &'a Edit>,
+) -> Result<Scenario, InputError> {
+    let mut scenario = base.clone();
+    for edit in edits {
+        match edit {
+            // A job that arrives unannounced must not change the run before it, as more jobs in
+            // the first plan would.
+            Edit::Add(task) if !task.announced => scenario.horizon = horizon_in_use(&scenario)?,
+            Edit::Add(_)
+            | Edit::Delete(_)
+            | Edit::Set {
+                field: Field::Period | Field::Arrival,
+                ..
+            } => scenario.horizon = base.horizon,
+            _ => {}
+        }
+        edit.apply(&mut scenario)?;
+        if scenario.lacks_horizon() && !base.lacks_horizon() {
+            scenario.horizon = horizon_for_first_periods(&scenario);
+        }
+    }
+    Ok(scenario)
+}
+
+fn horizon_in_use(scenario: &Scenario) -> Result<Option<f64>, InputError> {
+    match horizon::chosen(scenario.clone()) {
+        Some(chosen) => Ok(Some(chosen.time)),
+        None => scenario.effective_horizon(),
+    }
+}
+
+/// Periodic tasks that join a set of single jobs run for at least as long as those do. `None` if
+/// the default horizon is long enough for that.
+fn horizon_for_first_periods(scenario: &Scenario) -> Option<f64> {
+    let others = scenario.tasks.iter().filter(|task| task.period().is_none());
+    let last_due = others
+        .map(|task| task.arrival(task.job_count(0.0) as usize - 1) + task.deadline)
+        .reduce(f64::max)?;
+    (scenario.effective_horizon().ok()?? < last_due).then_some(last_due)
 }

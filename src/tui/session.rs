@@ -4,9 +4,9 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::edit::Edit;
+use super::edit::{Edit, edited};
 use crate::input::{Columns, FileError, Loaded};
-use crate::model::{Chip, Cores, InputError, JobId, Overrides, Scenario, Workload};
+use crate::model::{Chip, Cores, InputError, JobId, Overrides, Scenario, Workload, horizon};
 
 use crate::policy::{self, Choices, Options, PolicyKind};
 use crate::simulator::{Goal, Infeasibility, Progress, Replay, RunError, Stopwatch};
@@ -68,7 +68,7 @@ pub struct Session {
     pub set: Option<NonZeroUsize>,
     /// How the file was read, as a sentence.
     pub reading: Option<String>,
-    /// Without the edits.
+    /// Without the edits, and with a horizon only if the user gave one.
     pub base: Arc<Scenario>,
     /// The processor as it was loaded or last saved.
     pub filed_processor: Chip,
@@ -108,6 +108,10 @@ impl Opening {
         };
         let warnings = loaded.remarks(&overrides);
         let reading = loaded.reading(&overrides);
+        let base = Scenario {
+            horizon: loaded.scenario_with(&overrides).horizon,
+            ..workload.scenario().clone()
+        };
         let session = Session {
             name: loaded.name(),
             home,
@@ -115,7 +119,7 @@ impl Opening {
             columns: loaded.origin.columns().cloned(),
             set: loaded.origin.set(),
             reading: reading.map(|reading| format!("The file was {reading}.")),
-            base: Arc::new(workload.scenario().clone()),
+            base: Arc::new(base),
             filed_processor: workload.scenario().processor.clone(),
 
             own_processors: vec![workload.scenario().processor.clone()],
@@ -159,11 +163,13 @@ impl Session {
             .for_each(|step| step.same_course = false);
     }
 
+    /// With the edits, as it is saved.
+    pub fn scenario(&self) -> Result<Scenario, InputError> {
+        edited(&self.base, self.edits())
+    }
+
     pub fn workload(&self) -> Result<Workload, InputError> {
-        let mut scenario = Scenario::clone(&self.base);
-        self.edits()
-            .try_for_each(|edit| edit.apply(&mut scenario))?;
-        Workload::new(scenario)
+        Ok(horizon::expand(self.scenario()?)?.0)
     }
 
     /// Runs from the start to `goal`. If the jobs do not fit, it notes the overload and `place`.

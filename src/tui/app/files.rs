@@ -286,7 +286,9 @@ impl App {
     }
 
     fn save(&mut self, path: PathBuf) {
-        let mut scenario = self.workload().scenario().clone();
+        // The workload's own scenario also holds a horizon that was only chosen for it.
+        let in_use = |_| self.workload().scenario().clone();
+        let mut scenario = self.session.scenario().unwrap_or_else(in_use);
         let options = self.session.wanted();
         options.write_into(&mut scenario);
         let flags = Options {

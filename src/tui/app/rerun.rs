@@ -3,12 +3,31 @@
 use std::sync::Arc;
 
 use super::App;
-use crate::model::{InputError, JobId, Workload, tolerance};
+use crate::model::{InputError, JobId, Task, Workload, tolerance};
 use crate::policy::PolicyKind;
 use crate::simulator::{Checkpoint, Goal};
+use crate::text::{grouped, plural};
 use crate::tui::action::Action;
 use crate::tui::edit::Edit;
 use crate::tui::session::{Place, Session, Step};
+
+/// A sentence if a change has moved the horizon, or has made a period longer than it.
+fn horizon_news(before: &Workload, after: &Workload) -> Option<String> {
+    let horizon = |workload: &Workload| workload.scenario().effective_horizon().ok().flatten();
+    let longest_period = |workload: &Workload| {
+        let periods = workload.scenario().tasks.iter().filter_map(Task::period);
+        periods.fold(0.0, f64::max)
+    };
+    let time = horizon(after)?;
+    let shown = format!("{} {}", grouped(time, 7), after.timebase().unit().symbol());
+    if horizon(before) != Some(time) {
+        let jobs = plural(after.jobs().len(), "job");
+        Some(format!("The horizon is now {shown}, with {jobs}."))
+    } else {
+        (longest_period(after) > longest_period(before).max(time))
+            .then(|| format!("The horizon stays at {shown}, which is less than that period."))
+    }
+}
 
 impl App {
     pub(super) fn place(&self) -> Place {
@@ -88,8 +107,13 @@ impl App {
                 None => session.replay(&workload, goal, place, watch, progress)?,
             };
             Ok(Box::new(|app: &mut App| {
+                let before = Arc::clone(app.history.workload());
                 app.revise(session, replay);
                 then(app);
+                if let Some(news) = horizon_news(&before, app.workload()) {
+                    let notice = app.notice.take().map(|notice| notice + " ");
+                    app.notice = Some(notice.unwrap_or_default() + &news);
+                }
             }))
         });
     }

@@ -1,7 +1,7 @@
 //! Changing the tasks, the processor and the file, and sets that do not fit.
 
 use super::*;
-use crate::model::{Named, Scenario};
+use crate::model::Named;
 use crate::policy::tests::{parsed, ran};
 
 const TWO: &str = "processor: xscale\ncores: 1\ntasks:\n- {name: a, period: 10, wcet: 2}\n- {name: b, period: 20, wcet: 4, gamma: 0.5}\n";
@@ -26,10 +26,7 @@ fn each_edit_gives_the_run_of_the_file_so_edited_and_is_undone() {
             "gamma: 0.5}\n- {name: new1, period: 5, wcet: 1, gamma: 0.5}",
         ),
     ] {
-        let expected = Scenario {
-            horizon: Some(20.0),
-            ..parsed(&TWO.replace(from, to))
-        };
+        let expected = parsed(&TWO.replace(from, to));
         let mut app = stepped(&path, &format!("{keys}<End>"));
         assert_eq!(app.workload().scenario().tasks, expected.tasks, "{keys}");
         assert_eq!(
