@@ -9,6 +9,7 @@ mod analysis;
 mod app;
 mod dialog;
 mod edit;
+mod hindsight;
 mod hotspots;
 mod keymap;
 mod outlook;

@@ -17,32 +17,24 @@ use crate::text::{figure, listed, plural};
 /// A smaller part of a stretch of time, or of a cost, is rounding.
 const NEGLIGIBLE: f64 = 1e-6;
 
-/// Takes what it needs from the run, and leaves the rest of the work to be done on any thread.
+/// For a job that has not ended. Takes what it needs from the run, and leaves the rest of the work
+/// to be done on any thread.
 pub fn prepare(
     history: &History,
     policy: PolicyKind,
     job: JobId,
 ) -> Box<dyn FnOnce() -> String + Send> {
     let workload = Arc::clone(history.workload());
-    let name = workload.short_label(job, 24);
-    let text = match (history.job_outcome(job), history.simulator().plan()) {
-        (Some(_), _) => format!(
-            "{name} will not run any more. Go back with p, or select another job with j or k."
-        ),
-        (None, None) => without_plan(history, job, &name),
-        (None, Some(plan)) => {
-            let finished = plan
-                .layout()
-                .slots
-                .iter()
-                .map(|slot| slot.job)
-                .filter(|&job| history.job_outcome(job).is_some());
-            let has_freed_time = finished.count() > 0;
-            let plan = plan.snapshot();
-            return Box::new(move || with_plan(&workload, &*plan, policy, job, has_freed_time));
-        }
+    let Some(plan) = history.simulator().plan() else {
+        let text = without_plan(history, job, &workload.short_label(job, 24));
+        return Box::new(|| text);
     };
-    Box::new(|| text)
+    let slots = &plan.layout().slots;
+    let has_freed_time = slots
+        .iter()
+        .any(|slot| history.job_outcome(slot.job).is_some());
+    let plan = plan.snapshot();
+    Box::new(move || with_plan(&workload, &*plan, policy, job, has_freed_time))
 }
 
 fn without_plan(history: &History, job: JobId, name: &str) -> String {

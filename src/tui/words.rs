@@ -8,6 +8,36 @@ use crate::policy::PolicyKind;
 use crate::simulator::{Cause, Change, History, Kind, Record, SleepEvent, Switch};
 use crate::text::{count, figure, grouped, listed, percent, plural};
 
+/// More jobs or cores than this are counted, not named.
+const MOST_NAMED: usize = 4;
+
+/// A core's speed as the partition gives it: `700 MHz` on a board, and otherwise `speed 0.4`.
+pub fn speed_text(workload: &Workload, core: usize, speed: f64) -> String {
+    let platform = workload.platform();
+    if platform.identical().is_none() && platform.processor(core).frequency(speed).is_some() {
+        workload.speed_label(core, speed)
+    } else {
+        format!("speed {}", figure(speed, 3))
+    }
+}
+
+/// `core 2`, `cores 5 and 6 (big)` or `12 cores`. There is at least one.
+pub fn cores_text(workload: &Workload, cores: &[usize]) -> String {
+    let platform = workload.platform();
+    let numbers = listed(cores.iter().map(|core| count(core + 1)), MOST_NAMED);
+    let text = match cores.len() {
+        1 => format!("core {numbers}"),
+        ..=MOST_NAMED => format!("cores {numbers}"),
+        many => plural(many, "core"),
+    };
+    let cluster = platform.cluster(cores[0]);
+    if platform.has_several_clusters() && cores.iter().all(|core| cluster.cores.contains(core)) {
+        format!("{text} ({})", cluster.processor.name())
+    } else {
+        text
+    }
+}
+
 pub struct Narrator<'a> {
     history: &'a History,
     workload: &'a Workload,
@@ -27,13 +57,8 @@ impl<'a> Narrator<'a> {
         self.workload.short_label(job, 20)
     }
 
-    /// `core 5`, or `core 5 (big)`.
     fn core(&self, core: usize) -> String {
-        let platform = self.workload.platform();
-        let cluster = platform
-            .has_several_clusters()
-            .then(|| format!(" ({})", platform.processor(core).name()));
-        format!("core {}{}", core + 1, cluster.unwrap_or_default())
+        cores_text(self.workload, &[core])
     }
 
     fn energy(&self, energy: f64) -> String {

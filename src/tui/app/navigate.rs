@@ -7,7 +7,7 @@ use crate::model::InputError;
 use crate::text::quoted;
 use crate::tui::dialog::Mode;
 use crate::tui::prompt::{Prompt, Question};
-use crate::tui::why;
+use crate::tui::{hindsight, why};
 
 impl App {
     pub(super) fn ask_time(&mut self) {
@@ -77,16 +77,15 @@ impl App {
     }
 
     pub(super) fn say_why(&mut self) {
-        if self.history.job_outcome(self.view.job).is_some() {
-            // A job that has ended has no speed, so the question passes to one that has not.
-            self.view.job = self
-                .history
-                .simulator()
-                .active_jobs()
-                .next()
-                .unwrap_or(self.view.job);
-        }
         let job = self.view.job;
+        if let Some((title, text)) = hindsight::account(&self.history, job) {
+            self.mode = Mode::Message {
+                title,
+                text,
+                is_error: false,
+            };
+            return;
+        }
         let title = format!("Why {} runs at its speed", self.workload().label(job));
         let answer = why::prepare(&self.history, self.session.options.policy, job);
         self.start("Looking", move |_| {

@@ -61,3 +61,59 @@ fn a_chosen_horizon_follows_an_edit_and_is_not_saved() {
     press(&mut app, "D");
     assert_eq!(horizon(&app), 7.0);
 }
+
+#[track_caller]
+fn assert_says(app: &App, parts: &[&str]) {
+    for part in parts {
+        assert!(message(app).contains(part), "{part}: {}", message(app));
+    }
+}
+
+/// A scenario under the policy that it names, after these keys.
+fn stepped_text(text: &str, keys: &str) -> App {
+    let (_folder, path) = file_of(text);
+    stepped(path, keys)
+}
+
+fn under(policy: &str, preset: &str) -> String {
+    let text = crate::input::presets::find(preset).unwrap().text;
+    format!("{text}policy: {policy}\n")
+}
+
+#[test]
+fn a_late_job_is_told_who_had_the_cores_and_how_much_work_was_left() {
+    // The light jobs hold both cores for 2 ms, which leaves 9 ms for 9.9 ms of work.
+    let dhall = under("edf", "dhall");
+    assert_says(
+        &stepped_text(&dhall, "<End>/heavy#1<Enter>w"),
+        &[
+            "0.9 ms of work left at its deadline, 11 ms, and finished 0.9 ms late",
+            "for 9 ms at speed 1.",
+            "waited for 2 ms, while light1#1 (2 ms at speed 1) and light2#1 (2 ms at speed 1)",
+            "could afford to wait only 1.1 ms",
+        ],
+    );
+    let still_running = stepped_text(&dhall, "G11<Enter>n/heavy#1<Enter>w");
+    assert_says(&still_running, &["0.9 ms of work left", "not finished yet"]);
+}
+
+#[test]
+fn a_finished_job_is_told_how_it_ran_and_waits_only_for_its_own_core() {
+    let text = "processor: xscale\ncores: 2\npolicy: cc-edf\ntasks:\n\
+        - {name: big, period: 10, wcet: 8}\n- {name: a, period: 10, wcet: 2}\n\
+        - {name: b, period: 20, wcet: 4}";
+    assert_says(
+        &stepped_text(text, "<End>/b#1<Enter>w"),
+        &[
+            "on core 2 for 10 ms at speed 0.4.",
+            "while a#1 (5 ms at speed 0.4)",
+            "had its core",
+        ],
+    );
+}
+
+#[test]
+fn a_rejected_job_is_told_why() {
+    let app = stepped("paper-1.25", "a5 1<Enter>w");
+    assert_says(&app, &["It was rejected when it arrived"]);
+}
