@@ -76,22 +76,43 @@ impl Simulator {
         self.policy.plan()
     }
 
-    /// What the policy's choice for a core rests on, if it can say.
+    /// What the policy's choice for a core rests on, if it can say, as if no clock were shared.
+    pub fn explain_alone(&self, core: usize) -> Option<Explanation> {
+        self.policy.explain(&View(&self.state), core)
+    }
+
+    /// The same, with the speed that the core gets from its clock.
     pub fn explain(&self, core: usize) -> Option<Explanation> {
-        let mut explanation = self.policy.explain(&View(&self.state), core)?;
-        let cluster = self.workload().platform().cluster(core);
-        let mut neighbours = self.state.cores[cluster.cores.clone()]
-            .iter()
-            .flatten()
-            .map(|running| running.segment.speed);
-        if let Some(clock) = neighbours
-            .next()
-            .filter(|&clock| self.decided && cluster.shares_clock() && clock > explanation.taken)
+        let mut explanation = self.explain_alone(core)?;
+        if let Some((setter, speed)) = self.shared_clock(core)
+            && speed > explanation.taken
+            && self.has_work(core, &explanation)
         {
-            explanation.taken = clock;
-            explanation.why += " Another core on its clock asks for more.";
+            explanation.taken = speed;
+            explanation.why += &format!(" Core {} needs more, and sets their clock.", setter + 1);
         }
         Some(explanation)
+    }
+
+    /// If the core shares its clock, the core with work that asks for the most, and its level.
+    /// It follows the policy at once, also before the cores switch at the end of the instant.
+    pub fn shared_clock(&self, core: usize) -> Option<(usize, f64)> {
+        let cluster = self.workload().platform().cluster(core);
+        let cores = cluster.shares_clock().then(|| cluster.cores.clone())?;
+        cores
+            .rev()
+            .filter_map(|core| Some((core, self.explain_alone(core)?)))
+            .filter(|(core, explanation)| self.has_work(*core, explanation))
+            .max_by(|(_, a), (_, b)| a.asked.total_cmp(&b.asked))
+            .map(|(core, explanation)| (core, explanation.taken))
+    }
+
+    /// Whether the core has a job of its own that is ready or, with one queue, runs a job.
+    pub fn has_work(&self, core: usize, explanation: &Explanation) -> bool {
+        match explanation.tasks {
+            Some(_) => explanation.ready_count > 0,
+            None => self.state.cores[core].is_some(),
+        }
     }
 
     pub fn warning(&self) -> Option<String> {

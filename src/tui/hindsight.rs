@@ -174,7 +174,7 @@ fn cores_open_to(history: &History, job: JobId) -> Range<usize> {
     let holds_task = |&core: &usize| {
         let tasks = history
             .simulator()
-            .explain(core)
+            .explain_alone(core)
             .and_then(|explanation| explanation.tasks);
         tasks.is_some_and(|tasks| tasks.counted.iter().any(|&(own, _)| own == task))
     };

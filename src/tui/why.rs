@@ -7,6 +7,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::words::{cores_text, frequency_text, speed_text};
 use crate::display::{TimeText, WorkloadText};
 use crate::model::{JobId, Named, Processor, Ticks, Workload};
 use crate::order::Segment;
@@ -39,28 +40,34 @@ pub fn prepare(
 
 fn without_plan(history: &History, job: JobId, name: &str) -> String {
     let simulator = history.simulator();
+    let workload = history.workload();
     let running = simulator.running().find(|segment| segment.job == job);
-    let holds_it = |core: usize| {
-        simulator
-            .explain(core)
-            .filter(|explanation| explanation.ready.contains(&job))
+    let holds_it = |&core: &usize| {
+        let explanation = simulator.explain_alone(core);
+        explanation.is_some_and(|explanation| explanation.ready.contains(&job))
     };
-    match (running, (0..history.workload().cores()).find_map(holds_it)) {
+    let core = (0..workload.cores()).find(holds_it);
+    match (running, core.and_then(|core| simulator.explain(core))) {
         _ if !simulator.has_arrived(job) => {
             format!("{name} has not arrived, and this policy does not look ahead.")
         }
-        (Some(segment), Some(explanation)) if explanation.tasks.is_some() => format!(
-            "{name} is on core {}, which takes speed {}: the slowest that is fast enough and worth using. {}",
-            segment.core + 1,
-            figure(explanation.taken, 3),
-            explanation.why
-        ),
-        (Some(segment), Some(explanation)) if explanation.order == Explanation::ANY_ORDER => {
+        (Some(segment), Some(explanation)) if explanation.tasks.is_some() => {
+            let alone = simulator.explain_alone(segment.core);
+            let own_choice = if alone.is_some_and(|alone| alone.taken < explanation.taken) {
+                ""
+            } else {
+                ": the slowest that is fast enough and worth using"
+            };
             format!(
-                "{name} runs at speed {}. {}",
-                figure(segment.speed, 3),
+                "{name} is on {}, which takes {}{own_choice}. {}",
+                cores_text(workload, &[segment.core]),
+                speed_text(workload, segment.core, explanation.taken),
                 explanation.why
             )
+        }
+        (Some(segment), Some(explanation)) if explanation.order == Explanation::ANY_ORDER => {
+            let speed = speed_text(workload, segment.core, segment.speed);
+            format!("{name} runs at {speed}. {}", explanation.why)
         }
         (Some(_), _) => {
             format!("{name} runs at top speed, because this policy never slows a core down.")
@@ -218,14 +225,21 @@ fn with_plan(
         .iter()
         .map(|slot| (slot.end - slot.start) as f64)
         .sum();
-    let mut speeds: Vec<f64> = window.own.iter().map(|slot| slot.speed).collect();
-    speeds.sort_by(f64::total_cmp);
-    let mut levels: Vec<String> = speeds.iter().map(|&speed| figure(speed, 3)).collect();
+    let mut slots = window.own.clone();
+    slots.sort_by(|a, b| a.speed.total_cmp(&b.speed));
+    let level = |slot: &Segment| {
+        frequency_text(workload, slot.core, slot.speed).unwrap_or_else(|| figure(slot.speed, 3))
+    };
+    let mut levels: Vec<String> = slots.iter().map(level).collect();
     levels.dedup();
-    let mix = if levels.len() > 1 {
+    let is_mix = levels.len() > 1;
+    let mix = if is_mix {
         format!(", a mix of {}", listed(levels.into_iter(), 4))
     } else {
-        String::new()
+        let frequency = frequency_text(workload, slots[0].core, slots[0].speed);
+        frequency
+            .map(|frequency| format!(", which is {frequency}"))
+            .unwrap_or_default()
     };
     let facts = format!(
         "The plan gives {name} {} for {} of work: speed {}{mix}.",
@@ -249,7 +263,7 @@ fn with_plan(
     format!("The policy {} {held}.", policy.name()) }
 _ if races => "It races to sleep: a slower speed would keep the core awake for longer, and cost more than it saved.".to_owned(),
         _ if workload.platform().identical().is_none() => on_board(workload, &window, job, time >= (1.0 - NEGLIGIBLE) * window.length),
-        _ if speeds.iter().all(|&speed| is_cheapest(processor, speed)) => {
+        _ if slots.iter().all(|slot| is_cheapest(processor, slot.speed)) => {
             "Nothing slower is cheaper: no speed does a unit of work for less energy than this one.".to_owned()
         }
         None => format!(
@@ -276,7 +290,7 @@ _ if races => "It races to sleep: a slower speed would keep the core awake for l
             )
         }
     };
-    let hedge = if policy == PolicyKind::HEDGED && !mix.is_empty() {
+    let hedge = if policy == PolicyKind::HEDGED && is_mix {
         " It does its likely work slowly, and keeps its fastest speed for a reserve that it may not need."
     } else {
         ""

@@ -11,14 +11,16 @@ use crate::text::{count, figure, grouped, listed, percent, plural};
 /// More jobs or cores than this are counted, not named.
 const MOST_NAMED: usize = 4;
 
-/// A core's speed as the partition gives it: `700 MHz` on a board, and otherwise `speed 0.4`.
-pub fn speed_text(workload: &Workload, core: usize, speed: f64) -> String {
+/// `700 MHz`, where the partition gives frequencies: on a board that knows them.
+pub fn frequency_text(workload: &Workload, core: usize, speed: f64) -> Option<String> {
     let platform = workload.platform();
-    if platform.identical().is_none() && platform.processor(core).frequency(speed).is_some() {
-        workload.speed_label(core, speed)
-    } else {
-        format!("speed {}", figure(speed, 3))
-    }
+    (platform.identical().is_none() && platform.processor(core).frequency(speed).is_some())
+        .then(|| workload.speed_label(core, speed))
+}
+
+/// A core's speed as the partition gives it: `700 MHz` or `speed 0.4`.
+pub fn speed_text(workload: &Workload, core: usize, speed: f64) -> String {
+    frequency_text(workload, core, speed).unwrap_or_else(|| format!("speed {}", figure(speed, 3)))
 }
 
 /// `core 2`, `cores 5 and 6 (big)` or `12 cores`. There is at least one.

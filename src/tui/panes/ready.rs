@@ -14,7 +14,7 @@ pub fn draw(app: &App, painter: Painter) {
     let simulator = app.history.simulator();
     let workload = app.workload();
     let theme = painter.theme;
-    let Some(first) = simulator.explain(0) else {
+    let Some(first) = simulator.explain_alone(0) else {
         painter.boxed("Ready queue").text(
             0,
             0,
@@ -48,7 +48,7 @@ pub fn draw(app: &App, painter: Painter) {
     let mut rows = Vec::new();
     let mut ready = 0;
     for core in cores {
-        let Some(explanation) = simulator.explain(core) else {
+        let Some(explanation) = simulator.explain_alone(core) else {
             continue;
         };
         ready += explanation.ready_count;

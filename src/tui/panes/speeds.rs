@@ -6,13 +6,16 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::{Cell, Row, Table};
 
 use super::painter::{Painter, right, wrapped};
+use crate::display::WorkloadText;
 use crate::simulator::{CoreTasks, Explanation};
 use crate::text::{count, figure, fit_middle};
 use crate::tui::action::Action;
 use crate::tui::app::App;
 
 /// The widths of the columns before the tasks.
-const FIGURES: [u16; 4] = [4, 6, 6, 6];
+const FIGURES: [u16; 4] = [4, 5, 5, 12];
+/// The width of `1100 MHz by 12`.
+const CLOCK: u16 = 14;
 
 /// The height that shows every core, and their reasons if there are few.
 pub fn height(cores: u16) -> u16 {
@@ -22,7 +25,7 @@ pub fn height(cores: u16) -> u16 {
 pub fn draw(app: &App, painter: Painter) {
     let simulator = app.history.simulator();
     let theme = painter.theme;
-    let mut painter = painter.boxed("Cores · utilisation, speed asked for and level taken");
+    let mut painter = painter.boxed("Cores · utilisation, speed asked for and true speed");
     let cores = app.workload().cores();
     let room = painter.height().saturating_sub(1).min(cores);
     let first = app.view.first_core.min(cores - room);
@@ -30,13 +33,10 @@ pub fn draw(app: &App, painter: Painter) {
         .filter_map(|core| Some((core, simulator.explain(core)?)))
         .collect();
 
-    let width = painter.width().saturating_sub(
-        FIGURES
-            .iter()
-            .map(|&width| usize::from(width) + 1)
-            .sum::<usize>()
-            + 1,
-    );
+    let has_clocks = app.workload().platform().identical().is_none();
+    let figures = || FIGURES.into_iter().chain(has_clocks.then_some(CLOCK));
+    let used: usize = figures().map(|width| usize::from(width) + 1).sum();
+    let width = painter.width().saturating_sub(used + 1);
     let rows = shown.iter().map(|(core, explanation)| {
         let own = explanation.tasks.as_ref();
         let utilisation = match own.map(|own| own.utilisation) {
@@ -46,30 +46,32 @@ pub fn draw(app: &App, painter: Painter) {
             Some(sum) => right(format!("{sum:.3}")),
             None => right("–"),
         };
-        let is_busy = simulator.running().any(|segment| segment.core == *core)
-            || own.is_some() && explanation.ready_count > 0;
-        Row::new([
+        let figures = [
             right(count(core + 1)),
             utilisation,
             right(format!("{:.3}", explanation.asked.min(99.0))),
-            if is_busy {
-                right(figure(explanation.taken, 3)).style(theme.strong())
-            } else {
-                right("idle").style(theme.muted())
-            },
-            own.map_or(Cell::from(" any job").style(theme.muted()), |own| {
-                Cell::from(tasks(app, own, width))
-            }),
-        ])
+            speed(app, *core, explanation),
+        ];
+        let clock = has_clocks.then(|| Cell::from(clock(app, *core, explanation)));
+        let tasks = own.map_or(Cell::from(" any job").style(theme.muted()), |own| {
+            Cell::from(tasks(app, own, width))
+        });
+        Row::new(figures.into_iter().chain(clock).chain([tasks]))
     });
-    let heading = Row::new([
-        right("core"),
-        right("util."),
-        right("asked"),
-        right("taken"),
-        Cell::from(" tasks, and what each counts for now"),
-    ]);
-    let widths = FIGURES.map(Length).into_iter().chain([Fill(1)]);
+    let tasks_heading = [
+        " tasks, and what each counts for now",
+        " tasks, as they count now",
+    ]
+    .into_iter()
+    .find(|heading| heading.len() <= width + 1);
+    let heading = Row::new(
+        ["core", "util.", "asked", "runs at"]
+            .map(right)
+            .into_iter()
+            .chain(has_clocks.then(|| Cell::from("clock, set by")))
+            .chain([Cell::from(tasks_heading.unwrap_or(" tasks"))]),
+    );
+    let widths = figures().map(Length).chain([Fill(1)]);
     painter.widget(Table::new(rows, widths).header(heading.style(theme.muted())));
 
     let mut reasons: Vec<String> = shown
@@ -94,6 +96,38 @@ pub fn draw(app: &App, painter: Painter) {
             first + 1,
             first + room
         )]);
+    }
+}
+
+/// What the core does now and, after an arrow, the speed that it is about to take.
+fn speed(app: &App, core: usize, explanation: &Explanation) -> Cell<'static> {
+    let simulator = app.history.simulator();
+    let running = simulator.running().find(|segment| segment.core == core);
+    let now = match running {
+        Some(segment) => figure(segment.speed, 3),
+        None if simulator.sleeping().any(|sleep| sleep.core == core) => "asleep".to_owned(),
+        None => "idle".to_owned(),
+    };
+    let next = figure(explanation.taken, 3);
+    if simulator.has_work(core, explanation) && next != now {
+        right(format!("{now}→{next}")).style(app.theme.strong())
+    } else if running.is_some() {
+        right(now).style(app.theme.strong())
+    } else {
+        right(now).style(app.theme.muted())
+    }
+}
+
+/// The frequency of a core that has work, and the core that sets it if the clock is shared.
+fn clock(app: &App, core: usize, explanation: &Explanation) -> String {
+    let simulator = app.history.simulator();
+    if !simulator.has_work(core, explanation) {
+        return String::new();
+    }
+    let level = app.workload().speed_label(core, explanation.taken);
+    match simulator.shared_clock(core) {
+        Some((setter, _)) => format!("{level:>8} by {}", setter + 1),
+        None => format!("{level:>8}"),
     }
 }
 

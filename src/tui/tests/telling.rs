@@ -117,3 +117,57 @@ fn a_rejected_job_is_told_why() {
     let app = stepped("paper-1.25", "a5 1<Enter>w");
     assert_says(&app, &["It was rejected when it arrived"]);
 }
+
+fn on_juno(policy: &str) -> App {
+    let text = under(policy, "periodic").replace("processor: xscale\ncores: 2", "processor: juno");
+    stepped_text(&text, "")
+}
+
+/// Looks at each event of the run.
+fn at_each_event(mut app: App, mut look: impl FnMut(&App)) {
+    while !app.history.simulator().has_ended() {
+        look(&app);
+        press(&mut app, "n");
+    }
+}
+
+#[test]
+fn the_cores_pane_gives_the_true_speed_the_core_that_sets_it_and_who_sleeps() {
+    let (mut raised, mut asleep) = (0, 0);
+    at_each_event(on_juno("cc-edf"), |app| {
+        let simulator = app.history.simulator();
+        let screen = screen(app);
+        let rows: Vec<&str> = screen
+            .lines()
+            .skip_while(|line| !line.contains("util. asked"))
+            .skip(1)
+            .collect();
+        let row = |core: usize| rows[core].split('│').nth(1).unwrap();
+        let shown = |core: usize| {
+            row(core)
+                .split([' ', '→'])
+                .filter(|word| !word.is_empty())
+                .nth(3)
+                .unwrap()
+        };
+        for segment in simulator.running() {
+            let speed: f64 = shown(segment.core).parse().unwrap();
+            assert!((speed - segment.speed).abs() < 1e-3, "{screen}");
+            let own = simulator.explain_alone(segment.core).unwrap().taken;
+            if own < segment.speed && !row(segment.core).contains('→') {
+                let setter = row(segment.core).split(" MHz by ").nth(1).unwrap();
+                let setter = setter[..1].parse::<usize>().unwrap() - 1;
+                assert_eq!(
+                    simulator.explain_alone(setter).unwrap().taken,
+                    segment.speed
+                );
+                raised += 1;
+            }
+        }
+        for sleep in simulator.sleeping() {
+            assert_eq!(shown(sleep.core), "asleep", "{screen}");
+            asleep += 1;
+        }
+    });
+    assert!(raised > 0 && asleep > 0, "{raised} {asleep}");
+}
