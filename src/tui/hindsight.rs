@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use super::words::{cores_text, speed_text};
+use super::terms::{cores_text, speed_text};
 use crate::display::{TimeText, WorkloadText};
 use crate::model::{JobId, Ticks, Workload};
 use crate::order::Segment;

@@ -21,7 +21,9 @@ mod screenshot;
 mod selection;
 mod session;
 mod sleep_words;
+mod switch_words;
 mod terminal;
+mod terms;
 #[cfg(test)]
 mod tests;
 mod theme;

@@ -5,6 +5,11 @@ use crate::model::{Sleep, Workload};
 use crate::simulator::{SleepChoice, SleepEvent};
 use crate::text::{fit, grouped};
 
+/// A verb for one core, and for several.
+pub type Verb = [&'static str; 2];
+
+pub const IDLES: Verb = ["idles", "idle"];
+
 /// How a plan makes room for sleep, in a sentence.
 pub fn choice(workload: &Workload, choice: &SleepChoice) -> String {
     let used: usize = choice.cores.iter().sum();
@@ -31,12 +36,12 @@ pub fn core(event: &SleepEvent) -> usize {
 }
 
 /// What the core does, to follow its name.
-pub fn brief(event: &SleepEvent) -> &'static str {
+pub fn verb(event: &SleepEvent) -> Verb {
     match event {
-        SleepEvent::Sleeps(_) => "sleeps",
-        SleepEvent::StaysAwake { .. } => "idles",
-        SleepEvent::Called(_) => "is called",
-        SleepEvent::Wakes(_) => "wakes",
+        SleepEvent::Sleeps(_) => ["sleeps", "sleep"],
+        SleepEvent::StaysAwake { .. } => IDLES,
+        SleepEvent::Called(_) => ["is called", "are called"],
+        SleepEvent::Wakes(_) => ["wakes", "wake"],
     }
 }
 

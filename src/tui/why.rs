@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::words::{cores_text, frequency_text, speed_text};
+use super::terms::{cores_text, frequency_text, speed_text};
 use crate::display::{TimeText, WorkloadText};
 use crate::model::{JobId, Named, Processor, Ticks, Workload};
 use crate::order::Segment;

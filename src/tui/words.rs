@@ -1,6 +1,7 @@
 //! Events in plain sentences.
 
-use super::sleep_words;
+use super::terms::{MOST_NAMED, cores_text};
+use super::{sleep_words, switch_words};
 use crate::display::{TimeText, WorkloadText};
 use crate::model::{JobId, Named, Ticks, Workload};
 use crate::partition::Status;
@@ -8,37 +9,8 @@ use crate::policy::PolicyKind;
 use crate::simulator::{Cause, Change, History, Kind, Record, SleepEvent, Switch};
 use crate::text::{count, figure, grouped, listed, percent, plural};
 
-/// More jobs or cores than this are counted, not named.
-const MOST_NAMED: usize = 4;
-
-/// `700 MHz`, where the partition gives frequencies: on a board that knows them.
-pub fn frequency_text(workload: &Workload, core: usize, speed: f64) -> Option<String> {
-    let platform = workload.platform();
-    (platform.identical().is_none() && platform.processor(core).frequency(speed).is_some())
-        .then(|| workload.speed_label(core, speed))
-}
-
-/// A core's speed as the partition gives it: `700 MHz` or `speed 0.4`.
-pub fn speed_text(workload: &Workload, core: usize, speed: f64) -> String {
-    frequency_text(workload, core, speed).unwrap_or_else(|| format!("speed {}", figure(speed, 3)))
-}
-
-/// `core 2`, `cores 5 and 6 (big)` or `12 cores`. There is at least one.
-pub fn cores_text(workload: &Workload, cores: &[usize]) -> String {
-    let platform = workload.platform();
-    let numbers = listed(cores.iter().map(|core| count(core + 1)), MOST_NAMED);
-    let text = match cores.len() {
-        1 => format!("core {numbers}"),
-        ..=MOST_NAMED => format!("cores {numbers}"),
-        many => plural(many, "core"),
-    };
-    let cluster = platform.cluster(cores[0]);
-    if platform.has_several_clusters() && cores.iter().all(|core| cluster.cores.contains(core)) {
-        format!("{text} ({})", cluster.processor.name())
-    } else {
-        text
-    }
-}
+/// The characters that an event may take with its reasons: three lines of the smallest screen.
+const ROOM: usize = 210;
 
 pub struct Narrator<'a> {
     history: &'a History,
@@ -106,9 +78,12 @@ impl<'a> Narrator<'a> {
             Kind::Boundary { until } => {
                 format!("an interval begins, until {}", self.instant(*until))
             }
+            Kind::Arrival(jobs) if jobs.len() > MOST_NAMED => {
+                format!("{} arrive", plural(jobs.len(), "job"))
+            }
             Kind::Arrival(jobs) => format!(
                 "{} {}",
-                listed(jobs.clone().map(|job| self.name(job)), 3),
+                listed(jobs.clone().map(|job| self.name(job)), MOST_NAMED),
                 if jobs.len() == 1 { "arrives" } else { "arrive" }
             ),
             Kind::Solve {
@@ -130,42 +105,34 @@ impl<'a> Narrator<'a> {
             ),
             Kind::Rejection { job, .. } => format!("{} is rejected", self.name(*job)),
             Kind::Switch { switches, sleeps } => {
-                listed(self.changes(switches, sleeps, "").into_iter(), 2)
+                // The log is narrow, so a speed goes without its word.
+                let clauses = switch_words::clauses(self.workload, switches, sleeps);
+                clauses.join("; ").replace(" at speed ", " at ")
             }
             Kind::End => "the run ends".to_owned(),
         }
     }
 
-    /// What each core does, once.
-    fn changes(&self, switches: &[Switch], sleeps: &[SleepEvent], speed_word: &str) -> Vec<String> {
-        let mut changes = std::collections::BTreeMap::new();
-        for event in sleeps {
-            let core = sleep_words::core(event);
-            changes.insert(
-                core,
-                format!("{} {}", self.core(core), sleep_words::brief(event)),
-            );
-        }
-        for switch in switches {
-            if switch.runs.is_some() || !changes.contains_key(&switch.core) {
-                changes.insert(switch.core, self.switch(switch, speed_word));
+    /// What the cores do, and then as many of the reasons as there is room for.
+    fn switch(&self, switches: &[Switch], sleeps: &[SleepEvent]) -> String {
+        let clauses = switch_words::clauses(self.workload, switches, sleeps);
+        // Each begins with "core" or with a digit.
+        let sentence = |clause: &String| format!("{}{}.", clause[..1].to_uppercase(), &clause[1..]);
+        let mut told = clauses.iter().map(sentence).collect::<Vec<_>>().join(" ");
+        let busy = switches.iter().find(|switch| switch.runs.is_some());
+        let is_alone = switches.len() == 1 && clauses.len() == 1;
+        let reasons = [
+            busy.and_then(|switch| self.why(switch.core, is_alone)),
+            sleeps
+                .iter()
+                .find_map(|event| sleep_words::why(self.workload, event)),
+        ];
+        for reason in reasons.into_iter().flatten() {
+            if told.chars().count() + reason.chars().count() < ROOM {
+                told = format!("{told} {reason}");
             }
         }
-        changes.into_values().collect()
-    }
-
-    fn switch(&self, &Switch { core, runs }: &Switch, speed_word: &str) -> String {
-        match runs {
-            Some((job, speed)) => {
-                format!(
-                    "{} runs {} at {speed_word}{}",
-                    self.core(core),
-                    self.name(job),
-                    figure(speed, 3)
-                )
-            }
-            None => format!("{} idles", self.core(core)),
-        }
+        told
     }
 
     fn saving(&self, change: &Change) -> String {
@@ -201,9 +168,9 @@ impl<'a> Narrator<'a> {
                 freed: 0,
             } => {
                 format!(
-                    "{} finishes on core {}, having needed all that was planned.",
+                    "{} finishes on {}, having needed all that was planned.",
                     self.name(*job),
-                    core + 1
+                    self.core(*core)
                 )
             }
             Kind::Completion { job, freed, .. } => {
@@ -289,32 +256,20 @@ impl<'a> Narrator<'a> {
                 self.name(*job),
                 why.explain(self.workload)
             ),
-            Kind::Switch { switches, sleeps } => {
-                let told = listed(self.changes(switches, sleeps, "speed ").into_iter(), 4);
-                let sleep = sleeps
-                    .iter()
-                    .find_map(|event| sleep_words::why(self.workload, event));
-                let sleep = sleep.map(|why| format!(" {why}")).unwrap_or_default();
-                let busy = switches.iter().find(|switch| switch.runs.is_some());
-                let why = busy.and_then(|switch| self.why(switch.core, switches.len() == 1));
-                format!("C{}.{sleep}{}", &told[1..], why.unwrap_or_default())
-            }
+            Kind::Switch { switches, sleeps } => self.switch(switches, sleeps),
             Kind::End => self.ending(),
         }
     }
 
-    /// A classic policy's reason for what the core does, after a space. A reason of the core's
-    /// own names it, unless it is the only one that the sentence is about.
+    /// A classic policy's reason for what the core does. A reason of the core's own names it,
+    /// unless it is the only one that the event is about.
     fn why(&self, core: usize, is_alone: bool) -> Option<String> {
         let explanation = self.history.simulator().explain(core)?;
-        Some(format!(
-            " {}",
-            if is_alone {
-                explanation.why
-            } else {
-                explanation.why_of(core)
-            }
-        ))
+        Some(if is_alone {
+            explanation.why
+        } else {
+            explanation.why_of(core)
+        })
     }
 
     fn opening(&self) -> String {
@@ -352,9 +307,9 @@ impl<'a> Narrator<'a> {
             slack => format!("{} late", base.duration(-slack as f64)),
         };
         format!(
-            "{} finishes on core {} with γ = {}, {timing}.",
+            "{} finishes on {} with γ = {}, {timing}.",
             self.name(job),
-            core + 1,
+            self.core(core),
             figure(self.workload.gamma(job).get(), 3)
         )
     }
@@ -382,6 +337,21 @@ impl<'a> Narrator<'a> {
         )
     }
 
+    /// The job that a re-solve slows the most, after a space.
+    fn slowing(&self, change: &Change) -> Option<String> {
+        let most = change.slowed.first()?;
+        let name = self.name(most.job);
+        // On a board a mean speed can span clusters, so it is no one frequency.
+        let fall = match self.workload.platform().identical() {
+            Some(_) => format!("from {} to {}", figure(most.from, 3), figure(most.to, 3)),
+            None => format!("by {}", percent(1.0 - most.to / most.from)),
+        };
+        Some(match change.slowed_count {
+            1 => format!(" Mean speed falls for {name} {fall}."),
+            many => format!(" It slows {}, {name} most: {fall}.", plural(many, "job")),
+        })
+    }
+
     fn resolve(&self, cause: Cause, change: &Change) -> String {
         let why = match cause {
             Cause::Completion(job) if self.workload.gamma(job).get() < 1.0 => {
@@ -392,19 +362,7 @@ impl<'a> Narrator<'a> {
             Cause::Admission(job) => format!("{} is admitted", self.name(job)),
             Cause::Start => String::new(),
         };
-        let slowed = change.slowed.iter().take(2).map(|speed| {
-            format!(
-                "{} from {} to {}",
-                self.name(speed.job),
-                figure(speed.from, 3),
-                figure(speed.to, 3)
-            )
-        });
-        let others =
-            (change.slowed_count > 2).then(|| format!("{} more", count(change.slowed_count - 2)));
-        let slowed: Vec<String> = slowed.chain(others).collect();
-        let slowed = (!slowed.is_empty())
-            .then(|| format!(" Mean speed falls for {}.", listed(slowed.into_iter(), 3)));
+        let slowed = self.slowing(change);
         let hastened = (change.hastened_count > 0).then(|| {
             format!(
                 " It speeds up {} to make room.",

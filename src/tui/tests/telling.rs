@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::policy::tests::parsed;
+use crate::tui::words::Narrator;
 
 fn horizon(app: &App) -> f64 {
     let scenario = app.workload().scenario();
@@ -170,4 +171,33 @@ fn the_cores_pane_gives_the_true_speed_the_core_that_sets_it_and_who_sleeps() {
         }
     });
     assert!(raised > 0 && asleep > 0, "{raised} {asleep}");
+}
+
+#[test]
+fn events_on_a_board_are_short_and_speak_in_mhz() {
+    for policy in ["feedback", "cc-edf", "edf"] {
+        let mut in_mhz = 0;
+        at_each_event(on_juno(policy), |app| {
+            let narrator = Narrator::new(&app.history, app.session.options.policy);
+            let record = app.history.records().last().unwrap();
+            let sentence = narrator.sentence();
+            assert!(sentence.chars().count() <= 3 * 76, "{sentence}");
+            for text in [sentence, narrator.brief(record)] {
+                let counts_the_rest = (1..10).any(|rest| text.contains(&format!("{rest} more")));
+                assert!(!counts_the_rest && !text.contains("at speed"), "{text}");
+                in_mhz += usize::from(text.contains(" MHz"));
+            }
+        });
+        assert!(in_mhz > 0, "{policy}");
+    }
+}
+
+#[test]
+fn cores_that_do_the_same_share_a_sentence() {
+    let app = stepped_text(&under("edf", "dhall"), "nn");
+    let sentence = Narrator::new(&app.history, app.session.options.policy).sentence();
+    assert!(
+        sentence.starts_with("Cores 1 and 2 run light1#1 and light2#1 at speed 1."),
+        "{sentence}"
+    );
 }
