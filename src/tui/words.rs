@@ -418,13 +418,10 @@ impl<'a> Narrator<'a> {
             0 => "every deadline met".to_owned(),
             misses => format!("✗ {} missed", plural(misses, "deadline")),
         };
-        let sleep = if self.workload.can_sleep() {
-            format!(
-                ", of which sleep saved {}",
-                self.energy(simulator.sleep_saving())
-            )
-        } else {
-            String::new()
+        let sleep = match simulator.sleep_saving() {
+            _ if !self.workload.can_sleep() => String::new(),
+            cost @ ..0.0 => format!(", and sleep cost {} more", self.energy(-cost)),
+            saving => format!(", of which sleep saved {}", self.energy(saving)),
         };
         format!(
             "The run is over, with {verdict}{rejected}. It used {spent} above idle, on \

@@ -300,23 +300,35 @@ fn verdict(app: &App, endings: &Endings) -> Vec<String> {
                 / energy(baseline).filter(|&energy| energy > 0.0 && baseline != own)?,
         )
     };
-    let on_full_speed = saving(PolicyKind::FULL_SPEED)
-        .map(|saving| format!("saves {} on full speed", percent(saving)));
-    let on_open_loop = saving(PolicyKind::OPEN_LOOP)
-        .filter(|&saving| saving > 0.0)
-        .map(|saving| format!("{} on open loop", percent(saving)));
+    let on_full_speed = saving(PolicyKind::FULL_SPEED);
+    // Open loop is named only where it adds a second saving to the first.
+    let on_open_loop = saving(PolicyKind::OPEN_LOOP).filter(|&saving| saving > 0.0);
+    let comparison = match (on_full_speed, on_open_loop) {
+        (Some(first @ 0.0..), Some(second)) => Some(format!(
+            "{}, {} on open loop",
+            compared(first, "full speed"),
+            percent(second)
+        )),
+        (Some(saving), _) => Some(compared(saving, "full speed")),
+        (None, saving) => saving.map(|saving| compared(saving, "open loop")),
+    };
     let bound = endings
         .lower_bound
         .map(|bound| format!("bound {}", grouped(bound, 5)));
-    vec![
-        bound.unwrap_or_default(),
-        on_full_speed
-            .into_iter()
-            .chain(on_open_loop)
-            .collect::<Vec<_>>()
-            .join(", "),
-    ]
-    .into_iter()
-    .filter(|note| !note.is_empty())
-    .collect()
+    if on_full_speed.is_some_and(|saving| saving < 0.0) {
+        comparison.into_iter().chain(bound).collect()
+    } else {
+        bound.into_iter().chain(comparison).collect()
+    }
+}
+
+fn compared(saving: f64, baseline: &str) -> String {
+    /// Less than this shows as 0.0%.
+    const LEAST_SHOWN: f64 = 0.0005;
+    let amount = percent(saving.abs());
+    if saving <= -LEAST_SHOWN {
+        format!("uses {amount} more than {baseline}")
+    } else {
+        format!("saves {amount} on {baseline}")
+    }
 }

@@ -201,3 +201,8 @@ fn cores_that_do_the_same_share_a_sentence() {
         "{sentence}"
     );
 }
+
+#[test]
+fn a_policy_that_costs_more_than_full_speed_is_said_to_use_more() {
+    assert_shows(&on_juno("edf"), "% more than full speed");
+}
