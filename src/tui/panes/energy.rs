@@ -195,6 +195,21 @@ fn sleep_rows(app: &App) -> [Row<'static>; 2] {
     .map(|row| row.style(app.theme.muted()))
 }
 
+/// The significant digits of a change in the projection.
+const DIGITS: usize = 4;
+
+/// Rounds the parts of a sum at one decimal place, so that they add up to the rounded sum.
+fn rounded_alike(parts: [f64; 2]) -> [f64; 2] {
+    let size = parts[0].abs() + parts[1].abs();
+    if size == 0.0 {
+        return parts;
+    }
+    let places = (DIGITS as i32 - 1 - size.log10().floor() as i32).max(0);
+    let scale = 10f64.powi(places);
+    let [first, sum] = [parts[0], parts[0] + parts[1]].map(|part| (part * scale).round_ties_even());
+    [first / scale, (sum - first) / scale]
+}
+
 /// What the last re-solve did to the projection, with what the completion before it spared.
 fn last_change(app: &App) -> Row<'static> {
     let theme = app.theme;
@@ -210,7 +225,7 @@ fn last_change(app: &App) -> Row<'static> {
         } => app.history.spared_before(solve),
         _ => 0.0,
     };
-    let saved = change.saved();
+    let [spared, saved] = rounded_alike([spared, change.saved()]);
     let (sign, style) = match spared + saved {
         0.0 => ("", Style::new()),
         ..0.0 => ("+", theme.bad()),
@@ -222,13 +237,13 @@ fn last_change(app: &App) -> Row<'static> {
             "finish + re-solve",
             format!(
                 "({} {} {})",
-                grouped(spared, 3),
+                grouped(spared, DIGITS),
                 if saved < 0.0 { "−" } else { "+" },
-                grouped(saved.abs(), 3)
+                grouped(saved.abs(), DIGITS)
             ),
         ),
     };
-    let figure = format!("{sign}{}", grouped((spared + saved).abs(), 4));
+    let figure = format!("{sign}{}", grouped((spared + saved).abs(), DIGITS));
     Row::new([
         Cell::from(label),
         right(figure).style(style),

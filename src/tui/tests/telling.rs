@@ -206,3 +206,22 @@ fn cores_that_do_the_same_share_a_sentence() {
 fn a_policy_that_costs_more_than_full_speed_is_said_to_use_more() {
     assert_shows(&on_juno("edf"), "% more than full speed");
 }
+
+#[test]
+fn the_parts_of_a_fall_in_the_projection_add_up_as_shown() {
+    let mut checked = 0;
+    at_each_event(stepped("periodic", ""), |app| {
+        let screen = screen(app).replace(',', "");
+        let Some((_, rest)) = screen.split_once("finish + re-solve") else {
+            return;
+        };
+        let words = rest.split(')').next().unwrap().split([' ', '(', '−']);
+        let numbers: Vec<f64> = words.filter_map(|word| word.parse().ok()).collect();
+        assert!(
+            (numbers[0] - numbers[1] - numbers[2]).abs() < 1e-9,
+            "{numbers:?}"
+        );
+        checked += 1;
+    });
+    assert!(checked > 10);
+}
