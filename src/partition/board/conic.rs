@@ -20,6 +20,8 @@ use crate::partition::program::{Label, Meaning, Program, Row};
 use crate::partition::{Partition, Setting, Size};
 
 const MOST_ROUNDS: usize = 60;
+/// Modes are generated within a second for so many pairs of a job and an interval.
+const GENERATED_PAIRS: usize = 1000;
 
 /// For each cluster, the place of its level among the usable ones. It is 0 where each core has its
 /// own clock.
@@ -57,6 +59,11 @@ struct Search<'a> {
 
 /// `None` if Clarabel finds no optimum, as can happen at full load.
 pub fn solve(clusters: &[Cluster], block: &Block) -> Option<Point> {
+    generate_modes(&mut Search::new(clusters, block))
+}
+
+/// Leaves the search with the modes of its last program.
+fn generate_modes(search: &mut Search) -> Option<Point> {
     /// The tolerance for Clarabel, which is well within [`GAP`].
     const ACCURACY: f64 = 1e-9;
     let settings = DefaultSettings {
@@ -66,7 +73,6 @@ pub fn solve(clusters: &[Cluster], block: &Block) -> Option<Point> {
         max_iter: 80,
         ..DefaultSettings::default()
     };
-    let mut search = Search::new(clusters, block);
     let mut iterations = 0;
     let mut point = None;
     for _ in 0..MOST_ROUNDS {
@@ -359,8 +365,9 @@ fn number_of(clusters: &[Cluster], mode: &Mode) -> u64 {
 }
 
 /// The block's program, whose labels count the block's own jobs. It has every mode if that makes no
-/// more than `most_pairs` of a job and a mode in an interval. Otherwise each interval has the top
-/// mode and those that its `optimum` uses, which leaves the optimum as it is.
+/// more than `most_pairs` of a job and a mode in an interval. Otherwise a small one has those that
+/// Clarabel ends with, whose duals hold for every mode. In a large one, each interval has the top
+/// mode and those that the `optimum` uses, which leaves the optimum as it is.
 pub fn program(
     clusters: &[Cluster],
     block: &Block,
@@ -383,12 +390,17 @@ pub fn program(
         .iter()
         .fold(block.pairs(), |pairs, &count| pairs.saturating_mul(count))
         <= most_pairs;
+    let is_generated =
+        !has_all && block.pairs() <= GENERATED_PAIRS && generate_modes(&mut search).is_some();
     let mut intervals = Vec::new();
     for (room, modes) in block.rooms.iter().zip(&mut search.modes) {
         let from = intervals
             .last()
             .map_or(start, |last: &Range<Ticks>| last.end);
         intervals.push(from..from + room.length);
+        if is_generated {
+            continue;
+        }
         let top = mode_of(clusters, &Configuration::top(clusters, &room.cores));
         *modes = vec![top.clone()];
         if has_all {

@@ -101,10 +101,7 @@ impl LpFile {
             .any(|label| label.mode.is_some())
         {
             lines.push("theta_kK_iN is the share of interval N in mode K, which sets each shared clock's level.".to_owned());
-            lines.push(
-                "A large program has only the modes that its plan uses, and the top one."
-                    .to_owned(),
-            );
+            lines.push("A large program has only the modes that its optimum needs.".to_owned());
         }
         if self.0.offset != 0.0 {
             lines.push("The plan races to sleep, so costs are above the power of sleep. The constant takes".to_owned());
