@@ -290,7 +290,7 @@ impl Grid<'_> {
         };
         let lead = [
             Text::from("\n job"),
-            Text::from(if app.workload().platform().has_several_clusters() {
+            Text::from(if app.workload().platform().identical().is_none() {
                 "\nlevel"
             } else {
                 "\nspeed"
@@ -306,17 +306,17 @@ impl Grid<'_> {
         .height(HEAD as u16)
     }
 
-    /// The speed or, where there are several clusters, the cluster and its frequency.
+    /// The speed or, on a board, the frequency, after its cluster if there are several.
     fn level(&self, core: usize, speed: f64) -> String {
         let platform = self.app.workload().platform();
-        if !platform.has_several_clusters() {
-            return number(rounded(speed, 3), SPEED - 1);
-        }
         let processor = platform.processor(core);
-        let level = number(
-            processor.frequency(speed).unwrap_or(rounded(speed, 3)),
-            SPEED - 1,
-        );
+        let frequency = processor
+            .frequency(speed)
+            .filter(|_| platform.identical().is_none());
+        let level = number(frequency.unwrap_or(rounded(speed, 3)), SPEED - 1);
+        if !platform.has_several_clusters() {
+            return level;
+        }
         format!(
             "{} {level:>4}",
             fit_middle(processor.name().as_str(), CLUSTER - 1)
