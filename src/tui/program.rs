@@ -28,6 +28,8 @@ pub struct ShownProgram {
     pub rows: Vec<ShownRow>,
     /// The jobs that the solve before had, and that have ended since.
     pub ended: Vec<JobId>,
+    /// The unannounced jobs that it did not have.
+    pub admitted: Vec<JobId>,
 }
 
 pub struct ShownRow {
@@ -35,8 +37,8 @@ pub struct ShownRow {
     index: usize,
     /// Whether every optimum has it at its bound.
     pub binds: bool,
-    /// How far below its bound it is, in the scenario's units.
-    pub slack: f64,
+    /// The time by which it is below its bound, in ticks, where that is known.
+    pub slack: Option<f64>,
     /// The energy that one more unit of time at its bound would save, which is in milliwatts.
     pub dual: f64,
     /// The work that it asked for in the solve before, if that was another.
@@ -167,7 +169,7 @@ impl ShownProgram {
             let row = ShownRow {
                 index,
                 binds: index < program.equal.len() || slack < NOISE.max(dual),
-                slack: slack * statement.scale(label),
+                slack: time.is_finite().then_some(slack * time),
                 dual: marginal
                     .get(index)
                     .map_or(0.0, |dual| dual * program.unit / time),
@@ -193,6 +195,7 @@ impl ShownProgram {
             values,
             rows: rows.into_iter().map(|(_, row)| row).collect(),
             ended: Vec::new(),
+            admitted: Vec::new(),
             posed,
         })
     }
@@ -219,6 +222,8 @@ impl ShownProgram {
         }
         let active: BTreeSet<JobId> = simulator.active_jobs().collect();
         let jobs: BTreeSet<JobId> = earlier.keys().filter_map(|key| key.1).collect();
+        let is_admitted = |job: &JobId| !workload.jobs()[*job].announced && !jobs.contains(job);
+        self.admitted = active.iter().copied().filter(is_admitted).collect();
         self.ended = jobs
             .into_iter()
             .filter(|job| simulator.has_arrived(*job) && !active.contains(job))

@@ -34,6 +34,34 @@ fn a_full_interval_whose_jobs_could_use_no_more_has_no_price() {
 }
 
 #[test]
+fn a_boards_duals_hold_for_the_modes_that_it_does_not_use() {
+    // The job fills the core at speed 0.5, so its optimum needs one mode. Any more work would take
+    // the level of 0.6 and any less that of 0.4, whose slopes are 100 and 90 mW. The top's is 1,960.
+    let levels = [(0.4, 11), (0.5, 20), (0.6, 30), (1.0, 1000)]
+        .map(|(speed, power)| format!("{{speed: {speed}, power_mw: {power}}}"));
+    let (_folder, path) = file_of(&format!(
+        "processor: {{idle_power_mw: 0, levels: [{}]}}\ncores: 2\nclock: shared\ntasks: [{{wcet: 5, deadline: 10}}]",
+        levels.join(", ")
+    ));
+    let shown = screen(&stepped(path, "7"));
+    let dual: f64 = shown
+        .split("more work costs ")
+        .nth(1)
+        .unwrap()
+        .split(' ')
+        .next()
+        .unwrap()
+        .parse()
+        .unwrap();
+    assert!((90.0..=100.0).contains(&dual), "{shown}");
+}
+
+#[test]
+fn an_admission_marks_the_job_that_joined() {
+    assert_shows(&stepped("surprise", "7rr"), "irq joined");
+}
+
+#[test]
 fn a_re_solve_marks_the_job_that_left_and_the_work_that_is_left() {
     let app = stepped("paper-1.25", "7r");
     assert_shows(&app, "Since the last solve, T1 left");
@@ -107,5 +135,6 @@ fn both_forms_on_the_papers_set_after_a_re_solve_on_juno_and_on_a_small_screen()
             ROOMY,
         );
         snapshot(&format!("{form}_juno"), &stepped(&juno, keys), ROOMY);
+        snapshot(&format!("{form}_juno"), &stepped(&juno, keys), SMALL);
     }
 }

@@ -10,26 +10,38 @@ use crate::display::TimeText;
 use crate::partition::Meaning;
 use crate::text::{figure, grouped, listed, plural};
 use crate::tui::action::Action;
-use crate::tui::panes::painter::Painter;
+use crate::tui::panes::painter::{Painter, wrapped};
 use crate::tui::program::{NOISE, ShownRow};
 
 /// With more rows than this, those that keep a job on one core show only if they have something to
 /// tell.
 const FEW_ROWS: usize = 40;
 /// The columns for a row's bound.
-const BOUND: usize = 11;
+const BOUND: usize = 13;
+/// From this many columns on, a row has room for its dual in full, and for a board's long terms.
+const WIDE: usize = 110;
 
 enum Line<'a> {
     Heading(&'static str, &'static str, Option<String>),
     Objective,
     Row(&'a ShownRow),
+    /// A row's terms, where they do not fit beside its name.
+    Terms(&'a ShownRow),
     Change(String),
     Legend(String),
 }
 
 pub fn draw(scene: &Scene, mut painter: Painter) {
     let app = scene.app;
-    let lines = lines(scene);
+    let has_modes = scene
+        .shown
+        .posed
+        .program
+        .labels
+        .iter()
+        .any(|label| label.mode.is_some());
+    let are_terms_below = has_modes && painter.width() < WIDE;
+    let lines = lines(scene, has_modes, are_terms_below, painter.width());
     let height = painter.height();
     let is_selected = |line: &Line| matches!(line, Line::Row(row) if scene.shown.row(row).2.job == Some(app.view.job));
     let usual = lines
@@ -67,7 +79,21 @@ pub fn draw(scene: &Scene, mut painter: Painter) {
                     &mut painter.part(2..width, y..y + 1),
                 );
             }
-            Line::Row(row) => draw_row(scene, row, names, &mut painter, y),
+            Line::Row(row) => draw_row(
+                scene,
+                row,
+                (!are_terms_below).then_some(names),
+                &mut painter,
+                y,
+            ),
+            Line::Terms(row) => {
+                let (terms, width) = (scene.statement.terms(scene.shown.row(row)), painter.width());
+                draw_terms(
+                    scene,
+                    terms.collect(),
+                    &mut painter.part(4..width, y..y + 1),
+                );
+            }
             Line::Legend(text) => _ = painter.text(2, y, text, app.theme.muted()),
             Line::Change(text) => _ = painter.text(0, y, text, app.theme.changed()),
         }
@@ -84,14 +110,13 @@ pub fn draw(scene: &Scene, mut painter: Painter) {
     ]);
 }
 
-fn lines<'a>(scene: &Scene<'a>) -> Vec<Line<'a>> {
+fn lines<'a>(
+    scene: &Scene<'a>,
+    is_board: bool,
+    are_terms_below: bool,
+    width: usize,
+) -> Vec<Line<'a>> {
     let (shown, workload) = (scene.shown, scene.app.workload());
-    let is_board = shown
-        .posed
-        .program
-        .labels
-        .iter()
-        .any(|label| label.mode.is_some());
     let is_banded = shown
         .posed
         .program
@@ -112,7 +137,23 @@ fn lines<'a>(scene: &Scene<'a>) -> Vec<Line<'a>> {
         Line::Heading("minimise", objective, optimum),
         Line::Objective,
     ];
-    lines.extend(is_board.then(|| Line::Legend(modes_in_use(scene))));
+    let legend = [
+        Some(legend(scene, is_board, is_banded)),
+        is_board.then(|| modes_in_use(scene)),
+    ];
+    lines.extend(
+        legend
+            .iter()
+            .flatten()
+            .flat_map(|text| wrapped(text, width - 2))
+            .map(Line::Legend),
+    );
+    let admitted = (!shown.admitted.is_empty()).then(|| {
+        format!(
+            "{} joined",
+            listed(shown.admitted.iter().map(|&job| workload.label(job)), 3)
+        )
+    });
     let ended = (!shown.ended.is_empty()).then(|| {
         format!(
             "{} left",
@@ -125,7 +166,7 @@ fn lines<'a>(scene: &Scene<'a>) -> Vec<Line<'a>> {
         .filter(|row| row.has_stopped_binding)
         .count();
     let freed = (freed > 0).then(|| format!("{} stopped binding", plural(freed, "row")));
-    let changes: Vec<String> = ended.into_iter().chain(freed).collect();
+    let changes: Vec<String> = ended.into_iter().chain(admitted).chain(freed).collect();
     lines.extend((!changes.is_empty()).then(|| {
         Line::Change(format!(
             " Since the last solve, {} ",
@@ -158,12 +199,49 @@ fn lines<'a>(scene: &Scene<'a>) -> Vec<Line<'a>> {
             formula,
             (hidden > 0).then(|| format!("{hidden} more have room")),
         ));
-        lines.extend(rows.iter().filter(tells).map(Line::Row));
+        for row in rows.iter().filter(tells) {
+            lines.push(Line::Row(row));
+            lines.extend(are_terms_below.then_some(Line::Terms(row)));
+        }
     }
+    let cones = shown.posed.program.cones.len() / 3;
+    lines.extend((cones > 0).then(|| {
+        Line::Heading(
+            "each band's energy",
+            "e ≥ work^α / t^(α − 1)",
+            Some(plural(cones, "power cone")),
+        )
+    }));
     lines
 }
 
-/// Such as `k3 is little 450 + big 800`, for each mode that the optimum uses.
+/// What the optimum is of, and what the letters stand for.
+fn legend(scene: &Scene, is_board: bool, is_banded: bool) -> String {
+    let posed = &scene.shown.posed;
+    let base = scene.app.workload().timebase();
+    let end = posed.program.intervals.last().map_or(0, |last| last.end);
+    let span = format!(
+        "{}–{} {}",
+        base.instant(scene.shown.time),
+        base.instant(end),
+        base.unit().symbol()
+    );
+    let parts = [
+        (true, format!("For the jobs in {span}. Interval μ lasts h; speed s draws power P.")),
+        (is_board, "θ is its share in mode k.".to_owned()),
+        (is_banded, "t is the time of band b of a job's work.".to_owned()),
+        (is_banded && posed.hedges, "A band counts for the chance that it is needed, so the optimum is below the worst case's energy.".to_owned()),
+        (!is_banded && posed.hedges, "This is the worst case's optimum, which hedged departs from.".to_owned()),
+        (posed.offset != 0.0, "The constant turns the optimum into energy above idle.".to_owned()),
+    ];
+    parts
+        .into_iter()
+        .filter_map(|(applies, text)| applies.then_some(text))
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+/// Such as `k3 runs little 450 + big 800`, for each mode that the optimum uses.
 fn modes_in_use(scene: &Scene) -> String {
     let mut modes: BTreeMap<u64, BTreeSet<(Option<usize>, String)>> = BTreeMap::new();
     for (label, _) in scene
@@ -194,12 +272,19 @@ fn modes_in_use(scene: &Scene) -> String {
     spelled.collect::<Vec<_>>().join("; ")
 }
 
-fn draw_row(scene: &Scene, shown: &ShownRow, names: usize, painter: &mut Painter, y: usize) {
+/// Its terms follow the columns for the `names`, if that is given.
+fn draw_row(
+    scene: &Scene,
+    shown: &ShownRow,
+    names: Option<usize>,
+    painter: &mut Painter,
+    y: usize,
+) {
     let (app, row) = (scene.app, scene.shown.row(shown));
     let label = &row.2;
     let base = app.workload().timebase();
     let width = painter.width();
-    let words = width.saturating_sub(if width < 110 { 25 } else { 42 });
+    let words = width.saturating_sub(if width < WIDE { 24 } else { 42 });
     let bound = words.saturating_sub(BOUND + 1);
     let marked = |has_changed: bool, usual: Style| {
         if has_changed {
@@ -228,11 +313,13 @@ fn draw_row(scene: &Scene, shown: &ShownRow, names: usize, painter: &mut Painter
     if let Some(job) = label.job {
         painter.on_click(0..width, y, Action::Select(job));
     }
-    draw_terms(
-        scene,
-        scene.statement.terms(row).collect(),
-        &mut painter.part(names + 4..bound.saturating_sub(1), y..y + 1),
-    );
+    if let Some(names) = names {
+        draw_terms(
+            scene,
+            scene.statement.terms(row).collect(),
+            &mut painter.part(names + 4..bound.saturating_sub(1), y..y + 1),
+        );
+    }
     let relation = if label.meaning == Meaning::Work {
         "="
     } else {
@@ -263,15 +350,15 @@ fn draw_row(scene: &Scene, shown: &ShownRow, names: usize, painter: &mut Painter
         _ => "time",
     };
     let verb = if shown.dual < 0.0 { "costs" } else { "saves" };
+    let spare = shown
+        .slack
+        .map_or("room".to_owned(), |slack| base.duration(slack));
     let wordings = match shown.binds {
         false if shown.has_stopped_binding => [
-            format!("stopped binding, with {} to spare", figure(shown.slack, 3)),
+            format!("stopped binding, with {spare} to spare"),
             "stopped binding".to_owned(),
         ],
-        false => [
-            format!("{} to spare", figure(shown.slack, 3)),
-            "has room".to_owned(),
-        ],
+        false => [format!("{spare} to spare"), "has room".to_owned()],
         true if shown.dual == 0.0 => [
             format!("full, but more {what} saves nothing"),
             "more saves nothing".to_owned(),
@@ -296,7 +383,11 @@ fn draw_row(scene: &Scene, shown: &ShownRow, names: usize, painter: &mut Painter
     let choices = [
         format!("{before}{span}{long}"),
         format!("{before}{span}{short}"),
-        long.clone(),
+        if before.is_empty() {
+            long.clone()
+        } else {
+            format!("{before}{price}/{time}")
+        },
     ];
     let text = choices
         .iter()
