@@ -211,7 +211,14 @@ impl View {
             .map(|job| job.due - job.arrival)
             .min()
             .unwrap_or(0);
-        let length = ((workload.span() as f64 * shown) as Ticks).max(3 * shortest);
+        // After a short horizon only the slow tasks' last jobs run, and those must not widen the view.
+        let last_arrival = jobs.last().map_or(0, |job| job.arrival);
+        let busy = if shown < 1.0 && last_arrival > 0 {
+            workload.span().min(2 * last_arrival + shortest)
+        } else {
+            workload.span()
+        };
+        let length = ((busy as f64 * shown) as Ticks).max(3 * shortest);
         (self.zoomed, self.time) = (false, 0..length.min(workload.span()));
         self.follow(history);
     }
