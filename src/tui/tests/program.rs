@@ -74,7 +74,7 @@ fn the_conic_form_has_the_rows_that_the_solver_pane_counts() {
     let mut app = stepped("paper-1.25", "");
     assert_shows(&app, "24 variables, 36 rows");
     press(&mut app, "7c");
-    assert_shows(&app, "36 × 24 variables");
+    assert_shows(&app, "36 rows, 24 variables");
     assert_shows(&app, "3 zero {0}, 33 nonnegative");
 }
 

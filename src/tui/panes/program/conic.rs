@@ -29,7 +29,7 @@ pub fn draw(scene: &Scene, mut painter: Painter) {
         theme.accent(),
     );
     let size = format!(
-        "{} × {}, scaled",
+        "{} rows, {}, scaled",
         count(power.end),
         plural(program.costs.len(), "variable")
     );
@@ -176,9 +176,7 @@ fn numbers(scene: &Scene, names: usize, cell: usize, painter: &mut Painter) {
 
 /// How lit an entry is: 2 for the selected job's, 1 for the picked interval's, and otherwise 0.
 fn brightness(scene: &Scene, row: &Label, column: &Label) -> u8 {
-    let is_selected = [row, column]
-        .iter()
-        .any(|label| label.job == Some(scene.app.view.job));
+    let is_selected = [row, column].iter().any(|label| scene.is_selected(label));
     if is_selected {
         2
     } else {

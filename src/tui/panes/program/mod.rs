@@ -7,6 +7,7 @@ use ratatui::style::Style;
 
 use super::painter::{Painter, wrapped};
 use crate::display::{TimeText, WorkloadText};
+use crate::model::JobId;
 use crate::partition::{Label, Meaning, Solver};
 use crate::report::Statement;
 use crate::text::plural;
@@ -22,6 +23,8 @@ struct Scene<'a> {
     app: &'a App,
     shown: &'a ShownProgram,
     statement: Statement<'a>,
+    /// The selected job or, if the program does not have that, the next of its task.
+    selected: Option<JobId>,
     /// The program's interval that the user has picked.
     picked: Option<usize>,
 }
@@ -53,7 +56,17 @@ pub fn draw(app: &App, painter: Painter) {
             .iter()
             .position(|own| own.contains(&(layout.end - 1)))
     });
+    let jobs = app.workload().jobs();
+    let own = shown
+        .posed
+        .program
+        .labels
+        .iter()
+        .filter_map(|label| label.job);
+    let own = own.filter(|&job| jobs[job].task == jobs[app.view.job].task);
+    let selected = own.min_by_key(|&job| (job < app.view.job, job));
     let scene = Scene {
+        selected,
         app,
         shown,
         statement: shown.statement(app.workload()),
@@ -111,12 +124,16 @@ impl Scene<'_> {
     /// The selected job's rows and columns have its colour, and the picked interval's are reversed.
     fn light(&self, label: &Label) -> Option<Style> {
         let app = self.app;
-        if label.job == Some(app.view.job) {
+        if self.is_selected(label) {
             let task = app.workload().jobs()[app.view.job].task;
             return Some(app.theme.series_fill(task as usize).bold());
         }
         self.is_picked(label)
             .then(|| app.theme.strong().underlined())
+    }
+
+    fn is_selected(&self, label: &Label) -> bool {
+        self.selected.is_some() && label.job == self.selected
     }
 
     fn is_picked(&self, label: &Label) -> bool {
@@ -127,8 +144,9 @@ impl Scene<'_> {
         Some(self.app.workload().short_label(label.job?, JOB_COLUMNS))
     }
 
-    /// Such as `w[T1,0.3,2]`.
-    fn variable(&self, label: &Label) -> String {
+    /// Such as `w[T1,0.3,2]`. A board's are long, so in a row of one job that job is just `i`.
+    fn variable(&self, label: &Label, row_job: Option<JobId>) -> String {
+        let is_own = label.mode.is_some() && row_job.is_some() && label.job == row_job;
         let letter = match label.meaning {
             Meaning::Mode => "θ",
             Meaning::Time => "t",
@@ -137,7 +155,11 @@ impl Scene<'_> {
         };
         let beyond = (label.meaning == Meaning::Share).then(|| "later".to_owned());
         let parts = [
-            self.job(label),
+            if is_own {
+                Some("i".to_owned())
+            } else {
+                self.job(label)
+            },
             self.statement.cluster(label),
             self.statement.level(label, 2),
             label.band.map(|band| format!("b{}", band + 1)),

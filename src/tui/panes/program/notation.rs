@@ -7,6 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::Scene;
 use crate::display::TimeText;
+use crate::model::JobId;
 use crate::partition::Meaning;
 use crate::text::{figure, grouped, listed, plural};
 use crate::tui::action::Action;
@@ -43,7 +44,8 @@ pub fn draw(scene: &Scene, mut painter: Painter) {
     let are_terms_below = has_modes && painter.width() < WIDE;
     let lines = lines(scene, has_modes, are_terms_below, painter.width());
     let height = painter.height();
-    let is_selected = |line: &Line| matches!(line, Line::Row(row) if scene.shown.row(row).2.job == Some(app.view.job));
+    let is_selected =
+        |line: &Line| matches!(line, Line::Row(row) if scene.is_selected(&scene.shown.row(row).2));
     let usual = lines
         .iter()
         .position(is_selected)
@@ -76,6 +78,7 @@ pub fn draw(scene: &Scene, mut painter: Painter) {
                 draw_terms(
                     scene,
                     scene.statement.costs().collect(),
+                    None,
                     &mut painter.part(2..width, y..y + 1),
                 );
             }
@@ -91,6 +94,7 @@ pub fn draw(scene: &Scene, mut painter: Painter) {
                 draw_terms(
                     scene,
                     terms.collect(),
+                    scene.shown.row(row).2.job,
                     &mut painter.part(4..width, y..y + 1),
                 );
             }
@@ -180,7 +184,7 @@ fn lines<'a>(
                 || shown.rows.len() <= FEW_ROWS
                 || row.binds
                 || row.has_stopped_binding
-                || shown.row(row).2.job == Some(scene.app.view.job)
+                || scene.is_selected(&shown.row(row).2)
         };
         let hidden = rows.len() - rows.iter().filter(tells).count();
         let (words, formula) = match (meaning(&rows[0]), is_board) {
@@ -228,7 +232,7 @@ fn legend(scene: &Scene, is_board: bool, is_banded: bool) -> String {
     );
     let parts = [
         (true, format!("For the jobs in {span}. Interval μ lasts h; speed s draws power P.")),
-        (is_board, "θ is its share in mode k.".to_owned()),
+        (is_board, "θ is its share in mode k, and i the row's job.".to_owned()),
         (is_banded, "t is the time of band b of a job's work.".to_owned()),
         (is_banded && posed.hedges, "A band counts for the chance that it is needed, so the optimum is below the worst case's energy.".to_owned()),
         (!is_banded && posed.hedges, "This is the worst case's optimum, which hedged departs from.".to_owned()),
@@ -317,6 +321,7 @@ fn draw_row(
         draw_terms(
             scene,
             scene.statement.terms(row).collect(),
+            label.job,
             &mut painter.part(names + 4..bound.saturating_sub(1), y..y + 1),
         );
     }
@@ -399,7 +404,12 @@ fn draw_row(
 }
 
 /// As many terms as fit. If not all do, those that are 0 at the optimum give way.
-fn draw_terms(scene: &Scene, mut terms: Vec<(usize, f64)>, painter: &mut Painter) {
+fn draw_terms(
+    scene: &Scene,
+    mut terms: Vec<(usize, f64)>,
+    row_job: Option<JobId>,
+    painter: &mut Painter,
+) {
     const MORE: &str = " + …";
     let labels = &scene.shown.posed.program.labels;
     let is_used = |variable: usize| scene.shown.values[variable] > NOISE;
@@ -407,7 +417,7 @@ fn draw_terms(scene: &Scene, mut terms: Vec<(usize, f64)>, painter: &mut Painter
         let size = Some(figure(factor.abs(), 3))
             .filter(|size| size != "1")
             .map(|size| size + "·");
-        size.unwrap_or_default() + &scene.variable(&labels[variable])
+        size.unwrap_or_default() + &scene.variable(&labels[variable], row_job)
     };
     terms.retain(|&(_, factor)| factor != 0.0);
     // What is subtracted is a mode's share, which says the most, so it is never left out.
@@ -461,7 +471,7 @@ fn draw_terms(scene: &Scene, mut terms: Vec<(usize, f64)>, painter: &mut Painter
         } else {
             scene.app.theme.muted()
         };
-        if label.job == Some(scene.app.view.job) && is_used(term.0) {
+        if scene.is_selected(label) && is_used(term.0) {
             style = scene
                 .app
                 .theme
