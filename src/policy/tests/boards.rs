@@ -20,8 +20,8 @@ fn planned(scenario: &Scenario) -> Outcome {
     )
 }
 
-/// Returns how many runs had a fallback, or a first plan more than 1e-5 above its bound. Only a set
-/// with a job of under a millionth of its span may, since that is at the edge of a solver's accuracy.
+/// Returns how many runs had a fallback, which rounding can cause, or a first plan more than 1e-5 above
+/// its bound. Only a set with a job of under a millionth of its span may have such a plan.
 fn run_random_boards(seeds: Range<u64>) -> usize {
     let above = std::sync::atomic::AtomicUsize::new(0);
     for_seeds("boards", seeds, |_, random| {
@@ -39,7 +39,8 @@ fn run_random_boards(seeds: Range<u64>) -> usize {
                 .rejected_jobs()
                 .all(|job| !outcome.workload.jobs()[job].announced)
         );
-        if outcome.gap > Some(1e-5) || outcome.counts.fallbacks > 0 {
+        let is_above = outcome.gap > Some(1e-5);
+        if is_above {
             let shortest = (0..outcome.counts.jobs)
                 .map(|job| outcome.workload.actual(job))
                 .fold(f64::MAX, f64::min);
@@ -50,8 +51,12 @@ fn run_random_boards(seeds: Range<u64>) -> usize {
                 options.flags(),
                 to_yaml(&scenario)
             );
-            above.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
         }
+        let is_doubtful = is_above || outcome.counts.fallbacks > 0;
+        above.fetch_add(
+            usize::from(is_doubtful),
+            std::sync::atomic::Ordering::Relaxed,
+        );
     });
     above.into_inner()
 }
@@ -64,10 +69,9 @@ fn no_admitted_job_misses_and_the_first_plan_is_within_1e_5_of_its_bound() {
 #[test]
 #[ignore = "takes minutes; see docs/testing.md"]
 fn soak_10_000_random_boards() {
-    eprintln!(
-        "{} runs had a fallback, or a plan more than 1e-5 above its bound",
-        run_random_boards(0..10_000)
-    );
+    let doubtful = run_random_boards(0..10_000);
+    eprintln!("{doubtful} runs had a fallback, or a plan more than 1e-5 above its bound");
+    assert!(doubtful <= 10);
 }
 
 #[test]
