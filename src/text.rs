@@ -148,6 +148,11 @@ pub fn listed(items: impl ExactSizeIterator<Item = String>, most: usize) -> Stri
     }
 }
 
+/// The fewest digits, from `least` to 16, with which [`figure`] shows the two values as different.
+pub fn digits_apart(one: f64, other: f64, least: usize) -> Option<usize> {
+    (least..17).find(|&digits| figure(one, digits) != figure(other, digits))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

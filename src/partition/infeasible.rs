@@ -1,7 +1,7 @@
 //! Why a set of jobs cannot all meet their deadlines.
 
 use crate::model::{JobId, Ticks, Workload};
-use crate::text::{figure, listed, plural};
+use crate::text::{digits_apart, figure, listed, plural};
 
 /// A minimum cut: jobs that together need more than the cores can give them.
 #[derive(Debug, Clone, PartialEq)]
@@ -25,9 +25,7 @@ impl Infeasible {
         let unit = base.unit().symbol();
         let needed = base.unscale(self.needed);
         let available = base.unscale(self.available);
-        let digits = (6..17)
-            .find(|&digits| figure(needed, digits) != figure(available, digits))
-            .unwrap_or(17);
+        let digits = digits_apart(needed, available, 6).unwrap_or(17);
         let needed = figure(needed, digits);
         let available = figure(available, digits);
         let jobs = listed(self.jobs.iter().map(|&job| workload.label(job)), 8);

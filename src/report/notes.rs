@@ -2,7 +2,7 @@
 
 use crate::model::{Platform, Processor, Workload};
 use crate::simulator::{Counts, LongRun, Outcome};
-use crate::text::{count, figure, grouped, listed, plural};
+use crate::text::{count, digits_apart, figure, grouped, listed, plural};
 
 /// A sentence on the levels that no optimal plan uses, if there are any.
 pub fn wasteful_note(processor: &Processor) -> Option<String> {
@@ -72,9 +72,7 @@ pub fn overload_note(long_run: Option<LongRun>, workload: &Workload) -> Option<S
     } = long_run?;
     let capacity = workload.platform().capacity(1.0);
     let cores = plural(workload.cores(), "core");
-    let digits = (4..17)
-        .find(|&digits| figure(utilisation, digits) != figure(capacity, digits))
-        .unwrap_or(4);
+    let digits = digits_apart(utilisation, capacity, 4).unwrap_or(4);
     let why = if utilisation > capacity {
         format!(
             "their utilisation is {}, and {cores} can give only {}",
