@@ -195,6 +195,8 @@ fn read_task(
         expected_gamma: fields.optional("expected_gamma", read_gamma)?,
         on_miss: fields.optional("on_miss", Node::choice)?,
         announced: fields.optional("announced", Node::flag)?.unwrap_or(true),
+        priority: None,
+        affinity: None,
     })
 }
 

@@ -3,6 +3,7 @@
 //! A [`Scenario`] is what a file says. A [`Workload`] is a scenario that has passed every check,
 //! expanded into jobs on an integer time line; the engine accepts nothing else.
 
+mod affinity;
 mod chip;
 mod error;
 mod gamma;
@@ -20,6 +21,7 @@ mod task;
 mod time;
 mod workload;
 
+pub use affinity::Affinity;
 pub use chip::{Chip, CoreKind, Cores};
 pub use error::{InputError, Step};
 pub use gamma::{Gamma, GammaSource};

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Chip, Gamma, GammaSource, InputError, Name, Named, TimeUnit};
+use super::{Affinity, Chip, Gamma, GammaSource, InputError, Name, Named, TimeUnit};
 
 /// When a task's jobs arrive.
 #[derive(Debug, Clone, PartialEq)]
@@ -57,6 +57,9 @@ pub struct Task {
     pub expected_gamma: Option<Gamma>,
     pub announced: bool,
     pub on_miss: Option<OnMiss>,
+    /// The larger is the more urgent.
+    pub priority: Option<i32>,
+    pub affinity: Option<Affinity>,
 }
 
 impl Task {
@@ -72,6 +75,8 @@ impl Task {
             expected_gamma: None,
             announced: true,
             on_miss: None,
+            priority: None,
+            affinity: None,
         }
     }
 
