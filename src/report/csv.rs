@@ -32,6 +32,7 @@ fn cell(value: Value<'_>) -> Cow<'_, str> {
         Value::Missing | Value::Object(_) => "".into(),
         Value::Flag(flag) => flag.to_string().into(),
         Value::Whole(whole) => whole.to_string().into(),
+        Value::Signed(whole) => whole.to_string().into(),
         Value::Number(number) => exact(number).into(),
         // A spreadsheet would run such a cell as a formula. The apostrophe marks it as text.
         Value::Text(text) if text.starts_with(['=', '+', '-', '@']) => format!("'{text}").into(),

@@ -105,6 +105,14 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     object.field("mean_power_mw", tidy(outcome.mean_power()))?;
     object.field("held_speed", outcome.held_at)?;
     object.field("long_run", outcome.long_run.map(records::long_run))?;
+    object.field(
+        "placement_fits",
+        outcome.placement.as_ref().map(|placement| placement.fits),
+    )?;
+    match &outcome.placement {
+        Some(placement) => object.list("placement", records::placement(outcome, placement))?,
+        None => object.field("placement", Value::Null)?,
+    }
     if !report.summary {
         object.list("jobs", records::jobs(outcome))?;
         object.list("rejections", records::rejections(outcome))?;

@@ -8,7 +8,7 @@ use super::{Figure, statistics};
 use crate::display::{WorkloadText, cores_label};
 use crate::model::{Named, Sleep};
 use crate::policy::PolicyKind;
-use crate::simulator::{Counts, LongRun, Outcome, Rejection, RunError};
+use crate::simulator::{Counts, LongRun, Outcome, PlacedTask, Placement, Rejection, RunError};
 use crate::study::{Axis, Candidate, Comparison, Point, Row, Sizing, Summary};
 use crate::text::rounded;
 
@@ -18,6 +18,7 @@ pub enum Value<'a> {
     Missing,
     Flag(bool),
     Whole(u64),
+    Signed(i64),
     Number(f64),
     Text(Cow<'a, str>),
     Object(Record<'a>),
@@ -235,6 +236,29 @@ pub fn jobs(outcome: &Outcome) -> Records<'_, usize> {
                 .map(|time| base.time(time))
         })
         .with("status", |&job| outcome.job_outcomes[job].name())
+}
+
+pub fn placement<'a>(
+    outcome: &'a Outcome,
+    placement: &'a Placement,
+) -> Records<'a, &'a PlacedTask> {
+    let workload = &outcome.workload;
+    let processor = |placed: &PlacedTask| workload.platform().processor(placed.core);
+    let speed = |placed: &PlacedTask| Some(placement.speeds.as_ref()?[placed.core]);
+    Records::of(placement.tasks.iter())
+        .with("task", |placed| {
+            workload.scenario().tasks[placed.task].name.as_str()
+        })
+        .with("core", |placed| placed.core + 1)
+        .with("priority", |placed| placed.priority.map(Value::Signed))
+        .with("response_bound", |placed| {
+            placed.response_bound.map(|time| rounded(time, 15))
+        })
+        .with("cluster", move |placed| processor(placed).name().as_str())
+        .with("speed", move |placed| speed(placed))
+        .with("frequency_mhz", move |placed| {
+            processor(placed).frequency(speed(placed)?).map(tidy)
+        })
 }
 
 pub fn rejections(outcome: &Outcome) -> Records<'_, &Rejection> {

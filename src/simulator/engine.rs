@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::error::{Defect, RunError, Violation};
 use super::event::{Event, Kind, Switch};
+use super::placement::Placement;
 use super::plan::Plan;
 use super::policy::{Decision, Explanation, Policy};
 use super::sleep::SleepEvent;
@@ -117,6 +118,10 @@ impl Simulator {
 
     pub fn warning(&self) -> Option<String> {
         self.policy.warning(&View(&self.state))
+    }
+
+    pub fn placement(&self) -> Option<Placement> {
+        self.policy.placement(&View(&self.state))
     }
 
     /// The last deadline, or as far as late jobs have run if that is further.

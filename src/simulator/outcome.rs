@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::event::JobOutcome;
+use super::placement::Placement;
 use crate::model::{Cluster, JobId, Sleep, Ticks, Workload};
 use crate::order::Segment;
 use crate::partition::{Infeasible, Solver};
@@ -131,6 +132,8 @@ pub struct Outcome {
     pub warning: Option<String>,
     /// If any task is periodic, and whoever shows the run has asked for it.
     pub long_run: Option<LongRun>,
+    /// Under a partitioned policy.
+    pub placement: Option<Placement>,
 }
 
 impl Outcome {

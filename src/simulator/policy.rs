@@ -5,6 +5,7 @@ use std::fmt::Debug;
 use dyn_clone::DynClone;
 
 use super::error::BadAnswer;
+use super::placement::Placement;
 use super::plan::{Plan, Replanner};
 use super::state::View;
 use crate::model::{JobId, Platform, Ticks};
@@ -29,6 +30,11 @@ pub trait Policy: DynClone + Debug + Send + Sync {
 
     /// Anything about the run so far that the user should be told.
     fn warning(&self, _view: &View) -> Option<String> {
+        None
+    }
+
+    /// Which core each task belongs to, if it is partitioned.
+    fn placement(&self, _view: &View) -> Option<Placement> {
         None
     }
 

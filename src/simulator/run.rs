@@ -45,6 +45,7 @@ impl Simulator {
         };
         outcome.counts.fallbacks = self.plan().map_or(0, Plan::fallbacks);
         outcome.warning = self.warning();
+        outcome.placement = self.placement();
         audited(outcome)
     }
 
@@ -94,6 +95,7 @@ impl Simulator {
             span: self.span(),
             warning: None,
             long_run: None,
+            placement: None,
             sleeps: Vec::new(),
             segments: Vec::with_capacity(3 * jobs),
             job_outcomes: vec![JobOutcome::Rejected; jobs],

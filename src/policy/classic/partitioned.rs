@@ -9,7 +9,7 @@ use super::ready_queue::ReadyQueue;
 use super::usable_speeds::UsableSpeeds;
 use super::worst_fit;
 use crate::model::{JobId, ROUNDING, Ticks};
-use crate::simulator::{CoreTasks, Decision, Explanation, Policy, View};
+use crate::simulator::{CoreTasks, Decision, Explanation, PlacedTask, Placement, Policy, View};
 use crate::text::{figure, listed, quoted};
 
 /// Sets the speed of one core. It hears only of that core's jobs, after `core` has taken them in.
@@ -213,6 +213,22 @@ impl<R: SpeedRule> Policy for PartitionedEdf<R> {
                 figure(asked, 3),
                 rule.why(view, run_queue)
             ),
+        })
+    }
+
+    fn placement(&self, _view: &View) -> Option<Placement> {
+        let placed = |(task, core): (usize, &Option<usize>)| {
+            Some(PlacedTask {
+                task,
+                core: (*core)?,
+                priority: None,
+                response_bound: None,
+            })
+        };
+        Some(Placement {
+            tasks: self.core_of.iter().enumerate().filter_map(placed).collect(),
+            speeds: None,
+            fits: self.misfits.is_empty(),
         })
     }
 
