@@ -12,7 +12,7 @@ use crate::input::{Columns, FileError, Node, Source, read_cores, read_gamma, rea
 use crate::model::{
     Clock, Cores, Gamma, GammaSource, InputError, Name, Named, OnMiss, Overrides, TimeUnit,
 };
-use crate::policy::{Choices, LookAhead, PolicyKind, SolverChoice, TieBreak};
+use crate::policy::{Choices, LookAhead, MaxLoad, PolicyKind, SolverChoice, TieBreak};
 use crate::report::{Format, SIZING_FORMATS, SUMMARY_FORMATS};
 use crate::study::{self, Shard};
 
@@ -39,7 +39,7 @@ pub struct Cli {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
-    /// Solve once for the worst case, and print the partition
+    /// Solve once for the worst case, and print the partition, or a pinned policy's placement
     Plan(Single),
     /// Run a scenario to its end under one policy
     Run(Single),
@@ -377,8 +377,8 @@ impl Changes {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Scheduling")]
 pub struct Scheduling {
-    /// One that plans with the linear program, or a classic scheduler [default: the scenario's, or
-    /// feedback]
+    /// One that plans with the linear program, a classic scheduler, or a pinned one [default: the
+    /// scenario's, or feedback]
     #[arg(long, value_parser = one_of(PolicyKind::all()), ignore_case = true)]
     pub policy: Option<PolicyKind>,
     #[command(flatten)]
@@ -407,6 +407,9 @@ pub struct Solving {
     /// for hedged and on boards]
     #[arg(long, value_name = "N|all", value_parser = LookAhead::parse)]
     window: Option<LookAhead>,
+    /// The most of its time that a pinned policy lets a core be busy for, such as 0.95 [default: 1]
+    #[arg(long, value_name = "SHARE", allow_negative_numbers = true, value_parser = parsed(|node| MaxLoad::new(node.number()?)))]
+    max_load: Option<MaxLoad>,
 }
 
 impl Solving {
@@ -416,6 +419,7 @@ impl Solving {
             tie_break: self.tie_break,
             solver: self.solver,
             window: self.window,
+            max_load: self.max_load,
         }
     }
 }

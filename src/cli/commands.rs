@@ -111,13 +111,21 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
         }));
     }
     let mut own = own_options(&loaded)?;
-    if planning && !own.policy.plans() {
+    let has_no_plan = |policy: PolicyKind| planning && !policy.plans() && !policy.pins();
+    if has_no_plan(own.policy) {
         own.policy = PolicyKind::default();
     }
     let options = arguments.scheduling.choices().over(own);
-    if planning && !options.policy.plans() {
+    warn(options.unheeded(&[options.policy], &workload.scenario().tasks));
+    if has_no_plan(options.policy) {
         return Err(Failure::Usage(format!(
             "{} makes no plan; use `slackline run`",
+            options.policy.name()
+        )));
+    }
+    if options.policy.pins() && arguments.format == Format::Lp {
+        return Err(Failure::Usage(format!(
+            "{} solves no linear program; `slackline plan --policy open-loop --format lp` writes one",
             options.policy.name()
         )));
     }
@@ -179,13 +187,18 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
         name: &loaded.name(),
         outcome: &outcome,
         options,
+        is_plan: planning,
         plan: plan.as_deref(),
         summary: arguments.summary,
         view,
     };
     deliver(arguments.output.file.as_deref(), |out| {
         report.write(arguments.format, out)
-    })
+    })?;
+    if planning && outcome.is_unplaced() {
+        return Err(Failure::Unplaced);
+    }
+    Ok(())
 }
 
 /// The part of a run that `--view` asks for.
@@ -211,6 +224,7 @@ fn compare(arguments: &Compare) -> Result<(), Failure> {
     let (loaded, overrides) = load(&arguments.subject)?;
     let workload = Arc::new(loaded.workload(&overrides)?);
     let options = arguments.solving.choices().over(own_options(&loaded)?);
+    warn(options.unheeded(&arguments.policies(), &workload.scenario().tasks));
     let mut comparison = with_progress(|progress| {
         Comparison::new(workload, options, &arguments.policies(), progress)
     })?;
@@ -219,12 +233,7 @@ fn compare(arguments: &Compare) -> Result<(), Failure> {
         report::overload_note(comparison.long_run, &comparison.workload)
             .filter(|_| comparison.overload().is_none()),
     );
-    // The partitioned policies share one partition, and so one warning.
-    warn(
-        comparison
-            .outcomes()
-            .find_map(|(_, outcome)| outcome.warning.clone()),
-    );
+    warn(comparison.warnings());
     warn(report::fallback_note(
         comparison.outcomes().map(|(_, outcome)| outcome.counts),
     ));
@@ -266,6 +275,7 @@ fn size(arguments: &Size) -> Result<(), Failure> {
     );
     let workload = Arc::new(loaded.workload(&overrides)?);
     let options = arguments.scheduling.choices().over(own_options(&loaded)?);
+    warn(options.unheeded(&[options.policy], &workload.scenario().tasks));
     let most = arguments.max_cores.map(NonZeroUsize::get);
     let sizing = with_progress(|progress| {
         Sizing::new(&workload, options, most, progress).map_err(|error| match error {
@@ -334,6 +344,8 @@ fn sweep(arguments: &Sweep) -> Result<(), Failure> {
         rows.iter()
             .filter_map(|row| Some(row.verdict.as_ref().ok()?.counts)),
     ));
+    let unplaced = rows.iter().filter(|row| row.is_unplaced()).count();
+    warn((unplaced > 0).then(|| format!("in {}, a pinned policy had no placement that fits, and ran at the top level; see placement_fits", plural(unplaced, "run"))));
     let overloaded = rows.iter().filter(|row| row.is_overloaded_later()).count();
     warn((overloaded > 0).then(|| {
         format!("in {}, the worst case of the periodic tasks does not fit for ever, although the jobs before the horizon ran; see long_run_feasible", plural(overloaded, "run"))

@@ -22,6 +22,8 @@ pub enum Failure {
     Usage(String),
     #[error(transparent)]
     Run(#[from] RunError),
+    #[error("infeasible: no placement fits, so no deadline is guaranteed")]
+    Unplaced,
     #[error("cannot write to {place}")]
     Output { place: String, source: io::Error },
     #[error(transparent)]
@@ -89,6 +91,13 @@ impl Failure {
                 Some("without one, use `slackline run SCENARIO`".to_owned()),
             ),
             Self::Run(RunError::Infeasible(why)) => (3, Some(remedy(why))),
+            Self::Unplaced => (
+                3,
+                Some(
+                    "`slackline size` with the same --policy tries other numbers of cores"
+                        .to_owned(),
+                ),
+            ),
             _ => (1, None),
         };
         let is_defect = matches!(self, Self::Run(RunError::Defect(_)));

@@ -161,7 +161,15 @@ impl Scenario {
     /// no such task. The energy of a run says little of that unless it is of whole hyperperiods.
     pub fn long_run(&self, policy: &str) -> Result<Option<LongRun>, Error> {
         let options = self.options(policy)?;
-        self.measure(|steady| steady.measure(None, options, &|_| true))
+        // A pinned policy's long run is that of the placement which it makes for a run.
+        let own = options
+            .policy
+            .pins()
+            .then(|| self.run(policy))
+            .transpose()?;
+        self.measure(|steady| {
+            steady.measure_stretch(own.as_ref().map(|own| &own.0), options, &|_| true)
+        })
     }
 
     /// The same under a policy of your own. It gets a stretch of the long run, in which a job that

@@ -3,10 +3,11 @@
 use std::sync::OnceLock;
 
 use super::classic;
+use super::classic::placement::{Scheduler, Test};
 use super::lp::{LpPolicy, Variant};
-use super::settings::LpSettings;
+use super::options::Options;
 use crate::model::Named;
-use crate::simulator::{Cause, Kind, Policy, RunError, View};
+use crate::simulator::{Cause, Kind, Placement, Policy, RunError, View};
 
 /// A policy as users choose it, before it has a workload.
 #[derive(Clone, Copy)]
@@ -20,6 +21,7 @@ pub struct PolicyKind {
 enum Family {
     Lp(Variant),
     Classic(fn(&View) -> Box<dyn Policy>),
+    Pinned(Scheduler),
     /// Another program's, as it is before a run.
     Added(&'static dyn Policy),
 }
@@ -61,8 +63,14 @@ impl Named for PolicyKind {
         Self::classic(
             "grub-pa",
             classic::grub_pa::build,
-            "the same, at the speed that Linux sets",
+            "the same, by Linux's speed rule for deadline tasks",
         ),
+        Self::PINNED_EDF,
+        Self {
+            name: "pinned-fp",
+            summary: "the same under fixed priorities, with response bounds",
+            family: Family::Pinned(Scheduler::FixedPriority),
+        },
     ];
 
     fn name(self) -> &'static str {
@@ -118,6 +126,12 @@ impl PolicyKind {
         "the same, counting finished jobs at their real work",
     );
 
+    pub const PINNED_EDF: Self = Self {
+        name: "pinned-edf",
+        summary: "EDF on the cores and fixed clocks that draw the least",
+        family: Family::Pinned(Scheduler::EarliestDeadline),
+    };
+
     const fn classic(
         name: &'static str,
         build: fn(&View) -> Box<dyn Policy>,
@@ -161,6 +175,11 @@ impl PolicyKind {
         matches!(self.family, Family::Lp(_))
     }
 
+    /// Whether it pins each task to a core, and sets each clock once.
+    pub fn pins(self) -> bool {
+        matches!(self.family, Family::Pinned(_))
+    }
+
     pub fn planners() -> impl Iterator<Item = Self> {
         Self::ALL.iter().copied().filter(|policy| policy.plans())
     }
@@ -170,17 +189,25 @@ impl PolicyKind {
         matches!(self.family, Family::Lp(variant) if variant.reclaims())
     }
 
-    /// The policy at time 0, and the run's first event.
+    /// The policy at time 0, and the run's first event. A pinned one keeps a `placement` that it is given.
     pub(super) fn build(
         self,
         view: &View,
-        settings: LpSettings,
+        options: Options,
+        placement: Option<&Placement>,
     ) -> Result<(Box<dyn Policy>, Kind), RunError> {
         match self.family {
             Family::Classic(build) => Ok((build(view), Kind::Start)),
+            Family::Pinned(scheduler) => {
+                let test = Test {
+                    scheduler,
+                    max_load: options.max_load.get(),
+                };
+                Ok((classic::pinned::build(view, test, placement), Kind::Start))
+            }
             Family::Added(policy) => Ok((dyn_clone::clone_box(policy), Kind::Start)),
             Family::Lp(variant) => {
-                let (policy, stats) = LpPolicy::new(view, variant, settings)?;
+                let (policy, stats) = LpPolicy::new(view, variant, options.lp_settings())?;
                 Ok((
                     Box::new(policy),
                     Kind::Solve {

@@ -1,9 +1,10 @@
 //! How a workload is scheduled.
 
 use super::kind::PolicyKind;
-use super::settings::{LookAhead, LpSettings, SolverChoice, TieBreak};
+use super::settings::{LookAhead, LpSettings, MaxLoad, SolverChoice, TieBreak};
 use crate::input::Node;
-use crate::model::{InputError, Name, Named, Scenario};
+use crate::model::{InputError, Name, Named, Scenario, Task};
+use crate::text::{listed, quoted};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub struct Options {
@@ -12,6 +13,7 @@ pub struct Options {
     pub solver: SolverChoice,
     /// `None` for the policy's default.
     pub window: Option<LookAhead>,
+    pub max_load: MaxLoad,
 }
 
 /// The options that the user has given, which go before a scenario's own.
@@ -21,6 +23,7 @@ pub struct Choices {
     pub tie_break: Option<TieBreak>,
     pub solver: Option<SolverChoice>,
     pub window: Option<LookAhead>,
+    pub max_load: Option<MaxLoad>,
 }
 
 impl Choices {
@@ -30,6 +33,7 @@ impl Choices {
             tie_break: self.tie_break.unwrap_or(base.tie_break),
             solver: self.solver.unwrap_or(base.solver),
             window: self.window.or(base.window),
+            max_load: self.max_load.unwrap_or(base.max_load),
         }
     }
 }
@@ -78,6 +82,7 @@ impl Options {
                 ("tie-break", tie_break),
                 ("solver", solver),
                 ("window", options.window.map(window).unwrap_or_default()),
+                ("max-load", options.max_load.get().to_string()),
             ]
         };
         let changed = values(self)
@@ -87,6 +92,40 @@ impl Options {
         changed
             .map(|((flag, value), _)| format!(" --{flag} {value}"))
             .collect()
+    }
+
+    /// The warning that some of these policies ignore the tasks' affinities or the limit on load.
+    pub fn unheeded<'a>(
+        self,
+        policies: &[PolicyKind],
+        tasks: impl IntoIterator<Item = &'a Task>,
+    ) -> Option<String> {
+        let others: Vec<String> = policies
+            .iter()
+            .filter(|policy| !policy.pins())
+            .map(|policy| policy.name().to_owned())
+            .collect();
+        let bound: Vec<String> = tasks
+            .into_iter()
+            .filter(|task| task.affinity.is_some())
+            .map(|task| quoted(task.name.as_str()))
+            .collect();
+        let affinity = (!bound.is_empty())
+            .then(|| format!("the affinity of {}", listed(bound.into_iter(), 3)));
+        let limit = (self.max_load != MaxLoad::default()).then(|| "--max-load".to_owned());
+        let ignored: Vec<String> = limit.into_iter().chain(affinity).collect();
+        let verb = if others.len() == 1 {
+            "ignores"
+        } else {
+            "ignore"
+        };
+        (!others.is_empty() && !ignored.is_empty()).then(|| {
+            format!(
+                "{} {verb} {}, which only pinned-edf and pinned-fp keep to",
+                listed(others.into_iter(), 3),
+                ignored.join(" and ")
+            )
+        })
     }
 
     pub(super) fn lp_settings(self) -> LpSettings {

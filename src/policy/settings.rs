@@ -1,10 +1,11 @@
-//! The settings of the LP policies.
+//! The settings of the policies.
 
 use std::num::NonZeroUsize;
 
-use crate::model::Named;
+use crate::model::{InputError, Named};
 use crate::partition::Solver;
 pub use crate::partition::TieBreak;
+use crate::text::exact;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum SolverChoice {
@@ -55,6 +56,35 @@ impl LookAhead {
         }
     }
 }
+
+/// The most of its time that a pinned policy lets a core be busy for.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct MaxLoad(f64);
+
+impl MaxLoad {
+    pub fn new(share: f64) -> Result<Self, InputError> {
+        if share > 0.0 && share <= 1.0 {
+            return Ok(Self(share));
+        }
+        Err(InputError::new(format!(
+            "must be above 0 and at most 1, such as 0.95, but is {}",
+            exact(share)
+        )))
+    }
+
+    pub fn get(self) -> f64 {
+        self.0
+    }
+}
+
+impl Default for MaxLoad {
+    fn default() -> Self {
+        Self(1.0)
+    }
+}
+
+/// It is never NaN.
+impl Eq for MaxLoad {}
 
 #[derive(Debug, Clone, Copy)]
 pub struct LpSettings {

@@ -12,6 +12,7 @@ use crate::model::{
 };
 use crate::order::{Layout, LevelShare};
 use crate::partition::Solver;
+use crate::simulator::Optimum;
 use crate::study::{Comparison, Row, Sizing, Study, Summary};
 
 /// A JSON object that is written as it is made, so that a long list is never held twice.
@@ -109,6 +110,8 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         "placement_fits",
         outcome.placement.as_ref().map(|placement| placement.fits),
     )?;
+    let optimum = |optimum: Optimum| json!({"power_mw": tidy(optimum.power), "lower_bound_mw": optimum.lower_bound.map(tidy)});
+    object.field("optimum", outcome.optimum.map(optimum))?;
     match &outcome.placement {
         Some(placement) => object.list("placement", records::placement(outcome, placement))?,
         None => object.field("placement", Value::Null)?,

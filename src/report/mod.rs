@@ -81,6 +81,8 @@ pub struct RunReport<'a> {
     pub name: &'a str,
     pub outcome: &'a Outcome,
     pub options: Options,
+    /// Whether it is of the worst case, as `plan` gives it.
+    pub is_plan: bool,
     /// The first plan, if its partition is to be shown.
     pub plan: Option<&'a dyn Plan>,
     /// Whether to leave out the lists.

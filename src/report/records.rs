@@ -344,6 +344,7 @@ pub fn sizes(sizing: &Sizing) -> Records<'_, (usize, &Candidate)> {
         .with("long_run_speed", |(_, candidate)| {
             candidate.long_run_speed.map(tidy)
         })
+        .with("pinned_clocks", |(_, candidate)| candidate.clocks_label())
 }
 
 pub fn sleeps(outcome: &Outcome) -> Records<'_, &Sleep> {
@@ -429,6 +430,9 @@ pub fn comparison(comparison: &Comparison) -> Records<'_, &(PolicyKind, crate::s
                 .as_ref()
                 .map_or(comparison.long_run, |outcome| outcome.long_run)
         })
+        .with("placement_fits", |run| {
+            Some(Value::Flag(run.1.as_ref().ok()?.placement.as_ref()?.fits))
+        })
 }
 
 pub fn runs(rows: &[Row]) -> Records<'_, &Row> {
@@ -471,6 +475,9 @@ pub fn runs(rows: &[Row]) -> Records<'_, &Row> {
         .with("relative_total", |row| row.relative_total.map(tidy))
         .with("fallbacks", move |row| Some(counts(row)?.fallbacks))
         .with_long_run(|row| row.long_run)
+        .with("placement_fits", move |row| {
+            measures(row)?.placement_fits.map(Value::Flag)
+        })
 }
 
 pub fn means<'a>(means: &'a [Summary<'a>]) -> Records<'a, &'a Summary<'a>> {

@@ -26,7 +26,7 @@ pub use engine::Simulator;
 pub use error::{BadAnswer, Infeasibility, Mistake, RunError};
 pub use event::{Cause, Event, JobOutcome, Kind, Switch};
 pub use history::History;
-pub use outcome::{Basis, Counts, Energy, LongRun, Outcome, Rejection};
+pub use outcome::{Basis, Counts, Energy, LongRun, Optimum, Outcome, Rejection};
 pub use placement::{PlacedTask, Placement};
 pub use plan::{Extent, Plan, Posed, Replanner, SleepChoice};
 pub use policy::{Assignment, CoreTasks, Decision, Explanation, Policy};

@@ -98,6 +98,15 @@ pub struct LongRun {
     pub lost_jobs: usize,
 }
 
+/// Powers in milliwatts at the worst case: in the long run if there is one, and otherwise on average.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Optimum {
+    /// Of the linear program's plan.
+    pub power: f64,
+    /// With sleep states, that plan is not proved optimal, but no schedule draws less than this.
+    pub lower_bound: Option<f64>,
+}
+
 /// An unannounced job that did not fit.
 #[derive(Debug, Clone)]
 pub struct Rejection {
@@ -134,6 +143,8 @@ pub struct Outcome {
     pub long_run: Option<LongRun>,
     /// Under a partitioned policy.
     pub placement: Option<Placement>,
+    /// For a pinned policy's plan, what an optimal scheduler would draw instead.
+    pub optimum: Option<Optimum>,
 }
 
 impl Outcome {
@@ -150,6 +161,24 @@ impl Outcome {
     /// The total energy over the span, in milliwatts.
     pub fn mean_power(&self) -> f64 {
         self.energy.total() / self.workload.timebase().time(self.span)
+    }
+
+    /// The long run's power if any task is periodic, and otherwise the mean power.
+    pub fn lasting_power(&self) -> Option<f64> {
+        self.long_run
+            .map_or(Some(self.mean_power()), |long_run| long_run.power)
+    }
+
+    /// The placement of a pinned policy.
+    pub fn pinning(&self) -> Option<&Placement> {
+        self.placement
+            .as_ref()
+            .filter(|placement| placement.speeds.is_some())
+    }
+
+    /// Whether a pinned policy has no placement that fits, so that no deadline is guaranteed.
+    pub fn is_unplaced(&self) -> bool {
+        self.pinning().is_some_and(|placement| !placement.fits)
     }
 
     pub fn has_missed(&self) -> bool {

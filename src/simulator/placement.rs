@@ -1,5 +1,8 @@
 //! Which core each task belongs to, under a partitioned policy.
 
+use crate::display::WorkloadText;
+use crate::model::Workload;
+
 #[derive(Debug, Clone, PartialEq)]
 pub struct Placement {
     /// In the scenario's order. An unannounced task is here once its first job has arrived.
@@ -8,6 +11,54 @@ pub struct Placement {
     pub speeds: Option<Vec<f64>>,
     /// Whether every core passes the policy's schedulability test.
     pub fits: bool,
+}
+
+impl Placement {
+    /// The fixed clocks that any task runs by: `700 MHz + 450 MHz`, or `3 × 400 MHz + 600 MHz`.
+    pub fn clocks_label(&self, workload: &Workload) -> String {
+        let mut labels = Vec::new();
+        for cluster in workload.platform().clusters() {
+            let mut cores: Vec<usize> = self
+                .tasks
+                .iter()
+                .map(|placed| placed.core)
+                .filter(|core| cluster.cores.contains(core))
+                .collect();
+            cores.sort_unstable();
+            cores.dedup_by_key(|core| if cluster.shares_clock() { 0 } else { *core });
+            let mut speeds: Vec<f64> = cores
+                .iter()
+                .filter_map(|&core| Some(self.speeds.as_ref()?[core]))
+                .collect();
+            speeds.sort_by(f64::total_cmp);
+            let own: Vec<String> = speeds
+                .iter()
+                .map(|&speed| workload.speed_label(cluster.cores.start, speed))
+                .collect();
+            labels.extend(own.chunk_by(String::eq).map(|alike| match alike.len() {
+                1 => alike[0].clone(),
+                count => format!("{count} × {}", alike[0]),
+            }));
+            labels.extend(cores.is_empty().then(|| "unused".to_owned()));
+        }
+        labels.join(" + ")
+    }
+
+    /// The placement of only the tasks to `keep`, for a scenario that has no others.
+    #[must_use]
+    pub fn of_only(&self, keep: &[usize]) -> Self {
+        let renumbered = |placed: &PlacedTask| {
+            Some(PlacedTask {
+                task: keep.binary_search(&placed.task).ok()?,
+                ..*placed
+            })
+        };
+        Self {
+            tasks: self.tasks.iter().filter_map(renumbered).collect(),
+            speeds: self.speeds.clone(),
+            fits: self.fits,
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

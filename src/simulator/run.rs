@@ -96,6 +96,7 @@ impl Simulator {
             warning: None,
             long_run: None,
             placement: None,
+            optimum: None,
             sleeps: Vec::new(),
             segments: Vec::with_capacity(3 * jobs),
             job_outcomes: vec![JobOutcome::Rejected; jobs],

@@ -5,7 +5,10 @@ use std::sync::Arc;
 
 use super::error::Infeasibility;
 use super::sleep::Sleepers;
-use crate::model::{Gamma, Job, JobId, Name, Platform, SleepTable, Ticks, Timebase, Workload};
+use crate::display::WorkloadText;
+use crate::model::{
+    Affinity, Gamma, Job, JobId, Name, Platform, SleepTable, Ticks, Timebase, Workload,
+};
 use crate::order::Segment;
 use crate::partition::Infeasible;
 
@@ -151,6 +154,16 @@ impl<'a> View<'a> {
         &self.0.workload.scenario().tasks[task as usize].name
     }
 
+    pub fn task_priority(self, task: u32) -> Option<i32> {
+        self.0.workload.scenario().tasks[task as usize].priority
+    }
+
+    pub fn task_affinity(self, task: u32) -> Option<&'a Affinity> {
+        self.0.workload.scenario().tasks[task as usize]
+            .affinity
+            .as_ref()
+    }
+
     pub fn task_times(self, task: u32) -> TaskTimes {
         let scenario = self.0.workload.scenario();
         let task = &scenario.tasks[task as usize];
@@ -182,6 +195,14 @@ impl<'a> View<'a> {
 
     pub fn label(self, job: JobId) -> String {
         self.0.workload.label(job)
+    }
+
+    pub fn core_label(self, core: usize) -> String {
+        self.0.workload.core_label(core)
+    }
+
+    pub fn platform_label(self) -> String {
+        self.0.workload.platform_label()
     }
 
     /// The last deadline.

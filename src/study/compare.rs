@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::in_parallel;
 use super::long_run::{MEASURED_JOBS, SteadyState};
-use crate::model::{Gamma, Workload};
+use crate::model::{Gamma, Named, Workload};
 use crate::policy::{Bounds, Options, PolicyKind, run};
 use crate::simulator::{LongRun, Outcome, Progress, RunError};
+use crate::text::listed;
 
 /// A run, or the reason why its jobs do not fit.
 pub type Verdict<T = Outcome> = Result<T, RunError>;
@@ -109,6 +110,19 @@ impl Comparison {
         decisive
             .filter_map(|(_, verdict)| verdict.as_ref().err())
             .next()
+    }
+
+    /// What the policies have to say of their runs. Each warning comes once, after those that give it.
+    pub fn warnings(&self) -> Vec<String> {
+        let warnings: Vec<(&str, &String)> = self
+            .outcomes()
+            .filter_map(|(policy, outcome)| Some((policy.name(), outcome.warning.as_ref()?)))
+            .collect();
+        let sentence = |alike: &[(&str, &String)]| {
+            let policies = listed(alike.iter().map(|&(name, _)| name.to_owned()), alike.len());
+            format!("{policies}: {}", alike[0].1)
+        };
+        warnings.chunk_by(|a, b| a.1 == b.1).map(sentence).collect()
     }
 
     /// Whether every policy that ran admitted the same jobs.

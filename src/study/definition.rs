@@ -329,7 +329,17 @@ impl Study {
                 Subject::Named(loaded) => loaded.warnings(&overrides),
                 Subject::Generated(recipe, _) => Vec::from_iter(recipe.warning()),
             });
-        warnings.chain(self.remarks.iter().cloned()).collect()
+        let tasks = self
+            .scenarios
+            .iter()
+            .flat_map(|(_, subject)| match subject {
+                Subject::Named(loaded) => &loaded.scenario.tasks[..],
+                Subject::Generated(..) => &[],
+            });
+        warnings
+            .chain(self.remarks.iter().cloned())
+            .chain(self.options.unheeded(&self.policies, tasks))
+            .collect()
     }
 
     /// How each of its files was read, unless that is our own YAML.

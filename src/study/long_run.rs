@@ -6,8 +6,8 @@
 use std::sync::Arc;
 
 use crate::model::{Job, Load, PeriodicSet, Platform, Ticks, Timebase, Workload};
-use crate::policy::{self, Bounds, LookAhead, Options, SolverChoice, TieBreak, fits};
-use crate::simulator::{LongRun, Outcome, Progress, RunError};
+use crate::policy::{self, Bounds, LookAhead, Options, PolicyKind, SolverChoice, TieBreak, fits};
+use crate::simulator::{LongRun, Optimum, Outcome, Progress, RunError};
 
 /// The jobs in the stretch whose power is measured. So many run within a second on a board.
 pub const MEASURED_JOBS: usize = 4000;
@@ -66,7 +66,7 @@ impl SteadyState {
     }
 
     /// Whether the run is of that very stretch.
-    pub fn is_its_stretch(&self, own: &Outcome) -> bool {
+    fn is_its_stretch(&self, own: &Outcome) -> bool {
         self.set.whole_length_of(&own.workload) == self.measured_length()
     }
 
@@ -91,16 +91,25 @@ impl SteadyState {
         }
     }
 
-    /// [`Self::measure_with`] a run under these options.
+    /// [`Self::measure_with`] a run under these options, for which `own` is a run of the workload.
     pub fn measure(
         &self,
         own: Option<&Outcome>,
         options: Options,
         progress: Progress,
     ) -> Result<LongRun, RunError> {
-        self.measure_with(own, |stretch| {
-            policy::run(stretch, for_stretch(options), progress)
-        })
+        self.measure_with(own, |stretch| run_stretch(stretch, own, options, progress))
+    }
+
+    /// As [`Self::measure`], but always of the stretch, so that it is the same at every horizon.
+    pub fn measure_stretch(
+        &self,
+        own: Option<&Outcome>,
+        options: Options,
+        progress: Progress,
+    ) -> Result<LongRun, RunError> {
+        let same = own.filter(|own| self.is_its_stretch(own));
+        self.measure_with(same, |stretch| run_stretch(stretch, own, options, progress))
     }
 
     fn measured(&self, outcome: &Outcome, length: f64) -> LongRun {
@@ -112,11 +121,17 @@ impl SteadyState {
             - saving_when_repeated(outcome, slept) / slept as f64;
         // A job that was cut is not really due at the end of the stretch.
         let missed = outcome.missed_jobs().filter(|&job| !workload.is_cut(job));
+        // A pinned placement that fits is proved to lose no job. Only cutting the stretch can make one late.
+        let is_proved = outcome.pinning().is_some_and(|placement| placement.fits);
         LongRun {
             power: Some(power),
             measured_over: Some(length),
             is_few_draws: self.set.has_draws() && outcome.counts.jobs < FEW_DRAWS,
-            lost_jobs: missed.count() + outcome.counts.rejected,
+            lost_jobs: if is_proved {
+                0
+            } else {
+                missed.count() + outcome.counts.rejected
+            },
             ..self.facts
         }
     }
@@ -134,21 +149,72 @@ pub fn add_totals(
     if shown {
         Bounds::new().add_to((), outcome);
     }
-    let long_run =
-        SteadyState::of(&outcome.workload, MEASURED_JOBS).map(|steady| match (shown, is_plan) {
+    let steady = SteadyState::of(&outcome.workload, MEASURED_JOBS).map(|steady| match is_plan {
+        true => SteadyState {
+            set: steady.set.at_worst_case(),
+            ..steady
+        },
+        false => steady,
+    });
+    let long_run = steady
+        .as_ref()
+        .map(|steady| match (shown, is_plan && options.policy.plans()) {
             (false, _) => Ok(steady.facts),
             (true, false) => steady.measure(Some(outcome), options, progress),
-            (true, true) => {
-                let plan = |stretch| Ok(policy::plan(stretch, for_stretch(options))?.1);
-                SteadyState {
-                    set: steady.set.at_worst_case(),
-                    ..steady
-                }
-                .measure_with(Some(outcome), plan)
-            }
+            (true, true) => steady.measure_with(Some(outcome), |stretch| {
+                Ok(policy::plan(stretch, for_stretch(options))?.1)
+            }),
         });
     outcome.long_run = long_run.transpose()?;
+    if shown && is_plan && options.policy.pins() {
+        outcome.optimum = optimum(&outcome.workload, steady.as_ref(), options)?;
+    }
     Ok(())
+}
+
+/// The power of the linear program's plan for the same tasks, if they fit.
+fn optimum(
+    workload: &Arc<Workload>,
+    steady: Option<&SteadyState>,
+    options: Options,
+) -> Result<Option<Optimum>, RunError> {
+    let mut lower_bound = None;
+    let mut plan = |jobs: Arc<Workload>| {
+        let (_, mut outcome) = policy::plan(
+            jobs,
+            for_stretch(options.with_policy(PolicyKind::OPEN_LOOP)),
+        )?;
+        Bounds::new().add_to((), &mut outcome);
+        let span = outcome.workload.timebase().time(outcome.span);
+        lower_bound = outcome.energy.lower_bound.map(|energy| energy / span);
+        Ok(outcome)
+    };
+    let power = match steady {
+        Some(steady) => steady.measure_with(None, plan)?.power,
+        None => match plan(Arc::clone(workload)) {
+            Err(error) if RunError::is_overload(&error) => None,
+            planned => Some(planned?.mean_power()),
+        },
+    };
+    Ok(power.map(|power| Optimum { power, lower_bound }))
+}
+
+/// A stretch has only the periodic tasks, some of them rescaled, so a pinned policy would place them
+/// differently. It keeps the placement and the clocks of its `own` run instead.
+fn run_stretch(
+    stretch: Arc<Workload>,
+    own: Option<&Outcome>,
+    options: Options,
+    progress: Progress,
+) -> Result<Outcome, RunError> {
+    let placement = own.and_then(|own| {
+        let tasks = &own.workload.scenario().tasks;
+        let periodic: Vec<usize> = (0..tasks.len())
+            .filter(|&task| tasks[task].period().is_some())
+            .collect();
+        Some(own.pinning()?.of_only(&periodic))
+    });
+    policy::run_placed(stretch, for_stretch(options), placement.as_ref(), progress)
 }
 
 /// The options for a stretch, which may have far more jobs than the run that they were meant for.

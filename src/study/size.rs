@@ -6,7 +6,7 @@ use super::long_run::{MEASURED_JOBS, SteadyState};
 use super::{in_parallel, judge};
 use crate::model::{Cores, InputError, PeriodicSet, Workload, limits};
 use crate::policy::{Options, fits, least_cores, lowest_speed};
-use crate::simulator::{Counts, Infeasibility, LongRun, Progress, RunError};
+use crate::simulator::{Counts, Infeasibility, LongRun, Outcome, Placement, Progress, RunError};
 
 /// The list ends once so many more cores have saved nothing.
 const PAST_BEST: usize = 2;
@@ -34,6 +34,8 @@ pub struct Candidate {
     pub long_run: Option<LongRun>,
     /// As `speed`, for that stretch.
     pub long_run_speed: Option<f64>,
+    /// A pinned policy's, if one fits.
+    pub placement: Option<Placement>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -55,6 +57,11 @@ impl Candidate {
     pub fn needed_speed(&self) -> f64 {
         self.long_run_speed
             .map_or(self.speed, |speed| speed.max(self.speed))
+    }
+
+    /// The fixed clocks of a pinned policy.
+    pub fn clocks_label(&self) -> Option<String> {
+        Some(self.placement.as_ref()?.clocks_label(&self.workload))
     }
 
     /// The long run's if there is one, and otherwise the horizon's.
@@ -251,13 +258,13 @@ fn candidate(
         return Ok(None);
     };
     let outcome = judge(Arc::clone(&workload), options, progress)?.ok();
-    let long_run = steady.as_ref().map(|steady| {
-        steady.measure(
-            outcome.as_ref().filter(|own| steady.is_its_stretch(own)),
-            options,
-            progress,
-        )
+    let unplaced = outcome.as_ref().is_some_and(Outcome::is_unplaced);
+    let outcome = outcome.filter(|_| !unplaced);
+    let long_run = steady.as_ref().map(|steady| match unplaced {
+        true => Ok(steady.facts),
+        false => steady.measure_stretch(outcome.as_ref(), options, progress),
     });
+    let placement = outcome.as_ref().and_then(Outcome::pinning).cloned();
     let stretch = steady.as_ref().and_then(SteadyState::stretch);
     let run = outcome.map(|outcome| Measured {
         total: outcome.energy.total(),
@@ -268,6 +275,7 @@ fn candidate(
         workload,
         speed,
         run,
+        placement,
         long_run: long_run.transpose()?,
         long_run_speed: stretch
             .and_then(|stretch| lowest_speed(stretch.jobs(), stretch.platform())),

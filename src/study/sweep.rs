@@ -69,6 +69,8 @@ pub struct Measures {
     pub planned: Option<f64>,
     pub energy: Energy,
     pub counts: Counts,
+    /// Under a partitioned policy.
+    pub placement_fits: Option<bool>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -144,6 +146,15 @@ pub fn shown_basis(study: &Study, rows: &[Row]) -> Basis {
 }
 
 impl Row {
+    /// Whether a pinned policy found no placement that fits.
+    pub fn is_unplaced(&self) -> bool {
+        self.policy.pins()
+            && self
+                .verdict
+                .as_ref()
+                .is_ok_and(|own| own.placement_fits == Some(false))
+    }
+
     /// Whether its jobs fit the horizon, although its periodic tasks do not fit for ever.
     pub fn is_overloaded_later(&self) -> bool {
         let has_fitted = self
@@ -228,6 +239,7 @@ fn row(
                 planned: outcome.planned,
                 energy: outcome.energy,
                 counts: outcome.counts,
+                placement_fits: outcome.placement.map(|placement| placement.fits),
             }
         })
         .map_err(|why| why.reason());

@@ -273,13 +273,19 @@ impl<'a> Narrator<'a> {
     }
 
     fn opening(&self) -> String {
-        let warning = self
-            .history
-            .simulator()
+        let simulator = self.history.simulator();
+        let what = match simulator.placement().filter(|_| self.policy.pins()) {
+            Some(placement) => format!(
+                "pins each task to a core, and sets the clocks once: {}",
+                placement.clocks_label(self.workload)
+            ),
+            None => "makes no plan, and decides as jobs arrive and finish".to_owned(),
+        };
+        let warning = simulator
             .warning()
             .map(|warning| format!(" Warning: {warning}."));
         format!(
-            "{} makes no plan, and decides as jobs arrive and finish.{} Press n to step, or r for the next completion or miss.",
+            "{} {what}.{} Press n to step, or r for the next completion or miss.",
             self.policy.name(),
             warning.unwrap_or_default()
         )

@@ -220,6 +220,7 @@ fn take_through(name: &str, bytes: &[u8], random: &mut Random) -> bool {
                 name,
                 outcome: &outcome,
                 options,
+                is_plan: false,
                 plan: None,
                 summary: false,
                 view: 0..outcome.span,

@@ -4,13 +4,13 @@
 //! counts for the work that the job really did.
 
 use super::bandwidth::Bandwidth;
-use super::partitioned::{PartitionedEdf, Request, RunQueue, SpeedRule};
+use super::partitioned::{Partitioned, Request, RunQueue, SpeedRule};
 use crate::model::JobId;
 use crate::simulator::{Policy, View};
 use crate::text::figure;
 
 pub fn build(view: &View) -> Box<dyn Policy> {
-    Box::new(PartitionedEdf::<CycleConserving>::new(view))
+    Box::new(Partitioned::<CycleConserving>::balanced(view))
 }
 
 #[derive(Debug, Clone, Default)]

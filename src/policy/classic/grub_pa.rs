@@ -8,13 +8,13 @@
 use std::collections::BTreeMap;
 
 use super::bandwidth::Bandwidth;
-use super::partitioned::{PartitionedEdf, Request, RunQueue, SpeedRule};
+use super::partitioned::{Partitioned, Request, RunQueue, SpeedRule};
 use crate::model::{JobId, Ticks, Timebase};
 use crate::simulator::{Policy, View};
 use crate::text::plural;
 
 pub fn build(view: &View) -> Box<dyn Policy> {
-    Box::new(PartitionedEdf::<Grub>::new(view))
+    Box::new(Partitioned::<Grub>::balanced(view))
 }
 
 #[derive(Debug, Clone, Default)]

@@ -5,13 +5,13 @@
 
 use std::collections::BTreeMap;
 
-use super::partitioned::{PartitionedEdf, Request, RunQueue, SpeedRule};
+use super::partitioned::{Partitioned, Request, RunQueue, SpeedRule};
 use crate::display::TimeText;
 use crate::model::{JobId, Ticks, Timebase};
 use crate::simulator::{Policy, View};
 
 pub fn build(view: &View) -> Box<dyn Policy> {
-    Box::new(PartitionedEdf::<LookAhead>::new(view))
+    Box::new(Partitioned::<LookAhead>::balanced(view))
 }
 
 #[derive(Debug, Clone, Default)]
@@ -87,7 +87,7 @@ impl SpeedRule for LookAhead {
             .retain(|_, latest| latest.deadline > view.now() + Timebase::SAME_INSTANT);
         self.urgent = None;
         let until = self.latest.values().map(|latest| latest.deadline).min();
-        if !core.has_room_for(0.0) || self.is_behind(view, core) {
+        if core.is_overloaded() || self.is_behind(view, core) {
             return Request {
                 speed: core.top_speed,
                 until,

@@ -1,16 +1,16 @@
-//! Partitioned EDF: each task stays on one core, which runs its earliest deadline at the speed that
-//! a [`SpeedRule`] asks for.
+//! Partitioned scheduling: each task stays on one core, which runs its most urgent job at the speed
+//! that a [`SpeedRule`] asks for.
 
 use std::fmt::Debug;
 use std::sync::Arc;
 
 use super::bandwidth::{AT_BOUND, Bandwidth};
+use super::placement::{Partitioner, Scheduler};
 use super::ready_queue::ReadyQueue;
 use super::usable_speeds::UsableSpeeds;
-use super::worst_fit;
 use crate::model::{JobId, ROUNDING, Ticks};
-use crate::simulator::{CoreTasks, Decision, Explanation, PlacedTask, Placement, Policy, View};
-use crate::text::{figure, listed, quoted};
+use crate::simulator::{CoreTasks, Decision, Explanation, Placement, Policy, View};
+use crate::text::figure;
 
 /// Sets the speed of one core. It hears only of that core's jobs, after `core` has taken them in.
 pub trait SpeedRule: Clone + Debug + Default + Send + Sync + 'static {
@@ -43,13 +43,15 @@ pub struct RunQueue {
     /// Each at its worst case.
     pub tasks: Bandwidth,
     pub queue: ReadyQueue,
+    /// The fastest that the core may run.
     pub top_speed: f64,
 }
 
 impl RunQueue {
-    pub fn has_room_for(&self, utilisation: f64) -> bool {
-        self.tasks.total() + utilisation <= self.top_speed * (1.0 + AT_BOUND)
+    pub fn is_overloaded(&self) -> bool {
+        self.tasks.total() > self.top_speed * (1.0 + AT_BOUND)
     }
+
     /// The end of the stretch over which the job's utilisation is reckoned: its deadline, or its
     /// task's next possible arrival if that is sooner.
     pub fn window_end(&self, view: &View, job: JobId) -> Ticks {
@@ -83,82 +85,78 @@ impl<R: SpeedRule> Core<R> {
 }
 
 #[derive(Debug, Clone)]
-pub struct PartitionedEdf<R> {
+pub struct Partitioned<R> {
     cores: Vec<Core<R>>,
-    /// For each task. An unannounced one is placed when its first job arrives.
-    core_of: Arc<Vec<Option<usize>>>,
+    partitioner: Arc<Partitioner>,
     /// For each core, if it can sleep, when its announced jobs arrive.
     arrivals: Arc<Vec<Vec<Ticks>>>,
-    /// The tasks that fit on no core.
-    misfits: Arc<Vec<u32>>,
 }
 
-impl<R: SpeedRule> PartitionedEdf<R> {
-    pub fn new(view: &View) -> Self {
+impl<R: SpeedRule> Partitioned<R> {
+    /// Earliest deadline first, with the load spread evenly over the cores.
+    pub fn balanced(view: &View) -> Self {
+        Self::new(view, Partitioner::balanced(view))
+    }
+
+    pub fn new(view: &View, partitioner: Partitioner) -> Self {
         let platform = view.platform();
         let core = |core: usize| Core {
             run_queue: RunQueue {
+                tasks: partitioner.densities(core).clone(),
+                queue: ReadyQueue::default(),
                 top_speed: platform.processor(core).top_speed(),
-                ..RunQueue::default()
             },
             rule: R::default(),
             speeds: UsableSpeeds::of(platform.processor(core)),
             request: None,
         };
+        let mut arrivals = vec![Vec::new(); platform.cores()];
+        let can_sleep = !view.sleep_table().is_empty();
+        for job in view.jobs().iter().filter(|job| job.announced && can_sleep) {
+            if let Some(core) = partitioner.core_of(job.task) {
+                arrivals[core].push(job.arrival);
+            }
+        }
         let mut policy = Self {
             cores: (0..platform.cores()).map(core).collect(),
-            core_of: Arc::new(vec![None; view.task_count() as usize]),
-            misfits: Arc::default(),
-            arrivals: Arc::default(),
+            partitioner: Arc::new(partitioner),
+            arrivals: Arc::new(arrivals),
         };
-        for task in worst_fit::decreasing(view) {
-            policy.place(view, task);
-        }
-        let mut arrivals = vec![Vec::new(); platform.cores()];
-        for job in view
-            .jobs()
-            .iter()
-            .filter(|job| job.announced && !view.sleep_table().is_empty())
-        {
-            policy.core_of[job.task as usize]
-                .into_iter()
-                .for_each(|core| arrivals[core].push(job.arrival));
-        }
-        policy.arrivals = Arc::new(arrivals);
+        policy.set_fixed_clocks();
         policy
     }
 
-    fn place(&mut self, view: &View, task: u32) -> usize {
-        let utilisation = worst_fit::utilisation(view.task_times(task));
-        let rooms = self.cores.iter().map(|core| {
-            (
-                core.run_queue.tasks.total() / core.run_queue.top_speed,
-                core.run_queue.has_room_for(utilisation),
-            )
-        });
-        let core = worst_fit::least_loaded(rooms);
-        let run_queue = &mut self.cores[core].run_queue;
-        if !run_queue.has_room_for(utilisation) {
-            Arc::make_mut(&mut self.misfits).push(task);
+    /// A core whose clock the partitioner has set has that one speed.
+    fn set_fixed_clocks(&mut self) {
+        for (index, core) in self.cores.iter_mut().enumerate() {
+            if let Some(speed) = self.partitioner.speed(index) {
+                core.run_queue.top_speed = speed;
+                core.speeds = UsableSpeeds::Levels([speed].into());
+                core.request = None;
+            }
         }
-        run_queue.tasks.set(task, utilisation);
-        Arc::make_mut(&mut self.core_of)[task as usize] = Some(core);
-        core
     }
 
     /// The task's core, which must then ask its rule again.
     fn disturb(&mut self, view: &View, task: u32) -> &mut Core<R> {
-        let core = self.core_of[task as usize].unwrap_or_else(|| self.place(view, task));
+        let core = self.partitioner.core_of(task).unwrap_or_else(|| {
+            let core = Arc::make_mut(&mut self.partitioner).admit(view, task);
+            let density = self.partitioner.densities(core).of(task);
+            self.cores[core].run_queue.tasks.set(task, density);
+            self.set_fixed_clocks();
+            core
+        });
         self.cores[core].request = None;
         &mut self.cores[core]
     }
 }
 
-impl<R: SpeedRule> Policy for PartitionedEdf<R> {
+impl<R: SpeedRule> Policy for Partitioned<R> {
     fn on_arrival(&mut self, view: &View, job: JobId) {
         let task = view.jobs()[job].task;
+        let urgency = self.partitioner.urgency(view, job);
         let core = self.disturb(view, task);
-        core.run_queue.queue.insert(task, job, view.jobs()[job].due);
+        core.run_queue.queue.insert(task, job, urgency);
         core.rule.on_arrival(view, &core.run_queue, job);
     }
 
@@ -192,7 +190,10 @@ impl<R: SpeedRule> Policy for PartitionedEdf<R> {
         } = &core;
         let listed = run_queue.tasks.tasks().take(Explanation::MOST_LISTED);
         Some(Explanation {
-            order: "earliest deadline first",
+            order: match self.partitioner.scheduler() {
+                Scheduler::EarliestDeadline => "earliest deadline first",
+                Scheduler::FixedPriority => "highest priority first",
+            },
             ready: run_queue
                 .queue
                 .jobs()
@@ -216,29 +217,11 @@ impl<R: SpeedRule> Policy for PartitionedEdf<R> {
         })
     }
 
-    fn placement(&self, _view: &View) -> Option<Placement> {
-        let placed = |(task, core): (usize, &Option<usize>)| {
-            Some(PlacedTask {
-                task,
-                core: (*core)?,
-                priority: None,
-                response_bound: None,
-            })
-        };
-        Some(Placement {
-            tasks: self.core_of.iter().enumerate().filter_map(placed).collect(),
-            speeds: None,
-            fits: self.misfits.is_empty(),
-        })
+    fn placement(&self, view: &View) -> Option<Placement> {
+        Some(self.partitioner.placement(view))
     }
 
     fn warning(&self, view: &View) -> Option<String> {
-        let names = self
-            .misfits
-            .iter()
-            .map(|&task| quoted(view.task_name(task).as_str()));
-        (!self.misfits.is_empty()).then(|| {
-            format!("no core has room for {} in the partition, so the least loaded is overloaded and may miss deadlines", listed(names, 3))
-        })
+        self.partitioner.warning(view)
     }
 }

@@ -3,11 +3,11 @@
 //!
 //! EDF meets every deadline on a core whose speed is at least its tasks' utilisation.
 
-use super::partitioned::{PartitionedEdf, Request, RunQueue, SpeedRule};
+use super::partitioned::{Partitioned, Request, RunQueue, SpeedRule};
 use crate::simulator::{Policy, View};
 
 pub fn build(view: &View) -> Box<dyn Policy> {
-    Box::new(PartitionedEdf::<Static>::new(view))
+    Box::new(Partitioned::<Static>::balanced(view))
 }
 
 #[derive(Debug, Clone, Default)]

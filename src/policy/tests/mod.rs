@@ -106,6 +106,7 @@ pub fn planning_options(random: &mut Random) -> Options {
         tie_break: *random.pick(TieBreak::ALL),
         solver: *random.pick(&SOLVERS),
         window: NonZeroUsize::new(*random.pick(&[1, 1, 2, 3, 32, usize::MAX])).map(LookAhead),
+        ..Options::default()
     }
 }
 

@@ -67,7 +67,10 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
         .map(count);
         let missed = outcome
             .has_missed()
-            .then(|| format!("✗ {} missed", count(outcome.counts.deadline_misses)));
+            .then(|| format!("✗ {} missed", count(outcome.counts.deadline_misses)))
+            .or(outcome
+                .is_unplaced()
+                .then(|| "no placement fits".to_owned()));
         let power = outcome.long_run.map(|long_run| {
             let mark = if long_run.lost_jobs > 0 && !outcome.has_missed() {
                 "✗ "

@@ -2,6 +2,7 @@
 
 mod comparison;
 mod partition;
+mod placement;
 mod run;
 mod sizing;
 mod sweep;

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use super::DIGITS;
 use super::partition::partition;
+use super::placement::{optimum_note, placement};
 use crate::display::WorkloadText;
 use crate::model::Named;
 use crate::report::{RunReport, Sheet, long_run_note, miss_note, statistics, wasteful_notes};
@@ -17,9 +18,16 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     let outcome = report.outcome;
     let workload = &report.outcome.workload;
     writeln!(out, "{} · {}\n", report.name, report.setting())?;
+    if let Some(pinning) = outcome
+        .pinning()
+        .filter(|_| report.is_plan || !report.summary)
+    {
+        writeln!(out, "{}", placement(pinning, workload))?;
+    }
     match report.plan {
         _ if report.summary => {}
         Some(plan) => writeln!(out, "{}", partition(plan, workload))?,
+        None if report.is_plan => {}
         None => writeln!(
             out,
             "{}\n{}\n{}\n{}",
@@ -113,9 +121,10 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     });
     [power]
         .into_iter()
+        .chain(optimum_note(outcome))
         .chain(held)
         .chain(gap)
-        .chain(wasteful_notes(workload.platform()))
+        .chain(wasteful_notes(workload.platform()).filter(|_| !report.options.policy.pins()))
         .chain(missed)
         .try_for_each(|note| writeln!(out, "{note}"))
 }

@@ -19,7 +19,14 @@ pub fn sizing(name: &str, sizing: &Sizing, out: &mut dyn Write) -> io::Result<()
     } else {
         "mean power (mW)"
     };
-    let mut sheet = Sheet::new(["cores", "lowest level", &total, power, "<"]);
+    let pins = sizing.options.policy.pins();
+    let mut sheet = Sheet::new([
+        "cores",
+        if pins { "clocks" } else { "lowest level" },
+        &total,
+        power,
+        "<",
+    ]);
     let best = sizing.best();
     for (place, candidate) in sizing.candidates.iter().enumerate() {
         let workload = &candidate.workload;
@@ -28,7 +35,7 @@ pub fn sizing(name: &str, sizing: &Sizing, out: &mut dyn Write) -> io::Result<()
             figures.map(|figure| figure.map(|figure| grouped(figure, 5)).unwrap_or_default());
         let lost_later = candidate.long_run.map_or(0, |long_run| long_run.lost_jobs);
         let remark = match candidate.run.map(|run| run.counts) {
-            None => "infeasible".to_owned(),
+            None => if pins { "no placement" } else { "infeasible" }.to_owned(),
             Some(counts) if counts.deadline_misses > 0 => {
                 format!("✗ {} missed", count(counts.deadline_misses))
             }
@@ -38,7 +45,11 @@ pub fn sizing(name: &str, sizing: &Sizing, out: &mut dyn Write) -> io::Result<()
         };
         let setting = [
             cores_label(workload.platform()),
-            workload.levels_label(candidate.needed_speed()),
+            if pins {
+                candidate.clocks_label().unwrap_or_default()
+            } else {
+                workload.levels_label(candidate.needed_speed())
+            },
         ];
         sheet.push(setting.into_iter().chain(figures).chain([remark]));
     }
@@ -57,10 +68,25 @@ pub fn sizing(name: &str, sizing: &Sizing, out: &mut dyn Write) -> io::Result<()
             ""
         }
     )?;
-    writeln!(
-        out,
-        "The lowest level is the least limit on speed under which an optimal scheduler fits their worst case."
-    )?;
+    let placed = sizing
+        .candidates
+        .iter()
+        .find(|candidate| candidate.placement.is_some());
+    match placed {
+        Some(placed) => writeln!(
+            out,
+            "That is under an optimal scheduler. The fewest on which {policy} placed them is {}.",
+            placed.workload.cores()
+        )?,
+        None if pins => writeln!(
+            out,
+            "That is under an optimal scheduler. `slackline plan --policy {policy}` says why no placement fits."
+        )?,
+        None => writeln!(
+            out,
+            "The lowest level is the least limit on speed under which an optimal scheduler fits their worst case."
+        )?,
+    }
     writeln!(
         out,
         "Energy and power are totals under {policy}, with the idle cores' share."

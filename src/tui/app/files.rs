@@ -359,6 +359,7 @@ impl App {
                             name: &name,
                             outcome: &outcome,
                             options,
+                            is_plan: false,
                             plan: None,
                             summary: false,
                             view,

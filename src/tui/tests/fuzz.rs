@@ -68,6 +68,7 @@ fn session(seed: u64) {
         tie_break,
         solver,
         window,
+        max_load,
     } = any_options(random);
     let choices = Choices {
         policy: Some(policy),

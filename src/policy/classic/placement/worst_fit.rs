@@ -1,6 +1,6 @@
 //! Which core each task belongs to: worst-fit decreasing, with ties to the first core.
 
-use super::bandwidth::{AT_BOUND, Bandwidth};
+use crate::policy::classic::bandwidth::{AT_BOUND, Bandwidth};
 use crate::simulator::{TaskTimes, View};
 
 /// `wcet / period` for a periodic task whose deadline is its period. For any other it is the
@@ -27,11 +27,11 @@ pub fn decreasing(view: &View) -> Vec<u32> {
     tasks.into_iter().map(|(_, task)| task).collect()
 }
 
-/// The first of the least loaded cores that have room, or else of them all. Each comes with its
-/// utilisation over its top speed, and with whether it has room.
-pub fn least_loaded(cores: impl Iterator<Item = (f64, bool)>) -> usize {
-    let better = |best: (usize, (f64, bool)), next: (usize, (f64, bool))| {
-        let [(best_load, best_has_room), (load, has_room)] = [best.1, next.1];
+/// The first of the least loaded cores that have room, or else of them all, and whether it has room.
+/// Each comes with its number, its utilisation over its top speed, and whether it has room.
+pub fn least_loaded(cores: impl Iterator<Item = (usize, f64, bool)>) -> (usize, bool) {
+    let better = |best: (usize, f64, bool), next: (usize, f64, bool)| {
+        let [(_, best_load, best_has_room), (_, load, has_room)] = [best, next];
         let is_better = if has_room == best_has_room {
             load < best_load - AT_BOUND
         } else {
@@ -39,5 +39,7 @@ pub fn least_loaded(cores: impl Iterator<Item = (f64, bool)>) -> usize {
         };
         if is_better { next } else { best }
     };
-    cores.enumerate().reduce(better).map_or(0, |(core, _)| core)
+    cores
+        .reduce(better)
+        .map_or((0, false), |(core, _, has_room)| (core, has_room))
 }

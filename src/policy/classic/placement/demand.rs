@@ -1,0 +1,69 @@
+//! The processor-demand test for earliest deadline first on one core (Baruah, Mok and Rosier, 1990).
+//!
+//! Sporadic tasks meet every deadline if and only if, in each stretch of time, the jobs that both
+//! arrive and fall due in it need no more work than the core can do. Only stretches up to a known
+//! length can fail. Those are checked from the longest down, skipping the ones that a longer one has
+//! already cleared (Zhang and Burns's quick processor-demand analysis, 2009).
+
+use super::effort::Effort;
+use super::schedulability::{MOST_ITERATIONS, Supply};
+use super::sporadic::Sporadic;
+use crate::policy::classic::bandwidth::AT_BOUND;
+
+/// The tasks' utilisation is at most the core's speed.
+pub fn passes(tasks: &[Sporadic], supply: Supply, effort: &mut Effort) -> bool {
+    let verdict = check(tasks, supply, effort);
+    if verdict.is_none() {
+        effort.give_up();
+    }
+    verdict == Some(true)
+}
+
+/// `None` if it would take too long to tell.
+fn check(tasks: &[Sporadic], supply: Supply, effort: &mut Effort) -> Option<bool> {
+    let mut limit = longest_to_check(tasks, supply, effort)? * (1.0 + AT_BOUND);
+    for _ in 0..MOST_ITERATIONS {
+        effort.spend(2 * tasks.len()).then_some(())?;
+        let last_deadlines = tasks.iter().filter_map(|task| {
+            let jobs = task.deadlines_in(limit);
+            (jobs > 0.0).then(|| task.due(jobs))
+        });
+        let Some(length) = last_deadlines.reduce(f64::max) else {
+            return Some(true);
+        };
+        let work = tasks
+            .iter()
+            .map(|task| task.deadlines_in(length) * task.wcet);
+        let needed = supply.time_for(work.sum());
+        if needed > length * (1.0 + AT_BOUND) {
+            return Some(false);
+        }
+        // A shorter stretch has no more work, so it passes if it is at least as long as `needed`.
+        limit = needed.min(length * (1.0 - AT_BOUND));
+    }
+    None
+}
+
+/// No longer stretch is the first to fail. It is the longest time for which the core can stay busy
+/// or, if that is less, the length at which a straight line above the demand meets the supply.
+fn longest_to_check(tasks: &[Sporadic], supply: Supply, effort: &mut Effort) -> Option<f64> {
+    let spare = supply.speed - tasks.iter().map(Sporadic::utilisation).sum::<f64>();
+    let head_start = |task: &Sporadic| task.wcet * (1.0 - task.deadline / task.period).max(0.0);
+    let excess = supply.speed * supply.time_for(tasks.iter().map(head_start).sum());
+    let crossing = if spare > 0.0 {
+        excess / spare
+    } else {
+        f64::INFINITY
+    };
+    let mut busy = 0.0;
+    for _ in 0..MOST_ITERATIONS {
+        effort.spend(tasks.len()).then_some(())?;
+        let work = tasks.iter().map(|task| task.arrivals_in(busy) * task.wcet);
+        let next = supply.time_for(work.sum());
+        if next <= busy || next >= crossing {
+            return Some(next.min(crossing));
+        }
+        busy = next;
+    }
+    crossing.is_finite().then_some(crossing)
+}

@@ -1,0 +1,197 @@
+//! A core whose clock is set once: the speed that its tasks need, and the power that it then draws.
+//!
+//! Powers here are long-run means, above that of the core's deepest sleep, so an empty core has 0.
+
+use super::effort::Effort;
+use super::schedulability::{Load, Supply, Test};
+use super::sporadic::Sporadic;
+use crate::model::{Level, Processor, Speeds, Timebase, limits};
+
+/// On a curve, the speed that a core needs is found to within this part of itself.
+const SPEED_PRECISION: f64 = 1e-6;
+
+#[derive(Debug, Clone, Copy)]
+pub struct FixedClock<'a> {
+    processor: &'a Processor,
+    /// The only level on offer, if the clock has been set.
+    set_to: Option<Level>,
+    /// The power of its deepest sleep, or else its idle power.
+    least_power: f64,
+    ticks_per_microsecond: f64,
+    pub test: Test,
+}
+
+impl<'a> FixedClock<'a> {
+    pub fn new(processor: &'a Processor, base: Timebase, test: Test) -> Self {
+        let asleep = processor.sleep_states().iter().map(|state| state.power);
+        Self {
+            processor,
+            set_to: None,
+            least_power: asleep.fold(processor.idle_power(), f64::min),
+            ticks_per_microsecond: base.scale(base.unit().per_microsecond()),
+            test,
+        }
+    }
+
+    #[must_use]
+    pub fn at(self, speed: f64) -> Self {
+        Self {
+            set_to: Some(Level::new(speed, self.processor.power(speed))),
+            ..self
+        }
+    }
+
+    /// The levels on offer, slowest first. There are none on a curve that is not yet set.
+    pub fn levels(&self) -> &[Level] {
+        match &self.set_to {
+            Some(level) => std::slice::from_ref(level),
+            None => self.processor.levels(),
+        }
+    }
+
+    pub fn top_speed(&self) -> f64 {
+        self.levels().last().map_or(1.0, |level| level.speed)
+    }
+
+    /// The core is awake in time for each announced job. An unannounced one may find it asleep.
+    pub fn supply(&self, speed: f64, load: Load) -> Supply {
+        let states = self.processor.sleep_states().iter();
+        let latencies = states
+            .filter(|_| load.has_unannounced)
+            .map(|state| state.latency_us);
+        Supply {
+            speed,
+            delay: latencies.fold(0.0, f64::max) * self.ticks_per_microsecond,
+        }
+    }
+
+    /// The slowest speed on offer at which the tasks pass the test, given that none below `from` does.
+    pub fn least_speed(
+        &self,
+        tasks: &[Sporadic],
+        load: Load,
+        from: f64,
+        effort: &mut Effort,
+    ) -> Option<f64> {
+        let mut passes = |speed: f64| {
+            self.test
+                .passes(tasks, load, self.supply(speed, load), effort)
+        };
+        if let (Speeds::Curve(curve), None) = (self.processor.speeds(), self.set_to) {
+            let slowest = curve.min_speed.max(limits::SLOWEST_LEVEL);
+            let mut low = (load.rate / self.test.max_load)
+                .max(from)
+                .clamp(slowest, 1.0);
+            if passes(low) {
+                return Some(low);
+            }
+            let mut high = passes(1.0).then_some(1.0)?;
+            while high - low > SPEED_PRECISION * high {
+                let middle = low.midpoint(high);
+                *(if passes(middle) { &mut high } else { &mut low }) = middle;
+            }
+            return Some(high);
+        }
+        let is_too_slow =
+            |level: &Level| level.speed < from || self.test.capacity(level.speed) < load.rate;
+        let levels = self.levels();
+        let (first, faster) = levels[levels.partition_point(is_too_slow)..].split_first()?;
+        if passes(first.speed) {
+            return Some(first.speed);
+        }
+        let enough = faster.get(faster.partition_point(|level| !passes(level.speed)));
+        enough.map(|level| level.speed)
+    }
+
+    /// Calls `visit` with each level from `least` up that may be the best, where further work is worth `price`.
+    fn for_levels(&self, least: f64, price: f64, mut visit: impl FnMut(Level)) {
+        let (Speeds::Curve(curve), None) = (self.processor.speeds(), self.set_to) else {
+            let levels = self.levels().iter().copied();
+            return levels.filter(|level| level.speed >= least).for_each(visit);
+        };
+        let idle = self.processor.idle_power();
+        let at_rest = [
+            Some(idle),
+            (self.least_power < idle).then_some(self.least_power),
+        ];
+        let cheapest = at_rest
+            .into_iter()
+            .flatten()
+            .map(|power| curve.best_speed(0.0, power));
+        // The speed at which the curve's slope is the price, which is best for a core that is kept full.
+        let when_full =
+            (price / (curve.exponent * curve.coefficient)).powf(1.0 / (curve.exponent - 1.0));
+        for speed in cheapest.chain((price > 0.0).then_some(when_full)) {
+            let speed = speed
+                .max(least)
+                .max(curve.min_speed)
+                .clamp(limits::SLOWEST_LEVEL, 1.0);
+            visit(Level::new(speed, curve.power(speed)));
+        }
+    }
+
+    /// What sleep saves is an estimate, which takes the idle time as one gap in each shortest period.
+    pub fn power(&self, level: Level, load: Load) -> f64 {
+        let busy = load.rate / level.speed;
+        let idle = self.processor.idle_power();
+        let resting = |power: f64| (1.0 - busy) * (power - self.least_power);
+        let asleep = self.processor.sleep_states().iter().map(|state| {
+            let lost = state.break_even_us.max(state.latency_us) * self.ticks_per_microsecond;
+            resting(state.power) + (idle - state.power) * lost * load.frequency
+        });
+        busy * (level.power - self.least_power) + asleep.fold(resting(idle), f64::min)
+    }
+
+    /// The speed from `least` up at which the core draws the least, and that power.
+    pub fn cheapest(&self, load: Load, least: f64) -> (f64, f64) {
+        let mut best = (self.top_speed(), f64::INFINITY);
+        self.for_levels(least, 0.0, |level| {
+            let power = self.power(level, load);
+            if power < best.1 {
+                best = (level.speed, power);
+            }
+        });
+        best
+    }
+
+    /// The least that the core's power can be, less `price` for each unit of work that it takes on
+    /// beyond `load`. Power is concave in the work, so the best is to take on none or all that fits.
+    pub fn net_power(&self, load: Load, least: f64, price: f64) -> f64 {
+        let mut best = f64::INFINITY;
+        self.for_levels(least, price, |level| {
+            let mut full = load;
+            full.rate = self.test.capacity(level.speed).max(load.rate);
+            let when_full = self.power(level, full) - price * (full.rate - load.rate);
+            best = best.min(self.power(level, load)).min(when_full);
+        });
+        best
+    }
+
+    /// The least power that a unit of work a unit of time costs at a speed from `least` up.
+    pub fn least_price(&self, least: f64) -> f64 {
+        let mut best = f64::INFINITY;
+        self.for_levels(least, 0.0, |level| {
+            best = best.min((level.power - self.least_power) / level.speed)
+        });
+        best
+    }
+
+    /// What a further unit of work costs as the core fills up: the slopes of its levels' convex hull.
+    pub fn marginal_prices(&self) -> Vec<f64> {
+        /// So many levels stand for a curve.
+        const SAMPLES: usize = 48;
+        let mut levels = match (self.processor.speeds(), self.set_to) {
+            (_, Some(level)) => vec![level],
+            (Speeds::Levels(_), None) => self.processor.with_free_sleep().hull(),
+            (Speeds::Curve(curve), None) => curve.levels(SAMPLES).into_iter().rev().collect(),
+        };
+        levels.insert(0, Level::new(0.0, self.least_power));
+        let slope =
+            |pair: &[Level]| (pair[1].power - pair[0].power) / (pair[1].speed - pair[0].speed);
+        levels
+            .windows(2)
+            .map(slope)
+            .chain([self.least_price(0.0)])
+            .collect()
+    }
+}

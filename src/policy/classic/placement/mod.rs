@@ -1,0 +1,324 @@
+//! Which core each task belongs to, for every partitioned policy.
+//!
+//! The partitioner starts with [`worst_fit`], which balances the load and ignores energy. The
+//! classic policies stop there. The pinned policies go on to [`search`] for the placement and the
+//! fixed clocks that draw the least power, among those that pass a [`schedulability`] test.
+
+mod demand;
+mod effort;
+mod fixed_clock;
+mod packing;
+mod problem;
+mod response;
+mod schedulability;
+mod search;
+mod setting;
+mod sporadic;
+mod trouble;
+mod worst_fit;
+
+pub use schedulability::{Scheduler, Test};
+
+use self::effort::Effort;
+use self::problem::{Problem, insert};
+use self::schedulability::Load;
+use self::sporadic::Sporadic;
+use super::bandwidth::{AT_BOUND, Bandwidth};
+use super::ready_queue::Priority;
+use crate::model::JobId;
+use crate::simulator::{PlacedTask, Placement, View};
+use crate::text::listed;
+
+#[derive(Debug, Clone)]
+pub struct Partitioner {
+    tasks: Vec<Sporadic>,
+    /// For each task. An unannounced one is placed when its first job arrives.
+    core_of: Vec<Option<usize>>,
+    /// For each core, its tasks' densities.
+    densities: Vec<Bandwidth>,
+    /// The tasks that were put on a core that had no room for them.
+    misfits: Vec<u32>,
+    pinned: Option<Pinned>,
+}
+
+/// What only the pinned policies have.
+#[derive(Debug, Clone)]
+struct Pinned {
+    test: Test,
+    /// For each core.
+    speeds: Vec<f64>,
+    /// Why the tasks do not fit, if they do not.
+    trouble: Option<String>,
+}
+
+impl Partitioner {
+    fn empty(view: &View, test: Option<Test>) -> Self {
+        Self {
+            tasks: Sporadic::all(view),
+            core_of: vec![None; view.task_count() as usize],
+            densities: vec![Bandwidth::default(); view.platform().cores()],
+            misfits: Vec::new(),
+            pinned: test.map(|test| Pinned {
+                test,
+                speeds: top_speeds(view),
+                trouble: None,
+            }),
+        }
+    }
+
+    /// Worst-fit decreasing.
+    pub fn balanced(view: &View) -> Self {
+        let mut partitioner = Self::empty(view, None);
+        for task in worst_fit::decreasing(view) {
+            partitioner.put_on_least_loaded(view, task);
+        }
+        partitioner
+    }
+
+    /// The placement and the clocks with the least power that the search finds.
+    pub fn least_power(view: &View, test: Test) -> Self {
+        let mut partitioner = Self::empty(view, Some(test));
+        let problem = Problem::new(view, &partitioner.tasks, test);
+        match search::least_power(&problem, Self::balanced(view).by_core()) {
+            Ok(solution) => {
+                partitioner.put_all(view, &solution.tasks);
+                partitioner.pinned = Some(Pinned {
+                    test,
+                    speeds: solution.speeds,
+                    trouble: None,
+                });
+            }
+            Err(shortfall) => {
+                partitioner.put_all(view, &shortfall.tasks);
+                let trouble = trouble::explain(view, &problem, &shortfall);
+                for task in shortfall.left_out {
+                    partitioner.overload(view, task.task, &trouble);
+                }
+            }
+        }
+        partitioner
+    }
+
+    /// A pinned placement that has been made already, for these tasks and perhaps others.
+    pub fn given(view: &View, test: Test, placement: &Placement) -> Self {
+        let mut partitioner = Self::empty(view, Some(test));
+        for placed in &placement.tasks {
+            partitioner.put(view, placed.task as u32, placed.core);
+            partitioner.tasks[placed.task].priority = placed.priority.unwrap_or(0);
+        }
+        if let (Some(pinned), Some(speeds)) = (&mut partitioner.pinned, &placement.speeds) {
+            pinned.speeds.clone_from(speeds);
+            pinned.trouble = (!placement.fits).then(|| "no placement fits".to_owned());
+        }
+        partitioner
+    }
+
+    pub fn core_of(&self, task: u32) -> Option<usize> {
+        self.core_of[task as usize]
+    }
+
+    /// The densities of the core's tasks.
+    pub fn densities(&self, core: usize) -> &Bandwidth {
+        &self.densities[core]
+    }
+
+    /// The speed that the core's clock is set to, under a pinned policy.
+    pub fn speed(&self, core: usize) -> Option<f64> {
+        Some(self.pinned.as_ref()?.speeds[core])
+    }
+
+    pub fn scheduler(&self) -> Scheduler {
+        self.pinned
+            .as_ref()
+            .map_or(Scheduler::EarliestDeadline, |pinned| pinned.test.scheduler)
+    }
+
+    /// The job's place in its core's ready queue.
+    pub fn urgency(&self, view: &View, job: JobId) -> Priority {
+        let job = &view.jobs()[job];
+        match self.scheduler() {
+            Scheduler::EarliestDeadline => job.due,
+            Scheduler::FixedPriority => -self.tasks[job.task as usize].priority,
+        }
+    }
+
+    pub fn fits(&self) -> bool {
+        self.misfits.is_empty()
+            && self
+                .pinned
+                .as_ref()
+                .is_none_or(|pinned| pinned.trouble.is_none())
+    }
+
+    /// Places an unannounced task, and moves no other. A pinned policy takes the core where it adds
+    /// the least power, and may set only a clock that no task uses yet.
+    pub fn admit(&mut self, view: &View, task: u32) -> usize {
+        let Some(pinned) = &self.pinned else {
+            return self.put_on_least_loaded(view, task);
+        };
+        if !self.fits() {
+            return self.put_on_least_loaded(view, task);
+        }
+        let problem = Problem::new(view, &[], pinned.test);
+        let own = self.tasks[task as usize];
+        let on_its_clock = |core: usize| match view.platform().cluster(core) {
+            cluster if cluster.shares_clock() => cluster.cores.clone(),
+            _ => core..core + 1,
+        };
+        let mut effort = Effort::default();
+        let offers = self
+            .by_core()
+            .into_iter()
+            .enumerate()
+            .filter_map(|(core, mut tasks)| {
+                let is_free =
+                    on_its_clock(core).all(|core| self.densities[core].tasks().len() == 0);
+                let clock = problem.clock(core);
+                let clock = if is_free {
+                    clock
+                } else {
+                    clock.at(pinned.speeds[core])
+                };
+                let (_, before) = clock.cheapest(Load::of(&tasks), 0.0);
+                insert(&mut tasks, problem.allows(&own, core).then_some(own)?);
+                let load = Load::of(&tasks);
+                let (speed, after) =
+                    clock.cheapest(load, clock.least_speed(&tasks, load, 0.0, &mut effort)?);
+                Some((core, speed, after - before))
+            });
+        let Some((core, speed, _)) = offers.min_by(|a, b| a.2.total_cmp(&b.2)) else {
+            let name = trouble::names(view, [task].into_iter());
+            return self.overload(view, task, &format!("{name} was not announced, and no core has room for it at the clocks that were set"));
+        };
+        self.pinned
+            .iter_mut()
+            .for_each(|pinned| pinned.speeds[on_its_clock(core)].fill(speed));
+        self.put(view, task, core);
+        core
+    }
+
+    pub fn placement(&self, view: &View) -> Placement {
+        let has_priorities = self.scheduler() == Scheduler::FixedPriority;
+        let mut bounds = vec![None; self.tasks.len()];
+        if let Some(pinned) = self.pinned.as_ref().filter(|_| has_priorities) {
+            let (problem, mut effort) = (Problem::new(view, &[], pinned.test), Effort::default());
+            for (core, tasks) in self.by_core().iter().enumerate() {
+                let supply = problem
+                    .clock(core)
+                    .supply(pinned.speeds[core], Load::of(tasks));
+                for (task, bound) in tasks
+                    .iter()
+                    .zip(response::bounds(tasks, supply, &mut effort))
+                {
+                    bounds[task.task as usize] = bound.map(|ticks| view.timebase().unscale(ticks));
+                }
+            }
+        }
+        let placed = |task: usize| {
+            Some(PlacedTask {
+                task,
+                core: self.core_of[task]?,
+                priority: has_priorities.then_some(self.tasks[task].priority),
+                response_bound: bounds[task],
+            })
+        };
+        Placement {
+            tasks: (0..self.tasks.len()).filter_map(placed).collect(),
+            speeds: self.pinned.as_ref().map(|pinned| pinned.speeds.clone()),
+            fits: self.fits(),
+        }
+    }
+
+    pub fn warning(&self, view: &View) -> Option<String> {
+        let Some(pinned) = &self.pinned else {
+            let names = trouble::names(view, self.misfits.iter().copied());
+            return (!self.fits()).then(|| format!("no core has room for {names} in the partition, so the least loaded is overloaded and may miss deadlines"));
+        };
+        let mut cores: Vec<usize> = self
+            .misfits
+            .iter()
+            .filter_map(|&task| self.core_of(task))
+            .collect();
+        cores.sort_unstable();
+        cores.dedup();
+        let cores = listed(
+            cores.into_iter().map(|core| view.core_label(core)),
+            trouble::MOST_NAMED,
+        );
+        Some(format!(
+            "{}. So every clock is at its top level, and {cores} may miss deadlines",
+            pinned.trouble.as_ref()?
+        ))
+    }
+
+    /// Each core's tasks, the most urgent first.
+    fn by_core(&self) -> Vec<Vec<Sporadic>> {
+        let on_core = |densities: &Bandwidth| {
+            let mut tasks: Vec<Sporadic> = densities
+                .tasks()
+                .map(|task| self.tasks[task as usize])
+                .collect();
+            tasks.sort_by_key(|task| -task.priority);
+            tasks
+        };
+        self.densities.iter().map(on_core).collect()
+    }
+
+    fn put(&mut self, view: &View, task: u32, core: usize) {
+        self.densities[core].set(task, worst_fit::utilisation(view.task_times(task)));
+        self.core_of[task as usize] = Some(core);
+    }
+
+    fn put_all(&mut self, view: &View, by_core: &[Vec<Sporadic>]) {
+        for (core, tasks) in by_core.iter().enumerate() {
+            tasks
+                .iter()
+                .for_each(|task| self.put(view, task.task, core));
+        }
+    }
+
+    /// A pinned policy keeps to the task's affinity, if that has any core.
+    fn put_on_least_loaded(&mut self, view: &View, task: u32) -> usize {
+        let platform = view.platform();
+        let all = || 0..platform.cores();
+        let affinity = view.task_affinity(task).filter(|affinity| {
+            self.pinned.is_some() && all().any(|core| affinity.allows(platform, core))
+        });
+        let density = worst_fit::utilisation(view.task_times(task));
+        let room = |core: usize| {
+            let (load, top) = (
+                self.densities[core].total(),
+                platform.processor(core).top_speed(),
+            );
+            (core, load / top, load + density <= top * (1.0 + AT_BOUND))
+        };
+        let open =
+            all().filter(|&core| affinity.is_none_or(|affinity| affinity.allows(platform, core)));
+        let (core, has_room) = worst_fit::least_loaded(open.map(room));
+        if !has_room || self.pinned.is_some() {
+            self.misfits.push(task);
+        }
+        self.put(view, task, core);
+        core
+    }
+
+    /// Under a pinned policy, places a task that fits nowhere, and sets every clock to its top level.
+    fn overload(&mut self, view: &View, task: u32, trouble: &str) -> usize {
+        if let Some(pinned) = self
+            .pinned
+            .as_mut()
+            .filter(|pinned| pinned.trouble.is_none())
+        {
+            pinned.speeds = top_speeds(view);
+            pinned.trouble = Some(trouble.to_owned());
+        }
+        self.put_on_least_loaded(view, task)
+    }
+}
+
+fn top_speeds(view: &View) -> Vec<f64> {
+    let platform = view.platform();
+    (0..platform.cores())
+        .map(|core| platform.processor(core).top_speed())
+        .collect()
+}

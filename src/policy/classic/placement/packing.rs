@@ -1,0 +1,344 @@
+//! Tasks on cores under one setting of the shared clocks, and branch and bound to place more.
+//!
+//! Every core passes its test at all times. A task for which there is no room is left out, at a
+//! price far above any power, so that making room for it comes before saving energy.
+
+use super::effort::Effort;
+use super::fixed_clock::FixedClock;
+use super::problem::{Problem, insert};
+use super::schedulability::Load;
+use super::setting::{PRICES, Setting};
+use super::sporadic::Sporadic;
+
+/// Powers that differ by less than this part are equal but for rounding.
+pub const SAME_POWER: f64 = 1e-9;
+
+/// The steps that it takes to price one level of a core.
+const STEPS_PER_LEVEL: usize = 4 * PRICES;
+
+/// What follows from one core's tasks.
+#[derive(Debug, Clone, Copy)]
+struct Totals {
+    load: Load,
+    least_speed: f64,
+    power: f64,
+    /// [`FixedClock::net_power`] at each of the setting's prices.
+    net_powers: [f64; PRICES],
+}
+
+#[derive(Debug, Clone)]
+struct Core {
+    /// The most urgent first.
+    tasks: Vec<Sporadic>,
+    totals: Totals,
+}
+
+/// A core that has room for a task.
+struct Choice {
+    core: usize,
+    totals: Totals,
+    /// No way to place the remaining tasks after this one costs less.
+    bound: f64,
+}
+
+#[derive(Clone)]
+pub struct Packing<'a> {
+    problem: &'a Problem<'a>,
+    pub setting: &'a Setting<'a>,
+    cores: Vec<Core>,
+    pub left_out: Vec<Sporadic>,
+}
+
+/// One run of branch and bound.
+struct Branching<'b> {
+    cores: &'b [usize],
+    may_leave_out: bool,
+    /// It stops once the effort has reached this.
+    last_step: u64,
+    /// Only a lower cost is of use. It counts those cores, and the tasks in `left_out`.
+    to_beat: f64,
+    left_out: Vec<Sporadic>,
+    /// The state of those cores, and the tasks left out, at the least cost so far.
+    best: Option<(Vec<Core>, Vec<Sporadic>)>,
+}
+
+impl<'a> Packing<'a> {
+    pub fn empty(problem: &'a Problem<'a>, setting: &'a Setting<'a>) -> Self {
+        let mut packing = Self {
+            problem,
+            setting,
+            cores: Vec::new(),
+            left_out: Vec::new(),
+        };
+        let empty = |core: usize| Core {
+            tasks: Vec::new(),
+            totals: packing.totals(core, Load::default(), 0.0),
+        };
+        packing.cores = (0..problem.platform.cores()).map(empty).collect();
+        packing
+    }
+
+    /// Puts each task, the heaviest first, on the core that raises the bound the least.
+    pub fn greedy(problem: &'a Problem<'a>, setting: &'a Setting<'a>, effort: &mut Effort) -> Self {
+        let mut packing = Self::empty(problem, setting);
+        let cores: Vec<usize> = (0..packing.cores.len()).collect();
+        let mut rate_left = Load::of(&problem.tasks).rate;
+        for &task in &problem.tasks {
+            rate_left -= task.rate;
+            match packing.choices(task, &cores, rate_left, effort).first() {
+                Some(choice) => _ = packing.put(task, choice),
+                None => packing.left_out.push(task),
+            }
+        }
+        packing
+    }
+
+    pub fn tasks_on(&self, core: usize) -> &[Sporadic] {
+        &self.cores[core].tasks
+    }
+
+    pub fn tasks(&self) -> Vec<Vec<Sporadic>> {
+        self.cores.iter().map(|core| core.tasks.clone()).collect()
+    }
+
+    /// The cores' power, and `price` for each unit of the work that is left out.
+    pub fn cost_at(&self, price: f64) -> f64 {
+        self.cores.iter().map(|core| core.totals.power).sum::<f64>()
+            + price * weight(&self.left_out)
+    }
+
+    /// Tries every way to place all the tasks on an empty packing, for up to so many steps. If one
+    /// draws less than `to_beat`, the packing becomes the best that was found. Returns whether one
+    /// did, and whether the search was complete.
+    pub fn place_all(&mut self, to_beat: f64, steps: u64, effort: &mut Effort) -> (bool, bool) {
+        let cores: Vec<usize> = (0..self.cores.len()).collect();
+        // No core draws more than the dearest price, so this is more than any placement does.
+        let to_beat = to_beat.min(2.0 * self.setting.dearest() * cores.len() as f64 + 1.0);
+        let last_step = effort.steps() + steps;
+        let branching = Branching {
+            cores: &cores,
+            may_leave_out: false,
+            last_step,
+            to_beat,
+            left_out: Vec::new(),
+            best: None,
+        };
+        let found = self.branch(&self.problem.tasks, branching, effort);
+        (found, effort.steps() < last_step)
+    }
+
+    /// Places some tasks again, which are on these cores or left out, if it finds a way within so
+    /// many steps that costs no more. Taking an equal way lets later rounds find other savings.
+    pub fn place_again(
+        &mut self,
+        mut tasks: Vec<Sporadic>,
+        cores: &[usize],
+        steps: u64,
+        effort: &mut Effort,
+    ) {
+        let is_taken = |own: &Sporadic| tasks.iter().any(|task| task.task == own.task);
+        let before: Vec<Core> = cores.iter().map(|&core| self.cores[core].clone()).collect();
+        let were_left_out: Vec<Sporadic> = self
+            .left_out
+            .extract_if(.., |task| is_taken(task))
+            .collect();
+        let cost = self.cost_of(cores, &were_left_out);
+        for &core in cores {
+            self.cores[core].tasks.retain(|task| !is_taken(task));
+            let Core { tasks, totals } = &self.cores[core];
+            let load = Load::of(tasks);
+            let least_speed = self.clock(core).least_speed(tasks, load, 0.0, effort);
+            self.cores[core].totals =
+                self.totals(core, load, least_speed.unwrap_or(totals.least_speed));
+        }
+        tasks.sort_by(|a, b| b.density().total_cmp(&a.density()));
+        let branching = Branching {
+            cores,
+            may_leave_out: !were_left_out.is_empty(),
+            last_step: effort.steps() + steps,
+            to_beat: cost * (1.0 + SAME_POWER),
+            left_out: Vec::new(),
+            best: None,
+        };
+        if !self.branch(&tasks, branching, effort) {
+            self.adopt(cores, (before, were_left_out));
+        }
+    }
+
+    /// Says whether it found a way that beats the cost, which it then adopts.
+    fn branch(
+        &mut self,
+        tasks: &[Sporadic],
+        mut branching: Branching,
+        effort: &mut Effort,
+    ) -> bool {
+        self.descend(tasks, Load::of(tasks).rate, &mut branching, effort);
+        branching
+            .best
+            .map(|best| self.adopt(branching.cores, best))
+            .is_some()
+    }
+
+    fn adopt(&mut self, cores: &[usize], (states, left_out): (Vec<Core>, Vec<Sporadic>)) {
+        cores
+            .iter()
+            .zip(states)
+            .for_each(|(&core, state)| self.cores[core] = state);
+        self.left_out.extend(left_out);
+    }
+
+    /// Tries each core for the first of `tasks`, whose rates add up to `rate`, and so on for the rest.
+    fn descend(
+        &mut self,
+        tasks: &[Sporadic],
+        rate: f64,
+        branching: &mut Branching,
+        effort: &mut Effort,
+    ) {
+        let Some((&task, rest)) = tasks.split_first() else {
+            let cost = self.cost_of(branching.cores, &branching.left_out);
+            if cost < branching.to_beat {
+                branching.to_beat = cost * (1.0 - SAME_POWER);
+                let states = branching.cores.iter().map(|&core| self.cores[core].clone());
+                branching.best = Some((states.collect(), branching.left_out.clone()));
+            }
+            return;
+        };
+        if effort.steps() >= branching.last_step {
+            return;
+        }
+        let rate = rate - task.rate;
+        let penalty = self.setting.penalty() * weight(&branching.left_out);
+        for choice in self.choices(task, branching.cores, rate, effort) {
+            if choice.bound + penalty < branching.to_beat {
+                let (place, before) = self.put(task, &choice);
+                self.descend(rest, rate, branching, effort);
+                self.cores[choice.core].tasks.remove(place);
+                self.cores[choice.core].totals = before;
+            }
+        }
+        let penalty = penalty + self.setting.penalty() * weight(&[task]);
+        if branching.may_leave_out
+            && self.bound(self.net_powers(branching.cores), rate) + penalty < branching.to_beat
+        {
+            branching.left_out.push(task);
+            self.descend(rest, rate, branching, effort);
+            branching.left_out.pop();
+        }
+    }
+
+    /// Those of `cores` that have room for the task: the lowest bound first, and of equals the
+    /// fullest. Tasks with `rate_left` are still to be placed after it.
+    fn choices(
+        &mut self,
+        task: Sporadic,
+        cores: &[usize],
+        rate_left: f64,
+        effort: &mut Effort,
+    ) -> Vec<Choice> {
+        let mut choices = Vec::new();
+        if !effort.spend(PRICES * cores.len()) {
+            return choices;
+        }
+        let net_powers = self.net_powers(cores);
+        // Of empty cores that are alike, one stands for all.
+        let mut empty_kinds = Vec::new();
+        for &core in cores
+            .iter()
+            .filter(|&&core| self.problem.allows(&task, core))
+        {
+            let (clock, before) = (self.clock(core), self.cores[core].totals);
+            let (tasks, load) = (&mut self.cores[core].tasks, before.load.with(&task));
+            let kind = self.problem.first_alike[core];
+            if load.rate > clock.test.capacity(clock.top_speed())
+                || tasks.is_empty() && empty_kinds.contains(&kind)
+            {
+                continue;
+            }
+            empty_kinds.extend(tasks.is_empty().then_some(kind));
+            effort.spend(tasks.len() + STEPS_PER_LEVEL * clock.levels().len().max(2));
+            let place = insert(tasks, task);
+            let least_speed = clock.least_speed(tasks, load, before.least_speed, effort);
+            tasks.remove(place);
+            let Some(least_speed) = least_speed else {
+                continue;
+            };
+            let totals = self.totals(core, load, least_speed);
+            let net_powers = std::array::from_fn(|price| {
+                net_powers[price] - before.net_powers[price] + totals.net_powers[price]
+            });
+            choices.push(Choice {
+                core,
+                totals,
+                bound: self.bound(net_powers, rate_left),
+            });
+        }
+        let rank = |choice: &Choice| (choice.bound / (SAME_POWER * self.setting.dearest())).round();
+        let room = |choice: &Choice| self.clock(choice.core).top_speed() - choice.totals.load.rate;
+        choices.sort_by(|a, b| {
+            rank(a)
+                .total_cmp(&rank(b))
+                .then_with(|| room(a).total_cmp(&room(b)))
+        });
+        choices
+    }
+
+    /// Returns the task's place on the core, and the core's totals before.
+    fn put(&mut self, task: Sporadic, choice: &Choice) -> (usize, Totals) {
+        let core = &mut self.cores[choice.core];
+        (
+            insert(&mut core.tasks, task),
+            std::mem::replace(&mut core.totals, choice.totals),
+        )
+    }
+
+    fn clock(&self, core: usize) -> &'a FixedClock<'a> {
+        &self.setting.clocks[self.problem.platform.cluster_index(core)]
+    }
+
+    fn totals(&self, core: usize, load: Load, least_speed: f64) -> Totals {
+        let clock = self.clock(core);
+        Totals {
+            load,
+            least_speed,
+            power: clock.cheapest(load, least_speed).1,
+            net_powers: self
+                .setting
+                .prices
+                .map(|price| clock.net_power(load, least_speed, price)),
+        }
+    }
+
+    fn cost_of(&self, cores: &[usize], left_out: &[Sporadic]) -> f64 {
+        let power: f64 = cores
+            .iter()
+            .map(|&core| self.cores[core].totals.power)
+            .sum();
+        power + self.setting.penalty() * weight(left_out)
+    }
+
+    fn net_powers(&self, cores: &[usize]) -> [f64; PRICES] {
+        std::array::from_fn(|price| {
+            cores
+                .iter()
+                .map(|&core| self.cores[core].totals.net_powers[price])
+                .sum()
+        })
+    }
+
+    /// The setting's bound, for cores with these net powers and tasks with this rate still to place.
+    fn bound(&self, net_powers: [f64; PRICES], rate: f64) -> f64 {
+        let bounds = self
+            .setting
+            .prices
+            .iter()
+            .zip(net_powers)
+            .map(|(price, net)| net + price * rate);
+        bounds.fold(0.0, f64::max)
+    }
+}
+
+/// How much work is left out with these tasks. It is at least their rate.
+fn weight(tasks: &[Sporadic]) -> f64 {
+    tasks.iter().map(Sporadic::density).sum()
+}

@@ -1,0 +1,136 @@
+//! What the search for a placement is given, and what it finds.
+
+use super::effort::Effort;
+use super::fixed_clock::FixedClock;
+use super::schedulability::{Load, Test};
+use super::sporadic::Sporadic;
+use crate::model::{Affinity, Level, Platform};
+use crate::simulator::View;
+
+pub struct Problem<'a> {
+    pub platform: &'a Platform,
+    pub test: Test,
+    /// The announced tasks, the heaviest first.
+    pub tasks: Vec<Sporadic>,
+    /// For each of the platform's clusters.
+    pub clocks: Vec<FixedClock<'a>>,
+    /// For each of the scenario's tasks.
+    affinities: Vec<Option<&'a Affinity>>,
+    /// For each core, the first core that is of its cluster and open to the same tasks.
+    pub first_alike: Vec<usize>,
+}
+
+/// A placement that fits, with its clocks.
+#[derive(Debug, Clone)]
+pub struct Solution {
+    /// For each core, the most urgent first.
+    pub tasks: Vec<Vec<Sporadic>>,
+    pub speeds: Vec<f64>,
+    pub power: f64,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(view: &View<'a>, tasks: &[Sporadic], test: Test) -> Self {
+        let platform = view.platform();
+        let mut tasks: Vec<Sporadic> = tasks
+            .iter()
+            .filter(|task| task.announced)
+            .copied()
+            .collect();
+        tasks.sort_by(|a, b| b.density().total_cmp(&a.density()));
+        let clusters = platform.all_clusters().iter();
+        let mut problem = Self {
+            platform,
+            test,
+            tasks,
+            clocks: clusters
+                .map(|cluster| FixedClock::new(&cluster.processor, view.timebase(), test))
+                .collect(),
+            affinities: (0..view.task_count())
+                .map(|task| view.task_affinity(task))
+                .collect(),
+            first_alike: Vec::new(),
+        };
+        let bound: Vec<&Sporadic> = problem
+            .tasks
+            .iter()
+            .filter(|task| problem.affinity(task).is_some())
+            .collect();
+        let mut first_of_kind = std::collections::HashMap::new();
+        let first_alike = (0..platform.cores()).map(|core| {
+            let open: Vec<bool> = bound
+                .iter()
+                .map(|task| problem.allows(task, core))
+                .collect();
+            *first_of_kind
+                .entry((platform.cluster_index(core), open))
+                .or_insert(core)
+        });
+        problem.first_alike = first_alike.collect();
+        problem
+    }
+
+    pub fn affinity(&self, task: &Sporadic) -> Option<&'a Affinity> {
+        self.affinities[task.task as usize]
+    }
+
+    pub fn allows(&self, task: &Sporadic, core: usize) -> bool {
+        self.affinity(task)
+            .is_none_or(|affinity| affinity.allows(self.platform, core))
+    }
+
+    pub fn clock(&self, core: usize) -> FixedClock<'a> {
+        self.clocks[self.platform.cluster_index(core)]
+    }
+
+    /// The placement with the clocks that suit it best, if it fits at all.
+    pub fn with_best_clocks(
+        &self,
+        tasks: Vec<Vec<Sporadic>>,
+        effort: &mut Effort,
+    ) -> Option<Solution> {
+        let loads: Vec<Load> = tasks.iter().map(|own| Load::of(own)).collect();
+        let need = |core: usize| {
+            self.clock(core)
+                .least_speed(&tasks[core], loads[core], 0.0, effort)
+        };
+        let needs: Vec<f64> = (0..tasks.len()).map(need).collect::<Option<_>>()?;
+        let (mut speeds, mut power) = (Vec::new(), 0.0);
+        for (cluster, clock) in self.platform.all_clusters().iter().zip(&self.clocks) {
+            let cores = cluster.cores.clone();
+            if !cluster.shares_clock() {
+                for (speed, own) in cores.map(|core| clock.cheapest(loads[core], needs[core])) {
+                    speeds.push(speed);
+                    power += own;
+                }
+                continue;
+            }
+            let is_enough = |level: &&Level| cores.clone().all(|core| needs[core] <= level.speed);
+            let with_power = |&level: &Level| {
+                (
+                    level.speed,
+                    cores
+                        .clone()
+                        .map(|core| clock.power(level, loads[core]))
+                        .sum::<f64>(),
+                )
+            };
+            let levels = clock.levels().iter().filter(is_enough).map(with_power);
+            let (speed, own) = levels.min_by(|a, b| a.1.total_cmp(&b.1))?;
+            speeds.resize(cores.end, speed);
+            power += own;
+        }
+        Some(Solution {
+            tasks,
+            speeds,
+            power,
+        })
+    }
+}
+
+/// Adds a task to a core's, which are kept most urgent first, and returns its place among them.
+pub fn insert(tasks: &mut Vec<Sporadic>, task: Sporadic) -> usize {
+    let place = tasks.partition_point(|other| other.priority >= task.priority);
+    tasks.insert(place, task);
+    place
+}

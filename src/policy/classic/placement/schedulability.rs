@@ -1,0 +1,89 @@
+//! Whether one core's tasks meet every deadline at a fixed speed.
+
+use super::effort::Effort;
+use super::sporadic::Sporadic;
+use super::{demand, response};
+use crate::policy::classic::bandwidth::AT_BOUND;
+
+/// A test that has not settled by then fails the tasks. That happens only on a core that is all but
+/// full, with periods that have no short common multiple.
+pub const MOST_ITERATIONS: usize = 20_000;
+
+/// The order in which a core runs its jobs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Scheduler {
+    EarliestDeadline,
+    FixedPriority,
+}
+
+/// What a core gives to its tasks.
+#[derive(Debug, Clone, Copy)]
+pub struct Supply {
+    pub speed: f64,
+    /// How long a job may have to wait for the core to wake.
+    pub delay: f64,
+}
+
+impl Supply {
+    pub fn time_for(self, work: f64) -> f64 {
+        self.delay + work / self.speed
+    }
+}
+
+/// Sums over one core's tasks.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Load {
+    /// See [`Sporadic::rate`].
+    pub rate: f64,
+    density: f64,
+    /// One over the shortest period.
+    pub frequency: f64,
+    pub has_unannounced: bool,
+}
+
+impl Load {
+    pub fn of(tasks: &[Sporadic]) -> Self {
+        tasks.iter().fold(Self::default(), Self::with)
+    }
+
+    #[must_use]
+    pub fn with(self, task: &Sporadic) -> Self {
+        Self {
+            rate: self.rate + task.rate,
+            density: self.density + task.density(),
+            frequency: self.frequency.max(1.0 / task.period),
+            has_unannounced: self.has_unannounced || !task.announced,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Test {
+    pub scheduler: Scheduler,
+    /// The most of its time that a core may be busy for.
+    pub max_load: f64,
+}
+
+impl Test {
+    /// The most work that a core at this speed may be given in a unit of time.
+    pub fn capacity(self, speed: f64) -> f64 {
+        speed * self.max_load * (1.0 + AT_BOUND)
+    }
+
+    /// `load` is that of the tasks, which come most urgent first.
+    pub fn passes(
+        self,
+        tasks: &[Sporadic],
+        load: Load,
+        supply: Supply,
+        effort: &mut Effort,
+    ) -> bool {
+        // Every job could run at an even rate, and earliest deadline first does no worse than that.
+        let fits_evenly = supply.delay == 0.0 && load.density <= supply.speed * (1.0 + AT_BOUND);
+        load.rate <= self.capacity(supply.speed)
+            && match self.scheduler {
+                Scheduler::EarliestDeadline => fits_evenly || demand::passes(tasks, supply, effort),
+                Scheduler::FixedPriority => response::passes(tasks, supply, effort),
+            }
+    }
+}

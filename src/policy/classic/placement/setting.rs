@@ -1,0 +1,158 @@
+//! The ways to set the shared clocks, each with a lower bound on the power of any placement under it.
+//!
+//! Once the shared clocks are set, each core's power depends only on its own tasks. The bound lets
+//! tasks be split among cores, and comes from a price for work: each task pays that price, and each
+//! core takes on as much work as profits it. Whatever the price, no placement costs less than the
+//! tasks pay less the cores' profit, so the price that gives the most is taken (Lagrangian duality).
+
+use super::fixed_clock::FixedClock;
+use super::problem::Problem;
+use super::schedulability::Load;
+use super::sporadic::Sporadic;
+use crate::policy::classic::bandwidth::AT_BOUND;
+
+/// How many prices a search keeps bounds for.
+pub const PRICES: usize = 5;
+
+/// Leaving work without a core costs this many times the dearest way to do it.
+const PENALTY: f64 = 1e6;
+
+/// Past this many pairs of a setting and a task, some levels are passed over.
+const MOST_PAIRS: usize = 1_000_000;
+
+#[derive(Debug, Clone)]
+pub struct Setting<'a> {
+    /// For each cluster. Those that are shared are set.
+    pub clocks: Vec<FixedClock<'a>>,
+    /// The best price for the bound and its neighbours, and last the price of work that has no core.
+    pub prices: [f64; PRICES],
+    /// It is infinite if the tasks plainly do not fit.
+    pub bound: f64,
+}
+
+impl<'a> Setting<'a> {
+    /// Every shared clock at its top level, under which fits whatever fits at all.
+    pub fn top(problem: &Problem<'a>) -> Self {
+        let clusters = problem.platform.all_clusters().iter().zip(&problem.clocks);
+        let clocks = clusters.map(|(cluster, clock)| {
+            if cluster.shares_clock() {
+                clock.at(clock.top_speed())
+            } else {
+                *clock
+            }
+        });
+        Self::new(problem, clocks.collect())
+    }
+
+    /// Those under which the tasks may fit, the lowest bound first.
+    pub fn all(problem: &Problem<'a>) -> Vec<Self> {
+        let clusters = problem.platform.all_clusters().iter().zip(&problem.clocks);
+        let mut choices: Vec<Vec<FixedClock>> = clusters
+            .map(|(cluster, clock)| match cluster.shares_clock() {
+                true => clock
+                    .levels()
+                    .iter()
+                    .rev()
+                    .map(|level| clock.at(level.speed))
+                    .collect(),
+                false => vec![*clock],
+            })
+            .collect();
+        let pairs = |choices: &[Vec<FixedClock>]| {
+            choices
+                .iter()
+                .map(Vec::len)
+                .fold(problem.tasks.len().max(1), usize::saturating_mul)
+        };
+        while pairs(&choices) > MOST_PAIRS
+            && let Some(longest) = choices.iter_mut().max_by_key(|own| own.len())
+        {
+            *longest = longest.iter().step_by(2).copied().collect();
+        }
+        let mut ways = vec![Vec::new()];
+        for own in &choices {
+            let extended = |way: Vec<FixedClock<'a>>| {
+                own.iter().map(move |&clock| [&way[..], &[clock]].concat())
+            };
+            ways = ways.into_iter().flat_map(extended).collect();
+        }
+        let settings = ways
+            .into_iter()
+            .rev()
+            .map(|clocks| Self::new(problem, clocks));
+        let mut settings: Vec<Self> = settings
+            .filter(|setting| setting.bound.is_finite())
+            .collect();
+        settings.sort_by(|a, b| a.bound.total_cmp(&b.bound));
+        settings
+    }
+
+    fn new(problem: &Problem<'a>, clocks: Vec<FixedClock<'a>>) -> Self {
+        let clusters = || {
+            let all = problem.platform.all_clusters().iter().zip(&clocks);
+            all.filter(|(cluster, _)| !cluster.cores.is_empty())
+        };
+        // A task pays at least the price of the cheapest core that could run it alone.
+        let own_price = |task: &Sporadic| {
+            let speed = task.density() / (1.0 + AT_BOUND);
+            let open = clusters().filter(|(cluster, clock)| {
+                speed <= clock.top_speed()
+                    && cluster.cores.clone().any(|core| problem.allows(task, core))
+            });
+            open.map(|(_, clock)| clock.least_price(speed))
+                .fold(f64::INFINITY, f64::min)
+        };
+        let own_prices: Vec<f64> = problem.tasks.iter().map(own_price).collect();
+        let bound_at = |price: f64| {
+            let paid = problem
+                .tasks
+                .iter()
+                .zip(&own_prices)
+                .map(|(task, own)| task.rate * own.max(price));
+            let cores = clusters().map(|(cluster, clock)| {
+                cluster.cores.len() as f64 * clock.net_power(Load::default(), 0.0, price)
+            });
+            paid.chain(cores).sum::<f64>()
+        };
+
+        let mut slopes: Vec<f64> = clusters()
+            .flat_map(|(_, clock)| clock.marginal_prices())
+            .map(|price| price.max(0.0))
+            .collect();
+        slopes.sort_by(f64::total_cmp);
+        slopes.dedup();
+        let bounds = slopes.iter().map(|&price| bound_at(price)).enumerate();
+        let (best, bound) = bounds
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .unwrap_or_default();
+        let last = slopes.len() - 1;
+        let mut prices =
+            std::array::from_fn(|place| slopes[(best + place).saturating_sub(1).min(last)]);
+        // Where no level draws more than idling, any price above 0 will do.
+        prices[PRICES - 1] = if slopes[last] > 0.0 {
+            PENALTY * slopes[last]
+        } else {
+            1.0
+        };
+
+        let capacity = clusters().map(|(cluster, clock)| {
+            cluster.cores.len() as f64 * problem.test.capacity(clock.top_speed())
+        });
+        let has_room = Load::of(&problem.tasks).rate <= capacity.sum();
+        Self {
+            bound: if has_room { bound } else { f64::INFINITY },
+            clocks,
+            prices,
+        }
+    }
+
+    /// The price of a unit of work that has no core.
+    pub fn penalty(&self) -> f64 {
+        self.prices[PRICES - 1]
+    }
+
+    /// The price of the dearest work that has a core.
+    pub fn dearest(&self) -> f64 {
+        self.penalty() / PENALTY
+    }
+}

@@ -1,0 +1,108 @@
+//! A task as the schedulability tests see it: jobs that may arrive at any time, but never closer
+//! together than a period. The worst case is then that every task arrives at once.
+
+use crate::policy::classic::bandwidth::Bandwidth;
+use crate::simulator::View;
+
+/// A one-off job draws no power in the long run. Beside periodic tasks it counts for this part of
+/// its work, which is only enough to choose among placements that are otherwise equal.
+const ONE_OFF_WEIGHT: f64 = 1e-3;
+
+/// A time that passes a multiple of a period by no more than this part of itself does so only by
+/// floating-point rounding.
+const AT_MULTIPLE: f64 = 1e-14;
+
+/// Times and work are in ticks.
+#[derive(Debug, Clone, Copy)]
+pub struct Sporadic {
+    /// Its place among the scenario's tasks.
+    pub task: u32,
+    pub wcet: f64,
+    pub deadline: f64,
+    /// The least time between two arrivals. It is infinite for a task with one job.
+    pub period: f64,
+    /// The work that it brings in a unit of time, by which its power is reckoned. That is its
+    /// utilisation or, for a one-off job, its work spread over the run.
+    pub rate: f64,
+    /// The larger is the more urgent.
+    pub priority: i64,
+    pub announced: bool,
+}
+
+impl Sporadic {
+    /// Every task of the run, in order.
+    pub fn all(view: &View) -> Vec<Self> {
+        let jobs = view.jobs().iter().enumerate();
+        let one_offs = jobs.filter(|&(id, job)| job.announced && !view.repeats(id));
+        let last_due = one_offs.map(|(_, job)| job.due).max().unwrap_or(0) as f64;
+        let is_any_periodic = (0..view.task_count())
+            .any(|task| view.task_times(task).announced && view.task_period(task).is_some());
+        let weight = if is_any_periodic { ONE_OFF_WEIGHT } else { 1.0 };
+        let sporadic = |(task, priority): (u32, i64)| {
+            let times = view.task_times(task);
+            let period = times
+                .least_gap
+                .map(|gap| gap.max(times.wcet / Bandwidth::MOST));
+            Self {
+                task,
+                wcet: times.wcet,
+                deadline: times.deadline,
+                period: period.unwrap_or(f64::INFINITY),
+                rate: times.wcet / period.unwrap_or(last_due.max(times.deadline) / weight),
+                priority,
+                announced: times.announced,
+            }
+        };
+        (0..).zip(priorities(view)).map(sporadic).collect()
+    }
+
+    pub fn utilisation(&self) -> f64 {
+        self.wcet / self.period
+    }
+
+    /// The speed that it needs on a core of its own.
+    pub fn density(&self) -> f64 {
+        self.wcet / self.deadline.min(self.period)
+    }
+
+    /// The most jobs that can arrive in a stretch of this length, not counting its last instant.
+    pub fn arrivals_in(&self, length: f64) -> f64 {
+        (length / self.period * (1.0 - AT_MULTIPLE)).ceil().max(1.0)
+    }
+
+    /// The most jobs that can both arrive and fall due in a stretch of this length.
+    pub fn deadlines_in(&self, length: f64) -> f64 {
+        match length * (1.0 + AT_MULTIPLE) - self.deadline {
+            ..0.0 => 0.0,
+            after_first => (after_first / self.period).floor() + 1.0,
+        }
+    }
+
+    /// When its `number`th job is due, if the first arrives at 0 and the rest as soon as they may.
+    pub fn due(&self, number: f64) -> f64 {
+        if number > 1.0 {
+            self.deadline + (number - 1.0) * self.period
+        } else {
+            self.deadline
+        }
+    }
+}
+
+/// Each task's own priority. Those without one come below all that have one, in deadline-monotonic
+/// order: the shorter relative deadline is the more urgent, and of equals the earlier task.
+fn priorities(view: &View) -> Vec<i64> {
+    let tasks = || 0..view.task_count();
+    let given = |task: u32| view.task_priority(task).map(i64::from);
+    let mut others: Vec<u32> = tasks().filter(|&task| given(task).is_none()).collect();
+    let deadline = |task: u32| view.task_times(task).deadline;
+    others.sort_by(|&a, &b| deadline(a).total_cmp(&deadline(b)));
+    let above = tasks()
+        .filter_map(given)
+        .min()
+        .unwrap_or(others.len() as i64 + 1);
+    let mut priorities: Vec<i64> = tasks().map(|task| given(task).unwrap_or(0)).collect();
+    for (below, task) in (1..).zip(others) {
+        priorities[task as usize] = above - below;
+    }
+    priorities
+}

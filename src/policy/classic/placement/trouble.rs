@@ -1,0 +1,121 @@
+//! Why no placement fits, in words. "None exists" is said only with a proof.
+
+use super::effort::Effort;
+use super::problem::Problem;
+use super::schedulability::{Load, Scheduler};
+use super::search::Shortfall;
+use super::sporadic::Sporadic;
+use crate::simulator::View;
+use crate::text::{digits_apart, figure, listed, plural, quoted};
+
+/// So many tasks or cores are named in a message.
+pub const MOST_NAMED: usize = 3;
+
+pub fn names(view: &View, tasks: impl ExactSizeIterator<Item = u32>) -> String {
+    listed(
+        tasks.map(|task| quoted(view.task_name(task).as_str())),
+        MOST_NAMED,
+    )
+}
+
+pub fn explain(view: &View, problem: &Problem, shortfall: &Shortfall) -> String {
+    let proof = too_heavy(view, problem).or_else(|| too_many(view, problem, &shortfall.left_out));
+    if let Some(proof) = proof {
+        return format!("no placement exists: {proof}");
+    }
+    let test = match problem.test.scheduler {
+        Scheduler::EarliestDeadline => "the processor-demand test",
+        Scheduler::FixedPriority => "response-time analysis",
+    };
+    let left_out = names(view, shortfall.left_out.iter().map(|task| task.task));
+    let trouble = format!(
+        "beside the other tasks, no core has room for {left_out}{}",
+        limit(problem)
+    );
+    if shortfall.is_proven {
+        format!(
+            "no placement exists that passes {test}, in which all tasks may arrive together: {trouble}"
+        )
+    } else {
+        format!("no placement was found that passes {test}, although one may exist: {trouble}")
+    }
+}
+
+fn limit(problem: &Problem) -> String {
+    match problem.test.max_load {
+        1.0 => String::new(),
+        load => format!(" within --max-load {load}"),
+    }
+}
+
+fn open_cores(problem: &Problem, task: &Sporadic) -> Vec<usize> {
+    (0..problem.platform.cores())
+        .filter(|&core| problem.allows(task, core))
+        .collect()
+}
+
+/// Two figures, with the digits that tell them apart.
+fn apart(needed: f64, offered: f64) -> [String; 2] {
+    let digits = digits_apart(needed, offered, 3).unwrap_or(3);
+    [needed, offered].map(|value| figure(value, digits))
+}
+
+/// A task that does not fit even on a core of its own.
+fn too_heavy(view: &View, problem: &Problem) -> Option<String> {
+    problem.tasks.iter().find_map(|task| {
+        let name = || names(view, [task.task].into_iter());
+        let clocks = open_cores(problem, task)
+            .into_iter()
+            .map(|core| problem.clock(core));
+        let Some(clock) = clocks.max_by(|a, b| a.top_speed().total_cmp(&b.top_speed())) else {
+            return Some(format!(
+                "the affinity of {} is {:?}, which {} lacks",
+                name(),
+                problem.affinity(task)?,
+                view.platform_label()
+            ));
+        };
+        let alone = [*task];
+        let fits = clock.least_speed(&alone, Load::of(&alone), 0.0, &mut Effort::default());
+        fits.is_none().then(|| {
+            let [needed, offered] = apart(
+                task.density().max(task.rate / problem.test.max_load),
+                clock.top_speed(),
+            );
+            format!(
+                "{} alone needs speed {needed}{}, and the fastest core open to it has {offered}",
+                name(),
+                limit(problem)
+            )
+        })
+    })
+}
+
+/// Tasks that need more than the only cores open to them can give. The cores tried are those open
+/// to a task that was left out, and then all.
+fn too_many(view: &View, problem: &Problem, left_out: &[Sporadic]) -> Option<String> {
+    let all: Vec<usize> = (0..problem.platform.cores()).collect();
+    let groups = left_out
+        .iter()
+        .take(MOST_NAMED)
+        .map(|task| open_cores(problem, task));
+    groups.chain([all.clone()]).find_map(|cores| {
+        let others: Vec<usize> = all.iter().copied().filter(|core| !cores.contains(core)).collect();
+        let is_confined = |task: &&Sporadic| !others.iter().any(|&core| problem.allows(task, core));
+        let confined: Vec<Sporadic> = problem.tasks.iter().filter(is_confined).copied().collect();
+        let needed: f64 = confined.iter().map(Sporadic::utilisation).sum();
+        let offered: f64 = cores.iter().map(|&core| problem.test.capacity(problem.clock(core).top_speed())).sum();
+        (needed > offered).then(|| {
+            let [needed, offered] = apart(needed, offered);
+            let limit = limit(problem);
+            if others.is_empty() {
+                return format!("the tasks' utilisation is {needed}, and {} can give only {offered}{limit}", plural(cores.len(), "core"));
+            }
+            format!(
+                "{} may run only on {}, which can give {offered}{limit} for their utilisation of {needed}",
+                names(view, confined.iter().map(|task| task.task)),
+                listed(cores.iter().map(|&core| view.core_label(core)), MOST_NAMED)
+            )
+        })
+    })
+}
