@@ -6,6 +6,7 @@ name: HiKey
 clusters:
   - name: A53
     cores: 8
+    cpus: 0-7
     clock: shared
     sleep_states: [{name: cpu-sleep, power_mw: 0, latency_us: 950, break_even_us: 1000}]
     idle_power_mw: 15

@@ -6,6 +6,7 @@ name: Juno r0
 clusters:
   - name: little
     cores: 4
+    cpus: [0, 3, 4, 5]
     clock: shared
     sleep_states: [{name: cpu-sleep, power_mw: 0, latency_us: 1500, break_even_us: 2000}]
     idle_power_mw: 6
@@ -17,6 +18,7 @@ clusters:
       - {frequency_mhz: 850, capacity: 447, power_mw: 93}
   - name: big
     cores: 2
+    cpus: [1, 2]
     clock: shared
     sleep_states: [{name: cpu-sleep, power_mw: 0, latency_us: 1500, break_even_us: 2000}]
     idle_power_mw: 15

@@ -5,8 +5,8 @@
 //! `kernel/power/energy_model.c` and `include/linux/energy_model.h`.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::RangeInclusive;
 
+use super::core_list::read_cpus;
 use super::measured::{MOST_NAMED, Measured, MeasuredCluster, OperatingPoint};
 use super::{FileError, Node, Source};
 use crate::model::{Clock, InputError, limits};
@@ -54,9 +54,9 @@ struct Domain<'a> {
 struct Dump<'a> {
     source: &'a Source,
     /// From `/sys/devices/system/cpu/cpu*/cpu_capacity`, for kernels that give no performance.
-    capacities: BTreeMap<u16, Folder<'a>>,
+    capacities: BTreeMap<usize, Folder<'a>>,
     /// The CPUs of the domains read so far.
-    cpus: BTreeSet<u16>,
+    cpus: BTreeSet<usize>,
     ignored: BTreeSet<String>,
     /// The domains whose powers are in no real unit.
     abstract_domains: Vec<String>,
@@ -73,17 +73,6 @@ pub fn is_dump(text: &str) -> bool {
     text.lines()
         .take(200)
         .any(|line| line.split('/').rev().nth(1).is_some_and(is_state))
-}
-
-/// A list such as `0-3,6`.
-fn read_cpus(list: &Node) -> Result<Vec<RangeInclusive<u16>>, InputError> {
-    let range = |range: &str| {
-        let (first, last) = range.split_once('-').unwrap_or((range, range));
-        Some(first.trim().parse().ok()?..=last.trim().parse().ok()?)
-            .filter(|range| !range.is_empty())
-    };
-    let ranges: Option<_> = list.text()?.split(',').map(range).collect();
-    ranges.ok_or_else(|| list.mismatch("a list of CPUs, such as 0-3"))
 }
 
 fn read_flags(flags: &Node) -> Result<u64, InputError> {
@@ -112,8 +101,8 @@ pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Measured, File
     if found.is_empty() {
         return Err(source.error_at(0, "no domain has a line of cpus; give all that `grep -r . /sys/kernel/debug/energy_model` prints"));
     }
-    found.sort_by_key(|&(first_cpu, _)| first_cpu);
-    let mut clusters = join_lone_cores(source, found.into_iter().map(|(_, cluster)| cluster))?;
+    found.sort_by_key(|cluster| cluster.cpus[0]);
+    let mut clusters = join_lone_cores(source, found.into_iter())?;
     if clusters.len() > 1 && dump.speeds.contains("frequency") {
         return Err(source.error_at(
             0,
@@ -171,6 +160,7 @@ fn join_lone_cores(
         });
         if let Some(cluster) = alike {
             cluster.cores = cluster.cores.map(|cores| cores + 1);
+            cluster.cpus.extend(domain.cpus);
             cluster.clock = Clock::PerCore;
         } else if clusters.len() < limits::CLUSTERS {
             clusters.push(domain);
@@ -241,23 +231,22 @@ impl<'a> Dump<'a> {
         Ok(domains)
     }
 
-    /// The domain's first CPU, and its cluster with the powers as they are written.
+    /// The domain's cluster, with the powers as they are written.
     fn cluster(
         &mut self,
         name: &str,
         cpus: Line,
         mut domain: Domain,
-    ) -> Result<(u16, MeasuredCluster), FileError> {
+    ) -> Result<MeasuredCluster, FileError> {
         let source = self.source;
-        let mut own = Vec::new();
-        for cpu in cpus.read(source, read_cpus)?.into_iter().flatten() {
+        let own = cpus.read(source, read_cpus)?;
+        for &cpu in &own {
             if !self.cpus.insert(cpu) {
                 return Err(cpus.error(
                     source,
                     format!("CPU {cpu} is listed twice; keep the dump of one board"),
                 ));
             }
-            own.push(cpu);
         }
         self.read_scale(name, &mut domain.files)?;
         let mut points = Vec::new();
@@ -289,14 +278,14 @@ impl<'a> Dump<'a> {
             .chain([&domain.files])
             .flat_map(Folder::keys);
         self.ignored.extend(unused.map(|file| quoted(file)));
-        let cluster = MeasuredCluster {
+        Ok(MeasuredCluster {
             name: name.to_owned(),
             cores: Some(own.len()),
+            cpus: own,
             idle_power_mw: None,
             clock: Clock::Shared,
             points,
-        };
-        Ok((own[0], cluster))
+        })
     }
 
     /// What the domain says of its powers: in `flags`, or in the `units` of earlier kernels.
@@ -329,7 +318,7 @@ impl<'a> Dump<'a> {
     /// Gives each state that has no performance its share, by frequency, of its CPUs' capacity.
     fn fill_capacities(
         &mut self,
-        cpus: &[u16],
+        cpus: &[usize],
         points: &mut [OperatingPoint],
     ) -> Result<(), FileError> {
         if points.iter().any(|point| point.capacity.is_some()) {

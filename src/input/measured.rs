@@ -23,6 +23,8 @@ pub struct OperatingPoint {
 pub struct MeasuredCluster {
     pub name: String,
     pub cores: Option<usize>,
+    /// Linux's numbers for its cores, if the file gives them.
+    pub cpus: Vec<usize>,
     pub idle_power_mw: Option<f64>,
     pub clock: Clock,
     pub points: Vec<OperatingPoint>,
@@ -127,9 +129,12 @@ pub fn document(source: &Source, mut measured: Measured, remarks: &mut Vec<Strin
         ]);
         let clock = [("clock", Node::Text(cluster.clock.name().to_owned()))];
         let levels = Node::List(cluster.points.iter().map(level).collect());
+        let cpus = cluster.cpus.iter().map(|&cpu| Node::Whole(cpu as u64));
+        let cpus = (!cluster.cpus.is_empty()).then(|| ("cpus", Node::List(cpus.collect())));
         Node::map(
             figures
                 .chain(clock)
+                .chain(cpus)
                 .chain([("name", Node::Text(name.to_owned())), ("levels", levels)]),
         )
     };

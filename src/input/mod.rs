@@ -4,6 +4,7 @@
 //! [`Node`]s, so one set of rules ([`scenario`], [`processor`]) judges them all. An error carries a
 //! path into that tree, which the file's [`Origin`] turns back into a line and a field.
 
+mod core_list;
 mod decode;
 mod energy_model;
 mod files_read;

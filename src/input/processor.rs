@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::core_list::read_cpus;
 use super::presets::Kind;
 use super::{Fields, FileError, Node, Source, energy_model, measured, power_table, read_version};
 use crate::model::{
@@ -17,6 +18,7 @@ const KEYS: &[&str] = &[
     "clusters",
     "sleep_states",
     "version",
+    "cpus",
 ];
 const CLUSTER_KEYS: &[&str] = &[
     "name",
@@ -26,6 +28,7 @@ const CLUSTER_KEYS: &[&str] = &[
     "curve",
     "clock",
     "sleep_states",
+    "cpus",
 ];
 
 /// Whether the text is of a processor, and not of tasks.
@@ -94,7 +97,14 @@ fn read_mapping(node: &Node) -> Result<Chip, InputError> {
         let scale = Scale::of(&[given_levels(fields)?]);
         return Chip::plain(read_kind(fields, name, scale)?);
     }
-    for key in ["levels", "curve", "idle_power_mw", "clock", "sleep_states"] {
+    for key in [
+        "levels",
+        "curve",
+        "idle_power_mw",
+        "clock",
+        "sleep_states",
+        "cpus",
+    ] {
         if fields.has(key) {
             return Err(
                 InputError::new("on a board, each of the clusters gives its own").within(key),
@@ -134,6 +144,7 @@ fn read_kind(fields: Fields, name: Name, scale: Scale) -> Result<Processor, Inpu
         speeds,
     )?;
     processor.clock = fields.optional("clock", Node::choice)?.unwrap_or_default();
+    processor.cpus = fields.optional("cpus", read_cpus)?.unwrap_or_default();
     let states = fields.optional("sleep_states", read_sleep_states)?;
     processor.with_sleep_states(states.unwrap_or_default())
 }

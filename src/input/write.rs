@@ -127,12 +127,16 @@ fn processor(chip: &Chip) -> String {
 
 fn chip_keys(chip: &Chip) -> String {
     if !chip.is_board() {
-        return kind_keys(chip.name(), None, chip.fastest());
+        return kind_keys(chip.name(), None, &chip.fastest().cpus, chip.fastest());
     }
+    // With more cores than the real board has, their numbers are not known.
+    let knows_cpus =
+        (chip.kinds().iter()).all(|kind| kind.cores.unwrap_or(0) <= kind.processor.cpus.len());
     let cluster = |CoreKind { processor, cores }: &CoreKind| {
+        let cpus: &[usize] = if knows_cpus { &processor.cpus } else { &[] };
         format!(
             "\n  - {}",
-            kind_keys(processor.name(), *cores, processor).replace('\n', "\n    ")
+            kind_keys(processor.name(), *cores, cpus, processor).replace('\n', "\n    ")
         )
     };
     format!(
@@ -142,7 +146,12 @@ fn chip_keys(chip: &Chip) -> String {
     )
 }
 
-fn kind_keys(own_name: &Name, cores: Option<usize>, processor: &Processor) -> String {
+fn kind_keys(
+    own_name: &Name,
+    cores: Option<usize>,
+    cpus: &[usize],
+    processor: &Processor,
+) -> String {
     let speeds = match processor.speeds() {
         Speeds::Curve(curve) => {
             let curve = mapping([
@@ -171,6 +180,7 @@ fn kind_keys(own_name: &Name, cores: Option<usize>, processor: &Processor) -> St
             "clock",
             (processor.clock != Clock::default()).then(|| processor.clock.name().to_owned()),
         ),
+        ("cpus", (!cpus.is_empty()).then(|| format!("{cpus:?}"))),
         ("idle_power_mw", Some(exact(processor.idle_power()))),
     ]);
     lines.push(speeds);

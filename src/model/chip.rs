@@ -1,5 +1,6 @@
 //! What a processor file describes: one kind of core, or a board of clusters.
 
+use std::collections::HashSet;
 use std::fmt;
 
 use super::{Clock, InputError, Name, Platform, Processor, limits};
@@ -106,6 +107,7 @@ impl Chip {
                 .within(index));
             }
         }
+        check_cpus(&kinds)?;
         if kinds.iter().all(|kind| kind.processor.top_speed() < 1.0) {
             return Err(InputError::new(NO_FULL_SPEED));
         }
@@ -192,11 +194,41 @@ impl Chip {
         .within("cores")
     }
 
-    /// The cores themselves. `cores` is their number, unless this is a board.
-    pub(super) fn platform(&self, cores: usize) -> Result<Platform, InputError> {
-        let counts = match self.own_cores() {
+    /// Linux's numbers for all the cores of each kind: its `cpus`, or else a count from 0 through
+    /// the clusters in order.
+    pub fn cpus(&self) -> Vec<Vec<usize>> {
+        let mut next = 0..=limits::CPU_NUMBER;
+        let numbers = |kind: &CoreKind| match kind.processor.cpus.as_slice() {
+            [] => next.by_ref().take(kind.cores.unwrap_or(0)).collect(),
+            listed => listed.to_vec(),
+        };
+        self.kinds.iter().map(numbers).collect()
+    }
+
+    /// Linux's number for each core in use. A cluster uses its first CPUs, and cores beyond the
+    /// chip's own get numbers above all of those.
+    fn cpus_in_use(&self, counts: &[usize]) -> Vec<usize> {
+        let own = self.cpus();
+        let mut unused = own.iter().flatten().max().map_or(0, |last| last + 1)..;
+        let mut cpus = Vec::new();
+        for (own, &count) in own.into_iter().zip(counts) {
+            cpus.extend(own.into_iter().chain(&mut unused).take(count));
+        }
+        cpus
+    }
+
+    /// The cores themselves, as changed by [`Self::with`]. `cores` is their number, unless this is
+    /// a board.
+    pub(super) fn platform(
+        &self,
+        cluster_cores: Option<&Cores>,
+        clock: Option<Clock>,
+        cores: usize,
+    ) -> Result<Platform, InputError> {
+        let chip = self.with(cluster_cores, clock)?;
+        let counts = match chip.own_cores() {
             Some(counts) => counts,
-            None if self.is_board() => return Err(self.needs_counts("and no numbers of cores")),
+            None if chip.is_board() => return Err(self.needs_counts("and no numbers of cores")),
             None => vec![cores],
         };
         let cores = Cores::new(counts).map_err(|error| error.within("cores"))?;
@@ -211,8 +243,14 @@ impl Chip {
             );
             return Err(InputError::new(message).within("cores"));
         }
-        let processors = self.kinds.iter().map(|kind| kind.processor.clone());
-        let platform = Platform::new(self.name.clone(), self.is_board(), processors.zip(cores.0));
+        let processors = chip.kinds.iter().map(|kind| kind.processor.clone());
+        let cpus = self.cpus_in_use(&cores.0);
+        let platform = Platform::new(
+            self.name.clone(),
+            chip.is_board(),
+            processors.zip(cores.0),
+            cpus,
+        );
         if platform
             .clusters()
             .any(|cluster| cluster.shares_clock() && cluster.processor.levels().is_empty())
@@ -222,4 +260,30 @@ impl Chip {
         }
         Ok(platform)
     }
+}
+
+/// Either every cluster gives `cpus` or none does, and no CPU is in two clusters.
+fn check_cpus(kinds: &[CoreKind]) -> Result<(), InputError> {
+    if kinds.iter().all(|kind| kind.processor.cpus.is_empty()) {
+        return Ok(());
+    }
+    let mut seen = HashSet::new();
+    for (index, CoreKind { processor, cores }) in kinds.iter().enumerate() {
+        let cpus = &processor.cpus;
+        let message = if cpus.is_empty() {
+            "another cluster gives its cpus, so give this one's too".to_owned()
+        } else if let Some(cores) = cores.filter(|&cores| cores > cpus.len()) {
+            format!(
+                "the cluster has {}, but this lists {}; give a CPU for each core",
+                plural(cores, "core"),
+                plural(cpus.len(), "CPU")
+            )
+        } else if let Some(cpu) = cpus.iter().find(|&&cpu| !seen.insert(cpu)) {
+            format!("CPU {cpu} is in another cluster too")
+        } else {
+            continue;
+        };
+        return Err(InputError::new(message).within("cpus").within(index));
+    }
+    Ok(())
 }

@@ -11,6 +11,8 @@ pub const YAML_VALUES: usize = 1_250_000;
 pub const ALIAS_VALUES: usize = 1_000_000;
 /// Cores. With [`crate::model::Timebase`], it keeps `cores × span` within an `i64`.
 pub const CORES: usize = 1024;
+/// The highest number that Linux may give a CPU.
+pub const CPU_NUMBER: usize = 65_535;
 /// Clusters of one board.
 pub const CLUSTERS: usize = 8;
 /// The ways to say how many of each cluster's cores are busy. Finding a board's best mode tries

@@ -25,6 +25,8 @@ pub struct Platform {
     name: Name,
     is_board: bool,
     clusters: Vec<Cluster>,
+    /// Linux's number for each core.
+    cpus: Vec<usize>,
 }
 
 impl Platform {
@@ -32,6 +34,7 @@ impl Platform {
         name: Name,
         is_board: bool,
         kinds: impl Iterator<Item = (Processor, usize)>,
+        cpus: Vec<usize>,
     ) -> Self {
         let clusters = kinds.scan(0, |next, (processor, count)| {
             *next += count;
@@ -44,6 +47,7 @@ impl Platform {
             name,
             is_board,
             clusters: clusters.collect(),
+            cpus,
         }
     }
 
@@ -97,6 +101,18 @@ impl Platform {
 
     pub fn processor(&self, core: usize) -> &Processor {
         &self.cluster(core).processor
+    }
+
+    /// Linux's number for the core. Unless [`Self::knows_cpus`], it is a guess, but no other
+    /// core has it.
+    pub fn cpu(&self, core: usize) -> usize {
+        self.cpus[core]
+    }
+
+    /// Whether the processor's `cpus` give a number for every core.
+    pub fn knows_cpus(&self) -> bool {
+        self.clusters()
+            .all(|cluster| cluster.cores.len() <= cluster.processor.cpus.len())
     }
 
     /// The work that all the cores do in a unit of time, each as fast as it can up to `speed`.

@@ -157,6 +157,8 @@ pub struct Processor {
     idle_power: f64,
     speeds: Speeds,
     pub clock: Clock,
+    /// Linux's numbers for the cores of this kind, in order. Empty if they are not given.
+    pub cpus: Vec<usize>,
     sleep_states: Vec<SleepState>,
 }
 
@@ -179,6 +181,7 @@ impl Processor {
             idle_power,
             speeds,
             clock: Clock::PerCore,
+            cpus: Vec::new(),
             sleep_states: Vec::new(),
         })
     }
@@ -245,11 +248,15 @@ impl Processor {
         }
     }
 
-    /// The frequency at one of its speeds in MHz, if it is known.
-    pub fn frequency(&self, speed: f64) -> Option<f64> {
+    /// The frequency in MHz that the level at this speed states, to which a real clock can be set.
+    pub fn stated_frequency(&self, speed: f64) -> Option<f64> {
         let level = self.levels().iter().find(|level| level.speed == speed);
-        level
-            .and_then(|level| level.frequency)
+        level?.frequency
+    }
+
+    /// The frequency at one of its speeds in MHz: as stated, or else in proportion to the top one.
+    pub fn frequency(&self, speed: f64) -> Option<f64> {
+        self.stated_frequency(speed)
             .or_else(|| Some(speed / self.top_speed() * self.top_frequency()?))
     }
 

@@ -117,8 +117,7 @@ impl Scenario {
 
     pub fn platform(&self) -> Result<Platform, InputError> {
         self.processor
-            .with(self.cluster_cores.as_ref(), self.clock)?
-            .platform(self.cores)
+            .platform(self.cluster_cores.as_ref(), self.clock, self.cores)
     }
 
     /// The γ of the job of `task` with this number, counted from 1.

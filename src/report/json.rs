@@ -219,6 +219,9 @@ fn processor(processor: &Processor) -> Value {
     });
     let state = |state: &SleepState| json!({"name": state.name.as_str(), "power_mw": state.power, "latency_us": state.latency_us, "break_even_us": state.break_even_us});
     value["sleep_states"] = processor.sleep_states().iter().map(state).collect();
+    if !processor.cpus.is_empty() {
+        value["cpus"] = processor.cpus.as_slice().into();
+    }
     if let Speeds::Curve(curve) = processor.speeds() {
         value["curve"] = json!({
             "static_mw": curve.static_power,

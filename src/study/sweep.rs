@@ -328,6 +328,7 @@ fn sampled(chip: &Chip, count: usize) -> Result<Chip, InputError> {
     )?
     .with_sleep_states(processor.sleep_states().to_vec())?;
     sampled.clock = processor.clock;
+    sampled.cpus.clone_from(&processor.cpus);
     Chip::board(
         chip.name().clone(),
         vec![CoreKind {

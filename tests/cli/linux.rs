@@ -138,7 +138,11 @@ fn a_run_is_time_on_the_calibration_cpu() {
     let juno = "--processor juno";
     assert_close(wcet(juno, &file, "\"little\""), little);
     assert_close(wcet(juno, &thread(r#""run": 4000, TIMER"#), "CPU0"), little);
-    assert_close(wcet(juno, &file.replace("CPU0", "CPU4"), "\"big\""), 4.0);
+    assert_close(wcet(juno, &file.replace("CPU0", "CPU1"), "\"big\""), 4.0);
+    assert_close(
+        wcet(juno, &file.replace("CPU0", "CPU4"), "\"little\""),
+        little,
+    );
     assert_close(
         wcet(juno, &file.replace("CPU0", "CPU6"), "names no CPU"),
         4.0,

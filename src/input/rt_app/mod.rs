@@ -126,11 +126,7 @@ pub fn read(
 
 /// The name and top speed of the cluster that has this CPU.
 fn cluster_of(board: &Chip, cpu: usize) -> Option<(&str, f64)> {
-    let mut end = 0usize;
-    let kind = board.kinds().iter().find(|kind| {
-        end = end.saturating_add(kind.cores.unwrap_or(0));
-        cpu < end
-    })?;
+    let kind = &board.kinds()[board.cpus().iter().position(|own| own.contains(&cpu))?];
     Some((kind.processor.name().as_str(), kind.processor.top_speed()))
 }
 

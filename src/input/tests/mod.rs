@@ -1,6 +1,7 @@
 //! The readers, from bytes to jobs.
 
 mod accounted;
+mod cpus;
 mod forms;
 mod fuzz;
 mod horizon;
