@@ -19,8 +19,8 @@ use crate::input::presets::{self, Kind};
 use crate::input::{FileError, Loaded, Source, is_processor, likely, processor_to_yaml, to_yaml};
 use crate::model::{Cores, InputError, Named, Overrides, Ticks, Workload};
 use crate::policy::{self, Options, PolicyKind};
-use crate::report::{self, Format, Look, LpFile, RunReport, Sheet};
-use crate::simulator::RunError;
+use crate::report::{self, Deployment, Format, Look, LpFile, RunReport, Script, Sheet};
+use crate::simulator::{Outcome, RunError};
 use crate::study::{self, Comparison, Recipe, Shard, SizeError, Sizing, Study};
 use crate::text::{plural, quoted};
 use crate::tui::{self, Opening, Shot};
@@ -117,6 +117,12 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
     }
     let options = arguments.scheduling.choices().over(own);
     warn(options.unheeded(&[options.policy], &workload.scenario().tasks));
+    if arguments.format.is_for_linux() && !options.policy.pins() {
+        return Err(Failure::Usage(format!(
+            "--format {} needs pinned tasks and fixed clocks; give --policy pinned-fp or --policy pinned-edf",
+            arguments.format.name()
+        )));
+    }
     if has_no_plan(options.policy) {
         return Err(Failure::Usage(format!(
             "{} makes no plan; use `slackline run`",
@@ -166,6 +172,9 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
             file.write(&outcome.workload, out)
         });
     }
+    if arguments.format.is_for_linux() {
+        return export_to_linux(arguments, &loaded.name(), &outcome);
+    }
     let view = gantt_view(arguments, &outcome.workload, outcome.span)?;
     warn(outcome.warning.clone());
     warn(report::overload_note(outcome.long_run, &outcome.workload));
@@ -199,6 +208,21 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
         return Err(Failure::Unplaced);
     }
     Ok(())
+}
+
+fn export_to_linux(arguments: &Single, name: &str, outcome: &Outcome) -> Result<(), Failure> {
+    warn(outcome.warning.clone());
+    if outcome.is_unplaced() {
+        return Err(Failure::Unplaced);
+    }
+    let deployment = Deployment::new(outcome).map_err(Failure::Usage)?;
+    warn(report::miss_note(outcome));
+    warn(deployment.warnings.clone());
+    let script = Script(&deployment);
+    warn(script.warning());
+    deliver(arguments.output.file.as_deref(), |out| {
+        script.write(name, out)
+    })
 }
 
 /// The part of a run that `--view` asks for.

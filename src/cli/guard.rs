@@ -46,9 +46,9 @@ pub fn protect_inputs(output: Option<&Path>) -> Result<(), Failure> {
 /// A warning, if the output's name promises another format than it gets.
 pub fn misnamed_output(command: &Command) -> Option<String> {
     /// Endings that name a format, whether it can be written or not.
-    const ENDINGS: [&str; 18] = [
+    const ENDINGS: [&str; 19] = [
         "json", "csv", "svg", "yaml", "yml", "tsv", "xml", "html", "pdf", "png", "jpg", "jpeg",
-        "gif", "eps", "tex", "xlsx", "ods", "lp",
+        "gif", "eps", "tex", "xlsx", "ods", "lp", "sh",
     ];
     let (output, format) = match command {
         Command::Plan(run) | Command::Run(run) => (&run.output, Some(run.format)),

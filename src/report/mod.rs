@@ -6,6 +6,7 @@ pub mod charts;
 mod csv;
 mod file;
 mod json;
+mod linux;
 mod notes;
 mod plot;
 mod program;
@@ -22,6 +23,7 @@ use std::ops::Range;
 pub use axis::Scale;
 pub use chart::{Chart, Figure, Look, Mark, Series, Style};
 pub use file::save;
+pub use linux::{Deployment, Script};
 pub use notes::{
     fallback_note, long_run_note, miss_note, overload_note, wasteful_note, wasteful_notes,
 };
@@ -48,6 +50,8 @@ pub enum Format {
     Perfetto,
     /// A plan's program, which [`LpFile`] writes.
     Lp,
+    /// A pinned placement for Linux, which [`Script`] writes.
+    Sh,
 }
 
 impl Named for Format {
@@ -58,6 +62,7 @@ impl Named for Format {
         Self::Svg,
         Self::Perfetto,
         Self::Lp,
+        Self::Sh,
     ];
 
     fn name(self) -> &'static str {
@@ -68,6 +73,7 @@ impl Named for Format {
             Self::Svg => "svg",
             Self::Perfetto => "perfetto",
             Self::Lp => "lp",
+            Self::Sh => "sh",
         }
     }
 }
@@ -116,7 +122,7 @@ impl<'a> RunReport<'a> {
 
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         match format {
-            Format::Table | Format::Lp => table::run(self, out),
+            Format::Table | Format::Lp | Format::Sh => table::run(self, out),
             Format::Json => json::run(self, out),
             Format::Csv => csv::write(records::segments_with_jobs(self.outcome), out),
             Format::Svg => svg::gantt(self, out),
@@ -136,7 +142,7 @@ pub fn write_comparison(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     match format {
-        Format::Table | Format::Lp => table::comparison(name, comparison, out),
+        Format::Table | Format::Lp | Format::Sh => table::comparison(name, comparison, out),
         Format::Json | Format::Perfetto => json::comparison(name, comparison, out),
         Format::Csv => csv::write(records::comparison(comparison), out),
         Format::Svg => svg::figure(&charts::over_time(name, comparison), look, out),
@@ -169,7 +175,9 @@ pub fn write_sweep(
     let means = summarise(rows, &study.policies);
     let basis = shown_basis(study, rows);
     match format {
-        Format::Table | Format::Lp => table::sweep(study, rows.len(), &means, basis, out),
+        Format::Table | Format::Lp | Format::Sh => {
+            table::sweep(study, rows.len(), &means, basis, out)
+        }
         Format::Json | Format::Perfetto => {
             json::sweep(study, (!summary).then_some(rows), &means, out)
         }
@@ -199,5 +207,10 @@ impl Format {
     /// Whether a run's report in this format has its totals, with the lower bound and the long run.
     pub fn has_totals(self) -> bool {
         matches!(self, Self::Table | Self::Json)
+    }
+
+    /// Whether it is written from a [`Deployment`], and so needs a pinned policy.
+    pub fn is_for_linux(self) -> bool {
+        matches!(self, Self::Sh)
     }
 }
