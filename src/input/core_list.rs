@@ -16,6 +16,28 @@ pub fn read_cpus(node: &Node) -> Result<Vec<usize>, InputError> {
     )
 }
 
+/// Cores that the file counts from 1, as reports do, counted from 0.
+pub fn read_core_numbers(node: &Node) -> Result<Vec<usize>, InputError> {
+    let numbers = read(
+        node,
+        "core",
+        "a list of cores, such as [1, 2] or 1-4",
+        limits::CORES,
+    )?;
+    let cores: Option<Vec<usize>> = numbers.iter().map(|number| number.checked_sub(1)).collect();
+    cores.ok_or_else(|| {
+        InputError::new(
+            "cores count from 1; for Linux's numbers, which count from 0, use the key cpus",
+        )
+    })
+}
+
+/// A list that is read back as these numbers.
+pub fn to_node(numbers: impl IntoIterator<Item = usize>) -> Node {
+    let whole = |number| Node::Whole(number as u64);
+    Node::List(numbers.into_iter().map(whole).collect())
+}
+
 fn read(node: &Node, noun: &str, expected: &str, highest: usize) -> Result<Vec<usize>, InputError> {
     let items = node.one_or_more(|item| ranges(item).ok_or_else(|| item.mismatch(expected)))?;
     let mut seen = HashSet::new();

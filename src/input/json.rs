@@ -13,7 +13,7 @@ use super::origin::Places;
 use super::scenario::{KEYS, TASK_KEYS, WORK_KEYS};
 use super::summary::Summary;
 use super::table::{self, Grid, Row};
-use super::{FileError, Node, Parsed, Source, jobs, keyed, rt_app, yaml};
+use super::{FileError, Node, Parsed, Source, jobs, keyed, placement, rt_app, yaml};
 use crate::model::{Step, TimeUnit, limits};
 use crate::text::{listed, quoted};
 
@@ -266,7 +266,15 @@ fn is_scenario(holders: &HashSet<String>, items: &[Item]) -> bool {
         is_own(property)
             && (is_nested(&property.value) || is_keyed && key_of(property) == "on_miss")
     };
-    holders.contains("tasks") && properties().all(is_own)
+    // A table has these keys too, and forgives a value that is no use, but it has no `on_miss`.
+    let has_on_miss = properties().any(|property| key_of(property) == "on_miss");
+    let is_placement = |property: &ObjectProp| {
+        let is_word = property.value.as_string_lit().is_some();
+        let key = key_of(property);
+        has_on_miss && placement::KEYS.contains(&key.as_str()) && (key == "affinity" || !is_word)
+    };
+    holders.contains("tasks")
+        && properties().all(|property| is_own(property) || is_placement(property))
         || (is_keyed || holders.contains("tasks")) && properties().any(is_beyond_tables)
 }
 

@@ -4,7 +4,7 @@
 use std::cmp::Ordering;
 use std::path::Path;
 
-use super::{Node, Source};
+use super::{Node, Source, core_list};
 use crate::model::{Clock, Named, limits};
 use crate::text::{exact, listed, plural, quoted};
 
@@ -129,8 +129,8 @@ pub fn document(source: &Source, mut measured: Measured, remarks: &mut Vec<Strin
         ]);
         let clock = [("clock", Node::Text(cluster.clock.name().to_owned()))];
         let levels = Node::List(cluster.points.iter().map(level).collect());
-        let cpus = cluster.cpus.iter().map(|&cpu| Node::Whole(cpu as u64));
-        let cpus = (!cluster.cpus.is_empty()).then(|| ("cpus", Node::List(cpus.collect())));
+        let cpus =
+            (!cluster.cpus.is_empty()).then(|| ("cpus", core_list::to_node(cluster.cpus.clone())));
         Node::map(
             figures
                 .chain(clock)

@@ -17,6 +17,7 @@ mod node;
 mod notes;
 mod numbers;
 mod origin;
+mod placement;
 mod power_table;
 pub mod presets;
 mod processor;

@@ -51,7 +51,15 @@ impl Node {
     }
 
     pub fn has(&self, key: &str) -> bool {
-        matches!(self, Self::Map(entries) if entries.iter().any(|(known, _)| known == key))
+        self.get(key).is_some()
+    }
+
+    pub fn get(&self, key: &str) -> Option<&Self> {
+        let Self::Map(entries) = self else {
+            return None;
+        };
+        let entry = entries.iter().find(|(known, _)| known == key);
+        entry.map(|(_, value)| value)
     }
 
     pub fn mismatch(&self, expected: &str) -> InputError {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::notes::Notes;
 use super::rate::{Rate, RateUnit};
-use super::{Fields, Node, jobs, presets, read_cores, read_processor};
+use super::{Fields, Node, jobs, placement, presets, read_cores, read_processor};
 use crate::model::{Gamma, GammaSource, InputError, Name, Release, Scenario, Task, TimeUnit, Work};
 use crate::text::rounded;
 
@@ -91,7 +91,7 @@ pub fn read(
     let processor = fields.optional("processor", |node| read_processor(node, folder, remarks))?;
     let mut number = 0;
     let mut notes = Notes::default();
-    let keys = [TASK_KEYS, DERIVING_KEYS].concat();
+    let keys = [TASK_KEYS, DERIVING_KEYS, placement::KEYS].concat();
     let mut next_task = |node: &Node| {
         number += 1;
         read_task(node.fields(&keys)?, number, time_unit, &mut notes)
@@ -117,6 +117,7 @@ pub fn read(
     if let (None, Some(counts)) = (&scenario.cluster_cores, scenario.processor.own_cores()) {
         scenario.cores = counts.into_iter().fold(0, usize::saturating_add);
     }
+    placement::check_affinities(fields, &scenario)?;
     Ok(scenario)
 }
 
@@ -195,8 +196,8 @@ fn read_task(
         expected_gamma: fields.optional("expected_gamma", read_gamma)?,
         on_miss: fields.optional("on_miss", Node::choice)?,
         announced: fields.optional("announced", Node::flag)?.unwrap_or(true),
-        priority: None,
-        affinity: None,
+        priority: fields.optional("priority", placement::read_priority)?,
+        affinity: placement::read_affinity(fields)?,
     })
 }
 

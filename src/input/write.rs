@@ -1,11 +1,11 @@
 //! A scenario → YAML that reads back as the same scenario, one task to a line.
 
-use super::presets;
 use super::rate::Rate;
 use super::scenario::VERSION;
+use super::{placement, presets};
 use crate::model::{
-    Chip, Clock, CoreKind, GammaSource, Name, Named, OnMiss, Processor, Release, Scenario, Speeds,
-    Task, TimeUnit, Work,
+    Affinity, Chip, Clock, CoreKind, GammaSource, Name, Named, OnMiss, Platform, Processor,
+    Release, Scenario, Speeds, Task, TimeUnit, Work,
 };
 
 /// The result stands alone: a processor that is not a preset is written out in full.
@@ -33,11 +33,12 @@ pub fn to_yaml(scenario: &Scenario) -> String {
     ];
     let mut lines = entries(settings);
     lines.push("tasks:".to_owned());
+    let platform = scenario.platform().ok();
     lines.extend(
         scenario
             .tasks
             .iter()
-            .map(|each| format!("  - {}", task(each, scenario.time_unit))),
+            .map(|each| format!("  - {}", task(each, scenario.time_unit, platform.as_ref()))),
     );
     (lines.join("\n") + "\n").replace(": \n", ":\n")
 }
@@ -202,7 +203,29 @@ fn kind_keys(
     lines.join("\n")
 }
 
-fn task(task: &Task, unit: TimeUnit) -> String {
+/// The key and its value. What the platform lacks takes the long form, which is not checked.
+fn affinity(affinity: &Affinity, platform: Option<&Platform>) -> (&'static str, Option<String>) {
+    let (kind, value, has_short_form) = match affinity {
+        Affinity::Cpus(cpus) => return ("cpus", Some(format!("{cpus:?}"))),
+        Affinity::Cluster(cluster) => (
+            "cluster",
+            name(cluster),
+            placement::is_name(cluster.as_str()),
+        ),
+        Affinity::Cores(cores) => (
+            "cores",
+            list(cores.iter().map(|&core| core as f64 + 1.0)),
+            true,
+        ),
+    };
+    if has_short_form && platform.is_some_and(|platform| affinity.is_within(platform)) {
+        ("affinity", Some(value))
+    } else {
+        ("affinity", Some(mapping([(kind, Some(value))])))
+    }
+}
+
+fn task(task: &Task, unit: TimeUnit, platform: Option<&Platform>) -> String {
     let arrival = match &task.release {
         Release::Listed(arrivals) => ("arrivals", Some(list(arrivals.iter().copied()))),
         _ => (
@@ -243,5 +266,10 @@ fn task(task: &Task, unit: TimeUnit) -> String {
         ),
         ("announced", (!task.announced).then(|| "false".to_owned())),
         ("on_miss", task.on_miss.map(on_miss)),
+        (
+            "priority",
+            task.priority.map(|priority| priority.to_string()),
+        ),
+        (task.affinity.as_ref()).map_or(("affinity", None), |own| affinity(own, platform)),
     ])
 }

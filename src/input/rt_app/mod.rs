@@ -5,6 +5,7 @@
 //! thread's keys, [`jobs`] cuts its events into jobs, and [`task`] makes a task of those.
 
 mod jobs;
+mod placement;
 mod task;
 mod thread;
 
@@ -20,6 +21,7 @@ use super::source::Format;
 use super::{FileError, Node, Source};
 use crate::model::{Chip, InputError, Overrides, Scenario, TimeUnit};
 use crate::text::{exact, figure, listed, quoted};
+use placement::{Class, DEFAULT_PRIORITY};
 use task::Extent;
 
 /// How many keys a warning names before it counts the rest.
@@ -80,11 +82,12 @@ pub fn read(
         listed_jobs: 0.0,
         extents: Vec::new(),
     };
-    let is_deadline = reader.global(top, threads, remarks)?;
+    let class = reader.global(top, threads, remarks)?;
     let mut tasks = Vec::new();
     let mut offsets = Vec::new();
+    let mut at_default_priority = Vec::new();
     for property in &threads.properties {
-        let mut thread = reader.thread(property, is_deadline)?;
+        let mut thread = reader.thread(property, class)?;
         let instances = thread.instances as usize;
         Scenario::check_tasks(tasks.len().saturating_add(instances))
             .map_err(|error| reader.error(property, error.message))?;
@@ -96,10 +99,19 @@ pub fn read(
                 1 => thread.name.to_owned(),
                 _ => format!("{}-{instance}", thread.name),
             };
+            at_default_priority.extend(thread.has_default_priority().then_some(tasks.len()));
             tasks.push(Node::map(
                 entries.iter().cloned().chain([("name", Node::Text(name))]),
             ));
             offsets.push(property.start());
+        }
+    }
+    // If no thread gives a priority, the policy is left to choose them.
+    if tasks.iter().any(|task| task.has("priority")) {
+        for index in at_default_priority {
+            if let Node::Map(entries) = &mut tasks[index] {
+                entries.push(("priority".to_owned(), Node::Whole(DEFAULT_PRIORITY)));
+            }
         }
     }
     let horizon = reader
@@ -195,15 +207,15 @@ impl Reader<'_> {
         }
     }
 
-    /// Reads all but the threads. Says whether they are under `SCHED_DEADLINE` by default.
+    /// Reads all but the threads. Returns their default class.
     fn global(
         &mut self,
         top: &Object,
         threads: &Object,
         remarks: &mut Vec<String>,
-    ) -> Result<bool, FileError> {
+    ) -> Result<Class, FileError> {
         const UNUSED: &str = "the model has no use for them";
-        let mut is_deadline = false;
+        let mut class = Class::default();
         let mut calibration = None;
         for section in &top.properties {
             if key_of(section) != "global" {
@@ -222,14 +234,14 @@ impl Reader<'_> {
                             f64::INFINITY
                         };
                     }
-                    "default_policy" => is_deadline = self.is_deadline(property),
+                    "default_policy" => class = self.class(property),
                     "calibration" => calibration = Some(property),
                     _ => self.ignore(UNUSED, property),
                 }
             }
         }
         self.calibrate(calibration, remarks)?;
-        Ok(is_deadline)
+        Ok(class)
     }
 
     /// A `run` is time at the top level of the calibration CPU, which is CPU0 unless one is named.

@@ -96,6 +96,7 @@ impl Reader<'_> {
         let deadline = reservation.map_or(period, |reserved| deadline.unwrap_or(reserved));
         let mut entries = vec![("wcet", time(wcet)), ("deadline", time(deadline))];
         entries.extend(self.releases(property, thread, &jobs, period, wcet)?);
+        entries.extend(self.placement(thread));
         Ok(Some(entries))
     }
 

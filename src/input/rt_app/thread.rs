@@ -6,14 +6,13 @@ use jsonc_parser::ast::{ObjectProp, Value};
 
 use super::Reader;
 use super::jobs::{Event, Phase};
+use super::placement::{Class, Placement};
 use crate::input::FileError;
 use crate::input::json::key_of;
 use crate::text::quoted;
 
-/// Settings that only say where or how urgently Linux runs a thread.
-const PLACEMENT: [&str; 7] = [
-    "priority",
-    "cpus",
+/// Settings of Linux's that the model does not have.
+const HINTS: [&str; 5] = [
     "util_min",
     "util_max",
     "membind_nodes",
@@ -32,7 +31,7 @@ const MODELLED: [&str; 5] = ["runtime", "run", "exec", "timer", "yield"];
 /// As in rt-app, a key is an event if it starts with that event's name.
 fn event_of(key: &str) -> Option<&'static str> {
     let mut events = MODELLED.into_iter().chain(BRIEF).chain(BLOCKING);
-    events.find(|event| key.starts_with(event) && !PLACEMENT.contains(&key))
+    events.find(|event| key.starts_with(event) && !HINTS.contains(&key))
 }
 
 /// A time of 0 is the same as none.
@@ -49,6 +48,8 @@ pub struct Thread<'a> {
     pub name: &'a str,
     pub scheduling: Scheduling,
     pub phases: Vec<Phase>,
+    /// One for each phase.
+    pub placements: Vec<Placement>,
     /// Of all the phases. Infinite for ever.
     pub loops: f64,
     pub instances: f64,
@@ -65,7 +66,7 @@ impl Reader<'_> {
     pub(super) fn thread<'a>(
         &mut self,
         holder: &'a ObjectProp,
-        is_deadline: bool,
+        class: Class,
     ) -> Result<Thread<'a>, FileError> {
         let mut thread = Thread {
             name: holder.name.as_str(),
@@ -73,7 +74,8 @@ impl Reader<'_> {
             instances: 1.0,
             ..Thread::default()
         };
-        thread.scheduling.is_deadline = is_deadline;
+        thread.scheduling.is_deadline = class == Class::Deadline;
+        let mut placement = Placement::of(class);
         let mut phases = None;
         let mut events = Vec::new();
         for property in self.properties(holder)? {
@@ -83,7 +85,7 @@ impl Reader<'_> {
                 "loop" => thread.loops = self.loops(property)?,
                 "phases" => phases = Some(property),
                 key if event_of(key).is_some() => events.push(property),
-                _ => self.setting(property, &mut thread.scheduling)?,
+                _ => self.setting(property, &mut thread.scheduling, &mut placement)?,
             }
         }
         let budget = events.iter().find(|property| key_of(property) == "runtime");
@@ -100,10 +102,11 @@ impl Reader<'_> {
                 self.ignore("rt-app runs no event that stands beside phases", event);
             }
             for phase in self.properties(phases)? {
-                own.extend(self.phase(phase, &mut thread, own.is_empty())?);
+                own.extend(self.phase(phase, &mut thread, placement.clone())?);
             }
         } else {
             own.push((events, 1.0));
+            thread.placements.push(placement);
         }
         let mut keys = own
             .iter()
@@ -143,7 +146,7 @@ impl Reader<'_> {
         &mut self,
         holder: &'a ObjectProp<'a>,
         thread: &mut Thread,
-        is_first: bool,
+        mut placement: Placement,
     ) -> Result<Option<(Vec<&'a ObjectProp<'a>>, f64)>, FileError> {
         let mut scheduling = thread.scheduling;
         let mut events = Vec::new();
@@ -152,17 +155,18 @@ impl Reader<'_> {
             match key_of(property).as_str() {
                 "loop" => loops = self.loops(property)?,
                 key if event_of(key).is_some() => events.push(property),
-                _ => self.setting(property, &mut scheduling)?,
+                _ => self.setting(property, &mut scheduling, &mut placement)?,
             }
         }
         if loops == 0.0 || thread.is_endless {
             self.ignore("these phases never run", holder);
             return Ok(None);
         }
-        if !is_first && scheduling != thread.scheduling {
+        if !thread.placements.is_empty() && scheduling != thread.scheduling {
             return Err(self.error(holder, "a change of policy or of dl- settings between phases cannot be modelled; give each phase a thread of its own"));
         }
         thread.scheduling = scheduling;
+        thread.placements.push(placement);
         thread.is_endless = loops.is_infinite();
         Ok(Some((events, loops)))
     }
@@ -171,6 +175,7 @@ impl Reader<'_> {
         &mut self,
         property: &ObjectProp,
         scheduling: &mut Scheduling,
+        placement: &mut Placement,
     ) -> Result<(), FileError> {
         let key = key_of(property);
         let time = match key.as_str() {
@@ -178,11 +183,20 @@ impl Reader<'_> {
             "dl-period" | "period" => &mut scheduling.period,
             "dl-deadline" | "deadline" => &mut scheduling.deadline,
             "policy" => {
-                scheduling.is_deadline = self.is_deadline(property);
+                placement.class = self.class(property);
+                scheduling.is_deadline = placement.class == Class::Deadline;
                 return Ok(());
             }
-            key if PLACEMENT.contains(&key) => {
-                self.ignore("the model has no priorities or affinities", property);
+            "priority" => {
+                self.priority(property, placement);
+                return Ok(());
+            }
+            "cpus" => {
+                self.cpus(property, placement);
+                return Ok(());
+            }
+            key if HINTS.contains(&key) => {
+                self.ignore("the model has no use for them", property);
                 return Ok(());
             }
             _ => {
@@ -199,19 +213,6 @@ impl Reader<'_> {
         }
         *time = own;
         Ok(())
-    }
-
-    pub(super) fn is_deadline(&mut self, policy: &ObjectProp) -> bool {
-        let name = policy.value.as_string_lit();
-        let is_deadline =
-            name.is_some_and(|name| name.value.eq_ignore_ascii_case("SCHED_DEADLINE"));
-        if !is_deadline {
-            self.ignore(
-                "--policy chooses the scheduler, and only SCHED_DEADLINE changes a task",
-                policy,
-            );
-        }
-        is_deadline
     }
 
     fn event(

@@ -8,6 +8,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use super::notes::Notes;
 use super::origin::Places;
+use super::placement::read_priority;
 use super::summary::Summary;
 use super::{FileError, Node, Parsed, Source};
 use crate::model::{InputError, ROUNDING, limits};
@@ -302,6 +303,17 @@ impl Reader<'_> {
         if self.aborts_on_miss(element)? {
             entries.push(("on_miss", Node::Text("abort".to_owned())));
         }
+        // In SimSo's fixed-priority scheduler too, the larger is the more urgent.
+        match attribute(element, "priority").map(|text| Node::Text(text.to_owned())) {
+            Some(priority) if read_priority(&priority).is_ok() => {
+                entries.push(("priority", priority))
+            }
+            Some(_) => self.notes.add(
+                "the priority is not a whole number, so it is ignored",
+                &name,
+            ),
+            None => {}
+        }
         entries.push(("name", Node::Text(name)));
         Ok(Some(Node::map(entries)))
     }
@@ -435,11 +447,10 @@ fn unmodelled(simulation: Element) -> Option<String> {
         if element.has_tag_name("cache") || is(element, "etm", &["cache"]) || old_cache_model {
             found.insert("caches");
         }
-        if attribute(element, "priority").is_some()
-            || element.has_tag_name("field") && is(element, "name", &["priority"])
+        let is_task = element.tag_name().name().eq_ignore_ascii_case("task");
+        if element.has_tag_name("field") && !is(element, "name", &["priority"])
+            || !is_task && attribute(element, "priority").is_some()
         {
-            found.insert("priorities");
-        } else if element.has_tag_name("field") {
             found.insert("custom fields");
         }
     }

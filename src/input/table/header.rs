@@ -6,8 +6,7 @@ use crate::model::TimeUnit;
 use crate::text::quoted;
 
 /// The usual headings, for messages.
-pub const KNOWN: &str =
-    "name, wcet, cycles, utilisation, period, rate, deadline, due, arrival, gamma";
+pub const KNOWN: &str = "name, wcet, cycles, utilisation, period, rate, deadline, due, arrival, gamma, priority, affinity";
 
 /// For each key of a task, its headings without case, spaces or punctuation. `gap` is the least time
 /// between arrivals.
@@ -153,18 +152,39 @@ const OTHER_HEADINGS: &[(&str, &[&str])] = &[
     ("jitter", &["jitter", "releasejitter", "j", "ji"]),
 ];
 
+/// Headings of a task's priority and of its affinity. Only one column gives each, and the earliest
+/// key here wins. They never make a row a header, nor a table invalid. The smallest `rank` is the
+/// most urgent.
+const PRIORITY_HEADINGS: &[(&str, &[&str])] = &[
+    (
+        "priority",
+        &[
+            "priority",
+            "prio",
+            "pri",
+            "prioritylevel",
+            "rtprio",
+            "rtpriority",
+        ],
+    ),
+    ("rank", &["rank", "priorityrank"]),
+];
+const AFFINITY_HEADINGS: &[(&str, &[&str])] = &[
+    ("affinity", &["affinity", "coreaffinity", "cpuaffinity"]),
+    ("cluster", &["cluster", "clustername"]),
+    ("core", &["core", "cores", "coreid"]),
+    ("cpu", &["cpu", "cpuid"]),
+    ("cpus", &["cpus", "cpulist", "cpuset"]),
+];
+
 /// Headings of what has no place in the model, so that leaving them out misreads nothing.
 const UNUSED: &[&str] = &[
-    "priority",
-    "prio",
     "bcet",
     "wcetmin",
     "minwcet",
     "cmin",
     "costmin",
     "mincost",
-    "core",
-    "cpu",
     "notes",
     "note",
     "comment",
@@ -282,7 +302,13 @@ impl Column {
     }
 
     pub fn is_numeric(&self) -> bool {
-        !["name", "id", "announced"].contains(&self.key)
+        !["name", "id", "announced"].contains(&self.key) && !self.is_placement()
+    }
+
+    /// Whether it gives a priority or an affinity.
+    pub fn is_placement(&self) -> bool {
+        let mut keys = PRIORITY_HEADINGS.iter().chain(AFFINITY_HEADINGS);
+        keys.any(|(key, _)| *key == self.key)
     }
 }
 
@@ -314,6 +340,30 @@ pub fn key_of_heading(heading: &str) -> Option<&'static str> {
 /// Whether a heading is known to be of something that has no place in the model.
 pub fn is_unused(heading: &str) -> bool {
     UNUSED.contains(&stem(&split(heading).0))
+}
+
+/// Whether a heading is of a priority or an affinity.
+pub fn is_placement(heading: &str) -> bool {
+    let mut kinds = [PRIORITY_HEADINGS, AFFINITY_HEADINGS].into_iter();
+    kinds.any(|headings| look_up(headings, stem(&split(heading).0)).is_some())
+}
+
+/// The column that has the earliest of `known`. One with a unit, as in `CPU (%)`, is something else.
+fn placement_column(known: &[(&'static str, &[&str])], headings: &[String]) -> Option<Column> {
+    known.iter().find_map(|&(key, words)| {
+        let index = headings.iter().position(|heading| {
+            let (word, notes) = split(heading);
+            words.contains(&stem(&word))
+                && !heading.contains('%')
+                && !notes.iter().any(|note| is_unit(note))
+        })?;
+        Some(Column {
+            index,
+            heading: headings[index].clone(),
+            key,
+            unit: Unit::None,
+        })
+    })
 }
 
 /// Whether a heading, such as `Task set ID`, says which set a row is in.
@@ -364,7 +414,7 @@ impl Columns {
     pub fn parse(text: &str) -> Result<Self, String> {
         let heading = |heading: &str| match heading.trim() {
             "-" => Ok(String::new()),
-            known if key_of_heading(known).is_some() => Ok(known.to_owned()),
+            known if key_of_heading(known).is_some() || is_placement(known) => Ok(known.to_owned()),
             other => Err(format!(
                 "{} is no heading; use {KNOWN}, or - to skip a column",
                 quoted(other)
@@ -498,17 +548,27 @@ impl Header {
                 Some(key) => header.add(column(index, heading, key)?)?,
                 None if word.is_empty()
                     || key_of(word) == Some("utilisation")
+                    || is_placement(heading)
                     || is_unused(heading) => {}
                 None => header.unknown.push((index, heading.clone())),
             }
         }
-        // Under these headings of np-schedulability-analysis, in any order, deadlines are absolute.
+        let placement = [PRIORITY_HEADINGS, AFFINITY_HEADINGS];
+        header.columns.extend(
+            placement
+                .into_iter()
+                .filter_map(|known| placement_column(known, headings)),
+        );
+        // Under these headings of np-schedulability-analysis, in any order, deadlines are absolute
+        // and the smallest priority is the most urgent.
         if header.column("earliest").is_some() && words.iter().any(|word| word == "costmax") {
-            header
-                .columns
-                .iter_mut()
-                .filter(|column| column.key == "deadline")
-                .for_each(|column| column.key = "due");
+            for column in &mut header.columns {
+                column.key = match column.key {
+                    "deadline" => "due",
+                    "priority" => "rank",
+                    key => key,
+                };
+            }
         }
         if header.column("name").is_some() {
             header.columns.retain(|column| column.key != "id");

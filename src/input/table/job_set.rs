@@ -1,7 +1,7 @@
 //! The job sets of np-schedulability-analysis, whose reader skips the first line and takes eight
 //! columns by position.
 
-use super::header::{Columns, is_unused, key_of_heading};
+use super::header::{Columns, is_placement, is_unused, key_of_heading};
 use super::split::{Grid, Row, is_figure};
 
 pub const NAME: &str = "a job set of np-schedulability-analysis";
@@ -54,7 +54,7 @@ fn may_head(heading: &str, (_, keys): (&str, &[&str])) -> bool {
     let is_relative = keys.contains(&"due") && heading.to_lowercase().contains("rel");
     match key_of_heading(heading) {
         Some(key) => keys.contains(&key) && !is_relative,
-        None => keys.is_empty() || !is_unused(heading),
+        None => keys.is_empty() || !(is_unused(heading) || is_placement(heading)),
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod header;
 mod job_set;
+mod placement;
 mod remarks;
 mod sets;
 mod split;
@@ -20,6 +21,7 @@ use crate::model::Scenario;
 use crate::text::{listed, plural, quoted};
 pub use header::{Columns, key_of_heading};
 use header::{Header, KNOWN};
+use placement::Placement;
 pub use sets::by_line;
 use sets::{Opener, Sets};
 pub use split::{Grid, Row, find_header, grid};
@@ -79,6 +81,7 @@ pub fn from_grid(
     } = grid;
     Scenario::check_tasks(rows.len())
         .map_err(|error| FileError::new(&source.name, None, error.message))?;
+    let placement = Placement::new(&header, &rows);
     let sets = Sets::find(
         source,
         &header,
@@ -142,15 +145,10 @@ pub fn from_grid(
             continue;
         }
         check_width(source, row, headings.len(), delimiter)?;
-        if let Some(task) = task::read(
-            source,
-            &header,
-            row,
-            marks,
-            &format!("line {line}"),
-            &mut notes,
-        )? {
-            tasks.push(task.with(further(row)));
+        let place = format!("line {line}");
+        if let Some(task) = task::read(source, &header, row, marks, &place, &mut notes)? {
+            let placed = placement.read(row, &place, &mut notes);
+            tasks.push(task.with(further(row)).with(placed));
             offsets.push(row.offset);
         }
     }
@@ -158,6 +156,7 @@ pub fn from_grid(
         return Err(source.error_at(offset, "there are no tasks with any work below the header"));
     }
     remarks.extend(notes.into_remarks());
+    remarks.extend(placement.remarks(&tasks));
     remarks.extend(remarks::doubtful_point(
         &header,
         &rows,

@@ -47,6 +47,8 @@ fn meaning(column: &Column) -> String {
         "due" => "absolute deadline",
         "gap" => "period where there is none",
         "earliest" => "earliest arrival",
+        "rank" => "priority, negated since the smallest is the most urgent",
+        "core" | "cpu" | "cpus" | "cluster" => "affinity",
         key => key,
     };
     match column.unit {

@@ -18,16 +18,16 @@ pub struct Entries(Vec<(&'static str, Node)>);
 impl Entries {
     /// In milliseconds. A value that is no time is left for the scenario's rules to refuse.
     pub fn time(&self, key: &str) -> Option<f64> {
-        self.0
-            .iter()
-            .find(|(own, _)| *own == key)?
-            .1
-            .time(TimeUnit::Milliseconds)
-            .ok()
+        self.get(key)?.time(TimeUnit::Milliseconds).ok()
+    }
+
+    pub fn get(&self, key: &str) -> Option<&Node> {
+        let entry = self.0.iter().find(|(own, _)| *own == key);
+        entry.map(|(_, value)| value)
     }
 
     fn has(&self, key: &str) -> bool {
-        self.0.iter().any(|(own, _)| *own == key)
+        self.get(key).is_some()
     }
 
     fn take(&mut self, key: &str) -> Option<Node> {
@@ -55,8 +55,8 @@ impl Entries {
         Ok((!agrees).then_some("the period and the rate disagree, and the period is used; to use the rate, skip the period with --columns"))
     }
 
-    pub fn with(mut self, entry: Option<(&'static str, Node)>) -> Self {
-        self.0.extend(entry);
+    pub fn with(mut self, entries: impl IntoIterator<Item = (&'static str, Node)>) -> Self {
+        self.0.extend(entries);
         self
     }
 
@@ -81,7 +81,8 @@ pub fn read(
     };
     let mut entries = Entries(Vec::with_capacity(header.columns.len()));
     let cell = |column: &Column| row.cells.get(column.index).map_or("", String::as_str);
-    for column in header.columns.iter().filter(|column| column.key != "rate") {
+    let is_plain = |column: &&Column| column.key != "rate" && !column.is_placement();
+    for column in header.columns.iter().filter(is_plain) {
         let value = value(column, cell(column), marks).map_err(|message| error(column, message))?;
         entries.0.extend(value.map(|value| (column.key, value)));
     }

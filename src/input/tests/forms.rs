@@ -231,5 +231,5 @@ fn a_quote_that_swallows_rows_is_refused_but_a_note_of_two_lines_is_not() {
 
 #[test]
 fn a_column_that_is_ignored_is_named() {
-    assert!(load("a.csv", "C,T,priority\n1,10,3\n").unwrap().1[0].contains("\"priority\""));
+    assert!(load("a.csv", "C,T,bcet\n1,10,3\n").unwrap().1[0].contains("\"bcet\""));
 }

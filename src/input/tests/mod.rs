@@ -7,6 +7,7 @@ mod fuzz;
 mod horizon;
 mod limits;
 mod mistakes;
+mod placement;
 mod rates;
 mod readings;
 mod shapes;

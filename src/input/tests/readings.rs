@@ -26,8 +26,8 @@ fn each_file_has_its_right_reading() {
         (
             "jobset-short-headings.csv",
             "",
-            "{name: '1.1', wcet: 3, deadline: 12}, {name: '1.2', arrival: 12, wcet: 3, deadline: 12}, {name: '2.1', arrival: 4, wcet: 5, deadline: 16}",
-            &["never preempts", "\"Cmin\" and \"Prio\""],
+            "{name: '1.1', wcet: 3, deadline: 12, priority: -1}, {name: '1.2', arrival: 12, wcet: 3, deadline: 12, priority: -2}, {name: '2.1', arrival: 4, wcet: 5, deadline: 16, priority: -3}",
+            &["never preempts", "\"Cmin\""],
         ),
         (
             "two-sets.txt",
@@ -181,8 +181,8 @@ fn a_utilisation_gives_the_worst_case_only_where_nothing_else_does() {
 
 #[test]
 fn a_job_set_is_read_by_position_unless_a_heading_says_otherwise() {
-    let job = "{name: '1.2', arrival: 5, wcet: 3, deadline: 7}";
-    let warnings = ["never preempts", "\"y\"", "\"m\" and \"x\"", "jitter"];
+    let job = "{name: '1.2', arrival: 5, wcet: 3, deadline: 7, priority: -1}";
+    let warnings = ["never preempts", "\"y\"", "\"m\"", "jitter"];
     reads_as(
         "a.csv",
         "g,h,k,l,m,n,w,x,y\n1,2,4,5,1,3,12,1,0",

@@ -80,14 +80,14 @@ fn each_file_has_its_right_reading_and_its_warnings() {
         (
             "jobset-np.csv",
             "",
-            "{name: '1.1', wcet: 3, deadline: 12}, {name: '1.2', arrival: 12, wcet: 3, deadline: 12}, {name: '2.1', arrival: 4, wcet: 5, deadline: 16}",
-            &["never preempts", "\"Priority\""],
+            "{name: '1.1', wcet: 3, deadline: 12, priority: -1}, {name: '1.2', arrival: 12, wcet: 3, deadline: 12, priority: -2}, {name: '2.1', arrival: 4, wcet: 5, deadline: 16, priority: -3}",
+            &["never preempts", "\"Cost min\""],
         ),
         (
             "act-time.csv",
             "",
-            "{name: fan, wcet: 2, period: 10}, {name: pump, arrival: 5, wcet: 4, period: 20}",
-            &["no use for"],
+            "{name: fan, wcet: 2, period: 10, priority: 1}, {name: pump, arrival: 5, wcet: 4, period: 20, priority: 2}",
+            &["a larger priority is taken as more urgent"],
         ),
         (
             "jitter.csv",
@@ -302,8 +302,8 @@ fn rt_app_threads_have_instances_delays_loops_and_one_phase() {
             r#""loop": 1, "cpus": [0], "phases": {{"p": {{"loop": 3, "lock": "m", "run": 1000, {timer}}}}}"#
         )),
         "",
-        "{name: t, arrivals: [0, 10, 20], wcet: 1, deadline: 10}",
-        &["affinities", "the event lock"],
+        "{name: t, arrivals: [0, 10, 20], wcet: 1, deadline: 10, cpus: [0]}",
+        &["the event lock"],
     );
     refused(
         "a.json",

@@ -42,13 +42,13 @@ fn an_older_file_lacks_attributes() {
 }
 
 #[test]
-fn overheads_caches_and_priorities_make_one_warning() {
+fn overheads_and_caches_make_one_warning() {
     let text = XML
         .replace("cs_overhead=\"0\"", "cs_overhead=\"5\"")
         .replace("<processors>", "<cache name=\"L1\"/><processors>");
     assert_eq!(
-        remarks(&text.replace("id=\"3\"", "priority=\"1\"")),
-        ["its caches, overheads and priorities are ignored, because the model has none"]
+        remarks(&text),
+        ["its caches and overheads are ignored, because the model has none"]
     );
 }
 
