@@ -106,7 +106,9 @@ impl Opening {
             (None, Some(preset)) => Home::Preset(preset.name.to_owned()),
             (None, None) => Home::StandardInput,
         };
-        let warnings = loaded.remarks(&overrides);
+        let options = choices.over(own);
+        let mut warnings = loaded.remarks(&overrides);
+        warnings.extend(options.unheeded(&[options.policy], &workload.scenario().tasks));
         let reading = loaded.reading(&overrides);
         let base = Scenario {
             horizon: loaded.scenario_with(&overrides).horizon,
@@ -126,7 +128,7 @@ impl Opening {
             steps: Vec::new(),
             saved: Vec::new(),
             choices,
-            options: choices.over(own),
+            options,
             overload: None,
         };
         let warning =

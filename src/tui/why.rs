@@ -53,11 +53,15 @@ fn without_plan(history: &History, job: JobId, name: &str) -> String {
         }
         (Some(segment), Some(explanation)) if explanation.tasks.is_some() => {
             let alone = simulator.explain_alone(segment.core);
-            let own_choice = if alone.is_some_and(|alone| alone.taken < explanation.taken) {
-                ""
-            } else {
-                ": the slowest that is fast enough and worth using"
-            };
+            let is_fixed = simulator
+                .placement()
+                .is_some_and(|placement| placement.speeds.is_some());
+            let own_choice =
+                if is_fixed || alone.is_some_and(|alone| alone.taken < explanation.taken) {
+                    ""
+                } else {
+                    ": the slowest that is fast enough and worth using"
+                };
             format!(
                 "{name} is on {}, which takes {}{own_choice}. {}",
                 cores_text(workload, &[segment.core]),

@@ -44,7 +44,14 @@ impl App {
     pub(super) fn set_policy(&mut self, index: usize) {
         let mut session = self.session.clone();
         session.choices.policy = Some(PolicyKind::all()[index]);
-        self.restart(session, |_| {});
+        self.restart(session, |app| {
+            let options = app.session.wanted();
+            if let Some(warning) =
+                options.unheeded(&[options.policy], &app.workload().scenario().tasks)
+            {
+                app.tell(format!("Warning: {warning}."));
+            }
+        });
     }
 
     /// The policy that is shown beside the one in use.

@@ -46,7 +46,7 @@ fn help_errors_and_the_other_views_at_both_sizes() {
         ("error_gamma", "paper-1.25", "rjg0.01<Enter>"),
         ("rejection", "surprise", "rr"),
         ("edf_miss", "dhall", &format!("{EDF}rrr")),
-        ("la_edf", "pillai-shin", "P<End>k<Enter>nn<Tab>"),
+        ("la_edf", "pillai-shin", "P<End>kkk<Enter>nn<Tab>"),
         ("view_power", "paper-1.25", "r2"),
         ("view_fluid_path", "periodic", "jjrrr3"),
         ("view_gamma", "paper-1.25", "4"),
@@ -54,6 +54,7 @@ fn help_errors_and_the_other_views_at_both_sizes() {
         ("curve", "paper-1.25", "Cj<Enter>r"),
         ("view_curve", "paper-1.25", "Cj<Enter>5"),
         ("sleep", "race-to-sleep", "rrnnn"),
+        ("pinned_fp", "periodic", "P<End><Enter>nn"),
         ("juno", "periodic", "Cjjjj<Enter>r<Tab>"),
         ("hedged_outlast", "hedging", "jjrrrp<Tab><Tab>"),
     ] {

@@ -77,6 +77,7 @@ fn session(seed: u64) {
         // it the small ones.
         solver: Some(solver).filter(|&solver| solver != crate::policy::SolverChoice::Clarabel),
         window,
+        max_load: Some(max_load),
     };
     let opening = Opening::new(&loaded, Overrides::default(), choices).unwrap();
     let Ok(mut app) = App::headless(

@@ -90,7 +90,11 @@ fn why_names_the_deadline_the_other_jobs_or_the_cheapest_speed() {
         ("jw", "between 10 and 20 ms, the core is busy, with c."),
         ("jjjw", "speed 0.15. Nothing slower is cheaper"),
         ("Pjjjj<Enter>w", "static runs every job at that one speed"),
-        ("P<End><Enter>nnw", "It asks for speed 0.6"),
+        ("P<End>kk<Enter>nnw", "It asks for speed 0.6"),
+        (
+            "P<End>k<Enter>nnw",
+            "takes speed 1. It asks for speed 1, which its clock was set to",
+        ),
     ] {
         let app = stepped(&path, keys);
         assert!(message(&app).contains(reason), "{}", message(&app));
@@ -109,7 +113,7 @@ fn side_by_side_shares_the_cursor_and_an_injection_reaches_both_runs() {
                 .spent_by(app.history.simulator().now())
         })
     };
-    let mut app = stepped("pillai-shin", "P<End>k<Enter>b<End>kk<Enter>");
+    let mut app = stepped("pillai-shin", "P<End>kkk<Enter>b<End>kkkk<Enter>");
     assert_eq!(ends(&app), [0.0, 0.0]);
     press(&mut app, "G8<Enter>");
     assert!((ends(&app)[0] - spent(&app)).abs() < 1e-9);
