@@ -10,7 +10,7 @@ fn under(policy: &str) -> Options {
 }
 
 /// Tasks of every kind whose densities add up to `load` on one core, so that they fit.
-fn mixed_tasks(random: &mut Random, load: f64) -> Vec<Task> {
+pub fn mixed_tasks(random: &mut Random, load: f64) -> Vec<Task> {
     let weights: Vec<f64> = (0..=random.below(5))
         .map(|_| random.log_uniform(0.05, 1.0))
         .collect();

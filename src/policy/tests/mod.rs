@@ -4,6 +4,7 @@ mod audit;
 mod boards;
 mod classic;
 mod hedged;
+mod pinned;
 mod properties;
 pub mod sample;
 pub mod sleep;

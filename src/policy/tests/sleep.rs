@@ -135,10 +135,11 @@ fn sleep_delays_no_announced_job_of_a_classic_policy() {
             processor: with_states(&scenario.processor, |_| Vec::new()),
             ..scenario.clone()
         };
+        // A pinned policy may choose other cores and clocks where it can sleep.
         let classics: Vec<PolicyKind> = PolicyKind::ALL
             .iter()
             .copied()
-            .filter(|policy| !policy.plans())
+            .filter(|policy| !policy.plans() && !policy.pins())
             .collect();
         let options = Options::default().with_policy(*random.pick(&classics));
         let [Ok(asleep), Ok(awake)] =

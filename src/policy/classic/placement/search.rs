@@ -80,7 +80,7 @@ pub fn least_power(
         });
         let is_proven = search.best.is_none()
             && count <= SOME_TASKS
-            && search.try_all(&[top.clone()], exhaustive_steps);
+            && search.try_all(std::slice::from_ref(&top), exhaustive_steps);
         if search.best.is_none() {
             return Err(Shortfall {
                 tasks: packing.tasks(),
