@@ -13,6 +13,7 @@ mod choices;
 mod first_release;
 mod keys;
 mod measure;
+mod pinned;
 #[path = "../../tests/cli/pty.rs"]
 mod pty;
 mod simso;
@@ -217,13 +218,14 @@ fn key_to_frame(_folder: &Path) {
 
 fn main() {
     type Part = fn(&Path);
-    let parts: [(&str, Part); 10] = [
+    let parts: [(&str, Part); 11] = [
         ("planning", planning),
         ("simso", simso::compare),
         ("first-release", first_release::compare),
         ("hedging", hedging),
         ("choices", choices::compare),
         ("boards", boards::compare),
+        ("pinned", pinned::compare),
         ("sleep", sleep::compare),
         ("scaling", scaling),
         ("keys", key_to_frame),

@@ -105,7 +105,7 @@ impl Binary {
 }
 
 pub fn generated(folder: &Path, recipe: &str, seed: u64) -> String {
-    let file = folder.join(format!("{}-{seed}.yaml", recipe.replace(' ', "")));
+    let file = folder.join(format!("{}-{seed}.yaml", recipe.replace([' ', '/'], "")));
     std::fs::write(
         &file,
         Binary::ours().output("generate", "", &format!("{recipe} --seed {seed}")),
