@@ -5,6 +5,6 @@ scenarios:
 processors: [xscale, powerpc]
 gammas: {min: 0.3, max: 0.7}
 policies: [feedback, open-loop, ideal, full-speed, static, hedged,
-           edf, rm, static-edf, cc-edf, la-edf, grub-pa]
+           edf, rm, static-edf, cc-edf, la-edf, grub-pa, pinned-edf, pinned-fp]
 seeds: {from: 1, to: 10}
 plot: {x: load, baseline: ideal}
