@@ -13,6 +13,8 @@ mod pinned;
 #[cfg(unix)]
 mod pty;
 mod reading;
+#[cfg(unix)]
+mod script;
 mod sleep;
 mod studies;
 #[cfg(unix)]
