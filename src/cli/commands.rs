@@ -19,7 +19,7 @@ use crate::input::presets::{self, Kind};
 use crate::input::{FileError, Loaded, Source, is_processor, likely, processor_to_yaml, to_yaml};
 use crate::model::{Cores, InputError, Named, Overrides, Ticks, Workload};
 use crate::policy::{self, Options, PolicyKind};
-use crate::report::{self, Deployment, Format, Look, LpFile, RunReport, Script, Sheet};
+use crate::report::{self, Deployment, Format, Look, LpFile, RtApp, RunReport, Script, Sheet};
 use crate::simulator::{Outcome, RunError};
 use crate::study::{self, Comparison, Recipe, Shard, SizeError, Sizing, Study};
 use crate::text::{plural, quoted};
@@ -218,6 +218,12 @@ fn export_to_linux(arguments: &Single, name: &str, outcome: &Outcome) -> Result<
     let deployment = Deployment::new(outcome).map_err(Failure::Usage)?;
     warn(report::miss_note(outcome));
     warn(deployment.warnings.clone());
+    if arguments.format == Format::RtApp {
+        let workload = RtApp::new(&deployment).map_err(Failure::Usage)?;
+        warn(workload.warnings());
+        note([workload.note()]);
+        return deliver(arguments.output.file.as_deref(), |out| workload.write(out));
+    }
     let script = Script(&deployment);
     warn(script.warning());
     deliver(arguments.output.file.as_deref(), |out| {

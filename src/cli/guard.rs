@@ -72,6 +72,7 @@ pub fn misnamed_output(command: &Command) -> Option<String> {
         None => ("YAML", ["yaml", "yml"].contains(&ending.as_str())),
         Some(Format::Table) => ("a text table", false),
         Some(Format::Perfetto) => ("a trace in JSON", ending == "json"),
+        Some(Format::RtApp) => ("rt-app's JSON", ending == "json"),
         Some(format) => (format.name(), ending == format.name()),
     };
     let advice = match Format::from_name(&ending) {

@@ -23,7 +23,7 @@ use std::ops::Range;
 pub use axis::Scale;
 pub use chart::{Chart, Figure, Look, Mark, Series, Style};
 pub use file::save;
-pub use linux::{Deployment, Script};
+pub use linux::{Deployment, RtApp, Script};
 pub use notes::{
     fallback_note, long_run_note, miss_note, overload_note, wasteful_note, wasteful_notes,
 };
@@ -52,6 +52,8 @@ pub enum Format {
     Lp,
     /// A pinned placement for Linux, which [`Script`] writes.
     Sh,
+    /// A pinned placement as a workload, which [`RtApp`] writes.
+    RtApp,
 }
 
 impl Named for Format {
@@ -63,6 +65,7 @@ impl Named for Format {
         Self::Perfetto,
         Self::Lp,
         Self::Sh,
+        Self::RtApp,
     ];
 
     fn name(self) -> &'static str {
@@ -74,6 +77,7 @@ impl Named for Format {
             Self::Perfetto => "perfetto",
             Self::Lp => "lp",
             Self::Sh => "sh",
+            Self::RtApp => "rt-app",
         }
     }
 }
@@ -122,7 +126,7 @@ impl<'a> RunReport<'a> {
 
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         match format {
-            Format::Table | Format::Lp | Format::Sh => table::run(self, out),
+            Format::Table | Format::Lp | Format::Sh | Format::RtApp => table::run(self, out),
             Format::Json => json::run(self, out),
             Format::Csv => csv::write(records::segments_with_jobs(self.outcome), out),
             Format::Svg => svg::gantt(self, out),
@@ -142,7 +146,9 @@ pub fn write_comparison(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     match format {
-        Format::Table | Format::Lp | Format::Sh => table::comparison(name, comparison, out),
+        Format::Table | Format::Lp | Format::Sh | Format::RtApp => {
+            table::comparison(name, comparison, out)
+        }
         Format::Json | Format::Perfetto => json::comparison(name, comparison, out),
         Format::Csv => csv::write(records::comparison(comparison), out),
         Format::Svg => svg::figure(&charts::over_time(name, comparison), look, out),
@@ -175,7 +181,7 @@ pub fn write_sweep(
     let means = summarise(rows, &study.policies);
     let basis = shown_basis(study, rows);
     match format {
-        Format::Table | Format::Lp | Format::Sh => {
+        Format::Table | Format::Lp | Format::Sh | Format::RtApp => {
             table::sweep(study, rows.len(), &means, basis, out)
         }
         Format::Json | Format::Perfetto => {
@@ -211,6 +217,6 @@ impl Format {
 
     /// Whether it is written from a [`Deployment`], and so needs a pinned policy.
     pub fn is_for_linux(self) -> bool {
-        matches!(self, Self::Sh)
+        matches!(self, Self::Sh | Self::RtApp)
     }
 }

@@ -13,6 +13,7 @@ mod pinned;
 #[cfg(unix)]
 mod pty;
 mod reading;
+mod rt_app;
 #[cfg(unix)]
 mod script;
 mod sleep;

@@ -236,6 +236,7 @@ impl Reader<'_> {
                     }
                     "default_policy" => class = self.class(property),
                     "calibration" => calibration = Some(property),
+                    key if key.starts_with("x-") => {}
                     _ => self.ignore(UNUSED, property),
                 }
             }

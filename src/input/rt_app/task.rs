@@ -94,6 +94,7 @@ impl Reader<'_> {
             self.notes.add("it runs for longer than dl-runtime, which would throttle it, so dl-runtime is used", thread.name);
         }
         let deadline = reservation.map_or(period, |reserved| deadline.unwrap_or(reserved));
+        let deadline = thread.deadline.unwrap_or(deadline);
         let mut entries = vec![("wcet", time(wcet)), ("deadline", time(deadline))];
         entries.extend(self.releases(property, thread, &jobs, period, wcet)?);
         entries.extend(self.placement(thread));

@@ -54,6 +54,8 @@ pub struct Thread<'a> {
     pub loops: f64,
     pub instances: f64,
     pub delay: f64,
+    /// From `x-deadline`, for a deadline that rt-app has no key for.
+    pub deadline: Option<f64>,
     /// Its timer's name and period.
     pub timer: Option<(String, f64)>,
     /// Whether it has `exec`, whose thread waited for its `period` after each loop.
@@ -83,6 +85,11 @@ impl Reader<'_> {
                 "instance" => thread.instances = self.count(property)?,
                 "delay" => thread.delay = self.amount(property)?,
                 "loop" => thread.loops = self.loops(property)?,
+                "x-deadline" => thread.deadline = self.time(property)?,
+                "x-name" => match &property.value {
+                    Value::StringLit(name) => thread.name = &name.value,
+                    _ => self.ignore("a name is text", property),
+                },
                 "phases" => phases = Some(property),
                 key if event_of(key).is_some() => events.push(property),
                 _ => self.setting(property, &mut thread.scheduling, &mut placement)?,
@@ -264,6 +271,7 @@ impl Reader<'_> {
             match (key_of(property).as_str(), &property.value) {
                 ("ref", Value::StringLit(name)) => reference = name.value.to_string(),
                 ("period", _) => period = Some(self.amount(property)?),
+                ("mode", Value::StringLit(mode)) if mode.value == "absolute" => {}
                 ("mode", _) => self.ignore(
                     "jobs arrive on time even after a miss, as with an absolute timer",
                     property,

@@ -1,10 +1,12 @@
 //! A pinned placement in Linux's terms: CPU numbers, scheduling classes and their limits. Every
 //! export to Linux starts from the [`Deployment`] that is checked here.
 
+mod rt_app;
 mod script;
 
 use std::ops::RangeInclusive;
 
+pub use rt_app::RtApp;
 pub use script::Script;
 
 use crate::display::WorkloadText;
