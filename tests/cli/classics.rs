@@ -137,7 +137,7 @@ fn compare_on_an_overloaded_set_exits_with_3_and_prints_the_rows_that_ran() {
     assert_eq!(output.status.code(), Some(3));
     let rows = rows(&String::from_utf8(output.stdout).unwrap());
     let statuses: Vec<&str> = rows.iter().map(|row| row["status"].as_str()).collect();
-    assert_eq!(statuses, [["infeasible"; 6], ["missed"; 6]].concat());
+    assert_eq!(statuses, [&["infeasible"; 6][..], &["missed"; 8]].concat());
     assert!(
         piped("compare cases/overloaded-window.yaml --policy edf,rm", "")
             .status

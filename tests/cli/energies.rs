@@ -192,7 +192,9 @@ fn compare_runs_every_policy_and_says_when_they_ran_different_jobs() {
             "static-edf",
             "cc-edf",
             "la-edf",
-            "grub-pa"
+            "grub-pa",
+            "pinned-edf",
+            "pinned-fp"
         ]
     );
     assert_close(number(&rows[3], "above_idle"), 0.5 * 13.5 * (750.0 - 12.0));

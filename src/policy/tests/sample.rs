@@ -58,11 +58,16 @@ pub fn board(random: &mut Random) -> Chip {
         let chip = &random.pick(&PROCESSORS[4..]).1;
         let counts = chip.kinds().iter().map(|_| 1 + random.below(3)).collect();
         let awake = |kind: &CoreKind| CoreKind {
-            processor: kind
-                .processor
-                .clone()
-                .with_sleep_states(Vec::new())
-                .unwrap(),
+            processor: {
+                let mut processor = kind
+                    .processor
+                    .clone()
+                    .with_sleep_states(Vec::new())
+                    .unwrap();
+                // It may get more cores than the real board has CPUs.
+                processor.cpus.clear();
+                processor
+            },
             ..*kind
         };
         let chip = Chip::board(

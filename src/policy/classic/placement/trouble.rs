@@ -69,7 +69,7 @@ fn too_heavy(view: &View, problem: &Problem) -> Option<String> {
             .map(|core| problem.clock(core));
         let Some(clock) = clocks.max_by(|a, b| a.top_speed().total_cmp(&b.top_speed())) else {
             return Some(format!(
-                "the affinity of {} is {:?}, which {} lacks",
+                "the affinity of {} is {}, which {} lacks",
                 name(),
                 problem.affinity(task)?,
                 view.platform_label()
