@@ -202,6 +202,7 @@ impl PolicyKind {
                 let test = Test {
                     scheduler,
                     max_load: options.max_load.get(),
+                    is_rough: false,
                 };
                 Ok((classic::pinned::build(view, test, placement), Kind::Start))
             }

@@ -167,7 +167,7 @@ impl<'a> FixedClock<'a> {
         best
     }
 
-    /// The least power that a unit of work a unit of time costs at a speed from `least` up.
+    /// The least energy for a unit of work, at any speed from `least` up.
     pub fn least_price(&self, least: f64) -> f64 {
         let mut best = f64::INFINITY;
         self.for_levels(least, 0.0, |level| {

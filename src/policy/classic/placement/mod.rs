@@ -188,7 +188,12 @@ impl Partitioner {
             });
         let Some((core, speed, _)) = offers.min_by(|a, b| a.2.total_cmp(&b.2)) else {
             let name = trouble::names(view, [task].into_iter());
-            return self.overload(view, task, &format!("{name} was not announced, and no core has room for it at the clocks that were set"));
+            let waking = if view.sleep_table().is_empty() {
+                ""
+            } else {
+                ", with the time that a sleeping core takes to wake"
+            };
+            return self.overload(view, task, &format!("{name} was not announced, and no core can meet its deadline without changing a clock that is in use{waking}"));
         };
         self.pinned
             .iter_mut()

@@ -338,7 +338,7 @@ impl<'a> Packing<'a> {
     }
 }
 
-/// How much work is left out with these tasks. It is at least their rate.
+/// The penalty for leaving tasks out is in proportion to this: the sum of their densities.
 fn weight(tasks: &[Sporadic]) -> f64 {
     tasks.iter().map(Sporadic::density).sum()
 }

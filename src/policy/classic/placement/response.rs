@@ -13,10 +13,10 @@ use super::schedulability::{MOST_ITERATIONS, Supply};
 use super::sporadic::Sporadic;
 use crate::policy::classic::bandwidth::AT_BOUND;
 
-pub fn passes(tasks: &[Sporadic], supply: Supply, effort: &mut Effort) -> bool {
+pub fn passes(tasks: &[Sporadic], supply: Supply, is_rough: bool, effort: &mut Effort) -> bool {
     effort.spend(2 * tasks.len())
         && with_rivals(tasks, supply).all(|(own, rivals, rough)| {
-            is_in_time(own, rough) || exact(own, rivals, supply, effort).is_some()
+            is_in_time(own, rough) || !is_rough && exact(own, rivals, supply, effort).is_some()
         })
 }
 

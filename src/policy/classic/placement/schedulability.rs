@@ -62,6 +62,8 @@ pub struct Test {
     pub scheduler: Scheduler,
     /// The most of its time that a core may be busy for.
     pub max_load: f64,
+    /// Whether response times are only bounded from above, which is quicker but fails some tasks that fit.
+    pub is_rough: bool,
 }
 
 impl Test {
@@ -83,7 +85,7 @@ impl Test {
         load.rate <= self.capacity(supply.speed)
             && match self.scheduler {
                 Scheduler::EarliestDeadline => fits_evenly || demand::passes(tasks, supply, effort),
-                Scheduler::FixedPriority => response::passes(tasks, supply, effort),
+                Scheduler::FixedPriority => response::passes(tasks, supply, self.is_rough, effort),
             }
     }
 }

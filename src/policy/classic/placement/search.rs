@@ -124,10 +124,15 @@ impl<'a> Search<'a> {
     fn try_promising(&mut self, settings: &'a [Setting<'a>]) {
         let mut packings: Vec<(f64, Packing)> = Vec::new();
         let last_step = self.effort.steps() + self.steps;
-        for setting in settings {
-            if !self.has_hope(setting) || self.effort.steps() > last_step {
-                break;
-            }
+        let (mut place, mut stride) = (0, 1_usize);
+        while let Some(setting) = settings.get(place).filter(|setting| self.has_hope(setting)) {
+            // Out of steps, it samples the rest ever more thinly, as the first may all be too tight.
+            stride += if self.effort.steps() > last_step {
+                stride.div_ceil(2)
+            } else {
+                0
+            };
+            place += stride;
             let packing = Packing::greedy(self.problem, setting, &mut self.effort);
             if packing.left_out.is_empty() && packing.cost_at(0.0) < self.to_beat() {
                 self.offer(packing.tasks());

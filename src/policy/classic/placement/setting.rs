@@ -20,6 +20,10 @@ const PENALTY: f64 = 1e6;
 /// Past this many pairs of a setting and a task, some levels are passed over.
 const MOST_PAIRS: usize = 1_000_000;
 
+/// Exact response times take time in the square of a core's tasks. With more tasks than this they are
+/// packed by a rough bound, and only the finished placement is analysed exactly.
+const MOST_EXACT_TASKS: usize = 1000;
+
 #[derive(Debug, Clone)]
 pub struct Setting<'a> {
     /// For each cluster. Those that are shared are set.
@@ -31,7 +35,7 @@ pub struct Setting<'a> {
 }
 
 impl<'a> Setting<'a> {
-    /// Every shared clock at its top level, under which fits whatever fits at all.
+    /// Every shared clock at its top level. A placement that fits under any setting fits under this.
     pub fn top(problem: &Problem<'a>) -> Self {
         let clusters = problem.platform.all_clusters().iter().zip(&problem.clocks);
         let clocks = clusters.map(|(cluster, clock)| {
@@ -87,7 +91,10 @@ impl<'a> Setting<'a> {
         settings
     }
 
-    fn new(problem: &Problem<'a>, clocks: Vec<FixedClock<'a>>) -> Self {
+    fn new(problem: &Problem<'a>, mut clocks: Vec<FixedClock<'a>>) -> Self {
+        clocks
+            .iter_mut()
+            .for_each(|clock| clock.test.is_rough = problem.tasks.len() > MOST_EXACT_TASKS);
         let clusters = || {
             let all = problem.platform.all_clusters().iter().zip(&clocks);
             all.filter(|(cluster, _)| !cluster.cores.is_empty())

@@ -4,10 +4,6 @@
 use crate::policy::classic::bandwidth::Bandwidth;
 use crate::simulator::View;
 
-/// A one-off job draws no power in the long run. Beside periodic tasks it counts for this part of
-/// its work, which is only enough to choose among placements that are otherwise equal.
-const ONE_OFF_WEIGHT: f64 = 1e-3;
-
 /// A time that passes a multiple of a period by no more than this part of itself does so only by
 /// floating-point rounding.
 const AT_MULTIPLE: f64 = 1e-14;
@@ -22,7 +18,8 @@ pub struct Sporadic {
     /// The least time between two arrivals. It is infinite for a task with one job.
     pub period: f64,
     /// The work that it brings in a unit of time, by which its power is reckoned. That is its
-    /// utilisation or, for a one-off job, its work spread over the run.
+    /// utilisation. A one-off job adds nothing to the long run, so its rate is 0, unless no task is
+    /// periodic; then it is its work spread over the run.
     pub rate: f64,
     /// The larger is the more urgent.
     pub priority: i64,
@@ -37,7 +34,11 @@ impl Sporadic {
         let last_due = one_offs.map(|(_, job)| job.due).max().unwrap_or(0) as f64;
         let is_any_periodic = (0..view.task_count())
             .any(|task| view.task_times(task).announced && view.task_period(task).is_some());
-        let weight = if is_any_periodic { ONE_OFF_WEIGHT } else { 1.0 };
+        let run = if is_any_periodic {
+            f64::INFINITY
+        } else {
+            last_due
+        };
         let sporadic = |(task, priority): (u32, i64)| {
             let times = view.task_times(task);
             let period = times
@@ -48,7 +49,7 @@ impl Sporadic {
                 wcet: times.wcet,
                 deadline: times.deadline,
                 period: period.unwrap_or(f64::INFINITY),
-                rate: times.wcet / period.unwrap_or(last_due.max(times.deadline) / weight),
+                rate: times.wcet / period.unwrap_or(run.max(times.deadline)),
                 priority,
                 announced: times.announced,
             }

@@ -20,12 +20,19 @@ pub fn names(view: &View, tasks: impl ExactSizeIterator<Item = u32>) -> String {
 
 pub fn explain(view: &View, problem: &Problem, shortfall: &Shortfall) -> String {
     let proof = too_heavy(view, problem).or_else(|| too_many(view, problem, &shortfall.left_out));
+    let is_listed =
+        |task: &Sporadic| task.period.is_finite() && view.task_period(task.task).is_none();
+    let gaps = if problem.tasks.iter().any(is_listed) {
+        " if listed arrivals may keep coming at their least gap"
+    } else {
+        ""
+    };
     if let Some(proof) = proof {
-        return format!("no placement exists: {proof}");
+        return format!("no placement exists{gaps}: {proof}");
     }
     let test = match problem.test.scheduler {
         Scheduler::EarliestDeadline => "the processor-demand test",
-        Scheduler::FixedPriority => "response-time analysis",
+        Scheduler::FixedPriority => "response-time analysis with these priorities",
     };
     let left_out = names(view, shortfall.left_out.iter().map(|task| task.task));
     let trouble = format!(
