@@ -71,6 +71,12 @@ impl PeriodicSet {
         self
     }
 
+    /// Only the announced tasks, if there are any.
+    pub fn announced(mut self) -> Option<Self> {
+        self.scenario.tasks.retain(|task| task.announced);
+        Self::of(&self.scenario)
+    }
+
     pub fn loads(&self) -> impl Iterator<Item = Load> {
         self.scenario.tasks.iter().filter_map(|task| {
             Some(Load {

@@ -35,8 +35,15 @@ pub struct SteadyState {
 impl SteadyState {
     /// Its power will be measured on about so many jobs. `None` if no task is periodic.
     pub fn of(workload: &Workload, jobs: usize) -> Option<Self> {
-        let set = PeriodicSet::of(workload.scenario())?;
-        let (feasible, length) = decide(&set, workload.platform(), jobs);
+        Some(Self::new(
+            PeriodicSet::of(workload.scenario())?,
+            workload.platform(),
+            jobs,
+        ))
+    }
+
+    fn new(set: PeriodicSet, platform: &Platform, jobs: usize) -> Self {
+        let (feasible, length) = decide(&set, platform, jobs);
         let facts = LongRun {
             feasible,
             power: None,
@@ -46,12 +53,12 @@ impl SteadyState {
             is_few_draws: false,
             lost_jobs: 0,
         };
-        Some(Self {
+        Self {
             set,
             facts,
             length,
             jobs,
-        })
+        }
     }
 
     /// Where γ varies, a short hyperperiod is measured several times over.
@@ -149,13 +156,19 @@ pub fn add_totals(
     if shown {
         Bounds::new().add_to((), outcome);
     }
-    let steady = SteadyState::of(&outcome.workload, MEASURED_JOBS).map(|steady| match is_plan {
-        true => SteadyState {
-            set: steady.set.at_worst_case(),
-            ..steady
-        },
-        false => steady,
-    });
+    let mut set = PeriodicSet::of(outcome.workload.scenario());
+    if is_plan {
+        // A placement keeps no room for an unannounced task.
+        let placed = |set: PeriodicSet| {
+            if options.policy.pins() {
+                set.announced()
+            } else {
+                Some(set)
+            }
+        };
+        set = set.and_then(placed).map(PeriodicSet::at_worst_case);
+    }
+    let steady = set.map(|set| SteadyState::new(set, outcome.workload.platform(), MEASURED_JOBS));
     let long_run = steady
         .as_ref()
         .map(|steady| match (shown, is_plan && options.policy.plans()) {
@@ -209,10 +222,17 @@ fn run_stretch(
 ) -> Result<Outcome, RunError> {
     let placement = own.and_then(|own| {
         let tasks = &own.workload.scenario().tasks;
-        let periodic: Vec<usize> = (0..tasks.len())
-            .filter(|&task| tasks[task].period().is_some())
-            .collect();
-        Some(own.pinning()?.of_only(&periodic))
+        let mut names = stretch
+            .scenario()
+            .tasks
+            .iter()
+            .map(|task| &task.name)
+            .peekable();
+        let is_kept = |&task: &usize| names.next_if_eq(&&tasks[task].name).is_some();
+        Some(
+            own.pinning()?
+                .of_only(&(0..tasks.len()).filter(is_kept).collect::<Vec<_>>()),
+        )
     });
     policy::run_placed(stretch, for_stretch(options), placement.as_ref(), progress)
 }

@@ -12,6 +12,8 @@ use crate::simulator::{Counts, Infeasibility, LongRun, Outcome, Placement, Progr
 const PAST_BEST: usize = 2;
 /// A smaller part of the energy is no reason for another core.
 const NEGLIGIBLE: f64 = 1e-6;
+/// The same under a pinned policy, whose search may miss the best placement by about so much.
+const NEGLIGIBLE_IF_PINNED: f64 = 1e-3;
 
 #[derive(Debug, thiserror::Error)]
 pub enum SizeError {
@@ -150,8 +152,13 @@ impl Sizing {
             .enumerate()
             .filter(|(_, candidate)| !(is_any_known && candidate.is_undecided()));
         let merits = merits.filter_map(|(place, candidate)| Some((place, candidate.merit()?)));
+        let negligible = if self.options.policy.pins() {
+            NEGLIGIBLE_IF_PINNED
+        } else {
+            NEGLIGIBLE
+        };
         let is_better = |(lost, power): (usize, f64), (least_lost, least_power): (usize, f64)| {
-            lost < least_lost || lost == least_lost && power < least_power * (1.0 - NEGLIGIBLE)
+            lost < least_lost || lost == least_lost && power < least_power * (1.0 - negligible)
         };
         let best = merits.reduce(|best, next| {
             if is_better(next.1, best.1) {

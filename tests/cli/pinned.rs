@@ -147,3 +147,12 @@ fn the_long_run_keeps_the_clock_that_a_one_off_job_needed() {
         0.1 * 1600.0 + 0.9 * 40.0,
     );
 }
+
+#[test]
+fn a_one_off_job_adds_no_load_and_a_plan_leaves_an_unannounced_task_out_of_the_long_run() {
+    let full = "tasks: [{wcet: 4, period: 10, deadline: 20}, {wcet: 1, deadline: 50}, {wcet: 3, period: 10, announced: false}]";
+    let report = plan_of("--policy pinned-edf", full);
+    assert_eq!(report["placement"][1]["speed"], 0.4);
+    // XScale draws 170 mW at that speed.
+    assert_close(report["long_run"]["power_mw"].as_f64().unwrap(), 170.0);
+}

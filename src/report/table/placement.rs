@@ -80,10 +80,22 @@ pub(super) fn optimum_note(outcome: &Outcome) -> Option<String> {
     const NOTABLE: f64 = 5e-4;
     let optimum = outcome.optimum?;
     let power = grouped(optimum.power, 5);
+    let is_bound = outcome
+        .workload
+        .scenario()
+        .tasks
+        .iter()
+        .any(|task| task.affinity.is_some());
+    let optimal = format!(
+        "The optimal scheduler, which moves jobs and changes clocks{},",
+        if is_bound {
+            " and ignores affinities"
+        } else {
+            ""
+        }
+    );
     if outcome.is_unplaced() {
-        return Some(format!(
-            "The optimal scheduler, which may move jobs between cores, fits these tasks at {power} mW."
-        ));
+        return Some(format!("{optimal} fits these tasks at {power} mW."));
     }
     let own = outcome.lasting_power().filter(|&own| own > 0.0)?;
     let saving = match 1.0 - optimum.power / own {
@@ -96,7 +108,5 @@ pub(super) fn optimum_note(outcome: &Outcome) -> Option<String> {
             percent((1.0 - bound / own).max(0.0))
         )
     });
-    Some(format!(
-        "The optimal scheduler, which moves jobs and changes clocks, {saving}: it draws {power} mW.{bound}"
-    ))
+    Some(format!("{optimal} {saving}: it draws {power} mW.{bound}"))
 }
