@@ -275,7 +275,7 @@ fn overlap_remark(tasks: &[Task]) -> Option<String> {
         let names = listed(names.into_iter(), 3);
         format!(
             "the deadline of {names} is beyond the period or the next arrival, so two jobs of one \
-             task may run at once"
+             task may run at once under a policy that plans"
         )
     })
 }

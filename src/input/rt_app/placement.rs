@@ -90,10 +90,9 @@ impl Reader<'_> {
         };
         let mut note = |note: &str| self.notes.add(note, thread.name);
         let mut entries = Vec::new();
-        if phases
-            .iter()
-            .any(|phase| phase.priority != phase.fixed_priority())
-        {
+        if phases.iter().any(|phase| {
+            phase.fixed_priority().is_none() && phase.priority.is_some_and(|priority| priority != 0)
+        }) {
             note(
                 "it is not under SCHED_FIFO or SCHED_RR, so its \"priority\" is no fixed priority, and is ignored",
             );

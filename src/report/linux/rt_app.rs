@@ -257,7 +257,8 @@ fn string(text: &str) -> String {
     serde_json::Value::from(text).to_string()
 }
 
-/// The task's name, if it can be part of a file's. Otherwise a like one that is not `taken`.
+/// rt-app names a log file after each thread. So a task's name is shortened or loses its slashes if
+/// it must, and is then made to differ from those that are `taken`.
 fn thread_name(task: &str, taken: &mut HashSet<String>) -> String {
     let end = (0..=NAME_BYTES).rfind(|&end| task.is_char_boundary(end));
     let stem = task[..end.unwrap_or(0)].replace('/', "_");
