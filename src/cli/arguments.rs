@@ -8,9 +8,13 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 
 use super::console::processor;
 use crate::input::presets::{DEFAULT_SCENARIO, Kind};
-use crate::input::{Columns, FileError, Node, Source, read_cores, read_gamma, read_gamma_source};
+use crate::input::{
+    Columns, FileError, Node, Source, read_cores, read_gamma, read_gamma_source,
+    read_switching_time,
+};
 use crate::model::{
-    Clock, Cores, Gamma, GammaSource, InputError, Name, Named, OnMiss, Overrides, TimeUnit,
+    Clock, Cores, Gamma, GammaSource, InputError, Name, Named, OnMiss, Overrides, SwitchingTimes,
+    TimeUnit,
 };
 use crate::policy::{Choices, LookAhead, MaxLoad, PolicyKind, SolverChoice, TieBreak};
 use crate::report::{Format, SIZING_FORMATS, SUMMARY_FORMATS};
@@ -345,6 +349,15 @@ pub struct Changes {
     /// Whether a job that misses its deadline runs on, or is dropped [default: continue]
     #[arg(long, value_parser = one_of(OnMiss::ALL), ignore_case = true)]
     on_miss: Option<OnMiss>,
+    /// How long a clock takes to change its speed, such as 1450us [default: the processor's, or 0]
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true, value_parser = parsed(read_switching_time))]
+    speed_change: Option<f64>,
+    /// The work that a job gains each time that it starts or resumes, such as 2us
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true, value_parser = parsed(read_switching_time))]
+    context_switch: Option<f64>,
+    /// The work that it gains besides if it last ran on another core, such as 10us
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true, value_parser = parsed(read_switching_time))]
+    migration: Option<f64>,
 }
 
 impl Changes {
@@ -370,6 +383,11 @@ impl Changes {
             gamma: self.gamma.clone(),
             expected_gamma,
             on_miss,
+            switching: SwitchingTimes {
+                speed_change_us: self.speed_change,
+                context_switch_us: self.context_switch,
+                migration_us: self.migration,
+            },
         })
     }
 }

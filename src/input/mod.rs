@@ -27,6 +27,7 @@ mod scenario;
 mod simso;
 mod source;
 mod summary;
+mod switching;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -39,6 +40,7 @@ pub use origin::{FileError, Origin};
 pub use processor::{find_processor, is_processor, read_cores, read_processor};
 pub use scenario::{read_gamma, read_gamma_source, read_version};
 pub use source::Source;
+pub use switching::read_switching_time;
 pub use table::Columns;
 pub use write::{processor_to_yaml, to_yaml};
 

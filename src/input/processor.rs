@@ -17,6 +17,7 @@ const KEYS: &[&str] = &[
     "clock",
     "clusters",
     "sleep_states",
+    "switching",
     "version",
     "cpus",
 ];
@@ -28,6 +29,7 @@ const CLUSTER_KEYS: &[&str] = &[
     "curve",
     "clock",
     "sleep_states",
+    "switching",
     "cpus",
 ];
 
@@ -103,6 +105,7 @@ fn read_mapping(node: &Node) -> Result<Chip, InputError> {
         "idle_power_mw",
         "clock",
         "sleep_states",
+        "switching",
         "cpus",
     ] {
         if fields.has(key) {
@@ -145,6 +148,9 @@ fn read_kind(fields: Fields, name: Name, scale: Scale) -> Result<Processor, Inpu
     )?;
     processor.clock = fields.optional("clock", Node::choice)?.unwrap_or_default();
     processor.cpus = fields.optional("cpus", read_cpus)?.unwrap_or_default();
+    processor.switching = fields
+        .optional("switching", super::switching::read_costs)?
+        .unwrap_or_default();
     let states = fields.optional("sleep_states", read_sleep_states)?;
     processor.with_sleep_states(states.unwrap_or_default())
 }

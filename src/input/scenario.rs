@@ -24,6 +24,7 @@ pub const KEYS: &[&str] = &[
     "policy",
     "tie_break",
     "clock",
+    "switching",
 ];
 pub const TASK_KEYS: &[&str] = &[
     "name",
@@ -102,6 +103,9 @@ pub fn read(
         cores: 1,
         cluster_cores: None,
         clock: fields.optional("clock", Node::choice)?,
+        switching: fields
+            .optional("switching", super::switching::read_times)?
+            .unwrap_or_default(),
         time_unit,
         gamma: fields.optional("gamma", read_gamma_source)?,
         expected_gamma: fields.optional("expected_gamma", read_gamma)?,

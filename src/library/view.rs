@@ -112,7 +112,7 @@ impl View<'_> {
             arrival: base.time(job.arrival),
             deadline: base.time(job.due),
             wcet: base.unscale(job.wcet),
-            work_done: base.unscale(done),
+            work_done: base.unscale(done.max(0.0)),
             core: self.0.core_of(id),
         }
     }

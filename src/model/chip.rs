@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use super::{Clock, InputError, Name, Platform, Processor, limits};
+use super::{Clock, InputError, Name, Platform, Processor, SwitchingTimes, limits};
 use crate::text::{count, plural, quoted};
 
 /// A number of cores for each cluster, written `4+2`.
@@ -178,6 +178,15 @@ impl Chip {
                 .for_each(|kind| kind.processor.clock = clock);
         }
         Ok(chip)
+    }
+
+    /// The chip with these times in place of every cluster's own.
+    #[must_use]
+    pub fn with_switching(mut self, times: SwitchingTimes) -> Self {
+        for kind in &mut self.kinds {
+            kind.processor.switching = kind.processor.switching.with(times);
+        }
+        self
     }
 
     fn needs_counts(&self, trouble: &str) -> InputError {

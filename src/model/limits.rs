@@ -25,6 +25,12 @@ pub const LEVELS: usize = 1024;
 /// Sleep states of one processor.
 pub const SLEEP_STATES: usize = 16;
 
+/// The time of a change of speed, a context switch or a migration, in microseconds. Real chips take
+/// a few milliseconds at most, so more than a second is a slip of the unit.
+pub const SWITCHING_US: f64 = 1e6;
+/// The energy of a change of speed, in microjoules.
+pub const SWITCHING_UJ: f64 = 1e6;
+
 /// Characters in a name.
 pub const NAME_CHARS: usize = 200;
 /// Tasks in one scenario. So many fit in a file, and are read in about a second.

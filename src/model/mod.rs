@@ -17,6 +17,7 @@ mod random;
 mod scenario;
 mod sleep;
 mod steady;
+mod switching;
 mod task;
 mod time;
 mod workload;
@@ -33,6 +34,7 @@ pub use random::Random;
 pub use scenario::{Overrides, Scenario};
 pub use sleep::{Sleep, SleepState, SleepTable};
 pub use steady::{Load, PeriodicSet};
+pub use switching::{LastRun, Switching, SwitchingTable, SwitchingTimes};
 pub use task::{OnMiss, Release, Task, Work};
 pub use time::{
     ROUNDING, Ticks, TimeUnit, Timebase, has_reached, has_reached_by_deadline, time_of_work,

@@ -99,6 +99,20 @@ impl Platform {
         &self.clusters[self.cluster_index(core)]
     }
 
+    /// The cores that run by the same clock as this one.
+    pub fn clock_of(&self, core: usize) -> Range<usize> {
+        match self.cluster(core) {
+            cluster if cluster.shares_clock() => cluster.cores.clone(),
+            _ => core..core + 1,
+        }
+    }
+
+    /// The cores of each clock.
+    pub fn clocks(&self) -> impl Iterator<Item = Range<usize>> {
+        let from = |core: usize| (core < self.cores()).then(|| self.clock_of(core));
+        std::iter::successors(from(0), move |before| from(before.end))
+    }
+
     pub fn processor(&self, core: usize) -> &Processor {
         &self.cluster(core).processor
     }

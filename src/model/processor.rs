@@ -1,7 +1,7 @@
 //! A core's speeds and what they cost.
 
 use super::sleep::check_states;
-use super::{InputError, Name, Named, SleepState, limits};
+use super::{InputError, Name, Named, SleepState, Switching, limits};
 use crate::text::exact;
 
 /// One operating point.
@@ -157,6 +157,7 @@ pub struct Processor {
     idle_power: f64,
     speeds: Speeds,
     pub clock: Clock,
+    pub switching: Switching,
     /// Linux's numbers for the cores of this kind, in order. Empty if they are not given.
     pub cpus: Vec<usize>,
     sleep_states: Vec<SleepState>,
@@ -181,6 +182,7 @@ impl Processor {
             idle_power,
             speeds,
             clock: Clock::PerCore,
+            switching: Switching::default(),
             cpus: Vec::new(),
             sleep_states: Vec::new(),
         })

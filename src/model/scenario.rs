@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use super::{
-    Chip, Clock, Cores, Gamma, GammaSource, InputError, Name, OnMiss, Platform, Task, TimeUnit,
-    limits,
+    Chip, Clock, Cores, Gamma, GammaSource, InputError, Name, OnMiss, Platform, SwitchingTimes,
+    Task, TimeUnit, limits,
 };
 use crate::text::quoted;
 
@@ -18,6 +18,7 @@ pub struct Scenario {
     pub cluster_cores: Option<Cores>,
     /// In place of the processor's own.
     pub clock: Option<Clock>,
+    pub switching: SwitchingTimes,
     pub time_unit: TimeUnit,
     /// For tasks without their own.
     pub gamma: Option<GammaSource>,
@@ -43,6 +44,7 @@ pub struct Overrides {
     pub gamma: Option<GammaSource>,
     pub expected_gamma: Option<Gamma>,
     pub on_miss: Option<OnMiss>,
+    pub switching: SwitchingTimes,
 }
 
 impl Overrides {
@@ -60,6 +62,7 @@ impl Scenario {
             cores,
             cluster_cores: None,
             clock: None,
+            switching: SwitchingTimes::default(),
             time_unit: TimeUnit::default(),
             gamma: None,
             expected_gamma: None,
@@ -81,6 +84,7 @@ impl Scenario {
             self.set_cores(cores.clone());
         }
         self.clock = overrides.clock.or(self.clock);
+        self.switching = overrides.switching.or(self.switching);
         self.seed = overrides.seed.unwrap_or(self.seed);
         self.horizon = overrides.horizon_in(self.time_unit).or(self.horizon);
         if overrides.gamma.is_some() {
@@ -117,6 +121,8 @@ impl Scenario {
 
     pub fn platform(&self) -> Result<Platform, InputError> {
         self.processor
+            .clone()
+            .with_switching(self.switching)
             .platform(self.cluster_cores.as_ref(), self.clock, self.cores)
     }
 

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    Gamma, GammaSource, InputError, OnMiss, Overrides, Platform, Scenario, SleepTable, Task, Ticks,
-    TimeUnit, Timebase, limits, tolerance,
+    Gamma, GammaSource, InputError, OnMiss, Overrides, Platform, Scenario, SleepTable,
+    SwitchingTable, Task, Ticks, TimeUnit, Timebase, limits, tolerance,
 };
 use crate::text::{count, figure, grouped};
 
@@ -42,6 +42,7 @@ pub struct Workload {
     timebase: Timebase,
     jobs: Arc<[Job]>,
     sleep_table: SleepTable,
+    switching: SwitchingTable,
     gammas: Vec<Gamma>,
     span: Ticks,
     pairs: usize,
@@ -66,6 +67,8 @@ impl Workload {
     fn build(scenario: Scenario, end: f64) -> Result<Self, InputError> {
         /// A cut that leaves less work than this part of the run leaves no job.
         const LEAST_LEFT: f64 = 100.0 / limits::TIME_RANGE;
+        /// Nor does one that leaves less time than this many starts take.
+        const LEAST_STARTS: f64 = 20.0;
         let platform = scenario.platform()?;
         let counts = job_counts(&scenario)?;
         let arriving = || {
@@ -81,6 +84,9 @@ impl Workload {
             .fold(0.0, f64::max)
             .min(end);
         let timebase = Timebase::new(scenario.time_unit, last_due);
+
+        let shortest_cut = LEAST_STARTS
+            * timebase.unscale(SwitchingTable::new(&platform, timebase, 0).dearest_start());
 
         let is_periodic = scenario.tasks.iter().any(|task| task.period().is_some());
         let shorten = if is_periodic {
@@ -112,7 +118,8 @@ impl Workload {
                 let window = task.arrival(nth)..task.arrival(nth) + task.deadline;
                 let (arrival, due) = (window.start.max(0.0), window.end.min(end));
                 let is_left = window == (arrival..due)
-                    || wcet * (due - arrival) >= LEAST_LEFT * end * task.deadline;
+                    || wcet * (due - arrival) >= LEAST_LEFT * end * task.deadline
+                        && due - arrival >= shortest_cut;
                 is_left.then(|| Job {
                     task: index as u32,
                     number: nth as u32 + 1,
@@ -164,6 +171,7 @@ impl Workload {
 
         Ok(Self {
             sleep_table: SleepTable::new(&platform, timebase),
+            switching: SwitchingTable::new(&platform, timebase, span),
             scenario,
             platform,
             timebase,
@@ -209,6 +217,10 @@ impl Workload {
 
     pub fn sleep_table(&self) -> &SleepTable {
         &self.sleep_table
+    }
+
+    pub fn switching(&self) -> &SwitchingTable {
+        &self.switching
     }
 
     pub fn can_sleep(&self) -> bool {

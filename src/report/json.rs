@@ -93,6 +93,7 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         ("planned_gap", outcome.gap),
         ("sleep_saving", Some(outcome.energy.sleep_saving)),
         ("lower_bound", outcome.energy.lower_bound),
+        ("switching", Some(outcome.energy.switching)),
     ];
     object.field(
         "energy",
@@ -121,6 +122,7 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         object.list("rejections", records::rejections(outcome))?;
         object.list("segments", records::segments(outcome))?;
         object.list("sleeps", records::sleeps(outcome))?;
+        object.list("clock_changes", records::clock_changes(outcome))?;
         object.list("core_statistics", records::core_statistics(outcome))?;
         object.list("speed_statistics", records::speed_statistics(outcome))?;
         object.list("task_statistics", records::task_statistics(outcome))?;
@@ -221,6 +223,10 @@ fn processor(processor: &Processor) -> Value {
     value["sleep_states"] = processor.sleep_states().iter().map(state).collect();
     if !processor.cpus.is_empty() {
         value["cpus"] = processor.cpus.as_slice().into();
+    }
+    let costs = processor.switching;
+    if !costs.is_free() {
+        value["switching"] = json!({"speed_change_us": costs.speed_change_us, "speed_change_uj": costs.speed_change_uj, "context_switch_us": costs.context_switch_us, "migration_us": costs.migration_us});
     }
     if let Speeds::Curve(curve) = processor.speeds() {
         value["curve"] = json!({

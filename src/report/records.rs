@@ -8,7 +8,9 @@ use super::{Figure, statistics};
 use crate::display::{WorkloadText, cores_label};
 use crate::model::{Named, Sleep};
 use crate::policy::PolicyKind;
-use crate::simulator::{Counts, LongRun, Outcome, PlacedTask, Placement, Rejection, RunError};
+use crate::simulator::{
+    ClockChange, Counts, LongRun, Outcome, PlacedTask, Placement, Rejection, RunError,
+};
 use crate::study::{Axis, Candidate, Comparison, Point, Row, Sizing, Summary};
 use crate::text::rounded;
 
@@ -236,6 +238,9 @@ pub fn jobs(outcome: &Outcome) -> Records<'_, usize> {
                 .map(|time| base.time(time))
         })
         .with("status", |&job| outcome.job_outcomes[job].name())
+        .with("overhead", move |&job| {
+            tidy(base.unscale(outcome.overheads[job]))
+        })
 }
 
 pub fn placement<'a>(
@@ -356,6 +361,15 @@ pub fn sleeps(outcome: &Outcome) -> Records<'_, &Sleep> {
         })
         .with("start", move |sleep| base.time(sleep.start))
         .with("end", move |sleep| base.time(sleep.end))
+}
+
+pub fn clock_changes(outcome: &Outcome) -> Records<'_, &ClockChange> {
+    let base = outcome.workload.timebase();
+    Records::of(outcome.clock_changes.iter())
+        .with("core", |change| change.core + 1)
+        .with("start", move |change| base.time(change.start))
+        .with("from", |change| change.from)
+        .with("to", |change| change.to)
 }
 
 pub fn segments(outcome: &Outcome) -> Records<'_, &crate::order::Segment> {

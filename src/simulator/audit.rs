@@ -1,9 +1,10 @@
 //! Judges a finished run from its segments alone, with none of the simulator's own bookkeeping.
 
+use super::clock::ClockChange;
 use super::error::{Defect, Violation};
 use super::event::JobOutcome;
 use super::outcome::{Energy, Outcome};
-use crate::model::{JobId, OnMiss, Ticks};
+use crate::model::{JobId, LastRun, OnMiss, Ticks};
 use crate::order::Segment;
 
 /// On work and energy. Times are whole ticks, and are held to no tolerance at all.
@@ -74,7 +75,90 @@ pub fn audit(outcome: &Outcome) -> Result<(), Defect> {
             account: outcome.energy.above_idle,
         });
     }
+    audit_overheads(outcome)?;
+    audit_clocks(outcome)?;
     audit_sleeps(outcome)
+}
+
+/// Each job's overhead is what its starts and migrations cost.
+fn audit_overheads(outcome: &Outcome) -> Result<(), Defect> {
+    let workload = &outcome.workload;
+    let mut own: Vec<(Option<LastRun>, f64)> = vec![(None, 0.0); outcome.overheads.len()];
+    for &Segment {
+        job,
+        core,
+        start,
+        end,
+        ..
+    } in &outcome.segments
+    {
+        let last = own[job].0.replace(LastRun { core, end });
+        own[job].1 += workload.switching().start_cost(last, core, start);
+    }
+    let wrong = own
+        .iter()
+        .zip(&outcome.overheads)
+        .position(|(own, &charged)| !close(own.1, charged));
+    wrong.map_or(Ok(()), |job| {
+        Err(Defect::Overhead {
+            job: workload.label(job),
+        })
+    })
+}
+
+/// Where changes have a cost, each waits for the last, every segment runs at its clock's speed, and
+/// the account has their energy.
+fn audit_clocks(outcome: &Outcome) -> Result<(), Defect> {
+    let workload = &outcome.workload;
+    let (base, table) = (workload.timebase(), workload.switching());
+    let broken = |core: usize, time: Ticks| Defect::Clock {
+        core,
+        time: base.time(time),
+    };
+    // For each clock's first core, each speed and the time from which the clock has it.
+    let mut speeds: Vec<Vec<(Ticks, f64)>> = vec![Vec::new(); workload.cores()];
+    let mut settled_at = vec![0; workload.cores()];
+    let mut energy = 0.0;
+    for &ClockChange {
+        core,
+        start,
+        from,
+        to,
+    } in &outcome.clock_changes
+    {
+        let (own, costs) = (&mut speeds[core], table.of(core));
+        own.extend(own.is_empty().then_some((0, from)));
+        if start < settled_at[core] || own.pop_if(|last| last.1 != from).is_some() {
+            return Err(broken(core, start));
+        }
+        settled_at[core] = start + costs.change_time;
+        own.push((if to > from { settled_at[core] } else { start }, to));
+        energy += base.unscale(costs.change_energy);
+    }
+    for segment in outcome
+        .segments
+        .iter()
+        .filter(|segment| !table.of(segment.core).is_clock_free())
+    {
+        let own = &mut speeds[workload.platform().clock_of(segment.core).start];
+        own.extend(own.is_empty().then_some((0, segment.speed)));
+        let during = &own[own.partition_point(|step| step.0 <= segment.start) - 1
+            ..own.partition_point(|step| step.0 < segment.end)];
+        // A rise that ends just as a fall begins lasts for no time.
+        let mut lasting = during.chunk_by(|a, b| a.0 == b.0).flat_map(<[_]>::last);
+        if lasting.any(|step| step.1 != segment.speed) {
+            return Err(broken(segment.core, segment.start));
+        }
+    }
+    let account = outcome.energy.switching;
+    if close(energy, account) {
+        Ok(())
+    } else {
+        Err(Defect::Switching {
+            changes: energy,
+            account,
+        })
+    }
 }
 
 /// Each sleep lies in a gap of its core's, lasts for its latency, and saves what the account says.
@@ -137,7 +221,9 @@ fn audit_job(outcome: &Outcome, job: JobId, done: f64, last_ran: Ticks) -> Resul
     let needed = if rejected {
         0.0
     } else {
-        workload.timebase().unscale(workload.actual(job))
+        workload
+            .timebase()
+            .unscale(workload.actual(job) + outcome.overheads[job])
     };
     if outcome.job_outcomes[job] == JobOutcome::Aborted && workload.on_miss(job) == OnMiss::Abort {
         let job = || workload.label(job);

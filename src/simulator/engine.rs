@@ -37,6 +37,8 @@ pub struct Simulator {
     /// Energy above idle, in ticks.
     spent: f64,
     ended: bool,
+    /// Whether a policy that plans is held to its first plan.
+    pub(super) keeps_first_plan: bool,
 }
 
 impl Simulator {
@@ -60,6 +62,7 @@ impl Simulator {
             settled: 0,
             spent: 0.0,
             ended: false,
+            keeps_first_plan: false,
         };
         Ok((simulator, Event { time: 0, kind }))
     }
@@ -170,13 +173,15 @@ impl Simulator {
 
     /// The work that an unfinished job has done.
     pub fn done(&self, job: JobId) -> f64 {
-        View(&self.state).done(job)
+        View(&self.state).done(job).max(0.0)
     }
 
     /// Whether the job has run, but stopped before now.
     pub fn is_paused(&self, job: JobId) -> bool {
         let active = self.state.active.get(&job);
-        active.is_some_and(|active| active.core.is_none() && active.ran_until < self.state.now)
+        active.is_some_and(|active| {
+            active.core.is_none() && active.last_run.map_or(0, |last| last.end) < self.state.now
+        })
     }
 
     /// The fraction of the jobs that have ended or were rejected.
@@ -196,6 +201,11 @@ impl Simulator {
     /// Energy above idle so far.
     pub fn spent(&self) -> f64 {
         self.workload().timebase().unscale(self.spent)
+    }
+
+    /// The energy of the changes of speed so far.
+    pub fn switching_energy(&self) -> f64 {
+        self.workload().timebase().unscale(self.state.clocks.energy)
     }
 
     /// The sleeps that have begun and not ended.
@@ -324,7 +334,7 @@ impl Simulator {
     }
 
     fn solve(&mut self) -> Result<Option<Kind>, RunError> {
-        let Some(planner) = self.policy.replanner() else {
+        let Some(planner) = self.policy.replanner().filter(|_| !self.keeps_first_plan) else {
             return Ok(None);
         };
         let event = planner.solve(&View(&self.state))?;
@@ -346,6 +356,10 @@ impl Simulator {
         if self.policy.plan().is_none() {
             self.decision.share_clocks(self.state.workload.platform());
         }
+        let clock_changes =
+            self.state
+                .clocks
+                .follow(&mut self.decision, &self.state.workload, self.state.now);
         self.decided = true;
         let mut switches = Vec::new();
         for (core, assignment) in self.decision.cores.iter().enumerate() {
@@ -353,16 +367,24 @@ impl Simulator {
             let running = self.state.cores[core].as_ref();
             if runs != running.map(|running| (running.segment.job, running.segment.speed)) {
                 self.state.vacate(core, closed);
-                switches.push(Switch { core, runs });
+                switches.push(Switch {
+                    core,
+                    runs,
+                    overhead: 0.0,
+                });
             }
         }
-        for switch in &switches {
+        for switch in &mut switches {
             if let Some((job, speed)) = switch.runs {
-                self.dispatch(switch.core, job, speed)?;
+                switch.overhead = self.dispatch(switch.core, job, speed)?;
             }
         }
-        let is_event = !switches.is_empty() || !sleeps.is_empty();
-        Ok(is_event.then_some(Kind::Switch { switches, sleeps }))
+        let is_event = !switches.is_empty() || !sleeps.is_empty() || !clock_changes.is_empty();
+        Ok(is_event.then_some(Kind::Switch {
+            switches,
+            sleeps,
+            clock_changes,
+        }))
     }
 
     /// Lets idle cores sleep, and calls those that are needed. A job waits for its core to wake.
@@ -415,8 +437,8 @@ impl Simulator {
         Ok(events)
     }
 
-    /// Puts a job on an idle core.
-    fn dispatch(&mut self, core: usize, job: JobId, speed: f64) -> Result<(), Defect> {
+    /// Puts a job on an idle core, and returns the work that it gains by that.
+    fn dispatch(&mut self, core: usize, job: JobId, speed: f64) -> Result<f64, Defect> {
         let State {
             workload,
             now,
@@ -436,6 +458,9 @@ impl Simulator {
             return Err(broken(Violation::Speed));
         }
         waiting.core = Some(core);
+        let overhead = workload
+            .switching()
+            .start_cost(waiting.last_run, core, *now);
         cores[core] = Some(Running {
             segment: Segment {
                 job,
@@ -444,10 +469,10 @@ impl Simulator {
                 end: *now,
                 speed,
             },
-            done: waiting.done,
+            done: waiting.done - overhead,
             power: processor.power_above_idle(speed),
         });
-        Ok(())
+        Ok(overhead)
     }
 
     /// The next instant at which anything can happen.
@@ -477,6 +502,7 @@ impl Simulator {
         next = self
             .sleeping()
             .fold(next, |next, sleep| next.min(sleep.end));
+        next = next.min(self.state.clocks.next_settling(*now));
         for (running, assignment) in cores.iter().zip(&self.decision.cores) {
             let (Some(running), Some(assignment)) = (running, assignment) else {
                 continue;

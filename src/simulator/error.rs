@@ -129,6 +129,12 @@ pub enum Defect {
     Miss { job: String },
     #[error("core {} sleeps at {time} for less than its latency, or while it is not idle", .core + 1)]
     Sleep { core: usize, time: f64 },
+    #[error("the overhead of {job} is not what its starts cost")]
+    Overhead { job: String },
+    #[error("at {time}, core {} has a speed that its clock's changes do not allow", .core + 1)]
+    Clock { core: usize, time: f64 },
+    #[error("the changes of speed use {changes}, but the account says {account}")]
+    Switching { changes: f64, account: f64 },
     #[error("the sleeps save {sleeps}, but the account says {account}")]
     Saving { sleeps: f64, account: f64 },
     #[error("the segments use {segments} above idle, but the account says {account}")]

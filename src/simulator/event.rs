@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::clock::ClockChange;
 use super::sleep::SleepEvent;
 use crate::model::{Job, JobId, Sleep, Ticks};
 use crate::partition::{Infeasible, SolverStats};
@@ -54,6 +55,8 @@ pub struct Switch {
     pub core: usize,
     /// The job and its speed.
     pub runs: Option<(JobId, f64)>,
+    /// The work that the job gains by starting there.
+    pub overhead: f64,
 }
 
 /// Why a policy solved.
@@ -105,6 +108,7 @@ pub enum Kind {
     Switch {
         switches: Vec<Switch>,
         sleeps: Vec<SleepEvent>,
+        clock_changes: Vec<ClockChange>,
     },
     End,
 }

@@ -6,6 +6,7 @@
 
 mod audit;
 mod checkpoint;
+mod clock;
 mod engine;
 mod error;
 mod event;
@@ -22,6 +23,7 @@ mod state;
 #[cfg(test)]
 pub use audit::audit;
 pub use checkpoint::{Change, Checkpoint, Goal, Record, Replay, Stopwatch};
+pub use clock::ClockChange;
 pub use engine::Simulator;
 pub use error::{BadAnswer, Infeasibility, Mistake, RunError};
 pub use event::{Cause, Event, JobOutcome, Kind, Switch};

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::clock::ClockChange;
 use super::event::JobOutcome;
 use super::placement::Placement;
 use crate::model::{Cluster, JobId, Sleep, Ticks, Workload};
@@ -32,13 +33,15 @@ pub struct Energy {
     pub idle_floor: f64,
     /// What sleeping has taken off that floor.
     pub sleep_saving: f64,
+    /// What the changes of speed themselves took. The work of starts is in `above_idle`.
+    pub switching: f64,
     /// With sleep states: no schedule of the same work has a lower total.
     pub lower_bound: Option<f64>,
 }
 
 impl Energy {
     pub fn total(self) -> f64 {
-        self.above_idle + self.idle_floor - self.sleep_saving
+        self.above_idle + self.idle_floor - self.sleep_saving + self.switching
     }
 
     pub fn over_bound(self) -> Option<f64> {
@@ -47,7 +50,7 @@ impl Energy {
 
     pub fn on(self, basis: Basis) -> f64 {
         match basis {
-            Basis::AboveIdle => self.above_idle,
+            Basis::AboveIdle => self.above_idle + self.switching,
             Basis::Total => self.total(),
         }
     }
@@ -132,6 +135,10 @@ pub struct Outcome {
     pub segments: Vec<Segment>,
     /// In order of start, then of core.
     pub sleeps: Vec<Sleep>,
+    /// Those that have a cost, in order of start, then of core.
+    pub clock_changes: Vec<ClockChange>,
+    /// For each job, the work that its starts added, in ticks.
+    pub overheads: Vec<f64>,
     /// For each job.
     pub job_outcomes: Vec<JobOutcome>,
     /// In order of job.

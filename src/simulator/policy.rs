@@ -113,6 +113,8 @@ pub struct Decision {
     pub(super) bad_answer: Option<Box<BadAnswer>>,
     /// For each core, when the policy next needs it, if it has said.
     pub(super) next_uses: Vec<Option<Ticks>>,
+    /// For the first core of each clock, the speed to set it to, if that is not what its jobs ask for.
+    pub(super) clocks: Vec<Option<f64>>,
 }
 
 impl Decision {
@@ -122,12 +124,14 @@ impl Decision {
             bad_answer: None,
             timer: Ticks::MAX,
             next_uses: vec![None; cores],
+            clocks: vec![None; cores],
         }
     }
 
     pub(super) fn clear(&mut self) {
         self.cores.fill(None);
         self.next_uses.fill(None);
+        self.clocks.fill(None);
         self.timer = Ticks::MAX;
     }
 
@@ -167,6 +171,16 @@ impl Decision {
     /// Says when an idle core is next needed, so that it may sleep until then.
     pub fn rest(&mut self, core: usize, until: Ticks) {
         self.next_uses[core] = Some(until);
+    }
+
+    /// Sets a clock whose changes have a cost, whatever speeds its jobs ask for.
+    pub fn set_clock(&mut self, first_core: usize, speed: f64) {
+        self.clocks[first_core] = Some(speed);
+    }
+
+    /// The earliest time that it has asked to be called at.
+    pub fn timer(&self) -> Ticks {
+        self.timer
     }
 
     /// Ends the run, since the policy's own answer cannot be carried out.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::audit::audit;
 use super::engine::Simulator;
 use super::error::RunError;
-use super::event::{JobOutcome, Kind};
+use super::event::{JobOutcome, Kind, Switch};
 use super::outcome::{Counts, Energy, Outcome, Rejection};
 use super::plan::Plan;
 use super::progress::Progress;
@@ -21,6 +21,19 @@ impl Simulator {
             outcome.sleeps.extend(event.ended_sleeps());
             match event.kind {
                 Kind::Completion { .. } | Kind::Miss { .. } => {}
+                Kind::Switch {
+                    switches,
+                    clock_changes,
+                    ..
+                } => {
+                    outcome.clock_changes.extend(clock_changes);
+                    for Switch { runs, overhead, .. } in switches {
+                        if let Some((job, _)) = runs.filter(|_| overhead > 0.0) {
+                            outcome.overheads[job] += overhead;
+                        }
+                    }
+                    continue;
+                }
                 Kind::Solve { .. } => outcome.counts.solves += 1,
                 Kind::Rejection { job, why } => {
                     outcome.counts.solves += 1;
@@ -41,6 +54,7 @@ impl Simulator {
             above_idle: self.spent(),
             idle_floor: self.workload().idle_floor(self.span()),
             sleep_saving: self.sleep_saving(),
+            switching: self.switching_energy(),
             lower_bound: None,
         };
         outcome.counts.fallbacks = self.plan().map_or(0, Plan::fallbacks);
@@ -52,6 +66,12 @@ impl Simulator {
     /// The schedule of the first plan, if every job needs its worst case and nothing is solved
     /// again.
     pub fn follow(&self, plan: &dyn Plan) -> Result<Outcome, RunError> {
+        if !self.workload().switching().is_empty() {
+            // The clocks then run faster than planned at times, which only a simulation shows.
+            let mut simulator = self.clone();
+            simulator.keeps_first_plan = true;
+            return simulator.run(&|_| true);
+        }
         let mut outcome = self.empty_outcome();
         let mut latest: Vec<Option<usize>> = vec![None; outcome.workload.cores()];
         let mut slots = Vec::new();
@@ -98,6 +118,8 @@ impl Simulator {
             placement: None,
             optimum: None,
             sleeps: Vec::new(),
+            clock_changes: Vec::new(),
+            overheads: vec![0.0; jobs],
             segments: Vec::with_capacity(3 * jobs),
             job_outcomes: vec![JobOutcome::Rejected; jobs],
             rejections: Vec::new(),

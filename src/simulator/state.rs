@@ -3,11 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::clock::{ClockState, Clocks};
 use super::error::Infeasibility;
 use super::sleep::Sleepers;
 use crate::display::WorkloadText;
 use crate::model::{
-    Affinity, Gamma, Job, JobId, Name, Platform, SleepTable, Ticks, Timebase, Workload,
+    Affinity, Gamma, Job, JobId, LastRun, Name, Platform, SleepTable, SwitchingTable, Ticks,
+    Timebase, Workload,
 };
 use crate::order::Segment;
 use crate::partition::Infeasible;
@@ -15,9 +17,9 @@ use crate::partition::Infeasible;
 /// A job that has arrived and has not ended.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct ActiveJob {
-    /// Up to when it last left a core.
+    /// Up to when it last left a core, less what its starts have cost.
     pub done: f64,
-    pub ran_until: Ticks,
+    pub last_run: Option<LastRun>,
     pub core: Option<usize>,
 }
 
@@ -26,7 +28,7 @@ pub(super) struct ActiveJob {
 pub(super) struct Running {
     /// Up to now.
     pub segment: Segment,
-    /// All the work that its job has done.
+    /// All the work that its job has done, less what its starts have cost.
     pub done: f64,
     /// Above idle.
     pub power: f64,
@@ -39,6 +41,7 @@ pub(super) struct State {
     pub active: BTreeMap<JobId, ActiveJob>,
     pub cores: Vec<Option<Running>>,
     pub sleepers: Sleepers,
+    pub clocks: Clocks,
     /// The arrivals of the announced jobs, if cores can sleep.
     announced: Arc<[Ticks]>,
 }
@@ -66,6 +69,7 @@ impl State {
         Self {
             cores: vec![None; workload.cores()],
             sleepers: Sleepers::new(workload.sleep_table(), workload.cores()),
+            clocks: Clocks::new(&workload),
             announced: announced.map(|job| job.arrival).collect(),
             workload,
             now: 0,
@@ -82,7 +86,10 @@ impl State {
             segment.job,
             ActiveJob {
                 done,
-                ran_until: segment.end,
+                last_run: Some(LastRun {
+                    core,
+                    end: segment.end,
+                }),
                 core: None,
             },
         );
@@ -101,6 +108,15 @@ impl<'a> View<'a> {
 
     pub fn sleep_table(self) -> &'a SleepTable {
         self.0.workload.sleep_table()
+    }
+
+    pub fn switching(self) -> &'a SwitchingTable {
+        self.0.workload.switching()
+    }
+
+    /// The core's clock, if that has been set and its changes have a cost.
+    pub fn clock(self, core: usize) -> Option<ClockState> {
+        self.0.clocks.of(self.platform().clock_of(core).start)
     }
 
     /// When the core is due to wake, or now if it is awake.
@@ -229,7 +245,7 @@ impl<'a> View<'a> {
         self.0.workload.task(job).repeats()
     }
 
-    /// The work that an unfinished job has done.
+    /// The work that an unfinished job has done, less what its starts have cost. So it may be negative.
     pub fn done(self, job: JobId) -> f64 {
         let Some(active) = self.0.active.get(&job) else {
             return 0.0;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use crate::model::{Job, Load, PeriodicSet, Platform, Ticks, Timebase, Workload};
 use crate::policy::{self, Bounds, LookAhead, Options, PolicyKind, SolverChoice, TieBreak, fits};
-use crate::simulator::{LongRun, Optimum, Outcome, Progress, RunError};
+use crate::simulator::{Basis, LongRun, Optimum, Outcome, Progress, RunError};
 
 /// The jobs in the stretch whose power is measured. So many run within a second on a board.
 pub const MEASURED_JOBS: usize = 4000;
@@ -124,7 +124,7 @@ impl SteadyState {
         let base = workload.timebase();
         // Late jobs may have run on, and so the cores have slept, for longer than the stretch.
         let slept = outcome.span.max(base.ticks(length));
-        let power = outcome.energy.above_idle / length + workload.platform().idle_power()
+        let power = outcome.energy.on(Basis::AboveIdle) / length + workload.platform().idle_power()
             - saving_when_repeated(outcome, slept) / slept as f64;
         // A job that was cut is not really due at the end of the stretch.
         let missed = outcome.missed_jobs().filter(|&job| !workload.is_cut(job));

@@ -327,7 +327,7 @@ fn sampled(chip: &Chip, count: usize) -> Result<Chip, InputError> {
         Speeds::Levels(curve.levels(count)),
     )?
     .with_sleep_states(processor.sleep_states().to_vec())?;
-    sampled.clock = processor.clock;
+    (sampled.clock, sampled.switching) = (processor.clock, processor.switching);
     sampled.cpus.clone_from(&processor.cpus);
     Chip::board(
         chip.name().clone(),

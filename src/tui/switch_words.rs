@@ -60,7 +60,7 @@ fn groups(
     for event in sleeps {
         changes.insert(sleep_words::core(event), (sleep_words::verb(event), None));
     }
-    for &Switch { core, runs } in switches {
+    for &Switch { core, runs, .. } in switches {
         match runs {
             Some(_) if gives_speeds => _ = changes.insert(core, (["runs", "run"], runs)),
             Some(_) => {

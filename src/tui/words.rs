@@ -104,7 +104,9 @@ impl<'a> Narrator<'a> {
                 change.map(|change| self.saving(change)).unwrap_or_default()
             ),
             Kind::Rejection { job, .. } => format!("{} is rejected", self.name(*job)),
-            Kind::Switch { switches, sleeps } => {
+            Kind::Switch {
+                switches, sleeps, ..
+            } => {
                 // The log is narrow, so a speed goes without its word.
                 let clauses = switch_words::clauses(self.workload, switches, sleeps);
                 clauses.join("; ").replace(" at speed ", " at ")
@@ -256,7 +258,7 @@ impl<'a> Narrator<'a> {
                 self.name(*job),
                 why.explain(self.workload)
             ),
-            Kind::Switch { switches, sleeps } => self.switch(switches, sleeps),
+            Kind::Switch { switches, sleeps, .. } => self.switch(switches, sleeps),
             Kind::End => self.ending(),
         }
     }

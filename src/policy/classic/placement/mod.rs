@@ -161,10 +161,7 @@ impl Partitioner {
         }
         let problem = Problem::new(view, &[], pinned.test);
         let own = self.tasks[task as usize];
-        let on_its_clock = |core: usize| match view.platform().cluster(core) {
-            cluster if cluster.shares_clock() => cluster.cores.clone(),
-            _ => core..core + 1,
-        };
+        let on_its_clock = |core: usize| view.platform().clock_of(core);
         let mut effort = Effort::default();
         let offers = self
             .by_core()
