@@ -41,6 +41,11 @@ impl<'a> FixedClock<'a> {
         }
     }
 
+    /// The task with the costs of its starts on this core.
+    pub fn charge(&self, task: Sporadic) -> Sporadic {
+        task.charged(self.processor.switching.context_switch_us * self.ticks_per_microsecond)
+    }
+
     /// The levels on offer, slowest first. There are none on a curve that is not yet set.
     pub fn levels(&self) -> &[Level] {
         match &self.set_to {

@@ -163,8 +163,8 @@ impl Partitioner {
         let own = self.tasks[task as usize];
         let on_its_clock = |core: usize| view.platform().clock_of(core);
         let mut effort = Effort::default();
-        let offers = self
-            .by_core()
+        let offers = problem
+            .charged(self.by_core())
             .into_iter()
             .enumerate()
             .filter_map(|(core, mut tasks)| {
@@ -177,7 +177,10 @@ impl Partitioner {
                     clock.at(pinned.speeds[core])
                 };
                 let (_, before) = clock.cheapest(Load::of(&tasks), 0.0);
-                insert(&mut tasks, problem.allows(&own, core).then_some(own)?);
+                insert(
+                    &mut tasks,
+                    problem.allows(&own, core).then(|| clock.charge(own))?,
+                );
                 let load = Load::of(&tasks);
                 let (speed, after) =
                     clock.cheapest(load, clock.least_speed(&tasks, load, 0.0, &mut effort)?);
@@ -204,7 +207,7 @@ impl Partitioner {
         let mut bounds = vec![None; self.tasks.len()];
         if let Some(pinned) = self.pinned.as_ref().filter(|_| has_priorities) {
             let (problem, mut effort) = (Problem::new(view, &[], pinned.test), Effort::default());
-            for (core, tasks) in self.by_core().iter().enumerate() {
+            for (core, tasks) in problem.charged(self.by_core()).iter().enumerate() {
                 let supply = problem
                     .clock(core)
                     .supply(pinned.speeds[core], Load::of(tasks));

@@ -248,6 +248,7 @@ impl<'a> Packing<'a> {
             .filter(|&&core| self.problem.allows(&task, core))
         {
             let (clock, before) = (self.clock(core), self.cores[core].totals);
+            let task = clock.charge(task);
             let (tasks, load) = (&mut self.cores[core].tasks, before.load.with(&task));
             let kind = self.problem.first_alike[core];
             if load.rate > clock.test.capacity(clock.top_speed())
@@ -285,6 +286,7 @@ impl<'a> Packing<'a> {
 
     /// Returns the task's place on the core, and the core's totals before.
     fn put(&mut self, task: Sporadic, choice: &Choice) -> (usize, Totals) {
+        let task = self.clock(choice.core).charge(task);
         let core = &mut self.cores[choice.core];
         (
             insert(&mut core.tasks, task),

@@ -10,7 +10,7 @@ use crate::simulator::View;
 pub struct Problem<'a> {
     pub platform: &'a Platform,
     pub test: Test,
-    /// The announced tasks, the heaviest first.
+    /// The announced tasks, the heaviest first, each charged as on the core where starts cost least.
     pub tasks: Vec<Sporadic>,
     /// For each of the platform's clusters.
     pub clocks: Vec<FixedClock<'a>>,
@@ -32,10 +32,12 @@ pub struct Solution {
 impl<'a> Problem<'a> {
     pub fn new(view: &View<'a>, tasks: &[Sporadic], test: Test) -> Self {
         let platform = view.platform();
+        let starts = (0..platform.cores()).map(|core| view.switching().of(core).context_switch);
+        let cheapest = starts.fold(f64::INFINITY, f64::min);
         let mut tasks: Vec<Sporadic> = tasks
             .iter()
             .filter(|task| task.announced)
-            .copied()
+            .map(|task| task.charged(cheapest))
             .collect();
         tasks.sort_by(|a, b| b.density().total_cmp(&a.density()));
         let clusters = platform.all_clusters().iter();
@@ -83,12 +85,23 @@ impl<'a> Problem<'a> {
         self.clocks[self.platform.cluster_index(core)]
     }
 
+    /// Each core's tasks, with the costs of their starts there.
+    pub fn charged(&self, mut by_core: Vec<Vec<Sporadic>>) -> Vec<Vec<Sporadic>> {
+        for (core, tasks) in by_core.iter_mut().enumerate() {
+            tasks
+                .iter_mut()
+                .for_each(|task| *task = self.clock(core).charge(*task));
+        }
+        by_core
+    }
+
     /// The placement with the clocks that suit it best, if it fits at all.
     pub fn with_best_clocks(
         &self,
         tasks: Vec<Vec<Sporadic>>,
         effort: &mut Effort,
     ) -> Option<Solution> {
+        let tasks = self.charged(tasks);
         let loads: Vec<Load> = tasks.iter().map(|own| Load::of(own)).collect();
         let need = |core: usize| {
             self.clock(core)

@@ -13,7 +13,10 @@ const AT_MULTIPLE: f64 = 1e-14;
 pub struct Sporadic {
     /// Its place among the scenario's tasks.
     pub task: u32,
+    /// With the `overhead`.
     pub wcet: f64,
+    /// The work that switching adds for each job, on the core that the task is being tried on.
+    overhead: f64,
     pub deadline: f64,
     /// The least time between two arrivals. It is infinite for a task with one job.
     pub period: f64,
@@ -47,6 +50,7 @@ impl Sporadic {
             Self {
                 task,
                 wcet: times.wcet,
+                overhead: 0.0,
                 deadline: times.deadline,
                 period: period.unwrap_or(f64::INFINITY),
                 rate: times.wcet / period.unwrap_or(run.max(times.deadline)),
@@ -55,6 +59,23 @@ impl Sporadic {
             }
         };
         (0..).zip(priorities(view)).map(sporadic).collect()
+    }
+
+    /// The task on a core where a start costs `context_switch`. A job that stays on one core, and keeps
+    /// its priority, causes two at most: its own, and that of the one job which it may preempt.
+    #[must_use]
+    pub fn charged(self, context_switch: f64) -> Self {
+        let overhead = 2.0 * context_switch;
+        if overhead == self.overhead {
+            return self;
+        }
+        let wcet = self.wcet - self.overhead + overhead;
+        Self {
+            wcet,
+            overhead,
+            rate: self.rate * (wcet / self.wcet),
+            ..self
+        }
     }
 
     pub fn utilisation(&self) -> f64 {

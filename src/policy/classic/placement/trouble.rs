@@ -19,6 +19,11 @@ pub fn names(view: &View, tasks: impl ExactSizeIterator<Item = u32>) -> String {
 }
 
 pub fn explain(view: &View, problem: &Problem, shortfall: &Shortfall) -> String {
+    let costs = if view.switching().dearest_start() > 0.0 {
+        " with two context switches for each job"
+    } else {
+        ""
+    };
     let proof = too_heavy(view, problem).or_else(|| too_many(view, problem, &shortfall.left_out));
     let is_listed =
         |task: &Sporadic| task.period.is_finite() && view.task_period(task.task).is_none();
@@ -28,7 +33,7 @@ pub fn explain(view: &View, problem: &Problem, shortfall: &Shortfall) -> String 
         ""
     };
     if let Some(proof) = proof {
-        return format!("no placement exists{gaps}: {proof}");
+        return format!("no placement exists{costs}{gaps}: {proof}");
     }
     let test = match problem.test.scheduler {
         Scheduler::EarliestDeadline => "the processor-demand test",
@@ -41,10 +46,12 @@ pub fn explain(view: &View, problem: &Problem, shortfall: &Shortfall) -> String 
     );
     if shortfall.is_proven {
         format!(
-            "no placement exists that passes {test}, in which all tasks may arrive together: {trouble}"
+            "no placement exists that passes {test}{costs}, in which all tasks may arrive together: {trouble}"
         )
     } else {
-        format!("no placement was found that passes {test}, although one may exist: {trouble}")
+        format!(
+            "no placement was found that passes {test}{costs}, although one may exist: {trouble}"
+        )
     }
 }
 
@@ -82,6 +89,7 @@ fn too_heavy(view: &View, problem: &Problem) -> Option<String> {
                 view.platform_label()
             ));
         };
+        let task = &clock.charge(*task);
         let alone = [*task];
         let fits = clock.least_speed(&alone, Load::of(&alone), 0.0, &mut Effort::default());
         fits.is_none().then(|| {
