@@ -49,6 +49,9 @@ impl From<TuiError> for Failure {
 }
 
 fn remedy(why: &Infeasibility) -> String {
+    if why.cut.switching > 0.0 {
+        return "it fits without those costs; `slackline size` finds the cores that it needs with them".to_owned();
+    }
     let cores = match least_cores(why, &|_| true) {
         Ok(Some(cores)) => format!(
             "it needs at least {} cores, so give --cores {cores}, or",

@@ -1,6 +1,6 @@
 //! One interval of a plan, wrapped around onto the cores.
 
-use crate::model::{JobId, Platform, Ticks};
+use crate::model::{JobId, LastRun, Platform, Ticks};
 
 /// A job on a core at one speed.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -13,6 +13,13 @@ pub struct Segment {
 }
 
 impl Segment {
+    pub fn as_last_run(&self) -> LastRun {
+        LastRun {
+            core: self.core,
+            end: self.end,
+        }
+    }
+
     pub fn work(&self) -> f64 {
         (self.end - self.start) as f64 * self.speed
     }

@@ -17,6 +17,8 @@ pub struct Infeasible {
     pub speed: f64,
     /// How many cores cannot wake at once.
     pub asleep: usize,
+    /// The part of `needed` that switching adds, in the plan that came nearest to fitting.
+    pub switching: f64,
 }
 
 impl Infeasible {
@@ -36,6 +38,13 @@ impl Infeasible {
         };
         let start = figure(base.time(self.start), 10);
         let end = figure(base.time(self.end), 10);
+        if self.switching > 0.0 {
+            let [switching, missing] = [self.switching, self.needed - self.available]
+                .map(|work| figure(base.unscale(work), 3));
+            return format!(
+                "with these costs of switching, {jobs} {need} {needed} {unit} of work between {start} and {end} {unit}, of which switching adds {switching} {unit}, and no plan was found that gives {them} more than {available} {unit}: {missing} {unit} is missing"
+            );
+        }
         let cores = plural(workload.cores(), "core");
         let speed = if self.speed < 1.0 {
             format!(" at speed {}", figure(self.speed, 4))

@@ -4,7 +4,7 @@ use std::ops::{Add, Range, Sub};
 
 use super::grid::Grid;
 use super::{BANDS, Bands, Partition, Solver, SolverStats, TieBreak};
-use crate::model::{Job, JobId, Ticks};
+use crate::model::{Job, JobId, Processor, Ticks};
 
 /// What a plan gives one job. Work and energy count only the time whose level is already fixed.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -16,6 +16,15 @@ pub struct Allotment {
 }
 
 impl Allotment {
+    /// Running time on a core at one speed.
+    pub fn at(time: Ticks, speed: f64, processor: &Processor) -> Self {
+        Self {
+            time,
+            work: time as f64 * speed,
+            energy: time as f64 * processor.power_above_idle(speed),
+        }
+    }
+
     /// Running time whose levels are still open.
     pub fn of_time(time: Ticks) -> Self {
         Self {

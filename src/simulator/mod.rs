@@ -23,7 +23,7 @@ mod state;
 #[cfg(test)]
 pub use audit::audit;
 pub use checkpoint::{Change, Checkpoint, Goal, Record, Replay, Stopwatch};
-pub use clock::ClockChange;
+pub use clock::{ClockChange, ClockState};
 pub use engine::Simulator;
 pub use error::{BadAnswer, Infeasibility, Mistake, RunError};
 pub use event::{Cause, Event, JobOutcome, Kind, Switch};

@@ -184,6 +184,7 @@ impl Board {
                 .reduce(f64::max)
                 .unwrap_or(1.0),
             asleep: 0,
+            switching: 0.0,
         }
     }
 

@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::setup::Setup;
 use crate::model::{Platform, ROUNDING, Ticks};
 use crate::partition::{Share, Supply, Unavailable};
+use crate::simulator::ClockState;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct CoreOrder {
@@ -34,6 +35,8 @@ pub(super) struct Availability {
     pub is_idle: Vec<bool>,
     /// The solve must look as far as this.
     pub reach: Ticks,
+    /// For each core, its clock if changes have a cost; none where all switching is free.
+    pub clocks: Vec<Option<ClockState>>,
 }
 
 impl Availability {
@@ -44,6 +47,7 @@ impl Availability {
             awake_from: Vec::new(),
             is_idle: Vec::new(),
             reach: 0,
+            clocks: Vec::new(),
         }
     }
 }

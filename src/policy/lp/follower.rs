@@ -9,7 +9,7 @@ use super::setup::Setup;
 use super::sleep_plan;
 use super::variant::Variant;
 use crate::model::{JobId, Ticks, has_reached, time_of_work};
-use crate::partition::SolverStats;
+use crate::partition::{SolverStats, Status};
 use crate::policy::settings::LpSettings;
 use crate::simulator::{
     Assignment, Cause, Decision, Infeasibility, Kind, Plan, Policy, Replanner, RunError, View,
@@ -29,6 +29,8 @@ pub struct LpPolicy {
     /// Re-solves have looked as far as this.
     solved_until: Ticks,
     next_uses: NextUses,
+    /// Whether the first plan was a pinned placement.
+    starts_pinned: bool,
 }
 
 impl LpPolicy {
@@ -41,7 +43,12 @@ impl LpPolicy {
         let first = if setup.can_sleep() {
             sleep_plan::by_trial(&setup)
         } else {
-            StandingPlan::first(setup)
+            StandingPlan::first(setup.clone())
+        };
+        let first = if setup.switching.is_empty() {
+            first
+        } else {
+            StandingPlan::or_pinned(first, &setup, view)
         };
         let (plan, stats) = first.map_err(|cut| {
             RunError::Infeasible(Infeasibility {
@@ -56,6 +63,7 @@ impl LpPolicy {
             undecided: VecDeque::new(),
             stale: None,
             freed_until: 0,
+            starts_pinned: stats.status == Status::Pinned,
             solved_until: Ticks::MAX,
         };
         Ok((policy, stats))
@@ -127,6 +135,7 @@ impl Policy for LpPolicy {
 
     fn schedule(&mut self, view: &View, decision: &mut Decision) {
         let now = view.now();
+        self.plan.take_progress(view);
         decision.wake_at(self.plan.layout.end);
         for core in 0..self.plan.setup.cores {
             let Some(slot) = self.plan.next_slot(core) else {
@@ -160,11 +169,16 @@ impl Policy for LpPolicy {
                 ));
             }
         }
+        self.plan.govern(view, decision);
         for core in 0..self.plan.core_order.cores.len() {
             if decision.is_idle(core) {
                 decision.rest(core, self.next_uses.find(&self.plan, core));
             }
         }
+    }
+
+    fn warning(&self, _view: &View) -> Option<String> {
+        self.starts_pinned.then(|| "with these costs of switching, a pinned placement did better than the linear program's first plan, and took its place".to_owned())
     }
 
     fn plan(&self) -> Option<&dyn Plan> {
@@ -197,6 +211,9 @@ impl Replanner for LpPolicy {
     }
 
     fn solve(&mut self, view: &View) -> Result<Option<Kind>, RunError> {
+        if self.may_solve() {
+            self.plan.take_progress(view);
+        }
         if let Some(cause) = self.stale.take().filter(|_| self.plan.has_work()) {
             let solved = self.plan.resolve(view, &self.next_uses);
             return Ok(Some(self.solved(cause, solved)));

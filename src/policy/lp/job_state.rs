@@ -81,6 +81,22 @@ impl JobState {
         work
     }
 
+    /// The job as if `work` were all that it had left, and that were the first of what it has.
+    pub(super) fn with_only(&self, work: f64) -> Self {
+        let mut room = work;
+        let bands = self.work().map(|band| {
+            let kept = band.min(room);
+            room -= kept;
+            kept
+        });
+        Self {
+            wcet: self.wcet.max(work),
+            done: (self.wcet - work).max(0.0),
+            bands,
+            ..*self
+        }
+    }
+
     /// Whether `speed` is the job's last speed but for rounding, as happens on a curve.
     pub(super) fn is_near_speed(&self, speed: f64) -> bool {
         (speed - self.speed).abs() <= crate::model::ROUNDING * speed

@@ -13,6 +13,7 @@ mod replan;
 mod setup;
 mod sleep_plan;
 mod sleep_replan;
+mod switching;
 #[cfg(test)]
 mod tests;
 mod update;

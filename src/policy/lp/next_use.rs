@@ -33,6 +33,12 @@ impl NextUses {
         if let Some(slot) = slots.find(|slot| !plan.live[slot.owner].finished) {
             return slot.start.max(plan.now);
         }
+        if let Some(timetable) = &plan.timetable {
+            let mut later = timetable.lane(core, plan.layout.end..Ticks::MAX);
+            return later
+                .find(|slot| plan.is_unfinished(slot.job))
+                .map_or(Ticks::MAX, |slot| slot.start);
+        }
         let platform = &plan.setup.platform;
         let place = plan.core_order.place_of(core);
         let in_use = plan.core_order.counts(&plan.setup, plan.now)[platform.cluster_index(core)];
@@ -50,7 +56,7 @@ impl NextUses {
 }
 
 impl StandingPlan {
-    fn is_unfinished(&self, job: usize) -> bool {
+    pub(super) fn is_unfinished(&self, job: usize) -> bool {
         self.job(job)
             .map_or(job >= self.next_job, |state| !state.finished)
     }

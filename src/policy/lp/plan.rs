@@ -11,10 +11,11 @@ use super::core_order::CoreOrder;
 use super::job_state::{JobState, find};
 use super::layout::lay_out;
 use super::setup::Setup;
+use super::switching::Timetable;
 use crate::model::{JobId, Ticks, tolerance};
 use crate::order::{Layout, Slot};
 use crate::partition::{Allotment, Interval, Partition, Solver, Window};
-use crate::simulator::{Extent, Plan, Posed, SleepChoice};
+use crate::simulator::{Extent, Plan, Posed, SleepChoice, View};
 
 /// The first plan's figures for each job, which hold until the job becomes live.
 #[derive(Debug, Default)]
@@ -24,6 +25,29 @@ pub(super) struct Allotted {
     pub energy_from: Vec<f64>,
     /// See [`crate::partition::SolverStats::gap`].
     pub gap: Option<f64>,
+}
+
+impl Allotted {
+    /// For so many jobs, from each announced one's allotment and energy.
+    pub fn new(
+        jobs: usize,
+        planned: impl Iterator<Item = (JobId, Allotment, f64)>,
+        gap: Option<f64>,
+    ) -> Self {
+        let (mut allotments, mut energy_from) =
+            (vec![Allotment::default(); jobs], vec![0.0; jobs + 1]);
+        for (job, allotment, energy) in planned {
+            (allotments[job], energy_from[job]) = (allotment, energy);
+        }
+        for job in (0..jobs).rev() {
+            energy_from[job] += energy_from[job + 1];
+        }
+        Self {
+            allotments,
+            energy_from,
+            gap,
+        }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -42,6 +66,8 @@ pub struct StandingPlan {
     /// The intervals after those: the rest of the latest partition, which is last, and
     /// then the rest of each earlier one that it did not replace.
     pub(super) ahead: Vec<(Arc<Partition>, Range<usize>)>,
+    /// Where switching has a cost, the intervals are laid out in advance, and are here instead.
+    pub(super) timetable: Option<Timetable>,
     /// In order of job.
     pub(super) live: Vec<JobState>,
     /// Jobs from this one on are not live yet.
@@ -80,12 +106,7 @@ impl StandingPlan {
         self.slots_left().map(|slot| {
             let time = slot.end - slot.start.max(self.now);
             let processor = self.setup.platform.processor(self.layout.cores[slot.chunk]);
-            let allotment = Allotment {
-                time,
-                work: time as f64 * slot.speed,
-                energy: time as f64 * processor.power_above_idle(slot.speed),
-            };
-            (slot.owner, allotment)
+            (slot.owner, Allotment::at(time, slot.speed, processor))
         })
     }
 
@@ -95,6 +116,9 @@ impl StandingPlan {
         self.current_allotments()
             .for_each(|(owner, allotment)| left[owner] = left[owner] + allotment);
         let energy = |(live, left): (&JobState, Allotment)| {
+            if self.timetable.is_some() {
+                return left.energy;
+            }
             self.setup.planner.energy(
                 &live.work(),
                 Allotment {
@@ -118,6 +142,17 @@ impl StandingPlan {
             .iter()
             .rev()
             .flat_map(|(partition, rest)| rest.clone().map(|index| partition.interval(index)))
+    }
+
+    /// When each interval after the current one starts.
+    pub(super) fn starts_ahead(&self) -> impl Iterator<Item = Ticks> {
+        let laid_out = self
+            .timetable
+            .iter()
+            .flat_map(|timetable| timetable.layouts_after(self.layout.end));
+        self.intervals_ahead()
+            .map(|next| next.start)
+            .chain(laid_out.map(|next| next.start))
     }
 
     pub(super) fn discard_intervals(&mut self, mut count: usize) {
@@ -167,6 +202,13 @@ impl StandingPlan {
                 .for_each(|node| self.window.remove_job(node));
             stays
         });
+        if let Some(timetable) = &self.timetable {
+            let next = timetable
+                .layouts_after(self.now)
+                .next()
+                .map(|next| Layout::clone(next));
+            return self.follow_laid_out(next);
+        }
         self.window.pop_interval();
         if self.window.intervals() > 0 {
             self.merge_intervals();
@@ -181,13 +223,48 @@ impl StandingPlan {
 
     /// Lays out the interval, or the endless one after the last, and queues its slots.
     pub(super) fn follow(&mut self, interval: Option<Interval>) {
-        self.layout = Arc::new(match interval {
-            Some(interval) => {
-                self.wake_jobs(interval.end);
-                lay_out(&self.setup, interval, &mut self.live, &self.core_order)
-            }
-            None => Layout::endless(self.now, self.setup.cores),
+        let layout = interval.map(|interval| {
+            self.wake_jobs(interval.end);
+            lay_out(&self.setup, interval, &mut self.live, &self.core_order)
         });
+        self.queue(layout);
+    }
+
+    /// The same for an interval of the timetable, less the slots of jobs that are gone.
+    fn follow_laid_out(&mut self, mut layout: Option<Layout>) {
+        if let Some(layout) = &mut layout {
+            self.wake_jobs(layout.end);
+            layout.slots.retain_mut(|slot| {
+                let Some(owner) = find(&self.live, slot.job) else {
+                    return false;
+                };
+                let processor = self.setup.platform.processor(layout.cores[slot.chunk]);
+                self.live[owner].fixed = self.live[owner].fixed
+                    - Allotment::at(slot.end - slot.start, slot.speed, processor);
+                slot.owner = owner;
+                true
+            });
+        }
+        self.queue(layout);
+    }
+
+    /// Takes each job's progress from the simulator. Starts set a job back, and a clock that is faster
+    /// than the timetable needs puts it ahead.
+    pub(super) fn take_progress(&mut self, view: &View) {
+        if self.timetable.is_some() {
+            for live in self
+                .live
+                .iter_mut()
+                .filter(|live| !live.finished && live.core.is_some())
+            {
+                live.done = view.done(live.job);
+            }
+        }
+    }
+
+    fn queue(&mut self, layout: Option<Layout>) {
+        self.layout =
+            Arc::new(layout.unwrap_or_else(|| Layout::endless(self.now, self.setup.cores)));
         self.queues.fill(0..0);
         let mut start = 0;
         for chunk in self.layout.slots.chunk_by(|a, b| a.chunk == b.chunk) {
@@ -248,7 +325,10 @@ impl Plan for StandingPlan {
     }
 
     fn program(&self, extent: Extent) -> Option<Posed> {
-        self.pose(extent)
+        match &self.timetable {
+            Some(timetable) => timetable.latest_draft()?.pose(extent),
+            None => self.pose(extent),
+        }
     }
 
     fn fallbacks(&self) -> usize {

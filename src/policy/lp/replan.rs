@@ -18,10 +18,9 @@ use crate::partition::{
 };
 
 impl StandingPlan {
-    /// Plans every announced job, over the whole horizon.
-    pub(super) fn first(setup: Setup) -> Result<(Self, SolverStats), Infeasible> {
-        let jobs = setup.jobs.len();
-        let mut plan = Self {
+    /// A plan at time 0 with nothing in it yet.
+    pub(super) fn empty(setup: Arc<Setup>) -> Self {
+        Self {
             allotted: Arc::default(),
             beliefs: setup.beliefs.clone(),
             relearned: Vec::new(),
@@ -29,16 +28,25 @@ impl StandingPlan {
             next_in_window: 0,
             updated_at: 0,
             ahead: Vec::new(),
+            timetable: None,
             live: Vec::new(),
             next_job: 0,
             now: 0,
             layout: Arc::new(Layout::endless(0, setup.cores)),
             queues: vec![0..0; setup.cores],
-
             core_order: CoreOrder::new(&setup),
             fallbacks: 0,
-            setup: Arc::new(setup),
-        };
+            setup,
+        }
+    }
+
+    /// Plans every announced job, over the whole horizon.
+    pub(super) fn first(setup: Setup) -> Result<(Self, SolverStats), Infeasible> {
+        if !setup.switching.is_empty() {
+            return Self::first_timetable(setup);
+        }
+        let jobs = setup.jobs.len();
+        let mut plan = Self::empty(Arc::new(setup));
         let announced = (0..jobs).filter(|&job| plan.setup.jobs[job].announced);
         let demands: Vec<Demand> = announced
             .map(|job| {
@@ -51,26 +59,24 @@ impl StandingPlan {
         let solution = plan.solve(0..0, &demands, &Availability::usual(&plan.setup))?;
 
         // These jobs get state of their own only when their time comes.
-        let mut allotted = Allotted {
-            allotments: vec![Allotment::default(); jobs],
-            energy_from: vec![0.0; jobs + 1],
-            gap: solution.stats.gap,
-        };
-        for (demand, &allotment) in demands.iter().zip(&solution.allotments) {
-            allotted.allotments[demand.job] = allotment;
-            allotted.energy_from[demand.job] = plan.setup.planner.energy(&demand.work, allotment);
-        }
-        for job in (0..jobs).rev() {
-            allotted.energy_from[job] += allotted.energy_from[job + 1];
-        }
-        plan.allotted = Arc::new(allotted);
+        let planned = demands
+            .iter()
+            .zip(&solution.allotments)
+            .map(|(demand, &allotment)| {
+                (
+                    demand.job,
+                    allotment,
+                    plan.setup.planner.energy(&demand.work, allotment),
+                )
+            });
+        plan.allotted = Arc::new(Allotted::new(jobs, planned, solution.stats.gap));
         let stats = plan.adopt(solution);
         plan.fallbacks = usize::from(stats.status.is_fallback());
         Ok((plan, stats))
     }
 
     /// The demand of a job from now until `end`, as if it had no plan.
-    fn demand(&self, live: &JobState, end: Ticks) -> Demand {
+    pub(super) fn demand(&self, live: &JobState, end: Ticks) -> Demand {
         let job = &self.setup.jobs[live.job];
         Demand {
             // A job that an earlier, wider window made live may arrive after this one ends.
@@ -81,7 +87,7 @@ impl StandingPlan {
         }
     }
 
-    fn solve(
+    pub(super) fn solve(
         &self,
         span: Range<Ticks>,
         demands: &[Demand],
@@ -98,7 +104,7 @@ impl StandingPlan {
     }
 
     /// Puts the solution's intervals before the others, and starts on the first.
-    fn adopt(
+    pub(super) fn adopt(
         &mut self,
         Solution {
             partition, stats, ..
@@ -114,6 +120,7 @@ impl StandingPlan {
     /// Whether any job is left to plan for.
     pub(super) fn has_work(&self) -> bool {
         self.live.iter().any(|live| !live.finished)
+            || self.timetable.is_some() && self.next_job < self.setup.jobs.len()
             || self
                 .intervals_ahead()
                 .take(self.later_intervals())
@@ -135,8 +142,8 @@ impl StandingPlan {
         self.dissolve_window();
         let due = self.setup.jobs[job].due;
         let mut count = self
-            .intervals_ahead()
-            .take_while(|next| next.start < due)
+            .starts_ahead()
+            .take_while(|&start| start < due)
             .count()
             .max(self.later_intervals());
         loop {
@@ -158,12 +165,16 @@ impl StandingPlan {
         availability: &Availability,
     ) -> Result<(SolverStats, Ticks), (Infeasible, Ticks)> {
         let count = self
-            .intervals_ahead()
-            .take_while(|next| next.start < availability.reach)
+            .starts_ahead()
+            .take_while(|&start| start < availability.reach)
             .count()
             .max(count);
         let (kept_from, end) = self.end_after(count);
         let mut live = self.jobs_until(end, newcomer);
+        if self.timetable.is_some() {
+            let stats = self.redraft(live, self.now..kept_from, end, newcomer, availability);
+            return stats.map(|stats| (stats, end)).map_err(|why| (why, end));
+        }
         let demands = self.demands(&live, count, end);
         let solution = match self.solve(self.now..kept_from, &demands, availability) {
             Ok(solution) if newcomer.is_some() || !self.is_worse(&demands, &solution) => solution,
@@ -185,14 +196,16 @@ impl StandingPlan {
     /// How far a problem reaches at least if it has `count` intervals after the current one, and how far
     /// its jobs may run.
     pub(super) fn end_after(&self, count: usize) -> (Ticks, Ticks) {
-        let kept = self.intervals_ahead().nth(count);
-        kept.map_or((self.now, Ticks::MAX), |kept| (kept.start, kept.start))
+        let kept = self.starts_ahead().nth(count);
+        kept.map_or((self.now, Ticks::MAX), |start| (start, start))
     }
 
     /// The jobs of a problem that lasts until `end`.
     pub(super) fn jobs_until(&mut self, end: Ticks, newcomer: Option<JobId>) -> Vec<JobState> {
         self.wake_jobs(end);
-        let keeps_finished = self.setup.variant.ignores_completions() && !self.setup.can_sleep();
+        let keeps_finished = self.setup.variant.ignores_completions()
+            && !self.setup.can_sleep()
+            && self.timetable.is_none();
         let mut live = Vec::with_capacity(self.live.len() + 1);
         live.extend(
             self.live

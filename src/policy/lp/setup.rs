@@ -4,11 +4,14 @@ use std::sync::Arc;
 
 use super::belief::Beliefs;
 use super::variant::Variant;
-use crate::model::{Job, Platform, SleepTable};
+use crate::model::{Job, Platform, SleepTable, SwitchingTable};
 use crate::partition::{EnergyModel, Planner, Solver, Speeds, TieBreak, planner};
 use crate::policy::capacity::lowest_speed;
 use crate::policy::settings::LpSettings;
 use crate::simulator::{RunError, SleepChoice, View, true_jobs};
+
+/// Where switching has a cost, a re-solve lays out and checks every interval of its window.
+const TIMETABLE_LOOK_AHEAD: usize = 6;
 
 #[derive(Debug, Clone)]
 pub(super) struct Setup {
@@ -19,6 +22,7 @@ pub(super) struct Setup {
     /// How many cores of each cluster the plan uses: all, unless they can sleep.
     pub in_use: Vec<usize>,
     pub sleep_table: SleepTable,
+    pub switching: SwitchingTable,
     pub speeds: Speeds,
     pub planner: Arc<dyn Planner>,
     pub solver: Solver,
@@ -52,16 +56,24 @@ impl Setup {
         let hedges = variant.hedges();
         let planner = planner(platform, speeds, hedges);
         let learns = hedges && (0..jobs.len()).any(|job| view.repeats(job));
+        let longest = if view.switching().is_empty() {
+            usize::MAX
+        } else {
+            TIMETABLE_LOOK_AHEAD
+        };
         Ok(Self {
             solver: planner.solver(settings.solver.wanted(), &jobs, view.pairs())?,
             look_ahead: settings
                 .window
-                .map_or(planner.look_ahead(learns), |window| window.0.get()),
+                .map_or(planner.look_ahead(learns).min(longest), |window| {
+                    window.0.get()
+                }),
             jobs,
             platform: platform.clone(),
             cores: platform.cores(),
             in_use: platform.counts(),
             sleep_table: view.sleep_table().clone(),
+            switching: view.switching().clone(),
             speeds,
             planner,
             variant,
@@ -77,6 +89,16 @@ impl Setup {
 
     pub fn can_sleep(&self) -> bool {
         !self.sleep_table.is_empty()
+    }
+
+    /// The energy of a unit of work, above what the core would draw asleep or, if it cannot sleep, idle.
+    pub fn price(&self, core: usize, speed: f64) -> f64 {
+        let asleep = self
+            .sleep_table
+            .states(core)
+            .iter()
+            .map(|state| state.power_saved);
+        (self.platform.processor(core).power_above_idle(speed) + asleep.fold(0.0, f64::max)) / speed
     }
 
     /// The same with fewer cores or speeds, to make room for sleep.
@@ -100,15 +122,19 @@ impl Setup {
             variant: Variant::OpenLoop,
             beliefs: None,
             is_trial: true,
+            switching: SwitchingTable::default(),
             solver: Solver::Flow,
             ..self.clone()
         }
     }
 
     /// The model of the plan's window, if it can have one. `as-solved` wants the solver's own point,
-    /// and on a curve a little freed time changes every job's speed.
+    /// on a curve a little freed time changes every job's speed, and a window knows nothing of the costs of switching.
     pub fn window_model(&self) -> Option<&EnergyModel> {
         let model = self.planner.open_levels()?;
-        (self.tie_break != TieBreak::AsSolved && model.curve().is_none()).then_some(model)
+        (self.tie_break != TieBreak::AsSolved
+            && model.curve().is_none()
+            && self.switching.is_empty())
+        .then_some(model)
     }
 }

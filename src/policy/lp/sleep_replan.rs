@@ -28,6 +28,12 @@ impl StandingPlan {
                 .map(|core| view.speed_of(core).is_none())
                 .collect(),
             awake_from: cores.map(awake_from).collect(),
+            clocks: self
+                .timetable
+                .iter()
+                .flat_map(|_| 0..self.setup.cores)
+                .map(|core| view.clock(core))
+                .collect(),
             counts,
         }
     }
@@ -44,9 +50,9 @@ impl StandingPlan {
         let borrowed_until = self.core_order.borrowed(self.now).map(|&(_, until)| until);
         let from_scratch = |plan: &mut Self| {
             plan.dissolve_window();
-            let later = plan.intervals_ahead().take(plan.later_intervals());
+            let later = plan.starts_ahead().take(plan.later_intervals());
             let count = later
-                .take_while(|next| borrowed_until.is_none_or(|until| next.start < until))
+                .take_while(|&start| borrowed_until.is_none_or(|until| start < until))
                 .count();
             // The standing plan fits, so only rounding can say otherwise.
             plan.replace(count, None, &availability)

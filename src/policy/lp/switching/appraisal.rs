@@ -1,0 +1,145 @@
+//! What a stretch of a timetable costs, with the switching that it causes.
+
+use super::check::{Claim, with_slots};
+use super::governor::Governor;
+use super::timetable::Timetable;
+use crate::model::Ticks;
+use crate::order::Segment;
+use crate::partition::{Bands, WEIGHTS};
+use crate::policy::lp::plan::StandingPlan;
+use crate::simulator::ClockState;
+
+/// Energies in ticks. Under `hedged` they are expected, and otherwise at the worst case.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Appraisal {
+    pub total: f64,
+    /// The part of that which is for starts, for changes of speed, and for running faster than planned.
+    pub switching: f64,
+}
+
+/// Each speed that a clock takes, after the time from which it has it.
+type Profile = Vec<(Ticks, f64)>;
+
+impl StandingPlan {
+    /// From now until `end`. `work` gives the bands of the job of the claim in each place.
+    pub(super) fn appraise(
+        &self,
+        timetable: &Timetable,
+        end: Ticks,
+        claims: &[Claim],
+        work: impl Fn(usize) -> Bands,
+        clocks: &[Option<ClockState>],
+    ) -> Appraisal {
+        let setup = &self.setup;
+        let mut appraisal = Appraisal::default();
+        let mut profiles = vec![Profile::new(); setup.cores];
+        for cores in setup.platform.clocks() {
+            let (core, costs) = (cores.start, setup.switching.of(cores.start));
+            if !costs.is_clock_free() {
+                let governor = Governor::new(self, timetable, cores, self.now..end);
+                let changes = rehearse(
+                    &governor,
+                    clocks.get(core).copied().flatten(),
+                    self.now,
+                    end,
+                    &mut profiles[core],
+                );
+                appraisal.switching += changes as f64 * costs.change_energy;
+            }
+        }
+        appraisal.total = appraisal.switching;
+
+        let lanes = (0..setup.cores).flat_map(|core| timetable.lane(core, self.now..end));
+        let mut slots: Vec<Segment> = lanes.filter(|slot| self.is_unfinished(slot.job)).collect();
+        slots.sort_unstable_by_key(|slot| (slot.job, slot.start));
+        for (place, (claim, own)) in with_slots(claims, &slots).enumerate() {
+            let (bands, mut done, mut last_run) = (work(place), 0.0, claim.last_run);
+            for slot in own {
+                if done >= claim.within() {
+                    break;
+                }
+                let start = setup.switching.start_cost(
+                    last_run.replace(slot.as_last_run()),
+                    slot.core,
+                    slot.start,
+                );
+                let useful = (slot.work() - start).min(claim.within() - done);
+                let price =
+                    self.mean_price(slot, &profiles[setup.platform.clock_of(slot.core).start]);
+                let expected = expected_work(&bands, done + useful) - expected_work(&bands, done);
+                appraisal.total += (start + expected) * price;
+                appraisal.switching +=
+                    start * price + expected * (price - setup.price(slot.core, slot.speed));
+                done += useful;
+            }
+            if let Some(beyond) = claim.beyond {
+                appraisal.total += claim.cost_of_going_on(last_run, setup)
+                    * setup.price(beyond.first.core, beyond.first.speed);
+            }
+        }
+        appraisal
+    }
+
+    /// The energy for a unit of the slot's work, at the speeds that its clock really has.
+    fn mean_price(&self, slot: &Segment, profile: &Profile) -> f64 {
+        let Some(first) = profile
+            .partition_point(|step| step.0 <= slot.start)
+            .checked_sub(1)
+        else {
+            return self.setup.price(slot.core, slot.speed);
+        };
+        let steps = &profile[first..];
+        let ends = steps[1..].iter().map(|step| step.0).chain([slot.end]);
+        let during = steps
+            .iter()
+            .zip(ends)
+            .take_while(|(step, _)| step.0 < slot.end);
+        let cost = during.map(|(&(from, speed), until)| {
+            (until.min(slot.end) - from.max(slot.start)) as f64 * self.setup.price(slot.core, speed)
+        });
+        cost.sum::<f64>() / (slot.end - slot.start) as f64
+    }
+}
+
+/// Follows the governor until `end`, fills in the clock's profile, and counts its changes.
+fn rehearse(
+    governor: &Governor,
+    mut clock: Option<ClockState>,
+    mut now: Ticks,
+    end: Ticks,
+    profile: &mut Profile,
+) -> usize {
+    let mut changes = 0;
+    while let Some(need) = governor.needs_after(now).first().filter(|_| now < end) {
+        let before = clock;
+        clock = governor.decide(before, now);
+        let mut next = if need.start > now {
+            need.start
+        } else {
+            need.end
+        };
+        if let Some(clock) = clock {
+            changes += usize::from(before.is_some_and(|before| before.setting != clock.setting));
+            profile.push((now, clock.speed_at(now)));
+            let due = if clock.settled_at > now {
+                clock.settled_at
+            } else {
+                governor.next_rise(clock, now)
+            };
+            next = next.min(due);
+        }
+        now = next;
+    }
+    changes
+}
+
+/// How much of the first `work` of these bands is expected to be needed.
+fn expected_work(bands: &Bands, mut work: f64) -> f64 {
+    let mut expected = 0.0;
+    for (band, weight) in bands.iter().zip(WEIGHTS) {
+        let part = work.min(*band);
+        expected += weight * part;
+        work -= part;
+    }
+    expected
+}
