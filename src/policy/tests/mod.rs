@@ -8,6 +8,7 @@ mod pinned;
 mod properties;
 pub mod sample;
 pub mod sleep;
+pub mod switching;
 
 use std::num::NonZeroUsize;
 use std::ops::Range;

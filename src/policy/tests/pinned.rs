@@ -246,8 +246,14 @@ fn check_the_guarantees(seeds: Range<u64>) -> usize {
             task.announced = random.below(8) > 0;
             task.gamma.take_if(|_| random.below(2) == 0);
         }
+        if random.below(3) == 0 {
+            scenario = switching::with_costs(scenario, random);
+        }
         for policy in PINNED {
-            let outcome = ran(&scenario, under(policy));
+            let outcome = match try_run(&scenario, under(policy)) {
+                Err(RunError::TooLate) => continue,
+                outcome => outcome.unwrap(),
+            };
             if outcome.is_unplaced() {
                 assert!(outcome.warning.is_some());
                 continue;

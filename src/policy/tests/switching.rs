@@ -1,0 +1,275 @@
+//! The costs of switching: what the simulator charges, and the guarantee of the policies that plan.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::*;
+use crate::model::{Chip, CoreKind, Gamma, GammaSource, Overrides, Switching, limits};
+use crate::simulator::audit;
+
+fn under(policy: &str) -> Options {
+    Options::default().with_policy(PolicyKind::from_name(policy).unwrap())
+}
+
+/// Each cluster gets its own costs, from none to more than the jobs themselves take.
+pub fn with_costs(mut scenario: Scenario, random: &mut Random) -> Scenario {
+    let workload = Workload::new(scenario.clone()).unwrap();
+    let span_us = 1e3 * workload.timebase().time(workload.span());
+    let costly = |kind: &CoreKind| {
+        let mut kind = kind.clone();
+        let mut time = |most: f64| {
+            (random.pick(&[0.0, 1.0, 1.0]) * span_us * random.log_uniform(1e-3 * most, most))
+                .min(limits::SWITCHING_US)
+        };
+        kind.processor.switching = Switching {
+            speed_change_us: time(0.5),
+            speed_change_uj: (time(1e-5) * kind.processor.power(1.0)).min(limits::SWITCHING_UJ),
+            context_switch_us: time(0.01),
+            migration_us: time(0.01),
+        };
+        kind
+    };
+    let kinds = scenario.processor.kinds().iter().map(costly).collect();
+    scenario.processor = Chip::board(scenario.processor.name().clone(), kinds).unwrap();
+    scenario
+}
+
+/// Returns how many scenarios ran under a policy that plans, and how many were refused.
+fn run_random_costs(seeds: Range<u64>) -> [usize; 2] {
+    let counts = [(); 2].map(|()| AtomicUsize::new(0));
+    for_seeds("switching", seeds, |plain, random| {
+        let on_board = random.below(3) == 0;
+        let scenario = match (random.below(2), on_board) {
+            (0, _) => sleep::sleepy(on_board, random),
+            (_, true) => sample::feasible_on(Some(&sample::board(random)), random),
+            (_, false) => plain,
+        };
+        let mut options = planning_options(random);
+        if on_board {
+            options = boards::on_any_board(options);
+        }
+        let scenario = with_costs(scenario, random);
+        let scenario = if options.policy == PolicyKind::IDEAL {
+            scenario
+        } else {
+            sample::with_surprises(scenario, random)
+        };
+        let worst_case = scenario.clone().with(&Overrides {
+            gamma: Some(GammaSource::Fixed(Gamma::WORST_CASE)),
+            ..Overrides::default()
+        });
+
+        // The audit judges what a classic policy is charged.
+        let classic = Options::default().with_policy(*random.pick(&PolicyKind::ALL[6..]));
+        if !matches!(try_run(&scenario, classic), Err(RunError::TooLate)) {
+            ran(&scenario, classic);
+        }
+        if let Err(RunError::Infeasible(why)) = try_run(&worst_case, options) {
+            assert!(
+                why.cut.switching > 0.0 && why.cut.needed > why.cut.available,
+                "{why}\nwith{}\n{}",
+                options.flags(),
+                to_yaml(&worst_case)
+            );
+            counts[1].fetch_add(1, Ordering::Relaxed);
+            return;
+        }
+        assert_eq!(ran(&worst_case, options).counts.deadline_misses, 0);
+        if options.policy != PolicyKind::IDEAL {
+            // It runs the scenario, and the audit refuses a plan's run in which any job is late.
+            properties::assert_no_peeking(scenario, options, random);
+        }
+        counts[0].fetch_add(1, Ordering::Relaxed);
+    });
+    counts.map(AtomicUsize::into_inner)
+}
+
+#[test]
+fn a_policy_that_plans_refuses_the_jobs_or_misses_no_deadline_and_sees_no_gamma() {
+    let [planned, refused] = run_random_costs(0..400);
+    assert!(planned > 220 && refused > 20, "{planned} and {refused}");
+}
+
+#[test]
+#[ignore = "takes minutes; see docs/testing.md"]
+fn soak_switching_on_10_000_scenarios_and_boards() {
+    let [planned, refused] = run_random_costs(0..10_000);
+    eprintln!("{planned} planned, {refused} refused");
+    assert!(planned > 6000);
+}
+
+/// Each segment's start, end and speed.
+fn segments(outcome: &Outcome) -> Vec<[f64; 3]> {
+    let time = |ticks: Ticks| crate::text::rounded(outcome.workload.timebase().time(ticks), 9);
+    outcome
+        .segments
+        .iter()
+        .map(|segment| [time(segment.start), time(segment.end), segment.speed])
+        .collect()
+}
+
+const TWO_LEVELS: &str =
+    "idle_power_mw: 0, levels: [{speed: 0.5, power_mw: 10}, {speed: 1, power_mw: 100}]";
+
+#[test]
+fn a_job_pays_for_each_start_and_for_a_migration() {
+    let tasks =
+        "[{wcet: 4, deadline: 20}, {wcet: 2, deadline: 9}, {arrival: 1, wcet: 5, deadline: 7}]";
+    let outcome = ran(
+        &parsed(&format!(
+            "{{cores: 2, switching: {{context_switch_us: 100, migration_us: 500}}, tasks: {tasks}}}"
+        )),
+        under("edf"),
+    );
+    // The first job is preempted at 1 with 0.9 done, and goes on at the other core at 2.1.
+    assert_eq!(
+        segments(&outcome),
+        [
+            [0.0, 2.1, 1.0],
+            [0.0, 1.0, 1.0],
+            [1.0, 6.1, 1.0],
+            [2.1, 5.8, 1.0]
+        ]
+    );
+    let overheads = outcome
+        .overheads
+        .iter()
+        .map(|&work| outcome.workload.timebase().unscale(work));
+    assert!(
+        overheads
+            .zip([0.7, 0.1, 0.1])
+            .all(|(own, expected)| close(own, expected, 1e-9))
+    );
+}
+
+fn late_rise() -> Outcome {
+    let processor =
+        format!("{{{TWO_LEVELS}, switching: {{speed_change_us: 1000, speed_change_uj: 7}}}}");
+    let tasks = "[{wcet: 1, deadline: 10}, {arrival: 4, wcet: 3, deadline: 4}]";
+    ran(
+        &parsed(&format!("{{processor: {processor}, tasks: {tasks}}}")),
+        under("grub-pa"),
+    )
+}
+
+#[test]
+fn a_clock_keeps_its_setting_while_idle_and_rises_only_when_the_change_has_ended() {
+    let outcome = late_rise();
+    assert_eq!(
+        segments(&outcome),
+        [[0.0, 2.0, 0.5], [4.0, 5.0, 0.5], [5.0, 7.5, 1.0]]
+    );
+    assert!(close(
+        outcome.energy.total(),
+        3.0 * 10.0 + 2.5 * 100.0 + 7.0,
+        1e-9
+    ));
+}
+
+#[test]
+fn the_audit_finds_a_wrong_overhead_a_rise_that_came_too_soon_and_a_wrong_account() {
+    type Spoil = fn(&mut Outcome);
+    let spoils: [(&str, Spoil); 5] = [
+        ("overhead", |outcome| outcome.overheads[0] = 1.0),
+        ("do not allow", |outcome| {
+            outcome.clock_changes[0].start += 1
+        }),
+        ("do not allow", |outcome| outcome.clock_changes.clear()),
+        ("do not allow", |outcome| {
+            let rise = outcome.clock_changes[0];
+            outcome.clock_changes.push(crate::simulator::ClockChange {
+                start: rise.start + 1,
+                from: 1.0,
+                ..rise
+            });
+        }),
+        ("the changes of speed use", |outcome| {
+            outcome.energy.switching = 0.0
+        }),
+    ];
+    for (expected, spoil) in spoils {
+        let mut outcome = late_rise();
+        spoil(&mut outcome);
+        let found = audit(&outcome).unwrap_err().to_string();
+        assert!(found.contains(expected), "{expected}: {found}");
+    }
+}
+
+#[test]
+fn a_plan_rises_early_and_takes_a_dip_only_if_that_is_long_enough_and_saves_its_energy() {
+    let tasks = "[{wcet: 2, deadline: 2}, {arrival: 2, wcet: 2, deadline: 4}, {arrival: 6, wcet: 2, deadline: 2}]";
+    let changes = |costs: &str| {
+        let outcome = ran(
+            &parsed(&format!(
+                "{{processor: {{{TWO_LEVELS}, switching: {{{costs}}}}}, tasks: {tasks}}}"
+            )),
+            under("open-loop"),
+        );
+        let base = outcome.workload.timebase();
+        outcome
+            .clock_changes
+            .iter()
+            .map(|change| (base.time(change.start).round(), change.to))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(changes("speed_change_us: 1000"), [(2.0, 0.5), (5.0, 1.0)]);
+    assert_eq!(changes("speed_change_us: 2100"), []);
+    // The dip saves 2 × (100 − 20) uJ, and takes two changes.
+    assert_eq!(changes("speed_change_uj: 79"), [(2.0, 0.5), (6.0, 1.0)]);
+    assert_eq!(changes("speed_change_uj: 81"), []);
+}
+
+#[test]
+fn a_re_solve_is_adopted_only_if_it_pays_for_its_switching() {
+    // Once the first job ends early, the second could run at half speed, and save 4 × (100 − 20) uJ.
+    let tasks = "[{wcet: 6, deadline: 6, gamma: 0.1}, {wcet: 4, deadline: 10}]";
+    let last_speed = |energy: f64| {
+        let scenario = format!(
+            "{{processor: {{{TWO_LEVELS}, switching: {{speed_change_uj: {energy}}}}}, tasks: {tasks}}}"
+        );
+        let [start, _, speed] = segments(&ran(&parsed(&scenario), under("feedback")))[1];
+        (start, speed)
+    };
+    assert_eq!(
+        [last_speed(100.0), last_speed(400.0)],
+        [(0.6, 0.5), (6.0, 1.0)]
+    );
+}
+
+#[test]
+fn jobs_that_do_not_fit_with_the_costs_are_told_how_much_is_missing() {
+    let scenario = parsed(
+        "{switching: {context_switch_us: 300}, tasks: [{wcet: 5, deadline: 10}, {wcet: 4.9, deadline: 10}]}",
+    );
+    let message = try_run(&scenario, under("feedback"))
+        .unwrap_err()
+        .to_string();
+    assert!(
+        message.contains("switching adds 0.6 ms") && message.ends_with("0.5 ms is missing"),
+        "{message}"
+    );
+}
+
+#[test]
+fn a_pinned_placement_stands_in_where_migrations_cost_too_much() {
+    let tasks = "[{wcet: 3, period: 7}, {wcet: 5, period: 11}, {wcet: 6, period: 13}, {wcet: 2, period: 5}]";
+    let outcome = ran(
+        &parsed(&format!(
+            "{{cores: 2, horizon: 200, switching: {{migration_us: 20000}}, tasks: {tasks}}}"
+        )),
+        under("open-loop"),
+    );
+    assert!(outcome.warning.unwrap().contains("pinned placement"));
+    assert_eq!(outcome.counts.migrations, 0);
+}
+
+#[test]
+fn a_pinned_policy_counts_two_context_switches_for_each_job() {
+    let speed = |cost: u32| {
+        let scenario = format!(
+            "{{switching: {{context_switch_us: {cost}}}, tasks: [{{wcet: 1, period: 10}}, {{wcet: 5, period: 20}}]}}"
+        );
+        ran(&parsed(&scenario), under("pinned-fp")).segments[0].speed
+    };
+    // The load is 0.35, and 0.3 more for each millisecond of a context switch.
+    assert_eq!([speed(160), speed(170)], [0.4, 0.6]);
+}
