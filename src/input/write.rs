@@ -5,7 +5,7 @@ use super::scenario::VERSION;
 use super::{placement, presets};
 use crate::model::{
     Affinity, Chip, Clock, CoreKind, GammaSource, Name, Named, OnMiss, Platform, Processor,
-    Release, Scenario, Speeds, Task, TimeUnit, Work,
+    Release, Scenario, Speeds, Switching, SwitchingTimes, Task, TimeUnit, Work,
 };
 
 /// The result stands alone: a processor that is not a preset is written out in full.
@@ -16,6 +16,7 @@ pub fn to_yaml(scenario: &Scenario) -> String {
         ("processor", Some(processor(&scenario.processor))),
         ("cores", cores(scenario)),
         ("clock", scenario.clock.map(|clock| clock.name().to_owned())),
+        ("switching", switching_times(scenario.switching)),
         ("time_unit", Some(scenario.time_unit.symbol().to_owned())),
         ("gamma", scenario.gamma.as_ref().map(gamma)),
         (
@@ -105,6 +106,29 @@ fn gamma(source: &GammaSource) -> String {
     }
 }
 
+/// A scenario's 0 is written too, since it replaces the processor's time.
+fn switching_times(times: SwitchingTimes) -> Option<String> {
+    (times != SwitchingTimes::default()).then(|| {
+        mapping([
+            ("speed_change_us", times.speed_change_us.map(exact)),
+            ("context_switch_us", times.context_switch_us.map(exact)),
+            ("migration_us", times.migration_us.map(exact)),
+        ])
+    })
+}
+
+fn switching_costs(costs: Switching) -> Option<String> {
+    let unless_free = |cost: f64| (cost > 0.0).then(|| exact(cost));
+    (!costs.is_free()).then(|| {
+        mapping([
+            ("speed_change_us", unless_free(costs.speed_change_us)),
+            ("speed_change_uj", unless_free(costs.speed_change_uj)),
+            ("context_switch_us", unless_free(costs.context_switch_us)),
+            ("migration_us", unless_free(costs.migration_us)),
+        ])
+    })
+}
+
 fn cores(scenario: &Scenario) -> Option<String> {
     match &scenario.cluster_cores {
         // A plain number would give way to the board's own.
@@ -183,6 +207,7 @@ fn kind_keys(
         ),
         ("cpus", (!cpus.is_empty()).then(|| format!("{cpus:?}"))),
         ("idle_power_mw", Some(exact(processor.idle_power()))),
+        ("switching", switching_costs(processor.switching)),
     ]);
     lines.push(speeds);
     lines.extend(

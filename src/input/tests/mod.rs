@@ -12,6 +12,7 @@ mod rates;
 mod readings;
 mod shapes;
 mod simso;
+mod switching;
 
 use super::{Columns, FileError, Loaded, Source, presets, to_yaml};
 use crate::model::{Overrides, Scenario, Workload};
