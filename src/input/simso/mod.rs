@@ -11,8 +11,8 @@ use super::origin::Places;
 use super::placement::read_priority;
 use super::summary::Summary;
 use super::{FileError, Node, Parsed, Source};
-use crate::model::{InputError, ROUNDING, limits};
-use crate::text::{exact, listed};
+use crate::model::{InputError, ROUNDING, Switching, limits};
+use crate::text::{exact, figure, listed};
 
 type Element<'a> = roxmltree::Node<'a, 'a>;
 
@@ -24,7 +24,7 @@ const NAMES: [(&str, &str); 4] = [
     ("gamma", "ACET"),
 ];
 
-/// Attributes, of any element, that stand for time which the model does not charge.
+/// Attributes, of any element, that stand for overheads, which are not read as costs.
 const OVERHEADS: [&str; 7] = [
     "overhead",
     "overhead_activate",
@@ -120,6 +120,42 @@ impl Reader<'_> {
             .in_field(field)
     }
 
+    /// The options that come nearest to the file's overheads, with the values for its dearest
+    /// processor if it has any. SimSo gives them all in cycles.
+    fn switching_options(&self, simulation: Element) -> String {
+        /// SimSo's penalty for a preemption or a migration, where the file gives none.
+        const DEFAULT_PENALTY: f64 = 1e5;
+        let cycles = |element: Element, name: &str, default: f64| {
+            self.take(element, name)
+                .map_or(default, |text| text.parse().unwrap_or(f64::NAN))
+        };
+        let dearest = |names: &[&str]| {
+            named(simulation, "processor")
+                .map(|core| names.iter().map(|name| cycles(core, name, 0.0)).sum())
+                .max_by(f64::total_cmp)
+                .unwrap_or(0.0)
+        };
+        let mut context_switch = dearest(&["cs_overhead", "cl_overhead"]);
+        let mut migration = dearest(&["migration_overhead"]);
+        if is(simulation, "etm", &["fixedpenalty"]) {
+            // SimSo charges one penalty or the other, whereas our migration adds to a context switch.
+            let preemption = cycles(simulation, "penalty_preemption", DEFAULT_PENALTY);
+            context_switch += preemption;
+            migration +=
+                (cycles(simulation, "penalty_migration", DEFAULT_PENALTY) - preemption).max(0.0);
+        }
+        let times = [context_switch, migration].map(|cycles| 1e3 * cycles / self.cycles_per_ms);
+        if times == [0.0; 2]
+            || times
+                .iter()
+                .any(|&time| Switching::check_time(time).is_err())
+        {
+            return "--context-switch and --migration".to_owned();
+        }
+        let [context_switch, migration] = times.map(|time| figure(time, 6));
+        format!("--context-switch {context_switch}us --migration {migration}us")
+    }
+
     /// An attribute, which thereby counts as used.
     fn take<'a>(&self, element: Element<'a>, name: &str) -> Option<&'a str> {
         let place = (element.range().start, name.to_lowercase());
@@ -196,7 +232,7 @@ impl Reader<'_> {
             ));
         }
         let cores = self.cores(simulation)?;
-        remarks.extend(unmodelled(simulation));
+        remarks.extend(unmodelled(simulation, &self.switching_options(simulation)));
         if self.speed != 1.0 {
             remarks.push(format!(
                 "the cores have speed {0}, so each WCET is divided by {0}",
@@ -434,7 +470,7 @@ impl Reader<'_> {
 }
 
 /// One remark for everything in the file that would change SimSo's schedule, but not ours.
-fn unmodelled(simulation: Element) -> Option<String> {
+fn unmodelled(simulation: Element, switching_options: &str) -> Option<String> {
     let mut found = BTreeSet::new();
     for element in simulation.descendants() {
         let is_set =
@@ -455,5 +491,10 @@ fn unmodelled(simulation: Element) -> Option<String> {
         }
     }
     let kinds = listed(found.iter().map(|&kind| kind.to_owned()), 4);
-    (!found.is_empty()).then(|| format!("its {kinds} are ignored, because the model has none"))
+    let ending = if found.contains("overheads") {
+        format!("; to charge for starts and migrations, give {switching_options}")
+    } else {
+        ", because the model has none".to_owned()
+    };
+    (!found.is_empty()).then(|| format!("its {kinds} are ignored{ending}"))
 }

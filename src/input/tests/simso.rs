@@ -48,8 +48,40 @@ fn overheads_and_caches_make_one_warning() {
         .replace("<processors>", "<cache name=\"L1\"/><processors>");
     assert_eq!(
         remarks(&text),
-        ["its caches and overheads are ignored, because the model has none"]
+        [
+            "its caches and overheads are ignored; to charge for starts and migrations, give --context-switch 5us --migration 0us"
+        ]
     );
+}
+
+#[test]
+fn the_warning_about_overheads_gives_the_options_that_the_file_implies() {
+    // The file has 1,000 cycles in a millisecond.
+    for (from, to, options) in [
+        (
+            "cs_overhead=\"0\" cl_overhead=\"0\"",
+            "cs_overhead=\"5\" cl_overhead=\"2\"",
+            "--context-switch 7us --migration 0us",
+        ),
+        (
+            "etm=\"acet\"",
+            "etm=\"fixedpenalty\" penalty_preemption=\"30\" penalty_migration=\"100\"",
+            "--context-switch 30us --migration 70us",
+        ),
+        (
+            " overhead=\"0\"",
+            " overhead=\"9\"",
+            "--context-switch and --migration",
+        ),
+        (
+            "cs_overhead=\"0\"",
+            "cs_overhead=\"lots\"",
+            "--context-switch and --migration",
+        ),
+    ] {
+        let said = remarks(&XML.replace(from, to));
+        assert!(said.len() == 1 && said[0].ends_with(options), "{said:?}");
+    }
 }
 
 #[test]
