@@ -151,6 +151,11 @@ impl SwitchingTable {
         }
     }
 
+    /// Whether a change of speed has a cost on any core.
+    pub fn charges_changes(&self) -> bool {
+        self.cores.iter().any(|costs| !costs.is_clock_free())
+    }
+
     /// The most that one start can cost.
     pub fn dearest_start(&self) -> f64 {
         let starts = self

@@ -13,6 +13,13 @@ pub struct ClockChange {
     pub to: f64,
 }
 
+impl ClockChange {
+    /// The time that it takes.
+    pub fn during(&self, workload: &Workload) -> std::ops::Range<Ticks> {
+        self.start..self.start + workload.switching().of(self.core).change_time
+    }
+}
+
 /// A clock that has been set. It keeps its setting while its cores idle or sleep.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct ClockState {

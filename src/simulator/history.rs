@@ -6,9 +6,11 @@
 use std::sync::Arc;
 
 use super::checkpoint::{Checkpoint, Goal, Record, Replay, thin};
+use super::clock::ClockChange;
 use super::engine::Simulator;
-use super::event::JobOutcome;
+use super::event::{JobOutcome, Kind};
 use super::plan::Plan;
+use super::starts::Starts;
 use crate::model::{JobId, Sleep, Ticks, Workload, tolerance};
 use crate::order::Segment;
 
@@ -21,6 +23,10 @@ pub struct History {
     segments: Vec<Vec<(usize, Segment)>>,
     /// The same, of its sleeps.
     sleeps: Vec<Vec<(usize, Sleep)>>,
+    /// For the first core of each clock, its changes; each with the index of the event that began it.
+    clock_changes: Vec<Vec<(usize, ClockChange)>>,
+    /// Of all the `segments`.
+    starts: Starts,
     /// For each job, the index of the event that settled it.
     settled: Vec<Option<usize>>,
     /// In order, from the first event.
@@ -36,6 +42,8 @@ impl History {
             records: Vec::new(),
             segments: Vec::new(),
             sleeps: Vec::new(),
+            clock_changes: Vec::new(),
+            starts: Starts::default(),
             settled: Vec::new(),
             checkpoints: Vec::new(),
         };
@@ -95,6 +103,40 @@ impl History {
             .sleeping()
             .filter(move |open| open.core == core && open.end > from);
         ended.map(|(_, sleep)| sleep).chain(open)
+    }
+
+    /// The changes of the core's clock that have begun by the cursor, from the first that ends
+    /// after `from`.
+    pub fn clock_changes(&self, core: usize, from: Ticks) -> impl Iterator<Item = &ClockChange> {
+        let workload = self.workload();
+        let all = &self.clock_changes[workload.platform().clock_of(core).start];
+        let begun = &all[..all.partition_point(|(index, _)| *index <= self.current.index())];
+        let first = begun.partition_point(|(_, change)| change.during(workload).end <= from);
+        begun[first..].iter().map(|(_, change)| change)
+    }
+
+    /// The time that the core has lost to starts by the cursor, from the first stretch that ends
+    /// after `from`.
+    pub fn starts(&self, core: usize, from: Ticks) -> impl Iterator<Item = Segment> {
+        let now = self.simulator().now();
+        let running = self.simulator().running().find(|open| open.core == core);
+        let open = running.and_then(|open| self.starts.of_open(self.workload(), open));
+        self.starts
+            .on(core, from)
+            .take_while(move |stretch| stretch.start < now)
+            .chain(open)
+            .map(move |stretch| Segment {
+                end: stretch.end.min(now),
+                ..stretch
+            })
+            .filter(move |stretch| stretch.end > from)
+    }
+
+    /// The energy above idle that the work of starts has taken by the cursor.
+    pub fn energy_of_starts(&self) -> f64 {
+        let simulator = self.simulator();
+        self.starts
+            .energy_by(self.workload(), simulator.now(), simulator.running())
     }
 
     /// What the job has run by the cursor, core by core.
@@ -180,6 +222,11 @@ impl History {
                 .event
                 .ended_sleeps()
                 .for_each(|sleep| self.sleeps[sleep.core].push((index, sleep)));
+            if let Kind::Switch { clock_changes, .. } = &record.event.kind {
+                for &change in clock_changes {
+                    self.clock_changes[change.core].push((index, change));
+                }
+            }
             if let Some((job, _)) = record
                 .event
                 .settles(replay.last.simulator().workload().jobs())
@@ -199,6 +246,8 @@ impl History {
             .into_iter()
             .filter(|(index, _)| *index >= known)
         {
+            self.starts
+                .add(replay.last.simulator().workload(), &closed.1);
             self.segments[closed.1.core].push(closed);
         }
         self.current = replay.last;
@@ -217,6 +266,10 @@ impl History {
         for ended in &mut self.sleeps {
             ended.truncate(ended.partition_point(|(index, _)| *index < replay.first));
         }
+        self.clock_changes.resize(workload.cores(), Vec::new());
+        for begun in &mut self.clock_changes {
+            begun.truncate(begun.partition_point(|(index, _)| *index < replay.first));
+        }
         self.settled.resize(workload.jobs().len(), None);
         self.records.truncate(replay.first);
         self.checkpoints
@@ -224,6 +277,12 @@ impl History {
         for closed in &mut self.segments {
             closed.truncate(closed.partition_point(|(index, _)| *index < replay.first));
         }
+        let mut kept: Vec<&Segment> = Vec::new();
+        if !workload.switching().is_empty() {
+            kept.extend(self.segments.iter().flatten().map(|(_, segment)| segment));
+            kept.sort_by_key(|segment| segment.start);
+        }
+        self.starts = Starts::of(workload, kept);
         self.settled
             .iter_mut()
             .for_each(|settled| _ = settled.take_if(|index| *index >= replay.first));

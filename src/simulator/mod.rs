@@ -18,6 +18,7 @@ mod policy;
 mod progress;
 mod run;
 mod sleep;
+mod starts;
 mod state;
 
 #[cfg(test)]
@@ -34,4 +35,5 @@ pub use plan::{Extent, Plan, Posed, Replanner, SleepChoice};
 pub use policy::{Assignment, CoreTasks, Decision, Explanation, Policy};
 pub use progress::{Gauge, Progress};
 pub use sleep::SleepEvent;
+pub use starts::Starts;
 pub use state::{TaskTimes, View, true_jobs};

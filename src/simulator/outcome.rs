@@ -234,7 +234,8 @@ impl Outcome {
     }
 
     /// The power of all cores together, from each instant at which it changes. What a sleep costs
-    /// to enter and leave is drawn while the core wakes or, without a latency, throughout.
+    /// to enter and leave is drawn while the core wakes or, without a latency, throughout. So is the
+    /// energy of a change of speed: while it lasts or, if it takes no time, until that clock's next.
     pub fn power_steps(&self, basis: Basis) -> Vec<(Ticks, f64)> {
         struct Edge {
             time: Ticks,
@@ -267,9 +268,27 @@ impl Outcome {
                     (from..sleep.end, waking),
                 ]
             });
-        let edges = running.chain(sleeping).flat_map(|(during, power)| {
-            [(during.start, 1), (during.end, -1)].map(|(time, sign)| Edge { time, sign, power })
+        let mut next_change = vec![self.span; self.workload.cores()];
+        let changing = self.clock_changes.iter().rev().filter_map(|change| {
+            let costs = self.workload.switching().of(change.core);
+            let next = std::mem::replace(&mut next_change[change.core], change.start);
+            let end = match costs.change_time {
+                0 => next,
+                time => next.min(change.start + time),
+            };
+            (costs.change_energy > 0.0 && change.start < end).then(|| {
+                (
+                    change.start..end,
+                    costs.change_energy / (end - change.start) as f64,
+                )
+            })
         });
+        let edges = running
+            .chain(sleeping)
+            .chain(changing)
+            .flat_map(|(during, power)| {
+                [(during.start, 1), (during.end, -1)].map(|(time, sign)| Edge { time, sign, power })
+            });
         let mut edges: Vec<Edge> = edges.collect();
         let floor = if basis == Basis::Total {
             self.workload.platform().idle_power()
