@@ -1,7 +1,8 @@
 //! The model's values as people read them.
 
 use crate::model::{
-    Cluster, Gamma, GammaSource, JobId, Named, Platform, Scenario, Ticks, Timebase, Workload,
+    Cluster, Gamma, GammaSource, JobId, Named, Platform, Scenario, Switching, Ticks, Timebase,
+    Workload,
 };
 use crate::text::{exact, figure, fit_middle};
 
@@ -126,6 +127,52 @@ pub fn clock_label(platform: &Platform) -> &'static str {
     } else {
         "mixed"
     }
+}
+
+/// One cost of switching as a bare number, or `mixed` if the clusters differ in it.
+pub fn cost_label(platform: &Platform, cost: fn(Switching) -> f64) -> String {
+    let first = cost(platform.processor(0).switching);
+    if platform
+        .clusters()
+        .all(|cluster| cost(cluster.processor.switching) == first)
+    {
+        exact(first)
+    } else {
+        "mixed".to_owned()
+    }
+}
+
+/// `speed change 1450 us, migration 10 us`, for each cluster if they differ. `None` if all is free.
+pub fn switching_label(platform: &Platform) -> Option<String> {
+    let label = |costs: Switching| {
+        let parts = [
+            ("speed change", costs.speed_change_us, "us"),
+            ("energy of a change", costs.speed_change_uj, "uJ"),
+            ("context switch", costs.context_switch_us, "us"),
+            ("migration", costs.migration_us, "us"),
+        ];
+        let parts: Vec<String> = parts
+            .into_iter()
+            .filter(|&(_, cost, _)| cost > 0.0)
+            .map(|(name, cost, unit)| format!("{name} {} {unit}", figure(cost, 6)))
+            .collect();
+        (!parts.is_empty()).then(|| parts.join(", "))
+    };
+    let first = platform.processor(0).switching;
+    if platform
+        .clusters()
+        .all(|cluster| cluster.processor.switching == first)
+    {
+        return label(first);
+    }
+    let own = platform.clusters().filter_map(|Cluster { processor, .. }| {
+        Some(format!(
+            "on {}, {}",
+            processor.name(),
+            label(processor.switching)?
+        ))
+    });
+    Some(own.collect::<Vec<_>>().join("; "))
 }
 
 /// The γ that every job has or is drawn from, or `mixed`.

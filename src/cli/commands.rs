@@ -178,6 +178,10 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
     let view = gantt_view(arguments, &outcome.workload, outcome.span)?;
     warn(outcome.warning.clone());
     warn(report::overload_note(outcome.long_run, &outcome.workload));
+    note(report::free_switching_note(
+        outcome.long_run.is_some(),
+        &outcome.workload,
+    ));
     warn(report::fallback_note([outcome.counts]));
     warn(
         report::miss_note(&outcome)
@@ -263,6 +267,10 @@ fn compare(arguments: &Compare) -> Result<(), Failure> {
         report::overload_note(comparison.long_run, &comparison.workload)
             .filter(|_| comparison.overload().is_none()),
     );
+    note(report::free_switching_note(
+        comparison.long_run.is_some(),
+        &comparison.workload,
+    ));
     warn(comparison.warnings());
     warn(report::fallback_note(
         comparison.outcomes().map(|(_, outcome)| outcome.counts),
@@ -313,6 +321,9 @@ fn size(arguments: &Size) -> Result<(), Failure> {
             SizeError::Run(error) => error.into(),
         })
     })?;
+    note((!workload.switching().is_empty()).then(|| {
+        "the least number of cores, the lowest level and long_run.feasible ignore the costs of switching; the runs pay them".to_owned()
+    }));
     warn(report::fallback_note(
         sizing
             .candidates
@@ -414,8 +425,14 @@ fn convert(arguments: &Convert) -> Result<(), Failure> {
         .filter(|&kind| kind == Kind::Processor);
     let source = Source::open(file, kind.unwrap_or(Kind::Scenario))?;
     if is_processor(&source) {
-        let Overrides { cores, clock, .. } = changes.overrides()?;
+        let Overrides {
+            cores,
+            clock,
+            switching,
+            ..
+        } = changes.overrides()?;
         let chip = processor(source)?
+            .with_switching(switching)
             .with(cores.as_ref(), clock)
             .map_err(|error| Failure::Usage(format!("--{error}")))?;
         return deliver(arguments.output.file.as_deref(), |out| {

@@ -1,5 +1,6 @@
 //! Sentences that several kinds of report share.
 
+use crate::display::switching_label;
 use crate::model::{Platform, Processor, Workload};
 use crate::simulator::{Counts, LongRun, Outcome};
 use crate::text::{count, digits_apart, figure, grouped, listed, plural};
@@ -60,6 +61,18 @@ pub fn fallback_note(runs: impl IntoIterator<Item = Counts>) -> Option<String> {
             "{} failed or stopped short of the optimum, so a safe plan ran instead; no deadline was at risk, but the energy may be higher than it need be",
             plural(fallbacks, "solve")
         )
+    })
+}
+
+/// The sentence that names the costs of switching, if there are any.
+pub fn switching_note(workload: &Workload) -> Option<String> {
+    switching_label(workload.platform()).map(|costs| format!("Switching has costs: {costs}."))
+}
+
+/// The caveat for a report that has both a long run and costs of switching.
+pub fn free_switching_note(has_long_run: bool, workload: &Workload) -> Option<String> {
+    (has_long_run && !workload.switching().is_empty()).then(|| {
+        "whether the periodic tasks fit for ever (long_run.feasible) is decided without the costs of switching".to_owned()
     })
 }
 

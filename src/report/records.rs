@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::{Figure, statistics};
-use crate::display::{WorkloadText, cores_label};
-use crate::model::{Named, Sleep};
+use crate::display::{WorkloadText, cores_label, cost_label};
+use crate::model::{Named, Sleep, Switching};
 use crate::policy::PolicyKind;
 use crate::simulator::{
     ClockChange, Counts, LongRun, Outcome, PlacedTask, Placement, Rejection, RunError,
@@ -136,18 +136,16 @@ impl<'a, T: 'a> Records<'a, T> {
         })
     }
 
+    fn with_cost_axes(self, point: fn(&T) -> &'a Point) -> Self {
+        let number = move |axis: Axis| move |item: &T| numeric(point(item).label(axis));
+        self.with("speed_change_us", number(Axis::SpeedChange))
+            .with("context_switch_us", number(Axis::ContextSwitch))
+            .with("migration_us", number(Axis::Migration))
+    }
+
     fn with_point(self, point: fn(&T) -> &'a Point) -> Self {
         let label = move |axis: Axis| move |item: &T| point(item).label(axis);
-        let number = move |axis: Axis| {
-            move |item: &T| {
-                let label = point(item).label(axis);
-                label
-                    .parse()
-                    .map(Value::Whole)
-                    .or_else(|_| label.parse().map(Value::Number))
-                    .unwrap_or(label.into())
-            }
-        };
+        let number = move |axis: Axis| move |item: &T| numeric(point(item).label(axis));
         self.with("scenario", label(Axis::Scenario))
             .with("processor", label(Axis::Processor))
             .with("levels", number(Axis::Levels))
@@ -186,6 +184,15 @@ impl<'a, V: Into<Value<'a>>> From<Option<V>> for Value<'a> {
     fn from(value: Option<V>) -> Self {
         value.map_or(Self::Missing, Into::into)
     }
+}
+
+/// A label as a number, if it is one.
+fn numeric(label: &str) -> Value<'static> {
+    label
+        .parse()
+        .map(Value::Whole)
+        .or_else(|_| label.parse().map(Value::Number))
+        .unwrap_or_else(|_| label.to_owned().into())
 }
 
 /// An energy or a ratio without the digits that are only the rounding of time to ticks.
@@ -412,6 +419,9 @@ pub fn comparison(comparison: &Comparison) -> Records<'_, &(PolicyKind, crate::s
         comparison.ratio(run.1.as_ref().ok()?, baseline).map(tidy)
     };
     let counts = |run: &&Run| Some(run.1.as_ref().ok()?.counts);
+    let cost = |cost: fn(Switching) -> f64| {
+        move |_: &&Run| numeric(&cost_label(comparison.workload.platform(), cost))
+    };
     Records::of(comparison.runs.iter())
         .with("policy", |run| run.0.name())
         .with("status", move |run| status(counts(run)))
@@ -447,6 +457,10 @@ pub fn comparison(comparison: &Comparison) -> Records<'_, &(PolicyKind, crate::s
         .with("placement_fits", |run| {
             Some(Value::Flag(run.1.as_ref().ok()?.placement.as_ref()?.fits))
         })
+        .with("speed_change_us", cost(|costs| costs.speed_change_us))
+        .with("context_switch_us", cost(|costs| costs.context_switch_us))
+        .with("migration_us", cost(|costs| costs.migration_us))
+        .with("switching", energy(|outcome| outcome.energy.switching))
 }
 
 pub fn runs(rows: &[Row]) -> Records<'_, &Row> {
@@ -492,6 +506,10 @@ pub fn runs(rows: &[Row]) -> Records<'_, &Row> {
         .with("placement_fits", move |row| {
             measures(row)?.placement_fits.map(Value::Flag)
         })
+        .with_cost_axes(|&row| &row.point)
+        .with("switching", move |row| {
+            Some(tidy(measures(row)?.energy.switching))
+        })
 }
 
 pub fn means<'a>(means: &'a [Summary<'a>]) -> Records<'a, &'a Summary<'a>> {
@@ -520,6 +538,8 @@ pub fn means<'a>(means: &'a [Summary<'a>]) -> Records<'a, &'a Summary<'a>> {
             Some(tidy(mean.long_run_power?.mean))
         })
         .with("overloaded_later", |mean| mean.overloaded_later)
+        .with_cost_axes(|mean| mean.point)
+        .with("switching", |mean| Some(tidy(mean.switching?.mean)))
 }
 
 pub fn figure(figure: &Figure) -> Records<'_, (&super::Chart, &str, &super::Mark)> {

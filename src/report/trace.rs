@@ -7,9 +7,10 @@ use serde_json::{Value, json};
 use super::RunReport;
 use super::json::Object;
 use super::records::tidy;
+use crate::display::WorkloadText;
 use crate::model::{JobId, Ticks};
 use crate::order::Segment;
-use crate::simulator::Basis;
+use crate::simulator::{Basis, Starts};
 
 pub fn write(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     let outcome = report.outcome;
@@ -80,6 +81,41 @@ pub fn write(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
             })
         })
     });
+    // A start lies within its job's slice. A clock's changes have a track after those of the cores.
+    let starts = Starts::of(workload, &outcome.segments);
+    let starts = (0..workload.cores())
+        .flat_map(|core| starts.on(core, 0))
+        .map(|stretch| {
+            let (start, end) = (nanoseconds(stretch.start), nanoseconds(stretch.end));
+            json!({
+                "ph": "X", "cat": "start", "name": "start", "pid": 1, "tid": stretch.core + 1,
+                "ts": start / 1e3, "dur": (end - start) / 1e3,
+            })
+        });
+    let clock_track = |first_core: usize| workload.cores() + first_core + 1;
+    let charged_clocks = platform
+        .clocks()
+        .filter(|cores| !workload.switching().of(cores.start).is_clock_free());
+    let clock_tracks = charged_clocks.map(|cores| {
+        let owner = match cores.len() {
+            1 => track(cores.start),
+            _ => platform.processor(cores.start).name().to_string(),
+        };
+        name(
+            "thread_name",
+            clock_track(cores.start),
+            format!("{owner} clock changes"),
+        )
+    });
+    let changes = outcome.clock_changes.iter().map(|change| {
+        let (start, end) = (nanoseconds(change.start), nanoseconds(change.during(workload).end));
+        let [from, to] = [change.from, change.to].map(|speed| workload.speed_label(change.core, speed));
+        json!({
+            "ph": "X", "cat": "clock", "name": format!("{from} to {to}"), "pid": 1, "tid": clock_track(change.core),
+            "ts": start / 1e3, "dur": (end - start) / 1e3,
+            "args": {"from": change.from, "to": change.to},
+        })
+    });
     let counter = |(time, power): (Ticks, f64)| -> Value {
         json!({"ph": "C", "name": "power", "pid": 1, "ts": nanoseconds(time) / 1e3, "args": {"mW": tidy(power)}})
     };
@@ -97,6 +133,9 @@ pub fn write(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         .chain(outcome.segments.iter().map(slice))
         .chain(outcome.missed_jobs().map(miss))
         .chain(asleep)
+        .chain(starts)
+        .chain(clock_tracks)
+        .chain(changes)
         .chain(clocks);
     let mut object = Object::new(out);
     object.field("displayTimeUnit", "ns")?;

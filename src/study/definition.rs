@@ -7,7 +7,7 @@ use super::plot::PlotSettings;
 use crate::input::presets::Kind;
 use crate::input::{
     FileError, Loaded, Node, Origin, Source, read_cores, read_gamma, read_gamma_source,
-    read_processor, read_version,
+    read_processor, read_switching_time, read_version,
 };
 use crate::model::{Chip, Clock, Cores, GammaSource, InputError, Name, Named, Overrides, limits};
 use crate::policy::{LookAhead, Options, PolicyKind, TieBreak};
@@ -32,6 +32,9 @@ const KEYS: &[&str] = &[
     "plot",
     "on_miss",
     "clocks",
+    "speed_changes",
+    "context_switches",
+    "migrations",
 ];
 
 /// What a plot can have along its x axis.
@@ -46,6 +49,28 @@ pub enum Axis {
     Clock,
     Load,
     Tasks,
+    SpeedChange,
+    ContextSwitch,
+    Migration,
+}
+
+impl Axis {
+    /// Whether it is a cost of switching, whose labels are in microseconds.
+    pub fn is_cost(self) -> bool {
+        matches!(
+            self,
+            Self::SpeedChange | Self::ContextSwitch | Self::Migration
+        )
+    }
+
+    /// Its name, with the unit of its labels if they have one.
+    pub fn heading(self) -> String {
+        format!(
+            "{}{}",
+            self.name(),
+            if self.is_cost() { " (us)" } else { "" }
+        )
+    }
 }
 
 /// How many axes there are.
@@ -62,6 +87,9 @@ impl Named for Axis {
         Self::Clock,
         Self::Load,
         Self::Tasks,
+        Self::SpeedChange,
+        Self::ContextSwitch,
+        Self::Migration,
     ];
 
     fn name(self) -> &'static str {
@@ -75,6 +103,9 @@ impl Named for Axis {
             Self::Clock => "clock",
             Self::Load => "load",
             Self::Tasks => "tasks",
+            Self::SpeedChange => "speed-change",
+            Self::ContextSwitch => "context-switch",
+            Self::Migration => "migration",
         }
     }
 }
@@ -110,6 +141,10 @@ pub struct Study {
     pub(super) levels: Vec<Option<usize>>,
     pub(super) cores: Vec<Option<Cores>>,
     pub(super) clocks: Vec<Option<Clock>>,
+    /// These three are in microseconds.
+    pub(super) speed_changes: Vec<Option<f64>>,
+    pub(super) context_switches: Vec<Option<f64>>,
+    pub(super) migrations: Vec<Option<f64>>,
     pub(super) gammas: Vec<Option<GammaSource>>,
     pub(super) seeds: Vec<Option<u64>>,
     pub(super) tie_breaks: Vec<Option<TieBreak>>,
@@ -141,6 +176,7 @@ impl Study {
         let folder = origin.folder();
         let name = fields.optional("name", Node::name)?;
         let mut remarks = Vec::new();
+        let times = |key| fields.optional(key, |node| distinct(node, read_switching_time));
         let mut study = Self {
             name: name.map_or_else(|| origin.name().to_owned(), |name| name.to_string()),
             scenarios: fields.required("scenarios", |node| read_scenarios(node, &folder))?,
@@ -152,6 +188,9 @@ impl Study {
                 .unwrap_or(vec![None]),
             cores: axis(fields.optional("cores", |node| distinct(node, read_cores))?),
             clocks: axis(fields.optional("clocks", |node| distinct(node, Node::choice))?),
+            speed_changes: axis(times("speed_changes")?),
+            context_switches: axis(times("context_switches")?),
+            migrations: axis(times("migrations")?),
             gammas: axis(fields.optional("gammas", |node| distinct(node, read_gamma_source))?),
             seeds: axis(fields.optional("seeds", read_seeds)?),
             tie_breaks: axis(fields.optional("tie_breaks", |node| distinct(node, Node::choice))?),
@@ -233,6 +272,13 @@ impl Study {
         pin(&mut self.processors, overrides.processor.map(Some));
         pin(&mut self.cores, overrides.cores.map(Some));
         pin(&mut self.clocks, overrides.clock.map(Some));
+        let times = overrides.switching;
+        pin(&mut self.speed_changes, times.speed_change_us.map(Some));
+        pin(
+            &mut self.context_switches,
+            times.context_switch_us.map(Some),
+        );
+        pin(&mut self.migrations, times.migration_us.map(Some));
         pin(&mut self.gammas, overrides.gamma.map(Some));
         pin(&mut self.seeds, overrides.seed.map(Some));
         pin(&mut self.policies, policy);
@@ -278,6 +324,9 @@ impl Study {
             Axis::Clock => self.clocks.len(),
             Axis::Load => self.recipe_axes().loads.len().max(1),
             Axis::Tasks => self.recipe_axes().tasks.len().max(1),
+            Axis::SpeedChange => self.speed_changes.len(),
+            Axis::ContextSwitch => self.context_switches.len(),
+            Axis::Migration => self.migrations.len(),
         }
     }
 

@@ -73,6 +73,9 @@ pub struct Summary<'a> {
     pub rejected: usize,
     pub deadline_misses: usize,
     pub above_idle: Option<Estimate>,
+    /// The energy of the changes of speed, and its sum with that above idle.
+    pub switching: Option<Estimate>,
+    above_idle_and_switching: Option<Estimate>,
     pub total: Option<Estimate>,
     pub relative: Option<Estimate>,
     pub relative_total: Option<Estimate>,
@@ -114,7 +117,7 @@ impl Summary<'_> {
 
     fn on(&self, basis: Basis) -> Option<Estimate> {
         match basis {
-            Basis::AboveIdle => self.above_idle,
+            Basis::AboveIdle => self.above_idle_and_switching,
             Basis::Total => self.total,
         }
     }
@@ -135,6 +138,10 @@ pub fn summarise<'a>(rows: &'a [Row], policies: &[PolicyKind]) -> Vec<Summary<'a
                 .map(|measures| measures.counts.deadline_misses)
                 .sum(),
             above_idle: Estimate::of(feasible().map(|measures| measures.energy.above_idle)),
+            switching: Estimate::of(feasible().map(|measures| measures.energy.switching)),
+            above_idle_and_switching: Estimate::of(
+                feasible().map(|measures| measures.energy.on(Basis::AboveIdle)),
+            ),
             total: Estimate::of(feasible().map(|measures| measures.energy.total())),
             relative: Estimate::of(rows().filter_map(|row| row.relative)),
             feasible_share: feasible()

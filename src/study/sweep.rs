@@ -5,10 +5,11 @@ use std::sync::Arc;
 use super::definition::{AXES, Subject};
 use super::long_run::{MEASURED_JOBS, SteadyState};
 use super::{Axis, Study, in_parallel, judge};
-use crate::display::{clock_label, cores_label, gamma_label};
+use crate::display::{clock_label, cores_label, cost_label, gamma_label};
 use crate::input::{FileError, presets};
 use crate::model::{
-    Chip, CoreKind, InputError, Named, Overrides, Processor, Scenario, Speeds, TimeUnit, Workload,
+    Chip, CoreKind, InputError, Named, Overrides, Processor, Scenario, Speeds, SwitchingTimes,
+    TimeUnit, Workload,
 };
 use crate::policy::{Bounds, Options, PolicyKind};
 use crate::simulator::{Basis, Counts, Energy, LongRun, Progress, RunError};
@@ -204,6 +205,9 @@ fn row(
         clock_label(workload.platform()).to_owned(),
         study.recipe_label(Axis::Load, at(Axis::Load)),
         study.recipe_label(Axis::Tasks, at(Axis::Tasks)),
+        cost_label(workload.platform(), |costs| costs.speed_change_us),
+        cost_label(workload.platform(), |costs| costs.context_switch_us),
+        cost_label(workload.platform(), |costs| costs.migration_us),
     ];
     let point = Point {
         positions,
@@ -268,6 +272,11 @@ fn workload(
         cores: study.cores[at(Axis::Cores)].clone(),
         clock: study.clocks[at(Axis::Clock)],
         gamma: study.gammas[at(Axis::Gamma)].clone(),
+        switching: SwitchingTimes {
+            speed_change_us: study.speed_changes[at(Axis::SpeedChange)],
+            context_switch_us: study.context_switches[at(Axis::ContextSwitch)],
+            migration_us: study.migrations[at(Axis::Migration)],
+        },
         seed,
         horizon: study
             .fixed

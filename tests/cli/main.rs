@@ -18,6 +18,7 @@ mod rt_app;
 mod script;
 mod sleep;
 mod studies;
+mod switching_reports;
 #[cfg(unix)]
 mod terminal;
 

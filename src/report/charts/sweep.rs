@@ -99,8 +99,8 @@ fn chart(study: &Study, basis: Basis, x: Axis, others: &[Axis], panel: &[&Summar
     let labels: Vec<&str> = points.iter().map(|point| point[0].point.label(x)).collect();
     let numbers = numbers(&labels).filter(|_| match x {
         Axis::Scenario | Axis::Gamma => true,
-        Axis::Cores | Axis::Levels | Axis::Load | Axis::Tasks => labels[0].parse::<f64>().is_ok(),
         Axis::Processor | Axis::TieBreak | Axis::Clock => false,
+        _ => labels[0].parse::<f64>().is_ok(),
     });
     let unit = panel[0].point.unit;
     let mut misses = Vec::new();
@@ -144,13 +144,8 @@ fn chart(study: &Study, basis: Basis, x: Axis, others: &[Axis], panel: &[&Summar
     let mut series: Vec<Series> = series.collect();
     series.push(Series::misses(misses));
     let named = |&axis: &Axis| match (axis, panel[0].point.label(axis)) {
-        (
-            Axis::Cores | Axis::Levels | Axis::Gamma | Axis::Clock | Axis::Load | Axis::Tasks,
-            label,
-        ) => {
-            format!("{} {label}", axis.name())
-        }
-        (_, label) => label.to_owned(),
+        (Axis::Scenario | Axis::Processor | Axis::TieBreak, label) => label.to_owned(),
+        (_, label) => format!("{} {label}", axis.heading()),
     };
     Chart {
         title: others.iter().map(named).collect::<Vec<_>>().join(" · "),
@@ -158,8 +153,7 @@ fn chart(study: &Study, basis: Basis, x: Axis, others: &[Axis], panel: &[&Summar
             .plot
             .x_label
             .as_ref()
-            .map_or(x.name(), |label| label.as_str())
-            .to_owned(),
+            .map_or_else(|| x.heading(), ToString::to_string),
         y_label: y_label(study, basis, unit),
         categories: if numbers.is_some() {
             Vec::new()

@@ -8,7 +8,7 @@ use crate::display::WorkloadText;
 use crate::model::{Cluster, JobId, Ticks, Workload};
 use crate::order::Segment;
 use crate::report::{RunReport, Scale, miss_note};
-use crate::simulator::JobOutcome;
+use crate::simulator::{Basis, JobOutcome, Starts};
 use crate::text::{count, figure, fit, fit_middle, grouped};
 
 const WIDTH: f64 = 960.0;
@@ -23,6 +23,7 @@ const CLUSTER_ROW: f64 = 30.0;
 const WINDOW_ROW: f64 = 18.0;
 const ASLEEP: &str = "#d5dbe8";
 const WAKING: &str = "#5c6784";
+const CHANGING: &str = "#7b2d8e";
 /// With more tasks than this, their windows share one row and the legend is cut short.
 const MOST_TASKS: usize = 24;
 /// A row with more jobs than this has no room for their marks.
@@ -56,7 +57,7 @@ pub fn gantt(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     let title = format!("{} · {}", report.name, report.setting());
     chart.page.title(WIDTH, &title);
     let [above, floor] = [
-        report.outcome.energy.above_idle,
+        report.outcome.energy.on(Basis::AboveIdle),
         report.outcome.energy.idle_floor,
     ]
     .map(|energy| grouped(energy, 5));
@@ -97,6 +98,7 @@ pub fn gantt(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     }
     chart.sleeps();
     chart.segments();
+    chart.switching();
     let is_marked = chart.windows(windows_top, rows);
     chart.misses(windows_top, rows);
     let mut height = chart.legend(bottom + 62.0) + 16.0;
@@ -130,6 +132,8 @@ enum Key<'a> {
     Late,
     Asleep,
     Waking,
+    Changing,
+    Start,
     None,
 }
 
@@ -153,6 +157,8 @@ impl Page {
             Key::Late => ("m-9-2h18v4h-18z", ALARM),
             Key::Asleep => ("m-9-4h18v8h-18z", ASLEEP),
             Key::Waking => ("m-9 4h18v-8z", WAKING),
+            Key::Changing => ("m-9-2h18v4h-18z", CHANGING),
+            Key::Start => ("m-3-6h6v12h-6z", INK),
             Key::None => return,
         };
         let stroke = if matches!(key, Key::Finish | Key::Rejected) {
@@ -297,6 +303,58 @@ impl Gantt<'_> {
             let name = escape(self.workload.platform().sleep_state(sleep).name.as_str());
             self.page.add(format_args!(
                 r#"<path d="M{left:.2} {y:.2}H{right:.2}v-8H{left:.2}z" fill="{ASLEEP}"><title>asleep in {name}</title></path><path d="M{waking:.2} {y:.2}H{right:.2}v-8z" fill="{WAKING}"/>"#
+            ));
+        }
+    }
+
+    /// A strip above a clock's first lane while it changes, and a dark head on a bar for the time
+    /// that is lost to its start.
+    fn switching(&mut self) {
+        let (outcome, workload) = (self.report.outcome, self.workload);
+        let starts = Starts::of(workload, &outcome.segments);
+        let mut changes = vec![Vec::new(); workload.cores()];
+        for change in &outcome.clock_changes {
+            changes[change.core].push((change.during(workload), 4.0));
+        }
+        for (core, changes) in changes.into_iter().enumerate() {
+            let foot = self.baseline(core);
+            self.blocks(changes, foot - FULL_SPEED - 3.0, CHANGING, "clock changing");
+            let heads = starts
+                .on(core, self.report.view.start)
+                .map(|stretch| (stretch.start..stretch.end, FULL_SPEED * stretch.speed));
+            self.blocks(heads.collect(), foot, INK, "lost to a start");
+        }
+    }
+
+    /// Stretches of time, each with its height above `foot`. If they are few, the shortest are
+    /// widened until they can be seen. If they are many, that would hide the bars.
+    fn blocks(
+        &mut self,
+        mut blocks: Vec<(std::ops::Range<Ticks>, f64)>,
+        foot: f64,
+        fill: &str,
+        tip: &str,
+    ) {
+        const LEAST_SEEN: f64 = 0.8;
+        let view = &self.report.view;
+        blocks.retain(|(time, _)| time.start < view.end && time.end >= view.start);
+        let least = if blocks.len() <= MOST_MARKED {
+            LEAST_SEEN
+        } else {
+            0.0
+        };
+        let outline: String = blocks
+            .into_iter()
+            .filter_map(|(time, height)| {
+                let left = self.x(time.start);
+                let width = (self.x(time.end) - left).max(least);
+                (width >= GRAIN)
+                    .then(|| format!("M{left:.2} {foot:.2}h{width:.2}v-{height:.2}h-{width:.2}z"))
+            })
+            .collect();
+        if !outline.is_empty() {
+            self.page.add(format_args!(
+                r#"<path d="{outline}" fill="{fill}"><title>{tip}</title></path>"#
             ));
         }
     }
@@ -471,6 +529,7 @@ impl Gantt<'_> {
         });
         let rejected =
             (self.report.outcome.counts.rejected > 0).then_some((Key::Rejected, "rejected"));
+        let costs = self.workload.switching();
         let marks = [
             (Key::Arrival, "arrival"),
             (Key::Deadline, "deadline"),
@@ -478,6 +537,12 @@ impl Gantt<'_> {
         ]
         .into_iter()
         .chain(rejected)
+        .chain(
+            costs
+                .charges_changes()
+                .then_some((Key::Changing, "clock changing")),
+        )
+        .chain((costs.dearest_start() > 0.0).then_some((Key::Start, "lost to a start")))
         .chain(
             [(Key::Asleep, "asleep"), (Key::Waking, "waking")]
                 .into_iter()

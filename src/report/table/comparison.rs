@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use crate::display::WorkloadText;
 use crate::model::{Named, PeriodicSet};
 use crate::policy::PolicyKind;
-use crate::report::Sheet;
-use crate::simulator::Outcome;
+use crate::report::{Sheet, switching_note};
+use crate::simulator::{Basis, Outcome};
 use crate::study::Comparison;
 use crate::text::{count, grouped, listed, percent};
 
@@ -22,6 +22,7 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
         .outcomes()
         .any(|(_, outcome)| outcome.counts.rejected > 0);
     let has_long_run = comparison.long_run.is_some();
+    let charges_changes = workload.switching().charges_changes();
     let headings = ["<policy", "above idle", "total"]
         .into_iter()
         .chain(has_long_run.then_some("long run"))
@@ -34,8 +35,9 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
             },
             "preemptions",
             "migrations",
-            "solves",
-        ]);
+        ])
+        .chain(charges_changes.then_some("clock changes"))
+        .chain(["solves"]);
     let mut sheet = Sheet::new(headings.chain(rejects.then_some("rejected")).chain(["<"]));
     for (policy, verdict) in &comparison.runs {
         let Ok(outcome) = verdict else {
@@ -55,16 +57,14 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
             comparison.ratio(outcome, PolicyKind::IDEAL)
         };
         let distance = distance.map(|ratio| format!("{ratio:.3}"));
-        let energies =
-            [outcome.energy.above_idle, outcome.energy.total()].map(|energy| grouped(energy, 5));
-        let counts = [
-            outcome.counts.preemptions,
-            outcome.counts.migrations,
-            outcome.counts.solves,
-        ]
-        .into_iter()
-        .chain(rejects.then_some(outcome.counts.rejected))
-        .map(count);
+        let energies = [outcome.energy.on(Basis::AboveIdle), outcome.energy.total()]
+            .map(|energy| grouped(energy, 5));
+        let counts = [outcome.counts.preemptions, outcome.counts.migrations]
+            .into_iter()
+            .chain(charges_changes.then_some(outcome.clock_changes.len()))
+            .chain([outcome.counts.solves])
+            .chain(rejects.then_some(outcome.counts.rejected))
+            .map(count);
         let missed = outcome
             .has_missed()
             .then(|| format!("✗ {} missed", count(outcome.counts.deadline_misses)))
@@ -119,6 +119,24 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
             out,
             ".\nThe saving is on open loop. It and × ideal are of energy above idle."
         )?;
+    }
+    if let Some(costs) = switching_note(workload) {
+        writeln!(out, "{costs}")?;
+        if comparison
+            .outcomes()
+            .any(|(_, outcome)| outcome.energy.switching > 0.0)
+        {
+            writeln!(
+                out,
+                "Above idle includes the energy of the changes of speed."
+            )?;
+        }
+        if !workload.can_sleep() && comparison.outcome(PolicyKind::IDEAL).is_some() {
+            writeln!(
+                out,
+                "Ideal pays these costs too, so it is no bound, and another policy may use less."
+            )?;
+        }
     }
     if let Some(long_run) = comparison.long_run {
         let lost = |(_, outcome): (_, &Outcome)| {

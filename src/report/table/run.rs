@@ -5,9 +5,11 @@ use std::io::{self, Write};
 use super::DIGITS;
 use super::partition::partition;
 use super::placement::{optimum_note, placement};
-use crate::display::WorkloadText;
+use crate::display::{TimeText, WorkloadText};
 use crate::model::Named;
-use crate::report::{RunReport, Sheet, long_run_note, miss_note, statistics, wasteful_notes};
+use crate::report::{
+    RunReport, Sheet, long_run_note, miss_note, statistics, switching_note, wasteful_notes,
+};
 use crate::simulator::{JobOutcome, Outcome, Rejection};
 use crate::text::{count, figure, grouped, percent, plural};
 
@@ -49,6 +51,13 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     let parts = [
         ("first plan, above idle", outcome.planned),
         ("above idle", Some(outcome.energy.above_idle)),
+        (
+            "changes of speed",
+            workload
+                .switching()
+                .charges_changes()
+                .then_some(outcome.energy.switching),
+        ),
         ("idle floor", Some(outcome.energy.idle_floor)),
         (
             "less, saved by sleep",
@@ -121,12 +130,31 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     });
     [power]
         .into_iter()
+        .chain(switching_note(workload))
+        .chain(switching_paid(outcome))
         .chain(optimum_note(outcome))
         .chain(held)
         .chain(gap)
         .chain(wasteful_notes(workload.platform()).filter(|_| !report.options.policy.pins()))
         .chain(missed)
         .try_for_each(|note| writeln!(out, "{note}"))
+}
+
+/// What switching came to, if it has costs.
+fn switching_paid(outcome: &Outcome) -> Option<String> {
+    let table = outcome.workload.switching();
+    let overhead = outcome
+        .workload
+        .timebase()
+        .duration(outcome.overheads.iter().sum());
+    let parts = [
+        (table.dearest_start() > 0.0).then(|| format!("{overhead} of work added by starts")),
+        table
+            .charges_changes()
+            .then(|| plural(outcome.clock_changes.len(), "clock change")),
+    ];
+    let parts: Vec<String> = parts.into_iter().flatten().collect();
+    (!parts.is_empty()).then(|| format!("This run paid for {}.", parts.join(" and ")))
 }
 
 fn jobs(outcome: &Outcome) -> Sheet {

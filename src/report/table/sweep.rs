@@ -30,6 +30,7 @@ pub fn sweep(
     let is_implied = |&axis: &Axis| {
         matches!(axis, Axis::Levels | Axis::Clock) && study.length(axis) == 1
             || first.point.label(axis).is_empty()
+            || axis.is_cost() && !varies(&axis) && first.point.label(axis) == "0"
     };
     let (varying, fixed): (Vec<Axis>, Vec<Axis>) = Axis::ALL
         .iter()
@@ -37,7 +38,7 @@ pub fn sweep(
         .partition(|axis| varies(axis));
     let fixed: String = fixed
         .iter()
-        .map(|&axis| format!(" · {} {}", axis.name(), first.point.label(axis)))
+        .map(|&axis| format!(" · {} {}", axis.heading(), first.point.label(axis)))
         .collect();
     writeln!(out, "{}{fixed} · {}\n", study.name, plural(runs, "run"))?;
 
@@ -96,7 +97,7 @@ pub fn sweep(
 /// The headings of the columns that say where in a study's grid a row is.
 fn point_headings(axes: &[Axis]) -> impl Iterator<Item = String> {
     axes.iter()
-        .map(|axis| format!("<{}", axis.name()))
+        .map(|axis| format!("<{}", axis.heading()))
         .chain(["<unit".to_owned()])
 }
 

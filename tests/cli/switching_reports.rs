@@ -1,0 +1,148 @@
+//! The costs of switching in options, files, studies and reports.
+
+use super::*;
+
+/// Under `cc-edf`, the clock changes at 1.2 and 10 ms, and three jobs start.
+const TWO_LEVELS: &str = "cores: 1
+processor:
+  idle_power_mw: 0
+  levels: [{speed: 0.5, power_mw: 100}, {speed: 1, power_mw: 400}]
+  switching: {speed_change_us: 2000, speed_change_uj: 30, context_switch_us: 200}
+tasks: [{name: a, period: 10, wcet: 5, gamma: 0.2}, {name: b, period: 20, wcet: 3}]";
+
+#[test]
+fn a_time_that_is_negative_absurd_or_has_no_unit_is_refused() {
+    for (option, message) in [
+        ("--speed-change 1450", "with its unit"),
+        ("--context-switch -2us", "-2"),
+        ("--migration 5s", "from 0 to 1,000,000 us"),
+        ("--migration soon", "soon"),
+    ] {
+        assert_fails(&format!("run periodic {option}"), "", 2, message);
+    }
+    assert_fails(
+        "sweep -",
+        "scenarios: periodic\nspeed_changes: [0, 5]",
+        2,
+        "with its unit",
+    );
+    assert_fails(
+        "sweep -",
+        "scenarios: periodic\nmigrations: [1ms, 1000us]",
+        2,
+        "repeats",
+    );
+}
+
+#[test]
+fn convert_and_generate_keep_the_options() {
+    let options = "--speed-change 1450us --migration 10us";
+    let costs = "switching: {speed_change_us: 1450, migration_us: 10}";
+    for (command, times) in [
+        ("convert periodic", 1),
+        ("generate", 1),
+        ("convert juno", 2),
+    ] {
+        let written = text(&format!("{command} {options}"));
+        assert_eq!(written.matches(costs).count(), times, "{written}");
+        assert_eq!(text_of("convert -", &written), written);
+    }
+}
+
+#[test]
+fn a_studys_costs_are_axes_that_the_options_replace() {
+    let study =
+        "scenarios: periodic\npolicies: cc-edf\nspeed_changes: [0, 1.45ms]\ncontext_switches: 2us";
+    let all = rows(&text_of("sweep - --format csv", study));
+    let costs = |row: &Row| {
+        ["speed_change_us", "context_switch_us", "migration_us"].map(|column| number(row, column))
+    };
+    assert_eq!(
+        all.iter().map(costs).collect::<Vec<_>>(),
+        [[0.0, 2.0, 0.0], [1450.0, 2.0, 0.0]]
+    );
+    let alone = json("run periodic --policy cc-edf --speed-change 1450us --context-switch 2us");
+    assert_close(
+        number(&all[1], "total"),
+        alone["energy"]["total"].as_f64().unwrap(),
+    );
+    let narrowed = rows(&text_of(
+        "sweep - --format csv --speed-change 1ms --migration 3us",
+        study,
+    ));
+    assert_eq!(
+        narrowed.iter().map(costs).collect::<Vec<_>>(),
+        [[1000.0, 2.0, 3.0]]
+    );
+    assert!(text_of("sweep - --format svg", study).contains("speed-change (us)"));
+}
+
+#[test]
+fn the_tables_name_the_costs_and_what_was_paid() {
+    let run = text_of("run - --policy cc-edf", TWO_LEVELS);
+    assert!(
+        run.contains("0.6 ms of work added by starts and 2 clock changes."),
+        "{run}"
+    );
+    assert!(
+        run.lines()
+            .any(|line| line.starts_with("changes of speed") && line.ends_with(" 60")),
+        "{run}"
+    );
+    let compared = text_of("compare - --policy cc-edf,edf", TWO_LEVELS);
+    for part in [
+        "clock changes",
+        "speed change 2000 us, energy of a change 30 uJ, context switch 200 us",
+    ] {
+        assert!(compared.contains(part), "{compared}");
+    }
+    let said = piped("size - --policy edf", TWO_LEVELS).stderr;
+    assert_eq!(
+        String::from_utf8(said)
+            .unwrap()
+            .matches("ignore the costs of switching")
+            .count(),
+        1
+    );
+}
+
+#[test]
+fn the_trace_has_each_start_and_change_and_its_power_adds_up_to_the_total() {
+    for options in ["", "--speed-change 0"] {
+        let report = |format: &str| -> Value {
+            let command = format!("run - --policy cc-edf {options} --format {format}");
+            serde_json::from_str(&text_of(&command, TWO_LEVELS)).unwrap()
+        };
+        let trace = report("perfetto");
+        let events = trace["traceEvents"].as_array().unwrap();
+        let count = |kind: &str| events.iter().filter(|event| event["cat"] == kind).count();
+        assert_eq!([count("start"), count("clock")], [3, 2]);
+        let steps: Vec<[f64; 2]> = events
+            .iter()
+            .filter(|event| event["name"] == "power")
+            .map(|event| [&event["ts"], &event["args"]["mW"]].map(|value| value.as_f64().unwrap()))
+            .collect();
+        let energy = steps
+            .windows(2)
+            .map(|pair| (pair[1][0] - pair[0][0]) / 1e3 * pair[0][1]);
+        assert_close(
+            energy.sum(),
+            report("json")["energy"]["total"].as_f64().unwrap(),
+        );
+    }
+}
+
+#[test]
+fn the_gantt_chart_marks_switching_only_where_it_has_a_cost() {
+    let chart = |options: &str| {
+        text(&format!(
+            "run periodic --policy cc-edf --format svg {options}"
+        ))
+    };
+    let marks = |chart: String| {
+        ["clock changing", "lost to a start"].map(|mark| chart.contains(&format!("<title>{mark}")))
+    };
+    assert_eq!(marks(chart("")), [false, false]);
+    assert_eq!(marks(chart("--speed-change 500us")), [true, false]);
+    assert_eq!(marks(chart("--context-switch 100us")), [false, true]);
+}
