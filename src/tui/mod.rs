@@ -7,6 +7,7 @@
 mod action;
 mod analysis;
 mod app;
+mod cost_words;
 mod dialog;
 mod edit;
 mod hindsight;

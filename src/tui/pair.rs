@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::model::{Sleep, Ticks};
 use crate::order::Segment;
 use crate::policy::{Options, PolicyKind};
-use crate::simulator::{Basis, History, Outcome, Progress, RunError};
+use crate::simulator::{Basis, ClockChange, History, Outcome, Progress, RunError, Starts};
 use crate::study::Comparison;
 
 pub struct Pair {
@@ -19,6 +19,9 @@ pub struct Pair {
 struct Index {
     by_core: Vec<Vec<Segment>>,
     sleeps_by_core: Vec<Vec<Sleep>>,
+    /// For the first core of each clock.
+    changes_by_core: Vec<Vec<ClockChange>>,
+    starts: Starts,
     /// At each instant at which the power changes.
     energy: Vec<EnergyStep>,
     /// The deadlines that were missed, in order.
@@ -105,7 +108,13 @@ impl Index {
             .sleeps
             .iter()
             .for_each(|&sleep| sleeps_by_core[sleep.core].push(sleep));
+        let mut changes_by_core = vec![Vec::new(); by_core.len()];
+        for &change in &outcome.clock_changes {
+            changes_by_core[change.core].push(change);
+        }
         Self {
+            changes_by_core,
+            starts: Starts::of(&outcome.workload, &outcome.segments),
             by_core,
             sleeps_by_core,
             energy: energy.collect(),
@@ -136,6 +145,17 @@ impl<'a> Side<'a> {
         let all = &self.index.sleeps_by_core[core];
         all.get(all.partition_point(|sleep| sleep.end <= from))
             .copied()
+    }
+
+    /// The changes of the core's clock, from the first that ends after `from`.
+    pub fn clock_changes(self, core: usize, from: Ticks) -> &'a [ClockChange] {
+        let workload = &self.outcome.workload;
+        let all = &self.index.changes_by_core[workload.platform().clock_of(core).start];
+        &all[all.partition_point(|change| change.during(workload).end <= from)..]
+    }
+
+    pub fn starts(self) -> &'a Starts {
+        &self.index.starts
     }
 
     pub fn misses_by(self, time: Ticks) -> usize {

@@ -7,6 +7,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::cost_words;
 use super::terms::{cores_text, frequency_text, speed_text};
 use crate::display::{TimeText, WorkloadText};
 use crate::model::{JobId, Named, Processor, Ticks, Workload};
@@ -26,16 +27,19 @@ pub fn prepare(
     job: JobId,
 ) -> Box<dyn FnOnce() -> String + Send> {
     let workload = Arc::clone(history.workload());
+    let other_speed = cost_words::other_speed(history, job)
+        .map(|sentence| format!(" {sentence}"))
+        .unwrap_or_default();
     let Some(plan) = history.simulator().plan() else {
         let text = without_plan(history, job, &workload.short_label(job, 24));
-        return Box::new(|| text);
+        return Box::new(move || text + &other_speed);
     };
     let slots = &plan.layout().slots;
     let has_freed_time = slots
         .iter()
         .any(|slot| history.job_outcome(slot.job).is_some());
     let plan = plan.snapshot();
-    Box::new(move || with_plan(&workload, &*plan, policy, job, has_freed_time))
+    Box::new(move || with_plan(&workload, &*plan, policy, job, has_freed_time) + &other_speed)
 }
 
 fn without_plan(history: &History, job: JobId, name: &str) -> String {

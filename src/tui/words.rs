@@ -1,12 +1,12 @@
 //! Events in plain sentences.
 
 use super::terms::{MOST_NAMED, cores_text};
-use super::{sleep_words, switch_words};
+use super::{cost_words, sleep_words, switch_words};
 use crate::display::{TimeText, WorkloadText};
 use crate::model::{JobId, Named, Ticks, Workload};
 use crate::partition::Status;
 use crate::policy::PolicyKind;
-use crate::simulator::{Cause, Change, History, Kind, Record, SleepEvent, Switch};
+use crate::simulator::{Cause, Change, ClockChange, History, Kind, Record, SleepEvent, Switch};
 use crate::text::{count, figure, grouped, listed, percent, plural};
 
 /// The characters that an event may take with its reasons: three lines of the smallest screen.
@@ -105,10 +105,13 @@ impl<'a> Narrator<'a> {
             ),
             Kind::Rejection { job, .. } => format!("{} is rejected", self.name(*job)),
             Kind::Switch {
-                switches, sleeps, ..
+                switches,
+                sleeps,
+                clock_changes,
             } => {
                 // The log is narrow, so a speed goes without its word.
-                let clauses = switch_words::clauses(self.workload, switches, sleeps);
+                let mut clauses = switch_words::clauses(self.workload, switches, sleeps);
+                clauses.extend(cost_words::changes_clause(self.workload, clock_changes));
                 clauses.join("; ").replace(" at speed ", " at ")
             }
             Kind::End => "the run ends".to_owned(),
@@ -116,14 +119,22 @@ impl<'a> Narrator<'a> {
     }
 
     /// What the cores do, and then as many of the reasons as there is room for.
-    fn switch(&self, switches: &[Switch], sleeps: &[SleepEvent]) -> String {
-        let clauses = switch_words::clauses(self.workload, switches, sleeps);
-        // Each begins with "core" or with a digit.
+    fn switch(
+        &self,
+        switches: &[Switch],
+        sleeps: &[SleepEvent],
+        changes: &[ClockChange],
+    ) -> String {
+        let mut clauses = switch_words::clauses(self.workload, switches, sleeps);
+        clauses.extend(cost_words::changes_clause(self.workload, changes));
+        // Each begins with "core", "the" or a digit.
         let sentence = |clause: &String| format!("{}{}.", clause[..1].to_uppercase(), &clause[1..]);
         let mut told = clauses.iter().map(sentence).collect::<Vec<_>>().join(" ");
         let busy = switches.iter().find(|switch| switch.runs.is_some());
         let is_alone = switches.len() == 1 && clauses.len() == 1;
         let reasons = [
+            cost_words::changes_cost(self.workload, changes),
+            cost_words::starts(self.workload, switches),
             busy.and_then(|switch| self.why(switch.core, is_alone)),
             sleeps
                 .iter()
@@ -258,7 +269,7 @@ impl<'a> Narrator<'a> {
                 self.name(*job),
                 why.explain(self.workload)
             ),
-            Kind::Switch { switches, sleeps, .. } => self.switch(switches, sleeps),
+            Kind::Switch { switches, sleeps, clock_changes } => self.switch(switches, sleeps, clock_changes),
             Kind::End => self.ending(),
         }
     }
@@ -420,7 +431,7 @@ impl<'a> Narrator<'a> {
         } else {
             String::new()
         };
-        let spent = self.energy(simulator.spent());
+        let spent = self.energy(simulator.spent() + simulator.switching_energy());
         let floor = self.energy(self.workload.idle_floor(simulator.span()));
         let verdict = match simulator.misses() {
             0 => "every deadline met".to_owned(),

@@ -15,7 +15,9 @@ use crate::tui::app::App;
 use crate::tui::theme::Theme;
 
 pub fn height(app: &App) -> u16 {
-    10 + u16::from(app.workload().can_sleep()) + u16::from(has_long_run(app))
+    10 + u16::from(app.workload().can_sleep())
+        + u16::from(has_long_run(app))
+        + u16::from(!app.workload().switching().is_empty())
 }
 
 fn has_long_run(app: &App) -> bool {
@@ -77,7 +79,8 @@ pub fn draw(app: &App, painter: Painter) {
         State::Ready(endings) if !app.view.hides_answers => Some(endings),
         _ => None,
     };
-    let outlook = simulator.projected().unwrap_or(simulator.spent());
+    let so_far = simulator.spent() + simulator.switching_energy();
+    let outlook = simulator.projected().unwrap_or(simulator.spent()) + simulator.switching_energy();
     let bars = Bars {
         most: endings
             .iter()
@@ -94,11 +97,8 @@ pub fn draw(app: &App, painter: Painter) {
     } else {
         "spent so far"
     };
-    let mut rows = vec![row(
-        spent,
-        grouped(simulator.spent(), 5),
-        bars.solid(simulator.spent(), true),
-    )];
+    let mut rows = vec![row(spent, grouped(so_far, 5), bars.solid(so_far, true))];
+    rows.extend((!workload.switching().is_empty()).then(|| switching_row(app)));
     let floor = if workload.can_sleep() {
         rows.extend(sleep_rows(app));
         None
@@ -154,6 +154,23 @@ pub fn draw(app: &App, painter: Painter) {
     }
 }
 
+/// The part of the energy so far that went on changes of speed and on the work of starts.
+fn switching_row(app: &App) -> Row<'static> {
+    let changes = app.history.simulator().switching_energy();
+    let starts = app.history.energy_of_starts();
+    let parts = if changes > 0.0 {
+        format!("(starts {})", grouped(starts, 3))
+    } else {
+        "(starts)".to_owned()
+    };
+    row(
+        "  of it, switching",
+        grouped(changes + starts, DIGITS),
+        Span::raw(parts),
+    )
+    .style(app.theme.muted())
+}
+
 fn long_run_row(app: &App, endings: Option<&Endings>) -> Row<'static> {
     let Some(long_run) = endings.and_then(|endings| endings.long_run) else {
         let waiting = if app.view.hides_answers { "?" } else { "…" };
@@ -186,7 +203,10 @@ fn sleep_rows(app: &App) -> [Row<'static>; 2] {
     };
     let total = Span::raw(format!(
         "= {} so far",
-        grouped(simulator.spent() + floor - saving, 5)
+        grouped(
+            simulator.spent() + simulator.switching_energy() + floor - saving,
+            5
+        )
     ));
     [
         row("  + idle floor", grouped(floor, 5), Span::default()),

@@ -103,7 +103,10 @@ pub fn energy(app: &App, mut painter: Painter) {
     painter.right(
         painter.width(),
         0,
-        &format!("{label} {} {unit} ", grouped(energy, 4)),
+        &format!(
+            "{label} {} {unit} ",
+            grouped(energy + simulator.switching_energy(), 4)
+        ),
         painter.theme.strong(),
     );
 }

@@ -9,6 +9,7 @@ mod looking;
 mod many_jobs;
 mod program;
 mod prompts;
+mod switching;
 mod telling;
 mod walkthrough;
 

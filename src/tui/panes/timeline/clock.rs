@@ -2,6 +2,7 @@
 
 use ratatui::style::Style;
 
+use super::lane::CHANGING;
 use super::track::{self, Track};
 use crate::display::WorkloadText;
 use crate::model::Cluster;
@@ -33,6 +34,11 @@ pub fn draw(app: &App, track: &dyn Track, cluster: &Cluster, strip: &Strip, mut 
         speeds[bar.columns]
             .iter_mut()
             .for_each(|speed| *speed = speed.or(Some(bar.segment.speed)));
+    }
+    let changing = track::covered(strip, |from| track.clock_changes(cluster.cores.start, from));
+    for column in (0..strip.columns).filter(|&column| changing[column]) {
+        speeds[column] = None;
+        painter.text(left + column, 0, CHANGING, theme.strong());
     }
     let mut x = left;
     for stretch in speeds.chunk_by(|a, b| a == b) {

@@ -15,6 +15,8 @@ use crate::tui::panes::strip::Strip;
 
 const RAN: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
 const PLANNED: [&str; 8] = ["⡀", "⣀", "⣄", "⣤", "⣦", "⣶", "⣷", "⣿"];
+pub const CHANGING: &str = "~";
+const STARTING: &str = "+";
 
 #[derive(Default)]
 pub struct Lane {
@@ -23,6 +25,10 @@ pub struct Lane {
     /// From left to right.
     pub bars: Vec<Bar>,
     pub freed: Vec<Segment>,
+    /// For each column, whether the core's clock is changing, and whether it loses time to a start.
+    /// They are empty if there is nothing to mark.
+    pub changing: Vec<bool>,
+    pub starting: Vec<bool>,
 }
 
 /// How many of a lane's rows are bars.
@@ -105,13 +111,13 @@ impl Lane {
             end: strip.time.end,
         });
 
-        let mut is_freed = vec![false; strip.columns];
+        let mut is_marked = vec![false; strip.columns];
         for slot in &self.freed {
             let start =
                 strip.column(slot.start) + usize::from(cursor == Some(strip.column(slot.start)));
             let columns = start..strip.edge(slot.end).max(start + 1).min(strip.columns);
             painter.fill(columns.clone(), painter.height() - 1, "╌", ink(slot.job));
-            is_freed[columns].fill(painter.height() > 1);
+            is_marked[columns].fill(painter.height() > 1);
         }
         let top_speed = self.top_speed(app, rows);
         for Bar { segment, columns } in &self.bars {
@@ -141,6 +147,16 @@ impl Lane {
                 .part(columns.clone(), 0..rows + 1)
                 .hotspot(Target::Click(Action::Select(segment.job)));
         }
+        let marks = [
+            (&self.changing, CHANGING, painter.height() - 1),
+            (&self.starting, STARTING, rows - 1),
+        ];
+        for (columns, mark, y) in marks {
+            for column in (0..columns.len()).filter(|&column| columns[column]) {
+                painter.text(column, y, mark, app.theme.strong());
+                is_marked[column] |= y == painter.height() - 1;
+            }
+        }
         // A bar of one column would vanish behind the cursor, so there the cursor stays below it.
         if let Some(column) = cursor {
             let top = if painter.height() > 1
@@ -155,7 +171,7 @@ impl Lane {
             };
             (top..=rows).for_each(|y| _ = painter.text(column, y, "│", app.theme.strong()));
         }
-        self.draw_labels(app, cursor, &is_freed, painter);
+        self.draw_labels(app, cursor, &is_marked, painter);
     }
 
     /// Below the bars or, in a lane of one row, on those that have room to spare.
@@ -163,7 +179,7 @@ impl Lane {
         &self,
         app: &App,
         cursor: Option<usize>,
-        is_freed: &[bool],
+        is_marked: &[bool],
         mut painter: Painter,
     ) {
         let workload = app.workload();
@@ -205,7 +221,7 @@ impl Lane {
             } else {
                 app.theme.series(task)
             };
-            let mut places = is_freed[columns.clone()]
+            let mut places = is_marked[columns.clone()]
                 .windows(label.width().max(1))
                 .enumerate();
             let covers_cursor =

@@ -139,12 +139,15 @@ pub fn draw(app: &App, mut painter: Painter) {
 fn notes(app: &App, scroll: &Scroll) -> Vec<String> {
     let simulator = app.history.simulator();
     let has_plan = simulator.plan().is_some();
+    let (costs, by_core) = (app.workload().switching(), !app.view.has_task_rows);
     let legend = [
         (simulator.misses() > 0, "✗ missed  ▒ late"),
         (true, "█ ran"),
         (has_plan, "⣿ planned"),
         (has_plan, "╌ freed"),
         (app.workload().can_sleep(), "z asleep  / waking"),
+        (by_core && costs.charges_changes(), "~ clock changing"),
+        (by_core && costs.dearest_start() > 0.0, "+ start"),
         (true, "↑ arrival"),
         (true, "↓ deadline"),
         (true, "↕ both"),
@@ -263,6 +266,16 @@ pub fn lanes(app: &App, track: &dyn Track, strip: &Strip, mut painter: Painter) 
                 painter.part(0..left + strip.columns, y..y + 1),
             );
             y += 1;
+        }
+        if !by_task && !workload.switching().is_empty() {
+            lane.starting = track::covered(strip, |from| track.starts(row, from));
+            // A shared clock's changes are in its own row or, without one, in its first core's lane.
+            let driven = workload.platform().clock_of(row);
+            if row == driven.start
+                && (clocks == 0 || !workload.platform().cluster(row).shares_clock())
+            {
+                lane.changing = track::covered(strip, |from| track.clock_changes(row, from));
+            }
         }
         let rows = y..y + height;
         y = rows.end;

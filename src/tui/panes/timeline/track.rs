@@ -8,6 +8,9 @@ use crate::tui::app::App;
 use crate::tui::pair::Side;
 use crate::tui::panes::strip::Strip;
 
+/// Stretches of time, in order.
+pub type Stretches<'a> = Box<dyn Iterator<Item = Range<Ticks>> + 'a>;
+
 /// A run as far as a cursor, and perhaps a plan from there on.
 pub trait Track {
     fn now(&self) -> Ticks;
@@ -17,6 +20,12 @@ pub trait Track {
 
     /// The first of the core's sleeps that ends after `from`, if it has begun by now.
     fn sleep(&self, core: usize, from: Ticks) -> Option<Sleep>;
+
+    /// The changes of the core's clock that have begun by now, from the first that ends after `from`.
+    fn clock_changes(&self, core: usize, from: Ticks) -> Stretches<'_>;
+
+    /// The same, of the time that the core has lost to starts.
+    fn starts(&self, core: usize, from: Ticks) -> Stretches<'_>;
 
     /// The slots in `time` that early completions have freed.
     fn freed(&self, _time: &Range<Ticks>) -> Vec<Segment> {
@@ -54,6 +63,19 @@ impl Track for App {
         self.history.sleeps(core, from).next().copied()
     }
 
+    fn clock_changes(&self, core: usize, from: Ticks) -> Stretches<'_> {
+        let changes = self.history.clock_changes(core, from);
+        Box::new(changes.map(|change| change.during(self.workload())))
+    }
+
+    fn starts(&self, core: usize, from: Ticks) -> Stretches<'_> {
+        Box::new(
+            self.history
+                .starts(core, from)
+                .map(|lost| lost.start..lost.end),
+        )
+    }
+
     fn freed(&self, time: &Range<Ticks>) -> Vec<Segment> {
         /// More than this many could not be told apart.
         const RECORDS: usize = 2000;
@@ -82,6 +104,14 @@ pub struct Finished<'a> {
     pub now: Ticks,
 }
 
+impl Finished<'_> {
+    fn so_far<'a>(self, stretches: impl Iterator<Item = Range<Ticks>> + 'a) -> Stretches<'a> {
+        let now = self.now;
+        let begun = stretches.take_while(move |time| time.start < now);
+        Box::new(begun.map(move |time| time.start..time.end.min(now)))
+    }
+}
+
 impl Track for Finished<'_> {
     fn now(&self) -> Ticks {
         self.now
@@ -103,6 +133,20 @@ impl Track for Finished<'_> {
 
     fn sleep(&self, core: usize, from: Ticks) -> Option<Sleep> {
         self.side.sleep(core, from).filter(|_| from < self.now)
+    }
+
+    fn clock_changes(&self, core: usize, from: Ticks) -> Stretches<'_> {
+        let changes = self.side.clock_changes(core, from).iter();
+        self.so_far(changes.map(|change| change.during(&self.side.outcome.workload)))
+    }
+
+    fn starts(&self, core: usize, from: Ticks) -> Stretches<'_> {
+        self.so_far(
+            self.side
+                .starts()
+                .on(core, from)
+                .map(|lost| lost.start..lost.end),
+        )
     }
 
     fn has_missed(&self, job: JobId) -> bool {
@@ -149,4 +193,25 @@ pub fn bars(track: &dyn Track, core: usize, strip: &Strip) -> Vec<Bar> {
         })
     };
     (0..strip.columns).filter_map(sample).collect()
+}
+
+/// For each column, whether one of the stretches covers its middle. While they are few enough to
+/// leave the bars in sight, each also gets a column however short it is.
+pub fn covered<'a>(strip: &Strip, stretches_from: impl Fn(Ticks) -> Stretches<'a>) -> Vec<bool> {
+    let most = strip.columns / 6;
+    let covers = |time: Ticks| {
+        stretches_from(time)
+            .next()
+            .is_some_and(|next| next.contains(&time))
+    };
+    let mut columns: Vec<bool> = (0..strip.columns)
+        .map(|column| covers(strip.middle(column)))
+        .collect();
+    let in_view = stretches_from(strip.time.start).take_while(|time| time.start < strip.time.end);
+    let few: Vec<Range<Ticks>> = in_view.take(most + 1).collect();
+    if few.len() <= most {
+        few.iter()
+            .for_each(|time| columns[strip.column(time.start)] = true);
+    }
+    columns
 }

@@ -1,0 +1,96 @@
+//! The stepper where switching has costs.
+
+use super::frames::snapshot;
+use super::*;
+use crate::tui::words::Narrator;
+
+/// `cc-edf` asks for speed 1 at 0, for 0.5 when `a` finishes at 1.2, and for 1 again at 10.
+const TWO_LEVELS: &str = "name: costs
+policy: cc-edf
+cores: 1
+processor:
+  name: Two
+  idle_power_mw: 0
+  levels: [{speed: 0.5, power_mw: 100}, {speed: 1, power_mw: 400}]
+  switching: {speed_change_us: 2000, speed_change_uj: 30, context_switch_us: 200}
+tasks:
+  - {name: a, period: 10, wcet: 5, gamma: 0.2}
+  - {name: b, period: 20, wcet: 3}";
+
+fn two_levels(keys: &str) -> App {
+    let (_folder, path) = file_of(TWO_LEVELS);
+    stepped(path, keys)
+}
+
+/// Steps until an event's sentence holds the text.
+#[track_caller]
+fn step_to(app: &mut App, text: &str) {
+    while !Narrator::new(&app.history, app.session.options.policy)
+        .sentence()
+        .contains(text)
+    {
+        assert!(!app.history.simulator().has_ended(), "{}", screen(app));
+        press(app, "n");
+    }
+}
+
+#[test]
+fn events_tell_of_starts_and_of_a_clock_that_changes() {
+    let mut app = two_levels("");
+    step_to(&mut app, "Starting adds 0.2 ms of work to a#1.");
+    step_to(
+        &mut app,
+        "The clock of core 1 goes to speed 0.5. That takes 2 ms",
+    );
+}
+
+#[test]
+fn why_says_that_a_rising_clock_holds_a_job_back() {
+    let mut app = two_levels("");
+    step_to(&mut app, "The clock of core 1 goes to speed 1.");
+    press(&mut app, "/a#2<Enter>w");
+    let expected = "at speed 0.5, slower than the policy asks, because its clock is still changing, until 12 ms.";
+    assert!(message(&app).ends_with(expected), "{}", message(&app));
+}
+
+#[test]
+fn the_energy_of_starts_follows_the_cursor_and_an_injection() {
+    // A start is 0.2 ms at 400 mW, or 0.4 ms at 100 mW.
+    let assert_starts = |app: &App, expected: f64| {
+        let found = app.history.energy_of_starts();
+        assert!((found - expected).abs() < 1e-6, "{found} is not {expected}");
+    };
+    let mut app = two_levels("<End>");
+    assert_starts(&app, 80.0 + 40.0 + 40.0);
+    press(&mut app, "<Home>");
+    assert_starts(&app, 0.0);
+    press(&mut app, "r");
+    assert_starts(&app, 80.0);
+    // Now `a` needs its worst case at first, so the clock stays at 1.
+    press(&mut app, "<Home>g1<Enter><End>");
+    assert_starts(&app, 3.0 * 80.0);
+}
+
+#[test]
+fn the_timelines_and_the_energy_pane_show_the_costs() {
+    let mut app = two_levels("<End>");
+    snapshot("switching_120x40", screen(&app));
+    press(&mut app, "<Tab><Tab><Tab>");
+    snapshot("switching_80x24", lines(&app.frame(SMALL)));
+}
+
+#[test]
+fn a_scenarios_costs_outlast_a_change_of_processor_and_a_save() {
+    let (folder, path) = file_of(
+        "processor: xscale\ncores: 2\npolicy: cc-edf\nswitching: {migration_us: 10}\ntasks: [{wcet: 1, period: 5}]",
+    );
+    let saved = folder.path().join("saved.yaml");
+    stepped(
+        path,
+        &format!("Cjjjj<Enter>s<Ctrl-u>{}<Enter>", saved.display()),
+    );
+    let app = stepped(saved, "");
+    let platform = app.workload().platform();
+    assert!(platform.is_board());
+    assert_eq!(platform.processor(0).switching.migration_us, 10.0);
+}
