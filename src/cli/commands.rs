@@ -168,6 +168,9 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
     if let Some(plan) = plan.as_deref().filter(|_| arguments.format == Format::Lp) {
         let file = LpFile::new(plan, true, &outcome.workload).map_err(Failure::Usage)?;
         warn(file.warning());
+        warn((!outcome.workload.switching().is_empty()).then(|| {
+            "the program has no terms for switching, so its optimum may differ from the planned energy".to_owned()
+        }));
         return deliver(arguments.output.file.as_deref(), |out| {
             file.write(&outcome.workload, out)
         });

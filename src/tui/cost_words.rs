@@ -19,7 +19,10 @@ pub fn changes_clause(workload: &Workload, changes: &[ClockChange]) -> Option<St
             cores_text(workload, &cores),
             speed_text(workload, only.core, only.to)
         )),
-        many => Some(format!("{} change", plural(many.len(), "clock"))),
+        _ => Some(format!(
+            "the clocks of {} change",
+            cores_text(workload, &cores)
+        )),
     }
 }
 

@@ -52,7 +52,7 @@ pub struct Step {
 pub struct Overload {
     pub policy: PolicyKind,
     pub why: Infeasibility,
-    /// The least number of cores that would do, if any would.
+    /// The least number of cores that would do, if any would and switching is not the cause.
     pub cores: Option<Cores>,
     /// Where the run goes on once the jobs fit.
     pub place: Place,
@@ -196,7 +196,12 @@ impl Session {
         match replay(self.options, goal) {
             Err(RunError::Infeasible(why)) => {
                 let policy = std::mem::replace(&mut self.options.policy, PolicyKind::EDF);
-                let cores = policy::least_cores(&why, progress)?;
+                // That search knows nothing of the costs of switching.
+                let cores = if why.cut.switching > 0.0 {
+                    None
+                } else {
+                    policy::least_cores(&why, progress)?
+                };
                 self.overload = Some(Overload {
                     policy,
                     why,

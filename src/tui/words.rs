@@ -99,6 +99,9 @@ impl<'a> Narrator<'a> {
                 cause: Cause::Admission(job),
                 ..
             } => format!("re-solve admits {}", self.name(*job)),
+            Kind::Solve { stats, .. } if stats.status == Status::NotWorthSwitching => {
+                "re-solve is not worth it".to_owned()
+            }
             Kind::Solve { .. } => format!(
                 "re-solve {}",
                 change.map(|change| self.saving(change)).unwrap_or_default()
@@ -229,8 +232,13 @@ impl<'a> Narrator<'a> {
             }
             Kind::Solve {
                 cause: Cause::Start,
-                ..
+                stats,
             } => {
+                let what = if stats.status == Status::Pinned {
+                    ", a pinned placement that does better with these costs,"
+                } else {
+                    ""
+                };
                 let basis = if self.policy == PolicyKind::IDEAL {
                     "knowing what each job really needs"
                 } else {
@@ -255,7 +263,7 @@ impl<'a> Narrator<'a> {
                     .map(|choice| format!(" {}", sleep_words::choice(self.workload, &choice)))
                     .unwrap_or_default();
                 format!(
-                    "The first plan uses {} above idle, {basis}.{held}{sleep} Press n to step, or r for the \
+                    "The first plan{what} uses {} above idle, {basis}.{held}{sleep} Press n to step, or r for the \
                      next re-solve.",
                     self.energy(change.after)
                 )
@@ -263,6 +271,10 @@ impl<'a> Narrator<'a> {
             Kind::Solve { stats, .. } if stats.status == Status::PlanKept => {
                 "The re-solve found nothing better, so the standing plan stays. Every deadline is still safe.".to_owned()
             }
+            Kind::Solve { cause, stats } if stats.status == Status::NotWorthSwitching => format!(
+                "{}. The re-solve would not pay for its switching, so the standing plan stays.",
+                self.cause(*cause)
+            ),
             Kind::Solve { cause, .. } => self.resolve(*cause, &change),
             Kind::Rejection { job, why } => format!(
                 "{} is rejected: {}. The other jobs keep their guarantee.",
@@ -371,8 +383,9 @@ impl<'a> Narrator<'a> {
         })
     }
 
-    fn resolve(&self, cause: Cause, change: &Change) -> String {
-        let why = match cause {
+    /// What led to a re-solve.
+    fn cause(&self, cause: Cause) -> String {
+        match cause {
             Cause::Completion(job) if self.workload.gamma(job).get() < 1.0 => {
                 self.finished(job, "finished")
             }
@@ -380,7 +393,11 @@ impl<'a> Narrator<'a> {
             Cause::Overrun(job) => format!("{} outlasted the guess", self.name(job)),
             Cause::Admission(job) => format!("{} is admitted", self.name(job)),
             Cause::Start => String::new(),
-        };
+        }
+    }
+
+    fn resolve(&self, cause: Cause, change: &Change) -> String {
+        let why = self.cause(cause);
         let slowed = self.slowing(change);
         let hastened = (change.hastened_count > 0).then(|| {
             format!(

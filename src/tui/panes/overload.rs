@@ -32,6 +32,9 @@ pub fn draw(app: &App, mut painter: Painter) {
     let width = painter.width() - 4;
     let remedy = match &overload.cores {
         Some(cores) => format!("It needs {}.", plural(cores.total(), "core")),
+        None if overload.why.cut.switching > 0.0 => {
+            "`slackline size` looks for the cores that it needs with these costs.".to_owned()
+        }
         None => "No number of cores would do.".to_owned(),
     };
     let notice = app

@@ -94,3 +94,58 @@ fn a_scenarios_costs_outlast_a_change_of_processor_and_a_save() {
     assert!(platform.is_board());
     assert_eq!(platform.processor(0).switching.migration_us, 10.0);
 }
+
+/// `periodic` under feedback, where a change of speed takes 1.45 ms.
+fn planned() -> App {
+    let preset = crate::input::presets::find("periodic").unwrap().text;
+    let (_folder, path) = file_of(&format!(
+        "{preset}switching: {{speed_change_us: 1450, context_switch_us: 2}}"
+    ));
+    stepped(path, "")
+}
+
+#[test]
+fn a_re_solve_that_does_not_pay_says_so() {
+    let mut app = planned();
+    step_to(
+        &mut app,
+        "would not pay for its switching, so the standing plan stays.",
+    );
+    assert_shows(&app, "re-solve is not worth it");
+}
+
+#[test]
+fn why_says_when_a_job_runs_faster_than_planned() {
+    // The window of `b` is too short for the clock to go down and come back.
+    let (_folder, path) = file_of(
+        "processor: xscale
+cores: 1
+switching: {speed_change_us: 1450}
+tasks:
+  - {name: a, wcet: 8, deadline: 10}
+  - {name: b, arrival: 10, wcet: 0.4, deadline: 1}
+  - {name: c, arrival: 11, wcet: 8, deadline: 10}
+  - {name: d, arrival: 21, wcet: 40, deadline: 100}",
+    );
+    let mut app = stepped(path, "");
+    step_to(&mut app, "runs a at");
+    press(&mut app, "w");
+    assert!(!message(&app).contains("faster than"), "{}", message(&app));
+    press(&mut app, "<Esc>");
+    step_to(&mut app, "runs b at");
+    press(&mut app, "jw");
+    let expected = "at speed 0.8, faster than the planned speed 0.4: a change was not worth it";
+    assert!(message(&app).contains(expected), "{}", message(&app));
+}
+
+#[test]
+fn jobs_that_only_switching_overloads_are_offered_no_cores() {
+    let (_folder, path) = file_of(
+        "processor: xscale\ncores: 1\nswitching: {context_switch_us: 100}\ntasks: [{wcet: 10, deadline: 10}]",
+    );
+    let text = screen(&stepped(path, ""));
+    assert!(
+        text.contains("slackline size") && !text.contains("to make") && !text.contains("It needs"),
+        "{text}"
+    );
+}

@@ -192,7 +192,16 @@ impl Lane {
             let Segment {
                 job, core, speed, ..
             } = stretch[0].segment;
+            // A label begins after the marks at the head of its bar.
+            let is_switching = |column: &usize| {
+                self.changing.get(*column) == Some(&true)
+                    || is_flat && self.starting.get(*column) == Some(&true)
+            };
             let start = stretch[0].columns.start;
+            let start = start
+                + (start..stretch[stretch.len() - 1].columns.end.saturating_sub(1))
+                    .take_while(is_switching)
+                    .count();
             let columns =
                 start + usize::from(cursor == Some(start))..stretch[stretch.len() - 1].columns.end;
             let [name, short] = if app.view.has_task_rows {
