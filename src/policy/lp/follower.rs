@@ -28,6 +28,8 @@ pub struct LpPolicy {
     freed_until: Ticks,
     /// Re-solves have looked as far as this.
     solved_until: Ticks,
+    /// The jobs that have finished early since the last solve.
+    finished_early: Vec<JobId>,
     next_uses: NextUses,
     /// Whether the first plan was a pinned placement.
     starts_pinned: bool,
@@ -63,6 +65,7 @@ impl LpPolicy {
             undecided: VecDeque::new(),
             stale: None,
             freed_until: 0,
+            finished_early: Vec::new(),
             starts_pinned: stats.status == Status::Pinned,
             solved_until: Ticks::MAX,
         };
@@ -96,6 +99,7 @@ impl LpPolicy {
 
     fn solved(&mut self, cause: Cause, (stats, until): (SolverStats, Ticks)) -> Kind {
         self.stale = None;
+        self.finished_early.clear();
         self.plan.fallbacks += usize::from(stats.status.is_fallback());
         self.solved_until = until;
         self.next_uses.forget(until);
@@ -117,6 +121,8 @@ impl Policy for LpPolicy {
         }
         if early {
             self.next_uses.forget(0);
+            self.finished_early
+                .extend(self.plan.setup.variant.reclaims().then_some(job));
             self.freed_until = self.freed_until.max(view.jobs()[job].due);
         }
         let beliefs = self.plan.beliefs.as_mut().filter(|_| view.repeats(job));
@@ -128,6 +134,9 @@ impl Policy for LpPolicy {
         // Otherwise the problem is the tail of the one that was solved, and so is its optimum.
         if self.plan.setup.variant.reclaims()
             && (early || learned || self.solved_until < self.freed_until)
+            && self.plan.is_worth_redrafting(|slot| {
+                slot.start >= self.solved_until || self.finished_early.contains(&slot.job)
+            })
         {
             self.stale = Some(Cause::Completion(job));
         }

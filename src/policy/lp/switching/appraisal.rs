@@ -9,6 +9,10 @@ use crate::partition::{Bands, WEIGHTS};
 use crate::policy::lp::plan::StandingPlan;
 use crate::simulator::ClockState;
 
+/// A draft takes about ten times as long as a re-solve without costs. So early completions are
+/// saved up until they have freed this much beside the work that the window still has.
+const WORTH_A_DRAFT: f64 = 0.06;
+
 /// Energies in ticks. Under `hedged` they are expected, and otherwise at the worst case.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Appraisal {
@@ -21,6 +25,24 @@ pub struct Appraisal {
 type Profile = Vec<(Ticks, f64)>;
 
 impl StandingPlan {
+    /// Whether enough of the window has been freed to be worth a draft. Slots count as freed if their
+    /// job has finished and `is_new` says that no re-solve has seen that.
+    pub fn is_worth_redrafting(&self, is_new: impl Fn(&Segment) -> bool) -> bool {
+        let Some(timetable) = &self.timetable else {
+            return true;
+        };
+        let (_, end) = self.end_after(self.later_intervals());
+        let (mut freed, mut needed) = (0.0, 0.0);
+        for slot in (0..self.setup.cores).flat_map(|core| timetable.lane(core, self.now..end)) {
+            if self.is_unfinished(slot.job) {
+                needed += slot.work();
+            } else if is_new(&slot) {
+                freed += slot.work();
+            }
+        }
+        freed > WORTH_A_DRAFT * needed
+    }
+
     /// From now until `end`. `work` gives the bands of the job of the claim in each place.
     pub(super) fn appraise(
         &self,
@@ -120,11 +142,17 @@ fn rehearse(
         };
         if let Some(clock) = clock {
             changes += usize::from(before.is_some_and(|before| before.setting != clock.setting));
-            profile.push((now, clock.speed_at(now)));
+            let speed = clock.speed_at(now);
+            profile.extend(
+                profile
+                    .last()
+                    .is_none_or(|last| last.1 != speed)
+                    .then_some((now, speed)),
+            );
             let due = if clock.settled_at > now {
                 clock.settled_at
             } else {
-                governor.next_rise(clock, now)
+                governor.next_rise(clock, now, next)
             };
             next = next.min(due);
         }

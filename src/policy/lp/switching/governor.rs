@@ -104,13 +104,16 @@ impl<'a> Governor<'a> {
         }
     }
 
-    /// When the clock must begin its next rise.
-    pub fn next_rise(&self, clock: ClockState, now: Ticks) -> Ticks {
-        let faster = self
+    /// When the clock must begin its next rise, or `until` if that is sooner.
+    pub fn next_rise(&self, clock: ClockState, now: Ticks, until: Ticks) -> Ticks {
+        let rises = self
             .needs_after(now)
             .iter()
-            .find(|need| need.speed > clock.setting);
-        faster.map_or(Ticks::MAX, |need| need.start - self.change_time())
+            .map(|need| (need.start - self.change_time(), need.speed));
+        let rise = rises
+            .take_while(|&(start, _)| start < until)
+            .find(|&(_, speed)| speed > clock.setting);
+        rise.map_or(until, |(start, _)| start)
     }
 
     /// Whether a dip saves the energy of going down and of coming back.
@@ -149,7 +152,7 @@ impl StandingPlan {
                 Governor::new(self, timetable, cores, self.now..until.max(next_decision));
             if let Some(clock) = governor.decide(view.clock(core), self.now) {
                 decision.set_clock(core, clock.setting);
-                decision.wake_at(governor.next_rise(clock, self.now));
+                decision.wake_at(governor.next_rise(clock, self.now, next_decision));
             }
         }
     }
