@@ -18,6 +18,7 @@ mod pinned;
 mod pty;
 mod simso;
 mod sleep;
+mod switching;
 
 use std::path::Path;
 use std::time::Instant;
@@ -218,7 +219,7 @@ fn key_to_frame(_folder: &Path) {
 
 fn main() {
     type Part = fn(&Path);
-    let parts: [(&str, Part); 11] = [
+    let parts: [(&str, Part); 12] = [
         ("planning", planning),
         ("simso", simso::compare),
         ("first-release", first_release::compare),
@@ -227,6 +228,7 @@ fn main() {
         ("boards", boards::compare),
         ("pinned", pinned::compare),
         ("sleep", sleep::compare),
+        ("switching", switching::compare),
         ("scaling", scaling),
         ("keys", key_to_frame),
         ("windows", windows),
