@@ -4,9 +4,10 @@ use std::path::Path;
 
 use super::core_list::read_cpus;
 use super::presets::Kind;
+use super::switching::read_costs;
 use super::{Fields, FileError, Node, Source, energy_model, measured, power_table, read_version};
 use crate::model::{
-    Chip, CoreKind, Cores, Curve, InputError, Level, Name, Processor, SleepState, Speeds,
+    Chip, CoreKind, Cores, Curve, InputError, Level, Name, Processor, SleepState, Speeds, Switching,
 };
 
 const KEYS: &[&str] = &[
@@ -97,7 +98,7 @@ fn read_mapping(node: &Node) -> Result<Chip, InputError> {
         .map_or_else(|| Name::new("custom"), Ok)?;
     if !fields.has("clusters") {
         let scale = Scale::of(&[given_levels(fields)?]);
-        return Chip::plain(read_kind(fields, name, scale)?);
+        return Chip::plain(read_kind(fields, name, scale, Switching::default())?);
     }
     for key in [
         "levels",
@@ -114,6 +115,9 @@ fn read_mapping(node: &Node) -> Result<Chip, InputError> {
             );
         }
     }
+    let switching = fields
+        .optional("switching", read_costs)?
+        .unwrap_or_default();
     fields.required("clusters", |clusters| {
         let scale =
             Scale::of(&clusters.list(|cluster| given_levels(cluster.fields(CLUSTER_KEYS)?))?);
@@ -125,7 +129,7 @@ fn read_mapping(node: &Node) -> Result<Chip, InputError> {
                 .optional("name", Node::name)?
                 .unwrap_or_else(|| Name::numbered("cluster", number));
             Ok(CoreKind {
-                processor: read_kind(fields, name, scale)?,
+                processor: read_kind(fields, name, scale, switching)?,
                 cores: fields.optional("cores", Node::count)?,
             })
         })?;
@@ -133,7 +137,13 @@ fn read_mapping(node: &Node) -> Result<Chip, InputError> {
     })
 }
 
-fn read_kind(fields: Fields, name: Name, scale: Scale) -> Result<Processor, InputError> {
+/// `switching` is the board's, for a cluster that gives none.
+fn read_kind(
+    fields: Fields,
+    name: Name,
+    scale: Scale,
+    switching: Switching,
+) -> Result<Processor, InputError> {
     fields.exclude("levels", "curve")?;
     let speeds = match fields.optional("curve", read_curve)? {
         Some(curve) => Speeds::Curve(curve),
@@ -149,8 +159,8 @@ fn read_kind(fields: Fields, name: Name, scale: Scale) -> Result<Processor, Inpu
     processor.clock = fields.optional("clock", Node::choice)?.unwrap_or_default();
     processor.cpus = fields.optional("cpus", read_cpus)?.unwrap_or_default();
     processor.switching = fields
-        .optional("switching", super::switching::read_costs)?
-        .unwrap_or_default();
+        .optional("switching", read_costs)?
+        .unwrap_or(switching);
     let states = fields.optional("sleep_states", read_sleep_states)?;
     processor.with_sleep_states(states.unwrap_or_default())
 }

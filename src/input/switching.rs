@@ -3,6 +3,7 @@
 use super::Node;
 use crate::model::{InputError, Switching, SwitchingTimes, TimeUnit};
 
+const ENERGY_KEY: &str = "speed_change_uj";
 const TIME_KEYS: [&str; 3] = ["speed_change_us", "context_switch_us", "migration_us"];
 
 /// A time with its unit, such as `1450us`, in microseconds. Without a unit, a slip would be by a
@@ -22,7 +23,6 @@ fn microseconds(node: &Node) -> Result<f64, InputError> {
 
 /// A processor's or a cluster's `switching`.
 pub fn read_costs(node: &Node) -> Result<Switching, InputError> {
-    const ENERGY_KEY: &str = "speed_change_uj";
     let keys = [&TIME_KEYS[..], &[ENERGY_KEY]].concat();
     let fields = node.fields(&keys)?;
     let energy = fields.optional(ENERGY_KEY, |node| Switching::check_energy(node.number()?))?;
@@ -35,6 +35,12 @@ pub fn read_costs(node: &Node) -> Result<Switching, InputError> {
 
 /// A scenario's `switching`, which replaces its processor's times.
 pub fn read_times(node: &Node) -> Result<SwitchingTimes, InputError> {
+    if node.has(ENERGY_KEY) {
+        return Err(InputError::new(
+            "a scenario gives only times; give this in the processor's own switching",
+        )
+        .within(ENERGY_KEY));
+    }
     times(node.fields(&TIME_KEYS)?)
 }
 
