@@ -63,7 +63,7 @@ impl ClockState {
 pub(super) struct Clocks {
     /// For the first core of each clock.
     states: Vec<Option<ClockState>>,
-    /// On all the changes so far, in ticks.
+    /// The energy of all the changes so far, in milliwatts times ticks.
     pub energy: f64,
 }
 

@@ -9,7 +9,7 @@ use super::setup::Setup;
 use super::sleep_plan;
 use super::variant::Variant;
 use crate::model::{JobId, Ticks, has_reached, time_of_work};
-use crate::partition::{SolverStats, Status};
+use crate::partition::{Infeasible, SolverStats, Status};
 use crate::policy::settings::LpSettings;
 use crate::simulator::{
     Assignment, Cause, Decision, Infeasibility, Kind, Plan, Policy, Replanner, RunError, View,
@@ -35,23 +35,35 @@ pub struct LpPolicy {
     starts_pinned: bool,
 }
 
+fn first_plan(setup: &Setup, view: &View) -> Result<(StandingPlan, SolverStats), Infeasible> {
+    let first = if setup.can_sleep() {
+        sleep_plan::by_trial(setup)
+    } else {
+        StandingPlan::first(setup.clone())
+    };
+    if setup.switching.is_empty() {
+        first
+    } else {
+        StandingPlan::or_pinned(first, setup, view)
+    }
+}
+
 impl LpPolicy {
     pub fn new(
         view: &View,
         variant: Variant,
         settings: LpSettings,
     ) -> Result<(Self, SolverStats), RunError> {
-        let setup = Setup::new(view, variant, settings)?;
-        let first = if setup.can_sleep() {
-            sleep_plan::by_trial(&setup)
-        } else {
-            StandingPlan::first(setup.clone())
-        };
-        let first = if setup.switching.is_empty() {
-            first
-        } else {
-            StandingPlan::or_pinned(first, &setup, view)
-        };
+        let mut setup = Setup::new(view, variant, settings)?;
+        let mut first = first_plan(&setup, view);
+        // The lowest speed that fits the jobs may leave no room for the costs of switching.
+        while let Err(why) = &first
+            && why.switching > 0.0
+            && let Some(faster) = setup.held_faster(why)
+        {
+            setup = faster;
+            first = first_plan(&setup, view);
+        }
         let (plan, stats) = first.map_err(|cut| {
             RunError::Infeasible(Infeasibility {
                 is_of_true_work: variant == Variant::Ideal,

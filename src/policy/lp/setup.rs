@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::belief::Beliefs;
 use super::variant::Variant;
 use crate::model::{Job, Platform, SleepTable, SwitchingTable};
-use crate::partition::{EnergyModel, Planner, Solver, Speeds, TieBreak, planner};
+use crate::partition::{EnergyModel, Infeasible, Planner, Solver, Speeds, TieBreak, planner};
 use crate::policy::capacity::lowest_speed;
 use crate::policy::settings::LpSettings;
 use crate::simulator::{RunError, SleepChoice, View, true_jobs};
@@ -113,6 +113,33 @@ impl Setup {
             in_use: choice.cores.clone(),
             ..self.clone()
         }
+    }
+
+    /// For a policy that is held to one speed, the same at the next speed up, if there is one.
+    pub fn held_faster(&self, why: &Infeasible) -> Option<Self> {
+        /// A curve has no levels, so its speed rises by this factor at least, or by as much as was missing.
+        const STEP: f64 = 1.03;
+        let held = self.speeds.held_at.filter(|&held| held < 1.0)?;
+        let levels = self
+            .platform
+            .clusters()
+            .flat_map(|cluster| cluster.processor.levels());
+        let next = levels
+            .map(|level| level.speed)
+            .filter(|&speed| speed > held)
+            .reduce(f64::min);
+        let speeds = Speeds {
+            held_at: Some(
+                next.unwrap_or(held * STEP.max(why.needed / why.available))
+                    .min(1.0),
+            ),
+            ..self.speeds
+        };
+        Some(Self {
+            planner: planner(&self.platform, speeds, false),
+            speeds,
+            ..self.clone()
+        })
     }
 
     /// For one quick plan of the worst case of these jobs.

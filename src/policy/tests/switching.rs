@@ -273,3 +273,15 @@ fn a_pinned_policy_counts_two_context_switches_for_each_job() {
     // The load is 0.35, and 0.3 more for each millisecond of a context switch.
     assert_eq!([speed(160), speed(170)], [0.4, 0.6]);
 }
+
+#[test]
+fn static_takes_the_next_speed_up_if_the_lowest_has_no_room_for_the_costs() {
+    let held = |processor: &str| {
+        let scenario = format!(
+            "{{processor: {processor}, switching: {{context_switch_us: 10}}, tasks: [{{wcet: 4, period: 10}}]}}"
+        );
+        ran(&parsed(&scenario), under("static")).held_at.unwrap()
+    };
+    assert_eq!(held("xscale"), 0.6);
+    assert!((0.401..0.42).contains(&held("xscale-curve")));
+}

@@ -10,10 +10,10 @@ use crate::policy::lp::plan::StandingPlan;
 use crate::simulator::ClockState;
 
 /// A draft takes about ten times as long as a re-solve without costs. So early completions are
-/// saved up until they have freed this much beside the work that the window still has.
+/// saved up until they have freed work of this share of what the window still needs.
 const WORTH_A_DRAFT: f64 = 0.06;
 
-/// Energies in ticks. Under `hedged` they are expected, and otherwise at the worst case.
+/// Energies, in milliwatts times ticks. Under `hedged` they are expected, and otherwise at the worst case.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Appraisal {
     pub total: f64,
@@ -21,7 +21,7 @@ pub struct Appraisal {
     pub switching: f64,
 }
 
-/// Each speed that a clock takes, after the time from which it has it.
+/// The speeds that a clock takes, as pairs of a start and a speed.
 type Profile = Vec<(Ticks, f64)>;
 
 impl StandingPlan {
@@ -43,7 +43,8 @@ impl StandingPlan {
         freed > WORTH_A_DRAFT * needed
     }
 
-    /// From now until `end`. `work` gives the bands of the job of the claim in each place.
+    /// From now until `end`. `work(i)` is the work left of the job of `claims[i]`, split by how likely
+    /// it is to be needed.
     pub(super) fn appraise(
         &self,
         timetable: &Timetable,

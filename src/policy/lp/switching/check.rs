@@ -17,7 +17,7 @@ pub struct Claim {
     /// Its worst-case work left, with what is unpaid of its starts so far.
     pub left: f64,
     pub last_run: Option<LastRun>,
-    /// What it keeps after the draft's end.
+    /// Its slots in the standing timetable after the draft's end, which stay as they are.
     pub beyond: Option<Remainder>,
 }
 
@@ -73,6 +73,13 @@ impl Checked {
         layouts
             .iter_mut()
             .for_each(|layout| hold_to_clocks(layout, clocks, now, setup));
+        // A slot that is only rounding would cost its job a start.
+        let is_real = |slot: &Slot| {
+            (slot.end - slot.start) as f64 * slot.speed > ROUNDING * setup.jobs[slot.job].wcet
+        };
+        layouts
+            .iter_mut()
+            .for_each(|layout| layout.slots.retain(is_real));
         let mut slots: Vec<Segment> = layouts
             .iter()
             .flat_map(|layout| layout.segments(0))

@@ -18,13 +18,14 @@ use crate::policy::lp::plan::{Allotted, StandingPlan};
 use crate::policy::lp::setup::Setup;
 use crate::simulator::{ClockState, Plan};
 
-/// So many drafts are tried before jobs are refused, and so many before a re-solve is given up.
+/// The most drafts that are tried before jobs are refused.
 const DRAFTS_TO_FIT: usize = 10;
+/// The most that a re-solve tries, before it keeps the standing plan.
 const DRAFTS_TO_SAVE: usize = 2;
-/// A job's first allowance is for so many of the dearest starts.
+/// A job's first allowance covers this number of starts, each with a migration.
 const FIRST_STARTS: f64 = 3.0;
 /// The next draft may give a job more starts than the last did. Where there is room, its allowance
-/// is for so many times as many, and for one more.
+/// is its last overhead times this factor, plus one start.
 const GROWTH: f64 = 1.3;
 
 /// A plan that is not yet checked, and how its solve went.
@@ -86,7 +87,7 @@ impl StandingPlan {
     pub(super) fn start_on(&mut self, checked: Checked, claims: &[Claim], draft: Option<Self>) {
         let mut layer = checked.into_layer(claims, Ticks::MAX, &self.setup);
         layer.draft = draft;
-        let timetable = Timetable::default().under(layer);
+        let timetable = Timetable::default().overlaid_with(layer);
         let totals = claims
             .iter()
             .filter_map(|claim| Some((claim.job, timetable.remainder(claim.job, 0)?.total)));
@@ -141,7 +142,7 @@ impl StandingPlan {
         let mut layer = checked.into_layer(&claims, end, &self.setup);
         let core_order = draft.core_order.clone();
         layer.draft = Some(draft);
-        let timetable = standing.under(layer);
+        let timetable = standing.overlaid_with(layer);
         let cost = |timetable: &Timetable| {
             self.appraise(
                 timetable,
@@ -187,7 +188,8 @@ impl StandingPlan {
             }
             let work = (claim.within() + allowance).max(claim.rounding(&self.setup));
             let part = live.with_only(work);
-            // A planner that fixes levels spreads a hedged job's likely work over all of its window.
+            // The board planner needs to see the whole job, to tell how much of a hedged job's likely
+            // work belongs in the window. The other would choose the levels beyond it again.
             let kept = claim.left - claim.within();
             let whole = live.with_only(work + kept);
             demands.push(match self.setup.planner.open_levels() {

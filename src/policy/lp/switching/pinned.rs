@@ -64,7 +64,7 @@ impl StandingPlan {
             max_load: 1.0,
             is_rough: false,
         };
-        let partitioner = Partitioner::least_power(view, test);
+        let mut partitioner = Partitioner::least_power(view, test);
         let mut jobs_on = vec![Vec::new(); setup.cores];
         for (id, job) in setup
             .jobs
@@ -72,7 +72,11 @@ impl StandingPlan {
             .enumerate()
             .filter(|(_, job)| job.announced)
         {
-            jobs_on[partitioner.core_of(job.task)?].push(id);
+            // Only `ideal` knows here of a task that was not announced.
+            let core = partitioner
+                .core_of(job.task)
+                .unwrap_or_else(|| partitioner.admit(view, job.task));
+            jobs_on[core].push(id);
         }
         // A plan that lets cores sleep uses the first of each cluster.
         let (mut slots, mut counts) = (Vec::new(), Vec::new());
@@ -128,7 +132,7 @@ fn earliest_deadline_first(
     setup: &Setup,
 ) -> Option<Vec<Segment>> {
     let mut coming = jobs.iter().map(|&id| (id, &setup.jobs[id])).peekable();
-    // Each ready job's work left and last run, after its deadline.
+    // Each ready job's work left and last run, in order of deadline.
     let mut ready: BTreeMap<(Ticks, JobId), (f64, Option<LastRun>)> = BTreeMap::new();
     let (mut slots, mut now) = (Vec::new(), 0);
     loop {

@@ -46,13 +46,13 @@ impl Layer {
     }
 }
 
-/// The latest layer comes first, and each lies over the start of those after it.
+/// Layers, the latest first. Each replaces the earlier ones up to its own end.
 #[derive(Debug, Clone, Default)]
 pub struct Timetable(Vec<Arc<Layer>>);
 
 impl Timetable {
     #[must_use]
-    pub fn under(&self, layer: Layer) -> Self {
+    pub fn overlaid_with(&self, layer: Layer) -> Self {
         let end = layer.end;
         let showing = self.0.iter().filter(|earlier| earlier.end > end).cloned();
         Self([Arc::new(layer)].into_iter().chain(showing).collect())
