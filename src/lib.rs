@@ -47,6 +47,6 @@ struct Manual;
 
 pub use cli::main;
 pub use library::{
-    Decision, Error, Job, JobOutcome, LongRun, Outcome, Policy, Program, Scenario, Segment, Task,
-    View,
+    Decision, Error, Job, JobOutcome, LongRun, Outcome, PlacedTask, Placement, Policy, Program,
+    Scenario, Segment, Switching, Task, View,
 };

@@ -281,3 +281,81 @@ fn the_long_run_is_of_the_periodic_tasks_whatever_the_horizon() {
     assert!((planned.power_mw.unwrap() - 170.0).abs() < 1e-6);
     assert!((own.power_mw.unwrap() - (0.4 * 1600.0 + 0.6 * 40.0)).abs() < 1e-6);
 }
+
+/// Runs the most urgent job by its task's priority, on the last core that the task may use.
+#[derive(Clone)]
+struct ByPriority;
+
+impl Policy for ByPriority {
+    fn schedule(&mut self, view: &View, decision: &mut Decision) {
+        assert_eq!(view.switching(0).context_switch, 0.25);
+        let task = |job: Job| view.tasks().nth(job.task()).unwrap().1;
+        if let Some(job) = view.jobs().max_by_key(|&job| task(job).priority()) {
+            let core = task(job)
+                .affinity()
+                .map_or(0, |cores| cores[cores.len() - 1]);
+            decision.run(core, job, 1.0);
+        }
+    }
+}
+
+#[test]
+fn a_policy_of_your_own_sees_priorities_affinities_and_costs_and_is_charged() {
+    let tasks = [
+        Task::once("low", 1.0, 9.0).with_priority(1),
+        Task::once("high", 2.0, 9.0)
+            .with_priority(2)
+            .with_affinity([1]),
+    ];
+    let [none, start] = [0, 250].map(std::time::Duration::from_micros);
+    let scenario = Scenario::new("xscale", 2, tasks)
+        .unwrap()
+        .with_switching(none, start, none)
+        .unwrap();
+    let outcome = scenario.run_with(ByPriority).unwrap();
+    let ends: Vec<_> = outcome
+        .segments()
+        .map(|segment| (segment.core, segment.end))
+        .collect();
+    assert_eq!(ends, [(1, 2.25), (0, 3.5)]);
+    assert!(outcome.jobs().all(|job| job.overhead == 0.25));
+    assert!(
+        scenario
+            .run("edf")
+            .unwrap()
+            .warning()
+            .unwrap()
+            .contains("ignores the affinity of \"high\"")
+    );
+    let hour = std::time::Duration::from_secs(3600);
+    assert!(scenario.with_switching(hour, none, none).is_err());
+}
+
+#[test]
+fn a_placement_keeps_to_an_affinity_and_to_the_limit_on_load() {
+    let tasks = [Task::periodic("a", 4.0, 10.0).with_affinity([1])];
+    let scenario = Scenario::new("xscale", 2, tasks)
+        .unwrap()
+        .with_max_load(0.9)
+        .unwrap();
+    let placed = scenario
+        .run("pinned-edf")
+        .unwrap()
+        .placement()
+        .unwrap()
+        .tasks
+        .remove(0);
+    assert_eq!(
+        (placed.name.as_str(), placed.core, placed.speed),
+        ("a", 1, Some(0.6))
+    );
+    // XScale draws 400 mW at that speed, and 40 mW idle.
+    let power = scenario
+        .long_run("pinned-edf")
+        .unwrap()
+        .unwrap()
+        .power_mw
+        .unwrap();
+    assert!((power - (2.0 * 40.0 + 360.0 * 0.4 / 0.6)).abs() < 1e-6);
+    assert!(scenario.run("feedback").unwrap().placement().is_none());
+}

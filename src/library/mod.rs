@@ -4,6 +4,7 @@
 mod adapter;
 mod error;
 mod outcome;
+mod placement;
 mod policy;
 mod program;
 mod scenario;
@@ -12,8 +13,9 @@ mod view;
 
 pub use error::Error;
 pub use outcome::{JobOutcome, LongRun, Outcome, Segment};
+pub use placement::{PlacedTask, Placement};
 pub use policy::{Decision, Policy};
 pub use program::Program;
 pub use scenario::Scenario;
 pub use task::Task;
-pub use view::{Job, View};
+pub use view::{Job, Switching, View};

@@ -1,5 +1,6 @@
 //! A finished run.
 
+use super::Placement;
 use crate::simulator;
 
 /// A run that has passed the audit. Times are in the scenario's unit, and energies in milliwatts
@@ -51,6 +52,8 @@ pub struct JobOutcome {
     pub finish: Option<f64>,
     /// Whether it was unannounced, and a policy that plans had no room for it.
     pub is_rejected: bool,
+    /// The work that its starts and migrations added, where [switching](crate::Scenario::with_switching) has a cost.
+    pub overhead: f64,
 }
 
 /// A job on a core at one speed.
@@ -80,6 +83,21 @@ impl Outcome {
         self.0.energy.above_idle
     }
 
+    /// What the changes of speed themselves used. It is part of the total, and not of the energy above idle.
+    pub fn switching_energy(&self) -> f64 {
+        self.0.energy.switching
+    }
+
+    /// Which core each task belongs to, under a partitioned or a pinned policy.
+    pub fn placement(&self) -> Option<Placement> {
+        Some(Placement::new(self.0.placement.as_ref()?, &self.0.workload))
+    }
+
+    /// What the policy has to say, such as why no placement fits, or that it ignores an affinity.
+    pub fn warning(&self) -> Option<&str> {
+        self.0.warning.as_deref()
+    }
+
     /// How many jobs were late or aborted.
     pub fn deadline_misses(&self) -> usize {
         self.0.counts.deadline_misses
@@ -103,6 +121,7 @@ impl Outcome {
                 arrival: base.time(job.arrival),
                 deadline: base.time(job.due),
                 finish: self.0.job_outcomes[id].finish().map(|time| base.time(time)),
+                overhead: base.unscale(self.0.overheads[id]),
                 is_rejected: self.0.job_outcomes[id] == simulator::JobOutcome::Rejected,
             })
     }

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::adapter::Adapter;
 use super::outcome::LongRun;
@@ -10,8 +11,10 @@ use super::{Error, Outcome, Policy, Task};
 use crate::input::presets::Kind;
 use crate::input::{Loaded, Node, Origin, Source, find_processor};
 use crate::model::horizon::{self, ChosenHorizon};
-use crate::model::{self, Gamma, GammaSource, InputError, Overrides, Workload};
-use crate::policy::{self, Options};
+use crate::model::{
+    self, Gamma, GammaSource, InputError, Overrides, Switching, SwitchingTimes, Workload,
+};
+use crate::policy::{self, MaxLoad, Options};
 use crate::simulator::{self, RunError, Simulator};
 use crate::study::{MEASURED_JOBS, SteadyState};
 
@@ -33,6 +36,7 @@ pub struct Scenario {
     warnings: Vec<String>,
     /// The one that the warnings tell of.
     chosen_horizon: Option<ChosenHorizon>,
+    max_load: MaxLoad,
 }
 
 impl Scenario {
@@ -59,6 +63,7 @@ impl Scenario {
             chosen_horizon: loaded.chosen_horizon(&Overrides::default()),
             scenario: loaded.scenario,
             origin: Some(loaded.origin),
+            max_load: MaxLoad::default(),
         })
     }
 
@@ -94,6 +99,7 @@ impl Scenario {
             origin: None,
             warnings,
             chosen_horizon: None,
+            max_load: MaxLoad::default(),
         }
         .with_horizon_warning())
     }
@@ -117,6 +123,35 @@ impl Scenario {
             ..Overrides::default()
         });
         Ok(self.with_horizon_warning())
+    }
+
+    /// With these costs of switching on every core, in place of the processor's own. They are the time
+    /// that a change of speed takes, the work that a job gains whenever it starts or resumes, and the
+    /// work that it gains besides when it migrates.
+    pub fn with_switching(
+        mut self,
+        speed_change: Duration,
+        context_switch: Duration,
+        migration: Duration,
+    ) -> Result<Self, Error> {
+        let checked = |time: Duration| {
+            Switching::check_time(time.as_nanos() as f64 / 1e3)
+                .map(Some)
+                .map_err(|error| Error::input(error.within("switching")))
+        };
+        self.scenario.switching = SwitchingTimes {
+            speed_change_us: checked(speed_change)?,
+            context_switch_us: checked(context_switch)?,
+            migration_us: checked(migration)?,
+        };
+        Ok(self)
+    }
+
+    /// With the pinned policies keeping each core busy for at most this share of its time.
+    pub fn with_max_load(self, share: f64) -> Result<Self, Error> {
+        let max_load =
+            MaxLoad::new(share).map_err(|error| Error::input(error.within("max_load")))?;
+        Ok(Self { max_load, ..self })
     }
 
     /// With the warning of a chosen horizon brought up to date.
@@ -145,9 +180,14 @@ impl Scenario {
     /// Runs it under a policy that `--policy` takes, such as `feedback` or `cc-edf`.
     pub fn run(&self, policy: &str) -> Result<Outcome, Error> {
         let options = self.options(policy)?;
-        policy::run(self.workload()?, options, &|_| true)
-            .map(Outcome)
-            .map_err(Error::run)
+        let mut outcome = policy::run(self.workload()?, options, &|_| true).map_err(Error::run)?;
+        let unheeded = options.unheeded(&[options.policy], &self.scenario.tasks);
+        outcome.warning = outcome
+            .warning
+            .into_iter()
+            .chain(unheeded)
+            .reduce(|first, second| format!("{first}; also, {second}"));
+        Ok(Outcome(outcome))
     }
 
     /// Runs it under a policy of your own.
@@ -197,7 +237,11 @@ impl Scenario {
             ..self.scenario.clone()
         };
         let options = Options::of(&own).map_err(|error| self.locate(error))?;
-        Ok(options.with_policy(policy))
+        Ok(Options {
+            policy,
+            max_load: self.max_load,
+            ..options
+        })
     }
 
     fn workload(&self) -> Result<Arc<Workload>, Error> {

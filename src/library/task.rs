@@ -1,6 +1,6 @@
 //! A task, to build a scenario from or to look at.
 
-use crate::model::{self, Gamma, GammaSource, InputError, Name, Release};
+use crate::model::{self, Affinity, Gamma, GammaSource, InputError, Name, Release, limits};
 
 /// The source of one job or of many. A wrong number is an error by the time that its scenario runs.
 #[derive(Debug, Clone)]
@@ -11,6 +11,8 @@ pub struct Task {
     pub(super) wcet: f64,
     pub(super) deadline: f64,
     pub(super) gamma: Option<f64>,
+    pub(super) priority: Option<i32>,
+    pub(super) affinity: Option<Vec<usize>>,
 }
 
 impl Task {
@@ -31,6 +33,8 @@ impl Task {
             wcet,
             deadline,
             gamma: None,
+            priority: None,
+            affinity: None,
         }
     }
 
@@ -55,6 +59,24 @@ impl Task {
         }
     }
 
+    /// With this fixed priority, which `pinned-fp` keeps to. The larger is the more urgent.
+    #[must_use]
+    pub fn with_priority(self, priority: i32) -> Self {
+        Self {
+            priority: Some(priority),
+            ..self
+        }
+    }
+
+    /// With only these cores to run on, counted from 0. The pinned policies keep to that.
+    #[must_use]
+    pub fn with_affinity(self, cores: impl IntoIterator<Item = usize>) -> Self {
+        Self {
+            affinity: Some(cores.into_iter().collect()),
+            ..self
+        }
+    }
+
     /// Its name.
     pub fn name(&self) -> &str {
         &self.name
@@ -75,6 +97,17 @@ impl Task {
         self.period
     }
 
+    /// Its fixed priority, if it was given one.
+    pub fn priority(&self) -> Option<i32> {
+        self.priority
+    }
+
+    /// The cores that it may run on, counted from 0, unless it may run on any. The simulator does not
+    /// hold a policy of your own to them.
+    pub fn affinity(&self) -> Option<&[usize]> {
+        self.affinity.as_deref()
+    }
+
     pub(super) fn to_model(&self) -> Result<model::Task, InputError> {
         let name = Name::new(&self.name).map_err(|error| error.within("name"))?;
         let release = self
@@ -88,7 +121,18 @@ impl Task {
             .map(Gamma::new)
             .transpose()
             .map_err(|error| error.within("gamma"))?;
+        if self.affinity.as_ref().is_some_and(|cores| {
+            cores.is_empty() || cores.iter().any(|&core| core >= limits::CORES)
+        }) {
+            let message = format!(
+                "give at least one core, each from 0 to {}",
+                limits::CORES - 1
+            );
+            return Err(InputError::new(message).within("affinity"));
+        }
         Ok(model::Task {
+            priority: self.priority,
+            affinity: self.affinity.clone().map(Affinity::Cores),
             gamma: gamma.map(GammaSource::Fixed),
             ..model::Task::new(name, release, self.wcet, self.deadline)
         })

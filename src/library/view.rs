@@ -29,6 +29,20 @@ pub struct Job {
     core: Option<usize>,
 }
 
+/// What switching costs on one core. Times are in the scenario's unit, and all are 0 unless it gives them.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Switching {
+    /// How long a change of speed takes. Meanwhile the core runs at the slower of the two speeds.
+    pub speed_change: f64,
+    /// The energy of a change, in milliwatts times the unit of time.
+    pub speed_change_energy: f64,
+    /// The work that a job gains each time that it starts or resumes.
+    pub context_switch: f64,
+    /// The work that it gains besides, if it last ran on another core.
+    pub migration: f64,
+}
+
 impl View<'_> {
     /// The time.
     pub fn now(&self) -> f64 {
@@ -52,11 +66,7 @@ impl View<'_> {
     ///
     /// If there is no such core.
     pub fn speed_at_least(&self, core: usize, speed: f64) -> f64 {
-        assert!(
-            core < self.cores(),
-            "there is no core {core} among {}",
-            self.cores()
-        );
+        self.check_core(core);
         let processor = self.0.platform().processor(core);
         match processor.speeds() {
             Speeds::Levels(levels) => {
@@ -70,6 +80,30 @@ impl View<'_> {
                 1.0,
             ),
         }
+    }
+
+    /// The costs that the simulator charges on this core.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such core.
+    pub fn switching(&self, core: usize) -> Switching {
+        self.check_core(core);
+        let (base, costs) = (self.0.timebase(), self.0.switching().of(core));
+        Switching {
+            speed_change: base.time(costs.change_time),
+            speed_change_energy: base.unscale(costs.change_energy),
+            context_switch: base.unscale(costs.context_switch),
+            migration: base.unscale(costs.migration),
+        }
+    }
+
+    fn check_core(&self, core: usize) {
+        assert!(
+            core < self.cores(),
+            "there is no core {core} among {}",
+            self.cores()
+        );
     }
 
     /// The jobs that have arrived and have not ended, in order of arrival. A late job is among
@@ -96,6 +130,12 @@ impl View<'_> {
                 task as usize,
                 Task {
                     period: self.0.task_period(task),
+                    priority: self.0.task_priority(task),
+                    affinity: self.0.task_affinity(task).map(|affinity| {
+                        (0..self.cores())
+                            .filter(|&core| affinity.allows(self.0.platform(), core))
+                            .collect()
+                    }),
                     ..once
                 },
             )
@@ -144,7 +184,7 @@ impl Job {
         self.wcet
     }
 
-    /// The work that it has done.
+    /// The work that it has done, less what its starts have cost.
     pub fn work_done(self) -> f64 {
         self.work_done
     }
