@@ -260,6 +260,8 @@ impl Scenario {
 
 fn run_with<P: Policy>(workload: Arc<Workload>, policy: P) -> Result<simulator::Outcome, RunError> {
     let adapter = Box::new(Adapter::new(std::any::type_name::<P>(), policy));
-    let (simulator, _) = Simulator::start(workload, |_| Ok((adapter, simulator::Kind::Start)))?;
+    let (simulator, _) = Simulator::start(workload, |_| {
+        Ok::<_, RunError>((adapter, simulator::Kind::Start))
+    })?;
     simulator.run(&|_| true)
 }

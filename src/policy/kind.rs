@@ -3,22 +3,21 @@
 use std::sync::OnceLock;
 
 use super::classic;
-use super::classic::placement::{Scheduler, Test};
-use super::lp::{LpPolicy, Variant};
-use super::options::Options;
+use super::classic::placement::Scheduler;
+use super::lp::Variant;
 use crate::model::Named;
-use crate::simulator::{Cause, Kind, Placement, Policy, RunError, View};
+use crate::simulator::{Policy, View};
 
 /// A policy as users choose it, before it has a workload.
 #[derive(Clone, Copy)]
 pub struct PolicyKind {
     name: &'static str,
     summary: &'static str,
-    family: Family,
+    pub(super) family: Family,
 }
 
 #[derive(Clone, Copy)]
-enum Family {
+pub(super) enum Family {
     Lp(Variant),
     Classic(fn(&View) -> Box<dyn Policy>),
     Pinned(Scheduler),
@@ -187,37 +186,6 @@ impl PolicyKind {
     /// Whether it solves again when a job finishes early.
     pub fn reclaims(self) -> bool {
         matches!(self.family, Family::Lp(variant) if variant.reclaims())
-    }
-
-    /// The policy at time 0, and the run's first event. A pinned one keeps a `placement` that it is given.
-    pub(super) fn build(
-        self,
-        view: &View,
-        options: Options,
-        placement: Option<&Placement>,
-    ) -> Result<(Box<dyn Policy>, Kind), RunError> {
-        match self.family {
-            Family::Classic(build) => Ok((build(view), Kind::Start)),
-            Family::Pinned(scheduler) => {
-                let test = Test {
-                    scheduler,
-                    max_load: options.max_load.get(),
-                    is_rough: false,
-                };
-                Ok((classic::pinned::build(view, test, placement), Kind::Start))
-            }
-            Family::Added(policy) => Ok((dyn_clone::clone_box(policy), Kind::Start)),
-            Family::Lp(variant) => {
-                let (policy, stats) = LpPolicy::new(view, variant, options.lp_settings())?;
-                Ok((
-                    Box::new(policy),
-                    Kind::Solve {
-                        cause: Cause::Start,
-                        stats,
-                    },
-                ))
-            }
-        }
     }
 }
 

@@ -43,10 +43,10 @@ pub struct Simulator {
 
 impl Simulator {
     /// `build` makes the policy, and says what the run's first event is.
-    pub fn start(
+    pub fn start<E>(
         workload: Arc<Workload>,
-        build: impl FnOnce(&View) -> Result<(Box<dyn Policy>, Kind), RunError>,
-    ) -> Result<(Self, Event), RunError> {
+        build: impl FnOnce(&View) -> Result<(Box<dyn Policy>, Kind), E>,
+    ) -> Result<(Self, Event), E> {
         let state = State::new(workload);
         let (policy, kind) = build(&View(&state))?;
         let simulator = Self {

@@ -36,4 +36,4 @@ pub use policy::{Assignment, CoreTasks, Decision, Explanation, Policy};
 pub use progress::{Gauge, Progress};
 pub use sleep::SleepEvent;
 pub use starts::Starts;
-pub use state::{TaskTimes, View, true_jobs};
+pub use state::{TaskTimes, View};

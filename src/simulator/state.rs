@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::clock::{ClockState, Clocks};
-use super::error::Infeasibility;
 use super::sleep::Sleepers;
 use crate::display::WorkloadText;
 use crate::model::{
@@ -12,7 +11,6 @@ use crate::model::{
     Timebase, Workload,
 };
 use crate::order::Segment;
-use crate::partition::Infeasible;
 
 /// A job that has arrived and has not ended.
 #[derive(Debug, Clone, Copy, Default)]
@@ -46,7 +44,8 @@ pub(super) struct State {
     announced: Arc<[Ticks]>,
 }
 
-/// What a policy may know. It has no way to a job's γ.
+/// What a policy may know. Nothing that it returns holds the workload, so a policy has no way to a
+/// job's γ. `ideal` is handed the true jobs by whoever starts the run.
 #[derive(Clone, Copy)]
 pub struct View<'a>(pub(super) &'a State);
 
@@ -255,18 +254,4 @@ impl<'a> View<'a> {
             .and_then(|core| self.0.cores[core])
             .map_or(active.done, |running| running.done)
     }
-
-    /// The error for jobs that do not fit.
-    pub fn infeasibility(self, cut: Infeasible) -> Infeasibility {
-        Infeasibility {
-            cut,
-            workload: Arc::clone(&self.0.workload),
-            is_of_true_work: false,
-        }
-    }
-}
-
-/// The one way from a policy to γ. Only `ideal` takes it.
-pub fn true_jobs(view: &View) -> Arc<[Job]> {
-    view.0.workload.true_jobs()
 }

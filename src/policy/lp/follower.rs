@@ -1,6 +1,7 @@
 //! Follows the standing plan, and decides when to solve again.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use super::job_state::JobState;
 use super::next_use::NextUses;
@@ -8,11 +9,11 @@ use super::plan::StandingPlan;
 use super::setup::Setup;
 use super::sleep_plan;
 use super::variant::Variant;
-use crate::model::{JobId, Ticks, has_reached, time_of_work};
-use crate::partition::{Infeasible, SolverStats, Status};
+use crate::model::{Job, JobId, Ticks, has_reached, time_of_work};
+use crate::partition::{Infeasible, Refusal, SolverStats, Status};
 use crate::policy::settings::LpSettings;
 use crate::simulator::{
-    Assignment, Cause, Decision, Infeasibility, Kind, Plan, Policy, Replanner, RunError, View,
+    Assignment, Cause, Decision, Kind, Plan, Policy, Replanner, RunError, View,
 };
 
 #[derive(Debug, Clone)]
@@ -35,6 +36,13 @@ pub struct LpPolicy {
     starts_pinned: bool,
 }
 
+/// Why there is no first plan.
+#[derive(Debug)]
+pub enum NoPlan {
+    TooLarge(Refusal),
+    Infeasible(Infeasible),
+}
+
 fn first_plan(setup: &Setup, view: &View) -> Result<(StandingPlan, SolverStats), Infeasible> {
     let first = if setup.can_sleep() {
         sleep_plan::by_trial(setup)
@@ -49,12 +57,14 @@ fn first_plan(setup: &Setup, view: &View) -> Result<(StandingPlan, SolverStats),
 }
 
 impl LpPolicy {
+    /// `jobs` are the run's jobs as the variant knows them.
     pub fn new(
         view: &View,
+        jobs: Arc<[Job]>,
         variant: Variant,
         settings: LpSettings,
-    ) -> Result<(Self, SolverStats), RunError> {
-        let mut setup = Setup::new(view, variant, settings)?;
+    ) -> Result<(Self, SolverStats), NoPlan> {
+        let mut setup = Setup::new(view, jobs, variant, settings).map_err(NoPlan::TooLarge)?;
         let mut first = first_plan(&setup, view);
         // The lowest speed that fits the jobs may leave no room for the costs of switching.
         while let Err(why) = &first
@@ -64,12 +74,7 @@ impl LpPolicy {
             setup = faster;
             first = first_plan(&setup, view);
         }
-        let (plan, stats) = first.map_err(|cut| {
-            RunError::Infeasible(Infeasibility {
-                is_of_true_work: variant == Variant::Ideal,
-                ..view.infeasibility(cut)
-            })
-        })?;
+        let (plan, stats) = first.map_err(NoPlan::Infeasible)?;
         let policy = Self {
             next_uses: NextUses::new(plan.core_order.cores.len()),
             plan,

@@ -20,5 +20,5 @@ mod update;
 mod variant;
 
 pub use bound::Bounds;
-pub use follower::LpPolicy;
+pub use follower::{LpPolicy, NoPlan};
 pub use variant::Variant;

@@ -5,10 +5,12 @@ use std::sync::Arc;
 use super::belief::Beliefs;
 use super::variant::Variant;
 use crate::model::{Job, Platform, SleepTable, SwitchingTable};
-use crate::partition::{EnergyModel, Infeasible, Planner, Solver, Speeds, TieBreak, planner};
+use crate::partition::{
+    EnergyModel, Infeasible, Planner, Refusal, Solver, Speeds, TieBreak, planner,
+};
 use crate::policy::capacity::lowest_speed;
 use crate::policy::settings::LpSettings;
-use crate::simulator::{RunError, SleepChoice, View, true_jobs};
+use crate::simulator::{SleepChoice, View};
 
 /// Where switching has a cost, a re-solve lays out and checks every interval of its window.
 const TIMETABLE_LOOK_AHEAD: usize = 6;
@@ -37,13 +39,13 @@ pub(super) struct Setup {
 }
 
 impl Setup {
-    pub fn new(view: &View, variant: Variant, settings: LpSettings) -> Result<Self, RunError> {
+    pub fn new(
+        view: &View,
+        jobs: Arc<[Job]>,
+        variant: Variant,
+        settings: LpSettings,
+    ) -> Result<Self, Refusal> {
         let platform = view.platform();
-        let jobs = if variant == Variant::Ideal {
-            true_jobs(view)
-        } else {
-            Arc::clone(view.jobs())
-        };
         let held_at = match variant {
             Variant::FullSpeed => Some(1.0),
             Variant::Static => Some(lowest_speed(&jobs, platform).unwrap_or(1.0)),

@@ -147,8 +147,8 @@ fn check_every_re_solve(seeds: std::ops::Range<u64>) -> usize {
         };
         let started =
             Simulator::start(Arc::new(Workload::new(scenario.clone()).unwrap()), |view| {
-                let (policy, _) = LpPolicy::new(view, variant, settings)?;
-                Ok((Box::new(Checked(policy, Arc::clone(&moved))), Kind::Start))
+                let (policy, _) = LpPolicy::new(view, Arc::clone(view.jobs()), variant, settings)?;
+                Ok::<_, super::NoPlan>((Box::new(Checked(policy, Arc::clone(&moved))), Kind::Start))
             });
         // A random aperiodic set need not fit.
         if let Ok((simulator, _)) = started {
@@ -223,11 +223,15 @@ fn a_solver_that_gives_up_leaves_the_standing_plan_and_is_counted() {
     );
     let workload = Arc::new(Workload::new(scenario.clone()).unwrap());
     let (simulator, _) = Simulator::start(workload, |view| {
-        let (mut policy, _) =
-            LpPolicy::new(view, Variant::Feedback, Options::default().lp_settings())?;
+        let (mut policy, _) = LpPolicy::new(
+            view,
+            Arc::clone(view.jobs()),
+            Variant::Feedback,
+            Options::default().lp_settings(),
+        )?;
         let setup = Arc::make_mut(&mut policy.plan.setup);
         setup.planner = Arc::new(GivesUp(Arc::clone(&setup.planner)));
-        Ok((Box::new(policy), Kind::Start))
+        Ok::<_, super::NoPlan>((Box::new(policy), Kind::Start))
     })
     .unwrap();
     let outcome = simulator.run(&|_| true).unwrap();
