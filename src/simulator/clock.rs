@@ -1,6 +1,6 @@
 //! Clocks whose changes have a cost. A policy only asks for speeds, and gets what the clock allows.
 
-use super::policy::Decision;
+use super::decision::Decision;
 use crate::model::{Ticks, Workload};
 
 /// A clock begins to go from one speed to another.

@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::decision::Decision;
 use super::error::{Defect, RunError, Violation};
 use super::event::{Event, Kind, Switch};
 use super::placement::Placement;
 use super::plan::Plan;
-use super::policy::{Decision, Explanation, Policy};
+use super::policy::{Explanation, Policy};
 use super::sleep::SleepEvent;
 use super::state::{ActiveJob, Running, State, View};
 use crate::model::{

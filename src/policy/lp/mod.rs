@@ -16,6 +16,7 @@ mod sleep_replan;
 mod switching;
 #[cfg(test)]
 mod tests;
+mod timetable;
 mod update;
 mod variant;
 

@@ -11,7 +11,7 @@ use super::core_order::CoreOrder;
 use super::job_state::{JobState, find};
 use super::layout::lay_out;
 use super::setup::Setup;
-use super::switching::Timetable;
+use super::timetable::Timetable;
 use crate::model::{JobId, Ticks, tolerance};
 use crate::order::{Layout, Slot};
 use crate::partition::{Allotment, Interval, Partition, Solver, Window};
@@ -326,7 +326,7 @@ impl Plan for StandingPlan {
 
     fn program(&self, extent: Extent) -> Option<Posed> {
         match &self.timetable {
-            Some(timetable) => timetable.latest_draft()?.pose(extent),
+            Some(timetable) => timetable.latest_draft()?.program(extent),
             None => self.pose(extent),
         }
     }

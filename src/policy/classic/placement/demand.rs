@@ -5,9 +5,8 @@
 //! length can fail. Those are checked from the longest down, skipping the ones that a longer one has
 //! already cleared (Zhang and Burns's quick processor-demand analysis, 2009).
 
-use super::effort::Effort;
-use super::schedulability::{MOST_ITERATIONS, Supply};
-use super::sporadic::Sporadic;
+use super::effort::{Effort, MOST_ITERATIONS};
+use super::sporadic::{Sporadic, Supply};
 use crate::policy::classic::bandwidth::AT_BOUND;
 
 /// The tasks' utilisation is at most the core's speed.

@@ -5,6 +5,10 @@
 /// No search takes more steps than this, which is a few seconds.
 const MOST_STEPS: u64 = 1_000_000_000;
 
+/// A test that has not settled by then fails the tasks. That happens only on a core that is all but
+/// full, with periods that have no short common multiple.
+pub const MOST_ITERATIONS: usize = 20_000;
+
 /// A step is about the work of one term in a schedulability test's sum.
 #[derive(Debug, Default)]
 pub struct Effort {

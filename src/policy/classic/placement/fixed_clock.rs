@@ -3,8 +3,8 @@
 //! Powers here are long-run means, above that of the core's deepest sleep, so an empty core has 0.
 
 use super::effort::Effort;
-use super::schedulability::{Load, Supply, Test};
-use super::sporadic::Sporadic;
+use super::schedulability::{Load, Test};
+use super::sporadic::{Sporadic, Supply};
 use crate::model::{Level, Processor, Speeds, Timebase, limits};
 
 /// On a curve, the speed that a core needs is found to within this part of itself.

@@ -8,9 +8,8 @@
 //!
 //! The tasks are given most urgent first, and their utilisation is at most the core's speed.
 
-use super::effort::Effort;
-use super::schedulability::{MOST_ITERATIONS, Supply};
-use super::sporadic::Sporadic;
+use super::effort::{Effort, MOST_ITERATIONS};
+use super::sporadic::{Sporadic, Supply};
 use crate::policy::classic::bandwidth::AT_BOUND;
 
 pub fn passes(tasks: &[Sporadic], supply: Supply, is_rough: bool, effort: &mut Effort) -> bool {

@@ -1,33 +1,15 @@
 //! Whether one core's tasks meet every deadline at a fixed speed.
 
 use super::effort::Effort;
-use super::sporadic::Sporadic;
+use super::sporadic::{Sporadic, Supply};
 use super::{demand, response};
 use crate::policy::classic::bandwidth::AT_BOUND;
-
-/// A test that has not settled by then fails the tasks. That happens only on a core that is all but
-/// full, with periods that have no short common multiple.
-pub const MOST_ITERATIONS: usize = 20_000;
 
 /// The order in which a core runs its jobs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Scheduler {
     EarliestDeadline,
     FixedPriority,
-}
-
-/// What a core gives to its tasks.
-#[derive(Debug, Clone, Copy)]
-pub struct Supply {
-    pub speed: f64,
-    /// How long a job may have to wait for the core to wake.
-    pub delay: f64,
-}
-
-impl Supply {
-    pub fn time_for(self, work: f64) -> f64 {
-        self.delay + work / self.speed
-    }
 }
 
 /// Sums over one core's tasks.

@@ -110,6 +110,20 @@ impl Sporadic {
     }
 }
 
+/// What a core gives to its tasks.
+#[derive(Debug, Clone, Copy)]
+pub struct Supply {
+    pub speed: f64,
+    /// How long a job may have to wait for the core to wake.
+    pub delay: f64,
+}
+
+impl Supply {
+    pub fn time_for(self, work: f64) -> f64 {
+        self.delay + work / self.speed
+    }
+}
+
 /// Each task's own priority. Those without one come below all that have one, in deadline-monotonic
 /// order: the shorter relative deadline is the more urgent, and of equals the earlier task.
 fn priorities(view: &View) -> Vec<i64> {

@@ -2,11 +2,11 @@
 
 use super::check::{Claim, with_slots};
 use super::governor::Governor;
-use super::timetable::Timetable;
 use crate::model::Ticks;
 use crate::order::Segment;
 use crate::partition::{Bands, WEIGHTS};
 use crate::policy::lp::plan::StandingPlan;
+use crate::policy::lp::timetable::Timetable;
 use crate::simulator::ClockState;
 
 /// A draft takes about ten times as long as a re-solve without costs. So early completions are

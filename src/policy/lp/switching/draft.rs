@@ -8,7 +8,6 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::check::{Checked, Claim};
-use super::timetable::Timetable;
 use crate::model::{Job, JobId, LastRun, SwitchingTable, Ticks};
 use crate::order::Layout;
 use crate::partition::{Allotment, Demand, Infeasible, SolverStats, Status, fits};
@@ -16,6 +15,7 @@ use crate::policy::lp::core_order::Availability;
 use crate::policy::lp::job_state::JobState;
 use crate::policy::lp::plan::{Allotted, StandingPlan};
 use crate::policy::lp::setup::Setup;
+use crate::policy::lp::timetable::Timetable;
 use crate::simulator::{ClockState, Plan};
 
 /// The most drafts that are tried before jobs are refused.
@@ -86,7 +86,7 @@ impl StandingPlan {
     /// Makes a checked schedule of the whole horizon the timetable of a plan that has none yet.
     pub(super) fn start_on(&mut self, checked: Checked, claims: &[Claim], draft: Option<Self>) {
         let mut layer = checked.into_layer(claims, Ticks::MAX, &self.setup);
-        layer.draft = draft;
+        layer.draft = draft.map(|draft| Box::new(draft) as _);
         let timetable = Timetable::default().overlaid_with(layer);
         let totals = claims
             .iter()
@@ -141,7 +141,7 @@ impl StandingPlan {
             };
         let mut layer = checked.into_layer(&claims, end, &self.setup);
         let core_order = draft.core_order.clone();
-        layer.draft = Some(draft);
+        layer.draft = Some(Box::new(draft));
         let timetable = standing.overlaid_with(layer);
         let cost = |timetable: &Timetable| {
             self.appraise(

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::model::{JobId, Ticks};
 use crate::order::{Layout, Segment};
 use crate::partition::Allotment;
-use crate::policy::lp::plan::StandingPlan;
+use crate::simulator::Plan;
 
 /// One of a job's slots, and all that the job is given from there on.
 #[derive(Debug, Clone, Copy)]
@@ -27,7 +27,7 @@ pub struct Layer {
     /// The same again, in order of job and then of time.
     remainders: Vec<Remainder>,
     /// The solve's own plan, whose program can be shown. A pinned placement has none.
-    pub draft: Option<StandingPlan>,
+    pub draft: Option<Box<dyn Plan>>,
 }
 
 impl Layer {
@@ -58,8 +58,8 @@ impl Timetable {
         Self([Arc::new(layer)].into_iter().chain(showing).collect())
     }
 
-    pub fn latest_draft(&self) -> Option<&StandingPlan> {
-        self.0.first()?.draft.as_ref()
+    pub fn latest_draft(&self) -> Option<&dyn Plan> {
+        self.0.first()?.draft.as_deref()
     }
 
     /// Each layer that counts after `time`, and from when it does.
