@@ -10,9 +10,9 @@ mod next_use;
 mod plan;
 mod posed;
 mod replan;
+mod resolve;
 mod setup;
 mod sleep_plan;
-mod sleep_replan;
 mod switching;
 #[cfg(test)]
 mod tests;
