@@ -165,7 +165,7 @@ impl<P: Policy> simulator::Policy for Adapter<P> {
         let waiting = view.active_jobs().filter(|job| !is_running(job));
         let why = self.policy.explain(&View(*view, &self.met));
         Some(Explanation {
-            order: Explanation::ANY_ORDER,
+            order: simulator::QueueOrder::Unknown,
             ready: view
                 .active_jobs()
                 .filter(is_running)

@@ -1,6 +1,6 @@
 //! What a scheduling policy is told, and what it answers.
 
-use std::fmt::Debug;
+use std::fmt::{self, Debug};
 
 use dyn_clone::DynClone;
 
@@ -51,11 +51,31 @@ pub trait Policy: DynClone + Debug + Send + Sync {
 
 dyn_clone::clone_trait_object!(Policy);
 
+/// The order of a ready queue.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum QueueOrder {
+    EarliestDeadline,
+    ShortestPeriod,
+    HighestPriority,
+    /// That of another program's policy, whose jobs are listed as the simulator sees them.
+    Unknown,
+}
+
+impl fmt::Display for QueueOrder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::EarliestDeadline => "earliest deadline first",
+            Self::ShortestPeriod => "shortest period first",
+            Self::HighestPriority => "highest priority first",
+            Self::Unknown => "running jobs first, then by arrival",
+        })
+    }
+}
+
 /// The reasoning of a policy that has no plan, for one core.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Explanation {
-    /// The order of the ready queue, such as "earliest deadline first".
-    pub order: &'static str,
+    pub order: QueueOrder,
     /// The front of the queue that the core takes its jobs from, and its whole length.
     pub ready: Vec<JobId>,
     pub ready_count: usize,
@@ -70,8 +90,6 @@ pub struct Explanation {
 }
 
 impl Explanation {
-    /// The order of a policy whose queue is not known.
-    pub const ANY_ORDER: &'static str = "running jobs first, then by arrival";
     /// How much of a long list is worth showing.
     pub const MOST_LISTED: usize = 128;
 

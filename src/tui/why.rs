@@ -13,7 +13,7 @@ use crate::display::{TimeText, WorkloadText};
 use crate::model::{JobId, Named, Processor, Ticks, Workload};
 use crate::order::Segment;
 use crate::policy::PolicyKind;
-use crate::simulator::{Explanation, History, Plan};
+use crate::simulator::{History, Plan, QueueOrder};
 use crate::text::{figure, listed, plural};
 
 /// A smaller part of a stretch of time, or of a cost, is rounding.
@@ -73,7 +73,7 @@ fn without_plan(history: &History, job: JobId, name: &str) -> String {
                 explanation.why
             )
         }
-        (Some(segment), Some(explanation)) if explanation.order == Explanation::ANY_ORDER => {
+        (Some(segment), Some(explanation)) if explanation.order == QueueOrder::Unknown => {
             let speed = speed_text(workload, segment.core, segment.speed);
             format!("{name} runs at {speed}. {}", explanation.why)
         }

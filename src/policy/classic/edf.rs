@@ -5,10 +5,10 @@
 //! at a utilisation just above 1, as the preset `dhall` shows.
 
 use super::global::Global;
-use crate::simulator::{Policy, View};
+use crate::simulator::{Policy, QueueOrder, View};
 
 pub fn build(_view: &View) -> Box<dyn Policy> {
-    Box::new(Global::new("earliest deadline first", |view, job| {
+    Box::new(Global::new(QueueOrder::EarliestDeadline, |view, job| {
         view.jobs()[job].due
     }))
 }

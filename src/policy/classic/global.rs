@@ -3,19 +3,19 @@
 
 use super::ready_queue::{Priority, ReadyQueue};
 use crate::model::{JobId, Ticks};
-use crate::simulator::{Decision, Explanation, Policy, View};
+use crate::simulator::{Decision, Explanation, Policy, QueueOrder, View};
 use crate::text::plural;
 
 #[derive(Debug, Clone)]
 pub struct Global {
-    order: &'static str,
+    order: QueueOrder,
     priority: fn(&View, JobId) -> Priority,
     queue: ReadyQueue,
 }
 
 impl Global {
-    /// `order` says in words what `priority` computes.
-    pub fn new(order: &'static str, priority: fn(&View, JobId) -> Priority) -> Self {
+    /// `order` names what `priority` computes.
+    pub fn new(order: QueueOrder, priority: fn(&View, JobId) -> Priority) -> Self {
         Self {
             order,
             priority,

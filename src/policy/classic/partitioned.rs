@@ -9,7 +9,7 @@ use super::placement::{Partitioner, Scheduler};
 use super::ready_queue::ReadyQueue;
 use super::usable_speeds::UsableSpeeds;
 use crate::model::{JobId, ROUNDING, Ticks};
-use crate::simulator::{CoreTasks, Decision, Explanation, Placement, Policy, View};
+use crate::simulator::{CoreTasks, Decision, Explanation, Placement, Policy, QueueOrder, View};
 use crate::text::figure;
 
 /// Sets the speed of one core. It hears only of that core's jobs, after `core` has taken them in.
@@ -191,8 +191,8 @@ impl<R: SpeedRule> Policy for Partitioned<R> {
         let listed = run_queue.tasks.tasks().take(Explanation::MOST_LISTED);
         Some(Explanation {
             order: match self.partitioner.scheduler() {
-                Scheduler::EarliestDeadline => "earliest deadline first",
-                Scheduler::FixedPriority => "highest priority first",
+                Scheduler::EarliestDeadline => QueueOrder::EarliestDeadline,
+                Scheduler::FixedPriority => QueueOrder::HighestPriority,
             },
             ready: run_queue
                 .queue
