@@ -1,5 +1,6 @@
 //! Sleep states, and what a sleep saves.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::{InputError, Name, Platform, Ticks, Timebase, limits};
@@ -140,6 +141,39 @@ impl SleepTable {
     pub fn best_saving(&self, core: usize, start: Ticks, end: Ticks) -> f64 {
         self.best(core, start, end)
             .map_or(0.0, |sleep| self.saving(&sleep))
+    }
+
+    /// The sleep that saves the most in each gap of a schedule, up to `end`. `busy` gives the core and
+    /// the time of each stretch of work in order, and each core is idle from its time in `idle_from`.
+    pub fn in_gaps(
+        &self,
+        mut idle_from: Vec<Ticks>,
+        busy: impl Iterator<Item = (usize, Range<Ticks>)>,
+        end: Ticks,
+    ) -> Vec<Sleep> {
+        let after_last = (0..idle_from.len()).map(|core| (core, end..end));
+        let before = |(core, work): (usize, Range<Ticks>)| {
+            self.best(
+                core,
+                std::mem::replace(&mut idle_from[core], work.end),
+                work.start,
+            )
+        };
+        busy.chain(after_last).filter_map(before).collect()
+    }
+
+    pub fn total_saving<'a>(&self, sleeps: impl IntoIterator<Item = &'a Sleep>) -> f64 {
+        sleeps
+            .into_iter()
+            .fold(0.0, |sum, sleep| sum + self.saving(sleep))
+    }
+
+    /// The most power that any of the core's states saves.
+    pub fn deepest_saving(&self, core: usize) -> f64 {
+        self.states(core)
+            .iter()
+            .map(|state| state.power_saved)
+            .fold(0.0, f64::max)
     }
 
     /// When the sleep's last stretch begins, in which the core is waking.

@@ -135,22 +135,12 @@ impl Simulator {
 /// Gives each gap of a schedule that is known in advance the sleep that saves the most.
 fn sleep_in_gaps(outcome: &mut Outcome) {
     let table = outcome.workload.sleep_table();
-    let mut idle_from = vec![0; outcome.workload.cores()];
-    for segment in &outcome.segments {
-        let start = std::mem::replace(&mut idle_from[segment.core], segment.end);
-        outcome
-            .sleeps
-            .extend(table.best(segment.core, start, segment.start));
-    }
-    let last = idle_from
+    let busy = outcome
+        .segments
         .iter()
-        .enumerate()
-        .filter_map(|(core, &start)| table.best(core, start, outcome.span));
-    outcome.sleeps.extend(last);
-    let saving = outcome
-        .sleeps
-        .iter()
-        .fold(0.0, |sum, sleep| sum + table.saving(sleep));
+        .map(|segment| (segment.core, segment.start..segment.end));
+    outcome.sleeps = table.in_gaps(vec![0; outcome.workload.cores()], busy, outcome.span);
+    let saving = table.total_saving(&outcome.sleeps);
     outcome.energy.sleep_saving = outcome.workload.timebase().unscale(saving);
 }
 

@@ -363,14 +363,7 @@ fn saving_when_repeated(outcome: &Outcome, length: Ticks) -> f64 {
         .filter(|sleep| is_between(sleep.core, sleep.start));
     let around = busy.iter().enumerate().map(|(core, busy)| match busy {
         Some((first, last)) => table.best_saving(core, *last, length + first),
-        None => {
-            table
-                .states(core)
-                .iter()
-                .map(|state| state.power_saved)
-                .fold(0.0, f64::max)
-                * length as f64
-        }
+        None => table.deepest_saving(core) * length as f64,
     });
-    between.map(|sleep| table.saving(sleep)).chain(around).sum()
+    table.total_saving(between) + around.sum::<f64>()
 }

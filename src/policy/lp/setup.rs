@@ -95,12 +95,9 @@ impl Setup {
 
     /// The energy of a unit of work, above what the core would draw asleep or, if it cannot sleep, idle.
     pub fn price(&self, core: usize, speed: f64) -> f64 {
-        let asleep = self
-            .sleep_table
-            .states(core)
-            .iter()
-            .map(|state| state.power_saved);
-        (self.platform.processor(core).power_above_idle(speed) + asleep.fold(0.0, f64::max)) / speed
+        (self.platform.processor(core).power_above_idle(speed)
+            + self.sleep_table.deepest_saving(core))
+            / speed
     }
 
     /// The same with fewer cores or speeds, to make room for sleep.

@@ -26,19 +26,13 @@ impl StandingPlan {
     /// The energy of the rest of the plan, less what its gaps before `until` would save.
     pub(super) fn cost(&self, until: Ticks) -> f64 {
         let table = &self.setup.sleep_table;
-        let mut idle_from = self.core_order.busy_until.clone();
-        let mut saving = 0.0;
-        for layout in self.forecast().take_while(|layout| layout.start < until) {
-            for slot in layout.segments(self.now).filter(|slot| slot.start < until) {
-                saving += table.best_saving(slot.core, idle_from[slot.core], slot.start);
-                idle_from[slot.core] = slot.end;
-            }
-        }
-        let last = idle_from
-            .iter()
-            .enumerate()
-            .map(|(core, &start)| table.best_saving(core, start, until));
-        self.energy() - saving - last.sum::<f64>()
+        let layouts = self.forecast().take_while(|layout| layout.start < until);
+        let slots = layouts.flat_map(|layout| layout.segments(self.now).collect::<Vec<_>>());
+        let busy = slots
+            .filter(|slot| slot.start < until)
+            .map(|slot| (slot.core, slot.start..slot.end));
+        self.energy()
+            - table.total_saving(&table.in_gaps(self.core_order.busy_until.clone(), busy, until))
     }
 }
 
