@@ -237,23 +237,35 @@ impl Processor {
         self.levels().last().map_or(1.0, |level| level.speed)
     }
 
+    /// The index of the level with exactly this speed or, as the error, the index of the first
+    /// faster level.
+    ///
+    /// This is the only place where a speed is turned back into a level. Schedules and policies
+    /// carry speeds, because a curve has no levels. Comparing exactly is right because such a speed
+    /// is a copy of a level's, never the result of arithmetic, and no two levels have the same
+    /// speed. A policy that computes its speed must round it to a level, or the run is refused.
+    fn find_level(&self, speed: f64) -> Result<usize, usize> {
+        self.levels()
+            .binary_search_by(|level| level.speed.total_cmp(&speed))
+    }
+
+    /// The index of the fastest level that is no faster than `limit`, or else of the slowest.
+    pub fn level_up_to(&self, limit: f64) -> usize {
+        self.find_level(limit)
+            .unwrap_or_else(|faster| faster.saturating_sub(1))
+    }
+
     /// Its fastest speed up to `limit`, or else its slowest.
     pub fn speed_up_to(&self, limit: f64) -> f64 {
         match &self.speeds {
             Speeds::Curve(curve) => limit.clamp(curve.min_speed, 1.0),
-            Speeds::Levels(levels) => {
-                levels[levels
-                    .partition_point(|level| level.speed <= limit)
-                    .saturating_sub(1)]
-                .speed
-            }
+            Speeds::Levels(levels) => levels[self.level_up_to(limit)].speed,
         }
     }
 
     /// The frequency in MHz that the level at this speed states, to which a real clock can be set.
     pub fn stated_frequency(&self, speed: f64) -> Option<f64> {
-        let level = self.levels().iter().find(|level| level.speed == speed);
-        level?.frequency
+        self.levels()[self.find_level(speed).ok()?].frequency
     }
 
     /// The frequency at one of its speeds in MHz: as stated, or else in proportion to the top one.
@@ -272,9 +284,7 @@ impl Processor {
 
     pub fn has_speed(&self, speed: f64) -> bool {
         match &self.speeds {
-            Speeds::Levels(levels) => levels
-                .binary_search_by(|level| level.speed.total_cmp(&speed))
-                .is_ok(),
+            Speeds::Levels(_) => self.find_level(speed).is_ok(),
             Speeds::Curve(curve) => speed > 0.0 && (curve.min_speed..=1.0).contains(&speed),
         }
     }
@@ -284,10 +294,8 @@ impl Processor {
         match &self.speeds {
             Speeds::Curve(curve) => curve.power(speed),
             Speeds::Levels(levels) => {
-                levels[levels
-                    .partition_point(|level| level.speed < speed)
-                    .min(levels.len() - 1)]
-                .power
+                let (Ok(index) | Err(index)) = self.find_level(speed);
+                levels[index.min(levels.len() - 1)].power
             }
         }
     }
@@ -296,22 +304,33 @@ impl Processor {
         self.power(speed) - self.idle_power
     }
 
-    /// The levels on the lower convex hull of `(0, 0)` and the points `(s, P − P_idle)`.
-    pub fn hull(&self) -> Vec<Level> {
+    /// The indices of the levels on the lower convex hull of `(0, 0)` and the points
+    /// `(s, P − P_idle)`, slowest first.
+    pub fn hull_indices(&self) -> Vec<usize> {
         /// A level that lies on a chord but for rounding stays on the hull.
         const ON_CHORD: f64 = 1.0 + 1e-12;
+        let levels = self.levels();
         let origin = Level::new(0.0, self.idle_power);
         let slope = |from: &Level, to: &Level| (to.power - from.power) / (to.speed - from.speed);
-        let mut hull = vec![origin];
-        for level in self.levels() {
-            while let [.., before, last] = hull.as_slice()
-                && slope(before, last) > slope(before, level) * ON_CHORD
-            {
-                hull.pop();
+        let mut hull: Vec<usize> = Vec::new();
+        for (index, level) in levels.iter().enumerate() {
+            while let Some((&last, earlier)) = hull.split_last() {
+                let before = earlier.last().map_or(&origin, |&before| &levels[before]);
+                if slope(before, &levels[last]) > slope(before, level) * ON_CHORD {
+                    hull.pop();
+                } else {
+                    break;
+                }
             }
-            hull.push(*level);
+            hull.push(index);
         }
-        hull.split_off(1)
+        hull
+    }
+
+    /// The levels at [`Self::hull_indices`].
+    pub fn hull(&self) -> Vec<Level> {
+        let indices = self.hull_indices().into_iter();
+        indices.map(|index| self.levels()[index]).collect()
     }
 
     /// The speed at which a unit of work costs the least energy above idle.
@@ -324,15 +343,10 @@ impl Processor {
 
     /// The levels above the hull: a mix of other levels and idling does their work for less.
     pub fn wasteful_levels(&self) -> Vec<Level> {
-        let hull = self.hull();
-        let on_hull = |level: &Level| {
-            hull.binary_search_by(|on| on.speed.total_cmp(&level.speed))
-                .is_ok()
-        };
-        self.levels()
-            .iter()
-            .filter(|level| !on_hull(level))
-            .copied()
+        let hull = self.hull_indices();
+        (0..self.levels().len())
+            .filter(|index| hull.binary_search(index).is_err())
+            .map(|index| self.levels()[index])
             .collect()
     }
 }

@@ -32,20 +32,23 @@ impl Cluster {
     pub fn all_of(platform: &Platform, held_at: Option<f64>) -> Vec<Self> {
         let clusters = platform.all_clusters().iter().map(|cluster| {
             let processor = &cluster.processor;
-            let speeds = match held_at {
-                Some(limit) => vec![processor.speed_up_to(limit)],
-                None => processor.hull().iter().map(|level| level.speed).collect(),
-            };
-            let usable = |speed: f64| UsableLevel {
-                index: processor
-                    .levels()
-                    .partition_point(|level| level.speed < speed),
+            let usable = |index: usize, speed: f64| UsableLevel {
+                index,
                 speed,
                 power: processor.power_above_idle(speed),
             };
+            let on_hull = |index: usize| usable(index, processor.levels()[index].speed);
+            let levels = match held_at {
+                // A curve that is held at one speed counts as having that one level, with index 0.
+                Some(limit) => vec![usable(
+                    processor.level_up_to(limit),
+                    processor.speed_up_to(limit),
+                )],
+                None => processor.hull_indices().into_iter().map(on_hull).collect(),
+            };
             Self {
                 shares_clock: cluster.shares_clock() || cluster.cores.len() == 1,
-                levels: speeds.into_iter().map(usable).collect(),
+                levels,
             }
         });
         clusters.collect()
