@@ -27,10 +27,14 @@ pub struct Stage {
     pub time: Ticks,
 }
 
+/// For each band, the index in the hull of the level that has its pace. A curve has zeros.
+type BandLevels = [u16; BANDS];
+
 /// The best paces over a range of prices.
 #[derive(Debug, Clone, Copy)]
 struct Breakpoint {
     pace: Bands,
+    levels: BandLevels,
     /// The price at which the next breakpoint becomes as good.
     price: f64,
 }
@@ -40,6 +44,8 @@ struct Breakpoint {
 pub struct Bracket {
     pub fast: Bands,
     pub slow: Bands,
+    fast_levels: BandLevels,
+    slow_levels: BandLevels,
     pub price: f64,
 }
 
@@ -99,6 +105,7 @@ impl EnergyModel {
         let levels = vec![Level::new(speed, processor.power(speed))];
         let breakpoints = vec![Breakpoint {
             pace: [1.0 / speed; BANDS],
+            levels: [0; BANDS],
             price: 0.0,
         }];
         Self {
@@ -122,25 +129,33 @@ impl EnergyModel {
         let per_work = |level: &Level| (level.power - self.processor.idle_power()) / level.speed;
         let mut steps = Vec::new();
         let mut price = f64::INFINITY;
-        for pair in self.hull.windows(2).rev() {
+        for (level, pair) in self.hull.windows(2).enumerate().rev() {
             let slow = &pair[0];
             let fast = &pair[1];
             // `min` keeps the order of levels on one chord, whose prices differ only by rounding.
             price = price
                 .min((per_work(fast) - per_work(slow)) / (1.0 / slow.speed - 1.0 / fast.speed));
-            steps.extend(
-                (0..self.bands()).map(|band| (price * WEIGHTS[band], band, 1.0 / slow.speed)),
-            );
+            steps.extend((0..self.bands()).map(|band| (price * WEIGHTS[band], band, level)));
         }
         steps.retain(|step| step.0 > 0.0);
         steps.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut pace = [1.0 / self.top_speed(); BANDS];
+        let mut levels = [self.hull.len().saturating_sub(1) as u16; BANDS];
         let mut breakpoints = Vec::with_capacity(steps.len() + 1);
         for (price, band, slower) in steps {
-            breakpoints.push(Breakpoint { pace, price });
-            pace[band] = slower;
+            breakpoints.push(Breakpoint {
+                pace,
+                levels,
+                price,
+            });
+            pace[band] = 1.0 / self.hull[slower].speed;
+            levels[band] = slower as u16;
         }
-        breakpoints.push(Breakpoint { pace, price: 0.0 });
+        breakpoints.push(Breakpoint {
+            pace,
+            levels,
+            price: 0.0,
+        });
         breakpoints
     }
 
@@ -149,6 +164,7 @@ impl EnergyModel {
         let top = (curve.exponent - 1.0) * curve.coefficient - self.leakage(curve);
         let last = Breakpoint {
             pace: self.curve_pace(curve, 0.0),
+            levels: [0; BANDS],
             price: 0.0,
         };
         let prices = (0..128)
@@ -156,6 +172,7 @@ impl EnergyModel {
             .filter(|&price| price > 0.0);
         let breakpoints = prices.map(|price| Breakpoint {
             pace: self.curve_pace(curve, price),
+            levels: [0; BANDS],
             price,
         });
         breakpoints
@@ -217,6 +234,8 @@ impl EnergyModel {
         let mut bracket = Bracket {
             fast: fast.pace,
             slow: slow.pace,
+            fast_levels: fast.levels,
+            slow_levels: slow.levels,
             price: fast.price,
         };
         if let Some(curve) = self.curve.as_ref().filter(|_| fast.pace != slow.pace) {
@@ -227,6 +246,7 @@ impl EnergyModel {
                 fast: pace_at(low),
                 slow: pace_at(high),
                 price: price_at(low),
+                ..bracket
             };
             if available - wanted(&bracket.fast) > wanted(&bracket.slow) - available {
                 bracket.price = price_at(high);
@@ -332,7 +352,13 @@ impl EnergyModel {
 
     /// Calls `part` with each band and speed of the best mix, and the work done at it.
     fn mix(&self, work: &Bands, time: f64, mut part: impl FnMut(usize, f64, f64)) {
-        let Bracket { fast, slow, .. } = self.bracket(time, |pace| self.time(work, pace));
+        let Bracket {
+            fast,
+            slow,
+            fast_levels,
+            slow_levels,
+            ..
+        } = self.bracket(time, |pace| self.time(work, pace));
         let least = self.time(work, &fast);
         let most = self.time(work, &slow);
         let slowed = if most > least {
@@ -346,10 +372,16 @@ impl EnergyModel {
                 part(band, (1.0 / pace).clamp(curve.min_speed, 1.0), work[band]);
                 continue;
             }
-            for (pace, fraction) in [(slow[band], slowed), (fast[band], 1.0 - slowed)] {
+            for (level, fraction) in [
+                (slow_levels[band], slowed),
+                (fast_levels[band], 1.0 - slowed),
+            ] {
                 if fraction > 0.0 {
-                    let level = self.hull.partition_point(|level| 1.0 / level.speed > pace);
-                    part(band, self.hull[level].speed, work[band] * fraction);
+                    part(
+                        band,
+                        self.hull[usize::from(level)].speed,
+                        work[band] * fraction,
+                    );
                 }
             }
         }
