@@ -60,14 +60,20 @@ pub struct CoreKind {
 pub struct Chip {
     name: Name,
     kinds: Vec<CoreKind>,
+    /// The index of the first kind that has speed 1.
+    fastest: usize,
 }
 
 const NO_FULL_SPEED: &str = "one level must have speed 1, the full speed at which wcet is measured";
 
+fn has_full_speed(processor: &Processor) -> bool {
+    processor.top_speed() >= 1.0
+}
+
 impl Chip {
     /// One kind of core, in whatever number a scenario gives.
     pub fn plain(processor: Processor) -> Result<Self, InputError> {
-        if processor.top_speed() < 1.0 {
+        if !has_full_speed(&processor) {
             return Err(InputError::new(NO_FULL_SPEED).within("levels"));
         }
         Ok(Self {
@@ -76,6 +82,7 @@ impl Chip {
                 processor,
                 cores: None,
             }],
+            fastest: 0,
         })
     }
 
@@ -108,9 +115,10 @@ impl Chip {
             }
         }
         check_cpus(&kinds)?;
-        if kinds.iter().all(|kind| kind.processor.top_speed() < 1.0) {
-            return Err(InputError::new(NO_FULL_SPEED));
-        }
+        let fastest = kinds
+            .iter()
+            .position(|kind| has_full_speed(&kind.processor))
+            .ok_or_else(|| InputError::new(NO_FULL_SPEED))?;
         // A lone cluster with no number of cores is a plain processor, which has one name.
         if let [
             CoreKind {
@@ -121,7 +129,11 @@ impl Chip {
         {
             processor.name = name.clone();
         }
-        Ok(Self { name, kinds })
+        Ok(Self {
+            name,
+            kinds,
+            fastest,
+        })
     }
 
     pub fn name(&self) -> &Name {
@@ -139,11 +151,12 @@ impl Chip {
 
     /// The kind of core that has speed 1.
     pub fn fastest(&self) -> &Processor {
-        let fastest = self
-            .kinds
-            .iter()
-            .find(|kind| kind.processor.top_speed() == 1.0);
-        &fastest.unwrap_or(&self.kinds[0]).processor
+        &self.kinds[self.fastest].processor
+    }
+
+    /// The index of [`Self::fastest`] among the kinds, and so among a platform's clusters.
+    pub fn fastest_index(&self) -> usize {
+        self.fastest
     }
 
     pub fn can_sleep(&self) -> bool {

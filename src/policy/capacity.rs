@@ -44,10 +44,7 @@ pub fn least_cores(why: &Infeasibility, progress: Progress) -> Result<Option<Cor
         workload.jobs().clone()
     };
     let clusters = workload.platform().all_clusters();
-    let fastest = clusters
-        .iter()
-        .position(|cluster| cluster.processor.top_speed() == 1.0)
-        .unwrap_or(0);
+    let fastest = workload.scenario().processor.fastest_index();
     let with = |added: usize| {
         let counts = clusters
             .iter()
