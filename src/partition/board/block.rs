@@ -12,7 +12,7 @@ pub type CoreCounts = [u16; limits::CLUSTERS];
 
 /// What one interval offers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Room {
+pub struct IntervalSupply {
     pub length: Ticks,
     pub cores: CoreCounts,
 }
@@ -81,18 +81,21 @@ impl Need {
 
 #[derive(Debug, Clone)]
 pub struct Block {
-    pub rooms: Vec<Room>,
+    pub intervals: Vec<IntervalSupply>,
     /// Earliest deadline first.
     pub needs: Vec<Need>,
 }
 
 impl Block {
     pub fn length(&self) -> Ticks {
-        self.length_of(0..self.rooms.len())
+        self.length_of(0..self.intervals.len())
     }
 
     pub fn length_of(&self, window: Range<usize>) -> Ticks {
-        self.rooms[window].iter().map(|room| room.length).sum()
+        self.intervals[window]
+            .iter()
+            .map(|supply| supply.length)
+            .sum()
     }
 
     pub fn pairs(&self) -> usize {
@@ -105,12 +108,12 @@ impl Block {
 
     /// The cores of the last interval, by when all that will wake have woken.
     pub fn cores(&self) -> &CoreCounts {
-        &self.rooms[self.rooms.len() - 1].cores
+        &self.intervals[self.intervals.len() - 1].cores
     }
 
     /// For each interval, the jobs whose windows hold it.
     pub fn present(&self) -> Vec<Vec<usize>> {
-        let mut present = vec![Vec::new(); self.rooms.len()];
+        let mut present = vec![Vec::new(); self.intervals.len()];
         for (job, need) in self.needs.iter().enumerate() {
             present[need.window.clone()]
                 .iter_mut()
@@ -130,7 +133,7 @@ impl Block {
     }
 
     /// Equal for blocks that have the same plan.
-    fn key(&self) -> (Vec<Room>, Vec<[u64; 5]>) {
+    fn key(&self) -> (Vec<IntervalSupply>, Vec<[u64; 5]>) {
         let key = |need: &Need| {
             let Range { start, end } = need.window;
             [
@@ -141,7 +144,7 @@ impl Block {
                 need.least as u64,
             ]
         };
-        (self.rooms.clone(), self.needs.iter().map(key).collect())
+        (self.intervals.clone(), self.needs.iter().map(key).collect())
     }
 }
 
@@ -214,12 +217,12 @@ pub fn block_of(demands: &[Demand], places: &[usize], supply: &Supply) -> (Block
         .iter()
         .map(|&place| demands[place].from..demands[place].until);
     let grid = Grid::new(start..start, &supply.unavailable, windows);
-    let room = |interval: usize| {
+    let supply_in = |interval: usize| {
         let mut cores = CoreCounts::default();
         for (cluster, count) in cores.iter_mut().enumerate().take(supply.counts.len()) {
             *count = supply.cores_of(cluster, grid.start(interval)) as u16;
         }
-        Room {
+        IntervalSupply {
             length: grid.length(interval),
             cores,
         }
@@ -228,7 +231,7 @@ pub fn block_of(demands: &[Demand], places: &[usize], supply: &Supply) -> (Block
     order.sort_by_key(|&index| demands[places[index]].due);
     let need = |&index: &usize| Need::new(&demands[places[index]], grid.window(index));
     let block = Block {
-        rooms: (0..grid.intervals()).map(room).collect(),
+        intervals: (0..grid.intervals()).map(supply_in).collect(),
         needs: order.iter().map(need).collect(),
     };
     (

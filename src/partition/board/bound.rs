@@ -13,12 +13,16 @@ pub fn best_configurations(
     present: &[Vec<usize>],
     worths: &[f64],
 ) -> impl Iterator<Item = (Configuration, f64)> {
-    block.rooms.iter().zip(present).map(move |(room, jobs)| {
-        let mut own: Vec<f64> = jobs.iter().map(|&job| worths[job]).collect();
-        own.sort_by(|a, b| b.total_cmp(a));
-        let (configuration, profit) = Configuration::best(clusters, &room.cores, &own, 0.0);
-        (configuration, profit * room.length as f64)
-    })
+    block
+        .intervals
+        .iter()
+        .zip(present)
+        .map(move |(supply, jobs)| {
+            let mut own: Vec<f64> = jobs.iter().map(|&job| worths[job]).collect();
+            own.sort_by(|a, b| b.total_cmp(a));
+            let (configuration, profit) = Configuration::best(clusters, &supply.cores, &own, 0.0);
+            (configuration, profit * supply.length as f64)
+        })
 }
 
 pub fn at(clusters: &[Cluster], block: &Block, present: &[Vec<usize>], worths: &[f64]) -> f64 {

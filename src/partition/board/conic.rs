@@ -111,10 +111,10 @@ impl<'a> Search<'a> {
             .map(|need| need.work / block.length_of(need.window.clone()) as f64)
             .collect();
         // The program is feasible with the top mode.
-        let modes = present.iter().zip(&block.rooms).map(|(jobs, room)| {
+        let modes = present.iter().zip(&block.intervals).map(|(jobs, supply)| {
             let load = jobs.iter().map(|&job| densities[job]).sum();
-            let [slow, fast] = Configuration::around(clusters, &room.cores, jobs.len(), load);
-            let mut modes = [slow, fast, Configuration::top(clusters, &room.cores)]
+            let [slow, fast] = Configuration::around(clusters, &supply.cores, jobs.len(), load);
+            let mut modes = [slow, fast, Configuration::top(clusters, &supply.cores)]
                 .map(|own| mode_of(clusters, &own))
                 .to_vec();
             modes.sort();
@@ -141,7 +141,7 @@ impl<'a> Search<'a> {
 
     /// The first equalities are the jobs' work, and the first inequalities the intervals' time.
     fn program(&self) -> (Program, Vec<ShareVariable>) {
-        let Block { rooms, needs } = self.block;
+        let Block { intervals, needs } = self.block;
         let work_row = |(job, need): (usize, &Need)| {
             Row(
                 Vec::new(),
@@ -165,13 +165,13 @@ impl<'a> Search<'a> {
         };
         let mut program = Program {
             equal: needs.iter().enumerate().map(work_row).collect(),
-            at_most: (0..rooms.len()).map(time_row).collect(),
+            at_most: (0..intervals.len()).map(time_row).collect(),
             unit: self.unit,
             ..Program::default()
         };
         let mut shares = Vec::new();
-        for (interval, (room, jobs)) in rooms.iter().zip(&self.present).enumerate() {
-            let length = room.length as f64;
+        for (interval, (supply, jobs)) in intervals.iter().zip(&self.present).enumerate() {
+            let length = supply.length as f64;
             for (mode, levels) in self.modes[interval].iter().enumerate() {
                 let label = Label {
                     interval: Some(interval),
@@ -191,12 +191,12 @@ impl<'a> Search<'a> {
                         },
                     )
                 };
-                let mut loads: Vec<Row> = room.cores.iter().enumerate().map(load).collect();
+                let mut loads: Vec<Row> = supply.cores.iter().enumerate().map(load).collect();
                 let clusters = self
                     .clusters
                     .iter()
                     .enumerate()
-                    .filter(|&(index, _)| room.cores[index] > 0);
+                    .filter(|&(index, _)| supply.cores[index] > 0);
                 let usable = clusters.flat_map(|(index, cluster)| {
                     let own = if cluster.shares_clock {
                         levels[index]..levels[index] + 1
@@ -236,7 +236,7 @@ impl<'a> Search<'a> {
                 // A cluster with a core for every job is never full.
                 let loads = loads
                     .into_iter()
-                    .zip(room.cores)
+                    .zip(supply.cores)
                     .filter(|&(_, cores)| (1..jobs.len()).contains(&cores.into()));
                 program.at_most.extend(loads.map(|(row, _)| row));
             }
@@ -393,15 +393,15 @@ pub fn program(
     let is_generated =
         !has_all && block.pairs() <= GENERATED_PAIRS && generate_modes(&mut search).is_some();
     let mut intervals = Vec::new();
-    for (room, modes) in block.rooms.iter().zip(&mut search.modes) {
+    for (supply, modes) in block.intervals.iter().zip(&mut search.modes) {
         let from = intervals
             .last()
             .map_or(start, |last: &Range<Ticks>| last.end);
-        intervals.push(from..from + room.length);
+        intervals.push(from..from + supply.length);
         if is_generated {
             continue;
         }
-        let top = mode_of(clusters, &Configuration::top(clusters, &room.cores));
+        let top = mode_of(clusters, &Configuration::top(clusters, &supply.cores));
         *modes = vec![top.clone()];
         if has_all {
             for (cluster, &count) in counts.iter().enumerate() {

@@ -126,9 +126,9 @@ impl<'a> Search<'a> {
             layers: Layers::default(),
         };
         block
-            .rooms
+            .intervals
             .iter()
-            .for_each(|room| search.program.add_row(|_| 0.0, room.length as f64));
+            .for_each(|supply| search.program.add_row(|_| 0.0, supply.length as f64));
         super::top::offers(clusters, block)
             .into_iter()
             .for_each(|offer| search.add_variable(offer));
@@ -171,7 +171,7 @@ impl<'a> Search<'a> {
         let cuts = self.cuts.iter().map(|cut| -cut.capacity(&offer));
         let terms = [(offer.interval, 1.0)]
             .into_iter()
-            .chain((self.block.rooms.len()..).zip(cuts));
+            .chain((self.block.intervals.len()..).zip(cuts));
         self.program.add_variable(
             self.preference.cost(self.clusters, self.block, &offer),
             terms,
@@ -180,7 +180,7 @@ impl<'a> Search<'a> {
     }
 
     fn cut(&self, jobs: Vec<usize>, work: Work) -> Cut {
-        let mut counts = vec![[0; 2]; self.block.rooms.len()];
+        let mut counts = vec![[0; 2]; self.block.intervals.len()];
         for &job in &jobs {
             let window = &self.block.needs[job].window;
             counts[window.clone()]
@@ -197,13 +197,13 @@ impl<'a> Search<'a> {
 
     /// What the top levels can do for the set.
     fn most_for(&self, cut: &Cut) -> f64 {
-        cut.given(&self.variables[..self.block.rooms.len()])
+        cut.given(&self.variables[..self.block.intervals.len()])
     }
 
     /// The work that the set should get. It fails if even the least that will do cannot fit.
     fn work_of(&self, cut: &Cut, work: Work) -> Result<f64, Stalled> {
         let needs = || cut.jobs.iter().map(|&job| &self.block.needs[job]);
-        let tops = &self.variables[..self.block.rooms.len()];
+        let tops = &self.variables[..self.block.intervals.len()];
         let wanted: f64 = needs()
             .map(|need| {
                 if work == Work::All {
@@ -268,19 +268,19 @@ impl<'a> Search<'a> {
 
     /// Solves the program, with every configuration that it turns out to lack.
     fn optimise(&mut self) -> Result<(), Stalled> {
-        let rooms = &self.block.rooms;
+        let intervals = &self.block.intervals;
         let kinds = 1 + usize::from(self.is_hedged());
         let mut worths = Vec::new();
         loop {
             self.program.optimise()?;
             let known = self.variables.len();
-            for (interval, kind) in
-                (0..rooms.len()).flat_map(|interval| (0..kinds).map(move |kind| (interval, kind)))
+            for (interval, kind) in (0..intervals.len())
+                .flat_map(|interval| (0..kinds).map(move |kind| (interval, kind)))
             {
                 // The n-th fastest core serves every set that has n jobs here.
-                let cores: u16 = rooms[interval].cores.iter().sum();
+                let cores: u16 = intervals[interval].cores.iter().sum();
                 worths.clear();
-                for (row, cut) in (rooms.len()..).zip(&self.cuts) {
+                for (row, cut) in (intervals.len()..).zip(&self.cuts) {
                     let dual = self.program.dual(row);
                     if dual > 0.0 {
                         let count = cut.counts[interval][kind].min(cores.into());
@@ -322,7 +322,7 @@ impl<'a> Search<'a> {
         let mut offers: Vec<Offer> = self.program.solution().map(offer).collect();
         offers.sort_by_key(|offer| (offer.interval, offer.length));
         for own in offers.chunk_by_mut(|a, b| a.interval == b.interval) {
-            let idle = self.block.rooms[own[0].interval].length
+            let idle = self.block.intervals[own[0].interval].length
                 - own.iter().map(|offer| offer.length).sum::<Ticks>();
             if let Some(longest) = own.last_mut().filter(|_| idle as f64 <= self.rounding) {
                 longest.length = (longest.length + idle).max(0);
@@ -396,9 +396,9 @@ impl<'a> Search<'a> {
     fn optimum(&self, plan: SharedOut, flows: u32) -> Optimum {
         /// A price below this part of the top power is only the tie-break's.
         const LEAST_PRICE: f64 = 1e-6;
-        let rooms = &self.block.rooms;
+        let intervals = &self.block.intervals;
         let mut worths = vec![0.0; self.block.needs.len()];
-        for (row, cut) in (rooms.len()..).zip(&self.cuts) {
+        for (row, cut) in (intervals.len()..).zip(&self.cuts) {
             cut.jobs
                 .iter()
                 .for_each(|&job| worths[job] += self.program.dual(row));
@@ -414,7 +414,7 @@ impl<'a> Search<'a> {
         };
         Optimum {
             plan,
-            prices: (0..rooms.len()).map(price).collect(),
+            prices: (0..intervals.len()).map(price).collect(),
             worths,
             flows,
         }
@@ -427,7 +427,7 @@ fn reserve_from(block: &Block, need: &Need) -> usize {
     let likely_time = block.length_of(need.window.clone()) as f64 * (need.likely / need.work);
     let mut elapsed = 0;
     let is_reached = |&interval: &usize| {
-        elapsed += block.rooms[interval].length;
+        elapsed += block.intervals[interval].length;
         elapsed as f64 > likely_time
     };
     need.window

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use super::block::{Block, Need, Room};
+use super::block::{Block, IntervalSupply, Need};
 use super::configuration::Cluster;
 use super::cuts;
 use super::preference::Preference;
@@ -22,20 +22,20 @@ pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Op
         .iter()
         .map(|need| (need.task, need.window.end))
         .collect();
-    let tail = *last_ends.values().min()?..block.rooms.len();
+    let tail = *last_ends.values().min()?..block.intervals.len();
     let merged = |interval: usize| match interval.checked_sub(tail.start) {
         Some(late) => 1 + late * tail.len().min(TAIL_INTERVALS) / tail.len(),
         None => 0,
     };
-    let mut rooms = vec![
-        Room {
+    let mut intervals = vec![
+        IntervalSupply {
             length: 0,
             cores: *block.cores()
         };
         merged(tail.end - 1) + 1
     ];
-    for (interval, room) in block.rooms.iter().enumerate() {
-        rooms[merged(interval)].length += room.length;
+    for (interval, supply) in block.intervals.iter().enumerate() {
+        intervals[merged(interval)].length += supply.length;
     }
     // A task's jobs are one where they have the same intervals. They are in order of deadline.
     let key = |need: &Need| {
@@ -59,14 +59,14 @@ pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Op
         wcet: work,
     };
     let fluid = Block {
-        rooms,
+        intervals,
         needs: works.iter().map(need).collect(),
     };
     let optimum = cuts::solve(clusters, &fluid, preference, &[], &mut { cuts::MOST_STEPS }).ok()?;
     let mut parts: Works = fluid
         .needs
         .iter()
-        .map(|_| vec![0.0; fluid.rooms.len()])
+        .map(|_| vec![0.0; fluid.intervals.len()])
         .collect();
     optimum
         .plan
@@ -81,8 +81,8 @@ pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Op
         let is_whole = fluid.length_of(fluid.needs[own].window.clone())
             == block.length_of(need.window.clone());
         let work = |interval: usize| {
-            let share =
-                block.rooms[interval].length as f64 / fluid.rooms[merged(interval)].length as f64;
+            let share = block.intervals[interval].length as f64
+                / fluid.intervals[merged(interval)].length as f64;
             need.work * parts[own][merged(interval)] * share
         };
         if is_whole {
@@ -111,8 +111,8 @@ pub fn even(block: &Block) -> Start {
 
 fn evenly(block: &Block, need: &Need) -> Vec<f64> {
     let rate = need.work / block.length_of(need.window.clone()) as f64;
-    block.rooms[need.window.clone()]
+    block.intervals[need.window.clone()]
         .iter()
-        .map(|room| rate * room.length as f64)
+        .map(|supply| rate * supply.length as f64)
         .collect()
 }

@@ -67,7 +67,7 @@ impl Layers {
             }
         }
         self.firsts
-            .resize(block.rooms.len() + 1, self.offer_of.len());
+            .resize(block.intervals.len() + 1, self.offer_of.len());
         for (job, need) in block.needs.iter().enumerate() {
             let layers = self.firsts[need.window.start]..self.firsts[need.window.end];
             self.network.add_job(layers, wanted(job));

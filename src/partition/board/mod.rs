@@ -124,7 +124,7 @@ impl Board {
         } else {
             (WHOLE, cuts::MOST_STEPS)
         };
-        let is_whole = block.rooms.len() <= whole && !keeps_point;
+        let is_whole = block.intervals.len() <= whole && !keeps_point;
         let plan = match is_whole.then(|| {
             cuts::solve(clusters, block, &preference, hints, &mut {
                 cuts::MOST_STEPS
@@ -239,8 +239,8 @@ impl Board {
     /// The conic problem, with one mode, that the flows stand in for: the block's or, if that is
     /// solved in windows, the first window's.
     fn size_of(&self, block: &Block) -> Size {
-        let intervals = if block.rooms.len() <= WHOLE {
-            block.rooms.len()
+        let intervals = if block.intervals.len() <= WHOLE {
+            block.intervals.len()
         } else {
             sweep::WIDTH
         };
@@ -293,13 +293,13 @@ impl Planner for Board {
             let plan = &solved[*block].0;
             let mut end = *start;
             partition.push(end, 0.0, &[], |job| job);
-            for ((room, slices), &price) in blocks.distinct[*block]
-                .rooms
+            for ((supply, slices), &price) in blocks.distinct[*block]
+                .intervals
                 .iter()
                 .zip(&plan.slices)
                 .zip(&plan.prices)
             {
-                end += room.length;
+                end += supply.length;
                 partition.push(end, price, slices, |job| problem.demands[demands[job]].job);
                 for share in slices.iter().flat_map(|slice| &slice.shares) {
                     let own = &mut allotments[demands[share.job()]];

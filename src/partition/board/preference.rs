@@ -57,7 +57,7 @@ impl Preference {
     /// What a slice's power is multiplied by, what it gets back for each unit of work, and the
     /// weight of its crowding.
     fn weights(&self, block: &Block, interval: usize, is_reserve: bool) -> (f64, f64, f64) {
-        let early = EARLINESS * (1.0 - interval as f64 / block.rooms.len() as f64);
+        let early = EARLINESS * (1.0 - interval as f64 / block.intervals.len() as f64);
         let early = if self.is_fast_first { -early } else { early };
         let (chance, cheap) = if is_reserve {
             (RESERVE_WEIGHT, 0.0)
@@ -93,12 +93,13 @@ impl Preference {
         worths
             .iter_mut()
             .for_each(|worth| *worth = (*worth + rebate) / weight);
-        let room = &block.rooms[interval];
-        let (configuration, profit) = Configuration::best(clusters, &room.cores, worths, crowding);
+        let supply = &block.intervals[interval];
+        let (configuration, profit) =
+            Configuration::best(clusters, &supply.cores, worths, crowding);
         (
             Offer {
                 interval,
-                length: room.length,
+                length: supply.length,
                 configuration,
                 is_reserve,
             },
@@ -112,9 +113,9 @@ impl Preference {
         let sign = if self.is_fast_first { -1.0 } else { 1.0 };
         let cost =
             |offer: &Offer| offer.configuration.power() / offer.configuration.capacity(usize::MAX);
-        let mut ordered = Vec::with_capacity(offers.len() + block.rooms.len());
+        let mut ordered = Vec::with_capacity(offers.len() + block.intervals.len());
         let mut busy = self.busy;
-        for (interval, room) in block.rooms.iter().enumerate() {
+        for (interval, supply) in block.intervals.iter().enumerate() {
             let count = offers.partition_point(|offer| offer.interval == interval);
             let mut own: Vec<Offer> = offers.drain(..count).collect();
             own.sort_by(|a, b| {
@@ -122,7 +123,7 @@ impl Preference {
                     .cmp(&b.is_reserve)
                     .then((sign * cost(a)).total_cmp(&(sign * cost(b))))
             });
-            let idle = room.length - own.iter().map(|offer| offer.length).sum::<Ticks>();
+            let idle = supply.length - own.iter().map(|offer| offer.length).sum::<Ticks>();
             if let Some(busy) = &mut busy {
                 // Gaps join if the cores go on as they are, busy or idle, for as long as they can.
                 let ties = |a: &Offer, b: &Offer| {

@@ -48,9 +48,9 @@ impl SharedOut {
             .map(|need| (tolerance(need.work) / 2.0).floor())
             .collect();
         let mut plan = Self {
-            slices: vec![Vec::new(); block.rooms.len()],
+            slices: vec![Vec::new(); block.intervals.len()],
             works: Vec::with_capacity(claims.len()),
-            energies: vec![0.0; block.rooms.len()],
+            energies: vec![0.0; block.intervals.len()],
         };
         let mut rest = claims.as_slice();
         for (place, offer) in offers.iter().enumerate() {
@@ -80,7 +80,7 @@ impl SharedOut {
         let mut dropped = vec![0; groups.len()];
         for (job, wanted) in claims {
             cores.take(wanted, &mut times);
-            let mut room = times[groups.len()];
+            let mut idle = times[groups.len()];
             let mut given = 0.0;
             for (place, group) in groups
                 .iter()
@@ -92,11 +92,11 @@ impl SharedOut {
                 if work <= droppable[job] {
                     droppable[job] -= work;
                     dropped[place] += times[place];
-                    room += times[place];
+                    idle += times[place];
                     continue;
                 }
-                let extra = dropped[place].min(room);
-                (dropped[place], room) = (dropped[place] - extra, room - extra);
+                let extra = dropped[place].min(idle);
+                (dropped[place], idle) = (dropped[place] - extra, idle - extra);
                 let time = times[place] + extra;
                 given += time as f64 * group.level.speed;
                 self.energies[offer.interval] += time as f64 * group.level.power;

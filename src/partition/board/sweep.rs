@@ -71,7 +71,7 @@ impl<'a> Sweep<'a> {
         start: Start,
     ) -> Result<Self, Overload> {
         let works = top::fit(clusters, block, &start.works)?;
-        let intervals = block.rooms.len();
+        let intervals = block.intervals.len();
         Ok(Self {
             clusters,
             block,
@@ -105,7 +105,7 @@ impl<'a> Sweep<'a> {
             bound::at(sweep.clusters, &whole, &sweep.present, worths)
         };
         let mut bound = bound_at(&self, &self.worths);
-        let intervals = self.block.rooms.len();
+        let intervals = self.block.intervals.len();
         self.pass(&whole, width, 1, 0)?;
         self.steps_left = steps;
         for (round, widest) in (1..).zip(ROUNDS) {
@@ -153,7 +153,7 @@ impl<'a> Sweep<'a> {
         stride: usize,
         shift: usize,
     ) -> Result<(), Overload> {
-        let intervals = block.rooms.len();
+        let intervals = block.intervals.len();
         for first in 0..stride {
             let all: Vec<usize> = (first..intervals).step_by(stride).collect();
             let (head, rest) = all.split_at((width - shift % width).min(all.len()));
@@ -195,9 +195,9 @@ impl<'a> Sweep<'a> {
         let (needs, jobs) = jobs.into_iter().filter_map(need).unzip();
         (
             Block {
-                rooms: intervals
+                intervals: intervals
                     .iter()
-                    .map(|&interval| block.rooms[interval])
+                    .map(|&interval| block.intervals[interval])
                     .collect(),
                 needs,
             },

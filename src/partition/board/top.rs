@@ -16,13 +16,13 @@ pub struct Overload {
 
 pub fn offers(clusters: &[Cluster], block: &Block) -> Vec<Offer> {
     let offers = block
-        .rooms
+        .intervals
         .iter()
         .enumerate()
-        .map(|(interval, room)| Offer {
+        .map(|(interval, supply)| Offer {
             interval,
-            length: room.length,
-            configuration: Configuration::top(clusters, &room.cores),
+            length: supply.length,
+            configuration: Configuration::top(clusters, &supply.cores),
             is_reserve: false,
         });
     offers.collect()
@@ -43,7 +43,7 @@ fn least_flow(
     seed(&mut layers);
     if !layers.network.maximise() {
         let jobs = layers.starved(block);
-        let mut present = vec![0; block.rooms.len()];
+        let mut present = vec![0; block.intervals.len()];
         let intervals = jobs.iter().flat_map(|&job| block.needs[job].window.clone());
         intervals.for_each(|interval| present[interval] += 1);
         let capacities = offers
@@ -85,7 +85,7 @@ pub fn fit(clusters: &[Cluster], block: &Block, wished: &Works) -> Result<Works,
                 ..block.needs[job]
             };
             let own = Block {
-                rooms: vec![block.rooms[interval]],
+                intervals: vec![block.intervals[interval]],
                 needs: jobs.iter().map(need).collect(),
             };
             let offer = Offer {
