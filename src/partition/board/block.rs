@@ -19,7 +19,7 @@ pub struct IntervalSupply {
 
 /// What one job needs of a block.
 #[derive(Debug, Clone)]
-pub struct Need {
+pub struct BlockDemand {
     pub task: u32,
     /// The intervals in which it can run.
     pub window: Range<usize>,
@@ -32,7 +32,7 @@ pub struct Need {
     pub wcet: f64,
 }
 
-impl Need {
+impl BlockDemand {
     /// `proven` is work that is known to fit, which is enough even where rounding says otherwise.
     pub fn least_of(work: f64, wcet: f64, proven: f64) -> Ticks {
         let least = (work - tolerance(wcet)).ceil().min(proven);
@@ -83,7 +83,7 @@ impl Need {
 pub struct Block {
     pub intervals: Vec<IntervalSupply>,
     /// Earliest deadline first.
-    pub needs: Vec<Need>,
+    pub demands: Vec<BlockDemand>,
 }
 
 impl Block {
@@ -99,11 +99,13 @@ impl Block {
     }
 
     pub fn pairs(&self) -> usize {
-        self.needs.iter().map(|need| need.window.len()).sum()
+        self.demands.iter().map(|demand| demand.window.len()).sum()
     }
 
     pub fn is_hedged(&self) -> bool {
-        self.needs.iter().any(|need| need.likely < need.work)
+        self.demands
+            .iter()
+            .any(|demand| demand.likely < demand.work)
     }
 
     /// The cores of the last interval, by when all that will wake have woken.
@@ -114,8 +116,8 @@ impl Block {
     /// For each interval, the jobs whose windows hold it.
     pub fn present(&self) -> Vec<Vec<usize>> {
         let mut present = vec![Vec::new(); self.intervals.len()];
-        for (job, need) in self.needs.iter().enumerate() {
-            present[need.window.clone()]
+        for (job, demand) in self.demands.iter().enumerate() {
+            present[demand.window.clone()]
                 .iter_mut()
                 .for_each(|jobs| jobs.push(job));
         }
@@ -126,25 +128,28 @@ impl Block {
     pub fn unhedged(&self) -> Self {
         let mut block = self.clone();
         block
-            .needs
+            .demands
             .iter_mut()
-            .for_each(|need| need.likely = need.work);
+            .for_each(|demand| demand.likely = demand.work);
         block
     }
 
     /// Equal for blocks that have the same plan.
     fn key(&self) -> (Vec<IntervalSupply>, Vec<[u64; 5]>) {
-        let key = |need: &Need| {
-            let Range { start, end } = need.window;
+        let key = |demand: &BlockDemand| {
+            let Range { start, end } = demand.window;
             [
                 start as u64,
                 end as u64,
-                need.work.to_bits(),
-                need.likely.to_bits(),
-                need.least as u64,
+                demand.work.to_bits(),
+                demand.likely.to_bits(),
+                demand.least as u64,
             ]
         };
-        (self.intervals.clone(), self.needs.iter().map(key).collect())
+        (
+            self.intervals.clone(),
+            self.demands.iter().map(key).collect(),
+        )
     }
 }
 
@@ -229,10 +234,10 @@ pub fn block_of(demands: &[Demand], places: &[usize], supply: &Supply) -> (Block
     };
     let mut order: Vec<usize> = (0..places.len()).collect();
     order.sort_by_key(|&index| demands[places[index]].due);
-    let need = |&index: &usize| Need::new(&demands[places[index]], grid.window(index));
+    let demand = |&index: &usize| BlockDemand::new(&demands[places[index]], grid.window(index));
     let block = Block {
         intervals: (0..grid.intervals()).map(supply_in).collect(),
-        needs: order.iter().map(need).collect(),
+        demands: order.iter().map(demand).collect(),
     };
     (
         block,

@@ -27,10 +27,10 @@ pub fn best_configurations(
 
 pub fn at(clusters: &[Cluster], block: &Block, present: &[Vec<usize>], worths: &[f64]) -> f64 {
     let paid: f64 = block
-        .needs
+        .demands
         .iter()
         .zip(worths)
-        .map(|(need, worth)| need.work * worth)
+        .map(|(demand, worth)| demand.work * worth)
         .sum();
     let earned: f64 = best_configurations(clusters, block, present, worths)
         .map(|(_, profit)| profit)

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use clarabel::solver::{DefaultSettings, DefaultSolution, SolverStatus};
 
-use super::block::{Block, Need};
+use super::block::{Block, BlockDemand};
 use super::configuration::{Cluster, Configuration, marginal_costs};
 use super::sweep::Start;
 use super::top::Works;
@@ -106,9 +106,9 @@ impl<'a> Search<'a> {
         const LEAST_COST: f64 = 1e-3;
         let present = block.present();
         let densities: Vec<f64> = block
-            .needs
+            .demands
             .iter()
-            .map(|need| need.work / block.length_of(need.window.clone()) as f64)
+            .map(|demand| demand.work / block.length_of(demand.window.clone()) as f64)
             .collect();
         // The program is feasible with the top mode.
         let modes = present.iter().zip(&block.intervals).map(|(jobs, supply)| {
@@ -128,27 +128,27 @@ impl<'a> Search<'a> {
             .map_or(0.0, |(&cheapest, dearest)| {
                 cheapest.max(LEAST_COST * dearest)
             });
-        let work: f64 = block.needs.iter().map(|need| need.work).sum();
+        let work: f64 = block.demands.iter().map(|demand| demand.work).sum();
         Self {
             clusters,
             block,
             modes: modes.collect(),
             present,
             dropped: HashSet::new(),
-            unit: (cost * work / block.needs.len() as f64).max(f64::MIN_POSITIVE),
+            unit: (cost * work / block.demands.len() as f64).max(f64::MIN_POSITIVE),
         }
     }
 
     /// The first equalities are the jobs' work, and the first inequalities the intervals' time.
     fn program(&self) -> (Program, Vec<ShareVariable>) {
-        let Block { intervals, needs } = self.block;
-        let work_row = |(job, need): (usize, &Need)| {
+        let Block { intervals, demands } = self.block;
+        let work_row = |(job, demand): (usize, &BlockDemand)| {
             Row(
                 Vec::new(),
                 1.0,
                 Label {
                     job: Some(job),
-                    scale: need.work,
+                    scale: demand.work,
                     ..Label::new(Meaning::Work)
                 },
             )
@@ -164,7 +164,7 @@ impl<'a> Search<'a> {
             )
         };
         let mut program = Program {
-            equal: needs.iter().enumerate().map(work_row).collect(),
+            equal: demands.iter().enumerate().map(work_row).collect(),
             at_most: (0..intervals.len()).map(time_row).collect(),
             unit: self.unit,
             ..Program::default()
@@ -212,7 +212,7 @@ impl<'a> Search<'a> {
                     };
                     let mut own_time = within_mode(1, own.of(Meaning::OneCore, 1.0));
                     for (cluster, level) in usable.clone() {
-                        let time = length.min(needs[job].work / level.speed);
+                        let time = length.min(demands[job].work / level.speed);
                         let share = Label {
                             cluster: Some(cluster),
                             speed: Some(level.speed),
@@ -220,7 +220,7 @@ impl<'a> Search<'a> {
                         };
                         let index = program.variable(time * level.power, share);
                         let work = time * level.speed;
-                        program.equal[job].0.push((index, work / needs[job].work));
+                        program.equal[job].0.push((index, work / demands[job].work));
                         own_time.0.push((index, time / length));
                         loads[cluster].0.push((index, time / length));
                         shares.push(ShareVariable {
@@ -251,25 +251,26 @@ impl<'a> Search<'a> {
         solution: &DefaultSolution<f64>,
         iterations: u32,
     ) -> Point {
-        let needs = &self.block.needs;
-        let mut works: Works = needs
+        let demands = &self.block.demands;
+        let mut works: Works = demands
             .iter()
-            .map(|need| vec![0.0; need.window.len()])
+            .map(|demand| vec![0.0; demand.window.len()])
             .collect();
         for share in used {
-            works[share.job][share.interval - needs[share.job].window.start] +=
+            works[share.job][share.interval - demands[share.job].window.start] +=
                 solution.x[share.index] * share.work;
         }
         // The noise that was dropped is made up for by the rest.
-        for (own, need) in works.iter_mut().zip(needs) {
+        for (own, demand) in works.iter_mut().zip(demands) {
             let total = own.iter().sum::<f64>().max(1.0);
-            own.iter_mut().for_each(|work| *work *= need.work / total);
+            own.iter_mut().for_each(|work| *work *= demand.work / total);
         }
         // The dual of a job that is very short beside its window is mostly noise.
-        let worths = needs.iter().zip(&solution.z).map(|(need, dual)| {
-            let is_visible = need.work > NOISE * self.block.length_of(need.window.clone()) as f64;
+        let worths = demands.iter().zip(&solution.z).map(|(demand, dual)| {
+            let is_visible =
+                demand.work > NOISE * self.block.length_of(demand.window.clone()) as f64;
             if is_visible {
-                (-dual * self.unit / need.work).max(0.0)
+                (-dual * self.unit / demand.work).max(0.0)
             } else {
                 0.0
             }
@@ -298,7 +299,7 @@ impl<'a> Search<'a> {
         worths: &[f64],
     ) -> bool {
         let enough = GAP * solution.obj_val * self.unit;
-        let time_duals = &solution.z[self.block.needs.len()..];
+        let time_duals = &solution.z[self.block.demands.len()..];
         let best = bound::best_configurations(self.clusters, self.block, &self.present, worths);
         let gains = best.enumerate().map(|(interval, (configuration, profit))| {
             let mode = mode_of(self.clusters, &configuration);

@@ -11,7 +11,7 @@
 //! In a hedged block, an interval may end with slices that count for less, since they are only for
 //! the jobs' reserves. The likely work that is due by each instant must then fit in the others.
 
-use super::block::{Block, Need};
+use super::block::{Block, BlockDemand};
 use super::configuration::{Cluster, Configuration};
 use super::layers::{Layers, Offer};
 use super::preference::Preference;
@@ -111,7 +111,7 @@ impl<'a> Search<'a> {
         let noise = (NOISE * block.length() as f64).max(0.5);
         let dearest = Configuration::top(clusters, block.cores()).power();
         let hedged = block
-            .needs
+            .demands
             .iter()
             .take(if block.is_hedged() { usize::MAX } else { 0 });
         let mut search = Self {
@@ -121,7 +121,7 @@ impl<'a> Search<'a> {
             program: Simplex::new(noise, NOISE * dearest, steps),
             variables: Vec::new(),
             cuts: Vec::new(),
-            reserve_from: hedged.map(|need| reserve_from(block, need)).collect(),
+            reserve_from: hedged.map(|demand| reserve_from(block, demand)).collect(),
             rounding: ROUNDING_ERRORS * noise,
             layers: Layers::default(),
         };
@@ -182,7 +182,7 @@ impl<'a> Search<'a> {
     fn cut(&self, jobs: Vec<usize>, work: Work) -> Cut {
         let mut counts = vec![[0; 2]; self.block.intervals.len()];
         for &job in &jobs {
-            let window = &self.block.needs[job].window;
+            let window = &self.block.demands[job].window;
             counts[window.clone()]
                 .iter_mut()
                 .for_each(|count| count[0] += 1);
@@ -202,14 +202,14 @@ impl<'a> Search<'a> {
 
     /// The work that the set should get. It fails if even the least that will do cannot fit.
     fn work_of(&self, cut: &Cut, work: Work) -> Result<f64, Stalled> {
-        let needs = || cut.jobs.iter().map(|&job| &self.block.needs[job]);
+        let demands = || cut.jobs.iter().map(|&job| &self.block.demands[job]);
         let tops = &self.variables[..self.block.intervals.len()];
-        let wanted: f64 = needs()
-            .map(|need| {
+        let wanted: f64 = demands()
+            .map(|demand| {
                 if work == Work::All {
-                    need.work
+                    demand.work
                 } else {
-                    need.likely
+                    demand.likely
                 }
             })
             .sum();
@@ -219,7 +219,7 @@ impl<'a> Search<'a> {
                 .iter()
                 .map(|top| top.capacity(cut.counts[top.interval][0]))
                 .sum();
-            if needs().map(|need| need.least as f64).sum::<f64>() > in_ticks {
+            if demands().map(|demand| demand.least as f64).sum::<f64>() > in_ticks {
                 return Err(Stalled);
             }
         }
@@ -238,13 +238,13 @@ impl<'a> Search<'a> {
     fn add_first_cuts(&mut self, hints: &[f64]) -> Result<(), Stalled> {
         /// Worths that differ by less than this part are taken to be equal.
         const SAME_WORTH: f64 = 1e-4;
-        let needs = &self.block.needs;
+        let demands = &self.block.demands;
         let is_last_due = |&job: &usize| {
-            needs
+            demands
                 .get(job + 1)
-                .is_none_or(|next| next.window.end > needs[job].window.end)
+                .is_none_or(|next| next.window.end > demands[job].window.end)
         };
-        let mut sets: Vec<Vec<usize>> = (0..needs.len())
+        let mut sets: Vec<Vec<usize>> = (0..demands.len())
             .filter(is_last_due)
             .map(|last| (0..=last).collect())
             .collect();
@@ -335,17 +335,17 @@ impl<'a> Search<'a> {
     /// Tries the flow, and adds a cut for each set that it starves by more than rounding. Returns
     /// whether there was any.
     fn cut_off(&mut self, offers: &[Offer]) -> Result<bool, Stalled> {
-        let needs = &self.block.needs;
-        let likely = |job: usize| Need::in_ticks(needs[job].likely);
+        let demands = &self.block.demands;
+        let likely = |job: usize| BlockDemand::in_ticks(demands[job].likely);
         self.layers.reset(self.block, offers, likely);
         if self.is_hedged() {
             self.layers.network.maximise();
             self.layers
                 .open_reserves(self.block, offers, &self.reserve_from);
-            (0..needs.len()).for_each(|job| {
+            (0..demands.len()).for_each(|job| {
                 self.layers
                     .network
-                    .want_more(job, needs[job].whole_work() - likely(job))
+                    .want_more(job, demands[job].whole_work() - likely(job))
             });
         }
         Ok(!self.layers.network.maximise() && self.cut_starved(offers)?)
@@ -355,7 +355,7 @@ impl<'a> Search<'a> {
         let known = self.cuts.len();
         let mut starved = self.layers.starved(self.block);
         // Sets that share no interval make stronger cuts apart.
-        let window = |job: usize| &self.block.needs[job].window;
+        let window = |job: usize| &self.block.demands[job].window;
         while let Some(&last) = starved.last() {
             let mut start = window(last).start;
             let overlaps = |&&job: &&usize| {
@@ -379,13 +379,13 @@ impl<'a> Search<'a> {
 
     /// Whether the last flow gives each job the least that will do, or another one can.
     fn fits_but_for_rounding(&mut self, offers: &[Offer]) -> bool {
-        let needs = &self.block.needs;
-        let spare = |job: usize| needs[job].whole_work() - needs[job].least;
-        if (0..needs.len()).all(|job| self.layers.network.deficit(job) <= spare(job)) {
+        let demands = &self.block.demands;
+        let spare = |job: usize| demands[job].whole_work() - demands[job].least;
+        if (0..demands.len()).all(|job| self.layers.network.deficit(job) <= spare(job)) {
             return true;
         }
         self.layers
-            .reset(self.block, offers, |job| needs[job].least);
+            .reset(self.block, offers, |job| demands[job].least);
         if self.is_hedged() {
             self.layers
                 .open_reserves(self.block, offers, &self.reserve_from);
@@ -397,7 +397,7 @@ impl<'a> Search<'a> {
         /// A price below this part of the top power is only the tie-break's.
         const LEAST_PRICE: f64 = 1e-6;
         let intervals = &self.block.intervals;
-        let mut worths = vec![0.0; self.block.needs.len()];
+        let mut worths = vec![0.0; self.block.demands.len()];
         for (row, cut) in (intervals.len()..).zip(&self.cuts) {
             cut.jobs
                 .iter()
@@ -423,15 +423,16 @@ impl<'a> Search<'a> {
 
 /// The first interval by whose end a job that kept to one speed would be into its reserve. Whatever
 /// it ran sooner would be needed, whatever the plan called it.
-fn reserve_from(block: &Block, need: &Need) -> usize {
-    let likely_time = block.length_of(need.window.clone()) as f64 * (need.likely / need.work);
+fn reserve_from(block: &Block, demand: &BlockDemand) -> usize {
+    let likely_time = block.length_of(demand.window.clone()) as f64 * (demand.likely / demand.work);
     let mut elapsed = 0;
     let is_reached = |&interval: &usize| {
         elapsed += block.intervals[interval].length;
         elapsed as f64 > likely_time
     };
-    need.window
+    demand
+        .window
         .clone()
         .find(is_reached)
-        .unwrap_or(need.window.end)
+        .unwrap_or(demand.window.end)
 }

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use super::block::{Block, IntervalSupply, Need};
+use super::block::{Block, BlockDemand, IntervalSupply};
 use super::configuration::Cluster;
 use super::cuts;
 use super::preference::Preference;
@@ -18,9 +18,9 @@ const TAIL_INTERVALS: usize = 24;
 /// `None` if even the fluid plan does not fit.
 pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Option<Start> {
     let last_ends: BTreeMap<u32, usize> = block
-        .needs
+        .demands
         .iter()
-        .map(|need| (need.task, need.window.end))
+        .map(|demand| (demand.task, demand.window.end))
         .collect();
     let tail = *last_ends.values().min()?..block.intervals.len();
     let merged = |interval: usize| match interval.checked_sub(tail.start) {
@@ -38,33 +38,33 @@ pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Op
         intervals[merged(interval)].length += supply.length;
     }
     // A task's jobs are one where they have the same intervals. They are in order of deadline.
-    let key = |need: &Need| {
+    let key = |demand: &BlockDemand| {
         (
-            merged(need.window.end - 1) + 1,
-            merged(need.window.start),
-            need.task,
+            merged(demand.window.end - 1) + 1,
+            merged(demand.window.start),
+            demand.task,
         )
     };
     let mut works = BTreeMap::new();
     block
-        .needs
+        .demands
         .iter()
-        .for_each(|need| *works.entry(key(need)).or_insert(0.0) += need.work);
-    let need = |(&(end, start, task), &work): (&(usize, usize, u32), &f64)| Need {
+        .for_each(|demand| *works.entry(key(demand)).or_insert(0.0) += demand.work);
+    let demand = |(&(end, start, task), &work): (&(usize, usize, u32), &f64)| BlockDemand {
         task,
         window: start..end,
         work,
         likely: work,
-        least: Need::least_of(work, work, f64::MAX),
+        least: BlockDemand::least_of(work, work, f64::MAX),
         wcet: work,
     };
     let fluid = Block {
         intervals,
-        needs: works.iter().map(need).collect(),
+        demands: works.iter().map(demand).collect(),
     };
     let optimum = cuts::solve(clusters, &fluid, preference, &[], &mut { cuts::MOST_STEPS }).ok()?;
     let mut parts: Works = fluid
-        .needs
+        .demands
         .iter()
         .map(|_| vec![0.0; fluid.intervals.len()])
         .collect();
@@ -72,31 +72,31 @@ pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Op
         .plan
         .works
         .iter()
-        .for_each(|&(job, interval, work)| parts[job][interval] += work / fluid.needs[job].work);
+        .for_each(|&(job, interval, work)| parts[job][interval] += work / fluid.demands[job].work);
     let places: BTreeMap<_, usize> = works.into_keys().zip(0..).collect();
 
     // A job that has the whole of its fluid intervals divides its work among them as its task does.
-    let divided = |need: &Need| {
-        let own = places[&key(need)];
-        let is_whole = fluid.length_of(fluid.needs[own].window.clone())
-            == block.length_of(need.window.clone());
+    let divided = |demand: &BlockDemand| {
+        let own = places[&key(demand)];
+        let is_whole = fluid.length_of(fluid.demands[own].window.clone())
+            == block.length_of(demand.window.clone());
         let work = |interval: usize| {
             let share = block.intervals[interval].length as f64
                 / fluid.intervals[merged(interval)].length as f64;
-            need.work * parts[own][merged(interval)] * share
+            demand.work * parts[own][merged(interval)] * share
         };
         if is_whole {
-            need.window.clone().map(work).collect()
+            demand.window.clone().map(work).collect()
         } else {
-            evenly(block, need)
+            evenly(block, demand)
         }
     };
     Some(Start {
-        works: block.needs.iter().map(divided).collect(),
+        works: block.demands.iter().map(divided).collect(),
         worths: block
-            .needs
+            .demands
             .iter()
-            .map(|need| optimum.worths[places[&key(need)]])
+            .map(|demand| optimum.worths[places[&key(demand)]])
             .collect(),
     })
 }
@@ -104,14 +104,18 @@ pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Op
 /// Each job at one rate throughout its window, with no worths to prove anything.
 pub fn even(block: &Block) -> Start {
     Start {
-        works: block.needs.iter().map(|need| evenly(block, need)).collect(),
-        worths: vec![0.0; block.needs.len()],
+        works: block
+            .demands
+            .iter()
+            .map(|demand| evenly(block, demand))
+            .collect(),
+        worths: vec![0.0; block.demands.len()],
     }
 }
 
-fn evenly(block: &Block, need: &Need) -> Vec<f64> {
-    let rate = need.work / block.length_of(need.window.clone()) as f64;
-    block.intervals[need.window.clone()]
+fn evenly(block: &Block, demand: &BlockDemand) -> Vec<f64> {
+    let rate = demand.work / block.length_of(demand.window.clone()) as f64;
+    block.intervals[demand.window.clone()]
         .iter()
         .map(|supply| rate * supply.length as f64)
         .collect()

@@ -68,8 +68,8 @@ impl Layers {
         }
         self.firsts
             .resize(block.intervals.len() + 1, self.offer_of.len());
-        for (job, need) in block.needs.iter().enumerate() {
-            let layers = self.firsts[need.window.start]..self.firsts[need.window.end];
+        for (job, demand) in block.demands.iter().enumerate() {
+            let layers = self.firsts[demand.window.start]..self.firsts[demand.window.end];
             self.network.add_job(layers, wanted(job));
         }
     }
@@ -80,8 +80,8 @@ impl Layers {
             let offer = &offers[self.offer_of[layer]];
             if offer.is_reserve {
                 self.network.add_cores(layer, cores);
-                for (job, need) in block.needs.iter().enumerate() {
-                    if (need.window.start..reserve_from[job]).contains(&offer.interval) {
+                for (job, demand) in block.demands.iter().enumerate() {
+                    if (demand.window.start..reserve_from[job]).contains(&offer.interval) {
                         self.network.forbid(job, layer);
                     }
                 }
@@ -106,7 +106,7 @@ impl Layers {
 
     /// After a flow that fell short, the jobs that together need more than they can get.
     pub fn starved(&self, block: &Block) -> Vec<usize> {
-        (0..block.needs.len())
+        (0..block.demands.len())
             .filter(|&job| self.network.is_starved(job))
             .collect()
     }

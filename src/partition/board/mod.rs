@@ -177,7 +177,11 @@ impl Board {
             jobs: starved.iter().map(|demand| demand.job).collect(),
             start: starved.iter().map(|demand| demand.from).min().unwrap_or(0),
             end: starved.iter().map(|demand| demand.until).max().unwrap_or(0),
-            needed: overload.jobs.iter().map(|&job| block.needs[job].work).sum(),
+            needed: overload
+                .jobs
+                .iter()
+                .map(|&job| block.demands[job].work)
+                .sum(),
             available: overload.available,
             speed: used
                 .map(|(cluster, _)| cluster.top().speed)
@@ -244,11 +248,12 @@ impl Board {
         } else {
             sweep::WIDTH
         };
-        let lengths = block.needs.iter().map(|need| {
-            need.window
+        let lengths = block.demands.iter().map(|demand| {
+            demand
+                .window
                 .end
                 .min(intervals)
-                .saturating_sub(need.window.start)
+                .saturating_sub(demand.window.start)
         });
         let pairs: usize = lengths.clone().sum();
         let variables = pairs * self.shares_per_pair() + intervals;

@@ -30,8 +30,8 @@ pub struct SharedOut {
 
 impl SharedOut {
     pub fn new(block: &Block, offers: &[Offer], layers: &Layers) -> Self {
-        let mut claims: Vec<(usize, Ticks, usize)> = Vec::with_capacity(2 * block.needs.len());
-        for job in 0..block.needs.len() {
+        let mut claims: Vec<(usize, Ticks, usize)> = Vec::with_capacity(2 * block.demands.len());
+        for job in 0..block.demands.len() {
             for (offer, work) in layers.works(job) {
                 match claims.last_mut() {
                     Some(last) if (last.0, last.2) == (offer, job) => last.1 += work,
@@ -39,13 +39,13 @@ impl SharedOut {
                 }
             }
         }
-        let is_sturdy = |job: usize| MOST_SHORTFALL * block.needs[job].wcet > MOST_ROUNDING;
+        let is_sturdy = |job: usize| MOST_SHORTFALL * block.demands[job].wcet > MOST_ROUNDING;
         claims.sort_unstable_by_key(|&(offer, work, job)| (offer, is_sturdy(job), work, job));
         // A share this small would be a preemption for nothing, so each job may do without so much.
         let mut droppable: Vec<f64> = block
-            .needs
+            .demands
             .iter()
-            .map(|need| (tolerance(need.work) / 2.0).floor())
+            .map(|demand| (tolerance(demand.work) / 2.0).floor())
             .collect();
         let mut plan = Self {
             slices: vec![Vec::new(); block.intervals.len()],
@@ -116,12 +116,12 @@ impl SharedOut {
 
     /// Whether each job gets its work, but for rounding.
     pub fn suffices(&self, block: &Block) -> bool {
-        let mut given = vec![0.0; block.needs.len()];
+        let mut given = vec![0.0; block.demands.len()];
         self.works
             .iter()
             .for_each(|&(job, _, work)| given[job] += work);
-        block.needs.iter().zip(given).all(|(need, given)| {
-            given > 0.0 && need.work - given <= (MOST_SHORTFALL * need.wcet).max(1.0)
+        block.demands.iter().zip(given).all(|(demand, given)| {
+            given > 0.0 && demand.work - given <= (MOST_SHORTFALL * demand.wcet).max(1.0)
         })
     }
 

@@ -6,7 +6,7 @@
 //! than a window, whatever the horizon. While the plan is above its bound, more passes follow. Some
 //! take intervals that lie far apart, so that a long job can move its work a long way.
 
-use super::block::{Block, Need};
+use super::block::{Block, BlockDemand};
 use super::configuration::Cluster;
 use super::preference::Preference;
 use super::share_out::SharedOut;
@@ -78,10 +78,10 @@ impl<'a> Sweep<'a> {
             preference,
             present: block.present(),
             shortfalls: block
-                .needs
+                .demands
                 .iter()
                 .zip(&works)
-                .map(|(need, own)| need.work - own.iter().sum::<f64>())
+                .map(|(demand, own)| demand.work - own.iter().sum::<f64>())
                 .collect(),
             works,
             steps_left: 0,
@@ -175,31 +175,31 @@ impl<'a> Sweep<'a> {
         jobs.sort_unstable();
         jobs.dedup();
         let place = |interval: usize| intervals.partition_point(|&own| own < interval);
-        let need = |job: usize| {
-            let whole = &block.needs[job];
+        let demand = |job: usize| {
+            let whole = &block.demands[job];
             let window = place(whole.window.start)..place(whole.window.end);
             let held: f64 = intervals[window.clone()]
                 .iter()
                 .map(|interval| self.works[job][interval - whole.window.start])
                 .sum();
             let work = (held + self.shortfalls[job]).max(1.0);
-            let need = Need {
+            let demand = BlockDemand {
                 window,
                 work,
                 likely: work * (whole.likely / whole.work),
-                least: Need::least_of(work, whole.wcet, held),
+                least: BlockDemand::least_of(work, whole.wcet, held),
                 ..*whole
             };
-            (held >= 1.0).then_some((need, job))
+            (held >= 1.0).then_some((demand, job))
         };
-        let (needs, jobs) = jobs.into_iter().filter_map(need).unzip();
+        let (demands, jobs) = jobs.into_iter().filter_map(demand).unzip();
         (
             Block {
                 intervals: intervals
                     .iter()
                     .map(|&interval| block.intervals[interval])
                     .collect(),
-                needs,
+                demands,
             },
             jobs,
         )
@@ -251,16 +251,16 @@ impl<'a> Sweep<'a> {
     }
 
     fn adopt(&mut self, plan: SharedOut, intervals: &[usize], window: &Block, jobs: &[usize]) {
-        for (need, &job) in window.needs.iter().zip(jobs) {
-            for interval in &intervals[need.window.clone()] {
+        for (demand, &job) in window.demands.iter().zip(jobs) {
+            for interval in &intervals[demand.window.clone()] {
                 self.shortfalls[job] += std::mem::take(
-                    &mut self.works[job][interval - self.block.needs[job].window.start],
+                    &mut self.works[job][interval - self.block.demands[job].window.start],
                 );
             }
         }
         for (own, place, work) in plan.works {
             let job = jobs[own];
-            self.works[job][intervals[place] - self.block.needs[job].window.start] += work;
+            self.works[job][intervals[place] - self.block.demands[job].window.start] += work;
             self.shortfalls[job] -= work;
         }
         for ((&interval, mut slices), energy) in

@@ -1,6 +1,6 @@
 //! Every core at its top level: the exact verdict on feasibility, and a plan that needs no solver.
 
-use super::block::{Block, Need};
+use super::block::{Block, BlockDemand};
 use super::configuration::{Cluster, Configuration};
 use super::layers::{Layers, Offer};
 
@@ -39,12 +39,14 @@ fn least_flow(
     seed: impl FnOnce(&mut Layers),
 ) -> Result<Layers, Overload> {
     let mut layers = Layers::default();
-    layers.reset(block, offers, |job| block.needs[job].least);
+    layers.reset(block, offers, |job| block.demands[job].least);
     seed(&mut layers);
     if !layers.network.maximise() {
         let jobs = layers.starved(block);
         let mut present = vec![0; block.intervals.len()];
-        let intervals = jobs.iter().flat_map(|&job| block.needs[job].window.clone());
+        let intervals = jobs
+            .iter()
+            .flat_map(|&job| block.demands[job].window.clone());
         intervals.for_each(|interval| present[interval] += 1);
         let capacities = offers
             .iter()
@@ -64,10 +66,10 @@ pub fn flow(
     seed: impl FnOnce(&mut Layers),
 ) -> Result<Layers, Overload> {
     let mut layers = least_flow(block, offers, seed)?;
-    for (job, need) in block.needs.iter().enumerate() {
+    for (job, demand) in block.demands.iter().enumerate() {
         layers
             .network
-            .want_more(job, need.whole_work() - need.least);
+            .want_more(job, demand.whole_work() - demand.least);
     }
     layers.network.maximise();
     Ok(layers)
@@ -79,14 +81,14 @@ pub fn fit(clusters: &[Cluster], block: &Block, wished: &Works) -> Result<Works,
     let mut alone = Layers::default();
     let layers = flow(block, &offers, |layers| {
         for (interval, jobs) in block.present().iter().enumerate() {
-            let wish = |job: usize| wished[job][interval - block.needs[job].window.start];
-            let need = |&job: &usize| Need {
+            let wish = |job: usize| wished[job][interval - block.demands[job].window.start];
+            let demand = |&job: &usize| BlockDemand {
                 window: 0..1,
-                ..block.needs[job]
+                ..block.demands[job]
             };
             let own = Block {
                 intervals: vec![block.intervals[interval]],
-                needs: jobs.iter().map(need).collect(),
+                demands: jobs.iter().map(demand).collect(),
             };
             let offer = Offer {
                 interval: 0,
@@ -97,11 +99,11 @@ pub fn fit(clusters: &[Cluster], block: &Block, wished: &Works) -> Result<Works,
             layers.copy_interval(interval, jobs, &alone);
         }
     })?;
-    let works = block.needs.iter().enumerate().map(|(job, need)| {
-        let mut works = vec![0.0; need.window.len()];
+    let works = block.demands.iter().enumerate().map(|(job, demand)| {
+        let mut works = vec![0.0; demand.window.len()];
         layers
             .works(job)
-            .for_each(|(interval, work)| works[interval - need.window.start] += work as f64);
+            .for_each(|(interval, work)| works[interval - demand.window.start] += work as f64);
         works
     });
     Ok(works.collect())
