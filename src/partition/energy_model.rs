@@ -256,7 +256,7 @@ impl EnergyModel {
     }
 
     /// The price that a job with this much running time would pay for a little more.
-    pub fn worth(&self, work: &Bands, time: Ticks) -> f64 {
+    pub fn marginal_price(&self, work: &Bands, time: Ticks) -> f64 {
         self.bracket(time as f64 + 2.0 * tolerance(time as f64), |pace| {
             self.time(work, pace)
         })

@@ -273,16 +273,17 @@ impl Decomposition<'_> {
         for ((&index, window), &time) in group.members.iter().zip(&reach.windows).zip(times) {
             if window.len() < self.grid.window(index).len() {
                 let demand = &self.problem.demands[index];
-                let worth = self
+                let marginal_price = self
                     .model
-                    .worth(&demand.work, time + demand.beyond.time)
+                    .marginal_price(&demand.work, time + demand.beyond.time)
                     .clamp(price, group.ceiling);
                 for interval in self
                     .grid
                     .window(index)
                     .filter(|&interval| self.cores[interval] == 0)
                 {
-                    self.optimum.prices[interval] = self.optimum.prices[interval].max(worth);
+                    self.optimum.prices[interval] =
+                        self.optimum.prices[interval].max(marginal_price);
                 }
             }
         }

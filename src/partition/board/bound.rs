@@ -11,28 +11,28 @@ pub fn best_configurations(
     clusters: &[Cluster],
     block: &Block,
     present: &[Vec<usize>],
-    worths: &[f64],
+    work_prices: &[f64],
 ) -> impl Iterator<Item = (Configuration, f64)> {
     block
         .intervals
         .iter()
         .zip(present)
         .map(move |(supply, jobs)| {
-            let mut own: Vec<f64> = jobs.iter().map(|&job| worths[job]).collect();
+            let mut own: Vec<f64> = jobs.iter().map(|&job| work_prices[job]).collect();
             own.sort_by(|a, b| b.total_cmp(a));
             let (configuration, profit) = Configuration::best(clusters, &supply.cores, &own, 0.0);
             (configuration, profit * supply.length as f64)
         })
 }
 
-pub fn at(clusters: &[Cluster], block: &Block, present: &[Vec<usize>], worths: &[f64]) -> f64 {
+pub fn at(clusters: &[Cluster], block: &Block, present: &[Vec<usize>], work_prices: &[f64]) -> f64 {
     let paid: f64 = block
         .demands
         .iter()
-        .zip(worths)
-        .map(|(demand, worth)| demand.work * worth)
+        .zip(work_prices)
+        .map(|(demand, work_price)| demand.work * work_price)
         .sum();
-    let earned: f64 = best_configurations(clusters, block, present, worths)
+    let earned: f64 = best_configurations(clusters, block, present, work_prices)
         .map(|(_, profit)| profit)
         .sum();
     (paid - earned).max(0.0)

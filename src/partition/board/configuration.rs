@@ -123,16 +123,16 @@ impl Configuration {
         Self::new(groups.filter(|group| group.cores > 0).collect())
     }
 
-    /// The one that earns the most from jobs with these `worths`, dearest first, and what it earns
+    /// The one that earns the most from jobs with these `work_prices`, dearest first, and what it earns
     /// in a unit of time. It also pays its [`Self::crowding`] at the given weight.
     pub fn best(
         clusters: &[Cluster],
         cores: &CoreCounts,
-        worths: &[f64],
+        work_prices: &[f64],
         crowding: f64,
     ) -> (Self, f64) {
         // A state's index has a digit for each cluster: how many of its cores are busy.
-        let most = cores.map(|cores| usize::from(cores).min(worths.len()));
+        let most = cores.map(|cores| usize::from(cores).min(work_prices.len()));
         let mut steps = [1; limits::CLUSTERS + 1];
         (0..clusters.len()).for_each(|index| steps[index + 1] = steps[index] * (most[index] + 1));
         let unreached = State {
@@ -158,15 +158,15 @@ impl Configuration {
                     (true, _) => 0,
                     (false, busy) => usize::from(busy < most[index]),
                 };
-                let mut worth = 0.0;
-                for (jobs, next) in (1..=takes).zip(worths.iter().skip(served)) {
-                    worth += next;
+                let mut work_price = 0.0;
+                for (jobs, next) in (1..=takes).zip(work_prices.iter().skip(served)) {
+                    work_price += next;
                     let crowded =
                         (jobs * (2 * busy[index] + jobs)) as f64 * cluster.levels[0].power;
                     let base = so_far - crowding * crowded;
                     let after = &mut states[before + jobs * steps[index]];
                     for (level, own) in cluster.levels.iter().enumerate() {
-                        let profit = base + worth * own.speed - jobs as f64 * own.power;
+                        let profit = base + work_price * own.speed - jobs as f64 * own.power;
                         if profit > after.profit {
                             *after = State {
                                 profit,
@@ -211,13 +211,15 @@ impl Configuration {
         /// A worth this much above a marginal cost makes its step pay.
         const JUST_ABOVE: f64 = 1.0 + 1e-9;
         let costs = marginal_costs(clusters, cores);
-        let best = |worth: f64| Self::best(clusters, cores, &vec![worth * JUST_ABOVE; jobs], 0.0).0;
-        let enough = costs.partition_point(|&worth| best(worth).capacity(jobs) < load);
+        let best = |work_price: f64| {
+            Self::best(clusters, cores, &vec![work_price * JUST_ABOVE; jobs], 0.0).0
+        };
+        let enough = costs.partition_point(|&work_price| best(work_price).capacity(jobs) < load);
         let enough = enough.min(costs.len().saturating_sub(1));
         [enough.saturating_sub(1), enough].map(|place| {
             costs
                 .get(place)
-                .map(|&worth| best(worth))
+                .map(|&work_price| best(work_price))
                 .unwrap_or_default()
         })
     }

@@ -91,7 +91,7 @@ fn generate_modes(search: &mut Search) -> Option<Point> {
         let bound_duals = &solution.z[program.equal.len() + program.at_most.len()..];
         shares.retain(|share| solution.x[share.index] > bound_duals[share.index]);
         let own = search.point(&program, &shares, &solution, iterations);
-        let goes_on = search.revise_modes(&shares, &solution, &own.start.worths);
+        let goes_on = search.revise_modes(&shares, &solution, &own.start.work_prices);
         point = Some(own);
         if !goes_on {
             break;
@@ -266,7 +266,7 @@ impl<'a> Search<'a> {
             own.iter_mut().for_each(|work| *work *= demand.work / total);
         }
         // The dual of a job that is very short beside its window is mostly noise.
-        let worths = demands.iter().zip(&solution.z).map(|(demand, dual)| {
+        let work_prices = demands.iter().zip(&solution.z).map(|(demand, dual)| {
             let is_visible =
                 demand.work > NOISE * self.block.length_of(demand.window.clone()) as f64;
             if is_visible {
@@ -278,7 +278,7 @@ impl<'a> Search<'a> {
         Point {
             start: Start {
                 works,
-                worths: worths.collect(),
+                work_prices: work_prices.collect(),
             },
             size: Size {
                 variables: program.costs.len(),
@@ -296,11 +296,12 @@ impl<'a> Search<'a> {
         &mut self,
         used: &[ShareVariable],
         solution: &DefaultSolution<f64>,
-        worths: &[f64],
+        work_prices: &[f64],
     ) -> bool {
         let enough = GAP * solution.obj_val * self.unit;
         let time_duals = &solution.z[self.block.demands.len()..];
-        let best = bound::best_configurations(self.clusters, self.block, &self.present, worths);
+        let best =
+            bound::best_configurations(self.clusters, self.block, &self.present, work_prices);
         let gains = best.enumerate().map(|(interval, (configuration, profit))| {
             let mode = mode_of(self.clusters, &configuration);
             let gain = (profit - time_duals[interval] * self.unit).max(0.0);

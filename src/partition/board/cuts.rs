@@ -37,7 +37,7 @@ pub struct Optimum {
     /// For each interval, what a unit of one core's time is worth.
     pub prices: Vec<f64>,
     /// For each job, what a unit of its work costs at the margin.
-    pub worths: Vec<f64>,
+    pub work_prices: Vec<f64>,
     pub flows: u32,
 }
 
@@ -237,7 +237,7 @@ impl<'a> Search<'a> {
     /// worth at least each of the `hints`.
     fn add_first_cuts(&mut self, hints: &[f64]) -> Result<(), Stalled> {
         /// Worths that differ by less than this part are taken to be equal.
-        const SAME_WORTH: f64 = 1e-4;
+        const SAME_PRICE: f64 = 1e-4;
         let demands = &self.block.demands;
         let is_last_due = |&job: &usize| {
             demands
@@ -251,7 +251,7 @@ impl<'a> Search<'a> {
         let mut dearest: Vec<usize> = (0..hints.len()).collect();
         dearest.sort_by(|&a, &b| hints[b].total_cmp(&hints[a]));
         let steps = (1..dearest.len())
-            .filter(|&at| hints[dearest[at]] < hints[dearest[at - 1]] * (1.0 - SAME_WORTH));
+            .filter(|&at| hints[dearest[at]] < hints[dearest[at - 1]] * (1.0 - SAME_PRICE));
         sets.extend(steps.map(|at| dearest[..at].to_vec()));
         for jobs in sets {
             if self.is_hedged() {
@@ -270,7 +270,7 @@ impl<'a> Search<'a> {
     fn optimise(&mut self) -> Result<(), Stalled> {
         let intervals = &self.block.intervals;
         let kinds = 1 + usize::from(self.is_hedged());
-        let mut worths = Vec::new();
+        let mut work_prices = Vec::new();
         loop {
             self.program.optimise()?;
             let known = self.variables.len();
@@ -279,13 +279,15 @@ impl<'a> Search<'a> {
             {
                 // The n-th fastest core serves every set that has n jobs here.
                 let cores: u16 = intervals[interval].cores.iter().sum();
-                worths.clear();
+                work_prices.clear();
                 for (row, cut) in (intervals.len()..).zip(&self.cuts) {
                     let dual = self.program.dual(row);
                     if dual > 0.0 {
                         let count = cut.counts[interval][kind].min(cores.into());
-                        worths.resize(worths.len().max(count), 0.0);
-                        worths[..count].iter_mut().for_each(|worth| *worth += dual);
+                        work_prices.resize(work_prices.len().max(count), 0.0);
+                        work_prices[..count]
+                            .iter_mut()
+                            .for_each(|work_price| *work_price += dual);
                     }
                 }
                 let (offer, profit) = self.preference.best(
@@ -293,7 +295,7 @@ impl<'a> Search<'a> {
                     self.block,
                     interval,
                     kind == 1,
-                    &mut worths,
+                    &mut work_prices,
                 );
                 let is_same = |other: &Offer| {
                     (other.interval, other.is_reserve) == (interval, offer.is_reserve)
@@ -397,11 +399,11 @@ impl<'a> Search<'a> {
         /// A price below this part of the top power is only the tie-break's.
         const LEAST_PRICE: f64 = 1e-6;
         let intervals = &self.block.intervals;
-        let mut worths = vec![0.0; self.block.demands.len()];
+        let mut work_prices = vec![0.0; self.block.demands.len()];
         for (row, cut) in (intervals.len()..).zip(&self.cuts) {
             cut.jobs
                 .iter()
-                .for_each(|&job| worths[job] += self.program.dual(row));
+                .for_each(|&job| work_prices[job] += self.program.dual(row));
         }
         let price = |interval: usize| {
             let top = &self.variables[interval].configuration;
@@ -415,7 +417,7 @@ impl<'a> Search<'a> {
         Optimum {
             plan,
             prices: (0..intervals.len()).map(price).collect(),
-            worths,
+            work_prices,
             flows,
         }
     }

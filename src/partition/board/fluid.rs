@@ -93,10 +93,10 @@ pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Op
     };
     Some(Start {
         works: block.demands.iter().map(divided).collect(),
-        worths: block
+        work_prices: block
             .demands
             .iter()
-            .map(|demand| optimum.worths[places[&key(demand)]])
+            .map(|demand| optimum.work_prices[places[&key(demand)]])
             .collect(),
     })
 }
@@ -109,7 +109,7 @@ pub fn even(block: &Block) -> Start {
             .iter()
             .map(|demand| evenly(block, demand))
             .collect(),
-        worths: vec![0.0; block.demands.len()],
+        work_prices: vec![0.0; block.demands.len()],
     }
 }
 

@@ -118,7 +118,9 @@ impl Board {
         let effort = point.as_ref().map(|point| (point.size, point.iterations));
         let keeps_point =
             point.is_some() && problem.tie_break == TieBreak::AsSolved && !block.is_hedged();
-        let hints = point.as_ref().map_or(&[][..], |point| &point.start.worths);
+        let hints = point
+            .as_ref()
+            .map_or(&[][..], |point| &point.start.work_prices);
         let (whole, steps) = if problem.is_rough {
             (sweep::WIDTH, 0)
         } else {
@@ -133,7 +135,7 @@ impl Board {
             Some(Ok(optimum)) => BlockPlan {
                 energy: optimum.plan.energy(),
                 bound: (!block.is_hedged())
-                    .then(|| bound::at(clusters, block, &block.present(), &optimum.worths)),
+                    .then(|| bound::at(clusters, block, &block.present(), &optimum.work_prices)),
                 slices: optimum.plan.slices,
                 prices: optimum.prices,
                 status: Status::Solved,

@@ -79,7 +79,7 @@ impl Preference {
             - rebate * own.capacity(usize::MAX)
     }
 
-    /// The slice that earns the most over its [`Self::cost`] from jobs of these `worths`, dearest
+    /// The slice that earns the most over its [`Self::cost`] from jobs of these `work_prices`, dearest
     /// first, and what it earns.
     pub fn best(
         &self,
@@ -87,15 +87,15 @@ impl Preference {
         block: &Block,
         interval: usize,
         is_reserve: bool,
-        worths: &mut [f64],
+        work_prices: &mut [f64],
     ) -> (Offer, f64) {
         let (weight, rebate, crowding) = self.weights(block, interval, is_reserve);
-        worths
+        work_prices
             .iter_mut()
-            .for_each(|worth| *worth = (*worth + rebate) / weight);
+            .for_each(|work_price| *work_price = (*work_price + rebate) / weight);
         let supply = &block.intervals[interval];
         let (configuration, profit) =
-            Configuration::best(clusters, &supply.cores, worths, crowding);
+            Configuration::best(clusters, &supply.cores, work_prices, crowding);
         (
             Offer {
                 interval,

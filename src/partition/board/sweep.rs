@@ -47,7 +47,7 @@ pub struct Sweep<'a> {
     works: Works,
     /// For each job: the work that rounding has left it short of, and its latest worth.
     shortfalls: Vec<f64>,
-    worths: Vec<f64>,
+    work_prices: Vec<f64>,
     /// For each interval, once it has a plan.
     energies: Vec<Option<f64>>,
     plan: BlockPlan,
@@ -59,7 +59,7 @@ pub struct Sweep<'a> {
 pub struct Start {
     pub works: Works,
     /// For each job, what a unit of its work costs at the margin. They give the first bound.
-    pub worths: Vec<f64>,
+    pub work_prices: Vec<f64>,
 }
 
 impl<'a> Sweep<'a> {
@@ -85,7 +85,7 @@ impl<'a> Sweep<'a> {
                 .collect(),
             works,
             steps_left: 0,
-            worths: start.worths,
+            work_prices: start.work_prices,
             energies: vec![None; intervals],
             plan: BlockPlan {
                 slices: vec![Vec::new(); intervals],
@@ -101,10 +101,10 @@ impl<'a> Sweep<'a> {
     /// Windows of this `width`, and more passes while they pay and `steps` are left.
     pub fn run(mut self, width: usize, steps: usize) -> Result<BlockPlan, Overload> {
         let whole = self.block.unhedged();
-        let bound_at = |sweep: &Self, worths: &[f64]| {
-            bound::at(sweep.clusters, &whole, &sweep.present, worths)
+        let bound_at = |sweep: &Self, work_prices: &[f64]| {
+            bound::at(sweep.clusters, &whole, &sweep.present, work_prices)
         };
-        let mut bound = bound_at(&self, &self.worths);
+        let mut bound = bound_at(&self, &self.work_prices);
         let intervals = self.block.intervals.len();
         self.pass(&whole, width, 1, 0)?;
         self.steps_left = steps;
@@ -126,7 +126,7 @@ impl<'a> Sweep<'a> {
                 0
             };
             self.pass(&whole, width, 1, shift)?;
-            bound = bound.max(bound_at(&self, &self.worths));
+            bound = bound.max(bound_at(&self, &self.work_prices));
             let is_widest = widest >= affordable.min(ROUNDS[ROUNDS.len() - 1]);
             if is_widest && self.plan.energy > before * (1.0 - LEAST_PROGRESS) {
                 break;
@@ -224,8 +224,8 @@ impl<'a> Sweep<'a> {
             Ok(optimum) => {
                 self.plan.flows += optimum.flows;
                 jobs.iter()
-                    .zip(optimum.worths)
-                    .for_each(|(&job, worth)| self.worths[job] = worth);
+                    .zip(optimum.work_prices)
+                    .for_each(|(&job, work_price)| self.work_prices[job] = work_price);
                 intervals
                     .iter()
                     .zip(optimum.prices)
