@@ -13,7 +13,7 @@
 
 use super::block::{Block, BlockDemand};
 use super::configuration::{Cluster, Configuration};
-use super::layers::{Layers, Offer};
+use super::layers::{EmptySlice, Layers};
 use super::preference::Preference;
 use super::share_out::SharedOut;
 use super::simplex::{Simplex, Stalled};
@@ -49,16 +49,16 @@ struct Cut {
 }
 
 impl Cut {
-    fn capacity(&self, offer: &Offer) -> f64 {
-        offer
+    fn capacity(&self, slice: &EmptySlice) -> f64 {
+        slice
             .configuration
-            .capacity(self.counts[offer.interval][usize::from(offer.is_reserve)])
+            .capacity(self.counts[slice.interval][usize::from(slice.is_reserve)])
     }
 
-    fn given(&self, offers: &[Offer]) -> f64 {
-        offers
+    fn given(&self, slices: &[EmptySlice]) -> f64 {
+        slices
             .iter()
-            .map(|offer| offer.length as f64 * self.capacity(offer))
+            .map(|slice| slice.length as f64 * self.capacity(slice))
             .sum()
     }
 }
@@ -77,7 +77,7 @@ struct Search<'a> {
     program: Simplex,
     /// The program's variables, whose lengths are those of their intervals. The first are each
     /// interval's top configuration, with which it is feasible.
-    variables: Vec<Offer>,
+    variables: Vec<EmptySlice>,
     cuts: Vec<Cut>,
     /// In a hedged block, the first interval in which each job may use a reserve slice.
     reserve_from: Vec<usize>,
@@ -129,9 +129,9 @@ impl<'a> Search<'a> {
             .intervals
             .iter()
             .for_each(|supply| search.program.add_row(|_| 0.0, supply.length as f64));
-        super::top::offers(clusters, block)
+        super::top::slices(clusters, block)
             .into_iter()
-            .for_each(|offer| search.add_variable(offer));
+            .for_each(|slice| search.add_variable(slice));
         search
     }
 
@@ -139,17 +139,17 @@ impl<'a> Search<'a> {
         self.add_first_cuts(hints)?;
         let mut flows = 0;
         for margins in 0..MOST_MARGINS {
-            let offers = loop {
+            let slices = loop {
                 self.optimise()?;
                 self.program.spend(STEPS_PER_PAIR * self.block.pairs())?;
                 flows += 1;
-                let offers = self.offers();
-                if !self.cut_off(&offers)? {
-                    break offers;
+                let slices = self.slices();
+                if !self.cut_off(&slices)? {
+                    break slices;
                 }
             };
-            if self.fits_but_for_rounding(&offers) {
-                let plan = SharedOut::new(self.block, &offers, &self.layers);
+            if self.fits_but_for_rounding(&slices) {
+                let plan = SharedOut::new(self.block, &slices, &self.layers);
                 return plan
                     .suffices(self.block)
                     .then(|| self.optimum(plan, flows))
@@ -167,16 +167,16 @@ impl<'a> Search<'a> {
         !self.reserve_from.is_empty()
     }
 
-    fn add_variable(&mut self, offer: Offer) {
-        let cuts = self.cuts.iter().map(|cut| -cut.capacity(&offer));
-        let terms = [(offer.interval, 1.0)]
+    fn add_variable(&mut self, slice: EmptySlice) {
+        let cuts = self.cuts.iter().map(|cut| -cut.capacity(&slice));
+        let terms = [(slice.interval, 1.0)]
             .into_iter()
             .chain((self.block.intervals.len()..).zip(cuts));
         self.program.add_variable(
-            self.preference.cost(self.clusters, self.block, &offer),
+            self.preference.cost(self.clusters, self.block, &slice),
             terms,
         );
-        self.variables.push(offer);
+        self.variables.push(slice);
     }
 
     fn cut(&self, jobs: Vec<usize>, work: Work) -> Cut {
@@ -290,23 +290,23 @@ impl<'a> Search<'a> {
                             .for_each(|work_price| *work_price += dual);
                     }
                 }
-                let (offer, profit) = self.preference.best(
+                let (slice, profit) = self.preference.best(
                     self.clusters,
                     self.block,
                     interval,
                     kind == 1,
                     &mut work_prices,
                 );
-                let is_same = |other: &Offer| {
-                    (other.interval, other.is_reserve) == (interval, offer.is_reserve)
-                        && other.configuration == offer.configuration
+                let is_same = |other: &EmptySlice| {
+                    (other.interval, other.is_reserve) == (interval, slice.is_reserve)
+                        && other.configuration == slice.configuration
                 };
                 if self.program.would_save(
-                    offer.configuration.power(),
+                    slice.configuration.power(),
                     self.program.dual(interval) - profit,
                 ) && !self.variables.iter().any(is_same)
                 {
-                    self.add_variable(offer);
+                    self.add_variable(slice);
                 }
             }
             if self.variables.len() == known {
@@ -316,44 +316,44 @@ impl<'a> Search<'a> {
     }
 
     /// The program's solution in whole ticks, in the order in which it runs.
-    fn offers(&self) -> Vec<Offer> {
-        let offer = |(variable, time): (usize, f64)| Offer {
+    fn slices(&self) -> Vec<EmptySlice> {
+        let slice = |(variable, time): (usize, f64)| EmptySlice {
             length: time.ceil() as Ticks,
             ..self.variables[variable].clone()
         };
-        let mut offers: Vec<Offer> = self.program.solution().map(offer).collect();
-        offers.sort_by_key(|offer| (offer.interval, offer.length));
-        for own in offers.chunk_by_mut(|a, b| a.interval == b.interval) {
+        let mut slices: Vec<EmptySlice> = self.program.solution().map(slice).collect();
+        slices.sort_by_key(|slice| (slice.interval, slice.length));
+        for own in slices.chunk_by_mut(|a, b| a.interval == b.interval) {
             let idle = self.block.intervals[own[0].interval].length
-                - own.iter().map(|offer| offer.length).sum::<Ticks>();
+                - own.iter().map(|slice| slice.length).sum::<Ticks>();
             if let Some(longest) = own.last_mut().filter(|_| idle as f64 <= self.rounding) {
                 longest.length = (longest.length + idle).max(0);
             }
         }
-        offers.retain(|offer| offer.length > 0);
-        self.preference.in_order(self.block, offers)
+        slices.retain(|slice| slice.length > 0);
+        self.preference.in_order(self.block, slices)
     }
 
     /// Tries the flow, and adds a cut for each set that it starves by more than rounding. Returns
     /// whether there was any.
-    fn cut_off(&mut self, offers: &[Offer]) -> Result<bool, Stalled> {
+    fn cut_off(&mut self, slices: &[EmptySlice]) -> Result<bool, Stalled> {
         let demands = &self.block.demands;
         let likely = |job: usize| BlockDemand::in_ticks(demands[job].likely);
-        self.layers.reset(self.block, offers, likely);
+        self.layers.reset(self.block, slices, likely);
         if self.is_hedged() {
             self.layers.network.maximise();
             self.layers
-                .open_reserves(self.block, offers, &self.reserve_from);
+                .open_reserves(self.block, slices, &self.reserve_from);
             (0..demands.len()).for_each(|job| {
                 self.layers
                     .network
                     .want_more(job, demands[job].whole_work() - likely(job))
             });
         }
-        Ok(!self.layers.network.maximise() && self.cut_starved(offers)?)
+        Ok(!self.layers.network.maximise() && self.cut_starved(slices)?)
     }
 
-    fn cut_starved(&mut self, offers: &[Offer]) -> Result<bool, Stalled> {
+    fn cut_starved(&mut self, slices: &[EmptySlice]) -> Result<bool, Stalled> {
         let known = self.cuts.len();
         let mut starved = self.layers.starved(self.block);
         // Sets that share no interval make stronger cuts apart.
@@ -372,7 +372,7 @@ impl<'a> Search<'a> {
                 .cuts
                 .iter()
                 .any(|other| other.jobs == cut.jobs && other.counts == cut.counts);
-            if cut.given(offers) < wanted - self.rounding && !is_known {
+            if cut.given(slices) < wanted - self.rounding && !is_known {
                 self.add_cut(cut, wanted);
             }
         }
@@ -380,17 +380,17 @@ impl<'a> Search<'a> {
     }
 
     /// Whether the last flow gives each job the least that will do, or another one can.
-    fn fits_but_for_rounding(&mut self, offers: &[Offer]) -> bool {
+    fn fits_but_for_rounding(&mut self, slices: &[EmptySlice]) -> bool {
         let demands = &self.block.demands;
         let spare = |job: usize| demands[job].whole_work() - demands[job].least;
         if (0..demands.len()).all(|job| self.layers.network.deficit(job) <= spare(job)) {
             return true;
         }
         self.layers
-            .reset(self.block, offers, |job| demands[job].least);
+            .reset(self.block, slices, |job| demands[job].least);
         if self.is_hedged() {
             self.layers
-                .open_reserves(self.block, offers, &self.reserve_from);
+                .open_reserves(self.block, slices, &self.reserve_from);
         }
         self.layers.network.maximise()
     }

@@ -11,7 +11,7 @@ use crate::partition::network::Network;
 
 /// A slice that has no jobs yet.
 #[derive(Debug, Clone)]
-pub struct Offer {
+pub struct EmptySlice {
     pub interval: usize,
     pub length: Ticks,
     pub configuration: Configuration,
@@ -19,7 +19,7 @@ pub struct Offer {
     pub is_reserve: bool,
 }
 
-impl Offer {
+impl EmptySlice {
     /// Each layer's work and cores. The widest comes first, so that light jobs fill that one.
     fn layers(&self) -> impl Iterator<Item = (Ticks, usize)> {
         let groups = self.configuration.0.iter().rev();
@@ -46,28 +46,28 @@ impl Offer {
 pub struct Layers {
     pub network: Network,
     /// For each layer, its place among the offers.
-    offer_of: Vec<usize>,
+    slice_of: Vec<usize>,
     /// For each interval, its first layer; then their number.
     firsts: Vec<usize>,
 }
 
 impl Layers {
-    /// Starts again with no flow. The `offers` are in order of time, and those for reserves stay
+    /// Starts again with no flow. The `slices` are in order of time, and those for reserves stay
     /// shut until [`Self::open_reserves`].
-    pub fn reset(&mut self, block: &Block, offers: &[Offer], wanted: impl Fn(usize) -> Ticks) {
+    pub fn reset(&mut self, block: &Block, slices: &[EmptySlice], wanted: impl Fn(usize) -> Ticks) {
         self.network.clear();
-        self.offer_of.clear();
+        self.slice_of.clear();
         self.firsts.clear();
-        for (place, offer) in offers.iter().enumerate() {
-            self.firsts.resize(offer.interval + 1, self.offer_of.len());
-            for (work, cores) in offer.layers() {
+        for (place, slice) in slices.iter().enumerate() {
+            self.firsts.resize(slice.interval + 1, self.slice_of.len());
+            for (work, cores) in slice.layers() {
                 self.network
-                    .add_interval(work, if offer.is_reserve { 0 } else { cores });
-                self.offer_of.push(place);
+                    .add_interval(work, if slice.is_reserve { 0 } else { cores });
+                self.slice_of.push(place);
             }
         }
         self.firsts
-            .resize(block.intervals.len() + 1, self.offer_of.len());
+            .resize(block.intervals.len() + 1, self.slice_of.len());
         for (job, demand) in block.demands.iter().enumerate() {
             let layers = self.firsts[demand.window.start]..self.firsts[demand.window.end];
             self.network.add_job(layers, wanted(job));
@@ -75,13 +75,13 @@ impl Layers {
     }
 
     /// Opens the reserve slices to each job, from its own first interval for that on.
-    pub fn open_reserves(&mut self, block: &Block, offers: &[Offer], reserve_from: &[usize]) {
-        for (layer, (_, cores)) in offers.iter().flat_map(Offer::layers).enumerate() {
-            let offer = &offers[self.offer_of[layer]];
-            if offer.is_reserve {
+    pub fn open_reserves(&mut self, block: &Block, slices: &[EmptySlice], reserve_from: &[usize]) {
+        for (layer, (_, cores)) in slices.iter().flat_map(EmptySlice::layers).enumerate() {
+            let slice = &slices[self.slice_of[layer]];
+            if slice.is_reserve {
                 self.network.add_cores(layer, cores);
                 for (job, demand) in block.demands.iter().enumerate() {
-                    if (demand.window.start..reserve_from[job]).contains(&offer.interval) {
+                    if (demand.window.start..reserve_from[job]).contains(&slice.interval) {
                         self.network.forbid(job, layer);
                     }
                 }
@@ -101,7 +101,7 @@ impl Layers {
     /// The job's work in each offer where it has any, or in a layer of one.
     pub fn works(&self, job: usize) -> impl Iterator<Item = (usize, Ticks)> {
         let flows = self.network.flows(job).filter(|&(_, flow)| flow > 0);
-        flows.map(|(layer, flow)| (self.offer_of[layer], flow))
+        flows.map(|(layer, flow)| (self.slice_of[layer], flow))
     }
 
     /// After a flow that fell short, the jobs that together need more than they can get.

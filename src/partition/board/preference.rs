@@ -6,7 +6,7 @@
 
 use super::block::Block;
 use super::configuration::{Cluster, Configuration, marginal_costs};
-use super::layers::Offer;
+use super::layers::EmptySlice;
 use crate::model::Ticks;
 use crate::partition::TieBreak;
 
@@ -72,9 +72,9 @@ impl Preference {
     }
 
     /// What a unit of the slice's time costs the program.
-    pub fn cost(&self, clusters: &[Cluster], block: &Block, offer: &Offer) -> f64 {
-        let (weight, rebate, crowding) = self.weights(block, offer.interval, offer.is_reserve);
-        let own = &offer.configuration;
+    pub fn cost(&self, clusters: &[Cluster], block: &Block, slice: &EmptySlice) -> f64 {
+        let (weight, rebate, crowding) = self.weights(block, slice.interval, slice.is_reserve);
+        let own = &slice.configuration;
         weight * (own.power() + crowding * own.crowding(clusters))
             - rebate * own.capacity(usize::MAX)
     }
@@ -88,7 +88,7 @@ impl Preference {
         interval: usize,
         is_reserve: bool,
         work_prices: &mut [f64],
-    ) -> (Offer, f64) {
+    ) -> (EmptySlice, f64) {
         let (weight, rebate, crowding) = self.weights(block, interval, is_reserve);
         work_prices
             .iter_mut()
@@ -97,7 +97,7 @@ impl Preference {
         let (configuration, profit) =
             Configuration::best(clusters, &supply.cores, work_prices, crowding);
         (
-            Offer {
+            EmptySlice {
                 interval,
                 length: supply.length,
                 configuration,
@@ -108,30 +108,31 @@ impl Preference {
     }
 
     /// Puts each interval's slices in the order in which they run, with one for its idle time if
-    /// that comes first. The `offers` are in order of interval.
-    pub fn in_order(&self, block: &Block, mut offers: Vec<Offer>) -> Vec<Offer> {
+    /// that comes first. The `slices` are in order of interval.
+    pub fn in_order(&self, block: &Block, mut slices: Vec<EmptySlice>) -> Vec<EmptySlice> {
         let sign = if self.is_fast_first { -1.0 } else { 1.0 };
-        let cost =
-            |offer: &Offer| offer.configuration.power() / offer.configuration.capacity(usize::MAX);
-        let mut ordered = Vec::with_capacity(offers.len() + block.intervals.len());
+        let cost = |slice: &EmptySlice| {
+            slice.configuration.power() / slice.configuration.capacity(usize::MAX)
+        };
+        let mut ordered = Vec::with_capacity(slices.len() + block.intervals.len());
         let mut busy = self.busy;
         for (interval, supply) in block.intervals.iter().enumerate() {
-            let count = offers.partition_point(|offer| offer.interval == interval);
-            let mut own: Vec<Offer> = offers.drain(..count).collect();
+            let count = slices.partition_point(|slice| slice.interval == interval);
+            let mut own: Vec<EmptySlice> = slices.drain(..count).collect();
             own.sort_by(|a, b| {
                 a.is_reserve
                     .cmp(&b.is_reserve)
                     .then((sign * cost(a)).total_cmp(&(sign * cost(b))))
             });
-            let idle = supply.length - own.iter().map(|offer| offer.length).sum::<Ticks>();
+            let idle = supply.length - own.iter().map(|slice| slice.length).sum::<Ticks>();
             if let Some(busy) = &mut busy {
                 // Gaps join if the cores go on as they are, busy or idle, for as long as they can.
-                let ties = |a: &Offer, b: &Offer| {
+                let ties = |a: &EmptySlice, b: &EmptySlice| {
                     a.is_reserve == b.is_reserve && (cost(a) - cost(b)).abs() <= SAME_COST * cost(a)
                 };
-                let waits = *busy == 0 && idle > 0 && own.iter().all(|offer| !offer.is_reserve);
+                let waits = *busy == 0 && idle > 0 && own.iter().all(|slice| !slice.is_reserve);
                 if waits {
-                    ordered.push(Offer {
+                    ordered.push(EmptySlice {
                         interval,
                         length: idle,
                         configuration: Configuration::default(),
@@ -139,7 +140,7 @@ impl Preference {
                     });
                 }
                 for tied in own.chunk_by_mut(ties) {
-                    tied.sort_by_key(|offer| offer.configuration.busy_cores().abs_diff(*busy));
+                    tied.sort_by_key(|slice| slice.configuration.busy_cores().abs_diff(*busy));
                     *busy = tied[tied.len() - 1].configuration.busy_cores();
                 }
                 if idle > 0 && !waits {

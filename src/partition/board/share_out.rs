@@ -6,7 +6,7 @@
 
 use super::block::Block;
 use super::configuration::Group;
-use super::layers::{Layers, Offer};
+use super::layers::{EmptySlice, Layers};
 use crate::model::{ROUNDING, Ticks, tolerance};
 use crate::partition::shares::Slice;
 use crate::partition::{Setting, Share};
@@ -29,18 +29,18 @@ pub struct SharedOut {
 }
 
 impl SharedOut {
-    pub fn new(block: &Block, offers: &[Offer], layers: &Layers) -> Self {
+    pub fn new(block: &Block, slices: &[EmptySlice], layers: &Layers) -> Self {
         let mut claims: Vec<(usize, Ticks, usize)> = Vec::with_capacity(2 * block.demands.len());
         for job in 0..block.demands.len() {
-            for (offer, work) in layers.works(job) {
+            for (slice, work) in layers.works(job) {
                 match claims.last_mut() {
-                    Some(last) if (last.0, last.2) == (offer, job) => last.1 += work,
-                    _ => claims.push((offer, work, job)),
+                    Some(last) if (last.0, last.2) == (slice, job) => last.1 += work,
+                    _ => claims.push((slice, work, job)),
                 }
             }
         }
         let is_sturdy = |job: usize| MOST_SHORTFALL * block.demands[job].wcet > MOST_ROUNDING;
-        claims.sort_unstable_by_key(|&(offer, work, job)| (offer, is_sturdy(job), work, job));
+        claims.sort_unstable_by_key(|&(slice, work, job)| (slice, is_sturdy(job), work, job));
         // A share this small would be a preemption for nothing, so each job may do without so much.
         let mut droppable: Vec<f64> = block
             .demands
@@ -53,11 +53,11 @@ impl SharedOut {
             energies: vec![0.0; block.intervals.len()],
         };
         let mut rest = claims.as_slice();
-        for (place, offer) in offers.iter().enumerate() {
+        for (place, slice) in slices.iter().enumerate() {
             let own;
             (own, rest) = rest.split_at(rest.partition_point(|claim| claim.0 == place));
             plan.add_slice(
-                offer,
+                slice,
                 own.iter().map(|claim| (claim.2, claim.1 as f64)),
                 &mut droppable,
             );
@@ -68,12 +68,12 @@ impl SharedOut {
     /// `claims` are jobs with their work, in the order in which they are served.
     fn add_slice(
         &mut self,
-        offer: &Offer,
+        slice: &EmptySlice,
         claims: impl ExactSizeIterator<Item = (usize, f64)>,
         droppable: &mut [f64],
     ) {
-        let groups = &offer.configuration.0;
-        let mut cores = Cores::new(groups, offer.length, claims.len());
+        let groups = &slice.configuration.0;
+        let mut cores = Cores::new(groups, slice.length, claims.len());
         let mut shares = Vec::with_capacity(claims.len() + groups.len());
         let mut times = Vec::new();
         // For each group, time that was dropped. The next job there takes it, to leave no gap.
@@ -99,17 +99,17 @@ impl SharedOut {
                 (dropped[place], idle) = (dropped[place] - extra, idle - extra);
                 let time = times[place] + extra;
                 given += time as f64 * group.level.speed;
-                self.energies[offer.interval] += time as f64 * group.level.power;
+                self.energies[slice.interval] += time as f64 * group.level.power;
                 let setting = Setting::Fixed {
                     cluster: group.cluster as u8,
                     level: group.level.index as u16,
                 };
                 shares.push(Share::new(job, time, setting));
             }
-            self.works.push((job, offer.interval, given));
+            self.works.push((job, slice.interval, given));
         }
-        self.slices[offer.interval].push(Slice {
-            length: offer.length,
+        self.slices[slice.interval].push(Slice {
+            length: slice.length,
             shares,
         });
     }

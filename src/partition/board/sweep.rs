@@ -236,12 +236,12 @@ impl<'a> Sweep<'a> {
             Err(_) if standing.is_some() => return Ok(()),
             Err(_) => {
                 self.plan.status = Status::TopLevels;
-                let offers = top::offers(self.clusters, &window);
-                let layers = top::flow(&window, &offers, |_| {}).map_err(|overload| Overload {
+                let slices = top::slices(self.clusters, &window);
+                let layers = top::flow(&window, &slices, |_| {}).map_err(|overload| Overload {
                     jobs: overload.jobs.iter().map(|&job| jobs[job]).collect(),
                     ..overload
                 })?;
-                SharedOut::new(&window, &offers, &layers)
+                SharedOut::new(&window, &slices, &layers)
             }
         };
         if standing.is_none_or(|standing| plan.energy() < standing * (1.0 - GAP / 10.0)) {

@@ -2,7 +2,7 @@
 
 use super::block::{Block, BlockDemand};
 use super::configuration::{Cluster, Configuration};
-use super::layers::{Layers, Offer};
+use super::layers::{EmptySlice, Layers};
 
 /// For each job, its work in each interval of its window.
 pub type Works = Vec<Vec<f64>>;
@@ -14,32 +14,32 @@ pub struct Overload {
     pub available: f64,
 }
 
-pub fn offers(clusters: &[Cluster], block: &Block) -> Vec<Offer> {
-    let offers = block
+pub fn slices(clusters: &[Cluster], block: &Block) -> Vec<EmptySlice> {
+    let slices = block
         .intervals
         .iter()
         .enumerate()
-        .map(|(interval, supply)| Offer {
+        .map(|(interval, supply)| EmptySlice {
             interval,
             length: supply.length,
             configuration: Configuration::top(clusters, &supply.cores),
             is_reserve: false,
         });
-    offers.collect()
+    slices.collect()
 }
 
 pub fn check(clusters: &[Cluster], block: &Block) -> Result<(), Overload> {
-    least_flow(block, &offers(clusters, block), |_| {}).map(drop)
+    least_flow(block, &slices(clusters, block), |_| {}).map(drop)
 }
 
 /// A flow that gives each job the least that will do. `seed` may put in some of it beforehand.
 fn least_flow(
     block: &Block,
-    offers: &[Offer],
+    slices: &[EmptySlice],
     seed: impl FnOnce(&mut Layers),
 ) -> Result<Layers, Overload> {
     let mut layers = Layers::default();
-    layers.reset(block, offers, |job| block.demands[job].least);
+    layers.reset(block, slices, |job| block.demands[job].least);
     seed(&mut layers);
     if !layers.network.maximise() {
         let jobs = layers.starved(block);
@@ -48,9 +48,9 @@ fn least_flow(
             .iter()
             .flat_map(|&job| block.demands[job].window.clone());
         intervals.for_each(|interval| present[interval] += 1);
-        let capacities = offers
+        let capacities = slices
             .iter()
-            .map(|offer| offer.capacity(present[offer.interval]));
+            .map(|slice| slice.capacity(present[slice.interval]));
         return Err(Overload {
             jobs,
             available: capacities.sum(),
@@ -62,10 +62,10 @@ fn least_flow(
 /// The same, and then as much of the rest of each job's work as fits.
 pub fn flow(
     block: &Block,
-    offers: &[Offer],
+    slices: &[EmptySlice],
     seed: impl FnOnce(&mut Layers),
 ) -> Result<Layers, Overload> {
-    let mut layers = least_flow(block, offers, seed)?;
+    let mut layers = least_flow(block, slices, seed)?;
     for (job, demand) in block.demands.iter().enumerate() {
         layers
             .network
@@ -77,9 +77,9 @@ pub fn flow(
 
 /// Works that fit at the top levels, and are as `wished` wherever that fits.
 pub fn fit(clusters: &[Cluster], block: &Block, wished: &Works) -> Result<Works, Overload> {
-    let offers = offers(clusters, block);
+    let slices = slices(clusters, block);
     let mut alone = Layers::default();
-    let layers = flow(block, &offers, |layers| {
+    let layers = flow(block, &slices, |layers| {
         for (interval, jobs) in block.present().iter().enumerate() {
             let wish = |job: usize| wished[job][interval - block.demands[job].window.start];
             let demand = |&job: &usize| BlockDemand {
@@ -90,11 +90,11 @@ pub fn fit(clusters: &[Cluster], block: &Block, wished: &Works) -> Result<Works,
                 intervals: vec![block.intervals[interval]],
                 demands: jobs.iter().map(demand).collect(),
             };
-            let offer = Offer {
+            let slice = EmptySlice {
                 interval: 0,
-                ..offers[interval].clone()
+                ..slices[interval].clone()
             };
-            alone.reset(&own, &[offer], |place| wish(jobs[place]).ceil() as _);
+            alone.reset(&own, &[slice], |place| wish(jobs[place]).ceil() as _);
             alone.network.maximise();
             layers.copy_interval(interval, jobs, &alone);
         }
