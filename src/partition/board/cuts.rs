@@ -15,7 +15,7 @@ use super::block::{Block, BlockDemand};
 use super::configuration::{Cluster, Configuration};
 use super::layers::{EmptySlice, Layers};
 use super::preference::Preference;
-use super::share_out::SharedOut;
+use super::share_out::Allocation;
 use super::simplex::{Simplex, Stalled};
 use crate::model::Ticks;
 
@@ -33,7 +33,7 @@ const STEPS_PER_PAIR: usize = 500;
 const MOST_MARGINS: i32 = 16;
 
 pub struct Optimum {
-    pub plan: SharedOut,
+    pub plan: Allocation,
     /// For each interval, what a unit of one core's time is worth.
     pub prices: Vec<f64>,
     /// For each job, what a unit of its work costs at the margin.
@@ -149,7 +149,7 @@ impl<'a> Search<'a> {
                 }
             };
             if self.fits_but_for_rounding(&slices) {
-                let plan = SharedOut::new(self.block, &slices, &self.layers);
+                let plan = Allocation::new(self.block, &slices, &self.layers);
                 return plan
                     .suffices(self.block)
                     .then(|| self.optimum(plan, flows))
@@ -395,7 +395,7 @@ impl<'a> Search<'a> {
         self.layers.network.maximise()
     }
 
-    fn optimum(&self, plan: SharedOut, flows: u32) -> Optimum {
+    fn optimum(&self, plan: Allocation, flows: u32) -> Optimum {
         /// A price below this part of the top power is only the tie-break's.
         const LEAST_PRICE: f64 = 1e-6;
         let intervals = &self.block.intervals;

@@ -19,7 +19,7 @@ const MOST_ROUNDING: f64 = 1000.0;
 
 /// What a block's plan is made of.
 #[derive(Debug, Clone)]
-pub struct SharedOut {
+pub struct Allocation {
     /// For each interval, in the order in which they run. Idle time at its end has none.
     pub slices: Vec<Vec<Slice>>,
     /// Each job's work in each slice, with the job and the interval.
@@ -28,7 +28,7 @@ pub struct SharedOut {
     pub energies: Vec<f64>,
 }
 
-impl SharedOut {
+impl Allocation {
     pub fn new(block: &Block, slices: &[EmptySlice], layers: &Layers) -> Self {
         let mut claims: Vec<(usize, Ticks, usize)> = Vec::with_capacity(2 * block.demands.len());
         for job in 0..block.demands.len() {

@@ -9,7 +9,7 @@
 use super::block::{Block, BlockDemand};
 use super::configuration::Cluster;
 use super::preference::Preference;
-use super::share_out::SharedOut;
+use super::share_out::Allocation;
 use super::top::{self, Overload, Works};
 use super::{GAP, bound, cuts};
 use crate::partition::shares::Slice;
@@ -241,7 +241,7 @@ impl<'a> Sweep<'a> {
                     jobs: overload.jobs.iter().map(|&job| jobs[job]).collect(),
                     ..overload
                 })?;
-                SharedOut::new(&window, &slices, &layers)
+                Allocation::new(&window, &slices, &layers)
             }
         };
         if standing.is_none_or(|standing| plan.energy() < standing * (1.0 - GAP / 10.0)) {
@@ -250,7 +250,7 @@ impl<'a> Sweep<'a> {
         Ok(())
     }
 
-    fn adopt(&mut self, plan: SharedOut, intervals: &[usize], window: &Block, jobs: &[usize]) {
+    fn adopt(&mut self, plan: Allocation, intervals: &[usize], window: &Block, jobs: &[usize]) {
         for (demand, &job) in window.demands.iter().zip(jobs) {
             for interval in &intervals[demand.window.clone()] {
                 self.shortfalls[job] += std::mem::take(
