@@ -10,7 +10,7 @@ pub struct Claim<'a> {
     /// The least running time that it must get within the problem.
     pub least: Ticks,
     /// The most that the job could run if it were alone.
-    pub room: Ticks,
+    pub most: Ticks,
     /// The running time that Clarabel gave it, if that is to settle ties.
     pub solved: Option<f64>,
 }
@@ -23,7 +23,7 @@ impl Claim<'_> {
     /// The part of a total running time that falls within the problem and fits.
     fn limit(&self, total: f64) -> f64 {
         (total - self.demand.beyond.time as f64)
-            .min(self.room as f64)
+            .min(self.most as f64)
             .max(self.least as f64)
     }
 }
@@ -126,7 +126,7 @@ fn trim(times: &mut [Ticks], claims: &[Claim], pool: Ticks) {
     let mut excess = times
         .iter()
         .fold(-pool, |excess, &time| excess.saturating_add(time));
-    let mut bite = excess / times.len() as Ticks + 1;
+    let mut step = excess / times.len() as Ticks + 1;
     while excess > 0
         && times
             .iter()
@@ -134,10 +134,10 @@ fn trim(times: &mut [Ticks], claims: &[Claim], pool: Ticks) {
             .any(|(&time, claim)| time > claim.least)
     {
         for (time, claim) in times.iter_mut().zip(claims) {
-            let taken = (*time - claim.least).min(bite).min(excess);
+            let taken = (*time - claim.least).min(step).min(excess);
             *time -= taken;
             excess -= taken;
         }
-        bite = bite.saturating_mul(2);
+        step = step.saturating_mul(2);
     }
 }

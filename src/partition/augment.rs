@@ -106,7 +106,7 @@ impl Window {
             let bid = paid.max(own.gain);
             for (number, flow) in own.edges() {
                 let interval = &mut self.intervals[number - self.first];
-                if interval.price < bid && interval.room(flow) > ROUNDING_TICKS {
+                if interval.price < bid && interval.headroom(flow) > ROUNDING_TICKS {
                     interval.price = bid;
                     raised.push(number);
                 }
@@ -202,7 +202,7 @@ impl Search<'_> {
             let interval = &intervals[number - *first];
             let will_pay = |&&node: &&NodeId| {
                 let node = &nodes[node as usize];
-                node.gain >= price && interval.room(node.flow(number)) > ROUNDING_TICKS
+                node.gain >= price && interval.headroom(node.flow(number)) > ROUNDING_TICKS
             };
             let buyers = interval.jobs.iter().filter(will_pay);
             if let Some(&buyer) = buyers.min_by_key(|&&node| !nodes[node as usize].is_running) {
@@ -214,7 +214,9 @@ impl Search<'_> {
                 let interval = &intervals[number - *first];
                 let id = interval.jobs[place];
                 let node = &mut nodes[id as usize];
-                if node.search == *searches || interval.room(node.flow(number)) <= ROUNDING_TICKS {
+                if node.search == *searches
+                    || interval.headroom(node.flow(number)) <= ROUNDING_TICKS
+                {
                     continue;
                 }
                 (node.search, node.via) = (*searches, number);
@@ -246,7 +248,7 @@ impl Search<'_> {
         let mut node = own;
         loop {
             let interval = window.interval(node.via);
-            time = time.min(interval.room(node.flow(node.via)));
+            time = time.min(interval.headroom(node.flow(node.via)));
             if node.via == start {
                 break;
             }

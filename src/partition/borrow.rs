@@ -65,15 +65,15 @@ impl Window {
         for place in (0..sellers.len()).rev() {
             let seller = sellers[place];
             let [own, other] = [buyer, seller].map(|node| &self.nodes[node as usize]);
-            let room = self.interval(number).room(own.flow(number));
-            if own.gain != other.loss || room <= ROUNDING_TICKS {
+            let headroom = self.interval(number).headroom(own.flow(number));
+            if own.gain != other.loss || headroom <= ROUNDING_TICKS {
                 return;
             }
             if (other.first, other.due) > (own.first, own.due) {
                 let wanted = model
                     .gain(&own.work, own.time, ROUNDING_TICKS)
                     .time
-                    .min(room);
+                    .min(headroom);
                 let time = model
                     .loss(&other.work, other.time, ROUNDING_TICKS)
                     .time

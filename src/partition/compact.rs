@@ -18,7 +18,7 @@ impl Window {
 
     /// The current interval's jobs, the most pressing first: the running ones, which would
     /// otherwise be preempted, and then the others, each by deadline.
-    pub(super) fn at_hand(&self) -> Vec<NodeId> {
+    pub(super) fn current_jobs(&self) -> Vec<NodeId> {
         let jobs = self.intervals[0].jobs.iter().copied();
         let is_running = |&node: &NodeId| self.nodes[node as usize].is_running;
         let mut ordered = Vec::with_capacity(jobs.len());
@@ -32,17 +32,17 @@ impl Window {
 
     /// It wakes none of the `resting` cores.
     pub fn compact_current(&mut self, resting: usize) {
-        let mut jobs = self.at_hand();
+        let mut jobs = self.current_jobs();
         let Self {
             intervals, nodes, ..
         } = self;
-        let length = intervals[0].room(0);
+        let length = intervals[0].headroom(0);
         for later in 1..intervals.len() {
             jobs.retain(|&node| nodes[node as usize].flows.len() > later);
             if jobs.is_empty() {
                 return;
             }
-            let later_length = intervals[later].room(0);
+            let later_length = intervals[later].headroom(0);
             let mut early = 0;
             let mut late = jobs.len() - 1;
             while early < jobs.len() {

@@ -145,7 +145,7 @@ impl Decomposition<'_> {
             .map(|(&demand, window)| Claim {
                 demand: &self.problem.demands[demand],
                 least: self.least(&self.problem.demands[demand]),
-                room: reach.elapsed[window.end] - reach.elapsed[window.start],
+                most: reach.elapsed[window.end] - reach.elapsed[window.start],
                 solved: self.seed.map(|point| point.totals[demand]),
             });
         let (times, price) = allot(self.model, &claims.collect::<Vec<_>>(), reach.pool);

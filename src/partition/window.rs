@@ -80,7 +80,7 @@ pub(super) struct IntervalNode {
 
 impl IntervalNode {
     /// How much more a job with this flow could run here, if there were a core for it.
-    pub fn room(&self, flow: Ticks) -> Ticks {
+    pub fn headroom(&self, flow: Ticks) -> Ticks {
         self.end - self.start - flow
     }
 }
