@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fmt;
 
 use super::policy::Run;
-use super::view::Met;
+use super::view::ArrivedTasks;
 use super::{Decision, Policy, View};
 use crate::model::{JobId, Ticks, limits};
 use crate::simulator::{self, BadAnswer, Explanation, Mistake};
@@ -18,7 +18,7 @@ pub(super) struct Adapter<P> {
     name: &'static str,
     policy: P,
     answer: Decision,
-    met: Met,
+    arrived: ArrivedTasks,
     /// Since a job last arrived or ended.
     calls: usize,
 }
@@ -35,7 +35,7 @@ impl<P: Policy> Adapter<P> {
             name,
             policy,
             answer: Decision::default(),
-            met: Met::new(),
+            arrived: ArrivedTasks::new(),
             calls: 0,
         }
     }
@@ -112,15 +112,15 @@ impl<P: Policy> Adapter<P> {
 impl<P: Policy> simulator::Policy for Adapter<P> {
     fn on_arrival(&mut self, view: &simulator::View, job: JobId) {
         let own = view.jobs()[job];
-        self.met.extend((!own.announced).then_some(own.task));
-        let view = View(*view, &self.met);
+        self.arrived.extend((!own.announced).then_some(own.task));
+        let view = View(*view, &self.arrived);
         self.calls = 0;
         self.policy.on_arrival(&view, view.job(job, 0.0));
     }
 
     fn on_end(&mut self, view: &simulator::View, job: JobId, gamma: f64) {
         let done = gamma * view.jobs()[job].wcet;
-        let view = View(*view, &self.met);
+        let view = View(*view, &self.arrived);
         self.calls = 0;
         self.policy.on_end(&view, view.job(job, done));
     }
@@ -131,7 +131,7 @@ impl<P: Policy> simulator::Policy for Adapter<P> {
         self.answer.calls.clear();
         self.answer.rests.clear();
         self.policy
-            .schedule(&View(*view, &self.met), &mut self.answer);
+            .schedule(&View(*view, &self.arrived), &mut self.answer);
         match self
             .check_runs(*view)
             .and_then(|()| self.check_calls(*view))
@@ -163,7 +163,7 @@ impl<P: Policy> simulator::Policy for Adapter<P> {
     fn explain(&self, view: &simulator::View, core: usize) -> Option<Explanation> {
         let is_running = |&job: &JobId| view.core_of(job).is_some();
         let waiting = view.active_jobs().filter(|job| !is_running(job));
-        let why = self.policy.explain(&View(*view, &self.met));
+        let why = self.policy.explain(&View(*view, &self.arrived));
         Some(Explanation {
             order: simulator::QueueOrder::Unknown,
             ready: view

@@ -12,10 +12,10 @@ use crate::simulator;
 ///     view.jobs().next().unwrap().gamma()
 /// }
 /// ```
-pub struct View<'a>(pub(super) simulator::View<'a>, pub(super) &'a Met);
+pub struct View<'a>(pub(super) simulator::View<'a>, pub(super) &'a ArrivedTasks);
 
 /// The unannounced tasks that have had a job.
-pub(super) type Met = std::collections::BTreeSet<u32>;
+pub(super) type ArrivedTasks = std::collections::BTreeSet<u32>;
 
 /// A job as it is just now. Work is time at speed 1.
 #[derive(Debug, Clone, Copy)]
