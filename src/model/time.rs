@@ -17,6 +17,11 @@ pub fn tolerance(work: f64) -> f64 {
     (ROUNDING * work).max((100.0 * ROUNDING * work).clamp(1.0, 64.0))
 }
 
+/// Whether `less` is below `work` by more than rounding. Each of the two may be off by the tolerance.
+pub fn is_clearly_less(less: f64, work: f64) -> bool {
+    less < work - 2.0 * tolerance(work)
+}
+
 /// Whether a job that has done `done` has done `work`, but for rounding.
 pub fn has_reached(done: f64, work: f64) -> bool {
     done >= work - tolerance(work)

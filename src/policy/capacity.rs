@@ -4,6 +4,9 @@ use crate::model::{Cores, Job, Platform, ROUNDING, Workload, limits};
 use crate::partition::fits;
 use crate::simulator::{Infeasibility, Progress, RunError};
 
+/// Each speed tried on a curve is at least this multiple of the last. A smaller step could be lost in rounding.
+const LEAST_STEP: f64 = 1.0 + 2.0 * ROUNDING;
+
 /// The lowest limit on speed under which the announced jobs fit, if they fit at all.
 pub fn lowest_speed(jobs: &[Job], platform: &Platform) -> Option<f64> {
     let mut speeds: Vec<f64> = platform
@@ -28,7 +31,7 @@ pub fn lowest_speed(jobs: &[Job], platform: &Platform) -> Option<f64> {
         match fits(jobs, platform, speed) {
             Ok(()) => return Some(speed),
             Err(_) if speed == 1.0 => return None,
-            Err(cut) => speed *= (cut.needed / cut.available).max(1.0 + 2.0 * ROUNDING),
+            Err(cut) => speed *= (cut.needed / cut.available).max(LEAST_STEP),
         }
     }
 }

@@ -152,6 +152,8 @@ impl Checkpoint {
     const INTERVALS_KEPT: usize = 32;
     /// Going back replays from a checkpoint: one at each solve, and at least this often.
     const CHECKPOINT_EVERY: usize = 64;
+    /// Checkpoints of many tasks are spaced so that copying costs about this many tasks for each event.
+    const TASKS_PER_EVENT: usize = 8;
 
     pub fn simulator(&self) -> &Simulator {
         &self.simulator
@@ -196,7 +198,7 @@ impl Checkpoint {
         let tasks = self.simulator.workload().scenario().tasks.len();
         let every = match self.simulator.plan() {
             Some(_) => Self::CHECKPOINT_EVERY,
-            None => Self::CHECKPOINT_EVERY.max(tasks / 8),
+            None => Self::CHECKPOINT_EVERY.max(tasks / Self::TASKS_PER_EVENT),
         };
         while !self.is_at(goal, &records) {
             let Some(record) = self.step(watch, &mut closed)? else {
@@ -358,6 +360,7 @@ fn change(before: &Simulator, after: &Simulator, elapsed: Duration) -> Option<Ch
 
 /// Drops checkpoints that are much closer to the one before than they are to `cursor`.
 pub(super) fn thin(checkpoints: &mut Vec<Checkpoint>, cursor: usize) {
+    /// The gap between checkpoints is at least their distance from the cursor over this.
     const DENSITY: usize = 32;
     let mut kept = None;
     checkpoints.retain(|checkpoint| {

@@ -17,6 +17,9 @@ use crate::model::{
 };
 use crate::order::Segment;
 
+/// A running time this close below a whole tick is that tick, but for floating-point error.
+const NEARLY_WHOLE: f64 = 0.25;
+
 #[derive(Debug, Clone)]
 pub struct Simulator {
     state: State,
@@ -513,7 +516,7 @@ impl Simulator {
                 Some(until) => time_of_work(work, running.done, assignment.speed, *now..until),
                 None => {
                     // Rounding down keeps the errors of a long busy period from making a job late.
-                    let time = ((work - running.done) / assignment.speed + 0.25) as Ticks;
+                    let time = ((work - running.done) / assignment.speed + NEARLY_WHOLE) as Ticks;
                     let most = Timebase::SAME_INSTANT.min(tolerance(work) as Ticks);
                     snapped(now.saturating_add(time.max(1)), most)
                 }

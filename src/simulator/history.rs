@@ -11,7 +11,7 @@ use super::engine::Simulator;
 use super::event::{JobOutcome, Kind};
 use super::plan::Plan;
 use super::starts::Starts;
-use crate::model::{JobId, Sleep, Ticks, Workload, tolerance};
+use crate::model::{JobId, Sleep, Ticks, Workload, is_clearly_less};
 use crate::order::Segment;
 
 #[derive(Debug)]
@@ -203,7 +203,7 @@ impl History {
             let done = checkpoint.simulator().done(job);
             checkpoint.index() <= self.current.index()
                 && checkpoint.index() < settled
-                && done < work - 2.0 * tolerance(work)
+                && is_clearly_less(done, work)
         };
         self.checkpoints
             .iter()

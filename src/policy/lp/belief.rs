@@ -16,6 +16,9 @@ const MEMORY: usize = 16;
 /// its own soon outweigh them.
 const POOLED: usize = 8;
 
+/// Values of γ this close differ only by the rounding of a job's work.
+const SAME_GAMMA: f64 = 10.0 * ROUNDING;
+
 #[derive(Debug, Clone)]
 struct Learned {
     oldest_first: VecDeque<f64>,
@@ -111,14 +114,14 @@ impl Beliefs {
         before
             .iter()
             .zip(fresh)
-            .any(|(before, after)| (before - after).abs() > 10.0 * ROUNDING)
+            .any(|(before, after)| (before - after).abs() > SAME_GAMMA)
     }
 }
 
 /// Puts each stretch between samples into the band nearest to the chance that it is needed.
 fn split(sorted: &[f64], progress: f64) -> Bands {
     let ahead =
-        &sorted[sorted.partition_point(|&sample| sample <= progress * (1.0 + 10.0 * ROUNDING))..];
+        &sorted[sorted.partition_point(|&sample| sample <= progress * (1.0 + SAME_GAMMA))..];
     let mut bands = [0.0; BANDS];
     let mut reached = progress;
     let mut band = 0;

@@ -11,6 +11,10 @@ use crate::model::{Platform, ROUNDING, Ticks};
 use crate::partition::{Share, Supply, Unavailable};
 use crate::simulator::ClockState;
 
+/// Time that spills onto a further core is dropped if it is at most this part of the largest share.
+/// That is well inside the rounding that the job is allowed.
+const NEGLIGIBLE_REST: f64 = 0.1 * ROUNDING;
+
 #[derive(Debug, Clone, Default)]
 pub(super) struct CoreOrder {
     /// The core in each place. A cluster's places have the numbers of its cores.
@@ -77,7 +81,7 @@ impl CoreLoad {
             (load + time, largest.max(time))
         });
         let rest = load % length;
-        let dropped = if rest as f64 <= 0.1 * ROUNDING * largest as f64 {
+        let dropped = if rest as f64 <= NEGLIGIBLE_REST * largest as f64 {
             rest
         } else {
             0

@@ -2,7 +2,7 @@
 
 use super::belief::Beliefs;
 use super::setup::Setup;
-use crate::model::{JobId, Ticks};
+use crate::model::{JobId, Ticks, is_clearly_less};
 use crate::partition::{Allotment, BANDS, Bands, NodeId};
 
 /// The state of one job.
@@ -59,8 +59,7 @@ impl JobState {
             .bands(task, self.done / self.wcet)
             .map(|fraction| fraction * self.wcet);
         let estimate = beliefs.estimate(task) * self.wcet;
-        let ahead =
-            self.done < estimate && estimate < self.wcet - 2.0 * crate::model::tolerance(self.wcet);
+        let ahead = self.done < estimate && is_clearly_less(estimate, self.wcet);
         self.estimate = (ahead && !self.has_overrun).then_some(estimate);
     }
 

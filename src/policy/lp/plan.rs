@@ -12,7 +12,7 @@ use super::job_state::{JobState, find};
 use super::layout::lay_out;
 use super::setup::Setup;
 use super::timetable::Timetable;
-use crate::model::{JobId, Ticks, tolerance};
+use crate::model::{JobId, Ticks, is_clearly_less};
 use crate::order::{Layout, Slot};
 use crate::partition::{Allotment, Interval, Partition, Solver, Window};
 use crate::simulator::{Extent, Plan, Posed, SleepChoice, View};
@@ -371,7 +371,7 @@ impl Plan for StandingPlan {
     fn freed_by(&self, job: JobId) -> Ticks {
         let early = self
             .job(job)
-            .filter(|live| live.left() > 2.0 * tolerance(live.wcet));
+            .filter(|live| is_clearly_less(live.done, live.wcet));
         early.map_or(0, |live| live.time)
     }
 

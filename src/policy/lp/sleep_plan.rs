@@ -22,6 +22,9 @@ const MOST_TRIALS: usize = 12;
 /// Less is what is left of a job where a stretch ends just past its arrival, in ticks.
 const LEAST_WORK: f64 = 1e3;
 
+/// A trial's jobs that do not fit are shrunk by this much more than they must be, so that few rounds do.
+const SHRINK_MARGIN: f64 = 0.98;
+
 impl StandingPlan {
     /// The energy of the rest of the plan, less what its gaps before `until` would save.
     pub(super) fn cost(&self, until: Ticks) -> f64 {
@@ -89,7 +92,7 @@ fn made_to_fit(mut jobs: Arc<[Job]>, setup: &Setup) -> Arc<[Job]> {
     while let Err(cut) = fits(&jobs, &setup.platform, setup.speeds.held_at.unwrap_or(1.0))
         && cut.available >= cut.jobs.len() as f64 * LEAST_WORK
     {
-        let factor = 0.98 * (cut.available / cut.needed).min(1.0);
+        let factor = SHRINK_MARGIN * (cut.available / cut.needed).min(1.0);
         jobs = jobs
             .iter()
             .map(|job| Job {
