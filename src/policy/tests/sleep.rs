@@ -1,5 +1,7 @@
 //! Sleep states. The audit judges each sleep, and each plan's guarantee.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use super::*;
 use crate::model::{Chip, CoreKind, Name, Sleep, SleepState};
 use crate::simulator::{Basis, audit};
@@ -55,7 +57,8 @@ pub fn sleepy(on_board: bool, random: &mut Random) -> Scenario {
 }
 
 fn run_random_sleepers(on_board: bool, seeds: Range<u64>) {
-    for_seeds("sleep", seeds, |_, random| {
+    let checked = AtomicU64::new(0);
+    for_seeds("sleep", seeds.clone(), |_, random| {
         let scenario = sleepy(on_board, random);
         let mut options = any_options(random);
         if on_board {
@@ -103,7 +106,9 @@ fn run_random_sleepers(on_board: bool, seeds: Range<u64>) {
             .map(|(&(start, power), end)| power * outcome.workload.timebase().time(end - start))
             .sum();
         assert!(close(drawn, total, 1e-6), "{drawn} and {total} {}", case());
+        checked.fetch_add(1, Ordering::Relaxed);
     });
+    assert!(checked.into_inner() > 9 * (seeds.end - seeds.start) / 10);
 }
 
 #[test]
@@ -129,6 +134,7 @@ fn sleep_tells_no_policy_a_gamma() {
 
 #[test]
 fn sleep_delays_no_announced_job_of_a_classic_policy() {
+    let checked = AtomicU64::new(0);
     for_seeds("classic sleep", 0..300, |_, random| {
         let scenario = sleepy(random.below(2) == 0, random);
         let awake = Scenario {
@@ -155,7 +161,9 @@ fn sleep_delays_no_announced_job_of_a_classic_policy() {
             to_yaml(&scenario)
         );
         assert!(asleep.energy.sleep_saving >= 0.0);
+        checked.fetch_add(1, Ordering::Relaxed);
     });
+    assert!(checked.into_inner() > 270);
 }
 
 fn sleeps(outcome: &Outcome) -> Vec<(usize, f64, f64)> {
