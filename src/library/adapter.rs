@@ -10,7 +10,7 @@ use crate::model::{JobId, Ticks, limits};
 use crate::simulator::{self, BadAnswer, Explanation, Mistake};
 use crate::text::printable;
 
-/// With every core idle, a job may be kept waiting for this many times the last deadline.
+/// With every core idle, a job may be kept waiting until this multiple of the last deadline.
 const PATIENCE: Ticks = 2;
 
 #[derive(Clone)]
@@ -19,7 +19,7 @@ pub(super) struct Adapter<P> {
     policy: P,
     answer: Decision,
     arrived: ArrivedTasks,
-    /// Since a job last arrived or ended.
+    /// How often the policy has been called since a job last arrived or ended.
     calls: usize,
 }
 

@@ -31,10 +31,10 @@ use crate::study::{MEASURED_JOBS, SteadyState};
 #[derive(Debug, Clone)]
 pub struct Scenario {
     scenario: model::Scenario,
-    /// The file that an error's line is of.
+    /// The file that it was read from, so that an error can give a line.
     origin: Option<Origin>,
     warnings: Vec<String>,
-    /// The one that the warnings tell of.
+    /// The horizon that was chosen because none was given, which the warnings mention.
     chosen_horizon: Option<ChosenHorizon>,
     max_load: MaxLoad,
 }

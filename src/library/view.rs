@@ -114,7 +114,7 @@ impl View<'_> {
             .map(|job| self.job(job, self.0.done(job)))
     }
 
-    /// The tasks, each after the number that [`Job::task`] gives. An unannounced one is among them
+    /// The tasks, each with the number that [`Job::task`] gives for its jobs. An unannounced one is among them
     /// only once its first job has arrived.
     pub fn tasks(&self) -> impl Iterator<Item = (usize, Task)> {
         let is_known = |task: &u32| self.0.task_times(*task).announced || self.1.contains(task);

@@ -36,8 +36,8 @@ pub fn lowest_speed(jobs: &[Job], platform: &Platform) -> Option<f64> {
     }
 }
 
-/// The least cores for jobs that do not fit on their workload's own. On a board, the fastest
-/// cluster gets those that are added. `None` if no number within the limit would do, as when a job
+/// The fewest cores on which jobs would fit that do not fit on their workload's. On a board, the
+/// extra cores go to the fastest cluster. `None` if no number within the limit would do, as when a job
 /// is longer than its window.
 pub fn least_cores(why: &Infeasibility, progress: Progress) -> Result<Option<Cores>, RunError> {
     let workload: &Workload = &why.workload;
@@ -69,7 +69,7 @@ pub fn least_cores(why: &Infeasibility, progress: Progress) -> Result<Option<Cor
             .map(|platform| fits(&jobs, &platform, 1.0).is_ok()))
     };
     let mut too_few = 0;
-    // Past a limit of the platform's, `is_enough` has no answer, and the search turns back.
+    // For more cores than a platform may have, `is_enough` has no answer, so the search tries fewer.
     let mut beyond = jobs.len().min(limits::CORES - workload.cores()) + 1;
     let mut least = None;
     if is_enough(beyond - 1)? == Some(false) {

@@ -21,7 +21,7 @@ pub(super) enum Family {
     Lp(Variant),
     Classic(fn(&View) -> Box<dyn Policy>),
     Pinned(Scheduler),
-    /// Another program's, as it is before a run.
+    /// A policy that another program has added, in its state before a run.
     Added(&'static dyn Policy),
 }
 
@@ -151,7 +151,7 @@ impl PolicyKind {
         }
     }
 
-    /// A policy of another program's, which lasts as long as that does.
+    /// A policy that another program adds. It is kept until the process ends.
     pub fn added(name: &'static str, summary: &'static str, policy: Box<dyn Policy>) -> Self {
         Self {
             name,
@@ -160,7 +160,7 @@ impl PolicyKind {
         }
     }
 
-    /// Offers these wherever a policy can be chosen. Returns false if that was done before.
+    /// Offers these policies wherever a policy can be chosen. Returns false if that was done before.
     pub fn offer(added: &[Self]) -> bool {
         WITH_ADDED.set([Self::ALL, added].concat()).is_ok()
     }

@@ -7,7 +7,7 @@ use super::outcome::{Energy, Outcome};
 use crate::model::{JobId, LastRun, OnMiss, Ticks};
 use crate::order::Segment;
 
-/// On work and energy. Times are whole ticks, and are held to no tolerance at all.
+/// The relative tolerance on work and energy. Times are whole ticks, and are held to no tolerance at all.
 const RELATIVE: f64 = 1e-6;
 
 /// Below the least normal number, floating point has too few digits for a relative error.
@@ -174,7 +174,7 @@ fn audit_sleeps(outcome: &Outcome) -> Result<(), Defect> {
         core,
         time: base.time(time),
     };
-    // A last turn, with no sleep, takes in the segments after the last one.
+    // The extra turn at the end, which has no sleep, checks the segments after the last sleep.
     for sleep in outcome.sleeps.iter().map(Some).chain([None]) {
         while let Some(segment) =
             segments.next_if(|segment| sleep.is_none_or(|sleep| segment.start <= sleep.start))

@@ -26,7 +26,7 @@ pub struct SpeedChange {
 /// What a solve did to the plan.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Change {
-    /// Projected energy above idle.
+    /// The projected energy above idle before the solve, and then after it.
     pub before: f64,
     pub after: f64,
     /// The jobs whose mean speed fell the most.
@@ -54,7 +54,7 @@ pub struct Record {
     pub change: Option<Box<Change>>,
     /// For an early completion, the slots that the job would have run in.
     pub freed: Vec<Segment>,
-    /// The energy that was planned for those.
+    /// The energy that was planned for those slots.
     pub spared: f64,
 }
 
@@ -79,12 +79,12 @@ impl Goal {
 #[derive(Debug, Clone)]
 pub struct Checkpoint {
     simulator: Simulator,
-    /// Of the event.
+    /// The index of the event at which it is paused.
     index: usize,
     /// The index of the latest solve, and the plan that it replaced.
     last_solve: usize,
     replaced: Option<Arc<dyn Plan>>,
-    /// The latest intervals that have passed since then.
+    /// The most recent intervals that have ended since that solve, for the stepper to show.
     passed: VecDeque<Arc<Layout>>,
 }
 
@@ -94,7 +94,7 @@ pub struct Replay {
     /// The index of the first of `records`.
     pub(super) first: usize,
     pub(super) records: Vec<Record>,
-    /// Each with the index of the event that closed it.
+    /// The segments, each with the index of the event that closed it.
     pub(super) segments: Vec<(usize, Segment)>,
     pub(super) checkpoints: Vec<Checkpoint>,
     pub(super) last: Checkpoint,

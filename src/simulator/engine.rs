@@ -27,18 +27,18 @@ pub struct Simulator {
     decision: Decision,
     /// Whether the policy has made its decision for this instant.
     decided: bool,
-    /// The cores whose jobs have done their work just now, the next to be reported last.
+    /// The cores whose jobs have just done their work. They are reported from the end of the list.
     finishing: Vec<usize>,
-    /// The unfinished jobs that have arrived and are not late, each after its deadline.
+    /// The unfinished jobs that have arrived and are not late, in order of deadline.
     deadlines: BTreeSet<(Ticks, JobId)>,
     misses: usize,
     /// Jobs before this one have arrived.
     arrived: JobId,
     /// How many jobs have ended or were rejected.
     settled: usize,
-    /// For each core, until when it last ran.
+    /// For each core, the end of its latest segment.
     busy_until: Vec<Ticks>,
-    /// Energy above idle, in ticks.
+    /// The energy above idle so far, in milliwatts times ticks.
     spent: f64,
     ended: bool,
     /// Whether a policy that plans is held to its first plan.
@@ -89,7 +89,7 @@ impl Simulator {
         self.policy.explain(&View(&self.state), core)
     }
 
-    /// The same, with the speed that the core gets from its clock.
+    /// As [`Self::explain_alone`], but with the speed that the core gets from a shared clock.
     pub fn explain(&self, core: usize) -> Option<Explanation> {
         let mut explanation = self.explain_alone(core)?;
         if let Some((setter, speed)) = self.shared_clock(core)
@@ -320,6 +320,7 @@ impl Simulator {
         self.ended.then_some(Kind::End)
     }
 
+    /// The time until which the run goes on even if every job has ended, if cores can sleep.
     fn last_instant(&self) -> Option<Ticks> {
         self.workload().can_sleep().then(|| self.workload().span())
     }

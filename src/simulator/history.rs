@@ -17,11 +17,12 @@ use crate::order::Segment;
 #[derive(Debug)]
 pub struct History {
     current: Checkpoint,
-    /// These three reach as far as the run has ever been stepped, which may be past the cursor.
+    /// The events. They, the segments and the sleeps reach as far as the run has ever been stepped,
+    /// which may be past the cursor.
     records: Vec<Record>,
-    /// For each core, in order; each with the index of the event that closed it.
+    /// Each core's segments in order, each with the index of the event that closed it.
     segments: Vec<Vec<(usize, Segment)>>,
-    /// The same, of its sleeps.
+    /// Each core's sleeps, in the same form.
     sleeps: Vec<Vec<(usize, Sleep)>>,
     /// For the first core of each clock, its changes; each with the index of the event that began it.
     clock_changes: Vec<Vec<(usize, ClockChange)>>,
@@ -29,7 +30,7 @@ pub struct History {
     starts: Starts,
     /// For each job, the index of the event that settled it.
     settled: Vec<Option<usize>>,
-    /// In order, from the first event.
+    /// The places to replay from, in order. The first is at the first event.
     checkpoints: Vec<Checkpoint>,
 }
 
@@ -154,7 +155,7 @@ impl History {
         lanes.filter(move |ran| ran.job == job).copied()
     }
 
-    /// The planned energy that completions at the instant of this event, and before it, spared.
+    /// The planned energy that was freed by earlier completions at the same instant as this event.
     pub fn spared_before(&self, index: usize) -> f64 {
         let time = self.records[index].event.time;
         let same_instant = self.records[..index]
@@ -234,7 +235,7 @@ impl History {
                 self.settled[job] = Some(index);
             }
         }
-        // The longer list takes in the shorter, so that a replay to the end is never held twice.
+        // The shorter list is moved into the longer, so that a long replay is never held twice in memory.
         if fresh.len() > known {
             fresh.splice(..0, std::mem::take(&mut self.records));
             self.records = fresh;

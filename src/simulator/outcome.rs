@@ -59,7 +59,7 @@ impl Energy {
 /// The energy by which runs are compared.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Basis {
-    /// Enough where every run pays the same idle floor.
+    /// For runs that all pay the same idle floor, which would only hide their differences.
     AboveIdle,
     Total,
 }
@@ -89,9 +89,9 @@ pub struct LongRun {
     pub feasible: Option<bool>,
     /// The mean power of all the cores, in milliwatts, unless they do not fit.
     pub power: Option<f64>,
-    /// At speed 1.
+    /// Their worst-case utilisation at speed 1.
     pub utilisation: f64,
-    /// `None` past the limits.
+    /// `None` if it has more jobs than a run may.
     pub hyperperiod: Option<f64>,
     /// The length of the stretch that gave the power.
     pub measured_over: Option<f64>,
@@ -135,18 +135,18 @@ pub struct Outcome {
     pub segments: Vec<Segment>,
     /// In order of start, then of core.
     pub sleeps: Vec<Sleep>,
-    /// Those that have a cost, in order of start, then of core.
+    /// The changes of speed that have a cost, in order of start, then of core.
     pub clock_changes: Vec<ClockChange>,
     /// For each job, the work that its starts added, in ticks.
     pub overheads: Vec<f64>,
-    /// For each job.
+    /// What became of each job.
     pub job_outcomes: Vec<JobOutcome>,
     /// In order of job.
     pub rejections: Vec<Rejection>,
     pub counts: Counts,
     /// What the policy has to say of the run.
     pub warning: Option<String>,
-    /// If any task is periodic, and whoever shows the run has asked for it.
+    /// It is worked out only on request, and only if some task is periodic.
     pub long_run: Option<LongRun>,
     /// Under a partitioned policy.
     pub placement: Option<Placement>,
@@ -298,7 +298,8 @@ impl Outcome {
         edges.sort_by_key(|edge| (edge.time, edge.sign));
         let mut steps = vec![(0, floor)];
         let mut busy = 0;
-        // A very short sleep wakes at a huge power, so what rounding takes from the sum is kept.
+        // A very short sleep wakes at a huge power, which would swamp the rest of a plain sum. So the
+        // sum is compensated for rounding (Neumaier's method).
         let mut sum: f64 = 0.0;
         let mut lost = 0.0;
         for Edge { time, sign, power } in edges {

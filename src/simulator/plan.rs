@@ -24,7 +24,7 @@ pub struct SleepChoice {
 pub struct Extent {
     /// Whether the plan is the first, which covers the whole horizon, and not a re-solve's window.
     pub is_first: bool,
-    /// If given, it takes only as many intervals as have about so many pairs of a job and an interval.
+    /// If given, later intervals are left out until the program has about this many pairs of a job and an interval.
     pub most_pairs: Option<usize>,
 }
 
@@ -34,11 +34,12 @@ pub struct Posed {
     pub program: Program,
     /// The energy above idle that the plan has for the program's work.
     pub planned: f64,
-    /// A plan that races counts power above that of sleep. This brings its optimum back to `planned`.
+    /// A plan that races to sleep counts power above that of sleep, and not above idle. Adding this
+    /// constant turns the program's optimum into `planned`.
     pub offset: f64,
     /// Whether the plan minimises an expected energy, which is not `planned`.
     pub hedges: bool,
-    /// If not, later intervals were left out, and the jobs keep what they have in those.
+    /// Whether it has all the intervals. If not, the jobs keep their shares of the later ones.
     pub is_whole: bool,
 }
 
@@ -88,7 +89,7 @@ pub trait Plan: Debug + Send + Sync {
     /// The job's work left over its running time left, if the plan has the job.
     fn mean_speed(&self, job: JobId) -> Option<f64>;
 
-    /// The unfinished jobs that have arrived, or that a re-solve has touched.
+    /// The unfinished jobs that have arrived, or that arrive within the window of a re-solve.
     fn jobs_at_hand(&self) -> Vec<JobId>;
 
     /// The samples of γ that a hedged plan believes in for a task, in ascending order.

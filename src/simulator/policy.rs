@@ -43,7 +43,7 @@ pub trait Policy: DynClone + Debug + Send + Sync {
         None
     }
 
-    /// What keeps that plan up to date.
+    /// The part of the policy that keeps its plan up to date.
     fn replanner(&mut self) -> Option<&mut dyn Replanner> {
         None
     }
@@ -93,7 +93,7 @@ impl Explanation {
     /// How much of a long list is worth showing.
     pub const MOST_LISTED: usize = 128;
 
-    /// The reason, naming the core if it is that core's own.
+    /// The reason, with the core named in place of "It" under a partitioned policy.
     pub fn why_of(&self, core: usize) -> String {
         match self.tasks {
             Some(_) => self.why.replacen("It", &format!("Core {}", core + 1), 1),
@@ -105,7 +105,7 @@ impl Explanation {
 /// The tasks that a partitioned policy has given to a core.
 #[derive(Debug, Clone, PartialEq)]
 pub struct CoreTasks {
-    /// The first of them, each with the utilisation that it counts for now.
+    /// The first few tasks, each with the utilisation that the policy counts it at now.
     pub counted: Vec<(u32, f64)>,
     pub count: usize,
     /// The sum of their worst-case utilisations.

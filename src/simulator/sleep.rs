@@ -10,7 +10,7 @@ pub enum SleepEvent {
         core: usize,
         gap: Ticks,
     },
-    /// It is needed sooner than was planned, and this is its sleep as it now ends.
+    /// A sleeping core is needed sooner than was planned. This is its sleep, with the new end.
     Called(Sleep),
     Wakes(Sleep),
 }
@@ -18,9 +18,9 @@ pub enum SleepEvent {
 #[derive(Debug, Clone)]
 pub(super) struct Sleepers {
     table: SleepTable,
-    /// For each core.
+    /// For each core, the sleep that it is in, if any.
     sleeps: Vec<Option<Sleep>>,
-    /// By the sleeps that have ended, in ticks.
+    /// The energy saved by the sleeps that have ended, in milliwatts times ticks.
     saved: f64,
 }
 
@@ -57,7 +57,8 @@ impl Sleepers {
                 .sum::<f64>()
     }
 
-    /// Has the core awake by `needed` if that can be done, and asleep until then if that pays.
+    /// Makes sure that the core is awake by `needed`, if that can be done, and lets it sleep until
+    /// then if that saves energy.
     pub fn arrange(
         &mut self,
         core: usize,

@@ -15,7 +15,7 @@ use crate::order::Segment;
 /// A job that has arrived and has not ended.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct ActiveJob {
-    /// Up to when it last left a core, less what its starts have cost.
+    /// The work that it had done when it last left a core, less what its starts have cost.
     pub done: f64,
     pub last_run: Option<LastRun>,
     pub core: Option<usize>,
@@ -24,11 +24,11 @@ pub(super) struct ActiveJob {
 /// A busy core.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Running {
-    /// Up to now.
+    /// The open segment, which ends now.
     pub segment: Segment,
     /// All the work that its job has done, less what its starts have cost.
     pub done: f64,
-    /// Above idle.
+    /// The core's power above idle.
     pub power: f64,
 }
 

@@ -14,7 +14,8 @@ pub struct Bandwidth {
 }
 
 impl Bandwidth {
-    /// The largest utilisation of one task. Any above 1 overloads its core alike.
+    /// A task's utilisation is capped at this, so that sums cannot overflow. Any value above 1
+    /// overloads its core anyway.
     pub const MOST: f64 = 1e6;
     const ONE: f64 = (1u128 << 80) as f64;
 

@@ -53,7 +53,7 @@ impl LookAhead {
         urgent
     }
 
-    /// Whether a job is unfinished that [`Self::defer`] would not reckon with.
+    /// Whether a job is unfinished that [`Self::defer`] would overlook, because its task has a later job.
     fn is_behind(&self, view: &View, core: &RunQueue) -> bool {
         core.queue.jobs().any(|job| {
             self.latest
@@ -98,7 +98,8 @@ impl SpeedRule for LookAhead {
         };
         let urgent = self.defer(view, core, next);
         let speed = urgent / (next - view.now()) as f64;
-        // The paper's tasks always have a job. One that has none here may release it at any moment.
+        // Pillai and Shin's tasks always have a job. Ours may have none, and then release one at any
+        // moment, so room is kept for them.
         let present: f64 = self.latest.keys().map(|&task| core.tasks.of(task)).sum();
         if speed + (core.tasks.total() - present) > core.top_speed {
             return Request {

@@ -12,7 +12,7 @@ use crate::model::{JobId, ROUNDING, Ticks};
 use crate::simulator::{CoreTasks, Decision, Explanation, Placement, Policy, QueueOrder, View};
 use crate::text::figure;
 
-/// Sets the speed of one core. It hears only of that core's jobs, after `core` has taken them in.
+/// Sets the speed of one core. It is told only of that core's jobs, after `core` has been updated.
 pub trait SpeedRule: Clone + Debug + Default + Send + Sync + 'static {
     fn on_arrival(&mut self, _view: &View, _core: &RunQueue, _job: JobId) {}
 
@@ -40,7 +40,7 @@ pub struct Request {
 /// One core's tasks and jobs.
 #[derive(Debug, Clone, Default)]
 pub struct RunQueue {
-    /// Each at its worst case.
+    /// The tasks' worst-case utilisations.
     pub tasks: Bandwidth,
     pub queue: ReadyQueue,
     /// The fastest that the core may run.
@@ -137,7 +137,7 @@ impl<R: SpeedRule> Partitioned<R> {
         }
     }
 
-    /// The task's core, which must then ask its rule again.
+    /// The task's core, after placing the task if it has none. The core's speed is marked as out of date.
     fn disturb(&mut self, view: &View, task: u32) -> &mut Core<R> {
         let core = self.partitioner.core_of(task).unwrap_or_else(|| {
             let core = Arc::make_mut(&mut self.partitioner).admit(view, task);

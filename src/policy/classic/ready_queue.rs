@@ -12,7 +12,7 @@ pub type Priority = Ticks;
 #[derive(Debug, Clone, Default)]
 pub struct ReadyQueue {
     ready: BTreeSet<(Priority, JobId)>,
-    /// By task, and then by job.
+    /// Every unfinished job's priority, in order of task and then of job.
     unfinished: BTreeMap<(u32, JobId), Priority>,
 }
 

@@ -23,7 +23,7 @@ const SAME_GAMMA: f64 = 10.0 * ROUNDING;
 struct Learned {
     oldest_first: VecDeque<f64>,
     sorted: Vec<f64>,
-    /// [`split`] for a job that has not started.
+    /// The bands of a job that has not started: see [`split`].
     fresh: Bands,
 }
 
@@ -49,7 +49,7 @@ pub struct Beliefs {
     /// For each task, its expected γ if it has one.
     priors: Arc<[Option<f64>]>,
     learned: BTreeMap<u32, Arc<Learned>>,
-    /// From the latest jobs of all the tasks.
+    /// The belief of a task that has nothing of its own yet, from the latest jobs of all the tasks.
     pooled: Arc<Learned>,
 }
 
@@ -62,7 +62,7 @@ impl Beliefs {
         }
     }
 
-    /// `Err` is the task's expected γ, if that is all that it has.
+    /// The task's belief or, as `Err`, its expected γ if none of its jobs has finished.
     fn of(&self, task: u32) -> Result<&Learned, &f64> {
         match (self.learned.get(&task), &self.priors[task as usize]) {
             (Some(learned), _) => Ok(learned),
@@ -76,7 +76,7 @@ impl Beliefs {
         self.priors[task as usize].is_none() && !self.learned.contains_key(&task)
     }
 
-    /// In ascending order.
+    /// The values of γ that the task's belief holds, in ascending order.
     pub fn samples(&self, task: u32) -> &[f64] {
         self.of(task)
             .map_or_else(std::slice::from_ref, |learned| &learned.sorted)
@@ -107,7 +107,7 @@ impl Beliefs {
         let fresh = learned.fresh;
         self.learned.insert(task, learned);
         let mut latest = self.pooled.oldest_first.clone();
-        // The worst case stays its newest sample, since another task may need more than these did.
+        // The pool always keeps γ = 1 as its newest sample, since another task may need more than these did.
         latest.pop_back();
         latest.push_back(gamma);
         self.pooled = Learned::new(latest, 1.0, POOLED);
@@ -118,7 +118,8 @@ impl Beliefs {
     }
 }
 
-/// Puts each stretch between samples into the band nearest to the chance that it is needed.
+/// Splits a job's work into bands by how likely each part is to be needed. The work between two
+/// samples is needed if γ is at least the larger, and goes to the band whose weight is nearest to that chance.
 fn split(sorted: &[f64], progress: f64) -> Bands {
     let ahead =
         &sorted[sorted.partition_point(|&sample| sample <= progress * (1.0 + SAME_GAMMA))..];

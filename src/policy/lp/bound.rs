@@ -8,11 +8,11 @@ use crate::model::JobId;
 use crate::partition::{Demand, Problem, Solver, Speeds, Supply, TieBreak, planner};
 use crate::simulator::Outcome;
 
-/// A workload's key, and the jobs that a run of it rejected.
+/// What a bound depends on: which workload it is, and which jobs the run rejected.
 type Work<K> = (K, Vec<JobId>);
 
-/// The bounds that are known so far. A bound takes a whole solve, and belongs to the work and not
-/// to the policy, so only what shows one asks for it, and runs of the same work share it.
+/// The bounds that are known so far. Each takes a whole solve, so it is found only if it will be
+/// shown. It does not depend on the policy, so runs of the same jobs share it.
 #[derive(Debug)]
 pub struct Bounds<K = ()>(Mutex<HashMap<Work<K>, Option<f64>>>);
 

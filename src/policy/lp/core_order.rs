@@ -1,7 +1,9 @@
 //! Which cores a plan uses, where cores can sleep.
 //!
-//! A plan fills a cluster's cores in one order, so the load of a slice says which
-//! of them it needs. A solve never counts on a core before it can be awake, and it looks at least a
+//! A plan always fills a cluster's cores in the same order. A core's *place* is its position in that
+//! order, so a slice that keeps two and a half cores busy needs the first three places.
+//!
+//! A solve never counts on a core before it can be awake, and it looks at least a
 //! latency ahead, so that any core that is needed later can still be called in time.
 
 use std::ops::Range;
@@ -23,21 +25,21 @@ pub(super) struct CoreOrder {
     places: Vec<usize>,
     /// For each core, until when it last ran an unfinished job.
     pub busy_until: Vec<Ticks>,
-    /// For each core, from when the last solve could count on it.
+    /// For each core, the time from which the last solve took it to be awake.
     awake_from: Vec<Ticks>,
-    /// More cores of each cluster than usual, which an unannounced job needed, and until when.
+    /// If an unannounced job needed more cores than usual: how many of each cluster, and until when.
     borrowed: Option<(Vec<usize>, Ticks)>,
 }
 
 /// The cores that one solve may use.
 #[derive(Debug, Clone)]
 pub(super) struct Availability {
-    /// For each cluster.
+    /// How many cores of each cluster it may use.
     pub counts: Vec<usize>,
-    /// For each core; none where cores cannot sleep.
+    /// When each core is awake. The list is empty where cores cannot sleep.
     pub awake_from: Vec<Ticks>,
     pub is_idle: Vec<bool>,
-    /// The solve must look as far as this.
+    /// The solve's window must reach this time, by which every core in use could be awake.
     pub reach: Ticks,
     /// For each core, its clock if changes have a cost; none where all switching is free.
     pub clocks: Vec<Option<ClockState>>,
@@ -61,16 +63,17 @@ impl Availability {
 pub(super) struct CoreLoad {
     pub full: usize,
     pub rest: Ticks,
-    /// A rest that is only the rounding of the largest share is dropped from that, and wakes no
-    /// core.
+    /// Time that is taken off the largest share, because it is only rounding and would wake a
+    /// further core.
     pub dropped: Ticks,
-    /// Whether the rest may wait until the slice's end. Not beside another cluster, since a job that
-    /// runs on both may then have to be moved.
+    /// Whether the partly used core may do its work at the slice's end. It may not if another cluster
+    /// is busy too, since a job that runs on both might then have to be moved.
     may_wait: bool,
 }
 
 impl CoreLoad {
-    /// Of the unfinished jobs' `times` on a cluster, in a slice that has the `planned` shares.
+    /// The load of a cluster in a slice of this `length`. `times` are the unfinished jobs' times on
+    /// it, and `planned` are all the slice's shares.
     pub fn of(
         times: impl Iterator<Item = Ticks>,
         length: Ticks,
@@ -182,8 +185,8 @@ impl CoreOrder {
         }
     }
 
-    /// Takes on the cores of a solve that replaced the plan until `end`. The soonest awake come
-    /// first, and among those the busy ones, so that no job has to move to let a core sleep.
+    /// Reorders the cores after a solve has replaced the plan until `end`. Those that wake soonest
+    /// come first, and among those the busy ones, so that no job has to move to let a core sleep.
     pub fn adopt(&mut self, setup: &Setup, availability: &Availability, now: Ticks, end: Ticks) {
         if availability.awake_from.is_empty() {
             return;

@@ -25,9 +25,9 @@ pub struct LpPolicy {
     undecided: VecDeque<JobId>,
     /// Why the plan may no longer be optimal.
     stale: Option<Cause>,
-    /// Freed time may lie as late as this.
+    /// The latest deadline of a job that finished early. The time that it freed lies before this.
     freed_until: Ticks,
-    /// Re-solves have looked as far as this.
+    /// The end of the last re-solve's window.
     solved_until: Ticks,
     /// The jobs that have finished early since the last solve.
     finished_early: Vec<JobId>,

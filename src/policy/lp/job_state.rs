@@ -13,20 +13,20 @@ pub struct JobState {
     pub done: f64,
     /// The running time that the plan still has for it.
     pub time: Ticks,
-    /// Its work and energy after the current interval, where their levels are fixed already.
+    /// The work and energy of its shares after the current interval, if the planner has chosen their levels.
     pub fixed: Allotment,
     /// A finished job keeps its slots, idle, until a re-solve takes them.
     pub finished: bool,
     /// The work that a hedged job is expected to need, until it has overrun that.
     pub estimate: Option<f64>,
     pub has_overrun: bool,
-    /// Where, until when and how fast it last ran.
+    /// The core that it last ran on. The next two fields are the end and the speed of that run.
     pub core: Option<usize>,
     pub ran_until: Ticks,
     pub speed: f64,
     /// Its place in the plan's window, if it is in that.
     pub node: Option<NodeId>,
-    /// Its work as the last solve split it.
+    /// Its work, split at the last solve by how likely each part is to be needed.
     bands: Bands,
 }
 
@@ -80,7 +80,7 @@ impl JobState {
         work
     }
 
-    /// The job as if `work` were all that it had left, and that were the first of what it has.
+    /// The job as if only the next `work` of it were left.
     pub(super) fn with_only(&self, work: f64) -> Self {
         let mut room = work;
         let bands = self.work().map(|band| {

@@ -16,7 +16,7 @@ use crate::partition::{Interval, Share, Stage, TieBreak};
 
 /// One job's shares of a slice.
 struct Part<'a> {
-    /// The job's place among the live ones.
+    /// The job's index in the plan's list of live jobs.
     owner: usize,
     shares: &'a [Share],
 }
@@ -107,8 +107,8 @@ impl Draft<'_> {
         }
     }
 
-    /// The jobs that will run, in the order of their claim to run first. Every share is taken off
-    /// its job, and [`Self::add_slots`] gives back what is placed.
+    /// The jobs that will run, with those that should run first at the front. Each share's time is
+    /// subtracted from its job here, and [`Self::add_slots`] adds back what really gets a slot.
     fn take_parts<'s>(&mut self, shares: &'s [Share]) -> Vec<Part<'s>> {
         let mut parts = Vec::with_capacity(shares.len());
         for shares in shares.chunk_by(|a, b| a.job() == b.job()) {
@@ -135,7 +135,7 @@ impl Draft<'_> {
         parts
     }
 
-    /// The wrap-around of one cluster. Each piece's share is its job's place among `parts`, and
+    /// The wrap-around of one cluster. Each piece names its job by its index in `parts`, and
     /// each chunk's core is a place in the cluster's order. `planned` are all the slice's shares.
     fn wrap_cluster(
         &self,

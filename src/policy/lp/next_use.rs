@@ -21,7 +21,7 @@ impl NextUses {
         }
     }
 
-    /// The plan has changed, up to `end`.
+    /// Forgets what was found before `end`, since the plan has changed up to there.
     pub fn forget(&mut self, end: Ticks) {
         self.unneeded
             .iter_mut()
@@ -61,8 +61,8 @@ impl StandingPlan {
             .map_or(job >= self.next_job, |state| !state.finished)
     }
 
-    /// Of the later intervals that start in `starts`, the start of the first that needs this place
-    /// in the order of cores, and when it does.
+    /// Searches the later intervals that start in `starts` for the first that needs the core in this
+    /// place. Returns that interval's start, and the time at which the core is needed.
     fn first_need(&self, place: usize, starts: Range<Ticks>) -> Option<(Ticks, Ticks)> {
         let cluster = self.setup.platform.cluster_index(place);
         let first_use =

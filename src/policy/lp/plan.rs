@@ -21,14 +21,14 @@ use crate::simulator::{Extent, Plan, Posed, SleepChoice, View};
 #[derive(Debug, Default)]
 pub(super) struct Allotted {
     pub allotments: Vec<Allotment>,
-    /// The energy of this job and all later ones; then 0.
+    /// For each job, the planned energy of it and of all later jobs. One more entry, 0, ends the list.
     pub energy_from: Vec<f64>,
     /// See [`crate::partition::SolverStats::gap`].
     pub gap: Option<f64>,
 }
 
 impl Allotted {
-    /// For so many jobs, from each announced one's allotment and energy.
+    /// `jobs` is their number, and `planned` has each announced one's allotment and energy.
     pub fn new(
         jobs: usize,
         planned: impl Iterator<Item = (JobId, Allotment, f64)>,
@@ -63,12 +63,12 @@ pub struct StandingPlan {
     pub(super) next_in_window: JobId,
     /// When the window was last told of the jobs' progress.
     pub(super) updated_at: Ticks,
-    /// The intervals after those: the rest of the latest partition, which is last, and
-    /// then the rest of each earlier one that it did not replace.
+    /// The intervals after the window, as a stack. On top is the rest of the latest partition, and
+    /// below it the parts of earlier ones that it did not replace.
     pub(super) ahead: Vec<(Arc<Partition>, Range<usize>)>,
     /// Where switching has a cost, the intervals are laid out in advance, and are here instead.
     pub(super) timetable: Option<Timetable>,
-    /// In order of job.
+    /// The *live* jobs, in order: those that have arrived, or arrive within a re-solve's window.
     pub(super) live: Vec<JobState>,
     /// Jobs from this one on are not live yet.
     pub(super) next_job: JobId,
@@ -101,7 +101,7 @@ impl StandingPlan {
             .flat_map(|queue| &self.layout.slots[queue.clone()])
     }
 
-    /// What each of those slots gives its job, which is named by its place among the live ones.
+    /// What each slot that has not ended gives its job, with the job's index in `live`.
     pub(super) fn current_allotments(&self) -> impl Iterator<Item = (usize, Allotment)> {
         self.slots_left().map(|slot| {
             let time = slot.end - slot.start.max(self.now);
@@ -166,7 +166,7 @@ impl StandingPlan {
         }
     }
 
-    /// Gives state to the announced jobs that arrive before `end`.
+    /// Makes live the announced jobs that arrive before `end`.
     pub(super) fn wake_jobs(&mut self, end: Ticks) {
         while let Some(job) = self
             .setup
@@ -230,7 +230,7 @@ impl StandingPlan {
         self.queue(layout);
     }
 
-    /// The same for an interval of the timetable, less the slots of jobs that are gone.
+    /// As [`Self::follow`], for an interval of the timetable, without the slots of jobs that are gone.
     fn follow_laid_out(&mut self, mut layout: Option<Layout>) {
         if let Some(layout) = &mut layout {
             self.wake_jobs(layout.end);

@@ -5,7 +5,7 @@ use crate::model::{Ticks, limits};
 use crate::partition::{Allotment, Problem};
 use crate::simulator::{Extent, Posed};
 
-/// An exported board has every mode if that makes no more than so many pairs of a job and a mode.
+/// An exported board has every mode if that makes no more than this many pairs of a job and a mode.
 const EXPORTED_MODE_PAIRS: usize = 20_000;
 
 impl StandingPlan {

@@ -193,8 +193,8 @@ impl StandingPlan {
         Ok((self.adopt(solution), end))
     }
 
-    /// How far a problem reaches at least if it has `count` intervals after the current one, and how far
-    /// its jobs may run.
+    /// For a window with `count` intervals after the current one: the time that its partition must
+    /// cover, and the time by which its jobs must stop. Both are where the next interval starts, if there is one.
     pub(super) fn end_after(&self, count: usize) -> (Ticks, Ticks) {
         let kept = self.starts_ahead().nth(count);
         kept.map_or((self.now, Ticks::MAX), |start| (start, start))

@@ -42,7 +42,7 @@ impl StandingPlan {
     /// is.
     ///
     /// Where the plan can have a [`crate::partition::Window`], that chooses among the optima: it
-    /// moves from the standing plan to the one that favours the jobs at hand. So the schedule is the
+    /// moves from the standing plan to the one that favours the jobs that have arrived. So the schedule is the
     /// same whether or not Clarabel has solved the program first.
     pub(super) fn resolve(&mut self, view: &View, next_uses: &NextUses) -> Solved {
         let counts = self.core_order.counts(&self.setup, self.now).to_vec();
@@ -154,7 +154,7 @@ impl StandingPlan {
         self.cost(until) < other.cost(until)
     }
 
-    /// Whether more core time before `end` would save energy.
+    /// Whether more core time before `end` would save energy, so that a further core may be worth waking.
     fn is_contested(&self, end: Ticks) -> bool {
         let later = self.intervals_ahead().take_while(|next| next.start < end);
         later

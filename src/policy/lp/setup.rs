@@ -17,7 +17,7 @@ const TIMETABLE_LOOK_AHEAD: usize = 6;
 
 #[derive(Debug, Clone)]
 pub(super) struct Setup {
-    /// As the policy knows them.
+    /// The jobs as the policy knows them. Only `ideal` has their true work.
     pub jobs: Arc<[Job]>,
     pub platform: Platform,
     pub cores: usize,
@@ -141,7 +141,7 @@ impl Setup {
         })
     }
 
-    /// For one quick plan of the worst case of these jobs.
+    /// The setup for a trial: one quick plan of the worst case of these jobs.
     pub fn for_trial(&self, jobs: Arc<[Job]>) -> Self {
         Self {
             jobs,

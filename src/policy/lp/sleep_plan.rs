@@ -19,7 +19,8 @@ const TRIAL_JOBS: usize = 120;
 /// A trial is at least this part of the run.
 const MOST_STRETCHES: usize = 64;
 const MOST_TRIALS: usize = 12;
-/// Less is what is left of a job where a stretch ends just past its arrival, in ticks.
+/// Where a stretch ends just past a job's arrival, only a sliver of the job is in it. Slivers with
+/// less work than this, in ticks, are left out.
 const LEAST_WORK: f64 = 1e3;
 
 /// A trial's jobs that do not fit are shrunk by this much more than they must be, so that few rounds do.
@@ -108,7 +109,7 @@ struct Trials<'a> {
     setup: &'a Setup,
     jobs: Arc<[Job]>,
     span: Ticks,
-    /// Each with its cost, which is infinite if the jobs do not fit.
+    /// The choices tried so far, each with its cost, which is infinite if the jobs do not fit.
     tried: Vec<(SleepChoice, f64)>,
 }
 
@@ -141,7 +142,7 @@ impl<'a> Trials<'a> {
         cheapest.0.clone()
     }
 
-    /// Returns its plan, if it is new and the jobs fit.
+    /// Tries a choice. Returns its plan, unless it was tried before or the jobs do not fit.
     fn attempt(&mut self, choice: SleepChoice) -> Option<StandingPlan> {
         let is_known = self.tried.iter().any(|(tried, _)| *tried == choice);
         if is_known
@@ -173,8 +174,8 @@ impl<'a> Trials<'a> {
         busy.into_iter().map(|busy| busy.round() as usize).collect()
     }
 
-    /// From all the cores to as many as racing keeps busy, and then a core at a time while that
-    /// helps.
+    /// Tries all the cores, then only as many as are kept busy when racing to sleep, and then adds or
+    /// removes one core at a time while that saves energy.
     fn search(&mut self) -> SleepChoice {
         let all = self.setup.platform.counts();
         let choice = |races: bool, cores: &[usize]| SleepChoice {
@@ -188,7 +189,7 @@ impl<'a> Trials<'a> {
         for (races, cores) in [(true, &mean), (false, &mean), (false, &all)] {
             self.attempt(choice(races, cores));
         }
-        // Where the mean is too few for the peaks, a core more is likelier than all of them.
+        // If the mean number of cores is too few for the peaks, one more is likely to be enough.
         let above: Vec<usize> = mean
             .iter()
             .zip(&all)

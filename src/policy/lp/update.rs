@@ -59,7 +59,8 @@ impl StandingPlan {
         }
     }
 
-    /// Takes the finished jobs out, and values again those that have run or are believed in anew.
+    /// Takes the finished jobs out of the window, and updates the demand of those that have run or
+    /// whose task's belief has changed.
     fn catch_up(&mut self, model: &EnergyModel) {
         let jobs = &self.setup.jobs;
         let arrived = self

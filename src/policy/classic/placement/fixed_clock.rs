@@ -183,7 +183,7 @@ impl<'a> FixedClock<'a> {
 
     /// What a further unit of work costs as the core fills up: the slopes of its levels' convex hull.
     pub fn marginal_prices(&self) -> Vec<f64> {
-        /// So many levels stand for a curve.
+        /// A curve is sampled at this many levels.
         const SAMPLES: usize = 48;
         let mut levels = match (self.processor.speeds(), self.set_to) {
             (_, Some(level)) => vec![level],

@@ -107,7 +107,7 @@ impl<'a> Packing<'a> {
             + price * weight(&self.left_out)
     }
 
-    /// Tries every way to place all the tasks on an empty packing, for up to so many steps. If one
+    /// Tries every way to place all the tasks on an empty packing, for at most `steps`. If one
     /// draws less than `to_beat`, the packing becomes the best that was found. Returns whether one
     /// did, and whether the search was complete.
     pub fn place_all(&mut self, to_beat: f64, steps: u64, effort: &mut Effort) -> (bool, bool) {
@@ -127,8 +127,8 @@ impl<'a> Packing<'a> {
         (found, effort.steps() < last_step)
     }
 
-    /// Places some tasks again, which are on these cores or left out, if it finds a way within so
-    /// many steps that costs no more. Taking an equal way lets later rounds find other savings.
+    /// Places some tasks again, which are on these cores or left out, if within `steps` it
+    /// finds a way that costs no more. Taking an equal way lets later rounds find other savings.
     pub fn place_again(
         &mut self,
         mut tasks: Vec<Sporadic>,

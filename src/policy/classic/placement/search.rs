@@ -12,21 +12,21 @@ use super::setting::Setting;
 use super::sporadic::Sporadic;
 use crate::model::Random;
 
-/// Up to so many tasks go straight to branch and bound, with the steps that it needs to finish.
+/// A set of up to this many tasks goes straight to branch and bound, which gets enough steps to finish.
 const FEW_TASKS: usize = 10;
 const STEPS_FOR_FEW: u64 = 100_000_000;
-/// Up to so many tasks go to branch and bound at the end, for a short time.
+/// A set of up to this many gets a short run of branch and bound after the local search.
 const SOME_TASKS: usize = 24;
 /// The steps for each task that each stage of the search may take.
 const STEPS_PER_TASK: u64 = 300_000;
 /// More tasks than this get no more steps. They are small beside a core, and so pack well.
 const MANY_TASKS: usize = 200;
-/// The steps are shared among at most so many settings, unless some need less than their share.
+/// The local search divides its steps among this many settings. Steps left over go to further ones.
 const SETTINGS_IMPROVED: u64 = 5;
-/// One round places up to so many tasks again, for up to so many steps.
+/// The most tasks that one round of the local search places again, and the most steps that it takes.
 const TASKS_PER_ROUND: usize = 9;
 const STEPS_PER_ROUND: u64 = 12_000;
-/// A packing is left after so many rounds for each task have gained nothing.
+/// The local search stops when this many rounds for each task have gained nothing.
 const IDLE_ROUNDS_PER_TASK: usize = 8;
 /// A saving of less than this part of the power is not worth further rounds.
 const NEGLIGIBLE: f64 = 5e-4;
@@ -46,7 +46,7 @@ struct Search<'a> {
     problem: &'a Problem<'a>,
     best: Option<Solution>,
     effort: Effort,
-    /// For each stage.
+    /// The steps that each stage of the search may take.
     steps: u64,
 }
 

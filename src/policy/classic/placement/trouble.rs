@@ -8,7 +8,7 @@ use super::sporadic::Sporadic;
 use crate::simulator::View;
 use crate::text::{digits_apart, figure, listed, plural, quoted};
 
-/// So many tasks or cores are named in a message.
+/// The most tasks or cores that a message names.
 pub const MOST_NAMED: usize = 3;
 
 pub fn names(view: &View, tasks: impl ExactSizeIterator<Item = u32>) -> String {
