@@ -13,6 +13,10 @@ use crate::model::Curve;
 /// Clarabel stops within about 1e-8. A relative difference below this is taken to be its error.
 pub const NOISE: f64 = 1e-6;
 
+/// With up to this many variables Clarabel answers within one frame of the stepper, so it is the
+/// default solver.
+pub const INSTANT_VARIABLES: usize = 1200;
+
 /// The dimensions of a conic problem.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub struct Size {

@@ -12,7 +12,7 @@
 //! solves it by maximum flows, and also repairs Clarabel's point into an exact optimum in whole
 //! ticks. A [`super::Window`] keeps an optimum up to date as jobs finish.
 
-use super::planner::INSTANT_VARIABLES;
+use super::conic::INSTANT_VARIABLES;
 use super::{
     Allotment, Bands, EnergyModel, Infeasible, Partition, Planner, Problem, Program, Refusal, Size,
     Solution, Solver, SolverStats, Status, TieBreak, conic, flow, gather,

@@ -9,9 +9,6 @@ use super::{
 };
 use crate::model::{Job, Platform};
 
-/// Up to this many variables, Clarabel answers within a frame.
-pub(super) const INSTANT_VARIABLES: usize = 1200;
-
 /// Shares out a platform's time among jobs, for the least energy.
 pub trait Planner: Debug + Send + Sync {
     /// The cheapest partition. Feasibility is decided by an exact maximum flow, so the verdict does

@@ -31,7 +31,7 @@ mod top;
 
 use rayon::prelude::*;
 
-use super::planner::INSTANT_VARIABLES;
+use super::conic::INSTANT_VARIABLES;
 use super::{
     Allotment, Bands, Demand, EnergyModel, Infeasible, Partition, Planner, Problem, Program,
     Refusal, Size, Solution, Solver, SolverStats, Status, Supply, TieBreak,
