@@ -37,7 +37,7 @@ pub use steady::{Load, PeriodicSet};
 pub use switching::{LastRun, Switching, SwitchingTable, SwitchingTimes};
 pub use task::{OnMiss, Release, Task, Work};
 pub use time::{
-    ROUNDING, Ticks, TimeUnit, Timebase, has_reached, has_reached_by_deadline, is_clearly_less,
-    time_of_work, tolerance,
+    MOST_SHORTFALL, ROUNDING, ROUNDING_TICKS, Ticks, TimeUnit, Timebase, has_reached,
+    has_reached_by_deadline, is_clearly_less, time_of_work, tolerance,
 };
 pub use workload::{Job, JobId, Workload};

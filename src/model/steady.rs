@@ -214,6 +214,8 @@ fn arrival_rate(periods: &[f64]) -> f64 {
 }
 
 fn is_multiple(length: f64, period: f64) -> bool {
+    /// Wider than [`SAME_LENGTH`], so that it accepts every length that was chosen by that.
+    const TOLERANCE: f64 = 10.0 * SAME_LENGTH;
     let times = (length / period).round();
-    (length - times * period).abs() <= 10.0 * SAME_LENGTH * length
+    (length - times * period).abs() <= TOLERANCE * length
 }

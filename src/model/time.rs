@@ -11,10 +11,18 @@ pub type Ticks = i64;
 /// The part of a job's work that rounding may leave undone: a thousandth of what the audit allows.
 pub const ROUNDING: f64 = 1e-9;
 
-/// How much of `work` may be left undone. A job that is short beside the span gets a few ticks
-/// instead, but never more than a tenth of what the audit allows, nor less than one tick.
+/// The most of a job's work that accumulated rounding may leave undone: a tenth of what the audit
+/// allows.
+pub const MOST_SHORTFALL: f64 = 100.0 * ROUNDING;
+
+/// Rounding to whole ticks, over all of a job's intervals, stays within this many ticks.
+pub const ROUNDING_TICKS: Ticks = 64;
+
+/// How much of `work` may be left undone: [`ROUNDING`] of it. For a short job that is less than
+/// rounding to ticks can lose, so it gets up to [`ROUNDING_TICKS`] instead, within
+/// [`MOST_SHORTFALL`]. Every job gets at least one tick.
 pub fn tolerance(work: f64) -> f64 {
-    (ROUNDING * work).max((100.0 * ROUNDING * work).clamp(1.0, 64.0))
+    (ROUNDING * work).max((MOST_SHORTFALL * work).clamp(1.0, ROUNDING_TICKS as f64))
 }
 
 /// Whether `less` is below `work` by more than rounding. Each of the two may be off by the tolerance.
@@ -28,9 +36,9 @@ pub fn has_reached(done: f64, work: f64) -> bool {
 }
 
 /// Whether a job at its deadline has done `work`. The rounding of every job that ran before it may
-/// have added up, so this allows more than [`has_reached`]: a tenth of what the audit does.
+/// have added up, so this allows more than [`has_reached`]: [`MOST_SHORTFALL`].
 pub fn has_reached_by_deadline(done: f64, work: f64) -> bool {
-    has_reached(done, work) || done >= work * (1.0 - 100.0 * ROUNDING)
+    has_reached(done, work) || done >= work * (1.0 - MOST_SHORTFALL)
 }
 
 /// When a job that has done `done` at the start of `slot` will have done `work`, or else the slot's
@@ -121,6 +129,9 @@ pub struct Timebase {
 impl Timebase {
     /// Below 2^52, so that distinct ticks are distinct `f64` values.
     pub const MOST_TICKS: f64 = 4e15;
+    /// A planner caps a job's work or running time here. That is more than any window holds, so the
+    /// job still does not fit, and sums of such amounts do not overflow.
+    pub const BEYOND_ANY_WINDOW: f64 = 2.0 * Self::MOST_TICKS;
     /// Instants this close are one: a sum of two decimals is off by a tick or two.
     pub const SAME_INSTANT: Ticks = 10;
 

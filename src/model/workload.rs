@@ -27,7 +27,9 @@ pub struct Job {
 impl Job {
     /// An amount of this job's work to show, or 0 if it is no more than rounding.
     pub fn unless_rounding(&self, work: f64) -> f64 {
-        if work > 10.0 * tolerance(self.wcet) {
+        /// A remainder may hold the rounding of several intervals, each up to one tolerance.
+        const TOLERANCES: f64 = 10.0;
+        if work > TOLERANCES * tolerance(self.wcet) {
             work
         } else {
             0.0

@@ -9,6 +9,10 @@
 use super::Piece;
 use crate::model::{ROUNDING, Ticks};
 
+/// A part of a piece that is no more than this fraction of it is dropped. Several such parts
+/// together still stay within [`ROUNDING`].
+const LEAST_PART: f64 = 0.1 * ROUNDING;
+
 /// The vertices are the jobs and then the cores, and the edges are the pieces.
 struct Shop {
     ends: Vec<[usize; 2]>,
@@ -156,7 +160,7 @@ pub fn without_overlaps(mut pieces: Vec<Piece>, length: Ticks) -> Vec<Piece> {
     // A part that is only rounding would count as a preemption.
     let kept = parts.into_iter().zip(&pieces).flat_map(|(parts, whole)| {
         parts.into_iter().filter(|part| {
-            (part.end - part.start) as f64 > 0.1 * ROUNDING * (whole.end - whole.start) as f64
+            (part.end - part.start) as f64 > LEAST_PART * (whole.end - whole.start) as f64
         })
     });
     kept.collect()

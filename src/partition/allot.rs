@@ -1,6 +1,6 @@
 //! Sharing one pool of core time among jobs, as if any job could use any of it.
 
-use super::energy_model::{EnergyModel, regula_falsi};
+use super::energy_model::{EnergyModel, regula_falsi, round_down};
 use super::{BANDS, Bands, Demand};
 use crate::model::Ticks;
 
@@ -101,8 +101,7 @@ pub fn allot(energy_model: &EnergyModel, claims: &[Claim], pool: Ticks) -> (Vec<
     } else {
         0.0
     };
-    // Adding a quarter tick keeps a time that is whole but for rounding from losing a tick.
-    let whole = |(low, high): (&f64, &f64)| (low + position * (high - low) + 0.25) as Ticks;
+    let whole = |(low, high): (&f64, &f64)| round_down(low + position * (high - low));
     let mut times: Vec<Ticks> = low.iter().zip(&high).map(whole).collect();
     trim(&mut times, claims, pool);
     (times, bracket.price)

@@ -15,8 +15,8 @@
 
 use super::EnergyModel;
 use super::energy_model::Rank;
-use super::window::{NodeId, ROUNDING_TICKS, Window};
-use crate::model::{JobId, Ticks};
+use super::window::{NodeId, Window};
+use crate::model::{JobId, ROUNDING_TICKS, Ticks};
 
 /// What an update did.
 #[derive(Debug, Default)]

@@ -5,7 +5,8 @@
 
 use super::EnergyModel;
 use super::augment::Update;
-use super::window::{NodeId, ROUNDING_TICKS, Window};
+use super::window::{NodeId, Window};
+use crate::model::ROUNDING_TICKS;
 
 impl Window {
     /// For each job that runs in the current interval, earliest deadline first.

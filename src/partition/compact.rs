@@ -4,8 +4,8 @@
 //! switch. So before an interval runs, the most pressing jobs swap their later time for time
 //! in it. No job's total changes, and a swap is possible only between intervals of one price.
 
-use super::window::{NodeId, ROUNDING_TICKS, Window};
-use crate::model::Ticks;
+use super::window::{NodeId, Window};
+use crate::model::{ROUNDING_TICKS, Ticks};
 
 impl Window {
     /// Notes which jobs are on a core just now.

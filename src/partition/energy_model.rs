@@ -161,13 +161,15 @@ impl EnergyModel {
 
     /// Breakpoints at halving prices, which [`Self::bracket`] searches before it closes in.
     fn curve_breakpoints(&self, curve: &Curve) -> Vec<Breakpoint> {
+        /// Lower prices are left to the search between the last of these and a price of 0.
+        const MOST_HALVINGS: i32 = 128;
         let top = (curve.exponent - 1.0) * curve.coefficient - self.leakage(curve);
         let last = Breakpoint {
             pace: self.curve_pace(curve, 0.0),
             levels: [0; BANDS],
             price: 0.0,
         };
-        let prices = (0..128)
+        let prices = (0..MOST_HALVINGS)
             .map(|halvings| top * 0.5f64.powi(halvings))
             .filter(|&price| price > 0.0);
         let breakpoints = prices.map(|price| Breakpoint {
@@ -257,7 +259,7 @@ impl EnergyModel {
 
     /// The price that a job with this much running time would pay for a little more.
     pub fn marginal_price(&self, work: &Bands, time: Ticks) -> f64 {
-        self.bracket(time as f64 + 2.0 * tolerance(time as f64), |pace| {
+        self.bracket(time as f64 + breakpoint_tolerance(time), |pace| {
             self.time(work, pace)
         })
         .price
@@ -269,13 +271,13 @@ impl EnergyModel {
 
     /// What a job could gain by running for longer than `time`. A gain of `rounding` ticks is none.
     pub fn gain(&self, work: &Bands, time: Ticks, rounding: Ticks) -> Margin {
-        let reached = (time + rounding) as f64 + 2.0 * tolerance(time as f64);
+        let reached = (time + rounding) as f64 + breakpoint_tolerance(time);
         let next = 1 + self.breakpoints[1..]
             .partition_point(|point| self.time(work, &point.pace) <= reached);
         let longer = self
             .breakpoints
             .get(next)
-            .map_or(time, |point| (self.time(work, &point.pace) + 0.25) as Ticks);
+            .map_or(time, |point| round_down(self.time(work, &point.pace)));
         Margin {
             rank: (self.breakpoints.len() - next) as Rank,
             time: longer - time,
@@ -284,7 +286,7 @@ impl EnergyModel {
 
     /// What it would lose by running for less. At top speed it can give up nothing, at any price.
     pub fn loss(&self, work: &Bands, time: Ticks, rounding: Ticks) -> Margin {
-        let reached = (time - rounding) as f64 - 2.0 * tolerance(time as f64);
+        let reached = (time - rounding) as f64 - breakpoint_tolerance(time);
         match self
             .breakpoints
             .partition_point(|point| self.time(work, &point.pace) < reached)
@@ -388,14 +390,30 @@ impl EnergyModel {
     }
 }
 
+/// A running time this close to a breakpoint's counts as being at it. It covers the work that a
+/// plan may leave undone, and as much again for rounding the time.
+fn breakpoint_tolerance(time: Ticks) -> f64 {
+    2.0 * tolerance(time as f64)
+}
+
+/// Rounds a running time down to whole ticks.
+pub(super) fn round_down(time: f64) -> Ticks {
+    /// Keeps a time that is whole but for floating-point error from losing a tick.
+    const ALLOWANCE: f64 = 0.25;
+    (time + ALLOWANCE) as Ticks
+}
+
 /// Narrows `[0, 1]` around the point where the rising `value` passes `target`, by the Illinois
 /// variant of false position, until one end is on the target but for rounding.
 pub(super) fn regula_falsi(target: f64, value: impl Fn(f64) -> f64) -> (f64, f64) {
+    /// A relative miss this small is the rounding of a sum over many jobs.
     const ON_TARGET: f64 = 1e-13;
+    /// Only a guard: the method converges faster than bisection, which would need 53 steps.
+    const MOST_STEPS: usize = 100;
     let mut low = (0.0, value(0.0) - target);
     let mut high = (1.0, value(1.0) - target);
     let mut moved_low = None;
-    for _ in 0..100 {
+    for _ in 0..MOST_STEPS {
         let position = low.0 + (high.0 - low.0) * low.1 / (low.1 - high.1);
         if !(position > low.0 && position < high.0) {
             break;

@@ -104,7 +104,7 @@ impl Decomposition<'_> {
     /// The least running time that the job must get within the problem.
     fn least(&self, demand: &Demand) -> Ticks {
         let at_top_speed = (demand.work_left() - tolerance(demand.wcet)) / self.model.top_speed();
-        let least = (at_top_speed.min(2.0 * Timebase::MOST_TICKS).ceil() as Ticks).max(1);
+        let least = (at_top_speed.min(Timebase::BEYOND_ANY_WINDOW).ceil() as Ticks).max(1);
         let within = (least - demand.beyond.time).max(0);
         // What the standing plan gives is enough, even where rounding says otherwise.
         if demand.is_new() {

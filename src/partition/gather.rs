@@ -5,9 +5,8 @@
 //! takes work from later intervals.
 
 use super::grid::Grid;
-use super::window::ROUNDING_TICKS;
 use super::{Problem, Setting, Share};
-use crate::model::Ticks;
+use crate::model::{ROUNDING_TICKS, Ticks};
 
 /// How many intervals ahead work is moved to or from.
 const REACH: usize = 64;

@@ -1,16 +1,14 @@
 //! The flow network of the next few intervals, kept from one re-solve to the next.
 //!
 //! Intervals join at the far end and leave at the near one. This file keeps the network and notes
-//! what has changed; [`super::augment`] makes it optimal again.
+//! what has changed; [`super::augment`] makes it optimal again. A flow, a headroom or a spare time
+//! of no more than [`ROUNDING_TICKS`] counts as none.
 
 use std::collections::VecDeque;
 
 use super::energy_model::Rank;
 use super::{Bands, EnergyModel, Partition, Setting, Share, Size};
-use crate::model::{JobId, Ticks};
-
-/// A flow, a room or a spare time of no more ticks than this is rounding, and counts as none.
-pub(super) const ROUNDING_TICKS: Ticks = 64;
+use crate::model::{JobId, ROUNDING_TICKS, Ticks};
 
 /// A job's place in the window, which is used again once the job has left.
 pub type NodeId = u32;

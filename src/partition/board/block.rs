@@ -36,7 +36,7 @@ impl BlockDemand {
     /// `proven` is work that is known to fit, which is enough even where rounding says otherwise.
     pub fn least_of(work: f64, wcet: f64, proven: f64) -> Ticks {
         let least = (work - tolerance(wcet)).ceil().min(proven);
-        (least.min(2.0 * Timebase::MOST_TICKS) as Ticks).max(1)
+        (least.min(Timebase::BEYOND_ANY_WINDOW) as Ticks).max(1)
     }
 
     /// A job's speeds depend on the other jobs, so it keeps the same clusters, levels and times
@@ -75,7 +75,7 @@ impl BlockDemand {
     }
 
     pub fn in_ticks(work: f64) -> Ticks {
-        (work.min(2.0 * Timebase::MOST_TICKS).round() as Ticks).max(1)
+        (work.min(Timebase::BEYOND_ANY_WINDOW).round() as Ticks).max(1)
     }
 }
 

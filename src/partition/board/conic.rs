@@ -19,7 +19,10 @@ use crate::partition::conic::NOISE;
 use crate::partition::program::{Label, Meaning, Program, Row};
 use crate::partition::{Partition, Setting, Size};
 
+/// Column generation stops after this many programs. The exact solver goes on from the last point.
 const MOST_ROUNDS: usize = 60;
+/// Clarabel's limit for one program. If it stalls, maximum flows solve the block instead.
+const MOST_ITERATIONS: u32 = 80;
 /// Modes are generated within a second for so many pairs of a job and an interval.
 const GENERATED_PAIRS: usize = 1000;
 
@@ -70,7 +73,7 @@ fn generate_modes(search: &mut Search) -> Option<Point> {
         tol_gap_abs: ACCURACY,
         tol_gap_rel: ACCURACY,
         tol_feas: ACCURACY,
-        max_iter: 80,
+        max_iter: MOST_ITERATIONS,
         ..DefaultSettings::default()
     };
     let mut iterations = 0;

@@ -22,6 +22,8 @@ use crate::model::Ticks;
 /// The rounding error of a time, as a part of the block's length, and of a cost, as a part of the
 /// dearest.
 const NOISE: f64 = 1e-14;
+/// The least rounding error of a time, since plans are in whole ticks.
+const HALF_TICK: f64 = 0.5;
 /// A time or a work within this many of those errors is taken to be rounding.
 const ROUNDING_ERRORS: f64 = 4.0;
 /// The search gives up after this many steps, which take about a second. A step is one entry of the
@@ -108,7 +110,7 @@ impl<'a> Search<'a> {
         preference: &'a Preference,
         steps: usize,
     ) -> Self {
-        let noise = (NOISE * block.length() as f64).max(0.5);
+        let noise = (NOISE * block.length() as f64).max(HALF_TICK);
         let dearest = Configuration::top(clusters, block.cores()).power();
         let hedged = block
             .demands

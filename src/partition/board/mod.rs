@@ -45,6 +45,9 @@ use top::Overload;
 
 /// A plan is optimal once no other could save this part of its energy.
 const GAP: f64 = 1e-6;
+/// A plan that was solved in windows is reported as only near the optimum if its gap is above this.
+/// The margin over [`GAP`] allows for the tie-break and for rounding in each window.
+const REPORTED_GAP: f64 = 10.0 * GAP;
 /// A block of up to this many intervals is solved whole.
 const WHOLE: usize = 48;
 /// Clarabel solves a board's program a few times over, each with a few modes in every interval. That
@@ -228,7 +231,7 @@ impl Board {
         let wants_clarabel = solver == Solver::Clarabel;
         let status = match each().map(|plan| plan.status).max() {
             Some(Status::TopLevels) => Status::TopLevels,
-            Some(Status::NearOptimum) if gap > Some(10.0 * GAP) => Status::NearOptimum,
+            Some(Status::NearOptimum) if gap > Some(REPORTED_GAP) => Status::NearOptimum,
             _ if wants_clarabel && by_clarabel.is_none() => Status::SolvedByFlow,
             _ => Status::Solved,
         };

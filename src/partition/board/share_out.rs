@@ -7,12 +7,10 @@
 use super::block::Block;
 use super::configuration::Group;
 use super::layers::{EmptySlice, Layers};
-use crate::model::{ROUNDING, Ticks, tolerance};
+use crate::model::{MOST_SHORTFALL, Ticks, tolerance};
 use crate::partition::shares::Slice;
 use crate::partition::{Setting, Share};
 
-/// The part of a job's worst case that a plan may leave out: a tenth of what the audit allows.
-const MOST_SHORTFALL: f64 = 100.0 * ROUNDING;
 /// More ticks than rounding takes from the last job in a slice. A job that cannot spare so many
 /// goes first.
 const MOST_ROUNDING: f64 = 1000.0;

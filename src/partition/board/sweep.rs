@@ -19,6 +19,9 @@ use crate::partition::{Share, Status};
 pub const WIDTH: usize = 12;
 /// Passes stop once a round of them saves less than this part of the energy.
 const LEAST_PROGRESS: f64 = 1e-4;
+/// A window's new plan replaces its old one only if it saves this fraction of the energy. That is
+/// well within [`GAP`], and keeps equally cheap plans from replacing each other.
+const LEAST_WINDOW_SAVING: f64 = GAP / 10.0;
 /// The widest window of neighbouring intervals in each round. Wider ones find more.
 const ROUNDS: [usize; 6] = [24, 48, 96, 96, 96, 96];
 /// A pass takes time in proportion to the intervals and the square of the width. Holding that
@@ -244,7 +247,7 @@ impl<'a> Sweep<'a> {
                 Allocation::new(&window, &slices, &layers)
             }
         };
-        if standing.is_none_or(|standing| plan.energy() < standing * (1.0 - GAP / 10.0)) {
+        if standing.is_none_or(|standing| plan.energy() < standing * (1.0 - LEAST_WINDOW_SAVING)) {
             self.adopt(plan, intervals, &window, &jobs);
         }
         Ok(())
