@@ -15,6 +15,8 @@ const LEAST_PART: f64 = 0.1 * ROUNDING;
 
 /// The vertices are the jobs and then the cores, and the edges are the pieces.
 struct Shop {
+    jobs: usize,
+    /// For each edge, its job and its core.
     ends: Vec<[usize; 2]>,
     /// The time that each edge still needs.
     left: Vec<Ticks>,
@@ -26,6 +28,39 @@ struct Shop {
 }
 
 impl Shop {
+    fn new(pieces: &[Piece], length: Ticks) -> Self {
+        let jobs = pieces
+            .iter()
+            .map(|piece| piece.share + 1)
+            .max()
+            .unwrap_or(0);
+        let vertices = jobs
+            + pieces
+                .iter()
+                .map(|piece| piece.chunk + 1)
+                .max()
+                .unwrap_or(0);
+        let mut shop = Self {
+            jobs,
+            ends: pieces
+                .iter()
+                .map(|piece| [piece.share, jobs + piece.chunk])
+                .collect(),
+            left: pieces.iter().map(|piece| piece.end - piece.start).collect(),
+            edges: vec![Vec::new(); vertices],
+            loads: vec![0; vertices],
+            matched: vec![None; vertices],
+            time_left: length,
+        };
+        for edge in 0..pieces.len() {
+            for vertex in shop.ends[edge] {
+                shop.edges[vertex].push(edge);
+                shop.loads[vertex] += shop.left[edge];
+            }
+        }
+        shop
+    }
+
     fn other(&self, edge: usize, vertex: usize) -> usize {
         self.ends[edge][0] + self.ends[edge][1] - vertex
     }
@@ -91,34 +126,8 @@ pub fn without_overlaps(mut pieces: Vec<Piece>, length: Ticks) -> Vec<Piece> {
         return pieces;
     }
     pieces.sort_by_key(|piece| piece.start);
-    let jobs = pieces
-        .iter()
-        .map(|piece| piece.share + 1)
-        .max()
-        .unwrap_or(0);
-    let vertices = jobs
-        + pieces
-            .iter()
-            .map(|piece| piece.chunk + 1)
-            .max()
-            .unwrap_or(0);
-    let mut shop = Shop {
-        ends: pieces
-            .iter()
-            .map(|piece| [piece.share, jobs + piece.chunk])
-            .collect(),
-        left: pieces.iter().map(|piece| piece.end - piece.start).collect(),
-        edges: vec![Vec::new(); vertices],
-        loads: vec![0; vertices],
-        matched: vec![None; vertices],
-        time_left: length,
-    };
-    for edge in 0..pieces.len() {
-        for vertex in shop.ends[edge] {
-            shop.edges[vertex].push(edge);
-            shop.loads[vertex] += shop.left[edge];
-        }
-    }
+    let mut shop = Shop::new(&pieces, length);
+    let (jobs, vertices) = (shop.jobs, shop.loads.len());
 
     let mut parts: Vec<Vec<Piece>> = vec![Vec::new(); pieces.len()];
     loop {

@@ -186,7 +186,20 @@ impl Configuration {
                 }
             }
         }
-        let profit = states[best].profit;
+        (
+            Self::leading_to(best, &states, &steps, clusters),
+            states[best].profit,
+        )
+    }
+
+    /// Follows the dynamic program back from the state `best`. One more busy core of a cluster adds
+    /// that cluster's entry of `steps` to a state's index.
+    fn leading_to(
+        mut best: usize,
+        states: &[State],
+        steps: &[usize],
+        clusters: &[Cluster],
+    ) -> Self {
         let mut groups = Vec::new();
         while best > 0 {
             let State {
@@ -202,7 +215,7 @@ impl Configuration {
             });
             best = before;
         }
-        (Self::new(groups), profit)
+        Self::new(groups)
     }
 
     /// The two that are best for so many alike `jobs`, whose rates of work add up to `load`: the

@@ -173,78 +173,93 @@ impl<'a> Search<'a> {
             ..Program::default()
         };
         let mut shares = Vec::new();
-        for (interval, (supply, jobs)) in intervals.iter().zip(&self.present).enumerate() {
-            let length = supply.length as f64;
-            for (mode, levels) in self.modes[interval].iter().enumerate() {
-                let label = Label {
-                    interval: Some(interval),
-                    mode: Some(number_of(self.clusters, levels)),
-                    ..Label::new(Meaning::Mode)
-                };
-                let theta = program.variable(0.0, label);
-                program.at_most[interval].0.push((theta, 1.0));
-                let within_mode =
-                    |cores: u16, label: Label| Row(vec![(theta, -f64::from(cores))], 0.0, label);
-                let load = |(cluster, &cores): (usize, &u16)| {
-                    within_mode(
-                        cores,
-                        Label {
-                            cluster: Some(cluster),
-                            ..label.of(Meaning::Cores, 1.0)
-                        },
-                    )
-                };
-                let mut loads: Vec<Row> = supply.cores.iter().enumerate().map(load).collect();
-                let clusters = self
-                    .clusters
-                    .iter()
-                    .enumerate()
-                    .filter(|&(index, _)| supply.cores[index] > 0);
-                let usable = clusters.flat_map(|(index, cluster)| {
-                    let own = if cluster.shares_clock {
-                        levels[index]..levels[index] + 1
-                    } else {
-                        0..cluster.levels.len()
-                    };
-                    cluster.levels[own].iter().map(move |level| (index, level))
-                });
-                for &job in jobs {
-                    let own = Label {
-                        job: Some(job),
-                        ..label
-                    };
-                    let mut own_time = within_mode(1, own.of(Meaning::OneCore, 1.0));
-                    for (cluster, level) in usable.clone() {
-                        let time = length.min(demands[job].work / level.speed);
-                        let share = Label {
-                            cluster: Some(cluster),
-                            speed: Some(level.speed),
-                            ..own.of(Meaning::Share, time / length)
-                        };
-                        let index = program.variable(time * level.power, share);
-                        let work = time * level.speed;
-                        program.equal[job].0.push((index, work / demands[job].work));
-                        own_time.0.push((index, time / length));
-                        loads[cluster].0.push((index, time / length));
-                        shares.push(ShareVariable {
-                            index,
-                            job,
-                            interval,
-                            mode,
-                            work,
-                        });
-                    }
-                    program.at_most.push(own_time);
-                }
-                // A cluster with a core for every job is never full.
-                let loads = loads
-                    .into_iter()
-                    .zip(supply.cores)
-                    .filter(|&(_, cores)| (1..jobs.len()).contains(&cores.into()));
-                program.at_most.extend(loads.map(|(row, _)| row));
+        for (interval, modes) in self.modes.iter().enumerate() {
+            for mode in 0..modes.len() {
+                self.add_mode(interval, mode, &mut program, &mut shares);
             }
         }
         (program, shares)
+    }
+
+    /// Adds the variables `θ` and `w` of one of an interval's modes, and the rows that bound them.
+    fn add_mode(
+        &self,
+        interval: usize,
+        mode: usize,
+        program: &mut Program,
+        shares: &mut Vec<ShareVariable>,
+    ) {
+        let demands = &self.block.demands;
+        let supply = &self.block.intervals[interval];
+        let jobs = &self.present[interval];
+        let levels = &self.modes[interval][mode];
+        let length = supply.length as f64;
+        let label = Label {
+            interval: Some(interval),
+            mode: Some(number_of(self.clusters, levels)),
+            ..Label::new(Meaning::Mode)
+        };
+        let theta = program.variable(0.0, label);
+        program.at_most[interval].0.push((theta, 1.0));
+        let within_mode =
+            |cores: u16, label: Label| Row(vec![(theta, -f64::from(cores))], 0.0, label);
+        let load = |(cluster, &cores): (usize, &u16)| {
+            within_mode(
+                cores,
+                Label {
+                    cluster: Some(cluster),
+                    ..label.of(Meaning::Cores, 1.0)
+                },
+            )
+        };
+        let mut loads: Vec<Row> = supply.cores.iter().enumerate().map(load).collect();
+        let clusters = self
+            .clusters
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| supply.cores[index] > 0);
+        let usable = clusters.flat_map(|(index, cluster)| {
+            let own = if cluster.shares_clock {
+                levels[index]..levels[index] + 1
+            } else {
+                0..cluster.levels.len()
+            };
+            cluster.levels[own].iter().map(move |level| (index, level))
+        });
+        for &job in jobs {
+            let own = Label {
+                job: Some(job),
+                ..label
+            };
+            let mut own_time = within_mode(1, own.of(Meaning::OneCore, 1.0));
+            for (cluster, level) in usable.clone() {
+                let time = length.min(demands[job].work / level.speed);
+                let share = Label {
+                    cluster: Some(cluster),
+                    speed: Some(level.speed),
+                    ..own.of(Meaning::Share, time / length)
+                };
+                let index = program.variable(time * level.power, share);
+                let work = time * level.speed;
+                program.equal[job].0.push((index, work / demands[job].work));
+                own_time.0.push((index, time / length));
+                loads[cluster].0.push((index, time / length));
+                shares.push(ShareVariable {
+                    index,
+                    job,
+                    interval,
+                    mode,
+                    work,
+                });
+            }
+            program.at_most.push(own_time);
+        }
+        // A cluster with a core for every job is never full.
+        let loads = loads
+            .into_iter()
+            .zip(supply.cores)
+            .filter(|&(_, cores)| (1..jobs.len()).contains(&cores.into()));
+        program.at_most.extend(loads.map(|(row, _)| row));
     }
 
     fn point(
