@@ -69,13 +69,13 @@ impl Curve {
     /// `(exponent − 1)·coefficient·s^exponent − (static − P_idle) = price`.
     pub fn best_speed(&self, price: f64, idle_power: f64) -> f64 {
         /// A curve that has no least speed stops here, so that running times stay finite.
-        const CRAWL: f64 = 1e-9;
+        const LEAST_SPEED: f64 = 1e-9;
         let power =
             (price + (self.static_power - idle_power)) / ((self.exponent - 1.0) * self.coefficient);
         power
             .max(0.0)
             .powf(1.0 / self.exponent)
-            .clamp(self.min_speed.max(CRAWL), 1.0)
+            .clamp(self.min_speed.max(LEAST_SPEED), 1.0)
     }
 
     /// `count` evenly spaced levels from the slowest speed to 1.

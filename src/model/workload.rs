@@ -358,24 +358,24 @@ fn merge_instants(jobs: &mut [Job]) -> usize {
         .collect();
     instants.sort();
     instants.dedup();
-    // For each cluster: its first tick, and the roundest tick in it, which stands for it.
-    let mut clusters: Vec<(Ticks, Ticks)> = Vec::new();
+    // For each group of close instants: its first tick, and the roundest tick in it, which stands for it.
+    let mut groups: Vec<(Ticks, Ticks)> = Vec::new();
     for instant in instants {
-        match clusters.last_mut() {
+        match groups.last_mut() {
             Some((first, chosen)) if instant - *first <= Timebase::SAME_INSTANT => {
                 if *chosen != 0 && instant.trailing_zeros() > chosen.trailing_zeros() {
                     *chosen = instant;
                 }
             }
-            _ => clusters.push((instant, instant)),
+            _ => groups.push((instant, instant)),
         }
     }
-    let find = |instant: Ticks| clusters.partition_point(|&(first, _)| first <= instant) - 1;
+    let find = |instant: Ticks| groups.partition_point(|&(first, _)| first <= instant) - 1;
     let mut pairs = 0;
     for job in jobs {
         let from = find(job.arrival);
         let to = find(job.due);
-        (job.arrival, job.due) = (clusters[from].1, clusters[to].1);
+        (job.arrival, job.due) = (groups[from].1, groups[to].1);
         pairs += to - from;
     }
     pairs

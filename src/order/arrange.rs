@@ -21,7 +21,7 @@ pub struct Entry {
 
 /// Among jobs that are otherwise alike, earlier `entries` run first.
 pub fn arrange(entries: &[Entry], length: Ticks, cores: usize) -> Line {
-    let cursor = lay(entries, length, length * cores as Ticks - load(entries), 0);
+    let cursor = lay_out(entries, length, length * cores as Ticks - load(entries), 0);
     let cores = assign_cores(&cursor, entries, vec![None; cores]);
     Line {
         pieces: cursor.pieces,
@@ -38,7 +38,7 @@ pub fn pack(entries: &[Entry], length: Ticks, cores: usize, is_late: bool) -> Li
     } else {
         0
     };
-    let cursor = lay(entries, length, 0, delay);
+    let cursor = lay_out(entries, length, 0, delay);
     let mut assigned: Vec<Option<usize>> = (0..cores)
         .map(|chunk| (chunk >= full).then_some(chunk))
         .collect();
@@ -61,7 +61,7 @@ fn load(entries: &[Entry]) -> Ticks {
 
 /// `idle` time may be spent to avoid cuts. The first chunk that has several shares starts after
 /// `delay`.
-fn lay(entries: &[Entry], length: Ticks, mut idle: Ticks, delay: Ticks) -> Cursor {
+fn lay_out(entries: &[Entry], length: Ticks, mut idle: Ticks, delay: Ticks) -> Cursor {
     let mut cursor = Cursor::new(length, entries.len());
     // A share that is the whole interval but for rounding has a core to itself.
     let rounding = (crate::model::ROUNDING * length as f64) as Ticks;

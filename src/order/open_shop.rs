@@ -88,7 +88,7 @@ impl Shop {
     }
 
     /// Matches the vertex, and unmatches none that is urgent.
-    fn take_in(&mut self, vertex: usize, seen: &mut [bool]) -> bool {
+    fn match_vertex(&mut self, vertex: usize, seen: &mut [bool]) -> bool {
         let partner = |shop: &Self, edge: usize| {
             let other = shop.other(edge, vertex);
             shop.matched[other].map(|running| shop.other(running, other))
@@ -105,7 +105,7 @@ impl Shop {
             }
             match partner(self, edge) {
                 Some(partner) if !self.is_urgent(partner) => self.matched[partner] = None,
-                Some(partner) if !self.take_in(partner, seen) => continue,
+                Some(partner) if !self.match_vertex(partner, seen) => continue,
                 _ => {}
             }
             self.start(edge);
@@ -134,7 +134,7 @@ pub fn without_overlaps(mut pieces: Vec<Piece>, length: Ticks) -> Vec<Piece> {
         shop.start_what_is_free();
         for vertex in 0..vertices {
             if shop.matched[vertex].is_none() && shop.is_urgent(vertex) {
-                shop.take_in(vertex, &mut vec![false; vertices]);
+                shop.match_vertex(vertex, &mut vec![false; vertices]);
             }
         }
         shop.start_what_is_free();

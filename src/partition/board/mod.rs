@@ -49,12 +49,12 @@ const GAP: f64 = 1e-6;
 /// The margin over [`GAP`] allows for the tie-break and for rounding in each window.
 const REPORTED_GAP: f64 = 10.0 * GAP;
 /// A block of up to this many intervals is solved whole.
-const WHOLE: usize = 48;
+const MOST_INTERVALS_AT_ONCE: usize = 48;
 /// Clarabel solves a board's program a few times over, each with a few modes in every interval. That
 /// takes about as long as one solve with this many modes.
-const MODES: usize = 10;
+const EQUIVALENT_MODES: usize = 10;
 /// With more pairs of a job and an interval than this, blocks are worth a thread each.
-const WORTH_THREADS: usize = 2000;
+const LEAST_PARALLEL_PAIRS: usize = 2000;
 
 #[derive(Debug)]
 pub struct Board {
@@ -118,7 +118,7 @@ impl Board {
         let point = wants_clarabel
             .then(|| conic::solve(clusters, block))
             .flatten();
-        let effort = point.as_ref().map(|point| (point.size, point.iterations));
+        let clarabel = point.as_ref().map(|point| (point.size, point.iterations));
         let keeps_point =
             point.is_some() && problem.tie_break == TieBreak::AsSolved && !block.is_hedged();
         let hints = point
@@ -127,7 +127,7 @@ impl Board {
         let (whole, steps) = if problem.is_rough {
             (sweep::WIDTH, 0)
         } else {
-            (WHOLE, cuts::MOST_STEPS)
+            (MOST_INTERVALS_AT_ONCE, cuts::MOST_STEPS)
         };
         let is_whole = block.intervals.len() <= whole && !keeps_point;
         let plan = match is_whole.then(|| {
@@ -153,7 +153,7 @@ impl Board {
                 Sweep::new(clusters, block, &preference, start)?.run(width, steps)?
             }
         };
-        Ok((plan, effort))
+        Ok((plan, clarabel))
     }
 
     /// The overload of one of the distinct blocks, where that first occurs.
@@ -202,15 +202,15 @@ impl Board {
         let energy: f64 = each().map(|plan| plan.energy).sum();
         let bound: Option<f64> = each().map(|plan| plan.bound).sum();
         let mut size = Size::default();
-        for (block, (_, effort)) in blocks.distinct.iter().zip(solved) {
-            let own = effort.map_or_else(|| self.size_of(block), |(size, _)| size);
+        for (block, (_, clarabel)) in blocks.distinct.iter().zip(solved) {
+            let own = clarabel.map_or_else(|| self.size_of(block), |(size, _)| size);
             size.variables += own.variables;
             size.zero += own.zero;
             size.nonnegative += own.nonnegative;
         }
         let by_clarabel: Option<u32> = solved
             .iter()
-            .map(|(_, effort)| Some(effort.as_ref()?.1))
+            .map(|(_, clarabel)| Some(clarabel.as_ref()?.1))
             .sum();
         let by_flow = || {
             (
@@ -248,7 +248,7 @@ impl Board {
     /// The conic problem, with one mode, that the flows stand in for: the block's or, if that is
     /// solved in windows, the first window's.
     fn size_of(&self, block: &Block) -> Size {
-        let intervals = if block.intervals.len() <= WHOLE {
+        let intervals = if block.intervals.len() <= MOST_INTERVALS_AT_ONCE {
             block.intervals.len()
         } else {
             sweep::WIDTH
@@ -284,7 +284,7 @@ impl Planner for Board {
             .skip(1)
             .map(Block::pairs)
             .sum::<usize>()
-            > WORTH_THREADS
+            > LEAST_PARALLEL_PAIRS
         {
             blocks.distinct.par_iter().enumerate().map(solve).collect()
         } else {
@@ -362,7 +362,7 @@ impl Planner for Board {
     ) -> Result<Solver, Refusal> {
         let shares = pairs * self.shares_per_pair();
         match wanted {
-            None if MODES * shares <= INSTANT_VARIABLES => Ok(Solver::Clarabel),
+            None if EQUIVALENT_MODES * shares <= INSTANT_VARIABLES => Ok(Solver::Clarabel),
             None | Some(Solver::Flow) => Ok(Solver::Flow),
             Some(Solver::Clarabel) => {
                 let blocks = Blocks::new(

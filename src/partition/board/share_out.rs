@@ -37,8 +37,10 @@ impl Allocation {
                 }
             }
         }
-        let is_sturdy = |job: usize| MOST_SHORTFALL * block.demands[job].wcet > MOST_ROUNDING;
-        claims.sort_unstable_by_key(|&(slice, work, job)| (slice, is_sturdy(job), work, job));
+        let can_bear_rounding =
+            |job: usize| MOST_SHORTFALL * block.demands[job].wcet > MOST_ROUNDING;
+        claims
+            .sort_unstable_by_key(|&(slice, work, job)| (slice, can_bear_rounding(job), work, job));
         // A share this small would be a preemption for nothing, so each job may do without so much.
         let mut droppable: Vec<f64> = block
             .demands

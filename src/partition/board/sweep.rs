@@ -23,10 +23,10 @@ const LEAST_PROGRESS: f64 = 1e-4;
 /// well within [`GAP`], and keeps equally cheap plans from replacing each other.
 const LEAST_WINDOW_SAVING: f64 = GAP / 10.0;
 /// The widest window of neighbouring intervals in each round. Wider ones find more.
-const ROUNDS: [usize; 6] = [24, 48, 96, 96, 96, 96];
+const ROUND_WIDTHS: [usize; 6] = [24, 48, 96, 96, 96, 96];
 /// A pass takes time in proportion to the intervals and the square of the width. Holding that
 /// product to this lets a pass end within the steps that all the rounds have together.
-const EFFORT: usize = 4_000_000;
+const PASS_BUDGET: usize = 4_000_000;
 
 /// A block's plan.
 #[derive(Debug, Clone)]
@@ -111,7 +111,7 @@ impl<'a> Sweep<'a> {
         let intervals = self.block.intervals.len();
         self.pass(&whole, width, 1, 0)?;
         self.steps_left = steps;
-        for (round, widest) in (1..).zip(ROUNDS) {
+        for (round, widest) in (1..).zip(ROUND_WIDTHS) {
             let before = self.plan.energy;
             if before * (1.0 - GAP) <= bound || self.steps_left == 0 {
                 break;
@@ -120,7 +120,7 @@ impl<'a> Sweep<'a> {
             for stride in strides.take_while(|stride| 2 * stride < intervals) {
                 self.pass(&whole, WIDTH, stride + round, round)?;
             }
-            let affordable = (EFFORT / intervals).isqrt().max(WIDTH);
+            let affordable = (PASS_BUDGET / intervals).isqrt().max(WIDTH);
             let width = widest.min(affordable);
             // The seams between windows move from round to round.
             let shift = if width < intervals {
@@ -130,7 +130,7 @@ impl<'a> Sweep<'a> {
             };
             self.pass(&whole, width, 1, shift)?;
             bound = bound.max(bound_at(&self, &self.work_prices));
-            let is_widest = widest >= affordable.min(ROUNDS[ROUNDS.len() - 1]);
+            let is_widest = widest >= affordable.min(ROUND_WIDTHS[ROUND_WIDTHS.len() - 1]);
             if is_widest && self.plan.energy > before * (1.0 - LEAST_PROGRESS) {
                 break;
             }
@@ -210,15 +210,15 @@ impl<'a> Sweep<'a> {
 
     /// Takes the window's optimum, unless its intervals have a plan that is as good.
     fn solve(&mut self, block: &Block, intervals: &[usize]) -> Result<(), Overload> {
-        let standing: Option<f64> = intervals
+        let current_energy: Option<f64> = intervals
             .iter()
             .map(|&interval| self.energies[interval])
             .sum();
-        if standing.is_some() && self.steps_left == 0 {
+        if current_energy.is_some() && self.steps_left == 0 {
             return Ok(());
         }
         let (window, jobs) = self.window(block, intervals);
-        let steps = if standing.is_some() {
+        let steps = if current_energy.is_some() {
             &mut self.steps_left
         } else {
             &mut { cuts::MOST_STEPS }
@@ -236,7 +236,7 @@ impl<'a> Sweep<'a> {
                 optimum.plan
             }
             // Only an improvement is lost, and the gap shows what that may cost.
-            Err(_) if standing.is_some() => return Ok(()),
+            Err(_) if current_energy.is_some() => return Ok(()),
             Err(_) => {
                 self.plan.status = Status::TopLevels;
                 let slices = top::slices(self.clusters, &window);
@@ -247,7 +247,9 @@ impl<'a> Sweep<'a> {
                 Allocation::new(&window, &slices, &layers)
             }
         };
-        if standing.is_none_or(|standing| plan.energy() < standing * (1.0 - LEAST_WINDOW_SAVING)) {
+        if current_energy.is_none_or(|current_energy| {
+            plan.energy() < current_energy * (1.0 - LEAST_WINDOW_SAVING)
+        }) {
             self.adopt(plan, intervals, &window, &jobs);
         }
         Ok(())
