@@ -8,14 +8,14 @@ use crate::text::{listed, quoted};
 /// How many cores a message names before it counts the rest.
 const MOST_NAMED: usize = 8;
 
-/// It binds the pinned policies only. It may name cores that the platform lacks, since `size` and
-/// `--processor` run the same tasks on other cores.
+/// The cores on which a task may run. Only the pinned policies obey it. It may name cores that the
+/// platform lacks, since `size` and `--processor` run the same tasks on other cores.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Affinity {
     Cluster(Name),
     /// Counted from 0 here, and from 1 in files.
     Cores(Vec<usize>),
-    /// By Linux's numbers, which only the platform can turn into cores.
+    /// Linux's CPU numbers, which only the platform can turn into cores.
     Cpus(Vec<usize>),
 }
 

@@ -55,7 +55,7 @@ pub struct CoreKind {
     pub cores: Option<usize>,
 }
 
-/// Speed 1 is the fastest level of any of its cores.
+/// One or more kinds of core. Speed 1 is the fastest level of any of them.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Chip {
     name: Name,
@@ -239,8 +239,8 @@ impl Chip {
         cpus
     }
 
-    /// The cores themselves, as changed by [`Self::with`]. `cores` is their number, unless this is
-    /// a board.
+    /// The platform that this chip gives, after the changes of [`Self::with`]. `cores` is the
+    /// number of cores, unless the chip is a board.
     pub(super) fn platform(
         &self,
         cluster_cores: Option<&Cores>,

@@ -9,13 +9,13 @@ use std::fmt;
 use super::{GammaSource, InputError, Scenario, Task, TimeUnit, Workload, limits};
 use crate::text::{count, grouped, plural, rounded};
 
-/// So many jobs run in seconds.
+/// A run with this many jobs takes seconds.
 const JOBS: f64 = 50_000.0;
-/// So do so many pairs of a job and an interval in its window.
+/// A run with this many pairs of a job and an interval in its window also takes seconds.
 const PAIRS: f64 = 2_500_000.0;
-/// How many times as long a run may be, if it then holds a period of the slowest task.
+/// A run may be longer by this factor, if it then holds a period of the slowest task.
 const STRETCH: f64 = 2.0;
-/// How many times shorter each further try is, once a run has passed a limit.
+/// If a horizon passes a limit, the next try is shorter by this factor.
 const SHRINK: f64 = 4.0;
 /// Multiples of two periods that are this close, relatively, differ only by rounding.
 pub(super) const SAME_LENGTH: f64 = 1e-14;
@@ -29,7 +29,7 @@ pub struct ChosenHorizon {
     unit: TimeUnit,
     jobs: usize,
     periodic_tasks: usize,
-    /// The tasks of whose periods it holds a whole number.
+    /// The number of tasks whose period divides the horizon.
     whole_tasks: usize,
     holds_longest_period: bool,
 }
@@ -102,9 +102,9 @@ pub fn expand(mut scenario: Scenario) -> Result<(Workload, Option<ChosenHorizon>
     }
 }
 
-/// When the periods are counted from, and how long after that jobs can go on arriving in a run that
-/// takes seconds. They are counted from the last first arrival, as the hyperperiod is, unless the
-/// time until then would take up most of the run.
+/// The instant from which periods are counted, and the longest time after it for which a run still
+/// takes seconds. The instant is the latest first arrival, as for the hyperperiod, unless the time
+/// until then would take up most of the run.
 fn start_and_most_length(scenario: &Scenario, longest_period: f64) -> (f64, f64) {
     let periodic = || {
         let tasks = scenario.tasks.iter();
@@ -148,9 +148,10 @@ fn start_and_most_length(scenario: &Scenario, longest_period: f64) -> (f64, f64)
     (start, most.min(resolvable.max(longest_period)))
 }
 
-/// The length up to `most` that is a multiple of the most periods, and of how many. It is at least
-/// the longest period that fits. Of equals it is the longest, so that the end counts for least,
-/// unless the first is a multiple of every period. The periods are sorted, and the first fits.
+/// The length up to `most` that is a multiple of the most periods, and the number of those periods.
+/// It is at least the longest period that fits. A tie goes to the longest length, where the end of
+/// the run matters least, but a multiple of every period is taken at once. `periods` must be
+/// sorted, and the first must be at most `most`.
 pub(super) fn best_length(periods: &[f64], most: f64) -> (f64, usize) {
     let fitting = &periods[..periods.partition_point(|&period| period <= most)];
     let least = fitting[fitting.len() - 1];

@@ -4,8 +4,8 @@
 pub const FILE_BYTES: usize = 16 << 20;
 /// Depth of lists, mappings or XML elements. A scenario needs four.
 pub const NESTING: usize = 32;
-/// Values written out in a YAML file, counted by the marks between them. So many are read in a
-/// second.
+/// Values written out in a YAML file, counted by the punctuation between them. This many are read
+/// in a second.
 pub const YAML_VALUES: usize = 1_250_000;
 /// Values that YAML aliases may add to those that are written out.
 pub const ALIAS_VALUES: usize = 1_000_000;
@@ -15,10 +15,10 @@ pub const CORES: usize = 1024;
 pub const CPU_NUMBER: usize = 65_535;
 /// Clusters of one board.
 pub const CLUSTERS: usize = 8;
-/// The ways to say how many of each cluster's cores are busy. Finding a board's best mode tries
-/// each.
+/// Combinations of the numbers of busy cores in a board's clusters. The search for the best mode
+/// visits each.
 pub const BUSY_COUNTS: usize = 20_000;
-/// Shares in one mode of a board's program under Clarabel, which solves so many in half a minute.
+/// Shares in one mode of a board's program under Clarabel, which solves this many in half a minute.
 pub const BOARD_SHARES: usize = 60_000;
 /// Speed levels of one processor.
 pub const LEVELS: usize = 1024;
@@ -33,7 +33,7 @@ pub const SWITCHING_UJ: f64 = 1e6;
 
 /// Characters in a name.
 pub const NAME_CHARS: usize = 200;
-/// Tasks in one scenario. So many fit in a file, and are read in about a second.
+/// Tasks in one scenario. This many fit in a file, and are read in about a second.
 pub const TASKS: usize = 150_000;
 /// Jobs in one scenario.
 pub const JOBS: usize = 2_000_000;

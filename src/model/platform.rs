@@ -60,7 +60,7 @@ impl Platform {
         self.is_board
     }
 
-    /// With those that have no cores.
+    /// Every cluster, including those that have no cores.
     pub fn all_clusters(&self) -> &[Cluster] {
         &self.clusters
     }

@@ -12,15 +12,15 @@ use crate::text::quoted;
 pub struct Scenario {
     pub name: Option<Name>,
     pub processor: Chip,
-    /// For a processor that is no board.
+    /// The number of cores, unless the processor is a board.
     pub cores: usize,
-    /// In place of a board's own.
+    /// Numbers of cores that replace a board's own.
     pub cluster_cores: Option<Cores>,
-    /// In place of the processor's own.
+    /// A kind of clock that replaces the processor's own.
     pub clock: Option<Clock>,
     pub switching: SwitchingTimes,
     pub time_unit: TimeUnit,
-    /// For tasks without their own.
+    /// The γ of tasks that give none.
     pub gamma: Option<GammaSource>,
     pub expected_gamma: Option<Gamma>,
     pub on_miss: Option<OnMiss>,
@@ -38,7 +38,7 @@ pub struct Overrides {
     pub processor: Option<Chip>,
     pub cores: Option<Cores>,
     pub clock: Option<Clock>,
-    /// With its unit, if that may differ from the scenario's.
+    /// The horizon, and its unit if that may differ from the scenario's.
     pub horizon: Option<(f64, Option<TimeUnit>)>,
     pub seed: Option<u64>,
     pub gamma: Option<GammaSource>,
@@ -107,7 +107,8 @@ impl Scenario {
         self
     }
 
-    /// Numbers of cores that were meant for another board's clusters go with it.
+    /// Replaces the processor. Numbers of cores that were given for the old board's clusters are
+    /// dropped with it.
     pub fn set_processor(&mut self, processor: Chip) {
         self.cluster_cores.take_if(|_| processor != self.processor);
         self.processor = processor;

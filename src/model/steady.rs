@@ -129,7 +129,8 @@ impl PeriodicSet {
         })
     }
 
-    /// A multiple of `length`, of up to so many jobs, that does justice to every γ that varies.
+    /// A multiple of `length`, with up to `jobs` jobs, that is long enough to represent every γ
+    /// that varies from job to job.
     pub fn repeated(&self, length: f64, jobs: usize) -> f64 {
         let most = ((self.longest_with(jobs) / length) as usize).max(1);
         let mut whole = (1..=most).filter(|&times| self.ends_cycles(times as f64 * length));
@@ -161,14 +162,14 @@ impl PeriodicSet {
         set
     }
 
-    /// The hyperperiod, if that has up to so many jobs.
+    /// The hyperperiod, if it has at most `jobs` jobs.
     pub fn hyperperiod_within(&self, jobs: usize) -> Option<f64> {
         self.hyperperiod
             .filter(|&length| length <= self.longest_with(jobs))
     }
 
-    /// The length of a stretch of up to about so many jobs: the hyperperiod, or else a multiple of as
-    /// many periods as can be.
+    /// The length of a stretch with at most about `jobs` jobs: the hyperperiod, or else a multiple
+    /// of as many periods as possible.
     pub fn length_within(&self, jobs: usize) -> f64 {
         let best = || best_length(&self.periods, self.longest_with(jobs).max(self.periods[0])).0;
         self.hyperperiod_within(jobs).unwrap_or_else(best)

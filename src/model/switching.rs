@@ -13,7 +13,7 @@ pub struct Switching {
     pub speed_change_uj: f64,
     /// The work, as time at speed 1, that a job gains each time that it starts or resumes.
     pub context_switch_us: f64,
-    /// The work that it gains besides, if it last ran on another core.
+    /// The further work that a job gains if it last ran on another core.
     pub migration_us: f64,
 }
 
@@ -62,7 +62,7 @@ fn check(value: f64, most: f64, unit: &str) -> Result<f64, InputError> {
 }
 
 impl SwitchingTimes {
-    /// These, and where they give none, the `others`.
+    /// These times, with any that are missing taken from `others`.
     #[must_use]
     pub fn or(self, others: Self) -> Self {
         Self {
@@ -106,7 +106,8 @@ pub struct SwitchingTable {
 impl SwitchingTable {
     /// `span` is the last deadline.
     pub fn new(platform: &Platform, base: Timebase, span: Ticks) -> Self {
-        /// The part of the run that a reader of its report, who has only decimals, cannot tell from no time.
+        /// A pause of this fraction of the run is too short to show in a report's decimals, so it
+        /// counts as none.
         const NO_TIME: f64 = 1e-11;
         /// A milliwatt for this many microseconds is a microjoule.
         const MICROJOULE: f64 = 1e3;

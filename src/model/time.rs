@@ -166,7 +166,8 @@ impl Timebase {
         }
     }
 
-    /// Ticks of time, work or energy, in the scenario's units.
+    /// Converts ticks of time or work, or milliwatts times ticks of energy, into the scenario's
+    /// units.
     pub fn unscale(self, ticks: f64) -> f64 {
         if self.ticks_are_finer {
             ticks / self.power

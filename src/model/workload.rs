@@ -15,11 +15,11 @@ pub type JobId = usize;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Job {
     pub task: u32,
-    /// Among its task's jobs, from 1.
+    /// Its number among its task's jobs, from 1.
     pub number: u32,
     pub arrival: Ticks,
     pub due: Ticks,
-    /// In ticks at full speed.
+    /// The worst-case work, in ticks at full speed.
     pub wcet: f64,
     pub announced: bool,
 }
@@ -48,7 +48,7 @@ pub struct Workload {
     gammas: Vec<Gamma>,
     span: Ticks,
     pairs: usize,
-    /// Between a task's name and a job's number.
+    /// The text between a task's name and a job's number in a label.
     separator: String,
 }
 
@@ -59,8 +59,8 @@ impl Workload {
         Self::build(scenario, f64::INFINITY)
     }
 
-    /// Only what lies between 0 and the horizon. Tasks may start before 0, and a job that crosses
-    /// either end keeps the part of its work that lies inside.
+    /// The workload cut to the time between 0 and the horizon. Tasks may start before 0, and a job
+    /// that crosses either end keeps the part of its work that lies inside.
     pub(super) fn cut(scenario: Scenario) -> Result<Self, InputError> {
         let end = scenario.horizon.unwrap_or(f64::INFINITY);
         Self::build(scenario, end)
@@ -69,7 +69,8 @@ impl Workload {
     fn build(scenario: Scenario, end: f64) -> Result<Self, InputError> {
         /// A cut that leaves less work than this part of the run leaves no job.
         const LEAST_LEFT: f64 = 100.0 / limits::TIME_RANGE;
-        /// Nor does one that leaves less time than this many starts take.
+        /// A job is also dropped if the cut leaves it less time than this many starts on a core
+        /// take.
         const LEAST_STARTS: f64 = 20.0;
         let platform = scenario.platform()?;
         let counts = job_counts(&scenario)?;
@@ -147,8 +148,8 @@ impl Workload {
         }
         jobs.sort_by_key(|job| job.arrival);
         for job in &mut jobs {
-            // A cut takes time from a window, and rounding may take a few ticks. If the job would
-            // miss that, its work shrinks in step, so that a tight fit still fits.
+            // Cutting or rounding may have shortened the job's window. If that matters beyond the
+            // tolerance, its work shrinks in proportion, so that a tight fit still fits.
             let kept = (job.due - job.arrival) as f64
                 / timebase.scale(scenario.tasks[job.task as usize].deadline);
             if (1.0 - kept) * job.wcet > tolerance(job.wcet) / 2.0 {

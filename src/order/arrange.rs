@@ -19,7 +19,8 @@ pub struct Entry {
     pub continues: bool,
 }
 
-/// Among jobs that are otherwise alike, earlier `entries` run first.
+/// Lays the shares out on the cores. Among jobs that are otherwise alike, earlier `entries` run
+/// first.
 pub fn arrange(entries: &[Entry], length: Ticks, cores: usize) -> Line {
     let cursor = lay_out(entries, length, length * cores as Ticks - load(entries), 0);
     let cores = assign_cores(&cursor, entries, vec![None; cores]);
@@ -59,8 +60,8 @@ fn load(entries: &[Entry]) -> Ticks {
     entries.iter().map(|entry| entry.time).sum()
 }
 
-/// `idle` time may be spent to avoid cuts. The first chunk that has several shares starts after
-/// `delay`.
+/// Places the shares along the number line. Up to `idle` time may be left unused to avoid cutting a
+/// share in two. The first chunk that has several shares starts after `delay`.
 fn lay_out(entries: &[Entry], length: Ticks, mut idle: Ticks, delay: Ticks) -> Cursor {
     let mut cursor = Cursor::new(length, entries.len());
     // A share that is the whole interval but for rounding has a core to itself.

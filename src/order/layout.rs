@@ -51,7 +51,7 @@ pub struct Slot {
 pub struct Layout {
     pub start: Ticks,
     pub end: Ticks,
-    /// Of core time, in milliwatts.
+    /// The dual price of core time in this interval, in milliwatts.
     pub price: f64,
     /// In order along the number line.
     pub slots: Vec<Slot>,

@@ -4,7 +4,7 @@
 //! Each cluster's wrap-around says how long each job has on each core, but two of them may put a
 //! job on two cores at once. Here a matching of jobs to cores runs at each instant. It is kept
 //! until a piece ends, or until a job or a core has no time left to wait, and an alternating path
-//! then takes that one in.
+//! then adds that job or core to the matching.
 
 use super::Piece;
 use crate::model::{ROUNDING, Ticks};

@@ -1,4 +1,7 @@
-//! Sharing one pool of core time among jobs, as if any job could use any of it.
+//! Shares one pool of core time among jobs by water-filling, as if any job could use any of it.
+//!
+//! Energy is convex in running time, so the split is optimal when every job that is not at a bound
+//! has the same marginal price. A search finds the price at which the jobs use up the pool.
 
 use super::energy_model::{EnergyModel, regula_falsi, round_down};
 use super::{BANDS, Bands, Demand};
@@ -65,7 +68,7 @@ pub fn allot(energy_model: &EnergyModel, claims: &[Claim], pool: Ticks) -> (Vec<
     let (mut low, mut high): (Vec<f64>, Vec<f64>) =
         (between(0.0).collect(), between(1.0).collect());
     if sum(&low) > available {
-        // Even top speed is a hair too slow: use the tolerance that `least` leaves.
+        // Even top speed falls short by rounding, so use the tolerance that `least` leaves.
         high = low;
         low = claims.iter().map(|claim| claim.least as f64).collect();
     } else if energy_model.curve().is_none()

@@ -6,12 +6,14 @@
 //! 2. Where a job has room, the price is at least that of any interval in which it runs.
 //! 3. Spare time has a price of 0, and no job holds time at a price above what it would lose.
 //!
-//! Prices are first raised until 1 and 2 hold. Whatever then breaks 3 is time on offer. A search
+//! Prices are first raised until 1 and 2 hold. Time that then breaks 3 must be moved. A search
 //! from there, through intervals of the same price, either finds a job that will pay that price or
 //! proves that the price can fall. Both keep 1 and 2.
 //!
 //! The search is breadth first, and takes running jobs first and then the earliest deadlines. So
-//! among jobs that would gain alike, those at hand get the time.
+//! among jobs that would gain alike, the most urgent get the time.
+//!
+//! A job that gives up running time is called a *seller*, and one that takes it a *buyer*.
 
 use super::EnergyModel;
 use super::energy_model::Rank;
@@ -44,7 +46,7 @@ impl Window {
             .for_each(|number| search.sell_spare_time(number));
         search.window.freed = freed;
 
-        // The jobs at hand are the last to give anything up.
+        // The jobs with the earliest deadlines are the last to give anything up.
         sellers.sort_unstable_by_key(|&node| {
             std::cmp::Reverse((search.window.nodes[node as usize].due, node))
         });

@@ -1,7 +1,7 @@
-//! Moves running time to the jobs at hand, from later jobs that value it alike.
+//! Moves running time to the current interval's jobs, from later jobs with the same marginal price.
 //!
-//! In the worst case that costs nothing. It puts off the fast cycles, and by the time that a later
-//! job would have to run them, early completions have often given it the time back.
+//! The worst-case energy does not change. The fast cycles move to the later jobs, and early
+//! completions often give those jobs the time back before they have to run fast.
 
 use super::EnergyModel;
 use super::augment::Update;
@@ -9,7 +9,7 @@ use super::window::{NodeId, Window};
 use crate::model::ROUNDING_TICKS;
 
 impl Window {
-    /// For each job that runs in the current interval, earliest deadline first.
+    /// Borrows for each job that runs in the current interval, earliest deadline first.
     pub(super) fn borrow_for_current(&mut self, model: &EnergyModel, update: &mut Update) {
         let can_gain = |&node: &NodeId| {
             let own = &self.nodes[node as usize];
@@ -54,7 +54,8 @@ impl Window {
         own.loss == self.interval(number).price && own.flow(number) > ROUNDING_TICKS
     }
 
-    /// From the latest of the `sellers` first. Those that have nothing left drop out.
+    /// Moves time in one interval to `buyer`, from the `sellers` with the latest deadlines first. A
+    /// seller that has nothing left to give is removed from the list.
     fn borrow(
         &mut self,
         buyer: NodeId,

@@ -30,7 +30,8 @@ impl Window {
         ordered
     }
 
-    /// It wakes none of the `resting` cores.
+    /// Moves the most pressing jobs' later time into the current interval, without waking any of
+    /// the `resting` cores.
     pub fn compact_current(&mut self, resting: usize) {
         let mut jobs = self.current_jobs();
         let Self {

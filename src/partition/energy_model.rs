@@ -1,4 +1,4 @@
-//! What running time is worth to a job.
+//! A job's least energy as a function of its running time, and the slope of that function.
 //!
 //! Slowing a cycle from one hull level to the next takes time and saves energy. The ratio, in
 //! milliwatts, is the *price* of core time at which the trade breaks even. At a given price every
@@ -39,7 +39,7 @@ struct Breakpoint {
     price: f64,
 }
 
-/// Two sets of paces, between which the running time that is wanted meets what there is.
+/// The paces on either side of the price at which the jobs want exactly the available time.
 #[derive(Debug, Clone, Copy)]
 pub struct Bracket {
     pub fast: Bands,
@@ -62,13 +62,13 @@ pub struct Margin {
 
 #[derive(Debug)]
 pub struct EnergyModel {
-    /// Its idle power is what a plan takes unused time to cost.
+    /// The processor as planned for: its idle power is what unused time is taken to cost.
     processor: Processor,
-    /// What [`Self::energy_in`] counts from.
+    /// The real idle power, above which [`Self::energy_in`] counts energy.
     idle_power: f64,
     /// Every level that the policy may use, slowest first; none for a curve.
     levels: Vec<Level>,
-    /// Those of them that are worth using.
+    /// The levels on the lower convex hull, which are the only ones that an optimum uses.
     hull: Vec<Level>,
     curve: Option<Curve>,
     hedged: bool,
@@ -119,7 +119,8 @@ impl EnergyModel {
         }
     }
 
-    /// For a model that was made with the power of a sleeping core for its idle power.
+    /// Sets the real idle power, for a model whose processor was given the power of sleep as its
+    /// idle power.
     #[must_use]
     pub fn counting_above(self, idle_power: f64) -> Self {
         Self { idle_power, ..self }
@@ -284,7 +285,8 @@ impl EnergyModel {
         }
     }
 
-    /// What it would lose by running for less. At top speed it can give up nothing, at any price.
+    /// What a job would lose by running for less than `time`. At top speed it can give up nothing,
+    /// at any price.
     pub fn loss(&self, work: &Bands, time: Ticks, rounding: Ticks) -> Margin {
         let reached = (time - rounding) as f64 - breakpoint_tolerance(time);
         match self
@@ -320,8 +322,8 @@ impl EnergyModel {
             }
             merge
         });
-        // Rounding may ask for a few ticks too many. The slowest stage gives them up, at least
-        // loss.
+        // Rounding may ask for a few ticks too many. They come off the slowest stage, where they
+        // lose the least work.
         let mut left = time;
         let mut stages = Vec::with_capacity(parts.len());
         for &(speed, work) in parts.iter().rev() {

@@ -14,7 +14,7 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// It reaches over `span` at least, and is also cut where a core wakes. The demands' `times`
+    /// The grid covers at least `span`, and is also cut where a core wakes. The demands' `times`
     /// are in order of start.
     pub fn new(
         span: Range<Ticks>,

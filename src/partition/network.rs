@@ -30,7 +30,7 @@ struct IntervalNode {
     length: Ticks,
     /// Core time that is not yet taken.
     spare: Ticks,
-    /// The first of its users.
+    /// The head of its list of [`User`]s.
     users: u32,
     depth: u32,
     /// The next user that the search tries.

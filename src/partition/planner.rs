@@ -15,18 +15,19 @@ pub trait Planner: Debug + Send + Sync {
     /// not depend on the solver.
     fn solve(&self, problem: &Problem) -> Result<Solution, Infeasible>;
 
-    /// The problem as it builds it for Clarabel. A board with too many modes for `most_pairs` of a job
-    /// and a mode has only those that the problem's `optimum` needs.
+    /// The program that Clarabel would be given. If all of a board's modes would make more than
+    /// `most_pairs` pairs of a job and a mode, it has only the modes that `optimum` needs.
     fn program(&self, problem: &Problem, optimum: &Partition, most_pairs: usize) -> Program;
 
     /// The energy above idle of a job that does all of `work` with this allotment.
     fn energy(&self, work: &Bands, allotment: Allotment) -> f64;
 
-    /// If its shares leave the levels open, what chooses them from a job's running time.
+    /// The model that chooses a job's levels from its running time, if this planner's shares do not
+    /// fix their levels.
     fn open_levels(&self) -> Option<&EnergyModel>;
 
-    /// The solver for a run of these jobs, whose windows hold so many `pairs` of a job and an
-    /// interval. It is the `wanted` one, if there is one.
+    /// The solver for a run of these jobs: `wanted`, or else one that suits the size. `pairs` is
+    /// the number of pairs of a job and an interval in its window.
     fn solver(&self, wanted: Option<Solver>, jobs: &[Job], pairs: usize)
     -> Result<Solver, Refusal>;
 
@@ -38,13 +39,13 @@ pub trait Planner: Debug + Send + Sync {
 /// Why a planner does not take a run on.
 #[derive(Debug, Clone, Copy)]
 pub enum Refusal {
-    /// So many, over Clarabel's limit.
+    /// The program has this many variables, which is over the limit for Clarabel.
     Variables(usize),
-    /// So many in each mode of a board, over Clarabel's limit.
+    /// A board's program has this many shares in each mode, which is over the limit for Clarabel.
     Shares(usize),
 }
 
-/// The speeds on offer.
+/// Which speeds a plan may use.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Speeds {
     /// Each cluster may run only at its fastest speed up to this.
@@ -54,7 +55,8 @@ pub struct Speeds {
     pub races: bool,
 }
 
-/// The planner that suits the platform. Only one that `hedges` can take work in several bands.
+/// The planner that suits the platform. `hedges` must be set if a job's work may be split into
+/// bands by the chance that it is needed.
 pub fn planner(platform: &Platform, speeds: Speeds, hedges: bool) -> Arc<dyn Planner> {
     let planned = if speeds.races {
         &platform.with_free_sleep()

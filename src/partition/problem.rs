@@ -11,7 +11,7 @@ use crate::model::{Job, JobId, Processor, Ticks};
 pub struct Allotment {
     pub time: Ticks,
     pub work: f64,
-    /// Above idle.
+    /// The energy above idle.
     pub energy: f64,
 }
 
@@ -67,13 +67,13 @@ pub struct Demand {
     /// The part of its window that lies in the problem.
     pub from: Ticks,
     pub until: Ticks,
-    /// Its whole worst case, by which rounding is judged.
+    /// The job's whole worst case, to which the tolerance for rounding is relative.
     pub wcet: f64,
     /// The worst-case work left, split by how likely it is to be needed.
     pub work: Bands,
     /// What the standing plan gives it in the problem, which is therefore known to fit.
     pub standing: Allotment,
-    /// What it keeps after the problem's end.
+    /// What the standing plan gives it after the problem's end, which stays as it is.
     pub beyond: Allotment,
 }
 
@@ -118,19 +118,19 @@ pub struct Unavailable {
     pub until: Ticks,
 }
 
-/// The cores on offer.
+/// The cores that a plan may use.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Supply {
-    /// For each of the platform's clusters.
+    /// The number of cores in each of the platform's clusters.
     pub counts: Vec<usize>,
-    /// Those of them that are asleep at the start.
+    /// The cores that are asleep at the start.
     pub unavailable: Vec<Unavailable>,
     /// Where cores can sleep, how many are busy at the start. The plan then joins its gaps.
     pub busy: Option<usize>,
 }
 
 impl Supply {
-    /// So many cores of each cluster, which never sleep.
+    /// These numbers of cores in each cluster, none of which ever sleeps.
     pub fn new(counts: Vec<usize>) -> Self {
         Self {
             counts,
@@ -153,7 +153,7 @@ impl Supply {
 
 #[derive(Debug, Clone)]
 pub struct Problem<'a> {
-    /// The partition reaches over this at least, even if no job does.
+    /// The partition covers at least this time, even where no job can run.
     pub span: Range<Ticks>,
     /// In order of job, and so of `from`.
     pub demands: &'a [Demand],

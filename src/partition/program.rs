@@ -11,7 +11,8 @@ use crate::model::{JobId, Ticks};
 /// What a variable or a row stands for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Meaning {
-    /// The variable `w`. With no interval, it is of the time that the job keeps beyond them.
+    /// The variable `w`. One with no interval is the job's share of the time after the problem's
+    /// end.
     Share,
     /// The variable `θ`.
     Mode,
@@ -33,7 +34,7 @@ pub enum Meaning {
     Curve,
 }
 
-/// Which variable or row it is.
+/// Identifies a variable or a row, for display and export.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Label {
     pub meaning: Meaning,
@@ -89,7 +90,7 @@ pub struct Row(pub Vec<(usize, f64)>, pub f64, pub Label);
 /// with the variables' own bounds after `at_most`.
 #[derive(Debug, Default)]
 pub struct Program {
-    /// In milliwatts times ticks.
+    /// Each variable's cost, an energy in milliwatts times ticks.
     pub costs: Vec<f64>,
     pub labels: Vec<Label>,
     pub equal: Vec<Row>,
@@ -99,7 +100,7 @@ pub struct Program {
     pub cone_exponent: f64,
     /// What the costs are divided by to suit the solver.
     pub unit: f64,
-    /// Those that the labels count.
+    /// The intervals to which the labels refer by index.
     pub intervals: Vec<Range<Ticks>>,
 }
 

@@ -73,7 +73,7 @@ impl Share {
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Slice {
     pub length: Ticks,
-    /// Each job's are next to each other, slowest first.
+    /// A job's shares are next to each other, slowest first.
     pub shares: Vec<Share>,
 }
 
@@ -89,7 +89,7 @@ pub struct Interval<'a> {
     /// save, in milliwatts. Where the dual is not unique, an interior-point solver gives the middle
     /// of its range, so this never comes from Clarabel.
     pub price: f64,
-    /// Slice by slice.
+    /// The shares of each slice in turn.
     pub shares: &'a [Share],
     divides: &'a [Divide],
 }
@@ -145,7 +145,7 @@ impl Partition {
         }
     }
 
-    /// From each interval's shares in turn.
+    /// Builds a partition from each interval's shares in turn.
     pub(super) fn from_intervals(
         boundaries: Vec<Ticks>,
         prices: Vec<f64>,
@@ -166,7 +166,7 @@ impl Partition {
         }
     }
 
-    /// One with no intervals yet.
+    /// A partition with no intervals yet.
     pub(super) fn starting_at(start: Ticks) -> Self {
         Self::new(vec![start], Vec::new(), &[])
     }

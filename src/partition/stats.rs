@@ -1,4 +1,4 @@
-//! What a solve reports of itself.
+//! The status and statistics of one solve.
 
 use super::Size;
 
@@ -67,7 +67,7 @@ pub struct SolverStats {
     pub size: Size,
     pub status: Status,
     pub iterations: u32,
-    /// What it counts: interior-point iterations, maximum flows or augmenting paths.
+    /// For display only: the singular noun for what `iterations` counts, such as "maximum flow".
     pub iteration_name: &'static str,
     /// On a board, how far above a proven lower bound the energy is, as a part of itself.
     pub gap: Option<f64>,

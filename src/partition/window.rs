@@ -18,7 +18,7 @@ pub(super) struct JobNode {
     pub job: JobId,
     pub due: Ticks,
     pub work: Bands,
-    /// All its running time, with what lies beyond the window.
+    /// Its total running time, including the part beyond the window.
     pub time: Ticks,
     /// The prices of a little more running time, and of a little less.
     pub gain: Rank,
@@ -67,7 +67,8 @@ pub(super) struct IntervalNode {
     pub end: Ticks,
     /// Core time that no job has.
     pub spare: Ticks,
-    /// No job that could come by time here, even by way of other jobs, would pay more for it.
+    /// The dual price of core time here. No job that could get time here, directly or along an
+    /// augmenting path, would save more than this by it.
     pub price: Rank,
     /// The jobs whose windows hold it, earliest deadline first.
     pub jobs: Vec<NodeId>,
@@ -273,7 +274,7 @@ impl Window {
         )
     }
 
-    /// The size of the conic problem that it stands in for.
+    /// The size of the equivalent conic problem, for the report.
     pub fn size(&self, model: &EnergyModel) -> Size {
         let pairs = self
             .intervals

@@ -7,10 +7,10 @@ use crate::model::{Ticks, Timebase, limits, tolerance};
 use crate::partition::grid::Grid;
 use crate::partition::{Demand, Supply, WEIGHTS};
 
-/// For each of the platform's clusters.
+/// A number of cores for each of the platform's clusters.
 pub type CoreCounts = [u16; limits::CLUSTERS];
 
-/// What one interval offers.
+/// An interval's length, and the cores that can run in it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct IntervalSupply {
     pub length: Ticks,
@@ -24,16 +24,17 @@ pub struct BlockDemand {
     /// The intervals in which it can run.
     pub window: Range<usize>,
     pub work: f64,
-    /// The part of that which it is expected to need in the block. The rest is its reserve.
+    /// The part of `work` that the job is expected to need. The rest is its reserve.
     pub likely: f64,
-    /// The least work that will do, given rounding.
+    /// The least work that counts as finishing the job, given the tolerance for rounding.
     pub least: Ticks,
-    /// Its whole worst case, by which rounding is judged.
+    /// The job's whole worst case, to which the tolerance for rounding is relative.
     pub wcet: f64,
 }
 
 impl BlockDemand {
-    /// `proven` is work that is known to fit, which is enough even where rounding says otherwise.
+    /// `work` less the tolerance for rounding, in whole ticks. It is at most `proven`, the work
+    /// that an earlier plan gave the job, so that a plan that fitted once is never refused.
     pub fn least_of(work: f64, wcet: f64, proven: f64) -> Ticks {
         let least = (work - tolerance(wcet)).ceil().min(proven);
         (least.min(Timebase::BEYOND_ANY_WINDOW) as Ticks).max(1)
@@ -54,7 +55,8 @@ impl BlockDemand {
             .zip(WEIGHTS)
             .map(|(work, weight)| work * weight)
             .sum();
-        // It is best spread evenly over the job's whole window.
+        // The expected work is cheapest when spread evenly over the job's whole window, of which
+        // this part lies in the problem.
         let part = (demand.until - demand.from) as f64 / (demand.due - demand.from) as f64;
         Self {
             task: demand.task,
@@ -108,7 +110,7 @@ impl Block {
             .any(|demand| demand.likely < demand.work)
     }
 
-    /// The cores of the last interval, by when all that will wake have woken.
+    /// The most cores that any interval has: those of the last, since sleeping cores only wake.
     pub fn cores(&self) -> &CoreCounts {
         &self.intervals[self.intervals.len() - 1].cores
     }
@@ -208,14 +210,14 @@ impl Blocks {
     }
 }
 
-/// The places of the demands, but for those whose standing plan has all their work beyond the
-/// problem.
+/// The indices of the demands, except those whose current plan does all their work after the end of
+/// the problem.
 pub fn with_work(demands: &[Demand]) -> Vec<usize> {
     let has_work = |&place: &usize| demands[place].standing.time > 0 || demands[place].is_new();
     (0..demands.len()).filter(has_work).collect()
 }
 
-/// The block of the demands in these `places`, and the place of each of its jobs.
+/// The block of the demands with these indices, and the index of the demand for each of its jobs.
 pub fn block_of(demands: &[Demand], places: &[usize], supply: &Supply) -> (Block, Vec<usize>) {
     let start = demands[places[0]].from;
     let windows = places

@@ -1,12 +1,14 @@
-//! Lower bounds on a block's energy, by weak duality.
+//! A lower bound on a block's energy, by Lagrangian relaxation of the jobs' work rows.
 //!
-//! Let each job pay any worth for each unit of its work. No plan costs less than what the jobs pay,
-//! less the most that each interval could earn from them.
+//! Give each job any price for a unit of its work. The *profit* of a configuration is the value of
+//! its work at those prices, less its energy. By weak duality, no plan uses less energy than the
+//! value of all the work, less the greatest profit of each interval.
 
 use super::block::Block;
 use super::configuration::{Cluster, Configuration};
 
-/// For each interval, the configuration that earns the most at these worths, and all that it earns.
+/// For each interval, the most profitable configuration at these prices, and its profit over the
+/// whole interval.
 pub fn best_configurations(
     clusters: &[Cluster],
     block: &Block,

@@ -1,9 +1,10 @@
 //! Configurations: how many cores of each cluster run, and at which levels.
 //!
-//! If a unit of job i's work is worth `y_i`, then running it earns `y_i·s − (P − P_idle)`. The
-//! configuration that earns the most in an interval is the one that a program lacks most, and what
-//! it earns gives a lower bound on the energy. Since faster cores go to dearer jobs, each clock
-//! serves neighbours in order of worth, so a dynamic program finds it without listing them all.
+//! If a unit of job i's work has the dual price `y_i`, then running it makes a profit of
+//! `y_i·s − (P − P_idle)`. The most profitable configuration of an interval is the column that
+//! column generation adds next, and its profit gives a lower bound on the energy. It is best to
+//! give faster cores to jobs with higher prices, so each clock serves jobs that are consecutive in
+//! order of price. A dynamic program therefore finds that configuration without listing them all.
 
 use super::block::CoreCounts;
 use crate::model::{Platform, limits};
@@ -14,7 +15,7 @@ pub struct UsableLevel {
     /// Its place among all of its cluster's levels.
     pub index: usize,
     pub speed: f64,
-    /// Above what unused time costs.
+    /// The power above what the planner takes an unused core to draw.
     pub power: f64,
 }
 
@@ -27,8 +28,8 @@ pub struct Cluster {
 }
 
 impl Cluster {
-    /// Each of the platform's, with every level that is worth using or, if it is `held_at` a speed,
-    /// with its fastest level up to that.
+    /// The platform's clusters, each with the levels on its convex hull or, if speeds are `held_at`
+    /// a limit, with only its fastest level up to that.
     pub fn all_of(platform: &Platform, held_at: Option<f64>) -> Vec<Self> {
         let clusters = platform.all_clusters().iter().map(|cluster| {
             let processor = &cluster.processor;
@@ -91,7 +92,8 @@ pub struct Group {
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Configuration(pub Vec<Group>);
 
-/// The best use of some numbers of each cluster's cores, and the last step on the way to it.
+/// A state of the dynamic program: the greatest profit with a given number of busy cores in each
+/// cluster, and the last step that led to it.
 #[derive(Clone, Copy)]
 struct State {
     profit: f64,
@@ -123,8 +125,8 @@ impl Configuration {
         Self::new(groups.filter(|group| group.cores > 0).collect())
     }
 
-    /// The one that earns the most from jobs with these `work_prices`, dearest first, and what it earns
-    /// in a unit of time. It also pays its [`Self::crowding`] at the given weight.
+    /// The most profitable configuration for jobs with these `work_prices`, highest first, and its
+    /// profit in a unit of time. Its [`Self::crowding`], times `crowding`, counts as a cost.
     pub fn best(
         clusters: &[Cluster],
         cores: &CoreCounts,
@@ -218,10 +220,10 @@ impl Configuration {
         Self::new(groups)
     }
 
-    /// The two that are best for so many alike `jobs`, whose rates of work add up to `load`: the
-    /// one that is too slow, and the one that is fast enough.
+    /// For this number of identical `jobs`, whose rates of work add up to `load`: the two efficient
+    /// configurations whose capacities lie just below and just above the load.
     pub fn around(clusters: &[Cluster], cores: &CoreCounts, jobs: usize, load: f64) -> [Self; 2] {
-        /// A worth this much above a marginal cost makes its step pay.
+        /// A price this far above a marginal cost makes the faster level strictly more profitable.
         const JUST_ABOVE: f64 = 1.0 + 1e-9;
         let costs = marginal_costs(clusters, cores);
         let best = |work_price: f64| {
@@ -237,7 +239,7 @@ impl Configuration {
         })
     }
 
-    /// The work that it can do for so many jobs in a unit of time.
+    /// The work that it can do for this number of jobs in a unit of time.
     pub fn capacity(&self, mut jobs: usize) -> f64 {
         let take = |group: &Group| {
             let cores = group.cores.min(jobs);

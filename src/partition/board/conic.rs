@@ -23,7 +23,7 @@ use crate::partition::{Partition, Setting, Size};
 const MOST_ROUNDS: usize = 60;
 /// Clarabel's limit for one program. If it stalls, maximum flows solve the block instead.
 const MOST_ITERATIONS: u32 = 80;
-/// Modes are generated within a second for so many pairs of a job and an interval.
+/// Column generation takes under a second for up to this many pairs of a job and an interval.
 const GENERATED_PAIRS: usize = 1000;
 
 /// For each cluster, the place of its level among the usable ones. It is 0 where each core has its
@@ -44,7 +44,7 @@ struct ShareVariable {
     job: usize,
     interval: usize,
     mode: usize,
-    /// The work that it stands for at 1.
+    /// The work that is done when the variable is 1.
     work: f64,
 }
 
@@ -105,7 +105,8 @@ fn generate_modes(search: &mut Search) -> Option<Point> {
 
 impl<'a> Search<'a> {
     fn new(clusters: &'a [Cluster], block: &'a Block) -> Self {
-        /// The unit of energy goes by a cost of no less than this part of the dearest.
+        /// The cost from which the unit of energy is derived is at least this fraction of the
+        /// highest marginal cost, so that a nearly free level does not spoil the scaling.
         const LEAST_COST: f64 = 1e-3;
         let present = block.present();
         let densities: Vec<f64> = block
@@ -278,7 +279,7 @@ impl<'a> Search<'a> {
             works[share.job][share.interval - demands[share.job].window.start] +=
                 solution.x[share.index] * share.work;
         }
-        // The noise that was dropped is made up for by the rest.
+        // Scale each job's remaining shares up, to make up for those that were dropped as noise.
         for (own, demand) in works.iter_mut().zip(demands) {
             let total = own.iter().sum::<f64>().max(1.0);
             own.iter_mut().for_each(|work| *work *= demand.work / total);
@@ -308,8 +309,8 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Adds the modes that would earn more than their intervals' time is worth, and drops those
-    /// that went unused. Returns whether another round could save anything.
+    /// Adds each interval's most profitable mode if its profit exceeds the dual of the interval's
+    /// time, and drops unused modes. Returns whether another round could save anything.
     fn revise_modes(
         &mut self,
         used: &[ShareVariable],
@@ -455,7 +456,7 @@ pub fn program(
     }
 }
 
-/// What a mode has for the cluster, if that runs at this one of all its levels.
+/// A mode's entry for the cluster when it runs at `level`, which is an index among all its levels.
 fn place_in_mode(cluster: &Cluster, level: usize) -> usize {
     cluster
         .levels

@@ -19,8 +19,8 @@ use super::share_out::Allocation;
 use super::simplex::{Simplex, Stalled};
 use crate::model::Ticks;
 
-/// The rounding error of a time, as a part of the block's length, and of a cost, as a part of the
-/// dearest.
+/// The relative floating-point error of the simplex method: of times, relative to the block's
+/// length, and of costs, relative to the top power.
 const NOISE: f64 = 1e-14;
 /// The least rounding error of a time, since plans are in whole ticks.
 const HALF_TICK: f64 = 0.5;
@@ -31,12 +31,12 @@ const ROUNDING_ERRORS: f64 = 4.0;
 pub const MOST_STEPS: usize = 2_000_000_000;
 /// A maximum flow counts for this many steps for each pair of a job and an interval.
 const STEPS_PER_PAIR: usize = 500;
-/// It also gives up after making up for rounding so many times.
+/// The search also gives up after adding a margin for rounding this many times.
 const MOST_MARGINS: i32 = 16;
 
 pub struct Optimum {
     pub plan: Allocation,
-    /// For each interval, what a unit of one core's time is worth.
+    /// For each interval, the dual price of a unit of one core's time.
     pub prices: Vec<f64>,
     /// For each job, what a unit of its work costs at the margin.
     pub work_prices: Vec<f64>,
@@ -83,13 +83,13 @@ struct Search<'a> {
     cuts: Vec<Cut>,
     /// In a hedged block, the first interval in which each job may use a reserve slice.
     reserve_from: Vec<usize>,
-    /// In ticks.
+    /// A time or a shortfall of work of up to this many ticks is rounding.
     rounding: f64,
     layers: Layers,
 }
 
-/// `hints` are each job's worth, if another solver has found those. It fails if the jobs do not
-/// fit, rounding defeats it, or no steps are left.
+/// `hints` are the jobs' work prices, if another solver has found them. Fails if the jobs do not
+/// fit, if rounding prevents a solution, or if no steps are left.
 pub fn solve(
     clusters: &[Cluster],
     block: &Block,
@@ -157,7 +157,8 @@ impl<'a> Search<'a> {
                     .then(|| self.optimum(plan, flows))
                     .ok_or(Stalled);
             }
-            // The program has served this set, but rounding has not, so it asks for a little more.
+            // The program gives this set enough, but whole ticks do not. So ask for a margin, which
+            // doubles each time.
             let cut = self.cut(self.layers.starved(self.block), Work::All);
             let work = self.work_of(&cut, Work::All)?;
             self.add_cut(cut, work + self.rounding * 2f64.powi(margins));
@@ -197,12 +198,13 @@ impl<'a> Search<'a> {
         Cut { jobs, counts }
     }
 
-    /// What the top levels can do for the set.
+    /// The work that the set can get with every core at its top level.
     fn most_for(&self, cut: &Cut) -> f64 {
         cut.given(&self.variables[..self.block.intervals.len()])
     }
 
-    /// The work that the set should get. It fails if even the least that will do cannot fit.
+    /// The right-hand side of the set's cut. Fails if even the jobs' least acceptable work cannot
+    /// fit.
     fn work_of(&self, cut: &Cut, work: Work) -> Result<f64, Stalled> {
         let demands = || cut.jobs.iter().map(|&job| &self.block.demands[job]);
         let tops = &self.variables[..self.block.intervals.len()];
@@ -235,10 +237,10 @@ impl<'a> Search<'a> {
         self.cuts.push(cut);
     }
 
-    /// The sets that most often bind: the jobs that are due by each instant, and those that are
-    /// worth at least each of the `hints`.
+    /// Adds the cuts that most often bind: the jobs that are due by each instant, and the jobs
+    /// whose work price is at least each of the `hints`.
     fn add_first_cuts(&mut self, hints: &[f64]) -> Result<(), Stalled> {
-        /// Worths that differ by less than this part are taken to be equal.
+        /// Prices that differ by less than this fraction are taken to be equal.
         const SAME_PRICE: f64 = 1e-4;
         let demands = &self.block.demands;
         let is_last_due = |&job: &usize| {
@@ -268,7 +270,8 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// Solves the program, with every configuration that it turns out to lack.
+    /// Solves the program by column generation: configurations are added while any would save
+    /// energy.
     fn optimise(&mut self) -> Result<(), Stalled> {
         let intervals = &self.block.intervals;
         let kinds = 1 + usize::from(self.is_hedged());
@@ -381,7 +384,7 @@ impl<'a> Search<'a> {
         Ok(self.cuts.len() > known)
     }
 
-    /// Whether the last flow gives each job the least that will do, or another one can.
+    /// Whether a flow can give each job its least acceptable work. The last flow is tried first.
     fn fits_but_for_rounding(&mut self, slices: &[EmptySlice]) -> bool {
         let demands = &self.block.demands;
         let spare = |job: usize| demands[job].whole_work() - demands[job].least;
@@ -398,7 +401,8 @@ impl<'a> Search<'a> {
     }
 
     fn optimum(&self, plan: Allocation, flows: u32) -> Optimum {
-        /// A price below this part of the top power is only the tie-break's.
+        /// A dual below this fraction of the top power comes from the tie-break's weights, and is
+        /// reported as 0.
         const LEAST_PRICE: f64 = 1e-6;
         let intervals = &self.block.intervals;
         let mut work_prices = vec![0.0; self.block.demands.len()];
@@ -425,8 +429,9 @@ impl<'a> Search<'a> {
     }
 }
 
-/// The first interval by whose end a job that kept to one speed would be into its reserve. Whatever
-/// it ran sooner would be needed, whatever the plan called it.
+/// The first interval in which the job may use a reserve slice: the one in which, at a constant
+/// speed, it would finish its likely work. Work that runs earlier is likely to be needed, so it
+/// must not be costed as reserve.
 fn reserve_from(block: &Block, demand: &BlockDemand) -> usize {
     let likely_time = block.length_of(demand.window.clone()) as f64 * (demand.likely / demand.work);
     let mut elapsed = 0;

@@ -2,7 +2,7 @@
 //!
 //! It has one interval for as long as every task has a job to come, and a few for the time after
 //! that, so its size does not depend on the horizon. For periodic tasks whose deadlines are their
-//! periods it is the optimum of whole hyperperiods, and its worths prove that.
+//! periods it is the optimum of whole hyperperiods, and its dual prices prove that.
 
 use std::collections::BTreeMap;
 
@@ -13,6 +13,7 @@ use super::preference::Preference;
 use super::sweep::Start;
 use super::top::Works;
 
+/// The intervals after the first task has run out of jobs are merged into at most this many.
 const TAIL_INTERVALS: usize = 24;
 
 /// `None` if even the fluid plan does not fit.
@@ -37,7 +38,8 @@ pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Op
     for (interval, supply) in block.intervals.iter().enumerate() {
         intervals[merged(interval)].length += supply.length;
     }
-    // A task's jobs are one where they have the same intervals. They are in order of deadline.
+    // Jobs of one task that span the same merged intervals become one job. The key sorts by
+    // deadline.
     let key = |demand: &BlockDemand| {
         (
             merged(demand.window.end - 1) + 1,
@@ -101,7 +103,7 @@ pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Op
     })
 }
 
-/// Each job at one rate throughout its window, with no worths to prove anything.
+/// Each job at one rate throughout its window. The prices are 0, so they give no useful bound.
 pub fn even(block: &Block) -> Start {
     Start {
         works: block

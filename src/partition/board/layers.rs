@@ -34,7 +34,7 @@ impl EmptySlice {
         )
     }
 
-    /// The most work that it can do for so many jobs.
+    /// The most work that the slice can do for this number of jobs.
     pub fn capacity(&self, jobs: usize) -> f64 {
         self.layers()
             .map(|(work, cores)| work as f64 * cores.min(jobs) as f64)
@@ -45,15 +45,15 @@ impl EmptySlice {
 #[derive(Default)]
 pub struct Layers {
     pub network: Network,
-    /// For each layer, its place among the offers.
+    /// For each layer, the index of its slice.
     slice_of: Vec<usize>,
     /// For each interval, its first layer; then their number.
     firsts: Vec<usize>,
 }
 
 impl Layers {
-    /// Starts again with no flow. The `slices` are in order of time, and those for reserves stay
-    /// shut until [`Self::open_reserves`].
+    /// Rebuilds the network with no flow. The `slices` are in order of time. Reserve slices have no
+    /// capacity until [`Self::open_reserves`].
     pub fn reset(&mut self, block: &Block, slices: &[EmptySlice], wanted: impl Fn(usize) -> Ticks) {
         self.network.clear();
         self.slice_of.clear();
@@ -74,7 +74,7 @@ impl Layers {
         }
     }
 
-    /// Opens the reserve slices to each job, from its own first interval for that on.
+    /// Lets each job use the reserve slices, from its interval in `reserve_from` on.
     pub fn open_reserves(&mut self, block: &Block, slices: &[EmptySlice], reserve_from: &[usize]) {
         for (layer, (_, cores)) in slices.iter().flat_map(EmptySlice::layers).enumerate() {
             let slice = &slices[self.slice_of[layer]];
@@ -89,7 +89,8 @@ impl Layers {
         }
     }
 
-    /// Copies the flow of one interval from `other`, whose only interval and whose jobs those are.
+    /// Copies the flow of `other` into `interval`. `other` has just that interval, and `jobs` gives
+    /// the index here of each of its jobs.
     pub fn copy_interval(&mut self, interval: usize, jobs: &[usize], other: &Self) {
         for (own, &job) in jobs.iter().enumerate() {
             for (layer, flow) in other.network.flows(own) {
@@ -98,7 +99,8 @@ impl Layers {
         }
     }
 
-    /// The job's work in each offer where it has any, or in a layer of one.
+    /// The job's non-zero flows, each with the index of its slice. A slice appears once for each
+    /// layer that the job uses.
     pub fn works(&self, job: usize) -> impl Iterator<Item = (usize, Ticks)> {
         let flows = self.network.flows(job).filter(|&(_, flow)| flow > 0);
         flows.map(|(layer, flow)| (self.slice_of[layer], flow))

@@ -12,9 +12,13 @@
 //!             Σ_{i,q} w ≤ m_c·θ[k,μ]             each cluster, mode and interval
 //! ```
 //!
-//! Time is cut into [`block`]s. [`cuts`] solves a small one exactly, by maximum flows, and picks the
-//! optimum that [`preference`] asks for. [`sweep`] does that to a large one, a window at a time.
-//! [`conic`] hands the program to Clarabel, whose optimum those two then start from.
+//! The dual of a job's row is its *work price*: the energy of one more unit of its work. The dual
+//! of an interval's row gives the *price* of core time there.
+//!
+//! Time is cut into independent [`block`]s. [`cuts`] solves a small block exactly, by cutting planes
+//! and maximum flows, and picks the optimum that [`preference`] asks for. [`sweep`] solves a large
+//! block a few intervals at a time. [`conic`] hands the program to Clarabel, whose optimum is then
+//! the starting point for either method.
 
 mod block;
 mod bound;
@@ -53,12 +57,13 @@ const MOST_INTERVALS_AT_ONCE: usize = 48;
 /// Clarabel solves a board's program a few times over, each with a few modes in every interval. That
 /// takes about as long as one solve with this many modes.
 const EQUIVALENT_MODES: usize = 10;
-/// With more pairs of a job and an interval than this, blocks are worth a thread each.
+/// Blocks are solved in parallel if those after the first have more pairs of a job and an interval
+/// than this.
 const LEAST_PARALLEL_PAIRS: usize = 2000;
 
 #[derive(Debug)]
 pub struct Board {
-    /// Its idle powers are those that reported energies are counted from.
+    /// The real platform. Reported energies are counted above its idle powers.
     platform: Platform,
     clusters: Vec<Cluster>,
 }
@@ -156,7 +161,8 @@ impl Board {
         Ok((plan, clarabel))
     }
 
-    /// The overload of one of the distinct blocks, where that first occurs.
+    /// Describes the overload of a distinct block by the jobs and times of the block's first
+    /// occurrence.
     fn explain(
         &self,
         overload: &Overload,
@@ -245,8 +251,8 @@ impl Board {
         }
     }
 
-    /// The conic problem, with one mode, that the flows stand in for: the block's or, if that is
-    /// solved in windows, the first window's.
+    /// The size to report when maximum flows solve a block: that of the equivalent conic problem
+    /// with one mode. For a block that is solved in windows, it is the size of the first window's.
     fn size_of(&self, block: &Block) -> Size {
         let intervals = if block.intervals.len() <= MOST_INTERVALS_AT_ONCE {
             block.intervals.len()

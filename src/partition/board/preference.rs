@@ -10,12 +10,13 @@ use super::layers::EmptySlice;
 use crate::model::Ticks;
 use crate::partition::TieBreak;
 
-/// The part by which energy counts for more in a block's first interval than after its last. It is
-/// far above the solver's rounding, and too small to show in a plan's energy.
+/// Energy in a block's first interval is weighted by this fraction more than energy at its end.
+/// That is far above the solver's rounding, and too small to show in a plan's energy.
 const EARLINESS: f64 = 1e-8;
-/// The weight of [`Configuration::crowding`] where cores can sleep. It goes before earliness.
+/// The weight of [`Configuration::crowding`] where cores can sleep. It is larger than [`EARLINESS`]
+/// so that letting cores sleep outranks the tie-break.
 const CROWDING: f64 = 4.0 * EARLINESS;
-/// What the energy of a reserve slice counts for, as the chance that it will run.
+/// The weight of a reserve slice's energy: the assumed chance that the slice runs.
 const RESERVE_WEIGHT: f64 = 0.2;
 /// Energies per unit of work that differ by less than this part are equal.
 const SAME_COST: f64 = 1e-9;
@@ -54,8 +55,8 @@ impl Preference {
         }
     }
 
-    /// What a slice's power is multiplied by, what it gets back for each unit of work, and the
-    /// weight of its crowding.
+    /// The terms of a slice's cost: the weight of its power, the rebate for each unit of its work,
+    /// and the weight of its crowding.
     fn weights(&self, block: &Block, interval: usize, is_reserve: bool) -> (f64, f64, f64) {
         let early = EARLINESS * (1.0 - interval as f64 / block.intervals.len() as f64);
         let early = if self.is_fast_first { -early } else { early };
@@ -79,8 +80,8 @@ impl Preference {
             - rebate * own.capacity(usize::MAX)
     }
 
-    /// The slice that earns the most over its [`Self::cost`] from jobs of these `work_prices`, dearest
-    /// first, and what it earns.
+    /// The pricing step of column generation: the slice whose work, valued at `work_prices`
+    /// (highest first), most exceeds its [`Self::cost`], and by how much.
     pub fn best(
         &self,
         clusters: &[Cluster],

@@ -1,8 +1,9 @@
-//! A flow of work → each job's running time on each group of cores, in whole ticks.
+//! Turns a flow of work into each job's running time on each group of cores, in whole ticks.
 //!
-//! In a slice, each job takes a mix of the two cores that are nearest to its work, and what it
-//! leaves of them counts as one new core (Gonzalez and Sahni, 1978). Times are rounded up and the
-//! largest job goes last, so that it bears all the rounding.
+//! This is the rule of Gonzalez and Sahni (1978) for uniform machines. In a slice, each job takes a
+//! mix of the two cores whose capacities lie on either side of its work. What it leaves of the two
+//! counts as one composite core for the later jobs. Times are rounded up and the largest job goes
+//! last, so that it bears all the rounding.
 
 use super::block::Block;
 use super::configuration::Group;
@@ -11,18 +12,18 @@ use crate::model::{MOST_SHORTFALL, Ticks, tolerance};
 use crate::partition::shares::Slice;
 use crate::partition::{Setting, Share};
 
-/// More ticks than rounding takes from the last job in a slice. A job that cannot spare so many
-/// goes first.
+/// An upper bound on the ticks that rounding takes from the last job in a slice. A job that cannot
+/// spare that many goes first.
 const MOST_ROUNDING: f64 = 1000.0;
 
-/// What a block's plan is made of.
+/// The jobs' running times in each slice of a block, with the work and energy that result.
 #[derive(Debug, Clone)]
 pub struct Allocation {
     /// For each interval, in the order in which they run. Idle time at its end has none.
     pub slices: Vec<Vec<Slice>>,
     /// Each job's work in each slice, with the job and the interval.
     pub works: Vec<(usize, usize, f64)>,
-    /// For each interval, by the powers that the planner counts.
+    /// Each interval's energy, above what the planner takes unused time to cost.
     pub energies: Vec<f64>,
 }
 
@@ -41,7 +42,8 @@ impl Allocation {
             |job: usize| MOST_SHORTFALL * block.demands[job].wcet > MOST_ROUNDING;
         claims
             .sort_unstable_by_key(|&(slice, work, job)| (slice, can_bear_rounding(job), work, job));
-        // A share this small would be a preemption for nothing, so each job may do without so much.
+        // A tiny share would cause a needless preemption. So each job may drop shares that add up
+        // to half its tolerance, which leaves the other half for rounding.
         let mut droppable: Vec<f64> = block
             .demands
             .iter()
@@ -130,7 +132,7 @@ impl Allocation {
     }
 }
 
-/// What one job could have in a slice.
+/// Pieces of several cores that do not overlap in time, so that one job could use them all.
 struct CompositeCore {
     /// On each group, and then idle. They add up to the slice's length.
     times: Vec<Ticks>,

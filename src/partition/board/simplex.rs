@@ -30,7 +30,7 @@ pub struct Simplex {
     basis: Vec<usize>,
     values: Vec<f64>,
     variables: usize,
-    /// How many more entries its pivots may work on.
+    /// How many more tableau entries the pivots may update before the search gives up.
     pub steps_left: usize,
     value_noise: f64,
     cost_noise: f64,
@@ -76,7 +76,7 @@ impl Simplex {
         });
     }
 
-    /// With room for more rows.
+    /// A column of zeros, with spare capacity for rows that are added later.
     fn empty_entries(&self) -> Vec<f64> {
         let mut entries = Vec::with_capacity(2 * self.values.len() + 16);
         entries.resize(self.values.len(), 0.0);
@@ -92,7 +92,9 @@ impl Simplex {
         LEAST_SAVING * cost + self.cost_noise
     }
 
-    /// Whether a variable with this cost and this reduced cost would improve the optimum.
+    /// Whether a variable with this cost and this reduced cost would improve the optimum. The
+    /// threshold is twice that of a pivot, so that a variable that is added is sure to enter the
+    /// basis.
     pub fn would_save(&self, cost: f64, reduced_cost: f64) -> bool {
         reduced_cost < -2.0 * self.noise_of(cost)
     }

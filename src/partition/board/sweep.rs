@@ -1,10 +1,13 @@
-//! Plans a block of any size, by solving a few intervals at a time.
+//! Plans a large block by block coordinate descent: it re-solves a few intervals at a time.
 //!
-//! It starts from each job's work in each interval: Clarabel's, or else the fluid plan's.
-//! A window of intervals is
-//! then solved exactly for the work that it holds, which never costs more. So no program is larger
-//! than a window, whatever the horizon. While the plan is above its bound, more passes follow. Some
-//! take intervals that lie far apart, so that a long job can move its work a long way.
+//! It starts from a feasible split of each job's work among the intervals, taken from Clarabel or
+//! from the fluid plan. A *window* is a small set of intervals. It is solved exactly for the work
+//! that the split puts in it, while the other intervals stay as they are. So the plan stays
+//! feasible, its energy never rises, and no program is larger than a window, whatever the horizon.
+//!
+//! A *pass* solves every interval once. Passes are repeated while the energy is above the lower
+//! bound of [`super::bound`] and still falling. In some passes a window's intervals lie far apart,
+//! so that a long job can move work from one end of its window to the other.
 
 use super::block::{Block, BlockDemand};
 use super::configuration::Cluster;
@@ -15,17 +18,18 @@ use super::{GAP, bound, cuts};
 use crate::partition::shares::Slice;
 use crate::partition::{Share, Status};
 
-/// The intervals in a window.
+/// The usual number of intervals in a window.
 pub const WIDTH: usize = 12;
 /// Passes stop once a round of them saves less than this part of the energy.
 const LEAST_PROGRESS: f64 = 1e-4;
 /// A window's new plan replaces its old one only if it saves this fraction of the energy. That is
 /// well within [`GAP`], and keeps equally cheap plans from replacing each other.
 const LEAST_WINDOW_SAVING: f64 = GAP / 10.0;
-/// The widest window of neighbouring intervals in each round. Wider ones find more.
+/// For each round of passes, the most neighbouring intervals in one window. Wider windows find more
+/// savings, and take longer.
 const ROUND_WIDTHS: [usize; 6] = [24, 48, 96, 96, 96, 96];
-/// A pass takes time in proportion to the intervals and the square of the width. Holding that
-/// product to this lets a pass end within the steps that all the rounds have together.
+/// The limit on `intervals × width²`, to which the time of a pass is proportional. A long block
+/// gets narrower windows, so that a whole pass can finish before the solver has used up its steps.
 const PASS_BUDGET: usize = 4_000_000;
 
 /// A block's plan.
@@ -34,9 +38,9 @@ pub struct BlockPlan {
     /// For each interval.
     pub slices: Vec<Vec<Slice>>,
     pub prices: Vec<f64>,
-    /// By the powers that the planner counts.
+    /// The energy above what the planner takes unused time to cost.
     pub energy: f64,
-    /// No plan uses less.
+    /// A lower bound on the energy of any plan. A hedged block has none.
     pub bound: Option<f64>,
     pub status: Status,
     pub flows: u32,
@@ -48,13 +52,14 @@ pub struct Sweep<'a> {
     preference: &'a Preference,
     present: Vec<Vec<usize>>,
     works: Works,
-    /// For each job: the work that rounding has left it short of, and its latest worth.
+    /// For each job: the work that it lacks through rounding, and the latest dual price of its
+    /// work.
     shortfalls: Vec<f64>,
     work_prices: Vec<f64>,
-    /// For each interval, once it has a plan.
+    /// Each interval's energy, once it has a plan.
     energies: Vec<Option<f64>>,
     plan: BlockPlan,
-    /// For the passes after the first.
+    /// The simplex steps that are left for improving the plan. The first pass does not use them.
     steps_left: usize,
 }
 
@@ -66,7 +71,7 @@ pub struct Start {
 }
 
 impl<'a> Sweep<'a> {
-    /// It starts as near to the given works as fits.
+    /// Starts from the given split of the work, changed only where it does not fit.
     pub fn new(
         clusters: &'a [Cluster],
         block: &'a Block,
@@ -101,7 +106,8 @@ impl<'a> Sweep<'a> {
         })
     }
 
-    /// Windows of this `width`, and more passes while they pay and `steps` are left.
+    /// Makes a first pass with windows of `width` intervals, and then more passes while they save
+    /// energy and `steps` are left.
     pub fn run(mut self, width: usize, steps: usize) -> Result<BlockPlan, Overload> {
         let whole = self.block.unhedged();
         let bound_at = |sweep: &Self, work_prices: &[f64]| {
@@ -168,7 +174,8 @@ impl<'a> Sweep<'a> {
         Ok(())
     }
 
-    /// The block that these intervals make with the work that they hold, and each of its jobs.
+    /// The subproblem of these intervals and the work now in them, and for each of its jobs the
+    /// index in the whole block.
     fn window(&self, block: &Block, intervals: &[usize]) -> (Block, Vec<usize>) {
         let mut jobs: Vec<usize> = intervals
             .iter()
@@ -208,7 +215,7 @@ impl<'a> Sweep<'a> {
         )
     }
 
-    /// Takes the window's optimum, unless its intervals have a plan that is as good.
+    /// Solves one window, and adopts the result unless the current plan is as cheap.
     fn solve(&mut self, block: &Block, intervals: &[usize]) -> Result<(), Overload> {
         let current_energy: Option<f64> = intervals
             .iter()
@@ -235,7 +242,7 @@ impl<'a> Sweep<'a> {
                     .for_each(|(&interval, price)| self.plan.prices[interval] = price);
                 optimum.plan
             }
-            // Only an improvement is lost, and the gap shows what that may cost.
+            // The current plan stays valid, and the reported gap bounds the saving that is missed.
             Err(_) if current_energy.is_some() => return Ok(()),
             Err(_) => {
                 self.plan.status = Status::TopLevels;

@@ -1,4 +1,7 @@
-//! Every core at its top level: the exact verdict on feasibility, and a plan that needs no solver.
+//! Feasibility on a board, by one maximum flow with every core at its top level.
+//!
+//! No other configuration does more for any set of jobs, so the verdict is exact. The same flow is
+//! the fallback plan when the solver fails.
 
 use super::block::{Block, BlockDemand};
 use super::configuration::{Cluster, Configuration};
@@ -32,7 +35,7 @@ pub fn check(clusters: &[Cluster], block: &Block) -> Result<(), Overload> {
     least_flow(block, &slices(clusters, block), |_| {}).map(drop)
 }
 
-/// A flow that gives each job the least that will do. `seed` may put in some of it beforehand.
+/// A flow that gives each job its least acceptable work. `seed` may supply an initial flow.
 fn least_flow(
     block: &Block,
     slices: &[EmptySlice],
@@ -59,7 +62,7 @@ fn least_flow(
     Ok(layers)
 }
 
-/// The same, and then as much of the rest of each job's work as fits.
+/// As [`least_flow`], and then with as much of the rest of each job's work as fits.
 pub fn flow(
     block: &Block,
     slices: &[EmptySlice],
@@ -75,7 +78,8 @@ pub fn flow(
     Ok(layers)
 }
 
-/// Works that fit at the top levels, and are as `wished` wherever that fits.
+/// A split of each job's work among its intervals that fits at the top levels. It follows `wished`
+/// wherever that fits.
 pub fn fit(clusters: &[Cluster], block: &Block, wished: &Works) -> Result<Works, Overload> {
     let slices = slices(clusters, block);
     let mut alone = Layers::default();
