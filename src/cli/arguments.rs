@@ -13,11 +13,11 @@ use crate::input::{
     read_switching_time,
 };
 use crate::model::{
-    Clock, Cores, Gamma, GammaSource, InputError, Name, Named, OnMiss, Overrides, SwitchingTimes,
+    Clock, Cores, Gamma, GammaSource, InputError, Named, OnMiss, Overrides, SwitchingTimes,
     TimeUnit,
 };
 use crate::policy::{Choices, LookAhead, MaxLoad, PolicyKind, SolverChoice, TieBreak};
-use crate::report::{Format, SIZING_FORMATS, SUMMARY_FORMATS};
+use crate::report::{Format, Look, SIZING_FORMATS, SUMMARY_FORMATS};
 use crate::study::{self, Shard};
 
 /// See and measure energy-optimal multiprocessor real-time scheduling.
@@ -134,6 +134,8 @@ pub struct Single {
     pub view: Option<(f64, f64)>,
     #[command(flatten)]
     pub output: Output,
+    #[command(flatten)]
+    pub figure: FigureOptions,
 }
 
 #[derive(Debug, Args)]
@@ -189,12 +191,27 @@ pub struct Size {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Output")]
 pub struct FigureOptions {
-    /// The plot's title
-    #[arg(long, value_parser = |text: &str| Name::new(text).map_err(|error| error.message))]
-    pub title: Option<Name>,
-    /// The size of an SVG in pixels, such as 600x400
+    /// The picture's title; '' leaves it out
+    #[arg(long, value_parser = |text: &str| study::title_from(text).map_err(|error| error.message))]
+    pub title: Option<String>,
+    /// The size of an SVG in pixels, such as 340x260 for a paper's column
     #[arg(long, value_name = "WIDTHxHEIGHT", value_parser = parsed(study::read_size))]
     pub size: Option<(u16, u16)>,
+}
+
+impl FigureOptions {
+    pub fn look(&self) -> Look {
+        Look {
+            title: self.title.clone(),
+            size: self.size,
+        }
+    }
+
+    /// The warning for options that this format has no use for.
+    pub fn unused_in(&self, format: Format) -> Option<String> {
+        (format != Format::Svg && (self.title.is_some() || self.size.is_some()))
+            .then(|| "--title and --size have no effect without --format svg".to_owned())
+    }
 }
 
 #[derive(Debug, Args)]

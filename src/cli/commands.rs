@@ -12,14 +12,14 @@ use super::arguments::{
     Subject, Sweep,
 };
 use super::colour::allows_colour;
-use super::console::{deliver, note, processor, tell_of, warn, with_progress};
+use super::console::{deliver, deliver_and_warn, note, processor, tell_of, warn, with_progress};
 use super::failure::Failure;
 use super::guard::{misnamed_output, protect_inputs};
 use crate::input::presets::{self, Kind};
 use crate::input::{FileError, Loaded, Source, is_processor, likely, processor_to_yaml, to_yaml};
 use crate::model::{Cores, InputError, Named, Overrides, Ticks, Workload};
 use crate::policy::{self, Options, PolicyKind};
-use crate::report::{self, Deployment, Format, Look, LpFile, RtApp, RunReport, Script, Sheet};
+use crate::report::{self, Deployment, Format, LpFile, RtApp, RunReport, Script, Sheet};
 use crate::simulator::{Outcome, RunError};
 use crate::study::{self, Comparison, Recipe, Shard, SizeError, Sizing, Study};
 use crate::text::{plural, quoted};
@@ -101,6 +101,7 @@ fn opening(arguments: &Stepper) -> Result<Opening, Failure> {
 fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
     let (loaded, overrides) = load(&arguments.subject)?;
     let workload = loaded.workload(&overrides)?;
+    warn(arguments.figure.unused_in(arguments.format));
     if planning {
         let unannounced = workload.jobs().iter().filter(|job| !job.announced).count();
         warn((unannounced > 0).then(|| {
@@ -208,8 +209,8 @@ fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
         summary: arguments.summary,
         view,
     };
-    deliver(arguments.output.file.as_deref(), |out| {
-        report.write(arguments.format, out)
+    deliver_and_warn(arguments.output.file.as_deref(), |out| {
+        report.write_with(arguments.format, &arguments.figure.look(), out)
     })?;
     if planning && outcome.is_unplaced() {
         return Err(Failure::Unplaced);
@@ -283,14 +284,9 @@ fn compare(arguments: &Compare) -> Result<(), Failure> {
         "the policies rejected different jobs, so their energies are not for the same work"
             .to_owned()
     }));
-    let look = Look {
-        title: arguments.figure.title.clone(),
-        size: arguments.figure.size,
-    };
-    let is_unused =
-        arguments.format != Format::Svg && (look.title.is_some() || look.size.is_some());
-    warn(is_unused.then(|| "--title and --size have no effect without --format svg".to_owned()));
-    deliver(arguments.output.file.as_deref(), |out| {
+    let look = arguments.figure.look();
+    warn(arguments.figure.unused_in(arguments.format));
+    deliver_and_warn(arguments.output.file.as_deref(), |out| {
         report::write_comparison(&loaded.name(), &comparison, arguments.format, &look, out)
     })?;
     comparison
@@ -394,7 +390,7 @@ fn sweep(arguments: &Sweep) -> Result<(), Failure> {
     warn((overloaded > 0).then(|| {
         format!("in {}, the worst case of the periodic tasks does not fit for ever, although the jobs before the horizon ran; see long_run_feasible", plural(overloaded, "run"))
     }));
-    deliver(arguments.output.file.as_deref(), |out| {
+    deliver_and_warn(arguments.output.file.as_deref(), |out| {
         report::write_sweep(&study, &rows, arguments.format, arguments.summary, out)
     })
 }

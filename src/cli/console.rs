@@ -62,6 +62,17 @@ pub fn deliver(
     written.map_err(|source| Failure::Output { place, source })
 }
 
+/// As [`deliver`], and then prints the warning that `write` returns, if any.
+pub fn deliver_and_warn(
+    file: Option<&Path>,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<Option<String>>,
+) -> Result<(), Failure> {
+    let mut warning = None;
+    deliver(file, |out| write(out).map(|returned| warning = returned))?;
+    warn(warning);
+    Ok(())
+}
+
 /// Does `work`, with a bar on standard error if that is a terminal and the work takes long.
 pub fn with_progress<T>(work: impl FnOnce(Progress) -> T) -> T {
     const STEPS: u64 = 1000;

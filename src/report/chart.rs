@@ -1,7 +1,6 @@
 //! A figure as data, apart from whether it is drawn in a terminal or as SVG.
 
 use super::Scale;
-use crate::model::Name;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Mark {
@@ -35,6 +34,10 @@ pub struct Series {
 }
 
 impl Style {
+    pub fn has_symbols(self) -> bool {
+        matches!(self, Self::Marked | Self::Symbols | Self::Misses)
+    }
+
     pub fn has_line(self) -> bool {
         !matches!(self, Self::Symbols | Self::Misses)
     }
@@ -78,6 +81,11 @@ pub struct Chart {
 impl Chart {
     fn marks(&self) -> impl Iterator<Item = &Mark> {
         self.series.iter().flat_map(|series| &series.marks)
+    }
+
+    /// Whether every series is a plain line. Such lines get a few symbols, to differ without colour.
+    pub fn is_all_lines(&self) -> bool {
+        self.series.iter().all(|series| series.style == Style::Line)
     }
 
     pub fn top(&self) -> f64 {
@@ -132,10 +140,11 @@ pub struct Figure {
     pub notes: Vec<String>,
 }
 
-/// What the user asks of a figure, in place of its own.
+/// What the user asks of a picture, in place of its usual title and size.
 #[derive(Debug, Clone, Default)]
 pub struct Look {
-    pub title: Option<Name>,
+    /// An empty title is left out.
+    pub title: Option<String>,
     /// Width and height in pixels.
     pub size: Option<(u16, u16)>,
 }

@@ -125,35 +125,49 @@ impl<'a> RunReport<'a> {
         )
     }
 
+    /// Writes the report, with a Gantt chart's usual title and size.
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        self.write_with(format, &Look::default(), out).map(drop)
+    }
+
+    /// Returns a warning if a picture is too small to read.
+    pub fn write_with(
+        &self,
+        format: Format,
+        look: &Look,
+        out: &mut dyn Write,
+    ) -> io::Result<Option<String>> {
         match format {
             Format::Table | Format::Lp | Format::Sh | Format::RtApp => table::run(self, out),
             Format::Json => json::run(self, out),
             Format::Csv => csv::write(records::segments_with_jobs(self.outcome), out),
-            Format::Svg => svg::gantt(self, out),
+            Format::Svg => return svg::gantt(self, look, out),
             Format::Perfetto => trace::write(self, out),
         }
+        .map(|()| None)
     }
 }
 
 /// Only a single run has a trace.
 pub const SUMMARY_FORMATS: &[Format] = &[Format::Table, Format::Json, Format::Csv, Format::Svg];
 
+/// Returns a warning if a picture is too small to read.
 pub fn write_comparison(
     name: &str,
     comparison: &Comparison,
     format: Format,
     look: &Look,
     out: &mut dyn Write,
-) -> io::Result<()> {
+) -> io::Result<Option<String>> {
     match format {
         Format::Table | Format::Lp | Format::Sh | Format::RtApp => {
             table::comparison(name, comparison, out)
         }
         Format::Json | Format::Perfetto => json::comparison(name, comparison, out),
         Format::Csv => csv::write(records::comparison(comparison), out),
-        Format::Svg => svg::figure(&charts::over_time(name, comparison), look, out),
+        Format::Svg => return svg::figure(&charts::over_time(name, comparison), look, out),
     }
+    .map(|()| None)
 }
 
 pub const SIZING_FORMATS: &[Format] = &[Format::Table, Format::Json, Format::Csv];
@@ -171,14 +185,15 @@ pub fn write_sizing(
     }
 }
 
-/// With `summary`, the means over seeds take the place of the single runs.
+/// With `summary`, the means over seeds take the place of the single runs. Returns a warning if a
+/// picture is too small to read.
 pub fn write_sweep(
     study: &Study,
     rows: &[Row],
     format: Format,
     summary: bool,
     out: &mut dyn Write,
-) -> io::Result<()> {
+) -> io::Result<Option<String>> {
     let means = summarise(rows, &study.policies);
     let basis = shown_basis(study, rows);
     match format {
@@ -190,15 +205,18 @@ pub fn write_sweep(
         }
         Format::Csv if summary => csv::write(records::means(&means), out),
         Format::Csv => csv::write(records::runs(rows), out),
-        Format::Svg => svg::figure(
-            &charts::sweep(study, &means, basis),
-            &Look {
-                title: None,
-                size: study.plot.size,
-            },
-            out,
-        ),
+        Format::Svg => {
+            return svg::figure(
+                &charts::sweep(study, &means, basis),
+                &Look {
+                    title: None,
+                    size: study.plot.size,
+                },
+                out,
+            );
+        }
     }
+    .map(|()| None)
 }
 
 /// As CSV if that is the format, and otherwise as SVG.
@@ -206,7 +224,7 @@ pub fn write_figure(figure: &Figure, format: Format, out: &mut dyn Write) -> io:
     if format == Format::Csv {
         csv::write(records::figure(figure), out)
     } else {
-        svg::figure(figure, &Look::default(), out)
+        svg::figure(figure, &Look::default(), out).map(drop)
     }
 }
 

@@ -48,7 +48,10 @@ pub fn text(figure: &Figure) -> String {
         cursor: None,
     }
     .render(buffer.area, &mut buffer);
-    format!("{}\n{}", figure.title, plain_text(&buffer))
+    match figure.title.as_str() {
+        "" => plain_text(&buffer),
+        title => format!("{title}\n{}", plain_text(&buffer)),
+    }
 }
 
 pub fn plain_text(buffer: &Buffer) -> String {
@@ -119,13 +122,6 @@ impl Widget for Plot<'_> {
     }
 }
 
-fn is_all_lines(chart: &Chart) -> bool {
-    chart
-        .series
-        .iter()
-        .all(|series| series.style == Style::Line)
-}
-
 fn symbol(series: &Series) -> &'static str {
     if series.style == Style::Misses {
         "✗"
@@ -149,7 +145,7 @@ impl Plot<'_> {
         for series in self.figure.legend() {
             let key = match series.style {
                 Style::Dashed => "⠒ ⠒",
-                Style::Line if !self.figure.charts.iter().all(is_all_lines) => "⠒⠒⠒",
+                Style::Line if !self.figure.charts.iter().all(Chart::is_all_lines) => "⠒⠒⠒",
                 _ => symbol(series),
             };
             let entry = [
@@ -265,7 +261,7 @@ impl Plot<'_> {
             // A plain line gets a few symbols too, so that it can be told apart without colour.
             let every = match series.style {
                 Style::Marked | Style::Symbols | Style::Misses => 1,
-                Style::Line if is_all_lines(chart) => series.marks.len().div_ceil(3).max(2),
+                Style::Line if chart.is_all_lines() => series.marks.len().div_ceil(3).max(2),
                 Style::Line | Style::Dashed | Style::Area => continue,
             };
             for mark in series

@@ -15,7 +15,7 @@ pub use compare::{Comparison, GammaPoint, Verdict, by_gamma, judge};
 pub use definition::{Axis, Study};
 pub use generate::Recipe;
 pub use long_run::{MEASURED_JOBS, SteadyState, add_totals};
-pub use plot::{Measure, read_size};
+pub use plot::{Measure, read_size, title_from};
 pub use size::{Candidate, SizeError, Sizing};
 pub use summary::{Estimate, Summary, summarise};
 pub use sweep::{Point, Row, Shard, SweepError, shown_basis, sweep};

@@ -59,7 +59,8 @@ pub struct PlotSettings {
     pub y: Measure,
     /// The policy that energies are given relative to.
     pub baseline: Option<PolicyKind>,
-    pub title: Option<Name>,
+    /// An empty title is left out.
+    pub title: Option<String>,
     /// Width and height in pixels.
     pub size: Option<(u16, u16)>,
 }
@@ -79,10 +80,23 @@ impl PlotSettings {
             x_label: fields.optional("x_label", Node::name)?,
             y: fields.optional("y", Node::choice)?.unwrap_or_default(),
             baseline,
-            title: fields.optional("title", Node::name)?,
+            title: fields.optional("title", read_title)?,
             size: fields.optional("size", read_size)?,
         })
     }
+}
+
+/// A title follows the rules of a name, but may be empty.
+pub fn title_from(text: &str) -> Result<String, InputError> {
+    if text.trim().is_empty() {
+        return Ok(String::new());
+    }
+    Ok(Name::new(text)?.to_string())
+}
+
+fn read_title(node: &Node) -> Result<String, InputError> {
+    node.text()
+        .map_or_else(|_| Ok(node.name()?.to_string()), title_from)
 }
 
 pub fn read_size(node: &Node) -> Result<(u16, u16), InputError> {

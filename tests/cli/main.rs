@@ -9,6 +9,7 @@ mod failures;
 mod linux;
 mod long_run;
 mod lp_file;
+mod pictures;
 mod pinned;
 #[cfg(unix)]
 mod pty;

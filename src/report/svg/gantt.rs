@@ -3,21 +3,29 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
-use super::{ALARM, Anchor, CHARACTER, GRID, INK, Page, colours, escape, text_width};
+use super::{
+    ALARM, Anchor, CHARACTER, Canvas, GRID, INK, LINE_HEIGHT, Page, colours, escape, lines,
+    text_width,
+};
 use crate::display::WorkloadText;
 use crate::model::{Cluster, JobId, Ticks, Workload};
 use crate::order::Segment;
-use crate::report::{RunReport, Scale, miss_note};
+use crate::report::{Look, RunReport, Scale, miss_note};
 use crate::simulator::{Basis, JobOutcome, Starts};
 use crate::text::{count, figure, fit, fit_middle, grouped};
 
-const WIDTH: f64 = 960.0;
+const USUAL_WIDTH: f64 = 960.0;
+/// Where the time axis starts, after the names of the cores and the tasks.
 const LEFT: f64 = 110.0;
-const RIGHT: f64 = WIDTH - 24.0;
-const TOP: f64 = 76.0;
-/// The height of full speed, and the distance from one core's lane to the next.
-const FULL_SPEED: f64 = 64.0;
-const LANE: f64 = FULL_SPEED + 26.0;
+/// The height of a bar at full speed: as usual, and the least at which speeds can be told apart.
+const USUAL_FULL_SPEED: f64 = 64.0;
+const LEAST_FULL_SPEED: f64 = 28.0;
+/// The gap below a core's lane, which holds the names of its jobs.
+const LANE_GAP: f64 = 26.0;
+/// From the time axis down to the first line of the legend.
+const AXIS_HEIGHT: f64 = 56.0;
+/// A narrower bar has no room for hatching.
+const LEAST_HATCHED: f64 = 3.0;
 /// The height of the row above a cluster's lanes, which has its name and its clock.
 const CLUSTER_ROW: f64 = 30.0;
 const WINDOW_ROW: f64 = 18.0;
@@ -38,79 +46,52 @@ struct Gantt<'a> {
     /// Those with a job in view.
     tasks: Vec<u32>,
     colours: BTreeMap<u32, String>,
+    /// Whether some row has too many jobs to mark their arrivals and deadlines.
+    is_crowded: bool,
+    /// Where the time axis ends.
+    right: f64,
+    /// Where the first lane starts.
+    top: f64,
+    /// The height of a bar at full speed.
+    full_speed: f64,
 }
 
-pub fn gantt(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
-    let workload = &report.outcome.workload;
-    let tasks: Vec<u32> = jobs_in_view(report)
-        .map(|job| workload.jobs()[job].task)
-        .collect::<BTreeSet<u32>>()
-        .into_iter()
-        .collect();
-    let mut chart = Gantt {
-        report,
-        workload,
-        page: Page::default(),
-        colours: colours::of_tasks(report, &tasks),
-        tasks,
+/// Returns a warning if the size that was asked for is too small to read.
+pub fn gantt(report: &RunReport, look: &Look, out: &mut dyn Write) -> io::Result<Option<String>> {
+    let usual_title = format!("{} · {}", report.name, report.setting());
+    let title = look.title.as_deref().unwrap_or(&usual_title);
+    let mut chart = Gantt::new(report);
+    let cores = chart.workload.cores() as f64;
+    let captions = chart.captions();
+    // The height of everything but the bars, measured on a page that is thrown away.
+    let other_height = |width: f64| {
+        let mut page = Page::default();
+        let top = page.gantt_heading(title, &captions, width);
+        let rows =
+            chart.cluster_rows(usize::MAX) + LANE_GAP * cores + WINDOW_ROW * chart.rows() as f64;
+        chart.footer(&mut page, top + rows + AXIS_HEIGHT, width)
     };
-    let title = format!("{} · {}", report.name, report.setting());
-    chart.page.title(WIDTH, &title);
-    let [above, floor] = [
-        report.outcome.energy.on(Basis::AboveIdle),
-        report.outcome.energy.idle_floor,
-    ]
-    .map(|energy| grouped(energy, 5));
-    let unit = workload.timebase().unit().energy_symbol();
-    let sleep = if workload.can_sleep() {
-        format!(
-            ", of which sleep saves {} {unit}",
-            grouped(report.outcome.energy.sleep_saving, 5)
-        )
-    } else {
-        String::new()
-    };
-    let energy = format!(
-        "The whole run uses {above} {unit} above idle, plus an idle floor of {floor} {unit}{sleep}. Height is speed."
-    );
-    chart.page.text((20.0, 48.0), Anchor::Start, &energy);
+    let canvas = look.size.map_or(Canvas::of_width(USUAL_WIDTH), |size| {
+        Canvas::fitting(size, 0.0, |width| {
+            other_height(width) + LEAST_FULL_SPEED * cores
+        })
+    });
+    let width = canvas.width;
+    chart.full_speed = canvas.height.map_or(USUAL_FULL_SPEED, |height| {
+        (height - other_height(width)) / cores
+    });
+    chart.right = width - 24.0;
+    chart.top = chart.page.gantt_heading(title, &captions, width);
+    let bottom = chart.timelines();
+    let mut page = std::mem::take(&mut chart.page);
+    let height = chart.footer(&mut page, bottom + AXIS_HEIGHT, width);
+    page.write(title, canvas, height, out)
+}
 
-    if let Some(note) = miss_note(report.outcome) {
-        let alarm = format!(r#" fill="{ALARM}" font-weight="bold""#);
-        chart
-            .page
-            .styled_text((20.0, 65.0), Anchor::Start, &alarm, &format!("{note}."));
-    }
-    let windows_top = chart.baseline(workload.cores() - 1) + LANE - FULL_SPEED;
-    let rows = if chart.tasks.len() > MOST_TASKS {
-        1
-    } else {
-        chart.tasks.len()
-    };
-    let bottom = windows_top + WINDOW_ROW * rows as f64;
-    chart.time_axis(bottom);
-    (0..workload.cores()).for_each(|core| chart.lane(core));
-    if workload.platform().identical().is_none() {
-        workload
-            .platform()
-            .clusters()
-            .for_each(|cluster| chart.cluster(cluster));
-    }
-    chart.sleeps();
-    chart.segments();
-    chart.switching();
-    let is_marked = chart.windows(windows_top, rows);
-    chart.misses(windows_top, rows);
-    let mut height = chart.legend(bottom + 62.0) + 16.0;
-    if !is_marked {
-        chart.page.text(
-            (20.0, height + 8.0),
-            Anchor::Start,
-            "Rows with too many jobs have no marks. Choose a shorter time with --view.",
-        );
-        height += 22.0;
-    }
-    chart.page.write(&title, WIDTH, height, out)
+/// The sentences below the title.
+struct Captions {
+    energy: String,
+    misses: Option<String>,
 }
 
 fn jobs_in_view<'a>(report: &'a RunReport) -> impl Iterator<Item = JobId> + 'a {
@@ -122,8 +103,8 @@ fn jobs_in_view<'a>(report: &'a RunReport) -> impl Iterator<Item = JobId> + 'a {
 
 #[derive(Clone, Copy)]
 enum Key<'a> {
-    /// With its colour.
-    Task(&'a str),
+    /// A task's colour, and its place in the legend.
+    Task(&'a str, usize),
     Arrival,
     Deadline,
     Finish,
@@ -138,14 +119,39 @@ enum Key<'a> {
 }
 
 impl Page {
+    /// Draws the title and the captions, and returns the `y` at which the lanes start.
+    fn gantt_heading(&mut self, title: &str, captions: &Captions, width: f64) -> f64 {
+        let y = self.title(width, title);
+        let mut y = self.paragraph(y, width, "", &captions.energy);
+        if let Some(misses) = &captions.misses {
+            y = self.paragraph(
+                y,
+                width,
+                &format!(r#" fill="{ALARM}" font-weight="bold""#),
+                misses,
+            );
+        }
+        y - 4.0
+    }
+
+    /// Draws wrapped text, and returns the `y` of the line after it.
+    fn paragraph(&mut self, mut y: f64, width: f64, attributes: &str, text: &str) -> f64 {
+        for line in lines(text, width - 50.0) {
+            self.styled_text((20.0, y), Anchor::Start, attributes, &line);
+            y += LINE_HEIGHT;
+        }
+        y
+    }
+
     fn late_stretch(&mut self, left: f64, right: f64, y: f64) {
         self.add(format_args!(
             r#"<path d="M{left:.2} {y:.2}H{right:.2}" stroke="{ALARM}" stroke-width="3"/>"#
         ));
     }
+
     fn key(&mut self, key: Key, (x, y): (f64, f64)) {
         let (outline, fill) = match key {
-            Key::Task(colour) => ("m-9-6h18v12h-18z", colour),
+            Key::Task(colour, _) => ("m-9-6h18v12h-18z", colour),
             Key::Arrival => ("m0-5l6 5l-6 5z", INK),
             Key::Deadline => ("m-1-7h2v14h-2z", INK),
             Key::Finish => ("m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0", "#ffffff"),
@@ -169,28 +175,130 @@ impl Page {
         self.add(format_args!(
             r#"<path d="M{x:.2} {y:.2}{outline}" fill="{fill}" stroke="{stroke}"/>"#
         ));
+        if let Key::Task(_, place) = key {
+            self.hatch(place, &format!("M{x:.2} {y:.2}{outline}"));
+        }
     }
 }
 
-impl Gantt<'_> {
+impl<'a> Gantt<'a> {
+    /// The chart at its usual size, with nothing drawn yet.
+    fn new(report: &'a RunReport<'a>) -> Self {
+        let workload = &report.outcome.workload;
+        let mut job_counts: BTreeMap<u32, usize> = BTreeMap::new();
+        for job in jobs_in_view(report) {
+            *job_counts.entry(workload.jobs()[job].task).or_default() += 1;
+        }
+        let tasks: Vec<u32> = job_counts.keys().copied().collect();
+        let fullest_row = if tasks.len() > MOST_TASKS {
+            job_counts.values().sum()
+        } else {
+            job_counts.values().copied().max().unwrap_or(0)
+        };
+        Self {
+            report,
+            workload,
+            page: Page::default(),
+            colours: colours::of_tasks(report, &tasks),
+            tasks,
+            is_crowded: fullest_row > MOST_MARKED,
+            right: USUAL_WIDTH,
+            top: 0.0,
+            full_speed: USUAL_FULL_SPEED,
+        }
+    }
+
+    fn captions(&self) -> Captions {
+        let energy = &self.report.outcome.energy;
+        let [above, floor, saving] = [
+            energy.on(Basis::AboveIdle),
+            energy.idle_floor,
+            energy.sleep_saving,
+        ]
+        .map(|energy| grouped(energy, 5));
+        let unit = self.workload.timebase().unit().energy_symbol();
+        let sleep = if self.workload.can_sleep() {
+            format!(", of which sleep saves {saving} {unit}")
+        } else {
+            String::new()
+        };
+        Captions {
+            energy: format!(
+                "The whole run uses {above} {unit} above idle, plus an idle floor of {floor} {unit}{sleep}. Height is speed."
+            ),
+            misses: miss_note(self.report.outcome).map(|note| format!("{note}.")),
+        }
+    }
+
+    /// How many rows the jobs' windows take.
+    fn rows(&self) -> usize {
+        if self.tasks.len() > MOST_TASKS {
+            1
+        } else {
+            self.tasks.len()
+        }
+    }
+
+    /// Draws the cores' lanes and the jobs' windows, and returns the `y` of the time axis.
+    fn timelines(&mut self) -> f64 {
+        let workload = self.workload;
+        let windows_top = self.baseline(workload.cores() - 1) + LANE_GAP;
+        let rows = self.rows();
+        let bottom = windows_top + WINDOW_ROW * rows as f64;
+        self.page.define_hatching();
+        self.time_axis(bottom);
+        (0..workload.cores()).for_each(|core| self.lane(core));
+        if workload.platform().identical().is_none() {
+            workload
+                .platform()
+                .clusters()
+                .for_each(|cluster| self.cluster(cluster));
+        }
+        self.sleeps();
+        self.segments();
+        self.switching();
+        self.windows(windows_top, rows);
+        self.misses(windows_top, rows);
+        bottom
+    }
+
+    /// Draws the legend from `y` down, and returns the picture's height.
+    fn footer(&self, page: &mut Page, y: f64, width: f64) -> f64 {
+        let mut y = self.legend(page, y, width) + LINE_HEIGHT;
+        if self.is_crowded {
+            let advice =
+                "Rows with too many jobs have no marks. Choose a shorter time with --view.";
+            y = page.paragraph(y, width, "", advice);
+        }
+        y - 8.0
+    }
+
     fn x(&self, time: Ticks) -> f64 {
         let view = &self.report.view;
-        LEFT + (RIGHT - LEFT) * (time.clamp(view.start, view.end) - view.start) as f64
+        LEFT + (self.right - LEFT) * (time.clamp(view.start, view.end) - view.start) as f64
             / (view.end - view.start) as f64
     }
 
-    fn baseline(&self, core: usize) -> f64 {
+    /// The height of the clusters' rows above this core's lane.
+    fn cluster_rows(&self, core: usize) -> f64 {
         let platform = self.workload.platform();
         let above = platform
             .clusters()
             .filter(|cluster| cluster.cores.start <= core && platform.identical().is_none());
-        TOP + CLUSTER_ROW * above.count() as f64 + LANE * core as f64 + FULL_SPEED
+        CLUSTER_ROW * above.count() as f64
+    }
+
+    fn baseline(&self, core: usize) -> f64 {
+        self.top
+            + self.cluster_rows(core)
+            + (self.full_speed + LANE_GAP) * core as f64
+            + self.full_speed
     }
 
     /// The darker the stretch, the faster the clock.
     fn cluster(&mut self, cluster: &Cluster) {
         let core = cluster.cores.start;
-        let top = self.baseline(core) - FULL_SPEED - CLUSTER_ROW + 4.0;
+        let top = self.baseline(core) - self.full_speed - CLUSTER_ROW + 4.0;
         let name = fit_middle(cluster.processor.name().as_str(), 11);
         self.page.styled_text(
             (20.0, top + 13.0),
@@ -239,14 +347,14 @@ impl Gantt<'_> {
             low: base.time(self.report.view.start),
             high: base.time(self.report.view.end),
         };
-        for (time, label) in scale.ticks(10) {
+        for (time, label) in scale.ticks(((self.right - LEFT) / 60.0).min(10.0) as usize) {
             let x = self.x(base.ticks(time));
-            self.page.line((x, TOP), (x, bottom + 4.0), GRID);
+            self.page.line((x, self.top), (x, bottom + 4.0), GRID);
             self.page.text((x, bottom + 18.0), Anchor::Middle, &label);
         }
-        self.page.line((LEFT, bottom), (RIGHT, bottom), INK);
+        self.page.line((LEFT, bottom), (self.right, bottom), INK);
         self.page.text(
-            (f64::midpoint(LEFT, RIGHT), bottom + 37.0),
+            (f64::midpoint(LEFT, self.right), bottom + 35.0),
             Anchor::Middle,
             &format!("time ({})", base.unit().symbol()),
         );
@@ -261,25 +369,25 @@ impl Gantt<'_> {
         };
         let mut free = 0.0;
         for &speed in speeds.iter().rev() {
-            let y = self.baseline(core) - FULL_SPEED * speed;
-            self.page.line((LEFT, y), (RIGHT, y), GRID);
+            let y = self.baseline(core) - self.full_speed * speed;
+            self.page.line((LEFT, y), (self.right, y), GRID);
             if y >= free {
                 self.page.styled_text(
                     (LEFT - 5.0, y + 3.5),
                     Anchor::End,
-                    r#" font-size="10""#,
+                    r#" font-size="11""#,
                     &figure(speed, 2),
                 );
-                free = y + 10.0;
+                free = y + 11.0;
             }
         }
         self.page.line(
             (LEFT, self.baseline(core)),
-            (RIGHT, self.baseline(core)),
+            (self.right, self.baseline(core)),
             INK,
         );
         self.page.text(
-            (20.0, self.baseline(core) - FULL_SPEED / 2.0 + 4.0),
+            (20.0, self.baseline(core) - self.full_speed / 2.0 + 4.0),
             Anchor::Start,
             &format!("core {}", core + 1),
         );
@@ -318,10 +426,15 @@ impl Gantt<'_> {
         }
         for (core, changes) in changes.into_iter().enumerate() {
             let foot = self.baseline(core);
-            self.blocks(changes, foot - FULL_SPEED - 3.0, CHANGING, "clock changing");
+            self.blocks(
+                changes,
+                foot - self.full_speed - 3.0,
+                CHANGING,
+                "clock changing",
+            );
             let heads = starts
                 .on(core, self.report.view.start)
-                .map(|stretch| (stretch.start..stretch.end, FULL_SPEED * stretch.speed));
+                .map(|stretch| (stretch.start..stretch.end, self.full_speed * stretch.speed));
             self.blocks(heads.collect(), foot, INK, "lost to a start");
         }
     }
@@ -395,7 +508,7 @@ impl Gantt<'_> {
             self.page
                 .late_stretch(from, left + width, self.baseline(segment.core) + 1.5);
         }
-        let height = (FULL_SPEED * segment.speed).max(1.0);
+        let height = (self.full_speed * segment.speed).max(1.0);
         let top = self.baseline(segment.core) - height;
         let fill = &self.colours[&self.workload.jobs()[segment.job].task];
         let edge = if width > 4.0 {
@@ -411,6 +524,11 @@ impl Gantt<'_> {
         self.page.add(format_args!(
             r#"<rect x="{left:.2}" y="{top:.2}" width="{width:.2}" height="{height:.2}" fill="{fill}"{edge}><title>{tip}</title></rect>"#
         ));
+        if width >= LEAST_HATCHED {
+            let outline = format!("M{left:.2} {top:.2}h{width:.2}v{height:.2}H{left:.2}z");
+            self.page
+                .hatch(self.row(segment.job, self.tasks.len()), &outline);
+        }
     }
 
     /// Of the job's window, among `rows`.
@@ -454,9 +572,8 @@ impl Gantt<'_> {
             .collect()
     }
 
-    /// Each job as a line from its arrival to its deadline, which is thick while it runs. Returns
-    /// whether every row had room for its marks.
-    fn windows(&mut self, top: f64, rows: usize) -> bool {
+    /// Each job as a line from its arrival to its deadline, which is thick while it runs.
+    fn windows(&mut self, top: f64, rows: usize) {
         let view = &self.report.view;
         let tasks = &self.workload.scenario().tasks;
         let mut by_row = vec![Vec::new(); rows];
@@ -508,13 +625,12 @@ impl Gantt<'_> {
                 }
             }
         }
-        by_row.iter().all(|jobs| jobs.len() <= MOST_MARKED)
     }
 
-    fn legend(&mut self, y: f64) -> f64 {
-        let name = |&task: &u32| {
+    fn legend(&self, page: &mut Page, y: f64, width: f64) -> f64 {
+        let name = |(place, &task): (usize, &u32)| {
             (
-                Key::Task(&self.colours[&task]),
+                Key::Task(&self.colours[&task], place),
                 fit(
                     self.workload.scenario().tasks[task as usize].name.as_str(),
                     60,
@@ -557,9 +673,10 @@ impl Gantt<'_> {
             .tasks
             .iter()
             .take(MOST_TASKS)
+            .enumerate()
             .map(name)
             .chain(more)
             .chain(marks.map(|(key, label)| (key, label.to_owned())));
-        self.page.legend(y, WIDTH, entries, Page::key)
+        page.legend(y, width, entries, Page::key)
     }
 }

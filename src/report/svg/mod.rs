@@ -1,8 +1,10 @@
 //! SVG: a Gantt chart of a run, and figures.
 
+mod canvas;
 mod colours;
 mod figure;
 mod gantt;
+mod hatching;
 mod screen;
 
 use std::fmt::Display;
@@ -10,6 +12,7 @@ use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
+use canvas::Canvas;
 pub use figure::figure;
 pub use gantt::gantt;
 pub use screen::screen;
@@ -28,7 +31,10 @@ const MORE_SERIES: [&str; 10] = [
 const ALARM: &str = "#cc0000";
 const INK: &str = "#222222";
 const GRID: &str = "#dddddd";
-/// A generous mean width of a character, at the usual size of 13.
+const FONT_SIZE: f64 = 13.0;
+/// The distance from one line of text to the next.
+const LINE_HEIGHT: f64 = 18.0;
+/// A generous mean width of a character at [`FONT_SIZE`].
 const CHARACTER: f64 = 7.4;
 
 fn series_colour(look: usize) -> &'static str {
@@ -40,6 +46,20 @@ fn series_colour(look: usize) -> &'static str {
 
 fn text_width(text: &str) -> f64 {
     text.width() as f64 * CHARACTER
+}
+
+/// The text, broken between words to fit `width`.
+fn lines(text: &str, width: f64) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split(' ') {
+        match lines.last_mut() {
+            Some(line) if 0.85 * (text_width(line) + text_width(word)) < width => {
+                *line = format!("{line} {word}")
+            }
+            _ => lines.push(word.to_owned()),
+        }
+    }
+    lines
 }
 
 fn escape(text: &str) -> String {
@@ -87,14 +107,25 @@ impl Page {
         self.styled_text(at, anchor, "", text);
     }
 
-    fn title(&mut self, width: f64, title: &str) {
-        let title = crate::text::fit(title, (width / 9.0) as usize);
-        self.styled_text(
-            (20.0, 28.0),
-            Anchor::Start,
-            r#" font-size="15" font-weight="bold""#,
-            &title,
-        );
+    /// Draws the title, unless it is empty, and returns the `y` of the next line of text.
+    fn title(&mut self, width: f64, title: &str) -> f64 {
+        /// A title's characters are up to this many times as wide as those of other text.
+        const WIDER: f64 = 1.4;
+        if title.is_empty() {
+            return LINE_HEIGHT;
+        }
+        let mut y = 24.0;
+        for line in lines(title, (width - 40.0) / WIDER) {
+            let line = crate::text::fit(&line, (width / CHARACTER) as usize);
+            self.styled_text(
+                (20.0, y),
+                Anchor::Start,
+                r#" font-size="15" font-weight="bold""#,
+                &line,
+            );
+            y += LINE_HEIGHT;
+        }
+        y + 4.0
     }
 
     /// Lays out keys and their labels from the left, wrapping at `width`. Returns the last row's
@@ -108,32 +139,50 @@ impl Page {
     ) -> f64 {
         let mut x = 20.0;
         for (entry, label) in entries {
-            let room = 48.0 + text_width(&label);
-            if x + room > width && x > 20.0 {
+            let room = 44.0 + text_width(&label);
+            if x + room > width + 10.0 && x > 20.0 {
                 (x, y) = (20.0, y + 20.0);
             }
-            key(self, entry, (x + 12.0, y - 4.5));
+            key(self, entry, (x + 11.0, y - 4.5));
             self.text((x + 30.0, y), Anchor::Start, &label);
             x += room;
         }
         y
     }
 
-    fn write(self, title: &str, width: f64, height: f64, out: &mut dyn Write) -> io::Result<()> {
-        let font = r#"font-family="Helvetica, Arial, sans-serif" font-size="13""#;
-        let size = format!(r#"width="{width}" height="{height}""#);
+    /// Writes the SVG, and returns a warning if it is too small to read. `content_height` is the
+    /// picture's height if the canvas has none.
+    fn write(
+        self,
+        title: &str,
+        canvas: Canvas,
+        content_height: f64,
+        out: &mut dyn Write,
+    ) -> io::Result<Option<String>> {
+        let (width, height) = (
+            canvas.width,
+            canvas.height.unwrap_or(content_height.round()),
+        );
+        let (outer_width, outer_height) = canvas.size.map_or((width, height), |(width, height)| {
+            (width.into(), height.into())
+        });
+        let [width, height] = [width, height].map(|side| crate::text::rounded(side, 6));
+        let font = format!(r#"font-family="Helvetica, Arial, sans-serif" font-size="{FONT_SIZE}""#);
         writeln!(
             out,
-            r#"<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {width} {height}" {font} fill="{INK}">"#
+            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{outer_width}" height="{outer_height}" viewBox="0 0 {width} {height}" {font} fill="{INK}">"#
         )?;
+        if !title.is_empty() {
+            write!(out, "<title>{}</title>", escape(title))?;
+        }
         writeln!(
             out,
-            r##"<title>{}</title><rect {size} fill="#ffffff"/>"##,
-            escape(title)
+            r##"<rect width="{width}" height="{height}" fill="#ffffff"/>"##
         )?;
         self.0
             .iter()
             .try_for_each(|element| writeln!(out, "{element}"))?;
-        writeln!(out, "</svg>")
+        writeln!(out, "</svg>")?;
+        Ok(canvas.warning())
     }
 }
