@@ -159,17 +159,19 @@ pub struct Compare {
 impl Compare {
     /// In the order given, each once.
     pub fn policies(&self) -> Vec<PolicyKind> {
-        let given = if self.policy.is_empty() {
-            PolicyKind::all()
-        } else {
-            &self.policy
-        };
-        let is_first = |&index: &usize| !given[..index].contains(&given[index]);
-        (0..given.len())
-            .filter(is_first)
-            .map(|index| given[index])
-            .collect()
+        match self.policy.as_slice() {
+            [] => PolicyKind::all().to_vec(),
+            given => without_repeats(given),
+        }
     }
+}
+
+fn without_repeats(policies: &[PolicyKind]) -> Vec<PolicyKind> {
+    let firsts = policies
+        .iter()
+        .enumerate()
+        .filter(|&(index, policy)| !policies[..index].contains(policy));
+    firsts.map(|(_, &policy)| policy).collect()
 }
 
 #[derive(Debug, Args)]
@@ -228,8 +230,11 @@ pub struct Sweep {
     pub threads: Option<NonZeroUsize>,
     #[command(flatten)]
     pub changes: Changes,
+    /// The policies to run, such as feedback,hedged [default: the study's]
+    #[arg(long, value_name = "A,B,C", value_delimiter = ',', value_parser = one_of(PolicyKind::all()), ignore_case = true, help_heading = "Scheduling")]
+    policy: Vec<PolicyKind>,
     #[command(flatten)]
-    pub scheduling: Scheduling,
+    pub solving: Solving,
     /// A table with a plot, a row for each run, or a plot
     #[arg(long, value_parser = one_of(SUMMARY_FORMATS), ignore_case = true, default_value = "table", help_heading = "Output")]
     pub format: Format,
@@ -240,6 +245,13 @@ pub struct Sweep {
     pub output: Output,
     #[command(flatten)]
     pub figure: FigureOptions,
+}
+
+impl Sweep {
+    /// In the order given, each once. `None` keeps the study's policies.
+    pub fn policies(&self) -> Option<Vec<PolicyKind>> {
+        (!self.policy.is_empty()).then(|| without_repeats(&self.policy))
+    }
 }
 
 #[derive(Debug, Args)]

@@ -340,13 +340,18 @@ fn sweep(arguments: &Sweep) -> Result<(), Failure> {
     let source = Source::open(&arguments.study, Kind::Study)?;
     warn(source.warning());
     let mut study = Study::read(source)?;
-    let scheduling = &arguments.scheduling;
-    study.narrow(
-        arguments.changes.overrides()?,
-        scheduling.policy,
-        scheduling.solving.tie_break,
-    );
-    study.options = scheduling.solving.choices().over(study.options);
+    let baseline = study.plot.baseline;
+    study
+        .narrow(
+            arguments.changes.overrides()?,
+            arguments.policies(),
+            arguments.solving.tie_break,
+        )
+        .map_err(|error| Failure::Usage(error.to_string()))?;
+    note(baseline.filter(|_| study.plot.baseline.is_none()).map(|baseline| {
+        format!("--policy leaves out the study's baseline, {}, so energies are not relative to it", baseline.name())
+    }));
+    study.options = arguments.solving.choices().over(study.options);
     study.plot.title = arguments.figure.title.clone().or(study.plot.title);
     study.plot.size = arguments.figure.size.or(study.plot.size);
     warn(

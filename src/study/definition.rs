@@ -229,17 +229,19 @@ impl Study {
             let message = format!("give the recipe a list for {}", axis.name());
             return Err(InputError::new(message).within("x").within("plot"));
         }
-        let runs = study
+        study.check_run_count()?;
+        Ok(study)
+    }
+
+    fn check_run_count(&self) -> Result<(), InputError> {
+        let runs = self
             .lengths()
-            .iter()
-            .fold(study.policies.len(), |runs, &length| {
-                runs.saturating_mul(length)
-            });
+            .into_iter()
+            .fold(self.policies.len(), usize::saturating_mul);
         if runs > limits::STUDY_RUNS {
-            Err(too_many_runs())
-        } else {
-            Ok(study)
+            return Err(too_many_runs());
         }
+        Ok(())
     }
 
     pub(super) fn recipe_axes(&self) -> &RecipeAxes {
@@ -257,13 +259,14 @@ impl Study {
         .unwrap_or_default()
     }
 
-    /// Replaces each axis for which `overrides` has a value with that one value.
+    /// Replaces each axis for which `overrides` has a value with that one value, and the policies if
+    /// any are given. Fails if more policies take the study over the limit of runs.
     pub fn narrow(
         &mut self,
         overrides: Overrides,
-        policy: Option<PolicyKind>,
+        policies: Option<Vec<PolicyKind>>,
         tie_break: Option<TieBreak>,
-    ) {
+    ) -> Result<(), InputError> {
         fn pin<T>(axis: &mut Vec<T>, value: Option<T>) {
             if let Some(value) = value {
                 *axis = vec![value];
@@ -281,7 +284,9 @@ impl Study {
         pin(&mut self.migrations, times.migration_us.map(Some));
         pin(&mut self.gammas, overrides.gamma.map(Some));
         pin(&mut self.seeds, overrides.seed.map(Some));
-        pin(&mut self.policies, policy);
+        if let Some(policies) = policies {
+            self.policies = policies;
+        }
         pin(&mut self.tie_breaks, tie_break.map(Some));
         self.plot.baseline = self
             .plot
@@ -290,6 +295,7 @@ impl Study {
         self.fixed.horizon = overrides.horizon.or(self.fixed.horizon);
         self.fixed.on_miss = overrides.on_miss.or(self.fixed.on_miss);
         self.fixed.expected_gamma = overrides.expected_gamma.or(self.fixed.expected_gamma);
+        self.check_run_count()
     }
 
     /// The number of values on each [`Axis`], and then of seeds.

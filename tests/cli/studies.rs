@@ -105,3 +105,17 @@ fn what_generate_writes_runs() {
         );
     }
 }
+
+#[test]
+fn a_sweep_runs_the_listed_policies_once_each_in_the_order_given() {
+    let study = "scenarios: [pillai-shin]\npolicies: [feedback, rm]\nplot: {baseline: rm}";
+    let output = piped("sweep - --policy la-edf,edf,la-edf --format csv", study);
+    let rows = rows(&String::from_utf8(output.stdout).unwrap());
+    let policies: Vec<&str> = rows.iter().map(|row| row["policy"].as_str()).collect();
+    assert_eq!(policies, ["la-edf", "edf"]);
+    assert!(
+        String::from_utf8(output.stderr)
+            .unwrap()
+            .contains("leaves out the study's baseline, rm")
+    );
+}
