@@ -5,6 +5,9 @@ use crate::model::{Platform, Processor, Workload};
 use crate::simulator::{Counts, LongRun, Outcome};
 use crate::text::{count, digits_apart, figure, grouped, listed, plural};
 
+pub const NO_LONG_RUN: &str =
+    "✗ The periodic tasks do not fit for ever, so they have no long-run power.";
+
 /// A sentence on the levels that no optimal plan uses, if there are any.
 pub fn wasteful_note(processor: &Processor) -> Option<String> {
     let levels = processor.wasteful_levels();
@@ -111,9 +114,7 @@ pub fn overload_note(long_run: Option<LongRun>, workload: &Workload) -> Option<S
 pub fn long_run_note(long_run: LongRun, workload: &Workload) -> String {
     let Some((power, length)) = long_run.power.zip(long_run.measured_over) else {
         return match long_run.feasible {
-            Some(false) => {
-                "✗ The periodic tasks do not fit for ever, so they have no long-run power."
-            }
+            Some(false) => NO_LONG_RUN,
             _ => "The long-run power of the periodic tasks could not be measured.",
         }
         .to_owned();

@@ -422,6 +422,7 @@ pub fn comparison(comparison: &Comparison) -> Records<'_, &(PolicyKind, crate::s
     let cost = |cost: fn(Switching) -> f64| {
         move |_: &&Run| numeric(&cost_label(comparison.workload.platform(), cost))
     };
+    let best = comparison.best();
     Records::of(comparison.runs.iter())
         .with("policy", |run| run.0.name())
         .with("status", move |run| status(counts(run)))
@@ -461,6 +462,7 @@ pub fn comparison(comparison: &Comparison) -> Records<'_, &(PolicyKind, crate::s
         .with("context_switch_us", cost(|costs| costs.context_switch_us))
         .with("migration_us", cost(|costs| costs.migration_us))
         .with("switching", energy(|outcome| outcome.energy.switching))
+        .with("best", move |run| Value::Flag(best.contains(&run.0)))
 }
 
 pub fn runs(rows: &[Row]) -> Records<'_, &Row> {

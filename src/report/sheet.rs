@@ -8,6 +8,8 @@ pub struct Sheet {
     /// For each column, whether it is text, which is set to the left.
     left: Vec<bool>,
     rows: Vec<Vec<String>>,
+    /// Headings within the table, each with the index of the row that follows it.
+    sections: Vec<(usize, &'static str)>,
 }
 
 impl Sheet {
@@ -23,7 +25,13 @@ impl Sheet {
         Self {
             left,
             rows: vec![headings],
+            sections: Vec::new(),
         }
+    }
+
+    /// Puts a heading above the next row. It does not widen any column.
+    pub fn section(&mut self, heading: &'static str) {
+        self.sections.push((self.rows.len(), heading));
     }
 
     pub fn push(&mut self, cells: impl IntoIterator<Item = String>) {
@@ -42,11 +50,15 @@ impl fmt::Display for Sheet {
                 .unwrap_or(0)
         };
         let widths: Vec<usize> = (0..self.left.len()).map(width).collect();
-        for row in self
+        for (index, row) in self
             .rows
             .iter()
-            .filter(|row| row.iter().any(|cell| !cell.is_empty()))
+            .enumerate()
+            .filter(|(_, row)| row.iter().any(|cell| !cell.is_empty()))
         {
+            for (_, heading) in self.sections.iter().filter(|section| section.0 == index) {
+                writeln!(f, "── {heading}")?;
+            }
             let mut line = String::new();
             for ((cell, width), &left) in row.iter().zip(&widths).zip(&self.left) {
                 let space = " ".repeat(width - cell.width());

@@ -6,8 +6,11 @@ use super::in_parallel;
 use super::long_run::{MEASURED_JOBS, SteadyState};
 use crate::model::{Gamma, Named, Workload};
 use crate::policy::{Bounds, Options, PolicyKind, run};
-use crate::simulator::{LongRun, Outcome, Progress, RunError};
+use crate::simulator::{JobOutcome, LongRun, Outcome, Progress, RunError};
 use crate::text::listed;
+
+/// Energies within this share of the least are a tie: a table's five digits could not show more.
+const TIE: f64 = 1e-5;
 
 /// A run, or the reason why its jobs do not fit.
 pub type Verdict<T = Outcome> = Result<T, RunError>;
@@ -97,6 +100,66 @@ impl Comparison {
     pub fn ratio(&self, outcome: &Outcome, baseline: PolicyKind) -> Option<f64> {
         Some(outcome.compared_energy() / self.outcome(baseline)?.compared_energy())
             .filter(|ratio| ratio.is_finite() && !outcome.has_missed())
+    }
+
+    /// The runs that may be called best: they need no foresight, have a placement if they are
+    /// pinned, lose no deadline, and reject no job that another such run accepts.
+    fn contenders(&self) -> Vec<(PolicyKind, &Outcome)> {
+        let needs_no_foresight = |policy: PolicyKind| policy != PolicyKind::IDEAL;
+        if self
+            .runs
+            .iter()
+            .filter(|run| needs_no_foresight(run.0))
+            .count()
+            < 2
+        {
+            return Vec::new();
+        }
+        let mut runs: Vec<(PolicyKind, &Outcome)> = self
+            .outcomes()
+            .filter(|&(policy, outcome)| {
+                needs_no_foresight(policy) && !outcome.has_missed() && !outcome.is_unplaced()
+            })
+            .collect();
+        let rejected_by_all = (0..self.workload.jobs().len())
+            .filter(|&job| {
+                runs.iter()
+                    .all(|(_, outcome)| matches!(outcome.job_outcomes[job], JobOutcome::Rejected))
+            })
+            .count();
+        runs.retain(|(_, outcome)| {
+            // Jobs that were rejected before the horizon are lost in the long run too.
+            let lost_later = outcome.long_run.map_or(0, |long_run| long_run.lost_jobs);
+            outcome.counts.rejected == rejected_by_all && lost_later <= rejected_by_all
+        });
+        runs
+    }
+
+    /// The contenders that tie for the least of `measure`.
+    fn least(&self, measure: impl Fn(&Outcome) -> Option<f64>) -> Vec<PolicyKind> {
+        let contenders = self.contenders().into_iter();
+        let values: Vec<(PolicyKind, f64)> = contenders
+            .filter_map(|(policy, outcome)| Some((policy, measure(outcome)?)))
+            .collect();
+        let least = values
+            .iter()
+            .map(|&(_, value)| value)
+            .fold(f64::INFINITY, f64::min);
+        let tied = values
+            .into_iter()
+            .filter(|&(_, value)| value - least <= TIE * least.abs());
+        tied.map(|(policy, _)| policy).collect()
+    }
+
+    /// The policies that use the least energy on these jobs without foresight or a lost job. There
+    /// are several in a tie, and none if there is nothing to choose between.
+    pub fn best(&self) -> Vec<PolicyKind> {
+        self.least(|outcome| Some(outcome.compared_energy()))
+    }
+
+    /// As [`Self::best`], by power in the long run.
+    pub fn best_in_the_long_run(&self) -> Vec<PolicyKind> {
+        self.least(|outcome| outcome.long_run?.power)
     }
 
     /// Why the scenario itself does not fit, if it does not. Ideal alone may fail on a scenario

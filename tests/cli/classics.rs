@@ -161,3 +161,52 @@ fn a_study_that_names_no_policies_runs_the_six_that_plan() {
         ]
     );
 }
+
+#[test]
+fn compare_marks_the_least_energy_that_needs_no_foresight_and_loses_no_job() {
+    let best = |arguments: &str| -> Vec<String> {
+        let rows = rows(&text(&format!("compare {arguments} --format csv")));
+        rows.iter()
+            .filter(|row| row["best"] == "true")
+            .map(|row| row["policy"].clone())
+            .collect()
+    };
+    // Pillai and Shin's example: look-ahead EDF uses the least of the classics.
+    assert_eq!(
+        best("pillai-shin --policy ideal,edf,cc-edf,la-edf"),
+        ["la-edf"]
+    );
+    // Both do the same work at top speed.
+    assert_eq!(best("pillai-shin --policy edf,rm"), ["edf", "rm"]);
+    // EDF drops work that it is late for, which is no saving.
+    assert_eq!(
+        best("dhall --on-miss abort --policy edf,full-speed"),
+        ["full-speed"]
+    );
+    assert!(best("pillai-shin --policy edf,ideal").is_empty());
+}
+
+#[test]
+fn compare_groups_its_rows_with_ideal_apart() {
+    let table = text("compare pillai-shin --policy ideal,pinned-edf,edf,full-speed,la-edf");
+    let rows: Vec<&str> = table.lines().skip(3).take(9).collect();
+    let starts = [
+        "── plans",
+        "full-speed",
+        "── classics",
+        "edf",
+        "la-edf",
+        "── pinned",
+        "pinned-edf",
+        "── needs foresight",
+        "ideal",
+    ];
+    assert!(
+        starts
+            .iter()
+            .enumerate()
+            .all(|(row, start)| rows[row].starts_with(start)),
+        "{table}"
+    );
+    assert!(rows[4].ends_with("★ best"), "{table}");
+}

@@ -1,209 +1,324 @@
-//! The policies on one scenario.
+//! The table of `compare`: the policies on one scenario, in groups, with the best marked.
 
 use std::io::{self, Write};
 
 use crate::display::WorkloadText;
 use crate::model::{Named, PeriodicSet};
 use crate::policy::PolicyKind;
+use crate::report::notes::NO_LONG_RUN;
 use crate::report::{Sheet, switching_note};
 use crate::simulator::{Basis, Outcome};
 use crate::study::Comparison;
 use crate::text::{count, grouped, listed, percent};
 
+/// The groups of rows, in the order in which they are shown.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Group {
+    Plans,
+    Classics,
+    Pinned,
+    Added,
+    Foresight,
+}
+
+impl Group {
+    fn of(policy: PolicyKind) -> Self {
+        match policy {
+            _ if policy == PolicyKind::IDEAL => Self::Foresight,
+            _ if policy.plans() => Self::Plans,
+            _ if policy.pins() => Self::Pinned,
+            _ if PolicyKind::ALL.contains(&policy) => Self::Classics,
+            _ => Self::Added,
+        }
+    }
+
+    fn heading(self) -> &'static str {
+        match self {
+            Self::Plans => "plans",
+            Self::Classics => "classics",
+            Self::Pinned => "pinned",
+            Self::Added => "added",
+            Self::Foresight => "needs foresight",
+        }
+    }
+}
+
 pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> io::Result<()> {
-    let workload = &comparison.workload;
+    let platform = comparison.workload.platform_label();
     let tie_break = comparison.options.tie_break.name();
     writeln!(
         out,
-        "{name} · {} · {tie_break}\n",
-        workload.platform_label()
+        "{name} · {platform} · {tie_break}\n\n{}",
+        sheet(comparison)
     )?;
-    let rejects = comparison
-        .outcomes()
-        .any(|(_, outcome)| outcome.counts.rejected > 0);
-    let has_long_run = comparison.long_run.is_some();
-    let charges_changes = workload.switching().charges_changes();
+    let notes = [
+        best_notes,
+        energy_notes,
+        switching_notes,
+        long_run_notes,
+        loss_notes,
+    ];
+    notes
+        .iter()
+        .flat_map(|notes| notes(comparison))
+        .try_for_each(|note| writeln!(out, "{note}"))
+}
+
+fn any_run(comparison: &Comparison, test: impl Fn(&Outcome) -> bool) -> bool {
+    comparison.outcomes().any(|(_, outcome)| test(outcome))
+}
+
+fn sheet(comparison: &Comparison) -> Sheet {
+    let workload = &comparison.workload;
+    let shows_rejected = any_run(comparison, |outcome| outcome.counts.rejected > 0);
+    let distance = if workload.can_sleep() {
+        "× bound"
+    } else {
+        "× ideal"
+    };
     let headings = ["<policy", "above idle", "total"]
         .into_iter()
-        .chain(has_long_run.then_some("long run"))
-        .chain([
-            "saving",
-            if workload.can_sleep() {
-                "× bound"
-            } else {
-                "× ideal"
-            },
-            "preemptions",
-            "migrations",
-        ])
-        .chain(charges_changes.then_some("clock changes"))
-        .chain(["solves"]);
-    let mut sheet = Sheet::new(headings.chain(rejects.then_some("rejected")).chain(["<"]));
-    for (policy, verdict) in &comparison.runs {
-        let Ok(outcome) = verdict else {
-            sheet.push([policy.name().to_owned(), "infeasible".to_owned()]);
-            continue;
-        };
-        let saving = comparison
-            .ratio(outcome, PolicyKind::OPEN_LOOP)
-            .map(|ratio| percent(1.0 - ratio));
-        let distance = if workload.can_sleep() {
-            outcome
-                .energy
-                .lower_bound
-                .filter(|&bound| bound > 0.0)
-                .map(|bound| outcome.energy.total() / bound)
-        } else {
-            comparison.ratio(outcome, PolicyKind::IDEAL)
-        };
-        let distance = distance.map(|ratio| format!("{ratio:.3}"));
-        let energies = [outcome.energy.on(Basis::AboveIdle), outcome.energy.total()]
-            .map(|energy| grouped(energy, 5));
-        let counts = [outcome.counts.preemptions, outcome.counts.migrations]
-            .into_iter()
-            .chain(charges_changes.then_some(outcome.clock_changes.len()))
-            .chain([outcome.counts.solves])
-            .chain(rejects.then_some(outcome.counts.rejected))
-            .map(count);
-        let missed = outcome
-            .has_missed()
-            .then(|| format!("✗ {} missed", count(outcome.counts.deadline_misses)))
-            .or(outcome
-                .is_unplaced()
-                .then(|| "no placement fits".to_owned()));
-        let power = outcome.long_run.map(|long_run| {
-            let mark = if long_run.lost_jobs > 0 && !outcome.has_missed() {
-                "✗ "
-            } else {
-                ""
-            };
-            long_run.power.map_or("–".to_owned(), |power| {
-                format!("{mark}{}", grouped(power, 5))
-            })
-        });
-        let ratios = [saving, distance].map(|ratio| ratio.unwrap_or_else(|| "–".to_owned()));
-        sheet.push(
-            [policy.name().to_owned()]
-                .into_iter()
-                .chain(energies)
-                .chain(power)
-                .chain(ratios)
-                .chain(counts)
-                .chain(missed),
-        );
+        .chain(comparison.long_run.map(|_| "long run"))
+        .chain(["saving", distance, "preemptions", "migrations"])
+        .chain(
+            workload
+                .switching()
+                .charges_changes()
+                .then_some("clock changes"),
+        )
+        .chain(["solves"])
+        .chain(shows_rejected.then_some("rejected"));
+    let mut sheet = Sheet::new(headings.chain(["<"]));
+    let best = comparison.best();
+    let mut runs: Vec<_> = comparison.runs.iter().collect();
+    runs.sort_by_key(|run| Group::of(run.0));
+    for group in runs.chunk_by(|a, b| Group::of(a.0) == Group::of(b.0)) {
+        if group.len() < runs.len() {
+            sheet.section(Group::of(group[0].0).heading());
+        }
+        for (policy, verdict) in group {
+            let mut cells = vec![policy.name().to_owned()];
+            match verdict {
+                Ok(outcome) => {
+                    cells.extend(figures(comparison, outcome));
+                    cells.extend(shows_rejected.then(|| count(outcome.counts.rejected)));
+                    cells.extend(remark(outcome, best.contains(policy)));
+                }
+                Err(_) => cells.push("infeasible".to_owned()),
+            }
+            sheet.push(cells);
+        }
     }
+    sheet
+}
+
+/// A run's cells, from its energy above idle to its solves.
+fn figures(comparison: &Comparison, outcome: &Outcome) -> impl Iterator<Item = String> {
+    let workload = &comparison.workload;
+    let energies = [outcome.energy.on(Basis::AboveIdle), outcome.energy.total()]
+        .map(|energy| grouped(energy, 5));
+    let power = outcome.long_run.map(|long_run| {
+        let mark = if loses_jobs_only_later(outcome) {
+            "✗ "
+        } else {
+            ""
+        };
+        long_run.power.map_or("–".to_owned(), |power| {
+            format!("{mark}{}", grouped(power, 5))
+        })
+    });
+    let saving = comparison
+        .ratio(outcome, PolicyKind::OPEN_LOOP)
+        .map(|ratio| percent(1.0 - ratio));
+    let distance = if workload.can_sleep() {
+        let bound = outcome.energy.lower_bound.filter(|&bound| bound > 0.0);
+        bound.map(|bound| outcome.energy.total() / bound)
+    } else {
+        comparison.ratio(outcome, PolicyKind::IDEAL)
+    };
+    let ratios = [saving, distance.map(|ratio| format!("{ratio:.3}"))]
+        .map(|ratio| ratio.unwrap_or_else(|| "–".to_owned()));
+    let counts = [outcome.counts.preemptions, outcome.counts.migrations]
+        .into_iter()
+        .chain(
+            workload
+                .switching()
+                .charges_changes()
+                .then_some(outcome.clock_changes.len()),
+        )
+        .chain([outcome.counts.solves]);
+    energies
+        .into_iter()
+        .chain(power)
+        .chain(ratios)
+        .chain(counts.map(count))
+}
+
+fn remark(outcome: &Outcome, is_best: bool) -> Option<String> {
+    if outcome.has_missed() {
+        Some(format!(
+            "✗ {} missed",
+            count(outcome.counts.deadline_misses)
+        ))
+    } else if outcome.is_unplaced() {
+        Some("no placement fits".to_owned())
+    } else {
+        is_best.then(|| "★ best".to_owned())
+    }
+}
+
+fn loses_jobs_only_later(outcome: &Outcome) -> bool {
+    outcome
+        .long_run
+        .is_some_and(|long_run| long_run.lost_jobs > 0)
+        && !outcome.has_missed()
+}
+
+fn names(policies: &[PolicyKind]) -> String {
+    listed(
+        policies.iter().map(|policy| policy.name().to_owned()),
+        policies.len(),
+    )
+}
+
+/// The sentences whose condition holds.
+fn those_that_apply<const N: usize>(notes: [(bool, &str); N]) -> impl Iterator<Item = String> {
+    notes
+        .into_iter()
+        .filter(|note| note.0)
+        .map(|note| note.1.to_owned())
+}
+
+fn best_notes(comparison: &Comparison) -> Vec<String> {
+    let best = comparison.best();
+    let verb = match best.len() {
+        0 => return Vec::new(),
+        1 => "uses",
+        _ => "tie for",
+    };
+    let mut notes = vec![format!(
+        "★ Without foresight or a missed deadline, {} {verb} the least energy.",
+        names(&best)
+    )];
+    let later = comparison.best_in_the_long_run();
+    if !later.is_empty() && !later.iter().any(|policy| best.contains(policy)) {
+        notes.push(format!(
+            "In the long run, the least power is that of {}.",
+            names(&later)
+        ));
+    }
+    notes
+}
+
+fn energy_notes(comparison: &Comparison) -> Vec<String> {
+    let workload = &comparison.workload;
     let unit = workload.timebase().unit().energy_symbol();
     let floor = grouped(workload.idle_floor(workload.span()), 5);
-    write!(
-        out,
-        "{sheet}\nEnergy is in {unit}; the total includes an idle floor of {floor}"
-    )?;
-    if workload.can_sleep() {
-        writeln!(out, ", less what sleep saves.")?;
-        writeln!(
-            out,
-            "The saving is on open loop. It and × bound are of total energy."
-        )?;
-        let mut bounds = comparison
-            .outcomes()
-            .filter_map(|(_, outcome)| outcome.energy.lower_bound);
-        if let Some(bound) = bounds.next().filter(|_| comparison.ran_same_jobs()) {
-            writeln!(
-                out,
-                "With sleep states ideal is no bound, but no total can be below {}.",
-                grouped(bound, 5)
-            )?;
-        }
-    } else {
-        writeln!(
-            out,
-            ".\nThe saving is on open loop. It and × ideal are of energy above idle."
-        )?;
+    let total = format!("Energy is in {unit}; the total includes an idle floor of {floor}");
+    if !workload.can_sleep() {
+        return vec![
+            format!("{total}."),
+            "The saving is on open loop. It and × ideal are of energy above idle.".to_owned(),
+        ];
     }
-    if let Some(costs) = switching_note(workload) {
-        writeln!(out, "{costs}")?;
-        if comparison
-            .outcomes()
-            .any(|(_, outcome)| outcome.energy.switching > 0.0)
-        {
-            writeln!(
-                out,
-                "Above idle includes the energy of the changes of speed."
-            )?;
-        }
-        if !workload.can_sleep() && comparison.outcome(PolicyKind::IDEAL).is_some() {
-            writeln!(
-                out,
-                "Ideal pays these costs too, so it is no bound, and another policy may use less."
-            )?;
-        }
-    }
-    if let Some(long_run) = comparison.long_run {
-        let lost = |(_, outcome): (_, &Outcome)| {
-            outcome.long_run.is_some_and(|own| own.lost_jobs > 0) && !outcome.has_missed()
-        };
-        let note = match long_run.feasible {
-            Some(false) => {
-                "✗ The periodic tasks do not fit for ever, so they have no long-run power."
-            }
-            _ if comparison.outcomes().any(lost) => {
-                "The long run is the power in mW while the periodic tasks keep arriving; ✗ lost jobs there."
-            }
-            _ => "The long run is the mean power in mW while the periodic tasks keep arriving.",
-        };
-        writeln!(out, "{note}")?;
-        if comparison
-            .outcomes()
-            .any(|(_, outcome)| outcome.long_run.is_some_and(|own| own.is_few_draws))
-        {
-            writeln!(
-                out,
-                "It rests on few draws of γ; a longer --horizon steadies it."
-            )?;
-        }
-        if PeriodicSet::of(workload.scenario())
-            .and_then(|set| set.whole_length_of(workload))
-            .is_none()
-        {
-            writeln!(
-                out,
-                "The other figures are of this horizon's jobs, and may be far from the long run's."
-            )?;
-        }
-    }
-    if comparison
+    let mut notes = vec![
+        format!("{total}, less what sleep saves."),
+        "The saving is on open loop. It and × bound are of total energy.".to_owned(),
+    ];
+    let bound = comparison
         .outcomes()
-        .any(|(_, outcome)| outcome.has_missed())
-    {
-        writeln!(
-            out,
-            "✗ A run that missed deadlines is not ranked, whatever energy it used."
-        )?;
-    }
-    if comparison
-        .outcomes()
-        .any(|(_, outcome)| outcome.span > workload.span())
-    {
-        writeln!(
-            out,
-            "Where late jobs ran past the last deadline, the idle floor reaches the last finish."
-        )?;
-    }
-    if !comparison.ran_same_jobs() {
-        writeln!(
-            out,
-            "The policies rejected different jobs, so their energies are not for the same work."
-        )?;
-    }
-    let failures: Vec<(&str, String)> = comparison
+        .find_map(|(_, outcome)| outcome.energy.lower_bound);
+    notes.extend(bound.filter(|_| comparison.ran_same_jobs()).map(|bound| {
+        format!(
+            "With sleep states ideal is no bound, but no total can be below {}.",
+            grouped(bound, 5)
+        )
+    }));
+    notes
+}
+
+fn switching_notes(comparison: &Comparison) -> Vec<String> {
+    let Some(costs) = switching_note(&comparison.workload) else {
+        return Vec::new();
+    };
+    those_that_apply([
+        (true, &costs),
+        (
+            any_run(comparison, |outcome| outcome.energy.switching > 0.0),
+            "Above idle includes the energy of the changes of speed.",
+        ),
+        (
+            !comparison.workload.can_sleep() && comparison.outcome(PolicyKind::IDEAL).is_some(),
+            "Ideal pays these costs too, so it is no bound, and another policy may use less.",
+        ),
+    ])
+    .collect()
+}
+
+fn long_run_notes(comparison: &Comparison) -> Vec<String> {
+    let Some(long_run) = comparison.long_run else {
+        return Vec::new();
+    };
+    let meaning = match long_run.feasible {
+        Some(false) => NO_LONG_RUN,
+        _ if any_run(comparison, loses_jobs_only_later) => {
+            "The long run is the power in mW while the periodic tasks keep arriving; ✗ lost jobs there."
+        }
+        _ => "The long run is the mean power in mW while the periodic tasks keep arriving.",
+    };
+    let has_few_draws = |outcome: &Outcome| outcome.long_run.is_some_and(|own| own.is_few_draws);
+    let workload = &comparison.workload;
+    let whole_hyperperiods =
+        PeriodicSet::of(workload.scenario()).and_then(|set| set.whole_length_of(workload));
+    those_that_apply([
+        (true, meaning),
+        (
+            any_run(comparison, has_few_draws),
+            "It rests on few draws of γ; a longer --horizon steadies it.",
+        ),
+        (
+            whole_hyperperiods.is_none(),
+            "The other figures are of this horizon's jobs, and may be far from the long run's.",
+        ),
+    ])
+    .collect()
+}
+
+/// Notes on missed deadlines, rejected jobs and policies that could not run.
+fn loss_notes(comparison: &Comparison) -> Vec<String> {
+    let span = comparison.workload.span();
+    let mut notes: Vec<String> = those_that_apply([
+        (
+            any_run(comparison, Outcome::has_missed),
+            "✗ A run that missed deadlines is not ranked, whatever energy it used.",
+        ),
+        (
+            any_run(comparison, |outcome| outcome.span > span),
+            "Where late jobs ran past the last deadline, the idle floor reaches the last finish.",
+        ),
+        (
+            !comparison.ran_same_jobs(),
+            "The policies rejected different jobs, so their energies are not for the same work.",
+        ),
+        (
+            !comparison.ran_same_jobs(),
+            "One that rejected a job that another ran in time is not ranked.",
+        ),
+    ])
+    .collect();
+    let failures: Vec<(PolicyKind, String)> = comparison
         .runs
         .iter()
-        .filter_map(|(policy, verdict)| Some((policy.name(), verdict.as_ref().err()?.reason())))
+        .filter_map(|(policy, verdict)| Some((*policy, verdict.as_ref().err()?.reason())))
         .collect();
     for alike in failures.chunk_by(|a, b| a.1 == b.1) {
-        let policies = listed(alike.iter().map(|&(name, _)| name.to_owned()), alike.len());
+        let policies: Vec<PolicyKind> = alike.iter().map(|failure| failure.0).collect();
         let verb = if alike.len() == 1 { "is" } else { "are" };
-        writeln!(out, "{policies} {verb} infeasible: {}.", alike[0].1)?;
+        notes.push(format!(
+            "{} {verb} infeasible: {}.",
+            names(&policies),
+            alike[0].1
+        ));
     }
-    Ok(())
+    notes
 }
