@@ -59,6 +59,9 @@ pub trait Plan: Debug + Send + Sync {
     /// The program that it has just been solved from. `None` if that is past the limits.
     fn program(&self, extent: Extent) -> Option<Posed>;
 
+    /// Whether the costs of switching made it a pinned placement, which has no program.
+    fn is_pinned(&self) -> bool;
+
     /// How many solves so far have failed or were cut short.
     fn fallbacks(&self) -> usize;
 

@@ -81,12 +81,12 @@ fn a_studys_costs_are_axes_that_the_options_replace() {
 fn the_tables_name_the_costs_and_what_was_paid() {
     let run = text_of("run - --policy cc-edf", TWO_LEVELS);
     assert!(
-        run.contains("0.6 ms of work added by starts and 2 clock changes."),
+        run.contains("2 clock changes, and for 0.6 ms of extra work to start and resume jobs."),
         "{run}"
     );
     assert!(
         run.lines()
-            .any(|line| line.starts_with("changes of speed") && line.ends_with(" 60")),
+            .any(|line| line.starts_with("spent on changing speed") && line.ends_with(" 60")),
         "{run}"
     );
     let compared = text_of("compare - --policy cc-edf,edf", TWO_LEVELS);

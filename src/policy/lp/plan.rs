@@ -331,6 +331,12 @@ impl Plan for StandingPlan {
         }
     }
 
+    fn is_pinned(&self) -> bool {
+        self.timetable
+            .as_ref()
+            .is_some_and(|timetable| timetable.latest_draft().is_none())
+    }
+
     fn fallbacks(&self) -> usize {
         self.fallbacks
     }

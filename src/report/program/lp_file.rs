@@ -37,8 +37,8 @@ impl LpFile {
                 Err("no job is left to plan for, so there is no program".to_owned())
             }
             Some(posed) => Ok(Self(posed)),
-            None if !workload.switching().is_empty() => Err(
-                "with these costs of switching, the plan is a pinned placement or its program is too large to write; leave out the costs, or stop sooner with --horizon".to_owned(),
+            None if plan.is_pinned() => Err(
+                "with these costs of switching, the plan is a pinned placement and has no linear program; leave out the costs to get one".to_owned(),
             ),
             None => Err(format!(
                 "the program is over the limit of {} variables; stop sooner with --horizon",

@@ -52,7 +52,7 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         ("first plan, above idle", outcome.planned),
         ("above idle", Some(outcome.energy.above_idle)),
         (
-            "changes of speed",
+            "spent on changing speed",
             workload
                 .switching()
                 .charges_changes()
@@ -148,13 +148,14 @@ fn switching_paid(outcome: &Outcome) -> Option<String> {
         .timebase()
         .duration(outcome.overheads.iter().sum());
     let parts = [
-        (table.dearest_start() > 0.0).then(|| format!("{overhead} of work added by starts")),
         table
             .charges_changes()
             .then(|| plural(outcome.clock_changes.len(), "clock change")),
+        (table.dearest_start() > 0.0)
+            .then(|| format!("{overhead} of extra work to start and resume jobs")),
     ];
     let parts: Vec<String> = parts.into_iter().flatten().collect();
-    (!parts.is_empty()).then(|| format!("This run paid for {}.", parts.join(" and ")))
+    (!parts.is_empty()).then(|| format!("This run paid for {}.", parts.join(", and for ")))
 }
 
 fn jobs(outcome: &Outcome) -> Sheet {
