@@ -150,7 +150,11 @@ impl App {
         if matches!(std::mem::take(&mut self.mode), Mode::Playing) && self.waiting.is_empty() {
             return;
         }
-        if self.task.take_if(|task| task.can_be_dropped()).is_some() {
+        if self
+            .task
+            .take_if(|task| task.activity.can_be_cancelled())
+            .is_some()
+        {
             self.waiting.clear();
             self.answering = None;
             self.notice = Some("Cancelled. The run is where it was.".to_owned());

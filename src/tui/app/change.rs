@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{App, Refusal};
+use super::{Activity, App, Refusal};
 use crate::display::cores_label;
 use crate::input::presets::{self, PROCESSORS};
 use crate::input::{Node, Source, find_processor, read_cores};
@@ -174,7 +174,7 @@ impl App {
     }
 
     pub(super) fn open_processor(&mut self, path: PathBuf) {
-        self.start("Loading", move |_| {
+        self.start(Activity::Loading, move |_| {
             let source = Source::file(&path, presets::Kind::Processor)?;
             let mut warnings = Vec::new();
             let processor = find_processor(source, &mut warnings)?;

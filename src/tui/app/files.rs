@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{App, BackgroundTask, Effect, Refusal};
+use super::{Activity, App, Effect, Refusal};
 use crate::input::presets::{self, Kind};
 use crate::input::{FileError, Loaded, Source, to_yaml, was_read_as};
 use crate::model::{Named, Overrides};
@@ -18,18 +18,8 @@ use crate::tui::prompt::{Prompt, Question, expand_home};
 use crate::tui::session::{Home, Opening, Place};
 use crate::tui::view::Screen;
 
-/// What a background task is doing when it can no longer be cancelled.
-const WRITING: &str = "Writing";
-
 fn has_ending(path: &Path, ending: &str) -> bool {
     path.to_string_lossy().to_lowercase().ends_with(ending)
-}
-
-impl BackgroundTask {
-    /// A file that is being written is finished first, whatever key comes.
-    pub(super) fn can_be_dropped(&self) -> bool {
-        self.doing != WRITING
-    }
 }
 
 impl App {
@@ -225,7 +215,7 @@ impl App {
         let unit = self.workload().timebase().unit();
         let mut choices = self.session.choices;
         let watch = self.watch;
-        self.start("Loading", move |progress| {
+        self.start(Activity::Loading, move |progress| {
             let source = match &home {
                 Home::Preset(name) => Source::preset(name, Kind::Scenario),
                 Home::File(path) => Source::file(path, Kind::Scenario),
@@ -278,7 +268,7 @@ impl App {
         content: impl FnOnce(&mut dyn Write) -> io::Result<()> + Send + 'static,
         then: impl FnOnce(&mut Self, PathBuf) + Send + 'static,
     ) {
-        self.start(WRITING, move |_| {
+        self.start(Activity::Writing, move |_| {
             report::save(&path, content)
                 .map_err(|error| Refusal(format!("cannot write to {}: {error}", shown(&path))))?;
             Ok(Box::new(|app: &mut App| then(app, path)))
@@ -345,36 +335,39 @@ impl App {
                 let view = self.view.time.clone();
                 let workload = Arc::clone(self.history.workload());
                 let options = self.session.options;
-                self.start("Running", move |progress| -> Result<Effect, Refusal> {
-                    let mut outcome = run(workload, options, progress)?;
-                    crate::study::add_totals(
-                        &mut outcome,
-                        options,
-                        false,
-                        format.has_totals(),
-                        progress,
-                    )?;
-                    let content = move |out: &mut dyn Write| {
-                        RunReport {
-                            name: &name,
-                            outcome: &outcome,
+                self.start(
+                    Activity::Running,
+                    move |progress| -> Result<Effect, Refusal> {
+                        let mut outcome = run(workload, options, progress)?;
+                        crate::study::add_totals(
+                            &mut outcome,
                             options,
-                            is_plan: false,
-                            plan: None,
-                            summary: false,
-                            view,
-                        }
-                        .write(format, out)
-                    };
-                    Ok(Box::new(move |app: &mut App| {
-                        app.write(path, content, tell)
-                    }))
-                });
+                            false,
+                            format.has_totals(),
+                            progress,
+                        )?;
+                        let content = move |out: &mut dyn Write| {
+                            RunReport {
+                                name: &name,
+                                outcome: &outcome,
+                                options,
+                                is_plan: false,
+                                plan: None,
+                                summary: false,
+                                view,
+                            }
+                            .write(format, out)
+                        };
+                        Ok(Box::new(move |app: &mut App| {
+                            app.write(path, content, tell)
+                        }))
+                    },
+                );
             }
             (Screen::Program, _) => {
                 let solve = program::rewind(&self.history, self.history.current().last_solve());
                 self.start(
-                    "Stating the program",
+                    Activity::StatingProgram,
                     move |progress| -> Result<Effect, Refusal> {
                         let solve = solve(progress)?;
                         let workload = Arc::clone(solve.simulator().workload());
@@ -397,7 +390,7 @@ impl App {
                     tell,
                 );
             }
-            _ => self.start(WRITING, |_| {
+            _ => self.start(Activity::Writing, |_| {
                 Err(Refusal("the chart is not ready yet".to_owned()))
             }),
         }

@@ -81,7 +81,12 @@ impl App {
 
     /// Whether the action goes ahead of the work in hand and of all that waits for that.
     fn interrupts(&self, action: Action) -> bool {
-        if !self.task.as_ref().is_some_and(|task| task.can_be_dropped()) || self.is_typing_ahead() {
+        if !self
+            .task
+            .as_ref()
+            .is_some_and(|task| task.activity.can_be_cancelled())
+            || self.is_typing_ahead()
+        {
             return false;
         }
         // A `q` may be part of a path, or be meant to follow a save.

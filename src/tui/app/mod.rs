@@ -1,6 +1,7 @@
 //! The stepper's state, and the work that it has in hand.
 
 mod act;
+mod activity;
 mod change;
 mod dialogs;
 mod files;
@@ -32,6 +33,7 @@ use crate::order::Layout;
 use crate::policy::PolicyKind;
 use crate::report::Figure;
 use crate::simulator::{Goal, History, Progress, Replay, RunError, Stopwatch};
+use activity::Activity;
 
 /// Finished work, as the change that it makes to the state. Until then the state is untouched, so
 /// work that fails or is cancelled leaves the run as it was.
@@ -51,8 +53,15 @@ impl<E: std::error::Error> From<E> for Refusal {
 
 /// Work that the next key must wait for.
 pub struct BackgroundTask {
-    pub doing: &'static str,
+    pub activity: Activity,
     pub worker: Worker<Result<Effect, String>>,
+}
+
+impl BackgroundTask {
+    /// Such as `Running… 42%`.
+    pub fn status(&self) -> String {
+        format!("{}… {}", self.activity.label(), self.worker.progress())
+    }
 }
 
 pub struct App {
@@ -315,13 +324,13 @@ impl App {
 
     fn start(
         &mut self,
-        doing: &'static str,
+        activity: Activity,
         work: impl FnOnce(Progress) -> Result<Effect, Refusal> + Send + 'static,
     ) {
         let worker = Worker::start(&self.waker, |progress| {
             work(progress).map_err(|refusal| refusal.0)
         });
-        self.task = Some(BackgroundTask { doing, worker });
+        self.task = Some(BackgroundTask { activity, worker });
     }
 
     fn replay_to(&mut self, goal: Goal) {
@@ -331,7 +340,7 @@ impl App {
     fn replay_then(&mut self, goal: Goal, then: impl FnOnce(&mut Self) + Send + 'static) {
         let checkpoint = self.history.checkpoint_for(goal);
         let watch = self.watch;
-        self.start("Running", move |progress| {
+        self.start(Activity::Running, move |progress| {
             let replay = checkpoint.replay_to(goal, watch, progress)?;
             Ok(Box::new(|app: &mut App| {
                 app.history.follow(replay);

@@ -1,6 +1,6 @@
 //! Going to a time, finding a job, and asking why it runs as it does.
 
-use super::{App, Refusal};
+use super::{Activity, App, Refusal};
 use crate::display::TimeText;
 use crate::input::Node;
 use crate::model::InputError;
@@ -88,7 +88,7 @@ impl App {
         }
         let title = format!("Why {} runs at its speed", self.workload().label(job));
         let answer = why::prepare(&self.history, self.session.options.policy, job);
-        self.start("Looking", move |_| {
+        self.start(Activity::Looking, move |_| {
             let text = answer();
             Ok(Box::new(|app: &mut App| {
                 app.mode = Mode::Message {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::App;
+use super::{Activity, App};
 use crate::model::{InputError, JobId, Task, Workload, tolerance};
 use crate::policy::PolicyKind;
 use crate::simulator::{Checkpoint, Goal};
@@ -93,7 +93,7 @@ impl App {
     ) {
         let watch = self.watch;
         let place = self.place();
-        self.start("Solving", move |progress| {
+        self.start(Activity::Solving, move |progress| {
             let workload = Arc::new(
                 session
                     .workload()

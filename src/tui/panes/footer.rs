@@ -15,12 +15,7 @@ pub fn draw(app: &App, paged: bool, mut painter: Painter) {
     let mut x = 1;
     let hints = match (&app.mode, &app.task) {
         (Mode::Stepping, Some(task)) => {
-            x = 2 + painter.text(
-                x,
-                0,
-                &format!("{}… {}", task.doing, task.worker.progress()),
-                painter.theme.strong(),
-            );
+            x = 2 + painter.text(x, 0, &task.status(), painter.theme.strong());
             vec![("Esc", "cancel")]
         }
         (Mode::Stepping, None) if app.session.overload.is_some() => vec![

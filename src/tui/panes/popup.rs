@@ -27,7 +27,7 @@ pub fn draw(app: &App, mut painter: Painter) {
     }
     match (&app.mode, &app.answering, &app.task) {
         (Mode::Stepping, Some(prompt), Some(task)) => {
-            let status = format!("{}… {}", task.doing, task.worker.progress());
+            let status = task.status();
             ask(prompt, Some(status), &mut painter);
         }
         (Mode::Stepping | Mode::Playing, ..) => {}
