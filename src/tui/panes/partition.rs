@@ -323,14 +323,18 @@ impl Grid<'_> {
         )
     }
 
-    /// The job's work left at `time`.
-    fn left(&self, job: JobId, time: Ticks) -> String {
+    /// The job's worst-case work left at `time`, in the scenario's unit.
+    fn work_left_at(&self, job: JobId, time: Ticks) -> f64 {
         let workload = self.app.workload();
         let times = workload.jobs()[job];
-        let left = workload
+        workload
             .timebase()
-            .unscale(times.unless_rounding(work_left(self.app, job, time)));
-        number(rounded(left, 3), WORK - 1)
+            .unscale(times.unless_rounding(work_left(self.app, job, time)))
+    }
+
+    /// [`Self::work_left_at`], written to fit its column.
+    fn left(&self, job: JobId, time: Ticks) -> String {
+        number(rounded(self.work_left_at(job, time), 3), WORK - 1)
     }
 
     /// `opens` says whether it is the first of its job's rows, which has the name and the work.
@@ -359,7 +363,7 @@ impl Grid<'_> {
                 )
             };
             let is_open =
-                opens && times.arrival < layout.end && self.left(job, layout.start) != "0";
+                opens && times.arrival < layout.end && self.work_left_at(job, layout.start) != 0.0;
             let left = if is_open {
                 self.left(job, layout.end)
             } else {

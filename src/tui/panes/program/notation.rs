@@ -9,7 +9,7 @@ use super::Scene;
 use crate::display::TimeText;
 use crate::model::JobId;
 use crate::partition::Meaning;
-use crate::text::{figure, grouped, listed, plural};
+use crate::text::{figure, grouped, listed, plural, rounded};
 use crate::tui::action::Action;
 use crate::tui::panes::painter::{Painter, wrapped};
 use crate::tui::program::{NOISE, ShownRow};
@@ -414,9 +414,7 @@ fn draw_terms(
     let labels = &scene.shown.posed.program.labels;
     let is_used = |variable: usize| scene.shown.values[variable] > NOISE;
     let spelled = |&(variable, factor): &(usize, f64)| {
-        let size = Some(figure(factor.abs(), 3))
-            .filter(|size| size != "1")
-            .map(|size| size + "·");
+        let size = (rounded(factor.abs(), 3) != 1.0).then(|| figure(factor.abs(), 3) + "·");
         size.unwrap_or_default() + &scene.variable(&labels[variable], row_job)
     };
     terms.retain(|&(_, factor)| factor != 0.0);
