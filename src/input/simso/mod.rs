@@ -387,14 +387,16 @@ impl Reader<'_> {
         }))
     }
 
-    /// Whether cutting one of the task's times to whole cycles would change it by over 0.1%.
+    /// Whether cutting one of the task's times to whole cycles would change it noticeably.
     fn would_be_rounded(&self, element: Element) -> bool {
+        /// A smaller relative change of a time is not worth a warning.
+        const NOTICEABLE: f64 = 1e-3;
         let times = ["WCET", "period", "deadline", "activationDate"]
             .into_iter()
             .filter_map(|name| attribute(element, name)?.parse::<f64>().ok());
         times
             .map(|time| time * self.cycles_per_ms)
-            .any(|cycles| cycles - (cycles * (1.0 + ROUNDING)).floor() > 1e-3 * cycles)
+            .any(|cycles| cycles - (cycles * (1.0 + ROUNDING)).floor() > NOTICEABLE * cycles)
     }
 
     /// As in SimSo, a task that does not say is aborted.

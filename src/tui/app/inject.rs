@@ -37,9 +37,11 @@ impl App {
 
     /// The least γ that the selected job can have, rounded up to four digits.
     fn least_gamma(&self) -> String {
+        /// In units of the last digit. Floating-point error below this must not round a γ up.
+        const ROUNDING_ERROR: f64 = 1e-6;
         let least = self.done(self.view.job) / self.workload().jobs()[self.view.job].wcet;
         let step = 10f64.powf(least.log10().floor() - 3.0);
-        figure((least / step - 1e-6).ceil() * step, 4)
+        figure((least / step - ROUNDING_ERROR).ceil() * step, 4)
     }
 
     pub(super) fn ask_gamma(&mut self) {
