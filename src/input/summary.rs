@@ -42,7 +42,15 @@ impl Summary {
             plural(scenario.tasks.len(), "task")
         )];
         parts.extend(self.details.iter().cloned());
-        parts.push(format!("times in {unit}"));
+        let is_converted = self.units.iter().any(|&unit| unit != scenario.time_unit);
+        parts.push(if is_converted {
+            format!(
+                "times in {unit}, converted to {}",
+                scenario.time_unit.symbol()
+            )
+        } else {
+            format!("times in {unit}")
+        });
         parts.extend(utilisation(scenario));
         parts.join("; ")
     }

@@ -254,7 +254,7 @@ fn any_file_but_our_own_yaml_says_how_it_was_read() {
     assert_eq!(reading("a.yaml", YAML), None);
     assert_eq!(
         reading("a.csv", FLIGHT).unwrap(),
-        "read as CSV, with 28 tasks; \"Task\" as name, \"Rate (Hz)\" as rate, \"Max time (us)\" as wcet in us; times in us; utilisation 1.15054"
+        "read as CSV, with 28 tasks; \"Task\" as name, \"Rate (Hz)\" as rate, \"Max time (us)\" as wcet in us; times in us, converted to ms; utilisation 1.15054"
     );
     for (name, text, parts) in [
         (
@@ -265,7 +265,11 @@ fn any_file_but_our_own_yaml_says_how_it_was_read() {
                 "utilisation 1.025, without 1 task",
             ],
         ),
-        ("a.json", RT_APP, ["rt-app", "times in us; utilisation 0.2"]),
+        (
+            "a.json",
+            RT_APP,
+            ["rt-app", "times in us, converted to ms; utilisation 0.2"],
+        ),
         (
             "a.csv",
             JOB_SET,
