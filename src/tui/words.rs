@@ -10,7 +10,7 @@ use crate::simulator::{Cause, Change, ClockChange, History, Kind, Record, SleepE
 use crate::text::{count, figure, grouped, listed, percent, plural};
 
 /// The characters that an event may take with its reasons: three lines of the smallest screen.
-const ROOM: usize = 210;
+pub const ROOM: usize = 210;
 
 pub struct Narrator<'a> {
     history: &'a History,

@@ -27,6 +27,7 @@ use super::prompt::Prompt;
 use super::session::{Opening, Place, Session};
 use super::theme::Theme;
 use super::view::{Screen, View};
+use super::words;
 use super::worker::{Message, Worker};
 use crate::model::{JobId, Ticks, Workload};
 use crate::order::Layout;
@@ -163,12 +164,18 @@ impl App {
         app
     }
 
-    /// Adds how the file was read to the notice. It is no warning, so it never opens a message.
+    /// Adds how the file was read to the notice. If that would make the notice cover the time axis
+    /// of the smallest screen, the notice points to the log, which has the same sentence.
     fn add_reading(&mut self) {
-        if let Some(reading) = &self.session.reading {
-            let before = self.notice.take().map(|notice| notice + " ");
-            self.notice = Some(before.unwrap_or_default() + reading);
-        }
+        let Some(reading) = &self.session.reading else {
+            return;
+        };
+        let before = self.notice.as_ref().map(|notice| format!("{notice} "));
+        let longer = [reading.as_str(), "The Log pane says how the file was read."]
+            .into_iter()
+            .map(|sentence| before.clone().unwrap_or_default() + sentence)
+            .find(|notice| notice.chars().count() <= words::ROOM);
+        self.notice = longer.or(self.notice.take());
     }
 
     /// Shows the text above the event, or on its own if the smallest screen has no room for it

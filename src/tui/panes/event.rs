@@ -64,7 +64,9 @@ pub fn draw(app: &App, mut painter: Painter) {
         return;
     }
     let mut lines = lines(app, painter.width().saturating_sub(MARGIN + 1));
-    if lines.len() > painter.height() {
+    // A notice that fills the pane exactly is whole, so it is not marked as cut.
+    let notice_rows = usize::from(notice_height(app, painter.area().width));
+    if lines.len() > painter.height() && notice_rows != painter.height() {
         lines[painter.height() - 1].0 += " …";
     }
     for y in 0..painter.height() {

@@ -80,3 +80,51 @@ fn the_number_line_has_all_eight_cores_of_a_cluster() {
         assert!(frame.contains(&format!("─ core {core} ─")), "{frame}");
     }
 }
+
+#[test]
+fn a_long_opening_notice_leaves_the_time_axis_in_view() {
+    let flight = include_bytes!("../../../tests/files/flight-controller.csv");
+    let loaded = Loaded::new(Source::from_bytes("flight.csv", flight).unwrap()).unwrap();
+    let overrides = Overrides {
+        processor: Some(crate::input::presets::processor("juno").unwrap()),
+        ..Overrides::default()
+    };
+    let opening = Opening::new(&loaded, overrides, Choices::default()).unwrap();
+    // Not `headless`, which would wait for four policies to run 33,734 jobs.
+    let watch = || std::time::Duration::ZERO;
+    let started = App::first_replay(opening, watch)(&|_| true).unwrap();
+    let waker = std::sync::mpsc::channel().0;
+    let mut app = App::new(started, Theme { colour: true }, waker, watch);
+
+    let opened = lines(&app.frame(SMALL));
+    let (notice, others): (Vec<&str>, Vec<&str>) =
+        opened.lines().partition(|line| line.starts_with('┃'));
+    let notice: Vec<&str> = notice
+        .iter()
+        .map(|line| line.trim_matches(['┃', ' ']))
+        .collect();
+    let notice = notice.join(" ");
+    assert!(
+        notice.starts_with("Warning: no horizon is given"),
+        "{opened}"
+    );
+    assert!(
+        notice.ends_with("The Log pane says how the file was read."),
+        "{opened}"
+    );
+
+    app.notice = None;
+    let later = lines(&app.frame(SMALL));
+    let uncovered: Vec<&str> = later
+        .lines()
+        .filter(|line| !line.starts_with('┃'))
+        .collect();
+    assert_eq!(others, uncovered);
+
+    app.view.show_page(crate::tui::view::Page::Log);
+    let log = lines(&app.frame(SMALL));
+    assert!(
+        log.contains("read as CSV") && log.contains("1.15054"),
+        "{log}"
+    );
+}
