@@ -27,7 +27,7 @@ impl App {
                 if simulator.has_ended() => {}
             Action::Next => self.replay_to(Goal::Event(index + 1)),
             Action::Previous => self.replay_to(Goal::Event(index.saturating_sub(1))),
-            Action::NextSolve => self.replay_to(Goal::NextSolve),
+            Action::NextSolve => self.go_to_next_solve(),
             Action::Start => self.replay_to(Goal::Event(0)),
             Action::End => self.replay_to(Goal::END),
             Action::Play => self.mode = Mode::Playing,

@@ -1,15 +1,44 @@
-//! Going to a time, finding a job, and asking why it runs as it does.
+//! Going to a time or a re-solve, finding a job, and asking why it runs as it does.
 
 use super::{Activity, App, Refusal};
 use crate::display::TimeText;
 use crate::input::Node;
-use crate::model::InputError;
+use crate::model::{InputError, Named};
+use crate::simulator::{Goal, Kind};
 use crate::text::quoted;
 use crate::tui::dialog::Mode;
 use crate::tui::prompt::{Prompt, Question};
 use crate::tui::{hindsight, why};
 
 impl App {
+    pub(super) fn go_to_next_solve(&mut self) {
+        let from = self.history.current().index();
+        self.replay_then(Goal::NextSolve, move |app| {
+            app.held = None;
+            if app.history.simulator().has_ended() {
+                app.notice = Some(app.why_no_solve_after(from));
+            }
+        });
+    }
+
+    /// Why `r` found nothing to stop at between the event with index `from` and the end.
+    fn why_no_solve_after(&self, from: usize) -> String {
+        let policy = self.session.options.policy;
+        let has_early_completion = self.history.records()[from + 1..]
+            .iter()
+            .any(|record| matches!(record.event.kind, Kind::Completion { freed: 1.., .. }));
+        if !policy.plans() {
+            "No job was left to finish, so r went to the end.".to_owned()
+        } else if has_early_completion {
+            format!(
+                "r went to the end, since {} did not re-solve again.",
+                policy.name()
+            )
+        } else {
+            "r went to the end, since no job ahead finished early. To make one do so, go back and press g.".to_owned()
+        }
+    }
+
     pub(super) fn ask_time(&mut self) {
         let base = self.workload().timebase();
         let hint = format!(

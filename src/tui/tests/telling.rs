@@ -225,3 +225,24 @@ fn the_parts_of_a_fall_in_the_projection_add_up_as_shown() {
     });
     assert!(checked > 10);
 }
+
+#[test]
+fn r_says_why_it_went_to_the_end() {
+    let tasks =
+        "processor: xscale\ncores: 1\ntasks: [{wcet: 2, deadline: 5}, {wcet: 2, deadline: 9}]";
+    for (settings, keys, reason) in [
+        ("gamma: 1", "r", "no job ahead finished early"),
+        (
+            "gamma: 0.5\npolicy: open-loop",
+            "r",
+            "open-loop did not re-solve",
+        ),
+        ("policy: edf", "rrr", "No job was left to finish"),
+    ] {
+        let (_folder, path) = file_of(&format!("{settings}\n{tasks}"));
+        let app = stepped(path, keys);
+        assert!(app.history.simulator().has_ended());
+        assert_shows(&app, reason);
+    }
+    assert_eq!(stepped("paper-1.25", "r").notice, None);
+}
