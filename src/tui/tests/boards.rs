@@ -128,3 +128,14 @@ fn a_long_opening_notice_leaves_the_time_axis_in_view() {
         "{log}"
     );
 }
+
+#[test]
+fn the_legend_says_what_theta_is_a_share_of_under_each_policy() {
+    for keys in ["7", "7Pj<Enter>"] {
+        let shown = lines(&on("juno", keys).frame((200, 48)));
+        assert!(
+            shown.contains("θ[k,μ] is the share of interval μ in mode k"),
+            "{shown}"
+        );
+    }
+}

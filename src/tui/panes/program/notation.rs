@@ -232,7 +232,7 @@ fn legend(scene: &Scene, is_board: bool, is_banded: bool) -> String {
     );
     let parts = [
         (true, format!("For the jobs in {span}. Interval μ lasts h; speed s draws power P.")),
-        (is_board, "θ is its share in mode k, and i the row's job.".to_owned()),
+        (is_board, "θ[k,μ] is the share of interval μ in mode k, and i is the row's job.".to_owned()),
         (is_banded, "t is the time of band b of a job's work.".to_owned()),
         (is_banded && posed.hedges, "A band counts for the chance that it is needed, so the optimum is below the worst case's energy.".to_owned()),
         (!is_banded && posed.hedges, "This is the worst case's optimum, which hedged departs from.".to_owned()),
