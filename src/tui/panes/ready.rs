@@ -6,9 +6,15 @@ use ratatui::widgets::{Cell, Row, Table};
 use super::painter::{Painter, number, right};
 use crate::display::WorkloadText;
 use crate::model::JobId;
+use crate::simulator::Explanation;
 use crate::text::count;
 use crate::tui::action::Action;
 use crate::tui::app::App;
+
+/// The priorities of the ready jobs, under a fixed-priority policy.
+fn priorities(explanation: &Explanation) -> Option<&[i64]> {
+    explanation.tasks.as_ref()?.ready_priorities.as_deref()
+}
 
 pub fn draw(app: &App, painter: Painter) {
     let simulator = app.history.simulator();
@@ -34,10 +40,13 @@ pub fn draw(app: &App, painter: Painter) {
 
     painter.on_wheel(Action::ScrollCores, 1);
     let place_width = if is_global { 5 } else { 10 };
+    // A narrow pane has no room for both columns, and the priority is what orders the queue.
+    let task_heading = priorities(&first).map_or("period", |_| "priority");
+    let task_width = task_heading.len() as u16;
     let name_width = painter
         .area()
         .width
-        .saturating_sub(place_width + 43)
+        .saturating_sub(place_width + task_width + 37)
         .clamp(6, 24);
     let room = painter.height().saturating_sub(1);
     let cores = if is_global {
@@ -53,12 +62,13 @@ pub fn draw(app: &App, painter: Painter) {
         };
         ready += explanation.ready_count;
         for (place, &job) in explanation.ready.iter().enumerate().take(room - rows.len()) {
+            let priority = priorities(&explanation).map(|priorities| priorities[place]);
             let place = match place {
                 0 if !is_global => format!("core {}: 1", core + 1),
                 _ => count(place + 1),
             };
             painter.on_click(0..painter.width(), rows.len() + 1, Action::Select(job));
-            rows.push(row(app, place, job, usize::from(name_width)));
+            rows.push(row(app, place, job, priority, usize::from(name_width)));
         }
     }
     if ready == 0 {
@@ -69,7 +79,7 @@ pub fn draw(app: &App, painter: Painter) {
     let heading = Row::new([
         right("place"),
         Cell::from(" job"),
-        right("period"),
+        right(task_heading),
         right("due"),
         right("left"),
         Cell::from(" state"),
@@ -77,7 +87,7 @@ pub fn draw(app: &App, painter: Painter) {
     let widths = [
         Length(place_width),
         Length(name_width + 1),
-        Length(6),
+        Length(task_width),
         Length(7),
         Length(6),
         Fill(1),
@@ -88,7 +98,13 @@ pub fn draw(app: &App, painter: Painter) {
     }
 }
 
-fn row(app: &App, place: String, job: JobId, name_width: usize) -> Row<'static> {
+fn row(
+    app: &App,
+    place: String,
+    job: JobId,
+    priority: Option<i64>,
+    name_width: usize,
+) -> Row<'static> {
     let simulator = app.history.simulator();
     let workload = app.workload();
     let base = workload.timebase();
@@ -107,12 +123,11 @@ fn row(app: &App, place: String, job: JobId, name_width: usize) -> Row<'static> 
     Row::new([
         right(place).style(theme.muted()),
         Cell::from(theme.job_name(name, window.task, job == app.view.job)),
-        right(
-            workload
-                .task(job)
-                .period()
-                .map_or("–".to_owned(), |period| number(period, 6)),
-        ),
+        right(match (priority, workload.task(job).period()) {
+            (Some(priority), _) => priority.to_string(),
+            (None, Some(period)) => number(period, 6),
+            (None, None) => "–".to_owned(),
+        }),
         right(number(base.time(window.due), 7)),
         right(number(base.unscale(window.wcet - simulator.done(job)), 5)),
         state,

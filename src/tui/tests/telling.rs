@@ -246,3 +246,35 @@ fn r_says_why_it_went_to_the_end() {
     }
     assert_eq!(stepped("paper-1.25", "r").notice, None);
 }
+
+#[test]
+fn the_ready_queue_shows_priorities_only_where_they_order_it() {
+    let (_folder, path) = file_of(
+        "processor: xscale\ncores: 1\npolicy: pinned-fp\ntasks:\n\
+         - {name: fan, wcet: 1, period: 10, priority: 37}\n\
+         - {name: pump, wcet: 1, period: 20, priority: 82}",
+    );
+    let mut app = stepped(path, "nn");
+    for size in [SMALL, ROOMY] {
+        let shown = lines(&app.frame(size));
+        let words = shown.split_whitespace().collect::<Vec<_>>().join(" ");
+        for cells in ["job priority due", "pump#1 82 20", "fan#1 37 10"] {
+            assert!(words.contains(cells), "{shown}");
+        }
+    }
+    press(&mut app, "Pk<Enter>nn");
+    let shown = screen(&app);
+    assert!(
+        shown.contains("period     due") && !shown.contains("priority     due"),
+        "{shown}"
+    );
+}
+
+#[test]
+fn the_policy_menu_shows_every_policy_on_the_smallest_screen() {
+    use crate::model::Named;
+    let shown = lines(&stepped("paper-1.25", "P").frame(SMALL));
+    for policy in crate::policy::PolicyKind::all() {
+        assert!(shown.contains(policy.summary()), "{shown}");
+    }
+}
