@@ -1,11 +1,11 @@
 //! Random keys, clicks and pasted text at random sizes, on random scenarios.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::*;
 use crate::input::{presets, to_yaml};
 use crate::model::Random;
-use crate::policy::tests::{any_options, parsed, sample, sleep, try_run};
+use crate::policy::tests::{any_options, parsed, sample, sleep, switching, try_run};
 use crate::simulator::RunError;
 use crate::tui::prompt::Question;
 
@@ -46,8 +46,30 @@ fn random_events(random: &mut Random, (columns, rows): (u16, u16)) -> Vec<Event>
     }
 }
 
-/// Afterwards, the run must be the one that its saved scenario replays.
-fn session(seed: u64) {
+/// An edit of a period can stretch the horizon to tens of thousands of jobs, and every later
+/// command would then take seconds. An edit that passes this many jobs is made, and then undone.
+const MOST_JOBS: usize = 500;
+
+/// As [`App::receive_and_wait`], but it undoes an edit that makes the scenario too large, without
+/// waiting for the other policies to run that scenario.
+fn receive_within_bounds(app: &mut App, event: Event) {
+    let most_jobs = MOST_JOBS.max(app.workload().jobs().len());
+    let edits = app.session.steps.len();
+    app.receive(event);
+    while app.task.is_some() {
+        std::thread::sleep(Duration::from_micros(200));
+        app.settle(Duration::ZERO);
+    }
+    if app.session.steps.len() > edits && app.workload().jobs().len() > most_jobs {
+        app.mode = Mode::Stepping;
+        return press(app, "u");
+    }
+    app.wait();
+}
+
+/// Gives the stepper 40 random commands. Afterwards, the run must be the one that its saved
+/// scenario replays. Returns whether that was compared, which needs a run that starts and ends.
+fn session(seed: u64) -> bool {
     let random = &mut Random::new(seed, "stepper", 0);
     let scenarios: Vec<&str> = presets::of_kind(Kind::Scenario)
         .map(|preset| preset.text)
@@ -59,6 +81,10 @@ fn session(seed: u64) {
             0 => sleep::sleepy(true, random),
             1..=3 => sleep::sleepy(false, random),
             _ => sample::feasible(random),
+        };
+        let scenario = match random.below(3) {
+            0 => switching::with_costs(scenario, random),
+            _ => scenario,
         };
         to_yaml(&sample::with_surprises(scenario, random))
     };
@@ -86,7 +112,7 @@ fn session(seed: u64) {
             colour: random.below(2) == 0,
         },
     ) else {
-        return;
+        return false;
     };
     for _ in 0..40 {
         let anything = (random.below(220) as u16, random.below(70) as u16);
@@ -95,11 +121,14 @@ fn session(seed: u64) {
         for event in random_events(random, size) {
             // The answer to these would be a file in the working directory.
             let writes = matches!(&app.mode, Mode::Prompt(prompt) if matches!(prompt.question, Question::Save | Question::Export));
-            app.receive_and_wait(if writes {
-                Event::Key(crossterm::event::KeyCode::Esc.into())
-            } else {
-                event
-            });
+            receive_within_bounds(
+                &mut app,
+                if writes {
+                    Event::Key(crossterm::event::KeyCode::Esc.into())
+                } else {
+                    event
+                },
+            );
         }
         let text = lines(&app.frame(size));
         assert!(
@@ -112,7 +141,10 @@ fn session(seed: u64) {
         &parsed(&to_yaml(app.workload().scenario())),
         app.session.options,
     ) {
-        Err(RunError::TooLate) => return assert!(message(&app).contains("late jobs would run on")),
+        Err(RunError::TooLate) => {
+            assert!(message(&app).contains("late jobs would run on"));
+            return false;
+        }
         result => result.unwrap(),
     };
     assert_eq!(replayed.energy.above_idle, app.history.simulator().spent());
@@ -121,18 +153,17 @@ fn session(seed: u64) {
         .collect();
     shown.sort_by_key(|segment| (segment.start, segment.core));
     assert_eq!(replayed.segments, shown);
+    true
 }
 
-fn checked(seed: u64) {
-    assert!(
-        std::panic::catch_unwind(|| session(seed)).is_ok(),
-        "seed {seed}"
-    );
+fn checked(seed: u64) -> bool {
+    std::panic::catch_unwind(|| session(seed)).unwrap_or_else(|_| panic!("seed {seed}"))
 }
 
 #[test]
 fn random_keys_and_sizes_end_in_a_run_that_replays() {
-    (0..40).for_each(checked);
+    let compared = (0..40).filter(|&seed| checked(seed)).count();
+    assert!(compared >= 36, "only {compared} of 40 runs were compared");
 }
 
 #[test]
@@ -141,7 +172,7 @@ fn fuzz_the_stepper_for_ten_minutes() {
     let end = Instant::now() + crate::policy::tests::fuzzing_time();
     let sessions = (0..)
         .take_while(|_| Instant::now() < end)
-        .map(checked)
+        .filter(|&seed| checked(seed))
         .count();
     eprintln!("{sessions} runs of 40 commands");
 }
