@@ -7,7 +7,7 @@ use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use super::presets::Kind;
+use super::preset_files::Kind;
 
 static READ: Mutex<Vec<(PathBuf, Kind)>> = Mutex::new(Vec::new());
 

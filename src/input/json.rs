@@ -9,8 +9,8 @@ use jsonc_parser::ast::{Array, Object, ObjectProp, Value};
 use jsonc_parser::common::Ranged;
 use jsonc_parser::{CollectOptions, ParseOptions, parse_to_ast};
 
-use super::origin::Places;
-use super::scenario::{KEYS, TASK_KEYS, WORK_KEYS};
+use super::keys::{KEYS, TASK_KEYS, WORK_KEYS, key_of};
+use super::places::Places;
 use super::summary::Summary;
 use super::table::{self, Grid, Row};
 use super::{FileError, Node, Parsed, Source, jobs, keyed, placement, rt_app, yaml};
@@ -199,10 +199,6 @@ fn is_rt_app(top: &Object, tasks: &Object) -> bool {
         || !properties.any(|property| {
             gives_work(property) && !["runtime", "exec"].contains(&key_of(property).as_str())
         })
-}
-
-pub fn key_of(property: &ObjectProp) -> String {
-    property.name.as_str().trim().to_lowercase()
 }
 
 /// The keys at the top that hold the tasks, and the tasks. They are keyed by name under `tasks`, in

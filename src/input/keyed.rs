@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use super::Node;
+use super::keys::{KEYS, WORK_KEYS};
 use super::notes::Notes;
-use super::origin::Places;
-use super::scenario::{KEYS, WORK_KEYS};
+use super::places::Places;
 
 /// Whether the value of a key at the top of a file is a task.
 pub fn is_task(node: &Node) -> bool {

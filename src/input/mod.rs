@@ -4,21 +4,27 @@
 //! [`Node`]s, so one set of rules ([`scenario`], [`processor`]) judges them all. An error carries a
 //! path into that tree, which the file's [`Origin`] turns back into a line and a field.
 
+mod columns;
 mod core_list;
 mod decode;
 mod energy_model;
+mod error;
 mod files_read;
 mod foreign;
+mod format;
 mod jobs;
 mod json;
 mod keyed;
+mod keys;
 mod measured;
 mod node;
 mod notes;
 mod numbers;
 mod origin;
 mod placement;
+mod places;
 mod power_table;
+mod preset_files;
 pub mod presets;
 mod processor;
 mod rate;
@@ -34,21 +40,23 @@ mod tests;
 mod write;
 mod yaml;
 
+pub use columns::Columns;
+pub use error::FileError;
 pub use files_read::was_read_as;
+pub use keys::read_version;
 pub use node::{Fields, Node, likely};
-pub use origin::{FileError, Origin};
+pub use origin::Origin;
 pub use processor::{find_processor, is_processor, read_cores, read_processor};
-pub use scenario::{read_gamma, read_gamma_source, read_version};
+pub use scenario::{read_gamma, read_gamma_source};
 pub use source::Source;
 pub use switching::read_switching_time;
-pub use table::Columns;
 pub use write::{processor_to_yaml, to_yaml};
 
 use crate::model::horizon::{self, ChosenHorizon};
 use crate::model::{Overrides, Release, Scenario, Task, Workload};
 use crate::text::{listed, quoted, shown};
-use origin::Places;
-use source::Format;
+use format::Format;
+use places::Places;
 use summary::Summary;
 
 /// What a reader gives for a file that is not our own YAML.

@@ -1,77 +1,11 @@
 //! Where a scenario came from, and where in it an error lies.
 
-use std::fmt;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use super::{Columns, Source, json, yaml};
+use super::places::Places;
+use super::{Columns, FileError, Node, Source, json, yaml};
 use crate::model::{InputError, Step};
-use crate::text::printable;
-
-/// A mistake in a user's input: `file:line: field: cause`.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct FileError {
-    pub file: String,
-    pub line: Option<usize>,
-    /// Empty if the mistake is in no one field.
-    pub field: String,
-    pub message: String,
-}
-
-impl FileError {
-    pub fn new(file: &str, line: Option<usize>, message: impl Into<String>) -> Self {
-        Self {
-            file: file.to_owned(),
-            line,
-            field: String::new(),
-            message: message.into(),
-        }
-    }
-
-    #[must_use]
-    pub fn in_field(self, field: &str) -> Self {
-        Self {
-            field: field.to_owned(),
-            ..self
-        }
-    }
-}
-
-impl fmt::Display for FileError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
-        let field = if self.field.is_empty() {
-            String::new()
-        } else {
-            format!("{}: ", self.field)
-        };
-        f.write_str(&printable(&format!(
-            "{}{line}: {field}{}",
-            self.file, self.message
-        )))
-    }
-}
-
-impl std::error::Error for FileError {}
-
-/// How a path into the tree maps to the file.
-#[derive(Debug, Clone)]
-pub(super) enum Places {
-    /// The file is parsed again, as far as the path.
-    Yaml,
-    Json,
-    /// The tasks are under these keys, and in no list.
-    Keyed {
-        within: Box<Places>,
-        keys: Vec<String>,
-        is_under_tasks: bool,
-    },
-    /// Each task is a row or an element, at a byte offset, and its keys have other names.
-    Tasks {
-        offsets: Vec<usize>,
-        names: Vec<(&'static str, String)>,
-    },
-}
 
 #[derive(Debug, Clone)]
 pub struct Origin {
@@ -153,5 +87,19 @@ impl Origin {
             (Places::Tasks { .. }, _) => (None, error.field()),
         };
         FileError::new(self.name(), line, error.message).in_field(&field)
+    }
+}
+
+impl Source {
+    /// Parses the text as a YAML mapping whose known top-level keys are `keys`.
+    pub fn into_yaml(self, keys: &[&str]) -> Result<(Node, Origin), FileError> {
+        let document = yaml::parse(&self, keys)?;
+        Ok((
+            document,
+            Origin {
+                source: self,
+                places: Places::Yaml,
+            },
+        ))
     }
 }

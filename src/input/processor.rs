@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::core_list::read_cpus;
-use super::presets::Kind;
+use super::preset_files::Kind;
 use super::switching::read_costs;
 use super::{Fields, FileError, Node, Source, energy_model, measured, power_table, read_version};
 use crate::model::{

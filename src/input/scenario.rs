@@ -3,71 +3,12 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use super::keys::{DERIVING_KEYS, KEYS, TASK_KEYS, WORK_KEYS, read_version};
 use super::notes::Notes;
 use super::rate::{Rate, RateUnit};
 use super::{Fields, Node, jobs, placement, presets, read_cores, read_processor};
 use crate::model::{Gamma, GammaSource, InputError, Name, Release, Scenario, Task, TimeUnit, Work};
 use crate::text::rounded;
-
-pub const KEYS: &[&str] = &[
-    "processor",
-    "cores",
-    "tasks",
-    "version",
-    "name",
-    "time_unit",
-    "gamma",
-    "expected_gamma",
-    "horizon",
-    "seed",
-    "on_miss",
-    "policy",
-    "tie_break",
-    "clock",
-    "switching",
-];
-pub const TASK_KEYS: &[&str] = &[
-    "name",
-    "wcet",
-    "deadline",
-    "period",
-    "rate_hz",
-    "arrival",
-    "arrivals",
-    "cycles",
-    "gamma",
-    "job_gamma",
-    "expected_gamma",
-    "announced",
-    "on_miss",
-];
-
-/// Keys that a task may also have, from which those above are worked out.
-const DERIVING_KEYS: &[&str] = &["utilisation", "utilization", "jobs"];
-
-/// A task has one of these.
-pub const WORK_KEYS: [&str; 4] = ["wcet", "cycles", "utilisation", "utilization"];
-
-/// The version of the scenario, processor and study formats.
-pub const VERSION: u64 = 1;
-
-/// Refuses a later format, before any of its new keys is called unknown.
-pub fn read_version(document: &Node) -> Result<(), InputError> {
-    let Node::Map(entries) = document else {
-        return Ok(());
-    };
-    let Some((_, version)) = entries.iter().find(|(key, _)| key == "version") else {
-        return Ok(());
-    };
-    let error = match version.whole() {
-        Ok(VERSION) => return Ok(()),
-        Ok(other) => InputError::new(format!(
-            "this slackline reads version {VERSION}, not {other}; upgrade it to open a later file"
-        )),
-        Err(error) => error,
-    };
-    Err(error.within("version"))
-}
 
 pub fn read(
     document: &Node,

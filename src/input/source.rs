@@ -5,19 +5,10 @@ use std::io::{self, Read};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use super::origin::Places;
-use super::presets::{self, Kind};
-use super::{Columns, FileError, Node, Origin, decode::decode, files_read, likely, yaml};
+use super::preset_files::{self, Kind};
+use super::{Columns, FileError, decode::decode, files_read, likely};
 use crate::model::limits;
 use crate::text::{plural, printable};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Format {
-    Yaml,
-    Json,
-    Simso,
-    Table,
-}
 
 #[derive(Debug, Clone)]
 pub struct Source {
@@ -43,7 +34,7 @@ impl Source {
             return Self::read("standard input", io::stdin().lock());
         }
         let name = argument.to_string_lossy();
-        if argument.exists() && !(argument.is_dir() && presets::find(&name).is_some()) {
+        if argument.exists() && !(argument.is_dir() && preset_files::find(&name).is_some()) {
             return Self::file(argument, kind);
         }
         Self::preset(&name, kind)
@@ -52,7 +43,7 @@ impl Source {
     /// What a name inside a file stands for: a preset, or else a regular file beside it.
     pub fn referenced(name: &str, folder: &Path, kind: Kind) -> Result<Self, FileError> {
         let path = folder.join(name);
-        if presets::find(name).is_some_and(|preset| preset.kind == kind) || !path.exists() {
+        if preset_files::find(name).is_some_and(|preset| preset.kind == kind) || !path.exists() {
             Self::preset(name, kind)
         } else if path.is_file() {
             Self::file(&path, kind)
@@ -62,7 +53,7 @@ impl Source {
     }
 
     pub fn preset(name: &str, kind: Kind) -> Result<Self, FileError> {
-        let message = match presets::find(name) {
+        let message = match preset_files::find(name) {
             Some(preset) if preset.kind == kind => {
                 return Self::from_bytes(preset.name, preset.text.as_bytes());
             }
@@ -72,7 +63,9 @@ impl Source {
                 kind.name()
             ),
             None => {
-                let names: Vec<&str> = presets::of_kind(kind).map(|preset| preset.name).collect();
+                let names: Vec<&str> = preset_files::of_kind(kind)
+                    .map(|preset| preset.name)
+                    .collect();
                 let hint = likely(name, &names).map(|name| format!("did you mean {name}?"));
                 let hint =
                     hint.unwrap_or_else(|| "`slackline presets` lists the presets".to_owned());
@@ -157,71 +150,6 @@ impl Source {
         self.remark
             .as_ref()
             .map(|remark| format!("{}: {remark}", self.name))
-    }
-
-    pub(super) fn format(&self) -> Format {
-        let extension = self
-            .name
-            .rsplit_once('.')
-            .map(|(_, extension)| extension.to_lowercase());
-        let is_key = |line: &str| {
-            let key = line
-                .split_once(':')
-                .map_or("", |(key, _)| key.trim().trim_matches(['"', '\'']));
-            super::scenario::KEYS
-                .iter()
-                .any(|known| known.eq_ignore_ascii_case(key))
-        };
-        match extension.as_deref() {
-            _ if self.text.trim_start().starts_with("<?xml") => Format::Simso,
-            Some("json") => Format::Json,
-            Some("yaml" | "yml") => Format::Yaml,
-            Some("xml") => Format::Simso,
-            Some("csv" | "tsv" | "tab") => Format::Table,
-            _ if self.text.trim_start().starts_with('<') => Format::Simso,
-            _ if self.starts_as_json() => Format::Json,
-            _ if super::table::has_header(&self.text) && !self.text.contains("tasks:") => {
-                Format::Table
-            }
-            _ if self.text.lines().any(is_key) || self.is_keyed_yaml() => Format::Yaml,
-            _ => Format::Table,
-        }
-    }
-
-    pub(super) fn is_named_as_table(&self) -> bool {
-        [".csv", ".tsv", ".tab", ".md"]
-            .iter()
-            .any(|ending| self.name.to_lowercase().ends_with(ending))
-    }
-
-    fn is_keyed_yaml(&self) -> bool {
-        let is_setting = |line: &str| {
-            let code = line.split('#').next().unwrap_or("");
-            let has_key = |key: &&str| code.contains(&format!("{key}:"));
-            (code.starts_with(' ') || code.contains('{'))
-                && super::scenario::WORK_KEYS.iter().any(has_key)
-        };
-        self.columns.is_none() && self.text.lines().take(100).any(is_setting)
-    }
-
-    fn starts_as_json(&self) -> bool {
-        let text = self.text.trim_start();
-        let in_list = text.strip_prefix('[').map(str::trim_start);
-        text.starts_with('{')
-            || text.starts_with("/*")
-            || in_list.is_some_and(|rest| rest.starts_with(['{', '[']))
-    }
-
-    /// Parses the text as a YAML mapping whose known top-level keys are `keys`.
-    pub fn into_yaml(self, keys: &[&str]) -> Result<(Node, Origin), FileError> {
-        let document = yaml::parse(&self, keys)?;
-        Ok((
-            document,
-            Origin {
-                source: self,
-                places: Places::Yaml,
-            },
-        ))
     }
 
     /// The number of the line that holds this byte.

@@ -1,7 +1,7 @@
 //! A scenario → YAML that reads back as the same scenario, one task to a line.
 
+use super::keys::VERSION;
 use super::rate::Rate;
-use super::scenario::VERSION;
 use super::{placement, presets};
 use crate::model::{
     Affinity, Chip, Clock, CoreKind, GammaSource, Name, Named, OnMiss, Platform, Processor,

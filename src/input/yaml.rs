@@ -6,8 +6,8 @@ use std::fmt;
 
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use super::origin::Places;
-use super::{FileError, Node, Source, keyed, likely, scenario};
+use super::places::Places;
+use super::{FileError, Node, Source, keyed, keys, likely};
 use crate::model::{Step, limits};
 use crate::text::{count, quoted};
 
@@ -15,7 +15,7 @@ const MERGE: &str = "<<";
 
 /// A scenario, whose tasks may be keyed by name.
 pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<(Node, Places), FileError> {
-    let mut document = parse(source, scenario::KEYS)?;
+    let mut document = parse(source, keys::KEYS)?;
     let places = keyed::into_list(
         &mut document,
         Places::Yaml,

@@ -14,10 +14,10 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use jsonc_parser::ast::{Object, ObjectProp};
 use jsonc_parser::common::Ranged;
 
-use super::json::key_of;
+use super::format::Format;
+use super::keys::key_of;
 use super::notes::Notes;
-use super::origin::Places;
-use super::source::Format;
+use super::places::Places;
 use super::{FileError, Node, Source};
 use crate::model::{Chip, InputError, Overrides, Scenario, TimeUnit};
 use crate::text::{exact, figure, listed, quoted};
@@ -99,7 +99,13 @@ pub fn read(
                 1 => thread.name.to_owned(),
                 _ => format!("{}-{instance}", thread.name),
             };
-            at_default_priority.extend(thread.has_default_priority().then_some(tasks.len()));
+            at_default_priority.extend(
+                thread
+                    .placements
+                    .iter()
+                    .all(placement::Placement::has_default_priority)
+                    .then_some(tasks.len()),
+            );
             tasks.push(Node::map(
                 entries.iter().cloned().chain([("name", Node::Text(name))]),
             ));

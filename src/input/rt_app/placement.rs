@@ -3,7 +3,6 @@
 use jsonc_parser::ast::ObjectProp;
 
 use super::Reader;
-use super::thread::Thread;
 use crate::input::Node;
 use crate::input::core_list::{self, read_cpus};
 use crate::input::placement::read_priority;
@@ -35,6 +34,11 @@ impl Placement {
             class,
             ..Self::default()
         }
+    }
+
+    /// Whether rt-app would run it at [`DEFAULT_PRIORITY`].
+    pub fn has_default_priority(&self) -> bool {
+        self.class == Class::FixedPriority && self.priority.is_none()
     }
 
     /// Under any other class, `priority` is a nice value or has no effect.
@@ -83,12 +87,15 @@ impl Reader<'_> {
     }
 
     /// The keys for the priority and the CPUs on which all the thread's phases agree.
-    pub(super) fn placement(&mut self, thread: &Thread) -> Vec<(&'static str, Node)> {
-        let phases = &thread.placements;
+    pub(super) fn placement(
+        &mut self,
+        thread: &str,
+        phases: &[Placement],
+    ) -> Vec<(&'static str, Node)> {
         let Some(first) = phases.first() else {
             return Vec::new();
         };
-        let mut note = |note: &str| self.notes.add(note, thread.name);
+        let mut note = |note: &str| self.notes.add(note, thread);
         let mut entries = Vec::new();
         if phases.iter().any(|phase| {
             phase.fixed_priority().is_none() && phase.priority.is_some_and(|priority| priority != 0)
@@ -111,14 +118,5 @@ impl Reader<'_> {
             entries.push(("cpus", core_list::to_node(cpus.clone())));
         }
         entries
-    }
-}
-
-impl Thread<'_> {
-    /// Whether rt-app would run it at [`DEFAULT_PRIORITY`].
-    pub fn has_default_priority(&self) -> bool {
-        let is_default =
-            |phase: &Placement| phase.class == Class::FixedPriority && phase.priority.is_none();
-        self.placements.iter().all(is_default)
     }
 }

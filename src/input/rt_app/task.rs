@@ -97,7 +97,7 @@ impl Reader<'_> {
         let deadline = thread.deadline.unwrap_or(deadline);
         let mut entries = vec![("wcet", time(wcet)), ("deadline", time(deadline))];
         entries.extend(self.releases(property, thread, &jobs, period, wcet)?);
-        entries.extend(self.placement(thread));
+        entries.extend(self.placement(thread.name, &thread.placements));
         Ok(Some(entries))
     }
 

@@ -8,7 +8,7 @@ use super::Reader;
 use super::jobs::{Event, Phase};
 use super::placement::{Class, Placement};
 use crate::input::FileError;
-use crate::input::json::key_of;
+use crate::input::keys::key_of;
 use crate::text::quoted;
 
 /// Settings of Linux's that the model does not have.

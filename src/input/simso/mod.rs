@@ -7,8 +7,8 @@ use std::cell::RefCell;
 use std::collections::{BTreeSet, HashSet};
 
 use super::notes::Notes;
-use super::origin::Places;
 use super::placement::read_priority;
+use super::places::Places;
 use super::summary::Summary;
 use super::{FileError, Node, Parsed, Source};
 use crate::model::{InputError, ROUNDING, Switching, limits};

@@ -1,7 +1,7 @@
 //! What a table's column headings mean.
 
-use crate::input::likely;
 use crate::input::rate::RateUnit;
+use crate::input::{Columns, likely};
 use crate::model::TimeUnit;
 use crate::text::quoted;
 
@@ -402,15 +402,7 @@ fn key_of(word: &str) -> Option<&'static str> {
         .find_map(|word| look_up(HEADINGS, word).or_else(|| look_up(OTHER_HEADINGS, word)))
 }
 
-/// The headings that `--columns` gives, with `-` for a column to skip.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Columns(Vec<String>);
-
 impl Columns {
-    pub(super) fn new(headings: Vec<String>) -> Self {
-        Self(headings)
-    }
-
     pub fn parse(text: &str) -> Result<Self, String> {
         let heading = |heading: &str| match heading.trim() {
             "-" => Ok(String::new()),

@@ -1,8 +1,9 @@
 //! The job sets of np-schedulability-analysis, whose reader skips the first line and takes eight
 //! columns by position.
 
-use super::header::{Columns, is_placement, is_unused, key_of_heading};
+use super::header::{is_placement, is_unused, key_of_heading};
 use super::split::{Grid, Row, is_figure};
+use crate::input::Columns;
 
 pub const NAME: &str = "a job set of np-schedulability-analysis";
 pub const REMARK: &str = "np-schedulability-analysis never preempts a job, but here any job may be preempted, and there is no precedence among them";

@@ -12,14 +12,14 @@ mod split;
 mod summary;
 mod task;
 
+use super::keys::WORK_KEYS;
 use super::notes::Notes;
 use super::numbers::Marks;
-use super::origin::Places;
-use super::scenario::WORK_KEYS;
+use super::places::Places;
 use super::{FileError, Node, Parsed, Source};
 use crate::model::Scenario;
 use crate::text::{listed, plural, quoted};
-pub use header::{Columns, key_of_heading};
+pub use header::key_of_heading;
 use header::{Header, KNOWN};
 use placement::Placement;
 pub use sets::by_line;

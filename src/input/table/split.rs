@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 
 use csv::ReaderBuilder;
 
-use super::header::{Columns, is_unit};
-use crate::input::{FileError, Source};
+use super::header::is_unit;
+use crate::input::{Columns, FileError, Source};
 use crate::model::limits;
 use crate::text::quoted;
 
