@@ -240,6 +240,24 @@ impl Reader<'_> {
             ));
         }
 
+        let (tasks, offsets) = self.tasks(simulation)?;
+        if tasks.is_empty() {
+            return Err(self.error(
+                simulation,
+                "tasks",
+                "no task releases a job within the duration",
+            ));
+        }
+        let cores = (cores > 0).then_some(("cores", Node::Whole(cores as u64)));
+        let entries = [
+            ("horizon", Node::Number(self.horizon)),
+            ("tasks", Node::List(tasks)),
+        ];
+        Ok((Node::map(entries.into_iter().chain(cores)), offsets))
+    }
+
+    /// The tasks that release a job, and the byte offset of each.
+    fn tasks(&mut self, simulation: Element) -> Result<(Vec<Node>, Vec<usize>), FileError> {
         let mut tasks = Vec::new();
         let mut offsets = Vec::new();
         let mut names = HashSet::new();
@@ -265,19 +283,7 @@ impl Reader<'_> {
                 }
             }
         }
-        if tasks.is_empty() {
-            return Err(self.error(
-                simulation,
-                "tasks",
-                "no task releases a job within the duration",
-            ));
-        }
-        let cores = (cores > 0).then_some(("cores", Node::Whole(cores as u64)));
-        let entries = [
-            ("horizon", Node::Number(self.horizon)),
-            ("tasks", Node::List(tasks)),
-        ];
-        Ok((Node::map(entries.into_iter().chain(cores)), offsets))
+        Ok((tasks, offsets))
     }
 
     fn cores(&mut self, simulation: Element) -> Result<usize, FileError> {

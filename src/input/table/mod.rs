@@ -49,7 +49,7 @@ pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Parsed, FileEr
 pub fn from_grid(
     source: &Source,
     mut grid: Grid,
-    mut further: impl FnMut(&Row) -> Option<(&'static str, Node)>,
+    further: impl FnMut(&Row) -> Option<(&'static str, Node)>,
     remarks: &mut Vec<String>,
 ) -> Result<Parsed, FileError> {
     let job_set = source
@@ -115,43 +115,14 @@ pub fn from_grid(
         },
     ));
 
-    // If every row starts with `#`, those are names.
-    let is_marked = |row: &Row| {
-        row.filled()
-            .next()
-            .is_some_and(|first| first.starts_with('#') && !SPREADSHEET_ERRORS.contains(&first))
-    };
-    let has_comments = delimiter.is_some() && !rows.iter().all(is_marked);
-    let live = || rows.iter().filter(|row| !(has_comments && is_marked(row)));
-    let numeric = || header.columns.iter().filter(|column| column.is_numeric());
-    let numbers = live()
-        .flat_map(|row| numeric().filter_map(|column| Some(row.cells.get(column.index)?.as_str())));
-    let marks = Marks::new(numbers, delimiter == Some(b';'));
-
     let mut notes = Notes::default();
-    let mut tasks = Vec::with_capacity(rows.len());
-    let mut offsets = Vec::with_capacity(rows.len());
-    let mut line = 1;
-    let mut counted = 0;
-    for row in &rows {
-        line += source.text[counted..row.offset].matches('\n').count();
-        counted = row.offset;
-        if has_comments && is_marked(row) {
-            let name = quoted(row.filled().next().unwrap_or(""));
-            notes.add_at(
-                "it starts with #, so it is left out as a comment",
-                format!("line {line}, {name}"),
-            );
-            continue;
-        }
-        check_width(source, row, headings.len(), delimiter)?;
-        let place = format!("line {line}");
-        if let Some(task) = task::read(source, &header, row, marks, &place, &mut notes)? {
-            let placed = placement.read(row, &place, &mut notes);
-            tasks.push(task.with(further(row)).with(placed));
-            offsets.push(row.offset);
-        }
-    }
+    let body = Body {
+        header: &header,
+        rows: &rows,
+        width: headings.len(),
+        delimiter,
+    };
+    let (tasks, offsets) = body.tasks(source, &placement, further, &mut notes)?;
     if tasks.is_empty() {
         return Err(source.error_at(offset, "there are no tasks with any work below the header"));
     }
@@ -165,22 +136,92 @@ pub fn from_grid(
     remarks
         .extend(remarks::absolute_deadlines(&header, &tasks).filter(|_| source.columns.is_none()));
 
-    let key = |key: &'static str| match key {
-        "due" => "deadline",
-        "id" => "name",
-        key => key,
-    };
-    let names = header
-        .columns
-        .into_iter()
-        .map(|column| (key(column.key), column.heading))
-        .collect();
+    let names = headings_by_key(header);
     let tasks = Node::List(tasks.into_iter().map(task::Entries::into_node).collect());
     Ok((
         Node::map([("tasks", tasks)]),
         Places::Tasks { offsets, names },
         summary,
     ))
+}
+
+/// The rows below a table's header.
+struct Body<'a> {
+    header: &'a Header,
+    rows: &'a [Row],
+    /// The number of headings.
+    width: usize,
+    delimiter: Option<u8>,
+}
+
+impl Body<'_> {
+    /// The tasks, and the byte offset of each one's row.
+    fn tasks(
+        &self,
+        source: &Source,
+        placement: &Placement,
+        mut further: impl FnMut(&Row) -> Option<(&'static str, Node)>,
+        notes: &mut Notes,
+    ) -> Result<(Vec<task::Entries>, Vec<usize>), FileError> {
+        let Self {
+            header,
+            rows,
+            width,
+            delimiter,
+        } = *self;
+        // If every row starts with `#`, those are names.
+        let is_marked = |row: &Row| {
+            row.filled()
+                .next()
+                .is_some_and(|first| first.starts_with('#') && !SPREADSHEET_ERRORS.contains(&first))
+        };
+        let has_comments = delimiter.is_some() && !rows.iter().all(is_marked);
+        let live = || rows.iter().filter(|row| !(has_comments && is_marked(row)));
+        let numeric = || header.columns.iter().filter(|column| column.is_numeric());
+        let numbers = live().flat_map(|row| {
+            numeric().filter_map(|column| Some(row.cells.get(column.index)?.as_str()))
+        });
+        let marks = Marks::new(numbers, delimiter == Some(b';'));
+
+        let mut tasks = Vec::with_capacity(rows.len());
+        let mut offsets = Vec::with_capacity(rows.len());
+        let mut line = 1;
+        let mut counted = 0;
+        for row in rows {
+            line += source.text[counted..row.offset].matches('\n').count();
+            counted = row.offset;
+            if has_comments && is_marked(row) {
+                let name = quoted(row.filled().next().unwrap_or(""));
+                notes.add_at(
+                    "it starts with #, so it is left out as a comment",
+                    format!("line {line}, {name}"),
+                );
+                continue;
+            }
+            check_width(source, row, width, delimiter)?;
+            let place = format!("line {line}");
+            if let Some(task) = task::read(source, header, row, marks, &place, notes)? {
+                let placed = placement.read(row, &place, notes);
+                tasks.push(task.with(further(row)).with(placed));
+                offsets.push(row.offset);
+            }
+        }
+        Ok((tasks, offsets))
+    }
+}
+
+/// For each key of a task, the heading that an error message should name.
+fn headings_by_key(header: Header) -> Vec<(&'static str, String)> {
+    let key = |key: &'static str| match key {
+        "due" => "deadline",
+        "id" => "name",
+        key => key,
+    };
+    header
+        .columns
+        .into_iter()
+        .map(|column| (key(column.key), column.heading))
+        .collect()
 }
 
 /// The table's own header, which may be empty. Whatever else stands above the first task is taken out

@@ -102,6 +102,31 @@ pub fn read(
             notes.add_at(note, line.to_owned());
         }
     }
+    settle_period(&mut entries, header, line, notes);
+    drop_jitter(&mut entries, line, notes);
+
+    // A task's id and a job's make a name together.
+    let ids: Vec<String> = std::iter::from_fn(|| entries.take("id"))
+        .filter_map(|id| id.text().ok().map(str::to_owned))
+        .collect();
+    entries
+        .0
+        .extend((!ids.is_empty()).then(|| ("name", Node::Text(ids.join(".")))));
+
+    if let Some(column) = header.column("due")
+        && let Some(due) = entries.take("due")
+    {
+        let arrival = entries.time("arrival").unwrap_or(0.0);
+        let deadline =
+            relative_deadline(&due, arrival).map_err(|message| error(column, message))?;
+        entries.0.push(("deadline", deadline));
+    }
+    Ok(Some(entries))
+}
+
+/// Leaves the row with one period or none. A period of 0 or -1 stands for a single job, and the least
+/// time between arrivals serves where there is no period.
+fn settle_period(entries: &mut Entries, header: &Header, line: &str, notes: &mut Notes) {
     let is_one_job = |time| matches!(time, Some(0.0 | -1.0));
     let says_period = entries.has("period") || entries.has("gap");
     for key in ["period", "gap"] {
@@ -125,6 +150,10 @@ pub fn read(
             line.to_owned(),
         );
     }
+}
+
+/// Removes the entries that describe release jitter, with a warning if there is any jitter.
+fn drop_jitter(entries: &mut Entries, line: &str, notes: &mut Notes) {
     if entries.time("jitter").is_some_and(|jitter| jitter != 0.0) {
         notes.add_at("the model has no release jitter, so the jobs arrive on time and the result is optimistic", line.to_owned());
     }
@@ -140,50 +169,29 @@ pub fn read(
     entries
         .0
         .retain(|(key, _)| !["jitter", "earliest"].contains(key));
+}
 
-    // A task's id and a job's make a name together.
-    let ids: Vec<String> = std::iter::from_fn(|| entries.take("id"))
-        .filter_map(|id| id.text().ok().map(str::to_owned))
-        .collect();
-    entries
-        .0
-        .extend((!ids.is_empty()).then(|| ("name", Node::Text(ids.join(".")))));
-
-    if let Some(column) = header.column("due")
-        && let Some(due) = entries.take("due")
-    {
-        let has_unit = due.quantity().is_ok_and(|(_, unit)| unit.is_some());
-        let due = due
-            .time(TimeUnit::Milliseconds)
-            .map_err(|why| error(column, why.message))?;
-        let arrival = entries.time("arrival").unwrap_or(0.0);
-        if due <= arrival {
-            return Err(error(
-                column,
-                format!(
-                    "the absolute deadline, {}, is not after the arrival, {}",
-                    exact(due),
-                    exact(arrival)
-                ),
-            ));
-        }
-        // The difference has no more decimals than the deadline had room for.
-        let deadline = rounded(
-            due - arrival,
-            15usize
-                .saturating_sub((due / (due - arrival)).log10().ceil() as usize)
-                .max(1),
-        );
-        entries.0.push((
-            "deadline",
-            if has_unit {
-                in_unit(deadline, TimeUnit::Milliseconds)
-            } else {
-                Node::Number(deadline)
-            },
+/// The time from `arrival`, in milliseconds, to the absolute deadline `due`.
+fn relative_deadline(due: &Node, arrival: f64) -> Result<Node, String> {
+    let has_unit = due.quantity().is_ok_and(|(_, unit)| unit.is_some());
+    let due = due
+        .time(TimeUnit::Milliseconds)
+        .map_err(|why| why.message)?;
+    if due <= arrival {
+        return Err(format!(
+            "the absolute deadline, {}, is not after the arrival, {}",
+            exact(due),
+            exact(arrival)
         ));
     }
-    Ok(Some(entries))
+    // Subtraction cancels the leading digits, and what replaces them is floating-point error.
+    let cancelled = (due / (due - arrival)).log10().ceil() as usize;
+    let deadline = rounded(due - arrival, 15usize.saturating_sub(cancelled).max(1));
+    Ok(if has_unit {
+        in_unit(deadline, TimeUnit::Milliseconds)
+    } else {
+        Node::Number(deadline)
+    })
 }
 
 fn in_unit(time: f64, unit: TimeUnit) -> Node {
