@@ -234,39 +234,7 @@ impl<'a> Narrator<'a> {
                 cause: Cause::Start,
                 stats,
             } => {
-                let what = if stats.status == Status::Pinned {
-                    ", a pinned placement that does better with these costs,"
-                } else {
-                    ""
-                };
-                let basis = if self.policy == PolicyKind::IDEAL {
-                    "knowing what each job really needs"
-                } else {
-                    "if every job needs its worst case"
-                };
-                let held = self
-                    .history
-                    .simulator()
-                    .plan()
-                    .and_then(|plan| plan.held_at());
-                let held = held
-                    .map(|speed| {
-                        format!(" Every job runs at {}.", self.workload.levels_label(speed))
-                    })
-                    .unwrap_or_default();
-                let choice = self
-                    .history
-                    .simulator()
-                    .plan()
-                    .and_then(|plan| plan.sleep_choice());
-                let sleep = choice
-                    .map(|choice| format!(" {}", sleep_words::choice(self.workload, &choice)))
-                    .unwrap_or_default();
-                format!(
-                    "The first plan{what} uses {} above idle, {basis}.{held}{sleep} Press n to step, or r for the \
-                     next re-solve.",
-                    self.energy(change.after)
-                )
+self.first_plan(stats.status, &change)
             }
             Kind::Solve { stats, .. } if stats.status == Status::PlanKept => {
                 "The re-solve found nothing better, so the standing plan stays. Every deadline is still safe.".to_owned()
@@ -284,6 +252,41 @@ impl<'a> Narrator<'a> {
             Kind::Switch { switches, sleeps, clock_changes } => self.switch(switches, sleeps, clock_changes),
             Kind::End => self.ending(),
         }
+    }
+
+    /// The sentence for the solve that opens a run.
+    fn first_plan(&self, status: Status, change: &Change) -> String {
+        let what = if status == Status::Pinned {
+            ", a pinned placement that does better with these costs,"
+        } else {
+            ""
+        };
+        let basis = if self.policy == PolicyKind::IDEAL {
+            "knowing what each job really needs"
+        } else {
+            "if every job needs its worst case"
+        };
+        let held = self
+            .history
+            .simulator()
+            .plan()
+            .and_then(|plan| plan.held_at());
+        let held = held
+            .map(|speed| format!(" Every job runs at {}.", self.workload.levels_label(speed)))
+            .unwrap_or_default();
+        let choice = self
+            .history
+            .simulator()
+            .plan()
+            .and_then(|plan| plan.sleep_choice());
+        let sleep = choice
+            .map(|choice| format!(" {}", sleep_words::choice(self.workload, &choice)))
+            .unwrap_or_default();
+        format!(
+            "The first plan{what} uses {} above idle, {basis}.{held}{sleep} Press n to step, or r for the \
+                     next re-solve.",
+            self.energy(change.after)
+        )
     }
 
     /// A classic policy's reason for what the core does. A reason of the core's own names it,

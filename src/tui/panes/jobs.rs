@@ -72,6 +72,44 @@ fn around(place: usize, rows: usize, total: usize) -> Range<usize> {
     first..first + rows
 }
 
+/// The columns after the jobs' names.
+struct Figures {
+    cells: Vec<[String; 6]>,
+    widths: [usize; 6],
+    /// The width that they leave for the names.
+    name_width: usize,
+}
+
+impl Figures {
+    /// Numbers lose digits before a name of `longest_name` columns is cut.
+    fn fitting(app: &App, jobs: &[JobId], longest_name: usize, width: usize) -> Self {
+        let misses = misses(app);
+        let with_digits = |digits: usize| {
+            let cells: Vec<[String; 6]> = jobs
+                .iter()
+                .map(|&job| cells(app, job, misses.as_deref(), digits))
+                .collect();
+            let widths: [usize; 6] = std::array::from_fn(|column| {
+                cells
+                    .iter()
+                    .map(|row| row[column].width())
+                    .fold(if column == 5 { 8 } else { 4 }, usize::max)
+            });
+            let taken = 1 + widths.iter().map(|width| width + 1).sum::<usize>();
+            Self {
+                cells,
+                widths,
+                name_width: width.saturating_sub(taken),
+            }
+        };
+        [7, 5]
+            .into_iter()
+            .map(with_digits)
+            .find(|figures| figures.name_width >= longest_name)
+            .unwrap_or_else(|| with_digits(4))
+    }
+}
+
 pub fn draw(app: &App, painter: Painter) {
     let workload = app.workload();
     let theme = painter.theme;
@@ -97,40 +135,19 @@ pub fn draw(app: &App, painter: Painter) {
     );
 
     let headings = headings(app);
-    let misses = misses(app);
-
-    // Numbers give up digits before a name is cut.
     let longest = shown
         .iter()
         .map(|&job| workload.label(job).width())
         .max()
         .unwrap_or(0);
-    let layouts = [7, 5, 4].map(|digits| {
-        let cells: Vec<[String; 6]> = shown
-            .iter()
-            .map(|&job| cells(app, job, misses.as_deref(), digits))
-            .collect();
-        let widths: [usize; 6] = std::array::from_fn(|column| {
-            cells
-                .iter()
-                .map(|row| row[column].width())
-                .fold(if column == 5 { 8 } else { 4 }, usize::max)
-        });
-        (cells, widths)
-    });
-    let name_room = |widths: &[usize; 6]| {
-        painter
-            .width()
-            .saturating_sub(1 + widths.iter().map(|width| width + 1).sum::<usize>())
-    };
-    let (cells, widths) = layouts
-        .iter()
-        .find(|(_, widths)| name_room(widths) >= longest)
-        .unwrap_or(&layouts[2]);
-    let name_width = name_room(widths);
+    let Figures {
+        cells,
+        widths,
+        name_width,
+    } = Figures::fitting(app, &shown, longest, painter.width());
     let spacing = 1 + (name_width.saturating_sub(longest.max(10)) / headings.len()).min(2);
 
-    let rows = shown.iter().zip(cells).map(|(&job, cells)| {
+    let rows = shown.iter().zip(&cells).map(|(&job, cells)| {
         let style = match app.history.job_outcome(job) {
             _ if app.history.has_missed(job) => theme.bad(),
             _ if job == selected => theme.strong(),

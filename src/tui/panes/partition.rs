@@ -1,6 +1,7 @@
 //! The partition table: each job's share of each interval by speed, and its work left after it.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::sync::Arc;
 
 use ratatui::layout::Constraint::Length;
@@ -142,18 +143,23 @@ pub fn draw(app: &App, painter: Painter) {
     }
     painter.scrollbar(top..top + shown.len(), keys.len());
 
+    draw_legend(app, &cells, first..first + columns.len(), &mut painter);
+}
+
+/// The notes on the lower border. `intervals` are those in view.
+fn draw_legend(app: &App, cells: &Cells, intervals: Range<usize>, painter: &mut Painter) {
     let changed = cells
         .values()
         .flatten()
         .any(|(now, before)| (now - before).abs() > NOTICEABLE);
     let legend = format!(
         "left: worst-case work to do, in {}",
-        workload.timebase().unit().symbol()
+        app.workload().timebase().unit().symbol()
     );
     let notes = [
         (changed, "* re-solved"),
-        (first > 0, "[ earlier"),
-        (first + columns.len() < layouts.len(), "] later"),
+        (intervals.start > 0, "[ earlier"),
+        (intervals.end < app.outlook.layouts().len(), "] later"),
         (true, legend.as_str()),
     ];
     painter.footnote(

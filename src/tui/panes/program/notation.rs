@@ -152,31 +152,7 @@ fn lines<'a>(
             .flat_map(|text| wrapped(text, width - 2))
             .map(Line::Legend),
     );
-    let admitted = (!shown.admitted.is_empty()).then(|| {
-        format!(
-            "{} joined",
-            listed(shown.admitted.iter().map(|&job| workload.label(job)), 3)
-        )
-    });
-    let ended = (!shown.ended.is_empty()).then(|| {
-        format!(
-            "{} left",
-            listed(shown.ended.iter().map(|&job| workload.label(job)), 3)
-        )
-    });
-    let freed = shown
-        .rows
-        .iter()
-        .filter(|row| row.has_stopped_binding)
-        .count();
-    let freed = (freed > 0).then(|| format!("{} stopped binding", plural(freed, "row")));
-    let changes: Vec<String> = ended.into_iter().chain(admitted).chain(freed).collect();
-    lines.extend((!changes.is_empty()).then(|| {
-        Line::Change(format!(
-            " Since the last solve, {} ",
-            changes.join(", and ")
-        ))
-    }));
+    lines.extend(changes(scene).map(Line::Change));
     let meaning = |row: &ShownRow| shown.row(row).2.meaning;
     for rows in shown.rows.chunk_by(|a, b| meaning(a) == meaning(b)) {
         let tells = |row: &&ShownRow| {
@@ -217,6 +193,31 @@ fn lines<'a>(
         )
     }));
     lines
+}
+
+/// How the program differs from that of the solve before, if it does.
+fn changes(scene: &Scene) -> Option<String> {
+    let (shown, workload) = (scene.shown, scene.app.workload());
+    let admitted = (!shown.admitted.is_empty()).then(|| {
+        format!(
+            "{} joined",
+            listed(shown.admitted.iter().map(|&job| workload.label(job)), 3)
+        )
+    });
+    let ended = (!shown.ended.is_empty()).then(|| {
+        format!(
+            "{} left",
+            listed(shown.ended.iter().map(|&job| workload.label(job)), 3)
+        )
+    });
+    let freed = shown
+        .rows
+        .iter()
+        .filter(|row| row.has_stopped_binding)
+        .count();
+    let freed = (freed > 0).then(|| format!("{} stopped binding", plural(freed, "row")));
+    let changes: Vec<String> = ended.into_iter().chain(admitted).chain(freed).collect();
+    (!changes.is_empty()).then(|| format!(" Since the last solve, {} ", changes.join(", and ")))
 }
 
 /// What the optimum is of, and what the letters stand for.
@@ -346,7 +347,16 @@ fn draw_row(
         marked(shown.work_before.is_some(), Style::new()),
     );
 
-    // The longest wording that fits.
+    let text = dual_text(scene, shown, width - words);
+    if scene.shown.optimum.is_some() {
+        painter.text(words, y, &text, marked(shown.has_stopped_binding, usual));
+    }
+}
+
+/// The row's dual or its slack, in the longest wording that fits in `columns`.
+fn dual_text(scene: &Scene, shown: &ShownRow, columns: usize) -> String {
+    let label = &scene.shown.row(shown).2;
+    let base = scene.app.workload().timebase();
     let (time, energy) = (base.unit().symbol(), base.unit().energy_symbol());
     let price = format!("{} {energy}", grouped(shown.dual.abs(), 3));
     let what = match label.meaning {
@@ -394,13 +404,11 @@ fn draw_row(
             format!("{before}{price}/{time}")
         },
     ];
-    let text = choices
+    choices
         .iter()
-        .find(|text| words + text.width() <= width)
-        .unwrap_or(short);
-    if scene.shown.optimum.is_some() {
-        painter.text(words, y, text, marked(shown.has_stopped_binding, usual));
-    }
+        .find(|text| text.width() <= columns)
+        .unwrap_or(short)
+        .clone()
 }
 
 /// As many terms as fit. If not all do, those that are 0 at the optimum give way.

@@ -207,20 +207,15 @@ impl Scroll {
     }
 }
 
-/// Fills the painter with as many lanes as fit.
-pub fn lanes(app: &App, track: &dyn Track, strip: &Strip, mut painter: Painter) -> Scroll {
+/// A lane for each core or task in `shown`, with its bars and its freed slots.
+fn filled_lanes(
+    app: &App,
+    track: &dyn Track,
+    strip: &Strip,
+    shown: &std::ops::Range<usize>,
+) -> Vec<Lane> {
     let workload = app.workload();
     let by_task = app.view.has_task_rows;
-    let (total, first) = if by_task {
-        (workload.scenario().tasks.len(), app.view.first_task)
-    } else {
-        (workload.cores(), app.view.first_core)
-    };
-    let clocks = clock_rows(app, painter.height());
-    let height = ((painter.height() - clocks) / total).clamp(1, TALLEST.into());
-    let count = (painter.height() / height).min(total);
-    let shown = first.min(total - count)..first.min(total - count) + count;
-
     let mut lanes: Vec<Lane> = shown
         .clone()
         .map(|row| Lane {
@@ -252,6 +247,24 @@ pub fn lanes(app: &App, track: &dyn Track, strip: &Strip, mut painter: Painter) 
             .into_iter()
             .for_each(|lane| lanes[lane].freed.push(slot));
     }
+    lanes
+}
+
+/// Fills the painter with as many lanes as fit.
+pub fn lanes(app: &App, track: &dyn Track, strip: &Strip, mut painter: Painter) -> Scroll {
+    let workload = app.workload();
+    let by_task = app.view.has_task_rows;
+    let (total, first) = if by_task {
+        (workload.scenario().tasks.len(), app.view.first_task)
+    } else {
+        (workload.cores(), app.view.first_core)
+    };
+    let clocks = clock_rows(app, painter.height());
+    let height = ((painter.height() - clocks) / total).clamp(1, TALLEST.into());
+    let count = (painter.height() / height).min(total);
+    let shown = first.min(total - count)..first.min(total - count) + count;
+
+    let lanes = filled_lanes(app, track, strip, &shown);
 
     let left = gutter(app);
     painter.on_wheel(Action::ScrollCores, 1);
