@@ -44,7 +44,8 @@ pub fn decode(bytes: &[u8]) -> Result<(String, Option<String>), String> {
     super::foreign::text(&text).map_or(Ok((text, remark)), Err)
 }
 
-/// In UTF-16, every ASCII character has a zero byte, always on the same side.
+/// Recognises UTF-16 that has no byte-order mark: every ASCII character then has a zero byte,
+/// always on the same side.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let start = &bytes[..bytes.len().min(1024)];
     let zeros = |side: usize| {

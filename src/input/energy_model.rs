@@ -47,7 +47,7 @@ type Folder<'a> = BTreeMap<&'a str, Line<'a>>;
 #[derive(Default)]
 struct Domain<'a> {
     files: Folder<'a>,
-    /// By the name of the state's folder.
+    /// The files of each performance state, by the name of its folder.
     states: BTreeMap<&'a str, Folder<'a>>,
 }
 
@@ -60,7 +60,8 @@ struct Dump<'a> {
     ignored: BTreeSet<String>,
     /// The domains whose powers are in no real unit.
     abstract_domains: Vec<String>,
-    /// What gave the speeds.
+    /// The names of the figures that speeds were derived from, for the note on how the file was
+    /// read.
     speeds: BTreeSet<&'static str>,
     names_milliwatts: bool,
 }
@@ -288,7 +289,8 @@ impl<'a> Dump<'a> {
         })
     }
 
-    /// What the domain says of its powers: in `flags`, or in the `units` of earlier kernels.
+    /// Reads whether the domain's powers are in real units: from `flags`, or from the `units` of
+    /// earlier kernels.
     fn read_scale(&mut self, name: &str, files: &mut Folder) -> Result<(), FileError> {
         let mut is_real = true;
         if let Some(line) = files.remove("flags") {

@@ -22,7 +22,8 @@ pub(super) fn note_standard_input(kind: Kind) {
     note(Path::new("/dev/stdin"), kind);
 }
 
-/// What the file was read as, if it was read, by whatever name or link.
+/// Whether the file was read as a scenario, a processor or a study, under any name or link. `None`
+/// if it was not read.
 pub fn was_read_as(path: &Path) -> Option<Kind> {
     let wanted = identity(path)?;
     let read = READ.lock().unwrap_or_else(PoisonError::into_inner);
@@ -31,7 +32,7 @@ pub fn was_read_as(path: &Path) -> Option<Kind> {
         .map(|(_, kind)| *kind)
 }
 
-/// The same for two names of one regular file.
+/// A value that is equal for any two paths to one regular file.
 #[cfg(unix)]
 fn identity(path: &Path) -> Option<impl PartialEq + use<>> {
     use std::os::unix::fs::MetadataExt;

@@ -1,9 +1,10 @@
-//! Formats that people bring and that are not read, each named, with the way out.
+//! Recognises formats that are not supported, so that the error can name the format and say what to
+//! do instead.
 
 const AS_TABLE: &str = "list its tasks in a table with the columns name, wcet, period and deadline";
 const AS_LEVELS: &str = "list the frequencies and their powers in mW as a processor's levels";
 
-/// For a file that is not text.
+/// The error message for a known binary format.
 pub fn binary(bytes: &[u8]) -> Option<String> {
     match bytes {
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {

@@ -17,11 +17,12 @@ use super::{FileError, Node, Parsed, Source, jobs, keyed, placement, rt_app, yam
 use crate::model::{Step, TimeUnit, limits};
 use crate::text::{listed, quoted};
 
-/// The heading of the keys that name tasks. It gives way to a task's own `name`.
+/// The heading given to the keys of tasks that are keyed by name. A task's own `name` overrides its
+/// key.
 const KEY_HEADING: &str = "task";
 
 fn parse(text: &str) -> Result<Option<Value<'_>>, jsonc_parser::errors::ParseError> {
-    // Whatever else looks like JSON is YAML, and is read as that.
+    // Text that only a looser parser would accept is YAML, and is read as YAML.
     let options = ParseOptions {
         allow_loose_object_property_names: false,
         allow_missing_commas: false,
@@ -67,7 +68,7 @@ pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Parsed, FileEr
     let (document, mut places, mut summary) =
         read_set(&source.clone().with_set(None), sets[chosen], remarks)?;
     if matches!(places, Places::Json | Places::Keyed { .. }) {
-        // Paths do not lead from the top of the file, so an error is placed at its task.
+        // The tree no longer mirrors the file, so an error is reported at the start of its task.
         let tasks = sets[chosen]
             .as_object()
             .and_then(|set| set.get_array("tasks"));
@@ -91,8 +92,8 @@ fn own_keys(format: &str) -> Summary {
     Summary::of(format, "a scenario's own keys")
 }
 
-/// The sets in a list of them, which is the whole file or under one key, or else in several lists of
-/// tasks side by side. Keys beside them are warned of.
+/// The task sets of a file that has several: a list of sets, as the whole file or under one key, or
+/// several lists of tasks side by side. Any other key gets a warning.
 fn sets_in<'a>(root: &'a Value<'a>, remarks: &mut Vec<String>) -> Vec<&'a Value<'a>> {
     let is_list = |value: &Value| {
         let first = value.as_array().and_then(|list| list.elements.first());
@@ -262,7 +263,7 @@ fn is_scenario(holders: &HashSet<String>, items: &[Item]) -> bool {
         is_own(property)
             && (is_nested(&property.value) || is_keyed && key_of(property) == "on_miss")
     };
-    // A table has these keys too, and forgives a value that is no use, but it has no `on_miss`.
+    // A table may have these keys too, and only warns of a bad value. But it cannot have `on_miss`.
     let has_on_miss = properties().any(|property| key_of(property) == "on_miss");
     let is_placement = |property: &ObjectProp| {
         let is_word = property.value.as_string_lit().is_some();
@@ -472,7 +473,7 @@ fn grid(source: &Source, items: &[Item], start: usize) -> Result<Grid, FileError
     })
 }
 
-/// Where the value at `path` is, or the nearest one that holds it.
+/// The byte offset of the value at `path`, or of the nearest value that contains it.
 pub fn offset_of(text: &str, path: &[Step]) -> Option<usize> {
     let root = parse(text).ok()??;
     let mut value = &root;

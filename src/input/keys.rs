@@ -38,10 +38,10 @@ pub const TASK_KEYS: &[&str] = &[
     "on_miss",
 ];
 
-/// Keys that a task may also have, from which those above are worked out.
+/// Further keys of a task, from which values for [`TASK_KEYS`] are derived.
 pub const DERIVING_KEYS: &[&str] = &["utilisation", "utilization", "jobs"];
 
-/// A task has one of these.
+/// The keys that can give a task's work. Each task has one of them.
 pub const WORK_KEYS: [&str; 4] = ["wcet", "cycles", "utilisation", "utilization"];
 
 /// The version of the scenario, processor and study formats.

@@ -31,7 +31,8 @@ pub struct MeasuredCluster {
 }
 
 impl MeasuredCluster {
-    /// Of levels with one capacity, keeps the cheapest. Returns the others.
+    /// Among levels with the same capacity, keeps the one that draws the least power. Returns the
+    /// others.
     fn drop_dearer_twins(&mut self) -> Vec<OperatingPoint> {
         let mut dropped = Vec::new();
         if self.points.iter().all(|point| point.capacity.is_some()) {
@@ -60,9 +61,9 @@ impl MeasuredCluster {
     }
 }
 
-/// What a reader made of a file.
+/// The clusters that a reader found in a file, and how it found them.
 pub struct Measured {
-    /// With its article, as in "a power table".
+    /// The name of the format with its article, such as "a power table".
     pub format: &'static str,
     /// Which column or line gave what, and in which unit.
     pub sources: Vec<String>,

@@ -59,7 +59,8 @@ use format::Format;
 use places::Places;
 use summary::Summary;
 
-/// What a reader gives for a file that is not our own YAML.
+/// A reader's result: the tree, the way back from the tree to the file's lines, and how the file
+/// was interpreted.
 type Parsed = (Node, Places, Summary);
 
 /// A scenario as its file gives it.
@@ -67,7 +68,7 @@ type Parsed = (Node, Places, Summary);
 pub struct Loaded {
     pub scenario: Scenario,
     pub origin: Origin,
-    /// What the file holds that the model cannot honour.
+    /// Warnings about parts of the file that the model cannot represent.
     remarks: Vec<String>,
     summary: Option<Summary>,
     names_processor: bool,
@@ -139,7 +140,8 @@ impl Loaded {
             .unwrap_or_else(|| self.origin.name().to_owned())
     }
 
-    /// The file read again, if its times depend on the board that `overrides` name.
+    /// The file read again for the board that `overrides` name, if its times depend on the board,
+    /// as rt-app's do.
     fn on_board(&self, overrides: &Overrides) -> Option<Self> {
         Self::new(rt_app::for_board(&self.origin.source, overrides)?).ok()
     }

@@ -264,7 +264,7 @@ fn unknown_key(key: &str, value: &Node, known: &[&str]) -> InputError {
     }
 }
 
-/// The one of `known` that `given` is probably a slip or another word for.
+/// The word in `known` of which `given` is probably a misspelling or a synonym.
 pub fn likely<'a>(given: &str, known: &[&'a str]) -> Option<&'a str> {
     const OTHER_WORDS: [(&str, &str); 8] = [
         ("offset", "arrival"),

@@ -2,7 +2,7 @@
 
 use crate::text::{listed, quoted};
 
-/// Kinds of thing that were left out or changed, each with the tasks that it befell.
+/// Each warning, with the tasks or lines that it applies to.
 #[derive(Default)]
 pub struct Notes(Vec<(String, Vec<String>)>);
 
@@ -11,7 +11,7 @@ impl Notes {
         self.add_at(note, quoted(task));
     }
 
-    /// For a place that is no task's name, such as `line 4`.
+    /// As [`Self::add`], for a place other than a task, such as `line 4`.
     pub fn add_at(&mut self, note: &str, place: String) {
         match self.0.iter_mut().find(|(known, _)| known == note) {
             Some((_, places)) if places.last() == Some(&place) => {}

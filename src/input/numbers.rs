@@ -2,10 +2,11 @@
 
 use crate::text::quoted;
 
-/// What a table's numbers show of its decimal mark.
+/// The evidence in a table's numbers of which decimal mark it uses.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Marks {
-    /// Whether some number can only be read with a decimal comma, and some only with a point.
+    /// Whether some number can be read only with a decimal comma, and whether some can only with a
+    /// point.
     comma: bool,
     point: bool,
     /// Spreadsheets separate cells with semicolons where the comma is the decimal mark.
@@ -62,7 +63,7 @@ impl Marks {
             {
                 Some(',') => marks.comma = true,
                 Some(_) => marks.point = true,
-                // Points between thousands leave the comma for decimals.
+                // If points separate thousands, the decimal mark must be the comma.
                 None => marks.comma |= digits.matches('.').count() > 1,
             }
         }

@@ -31,7 +31,7 @@ impl Origin {
         self.source.set
     }
 
-    /// What paths in the file are relative to.
+    /// The folder that relative paths in the file start from.
     pub fn folder(&self) -> PathBuf {
         self.path()
             .and_then(Path::parent)

@@ -6,13 +6,14 @@ pub(super) enum Places {
     /// The file is parsed again, as far as the path.
     Yaml,
     Json,
-    /// The tasks are under these keys, and in no list.
+    /// The tasks are a mapping with these keys, and not a list.
     Keyed {
         within: Box<Places>,
         keys: Vec<String>,
         is_under_tasks: bool,
     },
-    /// Each task is a row or an element, at a byte offset, and its keys have other names.
+    /// Each task is a table's row or an XML element, at one of the byte `offsets`. `names` gives
+    /// the file's name for each key of a task.
     Tasks {
         offsets: Vec<usize>,
         names: Vec<(&'static str, String)>,

@@ -55,7 +55,7 @@ pub const ALL: &[Preset] = presets! {
     Study: "paper-density", "paper-gamma", "paper-levels", "hedged-periodic", "classics", "shared-clock", "boards", "race-or-crawl", "switching";
 };
 
-/// In any case, and with or without `.yaml`.
+/// The preset with this name, in upper or lower case and with or without `.yaml`.
 pub fn find(name: &str) -> Option<&'static Preset> {
     let name = name.trim().to_lowercase();
     ALL.iter()

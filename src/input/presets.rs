@@ -6,7 +6,7 @@ pub use super::preset_files::*;
 use super::{Source, find_processor};
 use crate::model::{Chip, InputError};
 
-/// Each with its preset's name.
+/// Every processor preset, with its name.
 pub static PROCESSORS: LazyLock<Vec<(&str, Chip)>> = LazyLock::new(|| {
     of_kind(Kind::Processor)
         .filter_map(|preset| Some((preset.name, processor(preset.name).ok()?)))
@@ -19,7 +19,7 @@ pub fn processor(name: &str) -> Result<Chip, InputError> {
         .map_err(|error| InputError::new(error.to_string()))
 }
 
-/// For files that name none.
+/// The processor of a scenario that names none.
 pub fn default_processor() -> Result<Chip, InputError> {
     processor("xscale")
 }

@@ -185,7 +185,7 @@ fn read_sleep_states(node: &Node) -> Result<Vec<SleepState>, InputError> {
 struct GivenLevel {
     speed: Option<f64>,
     capacity: Option<f64>,
-    /// All but its speed.
+    /// The level, whose speed is still to be worked out.
     level: Level,
 }
 
@@ -217,14 +217,15 @@ fn read_level(node: &Node) -> Result<GivenLevel, InputError> {
     })
 }
 
-/// What makes a speed of a level that gives none.
+/// How to work out the speed of a level that does not state one.
 #[derive(Clone, Copy)]
 enum Scale {
-    /// The greatest on the chip.
+    /// Divide its capacity by this, the greatest capacity on the chip.
     Capacity(f64),
-    /// The top frequency, if it is known.
+    /// Divide its frequency by this, the top frequency, if that is known.
     Frequency(Option<f64>),
-    /// Two kinds of core do different work in a cycle, so their frequencies say nothing.
+    /// It cannot be worked out: two kinds of core do different work in a cycle, so frequencies do
+    /// not give speeds.
     None,
 }
 

@@ -66,7 +66,8 @@ pub fn read(
     Ok(scenario)
 }
 
-/// A board's own numbers of cores go before a plain number, but not before one for each cluster.
+/// A board's own numbers of cores override a single number in the scenario. A number for each
+/// cluster overrides the board's.
 fn set_cores(
     scenario: &mut Scenario,
     node: &Node,

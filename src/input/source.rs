@@ -16,9 +16,9 @@ pub struct Source {
     /// The board on whose CPUs the file's times were measured, if its cores differ.
     pub(super) board: Option<crate::model::Chip>,
     pub(super) path: Option<PathBuf>,
-    /// With every line ending as `\n`.
+    /// The decoded text, in which every line ends with `\n`.
     pub(super) text: String,
-    /// What decoding had to assume.
+    /// A warning, if the encoding had to be guessed.
     pub(super) remark: Option<String>,
     /// A table's headings, if the user has given them.
     pub(super) columns: Option<Columns>,
@@ -145,7 +145,7 @@ impl Source {
         }
     }
 
-    /// What decoding had to assume, after the file's name.
+    /// The warning about a guessed encoding, if there is one, prefixed with the file's name.
     pub fn warning(&self) -> Option<String> {
         self.remark
             .as_ref()

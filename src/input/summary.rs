@@ -3,13 +3,13 @@
 use crate::model::{Scenario, Task, TimeUnit};
 use crate::text::{figure, listed, plural};
 
-/// What a reader made of a file that is not our own YAML.
+/// How a file that is not a plain YAML scenario was interpreted.
 #[derive(Debug, Clone)]
 pub struct Summary {
     pub format: String,
     /// Which column became what, and the like.
     pub details: Vec<String>,
-    /// Those that the file gives its times in.
+    /// The units that the file's times are written in.
     pub units: Vec<TimeUnit>,
     /// Whether any time has no unit, and so takes the scenario's.
     pub has_bare_times: bool,
@@ -56,7 +56,8 @@ impl Summary {
     }
 }
 
-/// That of the periodic tasks. If there are none, it is all the work over the time that it has.
+/// The utilisation of the periodic tasks. If there are none, the total work divided by the time
+/// from the first arrival to the last deadline.
 fn utilisation(scenario: &Scenario) -> Option<String> {
     let wcet = |task: &Task| task.wcet(&scenario.processor, scenario.time_unit).ok();
     let (periodic, others): (Vec<&Task>, Vec<&Task>) = scenario

@@ -6,8 +6,8 @@ use crate::model::{InputError, Switching, SwitchingTimes, TimeUnit};
 const ENERGY_KEY: &str = "speed_change_uj";
 const TIME_KEYS: [&str; 3] = ["speed_change_us", "context_switch_us", "migration_us"];
 
-/// A time with its unit, such as `1450us`, in microseconds. Without a unit, a slip would be by a
-/// factor of a thousand, so only 0 may lack one.
+/// Reads a time such as `1450us`, in microseconds. Only 0 may lack a unit, since a wrong guess
+/// would be out by a factor of a thousand.
 pub fn read_switching_time(node: &Node) -> Result<f64, InputError> {
     match node.number() {
         Ok(bare) if bare > 0.0 => Err(InputError::new(

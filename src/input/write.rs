@@ -71,7 +71,7 @@ fn list(numbers: impl Iterator<Item = f64>) -> String {
     format!("[{}]", numbers.map(exact).collect::<Vec<_>>().join(", "))
 }
 
-/// In quotes, unless every YAML reader would take it as plain text.
+/// The name as YAML: quoted, unless every YAML reader would take it as plain text.
 fn name(name: &Name) -> String {
     let text = name.as_str();
     let plain = text.starts_with(|c: char| c.is_ascii_alphabetic())
@@ -131,7 +131,7 @@ fn switching_costs(costs: Switching) -> Option<String> {
 
 fn cores(scenario: &Scenario) -> Option<String> {
     match &scenario.cluster_cores {
-        // A plain number would give way to the board's own.
+        // On reading, a board's own numbers of cores would override a single number.
         Some(cores) if cores.counts().len() == 1 => Some(format!("[{cores}]")),
         Some(cores) => Some(cores.to_string()),
         None => (!scenario.processor.is_board()).then(|| scenario.cores.to_string()),
@@ -228,7 +228,8 @@ fn kind_keys(
     lines.join("\n")
 }
 
-/// The key and its value. What the platform lacks takes the long form, which is not checked.
+/// The key and the value of a task's affinity. One that names a cluster or a core which the
+/// platform lacks is written in the long form, which is not checked on reading.
 fn affinity(affinity: &Affinity, platform: Option<&Platform>) -> (&'static str, Option<String>) {
     let (kind, value, has_short_form) = match affinity {
         Affinity::Cpus(cpus) => return ("cpus", Some(format!("{cpus:?}"))),

@@ -45,7 +45,7 @@ pub fn parse(source: &Source, keys: &[&str]) -> Result<Node, FileError> {
         ));
     }
     check_size(source)?;
-    // What is written out has fewer values than bytes, so only aliases can exhaust this.
+    // A file without aliases has fewer values than bytes, so only aliases can exhaust this budget.
     let budget = Cell::new(text.len() + limits::ALIAS_VALUES);
     let mut found = None;
     for document in serde_yaml::Deserializer::from_str(text) {
@@ -156,7 +156,7 @@ fn explain(source: &Source, error: &serde_yaml::Error) -> FileError {
     FileError::new(&source.name, line, message)
 }
 
-/// The first that is not in a comment.
+/// The offset of the first no-break space that is not in a comment.
 fn no_break_space(text: &str) -> Option<usize> {
     let mut offset = 0;
     text.split_inclusive('\n').find_map(|line| {
@@ -219,7 +219,7 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    /// Charges for a value, and for long text as for several.
+    /// Counts a value against the budget. Long text counts as several values.
     fn spend<E: de::Error>(self, bytes: usize) -> Result<(), E> {
         self.budget.set(
             self.budget

@@ -62,7 +62,8 @@ impl Quantity {
         }
     }
 
-    /// Each with its size in MHz, mW, mA or V. The first is that of a bare number.
+    /// The quantity's units, each with its size in MHz, mW, mA or V. A number without a unit is in
+    /// the first.
     pub fn units(self) -> &'static [(&'static str, f64)] {
         match self {
             Self::Frequency => &[("MHz", 1.0), ("Hz", 1e-6), ("kHz", 1e-3), ("GHz", 1e3)],

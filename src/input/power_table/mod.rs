@@ -16,7 +16,8 @@ use heading::{Quantity, Unit, words};
 
 /// Headings of a column that names kinds of core, if its cells differ.
 const KINDS: [&str; 6] = ["model", "type", "kind", "core", "chip", "processor"];
-/// Headings of a column whose names may repeat, but tell only of a level.
+/// Headings of a column that labels levels, and so never names a kind of core even if its cells
+/// repeat.
 const LABELS: [&str; 12] = [
     "note",
     "notes",
@@ -38,7 +39,7 @@ const TOTALS: [&str; 5] = ["total", "totals", "sum", "average", "mean"];
 struct Table<'a> {
     source: &'a Source,
     header: Row,
-    /// Of each column.
+    /// The quantity that each column gives, if it is known.
     quantities: Vec<Option<Quantity>>,
     marks: Marks,
 }
@@ -233,7 +234,8 @@ impl Table<'_> {
         quantity.unit_among(&words(&self.header.cells[column]))
     }
 
-    /// In MHz, mW or V, and of either sign. A current is multiplied by the row's voltage.
+    /// The cell's number in MHz, mW or V, of either sign. A current is multiplied by the row's
+    /// voltage.
     fn number(&self, row: &Row, column: usize, quantity: Quantity) -> Result<f64, FileError> {
         let cell = cell(row, column);
         let digits = cell.trim_end_matches(char::is_alphabetic);

@@ -4,15 +4,15 @@ use crate::model::limits;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Event {
-    /// Microseconds at full speed.
+    /// Work, in microseconds at full speed.
     Work(f64),
-    /// Until the next period begins.
+    /// A wait until the next period begins.
     Wait,
 }
 
 pub struct Phase {
     pub events: Vec<Event>,
-    /// Infinite for ever.
+    /// How many times the phase runs. Infinite if it never ends.
     pub loops: f64,
 }
 
@@ -43,7 +43,7 @@ pub fn total(phases: &[Phase], amount: fn(&Phase) -> f64) -> f64 {
 #[derive(Default)]
 pub struct Jobs {
     pub first: Vec<f64>,
-    /// What then repeats for ever. Empty if the thread ends.
+    /// The work of the periods that then repeat for ever. Empty if the thread ends.
     pub cycle: Vec<f64>,
 }
 
@@ -87,8 +87,8 @@ impl Player {
 }
 
 impl Jobs {
-    /// Of `loops` rounds of phases, some of which wait. What lasts for `periods` or more is taken to
-    /// go on for ever.
+    /// The jobs of a thread that runs through its phases `loops` times, and waits in some of them.
+    /// A thread that lasts for `periods` or more is treated as endless.
     pub fn of(phases: &[Phase], loops: f64, periods: f64) -> Result<Self, Trouble> {
         let mut player = Player::default();
         // A lone phase just goes on from one round into the next.
@@ -141,7 +141,7 @@ impl Jobs {
         Ok(Self { first, cycle })
     }
 
-    /// Of a thread that never waits, but gets only its `budget` in each period.
+    /// The jobs of a thread that never waits, but gets only its `budget` in each period.
     pub fn throttled(work: f64, budget: f64, periods: f64) -> Result<Self, Trouble> {
         let count = (work / budget).ceil();
         if work / budget >= periods {

@@ -34,7 +34,7 @@ struct Reader<'a> {
     keys: BTreeMap<String, BTreeSet<String>>,
     /// The names of the timers that are not each thread's own.
     timers: HashSet<String>,
-    /// Infinite if there is none.
+    /// How long the whole test runs. Infinite if the file sets no duration.
     duration: f64,
     /// The top speed of the CPU on which `run` is measured.
     run_speed: f64,
@@ -204,7 +204,7 @@ impl Reader<'_> {
         Ok(self.value(property, Node::whole)? as f64)
     }
 
-    /// A negative number is for ever.
+    /// A number of loops. A negative number means for ever.
     fn loops(&self, property: &ObjectProp) -> Result<f64, FileError> {
         if self.value(property, Node::number)? < 0.0 {
             Ok(f64::INFINITY)
@@ -292,8 +292,8 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// The duration. With none, the default horizon serves, unless it would stop an endless thread
-    /// before another has ended or been through its phases.
+    /// The horizon, which is the file's duration. Without a duration the default horizon is used,
+    /// unless it would stop an endless thread before another has ended or been through its phases.
     fn horizon(&self, remarks: &mut Vec<String>) -> Option<f64> {
         if self.duration.is_finite() {
             return Some(self.duration);

@@ -18,9 +18,9 @@ type Entries = Vec<(&'static str, Node)>;
 #[derive(Clone, Copy)]
 pub struct Extent {
     pub start: f64,
-    /// If it goes on for ever.
+    /// The period, if the thread never ends.
     pub period: Option<f64>,
-    /// By when it has ended, or been through all its phases once.
+    /// The time by which the thread has ended, or been through all its phases once.
     pub end: f64,
 }
 
@@ -176,7 +176,7 @@ impl Reader<'_> {
             _ if self.duration.is_finite() => ((self.duration - thread.delay) / period).ceil().max(idle as f64 + 1.0),
             _ => return Err(self.error(property, "it has no work in some periods, so its jobs must be listed; give a duration in global, or a number of loops")),
         };
-        // A lone γ that repeats takes no room, so it does not count.
+        // A single repeating γ is stored once, so it does not count towards the limit.
         self.listed_jobs += if is_periodic { periods - 1.0 } else { periods } * thread.instances;
         if self.listed_jobs > limits::JOBS as f64 {
             return Err(self.trouble(property, &Trouble::TooMany));

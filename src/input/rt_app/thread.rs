@@ -48,9 +48,9 @@ pub struct Thread<'a> {
     pub name: &'a str,
     pub scheduling: Scheduling,
     pub phases: Vec<Phase>,
-    /// One for each phase.
+    /// The priority and the CPUs of each phase.
     pub placements: Vec<Placement>,
-    /// Of all the phases. Infinite for ever.
+    /// How many times the thread runs through all its phases. Infinite if it never ends.
     pub loops: f64,
     pub instances: f64,
     pub delay: f64,
@@ -58,7 +58,8 @@ pub struct Thread<'a> {
     pub deadline: Option<f64>,
     /// Its timer's name and period.
     pub timer: Option<(String, f64)>,
-    /// Whether it has `exec`, whose thread waited for its `period` after each loop.
+    /// Whether the thread uses `exec` from the first versions of rt-app, where it waited for its
+    /// `period` after each loop.
     pub is_old: bool,
     /// Whether the last phase so far loops for ever.
     is_endless: bool,
@@ -130,7 +131,8 @@ impl Reader<'_> {
         Ok(thread)
     }
 
-    /// An object's properties. One that is repeated is told of, since rt-app and workgen differ on it.
+    /// An object's properties. A repeated key gets a warning, since rt-app and workgen treat it
+    /// differently.
     pub(super) fn properties<'a>(
         &mut self,
         holder: &'a ObjectProp<'a>,
@@ -242,7 +244,7 @@ impl Reader<'_> {
                 return Ok(Some(Event::Work(self.amount(property)?)));
             }
             "timer" => return self.timer(property, thread),
-            // It gives up what is left of its budget, until the next period.
+            // The thread gives up what is left of its budget, until the next period.
             "yield" if thread.scheduling.is_deadline && !has_timer => return Ok(Some(Event::Wait)),
             "sleep" if self.amount(property).is_ok_and(|time| time == 0.0) => {}
             event if BLOCKING.contains(&event) => {

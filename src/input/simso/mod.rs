@@ -39,7 +39,7 @@ struct Reader<'a> {
     source: &'a Source,
     /// Where the parsed text begins in the file.
     start: usize,
-    /// Of every core.
+    /// The speed that all the cores have.
     speed: f64,
     horizon: f64,
     cycles_per_ms: f64,
@@ -120,8 +120,8 @@ impl Reader<'_> {
             .in_field(field)
     }
 
-    /// The options that come nearest to the file's overheads, with the values for its dearest
-    /// processor if it has any. SimSo gives them all in cycles.
+    /// The command-line options that come nearest to the file's overheads, with the values of the
+    /// processor whose overheads are greatest. SimSo gives them all in cycles.
     fn switching_options(&self, simulation: Element) -> String {
         /// SimSo's penalty for a preemption or a migration, where the file gives none.
         const DEFAULT_PENALTY: f64 = 1e5;
@@ -156,7 +156,7 @@ impl Reader<'_> {
         format!("--context-switch {context_switch}us --migration {migration}us")
     }
 
-    /// An attribute, which thereby counts as used.
+    /// Reads an attribute, and records that it was used.
     fn take<'a>(&self, element: Element<'a>, name: &str) -> Option<&'a str> {
         let place = (element.range().start, name.to_lowercase());
         self.read.borrow_mut().insert(place);
@@ -277,7 +277,7 @@ impl Reader<'_> {
                 tasks.push(task);
                 offsets.push(self.start + element.range().start);
             } else {
-                // The whole task has been warned of.
+                // A warning already covers the whole task, so its attributes need none.
                 for attribute in element.attributes() {
                     self.take(element, attribute.name());
                 }

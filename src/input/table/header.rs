@@ -388,7 +388,7 @@ pub fn is_set_heading(heading: &str) -> bool {
     .contains(&stem(word))
 }
 
-/// What the model lacks, if a heading stands for such a thing.
+/// The name of the unmodelled effect that a heading stands for, if it stands for one.
 pub fn unmodelled(heading: &str) -> Option<&'static str> {
     let word = split(heading).0;
     let is_named = |parts: &[&str]| parts.iter().any(|part| word.contains(part));
@@ -422,7 +422,8 @@ impl Columns {
         self.0.len()
     }
 
-    /// In place of a table's own headings, whose units they keep unless they have their own.
+    /// These headings in place of the table's `own`. A heading without a unit keeps that of the
+    /// heading it replaces.
     pub fn over(&self, own: &[String]) -> Vec<String> {
         let mut headings = self.0.clone();
         for (heading, own) in headings.iter_mut().zip(own) {
@@ -500,12 +501,12 @@ pub fn score<'a>(cells: impl Iterator<Item = &'a str>) -> usize {
         .count()
 }
 
-/// A table's header, understood.
+/// The meaning of each column of a table.
 #[derive(Debug, Default)]
 pub struct Header {
-    /// Those that hold a task's keys.
+    /// The columns that give a key of a task.
     pub columns: Vec<Column>,
-    /// The headings that are not known at all, each after its place.
+    /// The index and the heading of each column that was not recognised.
     pub unknown: Vec<(usize, String)>,
 }
 

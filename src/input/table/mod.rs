@@ -45,7 +45,8 @@ pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Parsed, FileEr
     from_grid(source, grid(source, score, remarks)?, |_| None, remarks)
 }
 
-/// `further` gives an entry of a row's task that no cell could hold.
+/// Reads the tasks from rows of cells. `further` gives a row's task one more entry that no cell
+/// could hold, such as a list of jobs.
 pub fn from_grid(
     source: &Source,
     mut grid: Grid,

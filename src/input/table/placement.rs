@@ -120,15 +120,16 @@ impl<'a> Placement<'a> {
         entries
     }
 
-    /// Where the numbers may mean something else.
+    /// Warnings that the priorities or the core numbers may mean something other than what was
+    /// read.
     pub fn remarks(&self, tasks: &[Entries]) -> impl Iterator<Item = String> {
         self.reversed_priorities(tasks)
             .into_iter()
             .chain(self.numbering(tasks))
     }
 
-    /// Of priorities that give the task with the shortest deadline a smaller number than the one with
-    /// the longest.
+    /// A warning if the priorities look reversed: the task with the shortest deadline has a smaller
+    /// number than the one with the longest.
     fn reversed_priorities(&self, tasks: &[Entries]) -> Option<String> {
         let column = self.priority.filter(|column| column.key == "priority")?;
         let pairs = tasks.iter().filter_map(|task| {

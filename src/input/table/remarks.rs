@@ -1,4 +1,4 @@
-//! What a table may not mean as it was read.
+//! Warnings that a table may have been misread.
 
 use std::collections::BTreeMap;
 
@@ -10,8 +10,8 @@ use crate::input::numbers::{Marks, has_doubtful_point};
 use crate::model::TimeUnit;
 use crate::text::{listed, quoted};
 
-/// Of every column that the header does not use, whatever the reason, unless that `is_told` elsewhere.
-/// An unknown one that has figures may have changed the schedule.
+/// Warnings that name every unused column, except those for which `is_told` holds, which are
+/// reported elsewhere. An unknown column of numbers may have been meant to change the schedule.
 pub fn ignored_columns(
     header: &Header,
     headings: &[String],
@@ -67,8 +67,8 @@ pub fn label(headings: &[String], index: usize) -> String {
     )
 }
 
-/// Of a number such as `1.200` that was read as a decimal, where the rest of the table suggests that
-/// a point may separate thousands.
+/// A warning if a number such as `1.200` was read as a decimal, though the rest of the table
+/// suggests that a point may separate thousands.
 pub fn doubtful_point(header: &Header, rows: &[Row], semicolons: bool) -> Option<String> {
     let numeric = || header.columns.iter().filter(|column| column.is_numeric());
     let cell = rows
@@ -81,7 +81,8 @@ pub fn doubtful_point(header: &Header, rows: &[Row], semicolons: bool) -> Option
     })
 }
 
-/// Of times with no unit, where the `title` or another column has one that is not milliseconds.
+/// A warning if some times have no unit, while the `title` or another column has a unit other than
+/// milliseconds.
 pub fn assumed_unit(header: &Header, rows: &[Row], title: &str) -> Option<String> {
     let has_bare_cell = |column: &&Column| {
         let mut cells = rows.iter().filter_map(|row| row.cells.get(column.index));
@@ -118,7 +119,8 @@ pub fn assumed_unit(header: &Header, rows: &[Row], title: &str) -> Option<String
     })
 }
 
-/// One-off jobs whose deadlines all leave room after their arrivals, and grow with those.
+/// A warning if deadlines that were read as relative look absolute: all the jobs are one-off, and
+/// their deadlines come after their arrivals and grow with them.
 pub fn absolute_deadlines(header: &Header, tasks: &[Entries]) -> Option<String> {
     let column = header
         .column("deadline")

@@ -53,13 +53,14 @@ impl Opener {
 /// Rows with no blank line, header or opener among them.
 #[derive(Default)]
 struct Block {
-    /// What the file says of their number, and where.
+    /// The number of tasks that the file states for these rows, and where it states it.
     count: Option<(usize, usize)>,
     rows: Vec<Row>,
 }
 
 impl Sets {
-    /// A column that names sets goes before blocks. `own` is the table's header, which may repeat.
+    /// Divides the rows into sets: by a column that names sets if there is one, and otherwise by
+    /// blocks. `own` is the table's header, which may be repeated above each block.
     pub fn find(
         source: &Source,
         header: &Header,
@@ -201,8 +202,8 @@ fn ends_with_gap(text: &str) -> bool {
     })
 }
 
-/// By the cell at `index`, in order of first appearance. An empty cell continues the set above it,
-/// as a spreadsheet's merged cells do.
+/// Groups the rows by the cell at `index`, in order of first appearance. An empty cell continues
+/// the set above it, as a spreadsheet's merged cells do.
 fn grouped(rows: impl Iterator<Item = Row>, index: usize) -> Vec<Vec<Row>> {
     let mut places: HashMap<String, usize> = HashMap::new();
     let mut sets: Vec<Vec<Row>> = Vec::new();

@@ -13,12 +13,12 @@ use crate::text::quoted;
 const PREAMBLE: usize = 50;
 /// More cells than this in a header are padding, or a mistake.
 const WIDEST_HEADER: usize = 1000;
-/// In order of preference. A space stands for any run of blanks.
+/// The delimiters to try, in order of preference. A space stands for any run of blanks.
 const DELIMITERS: [u8; 5] = *b",;\t| ";
 
 #[derive(Debug, Clone)]
 pub struct Row {
-    /// Of its first byte.
+    /// The offset of the row's first byte in the text.
     pub offset: usize,
     pub cells: Vec<String>,
 }
@@ -132,7 +132,7 @@ fn words(line: &str) -> Vec<String> {
     cells
 }
 
-/// As much of the text as the header and the delimiter are looked for in.
+/// The start of the text, in which the header and the delimiter are looked for.
 fn start_of(text: &str) -> &str {
     let end = (0..=text.len().min(1 << 18)).rfind(|&end| text.is_char_boundary(end));
     &text[..end.unwrap_or(0)]

@@ -17,7 +17,7 @@ pub fn format(delimiter: Option<u8>) -> &'static str {
     }
 }
 
-/// `own` are the file's headings, if it has any.
+/// Says which column was read as what. `own` are the file's headings, if it has any.
 pub fn of(
     format: &str,
     header: &Header,

@@ -9,14 +9,15 @@ use crate::input::{FileError, Node, Source};
 use crate::model::TimeUnit;
 use crate::text::{exact, rounded};
 
-/// How far a period may be from its rate's, as a fraction, and still be that one rounded.
+/// A period within this fraction of 1/rate is taken to be 1/rate, rounded.
 const ROUNDED_PERIOD: f64 = 0.01;
 
 /// A row's values by key.
 pub struct Entries(Vec<(&'static str, Node)>);
 
 impl Entries {
-    /// In milliseconds. A value that is no time is left for the scenario's rules to refuse.
+    /// The time under `key`, in milliseconds. `None` also for a value that is not a time, which the
+    /// scenario's rules refuse later.
     pub fn time(&self, key: &str) -> Option<f64> {
         self.get(key)?.time(TimeUnit::Milliseconds).ok()
     }
@@ -65,7 +66,7 @@ impl Entries {
     }
 }
 
-/// `None` if the row is left out. `line` names it in the notes.
+/// Reads one task, or `None` if the row is left out. `line` names the row in warnings.
 pub fn read(
     source: &Source,
     header: &Header,
