@@ -142,7 +142,8 @@ pub fn cost_label(platform: &Platform, cost: fn(Switching) -> f64) -> String {
     }
 }
 
-/// `speed change 1450 us, migration 10 us`, for each cluster if they differ. `None` if all is free.
+/// The costs of switching, such as `speed change 1450 us, migration 10 us`, for each cluster if
+/// they differ. `None` if all are zero.
 pub fn switching_label(platform: &Platform) -> Option<String> {
     let label = |costs: Switching| {
         let parts = [

@@ -13,7 +13,7 @@ pub enum Action {
     Start,
     End,
     Play,
-    /// By so many steps of two.
+    /// Doubles the speed of playing this many times, or halves it if negative.
     PlayFaster(i32),
     AskTime,
     GoToTime(Ticks),
@@ -44,9 +44,9 @@ pub enum Action {
     Export,
 
     MoveInterval(isize),
-    /// By its place in the outlook.
+    /// Picks the interval with this index in the plan's outlook.
     PickInterval(usize),
-    /// By so many steps of two, about this time or else about now.
+    /// Doubles the zoom this many times, centred on the given time or else on now.
     Zoom(i32, Option<Ticks>),
     Pan(i64),
     ScrollCores(isize),

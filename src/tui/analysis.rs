@@ -14,7 +14,7 @@ use crate::report::charts::{self, Course};
 use crate::simulator::{History, LongRun, Outcome, Plan, Progress, RunError};
 use crate::study::{Comparison, MEASURED_JOBS, SteadyState, by_gamma, judge};
 
-/// A value that is worked out in the background, and again whenever what it is for changes.
+/// A value that is computed in the background, and computed again whenever its key changes.
 pub struct Cached<K, T> {
     key: Option<K>,
     pub state: State<T>,
@@ -70,21 +70,21 @@ impl<K: PartialEq, T: Send + 'static> Cached<K, T> {
     }
 }
 
-/// How policies end on the jobs' true values of γ.
+/// The final results of several policies on the jobs' true values of γ.
 pub struct Endings {
-    /// The energy that is compared, if the policy can run the jobs; for each of
-    /// [`Endings::policies`].
+    /// The final energy of each of [`Endings::policies`]. `None` for a policy that cannot run the
+    /// jobs.
     pub energies: Vec<Option<f64>>,
-    /// The deadlines that the first of them misses.
+    /// The number of deadlines that the first of those policies misses.
     pub misses: usize,
     pub same_jobs: bool,
     pub lower_bound: Option<f64>,
-    /// Under the policy in use.
+    /// The long-run figures of the policy in use.
     pub long_run: Option<LongRun>,
 }
 
 impl Endings {
-    /// The one in use, or else feedback, and then the three that it is measured against.
+    /// The policy in use, or else feedback, and then the three baselines that it is compared with.
     pub fn policies(current: PolicyKind) -> [PolicyKind; 4] {
         let others @ [open_loop, ideal, full_speed] = [
             PolicyKind::OPEN_LOOP,
@@ -107,7 +107,7 @@ pub fn endings(
     let workload = Arc::clone(history.workload());
 
     move |progress| {
-        // One after the other, which leaves a core free for stepping.
+        // The policies run one after the other, which leaves a CPU free for stepping.
         let mut energies = Vec::new();
         let mut misses = 0;
         let mut lower_bound = None;
@@ -178,7 +178,7 @@ pub fn chart(
     }
 }
 
-/// The paper's three and the one in use. More lines could not be told apart in a terminal.
+/// The paper's three policies and the one in use. More lines could not be told apart in a terminal.
 fn policies(options: Options) -> Vec<PolicyKind> {
     let shown = |policy: &PolicyKind| {
         [

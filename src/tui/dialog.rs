@@ -18,7 +18,7 @@ pub enum Subject {
     Edit,
 }
 
-/// What is done only once the user has said yes, if it would lose something.
+/// An action that needs the user's confirmation if it would lose something.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum PendingAction {
     Quit,
@@ -47,7 +47,7 @@ pub enum Mode {
     #[default]
     Stepping,
     Playing,
-    /// With the number of lines that it is scrolled by.
+    /// The help screen, scrolled by this many lines.
     Help(usize),
     Prompt(Prompt),
     Menu(Menu),

@@ -106,7 +106,8 @@ impl Edit {
             Self::Cores(cores) if cores.counts().len() == scenario.processor.kinds().len() => {
                 scenario.set_cores(cores.clone())
             }
-            // They were for another processor's clusters.
+            // The numbers of cores were for another processor's clusters, so only their total is
+            // kept.
             Self::Cores(cores) => scenario.cores = cores.total(),
             Self::Clock(clock) => scenario.clock = Some(*clock),
             Self::Delete(name) => scenario.tasks.retain(|task| task.name != *name),
@@ -114,7 +115,7 @@ impl Edit {
         Ok(())
     }
 
-    /// To follow "Undid".
+    /// The edit as a phrase that can follow "Undid".
     pub fn describe(&self) -> String {
         match self {
             Self::Gamma { task, number, .. } if *number > 1 => {
@@ -138,7 +139,8 @@ fn named<'a>(scenario: &'a mut Scenario, name: &Name) -> Result<&'a mut Task, In
     task.ok_or_else(|| InputError::new(format!("there is no task {name}")))
 }
 
-/// The scenario after the edits. Unless `base` gives a horizon, that follows the tasks.
+/// The scenario after the edits. Unless `base` gives a horizon, the horizon is chosen again for the
+/// edited tasks.
 pub fn edited<'a>(
     base: &Scenario,
     edits: impl Iterator<Item = &'a Edit>,

@@ -17,7 +17,7 @@ use crate::text::{figure, listed, plural};
 /// How many speeds, or other jobs, are named.
 const MOST_NAMED: usize = 4;
 
-/// A title and a text, if the job has ended or is past its deadline.
+/// The title and the text of the explanation, if the job has ended or is past its deadline.
 pub fn account(history: &History, job: JobId) -> Option<(String, String)> {
     let workload = history.workload();
     let base = workload.timebase();
@@ -184,7 +184,7 @@ fn cores_open_to(history: &History, job: JobId) -> Range<usize> {
         .map_or(all, |core| core..core + 1)
 }
 
-/// Who had the cores in the gaps, the longest first.
+/// Names the jobs that ran on the job's cores in the gaps, the longest-running first.
 fn waiting(history: &History, job: JobId, gaps: &[Range<Ticks>]) -> Option<String> {
     let workload = history.workload();
     let base = workload.timebase();

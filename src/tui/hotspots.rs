@@ -20,7 +20,7 @@ pub enum Target {
     },
 }
 
-/// Later ones lie on top of earlier ones.
+/// The areas that the mouse acts on. Later ones lie on top of earlier ones.
 #[derive(Debug, Clone, Default)]
 pub struct Hotspots(Vec<(Rect, Target)>);
 

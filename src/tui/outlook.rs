@@ -8,7 +8,7 @@ use crate::simulator::Plan;
 
 pub struct Outlook {
     layouts: Vec<Arc<Layout>>,
-    /// `None` once the plan has no more.
+    /// The intervals that are not laid out yet. `None` once the plan has no more.
     rest: Option<Box<dyn Iterator<Item = Arc<Layout>>>>,
 }
 
@@ -28,7 +28,7 @@ impl Outlook {
         &self.layouts
     }
 
-    /// Those that overlap the stretch of time.
+    /// The intervals that overlap the stretch of time.
     pub fn between(&self, from: Ticks, until: Ticks) -> &[Arc<Layout>] {
         let later = &self.layouts[self.layouts.partition_point(|layout| layout.end <= from)..];
         &later[..later.partition_point(|layout| layout.start < until)]
@@ -43,8 +43,8 @@ impl Outlook {
         }
     }
 
-    /// Does a frame's work towards having `count` intervals, and all until `until`. Returns whether
-    /// it got there.
+    /// Lays out as much as one frame has time for, towards having `count` intervals and all those
+    /// before `until`. Returns whether that is complete.
     pub fn extend(&mut self, count: usize, until: Ticks) -> bool {
         let mut slots = 0;
         while self.rest.is_some() && (self.layouts.len() < count || self.known_until() < until) {

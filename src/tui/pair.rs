@@ -10,7 +10,7 @@ use crate::study::Comparison;
 
 pub struct Pair {
     pub comparison: Comparison,
-    /// For each of its runs that has a result.
+    /// An index for each of the comparison's runs that has a result.
     indexes: Vec<Index>,
 }
 
@@ -19,10 +19,10 @@ pub struct Pair {
 struct Index {
     by_core: Vec<Vec<Segment>>,
     sleeps_by_core: Vec<Vec<Sleep>>,
-    /// For the first core of each clock.
+    /// The changes of each clock, listed under the first core that it drives.
     changes_by_core: Vec<Vec<ClockChange>>,
     starts: Starts,
-    /// At each instant at which the power changes.
+    /// The energy so far, at each instant at which the power changes.
     energy: Vec<EnergyStep>,
     /// The deadlines that were missed, in order.
     misses: Vec<Ticks>,
@@ -31,7 +31,7 @@ struct Index {
 #[derive(Clone, Copy, Default)]
 struct EnergyStep {
     time: Ticks,
-    /// On the workload's [`Basis`]: up to then, in ticks, and from then on.
+    /// The energy up to this instant, in milliwatt-ticks on the workload's [`Basis`].
     spent: f64,
     power: f64,
 }
@@ -70,7 +70,7 @@ impl Pair {
         }
     }
 
-    /// 0 is the policy in use, and 1 the second.
+    /// One of the two runs: 0 for the policy in use, and 1 for the second.
     pub fn side(&self, which: usize) -> Result<Side<'_>, &RunError> {
         let outcome = self.comparison.runs[which].1.as_ref()?;
         Ok(Side {
@@ -130,7 +130,7 @@ impl<'a> Side<'a> {
         &all[all.partition_point(|segment| segment.end <= from)..]
     }
 
-    /// On the workload's [`Basis`].
+    /// The energy spent up to `time`, on the workload's [`Basis`].
     pub fn spent_by(self, time: Ticks) -> f64 {
         let steps = &self.index.energy;
         let step = steps[..steps.partition_point(|step| step.time <= time)].last();

@@ -10,7 +10,7 @@ use crate::partition::{Label, Meaning, Program, Row};
 use crate::report::Statement;
 use crate::simulator::{Checkpoint, Extent, Goal, History, Kind, Posed, Progress, RunError};
 
-/// The program is built for up to about so many pairs of a job and an interval. More would not
+/// The program is built for about this many pairs of a job and an interval at most. More would not
 /// fit on any screen.
 const MOST_PAIRS: usize = 200;
 /// A share, or a row's slack as the solver has it, that is below this is Clarabel's error.
@@ -20,15 +20,17 @@ pub struct ShownProgram {
     pub posed: Posed,
     /// When it was solved.
     pub time: Ticks,
-    /// In the scenario's units. `None`, and no values or duals, if Clarabel found none.
+    /// The optimal energy, in the scenario's units. If Clarabel found no optimum it is `None`, and
+    /// there are no values or duals.
     pub optimum: Option<f64>,
-    /// For each variable, as the solver has it.
+    /// The value of each variable, in the solver's scaling.
     pub values: Vec<f64>,
-    /// Jobs' work first, then their time, and then the cores. The rows of unused modes are left out.
+    /// The constraints: on the jobs' work, then on their time, and then on the cores. Those of
+    /// unused modes are left out.
     pub rows: Vec<ShownRow>,
     /// The jobs that the solve before had, and that have ended since.
     pub ended: Vec<JobId>,
-    /// The unannounced jobs that it did not have.
+    /// The unannounced jobs that have been admitted since the solve before.
     pub admitted: Vec<JobId>,
 }
 
@@ -41,12 +43,12 @@ pub struct ShownRow {
     pub slack: Option<f64>,
     /// The energy that one more unit of time at its bound would save, which is in milliwatts.
     pub dual: f64,
-    /// The work that it asked for in the solve before, if that was another.
+    /// The work that the row required in the solve before, if that was different.
     pub work_before: Option<f64>,
     pub has_stopped_binding: bool,
 }
 
-/// What makes two solves' rows the same one. An interval goes by its end, since its start moves.
+/// Identifies a row across solves. An interval is identified by its end, since its start moves.
 type RowKey = (
     Meaning,
     Option<JobId>,
@@ -120,7 +122,7 @@ impl ShownProgram {
             .unwrap_or_else(|| &at_most[shown.index - equal.len()])
     }
 
-    /// Of the plan as it is at a solve's event. `None` if there is no program.
+    /// The program of the plan at a solve's event. `None` if there is no program.
     fn at(solve: &Checkpoint) -> Option<Self> {
         let simulator = solve.simulator();
         let extent = Extent {

@@ -48,7 +48,7 @@ pub struct Prompt {
 }
 
 impl Prompt {
-    /// In bytes.
+    /// The longest answer, in bytes.
     pub const LONGEST: usize = 4096;
 
     pub fn new(question: Question, title: impl Into<String>, hint: impl Into<String>) -> Self {
@@ -162,7 +162,7 @@ fn names_in(folder: &Path, start: &str) -> Vec<String> {
     names
 }
 
-/// Of names that are in order.
+/// The longest prefix that all the names share. They must be sorted.
 fn common_start(names: &[String]) -> String {
     let (Some(first), Some(last)) = (names.first(), names.last()) else {
         return String::new();

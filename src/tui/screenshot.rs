@@ -99,7 +99,7 @@ pub fn screenshot(opening: Opening, keys: &[KeyEvent], shot: &Shot) -> Result<Pi
     let mut frames = Vec::new();
     for &key in keys {
         let frame = app.look(shot.size);
-        // Of what is typed or chosen in a dialog, only the final state is shown.
+        // An animation shows only the final state of a dialog, and not each key typed in it.
         if shot.seconds.is_some()
             && (!app.mode.is_dialog() || matches!(key.code, KeyCode::Enter | KeyCode::Esc))
         {
@@ -121,7 +121,8 @@ pub fn screenshot(opening: Opening, keys: &[KeyEvent], shot: &Shot) -> Result<Pi
 }
 
 impl App {
-    /// Its clock stands still, so that the same keys give the same frame.
+    /// A stepper without a terminal. Its stopwatch stands still, so that the same keys give the
+    /// same frame.
     pub(super) fn headless(opening: Opening, theme: Theme) -> Result<Self, RunError> {
         let watch = || Duration::ZERO;
         let started = Self::first_replay(opening, watch)(&|_| true)?;

@@ -43,7 +43,8 @@ pub struct Step {
     pub edit: Edit,
     pub place: Place,
     pub event: usize,
-    /// Whether the run up to that event is still the one in which it was made.
+    /// Whether the run up to that event is unchanged since the edit was made, so that `event` still
+    /// names it.
     pub same_course: bool,
 }
 
@@ -62,13 +63,13 @@ pub struct Overload {
 pub struct Session {
     pub name: String,
     pub home: Home,
-    /// From the command line, to apply again on a reload.
+    /// The overrides from the command line, which apply again on a reload.
     pub overrides: Overrides,
     pub columns: Option<Columns>,
     pub set: Option<NonZeroUsize>,
     /// How the file was read, as a sentence.
     pub reading: Option<String>,
-    /// Without the edits, and with a horizon only if the user gave one.
+    /// The scenario without the edits. It has a horizon only if the user gave one.
     pub base: Arc<Scenario>,
     /// The processor as it was loaded or last saved.
     pub filed_processor: Chip,
@@ -80,7 +81,7 @@ pub struct Session {
     pub saved: Vec<Edit>,
     /// What the user has chosen, on the command line or since.
     pub choices: Choices,
-    /// What runs.
+    /// The options of the run that is shown.
     pub options: Options,
     pub overload: Option<Overload>,
 }
@@ -90,7 +91,7 @@ pub struct Session {
 pub struct Opening {
     pub(super) session: Session,
     pub(super) workload: Arc<Workload>,
-    /// In one, and without the file's name, which the screen shows anyway.
+    /// All the warnings as one text, without the file's name, which the screen shows anyway.
     pub(super) warning: Option<String>,
 }
 
@@ -165,7 +166,7 @@ impl Session {
             .for_each(|step| step.same_course = false);
     }
 
-    /// With the edits, as it is saved.
+    /// The scenario with the edits applied, as it is saved.
     pub fn scenario(&self) -> Result<Scenario, InputError> {
         edited(&self.base, self.edits())
     }
@@ -196,7 +197,7 @@ impl Session {
         match replay(self.options, goal) {
             Err(RunError::Infeasible(why)) => {
                 let policy = std::mem::replace(&mut self.options.policy, PolicyKind::EDF);
-                // That search knows nothing of the costs of switching.
+                // The search for the least number of cores ignores the costs of switching.
                 let cores = if why.cut.switching > 0.0 {
                     None
                 } else {

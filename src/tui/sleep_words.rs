@@ -45,7 +45,7 @@ pub fn verb(event: &SleepEvent) -> Verb {
     }
 }
 
-/// Why, unless there is nothing to add.
+/// The reason for the sleep or the wake-up, if there is anything to add to the verb.
 pub fn why(workload: &Workload, event: &SleepEvent) -> Option<String> {
     let base = workload.timebase();
     let table = workload.sleep_table();

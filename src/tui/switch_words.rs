@@ -13,7 +13,7 @@ use crate::text::listed;
 /// the smallest screen.
 const ROOM: usize = 140;
 
-/// Cores that do the same.
+/// A group of cores that one clause describes.
 struct Group {
     verb: Verb,
     speed: Option<String>,

@@ -6,7 +6,7 @@
 use ratatui::style::{Color, Style};
 use ratatui::text::Span;
 
-/// Of the 256-colour palette: blue, orange, green, pink, gold, violet, teal, red, olive.
+/// Indexes into the 256-colour palette: blue, orange, green, pink, gold, violet, teal, red, olive.
 const SERIES: [u8; 9] = [33, 166, 29, 169, 136, 99, 31, 167, 64];
 
 #[derive(Debug, Clone, Copy)]
@@ -33,12 +33,12 @@ impl Theme {
         }
     }
 
-    /// For a task, or for a line of a chart.
+    /// The colour of a task, or of a line of a chart.
     pub fn series(self, index: usize) -> Style {
         self.ink(SERIES[index % SERIES.len()])
     }
 
-    /// For text on a bar of the same colour.
+    /// The style of text on a bar that has the colour of [`Self::series`].
     pub fn series_fill(self, index: usize) -> Style {
         self.fill(SERIES[index % SERIES.len()])
     }
@@ -80,12 +80,12 @@ impl Theme {
         self.ink(167).bold()
     }
 
-    /// For a missed deadline.
+    /// The style of a missed deadline.
     pub fn alarm(self) -> Style {
         self.fill(203).bold()
     }
 
-    /// For what the last re-solve changed.
+    /// The style of what the last re-solve changed.
     pub fn changed(self) -> Style {
         self.fill(178)
     }

@@ -44,7 +44,7 @@ impl Named for Screen {
     }
 }
 
-/// What stands above the timelines, on a screen too small for every pane.
+/// The pane that is shown above the timelines, on a screen too small for every pane.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Page {
     #[default]
@@ -86,7 +86,7 @@ impl Page {
     }
 }
 
-/// The choice that is `by` places on, going round.
+/// The choice that is `by` places further in the list, wrapping round at its ends.
 pub fn turned<T: Named>(choice: T, by: isize) -> T {
     T::all()[(choice.position() as isize + by).rem_euclid(T::all().len() as isize) as usize]
 }
@@ -100,7 +100,7 @@ pub struct View {
     pub has_timelines_alone: bool,
     /// Whether the timelines have a row for each task, and not for each core.
     pub has_task_rows: bool,
-    /// Whether the energies at which the policies end are kept from a class.
+    /// Whether the policies' final energies are hidden, so that students can guess them.
     pub hides_answers: bool,
     pub has_mouse: bool,
     /// Whether the program is shown as Clarabel gets it.
@@ -108,7 +108,7 @@ pub struct View {
     /// By how many lines the program is scrolled from this job's row.
     program_scroll: (JobId, isize),
     pub second_policy: Option<PolicyKind>,
-    /// In steps of two from the usual pace.
+    /// The speed of playing, as a power of two of the usual speed.
     play_speed: i32,
     pub job: JobId,
     /// The picked interval, counted from the current one.
@@ -124,7 +124,7 @@ pub struct View {
 }
 
 impl View {
-    /// The same panes, for another scenario.
+    /// The view for another scenario: the same panes, with the selection and the zoom reset.
     pub fn afresh(&self) -> Self {
         Self {
             job: 0,
@@ -150,7 +150,8 @@ impl View {
         self.screen = Screen::Schedule;
     }
 
-    /// Selecting another job brings that one's row into view.
+    /// How far the program is scrolled. It returns to 0 when another job is selected, which brings
+    /// that job's row into view.
     pub fn program_scroll(&self) -> isize {
         let (job, lines) = self.program_scroll;
         if job == self.job { lines } else { 0 }
@@ -237,7 +238,7 @@ impl View {
         }
     }
 
-    /// Comes back to now, after the cursor has moved.
+    /// Brings the current time into view and updates the selection, after the cursor has moved.
     pub fn follow(&mut self, history: &History) {
         let workload = history.workload();
         let simulator = history.simulator();
@@ -276,7 +277,7 @@ impl View {
         }
     }
 
-    /// Zooms in by `steps` of two, about `now` if that is in view.
+    /// Zooms in by a factor of two for each of `steps`, centred on `now` if that is in view.
     pub fn zoom(&mut self, steps: i32, now: Ticks, span: Ticks) {
         let Range { start, end } = self.time;
         let pivot = if (start..=end).contains(&now) {

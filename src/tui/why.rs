@@ -16,11 +16,11 @@ use crate::policy::PolicyKind;
 use crate::simulator::{History, Plan, QueueOrder};
 use crate::text::{figure, listed, plural};
 
-/// A smaller part of a stretch of time, or of a cost, is rounding.
+/// A fraction of a stretch of time or of a cost that is below this is treated as rounding error.
 const NEGLIGIBLE: f64 = 1e-6;
 
-/// For a job that has not ended. Takes what it needs from the run, and leaves the rest of the work
-/// to be done on any thread.
+/// Prepares the explanation for a job that has not ended. It copies what it needs from the run, so
+/// that the returned work can be done on any thread.
 pub fn prepare(
     history: &History,
     policy: PolicyKind,
@@ -104,12 +104,12 @@ struct Window {
     contested: Option<(Ticks, Ticks)>,
     /// The running time of the other jobs in those intervals.
     rivals: BTreeMap<JobId, Ticks>,
-    /// The same, of the jobs that run on its clock while it does.
+    /// The running time of the jobs that share its clock while it runs.
     neighbours: BTreeMap<JobId, Ticks>,
     length: f64,
-    /// Whether a core idles in one of them.
+    /// Whether a core idles in one of the contested intervals.
     has_idle_time: bool,
-    /// The least price of core time among them.
+    /// The least price of core time among the contested intervals.
     price: Option<f64>,
 }
 
@@ -175,7 +175,8 @@ fn is_cheapest(processor: &Processor, speed: f64) -> bool {
     cost(speed) <= cost(processor.cheapest_speed()) * (1.0 + NEGLIGIBLE)
 }
 
-/// On a board a job's speed is a matter of where it runs, and beside whom.
+/// The explanation on a board, where a job's speed depends on its cluster and on the jobs that
+/// share its clock.
 fn on_board(workload: &Workload, window: &Window, job: JobId, runs_throughout: bool) -> String {
     let platform = workload.platform();
     let mut sentences = Vec::new();

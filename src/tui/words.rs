@@ -289,8 +289,8 @@ self.first_plan(stats.status, &change)
         )
     }
 
-    /// A classic policy's reason for what the core does. A reason of the core's own names it,
-    /// unless it is the only one that the event is about.
+    /// A classic policy's reason for what the core does. A reason that concerns this core alone
+    /// names the core, unless the event is about no other.
     fn why(&self, core: usize, is_alone: bool) -> Option<String> {
         let explanation = self.history.simulator().explain(core)?;
         Some(if is_alone {

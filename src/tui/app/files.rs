@@ -173,7 +173,7 @@ impl App {
         }
     }
 
-    /// What a reload takes back, and where it leaves the run.
+    /// The notice that says what a reload resets, and where it leaves the run.
     fn reload_notice(&self) -> String {
         let session = &self.session;
         let changes = [
@@ -227,7 +227,8 @@ impl App {
             };
             let loaded = Loaded::new(source?.with_columns(columns).with_set(set))?;
             if !is_reload {
-                // What was chosen for one scenario gives way to what the next one names.
+                // A policy or a tie-break that the new scenario names overrides the user's earlier
+                // choice.
                 choices.policy.take_if(|_| loaded.scenario.policy.is_some());
                 choices
                     .tie_break

@@ -115,7 +115,8 @@ impl App {
         };
     }
 
-    /// Where the cursor is, in a run in which an unfinished job has another γ.
+    /// The goal that returns to the cursor's place after an unfinished job has been given another
+    /// γ.
     fn here(&self) -> Goal {
         if self.session.options.policy == PolicyKind::IDEAL {
             Goal::Time(self.history.simulator().now())

@@ -1,4 +1,4 @@
-//! Keys, clicks and pasted text → actions, which wait in order while there is work in hand.
+//! Keys, clicks and pasted text → actions, which wait in order while background work runs.
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 
@@ -79,7 +79,7 @@ impl App {
         }
     }
 
-    /// Whether the action goes ahead of the work in hand and of all that waits for that.
+    /// Whether the action is done at once, ahead of the background work and the waiting actions.
     fn interrupts(&self, action: Action) -> bool {
         if !self
             .task

@@ -1,4 +1,4 @@
-//! The stepper's state, and the work that it has in hand.
+//! The stepper's state, and its background work.
 
 mod act;
 mod activity;
@@ -40,10 +40,10 @@ use activity::Activity;
 /// work that fails or is cancelled leaves the run as it was.
 type Effect = Box<dyn FnOnce(&mut App) + Send>;
 
-/// What a chart is of: a revision, a screen and, for a fluid path, a job at an event.
+/// What identifies a chart: a revision, a screen and, for a fluid path, a job and an event.
 type ChartKey = (usize, Screen, Option<(JobId, usize)>);
 
-/// Why work came to nothing, in words.
+/// Why an action failed, as a message for the user.
 struct Refusal(String);
 
 impl<E: std::error::Error> From<E> for Refusal {
@@ -73,28 +73,30 @@ pub struct App {
     pub theme: Theme,
     /// What the last key did, or why it did nothing.
     pub notice: Option<String>,
-    /// The standing plan, from the intervals that have passed since it was made.
+    /// The intervals of the current plan, including those that have passed since it was made.
     pub outlook: Outlook,
-    /// The plan that the last re-solve replaced, after the index of that event.
+    /// The index of the last re-solve's event, and the plan that it replaced.
     pub replaced: Option<(usize, Outlook)>,
     pub endings: Cached<usize, Endings>,
     pub chart: Cached<ChartKey, Figure>,
     /// The two runs that are shown side by side, for a revision and a second policy.
     pub pair: Cached<(usize, PolicyKind), Pair>,
-    /// For a revision and a solve.
+    /// The linear program that is shown, cached by revision and by solve.
     pub program: Cached<(usize, usize), Option<ShownProgram>>,
     pub task: Option<BackgroundTask>,
     /// The prompt whose answer is being acted on. It stays until that has succeeded.
     pub answering: Option<Prompt>,
-    /// Of the last frame: what the mouse does, and how many lines of the help did not fit.
+    /// What the mouse does where in the last frame.
     pub hotspots: Hotspots,
+    /// How many lines of the help did not fit in the last frame.
     pub help_overflow: usize,
     pub has_quit: bool,
     /// Actions that came during a background task.
     waiting: VecDeque<Action>,
     last_search: String,
-    /// Where the run was before a change, until it is moved. The nearest event stands for that
-    /// place, and one change after another must not drift away from it.
+    /// The time at which the run stood before a change, kept until the user steps. The cursor is
+    /// put at the nearest event, and without this a series of changes would drift away from that
+    /// time.
     held: Option<Place>,
     /// Counts the changes of jobs or options, each of which outdates the analyses.
     revision: usize,
@@ -228,8 +230,8 @@ impl App {
             || self.program.is_working()
     }
 
-    /// Takes in the work that ends within `patience` of its start, and prepares the next frame.
-    /// Returns whether that frame is complete, or there is more of the plan to lay out.
+    /// Applies the results of work that ends within `patience` of its start, and prepares the next
+    /// frame. Returns false if more of the plan must still be laid out for that frame.
     pub fn settle(&mut self, patience: Duration) -> bool {
         if let Some(result) = self
             .task
@@ -304,7 +306,8 @@ impl App {
         }
     }
 
-    /// Extends the outlooks towards all that the widest screen could show of them.
+    /// Lays out more of the current plan and of the replaced one, up to what the widest screen
+    /// could show. Returns whether that is complete.
     fn lay_out(&mut self) -> bool {
         const COLUMNS: usize = 16;
         let count = self
@@ -382,7 +385,7 @@ impl App {
         }
     }
 
-    /// Takes up `session`, whose run is the present one up to where `replay` begins.
+    /// Switches to `session`, whose run is the same as the present one up to where `replay` begins.
     fn revise(&mut self, session: Session, replay: Replay) {
         let before = Arc::clone(self.history.workload());
         self.history.branch(replay);

@@ -57,13 +57,14 @@ impl App {
         session
     }
 
-    /// The last checkpoint that is the same whenever the job needs at least `work`.
+    /// The last checkpoint that does not depend on the job's γ, provided that the job needs at
+    /// least `work`.
     pub(super) fn checkpoint(&self, job: JobId, work: f64) -> Option<Checkpoint> {
         (self.session.options.policy != PolicyKind::IDEAL)
             .then(|| self.history.checkpoint_before(job, work))
     }
 
-    /// Runs `session` from its start to where the run is now, takes it up, and does `then`.
+    /// Runs `session` from its start to the current time, switches to it, and calls `then`.
     pub(super) fn restart(
         &mut self,
         mut session: Session,
@@ -82,8 +83,8 @@ impl App {
         );
     }
 
-    /// Runs `session` to `goal`, from `checkpoint` or else from the start, takes it up, and does
-    /// `then`.
+    /// Runs `session` to `goal`, from `checkpoint` or else from the start, switches to it, and
+    /// calls `then`.
     pub(super) fn rerun(
         &mut self,
         mut session: Session,
@@ -145,7 +146,7 @@ impl App {
                 }),
             _ => None,
         };
-        // Before the job has done any work, no γ of its can have mattered.
+        // The job's γ cannot affect the run before the job has done any work.
         let checkpoint = injected
             .and_then(|job| self.checkpoint(job, 3.0 * tolerance(0.0)))
             .filter(|checkpoint| checkpoint.index() <= event);
@@ -158,8 +159,8 @@ impl App {
         });
     }
 
-    /// Stepping through an overloaded set accepts EDF as its policy. An injection must wait for
-    /// that.
+    /// Whether the action may go ahead while the jobs do not fit. Stepping accepts EDF as the
+    /// policy, and an injection is refused until then.
     pub(super) fn allows_while_overloaded(&mut self, action: Action) -> bool {
         if action.steps() {
             self.session.overload = None;

@@ -173,7 +173,8 @@ impl App {
         Ok(())
     }
 
-    /// A task that arrives now, from a worst case, a deadline that goes by `key`, and perhaps a γ.
+    /// Parses a task that arrives now: a worst case, a deadline and perhaps a γ. Errors call the
+    /// deadline `key`.
     fn read_task(&self, text: &str, key: &str) -> Result<Task, Refusal> {
         let base = self.workload().timebase();
         let words: Vec<Node> = text

@@ -83,7 +83,7 @@ pub fn draw(app: &App, layout: &Layout, painter: Painter) {
     painter.footnote(&notes);
 }
 
-/// Some cores of one cluster end to end, `each` columns wide.
+/// Draws the number line of some cores of one cluster, end to end and `each` columns wide.
 fn number_line(app: &App, layout: &Layout, cores: Range<usize>, each: usize, mut painter: Painter) {
     let theme = painter.theme;
     let workload = app.workload();

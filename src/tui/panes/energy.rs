@@ -230,7 +230,8 @@ fn rounded_alike(parts: [f64; 2]) -> [f64; 2] {
     [first / scale, (sum - first) / scale]
 }
 
-/// What the last re-solve did to the projection, with what the completion before it spared.
+/// The row that shows how the last re-solve changed the projected energy, and how much the early
+/// completion before it saved.
 fn last_change(app: &App) -> Row<'static> {
     let theme = app.theme;
     let solve = app.history.current().last_solve();
@@ -312,7 +313,7 @@ fn ending_rows(app: &App, endings: Option<&Endings>, bars: &Bars) -> Vec<Row<'st
         .collect()
 }
 
-/// The saving of the policy in use, most important first.
+/// Phrases on what the policy in use saves, the most important first.
 fn verdict(app: &App, endings: &Endings) -> Vec<String> {
     let own = app.session.options.policy;
     let policies = Endings::policies(own);

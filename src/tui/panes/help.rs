@@ -44,7 +44,7 @@ const GLOSSARY: [(&str, &str); 7] = [
     ),
 ];
 
-/// In as many columns of keys as `width` has room for.
+/// The help text, in as many columns of keys as `width` has room for.
 pub fn lines(width: usize, theme: Theme) -> Vec<Line<'static>> {
     let columns = (width / COLUMN).clamp(2, 3);
     let groups: Vec<Vec<Line>> = GROUPS

@@ -200,8 +200,8 @@ pub fn draw(app: &App, painter: Painter) {
     }
 }
 
-/// The jobs for so many rows, in order. The selected one comes first, then the unfinished ones
-/// nearest to it, then those to come, and the finished ones only if there is room.
+/// The jobs to list in `rows` rows, in order. They are chosen in this order of preference: the
+/// selected job, the unfinished ones nearest to it, those to come, and the finished ones.
 fn shown(app: &App, rows: usize) -> BTreeSet<JobId> {
     let simulator = app.history.simulator();
     let selected = app.view.job;
@@ -239,7 +239,7 @@ fn misses(app: &App) -> Option<Vec<usize>> {
     })
 }
 
-/// One for each of the [`headings`], with numbers of at most `digits` columns.
+/// The job's cell under each of the [`headings`], with numbers of at most `digits` columns.
 fn cells(app: &App, job: JobId, misses: Option<&[usize]>, digits: usize) -> [String; 6] {
     let workload = app.workload();
     let base = workload.timebase();
@@ -281,7 +281,8 @@ fn state(app: &App, job: JobId) -> String {
     }
 }
 
-/// Two lines, or none if the policy has no beliefs.
+/// Two lines on the γ that the policy expects of the job, or none if the policy has no such
+/// estimate.
 fn belief(app: &App, job: JobId) -> Vec<String> {
     let Some(plan) = app.history.simulator().plan() else {
         return Vec::new();

@@ -77,7 +77,7 @@ fn draw_event(app: &App, area: Rect, painter: &mut Painter) {
 
 fn timelines_alone(app: &App, painter: &mut Painter) {
     let area = painter.area();
-    // The event gives way if that makes the lanes more, or gives them their labels.
+    // The event pane is dropped if that shows more lanes, or gives the lanes their labels.
     let [with, without] =
         [area.height - BARE_EVENT, area.height].map(|most| timeline::height(app, most));
     let gives_way = with < timeline::height(app, 4 + 2 * timeline::rows(app)).min(without);

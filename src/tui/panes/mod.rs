@@ -33,7 +33,7 @@ use super::dialog::Mode;
 use super::theme::Theme;
 use painter::{Layers, Painter};
 
-/// In columns and rows.
+/// The smallest screen that can be drawn, in columns and rows.
 const LEAST: (u16, u16) = (80, 24);
 
 impl App {

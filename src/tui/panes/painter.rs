@@ -78,7 +78,8 @@ impl<'a> Painter<'a> {
         });
     }
 
-    /// On the right border of a [`Self::boxed`] painter, if not all of `total` is `shown`.
+    /// Draws a scrollbar on the right border of a [`Self::boxed`] painter, unless all of `total` is
+    /// `shown`.
     pub fn scrollbar(&mut self, shown: Range<usize>, total: usize) {
         let track = Rect {
             x: self.area.right() + 1,
@@ -158,7 +159,7 @@ impl<'a> Painter<'a> {
         widget.render(self.area, self.buffer);
     }
 
-    /// Returns the column after the text.
+    /// Draws the text, and returns the column after it.
     pub fn text(&mut self, x: usize, y: usize, text: &str, style: Style) -> usize {
         if x < self.width() && y < self.height() {
             let room = self.width() - x;

@@ -26,7 +26,7 @@ const WORK: usize = 6;
 const INTERVAL: usize = 15;
 /// The rows of the heading.
 const HEAD: usize = 2;
-/// A share that moved by less would look the same.
+/// A share that changed by less than this looks the same at three decimals.
 const NOTICEABLE: f64 = 5e-4;
 
 /// A job, and a level: a cluster's first core and a speed, whose bits sort as positive numbers do.
@@ -343,7 +343,8 @@ impl Grid<'_> {
         number(rounded(self.work_left_at(job, time), 3), WORK - 1)
     }
 
-    /// `opens` says whether it is the first of its job's rows, which has the name and the work.
+    /// One row of the table. `opens` says whether it is the first of its job's rows, which has the
+    /// name and the work.
     fn row(&self, (job, (core, speed)): Key, cells: &[(f64, f64)], opens: bool) -> Row<'static> {
         let Self { app, columns, .. } = *self;
         let workload = app.workload();

@@ -17,7 +17,7 @@ use crate::tui::dialog::{Menu, Mode};
 use crate::tui::hotspots::Target;
 use crate::tui::prompt::Prompt;
 
-/// Inside the border.
+/// The width of a dialog's text.
 const COLUMNS: usize = 72;
 
 pub fn draw(app: &App, mut painter: Painter) {
@@ -122,7 +122,7 @@ fn choose(menu: &Menu, painter: &mut Painter) {
     painter.scrollbar(shown, menu.items.len());
 }
 
-/// `status` is of the work that the answer has started.
+/// Draws a prompt. `status` is the progress of the work that its answer has started.
 fn ask(prompt: &Prompt, status: Option<String>, painter: &mut Painter) {
     let theme = painter.theme;
     let mut lines: Vec<Line> = styled(&prompt.hint, Style::new()).collect();

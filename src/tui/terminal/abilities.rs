@@ -16,7 +16,8 @@ pub struct Abilities {
 }
 
 impl Abilities {
-    /// From the environment's variables. `None` for a terminal that cannot move its cursor.
+    /// Reads the abilities from environment variables. `None` for a terminal that cannot move its
+    /// cursor.
     pub fn of(variable: impl Fn(&str) -> Option<String>) -> Option<Self> {
         let set = |name: &str| {
             variable(name)
@@ -49,7 +50,7 @@ impl Abilities {
         self.colours != Colours::None
     }
 
-    /// What the user should know is missing.
+    /// A notice of what the terminal cannot show, if the user should know.
     pub fn lack(self) -> Option<String> {
         (!self.has_utf8).then(|| {
             "The locale is not UTF-8, so this is drawn in ASCII; try LC_ALL=C.UTF-8.".to_owned()

@@ -16,7 +16,7 @@ use ratatui::{Frame, Terminal};
 use super::abilities::Abilities;
 
 pub struct Display {
-    /// It is never dropped, because its drop panics if the terminal has been closed.
+    /// The terminal is never dropped, because its drop panics if the terminal has been closed.
     terminal: ManuallyDrop<Terminal<CrosstermBackend<Output>>>,
     pub abilities: Abilities,
     is_ours: bool,

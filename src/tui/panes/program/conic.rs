@@ -78,7 +78,7 @@ fn cone_of(program: &Program, row: usize) -> &'static str {
     ["{0}", "ℝ₊", "K"][place.unwrap_or(0)]
 }
 
-/// In at most `columns`, with no 0 before the point.
+/// The number in at most `columns`, with no 0 before the point.
 fn brief(value: f64, columns: usize) -> String {
     let forms = (0..columns).rev().map(|decimals| {
         let text = format!("{value:.decimals$}");
@@ -174,7 +174,8 @@ fn numbers(scene: &Scene, names: usize, cell: usize, painter: &mut Painter) {
     }
 }
 
-/// How lit an entry is: 2 for the selected job's, 1 for the picked interval's, and otherwise 0.
+/// How strongly an entry is highlighted: 2 for the selected job's, 1 for the picked interval's, and
+/// otherwise 0.
 fn brightness(scene: &Scene, row: &Label, column: &Label) -> u8 {
     let is_selected = [row, column].iter().any(|label| scene.is_selected(label));
     if is_selected {
@@ -222,7 +223,7 @@ impl Dots {
     }
 }
 
-/// The dots of one of so many `items` that share so many `dots`. It has one at least.
+/// The dots that stand for `item`, when `items` share `dots` dots. Each item gets at least one.
 fn dots_of(item: usize, items: usize, dots: usize) -> Range<usize> {
     // Where there is room, all are of one size.
     let dots = if dots >= items {

@@ -15,7 +15,7 @@ use crate::tui::analysis::State;
 use crate::tui::app::App;
 use crate::tui::program::ShownProgram;
 
-/// How much of a job's name a variable's has.
+/// The most columns of a job's name in the name of a variable.
 const JOB_COLUMNS: usize = 14;
 
 /// What both forms draw from.

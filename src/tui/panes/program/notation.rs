@@ -14,8 +14,8 @@ use crate::tui::action::Action;
 use crate::tui::panes::painter::{Painter, wrapped};
 use crate::tui::program::{NOISE, ShownRow};
 
-/// With more rows than this, those that keep a job on one core show only if they have something to
-/// tell.
+/// In a program with more rows than this, a row that keeps a job on one core is shown only if it
+/// binds, has stopped binding, or is the selected job's.
 const FEW_ROWS: usize = 40;
 /// The columns for a row's bound.
 const BOUND: usize = 13;
@@ -277,7 +277,8 @@ fn modes_in_use(scene: &Scene) -> String {
     spelled.collect::<Vec<_>>().join("; ")
 }
 
-/// Its terms follow the columns for the `names`, if that is given.
+/// Draws one constraint. If `names` gives the width of the rows' names, its terms follow on the
+/// same line.
 fn draw_row(
     scene: &Scene,
     shown: &ShownRow,
@@ -426,7 +427,8 @@ fn draw_terms(
         size.unwrap_or_default() + &scene.variable(&labels[variable], row_job)
     };
     terms.retain(|&(_, factor)| factor != 0.0);
-    // What is subtracted is a mode's share, which says the most, so it is never left out.
+    // The subtracted term is a mode's share, which is the most informative, so it is never left
+    // out.
     let taken: Vec<_> = terms
         .extract_if(.., |&mut (variable, _)| {
             labels[variable].meaning == Meaning::Mode

@@ -11,7 +11,7 @@ use crate::tui::app::App;
 use crate::tui::panes::painter::Painter;
 use crate::tui::panes::strip::Strip;
 
-/// The strip takes the right end of the painter.
+/// Draws the row. The time strip takes the right end of the painter.
 pub fn draw(app: &App, track: &dyn Track, cluster: &Cluster, strip: &Strip, mut painter: Painter) {
     let theme = painter.theme;
     let left = painter.width().saturating_sub(strip.columns);

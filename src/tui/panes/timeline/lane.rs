@@ -20,9 +20,9 @@ const STARTING: &str = "+";
 
 #[derive(Default)]
 pub struct Lane {
-    /// None in a task's lane.
+    /// The lane's core. `None` in a task's lane.
     pub core: Option<usize>,
-    /// From left to right.
+    /// The bars, from left to right.
     pub bars: Vec<Bar>,
     pub freed: Vec<Segment>,
     /// For each column, whether the core's clock is changing, and whether it loses time to a start.
@@ -174,7 +174,8 @@ impl Lane {
         self.draw_labels(app, cursor, &is_marked, painter);
     }
 
-    /// Below the bars or, in a lane of one row, on those that have room to spare.
+    /// Draws the jobs' names below the bars or, in a lane of one row, on the bars that are wide
+    /// enough.
     fn draw_labels(
         &self,
         app: &App,

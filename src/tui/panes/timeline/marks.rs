@@ -97,7 +97,8 @@ pub fn windows(app: &App, track: &dyn Track, strip: &Strip, mut painter: Painter
     }
 }
 
-/// The strip takes the right end of the painter. If `now` is out of view, the left end says where.
+/// Draws the time axis at the right end of the painter. If `now` is out of view, the left end says
+/// where it is.
 pub fn axis(app: &App, strip: &Strip, now: Option<Ticks>, mut painter: Painter) {
     let base = app.workload().timebase();
     let theme = painter.theme;

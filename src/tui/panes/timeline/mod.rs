@@ -51,15 +51,15 @@ fn clock_rows(app: &App, room: usize) -> usize {
     if are_shown { clusters } else { 0 }
 }
 
-/// The heights that have a row for every lane.
+/// The heights at which the pane has a row for every lane.
 pub struct Heights {
-    /// With nothing else between the borders.
+    /// The height with only the lanes between the borders.
     pub least: u16,
-    /// With the whole frame, and a board's clocks.
+    /// The height with the axis, the row of arrivals and deadlines, and a board's clocks.
     pub full: u16,
 }
 
-/// If the lanes are too many to show all, these are the heights of one.
+/// The pane's heights. If there are too many lanes to show all, these are the heights for one lane.
 pub fn heights(app: &App) -> Heights {
     match rows(app) {
         lanes @ ..=ALWAYS_SHOWN => Heights {
@@ -73,8 +73,8 @@ pub fn heights(app: &App) -> Heights {
     }
 }
 
-/// The frame's part of `height`. If that lets every lane show, the axis takes the legend's place on
-/// the border, and then the arrivals and deadlines go.
+/// How many of `height` rows go to the borders, the axis and the row of arrivals and deadlines. To
+/// let every lane show, the axis first moves onto the border, and then that row is dropped.
 fn frame(app: &App, height: u16) -> u16 {
     match height.saturating_sub(rows(app)) {
         spare @ BORDERS..FRAME => spare,
@@ -82,7 +82,7 @@ fn frame(app: &App, height: u16) -> u16 {
     }
 }
 
-/// The height to take, of `most`.
+/// The height that the pane takes if it may have up to `most` rows.
 pub fn height(app: &App, most: u16) -> u16 {
     let lanes = rows(app);
     let frame = frame(app, most);

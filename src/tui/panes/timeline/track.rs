@@ -24,7 +24,8 @@ pub trait Track {
     /// The changes of the core's clock that have begun by now, from the first that ends after `from`.
     fn clock_changes(&self, core: usize, from: Ticks) -> Stretches<'_>;
 
-    /// The same, of the time that the core has lost to starts.
+    /// The stretches that the core has lost to starting jobs, from the first that ends after
+    /// `from`.
     fn starts(&self, core: usize, from: Ticks) -> Stretches<'_>;
 
     /// The slots in `time` that early completions have freed.
@@ -77,7 +78,8 @@ impl Track for App {
     }
 
     fn freed(&self, time: &Range<Ticks>) -> Vec<Segment> {
-        /// More than this many could not be told apart.
+        /// How many events are searched for freed slots. More could not be told apart on the
+        /// screen.
         const RECORDS: usize = 2000;
         let records = self.history.records();
         let before_end = &records[..records.partition_point(|record| record.event.time < time.end)];
