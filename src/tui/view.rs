@@ -87,7 +87,7 @@ impl Page {
 }
 
 /// The choice that is `by` places further in the list, wrapping round at its ends.
-pub fn turned<T: Named>(choice: T, by: isize) -> T {
+pub fn cycled<T: Named>(choice: T, by: isize) -> T {
     T::all()[(choice.position() as isize + by).rem_euclid(T::all().len() as isize) as usize]
 }
 

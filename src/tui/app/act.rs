@@ -4,7 +4,7 @@ use super::App;
 use crate::simulator::Goal;
 use crate::tui::action::Action;
 use crate::tui::dialog::{Mode, PendingAction};
-use crate::tui::view::{Screen, turned};
+use crate::tui::view::{Screen, cycled};
 
 impl App {
     pub(super) fn act(&mut self, action: Action) {
@@ -77,9 +77,9 @@ impl App {
             }
             Action::ResetView => self.view.fit(&self.history),
             Action::TurnPage(by) if self.view.screen == Screen::Schedule => {
-                self.view.show_page(turned(self.view.page, by))
+                self.view.show_page(cycled(self.view.page, by))
             }
-            Action::TurnPage(by) => self.show(turned(self.view.screen, by)),
+            Action::TurnPage(by) => self.show(cycled(self.view.screen, by)),
             Action::ShowPage(page) => self.view.show_page(page),
             Action::Enlarge => self.view.toggle_enlarged(),
             Action::ToggleTimelines => self.view.toggle_timelines(),
@@ -91,7 +91,7 @@ impl App {
             }
             Action::ToggleAnswers => self.toggle_answers(),
             Action::ToggleMouse => self.toggle_mouse(),
-            Action::NextScreen => self.show(turned(self.view.screen, 1)),
+            Action::NextScreen => self.show(cycled(self.view.screen, 1)),
             Action::Show(screen) => self.show(screen),
             Action::Cancel => self.cancel(),
             Action::Help => self.mode = Mode::Help(0),
