@@ -45,7 +45,7 @@ pub struct Step {
     pub event: usize,
     /// Whether the run up to that event is unchanged since the edit was made, so that `event` still
     /// names it.
-    pub same_course: bool,
+    pub is_run_unchanged: bool,
 }
 
 /// Jobs that a policy cannot plan. EDF stands in for that policy until they fit.
@@ -163,7 +163,7 @@ impl Session {
     pub fn change_course(&mut self) {
         self.steps
             .iter_mut()
-            .for_each(|step| step.same_course = false);
+            .for_each(|step| step.is_run_unchanged = false);
     }
 
     /// The scenario with the edits applied, as it is saved.

@@ -52,7 +52,7 @@ impl App {
             edit,
             place: self.place(),
             event: self.history.current().index(),
-            same_course: session.options.policy != PolicyKind::IDEAL,
+            is_run_unchanged: session.options.policy != PolicyKind::IDEAL,
         });
         session
     }
@@ -133,14 +133,14 @@ impl App {
             self.place()
         };
         let goal = move |workload: &Workload| {
-            if step.same_course {
+            if step.is_run_unchanged {
                 Goal::Event(event)
             } else {
                 place.goal(workload)
             }
         };
         let injected = match &step.edit {
-            Edit::Gamma { task, number, .. } if step.same_course => (0..workload.jobs().len())
+            Edit::Gamma { task, number, .. } if step.is_run_unchanged => (0..workload.jobs().len())
                 .find(|&job| {
                     workload.jobs()[job].number == *number && workload.task(job).name == *task
                 }),
@@ -153,7 +153,7 @@ impl App {
         let notice = format!("Undid {}.", step.edit.describe());
         self.rerun(session, checkpoint, goal, move |app| {
             app.notice = Some(notice);
-            if !step.same_course {
+            if !step.is_run_unchanged {
                 app.hold(place);
             }
         });
