@@ -160,7 +160,7 @@ impl Session {
     }
 
     /// Notes that the run is about to change from its start.
-    pub fn change_course(&mut self) {
+    pub fn mark_run_changed(&mut self) {
         self.steps
             .iter_mut()
             .for_each(|step| step.is_run_unchanged = false);

@@ -70,7 +70,7 @@ impl App {
         mut session: Session,
         then: impl FnOnce(&mut Self) + Send + 'static,
     ) {
-        session.change_course();
+        session.mark_run_changed();
         let place = self.place();
         self.rerun(
             session,
