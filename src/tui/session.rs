@@ -72,7 +72,7 @@ pub struct Session {
     /// The scenario without the edits. It has a horizon only if the user gave one.
     pub base: Arc<Scenario>,
     /// The processor as it was loaded or last saved.
-    pub filed_processor: Chip,
+    pub saved_processor: Chip,
 
     /// The processors that came from files, to switch back to.
     pub own_processors: Vec<Chip>,
@@ -123,7 +123,7 @@ impl Opening {
             set: loaded.origin.set(),
             reading: reading.map(|reading| format!("The file was {reading}.")),
             base: Arc::new(base),
-            filed_processor: workload.scenario().processor.clone(),
+            saved_processor: workload.scenario().processor.clone(),
 
             own_processors: vec![workload.scenario().processor.clone()],
             steps: Vec::new(),

@@ -183,7 +183,7 @@ impl App {
                     "unsaved change",
                 )
             }),
-            (session.base.processor != session.filed_processor).then(|| "the processor".to_owned()),
+            (session.base.processor != session.saved_processor).then(|| "the processor".to_owned()),
             (!session.steps.is_empty()).then(|| "the undo history".to_owned()),
         ];
         let changes: Vec<String> = changes.into_iter().flatten().collect();
@@ -299,7 +299,7 @@ impl App {
                 "Saved. To replay it: slackline run {}{flags}",
                 shown(&path)
             ));
-            app.session.filed_processor = app.session.base.processor.clone();
+            app.session.saved_processor = app.session.base.processor.clone();
 
             (app.session.columns, app.session.set) = (None, None);
             app.session.saved = app.session.edits().cloned().collect();
