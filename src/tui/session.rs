@@ -75,7 +75,7 @@ pub struct Session {
     pub saved_processor: Chip,
 
     /// The processors that came from files, to switch back to.
-    pub own_processors: Vec<Chip>,
+    pub file_processors: Vec<Chip>,
     pub steps: Vec<Step>,
     /// The edits that were last saved.
     pub saved: Vec<Edit>,
@@ -125,7 +125,7 @@ impl Opening {
             base: Arc::new(base),
             saved_processor: workload.scenario().processor.clone(),
 
-            own_processors: vec![workload.scenario().processor.clone()],
+            file_processors: vec![workload.scenario().processor.clone()],
             steps: Vec::new(),
             saved: Vec::new(),
             choices,

@@ -102,7 +102,7 @@ impl App {
     fn processors(&self) -> impl Iterator<Item = &Chip> {
         let own = self
             .session
-            .own_processors
+            .file_processors
             .iter()
             .filter(|own| presets::name_of(own).is_none());
         PROCESSORS.iter().map(|(_, processor)| processor).chain(own)
@@ -187,8 +187,8 @@ impl App {
 
     fn set_processor(&mut self, processor: Chip, notice: Option<String>) {
         let mut session = self.session.clone();
-        if !session.own_processors.contains(&processor) {
-            session.own_processors.push(processor.clone());
+        if !session.file_processors.contains(&processor) {
+            session.file_processors.push(processor.clone());
         }
         // A table of powers does not say how many cores each cluster has.
         let notice = if processor.is_board() && processor.own_cores().is_none() {
