@@ -10,7 +10,7 @@ use crate::tui::edit::{Edit, Field};
 use crate::tui::prompt::{Prompt, Question};
 
 /// The first job of the scenario's last task.
-fn newcomer(workload: &Workload) -> JobId {
+fn first_job_of_last_task(workload: &Workload) -> JobId {
     let last = workload.scenario().tasks.len() - 1;
     workload
         .jobs()
@@ -141,7 +141,7 @@ impl App {
         };
         let notice = format!("Added {}. E edits its deadline and its arrival.", task.name);
         self.restart(self.with(Edit::Add(task)), |app| {
-            app.view.job = newcomer(app.workload());
+            app.view.job = first_job_of_last_task(app.workload());
             app.notice = Some(notice);
         });
         Ok(())
@@ -167,8 +167,8 @@ impl App {
         self.rerun(
             self.with(Edit::Add(task)),
             None,
-            |workload| Goal::Admission(newcomer(workload)),
-            |app| app.view.job = newcomer(app.workload()),
+            |workload| Goal::Admission(first_job_of_last_task(workload)),
+            |app| app.view.job = first_job_of_last_task(app.workload()),
         );
         Ok(())
     }
