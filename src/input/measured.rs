@@ -33,7 +33,7 @@ pub struct MeasuredCluster {
 impl MeasuredCluster {
     /// Among levels with the same capacity, keeps the one that draws the least power. Returns the
     /// others.
-    fn drop_dearer_twins(&mut self) -> Vec<OperatingPoint> {
+    fn drop_dominated_levels(&mut self) -> Vec<OperatingPoint> {
         let mut dropped = Vec::new();
         if self.points.iter().all(|point| point.capacity.is_some()) {
             let key = |point: &OperatingPoint| (point.capacity, point.power_mw);
@@ -94,7 +94,7 @@ fn numbers<const N: usize>(
 /// The processor is named after its file. The first of the `remarks` will say how that was read.
 pub fn document(source: &Source, mut measured: Measured, remarks: &mut Vec<String>) -> Node {
     for cluster in &mut measured.clusters {
-        let dropped = cluster.drop_dearer_twins();
+        let dropped = cluster.drop_dominated_levels();
         let frequencies = dropped.iter().map(|point| exact(point.frequency_mhz));
         remarks.extend((!dropped.is_empty()).then(|| {
             format!(
