@@ -13,7 +13,7 @@ const SECTIONS: [(&str, &str); 10] = [
     ("Compare", "ub<Enter><End>"),
     ("Change the rules", "1<Home>Tjj<Enter>"),
     ("Break it", "E<Enter>11<Enter>"),
-    ("Bring your own", "u"),
+    ("Run it without the stepper", "u"),
 ];
 
 fn numbers(text: &str) -> impl Iterator<Item = f64> {
