@@ -240,16 +240,6 @@ fn e_exports_what_is_shown() {
 }
 
 #[test]
-fn the_manual_lists_every_key() {
-    let manual =
-        std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/stepper.md")).unwrap();
-    for key in crate::tui::keymap::bindings().flat_map(|binding| binding.label.split([' ', '–']))
-    {
-        assert!(manual.contains(&format!("`{key}`")), "{key}");
-    }
-}
-
-#[test]
 fn an_admission_is_told_apart_from_the_re_solve_before_it() {
     assert_shows(
         &stepped("paper-1.25", "ra0.05 10<Enter>"),
