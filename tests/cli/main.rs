@@ -9,6 +9,8 @@ mod failures;
 mod linux;
 mod long_run;
 mod lp_file;
+#[cfg(unix)]
+mod manual;
 mod pictures;
 mod pinned;
 #[cfg(unix)]
