@@ -16,8 +16,10 @@ mod processor;
 mod random;
 mod scenario;
 mod sleep;
+mod sleep_table;
 mod steady;
 mod switching;
+mod switching_table;
 mod task;
 mod time;
 mod workload;
@@ -32,9 +34,11 @@ pub use platform::{Cluster, Platform};
 pub use processor::{Clock, Curve, Level, Processor, Speeds};
 pub use random::Random;
 pub use scenario::{Overrides, Scenario};
-pub use sleep::{Sleep, SleepState, SleepTable};
+pub use sleep::SleepState;
+pub use sleep_table::{Sleep, SleepTable};
 pub use steady::{Load, PeriodicSet};
-pub use switching::{LastRun, Switching, SwitchingTable, SwitchingTimes};
+pub use switching::{Switching, SwitchingTimes};
+pub use switching_table::{LastRun, SwitchingTable};
 pub use task::{OnMiss, Release, Task, Work};
 pub use time::{
     MOST_SHORTFALL, ROUNDING, ROUNDING_TICKS, Ticks, TimeUnit, Timebase, has_reached,

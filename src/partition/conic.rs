@@ -7,6 +7,7 @@ use clarabel::solver::{DefaultSettings, SolverStatus};
 
 use super::grid::Grid;
 use super::program::{Label, Meaning, Program, Row};
+use super::stats::Size;
 use super::{Demand, EnergyModel, Problem, Status, WEIGHTS};
 use crate::model::Curve;
 
@@ -16,18 +17,6 @@ pub const NOISE: f64 = 1e-6;
 /// With up to this many variables Clarabel answers within one frame of the stepper, so it is the
 /// default solver.
 pub const INSTANT_VARIABLES: usize = 1200;
-
-/// The dimensions of a conic problem.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub struct Size {
-    pub variables: usize,
-    /// Rows in the zero cone.
-    pub zero: usize,
-    /// Rows in the nonnegative cone, with the variables' own bounds.
-    pub nonnegative: usize,
-    /// Power cones, of three rows each.
-    pub power: usize,
-}
 
 impl Size {
     /// `outliving` is the number of jobs that keep running time beyond the problem's end.

@@ -2,8 +2,14 @@
 
 use std::ops::Range;
 
-use super::Unavailable;
 use crate::model::Ticks;
+
+/// A core that can run nothing before `until`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Unavailable {
+    pub cluster: usize,
+    pub until: Ticks,
+}
 
 pub struct Grid {
     boundaries: Vec<Ticks>,

@@ -5,6 +5,7 @@
 //! clocks and clusters. [`planner()`] chooses.
 
 mod allot;
+mod allotment;
 mod augment;
 mod board;
 mod borrow;
@@ -27,14 +28,15 @@ mod tests;
 mod tie_break;
 mod window;
 
+pub use allotment::Allotment;
 pub use board::fits;
-pub use conic::Size;
 pub use energy_model::{BANDS, Bands, EnergyModel, Stage, WEIGHTS};
+pub use grid::Unavailable;
 pub use infeasible::Infeasible;
 pub use planner::{Planner, Refusal, Speeds, planner};
-pub use problem::{Allotment, Demand, Problem, Solution, Supply, Unavailable};
+pub use problem::{Demand, Problem, Solution, Supply};
 pub use program::{Label, Meaning, Program, Row};
 pub use shares::{Interval, Partition, Setting, Share};
-pub use stats::{Solver, SolverStats, Status};
+pub use stats::{Size, Solver, SolverStats, Status};
 pub use tie_break::TieBreak;
 pub use window::{NodeId, Window};

@@ -1,62 +1,10 @@
 //! What every planner is asked, and what it answers: demand and supply in, a partition out.
 
-use std::ops::{Add, Range, Sub};
+use std::ops::Range;
 
-use super::grid::Grid;
-use super::{BANDS, Bands, Partition, Solver, SolverStats, TieBreak};
-use crate::model::{Job, JobId, Processor, Ticks};
-
-/// What a plan gives one job. Work and energy count only the time whose level is already fixed.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Allotment {
-    pub time: Ticks,
-    pub work: f64,
-    /// The energy above idle.
-    pub energy: f64,
-}
-
-impl Allotment {
-    /// Running time on a core at one speed.
-    pub fn at(time: Ticks, speed: f64, processor: &Processor) -> Self {
-        Self {
-            time,
-            work: time as f64 * speed,
-            energy: time as f64 * processor.power_above_idle(speed),
-        }
-    }
-
-    /// Running time whose levels are still open.
-    pub fn of_time(time: Ticks) -> Self {
-        Self {
-            time,
-            ..Self::default()
-        }
-    }
-}
-
-impl Add for Allotment {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Self {
-            time: self.time + other.time,
-            work: self.work + other.work,
-            energy: self.energy + other.energy,
-        }
-    }
-}
-
-impl Sub for Allotment {
-    type Output = Self;
-
-    fn sub(self, other: Self) -> Self {
-        Self {
-            time: self.time - other.time,
-            work: (self.work - other.work).max(0.0),
-            energy: (self.energy - other.energy).max(0.0),
-        }
-    }
-}
+use super::grid::{Grid, Unavailable};
+use super::{Allotment, BANDS, Bands, Partition, Solver, SolverStats, TieBreak};
+use crate::model::{Job, JobId, Ticks};
 
 /// One job, as a planner sees it. There is no field for γ.
 #[derive(Debug, Clone, Copy)]
@@ -109,13 +57,6 @@ impl Demand {
     pub fn is_new(&self) -> bool {
         self.standing.time + self.beyond.time == 0
     }
-}
-
-/// A core that can run nothing before `until`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Unavailable {
-    pub cluster: usize,
-    pub until: Ticks,
 }
 
 /// The cores that a plan may use.

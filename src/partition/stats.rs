@@ -1,6 +1,16 @@
 //! The status and statistics of one solve.
 
-use super::Size;
+/// The dimensions of a conic problem.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub struct Size {
+    pub variables: usize,
+    /// Rows in the zero cone.
+    pub zero: usize,
+    /// Rows in the nonnegative cone, with the variables' own bounds.
+    pub nonnegative: usize,
+    /// Power cones, of three rows each.
+    pub power: usize,
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Solver {
