@@ -12,9 +12,11 @@ use super::arguments::{
     Subject, Sweep,
 };
 use super::colour::allows_colour;
-use super::console::{deliver, deliver_and_warn, note, processor, tell_of, warn, with_progress};
+use super::console::{
+    deliver, deliver_and_warn, note, processor, protect_inputs, tell_of, warn, with_progress,
+};
 use super::failure::Failure;
-use super::guard::{misnamed_output, protect_inputs};
+use super::guard::misnamed_output;
 use crate::input::presets::{self, Kind};
 use crate::input::{FileError, Loaded, Source, is_processor, likely, processor_to_yaml, to_yaml};
 use crate::model::{Cores, InputError, Named, Overrides, Ticks, Workload};

@@ -8,8 +8,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::failure::Failure;
-use super::guard::protect_inputs;
-use crate::input::{FileError, Loaded, Source, find_processor};
+use crate::input::{FileError, Loaded, Source, find_processor, was_read_as};
 use crate::model::{Chip, Overrides};
 use crate::report::save;
 use crate::simulator::{Gauge, Progress};
@@ -41,6 +40,18 @@ pub fn tell_of(loaded: &Loaded, overrides: &Overrides) {
 pub fn processor(source: Source) -> Result<Chip, FileError> {
     let mut warnings = Vec::new();
     find_processor(source, &mut warnings).inspect(|_| warn(warnings))
+}
+
+/// Refuses to write over any file that has been read.
+pub fn protect_inputs(output: Option<&Path>) -> Result<(), Failure> {
+    match output.and_then(|path| Some((path, was_read_as(path)?))) {
+        Some((path, kind)) => Err(Failure::Usage(format!(
+            "{} is an input, the {}, and would be lost; give --output another file",
+            shown(path),
+            kind.name()
+        ))),
+        None => Ok(()),
+    }
 }
 
 /// Writes to the file, or to standard output if there is none or it is `-`.

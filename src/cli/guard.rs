@@ -1,13 +1,10 @@
-//! Slips on the command line that clap does not see, or would not explain.
-
-use std::path::Path;
+//! Mistakes on the command line that clap does not see, or would not explain.
 
 use clap::{CommandFactory, Parser};
 
 use super::arguments::{Cli, Command};
-
 use super::failure::Failure;
-use crate::input::{likely, was_read_as};
+use crate::input::likely;
 use crate::model::Named;
 use crate::report::Format;
 use crate::text::{quoted, shown};
@@ -29,18 +26,6 @@ pub fn parse() -> Result<Cli, Failure> {
             (None, None) => error.exit(),
         })
     })
-}
-
-/// Refuses to write over any file that has been read.
-pub fn protect_inputs(output: Option<&Path>) -> Result<(), Failure> {
-    match output.and_then(|path| Some((path, was_read_as(path)?))) {
-        Some((path, kind)) => Err(Failure::Usage(format!(
-            "{} is an input, the {}, and would be lost; give --output another file",
-            shown(path),
-            kind.name()
-        ))),
-        None => Ok(()),
-    }
 }
 
 /// A warning, if the output's name promises another format than it gets.
