@@ -1,0 +1,46 @@
+//! `compare`: several policies on the same jobs.
+
+use std::sync::Arc;
+
+use super::load::{load, own_options};
+use crate::cli::arguments::Compare;
+use crate::cli::console::{deliver_and_warn, note, warn, with_progress};
+use crate::cli::failure::Failure;
+use crate::report::{self, Format};
+use crate::study::Comparison;
+
+pub fn compare(arguments: &Compare) -> Result<(), Failure> {
+    let (loaded, overrides) = load(&arguments.subject)?;
+    let workload = Arc::new(loaded.workload(&overrides)?);
+    let options = arguments.solving.choices().over(own_options(&loaded)?);
+    warn(options.unheeded(&arguments.policies(), &workload.scenario().tasks));
+    let mut comparison = with_progress(|progress| {
+        Comparison::new(workload, options, &arguments.policies(), progress)
+    })?;
+    with_progress(|progress| comparison.add_totals(arguments.format != Format::Svg, progress))?;
+    warn(
+        report::overload_note(comparison.long_run, &comparison.workload)
+            .filter(|_| comparison.overload().is_none()),
+    );
+    note(report::free_switching_note(
+        comparison.long_run.is_some(),
+        &comparison.workload,
+    ));
+    warn(comparison.warnings());
+    warn(report::fallback_note(
+        comparison.outcomes().map(|(_, outcome)| outcome.counts),
+    ));
+    let unlike = !comparison.ran_same_jobs() && arguments.format == Format::Csv;
+    warn(unlike.then(|| {
+        "the policies rejected different jobs, so their energies are not for the same work"
+            .to_owned()
+    }));
+    let look = arguments.figure.look();
+    warn(arguments.figure.unused_in(arguments.format));
+    deliver_and_warn(arguments.output.file.as_deref(), |out| {
+        report::write_comparison(&loaded.name(), &comparison, arguments.format, &look, out)
+    })?;
+    comparison
+        .overload()
+        .map_or(Ok(()), |error| Err(error.clone().into()))
+}

@@ -1,0 +1,41 @@
+//! `convert`: printing a file of tasks or a processor as YAML.
+
+use super::load::read;
+use crate::cli::arguments::{Convert, Subject};
+use crate::cli::console::{deliver, processor};
+use crate::cli::failure::Failure;
+use crate::input::presets::{self, Kind};
+use crate::input::{Source, is_processor, processor_to_yaml, to_yaml};
+use crate::model::Overrides;
+
+pub fn convert(arguments: &Convert) -> Result<(), Failure> {
+    let Subject {
+        scenario: file,
+        reading,
+        changes,
+    } = &arguments.subject;
+    let kind = presets::find(&file.to_string_lossy())
+        .map(|preset| preset.kind)
+        .filter(|&kind| kind == Kind::Processor);
+    let source = Source::open(file, kind.unwrap_or(Kind::Scenario))?;
+    if is_processor(&source) {
+        let Overrides {
+            cores,
+            clock,
+            switching,
+            ..
+        } = changes.overrides()?;
+        let chip = processor(source)?
+            .with_switching(switching)
+            .with(cores.as_ref(), clock)
+            .map_err(|error| Failure::Usage(format!("--{error}")))?;
+        return deliver(arguments.output.file.as_deref(), |out| {
+            out.write_all(processor_to_yaml(&chip).as_bytes())
+        });
+    }
+    let (loaded, overrides) = read(source, reading, changes)?;
+    let workload = loaded.workload(&overrides)?;
+    deliver(arguments.output.file.as_deref(), |out| {
+        out.write_all(to_yaml(workload.scenario()).as_bytes())
+    })
+}

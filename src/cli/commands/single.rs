@@ -1,0 +1,176 @@
+//! `run` and `plan`: one scenario under one policy.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::load::{load, own_options};
+use crate::cli::arguments::Single;
+use crate::cli::console::{deliver, deliver_and_warn, note, warn, with_progress};
+use crate::cli::failure::Failure;
+use crate::model::{Named, Ticks, Workload};
+use crate::policy::{self, PolicyKind};
+use crate::report::{self, Deployment, Format, LpFile, RtApp, RunReport, Script};
+use crate::simulator::{Outcome, RunError};
+use crate::study;
+use crate::text::plural;
+
+/// `run`, or `plan`.
+pub fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
+    let (loaded, overrides) = load(&arguments.subject)?;
+    let workload = loaded.workload(&overrides)?;
+    warn(arguments.figure.unused_in(arguments.format));
+    if planning {
+        let unannounced = workload.jobs().iter().filter(|job| !job.announced).count();
+        warn((unannounced > 0).then(|| {
+            format!(
+                "a plan cannot know of {}; `slackline run` meets them",
+                plural(unannounced, "unannounced job")
+            )
+        }));
+    }
+    let mut own = own_options(&loaded)?;
+    let has_no_plan = |policy: PolicyKind| planning && !policy.plans() && !policy.pins();
+    if has_no_plan(own.policy) {
+        own.policy = PolicyKind::default();
+    }
+    let options = arguments.scheduling.choices().over(own);
+    warn(options.unheeded(&[options.policy], &workload.scenario().tasks));
+    if arguments.format.is_for_linux() && !options.policy.pins() {
+        return Err(Failure::Usage(format!(
+            "--format {} needs pinned tasks and fixed clocks; give --policy pinned-fp or --policy pinned-edf",
+            arguments.format.name()
+        )));
+    }
+    if has_no_plan(options.policy) {
+        return Err(Failure::Usage(format!(
+            "{} makes no plan; use `slackline run`",
+            options.policy.name()
+        )));
+    }
+    if options.policy.pins() && arguments.format == Format::Lp {
+        return Err(Failure::Usage(format!(
+            "{} solves no linear program; `slackline plan --policy open-loop --format lp` writes one",
+            options.policy.name()
+        )));
+    }
+    if !planning && arguments.format == Format::Lp {
+        return Err(Failure::Usage(
+            "a run solves many programs; `slackline plan --format lp` writes the first".to_owned(),
+        ));
+    }
+    warn((planning && options.policy == PolicyKind::IDEAL).then(|| "a plan is for the worst case, so ideal has nothing more to know; `slackline run` shows what it saves".to_owned()));
+    if options.policy.plans() {
+        // Its span is known already, so a slip need not wait for the run.
+        gantt_view(arguments, &workload, workload.span())?;
+    }
+    let workload = Arc::new(if planning {
+        workload.into_planned()
+    } else {
+        workload
+    });
+    let (plan, outcome) = with_progress(|progress| {
+        let (plan, mut outcome) = if planning {
+            policy::plan(workload, options)?
+        } else {
+            (None, policy::run(workload, options, progress)?)
+        };
+        study::add_totals(
+            &mut outcome,
+            options,
+            planning,
+            arguments.format.has_totals(),
+            progress,
+        )?;
+        Ok::<_, RunError>((plan, outcome))
+    })?;
+    if let Some(plan) = plan.as_deref().filter(|_| arguments.format == Format::Lp) {
+        let file = LpFile::new(plan, true, &outcome.workload).map_err(Failure::Usage)?;
+        warn(file.warning());
+        warn((!outcome.workload.switching().is_empty()).then(|| {
+            "the program has no terms for switching, so its optimum may differ from the planned energy".to_owned()
+        }));
+        return deliver(arguments.output.file.as_deref(), |out| {
+            file.write(&outcome.workload, out)
+        });
+    }
+    if arguments.format.is_for_linux() {
+        return export_to_linux(arguments, &loaded.name(), &outcome);
+    }
+    let view = gantt_view(arguments, &outcome.workload, outcome.span)?;
+    warn(outcome.warning.clone());
+    warn(report::overload_note(outcome.long_run, &outcome.workload));
+    note(report::free_switching_note(
+        outcome.long_run.is_some(),
+        &outcome.workload,
+    ));
+    warn(report::fallback_note([outcome.counts]));
+    warn(
+        report::miss_note(&outcome)
+            .filter(|_| arguments.format != Format::Table || arguments.output.file.is_some()),
+    );
+    let rejected = outcome.counts.rejected;
+    warn(
+        (rejected > 0 && arguments.format != Format::Table).then(|| {
+            format!(
+                "{} did not fit, and never ran",
+                plural(rejected, "unannounced job")
+            )
+        }),
+    );
+    let report = RunReport {
+        name: &loaded.name(),
+        outcome: &outcome,
+        options,
+        is_plan: planning,
+        plan: plan.as_deref(),
+        summary: arguments.summary,
+        view,
+    };
+    deliver_and_warn(arguments.output.file.as_deref(), |out| {
+        report.write_with(arguments.format, &arguments.figure.look(), out)
+    })?;
+    if planning && outcome.is_unplaced() {
+        return Err(Failure::Unplaced);
+    }
+    Ok(())
+}
+
+fn export_to_linux(arguments: &Single, name: &str, outcome: &Outcome) -> Result<(), Failure> {
+    warn(outcome.warning.clone());
+    if outcome.is_unplaced() {
+        return Err(Failure::Unplaced);
+    }
+    let deployment = Deployment::new(outcome).map_err(Failure::Usage)?;
+    warn(report::miss_note(outcome));
+    warn(deployment.warnings.clone());
+    if arguments.format == Format::RtApp {
+        let workload = RtApp::new(&deployment).map_err(Failure::Usage)?;
+        warn(workload.warnings());
+        note([workload.note()]);
+        return deliver(arguments.output.file.as_deref(), |out| workload.write(out));
+    }
+    let script = Script(&deployment);
+    warn(script.warning());
+    deliver(arguments.output.file.as_deref(), |out| {
+        script.write(name, out)
+    })
+}
+
+/// The part of a run that `--view` asks for.
+fn gantt_view(
+    arguments: &Single,
+    workload: &Workload,
+    span: Ticks,
+) -> Result<Range<Ticks>, Failure> {
+    let base = workload.timebase();
+    let view = arguments.view.map_or(0..span, |(from, to)| {
+        base.ticks(from).max(0)..base.ticks(to).min(span)
+    });
+    if view.is_empty() {
+        return Err(Failure::Usage(format!(
+            "--view holds no part of the run, which is from 0 to {}",
+            base.time(span)
+        )));
+    }
+    Ok(view)
+}

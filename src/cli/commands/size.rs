@@ -1,0 +1,54 @@
+//! `size`: how many cores a scenario needs.
+
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+
+use super::load::own_options;
+use crate::cli::arguments::{Size, Subject};
+use crate::cli::console::{deliver, note, tell_of, warn, with_progress};
+use crate::cli::failure::Failure;
+use crate::input::presets::Kind;
+use crate::input::{Loaded, Source};
+use crate::model::{Cores, Overrides};
+use crate::report;
+use crate::study::{SizeError, Sizing};
+
+pub fn size(arguments: &Size) -> Result<(), Failure> {
+    let Subject {
+        scenario,
+        reading,
+        changes,
+    } = &arguments.subject;
+    let overrides = changes.overrides()?;
+    let loaded = Loaded::new(reading.of(Source::open(scenario, Kind::Scenario)?))?;
+    // The number of cores is the question, so none is missing.
+    tell_of(
+        &loaded,
+        &Overrides {
+            cores: Cores::new(vec![1]).ok(),
+            ..overrides.clone()
+        },
+    );
+    let workload = Arc::new(loaded.workload(&overrides)?);
+    let options = arguments.scheduling.choices().over(own_options(&loaded)?);
+    warn(options.unheeded(&[options.policy], &workload.scenario().tasks));
+    let most = arguments.max_cores.map(NonZeroUsize::get);
+    let sizing = with_progress(|progress| {
+        Sizing::new(&workload, options, most, progress).map_err(|error| match error {
+            SizeError::Input(error) => Failure::Usage(error.to_string()),
+            SizeError::Run(error) => error.into(),
+        })
+    })?;
+    note((!workload.switching().is_empty()).then(|| {
+        "the least number of cores, the lowest level and long_run.feasible ignore the costs of switching; the runs pay them".to_owned()
+    }));
+    warn(report::fallback_note(
+        sizing
+            .candidates
+            .iter()
+            .filter_map(|candidate| Some(candidate.run?.counts)),
+    ));
+    deliver(arguments.output.file.as_deref(), |out| {
+        report::write_sizing(&loaded.name(), &sizing, arguments.format, out)
+    })
+}

@@ -1,0 +1,39 @@
+//! The stepper's first state, and `screenshot`.
+
+use super::load::read;
+use crate::cli::arguments::{Screenshot, Stepper};
+use crate::cli::colour::allows_colour;
+use crate::cli::console::deliver;
+use crate::cli::failure::Failure;
+use crate::input::Source;
+use crate::input::presets::Kind;
+use crate::tui::{self, Opening, Shot};
+
+pub fn opening(arguments: &Stepper) -> Result<Opening, Failure> {
+    let (loaded, overrides) = read(
+        Source::open(&arguments.scenario, Kind::Scenario)?,
+        &arguments.reading,
+        &arguments.changes,
+    )?;
+    Ok(Opening::new(
+        &loaded,
+        overrides,
+        arguments.scheduling.choices(),
+    )?)
+}
+
+pub fn screenshot(arguments: &Screenshot) -> Result<(), Failure> {
+    let keys = tui::parse_keys(&arguments.keys)
+        .map_err(|message| Failure::Usage(format!("--keys: {message}")))?;
+    let shot = Shot {
+        size: arguments.size,
+        colour: allows_colour(),
+        light: arguments.light,
+        seconds: arguments.animate,
+    };
+    let picture = tui::screenshot(opening(&arguments.stepper)?, &keys, &shot)?;
+    deliver(arguments.output.file.as_deref(), |out| {
+        out.write_all(picture.svg.as_bytes())
+    })?;
+    picture.overload.map_or(Ok(()), |error| Err(error.into()))
+}

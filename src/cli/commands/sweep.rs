@@ -1,0 +1,79 @@
+//! `sweep`: running a study.
+
+use std::num::NonZeroUsize;
+
+use crate::cli::arguments::Sweep;
+use crate::cli::console::{deliver_and_warn, note, protect_inputs, warn, with_progress};
+use crate::cli::failure::Failure;
+use crate::input::Source;
+use crate::input::presets::Kind;
+use crate::model::Named;
+use crate::report::{self, Format};
+use crate::study::{self, Shard, Study};
+use crate::text::plural;
+
+pub fn sweep(arguments: &Sweep) -> Result<(), Failure> {
+    /// More threads than this only exhaust the machine.
+    const MOST_THREADS: usize = 1024;
+    let source = Source::open(&arguments.study, Kind::Study)?;
+    warn(source.warning());
+    let mut study = Study::read(source)?;
+    let baseline = study.plot.baseline;
+    study
+        .narrow(
+            arguments.changes.overrides()?,
+            arguments.policies(),
+            arguments.solving.tie_break,
+        )
+        .map_err(|error| Failure::Usage(error.to_string()))?;
+    note(baseline.filter(|_| study.plot.baseline.is_none()).map(|baseline| {
+        format!("--policy leaves out the study's baseline, {}, so energies are not relative to it", baseline.name())
+    }));
+    study.options = arguments.solving.choices().over(study.options);
+    study.plot.title = arguments.figure.title.clone().or(study.plot.title);
+    study.plot.size = arguments.figure.size.or(study.plot.size);
+    warn(
+        arguments
+            .figure
+            .size
+            .filter(|_| arguments.format != Format::Svg)
+            .map(|_| "--size has no effect without --format svg".to_owned()),
+    );
+    note(study.readings());
+    warn(study.warnings());
+    // Every file has been read by now, so a slip need not wait for the runs.
+    protect_inputs(arguments.output.file.as_deref())?;
+    let shard = arguments.shard.unwrap_or(Shard::WHOLE);
+    let [.., seeds] = study.lengths();
+    let partial = shard != Shard::WHOLE
+        && seeds > 1
+        && (arguments.summary || arguments.format != Format::Csv);
+    warn(partial.then(|| {
+        "the means are over this shard's seeds only; join the shards' rows for the whole".to_owned()
+    }));
+
+    let threads = arguments
+        .threads
+        .map_or(0, NonZeroUsize::get)
+        .min(MOST_THREADS);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    let pool = pool.map_err(|error| {
+        Failure::Usage(format!(
+            "cannot start the threads: {error}; lower --threads"
+        ))
+    })?;
+    let rows = with_progress(|progress| pool.install(|| study::sweep(&study, shard, progress)))?;
+    warn(report::fallback_note(
+        rows.iter()
+            .filter_map(|row| Some(row.verdict.as_ref().ok()?.counts)),
+    ));
+    let unplaced = rows.iter().filter(|row| row.is_unplaced()).count();
+    warn((unplaced > 0).then(|| format!("in {}, a pinned policy had no placement that fits, and ran at the top level; see placement_fits", plural(unplaced, "run"))));
+    let overloaded = rows.iter().filter(|row| row.is_overloaded_later()).count();
+    warn((overloaded > 0).then(|| {
+        format!("in {}, the worst case of the periodic tasks does not fit for ever, although the jobs before the horizon ran; see long_run_feasible", plural(overloaded, "run"))
+    }));
+    deliver_and_warn(arguments.output.file.as_deref(), |out| {
+        report::write_sweep(&study, &rows, arguments.format, arguments.summary, out)
+    })
+}
