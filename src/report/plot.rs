@@ -10,7 +10,7 @@ use ratatui::widgets::canvas::{Canvas, Points};
 use ratatui::widgets::{Paragraph, Widget, Wrap};
 use unicode_width::UnicodeWidthStr;
 
-use super::{Chart, Figure, Scale, Series, Style};
+use super::{Chart, Figure, Mark, Scale, Series, Style};
 use crate::text::fit;
 
 /// The last four are for the policies that a program adds.
@@ -122,6 +122,20 @@ impl Widget for Plot<'_> {
     }
 }
 
+/// Among the numbers of steps on the y axis that read well, the one that leaves the fewest of
+/// `height` rows unused.
+fn y_steps(chart: &Chart, height: u16) -> usize {
+    let rows = usize::from(height.saturating_sub(1));
+    let used = |steps: &usize| {
+        let ticks = chart.y_scale(*steps).ticks(*steps);
+        let per_tick = rows / (ticks.len().max(2) - 1);
+        (1e3 * per_tick as f64 * chart.top() / ticks.get(1).map_or(1.0, |tick| tick.0)) as usize
+    };
+    (2..=(rows / 2).clamp(rows.clamp(2, 5), 8))
+        .max_by_key(used)
+        .unwrap_or(2)
+}
+
 fn symbol(series: &Series) -> &'static str {
     if series.style == Style::Misses {
         "✗"
@@ -161,19 +175,11 @@ impl Plot<'_> {
         }
         lines
     }
+
     fn chart(&self, chart: &Chart, area: Rect, buffer: &mut Buffer) {
         let head = 1 + u16::from(!chart.title.is_empty());
         let height = area.height.saturating_sub(head + 3);
-        // Of the numbers of steps that read well, the one that leaves the fewest rows unused.
-        let rows = usize::from(height.saturating_sub(1));
-        let used = |steps: &usize| {
-            let ticks = chart.y_scale(*steps).ticks(*steps);
-            let per_tick = rows / (ticks.len().max(2) - 1);
-            (1e3 * per_tick as f64 * chart.top() / ticks.get(1).map_or(1.0, |tick| tick.0)) as usize
-        };
-        let steps = (2..=(rows / 2).clamp(rows.clamp(2, 5), 8))
-            .max_by_key(used)
-            .unwrap_or(2);
+        let steps = y_steps(chart, height);
         let x_scale = chart.x_scale();
         let y_ticks = chart.y_scale(steps).ticks(steps);
         let margin = 1 + y_ticks
@@ -232,6 +238,17 @@ impl Plot<'_> {
                 .for_each(|y| buffer.set_string(column(now), y, "┊", self.muted));
         }
 
+        self.lines(chart, plot, (x_scale, y_scale), buffer);
+        self.symbols(chart, &|mark| (column(mark.x), row(mark.y)), buffer);
+    }
+
+    fn lines(
+        &self,
+        chart: &Chart,
+        plot: Rect,
+        (x_scale, y_scale): (Scale, Scale),
+        buffer: &mut Buffer,
+    ) {
         let lines: Vec<&Series> = chart
             .series
             .iter()
@@ -254,6 +271,10 @@ impl Plot<'_> {
                 }
             });
         canvas.render(plot, buffer);
+    }
+
+    /// `cell` gives the column and the row of a mark.
+    fn symbols(&self, chart: &Chart, cell: &dyn Fn(&Mark) -> (u16, u16), buffer: &mut Buffer) {
         // The first series goes on top of the others, and the crosses on top of all.
         let mut layers: Vec<(usize, &Series)> = chart.series.iter().enumerate().rev().collect();
         layers.sort_by_key(|(_, series)| series.style == Style::Misses);
@@ -271,12 +292,8 @@ impl Plot<'_> {
                 .skip(index * every / chart.series.len())
                 .step_by(every)
             {
-                buffer.set_string(
-                    column(mark.x),
-                    row(mark.y),
-                    symbol(series),
-                    self.ink_of(series),
-                );
+                let (column, row) = cell(mark);
+                buffer.set_string(column, row, symbol(series), self.ink_of(series));
             }
         }
     }

@@ -11,7 +11,7 @@ use crate::model::{
     Chip, CoreKind, InputError, Named, Overrides, Processor, Scenario, Speeds, SwitchingTimes,
     TimeUnit, Workload,
 };
-use crate::policy::{Bounds, Options, PolicyKind};
+use crate::policy::{Bounds, Options, PolicyKind, TieBreak};
 use crate::simulator::{Basis, Counts, Energy, LongRun, Progress, RunError};
 
 #[derive(Debug, thiserror::Error)]
@@ -190,31 +190,7 @@ fn row(
     let given = workload.scenario();
     let own = Options::of(given).unwrap_or_default();
     let tie_break = study.tie_breaks[at(Axis::TieBreak)].unwrap_or(own.tie_break);
-    let levels = match given.processor.fastest().levels().len() {
-        0 => "continuous".to_owned(),
-        count => count.to_string(),
-    };
-    let name = study.scenarios[at(Axis::Scenario)].0.clone();
-    let labels = [
-        name,
-        processor,
-        levels,
-        cores_label(workload.platform()),
-        gamma_label(given),
-        tie_break.name().to_owned(),
-        clock_label(workload.platform()).to_owned(),
-        study.recipe_label(Axis::Load, at(Axis::Load)),
-        study.recipe_label(Axis::Tasks, at(Axis::Tasks)),
-        cost_label(workload.platform(), |costs| costs.speed_change_us),
-        cost_label(workload.platform(), |costs| costs.context_switch_us),
-        cost_label(workload.platform(), |costs| costs.migration_us),
-    ];
-    let point = Point {
-        positions,
-        labels,
-        unit: given.time_unit,
-        idle_power: workload.platform().idle_power(),
-    };
+    let point = point(study, positions, &workload, processor, tie_break);
     let seed = given.seed;
     let options = Options {
         policy,
@@ -257,6 +233,43 @@ fn row(
         relative: None,
         relative_total: None,
     })
+}
+
+/// Labels a place in the grid with the values that its workload really has.
+fn point(
+    study: &Study,
+    positions: [usize; AXES],
+    workload: &Workload,
+    processor: String,
+    tie_break: TieBreak,
+) -> Point {
+    let at = |axis: Axis| positions[axis as usize];
+    let given = workload.scenario();
+    let levels = match given.processor.fastest().levels().len() {
+        0 => "continuous".to_owned(),
+        count => count.to_string(),
+    };
+    let name = study.scenarios[at(Axis::Scenario)].0.clone();
+    let labels = [
+        name,
+        processor,
+        levels,
+        cores_label(workload.platform()),
+        gamma_label(given),
+        tie_break.name().to_owned(),
+        clock_label(workload.platform()).to_owned(),
+        study.recipe_label(Axis::Load, at(Axis::Load)),
+        study.recipe_label(Axis::Tasks, at(Axis::Tasks)),
+        cost_label(workload.platform(), |costs| costs.speed_change_us),
+        cost_label(workload.platform(), |costs| costs.context_switch_us),
+        cost_label(workload.platform(), |costs| costs.migration_us),
+    ];
+    Point {
+        positions,
+        labels,
+        unit: given.time_unit,
+        idle_power: workload.platform().idle_power(),
+    }
 }
 
 /// The jobs at a place in the grid, and the name of its processor.

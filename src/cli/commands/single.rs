@@ -7,10 +7,11 @@ use super::load::{load, own_options};
 use crate::cli::arguments::Single;
 use crate::cli::console::{deliver, deliver_and_warn, note, warn, with_progress};
 use crate::cli::failure::Failure;
+use crate::input::Loaded;
 use crate::model::{Named, Ticks, Workload};
-use crate::policy::{self, PolicyKind};
+use crate::policy::{self, Options, PolicyKind};
 use crate::report::{self, Deployment, Format, LpFile, RtApp, RunReport, Script};
-use crate::simulator::{Outcome, RunError};
+use crate::simulator::{Outcome, Plan, RunError};
 use crate::study;
 use crate::text::plural;
 
@@ -28,7 +29,65 @@ pub fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
             )
         }));
     }
-    let mut own = own_options(&loaded)?;
+    let options = options(arguments, &loaded, &workload, planning)?;
+    if options.policy.plans() {
+        // A plan's span is known already, so a bad `--view` is reported before the run starts.
+        gantt_view(arguments, &workload, workload.span())?;
+    }
+    let workload = Arc::new(if planning {
+        workload.into_planned()
+    } else {
+        workload
+    });
+    let (plan, outcome) = with_progress(|progress| {
+        let (plan, mut outcome) = if planning {
+            policy::plan(workload, options)?
+        } else {
+            (None, policy::run(workload, options, progress)?)
+        };
+        study::add_totals(
+            &mut outcome,
+            options,
+            planning,
+            arguments.format.has_totals(),
+            progress,
+        )?;
+        Ok::<_, RunError>((plan, outcome))
+    })?;
+    if let Some(plan) = plan.as_deref().filter(|_| arguments.format == Format::Lp) {
+        return export_program(arguments, plan, &outcome.workload);
+    }
+    if arguments.format.is_for_linux() {
+        return export_to_linux(arguments, &loaded.name(), &outcome);
+    }
+    let view = gantt_view(arguments, &outcome.workload, outcome.span)?;
+    warn_of_outcome(arguments, &outcome);
+    let report = RunReport {
+        name: &loaded.name(),
+        outcome: &outcome,
+        options,
+        is_plan: planning,
+        plan: plan.as_deref(),
+        summary: arguments.summary,
+        view,
+    };
+    deliver_and_warn(arguments.output.file.as_deref(), |out| {
+        report.write_with(arguments.format, &arguments.figure.look(), out)
+    })?;
+    if planning && outcome.is_unplaced() {
+        return Err(Failure::Unplaced);
+    }
+    Ok(())
+}
+
+/// The scenario's options with those of the command line, if they suit the command and the format.
+fn options(
+    arguments: &Single,
+    loaded: &Loaded,
+    workload: &Workload,
+    planning: bool,
+) -> Result<Options, Failure> {
+    let mut own = own_options(loaded)?;
     let has_no_plan = |policy: PolicyKind| planning && !policy.plans() && !policy.pins();
     if has_no_plan(own.policy) {
         own.policy = PolicyKind::default();
@@ -59,44 +118,11 @@ pub fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
         ));
     }
     warn((planning && options.policy == PolicyKind::IDEAL).then(|| "a plan is for the worst case, so ideal has nothing more to know; `slackline run` shows what it saves".to_owned()));
-    if options.policy.plans() {
-        // Its span is known already, so a slip need not wait for the run.
-        gantt_view(arguments, &workload, workload.span())?;
-    }
-    let workload = Arc::new(if planning {
-        workload.into_planned()
-    } else {
-        workload
-    });
-    let (plan, outcome) = with_progress(|progress| {
-        let (plan, mut outcome) = if planning {
-            policy::plan(workload, options)?
-        } else {
-            (None, policy::run(workload, options, progress)?)
-        };
-        study::add_totals(
-            &mut outcome,
-            options,
-            planning,
-            arguments.format.has_totals(),
-            progress,
-        )?;
-        Ok::<_, RunError>((plan, outcome))
-    })?;
-    if let Some(plan) = plan.as_deref().filter(|_| arguments.format == Format::Lp) {
-        let file = LpFile::new(plan, true, &outcome.workload).map_err(Failure::Usage)?;
-        warn(file.warning());
-        warn((!outcome.workload.switching().is_empty()).then(|| {
-            "the program has no terms for switching, so its optimum may differ from the planned energy".to_owned()
-        }));
-        return deliver(arguments.output.file.as_deref(), |out| {
-            file.write(&outcome.workload, out)
-        });
-    }
-    if arguments.format.is_for_linux() {
-        return export_to_linux(arguments, &loaded.name(), &outcome);
-    }
-    let view = gantt_view(arguments, &outcome.workload, outcome.span)?;
+    Ok(options)
+}
+
+/// Says on standard error what the report's format might hide.
+fn warn_of_outcome(arguments: &Single, outcome: &Outcome) {
     warn(outcome.warning.clone());
     warn(report::overload_note(outcome.long_run, &outcome.workload));
     note(report::free_switching_note(
@@ -105,7 +131,7 @@ pub fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
     ));
     warn(report::fallback_note([outcome.counts]));
     warn(
-        report::miss_note(&outcome)
+        report::miss_note(outcome)
             .filter(|_| arguments.format != Format::Table || arguments.output.file.is_some()),
     );
     let rejected = outcome.counts.rejected;
@@ -117,22 +143,17 @@ pub fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
             )
         }),
     );
-    let report = RunReport {
-        name: &loaded.name(),
-        outcome: &outcome,
-        options,
-        is_plan: planning,
-        plan: plan.as_deref(),
-        summary: arguments.summary,
-        view,
-    };
-    deliver_and_warn(arguments.output.file.as_deref(), |out| {
-        report.write_with(arguments.format, &arguments.figure.look(), out)
-    })?;
-    if planning && outcome.is_unplaced() {
-        return Err(Failure::Unplaced);
-    }
-    Ok(())
+}
+
+fn export_program(arguments: &Single, plan: &dyn Plan, workload: &Workload) -> Result<(), Failure> {
+    let file = LpFile::new(plan, true, workload).map_err(Failure::Usage)?;
+    warn(file.warning());
+    warn((!workload.switching().is_empty()).then(|| {
+            "the program has no terms for switching, so its optimum may differ from the planned energy".to_owned()
+        }));
+    deliver(arguments.output.file.as_deref(), |out| {
+        file.write(workload, out)
+    })
 }
 
 fn export_to_linux(arguments: &Single, name: &str, outcome: &Outcome) -> Result<(), Failure> {

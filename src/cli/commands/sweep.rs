@@ -41,7 +41,8 @@ pub fn sweep(arguments: &Sweep) -> Result<(), Failure> {
     );
     note(study.readings());
     warn(study.warnings());
-    // Every file has been read by now, so a slip need not wait for the runs.
+    // Every file has been read by now, so an output that would overwrite one is refused before
+    // the runs start.
     protect_inputs(arguments.output.file.as_deref())?;
     let shard = arguments.shard.unwrap_or(Shard::WHOLE);
     let [.., seeds] = study.lengths();

@@ -53,31 +53,7 @@ pub fn over_time(name: &str, comparison: &Comparison) -> Figure {
         power.series.push(series(steps.collect()));
         energy.series.push(series(path));
     }
-    let floor = grouped(workload.idle_floor(workload.span()), 5);
-    let symbol = unit.energy_symbol();
-    let mut notes = vec![match basis {
-        Basis::AboveIdle => format!("Every policy also pays an idle floor of {floor} {symbol}."),
-        Basis::Total => {
-            "What a sleep costs to enter and leave is drawn while its core wakes.".to_owned()
-        }
-    }];
-    let longest = comparison
-        .outcomes()
-        .map(|(_, outcome)| outcome.span)
-        .max()
-        .unwrap_or(0);
-    let bin = workload.timebase().duration(longest as f64 / DETAIL as f64);
-    notes.extend(averaged.then(|| format!("Power is averaged over each {bin}.")));
-    notes.extend(
-        (!comparison.ran_same_jobs()).then(|| {
-            "The policies rejected different jobs, so they did different work.".to_owned()
-        }),
-    );
-    let infeasible = comparison
-        .runs
-        .iter()
-        .filter(|(_, verdict)| verdict.is_err());
-    notes.extend(infeasible.map(|(policy, _)| format!("{} is infeasible.", policy.name())));
+    let mut notes = notes(comparison, averaged);
     let title = format!("{name} · {} · power and energy", workload.platform_label());
     if power.series.len() <= MOST_TOGETHER {
         return Figure {
@@ -109,6 +85,39 @@ pub fn over_time(name: &str, comparison: &Comparison) -> Figure {
         wide: 1,
         notes,
     }
+}
+
+/// The sentences below the charts of power and energy.
+fn notes(comparison: &Comparison, averaged: bool) -> Vec<String> {
+    let workload = &comparison.workload;
+    let unit = workload.timebase().unit();
+    let basis = Basis::of(workload);
+    let floor = grouped(workload.idle_floor(workload.span()), 5);
+    let symbol = unit.energy_symbol();
+    let mut notes = vec![match basis {
+        Basis::AboveIdle => format!("Every policy also pays an idle floor of {floor} {symbol}."),
+        Basis::Total => {
+            "What a sleep costs to enter and leave is drawn while its core wakes.".to_owned()
+        }
+    }];
+    let longest = comparison
+        .outcomes()
+        .map(|(_, outcome)| outcome.span)
+        .max()
+        .unwrap_or(0);
+    let bin = workload.timebase().duration(longest as f64 / DETAIL as f64);
+    notes.extend(averaged.then(|| format!("Power is averaged over each {bin}.")));
+    notes.extend(
+        (!comparison.ran_same_jobs()).then(|| {
+            "The policies rejected different jobs, so they did different work.".to_owned()
+        }),
+    );
+    let infeasible = comparison
+        .runs
+        .iter()
+        .filter(|(_, verdict)| verdict.is_err());
+    notes.extend(infeasible.map(|(policy, _)| format!("{} is infeasible.", policy.name())));
+    notes
 }
 
 /// The energy spent by each instant at which the power changes, and by the end.

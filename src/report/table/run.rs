@@ -15,6 +15,8 @@ use crate::text::{count, figure, grouped, percent, plural};
 
 /// A first plan that may be further than this from the optimum says so.
 const NOTABLE_GAP: f64 = 1e-4;
+/// A smaller gap, in percent, is the solver's rounding, and is shown as this.
+const LEAST_SHOWN_PERCENT: f64 = 1e-4;
 
 pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     let outcome = report.outcome;
@@ -47,6 +49,14 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
             why.explain(workload)
         )?;
     }
+    writeln!(out, "{}\n{}", energy(outcome), tally(outcome))?;
+    notes(report)
+        .iter()
+        .try_for_each(|note| writeln!(out, "{note}"))
+}
+
+fn energy(outcome: &Outcome) -> Sheet {
+    let workload = &outcome.workload;
     let mut energy = Sheet::new(["<energy", workload.timebase().unit().energy_symbol()]);
     let parts = [
         ("first plan, above idle", outcome.planned),
@@ -71,6 +81,12 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
             .into_iter()
             .for_each(|value| energy.push([part.to_owned(), grouped(value, DIGITS)]));
     }
+    energy
+}
+
+/// The line that counts jobs, solves, switches and losses.
+fn tally(outcome: &Outcome) -> String {
+    let workload = &outcome.workload;
     let counts = outcome.counts;
     let aborted = outcome.aborted_count();
     let tally = [
@@ -90,9 +106,8 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         .map(|(number, noun)| plural(number, noun))
         .collect();
     let tally = tally.join(", ");
-    writeln!(
-        out,
-        "{energy}\n{tally}, {} late{}, {} rejected",
+    format!(
+        "{tally}, {} late{}, {} rejected",
         count(counts.deadline_misses - aborted),
         if aborted > 0 {
             format!(", {} aborted", count(aborted))
@@ -100,7 +115,13 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
             String::new()
         },
         count(counts.rejected)
-    )?;
+    )
+}
+
+/// The sentences that end the report.
+fn notes(report: &RunReport) -> Vec<String> {
+    let outcome = report.outcome;
+    let workload = &outcome.workload;
     let missed = miss_note(outcome).map(|note| format!("\n✗ {note}."));
     // With sleep states the optimum is only that of the cores in use, so it is not worth a mention.
     let gap = outcome
@@ -114,7 +135,7 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
             };
             format!(
                 "The first plan is within {}% of a proven lower bound.{advice}",
-                figure((100.0 * gap).max(1e-4), 2)
+                figure((100.0 * gap).max(LEAST_SHOWN_PERCENT), 2)
             )
         });
     let power = match outcome.long_run {
@@ -137,7 +158,7 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
         .chain(gap)
         .chain(wasteful_notes(workload.platform()).filter(|_| !report.options.policy.pins()))
         .chain(missed)
-        .try_for_each(|note| writeln!(out, "{note}"))
+        .collect()
 }
 
 /// What switching came to, if it has costs.

@@ -12,47 +12,9 @@ pub fn sizing(name: &str, sizing: &Sizing, out: &mut dyn Write) -> io::Result<()
     let least = &sizing.least().workload;
     let policy = sizing.options.policy.name();
     writeln!(out, "{name} · {} · {policy}\n", least.platform().name())?;
-    let total = format!("total ({})", least.timebase().unit().energy_symbol());
     let has_long_run = sizing.candidates[0].long_run.is_some();
-    let power = if has_long_run {
-        "long run (mW)"
-    } else {
-        "mean power (mW)"
-    };
     let pins = sizing.options.policy.pins();
-    let mut sheet = Sheet::new([
-        "cores",
-        if pins { "clocks" } else { "lowest level" },
-        &total,
-        power,
-        "<",
-    ]);
-    let best = sizing.best();
-    for (place, candidate) in sizing.candidates.iter().enumerate() {
-        let workload = &candidate.workload;
-        let figures = [candidate.run.map(|run| run.total), candidate.power()];
-        let figures =
-            figures.map(|figure| figure.map(|figure| grouped(figure, 5)).unwrap_or_default());
-        let lost_later = candidate.long_run.map_or(0, |long_run| long_run.lost_jobs);
-        let remark = match candidate.run.map(|run| run.counts) {
-            None => if pins { "no placement" } else { "infeasible" }.to_owned(),
-            Some(counts) if counts.deadline_misses > 0 => {
-                format!("✗ {} missed", count(counts.deadline_misses))
-            }
-            Some(counts) if counts.rejected > 0 => format!("{} rejected", count(counts.rejected)),
-            Some(_) if lost_later > 0 => format!("✗ {} lost in the long run", count(lost_later)),
-            Some(_) => if best == Some(place) { "← best" } else { "" }.to_owned(),
-        };
-        let setting = [
-            cores_label(workload.platform()),
-            if pins {
-                candidate.clocks_label().unwrap_or_default()
-            } else {
-                workload.levels_label(candidate.needed_speed())
-            },
-        ];
-        sheet.push(setting.into_iter().chain(figures).chain([remark]));
-    }
+    let sheet = sheet(sizing);
     writeln!(
         out,
         "{sheet}\n{} at least {}{}.",
@@ -110,11 +72,58 @@ pub fn sizing(name: &str, sizing: &Sizing, out: &mut dyn Write) -> io::Result<()
             undecided.join(", ")
         )?;
     }
-    if best.is_none() {
+    if sizing.best().is_none() {
         writeln!(
             out,
             "None of these is best, since {policy} loses jobs on each."
         )?;
     }
     Ok(())
+}
+
+/// A row for each number of cores.
+fn sheet(sizing: &Sizing) -> Sheet {
+    let least = &sizing.least().workload;
+    let total = format!("total ({})", least.timebase().unit().energy_symbol());
+    let has_long_run = sizing.candidates[0].long_run.is_some();
+    let power = if has_long_run {
+        "long run (mW)"
+    } else {
+        "mean power (mW)"
+    };
+    let pins = sizing.options.policy.pins();
+    let mut sheet = Sheet::new([
+        "cores",
+        if pins { "clocks" } else { "lowest level" },
+        &total,
+        power,
+        "<",
+    ]);
+    let best = sizing.best();
+    for (place, candidate) in sizing.candidates.iter().enumerate() {
+        let workload = &candidate.workload;
+        let figures = [candidate.run.map(|run| run.total), candidate.power()];
+        let figures =
+            figures.map(|figure| figure.map(|figure| grouped(figure, 5)).unwrap_or_default());
+        let lost_later = candidate.long_run.map_or(0, |long_run| long_run.lost_jobs);
+        let remark = match candidate.run.map(|run| run.counts) {
+            None => if pins { "no placement" } else { "infeasible" }.to_owned(),
+            Some(counts) if counts.deadline_misses > 0 => {
+                format!("✗ {} missed", count(counts.deadline_misses))
+            }
+            Some(counts) if counts.rejected > 0 => format!("{} rejected", count(counts.rejected)),
+            Some(_) if lost_later > 0 => format!("✗ {} lost in the long run", count(lost_later)),
+            Some(_) => if best == Some(place) { "← best" } else { "" }.to_owned(),
+        };
+        let setting = [
+            cores_label(workload.platform()),
+            if pins {
+                candidate.clocks_label().unwrap_or_default()
+            } else {
+                workload.levels_label(candidate.needed_speed())
+            },
+        ];
+        sheet.push(setting.into_iter().chain(figures).chain([remark]));
+    }
+    sheet
 }
