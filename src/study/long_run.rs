@@ -3,7 +3,7 @@
 //! A horizon is only how much of that is simulated. A short one stops the fast tasks while the slow
 //! ones go on, so its own mean power can be far too low.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::model::{Job, Load, PeriodicSet, Platform, Ticks, Timebase, Workload};
 use crate::policy::{self, Bounds, LookAhead, Options, PolicyKind, SolverChoice, TieBreak, fits};
@@ -30,6 +30,8 @@ pub struct SteadyState {
     length: Option<f64>,
     /// About how many jobs it may have.
     jobs: usize,
+    /// Built when it is first needed.
+    stretch: OnceLock<Option<Arc<Workload>>>,
 }
 
 impl SteadyState {
@@ -58,6 +60,7 @@ impl SteadyState {
             facts,
             length,
             jobs,
+            stretch: OnceLock::new(),
         }
     }
 
@@ -67,9 +70,9 @@ impl SteadyState {
     }
 
     /// The jobs of the stretch that is measured.
-    pub fn stretch(&self) -> Option<Workload> {
-        let length = self.measured_length()?;
-        self.set.fitted_to(length).stretch(length).ok()
+    pub fn stretch(&self) -> Option<Arc<Workload>> {
+        let build = || fitted_stretch(&self.set, self.measured_length()?).map(Arc::new);
+        self.stretch.get_or_init(build).clone()
     }
 
     /// Whether the run is of that very stretch.
@@ -91,7 +94,7 @@ impl SteadyState {
         let Some((stretch, length)) = self.stretch().zip(self.measured_length()) else {
             return Ok(self.facts);
         };
-        match run(Arc::new(stretch)) {
+        match run(stretch) {
             Ok(outcome) => Ok(self.measured(&outcome, length)),
             Err(error) if error.is_overload() => Ok(self.facts),
             Err(error) => Err(error),
@@ -237,6 +240,11 @@ fn run_stretch(
     policy::run_placed(stretch, for_stretch(options), placement.as_ref(), progress)
 }
 
+/// The periodic jobs of a stretch of this length, with the tasks' times scaled to fit it.
+pub(super) fn fitted_stretch(set: &PeriodicSet, length: f64) -> Option<Workload> {
+    set.fitted_to(length).stretch(length).ok()
+}
+
 /// The options for a stretch, which may have far more jobs than the run that they were meant for.
 fn for_stretch(options: Options) -> Options {
     Options {
@@ -277,10 +285,7 @@ fn decide(set: &PeriodicSet, platform: &Platform, jobs: usize) -> (Option<bool>,
     }
     let worst = set.clone().at_worst_case();
     let has_room = |stretch: &Workload| fits(stretch.jobs(), platform, 1.0).is_ok();
-    let measurable = worst
-        .fitted_to(usual)
-        .stretch(usual)
-        .is_ok_and(|stretch| has_room(&stretch));
+    let measurable = fitted_stretch(&worst, usual).is_some_and(|stretch| has_room(&stretch));
     let whole = set.hyperperiod_within(CHECKED_JOBS.max(jobs));
     let length = whole.unwrap_or_else(|| set.length_within(CHECKED_JOBS));
     if let Ok(stretch) = worst.stretch(length) {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::long_run::{MEASURED_JOBS, SteadyState};
+use super::long_run::{MEASURED_JOBS, SteadyState, fitted_stretch};
 use super::{in_parallel, judge};
 use crate::model::{Cores, InputError, PeriodicSet, Workload, limits};
 use crate::policy::{Options, fits, least_cores, lowest_speed};
@@ -214,10 +214,7 @@ fn enough_for_ever(workload: &Arc<Workload>, progress: Progress) -> Result<Cores
     let cores = enough_cores(workload, progress)?;
     let set =
         PeriodicSet::of(on_cores(workload, &cores)?.scenario()).map(PeriodicSet::at_worst_case);
-    match set.and_then(|set| {
-        let length = set.length_within(MEASURED_JOBS);
-        set.fitted_to(length).stretch(length).ok()
-    }) {
+    match set.and_then(|set| fitted_stretch(&set, set.length_within(MEASURED_JOBS))) {
         Some(stretch) => enough_cores(&Arc::new(stretch), progress),
         None => Ok(cores),
     }
