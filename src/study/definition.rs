@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::distinct::{distinct, labelled};
 use super::generate::{Recipe, RecipeAxes};
 use super::plot::PlotSettings;
 use crate::input::presets::Kind;
@@ -420,33 +421,6 @@ fn too_many_runs() -> InputError {
 
 fn axis<T>(values: Option<Vec<T>>) -> Vec<Option<T>> {
     values.map_or(vec![None], |values| values.into_iter().map(Some).collect())
-}
-
-/// One or more values, no two of which have the same `label`, which is all that a row shows of
-/// them.
-fn labelled<T>(
-    node: &Node,
-    mut read: impl FnMut(&Node) -> Result<T, InputError>,
-    label: impl Fn(&T) -> String,
-) -> Result<Vec<T>, InputError> {
-    let mut seen = std::collections::HashSet::new();
-    node.one_or_more(|node| {
-        let value = read(node)?;
-        if seen.insert(label(&value)) {
-            Ok(value)
-        } else {
-            Err(InputError::new(
-                "this repeats an earlier entry, or its name",
-            ))
-        }
-    })
-}
-
-fn distinct<T: std::fmt::Debug>(
-    node: &Node,
-    read: impl FnMut(&Node) -> Result<T, InputError>,
-) -> Result<Vec<T>, InputError> {
-    labelled(node, read, |value| format!("{value:?}"))
 }
 
 fn read_processors(

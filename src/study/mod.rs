@@ -2,6 +2,7 @@
 
 mod compare;
 mod definition;
+mod distinct;
 mod generate;
 mod long_run;
 mod plot;

@@ -3,6 +3,7 @@
 use super::Recipe;
 use crate::input::Node;
 use crate::model::InputError;
+use crate::study::distinct::distinct;
 
 /// The values of a study's two axes of recipes. An axis that is not used has none.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -11,18 +12,14 @@ pub struct RecipeAxes {
     pub tasks: Vec<usize>,
 }
 
-fn listed<T: PartialEq>(
+fn listed<T: std::fmt::Debug>(
     node: &Node,
     read: fn(&Node) -> Result<T, InputError>,
 ) -> Result<Vec<T>, InputError> {
     if !matches!(node, Node::List(_)) {
         return Ok(Vec::new());
     }
-    let values = node.one_or_more(read)?;
-    match (0..values.len()).find(|&index| values[..index].contains(&values[index])) {
-        Some(index) => Err(InputError::new("this repeats an earlier entry").within(index)),
-        None => Ok(values),
-    }
+    distinct(node, read)
 }
 
 impl Recipe {
