@@ -2,6 +2,13 @@
 
 use crate::text::{grouped, rounded};
 
+/// Values closer than this share of their size are equal: 14 digits could not label them apart.
+const LEAST_RANGE: f64 = 1e-13;
+/// A round step that is too short by this share, through rounding alone, still spans the scale.
+const STEP_ROUNDING: f64 = 1e-9;
+/// An end of the scale within this share of a step from a tick counts as on it.
+const TICK_ROUNDING: f64 = 1e-6;
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Scale {
     pub low: f64,
@@ -15,7 +22,7 @@ impl Scale {
             (low.min(value), high.max(value))
         });
         match high - low {
-            range if range > 1e-13 * high.abs() => Self { low, high },
+            range if range > LEAST_RANGE * high.abs() => Self { low, high },
             _ if high > 0.0 => Self {
                 low: 0.5 * high,
                 high: 1.5 * high,
@@ -34,7 +41,7 @@ impl Scale {
 
     /// 1, 2, 2.5 or 5 times a power of ten, so that at most `steps` of it span the scale.
     fn step(self, steps: usize) -> f64 {
-        let least = (self.high - self.low) / steps.max(1) as f64 * (1.0 - 1e-9);
+        let least = (self.high - self.low) / steps.max(1) as f64 * (1.0 - STEP_ROUNDING);
         let power = 10f64.powf(least.log10().floor());
         [1.0, 2.0, 2.5, 5.0]
             .into_iter()
@@ -48,7 +55,7 @@ impl Scale {
     pub fn up_to_tick(self, steps: usize) -> Self {
         let step = self.step(steps);
         Self {
-            high: (self.high / step - 1e-6).ceil() * step,
+            high: (self.high / step - TICK_ROUNDING).ceil() * step,
             ..self
         }
     }
@@ -56,10 +63,10 @@ impl Scale {
     /// Round values on the scale, each with its label.
     pub fn ticks(self, steps: usize) -> Vec<(f64, String)> {
         let step = self.step(steps);
-        let first = (self.low / step - 1e-6).ceil();
+        let first = (self.low / step - TICK_ROUNDING).ceil();
         let values = (0..=steps.max(1)).map(|index| rounded((first + index as f64) * step, 14));
         values
-            .filter(|&value| value <= self.high + 1e-6 * step)
+            .filter(|&value| value <= self.high + TICK_ROUNDING * step)
             .map(|value| (value, grouped(value, 14)))
             .collect()
     }

@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use crate::model::Ticks;
 use crate::simulator::Outcome;
 
-/// On a curve no two speeds are alike, so they are counted in so many steps up to 1.
+/// A speed that the solver leaves this share above the top of a step still counts in that step.
+const SPEED_ROUNDING: f64 = 1e-6;
+/// On a power curve no two speeds are equal, so they are counted in this many steps up to 1.
 const CURVE_STEPS: f64 = 20.0;
 
 #[derive(Debug, Clone, Copy)]
@@ -66,7 +68,7 @@ pub fn speeds(outcome: &Outcome) -> impl Iterator<Item = SpeedUse> {
     for segment in &outcome.segments {
         let cluster = platform.cluster(segment.core);
         let speed = if cluster.processor.levels().is_empty() {
-            (segment.speed * CURVE_STEPS * (1.0 - 1e-6)).ceil() / CURVE_STEPS
+            (segment.speed * CURVE_STEPS * (1.0 - SPEED_ROUNDING)).ceil() / CURVE_STEPS
         } else {
             segment.speed
         };

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
 use super::{
-    ALARM, Anchor, CHARACTER, Canvas, GRID, INK, LINE_HEIGHT, Page, colours, escape, lines,
-    text_width,
+    ALARM, Anchor, CHARACTER, Canvas, GRID, INK, LINE_HEIGHT, Page, TYPICAL_WIDTH, colours, escape,
+    lines, text_width,
 };
 use crate::display::WorkloadText;
 use crate::model::{Cluster, JobId, Ticks, Workload};
@@ -329,7 +329,7 @@ impl<'a> Gantt<'a> {
             let labels = [label.as_str(), label.trim_end_matches(" MHz")];
             if let Some(label) = labels
                 .into_iter()
-                .find(|label| 0.85 * text_width(label) <= width)
+                .find(|label| TYPICAL_WIDTH * text_width(label) <= width)
             {
                 self.page.styled_text(
                     (left + width / 2.0, top + 13.0),
@@ -489,7 +489,7 @@ impl<'a> Gantt<'a> {
                 let left = self.x(stretch[0].start);
                 let right = self.x(stretch[stretch.len() - 1].end);
                 let label = self.workload.short_label(stretch[0].job, 24);
-                if 0.85 * text_width(&label) <= right - left {
+                if TYPICAL_WIDTH * text_width(&label) <= right - left {
                     let at = (
                         f64::midpoint(left, right),
                         self.baseline(stretch[0].core) + 13.0,

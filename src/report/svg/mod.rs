@@ -36,6 +36,8 @@ const FONT_SIZE: f64 = 13.0;
 const LINE_HEIGHT: f64 = 18.0;
 /// A generous mean width of a character at [`FONT_SIZE`].
 const CHARACTER: f64 = 7.4;
+/// Ordinary words take about this share of the width that [`CHARACTER`] allows for.
+const TYPICAL_WIDTH: f64 = 0.85;
 
 fn series_colour(look: usize) -> &'static str {
     match look.checked_sub(6) {
@@ -53,7 +55,7 @@ fn lines(text: &str, width: f64) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split(' ') {
         match lines.last_mut() {
-            Some(line) if 0.85 * (text_width(line) + text_width(word)) < width => {
+            Some(line) if TYPICAL_WIDTH * (text_width(line) + text_width(word)) < width => {
                 *line = format!("{line} {word}")
             }
             _ => lines.push(word.to_owned()),

@@ -66,7 +66,9 @@ fn fixed_sum(count: usize, total: f64, random: &mut Random) -> Vec<f64> {
     if mean <= 0.0 {
         return vec![0.0; count];
     }
-    let mut low = 1e-6;
+    /// The search for λ starts above 0, where the formula for the mean divides by zero.
+    const LEAST_LAMBDA: f64 = 1e-6;
+    let mut low = LEAST_LAMBDA;
     let mut rate = 1.0 / mean;
     for _ in 0..100 {
         let middle = f64::sqrt(low * rate);
