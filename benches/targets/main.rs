@@ -164,7 +164,7 @@ fn planning(folder: &Path) {
         .for_each(|(name, file)| against_clarabel(name, file, 50.0));
 }
 
-/// On the XScale sets of the study `classics`, from a load of 0.5 up.
+/// Measured on the XScale sets of the study `classics`, from a load of 0.5 up.
 fn hedging(_folder: &Path) {
     let study = Binary::ours().report("sweep", "classics", "--processor xscale --summary");
     let means = study["means"].as_array().unwrap().iter();

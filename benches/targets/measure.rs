@@ -14,7 +14,7 @@ pub const LIKE_APERIODIC: &str = "--kind aperiodic --cores 4 --load 0.55";
 pub const MANY_CORES: &str = "--tasks 200 --cores 40 --load 0.45 --horizon 600";
 /// How early jobs finish, in every run that re-solves.
 pub const EARLY: &str = "--gamma 0.3..0.9";
-/// The same on boards, and wherever a policy's choices are judged.
+/// How early jobs finish on boards, and wherever a policy's choices are judged.
 pub const HALF: &str = "--gamma 0.3..0.7";
 
 #[derive(Clone, Copy)]

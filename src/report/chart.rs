@@ -134,7 +134,7 @@ pub struct Figure {
     pub charts: Vec<Chart>,
     /// How many charts stand side by side.
     pub columns: usize,
-    /// In SVG, so many of the first charts have a row to themselves, and the others are small.
+    /// In SVG, this many of the first charts have a row to themselves, and the others are small.
     pub wide: usize,
     /// Sentences to go below.
     pub notes: Vec<String>,

@@ -49,7 +49,7 @@ pub fn save(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -
 enum Target {
     /// An entry of `/dev/fd` or of a process's `fd` folder.
     Descriptor(PathBuf),
-    /// Which is no link, and need not exist.
+    /// A path that is not a link. The file need not exist.
     Name(PathBuf),
 }
 
@@ -60,7 +60,7 @@ fn folder_of(path: &Path) -> &Path {
 }
 
 fn follow_links(path: &Path) -> io::Result<Target> {
-    /// As many as Linux follows.
+    /// The most symbolic links that are followed, which is Linux's own limit.
     const MOST_LINKS: usize = 40;
     let mut path = path.to_owned();
     for _ in 0..MOST_LINKS {

@@ -185,7 +185,7 @@ pub fn sweep(
     object.close()
 }
 
-/// With the keys of its file.
+/// Uses the same keys as the input file.
 fn platform(platform: &Platform) -> Value {
     let cluster = |cluster: &Cluster| {
         let mut value = processor(&cluster.processor);

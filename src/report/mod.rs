@@ -86,13 +86,13 @@ impl Named for Format {
 /// The version of the JSON reports.
 const VERSION: u32 = 1;
 
-/// A run, and how much of it to tell.
+/// A run, and how much of it to report.
 pub struct RunReport<'a> {
-    /// Of the scenario.
+    /// The scenario's name.
     pub name: &'a str,
     pub outcome: &'a Outcome,
     pub options: Options,
-    /// Whether it is of the worst case, as `plan` gives it.
+    /// Whether the outcome is the worst-case schedule that `plan` prints.
     pub is_plan: bool,
     /// The first plan, if its partition is to be shown.
     pub plan: Option<&'a dyn Plan>,

@@ -22,9 +22,9 @@ pub struct Plot<'a> {
     pub figure: &'a Figure,
     /// How many charts stand side by side.
     pub columns: usize,
-    /// For each look of a series.
+    /// The terminal style for a series' `look`.
     pub ink: &'a dyn Fn(usize) -> Ink,
-    /// For axes and notes.
+    /// The style of axes and notes.
     pub muted: Ink,
     /// The `x` to mark as now.
     pub cursor: Option<f64>,

@@ -33,7 +33,7 @@ type Column<'a, T> = (&'static str, Box<dyn Fn(&T) -> Value<'a> + 'a>);
 pub struct Records<'a, T> {
     items: Box<dyn Iterator<Item = T> + 'a>,
     columns: Vec<Column<'a, T>>,
-    /// Those that only JSON can hold.
+    /// The columns that only JSON can hold.
     objects: Vec<Column<'a, T>>,
 }
 
@@ -116,7 +116,7 @@ impl<'a, T: 'a> Records<'a, T> {
         .with("long_run_power_mw", move |item| of(item)?.power.map(tidy))
     }
 
-    /// With the fields that only JSON can hold.
+    /// Adds the fields that only JSON can hold.
     pub fn for_json(mut self) -> Self {
         self.columns.append(&mut self.objects);
         self
@@ -200,7 +200,7 @@ pub fn tidy(value: f64) -> f64 {
     rounded(value, 12)
 }
 
-/// Of a run that has these counts, or none.
+/// The status of a run with these counts. An infeasible run has no counts.
 fn status(counts: Option<Counts>) -> &'static str {
     match counts {
         Some(Counts {

@@ -24,14 +24,14 @@ pub struct CoreUse {
 /// The time that the cores of one cluster together spend at one speed.
 #[derive(Debug, Clone, Copy)]
 pub struct SpeedUse {
-    /// The first of those cores.
+    /// The cluster's first core.
     pub core: usize,
-    /// On a curve, the top of its step.
+    /// On a power curve, the top of the step that the speed falls in.
     pub speed: f64,
     pub time: f64,
 }
 
-/// Over those of a task's jobs that finished.
+/// The response times of a task's finished jobs.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Responses {
     pub task: usize,

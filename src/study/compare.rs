@@ -31,7 +31,7 @@ pub fn judge(
 #[derive(Debug)]
 pub struct Comparison {
     pub workload: Arc<Workload>,
-    /// Each run has these, but for the policy.
+    /// The options of every run, apart from its policy.
     pub options: Options,
     pub runs: Vec<(PolicyKind, Verdict)>,
     /// What holds of the long run under every policy. It has no power.
@@ -175,7 +175,7 @@ impl Comparison {
             .next()
     }
 
-    /// What the policies have to say of their runs. Each warning comes once, after those that give it.
+    /// The policies' warnings. Each comes once, after the names of the policies that give it.
     pub fn warnings(&self) -> Vec<String> {
         let warnings: Vec<(&str, &String)> = self
             .outcomes()

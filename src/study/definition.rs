@@ -142,7 +142,7 @@ pub struct Study {
     pub(super) levels: Vec<Option<usize>>,
     pub(super) cores: Vec<Option<Cores>>,
     pub(super) clocks: Vec<Option<Clock>>,
-    /// These three are in microseconds.
+    /// The times of speed changes, context switches and migrations are in microseconds.
     pub(super) speed_changes: Vec<Option<f64>>,
     pub(super) context_switches: Vec<Option<f64>>,
     pub(super) migrations: Vec<Option<f64>>,
@@ -155,7 +155,7 @@ pub struct Study {
     /// The solver and the window.
     pub options: Options,
     pub plot: PlotSettings,
-    /// What reading its processors had to assume.
+    /// Warnings about what had to be assumed in reading the processors.
     remarks: Vec<String>,
 }
 

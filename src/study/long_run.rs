@@ -9,13 +9,14 @@ use crate::model::{Job, Load, PeriodicSet, Platform, Ticks, Timebase, Workload};
 use crate::policy::{self, Bounds, LookAhead, Options, PolicyKind, SolverChoice, TieBreak, fits};
 use crate::simulator::{Basis, LongRun, Optimum, Outcome, Progress, RunError};
 
-/// The jobs in the stretch whose power is measured. So many run within a second on a board.
+/// The long run's power is measured on a stretch of about this many jobs, which take under a
+/// second to simulate on a board.
 pub const MEASURED_JOBS: usize = 4000;
-/// The jobs of the longest hyperperiod that is checked whole, where nothing simpler decides.
+/// Where no simpler test decides, a hyperperiod of up to this many jobs is checked whole.
 const CHECKED_JOBS: usize = 200_000;
 /// The mean of fewer jobs' random γ can be well off the long run's.
 const FEW_DRAWS: usize = 100;
-/// So many of the tasks with short deadlines, the densest, each have a job's window checked.
+/// How many tasks with a deadline before their period have a job's window checked, densest first.
 const CHECKED_WINDOWS: usize = 64;
 /// A longer window, as of the whole horizon, would make the measured stretch take minutes.
 const LONGEST_WINDOW: usize = 64;
@@ -24,18 +25,18 @@ const LONGEST_WINDOW: usize = 64;
 #[derive(Debug, Clone)]
 pub struct SteadyState {
     set: PeriodicSet,
-    /// With no power yet.
+    /// What holds under every policy. It has no power, which depends on the policy.
     pub facts: LongRun,
     /// The length of the stretch to measure, unless none is known to fit.
     length: Option<f64>,
-    /// About how many jobs it may have.
+    /// About how many jobs the measured stretch may have.
     jobs: usize,
     /// Built when it is first needed.
     stretch: OnceLock<Option<Arc<Workload>>>,
 }
 
 impl SteadyState {
-    /// Its power will be measured on about so many jobs. `None` if no task is periodic.
+    /// The power will be measured on about `jobs` jobs. `None` if no task is periodic.
     pub fn of(workload: &Workload, jobs: usize) -> Option<Self> {
         Some(Self::new(
             PeriodicSet::of(workload.scenario())?,
@@ -75,7 +76,7 @@ impl SteadyState {
         self.stretch.get_or_init(build).clone()
     }
 
-    /// Whether the run is of that very stretch.
+    /// Whether the run covers exactly the stretch that is measured.
     fn is_its_stretch(&self, own: &Outcome) -> bool {
         self.set.whole_length_of(&own.workload) == self.measured_length()
     }
@@ -262,14 +263,14 @@ fn for_stretch(options: Options) -> Options {
 
 /// Whether the worst case fits for ever, if that can be told, and the length of a stretch that fits.
 fn decide(set: &PeriodicSet, platform: &Platform, jobs: usize) -> (Option<bool>, Option<f64>) {
-    // At most so many jobs of a task are live at once, and together they need its utilisation.
+    // Necessary: the most jobs of a task that are live at once, and the rate that they need.
     let needed = |load: Load| {
         (
             (load.deadline / load.period).ceil(),
             load.wcet / load.period,
         )
     };
-    // So many jobs at once, each at an even rate, meet its deadlines.
+    // Sufficient: a number of jobs at once, and a constant rate that meets their deadlines.
     let enough = |load: Load| {
         (
             (load.deadline / load.period).floor().max(1.0),
@@ -333,7 +334,8 @@ fn has_overloaded_window(set: &PeriodicSet, platform: &Platform) -> bool {
     })
 }
 
-/// Whether the cores can serve each task at its rate of work, shared among so many jobs at once.
+/// Whether the cores can serve every task, given as its number of parallel jobs and its total
+/// rate of work.
 fn fluid_fits(tasks: impl Iterator<Item = (f64, f64)>, platform: &Platform) -> bool {
     const LENGTH: f64 = Timebase::MOST_TICKS / 4.0;
     let jobs = tasks.flat_map(|(at_once, rate)| {

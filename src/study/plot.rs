@@ -16,7 +16,7 @@ pub enum Measure {
     Feasible,
     /// Preemptions and migrations.
     Switches,
-    /// In the long run.
+    /// The mean power in the long run.
     Power,
 }
 

@@ -8,11 +8,11 @@ use crate::model::{Cores, InputError, PeriodicSet, Workload, limits};
 use crate::policy::{Options, fits, least_cores, lowest_speed};
 use crate::simulator::{Counts, Infeasibility, LongRun, Outcome, Placement, Progress, RunError};
 
-/// The list ends once so many more cores have saved nothing.
+/// The list ends once this many more cores have saved nothing.
 const PAST_BEST: usize = 2;
 /// A smaller part of the energy is no reason for another core.
 const NEGLIGIBLE: f64 = 1e-6;
-/// The same under a pinned policy, whose search may miss the best placement by about so much.
+/// The limit under a pinned policy, whose search may miss the best placement by about this share.
 const NEGLIGIBLE_IF_PINNED: f64 = 1e-3;
 
 #[derive(Debug, thiserror::Error)]
@@ -34,9 +34,9 @@ pub struct Candidate {
     pub run: Option<Measured>,
     /// Measured on a stretch of its own, so that it is the same at every horizon.
     pub long_run: Option<LongRun>,
-    /// As `speed`, for that stretch.
+    /// The lowest limit on speed under which the long run's stretch fits.
     pub long_run_speed: Option<f64>,
-    /// A pinned policy's, if one fits.
+    /// A pinned policy's placement, if one fits.
     pub placement: Option<Placement>,
 }
 
@@ -66,7 +66,7 @@ impl Candidate {
         Some(self.placement.as_ref()?.clocks_label(&self.workload))
     }
 
-    /// The long run's if there is one, and otherwise the horizon's.
+    /// The power in the long run if there is one, and otherwise the mean over the horizon.
     pub fn power(&self) -> Option<f64> {
         self.long_run
             .map_or(Some(self.run?.mean_power), |long_run| long_run.power)
@@ -209,7 +209,7 @@ fn enough_cores(workload: &Arc<Workload>, progress: Progress) -> Result<Cores, S
     Ok(least_cores(&why, progress)?.ok_or(RunError::Infeasible(why))?)
 }
 
-/// The same, and enough for a stretch of the long run as well.
+/// As [`enough_cores`], and enough for a stretch of the long run as well.
 fn enough_for_ever(workload: &Arc<Workload>, progress: Progress) -> Result<Cores, SizeError> {
     let cores = enough_cores(workload, progress)?;
     let set =
@@ -220,7 +220,7 @@ fn enough_for_ever(workload: &Arc<Workload>, progress: Progress) -> Result<Cores
     }
 }
 
-/// Every way to take up to so many cores of each cluster, fewest first, and up to `total` in all.
+/// Every way to take up to `most` cores of each cluster, fewest first, and up to `total` in all.
 fn board_choices(most: &Cores, total: usize) -> Result<Vec<Cores>, InputError> {
     let mut choices = vec![Vec::new()];
     for &count in most.counts() {

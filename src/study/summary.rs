@@ -69,7 +69,7 @@ pub struct Summary<'a> {
     pub policy: PolicyKind,
     pub runs: usize,
     pub infeasible: usize,
-    /// Jobs, over all the runs.
+    /// Counts of jobs, summed over all the runs.
     pub rejected: usize,
     pub deadline_misses: usize,
     pub above_idle: Option<Estimate>,
@@ -83,10 +83,10 @@ pub struct Summary<'a> {
     pub over_bound: Option<Estimate>,
     /// The share of the runs that met every deadline, with no job rejected.
     pub feasible_share: f64,
-    /// In each run.
+    /// The mean for one run.
     pub misses: Option<Estimate>,
     pub switches: Option<Estimate>,
-    /// Of the runs that have one.
+    /// The mean over the runs that have a long-run power.
     pub long_run_power: Option<Estimate>,
     /// The runs that fit their horizon, but not for ever.
     pub overloaded_later: usize,
@@ -101,7 +101,7 @@ impl Summary<'_> {
         }
     }
 
-    /// With energy on this `basis`, and the feasible share in percent.
+    /// The estimate of a measure. Energy is on this `basis`, and the feasible share is in percent.
     pub fn of(&self, measure: Measure, basis: Basis) -> Option<Estimate> {
         match measure {
             Measure::Energy => self.on(basis),

@@ -44,14 +44,14 @@ impl Shard {
     }
 }
 
-/// A place in the grid, but for the policy and the seed.
+/// A place in the grid: a value on every axis except the policy and the seed.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Point {
     /// For each [`Axis`], the position along it, and the value there.
     pub positions: [usize; AXES],
     pub labels: [String; AXES],
     pub unit: TimeUnit,
-    /// Of all its cores together.
+    /// The idle power of all the cores together.
     pub idle_power: f64,
 }
 
@@ -70,20 +70,20 @@ pub struct Measures {
     pub planned: Option<f64>,
     pub energy: Energy,
     pub counts: Counts,
-    /// Under a partitioned policy.
+    /// Whether the tasks fit their cores. Only a partitioned policy has a placement.
     pub placement_fits: Option<bool>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Row {
-    /// In the whole study, from 1.
+    /// The run's number in the whole study, counted from 1.
     pub number: usize,
     pub point: Point,
     pub policy: PolicyKind,
     pub seed: u64,
-    /// An infeasible run keeps only the words of its reason, so that its jobs can be dropped.
-    /// With no power if the run was infeasible.
+    /// The long run. Its power is missing if the run was infeasible.
     pub long_run: Option<LongRun>,
+    /// An infeasible run keeps only the words of its reason, so that its jobs can be dropped.
     pub verdict: Result<Measures, String>,
     /// Energy over that of the study's baseline on the same jobs, on [`Study::basis`].
     pub relative: Option<f64>,

@@ -16,7 +16,7 @@ pub struct Course {
     pub job_outcome: Option<JobOutcome>,
     pub first_plan: Vec<Segment>,
     pub ran: Vec<Segment>,
-    /// From now on.
+    /// The segments planned from now on.
     pub standing_plan: Vec<Segment>,
 }
 

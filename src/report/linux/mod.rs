@@ -164,7 +164,7 @@ impl<'a> Deployment<'a> {
         })
     }
 
-    /// The names of the tasks whose reservation is `such`, if there are any.
+    /// The names of the tasks whose reservation passes the test `such`, if there are any.
     fn reserved(&self, such: impl Fn(&Task, Reservation) -> bool) -> Option<String> {
         names(self.threads.iter().filter_map(|thread| match thread.class {
             Class::Deadline(reservation) if such(thread.task, reservation) => Some(thread.task),

@@ -73,7 +73,7 @@ struct Timing {
     budget: Option<u64>,
     period: u64,
     deadline: u64,
-    /// `None` for ever.
+    /// `None` if the thread repeats for ever.
     jobs: Option<u64>,
     is_rounded: bool,
 }

@@ -124,7 +124,7 @@ impl LpFile {
     }
 }
 
-/// Without the digits that undoing the scaling leaves.
+/// Drops the last digits, which are only the rounding from undoing the solver's scaling.
 fn number(value: f64) -> String {
     exact(rounded(value, 14))
 }
@@ -157,7 +157,8 @@ fn write_terms(
     Ok(())
 }
 
-/// Such as `w_camera_3_0.4_i2`. It starts with our own word, and has only letters, digits, `_` and `.`.
+/// A name such as `w_camera_3_0.4_i2`. It starts with a fixed prefix, never with a user's text,
+/// and has only letters, digits, `_` and `.`.
 fn name_of(statement: Statement, label: &Label) -> String {
     let plain = |text: String| -> String {
         let kept = |c: char| {

@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::PALETTE;
 use crate::report::RunReport;
 
-/// Tasks whose rows are next to each other, or that follow each other on a core, never share one.
-/// `tasks` are those in view, in order.
+/// Tasks whose rows are next to each other, or that follow each other on a core, never share a
+/// colour.
+/// `tasks` are the tasks in view, in order.
 pub fn of_tasks(report: &RunReport, tasks: &[u32]) -> BTreeMap<u32, String> {
     let workload = &report.outcome.workload;
     let mut last = vec![None; workload.cores()];

@@ -43,7 +43,7 @@ struct Gantt<'a> {
     report: &'a RunReport<'a>,
     workload: &'a Workload,
     page: Page,
-    /// Those with a job in view.
+    /// The tasks that have a job in view.
     tasks: Vec<u32>,
     colours: BTreeMap<u32, String>,
     /// Whether some row has too many jobs to mark their arrivals and deadlines.
@@ -295,7 +295,7 @@ impl<'a> Gantt<'a> {
             + self.full_speed
     }
 
-    /// The darker the stretch, the faster the clock.
+    /// Draws a cluster's name and its shared clock: the darker, the faster.
     fn cluster(&mut self, cluster: &Cluster) {
         let core = cluster.cores.start;
         let top = self.baseline(core) - self.full_speed - CLUSTER_ROW + 4.0;
@@ -531,7 +531,7 @@ impl<'a> Gantt<'a> {
         }
     }
 
-    /// Of the job's window, among `rows`.
+    /// The row that shows the job's window, when there are this many `rows`.
     fn row(&self, job: JobId, rows: usize) -> usize {
         let own = self.workload.jobs()[job].task;
         self.tasks.partition_point(|&task| task < own).min(rows - 1)

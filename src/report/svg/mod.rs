@@ -27,7 +27,7 @@ const MORE_SERIES: [&str; 10] = [
     "#777777", "#332288", "#999933", "#882255", "#44aa99", "#aa4499", "#000000", "#117733",
     "#cc6677", "#88ccee",
 ];
-/// For missed deadlines.
+/// The colour of missed deadlines.
 const ALARM: &str = "#cc0000";
 const INK: &str = "#222222";
 const GRID: &str = "#dddddd";

@@ -12,5 +12,5 @@ pub use run::run;
 pub use sizing::sizing;
 pub use sweep::sweep;
 
-/// Of a time or an energy in the report of one run.
+/// The significant digits of a time or an energy in the report of one run.
 const DIGITS: usize = 7;

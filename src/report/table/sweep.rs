@@ -163,7 +163,7 @@ fn one_below_another(
     sheet
 }
 
-/// Only energies are given relative to it.
+/// The study's baseline applies only where the measure is energy.
 fn baseline(study: &Study, measure: Measure) -> Option<PolicyKind> {
     study.plot.baseline.filter(|_| measure == Measure::Energy)
 }

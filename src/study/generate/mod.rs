@@ -12,7 +12,7 @@ use crate::text::{count, figure, rounded};
 pub use axes::RecipeAxes;
 use utilisations::Method;
 
-/// Less would make a job too short beside a long run.
+/// A smaller value would make a job too short to time in a long run.
 const LEAST_UTILISATION: f64 = 1e-4;
 const KEYS: &[&str] = &[
     "kind",

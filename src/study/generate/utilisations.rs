@@ -4,7 +4,7 @@ use crate::model::{Named, Random};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Method {
-    /// UUniFast-discard while it succeeds soon, and then the other. Both have one distribution.
+    /// UUniFast-discard if it succeeds soon, and otherwise fixed-sum. Their distributions are equal.
     #[default]
     Auto,
     UUniFast,
