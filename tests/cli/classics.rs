@@ -183,6 +183,8 @@ fn compare_marks_the_least_energy_that_needs_no_foresight_and_loses_no_job() {
         best("dhall --on-miss abort --policy edf,full-speed"),
         ["full-speed"]
     );
+    // Feedback uses less, but only by rejecting a job that EDF runs in time.
+    assert_eq!(best("surprise --policy feedback,edf"), ["edf"]);
     assert!(best("pillai-shin --policy edf,ideal").is_empty());
 }
 

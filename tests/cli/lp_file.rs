@@ -121,3 +121,14 @@ fn a_curve_and_a_run_are_refused_in_a_sentence() {
         "slackline plan --format lp",
     );
 }
+
+#[test]
+fn a_plan_that_slow_clocks_pin_says_that_it_has_no_program() {
+    let message = "the plan is a pinned placement and has no linear program";
+    assert_fails(
+        "plan periodic --speed-change 5ms --format lp",
+        "",
+        2,
+        message,
+    );
+}
