@@ -1,6 +1,6 @@
-//! Sleep states, as a processor's file gives them.
+//! Sleep states, and a core's sleep in one.
 
-use super::{InputError, Name, limits};
+use super::{InputError, Name, Ticks, limits};
 use crate::text::quoted;
 
 /// A state in which a core draws less than when it idles, and can run nothing.
@@ -50,4 +50,14 @@ pub(super) fn check_states(states: &[SleepState], idle_power: f64) -> Result<(),
         }
     }
     Ok(())
+}
+
+/// A core asleep. By `end` it is awake again.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Sleep {
+    pub core: usize,
+    /// Its place among the core's states.
+    pub state: usize,
+    pub start: Ticks,
+    pub end: Ticks,
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Platform, SleepState, Ticks, Timebase};
+use super::{Platform, Sleep, SleepState, Ticks, Timebase};
 
 /// A [`SleepState`] in ticks.
 #[derive(Debug, Clone, Copy)]
@@ -19,16 +19,6 @@ impl SleepTimes {
     pub fn saving(self, length: Ticks) -> f64 {
         self.power_saved * (length as f64 - self.break_even)
     }
-}
-
-/// A core asleep. By `end` it is awake again.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Sleep {
-    pub core: usize,
-    /// Its place among the core's states.
-    pub state: usize,
-    pub start: Ticks,
-    pub end: Ticks,
 }
 
 /// Each core's sleep states.
