@@ -4,6 +4,7 @@ use super::{Activity, App, Refusal};
 use crate::display::TimeText;
 use crate::input::Node;
 use crate::model::{InputError, Named};
+use crate::policy::PolicyKind;
 use crate::simulator::{Goal, Kind};
 use crate::text::quoted;
 use crate::tui::dialog::Mode;
@@ -29,7 +30,7 @@ impl App {
             .any(|record| matches!(record.event.kind, Kind::Completion { freed: 1.., .. }));
         if !policy.plans() {
             "No job was left to finish, so r went to the end.".to_owned()
-        } else if has_early_completion {
+        } else if has_early_completion || !policy.reclaims() || policy == PolicyKind::IDEAL {
             format!(
                 "r went to the end, since {} did not re-solve again.",
                 policy.name()

@@ -237,6 +237,7 @@ fn r_says_why_it_went_to_the_end() {
             "r",
             "open-loop did not re-solve",
         ),
+        ("gamma: 0.5\npolicy: ideal", "r", "ideal did not re-solve"),
         ("policy: edf", "rrr", "No job was left to finish"),
     ] {
         let (_folder, path) = file_of(&format!("{settings}\n{tasks}"));
