@@ -112,7 +112,7 @@ impl Page {
     /// Draws the title, unless it is empty, and returns the `y` of the next line of text.
     fn title(&mut self, width: f64, title: &str) -> f64 {
         /// A title's characters are up to this many times as wide as those of other text.
-        const WIDER: f64 = 1.4;
+        const WIDER: f64 = 1.5;
         if title.is_empty() {
             return LINE_HEIGHT;
         }
