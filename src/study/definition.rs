@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::axis::{AXES, Axis};
 use super::distinct::{distinct, labelled};
 use super::generate::{Recipe, RecipeAxes};
 use super::plot::PlotSettings;
@@ -37,79 +38,6 @@ const KEYS: &[&str] = &[
     "context_switches",
     "migrations",
 ];
-
-/// What a plot can have along its x axis.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Axis {
-    Scenario,
-    Processor,
-    Levels,
-    Cores,
-    Gamma,
-    TieBreak,
-    Clock,
-    Load,
-    Tasks,
-    SpeedChange,
-    ContextSwitch,
-    Migration,
-}
-
-impl Axis {
-    /// Whether it is a cost of switching, whose labels are in microseconds.
-    pub fn is_cost(self) -> bool {
-        matches!(
-            self,
-            Self::SpeedChange | Self::ContextSwitch | Self::Migration
-        )
-    }
-
-    /// Its name, with the unit of its labels if they have one.
-    pub fn heading(self) -> String {
-        format!(
-            "{}{}",
-            self.name(),
-            if self.is_cost() { " (us)" } else { "" }
-        )
-    }
-}
-
-/// How many axes there are.
-pub const AXES: usize = Axis::ALL.len();
-
-impl Named for Axis {
-    const ALL: &'static [Self] = &[
-        Self::Scenario,
-        Self::Processor,
-        Self::Levels,
-        Self::Cores,
-        Self::Gamma,
-        Self::TieBreak,
-        Self::Clock,
-        Self::Load,
-        Self::Tasks,
-        Self::SpeedChange,
-        Self::ContextSwitch,
-        Self::Migration,
-    ];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Scenario => "scenario",
-            Self::Processor => "processor",
-            Self::Levels => "levels",
-            Self::Cores => "cores",
-            Self::Gamma => "gamma",
-            Self::TieBreak => "tie-break",
-            Self::Clock => "clock",
-            Self::Load => "load",
-            Self::Tasks => "tasks",
-            Self::SpeedChange => "speed-change",
-            Self::ContextSwitch => "context-switch",
-            Self::Migration => "migration",
-        }
-    }
-}
 
 #[derive(Debug)]
 pub(super) enum Subject {

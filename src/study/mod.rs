@@ -1,5 +1,6 @@
 //! Many runs: every policy on one scenario, a grid of scenarios, and random scenarios to fill it.
 
+mod axis;
 mod compare;
 mod definition;
 mod distinct;
@@ -12,8 +13,9 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
+pub use axis::Axis;
 pub use compare::{Comparison, GammaPoint, Verdict, by_gamma, judge};
-pub use definition::{Axis, Study};
+pub use definition::Study;
 pub use generate::Recipe;
 pub use long_run::{MEASURED_JOBS, SteadyState, add_totals};
 pub use plot::{Measure, read_size, title_from};

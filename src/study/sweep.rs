@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::definition::{AXES, Subject};
+use super::axis::AXES;
+use super::definition::Subject;
 use super::long_run::{MEASURED_JOBS, SteadyState};
 use super::{Axis, Study, in_parallel, judge};
 use crate::display::{clock_label, cores_label, cost_label, gamma_label};
