@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 use std::fmt;
 
+use super::name::check_distinct;
 use super::{Clock, InputError, Name, Platform, Processor, SwitchingTimes, limits};
-use crate::text::{count, plural, quoted};
+use crate::text::{count, plural};
 
 /// A number of cores for each cluster, written `4+2`.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -95,17 +96,8 @@ impl Chip {
             );
             return Err(InputError::new(message));
         }
+        check_distinct(kinds.iter().map(|kind| kind.processor.name()), "cluster")?;
         for (index, CoreKind { processor, .. }) in kinds.iter().enumerate() {
-            if kinds[..index]
-                .iter()
-                .any(|earlier| earlier.processor.name() == processor.name())
-            {
-                let message = format!(
-                    "the name {} is repeated; each cluster needs its own",
-                    quoted(processor.name().as_str())
-                );
-                return Err(InputError::new(message).within("name").within(index));
-            }
             if kinds.len() > 1 && processor.levels().is_empty() {
                 return Err(InputError::new(
                     "one of several clusters cannot have a curve; give it levels",

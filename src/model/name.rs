@@ -1,9 +1,10 @@
 //! The name of a task, a processor or a scenario.
 
+use std::collections::HashSet;
 use std::fmt;
 
 use super::{InputError, Named, limits};
-use crate::text::printable;
+use crate::text::{printable, quoted};
 
 /// A name from a user's file, with anything that could steer a terminal already escaped.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -36,6 +37,22 @@ impl Name {
     pub fn as_str(&self) -> &str {
         &self.0
     }
+}
+
+/// Refuses the first name that repeats an earlier one. `noun` says what the names are of.
+pub fn check_distinct<'a>(
+    names: impl Iterator<Item = &'a Name>,
+    noun: &str,
+) -> Result<(), InputError> {
+    let mut seen = HashSet::new();
+    let repeated = names.enumerate().find(|&(_, name)| !seen.insert(name));
+    repeated.map_or(Ok(()), |(index, name)| {
+        let message = format!(
+            "the name {} is repeated; each {noun} needs its own",
+            quoted(name.as_str())
+        );
+        Err(InputError::new(message).within("name").within(index))
+    })
 }
 
 impl fmt::Display for Name {

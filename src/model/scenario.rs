@@ -1,12 +1,10 @@
 //! A scenario: a processor, a number of cores and the tasks to run on them.
 
-use std::collections::HashSet;
-
+use super::name::check_distinct;
 use super::{
     Chip, Clock, Cores, Gamma, GammaSource, InputError, Name, OnMiss, Platform, SwitchingTimes,
     Task, TimeUnit, limits,
 };
-use crate::text::quoted;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Scenario {
@@ -174,18 +172,11 @@ impl Scenario {
             return Err(InputError::new("there are no tasks").within("tasks"));
         }
         Self::check_tasks(self.tasks.len())?;
-        let mut names = HashSet::with_capacity(self.tasks.len());
+        check_distinct(self.tasks.iter().map(|task| &task.name), "task")
+            .map_err(|error| error.within("tasks"))?;
         for (index, task) in self.tasks.iter().enumerate() {
-            let checked = if names.insert(&task.name) {
-                task.check()
-            } else {
-                let name = quoted(task.name.as_str());
-                Err(InputError::new(format!(
-                    "the name {name} is repeated; each task needs its own"
-                ))
-                .within("name"))
-            };
-            checked.map_err(|error| error.within(index).within("tasks"))?;
+            task.check()
+                .map_err(|error| error.within(index).within("tasks"))?;
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! Sleep states, and a core's sleep in one.
 
+use super::name::check_distinct;
 use super::{InputError, Name, Ticks, limits};
-use crate::text::quoted;
 
 /// A state in which a core draws less than when it idles, and can run nothing.
 #[derive(Debug, Clone, PartialEq)]
@@ -38,18 +38,8 @@ pub(super) fn check_states(states: &[SleepState], idle_power: f64) -> Result<(),
             );
             return Err(at("power_mw", InputError::new(message)));
         }
-        if states[..index]
-            .iter()
-            .any(|earlier| earlier.name == state.name)
-        {
-            let message = format!(
-                "the name {} is repeated; each state needs its own",
-                quoted(state.name.as_str())
-            );
-            return Err(at("name", InputError::new(message)));
-        }
     }
-    Ok(())
+    check_distinct(states.iter().map(|state| &state.name), "state")
 }
 
 /// A core asleep. By `end` it is awake again.
