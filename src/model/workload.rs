@@ -138,37 +138,10 @@ impl Workload {
             }));
         }
         let pairs = merge_instants(&mut jobs);
-        if pairs > limits::PAIRS {
-            let pairs = count(pairs);
-            let limit = count(limits::PAIRS);
-            return Err(InputError::new(format!(
-                "the jobs' windows overlap in {pairs} job-interval pairs, over the limit of {limit}; \
-                 use fewer long jobs, let them share arrivals and deadlines, or {shorten}"
-            )));
-        }
+        check_pairs(pairs, shorten)?;
         jobs.sort_by_key(|job| job.arrival);
-        for job in &mut jobs {
-            // Cutting or rounding may have shortened the job's window. If that matters beyond the
-            // tolerance, its work shrinks in proportion, so that a tight fit still fits.
-            let kept = (job.due - job.arrival) as f64
-                / timebase.scale(scenario.tasks[job.task as usize].deadline);
-            if (1.0 - kept) * job.wcet > tolerance(job.wcet) / 2.0 {
-                job.wcet *= kept;
-            }
-        }
-
-        let mut gammas = Vec::with_capacity(jobs.len());
-        for job in &jobs {
-            let gamma = scenario.gamma_of(&scenario.tasks[job.task as usize], job.number);
-            let checked = check_range(gamma.get() * timebase.unscale(job.wcet));
-            checked.map_err(|error| {
-                error
-                    .within("gamma")
-                    .within(job.task as usize)
-                    .within("tasks")
-            })?;
-            gammas.push(gamma);
-        }
+        shrink_work_with_windows(&mut jobs, &scenario, timebase);
+        let gammas = draw_gammas(&jobs, &scenario, timebase, check_range)?;
         let span = jobs.iter().map(|job| job.due).max().unwrap_or(0);
         let separator = separator(&scenario.tasks);
 
@@ -306,6 +279,53 @@ impl Workload {
     pub fn idle_floor(&self, span: Ticks) -> f64 {
         self.platform.idle_power() * self.timebase.time(span)
     }
+}
+
+/// `shorten` says how the user can make the run shorter.
+fn check_pairs(pairs: usize, shorten: &str) -> Result<(), InputError> {
+    if pairs > limits::PAIRS {
+        let pairs = count(pairs);
+        let limit = count(limits::PAIRS);
+        return Err(InputError::new(format!(
+            "the jobs' windows overlap in {pairs} job-interval pairs, over the limit of {limit}; \
+                 use fewer long jobs, let them share arrivals and deadlines, or {shorten}"
+        )));
+    }
+    Ok(())
+}
+
+/// Cutting or rounding may have shortened a job's window. If that matters beyond the tolerance, its
+/// work shrinks in proportion, so that a tight fit still fits.
+fn shrink_work_with_windows(jobs: &mut [Job], scenario: &Scenario, timebase: Timebase) {
+    for job in jobs {
+        let kept = (job.due - job.arrival) as f64
+            / timebase.scale(scenario.tasks[job.task as usize].deadline);
+        if (1.0 - kept) * job.wcet > tolerance(job.wcet) / 2.0 {
+            job.wcet *= kept;
+        }
+    }
+}
+
+/// Each job's γ. `check_range` refuses work that is too short for the time line.
+fn draw_gammas(
+    jobs: &[Job],
+    scenario: &Scenario,
+    timebase: Timebase,
+    check_range: impl Fn(f64) -> Result<(), InputError>,
+) -> Result<Vec<Gamma>, InputError> {
+    let mut gammas = Vec::with_capacity(jobs.len());
+    for job in jobs {
+        let gamma = scenario.gamma_of(&scenario.tasks[job.task as usize], job.number);
+        let checked = check_range(gamma.get() * timebase.unscale(job.wcet));
+        checked.map_err(|error| {
+            error
+                .within("gamma")
+                .within(job.task as usize)
+                .within("tasks")
+        })?;
+        gammas.push(gamma);
+    }
+    Ok(gammas)
 }
 
 fn job_counts(scenario: &Scenario) -> Result<Vec<usize>, InputError> {

@@ -16,6 +16,7 @@ mod outcome;
 mod placement;
 mod plan;
 mod policy;
+mod power;
 mod progress;
 mod run;
 mod sleep;

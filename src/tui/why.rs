@@ -214,6 +214,63 @@ fn on_board(workload: &Workload, window: &Window, job: JobId, runs_throughout: b
     sentences.join(" ")
 }
 
+/// The levels of a job's slots, to follow its mean speed, and whether there are several.
+fn levels_text(workload: &Workload, slots: &[Segment]) -> (String, bool) {
+    let mut slots = slots.to_vec();
+    slots.sort_by(|a, b| a.speed.total_cmp(&b.speed));
+    let level = |slot: &Segment| {
+        frequency_text(workload, slot.core, slot.speed).unwrap_or_else(|| figure(slot.speed, 3))
+    };
+    let mut levels: Vec<String> = slots.iter().map(level).collect();
+    levels.dedup();
+    let is_mix = levels.len() > 1;
+    let mix = if is_mix {
+        format!(", a mix of {}", listed(levels.into_iter(), 4))
+    } else {
+        let frequency = frequency_text(workload, slots[0].core, slots[0].speed);
+        frequency
+            .map(|frequency| format!(", which is {frequency}"))
+            .unwrap_or_default()
+    };
+    (mix, is_mix)
+}
+
+/// The reason for a job's speed when other jobs keep all the `cores` in use busy `during` its window.
+fn rivals_text(
+    workload: &Workload,
+    window: &Window,
+    during: std::ops::Range<Ticks>,
+    cores: usize,
+) -> String {
+    let base = workload.timebase();
+    let unit = base.unit().symbol();
+    let busy_cores = match cores {
+        1 if workload.cores() > 1 => "the one core that the plan keeps awake is".to_owned(),
+        _ if cores < workload.cores() => format!("the {cores} cores that the plan keeps awake are"),
+        1 => "the core is".to_owned(),
+        2 => "both cores are".to_owned(),
+        many => format!("all {} are", plural(many, "core")),
+    };
+    let mut rivals: Vec<(JobId, Ticks)> = window
+        .rivals
+        .iter()
+        .map(|(&job, &time)| (job, time))
+        .collect();
+    rivals.sort_by_key(|&(_, time)| std::cmp::Reverse(time));
+    format!(
+        "Other jobs set that. Whenever it does not run between {} and {} {unit}, {} busy, with {}. \
+                 Core time there is worth at least {} mW, so slowing it would cost them as much as it saved.",
+        base.instant(during.start),
+        base.instant(during.end),
+        busy_cores,
+        listed(
+            rivals.iter().map(|&(job, _)| workload.short_label(job, 24)),
+            5
+        ),
+        figure(window.price.unwrap_or(0.0), 4)
+    )
+}
+
 fn with_plan(
     workload: &Workload,
     plan: &dyn Plan,
@@ -234,22 +291,7 @@ fn with_plan(
         .iter()
         .map(|slot| (slot.end - slot.start) as f64)
         .sum();
-    let mut slots = window.own.clone();
-    slots.sort_by(|a, b| a.speed.total_cmp(&b.speed));
-    let level = |slot: &Segment| {
-        frequency_text(workload, slot.core, slot.speed).unwrap_or_else(|| figure(slot.speed, 3))
-    };
-    let mut levels: Vec<String> = slots.iter().map(level).collect();
-    levels.dedup();
-    let is_mix = levels.len() > 1;
-    let mix = if is_mix {
-        format!(", a mix of {}", listed(levels.into_iter(), 4))
-    } else {
-        let frequency = frequency_text(workload, slots[0].core, slots[0].speed);
-        frequency
-            .map(|frequency| format!(", which is {frequency}"))
-            .unwrap_or_default()
-    };
+    let (mix, is_mix) = levels_text(workload, &window.own);
     let facts = format!(
         "The plan gives {name} {} for {} of work: speed {}{mix}.",
         base.duration(time),
@@ -272,7 +314,7 @@ fn with_plan(
     format!("The policy {} {held}.", policy.name()) }
 _ if races => "It races to sleep: a slower speed would keep the core awake for longer, and cost more than it saved.".to_owned(),
         _ if workload.platform().identical().is_none() => on_board(workload, &window, job, time >= (1.0 - NEGLIGIBLE) * window.length),
-        _ if slots.iter().all(|slot| is_cheapest(processor, slot.speed)) => {
+        _ if window.own.iter().all(|slot| is_cheapest(processor, slot.speed)) => {
             "Nothing slower is cheaper: no speed does a unit of work for less energy than this one.".to_owned()
         }
         None => format!(
@@ -283,20 +325,7 @@ _ if races => "It races to sleep: a slower speed would keep the core awake for l
             "There is spare time before its deadline, but the plan was made before that was free, or did not look so far.".to_owned()
         }
         Some((start, end)) => {
-            let mut rivals: Vec<(JobId, Ticks)> = window.rivals.into_iter().collect();
-            rivals.sort_by_key(|&(_, time)| std::cmp::Reverse(time));
-            format!(
-                "Other jobs set that. Whenever it does not run between {} and {} {unit}, {} busy, with {}. \
-                 Core time there is worth at least {} mW, so slowing it would cost them as much as it saved.",
-                base.instant(start),
-                base.instant(end),
-                match cores {
-                    1 if workload.cores() > 1 => "the one core that the plan keeps awake is".to_owned(),
-                    _ if cores < workload.cores() => format!("the {cores} cores that the plan keeps awake are"),
-                    1 => "the core is".to_owned(), 2 => "both cores are".to_owned(), many => format!("all {} are", plural(many, "core")) },
-                listed(rivals.iter().map(|&(job, _)| workload.short_label(job, 24)), 5),
-                figure(window.price.unwrap_or(0.0), 4)
-            )
+rivals_text(workload, &window, start..end, cores)
         }
     };
     let hedge = if policy == PolicyKind::HEDGED && is_mix {
