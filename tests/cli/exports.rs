@@ -187,7 +187,7 @@ fn every_preset_is_listed_and_prints_as_a_file_that_works() {
         let command = match preset["kind"].as_str().unwrap() {
             "scenario" => "run -",
             "processor" => "run migration --processor -",
-            _ => "sweep - --seed 1",
+            _ => "sweep - --seed 1 --horizon 200",
         };
         assert!(text_of(command, &yaml).contains("energy"));
     }
