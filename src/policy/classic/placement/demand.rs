@@ -47,13 +47,16 @@ fn check(tasks: &[Sporadic], supply: Supply, effort: &mut Effort) -> Option<bool
 /// or, if that is less, the length at which a straight line above the demand meets the supply.
 fn longest_to_check(tasks: &[Sporadic], supply: Supply, effort: &mut Effort) -> Option<f64> {
     let spare = supply.speed - tasks.iter().map(Sporadic::utilisation).sum::<f64>();
-    let head_start = |task: &Sporadic| task.wcet * (1.0 - task.deadline / task.period).max(0.0);
+    let head_start = |task: &Sporadic| task.wcet * (1.0 - task.deadline / task.period);
     let excess = supply.speed * supply.time_for(tasks.iter().map(head_start).sum());
-    let crossing = if spare > 0.0 {
-        excess / spare
-    } else {
-        f64::INFINITY
+    let crossing = match (excess > 0.0, spare > 0.0) {
+        (false, _) => 0.0,
+        (true, true) => excess / spare,
+        (true, false) => f64::INFINITY,
     };
+    // For a task whose deadline is past its period, the line is above the demand only from this length on.
+    let overhangs = tasks.iter().map(|task| task.deadline - task.period);
+    let crossing = overhangs.fold(crossing, f64::max);
     let mut busy = 0.0;
     for _ in 0..MOST_ITERATIONS {
         effort.spend(tasks.len()).then_some(())?;
