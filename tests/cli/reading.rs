@@ -17,9 +17,14 @@ fn every_command_takes_a_set_and_notes_how_it_was_read() {
         );
         assert!(!String::from_utf8(output.stdout).unwrap().contains("note:"));
     }
-    for (keys, times) in [("", 2), ("--keys n", 1)] {
+    for (keys, notices) in [("", 1), ("--keys n", 0)] {
         let screen = crate::exports::svg_texts(&text(&format!("screenshot {file} {keys}")));
         let screen = screen.concat().replace(' ', "");
-        assert_eq!(screen.matches("Thefilewasread").count(), times, "{screen}");
+        assert_eq!(screen.matches("Thefilewasread").count(), 1, "{screen}");
+        assert_eq!(
+            screen.matches("TheLogpanesayshow").count(),
+            notices,
+            "{screen}"
+        );
     }
 }
