@@ -73,3 +73,47 @@ fn the_audit_finds_each_kind_of_violation() {
         );
     }
 }
+
+/// Runs under `static-edf` on cores with their own clocks, and audits that as if they shared one.
+fn audit_on_one_clock(cores: usize, tasks: &str) -> Result<(), String> {
+    let own = parsed(&format!("{{cores: {cores}, tasks: {tasks}}}"));
+    let mut outcome = ran(
+        &own,
+        Options::default().with_policy(PolicyKind::from_name("static-edf").unwrap()),
+    );
+    let shared = Scenario {
+        clock: Some(crate::model::Clock::Shared),
+        ..own
+    };
+    outcome.workload = Arc::new(Workload::new(shared).unwrap());
+    audit(&outcome).map_err(|defect| defect.to_string())
+}
+
+#[test]
+fn the_audit_lets_a_shared_clock_change_between_segments_but_not_under_a_long_one() {
+    let (fast, slow) = ("{wcet: 10, deadline: 10}", "wcet: 2, deadline: 5");
+    assert_eq!(
+        audit_on_one_clock(2, &format!("[{fast}, {{arrival: 10, {slow}}}]")),
+        Ok(())
+    );
+    assert_eq!(audit_on_one_clock(2, &format!("[{fast}, {fast}]")), Ok(()));
+    // The short job in between starts later and ends sooner than the long one.
+    let hidden = format!("[{fast}, {{arrival: 1, wcet: 1, deadline: 1}}, {{arrival: 3, {slow}}}]");
+    assert!(
+        audit_on_one_clock(3, &hidden)
+            .unwrap_err()
+            .contains("shares its clock")
+    );
+}
+
+#[test]
+fn the_audit_allows_a_relative_error_of_a_millionth_in_a_large_energy() {
+    let mut outcome = ran(
+        &parsed("tasks: [{wcet: 1000, deadline: 1000}]"),
+        Options::default(),
+    );
+    outcome.energy.above_idle *= 1.0 + 5e-7;
+    audit(&outcome).unwrap();
+    outcome.energy.above_idle *= 1.0 + 1e-6;
+    audit(&outcome).unwrap_err();
+}

@@ -302,6 +302,20 @@ fn the_audit_finds_a_sleep_that_is_short_or_busy_or_wrongly_counted() {
             },
             "the sleeps save",
         ),
+        (
+            Sleep {
+                end: good.span + 1,
+                ..sleep
+            },
+            "not idle",
+        ),
+        (
+            Sleep {
+                end: good.span - good.span / 1000,
+                ..sleep
+            },
+            "the sleeps save",
+        ),
     ];
     for (sleep, complaint) in changes {
         let outcome = Outcome {
