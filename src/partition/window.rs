@@ -165,7 +165,12 @@ impl Window {
         let (gain, loss) = (own.gain, own.loss);
         (own.work, own.time) = (work, time);
         own.revalue(model);
-        if own.gain > gain || own.loss < loss {
+        // The layout may have dropped a little of the job's time as rounding, which gives it room to buy.
+        let could_buy = own.edges().next().is_some_and(|(number, flow)| {
+            let interval = &self.intervals[number - self.first];
+            interval.price < own.gain && interval.headroom(flow) > ROUNDING_TICKS
+        });
+        if own.gain > gain || own.loss < loss || could_buy {
             own.note_change(node, &mut self.changed);
         }
     }

@@ -171,6 +171,12 @@ fn a_job_does_not_sell_the_same_ticks_for_ever() {
     assert!(check_every_re_solve(12_842..12_843) > 0);
 }
 
+/// In this scenario a job that filled its core loses some time to rounding, and could then run slower.
+#[test]
+fn a_job_buys_back_time_that_was_dropped_as_rounding() {
+    assert!(check_every_re_solve(2082..2083) > 0);
+}
+
 #[test]
 #[ignore = "takes half a minute; see docs/testing.md"]
 fn soak_the_incremental_re_solves_of_50_000_scenarios() {
