@@ -181,6 +181,20 @@ mod tests {
     use crate::model::Random;
 
     #[test]
+    fn pieces_are_moved_only_if_a_job_would_run_twice_at_once() {
+        let piece = |share, chunk, start, end| Piece {
+            share,
+            chunk,
+            start,
+            end,
+        };
+        let apart = vec![piece(0, 0, 3, 5), piece(0, 1, 6, 9), piece(1, 1, 1, 6)];
+        assert_eq!(without_overlaps(apart.clone(), 10), apart);
+        let parts = without_overlaps(vec![piece(0, 0, 0, 5), piece(0, 1, 2, 6)], 10);
+        assert!(parts[0].end <= parts[1].start || parts[1].end <= parts[0].start);
+    }
+
+    #[test]
     fn full_jobs_on_full_cores_get_all_their_time_and_never_overlap() {
         for seed in 0..300 {
             let mut random = Random::new(seed, "open shop", 0);

@@ -56,7 +56,7 @@ pub fn fuzzing_time() -> std::time::Duration {
 }
 
 pub fn close(a: f64, b: f64, relative: f64) -> bool {
-    (a - b).abs() <= relative * a.abs().max(b.abs())
+    (a - b).is_finite() && (a - b).abs() <= relative * a.abs().max(b.abs())
 }
 
 /// Checks a property on a random feasible scenario for each seed.
