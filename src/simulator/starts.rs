@@ -1,4 +1,7 @@
-//! The stretches of time in which cores do the work that starts add. A job does that work first.
+//! When each core is busy with the overhead of context switches and migrations.
+//!
+//! Starting or resuming a job adds work to it, which the job does before any of its own. A
+//! "stretch" here is the first part of a segment, which is spent on that overhead.
 
 use crate::model::{LastRun, Ticks, Workload};
 use crate::order::Segment;
@@ -6,11 +9,11 @@ use crate::order::Segment;
 #[derive(Debug, Clone, Copy, Default)]
 struct JobState {
     last_run: Option<LastRun>,
-    /// The work of its starts that it has yet to do.
+    /// Overhead that the job has been charged but has not yet executed, as work.
     owed: f64,
 }
 
-/// It is empty where all switching is free.
+/// The overhead of a run, by job and by core. Empty if the platform has no switching costs.
 #[derive(Debug, Default)]
 pub struct Starts {
     jobs: Vec<JobState>,
@@ -53,7 +56,8 @@ impl Starts {
         stretches.extend(head(segment, owed).map(|stretch| (stretch, before)));
     }
 
-    /// What the job owes as the segment begins, unless the segment has been added already.
+    /// The overhead that the job has to execute when the segment begins: any left from earlier,
+    /// plus the cost of this start. `None` if the segment is already added or switching is free.
     fn owed_at(&self, workload: &Workload, segment: &Segment) -> Option<f64> {
         let JobState { last_run, owed } = *self.jobs.get(segment.job)?;
         last_run
@@ -65,7 +69,7 @@ impl Starts {
             })
     }
 
-    /// The stretch at the head of a segment that has not been added, since it is still running.
+    /// The part spent on overhead of a segment that is still running, and so is not yet added.
     pub(super) fn of_open(&self, workload: &Workload, segment: &Segment) -> Option<Segment> {
         head(segment, self.owed_at(workload, segment)?)
     }
@@ -78,7 +82,7 @@ impl Starts {
             .map(|&(stretch, _)| stretch)
     }
 
-    /// Their energy above idle up to `time`, with that of the segments that are `running` then.
+    /// The energy above idle spent on overhead up to `time`, including in the `running` segments.
     pub(super) fn energy_by<'a>(
         &self,
         workload: &Workload,
@@ -108,7 +112,7 @@ fn head(segment: &Segment, work: f64) -> Option<Segment> {
     })
 }
 
-/// Above idle and in ticks, up to `time`.
+/// The energy above idle that the stretch has used by `time`, as power times ticks.
 fn energy(workload: &Workload, stretch: &Segment, time: Ticks) -> f64 {
     let processor = workload.platform().processor(stretch.core);
     (stretch.end.min(time) - stretch.start) as f64 * processor.power_above_idle(stretch.speed)

@@ -1,4 +1,4 @@
-//! A thread's `priority` and `cpus` → those of its task.
+//! Reads an rt-app thread's `priority` and `cpus` as its task's priority and CPU affinity.
 
 use jsonc_parser::ast::ObjectProp;
 

@@ -84,7 +84,8 @@ impl Recipe {
         Self::read_but_for(node.fields(KEYS)?, None, None)
     }
 
-    /// A `load` or a number of `tasks` that is given here is not read.
+    /// Reads a recipe. A `load` or `tasks` argument, which comes from a study's axis, takes the
+    /// place of the field of that name.
     fn read_but_for(
         fields: Fields,
         load: Option<f64>,
@@ -232,7 +233,8 @@ fn read_range(node: &Node) -> Result<(f64, f64), InputError> {
     }
 }
 
-/// The nearest multiple of a power of ten that leaves `scale` with `digits` digits, by `round`.
+/// Rounds `value`, using `round`, at the decimal place of the last of `digits` significant digits
+/// of `scale`. With a `scale` of 250 and 2 digits, the result is a multiple of 10.
 fn on_grid(value: f64, scale: f64, digits: i32, round: fn(f64) -> f64) -> f64 {
     let step = 10f64.powi(scale.log10().floor() as i32 + 1 - digits);
     rounded(round(value / step) * step, 14)
