@@ -260,3 +260,21 @@ fn every_command_says_once_that_it_chose_a_horizon() {
             .contains("1,000msisused")
     );
 }
+
+#[test]
+fn a_comparison_has_a_column_of_ratios_only_if_its_baseline_ran() {
+    for (policies, has_saving, has_ideal) in [
+        ("cc-edf", false, false),
+        ("open-loop", true, false),
+        ("ideal", false, true),
+    ] {
+        let table = text(&format!("compare periodic --policy feedback,{policies}"));
+        let headings = table.lines().nth(2).unwrap();
+        assert_eq!(headings.contains("saving"), has_saving, "{table}");
+        assert_eq!(headings.contains("× ideal"), has_ideal, "{table}");
+        assert_eq!(table.contains("Add open-loop to --policy"), !has_saving);
+        assert_eq!(table.contains("Add ideal to --policy"), !has_ideal);
+        assert!(!table.contains('–'), "{table}");
+        assert!(table.contains("idle floor of 3,200 over 40 ms"), "{table}");
+    }
+}

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::display::WorkloadText;
+use crate::display::{TimeText, WorkloadText};
 use crate::model::{Named, PeriodicSet};
 use crate::policy::PolicyKind;
 use crate::report::notes::NO_LONG_RUN;
@@ -53,7 +53,8 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
     )?;
     let notes = [
         best_notes,
-        energy_notes,
+        floor_notes,
+        ratio_notes,
         switching_notes,
         long_run_notes,
         loss_notes,
@@ -68,18 +69,29 @@ fn any_run(comparison: &Comparison, test: impl Fn(&Outcome) -> bool) -> bool {
     comparison.outcomes().any(|(_, outcome)| test(outcome))
 }
 
+/// The heading of the column of savings, if open loop ran.
+fn saving_heading(comparison: &Comparison) -> Option<&'static str> {
+    comparison.outcome(PolicyKind::OPEN_LOOP).map(|_| "saving")
+}
+
+/// The heading of the column of ratios to the least energy, if there is one to divide by.
+fn distance_heading(comparison: &Comparison) -> Option<&'static str> {
+    if comparison.workload.can_sleep() {
+        Some("× bound")
+    } else {
+        comparison.outcome(PolicyKind::IDEAL).map(|_| "× ideal")
+    }
+}
+
 fn sheet(comparison: &Comparison) -> Sheet {
     let workload = &comparison.workload;
     let shows_rejected = any_run(comparison, |outcome| outcome.counts.rejected > 0);
-    let distance = if workload.can_sleep() {
-        "× bound"
-    } else {
-        "× ideal"
-    };
     let headings = ["<policy", "above idle", "total"]
         .into_iter()
         .chain(comparison.long_run.map(|_| "long run"))
-        .chain(["saving", distance, "preemptions", "migrations"])
+        .chain(saving_heading(comparison))
+        .chain(distance_heading(comparison))
+        .chain(["preemptions", "migrations"])
         .chain(
             workload
                 .switching()
@@ -136,8 +148,13 @@ fn figures(comparison: &Comparison, outcome: &Outcome) -> impl Iterator<Item = S
     } else {
         comparison.ratio(outcome, PolicyKind::IDEAL)
     };
-    let ratios = [saving, distance.map(|ratio| format!("{ratio:.3}"))]
-        .map(|ratio| ratio.unwrap_or_else(|| "–".to_owned()));
+    let ratios = [
+        saving_heading(comparison).map(|_| saving),
+        distance_heading(comparison).map(|_| distance.map(|ratio| format!("{ratio:.3}"))),
+    ]
+    .into_iter()
+    .flatten()
+    .map(|ratio| ratio.unwrap_or_else(|| "–".to_owned()));
     let counts = [outcome.counts.preemptions, outcome.counts.migrations]
         .into_iter()
         .chain(
@@ -210,30 +227,66 @@ fn best_notes(comparison: &Comparison) -> Vec<String> {
     notes
 }
 
-fn energy_notes(comparison: &Comparison) -> Vec<String> {
+fn floor_notes(comparison: &Comparison) -> Vec<String> {
     let workload = &comparison.workload;
     let unit = workload.timebase().unit().energy_symbol();
     let floor = grouped(workload.idle_floor(workload.span()), 5);
-    let total = format!("Energy is in {unit}; the total includes an idle floor of {floor}");
-    if !workload.can_sleep() {
-        return vec![
-            format!("{total}."),
-            "The saving is on open loop. It and × ideal are of energy above idle.".to_owned(),
-        ];
+    let span = workload.timebase().duration(workload.span() as f64);
+    if workload.can_sleep() {
+        vec![
+            format!("Energy is in {unit}, over the {span} to the last deadline."),
+            format!(
+                "Cores that never slept would add an idle floor of {floor}; a total has only what sleep leaves of it."
+            ),
+        ]
+    } else {
+        vec![format!(
+            "Energy is in {unit}; the total includes an idle floor of {floor} over {span}."
+        )]
     }
-    let mut notes = vec![
-        format!("{total}, less what sleep saves."),
-        "The saving is on open loop. It and × bound are of total energy.".to_owned(),
-    ];
+}
+
+/// What the columns of ratios mean, and how to get those that are left out.
+fn ratio_notes(comparison: &Comparison) -> Vec<String> {
+    let can_sleep = comparison.workload.can_sleep();
+    let basis = if can_sleep {
+        "total energy"
+    } else {
+        "energy above idle"
+    };
+    let meaning = match (saving_heading(comparison), distance_heading(comparison)) {
+        (Some(_), Some(distance)) => Some(format!(
+            "The saving is on open loop. It and {distance} are of {basis}."
+        )),
+        (Some(_), None) => Some(format!("The saving is on open loop, and is of {basis}.")),
+        (None, Some(distance)) => Some(format!("{distance} is of {basis}.")),
+        (None, None) => None,
+    };
+    let mut notes = Vec::from_iter(meaning);
+    let is_absent = |policy: PolicyKind| comparison.runs.iter().all(|run| run.0 != policy);
+    notes.extend(those_that_apply([
+        (
+            is_absent(PolicyKind::OPEN_LOOP),
+            "Add open-loop to --policy to see each policy's saving on it.",
+        ),
+        (
+            !can_sleep && is_absent(PolicyKind::IDEAL),
+            "Add ideal to --policy to see how far each policy is from it.",
+        ),
+    ]));
     let bound = comparison
         .outcomes()
         .find_map(|(_, outcome)| outcome.energy.lower_bound);
-    notes.extend(bound.filter(|_| comparison.ran_same_jobs()).map(|bound| {
-        format!(
-            "With sleep states ideal is no bound, but no total can be below {}.",
-            grouped(bound, 5)
-        )
-    }));
+    notes.extend(
+        bound
+            .filter(|_| can_sleep && comparison.ran_same_jobs())
+            .map(|bound| {
+                format!(
+                    "With sleep states ideal is no bound, but no total can be below {}.",
+                    grouped(bound, 5)
+                )
+            }),
+    );
     notes
 }
 
