@@ -165,9 +165,25 @@ pub fn write_comparison(
         }
         Format::Json | Format::Perfetto => json::comparison(name, comparison, out),
         Format::Csv => csv::write(records::comparison(comparison), out),
-        Format::Svg => return svg::figure(&charts::over_time(name, comparison), look, out),
+        Format::Svg => return draw_comparison(name, comparison, look, out),
     }
     .map(|()| None)
+}
+
+/// Draws power and energy, or energy alone if both would be too small to read.
+fn draw_comparison(
+    name: &str,
+    comparison: &Comparison,
+    look: &Look,
+    out: &mut dyn Write,
+) -> io::Result<Option<String>> {
+    let whole = charts::over_time(name, comparison);
+    if svg::is_legible(&whole, look) {
+        return svg::figure(&whole, look, out);
+    }
+    let too_small = svg::figure(&charts::energy_over_time(name, comparison), look, out)?
+        .map(|warning| format!("{warning} by naming fewer policies with --policy"));
+    Ok(Some(svg::with_omission("the charts of power", too_small)))
 }
 
 pub const SIZING_FORMATS: &[Format] = &[Format::Table, Format::Json, Format::Csv];

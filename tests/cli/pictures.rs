@@ -52,20 +52,64 @@ fn a_title_replaces_the_usual_one_and_an_empty_title_is_left_out() {
             |title: &str| svg_texts(&text(&format!("{picture} --format svg --title={title}")));
         let titled = texts("Mine");
         assert_eq!(titled[0], "Mine");
-        assert_eq!(titled[1..], texts(""));
+        // A Gantt chart's sentence on energy goes with its title.
+        let is_gantt = picture.starts_with("run") || picture.starts_with("plan");
+        assert_eq!(titled[1].starts_with("The whole run uses"), is_gantt);
+        assert_eq!(titled[1 + usize::from(is_gantt)..], texts(""));
     }
 }
 
 #[test]
 fn a_picture_too_small_to_read_names_a_size_that_is_large_enough() {
     let at = |size: &str| warnings(&format!("compare pillai-shin --format svg --size {size}"));
-    let warning = at("340x260");
+    let warning = at("240x240");
+    assert!(warning.contains("--policy"), "{warning}");
     let (_, advice) = warning
         .split_once("too small to read in print; give --size ")
         .unwrap();
     assert!(!at(advice.split(' ').next().unwrap()).contains("too small"));
     assert_eq!(warnings("run periodic --format svg --size 340x260"), "");
     assert!(warnings("run periodic --size 340x260").contains("no effect without --format svg"));
+}
+
+#[test]
+fn a_small_comparison_draws_energy_alone_and_says_so() {
+    let picture = "compare periodic --policy open-loop,feedback,hedged,ideal,cc-edf --format svg";
+    let has_power = |arguments: &str| svg_texts(&text(arguments)).contains(&"mW".to_owned());
+    let small = format!("{picture} --size 340x260");
+    assert!(has_power(picture) && !has_power(&small));
+    let warning = warnings(&small);
+    assert!(
+        warning.contains("leaves out the charts of power") && !warning.contains("too small"),
+        "{warning}"
+    );
+}
+
+#[test]
+fn a_small_gantt_chart_leaves_out_unused_cores_and_then_the_tasks_rows() {
+    let at = |size: &str| {
+        let arguments =
+            format!("plan pillai-shin --cores 8 --policy pinned-fp --format svg --size {size}");
+        let texts = svg_texts(&text(&arguments));
+        let lanes = texts.iter().filter(|text| text.starts_with("core "));
+        (
+            lanes.count(),
+            texts.contains(&"arrival".to_owned()),
+            warnings(&arguments),
+        )
+    };
+    let (lanes, has_rows, _) = at("900x900");
+    assert!(lanes == 8 && has_rows);
+    let (lanes, has_rows, warning) = at("400x300");
+    assert!(
+        lanes <= 3 && has_rows && warning.contains("cores that run nothing"),
+        "{warning}"
+    );
+    let (_, has_rows, warning) = at("240x240");
+    assert!(
+        !has_rows && warning.contains("the tasks' rows"),
+        "{warning}"
+    );
 }
 
 #[test]

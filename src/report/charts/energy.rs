@@ -14,7 +14,8 @@ const DETAIL: usize = 120;
 /// More policies than this would hide each other's power, and get a chart each.
 const MOST_TOGETHER: usize = 4;
 
-pub fn over_time(name: &str, comparison: &Comparison) -> Figure {
+/// The charts of power and of energy, and whether the power is averaged.
+fn power_and_energy(comparison: &Comparison) -> (Chart, Chart, bool) {
     let workload = &comparison.workload;
     let unit = workload.timebase().unit();
     let chart = |y_label: String| Chart {
@@ -53,6 +54,20 @@ pub fn over_time(name: &str, comparison: &Comparison) -> Figure {
         power.series.push(series(steps.collect()));
         energy.series.push(series(path));
     }
+    (power, energy, averaged)
+}
+
+/// The chart of energy alone, for a picture with no room for power.
+pub fn energy_over_time(name: &str, comparison: &Comparison) -> Figure {
+    let (_, energy, _) = power_and_energy(comparison);
+    let title = format!("{name} · {} · energy", comparison.workload.platform_label());
+    Figure::single(title, energy, notes(comparison, false))
+}
+
+pub fn over_time(name: &str, comparison: &Comparison) -> Figure {
+    let workload = &comparison.workload;
+    let basis = Basis::of(workload);
+    let (power, energy, averaged) = power_and_energy(comparison);
     let mut notes = notes(comparison, averaged);
     let title = format!("{name} · {} · power and energy", workload.platform_label());
     if power.series.len() <= MOST_TOGETHER {
@@ -76,7 +91,9 @@ pub fn over_time(name: &str, comparison: &Comparison) -> Figure {
             style: Style::Area,
             ..series
         }],
-        ..chart("mW".to_owned())
+        x_label: power.x_label.clone(),
+        y_label: "mW".to_owned(),
+        ..Chart::default()
     });
     Figure {
         title,

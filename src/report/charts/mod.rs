@@ -5,7 +5,7 @@ mod fluid;
 mod processor;
 mod sweep;
 
-pub use energy::{against_gamma, over_time};
+pub use energy::{against_gamma, energy_over_time, over_time};
 pub use fluid::{Course, fluid_path};
 pub use processor::power_curve;
 pub use sweep::sweep;

@@ -47,15 +47,26 @@ impl Canvas {
         }
     }
 
+    /// The height of the text in pixels, once the picture has shrunk to its size.
+    fn font_size(self) -> f64 {
+        self.size.map_or(FONT_SIZE, |(width, _)| {
+            FONT_SIZE * f64::from(width) / self.width
+        })
+    }
+
+    pub fn is_legible(self) -> bool {
+        self.font_size() >= LEAST_FONT_SIZE
+    }
+
     /// The warning for a picture that had to shrink until its text is hard to read.
     pub fn warning(self) -> Option<String> {
         let (width, height) = self.size?;
-        let font_size = FONT_SIZE * f64::from(width) / self.width;
+        let font_size = self.font_size();
         // The margin allows for the steps in which a canvas grows, and for whole pixels.
         let enlargement = LEAST_FONT_SIZE / font_size * GROWTH * GROWTH;
         let [enough_width, enough_height] =
             [width, height].map(|side| (f64::from(side) * enlargement).ceil());
-        (font_size < LEAST_FONT_SIZE).then(|| {
+        (!self.is_legible()).then(|| {
             format!(
                 "at {width}x{height} the text is {:.1} pixels high, too small to read in print; give --size {enough_width}x{enough_height} or more, or draw less",
                 (10.0 * font_size).floor() / 10.0

@@ -57,8 +57,8 @@ impl Frame {
     }
 }
 
-/// Returns a warning if the size that was asked for is too small to read.
-pub fn figure(figure: &Figure, look: &Look, out: &mut dyn Write) -> io::Result<Option<String>> {
+/// The canvas for the figure, and the height of a full chart on it.
+fn layout(figure: &Figure, look: &Look) -> (Canvas, f64) {
     let title = look.title.as_deref().unwrap_or(&figure.title);
     let rows = rows(figure);
     let full_charts: f64 = rows.iter().map(|row| row.height).sum();
@@ -74,14 +74,26 @@ pub fn figure(figure: &Figure, look: &Look, out: &mut dyn Write) -> io::Result<O
             text_height(width) + full_charts * LEAST_CHART_HEIGHT / lowest_row
         }),
     };
-    let width = canvas.width;
     let chart_height = canvas.height.map_or(CHART_HEIGHT, |height| {
-        (height - text_height(width)) / full_charts
+        (height - text_height(canvas.width)) / full_charts
     });
+    (canvas, chart_height)
+}
+
+/// Whether the figure's text can be read at the size that was asked for.
+pub fn is_legible(figure: &Figure, look: &Look) -> bool {
+    layout(figure, look).0.is_legible()
+}
+
+/// Returns a warning if the size that was asked for is too small to read.
+pub fn figure(figure: &Figure, look: &Look, out: &mut dyn Write) -> io::Result<Option<String>> {
+    let title = look.title.as_deref().unwrap_or(&figure.title);
+    let (canvas, chart_height) = layout(figure, look);
+    let width = canvas.width;
     let mut page = Page::default();
     let mut y = page.heading(figure, title, width);
     let legend = figure.legend();
-    for row in rows {
+    for row in rows(figure) {
         let each = width / row.columns as f64;
         for (column, chart) in row.charts.iter().enumerate() {
             let frame = page.axes(

@@ -5,14 +5,14 @@ use std::io::{self, Write};
 
 use super::{
     ALARM, Anchor, CHARACTER, Canvas, GRID, INK, LINE_HEIGHT, Page, TYPICAL_WIDTH, colours, escape,
-    lines, text_width,
+    lines, text_width, with_omission,
 };
 use crate::display::WorkloadText;
 use crate::model::{Cluster, JobId, Ticks, Workload};
 use crate::order::Segment;
 use crate::report::{Look, RunReport, Scale, miss_note};
 use crate::simulator::{Basis, JobOutcome, Starts};
-use crate::text::{count, figure, fit, fit_middle, grouped};
+use crate::text::{count, figure, fit, fit_middle, grouped, listed};
 
 const USUAL_WIDTH: f64 = 960.0;
 /// Where the time axis starts, after the names of the cores and the tasks.
@@ -43,6 +43,10 @@ struct Gantt<'a> {
     report: &'a RunReport<'a>,
     workload: &'a Workload,
     page: Page,
+    /// The cores that have a lane, in order.
+    lanes: Vec<usize>,
+    /// Whether the jobs' windows are drawn below the lanes.
+    has_windows: bool,
     /// The tasks that have a job in view.
     tasks: Vec<u32>,
     colours: BTreeMap<u32, String>,
@@ -56,36 +60,34 @@ struct Gantt<'a> {
     full_speed: f64,
 }
 
-/// Returns a warning if the size that was asked for is too small to read.
+/// Returns a warning if the size that was asked for is too small for all of it, or to read.
 pub fn gantt(report: &RunReport, look: &Look, out: &mut dyn Write) -> io::Result<Option<String>> {
     let usual_title = format!("{} · {}", report.name, report.setting());
     let title = look.title.as_deref().unwrap_or(&usual_title);
     let mut chart = Gantt::new(report);
-    let cores = chart.workload.cores() as f64;
     let captions = chart.captions();
-    // The height of everything but the bars, measured on a page that is thrown away.
-    let other_height = |width: f64| {
-        let mut page = Page::default();
-        let top = page.gantt_heading(title, &captions, width);
-        let rows =
-            chart.cluster_rows(usize::MAX) + LANE_GAP * cores + WINDOW_ROW * chart.rows() as f64;
-        chart.footer(&mut page, top + rows + AXIS_HEIGHT, width)
-    };
-    let canvas = look.size.map_or(Canvas::of_width(USUAL_WIDTH), |size| {
-        Canvas::fitting(size, 0.0, |width| {
-            other_height(width) + LEAST_FULL_SPEED * cores
-        })
-    });
+    let mut left_out = Vec::new();
+    for leave_out in [Gantt::leave_out_unused_cores, Gantt::leave_out_windows] {
+        if !chart.canvas(title, &captions, look).is_legible() {
+            left_out.extend(leave_out(&mut chart));
+        }
+    }
+    let canvas = chart.canvas(title, &captions, look);
     let width = canvas.width;
     chart.full_speed = canvas.height.map_or(USUAL_FULL_SPEED, |height| {
-        (height - other_height(width)) / cores
+        (height - chart.height_without_bars(title, &captions, width)) / chart.lanes.len() as f64
     });
     chart.right = width - 24.0;
     chart.top = chart.page.gantt_heading(title, &captions, width);
     let bottom = chart.timelines();
     let mut page = std::mem::take(&mut chart.page);
     let height = chart.footer(&mut page, bottom + AXIS_HEIGHT, width);
-    page.write(title, canvas, height, out)
+    let too_small = page.write(title, canvas, height, out)?;
+    Ok(if left_out.is_empty() {
+        too_small
+    } else {
+        Some(with_omission(&left_out.join(", and "), too_small))
+    })
 }
 
 /// The sentences below the title.
@@ -121,8 +123,11 @@ enum Key<'a> {
 impl Page {
     /// Draws the title and the captions, and returns the `y` at which the lanes start.
     fn gantt_heading(&mut self, title: &str, captions: &Captions, width: f64) -> f64 {
-        let y = self.title(width, title);
-        let mut y = self.paragraph(y, width, "", &captions.energy);
+        let mut y = self.title(width, title);
+        // A picture without a title gets its caption from the document that it goes into.
+        if !title.is_empty() {
+            y = self.paragraph(y, width, "", &captions.energy);
+        }
         if let Some(misses) = &captions.misses {
             y = self.paragraph(
                 y,
@@ -199,6 +204,8 @@ impl<'a> Gantt<'a> {
             report,
             workload,
             page: Page::default(),
+            lanes: (0..workload.cores()).collect(),
+            has_windows: true,
             colours: colours::of_tasks(report, &tasks),
             tasks,
             is_crowded: fullest_row > MOST_MARKED,
@@ -206,6 +213,60 @@ impl<'a> Gantt<'a> {
             top: 0.0,
             full_speed: USUAL_FULL_SPEED,
         }
+    }
+
+    /// Drops the lanes of the cores that run nothing in view, and names them if there are any.
+    fn leave_out_unused_cores(&mut self) -> Option<String> {
+        let used: BTreeSet<usize> = self
+            .report
+            .segments_in_view()
+            .map(|segment| segment.core)
+            .collect();
+        if used.is_empty() || used.len() == self.lanes.len() {
+            return None;
+        }
+        let unused = self.lanes.iter().filter(|core| !used.contains(core));
+        let numbers: Vec<String> = unused.map(|core| (core + 1).to_string()).collect();
+        self.lanes = used.into_iter().collect();
+        Some(format!(
+            "the cores that run nothing in it ({})",
+            listed(numbers.into_iter(), 8)
+        ))
+    }
+
+    /// Drops the rows of the jobs' windows, and names them if there are any.
+    fn leave_out_windows(&mut self) -> Option<String> {
+        (self.has_windows, self.is_crowded) = (false, false);
+        (!self.tasks.is_empty()).then(|| "the tasks' rows of arrivals and deadlines".to_owned())
+    }
+
+    /// The height of everything but the bars, measured on a page that is thrown away.
+    fn height_without_bars(&self, title: &str, captions: &Captions, width: f64) -> f64 {
+        let mut page = Page::default();
+        let top = page.gantt_heading(title, captions, width);
+        let rows = self.cluster_rows(usize::MAX)
+            + LANE_GAP * self.lanes.len() as f64
+            + WINDOW_ROW * self.rows() as f64;
+        self.footer(&mut page, top + rows + AXIS_HEIGHT, width)
+    }
+
+    fn canvas(&self, title: &str, captions: &Captions, look: &Look) -> Canvas {
+        look.size.map_or(Canvas::of_width(USUAL_WIDTH), |size| {
+            Canvas::fitting(size, 0.0, |width| {
+                self.height_without_bars(title, captions, width)
+                    + LEAST_FULL_SPEED * self.lanes.len() as f64
+            })
+        })
+    }
+
+    fn has_lane(&self, core: usize) -> bool {
+        self.lanes.binary_search(&core).is_ok()
+    }
+
+    /// The clusters in which some core has a lane.
+    fn clusters(&self) -> impl Iterator<Item = &'a Cluster> {
+        let all = self.workload.platform().clusters();
+        all.filter(|cluster| cluster.cores.clone().any(|core| self.has_lane(core)))
     }
 
     fn captions(&self) -> Captions {
@@ -232,7 +293,9 @@ impl<'a> Gantt<'a> {
 
     /// How many rows the jobs' windows take.
     fn rows(&self) -> usize {
-        if self.tasks.len() > MOST_TASKS {
+        if !self.has_windows {
+            0
+        } else if self.tasks.len() > MOST_TASKS {
             1
         } else {
             self.tasks.len()
@@ -242,23 +305,26 @@ impl<'a> Gantt<'a> {
     /// Draws the cores' lanes and the jobs' windows, and returns the `y` of the time axis.
     fn timelines(&mut self) -> f64 {
         let workload = self.workload;
-        let windows_top = self.baseline(workload.cores() - 1) + LANE_GAP;
+        let windows_top = self.baseline(self.lanes[self.lanes.len() - 1]) + LANE_GAP;
         let rows = self.rows();
         let bottom = windows_top + WINDOW_ROW * rows as f64;
         self.page.define_hatching();
         self.time_axis(bottom);
-        (0..workload.cores()).for_each(|core| self.lane(core));
+        for core in self.lanes.clone() {
+            self.lane(core);
+        }
         if workload.platform().identical().is_none() {
-            workload
-                .platform()
-                .clusters()
-                .for_each(|cluster| self.cluster(cluster));
+            for cluster in self.clusters().collect::<Vec<_>>() {
+                self.cluster(cluster);
+            }
         }
         self.sleeps();
         self.segments();
         self.switching();
-        self.windows(windows_top, rows);
-        self.misses(windows_top, rows);
+        if self.has_windows {
+            self.windows(windows_top, rows);
+            self.misses(windows_top, rows);
+        }
         bottom
     }
 
@@ -282,16 +348,18 @@ impl<'a> Gantt<'a> {
     /// The height of the clusters' rows above this core's lane.
     fn cluster_rows(&self, core: usize) -> f64 {
         let platform = self.workload.platform();
-        let above = platform
+        let above = self
             .clusters()
             .filter(|cluster| cluster.cores.start <= core && platform.identical().is_none());
         CLUSTER_ROW * above.count() as f64
     }
 
+    /// The foot of the core's lane or, if it has none, of the next lane in its cluster.
     fn baseline(&self, core: usize) -> f64 {
+        let lanes_above = self.lanes.partition_point(|&lane| lane < core);
         self.top
             + self.cluster_rows(core)
-            + (self.full_speed + LANE_GAP) * core as f64
+            + (self.full_speed + LANE_GAP) * lanes_above as f64
             + self.full_speed
     }
 
@@ -403,7 +471,7 @@ impl<'a> Gantt<'a> {
                 sleep.end,
             ]
             .map(|time| self.x(time));
-            if right <= left.max(covered[sleep.core]) {
+            if right <= left.max(covered[sleep.core]) || !self.has_lane(sleep.core) {
                 continue;
             }
             covered[sleep.core] = right.max(left + GRAIN);
@@ -425,6 +493,11 @@ impl<'a> Gantt<'a> {
             changes[change.core].push((change.during(workload), 4.0));
         }
         for (core, changes) in changes.into_iter().enumerate() {
+            let is_shared_clock =
+                |cluster: &Cluster| cluster.shares_clock() && cluster.cores.start == core;
+            if !self.has_lane(core) && !self.clusters().any(is_shared_clock) {
+                continue;
+            }
             let foot = self.baseline(core);
             self.blocks(
                 changes,
@@ -653,6 +726,7 @@ impl<'a> Gantt<'a> {
         ]
         .into_iter()
         .chain(rejected)
+        .filter(|_| self.has_windows)
         .chain(
             costs
                 .charges_changes()
@@ -667,7 +741,8 @@ impl<'a> Gantt<'a> {
         .chain(
             [(Key::Miss, "deadline missed"), (Key::Late, "late")]
                 .into_iter()
-                .filter(|_| self.report.outcome.has_missed()),
+                .filter(|_| self.report.outcome.has_missed())
+                .filter(|(key, _)| self.has_windows || matches!(key, Key::Late)),
         );
         let entries = self
             .tasks

@@ -13,7 +13,7 @@ use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
 
 use canvas::Canvas;
-pub use figure::figure;
+pub use figure::{figure, is_legible};
 pub use gantt::gantt;
 pub use screen::screen;
 
@@ -62,6 +62,15 @@ fn lines(text: &str, width: f64) -> Vec<String> {
         }
     }
     lines
+}
+
+/// One warning that says what a small picture left out, and then whether it is still `too_small`.
+pub fn with_omission(left_out: &str, too_small: Option<String>) -> String {
+    let omission = format!("to fit --size, the picture leaves out {left_out}");
+    match too_small {
+        Some(warning) => format!("{omission}; {warning}"),
+        None => omission,
+    }
 }
 
 fn escape(text: &str) -> String {
