@@ -445,3 +445,35 @@ fn reserve_from(block: &Block, demand: &BlockDemand) -> usize {
         .find(is_reached)
         .unwrap_or(demand.window.end)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::partition::board::block::IntervalSupply;
+
+    #[test]
+    fn a_reserve_starts_in_the_interval_where_the_likely_work_would_end() {
+        let interval = |length| IntervalSupply {
+            length,
+            cores: Default::default(),
+        };
+        let block = Block {
+            intervals: [5, 10, 10, 20].map(interval).into(),
+            demands: Vec::new(),
+        };
+        let first = |likely: f64| {
+            reserve_from(
+                &block,
+                &BlockDemand {
+                    task: 0,
+                    window: 1..4,
+                    work: 8.0,
+                    likely,
+                    least: 8,
+                    wcet: 8.0,
+                },
+            )
+        };
+        assert_eq!([1.0, 3.0, 5.0, 8.0].map(first), [1, 2, 3, 4]);
+    }
+}

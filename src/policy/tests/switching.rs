@@ -285,3 +285,26 @@ fn static_takes_the_next_speed_up_if_the_lowest_has_no_room_for_the_costs() {
     assert_eq!(held("xscale"), 0.6);
     assert!((0.401..0.42).contains(&held("xscale-curve")));
 }
+
+#[test]
+fn worst_case_jobs_that_outlast_the_window_are_on_time_while_others_finish_early() {
+    let early = "{wcet: 3, period: 7, gamma: 0.2}, {wcet: 4, period: 11, gamma: 0.3}";
+    let long = "{wcet: 21, period: 50}, {wcet: 30, period: 90}, {wcet: 14, period: 37}";
+    for (change, start) in [(2000, 20), (500, 300), (4000, 1), (3000, 100)] {
+        let costs = format!(
+            "{{speed_change_us: {change}, context_switch_us: {start}, migration_us: {start}}}"
+        );
+        for (cores, intervals) in [(3, 1), (3, 3), (4, 2), (4, 6)] {
+            let scenario = parsed(&format!(
+                "{{cores: {cores}, horizon: 400, switching: {costs}, tasks: [{early}, {long}]}}"
+            ));
+            let options = Options {
+                window: NonZeroUsize::new(intervals).map(LookAhead),
+                solver: SolverChoice::Flow,
+                ..under("feedback")
+            };
+            let outcome = ran(&scenario, options);
+            assert!(outcome.counts.solves > 20 && !outcome.has_missed());
+        }
+    }
+}
