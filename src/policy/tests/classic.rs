@@ -5,10 +5,6 @@ use crate::model::{GammaSource, Name, OnMiss, Release, Task, Work};
 
 const SCALING: [&str; 4] = ["static-edf", "cc-edf", "la-edf", "grub-pa"];
 
-fn under(policy: &str) -> Options {
-    Options::default().with_policy(PolicyKind::from_name(policy).unwrap())
-}
-
 /// Tasks of every kind whose densities add up to `load` on one core, so that they fit.
 pub fn mixed_tasks(random: &mut Random, load: f64) -> Vec<Task> {
     let weights: Vec<f64> = (0..=random.below(5))

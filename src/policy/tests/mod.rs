@@ -31,6 +31,10 @@ pub fn parsed(yaml: &str) -> Scenario {
         .scenario
 }
 
+fn under(policy: &str) -> Options {
+    Options::default().with_policy(PolicyKind::from_name(policy).unwrap())
+}
+
 pub fn try_run(scenario: &Scenario, options: Options) -> Result<Outcome, RunError> {
     run(
         Arc::new(Workload::new(scenario.clone()).unwrap()),

@@ -10,10 +10,6 @@ use crate::policy::MaxLoad;
 const PINNED: [&str; 2] = ["pinned-edf", "pinned-fp"];
 const HYPERPERIOD: f64 = 40.0;
 
-fn under(policy: &str) -> Options {
-    Options::default().with_policy(PolicyKind::from_name(policy).unwrap())
-}
-
 fn any_chip(random: &mut Random) -> Chip {
     if random.below(2) == 0 {
         sample::board(random)

@@ -6,10 +6,6 @@ use super::*;
 use crate::model::{Chip, CoreKind, Gamma, GammaSource, Overrides, Switching, limits};
 use crate::simulator::audit;
 
-fn under(policy: &str) -> Options {
-    Options::default().with_policy(PolicyKind::from_name(policy).unwrap())
-}
-
 /// Each cluster gets its own costs, from none to more than the jobs themselves take.
 pub fn with_costs(mut scenario: Scenario, random: &mut Random) -> Scenario {
     let workload = Workload::new(scenario.clone()).unwrap();
