@@ -23,11 +23,10 @@ pub struct FixedClock<'a> {
 
 impl<'a> FixedClock<'a> {
     pub fn new(processor: &'a Processor, base: Timebase, test: Test) -> Self {
-        let asleep = processor.sleep_states().iter().map(|state| state.power);
         Self {
             processor,
             set_to: None,
-            least_power: asleep.fold(processor.idle_power(), f64::min),
+            least_power: processor.with_free_sleep().idle_power(),
             ticks_per_microsecond: base.scale(base.unit().per_microsecond()),
             test,
         }
