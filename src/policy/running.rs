@@ -26,11 +26,7 @@ fn start_placed(
     let build = |view: &View| match options.policy.family {
         Family::Classic(build) => Ok((build(view), Kind::Start)),
         Family::Pinned(scheduler) => {
-            let test = Test {
-                scheduler,
-                max_load: options.max_load.get(),
-                is_rough: false,
-            };
+            let test = Test::new(scheduler, options.max_load.get());
             Ok((pinned::build(view, test, placement), Kind::Start))
         }
         Family::Added(policy) => Ok((dyn_clone::clone_box(policy), Kind::Start)),

@@ -49,6 +49,15 @@ pub struct Test {
 }
 
 impl Test {
+    /// The exact test.
+    pub fn new(scheduler: Scheduler, max_load: f64) -> Self {
+        Self {
+            scheduler,
+            max_load,
+            is_rough: false,
+        }
+    }
+
     /// The most work that a core at this speed may be given in a unit of time.
     pub fn capacity(self, speed: f64) -> f64 {
         speed * self.max_load * (1.0 + AT_BOUND)

@@ -59,11 +59,7 @@ impl StandingPlan {
     }
 
     fn pinned(setup: &Setup, races: bool, view: &View) -> Option<Self> {
-        let test = Test {
-            scheduler: Scheduler::EarliestDeadline,
-            max_load: 1.0,
-            is_rough: false,
-        };
+        let test = Test::new(Scheduler::EarliestDeadline, 1.0);
         let mut partitioner = Partitioner::least_power(view, test);
         let mut jobs_on = vec![Vec::new(); setup.cores];
         for (id, job) in setup
