@@ -132,7 +132,8 @@ impl SteadyState {
             - saving_when_repeated(outcome, slept) / slept as f64;
         // A job that was cut is not really due at the end of the stretch.
         let missed = outcome.missed_jobs().filter(|&job| !workload.is_cut(job));
-        // A pinned placement that fits is proved to lose no job. Only cutting the stretch can make one late.
+        // A pinned placement that fits is proved to lose no job. A late job here comes only from
+        // cutting and rescaling the tasks to make the stretch, so it is not counted.
         let is_proved = outcome.pinning().is_some_and(|placement| placement.fits);
         LongRun {
             power: Some(power),

@@ -32,7 +32,7 @@ use crate::text::listed;
 #[derive(Debug, Clone)]
 pub struct Partitioner {
     tasks: Vec<Sporadic>,
-    /// For each task. An unannounced one is placed when its first job arrives.
+    /// Each task's core. An unannounced task has none until its first job arrives.
     core_of: Vec<Option<usize>>,
     /// For each core, its tasks' densities.
     densities: Vec<Bandwidth>,
@@ -45,7 +45,7 @@ pub struct Partitioner {
 #[derive(Debug, Clone)]
 struct Pinned {
     test: Test,
-    /// For each core.
+    /// The speed that each core's clock is set to.
     speeds: Vec<f64>,
     /// Why the tasks do not fit, if they do not.
     trouble: Option<String>,
