@@ -72,6 +72,9 @@ pub struct Point {
     pub shares: Vec<(f64, f64)>,
     /// Each demand's running time within the problem.
     pub totals: Vec<f64>,
+    /// The objective at this point, and the energy that Clarabel was given as 1.
+    pub objective: f64,
+    pub unit: f64,
 }
 
 pub struct Answer {
@@ -330,6 +333,14 @@ impl Formulation {
         Point {
             totals: (0..problem.demands.len()).map(total).collect(),
             shares,
+            objective: self
+                .program
+                .costs
+                .iter()
+                .zip(x)
+                .map(|(cost, x)| cost * x)
+                .sum(),
+            unit: self.program.unit,
         }
     }
 }

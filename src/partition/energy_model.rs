@@ -345,7 +345,6 @@ impl EnergyModel {
     }
 
     /// What a plan minimises: each band's energy, times the chance that it is needed.
-    #[cfg(test)]
     pub fn expected_energy(&self, work: &Bands, time: Ticks) -> f64 {
         let mut energy = 0.0;
         self.mix(work, time as f64, |band, speed, work| {

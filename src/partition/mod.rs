@@ -39,6 +39,6 @@ pub use planner::{Planner, Refusal};
 pub use problem::{Demand, Problem, Solution, Supply};
 pub use program::{Label, Meaning, Program, Row};
 pub use shares::{Interval, Partition, Setting, Share};
-pub use stats::{Size, Solver, SolverStats, Status};
+pub use stats::{Optima, Size, Solver, SolverStats, Status};
 pub use tie_break::TieBreak;
 pub use window::{NodeId, Window};

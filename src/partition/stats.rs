@@ -1,5 +1,8 @@
 //! The status and statistics of one solve.
 
+use super::Demand;
+use crate::model::tolerance;
+
 /// The dimensions of a conic problem.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub struct Size {
@@ -48,10 +51,13 @@ pub enum Status {
     TopLevels,
     /// The solver found nothing as good as the standing plan, which therefore stays.
     PlanKept,
+    /// Clarabel and maximum flows found different optima. The plan of the flows runs, since its
+    /// deadlines are met exactly, but it may not be the cheapest.
+    Disagreed,
 }
 
 impl Status {
-    /// Whether the solver gave up, so that the plan may use more energy than it needs to.
+    /// Whether a solver gave up or is in doubt, so that the plan may use more energy than it needs to.
     pub fn is_fallback(self) -> bool {
         self >= Self::TopLevels
     }
@@ -67,6 +73,7 @@ impl Status {
             Self::NotWorthSwitching => "Not worth it; plan kept",
             Self::TopLevels => "Failed; top levels used",
             Self::PlanKept => "Failed; plan kept",
+            Self::Disagreed => "The solvers disagree",
         }
     }
 }
@@ -81,4 +88,46 @@ pub struct SolverStats {
     pub iteration_name: &'static str,
     /// On a board, how far above a proven lower bound the energy is, as a part of itself.
     pub gap: Option<f64>,
+    /// Present if Clarabel reached an optimum of the same objective that the plan minimises.
+    pub optima: Option<Optima>,
+}
+
+impl SolverStats {
+    /// Turns a solve that was thought optimal into a fallback if its two optima disagree.
+    #[must_use]
+    pub(super) fn checked(mut self) -> Self {
+        if self.status == Status::Solved && self.optima.is_some_and(|optima| !optima.agree()) {
+            self.status = Status::Disagreed;
+        }
+        self
+    }
+}
+
+/// The objective of one program at two points, in milliwatts times ticks.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub struct Optima {
+    /// At Clarabel's optimum.
+    pub clarabel: f64,
+    /// At the plan that runs.
+    pub plan: f64,
+    /// The difference that rounding can explain however small the objective is, as it is when only
+    /// a sliver of work is left.
+    pub rounding: f64,
+}
+
+impl Optima {
+    /// Clarabel stops within about 1e-8 of each row, and a board's planner within 1e-6 of the
+    /// optimum. This part of the objective is above what those errors add up to.
+    pub(super) const TOLERANCE: f64 = 1e-5;
+
+    /// The energy of the work that a plan may leave undone as rounding, at `dearest` energy for a
+    /// unit of work. That work is rounded again in every interval, so it counts a hundred times.
+    pub(super) fn rounding_of(demands: &[Demand], dearest: f64) -> f64 {
+        let work: f64 = demands.iter().map(|demand| tolerance(demand.wcet)).sum();
+        100.0 * work * dearest
+    }
+
+    pub fn agree(self) -> bool {
+        (self.clarabel - self.plan).abs() <= Self::TOLERANCE * self.plan.abs() + self.rounding
+    }
 }

@@ -61,7 +61,7 @@ pub fn fallback_note(runs: impl IntoIterator<Item = Counts>) -> Option<String> {
     let fallbacks: usize = runs.into_iter().map(|counts| counts.fallbacks).sum();
     (fallbacks > 0).then(|| {
         format!(
-            "{} failed or stopped short of the optimum, so a safe plan ran instead; no deadline was at risk, but the energy may be higher than it need be",
+            "{} failed, stopped short of the optimum or disagreed with Clarabel, so a safe plan ran instead; no deadline was at risk, but the energy may be higher than it need be",
             plural(fallbacks, "solve")
         )
     })

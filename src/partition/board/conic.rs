@@ -36,6 +36,8 @@ pub struct Point {
     /// Of the last program.
     pub size: Size,
     pub iterations: u32,
+    /// The objective, if no further mode would lower it.
+    pub optimum: Option<f64>,
 }
 
 /// A variable `w`.
@@ -93,8 +95,11 @@ fn generate_modes(search: &mut Search) -> Option<Point> {
         // At an optimum a variable or the dual of its bound is 0, so the lesser is noise.
         let bound_duals = &solution.z[program.equal.len() + program.at_most.len()..];
         shares.retain(|share| solution.x[share.index] > bound_duals[share.index]);
-        let own = search.point(&program, &shares, &solution, iterations);
+        let mut own = search.point(&program, &shares, &solution, iterations);
         let goes_on = search.revise_modes(&shares, &solution, &own.start.work_prices);
+        if !goes_on && solution.status == SolverStatus::Solved {
+            own.optimum = Some(solution.obj_val * search.unit);
+        }
         point = Some(own);
         if !goes_on {
             break;
@@ -306,6 +311,7 @@ impl<'a> Search<'a> {
                 power: 0,
             },
             iterations,
+            optimum: None,
         }
     }
 

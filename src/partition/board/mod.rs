@@ -37,8 +37,8 @@ use rayon::prelude::*;
 
 use super::conic::INSTANT_VARIABLES;
 use super::{
-    Allotment, Bands, Demand, EnergyModel, Infeasible, Partition, Planner, Problem, Program,
-    Refusal, Size, Solution, Solver, SolverStats, Status, Supply, TieBreak,
+    Allotment, Bands, Demand, EnergyModel, Infeasible, Optima, Partition, Planner, Problem,
+    Program, Refusal, Size, Solution, Solver, SolverStats, Status, Supply, TieBreak,
 };
 use crate::model::{Job, Platform, limits};
 use block::{Block, Blocks, Occurrence};
@@ -84,8 +84,8 @@ pub fn fits(jobs: &[Job], platform: &Platform, speed: f64) -> Result<(), Infeasi
         })
 }
 
-/// A block's plan, and the size and iterations of Clarabel's solve if there was one.
-type Solved = (BlockPlan, Option<(Size, u32)>);
+/// A block's plan, and the size, iterations and optimum of Clarabel's solve if there was one.
+type Solved = (BlockPlan, Option<(Size, u32, Option<f64>)>);
 
 impl Board {
     /// Unused time is taken to cost the idle powers of `planned`. See [`Cluster::all_of`].
@@ -123,7 +123,14 @@ impl Board {
         let point = wants_clarabel
             .then(|| conic::solve(clusters, block))
             .flatten();
-        let clarabel = point.as_ref().map(|point| (point.size, point.iterations));
+        // Clarabel solves the worst case, from which a hedged plan departs on purpose.
+        let clarabel = point.as_ref().map(|point| {
+            (
+                point.size,
+                point.iterations,
+                point.optimum.filter(|_| !block.is_hedged()),
+            )
+        });
         let keeps_point =
             point.is_some() && problem.tie_break == TieBreak::AsSolved && !block.is_hedged();
         let hints = point
@@ -203,13 +210,14 @@ impl Board {
         }
     }
 
-    fn stats(&self, solver: Solver, blocks: &Blocks, solved: &[Solved]) -> SolverStats {
+    fn stats(&self, problem: &Problem, blocks: &Blocks, solved: &[Solved]) -> SolverStats {
+        let solver = problem.solver;
         let each = || blocks.occurrences.iter().map(|own| &solved[own.block].0);
         let energy: f64 = each().map(|plan| plan.energy).sum();
         let bound: Option<f64> = each().map(|plan| plan.bound).sum();
         let mut size = Size::default();
         for (block, (_, clarabel)) in blocks.distinct.iter().zip(solved) {
-            let own = clarabel.map_or_else(|| self.size_of(block), |(size, _)| size);
+            let own = clarabel.map_or_else(|| self.size_of(block), |(size, ..)| size);
             size.variables += own.variables;
             size.zero += own.zero;
             size.nonnegative += own.nonnegative;
@@ -241,14 +249,26 @@ impl Board {
             _ if wants_clarabel && by_clarabel.is_none() => Status::SolvedByFlow,
             _ => Status::Solved,
         };
-        SolverStats {
+        let optimum: Option<f64> = blocks
+            .occurrences
+            .iter()
+            .map(|own| solved[own.block].1?.2)
+            .sum();
+        let dearest = self.clusters.iter().flat_map(Cluster::marginal_costs);
+        let stats = SolverStats {
             solver,
             size,
             status,
             iterations,
             iteration_name,
             gap,
-        }
+            optima: optimum.filter(|_| wants_clarabel).map(|clarabel| Optima {
+                clarabel,
+                plan: energy,
+                rounding: Optima::rounding_of(problem.demands, dearest.fold(0.0, f64::max)),
+            }),
+        };
+        stats.checked()
     }
 
     /// The size to report when maximum flows solve a block: that of the equivalent conic problem
@@ -327,7 +347,7 @@ impl Planner for Board {
         Ok(Solution {
             partition,
             allotments,
-            stats: self.stats(problem.solver, &blocks, &solved),
+            stats: self.stats(problem, &blocks, &solved),
         })
     }
 

@@ -290,6 +290,7 @@ impl StandingPlan {
             iterations: 0,
             iteration_name: "iteration",
             gap: None,
+            optima: None,
         }
     }
 }

@@ -7,7 +7,7 @@ use super::next_use::NextUses;
 use super::plan::StandingPlan;
 use super::sleep_plan::more_cores;
 use crate::model::{JobId, Ticks};
-use crate::partition::{Infeasible, Solver, SolverStats};
+use crate::partition::{Infeasible, Problem, Solver, SolverStats};
 use crate::simulator::{Plan, View};
 
 type Solved = (SolverStats, Ticks);
@@ -42,8 +42,8 @@ impl StandingPlan {
     /// is.
     ///
     /// Where the plan can have a [`crate::partition::Window`], that chooses among the optima: it
-    /// moves from the standing plan to the one that favours the jobs that have arrived. So the schedule is the
-    /// same whether or not Clarabel has solved the program first.
+    /// moves from the standing plan to the one that favours the jobs that have arrived. Clarabel then
+    /// only checks that choice, so the schedule is the same with either solver.
     pub(super) fn resolve(&mut self, view: &View, next_uses: &NextUses) -> Solved {
         let counts = self.core_order.counts(&self.setup, self.now).to_vec();
         let availability = self.availability(view, counts, |core| view.awake_at(core));
@@ -61,12 +61,30 @@ impl StandingPlan {
         if borrowed_until.is_some() || self.setup.window_model().is_none() {
             return from_scratch(self);
         }
-        let by_clarabel =
-            (self.setup.solver == Solver::Clarabel).then(|| from_scratch(&mut self.dissolved()).0);
         match self.update_unless_waking(view, &availability, next_uses) {
-            Some((stats, end)) => (by_clarabel.unwrap_or(stats), end),
+            Some((stats, end)) => (self.check_window(end, &availability).unwrap_or(stats), end),
             None => from_scratch(self),
         }
+    }
+
+    /// If the run's solver is Clarabel, has it solve the window that lasts until `end`, and compares
+    /// its optimum with the plan's.
+    fn check_window(&mut self, end: Ticks, availability: &Availability) -> Option<SolverStats> {
+        if self.setup.solver != Solver::Clarabel {
+            return None;
+        }
+        let mut plan = self.dissolved();
+        let count = plan.starts_ahead().take_while(|&start| start < end).count();
+        let (kept_from, end) = plan.end_after(count);
+        let live = plan.jobs_until(end, None);
+        self.setup.window_model()?.check_standing(&Problem {
+            span: self.now..kept_from,
+            demands: &plan.demands(&live, count, end),
+            supply: &self.core_order.supply(&self.setup, availability, self.now),
+            solver: Solver::Clarabel,
+            tie_break: self.setup.tie_break,
+            is_rough: false,
+        })
     }
 
     /// Brings the window up to date, if the plan can have one. The window knows nothing of sleep,

@@ -28,6 +28,7 @@ impl StandingPlan {
             iterations: update.paths,
             iteration_name: "augmenting path",
             gap: None,
+            optima: None,
         };
         self.updated_at = self.now;
         self.lay_out_window();

@@ -9,6 +9,7 @@ mod properties;
 pub mod sample;
 pub mod sleep;
 pub mod switching;
+mod two_solvers;
 
 use std::num::NonZeroUsize;
 use std::ops::Range;
