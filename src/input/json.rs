@@ -289,7 +289,12 @@ fn among_keys(
         .iter()
         .filter(|property| !holders.contains(&key_of(property)))
         .partition(|property| {
-            KEYS.contains(&key_of(property).as_str()) && key_of(property) != "tasks"
+            match key_of(property).as_str() {
+                "tasks" => false,
+                // Another program's file may describe itself in any form.
+                "about" => property.value.as_string_lit().is_some(),
+                key => KEYS.contains(&key),
+            }
         });
     if let Node::Map(entries) = &mut document {
         for property in own {

@@ -21,6 +21,8 @@ pub const KEYS: &[&str] = &[
     "tie_break",
     "clock",
     "switching",
+    "about",
+    "beside",
 ];
 pub const TASK_KEYS: &[&str] = &[
     "name",

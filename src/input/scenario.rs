@@ -7,8 +7,10 @@ use super::keys::{DERIVING_KEYS, KEYS, TASK_KEYS, WORK_KEYS, read_version};
 use super::notes::Notes;
 use super::rate::{Rate, RateUnit};
 use super::{Fields, Node, jobs, placement, presets, read_cores, read_processor};
-use crate::model::{Gamma, GammaSource, InputError, Name, Release, Scenario, Task, TimeUnit, Work};
-use crate::text::rounded;
+use crate::model::{
+    Gamma, GammaSource, InputError, Name, Release, Scenario, Task, TimeUnit, Work, limits,
+};
+use crate::text::{count, printable, rounded};
 
 pub fn read(
     document: &Node,
@@ -40,6 +42,9 @@ pub fn read(
     };
     let mut scenario = Scenario {
         name: fields.optional("name", Node::name)?,
+        about: fields
+            .optional("about", read_about)?
+            .filter(|about| !about.is_empty()),
         processor: processor.map_or_else(presets::default_processor, Ok)?,
         cores: 1,
         cluster_cores: None,
@@ -55,6 +60,7 @@ pub fn read(
         seed: fields.optional("seed", Node::whole)?.unwrap_or(0),
         policy: fields.optional("policy", Node::name)?,
         tie_break: fields.optional("tie_break", Node::name)?,
+        beside: fields.optional("beside", Node::name)?,
         tasks: fields.required("tasks", |node| node.list(&mut next_task))?,
     };
     remarks.extend(notes.into_remarks());
@@ -64,6 +70,19 @@ pub fn read(
     }
     placement::check_affinities(fields, &scenario)?;
     Ok(scenario)
+}
+
+/// The text as one line, since the stepper breaks it to fit the screen.
+fn read_about(node: &Node) -> Result<String, InputError> {
+    let words: Vec<&str> = node.text()?.split_whitespace().collect();
+    let about = printable(&words.join(" "));
+    if about.chars().count() > limits::ABOUT_CHARS {
+        return Err(InputError::new(format!(
+            "the text is over the limit of {} characters; shorten it",
+            count(limits::ABOUT_CHARS)
+        )));
+    }
+    Ok(about)
 }
 
 /// A board's own numbers of cores override a single number in the scenario. A number for each

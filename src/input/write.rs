@@ -13,6 +13,7 @@ pub fn to_yaml(scenario: &Scenario) -> String {
     let settings = [
         ("version", Some(VERSION.to_string())),
         ("name", scenario.name.as_ref().map(name)),
+        ("about", scenario.about.as_deref().map(text)),
         ("processor", Some(processor(&scenario.processor))),
         ("cores", cores(scenario)),
         ("clock", scenario.clock.map(|clock| clock.name().to_owned())),
@@ -31,6 +32,7 @@ pub fn to_yaml(scenario: &Scenario) -> String {
         ),
         ("policy", scenario.policy.as_ref().map(name)),
         ("tie_break", scenario.tie_break.as_ref().map(name)),
+        ("beside", scenario.beside.as_ref().map(name)),
     ];
     let mut lines = entries(settings);
     lines.push("tasks:".to_owned());
@@ -71,9 +73,12 @@ fn list(numbers: impl Iterator<Item = f64>) -> String {
     format!("[{}]", numbers.map(exact).collect::<Vec<_>>().join(", "))
 }
 
-/// The name as YAML: quoted, unless every YAML reader would take it as plain text.
 fn name(name: &Name) -> String {
-    let text = name.as_str();
+    text(name.as_str())
+}
+
+/// The text as YAML: quoted, unless every YAML reader would take it as plain text.
+fn text(text: &str) -> String {
     let plain = text.starts_with(|c: char| c.is_ascii_alphabetic())
         && text
             .chars()

@@ -33,6 +33,8 @@ pub const SWITCHING_UJ: f64 = 1e6;
 
 /// Characters in a name.
 pub const NAME_CHARS: usize = 200;
+/// Characters in a scenario's `about`.
+pub const ABOUT_CHARS: usize = 1000;
 /// Tasks in one scenario. This many fit in a file, and are read in about a second.
 pub const TASKS: usize = 150_000;
 /// Jobs in one scenario.

@@ -9,6 +9,8 @@ use super::{
 #[derive(Debug, Clone, PartialEq)]
 pub struct Scenario {
     pub name: Option<Name>,
+    /// A few sentences for the stepper's first screen, as one line of printable text.
+    pub about: Option<String>,
     pub processor: Chip,
     /// The number of cores, unless the processor is a board.
     pub cores: usize,
@@ -27,6 +29,8 @@ pub struct Scenario {
     /// How to schedule it, unless the user says otherwise. The policies check these names.
     pub policy: Option<Name>,
     pub tie_break: Option<Name>,
+    /// A second policy, which the stepper opens next to the first.
+    pub beside: Option<Name>,
     pub tasks: Vec<Task>,
 }
 
@@ -56,6 +60,7 @@ impl Scenario {
     pub fn new(processor: Chip, cores: usize, tasks: Vec<Task>) -> Self {
         Self {
             name: None,
+            about: None,
             processor,
             cores,
             cluster_cores: None,
@@ -69,6 +74,7 @@ impl Scenario {
             seed: 0,
             policy: None,
             tie_break: None,
+            beside: None,
             tasks,
         }
     }

@@ -38,20 +38,27 @@ impl Choices {
     }
 }
 
+/// The choice that a scenario names under `key`, if it has that key.
+fn choice<T: Named>(name: Option<&Name>, key: &str) -> Result<Option<T>, InputError> {
+    let chosen = name.map(|name| Node::Text(name.to_string()).choice());
+    chosen.transpose().map_err(|error| error.within(key))
+}
+
 impl Options {
     /// The policy and the tie-break that the scenario names, and the defaults for the rest.
     pub fn of(scenario: &Scenario) -> Result<Self, InputError> {
-        fn choice<T: Named + Default>(name: Option<&Name>, key: &str) -> Result<T, InputError> {
-            name.map_or(Ok(T::default()), |name| {
-                Node::Text(name.to_string()).choice()
-            })
-            .map_err(|error| error.within(key))
-        }
+        // Only the stepper uses `beside`, but a mistake in it is reported by every command.
+        Self::beside(scenario)?;
         Ok(Self {
-            policy: choice(scenario.policy.as_ref(), "policy")?,
-            tie_break: choice(scenario.tie_break.as_ref(), "tie_break")?,
+            policy: choice(scenario.policy.as_ref(), "policy")?.unwrap_or_default(),
+            tie_break: choice(scenario.tie_break.as_ref(), "tie_break")?.unwrap_or_default(),
             ..Self::default()
         })
+    }
+
+    /// The second policy that the scenario names, if it names one.
+    pub fn beside(scenario: &Scenario) -> Result<Option<PolicyKind>, InputError> {
+        choice(scenario.beside.as_ref(), "beside")
     }
 
     /// Names the policy and the tie-break in the scenario, unless they are the defaults.

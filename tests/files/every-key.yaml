@@ -1,6 +1,10 @@
 # Every key of version 1. It must open, and give the same energy, in every later release.
 version: 1
 name: every key
+about: >
+  Two lines: "quoted",
+  # and no comment.
+beside: cc-edf
 processor:
   name: Two levels
   idle_power_mw: 10
