@@ -1,5 +1,9 @@
 # For the hedged policy: one job outlasts the guess.
 name: hedging
+about: >
+  The policy hedged guesses that each job needs half of its worst case. It plans that half slowly,
+  and keeps a fast reserve at the end: see the steps in the timelines. Press r until long outlasts
+  the guess, and still meets its deadline.
 processor: xscale
 cores: 2
 policy: hedged

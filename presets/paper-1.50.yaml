@@ -1,6 +1,10 @@
 # The paper's task set of density 1.50.
 # From Thammawichai and Kerrigan's table of simulation task sets.
 name: paper-1.50
+about: >
+  The paper's set of density 1.50, in which every job needs half of its worst case. Press r for the
+  first re-solve, and compare where feedback and open loop end. Under this tie-break each job does
+  its slow work first, which leaves feedback less to save; T shows the others.
 processor: powerpc
 cores: 2
 gamma: 0.5

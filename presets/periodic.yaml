@@ -1,5 +1,8 @@
 # Four periodic tasks, each with its own kind of gamma.
 name: periodic
+about: >
+  Four periodic tasks, whose jobs each need another part of their worst case. Press r again and
+  again: each early finish brings a re-solve, and the worst case falls towards where feedback ends.
 processor: xscale
 cores: 2
 seed: 1

@@ -1,8 +1,12 @@
 # Pillai and Shin's example of three DVFS schedulers.
-# Compare static-edf, cc-edf and la-edf with edf.
 # From "Real-Time Dynamic Voltage Scaling for Low-Power Embedded Operating Systems" (2001).
 # edf uses 175, and those three use 0.64, 0.52 and 0.44 of that.
 name: pillai-shin
+about: >
+  Cycle-conserving EDF, below, starts at speed 0.75 and drops to 0.5 once jobs have finished early.
+  Feedback, above, plans ahead and ends lower. Press b to put static-edf or la-edf beside it, or 1
+  for the plan.
+beside: cc-edf
 processor:
   name: Three levels
   idle_power_mw: 0

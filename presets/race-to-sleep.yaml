@@ -1,7 +1,9 @@
 # Racing to sleep costs less than crawling.
-# The slowest level would do, but a faster one and a nap cost less.
-# One core could crawl through these jobs at speed 0.15, and draw 80 mW throughout. At speed 0.4 it
-# draws 170 mW for three eighths of the time, and naps for the rest. `static` crawls; press b to see both.
+about: >
+  The policy static, below, crawls through these jobs at speed 0.15, and draws 80 mW throughout.
+  Feedback, above, runs them at speed 0.4 and 170 mW, and naps (z) in between. That costs less in
+  total. Press 1 for its plan.
+beside: static
 processor:
   name: XScale with a nap
   idle_power_mw: 40

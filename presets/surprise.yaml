@@ -1,6 +1,9 @@
 # Two unannounced jobs: one fits, and one is rejected.
 # The jobs that were admitted keep their deadlines either way.
 name: surprise
+about: >
+  The plan does not know of irq and burst. Press r to see a re-solve admit irq at 3 ms, and r again
+  to see burst rejected at 8 ms. The jobs that were admitted keep their deadlines either way.
 processor: xscale
 cores: 2
 tasks:

@@ -36,7 +36,7 @@ impl Preset {
 }
 
 /// What the stepper opens when it is given nothing.
-pub const DEFAULT_SCENARIO: &str = "paper-1.25";
+pub const DEFAULT_SCENARIO: &str = "paper";
 
 macro_rules! presets {
     ($($kind:ident: $($name:literal),+;)+) => {
@@ -49,7 +49,7 @@ macro_rules! presets {
 }
 
 pub const ALL: &[Preset] = presets! {
-    Scenario: "paper-0.50", "paper-0.75", "paper-1.00", "paper-1.25", "paper-1.50", "paper-1.75", "paper-2.00",
+    Scenario: "paper", "paper-0.50", "paper-0.75", "paper-1.00", "paper-1.25", "paper-1.50", "paper-1.75", "paper-2.00",
         "wrap-around", "migration", "surprise", "periodic", "hedging", "pillai-shin", "dhall", "race-to-sleep";
     Processor: "xscale", "powerpc", "xscale-curve", "powerpc-curve", "juno", "hikey";
     Study: "paper-density", "paper-gamma", "paper-levels", "hedged-periodic", "classics", "shared-clock", "boards", "race-or-crawl", "switching";
