@@ -7,10 +7,8 @@
 mod action;
 mod analysis;
 mod app;
-mod cost_words;
 mod dialog;
 mod edit;
-mod hindsight;
 mod hotspots;
 mod keymap;
 mod outlook;
@@ -21,15 +19,11 @@ mod prompt;
 mod screenshot;
 mod selection;
 mod session;
-mod sleep_words;
-mod switch_words;
 mod terminal;
-mod terms;
 #[cfg(test)]
 mod tests;
 mod theme;
 mod view;
-mod why;
 mod words;
 mod worker;
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::sleep_words::{self, IDLES, Verb};
+use super::sleep::{self, IDLES, Verb};
 use super::terms::{MOST_NAMED, cores_text, speed_text};
 use crate::display::WorkloadText;
 use crate::model::{JobId, Workload};
@@ -58,7 +58,7 @@ fn groups(
 ) -> Vec<Group> {
     let mut changes = BTreeMap::new();
     for event in sleeps {
-        changes.insert(sleep_words::core(event), (sleep_words::verb(event), None));
+        changes.insert(sleep::core(event), (sleep::verb(event), None));
     }
     for &Switch { core, runs, .. } in switches {
         match runs {

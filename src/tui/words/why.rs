@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::cost_words;
+use super::costs;
 use super::terms::{cores_text, frequency_text, speed_text};
 use crate::display::{TimeText, WorkloadText};
 use crate::model::{JobId, Named, Processor, Ticks, Workload};
@@ -27,7 +27,7 @@ pub fn prepare(
     job: JobId,
 ) -> Box<dyn FnOnce() -> String + Send> {
     let workload = Arc::clone(history.workload());
-    let other_speed = cost_words::other_speed(history, job)
+    let other_speed = costs::other_speed(history, job)
         .map(|sentence| format!(" {sentence}"))
         .unwrap_or_default();
     let Some(plan) = history.simulator().plan() else {

@@ -1,7 +1,7 @@
 //! Events in plain sentences.
 
 use super::terms::{MOST_NAMED, cores_text};
-use super::{cost_words, sleep_words, switch_words};
+use super::{costs, sleep, switches};
 use crate::display::{TimeText, WorkloadText};
 use crate::model::{JobId, Named, Ticks, Workload};
 use crate::partition::Status;
@@ -113,8 +113,8 @@ impl<'a> Narrator<'a> {
                 clock_changes,
             } => {
                 // The log is narrow, so a speed goes without its word.
-                let mut clauses = switch_words::clauses(self.workload, switches, sleeps);
-                clauses.extend(cost_words::changes_clause(self.workload, clock_changes));
+                let mut clauses = switches::clauses(self.workload, switches, sleeps);
+                clauses.extend(costs::changes_clause(self.workload, clock_changes));
                 clauses.join("; ").replace(" at speed ", " at ")
             }
             Kind::End => "the run ends".to_owned(),
@@ -128,20 +128,20 @@ impl<'a> Narrator<'a> {
         sleeps: &[SleepEvent],
         changes: &[ClockChange],
     ) -> String {
-        let mut clauses = switch_words::clauses(self.workload, switches, sleeps);
-        clauses.extend(cost_words::changes_clause(self.workload, changes));
+        let mut clauses = switches::clauses(self.workload, switches, sleeps);
+        clauses.extend(costs::changes_clause(self.workload, changes));
         // Each begins with "core", "the" or a digit.
         let sentence = |clause: &String| format!("{}{}.", clause[..1].to_uppercase(), &clause[1..]);
         let mut told = clauses.iter().map(sentence).collect::<Vec<_>>().join(" ");
         let busy = switches.iter().find(|switch| switch.runs.is_some());
         let is_alone = switches.len() == 1 && clauses.len() == 1;
         let reasons = [
-            cost_words::changes_cost(self.workload, changes),
-            cost_words::starts(self.workload, switches),
+            costs::changes_cost(self.workload, changes),
+            costs::starts(self.workload, switches),
             busy.and_then(|switch| self.why(switch.core, is_alone)),
             sleeps
                 .iter()
-                .find_map(|event| sleep_words::why(self.workload, event)),
+                .find_map(|event| sleep::why(self.workload, event)),
         ];
         for reason in reasons.into_iter().flatten() {
             if told.chars().count() + reason.chars().count() < ROOM {
@@ -280,7 +280,7 @@ self.first_plan(stats.status, &change)
             .plan()
             .and_then(|plan| plan.sleep_choice());
         let sleep = choice
-            .map(|choice| format!(" {}", sleep_words::choice(self.workload, &choice)))
+            .map(|choice| format!(" {}", sleep::choice(self.workload, &choice)))
             .unwrap_or_default();
         format!(
             "The first plan{what} uses {} above idle, {basis}.{held}{sleep} Press n to step, or r for the \

@@ -1,0 +1,12 @@
+//! Every sentence that explains a run. Each is built from the run's facts, and none knows of the
+//! screen: the panes only break them into lines.
+
+mod costs;
+mod events;
+pub mod hindsight;
+mod sleep;
+mod switches;
+mod terms;
+pub mod why;
+
+pub use events::{Narrator, ROOM};
