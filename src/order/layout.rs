@@ -116,6 +116,13 @@ impl Layout {
         &from[..from.partition_point(|slot| slot.chunk == chunk)]
     }
 
+    /// On identical cores, the job that the number line cuts where this chunk begins.
+    pub fn cut_before(&self, chunk: usize) -> Option<JobId> {
+        let last = self.chunk(chunk.checked_sub(1)?).last()?;
+        let first = self.chunk(chunk).first()?;
+        Some(first.job).filter(|&job| job == last.job)
+    }
+
     /// The slots as they will run, from `now` on.
     pub fn segments(&self, now: Ticks) -> impl Iterator<Item = Segment> {
         self.as_run(&self.slots, now)

@@ -18,8 +18,8 @@ use ratatui::layout::{Layout, Rect};
 
 use super::painter::Painter;
 use super::{
-    chart, clusters, energy, event, header, jobs, overload, partition, ready, side_by_side, solver,
-    speeds, timeline, wrap,
+    Pane, chart, energy, event, header, jobs, overload, partition, ready, side_by_side, solver,
+    speeds, timeline,
 };
 use crate::model::Named;
 use crate::tui::action::Action;
@@ -102,10 +102,7 @@ fn height_of(page: Page, app: &App) -> u16 {
     match (page, app.session.options.policy.plans()) {
         (Page::Partition, true) => partition::height(jobs),
         (Page::Partition, false) => 3 + jobs.min(workload.scenario().tasks.len().min(1000) as u16),
-        (Page::WrapAround, true) if workload.platform().identical().is_none() => {
-            clusters::height(workload.platform())
-        }
-        (Page::WrapAround, true) => wrap::height(cores),
+        (Page::WrapAround, true) => app.number_line().heights().full,
         (Page::WrapAround, false) => speeds::height(cores),
         (Page::Jobs, _) => jobs::height(app, jobs),
         (Page::Energy, _) => energy::height(app),
@@ -117,20 +114,7 @@ fn draw_page(page: Page, app: &App, painter: Painter) {
     match (page, app.session.options.policy.plans()) {
         (Page::Partition, true) => partition::draw(app, painter),
         (Page::Partition, false) => ready::draw(app, painter),
-        (Page::WrapAround, true) => match app.picked_layout() {
-            Some(layout) if app.workload().platform().identical().is_some() => {
-                wrap::draw(app, layout, painter)
-            }
-            Some(layout) => clusters::draw(app, layout, painter),
-            None => {
-                _ = painter.boxed("Wrap-around").text(
-                    0,
-                    0,
-                    "There is no interval to wrap.",
-                    app.theme.muted(),
-                )
-            }
-        },
+        (Page::WrapAround, true) => app.number_line().draw(painter),
         (Page::WrapAround, false) => speeds::draw(app, painter),
         (Page::Jobs, _) => jobs::draw(app, painter),
         (Page::Energy, _) => energy::draw(app, painter),
@@ -165,7 +149,12 @@ fn every_pane(app: &App, painter: &mut Painter) {
     let [left, right] = Layout::horizontal([Fill(1), Length(side)]).areas(upper);
     let line = line.min((upper.height / 2).max(upper.height.saturating_sub(table)));
     let line = if upper.height < 20 && solver > 0 {
-        line.min(wrap::LEAST_HEIGHT)
+        line.min(
+            app.number_line()
+                .heights()
+                .fair
+                .max(app.number_line().heights().least),
+        )
     } else {
         line
     };

@@ -1,7 +1,6 @@
 //! State → frame. One file draws each pane, and [`layout`] says where they go.
 
 mod chart;
-mod clusters;
 mod energy;
 mod event;
 mod footer;
@@ -9,6 +8,7 @@ mod header;
 mod help;
 mod jobs;
 mod layout;
+mod number_line;
 mod overload;
 mod painter;
 mod partition;
@@ -17,10 +17,10 @@ mod program;
 mod ready;
 mod side_by_side;
 mod solver;
+mod sources;
 mod speeds;
 mod strip;
 mod timeline;
-mod wrap;
 
 use ratatui::Frame;
 use ratatui::buffer::Buffer;
@@ -35,6 +35,26 @@ use painter::{Layers, Painter};
 
 /// The smallest screen that can be drawn, in columns and rows.
 const LEAST: (u16, u16) = (80, 24);
+
+/// A pane of the schedule. It holds only the data that it draws.
+trait Pane {
+    fn heights(&self) -> Heights;
+
+    /// Fills the painter, which may be of any size from [`Heights::least`] rows and 32 columns.
+    fn draw(&self, painter: Painter);
+}
+
+/// A pane's heights, with its borders. They follow the scenario and not the event, so that the
+/// panes stay put from step to step.
+#[derive(Debug, Clone, Copy)]
+struct Heights {
+    /// The most compact form.
+    least: u16,
+    /// Enough to learn from.
+    fair: u16,
+    /// More than this would be blank.
+    full: u16,
+}
 
 impl App {
     /// Draws a frame, and keeps what the next click or key needs to know of it.

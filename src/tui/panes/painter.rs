@@ -1,5 +1,6 @@
 //! Drawing inside one rectangle. Whatever falls outside it is cut off, so no size can panic.
 
+use std::borrow::Borrow;
 use std::ops::Range;
 
 use ratatui::buffer::Buffer;
@@ -140,7 +141,12 @@ impl<'a> Painter<'a> {
 
     /// Writes on the bottom border of a [`Self::boxed`] painter, at the right: as many of `notes`
     /// as fit.
-    pub fn footnote<S: std::borrow::Borrow<str>>(&mut self, notes: &[S]) {
+    pub fn footnote<S: Borrow<str>>(&mut self, notes: &[S]) {
+        self.caption(notes, self.theme.muted());
+    }
+
+    /// As [`Self::footnote`], in a style of its own.
+    pub fn caption<S: Borrow<str>>(&mut self, notes: &[S], style: Style) {
         let joined = (1..=notes.len())
             .rev()
             .map(|count| format!(" {} ", notes[..count].join("  ")))
@@ -150,7 +156,7 @@ impl<'a> Painter<'a> {
                 self.area.right() - text.width() as u16,
                 self.area.bottom(),
                 &text,
-                self.theme.muted(),
+                Style::reset().patch(style),
             );
         }
     }
@@ -172,6 +178,15 @@ impl<'a> Painter<'a> {
             );
         }
         x + text.width()
+    }
+
+    /// Draws the text broken into lines from row `y`, and returns the row after it.
+    pub fn paragraph(&mut self, y: usize, text: &str, style: Style) -> usize {
+        let lines = wrapped(text, self.width());
+        for (y, line) in (y..).zip(&lines) {
+            self.text(0, y, line, style);
+        }
+        y + lines.len()
     }
 
     /// The text ends just before column `end`.
@@ -213,6 +228,24 @@ pub fn number(value: f64, columns: usize) -> String {
     forms
         .find(|text| text.len() <= columns)
         .unwrap_or_else(|| format!("{value:.0e}"))
+}
+
+/// A name in at most `columns`, however few. Names such as `T11` and `T12` keep their ends.
+pub fn initials(name: &str, columns: usize) -> String {
+    /// In fewer columns than this, an ellipsis would take the place of too much of the name.
+    const LEAST_WITH_ELLIPSIS: usize = 6;
+    if columns >= LEAST_WITH_ELLIPSIS {
+        return crate::text::fit_middle(name, columns);
+    }
+    let mut rest = name.chars();
+    while rest.as_str().width() > columns {
+        if name.ends_with(|c: char| c.is_ascii_digit()) {
+            rest.next();
+        } else {
+            rest.next_back();
+        }
+    }
+    rest.collect()
 }
 
 /// The text in lines of at most `columns`, broken at spaces where it can be.

@@ -8,5 +8,6 @@ mod sleep;
 mod switches;
 mod terms;
 pub mod why;
+pub mod wrap_around;
 
 pub use events::{Narrator, ROOM};

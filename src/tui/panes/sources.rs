@@ -1,0 +1,15 @@
+//! The state → the data of each pane. Only this file and the layout know the whole [`App`].
+
+use super::number_line::NumberLine;
+use crate::tui::app::App;
+
+impl App {
+    pub(super) fn number_line(&self) -> NumberLine<'_> {
+        NumberLine {
+            workload: self.workload(),
+            layout: self.picked_layout(),
+            selected: self.view.job,
+            first_core: self.view.first_core,
+        }
+    }
+}
