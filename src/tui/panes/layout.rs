@@ -18,8 +18,8 @@ use ratatui::layout::{Layout, Rect};
 
 use super::painter::Painter;
 use super::{
-    Pane, chart, energy, event, header, jobs, overload, partition, ready, side_by_side, solver,
-    speeds, timeline,
+    Pane, chart, energy, event, header, jobs, overload, ready, side_by_side, solver, speeds,
+    timeline,
 };
 use crate::model::Named;
 use crate::tui::action::Action;
@@ -100,7 +100,7 @@ fn height_of(page: Page, app: &App) -> u16 {
     let cores = workload.cores() as u16;
     let jobs = workload.jobs().len().min(1000) as u16;
     match (page, app.session.options.policy.plans()) {
-        (Page::Partition, true) => partition::height(jobs),
+        (Page::Partition, true) => app.partition().heights().full,
         (Page::Partition, false) => 3 + jobs.min(workload.scenario().tasks.len().min(1000) as u16),
         (Page::WrapAround, true) => app.number_line().heights().full,
         (Page::WrapAround, false) => speeds::height(cores),
@@ -112,7 +112,7 @@ fn height_of(page: Page, app: &App) -> u16 {
 
 fn draw_page(page: Page, app: &App, painter: Painter) {
     match (page, app.session.options.policy.plans()) {
-        (Page::Partition, true) => partition::draw(app, painter),
+        (Page::Partition, true) => app.partition().draw(painter),
         (Page::Partition, false) => ready::draw(app, painter),
         (Page::WrapAround, true) => app.number_line().draw(painter),
         (Page::WrapAround, false) => speeds::draw(app, painter),

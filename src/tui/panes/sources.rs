@@ -1,6 +1,7 @@
 //! The state → the data of each pane. Only this file and the layout know the whole [`App`].
 
 use super::number_line::NumberLine;
+use super::partition::Partition;
 use crate::tui::app::App;
 
 impl App {
@@ -10,6 +11,17 @@ impl App {
             layout: self.picked_layout(),
             selected: self.view.job,
             first_core: self.view.first_core,
+        }
+    }
+
+    pub(super) fn partition(&self) -> Partition<'_> {
+        Partition {
+            history: &self.history,
+            outlook: &self.outlook,
+            replaced: self.replaced.as_ref().map(|(_, replaced)| replaced),
+            selected: self.view.job,
+            picked: self.picked_interval(),
+            is_detailed: self.view.enlarged,
         }
     }
 }
