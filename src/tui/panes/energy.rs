@@ -1,221 +1,294 @@
-//! The energy account, beside how the policies end on the same jobs.
+//! The energy: what is spent, what the worst case would take, and where the policies really end.
 
-use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::style::Style;
-use ratatui::text::Span;
-use ratatui::widgets::{Cell, Row, Table};
+use unicode_width::UnicodeWidthStr;
 
-use super::painter::{Painter, right};
+use super::painter::Painter;
+use super::{Heights, Pane};
 use crate::model::Named;
 use crate::policy::PolicyKind;
-use crate::simulator::{Cause, Kind, RunError};
-use crate::text::{count, grouped, percent, plural};
+use crate::simulator::{Cause, History, Kind, RunError};
+use crate::text::{count, grouped, plural};
 use crate::tui::analysis::{Endings, State};
-use crate::tui::app::App;
 use crate::tui::theme::Theme;
+use crate::tui::words::energy;
 
-pub fn height(app: &App) -> u16 {
-    10 + u16::from(app.workload().can_sleep())
-        + u16::from(has_long_run(app))
-        + u16::from(!app.workload().switching().is_empty())
+pub struct Energy<'a> {
+    pub history: &'a History,
+    pub policy: PolicyKind,
+    /// `None` while the answers are hidden.
+    pub endings: Option<&'a State<Endings>>,
+    /// Whether the idle floor, the saving from sleep and the lower bound are shown.
+    pub is_detailed: bool,
 }
 
-fn has_long_run(app: &App) -> bool {
-    app.workload()
-        .scenario()
-        .tasks
-        .iter()
-        .any(|task| task.period().is_some())
+#[derive(Default)]
+struct Row {
+    /// A low pane drops the highest ranks first.
+    rank: usize,
+    label: String,
+    figure: String,
+    style: Style,
+    /// After the figure comes either a bar of this glyph and energy, or a remark.
+    bar: Option<(&'static str, f64)>,
+    remark: String,
 }
 
-/// The widths of the labels and of the figures.
-const LABEL: u16 = 18;
-const FIGURE: u16 = 10;
-
-/// Draws energies to one scale. Bars have no colour, since a colour stands for a task.
-struct Bars {
-    most: f64,
-    columns: usize,
-    theme: Theme,
-}
-
-impl Bars {
-    fn solid(&self, energy: f64, is_own: bool) -> Span<'static> {
-        // A bar that is lower than its row stays apart from the next.
-        let bar = "▆".repeat((self.columns as f64 * energy / self.most).round() as usize);
-        Span::styled(
-            bar,
-            if is_own {
-                Style::new()
-            } else {
-                self.theme.muted()
-            },
-        )
+impl Row {
+    fn new(rank: usize, label: &str, figure: impl Into<String>) -> Self {
+        Self {
+            rank,
+            label: label.to_owned(),
+            figure: figure.into(),
+            ..Self::default()
+        }
     }
 
-    fn dotted(&self, energy: f64) -> Span<'static> {
-        Span::raw("⣿".repeat((self.columns as f64 * energy / self.most).round() as usize))
+    /// Bars have no colour, since a colour stands for a task.
+    fn bar(rank: usize, label: &str, glyph: &'static str, energy: f64) -> Self {
+        Self {
+            bar: Some((glyph, energy)),
+            ..Self::new(rank, label, grouped(energy, 5))
+        }
+    }
+
+    fn styled(self, style: Style, remark: impl Into<String>) -> Self {
+        Self {
+            style,
+            remark: remark.into(),
+            ..self
+        }
     }
 }
 
-fn row(label: impl Into<String>, figure: String, more: Span<'static>) -> Row<'static> {
-    Row::new([Cell::from(label.into()), right(figure), Cell::from(more)])
-}
+impl Pane for Energy<'_> {
+    fn heights(&self) -> Heights {
+        let full = 2 + self.rows(Theme { colour: false }).len() as u16;
+        Heights {
+            least: 5,
+            fair: full.min(9),
+            full,
+        }
+    }
 
-pub fn draw(app: &App, painter: Painter) {
-    let simulator = app.history.simulator();
-    let workload = app.workload();
-    let theme = painter.theme;
-    let mut painter = painter.boxed(&format!(
-        "Energy{} ({})",
-        if workload.can_sleep() {
-            ""
+    fn draw(&self, painter: Painter) {
+        /// The width of the labels and the figures together, where there is room for more.
+        const FIGURES_END: usize = 29;
+        let workload = self.history.workload();
+        let basis = if workload.can_sleep() {
+            "in total"
         } else {
-            " above idle"
-        },
-        workload.timebase().unit().energy_symbol()
-    ));
-    let endings = match &app.endings.state {
-        State::Ready(endings) if !app.view.hides_answers => Some(endings),
-        _ => None,
-    };
-    let so_far = simulator.spent() + simulator.switching_energy();
-    let outlook = simulator.projected().unwrap_or(simulator.spent()) + simulator.switching_energy();
-    let bars = Bars {
-        most: endings
+            "above idle"
+        };
+        let unit = workload.timebase().unit().energy_symbol();
+        let mut painter = painter.boxed(&format!("Energy {basis} ({unit})"));
+        let mut rows = self.rows(painter.theme);
+        while rows.len() > painter.height()
+            && let Some(least) = (0..rows.len()).max_by_key(|&index| rows[index].rank)
+        {
+            rows.remove(least);
+        }
+        let most = rows
             .iter()
-            .flat_map(|endings| endings.energies.iter().flatten().copied())
-            .fold(outlook, f64::max),
-        columns: painter
-            .width()
-            .saturating_sub(usize::from(LABEL + FIGURE) + 2),
-        theme,
-    };
-
-    let spent = if workload.can_sleep() {
-        "above idle so far"
-    } else {
-        "spent so far"
-    };
-    let mut rows = vec![row(spent, grouped(so_far, 5), bars.solid(so_far, true))];
-    rows.extend((!workload.switching().is_empty()).then(|| switching_row(app)));
-    let floor = if workload.can_sleep() {
-        rows.extend(sleep_rows(app));
-        None
-    } else {
-        let floor = workload.idle_floor(simulator.span());
-        let total = Span::raw(format!("= {} total", grouped(outlook + floor, 5)));
-        Some(row("  + idle floor", grouped(floor, 5), total).style(theme.muted()))
-    };
-    if simulator.plan().is_some() {
-        let is_sure = simulator.has_ended() || app.session.options.policy == PolicyKind::IDEAL;
-        let label = if is_sure {
-            "projected"
-        } else {
-            "projected at wcet"
-        };
-        let bar = if simulator.has_ended() {
-            bars.solid(outlook, true)
-        } else {
-            bars.dotted(outlook)
-        };
-        let bar = if workload.can_sleep() {
-            Span::styled("above idle", theme.muted())
-        } else {
-            bar
-        };
-        rows.push(row(label, grouped(outlook, 5), bar).style(theme.strong()));
-        rows.extend(floor);
-        rows.push(last_change(app));
-    } else {
-        let style = if simulator.misses() > 0 {
-            theme.bad()
-        } else {
-            Style::new()
-        };
-        rows.extend(floor);
-        rows.extend([
-            row(
-                "deadlines missed",
-                count(simulator.misses()),
-                Span::default(),
-            )
-            .style(style),
-            Row::default(),
-        ]);
-    }
-    rows.extend(ending_rows(app, endings, &bars));
-    rows.extend(has_long_run(app).then(|| long_run_row(app, endings)));
-    painter.widget(Table::new(rows, [Length(LABEL), Length(FIGURE), Fill(1)]));
-    match endings {
-        Some(endings) => painter.footnote(&verdict(app, endings)),
-        None if app.view.hides_answers => painter.footnote(&["H shows the answers"]),
-        None => {}
+            .filter_map(|row| Some(row.bar?.1))
+            .fold(0.0, f64::max);
+        let end = FIGURES_END.min(painter.width());
+        let room = painter.width().saturating_sub(end + 1);
+        for (y, row) in rows.iter().enumerate() {
+            let labels = 0..end.saturating_sub(row.figure.width() + 1);
+            painter
+                .part(labels, y..y + 1)
+                .text(0, 0, &row.label, row.style);
+            painter.right(end, y, &row.figure, row.style);
+            if let Some((glyph, energy)) = row.bar {
+                let length = (room as f64 * energy / most).round() as usize;
+                painter.fill(end + 1..end + 1 + length, y, glyph, row.style);
+            } else if row.remark.width() <= room {
+                painter.text(end + 1, y, &row.remark, row.style);
+            }
+        }
+        match self.endings {
+            Some(State::Ready(endings)) => painter.caption(
+                &energy::against_baselines(self.policy, endings),
+                Style::new(),
+            ),
+            Some(_) => {}
+            None => painter.footnote(&["H shows the answers"]),
+        }
     }
 }
 
-/// The part of the energy so far that went on changes of speed and on the work of starts.
-fn switching_row(app: &App) -> Row<'static> {
-    let changes = app.history.simulator().switching_energy();
-    let starts = app.history.energy_of_starts();
-    let parts = if changes > 0.0 {
-        format!("(starts {})", grouped(starts, 3))
-    } else {
-        "(starts)".to_owned()
-    };
-    row(
-        "  of it, switching",
-        grouped(changes + starts, DIGITS),
-        Span::raw(parts),
-    )
-    .style(app.theme.muted())
+impl Energy<'_> {
+    fn ready(&self) -> Option<&Endings> {
+        match self.endings? {
+            State::Ready(endings) => Some(endings),
+            _ => None,
+        }
+    }
+
+    fn rows(&self, theme: Theme) -> Vec<Row> {
+        let (workload, simulator) = (self.history.workload(), self.history.simulator());
+        let switching = simulator.switching_energy();
+        // Where cores can sleep, policies differ in their idle time too, so totals are compared.
+        let (floor, saving) = (
+            workload.idle_floor(simulator.now()),
+            simulator.sleep_saving(),
+        );
+        let idle = if workload.can_sleep() {
+            floor - saving
+        } else {
+            0.0
+        };
+        let mut rows = vec![Row::bar(
+            2,
+            "spent so far",
+            "▆",
+            simulator.spent() + switching + idle,
+        )];
+        let mut detail = |label: &str, energy: f64, remark: String| {
+            rows.push(Row::new(8, label, grouped(energy, 5)).styled(theme.muted(), remark));
+        };
+        if !workload.switching().is_empty() {
+            let starts = self.history.energy_of_starts();
+            detail(
+                "  of it, switching",
+                switching + starts,
+                format!("(starts {})", grouped(starts, 3)),
+            );
+        }
+        if self.is_detailed && workload.can_sleep() {
+            detail("  of it, idle floor", floor, String::new());
+            detail("  saved by sleep", saving, String::new());
+        } else if self.is_detailed {
+            let remark = "for the whole run, whatever the policy".to_owned();
+            detail(
+                "idle floor, besides",
+                workload.idle_floor(simulator.span()),
+                remark,
+            );
+        }
+        if let Some(projected) = simulator.projected() {
+            let label = if self.policy == PolicyKind::IDEAL {
+                "planned"
+            } else {
+                "worst case"
+            };
+            let row = if workload.can_sleep() {
+                Row::new(
+                    1,
+                    &format!("{label}, no idle"),
+                    grouped(projected + switching, 5),
+                )
+            } else {
+                Row::bar(1, label, "⣿", projected + switching)
+            };
+            rows.extend([row, self.last_change(theme)]);
+        } else {
+            let style = if simulator.misses() > 0 {
+                theme.bad()
+            } else {
+                Style::new()
+            };
+            rows.push(Row::new(1, "deadlines missed", count(simulator.misses())).styled(style, ""));
+        }
+        let policies = Endings::policies(self.policy).into_iter().enumerate();
+        rows.extend(policies.map(|(index, policy)| self.ending(index, policy, theme)));
+        if self.is_detailed {
+            let bound = self.ready().and_then(|endings| endings.lower_bound);
+            rows.push(bound.map_or_else(Row::default, |bound| {
+                Row::bar(8, "no policy is below", "▆", bound)
+            }));
+        }
+        if workload
+            .scenario()
+            .tasks
+            .iter()
+            .any(|task| task.period().is_some())
+        {
+            rows.push(self.long_run(theme));
+        }
+        rows
+    }
+
+    fn long_run(&self, theme: Theme) -> Row {
+        const LABEL: &str = "long run (mW)";
+        let Some(long_run) = self.ready().and_then(|endings| endings.long_run) else {
+            return Row::new(5, LABEL, if self.endings.is_none() { "?" } else { "…" });
+        };
+        let figure = long_run
+            .power
+            .map_or("–".to_owned(), |power| grouped(power, 5));
+        let failing =
+            |remark: String| Row::new(5, LABEL, format!("✗ {figure}")).styled(theme.bad(), remark);
+        match long_run.feasible {
+            Some(false) => failing("does not fit".to_owned()),
+            _ if long_run.lost_jobs > 0 => {
+                failing(format!("{} lost", plural(long_run.lost_jobs, "job")))
+            }
+            Some(true) => Row::new(5, LABEL, figure).styled(Style::new(), "with idle power"),
+            None => Row::new(5, LABEL, figure).styled(Style::new(), "if it always fits"),
+        }
+    }
+
+    /// How far the worst case moved at the last re-solve, with the early completion before it.
+    fn last_change(&self, theme: Theme) -> Row {
+        let solve = self.history.current().last_solve();
+        let record = &self.history.records()[solve];
+        let Some(change) = record.change.as_ref().filter(|_| solve > 0) else {
+            return Row::new(4, "  last change", "none yet").styled(theme.muted(), "");
+        };
+        let spared = match record.event.kind {
+            Kind::Solve {
+                cause: Cause::Completion(_),
+                ..
+            } => self.history.spared_before(solve),
+            _ => 0.0,
+        };
+        let [spared, saved] = rounded_alike([spared, change.saved()]);
+        let (sign, style) = match spared + saved {
+            0.0 => ("", Style::new()),
+            ..0.0 => ("+", theme.bad()),
+            _ => ("−", theme.good()),
+        };
+        let [total, first, second] =
+            [spared + saved, spared, saved].map(|part| grouped(part.abs(), DIGITS));
+        let parts = match spared {
+            0.0 => String::new(),
+            _ => format!("({first} {} {second})", if saved < 0.0 { "−" } else { "+" }),
+        };
+        Row::new(4, "  last change", format!("{sign}{total}")).styled(style, parts)
+    }
+
+    /// The row of the policy with this index in [`Endings::policies`].
+    fn ending(&self, index: usize, policy: PolicyKind, theme: Theme) -> Row {
+        let is_own = policy == self.policy;
+        let rank = if is_own { 0 } else { [3, 3, 6, 7][index] };
+        let label = format!("{} ends at", policy.name());
+        let missing = match self.endings {
+            None => "?".to_owned(),
+            Some(State::Ready(endings)) => match endings.energies[index] {
+                Some(energy) if is_own && endings.misses > 0 => {
+                    let missed = format!("✗ {} missed", count(endings.misses));
+                    return Row::new(rank, &label, grouped(energy, 5)).styled(theme.bad(), missed);
+                }
+                Some(energy) => {
+                    let style = if is_own { theme.strong() } else { Style::new() };
+                    return Row::bar(rank, &label, "▆", energy).styled(style, "");
+                }
+                None => "no plan".to_owned(),
+            },
+            Some(State::Working(worker)) => format!("… {}", worker.progress()),
+            Some(State::Failed(RunError::Cancelled)) => "1 retries".to_owned(),
+            Some(State::Failed(RunError::BoardTooLarge { .. } | RunError::TooLarge { .. })) => {
+                "too large".to_owned()
+            }
+            Some(State::Failed(_)) => "failed".to_owned(),
+        };
+        Row::new(rank, &label, missing)
+    }
 }
 
-fn long_run_row(app: &App, endings: Option<&Endings>) -> Row<'static> {
-    let Some(long_run) = endings.and_then(|endings| endings.long_run) else {
-        let waiting = if app.view.hides_answers { "?" } else { "…" };
-        return row("long run", waiting.to_owned(), Span::default());
-    };
-    let figure = long_run
-        .power
-        .map_or("–".to_owned(), |power| grouped(power, 5));
-    let (remark, style) = match long_run.feasible {
-        Some(false) => ("✗ does not fit for ever".to_owned(), app.theme.bad()),
-        _ if long_run.lost_jobs > 0 => (
-            format!("mW ✗ {} lost", plural(long_run.lost_jobs, "job")),
-            app.theme.bad(),
-        ),
-        Some(true) => ("mW in all".to_owned(), Style::new()),
-        None => ("mW, if it fits for ever".to_owned(), Style::new()),
-    };
-    row("long run", figure, Span::raw(remark)).style(style)
-}
-
-/// What later sleeps will save is not known yet, so this account stops at now.
-fn sleep_rows(app: &App) -> [Row<'static>; 2] {
-    let simulator = app.history.simulator();
-    let floor = app.workload().idle_floor(simulator.now());
-    let saving = simulator.sleep_saving();
-    let label = if saving < 0.0 {
-        "  + cost of sleep"
-    } else {
-        "  − saved by sleep"
-    };
-    let total = Span::raw(format!(
-        "= {} so far",
-        grouped(
-            simulator.spent() + simulator.switching_energy() + floor - saving,
-            5
-        )
-    ));
-    [
-        row("  + idle floor", grouped(floor, 5), Span::default()),
-        row(label, grouped(saving.abs(), 5), total),
-    ]
-    .map(|row| row.style(app.theme.muted()))
-}
-
-/// The significant digits of a change in the projection.
+/// The significant digits of a change in the worst case.
 const DIGITS: usize = 4;
 
 /// Rounds the parts of a sum at one decimal place, so that they add up to the rounded sum.
@@ -228,143 +301,4 @@ fn rounded_alike(parts: [f64; 2]) -> [f64; 2] {
     let scale = 10f64.powi(places);
     let [first, sum] = [parts[0], parts[0] + parts[1]].map(|part| (part * scale).round_ties_even());
     [first / scale, (sum - first) / scale]
-}
-
-/// The row that shows how the last re-solve changed the projected energy, and how much the early
-/// completion before it saved.
-fn last_change(app: &App) -> Row<'static> {
-    let theme = app.theme;
-    let solve = app.history.current().last_solve();
-    let record = &app.history.records()[solve];
-    let Some(change) = record.change.as_ref().filter(|_| solve > 0) else {
-        return row("last re-solve", "none yet".to_owned(), Span::default()).style(theme.muted());
-    };
-    let spared = match record.event.kind {
-        Kind::Solve {
-            cause: Cause::Completion(_),
-            ..
-        } => app.history.spared_before(solve),
-        _ => 0.0,
-    };
-    let [spared, saved] = rounded_alike([spared, change.saved()]);
-    let (sign, style) = match spared + saved {
-        0.0 => ("", Style::new()),
-        ..0.0 => ("+", theme.bad()),
-        _ => ("−", theme.good()),
-    };
-    let (label, parts) = match spared {
-        0.0 => ("last re-solve", String::new()),
-        _ => (
-            "finish + re-solve",
-            format!(
-                "({} {} {})",
-                grouped(spared, DIGITS),
-                if saved < 0.0 { "−" } else { "+" },
-                grouped(saved.abs(), DIGITS)
-            ),
-        ),
-    };
-    let figure = format!("{sign}{}", grouped((spared + saved).abs(), DIGITS));
-    Row::new([
-        Cell::from(label),
-        right(figure).style(style),
-        Cell::from(parts).style(theme.muted()),
-    ])
-}
-
-fn ending_rows(app: &App, endings: Option<&Endings>, bars: &Bars) -> Vec<Row<'static>> {
-    let own = app.session.options.policy;
-    let missing = match &app.endings.state {
-        _ if app.view.hides_answers => "?".to_owned(),
-        State::Ready(_) => "infeasible".to_owned(),
-        State::Working(worker) => format!("… {}", worker.progress()),
-        State::Failed(RunError::Cancelled) => "1 to retry".to_owned(),
-        State::Failed(RunError::BoardTooLarge { .. } | RunError::TooLarge { .. }) => {
-            "too large".to_owned()
-        }
-
-        State::Failed(_) => "failed".to_owned(),
-    };
-    let ending = |(index, policy): (usize, PolicyKind)| {
-        let label = format!(
-            "{} {}",
-            policy.name(),
-            if app.workload().can_sleep() {
-                "total"
-            } else {
-                "ends at"
-            }
-        );
-        match endings.and_then(|endings| Some((endings.energies[index]?, endings.misses))) {
-            Some((energy, misses @ 1..)) if policy == own => row(
-                label,
-                grouped(energy, 5),
-                Span::raw(format!("✗ {} missed", count(misses))),
-            )
-            .style(app.theme.bad()),
-            Some((energy, _)) => row(label, grouped(energy, 5), bars.solid(energy, policy == own)),
-            None => row(label, missing.clone(), Span::default()),
-        }
-    };
-    Endings::policies(own)
-        .into_iter()
-        .enumerate()
-        .map(ending)
-        .collect()
-}
-
-/// Phrases on what the policy in use saves, the most important first.
-fn verdict(app: &App, endings: &Endings) -> Vec<String> {
-    let own = app.session.options.policy;
-    let policies = Endings::policies(own);
-    let energy = |policy: PolicyKind| {
-        endings.energies[policies.iter().position(|&other| other == policy)?]
-    };
-    if endings.misses > 0 {
-        return vec![format!(
-            "✗ {} misses {}",
-            own.name(),
-            plural(endings.misses, "deadline")
-        )];
-    }
-    if !endings.same_jobs {
-        return vec!["the policies run different jobs".to_owned()];
-    }
-    let saving = |baseline: PolicyKind| {
-        Some(
-            1.0 - energy(own)?
-                / energy(baseline).filter(|&energy| energy > 0.0 && baseline != own)?,
-        )
-    };
-    let on_full_speed = saving(PolicyKind::FULL_SPEED);
-    // Open loop is named only where it adds a second saving to the first.
-    let on_open_loop = saving(PolicyKind::OPEN_LOOP).filter(|&saving| saving > 0.0);
-    let comparison = match (on_full_speed, on_open_loop) {
-        (Some(first @ 0.0..), Some(second)) => Some(format!(
-            "{}, {} on open loop",
-            compared(first, "full speed"),
-            percent(second)
-        )),
-        (Some(saving), _) => Some(compared(saving, "full speed")),
-        (None, saving) => saving.map(|saving| compared(saving, "open loop")),
-    };
-    let bound = endings
-        .lower_bound
-        .map(|bound| format!("bound {}", grouped(bound, 5)));
-    if on_full_speed.is_some_and(|saving| saving < 0.0) {
-        comparison.into_iter().chain(bound).collect()
-    } else {
-        bound.into_iter().chain(comparison).collect()
-    }
-}
-
-fn compared(saving: f64, baseline: &str) -> String {
-    /// Less than this shows as 0.0%.
-    const LEAST_SHOWN: f64 = 0.0005;
-    let amount = percent(saving.abs());
-    if saving <= -LEAST_SHOWN {
-        format!("uses {amount} more than {baseline}")
-    } else {
-        format!("saves {amount} on {baseline}")
-    }
 }

@@ -18,8 +18,7 @@ use ratatui::layout::{Layout, Rect};
 
 use super::painter::Painter;
 use super::{
-    Pane, chart, energy, event, header, jobs, overload, ready, side_by_side, solver, speeds,
-    timeline,
+    Pane, chart, event, header, jobs, overload, ready, side_by_side, solver, speeds, timeline,
 };
 use crate::model::Named;
 use crate::tui::action::Action;
@@ -105,7 +104,7 @@ fn height_of(page: Page, app: &App) -> u16 {
         (Page::WrapAround, true) => app.number_line().heights().full,
         (Page::WrapAround, false) => speeds::height(cores),
         (Page::Jobs, _) => jobs::height(app, jobs),
-        (Page::Energy, _) => energy::height(app),
+        (Page::Energy, _) => app.energy().heights().full,
         (Page::Log, _) => u16::MAX / 2,
     }
 }
@@ -117,7 +116,7 @@ fn draw_page(page: Page, app: &App, painter: Painter) {
         (Page::WrapAround, true) => app.number_line().draw(painter),
         (Page::WrapAround, false) => speeds::draw(app, painter),
         (Page::Jobs, _) => jobs::draw(app, painter),
-        (Page::Energy, _) => energy::draw(app, painter),
+        (Page::Energy, _) => app.energy().draw(painter),
         (Page::Log, _) => event::log(app, painter),
     }
 }
@@ -137,7 +136,7 @@ fn every_pane(app: &App, painter: &mut Painter) {
     } else {
         0
     };
-    let wanted = (table + line).max(listed + energy::height(app) + solver);
+    let wanted = (table + line).max(listed + app.energy().heights().full + solver);
     let kept = wanted
         .min(if is_crowded { 17 } else { 21 } + spare / 2)
         .min(area.height - said - timeline::heights(app).full);
@@ -159,13 +158,14 @@ fn every_pane(app: &App, painter: &mut Painter) {
         line
     };
     let [table, line] = Layout::vertical([Fill(1), Length(line)]).areas(left);
-    let solver = if upper.height >= listed.min(9) + energy::height(app) + solver {
+    let solver = if upper.height >= listed.min(9) + app.energy().heights().full + solver {
         solver
     } else {
         0
     };
     let [jobs, energy, solver] =
-        Layout::vertical([Fill(1), Length(energy::height(app)), Length(solver)]).areas(right);
+        Layout::vertical([Fill(1), Length(app.energy().heights().full), Length(solver)])
+            .areas(right);
     let [event, log] = Layout::horizontal([Fill(1), Length(side)]).areas(lower);
     for (page, area) in Page::ALL.iter().zip([table, line, jobs, energy, log]) {
         draw_page(*page, app, painter.within(area));

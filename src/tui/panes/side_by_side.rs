@@ -7,13 +7,13 @@ use super::chart;
 use super::painter::{Painter, number, wrapped};
 use super::strip::Strip;
 use super::timeline::{self, Finished, Track};
-use crate::display::TimeText;
 use crate::model::{Named, ROUNDING, Ticks};
-use crate::text::{count, grouped, percent};
+use crate::text::{count, grouped};
 use crate::tui::analysis::State;
 use crate::tui::app::App;
 use crate::tui::hotspots::Target;
 use crate::tui::pair::{Pair, Side};
+use crate::tui::words::energy;
 
 /// The borders, the axis and two rows of the gap.
 const GAP_HEIGHT: u16 = 5;
@@ -116,7 +116,7 @@ fn draw_run(app: &App, pair: &Pair, which: usize, now: Ticks, strip: &Strip, pai
 fn draw_gap(app: &App, pair: &Pair, sides: [Side; 2], now: Ticks, strip: &Strip, painter: Painter) {
     const EIGHTHS: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
     let theme = app.theme;
-    let mut painter = painter.boxed(&verdict(app, pair, sides, now));
+    let mut painter = painter.boxed(&energy::gap(pair, sides, now));
     let left = timeline::gutter(app);
     let rows = painter.height().saturating_sub(1);
     let gap_at = |time: Ticks| sides[1].spent_by(time) - sides[0].spent_by(time);
@@ -172,32 +172,5 @@ fn draw_gap(app: &App, pair: &Pair, sides: [Side; 2], now: Ticks, strip: &Strip,
         painter.footnote(&[format!(
             "the gap, where less is used by █ {own} or by ░ {other}"
         )]);
-    }
-}
-
-fn verdict(app: &App, pair: &Pair, sides: [Side; 2], now: Ticks) -> String {
-    let base = app.workload().timebase();
-    let spent = sides.map(|side| side.spent_by(now));
-    let (less, more) = if spent[0] <= spent[1] { (0, 1) } else { (1, 0) };
-    let name = |which: usize| pair.comparison.runs[which].0.name();
-    let by = format!("By {} {}", base.instant(now), base.unit().symbol());
-    let gap = spent[more] - spent[less];
-    let amount = format!("{} {}", grouped(gap, 4), base.unit().energy_symbol());
-    if gap <= 10.0 * ROUNDING * spent[more] {
-        format!("{by} both have used the same energy")
-    } else if sides[less].misses_by(now) > 0 {
-        format!(
-            "{by} the gap is {amount}, but ✗ {} has missed deadlines",
-            name(less)
-        )
-    } else if !pair.comparison.ran_same_jobs() {
-        format!("{by} the gap is {amount}, but the two admit different jobs")
-    } else {
-        format!(
-            "{by} {} has used {amount} less than {}, or {}",
-            name(less),
-            name(more),
-            percent(gap / spent[more])
-        )
     }
 }

@@ -1,5 +1,6 @@
 //! The state → the data of each pane. Only this file and the layout know the whole [`App`].
 
+use super::energy::Energy;
 use super::number_line::NumberLine;
 use super::partition::Partition;
 use crate::tui::app::App;
@@ -21,6 +22,15 @@ impl App {
             replaced: self.replaced.as_ref().map(|(_, replaced)| replaced),
             selected: self.view.job,
             picked: self.picked_interval(),
+            is_detailed: self.view.enlarged,
+        }
+    }
+
+    pub(super) fn energy(&self) -> Energy<'_> {
+        Energy {
+            history: &self.history,
+            policy: self.session.options.policy,
+            endings: Some(&self.endings.state).filter(|_| !self.view.hides_answers),
             is_detailed: self.view.enlarged,
         }
     }

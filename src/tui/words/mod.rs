@@ -2,6 +2,7 @@
 //! screen: the panes only break them into lines.
 
 mod costs;
+pub mod energy;
 mod events;
 pub mod hindsight;
 mod sleep;
