@@ -17,9 +17,7 @@ use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect};
 
 use super::painter::Painter;
-use super::{
-    Pane, chart, event, header, jobs, overload, ready, side_by_side, solver, speeds, timeline,
-};
+use super::{Pane, chart, event, header, jobs, overload, ready, side_by_side, speeds, timeline};
 use crate::model::Named;
 use crate::tui::action::Action;
 use crate::tui::app::App;
@@ -132,7 +130,7 @@ fn every_pane(app: &App, painter: &mut Painter) {
     let [table, line, listed] =
         [Page::Partition, Page::WrapAround, Page::Jobs].map(|page| height_of(page, app));
     let solver = if app.session.options.policy.plans() {
-        solver::HEIGHT
+        app.solver().heights().full
     } else {
         0
     };
@@ -170,7 +168,7 @@ fn every_pane(app: &App, painter: &mut Painter) {
     for (page, area) in Page::ALL.iter().zip([table, line, jobs, energy, log]) {
         draw_page(*page, app, painter.within(area));
     }
-    solver::draw(app, painter.within(solver));
+    app.solver().draw(painter.within(solver));
     timeline::draw(app, painter.within(timelines));
     draw_event(app, event, painter);
 }
@@ -221,7 +219,7 @@ fn one_page(app: &App, painter: &mut Painter) {
     };
     let [pane, solver] = Layout::horizontal([Fill(1), Length(solver)]).areas(pane);
     draw_page(page, app, painter.within(pane));
-    solver::draw(app, painter.within(solver));
+    app.solver().draw(painter.within(solver));
     timeline::draw(app, painter.within(timelines));
     draw_event(app, event, painter);
 }

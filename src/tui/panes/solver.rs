@@ -1,67 +1,57 @@
-//! The stats of the last solve.
+//! Who solved the last program, and with what result.
 
 use ratatui::style::Style;
 
-use super::painter::{Painter, wrapped};
+use super::painter::Painter;
+use super::{Heights, Pane};
+use crate::partition::TieBreak;
+use crate::simulator::{History, Kind, Plan};
+use crate::text::{figure, plural};
+use crate::tui::words::solve;
 
-use crate::simulator::{Kind, Plan};
-use crate::text::{count, figure, plural};
-use crate::tui::app::App;
+pub struct Solver<'a> {
+    pub history: &'a History,
+    pub tie_break: TieBreak,
+    /// Whether the program's size and the solver's own report are shown.
+    pub is_detailed: bool,
+}
 
-pub const HEIGHT: u16 = 5;
+impl Pane for Solver<'_> {
+    fn heights(&self) -> Heights {
+        let full = if self.is_detailed { 8 } else { 5 };
+        Heights {
+            least: 5,
+            fair: 5,
+            full,
+        }
+    }
 
-pub fn draw(app: &App, painter: Painter) {
-    let record = &app.history.records()[app.history.current().last_solve()];
-    let Kind::Solve { stats, .. } = &record.event.kind else {
-        return;
-    };
-    let fallbacks = app.history.simulator().plan().map_or(0, Plan::fallbacks);
-    let fallbacks = if fallbacks > 0 {
-        format!(" · {}", plural(fallbacks, "fallback"))
-    } else {
-        String::new()
-    };
-    let mut painter = painter.boxed(&format!("Solver · {}{fallbacks}", stats.solver.name()));
-    let size = stats.size;
-    let steps = plural(stats.iterations as usize, stats.iteration_name);
-    let elapsed = record
-        .change
-        .as_ref()
-        .map(|change| change.elapsed)
-        .filter(|elapsed| !elapsed.is_zero());
-    let elapsed = elapsed
-        .map(|elapsed| format!(", {} ms", figure(1e3 * elapsed.as_secs_f64(), 2)))
-        .unwrap_or_default();
-    let cones = [
-        (size.zero, "zero"),
-        (size.nonnegative, "nonnegative"),
-        (size.power, "power"),
-    ];
-    let cones: Vec<String> = cones
-        .iter()
-        .filter(|(number, _)| *number > 0)
-        .map(|(number, kind)| format!("{} {kind}", count(*number)))
-        .collect();
-    let stats = [
-        format!("{}, {steps}{elapsed}", stats.status.describe()),
-        format!(
-            "{}, {}",
-            plural(size.variables, "variable"),
-            plural(size.rows(), "row")
-        ) + &stats
-            .gap
-            .map(|gap| format!(", gap {gap:.0e}"))
-            .unwrap_or_default(),
-        format!("cones: {}", cones.join(", ")),
-    ];
-    let columns = if painter.height() > stats.len() {
-        painter.width()
-    } else {
-        usize::MAX
-    };
-    stats
-        .iter()
-        .flat_map(|fact| wrapped(fact, columns))
-        .enumerate()
-        .for_each(|(y, line)| _ = painter.text(0, y, &line, Style::new()));
+    fn draw(&self, painter: Painter) {
+        let record = &self.history.records()[self.history.current().last_solve()];
+        let mut painter = painter.boxed("Solver");
+        let Kind::Solve { stats, .. } = &record.event.kind else {
+            painter.paragraph(0, "This policy solves no program.", painter.theme.muted());
+            return;
+        };
+        let told = solve::who_decided(self.history.workload(), stats, self.tie_break);
+        let mut y = 1 + painter.paragraph(0, &told, Style::new());
+        for fact in solve::details(stats).iter().filter(|_| self.is_detailed) {
+            y = painter.paragraph(y, fact, painter.theme.muted());
+        }
+        let mut notes = Vec::new();
+        if let fallbacks @ 1.. = self.history.simulator().plan().map_or(0, Plan::fallbacks) {
+            notes.push(format!("✗ {} so far", plural(fallbacks, "fallback")));
+        }
+        if let Some(change) = record
+            .change
+            .as_ref()
+            .filter(|change| !change.elapsed.is_zero())
+        {
+            notes.push(format!(
+                "solved in {} ms",
+                figure(1e3 * change.elapsed.as_secs_f64(), 2)
+            ));
+        }
+        painter.footnote(&notes);
+    }
 }

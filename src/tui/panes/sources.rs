@@ -3,6 +3,7 @@
 use super::energy::Energy;
 use super::number_line::NumberLine;
 use super::partition::Partition;
+use super::solver::Solver;
 use crate::tui::app::App;
 
 impl App {
@@ -31,6 +32,14 @@ impl App {
             history: &self.history,
             policy: self.session.options.policy,
             endings: Some(&self.endings.state).filter(|_| !self.view.hides_answers),
+            is_detailed: self.view.enlarged,
+        }
+    }
+
+    pub(super) fn solver(&self) -> Solver<'_> {
+        Solver {
+            history: &self.history,
+            tie_break: self.session.options.tie_break,
             is_detailed: self.view.enlarged,
         }
     }

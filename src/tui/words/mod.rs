@@ -6,6 +6,7 @@ pub mod energy;
 mod events;
 pub mod hindsight;
 mod sleep;
+pub mod solve;
 mod switches;
 mod terms;
 pub mod why;
