@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::edit::{Edit, edited};
 use crate::input::{Columns, FileError, Loaded};
-use crate::model::{Chip, Cores, InputError, JobId, Overrides, Scenario, Workload, horizon};
+use crate::model::{Chip, Cores, InputError, Name, Overrides, Scenario, Workload, horizon};
 
 use crate::policy::{self, Choices, Options, PolicyKind};
 use crate::simulator::{Goal, Infeasibility, Progress, Replay, RunError, Stopwatch};
@@ -215,11 +215,15 @@ impl Session {
         }
     }
 
-    /// Whether the user gave the job its γ.
-    pub fn is_injected(&self, workload: &Workload, job: JobId) -> bool {
-        self.edits().any(|edit| {
-            matches!(edit, Edit::Gamma { task, number, .. } if *number == workload.jobs()[job].number && *task == workload.task(job).name)
-        })
+    /// The task and the number of each job whose γ the user gave.
+    pub fn injected(&self) -> Vec<(&Name, u32)> {
+        let mut injected = Vec::new();
+        for edit in self.edits() {
+            if let Edit::Gamma { task, number, .. } = edit {
+                injected.push((task, *number));
+            }
+        }
+        injected
     }
 
     /// A name for a file of this scenario's, such as `camera-power.svg`.

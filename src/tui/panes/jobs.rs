@@ -9,30 +9,41 @@ use ratatui::widgets::{Cell, Row, Table};
 use unicode_width::UnicodeWidthStr;
 
 use super::painter::{Painter, number, right};
+use super::{Heights, Pane};
 use crate::display::WorkloadText;
-use crate::model::JobId;
-use crate::text::{count, figure, fit_middle, plural};
+use crate::model::{JobId, Name};
+use crate::simulator::History;
+use crate::text::{count, fit_middle};
 use crate::tui::action::Action;
-use crate::tui::app::App;
 use crate::tui::selection;
+use crate::tui::words::belief;
 
-/// The columns after the name.
-fn headings(app: &App) -> [&'static str; 6] {
-    if selection::is_by_task(app.workload()) {
-        ["due", "wcet", "left", "γ", "miss", "state"]
-    } else {
-        ["from", "due", "wcet", "left", "γ", "state"]
-    }
+pub struct Jobs<'a> {
+    pub history: &'a History,
+    pub selected: JobId,
+    /// The task and the number of each job whose γ the user gave.
+    pub injected: Vec<(&'a Name, u32)>,
 }
 
-pub fn height(app: &App, jobs: u16) -> u16 {
-    let workload = app.workload();
-    let rows = if selection::is_by_task(workload) {
-        workload.scenario().tasks.len().min(jobs.into()) as u16
-    } else {
-        jobs
-    };
-    3 + rows + belief(app, app.view.job).len() as u16
+impl Pane for Jobs<'_> {
+    fn heights(&self) -> Heights {
+        let workload = self.history.workload();
+        let rows = if selection::is_by_task(workload) {
+            workload.scenario().tasks.len()
+        } else {
+            workload.jobs().len()
+        };
+        let full = 3 + rows.min(1000) as u16 + belief(self.history, self.selected).len() as u16;
+        Heights {
+            least: full.min(6),
+            fair: full.min(9),
+            full,
+        }
+    }
+
+    fn draw(&self, painter: Painter) {
+        draw(self, painter);
+    }
 }
 
 /// The part of the list that is in view.
@@ -46,16 +57,16 @@ struct Listing {
 }
 
 impl Listing {
-    fn new(app: &App, rows: usize) -> Self {
-        if !selection::is_by_task(app.workload()) {
+    fn new(pane: &Jobs, rows: usize) -> Self {
+        if !selection::is_by_task(pane.history.workload()) {
             return Self {
                 noun: "job",
-                shown: Vec::from_iter(shown(app, rows)),
-                place: app.view.job,
-                total: app.workload().jobs().len(),
+                shown: Vec::from_iter(shown(pane, rows)),
+                place: pane.selected,
+                total: pane.history.workload().jobs().len(),
             };
         }
-        let (jobs, place) = selection::by_task(&app.history, app.view.job);
+        let (jobs, place) = selection::by_task(pane.history, pane.selected);
         Self {
             noun: "task",
             shown: jobs[around(place, rows, jobs.len())].to_vec(),
@@ -82,12 +93,12 @@ struct Figures {
 
 impl Figures {
     /// Numbers lose digits before a name of `longest_name` columns is cut.
-    fn fitting(app: &App, jobs: &[JobId], longest_name: usize, width: usize) -> Self {
-        let misses = misses(app);
+    fn fitting(pane: &Jobs, jobs: &[JobId], longest_name: usize, width: usize) -> Self {
+        let misses = misses(pane);
         let with_digits = |digits: usize| {
             let cells: Vec<[String; 6]> = jobs
                 .iter()
-                .map(|&job| cells(app, job, misses.as_deref(), digits))
+                .map(|&job| cells(pane, job, misses.as_deref(), digits))
                 .collect();
             let widths: [usize; 6] = std::array::from_fn(|column| {
                 cells
@@ -110,10 +121,10 @@ impl Figures {
     }
 }
 
-pub fn draw(app: &App, painter: Painter) {
-    let workload = app.workload();
+fn draw(pane: &Jobs, painter: Painter) {
+    let workload = pane.history.workload();
     let theme = painter.theme;
-    let selected = app.view.job;
+    let selected = pane.selected;
     let title = if selection::is_by_task(workload) {
         "Jobs by task"
     } else {
@@ -123,18 +134,22 @@ pub fn draw(app: &App, painter: Painter) {
         "{title} ({})",
         workload.timebase().unit().symbol()
     ));
-    let belief = belief(app, selected);
+    let belief = belief(pane.history, selected);
     let Listing {
         noun,
         shown,
         place,
         total,
     } = Listing::new(
-        app,
+        pane,
         painter.height().saturating_sub(1 + belief.len()).max(1),
     );
 
-    let headings = headings(app);
+    let headings = if selection::is_by_task(workload) {
+        ["due", "wcet", "left", "γ", "miss", "state"]
+    } else {
+        ["from", "due", "wcet", "left", "γ", "state"]
+    };
     let longest = shown
         .iter()
         .map(|&job| workload.label(job).width())
@@ -144,12 +159,12 @@ pub fn draw(app: &App, painter: Painter) {
         cells,
         widths,
         name_width,
-    } = Figures::fitting(app, &shown, longest, painter.width());
+    } = Figures::fitting(pane, &shown, longest, painter.width());
     let spacing = 1 + (name_width.saturating_sub(longest.max(10)) / headings.len()).min(2);
 
     let rows = shown.iter().zip(&cells).map(|(&job, cells)| {
-        let style = match app.history.job_outcome(job) {
-            _ if app.history.has_missed(job) => theme.bad(),
+        let style = match pane.history.job_outcome(job) {
+            _ if pane.history.has_missed(job) => theme.bad(),
             _ if job == selected => theme.strong(),
             Some(_) => theme.muted(),
             None => Style::new(),
@@ -191,7 +206,7 @@ pub fn draw(app: &App, painter: Painter) {
         painter.text(0, y, text, theme.accent().not_bold());
     }
     if shown.len() < total {
-        let unfinished = app.history.simulator().active_jobs().len();
+        let unfinished = pane.history.simulator().active_jobs().len();
         painter.footnote(&[
             format!("{noun} {} of {}", count(place + 1), count(total)),
             format!("{} running or waiting", count(unfinished)),
@@ -202,13 +217,13 @@ pub fn draw(app: &App, painter: Painter) {
 
 /// The jobs to list in `rows` rows, in order. They are chosen in this order of preference: the
 /// selected job, the unfinished ones nearest to it, those to come, and the finished ones.
-fn shown(app: &App, rows: usize) -> BTreeSet<JobId> {
-    let simulator = app.history.simulator();
-    let selected = app.view.job;
+fn shown(pane: &Jobs, rows: usize) -> BTreeSet<JobId> {
+    let simulator = pane.history.simulator();
+    let selected = pane.selected;
     let next = simulator.next_arrival();
     let mut unfinished: Vec<JobId> = simulator.active_jobs().collect();
     unfinished.sort_by_key(|job| job.abs_diff(selected));
-    let coming = selected.saturating_sub(1).max(next)..app.workload().jobs().len();
+    let coming = selected.saturating_sub(1).max(next)..pane.history.workload().jobs().len();
     let earlier = (0..coming.start).rev();
     let mut shown = BTreeSet::new();
     for job in [selected]
@@ -226,13 +241,13 @@ fn shown(app: &App, rows: usize) -> BTreeSet<JobId> {
 }
 
 /// In a list by task, how many deadlines each task has missed so far.
-fn misses(app: &App) -> Option<Vec<usize>> {
-    let workload = app.workload();
-    let simulator = app.history.simulator();
+fn misses(pane: &Jobs) -> Option<Vec<usize>> {
+    let workload = pane.history.workload();
+    let simulator = pane.history.simulator();
     selection::is_by_task(workload).then(|| {
         let mut misses = vec![0; workload.scenario().tasks.len()];
         (0..simulator.next_arrival())
-            .filter(|&job| app.history.has_missed(job))
+            .filter(|&job| pane.history.has_missed(job))
             .take(simulator.misses())
             .for_each(|job| misses[workload.jobs()[job].task as usize] += 1);
         misses
@@ -240,18 +255,21 @@ fn misses(app: &App) -> Option<Vec<usize>> {
 }
 
 /// The job's cell under each of the [`headings`], with numbers of at most `digits` columns.
-fn cells(app: &App, job: JobId, misses: Option<&[usize]>, digits: usize) -> [String; 6] {
-    let workload = app.workload();
+fn cells(pane: &Jobs, job: JobId, misses: Option<&[usize]>, digits: usize) -> [String; 6] {
+    let workload = pane.history.workload();
     let base = workload.timebase();
     let times = workload.jobs()[job];
-    let left = match app.history.job_outcome(job) {
+    let left = match pane.history.job_outcome(job) {
         Some(_) => "–".to_owned(),
         None => number(
-            base.unscale(times.unless_rounding(times.wcet - app.done(job))),
+            base.unscale(times.unless_rounding(times.wcet - pane.history.simulator().done(job))),
             digits.min(5),
         ),
     };
-    let star = if app.session.is_injected(workload, job) {
+    let star = if pane
+        .injected
+        .contains(&(&workload.task(job).name, times.number))
+    {
         "*"
     } else {
         ""
@@ -259,7 +277,7 @@ fn cells(app: &App, job: JobId, misses: Option<&[usize]>, digits: usize) -> [Str
     let [from, due] = [times.arrival, times.due].map(|time| number(base.time(time), digits.max(6)));
     let wcet = number(base.unscale(times.wcet), digits.min(5));
     let gamma = number(workload.gamma(job).get(), 4) + star;
-    let state = state(app, job);
+    let state = state(pane, job);
     match misses.map(|misses| misses[times.task as usize]) {
         None => [from, due, wcet, left, gamma, state],
         Some(0) => [due, wcet, left, gamma, "–".to_owned(), state],
@@ -267,68 +285,16 @@ fn cells(app: &App, job: JobId, misses: Option<&[usize]>, digits: usize) -> [Str
     }
 }
 
-fn state(app: &App, job: JobId) -> String {
-    let simulator = app.history.simulator();
+fn state(pane: &Jobs, job: JobId) -> String {
+    let simulator = pane.history.simulator();
     let running = simulator.running().find(|segment| segment.job == job);
-    match (app.history.job_outcome(job), running) {
+    match (pane.history.job_outcome(job), running) {
         (Some(job_outcome), _) => job_outcome.name().to_owned(),
         (None, Some(segment)) if simulator.is_late(job) => format!("✗ core {}", segment.core + 1),
         (None, None) if simulator.is_late(job) => "✗ waits".to_owned(),
         (None, Some(segment)) => format!("core {}", segment.core + 1),
         _ if simulator.has_arrived(job) => "waiting".to_owned(),
-        _ if app.workload().jobs()[job].announced => "coming".to_owned(),
+        _ if pane.history.workload().jobs()[job].announced => "coming".to_owned(),
         _ => "unknown".to_owned(),
     }
-}
-
-/// Two lines on the γ that the policy expects of the job, or none if the policy has no such
-/// estimate.
-fn belief(app: &App, job: JobId) -> Vec<String> {
-    let Some(plan) = app.history.simulator().plan() else {
-        return Vec::new();
-    };
-    let workload = app.workload();
-    let Some(samples) = plan.belief(workload.jobs()[job].task) else {
-        return Vec::new();
-    };
-    let [least, estimate, most] =
-        [0, samples.len() / 2, samples.len() - 1].map(|rank| samples[rank]);
-    let believed = match samples.len() {
-        1 => format!("believes γ = {}", figure(estimate, 2)),
-        many => format!(
-            "believes γ ≈ {} ({}–{}, {})",
-            figure(estimate, 2),
-            figure(least, 2),
-            figure(most, 2),
-            plural(many, "sample")
-        ),
-    };
-    let wcet = workload.jobs()[job].wcet;
-    let done = app.done(job);
-    let work = |work: f64| {
-        format!(
-            "{} {}",
-            figure(
-                workload
-                    .timebase()
-                    .unscale(workload.jobs()[job].unless_rounding(work)),
-                3
-            ),
-            workload.timebase().unit().symbol()
-        )
-    };
-    let split = match app.history.job_outcome(job) {
-        Some(_) => String::new(),
-        None if plan.has_overrun(job) => {
-            format!("outlasted the guess; {} of reserve left", work(wcet - done))
-        }
-        None => {
-            format!(
-                "likely work left {}, reserve {}",
-                work(estimate * wcet - done),
-                work(wcet - done.max(estimate * wcet))
-            )
-        }
-    };
-    vec![believed, split]
 }

@@ -17,7 +17,7 @@ use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect};
 
 use super::painter::Painter;
-use super::{Pane, chart, event, header, jobs, overload, ready, side_by_side, speeds, timeline};
+use super::{Pane, chart, event, header, overload, ready, side_by_side, speeds, timeline};
 use crate::model::Named;
 use crate::tui::action::Action;
 use crate::tui::app::App;
@@ -101,7 +101,7 @@ fn height_of(page: Page, app: &App) -> u16 {
         (Page::Partition, false) => 3 + jobs.min(workload.scenario().tasks.len().min(1000) as u16),
         (Page::WrapAround, true) => app.number_line().heights().full,
         (Page::WrapAround, false) => speeds::height(cores),
-        (Page::Jobs, _) => jobs::height(app, jobs),
+        (Page::Jobs, _) => app.jobs().heights().full,
         (Page::Energy, _) => app.energy().heights().full,
         (Page::Log, _) => u16::MAX / 2,
     }
@@ -113,7 +113,7 @@ fn draw_page(page: Page, app: &App, painter: Painter) {
         (Page::Partition, false) => ready::draw(app, painter),
         (Page::WrapAround, true) => app.number_line().draw(painter),
         (Page::WrapAround, false) => speeds::draw(app, painter),
-        (Page::Jobs, _) => jobs::draw(app, painter),
+        (Page::Jobs, _) => app.jobs().draw(painter),
         (Page::Energy, _) => app.energy().draw(painter),
         (Page::Log, _) => event::log(app, painter),
     }

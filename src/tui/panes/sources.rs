@@ -1,6 +1,7 @@
 //! The state → the data of each pane. Only this file and the layout know the whole [`App`].
 
 use super::energy::Energy;
+use super::jobs::Jobs;
 use super::number_line::NumberLine;
 use super::partition::Partition;
 use super::solver::Solver;
@@ -41,6 +42,14 @@ impl App {
             history: &self.history,
             tie_break: self.session.options.tie_break,
             is_detailed: self.view.enlarged,
+        }
+    }
+
+    pub(super) fn jobs(&self) -> Jobs<'_> {
+        Jobs {
+            history: &self.history,
+            selected: self.view.job,
+            injected: self.session.injected(),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Every sentence that explains a run. Each is built from the run's facts, and none knows of the
 //! screen: the panes only break them into lines.
 
+mod belief;
 mod costs;
 pub mod energy;
 mod events;
@@ -12,4 +13,5 @@ mod terms;
 pub mod why;
 pub mod wrap_around;
 
+pub use belief::belief;
 pub use events::{Narrator, ROOM};
