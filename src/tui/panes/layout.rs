@@ -17,7 +17,7 @@ use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect};
 
 use super::painter::Painter;
-use super::{Pane, chart, event, header, overload, ready, side_by_side, speeds, timeline};
+use super::{Pane, chart, event, header, overload, side_by_side, timeline};
 use crate::model::Named;
 use crate::tui::action::Action;
 use crate::tui::app::App;
@@ -93,14 +93,11 @@ fn timelines_alone(app: &App, painter: &mut Painter) {
 
 /// The height that the page's pane could use.
 fn height_of(page: Page, app: &App) -> u16 {
-    let workload = app.workload();
-    let cores = workload.cores() as u16;
-    let jobs = workload.jobs().len().min(1000) as u16;
     match (page, app.session.options.policy.plans()) {
         (Page::Partition, true) => app.partition().heights().full,
-        (Page::Partition, false) => 3 + jobs.min(workload.scenario().tasks.len().min(1000) as u16),
+        (Page::Partition, false) => app.ready().heights().full,
         (Page::WrapAround, true) => app.number_line().heights().full,
-        (Page::WrapAround, false) => speeds::height(cores),
+        (Page::WrapAround, false) => app.speeds().heights().full,
         (Page::Jobs, _) => app.jobs().heights().full,
         (Page::Energy, _) => app.energy().heights().full,
         (Page::Log, _) => u16::MAX / 2,
@@ -110,9 +107,9 @@ fn height_of(page: Page, app: &App) -> u16 {
 fn draw_page(page: Page, app: &App, painter: Painter) {
     match (page, app.session.options.policy.plans()) {
         (Page::Partition, true) => app.partition().draw(painter),
-        (Page::Partition, false) => ready::draw(app, painter),
+        (Page::Partition, false) => app.ready().draw(painter),
         (Page::WrapAround, true) => app.number_line().draw(painter),
-        (Page::WrapAround, false) => speeds::draw(app, painter),
+        (Page::WrapAround, false) => app.speeds().draw(painter),
         (Page::Jobs, _) => app.jobs().draw(painter),
         (Page::Energy, _) => app.energy().draw(painter),
         (Page::Log, _) => event::log(app, painter),

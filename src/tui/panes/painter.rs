@@ -8,8 +8,8 @@ use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
 use ratatui::text::Line;
 use ratatui::widgets::{
-    Block, BorderType, Padding, Scrollbar, ScrollbarOrientation, ScrollbarState, StatefulWidget,
-    Widget,
+    Block, BorderType, Padding, Row, Scrollbar, ScrollbarOrientation, ScrollbarState,
+    StatefulWidget, Table, Widget,
 };
 use unicode_width::UnicodeWidthStr;
 
@@ -187,6 +187,31 @@ impl<'a> Painter<'a> {
             self.text(0, y, line, style);
         }
         y + lines.len()
+    }
+
+    /// Draws a table whose columns are as wide as their cells. While it is too wide, it drops the
+    /// `dispensable` columns in that order.
+    pub fn table(&mut self, headings: &[&str], rows: Vec<Vec<Line>>, dispensable: &[usize]) {
+        let width = |column: &usize| {
+            rows.iter()
+                .map(|row| row[*column].width())
+                .fold(headings[*column].width(), usize::max)
+        };
+        let mut kept = Vec::from_iter(0..headings.len());
+        for dropped in dispensable {
+            if kept.iter().map(width).sum::<usize>() + kept.len() > self.width() + 1 {
+                kept.retain(|column| column != dropped);
+            }
+        }
+        let heading = |&column: &usize| Line {
+            alignment: rows.first().and_then(|row| row[column].alignment),
+            ..Line::styled(headings[column], self.theme.muted())
+        };
+        let cells = rows
+            .iter()
+            .map(|row| Row::new(kept.iter().map(|&column| row[column].clone())));
+        let table = Table::new(cells, kept.iter().map(|column| width(column) as u16));
+        self.widget(table.header(Row::new(kept.iter().map(heading))));
     }
 
     /// The text ends just before column `end`.

@@ -1,135 +1,204 @@
-//! The ready queue of a policy that has no plan.
+//! The ready queue of a policy that has no plan. Under fixed priorities it also has each task's
+//! bound on its response time, whether or not the task has a job in the queue.
 
-use ratatui::layout::Constraint::{Fill, Length};
-use ratatui::widgets::{Cell, Row, Table};
+use ratatui::text::{Line, Span};
 
-use super::painter::{Painter, number, right};
+use super::painter::{Painter, number};
+use super::{Heights, Pane};
 use crate::display::WorkloadText;
 use crate::model::JobId;
-use crate::simulator::Explanation;
-use crate::text::count;
+use crate::simulator::{History, PlacedTask};
+use crate::text::{count, fit_middle};
 use crate::tui::action::Action;
-use crate::tui::app::App;
+use crate::tui::theme::Theme;
 
-/// The priorities of the ready jobs, under a fixed-priority policy.
-fn priorities(explanation: &Explanation) -> Option<&[i64]> {
-    explanation.tasks.as_ref()?.ready_priorities.as_deref()
+pub struct Ready<'a> {
+    pub history: &'a History,
+    pub selected: JobId,
+    pub first_core: usize,
 }
 
-pub fn draw(app: &App, painter: Painter) {
-    let simulator = app.history.simulator();
-    let workload = app.workload();
-    let theme = painter.theme;
-    let Some(first) = simulator.explain_alone(0) else {
-        painter.boxed("Ready queue").text(
-            0,
-            0,
-            "This policy does not say how it decides.",
-            theme.muted(),
-        );
-        return;
-    };
-    let is_global = first.tasks.is_none();
-    let title = if is_global {
-        "Ready queue"
-    } else {
-        "Ready queue of each core"
-    };
-    let unit = workload.timebase().unit().symbol();
-    let mut painter = painter.boxed(&format!("{title} · {} ({unit})", first.order));
+/// A job in a queue or, without `job`, a task that has none there.
+struct Entry {
+    place: String,
+    task: usize,
+    job: Option<JobId>,
+}
 
-    painter.on_wheel(Action::ScrollCores, 1);
-    let place_width = if is_global { 5 } else { 10 };
-    // A narrow pane has no room for both columns, and the priority is what orders the queue.
-    let task_heading = priorities(&first).map_or("period", |_| "priority");
-    let task_width = task_heading.len() as u16;
-    let name_width = painter
-        .area()
-        .width
-        .saturating_sub(place_width + task_width + 37)
-        .clamp(6, 24);
-    let room = painter.height().saturating_sub(1);
-    let cores = if is_global {
-        0..1
-    } else {
-        app.view.first_core..workload.cores()
-    };
-    let mut rows = Vec::new();
-    let mut ready = 0;
-    for core in cores {
-        let Some(explanation) = simulator.explain_alone(core) else {
-            continue;
-        };
-        ready += explanation.ready_count;
-        for (place, &job) in explanation.ready.iter().enumerate().take(room - rows.len()) {
-            let priority = priorities(&explanation).map(|priorities| priorities[place]);
-            let place = match place {
-                0 if !is_global => format!("core {}: 1", core + 1),
-                _ => count(place + 1),
-            };
-            painter.on_click(0..painter.width(), rows.len() + 1, Action::Select(job));
-            rows.push(row(app, place, job, priority, usize::from(name_width)));
+impl Pane for Ready<'_> {
+    fn heights(&self) -> Heights {
+        let full = 3 + self.history.workload().scenario().tasks.len().min(1000) as u16;
+        Heights {
+            least: 5,
+            fair: full.min(9),
+            full,
         }
     }
-    if ready == 0 {
-        painter.text(0, 0, "No job is ready.", theme.muted());
-        return;
-    }
-    let hidden = ready - rows.len();
-    let heading = Row::new([
-        right("place"),
-        Cell::from(" job"),
-        right(task_heading),
-        right("due"),
-        right("left"),
-        Cell::from(" state"),
-    ]);
-    let widths = [
-        Length(place_width),
-        Length(name_width + 1),
-        Length(task_width),
-        Length(7),
-        Length(6),
-        Fill(1),
-    ];
-    painter.widget(Table::new(rows, widths).header(heading.style(theme.muted())));
-    if hidden > 0 {
-        painter.footnote(&[format!("↓ {} more", count(hidden))]);
+
+    fn draw(&self, painter: Painter) {
+        let (workload, simulator) = (self.history.workload(), self.history.simulator());
+        let theme = painter.theme;
+        let Some(first) = simulator.explain_alone(0) else {
+            let mut painter = painter.boxed("Ready queue");
+            painter.paragraph(0, "This policy does not say how it decides.", theme.muted());
+            return;
+        };
+        let is_global = first.tasks.is_none();
+        let whose = if is_global { "" } else { " of each core" };
+        let unit = workload.timebase().unit().symbol();
+        let mut painter = painter.boxed(&format!("Ready queue{whose} ({unit})"));
+        painter.on_wheel(Action::ScrollCores, 1);
+        let mut ranked = simulator
+            .placement()
+            .map(|placement| placement.tasks)
+            .unwrap_or_default();
+        ranked.retain(|placed| placed.priority.is_some());
+
+        let (mut entries, total) = self.entries(is_global, &ranked);
+        if entries.is_empty() {
+            painter.text(0, 0, "No job is ready.", theme.muted());
+            return;
+        }
+        entries.truncate(painter.height().saturating_sub(1));
+        for (y, entry) in (1..).zip(&entries) {
+            if let Some(job) = entry.job {
+                painter.on_click(0..painter.width(), y, Action::Select(job));
+            }
+        }
+        let name_width = (painter.width() / 4).min(24);
+        let rows = entries.iter().map(|entry| {
+            let placed = ranked.binary_search_by_key(&entry.task, |placed| placed.task);
+            self.row(
+                entry,
+                placed.ok().map(|place| &ranked[place]),
+                name_width,
+                theme,
+            )
+        });
+        if ranked.is_empty() {
+            painter.table(
+                &["place", " job", "period", "due", "left", "state"],
+                rows.collect(),
+                &[2, 4],
+            );
+        } else {
+            let headings = [
+                "place", " job", "priority", "due", "left", "state", "response",
+            ];
+            painter.table(&headings, rows.collect(), &[4, 5, 3]);
+        }
+        let mut notes = vec![first.order.to_string()];
+        if total > entries.len() {
+            notes.insert(0, format!("↓ {} more", count(total - entries.len())));
+        }
+        painter.footnote(&notes);
     }
 }
 
-fn row(
-    app: &App,
-    place: String,
-    job: JobId,
-    priority: Option<i64>,
-    name_width: usize,
-) -> Row<'static> {
-    let simulator = app.history.simulator();
-    let workload = app.workload();
-    let base = workload.timebase();
-    let theme = app.theme;
-    let window = workload.jobs()[job];
-    let state = match simulator.running().find(|segment| segment.job == job) {
-        Some(segment) => format!("runs on core {}", segment.core + 1),
-        None => "waits".to_owned(),
-    };
-    let state = if simulator.is_late(job) {
-        Cell::from(format!(" ✗ {state}")).style(theme.bad())
-    } else {
-        Cell::from(format!(" {state}"))
-    };
-    let name = workload.short_label(job, name_width);
-    Row::new([
-        right(place).style(theme.muted()),
-        Cell::from(theme.job_name(name, window.task, job == app.view.job)),
-        right(match (priority, workload.task(job).period()) {
+impl Ready<'_> {
+    /// The queues from the first core in view, each followed by its other `ranked` tasks, and how
+    /// many entries there would be if the longest queues were listed whole.
+    fn entries(&self, is_global: bool, ranked: &[PlacedTask]) -> (Vec<Entry>, usize) {
+        let workload = self.history.workload();
+        let cores = if is_global {
+            0..1
+        } else {
+            self.first_core..workload.cores()
+        };
+        let (mut entries, mut unlisted) = (Vec::new(), 0);
+        for core in cores {
+            let Some(explanation) = self.history.simulator().explain_alone(core) else {
+                continue;
+            };
+            unlisted += explanation.ready_count - explanation.ready.len();
+            let queued = explanation
+                .ready
+                .iter()
+                .enumerate()
+                .map(|(place, &job)| Entry {
+                    place: count(place + 1),
+                    task: workload.jobs()[job].task as usize,
+                    job: Some(job),
+                });
+            let mut own: Vec<Entry> = queued.collect();
+            let is_queued = |task: usize| own.iter().any(|entry| entry.task == task);
+            let mut others = Vec::from_iter(
+                ranked
+                    .iter()
+                    .filter(|placed| placed.core == core && !is_queued(placed.task)),
+            );
+            others.sort_by_key(|placed| std::cmp::Reverse(placed.priority));
+            own.extend(others.iter().map(|placed| Entry {
+                place: "–".to_owned(),
+                task: placed.task,
+                job: None,
+            }));
+            if let Some(first) = own.first_mut().filter(|_| !is_global) {
+                first.place = format!("core {}: {}", core + 1, first.place);
+            }
+            entries.extend(own);
+        }
+        let total = entries.len() + unlisted;
+        (entries, total)
+    }
+
+    fn row(
+        &self,
+        entry: &Entry,
+        placed: Option<&PlacedTask>,
+        name_width: usize,
+        theme: Theme,
+    ) -> Vec<Line<'static>> {
+        let (workload, simulator) = (self.history.workload(), self.history.simulator());
+        let base = workload.timebase();
+        let task = &workload.scenario().tasks[entry.task];
+        let figure = |text: String| Line::from(text).right_aligned();
+        let name = match entry.job {
+            Some(job) => workload.short_label(job, name_width),
+            None => fit_middle(task.name.as_str(), name_width),
+        };
+        let rank = match (placed.and_then(|placed| placed.priority), task.period()) {
             (Some(priority), _) => priority.to_string(),
             (None, Some(period)) => number(period, 6),
             (None, None) => "–".to_owned(),
-        }),
-        right(number(base.time(window.due), 7)),
-        right(number(base.unscale(window.wcet - simulator.done(job)), 5)),
-        state,
-    ])
+        };
+        let mut row = vec![
+            figure(entry.place.clone()).style(theme.muted()),
+            theme
+                .job_name(name, entry.task as u32, entry.job == Some(self.selected))
+                .into(),
+            figure(rank),
+        ];
+        if let Some(job) = entry.job {
+            let window = workload.jobs()[job];
+            let running = simulator.running().find(|segment| segment.job == job);
+            let state = running.map_or("waits".to_owned(), |segment| {
+                format!("on core {}", segment.core + 1)
+            });
+            row.push(figure(number(base.time(window.due), 7)));
+            row.push(figure(number(
+                base.unscale(window.wcet - simulator.done(job)),
+                5,
+            )));
+            row.push(if simulator.is_late(job) {
+                Span::styled(format!("✗ {state}"), theme.bad()).into()
+            } else {
+                state.into()
+            });
+        } else {
+            row.extend([
+                figure("–".to_owned()),
+                figure("–".to_owned()),
+                Line::styled("no job", theme.muted()),
+            ]);
+        }
+        if let Some(placed) = placed {
+            let deadline = number(task.deadline, 5);
+            row.push(match placed.response_bound {
+                Some(bound) => format!("≤ {} of {deadline}", number(bound, 5)).into(),
+                None => Line::styled(format!("✗ over {deadline}"), theme.bad()),
+            });
+        }
+        row
+    }
 }

@@ -4,7 +4,9 @@ use super::energy::Energy;
 use super::jobs::Jobs;
 use super::number_line::NumberLine;
 use super::partition::Partition;
+use super::ready::Ready;
 use super::solver::Solver;
+use super::speeds::Speeds;
 use crate::tui::app::App;
 
 impl App {
@@ -50,6 +52,21 @@ impl App {
             history: &self.history,
             selected: self.view.job,
             injected: self.session.injected(),
+        }
+    }
+
+    pub(super) fn ready(&self) -> Ready<'_> {
+        Ready {
+            history: &self.history,
+            selected: self.view.job,
+            first_core: self.view.first_core,
+        }
+    }
+
+    pub(super) fn speeds(&self) -> Speeds<'_> {
+        Speeds {
+            history: &self.history,
+            first_core: self.view.first_core,
         }
     }
 }
