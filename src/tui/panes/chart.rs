@@ -1,32 +1,31 @@
 //! A screen that is one figure.
 
 use super::painter::Painter;
-use crate::report::Plot;
+use crate::model::Named;
+use crate::report::{Figure, Plot};
 use crate::simulator::RunError;
 use crate::tui::analysis::State;
-use crate::tui::app::App;
 use crate::tui::view::Screen;
 
-pub fn draw(app: &App, painter: Painter) {
+pub struct Chart<'a> {
+    pub screen: Screen,
+    pub state: &'a State<Figure>,
+    pub hides_answers: bool,
+    /// The time of the cursor, in the scenario's unit.
+    pub now: f64,
+}
+
+pub fn draw(chart: &Chart, painter: Painter) {
     let theme = painter.theme;
-    if app.view.hides_answers && matches!(app.view.screen, Screen::Power | Screen::Gamma) {
-        let mut painter = painter.boxed("Chart");
-        let text = "This chart would give away how the policies end. H shows it.";
-        return painter.centred(
-            0..painter.width(),
-            painter.height() / 2,
-            text,
-            theme.strong(),
+    if chart.hides_answers && matches!(chart.screen, Screen::Power | Screen::Gamma) {
+        return painter.only_text(
+            "Chart",
+            "This chart would give away how the policies end. H shows it.",
         );
     }
-    let State::Ready(figure) = &app.chart.state else {
-        return not_ready(app, &app.chart.state, painter);
+    let State::Ready(figure) = chart.state else {
+        return not_ready(chart.screen, chart.state, painter);
     };
-    let now = app
-        .workload()
-        .timebase()
-        .time(app.history.simulator().now());
-    let cursor = matches!(app.view.screen, Screen::Power | Screen::FluidPath).then_some(now);
     let mut painter = painter.boxed(&figure.title);
     // Charts that are stacked need height, so on a low screen they stand side by side.
     let columns = if painter.height() < 24 {
@@ -39,31 +38,20 @@ pub fn draw(app: &App, painter: Painter) {
         columns,
         ink: &|look| theme.series(look),
         muted: theme.muted(),
-        cursor,
+        cursor: Some(chart.now)
+            .filter(|_| matches!(chart.screen, Screen::Power | Screen::FluidPath)),
     });
 }
 
-/// What is shown in place of work that has no result.
-pub fn not_ready<T>(app: &App, state: &State<T>, painter: Painter) {
-    let theme = painter.theme;
+/// What a screen shows in place of work that has no result.
+pub fn not_ready<T>(screen: Screen, state: &State<T>, painter: Painter) {
     let status = match state {
         State::Ready(_) => String::new(),
-        State::Working(worker) => {
-            format!("Running the policies… {}   Esc cancels", worker.progress())
-        }
+        State::Working(worker) => format!("Working… {}   Esc cancels", worker.progress()),
         State::Failed(RunError::Cancelled) => {
-            format!(
-                "Cancelled. Press {} to try again.",
-                app.view.screen as usize + 1
-            )
+            format!("Cancelled. Press {} to try again.", screen.position() + 1)
         }
         State::Failed(error) => error.to_string(),
     };
-    let mut painter = painter.boxed("Chart");
-    painter.centred(
-        0..painter.width(),
-        painter.height() / 2,
-        &status,
-        theme.strong(),
-    );
+    painter.only_text(screen.name(), &status);
 }

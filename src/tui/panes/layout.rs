@@ -17,9 +17,11 @@ use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect};
 
 use super::painter::Painter;
+use super::side_by_side::SideBySide;
 use super::{Pane, chart, event, header, overload, side_by_side, timeline};
 use crate::model::Named;
 use crate::tui::action::Action;
+use crate::tui::analysis::State;
 use crate::tui::app::App;
 use crate::tui::view::{Page, Screen};
 
@@ -55,8 +57,14 @@ pub fn draw(app: &App, paged: bool, mut painter: Painter) {
             header::tabs(screen, label, Action::Show, painter.within(tabs));
             match screen {
                 Screen::Program => super::program::draw(app, painter.within(body)),
-                Screen::SideBySide => side_by_side::draw(app, painter.within(body)),
-                _ => chart::draw(app, painter.within(body)),
+                Screen::SideBySide => match &app.pair.state {
+                    State::Ready(pair) => {
+                        let timelines = app.timelines();
+                        side_by_side::draw(&SideBySide { timelines, pair }, painter.within(body))
+                    }
+                    state => chart::not_ready(screen, state, painter.within(body)),
+                },
+                _ => chart::draw(&app.chart(), painter.within(body)),
             }
             draw_event(app, said, &mut painter);
         }
@@ -75,9 +83,10 @@ fn draw_event(app: &App, area: Rect, painter: &mut Painter) {
 fn timelines_alone(app: &App, painter: &mut Painter) {
     let area = painter.area();
     // The event pane is dropped if that shows more lanes, or gives the lanes their labels.
-    let [with, without] =
-        [area.height - BARE_EVENT, area.height].map(|most| timeline::height(app, most));
-    let gives_way = with < timeline::height(app, 4 + 2 * timeline::rows(app)).min(without);
+    let [with, without] = [area.height - BARE_EVENT, area.height]
+        .map(|most| timeline::height(&app.timelines(), most));
+    let gives_way = with
+        < timeline::height(&app.timelines(), 4 + 2 * timeline::rows(&app.timelines())).min(without);
     let [timelines, lower] =
         Layout::vertical([Length(if gives_way { without } else { with }), Fill(1)]).areas(area);
     let side = if lower.height >= BOXED_EVENT {
@@ -86,7 +95,7 @@ fn timelines_alone(app: &App, painter: &mut Painter) {
         0
     };
     let [event, log] = Layout::horizontal([Fill(1), Length(side)]).areas(lower);
-    timeline::draw(app, painter.within(timelines));
+    app.timelines().draw(painter.within(timelines));
     event::log(app, painter.within(log));
     draw_event(app, event, painter);
 }
@@ -120,7 +129,7 @@ fn every_pane(app: &App, painter: &mut Painter) {
     let area = painter.area();
     let spare = area.height + 2 - ROOMY.1;
     let side = 52 + (area.width - ROOMY.0) / 4;
-    let rows = timeline::rows(app);
+    let rows = timeline::rows(&app.timelines());
     let is_crowded = rows > 6;
     let said = BOXED_EVENT + spare / 6;
 
@@ -134,8 +143,8 @@ fn every_pane(app: &App, painter: &mut Painter) {
     let wanted = (table + line).max(listed + app.energy().heights().full + solver);
     let kept = wanted
         .min(if is_crowded { 17 } else { 21 } + spare / 2)
-        .min(area.height - said - timeline::heights(app).full);
-    let lanes = timeline::height(app, area.height - said - kept);
+        .min(area.height - said - app.timelines().heights().fair);
+    let lanes = timeline::height(&app.timelines(), area.height - said - kept);
     let upper = wanted.min(area.height - said - lanes);
 
     let [upper, timelines, lower] =
@@ -166,7 +175,7 @@ fn every_pane(app: &App, painter: &mut Painter) {
         draw_page(*page, app, painter.within(area));
     }
     app.solver().draw(painter.within(solver));
-    timeline::draw(app, painter.within(timelines));
+    app.timelines().draw(painter.within(timelines));
     draw_event(app, event, painter);
 }
 
@@ -177,22 +186,22 @@ fn every_pane(app: &App, painter: &mut Painter) {
 fn below_page(app: &App, height: u16) -> [u16; 2] {
     let page = app.view.page;
     let wanted = height_of(page, app);
-    let lanes = timeline::heights(app);
+    let lanes = app.timelines().heights();
     let (least, least_said) = match page {
         Page::Energy => (wanted, height.saturating_sub(wanted + lanes.least)),
         _ => (wanted.min(9), BARE_EVENT),
     };
-    let said = match height.saturating_sub(least + lanes.full) {
+    let said = match height.saturating_sub(least + lanes.fair) {
         ..BARE_EVENT => least_said.min(BARE_EVENT - 1),
         BOXED_EVENT.. if height > 26 => BOXED_EVENT,
         _ => BARE_EVENT,
     };
     let room = height - said;
     let kept = wanted
-        .min((room * 3 / 5).min(room.saturating_sub(lanes.full)))
+        .min((room * 3 / 5).min(room.saturating_sub(lanes.fair)))
         .max(least)
         .min(room - lanes.least);
-    [timeline::height(app, room - kept), said]
+    [timeline::height(&app.timelines(), room - kept), said]
 }
 
 fn one_page(app: &App, painter: &mut Painter) {
@@ -217,6 +226,6 @@ fn one_page(app: &App, painter: &mut Painter) {
     let [pane, solver] = Layout::horizontal([Fill(1), Length(solver)]).areas(pane);
     draw_page(page, app, painter.within(pane));
     app.solver().draw(painter.within(solver));
-    timeline::draw(app, painter.within(timelines));
+    app.timelines().draw(painter.within(timelines));
     draw_event(app, event, painter);
 }

@@ -183,7 +183,7 @@ fn draw_windows(app: &App, overload: &Overload, jobs: &[JobId], painter: Painter
     painter.fill(stretch.clone(), y, " ", theme.alarm());
     painter.centred(stretch, y, "✗ too much work", theme.alarm());
     timeline::axis(
-        app,
+        base,
         &strip,
         None,
         painter.part(0..painter.width(), y + 1..y + 2),

@@ -139,6 +139,17 @@ impl<'a> Painter<'a> {
         }
     }
 
+    /// Draws a box with nothing but one line in its middle.
+    pub fn only_text(self, title: &str, text: &str) {
+        let mut inside = self.boxed(title);
+        inside.centred(
+            0..inside.width(),
+            inside.height() / 2,
+            text,
+            inside.theme.strong(),
+        );
+    }
+
     /// Writes on the bottom border of a [`Self::boxed`] painter, at the right: as many of `notes`
     /// as fit.
     pub fn footnote<S: Borrow<str>>(&mut self, notes: &[S]) {

@@ -3,14 +3,12 @@
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::Layout;
 
-use super::chart;
-use super::painter::{Painter, number, wrapped};
+use super::Pane;
+use super::painter::{Painter, number};
 use super::strip::Strip;
-use super::timeline::{self, Finished, Track};
+use super::timeline::{self, Finished, Timelines, Track};
 use crate::model::{Named, ROUNDING, Ticks};
 use crate::text::{count, grouped};
-use crate::tui::analysis::State;
-use crate::tui::app::App;
 use crate::tui::hotspots::Target;
 use crate::tui::pair::{Pair, Side};
 use crate::tui::words::energy;
@@ -18,12 +16,21 @@ use crate::tui::words::energy;
 /// The borders, the axis and two rows of the gap.
 const GAP_HEIGHT: u16 = 5;
 
-pub fn draw(app: &App, mut painter: Painter) {
-    let State::Ready(pair) = &app.pair.state else {
-        return chart::not_ready(app, &app.pair.state, painter);
-    };
+pub struct SideBySide<'a> {
+    /// The lanes and the time in view. Its run gives the cursor.
+    pub timelines: Timelines<'a>,
+    pub pair: &'a Pair,
+}
+
+/// The least height that shows every lane of both runs.
+pub fn least_height(timelines: &Timelines) -> u16 {
+    2 * timelines.heights().least + GAP_HEIGHT
+}
+
+pub fn draw(view: &SideBySide, mut painter: Painter) {
+    let (pane, pair) = (&view.timelines, view.pair);
     let area = painter.area();
-    let simulator = app.history.simulator();
+    let simulator = pane.live.history.simulator();
     let spans = pair.comparison.outcomes().map(|(_, outcome)| outcome.span);
     // At the end, all of both runs is shown, although the other's late jobs may have run for
     // longer.
@@ -32,30 +39,30 @@ pub fn draw(app: &App, mut painter: Painter) {
     } else {
         simulator.now()
     };
-    let mut strip = timeline::strip(app, &painter.part(0..painter.width() - 4, 0..1));
+    let mut strip = timeline::strip(pane, &painter.part(0..painter.width() - 4, 0..1));
     if strip.time == (0..simulator.span()) {
         strip.time.end = strip.time.end.max(now);
     }
 
     // The frame of `timeline::height` has a row for the axis, which is drawn once, below both.
-    let lanes = timeline::heights(app);
-    let most = (area.height * 3 / 8).max((lanes.full - 1).min((area.height - GAP_HEIGHT) / 2));
-    let each = (timeline::height(app, most + 1) - 1).max(lanes.least);
+    let lanes = pane.heights();
+    let most = (area.height * 3 / 8).max((lanes.fair - 1).min((area.height - GAP_HEIGHT) / 2));
+    let each = (timeline::height(pane, most + 1) - 1).max(lanes.least);
     // Where height is short, each title takes the place of the border above it.
     let overlap = i16::from(2 * each + GAP_HEIGHT > area.height);
     let [first, second, gap] = Layout::vertical([Length(each), Length(each), Fill(1)])
         .spacing(-overlap)
         .areas(area);
     for (which, area) in [first, second].into_iter().enumerate() {
-        draw_run(app, pair, which, now, &strip, painter.within(area));
+        draw_run(pane, pair, which, now, &strip, painter.within(area));
     }
     let painter = painter.within(gap);
     match (pair.side(0), pair.side(1)) {
-        (Ok(own), Ok(other)) => draw_gap(app, pair, [own, other], now, &strip, painter),
+        (Ok(own), Ok(other)) => draw_gap(pane, pair, [own, other], now, &strip, painter),
         _ => {
             let mut painter = painter.boxed("Choose another second policy with b");
             timeline::axis(
-                app,
+                pane.workload().timebase(),
                 &strip,
                 Some(now),
                 painter.part(0..painter.width(), 0..1),
@@ -64,27 +71,29 @@ pub fn draw(app: &App, mut painter: Painter) {
     }
 }
 
-fn draw_run(app: &App, pair: &Pair, which: usize, now: Ticks, strip: &Strip, painter: Painter) {
+fn draw_run(
+    pane: &Timelines,
+    pair: &Pair,
+    which: usize,
+    now: Ticks,
+    strip: &Strip,
+    painter: Painter,
+) {
     let name = pair.comparison.runs[which].0.name();
     let side = match pair.side(which) {
         Ok(side) => side,
         Err(why) => {
             let mut painter = painter.boxed(name);
-            for (y, line) in wrapped(&why.to_string(), painter.width())
-                .iter()
-                .enumerate()
-            {
-                painter.text(0, y, line, app.theme.bad());
-            }
+            painter.paragraph(0, &why.to_string(), painter.theme.bad());
             return;
         }
     };
-    let unit = app.workload().timebase().unit().energy_symbol();
+    let unit = pane.workload().timebase().unit().energy_symbol();
     let misses = match side.misses_by(now) {
         0 => String::new(),
         misses => format!(" · ✗ {} missed", count(misses)),
     };
-    let basis = if app.workload().can_sleep() {
+    let basis = if pane.workload().can_sleep() {
         " in total"
     } else {
         ""
@@ -95,29 +104,36 @@ fn draw_run(app: &App, pair: &Pair, which: usize, now: Ticks, strip: &Strip, pai
     ));
     let track = Finished { side, now };
     // The arrivals and deadlines give way to the last lane.
-    let has_marks = painter.height() != usize::from(timeline::rows(app));
+    let has_marks = painter.height() != usize::from(timeline::rows(pane));
     let rows = painter.height().saturating_sub(has_marks.into());
     let scroll = timeline::lanes(
-        app,
+        pane,
         &track,
         strip,
         painter.part(0..painter.width(), 0..rows),
     );
     timeline::windows(
-        app,
+        pane,
         &track,
         strip,
-        painter.part(timeline::gutter(app)..painter.width(), rows..rows + 1),
+        painter.part(timeline::gutter(pane)..painter.width(), rows..rows + 1),
     );
-    painter.footnote(&Vec::from_iter(scroll.note(app)));
+    painter.footnote(&Vec::from_iter(scroll.note(pane)));
 }
 
 /// The size of the gap at each time up to now, as an area. Its shade says which policy is ahead.
-fn draw_gap(app: &App, pair: &Pair, sides: [Side; 2], now: Ticks, strip: &Strip, painter: Painter) {
+fn draw_gap(
+    pane: &Timelines,
+    pair: &Pair,
+    sides: [Side; 2],
+    now: Ticks,
+    strip: &Strip,
+    painter: Painter,
+) {
     const EIGHTHS: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
-    let theme = app.theme;
+    let theme = painter.theme;
     let mut painter = painter.boxed(&energy::gap(pair, sides, now));
-    let left = timeline::gutter(app);
+    let left = timeline::gutter(pane);
     let rows = painter.height().saturating_sub(1);
     let gap_at = |time: Ticks| sides[1].spent_by(time) - sides[0].spent_by(time);
     let columns = if now < strip.time.start {
@@ -162,9 +178,9 @@ fn draw_gap(app: &App, pair: &Pair, sides: [Side; 2], now: Ticks, strip: &Strip,
             end: strip.time.end,
         });
     timeline::axis(
-        app,
+        pane.workload().timebase(),
         strip,
-        Some(now.min(strip.time.end.max(app.now()))),
+        Some(now.min(strip.time.end.max(pane.live.now()))),
         painter.part(0..painter.width(), rows..rows + 1),
     );
     let [own, other] = [0, 1].map(|which| pair.comparison.runs[which].0.name());

@@ -1,5 +1,6 @@
 //! The state → the data of each pane. Only this file and the layout know the whole [`App`].
 
+use super::chart::Chart;
 use super::energy::Energy;
 use super::jobs::Jobs;
 use super::number_line::NumberLine;
@@ -7,6 +8,7 @@ use super::partition::Partition;
 use super::ready::Ready;
 use super::solver::Solver;
 use super::speeds::Speeds;
+use super::timeline::{Live, Timelines};
 use crate::tui::app::App;
 
 impl App {
@@ -67,6 +69,36 @@ impl App {
         Speeds {
             history: &self.history,
             first_core: self.view.first_core,
+        }
+    }
+
+    pub(super) fn timelines(&self) -> Timelines<'_> {
+        let view = &self.view;
+        Timelines {
+            live: Live {
+                history: &self.history,
+                outlook: &self.outlook,
+            },
+            selected: view.job,
+            time: view.time.clone(),
+            has_task_rows: view.has_task_rows,
+            first_row: if view.has_task_rows {
+                view.first_task
+            } else {
+                view.first_core
+            },
+        }
+    }
+
+    pub(super) fn chart(&self) -> Chart<'_> {
+        Chart {
+            screen: self.view.screen,
+            state: &self.chart.state,
+            hides_answers: self.view.hides_answers,
+            now: self
+                .workload()
+                .timebase()
+                .time(self.history.simulator().now()),
         }
     }
 }

@@ -2,17 +2,23 @@
 
 use ratatui::style::Style;
 
+use super::Timelines;
 use super::lane::CHANGING;
 use super::track::{self, Track};
 use crate::display::WorkloadText;
 use crate::model::Cluster;
 use crate::text::fit_middle;
-use crate::tui::app::App;
 use crate::tui::panes::painter::Painter;
 use crate::tui::panes::strip::Strip;
 
 /// Draws the row. The time strip takes the right end of the painter.
-pub fn draw(app: &App, track: &dyn Track, cluster: &Cluster, strip: &Strip, mut painter: Painter) {
+pub fn draw(
+    pane: &Timelines,
+    track: &dyn Track,
+    cluster: &Cluster,
+    strip: &Strip,
+    mut painter: Painter,
+) {
     let theme = painter.theme;
     let left = painter.width().saturating_sub(strip.columns);
     let kind = if cluster.shares_clock() { " clock" } else { "" };
@@ -45,7 +51,7 @@ pub fn draw(app: &App, track: &dyn Track, cluster: &Cluster, strip: &Strip, mut 
         if let Some(speed) = stretch[0] {
             painter.fill(x..x + stretch.len(), 0, "─", theme.muted());
             painter.text(x, 0, "├", theme.muted());
-            let label = app.workload().speed_label(cluster.cores.start, speed);
+            let label = pane.workload().speed_label(cluster.cores.start, speed);
             let labels = [
                 label.as_str(),
                 label.trim_end_matches(" MHz").trim_start_matches("s="),

@@ -2,13 +2,13 @@
 
 use unicode_width::UnicodeWidthStr;
 
+use super::Timelines;
 use super::track::{Bar, Track};
 use crate::display::WorkloadText;
 use crate::model::{JobId, Ticks};
 use crate::order::Segment;
 use crate::text::figure;
 use crate::tui::action::Action;
-use crate::tui::app::App;
 use crate::tui::hotspots::Target;
 use crate::tui::panes::painter::Painter;
 use crate::tui::panes::strip::Strip;
@@ -37,18 +37,19 @@ fn bar_rows(painter: &Painter) -> usize {
 }
 
 /// Marks the foot of a core's lane wherever it sleeps, and wherever it wakes.
-pub fn draw_sleeps(app: &App, track: &dyn Track, core: usize, strip: &Strip, mut painter: Painter) {
-    let y = bar_rows(&painter) - 1;
+pub fn draw_sleeps(
+    pane: &Timelines,
+    track: &dyn Track,
+    core: usize,
+    strip: &Strip,
+    mut painter: Painter,
+) {
+    let (y, theme) = (bar_rows(&painter) - 1, painter.theme);
     for column in 0..strip.columns {
         let time = strip.middle(column);
         if let Some(sleep) = track.sleep(core, time).filter(|sleep| sleep.start <= time) {
-            let is_waking = time >= app.workload().sleep_table().waking_from(&sleep);
-            painter.text(
-                column,
-                y,
-                if is_waking { "/" } else { "z" },
-                app.theme.muted(),
-            );
+            let is_waking = time >= pane.workload().sleep_table().waking_from(&sleep);
+            painter.text(column, y, if is_waking { "/" } else { "z" }, theme.muted());
         }
     }
 }
@@ -56,19 +57,19 @@ pub fn draw_sleeps(app: &App, track: &dyn Track, core: usize, strip: &Strip, mut
 impl Lane {
     /// The speed that fills the lane. One row has only eight heights, too few to tell a slow core's
     /// levels apart on the scale of the fastest core.
-    fn top_speed(&self, app: &App, rows: usize) -> f64 {
+    fn top_speed(&self, pane: &Timelines, rows: usize) -> f64 {
         match self.core {
-            Some(core) if rows == 1 => app.workload().platform().processor(core).top_speed(),
+            Some(core) if rows == 1 => pane.workload().platform().processor(core).top_speed(),
             _ => 1.0,
         }
     }
 
     /// The processor's levels, each in the row that its bar ends in, and below them the speed just
     /// now.
-    pub fn draw_scale(&self, app: &App, now: Ticks, mut painter: Painter) {
+    pub fn draw_scale(&self, pane: &Timelines, now: Ticks, mut painter: Painter) {
         let rows = bar_rows(&painter);
-        let muted = app.theme.muted();
-        let platform = app.workload().platform();
+        let muted = painter.theme.muted();
+        let platform = pane.workload().platform();
         let core = self
             .core
             .or((!platform.has_several_clusters()).then_some(0));
@@ -93,7 +94,7 @@ impl Lane {
                 rows,
                 &format!(
                     "at {}",
-                    app.workload()
+                    pane.workload()
                         .speed_label(bar.segment.core, bar.segment.speed)
                 ),
                 muted,
@@ -101,9 +102,9 @@ impl Lane {
         }
     }
 
-    pub fn draw(&self, app: &App, now: Ticks, strip: &Strip, mut painter: Painter) {
-        let workload = app.workload();
-        let ink = |job: JobId| app.theme.series(workload.jobs()[job].task as usize);
+    pub fn draw(&self, pane: &Timelines, now: Ticks, strip: &Strip, mut painter: Painter) {
+        let (workload, theme) = (pane.workload(), painter.theme);
+        let ink = |job: JobId| theme.series(workload.jobs()[job].task as usize);
         let rows = bar_rows(&painter);
         let cursor = strip.column_in_view(now);
         painter.hotspot(Target::Time {
@@ -119,7 +120,7 @@ impl Lane {
             painter.fill(columns.clone(), painter.height() - 1, "╌", ink(slot.job));
             is_marked[columns].fill(painter.height() > 1);
         }
-        let top_speed = self.top_speed(app, rows);
+        let top_speed = self.top_speed(pane, rows);
         for Bar { segment, columns } in &self.bars {
             let glyphs = if segment.end <= now { RAN } else { PLANNED };
             let height = ((segment.speed / top_speed * (rows * glyphs.len()) as f64).round()
@@ -153,7 +154,7 @@ impl Lane {
         ];
         for (columns, mark, y) in marks {
             for column in (0..columns.len()).filter(|&column| columns[column]) {
-                painter.text(column, y, mark, app.theme.strong());
+                painter.text(column, y, mark, theme.strong());
                 is_marked[column] |= y == painter.height() - 1;
             }
         }
@@ -169,21 +170,21 @@ impl Lane {
             } else {
                 0
             };
-            (top..=rows).for_each(|y| _ = painter.text(column, y, "│", app.theme.strong()));
+            (top..=rows).for_each(|y| _ = painter.text(column, y, "│", theme.strong()));
         }
-        self.draw_labels(app, cursor, &is_marked, painter);
+        self.draw_labels(pane, cursor, &is_marked, painter);
     }
 
     /// Draws the jobs' names below the bars or, in a lane of one row, on the bars that are wide
     /// enough.
     fn draw_labels(
         &self,
-        app: &App,
+        pane: &Timelines,
         cursor: Option<usize>,
         is_marked: &[bool],
         mut painter: Painter,
     ) {
-        let workload = app.workload();
+        let (workload, theme) = (pane.workload(), painter.theme);
         let is_flat = painter.height() == 1;
         let is_one_stretch = |a: &Bar, b: &Bar| {
             (a.segment.job, a.segment.core, a.columns.end)
@@ -205,7 +206,7 @@ impl Lane {
                     .count();
             let columns =
                 start + usize::from(cursor == Some(start))..stretch[stretch.len() - 1].columns.end;
-            let [name, short] = if app.view.has_task_rows {
+            let [name, short] = if pane.has_task_rows {
                 let core = workload.core_label(core);
                 [core.clone(), core]
             } else {
@@ -226,10 +227,10 @@ impl Lane {
                 continue;
             };
             let task = workload.jobs()[job].task as usize;
-            let style = if job == app.view.job {
-                app.theme.series_fill(task)
+            let style = if job == pane.selected {
+                theme.series_fill(task)
             } else {
-                app.theme.series(task)
+                theme.series(task)
             };
             let mut places = is_marked[columns.clone()]
                 .windows(label.width().max(1))

@@ -3,12 +3,12 @@
 use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
+use super::Timelines;
 use super::track::Track;
 use crate::display::WorkloadText;
-use crate::model::{JobId, Ticks};
+use crate::model::{JobId, Ticks, Timebase};
 use crate::report::Scale;
 use crate::text::plural;
-use crate::tui::app::App;
 use crate::tui::panes::painter::Painter;
 use crate::tui::panes::strip::Strip;
 
@@ -28,8 +28,8 @@ impl Mark {
     }
 }
 
-fn marks(app: &App, track: &dyn Track, strip: &Strip) -> Vec<Mark> {
-    let jobs = app.workload().jobs();
+fn marks(pane: &Timelines, track: &dyn Track, strip: &Strip) -> Vec<Mark> {
+    let jobs = pane.workload().jobs();
     let mut marks = vec![Mark::default(); strip.columns];
     let begun = &jobs[..jobs.partition_point(|job| job.arrival <= strip.time.end)];
     for (id, job) in begun
@@ -48,10 +48,10 @@ fn marks(app: &App, track: &dyn Track, strip: &Strip) -> Vec<Mark> {
                 &mut mark.arrivals
             }) += 1;
             mark.has_miss |= is_due && track.has_missed(id);
-            mark.job = if mark.count() == 1 || id == app.view.job {
+            mark.job = if mark.count() == 1 || id == pane.selected {
                 Some(id)
             } else {
-                mark.job.filter(|&job| job == app.view.job)
+                mark.job.filter(|&job| job == pane.selected)
             };
         }
     }
@@ -59,10 +59,10 @@ fn marks(app: &App, track: &dyn Track, strip: &Strip) -> Vec<Mark> {
 }
 
 /// Arrivals and deadlines, each with its job's name if it is alone and there is room.
-pub fn windows(app: &App, track: &dyn Track, strip: &Strip, mut painter: Painter) {
-    let workload = app.workload();
+pub fn windows(pane: &Timelines, track: &dyn Track, strip: &Strip, mut painter: Painter) {
+    let workload = pane.workload();
     let theme = painter.theme;
-    let marks = marks(app, track, strip);
+    let marks = marks(pane, track, strip);
     let mut free = 0;
     for (column, mark) in marks
         .iter()
@@ -99,8 +99,7 @@ pub fn windows(app: &App, track: &dyn Track, strip: &Strip, mut painter: Painter
 
 /// Draws the time axis at the right end of the painter. If `now` is out of view, the left end says
 /// where it is.
-pub fn axis(app: &App, strip: &Strip, now: Option<Ticks>, mut painter: Painter) {
-    let base = app.workload().timebase();
+pub fn axis(base: Timebase, strip: &Strip, now: Option<Ticks>, mut painter: Painter) {
     let theme = painter.theme;
     let left = painter.width().saturating_sub(strip.columns);
     let scale = Scale {

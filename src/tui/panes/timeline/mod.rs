@@ -6,18 +6,21 @@ mod lane;
 mod marks;
 mod track;
 
+use std::ops::Range;
+
 use unicode_width::UnicodeWidthStr;
 
 use super::painter::Painter;
 use super::strip::Strip;
+use super::{Heights, Pane};
 use crate::display::WorkloadText;
+use crate::model::{JobId, Ticks, Workload};
 use crate::text::{figure, fit_middle};
 use crate::tui::action::Action;
-use crate::tui::app::App;
 use crate::tui::hotspots::Target;
 use lane::Lane;
 pub use marks::{axis, windows};
-pub use track::{Finished, Track};
+pub use track::{Finished, Live, Track};
 
 /// The borders, the row of arrivals and deadlines, and the axis.
 const FRAME: u16 = 4;
@@ -30,10 +33,53 @@ const TALLEST: u16 = 9;
 /// The width of a lane's scale of speed.
 const SCALE: usize = 4;
 
+pub struct Timelines<'a> {
+    pub live: Live<'a>,
+    pub selected: JobId,
+    /// The time in view.
+    pub time: Range<Ticks>,
+    /// Whether there is a lane for each task, and not for each core.
+    pub has_task_rows: bool,
+    /// The core or the task of the first lane in view.
+    pub first_row: usize,
+}
+
+impl Timelines<'_> {
+    pub fn workload(&self) -> &Workload {
+        self.live.history.workload()
+    }
+}
+
+impl Pane for Timelines<'_> {
+    /// The least has only the lanes between the borders. The fair height adds the arrivals and
+    /// deadlines, the axis and a board's clocks. Of many lanes, these have only a few.
+    fn heights(&self) -> Heights {
+        let lanes = rows(self);
+        let full = height(self, u16::MAX / 2);
+        if lanes > ALWAYS_SHOWN {
+            return Heights {
+                least: FRAME + 2,
+                fair: FRAME + ALWAYS_SHOWN,
+                full,
+            };
+        }
+        let fair = FRAME + lanes + clock_rows(self, usize::MAX) as u16;
+        Heights {
+            least: BORDERS + lanes,
+            fair,
+            full,
+        }
+    }
+
+    fn draw(&self, painter: Painter) {
+        draw(self, painter);
+    }
+}
+
 /// How many lanes there are.
-pub fn rows(app: &App) -> u16 {
-    let workload = app.workload();
-    let count = if app.view.has_task_rows {
+pub fn rows(pane: &Timelines) -> u16 {
+    let workload = pane.workload();
+    let count = if pane.has_task_rows {
         workload.scenario().tasks.len()
     } else {
         workload.cores()
@@ -42,81 +88,69 @@ pub fn rows(app: &App) -> u16 {
 }
 
 /// On a board, each cluster has a row for its clock, if all the lanes fit in `room` beside those.
-fn clock_rows(app: &App, room: usize) -> usize {
-    let platform = app.workload().platform();
+fn clock_rows(pane: &Timelines, room: usize) -> usize {
+    let platform = pane.workload().platform();
     let clusters = platform.clusters().count();
     let are_shown = platform.identical().is_none()
-        && !app.view.has_task_rows
+        && !pane.has_task_rows
         && platform.cores() + clusters <= room;
     if are_shown { clusters } else { 0 }
 }
 
-/// The heights at which the pane has a row for every lane.
-pub struct Heights {
-    /// The height with only the lanes between the borders.
-    pub least: u16,
-    /// The height with the axis, the row of arrivals and deadlines, and a board's clocks.
-    pub full: u16,
-}
-
-/// The pane's heights. If there are too many lanes to show all, these are the heights for one lane.
-pub fn heights(app: &App) -> Heights {
-    match rows(app) {
-        lanes @ ..=ALWAYS_SHOWN => Heights {
-            least: BORDERS + lanes,
-            full: FRAME + lanes + clock_rows(app, usize::MAX) as u16,
-        },
-        _ => Heights {
-            least: FRAME + 1,
-            full: FRAME + 1,
-        },
-    }
-}
-
 /// How many of `height` rows go to the borders, the axis and the row of arrivals and deadlines. To
 /// let every lane show, the axis first moves onto the border, and then that row is dropped.
-fn frame(app: &App, height: u16) -> u16 {
-    match height.saturating_sub(rows(app)) {
+fn frame(pane: &Timelines, height: u16) -> u16 {
+    match height.saturating_sub(rows(pane)) {
         spare @ BORDERS..FRAME => spare,
         _ => FRAME,
     }
 }
 
 /// The height that the pane takes if it may have up to `most` rows.
-pub fn height(app: &App, most: u16) -> u16 {
-    let lanes = rows(app);
-    let frame = frame(app, most);
+pub fn height(pane: &Timelines, most: u16) -> u16 {
+    let lanes = rows(pane);
+    let frame = frame(pane, most);
     let room = most.saturating_sub(frame).max(1);
-    let clocks = clock_rows(app, room.into()) as u16;
+    let clocks = clock_rows(pane, room.into()) as u16;
     let lane = ((room - clocks) / lanes).clamp(1, TALLEST);
     frame + clocks + lane * lanes.min(room / lane)
 }
 
-pub fn draw(app: &App, mut painter: Painter) {
-    let workload = app.workload();
-    let top = workload
-        .platform()
-        .processor(0)
-        .frequency(1.0)
-        .filter(|_| workload.platform().all_clusters().len() == 1)
-        .map(|mhz| format!(", and 1 is {} MHz", figure(mhz, 4)));
-    let title = format!(
-        "Timelines ({}) · height is speed{}",
-        workload.timebase().unit().symbol(),
-        top.unwrap_or_default()
-    );
+fn draw(pane: &Timelines, mut painter: Painter) {
+    let workload = pane.workload();
     let area = painter.area();
-    let frame = frame(app, area.height);
+    let frame = frame(pane, area.height);
+    let mut title = format!(
+        "Timelines ({}) · height is speed",
+        workload.timebase().unit().symbol()
+    );
+    let top = workload.platform().processor(0).frequency(1.0);
+    if frame < FRAME {
+        // The axis has taken the legend's place on the lower border.
+        let planned = if pane.live.history.simulator().plan().is_some() {
+            "  ⣿ planned"
+        } else {
+            ""
+        };
+        title += &format!(" · █ ran{planned}  ↓ deadline  ▲ now");
+    } else if let Some(mhz) = top.filter(|_| workload.platform().all_clusters().len() == 1) {
+        title += &format!(", and 1 is {} MHz", figure(mhz, 4));
+    }
     let room = usize::from(area.height.saturating_sub(frame));
     let mut inside = painter.within(area).boxed(&title);
-    let strip = strip(app, &inside);
+    let strip = strip(pane, &inside);
     let width = inside.width();
-    let scroll = lanes(app, app, &strip, inside.part(0..width, 0..room));
+    let scroll = lanes(pane, &pane.live, &strip, inside.part(0..width, 0..room));
     inside.scrollbar(scroll.shown.clone(), scroll.total);
-    let left = gutter(app);
-    windows(app, app, &strip, inside.part(left..width, room..room + 1));
+    let left = gutter(pane);
+    windows(
+        pane,
+        &pane.live,
+        &strip,
+        inside.part(left..width, room..room + 1),
+    );
     if frame == FRAME {
-        inside.footnote(&notes(app, &scroll));
+        inside.footnote(&notes(pane, &scroll));
     }
 
     // The axis may lie on the border, so these places count from outside the box.
@@ -128,24 +162,24 @@ pub fn draw(app: &App, mut painter: Painter) {
     });
     let last = below.height().saturating_sub(1);
     axis(
-        app,
+        workload.timebase(),
         &strip,
-        Some(app.now()),
+        Some(pane.live.now()),
         below.part(0..width, last..last + 1),
     );
 }
 
 /// Which lanes are shown, and the legend.
-fn notes(app: &App, scroll: &Scroll) -> Vec<String> {
-    let simulator = app.history.simulator();
+fn notes(pane: &Timelines, scroll: &Scroll) -> Vec<String> {
+    let simulator = pane.live.history.simulator();
     let has_plan = simulator.plan().is_some();
-    let (costs, by_core) = (app.workload().switching(), !app.view.has_task_rows);
+    let (costs, by_core) = (pane.workload().switching(), !pane.has_task_rows);
     let legend = [
         (simulator.misses() > 0, "✗ missed  ▒ late"),
         (true, "█ ran"),
         (has_plan, "⣿ planned"),
         (has_plan, "╌ freed"),
-        (app.workload().can_sleep(), "z asleep  / waking"),
+        (pane.workload().can_sleep(), "z asleep  / waking"),
         (by_core && costs.charges_changes(), "~ clock changing"),
         (by_core && costs.dearest_start() > 0.0, "+ start"),
         (true, "↑ arrival"),
@@ -157,16 +191,16 @@ fn notes(app: &App, scroll: &Scroll) -> Vec<String> {
         .into_iter()
         .filter(|(applies, _)| *applies)
         .map(|(_, key)| key.to_owned());
-    scroll.note(app).into_iter().chain(legend).collect()
+    scroll.note(pane).into_iter().chain(legend).collect()
 }
 
 /// The width of the lanes' names and scales.
-pub fn gutter(app: &App) -> usize {
+pub fn gutter(pane: &Timelines) -> usize {
     SCALE
-        + if app.view.has_task_rows {
+        + if pane.has_task_rows {
             13
         } else {
-            let workload = app.workload();
+            let workload = pane.workload();
             let labels = workload
                 .platform()
                 .clusters()
@@ -176,26 +210,22 @@ pub fn gutter(app: &App) -> usize {
 }
 
 /// The time in view, across what the gutter leaves of the painter.
-pub fn strip(app: &App, painter: &Painter) -> Strip {
+pub fn strip(pane: &Timelines, painter: &Painter) -> Strip {
     Strip {
-        time: app.view.time.clone(),
-        columns: painter.width().saturating_sub(gutter(app)).max(1),
+        time: pane.time.clone(),
+        columns: painter.width().saturating_sub(gutter(pane)).max(1),
     }
 }
 
 /// Which of the lanes were drawn.
 pub struct Scroll {
-    shown: std::ops::Range<usize>,
+    shown: Range<usize>,
     total: usize,
 }
 
 impl Scroll {
-    pub fn note(&self, app: &App) -> Option<String> {
-        let kind = if app.view.has_task_rows {
-            "tasks"
-        } else {
-            "cores"
-        };
+    pub fn note(&self, pane: &Timelines) -> Option<String> {
+        let kind = if pane.has_task_rows { "tasks" } else { "cores" };
         (self.shown.len() < self.total).then(|| {
             format!(
                 "{kind} {}–{} of {}: J K",
@@ -209,13 +239,13 @@ impl Scroll {
 
 /// A lane for each core or task in `shown`, with its bars and its freed slots.
 fn filled_lanes(
-    app: &App,
+    pane: &Timelines,
     track: &dyn Track,
     strip: &Strip,
-    shown: &std::ops::Range<usize>,
+    shown: &Range<usize>,
 ) -> Vec<Lane> {
-    let workload = app.workload();
-    let by_task = app.view.has_task_rows;
+    let workload = pane.workload();
+    let by_task = pane.has_task_rows;
     let mut lanes: Vec<Lane> = shown
         .clone()
         .map(|row| Lane {
@@ -251,28 +281,24 @@ fn filled_lanes(
 }
 
 /// Fills the painter with as many lanes as fit.
-pub fn lanes(app: &App, track: &dyn Track, strip: &Strip, mut painter: Painter) -> Scroll {
-    let workload = app.workload();
-    let by_task = app.view.has_task_rows;
-    let (total, first) = if by_task {
-        (workload.scenario().tasks.len(), app.view.first_task)
-    } else {
-        (workload.cores(), app.view.first_core)
-    };
-    let clocks = clock_rows(app, painter.height());
+pub fn lanes(pane: &Timelines, track: &dyn Track, strip: &Strip, mut painter: Painter) -> Scroll {
+    let workload = pane.workload();
+    let by_task = pane.has_task_rows;
+    let (total, first, theme) = (usize::from(rows(pane)), pane.first_row, painter.theme);
+    let clocks = clock_rows(pane, painter.height());
     let height = ((painter.height() - clocks) / total).clamp(1, TALLEST.into());
     let count = (painter.height() / height).min(total);
     let shown = first.min(total - count)..first.min(total - count) + count;
 
-    let lanes = filled_lanes(app, track, strip, &shown);
+    let lanes = filled_lanes(pane, track, strip, &shown);
 
-    let left = gutter(app);
+    let left = gutter(pane);
     painter.on_wheel(Action::ScrollCores, 1);
     let mut y = 0;
     for (row, mut lane) in shown.clone().zip(lanes) {
         if clocks > 0 && workload.platform().cluster(row).cores.start == row {
             clock::draw(
-                app,
+                pane,
                 track,
                 workload.platform().cluster(row),
                 strip,
@@ -299,10 +325,10 @@ pub fn lanes(app: &App, track: &dyn Track, strip: &Strip, mut painter: Painter) 
                     workload.scenario().tasks[row].name.as_str(),
                     left - SCALE - 1,
                 ),
-                if row == workload.jobs()[app.view.job].task as usize {
-                    app.theme.series_fill(row)
+                if row == workload.jobs()[pane.selected].task as usize {
+                    theme.series_fill(row)
                 } else {
-                    app.theme.series(row)
+                    theme.series(row)
                 },
             )
         } else {
@@ -310,10 +336,10 @@ pub fn lanes(app: &App, track: &dyn Track, strip: &Strip, mut painter: Painter) 
         };
         let mut side = painter.part(0..left, rows.clone());
         side.text(0, height.saturating_sub(2), &name, style);
-        lane.draw_scale(app, track.now(), side);
+        lane.draw_scale(pane, track.now(), side);
         if workload.can_sleep() && !by_task {
             lane::draw_sleeps(
-                app,
+                pane,
                 track,
                 row,
                 strip,
@@ -321,7 +347,7 @@ pub fn lanes(app: &App, track: &dyn Track, strip: &Strip, mut painter: Painter) 
             );
         }
         lane.draw(
-            app,
+            pane,
             track.now(),
             strip,
             painter.part(left..left + strip.columns, rows),

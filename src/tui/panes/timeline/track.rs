@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use crate::model::{JobId, Sleep, Ticks};
 use crate::order::Segment;
-use crate::tui::app::App;
+use crate::simulator::History;
+use crate::tui::outlook::Outlook;
 use crate::tui::pair::Side;
 use crate::tui::panes::strip::Strip;
 
@@ -36,8 +37,13 @@ pub trait Track {
     fn has_missed(&self, job: JobId) -> bool;
 }
 
-/// The run that is being stepped through.
-impl Track for App {
+/// The run that is being stepped through, and its plan.
+pub struct Live<'a> {
+    pub history: &'a History,
+    pub outlook: &'a Outlook,
+}
+
+impl Track for Live<'_> {
     fn now(&self) -> Ticks {
         self.history.simulator().now()
     }
@@ -66,7 +72,7 @@ impl Track for App {
 
     fn clock_changes(&self, core: usize, from: Ticks) -> Stretches<'_> {
         let changes = self.history.clock_changes(core, from);
-        Box::new(changes.map(|change| change.during(self.workload())))
+        Box::new(changes.map(|change| change.during(self.history.workload())))
     }
 
     fn starts(&self, core: usize, from: Ticks) -> Stretches<'_> {
