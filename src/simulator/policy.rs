@@ -110,6 +110,4 @@ pub struct CoreTasks {
     pub count: usize,
     /// The sum of their worst-case utilisations.
     pub utilisation: f64,
-    /// Under fixed priorities, the priority of each job in [`Explanation::ready`].
-    pub ready_priorities: Option<Vec<i64>>,
 }

@@ -206,14 +206,6 @@ impl<R: SpeedRule> Policy for Partitioned<R> {
                     .collect(),
                 count: run_queue.tasks.tasks().len(),
                 utilisation: run_queue.tasks.total(),
-                ready_priorities: (self.partitioner.scheduler() == Scheduler::FixedPriority).then(
-                    || {
-                        let jobs = run_queue.queue.jobs().take(Explanation::MOST_LISTED);
-                        // The queue puts the least first, so it holds priorities negated.
-                        jobs.map(|job| -self.partitioner.urgency(view, job))
-                            .collect()
-                    },
-                ),
             }),
             asked,
             taken,
