@@ -6,8 +6,12 @@
 use ratatui::style::{Color, Style};
 use ratatui::text::Span;
 
-/// Indexes into the 256-colour palette: blue, orange, green, pink, gold, violet, teal, red, olive.
-const SERIES: [u8; 9] = [33, 166, 29, 169, 136, 99, 31, 167, 64];
+/// Indexes into the 256-colour palette: blue, orange, green, pink, gold, violet, teal, red and olive,
+/// which are the easiest to tell apart, and then their shades for a large set of tasks.
+const SERIES: [u8; 32] = [
+    33, 166, 29, 169, 136, 99, 31, 167, 64, 135, 37, 130, 68, 162, 71, 172, 104, 131, 35, 133, 100,
+    39, 202, 66, 175, 34, 63, 137, 73, 197, 106, 141,
+];
 
 #[derive(Debug, Clone, Copy)]
 pub struct Theme {

@@ -10,7 +10,7 @@ use crate::order::Segment;
 use crate::text::figure;
 use crate::tui::action::Action;
 use crate::tui::hotspots::Target;
-use crate::tui::panes::painter::Painter;
+use crate::tui::panes::painter::{Painter, initials};
 use crate::tui::panes::strip::Strip;
 
 const RAN: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
@@ -190,6 +190,7 @@ impl Lane {
             (a.segment.job, a.segment.core, a.columns.end)
                 == (b.segment.job, b.segment.core, b.columns.start)
         };
+        let mut before = None;
         for stretch in self.bars.chunk_by(is_one_stretch) {
             let Segment {
                 job, core, speed, ..
@@ -218,15 +219,20 @@ impl Lane {
             let is_steady = stretch.iter().all(|bar| bar.segment.speed == speed);
             let full = (is_steady && (!is_flat || columns.len() > 30))
                 .then(|| format!("{name} {}", workload.speed_label(core, speed)));
-            let spare = if is_flat { 4 } else { 1 };
-            let Some(label) = full
-                .into_iter()
-                .chain([name, short])
-                .find(|label| label.width() + spare <= columns.len())
-            else {
-                continue;
-            };
             let task = workload.jobs()[job].task as usize;
+            // A bar keeps a column to show its speed, unless it would merge with the bar before it.
+            let look = theme.series(task);
+            let merges =
+                before.replace((columns.end, look)) == Some((stretch[0].columns.start, look));
+            let room = columns
+                .len()
+                .saturating_sub(1)
+                .max(merges.into())
+                .min(columns.len());
+            let spare = if is_flat { 4 } else { 1 };
+            let label = (full.into_iter().chain([name]))
+                .find(|label| label.width() + spare <= columns.len())
+                .unwrap_or_else(|| initials(&short, room));
             let style = if job == pane.selected {
                 theme.series_fill(task)
             } else {
