@@ -60,7 +60,14 @@ pub fn draw(app: &App, paged: bool, mut painter: Painter) {
                 Screen::SideBySide => match &app.pair.state {
                     State::Ready(pair) => {
                         let timelines = app.timelines();
-                        side_by_side::draw(&SideBySide { timelines, pair }, painter.within(body))
+                        side_by_side::draw(
+                            &SideBySide {
+                                timelines,
+                                pair,
+                                hides_answers: app.view.hides_answers,
+                            },
+                            painter.within(body),
+                        )
                     }
                     state => chart::not_ready(screen, state, painter.within(body)),
                 },

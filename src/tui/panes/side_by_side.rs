@@ -8,7 +8,6 @@ use super::painter::{Painter, number};
 use super::strip::Strip;
 use super::timeline::{self, Finished, Timelines, Track};
 use crate::model::{Named, ROUNDING, Ticks};
-use crate::text::{count, grouped};
 use crate::tui::hotspots::Target;
 use crate::tui::pair::{Pair, Side};
 use crate::tui::words::energy;
@@ -20,6 +19,8 @@ pub struct SideBySide<'a> {
     /// The lanes and the time in view. Its run gives the cursor.
     pub timelines: Timelines<'a>,
     pub pair: &'a Pair,
+    /// Whether each run stops at the cursor, so that its ending is not given away.
+    pub hides_answers: bool,
 }
 
 /// The least height that shows every lane of both runs.
@@ -54,7 +55,7 @@ pub fn draw(view: &SideBySide, mut painter: Painter) {
         .spacing(-overlap)
         .areas(area);
     for (which, area) in [first, second].into_iter().enumerate() {
-        draw_run(pane, pair, which, now, &strip, painter.within(area));
+        draw_run(view, which, now, &strip, painter.within(area));
     }
     let painter = painter.within(gap);
     match (pair.side(0), pair.side(1)) {
@@ -71,14 +72,8 @@ pub fn draw(view: &SideBySide, mut painter: Painter) {
     }
 }
 
-fn draw_run(
-    pane: &Timelines,
-    pair: &Pair,
-    which: usize,
-    now: Ticks,
-    strip: &Strip,
-    painter: Painter,
-) {
+fn draw_run(view: &SideBySide, which: usize, now: Ticks, strip: &Strip, painter: Painter) {
+    let (pane, pair) = (&view.timelines, view.pair);
     let name = pair.comparison.runs[which].0.name();
     let side = match pair.side(which) {
         Ok(side) => side,
@@ -88,21 +83,13 @@ fn draw_run(
             return;
         }
     };
-    let unit = pane.workload().timebase().unit().energy_symbol();
-    let misses = match side.misses_by(now) {
-        0 => String::new(),
-        misses => format!(" · ✗ {} missed", count(misses)),
-    };
-    let basis = if pane.workload().can_sleep() {
-        " in total"
+    let until = if view.hides_answers {
+        now
     } else {
-        ""
+        side.outcome.span.max(now)
     };
-    let mut painter = painter.boxed(&format!(
-        "{name} · {} {unit}{basis} so far{misses}",
-        grouped(side.spent_by(now), 5)
-    ));
-    let track = Finished { side, now };
+    let mut painter = painter.boxed(&energy::of_side(name, side, now, until));
+    let track = Finished { side, now, until };
     // The arrivals and deadlines give way to the last lane.
     let has_marks = painter.height() != usize::from(timeline::rows(pane));
     let rows = painter.height().saturating_sub(has_marks.into());

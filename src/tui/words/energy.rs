@@ -3,7 +3,7 @@
 use crate::display::TimeText;
 use crate::model::{Named, ROUNDING, Ticks};
 use crate::policy::PolicyKind;
-use crate::text::{grouped, percent, plural};
+use crate::text::{count, grouped, percent, plural};
 use crate::tui::analysis::Endings;
 use crate::tui::pair::{Pair, Side};
 
@@ -65,5 +65,28 @@ pub fn gap(pair: &Pair, sides: [Side; 2], now: Ticks) -> String {
             "{by} {thrifty} has used {amount} less than {other}, or {}",
             percent(gap / spent[more])
         )
+    }
+}
+
+/// What one of two runs has used by `now`, and how it stands at `until` if that is later.
+pub fn of_side(name: &str, side: Side, now: Ticks, until: Ticks) -> String {
+    let workload = &side.outcome.workload;
+    let unit = workload.timebase().unit().energy_symbol();
+    let basis = if workload.can_sleep() {
+        " in total"
+    } else {
+        ""
+    };
+    let mut text = format!(
+        "{name} · {} {unit}{basis} so far",
+        grouped(side.spent_by(now), 5)
+    );
+    if until > now {
+        text += &format!(" · ends at {} {unit}", grouped(side.spent_by(until), 5));
+    }
+    match side.misses_by(until) {
+        0 => text,
+        misses if misses == side.misses_by(now) => format!("{text} · ✗ {} missed", count(misses)),
+        misses => format!("{text} · ✗ will miss {}", plural(misses, "deadline")),
     }
 }

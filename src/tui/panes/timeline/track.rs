@@ -105,18 +105,19 @@ impl Track for Live<'_> {
     }
 }
 
-/// A whole run, of which only what came before `now` is shown.
+/// A whole run. What comes after `now` is drawn as if it were planned, up to `until`.
 #[derive(Clone, Copy)]
 pub struct Finished<'a> {
     pub side: Side<'a>,
     pub now: Ticks,
+    pub until: Ticks,
 }
 
 impl Finished<'_> {
-    fn so_far<'a>(self, stretches: impl Iterator<Item = Range<Ticks>> + 'a) -> Stretches<'a> {
-        let now = self.now;
-        let begun = stretches.take_while(move |time| time.start < now);
-        Box::new(begun.map(move |time| time.start..time.end.min(now)))
+    fn shown<'a>(self, stretches: impl Iterator<Item = Range<Ticks>> + 'a) -> Stretches<'a> {
+        let until = self.until;
+        let begun = stretches.take_while(move |time| time.start < until);
+        Box::new(begun.map(move |time| time.start..time.end.min(until)))
     }
 }
 
@@ -126,30 +127,36 @@ impl Track for Finished<'_> {
     }
 
     fn segments(&self, core: usize, time: Range<Ticks>) -> Box<dyn Iterator<Item = Segment> + '_> {
-        let end = time.end.min(self.now);
-        let begun = self
-            .side
-            .segments(core, time.start)
-            .iter()
-            .take_while(move |segment| segment.start < end);
-        let so_far = begun.map(|&segment| Segment {
-            end: segment.end.min(self.now),
-            ..segment
-        });
-        Box::new(so_far.filter(move |segment| segment.end > time.start))
+        let Range { start, end } = time;
+        let segments = self.side.segments(core, start).iter();
+        let parts = segments
+            .take_while(move |own| own.start < end)
+            .flat_map(|&own| {
+                let past = Segment {
+                    end: own.end.min(self.now),
+                    ..own
+                };
+                let future = Segment {
+                    start: own.start.max(self.now),
+                    end: own.end.min(self.until),
+                    ..own
+                };
+                [past, future]
+            });
+        Box::new(parts.filter(move |part| part.start < part.end.min(end) && part.end > start))
     }
 
     fn sleep(&self, core: usize, from: Ticks) -> Option<Sleep> {
-        self.side.sleep(core, from).filter(|_| from < self.now)
+        self.side.sleep(core, from).filter(|_| from < self.until)
     }
 
     fn clock_changes(&self, core: usize, from: Ticks) -> Stretches<'_> {
         let changes = self.side.clock_changes(core, from).iter();
-        self.so_far(changes.map(|change| change.during(&self.side.outcome.workload)))
+        self.shown(changes.map(|change| change.during(&self.side.outcome.workload)))
     }
 
     fn starts(&self, core: usize, from: Ticks) -> Stretches<'_> {
-        self.so_far(
+        self.shown(
             self.side
                 .starts()
                 .on(core, from)
@@ -159,7 +166,7 @@ impl Track for Finished<'_> {
 
     fn has_missed(&self, job: JobId) -> bool {
         let outcome = self.side.outcome;
-        outcome.job_outcomes[job].is_miss() && outcome.workload.jobs()[job].due <= self.now
+        outcome.job_outcomes[job].is_miss() && outcome.workload.jobs()[job].due <= self.until
     }
 }
 
