@@ -69,6 +69,8 @@ pub struct Session {
     pub set: Option<NonZeroUsize>,
     /// How the file was read, as a sentence.
     pub reading: Option<String>,
+    /// The scenario's `about`, for as long as the run is the one that it describes.
+    pub lesson: Option<String>,
     /// The scenario without the edits. It has a horizon only if the user gave one.
     pub base: Arc<Scenario>,
     /// The processor as it was loaded or last saved.
@@ -115,6 +117,11 @@ impl Opening {
             horizon: loaded.scenario_with(&overrides).horizon,
             ..workload.scenario().clone()
         };
+        // A preset's lesson has figures that hold only for the preset as it is written.
+        let lesson = base.about.clone().filter(|_| {
+            !matches!(home, Home::Preset(_))
+                || options == own && loaded.scenario_with(&overrides) == loaded.scenario
+        });
         let session = Session {
             name: loaded.name(),
             home,
@@ -122,6 +129,7 @@ impl Opening {
             columns: loaded.origin.columns().cloned(),
             set: loaded.origin.set(),
             reading: reading.map(|reading| format!("The file was {reading}.")),
+            lesson,
             base: Arc::new(base),
             saved_processor: workload.scenario().processor.clone(),
 
@@ -157,6 +165,11 @@ impl Session {
         self.overload.as_ref().map_or(self.options, |overload| {
             self.options.with_policy(overload.policy)
         })
+    }
+
+    /// The second policy that the scenario names. [`Opening::new`] has checked the name.
+    pub fn beside(&self) -> Option<PolicyKind> {
+        Options::beside(&self.base).ok().flatten()
     }
 
     /// Notes that the run is about to change from its start.

@@ -124,9 +124,12 @@ pub struct View {
 }
 
 impl View {
-    /// The view for another scenario: the same panes, with the selection and the zoom reset.
-    pub fn afresh(&self) -> Self {
+    /// The view for another scenario: its schedule, or that `beside` a second policy's. The selection
+    /// and the zoom are reset.
+    pub fn afresh(&self, beside: Option<PolicyKind>) -> Self {
         Self {
+            screen: beside.map_or(Screen::Schedule, |_| Screen::SideBySide),
+            second_policy: beside,
             job: 0,
             first_core: 0,
             first_task: 0,

@@ -247,10 +247,14 @@ impl App {
             let replay =
                 session.replay(&workload, place.goal(&workload), place, watch, progress)?;
             Ok(Box::new(move |app: &mut App| {
-                let told = reloaded.unwrap_or_else(|| format!("Loaded {}.", session.name));
-                app.tell(warning.map_or(told.clone(), |warning| format!("{told} {warning}")));
+                let loaded =
+                    Some(format!("Loaded {}.", session.name)).filter(|_| session.lesson.is_none());
+                let told = Vec::from_iter(reloaded.or(loaded).into_iter().chain(warning));
+                if !told.is_empty() {
+                    app.tell(told.join(" "));
+                }
                 if !is_reload {
-                    app.view = app.view.afresh();
+                    app.view = app.view.afresh(session.beside());
                 }
                 app.revise(session, replay);
                 app.add_reading();

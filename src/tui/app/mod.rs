@@ -129,7 +129,7 @@ impl App {
         watch: Stopwatch,
     ) -> Self {
         let history = History::new(replay);
-        let mut view = View::default();
+        let mut view = View::default().afresh(opening.session.beside());
         view.fit(&history);
 
         let mut app = Self {

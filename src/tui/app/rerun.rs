@@ -93,6 +93,7 @@ impl App {
         then: impl FnOnce(&mut Self) + Send + 'static,
     ) {
         let watch = self.watch;
+        session.lesson = None;
         let place = self.place();
         self.start(Activity::Solving, move |progress| {
             let workload = Arc::new(

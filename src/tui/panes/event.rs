@@ -1,139 +1,96 @@
-//! The event in a sentence, and the log of those before it.
+//! The event in a sentence, after any notice.
 
 use ratatui::style::Style;
-use ratatui::text::{Line, Span};
-use ratatui::widgets::{Clear, List};
+use ratatui::widgets::Clear;
 
 use super::painter::{Painter, wrapped};
-use crate::display::TimeText;
-use crate::simulator::Kind;
-use crate::text::{count, fit};
-use crate::tui::action::Action;
-use crate::tui::app::App;
-use crate::tui::words::Narrator;
-
-/// The notice, if there is one, and then the sentence.
-fn lines(app: &App, columns: usize) -> Vec<(String, Style)> {
-    let notice = app
-        .notice
-        .iter()
-        .flat_map(|notice| wrapped(notice, columns))
-        .map(|line| (line, app.theme.accent()));
-    let style = match app
-        .history
-        .records()
-        .last()
-        .map(|record| &record.event.kind)
-    {
-        Some(Kind::Miss { .. }) => app.theme.bad(),
-        _ => Style::new(),
-    };
-    let sentence = wrapped(
-        &Narrator::new(&app.history, app.session.options.policy).sentence(),
-        columns,
-    )
-    .into_iter();
-    notice.chain(sentence.map(|line| (line, style))).collect()
-}
 
 /// The height of a box with three lines. A lower pane gives all its rows to the text.
 pub const LEAST_BOXED: u16 = 5;
 /// The columns before a text that has no box. One more stays free after it.
 const MARGIN: usize = 2;
 
-/// The rows that the notice needs.
-pub fn notice_height(app: &App, width: u16) -> u16 {
+pub struct Event<'a> {
+    /// What the last key did.
+    pub notice: Option<&'a str>,
+    /// What the scenario says of itself, at its first event.
+    pub lesson: Option<&'a str>,
+    pub sentence: String,
+    pub is_miss: bool,
+}
+
+/// The rows that a text needs without a box.
+pub fn height_of(text: Option<&str>, width: u16) -> u16 {
     let columns = usize::from(width).saturating_sub(MARGIN + 1);
-    app.notice
-        .as_ref()
-        .map_or(0, |notice| wrapped(notice, columns).len() as u16)
+    text.map_or(0, |text| wrapped(text, columns).len() as u16)
 }
 
-/// The pane cannot grow, so a long text takes the place of the box.
-pub fn draw(app: &App, mut painter: Painter) {
-    if painter.height() == 0 {
-        return;
-    }
-    painter.widget(Clear);
-    let boxed = lines(app, painter.width().saturating_sub(4));
-    if painter.height() >= (boxed.len() + 2).max(LEAST_BOXED.into()) {
-        let mut painter = painter.boxed("Event");
-        for (y, (line, style)) in boxed.iter().enumerate() {
-            painter.text(0, y, line, *style);
-        }
-        return;
-    }
-    let mut lines = lines(app, painter.width().saturating_sub(MARGIN + 1));
-    // A notice that fills the pane exactly is whole, so it is not marked as cut.
-    let notice_rows = usize::from(notice_height(app, painter.area().width));
-    if lines.len() > painter.height() && notice_rows != painter.height() {
-        lines[painter.height() - 1].0 += " …";
-    }
-    for y in 0..painter.height() {
-        painter.text(0, y, "┃", app.theme.border());
-    }
-    for (y, (line, style)) in lines.iter().enumerate() {
-        painter.text(MARGIN, y, line, *style);
-    }
-}
-
-pub fn log(app: &App, painter: Painter) {
-    let mut painter = painter.boxed("Log");
-    let records = app.history.records();
-    let narrator = Narrator::new(&app.history, app.session.options.policy);
-    let theme = painter.theme;
-    let end = (records.len() - app.view.log_offset)
-        .max(painter.height())
-        .min(records.len());
-    let shown = end.saturating_sub(painter.height())..end;
-    let time = |index: usize| app.workload().timebase().instant(records[index].event.time);
-    let width = shown
-        .clone()
-        .map(|index| time(index).len())
-        .max()
-        .unwrap_or(0)
-        .max(5);
-    let room = painter.width().saturating_sub(width + 2);
-    let line = |index: usize| {
-        let record = &records[index];
-        let style = match record.event.kind {
-            Kind::Rejection { .. } | Kind::Miss { .. } => theme.bad(),
-            Kind::Solve { .. }
-                if record
-                    .change
-                    .as_ref()
-                    .is_some_and(|change| change.saved() > 0.0) =>
-            {
-                theme.good()
-            }
-            _ if index + 1 == records.len() => theme.strong(),
-            _ => Style::new(),
+impl Event<'_> {
+    /// The lines that fit in the painter. The first text may be cut short, and so may the lesson.
+    /// After those, the sentence is given whole or not at all.
+    fn lines(&self, columns: usize, rows: usize, painter: &Painter) -> Vec<(String, Style)> {
+        let theme = painter.theme;
+        let styled = |text: &str, style: Style| {
+            wrapped(text, columns)
+                .into_iter()
+                .map(move |line| (line, style))
         };
-        Line::from_iter([
-            Span::styled(format!("{:>width$}  ", time(index)), theme.muted()),
-            Span::styled(fit(&narrator.brief(record), room), style),
-        ])
-    };
-    // How the file was read comes before the first event, in the rows that the events leave.
-    let reading = app
-        .session
-        .reading
-        .iter()
-        .flat_map(|reading| wrapped(reading, painter.width()));
-    let reading: Vec<Line> = reading
-        .take(painter.height() - shown.len())
-        .map(|text| Line::styled(text, theme.muted()))
-        .collect();
-    let top = reading.len();
-    painter.widget(List::new(
-        reading.into_iter().chain(shown.clone().map(line)),
-    ));
-    painter.on_wheel(Action::ScrollLog, -1);
-    for (y, index) in shown.clone().enumerate() {
-        painter.on_click(0..painter.width(), top + y, Action::GoToEvent(index));
+        let mut lines = Vec::from_iter(
+            self.notice
+                .iter()
+                .flat_map(|text| styled(text, theme.accent())),
+        );
+        if lines.len() != rows {
+            lines.extend(
+                self.lesson
+                    .iter()
+                    .flat_map(|text| styled(text, Style::new())),
+            );
+        }
+        let sentence = styled(
+            &self.sentence,
+            if self.is_miss {
+                theme.bad()
+            } else {
+                Style::new()
+            },
+        );
+        if self.lesson.is_none() && lines.len() != rows || lines.len() + sentence.len() <= rows {
+            lines.extend(sentence);
+        }
+        lines
     }
-    if end < records.len() {
-        painter.footnote(&[format!("↓ {} later: }}", count(records.len() - end))]);
+
+    /// The pane cannot grow, so a long text takes the place of the box.
+    pub fn draw(&self, mut painter: Painter) {
+        let (width, height) = (painter.width(), painter.height());
+        if height == 0 {
+            return;
+        }
+        painter.widget(Clear);
+        let mut lines = self.lines(width.saturating_sub(4), height.saturating_sub(2), &painter);
+        let whole = self.lines(width.saturating_sub(4), usize::MAX, &painter);
+        let is_enough =
+            lines.len() == whole.len() || self.lesson.is_some() && self.notice.is_none();
+        let mut x = 0;
+        if is_enough && height >= (lines.len() + 2).max(LEAST_BOXED.into()) {
+            painter = painter.boxed(if self.lesson.is_some() {
+                "About"
+            } else {
+                "Event"
+            });
+        } else {
+            (x, lines) = (
+                MARGIN,
+                self.lines(width.saturating_sub(MARGIN + 1), height, &painter),
+            );
+            if lines.len() > height {
+                lines[height - 1].0 += " …";
+            }
+            (0..height).for_each(|y| _ = painter.text(0, y, "┃", painter.theme.border()));
+        }
+        for (y, (line, style)) in lines.iter().enumerate() {
+            painter.text(x, y, line, *style);
+        }
     }
-    painter.scrollbar(shown, records.len());
 }

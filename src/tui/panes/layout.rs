@@ -80,11 +80,11 @@ pub fn draw(app: &App, paged: bool, mut painter: Painter) {
 
 /// A notice that needs more rows than `area` has covers those above it, until the next key.
 fn draw_event(app: &App, area: Rect, painter: &mut Painter) {
-    let height = event::notice_height(app, area.width)
+    let height = event::height_of(app.notice.as_deref(), area.width)
         .min(BOXED_EVENT)
         .max(area.height);
     let y = area.bottom() - height;
-    event::draw(app, painter.within(Rect { y, height, ..area }));
+    app.event().draw(painter.within(Rect { y, height, ..area }));
 }
 
 fn timelines_alone(app: &App, painter: &mut Painter) {
@@ -103,7 +103,7 @@ fn timelines_alone(app: &App, painter: &mut Painter) {
     };
     let [event, log] = Layout::horizontal([Fill(1), Length(side)]).areas(lower);
     app.timelines().draw(painter.within(timelines));
-    event::log(app, painter.within(log));
+    app.log().draw(painter.within(log));
     draw_event(app, event, painter);
 }
 
@@ -128,7 +128,7 @@ fn draw_page(page: Page, app: &App, painter: Painter) {
         (Page::WrapAround, false) => app.speeds().draw(painter),
         (Page::Jobs, _) => app.jobs().draw(painter),
         (Page::Energy, _) => app.energy().draw(painter),
-        (Page::Log, _) => event::log(app, painter),
+        (Page::Log, _) => app.log().draw(painter),
     }
 }
 

@@ -8,6 +8,7 @@ mod header;
 mod help;
 mod jobs;
 mod layout;
+mod log;
 mod number_line;
 mod overload;
 mod painter;

@@ -2,14 +2,18 @@
 
 use super::chart::Chart;
 use super::energy::Energy;
+use super::event::Event;
 use super::jobs::Jobs;
+use super::log::Log;
 use super::number_line::NumberLine;
 use super::partition::Partition;
 use super::ready::Ready;
 use super::solver::Solver;
 use super::speeds::Speeds;
 use super::timeline::{Live, Timelines};
+use crate::simulator::Kind;
 use crate::tui::app::App;
+use crate::tui::words::Narrator;
 
 impl App {
     pub(super) fn number_line(&self) -> NumberLine<'_> {
@@ -99,6 +103,34 @@ impl App {
                 .workload()
                 .timebase()
                 .time(self.history.simulator().now()),
+        }
+    }
+
+    pub(super) fn event(&self) -> Event<'_> {
+        let latest = self
+            .history
+            .records()
+            .last()
+            .map(|record| &record.event.kind);
+        Event {
+            notice: self.notice.as_deref(),
+            lesson: self
+                .session
+                .lesson
+                .as_deref()
+                .filter(|_| self.history.current().index() == 0),
+            sentence: Narrator::new(&self.history, self.session.options.policy).sentence(),
+            is_miss: matches!(latest, Some(Kind::Miss { .. })),
+        }
+    }
+
+    pub(super) fn log(&self) -> Log<'_> {
+        let preamble = [&self.session.reading, &self.session.lesson];
+        Log {
+            history: &self.history,
+            policy: self.session.options.policy,
+            offset: self.view.log_offset,
+            preamble: preamble.into_iter().filter_map(Option::as_deref).collect(),
         }
     }
 }
