@@ -6,15 +6,24 @@ use unicode_width::UnicodeWidthStr;
 use super::painter::Painter;
 use crate::display::{TimeText, WorkloadText};
 use crate::model::Named;
-use crate::text::{count, fit, grouped};
+use crate::policy::Options;
+use crate::simulator::History;
+use crate::text::{count, fit};
 use crate::tui::action::Action;
-use crate::tui::app::App;
 
-pub fn draw(app: &App, mut painter: Painter) {
-    let simulator = app.history.simulator();
-    let base = app.workload().timebase();
+pub struct Header<'a> {
+    pub name: &'a str,
+    pub has_unsaved_edits: bool,
+    pub options: Options,
+    pub history: &'a History,
+    pub is_overloaded: bool,
+}
+
+pub fn draw(pane: &Header, mut painter: Painter) {
+    let simulator = pane.history.simulator();
+    let base = pane.history.workload().timebase();
     let theme = painter.theme;
-    let event = count(app.history.current().index() + 1);
+    let event = count(pane.history.current().index() + 1);
     let clock = format!(
         "t = {} {} · event {event} ",
         base.instant(simulator.now()),
@@ -23,25 +32,22 @@ pub fn draw(app: &App, mut painter: Painter) {
     painter.right(painter.width(), 0, &clock, theme.strong());
 
     let misses = match simulator.misses() {
-        _ if app.session.overload.is_some() => " overloaded ".to_owned(),
+        _ if pane.is_overloaded => " overloaded ".to_owned(),
         0 => String::new(),
         misses => format!(" ✗ {} missed ", count(misses)),
     };
     let end = painter.width().saturating_sub(clock.width() + 1);
     painter.right(end, 0, &misses, theme.alarm());
-    let options = app.session.wanted();
+    let options = pane.options;
     let room = end.saturating_sub(misses.width() + 1);
     let mut choices = format!(" · {}", options.policy.name());
-    if options.policy.plans() && app.session.overload.is_none() {
+    if options.policy.plans() && !pane.is_overloaded {
         choices += &format!(" · {}", options.tie_break.name());
     }
-    let spare = room.saturating_sub(app.workload().platform_label().width() + choices.width() + 4);
-    let mark = if app.session.has_unsaved_edits() {
-        "*"
-    } else {
-        ""
-    };
-    let name = fit(&app.session.name, spare.clamp(room / 5, room / 3)) + mark;
+    let spare =
+        room.saturating_sub(pane.history.workload().platform_label().width() + choices.width() + 4);
+    let mark = if pane.has_unsaved_edits { "*" } else { "" };
+    let name = fit(pane.name, spare.clamp(room / 5, room / 3)) + mark;
     let x = if room > 90 {
         painter.text(0, 0, " slackline ", theme.series_fill(0).bold())
     } else {
@@ -49,7 +55,7 @@ pub fn draw(app: &App, mut painter: Painter) {
     };
     let x = painter.text(x + 1, 0, &name, theme.strong());
     let platform = fit(
-        &app.workload().platform_label(),
+        &pane.history.workload().platform_label(),
         room.saturating_sub(x + choices.width() + 2),
     );
     painter.text(
@@ -90,23 +96,4 @@ pub fn tabs<T: Named>(
     painter
         .part(0..x, 0..1)
         .widget(tabs.style(theme.muted()).highlight_style(theme.accent()));
-}
-
-/// The energy in brief, where its pane may be out of sight.
-pub fn energy(app: &App, mut painter: Painter) {
-    let simulator = app.history.simulator();
-    let unit = app.workload().timebase().unit().energy_symbol();
-    let (label, energy) = match simulator.projected() {
-        Some(projected) => ("projected", projected),
-        None => ("spent", simulator.spent()),
-    };
-    painter.right(
-        painter.width(),
-        0,
-        &format!(
-            "{label} {} {unit} ",
-            grouped(energy + simulator.switching_energy(), 4)
-        ),
-        painter.theme.strong(),
-    );
 }

@@ -39,7 +39,9 @@ pub fn is_paged(app: &App, screen: Rect) -> bool {
 pub fn draw(app: &App, paged: bool, mut painter: Painter) {
     let area = painter.area();
     match app.view.screen {
-        _ if app.session.overload.is_some() => overload::draw(app, painter),
+        _ if app.session.overload.is_some() => {
+            overload::draw(&app.overload().unwrap_or_else(|| unreachable!()), painter)
+        }
         Screen::Schedule if app.view.has_timelines_alone => timelines_alone(app, &mut painter),
         Screen::Schedule if paged => one_page(app, &mut painter),
         Screen::Schedule => every_pane(app, &mut painter),
@@ -224,7 +226,6 @@ fn one_page(app: &App, painter: &mut Painter) {
         Action::ShowPage,
         painter.within(tabs),
     );
-    header::energy(app, painter.within(tabs));
     let solver = if page == Page::Energy && has_plan {
         28 + (area.width - 80) / 4
     } else {

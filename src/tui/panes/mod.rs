@@ -92,9 +92,15 @@ fn draw(app: &App, mut painter: Painter) {
     }
     let [top, body, bottom] = Layout::vertical([Length(1), Fill(1), Length(1)]).areas(area);
     let paged = layout::is_paged(app, area);
-    header::draw(app, painter.within(top));
+    header::draw(&app.header(), painter.within(top));
     layout::draw(app, paged, painter.within(body));
-    popup::draw(app, painter.within(body));
+    popup::draw(
+        &app.mode,
+        app.answering
+            .as_ref()
+            .zip(app.task.as_ref().map(|task| task.status())),
+        painter.within(body),
+    );
     footer::draw(app, paged, painter.within(bottom));
 }
 

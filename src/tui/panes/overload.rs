@@ -9,10 +9,10 @@ use super::painter::{Painter, number, wrapped};
 use super::strip::Strip;
 use super::timeline;
 use crate::display::WorkloadText;
-use crate::model::{JobId, Named};
+use crate::model::{JobId, Named, Workload};
 use crate::text::plural;
 use crate::tui::action::Action;
-use crate::tui::app::App;
+use crate::tui::edit::Edit;
 use crate::tui::session::Overload;
 
 /// The width of the column of worst cases.
@@ -24,10 +24,17 @@ struct Offer {
     action: Action,
 }
 
-pub fn draw(app: &App, mut painter: Painter) {
-    let Some(overload) = &app.session.overload else {
-        return;
-    };
+pub struct Overloaded<'a> {
+    pub workload: &'a Workload,
+    pub overload: &'a Overload,
+    pub notice: Option<&'a str>,
+    pub selected: JobId,
+    /// The edit that can be undone.
+    pub last_edit: Option<&'a Edit>,
+}
+
+pub fn draw(pane: &Overloaded, mut painter: Painter) {
+    let overload = pane.overload;
     let theme = painter.theme;
     let width = painter.width() - 4;
     let remedy = match &overload.cores {
@@ -37,22 +44,22 @@ pub fn draw(app: &App, mut painter: Painter) {
         }
         None => "No number of cores would do.".to_owned(),
     };
-    let notice = app
+    let notice = pane
         .notice
         .iter()
         .flat_map(|notice| wrapped(notice, width))
         .map(|line| (line, theme.accent()));
     let reason = wrapped(
-        &format!("{}.", overload.why.cut.explain(app.workload())),
+        &format!("{}.", overload.why.cut.explain(pane.workload)),
         width,
     );
     let lines: Vec<(String, Style)> = notice
         .chain(reason.into_iter().map(|line| (line, Style::new())))
         .chain([(remedy, theme.strong())])
         .collect();
-    let offers = offers(app, overload);
+    let offers = offers(pane, overload);
     let mut jobs = overload.why.cut.jobs.clone();
-    jobs.push(app.view.job);
+    jobs.push(pane.selected);
     jobs.sort_unstable();
     jobs.dedup();
 
@@ -69,7 +76,7 @@ pub fn draw(app: &App, mut painter: Painter) {
     for (y, (line, style)) in lines.iter().enumerate() {
         inside.text(0, y, line, *style);
     }
-    draw_windows(app, overload, &jobs, painter.within(picture));
+    draw_windows(pane, overload, &jobs, painter.within(picture));
     let mut inside = painter.within(what).boxed("What now?");
     for (y, offer) in offers.iter().enumerate() {
         inside.text(0, y, offer.key, theme.accent());
@@ -78,21 +85,19 @@ pub fn draw(app: &App, mut painter: Painter) {
     }
 }
 
-fn offers(app: &App, overload: &Overload) -> Vec<Offer> {
+fn offers(pane: &Overloaded, overload: &Overload) -> Vec<Offer> {
     let offer = |key, text: String, action| Offer { key, text, action };
-    let task = &app.workload().task(app.view.job).name;
+    let task = &pane.workload.task(pane.selected).name;
     let more = overload.cores.as_ref().map(|cores| {
         let text = format!(
             "add {}, to make {cores}",
-            plural(cores.total() - app.workload().cores(), "core")
+            plural(cores.total() - pane.workload.cores(), "core")
         );
         offer("Enter", text, Action::AddCores)
     });
-    let undo = app
-        .session
-        .steps
-        .last()
-        .map(|step| offer("u", format!("undo {}", step.edit.describe()), Action::Undo));
+    let undo = pane
+        .last_edit
+        .map(|edit| offer("u", format!("undo {}", edit.describe()), Action::Undo));
     let always = [
         offer(
             "E",
@@ -109,8 +114,8 @@ fn offers(app: &App, overload: &Overload) -> Vec<Offer> {
 }
 
 /// Each job's window, with the stretch that is overloaded picked out.
-fn draw_windows(app: &App, overload: &Overload, jobs: &[JobId], painter: Painter) {
-    let workload = app.workload();
+fn draw_windows(pane: &Overloaded, overload: &Overload, jobs: &[JobId], painter: Painter) {
+    let workload = pane.workload;
     let base = workload.timebase();
     let theme = painter.theme;
     let mut painter = painter.boxed(&format!(
@@ -118,7 +123,7 @@ fn draw_windows(app: &App, overload: &Overload, jobs: &[JobId], painter: Painter
         base.unit().symbol()
     ));
     let room = painter.height().saturating_sub(3);
-    let selected = jobs.partition_point(|&job| job < app.view.job);
+    let selected = jobs.partition_point(|&job| job < pane.selected);
     let first = selected
         .saturating_sub(room / 2)
         .min(jobs.len().saturating_sub(room));
@@ -156,7 +161,7 @@ fn draw_windows(app: &App, overload: &Overload, jobs: &[JobId], painter: Painter
         let label = theme.job_name(
             workload.short_label(job, name),
             times.task,
-            job == app.view.job,
+            job == pane.selected,
         );
         painter.text(0, y, &label.content, label.style);
         painter.right(

@@ -12,7 +12,6 @@ use super::help;
 use super::painter::{Painter, wrapped};
 use crate::text::{fit, fit_end, listed, pad, printable};
 use crate::tui::action::Action;
-use crate::tui::app::App;
 use crate::tui::dialog::{Menu, Mode};
 use crate::tui::hotspots::Target;
 use crate::tui::prompt::Prompt;
@@ -20,17 +19,15 @@ use crate::tui::prompt::Prompt;
 /// The width of a dialog's text.
 const COLUMNS: usize = 72;
 
-pub fn draw(app: &App, mut painter: Painter) {
+/// `answering` is a prompt whose answer is being acted on, with the progress of that work.
+pub fn draw(mode: &Mode, answering: Option<(&Prompt, String)>, mut painter: Painter) {
     let theme = painter.theme;
-    if app.mode.is_dialog() {
+    if mode.is_dialog() {
         painter.layers.hotspots = Default::default();
     }
-    match (&app.mode, &app.answering, &app.task) {
-        (Mode::Stepping, Some(prompt), Some(task)) => {
-            let status = task.status();
-            ask(prompt, Some(status), &mut painter);
-        }
-        (Mode::Stepping | Mode::Playing, ..) => {}
+    match (mode, answering) {
+        (Mode::Stepping, Some((prompt, status))) => ask(prompt, Some(status), &mut painter),
+        (Mode::Stepping | Mode::Playing, _) => {}
         (Mode::Help(scrolled), ..) => {
             let lines = help::lines(painter.width() - 4, theme);
             let width = lines.iter().map(Line::width).max().unwrap_or(0);

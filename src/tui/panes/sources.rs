@@ -3,9 +3,11 @@
 use super::chart::Chart;
 use super::energy::Energy;
 use super::event::Event;
+use super::header::Header;
 use super::jobs::Jobs;
 use super::log::Log;
 use super::number_line::NumberLine;
+use super::overload::Overloaded;
 use super::partition::Partition;
 use super::ready::Ready;
 use super::solver::Solver;
@@ -132,5 +134,25 @@ impl App {
             offset: self.view.log_offset,
             preamble: preamble.into_iter().filter_map(Option::as_deref).collect(),
         }
+    }
+
+    pub(super) fn header(&self) -> Header<'_> {
+        Header {
+            name: &self.session.name,
+            has_unsaved_edits: self.session.has_unsaved_edits(),
+            options: self.session.wanted(),
+            history: &self.history,
+            is_overloaded: self.session.overload.is_some(),
+        }
+    }
+
+    pub(super) fn overload(&self) -> Option<Overloaded<'_>> {
+        Some(Overloaded {
+            workload: self.workload(),
+            overload: self.session.overload.as_ref()?,
+            notice: self.notice.as_deref(),
+            selected: self.view.job,
+            last_edit: self.session.edits().last(),
+        })
     }
 }
