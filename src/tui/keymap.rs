@@ -17,13 +17,11 @@ pub enum When {
     NotAtStart,
     /// The schedule of a policy that plans is shown.
     Intervals,
-    /// The selected job can be given a γ.
-    Unfinished,
-    /// The selected job has started, and not finished.
-    Started,
     Edited,
-    Paged,
-    EveryPane,
+    Schedule,
+    /// A pane is chosen, and not yet enlarged.
+    PaneChosen,
+    Enlarged,
     Timelines,
     TimelinesAlone,
     /// There are more cores than the usual panes have much room for.
@@ -90,9 +88,9 @@ pub const GROUPS: &[(&str, &[Binding])] = {
             bind("n →", "next event", &[(Char('n'), A::Next), (Right, A::Next)])
                 .hint(0, "n", "next", When::NotEnded),
             bind("p ←", "previous event", &[(Char('p'), A::Previous), (Left, A::Previous)])
-                .hint(1, "p", "back", When::NotAtStart),
+                .hint(2, "p", "back", When::NotAtStart),
             bind("r", "next re-solve", &[(Char('r'), A::NextSolve)])
-                .hint(3, "r", "re-solve", When::CanSolve),
+                .hint(0, "r", "re-solve", When::CanSolve),
             bind("Home End", "start, end of the run", &[(Home, A::Start), (End, A::End)]),
             bind("G", "go to a time", &[(Char('G'), A::AskTime)]),
             bind("Space", "play or pause", &[(Char(' '), A::Play)])
@@ -100,23 +98,23 @@ pub const GROUPS: &[(&str, &[Binding])] = {
             bind(", .", "play slower, faster", &[
                 (Char(','), A::PlayFaster(-1)), (Char('.'), A::PlayFaster(1)),
             ]),
-            bind("Esc", "cancel long work", &[(Esc, A::Cancel)]),
+            bind("Esc", "cancel work, or go back", &[(Esc, A::Cancel)]),
         ]),
         ("Jobs", &[
             bind("j ↓ k ↑", "select a job", &[
                 (Char('j'), A::MoveSelection(1)), (Down, A::MoveSelection(1)),
                 (Char('k'), A::MoveSelection(-1)), (Up, A::MoveSelection(-1)),
-            ]).hint(2, "j/k", "job", When::Always),
+            ]).hint(3, "j/k", "job", When::Always),
             bind("PgDn PgUp", "move by 20 jobs", &[
                 (PageDown, A::MoveSelection(20)), (PageUp, A::MoveSelection(-20)),
             ]),
             bind("/", "find a job", &[(Char('/'), A::FindJob)]),
             bind("w", "why it runs at its speed", &[(Char('w'), A::Why)])
-                .hint(5, "w", "why", When::Unfinished),
+                .hint(5, "w", "why", When::Always),
             bind("g", "give the job a γ", &[(Char('g'), A::SetGamma)])
-                .hint(1, "g", "γ", When::Unfinished),
+                .hint(0, "g", "γ", When::Always),
             bind("f", "finish the job now", &[(Char('f'), A::FinishNow)])
-                .hint(2, "f", "finish", When::Started),
+                .hint(0, "f", "finish", When::Always),
             bind("a", "add a task that arrives now", &[(Char('a'), A::AddArrival)])
                 .hint(9, "a", "add", When::Always),
             bind("E", "edit the job's task", &[(Char('E'), A::EditTask)])
@@ -125,36 +123,36 @@ pub const GROUPS: &[(&str, &[Binding])] = {
                 (Char('A'), A::AddPeriodicTask), (Char('D'), A::DeleteTask),
             ]),
             bind("u", "undo an injection or edit", &[(Char('u'), A::Undo)])
-                .hint(3, "u", "undo", When::Edited),
+                .hint(4, "u", "undo", When::Edited),
         ]),
         ("Change", &[
             bind("P", "policy", &[(Char('P'), A::ChoosePolicy)])
                 .hint(7, "P", "policy", When::Always),
             bind("b", "a second policy beside it", &[(Char('b'), A::ChooseSecondPolicy)])
-                .hint(2, "b", "second policy", When::SideBySide),
+                .hint(1, "b", "beside", When::SideBySide),
             bind("T", "tie-break", &[(Char('T'), A::ChooseTieBreak)]),
             bind("C", "processor", &[(Char('C'), A::ChooseProcessor)]),
             bind("m", "number of cores", &[(Char('m'), A::SetCores)]),
             bind("Enter", "add the cores a set needs", &[(Enter, A::AddCores)]),
         ]),
         ("Look", &[
-            bind("Tab", "next pane, if one is shown", &[
+            bind("Tab", "choose the next pane", &[
                 (Tab, A::TurnPage(1)), (BackTab, A::TurnPage(-1)),
-            ]).hint(1, "Tab", "pane", When::Paged),
-            bind("z", "one large pane, or all", &[(Char('z'), A::Enlarge)])
-                .hint(10, "z", "enlarge", When::EveryPane),
+            ]).hint(2, "Tab", "pane", When::Schedule),
+            bind("z", "enlarge the chosen pane", &[(Char('z'), A::Enlarge)])
+                .hint(1, "z", "enlarge", When::PaneChosen)
+                .hint(1, "z", "all panes", When::Enlarged),
             bind("t", "the timelines alone", &[(Char('t'), A::ToggleTimelines)])
-                .hint(2, "t", "all panes", When::TimelinesAlone)
-                .hint(2, "t", "timelines", When::Crowded),
+                .hint(4, "t", "timelines", When::Crowded),
             bind("y", "a row for each task or core", &[(Char('y'), A::ToggleTaskRows)])
-                .hint(2, "y", "rows", When::TimelinesAlone),
+                .hint(1, "y", "rows", When::TimelinesAlone),
             bind("v 1–7", "schedule, charts, program", &[
                 (Char('v'), A::NextScreen),
                 (Char('1'), A::Show(Screen::Schedule)), (Char('2'), A::Show(Screen::Power)),
                 (Char('3'), A::Show(Screen::FluidPath)), (Char('4'), A::Show(Screen::Gamma)),
                 (Char('5'), A::Show(Screen::Processor)), (Char('6'), A::Show(Screen::SideBySide)),
                 (Char('7'), A::Show(Screen::Program)),
-            ]).hint(4, "v", "view", When::Always),
+            ]).hint(5, "v", "view", When::Always).hint(1, "1", "plan", When::Chart),
             bind("c", "the program's conic form", &[(Char('c'), A::ToggleConicForm)])
                 .hint(1, "c", "other form", When::Program),
             bind("[ ]", "pick an interval", &[
@@ -182,7 +180,7 @@ pub const GROUPS: &[(&str, &[Binding])] = {
             bind("s", "save, with the changes", &[(Char('s'), A::Save)])
                 .hint(5, "s", "save", When::Edited),
             bind("e", "export what is shown", &[(Char('e'), A::Export)])
-                .hint(2, "e", "export", When::Chart),
+                .hint(4, "e", "export", When::Chart),
         ]),
         ("Terminal", &[
             bind("?", "this help", &[(Char('?'), A::Help)]).hint(0, "?", "help", When::Always),

@@ -44,15 +44,16 @@ impl Named for Screen {
     }
 }
 
-/// The pane that is shown above the timelines, on a screen too small for every pane.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+/// A pane of the schedule that can be chosen, to enlarge it or to bring it onto a small screen.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Page {
-    #[default]
     Partition,
     WrapAround,
     Jobs,
     Energy,
     Log,
+    Solver,
+    Timelines,
 }
 
 impl Named for Page {
@@ -62,6 +63,8 @@ impl Named for Page {
         Self::Jobs,
         Self::Energy,
         Self::Log,
+        Self::Solver,
+        Self::Timelines,
     ];
 
     fn name(self) -> &'static str {
@@ -71,12 +74,14 @@ impl Named for Page {
             Self::Jobs => "Jobs",
             Self::Energy => "Energy",
             Self::Log => "Log",
+            Self::Solver => "Solver",
+            Self::Timelines => "Timelines",
         }
     }
 }
 
 impl Page {
-    /// Without a plan, the first two pages show what the policy reasons with.
+    /// Without a plan, the first two panes show what the policy reasons with.
     pub fn title(self, has_plan: bool) -> &'static str {
         match self {
             Self::Partition if !has_plan => "Ready queue",
@@ -94,10 +99,10 @@ pub fn cycled<T: Named>(choice: T, by: isize) -> T {
 #[derive(Debug, Clone, Default)]
 pub struct View {
     pub screen: Screen,
-    pub page: Page,
-    /// Whether one page is shown, even where every pane would fit.
+    /// The chosen pane.
+    pub page: Option<Page>,
+    /// Whether the chosen pane takes the place of the others.
     pub enlarged: bool,
-    pub has_timelines_alone: bool,
     /// Whether the timelines have a row for each task, and not for each core.
     pub has_task_rows: bool,
     /// Whether the policies' final energies are hidden, so that students can guess them.
@@ -138,18 +143,29 @@ impl View {
         }
     }
 
-    pub fn show_page(&mut self, page: Page) {
-        self.page = page;
-        self.has_timelines_alone = false;
+    /// Chooses the pane that is `by` further on. The first is the partition.
+    pub fn turn_page(&mut self, by: isize) {
+        let before_first = if by > 0 {
+            Page::Timelines
+        } else {
+            Page::Partition
+        };
+        self.page = Some(cycled(self.page.unwrap_or(before_first), by));
     }
 
     pub fn toggle_enlarged(&mut self) {
-        self.enlarged ^= true;
-        self.has_timelines_alone = false;
+        self.enlarged = !self.enlarged || self.screen != Screen::Schedule;
+        self.page = self.page.or(Some(Page::Partition));
+        self.screen = Screen::Schedule;
+    }
+
+    pub fn has_timelines_alone(&self) -> bool {
+        self.screen == Screen::Schedule && self.enlarged && self.page == Some(Page::Timelines)
     }
 
     pub fn toggle_timelines(&mut self) {
-        self.has_timelines_alone = !self.has_timelines_alone || self.screen != Screen::Schedule;
+        self.enlarged = !self.has_timelines_alone();
+        self.page = Some(Page::Timelines).filter(|_| self.enlarged);
         self.screen = Screen::Schedule;
     }
 

@@ -76,11 +76,9 @@ impl App {
                 self.view.log_offset = self.view.log_offset.saturating_add_signed(by).min(index)
             }
             Action::ResetView => self.view.fit(&self.history),
-            Action::TurnPage(by) if self.view.screen == Screen::Schedule => {
-                self.view.show_page(cycled(self.view.page, by))
-            }
+            Action::TurnPage(by) if self.view.screen == Screen::Schedule => self.view.turn_page(by),
             Action::TurnPage(by) => self.show(cycled(self.view.screen, by)),
-            Action::ShowPage(page) => self.view.show_page(page),
+            Action::ShowPage(page) => self.view.page = Some(page),
             Action::Enlarge => self.view.toggle_enlarged(),
             Action::ToggleTimelines => self.view.toggle_timelines(),
             Action::ToggleTaskRows => self.view.has_task_rows ^= true,
@@ -164,7 +162,7 @@ impl App {
             self.pair.cancel();
             self.program.cancel();
         } else if self.view.screen == Screen::Schedule {
-            self.view.has_timelines_alone = false;
+            (self.view.page, self.view.enlarged) = (None, false);
         } else {
             self.view.screen = Screen::Schedule;
         }

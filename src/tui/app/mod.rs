@@ -5,6 +5,7 @@ mod activity;
 mod change;
 mod dialogs;
 mod files;
+mod hints;
 mod inject;
 mod input;
 mod navigate;

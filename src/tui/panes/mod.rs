@@ -1,5 +1,6 @@
 //! State → frame. One file draws each pane, and [`layout`] says where they go.
 
+mod arrangement;
 mod chart;
 mod energy;
 mod event;
@@ -91,9 +92,8 @@ fn draw(app: &App, mut painter: Painter) {
         return painter.widget(Paragraph::new(text).wrap(Wrap { trim: true }));
     }
     let [top, body, bottom] = Layout::vertical([Length(1), Fill(1), Length(1)]).areas(area);
-    let paged = layout::is_paged(app, area);
     header::draw(&app.header(), painter.within(top));
-    layout::draw(app, paged, painter.within(body));
+    layout::draw(app, painter.within(body));
     popup::draw(
         &app.mode,
         app.answering
@@ -101,7 +101,7 @@ fn draw(app: &App, mut painter: Painter) {
             .zip(app.task.as_ref().map(|task| task.status())),
         painter.within(body),
     );
-    footer::draw(app, paged, painter.within(bottom));
+    footer::draw(&app.footer(), painter.within(bottom));
 }
 
 /// What is shown while the first plan is made.

@@ -34,6 +34,8 @@ pub struct Painter<'a> {
     pub layers: &'a mut Layers,
     area: Rect,
     pub theme: Theme,
+    /// Whether a box here is that of the chosen pane.
+    pub is_chosen: bool,
 }
 
 impl<'a> Painter<'a> {
@@ -43,6 +45,7 @@ impl<'a> Painter<'a> {
             buffer,
             layers,
             theme,
+            is_chosen: false,
         }
     }
 
@@ -52,6 +55,7 @@ impl<'a> Painter<'a> {
             buffer: self.buffer,
             layers: self.layers,
             theme: self.theme,
+            is_chosen: self.is_chosen,
         }
     }
 
@@ -123,13 +127,18 @@ impl<'a> Painter<'a> {
     /// Draws a border with a title, and moves inside it.
     #[must_use]
     pub fn boxed(mut self, title: &str) -> Self {
+        let (border, heading) = if self.is_chosen {
+            (self.theme.accent(), self.theme.selected())
+        } else {
+            (self.theme.border(), self.theme.strong())
+        };
         let title = Line::styled(
             format!(" {} ", fit(title, self.width().saturating_sub(4))),
-            self.theme.strong().fg(ratatui::style::Color::Reset),
+            heading.fg(ratatui::style::Color::Reset),
         );
         let block = Block::bordered()
             .border_type(BorderType::Rounded)
-            .border_style(self.theme.border())
+            .border_style(border)
             .padding(Padding::horizontal(1));
         let inside = block.inner(self.area);
         self.widget(block.title(title));

@@ -1,8 +1,10 @@
 //! The state → the data of each pane. Only this file and the layout know the whole [`App`].
 
+use super::Pane;
 use super::chart::Chart;
 use super::energy::Energy;
 use super::event::Event;
+use super::footer::Footer;
 use super::header::Header;
 use super::jobs::Jobs;
 use super::log::Log;
@@ -15,10 +17,12 @@ use super::speeds::Speeds;
 use super::timeline::{Live, Timelines};
 use crate::simulator::Kind;
 use crate::tui::app::App;
+use crate::tui::dialog::Mode;
+use crate::tui::view::Page;
 use crate::tui::words::Narrator;
 
 impl App {
-    pub(super) fn number_line(&self) -> NumberLine<'_> {
+    fn number_line(&self) -> NumberLine<'_> {
         NumberLine {
             workload: self.workload(),
             layout: self.picked_layout(),
@@ -27,7 +31,7 @@ impl App {
         }
     }
 
-    pub(super) fn partition(&self) -> Partition<'_> {
+    fn partition(&self) -> Partition<'_> {
         Partition {
             history: &self.history,
             outlook: &self.outlook,
@@ -38,7 +42,7 @@ impl App {
         }
     }
 
-    pub(super) fn energy(&self) -> Energy<'_> {
+    fn energy(&self) -> Energy<'_> {
         Energy {
             history: &self.history,
             policy: self.session.options.policy,
@@ -47,7 +51,7 @@ impl App {
         }
     }
 
-    pub(super) fn solver(&self) -> Solver<'_> {
+    fn solver(&self) -> Solver<'_> {
         Solver {
             history: &self.history,
             tie_break: self.session.options.tie_break,
@@ -55,7 +59,7 @@ impl App {
         }
     }
 
-    pub(super) fn jobs(&self) -> Jobs<'_> {
+    fn jobs(&self) -> Jobs<'_> {
         Jobs {
             history: &self.history,
             selected: self.view.job,
@@ -63,7 +67,7 @@ impl App {
         }
     }
 
-    pub(super) fn ready(&self) -> Ready<'_> {
+    fn ready(&self) -> Ready<'_> {
         Ready {
             history: &self.history,
             selected: self.view.job,
@@ -71,7 +75,7 @@ impl App {
         }
     }
 
-    pub(super) fn speeds(&self) -> Speeds<'_> {
+    fn speeds(&self) -> Speeds<'_> {
         Speeds {
             history: &self.history,
             first_core: self.view.first_core,
@@ -126,13 +130,24 @@ impl App {
         }
     }
 
-    pub(super) fn log(&self) -> Log<'_> {
-        let preamble = [&self.session.reading, &self.session.lesson];
+    fn log(&self) -> Log<'_> {
+        // The event's pane has the lesson too, but may have no room for all of it.
+        let lesson = self
+            .session
+            .lesson
+            .as_deref()
+            .filter(|_| self.view.page == Some(Page::Log));
         Log {
             history: &self.history,
             policy: self.session.options.policy,
             offset: self.view.log_offset,
-            preamble: preamble.into_iter().filter_map(Option::as_deref).collect(),
+            preamble: self
+                .session
+                .reading
+                .as_deref()
+                .into_iter()
+                .chain(lesson)
+                .collect(),
         }
     }
 
@@ -154,5 +169,31 @@ impl App {
             selected: self.view.job,
             last_edit: self.session.edits().last(),
         })
+    }
+
+    pub(super) fn pane(&self, page: Page) -> Box<dyn Pane + '_> {
+        match (page, self.session.options.policy.plans()) {
+            (Page::Partition, true) => Box::new(self.partition()),
+            (Page::Partition, false) => Box::new(self.ready()),
+            (Page::WrapAround, true) => Box::new(self.number_line()),
+            (Page::WrapAround, false) => Box::new(self.speeds()),
+            (Page::Jobs, _) => Box::new(self.jobs()),
+            (Page::Energy, _) => Box::new(self.energy()),
+            (Page::Log, _) => Box::new(self.log()),
+            (Page::Solver, _) => Box::new(self.solver()),
+            (Page::Timelines, _) => Box::new(self.timelines()),
+        }
+    }
+
+    pub(super) fn footer(&self) -> Footer {
+        let task = self
+            .task
+            .as_ref()
+            .filter(|_| matches!(self.mode, Mode::Stepping));
+        Footer {
+            status: task.map(|task| task.status()),
+            hints: self.hints(),
+            is_dialog: self.mode.is_dialog(),
+        }
     }
 }

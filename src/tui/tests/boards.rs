@@ -121,7 +121,7 @@ fn a_long_opening_notice_leaves_the_time_axis_in_view() {
         .collect();
     assert_eq!(others, uncovered);
 
-    app.view.show_page(crate::tui::view::Page::Log);
+    (app.view.page, app.view.enlarged) = (Some(crate::tui::view::Page::Log), true);
     let log = lines(&app.frame(SMALL));
     assert!(
         log.contains("read as CSV") && log.contains("1.15054"),
