@@ -3,8 +3,8 @@
 use crate::model::{JobId, Workload};
 use crate::simulator::History;
 
-/// Up to this many jobs, the list has them all, the timelines show the whole run, and the selection
-/// stays where it is put.
+/// Up to this many jobs, the list has them all, the timelines show the whole run, and a job that is
+/// yet to come stays selected.
 pub const FEW_JOBS: usize = 24;
 
 pub fn is_by_task(workload: &Workload) -> bool {
@@ -58,4 +58,24 @@ pub fn moved(history: &History, selected: JobId, by: isize) -> JobId {
             .saturating_add_signed(by)
             .min(workload.jobs().len() - 1)
     }
+}
+
+/// The job to select at the cursor, if the user last selected `chosen`. It is one that has not
+/// ended, for as long as there is any, so that an injection has a job to act on.
+pub fn standing_in(history: &History, chosen: JobId) -> JobId {
+    let (jobs, simulator) = (history.workload().jobs(), history.simulator());
+    let is_in_reach = jobs.len() <= FEW_JOBS || jobs[chosen].arrival <= simulator.now();
+    if is_in_reach && history.job_outcome(chosen).is_none() {
+        return chosen;
+    }
+    let is_alike = |job: &JobId| jobs[*job].task == jobs[chosen].task;
+    let mut coming = simulator.next_arrival()..jobs.len();
+    let mut own = simulator.active_jobs().filter(is_alike).min();
+    if is_by_task(history.workload()) {
+        // A list by task stays on its row.
+        own = own.or_else(|| coming.clone().find(is_alike));
+    }
+    own.or_else(|| simulator.active_jobs().min())
+        .or(coming.next())
+        .unwrap_or(chosen)
 }

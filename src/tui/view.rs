@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::selection::{self, FEW_JOBS};
 use crate::model::{JobId, Named, Ticks, Workload};
 use crate::policy::PolicyKind;
-use crate::simulator::{History, JobOutcome};
+use crate::simulator::History;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Screen {
@@ -115,7 +115,10 @@ pub struct View {
     pub second_policy: Option<PolicyKind>,
     /// The speed of playing, as a power of two of the usual speed.
     play_speed: i32,
+    /// The selected job. [`Self::select`] sets it.
     pub job: JobId,
+    /// The job that the user last selected. Where that has ended, another stands in for it.
+    chosen: JobId,
     /// The picked interval, counted from the current one.
     pub interval: isize,
     pub first_core: usize,
@@ -136,6 +139,7 @@ impl View {
             screen: beside.map_or(Screen::Schedule, |_| Screen::SideBySide),
             second_policy: beside,
             job: 0,
+            chosen: 0,
             first_core: 0,
             first_task: 0,
             zoomed: false,
@@ -197,10 +201,14 @@ impl View {
         *first = first.saturating_add_signed(by).min(count - 1);
     }
 
+    pub fn select(&mut self, job: JobId) {
+        (self.job, self.chosen) = (job, job);
+    }
+
     /// In a list by task, the tasks' lanes scroll with the selection.
     pub fn move_selection(&mut self, by: isize, history: &History) {
         let workload = history.workload();
-        self.job = selection::moved(history, self.job, by);
+        self.select(selection::moved(history, self.job, by));
         if selection::is_by_task(workload) {
             self.first_task = workload.jobs()[self.job].task as usize;
         }
@@ -209,7 +217,7 @@ impl View {
     /// Selects the job, and brings its window and its task's row into view.
     pub fn reveal(&mut self, job: JobId, history: &History) {
         let window = history.workload().jobs()[job];
-        self.job = job;
+        self.select(job);
         self.first_task = window.task as usize;
         if window.arrival >= self.time.end || window.due <= self.time.start {
             let length = self.time.end - self.time.start;
@@ -246,7 +254,7 @@ impl View {
     /// Keeps the same times in view after the workload has changed from `before`.
     pub fn carry_over(&mut self, before: &Workload, history: &History) {
         let workload = history.workload();
-        self.job = self.job.min(workload.jobs().len() - 1);
+        self.chosen = self.chosen.min(workload.jobs().len() - 1);
         self.first_core = self.first_core.min(workload.cores() - 1);
         if self.zoomed || workload.span() == before.span() {
             let [start, end] = [self.time.start, self.time.end]
@@ -273,27 +281,7 @@ impl View {
         if now < self.time.start || now > self.time.end - length / 8 {
             self.place(now - length / 4, length, simulator.span());
         }
-        let job = workload.jobs()[self.job];
-        let is_past = history
-            .job_outcome(self.job)
-            .and_then(JobOutcome::finish)
-            .is_some_and(|time| time < now);
-        let is_current = (job.arrival..job.due).contains(&now) || simulator.is_late(self.job);
-        if selection::is_by_task(workload) {
-            if !is_current {
-                self.job = selection::current_jobs(history)[job.task as usize].unwrap_or(self.job);
-            }
-        } else if workload.jobs().len() > FEW_JOBS && (is_past || !is_current) {
-            let next = workload
-                .jobs()
-                .partition_point(|job| job.arrival < now)
-                .min(workload.jobs().len() - 1);
-            self.job = simulator
-                .running()
-                .map(|segment| segment.job)
-                .max()
-                .unwrap_or(next);
-        }
+        self.job = selection::standing_in(history, self.chosen);
     }
 
     /// Zooms in by a factor of two for each of `steps`, centred on `now` if that is in view.

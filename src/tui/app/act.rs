@@ -37,7 +37,7 @@ impl App {
             Action::GoToEvent(index) => self.replay_to(Goal::Event(index)),
 
             Action::MoveSelection(by) => self.view.move_selection(by, &self.history),
-            Action::Select(job) => self.view.job = job.min(last_job),
+            Action::Select(job) => self.view.select(job.min(last_job)),
             Action::FindJob => self.ask_job(),
             Action::Why => self.say_why(),
             Action::SetGamma => self.ask_gamma(),

@@ -410,7 +410,7 @@ impl App {
                 .jobs
                 .iter()
                 .max_by(|&&a, &&b| jobs[a].wcet.total_cmp(&jobs[b].wcet));
-            self.view.job = heaviest.copied().unwrap_or(0);
+            self.view.select(heaviest.copied().unwrap_or(0));
         }
     }
 

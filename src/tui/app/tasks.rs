@@ -96,7 +96,7 @@ impl App {
             let same = jobs
                 .iter()
                 .rposition(|job| job.task == edited.task && job.number <= edited.number);
-            app.view.job = same.unwrap_or(app.view.job);
+            app.view.select(same.unwrap_or(app.view.job));
             app.notice = Some(
                 notice
                     + if same.is_some() {
@@ -141,7 +141,7 @@ impl App {
         };
         let notice = format!("Added {}. E edits its deadline and its arrival.", task.name);
         self.restart(self.with(Edit::Add(task)), |app| {
-            app.view.job = first_job_of_last_task(app.workload());
+            app.view.select(first_job_of_last_task(app.workload()));
             app.notice = Some(notice);
         });
         Ok(())
@@ -168,7 +168,7 @@ impl App {
             self.with(Edit::Add(task)),
             None,
             |workload| Goal::Admission(first_job_of_last_task(workload)),
-            |app| app.view.job = first_job_of_last_task(app.workload()),
+            |app| app.view.select(first_job_of_last_task(app.workload())),
         );
         Ok(())
     }

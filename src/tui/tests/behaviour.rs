@@ -13,7 +13,7 @@ fn going_back_shows_each_frame_as_it_was_also_across_injections() {
             "periodic",
             &format!("{policy}nnnnjjg0.2<Enter>rra1 4<Enter>rr<Home>"),
         );
-        app.view.job = 0;
+        app.view.select(0);
         let mut frames = vec![app.frame(ROOMY)];
         while !app.history.simulator().has_ended() {
             press(&mut app, "n");
