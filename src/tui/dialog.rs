@@ -58,6 +58,8 @@ pub enum Mode {
     Message {
         title: String,
         text: String,
+        /// An error stays until Enter or Esc, so that keys which were typed for a prompt that did
+        /// not open never run as commands. Any key closes another message.
         is_error: bool,
     },
 }

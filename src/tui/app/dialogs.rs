@@ -15,6 +15,11 @@ impl App {
             Mode::Help(lines.saturating_add_signed(by).min(self.help_overflow))
         };
         match (std::mem::take(&mut self.mode), key.code) {
+            (error @ Mode::Message { is_error: true, .. }, code)
+                if !matches!(code, KeyCode::Enter | KeyCode::Esc) =>
+            {
+                self.mode = error
+            }
             (Mode::Help(_) | Mode::Message { .. }, KeyCode::Char('q')) => {
                 self.attempt(PendingAction::Quit)
             }
@@ -76,6 +81,15 @@ impl App {
 
     pub(super) fn ask(&mut self, prompt: Prompt) {
         self.mode = Mode::Prompt(prompt);
+    }
+
+    /// Says why the last key did nothing, and waits until the user has seen that.
+    pub(super) fn decline(&mut self, text: String) {
+        self.mode = Mode::Message {
+            title: "Nothing was changed".to_owned(),
+            text,
+            is_error: true,
+        };
     }
 
     /// Opens the prompt again, with its text.

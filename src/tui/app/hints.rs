@@ -34,6 +34,7 @@ impl App {
                 QUIT,
             ],
             Mode::Help(_) => &[("j/k", "scroll"), ("Esc", "close"), QUIT],
+            Mode::Message { is_error: true, .. } => &[("Enter", "close"), ("Esc", "close")],
             Mode::Message { .. } => &[("Esc", "close"), QUIT],
             Mode::Prompt(prompt)
                 if prompt.input.value().is_empty() && !prompt.default.is_empty() =>

@@ -45,25 +45,24 @@ impl App {
     }
 
     pub(super) fn ask_gamma(&mut self) {
-        self.notice = self.settled();
-        if self.notice.is_none() {
-            let job = self.view.job;
-            let workload = self.workload();
-            let least = if self.done(job) > 0.0 {
-                format!("from {}, which it has done,", self.least_gamma())
-            } else {
-                "above 0,".to_owned()
-            };
-            let hint = format!(
-                "The part of its worst case that it needs: {least} up to 1. Now {}.",
-                figure(workload.gamma(job).get(), 4)
-            );
-            self.ask(Prompt::new(
-                Question::Gamma,
-                format!("γ for {}", workload.label(job)),
-                hint,
-            ));
+        if let Some(why) = self.settled() {
+            return self.decline(why);
         }
+        let (job, workload) = (self.view.job, self.workload());
+        let least = if self.done(job) > 0.0 {
+            format!("from {}, which it has done,", self.least_gamma())
+        } else {
+            "above 0,".to_owned()
+        };
+        let hint = format!(
+            "The part of its worst case that it really needs: {least} up to 1. Now {}.",
+            figure(workload.gamma(job).get(), 4)
+        );
+        self.ask(Prompt::new(
+            Question::Gamma,
+            format!("γ for {}", workload.label(job)),
+            hint,
+        ));
     }
 
     pub(super) fn set_gamma(&mut self, text: &str) -> Result<(), Refusal> {

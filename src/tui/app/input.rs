@@ -127,16 +127,7 @@ impl App {
         while self.task.is_none()
             && let Some(action) = self.waiting.pop_front()
         {
-            let opens = !self.mode.is_dialog() && meaning(action).is_some_and(Action::opens_dialog);
             self.act(action);
-            if opens && !self.mode.is_dialog() {
-                // What was typed for a dialog that did not open must not run as commands.
-                while self
-                    .waiting
-                    .pop_front()
-                    .is_some_and(|action| !closes(action))
-                {}
-            }
         }
     }
 

@@ -191,7 +191,7 @@ impl App {
             self.mode = Mode::Message {
                 title: "Loaded, with warnings".to_owned(),
                 text,
-                is_error: true,
+                is_error: false,
             };
         }
     }
@@ -297,13 +297,7 @@ impl App {
                 self.answering = prompt.filter(|_| self.task.is_some());
             }
             (Err(why), Some(prompt)) => self.refuse(prompt, why),
-            (Err(text), None) => {
-                self.mode = Mode::Message {
-                    title: "Nothing was changed".to_owned(),
-                    text,
-                    is_error: true,
-                }
-            }
+            (Err(text), None) => self.decline(text),
         }
     }
 

@@ -181,7 +181,7 @@ impl App {
                 | Action::Export
         );
         if needs_a_run {
-            self.notice = Some(
+            self.decline(
                 "There is no run yet. Make the jobs fit, or press n to run them under edf."
                     .to_owned(),
             );
