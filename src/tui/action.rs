@@ -10,6 +10,8 @@ pub enum Action {
     Next,
     Previous,
     NextSolve,
+    /// Goes to where the selected job finishes.
+    GoToFinish,
     Start,
     End,
     Play,
@@ -133,7 +135,15 @@ impl Action {
         use Action::*;
         matches!(
             self,
-            Next | Previous | NextSolve | Start | End | Play | AskTime | GoToTime(_) | GoToEvent(_)
+            Next | Previous
+                | NextSolve
+                | GoToFinish
+                | Start
+                | End
+                | Play
+                | AskTime
+                | GoToTime(_)
+                | GoToEvent(_)
         )
     }
 }

@@ -91,6 +91,7 @@ pub const GROUPS: &[(&str, &[Binding])] = {
                 .hint(2, "p", "back", When::NotAtStart),
             bind("r", "next re-solve", &[(Char('r'), A::NextSolve)])
                 .hint(0, "r", "re-solve", When::CanSolve),
+            bind("F", "go to the job's finish", &[(Char('F'), A::GoToFinish)]),
             bind("Home End", "start, end of the run", &[(Home, A::Start), (End, A::End)]),
             bind("G", "go to a time", &[(Char('G'), A::AskTime)]),
             bind("Space", "play or pause", &[(Char(' '), A::Play)])

@@ -10,6 +10,7 @@ mod app;
 mod dialog;
 mod edit;
 mod hotspots;
+mod injection;
 mod keymap;
 mod outlook;
 mod pair;

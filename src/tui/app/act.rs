@@ -13,7 +13,7 @@ impl App {
             Action::Pasted(c) => return self.paste(c),
             Action::Choose(index) => return self.click_item(index),
             _ if self.mode.is_dialog() => return,
-            _ => self.notice = None,
+            _ => (self.notice, self.injected) = (None, None),
         }
         if self.session.overload.is_some() && !self.allows_while_overloaded(action) {
             return;
@@ -28,6 +28,7 @@ impl App {
             Action::Next => self.replay_to(Goal::Event(index + 1)),
             Action::Previous => self.replay_to(Goal::Event(index.saturating_sub(1))),
             Action::NextSolve => self.go_to_next_solve(),
+            Action::GoToFinish => self.go_to_finish(),
             Action::Start => self.replay_to(Goal::Event(0)),
             Action::End => self.replay_to(Goal::END),
             Action::Play => self.mode = Mode::Playing,

@@ -1,17 +1,23 @@
 //! Injecting an early completion.
 
-use super::{App, Refusal};
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::{Activity, App, Refusal};
 use crate::input::{Node, read_gamma};
-use crate::model::{Gamma, JobId, tolerance};
+use crate::model::{Gamma, JobId, Workload, tolerance};
 use crate::policy::PolicyKind;
 use crate::simulator::{Goal, JobOutcome};
-use crate::text::{exact, figure};
+use crate::text::figure;
 use crate::tui::edit::Edit;
+use crate::tui::injection::{self, Injection};
 use crate::tui::prompt::{Prompt, Question};
+use crate::tui::words;
+use crate::tui::worker::Worker;
 
 impl App {
     /// The work that the job has done.
-    pub fn done(&self, job: JobId) -> f64 {
+    fn done(&self, job: JobId) -> f64 {
         self.history.simulator().done(job)
     }
 
@@ -76,19 +82,46 @@ impl App {
                 self.least_gamma()
             )));
         }
-        let notice = format!(
-            "{} now has γ = {}.",
-            self.workload().label(job),
-            exact(gamma.get())
-        );
-        let notice = notice
-            + if self.session.options.policy == PolicyKind::IDEAL {
-                " Ideal knew that all along."
-            } else {
-                " The scheduler finds out when it finishes."
-            };
-        self.inject_gamma(gamma, self.here(), Some(notice));
+        let before = Arc::clone(self.history.workload());
+        self.inject_gamma(gamma, self.here(), move |app| app.look_ahead(job, before));
         Ok(())
+    }
+
+    /// Tells what the job's new γ will do. `before` is the workload without it.
+    fn look_ahead(&mut self, job: JobId, before: Arc<Workload>) {
+        let cursor = self.history.current().clone();
+        self.start(Activity::Running, move |progress| {
+            let injection = Injection::ahead_of(&cursor, job, progress)?;
+            Ok(Box::new(move |app: &mut App| {
+                app.notice = Some(words::injection(app.workload(), injection, None));
+                if !app.view.hides_answers {
+                    let workloads = [before, Arc::clone(app.history.workload())];
+                    let work = injection::energies(workloads, app.session.options);
+                    app.injected = Some((injection, Worker::start(&app.waker, work)));
+                }
+            }))
+        });
+    }
+
+    /// Adds the energies to the notice of an injection, if they are known within `patience`.
+    pub(super) fn collect_injection(&mut self, patience: Duration) {
+        if let Some((injection, worker)) = &mut self.injected
+            && let Some(energies) = worker.finish(patience)
+        {
+            self.notice = Some(words::injection(
+                self.history.workload(),
+                *injection,
+                energies.ok(),
+            ));
+            self.injected = None;
+        }
+    }
+
+    pub(super) fn go_to_finish(&mut self) {
+        match self.settled() {
+            Some(why) => self.notice = Some(why),
+            None => self.replay_to(Goal::Finish(self.view.job)),
+        }
     }
 
     pub(super) fn finish_now(&mut self) {
@@ -109,7 +142,7 @@ impl App {
                 let notice = paused.then(|| {
                     format!("{label} was waiting, so it finishes when it last ran, and the run has gone back to then.")
                 });
-                return self.inject_gamma(gamma, Goal::Finish(job), notice);
+                return self.inject_gamma(gamma, Goal::Finish(job), |app| app.notice = notice);
             }
         };
     }
@@ -124,19 +157,20 @@ impl App {
         }
     }
 
-    fn inject_gamma(&mut self, gamma: Gamma, goal: Goal, notice: Option<String>) {
+    fn inject_gamma(
+        &mut self,
+        gamma: Gamma,
+        goal: Goal,
+        then: impl FnOnce(&mut Self) + Send + 'static,
+    ) {
         let job = self.workload().jobs()[self.view.job];
+        self.view.select(self.view.job);
         let session = self.with(Edit::Gamma {
             task: self.workload().task(self.view.job).name.clone(),
             number: job.number,
             gamma,
         });
         let checkpoint = self.checkpoint(self.view.job, gamma.get() * job.wcet);
-        self.rerun(
-            session,
-            checkpoint,
-            move |_| goal,
-            move |app| app.notice = notice,
-        );
+        self.rerun(session, checkpoint, move |_| goal, then);
     }
 }

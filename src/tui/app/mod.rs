@@ -21,6 +21,7 @@ use super::action::Action;
 use super::analysis::{self, Cached, Endings};
 use super::dialog::Mode;
 use super::hotspots::Hotspots;
+use super::injection::{EnergyPair, Injection};
 use super::outlook::Outlook;
 use super::pair::Pair;
 use super::program::{self, ShownProgram};
@@ -92,6 +93,8 @@ pub struct App {
     /// How many lines of the help did not fit in the last frame.
     pub help_overflow: usize,
     pub has_quit: bool,
+    /// The injection that the notice tells of, while its energies are being worked out.
+    injected: Option<(Injection, Worker<EnergyPair>)>,
     /// Actions that came during a background task.
     waiting: VecDeque<Action>,
     last_search: String,
@@ -147,6 +150,7 @@ impl App {
             pair: Cached::new(),
             program: Cached::new(),
             task: None,
+            injected: None,
             answering: None,
             hotspots: Hotspots::default(),
             help_overflow: 0,
@@ -225,6 +229,7 @@ impl App {
 
     pub fn is_working(&self) -> bool {
         self.task.is_some()
+            || self.injected.is_some()
             || self.endings.is_working()
             || self.chart.is_working()
             || self.pair.is_working()
@@ -283,6 +288,7 @@ impl App {
             self.chart
                 .require((self.revision, view.screen, subject), &self.waker, chart);
         }
+        self.collect_injection(patience / 2);
         self.endings.collect(patience / 2);
         self.chart.collect(patience / 2);
         self.pair.collect(patience / 2);

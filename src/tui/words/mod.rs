@@ -6,6 +6,7 @@ mod costs;
 pub mod energy;
 mod events;
 pub mod hindsight;
+mod injection;
 mod sleep;
 pub mod solve;
 mod switches;
@@ -15,3 +16,4 @@ pub mod wrap_around;
 
 pub use belief::belief;
 pub use events::{Narrator, ROOM};
+pub use injection::injection;

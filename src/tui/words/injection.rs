@@ -1,0 +1,45 @@
+//! The effect of an injected γ.
+
+use crate::display::{TimeText, WorkloadText};
+use crate::model::Workload;
+use crate::text::{digits_apart, exact, grouped};
+use crate::tui::injection::Injection;
+
+/// `energies` are those of the whole run before the injection and after it, once they are known.
+pub fn injection(workload: &Workload, injection: Injection, energies: Option<[f64; 2]>) -> String {
+    let base = workload.timebase();
+    let name = workload.short_label(injection.job, 20);
+    let mut text = format!(
+        "{name} now has γ = {}",
+        exact(workload.gamma(injection.job).get())
+    );
+    if let Some(time) = injection.finish {
+        text += &format!(
+            ", and will end at {} {}",
+            base.instant(time),
+            base.unit().symbol()
+        );
+    }
+    if let Some([before, after]) = energies {
+        let unit = base.unit().energy_symbol();
+        text += &match digits_apart(before, after, 5).filter(|&digits| digits < 9) {
+            Some(digits) => format!(
+                ". The run's true energy goes from {} to {} {unit}",
+                grouped(before, digits),
+                grouped(after, digits)
+            ),
+            None => format!(
+                ". The run's true energy stays at {} {unit}",
+                grouped(after, 5)
+            ),
+        };
+    }
+    let key = if injection.is_next_stop { 'r' } else { 'F' };
+    match (injection.finish, injection.brings_solve) {
+        (None, _) => text + ".",
+        (_, true) => format!(
+            "{text}. The scheduler finds out only when {name} ends: press {key} for that re-solve."
+        ),
+        (_, false) => format!("{text}. Press {key} to go to its end, which brings no re-solve."),
+    }
+}
