@@ -25,7 +25,7 @@ mod state;
 
 #[cfg(test)]
 pub use audit::audit;
-pub use checkpoint::{Change, Checkpoint, Goal, Record, Replay, Stopwatch};
+pub use checkpoint::{Change, Checkpoint, Goal, Record, Replay, SpeedChange, Stopwatch};
 pub use clock::{ClockChange, ClockState};
 pub use decision::{Assignment, Decision};
 pub use engine::Simulator;

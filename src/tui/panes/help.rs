@@ -11,12 +11,20 @@ use crate::tui::theme::Theme;
 
 /// The widths of a column of keys, and of the keys' names in it.
 const COLUMN: usize = 38;
-const KEY: usize = 10;
+const KEY: usize = 11;
 
-const GLOSSARY: [(&str, &str); 7] = [
+const GLOSSARY: [(&str, &str); 9] = [
     (
         "γ",
         "A job's real work over its worst case. The scheduler learns it only when the job ends.",
+    ),
+    (
+        "worst case",
+        "The energy if every unfinished job needs all its work. A plan and a re-solve know only this. \"Ends at\" is the true energy, with each job's real γ.",
+    ),
+    (
+        "open loop",
+        "The first plan, followed to the end with no re-solve. Ideal is the plan that knows every γ.",
     ),
     (
         "interval",

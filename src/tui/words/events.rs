@@ -6,7 +6,9 @@ use crate::display::{TimeText, WorkloadText};
 use crate::model::{JobId, Named, Ticks, Workload};
 use crate::partition::Status;
 use crate::policy::PolicyKind;
-use crate::simulator::{Cause, Change, ClockChange, History, Kind, Record, SleepEvent, Switch};
+use crate::simulator::{
+    Cause, Change, ClockChange, History, Kind, Record, SleepEvent, SpeedChange, Switch,
+};
 use crate::text::{count, figure, grouped, listed, percent, plural};
 
 /// The characters that an event may take with its reasons: three lines of the smallest screen.
@@ -91,7 +93,7 @@ impl<'a> Narrator<'a> {
                 ..
             } => {
                 format!(
-                    "first plan: {}",
+                    "first plan: worst case {}",
                     self.energy(change.map_or(0.0, |change| change.after))
                 )
             }
@@ -103,8 +105,10 @@ impl<'a> Narrator<'a> {
                 "re-solve is not worth it".to_owned()
             }
             Kind::Solve { .. } => format!(
-                "re-solve {}",
-                change.map(|change| self.saving(change)).unwrap_or_default()
+                "re-solve: worst case {}",
+                change
+                    .map(|change| self.movement(change))
+                    .unwrap_or_default()
             ),
             Kind::Rejection { job, .. } => format!("{} is rejected", self.name(*job)),
             Kind::Switch {
@@ -151,11 +155,12 @@ impl<'a> Narrator<'a> {
         told
     }
 
-    fn saving(&self, change: &Change) -> String {
+    /// What a solve did to the energy of the worst case.
+    fn movement(&self, change: &Change) -> String {
         match change.saved() {
-            0.0 => "saves nothing".to_owned(),
-            saved if saved > 0.0 => format!("saves {}", self.energy(saved)),
-            added => format!("adds {}", self.energy(-added)),
+            0.0 => "unchanged".to_owned(),
+            saved if saved > 0.0 => format!("−{}", self.energy(saved)),
+            added => format!("+{}", self.energy(-added)),
         }
     }
 
@@ -197,7 +202,7 @@ impl<'a> Narrator<'a> {
                 };
                 let freed = self.workload.timebase().duration(*freed as f64);
                 format!(
-                    "{}, and frees {freed} of core time.{job_outcome}",
+                    "{}. It frees {freed} of core time.{job_outcome}",
                     self.finished(*job, "finishes")
                 )
             }
@@ -359,31 +364,81 @@ self.first_plan(stats.status, &change)
             _ => own,
         };
         let others = if spared > own {
-            " with the others that finished"
+            ", with the others that finished"
         } else {
             ""
         };
         format!(
-            "{} {verb} early, at γ = {}, sparing {}{others}",
+            "{} {verb} early, at γ = {}, which takes {} off the worst case{others}",
             self.name(job),
             figure(self.workload.gamma(job).get(), 3),
             self.energy(spared)
         )
     }
 
-    /// The job that a re-solve slows the most, after a space.
+    /// The jobs that a re-solve slows, after a space.
     fn slowing(&self, change: &Change) -> Option<String> {
-        let most = change.slowed.first()?;
-        let name = self.name(most.job);
-        // On a board a mean speed can span clusters, so it is no one frequency.
-        let fall = match self.workload.platform().identical() {
-            Some(_) => format!("from {} to {}", figure(most.from, 3), figure(most.to, 3)),
-            None => format!("by {}", percent(1.0 - most.to / most.from)),
+        let fall = |speed: &SpeedChange| {
+            let name = self.name(speed.job);
+            // On a board a mean speed can span clusters, so it is no one frequency.
+            match self.workload.platform().identical() {
+                Some(_) => format!(
+                    "{name} from {} to {}",
+                    figure(speed.from, 3),
+                    figure(speed.to, 3)
+                ),
+                None => format!("{name} by {}", percent(1.0 - speed.to / speed.from)),
+            }
         };
         Some(match change.slowed_count {
-            1 => format!(" Mean speed falls for {name} {fall}."),
-            many => format!(" It slows {}, {name} most: {fall}.", plural(many, "job")),
+            0 => return None,
+            1 | 2 => format!(
+                " It slows the mean speed of {}.",
+                listed(change.slowed.iter().map(fall), 2)
+            ),
+            many => format!(
+                " It slows {}, most of all {}.",
+                plural(many, "job"),
+                fall(&change.slowed[0])
+            ),
         })
+    }
+
+    /// Why the time that a job has freed is of no use to the others.
+    fn why_no_saving(&self) -> &'static str {
+        /// A part of an interval that is below this is only rounding.
+        const NEGLIGIBLE: f64 = 1e-6;
+        let simulator = self.history.simulator();
+        let platform = self.workload.platform();
+        let Some(layout) = simulator
+            .plan()
+            .map(|plan| plan.layout())
+            .filter(|_| simulator.active_jobs().len() > 0)
+        else {
+            return "no other job is ready to use the freed time";
+        };
+        let shares = layout.shares(platform);
+        let own = |job: JobId| shares.iter().filter(move |share| share.job == job);
+        let has_core = |job: JobId| own(job).map(|share| share.w).sum::<f64>() > 1.0 - NEGLIGIBLE;
+        let is_cheapest = |job: JobId| {
+            own(job).next().is_some()
+                && own(job).all(|share| {
+                    share.speed
+                        <= platform.all_clusters()[share.cluster]
+                            .processor
+                            .cheapest_speed()
+                })
+        };
+        if simulator.active_jobs().all(has_core) {
+            "each job has a core to itself, and cannot use two at once"
+        } else if simulator
+            .active_jobs()
+            .all(|job| has_core(job) || is_cheapest(job))
+        {
+            "each job has a core to itself, or already runs at its cheapest speed"
+        } else {
+            "no job can turn the freed time into a cheaper speed"
+        }
     }
 
     /// What led to a re-solve.
@@ -401,41 +456,30 @@ self.first_plan(stats.status, &change)
 
     fn resolve(&self, cause: Cause, change: &Change) -> String {
         let why = self.cause(cause);
-        let slowed = self.slowing(change);
-        let hastened = (change.hastened_count > 0).then(|| {
-            format!(
+        let mut speeds = self.slowing(change).unwrap_or_default();
+        if change.hastened_count > 0 {
+            speeds += &format!(
                 " It speeds up {} to make room.",
                 plural(change.hastened_count, "job")
-            )
-        });
-        let is_hedged = self.policy == PolicyKind::HEDGED;
-        let speeds = match (
-            slowed.is_some() || hastened.is_some(),
-            change.saved() == 0.0,
-        ) {
-            (false, true) => " No job changes its mean speed.".to_owned(),
-            (false, false) => " No job's mean speed changes by as much as 0.1%.".to_owned(),
-            (true, true) if is_hedged => {
-                " It moves time towards the work that is likely.".to_owned()
+            );
+        }
+        let effect = match change.saved() {
+            0.0 if self.policy == PolicyKind::HEDGED && !speeds.is_empty() => {
+                return format!(
+                    "{why}. The re-solve moves time towards the work that is likely, and the worst case stays as it is."
+                );
             }
-            (true, true) => " It only moves time between jobs that value it alike.".to_owned(),
-            (true, false) => slowed.into_iter().chain(hastened).collect(),
-        };
-        let scope = if is_hedged { " in the worst case" } else { "" };
-        let spared = self.history.spared_before(self.history.current().index());
-        let fall = match cause {
-            Cause::Completion(_) if spared > 0.0 && change.saved() > 0.0 => {
-                format!(
-                    ", so the projection falls by {}",
-                    self.energy(spared + change.saved())
-                )
+            0.0 if matches!(cause, Cause::Completion(_)) => {
+                return format!(
+                    "{why}. The re-solve saves nothing in the worst case: {}.",
+                    self.why_no_saving()
+                );
             }
-            _ => String::new(),
+            0.0 => "leaves the worst case as it is".to_owned(),
+            saved if saved > 0.0 => format!("saves {} in the worst case", self.energy(saved)),
+            added => format!("adds {} to the worst case", self.energy(-added)),
         };
-        format!(
-            "{why}. The re-solve {}{scope}{fall}.{speeds}",
-            self.saving(change)
-        )
+        format!("{why}. The re-solve {effect}.{speeds}")
     }
 
     fn ending(&self) -> String {
@@ -463,7 +507,7 @@ self.first_plan(stats.status, &change)
             saving => format!(", of which sleep saved {}", self.energy(saving)),
         };
         format!(
-            "The run is over, with {verdict}{rejected}. It used {spent} above idle, on \
+            "The run is over, with {verdict}{rejected}. It really used {spent} above idle, on \
              an idle floor of {floor}{sleep}."
         )
     }
