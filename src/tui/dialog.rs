@@ -33,7 +33,10 @@ pub struct Menu {
     pub subject: Subject,
     pub title: String,
     pub items: Vec<Item>,
+    /// The highlighted item, among all the `items`.
     pub index: usize,
+    /// What has been typed since the menu opened.
+    typed: String,
 }
 
 #[derive(Debug, Clone)]
@@ -80,14 +83,76 @@ impl Item {
 }
 
 impl Menu {
+    pub fn open(
+        subject: Subject,
+        title: impl Into<String>,
+        items: Vec<Item>,
+        index: usize,
+    ) -> Mode {
+        Mode::Menu(Self {
+            subject,
+            title: title.into(),
+            items,
+            index,
+            typed: String::new(),
+        })
+    }
+
+    /// The text that the items must hold. Until another letter is typed, j and k only move the
+    /// highlight. After that they count if a name has them, as `juno` does.
+    pub fn filter(&self) -> &str {
+        let rest = self.typed.trim_start_matches(['j', 'k']);
+        let is_named = self
+            .items
+            .iter()
+            .any(|item| item.name.to_lowercase().contains(&self.typed));
+        if is_named && !rest.is_empty() {
+            &self.typed
+        } else {
+            rest
+        }
+    }
+
+    /// The items whose names hold the filter or, if none does, whose summaries do.
+    pub fn shown(&self) -> Vec<usize> {
+        let filter = self.filter();
+        let holding = |text: fn(&Item) -> &String| {
+            let all = 0..self.items.len();
+            Vec::from_iter(
+                all.filter(|&index| text(&self.items[index]).to_lowercase().contains(filter)),
+            )
+        };
+        let by_name = holding(|item| &item.name);
+        if by_name.is_empty() {
+            holding(|item| &item.summary)
+        } else {
+            by_name
+        }
+    }
+
     pub fn press(&mut self, key: KeyCode) {
-        let count = self.items.len();
-        self.index = match key {
-            KeyCode::Down | KeyCode::Tab | KeyCode::Char('j') => (self.index + 1) % count,
-            KeyCode::Up | KeyCode::BackTab | KeyCode::Char('k') => (self.index + count - 1) % count,
+        match key {
+            KeyCode::Char(c) if !c.is_control() => self.typed.extend(c.to_lowercase()),
+            KeyCode::Backspace => _ = self.typed.pop(),
+            _ => {}
+        }
+        let (shown, filter) = (self.shown(), self.filter());
+        let count = shown.len().max(1);
+        let place = shown
+            .iter()
+            .position(|&index| index == self.index)
+            .unwrap_or(0);
+        let place = match key {
+            KeyCode::Char(_) | KeyCode::Backspace if !filter.is_empty() => {
+                let is_exact = |&index: &usize| self.items[index].name.to_lowercase() == filter;
+                shown.iter().position(is_exact).unwrap_or(0)
+            }
+            KeyCode::Down | KeyCode::Tab | KeyCode::Char('j') => (place + 1) % count,
+            KeyCode::Up | KeyCode::BackTab | KeyCode::Char('k') => (place + count - 1) % count,
             KeyCode::Home => 0,
             KeyCode::End => count - 1,
-            _ => self.index,
+            _ => place,
         };
+        self.index = shown.get(place).copied().unwrap_or(self.index);
     }
 }

@@ -20,15 +20,10 @@ fn menu_of<T: Named>(
     current: T,
     summary: fn(T) -> &'static str,
 ) -> Mode {
-    Mode::Menu(Menu {
-        subject,
-        title: title.to_owned(),
-        items: T::all()
-            .iter()
-            .map(|&choice| Item::new(choice.name(), summary(choice)))
-            .collect(),
-        index: current.position(),
-    })
+    let items = T::all()
+        .iter()
+        .map(|&choice| Item::new(choice.name(), summary(choice)));
+    Menu::open(subject, title, items.collect(), current.position())
 }
 
 impl App {
@@ -137,12 +132,7 @@ impl App {
             .processors()
             .position(|processor| *processor == self.workload().scenario().processor)
             .unwrap_or(0);
-        self.mode = Mode::Menu(Menu {
-            subject: Subject::Processor,
-            title: "Processor".to_owned(),
-            items,
-            index,
-        });
+        self.mode = Menu::open(Subject::Processor, "Processor", items, index);
     }
 
     fn other_clock(&self) -> Clock {

@@ -35,15 +35,16 @@ impl App {
             (Mode::Confirm { .. }, KeyCode::Char('n' | 'N') | KeyCode::Esc) => {
                 self.answering = None
             }
-            (_, KeyCode::Esc)
-            | (Mode::Help(_) | Mode::Message { .. }, _)
-            | (Mode::Menu(_), KeyCode::Char('q')) => {}
+            (_, KeyCode::Esc) | (Mode::Help(_) | Mode::Message { .. }, _) => {}
+            (Mode::Menu(menu), KeyCode::Char('q')) if menu.filter().is_empty() => {}
             (Mode::Prompt(prompt), KeyCode::Enter) => self.answer(prompt),
             (Mode::Prompt(mut prompt), _) => {
                 prompt.press(key);
                 self.mode = Mode::Prompt(prompt);
             }
-            (Mode::Menu(menu), KeyCode::Enter) => self.choose(&menu),
+            (Mode::Menu(menu), KeyCode::Enter) if !menu.shown().is_empty() => {
+                self.choose(menu.subject, menu.index)
+            }
             (Mode::Menu(mut menu), code) => {
                 menu.press(code);
                 self.mode = Mode::Menu(menu);
@@ -74,7 +75,7 @@ impl App {
 
     pub(super) fn click_item(&mut self, index: usize) {
         match std::mem::take(&mut self.mode) {
-            Mode::Menu(menu) if index < menu.items.len() => self.choose(&Menu { index, ..menu }),
+            Mode::Menu(menu) if index < menu.items.len() => self.choose(menu.subject, index),
             mode => self.mode = mode,
         }
     }
@@ -122,14 +123,14 @@ impl App {
         }
     }
 
-    fn choose(&mut self, menu: &Menu) {
-        match menu.subject {
-            Subject::Policy => self.set_policy(menu.index),
-            Subject::SecondPolicy => self.set_second_policy(menu.index),
-            Subject::TieBreak => self.set_tie_break(menu.index),
-            Subject::Processor => self.take_processor(menu.index),
-            Subject::Preset => self.take_preset(menu.index),
-            Subject::Edit => self.take_edit(menu.index),
+    fn choose(&mut self, subject: Subject, index: usize) {
+        match subject {
+            Subject::Policy => self.set_policy(index),
+            Subject::SecondPolicy => self.set_second_policy(index),
+            Subject::TieBreak => self.set_tie_break(index),
+            Subject::Processor => self.take_processor(index),
+            Subject::Preset => self.take_preset(index),
+            Subject::Edit => self.take_edit(index),
         }
     }
 }

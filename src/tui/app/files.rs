@@ -33,12 +33,7 @@ impl App {
             .iter()
             .position(|item| self.session.home == Home::Preset(item.name.clone()))
             .unwrap_or(items.len() - 1);
-        self.mode = Mode::Menu(Menu {
-            subject: Subject::Preset,
-            title: "Open".to_owned(),
-            items,
-            index,
-        });
+        self.mode = Menu::open(Subject::Preset, "Open", items, index);
     }
 
     pub(super) fn take_preset(&mut self, index: usize) {

@@ -52,7 +52,12 @@ impl App {
                 CANCEL,
             ],
             Mode::Prompt(_) => &[("Enter", "accept"), ("Ctrl-U", "clear"), CANCEL],
-            Mode::Menu(_) => &[("j/k", "move"), ("Enter", "choose"), CANCEL],
+            Mode::Menu(_) => &[
+                ("↓/↑", "move"),
+                ("a–z", "filter"),
+                ("Enter", "choose"),
+                CANCEL,
+            ],
             Mode::Confirm { .. } => &[("y", "yes"), ("n", "no")],
         };
         let hint = |&(label, word)| Hint {

@@ -5,7 +5,7 @@ use crate::input::{Node, read_gamma};
 use crate::model::{GammaSource, InputError, JobId, Name, Release, Task, Workload};
 use crate::simulator::Goal;
 use crate::text::exact;
-use crate::tui::dialog::{Item, Menu, Mode, Subject};
+use crate::tui::dialog::{Item, Menu, Subject};
 use crate::tui::edit::{Edit, Field};
 use crate::tui::prompt::{Prompt, Question};
 
@@ -43,12 +43,13 @@ impl App {
             Item::new("delete", "this task and all its jobs"),
             Item::new("add", "another task, with a period"),
         ];
-        self.mode = Mode::Menu(Menu {
-            subject: Subject::Edit,
-            title: format!("Edit {}", self.selected_task().name),
-            items: Field::ALL.map(item).into_iter().chain(more).collect(),
-            index: 0,
-        });
+        let items = Field::ALL.map(item).into_iter().chain(more).collect();
+        self.mode = Menu::open(
+            Subject::Edit,
+            format!("Edit {}", self.selected_task().name),
+            items,
+            0,
+        );
     }
 
     pub(super) fn take_edit(&mut self, index: usize) {

@@ -100,23 +100,40 @@ fn choose(menu: &Menu, painter: &mut Painter) {
         .max()
         .unwrap_or(0)
         .min(16);
-    let lines = menu.items.iter().map(|item| {
-        fit(
-            &format!("{}  {}", pad(&fit(&item.name, width), width), item.summary),
-            COLUMNS + 2,
-        )
-    });
+    let matching = menu.shown();
+    let lines = matching
+        .iter()
+        .map(|&index| &menu.items[index])
+        .map(|item| {
+            fit(
+                &format!("{}  {}", pad(&fit(&item.name, width), width), item.summary),
+                COLUMNS + 2,
+            )
+        });
     let list = List::new(lines)
         .highlight_symbol("▸ ")
         .highlight_style(painter.theme.selected());
-    let mut state = ListState::default().with_selected(Some(menu.index));
-    let mut painter = open(painter, &menu.title, COLUMNS + 4, menu.items.len());
+    let mut state =
+        ListState::default().with_selected(matching.iter().position(|&index| index == menu.index));
+    let title = match menu.filter() {
+        "" => menu.title.clone(),
+        filter => format!("{} · {}", menu.title, printable(filter)),
+    };
+    let mut painter = open(painter, &title, COLUMNS + 4, menu.items.len());
     painter.stateful(list, &mut state);
-    let shown = state.offset()..menu.items.len().min(state.offset() + painter.height());
+    let shown = state.offset()..matching.len().min(state.offset() + painter.height());
     for (y, index) in shown.clone().enumerate() {
-        painter.on_click(0..painter.width(), y, Action::Choose(index));
+        painter.on_click(0..painter.width(), y, Action::Choose(matching[index]));
     }
-    painter.scrollbar(shown, menu.items.len());
+    if matching.is_empty() {
+        painter.text(
+            0,
+            0,
+            "Nothing matches. Backspace takes a letter off.",
+            painter.theme.muted(),
+        );
+    }
+    painter.scrollbar(shown, matching.len());
 }
 
 /// Draws a prompt. `status` is the progress of the work that its answer has started.
