@@ -32,6 +32,7 @@ pub enum Action {
     AddPeriodicTask,
     DeleteTask,
     Undo,
+    Redo,
 
     ChoosePolicy,
     ChooseSecondPolicy,

@@ -123,7 +123,7 @@ pub const GROUPS: &[(&str, &[Binding])] = {
             bind("A D", "add, delete a task", &[
                 (Char('A'), A::AddPeriodicTask), (Char('D'), A::DeleteTask),
             ]),
-            bind("u", "undo an injection or edit", &[(Char('u'), A::Undo)])
+            bind("u U", "undo, redo a change", &[(Char('u'), A::Undo), (Char('U'), A::Redo)])
                 .hint(4, "u", "undo", When::Edited),
         ]),
         ("Change", &[

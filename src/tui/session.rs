@@ -79,6 +79,8 @@ pub struct Session {
     /// The processors that came from files, to switch back to.
     pub file_processors: Vec<Chip>,
     pub steps: Vec<Step>,
+    /// The edits that have been undone since the last new one, the latest last.
+    pub undone: Vec<Edit>,
     /// The edits that were last saved.
     pub saved: Vec<Edit>,
     /// What the user has chosen, on the command line or since.
@@ -135,6 +137,7 @@ impl Opening {
 
             file_processors: vec![workload.scenario().processor.clone()],
             steps: Vec::new(),
+            undone: Vec::new(),
             saved: Vec::new(),
             choices,
             options,

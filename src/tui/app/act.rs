@@ -48,6 +48,7 @@ impl App {
             Action::AddPeriodicTask => self.ask_periodic_task(),
             Action::DeleteTask => self.delete_task(),
             Action::Undo => self.undo(),
+            Action::Redo => self.redo(),
 
             Action::ChoosePolicy => self.ask_policy(),
             Action::ChooseSecondPolicy => self.ask_second_policy(),

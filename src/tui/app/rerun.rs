@@ -48,6 +48,7 @@ impl App {
     /// The session with one more edit.
     pub(super) fn with(&self, edit: Edit) -> Session {
         let mut session = self.session.clone();
+        session.undone.clear();
         session.steps.push(Step {
             edit,
             place: self.place(),
@@ -151,13 +152,27 @@ impl App {
         let checkpoint = injected
             .and_then(|job| self.checkpoint(job, 3.0 * tolerance(0.0)))
             .filter(|checkpoint| checkpoint.index() <= event);
-        let notice = format!("Undid {}.", step.edit.describe());
+        let notice = format!("Undid {}. U does it again.", step.edit.describe());
+        session.undone.push(step.edit);
         self.rerun(session, checkpoint, goal, move |app| {
             app.notice = Some(notice);
             if !step.is_run_unchanged {
                 app.hold(place);
             }
         });
+    }
+
+    pub(super) fn redo(&mut self) {
+        let Some((edit, undone)) = self.session.undone.split_last() else {
+            self.notice = Some("There is nothing to do again.".to_owned());
+            return;
+        };
+        let notice = format!("Redid {}.", edit.describe());
+        let session = Session {
+            undone: undone.to_vec(),
+            ..self.with(edit.clone())
+        };
+        self.restart(session, |app| app.notice = Some(notice));
     }
 
     /// Whether the action may go ahead while the jobs do not fit. Stepping accepts EDF as the
