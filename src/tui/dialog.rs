@@ -15,7 +15,9 @@ pub enum Subject {
     TieBreak,
     Processor,
     Preset,
-    Edit,
+    /// What to do to the task with this index.
+    Edit(usize),
+    Task,
 }
 
 /// An action that needs the user's confirmation if it would lose something.

@@ -81,6 +81,10 @@ pub enum Edit {
     },
     Add(Task),
     Delete(Name),
+    Rename {
+        task: Name,
+        name: Name,
+    },
     Cores(Cores),
     Clock(Clock),
 }
@@ -102,6 +106,7 @@ impl Edit {
                 }
             }
             Self::Set { task, field, time } => field.set(named(scenario, task)?, *time),
+            Self::Rename { task, name } => named(scenario, task)?.name = name.clone(),
             Self::Add(task) => scenario.tasks.push(task.clone()),
             Self::Cores(cores) if cores.counts().len() == scenario.processor.kinds().len() => {
                 scenario.set_cores(cores.clone())
@@ -129,6 +134,7 @@ impl Edit {
             Self::Add(task) => format!("the arrival of {}", task.name),
             Self::Cores(cores) => format!("the change to {}", plural(cores.total(), "core")),
             Self::Clock(clock) => format!("the change to {} clocks", clock.name()),
+            Self::Rename { task, name } => format!("the renaming of {task} to {name}"),
             Self::Delete(task) => format!("the deletion of {task}"),
         }
     }

@@ -14,7 +14,9 @@ pub enum Question {
     Gamma,
     Arrival,
     PeriodicTask,
-    Field(Field),
+    /// A time or the name of the task with this index.
+    Field(usize, Field),
+    Name(usize),
     Cores,
     Time,
     Job,

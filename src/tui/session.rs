@@ -235,8 +235,14 @@ impl Session {
     pub fn injected(&self) -> Vec<(&Name, u32)> {
         let mut injected = Vec::new();
         for edit in self.edits() {
-            if let Edit::Gamma { task, number, .. } = edit {
-                injected.push((task, *number));
+            match edit {
+                Edit::Gamma { task, number, .. } => injected.push((task, *number)),
+                Edit::Delete(task) => injected.retain(|(own, _)| *own != task),
+                Edit::Rename { task, name } => {
+                    let renamed = injected.iter_mut().filter(|(own, _)| *own == task);
+                    renamed.for_each(|(own, _)| *own = name);
+                }
+                _ => {}
             }
         }
         injected

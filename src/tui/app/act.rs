@@ -44,9 +44,9 @@ impl App {
             Action::SetGamma => self.ask_gamma(),
             Action::FinishNow => self.finish_now(),
             Action::AddArrival => self.ask_arrival(),
-            Action::EditTask => self.ask_edit(),
+            Action::EditTask => self.ask_edit(self.selected_task()),
             Action::AddPeriodicTask => self.ask_periodic_task(),
-            Action::DeleteTask => self.delete_task(),
+            Action::DeleteTask => self.delete_task(self.selected_task()),
             Action::Undo => self.undo(),
             Action::Redo => self.redo(),
 

@@ -107,7 +107,8 @@ impl App {
             Question::Gamma => self.set_gamma(text),
             Question::Arrival => self.add_arrival(text),
             Question::PeriodicTask => self.add_periodic_task(text),
-            Question::Field(field) => self.set_field(field, text),
+            Question::Field(task, field) => self.set_field(task, field, text),
+            Question::Name(task) => self.rename(task, text),
             Question::Cores => self.take_cores(text),
             Question::Time => self.take_time(text),
             Question::Job => self.find_job(text),
@@ -130,7 +131,8 @@ impl App {
             Subject::TieBreak => self.set_tie_break(index),
             Subject::Processor => self.take_processor(index),
             Subject::Preset => self.take_preset(index),
-            Subject::Edit => self.take_edit(index),
+            Subject::Edit(task) => self.take_edit(task, index),
+            Subject::Task => self.ask_edit(index),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Editing the tasks: changing one's times, adding one, deleting one.
+//! Editing the tasks: changing one's times or its name, adding one, deleting one.
 
 use super::{App, Refusal};
 use crate::input::{Node, read_gamma};
@@ -20,72 +20,127 @@ fn first_job_of_last_task(workload: &Workload) -> JobId {
 }
 
 impl App {
-    fn selected_task(&self) -> &Task {
-        self.workload().task(self.view.job)
+    pub(super) fn selected_task(&self) -> usize {
+        self.workload().jobs()[self.view.job].task as usize
+    }
+
+    fn tasks(&self) -> &[Task] {
+        &self.workload().scenario().tasks
     }
 
     fn unit(&self) -> &'static str {
         self.workload().timebase().unit().symbol()
     }
 
-    fn value_of(&self, field: Field) -> Option<f64> {
-        field.get(self.selected_task(), self.workload().scenario())
+    fn value_of(&self, task: usize, field: Field) -> Option<f64> {
+        field.get(&self.tasks()[task], self.workload().scenario())
     }
 
-    pub(super) fn ask_edit(&mut self) {
-        let item = |field: Field| {
-            let value = self.value_of(field).map_or("none".to_owned(), |time| {
-                format!("{} {}", exact(time), self.unit())
-            });
-            Item::new(field.name(), value)
-        };
+    fn describe(&self, task: usize, field: Field) -> String {
+        let time = self.value_of(task, field);
+        time.map_or("none".to_owned(), |time| {
+            format!("{} {}", exact(time), self.unit())
+        })
+    }
+
+    pub(super) fn ask_edit(&mut self, task: usize) {
+        let name = &self.tasks()[task].name;
+        let times = Field::ALL.map(|field| Item::new(field.name(), self.describe(task, field)));
         let more = [
             Item::new("delete", "this task and all its jobs"),
             Item::new("add", "another task, with a period"),
+            Item::new("rename", name.as_str()),
+            Item::new(
+                "other task",
+                "choose any task to edit, even one that has no job",
+            ),
         ];
-        let items = Field::ALL.map(item).into_iter().chain(more).collect();
-        self.mode = Menu::open(
-            Subject::Edit,
-            format!("Edit {}", self.selected_task().name),
-            items,
-            0,
-        );
+        let items = times.into_iter().chain(more).collect();
+        self.mode = Menu::open(Subject::Edit(task), format!("Edit {name}"), items, 0);
     }
 
-    pub(super) fn take_edit(&mut self, index: usize) {
-        let Some(&field) = Field::ALL.get(index) else {
-            return if index == Field::ALL.len() {
-                self.delete_task()
-            } else {
-                self.ask_periodic_task()
-            };
-        };
+    /// Acts on the item with this index in the menu of [`Self::ask_edit`].
+    pub(super) fn take_edit(&mut self, task: usize, index: usize) {
+        match index.checked_sub(Field::ALL.len()) {
+            None => self.ask_field(task, Field::ALL[index]),
+            Some(0) => self.delete_task(task),
+            Some(1) => self.ask_periodic_task(),
+            Some(2) => {
+                let name = self.tasks()[task].name.to_string();
+                let hint = "A γ that is drawn at random depends on the name, so it is drawn again.";
+                self.ask(
+                    Prompt::new(Question::Name(task), format!("A new name for {name}"), hint)
+                        .with_default(name),
+                );
+            }
+            Some(_) => {
+                let item = |(index, task): (usize, &Task)| {
+                    Item::new(
+                        task.name.as_str(),
+                        format!("worst case {}", self.describe(index, Field::Wcet)),
+                    )
+                };
+                let items = self.tasks().iter().enumerate().map(item).collect();
+                self.mode = Menu::open(Subject::Task, "The task to edit", items, task);
+            }
+        }
+    }
+
+    /// The text as a name that no task has yet.
+    fn new_name(&self, text: &str) -> Result<Name, Refusal> {
+        let name = Name::new(text)?;
+        if self.tasks().iter().any(|task| task.name == name) {
+            return Err(Refusal(format!(
+                "there is a task {name} already; choose another name"
+            )));
+        }
+        Ok(name)
+    }
+
+    pub(super) fn rename(&mut self, task: usize, text: &str) -> Result<(), Refusal> {
+        let task = self.tasks()[task].name.clone();
+        if task.as_str() != text {
+            let name = self.new_name(text)?;
+            let notice = format!("{task} is now {name}.");
+            self.restart(self.with(Edit::Rename { task, name }), |app| {
+                app.notice = Some(notice)
+            });
+        }
+        Ok(())
+    }
+
+    fn ask_field(&mut self, task: usize, field: Field) {
         let meaning = match field {
             Field::Wcet => "The time that a job needs at full speed, at worst",
             Field::Period => "The time from one arrival to the next",
             Field::Deadline => "Counted from each arrival",
             Field::Arrival => "Of its first job",
         };
-        let title = format!("The {} of {}", field.name(), self.selected_task().name);
+        let title = format!("The {} of {}", field.name(), self.tasks()[task].name);
         let prompt = Prompt::new(
-            Question::Field(field),
+            Question::Field(task, field),
             title,
             format!("{meaning}, in {}.", self.unit()),
         );
-        self.ask(prompt.with_default(self.value_of(field).map(exact).unwrap_or_default()));
+        self.ask(prompt.with_default(self.value_of(task, field).map(exact).unwrap_or_default()));
     }
 
-    pub(super) fn set_field(&mut self, field: Field, text: &str) -> Result<(), Refusal> {
+    pub(super) fn set_field(
+        &mut self,
+        index: usize,
+        field: Field,
+        text: &str,
+    ) -> Result<(), Refusal> {
         let time = Node::Text(text.to_owned()).time(self.workload().timebase().unit())?;
-        if self.value_of(field) == Some(time) {
+        if self.value_of(index, field) == Some(time) {
             return Ok(());
         }
         match field {
             Field::Arrival => InputError::unless_non_negative(time)?,
             _ => InputError::unless_positive(time)?,
         }
-        let task = self.selected_task().name.clone();
-        let edited = self.workload().jobs()[self.view.job];
+        let task = self.tasks()[index].name.clone();
+        let number = self.workload().jobs()[self.view.job].number;
         let notice = format!(
             "The {} of {task} is now {} {}.",
             field.name(),
@@ -96,7 +151,7 @@ impl App {
             let jobs = app.workload().jobs();
             let same = jobs
                 .iter()
-                .rposition(|job| job.task == edited.task && job.number <= edited.number);
+                .rposition(|job| job.task as usize == index && job.number <= number);
             app.view.select(same.unwrap_or(app.view.job));
             app.notice = Some(
                 notice
@@ -110,12 +165,12 @@ impl App {
         Ok(())
     }
 
-    pub(super) fn delete_task(&mut self) {
+    pub(super) fn delete_task(&mut self, task: usize) {
         if self.workload().scenario().tasks.len() == 1 {
             self.notice = Some("This is the only task. Add another with A first.".to_owned());
             return;
         }
-        let name = self.selected_task().name.clone();
+        let name = self.tasks()[task].name.clone();
         let notice = format!("Deleted {name}. u brings it back.");
         self.restart(self.with(Edit::Delete(name)), |app| {
             app.notice = Some(notice)
@@ -124,7 +179,7 @@ impl App {
 
     pub(super) fn ask_periodic_task(&mut self) {
         let hint = format!(
-            "For example, 2 10 0.5: its worst case and its period in {}, and then a γ if you like. It starts at 0.",
+            "For example, sensor 4 20: a name if you like, its worst case and its period in {}, and then a γ if you like. It starts at 0.",
             self.unit()
         );
         self.ask(Prompt::new(
@@ -150,7 +205,7 @@ impl App {
 
     pub(super) fn ask_arrival(&mut self) {
         let hint = format!(
-            "For example, 2 5 0.5: its worst case and its relative deadline in {}, and then a γ if you like.",
+            "For example, irq 2 5: a name if you like, its worst case and its relative deadline in {}, and then a γ if you like.",
             self.unit()
         );
         self.ask(Prompt::new(
@@ -174,17 +229,21 @@ impl App {
         Ok(())
     }
 
-    /// Parses a task that arrives now: a worst case, a deadline and perhaps a γ. Errors call the
-    /// deadline `key`.
+    /// Parses a task that arrives now: perhaps a name, then a worst case, a deadline and perhaps a
+    /// γ. Errors call the deadline `key`.
     fn read_task(&self, text: &str, key: &str) -> Result<Task, Refusal> {
         let base = self.workload().timebase();
-        let words: Vec<Node> = text
-            .split_whitespace()
-            .map(|word| Node::Text(word.trim_end_matches(',').to_owned()))
-            .collect();
+        let words = Vec::from_iter(
+            text.split_whitespace()
+                .map(|word| word.trim_end_matches(',')),
+        );
+        let is_number =
+            |word: &&str| word.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
+        let (name, words) = words.split_at(words.iter().position(is_number).unwrap_or(words.len()));
+        let words = Vec::from_iter(words.iter().map(|&word| Node::Text(word.to_owned())));
         let ([wcet, deadline] | [wcet, deadline, _]) = words.as_slice() else {
             return Err(Refusal(
-                "give two or three numbers, with spaces between them".to_owned(),
+                "give two or three numbers after any name, with spaces between them".to_owned(),
             ));
         };
         let length = |node: &Node, key: &str| {
@@ -192,11 +251,12 @@ impl App {
                 .and_then(|time| Node::Number(time).positive())
                 .map_err(|error: InputError| error.within(key))
         };
-        let tasks = &self.workload().scenario().tasks;
-        let name = (1..=tasks.len() + 1)
-            .map(|number| Name::numbered("new", number))
-            .find(|name| tasks.iter().all(|task| task.name != *name))
-            .unwrap_or_else(|| Name::numbered("new", 0));
+        let name = match name {
+            [] => (1..)
+                .find_map(|number| self.new_name(&format!("new{number}")).ok())
+                .unwrap_or_else(|| Name::numbered("new", 0)),
+            words => self.new_name(&words.join(" "))?,
+        };
         let release = Release::Once(base.time(self.history.simulator().now()));
         Ok(Task {
             gamma: words
