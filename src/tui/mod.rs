@@ -29,7 +29,7 @@ mod words;
 mod worker;
 
 pub use screenshot::{Shot, parse_keys, screenshot};
-pub use session::Opening;
+pub use session::{Home, Opening};
 pub use terminal::run;
 
 use crate::simulator::RunError;

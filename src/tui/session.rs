@@ -5,8 +5,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::edit::{Edit, edited};
-use crate::input::{Columns, FileError, Loaded};
-use crate::model::{Chip, Cores, InputError, Name, Overrides, Scenario, Workload, horizon};
+use crate::input::{Columns, FileError, Loaded, Source};
+use crate::model::{
+    Chip, Cores, InputError, Name, Overrides, Release, Scenario, Task, Workload, horizon,
+};
 
 use crate::policy::{self, Choices, Options, PolicyKind};
 use crate::simulator::{Goal, Infeasibility, Progress, Replay, RunError, Stopwatch};
@@ -16,7 +18,18 @@ pub enum Home {
     Preset(String),
     File(PathBuf),
     StandardInput,
+    /// A scenario that began with no tasks.
+    Blank,
 }
+
+impl Home {
+    /// What the user types or chooses for [`Self::Blank`].
+    pub const BLANK: &str = "blank";
+}
+
+/// A run needs a job, so this scenario's task stands in while there is none. It is never shown.
+const STAND_IN: &str =
+    "name: blank\nprocessor: xscale\ncores: 2\ntasks: [{name: none yet, wcet: 1e-3, deadline: 10}]";
 
 /// A point in a run that still means something when the jobs or the policy have changed.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
@@ -100,6 +113,16 @@ pub struct Opening {
 }
 
 impl Opening {
+    /// A scenario with no tasks yet.
+    pub fn blank(overrides: Overrides, choices: Choices) -> Result<Self, FileError> {
+        let loaded = Loaded::new(Source::from_bytes("blank.yaml", STAND_IN.as_bytes())?)?;
+        let mut opening = Self::new(&loaded, overrides, choices)?;
+        Arc::make_mut(&mut opening.session.base).tasks.clear();
+        opening.session.home = Home::Blank;
+        opening.warning = None;
+        Ok(opening)
+    }
+
     pub fn new(loaded: &Loaded, overrides: Overrides, choices: Choices) -> Result<Self, FileError> {
         let own = Options::of(&loaded.scenario).map_err(|error| loaded.origin.locate(error))?;
         let workload = Arc::new(loaded.workload(&overrides)?);
@@ -188,7 +211,29 @@ impl Session {
     }
 
     pub fn workload(&self) -> Result<Workload, InputError> {
-        Ok(horizon::expand(self.scenario()?)?.0)
+        let mut scenario = self.scenario()?;
+        if scenario.tasks.is_empty() {
+            scenario.tasks.push(Task::new(
+                Name::new("none yet")?,
+                Release::Once(0.0),
+                1e-3,
+                10.0,
+            ));
+        }
+        Ok(horizon::expand(scenario)?.0)
+    }
+
+    /// Whether no task is left, so that the workload has only a stand-in.
+    pub fn is_blank(&self) -> bool {
+        let added = self
+            .edits()
+            .filter(|edit| matches!(edit, Edit::Add(_)))
+            .count();
+        let deleted = self
+            .edits()
+            .filter(|edit| matches!(edit, Edit::Delete(_)))
+            .count();
+        self.base.tasks.len() + added == deleted
     }
 
     /// Runs from the start to `goal`. If the jobs do not fit, it notes the overload and `place`.
@@ -253,7 +298,7 @@ impl Session {
         let stem = match &self.home {
             Home::File(path) => path.with_extension("").to_string_lossy().into_owned(),
             Home::Preset(name) => name.clone(),
-            Home::StandardInput => "scenario".to_owned(),
+            Home::StandardInput | Home::Blank => "scenario".to_owned(),
         };
         format!("{}-{ending}", stem.trim_end_matches("-saved"))
     }

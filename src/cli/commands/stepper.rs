@@ -7,9 +7,15 @@ use crate::cli::console::deliver;
 use crate::cli::failure::Failure;
 use crate::input::Source;
 use crate::input::presets::Kind;
-use crate::tui::{self, Opening, Shot};
+use crate::tui::{self, Home, Opening, Shot};
 
 pub fn opening(arguments: &Stepper) -> Result<Opening, Failure> {
+    if arguments.scenario.as_os_str() == Home::BLANK && !arguments.scenario.is_file() {
+        return Ok(Opening::blank(
+            arguments.changes.overrides()?,
+            arguments.scheduling.choices(),
+        )?);
+    }
     let (loaded, overrides) = read(
         Source::open(&arguments.scenario, Kind::Scenario)?,
         &arguments.reading,

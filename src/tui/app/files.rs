@@ -27,7 +27,10 @@ impl App {
         let presets =
             presets::of_kind(Kind::Scenario).map(|preset| Item::new(preset.name, preset.summary()));
         let items: Vec<Item> = presets
-            .chain([Item::new("a file…", "YAML, JSON, SimSo XML or a table.")])
+            .chain([
+                Item::new(Home::BLANK, "No tasks yet: add your own."),
+                Item::new("a file…", "YAML, JSON, SimSo XML or a table."),
+            ])
             .collect();
         let index = items
             .iter()
@@ -39,6 +42,9 @@ impl App {
     pub(super) fn take_preset(&mut self, index: usize) {
         match presets::of_kind(Kind::Scenario).nth(index) {
             Some(preset) => self.attempt(PendingAction::Open(Home::Preset(preset.name.to_owned()))),
+            None if index == presets::of_kind(Kind::Scenario).count() => {
+                self.attempt(PendingAction::Open(Home::Blank))
+            }
             None => self.ask(Prompt::new(
                 Question::ScenarioFile,
                 "Open a file",
@@ -144,7 +150,11 @@ impl App {
                 .then(|| format!("The injections and edits are not saved. {verb} anyway?"))
         };
         let question = match &pending {
-            PendingAction::Quit if matches!(self.session.home, Home::Preset(_)) => None,
+            PendingAction::Quit
+                if matches!(self.session.home, Home::Preset(_)) || self.session.is_blank() =>
+            {
+                None
+            }
             PendingAction::Quit => unsaved("Quit"),
             PendingAction::Open(_) => unsaved("Open another scenario"),
             PendingAction::Reload => unsaved("Reload"),
@@ -211,30 +221,32 @@ impl App {
         let mut choices = self.session.choices;
         let watch = self.watch;
         self.start(Activity::Loading, move |progress| {
-            let source = match &home {
-                Home::Preset(name) => Source::preset(name, Kind::Scenario),
-                Home::File(path) => Source::file(path, Kind::Scenario),
-                Home::StandardInput => Err(FileError::new(
-                    "standard input",
-                    None,
-                    "it cannot be read again; save it with s first",
-                )),
+            let read = |source: Result<Source, FileError>| {
+                let loaded = Loaded::new(source?.with_columns(columns).with_set(set))?;
+                if !is_reload {
+                    // A policy or a tie-break that the new scenario names overrides the user's
+                    // earlier choice.
+                    choices.policy.take_if(|_| loaded.scenario.policy.is_some());
+                    choices
+                        .tie_break
+                        .take_if(|_| loaded.scenario.tie_break.is_some());
+                }
+                Opening::new(&loaded, overrides.clone(), choices)
             };
-            let loaded = Loaded::new(source?.with_columns(columns).with_set(set))?;
-            if !is_reload {
-                // A policy or a tie-break that the new scenario names overrides the user's earlier
-                // choice.
-                choices.policy.take_if(|_| loaded.scenario.policy.is_some());
-                choices
-                    .tie_break
-                    .take_if(|_| loaded.scenario.tie_break.is_some());
-            }
-            let opening = Opening::new(&loaded, overrides, choices)?;
             let Opening {
                 mut session,
                 workload,
                 warning,
-            } = opening;
+            } = match &home {
+                Home::Preset(name) => read(Source::preset(name, Kind::Scenario))?,
+                Home::File(path) => read(Source::file(path, Kind::Scenario))?,
+                Home::Blank => Opening::blank(overrides.clone(), choices)?,
+                Home::StandardInput => {
+                    return Err(Refusal(
+                        "standard input cannot be read again; save it with s first".to_owned(),
+                    ));
+                }
+            };
             let place = match place {
                 Place::Time(time) => Place::Time(unit.convert(time, workload.timebase().unit())),
                 Place::End => Place::End,

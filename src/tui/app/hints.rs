@@ -12,6 +12,9 @@ impl App {
         const QUIT: (&str, &str) = ("q", "quit");
         let keys: &[(&str, &str)] = match &self.mode {
             Mode::Stepping if self.task.is_some() => &[CANCEL],
+            Mode::Stepping if self.session.is_blank() => {
+                &[("A", "add a task"), ("o", "open"), HELP, QUIT]
+            }
             Mode::Stepping if self.session.overload.is_some() => &[
                 ("j/k", "job"),
                 ("m", "cores"),

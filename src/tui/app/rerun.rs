@@ -32,6 +32,9 @@ fn horizon_news(before: &Workload, after: &Workload) -> Option<String> {
 impl App {
     pub(super) fn place(&self) -> Place {
         let simulator = self.history.simulator();
+        if self.session.is_blank() {
+            return Place::START;
+        }
         match self
             .session
             .overload
@@ -202,6 +205,32 @@ impl App {
             );
         }
         !needs_a_run
+    }
+
+    /// Whether the action makes sense while there are no tasks.
+    pub(super) fn allows_while_blank(&mut self, action: Action) -> bool {
+        use Action::*;
+        let is_allowed = matches!(
+            action,
+            AddPeriodicTask
+                | AddArrival
+                | Undo
+                | Redo
+                | ChoosePolicy
+                | ChooseTieBreak
+                | ChooseProcessor
+                | SetCores
+                | Open
+                | Reload
+                | Cancel
+                | Help
+                | Quit
+                | ToggleMouse
+        );
+        if !is_allowed && action.opens_dialog() {
+            self.decline("There is no task yet. Add one with A.".to_owned());
+        }
+        is_allowed
     }
 
     pub(super) fn add_cores(&mut self) {

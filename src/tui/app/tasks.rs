@@ -166,10 +166,6 @@ impl App {
     }
 
     pub(super) fn delete_task(&mut self, task: usize) {
-        if self.workload().scenario().tasks.len() == 1 {
-            self.notice = Some("This is the only task. Add another with A first.".to_owned());
-            return;
-        }
         let name = self.tasks()[task].name.clone();
         let notice = format!("Deleted {name}. u brings it back.");
         self.restart(self.with(Edit::Delete(name)), |app| {
@@ -217,7 +213,8 @@ impl App {
 
     pub(super) fn add_arrival(&mut self, text: &str) -> Result<(), Refusal> {
         let task = Task {
-            announced: false,
+            // With no other task there is no plan to surprise.
+            announced: self.session.is_blank(),
             ..self.read_task(text, "deadline")?
         };
         self.rerun(
@@ -257,7 +254,12 @@ impl App {
                 .unwrap_or_else(|| Name::numbered("new", 0)),
             words => self.new_name(&words.join(" "))?,
         };
-        let release = Release::Once(base.time(self.history.simulator().now()));
+        let now = if self.session.is_blank() {
+            0
+        } else {
+            self.history.simulator().now()
+        };
+        let release = Release::Once(base.time(now));
         Ok(Task {
             gamma: words
                 .get(2)

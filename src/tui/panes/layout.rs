@@ -6,7 +6,7 @@ use ratatui::layout::{Layout, Rect};
 use super::arrangement::{self, Arrangement, BARE_EVENT, BOXED_EVENT, Wants};
 use super::painter::Painter;
 use super::side_by_side::{self, SideBySide};
-use super::{chart, event, header, overload, program, timeline};
+use super::{chart, event, header, offers, overload, program, timeline};
 use crate::model::Named;
 use crate::tui::action::Action;
 use crate::tui::analysis::State;
@@ -14,6 +14,9 @@ use crate::tui::app::App;
 use crate::tui::view::{Page, Screen};
 
 pub fn draw(app: &App, mut painter: Painter) {
+    if app.session.is_blank() {
+        return offers::draw_blank(app.notice.as_deref(), painter);
+    }
     if let Some(overloaded) = app.overload() {
         return overload::draw(&overloaded, painter);
     }

@@ -11,6 +11,7 @@ mod jobs;
 mod layout;
 mod log;
 mod number_line;
+mod offers;
 mod overload;
 mod painter;
 mod partition;

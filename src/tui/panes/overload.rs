@@ -5,6 +5,7 @@ use ratatui::layout::Layout;
 use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
+use super::offers::{self, Offer};
 use super::painter::{Painter, number, wrapped};
 use super::strip::Strip;
 use super::timeline;
@@ -17,12 +18,6 @@ use crate::tui::session::Overload;
 
 /// The width of the column of worst cases.
 const WCET: usize = 8;
-
-struct Offer {
-    key: &'static str,
-    text: String,
-    action: Action,
-}
 
 pub struct Overloaded<'a> {
     pub workload: &'a Workload,
@@ -77,34 +72,28 @@ pub fn draw(pane: &Overloaded, mut painter: Painter) {
         inside.text(0, y, line, *style);
     }
     draw_windows(pane, overload, &jobs, painter.within(picture));
-    let mut inside = painter.within(what).boxed("What now?");
-    for (y, offer) in offers.iter().enumerate() {
-        inside.text(0, y, offer.key, theme.accent());
-        inside.text(7, y, &offer.text, Style::new());
-        inside.on_click(0..width, y, offer.action);
-    }
+    offers::draw(&offers, painter.within(what));
 }
 
 fn offers(pane: &Overloaded, overload: &Overload) -> Vec<Offer> {
-    let offer = |key, text: String, action| Offer { key, text, action };
     let task = &pane.workload.task(pane.selected).name;
     let more = overload.cores.as_ref().map(|cores| {
         let text = format!(
             "add {}, to make {cores}",
             plural(cores.total() - pane.workload.cores(), "core")
         );
-        offer("Enter", text, Action::AddCores)
+        Offer::new("Enter", text, Action::AddCores)
     });
     let undo = pane
         .last_edit
-        .map(|edit| offer("u", format!("undo {}", edit.describe()), Action::Undo));
+        .map(|edit| Offer::new("u", format!("undo {}", edit.describe()), Action::Undo));
     let always = [
-        offer(
+        Offer::new(
             "E",
             format!("edit or delete {task}; j and k select another job"),
             Action::EditTask,
         ),
-        offer(
+        Offer::new(
             "n",
             "step through it under EDF, which misses unless jobs finish early".to_owned(),
             Action::Next,
