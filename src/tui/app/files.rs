@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::{Activity, App, Effect, Refusal};
 use crate::input::presets::{self, Kind};
 use crate::input::{FileError, Loaded, Source, to_yaml, was_read_as};
-use crate::model::{Named, Overrides};
+use crate::model::{Name, Named, Overrides};
 use crate::policy::{Options, run};
 use crate::report::{self, Figure, Format, RunReport};
 use crate::text::{figure, listed, plural, shown};
@@ -293,6 +293,13 @@ impl App {
         let mut scenario = self.session.scenario().unwrap_or_else(in_use);
         let options = self.session.wanted();
         options.write_into(&mut scenario);
+        let stem = path.file_stem().map(|stem| stem.to_string_lossy());
+        scenario.name = stem.and_then(|stem| Name::new(&stem).ok());
+        // A preset's lesson does not hold for a changed copy of it.
+        if matches!(self.session.home, Home::Preset(_)) {
+            scenario.about.clone_from(&self.session.lesson);
+        }
+        let (name, about) = (scenario.name.clone(), scenario.about.clone());
         let flags = Options {
             solver: options.solver,
             window: options.window,
@@ -311,7 +318,8 @@ impl App {
                 shown(&path)
             ));
             app.session.saved_processor = app.session.base.processor.clone();
-
+            app.session.name = name.map_or_else(|| shown(&path), |name| name.to_string());
+            Arc::make_mut(&mut app.session.base).about = about;
             (app.session.columns, app.session.set) = (None, None);
             app.session.saved = app.session.edits().cloned().collect();
             // The file now holds what the command line changed.
