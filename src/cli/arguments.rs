@@ -78,7 +78,8 @@ pub enum Command {
 
 #[derive(Debug, Args)]
 pub struct Stepper {
-    /// A file of tasks (YAML, JSON, SimSo XML or a table), - for standard input, or a preset
+    /// A file of tasks (YAML, JSON, SimSo XML or a table), - for standard input, a preset, or
+    /// blank. A processor's preset opens the default scenario on that processor
     #[arg(default_value = DEFAULT_SCENARIO, value_hint = ValueHint::FilePath)]
     pub scenario: PathBuf,
     #[command(flatten)]

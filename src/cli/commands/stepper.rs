@@ -3,10 +3,11 @@
 use super::load::read;
 use crate::cli::arguments::{Screenshot, Stepper};
 use crate::cli::colour::allows_colour;
-use crate::cli::console::deliver;
+use crate::cli::console::{deliver, processor};
 use crate::cli::failure::Failure;
 use crate::input::Source;
-use crate::input::presets::Kind;
+use crate::input::presets::{self, DEFAULT_SCENARIO, Kind};
+use crate::text::quoted;
 use crate::tui::{self, Home, Opening, Shot};
 
 pub fn opening(arguments: &Stepper) -> Result<Opening, Failure> {
@@ -16,11 +17,23 @@ pub fn opening(arguments: &Stepper) -> Result<Opening, Failure> {
             arguments.scheduling.choices(),
         )?);
     }
-    let (loaded, overrides) = read(
-        Source::open(&arguments.scenario, Kind::Scenario)?,
-        &arguments.reading,
-        &arguments.changes,
-    )?;
+    let name = arguments.scenario.to_string_lossy();
+    let names_processor = presets::find(&name).is_some_and(|preset| preset.kind == Kind::Processor);
+    let (loaded, overrides) = if names_processor && !arguments.scenario.is_file() {
+        let source = Source::preset(DEFAULT_SCENARIO, Kind::Scenario)?;
+        let (loaded, mut overrides) = read(source, &arguments.reading, &arguments.changes)?;
+        if overrides.processor.is_some() {
+            let name = quoted(&name);
+            return Err(Failure::Usage(format!(
+                "{name} is a processor, and so is --processor; give only one of them"
+            )));
+        }
+        overrides.processor = Some(processor(Source::preset(&name, Kind::Processor)?)?);
+        (loaded, overrides)
+    } else {
+        let source = Source::open(&arguments.scenario, Kind::Scenario)?;
+        read(source, &arguments.reading, &arguments.changes)?
+    };
     Ok(Opening::new(
         &loaded,
         overrides,

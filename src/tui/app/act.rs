@@ -15,8 +15,8 @@ impl App {
             _ if self.mode.is_dialog() => return,
             _ => (self.notice, self.injected) = (None, None),
         }
-        if self.session.overload.is_some() && !self.allows_while_overloaded(action)
-            || self.session.is_blank() && !self.allows_while_blank(action)
+        if self.session.is_blank() && !self.allows_while_blank(action)
+            || self.session.overload.is_some() && !self.allows_while_overloaded(action)
         {
             return;
         }
