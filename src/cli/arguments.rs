@@ -88,6 +88,15 @@ pub struct Stepper {
     pub changes: Changes,
     #[command(flatten)]
     pub scheduling: Scheduling,
+    /// The keys to press first, such as "rg0.3<Enter><End>"
+    #[arg(
+        long,
+        default_value = "",
+        hide_default_value = true,
+        allow_hyphen_values = true,
+        help_heading = "Options"
+    )]
+    pub keys: String,
 }
 
 #[derive(Debug, Args)]
@@ -321,15 +330,6 @@ pub struct Convert {
 pub struct Screenshot {
     #[command(flatten)]
     pub stepper: Stepper,
-    /// The keys to press first, such as "rjg0.3<Enter><End>"
-    #[arg(
-        long,
-        default_value = "",
-        hide_default_value = true,
-        allow_hyphen_values = true,
-        help_heading = "Output"
-    )]
-    pub keys: String,
     /// The terminal's size
     #[arg(long, value_name = "COLUMNSxROWS", default_value = "120x40", value_parser = read_size, help_heading = "Output")]
     pub size: (u16, u16),

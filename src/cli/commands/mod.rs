@@ -13,20 +13,14 @@ mod sweep;
 use clap::CommandFactory;
 
 use crate::cli::arguments::{Cli, Command};
-use crate::cli::colour::allows_colour;
 use crate::cli::console::{deliver, warn};
 use crate::cli::failure::Failure;
 use crate::cli::guard::misnamed_output;
-use crate::tui;
 
 pub fn dispatch(cli: Cli) -> Result<(), Failure> {
     warn(cli.command.as_ref().and_then(misnamed_output));
     match cli.command {
-        None => Ok(tui::run(
-            stepper::opening(&cli.stepper)?,
-            allows_colour(),
-            !cli.no_mouse,
-        )?),
+        None => stepper::stepper(&cli.stepper, !cli.no_mouse),
         Some(Command::Plan(arguments)) => single::single(&arguments, true),
         Some(Command::Run(arguments)) => single::single(&arguments, false),
         Some(Command::Compare(arguments)) => compare::compare(&arguments),

@@ -1,4 +1,6 @@
-//! The stepper's first state, and `screenshot`.
+//! The stepper, and `screenshot`.
+
+use crossterm::event::KeyEvent;
 
 use super::load::read;
 use crate::cli::arguments::{Screenshot, Stepper};
@@ -10,7 +12,21 @@ use crate::input::presets::{self, DEFAULT_SCENARIO, Kind};
 use crate::text::quoted;
 use crate::tui::{self, Home, Opening, Shot};
 
-pub fn opening(arguments: &Stepper) -> Result<Opening, Failure> {
+pub fn stepper(arguments: &Stepper, has_mouse: bool) -> Result<(), Failure> {
+    let keys = keys(arguments)?;
+    Ok(tui::run(
+        opening(arguments)?,
+        &keys,
+        allows_colour(),
+        has_mouse,
+    )?)
+}
+
+fn keys(arguments: &Stepper) -> Result<Vec<KeyEvent>, Failure> {
+    tui::parse_keys(&arguments.keys).map_err(|message| Failure::Usage(format!("--keys: {message}")))
+}
+
+fn opening(arguments: &Stepper) -> Result<Opening, Failure> {
     if arguments.scenario.as_os_str() == Home::BLANK && !arguments.scenario.is_file() {
         return Ok(Opening::blank(
             arguments.changes.overrides()?,
@@ -42,8 +58,7 @@ pub fn opening(arguments: &Stepper) -> Result<Opening, Failure> {
 }
 
 pub fn screenshot(arguments: &Screenshot) -> Result<(), Failure> {
-    let keys = tui::parse_keys(&arguments.keys)
-        .map_err(|message| Failure::Usage(format!("--keys: {message}")))?;
+    let keys = keys(&arguments.stepper)?;
     let shot = Shot {
         size: arguments.size,
         colour: allows_colour(),

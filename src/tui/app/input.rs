@@ -50,6 +50,12 @@ impl App {
         }
     }
 
+    /// Has the keys pressed in turn, each once the work of the one before has ended.
+    pub fn queue(&mut self, keys: &[KeyEvent]) {
+        self.waiting
+            .extend(keys.iter().map(|&key| Action::Key(key)));
+    }
+
     fn press(&mut self, key: KeyEvent) {
         let key = match (key.code, key.modifiers) {
             (KeyCode::Char('c'), KeyModifiers::CONTROL) => return self.has_quit = true,

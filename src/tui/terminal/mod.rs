@@ -35,7 +35,8 @@ enum Exit {
     Signal(i32),
 }
 
-pub fn run(opening: Opening, colour: bool, mouse: bool) -> Result<(), TuiError> {
+/// Opens the stepper, presses `keys`, and then hands it to the user.
+pub fn run(opening: Opening, keys: &[KeyEvent], colour: bool, mouse: bool) -> Result<(), TuiError> {
     if !io::stdout().is_terminal() {
         return Err(TuiError::NoTerminal);
     }
@@ -54,7 +55,7 @@ pub fn run(opening: Opening, colour: bool, mouse: bool) -> Result<(), TuiError> 
         waker,
         theme,
     }
-    .run(opening, mouse);
+    .run(opening, keys, mouse);
     match exit? {
         Exit::Quit => Ok(()),
         #[cfg(unix)]
@@ -70,7 +71,7 @@ struct EventLoop {
 }
 
 impl EventLoop {
-    fn run(mut self, opening: Opening, mouse: bool) -> Result<Exit, TuiError> {
+    fn run(mut self, opening: Opening, keys: &[KeyEvent], mouse: bool) -> Result<Exit, TuiError> {
         let name = opening.session.name.clone();
         let mut first = Worker::start(&self.waker, App::first_replay(opening, watch));
         let mut early: Vec<Event> = Vec::new();
@@ -100,6 +101,7 @@ impl EventLoop {
             let told: Vec<String> = app.notice.take().into_iter().chain([lack]).collect();
             app.tell(told.join(" "));
         }
+        app.queue(keys);
         early.into_iter().for_each(|event| app.receive(event));
         self.step(&mut app)
     }
