@@ -181,7 +181,8 @@ pub const GROUPS: &[(&str, &[Binding])] = {
             bind("s", "save, with the changes", &[(Char('s'), A::Save)])
                 .hint(5, "s", "save", When::Edited),
             bind("e", "export what is shown", &[(Char('e'), A::Export)])
-                .hint(4, "e", "export", When::Chart),
+                .hint(4, "e", "export", When::Chart)
+                .hint(4, "e", "export", When::PaneChosen),
         ]),
         ("Terminal", &[
             bind("?", "this help", &[(Char('?'), A::Help)]).hint(0, "?", "help", When::Always),

@@ -13,10 +13,10 @@ use crate::report::{self, Figure, Format, RunReport};
 use crate::text::{figure, listed, plural, shown};
 use crate::tui::analysis::State;
 use crate::tui::dialog::{Item, Menu, Mode, PendingAction, Subject};
-use crate::tui::program;
 use crate::tui::prompt::{Prompt, Question, expand_home};
 use crate::tui::session::{Home, Opening, Place};
-use crate::tui::view::Screen;
+use crate::tui::view::{Page, Screen};
+use crate::tui::{panes, program};
 
 fn has_ending(path: &Path, ending: &str) -> bool {
     path.to_string_lossy().to_lowercase().ends_with(ending)
@@ -71,28 +71,44 @@ impl App {
             (".json", Format::Json),
         ];
         match self.view.screen {
+            _ if self.figure_pane().is_some() => &ALL[..1],
             Screen::Schedule => ALL,
             Screen::Program => &[(".lp", Format::Lp)],
             _ => &ALL[..2],
         }
     }
 
+    /// The chosen pane, if it is one that is exported as a figure of its own.
+    fn figure_pane(&self) -> Option<Page> {
+        let is_figure = |page: &Page| matches!(page, Page::Partition | Page::WrapAround);
+        self.view
+            .page
+            .filter(is_figure)
+            .filter(|_| self.view.screen == Screen::Schedule)
+    }
+
     pub(super) fn ask_export(&mut self) {
         let hint = match self.view.screen {
+            _ if self.figure_pane().is_some() => {
+                "The chosen pane. .svg: a figure on white. To export the run, press Esc twice and then e."
+            }
             Screen::Schedule => {
                 "The run to its end. .svg: a Gantt chart of the time in view. .csv: segments. \
-                 .json: the report. .trace.json: for Perfetto."
+                 .json: the report. .trace.json: for Perfetto. For the partition or the number line as a figure, choose it with Tab first."
             }
             Screen::Program => {
                 "The whole program of this solve. .lp: CPLEX LP format, for HiGHS, GLPK or Gurobi."
             }
             _ => "This chart. .svg: a picture. .csv: its points.",
         };
-        let default = self.session.file_name(&format!(
-            "{}{}",
-            self.view.screen.name(),
-            self.export_formats()[0].0
-        ));
+        let has_plan = self.session.options.policy.plans();
+        let subject = self
+            .figure_pane()
+            .map_or(self.view.screen.name(), |page| page.title(has_plan));
+        let subject = subject.to_lowercase().replace(' ', "-");
+        let default = self
+            .session
+            .file_name(&(subject + self.export_formats()[0].0));
         self.ask(Prompt::new(Question::Export, "Export to", hint).with_default(default));
     }
 
@@ -349,6 +365,10 @@ impl App {
         let tell = |app: &mut App, path: PathBuf| {
             app.notice = Some(format!("Exported to {}.", shown(&path)))
         };
+        if let Some(page) = self.figure_pane() {
+            let svg = panes::figure(self, page);
+            return self.write(path, move |out| out.write_all(svg.as_bytes()), tell);
+        }
         match (self.view.screen, self.figure()) {
             (Screen::Schedule, _) => {
                 let name = self.session.name.clone();

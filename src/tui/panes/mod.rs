@@ -28,12 +28,14 @@ mod timeline;
 use ratatui::Frame;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Constraint::{Fill, Length};
-use ratatui::layout::Layout;
+use ratatui::layout::{Layout, Rect};
 use ratatui::widgets::{Paragraph, Wrap};
 
 use super::app::App;
 use super::dialog::Mode;
 use super::theme::Theme;
+use super::view::Page;
+use crate::report::svg;
 use painter::{Layers, Painter};
 
 /// The smallest screen that can be drawn, in columns and rows.
@@ -72,6 +74,20 @@ impl App {
             self.view.scroll_program(lines - self.view.program_scroll());
         }
     }
+}
+
+/// One pane as a figure for a page or a slide, in SVG on white.
+pub fn figure(app: &App, page: Page) -> String {
+    /// The figure's columns, and its most rows.
+    const SIZE: (u16, u16) = (100, 200);
+    let pane = app.pane(page);
+    let mut buffer = Buffer::empty(Rect::new(0, 0, SIZE.0, pane.heights().full.min(SIZE.1)));
+    pane.draw(Painter::new(
+        &mut buffer,
+        &mut Layers::default(),
+        Theme { colour: true },
+    ));
+    svg::screen(&[buffer], 0.0, true)
 }
 
 pub fn paint(app: &App, buffer: &mut Buffer) -> Layers {
