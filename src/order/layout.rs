@@ -1,6 +1,7 @@
 //! One interval of a plan, wrapped around onto the cores.
 
 use crate::model::{JobId, LastRun, Platform, Ticks};
+use crate::partition::Stretch;
 
 /// A job on a core at one speed.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -108,6 +109,31 @@ impl Layout {
             same
         });
         shares
+    }
+
+    /// The interval's stretches in which any core is busy, in order.
+    pub fn stretches(&self, platform: &Platform) -> Vec<Stretch> {
+        let mut times = Vec::from_iter(self.slots.iter().flat_map(|slot| [slot.start, slot.end]));
+        times.sort_unstable();
+        times.dedup();
+        let stretch = |ends: &[Ticks]| {
+            let mut speeds = vec![None; platform.all_clusters().len()];
+            for slot in self
+                .slots
+                .iter()
+                .filter(|slot| (slot.start..slot.end).contains(&ends[0]))
+            {
+                speeds[platform.cluster_index(self.cores[slot.chunk])] = Some(slot.speed);
+            }
+            Stretch {
+                time: ends[0]..ends[1],
+                speeds,
+            }
+        };
+        let stretches = times.windows(2).map(stretch);
+        stretches
+            .filter(|stretch| stretch.speeds.iter().any(Option::is_some))
+            .collect()
     }
 
     /// The slots of one chunk, which are next to each other on the line.

@@ -18,7 +18,7 @@ use super::conic::{Answer, INSTANT_VARIABLES};
 use super::grid::Grid;
 use super::{
     Allotment, Bands, EnergyModel, Infeasible, Optima, Partition, Planner, Problem, Program,
-    Refusal, Size, Solution, Solver, SolverStats, Status, TieBreak, conic, flow, gather,
+    Refusal, Size, Solution, Solver, SolverStats, Status, Stretch, TieBreak, conic, flow, gather,
 };
 use crate::model::{Job, Ticks, limits};
 
@@ -114,7 +114,13 @@ impl Planner for EnergyModel {
         })
     }
 
-    fn program(&self, problem: &Problem, _optimum: &Partition, _most_pairs: usize) -> Program {
+    fn program(
+        &self,
+        problem: &Problem,
+        _optimum: &Partition,
+        _standing: &[Stretch],
+        _most_pairs: usize,
+    ) -> Program {
         conic::program(self, problem)
     }
 

@@ -4,6 +4,7 @@ use std::fmt::Debug;
 
 use super::{
     Allotment, Bands, EnergyModel, Infeasible, Partition, Problem, Program, Solution, Solver,
+    Stretch,
 };
 use crate::model::Job;
 
@@ -14,8 +15,15 @@ pub trait Planner: Debug + Send + Sync {
     fn solve(&self, problem: &Problem) -> Result<Solution, Infeasible>;
 
     /// The program that Clarabel would be given. If all of a board's modes would make more than
-    /// `most_pairs` pairs of a job and a mode, it has only the modes that `optimum` needs.
-    fn program(&self, problem: &Problem, optimum: &Partition, most_pairs: usize) -> Program;
+    /// `most_pairs` pairs of a job and a mode, it has only the modes that `optimum` needs, and those
+    /// that the stretches of a `standing` plan need.
+    fn program(
+        &self,
+        problem: &Problem,
+        optimum: &Partition,
+        standing: &[Stretch],
+        most_pairs: usize,
+    ) -> Program;
 
     /// The energy above idle of a job that does all of `work` with this allotment.
     fn energy(&self, work: &Bands, allotment: Allotment) -> f64;

@@ -82,6 +82,14 @@ impl Label {
     }
 }
 
+/// A stretch of a schedule in which no core starts, stops or changes its speed.
+#[derive(Debug, Clone)]
+pub struct Stretch {
+    pub time: Range<Ticks>,
+    /// For each cluster, the speed of one of its busy cores. `None` if they all idle.
+    pub speeds: Vec<Option<f64>>,
+}
+
 /// `Σ coefficient·x[variable]`, a bound, and which row that is.
 #[derive(Debug, Clone)]
 pub struct Row(pub Vec<(usize, f64)>, pub f64, pub Label);

@@ -17,7 +17,7 @@ use super::{GAP, bound};
 use crate::model::Ticks;
 use crate::partition::conic::NOISE;
 use crate::partition::program::{Label, Meaning, Program, Row};
-use crate::partition::{Partition, Setting, Size};
+use crate::partition::{Partition, Setting, Size, Stretch};
 
 /// Column generation stops after this many programs. The exact solver goes on from the last point.
 const MOST_ROUNDS: usize = 60;
@@ -394,11 +394,13 @@ fn number_of(clusters: &[Cluster], mode: &Mode) -> u64 {
 /// The block's program, whose labels count the block's own jobs. It has every mode if that makes no
 /// more than `most_pairs` of a job and a mode in an interval. Otherwise a small one has those that
 /// Clarabel ends with, whose duals hold for every mode. In a large one, each interval has the top
-/// mode and those that the `optimum` uses, which leaves the optimum as it is.
+/// mode and those that the `optimum` uses, which leaves the optimum as it is. Modes are added
+/// for the `standing` plan, so that it is a point of the program.
 pub fn program(
     clusters: &[Cluster],
     block: &Block,
     optimum: &Partition,
+    standing: &[Stretch],
     start: Ticks,
     most_pairs: usize,
 ) -> Program {
@@ -456,9 +458,40 @@ pub fn program(
         modes.sort();
         modes.dedup();
     }
+    for stretch in standing {
+        let overlaps =
+            |time: &Range<Ticks>| time.start < stretch.time.end && stretch.time.start < time.end;
+        for (_, modes) in intervals
+            .iter()
+            .zip(&mut search.modes)
+            .filter(|(time, _)| overlaps(time))
+        {
+            add_mode_of(clusters, stretch, modes);
+        }
+    }
     Program {
         intervals,
         ..search.program().0
+    }
+}
+
+/// Adds the mode in which the stretch runs, unless one of `modes` will do for it.
+fn add_mode_of(clusters: &[Cluster], stretch: &Stretch, modes: &mut Vec<Mode>) {
+    let place = |(cluster, speed): (&Cluster, &Option<f64>)| {
+        let level = cluster
+            .levels
+            .iter()
+            .find(|level| Some(level.speed) == *speed)?;
+        Some(place_in_mode(cluster, level.index))
+    };
+    let needed: Vec<Option<usize>> = clusters.iter().zip(&stretch.speeds).map(place).collect();
+    let will_do = |mode: &Mode| {
+        mode.iter()
+            .zip(&needed)
+            .all(|(own, needed)| needed.is_none_or(|needed| needed == *own))
+    };
+    if !modes.iter().any(will_do) {
+        modes.push(needed.iter().map(|place| place.unwrap_or(0)).collect());
     }
 }
 

@@ -38,7 +38,7 @@ use rayon::prelude::*;
 use super::conic::INSTANT_VARIABLES;
 use super::{
     Allotment, Bands, Demand, EnergyModel, Infeasible, Optima, Partition, Planner, Problem,
-    Program, Refusal, Size, Solution, Solver, SolverStats, Status, Supply, TieBreak,
+    Program, Refusal, Size, Solution, Solver, SolverStats, Status, Stretch, Supply, TieBreak,
 };
 use crate::model::{Job, Platform, limits};
 use block::{Block, Blocks, Occurrence};
@@ -351,7 +351,13 @@ impl Planner for Board {
         })
     }
 
-    fn program(&self, problem: &Problem, optimum: &Partition, most_pairs: usize) -> Program {
+    fn program(
+        &self,
+        problem: &Problem,
+        optimum: &Partition,
+        standing: &[Stretch],
+        most_pairs: usize,
+    ) -> Program {
         let demands = problem.demands;
         let places = block::with_work(demands);
         let Some(&first) = places.first() else {
@@ -362,6 +368,7 @@ impl Planner for Board {
             &self.clusters,
             &block,
             optimum,
+            standing,
             demands[first].from,
             most_pairs,
         );

@@ -326,8 +326,8 @@ impl Plan for StandingPlan {
 
     fn program(&self, extent: Extent) -> Option<Posed> {
         match &self.timetable {
-            Some(timetable) => timetable.latest_draft()?.program(extent),
-            None => self.pose(extent),
+            Some(timetable) => timetable.latest_draft()?.pose(extent, self),
+            None => self.pose(extent, self),
         }
     }
 

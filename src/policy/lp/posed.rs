@@ -3,14 +3,15 @@
 use super::plan::StandingPlan;
 use crate::model::{Ticks, limits};
 use crate::partition::{Allotment, Problem};
-use crate::simulator::{Extent, Posed};
+use crate::simulator::{Extent, Plan, Posed};
 
 /// An exported board has every mode if that makes no more than this many pairs of a job and a mode.
 const EXPORTED_MODE_PAIRS: usize = 20_000;
 
 impl StandingPlan {
-    /// See [`crate::simulator::Plan::program`].
-    pub(super) fn pose(&self, extent: Extent) -> Option<Posed> {
+    /// See [`crate::simulator::Plan::program`]. `standing` is the plan that runs, which is this one
+    /// unless this is the draft of a timetable.
+    pub(super) fn pose(&self, extent: Extent, standing: &Self) -> Option<Posed> {
         let setup = &self.setup;
         let mut base = self.clone();
         base.dissolve_window();
@@ -45,11 +46,17 @@ impl StandingPlan {
                 count = 2 * count / 3;
                 continue;
             }
-            return self.pose_problem(&problem, extent, count == later);
+            return self.pose_problem(&problem, extent, standing, count == later);
         }
     }
 
-    fn pose_problem(&self, problem: &Problem, extent: Extent, is_whole: bool) -> Option<Posed> {
+    fn pose_problem(
+        &self,
+        problem: &Problem,
+        extent: Extent,
+        standing: &Self,
+        is_whole: bool,
+    ) -> Option<Posed> {
         let setup = &self.setup;
         let clusters = setup.platform.all_clusters();
         let levels: usize = clusters
@@ -60,14 +67,23 @@ impl StandingPlan {
             return None;
         }
         let solution = setup.planner.solve(problem).ok()?;
-        let mode_pairs = if extent.most_pairs.is_some() {
-            0
-        } else {
-            EXPORTED_MODE_PAIRS
-        };
+        // A program that is shown beside the plan must have the plan's modes.
+        let mut stretches = Vec::new();
+        let mut mode_pairs = EXPORTED_MODE_PAIRS;
+        if extent.most_pairs.is_some() {
+            let end = problem
+                .demands
+                .iter()
+                .map(|demand| demand.until)
+                .max()
+                .unwrap_or(0);
+            let layouts = standing.forecast().take_while(|layout| layout.start < end);
+            stretches.extend(layouts.flat_map(|layout| layout.stretches(&setup.platform)));
+            mode_pairs = 0;
+        }
         let program = setup
             .planner
-            .program(problem, &solution.partition, mode_pairs);
+            .program(problem, &solution.partition, &stretches, mode_pairs);
 
         // Where levels are open, the program also chooses those of the time beyond its intervals.
         let has_beyond = setup.planner.open_levels().is_some();

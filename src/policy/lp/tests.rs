@@ -9,7 +9,7 @@ use crate::input::{Node, to_yaml};
 use crate::model::{Gamma, GammaSource, Job, JobId, Overrides, Scenario, Ticks, Workload};
 use crate::partition::{
     Allotment, Bands, Demand, EnergyModel, Infeasible, Partition, Planner, Problem, Program,
-    Refusal, Solution, Solver, Status,
+    Refusal, Solution, Solver, Status, Stretch,
 };
 use crate::policy::settings::{LpSettings, SolverChoice, TieBreak};
 use crate::policy::tests::{for_seeds, parsed, planning_options, ran, sample};
@@ -196,8 +196,14 @@ impl Planner for GivesUp {
         Ok(solution)
     }
 
-    fn program(&self, problem: &Problem, optimum: &Partition, most_pairs: usize) -> Program {
-        self.0.program(problem, optimum, most_pairs)
+    fn program(
+        &self,
+        problem: &Problem,
+        optimum: &Partition,
+        standing: &[Stretch],
+        most_pairs: usize,
+    ) -> Program {
+        self.0.program(problem, optimum, standing, most_pairs)
     }
 
     fn energy(&self, work: &Bands, allotment: Allotment) -> f64 {

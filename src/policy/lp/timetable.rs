@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::plan::StandingPlan;
 use crate::model::{JobId, Ticks};
 use crate::order::{Layout, Segment};
 use crate::partition::Allotment;
-use crate::simulator::Plan;
 
 /// One of a job's slots, and all that the job is given from there on.
 #[derive(Debug, Clone, Copy)]
@@ -27,7 +27,7 @@ pub struct Layer {
     /// The same again, in order of job and then of time.
     remainders: Vec<Remainder>,
     /// The solve's own plan, whose program can be shown. A pinned placement has none.
-    pub draft: Option<Box<dyn Plan>>,
+    pub draft: Option<Box<StandingPlan>>,
 }
 
 impl Layer {
@@ -58,7 +58,7 @@ impl Timetable {
         Self([Arc::new(layer)].into_iter().chain(showing).collect())
     }
 
-    pub fn latest_draft(&self) -> Option<&dyn Plan> {
+    pub fn latest_draft(&self) -> Option<&StandingPlan> {
         self.0.first()?.draft.as_deref()
     }
 

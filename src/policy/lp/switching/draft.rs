@@ -86,7 +86,7 @@ impl StandingPlan {
     /// Makes a checked schedule of the whole horizon the timetable of a plan that has none yet.
     pub(super) fn start_on(&mut self, checked: Checked, claims: &[Claim], draft: Option<Self>) {
         let mut layer = checked.into_layer(claims, Ticks::MAX, &self.setup);
-        layer.draft = draft.map(|draft| Box::new(draft) as _);
+        layer.draft = draft.map(Box::new);
         let timetable = Timetable::default().overlaid_with(layer);
         let totals = claims
             .iter()
