@@ -31,7 +31,7 @@ pub use notes::{
 pub use plot::Plot;
 #[cfg(test)]
 pub use plot::plain_text;
-pub use program::{LpFile, Statement};
+pub use program::{LpFile, NOISE, Point, Statement, duals};
 pub use sheet::Sheet;
 
 use crate::display::WorkloadText;

@@ -1,12 +1,18 @@
 //! A plan's program in the scenario's own units, as a person or another solver reads it.
 
+pub mod duals;
 mod lp_file;
+mod point;
 
 pub use lp_file::LpFile;
+pub use point::Point;
 
 use crate::model::Workload;
 use crate::partition::{Label, Row};
 use crate::simulator::Posed;
+
+/// A share, or a row's slack in the solver's scaling, that is below this is only rounding.
+pub const NOISE: f64 = 1e-6;
 
 /// Undoes the scaling that the program has for Clarabel's sake.
 #[derive(Clone, Copy)]

@@ -405,7 +405,8 @@ impl App {
                 );
             }
             (Screen::Program, _) => {
-                let solve = program::rewind(&self.history, self.history.current().last_solve());
+                let index = program::adopted_solves(&self.history).next().unwrap_or(0);
+                let solve = program::rewind(&self.history, index);
                 self.start(
                     Activity::StatingProgram,
                     move |progress| -> Result<Effect, Refusal> {

@@ -84,7 +84,7 @@ pub struct App {
     /// The two runs that are shown side by side, for a revision and a second policy.
     pub pair: Cached<(usize, PolicyKind), Pair>,
     /// The linear program that is shown, cached by revision and by solve.
-    pub program: Cached<(usize, usize), Option<ShownProgram>>,
+    pub program: Cached<(usize, Option<usize>), Option<ShownProgram>>,
     pub task: Option<BackgroundTask>,
     /// The prompt whose answer is being acted on. It stays until that has succeeded.
     pub answering: Option<Prompt>,
@@ -264,7 +264,7 @@ impl App {
             self.pair.cancel();
         }
         if view.screen == Screen::Program {
-            let solve = (self.revision, history.current().last_solve());
+            let solve = (self.revision, program::adopted_solves(history).next());
             self.program
                 .require(solve, &self.waker, || program::prepare(history));
         }

@@ -92,7 +92,7 @@ fn draw_other(app: &App, screen: Screen, painter: &mut Painter) -> Rect {
     header::tabs(screen, label, Action::Show, painter.within(tabs));
     let body = painter.within(body);
     match (screen, &app.pair.state) {
-        (Screen::Program, _) => program::draw(app, body),
+        (Screen::Program, _) => program::draw(&app.program_view(), body),
         (Screen::SideBySide, State::Ready(pair)) => {
             let hides_answers = app.view.hides_answers;
             side_by_side::draw(

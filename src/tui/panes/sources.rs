@@ -11,6 +11,7 @@ use super::log::Log;
 use super::number_line::NumberLine;
 use super::overload::Overloaded;
 use super::partition::Partition;
+use super::program::ProgramView;
 use super::ready::Ready;
 use super::solver::Solver;
 use super::speeds::Speeds;
@@ -194,6 +195,18 @@ impl App {
             status: task.map(|task| task.status()),
             hints: self.hints(),
             is_dialog: self.mode.is_dialog(),
+        }
+    }
+
+    pub(super) fn program_view(&self) -> ProgramView<'_> {
+        ProgramView {
+            history: &self.history,
+            state: &self.program.state,
+            outlook: &self.outlook,
+            selected: self.view.job,
+            picked: self.picked_layout(),
+            has_conic_form: self.view.has_conic_form,
+            scroll: self.view.program_scroll(),
         }
     }
 }

@@ -186,14 +186,10 @@ fn brightness(scene: &Scene, row: &Label, column: &Label) -> u8 {
 }
 
 fn style_of(scene: &Scene, brightness: u8) -> Style {
-    let app = scene.app;
     match brightness {
-        2 => app
-            .theme
-            .series(app.workload().jobs()[app.view.job].task as usize)
-            .bold(),
-        1 => app.theme.strong(),
-        _ => app.theme.muted(),
+        2 => scene.theme.series(scene.task).bold(),
+        1 => scene.theme.strong(),
+        _ => scene.theme.muted(),
     }
 }
 

@@ -1,84 +1,100 @@
-//! The program of the current solve: in the paper's notation, or as Clarabel gets it.
+//! The program of the standing plan: in the paper's notation, or as Clarabel gets it.
 
 mod conic;
 mod notation;
 
 use ratatui::style::Style;
 
-use super::painter::{Painter, wrapped};
+use super::chart;
+use super::painter::Painter;
 use crate::display::{TimeText, WorkloadText};
-use crate::model::JobId;
+use crate::model::{JobId, Workload};
+use crate::order::Layout;
 use crate::partition::{Label, Meaning, Solver};
-use crate::report::Statement;
+use crate::report::{Point, Statement};
+use crate::simulator::History;
 use crate::text::plural;
 use crate::tui::analysis::State;
-use crate::tui::app::App;
-use crate::tui::program::ShownProgram;
+use crate::tui::outlook::Outlook;
+use crate::tui::program::{ShownProgram, adopted_solves};
+use crate::tui::theme::Theme;
+use crate::tui::view::Screen;
 
 /// The most columns of a job's name in the name of a variable.
 const JOB_COLUMNS: usize = 14;
 
+pub struct ProgramView<'a> {
+    pub history: &'a History,
+    pub state: &'a State<Option<ShownProgram>>,
+    pub outlook: &'a Outlook,
+    pub selected: JobId,
+    /// The interval that the user has picked.
+    pub picked: Option<&'a Layout>,
+    pub has_conic_form: bool,
+    /// By how many lines it is scrolled from the selected job's row.
+    pub scroll: isize,
+}
+
 /// What both forms draw from.
 struct Scene<'a> {
-    app: &'a App,
+    workload: &'a Workload,
+    theme: Theme,
     shown: &'a ShownProgram,
     statement: Statement<'a>,
+    point: Point,
     /// The selected job or, if the program does not have that, the next of its task.
     selected: Option<JobId>,
+    /// That task, whose colour it has.
+    task: usize,
     /// The program's interval that the user has picked.
     picked: Option<usize>,
 }
 
-pub fn draw(app: &App, painter: Painter) {
-    let (State::Ready(Some(shown)), Some(plan)) =
-        (&app.program.state, app.history.simulator().plan())
-    else {
-        let text = match &app.program.state {
-            _ if !app.session.options.policy.plans() => {
-                "This policy solves no program. P chooses one that plans, such as feedback."
-                    .to_owned()
-            }
-            State::Working(_) => "Stating the program…".to_owned(),
-            State::Ready(_) => "The last solve has no program to show.".to_owned(),
-            State::Failed(error) => format!("{error}. Press 7 to try again."),
-        };
-        let mut painter = painter.boxed("Program");
-        return painter.centred(
-            0..painter.width(),
-            painter.height() / 2,
-            &text,
-            app.theme.strong(),
-        );
+pub fn draw(view: &ProgramView, painter: Painter) {
+    let workload = view.history.workload();
+    let (shown, plan) = match (view.state, view.history.simulator().plan()) {
+        (_, None) => {
+            return painter.only_text(
+                "Program",
+                "This policy solves no program. P chooses one that plans, such as feedback.",
+            );
+        }
+        (State::Ready(Some(shown)), Some(plan)) => (shown, plan),
+        (State::Ready(None), _) => {
+            return painter.only_text("Program", "This plan has no program to show.");
+        }
+        (state, _) => return chart::not_ready(Screen::Program, state, painter),
     };
-    let intervals = &shown.posed.program.intervals;
-    let picked = app.picked_layout().and_then(|layout| {
-        intervals
-            .iter()
-            .position(|own| own.contains(&(layout.end - 1)))
-    });
-    let jobs = app.workload().jobs();
-    let own = shown
-        .posed
-        .program
+    let program = &shown.posed.program;
+    let task = workload.jobs()[view.selected].task;
+    let own = program
         .labels
         .iter()
-        .filter_map(|label| label.job);
-    let own = own.filter(|&job| jobs[job].task == jobs[app.view.job].task);
-    let selected = own.min_by_key(|&job| (job < app.view.job, job));
+        .filter_map(|label| label.job)
+        .filter(|&job| workload.jobs()[job].task == task);
     let scene = Scene {
-        selected,
-        app,
+        workload,
+        theme: painter.theme,
         shown,
-        statement: shown.statement(app.workload()),
-        picked,
+        statement: shown.statement(workload),
+        point: shown.point(workload, view.outlook),
+        selected: own.min_by_key(|&job| (job < view.selected, job)),
+        task: task as usize,
+        picked: view.picked.and_then(|layout| {
+            program
+                .intervals
+                .iter()
+                .position(|own| own.contains(&(layout.end - 1)))
+        }),
     };
-    let base = app.workload().timebase();
-    let form = if app.view.has_conic_form {
+    let base = workload.timebase();
+    let form = if view.has_conic_form {
         "Conic form"
     } else {
         "Program"
     };
-    let solve = if app.history.current().last_solve() == 0 {
+    let adopted = adopted_solves(view.history).next();
+    let solve = if adopted == Some(0) {
         "first plan"
     } else {
         "re-solve"
@@ -89,47 +105,56 @@ pub fn draw(app: &App, painter: Painter) {
         base.unit().symbol()
     ));
 
-    let stands_in = (plan.solver() == Solver::Flow)
-        .then(|| "The flow planner stands in for Clarabel, on this program.".to_owned());
-    let part = (!shown.posed.is_whole).then(|| {
-        format!(
-            "Only its first {} fit here; jobs keep their plan after that.",
-            plural(intervals.len(), "interval")
-        )
-    });
-    let failed = shown
-        .optimum
-        .is_none()
-        .then(|| "Clarabel finds no interior here, so there are no duals.".to_owned());
-    let remarks: Vec<String> = [stands_in, part, failed].into_iter().flatten().collect();
-    let remarks = if remarks.is_empty() {
-        Vec::new()
+    let part = format!(
+        "Only its first {} fit here; jobs keep their plan after that.",
+        plural(program.intervals.len(), "interval")
+    );
+    let remarks = [
+        (
+            adopted != Some(view.history.current().last_solve()),
+            "The last re-solve was not taken up, so this plan still stands.",
+        ),
+        (
+            !workload.switching().is_empty(),
+            "Each job's work has an allowance for its starts, and the plan gives back what it does not need.",
+        ),
+        (
+            plan.solver() == Solver::Flow,
+            "The flow planner stands in for Clarabel, on this program.",
+        ),
+        (!shown.posed.is_whole, &part),
+        (
+            shown.optimum.is_none(),
+            "Clarabel finds no interior here, so there are no duals.",
+        ),
+    ];
+    let remarks = Vec::from_iter(
+        remarks
+            .into_iter()
+            .filter(|(applies, _)| *applies)
+            .map(|(_, remark)| remark),
+    );
+    let top = if remarks.is_empty() {
+        0
     } else {
-        wrapped(&remarks.join(" "), painter.width())
+        painter.paragraph(0, &remarks.join(" "), scene.theme.muted())
     };
-    remarks
-        .iter()
-        .enumerate()
-        .for_each(|(y, line)| _ = painter.text(0, y, line, app.theme.muted()));
-    let (width, height) = (painter.width(), painter.height());
-    let body = painter.part(0..width, remarks.len()..height);
-    if app.view.has_conic_form {
+    let body = painter.part(0..painter.width(), top..painter.height());
+    if view.has_conic_form {
         conic::draw(&scene, body);
     } else {
-        notation::draw(&scene, body);
+        notation::draw(&scene, view.scroll, body);
     }
 }
 
 impl Scene<'_> {
     /// The selected job's rows and columns have its colour, and the picked interval's are reversed.
     fn light(&self, label: &Label) -> Option<Style> {
-        let app = self.app;
         if self.is_selected(label) {
-            let task = app.workload().jobs()[app.view.job].task;
-            return Some(app.theme.series_fill(task as usize).bold());
+            return Some(self.theme.series_fill(self.task).bold());
         }
         self.is_picked(label)
-            .then(|| app.theme.strong().underlined())
+            .then(|| self.theme.strong().underlined())
     }
 
     fn is_selected(&self, label: &Label) -> bool {
@@ -141,7 +166,7 @@ impl Scene<'_> {
     }
 
     fn job(&self, label: &Label) -> Option<String> {
-        Some(self.app.workload().short_label(label.job?, JOB_COLUMNS))
+        Some(self.workload.short_label(label.job?, JOB_COLUMNS))
     }
 
     /// Such as `w[T1,0.3,2]`. A board's are long, so in a row of one job that job is just `i`.

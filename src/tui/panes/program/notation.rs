@@ -12,7 +12,7 @@ use crate::partition::Meaning;
 use crate::text::{figure, grouped, listed, plural, rounded};
 use crate::tui::action::Action;
 use crate::tui::panes::painter::{Painter, wrapped};
-use crate::tui::program::{NOISE, ShownRow};
+use crate::tui::program::ShownRow;
 
 /// In a program with more rows than this, a row that keeps a job on one core is shown only if it
 /// binds, has stopped binding, or is the selected job's.
@@ -25,15 +25,15 @@ const WIDE: usize = 110;
 enum Line<'a> {
     Heading(&'static str, &'static str, Option<String>),
     Objective,
-    Row(&'a ShownRow),
+    Row(&'a ShownRow<'a>),
     /// A row's terms, where they do not fit beside its name.
-    Terms(&'a ShownRow),
+    Terms(&'a ShownRow<'a>),
     Change(String),
     Legend(String),
 }
 
-pub fn draw(scene: &Scene, mut painter: Painter) {
-    let app = scene.app;
+pub fn draw(scene: &Scene, scroll: isize, mut painter: Painter) {
+    let rows = scene.shown.rows(scene.workload, &scene.point);
     let has_modes = scene
         .shown
         .posed
@@ -42,30 +42,29 @@ pub fn draw(scene: &Scene, mut painter: Painter) {
         .iter()
         .any(|label| label.mode.is_some());
     let are_terms_below = has_modes && painter.width() < WIDE;
-    let lines = lines(scene, has_modes, are_terms_below, painter.width());
+    let lines = lines(scene, &rows, has_modes, are_terms_below, painter.width());
     let height = painter.height();
-    let is_selected =
-        |line: &Line| matches!(line, Line::Row(row) if scene.is_selected(&scene.shown.row(row).2));
+    let is_selected = |line: &Line| matches!(line, Line::Row(row) if scene.is_selected(&row.row.2));
     let usual = lines
         .iter()
         .position(is_selected)
         .map_or(0, |at| (at + 3).saturating_sub(height));
     let first = usual
-        .saturating_add_signed(app.view.program_scroll())
+        .saturating_add_signed(scroll)
         .min(lines.len().saturating_sub(height));
     painter.layers.program_scroll = Some(first as isize - usual as isize);
     painter.on_wheel(Action::ScrollCores, 1);
     let visible = &lines[first..lines.len().min(first + height)];
     let name_of = |line: &Line| match line {
-        Line::Row(row) => scene.row_name(&scene.shown.row(row).2).width(),
+        Line::Row(row) => scene.row_name(&row.row.2).width(),
         _ => 0,
     };
     let names = visible.iter().map(name_of).max().unwrap_or(0);
     for (y, line) in visible.iter().enumerate() {
         match line {
             Line::Heading(words, formula, remark) => {
-                let x = painter.text(0, y, words, app.theme.strong());
-                let x = painter.text(x + 2, y, formula, app.theme.accent());
+                let x = painter.text(0, y, words, scene.theme.strong());
+                let x = painter.text(x + 2, y, formula, scene.theme.accent());
                 painter.text(
                     x + 2,
                     y,
@@ -90,16 +89,16 @@ pub fn draw(scene: &Scene, mut painter: Painter) {
                 y,
             ),
             Line::Terms(row) => {
-                let (terms, width) = (scene.statement.terms(scene.shown.row(row)), painter.width());
+                let (terms, width) = (scene.statement.terms(row.row), painter.width());
                 draw_terms(
                     scene,
                     terms.collect(),
-                    scene.shown.row(row).2.job,
+                    row.row.2.job,
                     &mut painter.part(4..width, y..y + 1),
                 );
             }
-            Line::Legend(text) => _ = painter.text(2, y, text, app.theme.muted()),
-            Line::Change(text) => _ = painter.text(0, y, text, app.theme.changed()),
+            Line::Legend(text) => _ = painter.text(2, y, text, scene.theme.muted()),
+            Line::Change(text) => _ = painter.text(0, y, text, scene.theme.changed()),
         }
     }
     painter.scrollbar(first..first + visible.len(), lines.len());
@@ -109,18 +108,19 @@ pub fn draw(scene: &Scene, mut painter: Painter) {
         ""
     };
     painter.footnote(&[
-        format!("● binds  ○ has room{more}"),
+        format!("in this plan: ● binds  ○ has room{more}"),
         "grey terms are 0".to_owned(),
     ]);
 }
 
 fn lines<'a>(
-    scene: &Scene<'a>,
+    scene: &Scene,
+    all: &'a [ShownRow],
     is_board: bool,
     are_terms_below: bool,
     width: usize,
 ) -> Vec<Line<'a>> {
-    let (shown, workload) = (scene.shown, scene.app.workload());
+    let (shown, workload) = (scene.shown, scene.workload);
     let is_banded = shown
         .posed
         .program
@@ -152,15 +152,15 @@ fn lines<'a>(
             .flat_map(|text| wrapped(text, width - 2))
             .map(Line::Legend),
     );
-    lines.extend(changes(scene).map(Line::Change));
-    let meaning = |row: &ShownRow| shown.row(row).2.meaning;
-    for rows in shown.rows.chunk_by(|a, b| meaning(a) == meaning(b)) {
+    lines.extend(changes(scene, all).map(Line::Change));
+    let meaning = |row: &ShownRow| row.row.2.meaning;
+    for rows in all.chunk_by(|a, b| meaning(a) == meaning(b)) {
         let tells = |row: &&ShownRow| {
             meaning(row) != Meaning::OneCore
-                || shown.rows.len() <= FEW_ROWS
+                || all.len() <= FEW_ROWS
                 || row.binds
                 || row.has_stopped_binding
-                || scene.is_selected(&shown.row(row).2)
+                || scene.is_selected(&row.row.2)
         };
         let hidden = rows.len() - rows.iter().filter(tells).count();
         let (words, formula) = match (meaning(&rows[0]), is_board) {
@@ -196,8 +196,8 @@ fn lines<'a>(
 }
 
 /// How the program differs from that of the solve before, if it does.
-fn changes(scene: &Scene) -> Option<String> {
-    let (shown, workload) = (scene.shown, scene.app.workload());
+fn changes(scene: &Scene, rows: &[ShownRow]) -> Option<String> {
+    let (shown, workload) = (scene.shown, scene.workload);
     let admitted = (!shown.admitted.is_empty()).then(|| {
         format!(
             "{} joined",
@@ -210,11 +210,7 @@ fn changes(scene: &Scene) -> Option<String> {
             listed(shown.ended.iter().map(|&job| workload.label(job)), 3)
         )
     });
-    let freed = shown
-        .rows
-        .iter()
-        .filter(|row| row.has_stopped_binding)
-        .count();
+    let freed = rows.iter().filter(|row| row.has_stopped_binding).count();
     let freed = (freed > 0).then(|| format!("{} stopped binding", plural(freed, "row")));
     let changes: Vec<String> = ended.into_iter().chain(admitted).chain(freed).collect();
     (!changes.is_empty()).then(|| format!(" Since the last solve, {} ", changes.join(", and ")))
@@ -223,7 +219,7 @@ fn changes(scene: &Scene) -> Option<String> {
 /// What the optimum is of, and what the letters stand for.
 fn legend(scene: &Scene, is_board: bool, is_banded: bool) -> String {
     let posed = &scene.shown.posed;
-    let base = scene.app.workload().timebase();
+    let base = scene.workload.timebase();
     let end = posed.program.intervals.last().map_or(0, |last| last.end);
     let span = format!(
         "{}–{} {}",
@@ -246,7 +242,7 @@ fn legend(scene: &Scene, is_board: bool, is_banded: bool) -> String {
         .join(" ")
 }
 
-/// Such as `k3 runs little 450 + big 800`, for each mode that the optimum uses.
+/// Such as `k3 runs little 450 + big 800`, for each mode that the plan uses.
 fn modes_in_use(scene: &Scene) -> String {
     let mut modes: BTreeMap<u64, BTreeSet<(Option<usize>, String)>> = BTreeMap::new();
     for (label, _) in scene
@@ -255,8 +251,8 @@ fn modes_in_use(scene: &Scene) -> String {
         .program
         .labels
         .iter()
-        .zip(&scene.shown.values)
-        .filter(|&(_, &value)| value > NOISE)
+        .zip(0..)
+        .filter(|&(_, variable)| !scene.point.is_zero(variable))
     {
         if let Some((mode, level)) = label.mode.zip(scene.statement.level(label, 2)) {
             let cluster = scene
@@ -286,15 +282,15 @@ fn draw_row(
     painter: &mut Painter,
     y: usize,
 ) {
-    let (app, row) = (scene.app, scene.shown.row(shown));
+    let row = shown.row;
     let label = &row.2;
-    let base = app.workload().timebase();
+    let base = scene.workload.timebase();
     let width = painter.width();
     let words = width.saturating_sub(if width < WIDE { 24 } else { 42 });
     let bound = words.saturating_sub(BOUND + 1);
     let marked = |has_changed: bool, usual: Style| {
         if has_changed {
-            app.theme.changed()
+            scene.theme.changed()
         } else {
             usual
         }
@@ -302,7 +298,7 @@ fn draw_row(
     let usual = if shown.binds {
         Style::new()
     } else {
-        app.theme.muted()
+        scene.theme.muted()
     };
     painter.text(
         0,
@@ -349,15 +345,15 @@ fn draw_row(
     );
 
     let text = dual_text(scene, shown, width - words);
-    if scene.shown.optimum.is_some() {
+    if scene.shown.optimum.is_some() || !shown.binds {
         painter.text(words, y, &text, marked(shown.has_stopped_binding, usual));
     }
 }
 
 /// The row's dual or its slack, in the longest wording that fits in `columns`.
 fn dual_text(scene: &Scene, shown: &ShownRow, columns: usize) -> String {
-    let label = &scene.shown.row(shown).2;
-    let base = scene.app.workload().timebase();
+    let label = &shown.row.2;
+    let base = scene.workload.timebase();
     let (time, energy) = (base.unit().symbol(), base.unit().energy_symbol());
     let price = format!("{} {energy}", grouped(shown.dual.abs(), 3));
     let what = match label.meaning {
@@ -366,15 +362,17 @@ fn dual_text(scene: &Scene, shown: &ShownRow, columns: usize) -> String {
         _ => "time",
     };
     let verb = if shown.dual < 0.0 { "costs" } else { "saves" };
-    let spare = shown
-        .slack
-        .map_or("room".to_owned(), |slack| base.duration(slack));
+    let spare = base.duration(shown.slack.unwrap_or(0.0));
     let wordings = match shown.binds {
+        false if shown.slack.is_none() => [
+            "does not limit the optimum".to_owned(),
+            "no limit".to_owned(),
+        ],
         false if shown.has_stopped_binding => [
             format!("stopped binding, with {spare} to spare"),
             "stopped binding".to_owned(),
         ],
-        false => [format!("{spare} to spare"), "has room".to_owned()],
+        false => [format!("{spare} to spare"), format!("{spare} spare")],
         true if shown.dual == 0.0 => [
             format!("full, but more {what} saves nothing"),
             "more saves nothing".to_owned(),
@@ -412,7 +410,7 @@ fn dual_text(scene: &Scene, shown: &ShownRow, columns: usize) -> String {
         .clone()
 }
 
-/// As many terms as fit. If not all do, those that are 0 at the optimum give way.
+/// As many terms as fit. If not all do, those that are 0 in the plan give way.
 fn draw_terms(
     scene: &Scene,
     mut terms: Vec<(usize, f64)>,
@@ -421,7 +419,7 @@ fn draw_terms(
 ) {
     const MORE: &str = " + …";
     let labels = &scene.shown.posed.program.labels;
-    let is_used = |variable: usize| scene.shown.values[variable] > NOISE;
+    let is_used = |variable: usize| !scene.point.is_zero(variable);
     let spelled = |&(variable, factor): &(usize, f64)| {
         let size = (rounded(factor.abs(), 3) != 1.0).then(|| figure(factor.abs(), 3) + "·");
         size.unwrap_or_default() + &scene.variable(&labels[variable], row_job)
@@ -469,7 +467,7 @@ fn draw_terms(
                 x,
                 0,
                 if place == 0 { "…" } else { MORE },
-                scene.app.theme.muted(),
+                scene.theme.muted(),
             );
             break;
         }
@@ -477,16 +475,12 @@ fn draw_terms(
         let mut style = if is_used(term.0) {
             Style::new()
         } else {
-            scene.app.theme.muted()
+            scene.theme.muted()
         };
         if scene.is_selected(label) && is_used(term.0) {
-            style = scene
-                .app
-                .theme
-                .series(scene.app.workload().jobs()[scene.app.view.job].task as usize)
-                .bold();
+            style = scene.theme.series(scene.task).bold();
         }
-        x = painter.text(x, 0, sign, scene.app.theme.muted());
+        x = painter.text(x, 0, sign, scene.theme.muted());
         x = painter.text(
             x,
             0,
