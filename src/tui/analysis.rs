@@ -1,4 +1,4 @@
-//! What is worked out beside the run: other policies' energies, and the charts.
+//! Work that goes on beside the run, and the charts that are made that way.
 
 use std::sync::Arc;
 use std::sync::mpsc::Sender;
@@ -8,11 +8,11 @@ use super::view::Screen;
 use super::worker::{Message, Worker};
 use crate::model::{JobId, Named, Workload};
 use crate::order::Segment;
-use crate::policy::{Bounds, Options, PolicyKind};
+use crate::policy::{Options, PolicyKind};
 use crate::report::Figure;
 use crate::report::charts::{self, Course};
-use crate::simulator::{History, LongRun, Outcome, Plan, Progress, RunError};
-use crate::study::{Comparison, MEASURED_JOBS, SteadyState, by_gamma, judge};
+use crate::simulator::{History, Plan, Progress, RunError};
+use crate::study::{Comparison, by_gamma};
 
 /// A value that is computed in the background, and computed again whenever its key changes.
 pub struct Cached<K, T> {
@@ -67,83 +67,6 @@ impl<K: PartialEq, T: Send + 'static> Cached<K, T> {
         if matches!(self.state, State::Failed(RunError::Cancelled)) {
             self.key = None;
         }
-    }
-}
-
-/// The final results of several policies on the jobs' true values of γ.
-pub struct Endings {
-    /// The final energy of each of [`Endings::policies`]. `None` for a policy that cannot run the
-    /// jobs.
-    pub energies: Vec<Option<f64>>,
-    /// The number of deadlines that the first of those policies misses.
-    pub misses: usize,
-    pub same_jobs: bool,
-    pub lower_bound: Option<f64>,
-    /// The long-run figures of the policy in use.
-    pub long_run: Option<LongRun>,
-}
-
-impl Endings {
-    /// The policy in use, or else feedback, and then the three baselines that it is compared with.
-    pub fn policies(current: PolicyKind) -> [PolicyKind; 4] {
-        let others @ [open_loop, ideal, full_speed] = [
-            PolicyKind::OPEN_LOOP,
-            PolicyKind::IDEAL,
-            PolicyKind::FULL_SPEED,
-        ];
-        let own = if others.contains(&current) {
-            PolicyKind::FEEDBACK
-        } else {
-            current
-        };
-        [own, open_loop, ideal, full_speed]
-    }
-}
-
-pub fn endings(
-    history: &History,
-    options: Options,
-) -> impl FnOnce(Progress) -> Result<Endings, RunError> + use<> {
-    let workload = Arc::clone(history.workload());
-
-    move |progress| {
-        // The policies run one after the other, which leaves a CPU free for stepping.
-        let mut energies = Vec::new();
-        let mut misses = 0;
-        let mut lower_bound = None;
-        let steady = SteadyState::of(&workload, MEASURED_JOBS);
-        let mut long_run = None;
-        let mut rejected = Vec::<Vec<JobId>>::new();
-        for policy in Endings::policies(options.policy) {
-            let finished = energies.len() as f64;
-            let mut outcome = judge(
-                Arc::clone(&workload),
-                options.with_policy(policy),
-                &|done| progress((finished + done) / 4.0),
-            )?
-            .ok();
-            if let Some(outcome) = outcome.as_mut().filter(|_| lower_bound.is_none()) {
-                Bounds::new().add_to((), outcome);
-                lower_bound = outcome.energy.lower_bound;
-            }
-            if let Some(steady) = steady.as_ref().filter(|_| policy == options.policy) {
-                long_run = Some(steady.measure(outcome.as_ref(), options, &|_| {
-                    progress((finished + 1.0) / 4.0)
-                })?);
-            }
-            misses += outcome
-                .as_ref()
-                .map_or(0, |outcome| outcome.counts.deadline_misses);
-            energies.push(outcome.as_ref().map(Outcome::compared_energy));
-            rejected.extend(outcome.map(|outcome| outcome.rejected_jobs().collect()));
-        }
-        Ok(Endings {
-            energies,
-            misses,
-            lower_bound,
-            long_run,
-            same_jobs: rejected.windows(2).all(|pair| pair[0] == pair[1]),
-        })
     }
 }
 

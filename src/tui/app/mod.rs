@@ -18,12 +18,10 @@ use std::sync::mpsc::Sender;
 use std::time::Duration;
 
 use super::action::Action;
-use super::analysis::{self, Cached, Endings};
+use super::analysis::{self, Cached};
 use super::dialog::Mode;
 use super::hotspots::Hotspots;
-use super::injection::{EnergyPair, Injection};
 use super::outlook::Outlook;
-use super::pair::Pair;
 use super::program::{self, ShownProgram};
 use super::prompt::Prompt;
 use super::session::{Opening, Place, Session};
@@ -36,6 +34,8 @@ use crate::order::Layout;
 use crate::policy::PolicyKind;
 use crate::report::Figure;
 use crate::simulator::{Goal, History, Progress, Replay, RunError, Stopwatch};
+use crate::study::injection::{EnergyPair, Injection};
+use crate::study::{self, Endings, Pair};
 use activity::Activity;
 
 /// Finished work, as the change that it makes to the state. Until then the state is untouched, so
@@ -253,7 +253,7 @@ impl App {
         let history = &self.history;
         let view = &self.view;
         self.endings.require(self.revision, &self.waker, || {
-            analysis::endings(history, self.session.options)
+            study::endings(history, self.session.options)
         });
         if view.screen == Screen::SideBySide {
             let second = self.second_policy();

@@ -8,8 +8,9 @@ use super::{Heights, Pane};
 use crate::model::Named;
 use crate::policy::PolicyKind;
 use crate::simulator::{Cause, History, Kind, RunError};
+use crate::study::Endings;
 use crate::text::{count, grouped, plural};
-use crate::tui::analysis::{Endings, State};
+use crate::tui::analysis::State;
 use crate::tui::theme::Theme;
 use crate::tui::words::energy;
 

@@ -8,8 +8,8 @@ use super::painter::{Painter, number};
 use super::strip::Strip;
 use super::timeline::{self, Finished, Timelines, Track};
 use crate::model::{Named, ROUNDING, Ticks};
+use crate::study::{Pair, Side};
 use crate::tui::hotspots::Target;
-use crate::tui::pair::{Pair, Side};
 use crate::tui::words::energy;
 
 /// The borders, the axis and two rows of the gap.

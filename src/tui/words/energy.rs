@@ -3,9 +3,9 @@
 use crate::display::TimeText;
 use crate::model::{Named, ROUNDING, Ticks};
 use crate::policy::PolicyKind;
+use crate::study::Endings;
+use crate::study::{Pair, Side};
 use crate::text::{count, grouped, percent, plural};
-use crate::tui::analysis::Endings;
-use crate::tui::pair::{Pair, Side};
 
 /// Phrases on where the policy in use ends, the most important first.
 pub fn against_baselines(own: PolicyKind, endings: &Endings) -> Vec<String> {

@@ -2,8 +2,8 @@
 
 use crate::display::{TimeText, WorkloadText};
 use crate::model::Workload;
+use crate::study::injection::Injection;
 use crate::text::{digits_apart, exact, grouped};
-use crate::tui::injection::Injection;
 
 /// `energies` are those of the whole run before the injection and after it, once they are known.
 pub fn injection(workload: &Workload, injection: Injection, energies: Option<[f64; 2]>) -> String {

@@ -5,8 +5,8 @@ use std::ops::Range;
 use crate::model::{JobId, Sleep, Ticks};
 use crate::order::Segment;
 use crate::simulator::History;
+use crate::study::Side;
 use crate::tui::outlook::Outlook;
-use crate::tui::pair::Side;
 use crate::tui::panes::strip::Strip;
 
 /// Stretches of time, in order.

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use super::Comparison;
 use crate::model::{Sleep, Ticks};
 use crate::order::Segment;
 use crate::policy::{Options, PolicyKind};
 use crate::simulator::{Basis, ClockChange, History, Outcome, Progress, RunError, Starts};
-use crate::study::Comparison;
 
 pub struct Pair {
     pub comparison: Comparison,
