@@ -35,6 +35,7 @@ mod study;
 mod report;
 
 mod tui;
+mod words;
 
 mod cli;
 

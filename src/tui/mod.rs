@@ -23,7 +23,6 @@ mod terminal;
 mod tests;
 mod theme;
 mod view;
-mod words;
 mod worker;
 
 pub use screenshot::{Shot, parse_keys, screenshot};

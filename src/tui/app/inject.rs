@@ -12,8 +12,8 @@ use crate::study::injection::{self, Injection};
 use crate::text::figure;
 use crate::tui::edit::Edit;
 use crate::tui::prompt::{Prompt, Question};
-use crate::tui::words;
 use crate::tui::worker::Worker;
+use crate::words;
 
 impl App {
     /// The work that the job has done.

@@ -27,7 +27,6 @@ use super::prompt::Prompt;
 use super::session::{Opening, Place, Session};
 use super::theme::Theme;
 use super::view::{Screen, View};
-use super::words;
 use super::worker::{Message, Worker};
 use crate::model::{JobId, Ticks, Workload};
 use crate::order::Layout;
@@ -36,6 +35,7 @@ use crate::report::Figure;
 use crate::simulator::{Goal, History, Progress, Replay, RunError, Stopwatch};
 use crate::study::injection::{EnergyPair, Injection};
 use crate::study::{self, Endings, Pair};
+use crate::words;
 use activity::Activity;
 
 /// Finished work, as the change that it makes to the state. Until then the state is untouched, so

@@ -9,7 +9,7 @@ use crate::simulator::{Goal, Kind};
 use crate::text::quoted;
 use crate::tui::dialog::Mode;
 use crate::tui::prompt::{Prompt, Question};
-use crate::tui::words::{hindsight, why};
+use crate::words::{hindsight, why};
 
 impl App {
     pub(super) fn go_to_next_solve(&mut self) {

@@ -12,7 +12,7 @@ use crate::study::Endings;
 use crate::text::{count, grouped, plural};
 use crate::tui::analysis::State;
 use crate::tui::theme::Theme;
-use crate::tui::words::energy;
+use crate::words::energy;
 
 pub struct Energy<'a> {
     pub history: &'a History,

@@ -16,7 +16,7 @@ use crate::simulator::History;
 use crate::text::{count, fit_middle};
 use crate::tui::action::Action;
 use crate::tui::selection;
-use crate::tui::words::belief;
+use crate::words::belief;
 
 pub struct Jobs<'a> {
     pub history: &'a History,

@@ -11,7 +11,7 @@ use crate::policy::PolicyKind;
 use crate::simulator::{History, Kind};
 use crate::text::{count, fit};
 use crate::tui::action::Action;
-use crate::tui::words::Narrator;
+use crate::words::Narrator;
 
 pub struct Log<'a> {
     pub history: &'a History,

@@ -14,7 +14,7 @@ use crate::model::{JobId, Workload};
 use crate::order::{Layout, Slot};
 use crate::text::{figure, fit_middle};
 use crate::tui::action::Action;
-use crate::tui::words::wrap_around;
+use crate::words::wrap_around;
 
 /// The most chunks in one row of a number line.
 const CHUNKS: usize = 4;

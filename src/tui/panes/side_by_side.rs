@@ -10,7 +10,7 @@ use super::timeline::{self, Finished, Timelines, Track};
 use crate::model::{Named, ROUNDING, Ticks};
 use crate::study::{Pair, Side};
 use crate::tui::hotspots::Target;
-use crate::tui::words::energy;
+use crate::words::energy;
 
 /// The borders, the axis and two rows of the gap.
 const GAP_HEIGHT: u16 = 5;

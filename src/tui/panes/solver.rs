@@ -7,7 +7,7 @@ use super::{Heights, Pane};
 use crate::partition::TieBreak;
 use crate::simulator::{History, Kind, Plan};
 use crate::text::{figure, plural};
-use crate::tui::words::solve;
+use crate::words::solve;
 
 pub struct Solver<'a> {
     pub history: &'a History,

@@ -20,7 +20,7 @@ use crate::simulator::Kind;
 use crate::tui::app::App;
 use crate::tui::dialog::Mode;
 use crate::tui::view::Page;
-use crate::tui::words::Narrator;
+use crate::words::Narrator;
 
 impl App {
     fn number_line(&self) -> NumberLine<'_> {

@@ -2,7 +2,7 @@
 
 use super::frames::snapshot;
 use super::*;
-use crate::tui::words::Narrator;
+use crate::words::Narrator;
 
 /// `cc-edf` asks for speed 1 at 0, for 0.5 when `a` finishes at 1.2, and for 1 again at 10.
 const TWO_LEVELS: &str = "name: costs

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::policy::tests::parsed;
-use crate::tui::words::Narrator;
+use crate::words::Narrator;
 
 fn horizon(app: &App) -> f64 {
     let scenario = app.workload().scenario();
