@@ -233,7 +233,7 @@ impl View {
     pub fn fit(&mut self, history: &History) {
         let workload = history.workload();
         let jobs = workload.jobs();
-        let shown = (FEW_JOBS.max(8 * workload.cores()) as f64 / jobs.len() as f64).min(1.0);
+        let shown = (FEW_JOBS.max(4 * workload.cores()) as f64 / jobs.len() as f64).min(1.0);
         let shortest = jobs
             .iter()
             .map(|job| job.due - job.arrival)

@@ -275,22 +275,20 @@ pub fn number(value: f64, columns: usize) -> String {
         .unwrap_or_else(|| format!("{value:.0e}"))
 }
 
-/// A name in at most `columns`, however few. Names such as `T11` and `T12` keep their ends.
+/// A name in at most `columns`, however few. Names such as `T11` and `T12` keep their numbers.
 pub fn initials(name: &str, columns: usize) -> String {
     /// In fewer columns than this, an ellipsis would take the place of too much of the name.
     const LEAST_WITH_ELLIPSIS: usize = 6;
     if columns >= LEAST_WITH_ELLIPSIS {
         return crate::text::fit_middle(name, columns);
     }
-    let mut rest = name.chars();
-    while rest.as_str().width() > columns {
-        if name.ends_with(|c: char| c.is_ascii_digit()) {
-            rest.next();
-        } else {
-            rest.next_back();
-        }
+    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+    let digits = &name[stem.len().max(name.len().saturating_sub(columns))..];
+    let mut stem = stem.chars();
+    while stem.as_str().width() + digits.len() > columns {
+        stem.next_back();
     }
-    rest.collect()
+    format!("{}{digits}", stem.as_str())
 }
 
 /// The text in lines of at most `columns`, broken at spaces where it can be.
