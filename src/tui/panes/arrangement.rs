@@ -21,7 +21,7 @@ use crate::tui::view::Page;
 
 /// From this width on, the wrap-around leaves room for a column of panes at its side.
 const WIDE: u16 = 110;
-/// From this width on, there is a second such column.
+/// From this width on, a long list of jobs has a column of its own, and the event needs a line less.
 const VERY_WIDE: u16 = 170;
 /// The event's least height, its usual one, and the one at which it has a box of four lines.
 pub const LEAST_EVENT: u16 = 3;
@@ -84,6 +84,7 @@ pub fn every_pane(area: Rect, wants: &Wants) -> Arrangement {
         [Partition, WrapAround, Timelines, Energy, Jobs, Solver].map(wants.heights);
     let solver = if wants.has_solver { solver.full } else { 0 };
     let is_wide = area.width >= WIDE;
+    let has_outer = area.width >= VERY_WIDE && jobs.full > jobs.fair;
     let (mut top, mut middle, mut timelines, mut event) =
         (table.least, line.least, lanes.least, LEAST_EVENT);
     // In a narrow screen, the band of the jobs and the solver, and that of the log.
@@ -106,12 +107,12 @@ pub fn every_pane(area: Rect, wants: &Wants) -> Arrangement {
             .max(if is_wide { 0 } else { energy.full }),
     );
     if is_wide {
-        spare.grow(&mut event, BOXED_EVENT);
+        spare.grow(&mut event, BOXED_EVENT - u16::from(area.width >= VERY_WIDE));
     }
     spare.grow(&mut middle, line.full);
     // A second row for each lane holds its labels.
     spare.grow_timelines(&mut timelines, 2 * lanes.fair - 4, wants);
-    let side_height = if area.width >= VERY_WIDE {
+    let side_height = if has_outer {
         energy.full + solver
     } else {
         energy.full + jobs.fair + solver
@@ -160,7 +161,7 @@ pub fn every_pane(area: Rect, wants: &Wants) -> Arrangement {
             event: lower,
         };
     }
-    let [upper, outer] = with_side(upper, if area.width >= VERY_WIDE { side } else { 0 });
+    let [upper, outer] = with_side(upper, if has_outer { side } else { 0 });
     let [left, inner] = with_side(upper, side);
     let [table, line] = Layout::vertical([Fill(1), Length(middle)]).areas(left);
     let listed = if outer.is_empty() { jobs.least } else { 0 };
