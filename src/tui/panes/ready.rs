@@ -88,6 +88,9 @@ impl Pane for Ready<'_> {
             painter.table(&headings, rows.collect(), &[4, 5, 3]);
         }
         let mut notes = vec![first.order.to_string()];
+        if !ranked.is_empty() {
+            notes.insert(0, "bound: the longest response".to_owned());
+        }
         if total > entries.len() {
             notes.insert(0, format!("↓ {} more", count(total - entries.len())));
         }
@@ -195,8 +198,8 @@ impl Ready<'_> {
         if let Some(placed) = placed {
             let deadline = number(task.deadline, 5);
             row.push(match placed.response_bound {
-                Some(bound) => format!("≤ {} of {deadline}", number(bound, 5)).into(),
-                None => Line::styled(format!("✗ over {deadline}"), theme.bad()),
+                Some(bound) => figure(format!(" {} of {deadline}", number(bound, 5))),
+                None => figure(format!(" ✗ over {deadline}")).style(theme.bad()),
             });
         }
         row
