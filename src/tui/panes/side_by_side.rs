@@ -6,7 +6,7 @@ use ratatui::layout::Layout;
 use super::Pane;
 use super::painter::{Painter, number};
 use super::strip::Strip;
-use super::timeline::{self, Finished, Timelines, Track};
+use super::timeline::{self, Finished, PLANNED, RAN, Timelines, Track};
 use crate::model::{Named, ROUNDING, Ticks};
 use crate::study::{Pair, Side};
 use crate::tui::hotspots::Target;
@@ -59,7 +59,7 @@ pub fn draw(view: &SideBySide, mut painter: Painter) {
     }
     let painter = painter.within(gap);
     match (pair.side(0), pair.side(1)) {
-        (Ok(own), Ok(other)) => draw_gap(pane, pair, [own, other], now, &strip, painter),
+        (Ok(own), Ok(other)) => draw_gap(view, [own, other], now, &strip, painter),
         _ => {
             let mut painter = painter.boxed("Choose another second policy with b");
             timeline::axis(
@@ -108,42 +108,44 @@ fn draw_run(view: &SideBySide, which: usize, now: Ticks, strip: &Strip, painter:
     painter.footnote(&Vec::from_iter(scroll.note(pane)));
 }
 
-/// The size of the gap at each time up to now, as an area. Its shade says which policy is ahead.
-fn draw_gap(
-    pane: &Timelines,
-    pair: &Pair,
-    sides: [Side; 2],
-    now: Ticks,
-    strip: &Strip,
-    painter: Painter,
-) {
-    const EIGHTHS: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
+/// The size of the gap at each time, as an area. Its shade says which policy is ahead.
+fn draw_gap(view: &SideBySide, sides: [Side; 2], now: Ticks, strip: &Strip, painter: Painter) {
+    let (pane, pair) = (&view.timelines, view.pair);
     let theme = painter.theme;
     let mut painter = painter.boxed(&energy::gap(pair, sides, now));
     let left = timeline::gutter(pane);
     let rows = painter.height().saturating_sub(1);
     let gap_at = |time: Ticks| sides[1].spent_by(time) - sides[0].spent_by(time);
-    let columns = if now < strip.time.start {
-        0
+    let until = if view.hides_answers {
+        now
     } else {
-        strip.edge(now)
+        sides
+            .map(|side| side.outcome.span)
+            .into_iter()
+            .fold(now, Ticks::max)
     };
+    let columns = strip.edge(until);
     let gaps: Vec<f64> = (0..columns)
-        .map(|column| gap_at(strip.middle(column).min(now)))
+        .map(|column| gap_at(strip.middle(column).min(until)))
         .collect();
-    let noise = ROUNDING * sides[0].spent_by(now);
+    let noise = ROUNDING * sides[0].spent_by(until);
     let most = gaps
         .iter()
         .fold(gap_at(now).abs(), |most, gap| most.max(gap.abs()));
     for (column, &gap) in gaps.iter().enumerate().filter(|(_, gap)| gap.abs() > noise) {
-        let height = (gap.abs() / most * (rows * EIGHTHS.len()) as f64).round() as usize;
+        let glyphs = if column < strip.edge(now) {
+            RAN
+        } else {
+            PLANNED
+        };
+        let height = (gap.abs() / most * (rows * glyphs.len()) as f64).round() as usize;
         for (level, y) in (0..rows)
             .rev()
             .enumerate()
-            .take(height.div_ceil(EIGHTHS.len()))
+            .take(height.div_ceil(glyphs.len()))
         {
             let glyph = if gap > 0.0 {
-                EIGHTHS[(height - level * EIGHTHS.len()).min(EIGHTHS.len()) - 1]
+                glyphs[(height - level * glyphs.len()).min(glyphs.len()) - 1]
             } else {
                 "░"
             };

@@ -13,8 +13,8 @@ use crate::tui::hotspots::Target;
 use crate::tui::panes::painter::{Painter, initials};
 use crate::tui::panes::strip::Strip;
 
-const RAN: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
-const PLANNED: [&str; 8] = ["⡀", "⣀", "⣄", "⣤", "⣦", "⣶", "⣷", "⣿"];
+pub const RAN: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
+pub const PLANNED: [&str; 8] = ["⡀", "⣀", "⣄", "⣤", "⣦", "⣶", "⣷", "⣿"];
 pub const CHANGING: &str = "~";
 const STARTING: &str = "+";
 

@@ -19,6 +19,7 @@ use crate::text::{figure, fit_middle};
 use crate::tui::action::Action;
 use crate::tui::hotspots::Target;
 use lane::Lane;
+pub use lane::{PLANNED, RAN};
 pub use marks::{axis, windows};
 pub use track::{Finished, Live, Track};
 
