@@ -174,7 +174,7 @@ pub fn every_pane(area: Rect, wants: &Wants) -> Arrangement {
     };
     let [energy, jobs, solver] =
         Layout::vertical([Fill(1), Length(listed), Length(solver)]).areas(inner);
-    let [event, log] = with_side(lower, if lower.height >= BOXED_EVENT { side } else { 0 });
+    let [event, log] = with_side(lower, if lower.height > BARE_EVENT { side } else { 0 });
     panes.extend([
         (Partition, table),
         (WrapAround, line),

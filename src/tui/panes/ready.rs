@@ -83,7 +83,7 @@ impl Pane for Ready<'_> {
             );
         } else {
             let headings = [
-                "place", " job", "priority", "due", "left", "state", "response",
+                "place", " job", "priority", "due", "left", "state", "bound",
             ];
             painter.table(&headings, rows.collect(), &[4, 5, 3]);
         }
