@@ -20,7 +20,7 @@ use super::Heights;
 use crate::tui::view::Page;
 
 /// From this width on, the wrap-around leaves room for a column of panes at its side.
-const WIDE: u16 = 110;
+const WIDE: u16 = 116;
 /// From this width on, a long list of jobs has a column of its own, and the event needs a line less.
 const VERY_WIDE: u16 = 170;
 /// The event's least height, its usual one, and the one at which it has a box of four lines.

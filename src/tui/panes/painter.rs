@@ -160,7 +160,7 @@ impl<'a> Painter<'a> {
     }
 
     /// Writes on the bottom border of a [`Self::boxed`] painter, at the right: as many of `notes`
-    /// as fit.
+    /// as fit, or else the start of the first.
     pub fn footnote<S: Borrow<str>>(&mut self, notes: &[S]) {
         self.caption(notes, self.theme.muted());
     }
@@ -170,7 +170,13 @@ impl<'a> Painter<'a> {
         let joined = (1..=notes.len())
             .rev()
             .map(|count| format!(" {} ", notes[..count].join("  ")))
-            .find(|text| text.width() <= self.width());
+            .find(|text| text.width() <= self.width())
+            .or_else(|| {
+                Some(format!(
+                    " {} ",
+                    fit(notes.first()?.borrow(), self.width().checked_sub(2)?)
+                ))
+            });
         if let Some(text) = joined.filter(|_| self.area.height > 0) {
             self.buffer.set_string(
                 self.area.right() - text.width() as u16,

@@ -82,9 +82,7 @@ impl Pane for Ready<'_> {
                 &[2, 4],
             );
         } else {
-            let headings = [
-                "place", " job", "priority", "due", "left", "state", "bound",
-            ];
+            let headings = ["place", " job", "priority", "due", "left", "state", "bound"];
             painter.table(&headings, rows.collect(), &[4, 5, 3]);
         }
         let mut notes = vec![first.order.to_string()];
