@@ -326,8 +326,11 @@ impl Plan for StandingPlan {
 
     fn program(&self, extent: Extent) -> Option<Posed> {
         match &self.timetable {
-            Some(timetable) => timetable.latest_draft()?.pose(extent, self),
-            None => self.pose(extent, self),
+            Some(timetable) => {
+                let (draft, end) = timetable.latest_draft()?;
+                draft.pose(extent, end, self)
+            }
+            None => self.pose(extent, Ticks::MAX, self),
         }
     }
 

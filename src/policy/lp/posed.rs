@@ -10,8 +10,8 @@ const EXPORTED_MODE_PAIRS: usize = 20_000;
 
 impl StandingPlan {
     /// See [`crate::simulator::Plan::program`]. `standing` is the plan that runs, which is this one
-    /// unless this is the draft of a timetable.
-    pub(super) fn pose(&self, extent: Extent, standing: &Self) -> Option<Posed> {
+    /// unless this is the draft of a timetable. A draft's jobs must stop by `limit`.
+    pub(super) fn pose(&self, extent: Extent, limit: Ticks, standing: &Self) -> Option<Posed> {
         let setup = &self.setup;
         let mut base = self.clone();
         base.dissolve_window();
@@ -32,6 +32,7 @@ impl StandingPlan {
         loop {
             let mut plan = base.clone();
             let (kept_from, end) = plan.end_after(count);
+            let end = end.min(limit);
             let live = plan.jobs_until(end, None);
             let demands = plan.demands(&live, count, end);
             let problem = Problem {

@@ -58,8 +58,10 @@ impl Timetable {
         Self([Arc::new(layer)].into_iter().chain(showing).collect())
     }
 
-    pub fn latest_draft(&self) -> Option<&StandingPlan> {
-        self.0.first()?.draft.as_deref()
+    /// The plan that the latest solve made, and the time up to which that solve reached.
+    pub fn latest_draft(&self) -> Option<(&StandingPlan, Ticks)> {
+        let layer = self.0.first()?;
+        Some((layer.draft.as_deref()?, layer.end))
     }
 
     /// Each layer that counts after `time`, and from when it does.
