@@ -1,10 +1,6 @@
 # Every key of version 1. It must open, and give the same energy, in every later release.
 version: 1
 name: every key
-about: >
-  Two lines: "quoted",
-  # and no comment.
-beside: cc-edf
 processor:
   name: Two levels
   idle_power_mw: 10
@@ -24,3 +20,7 @@ tasks:
   - {name: loop, period: 10, wcet: 2, gamma: [0.4, 0.9], job_gamma: {3: 0.1}}
   - {name: video, period: 40, wcet: 9, gamma: {min: 0.3, max: 0.8}}
   - {name: key, arrivals: [2, 17, 60], wcet: 1, deadline: 8, gamma: {mean: 0.5, stddev: 0.1}}
+about: >
+  Two lines: "quoted",
+  # and no comment.
+beside: cc-edf

@@ -31,7 +31,7 @@ fn going_back_shows_each_frame_as_it_was_also_across_injections() {
 fn an_injection_changes_the_energy_and_undoing_it_restores_the_moment() {
     let untouched = spent(&stepped("paper-1.25", "<End>"));
     for injection in ["g0.2<Enter>", "f", "a1 3<Enter>"] {
-        let mut app = stepped("paper-1.25", "rnj");
+        let mut app = stepped("paper-1.25", "rn");
         let before = app.history.records().to_vec();
         press(&mut app, &format!("{injection}<End>"));
         assert!((spent(&app) - untouched).abs() > 1.0, "{injection}");
@@ -58,7 +58,7 @@ fn f_finishes_a_running_job_at_this_instant_and_re_solves() {
 
 #[test]
 fn a_gamma_below_what_is_done_is_refused_and_the_least_that_it_names_is_accepted() {
-    let mut app = stepped("paper-1.25", "rjg0.01<Enter>");
+    let mut app = stepped("paper-1.25", "rg0.01<Enter>");
     let Mode::Prompt(prompt) = &app.mode else {
         panic!("the prompt closed")
     };
@@ -285,7 +285,7 @@ fn the_end_of_a_run_says_whether_every_deadline_was_met() {
 #[test]
 fn under_a_classic_policy_an_injection_can_prevent_a_miss_and_is_undone_and_saved() {
     let (_folder, path) = own_file();
-    let mut app = stepped("dhall", "Pjjjjjj<Enter>rrnjjg0.5<Enter><End>");
+    let mut app = stepped("dhall", "Pjjjjjj<Enter>rrng0.5<Enter><End>");
     assert_eq!(app.history.simulator().misses(), 0);
     press(&mut app, &format!("s{}<Enter>y", path.display()));
     let saved = parsed(&std::fs::read_to_string(&path).unwrap());

@@ -47,7 +47,13 @@ fn no_event_or_notice_moves_the_lanes() {
 fn every_core_of_a_board_has_a_lane_on_every_page_and_side_by_side() {
     for (board, cores) in [("juno", 6), ("hikey", 8)] {
         let mut app = on(board, "r");
-        for (keys, runs) in [("<Tab>", 1); 5].into_iter().chain([("t", 1), ("6", 2)]) {
+        for (keys, runs) in [("<Tab>", 1); 7]
+            .into_iter()
+            .chain([("z", 1)])
+            .chain([("<Tab>", 1); 6])
+            .into_iter()
+            .chain([("t", 1), ("6", 2)])
+        {
             press(&mut app, keys);
             for size in (24..=44).flat_map(|rows| [(80, rows), (120, rows)]) {
                 let frame = lines(&app.frame(size));
@@ -60,8 +66,8 @@ fn every_core_of_a_board_has_a_lane_on_every_page_and_side_by_side() {
 
 #[test]
 fn an_empty_interval_has_no_cores_busy() {
-    let frame = lines(&stepped("race-to-sleep", "rrnnn").frame(SMALL));
-    assert!(frame.contains("│ 0.000 of 2"), "{frame}");
+    let frame = screen(&stepped("race-to-sleep", "1rrnnn"));
+    assert!(frame.contains("│ 0.000 "), "{frame}");
 }
 
 #[test]
@@ -75,7 +81,7 @@ fn a_little_cores_top_speed_fills_a_lane_of_one_row() {
 
 #[test]
 fn the_number_line_has_all_eight_cores_of_a_cluster() {
-    let frame = lines(&on("hikey", "<Tab>").frame(SMALL));
+    let frame = lines(&on("hikey", "<Tab><Tab>z").frame(SMALL));
     for core in 1..=8 {
         assert!(frame.contains(&format!("─ core {core} ─")), "{frame}");
     }

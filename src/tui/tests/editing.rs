@@ -46,13 +46,13 @@ fn an_edit_keeps_the_place_in_time_and_an_injection_stays_with_its_task() {
     press(&mut app, "/a#1<Enter>D");
     assert_eq!(app.workload().gamma(0).get(), 0.25);
     press(&mut app, "D");
-    assert_shows(&app, "This is the only task");
+    assert_shows(&app, "This scenario has no tasks");
 }
 
 #[test]
 fn one_change_after_another_does_not_drift_from_the_place_in_time() {
     let before = now(&stepped("paper-1.25", "r"));
-    assert!((now(&stepped("paper-1.25", "rE<Enter>0.9<Enter>")) - before).abs() < 0.5);
+    assert!((now(&stepped("paper-1.25", "rkE<Enter>0.9<Enter>")) - before).abs() < 0.5);
     assert_eq!(now(&stepped("paper-1.25", "rDDuu")), before);
     assert!((now(&stepped("paper-1.25", "rrPj<Enter>")) - 6.75).abs() < 1e-6);
 }

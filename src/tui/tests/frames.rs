@@ -39,24 +39,24 @@ fn help_errors_and_the_other_views_at_both_sizes() {
         ("why", "paper-1.25", "w"),
         ("edit_menu", "periodic", "jE"),
         ("side_by_side", "periodic", "b<Enter>G30<Enter>"),
-        ("answers_hidden", "paper-1.25", "H<Tab><Tab><Tab>"),
+        ("answers_hidden", "paper-1.25", "H"),
         ("many_cores", MANY_CORES, "G30<Enter>"),
         ("timelines_alone", MANY_CORES, "G30<Enter>t"),
         ("task_rows", "periodic", "G20<Enter>ty"),
-        ("error_gamma", "paper-1.25", "rjg0.01<Enter>"),
+        ("error_gamma", "paper-1.25", "rg0.01<Enter>"),
         ("rejection", "surprise", "rr"),
-        ("edf_miss", "dhall", &format!("{EDF}rrr")),
-        ("la_edf", "pillai-shin", "P<End>kkk<Enter>nn<Tab>"),
+        ("edf_miss", "dhall", &format!("1{EDF}rrr")),
+        ("la_edf", "pillai-shin", "1P<End>kkk<Enter>nn"),
         ("view_power", "paper-1.25", "r2"),
         ("view_fluid_path", "periodic", "jjrrr3"),
         ("view_gamma", "paper-1.25", "4"),
         ("view_processor", "paper-1.25", "5"),
         ("curve", "paper-1.25", "Cj<Enter>r"),
         ("view_curve", "paper-1.25", "Cj<Enter>5"),
-        ("sleep", "race-to-sleep", "rrnnn"),
+        ("sleep", "race-to-sleep", "1rrnnn"),
         ("pinned_fp", "periodic", "P<End><Enter>nn"),
-        ("juno", "periodic", "Cjjjj<Enter>r<Tab>"),
-        ("hedged_outlast", "hedging", "jjrrrp<Tab><Tab>"),
+        ("juno", "periodic", "Cjuno<Enter>r"),
+        ("hedged_outlast", "hedging", "jjrrrp<Tab><Tab><Tab>"),
     ] {
         let app = stepped(scenario, keys);
         for size in [ROOMY, SMALL] {
@@ -69,29 +69,34 @@ fn help_errors_and_the_other_views_at_both_sizes() {
 }
 
 #[test]
-fn every_pane_is_reachable_on_a_small_screen() {
-    for (tabs, page) in ["wrap_around", "jobs", "energy", "log"]
-        .into_iter()
-        .enumerate()
-    {
-        // Under `as-solved`, the wrap-around cuts a job.
-        let first = if tabs == 0 { "Tj<Enter>" } else { "r" };
-        let keys = first.to_owned() + &"<Tab>".repeat(tabs + 1);
+fn the_first_screen_grows_by_degrees() {
+    let app = stepped("paper", "");
+    for size in [SMALL, (100, 30), (119, 39), (200, 35)] {
         snapshot(
-            &format!("page_{page}_80x24"),
-            lines(&stepped("paper-1.25", &keys).frame(SMALL)),
+            &format!("paper_{}x{}", size.0, size.1),
+            lines(&app.frame(size)),
         );
     }
+    snapshot(
+        "wrap_around_example_120x40",
+        screen(&stepped("wrap-around", "")),
+    );
 }
 
 #[test]
-fn the_papers_wrap_around_example() {
-    let app = stepped("wrap-around", "Tj<Enter>");
-    assert_shows(
-        &app,
-        "T3 is cut at 1, so it migrates: first core 2, then core 1.",
-    );
-    snapshot("wrap_around_example_120x40", screen(&app));
+fn every_pane_can_be_enlarged_on_a_small_screen() {
+    let mut app = stepped("paper", "g0.2<Enter>rz");
+    for page in [
+        "partition",
+        "wrap_around",
+        "jobs",
+        "energy",
+        "log",
+        "solver",
+    ] {
+        snapshot(&format!("page_{page}_80x24"), lines(&app.frame(SMALL)));
+        press(&mut app, "<Tab>");
+    }
 }
 
 #[test]

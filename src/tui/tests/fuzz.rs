@@ -18,7 +18,7 @@ const KEYS: &[&str] = &[
     "E<Enter>0.5<Enter>", "E<Enter>7<Enter>", "Ej<Enter>3.3<Enter>", "Ejj<Enter>4<Enter>",
     "Ejjj<Enter>2<Enter>", "Ejjj<Enter>1e9<Enter>", "E", "A0.5 5 0.5<Enter>", "D", "D", "u", "w",
     "G3<Enter>", "G1e18<Enter>", "/1<Enter>", "/", "bj<Enter>", "bk<Enter>", "6", "7", "7", "c", "t", "y", "z", "H",
-    "{", "}", ".", "<Alt-f>", "<Alt-b>", "<Ctrl-u>", "<Ctrl-w>", "<Left>",
+    "U", "F", "Erename<Enter>x<Enter>", "Eother<Enter>k<Enter>", "As 1 9<Enter>", "Pedf<Enter>", "oblank<Enter>y", "{", "}", ".", "<Alt-f>", "<Alt-b>", "<Ctrl-u>", "<Ctrl-w>", "<Left>",
 ];
 
 fn random_events(random: &mut Random, (columns, rows): (u16, u16)) -> Vec<Event> {
@@ -136,7 +136,11 @@ fn session(seed: u64) -> bool {
             "{text}"
         );
     }
-    press(&mut app, "<Esc><Esc><End>");
+    press(&mut app, "<Esc><Esc>");
+    if app.session.is_blank() {
+        press(&mut app, "A1 9<Enter><Esc>");
+    }
+    press(&mut app, "<End>");
     let replayed = match try_run(
         &parsed(&to_yaml(app.workload().scenario())),
         app.session.options,

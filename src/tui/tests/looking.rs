@@ -173,6 +173,6 @@ fn the_energy_pane_has_the_long_run_of_periodic_tasks() {
     // Feedback's run of one hyperperiod of 40 ms, on two cores that idle at 40 mW.
     let app = stepped("periodic", "<End>");
     let power = crate::text::grouped(app.history.simulator().spent() / 40.0 + 80.0, 5);
-    assert_shows(&app, &format!("{power} mW in all"));
+    assert_shows(&app, &format!("{power} with idle power"));
     assert!(!screen(&stepped("paper-1.25", "")).contains("long run"));
 }

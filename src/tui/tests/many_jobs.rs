@@ -14,9 +14,9 @@ fn selected(app: &App) -> String {
 #[test]
 fn the_list_has_each_tasks_current_job_and_j_and_k_move_through_it() {
     let (_folder, path) = file_of(TASKS);
-    let mut app = stepped(path, "G110<Enter>nnn<Tab><Tab>");
+    let mut app = stepped(path, "G110<Enter>nnn<Tab><Tab><Tab>");
     let frame = lines(&app.frame(SMALL));
-    let rows: Vec<&str> = frame.lines().skip(4).take(3).collect();
+    let rows: Vec<&str> = frame.lines().skip(3).take(3).collect();
     for (row, label) in rows.iter().zip(["▸fast#12", "mid#6", "slow#1"]) {
         assert!(row.contains(label), "{frame}");
     }
@@ -39,7 +39,7 @@ fn the_selection_stays_with_its_task_and_any_job_can_be_found() {
     assert_eq!(selected(&app), "mid#8");
     press(&mut app, "G50<Enter>");
     assert_eq!(selected(&app), "mid#3");
-    press(&mut app, "/fast#2<Enter><Tab><Tab>");
+    press(&mut app, "/fast#2<Enter><Tab><Tab><Tab>");
     let frame = lines(&app.frame(SMALL));
     assert!(frame.contains("▸fast#2 "), "{frame}");
 }
@@ -52,7 +52,7 @@ fn a_tasks_row_counts_the_misses_of_its_earlier_jobs() {
          - {name: a, period: 20, deadline: 10, wcet: 2}\n\
          - {name: b, period: 20, deadline: 10, wcet: 2}\n- {name: long, period: 20, wcet: 19}",
     );
-    let frame = lines(&stepped(path, "G62<Enter><Tab><Tab>").frame(SMALL));
+    let frame = lines(&stepped(path, "G62<Enter><Tab><Tab><Tab>").frame(SMALL));
     let row = |label: &str| frame.lines().find(|line| line.contains(label)).unwrap();
     assert!(row("long#4").contains("✗3"), "{frame}");
     assert!(!row("b#4").contains('✗'), "{frame}");

@@ -71,7 +71,7 @@ fn a_re_solve_marks_the_job_that_left_and_the_work_that_is_left() {
 
 #[test]
 fn the_conic_form_has_the_rows_that_the_solver_pane_counts() {
-    let mut app = stepped("paper-1.25", "");
+    let mut app = stepped("paper-1.25", "<BackTab><BackTab>z");
     assert_shows(&app, "24 variables, 36 rows");
     press(&mut app, "7c");
     assert_shows(&app, "36 rows, 24 variables");

@@ -2,6 +2,7 @@
 
 use super::frames::snapshot;
 use super::*;
+use crate::display::TimeText;
 use crate::words::Narrator;
 
 /// `cc-edf` asks for speed 1 at 0, for 0.5 when `a` finishes at 1.2, and for 1 again at 10.
@@ -75,7 +76,7 @@ fn the_energy_of_starts_follows_the_cursor_and_an_injection() {
 fn the_timelines_and_the_energy_pane_show_the_costs() {
     let mut app = two_levels("<End>");
     snapshot("switching_120x40", screen(&app));
-    press(&mut app, "<Tab><Tab><Tab>");
+    press(&mut app, "<Tab><Tab><Tab><Tab>z");
     snapshot("switching_80x24", lines(&app.frame(SMALL)));
 }
 
@@ -112,6 +113,13 @@ fn a_re_solve_that_does_not_pay_says_so() {
         "would not pay for its switching, so the standing plan stays.",
     );
     assert_shows(&app, "re-solve is not worth it");
+    press(&mut app, "7");
+    assert_shows(&app, "The last re-solve was not taken up");
+    let time = app
+        .workload()
+        .timebase()
+        .instant(app.history.simulator().now());
+    assert!(!screen(&app).contains(&format!("re-solve at {time} ms")));
 }
 
 #[test]
@@ -133,7 +141,7 @@ tasks:
     assert!(!message(&app).contains("faster than"), "{}", message(&app));
     press(&mut app, "<Esc>");
     step_to(&mut app, "runs b at");
-    press(&mut app, "jw");
+    press(&mut app, "w");
     let expected = "at speed 0.8, faster than the planned speed 0.4: a change was not worth it";
     assert!(message(&app).contains(expected), "{}", message(&app));
 }

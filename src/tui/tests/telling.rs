@@ -204,7 +204,7 @@ fn cores_that_do_the_same_share_a_sentence() {
 
 #[test]
 fn a_policy_that_costs_more_than_full_speed_is_said_to_use_more() {
-    assert_shows(&on_juno("edf"), "% more than full speed");
+    assert_shows(&on_juno("edf"), "% above full speed");
 }
 
 #[test]
@@ -212,7 +212,10 @@ fn the_parts_of_a_fall_in_the_projection_add_up_as_shown() {
     let mut checked = 0;
     at_each_event(stepped("periodic", ""), |app| {
         let screen = screen(app).replace(',', "");
-        let Some((_, rest)) = screen.split_once("finish + re-solve") else {
+        let Some((_, rest)) = screen
+            .split_once("last change")
+            .filter(|(_, rest)| rest.lines().next().unwrap().contains('('))
+        else {
             return;
         };
         let words = rest.split(')').next().unwrap().split([' ', '(', '−']);
@@ -266,7 +269,7 @@ fn the_ready_queue_shows_priorities_only_where_they_order_it() {
     press(&mut app, "Pk<Enter>nn");
     let shown = screen(&app);
     assert!(
-        shown.contains("period     due") && !shown.contains("priority     due"),
+        shown.contains("period due") && !shown.contains("priority due"),
         "{shown}"
     );
 }
