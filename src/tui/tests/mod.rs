@@ -3,13 +3,16 @@
 mod behaviour;
 mod boards;
 mod editing;
+mod first_minute;
 mod frames;
 mod fuzz;
 mod looking;
 mod many_jobs;
 mod program;
+mod program_point;
 mod prompts;
 mod switching;
+mod teaching;
 mod telling;
 mod walkthrough;
 
@@ -110,6 +113,23 @@ fn message(app: &App) -> &str {
         panic!("{}", screen(app))
     };
     text
+}
+
+/// The words of a frame in one line, without the borders between them.
+fn words(app: &App, size: (u16, u16)) -> String {
+    let text = lines(&app.frame(size)).replace(['│', '┃'], " ");
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+#[track_caller]
+fn assert_small_shows(app: &App, texts: &[&str]) {
+    for text in texts {
+        assert!(
+            words(app, SMALL).contains(text),
+            "{text}\n{}",
+            lines(&app.frame(SMALL))
+        );
+    }
 }
 
 fn lines(buffer: &Buffer) -> String {
