@@ -3,17 +3,16 @@
 use super::*;
 
 /// Each of its sections, with the keys that it has the reader press.
-const SECTIONS: [(&str, &str); 10] = [
-    ("Read the program", "7"),
-    ("Read the plan", "1"),
-    ("See the wrap-around", "Tj<Enter>"),
-    ("Ask why", "Tk<Enter>w"),
-    ("Watch a re-solve", "<Esc>r"),
-    ("Inject", "jg0.2<Enter>"),
-    ("Compare", "ub<Enter><End>"),
-    ("Change the rules", "1<Home>Tjj<Enter>"),
-    ("Break it", "E<Enter>11<Enter>"),
-    ("Run it without the stepper", "u"),
+const SECTIONS: [(&str, &str); 9] = [
+    ("Step", "nnn"),
+    ("Inject", "<Home>g0.2<Enter>"),
+    ("Re-solve", "r"),
+    ("A re-solve that saves nothing", "r"),
+    ("See the wrap-around", "u<Tab><Tab>z"),
+    ("Read the program", "z7"),
+    ("Choose among equal plans", "1Tslow<Enter>"),
+    ("Compare with a classic policy", "opillai<Enter>"),
+    ("Break it", "1<Home>E<Enter>7<Enter>"),
 ];
 
 fn numbers(text: &str) -> impl Iterator<Item = f64> {
@@ -25,19 +24,23 @@ fn numbers(text: &str) -> impl Iterator<Item = f64> {
 fn every_number_in_the_walkthrough_is_on_the_screen_at_that_point() {
     let text = include_str!("../../../docs/walkthrough.md");
     let sections: Vec<&str> = text
-        .split("```")
+        .split("## Make the paper's figures")
         .next()
         .unwrap()
         .split("\n## ")
         .skip(1)
         .collect();
     assert_eq!(sections.len(), SECTIONS.len());
-    let mut app = stepped("paper-1.25", "");
+    let mut app = stepped("paper", "");
     for (section, (title, keys)) in sections.iter().zip(SECTIONS) {
         assert!(section.starts_with(title));
         let before = screen(&app);
         press(&mut app, keys);
-        let after = screen(&app);
+        let mut after = screen(&app);
+        if section.contains("Press `End`") {
+            press(&mut app, "<End>");
+            after += &screen(&app);
+        }
         // What is between backticks is typed, not read. Energies are rounded to whole uJ.
         for number in section.split('`').step_by(2).flat_map(numbers) {
             assert!(
@@ -48,4 +51,5 @@ fn every_number_in_the_walkthrough_is_on_the_screen_at_that_point() {
             );
         }
     }
+    assert_shows(&app, "These jobs do not fit");
 }
