@@ -6,7 +6,7 @@ unset NO_COLOR
 
 slackline() { cargo run --release --quiet -- "$@"; }
 
-slackline screenshot --animate 2 --keys "nnrjw<Esc>g0.2<Enter>r<End>b<Enter>1<Home>r" --output assets/stepper.svg
+slackline screenshot --animate 3 --keys "g0.2<Enter>rr<End>u" --output assets/stepper.svg
 slackline run periodic --format svg --output assets/gantt.svg
 slackline run tests/cases/boards/juno-relaxation-is-low.yaml --processor juno --gamma 0.5..1 --view 0..60 --format svg --output assets/juno.svg
 for study in boards shared-clock race-or-crawl classics paper-density paper-gamma paper-levels hedged-periodic switching; do

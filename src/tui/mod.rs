@@ -1,7 +1,7 @@
 //! The stepper: input → action → state → frame.
 //!
 //! [`keymap`] and [`hotspots`] name the [`action`] of a key or a click, [`app`] applies it, and
-//! [`panes`] draw the result as a pure function of the state. Whatever solves or simulates runs on
+//! [`panes`] draw the result as a pure function of the state, with sentences from [`crate::words`]. Whatever solves or simulates runs on
 //! a [`worker`], never on this thread.
 
 mod action;
