@@ -40,7 +40,7 @@ fn has_colour(pty: &Pty) -> bool {
 fn with_no_argument_it_steps_through_the_papers_set_and_quits() {
     let mut pty = opened(&[], &[]);
     assert!(has_colour(&pty));
-    pty.wait_for("The first plan uses 7,311 uJ");
+    pty.wait_for("T2 is cut at 1");
     pty.press("g0.2\rr");
     pty.wait_for("T1 finished early, at γ = 0.2");
     pty.press("\x1b[F");
