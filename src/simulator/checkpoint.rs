@@ -106,6 +106,10 @@ impl Replay {
         self.last
     }
 
+    pub fn events(&self) -> impl Iterator<Item = &Event> {
+        self.records.iter().map(|record| &record.event)
+    }
+
     /// Starts a run, and goes on to `goal`.
     pub fn from_start(
         start: impl FnOnce() -> Result<(Simulator, Event), RunError>,

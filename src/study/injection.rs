@@ -5,35 +5,46 @@ use std::time::Duration;
 
 use crate::model::{JobId, Ticks, Workload};
 use crate::policy::{Options, run};
-use crate::simulator::{Checkpoint, Goal, Progress, RunError};
+use crate::simulator::{Checkpoint, Goal, Kind, Progress, RunError};
 
 /// What lies ahead of the cursor for a job that has been given a γ.
 #[derive(Debug, Clone, Copy)]
 pub struct Injection {
     pub job: JobId,
-    /// When it will finish. `None` if it has already, or never will.
-    pub finish: Option<Ticks>,
+    /// `None` if the job has ended already.
+    pub fate: Option<Fate>,
     pub brings_solve: bool,
     /// Whether the key for the next re-solve stops there.
     pub is_next_stop: bool,
 }
 
+#[derive(Debug, Clone, Copy)]
+pub enum Fate {
+    Finishes(Ticks),
+    Aborted,
+    Rejected,
+}
+
 impl Injection {
     pub fn ahead_of(cursor: &Checkpoint, job: JobId, progress: Progress) -> Result<Self, RunError> {
-        let reach = |goal: Goal| {
-            Ok::<_, RunError>(
-                cursor
-                    .clone()
-                    .replay_to(goal, Duration::default, progress)?
-                    .into_last(),
-            )
-        };
-        let finish = reach(Goal::Finish(job))?;
+        let reach = |goal: Goal| cursor.clone().replay_to(goal, Duration::default, progress);
+        let replay = reach(Goal::Finish(job))?;
+        let fate = replay.events().find_map(|event| match event.kind {
+            Kind::Completion { job: ended, .. } if ended == job => Some(Fate::Finishes(event.time)),
+            Kind::Miss {
+                job: ended,
+                aborted: true,
+                ..
+            } if ended == job => Some(Fate::Aborted),
+            Kind::Rejection { job: ended, .. } if ended == job => Some(Fate::Rejected),
+            _ => None,
+        });
+        let finish = replay.into_last();
         Ok(Self {
             job,
-            finish: Some(finish.simulator().now()).filter(|_| !finish.simulator().has_ended()),
+            fate,
             brings_solve: finish.last_solve() == finish.index(),
-            is_next_stop: reach(Goal::NextSolve)?.index() == finish.index(),
+            is_next_stop: reach(Goal::NextSolve)?.into_last().index() == finish.index(),
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::display::{TimeText, WorkloadText};
 use crate::model::Workload;
-use crate::study::injection::Injection;
+use crate::study::injection::{Fate, Injection};
 use crate::text::{digits_apart, exact, grouped};
 
 /// `energies` are those of the whole run before the injection and after it, once they are known.
@@ -13,7 +13,7 @@ pub fn injection(workload: &Workload, injection: Injection, energies: Option<[f6
         "{name} now has γ = {}",
         exact(workload.gamma(injection.job).get())
     );
-    if let Some(time) = injection.finish {
+    if let Some(Fate::Finishes(time)) = injection.fate {
         text += &format!(
             ", and will end at {} {}",
             base.instant(time),
@@ -35,8 +35,14 @@ pub fn injection(workload: &Workload, injection: Injection, energies: Option<[f6
         };
     }
     let key = if injection.is_next_stop { 'r' } else { 'F' };
-    match (injection.finish, injection.brings_solve) {
+    match (injection.fate, injection.brings_solve) {
         (None, _) => text + ".",
+        (Some(Fate::Rejected), _) => format!(
+            "{text}. Its worst case does not fit, so {name} will be rejected whatever its γ."
+        ),
+        (Some(Fate::Aborted), _) => {
+            format!("{text}. Even so, {name} will be aborted at its deadline.")
+        }
         (_, true) => format!(
             "{text}. The scheduler finds out only when {name} ends: press {key} for that re-solve."
         ),
