@@ -2,9 +2,11 @@
 
 use crate::model::{Named, Workload};
 use crate::partition::{Solver, SolverStats, Status, TieBreak};
+use crate::policy::{Options, PolicyKind};
 use crate::text::{count, grouped, percent, plural};
 
-pub fn who_decided(workload: &Workload, stats: &SolverStats, tie_break: TieBreak) -> String {
+pub fn who_decided(workload: &Workload, stats: &SolverStats, options: Options) -> String {
+    let tie_break = options.tie_break;
     let base = workload.timebase();
     let energy = |ticks: f64| {
         format!(
@@ -17,6 +19,7 @@ pub fn who_decided(workload: &Workload, stats: &SolverStats, tie_break: TieBreak
     let optimum = stats
         .optima
         .map(|optima| [optima.clarabel, optima.plan].map(energy));
+    let meaning = what_the_objective_counts(workload, options.policy);
     match (stats.status, optimum) {
         (Status::Disagreed, Some([clarabel, plan])) => format!(
             "Clarabel's optimum is {clarabel}, but maximum flows found {plan}. Their plan runs as a fallback, and meets every deadline."
@@ -51,15 +54,38 @@ pub fn who_decided(workload: &Workload, stats: &SolverStats, tie_break: TieBreak
             format!("{by_flows}. Clarabel was not asked; --solver clarabel has it check a plan.")
         }
         (_, Some([clarabel, _])) if tie_break == TieBreak::AsSolved => {
+            let trimmed = if workload.switching().is_empty() {
+                ""
+            } else {
+                ", trimmed,"
+            };
             format!(
-                "Clarabel's own shares are the schedule. Its optimum is {clarabel}, and maximum flows agree."
+                "Clarabel's own shares{trimmed} are the schedule. Its optimum is {clarabel}{meaning}, and maximum flows agree."
             )
         }
         (_, Some([clarabel, _])) => {
-            format!("Clarabel's optimum is {clarabel}. {by_flows}, which costs the same.")
+            format!("Clarabel's optimum is {clarabel}{meaning}. {by_flows}, which costs the same.")
         }
         (_, None) => format!("{by_flows}, starting from Clarabel's answer."),
     }
+}
+
+/// A remark for each way in which the objective is not the worst case that the energy pane shows.
+fn what_the_objective_counts(workload: &Workload, policy: PolicyKind) -> String {
+    let differences = [
+        (policy == PolicyKind::HEDGED, "for the expected work"),
+        (workload.can_sleep(), "with the sleep that running gives up"),
+        (
+            !workload.switching().is_empty(),
+            "with an allowance for starts",
+        ),
+    ];
+    let holding = differences.iter().filter(|(holds, _)| *holds);
+    let remarks = Vec::from_iter(holding.map(|(_, remark)| *remark));
+    if remarks.is_empty() {
+        return String::new();
+    }
+    format!(" ({})", remarks.join(", "))
 }
 
 /// The solve as the solver reports it, a line for each fact.

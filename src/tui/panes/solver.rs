@@ -4,14 +4,14 @@ use ratatui::style::Style;
 
 use super::painter::Painter;
 use super::{Heights, Pane};
-use crate::partition::TieBreak;
+use crate::policy::Options;
 use crate::simulator::{History, Kind, Plan};
 use crate::text::{figure, plural};
 use crate::words::solve;
 
 pub struct Solver<'a> {
     pub history: &'a History,
-    pub tie_break: TieBreak,
+    pub options: Options,
     /// Whether the program's size and the solver's own report are shown.
     pub is_detailed: bool,
 }
@@ -33,7 +33,7 @@ impl Pane for Solver<'_> {
             painter.paragraph(0, "This policy solves no program.", painter.theme.muted());
             return;
         };
-        let told = solve::who_decided(self.history.workload(), stats, self.tie_break);
+        let told = solve::who_decided(self.history.workload(), stats, self.options);
         let mut y = 1 + painter.paragraph(0, &told, Style::new());
         for fact in solve::details(stats).iter().filter(|_| self.is_detailed) {
             y = painter.paragraph(y, fact, painter.theme.muted());

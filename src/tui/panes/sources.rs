@@ -55,7 +55,7 @@ impl App {
     fn solver(&self) -> Solver<'_> {
         Solver {
             history: &self.history,
-            tie_break: self.session.options.tie_break,
+            options: self.session.options,
             is_detailed: self.view.enlarged,
         }
     }
