@@ -92,8 +92,9 @@ pub struct Session {
     /// The processors that came from files, to switch back to.
     pub file_processors: Vec<Chip>,
     pub steps: Vec<Step>,
-    /// The edits that have been undone since the last new one, the latest last.
-    pub undone: Vec<Edit>,
+    /// The edits that have been undone since the last new one, the latest last. Each has the event
+    /// at which it was undone.
+    pub undone: Vec<(Step, usize)>,
     /// The edits that were last saved.
     pub saved: Vec<Edit>,
     /// What the user has chosen, on the command line or since.
@@ -200,9 +201,10 @@ impl Session {
 
     /// Notes that the run is about to change from its start.
     pub fn mark_run_changed(&mut self) {
-        self.steps
-            .iter_mut()
-            .for_each(|step| step.is_run_unchanged = false);
+        let undone = self.undone.iter_mut().map(|(step, _)| step);
+        for step in self.steps.iter_mut().chain(undone) {
+            step.is_run_unchanged = false;
+        }
     }
 
     /// The scenario with the edits applied, as it is saved.

@@ -156,7 +156,9 @@ impl App {
             .and_then(|job| self.checkpoint(job, 3.0 * tolerance(0.0)))
             .filter(|checkpoint| checkpoint.index() <= event);
         let notice = format!("Undid {}. U does it again.", step.edit.describe());
-        session.undone.push(step.edit);
+        session
+            .undone
+            .push((step.clone(), self.history.current().index()));
         self.rerun(session, checkpoint, goal, move |app| {
             app.notice = Some(notice);
             if !step.is_run_unchanged {
@@ -166,16 +168,20 @@ impl App {
     }
 
     pub(super) fn redo(&mut self) {
-        let Some((edit, undone)) = self.session.undone.split_last() else {
+        let mut session = self.session.clone();
+        let Some((step, event)) = session.undone.pop() else {
             self.notice = Some("There is nothing to do again.".to_owned());
             return;
         };
-        let notice = format!("Redid {}.", edit.describe());
-        let session = Session {
-            undone: undone.to_vec(),
-            ..self.with(edit.clone())
-        };
-        self.restart(session, |app| app.notice = Some(notice));
+        let notice = format!("Redid {}.", step.edit.describe());
+        let tell = |app: &mut App| app.notice = Some(notice);
+        let is_run_unchanged = step.is_run_unchanged;
+        session.steps.push(step);
+        if is_run_unchanged {
+            self.rerun(session, None, move |_| Goal::Event(event), tell);
+        } else {
+            self.restart(session, tell);
+        }
     }
 
     /// Whether the action may go ahead while the jobs do not fit. Stepping accepts EDF as the
