@@ -34,8 +34,15 @@ pub fn convert(arguments: &Convert) -> Result<(), Failure> {
         });
     }
     let (loaded, overrides) = read(source, reading, changes)?;
-    let workload = loaded.workload(&overrides)?;
+    let mut scenario = loaded.workload(&overrides)?.scenario().clone();
+    // A preset's lesson does not hold for a changed copy of it.
+    if presets::find(loaded.origin.name()).is_some()
+        && loaded.origin.path().is_none()
+        && loaded.scenario_with(&overrides) != loaded.scenario
+    {
+        scenario.about = None;
+    }
     deliver(arguments.output.file.as_deref(), |out| {
-        out.write_all(to_yaml(workload.scenario()).as_bytes())
+        out.write_all(to_yaml(&scenario).as_bytes())
     })
 }

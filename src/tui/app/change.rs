@@ -57,7 +57,8 @@ impl App {
         } else {
             PolicyKind::FEEDBACK
         };
-        self.view.second_policy.unwrap_or(other_kind)
+        let chosen = self.view.second_policy.filter(|&second| second != own);
+        chosen.unwrap_or(other_kind)
     }
 
     pub(super) fn ask_second_policy(&mut self) {

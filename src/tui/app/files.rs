@@ -241,11 +241,15 @@ impl App {
                 let loaded = Loaded::new(source?.with_columns(columns).with_set(set))?;
                 if !is_reload {
                     // A policy or a tie-break that the new scenario names overrides the user's
-                    // earlier choice.
-                    choices.policy.take_if(|_| loaded.scenario.policy.is_some());
+                    // earlier choice. So does a lesson, which is about the scenario as written.
+                    let own = &loaded.scenario;
+                    let has_lesson = own.about.is_some();
+                    choices
+                        .policy
+                        .take_if(|_| has_lesson || own.policy.is_some());
                     choices
                         .tie_break
-                        .take_if(|_| loaded.scenario.tie_break.is_some());
+                        .take_if(|_| has_lesson || own.tie_break.is_some());
                 }
                 Opening::new(&loaded, overrides.clone(), choices)
             };

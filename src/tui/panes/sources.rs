@@ -19,7 +19,7 @@ use super::timeline::{Live, Timelines};
 use crate::simulator::Kind;
 use crate::tui::app::App;
 use crate::tui::dialog::Mode;
-use crate::tui::view::Page;
+use crate::tui::view::{Page, Screen};
 use crate::words::Narrator;
 
 impl App {
@@ -119,13 +119,17 @@ impl App {
             .records()
             .last()
             .map(|record| &record.event.kind);
+        // A lesson about two policies holds only while those two are on the screen.
+        let is_as_opened = self.session.beside().is_none_or(|beside| {
+            self.view.screen == Screen::SideBySide && self.second_policy() == beside
+        });
         Event {
             notice: self.notice.as_deref(),
             lesson: self
                 .session
                 .lesson
                 .as_deref()
-                .filter(|_| self.history.current().index() == 0),
+                .filter(|_| self.history.current().index() == 0 && is_as_opened),
             sentence: Narrator::new(&self.history, self.session.options.policy).sentence(),
             is_miss: matches!(latest, Some(Kind::Miss { .. })),
         }
