@@ -3,9 +3,9 @@
 # From Thammawichai and Kerrigan's table of simulation task sets.
 name: paper
 about: >
-  A linear program shares out each interval among jobs and speeds, and the wrap-around cuts T2
-  across both cores. Press g 0.2 Enter to end T1 early, then r: feedback solves again, and slows the
-  others. The tie-break slow-first, on key T, takes most of that saving in advance.
+  A linear program shares out time and speeds for the worst case, though each job here needs half.
+  The wrap-around cuts T2 across both cores. Press g 0.2 Enter to end T1 even sooner, then r:
+  feedback slows the others. The tie-break slow-first, on key T, takes most of that saving in advance.
 tie_break: as-solved
 processor: powerpc
 cores: 2

@@ -15,7 +15,7 @@ pub fn against_baselines(own: PolicyKind, endings: &Endings) -> Vec<String> {
         return vec![format!("✗ misses {}", plural(endings.misses, "deadline"))];
     }
     if !endings.same_jobs {
-        return vec!["they run different jobs".to_owned()];
+        return vec!["they admit different jobs".to_owned()];
     }
     let policies = Endings::policies(own);
     let energy = |policy: PolicyKind| {
@@ -82,7 +82,7 @@ pub fn of_side(name: &str, side: Side, now: Ticks, until: Ticks) -> String {
         grouped(side.spent_by(now), 5)
     );
     if until > now {
-        text += &format!(" · ends at {} {unit}", grouped(side.spent_by(until), 5));
+        text += &format!(" · {} {unit} in all", grouped(side.spent_by(until), 5));
     }
     match side.misses_by(until) {
         0 => text,

@@ -430,7 +430,10 @@ self.first_plan(stats.status, &change)
                 })
         };
         if simulator.active_jobs().all(has_core) {
-            "each job has a core to itself, and cannot use two at once"
+            match simulator.active_jobs().len() {
+                1 => "the one job that is left has a core to itself, and cannot use two at once",
+                _ => "each job has a core to itself, and cannot use two at once",
+            }
         } else if simulator
             .active_jobs()
             .all(|job| has_core(job) || is_cheapest(job))
@@ -501,13 +504,14 @@ self.first_plan(stats.status, &change)
             0 => "every deadline met".to_owned(),
             misses => format!("✗ {} missed", plural(misses, "deadline")),
         };
+        let policy = self.policy.name();
         let sleep = match simulator.sleep_saving() {
             _ if !self.workload.can_sleep() => String::new(),
             cost @ ..0.0 => format!(", and sleep cost {} more", self.energy(-cost)),
             saving => format!(", of which sleep saved {}", self.energy(saving)),
         };
         format!(
-            "The run is over, with {verdict}{rejected}. It really used {spent} above idle, on \
+            "The run of {policy} is over, with {verdict}{rejected}. It really used {spent} above idle, on \
              an idle floor of {floor}{sleep}."
         )
     }

@@ -46,7 +46,8 @@ pub fn sentences(workload: &Workload, layout: &Layout) -> Vec<String> {
         sentences.push("The paper leaves no gaps.".to_owned());
     }
     if sentences.is_empty() {
-        sentences.push("No share crosses a cut, so no job migrates here.".to_owned());
+        sentences
+            .push("No share crosses a cut, so each job has one core in this interval.".to_owned());
     }
     if chunks.into_iter().any(|chunk| layout.cores[chunk] != chunk) {
         sentences.push("A chunk goes to the core that its job was on.".to_owned());

@@ -57,7 +57,7 @@ impl App {
         let prompt = Prompt::new(
             Question::Save,
             "Save as",
-            "A scenario in YAML, with the injections, the edits and the policy.",
+            "A scenario in YAML, with each injected γ, the edits and the policy.",
         );
         self.ask(prompt.with_default(self.session.file_name("saved.yaml")));
     }
@@ -90,7 +90,7 @@ impl App {
     pub(super) fn ask_export(&mut self) {
         let hint = match self.view.screen {
             _ if self.figure_pane().is_some() => {
-                "The chosen pane. .svg: a figure on white. To export the run, press Esc twice and then e."
+                "The chosen pane. .svg: a figure on white. With no pane chosen, e exports the whole run."
             }
             Screen::Schedule => {
                 "The run to its end. .svg: a Gantt chart of the time in view. .csv: segments. \

@@ -264,7 +264,7 @@ impl Energy<'_> {
     fn ending(&self, index: usize, policy: PolicyKind, theme: Theme) -> Row {
         let is_own = policy == self.policy;
         let rank = if is_own { 0 } else { [3, 3, 6, 7][index] };
-        let label = format!("{} ends at", policy.name());
+        let label = format!("{} uses", policy.name());
         let missing = match self.endings {
             None => "?".to_owned(),
             Some(State::Ready(endings)) => match endings.energies[index] {

@@ -56,7 +56,13 @@ impl Pane for Ready<'_> {
 
         let (mut entries, total) = self.entries(is_global, &ranked);
         if entries.is_empty() {
-            painter.text(0, 0, "No job is ready.", theme.muted());
+            let is_before_arrivals = simulator.next_arrival() == 0;
+            let text = if is_before_arrivals {
+                "No job has arrived yet."
+            } else {
+                "No job is ready."
+            };
+            painter.text(0, 0, text, theme.muted());
             return;
         }
         entries.truncate(painter.height().saturating_sub(1));

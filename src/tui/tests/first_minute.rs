@@ -31,9 +31,9 @@ fn each_preset_opens_with_what_it_is_for() {
         ("migration", &["is cut at 1"]),
         ("dhall", &["edf · 0 uJ so far", "✗ will miss 1 deadline"]),
         // Pillai and Shin give 0.52 of EDF's 175.
-        ("pillai-shin", &["cc-edf · 0 uJ so far · ends at 91 uJ"]),
+        ("pillai-shin", &["cc-edf · 0 uJ so far · 91 uJ in all"]),
         ("race-to-sleep", &["static · 0 uJ", "zzz"]),
-        ("hedging", &["hedged ends at"]),
+        ("hedging", &["hedged uses"]),
     ] {
         assert_small_shows(&stepped(preset, ""), sights);
     }
