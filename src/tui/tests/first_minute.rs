@@ -106,7 +106,7 @@ fn an_injection_after_a_step_goes_to_a_live_job() {
         &app,
         &[
             "T2 finished early, at γ = 0.3",
-            "each job has a core to itself",
+            "the one job that is left has a core to itself",
             "g γ",
             "f finish",
         ],
@@ -190,4 +190,37 @@ fn without_colour_short_neighbours_stay_apart() {
         .find(|line| line.starts_with("│ core 1"))
         .unwrap();
     assert!(lane.replace('█', "").contains("bcdefghijkl"), "{frame}");
+}
+
+#[test]
+fn an_injection_says_what_becomes_of_the_last_job_and_of_a_rejected_one() {
+    assert_small_shows(
+        &stepped("paper", "jjg0.9<Enter>"),
+        &["T3 now has γ = 0.9, and will end at"],
+    );
+    assert_small_shows(
+        &stepped("surprise", "/burst<Enter>g0.9<Enter>"),
+        &["burst will be rejected"],
+    );
+}
+
+#[test]
+fn a_preset_opens_with_its_lesson_whatever_policy_was_chosen_before() {
+    let app = stepped("paper", "Pedf<Enter>owrap<Enter>");
+    assert_small_shows(&app, &["The paper's Figure 1", "T3 is cut at 1"]);
+}
+
+#[test]
+fn a_redo_returns_to_the_event_that_was_undone() {
+    for keys in ["ra1 3<Enter>", "rjg0.3<Enter>r"] {
+        let [done, redone] = ["", "uU"].map(|more| stepped("paper", &format!("{keys}{more}")));
+        assert_eq!(
+            redone.history.current().index(),
+            done.history.current().index()
+        );
+        assert_eq!(
+            redone.history.simulator().projected(),
+            done.history.simulator().projected()
+        );
+    }
 }
