@@ -51,7 +51,6 @@ fn every_core_of_a_board_has_a_lane_on_every_page_and_side_by_side() {
             .into_iter()
             .chain([("z", 1)])
             .chain([("<Tab>", 1); 6])
-            .into_iter()
             .chain([("t", 1), ("6", 2)])
         {
             press(&mut app, keys);
