@@ -15,5 +15,5 @@ pub use capacity::{least_cores, lowest_speed};
 pub use kind::PolicyKind;
 pub use lp::Bounds;
 pub use options::{Choices, Options};
-pub use running::{plan, run, run_placed, start};
+pub use running::{Settled, plan, run, start, start_settled};
 pub use settings::{LookAhead, MaxLoad, SolverChoice, TieBreak};

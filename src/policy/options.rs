@@ -135,11 +135,12 @@ impl Options {
         })
     }
 
-    pub(super) fn lp_settings(self) -> LpSettings {
+    pub(super) fn lp_settings(self, least_speed: f64) -> LpSettings {
         LpSettings {
             tie_break: self.tie_break,
             solver: self.solver,
             window: self.window,
+            least_speed,
         }
     }
 

@@ -12,22 +12,32 @@ use crate::simulator::{
     View,
 };
 
-/// A run at its first event.
-pub fn start(workload: Arc<Workload>, options: Options) -> Result<(Simulator, Event), RunError> {
-    start_placed(workload, options, None)
+/// Choices that a policy would make once, at the start, and that have been made for it already.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Settled<'a> {
+    /// A pinned policy keeps this placement of the workload's tasks.
+    pub placement: Option<&'a Placement>,
+    /// `static` holds no lower speed than this, even if the workload's jobs would fit under one.
+    pub least_speed: f64,
 }
 
-fn start_placed(
+/// A run at its first event.
+pub fn start(workload: Arc<Workload>, options: Options) -> Result<(Simulator, Event), RunError> {
+    start_settled(workload, options, Settled::default())
+}
+
+/// As [`start`], with some choices made already.
+pub fn start_settled(
     workload: Arc<Workload>,
     options: Options,
-    placement: Option<&Placement>,
+    settled: Settled,
 ) -> Result<(Simulator, Event), RunError> {
     let is_ideal = matches!(options.policy.family, Family::Lp(Variant::Ideal));
     let build = |view: &View| match options.policy.family {
         Family::Classic(build) => Ok((build(view), Kind::Start)),
         Family::Pinned(scheduler) => {
             let test = Test::new(scheduler, options.max_load.get());
-            Ok((pinned::build(view, test, placement), Kind::Start))
+            Ok((pinned::build(view, test, settled.placement), Kind::Start))
         }
         Family::Added(policy) => Ok((dyn_clone::clone_box(policy), Kind::Start)),
         Family::Lp(variant) => {
@@ -37,7 +47,12 @@ fn start_placed(
             } else {
                 Arc::clone(view.jobs())
             };
-            let (policy, stats) = LpPolicy::new(view, jobs, variant, options.lp_settings())?;
+            let (policy, stats) = LpPolicy::new(
+                view,
+                jobs,
+                variant,
+                options.lp_settings(settled.least_speed),
+            )?;
             Ok((
                 Box::new(policy) as _,
                 Kind::Solve {
@@ -64,12 +79,8 @@ pub fn plan(
     options: Options,
 ) -> Result<(Option<Arc<dyn Plan>>, Outcome), RunError> {
     let (simulator, _) = start(workload, options)?;
-    match simulator.plan().map(Plan::snapshot) {
-        Some(plan) => simulator
-            .follow(&*plan)
-            .map(|outcome| (Some(plan), outcome)),
-        None => simulator.run(&|_| true).map(|outcome| (None, outcome)),
-    }
+    let plan = simulator.plan().map(Plan::snapshot);
+    Ok((plan, simulator.follow_first_plan()?))
 }
 
 /// Runs the workload to its end.
@@ -79,14 +90,4 @@ pub fn run(
     progress: Progress,
 ) -> Result<Outcome, RunError> {
     start(workload, options)?.0.run(progress)
-}
-
-/// As [`run`], but a pinned policy keeps this placement of the workload's tasks.
-pub fn run_placed(
-    workload: Arc<Workload>,
-    options: Options,
-    placement: Option<&Placement>,
-    progress: Progress,
-) -> Result<Outcome, RunError> {
-    start_placed(workload, options, placement)?.0.run(progress)
 }

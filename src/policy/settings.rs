@@ -92,4 +92,6 @@ pub struct LpSettings {
     pub solver: SolverChoice,
     /// `None` for the policy's default.
     pub window: Option<LookAhead>,
+    /// See [`super::Settled::least_speed`].
+    pub least_speed: f64,
 }

@@ -64,14 +64,17 @@ impl Simulator {
     }
 
     /// The schedule of the first plan, if every job needs its worst case and nothing is solved
-    /// again.
-    pub fn follow(&self, plan: &dyn Plan) -> Result<Outcome, RunError> {
-        if !self.workload().switching().is_empty() {
-            // The clocks then run faster than planned at times, which only a simulation shows.
-            let mut simulator = self.clone();
-            simulator.keeps_first_plan = true;
-            return simulator.run(&|_| true);
-        }
+    /// again. A policy that makes no plan is run instead.
+    pub fn follow_first_plan(mut self) -> Result<Outcome, RunError> {
+        // Where switching has a cost, the clocks run faster than planned at times, which only a
+        // simulation shows.
+        let Some(plan) = self
+            .plan()
+            .filter(|_| self.workload().switching().is_empty())
+        else {
+            self.keeps_first_plan = true;
+            return self.run(&|_| true);
+        };
         let mut outcome = self.empty_outcome();
         let mut latest: Vec<Option<usize>> = vec![None; outcome.workload.cores()];
         let mut slots = Vec::new();

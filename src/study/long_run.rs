@@ -239,7 +239,13 @@ fn run_stretch(
                 .of_only(&(0..tasks.len()).filter(is_kept).collect::<Vec<_>>()),
         )
     });
-    policy::run_placed(stretch, for_stretch(options), placement.as_ref(), progress)
+    let settled = policy::Settled {
+        placement: placement.as_ref(),
+        least_speed: 0.0,
+    };
+    policy::start_settled(stretch, for_stretch(options), settled)?
+        .0
+        .run(progress)
 }
 
 /// The periodic jobs of a stretch of this length, with the tasks' times scaled to fit it.

@@ -48,7 +48,11 @@ impl Setup {
         let platform = view.platform();
         let held_at = match variant {
             Variant::FullSpeed => Some(1.0),
-            Variant::Static => Some(lowest_speed(&jobs, platform).unwrap_or(1.0)),
+            Variant::Static => Some(
+                lowest_speed(&jobs, platform)
+                    .unwrap_or(1.0)
+                    .max(settings.least_speed),
+            ),
             _ => None,
         };
         let speeds = Speeds {

@@ -143,7 +143,7 @@ fn check_every_re_solve(seeds: std::ops::Range<u64>) -> usize {
         let settings = LpSettings {
             solver: SolverChoice::Flow,
             tie_break: *random.pick(&[TieBreak::SlowFirst, TieBreak::FastFirst]),
-            ..planning_options(random).lp_settings()
+            ..planning_options(random).lp_settings(0.0)
         };
         let started =
             Simulator::start(Arc::new(Workload::new(scenario.clone()).unwrap()), |view| {
@@ -239,7 +239,7 @@ fn a_solver_that_gives_up_leaves_the_standing_plan_and_is_counted() {
             view,
             Arc::clone(view.jobs()),
             Variant::Feedback,
-            Options::default().lp_settings(),
+            Options::default().lp_settings(0.0),
         )?;
         let setup = Arc::make_mut(&mut policy.plan.setup);
         setup.planner = Arc::new(GivesUp(Arc::clone(&setup.planner)));

@@ -122,7 +122,7 @@ fn a_plan_is_the_schedule_that_open_loop_runs_at_gamma_one() {
         let planned = |options| {
             let workload = Workload::new(scenario.clone()).unwrap().into_planned();
             let (simulator, _) = start(Arc::new(workload), options).unwrap();
-            simulator.follow(simulator.plan().unwrap()).unwrap()
+            simulator.follow_first_plan().unwrap()
         };
         assert_eq!(planned(options).counts.solves, 1);
         let options = options.with_policy(PolicyKind::OPEN_LOOP);
