@@ -4,7 +4,21 @@ use crate::model::{
     Cluster, Gamma, GammaSource, JobId, Named, Platform, Scenario, Switching, Ticks, Timebase,
     Workload,
 };
-use crate::text::{exact, figure, fit_middle};
+use crate::simulator::LongRun;
+use crate::text::{exact, figure, fit_middle, grouped};
+
+/// The power in the long run, without its unit: `285` if it is exact, `512.3 ± 5.1` if its error is
+/// known and large enough to show, and `about 94.2` if it is not known.
+pub fn power_label(long_run: LongRun) -> Option<String> {
+    /// An error below this part of the power does not reach its fourth digit.
+    const UNSEEN: f64 = 1e-4;
+    let power = long_run.power?;
+    Some(match long_run.error {
+        None => format!("about {}", grouped(power, 3)),
+        Some(error) if error <= UNSEEN * power => grouped(power, 5),
+        Some(error) => format!("{} ± {}", grouped(power, 4), grouped(error, 2)),
+    })
+}
 
 /// Times in a scenario's unit.
 pub trait TimeText {

@@ -18,7 +18,7 @@ use crate::model::{
 };
 use crate::policy::{Choices, LookAhead, MaxLoad, PolicyKind, SolverChoice, TieBreak};
 use crate::report::{Format, Look, SIZING_FORMATS, SUMMARY_FORMATS};
-use crate::study::{self, Shard};
+use crate::study::{self, Shard, Wanted};
 
 /// See and measure energy-optimal multiprocessor real-time scheduling.
 ///
@@ -143,6 +143,8 @@ pub struct Single {
     #[arg(long, value_name = "FROM..TO", value_parser = parsed(read_view), help_heading = "Output")]
     pub view: Option<(f64, f64)>,
     #[command(flatten)]
+    pub extras: Extras,
+    #[command(flatten)]
     pub output: Output,
     #[command(flatten)]
     pub figure: FigureOptions,
@@ -160,6 +162,8 @@ pub struct Compare {
     /// svg plots power and energy over time
     #[arg(long, value_parser = one_of(SUMMARY_FORMATS), ignore_case = true, default_value = "table", help_heading = "Output")]
     pub format: Format,
+    #[command(flatten)]
+    pub extras: Extras,
     #[command(flatten)]
     pub output: Output,
     #[command(flatten)]
@@ -196,6 +200,8 @@ pub struct Size {
     /// A row for each number of cores
     #[arg(long, value_parser = one_of(SIZING_FORMATS), ignore_case = true, default_value = "table", help_heading = "Output")]
     pub format: Format,
+    #[command(flatten)]
+    pub extras: Extras,
     #[command(flatten)]
     pub output: Output,
 }
@@ -251,6 +257,8 @@ pub struct Sweep {
     /// In CSV and JSON, give only the means over seeds, with their confidence intervals
     #[arg(long, help_heading = "Output")]
     pub summary: bool,
+    #[command(flatten)]
+    pub extras: Extras,
     #[command(flatten)]
     pub output: Output,
     #[command(flatten)]
@@ -341,6 +349,22 @@ pub struct Screenshot {
     pub light: bool,
     #[command(flatten)]
     pub output: Output,
+}
+
+#[derive(Debug, Args)]
+pub struct Extras {
+    /// Do not work out the long run of the periodic tasks, which can take longer than a short run
+    #[arg(long, help_heading = "Output")]
+    no_long_run: bool,
+}
+
+impl Extras {
+    pub fn wanted(&self, shows_totals: bool) -> Wanted {
+        Wanted {
+            long_run: !self.no_long_run,
+            totals: shows_totals,
+        }
+    }
 }
 
 #[derive(Debug, Args)]

@@ -22,8 +22,12 @@ pub struct LongRun {
     pub utilisation: f64,
     /// `None` if it has more jobs than a run may.
     pub hyperperiod: Option<f64>,
-    /// How many jobs the policy missed or rejected while the power was measured.
+    /// How many jobs the policy missed or rejected while the power was measured. It is 0 where the
+    /// tasks repeat too slowly to be run.
     pub lost_jobs: usize,
+    /// Half the width of the 95% interval of `power_mw`: 0 if that is exact, and `None` if nothing is
+    /// known of its error.
+    pub error_mw: Option<f64>,
 }
 
 impl LongRun {
@@ -34,6 +38,7 @@ impl LongRun {
             utilisation: own.utilisation,
             hyperperiod: own.hyperperiod,
             lost_jobs: own.lost_jobs,
+            error_mw: own.error,
         }
     }
 }

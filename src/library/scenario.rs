@@ -16,7 +16,7 @@ use crate::model::{
 };
 use crate::policy::{self, MaxLoad, Options};
 use crate::simulator::{self, RunError, Simulator};
-use crate::study::{MEASURED_JOBS, SteadyState};
+use crate::study::{SteadyState, Wanted};
 
 /// A processor, a number of cores, and the tasks to run on them.
 ///
@@ -201,29 +201,22 @@ impl Scenario {
     /// no such task. The energy of a run says little of that unless it is of whole hyperperiods.
     pub fn long_run(&self, policy: &str) -> Result<Option<LongRun>, Error> {
         let options = self.options(policy)?;
-        // A pinned policy's long run is that of the placement which it makes for a run.
-        let own = options
-            .policy
-            .pins()
-            .then(|| self.run(policy))
-            .transpose()?;
-        self.measure(|steady| {
-            steady.measure_stretch(own.as_ref().map(|own| &own.0), options, &|_| true)
-        })
+        self.measure(|steady| steady.under(options, None, &|_| true))
     }
 
-    /// The same under a policy of your own. It gets a stretch of the long run, in which a job that
-    /// crosses either end has only the part of its window and of its work that lies inside.
+    /// The same under a policy of your own. A copy of it runs the periodic tasks at each of several
+    /// horizons.
     pub fn long_run_with<P: Policy>(&self, policy: P) -> Result<Option<LongRun>, Error> {
-        self.measure(|steady| steady.measure_with(None, |stretch| run_with(stretch, policy)))
+        self.measure(|steady| {
+            steady.under_unknown(&mut |workload| run_with(Arc::new(workload), policy.clone()))
+        })
     }
 
     fn measure(
         &self,
         how: impl FnOnce(SteadyState) -> Result<simulator::LongRun, RunError>,
     ) -> Result<Option<LongRun>, Error> {
-        let steady = SteadyState::of(&*self.workload()?, MEASURED_JOBS);
-        steady
+        SteadyState::of(&self.workload()?, Wanted::ALL)
             .map(|steady| how(steady).map(LongRun::new).map_err(Error::run))
             .transpose()
     }

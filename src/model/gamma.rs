@@ -57,6 +57,18 @@ impl GammaSource {
         Ok(Self::Uniform { min, max })
     }
 
+    /// The mean of very many jobs' γ. A normal one has no simple mean, since its draws are clamped.
+    pub fn mean(&self) -> Option<f64> {
+        match self {
+            Self::Fixed(gamma) => Some(gamma.0),
+            Self::Cycle(gammas) => {
+                Some(gammas.iter().map(|gamma| gamma.0).sum::<f64>() / gammas.len() as f64)
+            }
+            Self::Uniform { min, max } => Some(f64::midpoint(min.0, max.0)),
+            Self::Normal { .. } => None,
+        }
+    }
+
     /// The γ of job `number`, counted from 1. It depends on nothing but the arguments.
     pub fn draw(&self, seed: u64, task: &Name, number: u32) -> Gamma {
         let random = || Random::new(seed, task.as_str(), number.into());

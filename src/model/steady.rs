@@ -1,27 +1,24 @@
-//! A stretch of the long run, in which every periodic task keeps arriving.
-//!
-//! A job whose window crosses either end of the stretch keeps the part of its work that lies inside.
-//! So a task whose deadline is its period has its true utilisation in any stretch, however short.
+//! A scenario's periodic tasks, as they are once they have been arriving for a long time.
 
 use super::horizon::{SAME_LENGTH, best_length};
 use super::{
-    Gamma, GammaSource, InputError, Overrides, Release, Scenario, Task, Work, Workload, limits,
+    Gamma, GammaSource, InputError, Overrides, ROUNDING, Release, Scenario, Task, Work, Workload,
+    limits,
 };
 use crate::text::rounded;
 
-/// A stretch may have this many pairs of a job and an interval for each job that it may have.
+/// A run may have this many pairs of a job and an interval for each job that it may have.
 const PAIRS_PER_JOB: f64 = 200.0;
-/// How many tasks' arrivals are tried as the start of a stretch.
-const STARTS_TRIED: usize = 64;
 
-/// The periodic tasks of a scenario, with the others left out.
-#[derive(Debug, Clone)]
+/// The periodic tasks of a scenario, with the others left out. So are the γ of single jobs, and the
+/// wait for a task's first job: only its phase among the others lasts.
+#[derive(Debug, Clone, PartialEq)]
 pub struct PeriodicSet {
     scenario: Scenario,
-    /// Shortest first.
-    periods: Vec<f64>,
     /// `None` past the limit on jobs.
     pub hyperperiod: Option<f64>,
+    /// The time after which the lists of γ repeat as well as the arrivals.
+    pub cycle: Option<f64>,
 }
 
 /// What a periodic task asks for in the long run.
@@ -30,51 +27,67 @@ pub struct Load {
     pub wcet: f64,
     pub period: f64,
     pub deadline: f64,
+    /// `None` if it is not known exactly.
+    pub mean_gamma: Option<f64>,
+}
+
+impl Load {
+    /// The most of its jobs that are live at once.
+    pub fn most_live(self) -> f64 {
+        (self.deadline / self.period).ceil()
+    }
 }
 
 impl PeriodicSet {
     /// `None` if no task is periodic.
     pub fn of(scenario: &Scenario) -> Option<Self> {
-        let mut periods: Vec<f64> = scenario.tasks.iter().filter_map(Task::period).collect();
-        periods.sort_by(f64::total_cmp);
-        let longest = *periods.last()?;
-        let most = limits::JOBS as f64 / arrival_rate(&periods);
-        let multiples = (1..).map(|times| f64::from(times) * longest);
-        let hyperperiod = multiples
-            .take_while(|&length| length <= most)
-            .find(|&length| {
-                periods
-                    .iter()
-                    .rev()
-                    .all(|&period| is_multiple(length, period))
-            });
-        let mut scenario = scenario.clone();
+        let mut scenario = Scenario {
+            horizon: None,
+            ..scenario.clone()
+        };
         scenario.tasks.retain(|task| task.period().is_some());
+        let first = scenario
+            .tasks
+            .iter()
+            .map(|task| task.arrival(0))
+            .reduce(f64::min)?;
+        let periods = Vec::from_iter(scenario.tasks.iter().filter_map(Task::period));
+        let rounds = Vec::from_iter(rounds(&scenario));
+        for ((task, &period), &round) in scenario.tasks.iter_mut().zip(&periods).zip(&rounds) {
+            let offset = remainder(task.arrival(0) - first, round);
+            task.release = Release::Periodic { offset, period };
+            task.job_gamma.clear();
+        }
+        let most = limits::JOBS as f64 / periods.iter().map(|period| period.recip()).sum::<f64>();
         Some(Self {
             scenario,
-            periods,
-            hyperperiod: hyperperiod.map(|length| rounded(length, 14)),
+            hyperperiod: common_multiple(&periods, most),
+            cycle: common_multiple(&rounds, most),
         })
     }
 
     /// The same tasks, all announced, with every job needing its worst case.
     #[must_use]
-    pub fn at_worst_case(mut self) -> Self {
-        self.scenario = self.scenario.with(&Overrides {
+    pub fn at_worst_case(self) -> Self {
+        let mut scenario = self.scenario.clone().with(&Overrides {
             gamma: Some(GammaSource::Fixed(Gamma::WORST_CASE)),
             ..Overrides::default()
         });
-        self.scenario
+        scenario
             .tasks
             .iter_mut()
             .for_each(|task| task.announced = true);
-        self
+        Self::of(&scenario).unwrap_or(self)
     }
 
     /// Only the announced tasks, if there are any.
     pub fn announced(mut self) -> Option<Self> {
         self.scenario.tasks.retain(|task| task.announced);
         Self::of(&self.scenario)
+    }
+
+    pub fn scenario(&self) -> &Scenario {
+        &self.scenario
     }
 
     pub fn loads(&self) -> impl Iterator<Item = Load> {
@@ -85,138 +98,143 @@ impl PeriodicSet {
                     .ok()?,
                 period: task.period()?,
                 deadline: task.deadline,
+                mean_gamma: gamma_source(&self.scenario, task).map_or(Some(1.0), GammaSource::mean),
             })
         })
     }
 
-    /// The workload's horizon, if its jobs are just those of whole hyperperiods of these tasks.
-    pub fn whole_length_of(&self, workload: &Workload) -> Option<f64> {
-        let own = workload.scenario();
-        let horizon = own.effective_horizon().ok()??;
-        let stays_inside = |task: &Task| task.period() >= Some(task.arrival(0) + task.deadline);
-        let jobs: f64 = self
-            .periods
-            .iter()
-            .map(|period| (horizon / period).round())
-            .sum();
-        let is_whole = is_multiple(horizon, self.hyperperiod?)
-            && self.ends_cycles(horizon)
-            && own.tasks.iter().all(stays_inside);
-        (is_whole && jobs == workload.jobs().len() as f64).then_some(horizon)
+    pub fn longest_period(&self) -> f64 {
+        self.loads().map(|load| load.period).fold(0.0, f64::max)
     }
 
-    fn gammas(&self) -> impl Iterator<Item = (&GammaSource, f64)> {
+    /// The time by which every task's first job is due.
+    pub fn reach(&self) -> f64 {
         let tasks = self.scenario.tasks.iter();
-        tasks.filter_map(|task| {
-            Some((
-                task.gamma.as_ref().or(self.scenario.gamma.as_ref())?,
-                task.period()?,
-            ))
-        })
+        tasks
+            .map(|task| task.arrival(0) + task.deadline)
+            .fold(0.0, f64::max)
+    }
+
+    /// Whether no job's window crosses the end of a hyperperiod.
+    pub fn is_closed(&self) -> bool {
+        let is_inside = |task: &Task| {
+            task.period() >= Some((task.arrival(0) + task.deadline) * (1.0 - SAME_LENGTH))
+        };
+        self.scenario.tasks.iter().all(is_inside)
     }
 
     /// Whether any task's γ is drawn at random.
     pub fn has_draws(&self) -> bool {
-        self.gammas()
-            .any(|(source, _)| !matches!(source, GammaSource::Fixed(_) | GammaSource::Cycle(_)))
+        let mut sources = self
+            .scenario
+            .tasks
+            .iter()
+            .filter_map(|task| gamma_source(&self.scenario, task));
+        sources.any(|source| !matches!(source, GammaSource::Fixed(_) | GammaSource::Cycle(_)))
     }
 
-    /// Whether each task with a list of γ goes through that a whole number of times.
-    fn ends_cycles(&self, length: f64) -> bool {
-        self.gammas().all(|(source, period)| match source {
-            GammaSource::Cycle(cycle) => is_multiple(length, period * cycle.len() as f64),
-            _ => true,
+    /// Whether every job needs its worst case.
+    pub fn is_at_worst_case(&self) -> bool {
+        self.loads().all(|load| load.mean_gamma == Some(1.0))
+    }
+
+    /// The length of a run that costs about as much as one of this many ordinary jobs.
+    pub fn time_for(&self, jobs: usize) -> f64 {
+        let live: f64 = self.loads().map(|load| load.deadline / load.period).sum();
+        let rate: f64 = self.loads().map(|load| load.period.recip()).sum();
+        jobs as f64 * (PAIRS_PER_JOB / live).min(1.0) / rate
+    }
+
+    /// The jobs that arrive before the horizon.
+    pub fn until(&self, horizon: f64) -> Result<Workload, InputError> {
+        Workload::new(Scenario {
+            horizon: Some(horizon),
+            ..self.scenario.clone()
         })
     }
 
-    /// A multiple of `length`, with up to `jobs` jobs, that is long enough to represent every γ
-    /// that varies from job to job.
-    pub fn repeated(&self, length: f64, jobs: usize) -> f64 {
-        let most = ((self.longest_with(jobs) / length) as usize).max(1);
-        let mut whole = (1..=most).filter(|&times| self.ends_cycles(times as f64 * length));
-        let times = if self.has_draws() {
-            whole.next_back()
-        } else {
-            whole.next()
-        };
-        length * times.unwrap_or(most) as f64
-    }
-
-    /// The same tasks, each with its true utilisation in a stretch of this length. One whose deadline
-    /// is not its period could otherwise be live for all of the stretch, or for none of it. So all
-    /// its times are scaled until a whole number of its periods fit.
+    /// Other tasks, which repeat within about `jobs` jobs. Each has all its times scaled until a
+    /// whole number of its periods fit, which keeps its utilisation and its density. They draw
+    /// about the same power as the real tasks, and say nothing of whether those meet their deadlines.
     #[must_use]
-    pub fn fitted_to(&self, length: f64) -> Self {
-        let mut set = self.clone();
-        for (task, load) in set.scenario.tasks.iter_mut().zip(self.loads()) {
-            if load.deadline != load.period && !is_multiple(length, load.period) {
-                let period = length / (length / load.period).round().max(1.0);
-                let scale = period / load.period;
-                task.release = Release::Periodic {
-                    offset: scale * task.arrival(0),
-                    period,
-                };
-                (task.work, task.deadline) = (Work::Time(scale * load.wcet), scale * load.deadline);
-            }
-        }
-        set
-    }
-
-    /// The hyperperiod, if it has at most `jobs` jobs.
-    pub fn hyperperiod_within(&self, jobs: usize) -> Option<f64> {
-        self.hyperperiod
-            .filter(|&length| length <= self.longest_with(jobs))
-    }
-
-    /// The length of a stretch with at most about `jobs` jobs: the hyperperiod, or else a multiple
-    /// of as many periods as possible.
-    pub fn length_within(&self, jobs: usize) -> f64 {
-        let best = || best_length(&self.periods, self.longest_with(jobs).max(self.periods[0])).0;
-        self.hyperperiod_within(jobs).unwrap_or_else(best)
-    }
-
-    fn longest_with(&self, jobs: usize) -> f64 {
-        let live: f64 = self.loads().map(|load| load.deadline / load.period).sum();
-        jobs as f64 * (PAIRS_PER_JOB / live).min(1.0) / arrival_rate(&self.periods)
-    }
-
-    /// A stretch of this length. It starts at the arrival that cuts the least work.
-    pub fn stretch(&self, length: f64) -> Result<Workload, InputError> {
-        let tasks = &self.scenario.tasks;
-        // The arrival of the task's first job that is still live at `start`, counted from then.
-        let first_live = |task: &Task, period: f64, start: f64| {
-            let due = task.arrival(0) + task.deadline - start;
-            task.arrival(0) - start + ((-due / period).floor() + 1.0) * period
-        };
-        let cut_density = |start: f64| -> f64 {
-            let own = tasks.iter().zip(self.loads());
-            let cut = own.filter(|(task, load)| first_live(task, load.period, start) < 0.0);
-            cut.map(|(_, load)| load.wcet / load.deadline).sum()
-        };
-        let starts = tasks.iter().take(STARTS_TRIED).map(|task| task.arrival(0));
-        let start = starts
-            .map(|start| (cut_density(start), start))
-            .min_by(|a, b| a.0.total_cmp(&b.0));
+    pub fn likeness(&self, jobs: usize) -> Self {
+        let mut sorted = Vec::from_iter(rounds(&self.scenario));
+        sorted.sort_by(f64::total_cmp);
+        let (length, _) = best_length(&sorted, self.time_for(jobs).max(sorted[0]));
         let mut scenario = self.scenario.clone();
-        for (task, load) in scenario.tasks.iter_mut().zip(self.loads()) {
-            let offset = first_live(task, load.period, start.map_or(0.0, |(_, start)| start));
+        for ((task, load), round) in scenario
+            .tasks
+            .iter_mut()
+            .zip(self.loads())
+            .zip(rounds(&self.scenario))
+        {
+            let scale = length / (length / round).round().max(1.0) / round;
+            // A job that can use all of its period can do so at any phase.
+            let offset = if load.deadline == load.period {
+                0.0
+            } else {
+                scale * task.arrival(0)
+            };
             task.release = Release::Periodic {
                 offset,
-                period: load.period,
+                period: scale * load.period,
             };
+            (task.work, task.deadline) = (Work::Time(scale * load.wcet), scale * load.deadline);
         }
-        scenario.horizon = Some(length);
-        Workload::cut(scenario)
+        Self {
+            scenario,
+            hyperperiod: Some(length),
+            cycle: Some(length),
+        }
+    }
+
+    /// One job for each task, all with the same window and each with its task's utilisation.
+    pub fn fluid(&self) -> Result<Workload, InputError> {
+        let length = self.longest_period();
+        let mut scenario = self.scenario.clone();
+        for (task, load) in scenario.tasks.iter_mut().zip(self.loads()) {
+            task.release = Release::Once(0.0);
+            (task.work, task.deadline) = (Work::Time(length * (load.wcet / load.period)), length);
+        }
+        Workload::new(scenario)
     }
 }
 
-fn arrival_rate(periods: &[f64]) -> f64 {
-    periods.iter().map(|period| 1.0 / period).sum()
+fn gamma_source<'a>(scenario: &'a Scenario, task: &'a Task) -> Option<&'a GammaSource> {
+    task.gamma.as_ref().or(scenario.gamma.as_ref())
 }
 
-fn is_multiple(length: f64, period: f64) -> bool {
+/// For each periodic task, the time that it takes to go once through its list of γ, or its period.
+fn rounds(scenario: &Scenario) -> impl Iterator<Item = f64> {
+    scenario.tasks.iter().filter_map(|task| {
+        let jobs = match gamma_source(scenario, task) {
+            Some(GammaSource::Cycle(gammas)) => gammas.len(),
+            _ => 1,
+        };
+        Some(task.period()? * jobs as f64)
+    })
+}
+
+/// What is left of `time` after whole multiples of `step`, without the error of the arithmetic.
+fn remainder(time: f64, step: f64) -> f64 {
+    let left = time - (time / step + ROUNDING).floor() * step;
+    if left > ROUNDING * step {
+        rounded(left, 12)
+    } else {
+        0.0
+    }
+}
+
+/// The least common multiple of the lengths, if it is at most `most`.
+fn common_multiple(lengths: &[f64], most: f64) -> Option<f64> {
     /// Wider than [`SAME_LENGTH`], so that it accepts every length that was chosen by that.
     const TOLERANCE: f64 = 10.0 * SAME_LENGTH;
-    let times = (length / period).round();
-    (length - times * period).abs() <= TOLERANCE * length
+    let longest = lengths.iter().copied().reduce(f64::max)?;
+    let divides =
+        |whole: f64, part: f64| (whole - (whole / part).round() * part).abs() <= TOLERANCE * whole;
+    (1..)
+        .map(|times| f64::from(times) * longest)
+        .take_while(|&whole| whole <= most)
+        .find(|&whole| lengths.iter().all(|&part| divides(whole, part)))
+        .map(|whole| rounded(whole, 14))
 }

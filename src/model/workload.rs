@@ -54,25 +54,8 @@ pub struct Workload {
 
 impl Workload {
     pub fn new(scenario: Scenario) -> Result<Self, InputError> {
-        scenario.platform()?;
-        scenario.check()?;
-        Self::build(scenario, f64::INFINITY)
-    }
-
-    /// The workload cut to the time between 0 and the horizon. Tasks may start before 0, and a job
-    /// that crosses either end keeps the part of its work that lies inside.
-    pub(super) fn cut(scenario: Scenario) -> Result<Self, InputError> {
-        let end = scenario.horizon.unwrap_or(f64::INFINITY);
-        Self::build(scenario, end)
-    }
-
-    fn build(scenario: Scenario, end: f64) -> Result<Self, InputError> {
-        /// A cut that leaves less work than this part of the run leaves no job.
-        const LEAST_LEFT: f64 = 100.0 / limits::TIME_RANGE;
-        /// A job is also dropped if the cut leaves it less time than this many starts on a core
-        /// take.
-        const LEAST_STARTS: f64 = 20.0;
         let platform = scenario.platform()?;
+        scenario.check()?;
         let counts = job_counts(&scenario)?;
         let arriving = || {
             scenario
@@ -84,12 +67,8 @@ impl Workload {
         };
         let last_due = arriving()
             .map(|(_, (task, count))| task.arrival(count - 1) + task.deadline)
-            .fold(0.0, f64::max)
-            .min(end);
+            .fold(0.0, f64::max);
         let timebase = Timebase::new(scenario.time_unit, last_due);
-
-        let shortest_cut = LEAST_STARTS
-            * timebase.unscale(SwitchingTable::new(&platform, timebase, 0).dearest_start());
 
         let is_periodic = scenario.tasks.iter().any(|task| task.period().is_some());
         let shorten = if is_periodic {
@@ -117,13 +96,9 @@ impl Workload {
                 .map_err(in_task)?;
             check_range(wcet).map_err(|error| in_task(error.within(task.work_key())))?;
             check_range(task.deadline).map_err(|error| in_task(error.within("deadline")))?;
-            jobs.extend((0..count).filter_map(|nth| {
-                let window = task.arrival(nth)..task.arrival(nth) + task.deadline;
-                let (arrival, due) = (window.start.max(0.0), window.end.min(end));
-                let is_left = window == (arrival..due)
-                    || wcet * (due - arrival) >= LEAST_LEFT * end * task.deadline
-                        && due - arrival >= shortest_cut;
-                is_left.then(|| Job {
+            jobs.extend((0..count).map(|nth| {
+                let arrival = task.arrival(nth);
+                Job {
                     task: index as u32,
                     number: nth as u32 + 1,
                     arrival: if task.period().is_some() {
@@ -131,10 +106,10 @@ impl Workload {
                     } else {
                         timebase.ticks(arrival)
                     },
-                    due: timebase.snap(due),
+                    due: timebase.snap(arrival + task.deadline),
                     wcet: timebase.scale(wcet),
                     announced: task.announced,
-                })
+                }
             }));
         }
         let pairs = merge_instants(&mut jobs);
@@ -252,10 +227,11 @@ impl Workload {
         &self.scenario.tasks[self.jobs[job].task as usize]
     }
 
-    /// Whether the job has lost some of its window to [`Self::cut`].
-    pub fn is_cut(&self, job: JobId) -> bool {
-        let window = self.jobs[job].due - self.jobs[job].arrival;
-        window + 4 * Timebase::SAME_INSTANT < self.timebase.ticks(self.task(job).deadline)
+    /// Whether the other has the very same jobs, of the same tasks, with the same γ.
+    pub fn has_same_jobs(&self, other: &Self) -> bool {
+        self.scenario.tasks.len() == other.scenario.tasks.len()
+            && self.jobs == other.jobs
+            && self.gammas == other.gammas
     }
 
     pub fn on_miss(&self, job: JobId) -> OnMiss {
@@ -294,7 +270,7 @@ fn check_pairs(pairs: usize, shorten: &str) -> Result<(), InputError> {
     Ok(())
 }
 
-/// Cutting or rounding may have shortened a job's window. If that matters beyond the tolerance, its
+/// Rounding may have shortened a job's window. If that matters beyond the tolerance, its
 /// work shrinks in proportion, so that a tight fit still fits.
 fn shrink_work_with_windows(jobs: &mut [Job], scenario: &Scenario, timebase: Timebase) {
     for job in jobs {

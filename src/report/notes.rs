@@ -1,9 +1,10 @@
 //! Sentences that several kinds of report share.
 
-use crate::display::switching_label;
+use crate::display::{power_label, switching_label};
 use crate::model::{Platform, Processor, Workload};
 use crate::simulator::{Counts, LongRun, Outcome};
-use crate::text::{count, digits_apart, figure, grouped, listed, plural};
+use crate::study::Assessment;
+use crate::text::{count, digits_apart, figure, listed, plural};
 
 pub const NO_LONG_RUN: &str =
     "✗ The periodic tasks do not fit for ever, so they have no long-run power.";
@@ -110,20 +111,14 @@ pub fn overload_note(long_run: Option<LongRun>, workload: &Workload) -> Option<S
     }
 }
 
-/// The sentence that gives a run's power in the long run.
-pub fn long_run_note(long_run: LongRun, workload: &Workload) -> String {
-    let Some((power, length)) = long_run.power.zip(long_run.measured_over) else {
+/// The sentences that give a run's power in the long run.
+pub fn long_run_note(long_run: LongRun) -> String {
+    let Some(power) = power_label(long_run) else {
         return match long_run.feasible {
             Some(false) => NO_LONG_RUN,
             _ => "The long-run power of the periodic tasks could not be measured.",
         }
         .to_owned();
-    };
-    let unit = workload.timebase().unit().symbol();
-    let method = if long_run.hyperperiod.is_some_and(|whole| whole <= length) {
-        String::new()
-    } else {
-        format!(", measured over {} {unit} of it", grouped(length, 4))
     };
     let lost = match long_run.lost_jobs {
         0 => String::new(),
@@ -132,13 +127,34 @@ pub fn long_run_note(long_run: LongRun, workload: &Workload) -> String {
             plural(jobs, "job")
         ),
     };
-    let draws = if long_run.is_few_draws {
-        " That rests on few draws of γ; a longer --horizon steadies it."
-    } else {
-        ""
-    };
+    let doubt = doubt_note([long_run]).map(|note| format!("\n{note}"));
     format!(
-        "The power in the long run is {} mW{method}.{draws}{lost}",
-        grouped(power, 5)
+        "The power in the long run is {power} mW.{lost}{}",
+        doubt.unwrap_or_default()
     )
+}
+
+/// Why some of these powers are only "about" so much, if any is.
+pub fn doubt_note(long_runs: impl IntoIterator<Item = LongRun>) -> Option<&'static str> {
+    let doubtful = long_runs
+        .into_iter()
+        .filter(|own| own.power.is_some() && own.error.is_none());
+    Some(if doubtful.map(|own| own.is_estimate).max()? {
+        "\"About\" marks an estimate: the tasks repeat too slowly to be run whole, so no lost job is counted."
+    } else {
+        "\"About\" means that the error is unknown: too few hyperperiods could be run to tell it."
+    })
+}
+
+/// What is wrong with a run, if anything is, for the end of its row.
+pub fn loss_remark(run: &Assessment) -> Option<String> {
+    let totals = run.totals()?;
+    match (totals.counts.deadline_misses, run.lost_later()) {
+        (missed @ 1.., _) => Some(format!("✗ {} missed", count(missed))),
+        _ if totals.is_unplaced => Some("no placement fits".to_owned()),
+        (_, lost @ 1..) if totals.counts.rejected == 0 => {
+            Some(format!("✗ {} lost in the long run", count(lost)))
+        }
+        _ => None,
+    }
 }

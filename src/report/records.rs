@@ -8,10 +8,8 @@ use super::{Figure, statistics};
 use crate::display::{WorkloadText, cores_label, cost_label};
 use crate::model::{Named, Sleep, Switching};
 use crate::policy::PolicyKind;
-use crate::simulator::{
-    ClockChange, Counts, LongRun, Outcome, PlacedTask, Placement, Rejection, RunError,
-};
-use crate::study::{Axis, Candidate, Comparison, Point, Row, Sizing, Summary};
+use crate::simulator::{ClockChange, Counts, LongRun, Outcome, PlacedTask, Placement, Rejection};
+use crate::study::{Assessment, Axis, Candidate, Comparison, Point, Row, Sizing, Summary, Totals};
 use crate::text::rounded;
 
 #[derive(Debug, Clone, serde::Serialize)]
@@ -88,32 +86,31 @@ impl<'a, T: 'a> Records<'a, T> {
         self
     }
 
-    fn with_counts(self, counts: fn(&T) -> Option<Counts>) -> Self {
-        self.with("jobs", move |item| counts(item).map(|counts| counts.jobs))
-            .with("solves", move |item| {
-                counts(item).map(|counts| counts.solves)
-            })
-            .with("preemptions", move |item| {
-                counts(item).map(|counts| counts.preemptions)
-            })
-            .with("migrations", move |item| {
-                counts(item).map(|counts| counts.migrations)
-            })
-            .with("speed_changes", move |item| {
-                counts(item).map(|counts| counts.speed_changes)
-            })
-            .with("rejected", move |item| {
-                counts(item).map(|counts| counts.rejected)
-            })
+    /// Adds these of the [`ASSESSED`] columns. Each command had its own order when it was released.
+    fn with_assessed(self, of: fn(&T) -> &'a Assessment, names: &str) -> Self {
+        let named = |name: &str| ASSESSED.iter().find(|column| column.0 == name);
+        let columns = names.split_whitespace().filter_map(named);
+        columns.fold(self, |records, &(name, value)| {
+            records.with(name, move |item| value(of(item)))
+        })
     }
 
-    fn with_long_run(mut self, of: impl Fn(&T) -> Option<LongRun> + Copy + 'a) -> Self {
-        let object = move |item: &T| of(item).map(|own| Value::Object(long_run(own))).into();
+    /// Adds those of the [`ASSESSED`] columns that it does not have yet.
+    fn with_other_assessed(mut self, of: fn(&T) -> &'a Assessment) -> Self {
+        let object = move |item: &T| {
+            of(item)
+                .long_run
+                .map(|own| Value::Object(long_run(own)))
+                .into()
+        };
         self.objects.push(("long_run", Box::new(object)));
-        self.with("long_run_feasible", move |item| {
-            of(item)?.feasible.map(Value::Flag)
+        let present = self.headings();
+        let others = ASSESSED
+            .iter()
+            .filter(|column| !present.contains(&column.0));
+        others.fold(self, |records, &(name, value)| {
+            records.with(name, move |item| value(of(item)))
         })
-        .with("long_run_power_mw", move |item| of(item)?.power.map(tidy))
     }
 
     /// Adds the fields that only JSON can hold.
@@ -162,6 +159,12 @@ impl From<f64> for Value<'_> {
     }
 }
 
+impl From<bool> for Value<'_> {
+    fn from(flag: bool) -> Self {
+        Self::Flag(flag)
+    }
+}
+
 impl From<usize> for Value<'_> {
     fn from(whole: usize) -> Self {
         Self::Whole(whole as u64)
@@ -200,25 +203,87 @@ pub fn tidy(value: f64) -> f64 {
     rounded(value, 12)
 }
 
-/// The status of a run with these counts. An infeasible run has no counts.
-fn status(counts: Option<Counts>) -> &'static str {
-    match counts {
-        Some(Counts {
-            deadline_misses: 0, ..
-        }) => "ok",
-        Some(_) => "missed",
-        None => "infeasible",
-    }
+/// A column that any assessed run has: its name, and how to get its value.
+type Assessed = (&'static str, for<'a> fn(&'a Assessment) -> Value<'a>);
+
+/// The columns that `compare`, `size` and `sweep` all have. A new one goes at the end.
+const ASSESSED: &[Assessed] = &[
+    ("status", |run| match run.counts() {
+        Some(counts) if counts.deadline_misses > 0 => "missed".into(),
+        Some(_) => "ok".into(),
+        None => "infeasible".into(),
+    }),
+    ("planned", |run| figure_of(run, |own| own.planned)),
+    ("above_idle", |run| {
+        figure_of(run, |own| own.energy.above_idle)
+    }),
+    ("idle_floor", |run| {
+        figure_of(run, |own| own.energy.idle_floor)
+    }),
+    ("total", |run| figure_of(run, |own| own.energy.total())),
+    ("mean_power_mw", |run| figure_of(run, |own| own.mean_power)),
+    ("jobs", |run| count_of(run, |own| own.jobs)),
+    ("solves", |run| count_of(run, |own| own.solves)),
+    ("preemptions", |run| count_of(run, |own| own.preemptions)),
+    ("migrations", |run| count_of(run, |own| own.migrations)),
+    ("speed_changes", |run| {
+        count_of(run, |own| own.speed_changes)
+    }),
+    ("rejected", |run| count_of(run, |own| own.rejected)),
+    ("reason", |run| {
+        run.run.as_ref().err().map(String::as_str).into()
+    }),
+    ("deadline_misses", |run| {
+        count_of(run, |own| own.deadline_misses)
+    }),
+    ("sleep_saving", |run| {
+        figure_of(run, |own| own.energy.sleep_saving)
+    }),
+    ("lower_bound", |run| {
+        figure_of(run, |own| own.energy.lower_bound)
+    }),
+    ("fallbacks", |run| count_of(run, |own| own.fallbacks)),
+    ("long_run_feasible", |run| {
+        run.long_run.and_then(|own| own.feasible).into()
+    }),
+    ("long_run_power_mw", |run| {
+        run.long_run.and_then(|own| own.power).map(tidy).into()
+    }),
+    ("placement_fits", |run| {
+        run.totals().and_then(|own| own.placement_fits).into()
+    }),
+    ("switching", |run| {
+        figure_of(run, |own| own.energy.switching)
+    }),
+    ("long_run_error_mw", |run| {
+        run.long_run.and_then(|own| own.error).map(tidy).into()
+    }),
+    ("long_run_lost_jobs", |run| {
+        run.long_run.map(|own| own.lost_jobs).into()
+    }),
+];
+
+/// The columns of counts, which every released order has together.
+const COUNTS: &str =
+    "jobs solves preemptions migrations speed_changes rejected reason deadline_misses";
+
+fn figure_of<F: Into<Option<f64>>>(run: &Assessment, of: fn(Totals) -> F) -> Value<'static> {
+    run.totals().and_then(|own| of(own).into()).map(tidy).into()
+}
+
+fn count_of(run: &Assessment, of: fn(Counts) -> usize) -> Value<'static> {
+    run.counts().map(of).into()
 }
 
 pub fn long_run(long_run: LongRun) -> Record<'static> {
     Record(vec![
-        ("feasible", long_run.feasible.map(Value::Flag).into()),
+        ("feasible", long_run.feasible.into()),
         ("power_mw", long_run.power.map(tidy).into()),
         ("utilisation", tidy(long_run.utilisation).into()),
         ("hyperperiod", long_run.hyperperiod.into()),
         ("measured_over", long_run.measured_over.map(tidy).into()),
         ("lost_jobs", long_run.lost_jobs.into()),
+        ("error_mw", long_run.error.map(tidy).into()),
     ])
 }
 
@@ -316,13 +381,15 @@ pub fn task_statistics(outcome: &Outcome) -> Records<'_, statistics::Responses> 
         .with("mean_response", |own| own.mean.map(tidy))
 }
 
-pub fn sizes(sizing: &Sizing) -> Records<'_, (usize, &Candidate)> {
+pub fn sizes<'a>(sizing: &'a Sizing) -> Records<'a, (usize, &'a Candidate)> {
+    let of = |&(_, candidate): &(usize, &'a Candidate)| &candidate.assessment;
     let frequency = |candidate: &Candidate| {
         let only = candidate.workload.platform().processor(0);
         only.frequency(only.speed_up_to(candidate.speed))
             .filter(|_| !candidate.workload.platform().has_several_clusters())
     };
-    let best = sizing.best();
+    let best = sizing.tied_for_best();
+    let first = sizing.best();
     Records::of(sizing.candidates.iter().enumerate())
         .with("cores", |(_, candidate)| candidate.workload.cores())
         .with("cluster_cores", |(_, candidate)| {
@@ -335,28 +402,18 @@ pub fn sizes(sizing: &Sizing) -> Records<'_, (usize, &Candidate)> {
         .with("levels", |(_, candidate)| {
             candidate.workload.levels_label(candidate.speed)
         })
-        .with("status", |(_, candidate)| {
-            status(candidate.run.map(|run| run.counts))
-        })
-        .with("total", |(_, candidate)| Some(tidy(candidate.run?.total)))
-        .with("mean_power_mw", |(_, candidate)| {
-            Some(tidy(candidate.run?.mean_power))
-        })
-        .with("deadline_misses", |(_, candidate)| {
-            Some(candidate.run?.counts.deadline_misses)
-        })
-        .with("rejected", |(_, candidate)| {
-            Some(candidate.run?.counts.rejected)
-        })
-        .with("best", move |&(place, _)| Value::Flag(best == Some(place)))
-        .with("fallbacks", |(_, candidate)| {
-            Some(candidate.run?.counts.fallbacks)
-        })
-        .with_long_run(|(_, candidate)| candidate.long_run)
+        .with_assessed(of, "status total mean_power_mw deadline_misses rejected")
+        .with("best", move |&(place, _)| first == Some(place))
+        .with_assessed(of, "fallbacks long_run_feasible long_run_power_mw")
         .with("long_run_speed", |(_, candidate)| {
-            candidate.long_run_speed.map(tidy)
+            let least = candidate.long_run_speed.filter(|least| least.is_enough)?;
+            Some(tidy(least.speed))
         })
         .with("pinned_clocks", |(_, candidate)| candidate.clocks_label())
+        .with("tied", move |(place, _)| {
+            best.len() > 1 && best.contains(place)
+        })
+        .with_other_assessed(of)
 }
 
 pub fn sleeps(outcome: &Outcome) -> Records<'_, &Sleep> {
@@ -411,107 +468,65 @@ pub fn segments_with_jobs(outcome: &Outcome) -> Records<'_, &crate::order::Segme
         })
 }
 
-pub fn comparison(comparison: &Comparison) -> Records<'_, &(PolicyKind, crate::study::Verdict)> {
-    type Run = (PolicyKind, crate::study::Verdict);
-    let energy =
-        |part: fn(&Outcome) -> f64| move |run: &&Run| run.1.as_ref().ok().map(part).map(tidy);
-    let ratio = move |run: &Run, baseline: PolicyKind| {
-        comparison.ratio(run.1.as_ref().ok()?, baseline).map(tidy)
+pub fn comparison<'a>(comparison: &'a Comparison) -> Records<'a, (PolicyKind, &'a Assessment)> {
+    type Run<'a> = (PolicyKind, &'a Assessment);
+    let of = |run: &Run<'a>| run.1;
+    let saving = |baseline: PolicyKind| {
+        move |run: &Run| {
+            comparison
+                .ratio(run.1, baseline)
+                .map(|ratio| tidy(1.0 - tidy(ratio)))
+        }
     };
-    let counts = |run: &&Run| Some(run.1.as_ref().ok()?.counts);
     let cost = |cost: fn(Switching) -> f64| {
-        move |_: &&Run| numeric(&cost_label(comparison.workload.platform(), cost))
+        move |_: &Run| numeric(&cost_label(comparison.workload.platform(), cost))
     };
     let best = comparison.best();
-    Records::of(comparison.runs.iter())
+    let tied = if best.len() > 1 {
+        best.clone()
+    } else {
+        Vec::new()
+    };
+    Records::of(comparison.assessed())
         .with("policy", |run| run.0.name())
-        .with("status", move |run| status(counts(run)))
-        .with("above_idle", energy(|outcome| outcome.energy.above_idle))
-        .with("total", energy(|outcome| outcome.energy.total()))
-        .with("saving_on_open_loop", move |run| {
-            ratio(run, PolicyKind::OPEN_LOOP).map(|ratio| tidy(1.0 - ratio))
+        .with_assessed(of, "status above_idle total")
+        .with("saving_on_open_loop", saving(PolicyKind::OPEN_LOOP))
+        .with("saving_on_full_speed", saving(PolicyKind::FULL_SPEED))
+        .with("ratio_to_ideal", |run| {
+            comparison.ratio(run.1, PolicyKind::IDEAL).map(tidy)
         })
-        .with("saving_on_full_speed", move |run| {
-            ratio(run, PolicyKind::FULL_SPEED).map(|ratio| tidy(1.0 - ratio))
-        })
-        .with("ratio_to_ideal", move |run| ratio(run, PolicyKind::IDEAL))
-        .with_counts(counts)
-        .with("reason", |(_, verdict)| {
-            verdict.as_ref().err().map(RunError::reason)
-        })
-        .with("deadline_misses", move |run| {
-            Some(counts(run)?.deadline_misses)
-        })
-        .with(
-            "sleep_saving",
-            energy(|outcome| outcome.energy.sleep_saving),
-        )
-        .with("lower_bound", |run| {
-            run.1.as_ref().ok()?.energy.lower_bound.map(tidy)
-        })
-        .with("fallbacks", move |run| Some(counts(run)?.fallbacks))
-        .with_long_run(|run| {
-            run.1
-                .as_ref()
-                .map_or(comparison.long_run, |outcome| outcome.long_run)
-        })
-        .with("placement_fits", |run| {
-            Some(Value::Flag(run.1.as_ref().ok()?.placement.as_ref()?.fits))
-        })
+        .with_assessed(of, COUNTS)
+        .with_assessed(of, "sleep_saving lower_bound fallbacks")
+        .with_assessed(of, "long_run_feasible long_run_power_mw placement_fits")
         .with("speed_change_us", cost(|costs| costs.speed_change_us))
         .with("context_switch_us", cost(|costs| costs.context_switch_us))
         .with("migration_us", cost(|costs| costs.migration_us))
-        .with("switching", energy(|outcome| outcome.energy.switching))
-        .with("best", move |run| Value::Flag(best.contains(&run.0)))
+        .with_assessed(of, "switching")
+        .with("best", move |run| best.contains(&run.0))
+        .with("tied", move |run| tied.contains(&run.0))
+        .with_other_assessed(of)
 }
 
-pub fn runs(rows: &[Row]) -> Records<'_, &Row> {
-    let measures = |row: &Row| row.verdict.as_ref().ok().copied();
-    let counts = |row: &&Row| Some(row.verdict.as_ref().ok()?.counts);
+pub fn runs<'a>(rows: &'a [Row]) -> Records<'a, &'a Row> {
+    let of = |&row: &&'a Row| &row.assessment;
     Records::of(rows.iter())
         .with("row", |row| row.number)
         .with_point(|&row| &row.point)
         .with("policy", |row| row.policy.name())
         .with("seed", |row| Value::Whole(row.seed))
-        .with("status", move |row| status(counts(row)))
-        .with("planned", move |row| {
-            measures(row).and_then(|measures| measures.planned.map(tidy))
-        })
-        .with("above_idle", move |row| {
-            measures(row).map(|measures| tidy(measures.energy.above_idle))
-        })
-        .with("idle_floor", move |row| {
-            measures(row).map(|measures| tidy(measures.energy.idle_floor))
-        })
-        .with("total", move |row| {
-            measures(row).map(|measures| tidy(measures.energy.total()))
-        })
+        .with_assessed(of, "status planned above_idle idle_floor total")
         .with("relative", |row| row.relative.map(tidy))
-        .with_counts(counts)
-        .with("reason", |&row| {
-            row.verdict.as_ref().err().map(String::as_str)
-        })
-        .with("deadline_misses", move |row| {
-            Some(counts(row)?.deadline_misses)
-        })
+        .with_assessed(of, COUNTS)
         .with_later_axes(|&row| &row.point)
-        .with("sleep_saving", move |row| {
-            Some(tidy(measures(row)?.energy.sleep_saving))
-        })
-        .with("lower_bound", move |row| {
-            measures(row)?.energy.lower_bound.map(tidy)
-        })
+        .with_assessed(of, "sleep_saving lower_bound")
         .with_recipe_axes(|&row| &row.point)
         .with("relative_total", |row| row.relative_total.map(tidy))
-        .with("fallbacks", move |row| Some(counts(row)?.fallbacks))
-        .with_long_run(|row| row.long_run)
-        .with("placement_fits", move |row| {
-            measures(row)?.placement_fits.map(Value::Flag)
-        })
+        .with_assessed(
+            of,
+            "fallbacks long_run_feasible long_run_power_mw placement_fits",
+        )
         .with_cost_axes(|&row| &row.point)
-        .with("switching", move |row| {
-            Some(tidy(measures(row)?.energy.switching))
-        })
+        .with_other_assessed(of)
 }
 
 pub fn means<'a>(means: &'a [Summary<'a>]) -> Records<'a, &'a Summary<'a>> {
@@ -542,6 +557,7 @@ pub fn means<'a>(means: &'a [Summary<'a>]) -> Records<'a, &'a Summary<'a>> {
         .with("overloaded_later", |mean| mean.overloaded_later)
         .with_cost_axes(|mean| mean.point)
         .with("switching", |mean| Some(tidy(mean.switching?.mean)))
+        .with("long_run_error_mw", |mean| mean.long_run_error.map(tidy))
 }
 
 pub fn figure(figure: &Figure) -> Records<'_, (&super::Chart, &str, &super::Mark)> {

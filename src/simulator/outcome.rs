@@ -83,21 +83,23 @@ impl Basis {
 }
 
 /// What happens while every periodic task keeps arriving.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct LongRun {
     /// Whether their worst case fits for ever, if that could be decided.
     pub feasible: Option<bool>,
     /// The mean power of all the cores, in milliwatts, unless they do not fit.
     pub power: Option<f64>,
+    /// Half the width of the power's 95% interval: 0 if it is exact, and `None` if nothing is known.
+    pub error: Option<f64>,
     /// Their worst-case utilisation at speed 1.
     pub utilisation: f64,
     /// `None` if it has more jobs than a run may.
     pub hyperperiod: Option<f64>,
-    /// The length of the stretch that gave the power.
+    /// The time over which the power was measured.
     pub measured_over: Option<f64>,
-    /// Whether that stretch had so few jobs that their random γ may be far from typical.
-    pub is_few_draws: bool,
-    /// The jobs that the policy missed or rejected in that stretch.
+    /// Whether the tasks repeat too slowly to be run, so that no lost job could be counted.
+    pub is_estimate: bool,
+    /// The jobs that the policy missed or rejected in that time.
     pub lost_jobs: usize,
 }
 

@@ -2,31 +2,12 @@
 
 use std::sync::Arc;
 
-use super::in_parallel;
-use super::long_run::{MEASURED_JOBS, SteadyState};
+use super::assessment::{TIE, tied_for_least};
+use super::{Assessment, SteadyState, Verdict, Wanted, in_parallel, judge};
 use crate::model::{Gamma, Named, Workload};
-use crate::policy::{Bounds, Options, PolicyKind, run};
-use crate::simulator::{JobOutcome, LongRun, Outcome, Progress, RunError};
+use crate::policy::{Bounds, Options, PolicyKind};
+use crate::simulator::{Basis, JobOutcome, LongRun, Outcome, Progress, RunError};
 use crate::text::listed;
-
-/// Energies within this share of the least are a tie: a table's five digits could not show more.
-const TIE: f64 = 1e-5;
-
-/// A run, or the reason why its jobs do not fit.
-pub type Verdict<T = Outcome> = Result<T, RunError>;
-
-/// Runs the workload. Infeasibility is a finding here, and not a failure.
-pub fn judge(
-    workload: Arc<Workload>,
-    options: Options,
-    progress: Progress,
-) -> Result<Verdict, RunError> {
-    match run(workload, options, progress) {
-        Ok(outcome) => Ok(Ok(outcome)),
-        Err(error) if error.is_overload() => Ok(Err(error)),
-        Err(error) => Err(error),
-    }
-}
 
 #[derive(Debug)]
 pub struct Comparison {
@@ -34,6 +15,8 @@ pub struct Comparison {
     /// The options of every run, apart from its policy.
     pub options: Options,
     pub runs: Vec<(PolicyKind, Verdict)>,
+    /// One for each run.
+    pub assessments: Vec<Assessment>,
     /// What holds of the long run under every policy. It has no power.
     pub long_run: Option<LongRun>,
 }
@@ -43,43 +26,35 @@ impl Comparison {
         workload: Arc<Workload>,
         options: Options,
         policies: &[PolicyKind],
+        wanted: Wanted,
         progress: Progress,
     ) -> Result<Self, RunError> {
-        let runs = in_parallel(policies, progress, |&policy, progress| {
-            judge(Arc::clone(&workload), options.with_policy(policy), progress)
-                .map(|verdict| (policy, verdict))
+        let steady = SteadyState::of(&workload, wanted);
+        let bounds = Bounds::new();
+        let assessed = in_parallel(policies, progress, |&policy, progress| {
+            let options = options.with_policy(policy);
+            Assessment::of(
+                &workload,
+                options,
+                steady.as_ref(),
+                (&bounds, ()),
+                wanted,
+                progress,
+            )
+            .map(|(assessment, verdict)| (assessment, (policy, verdict)))
         })?;
+        let (assessments, runs) = assessed.into_iter().unzip();
         Ok(Self {
             workload,
             options,
             runs,
-            long_run: None,
+            assessments,
+            long_run: steady.map(|steady| steady.facts),
         })
     }
 
-    /// Works out the long run. If the totals are `shown`, each run also gets its power in that, and
-    /// its lower bound.
-    pub fn add_totals(&mut self, shown: bool, progress: Progress) -> Result<(), RunError> {
-        let steady = SteadyState::of(&self.workload, MEASURED_JOBS);
-        self.long_run = steady.as_ref().map(|steady| steady.facts);
-        if !shown {
-            return Ok(());
-        }
-        let long_runs = in_parallel(&self.runs, progress, |(policy, verdict), progress| {
-            let both = steady.as_ref().zip(verdict.as_ref().ok());
-            both.map(|(steady, own)| {
-                steady.measure(Some(own), self.options.with_policy(*policy), progress)
-            })
-            .transpose()
-        })?;
-        let bounds = Bounds::new();
-        for ((_, verdict), long_run) in self.runs.iter_mut().zip(long_runs) {
-            if let Ok(outcome) = verdict {
-                outcome.long_run = long_run;
-                bounds.add_to((), outcome);
-            }
-        }
-        Ok(())
+    pub fn assessed(&self) -> impl Iterator<Item = (PolicyKind, &Assessment)> {
+        self.runs.iter().map(|run| run.0).zip(&self.assessments)
     }
 
     /// The policies that ran.
@@ -95,71 +70,57 @@ impl Comparison {
             .map(|(_, outcome)| outcome)
     }
 
-    /// The run's energy over that of `baseline`, if that ran and used any. A run that
-    /// missed a deadline has no ratio, since it could otherwise seem to win.
-    pub fn ratio(&self, outcome: &Outcome, baseline: PolicyKind) -> Option<f64> {
-        Some(outcome.compared_energy() / self.outcome(baseline)?.compared_energy())
-            .filter(|ratio| ratio.is_finite() && !outcome.has_missed())
+    /// The run's energy over that of `baseline`. See [`Assessment::ratio_to`].
+    pub fn ratio(&self, run: &Assessment, baseline: PolicyKind) -> Option<f64> {
+        let (_, baseline) = self.assessed().find(|other| other.0 == baseline)?;
+        run.ratio_to(baseline, Basis::of(&self.workload))
     }
 
-    /// The runs that may be called best: they need no foresight, have a placement if they are
-    /// pinned, lose no deadline, and reject no job that another such run accepts.
-    fn contenders(&self) -> Vec<(PolicyKind, &Outcome)> {
-        let needs_no_foresight = |policy: PolicyKind| policy != PolicyKind::IDEAL;
-        if self
-            .runs
-            .iter()
-            .filter(|run| needs_no_foresight(run.0))
-            .count()
-            < 2
-        {
-            return Vec::new();
-        }
-        let mut runs: Vec<(PolicyKind, &Outcome)> = self
-            .outcomes()
-            .filter(|&(policy, outcome)| {
-                needs_no_foresight(policy) && !outcome.has_missed() && !outcome.is_unplaced()
-            })
-            .collect();
-        let rejected_by_all = (0..self.workload.jobs().len())
-            .filter(|&job| {
-                runs.iter()
-                    .all(|(_, outcome)| matches!(outcome.job_outcomes[job], JobOutcome::Rejected))
-            })
+    /// Of the runs that may be called best, those that tie for the least `measure`. Such a run needs no
+    /// foresight, has a placement if it is pinned, loses no deadline, and rejects no job that
+    /// another such run accepts.
+    fn least(&self, measure: impl Fn(&Assessment) -> Option<(f64, f64)>) -> Vec<PolicyKind> {
+        let rivals = || {
+            self.runs
+                .iter()
+                .zip(&self.assessments)
+                .filter(|(run, _)| run.0 != PolicyKind::IDEAL)
+        };
+        let valid = Vec::from_iter(rivals().filter_map(|((policy, verdict), assessment)| {
+            let outcome = verdict.as_ref().ok()?;
+            (!outcome.has_missed() && !outcome.is_unplaced())
+                .then_some((*policy, outcome, assessment))
+        }));
+        let is_rejected_by_all = |&job: &usize| {
+            valid
+                .iter()
+                .all(|(_, outcome, _)| outcome.job_outcomes[job] == JobOutcome::Rejected)
+        };
+        let rejected = (0..self.workload.jobs().len())
+            .filter(is_rejected_by_all)
             .count();
-        runs.retain(|(_, outcome)| {
-            // Jobs that were rejected before the horizon are lost in the long run too.
-            let lost_later = outcome.long_run.map_or(0, |long_run| long_run.lost_jobs);
-            outcome.counts.rejected == rejected_by_all && lost_later <= rejected_by_all
+        // If all of them reject jobs before the horizon, they may do so in the long run too.
+        let contenders = valid.iter().filter(|(_, outcome, assessment)| {
+            outcome.counts.rejected == rejected && (assessment.lost_later() == 0 || rejected > 0)
         });
-        runs
-    }
-
-    /// The contenders that tie for the least of `measure`.
-    fn least(&self, measure: impl Fn(&Outcome) -> Option<f64>) -> Vec<PolicyKind> {
-        let contenders = self.contenders().into_iter();
-        let values: Vec<(PolicyKind, f64)> = contenders
-            .filter_map(|(policy, outcome)| Some((policy, measure(outcome)?)))
-            .collect();
-        let least = values
-            .iter()
-            .map(|&(_, value)| value)
-            .fold(f64::INFINITY, f64::min);
-        let tied = values
-            .into_iter()
-            .filter(|&(_, value)| value - least <= TIE * least.abs());
-        tied.map(|(policy, _)| policy).collect()
+        let figures =
+            contenders.filter_map(|(policy, _, assessment)| Some((*policy, measure(assessment)?)));
+        if rivals().count() < 2 {
+            Vec::new()
+        } else {
+            tied_for_least(figures, TIE)
+        }
     }
 
     /// The policies that use the least energy on these jobs without foresight or a lost job. There
     /// are several in a tie, and none if there is nothing to choose between.
     pub fn best(&self) -> Vec<PolicyKind> {
-        self.least(|outcome| Some(outcome.compared_energy()))
+        self.least(|run| Some((run.valid_energy()?.on(Basis::of(&self.workload)), 0.0)))
     }
 
     /// As [`Self::best`], by power in the long run.
     pub fn best_in_the_long_run(&self) -> Vec<PolicyKind> {
-        self.least(|outcome| outcome.long_run?.power)
+        self.least(|run| run.long_run.and(run.power()))
     }
 
     /// Why the scenario itself does not fit, if it does not. Ideal alone may fail on a scenario

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{MEASURED_JOBS, SteadyState, judge};
+use super::judge;
 use crate::model::JobId;
 use crate::policy::{Bounds, Options, PolicyKind};
-use crate::simulator::{History, LongRun, Outcome, Progress, RunError};
+use crate::simulator::{History, Outcome, Progress, RunError};
 
 /// The final results of several policies on the jobs' true values of γ.
 pub struct Endings {
@@ -16,8 +16,6 @@ pub struct Endings {
     pub misses: usize,
     pub same_jobs: bool,
     pub lower_bound: Option<f64>,
-    /// The long-run figures of the policy in use.
-    pub long_run: Option<LongRun>,
 }
 
 impl Endings {
@@ -48,8 +46,6 @@ pub fn endings(
         let mut energies = Vec::new();
         let mut misses = 0;
         let mut lower_bound = None;
-        let steady = SteadyState::of(&workload, MEASURED_JOBS);
-        let mut long_run = None;
         let mut rejected = Vec::<Vec<JobId>>::new();
         for policy in Endings::policies(options.policy) {
             let finished = energies.len() as f64;
@@ -63,11 +59,6 @@ pub fn endings(
                 Bounds::new().add_to((), outcome);
                 lower_bound = outcome.energy.lower_bound;
             }
-            if let Some(steady) = steady.as_ref().filter(|_| policy == options.policy) {
-                long_run = Some(steady.measure(outcome.as_ref(), options, &|_| {
-                    progress((finished + 1.0) / 4.0)
-                })?);
-            }
             misses += outcome
                 .as_ref()
                 .map_or(0, |outcome| outcome.counts.deadline_misses);
@@ -78,7 +69,6 @@ pub fn endings(
             energies,
             misses,
             lower_bound,
-            long_run,
             same_jobs: rejected.windows(2).all(|pair| pair[0] == pair[1]),
         })
     }

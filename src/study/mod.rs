@@ -1,5 +1,6 @@
 //! Many runs: every policy on one scenario, a grid of scenarios, and random scenarios to fill it.
 
+mod assessment;
 mod axis;
 mod compare;
 mod definition;
@@ -16,12 +17,13 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
+pub use assessment::{Assessment, Totals, Verdict, judge};
 pub use axis::Axis;
-pub use compare::{Comparison, GammaPoint, Verdict, by_gamma, judge};
+pub use compare::{Comparison, GammaPoint, by_gamma};
 pub use definition::Study;
 pub use endings::{Endings, endings};
 pub use generate::Recipe;
-pub use long_run::{MEASURED_JOBS, SteadyState, add_totals};
+pub use long_run::{LeastSpeed, SteadyState, Wanted, add_totals};
 pub use pair::{Pair, Side};
 pub use plot::{Measure, read_size, title_from};
 pub use size::{Candidate, SizeError, Sizing};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Comparison;
+use super::{Comparison, Wanted};
 use crate::model::{Sleep, Ticks};
 use crate::order::Segment;
 use crate::policy::{Options, PolicyKind};
@@ -57,8 +57,13 @@ impl Pair {
     ) -> impl FnOnce(Progress) -> Result<Self, RunError> + use<> {
         let workload = Arc::clone(history.workload());
         move |progress| {
-            let comparison =
-                Comparison::new(workload, options, &[options.policy, second], progress)?;
+            let comparison = Comparison::new(
+                workload,
+                options,
+                &[options.policy, second],
+                Wanted::default(),
+                progress,
+            )?;
             let indexes = comparison
                 .runs
                 .iter()

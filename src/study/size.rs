@@ -2,18 +2,16 @@
 
 use std::sync::Arc;
 
-use super::long_run::{MEASURED_JOBS, SteadyState, fitted_stretch};
-use super::{in_parallel, judge};
-use crate::model::{Cores, InputError, PeriodicSet, Workload, limits};
-use crate::policy::{Options, fits, least_cores, lowest_speed};
-use crate::simulator::{Counts, Infeasibility, LongRun, Outcome, Placement, Progress, RunError};
+use super::assessment::{TIE, tied_for_least};
+use super::{Assessment, LeastSpeed, SteadyState, Wanted, in_parallel};
+use crate::model::{Cores, InputError, Workload, limits};
+use crate::policy::{Bounds, Options, fits, least_cores, lowest_speed};
+use crate::simulator::{Infeasibility, Placement, Progress, RunError};
 
 /// The list ends once this many more cores have saved nothing.
 const PAST_BEST: usize = 2;
-/// A smaller part of the energy is no reason for another core.
-const NEGLIGIBLE: f64 = 1e-6;
-/// The limit under a pinned policy, whose search may miss the best placement by about this share.
-const NEGLIGIBLE_IF_PINNED: f64 = 1e-3;
+/// A pinned policy's search may miss the best placement by about this share of the power.
+const TIE_IF_PINNED: f64 = 1e-3;
 
 #[derive(Debug, thiserror::Error)]
 pub enum SizeError {
@@ -30,21 +28,12 @@ pub struct Candidate {
     pub workload: Arc<Workload>,
     /// The lowest limit on speed under which their worst case fits.
     pub speed: f64,
-    /// `None` if the policy cannot run the jobs there.
-    pub run: Option<Measured>,
-    /// Measured on a stretch of its own, so that it is the same at every horizon.
-    pub long_run: Option<LongRun>,
-    /// The lowest limit on speed under which the long run's stretch fits.
-    pub long_run_speed: Option<f64>,
+    /// The same for the periodic tasks, for ever.
+    pub long_run_speed: Option<LeastSpeed>,
+    /// A pinned policy that finds no placement counts as unable to run the jobs.
+    pub assessment: Assessment,
     /// A pinned policy's placement, if one fits.
     pub placement: Option<Placement>,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct Measured {
-    pub total: f64,
-    pub mean_power: f64,
-    pub counts: Counts,
 }
 
 #[derive(Debug)]
@@ -58,7 +47,7 @@ impl Candidate {
     /// The limit on speed under which both the horizon's jobs and the long run fit.
     pub fn needed_speed(&self) -> f64 {
         self.long_run_speed
-            .map_or(self.speed, |speed| speed.max(self.speed))
+            .map_or(self.speed, |least| least.speed.max(self.speed))
     }
 
     /// The fixed clocks of a pinned policy.
@@ -66,26 +55,17 @@ impl Candidate {
         Some(self.placement.as_ref()?.clocks_label(&self.workload))
     }
 
-    /// The power in the long run if there is one, and otherwise the mean over the horizon.
-    pub fn power(&self) -> Option<f64> {
-        self.long_run
-            .map_or(Some(self.run?.mean_power), |long_run| long_run.power)
-    }
-
     /// Whether it could not be told if the periodic tasks fit for ever.
     pub fn is_undecided(&self) -> bool {
-        self.long_run
+        self.assessment
+            .long_run
             .is_some_and(|long_run| long_run.feasible.is_none())
     }
 
-    /// The jobs that it loses, and then its power: the less, the better.
-    fn merit(&self) -> Option<(usize, f64)> {
-        let counts = self.run?.counts;
-        let later = self.long_run.map_or(0, |long_run| long_run.lost_jobs);
-        Some((
-            counts.deadline_misses + counts.rejected + later,
-            self.power()?,
-        ))
+    /// The jobs that it loses, before the horizon and after. `None` if it has no power to be ranked by.
+    fn lost(&self) -> Option<usize> {
+        let counts = self.assessment.power().and(self.assessment.counts())?;
+        Some(counts.deadline_misses + counts.rejected + self.assessment.lost_later())
     }
 }
 
@@ -95,17 +75,19 @@ impl Sizing {
         workload: &Arc<Workload>,
         options: Options,
         most: Option<usize>,
+        wanted: Wanted,
         progress: Progress,
     ) -> Result<Self, SizeError> {
         let mut sizing = Self {
             options,
             candidates: Vec::new(),
         };
-        let measure =
-            |cores: &Cores, progress: Progress| candidate(workload, cores, options, progress);
+        let measure = |cores: &Cores, progress: Progress| {
+            candidate(workload, cores, options, wanted, progress)
+        };
         if workload.platform().is_board() {
             let choices = board_choices(
-                &enough_for_ever(workload, progress)?,
+                &enough_for_ever(workload, wanted, progress)?,
                 most.unwrap_or(usize::MAX),
             )?;
             sizing.candidates.extend(
@@ -140,40 +122,43 @@ impl Sizing {
         known.unwrap_or(&self.candidates[0])
     }
 
-    /// The place of the run that loses the fewest jobs, and among those uses the least energy.
-    fn least_bad(&self) -> Option<usize> {
+    /// The places of the runs that lose the fewest jobs, and among those tie for the least power.
+    /// The first has the fewest cores.
+    fn least_bad(&self) -> Vec<usize> {
         let is_any_known = self
             .candidates
             .iter()
             .any(|candidate| !candidate.is_undecided());
-        let merits = self
-            .candidates
-            .iter()
-            .enumerate()
-            .filter(|(_, candidate)| !(is_any_known && candidate.is_undecided()));
-        let merits = merits.filter_map(|(place, candidate)| Some((place, candidate.merit()?)));
-        let negligible = if self.options.policy.pins() {
-            NEGLIGIBLE_IF_PINNED
-        } else {
-            NEGLIGIBLE
+        let ranked = || {
+            self.candidates
+                .iter()
+                .enumerate()
+                .filter(|(_, own)| !(is_any_known && own.is_undecided()))
         };
-        let is_better = |(lost, power): (usize, f64), (least_lost, least_power): (usize, f64)| {
-            lost < least_lost || lost == least_lost && power < least_power * (1.0 - negligible)
-        };
-        let best = merits.reduce(|best, next| {
-            if is_better(next.1, best.1) {
-                next
+        let fewest = ranked().filter_map(|(_, own)| own.lost()).min();
+        let powers = ranked()
+            .filter(|(_, own)| own.lost() == fewest && fewest.is_some())
+            .filter_map(|(place, own)| Some((place, own.assessment.power()?)));
+        tied_for_least(
+            powers,
+            if self.options.policy.pins() {
+                TIE_IF_PINNED
             } else {
-                best
-            }
-        });
-        best.map(|(place, _)| place)
+                TIE
+            },
+        )
     }
 
-    /// The place of the candidate with the least power, of those that lose no job.
+    /// The places of the candidates that lose no job, and tie for the least power.
+    pub fn tied_for_best(&self) -> Vec<usize> {
+        let mut places = self.least_bad();
+        places.retain(|&place| self.candidates[place].lost() == Some(0));
+        places
+    }
+
+    /// Of those, the one with the fewest cores.
     pub fn best(&self) -> Option<usize> {
-        self.least_bad()
-            .filter(|&place| matches!(self.candidates[place].merit(), Some((0, _))))
+        self.tied_for_best().first().copied()
     }
 
     fn has_levelled_off(&self) -> bool {
@@ -185,7 +170,7 @@ impl Sizing {
         self.candidates
             .last()
             .is_some_and(|last| !last.is_undecided())
-            && self.candidates.len() > self.least_bad().unwrap_or(0) + PAST_BEST
+            && self.candidates.len() > self.least_bad().first().unwrap_or(&0) + PAST_BEST
             && (self.best().is_some() || is_hopeless)
     }
 }
@@ -209,15 +194,21 @@ fn enough_cores(workload: &Arc<Workload>, progress: Progress) -> Result<Cores, S
     Ok(least_cores(&why, progress)?.ok_or(RunError::Infeasible(why))?)
 }
 
-/// As [`enough_cores`], and enough for a stretch of the long run as well.
-fn enough_for_ever(workload: &Arc<Workload>, progress: Progress) -> Result<Cores, SizeError> {
-    let cores = enough_cores(workload, progress)?;
-    let set =
-        PeriodicSet::of(on_cores(workload, &cores)?.scenario()).map(PeriodicSet::at_worst_case);
-    match set.and_then(|set| fitted_stretch(&set, set.length_within(MEASURED_JOBS))) {
-        Some(stretch) => enough_cores(&Arc::new(stretch), progress),
-        None => Ok(cores),
+/// As [`enough_cores`], with more in the fastest cluster until the periodic tasks may fit for ever.
+fn enough_for_ever(
+    workload: &Arc<Workload>,
+    wanted: Wanted,
+    progress: Progress,
+) -> Result<Cores, SizeError> {
+    let mut cores = enough_cores(workload, progress)?;
+    let is_overloaded = |steady: SteadyState| steady.facts.feasible == Some(false);
+    while SteadyState::of(&Arc::new(on_cores(workload, &cores)?), wanted).is_some_and(is_overloaded)
+    {
+        let mut counts = cores.counts().to_vec();
+        counts[workload.scenario().processor.fastest_index()] += 1;
+        cores = Cores::new(counts)?;
     }
+    Ok(cores)
 }
 
 /// Every way to take up to `most` cores of each cluster, fewest first, and up to `total` in all.
@@ -248,40 +239,40 @@ fn candidate(
     workload: &Workload,
     cores: &Cores,
     options: Options,
+    wanted: Wanted,
     progress: Progress,
 ) -> Result<Option<Candidate>, SizeError> {
     let workload = Arc::new(on_cores(workload, cores)?);
-    let steady = SteadyState::of(&workload, MEASURED_JOBS);
-    let may_fit = steady
+    let steady = SteadyState::of(&workload, wanted);
+    if steady
         .as_ref()
-        .is_none_or(|steady| steady.facts.feasible != Some(false));
-    let Some(speed) = may_fit
-        .then(|| lowest_speed(workload.jobs(), workload.platform()))
-        .flatten()
-    else {
+        .is_some_and(|steady| steady.facts.feasible == Some(false))
+    {
+        return Ok(None);
+    }
+    let Some(speed) = lowest_speed(workload.jobs(), workload.platform()) else {
         return Ok(None);
     };
-    let outcome = judge(Arc::clone(&workload), options, progress)?.ok();
-    let unplaced = outcome.as_ref().is_some_and(Outcome::is_unplaced);
-    let outcome = outcome.filter(|_| !unplaced);
-    let long_run = steady.as_ref().map(|steady| match unplaced {
-        true => Ok(steady.facts),
-        false => steady.measure_stretch(outcome.as_ref(), options, progress),
-    });
-    let placement = outcome.as_ref().and_then(Outcome::pinning).cloned();
-    let stretch = steady.as_ref().and_then(SteadyState::stretch);
-    let run = outcome.map(|outcome| Measured {
-        total: outcome.energy.total(),
-        mean_power: outcome.mean_power(),
-        counts: outcome.counts,
-    });
+    let (mut assessment, verdict) = Assessment::of(
+        &workload,
+        options,
+        steady.as_ref(),
+        (&Bounds::new(), ()),
+        wanted,
+        progress,
+    )?;
+    let placement = verdict.ok().and_then(|outcome| outcome.pinning().cloned());
+    if placement.as_ref().is_some_and(|placement| !placement.fits) {
+        assessment = Assessment {
+            run: Err("no placement fits".to_owned()),
+            long_run: steady.as_ref().map(|steady| steady.facts),
+        };
+    }
     Ok(Some(Candidate {
         workload,
         speed,
-        run,
-        placement,
-        long_run: long_run.transpose()?,
-        long_run_speed: stretch
-            .and_then(|stretch| lowest_speed(stretch.jobs(), stretch.platform())),
+        long_run_speed: steady.as_ref().map(SteadyState::least_speed),
+        assessment,
+        placement: placement.filter(|placement| placement.fits),
     }))
 }

@@ -88,6 +88,8 @@ pub struct Summary<'a> {
     pub switches: Option<Estimate>,
     /// The mean over the runs that have a long-run power.
     pub long_run_power: Option<Estimate>,
+    /// The mean of their errors, if each is known. The error of their mean is no larger.
+    pub long_run_error: Option<f64>,
     /// The runs that fit their horizon, but not for ever.
     pub overloaded_later: usize,
 }
@@ -127,38 +129,45 @@ impl Summary<'_> {
 pub fn summarise<'a>(rows: &'a [Row], policies: &[PolicyKind]) -> Vec<Summary<'a>> {
     let summary = |group: &'a [Row], policy: PolicyKind| {
         let rows = || group.iter().filter(|row| row.policy == policy);
-        let feasible = || rows().filter_map(|row| row.verdict.as_ref().ok());
+        let feasible = || rows().filter_map(|row| row.assessment.totals());
+        let long_runs = || {
+            rows()
+                .filter_map(|row| row.assessment.long_run)
+                .filter(|own| own.power.is_some())
+        };
         Summary {
             point: &group[0].point,
             policy,
             runs: rows().count(),
             infeasible: rows().count() - feasible().count(),
-            rejected: feasible().map(|measures| measures.counts.rejected).sum(),
-            deadline_misses: feasible()
-                .map(|measures| measures.counts.deadline_misses)
-                .sum(),
-            above_idle: Estimate::of(feasible().map(|measures| measures.energy.above_idle)),
-            switching: Estimate::of(feasible().map(|measures| measures.energy.switching)),
+            rejected: feasible().map(|totals| totals.counts.rejected).sum(),
+            deadline_misses: feasible().map(|totals| totals.counts.deadline_misses).sum(),
+            above_idle: Estimate::of(feasible().map(|totals| totals.energy.above_idle)),
+            switching: Estimate::of(feasible().map(|totals| totals.energy.switching)),
             above_idle_and_switching: Estimate::of(
-                feasible().map(|measures| measures.energy.on(Basis::AboveIdle)),
+                feasible().map(|totals| totals.energy.on(Basis::AboveIdle)),
             ),
-            total: Estimate::of(feasible().map(|measures| measures.energy.total())),
+            total: Estimate::of(feasible().map(|totals| totals.energy.total())),
             relative: Estimate::of(rows().filter_map(|row| row.relative)),
             feasible_share: feasible()
-                .filter(|measures| measures.counts.deadline_misses + measures.counts.rejected == 0)
+                .filter(|totals| totals.counts.deadline_misses + totals.counts.rejected == 0)
                 .count() as f64
                 / rows().count() as f64,
-            misses: Estimate::of(feasible().map(|measures| measures.counts.deadline_misses as f64)),
+            misses: Estimate::of(feasible().map(|totals| totals.counts.deadline_misses as f64)),
             switches: Estimate::of(
-                feasible().map(|measures| {
-                    (measures.counts.preemptions + measures.counts.migrations) as f64
-                }),
+                feasible()
+                    .map(|totals| (totals.counts.preemptions + totals.counts.migrations) as f64),
             ),
             relative_total: Estimate::of(rows().filter_map(|row| row.relative_total)),
-            long_run_power: Estimate::of(rows().filter_map(|row| row.long_run?.power)),
-            overloaded_later: rows().filter(|row| row.is_overloaded_later()).count(),
+            long_run_power: Estimate::of(long_runs().filter_map(|own| own.power)),
+            long_run_error: Estimate::of(long_runs().filter_map(|own| own.error))
+                .filter(|_| long_runs().all(|own| own.error.is_some()))
+                .map(|error| error.mean),
+            overloaded_later: rows()
+                .filter(|row| row.assessment.is_overloaded_later())
+                .count(),
             over_bound: Estimate::of(
-                feasible().filter_map(|measures| measures.energy.over_bound()),
+                rows().filter_map(|row| row.assessment.valid_energy()?.over_bound()),
             ),
         }
     };

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use super::axis::AXES;
 use super::definition::Subject;
-use super::long_run::{MEASURED_JOBS, SteadyState};
-use super::{Axis, Study, in_parallel, judge};
+use super::{Assessment, Axis, SteadyState, Study, Wanted, in_parallel};
 use crate::display::{clock_label, cores_label, cost_label, gamma_label};
 use crate::input::{FileError, presets};
 use crate::model::{
@@ -13,7 +12,7 @@ use crate::model::{
     TimeUnit, Workload,
 };
 use crate::policy::{Bounds, Options, PolicyKind, TieBreak};
-use crate::simulator::{Basis, Counts, Energy, LongRun, Progress, RunError};
+use crate::simulator::{Basis, Progress, RunError};
 
 #[derive(Debug, thiserror::Error)]
 pub enum SweepError {
@@ -62,19 +61,6 @@ impl Point {
     }
 }
 
-/// The fewest jobs on which a run's long-run power is measured, unless a hyperperiod has fewer.
-const LEAST_MEASURED_JOBS: usize = 200;
-
-/// What is kept of a run.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Measures {
-    pub planned: Option<f64>,
-    pub energy: Energy,
-    pub counts: Counts,
-    /// Whether the tasks fit their cores. Only a partitioned policy has a placement.
-    pub placement_fits: Option<bool>,
-}
-
 #[derive(Debug, Clone, PartialEq)]
 pub struct Row {
     /// The run's number in the whole study, counted from 1.
@@ -82,16 +68,18 @@ pub struct Row {
     pub point: Point,
     pub policy: PolicyKind,
     pub seed: u64,
-    /// The long run. Its power is missing if the run was infeasible.
-    pub long_run: Option<LongRun>,
-    /// An infeasible run keeps only the words of its reason, so that its jobs can be dropped.
-    pub verdict: Result<Measures, String>,
+    pub assessment: Assessment,
     /// Energy over that of the study's baseline on the same jobs, on [`Study::basis`].
     pub relative: Option<f64>,
     pub relative_total: Option<f64>,
 }
 
-pub fn sweep(study: &Study, shard: Shard, progress: Progress) -> Result<Vec<Row>, SweepError> {
+pub fn sweep(
+    study: &Study,
+    shard: Shard,
+    wanted: Wanted,
+    progress: Progress,
+) -> Result<Vec<Row>, SweepError> {
     let cells = (shard.index - 1..study.lengths().iter().product()).step_by(shard.count);
     let policies = study.policies.len();
     let runs: Vec<usize> = cells
@@ -100,19 +88,16 @@ pub fn sweep(study: &Study, shard: Shard, progress: Progress) -> Result<Vec<Row>
     let horizons = study.chosen_horizons();
     let bounds = Bounds::new();
     let mut rows = in_parallel(&runs, progress, |&run, progress| {
-        row(study, &horizons, &bounds, run, progress)
+        row(study, &horizons, &bounds, run, wanted, progress)
     })?;
     let basis = study.basis();
     for cell in rows.chunks_mut(policies) {
-        let energy = |row: &Row| Some(row.verdict.as_ref().ok()?.energy);
         let baseline = cell
             .iter()
-            .find(|row| Some(row.policy) == study.plot.baseline)
-            .and_then(energy);
+            .find(|row| Some(row.policy) == study.plot.baseline);
+        let baseline = baseline.map(|row| row.assessment.clone());
         for row in cell {
-            let ratio = |basis: Basis| {
-                Some(energy(row)?.on(basis) / baseline?.on(basis)).filter(|ratio| ratio.is_finite())
-            };
+            let ratio = |basis: Basis| row.assessment.ratio_to(baseline.as_ref()?, basis);
             (row.relative, row.relative_total) = (ratio(basis), ratio(Basis::Total));
         }
     }
@@ -135,7 +120,7 @@ pub fn shown_basis(study: &Study, rows: &[Row]) -> Basis {
             .collect();
         let mut floors = cell
             .iter()
-            .filter_map(|row| Some(row.verdict.as_ref().ok()?.energy.idle_floor));
+            .filter_map(|row| Some(row.assessment.totals()?.energy.idle_floor));
         let first = floors.next();
         *idle_powers.entry(group).or_insert(point.idle_power) != point.idle_power
             || floors.any(|floor| Some(floor) != first)
@@ -147,34 +132,12 @@ pub fn shown_basis(study: &Study, rows: &[Row]) -> Basis {
     }
 }
 
-impl Row {
-    /// Whether a pinned policy found no placement that fits.
-    pub fn is_unplaced(&self) -> bool {
-        self.policy.pins()
-            && self
-                .verdict
-                .as_ref()
-                .is_ok_and(|own| own.placement_fits == Some(false))
-    }
-
-    /// Whether its jobs fit the horizon, although its periodic tasks do not fit for ever.
-    pub fn is_overloaded_later(&self) -> bool {
-        let has_fitted = self
-            .verdict
-            .as_ref()
-            .is_ok_and(|own| own.counts.deadline_misses == 0);
-        has_fitted
-            && self
-                .long_run
-                .is_some_and(|long_run| long_run.feasible == Some(false))
-    }
-}
-
 fn row(
     study: &Study,
     chosen_horizons: &[Option<f64>],
     bounds: &Bounds<usize>,
     run: usize,
+    wanted: Wanted,
     progress: Progress,
 ) -> Result<Row, SweepError> {
     let mut rest = run / study.policies.len();
@@ -198,39 +161,23 @@ fn row(
         tie_break,
         ..study.options
     };
-    // A stretch no longer than the run keeps the study's time in proportion.
-    let steady = SteadyState::of(
+    let workload = Arc::new(workload);
+    let steady = SteadyState::of(&workload, wanted).map(SteadyState::in_proportion);
+    let cell = run / study.policies.len();
+    let (assessment, _) = Assessment::of(
         &workload,
-        workload
-            .jobs()
-            .len()
-            .clamp(LEAST_MEASURED_JOBS, MEASURED_JOBS),
-    );
-    let verdict = judge(Arc::new(workload), options, progress)?;
-    let long_run = steady.map(|steady| {
-        verdict.as_ref().map_or(Ok(steady.facts), |own| {
-            steady.measure(Some(own), options, progress)
-        })
-    });
-    let long_run = long_run.transpose()?;
-    let verdict = verdict
-        .map(|mut outcome| {
-            bounds.add_to(run / study.policies.len(), &mut outcome);
-            Measures {
-                planned: outcome.planned,
-                energy: outcome.energy,
-                counts: outcome.counts,
-                placement_fits: outcome.placement.map(|placement| placement.fits),
-            }
-        })
-        .map_err(|why| why.reason());
+        options,
+        steady.as_ref(),
+        (bounds, cell),
+        wanted,
+        progress,
+    )?;
     Ok(Row {
         number: run + 1,
         point,
         policy,
         seed,
-        long_run,
-        verdict,
+        assessment,
         relative: None,
         relative_total: None,
     })

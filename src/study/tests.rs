@@ -122,16 +122,18 @@ fn an_infeasible_point_is_a_row_that_says_so() {
     let rows = sweep(
         &study("scenarios: paper-2.00\ncores: [1, 2]\npolicies: feedback").unwrap(),
         Shard::WHOLE,
+        Wanted::ALL,
         &|_| true,
     )
     .unwrap();
     assert!(
         rows[0]
-            .verdict
+            .assessment
+            .run
             .as_ref()
             .unwrap_err()
             .contains("1 core can give them only")
-            && rows[1].verdict.is_ok()
+            && rows[1].assessment.run.is_ok()
     );
 }
 

@@ -12,7 +12,7 @@ use crate::policy::{Options, PolicyKind};
 use crate::report::Figure;
 use crate::report::charts::{self, Course};
 use crate::simulator::{History, Plan, Progress, RunError};
-use crate::study::{Comparison, by_gamma};
+use crate::study::{Comparison, Wanted, by_gamma};
 
 /// A value that is computed in the background, and computed again whenever its key changes.
 pub struct Cached<K, T> {
@@ -86,7 +86,13 @@ pub fn chart(
         (_, Some(fluid_path)) => Ok(fluid_path(&workload)),
         (Screen::Power, _) => Ok(charts::over_time(
             &name,
-            &Comparison::new(workload, options, &policies(options), progress)?,
+            &Comparison::new(
+                workload,
+                options,
+                &policies(options),
+                Wanted::default(),
+                progress,
+            )?,
         )),
         (Screen::Gamma, _) => {
             let policies = policies(options);

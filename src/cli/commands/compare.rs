@@ -14,10 +14,10 @@ pub fn compare(arguments: &Compare) -> Result<(), Failure> {
     let workload = Arc::new(loaded.workload(&overrides)?);
     let options = arguments.solving.choices().over(own_options(&loaded)?);
     warn(options.unheeded(&arguments.policies(), &workload.scenario().tasks));
-    let mut comparison = with_progress(|progress| {
-        Comparison::new(workload, options, &arguments.policies(), progress)
+    let wanted = arguments.extras.wanted(arguments.format != Format::Svg);
+    let comparison = with_progress(|progress| {
+        Comparison::new(workload, options, &arguments.policies(), wanted, progress)
     })?;
-    with_progress(|progress| comparison.add_totals(arguments.format != Format::Svg, progress))?;
     warn(
         report::overload_note(comparison.long_run, &comparison.workload)
             .filter(|_| comparison.overload().is_none()),

@@ -49,7 +49,7 @@ pub fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
             &mut outcome,
             options,
             planning,
-            arguments.format.has_totals(),
+            arguments.extras.wanted(arguments.format.has_totals()),
             progress,
         )?;
         Ok::<_, RunError>((plan, outcome))

@@ -34,7 +34,14 @@ pub fn size(arguments: &Size) -> Result<(), Failure> {
     warn(options.unheeded(&[options.policy], &workload.scenario().tasks));
     let most = arguments.max_cores.map(NonZeroUsize::get);
     let sizing = with_progress(|progress| {
-        Sizing::new(&workload, options, most, progress).map_err(|error| match error {
+        Sizing::new(
+            &workload,
+            options,
+            most,
+            arguments.extras.wanted(true),
+            progress,
+        )
+        .map_err(|error| match error {
             SizeError::Input(error) => Failure::Usage(error.to_string()),
             SizeError::Run(error) => error.into(),
         })
@@ -46,7 +53,7 @@ pub fn size(arguments: &Size) -> Result<(), Failure> {
         sizing
             .candidates
             .iter()
-            .filter_map(|candidate| Some(candidate.run?.counts)),
+            .filter_map(|candidate| candidate.assessment.counts()),
     ));
     deliver(arguments.output.file.as_deref(), |out| {
         report::write_sizing(&loaded.name(), &sizing, arguments.format, out)

@@ -63,14 +63,25 @@ pub fn sweep(arguments: &Sweep) -> Result<(), Failure> {
             "cannot start the threads: {error}; lower --threads"
         ))
     })?;
-    let rows = with_progress(|progress| pool.install(|| study::sweep(&study, shard, progress)))?;
+    let wanted = arguments.extras.wanted(true);
+    let rows =
+        with_progress(|progress| pool.install(|| study::sweep(&study, shard, wanted, progress)))?;
     warn(report::fallback_note(
-        rows.iter()
-            .filter_map(|row| Some(row.verdict.as_ref().ok()?.counts)),
+        rows.iter().filter_map(|row| row.assessment.counts()),
     ));
-    let unplaced = rows.iter().filter(|row| row.is_unplaced()).count();
+    let unplaced = rows
+        .iter()
+        .filter(|row| {
+            row.assessment
+                .totals()
+                .is_some_and(|totals| totals.is_unplaced)
+        })
+        .count();
     warn((unplaced > 0).then(|| format!("in {}, a pinned policy had no placement that fits, and ran at the top level; see placement_fits", plural(unplaced, "run"))));
-    let overloaded = rows.iter().filter(|row| row.is_overloaded_later()).count();
+    let overloaded = rows
+        .iter()
+        .filter(|row| row.assessment.is_overloaded_later())
+        .count();
     warn((overloaded > 0).then(|| {
         format!("in {}, the worst case of the periodic tasks does not fit for ever, although the jobs before the horizon ran; see long_run_feasible", plural(overloaded, "run"))
     }));

@@ -2,13 +2,13 @@
 
 use std::io::{self, Write};
 
-use crate::display::{TimeText, WorkloadText};
+use crate::display::{TimeText, WorkloadText, power_label};
 use crate::model::{Named, PeriodicSet};
 use crate::policy::PolicyKind;
-use crate::report::notes::NO_LONG_RUN;
+use crate::report::notes::{NO_LONG_RUN, doubt_note, loss_remark};
 use crate::report::{Sheet, switching_note};
-use crate::simulator::{Basis, Outcome};
-use crate::study::Comparison;
+use crate::simulator::{Basis, Energy, Outcome};
+use crate::study::{Assessment, Comparison};
 use crate::text::{count, grouped, listed, percent};
 
 /// The groups of rows, in the order in which they are shown.
@@ -102,21 +102,28 @@ fn sheet(comparison: &Comparison) -> Sheet {
         .chain(shows_rejected.then_some("rejected"));
     let mut sheet = Sheet::new(headings.chain(["<"]));
     let best = comparison.best();
-    let mut runs: Vec<_> = comparison.runs.iter().collect();
+    let mark = if best.len() > 1 {
+        "★ tied"
+    } else {
+        "★ best"
+    };
+    let mut runs: Vec<_> = comparison.assessed().collect();
     runs.sort_by_key(|run| Group::of(run.0));
     for group in runs.chunk_by(|a, b| Group::of(a.0) == Group::of(b.0)) {
         if group.len() < runs.len() {
             sheet.section(Group::of(group[0].0).heading());
         }
-        for (policy, verdict) in group {
+        for &(policy, run) in group {
             let mut cells = vec![policy.name().to_owned()];
-            match verdict {
-                Ok(outcome) => {
-                    cells.extend(figures(comparison, outcome));
+            match comparison.outcome(policy) {
+                Some(outcome) => {
+                    cells.extend(figures(comparison, run, outcome));
                     cells.extend(shows_rejected.then(|| count(outcome.counts.rejected)));
-                    cells.extend(remark(outcome, best.contains(policy)));
+                    cells.extend(
+                        loss_remark(run).or(best.contains(&policy).then(|| mark.to_owned())),
+                    );
                 }
-                Err(_) => cells.push("infeasible".to_owned()),
+                None => cells.push("infeasible".to_owned()),
             }
             sheet.push(cells);
         }
@@ -125,28 +132,24 @@ fn sheet(comparison: &Comparison) -> Sheet {
 }
 
 /// A run's cells, from its energy above idle to its solves.
-fn figures(comparison: &Comparison, outcome: &Outcome) -> impl Iterator<Item = String> {
+fn figures(
+    comparison: &Comparison,
+    run: &Assessment,
+    outcome: &Outcome,
+) -> impl Iterator<Item = String> {
     let workload = &comparison.workload;
     let energies = [outcome.energy.on(Basis::AboveIdle), outcome.energy.total()]
         .map(|energy| grouped(energy, 5));
-    let power = outcome.long_run.map(|long_run| {
-        let mark = if loses_jobs_only_later(outcome) {
-            "✗ "
-        } else {
-            ""
-        };
-        long_run.power.map_or("–".to_owned(), |power| {
-            format!("{mark}{}", grouped(power, 5))
-        })
-    });
+    let power = run
+        .long_run
+        .map(|own| power_label(own).unwrap_or("–".to_owned()));
     let saving = comparison
-        .ratio(outcome, PolicyKind::OPEN_LOOP)
+        .ratio(run, PolicyKind::OPEN_LOOP)
         .map(|ratio| percent(1.0 - ratio));
     let distance = if workload.can_sleep() {
-        let bound = outcome.energy.lower_bound.filter(|&bound| bound > 0.0);
-        bound.map(|bound| outcome.energy.total() / bound)
+        run.valid_energy().and_then(Energy::over_bound)
     } else {
-        comparison.ratio(outcome, PolicyKind::IDEAL)
+        comparison.ratio(run, PolicyKind::IDEAL)
     };
     let ratios = [
         saving_heading(comparison).map(|_| saving),
@@ -169,26 +172,6 @@ fn figures(comparison: &Comparison, outcome: &Outcome) -> impl Iterator<Item = S
         .chain(power)
         .chain(ratios)
         .chain(counts.map(count))
-}
-
-fn remark(outcome: &Outcome, is_best: bool) -> Option<String> {
-    if outcome.has_missed() {
-        Some(format!(
-            "✗ {} missed",
-            count(outcome.counts.deadline_misses)
-        ))
-    } else if outcome.is_unplaced() {
-        Some("no placement fits".to_owned())
-    } else {
-        is_best.then(|| "★ best".to_owned())
-    }
-}
-
-fn loses_jobs_only_later(outcome: &Outcome) -> bool {
-    outcome
-        .long_run
-        .is_some_and(|long_run| long_run.lost_jobs > 0)
-        && !outcome.has_missed()
 }
 
 fn names(policies: &[PolicyKind]) -> String {
@@ -218,9 +201,10 @@ fn best_notes(comparison: &Comparison) -> Vec<String> {
         names(&best)
     )];
     let later = comparison.best_in_the_long_run();
-    if !later.is_empty() && !later.iter().any(|policy| best.contains(policy)) {
+    if !later.is_empty() && later != best {
+        let verb = if later.len() == 1 { "draws" } else { "tie for" };
         notes.push(format!(
-            "In the long run, the least power is that of {}.",
+            "In the long run, {} {verb} the least power.",
             names(&later)
         ));
     }
@@ -314,27 +298,18 @@ fn long_run_notes(comparison: &Comparison) -> Vec<String> {
     };
     let meaning = match long_run.feasible {
         Some(false) => NO_LONG_RUN,
-        _ if any_run(comparison, loses_jobs_only_later) => {
-            "The long run is the power in mW while the periodic tasks keep arriving; ✗ lost jobs there."
-        }
         _ => "The long run is the mean power in mW while the periodic tasks keep arriving.",
     };
-    let has_few_draws = |outcome: &Outcome| outcome.long_run.is_some_and(|own| own.is_few_draws);
     let workload = &comparison.workload;
-    let whole_hyperperiods =
-        PeriodicSet::of(workload.scenario()).and_then(|set| set.whole_length_of(workload));
-    those_that_apply([
-        (true, meaning),
-        (
-            any_run(comparison, has_few_draws),
-            "It rests on few draws of γ; a longer --horizon steadies it.",
-        ),
-        (
-            whole_hyperperiods.is_none(),
-            "The other figures are of this horizon's jobs, and may be far from the long run's.",
-        ),
-    ])
-    .collect()
+    let is_one_cycle = PeriodicSet::of(workload.scenario())
+        .filter(PeriodicSet::is_closed)
+        .and_then(|set| set.until(set.cycle?).ok())
+        .is_some_and(|cycle| cycle.has_same_jobs(workload));
+    let horizon =
+        "The other figures are of this horizon's jobs, and may be far from the long run's.";
+    let doubt = doubt_note(comparison.assessments.iter().filter_map(|run| run.long_run));
+    let notes = [Some(meaning), doubt, (!is_one_cycle).then_some(horizon)];
+    notes.into_iter().flatten().map(str::to_owned).collect()
 }
 
 /// Notes on missed deadlines, rejected jobs and policies that could not run.

@@ -139,7 +139,7 @@ fn notes(report: &RunReport) -> Vec<String> {
             )
         });
     let power = match outcome.long_run {
-        Some(long_run) => long_run_note(long_run, workload),
+        Some(long_run) => long_run_note(long_run),
         None => format!("The mean power is {} mW.", grouped(outcome.mean_power(), 5)),
     };
     let held = outcome.held_at.map(|speed| {

@@ -2,9 +2,10 @@
 
 use std::io::{self, Write};
 
-use crate::display::{WorkloadText, cores_label};
+use crate::display::{WorkloadText, cores_label, power_label};
 use crate::model::Named;
 use crate::report::Sheet;
+use crate::report::notes::{doubt_note, loss_remark};
 use crate::study::Sizing;
 use crate::text::{count, grouped, plural};
 
@@ -12,7 +13,7 @@ pub fn sizing(name: &str, sizing: &Sizing, out: &mut dyn Write) -> io::Result<()
     let least = &sizing.least().workload;
     let policy = sizing.options.policy.name();
     writeln!(out, "{name} · {} · {policy}\n", least.platform().name())?;
-    let has_long_run = sizing.candidates[0].long_run.is_some();
+    let has_long_run = sizing.candidates[0].assessment.long_run.is_some();
     let pins = sizing.options.policy.pins();
     let sheet = sheet(sizing);
     writeln!(
@@ -72,6 +73,17 @@ pub fn sizing(name: &str, sizing: &Sizing, out: &mut dyn Write) -> io::Result<()
             undecided.join(", ")
         )?;
     }
+    let long_runs = sizing
+        .candidates
+        .iter()
+        .filter_map(|candidate| candidate.assessment.long_run);
+    doubt_note(long_runs).map_or(Ok(()), |note| writeln!(out, "{note}"))?;
+    if sizing.tied_for_best().len() > 1 {
+        writeln!(
+            out,
+            "The tied rows cannot be told apart, so the best is the one with the fewest cores."
+        )?;
+    }
     if sizing.best().is_none() {
         writeln!(
             out,
@@ -85,7 +97,7 @@ pub fn sizing(name: &str, sizing: &Sizing, out: &mut dyn Write) -> io::Result<()
 fn sheet(sizing: &Sizing) -> Sheet {
     let least = &sizing.least().workload;
     let total = format!("total ({})", least.timebase().unit().energy_symbol());
-    let has_long_run = sizing.candidates[0].long_run.is_some();
+    let has_long_run = sizing.candidates[0].assessment.long_run.is_some();
     let power = if has_long_run {
         "long run (mW)"
     } else {
@@ -99,28 +111,36 @@ fn sheet(sizing: &Sizing) -> Sheet {
         power,
         "<",
     ]);
-    let best = sizing.best();
+    let best = sizing.tied_for_best();
     for (place, candidate) in sizing.candidates.iter().enumerate() {
-        let workload = &candidate.workload;
-        let figures = [candidate.run.map(|run| run.total), candidate.power()];
-        let figures =
-            figures.map(|figure| figure.map(|figure| grouped(figure, 5)).unwrap_or_default());
-        let lost_later = candidate.long_run.map_or(0, |long_run| long_run.lost_jobs);
-        let remark = match candidate.run.map(|run| run.counts) {
-            None => if pins { "no placement" } else { "infeasible" }.to_owned(),
-            Some(counts) if counts.deadline_misses > 0 => {
-                format!("✗ {} missed", count(counts.deadline_misses))
-            }
-            Some(counts) if counts.rejected > 0 => format!("{} rejected", count(counts.rejected)),
-            Some(_) if lost_later > 0 => format!("✗ {} lost in the long run", count(lost_later)),
-            Some(_) => if best == Some(place) { "← best" } else { "" }.to_owned(),
+        let (workload, run) = (&candidate.workload, &candidate.assessment);
+        let power = match run.long_run {
+            Some(long_run) => power_label(long_run),
+            None => run.totals().map(|totals| grouped(totals.mean_power, 5)),
         };
+        let total = run.totals().map(|totals| grouped(totals.energy.total(), 5));
+        let figures = [total, power].map(Option::unwrap_or_default);
+        let remark = loss_remark(run).unwrap_or_else(|| match run.counts() {
+            None if pins => "no placement".to_owned(),
+            None => "infeasible".to_owned(),
+            Some(counts) if counts.rejected > 0 => format!("{} rejected", count(counts.rejected)),
+            _ if best.first() == Some(&place) => "← best".to_owned(),
+            _ if best.contains(&place) => "tied".to_owned(),
+            _ => String::new(),
+        });
+        let is_floor = candidate
+            .long_run_speed
+            .is_some_and(|least| !least.is_enough);
+        let at_least = if is_floor { "at least " } else { "" };
         let setting = [
             cores_label(workload.platform()),
             if pins {
                 candidate.clocks_label().unwrap_or_default()
             } else {
-                workload.levels_label(candidate.needed_speed())
+                format!(
+                    "{at_least}{}",
+                    workload.levels_label(candidate.needed_speed())
+                )
             },
         ];
         sheet.push(setting.into_iter().chain(figures).chain([remark]));

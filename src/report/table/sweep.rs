@@ -204,7 +204,20 @@ fn figure(mean: &Summary, measure: Measure, basis: Basis) -> String {
             format!("{energy:.decimals$}")
         }
     };
-    let energy = estimate(mean.of(measure, basis), show)
+    let is_power = measure == Measure::Power && mean.long_run_power.is_some();
+    // The spread over several seeds has each one's own error in it. A single run has only that.
+    let own_error = mean.long_run_error.filter(|&error| is_power && error > 0.0);
+    let figure = mean.of(measure, basis).map(|figure| Estimate {
+        ci95: figure.ci95.or(own_error),
+        ..figure
+    });
+    let about = if is_power && mean.long_run_error.is_none() {
+        "about "
+    } else {
+        ""
+    };
+    let energy = about.to_owned()
+        + &estimate(figure, show)
         + if mean.rejected > 0 { "*" } else { "" }
         + miss_mark(mean);
     match mean.infeasible {

@@ -116,6 +116,7 @@ impl App {
     pub(super) fn show(&mut self, screen: Screen) {
         self.view.screen = screen;
         self.endings.resume();
+        self.long_run.resume();
         self.chart.resume();
         self.pair.resume();
         self.program.resume();
@@ -162,6 +163,7 @@ impl App {
             self.notice = Some("Cancelled. The run is where it was.".to_owned());
         } else if self.is_working() {
             self.endings.cancel();
+            self.long_run.cancel();
             self.chart.cancel();
             self.pair.cancel();
             self.program.cancel();

@@ -10,6 +10,7 @@ use crate::input::{FileError, Loaded, Source, to_yaml, was_read_as};
 use crate::model::{Name, Named, Overrides};
 use crate::policy::{Options, run};
 use crate::report::{self, Figure, Format, RunReport};
+use crate::study::Wanted;
 use crate::text::{figure, listed, plural, shown};
 use crate::tui::analysis::State;
 use crate::tui::dialog::{Item, Menu, Mode, PendingAction, Subject};
@@ -387,7 +388,10 @@ impl App {
                             &mut outcome,
                             options,
                             false,
-                            format.has_totals(),
+                            Wanted {
+                                long_run: true,
+                                totals: format.has_totals(),
+                            },
                             progress,
                         )?;
                         let content = move |out: &mut dyn Write| {

@@ -20,6 +20,7 @@ use std::time::Duration;
 use super::action::Action;
 use super::analysis::{self, Cached};
 use super::dialog::Mode;
+use super::edit::Edit;
 use super::hotspots::Hotspots;
 use super::outlook::Outlook;
 use super::program::{self, ShownProgram};
@@ -28,13 +29,13 @@ use super::session::{Opening, Place, Session};
 use super::theme::Theme;
 use super::view::{Screen, View};
 use super::worker::{Message, Worker};
-use crate::model::{JobId, Ticks, Workload};
+use crate::model::{JobId, Scenario, Ticks, Workload};
 use crate::order::Layout;
-use crate::policy::PolicyKind;
+use crate::policy::{Options, PolicyKind};
 use crate::report::Figure;
-use crate::simulator::{Goal, History, Progress, Replay, RunError, Stopwatch};
+use crate::simulator::{Goal, History, LongRun, Progress, Replay, RunError, Stopwatch};
 use crate::study::injection::{EnergyPair, Injection};
-use crate::study::{self, Endings, Pair};
+use crate::study::{self, Endings, Pair, SteadyState, Wanted};
 use crate::words;
 use activity::Activity;
 
@@ -44,6 +45,9 @@ type Effect = Box<dyn FnOnce(&mut App) + Send>;
 
 /// What identifies a chart: a revision, a screen and, for a fluid path, a job and an event.
 type ChartKey = (usize, Screen, Option<(JobId, usize)>);
+
+/// What the long run depends on: the scenario, its edits other than injections, and the options.
+type LongRunKey = (Arc<Scenario>, Vec<Edit>, Options);
 
 /// Why an action failed, as a message for the user.
 struct Refusal(String);
@@ -80,6 +84,8 @@ pub struct App {
     /// The index of the last re-solve's event, and the plan that it replaced.
     pub replaced: Option<(usize, Outlook)>,
     pub endings: Cached<usize, Endings>,
+    /// It is kept through injections, which are of single jobs and do not change the long run.
+    pub long_run: Cached<LongRunKey, Option<LongRun>>,
     pub chart: Cached<ChartKey, Figure>,
     /// The two runs that are shown side by side, for a revision and a second policy.
     pub pair: Cached<(usize, PolicyKind), Pair>,
@@ -146,6 +152,7 @@ impl App {
             theme,
             replaced: None,
             endings: Cached::new(),
+            long_run: Cached::new(),
             chart: Cached::new(),
             pair: Cached::new(),
             program: Cached::new(),
@@ -231,6 +238,7 @@ impl App {
         self.task.is_some()
             || self.injected.is_some()
             || self.endings.is_working()
+            || self.long_run.is_working()
             || self.chart.is_working()
             || self.pair.is_working()
             || self.program.is_working()
@@ -249,6 +257,7 @@ impl App {
         }
         let is_laid_out = self.lay_out();
         self.catch_up();
+        self.require_long_run();
 
         let history = &self.history;
         let view = &self.view;
@@ -290,10 +299,33 @@ impl App {
         }
         self.collect_injection(patience / 2);
         self.endings.collect(patience / 2);
+        self.long_run.collect(Duration::ZERO);
         self.chart.collect(patience / 2);
         self.pair.collect(patience / 2);
         self.program.collect(patience / 2);
         is_laid_out && self.lay_out()
+    }
+
+    fn require_long_run(&mut self) {
+        let lasting = self
+            .session
+            .edits()
+            .filter(|edit| !matches!(edit, Edit::Gamma { .. }));
+        let options = self.session.options;
+        let key = (
+            Arc::clone(&self.session.base),
+            lasting.cloned().collect(),
+            options,
+        );
+        let workload = Arc::clone(self.history.workload());
+        self.long_run.require(key, &self.waker, || {
+            move |progress: Progress| {
+                let steady = SteadyState::of(&workload, Wanted::ALL);
+                steady
+                    .map(|steady| steady.under(options, None, progress))
+                    .transpose()
+            }
+        });
     }
 
     fn finish(&mut self, result: Result<Effect, String>) {

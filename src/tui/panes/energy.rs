@@ -5,9 +5,10 @@ use unicode_width::UnicodeWidthStr;
 
 use super::painter::Painter;
 use super::{Heights, Pane};
+use crate::display::power_label;
 use crate::model::Named;
 use crate::policy::PolicyKind;
-use crate::simulator::{Cause, History, Kind, RunError};
+use crate::simulator::{Cause, History, Kind, LongRun, RunError};
 use crate::study::Endings;
 use crate::text::{count, grouped, plural};
 use crate::tui::analysis::State;
@@ -19,6 +20,7 @@ pub struct Energy<'a> {
     pub policy: PolicyKind,
     /// `None` while the answers are hidden.
     pub endings: Option<&'a State<Endings>>,
+    pub long_run: &'a State<Option<LongRun>>,
     /// Whether the idle floor, the saving from sleep and the lower bound are shown.
     pub is_detailed: bool,
 }
@@ -213,12 +215,14 @@ impl Energy<'_> {
 
     fn long_run(&self, theme: Theme) -> Row {
         const LABEL: &str = "long run (mW)";
-        let Some(long_run) = self.ready().and_then(|endings| endings.long_run) else {
-            return Row::new(5, LABEL, if self.endings.is_none() { "?" } else { "…" });
+        let long_run = match self.long_run {
+            _ if self.endings.is_none() => return Row::new(5, LABEL, "?"),
+            State::Ready(Some(long_run)) => *long_run,
+            State::Working(_) => return Row::new(5, LABEL, "…"),
+            State::Failed(RunError::Cancelled) => return Row::new(5, LABEL, "1 retries"),
+            _ => return Row::new(5, LABEL, "failed"),
         };
-        let figure = long_run
-            .power
-            .map_or("–".to_owned(), |power| grouped(power, 5));
+        let figure = power_label(long_run).unwrap_or("–".to_owned());
         let failing =
             |remark: String| Row::new(5, LABEL, format!("✗ {figure}")).styled(theme.bad(), remark);
         match long_run.feasible {

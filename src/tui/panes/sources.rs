@@ -47,6 +47,7 @@ impl App {
         Energy {
             history: &self.history,
             policy: self.session.options.policy,
+            long_run: &self.long_run.state,
             endings: Some(&self.endings.state).filter(|_| !self.view.hides_answers),
             is_detailed: self.view.enlarged,
         }

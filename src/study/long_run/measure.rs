@@ -1,0 +1,277 @@
+//! The power in the long run, read from real runs of the periodic tasks.
+
+use std::ops::Range;
+
+use crate::model::{PeriodicSet, Ticks, Timebase, Workload};
+use crate::simulator::{Basis, JobOutcome, Outcome, RunError};
+use crate::study::Estimate;
+
+/// A run is lengthened until its error is this part of the power, or the budget is spent.
+const WANTED_ERROR: f64 = 0.01;
+/// A smaller part of the power is the rounding of times, and of the planners' optima.
+const ROUNDING_ERROR: f64 = 1e-6;
+/// A run may pass its budget by this factor, if that lets it hold one whole cycle.
+const OVERDRAFT: usize = 4;
+/// The middle of a run is divided into this many batches, if it can be. A schedule that repeats
+/// only after 2, 3, 4 or 6 cycles then has whole repeats there too.
+const BATCHES: f64 = 12.0;
+/// The spread of fewer random batches says next to nothing.
+const LEAST_BATCHES: f64 = 4.0;
+/// Fewer draws of γ may agree by chance.
+const LEAST_DRAWS: usize = 400;
+/// A plan can put work off into the idle time at the end of a run, and a policy that learns needs
+/// time to. So the first try lasts this many times as long as the tasks take to get under way.
+const SETTLED_AFTER: f64 = 48.0;
+/// Where the arrivals never repeat, a run must last this many of the longest periods.
+const LEAST_PERIODS: f64 = 24.0;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Reading {
+    pub power: f64,
+    /// Half the width of the power's 95% interval, if that is known.
+    pub error: Option<f64>,
+    /// The time over which it was measured.
+    pub length: f64,
+    /// The jobs that arrived in that time, and were missed or rejected.
+    pub lost_jobs: usize,
+}
+
+/// What a policy carries from one hyperperiod into the next, once every job has ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Memory {
+    Nothing,
+    /// Which cores sleep, and the levels of their clocks.
+    Cores,
+    /// What it has learnt or, in another program's policy, anything at all.
+    Anything,
+}
+
+pub type Runner<'a> = &'a mut dyn FnMut(Workload) -> Result<Outcome, RunError>;
+
+pub struct Meter<'a> {
+    pub set: &'a PeriodicSet,
+    /// The most jobs in a run. It counts jobs and not seconds, so that every machine agrees.
+    pub budget: usize,
+    pub memory: Memory,
+    pub run: Runner<'a>,
+}
+
+impl Meter<'_> {
+    /// `None` if the tasks repeat too slowly to be run within the budget.
+    pub fn read(&mut self) -> Result<Option<Reading>, RunError> {
+        let set = self.set;
+        let [most, most_for_one] = [1, OVERDRAFT].map(|times| set.time_for(times * self.budget));
+        let lead = 2.0 * set.reach();
+        if let Some(cycle) = set
+            .cycle
+            .filter(|&cycle| set.is_closed() && cycle <= most_for_one)
+        {
+            let is_long = lead + LEAST_BATCHES * cycle > most;
+            if is_long || self.memory == Memory::Nothing && !set.has_draws() {
+                let cycles = if set.has_draws() {
+                    (most / cycle).floor().max(1.0)
+                } else {
+                    1.0
+                };
+                let reading = self.of_whole_run(cycles * cycle)?;
+                if is_long || reading.is_some_and(|reading| reading.error == Some(0.0)) {
+                    return Ok(reading);
+                }
+            }
+        }
+        let period = set.longest_period();
+        match set.cycle {
+            Some(cycle) if lead + cycle <= most_for_one => self.of_middle(cycle, most),
+            _ if lead + LEAST_PERIODS * period <= most => self.of_middle(period, most),
+            _ => Ok(None),
+        }
+    }
+
+    /// `None` if the workload would pass a limit.
+    fn run_until(&mut self, horizon: f64) -> Result<Option<Outcome>, RunError> {
+        self.set.until(horizon).ok().map(&mut self.run).transpose()
+    }
+
+    /// No window crosses the ends of this run, so the long run is that run, again and again.
+    fn of_whole_run(&mut self, length: f64) -> Result<Option<Reading>, RunError> {
+        let Some(outcome) = self.run_until(length)? else {
+            return Ok(None);
+        };
+        let workload = &outcome.workload;
+        let end = workload.timebase().snap(length);
+        // Late jobs may have run on, and so the cores have slept, for longer than that.
+        let slept = outcome.span.max(end);
+        let power = outcome.energy.on(Basis::AboveIdle) / length + workload.platform().idle_power()
+            - saving_when_repeated(&outcome, slept) / slept as f64;
+        let error = match self.memory {
+            _ if slept > end + Timebase::SAME_INSTANT => None,
+            Memory::Anything => None,
+            _ if self.set.has_draws() => self.batches(&outcome, 0.0..length, None).ci95,
+            // The state of the cores at the start matters to about one job on each.
+            Memory::Cores => Some(power * workload.cores() as f64 / outcome.counts.jobs as f64),
+            Memory::Nothing => Some(0.0),
+        };
+        let lost_jobs = lost(&outcome, 0.0..length);
+        Ok(Some(Reading {
+            power,
+            error,
+            length,
+            lost_jobs,
+        }))
+    }
+
+    /// Compares a short run with one that is longer by a whole number of `unit`s, and lengthens that
+    /// until the error is small or it lasts `most`.
+    fn of_middle(&mut self, unit: f64, most: f64) -> Result<Option<Reading>, RunError> {
+        let set = self.set;
+        let needs_time = !set.is_closed() || self.memory == Memory::Anything;
+        let settling = if needs_time {
+            SETTLED_AFTER * set.reach()
+        } else {
+            0.0
+        };
+        let drawing = if set.has_draws() {
+            set.time_for(LEAST_DRAWS)
+        } else {
+            0.0
+        };
+        let wanted = settling.max(drawing).max(BATCHES * unit);
+        let lead = (2.0 * set.reach()).max(wanted.min(most) / 4.0);
+        let whole_batches = |units: f64| {
+            if units > BATCHES {
+                units - units % BATCHES
+            } else {
+                units
+            }
+        };
+        let most_units = whole_batches(((most - lead) / unit).floor().max(1.0));
+        let units_for = |time: f64| (BATCHES * (time / unit / BATCHES).ceil()).min(most_units);
+        let Some(short) = self.run_until(lead)? else {
+            return Ok(None);
+        };
+        let mut units = units_for(wanted);
+        let mut reading = None;
+        while let Some(long) = self.run_until(lead + units * unit)? {
+            let cycles = (Some(unit) == set.cycle).then_some(units);
+            let own = self.compare(&short, &long, lead, units * unit, cycles);
+            reading = Some(own);
+            let excess = own
+                .error
+                .map_or(f64::INFINITY, |error| error / (WANTED_ERROR * own.power));
+            if excess <= 1.0 || own.power == 0.0 || units == most_units {
+                break;
+            }
+            // The error falls with the root of the length. Aiming past the mark saves a third try.
+            units = units_for(own.length * (1.5 * excess * excess).max(2.0));
+        }
+        Ok(reading)
+    }
+
+    /// There are two ways to the power. What the longer run adds is free of all that happens at a
+    /// run's two ends. The middle of the longer run can be divided into batches. The error is their
+    /// spread or, if that is larger, the gap between the two ways.
+    fn compare(
+        &self,
+        short: &Outcome,
+        long: &Outcome,
+        lead: f64,
+        length: f64,
+        cycles: Option<f64>,
+    ) -> Reading {
+        let during = lead / 2.0..lead / 2.0 + length;
+        let middle = self.batches(long, during.clone(), cycles);
+        let lost_jobs = lost(long, during);
+        let more = |of: fn(&Outcome) -> f64| of(long) - of(short);
+        let added = more(|run| run.energy.on(Basis::AboveIdle)) / length
+            + more(|run| run.energy.idle_floor - run.energy.sleep_saving)
+                / more(|run| run.workload.timebase().time(run.span));
+        // Late work piles up at the end of a run, where the long run would never get to it.
+        let power = if lost_jobs > 0 { middle.mean } else { added };
+        let error = middle
+            .ci95
+            .map(|spread| spread.max((power - middle.mean).abs()));
+        let error = error.map(|error| {
+            if error > ROUNDING_ERROR * power {
+                error
+            } else {
+                0.0
+            }
+        });
+        Reading {
+            power,
+            error,
+            length,
+            lost_jobs,
+        }
+    }
+
+    /// The mean power in part of a run, from batches of whole `cycles` if there are enough of those.
+    fn batches(&self, outcome: &Outcome, during: Range<f64>, cycles: Option<f64>) -> Estimate {
+        let length = during.end - during.start;
+        let least_cycles = if self.set.has_draws() {
+            LEAST_BATCHES
+        } else {
+            2.0
+        };
+        let periods = (length / self.set.longest_period()).round();
+        let count = match cycles {
+            Some(cycles) if cycles >= least_cycles => cycles.min(BATCHES),
+            _ if periods >= LEAST_BATCHES => periods.min(BATCHES),
+            _ => 1.0,
+        };
+        let base = outcome.workload.timebase();
+        let edge = |index: usize| base.ticks(during.start + length * index as f64 / count);
+        let steps = outcome.power_steps(Basis::Total);
+        let powers =
+            (0..count as usize).map(|index| mean_power(&steps, edge(index)..edge(index + 1)));
+        Estimate::of(powers).unwrap_or(Estimate {
+            mean: 0.0,
+            ci95: None,
+        })
+    }
+}
+
+/// `steps` has the power from each instant at which it changes, and starts at 0.
+fn mean_power(steps: &[(Ticks, f64)], during: Range<Ticks>) -> f64 {
+    let steps = &steps[steps.partition_point(|step| step.0 <= during.start) - 1..];
+    let steps = &steps[..steps.partition_point(|step| step.0 < during.end)];
+    let ends = steps.iter().skip(1).map(|step| step.0).chain([during.end]);
+    let energies = steps
+        .iter()
+        .zip(ends)
+        .map(|(&(start, power), end)| power * (end - start.max(during.start)) as f64);
+    energies.sum::<f64>() / (during.end - during.start) as f64
+}
+
+/// How many of the jobs that arrive in this time are missed or rejected.
+fn lost(outcome: &Outcome, during: Range<f64>) -> usize {
+    let base = outcome.workload.timebase();
+    let during = base.snap(during.start)..base.snap(during.end);
+    let jobs = outcome.workload.jobs().iter().zip(&outcome.job_outcomes);
+    jobs.filter(|(job, end)| {
+        during.contains(&job.arrival) && !matches!(end, JobOutcome::Finished(_))
+    })
+    .count()
+}
+
+/// What sleep saves in a run of this length that is repeated for ever. Each core's last gap then
+/// joins its first, and a core that never runs never pays for falling asleep.
+fn saving_when_repeated(outcome: &Outcome, length: Ticks) -> f64 {
+    let table = outcome.workload.sleep_table();
+    let mut busy: Vec<Option<(Ticks, Ticks)>> = vec![None; outcome.workload.cores()];
+    for segment in &outcome.segments {
+        busy[segment.core].get_or_insert((segment.start, 0)).1 = segment.end;
+    }
+    let is_between = |core: usize, time: Ticks| {
+        busy[core].is_some_and(|(first, last)| (first..last).contains(&time))
+    };
+    let between = outcome
+        .sleeps
+        .iter()
+        .filter(|sleep| is_between(sleep.core, sleep.start));
+    let around = busy.iter().enumerate().map(|(core, busy)| match busy {
+        Some((first, last)) => table.best_saving(core, *last, length + first),
+        None => table.deepest_saving(core) * length as f64,
+    });
+    table.total_saving(between) + around.sum::<f64>()
+}
