@@ -4,6 +4,7 @@
 //! to one maximum flow. Where neither kind succeeds, the answer is unknown, and never a guess.
 
 use std::iter::once_with;
+use std::ops::Range;
 
 use crate::model::{Job, Load, PeriodicSet, Platform, ROUNDING, Ticks, Timebase, Workload};
 use crate::policy::{fits, lowest_speed};
@@ -17,6 +18,22 @@ const JOBS_OF_MANY: usize = 20_000;
 const TASKS_TRIED: usize = 64;
 /// How many instants are tried as the start of a schedule that repeats.
 const STARTS_TRIED: usize = 4;
+
+/// How a job's work is divided where its window crosses the end of a hyperperiod.
+#[derive(Clone, Copy)]
+enum Division {
+    InProportion,
+    /// All of it goes to the side that holds the instant this far through its window.
+    AllAt(f64),
+}
+
+/// The instants are unlikely to be the very end of a hyperperiod.
+const DIVISIONS: [Division; 4] = [
+    Division::InProportion,
+    Division::AllAt(0.4999),
+    Division::AllAt(0.0001),
+    Division::AllAt(0.9999),
+];
 
 enum Proof {
     /// If these jobs do not fit, the tasks do not.
@@ -102,17 +119,17 @@ fn from_first_jobs(set: &PeriodicSet) -> Vec<Proof> {
         return Vec::new();
     };
     let mut proofs = vec![Proof::Necessary(workload.jobs().to_vec())];
-    if let Some(length) = hyperperiod.map(|length| workload.timebase().snap(length)) {
-        let starts = if set.is_closed() {
-            vec![0]
-        } else {
-            quiet_instants(set, &workload)
-        };
-        proofs.extend(
-            starts
-                .into_iter()
-                .map(|start| Proof::Sufficient(inside(workload.jobs(), start, start + length))),
-        );
+    if set.is_closed() && hyperperiod.is_some() {
+        proofs.push(Proof::Sufficient(workload.jobs().to_vec()));
+    } else if let Some(length) = hyperperiod.map(|length| workload.timebase().snap(length)) {
+        let starts = quiet_instants(set, &workload);
+        let ways = DIVISIONS
+            .iter()
+            .flat_map(|division| starts.iter().map(move |start| (start, division)));
+        let affordable = ways.take(1 + MOST_JOBS / workload.jobs().len());
+        proofs.extend(affordable.map(|(&start, &division)| {
+            Proof::Sufficient(inside(workload.jobs(), start..start + length, division))
+        }));
     }
     proofs
 }
@@ -150,13 +167,20 @@ fn quiet_instants(set: &PeriodicSet, workload: &Workload) -> Vec<Ticks> {
         .collect()
 }
 
-/// The part of each job that lies between two instants, with its work in proportion. When those are
-/// a hyperperiod apart, the parts at the two ends make up whole jobs.
-fn inside(jobs: &[Job], start: Ticks, end: Ticks) -> Vec<Job> {
+/// The part of each job that lies in one hyperperiod. The parts at its two ends make up whole jobs.
+fn inside(jobs: &[Job], during: Range<Ticks>, division: Division) -> Vec<Job> {
     let part = |job: &Job| {
-        let (arrival, due) = (job.arrival.max(start), job.due.min(end));
-        let share = (due - arrival) as f64 / (job.due - job.arrival) as f64;
-        (due - arrival > Timebase::SAME_INSTANT).then_some(Job {
+        let (arrival, due) = (job.arrival.max(during.start), job.due.min(during.end));
+        let window = (job.due - job.arrival) as f64;
+        let share = match division {
+            Division::InProportion => (due - arrival) as f64 / window,
+            Division::AllAt(place) => {
+                let is_here = during.contains(&(job.arrival + (place * window) as Ticks));
+                f64::from(u8::from(is_here))
+            }
+        };
+        let is_left = share > 0.0 && (share == 1.0 || due - arrival > Timebase::SAME_INSTANT);
+        is_left.then_some(Job {
             arrival,
             due,
             wcet: share * job.wcet,
