@@ -209,6 +209,7 @@ impl Loaded {
             .map(str::to_owned)
             .chain(chosen.map(|chosen| chosen.to_string()))
             .chain(horizon.and_then(|horizon| self.horizon_remark(horizon, overrides)))
+            .chain(too_slow_remark(&self.scenario_with(overrides)))
             .chain(self.job_gamma_remark(horizon))
             .chain(
                 self.on_board(overrides)
@@ -264,6 +265,21 @@ impl Loaded {
             )
         })
     }
+}
+
+fn too_slow_remark(scenario: &Scenario) -> Option<String> {
+    let tasks = scenario.tasks.iter().zip(scenario.too_slow_to_run());
+    let names = Vec::from_iter(
+        tasks
+            .filter(|task| task.1)
+            .map(|(task, _)| quoted(task.name.as_str())),
+    );
+    (!names.is_empty()).then(|| {
+        format!(
+            "the deadline of {} is too long to simulate beside the shortest job, so the run and its energy leave those jobs out; a placement and the long run count them",
+            listed(names.into_iter(), 3)
+        )
+    })
 }
 
 /// Jobs are independent, which may surprise someone whose task is one thread.

@@ -142,6 +142,27 @@ impl Scenario {
         task.job_gamma.get(&number).copied().unwrap_or_else(drawn)
     }
 
+    /// The longest deadline that one time line can hold beside the shortest worst case.
+    fn longest_resolvable(&self) -> f64 {
+        let wcets = self
+            .tasks
+            .iter()
+            .filter_map(|task| task.wcet(&self.processor, self.time_unit).ok());
+        limits::TIME_RANGE * wcets.fold(f64::INFINITY, f64::min)
+    }
+
+    /// For each task, whether it is periodic, with a deadline so long beside another task's work that
+    /// no horizon could hold both, as for an hourly upload beside an interrupt. A run leaves its jobs
+    /// out. A placement and the long run still count it.
+    pub fn too_slow_to_run(&self) -> impl Iterator<Item = bool> {
+        let longest = self.longest_resolvable();
+        let is_too_slow = move |task: &Task| task.period().is_some() && task.deadline > longest;
+        let is_any_left = !self.tasks.iter().all(is_too_slow);
+        self.tasks
+            .iter()
+            .map(move |task| is_any_left && is_too_slow(task))
+    }
+
     /// Whether it has periodic tasks, and does not say when they stop.
     pub fn lacks_horizon(&self) -> bool {
         self.horizon.is_none() && self.tasks.iter().any(|task| task.period().is_some())

@@ -147,6 +147,15 @@ impl PeriodicSet {
 
     /// The jobs that arrive before the horizon.
     pub fn until(&self, horizon: f64) -> Result<Workload, InputError> {
+        if self
+            .scenario
+            .too_slow_to_run()
+            .any(|is_left_out| is_left_out)
+        {
+            return Err(InputError::new(
+                "a task is too slow to be run beside the others",
+            ));
+        }
         Workload::new(Scenario {
             horizon: Some(horizon),
             ..self.scenario.clone()

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::{
-    Gamma, GammaSource, InputError, OnMiss, Overrides, Platform, Scenario, SleepTable,
+    Gamma, GammaSource, InputError, OnMiss, Overrides, Platform, Release, Scenario, SleepTable,
     SwitchingTable, Task, Ticks, TimeUnit, Timebase, limits, tolerance,
 };
-use crate::text::{count, figure, grouped};
+use crate::text::{count, figure, grouped, quoted};
 
 /// A job's place in order of arrival.
 pub type JobId = usize;
@@ -79,13 +79,30 @@ impl Workload {
         let first_arrival = arriving()
             .map(|(_, (task, _))| task.arrival(0))
             .fold(last_due, f64::min);
+        // No horizon ends the run before each of these is due.
+        let first_due = |task: &Task| match task.release {
+            Release::Listed(ref arrivals) => arrivals[arrivals.len() - 1] + task.deadline,
+            _ => task.arrival(0) + task.deadline,
+        };
+        let latest = arriving()
+            .map(|(_, (task, _))| task)
+            .max_by(|a, b| first_due(a).total_cmp(&first_due(b)));
         let check_range = |length: f64| {
-            let way_out = if first_arrival > last_due / 2.0 {
-                "count time from the first arrival"
-            } else {
-                shorten
+            let most = length * limits::TIME_RANGE;
+            if most >= last_due {
+                return Ok(());
+            }
+            let way_out = match latest.filter(|task| first_due(task) > most) {
+                None => shorten.to_owned(),
+                Some(_) if last_due - first_arrival <= most => {
+                    "count time from the first arrival".to_owned()
+                }
+                Some(task) => format!(
+                    "lengthen it, or make {} arrive or fall due sooner",
+                    quoted(task.name.as_str())
+                ),
             };
-            check_range(length, last_due, scenario.time_unit, way_out)
+            Err(too_short(length, last_due, scenario.time_unit, &way_out))
         };
 
         let mut jobs = Vec::with_capacity(counts.iter().sum());
@@ -306,7 +323,16 @@ fn draw_gammas(
 
 fn job_counts(scenario: &Scenario) -> Result<Vec<usize>, InputError> {
     let horizon = scenario.effective_horizon()?.unwrap_or(0.0);
-    let counts = || scenario.tasks.iter().map(|task| task.job_count(horizon));
+    let counts = || {
+        let tasks = scenario.tasks.iter().zip(scenario.too_slow_to_run());
+        tasks.map(|(task, is_left_out)| {
+            if is_left_out {
+                0.0
+            } else {
+                task.job_count(horizon)
+            }
+        })
+    };
     let total: f64 = counts().sum();
     let until = format!("{} {}", grouped(horizon, 6), scenario.time_unit.symbol());
     if total == 0.0 {
@@ -332,18 +358,15 @@ fn job_counts(scenario: &Scenario) -> Result<Vec<usize>, InputError> {
     Ok(counts().map(|count| count as usize).collect())
 }
 
-fn check_range(length: f64, span: f64, unit: TimeUnit, way_out: &str) -> Result<(), InputError> {
-    if length * limits::TIME_RANGE >= span {
-        return Ok(());
-    }
+fn too_short(length: f64, span: f64, unit: TimeUnit, way_out: &str) -> InputError {
     let length = figure(length, 4);
     let span = figure(span, 6);
     let limit = limits::TIME_RANGE;
     let unit = unit.symbol();
-    Err(InputError::new(format!(
+    InputError::new(format!(
         "{length} {unit} is too short to resolve in a run that ends at {span} {unit}: \
          the limit is a ratio of {limit:e}; {way_out}"
-    )))
+    ))
 }
 
 /// Moves instants that differ only by rounding onto one tick, and counts the job-interval pairs.
