@@ -21,7 +21,8 @@ impl Source {
             let key = line
                 .split_once(':')
                 .map_or("", |(key, _)| key.trim().trim_matches(['"', '\'']));
-            KEYS.iter().any(|known| known.eq_ignore_ascii_case(key))
+            // A study goes to the YAML reader too, which says what to do with it.
+            key == "scenarios" || KEYS.iter().any(|known| known.eq_ignore_ascii_case(key))
         };
         match extension.as_deref() {
             _ if self.text.trim_start().starts_with("<?xml") => Format::Simso,
