@@ -6,6 +6,8 @@
 mod fit;
 mod formula;
 mod measure;
+#[cfg(test)]
+mod tests;
 
 use std::sync::{Arc, OnceLock};
 
