@@ -282,6 +282,37 @@ fn the_long_run_is_of_the_periodic_tasks_whatever_the_horizon() {
     assert!((own.power_mw.unwrap() - (0.4 * 1600.0 + 0.6 * 40.0)).abs() < 1e-6);
 }
 
+#[test]
+fn the_long_run_and_its_error_are_those_of_the_command() {
+    let file = "tests/cases/long-run/one-draw.yaml";
+    let scenario = Scenario::parse(&std::fs::read_to_string(file).unwrap()).unwrap();
+    let output = std::process::Command::new(env!("CARGO_BIN_EXE_slackline"))
+        .args(["run", file, "--format", "json"])
+        .output()
+        .unwrap();
+    let report: Value = serde_json::from_slice(&output.stdout).unwrap();
+    let feedback = scenario.long_run("feedback").unwrap().unwrap();
+    for (found, key) in [
+        (feedback.power_mw, "power_mw"),
+        (feedback.error_mw, "error_mw"),
+    ] {
+        assert!((found.unwrap() - report["long_run"][key].as_f64().unwrap()).abs() < 1e-6);
+    }
+}
+
+#[test]
+fn a_users_policy_is_measured_on_the_real_tasks() {
+    let text = "cores: 2\ntasks: [{period: 10, wcet: 2, deadline: 25, arrival: 7}, {period: 4, wcet: 1, deadline: 3}]";
+    let long_run = Scenario::parse(text)
+        .unwrap()
+        .long_run_with(edzl::Edzl)
+        .unwrap()
+        .unwrap();
+    // Each of the two cores idles at 40 mW, and the work adds 1,560 mW for 45% of the time.
+    assert!((long_run.power_mw.unwrap() - (2.0 * 40.0 + 0.45 * 1560.0)).abs() < 1e-6);
+    assert_eq!((long_run.error_mw, long_run.lost_jobs), (Some(0.0), 0));
+}
+
 /// Runs the most urgent job by its task's priority, on the last core that the task may use.
 #[derive(Clone)]
 struct ByPriority;

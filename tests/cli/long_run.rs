@@ -119,9 +119,11 @@ fn a_core_that_never_runs_pays_nothing_to_fall_asleep() {
             "tasks: [{period: 10, wcet: 1}]",
         )
     };
-    // A little core does the work at its lowest level, and then sleeps, for 2 ms of its idle power.
-    let expected = 33.0 * 0.1 * 1023.0 / 235.0 + 6.0 * 0.2;
-    for cores in ["1+0", "4+2"] {
+    // A little core does the work at its lowest level, and each sleep costs 2 ms of its idle power.
+    // The plan for one core joins the jobs in pairs, and so sleeps in only every second period.
+    let work = 33.0 * 0.1 * 1023.0 / 235.0;
+    for (cores, sleeps) in [("1+0", 0.5), ("4+2", 1.0)] {
+        let expected = work + sleeps * 6.0 * 0.2;
         assert_close(on(cores)["power_mw"].as_f64().unwrap(), expected);
     }
 }
@@ -176,5 +178,192 @@ fn every_gamma_of_a_list_counts() {
             .as_f64()
             .unwrap(),
         40.0 + 1560.0 * busy,
+    );
+}
+
+/// The long run of a file in `cases/long-run`.
+fn of_case(command: &str, file: &str, flags: &str) -> Value {
+    json(&format!(
+        "{command} cases/long-run/{file}.yaml --summary {flags}"
+    ))["long_run"]
+        .take()
+}
+
+#[test]
+fn offsets_and_uneven_deadlines_have_the_power_of_a_long_run_at_any_horizon() {
+    for (file, policy, expected) in [
+        ("long-deadline", "la-edf", 285.0),
+        ("offset-and-long-deadline", "feedback", 235.0),
+        ("offset-and-short-deadline", "open-loop", 170.0),
+    ] {
+        let [usual, short] = ["", "--horizon 13"]
+            .map(|horizon| of_case("run", file, &format!("--policy {policy} {horizon}")));
+        assert_eq!(usual, short);
+        assert!(
+            (usual["power_mw"].as_f64().unwrap() - expected).abs() < 0.1,
+            "{usual}"
+        );
+    }
+}
+
+#[test]
+fn size_picks_the_cores_that_draw_the_least_in_a_long_run() {
+    let one = json("size cases/long-run/one-core-is-best.yaml");
+    assert_eq!(one["best_cores"], 1);
+    assert_close(power(&one["sizes"][0]), 285.0);
+    assert_eq!(one["sizes"][0]["long_run_speed"], 0.6);
+    for horizon in [100, 30_000] {
+        let two = json(&format!(
+            "size cases/long-run/rare-peak.yaml --policy static --horizon {horizon}"
+        ));
+        assert_eq!(two["best_cores"], 2);
+        assert_eq!(two["sizes"][0]["long_run_speed"], 1.0);
+        assert!((power(&two["sizes"][0]) - 829.45).abs() < 0.005);
+    }
+}
+
+#[test]
+fn drawn_gammas_give_one_figure_and_its_error_from_every_command() {
+    let run = of_case("run", "one-draw", "");
+    let [found, error] = ["power_mw", "error_mw"].map(|key| run[key].as_f64().unwrap());
+    assert!(
+        (found - 512.0).abs() < error && error < 0.015 * found,
+        "{run}"
+    );
+    assert_eq!(
+        json("size cases/long-run/one-draw.yaml")["sizes"][0]["long_run"],
+        run
+    );
+    assert_eq!(
+        json("compare cases/long-run/one-draw.yaml")["policies"][0]["long_run"],
+        run
+    );
+    let row = &rows(&text("compare cases/long-run/one-draw.yaml --format csv"))[0];
+    assert_eq!(number(row, "long_run_error_mw"), error);
+    assert!(
+        text("run cases/long-run/one-draw.yaml").contains(&format!("{found:.1} ± {error:.1} mW"))
+    );
+}
+
+#[test]
+fn only_misses_that_recur_are_lost_jobs() {
+    assert_eq!(of_case("run", "no-miss", "--policy edf")["lost_jobs"], 0);
+    // One of the two jobs in every period of 20 misses.
+    let lossy = of_case("run", "misses-in-every-period", "--policy rm");
+    assert_eq!(
+        lossy["lost_jobs"].as_f64().unwrap(),
+        lossy["measured_over"].as_f64().unwrap() / 20.0
+    );
+}
+
+#[test]
+fn an_hourly_task_beside_an_interrupt_is_placed_and_has_a_power() {
+    let report = json("plan cases/long-run/hourly.yaml --summary");
+    // All run at speed 0.15, which draws 40 mW more than idling does.
+    let utilisation = 0.0008 + 0.015 + 4.0 / 3600.0;
+    assert_close(power(&report), 40.0 + 40.0 * utilisation / 0.15);
+    assert_eq!(report["long_run"]["error_mw"], 0.0);
+    assert_close(
+        report["placement"][0]["response_bound"].as_f64().unwrap(),
+        0.008 / 0.15,
+    );
+    assert_eq!(report["placement"][2]["task"], "upload");
+
+    let command = "run cases/long-run/hourly.yaml --policy edf --horizon 100";
+    let estimate = json(command);
+    assert!(estimate["long_run"]["error_mw"].is_null());
+    assert_close(power(&estimate), 40.0 + 1560.0 * utilisation);
+    let output = piped(command, "");
+    assert!(
+        String::from_utf8(output.stdout)
+            .unwrap()
+            .contains("is about 66.4 mW")
+    );
+    assert!(
+        String::from_utf8(output.stderr)
+            .unwrap()
+            .contains("leave those jobs out")
+    );
+}
+
+#[test]
+fn static_holds_a_level_that_lasts_for_ever() {
+    // Any run of under 20,000 jobs fits at speed 0.4, by putting work off to its end.
+    let set = "tasks: [{period: 10, wcet: 4.001, deadline: 60}]";
+    let long_run = long_run_of("run --policy static", set);
+    let expected = 40.0 + 360.0 * 0.4001 / 0.6;
+    assert!(
+        (long_run["power_mw"].as_f64().unwrap() / expected - 1.0).abs() < 1e-3,
+        "{long_run}"
+    );
+}
+
+#[test]
+fn the_long_run_can_be_skipped() {
+    assert!(json("run periodic --no-long-run")["long_run"].is_null());
+    for command in ["compare periodic", "size periodic", "sweep - "] {
+        let csv = text_of(
+            &format!("{command} --no-long-run --format csv"),
+            if command.contains('-') {
+                "scenarios: [periodic]"
+            } else {
+                ""
+            },
+        );
+        assert!(
+            rows(&csv)
+                .iter()
+                .all(|row| row["long_run_power_mw"].is_empty() && !row["total"].is_empty())
+        );
+    }
+}
+
+#[test]
+fn compare_size_and_sweep_share_their_columns_and_give_a_missed_run_no_ratio() {
+    let study = "scenarios: [dhall]\npolicies: [open-loop, edf]\nplot: {baseline: open-loop}";
+    let swept = rows(&text_of("sweep - --format csv", study)).remove(1);
+    let compared = rows(&text("compare dhall --policy open-loop,edf --format csv")).remove(1);
+    let sized = rows(&text("size dhall --policy edf --format csv")).remove(0);
+    assert_eq!(swept["status"], "missed");
+    assert_eq!(
+        [
+            &swept["relative"],
+            &swept["relative_total"],
+            &compared["saving_on_open_loop"]
+        ],
+        [""; 3]
+    );
+    for column in [
+        "status",
+        "total",
+        "mean_power_mw",
+        "preemptions",
+        "deadline_misses",
+        "long_run_power_mw",
+        "long_run_error_mw",
+        "long_run_lost_jobs",
+    ] {
+        assert_eq!(
+            [&compared[column], &sized[column]],
+            [&swept[column]; 2],
+            "{column}"
+        );
+    }
+}
+
+#[test]
+fn rows_that_tie_are_shown_as_tied() {
+    // With one speed there is nothing to choose, and with no idle power another core costs nothing.
+    let set = "processor: {idle_power_mw: 0, levels: [{speed: 1, power_mw: 9}]}\ntasks: [{period: 10, wcet: 2}]";
+    let table = text_of("compare - --policy feedback,edf", set);
+    assert!(
+        table.matches("★ tied").count() == 2 && !table.contains("best"),
+        "{table}"
+    );
+    let sizes = rows(&text_of("size - --format csv", set));
+    assert!(
+        sizes
+            .iter()
+            .all(|row| row["tied"] == "true" && row["best"] == (row["cores"] == "1").to_string())
     );
 }
