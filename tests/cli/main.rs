@@ -1,5 +1,6 @@
 //! The real binary, as users and their scripts meet it.
 
+mod advice;
 mod answers;
 mod boards;
 mod classics;
@@ -45,12 +46,8 @@ fn piped(arguments: &str, input: &str) -> Output {
         .stderr(Stdio::piped())
         .spawn()
         .unwrap();
-    child
-        .stdin
-        .take()
-        .unwrap()
-        .write_all(input.as_bytes())
-        .unwrap();
+    // A command that is refused for its flags may end before it reads anything.
+    let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
     child.wait_with_output().unwrap()
 }
 
