@@ -170,9 +170,18 @@ fn the_help_scrolls_to_its_last_word_on_a_small_screen() {
 
 #[test]
 fn the_energy_pane_has_the_long_run_of_periodic_tasks() {
-    // Feedback's run of one hyperperiod of 40 ms, on two cores that idle at 40 mW.
+    // One task draws its γ, so the run of one hyperperiod on the screen is not the long run.
     let app = stepped("periodic", "<End>");
-    let power = crate::text::grouped(app.history.simulator().spent() / 40.0 + 80.0, 5);
-    assert_shows(&app, &format!("{power} with idle power"));
+    let scenario = crate::model::Scenario {
+        horizon: Some(100_000.0),
+        ..app.history.simulator().workload().scenario().clone()
+    };
+    let long = crate::policy::tests::ran(&scenario, crate::policy::Options::default());
+    assert!(
+        (long.mean_power() - 474.0).abs() < 3.2,
+        "{}",
+        long.mean_power()
+    );
+    assert_shows(&app, "474 ± 3.2 with idle power");
     assert!(!screen(&stepped("paper-1.25", "")).contains("long run"));
 }
