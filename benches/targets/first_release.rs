@@ -1,7 +1,6 @@
 //! Energy, switches and memory against the first release, which solved every window from scratch.
 
 use std::path::Path;
-use std::process::Command;
 
 use serde_json::Value;
 
@@ -11,26 +10,8 @@ use crate::measure::{
 
 const COMMIT: &str = "ef00680";
 
-/// Builds that commit from this repository's history, the first time that it is needed.
-fn built() -> Option<Binary> {
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(COMMIT);
-    let binary = folder.join("target/release/slackline");
-    if !binary.exists() {
-        std::fs::create_dir_all(&folder).ok()?;
-        let script = format!(
-            "git archive {COMMIT} | tar -x -C \"$0\" && cd \"$0\" && cargo build --release --quiet --target-dir target"
-        );
-        Command::new("sh")
-            .args(["-c", &script])
-            .arg(&folder)
-            .status()
-            .ok()?;
-    }
-    binary.exists().then_some(Binary(binary))
-}
-
 pub fn compare(folder: &Path) {
-    let Some(first) = built() else {
+    let Some(first) = Binary::released(COMMIT) else {
         return row(
             "against the first release",
             None,

@@ -12,6 +12,7 @@ mod boards;
 mod choices;
 mod first_release;
 mod keys;
+mod long_run;
 mod measure;
 mod pinned;
 #[path = "../../tests/cli/pty.rs"]
@@ -219,7 +220,7 @@ fn key_to_frame(_folder: &Path) {
 
 fn main() {
     type Part = fn(&Path);
-    let parts: [(&str, Part); 12] = [
+    let parts: [(&str, Part); 13] = [
         ("planning", planning),
         ("simso", simso::compare),
         ("first-release", first_release::compare),
@@ -229,6 +230,7 @@ fn main() {
         ("pinned", pinned::compare),
         ("sleep", sleep::compare),
         ("switching", switching::compare),
+        ("long-run", long_run::compare),
         ("scaling", scaling),
         ("keys", key_to_frame),
         ("windows", windows),

@@ -51,6 +51,24 @@ impl Binary {
         Self(env!("CARGO_BIN_EXE_slackline").into())
     }
 
+    /// Builds a commit from this repository's history, the first time that it is needed.
+    pub fn released(commit: &str) -> Option<Self> {
+        let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(commit);
+        let binary = folder.join("target/release/slackline");
+        if !binary.exists() {
+            std::fs::create_dir_all(&folder).ok()?;
+            let script = format!(
+                "git archive {commit} | tar -x -C \"$0\" && cd \"$0\" && cargo build --release --quiet --target-dir target"
+            );
+            Command::new("sh")
+                .args(["-c", &script])
+                .arg(&folder)
+                .status()
+                .ok()?;
+        }
+        binary.exists().then_some(Self(binary))
+    }
+
     /// Runs it on a file, or on none if that is empty.
     pub fn output(&self, command: &str, file: &str, options: &str) -> Vec<u8> {
         let file = (!file.is_empty()).then_some(file);
@@ -75,8 +93,12 @@ impl Binary {
 
     /// The median wall time of the whole process.
     pub fn seconds(&self, runs: usize, command: &str, file: &str, options: &str) -> f64 {
-        // `size` prints no jobs or segments to leave out.
-        let summary = if command == "size" { "" } else { "--summary" };
+        // These two print no jobs or segments to leave out.
+        let summary = if ["size", "compare"].contains(&command) {
+            ""
+        } else {
+            "--summary"
+        };
         let time = |_| {
             let started = Instant::now();
             self.output(command, file, &format!("{options} {summary}"));

@@ -1,0 +1,47 @@
+//! The time that it takes to measure the long run, against a release that only estimated it.
+
+use std::path::Path;
+
+use crate::boards::FLIGHT_CONTROLLER;
+use crate::measure::{Binary, HALF, Target, row};
+
+const COMMIT: &str = "0b8e57c";
+
+pub fn compare(_folder: &Path) {
+    let Some(earlier) = Binary::released(COMMIT) else {
+        return row(
+            "the long run",
+            None,
+            "",
+            Target::None,
+            "needs the git history",
+        );
+    };
+    let drawn = format!("--processor juno {HALF}");
+    let target = Target::AtMost(1.5);
+    for (command, options, target) in [
+        ("run", "", target),
+        ("compare", "", target),
+        ("size", "", target),
+        ("run", "--processor juno", target),
+        ("compare", "--processor juno", target),
+        ("size", "--processor juno", target),
+        ("run", HALF, target),
+        ("run", &drawn, target),
+        // A short run must now wait for a whole hyperperiod as well.
+        ("run", "--processor juno --horizon 200", Target::None),
+    ] {
+        let [ours, theirs] = [&Binary::ours(), &earlier]
+            .map(|binary| binary.seconds(3, command, FLIGHT_CONTROLLER, options));
+        row(
+            &format!(
+                "`{}` of the flight controller, over {COMMIT}'s",
+                [command, options].join(" ").trim()
+            ),
+            Some(ours / theirs),
+            "×",
+            target,
+            &format!("{ours:.2} s against {theirs:.2} s"),
+        );
+    }
+}
