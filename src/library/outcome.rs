@@ -22,8 +22,8 @@ pub struct LongRun {
     pub utilisation: f64,
     /// `None` if it has more jobs than a run may.
     pub hyperperiod: Option<f64>,
-    /// How many jobs the policy missed or rejected while the power was measured. It is 0 where the
-    /// tasks repeat too slowly to be run.
+    /// How many jobs the policy missed or rejected while the power was measured. Where the tasks
+    /// repeat too slowly to be run whole, it counts only the start of a run.
     pub lost_jobs: usize,
     /// Half the width of the 95% interval of `power_mw`: 0 if that is exact, and `None` if nothing is
     /// known of its error.

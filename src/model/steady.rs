@@ -10,8 +10,10 @@ use crate::text::rounded;
 /// A run may have this many pairs of a job and an interval for each job that it may have.
 const PAIRS_PER_JOB: f64 = 200.0;
 
-/// The periodic tasks of a scenario, with the others left out. So are the γ of single jobs, and the
-/// wait for a task's first job: only its phase among the others lasts.
+/// The real first arrivals are kept unless the tasks then take this many times as long to get under way.
+const LONGEST_START: f64 = 4.0;
+
+/// The periodic tasks of a scenario, with the others left out. So are the γ of single jobs.
 #[derive(Debug, Clone, PartialEq)]
 pub struct PeriodicSet {
     scenario: Scenario,
@@ -29,6 +31,8 @@ pub struct Load {
     pub deadline: f64,
     /// `None` if it is not known exactly.
     pub mean_gamma: Option<f64>,
+    /// Whether its γ is drawn at random.
+    pub is_drawn: bool,
 }
 
 impl Load {
@@ -46,24 +50,40 @@ impl PeriodicSet {
             ..scenario.clone()
         };
         scenario.tasks.retain(|task| task.period().is_some());
-        let first = scenario
+        if scenario.tasks.is_empty() {
+            return None;
+        }
+        scenario
             .tasks
-            .iter()
-            .map(|task| task.arrival(0))
-            .reduce(f64::min)?;
+            .iter_mut()
+            .for_each(|task| task.job_gamma.clear());
         let periods = Vec::from_iter(scenario.tasks.iter().filter_map(Task::period));
         let rounds = Vec::from_iter(rounds(&scenario));
-        for ((task, &period), &round) in scenario.tasks.iter_mut().zip(&periods).zip(&rounds) {
-            let offset = remainder(task.arrival(0) - first, round);
-            task.release = Release::Periodic { offset, period };
-            task.job_gamma.clear();
-        }
         let most = limits::JOBS as f64 / periods.iter().map(|period| period.recip()).sum::<f64>();
-        Some(Self {
+        let real = Self {
             scenario,
             hyperperiod: common_multiple(&periods, most),
             cycle: common_multiple(&rounds, most),
-        })
+        };
+        // Where jobs cross the ends of hyperperiods, a policy can settle into one of several cycles,
+        // and the start of the run decides which.
+        let in_phase = real.clone().without_waits();
+        let keeps_start = !in_phase.is_closed() && real.reach() <= LONGEST_START * in_phase.reach();
+        Some(if keeps_start { real } else { in_phase })
+    }
+
+    /// The same tasks, each starting as early as it can while it keeps its phase among the others.
+    #[must_use]
+    pub fn without_waits(mut self) -> Self {
+        let rounds = Vec::from_iter(rounds(&self.scenario));
+        let arrivals = self.scenario.tasks.iter().map(|task| task.arrival(0));
+        let first = arrivals.fold(f64::INFINITY, f64::min);
+        for (task, round) in self.scenario.tasks.iter_mut().zip(rounds) {
+            if let Release::Periodic { offset, .. } = &mut task.release {
+                *offset = remainder(*offset - first, round);
+            }
+        }
+        self
     }
 
     /// The same tasks, all announced, with every job needing its worst case.
@@ -99,6 +119,10 @@ impl PeriodicSet {
                 period: task.period()?,
                 deadline: task.deadline,
                 mean_gamma: gamma_source(&self.scenario, task).map_or(Some(1.0), GammaSource::mean),
+                is_drawn: !matches!(
+                    gamma_source(&self.scenario, task),
+                    None | Some(GammaSource::Fixed(_) | GammaSource::Cycle(_))
+                ),
             })
         })
     }
@@ -125,12 +149,16 @@ impl PeriodicSet {
 
     /// Whether any task's γ is drawn at random.
     pub fn has_draws(&self) -> bool {
-        let mut sources = self
-            .scenario
-            .tasks
-            .iter()
-            .filter_map(|task| gamma_source(&self.scenario, task));
-        sources.any(|source| !matches!(source, GammaSource::Fixed(_) | GammaSource::Cycle(_)))
+        self.loads().any(|load| load.is_drawn)
+    }
+
+    /// The part of the utilisation that belongs to tasks which draw their γ less often than once in `time`.
+    pub fn share_drawn_more_rarely(&self, time: f64) -> f64 {
+        let utilisation = |load: Load| load.wcet / load.period;
+        let rare = self
+            .loads()
+            .filter(|load| load.is_drawn && load.period > time);
+        rare.map(utilisation).sum::<f64>() / self.loads().map(utilisation).sum::<f64>()
     }
 
     /// Whether every job needs its worst case.
@@ -156,6 +184,11 @@ impl PeriodicSet {
                 "a task is too slow to be run beside the others",
             ));
         }
+        self.runnable_until(horizon)
+    }
+
+    /// The same, but without the jobs of any task that is too slow to be run beside the others.
+    pub fn runnable_until(&self, horizon: f64) -> Result<Workload, InputError> {
         Workload::new(Scenario {
             horizon: Some(horizon),
             ..self.scenario.clone()

@@ -140,7 +140,7 @@ pub fn doubt_note(long_runs: impl IntoIterator<Item = LongRun>) -> Option<&'stat
         .into_iter()
         .filter(|own| own.power.is_some() && own.error.is_none());
     Some(if doubtful.map(|own| own.is_estimate).max()? {
-        "\"About\" marks an estimate: the tasks repeat too slowly to be run whole, so no lost job is counted."
+        "\"About\" marks an estimate: the tasks repeat too slowly to be run whole, so a job that is lost only late in a run would not be seen."
     } else {
         "\"About\" means that the error is unknown: too few hyperperiods could be run to tell it."
     })

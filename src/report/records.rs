@@ -261,6 +261,9 @@ const ASSESSED: &[Assessed] = &[
     ("long_run_lost_jobs", |run| {
         run.long_run.map(|own| own.lost_jobs).into()
     }),
+    ("long_run_is_estimate", |run| {
+        run.long_run.map(|own| own.is_estimate).into()
+    }),
 ];
 
 /// The columns of counts, which every released order has together.
@@ -284,6 +287,7 @@ pub fn long_run(long_run: LongRun) -> Record<'static> {
         ("measured_over", long_run.measured_over.map(tidy).into()),
         ("lost_jobs", long_run.lost_jobs.into()),
         ("error_mw", long_run.error.map(tidy).into()),
+        ("is_estimate", long_run.is_estimate.into()),
     ])
 }
 

@@ -97,7 +97,8 @@ pub struct LongRun {
     pub hyperperiod: Option<f64>,
     /// The time over which the power was measured.
     pub measured_over: Option<f64>,
-    /// Whether the tasks repeat too slowly to be run, so that no lost job could be counted.
+    /// Whether the tasks repeat too slowly to be run whole. The power is then that of other tasks like
+    /// them, and `lost_jobs` counts only the start of a real run.
     pub is_estimate: bool,
     /// The jobs that the policy missed or rejected in that time.
     pub lost_jobs: usize,
@@ -110,6 +111,8 @@ pub struct Optimum {
     pub power: f64,
     /// With sleep states, that plan is not proved optimal, but no schedule draws less than this.
     pub lower_bound: Option<f64>,
+    /// Whether nothing is known of the error of `power`.
+    pub is_rough: bool,
 }
 
 /// An unannounced job that did not fit.

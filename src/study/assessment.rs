@@ -104,6 +104,7 @@ impl Assessment {
     }
 
     /// The power in the long run if there is one, and otherwise the mean over the run, with its error.
+    /// An unknown error counts as 0, so that such rows tie only if their figures agree.
     pub fn power(&self) -> Option<(f64, f64)> {
         match self.long_run {
             Some(long_run) => Some((long_run.power?, long_run.error.unwrap_or(0.0))),

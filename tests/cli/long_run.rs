@@ -367,3 +367,61 @@ fn rows_that_tie_are_shown_as_tied() {
             .all(|row| row["tied"] == "true" && row["best"] == (row["cores"] == "1").to_string())
     );
 }
+
+#[test]
+fn static_sets_its_level_for_the_announced_tasks_alone() {
+    let set = "cores: 1\ntasks: [{period: 10, wcet: 1}, {period: 10, wcet: 6, announced: false}]";
+    let long_run = long_run_of("run --policy static", set);
+    // At speed 0.15 the second task never fits, and the first draws 40 mW more than idling does.
+    assert_close(
+        long_run["power_mw"].as_f64().unwrap(),
+        40.0 + 40.0 * 0.1 / 0.15,
+    );
+    assert!(long_run["lost_jobs"].as_u64().unwrap() > 0);
+}
+
+#[test]
+fn real_misses_count_although_the_power_is_an_estimate() {
+    let set = "tasks: [{period: 10, wcet: 5}, {period: 14, wcet: 6.5}, {period: 3600s, wcet: 1}]";
+    let sizes = rows(&text_of(
+        "size - --policy rm --horizon 10 --format csv",
+        set,
+    ));
+    assert_eq!(
+        [&sizes[0]["best"], &sizes[0]["long_run_is_estimate"]],
+        ["false", "true"]
+    );
+    assert!(number(&sizes[0], "long_run_lost_jobs") > 0.0);
+}
+
+#[test]
+fn a_slow_task_is_not_judged_by_a_single_draw() {
+    let set = "cores: 1\ntasks: [{period: 1, wcet: 0.05}, {period: 20000, wcet: 12000, gamma: {min: 0.1, max: 1}}]";
+    let long_run = long_run_of("run --policy edf --horizon 10", set);
+    let expected = 40.0 + 1560.0 * (0.05 + 0.6 * 0.55);
+    assert!(
+        (long_run["power_mw"].as_f64().unwrap() / expected - 1.0).abs() < 0.1,
+        "{long_run}"
+    );
+}
+
+#[test]
+fn a_late_first_job_can_decide_the_cycle_that_a_plan_settles_into() {
+    let set = "processor: juno\ncores: 1+1\ntasks: [{period: 10, deadline: 15, wcet: 3.1}, {period: 20, deadline: 60, wcet: 9.6}, \
+        {period: 20, deadline: 30, wcet: 4.4}, {period: 5, deadline: 4, wcet: 1, arrival: 17, gamma: 0.5}]";
+    let total = |horizon: u32| {
+        let command = format!(
+            "run - --policy static --summary --no-long-run --format json --horizon {horizon}"
+        );
+        serde_json::from_str::<Value>(&text_of(&command, set)).unwrap()["energy"]["total"]
+            .as_f64()
+            .unwrap()
+    };
+    let found = long_run_of("run --policy static", set)["power_mw"]
+        .as_f64()
+        .unwrap();
+    assert!(
+        (found * 2400.0 / (total(4800) - total(2400)) - 1.0).abs() < 1e-3,
+        "{found}"
+    );
+}

@@ -79,7 +79,11 @@ pub(super) fn optimum_note(outcome: &Outcome) -> Option<String> {
     /// A smaller saving would be printed as 0.0%.
     const NOTABLE: f64 = 5e-4;
     let optimum = outcome.optimum?;
-    let power = grouped(optimum.power, 5);
+    let power = if optimum.is_rough {
+        format!("about {}", grouped(optimum.power, 3))
+    } else {
+        grouped(optimum.power, 5)
+    };
     let is_bound = outcome
         .workload
         .scenario()
@@ -99,6 +103,7 @@ pub(super) fn optimum_note(outcome: &Outcome) -> Option<String> {
     }
     let own = outcome.lasting_power().filter(|&own| own > 0.0)?;
     let saving = match 1.0 - optimum.power / own {
+        _ if optimum.is_rough => "cannot be compared exactly".to_owned(),
         saving if saving > NOTABLE => format!("could save {} more", percent(saving)),
         _ => "would save nothing".to_owned(),
     };

@@ -18,11 +18,13 @@ pub fn sizing(name: &str, sizing: &Sizing, out: &mut dyn Write) -> io::Result<()
     let sheet = sheet(sizing);
     writeln!(
         out,
-        "{sheet}\n{} at least {}{}.",
-        if has_long_run {
-            "To run for ever, the tasks need"
+        "{sheet}\n{} {}{}.",
+        if sizing.candidates[0].is_undecided() && !sizing.least().is_undecided() {
+            "The tasks are proved to run for ever on"
+        } else if has_long_run {
+            "To run for ever, the tasks need at least"
         } else {
-            "The announced jobs need"
+            "The announced jobs need at least"
         },
         plural(least.cores(), "core"),
         if least.platform().is_board() {

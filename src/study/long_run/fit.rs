@@ -53,7 +53,7 @@ pub struct LeastSpeed {
 /// Whether the worst case of the tasks fits for ever, if that can be proved either way.
 pub fn fits_for_ever(set: &PeriodicSet, platform: &Platform) -> Option<bool> {
     let has_room = |jobs: &[Job]| fits(jobs, platform, 1.0).is_ok();
-    proofs(&set.clone().at_worst_case(), platform).find_map(|proof| match proof {
+    proofs(&set.clone().at_worst_case().without_waits(), platform).find_map(|proof| match proof {
         Proof::Necessary(jobs) => (!has_room(&jobs)).then_some(false),
         Proof::Sufficient(jobs) => has_room(&jobs).then_some(true),
     })
@@ -62,7 +62,7 @@ pub fn fits_for_ever(set: &PeriodicSet, platform: &Platform) -> Option<bool> {
 pub fn least_speed(set: &PeriodicSet, platform: &Platform) -> LeastSpeed {
     let mut speed: f64 = 0.0;
     let mut enough = f64::INFINITY;
-    let is_enough = proofs(&set.clone().at_worst_case(), platform).any(|proof| {
+    let is_enough = proofs(&set.clone().at_worst_case().without_waits(), platform).any(|proof| {
         match proof {
             Proof::Necessary(jobs) => {
                 speed = speed.max(lowest_speed(&jobs, platform).unwrap_or(1.0))

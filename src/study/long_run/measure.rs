@@ -24,6 +24,9 @@ const LEAST_DRAWS: usize = 400;
 const SETTLED_AFTER: f64 = 48.0;
 /// Where the arrivals never repeat, a run must last this many of the longest periods.
 const LEAST_PERIODS: f64 = 24.0;
+/// If more than this part of the load would draw its γ only a few times in a run, the run's power is
+/// mostly chance, and an estimate is better.
+const MOST_LEFT_TO_CHANCE: f64 = 0.05;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Reading {
@@ -50,7 +53,8 @@ pub type Runner<'a> = &'a mut dyn FnMut(Workload) -> Result<Outcome, RunError>;
 
 pub struct Meter<'a> {
     pub set: &'a PeriodicSet,
-    /// The most jobs in a run. It counts jobs and not seconds, so that every machine agrees.
+    /// The most jobs in a run, but for the [`OVERDRAFT`]. It counts jobs and not seconds, so that
+    /// every machine gets the same answer.
     pub budget: usize,
     pub memory: Memory,
     pub run: Runner<'a>,
@@ -84,6 +88,21 @@ impl Meter<'_> {
             Some(cycle) if lead + cycle <= most_for_one => self.of_middle(cycle, most),
             _ if lead + LEAST_PERIODS * period <= most => self.of_middle(period, most),
             _ => Ok(None),
+        }
+    }
+
+    /// Whether slow tasks with much of the load would draw their γ only a few times in a run.
+    pub fn is_left_to_chance(&self) -> bool {
+        let batch = self.set.time_for(self.budget) / LEAST_BATCHES;
+        self.set.share_drawn_more_rarely(batch) > MOST_LEFT_TO_CHANCE
+    }
+
+    /// For tasks that repeat too slowly to be run whole: how many jobs are lost in the part that can be run.
+    pub fn lost_at_first(&mut self) -> Result<usize, RunError> {
+        let length = self.set.time_for(self.budget / 3);
+        match self.set.runnable_until(length) {
+            Ok(workload) => Ok(lost(&(self.run)(workload)?, 0.0..length)),
+            Err(_) => Ok(0),
         }
     }
 

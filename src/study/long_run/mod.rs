@@ -156,14 +156,15 @@ impl SteadyState {
             }));
         }
         // The jobs of any one run may fit under a lower speed, by borrowing the idle time at its end.
-        let is_static = options.policy == PolicyKind::STATIC;
+        let least_speed = match self.set.clone().announced() {
+            Some(announced) if options.policy == PolicyKind::STATIC => {
+                fit::least_speed(&announced, self.workload.platform()).speed
+            }
+            _ => 0.0,
+        };
         let settled = Settled {
             placement: placement.as_ref(),
-            least_speed: if is_static {
-                self.least_speed().speed
-            } else {
-                0.0
-            },
+            least_speed,
         };
         self.read(memory, &mut |workload| {
             let outcome = match own.filter(|own| own.workload.has_same_jobs(&workload)) {
@@ -196,30 +197,36 @@ impl SteadyState {
     }
 
     fn read(&self, memory: Memory, run: Runner) -> Result<LongRun, RunError> {
-        let mut read = |set: &PeriodicSet| {
-            Meter {
-                set,
+        let mut measure = || -> Result<LongRun, RunError> {
+            let mut meter = Meter {
+                set: &self.set,
                 budget: self.budget,
                 memory,
                 run: &mut *run,
+            };
+            let needs_draws = meter.is_left_to_chance();
+            if !needs_draws && let Some(reading) = meter.read()? {
+                return Ok(self.with(reading));
             }
-            .read()
+            // The real tasks repeat too slowly to be run whole. The lost jobs are then those of the
+            // start of a real run, and only the power comes from other tasks like them.
+            let lost_jobs = meter.lost_at_first()?;
+            let repeats = if needs_draws { 100 } else { 3 };
+            let likeness = self.set.likeness(self.budget / repeats);
+            let estimate = Meter {
+                set: &likeness,
+                ..meter
+            }
+            .read()?;
+            let long_run = estimate.map_or(self.facts, |reading| self.with(reading));
+            Ok(LongRun {
+                error: None,
+                is_estimate: true,
+                lost_jobs,
+                ..long_run
+            })
         };
-        let long_run = read(&self.set).and_then(|reading| match reading {
-            Some(reading) => Ok(self.with(reading)),
-            // The real tasks repeat too slowly to be run. Others like them give a power, but no verdict.
-            None => Ok(
-                read(&self.set.likeness(self.budget / 3))?.map_or(self.facts, |reading| LongRun {
-                    is_estimate: true,
-                    ..self.with(Reading {
-                        error: None,
-                        lost_jobs: 0,
-                        ..reading
-                    })
-                }),
-            ),
-        });
-        match long_run {
+        match measure() {
             Err(error) if error.is_overload() => Ok(self.facts),
             other => other,
         }
@@ -329,24 +336,47 @@ fn optimum(
     options: Options,
     progress: Progress,
 ) -> Result<Option<Optimum>, RunError> {
-    let mut last = None;
-    let power = match steady {
+    let mut plans = Vec::new();
+    let long_run = match steady {
         Some(steady) => {
-            steady
-                .observing(options, None, progress, |plan| last = Some(plan.clone()))?
-                .power
+            Some(steady.observing(options, None, progress, |plan| plans.push(plan.clone()))?)
         }
         None => {
-            last = match policy::plan(Arc::clone(workload), options) {
-                Err(error) if error.is_overload() => None,
-                planned => Some(planned?.1),
-            };
-            last.as_ref().map(Outcome::mean_power)
+            match policy::plan(Arc::clone(workload), options) {
+                Err(error) if error.is_overload() => {}
+                planned => plans.push(planned?.1),
+            }
+            None
         }
     };
-    let lower_bound = last.and_then(|mut plan| {
-        Bounds::new().add_to((), &mut plan);
-        Some(plan.energy.lower_bound? / plan.workload.timebase().time(plan.span))
-    });
-    Ok(power.map(|power| Optimum { power, lower_bound }))
+    let Some(power) = long_run.map_or(plans.last().map(Outcome::mean_power), |long_run| {
+        long_run.power
+    }) else {
+        return Ok(None);
+    };
+    let is_rough = long_run.is_some_and(|long_run| long_run.error.is_none());
+    // Like the power, the bound is of what the longest run adds to the shortest, if there were several.
+    let asleep = workload.platform().with_free_sleep().idle_power();
+    let span = |plan: &Outcome| plan.workload.timebase().time(plan.span);
+    let above_sleep = |plan: &mut Outcome| {
+        Bounds::new().add_to((), plan);
+        Some(plan.energy.lower_bound? - asleep * span(plan))
+    };
+    let length = long_run.map_or(plans.last().map(span), |long_run| long_run.measured_over);
+    let added = match &mut plans[..] {
+        _ if long_run.is_some_and(|long_run| long_run.is_estimate) => None,
+        [short, .., long] => above_sleep(long)
+            .zip(above_sleep(short))
+            .map(|(long, short)| long - short),
+        [only] => above_sleep(only),
+        [] => None,
+    };
+    let lower_bound = added
+        .zip(length)
+        .map(|(added, length)| asleep + added / length);
+    Ok(Some(Optimum {
+        power,
+        lower_bound,
+        is_rough,
+    }))
 }
