@@ -3,8 +3,8 @@
 use std::sync::OnceLock;
 
 use super::classic;
-use super::classic::placement::Scheduler;
 use super::lp::Variant;
+use super::placement::Scheduler;
 use crate::model::Named;
 use crate::simulator::{Policy, View};
 

@@ -1,10 +1,12 @@
 //! The scheduling policies. [`kind`] lists them.
 
+mod bandwidth;
 mod capacity;
 mod classic;
 mod kind;
 mod lp;
 mod options;
+mod placement;
 mod running;
 mod settings;
 #[cfg(test)]

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::classic::{pinned, placement::Test};
+use super::classic::pinned;
 use super::kind::Family;
 use super::lp::{LpPolicy, NoPlan, Variant};
 use super::options::Options;
+use super::placement::Test;
 use crate::model::Workload;
 use crate::simulator::{
     Cause, Event, Infeasibility, Kind, Outcome, Placement, Plan, Progress, RunError, Simulator,

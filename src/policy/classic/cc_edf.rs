@@ -3,9 +3,9 @@
 //! A task counts for its worst case while it has a job. From that job's end to the next arrival, it
 //! counts for the work that the job really did.
 
-use super::bandwidth::Bandwidth;
 use super::partitioned::{Partitioned, Request, RunQueue, SpeedRule};
 use crate::model::JobId;
+use crate::policy::bandwidth::Bandwidth;
 use crate::simulator::{Policy, View};
 use crate::text::figure;
 

@@ -7,9 +7,9 @@
 
 use std::collections::BTreeMap;
 
-use super::bandwidth::Bandwidth;
 use super::partitioned::{Partitioned, Request, RunQueue, SpeedRule};
 use crate::model::{JobId, Ticks, Timebase};
+use crate::policy::bandwidth::Bandwidth;
 use crate::simulator::{Policy, View};
 use crate::text::plural;
 

@@ -3,7 +3,6 @@
 //! Each policy is one file. The rest is what they share: [`global`] and [`partitioned`] put jobs on
 //! cores, from a [`ready_queue`].
 
-mod bandwidth;
 pub mod cc_edf;
 pub mod edf;
 mod global;
@@ -11,7 +10,6 @@ pub mod grub_pa;
 pub mod la_edf;
 mod partitioned;
 pub mod pinned;
-pub mod placement;
 mod ready_queue;
 pub mod rm;
 pub mod static_edf;

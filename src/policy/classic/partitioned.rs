@@ -4,11 +4,11 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use super::bandwidth::{AT_BOUND, Bandwidth};
-use super::placement::{Partitioner, Scheduler};
 use super::ready_queue::ReadyQueue;
 use super::usable_speeds::UsableSpeeds;
 use crate::model::{JobId, ROUNDING, Ticks};
+use crate::policy::bandwidth::{AT_BOUND, Bandwidth};
+use crate::policy::placement::{Partitioner, Scheduler};
 use crate::simulator::{CoreTasks, Decision, Explanation, Placement, Policy, QueueOrder, View};
 use crate::text::figure;
 

@@ -4,7 +4,7 @@
 //! for the least power at the worst case, so nothing is left to decide while the tasks run.
 
 use super::partitioned::{Partitioned, Request, RunQueue, SpeedRule};
-use super::placement::{Partitioner, Test};
+use crate::policy::placement::{Partitioner, Test};
 use crate::simulator::{Placement, Policy, View};
 
 /// With a placement that is `given`, it does not search for one.

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::bandwidth::AT_BOUND;
 use crate::model::{Processor, Speeds};
+use crate::policy::bandwidth::AT_BOUND;
 
 /// The speeds that are worth using. Leaving out the others makes a comparison with the linear
 /// program fair, since that never uses them either.

@@ -11,10 +11,10 @@ use super::check::Checked;
 use crate::model::{JobId, LastRun, Ticks};
 use crate::order::{Layout, Segment, Slot};
 use crate::partition::{Infeasible, SolverStats, Status};
-use crate::policy::classic::placement::{Partitioner, Scheduler, Test};
 use crate::policy::lp::job_state::JobState;
 use crate::policy::lp::plan::StandingPlan;
 use crate::policy::lp::setup::Setup;
+use crate::policy::placement::{Partitioner, Scheduler, Test};
 use crate::simulator::{SleepChoice, View};
 
 /// A first plan that spends less than this part of its energy on switching is kept without a look

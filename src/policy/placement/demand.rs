@@ -7,7 +7,7 @@
 
 use super::effort::{Effort, MOST_ITERATIONS};
 use super::sporadic::{Sporadic, Supply};
-use crate::policy::classic::bandwidth::AT_BOUND;
+use crate::policy::bandwidth::AT_BOUND;
 
 /// The tasks' utilisation is at most the core's speed.
 pub fn passes(tasks: &[Sporadic], supply: Supply, effort: &mut Effort) -> bool {

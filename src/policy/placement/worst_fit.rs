@@ -1,6 +1,6 @@
 //! Which core each task belongs to: worst-fit decreasing, with ties to the first core.
 
-use crate::policy::classic::bandwidth::{AT_BOUND, Bandwidth};
+use crate::policy::bandwidth::{AT_BOUND, Bandwidth};
 use crate::simulator::{TaskTimes, View};
 
 /// `wcet / period` for a periodic task whose deadline is its period. For any other it is the

@@ -9,7 +9,7 @@ use super::fixed_clock::FixedClock;
 use super::problem::Problem;
 use super::schedulability::Load;
 use super::sporadic::Sporadic;
-use crate::policy::classic::bandwidth::AT_BOUND;
+use crate::policy::bandwidth::AT_BOUND;
 
 /// How many prices a search keeps bounds for.
 pub const PRICES: usize = 5;

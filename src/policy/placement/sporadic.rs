@@ -1,7 +1,7 @@
 //! A task as the schedulability tests see it: jobs that may arrive at any time, but never closer
 //! together than a period. The worst case is then that every task arrives at once.
 
-use crate::policy::classic::bandwidth::Bandwidth;
+use crate::policy::bandwidth::Bandwidth;
 use crate::simulator::View;
 
 /// A time that passes a multiple of a period by no more than this part of itself does so only by

@@ -10,7 +10,7 @@
 
 use super::effort::{Effort, MOST_ITERATIONS};
 use super::sporadic::{Sporadic, Supply};
-use crate::policy::classic::bandwidth::AT_BOUND;
+use crate::policy::bandwidth::AT_BOUND;
 
 pub fn passes(tasks: &[Sporadic], supply: Supply, is_rough: bool, effort: &mut Effort) -> bool {
     effort.spend(2 * tasks.len())

@@ -24,8 +24,7 @@ use self::problem::{Problem, insert};
 use self::schedulability::Load;
 use self::sporadic::Sporadic;
 use super::bandwidth::{AT_BOUND, Bandwidth};
-use super::ready_queue::Priority;
-use crate::model::JobId;
+use crate::model::{JobId, Ticks};
 use crate::simulator::{PlacedTask, Placement, View};
 use crate::text::listed;
 
@@ -133,8 +132,8 @@ impl Partitioner {
             .map_or(Scheduler::EarliestDeadline, |pinned| pinned.test.scheduler)
     }
 
-    /// The job's place in its core's ready queue.
-    pub fn urgency(&self, view: &View, job: JobId) -> Priority {
+    /// The job's place in its core's ready queue. The least is the most urgent.
+    pub fn urgency(&self, view: &View, job: JobId) -> Ticks {
         let job = &view.jobs()[job];
         match self.scheduler() {
             Scheduler::EarliestDeadline => job.due,

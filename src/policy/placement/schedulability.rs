@@ -3,7 +3,7 @@
 use super::effort::Effort;
 use super::sporadic::{Sporadic, Supply};
 use super::{demand, response};
-use crate::policy::classic::bandwidth::AT_BOUND;
+use crate::policy::bandwidth::AT_BOUND;
 
 /// The order in which a core runs its jobs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
