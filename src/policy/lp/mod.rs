@@ -1,7 +1,6 @@
 //! The policies that follow a plan from the linear program.
 
 mod belief;
-mod bound;
 mod core_order;
 mod follower;
 mod job_state;
@@ -20,6 +19,5 @@ mod timetable;
 mod update;
 mod variant;
 
-pub use bound::Bounds;
 pub use follower::{LpPolicy, NoPlan};
 pub use variant::Variant;
