@@ -76,7 +76,7 @@ impl LpPolicy {
         }
         let (plan, stats) = first.map_err(NoPlan::Infeasible)?;
         let policy = Self {
-            next_uses: NextUses::new(plan.core_order.cores.len()),
+            next_uses: NextUses::new(plan.present.core_order.cores.len()),
             plan,
             overrunning: VecDeque::new(),
             undecided: VecDeque::new(),
@@ -91,7 +91,11 @@ impl LpPolicy {
 
     fn overrun(&mut self) -> Option<Kind> {
         while let Some(job) = self.overrunning.pop_front() {
-            if let Some(state) = self.plan.job_mut(job).filter(|state| !state.finished)
+            if let Some(state) = self
+                .plan
+                .present
+                .job_mut(job)
+                .filter(|state| !state.finished)
                 && let Some(estimate) = state.estimate.take()
             {
                 state.has_overrun = true;
@@ -106,10 +110,10 @@ impl LpPolicy {
     }
 
     fn cross_boundary(&mut self) -> Option<Kind> {
-        (self.plan.now == self.plan.layout.end).then(|| {
+        (self.plan.present.now == self.plan.present.layout.end).then(|| {
             self.plan.open_interval();
             Kind::Boundary {
-                until: self.plan.layout.end,
+                until: self.plan.present.layout.end,
             }
         })
     }
@@ -126,30 +130,35 @@ impl LpPolicy {
 
 impl Policy for LpPolicy {
     fn on_arrival(&mut self, _view: &View, job: JobId) {
-        if !self.plan.setup.jobs[job].announced {
+        if !self.plan.present.setup.jobs[job].announced {
             self.undecided.push_back(job);
         }
     }
 
     fn on_end(&mut self, view: &View, job: JobId, gamma: f64) {
         let early = self.plan.freed_by(job) > 0;
-        if let Some(state) = self.plan.job_mut(job) {
+        if let Some(state) = self.plan.present.job_mut(job) {
             state.finished = true;
         }
         if early {
             self.next_uses.forget(0);
             self.finished_early
-                .extend(self.plan.setup.variant.reclaims().then_some(job));
+                .extend(self.plan.present.setup.variant.reclaims().then_some(job));
             self.freed_until = self.freed_until.max(view.jobs()[job].due);
         }
-        let beliefs = self.plan.beliefs.as_mut().filter(|_| view.repeats(job));
+        let beliefs = self
+            .plan
+            .present
+            .beliefs
+            .as_mut()
+            .filter(|_| view.repeats(job));
         let task = view.jobs()[job].task;
-        if beliefs.is_some() && !self.plan.relearned.contains(&task) {
-            self.plan.relearned.push(task);
+        if beliefs.is_some() && !self.plan.present.relearned.contains(&task) {
+            self.plan.present.relearned.push(task);
         }
         let learned = beliefs.is_some_and(|beliefs| beliefs.learn(task, gamma));
         // Otherwise the problem is the tail of the one that was solved, and so is its optimum.
-        if self.plan.setup.variant.reclaims()
+        if self.plan.present.setup.variant.reclaims()
             && (early || learned || self.solved_until < self.freed_until)
             && self.plan.is_worth_redrafting(|slot| {
                 slot.start >= self.solved_until || self.finished_early.contains(&slot.job)
@@ -162,9 +171,9 @@ impl Policy for LpPolicy {
     fn schedule(&mut self, view: &View, decision: &mut Decision) {
         let now = view.now();
         self.plan.take_progress(view);
-        decision.wake_at(self.plan.layout.end);
-        for core in 0..self.plan.setup.cores {
-            let Some(slot) = self.plan.next_slot(core) else {
+        decision.wake_at(self.plan.present.layout.end);
+        for core in 0..self.plan.present.setup.cores {
+            let Some(slot) = self.plan.present.next_slot(core) else {
                 continue;
             };
             decision.wake_at(if slot.start > now {
@@ -172,7 +181,7 @@ impl Policy for LpPolicy {
             } else {
                 slot.end
             });
-            let state = &self.plan.live[slot.owner];
+            let state = &self.plan.present.live[slot.owner];
             if slot.start > now || state.finished {
                 continue;
             }
@@ -196,7 +205,7 @@ impl Policy for LpPolicy {
             }
         }
         self.plan.govern(view, decision);
-        for core in 0..self.plan.core_order.cores.len() {
+        for core in 0..self.plan.present.core_order.cores.len() {
             if decision.is_idle(core) {
                 decision.rest(core, self.next_uses.find(&self.plan, core));
             }
@@ -218,7 +227,7 @@ impl Policy for LpPolicy {
 
 impl Replanner for LpPolicy {
     fn advance(&mut self, until: Ticks) {
-        self.plan.advance(until, |state: &JobState| {
+        self.plan.present.advance(until, |state: &JobState| {
             if state
                 .estimate
                 .is_some_and(|estimate| has_reached(state.done, estimate))

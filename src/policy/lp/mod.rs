@@ -8,6 +8,7 @@ mod layout;
 mod next_use;
 mod plan;
 mod posed;
+mod present;
 mod replan;
 mod resolve;
 mod setup;

@@ -29,19 +29,22 @@ impl NextUses {
     }
 
     pub fn find(&mut self, plan: &StandingPlan, core: usize) -> Ticks {
-        let mut slots = plan.layout.slots[plan.queues[core].clone()].iter();
-        if let Some(slot) = slots.find(|slot| !plan.live[slot.owner].finished) {
-            return slot.start.max(plan.now);
+        let mut slots = plan.present.layout.slots[plan.present.queues[core].clone()].iter();
+        if let Some(slot) = slots.find(|slot| !plan.present.live[slot.owner].finished) {
+            return slot.start.max(plan.present.now);
         }
         if let Some(timetable) = &plan.timetable {
-            let mut later = timetable.lane(core, plan.layout.end..Ticks::MAX);
+            let mut later = timetable.lane(core, plan.present.layout.end..Ticks::MAX);
             return later
-                .find(|slot| plan.is_unfinished(slot.job))
+                .find(|slot| plan.present.is_unfinished(slot.job))
                 .map_or(Ticks::MAX, |slot| slot.start);
         }
-        let platform = &plan.setup.platform;
-        let place = plan.core_order.place_of(core);
-        let in_use = plan.core_order.counts(&plan.setup, plan.now)[platform.cluster_index(core)];
+        let platform = &plan.present.setup.platform;
+        let place = plan.present.core_order.place_of(core);
+        let in_use = plan
+            .present
+            .core_order
+            .counts(&plan.present.setup, plan.present.now)[platform.cluster_index(core)];
         if place - platform.cluster(core).cores.start >= in_use {
             return Ticks::MAX;
         }
@@ -56,26 +59,24 @@ impl NextUses {
 }
 
 impl StandingPlan {
-    pub(super) fn is_unfinished(&self, job: usize) -> bool {
-        self.job(job)
-            .map_or(job >= self.next_job, |state| !state.finished)
-    }
-
     /// Searches the later intervals that start in `starts` for the first that needs the core in this
     /// place. Returns that interval's start, and the time at which the core is needed.
     fn first_need(&self, place: usize, starts: Range<Ticks>) -> Option<(Ticks, Ticks)> {
-        let cluster = self.setup.platform.cluster_index(place);
+        let cluster = self.present.setup.platform.cluster_index(place);
         let first_use =
             |span: Range<Ticks>, shares: &mut dyn Iterator<Item = Share>, planned: &[Share]| {
-                let needed = shares
-                    .filter(|share| share.may_run_on(cluster) && self.is_unfinished(share.job()));
+                let needed = shares.filter(|share| {
+                    share.may_run_on(cluster) && self.present.is_unfinished(share.job())
+                });
                 let load = CoreLoad::of(
                     needed.map(|share| share.time),
                     span.end - span.start,
                     cluster,
                     planned,
                 );
-                self.core_order.first_use(&self.setup, place, &span, load)
+                self.present
+                    .core_order
+                    .first_use(&self.present.setup, place, &span, load)
             };
         let mut in_window = self
             .window

@@ -12,7 +12,7 @@ impl StandingPlan {
     /// See [`crate::simulator::Plan::program`]. `standing` is the plan that runs, which is this one
     /// unless this is the draft of a timetable. A draft's jobs must stop by `limit`.
     pub(super) fn pose(&self, extent: Extent, limit: Ticks, standing: &Self) -> Option<Posed> {
-        let setup = &self.setup;
+        let setup = &self.present.setup;
         let mut base = self.clone();
         base.dissolve_window();
         let later = base
@@ -23,10 +23,13 @@ impl StandingPlan {
                 self.later_intervals()
             })
             .count();
-        let supply = self.core_order.supply(
+        let supply = self.present.core_order.supply(
             setup,
-            &self.core_order.as_last_solved(setup, self.now),
-            self.now,
+            &self
+                .present
+                .core_order
+                .as_last_solved(setup, self.present.now),
+            self.present.now,
         );
         let mut count = later.min(extent.most_pairs.unwrap_or(usize::MAX));
         loop {
@@ -36,7 +39,7 @@ impl StandingPlan {
             let live = plan.jobs_until(end, None);
             let demands = plan.demands(&live, count, end);
             let problem = Problem {
-                span: self.now..kept_from,
+                span: self.present.now..kept_from,
                 demands: &demands,
                 supply: &supply,
                 solver: setup.solver,
@@ -58,7 +61,7 @@ impl StandingPlan {
         standing: &Self,
         is_whole: bool,
     ) -> Option<Posed> {
-        let setup = &self.setup;
+        let setup = &self.present.setup;
         let clusters = setup.platform.all_clusters();
         let levels: usize = clusters
             .iter()

@@ -7,12 +7,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::core_order::{Availability, CoreOrder};
+use super::core_order::Availability;
 use super::job_state::{JobState, find};
-use super::plan::{Allotted, StandingPlan};
+use super::plan::StandingPlan;
+use super::present::{Allotted, Present};
 use super::setup::Setup;
 use crate::model::{JobId, Ticks};
-use crate::order::Layout;
 use crate::partition::{
     Allotment, Demand, Infeasible, Problem, Size, Solution, SolverStats, Status, Window,
 };
@@ -21,22 +21,13 @@ impl StandingPlan {
     /// A plan at time 0 with nothing in it yet.
     pub(super) fn empty(setup: Arc<Setup>) -> Self {
         Self {
-            allotted: Arc::default(),
-            beliefs: setup.beliefs.clone(),
-            relearned: Vec::new(),
+            present: Present::new(setup),
             window: Window::default(),
             next_in_window: 0,
             updated_at: 0,
             ahead: Vec::new(),
             timetable: None,
-            live: Vec::new(),
-            next_job: 0,
-            now: 0,
-            layout: Arc::new(Layout::endless(0, setup.cores)),
-            queues: vec![0..0; setup.cores],
-            core_order: CoreOrder::new(&setup),
             fallbacks: 0,
-            setup,
         }
     }
 
@@ -47,16 +38,16 @@ impl StandingPlan {
         }
         let jobs = setup.jobs.len();
         let mut plan = Self::empty(Arc::new(setup));
-        let announced = (0..jobs).filter(|&job| plan.setup.jobs[job].announced);
+        let announced = (0..jobs).filter(|&job| plan.present.setup.jobs[job].announced);
         let demands: Vec<Demand> = announced
             .map(|job| {
-                plan.demand(
-                    &JobState::new(job, &plan.setup, Allotment::default()),
+                plan.present.demand(
+                    &JobState::new(job, &plan.present.setup, Allotment::default()),
                     Ticks::MAX,
                 )
             })
             .collect();
-        let solution = plan.solve(0..0, &demands, &Availability::usual(&plan.setup))?;
+        let solution = plan.solve(0..0, &demands, &Availability::usual(&plan.present.setup))?;
 
         // These jobs get state of their own only when their time comes.
         let planned = demands
@@ -66,25 +57,13 @@ impl StandingPlan {
                 (
                     demand.job,
                     allotment,
-                    plan.setup.planner.energy(&demand.work, allotment),
+                    plan.present.setup.planner.energy(&demand.work, allotment),
                 )
             });
-        plan.allotted = Arc::new(Allotted::new(jobs, planned, solution.stats.gap));
+        plan.present.allotted = Arc::new(Allotted::new(jobs, planned, solution.stats.gap));
         let stats = plan.adopt(solution);
         plan.fallbacks = usize::from(stats.status.is_fallback());
         Ok((plan, stats))
-    }
-
-    /// The demand of a job from now until `end`, as if it had no plan.
-    pub(super) fn demand(&self, live: &JobState, end: Ticks) -> Demand {
-        let job = &self.setup.jobs[live.job];
-        Demand {
-            // A job that an earlier, wider window made live may arrive after this one ends.
-            from: job.arrival.clamp(self.now, end),
-            until: job.due.min(end),
-            work: live.work(),
-            ..Demand::new(live.job, job)
-        }
     }
 
     pub(super) fn solve(
@@ -93,13 +72,17 @@ impl StandingPlan {
         demands: &[Demand],
         availability: &Availability,
     ) -> Result<Solution, Infeasible> {
-        self.setup.planner.solve(&Problem {
+        self.present.setup.planner.solve(&Problem {
             span,
             demands,
-            supply: &self.core_order.supply(&self.setup, availability, self.now),
-            solver: self.setup.solver,
-            tie_break: self.setup.tie_break,
-            is_rough: self.setup.is_trial,
+            supply: &self.present.core_order.supply(
+                &self.present.setup,
+                availability,
+                self.present.now,
+            ),
+            solver: self.present.setup.solver,
+            tie_break: self.present.setup.tie_break,
+            is_rough: self.present.setup.is_trial,
         })
     }
 
@@ -119,17 +102,21 @@ impl StandingPlan {
 
     /// Whether any job is left to plan for.
     pub(super) fn has_work(&self) -> bool {
-        self.live.iter().any(|live| !live.finished)
-            || self.timetable.is_some() && self.next_job < self.setup.jobs.len()
+        self.present.live.iter().any(|live| !live.finished)
+            || self.timetable.is_some() && self.present.next_job < self.present.setup.jobs.len()
             || self
                 .intervals_ahead()
                 .take(self.later_intervals())
-                .any(|next| next.shares.iter().any(|share| share.job() >= self.next_job))
+                .any(|next| {
+                    next.shares
+                        .iter()
+                        .any(|share| share.job() >= self.present.next_job)
+                })
     }
 
     /// How many intervals after the current one a re-solve replaces.
     pub(super) fn later_intervals(&self) -> usize {
-        self.setup.look_ahead - 1
+        self.present.setup.look_ahead - 1
     }
 
     /// Fits in an unannounced job that arrives now, or leaves the plan as it is. The window widens
@@ -140,7 +127,7 @@ impl StandingPlan {
         availability: &Availability,
     ) -> Result<(SolverStats, Ticks), Infeasible> {
         self.dissolve_window();
-        let due = self.setup.jobs[job].due;
+        let due = self.present.setup.jobs[job].due;
         let mut count = self
             .starts_ahead()
             .take_while(|&start| start < due)
@@ -148,7 +135,12 @@ impl StandingPlan {
             .max(self.later_intervals());
         loop {
             match self.replace(count, Some(job), availability) {
-                Err((why, end)) if why.jobs.iter().any(|&job| self.setup.jobs[job].due > end) => {
+                Err((why, end))
+                    if why
+                        .jobs
+                        .iter()
+                        .any(|&job| self.present.setup.jobs[job].due > end) =>
+                {
                     count = count.saturating_mul(2).max(1);
                 }
                 settled => return settled.map_err(|(why, _)| why),
@@ -172,11 +164,17 @@ impl StandingPlan {
         let (kept_from, end) = self.end_after(count);
         let mut live = self.jobs_until(end, newcomer);
         if self.timetable.is_some() {
-            let stats = self.redraft(live, self.now..kept_from, end, newcomer, availability);
+            let stats = self.redraft(
+                live,
+                self.present.now..kept_from,
+                end,
+                newcomer,
+                availability,
+            );
             return stats.map(|stats| (stats, end)).map_err(|why| (why, end));
         }
         let demands = self.demands(&live, count, end);
-        let solution = match self.solve(self.now..kept_from, &demands, availability) {
+        let solution = match self.solve(self.present.now..kept_from, &demands, availability) {
             Ok(solution) if newcomer.is_some() || !self.is_worse(&demands, &solution) => solution,
             Ok(_) => return Ok((self.kept(), end)),
             Err(why) => return Err((why, end)),
@@ -185,10 +183,11 @@ impl StandingPlan {
             live.fixed = within + demand.beyond;
             live.time = live.fixed.time;
         }
-        self.live = live;
-        self.core_order
-            .adopt(&self.setup, availability, self.now, end);
-        self.relearned.clear();
+        self.present.live = live;
+        self.present
+            .core_order
+            .adopt(&self.present.setup, availability, self.present.now, end);
+        self.present.relearned.clear();
         self.discard_intervals(count);
         Ok((self.adopt(solution), end))
     }
@@ -197,28 +196,32 @@ impl StandingPlan {
     /// cover, and the time by which its jobs must stop. Both are where the next interval starts, if there is one.
     pub(super) fn end_after(&self, count: usize) -> (Ticks, Ticks) {
         let kept = self.starts_ahead().nth(count);
-        kept.map_or((self.now, Ticks::MAX), |start| (start, start))
+        kept.map_or((self.present.now, Ticks::MAX), |start| (start, start))
     }
 
     /// The jobs of a problem that lasts until `end`.
     pub(super) fn jobs_until(&mut self, end: Ticks, newcomer: Option<JobId>) -> Vec<JobState> {
-        self.wake_jobs(end);
-        let keeps_finished = self.setup.variant.ignores_completions()
-            && !self.setup.can_sleep()
+        self.present.wake_jobs(end);
+        let keeps_finished = self.present.setup.variant.ignores_completions()
+            && !self.present.setup.can_sleep()
             && self.timetable.is_none();
-        let mut live = Vec::with_capacity(self.live.len() + 1);
+        let mut live = Vec::with_capacity(self.present.live.len() + 1);
         live.extend(
-            self.live
+            self.present
+                .live
                 .iter()
                 .filter(|live| !live.finished || keeps_finished && live.time > 0),
         );
         if let Some(job) = newcomer {
             let place = live.partition_point(|live: &JobState| live.job < job);
-            live.insert(place, JobState::new(job, &self.setup, Allotment::default()));
+            live.insert(
+                place,
+                JobState::new(job, &self.present.setup, Allotment::default()),
+            );
         }
-        if let Some(beliefs) = &self.beliefs {
+        if let Some(beliefs) = &self.present.beliefs {
             live.iter_mut()
-                .for_each(|live| live.believe(beliefs, self.setup.jobs[live.job].task));
+                .for_each(|live| live.believe(beliefs, self.present.setup.jobs[live.job].task));
         }
 
         live
@@ -236,7 +239,7 @@ impl StandingPlan {
         let later = self.intervals_ahead().take(count);
         later.flat_map(|next| next.shares).for_each(|share| {
             add(
-                (share.job(), share.allotment(&self.setup.platform)),
+                (share.job(), share.allotment(&self.present.setup.platform)),
                 &mut standing,
             )
         });
@@ -245,10 +248,13 @@ impl StandingPlan {
             .zip(&standing)
             .map(|(live, &later)| live.fixed - later)
             .collect();
-        self.current_allotments()
-            .for_each(|(owner, allotment)| add((self.live[owner].job, allotment), &mut standing));
+        self.present
+            .current_allotments()
+            .for_each(|(owner, allotment)| {
+                add((self.present.live[owner].job, allotment), &mut standing)
+            });
         let demand = |((live, standing), beyond): ((&JobState, Allotment), Allotment)| {
-            let outlives = self.setup.jobs[live.job].due > end;
+            let outlives = self.present.setup.jobs[live.job].due > end;
             let time = if outlives {
                 live.time - standing.time
             } else {
@@ -264,7 +270,7 @@ impl StandingPlan {
                 } else {
                     Allotment::default()
                 },
-                ..self.demand(live, end)
+                ..self.present.demand(live, end)
             }
         };
         live.iter().zip(standing).zip(beyond).map(demand).collect()
@@ -284,7 +290,7 @@ impl StandingPlan {
     /// What a re-solve that changed nothing reports.
     pub(super) fn kept(&self) -> SolverStats {
         SolverStats {
-            solver: self.setup.solver,
+            solver: self.present.setup.solver,
             size: Size::default(),
             status: Status::PlanKept,
             iterations: 0,

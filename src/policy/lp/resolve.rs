@@ -19,8 +19,11 @@ impl StandingPlan {
         counts: Vec<usize>,
         awake_from: impl Fn(usize) -> Ticks,
     ) -> Availability {
-        let cores = 0..self.core_order.cores.len();
-        let in_use = self.core_order.cores_in_use(&self.setup.platform, &counts);
+        let cores = 0..self.present.core_order.cores.len();
+        let in_use = self
+            .present
+            .core_order
+            .cores_in_use(&self.present.setup.platform, &counts);
         Availability {
             reach: in_use.map(|core| view.ready_at(core)).fold(0, Ticks::max),
             is_idle: cores
@@ -31,7 +34,7 @@ impl StandingPlan {
             clocks: self
                 .timetable
                 .iter()
-                .flat_map(|_| 0..self.setup.cores)
+                .flat_map(|_| 0..self.present.setup.cores)
                 .map(|core| view.clock(core))
                 .collect(),
             counts,
@@ -45,9 +48,17 @@ impl StandingPlan {
     /// moves from the standing plan to the one that favours the jobs that have arrived. Clarabel then
     /// only checks that choice, so the schedule is the same with either solver.
     pub(super) fn resolve(&mut self, view: &View, next_uses: &NextUses) -> Solved {
-        let counts = self.core_order.counts(&self.setup, self.now).to_vec();
+        let counts = self
+            .present
+            .core_order
+            .counts(&self.present.setup, self.present.now)
+            .to_vec();
         let availability = self.availability(view, counts, |core| view.awake_at(core));
-        let borrowed_until = self.core_order.borrowed(self.now).map(|&(_, until)| until);
+        let borrowed_until = self
+            .present
+            .core_order
+            .borrowed(self.present.now)
+            .map(|&(_, until)| until);
         let from_scratch = |plan: &mut Self| {
             plan.dissolve_window();
             let later = plan.starts_ahead().take(plan.later_intervals());
@@ -58,7 +69,7 @@ impl StandingPlan {
             plan.replace(count, None, &availability)
                 .unwrap_or_else(|(_, end)| (plan.kept(), end))
         };
-        if borrowed_until.is_some() || self.setup.window_model().is_none() {
+        if borrowed_until.is_some() || self.present.setup.window_model().is_none() {
             return from_scratch(self);
         }
         match self.update_unless_waking(view, &availability, next_uses) {
@@ -70,19 +81,23 @@ impl StandingPlan {
     /// If the run's solver is Clarabel, has it solve the window that lasts until `end`, and compares
     /// its optimum with the plan's.
     fn check_window(&mut self, end: Ticks, availability: &Availability) -> Option<SolverStats> {
-        if self.setup.solver != Solver::Clarabel {
+        if self.present.setup.solver != Solver::Clarabel {
             return None;
         }
         let mut plan = self.dissolved();
         let count = plan.starts_ahead().take_while(|&start| start < end).count();
         let (kept_from, end) = plan.end_after(count);
         let live = plan.jobs_until(end, None);
-        self.setup.window_model()?.check_standing(&Problem {
-            span: self.now..kept_from,
+        self.present.setup.window_model()?.check_standing(&Problem {
+            span: self.present.now..kept_from,
             demands: &plan.demands(&live, count, end),
-            supply: &self.core_order.supply(&self.setup, availability, self.now),
+            supply: &self.present.core_order.supply(
+                &self.present.setup,
+                availability,
+                self.present.now,
+            ),
             solver: Solver::Clarabel,
-            tie_break: self.setup.tie_break,
+            tie_break: self.present.setup.tie_break,
             is_rough: false,
         })
     }
@@ -95,17 +110,19 @@ impl StandingPlan {
         availability: &Availability,
         next_uses: &NextUses,
     ) -> Option<Solved> {
-        let setup = Arc::clone(&self.setup);
+        let setup = Arc::clone(&self.present.setup);
         let model = setup.window_model()?;
         let in_use = self
+            .present
             .core_order
             .cores_in_use(&setup.platform, &availability.counts);
         let sleepers: Vec<usize> = in_use
-            .filter(|&core| view.awake_at(core) > self.now)
+            .filter(|&core| view.awake_at(core) > self.present.now)
             .collect();
         let before = (!sleepers.is_empty()).then(|| self.dissolved());
-        self.core_order
-            .adopt(&setup, availability, self.now, self.now);
+        self.present
+            .core_order
+            .adopt(&setup, availability, self.present.now, self.present.now);
         let solved = self.update(model);
         let Some(before) = before else {
             return Some(solved);
@@ -123,8 +140,8 @@ impl StandingPlan {
     /// Tries the usual cores, and then more for as long as that is needed or saves energy. A core
     /// that is asleep counts from when it could be back.
     pub(super) fn admit(&mut self, view: &View, job: JobId) -> Result<Solved, Infeasible> {
-        let all = self.setup.platform.counts();
-        let mut counts = self.setup.in_use.clone();
+        let all = self.present.setup.platform.counts();
+        let mut counts = self.present.setup.in_use.clone();
         let mut best: Option<(Self, Solved)> = None;
         loop {
             let availability = self.availability(view, counts, |core| view.ready_at(core));
@@ -167,8 +184,12 @@ impl StandingPlan {
     }
 
     fn is_cheaper(&self, other: &Self, end: Ticks) -> bool {
-        let known = self.live.iter().map(|live| self.setup.jobs[live.job].due);
-        let until = known.fold(self.now, Ticks::max).min(end);
+        let known = self
+            .present
+            .live
+            .iter()
+            .map(|live| self.present.setup.jobs[live.job].due);
+        let until = known.fold(self.present.now, Ticks::max).min(end);
         self.cost(until) < other.cost(until)
     }
 

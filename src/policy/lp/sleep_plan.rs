@@ -29,14 +29,19 @@ const SHRINK_MARGIN: f64 = 0.98;
 impl StandingPlan {
     /// The energy of the rest of the plan, less what its gaps before `until` would save.
     pub(super) fn cost(&self, until: Ticks) -> f64 {
-        let table = &self.setup.sleep_table;
+        let table = &self.present.setup.sleep_table;
         let layouts = self.forecast().take_while(|layout| layout.start < until);
-        let slots = layouts.flat_map(|layout| layout.segments(self.now).collect::<Vec<_>>());
+        let slots =
+            layouts.flat_map(|layout| layout.segments(self.present.now).collect::<Vec<_>>());
         let busy = slots
             .filter(|slot| slot.start < until)
             .map(|slot| (slot.core, slot.start..slot.end));
         self.energy()
-            - table.total_saving(&table.in_gaps(self.core_order.busy_until.clone(), busy, until))
+            - table.total_saving(&table.in_gaps(
+                self.present.core_order.busy_until.clone(),
+                busy,
+                until,
+            ))
     }
 }
 

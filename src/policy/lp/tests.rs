@@ -24,11 +24,16 @@ struct Checked(LpPolicy, Arc<AtomicUsize>);
 
 /// Of the jobs that are in the window of `updated`.
 fn expected_energy(plan: &StandingPlan, updated: &StandingPlan) -> f64 {
-    let in_window = updated.live.iter().filter(|state| state.node.is_some());
+    let in_window = updated
+        .present
+        .live
+        .iter()
+        .filter(|state| state.node.is_some());
     in_window
-        .filter_map(|state| plan.job(state.job))
+        .filter_map(|state| plan.present.job(state.job))
         .map(|state| {
-            plan.setup
+            plan.present
+                .setup
                 .window_model()
                 .unwrap()
                 .expected_energy(&state.work(), state.time)
@@ -43,18 +48,18 @@ fn check(plan: &StandingPlan) {
         .replace(
             plan.window.intervals() - 1,
             None,
-            &super::core_order::Availability::usual(&plan.setup),
+            &super::core_order::Availability::usual(&plan.present.setup),
         )
         .unwrap();
     let [own, optimum] = [plan, &scratch].map(|solved| expected_energy(solved, plan));
     // Either may leave each job some 100 ticks from its best time, which is worth the top price.
-    let model = plan.setup.window_model().unwrap();
+    let model = plan.present.setup.window_model().unwrap();
     let top_price = model.price(model.gain(&[1e12; 8], 0, 0).rank);
-    let ticks = 100.0 * top_price * scratch.live.len() as f64;
+    let ticks = 100.0 * top_price * scratch.present.live.len() as f64;
     assert!(
         (own - optimum).abs() <= 1e-9 * optimum + ticks,
         "{own} and {optimum} at {}",
-        plan.now
+        plan.present.now
     );
 }
 
@@ -241,7 +246,7 @@ fn a_solver_that_gives_up_leaves_the_standing_plan_and_is_counted() {
             Variant::Feedback,
             Options::default().lp_settings(0.0),
         )?;
-        let setup = Arc::make_mut(&mut policy.plan.setup);
+        let setup = Arc::make_mut(&mut policy.plan.present.setup);
         setup.planner = Arc::new(GivesUp(Arc::clone(&setup.planner)));
         Ok::<_, super::NoPlan>((Box::new(policy), Kind::Start))
     })

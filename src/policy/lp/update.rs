@@ -17,8 +17,8 @@ impl StandingPlan {
         self.note_running_jobs();
         let update = self.window.optimise(model, self.resting_cores());
         for (job, time) in update.times {
-            if let Some(index) = find(&self.live, job) {
-                self.live[index].time = time;
+            if let Some(index) = find(&self.present.live, job) {
+                self.present.live[index].time = time;
             }
         }
         let stats = SolverStats {
@@ -30,7 +30,7 @@ impl StandingPlan {
             gap: None,
             optima: None,
         };
-        self.updated_at = self.now;
+        self.updated_at = self.present.now;
         self.lay_out_window();
         let end = self
             .intervals_ahead()
@@ -43,19 +43,20 @@ impl StandingPlan {
     fn restart_current_interval(&mut self, model: &EnergyModel) {
         if self.window.intervals() == 0 {
             self.forget_window();
-            self.push_interval(self.now, self.layout.end, model);
+            self.push_interval(self.present.now, self.present.layout.end, model);
         } else {
             self.window
-                .restart_current(self.now, self.setup.in_use.iter().sum());
+                .restart_current(self.present.now, self.present.setup.in_use.iter().sum());
         }
         for slot in self
+            .present
             .queues
             .iter()
-            .flat_map(|queue| &self.layout.slots[queue.clone()])
+            .flat_map(|queue| &self.present.layout.slots[queue.clone()])
         {
-            if let Some(node) = self.live[slot.owner].node {
+            if let Some(node) = self.present.live[slot.owner].node {
                 self.window
-                    .give(node, 0, slot.end - slot.start.max(self.now));
+                    .give(node, 0, slot.end - slot.start.max(self.present.now));
             }
         }
     }
@@ -63,16 +64,17 @@ impl StandingPlan {
     /// Takes the finished jobs out of the window, and updates the demand of those that have run or
     /// whose task's belief has changed.
     fn catch_up(&mut self, model: &EnergyModel) {
-        let jobs = &self.setup.jobs;
+        let jobs = &self.present.setup.jobs;
         let arrived = self
+            .present
             .live
-            .partition_point(|state| jobs[state.job].arrival <= self.now);
-        let affected = if self.relearned.is_empty() {
+            .partition_point(|state| jobs[state.job].arrival <= self.present.now);
+        let affected = if self.present.relearned.is_empty() {
             arrived
         } else {
-            self.live.len()
+            self.present.live.len()
         };
-        for state in &mut self.live[..affected] {
+        for state in &mut self.present.live[..affected] {
             if state.finished {
                 state
                     .node
@@ -84,13 +86,15 @@ impl StandingPlan {
             }
             let task = jobs[state.job].task;
             let is_pooled = || {
-                self.beliefs
+                self.present
+                    .beliefs
                     .as_ref()
                     .is_some_and(|beliefs| beliefs.is_pooled(task))
             };
             let has_changed = state.ran_until > self.updated_at
-                || !self.relearned.is_empty() && (self.relearned.contains(&task) || is_pooled());
-            if let Some(beliefs) = self.beliefs.as_ref().filter(|_| has_changed) {
+                || !self.present.relearned.is_empty()
+                    && (self.present.relearned.contains(&task) || is_pooled());
+            if let Some(beliefs) = self.present.beliefs.as_ref().filter(|_| has_changed) {
                 state.believe(beliefs, task);
             }
             if let Some(node) = state
@@ -101,18 +105,18 @@ impl StandingPlan {
                     .set_demand(node, state.work(), state.time, model);
             }
         }
-        self.relearned.clear();
+        self.present.relearned.clear();
     }
 
     /// Moves intervals from the partitions ahead into the window, until it is full.
     fn extend_window(&mut self, model: &EnergyModel) {
-        while self.window.intervals() < self.setup.look_ahead
+        while self.window.intervals() < self.present.setup.look_ahead
             && let Some((partition, index)) = self.take_interval()
         {
             let interval = partition.interval(index);
             self.push_interval(interval.start, interval.end, model);
             for share in interval.shares {
-                if let Some(node) = self.job(share.job()).and_then(|state| state.node) {
+                if let Some(node) = self.present.job(share.job()).and_then(|state| state.node) {
                     self.window
                         .give(node, self.window.intervals() - 1, share.time);
                 }
@@ -122,20 +126,22 @@ impl StandingPlan {
 
     /// Adds an empty interval to the window, with the jobs that arrive at its start.
     fn push_interval(&mut self, start: Ticks, end: Ticks, model: &EnergyModel) {
-        self.wake_jobs(end);
+        self.present.wake_jobs(end);
         self.window
-            .push_interval(start, end, self.setup.in_use.iter().sum());
+            .push_interval(start, end, self.present.setup.in_use.iter().sum());
         let known = self
+            .present
             .live
             .partition_point(|state| state.job < self.next_in_window);
-        for state in &mut self.live[known..] {
-            let job = &self.setup.jobs[state.job];
+        for state in &mut self.present.live[known..] {
+            let job = &self.present.setup.jobs[state.job];
             if job.arrival >= end {
                 break;
             }
             self.next_in_window = state.job + 1;
             if !state.finished {
-                self.beliefs
+                self.present
+                    .beliefs
                     .iter()
                     .for_each(|beliefs| state.believe(beliefs, job.task));
                 let node = self.window.add_job(state.job, job.due);
@@ -148,21 +154,26 @@ impl StandingPlan {
 
     fn note_running_jobs(&mut self) {
         let arrived = self
+            .present
             .live
             .iter()
-            .take_while(|state| self.setup.jobs[state.job].arrival < self.now);
+            .take_while(|state| self.present.setup.jobs[state.job].arrival < self.present.now);
         self.window.set_running(
             arrived
-                .filter(|state| state.ran_until == self.now)
+                .filter(|state| state.ran_until == self.present.now)
                 .filter_map(|state| state.node),
         );
     }
 
     /// How many of the cores in use should not be given work just to have it done sooner.
     fn resting_cores(&self) -> usize {
-        let running = self.core_order.running(&(self.now..self.now));
-        if self.setup.can_sleep() {
-            self.setup
+        let running = self
+            .present
+            .core_order
+            .running(&(self.present.now..self.present.now));
+        if self.present.setup.can_sleep() {
+            self.present
+                .setup
                 .in_use
                 .iter()
                 .sum::<usize>()
@@ -174,7 +185,7 @@ impl StandingPlan {
 
     /// Merged intervals would need their cores at other times, which sleeping ones cannot follow.
     pub(super) fn merge_intervals(&mut self) {
-        if !self.setup.can_sleep() {
+        if !self.present.setup.can_sleep() {
             self.window.merge_current();
         }
     }
@@ -184,6 +195,7 @@ impl StandingPlan {
         self.note_running_jobs();
         self.window.compact_current(self.resting_cores());
         let current = self
+            .present
             .setup
             .window_model()
             .map(|model| self.window.partition(0..1, model));
@@ -207,7 +219,12 @@ impl StandingPlan {
 
     fn take_intervals_of(&mut self, window: &Window) {
         let later = 1..window.intervals();
-        if let Some(model) = self.setup.window_model().filter(|_| !later.is_empty()) {
+        if let Some(model) = self
+            .present
+            .setup
+            .window_model()
+            .filter(|_| !later.is_empty())
+        {
             let partition: Partition = window.partition(later.clone(), model);
             self.ahead.push((Arc::new(partition), 0..later.len()));
         }
@@ -217,6 +234,9 @@ impl StandingPlan {
     fn forget_window(&mut self) {
         self.window = Window::default();
         self.next_in_window = 0;
-        self.live.iter_mut().for_each(|state| state.node = None);
+        self.present
+            .live
+            .iter_mut()
+            .for_each(|state| state.node = None);
     }
 }

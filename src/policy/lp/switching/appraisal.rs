@@ -33,8 +33,10 @@ impl StandingPlan {
         };
         let (_, end) = self.end_after(self.later_intervals());
         let (mut freed, mut needed) = (0.0, 0.0);
-        for slot in (0..self.setup.cores).flat_map(|core| timetable.lane(core, self.now..end)) {
-            if self.is_unfinished(slot.job) {
+        for slot in (0..self.present.setup.cores)
+            .flat_map(|core| timetable.lane(core, self.present.now..end))
+        {
+            if self.present.is_unfinished(slot.job) {
                 needed += slot.work();
             } else if is_new(&slot) {
                 freed += slot.work();
@@ -53,17 +55,17 @@ impl StandingPlan {
         work: impl Fn(usize) -> Bands,
         clocks: &[Option<ClockState>],
     ) -> Appraisal {
-        let setup = &self.setup;
+        let setup = &self.present.setup;
         let mut appraisal = Appraisal::default();
         let mut profiles = vec![Profile::new(); setup.cores];
         for cores in setup.platform.clocks() {
             let (core, costs) = (cores.start, setup.switching.of(cores.start));
             if !costs.is_clock_free() {
-                let governor = Governor::new(self, timetable, cores, self.now..end);
+                let governor = Governor::new(self, timetable, cores, self.present.now..end);
                 let changes = rehearse(
                     &governor,
                     clocks.get(core).copied().flatten(),
-                    self.now,
+                    self.present.now,
                     end,
                     &mut profiles[core],
                 );
@@ -72,8 +74,10 @@ impl StandingPlan {
         }
         appraisal.total = appraisal.switching;
 
-        let lanes = (0..setup.cores).flat_map(|core| timetable.lane(core, self.now..end));
-        let mut slots: Vec<Segment> = lanes.filter(|slot| self.is_unfinished(slot.job)).collect();
+        let lanes = (0..setup.cores).flat_map(|core| timetable.lane(core, self.present.now..end));
+        let mut slots: Vec<Segment> = lanes
+            .filter(|slot| self.present.is_unfinished(slot.job))
+            .collect();
         slots.sort_unstable_by_key(|slot| (slot.job, slot.start));
         for (place, (claim, own)) in with_slots(claims, &slots).enumerate() {
             let (bands, mut done, mut last_run) = (work(place), 0.0, claim.last_run);
@@ -109,7 +113,7 @@ impl StandingPlan {
             .partition_point(|step| step.0 <= slot.start)
             .checked_sub(1)
         else {
-            return self.setup.price(slot.core, slot.speed);
+            return self.present.setup.price(slot.core, slot.speed);
         };
         let steps = &profile[first..];
         let ends = steps[1..].iter().map(|step| step.0).chain([slot.end]);
@@ -118,7 +122,8 @@ impl StandingPlan {
             .zip(ends)
             .take_while(|(step, _)| step.0 < slot.end);
         let cost = during.map(|(&(from, speed), until)| {
-            (until.min(slot.end) - from.max(slot.start)) as f64 * self.setup.price(slot.core, speed)
+            (until.min(slot.end) - from.max(slot.start)) as f64
+                * self.present.setup.price(slot.core, speed)
         });
         cost.sum::<f64>() / (slot.end - slot.start) as f64
     }

@@ -13,7 +13,8 @@ use crate::order::Layout;
 use crate::partition::{Allotment, Demand, Infeasible, SolverStats, Status, fits};
 use crate::policy::lp::core_order::Availability;
 use crate::policy::lp::job_state::JobState;
-use crate::policy::lp::plan::{Allotted, StandingPlan};
+use crate::policy::lp::plan::StandingPlan;
+use crate::policy::lp::present::{Allotted, Present};
 use crate::policy::lp::setup::Setup;
 use crate::policy::lp::timetable::Timetable;
 use crate::simulator::{ClockState, Plan};
@@ -36,7 +37,7 @@ impl StandingPlan {
     pub fn first_timetable(setup: Setup) -> Result<(Self, SolverStats), Infeasible> {
         let mut plan = Self::empty(Arc::new(setup));
         let claims = plan.first_claims();
-        let setup = &plan.setup;
+        let setup = &plan.present.setup;
         let draft = |allowances: &[f64]| {
             let mut jobs: Vec<Job> = setup.jobs.to_vec();
             claims
@@ -68,6 +69,7 @@ impl StandingPlan {
 
     pub(super) fn first_claims(&self) -> Vec<Claim> {
         let announced = self
+            .present
             .setup
             .jobs
             .iter()
@@ -85,14 +87,14 @@ impl StandingPlan {
 
     /// Makes a checked schedule of the whole horizon the timetable of a plan that has none yet.
     pub(super) fn start_on(&mut self, checked: Checked, claims: &[Claim], draft: Option<Self>) {
-        let mut layer = checked.into_layer(claims, Ticks::MAX, &self.setup);
+        let mut layer = checked.into_layer(claims, Ticks::MAX, &self.present.setup);
         layer.draft = draft.map(Box::new);
         let timetable = Timetable::default().overlaid_with(layer);
         let totals = claims
             .iter()
             .filter_map(|claim| Some((claim.job, timetable.remainder(claim.job, 0)?.total)));
-        self.allotted = Arc::new(Allotted::new(
-            self.setup.jobs.len(),
+        self.present.allotted = Arc::new(Allotted::new(
+            self.present.setup.jobs.len(),
             totals.map(|(job, total)| (job, total, total.energy)),
             None,
         ));
@@ -139,8 +141,8 @@ impl StandingPlan {
                 }
                 settled => settled?,
             };
-        let mut layer = checked.into_layer(&claims, end, &self.setup);
-        let core_order = draft.core_order.clone();
+        let mut layer = checked.into_layer(&claims, end, &self.present.setup);
+        let core_order = draft.present.core_order.clone();
         layer.draft = Some(Box::new(draft));
         let timetable = standing.overlaid_with(layer);
         let cost = |timetable: &Timetable| {
@@ -161,11 +163,12 @@ impl StandingPlan {
         }
         for live in &mut live {
             live.fixed = timetable
-                .remainder(live.job, self.now)
+                .remainder(live.job, self.present.now)
                 .map_or(Allotment::default(), |own| own.total);
             live.time = live.fixed.time;
         }
-        (self.live, self.core_order, self.timetable) = (live, core_order, Some(timetable));
+        (self.present.live, self.present.core_order, self.timetable) =
+            (live, core_order, Some(timetable));
         self.open_interval();
         Ok(stats)
     }
@@ -182,24 +185,25 @@ impl StandingPlan {
     ) -> Result<Draft, Infeasible> {
         let (mut parts, mut demands) = (Vec::new(), Vec::new());
         for ((live, claim), allowance) in live.iter().zip(claims).zip(allowances) {
-            let needed = claim.within() + claim.cost_of_going_on(claim.last_run, &self.setup);
-            if claim.beyond.is_some() && needed <= claim.rounding(&self.setup) {
+            let needed =
+                claim.within() + claim.cost_of_going_on(claim.last_run, &self.present.setup);
+            if claim.beyond.is_some() && needed <= claim.rounding(&self.present.setup) {
                 continue;
             }
-            let work = (claim.within() + allowance).max(claim.rounding(&self.setup));
+            let work = (claim.within() + allowance).max(claim.rounding(&self.present.setup));
             let part = live.with_only(work);
             // The board planner needs to see the whole job, to tell how much of a hedged job's likely
             // work belongs in the window. The other would choose the levels beyond it again.
             let kept = claim.left - claim.within();
             let whole = live.with_only(work + kept);
-            demands.push(match self.setup.planner.open_levels() {
-                Some(_) => self.demand(&part, end),
+            demands.push(match self.present.setup.planner.open_levels() {
+                Some(_) => self.present.demand(&part, end),
                 None => Demand {
                     beyond: Allotment {
                         work: kept,
                         ..Allotment::default()
                     },
-                    ..self.demand(&whole, end)
+                    ..self.present.demand(&whole, end)
                 },
             });
             parts.push(part);
@@ -208,17 +212,19 @@ impl StandingPlan {
         for (part, &allotment) in parts.iter_mut().zip(&solution.allotments) {
             (part.fixed, part.time) = (allotment, allotment.time);
         }
-        let mut draft = Self {
-            allotted: Arc::clone(&self.allotted),
+        let mut draft = Self::empty(Arc::clone(&self.present.setup));
+        draft.present = Present {
+            allotted: Arc::clone(&self.present.allotted),
             live: parts,
-            next_job: self.setup.jobs.len(),
-            now: self.now,
-            core_order: self.core_order.clone(),
-            ..Self::empty(Arc::clone(&self.setup))
+            next_job: self.present.setup.jobs.len(),
+            now: self.present.now,
+            core_order: self.present.core_order.clone(),
+            ..draft.present
         };
         draft
+            .present
             .core_order
-            .adopt(&self.setup, availability, self.now, end);
+            .adopt(&self.present.setup, availability, self.present.now, end);
         let stats = draft.adopt(solution);
         Ok((draft, stats))
     }
@@ -232,7 +238,7 @@ impl StandingPlan {
         drafts: usize,
         draft: impl Fn(&[f64]) -> Result<Draft, Infeasible>,
     ) -> Result<(Checked, Draft), Infeasible> {
-        let start = self.setup.switching.dearest_start();
+        let start = self.present.setup.switching.dearest_start();
         let mut allowances = vec![FIRST_STARTS * start; claims.len()];
         let mut least = vec![0.0; claims.len()];
         let mut has_room = true;
@@ -255,7 +261,13 @@ impl StandingPlan {
                 }
             };
             let layouts: Vec<Layout> = draft.0.forecast().map(Arc::unwrap_or_clone).collect();
-            let checked = Checked::new(layouts, claims, clocks, self.now, &self.setup);
+            let checked = Checked::new(
+                layouts,
+                claims,
+                clocks,
+                self.present.now,
+                &self.present.setup,
+            );
             if checked.holds() {
                 return Ok((checked, draft));
             }
@@ -282,10 +294,10 @@ impl StandingPlan {
     /// stays periodic.
     fn with_margin(&self, claims: &[Claim], least: &[f64]) -> Vec<f64> {
         let kind = |claim: &Claim| {
-            let job = &self.setup.jobs[claim.job];
+            let job = &self.present.setup.jobs[claim.job];
             (
                 job.task,
-                ((job.due - job.arrival.max(self.now)) as f32).to_bits(),
+                ((job.due - job.arrival.max(self.present.now)) as f32).to_bits(),
             )
         };
         let mut most: HashMap<_, f64> = HashMap::new();
@@ -294,7 +306,7 @@ impl StandingPlan {
                 .and_modify(|most| *most = most.max(own))
                 .or_insert(own);
         }
-        let start = self.setup.switching.dearest_start();
+        let start = self.present.setup.switching.dearest_start();
         claims
             .iter()
             .map(|claim| GROWTH * most[&kind(claim)] + start)
@@ -309,7 +321,7 @@ impl StandingPlan {
         allowances: &[f64],
     ) -> Infeasible {
         let short = || (0..claims.len()).filter(|&place| checked.verdicts[place].shortfall > 0.0);
-        let jobs = || short().map(|place| &self.setup.jobs[claims[place].job]);
+        let jobs = || short().map(|place| &self.present.setup.jobs[claims[place].job]);
         let switching: f64 = short().map(|place| allowances[place]).sum();
         let needed = switching + short().map(|place| claims[place].left).sum::<f64>();
         Infeasible {
@@ -318,14 +330,14 @@ impl StandingPlan {
                 .map(|job| job.arrival)
                 .min()
                 .unwrap_or(0)
-                .max(self.now),
+                .max(self.present.now),
             end: jobs().map(|job| job.due).max().unwrap_or(0),
             needed,
             available: needed
                 - short()
                     .map(|place| checked.verdicts[place].shortfall)
                     .sum::<f64>(),
-            speed: self.setup.speeds.held_at.unwrap_or(1.0),
+            speed: self.present.setup.speeds.held_at.unwrap_or(1.0),
             asleep: 0,
             switching,
         }

@@ -38,7 +38,7 @@ impl<'a> Governor<'a> {
         cores: Range<usize>,
         during: Range<Ticks>,
     ) -> Self {
-        let (setup, core) = (&*plan.setup, cores.start);
+        let (setup, core) = (&*plan.present.setup, cores.start);
         let change_time = setup.switching.of(core).change_time;
         let in_sight = during.start
             ..during
@@ -47,7 +47,7 @@ impl<'a> Governor<'a> {
                 .saturating_add(change_time);
         let slots = cores.flat_map(|core| timetable.lane(core, in_sight.clone()));
         let mut needs: Vec<Need> = slots
-            .filter(|slot| plan.is_unfinished(slot.job))
+            .filter(|slot| plan.present.is_unfinished(slot.job))
             .map(|slot| Need {
                 start: slot.start,
                 end: slot.end,
@@ -137,8 +137,8 @@ impl StandingPlan {
             return;
         };
         let next_decision = decision.timer();
-        for cores in self.setup.platform.clocks() {
-            let (core, costs) = (cores.start, self.setup.switching.of(cores.start));
+        for cores in self.present.setup.platform.clocks() {
+            let (core, costs) = (cores.start, self.present.setup.switching.of(cores.start));
             if costs.is_clock_free() {
                 continue;
             }
@@ -148,11 +148,15 @@ impl StandingPlan {
             } else {
                 0
             };
-            let governor =
-                Governor::new(self, timetable, cores, self.now..until.max(next_decision));
-            if let Some(clock) = governor.decide(view.clock(core), self.now) {
+            let governor = Governor::new(
+                self,
+                timetable,
+                cores,
+                self.present.now..until.max(next_decision),
+            );
+            if let Some(clock) = governor.decide(view.clock(core), self.present.now) {
                 decision.set_clock(core, clock.setting);
-                decision.wake_at(governor.next_rise(clock, self.now, next_decision));
+                decision.wake_at(governor.next_rise(clock, self.present.now, next_decision));
             }
         }
     }

@@ -35,7 +35,7 @@ impl StandingPlan {
         }
         let races = first
             .as_ref()
-            .is_ok_and(|(plan, _)| plan.setup.speeds.races);
+            .is_ok_and(|(plan, _)| plan.present.setup.speeds.races);
         match Self::pinned(setup, races, view)
             .filter(|pinned| own.is_none_or(|own| pinned.appraise_whole().total < own.total))
         {
@@ -52,8 +52,9 @@ impl StandingPlan {
 
     fn appraise_whole(&self) -> Appraisal {
         let claims = self.first_claims();
-        let work =
-            |place: usize| JobState::new(claims[place].job, &self.setup, Default::default()).work();
+        let work = |place: usize| {
+            JobState::new(claims[place].job, &self.present.setup, Default::default()).work()
+        };
         let appraise = |timetable| self.appraise(timetable, Ticks::MAX, &claims, work, &[]);
         self.timetable.as_ref().map(appraise).unwrap_or_default()
     }
@@ -107,11 +108,11 @@ impl StandingPlan {
         let mut plan = Self::empty(Arc::new(setup));
         let claims = plan.first_claims();
         let checked = Checked::new(
-            in_intervals(&slots, &plan.setup),
+            in_intervals(&slots, &plan.present.setup),
             &claims,
             &[],
             0,
-            &plan.setup,
+            &plan.present.setup,
         );
         checked
             .holds()
