@@ -25,6 +25,9 @@ const BUDGET: usize = 12_500;
 const LEAST_BUDGET: usize = 200;
 /// A longer window, as of the whole horizon, would make such a run take minutes.
 const LONGEST_WINDOW: usize = 64;
+/// Where jobs cross the ends of hyperperiods, the board planner may settle into another cycle in a
+/// far longer run. In a thousand random sets, that changed the power by up to 0.7%.
+const LEAST_ERROR_ON_BOARDS: f64 = 0.007;
 
 /// What is worked out beyond a run itself. Each part may take as long as the run.
 #[derive(Debug, Clone, Copy, Default)]
@@ -166,7 +169,7 @@ impl SteadyState {
             placement: placement.as_ref(),
             least_speed,
         };
-        self.read(memory, &mut |workload| {
+        let mut long_run = self.read(memory, &mut |workload| {
             let outcome = match own.filter(|own| own.workload.has_same_jobs(&workload)) {
                 Some(own) => own.clone(),
                 None => {
@@ -181,7 +184,13 @@ impl SteadyState {
             };
             observe(&outcome);
             Ok(outcome)
-        })
+        })?;
+        let is_board = self.workload.platform().identical().is_none();
+        if options.policy.plans() && is_board && !self.set.is_closed() {
+            let figures = long_run.error.zip(long_run.power);
+            long_run.error = figures.map(|(error, power)| error.max(LEAST_ERROR_ON_BOARDS * power));
+        }
+        Ok(long_run)
     }
 
     /// The long run under another program's policy, which `run` runs a workload with.

@@ -177,8 +177,10 @@ fn check_sets(seeds: std::ops::Range<u64>, jobs: f64) {
         case.off_by() > f64::max(0.02 * case.power, case.long_run.error.unwrap_or(0.0))
     });
     let miscounted = those(|case| (case.long_run.lost_jobs > 0) != case.misses_recur);
-    let inexact =
-        those(|case| case.long_run.error == Some(0.0) && case.off_by() > 1e-3 * case.power);
+    // With draws, the far longer run is itself only a sample, and cannot judge a formula this finely.
+    let inexact = those(|case| {
+        !case.has_draws && case.long_run.error == Some(0.0) && case.off_by() > 1e-3 * case.power
+    });
     let drawn = those(|case| case.has_draws && case.long_run.error > Some(0.0));
     let covered = drawn
         .iter()
