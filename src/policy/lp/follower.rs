@@ -3,11 +3,11 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use super::candidates::sleep;
 use super::job_state::JobState;
-use super::next_use::NextUses;
 use super::plan::StandingPlan;
 use super::setup::Setup;
-use super::sleep_plan;
+use super::shares::next_use::NextUses;
 use super::variant::Variant;
 use crate::model::{Job, JobId, Ticks, has_reached, time_of_work};
 use crate::partition::{Infeasible, Refusal, SolverStats, Status};
@@ -45,7 +45,7 @@ pub enum NoPlan {
 
 fn first_plan(setup: &Setup, view: &View) -> Result<(StandingPlan, SolverStats), Infeasible> {
     let first = if setup.can_sleep() {
-        sleep_plan::by_trial(setup)
+        sleep::by_trial(setup)
     } else {
         StandingPlan::first(setup.clone())
     };

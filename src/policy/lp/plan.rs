@@ -7,9 +7,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::job_state::{JobState, find};
-use super::layout::lay_out;
 use super::present::Present;
-use super::timetable::Timetable;
+use super::shares::lay_out::lay_out;
+use super::timetable::layers::Timetable;
 use crate::model::{JobId, Ticks, is_clearly_less};
 use crate::order::Layout;
 use crate::partition::{Allotment, Interval, Partition, Solver, Window};

@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use super::core_order::CoreLoad;
-use super::plan::StandingPlan;
 use crate::model::Ticks;
 use crate::partition::Share;
+use crate::policy::lp::core_order::CoreLoad;
+use crate::policy::lp::plan::StandingPlan;
 
 /// What earlier searches have found.
 #[derive(Debug, Clone, Default)]
-pub(super) struct NextUses {
+pub struct NextUses {
     /// For each place in the order of cores: no interval that starts in this range needs it.
     unneeded: Vec<Range<Ticks>>,
 }

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::job_state::find;
-use super::plan::StandingPlan;
 use crate::model::Ticks;
 use crate::partition::{EnergyModel, Partition, Solver, SolverStats, Status, Window};
+use crate::policy::lp::job_state::find;
+use crate::policy::lp::plan::StandingPlan;
 
 impl StandingPlan {
     /// Makes the window optimal again. Returns where it ends.
-    pub(super) fn update(&mut self, model: &EnergyModel) -> (SolverStats, Ticks) {
+    pub fn update(&mut self, model: &EnergyModel) -> (SolverStats, Ticks) {
         self.restart_current_interval(model);
         self.catch_up(model);
         self.extend_window(model);
@@ -184,14 +184,14 @@ impl StandingPlan {
     }
 
     /// Merged intervals would need their cores at other times, which sleeping ones cannot follow.
-    pub(super) fn merge_intervals(&mut self) {
+    pub fn merge_intervals(&mut self) {
         if !self.present.setup.can_sleep() {
             self.window.merge_current();
         }
     }
 
     /// Makes the window's current interval the plan's.
-    pub(super) fn lay_out_window(&mut self) {
+    pub fn lay_out_window(&mut self) {
         self.note_running_jobs();
         self.window.compact_current(self.resting_cores());
         let current = self
@@ -203,13 +203,13 @@ impl StandingPlan {
     }
 
     /// Turns the window's later intervals back into a partition, for a solve from scratch.
-    pub(super) fn dissolve_window(&mut self) {
+    pub fn dissolve_window(&mut self) {
         let window = std::mem::take(&mut self.window);
         self.take_intervals_of(&window);
     }
 
     /// A copy whose window is dissolved, which is far quicker to make than a clone.
-    pub(super) fn dissolved(&mut self) -> Self {
+    pub fn dissolved(&mut self) -> Self {
         let window = std::mem::take(&mut self.window);
         let mut copy = self.clone();
         copy.take_intervals_of(&window);

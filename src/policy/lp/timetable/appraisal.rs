@@ -6,7 +6,7 @@ use crate::model::Ticks;
 use crate::order::Segment;
 use crate::partition::{Bands, WEIGHTS};
 use crate::policy::lp::plan::StandingPlan;
-use crate::policy::lp::timetable::Timetable;
+use crate::policy::lp::timetable::layers::Timetable;
 use crate::simulator::ClockState;
 
 /// A draft takes about ten times as long as a re-solve without costs. So early completions are
@@ -47,7 +47,7 @@ impl StandingPlan {
 
     /// From now until `end`. `work(i)` is the work left of the job of `claims[i]`, split by how likely
     /// it is to be needed.
-    pub(super) fn appraise(
+    pub fn appraise(
         &self,
         timetable: &Timetable,
         end: Ticks,

@@ -6,14 +6,14 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::appraisal::Appraisal;
-use super::check::Checked;
 use crate::model::{JobId, LastRun, Ticks};
 use crate::order::{Layout, Segment, Slot};
 use crate::partition::{Infeasible, SolverStats, Status};
 use crate::policy::lp::job_state::JobState;
 use crate::policy::lp::plan::StandingPlan;
 use crate::policy::lp::setup::Setup;
+use crate::policy::lp::timetable::appraisal::Appraisal;
+use crate::policy::lp::timetable::check::Checked;
 use crate::policy::placement::{Partitioner, Scheduler, Test};
 use crate::simulator::{SleepChoice, View};
 

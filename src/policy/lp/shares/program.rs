@@ -1,8 +1,8 @@
 //! The program whose optimum the standing plan is, to show or to export.
 
-use super::plan::StandingPlan;
 use crate::model::{Ticks, limits};
 use crate::partition::{Allotment, Problem};
+use crate::policy::lp::plan::StandingPlan;
 use crate::simulator::{Extent, Plan, Posed};
 
 /// An exported board has every mode if that makes no more than this many pairs of a job and a mode.
@@ -11,7 +11,7 @@ const EXPORTED_MODE_PAIRS: usize = 20_000;
 impl StandingPlan {
     /// See [`crate::simulator::Plan::program`]. `standing` is the plan that runs, which is this one
     /// unless this is the draft of a timetable. A draft's jobs must stop by `limit`.
-    pub(super) fn pose(&self, extent: Extent, limit: Ticks, standing: &Self) -> Option<Posed> {
+    pub fn pose(&self, extent: Extent, limit: Ticks, standing: &Self) -> Option<Posed> {
         let setup = &self.present.setup;
         let mut base = self.clone();
         base.dissolve_window();

@@ -4,15 +4,15 @@
 
 use std::ops::Range;
 
-use super::core_order::{CoreLoad, CoreOrder};
-use super::job_state::{JobState, find};
-use super::setup::Setup;
 use crate::model::{Ticks, tolerance};
 use crate::order::{
     Entry, Layout, Line, Piece, Slot, SpeedOrder, arrange, assign_speeds, pack, take_stages,
     without_overlaps, wrap,
 };
 use crate::partition::{Interval, Share, Stage, TieBreak};
+use crate::policy::lp::core_order::{CoreLoad, CoreOrder};
+use crate::policy::lp::job_state::{JobState, find};
+use crate::policy::lp::setup::Setup;
 
 /// One job's shares of a slice.
 struct Part<'a> {
@@ -40,7 +40,7 @@ struct Draft<'a> {
 
 /// Orders `interval` and assigns its speeds. Running time that is dropped, as rounding or because
 /// its job has finished, is taken off that job in `live`.
-pub(super) fn lay_out(
+pub fn lay_out(
     setup: &Setup,
     interval: Interval,
     live: &mut [JobState],

@@ -4,7 +4,7 @@ use crate::model::{JobId, LastRun, ROUNDING, Ticks};
 use crate::order::{Layout, Segment, Slot};
 use crate::partition::Allotment;
 use crate::policy::lp::setup::Setup;
-use crate::policy::lp::timetable::{Layer, Remainder};
+use crate::policy::lp::timetable::layers::{Layer, Remainder};
 use crate::simulator::ClockState;
 
 /// The part of its worst case that rounding may leave a job short of. The audit allows a little more.

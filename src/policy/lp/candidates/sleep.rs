@@ -8,10 +8,10 @@
 
 use std::sync::Arc;
 
-use super::plan::StandingPlan;
-use super::setup::Setup;
 use crate::model::{Job, Ticks};
 use crate::partition::{Infeasible, SolverStats, fits};
+use crate::policy::lp::plan::StandingPlan;
+use crate::policy::lp::setup::Setup;
 use crate::simulator::{Plan, SleepChoice};
 
 /// About how many jobs a trial has.
@@ -28,7 +28,7 @@ const SHRINK_MARGIN: f64 = 0.98;
 
 impl StandingPlan {
     /// The energy of the rest of the plan, less what its gaps before `until` would save.
-    pub(super) fn cost(&self, until: Ticks) -> f64 {
+    pub fn cost(&self, until: Ticks) -> f64 {
         let table = &self.present.setup.sleep_table;
         let layouts = self.forecast().take_while(|layout| layout.start < until);
         let slots =
@@ -46,7 +46,7 @@ impl StandingPlan {
 }
 
 /// Twice as many cores of each cluster, or `None` if these are all.
-pub(super) fn more_cores(counts: &[usize], all: &[usize]) -> Option<Vec<usize>> {
+pub fn more_cores(counts: &[usize], all: &[usize]) -> Option<Vec<usize>> {
     (counts != all).then(|| {
         counts
             .iter()
@@ -225,7 +225,7 @@ impl<'a> Trials<'a> {
 }
 
 /// The first plan where cores can sleep.
-pub(super) fn by_trial(setup: &Setup) -> Result<(StandingPlan, SolverStats), Infeasible> {
+pub fn by_trial(setup: &Setup) -> Result<(StandingPlan, SolverStats), Infeasible> {
     let all = setup.platform.counts();
     let stretches = extreme_stretches(&setup.jobs).into_iter();
     let mut trials: Vec<Trials> = stretches

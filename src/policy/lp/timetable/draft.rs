@@ -16,7 +16,7 @@ use crate::policy::lp::job_state::JobState;
 use crate::policy::lp::plan::StandingPlan;
 use crate::policy::lp::present::{Allotted, Present};
 use crate::policy::lp::setup::Setup;
-use crate::policy::lp::timetable::Timetable;
+use crate::policy::lp::timetable::layers::Timetable;
 use crate::simulator::{ClockState, Plan};
 
 /// The most drafts that are tried before jobs are refused.
@@ -67,7 +67,7 @@ impl StandingPlan {
         Ok((plan, SolverStats { gap: None, ..stats }))
     }
 
-    pub(super) fn first_claims(&self) -> Vec<Claim> {
+    pub fn first_claims(&self) -> Vec<Claim> {
         let announced = self
             .present
             .setup
@@ -86,7 +86,7 @@ impl StandingPlan {
     }
 
     /// Makes a checked schedule of the whole horizon the timetable of a plan that has none yet.
-    pub(super) fn start_on(&mut self, checked: Checked, claims: &[Claim], draft: Option<Self>) {
+    pub fn start_on(&mut self, checked: Checked, claims: &[Claim], draft: Option<Self>) {
         let mut layer = checked.into_layer(claims, Ticks::MAX, &self.present.setup);
         layer.draft = draft.map(Box::new);
         let timetable = Timetable::default().overlaid_with(layer);

@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::plan::StandingPlan;
 use crate::model::{JobId, Ticks};
 use crate::order::{Layout, Segment};
 use crate::partition::Allotment;
+use crate::policy::lp::plan::StandingPlan;
 
 /// One of a job's slots, and all that the job is given from there on.
 #[derive(Debug, Clone, Copy)]

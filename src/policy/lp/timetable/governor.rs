@@ -10,7 +10,7 @@ use std::ops::Range;
 use crate::model::Ticks;
 use crate::policy::lp::plan::StandingPlan;
 use crate::policy::lp::setup::Setup;
-use crate::policy::lp::timetable::Timetable;
+use crate::policy::lp::timetable::layers::Timetable;
 use crate::simulator::{ClockState, Decision, View};
 
 /// A stretch in which the cores of one clock have slots at one speed.

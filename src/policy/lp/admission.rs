@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use super::candidates::sleep::more_cores;
 use super::core_order::Availability;
-use super::next_use::NextUses;
 use super::plan::StandingPlan;
-use super::sleep_plan::more_cores;
+use super::shares::next_use::NextUses;
 use crate::model::{JobId, Ticks};
 use crate::partition::{Infeasible, Problem, Solver, SolverStats};
 use crate::simulator::{Plan, View};

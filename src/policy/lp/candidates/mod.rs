@@ -1,0 +1,4 @@
+//! The ways to make a first plan.
+
+mod pinned;
+pub mod sleep;
