@@ -11,14 +11,14 @@ use std::ops::Range;
 use super::setup::Setup;
 use crate::model::{Platform, ROUNDING, Ticks};
 use crate::partition::{Share, Supply, Unavailable};
-use crate::simulator::ClockState;
+use crate::simulator::{ClockState, View};
 
 /// Time that spills onto a further core is dropped if it is at most this part of the largest share.
 /// That is well inside the rounding that the job is allowed.
 const NEGLIGIBLE_REST: f64 = 0.1 * ROUNDING;
 
 #[derive(Debug, Clone, Default)]
-pub(super) struct CoreOrder {
+pub struct CoreOrder {
     /// The core in each place. A cluster's places have the numbers of its cores.
     pub cores: Vec<usize>,
     /// The place of each core.
@@ -33,7 +33,7 @@ pub(super) struct CoreOrder {
 
 /// The cores that one solve may use.
 #[derive(Debug, Clone)]
-pub(super) struct Availability {
+pub struct Availability {
     /// How many cores of each cluster it may use.
     pub counts: Vec<usize>,
     /// When each core is awake. The list is empty where cores cannot sleep.
@@ -60,7 +60,7 @@ impl Availability {
 
 /// How many of a cluster's cores a slice's shares fill, and what is left for one more.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct CoreLoad {
+pub struct CoreLoad {
     pub full: usize,
     pub rest: Ticks,
     /// Time that is taken off the largest share, because it is only rounding and would wake a
@@ -98,8 +98,19 @@ impl CoreLoad {
     }
 }
 
+/// Twice as many cores of each cluster, or `None` if these are all.
+pub fn more_cores(counts: &[usize], all: &[usize]) -> Option<Vec<usize>> {
+    (counts != all).then(|| {
+        counts
+            .iter()
+            .zip(all)
+            .map(|(&count, &all)| (2 * count).max(1).min(all))
+            .collect()
+    })
+}
+
 /// The places of the cores that are in use.
-pub(super) fn places_in_use<'a>(
+pub fn places_in_use<'a>(
     platform: &'a Platform,
     counts: &'a [usize],
 ) -> impl Iterator<Item = Range<usize>> + 'a {
@@ -146,6 +157,33 @@ impl CoreOrder {
         places_in_use(platform, counts)
             .flat_map(|places| self.cores.get(places).unwrap_or(&[]))
             .copied()
+    }
+
+    /// What a solve may use now: `counts` cores of each cluster, each from the time that `awake_from` gives.
+    pub fn availability(
+        &self,
+        setup: &Setup,
+        view: &View,
+        counts: Vec<usize>,
+        awake_from: impl Fn(usize) -> Ticks,
+    ) -> Availability {
+        let sleepers = 0..self.cores.len();
+        let clocks = if setup.switching.charges_changes() {
+            setup.cores
+        } else {
+            0
+        };
+        let in_use = self.cores_in_use(&setup.platform, &counts);
+        Availability {
+            reach: in_use.map(|core| view.ready_at(core)).fold(0, Ticks::max),
+            is_idle: sleepers
+                .clone()
+                .map(|core| view.speed_of(core).is_none())
+                .collect(),
+            awake_from: sleepers.map(awake_from).collect(),
+            clocks: (0..clocks).map(|core| view.clock(core)).collect(),
+            counts,
+        }
     }
 
     /// The cores as the latest solve was offered them.

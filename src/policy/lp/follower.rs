@@ -7,7 +7,7 @@ use super::candidates::sleep;
 use super::job_state::JobState;
 use super::plan::StandingPlan;
 use super::setup::Setup;
-use super::shares::next_use::NextUses;
+use super::shares::NextUses;
 use super::variant::Variant;
 use crate::model::{Job, JobId, Ticks, has_reached, time_of_work};
 use crate::partition::{Infeasible, Refusal, SolverStats, Status};
@@ -28,7 +28,7 @@ pub struct LpPolicy {
     /// The latest deadline of a job that finished early. The time that it freed lies before this.
     freed_until: Ticks,
     /// The end of the last re-solve's window.
-    solved_until: Ticks,
+    pub(super) solved_until: Ticks,
     /// The jobs that have finished early since the last solve.
     finished_early: Vec<JobId>,
     next_uses: NextUses,
@@ -74,7 +74,8 @@ impl LpPolicy {
             setup = faster;
             first = first_plan(&setup, view);
         }
-        let (plan, stats) = first.map_err(NoPlan::Infeasible)?;
+        let (mut plan, stats) = first.map_err(NoPlan::Infeasible)?;
+        plan.present.fallbacks = usize::from(stats.status.is_fallback());
         let policy = Self {
             next_uses: NextUses::new(plan.present.core_order.cores.len()),
             plan,
@@ -111,7 +112,7 @@ impl LpPolicy {
 
     fn cross_boundary(&mut self) -> Option<Kind> {
         (self.plan.present.now == self.plan.present.layout.end).then(|| {
-            self.plan.open_interval();
+            self.plan.future.open_next(&mut self.plan.present);
             Kind::Boundary {
                 until: self.plan.present.layout.end,
             }
@@ -121,7 +122,7 @@ impl LpPolicy {
     fn solved(&mut self, cause: Cause, (stats, until): (SolverStats, Ticks)) -> Kind {
         self.stale = None;
         self.finished_early.clear();
-        self.plan.fallbacks += usize::from(stats.status.is_fallback());
+        self.plan.present.fallbacks += usize::from(stats.status.is_fallback());
         self.solved_until = until;
         self.next_uses.forget(until);
         Kind::Solve { cause, stats }
@@ -160,9 +161,12 @@ impl Policy for LpPolicy {
         // Otherwise the problem is the tail of the one that was solved, and so is its optimum.
         if self.plan.present.setup.variant.reclaims()
             && (early || learned || self.solved_until < self.freed_until)
-            && self.plan.is_worth_redrafting(|slot| {
-                slot.start >= self.solved_until || self.finished_early.contains(&slot.job)
-            })
+            && self
+                .plan
+                .future
+                .is_worth_resolving(&self.plan.present, &|slot| {
+                    slot.start >= self.solved_until || self.finished_early.contains(&slot.job)
+                })
         {
             self.stale = Some(Cause::Completion(job));
         }
@@ -170,7 +174,7 @@ impl Policy for LpPolicy {
 
     fn schedule(&mut self, view: &View, decision: &mut Decision) {
         let now = view.now();
-        self.plan.take_progress(view);
+        self.plan.future.observe(&mut self.plan.present, view);
         decision.wake_at(self.plan.present.layout.end);
         for core in 0..self.plan.present.setup.cores {
             let Some(slot) = self.plan.present.next_slot(core) else {
@@ -204,10 +208,10 @@ impl Policy for LpPolicy {
                 ));
             }
         }
-        self.plan.govern(view, decision);
+        self.plan.future.steer(&self.plan.present, view, decision);
         for core in 0..self.plan.present.core_order.cores.len() {
             if decision.is_idle(core) {
-                decision.rest(core, self.next_uses.find(&self.plan, core));
+                decision.rest(core, self.plan.next_use(core, &mut self.next_uses));
             }
         }
     }
@@ -247,7 +251,7 @@ impl Replanner for LpPolicy {
 
     fn solve(&mut self, view: &View) -> Result<Option<Kind>, RunError> {
         if self.may_solve() {
-            self.plan.take_progress(view);
+            self.plan.future.observe(&mut self.plan.present, view);
         }
         if let Some(cause) = self.stale.take().filter(|_| self.plan.has_work()) {
             let solved = self.plan.resolve(view, &self.next_uses);

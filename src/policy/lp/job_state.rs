@@ -31,7 +31,7 @@ pub struct JobState {
 }
 
 impl JobState {
-    pub(super) fn new(job: JobId, setup: &Setup, allotment: Allotment) -> Self {
+    pub fn new(job: JobId, setup: &Setup, allotment: Allotment) -> Self {
         let wcet = setup.jobs[job].wcet;
         let mut live = Self {
             job,
@@ -54,7 +54,7 @@ impl JobState {
         live
     }
 
-    pub(super) fn believe(&mut self, beliefs: &Beliefs, task: u32) {
+    pub fn believe(&mut self, beliefs: &Beliefs, task: u32) {
         self.bands = beliefs
             .bands(task, self.done / self.wcet)
             .map(|fraction| fraction * self.wcet);
@@ -69,7 +69,7 @@ impl JobState {
     }
 
     /// The work left in each band. Work is done from the first band on.
-    pub(super) fn work(&self) -> Bands {
+    pub fn work(&self) -> Bands {
         let mut work = [0.0; BANDS];
         let mut left = self.left();
         for band in (1..BANDS).rev().filter(|&band| self.bands[band] > 0.0) {
@@ -81,7 +81,7 @@ impl JobState {
     }
 
     /// The job as if only the next `work` of it were left.
-    pub(super) fn with_only(&self, work: f64) -> Self {
+    pub fn with_only(&self, work: f64) -> Self {
         let mut room = work;
         let bands = self.work().map(|band| {
             let kept = band.min(room);
@@ -97,12 +97,12 @@ impl JobState {
     }
 
     /// Whether `speed` is the job's last speed but for rounding, as happens on a curve.
-    pub(super) fn is_near_speed(&self, speed: f64) -> bool {
+    pub fn is_near_speed(&self, speed: f64) -> bool {
         (speed - self.speed).abs() <= crate::model::ROUNDING * speed
     }
 }
 
 /// The place of `job` in a list that is in order of job.
-pub(super) fn find(live: &[JobState], job: JobId) -> Option<usize> {
+pub fn find(live: &[JobState], job: JobId) -> Option<usize> {
     live.binary_search_by_key(&job, |live| live.job).ok()
 }

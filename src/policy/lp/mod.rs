@@ -5,6 +5,7 @@ mod belief;
 mod candidates;
 mod core_order;
 mod follower;
+mod future;
 mod job_state;
 mod plan;
 mod present;

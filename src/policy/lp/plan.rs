@@ -1,181 +1,87 @@
-//! The standing plan, and how far each job has got along it.
-//!
-//! A plan knows nothing of γ. It is cheap to copy: partitions are shared, and only the jobs that
-//! have arrived or that a re-solve has touched have state of their own.
+//! The standing plan: the worst-case schedule that runs until a re-solve replaces it. It knows
+//! nothing of γ.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use super::job_state::{JobState, find};
+use super::future::{self, Future};
+use super::job_state::JobState;
 use super::present::Present;
-use super::shares::lay_out::lay_out;
-use super::timetable::layers::Timetable;
+use super::setup::Setup;
+use super::shares::NextUses;
 use crate::model::{JobId, Ticks, is_clearly_less};
 use crate::order::Layout;
-use crate::partition::{Allotment, Interval, Partition, Solver, Window};
-use crate::simulator::{Extent, Plan, Posed, SleepChoice, View};
+use crate::partition::{Allotment, Solver};
+use crate::simulator::{Extent, Plan, Posed, SleepChoice};
 
 #[derive(Debug, Clone)]
 pub struct StandingPlan {
-    pub(super) present: Present,
-    /// The current interval and the next few, once a re-solve has been incremental.
-    pub(super) window: Window,
-    /// Jobs from this one on have not joined the window yet.
-    pub(super) next_in_window: JobId,
-    /// When the window was last told of the jobs' progress.
-    pub(super) updated_at: Ticks,
-    /// The intervals after the window, as a stack. On top is the rest of the latest partition, and
-    /// below it the parts of earlier ones that it did not replace.
-    pub(super) ahead: Vec<(Arc<Partition>, Range<usize>)>,
-    /// Where switching has a cost, the intervals are laid out in advance, and are here instead.
-    pub(super) timetable: Option<Timetable>,
-    pub(super) fallbacks: usize,
+    pub present: Present,
+    pub future: Box<dyn Future>,
 }
 
 impl StandingPlan {
+    /// A plan at time 0 with nothing in it yet.
+    pub fn empty(setup: Arc<Setup>) -> Self {
+        Self {
+            future: future::empty(&setup),
+            present: Present::new(setup),
+        }
+    }
+
+    /// Whether any job is left to plan for.
+    pub fn has_work(&self) -> bool {
+        self.present.live.iter().any(|live| !live.finished)
+            || self.future.has_jobs_to_come(&self.present)
+    }
+
+    /// When an idle core is next needed.
+    pub fn next_use(&self, core: usize, known: &mut NextUses) -> Ticks {
+        let present = &self.present;
+        let mut slots = present.layout.slots[present.queues[core].clone()].iter();
+        match slots.find(|slot| !present.live[slot.owner].finished) {
+            Some(slot) => slot.start.max(present.now),
+            None => self.future.next_use(present, core, known),
+        }
+    }
+
+    /// The energy of the rest of the plan, less what sleep would save in its gaps before `until`.
+    pub fn cost(&self, until: Ticks) -> f64 {
+        let Present {
+            setup,
+            core_order,
+            now,
+            ..
+        } = &self.present;
+        let layouts = self.forecast().take_while(|layout| layout.start < until);
+        let slots = layouts.flat_map(|layout| layout.segments(*now).collect::<Vec<_>>());
+        let busy = slots
+            .filter(|slot| slot.start < until)
+            .map(|slot| (slot.core, slot.start..slot.end));
+        let sleeps = setup
+            .sleep_table
+            .in_gaps(core_order.busy_until.clone(), busy, until);
+        self.energy() - setup.sleep_table.total_saving(&sleeps)
+    }
+
     /// What is planned for the live jobs that are `wanted`.
     fn energy_left(&self, wanted: impl Fn(&JobState) -> bool) -> f64 {
-        let mut left: Vec<Allotment> = self.present.live.iter().map(|live| live.fixed).collect();
-        self.present
-            .current_allotments()
-            .for_each(|(owner, allotment)| left[owner] = left[owner] + allotment);
-        let energy = |(live, left): (&JobState, Allotment)| {
-            if self.timetable.is_some() {
-                return left.energy;
-            }
-            self.present.setup.planner.energy(
-                &live.work(),
+        let Present { setup, live, .. } = &self.present;
+        let mut left: Vec<Allotment> = live.iter().map(|live| live.fixed).collect();
+        for (owner, allotment) in self.present.current_allotments() {
+            left[owner] = left[owner] + allotment;
+        }
+        let jobs = live.iter().zip(left).filter(|(live, _)| wanted(live));
+        // `sum` would give −0 for no jobs, which prints with its sign.
+        jobs.fold(0.0, |sum, (live, left)| {
+            sum + self.future.energy(
+                setup,
+                live,
                 Allotment {
                     time: live.time,
                     ..left
                 },
             )
-        };
-        // Adding 0 turns the −0 of an empty sum into 0.
-        self.present
-            .live
-            .iter()
-            .zip(left)
-            .filter(|(live, _)| wanted(live))
-            .map(energy)
-            .sum::<f64>()
-            + 0.0
-    }
-
-    pub(super) fn intervals_ahead(&self) -> impl Iterator<Item = Interval<'_>> {
-        self.ahead
-            .iter()
-            .rev()
-            .flat_map(|(partition, rest)| rest.clone().map(|index| partition.interval(index)))
-    }
-
-    /// When each interval after the current one starts.
-    pub(super) fn starts_ahead(&self) -> impl Iterator<Item = Ticks> {
-        let laid_out = self
-            .timetable
-            .iter()
-            .flat_map(|timetable| timetable.layouts_after(self.present.layout.end));
-        self.intervals_ahead()
-            .map(|next| next.start)
-            .chain(laid_out.map(|next| next.start))
-    }
-
-    pub(super) fn discard_intervals(&mut self, mut count: usize) {
-        while let Some((_, rest)) = self.ahead.last_mut() {
-            if count < rest.len() {
-                rest.start += count;
-                return;
-            }
-            count -= rest.len();
-            self.ahead.pop();
-        }
-    }
-
-    pub(super) fn take_interval(&mut self) -> Option<(Arc<Partition>, usize)> {
-        let (partition, rest) = self.ahead.last()?;
-        let next = (Arc::clone(partition), rest.clone().next()?);
-        self.discard_intervals(1);
-        Some(next)
-    }
-
-    /// Makes the next interval the current one.
-    pub(super) fn open_interval(&mut self) {
-        self.present.live.retain(|live| {
-            let stays = live.time > 0;
-            live.node
-                .filter(|_| !stays)
-                .into_iter()
-                .for_each(|node| self.window.remove_job(node));
-            stays
-        });
-        if let Some(timetable) = &self.timetable {
-            let next = timetable
-                .layouts_after(self.present.now)
-                .next()
-                .map(|next| Layout::clone(next));
-            return self.follow_laid_out(next);
-        }
-        self.window.pop_interval();
-        if self.window.intervals() > 0 {
-            self.merge_intervals();
-            return self.lay_out_window();
-        }
-        let next = self.take_interval();
-        self.follow(
-            next.as_ref()
-                .map(|(partition, index)| partition.interval(*index)),
-        );
-    }
-
-    /// Lays out the interval, or the endless one after the last, and queues its slots.
-    pub(super) fn follow(&mut self, interval: Option<Interval>) {
-        let layout = interval.map(|interval| {
-            self.present.wake_jobs(interval.end);
-            lay_out(
-                &self.present.setup,
-                interval,
-                &mut self.present.live,
-                &self.present.core_order,
-            )
-        });
-        self.present.queue(layout);
-    }
-
-    /// As [`Self::follow`], for an interval of the timetable, without the slots of jobs that are gone.
-    fn follow_laid_out(&mut self, mut layout: Option<Layout>) {
-        if let Some(layout) = &mut layout {
-            self.present.wake_jobs(layout.end);
-            layout.slots.retain_mut(|slot| {
-                let Some(owner) = find(&self.present.live, slot.job) else {
-                    return false;
-                };
-                let processor = self
-                    .present
-                    .setup
-                    .platform
-                    .processor(layout.cores[slot.chunk]);
-                self.present.live[owner].fixed = self.present.live[owner].fixed
-                    - Allotment::at(slot.end - slot.start, slot.speed, processor);
-                slot.owner = owner;
-                true
-            });
-        }
-        self.present.queue(layout);
-    }
-
-    /// Takes each job's progress from the simulator. Starts set a job back, and a clock that is faster
-    /// than the timetable needs puts it ahead.
-    pub(super) fn take_progress(&mut self, view: &View) {
-        if self.timetable.is_some() {
-            for live in self
-                .present
-                .live
-                .iter_mut()
-                .filter(|live| !live.finished && live.core.is_some())
-            {
-                live.done = view.done(live.job);
-            }
-        }
+        })
     }
 }
 
@@ -197,23 +103,15 @@ impl Plan for StandingPlan {
     }
 
     fn program(&self, extent: Extent) -> Option<Posed> {
-        match &self.timetable {
-            Some(timetable) => {
-                let (draft, end) = timetable.latest_draft()?;
-                draft.pose(extent, end, self)
-            }
-            None => self.pose(extent, Ticks::MAX, self),
-        }
+        self.future.program(&self.present, extent, Ticks::MAX, self)
     }
 
     fn is_pinned(&self) -> bool {
-        self.timetable
-            .as_ref()
-            .is_some_and(|timetable| timetable.latest_draft().is_none())
+        self.future.is_pinned()
     }
 
     fn fallbacks(&self) -> usize {
-        self.fallbacks
+        self.present.fallbacks
     }
 
     fn held_at(&self) -> Option<f64> {
@@ -294,21 +192,12 @@ impl Plan for StandingPlan {
 
     fn forecast(&self) -> Box<dyn Iterator<Item = Arc<Layout>>> {
         let mut plan = self.clone();
-        if let Some(model) = self
-            .present
-            .setup
-            .window_model()
-            .filter(|_| plan.window.intervals() > 0)
-        {
-            plan.window.settle_prices();
-            Arc::make_mut(&mut plan.present.layout).price =
-                plan.window.partition(0..1, model).interval(0).price;
-        }
+        plan.future.settle_price(&mut plan.present);
         let mut current = true;
         Box::new(std::iter::from_fn(move || {
             if !std::mem::take(&mut current) && !plan.present.layout.is_endless() {
                 plan.present.advance(plan.present.layout.end, |_| {});
-                plan.open_interval();
+                plan.future.open_next(&mut plan.present);
             }
             (!plan.present.layout.is_endless()).then(|| Arc::clone(&plan.present.layout))
         }))

@@ -65,6 +65,7 @@ pub struct Present {
     /// For each core, its slots in `layout` that have not ended.
     pub queues: Vec<Range<usize>>,
     pub core_order: CoreOrder,
+    pub fallbacks: usize,
 }
 
 impl Present {
@@ -80,6 +81,7 @@ impl Present {
             layout: Arc::new(Layout::endless(0, setup.cores)),
             queues: vec![0..0; setup.cores],
             core_order: CoreOrder::new(&setup),
+            fallbacks: 0,
             setup,
         }
     }

@@ -1,302 +1,258 @@
 //! The one routine for the first plan, an early completion, a changed belief and an admission.
 //!
-//! A solve replaces the plan's next few intervals, and each job keeps what it has beyond them. The
-//! standing plan is one answer to that problem, so a re-solve is never infeasible and never raises
-//! the planned energy.
+//! A [`Request`] says which jobs to plan for, and until when. The future answers with a [`Proposal`],
+//! which is adopted unless it is optional and saves nothing. A re-solve plans only the next few
+//! intervals again, and whatever was planned for later stays as it is. The standing plan is itself an
+//! answer to such a request, so a re-solve never puts a deadline at risk or raises the planned energy.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::core_order::Availability;
-use super::job_state::{JobState, find};
+use super::future::Future;
+use super::job_state::JobState;
 use super::plan::StandingPlan;
 use super::present::{Allotted, Present};
 use super::setup::Setup;
+use super::shares::NextUses;
 use crate::model::{JobId, Ticks};
-use crate::partition::{
-    Allotment, Demand, Infeasible, Problem, Size, Solution, SolverStats, Status, Window,
-};
+use crate::partition::{Allotment, Demand, Infeasible, Problem, SolverStats, Status, Supply};
+use crate::simulator::View;
 
-impl StandingPlan {
-    /// A plan at time 0 with nothing in it yet.
-    pub(super) fn empty(setup: Arc<Setup>) -> Self {
+/// How a solve went, and the time up to which it planned.
+pub type Solved = (SolverStats, Ticks);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    FirstPlan,
+    /// To fit in an unannounced job.
+    Admit(JobId),
+    /// To use freed time, or a changed belief. The standing plan would do.
+    Save,
+}
+
+#[derive(Debug, Clone)]
+pub struct Request {
+    pub purpose: Purpose,
+    /// The live jobs to plan for. The first plan has none, and is for every announced job.
+    pub live: Vec<JobState>,
+    /// How many intervals after the current one are planned again.
+    pub count: usize,
+    /// The time that the answer must cover, even where no job can run.
+    pub span: Range<Ticks>,
+    /// Where the first interval that stays as it is starts, if there is one.
+    pub end: Ticks,
+    pub availability: Availability,
+    supply: Supply,
+}
+
+pub struct Proposal {
+    pub future: Box<dyn Future>,
+    /// What it gives each job of the request, from now to the end of the run.
+    pub allotments: Vec<Allotment>,
+    pub stats: SolverStats,
+    /// Why it is no better than the standing plan, if the request is only to save energy.
+    pub objection: Option<Status>,
+}
+
+impl Request {
+    pub fn first(present: &Present) -> Self {
+        let availability = Availability::usual(&present.setup);
         Self {
-            present: Present::new(setup),
-            window: Window::default(),
-            next_in_window: 0,
-            updated_at: 0,
-            ahead: Vec::new(),
-            timetable: None,
-            fallbacks: 0,
+            purpose: Purpose::FirstPlan,
+            live: Vec::new(),
+            count: 0,
+            span: 0..0,
+            end: Ticks::MAX,
+            supply: present.core_order.supply(&present.setup, &availability, 0),
+            availability,
         }
     }
 
-    /// Plans every announced job, over the whole horizon.
-    pub(super) fn first(setup: Setup) -> Result<(Self, SolverStats), Infeasible> {
-        if !setup.switching.is_empty() {
-            return Self::first_timetable(setup);
-        }
-        let jobs = setup.jobs.len();
-        let mut plan = Self::empty(Arc::new(setup));
-        let announced = (0..jobs).filter(|&job| plan.present.setup.jobs[job].announced);
-        let demands: Vec<Demand> = announced
-            .map(|job| {
-                plan.present.demand(
-                    &JobState::new(job, &plan.present.setup, Allotment::default()),
-                    Ticks::MAX,
-                )
-            })
-            .collect();
-        let solution = plan.solve(0..0, &demands, &Availability::usual(&plan.present.setup))?;
-
-        // These jobs get state of their own only when their time comes.
-        let planned = demands
+    /// For the rest of the current interval and the next `count`. It makes their jobs live.
+    pub fn new(
+        plan: &mut StandingPlan,
+        purpose: Purpose,
+        count: usize,
+        availability: Availability,
+    ) -> Self {
+        let present = &mut plan.present;
+        let kept_from = plan.future.starts(present).nth(count);
+        let end = kept_from.unwrap_or(Ticks::MAX);
+        present.wake_jobs(end);
+        let setup = &present.setup;
+        let is_planned_for =
+            |job: &&JobState| !job.finished || setup.keeps_finished() && job.time > 0;
+        let mut live: Vec<JobState> = present
+            .live
             .iter()
-            .zip(&solution.allotments)
-            .map(|(demand, &allotment)| {
-                (
-                    demand.job,
-                    allotment,
-                    plan.present.setup.planner.energy(&demand.work, allotment),
-                )
-            });
-        plan.present.allotted = Arc::new(Allotted::new(jobs, planned, solution.stats.gap));
-        let stats = plan.adopt(solution);
-        plan.fallbacks = usize::from(stats.status.is_fallback());
+            .filter(is_planned_for)
+            .copied()
+            .collect();
+        if let Purpose::Admit(job) = purpose {
+            let place = live.partition_point(|other| other.job < job);
+            live.insert(place, JobState::new(job, setup, Allotment::default()));
+        }
+        if let Some(beliefs) = &present.beliefs {
+            live.iter_mut()
+                .for_each(|live| live.believe(beliefs, setup.jobs[live.job].task));
+        }
+        Self {
+            purpose,
+            live,
+            count,
+            span: present.now..kept_from.unwrap_or(present.now),
+            end,
+            supply: present.core_order.supply(setup, &availability, present.now),
+            availability,
+        }
+    }
+
+    /// The jobs to plan for, in order. Those of the first plan are too many to keep a state for each.
+    pub fn jobs<'a>(&'a self, setup: &'a Setup) -> impl Iterator<Item = JobState> + 'a {
+        let waiting = if self.purpose == Purpose::FirstPlan {
+            setup.jobs.len()
+        } else {
+            0
+        };
+        let announced = (0..waiting).filter(|&job| setup.jobs[job].announced);
+        let fresh = announced.map(|job| JobState::new(job, setup, Allotment::default()));
+        self.live.iter().copied().chain(fresh)
+    }
+
+    pub fn problem<'a>(&'a self, setup: &Setup, demands: &'a [Demand]) -> Problem<'a> {
+        Problem {
+            span: self.span.clone(),
+            demands,
+            supply: &self.supply,
+            solver: setup.solver,
+            tie_break: setup.tie_break,
+            is_rough: setup.is_trial,
+        }
+    }
+}
+
+impl StandingPlan {
+    /// Plans every announced job, over the whole horizon.
+    pub fn first(setup: Setup) -> Result<(Self, SolverStats), Infeasible> {
+        let mut plan = Self::empty(Arc::new(setup));
+        let stats = plan.replan(Request::first(&plan.present))?;
         Ok((plan, stats))
     }
 
-    pub(super) fn solve(
-        &self,
-        span: Range<Ticks>,
-        demands: &[Demand],
-        availability: &Availability,
-    ) -> Result<Solution, Infeasible> {
-        self.present.setup.planner.solve(&Problem {
-            span,
-            demands,
-            supply: &self.present.core_order.supply(
-                &self.present.setup,
-                availability,
-                self.present.now,
-            ),
-            solver: self.present.setup.solver,
-            tie_break: self.present.setup.tie_break,
-            is_rough: self.present.setup.is_trial,
+    pub fn replan(&mut self, request: Request) -> Result<SolverStats, Infeasible> {
+        let proposal = self.future.propose(&self.present, &request)?;
+        Ok(match proposal.objection {
+            Some(objection) => SolverStats {
+                status: proposal.stats.status.max(objection),
+                ..proposal.stats
+            },
+            None => self.adopt(request, proposal),
         })
     }
 
-    /// Puts the solution's intervals before the others, and starts on the first.
-    pub(super) fn adopt(
-        &mut self,
-        Solution {
-            partition, stats, ..
-        }: Solution,
-    ) -> SolverStats {
-        let intervals = 0..partition.intervals();
-        self.ahead
-            .extend((!intervals.is_empty()).then(|| (Arc::new(partition), intervals)));
-        self.open_interval();
-        stats
-    }
-
-    /// Whether any job is left to plan for.
-    pub(super) fn has_work(&self) -> bool {
-        self.present.live.iter().any(|live| !live.finished)
-            || self.timetable.is_some() && self.present.next_job < self.present.setup.jobs.len()
-            || self
-                .intervals_ahead()
-                .take(self.later_intervals())
-                .any(|next| {
-                    next.shares
-                        .iter()
-                        .any(|share| share.job() >= self.present.next_job)
-                })
-    }
-
-    /// How many intervals after the current one a re-solve replaces.
-    pub(super) fn later_intervals(&self) -> usize {
-        self.present.setup.look_ahead - 1
-    }
-
-    /// Fits in an unannounced job that arrives now, or leaves the plan as it is. The window widens
-    /// until the job fits, or the jobs in its way all end inside it.
-    pub(super) fn widen_until_fits(
-        &mut self,
-        job: JobId,
-        availability: &Availability,
-    ) -> Result<(SolverStats, Ticks), Infeasible> {
-        self.dissolve_window();
-        let due = self.present.setup.jobs[job].due;
-        let mut count = self
-            .starts_ahead()
-            .take_while(|&start| start < due)
-            .count()
-            .max(self.later_intervals());
-        loop {
-            match self.replace(count, Some(job), availability) {
-                Err((why, end))
-                    if why
-                        .jobs
-                        .iter()
-                        .any(|&job| self.present.setup.jobs[job].due > end) =>
-                {
-                    count = count.saturating_mul(2).max(1);
-                }
-                settled => return settled.map_err(|(why, _)| why),
-            }
+    /// Makes the proposal the plan's future, and starts on its first interval.
+    pub fn adopt(&mut self, request: Request, proposal: Proposal) -> SolverStats {
+        let present = &mut self.present;
+        let setup = Arc::clone(&present.setup);
+        self.future = proposal.future;
+        if request.purpose == Purpose::FirstPlan {
+            let planned = request.jobs(&setup).zip(&proposal.allotments);
+            let planned =
+                planned.map(|(job, &own)| (job.job, own, self.future.energy(&setup, &job, own)));
+            present.allotted =
+                Arc::new(Allotted::new(setup.jobs.len(), planned, proposal.stats.gap));
         }
-    }
-
-    /// Replaces the rest of the current interval and the next `count`. Success and failure both
-    /// come with the window's end.
-    pub(super) fn replace(
-        &mut self,
-        count: usize,
-        newcomer: Option<JobId>,
-        availability: &Availability,
-    ) -> Result<(SolverStats, Ticks), (Infeasible, Ticks)> {
-        let count = self
-            .starts_ahead()
-            .take_while(|&start| start < availability.reach)
-            .count()
-            .max(count);
-        let (kept_from, end) = self.end_after(count);
-        let mut live = self.jobs_until(end, newcomer);
-        if self.timetable.is_some() {
-            let stats = self.redraft(
-                live,
-                self.present.now..kept_from,
-                end,
-                newcomer,
-                availability,
-            );
-            return stats.map(|stats| (stats, end)).map_err(|why| (why, end));
+        present.live = request.live;
+        for (live, &own) in present.live.iter_mut().zip(&proposal.allotments) {
+            (live.fixed, live.time) = (own, own.time);
         }
-        let demands = self.demands(&live, count, end);
-        let solution = match self.solve(self.present.now..kept_from, &demands, availability) {
-            Ok(solution) if newcomer.is_some() || !self.is_worse(&demands, &solution) => solution,
-            Ok(_) => return Ok((self.kept(), end)),
-            Err(why) => return Err((why, end)),
-        };
-        for ((live, &within), demand) in live.iter_mut().zip(&solution.allotments).zip(&demands) {
-            live.fixed = within + demand.beyond;
-            live.time = live.fixed.time;
-        }
-        self.present.live = live;
-        self.present
+        present
             .core_order
-            .adopt(&self.present.setup, availability, self.present.now, end);
-        self.present.relearned.clear();
-        self.discard_intervals(count);
-        Ok((self.adopt(solution), end))
+            .adopt(&setup, &request.availability, present.now, request.end);
+        present.relearned.clear();
+        self.future.open_next(present);
+        proposal.stats
     }
 
-    /// For a window with `count` intervals after the current one: the time that its partition must
-    /// cover, and the time by which its jobs must stop. Both are where the next interval starts, if there is one.
-    pub(super) fn end_after(&self, count: usize) -> (Ticks, Ticks) {
-        let kept = self.starts_ahead().nth(count);
-        kept.map_or((self.present.now, Ticks::MAX), |start| (start, start))
+    /// How many later intervals start before `time`.
+    pub fn intervals_before(&self, time: Ticks) -> usize {
+        self.future
+            .starts(&self.present)
+            .take_while(|&start| start < time)
+            .count()
     }
 
-    /// The jobs of a problem that lasts until `end`.
-    pub(super) fn jobs_until(&mut self, end: Ticks, newcomer: Option<JobId>) -> Vec<JobState> {
-        self.present.wake_jobs(end);
-        let keeps_finished = self.present.setup.variant.ignores_completions()
-            && !self.present.setup.can_sleep()
-            && self.timetable.is_none();
-        let mut live = Vec::with_capacity(self.present.live.len() + 1);
-        live.extend(
-            self.present
-                .live
-                .iter()
-                .filter(|live| !live.finished || keeps_finished && live.time > 0),
-        );
-        if let Some(job) = newcomer {
-            let place = live.partition_point(|live: &JobState| live.job < job);
-            live.insert(
-                place,
-                JobState::new(job, &self.present.setup, Allotment::default()),
-            );
+    /// Solves again after an early completion or a changed belief. Freed time is no reason to wake a
+    /// core, so each sleeping core is offered only from when it was due to wake.
+    pub fn resolve(&mut self, view: &View, next_uses: &NextUses) -> Solved {
+        let Present {
+            setup,
+            core_order,
+            now,
+            ..
+        } = &self.present;
+        let counts = core_order.counts(setup, *now).to_vec();
+        let availability = core_order.availability(setup, view, counts, |core| view.awake_at(core));
+        let borrowed_until = core_order.borrowed(*now).map(|&(_, until)| until);
+        let usual = setup.later_intervals();
+        if borrowed_until.is_none()
+            && let Some(solved) = self.update_unless_waking(view, &availability, next_uses)
+        {
+            return solved;
         }
-        if let Some(beliefs) = &self.present.beliefs {
-            live.iter_mut()
-                .for_each(|live| live.believe(beliefs, self.present.setup.jobs[live.job].task));
-        }
-
-        live
-    }
-
-    /// The demands of `live` in the rest of the current interval and the next `count`, which last
-    /// until `end`.
-    pub(super) fn demands(&self, live: &[JobState], count: usize, end: Ticks) -> Vec<Demand> {
-        let mut standing = vec![Allotment::default(); live.len()];
-        let add = |(job, allotment): (JobId, Allotment), standing: &mut [Allotment]| {
-            find(live, job)
-                .into_iter()
-                .for_each(|index| standing[index] = standing[index] + allotment);
+        *self = self.future.for_solving(&self.present);
+        // Cores that an admission borrowed are there only until the end of its window.
+        let later = self.future.starts(&self.present).take(usual);
+        let count = later
+            .take_while(|&start| borrowed_until.is_none_or(|until| start < until))
+            .count();
+        let count = count.max(self.intervals_before(availability.reach));
+        let request = Request::new(self, Purpose::Save, count, availability);
+        let end = request.end;
+        let status = if self.present.setup.switching.is_empty() {
+            Status::PlanKept
+        } else {
+            Status::NotWorthSwitching
         };
-        let later = self.intervals_ahead().take(count);
-        later.flat_map(|next| next.shares).for_each(|share| {
-            add(
-                (share.job(), share.allotment(&self.present.setup.platform)),
-                &mut standing,
-            )
-        });
-        let beyond: Vec<Allotment> = live
+        let stats = self.replan(request);
+        (
+            stats.unwrap_or_else(|_| self.present.setup.without_a_solve(status)),
+            end,
+        )
+    }
+
+    /// The quick re-solve, if the plan allows it. That knows nothing of sleep, so its answer is taken
+    /// back if it needs a core before the core is awake.
+    fn update_unless_waking(
+        &mut self,
+        view: &View,
+        availability: &Availability,
+        next_uses: &NextUses,
+    ) -> Option<Solved> {
+        let Present {
+            setup,
+            core_order,
+            now,
+            ..
+        } = &self.present;
+        setup.window_model()?;
+        let in_use = core_order.cores_in_use(&setup.platform, &availability.counts);
+        let sleepers: Vec<usize> = in_use.filter(|&core| view.awake_at(core) > *now).collect();
+        if sleepers.is_empty() {
+            return self.future.update(&mut self.present, availability);
+        }
+        let before = self.future.for_solving(&self.present);
+        let solved = self.future.update(&mut self.present, availability)?;
+        let mut next_uses = next_uses.clone();
+        next_uses.forget(solved.1);
+        if sleepers
             .iter()
-            .zip(&standing)
-            .map(|(live, &later)| live.fixed - later)
-            .collect();
-        self.present
-            .current_allotments()
-            .for_each(|(owner, allotment)| {
-                add((self.present.live[owner].job, allotment), &mut standing)
-            });
-        let demand = |((live, standing), beyond): ((&JobState, Allotment), Allotment)| {
-            let outlives = self.present.setup.jobs[live.job].due > end;
-            let time = if outlives {
-                live.time - standing.time
-            } else {
-                0
-            };
-            Demand {
-                standing: Allotment {
-                    time: live.time - time,
-                    ..standing
-                },
-                beyond: if time > 0 {
-                    Allotment { time, ..beyond }
-                } else {
-                    Allotment::default()
-                },
-                ..self.present.demand(live, end)
-            }
-        };
-        live.iter().zip(standing).zip(beyond).map(demand).collect()
-    }
-
-    /// Whether the solver has failed to match the standing plan.
-    fn is_worse(&self, demands: &[Demand], solution: &Solution) -> bool {
-        let standing: f64 = demands.iter().map(|demand| demand.standing.energy).sum();
-        let energy: f64 = solution.allotments.iter().map(|within| within.energy).sum();
-        match solution.stats.status {
-            Status::TopLevels => true,
-            Status::NearOptimum => energy > standing,
-            _ => false,
+            .all(|&core| self.next_use(core, &mut next_uses) >= view.awake_at(core))
+        {
+            return Some(solved);
         }
-    }
-
-    /// What a re-solve that changed nothing reports.
-    pub(super) fn kept(&self) -> SolverStats {
-        SolverStats {
-            solver: self.present.setup.solver,
-            size: Size::default(),
-            status: Status::PlanKept,
-            iterations: 0,
-            iteration_name: "iteration",
-            gap: None,
-            optima: None,
-        }
+        *self = before;
+        None
     }
 }

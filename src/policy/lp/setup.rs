@@ -6,7 +6,8 @@ use super::belief::Beliefs;
 use super::variant::Variant;
 use crate::model::{Job, Platform, SleepTable, SwitchingTable};
 use crate::partition::{
-    EnergyModel, Infeasible, Planner, Refusal, Solver, Speeds, TieBreak, planner,
+    EnergyModel, Infeasible, Planner, Refusal, Size, Solver, SolverStats, Speeds, Status, TieBreak,
+    planner,
 };
 use crate::policy::capacity::lowest_speed;
 use crate::policy::settings::LpSettings;
@@ -16,7 +17,7 @@ use crate::simulator::{SleepChoice, View};
 const TIMETABLE_LOOK_AHEAD: usize = 6;
 
 #[derive(Debug, Clone)]
-pub(super) struct Setup {
+pub struct Setup {
     /// The jobs as the policy knows them. Only `ideal` has their true work.
     pub jobs: Arc<[Job]>,
     pub platform: Platform,
@@ -95,6 +96,30 @@ impl Setup {
 
     pub fn can_sleep(&self) -> bool {
         !self.sleep_table.is_empty()
+    }
+
+    /// How many intervals after the current one a re-solve plans again.
+    pub fn later_intervals(&self) -> usize {
+        self.look_ahead - 1
+    }
+
+    /// Whether a finished job keeps its time in a re-solve, as under `open-loop`. It would keep a core
+    /// awake or be charged for starts, so it does so only where neither matters.
+    pub fn keeps_finished(&self) -> bool {
+        self.variant.ignores_completions() && !self.can_sleep() && self.switching.is_empty()
+    }
+
+    /// What to report of a plan that no solve made or changed.
+    pub fn without_a_solve(&self, status: Status) -> SolverStats {
+        SolverStats {
+            solver: self.solver,
+            size: Size::default(),
+            status,
+            iterations: 0,
+            iteration_name: "iteration",
+            gap: None,
+            optima: None,
+        }
     }
 
     /// The energy of a unit of work, above what the core would draw asleep or, if it cannot sleep, idle.

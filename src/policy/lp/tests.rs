@@ -3,7 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::core_order::Availability;
 use super::plan::StandingPlan;
+use super::replan::{Purpose, Request};
 use super::{LpPolicy, Variant};
 use crate::input::{Node, to_yaml};
 use crate::model::{Gamma, GammaSource, Job, JobId, Overrides, Scenario, Ticks, Workload};
@@ -41,16 +43,14 @@ fn expected_energy(plan: &StandingPlan, updated: &StandingPlan) -> f64 {
         .sum()
 }
 
-fn check(plan: &StandingPlan) {
-    let mut scratch = plan.clone();
-    scratch.dissolve_window();
-    scratch
-        .replace(
-            plan.window.intervals() - 1,
-            None,
-            &super::core_order::Availability::usual(&plan.present.setup),
-        )
-        .unwrap();
+fn check(plan: &StandingPlan, end: Ticks) {
+    let mut scratch = plan.future.for_solving(&plan.present);
+    let (count, cores) = (
+        scratch.intervals_before(end),
+        Availability::usual(&plan.present.setup),
+    );
+    let request = Request::new(&mut scratch, Purpose::Save, count, cores);
+    scratch.replan(request).unwrap();
     let [own, optimum] = [plan, &scratch].map(|solved| expected_energy(solved, plan));
     // Either may leave each job some 100 ticks from its best time, which is worth the top price.
     let model = plan.present.setup.window_model().unwrap();
@@ -103,7 +103,7 @@ impl Replanner for Checked {
         if let Some(Kind::Solve { stats, .. }) = &event
             && stats.status == Status::Updated
         {
-            check(&self.0.plan);
+            check(&self.0.plan, self.0.solved_until);
             self.1
                 .fetch_add(usize::from(stats.iterations > 0), Ordering::Relaxed);
         }

@@ -4,16 +4,13 @@
 //! worst-case schedule of `pinned-edf` may do better: it never migrates or changes a clock.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use crate::model::{JobId, LastRun, Ticks};
 use crate::order::{Layout, Segment, Slot};
 use crate::partition::{Infeasible, SolverStats, Status};
-use crate::policy::lp::job_state::JobState;
 use crate::policy::lp::plan::StandingPlan;
 use crate::policy::lp::setup::Setup;
-use crate::policy::lp::timetable::appraisal::Appraisal;
-use crate::policy::lp::timetable::check::Checked;
+use crate::policy::lp::timetable::Timetable;
 use crate::policy::placement::{Partitioner, Scheduler, Test};
 use crate::simulator::{SleepChoice, View};
 
@@ -26,7 +23,10 @@ type First = Result<(StandingPlan, SolverStats), Infeasible>;
 impl StandingPlan {
     /// The program's `first` plan, or the pinned placement if that is cheaper or alone fits.
     pub fn or_pinned(first: First, setup: &Setup, view: &View) -> First {
-        let own = first.as_ref().ok().map(|(plan, _)| plan.appraise_whole());
+        let own = first
+            .as_ref()
+            .ok()
+            .map(|(plan, _)| plan.future.appraise_whole(&plan.present));
         let is_too_much_anyway = first.as_ref().is_err_and(|why| why.switching == 0.0);
         if is_too_much_anyway
             || own.is_some_and(|own| own.switching <= LITTLE_SWITCHING * own.total)
@@ -36,27 +36,15 @@ impl StandingPlan {
         let races = first
             .as_ref()
             .is_ok_and(|(plan, _)| plan.present.setup.speeds.races);
-        match Self::pinned(setup, races, view)
-            .filter(|pinned| own.is_none_or(|own| pinned.appraise_whole().total < own.total))
-        {
+        match Self::pinned(setup, races, view).filter(|pinned| {
+            own.is_none_or(|own| pinned.future.appraise_whole(&pinned.present).total < own.total)
+        }) {
             Some(pinned) => {
-                let stats = SolverStats {
-                    status: Status::Pinned,
-                    ..pinned.kept()
-                };
+                let stats = setup.without_a_solve(Status::Pinned);
                 Ok((pinned, stats))
             }
             None => first,
         }
-    }
-
-    fn appraise_whole(&self) -> Appraisal {
-        let claims = self.first_claims();
-        let work = |place: usize| {
-            JobState::new(claims[place].job, &self.present.setup, Default::default()).work()
-        };
-        let appraise = |timetable| self.appraise(timetable, Ticks::MAX, &claims, work, &[]);
-        self.timetable.as_ref().map(appraise).unwrap_or_default()
     }
 
     fn pinned(setup: &Setup, races: bool, view: &View) -> Option<Self> {
@@ -105,19 +93,11 @@ impl StandingPlan {
         } else {
             setup.clone()
         };
-        let mut plan = Self::empty(Arc::new(setup));
-        let claims = plan.first_claims();
-        let checked = Checked::new(
-            in_intervals(&slots, &plan.present.setup),
-            &claims,
-            &[],
-            0,
-            &plan.present.setup,
+        let (layouts, stats) = (
+            in_intervals(&slots, &setup),
+            setup.without_a_solve(Status::Pinned),
         );
-        checked
-            .holds()
-            .then(|| plan.start_on(checked, &claims, None))?;
-        Some(plan)
+        Timetable::first_plan(setup, layouts, stats)
     }
 }
 

@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use crate::model::{Job, Ticks};
 use crate::partition::{Infeasible, SolverStats, fits};
+use crate::policy::lp::core_order::more_cores;
 use crate::policy::lp::plan::StandingPlan;
 use crate::policy::lp::setup::Setup;
 use crate::simulator::{Plan, SleepChoice};
@@ -25,36 +26,6 @@ const LEAST_WORK: f64 = 1e3;
 
 /// A trial's jobs that do not fit are shrunk by this much more than they must be, so that few rounds do.
 const SHRINK_MARGIN: f64 = 0.98;
-
-impl StandingPlan {
-    /// The energy of the rest of the plan, less what its gaps before `until` would save.
-    pub fn cost(&self, until: Ticks) -> f64 {
-        let table = &self.present.setup.sleep_table;
-        let layouts = self.forecast().take_while(|layout| layout.start < until);
-        let slots =
-            layouts.flat_map(|layout| layout.segments(self.present.now).collect::<Vec<_>>());
-        let busy = slots
-            .filter(|slot| slot.start < until)
-            .map(|slot| (slot.core, slot.start..slot.end));
-        self.energy()
-            - table.total_saving(&table.in_gaps(
-                self.present.core_order.busy_until.clone(),
-                busy,
-                until,
-            ))
-    }
-}
-
-/// Twice as many cores of each cluster, or `None` if these are all.
-pub fn more_cores(counts: &[usize], all: &[usize]) -> Option<Vec<usize>> {
-    (counts != all).then(|| {
-        counts
-            .iter()
-            .zip(all)
-            .map(|(&count, &all)| (2 * count).max(1).min(all))
-            .collect()
-    })
-}
 
 /// The announced jobs in the stretch that has the most work and, if that is another, in the one
 /// that has the least. Each has its part of its work.

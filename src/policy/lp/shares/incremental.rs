@@ -1,24 +1,28 @@
-//! The incremental re-solve: tells the plan's [`Window`] what has happened, and takes its answer.
+//! The incremental re-solve: tells the [`Window`] what has happened, and takes its answer.
+//!
+//! Among equally cheap plans, it moves from the standing one to one that favours the jobs that have arrived.
 
-use std::sync::Arc;
-
+use super::{Shares, follow};
 use crate::model::Ticks;
-use crate::partition::{EnergyModel, Partition, Solver, SolverStats, Status, Window};
+use crate::partition::{EnergyModel, Solver, SolverStats, Status, Window};
+use crate::policy::lp::core_order::Availability;
+use crate::policy::lp::future::Future;
 use crate::policy::lp::job_state::find;
-use crate::policy::lp::plan::StandingPlan;
+use crate::policy::lp::present::Present;
+use crate::policy::lp::replan::{Purpose, Request, Solved};
 
-impl StandingPlan {
+impl Shares {
     /// Makes the window optimal again. Returns where it ends.
-    pub fn update(&mut self, model: &EnergyModel) -> (SolverStats, Ticks) {
-        self.restart_current_interval(model);
-        self.catch_up(model);
-        self.extend_window(model);
-        self.merge_intervals();
-        self.note_running_jobs();
-        let update = self.window.optimise(model, self.resting_cores());
+    pub(super) fn optimise_window(&mut self, present: &mut Present, model: &EnergyModel) -> Solved {
+        self.restart_current_interval(present, model);
+        self.catch_up(present, model);
+        self.extend_window(present, model);
+        self.merge_intervals(present);
+        self.note_running_jobs(present);
+        let update = self.window.optimise(model, Self::resting_cores(present));
         for (job, time) in update.times {
-            if let Some(index) = find(&self.present.live, job) {
-                self.present.live[index].time = time;
+            if let Some(index) = find(&present.live, job) {
+                present.live[index].time = time;
             }
         }
         let stats = SolverStats {
@@ -30,8 +34,8 @@ impl StandingPlan {
             gap: None,
             optima: None,
         };
-        self.updated_at = self.present.now;
-        self.lay_out_window();
+        self.updated_at = present.now;
+        self.lay_out_window(present);
         let end = self
             .intervals_ahead()
             .next()
@@ -40,41 +44,36 @@ impl StandingPlan {
     }
 
     /// Gives the window what is left of the current interval.
-    fn restart_current_interval(&mut self, model: &EnergyModel) {
+    fn restart_current_interval(&mut self, present: &mut Present, model: &EnergyModel) {
         if self.window.intervals() == 0 {
-            self.forget_window();
-            self.push_interval(self.present.now, self.present.layout.end, model);
+            (self.window, self.next_in_window) = (Window::default(), 0);
+            present.live.iter_mut().for_each(|state| state.node = None);
+            self.push_interval(present, present.now, present.layout.end, model);
         } else {
             self.window
-                .restart_current(self.present.now, self.present.setup.in_use.iter().sum());
+                .restart_current(present.now, present.setup.in_use.iter().sum());
         }
-        for slot in self
-            .present
-            .queues
-            .iter()
-            .flat_map(|queue| &self.present.layout.slots[queue.clone()])
-        {
-            if let Some(node) = self.present.live[slot.owner].node {
+        for slot in present.slots_left() {
+            if let Some(node) = present.live[slot.owner].node {
                 self.window
-                    .give(node, 0, slot.end - slot.start.max(self.present.now));
+                    .give(node, 0, slot.end - slot.start.max(present.now));
             }
         }
     }
 
     /// Takes the finished jobs out of the window, and updates the demand of those that have run or
     /// whose task's belief has changed.
-    fn catch_up(&mut self, model: &EnergyModel) {
-        let jobs = &self.present.setup.jobs;
-        let arrived = self
-            .present
+    fn catch_up(&mut self, present: &mut Present, model: &EnergyModel) {
+        let jobs = &present.setup.jobs;
+        let arrived = present
             .live
-            .partition_point(|state| jobs[state.job].arrival <= self.present.now);
-        let affected = if self.present.relearned.is_empty() {
+            .partition_point(|state| jobs[state.job].arrival <= present.now);
+        let affected = if present.relearned.is_empty() {
             arrived
         } else {
-            self.present.live.len()
+            present.live.len()
         };
-        for state in &mut self.present.live[..affected] {
+        for state in &mut present.live[..affected] {
             if state.finished {
                 state
                     .node
@@ -86,15 +85,15 @@ impl StandingPlan {
             }
             let task = jobs[state.job].task;
             let is_pooled = || {
-                self.present
+                present
                     .beliefs
                     .as_ref()
                     .is_some_and(|beliefs| beliefs.is_pooled(task))
             };
             let has_changed = state.ran_until > self.updated_at
-                || !self.present.relearned.is_empty()
-                    && (self.present.relearned.contains(&task) || is_pooled());
-            if let Some(beliefs) = self.present.beliefs.as_ref().filter(|_| has_changed) {
+                || !present.relearned.is_empty()
+                    && (present.relearned.contains(&task) || is_pooled());
+            if let Some(beliefs) = present.beliefs.as_ref().filter(|_| has_changed) {
                 state.believe(beliefs, task);
             }
             if let Some(node) = state
@@ -105,18 +104,18 @@ impl StandingPlan {
                     .set_demand(node, state.work(), state.time, model);
             }
         }
-        self.present.relearned.clear();
+        present.relearned.clear();
     }
 
     /// Moves intervals from the partitions ahead into the window, until it is full.
-    fn extend_window(&mut self, model: &EnergyModel) {
-        while self.window.intervals() < self.present.setup.look_ahead
+    fn extend_window(&mut self, present: &mut Present, model: &EnergyModel) {
+        while self.window.intervals() < present.setup.look_ahead
             && let Some((partition, index)) = self.take_interval()
         {
             let interval = partition.interval(index);
-            self.push_interval(interval.start, interval.end, model);
+            self.push_interval(present, interval.start, interval.end, model);
             for share in interval.shares {
-                if let Some(node) = self.present.job(share.job()).and_then(|state| state.node) {
+                if let Some(node) = present.job(share.job()).and_then(|state| state.node) {
                     self.window
                         .give(node, self.window.intervals() - 1, share.time);
                 }
@@ -125,22 +124,27 @@ impl StandingPlan {
     }
 
     /// Adds an empty interval to the window, with the jobs that arrive at its start.
-    fn push_interval(&mut self, start: Ticks, end: Ticks, model: &EnergyModel) {
-        self.present.wake_jobs(end);
+    fn push_interval(
+        &mut self,
+        present: &mut Present,
+        start: Ticks,
+        end: Ticks,
+        model: &EnergyModel,
+    ) {
+        present.wake_jobs(end);
         self.window
-            .push_interval(start, end, self.present.setup.in_use.iter().sum());
-        let known = self
-            .present
+            .push_interval(start, end, present.setup.in_use.iter().sum());
+        let known = present
             .live
             .partition_point(|state| state.job < self.next_in_window);
-        for state in &mut self.present.live[known..] {
-            let job = &self.present.setup.jobs[state.job];
+        for state in &mut present.live[known..] {
+            let job = &present.setup.jobs[state.job];
             if job.arrival >= end {
                 break;
             }
             self.next_in_window = state.job + 1;
             if !state.finished {
-                self.present
+                present
                     .beliefs
                     .iter()
                     .for_each(|beliefs| state.believe(beliefs, job.task));
@@ -152,27 +156,23 @@ impl StandingPlan {
         }
     }
 
-    fn note_running_jobs(&mut self) {
-        let arrived = self
-            .present
+    fn note_running_jobs(&mut self, present: &Present) {
+        let arrived = present
             .live
             .iter()
-            .take_while(|state| self.present.setup.jobs[state.job].arrival < self.present.now);
+            .take_while(|state| present.setup.jobs[state.job].arrival < present.now);
         self.window.set_running(
             arrived
-                .filter(|state| state.ran_until == self.present.now)
+                .filter(|state| state.ran_until == present.now)
                 .filter_map(|state| state.node),
         );
     }
 
     /// How many of the cores in use should not be given work just to have it done sooner.
-    fn resting_cores(&self) -> usize {
-        let running = self
-            .present
-            .core_order
-            .running(&(self.present.now..self.present.now));
-        if self.present.setup.can_sleep() {
-            self.present
+    fn resting_cores(present: &Present) -> usize {
+        let running = present.core_order.running(&(present.now..present.now));
+        if present.setup.can_sleep() {
+            present
                 .setup
                 .in_use
                 .iter()
@@ -184,59 +184,41 @@ impl StandingPlan {
     }
 
     /// Merged intervals would need their cores at other times, which sleeping ones cannot follow.
-    pub fn merge_intervals(&mut self) {
-        if !self.present.setup.can_sleep() {
+    pub(super) fn merge_intervals(&mut self, present: &Present) {
+        if !present.setup.can_sleep() {
             self.window.merge_current();
         }
     }
 
     /// Makes the window's current interval the plan's.
-    pub fn lay_out_window(&mut self) {
-        self.note_running_jobs();
-        self.window.compact_current(self.resting_cores());
-        let current = self
-            .present
+    pub(super) fn lay_out_window(&mut self, present: &mut Present) {
+        self.note_running_jobs(present);
+        self.window.compact_current(Self::resting_cores(present));
+        let current = present
             .setup
             .window_model()
             .map(|model| self.window.partition(0..1, model));
-        self.follow(current.as_ref().map(|current| current.interval(0)));
+        follow(present, current.as_ref().map(|current| current.interval(0)));
     }
 
-    /// Turns the window's later intervals back into a partition, for a solve from scratch.
-    pub fn dissolve_window(&mut self) {
-        let window = std::mem::take(&mut self.window);
-        self.take_intervals_of(&window);
-    }
-
-    /// A copy whose window is dissolved, which is far quicker to make than a clone.
-    pub fn dissolved(&mut self) -> Self {
-        let window = std::mem::take(&mut self.window);
-        let mut copy = self.clone();
-        copy.take_intervals_of(&window);
-        self.window = window;
-        copy
-    }
-
-    fn take_intervals_of(&mut self, window: &Window) {
-        let later = 1..window.intervals();
-        if let Some(model) = self
-            .present
-            .setup
-            .window_model()
-            .filter(|_| !later.is_empty())
-        {
-            let partition: Partition = window.partition(later.clone(), model);
-            self.ahead.push((Arc::new(partition), 0..later.len()));
+    /// If the run's solver is Clarabel, has it solve the window that lasts until `end`, and compares
+    /// its optimum with the plan's. Clarabel only checks, so the schedule is the same with either solver.
+    pub(super) fn ask_clarabel(
+        &self,
+        present: &Present,
+        end: Ticks,
+        availability: &Availability,
+    ) -> Option<SolverStats> {
+        let setup = &present.setup;
+        if setup.solver != Solver::Clarabel {
+            return None;
         }
-        self.forget_window();
-    }
-
-    fn forget_window(&mut self) {
-        self.window = Window::default();
-        self.next_in_window = 0;
-        self.present
-            .live
-            .iter_mut()
-            .for_each(|state| state.node = None);
+        let mut plan = self.for_solving(present);
+        let count = plan.intervals_before(end);
+        let request = Request::new(&mut plan, Purpose::Save, count, availability.clone());
+        let demands = self.without_window(setup).demands(&plan.present, &request);
+        setup
+            .window_model()?
+            .check_standing(&request.problem(setup, &demands))
     }
 }

@@ -1,6 +1,283 @@
-//! A future that is still shares of intervals.
+//! The future where switching is free: each job's shares of each interval.
+//!
+//! Any shares can be put on cores by the wrap-around, so they need no check, and an interval is laid
+//! out only when it is reached.
 
 mod incremental;
-pub mod lay_out;
-pub mod next_use;
+mod lay_out;
+mod next_use;
 mod program;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+pub use next_use::NextUses;
+
+use super::core_order::Availability;
+use super::future::Future;
+use super::job_state::{JobState, find};
+use super::plan::StandingPlan;
+use super::present::Present;
+use super::replan::{Proposal, Purpose, Request, Solved};
+use super::setup::Setup;
+use crate::model::{JobId, Ticks};
+use crate::partition::{
+    Allotment, Demand, Infeasible, Interval, Partition, Solution, Status, Window,
+};
+use crate::simulator::{Extent, Posed};
+
+#[derive(Debug, Clone, Default)]
+pub struct Shares {
+    /// The current interval and the next few, once a re-solve has been incremental.
+    window: Window,
+    /// Jobs from this one on have not joined the window yet.
+    next_in_window: JobId,
+    /// When the window was last told of the jobs' progress.
+    updated_at: Ticks,
+    /// The intervals after the window, as a stack. On top is the rest of the latest partition, and
+    /// below it the parts of earlier ones that it did not replace. Copies of a plan share them.
+    ahead: Vec<(Arc<Partition>, Range<usize>)>,
+}
+
+impl Shares {
+    /// These shares, with the solution's intervals before them.
+    pub fn after(
+        mut self,
+        Solution {
+            partition,
+            allotments,
+            stats,
+        }: Solution,
+    ) -> Proposal {
+        self.push(partition);
+        Proposal {
+            future: Box::new(self),
+            allotments,
+            stats,
+            objection: None,
+        }
+    }
+
+    fn push(&mut self, partition: Partition) {
+        let intervals = 0..partition.intervals();
+        if !intervals.is_empty() {
+            self.ahead.push((Arc::new(partition), intervals));
+        }
+    }
+
+    fn intervals_ahead(&self) -> impl Iterator<Item = Interval<'_>> {
+        let partitions = self.ahead.iter().rev();
+        partitions.flat_map(|(partition, rest)| rest.clone().map(|index| partition.interval(index)))
+    }
+
+    fn discard_intervals(&mut self, mut count: usize) {
+        while let Some((_, rest)) = self.ahead.last_mut() {
+            if count < rest.len() {
+                rest.start += count;
+                return;
+            }
+            count -= rest.len();
+            self.ahead.pop();
+        }
+    }
+
+    fn take_interval(&mut self) -> Option<(Arc<Partition>, usize)> {
+        let (partition, rest) = self.ahead.last()?;
+        let next = (Arc::clone(partition), rest.clone().next()?);
+        self.discard_intervals(1);
+        Some(next)
+    }
+
+    /// A copy in which the window's later intervals are a partition again. That is far quicker to
+    /// make than a clone.
+    fn without_window(&self, setup: &Setup) -> Self {
+        let mut copy = Self {
+            ahead: self.ahead.clone(),
+            updated_at: self.updated_at,
+            ..Self::default()
+        };
+        let later = 1..self.window.intervals();
+        if let Some(model) = setup.window_model().filter(|_| !later.is_empty()) {
+            copy.push(self.window.partition(later, model));
+        }
+        copy
+    }
+
+    /// What the request's jobs need, and what these shares give them inside it and beyond it.
+    fn demands(&self, present: &Present, request: &Request) -> Vec<Demand> {
+        let setup = &present.setup;
+        let mut demands: Vec<Demand> = request
+            .jobs(setup)
+            .map(|job| present.demand(&job, request.end))
+            .collect();
+        let add = |demands: &mut [Demand], job: JobId, allotment: Allotment| {
+            if let Some(index) = find(&request.live, job) {
+                demands[index].standing = demands[index].standing + allotment;
+            }
+        };
+        for share in self
+            .intervals_ahead()
+            .take(request.count)
+            .flat_map(|next| next.shares)
+        {
+            add(&mut demands, share.job(), share.allotment(&setup.platform));
+        }
+        for (demand, live) in demands.iter_mut().zip(&request.live) {
+            demand.beyond = live.fixed - demand.standing;
+        }
+        for (owner, allotment) in present.current_allotments() {
+            add(&mut demands, present.live[owner].job, allotment);
+        }
+        // A job's total time is exact, so it corrects whatever rounding has done to the two parts.
+        for (demand, live) in demands.iter_mut().zip(&request.live) {
+            let later = if demand.due > request.end {
+                live.time - demand.standing.time
+            } else {
+                0
+            };
+            demand.standing.time = live.time - later;
+            demand.beyond = if later > 0 {
+                Allotment {
+                    time: later,
+                    ..demand.beyond
+                }
+            } else {
+                Allotment::default()
+            };
+        }
+        demands
+    }
+}
+
+/// Lays out the interval, or the endless one after the last, and makes it the current one.
+fn follow(present: &mut Present, interval: Option<Interval>) {
+    let layout = interval.map(|interval| {
+        present.wake_jobs(interval.end);
+        lay_out::lay_out(
+            &present.setup,
+            interval,
+            &mut present.live,
+            &present.core_order,
+        )
+    });
+    present.queue(layout);
+}
+
+impl Future for Shares {
+    fn open_next(&mut self, present: &mut Present) {
+        for node in present
+            .live
+            .extract_if(.., |live| live.time <= 0)
+            .filter_map(|live| live.node)
+        {
+            self.window.remove_job(node);
+        }
+        self.window.pop_interval();
+        if self.window.intervals() > 0 {
+            self.merge_intervals(present);
+            return self.lay_out_window(present);
+        }
+        let next = self.take_interval();
+        follow(
+            present,
+            next.as_ref()
+                .map(|(partition, index)| partition.interval(*index)),
+        );
+    }
+
+    fn starts(&self, _present: &Present) -> Box<dyn Iterator<Item = Ticks> + '_> {
+        Box::new(self.intervals_ahead().map(|next| next.start))
+    }
+
+    fn next_use(&self, present: &Present, core: usize, known: &mut NextUses) -> Ticks {
+        known.find(self, present, core)
+    }
+
+    fn has_jobs_to_come(&self, present: &Present) -> bool {
+        let later = self.intervals_ahead().take(present.setup.later_intervals());
+        later
+            .flat_map(|next| next.shares)
+            .any(|share| share.job() >= present.next_job)
+    }
+
+    fn energy(&self, setup: &Setup, job: &JobState, allotment: Allotment) -> f64 {
+        setup.planner.energy(&job.work(), allotment)
+    }
+
+    fn propose(&self, present: &Present, request: &Request) -> Result<Proposal, Infeasible> {
+        let demands = self.demands(present, request);
+        let solution = present
+            .setup
+            .planner
+            .solve(&request.problem(&present.setup, &demands))?;
+        let standing: f64 = demands.iter().map(|demand| demand.standing.energy).sum();
+        let energy: f64 = solution.allotments.iter().map(|within| within.energy).sum();
+        let is_worse = match solution.stats.status {
+            Status::TopLevels => true,
+            Status::NearOptimum => energy > standing,
+            _ => false,
+        };
+        let mut kept = self.clone();
+        kept.discard_intervals(request.count);
+        let mut proposal = kept.after(solution);
+        for (own, demand) in proposal.allotments.iter_mut().zip(&demands) {
+            *own = *own + demand.beyond;
+        }
+        if is_worse && request.purpose == Purpose::Save {
+            proposal.objection = Some(Status::PlanKept);
+        }
+        Ok(proposal)
+    }
+
+    fn program(
+        &self,
+        present: &Present,
+        extent: Extent,
+        limit: Ticks,
+        shown: &StandingPlan,
+    ) -> Option<Posed> {
+        self.without_window(&present.setup)
+            .pose(present, extent, limit, shown)
+    }
+
+    fn for_solving(&self, present: &Present) -> StandingPlan {
+        let mut present = present.clone();
+        present.live.iter_mut().for_each(|live| live.node = None);
+        StandingPlan {
+            future: Box::new(self.without_window(&present.setup)),
+            present,
+        }
+    }
+
+    fn update(&mut self, present: &mut Present, availability: &Availability) -> Option<Solved> {
+        let setup = Arc::clone(&present.setup);
+        let model = setup.window_model()?;
+        present
+            .core_order
+            .adopt(&setup, availability, present.now, present.now);
+        let (stats, end) = self.optimise_window(present, model);
+        Some((
+            self.ask_clarabel(present, end, availability)
+                .unwrap_or(stats),
+            end,
+        ))
+    }
+
+    fn settle_price(&mut self, present: &mut Present) {
+        if let Some(model) = present
+            .setup
+            .window_model()
+            .filter(|_| self.window.intervals() > 0)
+        {
+            self.window.settle_prices();
+            Arc::make_mut(&mut present.layout).price =
+                self.window.partition(0..1, model).interval(0).price;
+        }
+    }
+
+    fn is_contested(&self, end: Ticks) -> bool {
+        self.intervals_ahead()
+            .take_while(|next| next.start < end)
+            .any(|next| next.price > 0.0)
+    }
+}

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use super::Shares;
 use crate::model::Ticks;
 use crate::partition::Share;
 use crate::policy::lp::core_order::CoreLoad;
-use crate::policy::lp::plan::StandingPlan;
+use crate::policy::lp::present::Present;
 
 /// What earlier searches have found.
 #[derive(Debug, Clone, Default)]
@@ -28,56 +29,49 @@ impl NextUses {
             .for_each(|range| range.start = range.start.max(end));
     }
 
-    pub fn find(&mut self, plan: &StandingPlan, core: usize) -> Ticks {
-        let mut slots = plan.present.layout.slots[plan.present.queues[core].clone()].iter();
-        if let Some(slot) = slots.find(|slot| !plan.present.live[slot.owner].finished) {
-            return slot.start.max(plan.present.now);
-        }
-        if let Some(timetable) = &plan.timetable {
-            let mut later = timetable.lane(core, plan.present.layout.end..Ticks::MAX);
-            return later
-                .find(|slot| plan.present.is_unfinished(slot.job))
-                .map_or(Ticks::MAX, |slot| slot.start);
-        }
-        let platform = &plan.present.setup.platform;
-        let place = plan.present.core_order.place_of(core);
-        let in_use = plan
-            .present
-            .core_order
-            .counts(&plan.present.setup, plan.present.now)[platform.cluster_index(core)];
+    pub(super) fn find(&mut self, shares: &Shares, present: &Present, core: usize) -> Ticks {
+        let platform = &present.setup.platform;
+        let place = present.core_order.place_of(core);
+        let in_use =
+            present.core_order.counts(&present.setup, present.now)[platform.cluster_index(core)];
         if place - platform.cluster(core).cores.start >= in_use {
             return Ticks::MAX;
         }
         let known = self.unneeded[place].clone();
-        let found = plan
-            .first_need(place, 0..known.start)
-            .or_else(|| plan.first_need(place, known.start.max(known.end)..Ticks::MAX));
+        let found = shares
+            .first_need(present, place, 0..known.start)
+            .or_else(|| shares.first_need(present, place, known.start.max(known.end)..Ticks::MAX));
         let (start, time) = found.unwrap_or((Ticks::MAX, Ticks::MAX));
         self.unneeded[place] = 0..start;
         time
     }
 }
 
-impl StandingPlan {
+impl Shares {
     /// Searches the later intervals that start in `starts` for the first that needs the core in this
     /// place. Returns that interval's start, and the time at which the core is needed.
-    fn first_need(&self, place: usize, starts: Range<Ticks>) -> Option<(Ticks, Ticks)> {
-        let cluster = self.present.setup.platform.cluster_index(place);
-        let first_use =
-            |span: Range<Ticks>, shares: &mut dyn Iterator<Item = Share>, planned: &[Share]| {
-                let needed = shares.filter(|share| {
-                    share.may_run_on(cluster) && self.present.is_unfinished(share.job())
-                });
-                let load = CoreLoad::of(
-                    needed.map(|share| share.time),
-                    span.end - span.start,
-                    cluster,
-                    planned,
-                );
-                self.present
-                    .core_order
-                    .first_use(&self.present.setup, place, &span, load)
-            };
+    fn first_need(
+        &self,
+        present: &Present,
+        place: usize,
+        starts: Range<Ticks>,
+    ) -> Option<(Ticks, Ticks)> {
+        let cluster = present.setup.platform.cluster_index(place);
+        let first_use = |span: Range<Ticks>,
+                         shares: &mut dyn Iterator<Item = Share>,
+                         planned: &[Share]| {
+            let needed = shares
+                .filter(|share| share.may_run_on(cluster) && present.is_unfinished(share.job()));
+            let load = CoreLoad::of(
+                needed.map(|share| share.time),
+                span.end - span.start,
+                cluster,
+                planned,
+            );
+            present
+                .core_order
+                .first_use(&present.setup, place, &span, load)
+        };
         let mut in_window = self
             .window
             .later_from(starts.start)

@@ -1,10 +1,10 @@
 //! Whether a draft gives every job its worst case, once it is charged for its starts and its clocks.
 
+use super::layers::{Layer, Remainder};
 use crate::model::{JobId, LastRun, ROUNDING, Ticks};
 use crate::order::{Layout, Segment, Slot};
 use crate::partition::Allotment;
 use crate::policy::lp::setup::Setup;
-use crate::policy::lp::timetable::layers::{Layer, Remainder};
 use crate::simulator::ClockState;
 
 /// The part of its worst case that rounding may leave a job short of. The audit allows a little more.

@@ -7,10 +7,10 @@
 
 use std::ops::Range;
 
+use super::Timetable;
 use crate::model::Ticks;
-use crate::policy::lp::plan::StandingPlan;
+use crate::policy::lp::present::Present;
 use crate::policy::lp::setup::Setup;
-use crate::policy::lp::timetable::layers::Timetable;
 use crate::simulator::{ClockState, Decision, View};
 
 /// A stretch in which the cores of one clock have slots at one speed.
@@ -33,12 +33,12 @@ pub struct Governor<'a> {
 impl<'a> Governor<'a> {
     /// For the clock of these cores, to make the decisions that fall `during` a stretch of time.
     pub fn new(
-        plan: &'a StandingPlan,
+        present: &'a Present,
         timetable: &Timetable,
         cores: Range<usize>,
         during: Range<Ticks>,
     ) -> Self {
-        let (setup, core) = (&*plan.present.setup, cores.start);
+        let (setup, core) = (&*present.setup, cores.start);
         let change_time = setup.switching.of(core).change_time;
         let in_sight = during.start
             ..during
@@ -47,7 +47,7 @@ impl<'a> Governor<'a> {
                 .saturating_add(change_time);
         let slots = cores.flat_map(|core| timetable.lane(core, in_sight.clone()));
         let mut needs: Vec<Need> = slots
-            .filter(|slot| plan.present.is_unfinished(slot.job))
+            .filter(|slot| present.is_unfinished(slot.job))
             .map(|slot| Need {
                 start: slot.start,
                 end: slot.end,
@@ -130,33 +130,26 @@ impl<'a> Governor<'a> {
     }
 }
 
-impl StandingPlan {
+impl Timetable {
     /// Sets each clock whose changes have a cost. The decision has its jobs and their times already.
-    pub fn govern(&self, view: &View, decision: &mut Decision) {
-        let Some(timetable) = &self.timetable else {
-            return;
-        };
+    pub(super) fn set_clocks(&self, present: &Present, view: &View, decision: &mut Decision) {
         let next_decision = decision.timer();
-        for cores in self.present.setup.platform.clocks() {
-            let (core, costs) = (cores.start, self.present.setup.switching.of(cores.start));
+        for cores in present.setup.platform.clocks() {
+            let (core, costs) = (cores.start, present.setup.switching.of(cores.start));
             if costs.is_clock_free() {
                 continue;
             }
             // To tell whether a dip is worth its energy, the governor has to see how long it lasts.
             let until = if costs.change_energy > 0.0 {
-                self.end_after(self.later_intervals()).1
+                self.window_end(present)
             } else {
                 0
             };
-            let governor = Governor::new(
-                self,
-                timetable,
-                cores,
-                self.present.now..until.max(next_decision),
-            );
-            if let Some(clock) = governor.decide(view.clock(core), self.present.now) {
+            let governor =
+                Governor::new(present, self, cores, present.now..until.max(next_decision));
+            if let Some(clock) = governor.decide(view.clock(core), present.now) {
                 decision.set_clock(core, clock.setting);
-                decision.wake_at(governor.next_rise(clock, self.present.now, next_decision));
+                decision.wake_at(governor.next_rise(clock, present.now, next_decision));
             }
         }
     }

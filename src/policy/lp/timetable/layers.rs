@@ -1,4 +1,4 @@
-//! A plan whose slots are all fixed, to the end of the run.
+//! How a timetable keeps its slots: a layer for each solve, so that a re-solve copies nothing.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -27,7 +27,7 @@ pub struct Layer {
     /// The same again, in order of job and then of time.
     remainders: Vec<Remainder>,
     /// The solve's own plan, whose program can be shown. A pinned placement has none.
-    pub draft: Option<Box<StandingPlan>>,
+    pub draft: Option<StandingPlan>,
 }
 
 impl Layer {
@@ -61,7 +61,7 @@ impl Timetable {
     /// The plan that the latest solve made, and the time up to which that solve reached.
     pub fn latest_draft(&self) -> Option<(&StandingPlan, Ticks)> {
         let layer = self.0.first()?;
-        Some((layer.draft.as_deref()?, layer.end))
+        Some((layer.draft.as_ref()?, layer.end))
     }
 
     /// Each layer that counts after `time`, and from when it does.

@@ -1,16 +1,211 @@
-//! Keeps every deadline where switching has a cost.
+//! The future where switching has a cost: fixed slots on fixed cores, to the end of the run.
 //!
 //! The linear program knows nothing of these costs, so its answer is only a [`draft`]. A draft is laid
 //! out on the cores and put through a [`check`] that charges it as the simulator would. One that
-//! passes becomes the [`timetable`](layers), which fixes when and where each job runs, and the least speed
+//! passes becomes the [`Timetable`], which fixes when and where each job runs, and the least speed
 //! that it gets. The [`governor`] sets the clocks so that they are never below that speed.
 //!
 //! A job that finishes early only leaves its slots empty, which costs no other job a start or any
 //! speed. So the timetable holds for any γ, and a re-solve replaces it only with one that has been
 //! checked too, and that is cheaper by [`appraisal`].
 
-pub mod appraisal;
-pub mod check;
+mod appraisal;
+mod check;
 mod draft;
 mod governor;
-pub mod layers;
+mod layers;
+
+pub use appraisal::Appraisal;
+pub use layers::Timetable;
+
+use self::check::{Checked, Claim};
+use super::future::Future;
+use super::job_state::{JobState, find};
+use super::plan::StandingPlan;
+use super::present::Present;
+use super::replan::{Proposal, Purpose, Request};
+use super::setup::Setup;
+use super::shares::NextUses;
+use crate::model::{LastRun, Ticks};
+use crate::order::{Layout, Segment};
+use crate::partition::{Allotment, Infeasible, SolverStats, Status};
+use crate::simulator::{Decision, Extent, Posed, View};
+
+/// A draft takes about ten times as long as a re-solve without costs. So early completions are
+/// saved up until they have freed work of this share of what the window still needs.
+const WORTH_A_DRAFT: f64 = 0.06;
+
+impl Timetable {
+    /// A first plan with these intervals, if it gives every announced job its worst case.
+    pub fn first_plan(
+        setup: Setup,
+        layouts: Vec<Layout>,
+        stats: SolverStats,
+    ) -> Option<StandingPlan> {
+        let mut plan = StandingPlan::empty(setup.into());
+        let (empty, present) = (Self::default(), &plan.present);
+        let request = Request::first(present);
+        let claims = empty.claims(&present.setup, &request);
+        let checked = Checked::new(layouts, &claims, &[], 0, &present.setup);
+        if !checked.holds() {
+            return None;
+        }
+        let timetable =
+            empty.overlaid_with(checked.into_layer(&claims, request.end, &present.setup));
+        plan.adopt(request, timetable.into_proposal(&claims, 0, stats));
+        Some(plan)
+    }
+
+    fn claims(&self, setup: &Setup, request: &Request) -> Vec<Claim> {
+        let claim = |live: JobState| Claim {
+            job: live.job,
+            left: live.left(),
+            last_run: live.core.map(|core| LastRun {
+                core,
+                end: live.ran_until,
+            }),
+            beyond: self.remainder(live.job, request.end),
+        };
+        request.jobs(setup).map(claim).collect()
+    }
+
+    fn into_proposal(self, claims: &[Claim], now: Ticks, stats: SolverStats) -> Proposal {
+        let given = |claim: &Claim| {
+            self.remainder(claim.job, now)
+                .map_or(Allotment::default(), |own| own.total)
+        };
+        Proposal {
+            allotments: claims.iter().map(given).collect(),
+            future: Box::new(self),
+            stats,
+            objection: None,
+        }
+    }
+
+    /// Where a re-solve's window would end.
+    fn window_end(&self, present: &Present) -> Ticks {
+        self.starts(present)
+            .nth(present.setup.later_intervals())
+            .unwrap_or(Ticks::MAX)
+    }
+}
+
+impl Future for Timetable {
+    fn open_next(&mut self, present: &mut Present) {
+        present.live.retain(|live| live.time > 0);
+        let mut next = self
+            .layouts_after(present.now)
+            .next()
+            .map(|next| Layout::clone(next));
+        if let Some(layout) = &mut next {
+            present.wake_jobs(layout.end);
+            // A job that finished before an earlier re-solve is no longer live, and its slots are dropped.
+            layout.slots.retain_mut(|slot| {
+                let Some(owner) = find(&present.live, slot.job) else {
+                    return false;
+                };
+                let processor = present.setup.platform.processor(layout.cores[slot.chunk]);
+                let live = &mut present.live[owner];
+                live.fixed =
+                    live.fixed - Allotment::at(slot.end - slot.start, slot.speed, processor);
+                slot.owner = owner;
+                true
+            });
+        }
+        present.queue(next);
+    }
+
+    fn starts(&self, present: &Present) -> Box<dyn Iterator<Item = Ticks> + '_> {
+        Box::new(
+            self.layouts_after(present.layout.end)
+                .map(|next| next.start),
+        )
+    }
+
+    fn next_use(&self, present: &Present, core: usize, _known: &mut NextUses) -> Ticks {
+        let mut later = self.lane(core, present.layout.end..Ticks::MAX);
+        later
+            .find(|slot| present.is_unfinished(slot.job))
+            .map_or(Ticks::MAX, |slot| slot.start)
+    }
+
+    fn has_jobs_to_come(&self, present: &Present) -> bool {
+        present.next_job < present.setup.jobs.len()
+    }
+
+    fn energy(&self, _setup: &Setup, _job: &JobState, allotment: Allotment) -> f64 {
+        allotment.energy
+    }
+
+    fn propose(&self, present: &Present, request: &Request) -> Result<Proposal, Infeasible> {
+        let claims = self.claims(&present.setup, request);
+        let (checked, draft, mut stats) = draft::until_one_holds(present, request, &claims)?;
+        let mut layer = checked.into_layer(&claims, request.end, &present.setup);
+        layer.draft = Some(draft);
+        let timetable = self.overlaid_with(layer);
+        let cost = |timetable: &Self| timetable.appraise(present, request, &claims).total;
+        let saves_nothing = request.purpose == Purpose::Save && cost(&timetable) >= cost(self);
+        if request.purpose == Purpose::FirstPlan {
+            // The draft's gap is that of a program without the costs.
+            stats.gap = None;
+        }
+        let mut proposal = timetable.into_proposal(&claims, present.now, stats);
+        if saves_nothing {
+            proposal.objection = Some(Status::NotWorthSwitching);
+        }
+        Ok(proposal)
+    }
+
+    fn program(
+        &self,
+        _present: &Present,
+        extent: Extent,
+        _limit: Ticks,
+        shown: &StandingPlan,
+    ) -> Option<Posed> {
+        let (draft, end) = self.latest_draft()?;
+        draft.future.program(&draft.present, extent, end, shown)
+    }
+
+    fn for_solving(&self, present: &Present) -> StandingPlan {
+        StandingPlan {
+            present: present.clone(),
+            future: Box::new(self.clone()),
+        }
+    }
+
+    fn is_worth_resolving(&self, present: &Present, is_new: &dyn Fn(&Segment) -> bool) -> bool {
+        let window = present.now..self.window_end(present);
+        let (mut freed, mut needed) = (0.0, 0.0);
+        for slot in (0..present.setup.cores).flat_map(|core| self.lane(core, window.clone())) {
+            if present.is_unfinished(slot.job) {
+                needed += slot.work();
+            } else if is_new(&slot) {
+                freed += slot.work();
+            }
+        }
+        freed > WORTH_A_DRAFT * needed
+    }
+
+    /// Starts set a job back, and a clock that is faster than its slot needs puts it ahead.
+    fn observe(&self, present: &mut Present, view: &View) {
+        for live in &mut present.live {
+            if !live.finished && live.core.is_some() {
+                live.done = view.done(live.job);
+            }
+        }
+    }
+
+    fn steer(&self, present: &Present, view: &View, decision: &mut Decision) {
+        self.set_clocks(present, view, decision);
+    }
+
+    fn appraise_whole(&self, present: &Present) -> Appraisal {
+        let request = Request::first(present);
+        self.appraise(present, &request, &self.claims(&present.setup, &request))
+    }
+
+    fn is_pinned(&self) -> bool {
+        self.latest_draft().is_none()
+    }
+}
