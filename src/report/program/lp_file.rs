@@ -65,11 +65,15 @@ impl LpFile {
         self.write_heading(statement, out)?;
         writeln!(out, "Minimize")?;
         write_terms("energy", statement.costs(), &variables, out)?;
+        // GLPK reads no constant in an objective, so a constant is the cost of a variable that is 1.
         match statement.energy(self.0.offset) {
-            0.0 => writeln!(out)?,
-            offset => writeln!(out, " - {}", number(-offset))?,
+            0.0 => writeln!(out, "\nSubject To")?,
+            offset => writeln!(
+                out,
+                " - {} constant\nSubject To\n fixed: + constant = 1",
+                number(-offset)
+            )?,
         }
-        writeln!(out, "Subject To")?;
         let rows = program
             .equal
             .iter()
@@ -107,8 +111,8 @@ impl LpFile {
             lines.push("A large program has only the modes that its optimum needs.".to_owned());
         }
         if self.0.offset != 0.0 {
-            lines.push("The plan races to sleep, so costs are above the power of sleep. The constant takes".to_owned());
-            lines.push("off the difference at the optimum.".to_owned());
+            lines.push("The plan races to sleep, so costs are above the power of sleep. The variable `constant`".to_owned());
+            lines.push("is fixed at 1, and takes off the difference at the optimum.".to_owned());
         }
         lines.extend(self.warning());
         for (number, span) in (1..).zip(&self.0.program.intervals) {
