@@ -101,8 +101,32 @@ impl Options {
             .collect()
     }
 
-    /// The warning that some of these policies ignore the tasks' affinities or the limit on load.
+    /// The tie-break that the policy really uses. A hedge is pointless unless the likely work, which
+    /// is the slow part, runs first.
+    pub fn tie_break_used(self) -> TieBreak {
+        match self.tie_break {
+            TieBreak::FastFirst if self.policy == PolicyKind::HEDGED => TieBreak::SlowFirst,
+            tie_break => tie_break,
+        }
+    }
+
+    /// The warning that some of these policies ignore an option or the tasks' affinities.
     pub fn unheeded<'a>(
+        self,
+        policies: &[PolicyKind],
+        tasks: impl IntoIterator<Item = &'a Task>,
+    ) -> Option<String> {
+        let mut warnings = Vec::from_iter(self.only_for_pinned(policies, tasks));
+        if policies
+            .iter()
+            .any(|&policy| self.with_policy(policy).tie_break_used() != self.tie_break)
+        {
+            warnings.push("hedged uses slow-first in place of fast-first, because a hedge saves energy only if the slow part runs first".to_owned());
+        }
+        (!warnings.is_empty()).then(|| warnings.join("; "))
+    }
+
+    fn only_for_pinned<'a>(
         self,
         policies: &[PolicyKind],
         tasks: impl IntoIterator<Item = &'a Task>,
@@ -137,7 +161,7 @@ impl Options {
 
     pub(super) fn lp_settings(self, least_speed: f64) -> LpSettings {
         LpSettings {
-            tie_break: self.tie_break,
+            tie_break: self.tie_break_used(),
             solver: self.solver,
             window: self.window,
             least_speed,

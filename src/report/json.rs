@@ -82,7 +82,9 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     object.field("solver", outcome.solver.map(Solver::name))?;
     object.field(
         "tie_break",
-        outcome.solver.map(|_| report.options.tie_break.name()),
+        outcome
+            .solver
+            .map(|_| report.options.tie_break_used().name()),
     )?;
     object.scenario(report.name, workload, outcome.span)?;
     let energy = [

@@ -113,10 +113,13 @@ impl<'a> RunReport<'a> {
 
     /// `2 × XScale · feedback · slow-first · clarabel`.
     fn setting(&self) -> String {
-        let planning = self
-            .outcome
-            .solver
-            .map(|solver| format!(" · {} · {}", self.options.tie_break.name(), solver.name()));
+        let planning = self.outcome.solver.map(|solver| {
+            format!(
+                " · {} · {}",
+                self.options.tie_break_used().name(),
+                solver.name()
+            )
+        });
         format!(
             "{} · {}{}",
             self.outcome.workload.platform_label(),

@@ -6,7 +6,7 @@ use crate::policy::{Options, PolicyKind};
 use crate::text::{count, grouped, percent, plural};
 
 pub fn who_decided(workload: &Workload, stats: &SolverStats, options: Options) -> String {
-    let tie_break = options.tie_break;
+    let tie_break = options.tie_break_used();
     let base = workload.timebase();
     let energy = |ticks: f64| {
         format!(

@@ -84,11 +84,7 @@ impl Setup {
             speeds,
             planner,
             variant,
-            // A hedge is pointless unless the likely work runs first.
-            tie_break: match settings.tie_break {
-                TieBreak::FastFirst if hedges => TieBreak::SlowFirst,
-                tie_break => tie_break,
-            },
+            tie_break: settings.tie_break,
             is_trial: false,
             beliefs: hedges.then(|| Beliefs::new(view.expected_gammas().collect())),
         })

@@ -147,7 +147,10 @@ fn check_every_re_solve(seeds: std::ops::Range<u64>) -> usize {
         let variant = *random.pick(&[Variant::Feedback, Variant::Hedged]);
         let settings = LpSettings {
             solver: SolverChoice::Flow,
-            tie_break: *random.pick(&[TieBreak::SlowFirst, TieBreak::FastFirst]),
+            tie_break: match *random.pick(&[TieBreak::SlowFirst, TieBreak::FastFirst]) {
+                _ if variant.hedges() => TieBreak::SlowFirst,
+                tie_break => tie_break,
+            },
             ..planning_options(random).lp_settings(0.0)
         };
         let started =

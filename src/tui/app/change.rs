@@ -39,14 +39,16 @@ impl App {
     pub(super) fn set_policy(&mut self, index: usize) {
         let mut session = self.session.clone();
         session.choices.policy = Some(PolicyKind::all()[index]);
-        self.restart(session, |app| {
-            let options = app.session.wanted();
-            if let Some(warning) =
-                options.unheeded(&[options.policy], &app.workload().scenario().tasks)
-            {
-                app.tell(format!("Warning: {warning}."));
-            }
-        });
+        self.restart(session, Self::tell_unheeded);
+    }
+
+    fn tell_unheeded(&mut self) {
+        let options = self.session.wanted();
+        if let Some(warning) =
+            options.unheeded(&[options.policy], &self.workload().scenario().tasks)
+        {
+            self.tell(format!("Warning: {warning}."));
+        }
     }
 
     /// The policy that is shown beside the one in use.
@@ -91,7 +93,7 @@ impl App {
     pub(super) fn set_tie_break(&mut self, index: usize) {
         let mut session = self.session.clone();
         session.choices.tie_break = Some(TieBreak::ALL[index]);
-        self.restart(session, |_| {});
+        self.restart(session, Self::tell_unheeded);
     }
 
     /// The presets, and then the processors that came from files.

@@ -42,7 +42,7 @@ pub fn draw(pane: &Header, mut painter: Painter) {
     let room = end.saturating_sub(misses.width() + 1);
     let mut choices = format!(" · {}", options.policy.name());
     if options.policy.plans() && !pane.is_overloaded {
-        choices += &format!(" · {}", options.tie_break.name());
+        choices += &format!(" · {}", options.tie_break_used().name());
     }
     let spare =
         room.saturating_sub(pane.history.workload().platform_label().width() + choices.width() + 4);
