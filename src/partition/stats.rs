@@ -45,11 +45,12 @@ pub enum Status {
     NearOptimum,
     /// With the costs of switching, a pinned placement was cheaper than the program's plan, or alone fitted.
     Pinned,
-    /// With the costs of switching, the answer did not fit or saved nothing, so the standing plan stays.
+    /// With the costs of switching, the answer saved nothing, so the standing plan stays.
     NotWorthSwitching,
     /// The solver failed, so some of the plan runs every cluster at its top level.
     TopLevels,
-    /// The solver found nothing as good as the standing plan, which therefore stays.
+    /// The solver found nothing as good as the standing plan, or nothing that fits with the costs of
+    /// switching. So the standing plan stays.
     PlanKept,
     /// Clarabel and maximum flows found different optima. The plan of the flows runs, since its
     /// deadlines are met exactly, but it may not be the cheapest.

@@ -261,6 +261,12 @@ const ASSESSED: &[Assessed] = &[
     ("long_run_lost_jobs", |run| {
         run.long_run.map(|own| own.lost_jobs).into()
     }),
+    ("skipped_solves", |run| {
+        count_of(run, |own| own.skipped_solves)
+    }),
+    ("declined_solves", |run| {
+        count_of(run, |own| own.declined_solves)
+    }),
     ("long_run_is_estimate", |run| {
         run.long_run.map(|own| own.is_estimate).into()
     }),

@@ -19,6 +19,17 @@ pub struct SleepChoice {
     pub races: bool,
 }
 
+/// The solves so far that did not end in a new and optimal plan.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct SolveTally {
+    /// They failed or were cut short.
+    pub fallbacks: usize,
+    /// They were not tried, because too little time had been freed.
+    pub skipped: usize,
+    /// Their plans would not have paid for their switching.
+    pub declined: usize,
+}
+
 /// How much of a plan's program to state.
 #[derive(Debug, Clone, Copy)]
 pub struct Extent {
@@ -62,8 +73,7 @@ pub trait Plan: Debug + Send + Sync {
     /// Whether the costs of switching made it a pinned placement, which has no program.
     fn is_pinned(&self) -> bool;
 
-    /// How many solves so far have failed or were cut short.
-    fn fallbacks(&self) -> usize;
+    fn tally(&self) -> SolveTally;
 
     /// For a policy that has one speed, that speed. Each cluster runs at its fastest level up to
     /// it.

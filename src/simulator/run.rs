@@ -57,7 +57,7 @@ impl Simulator {
             switching: self.switching_energy(),
             lower_bound: None,
         };
-        outcome.counts.fallbacks = self.plan().map_or(0, Plan::fallbacks);
+        outcome.counts = self.with_tally(outcome.counts);
         outcome.warning = self.warning();
         outcome.placement = self.placement();
         audited(outcome)
@@ -101,6 +101,16 @@ impl Simulator {
         audited(outcome)
     }
 
+    fn with_tally(&self, counts: Counts) -> Counts {
+        let tally = self.plan().map(Plan::tally).unwrap_or_default();
+        Counts {
+            fallbacks: tally.fallbacks,
+            skipped_solves: tally.skipped,
+            declined_solves: tally.declined,
+            ..counts
+        }
+    }
+
     fn empty_outcome(&self) -> Outcome {
         let jobs = self.workload().jobs().len();
         let planned = self.projected();
@@ -126,11 +136,10 @@ impl Simulator {
             segments: Vec::with_capacity(3 * jobs),
             job_outcomes: vec![JobOutcome::Rejected; jobs],
             rejections: Vec::new(),
-            counts: Counts {
+            counts: self.with_tally(Counts {
                 solves: planned.iter().count(),
-                fallbacks: self.plan().map_or(0, Plan::fallbacks),
                 ..Counts::default()
-            },
+            }),
         }
     }
 }

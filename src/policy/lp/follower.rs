@@ -10,6 +10,7 @@ use super::setup::Setup;
 use super::shares::NextUses;
 use super::variant::Variant;
 use crate::model::{Job, JobId, Ticks, has_reached, time_of_work};
+use crate::order::Segment;
 use crate::partition::{Infeasible, Refusal, SolverStats, Status};
 use crate::policy::settings::LpSettings;
 use crate::simulator::{
@@ -75,7 +76,7 @@ impl LpPolicy {
             first = first_plan(&setup, view);
         }
         let (mut plan, stats) = first.map_err(NoPlan::Infeasible)?;
-        plan.present.fallbacks = usize::from(stats.status.is_fallback());
+        plan.present.tally.fallbacks = usize::from(stats.status.is_fallback());
         let policy = Self {
             next_uses: NextUses::new(plan.present.core_order.cores.len()),
             plan,
@@ -122,7 +123,8 @@ impl LpPolicy {
     fn solved(&mut self, cause: Cause, (stats, until): (SolverStats, Ticks)) -> Kind {
         self.stale = None;
         self.finished_early.clear();
-        self.plan.present.fallbacks += usize::from(stats.status.is_fallback());
+        self.plan.present.tally.fallbacks += usize::from(stats.status.is_fallback());
+        self.plan.present.tally.declined += usize::from(stats.status == Status::NotWorthSwitching);
         self.solved_until = until;
         self.next_uses.forget(until);
         Kind::Solve { cause, stats }
@@ -158,17 +160,22 @@ impl Policy for LpPolicy {
             self.plan.present.relearned.push(task);
         }
         let learned = beliefs.is_some_and(|beliefs| beliefs.learn(task, gamma));
-        // Otherwise the problem is the tail of the one that was solved, and so is its optimum.
-        if self.plan.present.setup.variant.reclaims()
-            && (early || learned || self.solved_until < self.freed_until)
-            && self
-                .plan
-                .future
-                .is_worth_resolving(&self.plan.present, &|slot| {
-                    slot.start >= self.solved_until || self.finished_early.contains(&slot.job)
-                })
+        // With nothing new, the problem is the tail of the one that was solved, and so is its optimum.
+        let has_news = early || learned || self.solved_until < self.freed_until;
+        if !has_news || !self.plan.present.setup.variant.reclaims() {
+            return;
+        }
+        let is_new = |slot: &Segment| {
+            slot.start >= self.solved_until || self.finished_early.contains(&slot.job)
+        };
+        if self
+            .plan
+            .future
+            .is_worth_resolving(&self.plan.present, &is_new)
         {
             self.stale = Some(Cause::Completion(job));
+        } else if early && self.stale.is_none() {
+            self.plan.present.tally.skipped += 1;
         }
     }
 

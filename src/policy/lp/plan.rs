@@ -11,7 +11,7 @@ use super::shares::NextUses;
 use crate::model::{JobId, Ticks, is_clearly_less};
 use crate::order::Layout;
 use crate::partition::{Allotment, Solver};
-use crate::simulator::{Extent, Plan, Posed, SleepChoice};
+use crate::simulator::{Extent, Plan, Posed, SleepChoice, SolveTally};
 
 #[derive(Debug, Clone)]
 pub struct StandingPlan {
@@ -110,8 +110,8 @@ impl Plan for StandingPlan {
         self.future.is_pinned()
     }
 
-    fn fallbacks(&self) -> usize {
-        self.present.fallbacks
+    fn tally(&self) -> SolveTally {
+        self.present.tally
     }
 
     fn held_at(&self) -> Option<f64> {

@@ -210,14 +210,10 @@ impl StandingPlan {
         let count = count.max(self.intervals_before(availability.reach));
         let request = Request::new(self, Purpose::Save, count, availability);
         let end = request.end;
-        let status = if self.present.setup.switching.is_empty() {
-            Status::PlanKept
-        } else {
-            Status::NotWorthSwitching
-        };
+        // The standing plan fits, so a request that does not is a failure of rounding or of the drafts.
         let stats = self.replan(request);
         (
-            stats.unwrap_or_else(|_| self.present.setup.without_a_solve(status)),
+            stats.unwrap_or_else(|_| self.present.setup.without_a_solve(Status::PlanKept)),
             end,
         )
     }

@@ -10,7 +10,7 @@ use crate::model::Named;
 use crate::report::{
     RunReport, Sheet, long_run_note, miss_note, statistics, switching_note, wasteful_notes,
 };
-use crate::simulator::{JobOutcome, Outcome, Rejection};
+use crate::simulator::{Counts, JobOutcome, Outcome, Rejection};
 use crate::text::{count, figure, grouped, percent, plural};
 
 /// A first plan that may be further than this from the optimum says so.
@@ -153,12 +153,24 @@ fn notes(report: &RunReport) -> Vec<String> {
         .into_iter()
         .chain(switching_note(workload))
         .chain(switching_paid(outcome))
+        .chain(unused_solves(outcome.counts))
         .chain(optimum_note(outcome))
         .chain(held)
         .chain(gap)
         .chain(wasteful_notes(workload.platform()).filter(|_| !report.options.policy.pins()))
         .chain(missed)
         .collect()
+}
+
+/// The re-solves that the costs of switching made pointless, if there were any.
+fn unused_solves(counts: Counts) -> Option<String> {
+    (counts.declined_solves + counts.skipped_solves > 0).then(|| {
+        format!(
+            "Re-solves: {} declined, as they would not pay for their switching, and {} skipped, as too little time had been freed.",
+            count(counts.declined_solves),
+            count(counts.skipped_solves)
+        )
+    })
 }
 
 /// What switching came to, if it has costs.

@@ -39,8 +39,20 @@ impl Pane for Solver<'_> {
             y = painter.paragraph(y, fact, painter.theme.muted());
         }
         let mut notes = Vec::new();
-        if let fallbacks @ 1.. = self.history.simulator().plan().map_or(0, Plan::fallbacks) {
-            notes.push(format!("✗ {} so far", plural(fallbacks, "fallback")));
+        let tally = self
+            .history
+            .simulator()
+            .plan()
+            .map(Plan::tally)
+            .unwrap_or_default();
+        if tally.fallbacks > 0 {
+            notes.push(format!("✗ {} so far", plural(tally.fallbacks, "fallback")));
+        }
+        if tally.declined + tally.skipped > 0 {
+            notes.push(format!(
+                "{} declined, {} skipped",
+                tally.declined, tally.skipped
+            ));
         }
         if let Some(change) = record
             .change
