@@ -3,8 +3,8 @@
 use std::fmt::Debug;
 
 use super::{
-    Allotment, Bands, EnergyModel, Infeasible, Partition, Problem, Program, Solution, Solver,
-    Stretch,
+    Allotment, Bands, Demand, EnergyModel, Infeasible, Partition, Problem, Program, Solution,
+    Solver, Stretch, WEIGHTS,
 };
 use crate::model::Job;
 
@@ -27,6 +27,18 @@ pub trait Planner: Debug + Send + Sync {
 
     /// The energy above idle of a job that does all of `work` with this allotment.
     fn energy(&self, work: &Bands, allotment: Allotment) -> f64;
+
+    /// What the first `work` of a demand counts for in this planner's objective, which weighs a hedged
+    /// job's work by the chance that it is needed.
+    fn weighted(&self, demand: &Demand, mut work: f64) -> f64 {
+        let mut weighted = 0.0;
+        for (band, weight) in demand.work.iter().zip(WEIGHTS) {
+            let part = work.min(*band);
+            weighted += weight * part;
+            work -= part;
+        }
+        weighted
+    }
 
     /// The model that chooses a job's levels from its running time, if this planner's shares do not
     /// fix their levels.

@@ -17,6 +17,23 @@ pub struct IntervalSupply {
     pub cores: CoreCounts,
 }
 
+/// How much of a job's work in the problem it is expected to need. That is infinite if it is not hedged.
+pub fn likely_work(demand: &Demand) -> f64 {
+    let expected: f64 = demand
+        .work
+        .iter()
+        .zip(WEIGHTS)
+        .map(|(work, weight)| work * weight)
+        .sum();
+    if expected >= demand.work_left() {
+        return f64::INFINITY;
+    }
+    // The expected work is cheapest when spread evenly over the job's whole window, of which
+    // this part lies in the problem.
+    let part = (demand.until - demand.from) as f64 / (demand.due - demand.from) as f64;
+    expected * part
+}
+
 /// What one job needs of a block.
 #[derive(Debug, Clone)]
 pub struct BlockDemand {
@@ -49,24 +66,11 @@ impl BlockDemand {
         } else {
             demand.standing.work
         };
-        let expected: f64 = demand
-            .work
-            .iter()
-            .zip(WEIGHTS)
-            .map(|(work, weight)| work * weight)
-            .sum();
-        // The expected work is cheapest when spread evenly over the job's whole window, of which
-        // this part lies in the problem.
-        let part = (demand.until - demand.from) as f64 / (demand.due - demand.from) as f64;
         Self {
             task: demand.task,
             window,
             work,
-            likely: if expected < demand.work_left() {
-                work.min(expected * part)
-            } else {
-                work
-            },
+            likely: likely_work(demand).min(work),
             least: Self::least_of(work, demand.wcet, proven),
             wcet: demand.wcet,
         }

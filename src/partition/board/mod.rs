@@ -298,6 +298,11 @@ impl Board {
 }
 
 impl Planner for Board {
+    fn weighted(&self, demand: &Demand, work: f64) -> f64 {
+        let likely = work.min(block::likely_work(demand));
+        likely + preference::RESERVE_WEIGHT * (work - likely)
+    }
+
     fn solve(&self, problem: &Problem) -> Result<Solution, Infeasible> {
         let blocks = Blocks::new(problem.demands, problem.supply);
         let solve = |(index, block): (usize, &Block)| {

@@ -17,7 +17,7 @@ const EARLINESS: f64 = 1e-8;
 /// so that letting cores sleep outranks the tie-break.
 const CROWDING: f64 = 4.0 * EARLINESS;
 /// The weight of a reserve slice's energy: the assumed chance that the slice runs.
-const RESERVE_WEIGHT: f64 = 0.2;
+pub const RESERVE_WEIGHT: f64 = 0.2;
 /// Energies per unit of work that differ by less than this part are equal.
 const SAME_COST: f64 = 1e-9;
 

@@ -5,7 +5,6 @@ use super::check::{Claim, with_slots};
 use super::governor::Governor;
 use crate::model::Ticks;
 use crate::order::Segment;
-use crate::partition::{Bands, WEIGHTS};
 use crate::policy::lp::present::Present;
 use crate::policy::lp::replan::Request;
 use crate::policy::lp::setup::Setup;
@@ -55,7 +54,7 @@ impl Timetable {
             .collect();
         slots.sort_unstable_by_key(|slot| (slot.job, slot.start));
         for (job, (claim, own)) in request.jobs(setup).zip(with_slots(claims, &slots)) {
-            let (bands, mut done, mut last_run) = (job.work(), 0.0, claim.last_run);
+            let (demand, mut done, mut last_run) = (present.demand(&job, end), 0.0, claim.last_run);
             for slot in own {
                 if done >= claim.within() {
                     break;
@@ -71,7 +70,8 @@ impl Timetable {
                     slot,
                     &profiles[setup.platform.clock_of(slot.core).start],
                 );
-                let expected = expected_work(&bands, done + useful) - expected_work(&bands, done);
+                let expected = setup.planner.weighted(&demand, done + useful)
+                    - setup.planner.weighted(&demand, done);
                 appraisal.total += (start + expected) * price;
                 appraisal.switching +=
                     start * price + expected * (price - setup.price(slot.core, slot.speed));
@@ -142,15 +142,4 @@ fn rehearse(
         now = next;
     }
     changes
-}
-
-/// How much of the first `work` of these bands is expected to be needed.
-fn expected_work(bands: &Bands, mut work: f64) -> f64 {
-    let mut expected = 0.0;
-    for (band, weight) in bands.iter().zip(WEIGHTS) {
-        let part = work.min(*band);
-        expected += weight * part;
-        work -= part;
-    }
-    expected
 }
