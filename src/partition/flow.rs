@@ -305,6 +305,7 @@ impl Decomposition<'_> {
             needed: demands().map(|demand| due_within(demand).max(0.0)).sum(),
             available: pool as f64 * speed,
             asleep: 0,
+            is_of_nearest_plan: false,
             switching: 0.0,
             speed,
         }

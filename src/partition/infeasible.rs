@@ -17,8 +17,11 @@ pub struct Infeasible {
     pub speed: f64,
     /// How many cores cannot wake at once.
     pub asleep: usize,
-    /// The part of `needed` that switching adds, in the plan that came nearest to fitting.
+    /// The part of `needed` that switching adds.
     pub switching: f64,
+    /// If set, this is no proof. The figures are then those of the plan that came nearest to fitting
+    /// with the costs of switching, and `available` is what that plan gives these jobs.
+    pub is_of_nearest_plan: bool,
 }
 
 impl Infeasible {
@@ -38,11 +41,16 @@ impl Infeasible {
         };
         let start = figure(base.time(self.start), 10);
         let end = figure(base.time(self.end), 10);
-        if self.switching > 0.0 {
-            let [switching, missing] = [self.switching, self.needed - self.available]
-                .map(|work| figure(base.unscale(work), 3));
+        let [switching, missing] = [self.switching, self.needed - self.available]
+            .map(|work| figure(base.unscale(work), 3));
+        if self.is_of_nearest_plan {
             return format!(
-                "with these costs of switching, {jobs} {need} {needed} {unit} of work between {start} and {end} {unit}, of which switching adds {switching} {unit}, and no plan was found that gives {them} more than {available} {unit}: {missing} {unit} is missing"
+                "with these costs of switching, no plan was found. In the nearest one, {jobs} {need} {needed} {unit} of work between {start} and {end} {unit}, of which switching adds {switching} {unit}, and there is room for only {available} {unit}: {missing} {unit} is missing"
+            );
+        }
+        if self.switching > 0.0 {
+            return format!(
+                "with one context switch for each job, {jobs} {need} {needed} {unit} of work between {start} and {end} {unit}, of which switching adds {switching} {unit}, and no schedule can give {them} more than {available} {unit}: at least {missing} {unit} is missing"
             );
         }
         let cores = plural(workload.cores(), "core");

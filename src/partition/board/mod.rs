@@ -206,6 +206,7 @@ impl Board {
                 .reduce(f64::max)
                 .unwrap_or(1.0),
             asleep: 0,
+            is_of_nearest_plan: false,
             switching: 0.0,
         }
     }

@@ -94,6 +94,11 @@ impl Setup {
         !self.sleep_table.is_empty()
     }
 
+    /// The fastest speed that the policy allows.
+    pub fn speed_limit(&self) -> f64 {
+        self.speeds.held_at.unwrap_or(1.0)
+    }
+
     /// How many intervals after the current one a re-solve plans again.
     pub fn later_intervals(&self) -> usize {
         self.look_ahead - 1

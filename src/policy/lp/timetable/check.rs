@@ -3,7 +3,7 @@
 use super::layers::{Layer, Remainder};
 use crate::model::{JobId, LastRun, ROUNDING, Ticks};
 use crate::order::{Layout, Segment, Slot};
-use crate::partition::Allotment;
+use crate::partition::{Allotment, Infeasible};
 use crate::policy::lp::setup::Setup;
 use crate::simulator::ClockState;
 
@@ -99,6 +99,31 @@ impl Checked {
         self.verdicts.iter().all(|verdict| verdict.shortfall == 0.0)
     }
 
+    /// What the jobs lack, if the draft does not hold.
+    pub fn shortfall(&self, claims: &[Claim], now: Ticks, setup: &Setup) -> Infeasible {
+        let short = || {
+            claims
+                .iter()
+                .zip(&self.verdicts)
+                .filter(|(_, verdict)| verdict.shortfall > 0.0)
+        };
+        let jobs = || short().map(|(claim, _)| &setup.jobs[claim.job]);
+        let needed: f64 = short()
+            .map(|(claim, verdict)| claim.left + verdict.overhead)
+            .sum();
+        Infeasible {
+            jobs: short().map(|(claim, _)| claim.job).collect(),
+            start: jobs().map(|job| job.arrival).min().unwrap_or(0).max(now),
+            end: jobs().map(|job| job.due).max().unwrap_or(0),
+            needed,
+            available: needed - short().map(|(_, verdict)| verdict.shortfall).sum::<f64>(),
+            speed: setup.speed_limit(),
+            asleep: 0,
+            switching: short().map(|(_, verdict)| verdict.overhead).sum(),
+            is_of_nearest_plan: true,
+        }
+    }
+
     /// The layer that lasts until `end`, without the time that a job would have left over.
     pub fn into_layer(mut self, claims: &[Claim], end: Ticks, setup: &Setup) -> Layer {
         let finish =
@@ -177,7 +202,7 @@ fn judge(claim: &Claim, slots: &[Segment], setup: &Setup) -> Verdict {
         needed -= slot.work();
     }
     let going_on = claim.cost_of_going_on(last_run, setup);
-    // However little a job lacks, it can finish only in a slot.
+    // A job with even a tiny amount of work left needs one more slot in which to finish.
     let is_short = needed + going_on > rounding || claim.beyond.is_none();
     Verdict {
         overhead: overhead + going_on,

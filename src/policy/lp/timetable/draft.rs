@@ -7,8 +7,8 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::check::{Checked, Claim};
-use crate::model::{Job, JobId, SwitchingTable};
-use crate::partition::{Allotment, Demand, Infeasible, SolverStats, fits};
+use crate::model::{Job, SwitchingTable};
+use crate::partition::{Allotment, Demand, Infeasible, SolverStats};
 use crate::policy::lp::plan::StandingPlan;
 use crate::policy::lp::present::Present;
 use crate::policy::lp::replan::{Purpose, Request};
@@ -42,7 +42,9 @@ pub fn until_one_holds(
     } else {
         DRAFTS_TO_FIT
     };
-    let why = loop {
+    // The draft that has left the least work missing.
+    let mut nearest: Option<Infeasible> = None;
+    loop {
         drafts_left -= 1;
         let (draft, stats) = match draft(present, request, claims, &allowances) {
             Ok(draft) => draft,
@@ -50,14 +52,16 @@ pub fn until_one_holds(
                 (allowances, has_room) = (least.clone(), false);
                 continue;
             }
-            Err(why) => {
-                let allowance =
-                    |&job: &JobId| allowances[claims.partition_point(|claim| claim.job < job)];
-                break Infeasible {
-                    switching: why.jobs.iter().map(allowance).sum(),
-                    ..why
-                };
+            // An admission goes on with a wider window, if a job in its way lasts beyond this one.
+            Err(why)
+                if why
+                    .jobs
+                    .iter()
+                    .any(|&job| setup.jobs[job].due > request.end) =>
+            {
+                return Err(why);
             }
+            Err(why) => return Err(nearest.unwrap_or(why)),
         };
         let layouts = draft.forecast().map(Arc::unwrap_or_clone).collect();
         let checked = Checked::new(
@@ -78,24 +82,21 @@ pub fn until_one_holds(
             };
             least[place] = own.max(least[place]);
         }
+        let own = checked.shortfall(claims, present.now, setup);
+        let missing = |why: &Infeasible| why.needed - why.available;
+        let best = nearest
+            .filter(|before| missing(before) <= missing(&own))
+            .unwrap_or(own);
         if drafts_left == 0 {
-            break explain_shortfall(present, claims, &checked, &least);
+            return Err(best);
         }
+        nearest = Some(best);
         allowances = if has_room {
             with_margin(present, claims, &least)
         } else {
             least.clone()
         };
-    };
-    if request.purpose == Purpose::FirstPlan {
-        // If the jobs would not fit even without the costs, that is the better reason.
-        fits(
-            &setup.jobs,
-            &setup.platform,
-            setup.speeds.held_at.unwrap_or(1.0),
-        )?;
     }
-    Err(why)
 }
 
 /// A plan that knows nothing of switching, for the work that the jobs need before the request's end
@@ -176,34 +177,4 @@ fn with_margin(present: &Present, claims: &[Claim], least: &[f64]) -> Vec<f64> {
         .iter()
         .map(|claim| GROWTH * most[&kind(claim)] + start)
         .collect()
-}
-
-/// The jobs that the last draft left short.
-fn explain_shortfall(
-    present: &Present,
-    claims: &[Claim],
-    checked: &Checked,
-    allowances: &[f64],
-) -> Infeasible {
-    let short = || (0..claims.len()).filter(|&place| checked.verdicts[place].shortfall > 0.0);
-    let jobs = || short().map(|place| &present.setup.jobs[claims[place].job]);
-    let switching: f64 = short().map(|place| allowances[place]).sum();
-    let needed = switching + short().map(|place| claims[place].left).sum::<f64>();
-    Infeasible {
-        jobs: short().map(|place| claims[place].job).collect(),
-        start: jobs()
-            .map(|job| job.arrival)
-            .min()
-            .unwrap_or(0)
-            .max(present.now),
-        end: jobs().map(|job| job.due).max().unwrap_or(0),
-        needed,
-        available: needed
-            - short()
-                .map(|place| checked.verdicts[place].shortfall)
-                .sum::<f64>(),
-        speed: present.setup.speeds.held_at.unwrap_or(1.0),
-        asleep: 0,
-        switching,
-    }
 }
