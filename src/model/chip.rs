@@ -12,6 +12,27 @@ use crate::text::{count, plural};
 pub struct Cores(Vec<usize>);
 
 impl Cores {
+    /// The ways to choose up to `total` of these cores, the fewest first. It stops at about `most` ways.
+    pub fn choices(&self, total: usize, most: usize) -> Vec<Self> {
+        let mut choices = vec![Vec::new()];
+        for &count in &self.0 {
+            let longer = choices.iter().flat_map(|before| {
+                (0..=count).map(move |own| [before.as_slice(), &[own]].concat())
+            });
+            choices = longer
+                .filter(|counts| counts.iter().sum::<usize>() <= total)
+                .take(most)
+                .collect();
+        }
+        let mut choices = Vec::from_iter(
+            choices
+                .into_iter()
+                .filter_map(|counts| Self::new(counts).ok()),
+        );
+        choices.sort_by_key(Self::total);
+        choices
+    }
+
     /// A cluster may have none, if another has some.
     pub fn new(counts: Vec<usize>) -> Result<Self, InputError> {
         match counts

@@ -159,6 +159,32 @@ impl Workload {
         }))
     }
 
+    /// The same time line with these jobs on these cores. Each job needs its worst case, has no
+    /// affinity, and is aborted if it misses its deadline. No trace of any γ is left.
+    pub fn for_planning(&self, jobs: Arc<[Job]>, counts: Vec<usize>) -> Result<Self, InputError> {
+        let mut scenario = self.scenario.clone().with(&Overrides {
+            cores: Some(super::Cores::new(counts)?),
+            gamma: Some(GammaSource::Fixed(Gamma::WORST_CASE)),
+            on_miss: Some(OnMiss::Abort),
+            ..Overrides::default()
+        });
+        scenario
+            .tasks
+            .iter_mut()
+            .for_each(|task| task.affinity = None);
+        let platform = scenario.platform()?;
+        Ok(Self {
+            sleep_table: SleepTable::new(&platform, self.timebase),
+            switching: SwitchingTable::new(&platform, self.timebase, self.span),
+            gammas: vec![Gamma::WORST_CASE; jobs.len()],
+            separator: self.separator.clone(),
+            scenario,
+            platform,
+            jobs,
+            ..*self
+        })
+    }
+
     /// What a plan expects: the announced jobs, each needing all of its worst case.
     #[must_use]
     pub fn into_planned(mut self) -> Self {

@@ -43,8 +43,9 @@ pub enum Status {
     SolvedByFlow,
     /// A large program was solved a window at a time, and the gap says how near that came.
     NearOptimum,
-    /// With the costs of switching, a pinned placement was cheaper than the program's plan, or alone fitted.
-    Pinned,
+    /// With the costs of switching, a pinned placement or the plan of a smaller platform was cheaper
+    /// than the program's plan, or alone fitted.
+    Borrowed,
     /// With the costs of switching, the answer saved nothing, so the standing plan stays.
     NotWorthSwitching,
     /// The solver failed, so some of the plan runs every cluster at its top level.
@@ -70,7 +71,7 @@ impl Status {
             Self::Repaired => "AlmostSolved; repaired",
             Self::SolvedByFlow => "Stalled; solved by flow",
             Self::NearOptimum => "Solved in windows",
-            Self::Pinned => "Pinned placement used",
+            Self::Borrowed => "Another plan was used",
             Self::NotWorthSwitching => "Not worth it; plan kept",
             Self::TopLevels => "Failed; top levels used",
             Self::PlanKept => "Failed; plan kept",

@@ -12,7 +12,7 @@ use crate::model::{
 };
 use crate::order::{Layout, LevelShare};
 use crate::partition::Solver;
-use crate::simulator::Optimum;
+use crate::simulator::{Candidate, Optimum, Source};
 use crate::study::{Comparison, Row, Sizing, Study, Summary};
 
 /// A JSON object that is written as it is made, so that a long list is never held twice.
@@ -73,6 +73,22 @@ impl<'a> Object<'a> {
     }
 }
 
+fn candidate(candidate: &Candidate) -> Value {
+    let kind = match candidate.source {
+        Source::Program => "program",
+        Source::Pinned => "pinned",
+        Source::FewerCores => "fewer-cores",
+    };
+    json!({
+        "kind": kind,
+        "cores": candidate.choice.cores,
+        "races": candidate.choice.races,
+        "fits": candidate.ran || candidate.total.is_some(),
+        "total": candidate.total.map(tidy),
+        "ran": candidate.ran,
+    })
+}
+
 pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     let outcome = report.outcome;
     let workload = &report.outcome.workload;
@@ -115,6 +131,7 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     )?;
     let optimum = |optimum: Optimum| json!({"power_mw": tidy(optimum.power), "lower_bound_mw": optimum.lower_bound.map(tidy)});
     object.field("optimum", outcome.optimum.map(optimum))?;
+    object.list("candidates", outcome.candidates.iter().map(candidate))?;
     match &outcome.placement {
         Some(placement) => object.list("placement", records::placement(outcome, placement))?,
         None => object.field("placement", Value::Null)?,

@@ -25,8 +25,8 @@ pub use chart::{Chart, Figure, Look, Mark, Series, Style};
 pub use file::save;
 pub use linux::{Deployment, RtApp, Script};
 pub use notes::{
-    fallback_note, free_switching_note, long_run_note, miss_note, overload_note, switching_note,
-    wasteful_note, wasteful_notes,
+    fallback_note, first_plan_note, free_switching_note, long_run_note, miss_note, overload_note,
+    switching_note, wasteful_note, wasteful_notes,
 };
 pub use plot::Plot;
 #[cfg(test)]

@@ -2,9 +2,9 @@
 
 use crate::display::{power_label, switching_label};
 use crate::model::{Platform, Processor, Workload};
-use crate::simulator::{Counts, LongRun, Outcome};
+use crate::simulator::{Candidate, Counts, LongRun, Outcome, Source};
 use crate::study::Assessment;
-use crate::text::{count, digits_apart, figure, listed, plural};
+use crate::text::{count, digits_apart, figure, listed, percent, plural};
 
 pub const NO_LONG_RUN: &str =
     "✗ The periodic tasks do not fit for ever, so they have no long-run power.";
@@ -66,6 +66,42 @@ pub fn fallback_note(runs: impl IntoIterator<Item = Counts>) -> Option<String> {
             plural(fallbacks, "solve")
         )
     })
+}
+
+/// Which candidate became the first plan, and why, to follow "The first plan is".
+pub fn first_plan_note(candidates: &[Candidate]) -> Option<String> {
+    let name = |candidate: &Candidate| match candidate.source {
+        Source::Pinned => "a pinned placement",
+        Source::Program => "the linear program's plan",
+        Source::FewerCores => "a plan for fewer cores",
+    };
+    let ran = candidates.iter().find(|candidate| candidate.ran)?;
+    let cores = Vec::from_iter(ran.choice.cores.iter().map(usize::to_string)).join("+");
+    let noun = if cores == "1" { "core" } else { "cores" };
+    let pace = if ran.choice.races && ran.source != Source::Pinned {
+        ", racing to sleep"
+    } else {
+        ""
+    };
+    let others = candidates.iter().filter(|other| other.source != ran.source);
+    let reasons = Vec::from_iter(others.map(|other| match ran.total.zip(other.total) {
+        Some((own, theirs)) if theirs > own => format!(
+            "{} would take {} more energy in total",
+            name(other),
+            percent(theirs / own - 1.0)
+        ),
+        Some(_) => format!("{} would take no less energy", name(other)),
+        None => format!("{} was not found to fit", name(other)),
+    }));
+    let why = if reasons.is_empty() {
+        "no other choice of cores or pace did better in trials".to_owned()
+    } else {
+        reasons.join(", and ")
+    };
+    Some(format!(
+        "{}, using up to {cores} {noun}{pace}: {why}",
+        name(ran)
+    ))
 }
 
 /// The sentence that names the costs of switching, if there are any.

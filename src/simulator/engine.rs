@@ -71,6 +71,11 @@ impl Simulator {
         Ok((simulator, Event { time: 0, kind }))
     }
 
+    /// Shows `look` what a policy would see at the start of a run.
+    pub fn before_start<T>(workload: Arc<Workload>, look: impl FnOnce(&View) -> T) -> T {
+        look(&View(&State::new(workload)))
+    }
+
     pub fn workload(&self) -> &Arc<Workload> {
         &self.state.workload
     }

@@ -34,7 +34,7 @@ pub use event::{Cause, Event, JobOutcome, Kind, Switch};
 pub use history::History;
 pub use outcome::{Basis, Counts, Energy, LongRun, Optimum, Outcome, Rejection};
 pub use placement::{PlacedTask, Placement};
-pub use plan::{Extent, Plan, Posed, Replanner, SleepChoice, SolveTally};
+pub use plan::{Candidate, Extent, Plan, Posed, Replanner, SleepChoice, SolveTally, Source};
 pub use policy::{CoreTasks, Explanation, Policy, QueueOrder};
 pub use progress::{Gauge, Progress};
 pub use sleep::SleepEvent;

@@ -133,6 +133,8 @@ pub struct Outcome {
     /// What made the first plan, and that plan's energy above idle, if the policy plans.
     pub solver: Option<Solver>,
     pub planned: Option<f64>,
+    /// See [`super::Plan::candidates`].
+    pub candidates: Vec<super::Candidate>,
     /// See [`super::Plan::gap`].
     pub gap: Option<f64>,
     /// See [`super::Plan::held_at`].

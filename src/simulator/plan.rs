@@ -19,6 +19,27 @@ pub struct SleepChoice {
     pub races: bool,
 }
 
+/// One way to make the first plan, and how it did in the comparison.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Candidate {
+    pub source: Source,
+    /// The cores that it uses, and whether it races to sleep.
+    pub choice: SleepChoice,
+    /// `None` if it does not fit, or if there was no other to compare it with. It is of the worst case
+    /// or, under `hedged`, of the expected work.
+    pub total: Option<f64>,
+    pub ran: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Source {
+    Program,
+    /// The worst-case schedule of `pinned-edf`, with no affinities.
+    Pinned,
+    /// The first plan of a smaller platform.
+    FewerCores,
+}
+
 /// The solves so far that did not end in a new and optimal plan.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct SolveTally {
@@ -70,8 +91,8 @@ pub trait Plan: Debug + Send + Sync {
     /// The program that it has just been solved from. `None` if that is past the limits.
     fn program(&self, extent: Extent) -> Option<Posed>;
 
-    /// Whether the costs of switching made it a pinned placement, which has no program.
-    fn is_pinned(&self) -> bool;
+    /// What was tried for the first plan. It is empty where the linear program's plan is simply optimal.
+    fn candidates(&self) -> &[Candidate];
 
     fn tally(&self) -> SolveTally;
 

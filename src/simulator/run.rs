@@ -118,6 +118,7 @@ impl Simulator {
             workload: Arc::clone(self.workload()),
             solver: self.plan().map(Plan::solver),
             planned,
+            candidates: self.plan().map_or(&[][..], Plan::candidates).to_vec(),
             gap: self.plan().and_then(Plan::gap),
             held_at: self.plan().and_then(Plan::held_at),
             energy: Energy {

@@ -44,7 +44,7 @@ pub(super) struct State {
     announced: Arc<[Ticks]>,
 }
 
-/// What a policy may know. Nothing that it returns holds the workload, so a policy has no way to a
+/// What a policy may know. Nothing that it returns holds the real workload, so a policy has no way to a
 /// job's γ. `ideal` is handed the true jobs by whoever starts the run.
 #[derive(Clone, Copy)]
 pub struct View<'a>(pub(super) &'a State);
@@ -140,6 +140,15 @@ impl<'a> View<'a> {
     /// Every job of the run, in order of arrival. Only a plan looks at those that are yet to come.
     pub fn jobs(self) -> &'a Arc<[Job]> {
         self.0.workload.jobs()
+    }
+
+    /// See [`Workload::for_planning`]. A policy can try things out on it, and learns nothing of γ.
+    pub fn for_planning(self, jobs: Arc<[Job]>, counts: Vec<usize>) -> Option<Arc<Workload>> {
+        self.0
+            .workload
+            .for_planning(jobs, counts)
+            .ok()
+            .map(Arc::new)
     }
 
     /// The number of pairs of a job and an interval inside its window.

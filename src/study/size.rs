@@ -213,25 +213,14 @@ fn enough_for_ever(
 
 /// Every way to take up to `most` cores of each cluster, fewest first, and up to `total` in all.
 fn board_choices(most: &Cores, total: usize) -> Result<Vec<Cores>, InputError> {
-    let mut choices = vec![Vec::new()];
-    for &count in most.counts() {
-        choices = choices
-            .iter()
-            .flat_map(|before| (0..=count).map(move |own| [before.as_slice(), &[own]].concat()))
-            .collect();
-        choices.retain(|counts| counts.iter().sum::<usize>() <= total);
-        if choices.len() > limits::SIZES {
-            return Err(InputError::new(format!(
-                "{most} cores can be chosen from in more ways than the limit of {}; give fewer with --cores or --max-cores",
-                limits::SIZES
-            )));
-        }
+    let choices = most.choices(total, limits::SIZES + 1);
+    // With the choice of no cores at all, there would be one more.
+    if choices.len() >= limits::SIZES {
+        return Err(InputError::new(format!(
+            "{most} cores can be chosen from in more ways than the limit of {}; give fewer with --cores or --max-cores",
+            limits::SIZES
+        )));
     }
-    let mut choices: Vec<Cores> = choices
-        .into_iter()
-        .filter_map(|counts| Cores::new(counts).ok())
-        .collect();
-    choices.sort_by_key(Cores::total);
     Ok(choices)
 }
 

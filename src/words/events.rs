@@ -7,7 +7,7 @@ use crate::model::{JobId, Named, Ticks, Workload};
 use crate::partition::Status;
 use crate::policy::PolicyKind;
 use crate::simulator::{
-    Cause, Change, ClockChange, History, Kind, Record, SleepEvent, SpeedChange, Switch,
+    Cause, Change, ClockChange, History, Kind, Plan, Record, SleepEvent, SpeedChange, Switch,
 };
 use crate::text::{count, figure, grouped, listed, percent, plural};
 
@@ -237,9 +237,9 @@ impl<'a> Narrator<'a> {
             }
             Kind::Solve {
                 cause: Cause::Start,
-                stats,
+                ..
             } => {
-self.first_plan(stats.status, &change)
+self.first_plan(&change)
             }
             Kind::Solve { stats, .. } if stats.status == Status::PlanKept => {
                 "The re-solve found nothing better, so the standing plan stays. Every deadline is still safe.".to_owned()
@@ -260,35 +260,30 @@ self.first_plan(stats.status, &change)
     }
 
     /// The sentence for the solve that opens a run.
-    fn first_plan(&self, status: Status, change: &Change) -> String {
-        let what = if status == Status::Pinned {
-            ", a pinned placement that does better with these costs,"
-        } else {
-            ""
-        };
+    fn first_plan(&self, change: &Change) -> String {
         let basis = if self.policy == PolicyKind::IDEAL {
             "knowing what each job really needs"
         } else {
             "if every job needs its worst case"
         };
-        let held = self
-            .history
-            .simulator()
-            .plan()
-            .and_then(|plan| plan.held_at());
-        let held = held
-            .map(|speed| format!(" Every job runs at {}.", self.workload.levels_label(speed)))
-            .unwrap_or_default();
-        let choice = self
-            .history
-            .simulator()
-            .plan()
-            .and_then(|plan| plan.sleep_choice());
-        let sleep = choice
-            .map(|choice| format!(" {}", sleep::choice(self.workload, &choice)))
-            .unwrap_or_default();
+        let plan = self.history.simulator().plan();
+        let held = plan
+            .and_then(Plan::held_at)
+            .map(|speed| format!(" Every job runs at {}.", self.workload.levels_label(speed)));
+        let chosen = plan.and_then(|plan| match plan.candidates() {
+            [] | [_] => Some(sleep::choice(self.workload, &plan.sleep_choice()?)),
+            candidates => {
+                crate::report::first_plan_note(candidates).map(|note| format!("It is {note}."))
+            }
+        });
+        let (held, sleep) = (
+            held.unwrap_or_default(),
+            chosen
+                .map(|chosen| format!(" {chosen}"))
+                .unwrap_or_default(),
+        );
         format!(
-            "The first plan{what} uses {} above idle, {basis}.{held}{sleep} Press n to step, or r for the \
+            "The first plan uses {} above idle, {basis}.{held}{sleep} Press n to step, or r for the \
                      next re-solve.",
             self.energy(change.after)
         )

@@ -24,10 +24,7 @@ pub fn who_decided(workload: &Workload, stats: &SolverStats, options: Options) -
         (Status::Disagreed, Some([clarabel, plan])) => format!(
             "Clarabel's optimum is {clarabel}, but maximum flows found {plan}. Their plan runs as a fallback, and meets every deadline."
         ),
-        (Status::Pinned, _) => {
-            "No solver's plan runs: with these costs of switching, a pinned placement did better."
-                .to_owned()
-        }
+        (Status::Borrowed, _) => "With these costs of switching, another plan did better than the solver's. The Event pane says which.".to_owned(),
         (Status::NotWorthSwitching, _) => {
             "The new plan would not pay for its switching, so the old one stays.".to_owned()
         }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::candidates::sleep;
+use super::candidates;
 use super::job_state::JobState;
 use super::plan::StandingPlan;
 use super::setup::Setup;
@@ -33,8 +33,6 @@ pub struct LpPolicy {
     /// The jobs that have finished early since the last solve.
     finished_early: Vec<JobId>,
     next_uses: NextUses,
-    /// Whether the first plan was a pinned placement.
-    starts_pinned: bool,
 }
 
 /// Why there is no first plan.
@@ -42,19 +40,6 @@ pub struct LpPolicy {
 pub enum NoPlan {
     TooLarge(Refusal),
     Infeasible(Infeasible),
-}
-
-fn first_plan(setup: &Setup, view: &View) -> Result<(StandingPlan, SolverStats), Infeasible> {
-    let first = if setup.can_sleep() {
-        sleep::by_trial(setup)
-    } else {
-        StandingPlan::first(setup.clone())
-    };
-    if setup.switching.is_empty() {
-        first
-    } else {
-        StandingPlan::or_pinned(first, setup, view)
-    }
 }
 
 impl LpPolicy {
@@ -65,17 +50,8 @@ impl LpPolicy {
         variant: Variant,
         settings: LpSettings,
     ) -> Result<(Self, SolverStats), NoPlan> {
-        let mut setup = Setup::new(view, jobs, variant, settings).map_err(NoPlan::TooLarge)?;
-        let mut first = first_plan(&setup, view);
-        // The lowest speed that fits the jobs may leave no room for the costs of switching.
-        while let Err(why) = &first
-            && why.switching > 0.0
-            && let Some(faster) = setup.held_faster(why)
-        {
-            setup = faster;
-            first = first_plan(&setup, view);
-        }
-        let (mut plan, stats) = first.map_err(NoPlan::Infeasible)?;
+        let setup = Setup::new(view, jobs, variant, settings).map_err(NoPlan::TooLarge)?;
+        let (mut plan, stats) = candidates::first_plan(setup, view).map_err(NoPlan::Infeasible)?;
         plan.present.tally.fallbacks = usize::from(stats.status.is_fallback());
         let policy = Self {
             next_uses: NextUses::new(plan.present.core_order.cores.len()),
@@ -85,7 +61,6 @@ impl LpPolicy {
             stale: None,
             freed_until: 0,
             finished_early: Vec::new(),
-            starts_pinned: stats.status == Status::Pinned,
             solved_until: Ticks::MAX,
         };
         Ok((policy, stats))
@@ -221,10 +196,6 @@ impl Policy for LpPolicy {
                 decision.rest(core, self.plan.next_use(core, &mut self.next_uses));
             }
         }
-    }
-
-    fn warning(&self, _view: &View) -> Option<String> {
-        self.starts_pinned.then(|| "with these costs of switching, a pinned placement did better than the linear program's first plan, and took its place".to_owned())
     }
 
     fn plan(&self) -> Option<&dyn Plan> {

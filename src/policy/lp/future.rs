@@ -13,7 +13,7 @@ use super::present::Present;
 use super::replan::{Proposal, Request, Solved};
 use super::setup::Setup;
 use super::shares::{NextUses, Shares};
-use super::timetable::{Appraisal, Timetable};
+use super::timetable::Timetable;
 use crate::model::Ticks;
 use crate::order::Segment;
 use crate::partition::{Allotment, Infeasible};
@@ -86,12 +86,9 @@ pub trait Future: Debug + Send + Sync + dyn_clone::DynClone {
     /// Adds to a decision that has the current slots' jobs in it already.
     fn steer(&self, _present: &Present, _view: &View, _decision: &mut Decision) {}
 
-    fn appraise_whole(&self, _present: &Present) -> Appraisal {
-        Appraisal::default()
-    }
-
-    fn is_pinned(&self) -> bool {
-        false
+    /// The total energy of a first plan that has this future, less the idle floor, in a run that lasts until `span`.
+    fn first_cost(&self, plan: &StandingPlan, span: Ticks) -> f64 {
+        plan.cost(span)
     }
 }
 

@@ -11,7 +11,7 @@ use super::shares::NextUses;
 use crate::model::{JobId, Ticks, is_clearly_less};
 use crate::order::Layout;
 use crate::partition::{Allotment, Solver};
-use crate::simulator::{Extent, Plan, Posed, SleepChoice, SolveTally};
+use crate::simulator::{Candidate, Extent, Plan, Posed, SleepChoice, SolveTally};
 
 #[derive(Debug, Clone)]
 pub struct StandingPlan {
@@ -106,8 +106,8 @@ impl Plan for StandingPlan {
         self.future.program(&self.present, extent, Ticks::MAX, self)
     }
 
-    fn is_pinned(&self) -> bool {
-        self.future.is_pinned()
+    fn candidates(&self) -> &[Candidate] {
+        &self.present.candidates
     }
 
     fn tally(&self) -> SolveTally {

@@ -14,7 +14,7 @@ use super::setup::Setup;
 use crate::model::{JobId, Ticks};
 use crate::order::{Layout, Slot};
 use crate::partition::{Allotment, Demand};
-use crate::simulator::SolveTally;
+use crate::simulator::{Candidate, SolveTally};
 
 /// The first plan's figures for each job, which hold until the job becomes live.
 #[derive(Debug, Default)]
@@ -66,6 +66,7 @@ pub struct Present {
     /// For each core, its slots in `layout` that have not ended.
     pub queues: Vec<Range<usize>>,
     pub core_order: CoreOrder,
+    pub candidates: Arc<[Candidate]>,
     pub tally: SolveTally,
 }
 
@@ -82,6 +83,7 @@ impl Present {
             layout: Arc::new(Layout::endless(0, setup.cores)),
             queues: vec![0..0; setup.cores],
             core_order: CoreOrder::new(&setup),
+            candidates: Arc::default(),
             tally: SolveTally::default(),
             setup,
         }

@@ -126,7 +126,7 @@ impl Request {
             demands,
             supply: &self.supply,
             solver: setup.solver,
-            tie_break: setup.tie_break,
+            tie_break: setup.settings.tie_break,
             is_rough: setup.is_trial,
         }
     }

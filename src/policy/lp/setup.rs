@@ -7,7 +7,7 @@ use super::variant::Variant;
 use crate::model::{Job, Platform, SleepTable, SwitchingTable};
 use crate::partition::{
     EnergyModel, Infeasible, Planner, Refusal, Size, Solver, SolverStats, Speeds, Status, TieBreak,
-    planner,
+    fits, planner,
 };
 use crate::policy::capacity::lowest_speed;
 use crate::policy::settings::LpSettings;
@@ -30,7 +30,7 @@ pub struct Setup {
     pub planner: Arc<dyn Planner>,
     pub solver: Solver,
     pub variant: Variant,
-    pub tie_break: TieBreak,
+    pub settings: LpSettings,
     /// Whether its plan is only for comparing with others.
     pub is_trial: bool,
     /// How many intervals a re-solve takes in, with the current one.
@@ -84,7 +84,7 @@ impl Setup {
             speeds,
             planner,
             variant,
-            tie_break: settings.tie_break,
+            settings,
             is_trial: false,
             beliefs: hedges.then(|| Beliefs::new(view.expected_gammas().collect())),
         })
@@ -97,6 +97,27 @@ impl Setup {
     /// The fastest speed that the policy allows.
     pub fn speed_limit(&self) -> f64 {
         self.speeds.held_at.unwrap_or(1.0)
+    }
+
+    /// Whether the jobs fit this platform's cores with the one context switch that each must have. If
+    /// they do not, no schedule exists.
+    pub fn could_fit(&self, platform: &Platform, speed: f64) -> Result<(), Infeasible> {
+        // If the jobs would not fit even without the costs, that is the better reason.
+        fits(&self.jobs, platform, speed)?;
+        let starts = (0..self.cores).map(|core| self.switching.of(core).context_switch);
+        let start = starts.fold(f64::INFINITY, f64::min);
+        let jobs: Vec<Job> = self
+            .jobs
+            .iter()
+            .map(|job| Job {
+                wcet: job.wcet + start,
+                ..*job
+            })
+            .collect();
+        fits(&jobs, platform, speed).map_err(|why| Infeasible {
+            switching: start * why.jobs.len() as f64,
+            ..why
+        })
     }
 
     /// How many intervals after the current one a re-solve plans again.
@@ -130,17 +151,29 @@ impl Setup {
             / speed
     }
 
-    /// The same with fewer cores or speeds, to make room for sleep.
-    pub fn using(&self, choice: &SleepChoice) -> Self {
-        let speeds = Speeds {
-            races: choice.races,
-            ..self.speeds
-        };
+    pub fn choice(&self) -> SleepChoice {
+        SleepChoice {
+            cores: self.in_use.clone(),
+            races: self.speeds.races,
+        }
+    }
+
+    pub fn with_speeds(&self, speeds: Speeds) -> Self {
         Self {
             planner: planner(&self.platform, speeds, self.variant.hedges()),
             speeds,
-            in_use: choice.cores.clone(),
             ..self.clone()
+        }
+    }
+
+    /// The same with fewer cores or speeds, to make room for sleep.
+    pub fn using(&self, choice: &SleepChoice) -> Self {
+        Self {
+            in_use: choice.cores.clone(),
+            ..self.with_speeds(Speeds {
+                races: choice.races,
+                ..self.speeds
+            })
         }
     }
 
@@ -157,18 +190,11 @@ impl Setup {
             .map(|level| level.speed)
             .filter(|&speed| speed > held)
             .reduce(f64::min);
-        let speeds = Speeds {
-            held_at: Some(
-                next.unwrap_or(held * STEP.max(why.needed / why.available))
-                    .min(1.0),
-            ),
+        let next = next.unwrap_or(held * STEP.max(why.needed / why.available));
+        Some(self.with_speeds(Speeds {
+            held_at: Some(next.min(1.0)),
             ..self.speeds
-        };
-        Some(Self {
-            planner: planner(&self.platform, speeds, false),
-            speeds,
-            ..self.clone()
-        })
+        }))
     }
 
     /// The setup for a trial: one quick plan of the worst case of these jobs.
@@ -188,7 +214,7 @@ impl Setup {
     /// on a curve a little freed time changes every job's speed, and a window knows nothing of the costs of switching.
     pub fn window_model(&self) -> Option<&EnergyModel> {
         let model = self.planner.open_levels()?;
-        (self.tie_break != TieBreak::AsSolved
+        (self.settings.tie_break != TieBreak::AsSolved
             && model.curve().is_none()
             && self.switching.is_empty())
         .then_some(model)

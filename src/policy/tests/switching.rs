@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::*;
 use crate::model::{Chip, CoreKind, Gamma, GammaSource, Overrides, Switching, limits};
-use crate::simulator::audit;
+use crate::simulator::{Source, audit};
 
 /// Each cluster gets its own costs, from none to more than the jobs themselves take.
 pub fn with_costs(mut scenario: Scenario, random: &mut Random) -> Scenario {
@@ -254,7 +254,12 @@ fn a_pinned_placement_stands_in_where_migrations_cost_too_much() {
         )),
         under("open-loop"),
     );
-    assert!(outcome.warning.unwrap().contains("pinned placement"));
+    assert!(
+        outcome
+            .candidates
+            .iter()
+            .any(|own| own.ran && own.source == Source::Pinned)
+    );
     assert_eq!(outcome.counts.migrations, 0);
 }
 

@@ -8,7 +8,7 @@ use crate::display::WorkloadText;
 use crate::model::{Workload, limits};
 use crate::partition::{Label, Meaning};
 use crate::report::records::tidy;
-use crate::simulator::{Extent, Plan, Posed};
+use crate::simulator::{Extent, Plan, Posed, Source};
 use crate::text::{count, exact, rounded};
 
 /// Lines are broken past this many characters, since some readers take only 255.
@@ -37,8 +37,8 @@ impl LpFile {
                 Err("no job is left to plan for, so there is no program".to_owned())
             }
             Some(posed) => Ok(Self(posed)),
-            None if plan.is_pinned() => Err(
-                "with these costs of switching, the plan is a pinned placement and has no linear program; leave out the costs to get one".to_owned(),
+            None if plan.candidates().iter().any(|own| own.ran && own.source != Source::Program) => Err(
+                "with these costs of switching, the plan is a pinned placement or was made for fewer cores, and has no linear program; leave out the costs to get one".to_owned(),
             ),
             None => Err(format!(
                 "the program is over the limit of {} variables; stop sooner with --horizon",

@@ -8,7 +8,8 @@ use super::placement::{optimum_note, placement};
 use crate::display::{TimeText, WorkloadText};
 use crate::model::Named;
 use crate::report::{
-    RunReport, Sheet, long_run_note, miss_note, statistics, switching_note, wasteful_notes,
+    RunReport, Sheet, first_plan_note, long_run_note, miss_note, statistics, switching_note,
+    wasteful_notes,
 };
 use crate::simulator::{Counts, JobOutcome, Outcome, Rejection};
 use crate::text::{count, figure, grouped, percent, plural};
@@ -153,6 +154,9 @@ fn notes(report: &RunReport) -> Vec<String> {
         .into_iter()
         .chain(switching_note(workload))
         .chain(switching_paid(outcome))
+        .chain(
+            first_plan_note(&outcome.candidates).map(|note| format!("The first plan is {note}.")),
+        )
         .chain(unused_solves(outcome.counts))
         .chain(optimum_note(outcome))
         .chain(held)

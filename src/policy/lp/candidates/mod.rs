@@ -1,4 +1,160 @@
-//! The ways to make a first plan.
+//! The ways to make a first plan, and the one comparison that chooses among them by total energy.
+//!
+//! The linear program's plan is optimal unless cores can sleep or switching has a cost.
+//! - With [`sleep`], it competes with itself on fewer cores, and with racing to sleep. Those trials
+//!   are on a part of the run, and only their winner plans all of it.
+//! - With costs, that plan then competes with a pinned placement. If neither fits, each smaller
+//!   platform is tried too, so that more cores never turn a fit into a refusal. Those are [`borrowed`].
 
-mod pinned;
-pub mod sleep;
+mod borrowed;
+mod sleep;
+
+use std::sync::Arc;
+
+use super::plan::StandingPlan;
+use super::setup::Setup;
+use crate::model::{Cores, Ticks, limits};
+use crate::partition::{Infeasible, SolverStats};
+use crate::simulator::{Candidate, SleepChoice, Source, View};
+
+/// How many smaller platforms are tried before the jobs are refused. That is all of them on a board
+/// of two clusters of four cores.
+const MOST_SMALLER_PLATFORMS: usize = 32;
+
+type First = (StandingPlan, SolverStats);
+
+struct Comparison {
+    /// The end of the run.
+    span: Ticks,
+    /// Until [`first_plan`] reports them, the totals are in ticks and leave out the idle floor.
+    tried: Vec<Candidate>,
+    best: Option<First>,
+    /// Why the linear program's plan does not fit, if it does not.
+    refusal: Option<Infeasible>,
+}
+
+impl Comparison {
+    fn new(span: Ticks) -> Self {
+        Self {
+            span,
+            tried: Vec::new(),
+            best: None,
+            refusal: None,
+        }
+    }
+
+    fn winner(&self) -> Option<&Candidate> {
+        self.tried.iter().find(|candidate| candidate.ran)
+    }
+
+    /// Keeps the plan if it is the cheapest so far. `asked` describes a candidate that has no plan.
+    fn offer(&mut self, source: Source, asked: SleepChoice, first: Option<First>) {
+        let plan = first.as_ref().map(|(plan, _)| plan);
+        let total = plan.map(|plan| plan.future.first_cost(plan, self.span));
+        let choice = plan.map_or(asked, |plan| plan.present.setup.choice());
+        let ran = total.is_some() && self.winner().is_none_or(|best| total < best.total);
+        if ran {
+            self.tried
+                .iter_mut()
+                .for_each(|candidate| candidate.ran = false);
+            self.best = first;
+        }
+        self.tried.push(Candidate {
+            source,
+            choice,
+            total,
+            ran,
+        });
+    }
+}
+
+pub fn first_plan(setup: Setup, view: &View) -> Result<First, Infeasible> {
+    if setup.switching.is_empty() {
+        let (mut plan, stats) = by_program(&setup)?;
+        if setup.can_sleep() {
+            let choice = plan.present.setup.choice();
+            plan.present.candidates = [Candidate {
+                source: Source::Program,
+                choice,
+                total: None,
+                ran: true,
+            }]
+            .into();
+        }
+        return Ok((plan, stats));
+    }
+    let mut comparison = on_these_cores(setup.clone(), view);
+    if comparison
+        .refusal
+        .as_ref()
+        .is_some_and(|why| why.is_of_nearest_plan)
+        && comparison.best.is_none()
+    {
+        let choices = Cores::new(setup.platform.counts())
+            .map(|all| all.choices(setup.cores - 1, limits::CORES));
+        let smaller = choices.into_iter().flatten().filter_map(|cores| {
+            view.for_planning(Arc::clone(&setup.jobs), cores.counts().to_vec())
+        });
+        for smaller in smaller
+            .filter(|own| setup.could_fit(own.platform(), 1.0).is_ok())
+            .take(MOST_SMALLER_PLATFORMS)
+        {
+            if let Some(first) = borrowed::on_fewer_cores(&setup, smaller) {
+                comparison.offer(Source::FewerCores, setup.choice(), Some(first));
+            }
+        }
+    }
+    let Some((mut plan, stats)) = comparison.best else {
+        return Err(comparison
+            .refusal
+            .unwrap_or_else(|| unreachable!("the program gives a plan or a reason")));
+    };
+    let floor = setup.platform.idle_power() * view.span() as f64;
+    for candidate in &mut comparison.tried {
+        candidate.total = candidate
+            .total
+            .map(|total| view.timebase().unscale(total + floor));
+    }
+    plan.present.candidates = comparison.tried.into();
+    Ok((plan, stats))
+}
+
+fn by_program(setup: &Setup) -> Result<First, Infeasible> {
+    if setup.can_sleep() {
+        sleep::by_trial(setup)
+    } else {
+        StandingPlan::first(setup.clone())
+    }
+}
+
+/// The linear program's plan and the pinned placement.
+fn on_these_cores(setup: Setup, view: &View) -> Comparison {
+    let mut comparison = Comparison::new(view.span());
+    let program = by_program(&setup);
+    let races = program
+        .as_ref()
+        .is_ok_and(|(plan, _)| plan.present.setup.speeds.races);
+    let mut is_hopeless = false;
+    if let Err(why) = &program {
+        let proof = setup.could_fit(&setup.platform, setup.speed_limit()).err();
+        is_hopeless = proof.is_some();
+        comparison.refusal = Some(proof.unwrap_or_else(|| why.clone()));
+    }
+    comparison.offer(Source::Program, setup.choice(), program.ok());
+    if !is_hopeless {
+        comparison.offer(
+            Source::Pinned,
+            setup.choice(),
+            borrowed::pinned(&setup, view, races),
+        );
+    }
+    // The lowest speed that fits the jobs may leave no room for the costs of switching.
+    let why = comparison
+        .refusal
+        .as_ref()
+        .filter(|why| comparison.best.is_none() && why.switching > 0.0);
+    match why.and_then(|why| setup.held_faster(why)) {
+        Some(faster) => on_these_cores(faster, view),
+        None => comparison,
+    }
+}

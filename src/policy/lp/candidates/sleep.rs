@@ -8,12 +8,13 @@
 
 use std::sync::Arc;
 
+use super::{Comparison, First};
 use crate::model::{Job, Ticks};
-use crate::partition::{Infeasible, SolverStats, fits};
+use crate::partition::{Infeasible, fits};
 use crate::policy::lp::core_order::more_cores;
 use crate::policy::lp::plan::StandingPlan;
 use crate::policy::lp::setup::Setup;
-use crate::simulator::{Plan, SleepChoice};
+use crate::simulator::{Plan, SleepChoice, Source};
 
 /// About how many jobs a trial has.
 const TRIAL_JOBS: usize = 120;
@@ -66,7 +67,7 @@ fn extreme_stretches(jobs: &[Job]) -> Vec<Arc<[Job]>> {
 
 /// A long job's part of a stretch may be more than it can have there, although the run is feasible.
 fn made_to_fit(mut jobs: Arc<[Job]>, setup: &Setup) -> Arc<[Job]> {
-    while let Err(cut) = fits(&jobs, &setup.platform, setup.speeds.held_at.unwrap_or(1.0))
+    while let Err(cut) = fits(&jobs, &setup.platform, setup.speed_limit())
         && cut.available >= cut.jobs.len() as f64 * LEAST_WORK
     {
         let factor = SHRINK_MARGIN * (cut.available / cut.needed).min(1.0);
@@ -84,57 +85,48 @@ fn made_to_fit(mut jobs: Arc<[Job]>, setup: &Setup) -> Arc<[Job]> {
 struct Trials<'a> {
     setup: &'a Setup,
     jobs: Arc<[Job]>,
-    span: Ticks,
-    /// The choices tried so far, each with its cost, which is infinite if the jobs do not fit.
-    tried: Vec<(SleepChoice, f64)>,
+    comparison: Comparison,
 }
 
 impl<'a> Trials<'a> {
     /// `None` if there is no job.
     fn new(setup: &'a Setup, jobs: Arc<[Job]>) -> Option<Self> {
-        let span = jobs.iter().map(|job| job.due).max()?;
+        let comparison = Comparison::new(jobs.iter().map(|job| job.due).max()?);
         Some(Self {
             setup,
             jobs: made_to_fit(jobs, setup),
-            span,
-            tried: Vec::new(),
+            comparison,
         })
     }
 
-    fn cost(&mut self, choice: &SleepChoice) -> f64 {
-        self.attempt(choice.clone());
-        self.tried
-            .iter()
-            .find(|(tried, _)| tried == choice)
-            .map_or(f64::INFINITY, |&(_, cost)| cost)
+    fn best(&self) -> SleepChoice {
+        self.comparison
+            .winner()
+            .unwrap_or(&self.comparison.tried[0])
+            .choice
+            .clone()
     }
 
-    fn best(&self) -> SleepChoice {
-        let cheapest = self
+    /// Tries a choice, unless it was tried before. The cost is infinite if the jobs do not fit.
+    fn cost(&mut self, choice: &SleepChoice) -> f64 {
+        let tried = &self.comparison.tried;
+        if tried.iter().all(|own| own.choice != *choice)
+            && tried.len() < MOST_TRIALS
+            && choice.cores.iter().any(|&count| count > 0)
+        {
+            let setup = self.setup.for_trial(Arc::clone(&self.jobs)).using(choice);
+            self.comparison.offer(
+                Source::Program,
+                choice.clone(),
+                StandingPlan::first(setup).ok(),
+            );
+        }
+        let own = self
+            .comparison
             .tried
             .iter()
-            .min_by(|a, b| a.1.total_cmp(&b.1))
-            .unwrap_or(&self.tried[0]);
-        cheapest.0.clone()
-    }
-
-    /// Tries a choice. Returns its plan, unless it was tried before or the jobs do not fit.
-    fn attempt(&mut self, choice: SleepChoice) -> Option<StandingPlan> {
-        let is_known = self.tried.iter().any(|(tried, _)| *tried == choice);
-        if is_known
-            || self.tried.len() == MOST_TRIALS
-            || choice.cores.iter().all(|&count| count == 0)
-        {
-            return None;
-        }
-        let setup = self.setup.for_trial(Arc::clone(&self.jobs)).using(&choice);
-        let plan = StandingPlan::first(setup).ok().map(|(plan, _)| plan);
-        self.tried.push((
-            choice,
-            plan.as_ref()
-                .map_or(f64::INFINITY, |plan| plan.cost(self.span)),
-        ));
-        plan
+            .find(|own| own.choice == *choice);
+        own.and_then(|own| own.total).unwrap_or(f64::INFINITY)
     }
 
     /// For each cluster, the cores that the plan keeps busy on average.
@@ -144,7 +136,7 @@ impl<'a> Trials<'a> {
         for layout in plan.forecast() {
             for slot in layout.segments(0) {
                 busy[platform.cluster_index(slot.core)] +=
-                    (slot.end - slot.start) as f64 / self.span as f64;
+                    (slot.end - slot.start) as f64 / self.comparison.span as f64;
             }
         }
         busy.into_iter().map(|busy| busy.round() as usize).collect()
@@ -158,12 +150,13 @@ impl<'a> Trials<'a> {
             cores: cores.to_vec(),
             races,
         };
-        let Some(racing) = self.attempt(choice(true, &all)) else {
+        self.cost(&choice(true, &all));
+        let Some((racing, _)) = &self.comparison.best else {
             return self.best();
         };
-        let mean = self.mean_cores(&racing);
+        let mean = self.mean_cores(racing);
         for (races, cores) in [(true, &mean), (false, &mean), (false, &all)] {
-            self.attempt(choice(races, cores));
+            self.cost(&choice(races, cores));
         }
         // If the mean number of cores is too few for the peaks, one more is likely to be enough.
         let above: Vec<usize> = mean
@@ -171,7 +164,7 @@ impl<'a> Trials<'a> {
             .zip(&all)
             .map(|(&count, &all)| all.min(count + 1))
             .collect();
-        self.attempt(choice(self.best().races, &above));
+        self.cost(&choice(self.best().races, &above));
         loop {
             let best = self.best();
             for (cluster, &most) in all.iter().enumerate() {
@@ -179,11 +172,11 @@ impl<'a> Trials<'a> {
                 for count in [now.saturating_sub(1), most.min(now + 1)] {
                     let mut next = self.best();
                     next.cores[cluster] = count;
-                    self.attempt(next);
+                    self.cost(&next);
                 }
             }
             for races in [true, false] {
-                self.attempt(SleepChoice {
+                self.cost(&SleepChoice {
                     races,
                     ..self.best()
                 });
@@ -196,7 +189,7 @@ impl<'a> Trials<'a> {
 }
 
 /// The first plan where cores can sleep.
-pub fn by_trial(setup: &Setup) -> Result<(StandingPlan, SolverStats), Infeasible> {
+pub fn by_trial(setup: &Setup) -> Result<First, Infeasible> {
     let all = setup.platform.counts();
     let stretches = extreme_stretches(&setup.jobs).into_iter();
     let mut trials: Vec<Trials> = stretches

@@ -69,7 +69,7 @@ pub fn lay_out(
 impl Draft<'_> {
     /// Whether it is the paper's wrap-around, with the jobs in order and chunk k on core k.
     fn is_plain(&self) -> bool {
-        self.setup.tie_break == TieBreak::AsSolved && !self.setup.can_sleep()
+        self.setup.settings.tie_break == TieBreak::AsSolved && !self.setup.can_sleep()
     }
 
     fn add_slice(&mut self, span: &Range<Ticks>, shares: &[Share]) {
@@ -198,7 +198,7 @@ impl Draft<'_> {
         let setup = self.setup;
         let live = &mut self.live[part.owner];
         // A hedge is pointless unless the likely work runs first, whatever the tie-break.
-        let speed_order = match setup.tie_break {
+        let speed_order = match setup.settings.tie_break {
             TieBreak::AsSolved if !setup.variant.hedges() => {
                 SpeedOrder::Mixed(part.shares[0].solved_speed())
             }

@@ -10,27 +10,15 @@ use crate::policy::lp::replan::Request;
 use crate::policy::lp::setup::Setup;
 use crate::simulator::ClockState;
 
-/// Energies, in milliwatts times ticks. Under `hedged` they are expected, and otherwise at the worst case.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Appraisal {
-    pub total: f64,
-    /// The part of that which is for starts, for changes of speed, and for running faster than planned.
-    pub switching: f64,
-}
-
 /// The speeds that a clock takes, as pairs of a start and a speed.
 type Profile = Vec<(Ticks, f64)>;
 
 impl Timetable {
-    /// From now until the request's end. There is a claim for each of the request's jobs.
-    pub(super) fn appraise(
-        &self,
-        present: &Present,
-        request: &Request,
-        claims: &[Claim],
-    ) -> Appraisal {
+    /// The energy above sleep from now until the request's end. Under `hedged` it is the expected
+    /// energy, and otherwise that of the worst case. There is a claim for each of the request's jobs.
+    pub(super) fn appraise(&self, present: &Present, request: &Request, claims: &[Claim]) -> f64 {
         let (setup, end, clocks) = (&present.setup, request.end, &request.availability.clocks);
-        let mut appraisal = Appraisal::default();
+        let mut energy = 0.0;
         let mut profiles = vec![Profile::new(); setup.cores];
         for cores in setup.platform.clocks() {
             let (core, costs) = (cores.start, setup.switching.of(cores.start));
@@ -43,10 +31,9 @@ impl Timetable {
                     end,
                     &mut profiles[core],
                 );
-                appraisal.switching += changes as f64 * costs.change_energy;
+                energy += changes as f64 * costs.change_energy;
             }
         }
-        appraisal.total = appraisal.switching;
 
         let lanes = (0..setup.cores).flat_map(|core| self.lane(core, present.now..end));
         let mut slots: Vec<Segment> = lanes
@@ -72,17 +59,15 @@ impl Timetable {
                 );
                 let expected = setup.planner.weighted(&demand, done + useful)
                     - setup.planner.weighted(&demand, done);
-                appraisal.total += (start + expected) * price;
-                appraisal.switching +=
-                    start * price + expected * (price - setup.price(slot.core, slot.speed));
+                energy += (start + expected) * price;
                 done += useful;
             }
             if let Some(beyond) = claim.beyond {
-                appraisal.total += claim.cost_of_going_on(last_run, setup)
+                energy += claim.cost_of_going_on(last_run, setup)
                     * setup.price(beyond.first.core, beyond.first.speed);
             }
         }
-        appraisal
+        energy
     }
 }
 

@@ -15,7 +15,6 @@ mod draft;
 mod governor;
 mod layers;
 
-pub use appraisal::Appraisal;
 pub use layers::Timetable;
 
 use self::check::{Checked, Claim};
@@ -143,7 +142,7 @@ impl Future for Timetable {
         let mut layer = checked.into_layer(&claims, request.end, &present.setup);
         layer.draft = Some(draft);
         let timetable = self.overlaid_with(layer);
-        let cost = |timetable: &Self| timetable.appraise(present, request, &claims).total;
+        let cost = |timetable: &Self| timetable.appraise(present, request, &claims);
         let saves_nothing = request.purpose == Purpose::Save && cost(&timetable) >= cost(self);
         if request.purpose == Purpose::FirstPlan {
             // The draft's gap is that of a program without the costs.
@@ -200,12 +199,24 @@ impl Future for Timetable {
         self.set_clocks(present, view, decision);
     }
 
-    fn appraise_whole(&self, present: &Present) -> Appraisal {
-        let request = Request::first(present);
-        self.appraise(present, &request, &self.claims(&present.setup, &request))
-    }
-
-    fn is_pinned(&self) -> bool {
-        self.latest_draft().is_none()
+    fn first_cost(&self, plan: &StandingPlan, span: Ticks) -> f64 {
+        let (setup, request) = (&plan.present.setup, Request::first(&plan.present));
+        let running = self.appraise(&plan.present, &request, &self.claims(setup, &request));
+        // That is above the power of sleep. So each gap adds what it draws above that.
+        let table = &setup.sleep_table;
+        let gaps = (0..setup.cores).map(|core| {
+            let (mut sum, mut idle_from) = (0.0, 0);
+            for busy in self
+                .lane(core, 0..span)
+                .map(|slot| slot.start..slot.end)
+                .chain(std::iter::once(span..span))
+            {
+                sum += table.deepest_saving(core) * (busy.start - idle_from) as f64
+                    - table.best_saving(core, idle_from, busy.start);
+                idle_from = busy.end;
+            }
+            sum - table.deepest_saving(core) * span as f64
+        });
+        running + gaps.sum::<f64>()
     }
 }
