@@ -97,6 +97,16 @@ impl Decision {
         self.bad_answer = Some(Box::new(answer));
     }
 
+    /// Whether the job has a core.
+    pub fn runs(&self, job: JobId) -> bool {
+        self.cores.iter().flatten().any(|own| own.job == job)
+    }
+
+    /// The speed of the first of these cores that has a job.
+    pub fn speed_of(&self, cores: std::ops::Range<usize>) -> Option<f64> {
+        Some(self.cores[cores].iter().flatten().next()?.speed)
+    }
+
     pub fn is_idle(&self, core: usize) -> bool {
         self.cores[core].is_none()
     }

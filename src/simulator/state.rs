@@ -248,6 +248,18 @@ impl<'a> View<'a> {
         self.0.active.get(&job)?.core
     }
 
+    /// Where an unfinished job last ran, and until when, if it has run.
+    pub fn last_run(self, job: JobId) -> Option<LastRun> {
+        let active = self.0.active.get(&job)?;
+        active
+            .core
+            .map(|core| LastRun {
+                core,
+                end: self.0.now,
+            })
+            .or(active.last_run)
+    }
+
     /// Whether the job's task has more than one job.
     pub fn repeats(self, job: JobId) -> bool {
         self.0.workload.task(job).repeats()

@@ -8,7 +8,7 @@ use crate::policy::lp::setup::Setup;
 use crate::simulator::ClockState;
 
 /// The part of its worst case that rounding may leave a job short of. The audit allows a little more.
-const SHORT_BY_ROUNDING: f64 = 900.0 * ROUNDING;
+pub const SHORT_BY_ROUNDING: f64 = 900.0 * ROUNDING;
 
 /// What a draft must do for one job.
 #[derive(Debug, Clone, Copy)]

@@ -14,6 +14,7 @@ mod check;
 mod draft;
 mod governor;
 mod layers;
+mod run_ahead;
 
 pub use layers::Timetable;
 
@@ -186,17 +187,20 @@ impl Future for Timetable {
         freed > WORTH_A_DRAFT * needed
     }
 
-    /// Starts set a job back, and a clock that is faster than its slot needs puts it ahead.
+    /// Starts set a job back, and it gains on its slots by running ahead or on a faster clock.
     fn observe(&self, present: &mut Present, view: &View) {
         for live in &mut present.live {
-            if !live.finished && live.core.is_some() {
-                live.done = view.done(live.job);
+            if let Some(LastRun { core, end }) = view.last_run(live.job) {
+                (live.done, live.core, live.ran_until) = (view.done(live.job), Some(core), end);
             }
         }
     }
 
     fn steer(&self, present: &Present, view: &View, decision: &mut Decision) {
         self.set_clocks(present, view, decision);
+        if present.setup.variant.reclaims() {
+            self.run_ahead(present, view, decision);
+        }
     }
 
     fn first_cost(&self, plan: &StandingPlan, span: Ticks) -> f64 {
