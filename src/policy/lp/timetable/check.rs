@@ -53,6 +53,7 @@ pub struct Verdict {
 }
 
 /// A draft's intervals, with the speeds that the clocks can give.
+#[derive(Clone)]
 pub struct Checked {
     layouts: Vec<Layout>,
     /// In order of job, and then of time.

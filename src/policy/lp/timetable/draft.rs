@@ -19,7 +19,7 @@ use crate::simulator::Plan;
 /// The most drafts that are tried before jobs are refused.
 const DRAFTS_TO_FIT: usize = 10;
 /// The most that a re-solve tries, before it keeps the standing plan.
-const DRAFTS_TO_SAVE: usize = 2;
+const DRAFTS_TO_SAVE: usize = 5;
 /// A job's first allowance covers this number of starts, each with a migration.
 const FIRST_STARTS: f64 = 3.0;
 /// The next draft may give a job more starts than the last did. Where there is room, its allowance
@@ -27,11 +27,13 @@ const FIRST_STARTS: f64 = 3.0;
 const GROWTH: f64 = 1.3;
 
 /// Asks for drafts with larger allowances until one passes the check. If the allowances do not fit,
-/// it goes on with no more than the jobs were last charged.
+/// it goes on with no more than the jobs were last charged. It also stops at a draft that
+/// `is_pointless`, because it would save nothing even if it passed.
 pub fn until_one_holds(
     present: &Present,
     request: &Request,
     claims: &[Claim],
+    is_pointless: impl Fn(&Checked) -> bool,
 ) -> Result<(Checked, StandingPlan, SolverStats), Infeasible> {
     let setup = &present.setup;
     let mut allowances = vec![FIRST_STARTS * setup.switching.dearest_start(); claims.len()];
@@ -71,7 +73,7 @@ pub fn until_one_holds(
             present.now,
             setup,
         );
-        if checked.holds() {
+        if checked.holds() || is_pointless(&checked) {
             return Ok((checked, draft, stats));
         }
         for (place, verdict) in checked.verdicts.iter().enumerate() {

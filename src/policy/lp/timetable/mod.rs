@@ -139,12 +139,25 @@ impl Future for Timetable {
 
     fn propose(&self, present: &Present, request: &Request) -> Result<Proposal, Infeasible> {
         let claims = self.claims(&present.setup, request);
-        let (checked, draft, mut stats) = draft::until_one_holds(present, request, &claims)?;
-        let mut layer = checked.into_layer(&claims, request.end, &present.setup);
-        layer.draft = Some(draft);
-        let timetable = self.overlaid_with(layer);
-        let cost = |timetable: &Self| timetable.appraise(present, request, &claims);
-        let saves_nothing = request.purpose == Purpose::Save && cost(&timetable) >= cost(self);
+        let to_beat = match request.purpose {
+            Purpose::Save => Some(self.appraise(present, request, &claims)),
+            _ => None,
+        };
+        let with = |checked: Checked, draft| {
+            let mut layer = checked.into_layer(&claims, request.end, &present.setup);
+            layer.draft = draft;
+            self.overlaid_with(layer)
+        };
+        let is_no_cheaper = |timetable: &Self| {
+            to_beat.is_some_and(|to_beat| timetable.appraise(present, request, &claims) >= to_beat)
+        };
+        let is_pointless =
+            |checked: &Checked| to_beat.is_some() && is_no_cheaper(&with(checked.clone(), None));
+        let (checked, draft, mut stats) =
+            draft::until_one_holds(present, request, &claims, is_pointless)?;
+        let holds = checked.holds();
+        let timetable = with(checked, Some(draft));
+        let saves_nothing = !holds || is_no_cheaper(&timetable);
         if request.purpose == Purpose::FirstPlan {
             // The draft's gap is that of a program without the costs.
             stats.gap = None;
