@@ -48,7 +48,7 @@ pub fn compare(folder: &Path) {
             &format!("feedback's energy above idle with costs over none, {name}"),
             Some(mean),
             "×",
-            Target::AtMost(1.15),
+            Target::AtMost(if name == "Juno" { 1.06 } else { 1.15 }),
             &sets,
         );
         let times = format!("{time:.2} s against {free_time:.2} s");
@@ -56,7 +56,7 @@ pub fn compare(folder: &Path) {
             &format!("a run's time with costs over none, {name}"),
             Some(time / free_time),
             "×",
-            Target::AtMost(3.0),
+            Target::AtMost(5.0),
             &times,
         );
     }
@@ -71,7 +71,7 @@ pub fn compare(folder: &Path) {
         "a run's time with costs over none, periodic-11k",
         Some(time / free_time),
         "×",
-        Target::AtMost(3.0),
+        Target::AtMost(5.0),
         &times,
     );
 }
