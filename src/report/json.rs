@@ -77,6 +77,7 @@ fn candidate(candidate: &Candidate) -> Value {
     let kind = match candidate.source {
         Source::Program => "program",
         Source::Pinned => "pinned",
+        Source::Edf => "edf",
         Source::FewerCores => "fewer-cores",
     };
     json!({

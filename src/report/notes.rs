@@ -73,12 +73,13 @@ pub fn first_plan_note(candidates: &[Candidate]) -> Option<String> {
     let name = |candidate: &Candidate| match candidate.source {
         Source::Pinned => "a pinned placement",
         Source::Program => "the linear program's plan",
+        Source::Edf => "the schedule of global EDF",
         Source::FewerCores => "a plan for fewer cores",
     };
     let ran = candidates.iter().find(|candidate| candidate.ran)?;
     let cores = Vec::from_iter(ran.choice.cores.iter().map(usize::to_string)).join("+");
     let noun = if cores == "1" { "core" } else { "cores" };
-    let pace = if ran.choice.races && ran.source != Source::Pinned {
+    let pace = if ran.choice.races && ran.source == Source::Program {
         ", racing to sleep"
     } else {
         ""

@@ -36,6 +36,8 @@ pub enum Source {
     Program,
     /// The worst-case schedule of `pinned-edf`, with no affinities.
     Pinned,
+    /// The worst-case schedule of global EDF at top speed.
+    Edf,
     /// The first plan of a smaller platform.
     FewerCores,
 }

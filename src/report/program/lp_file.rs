@@ -38,7 +38,7 @@ impl LpFile {
             }
             Some(posed) => Ok(Self(posed)),
             None if plan.candidates().iter().any(|own| own.ran && own.source != Source::Program) => Err(
-                "with these costs of switching, the plan is a pinned placement or was made for fewer cores, and has no linear program; leave out the costs to get one".to_owned(),
+                "with these costs of switching, another candidate, such as a pinned placement, took the place of the linear program's plan; leave out the costs to get one".to_owned(),
             ),
             None => Err(format!(
                 "the program is over the limit of {} variables; stop sooner with --horizon",

@@ -1,4 +1,4 @@
-//! Candidates whose slots come from another run: one of `pinned-edf`, or one on fewer cores.
+//! Candidates whose slots come from another run: one of a classic policy, or one on fewer cores.
 
 use std::sync::Arc;
 
@@ -10,27 +10,46 @@ use crate::policy::classic;
 use crate::policy::lp::setup::Setup;
 use crate::policy::lp::timetable::Timetable;
 use crate::policy::placement::{Partitioner, Scheduler, Test};
-use crate::simulator::{Kind, Plan, Simulator, SleepChoice, View};
+use crate::simulator::{Kind, Plan, Policy, Simulator, SleepChoice, View};
 
-/// The worst-case schedule of `pinned-edf`, which never migrates a job or changes a clock.
+/// The worst-case schedule of `pinned-edf`, which never migrates a job or changes a clock. Its test
+/// may pass no placement although one would do, so evenly loaded cores at top speed are tried next.
 pub fn pinned(setup: &Setup, view: &View, races: bool) -> Option<First> {
+    let test = Test::new(Scheduler::EarliestDeadline, 1.0);
+    let placed_by = |partitioner: &dyn Fn(&View) -> Partitioner| {
+        from_run(setup, view, races, |view| {
+            let mut placement = partitioner(view).placement(view);
+            if setup.speeds.held_at.is_some() || placement.speeds.is_none() {
+                let speed = |core: usize| {
+                    setup
+                        .platform
+                        .processor(core)
+                        .speed_up_to(setup.speed_limit())
+                };
+                placement.speeds = Some((0..setup.cores).map(speed).collect());
+            }
+            classic::pinned::build(view, test, Some(&placement))
+        })
+    };
+    placed_by(&|view| Partitioner::least_power(view, test))
+        .or_else(|| placed_by(&Partitioner::balanced))
+}
+
+/// The schedule that a classic policy gives the worst case of the announced jobs.
+pub fn from_run(
+    setup: &Setup,
+    view: &View,
+    races: bool,
+    build: impl FnOnce(&View) -> Box<dyn Policy>,
+) -> Option<First> {
     let ids: Vec<JobId> = (0..setup.jobs.len())
         .filter(|&job| setup.jobs[job].announced)
         .collect();
     let jobs = ids.iter().map(|&job| setup.jobs[job]).collect();
-    let started = Simulator::start(view.for_planning(jobs, setup.platform.counts())?, |view| {
-        let test = Test::new(Scheduler::EarliestDeadline, 1.0);
-        let mut placement = Partitioner::least_power(view, test).placement(view);
-        if let Some(held) = setup.speeds.held_at {
-            let speed = |core: usize| setup.platform.processor(core).speed_up_to(held);
-            placement.speeds = Some((0..setup.cores).map(speed).collect());
-        }
-        Ok::<_, ()>((
-            classic::pinned::build(view, test, Some(&placement)),
-            Kind::Start,
-        ))
-    });
-    let mut slots = started.ok()?.0.run(&|_| true).ok()?.segments;
+    let workload = view.for_planning(jobs, setup.platform.counts())?;
+    let (simulator, _) =
+        Simulator::start(workload, |view| Ok::<_, ()>((build(view), Kind::Start))).ok()?;
+    let mut slots = simulator.run(&|_| true).ok()?.segments;
     slots.iter_mut().for_each(|slot| slot.job = ids[slot.job]);
     from_slots(setup, &setup.platform, slots, races)
 }

@@ -3,8 +3,8 @@
 //! The linear program's plan is optimal unless cores can sleep or switching has a cost.
 //! - With [`sleep`], it competes with itself on fewer cores, and with racing to sleep. Those trials
 //!   are on a part of the run, and only their winner plans all of it.
-//! - With costs, that plan then competes with a pinned placement. If neither fits, each smaller
-//!   platform is tried too, so that more cores never turn a fit into a refusal. Those are [`borrowed`].
+//! - With costs, that plan then competes with a pinned placement. If neither fits, global EDF is
+//!   tried, and then each smaller platform, so that more cores never turn a fit into a refusal. Those are [`borrowed`].
 
 mod borrowed;
 mod sleep;
@@ -15,6 +15,7 @@ use super::plan::StandingPlan;
 use super::setup::Setup;
 use crate::model::{Cores, Ticks, limits};
 use crate::partition::{Infeasible, SolverStats};
+use crate::policy::classic;
 use crate::simulator::{Candidate, SleepChoice, Source, View};
 
 /// How many smaller platforms are tried before the jobs are refused. That is all of them on a board
@@ -127,7 +128,7 @@ fn by_program(setup: &Setup) -> Result<First, Infeasible> {
     }
 }
 
-/// The linear program's plan and the pinned placement.
+/// Every candidate but the smaller platforms.
 fn on_these_cores(setup: Setup, view: &View) -> Comparison {
     let mut comparison = Comparison::new(view.span());
     let program = by_program(&setup);
@@ -146,6 +147,13 @@ fn on_these_cores(setup: Setup, view: &View) -> Comparison {
             Source::Pinned,
             setup.choice(),
             borrowed::pinned(&setup, view, races),
+        );
+    }
+    if !is_hopeless && comparison.best.is_none() && setup.speed_limit() == 1.0 {
+        comparison.offer(
+            Source::Edf,
+            setup.choice(),
+            borrowed::from_run(&setup, view, races, classic::edf::build),
         );
     }
     // The lowest speed that fits the jobs may leave no room for the costs of switching.
