@@ -3,8 +3,9 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::*;
-use crate::model::{Chip, CoreKind, Gamma, GammaSource, Overrides, Switching, limits};
-use crate::simulator::{Source, audit};
+use crate::model::{Chip, CoreKind, Gamma, GammaSource, OnMiss, Overrides, Switching, limits};
+use crate::order::Segment;
+use crate::simulator::{Infeasibility, Source, audit};
 
 /// Each cluster gets its own costs, from none to more than the jobs themselves take.
 pub fn with_costs(mut scenario: Scenario, random: &mut Random) -> Scenario {
@@ -27,6 +28,57 @@ pub fn with_costs(mut scenario: Scenario, random: &mut Random) -> Scenario {
     let kinds = scenario.processor.kinds().iter().map(costly).collect();
     scenario.processor = Chip::board(scenario.processor.name().clone(), kinds).unwrap();
     scenario
+}
+
+/// The jobs fit without the costs, so it is the costs that a refusal must blame. Real runs of the
+/// classic policies judge the rest: none may meet every deadline of jobs that were refused.
+fn assert_refusal_is_true(worst_case: &Scenario, options: Options, why: &Infeasibility) {
+    let context = format!("{why}\nwith{}\n{}", options.flags(), to_yaml(worst_case));
+    let cut = &why.cut;
+    let own: f64 = cut
+        .jobs
+        .iter()
+        .map(|&job| why.workload.jobs()[job].wcet)
+        .sum();
+    assert!(
+        cut.switching > 0.0 && close(cut.needed - cut.switching, own, 1e-6),
+        "{context}"
+    );
+    let mut announced = worst_case.clone();
+    if options.policy == PolicyKind::IDEAL {
+        announced
+            .tasks
+            .iter_mut()
+            .for_each(|task| task.announced = true);
+    }
+    announced.tasks.retain(|task| task.announced);
+    announced.on_miss = Some(OnMiss::Abort);
+    for policy in ["pinned-edf", "edf"] {
+        let outcome = ran(&announced, under(policy));
+        assert!(outcome.has_missed(), "{policy} fits {context}");
+        // What is proved to be missing is missing from this schedule too.
+        let given: f64 = outcome.segments.iter().map(Segment::work).sum();
+        let needed: f64 = outcome
+            .workload
+            .jobs()
+            .iter()
+            .map(|job| job.wcet)
+            .sum::<f64>()
+            + outcome
+                .overheads
+                .iter()
+                .map(|charged| charged.max(outcome.workload.switching().dearest_start()))
+                .sum::<f64>();
+        let [lacking, missing] = [
+            (needed - given, &outcome.workload),
+            (cut.needed - cut.available, &why.workload),
+        ]
+        .map(|(work, of)| of.timebase().unscale(work));
+        assert!(
+            cut.is_of_nearest_plan || lacking >= missing * (1.0 - 1e-6),
+            "{lacking} under {policy}: {context}"
+        );
+    }
 }
 
 /// Returns how many scenarios ran under a policy that plans, and how many were refused.
@@ -60,12 +112,7 @@ fn run_random_costs(seeds: Range<u64>) -> [usize; 2] {
             ran(&scenario, classic);
         }
         if let Err(RunError::Infeasible(why)) = try_run(&worst_case, options) {
-            assert!(
-                why.cut.switching > 0.0 && why.cut.needed > why.cut.available,
-                "{why}\nwith{}\n{}",
-                options.flags(),
-                to_yaml(&worst_case)
-            );
+            assert_refusal_is_true(&worst_case, options, &why);
             counts[1].fetch_add(1, Ordering::Relaxed);
             return;
         }
@@ -217,6 +264,7 @@ fn a_plan_rises_early_and_takes_a_dip_only_if_that_is_long_enough_and_saves_its_
 #[test]
 fn a_re_solve_is_adopted_only_if_it_pays_for_its_switching() {
     // Once the first job ends early, the second could run at half speed, and save 4 × (100 − 20) uJ.
+    // Either way it starts at once, in the hole that the first has left.
     let tasks = "[{wcet: 6, deadline: 6, gamma: 0.1}, {wcet: 4, deadline: 10}]";
     let last_speed = |energy: f64| {
         let scenario = format!(
@@ -227,7 +275,7 @@ fn a_re_solve_is_adopted_only_if_it_pays_for_its_switching() {
     };
     assert_eq!(
         [last_speed(100.0), last_speed(400.0)],
-        [(0.6, 0.5), (6.0, 1.0)]
+        [(0.6, 0.5), (0.6, 1.0)]
     );
 }
 
@@ -308,4 +356,79 @@ fn worst_case_jobs_that_outlast_the_window_are_on_time_while_others_finish_early
             assert!(outcome.counts.solves > 20 && !outcome.has_missed());
         }
     }
+}
+
+/// A few tasks with uneven deadlines, that load two cores of the platform heavily.
+fn tight_set(random: &mut Random, processor: &str, cores: &str, scale: f64) -> Scenario {
+    let count = 3 + random.below(4);
+    let load = random.uniform(1.2, 1.9) / count as f64;
+    let tasks = Vec::from_iter((0..count).map(|_| {
+        let period = *random.pick(&[4.0, 5.0, 10.0, 20.0f64]);
+        let wcet = period * (load * random.uniform(0.4, 1.6)).min(0.9);
+        let (deadline, arrival) = (
+            random.uniform(wcet, 2.0 * period),
+            random.uniform(0.0, period),
+        );
+        format!(
+            "{{period: {period}, wcet: {wcet:.2}, deadline: {:.1}, arrival: {arrival:.1}}}",
+            deadline + 0.5
+        )
+    }));
+    let [switch, migration] =
+        [300.0, 600.0].map(|most| (scale * random.uniform(0.0, most)).round());
+    parsed(&format!(
+        "{{processor: {processor}, cores: {cores}, horizon: 21, switching: {{context_switch_us: {switch}, migration_us: {migration}}}, tasks: [{}]}}",
+        tasks.join(", ")
+    ))
+}
+
+/// In how many series a fit turns into a refusal: with more cores, and with smaller costs.
+fn count_lost_fits(seeds: Range<u64>) -> [usize; 3] {
+    let counts = [(); 3].map(|()| AtomicUsize::new(0));
+    for_seeds("series", seeds, |_, random| {
+        let (processor, series) = *random.pick(&[
+            ("juno", ["0+2", "1+2", "2+2", "4+2"]),
+            ("xscale", ["2", "3", "4", "5"]),
+            ("hikey", ["[2]", "[3]", "[4]", "[8]"]),
+        ]);
+        let options = Options {
+            solver: SolverChoice::Flow,
+            ..under(*random.pick(&["feedback", "hedged", "static"]))
+        };
+        let seed = random.below(1 << 30) as u64;
+        let fits = |cores: &str, scale: f64| {
+            let scenario = tight_set(&mut Random::new(seed, "tight", 0), processor, cores, scale);
+            crate::policy::start(Arc::new(Workload::new(scenario).unwrap()), options).is_ok()
+        };
+        let by_cores = series.map(|cores| fits(cores, 1.0));
+        let by_cost = [2.0, 1.5, 1.0, 0.75, 0.5, 0.25].map(|scale| fits(series[0], scale));
+        let found = [
+            !by_cores.is_sorted(),
+            !by_cost.is_sorted(),
+            by_cost[0] != by_cost[5],
+        ];
+        for (count, is_so) in counts.iter().zip(found) {
+            count.fetch_add(usize::from(is_so), Ordering::Relaxed);
+        }
+    });
+    counts.map(AtomicUsize::into_inner)
+}
+
+#[test]
+fn more_cores_never_turn_a_fit_into_a_refusal() {
+    let [with_more_cores, _, decided_by_costs] = count_lost_fits(0..60);
+    assert!(
+        with_more_cores == 0 && decided_by_costs > 5,
+        "{with_more_cores} and {decided_by_costs}"
+    );
+}
+
+#[test]
+#[ignore = "takes minutes; see docs/testing.md"]
+fn soak_1_000_series_of_more_cores_and_smaller_costs() {
+    let [with_more_cores, with_smaller_costs, decided_by_costs] = count_lost_fits(0..1000);
+    eprintln!(
+        "a fit is lost in {with_more_cores} series of cores and {with_smaller_costs} of costs; the costs decide {decided_by_costs}"
+    );
+    assert_eq!(with_more_cores, 0);
 }

@@ -15,6 +15,8 @@ mod draft;
 mod governor;
 mod layers;
 mod run_ahead;
+#[cfg(test)]
+mod tests;
 
 pub use layers::Timetable;
 
