@@ -146,3 +146,86 @@ fn the_gantt_chart_marks_switching_only_where_it_has_a_cost() {
     assert_eq!(marks(chart("--speed-change 500us")), [true, false]);
     assert_eq!(marks(chart("--context-switch 100us")), [false, true]);
 }
+
+fn total(report: &Value) -> f64 {
+    report["energy"]["total"].as_f64().unwrap()
+}
+
+fn chosen(report: &Value) -> &Value {
+    let mut candidates = report["candidates"].as_array().unwrap().iter();
+    candidates
+        .find(|candidate| candidate["ran"] == true)
+        .unwrap()
+}
+
+#[test]
+fn with_junos_costs_feedback_takes_no_more_than_a_pinned_placement_and_says_what_ran() {
+    let run = "run files/flight-controller.csv --processor juno --horizon 100 --summary --no-long-run \
+        --speed-change 1450us --context-switch 2us --migration 10us";
+    for gamma in ["1", "0.3..0.7"] {
+        let [feedback, pinned] = ["feedback", "pinned-edf"]
+            .map(|policy| json(&format!("{run} --gamma {gamma} --policy {policy}")));
+        assert!(
+            total(&feedback) <= 1.01 * total(&pinned),
+            "{feedback} and {pinned}"
+        );
+    }
+    assert!(text(run).contains("The first plan is "));
+}
+
+#[test]
+fn more_cores_and_a_smaller_cost_do_not_lose_a_fit() {
+    for arguments in [
+        "more-cores-refused.yaml --cores 0+2",
+        "more-cores-refused.yaml --cores 4+2",
+        "smaller-cost-refused.yaml --context-switch 700us",
+        "smaller-cost-refused.yaml --context-switch 500us",
+    ] {
+        assert_eq!(
+            json(&format!("run cases/switching/{arguments}"))["counts"]["deadline_misses"],
+            0
+        );
+    }
+}
+
+#[test]
+fn a_plan_ignores_affinities_also_when_it_is_a_pinned_placement() {
+    let bound = include_str!("../cases/switching/affinity.yaml");
+    let [with, without] = [bound, &bound.replace(", affinity: [1]", "")].map(|file| {
+        serde_json::from_str::<Value>(&text_of(
+            "run - --context-switch 300us --migration 1ms --format json",
+            file,
+        ))
+        .unwrap()
+    });
+    assert_eq!(with["segments"], without["segments"]);
+    assert_eq!(chosen(&with)["kind"], "pinned");
+    // The total that it was chosen by is the one that the simulator then finds.
+    assert_close(chosen(&with)["total"].as_f64().unwrap(), total(&with));
+}
+
+#[test]
+fn skipped_and_declined_re_solves_are_counted() {
+    // At the slowest level already, no re-solve can save anything.
+    let run = |gamma: f64| {
+        let set = format!(
+            "cores: 1\ntasks: [{{wcet: 1, deadline: 50, gamma: {gamma}}}, {{wcet: 10, deadline: 100}}]"
+        );
+        let report = text_of("run - --context-switch 1us --format json", &set);
+        let counts = serde_json::from_str::<Value>(&report).unwrap()["counts"].take();
+        ["declined_solves", "skipped_solves"].map(|key| counts[key].as_u64().unwrap())
+    };
+    // The first job frees 5% of the work that is left, or 0.1%.
+    assert_eq!([run(0.5), run(0.99)], [[1, 0], [0, 1]]);
+}
+
+#[test]
+fn hedged_says_that_it_does_not_run_fast_first() {
+    let command = "run periodic --policy hedged --tie-break fast-first";
+    assert_eq!(json(command)["tie_break"], "slow-first");
+    let said = String::from_utf8(piped(command, "").stderr).unwrap();
+    assert!(
+        said.contains("hedged uses slow-first in place of fast-first"),
+        "{said}"
+    );
+}
