@@ -24,7 +24,7 @@ pub fn compare(folder: &Path) {
 }
 
 /// A table like the flight controller's, with the fastest and the slowest rate, and others at random.
-fn autopilot(folder: &Path, tasks: usize, utilisation: f64, seed: u64) -> String {
+pub fn autopilot(folder: &Path, tasks: usize, utilisation: f64, seed: u64) -> String {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     let mut unit = || f64::from(random.next_u32()) / 2f64.powi(32);
     let mut rates = vec![400.0, 0.1];

@@ -3,11 +3,54 @@
 use std::path::Path;
 use std::time::Instant;
 
+use crate::boards::{FLIGHT_CONTROLLER, autopilot};
 use crate::measure::{Binary, HALF, PERIODIC, Target, energy, generated, row};
 
 const STARTS: &str = "--context-switch 2us --migration 10us";
 
+/// With each board's published costs, on tables like an autopilot's and on random periodic sets.
+fn against_pinned(folder: &Path) {
+    for (processor, change) in [("juno", "1450us"), ("hikey", "500us")] {
+        let mut files = vec![FLIGHT_CONTROLLER.to_owned()];
+        files.extend(
+            [(15, 0.6, 3), (25, 1.3, 1), (50, 1.7, 2)]
+                .map(|(tasks, load, seed)| autopilot(folder, tasks, load, seed)),
+        );
+        for load in [0.1, 0.3, 0.5, 0.7] {
+            for (seed, periods) in
+                (1..).zip(["10,20,25,40,100,200", "2,2.5,5,10,20,100", "10..200"])
+            {
+                let recipe =
+                    format!("--tasks 14 --load {load} --periods {periods} --processor {processor}");
+                files.push(generated(folder, &recipe, seed));
+            }
+        }
+        for gamma in ["1", "0.3..0.7"] {
+            let options = format!(
+                "--processor {processor} --horizon 1000 --gamma {gamma} {STARTS} --speed-change {change}"
+            );
+            let ratio = |file: &String| {
+                energy(file, &options, "total")
+                    / energy(file, &format!("{options} --policy pinned-edf"), "total")
+            };
+            let ratios: Vec<f64> = files.iter().map(ratio).collect();
+            row(
+                &format!("feedback's total over pinned-edf's with costs, {processor}, γ {gamma}"),
+                ratios.iter().copied().reduce(f64::max),
+                "×",
+                Target::AtMost(1.01),
+                &format!(
+                    "worst of {} sets; mean {:.3}",
+                    ratios.len(),
+                    ratios.iter().sum::<f64>() / ratios.len() as f64
+                ),
+            );
+        }
+    }
+}
+
 pub fn compare(folder: &Path) {
+    against_pinned(folder);
     for (name, processor, change) in [
         ("Juno", "juno", "1450us"),
         ("HiKey", "hikey", "500us"),
