@@ -123,12 +123,15 @@ fn a_curve_and_a_run_are_refused_in_a_sentence() {
 }
 
 #[test]
-fn a_plan_that_slow_clocks_pin_says_that_it_has_no_program() {
-    let message = "the plan is a pinned placement and has no linear program";
-    assert_fails(
-        "plan periodic --speed-change 5ms --format lp",
-        "",
-        2,
-        message,
-    );
+fn a_program_that_lost_to_a_pinned_placement_is_exported_with_a_warning() {
+    let output = piped("plan periodic --speed-change 5ms --format lp", "");
+    let [file, said] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    assert!(said.contains("a pinned placement did better"), "{said}");
+    // A change of speed adds no work, so the program is that of the plan without costs.
+    let free = json("plan periodic")["energy"]["planned"].as_f64().unwrap();
+    assert!((optimum(&file) / free - 1.0).abs() < 1e-6);
+    let command =
+        "plan cases/switching/smaller-cost-refused.yaml --context-switch 700us --format lp";
+    assert_fails(command, "", 2, "has no program");
 }

@@ -103,7 +103,14 @@ impl Plan for StandingPlan {
     }
 
     fn program(&self, extent: Extent) -> Option<Posed> {
-        self.future.program(&self.present, extent, Ticks::MAX, self)
+        let is_export = extent.is_first && extent.most_pairs.is_none();
+        let plan = self
+            .present
+            .beaten
+            .as_deref()
+            .filter(|_| is_export)
+            .unwrap_or(self);
+        plan.future.program(&plan.present, extent, Ticks::MAX, plan)
     }
 
     fn candidates(&self) -> &[Candidate] {

@@ -10,6 +10,7 @@ use std::sync::Arc;
 use super::belief::Beliefs;
 use super::core_order::CoreOrder;
 use super::job_state::{JobState, find};
+use super::plan::StandingPlan;
 use super::setup::Setup;
 use crate::model::{JobId, Ticks};
 use crate::order::{Layout, Slot};
@@ -67,6 +68,8 @@ pub struct Present {
     pub queues: Vec<Range<usize>>,
     pub core_order: CoreOrder,
     pub candidates: Arc<[Candidate]>,
+    /// The linear program's first plan, if another candidate did better. Its program can still be exported.
+    pub beaten: Option<Arc<StandingPlan>>,
     pub tally: SolveTally,
 }
 
@@ -84,6 +87,7 @@ impl Present {
             queues: vec![0..0; setup.cores],
             core_order: CoreOrder::new(&setup),
             candidates: Arc::default(),
+            beaten: None,
             tally: SolveTally::default(),
             setup,
         }

@@ -17,7 +17,11 @@ const LINE: usize = 100;
 const NAME_CHARS: usize = 32;
 
 /// A program that can be written.
-pub struct LpFile(Posed);
+pub struct LpFile {
+    posed: Posed,
+    /// Whether another candidate took the place of this program's plan.
+    is_beaten: bool,
+}
 
 impl LpFile {
     /// The program that the plan has just been solved from, or why it cannot be written.
@@ -29,6 +33,10 @@ impl LpFile {
         {
             return Err("a power curve makes a conic program, which the LP format cannot hold; choose a processor with levels".to_owned());
         }
+        let is_borrowed = plan
+            .candidates()
+            .iter()
+            .any(|own| own.ran && own.source != Source::Program);
         match plan.program(Extent {
             is_first,
             most_pairs: None,
@@ -36,9 +44,9 @@ impl LpFile {
             Some(posed) if posed.program.costs.is_empty() => {
                 Err("no job is left to plan for, so there is no program".to_owned())
             }
-            Some(posed) => Ok(Self(posed)),
-            None if plan.candidates().iter().any(|own| own.ran && own.source != Source::Program) => Err(
-                "with these costs of switching, another candidate, such as a pinned placement, took the place of the linear program's plan; leave out the costs to get one".to_owned(),
+            Some(posed) => Ok(Self { posed, is_beaten: is_first && is_borrowed }),
+            None if is_borrowed => Err(
+                "with these costs of switching, the linear program gave no plan that fits, so the plan is a pinned placement or another candidate, and has no program; leave out the costs to get one".to_owned(),
             ),
             None => Err(format!(
                 "the program is over the limit of {} variables; stop sooner with --horizon",
@@ -49,16 +57,26 @@ impl LpFile {
 
     /// What the user should know of its optimum.
     pub fn warning(&self) -> Option<String> {
-        let warning = "hedged weighs work by the chance that it is needed, so this program's optimum is not its planned energy";
-        self.0.hedges.then(|| warning.to_owned())
+        let warnings = [
+            (
+                self.posed.hedges,
+                "hedged weighs work by the chance that it is needed, so this program's optimum is not its planned energy",
+            ),
+            (
+                self.is_beaten,
+                "with these costs of switching, a pinned placement did better than this program's plan, and runs in its place",
+            ),
+        ];
+        let holding = Vec::from_iter(warnings.iter().filter(|own| own.0).map(|own| own.1));
+        (!holding.is_empty()).then(|| holding.join("; "))
     }
 
     pub fn write(&self, workload: &Workload, out: &mut dyn Write) -> io::Result<()> {
         let statement = Statement {
-            posed: &self.0,
+            posed: &self.posed,
             workload,
         };
-        let program = &self.0.program;
+        let program = &self.posed.program;
         let mut taken = HashSet::new();
         let mut name = |label: &Label| unique(name_of(statement, label), &mut taken);
         let variables: Vec<String> = program.labels.iter().map(&mut name).collect();
@@ -66,7 +84,7 @@ impl LpFile {
         writeln!(out, "Minimize")?;
         write_terms("energy", statement.costs(), &variables, out)?;
         // GLPK reads no constant in an objective, so a constant is the cost of a variable that is 1.
-        match statement.energy(self.0.offset) {
+        match statement.energy(self.posed.offset) {
             0.0 => writeln!(out, "\nSubject To")?,
             offset => writeln!(
                 out,
@@ -89,7 +107,7 @@ impl LpFile {
     fn write_heading(&self, statement: Statement, out: &mut dyn Write) -> io::Result<()> {
         let base = statement.workload.timebase();
         let (time, energy) = (base.unit().symbol(), base.unit().energy_symbol());
-        let planned = exact(tidy(statement.energy(self.0.planned)));
+        let planned = exact(tidy(statement.energy(self.posed.planned)));
         let mut lines = vec![
             format!(
                 "slackline's program on {}.",
@@ -101,7 +119,7 @@ impl LpFile {
             "w_JOB_LEVEL_iN is the share of interval N in which a job runs at a level.".to_owned(),
         ];
         if self
-            .0
+            .posed
             .program
             .labels
             .iter()
@@ -110,12 +128,12 @@ impl LpFile {
             lines.push("theta_kK_iN is the share of interval N in mode K, which sets each shared clock's level.".to_owned());
             lines.push("A large program has only the modes that its optimum needs.".to_owned());
         }
-        if self.0.offset != 0.0 {
+        if self.posed.offset != 0.0 {
             lines.push("The plan races to sleep, so costs are above the power of sleep. The variable `constant`".to_owned());
             lines.push("is fixed at 1, and takes off the difference at the optimum.".to_owned());
         }
         lines.extend(self.warning());
-        for (number, span) in (1..).zip(&self.0.program.intervals) {
+        for (number, span) in (1..).zip(&self.posed.program.intervals) {
             lines.push(format!(
                 "i{number}: {} to {} {time}",
                 exact(base.time(span.start)),

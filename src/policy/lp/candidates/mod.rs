@@ -14,7 +14,7 @@ use std::sync::Arc;
 use super::plan::StandingPlan;
 use super::setup::Setup;
 use crate::model::{Cores, Ticks, limits};
-use crate::partition::{Infeasible, SolverStats};
+use crate::partition::{Infeasible, SolverStats, Status};
 use crate::policy::classic;
 use crate::simulator::{Candidate, SleepChoice, Source, View};
 
@@ -32,6 +32,8 @@ struct Comparison {
     best: Option<First>,
     /// Why the linear program's plan does not fit, if it does not.
     refusal: Option<Infeasible>,
+    /// That plan, if it fits.
+    program: Option<Arc<StandingPlan>>,
 }
 
 impl Comparison {
@@ -41,6 +43,7 @@ impl Comparison {
             tried: Vec::new(),
             best: None,
             refusal: None,
+            program: None,
         }
     }
 
@@ -116,6 +119,9 @@ pub fn first_plan(setup: Setup, view: &View) -> Result<First, Infeasible> {
             .total
             .map(|total| view.timebase().unscale(total + floor));
     }
+    plan.present.beaten = comparison
+        .program
+        .filter(|_| stats.status == Status::Borrowed);
     plan.present.candidates = comparison.tried.into();
     Ok((plan, stats))
 }
@@ -141,6 +147,10 @@ fn on_these_cores(setup: Setup, view: &View) -> Comparison {
         is_hopeless = proof.is_some();
         comparison.refusal = Some(proof.unwrap_or_else(|| why.clone()));
     }
+    comparison.program = program
+        .as_ref()
+        .ok()
+        .map(|(plan, _)| Arc::new(plan.clone()));
     comparison.offer(Source::Program, setup.choice(), program.ok());
     if !is_hopeless {
         comparison.offer(
