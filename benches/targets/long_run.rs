@@ -18,15 +18,16 @@ pub fn compare(_folder: &Path) {
         );
     };
     let drawn = format!("--processor juno {HALF}");
+    let drawn_on_two = format!("--cores 2 {HALF}");
     let target = Target::AtMost(1.5);
     for (command, options, target) in [
-        ("run", "", target),
-        ("compare", "", target),
+        ("run", "--cores 2", target),
+        ("compare", "--cores 2", target),
         ("size", "", target),
         ("run", "--processor juno", target),
         ("compare", "--processor juno", target),
         ("size", "--processor juno", target),
-        ("run", HALF, target),
+        ("run", &drawn_on_two, target),
         ("run", &drawn, target),
         // A short run must now wait for a whole hyperperiod as well.
         ("run", "--processor juno --horizon 200", Target::None),
