@@ -1,4 +1,7 @@
 //! The policies that follow a plan from the linear program.
+//!
+//! A [`plan`] is its [`present`] and its [`future`]. The [`follower`] runs it, and asks for a
+//! [`replan`] when a job ends early or must be admitted. The first plan is chosen among [`candidates`].
 
 mod admission;
 mod belief;

@@ -5,8 +5,8 @@
 //! passes becomes the [`Timetable`], which fixes when and where each job runs, and the least speed
 //! that it gets. The [`governor`] sets the clocks so that they are never below that speed.
 //!
-//! A job that finishes early only leaves its slots empty, which costs no other job a start or any
-//! speed. So the timetable holds for any γ, and a re-solve replaces it only with one that has been
+//! A job that finishes early only leaves its slots empty, or to a job that can safely [`run_ahead`].
+//! So the timetable holds for any γ, and a re-solve replaces it only with one that has been
 //! checked too, and that is cheaper by [`appraisal`].
 
 mod appraisal;
