@@ -93,8 +93,13 @@ impl Meter<'_> {
 
     /// Whether slow tasks with much of the load would draw their γ only a few times in a run.
     pub fn is_left_to_chance(&self) -> bool {
-        let batch = self.set.time_for(self.budget) / LEAST_BATCHES;
-        self.set.share_drawn_more_rarely(batch) > MOST_LEFT_TO_CHANCE
+        let [most, most_for_one] =
+            [1, OVERDRAFT].map(|times| self.set.time_for(times * self.budget));
+        let one_cycle = self.set.cycle.filter(|&cycle| cycle <= most_for_one);
+        let longest_run = most.max(one_cycle.unwrap_or(0.0));
+        self.set
+            .share_drawn_more_rarely(longest_run / LEAST_BATCHES)
+            > MOST_LEFT_TO_CHANCE
     }
 
     /// For tasks that repeat too slowly to be run whole: how many jobs are lost in the part that can be run.
