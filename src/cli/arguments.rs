@@ -363,6 +363,7 @@ impl Extras {
         Wanted {
             long_run: !self.no_long_run,
             totals: shows_totals,
+            lower_bound: shows_totals,
         }
     }
 }

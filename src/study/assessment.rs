@@ -59,7 +59,9 @@ impl Assessment {
         let mut verdict = judge(Arc::clone(workload), options, progress)?;
         let mut long_run = steady.map(|steady| steady.facts);
         if let Some(outcome) = verdict.as_mut().ok().filter(|_| wanted.totals) {
-            bounds.add_to(key, outcome);
+            if wanted.lower_bound {
+                bounds.add_to(key, outcome);
+            }
             long_run = steady
                 .map(|steady| steady.under(options, Some(outcome), progress))
                 .transpose()?;

@@ -11,7 +11,7 @@ use crate::input::presets::Kind;
 use crate::input::{Loaded, Source};
 use crate::model::{Cores, Overrides};
 use crate::report;
-use crate::study::{SizeError, Sizing};
+use crate::study::{SizeError, Sizing, Wanted};
 
 pub fn size(arguments: &Size) -> Result<(), Failure> {
     let Subject {
@@ -33,15 +33,13 @@ pub fn size(arguments: &Size) -> Result<(), Failure> {
     let options = arguments.scheduling.choices().over(own_options(&loaded)?);
     warn(options.unheeded(&[options.policy], &workload.scenario().tasks));
     let most = arguments.max_cores.map(NonZeroUsize::get);
+    let wanted = Wanted {
+        // It takes a solve for each row, and the table does not show it.
+        lower_bound: matches!(arguments.format, report::Format::Json | report::Format::Csv),
+        ..arguments.extras.wanted(true)
+    };
     let sizing = with_progress(|progress| {
-        Sizing::new(
-            &workload,
-            options,
-            most,
-            arguments.extras.wanted(true),
-            progress,
-        )
-        .map_err(|error| match error {
+        Sizing::new(&workload, options, most, wanted, progress).map_err(|error| match error {
             SizeError::Input(error) => Failure::Usage(error.to_string()),
             SizeError::Run(error) => error.into(),
         })

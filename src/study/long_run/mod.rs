@@ -34,14 +34,17 @@ const LEAST_ERROR_ON_BOARDS: f64 = 0.007;
 pub struct Wanted {
     /// Whether the periodic tasks fit for ever.
     pub long_run: bool,
-    /// The lower bound and, with `long_run`, the power in the long run.
+    /// With `long_run`, the power in the long run. For a pinned plan, the optimum too.
     pub totals: bool,
+    /// With sleep states, the lower bound on the total energy.
+    pub lower_bound: bool,
 }
 
 impl Wanted {
     pub const ALL: Self = Self {
         long_run: true,
         totals: true,
+        lower_bound: true,
     };
 }
 
@@ -312,7 +315,7 @@ pub fn add_totals(
     wanted: Wanted,
     progress: Progress,
 ) -> Result<(), RunError> {
-    if wanted.totals {
+    if wanted.lower_bound {
         Bounds::new().add_to((), outcome);
     }
     let pins = options.policy.pins();

@@ -391,6 +391,7 @@ impl App {
                             Wanted {
                                 long_run: true,
                                 totals: format.has_totals(),
+                                lower_bound: format.has_totals(),
                             },
                             progress,
                         )?;
