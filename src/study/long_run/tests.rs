@@ -186,7 +186,7 @@ fn check_sets(seeds: std::ops::Range<u64>, jobs: f64) {
         .iter()
         .filter(|case| Some(case.off_by()) <= case.long_run.error)
         .count();
-    println!(
+    eprintln!(
         "{} sets fit: {} exact, {} undecided, {} with misses; the error covers {covered} of {} with draws",
         cases.len(),
         those(|case| case.long_run.error == Some(0.0)).len(),
@@ -201,7 +201,7 @@ fn check_sets(seeds: std::ops::Range<u64>, jobs: f64) {
     ] {
         cases
             .iter()
-            .for_each(|case| println!("{fault}, against {} mW: {}", case.power, case.name));
+            .for_each(|case| eprintln!("{fault}, against {} mW: {}", case.power, case.name));
     }
     assert_eq!([out.len(), miscounted.len(), inexact.len()], [0; 3]);
     assert!(drawn.len() < 100 || 10 * covered >= 9 * drawn.len());
@@ -230,7 +230,7 @@ fn check_sizes(seeds: std::ops::Range<u64>, jobs: f64) {
                 .iter()
                 .any(|&row| powers[row].is_some_and(|power| power <= least * (1.0 + 1e-3)));
         if !is_right {
-            println!(
+            eprintln!(
                 "seed {seed}{}: {:?} of {powers:?}\n{}",
                 options.flags(),
                 sizing.tied_for_best(),
@@ -244,7 +244,7 @@ fn check_sizes(seeds: std::ops::Range<u64>, jobs: f64) {
         .with_max_len(1)
         .filter_map(is_right)
         .collect();
-    println!("{} sets have a best", verdicts.len());
+    eprintln!("{} sets have a best", verdicts.len());
     assert!(!verdicts.is_empty() && verdicts.iter().all(|&is_right| is_right));
 }
 
