@@ -393,7 +393,7 @@ fn count_lost_fits(seeds: Range<u64>) -> [usize; 3] {
         ]);
         let options = Options {
             solver: SolverChoice::Flow,
-            ..under(*random.pick(&["feedback", "hedged", "static"]))
+            ..under(random.pick::<&str>(&["feedback", "hedged", "static"]))
         };
         let seed = random.below(1 << 30) as u64;
         let fits = |cores: &str, scale: f64| {

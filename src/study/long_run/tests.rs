@@ -148,7 +148,7 @@ fn check_sets(seeds: std::ops::Range<u64>, jobs: f64) {
             options.flags(),
             to_yaml(&scenario)
         );
-        if seed % 4 == 0 {
+        if seed.is_multiple_of(4) {
             assert_eq!(long_run, measured(&scenario, options, Some(47.0)), "{name}");
         }
         if long_run.feasible == Some(false) {
