@@ -563,7 +563,7 @@ impl Simulator {
         self.state.now = until;
         self.decided = false;
         if let Some(planner) = self.policy.replanner() {
-            planner.advance(until);
+            planner.advance(&View(&self.state));
         }
     }
 }

@@ -137,8 +137,8 @@ pub trait Plan: Debug + Send + Sync {
 
 /// Keeps a plan up to date, one event at a time, so that the stepper can stop at each.
 pub trait Replanner {
-    /// Follows the plan up to `until`.
-    fn advance(&mut self, until: Ticks);
+    /// Follows the plan up to the view's time.
+    fn advance(&mut self, view: &View);
 
     /// The next event that time alone has brought. These come before the instant's arrivals.
     fn timed_event(&mut self) -> Option<Kind>;

@@ -156,7 +156,6 @@ impl Policy for LpPolicy {
 
     fn schedule(&mut self, view: &View, decision: &mut Decision) {
         let now = view.now();
-        self.plan.future.observe(&mut self.plan.present, view);
         decision.wake_at(self.plan.present.layout.end);
         for core in 0..self.plan.present.setup.cores {
             let Some(slot) = self.plan.present.next_slot(core) else {
@@ -208,8 +207,8 @@ impl Policy for LpPolicy {
 }
 
 impl Replanner for LpPolicy {
-    fn advance(&mut self, until: Ticks) {
-        self.plan.present.advance(until, |state: &JobState| {
+    fn advance(&mut self, view: &View) {
+        self.plan.present.advance(view.now(), |state: &JobState| {
             if state
                 .estimate
                 .is_some_and(|estimate| has_reached(state.done, estimate))
@@ -217,6 +216,7 @@ impl Replanner for LpPolicy {
                 self.overrunning.push_back(state.job);
             }
         });
+        self.plan.future.observe(&mut self.plan.present, view);
     }
 
     fn timed_event(&mut self) -> Option<Kind> {

@@ -86,8 +86,8 @@ impl Policy for Checked {
 }
 
 impl Replanner for Checked {
-    fn advance(&mut self, until: Ticks) {
-        self.0.advance(until);
+    fn advance(&mut self, view: &View) {
+        self.0.advance(view);
     }
 
     fn timed_event(&mut self) -> Option<Kind> {
