@@ -45,6 +45,12 @@ pub trait Future: Debug + Send + Sync + dyn_clone::DynClone {
     /// The energy above idle of a job that is given `allotment`.
     fn energy(&self, setup: &Setup, job: &JobState, allotment: Allotment) -> f64;
 
+    /// The part of the slots of a live job that its worst case still needs. That is less than 1 if
+    /// the job has got ahead of them.
+    fn part_needed(&self, _present: &Present, _job: &JobState) -> f64 {
+        1.0
+    }
+
     /// Poses the request as a linear program, solves it, and checks the answer.
     fn propose(&self, present: &Present, request: &Request) -> Result<Proposal, Infeasible>;
 

@@ -2,7 +2,7 @@
 
 use super::belief::Beliefs;
 use super::setup::Setup;
-use crate::model::{JobId, Ticks, is_clearly_less};
+use crate::model::{JobId, LastRun, Ticks, is_clearly_less};
 use crate::partition::{Allotment, BANDS, Bands, NodeId};
 
 /// The state of one job.
@@ -66,6 +66,11 @@ impl JobState {
     /// The worst-case work left, ξ.
     pub fn left(&self) -> f64 {
         (self.wcet - self.done).max(0.0)
+    }
+
+    pub fn last_run(&self) -> Option<LastRun> {
+        let end = self.ran_until;
+        self.core.map(|core| LastRun { core, end })
     }
 
     /// The work left in each band. Work is done from the first band on.

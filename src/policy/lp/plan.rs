@@ -73,14 +73,9 @@ impl StandingPlan {
         let jobs = live.iter().zip(left).filter(|(live, _)| wanted(live));
         // `sum` would give −0 for no jobs, which prints with its sign.
         jobs.fold(0.0, |sum, (live, left)| {
-            sum + self.future.energy(
-                setup,
-                live,
-                Allotment {
-                    time: live.time,
-                    ..left
-                },
-            )
+            let time = live.time;
+            let planned = self.future.energy(setup, live, Allotment { time, ..left });
+            sum + planned * self.future.part_needed(&self.present, live)
         })
     }
 }

@@ -28,7 +28,7 @@ use super::present::Present;
 use super::replan::{Proposal, Purpose, Request};
 use super::setup::Setup;
 use super::shares::NextUses;
-use crate::model::{LastRun, Ticks};
+use crate::model::{LastRun, Ticks, is_clearly_less};
 use crate::order::{Layout, Segment};
 use crate::partition::{Allotment, Infeasible, SolverStats, Status};
 use crate::simulator::{Decision, Extent, Posed, View};
@@ -63,10 +63,7 @@ impl Timetable {
         let claim = |live: JobState| Claim {
             job: live.job,
             left: live.left(),
-            last_run: live.core.map(|core| LastRun {
-                core,
-                end: live.ran_until,
-            }),
+            last_run: live.last_run(),
             beyond: self.remainder(live.job, request.end),
         };
         request.jobs(setup).map(claim).collect()
@@ -138,6 +135,25 @@ impl Future for Timetable {
 
     fn energy(&self, _setup: &Setup, _job: &JobState, allotment: Allotment) -> f64 {
         allotment.energy
+    }
+
+    fn part_needed(&self, present: &Present, job: &JobState) -> f64 {
+        let mut current = Vec::from_iter(present.layout.segments(present.now));
+        current.retain(|slot| slot.job == job.job);
+        current.sort_by_key(|slot| slot.start);
+        let later = self.remainder(job.job, present.layout.end);
+        let current = current.into_iter().map(|slot| (slot, slot.work()));
+        let (mut given, mut needed, mut last_run) = (0.0, job.left(), job.last_run());
+        for (slot, work) in current.chain(later.map(|own| (own.first, own.total.work))) {
+            let before = last_run.replace(slot.as_last_run());
+            needed += (present.setup.switching).start_cost(before, slot.core, slot.start);
+            given += work;
+        }
+        if is_clearly_less(needed, given) {
+            needed / given
+        } else {
+            1.0
+        }
     }
 
     fn propose(&self, present: &Present, request: &Request) -> Result<Proposal, Infeasible> {
