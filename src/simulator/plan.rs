@@ -116,6 +116,9 @@ pub trait Plan: Debug + Send + Sync {
     /// The energy of the rest of one job's worst case.
     fn energy_of(&self, job: JobId) -> f64;
 
+    /// Whether its slots are still those of another run, such as that of a pinned placement.
+    fn is_borrowed(&self) -> bool;
+
     /// The work that the plan still provides for `job`.
     fn work_left(&self, job: JobId) -> f64;
 

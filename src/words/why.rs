@@ -312,6 +312,7 @@ fn with_plan(
         _ if [PolicyKind::FULL_SPEED, PolicyKind::STATIC].contains(&policy) => {
             let held = if workload.platform().has_several_clusters() { "holds each cluster at one speed" } else { "runs every job at that one speed" };
     format!("The policy {} {held}.", policy.name()) }
+_ if plan.is_borrowed() => "That speed is not the linear program's: another candidate became the first plan, and no re-solve has replaced it.".to_owned(),
 _ if races => "It races to sleep: a slower speed would keep the core awake for longer, and cost more than it saved.".to_owned(),
         _ if workload.platform().identical().is_none() => on_board(workload, &window, job, time >= (1.0 - NEGLIGIBLE) * window.length),
         _ if window.own.iter().all(|slot| is_cheapest(processor, slot.speed)) => {

@@ -64,6 +64,11 @@ pub trait Future: Debug + Send + Sync + dyn_clone::DynClone {
         shown: &StandingPlan,
     ) -> Option<Posed>;
 
+    /// See [`crate::simulator::Plan::is_borrowed`].
+    fn is_borrowed(&self) -> bool {
+        false
+    }
+
     /// A copy of the plan that is ready for a solve from scratch.
     fn for_solving(&self, present: &Present) -> StandingPlan;
 

@@ -112,6 +112,10 @@ impl Plan for StandingPlan {
         &self.present.candidates
     }
 
+    fn is_borrowed(&self) -> bool {
+        self.future.is_borrowed()
+    }
+
     fn tally(&self) -> SolveTally {
         self.present.tally
     }

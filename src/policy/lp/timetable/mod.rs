@@ -199,6 +199,10 @@ impl Future for Timetable {
         draft.future.program(&draft.present, extent, end, shown)
     }
 
+    fn is_borrowed(&self) -> bool {
+        self.latest_draft().is_none()
+    }
+
     fn for_solving(&self, present: &Present) -> StandingPlan {
         StandingPlan {
             present: present.clone(),

@@ -60,6 +60,12 @@ pub fn draw(view: &ProgramView, painter: Painter) {
             );
         }
         (State::Ready(Some(shown)), Some(plan)) => (shown, plan),
+        (State::Ready(None), Some(plan)) if plan.is_borrowed() => {
+            return painter.only_text(
+                "Program",
+                "No linear program made this plan. The first event says which candidate did, and why. The first re-solve that is adopted will have a program.",
+            );
+        }
         (State::Ready(None), _) => {
             return painter.only_text("Program", "This plan has no program to show.");
         }
