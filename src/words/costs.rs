@@ -77,6 +77,24 @@ pub fn starts(workload: &Workload, switches: &[Switch]) -> Option<String> {
     }
 }
 
+/// Says so if the job is running outside its slots, in a hole that an early completion left.
+pub fn runs_ahead(history: &History, job: JobId) -> Option<String> {
+    let (simulator, workload) = (history.simulator(), history.workload());
+    let running = simulator.running().find(|segment| segment.job == job)?;
+    let has_switched = matches!(history.records().last()?.event.kind, Kind::Switch { .. });
+    let now = simulator.now();
+    let mut slots = simulator.plan()?.layout().segments_on(running.core, 0);
+    let is_in_its_slot = slots.any(|slot| slot.job == job && (slot.start..slot.end).contains(&now));
+    // The cores switch last in an instant. Until then, the job may be about to stop.
+    if is_in_its_slot || !has_switched {
+        return None;
+    }
+    Some(format!(
+        "{} runs ahead of its slot, in freed time.",
+        workload.short_label(job, 20)
+    ))
+}
+
 /// Why the job is running at another speed than its policy wanted, if it is.
 pub fn other_speed(history: &History, job: JobId) -> Option<String> {
     let (simulator, workload) = (history.simulator(), history.workload());

@@ -141,6 +141,9 @@ impl<'a> Narrator<'a> {
         let is_alone = switches.len() == 1 && clauses.len() == 1;
         let reasons = [
             costs::changes_cost(self.workload, changes),
+            switches
+                .iter()
+                .find_map(|switch| costs::runs_ahead(self.history, switch.runs?.0)),
             costs::starts(self.workload, switches),
             busy.and_then(|switch| self.why(switch.core, is_alone)),
             sleeps

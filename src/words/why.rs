@@ -27,7 +27,8 @@ pub fn prepare(
     job: JobId,
 ) -> Box<dyn FnOnce() -> String + Send> {
     let workload = Arc::clone(history.workload());
-    let other_speed = costs::other_speed(history, job)
+    let other_speed = costs::runs_ahead(history, job)
+        .or_else(|| costs::other_speed(history, job))
         .map(|sentence| format!(" {sentence}"))
         .unwrap_or_default();
     let Some(plan) = history.simulator().plan() else {

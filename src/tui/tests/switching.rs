@@ -157,3 +157,37 @@ fn jobs_that_only_switching_overloads_are_offered_no_cores() {
         "{text}"
     );
 }
+
+/// Each core has one job of each kind at speed 0.6, where work costs 600 uJ for each ms. When `a`
+/// and `b` finish early, `c` and `d` run ahead.
+fn with_holes() -> App {
+    let (_folder, path) = file_of(
+        "processor: xscale
+cores: 2
+switching: {context_switch_us: 300, migration_us: 1000}
+tasks:
+  - {name: a, period: 10, wcet: 3, gamma: 0.5}
+  - {name: b, period: 10, wcet: 3, gamma: 0.5}
+  - {name: c, period: 20, wcet: 4}
+  - {name: d, period: 20, wcet: 4}",
+    );
+    stepped(path, "")
+}
+
+#[test]
+fn an_event_and_why_say_that_a_job_runs_ahead() {
+    let mut app = with_holes();
+    step_to(&mut app, "c#1 runs ahead of its slot");
+    press(&mut app, "/c#1<Enter>w");
+    assert!(message(&app).contains("runs ahead"), "{}", message(&app));
+}
+
+#[test]
+fn work_done_ahead_is_counted_once_in_the_worst_case() {
+    let mut app = with_holes();
+    step_to(&mut app, "A new interval begins");
+    // Each core does half of one job of 3 ms, all of another, a job of 4 ms, and three starts.
+    let expected = 2.0 * 600.0 * (1.5 + 3.0 + 4.0 + 3.0 * 0.3);
+    let found = app.history.simulator().projected().unwrap();
+    assert!((found - expected).abs() < 1e-3, "{found} is not {expected}");
+}
