@@ -10,7 +10,7 @@ use super::painter::{Painter, number};
 use super::{Heights, Pane};
 use crate::display::WorkloadText;
 use crate::model::{JobId, Ticks};
-use crate::order::{Layout, Slot};
+use crate::order::{Layout, Segment, Slot};
 use crate::simulator::History;
 use crate::text::{fit_middle, rounded};
 use crate::tui::action::Action;
@@ -260,6 +260,9 @@ impl Partition<'_> {
             return 0.0;
         };
         let (from, until) = (time.min(plan.now()), time.max(plan.now()));
+        if time < plan.now() && !workload.switching().is_empty() {
+            return self.work_left_earlier(job, time);
+        }
         let slots = self
             .outlook
             .between(from, until)
@@ -273,6 +276,31 @@ impl Partition<'_> {
         workload
             .timebase()
             .unscale(workload.jobs()[job].unless_rounding(left))
+    }
+
+    /// As [`Self::work_left`], from what really ran before `time`. Where switching has a cost, a job
+    /// can run outside its slots, and its starts take time but do none of its work.
+    fn work_left_earlier(&self, job: JobId, time: Ticks) -> f64 {
+        let (history, workload) = (self.history, self.history.workload());
+        let own = &workload.jobs()[job];
+        let work_by_then = |ran: Segment| (ran.end.min(time) - ran.start).max(0) as f64 * ran.speed;
+        let starts = (0..workload.cores()).flat_map(|core| {
+            let later = history.starts(core, own.arrival);
+            later.take_while(|start| start.start < time)
+        });
+        let lost: f64 = starts
+            .filter(|start| start.job == job)
+            .map(work_by_then)
+            .sum();
+        let ran: f64 = history.segments_of(job).map(work_by_then).sum();
+        let has_ended = history.job_outcome(job).is_some()
+            && history.segments_of(job).all(|ran| ran.end <= time);
+        let left = if has_ended {
+            0.0
+        } else {
+            own.wcet - (ran - lost)
+        };
+        workload.timebase().unscale(own.unless_rounding(left))
     }
 
     fn draw_heading(&self, grid: &Grid, mut painter: Painter) {
