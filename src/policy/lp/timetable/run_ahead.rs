@@ -9,7 +9,7 @@
 
 use super::Timetable;
 use super::check::SHORT_BY_ROUNDING;
-use crate::model::Ticks;
+use crate::model::{Ticks, Timebase};
 use crate::policy::lp::present::Present;
 use crate::simulator::{Assignment, Decision, View};
 
@@ -55,8 +55,9 @@ impl Timetable {
                 .map_or(now, |slot| slot.start);
             let least_work =
                 (needed_at - now) as f64 * setup.platform.processor(core).speed_up_to(0.0);
-            let pays =
-                view.core_of(next.first.job) == Some(core) || least_work > costs.context_switch;
+            // Even a free start is not worth making in a hole that is only rounding.
+            let start = costs.context_switch + Timebase::SAME_INSTANT as f64;
+            let pays = view.core_of(next.first.job) == Some(core) || least_work > start;
             if is_behind(&next) || pays && speed <= next.first.speed {
                 let (job, until) = (next.first.job, Some(decision.timer()));
                 decision.assign(
