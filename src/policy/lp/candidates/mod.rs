@@ -16,7 +16,7 @@ use super::setup::Setup;
 use crate::model::{Cores, Ticks, limits};
 use crate::partition::{Infeasible, SolverStats, Status};
 use crate::policy::classic;
-use crate::simulator::{Candidate, SleepChoice, Source, View};
+use crate::simulator::{Candidate, Plan, SleepChoice, Source, View};
 
 /// How many smaller platforms are tried before the jobs are refused. That is all of them on a board
 /// of two clusters of four cores.
@@ -51,11 +51,12 @@ impl Comparison {
         self.tried.iter().find(|candidate| candidate.ran)
     }
 
-    /// Keeps the plan if it is the cheapest so far. `asked` describes a candidate that has no plan.
+    /// Keeps the plan if it is the cheapest so far. `asked` has the cores that the candidate was
+    /// given. Where cores can sleep, its plan may keep to fewer.
     fn offer(&mut self, source: Source, asked: SleepChoice, first: Option<First>) {
         let plan = first.as_ref().map(|(plan, _)| plan);
         let total = plan.map(|plan| plan.future.first_cost(plan, self.span));
-        let choice = plan.map_or(asked, |plan| plan.present.setup.choice());
+        let choice = plan.and_then(Plan::sleep_choice).unwrap_or(asked);
         let ran = total.is_some() && self.winner().is_none_or(|best| total < best.total);
         if ran {
             self.tried
@@ -75,7 +76,7 @@ impl Comparison {
 pub fn first_plan(setup: Setup, view: &View) -> Result<First, Infeasible> {
     if setup.switching.is_empty() {
         let (mut plan, stats) = by_program(&setup)?;
-        if setup.can_sleep() {
+        if setup.can_sleep() && setup.jobs.iter().any(|job| job.announced) {
             let choice = plan.present.setup.choice();
             plan.present.candidates = [Candidate {
                 source: Source::Program,
@@ -103,8 +104,12 @@ pub fn first_plan(setup: Setup, view: &View) -> Result<First, Infeasible> {
             .filter(|own| setup.could_fit(own.platform(), 1.0).is_ok())
             .take(MOST_SMALLER_PLATFORMS)
         {
+            let asked = SleepChoice {
+                cores: smaller.platform().counts(),
+                ..setup.choice()
+            };
             if let Some(first) = borrowed::on_fewer_cores(&setup, smaller) {
-                comparison.offer(Source::FewerCores, setup.choice(), Some(first));
+                comparison.offer(Source::FewerCores, asked, Some(first));
             }
         }
     }
