@@ -62,7 +62,7 @@ pub fn fallback_note(runs: impl IntoIterator<Item = Counts>) -> Option<String> {
     let fallbacks: usize = runs.into_iter().map(|counts| counts.fallbacks).sum();
     (fallbacks > 0).then(|| {
         format!(
-            "{} failed, stopped short of the optimum or disagreed with Clarabel, so a safe plan ran instead; no deadline was at risk, but the energy may be higher than it need be",
+            "{} failed, stopped short of the optimum, disagreed with Clarabel or found no plan with room for switching, so a safe plan ran instead; no deadline was at risk, but the energy may be higher than it need be",
             plural(fallbacks, "solve")
         )
     })
@@ -74,7 +74,7 @@ pub fn first_plan_note(candidates: &[Candidate]) -> Option<String> {
         Source::Pinned => "a pinned placement",
         Source::Program => "the linear program's plan",
         Source::Edf => "the schedule of global EDF",
-        Source::FewerCores => "a plan for fewer cores",
+        Source::FewerCores => "one made for fewer cores",
     };
     let ran = candidates.iter().find(|candidate| candidate.ran)?;
     let cores = Vec::from_iter(ran.choice.cores.iter().map(usize::to_string)).join("+");
@@ -85,15 +85,25 @@ pub fn first_plan_note(candidates: &[Candidate]) -> Option<String> {
         ""
     };
     let others = candidates.iter().filter(|other| other.source != ran.source);
-    let reasons = Vec::from_iter(others.map(|other| match ran.total.zip(other.total) {
-        Some((own, theirs)) if theirs > own => format!(
-            "{} would take {} more energy in total",
-            name(other),
-            percent(theirs / own - 1.0)
-        ),
-        Some(_) => format!("{} would take no less energy", name(other)),
-        None => format!("{} was not found to fit", name(other)),
-    }));
+    let (fitting, unfit): (Vec<_>, Vec<_>) = others.partition(|other| other.total.is_some());
+    let mut reasons = Vec::from_iter(fitting.iter().map(
+        |other| match ran.total.zip(other.total) {
+            Some((own, theirs)) if theirs > own => format!(
+                "{} would take {} more energy in total",
+                name(other),
+                percent(theirs / own - 1.0)
+            ),
+            _ => format!("{} would take no less energy", name(other)),
+        },
+    ));
+    if !unfit.is_empty() {
+        let names = listed(
+            unfit.iter().map(|other| name(other).to_owned()),
+            unfit.len(),
+        );
+        let verb = if unfit.len() == 1 { "was" } else { "were" };
+        reasons.push(format!("{names} {verb} not found to fit"));
+    }
     let why = if reasons.is_empty() {
         "no other choice of cores or pace did better in trials".to_owned()
     } else {
