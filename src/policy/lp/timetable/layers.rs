@@ -26,7 +26,8 @@ pub struct Layer {
     lanes: Vec<Vec<Segment>>,
     /// The same again, in order of job and then of time.
     remainders: Vec<Remainder>,
-    /// The solve's own plan, whose program can be shown. A pinned placement has none.
+    /// The solve's own plan, whose program can be shown. A candidate that was borrowed from
+    /// another run, such as a pinned placement, has none.
     pub draft: Option<StandingPlan>,
 }
 
