@@ -84,7 +84,13 @@ pub fn first_plan_note(candidates: &[Candidate]) -> Option<String> {
     } else {
         ""
     };
-    let others = candidates.iter().filter(|other| other.source != ran.source);
+    // Several smaller platforms may fit, and the best of them speaks for all.
+    let is_beaten = |own: &Candidate| {
+        (candidates.iter()).any(|other| other.source == own.source && other.total < own.total)
+    };
+    let others = candidates
+        .iter()
+        .filter(|other| other.source != ran.source && !is_beaten(other));
     let (fitting, unfit): (Vec<_>, Vec<_>) = others.partition(|other| other.total.is_some());
     let mut reasons = Vec::from_iter(fitting.iter().map(
         |other| match ran.total.zip(other.total) {

@@ -189,6 +189,17 @@ fn more_cores_and_a_smaller_cost_do_not_lose_a_fit() {
 }
 
 #[test]
+fn cores_that_the_program_cannot_use_cost_only_their_own_sleep() {
+    let [few, all] = ["1+2", "4+2"].map(|cores| {
+        json(&format!(
+            "run cases/switching/more-cores-refused.yaml --gamma 1 --cores {cores}"
+        ))
+    });
+    // Three more little cores each pay 2 ms of their idle power, 6 mW, to fall asleep.
+    assert!(total(&all) <= total(&few) + 3.0 * 2.0 * 6.0 + 1e-6);
+}
+
+#[test]
 fn a_plan_ignores_affinities_also_when_it_is_a_pinned_placement() {
     let bound = include_str!("../cases/switching/affinity.yaml");
     let [with, without] = [bound, &bound.replace(", affinity: [1]", "")].map(|file| {

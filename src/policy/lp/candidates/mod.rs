@@ -3,8 +3,9 @@
 //! The linear program's plan is optimal unless cores can sleep or switching has a cost.
 //! - With [`sleep`], it competes with itself on fewer cores, and with racing to sleep. Those trials
 //!   are on a part of the run, and only their winner plans all of it.
-//! - With costs, that plan then competes with a pinned placement. If neither fits, global EDF is
-//!   tried, and then each smaller platform, so that more cores never turn a fit into a refusal. Those are [`borrowed`].
+//! - With costs, that plan then competes with a pinned placement. If the program has no plan that
+//!   fits, global EDF and each smaller platform join the comparison. So more cores never turn a fit
+//!   into a refusal. All of those are [`borrowed`].
 
 mod borrowed;
 mod sleep;
@@ -21,6 +22,9 @@ use crate::simulator::{Candidate, Plan, SleepChoice, Source, View};
 /// How many smaller platforms are tried before the jobs are refused. That is all of them on a board
 /// of two clusters of four cores.
 const MOST_SMALLER_PLATFORMS: usize = 32;
+/// Once some plan fits, a smaller platform can only save energy. Each one takes a whole plan, so
+/// they stop after planning this many jobs in all.
+const JOBS_ON_SMALLER_PLATFORMS: usize = 20_000;
 
 type First = (StandingPlan, SolverStats);
 
@@ -93,8 +97,11 @@ pub fn first_plan(setup: Setup, view: &View) -> Result<First, Infeasible> {
         .refusal
         .as_ref()
         .is_some_and(|why| why.is_of_nearest_plan)
-        && comparison.best.is_none()
     {
+        let most = match comparison.best {
+            Some(_) => (JOBS_ON_SMALLER_PLATFORMS / setup.jobs.len()).min(MOST_SMALLER_PLATFORMS),
+            None => MOST_SMALLER_PLATFORMS,
+        };
         let choices = Cores::new(setup.platform.counts())
             .map(|all| all.choices(setup.cores - 1, limits::CORES));
         let smaller = choices.into_iter().flatten().filter_map(|cores| {
@@ -102,7 +109,7 @@ pub fn first_plan(setup: Setup, view: &View) -> Result<First, Infeasible> {
         });
         for smaller in smaller
             .filter(|own| setup.could_fit(own.platform(), 1.0).is_ok())
-            .take(MOST_SMALLER_PLATFORMS)
+            .take(most)
         {
             let asked = SleepChoice {
                 cores: smaller.platform().counts(),
@@ -164,7 +171,7 @@ fn on_these_cores(setup: Setup, view: &View) -> Comparison {
             borrowed::pinned(&setup, view, races),
         );
     }
-    if !is_hopeless && comparison.best.is_none() && setup.speed_limit() == 1.0 {
+    if !is_hopeless && comparison.program.is_none() && setup.speed_limit() == 1.0 {
         comparison.offer(
             Source::Edf,
             setup.choice(),
