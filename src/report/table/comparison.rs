@@ -202,7 +202,13 @@ fn best_notes(comparison: &Comparison) -> Vec<String> {
     )];
     let later = comparison.best_in_the_long_run();
     if !later.is_empty() && later != best {
-        let verb = if later.len() == 1 { "draws" } else { "tie for" };
+        let is_estimated = (comparison.assessments.iter())
+            .any(|run| run.long_run.is_some_and(|long_run| long_run.is_estimate));
+        let verb = match (later.len(), is_estimated) {
+            (_, true) => "may draw",
+            (1, false) => "draws",
+            (_, false) => "tie for",
+        };
         notes.push(format!(
             "In the long run, {} {verb} the least power.",
             names(&later)
@@ -319,6 +325,11 @@ fn loss_notes(comparison: &Comparison) -> Vec<String> {
         (
             any_run(comparison, Outcome::has_missed),
             "✗ A run that missed deadlines is not ranked, whatever energy it used.",
+        ),
+        (
+            (comparison.assessments.iter())
+                .any(|run| run.lost_later() > 0 && run.valid_energy().is_some()),
+            "✗ A run that loses jobs only in the long run keeps the ratios of this horizon, but is never the best.",
         ),
         (
             any_run(comparison, |outcome| outcome.span > span),

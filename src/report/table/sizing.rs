@@ -114,6 +114,8 @@ fn sheet(sizing: &Sizing) -> Sheet {
         "<",
     ]);
     let best = sizing.tied_for_best();
+    let mut long_runs = (sizing.candidates.iter()).filter_map(|own| own.assessment.long_run);
+    let is_estimated = long_runs.any(|long_run| long_run.is_estimate);
     for (place, candidate) in sizing.candidates.iter().enumerate() {
         let (workload, run) = (&candidate.workload, &candidate.assessment);
         let power = match run.long_run {
@@ -126,6 +128,7 @@ fn sheet(sizing: &Sizing) -> Sheet {
             None if pins => "no placement".to_owned(),
             None => "infeasible".to_owned(),
             Some(counts) if counts.rejected > 0 => format!("{} rejected", count(counts.rejected)),
+            _ if best.first() == Some(&place) && is_estimated => "← best, by estimates".to_owned(),
             _ if best.first() == Some(&place) => "← best".to_owned(),
             _ if best.contains(&place) => "tied".to_owned(),
             _ => String::new(),
