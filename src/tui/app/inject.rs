@@ -24,6 +24,9 @@ impl App {
     /// Why the selected job's γ cannot change any more, if it cannot.
     fn settled(&self) -> Option<String> {
         let label = self.workload().label(self.view.job);
+        if self.history.simulator().has_ended() {
+            return Some("The run is over. Go back with p, or to its start with Home.".to_owned());
+        }
         self.history
             .job_outcome(self.view.job)
             .map(|job_outcome| match job_outcome {
