@@ -273,23 +273,20 @@ self.first_plan(&change)
         let held = plan
             .and_then(Plan::held_at)
             .map(|speed| format!(" Every job runs at {}.", self.workload.levels_label(speed)));
-        let chosen = plan.and_then(|plan| match plan.candidates() {
-            [] | [_] => Some(sleep::choice(self.workload, &plan.sleep_choice()?)),
-            candidates => {
-                crate::report::first_plan_note(candidates).map(|note| format!("It is {note}."))
-            }
-        });
-        let (held, sleep) = (
-            held.unwrap_or_default(),
-            chosen
-                .map(|chosen| format!(" {chosen}"))
-                .unwrap_or_default(),
+        let energy = format!(
+            "uses {} above idle, {basis}.{}",
+            self.energy(change.after),
+            held.unwrap_or_default()
         );
-        format!(
-            "The first plan uses {} above idle, {basis}.{held}{sleep} Press n to step, or r for the \
-                     next re-solve.",
-            self.energy(change.after)
-        )
+        // Which candidate ran comes first, since a small screen cuts the end of the text.
+        let candidates = plan.map_or(&[][..], Plan::candidates);
+        let rivalry = crate::report::first_plan_note(candidates).filter(|_| candidates.len() > 1);
+        let facts = match (rivalry, plan.and_then(Plan::sleep_choice)) {
+            (Some(note), _) => format!("is {note}. It {energy}"),
+            (None, Some(choice)) => format!("{energy} {}", sleep::choice(self.workload, &choice)),
+            (None, None) => energy,
+        };
+        format!("The first plan {facts} Press n to step, or r for the next re-solve.")
     }
 
     /// A classic policy's reason for what the core does. A reason that concerns this core alone
