@@ -6,6 +6,7 @@
 
 use super::block::Block;
 use super::configuration::{Cluster, Configuration};
+use super::pricing::Pricer;
 
 /// For each interval, the most profitable configuration at these prices, and its profit over the
 /// whole interval.
@@ -15,6 +16,7 @@ pub fn best_configurations(
     present: &[Vec<usize>],
     work_prices: &[f64],
 ) -> impl Iterator<Item = (Configuration, f64)> {
+    let mut pricer = Pricer::new(clusters);
     block
         .intervals
         .iter()
@@ -22,7 +24,7 @@ pub fn best_configurations(
         .map(move |(supply, jobs)| {
             let mut own: Vec<f64> = jobs.iter().map(|&job| work_prices[job]).collect();
             own.sort_by(|a, b| b.total_cmp(a));
-            let (configuration, profit) = Configuration::best(clusters, &supply.cores, &own, 0.0);
+            let (configuration, profit) = pricer.best(&supply.cores, &own, 0.0);
             (configuration, profit * supply.length as f64)
         })
 }

@@ -11,6 +11,7 @@ use clarabel::solver::{DefaultSettings, DefaultSolution, SolverStatus};
 
 use super::block::{Block, BlockDemand};
 use super::configuration::{Cluster, Configuration, marginal_costs};
+use super::pricing::Pricer;
 use super::sweep::Start;
 use super::top::Works;
 use super::{GAP, bound};
@@ -122,7 +123,7 @@ impl<'a> Search<'a> {
         // The program is feasible with the top mode.
         let modes = present.iter().zip(&block.intervals).map(|(jobs, supply)| {
             let load = jobs.iter().map(|&job| densities[job]).sum();
-            let [slow, fast] = Configuration::around(clusters, &supply.cores, jobs.len(), load);
+            let [slow, fast] = Pricer::new(clusters).around(&supply.cores, jobs.len(), load);
             let mut modes = [slow, fast, Configuration::top(clusters, &supply.cores)]
                 .map(|own| mode_of(clusters, &own))
                 .to_vec();

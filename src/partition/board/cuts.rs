@@ -15,6 +15,7 @@ use super::block::{Block, BlockDemand};
 use super::configuration::{Cluster, Configuration};
 use super::layers::{EmptySlice, Layers};
 use super::preference::Preference;
+use super::pricing::Pricer;
 use super::share_out::Allocation;
 use super::simplex::{Simplex, Stalled};
 use crate::model::Ticks;
@@ -86,6 +87,7 @@ struct Search<'a> {
     /// A time or a shortfall of work of up to this many ticks is rounding.
     rounding: f64,
     layers: Layers,
+    pricer: Pricer<'a>,
 }
 
 /// `hints` are the jobs' work prices, if another solver has found them. Fails if the jobs do not
@@ -126,6 +128,7 @@ impl<'a> Search<'a> {
             reserve_from: hedged.map(|demand| reserve_from(block, demand)).collect(),
             rounding: ROUNDING_ERRORS * noise,
             layers: Layers::default(),
+            pricer: Pricer::new(clusters),
         };
         block
             .intervals
@@ -296,7 +299,7 @@ impl<'a> Search<'a> {
                     }
                 }
                 let (slice, profit) = self.preference.best(
-                    self.clusters,
+                    &mut self.pricer,
                     self.block,
                     interval,
                     kind == 1,

@@ -28,6 +28,7 @@ mod cuts;
 mod fluid;
 mod layers;
 mod preference;
+mod pricing;
 mod share_out;
 mod simplex;
 mod sweep;
@@ -255,7 +256,7 @@ impl Board {
             .iter()
             .map(|own| solved[own.block].1?.2)
             .sum();
-        let dearest = self.clusters.iter().flat_map(Cluster::marginal_costs);
+        let dearest = (self.clusters.iter()).flat_map(|own| own.marginal_costs.iter().copied());
         let stats = SolverStats {
             solver,
             size,

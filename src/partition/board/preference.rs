@@ -7,6 +7,7 @@
 use super::block::Block;
 use super::configuration::{Cluster, Configuration, marginal_costs};
 use super::layers::EmptySlice;
+use super::pricing::Pricer;
 use crate::model::Ticks;
 use crate::partition::TieBreak;
 
@@ -84,7 +85,7 @@ impl Preference {
     /// (highest first), most exceeds its [`Self::cost`], and by how much.
     pub fn best(
         &self,
-        clusters: &[Cluster],
+        pricer: &mut Pricer,
         block: &Block,
         interval: usize,
         is_reserve: bool,
@@ -95,8 +96,7 @@ impl Preference {
             .iter_mut()
             .for_each(|work_price| *work_price = (*work_price + rebate) / weight);
         let supply = &block.intervals[interval];
-        let (configuration, profit) =
-            Configuration::best(clusters, &supply.cores, work_prices, crowding);
+        let (configuration, profit) = pricer.best(&supply.cores, work_prices, crowding);
         (
             EmptySlice {
                 interval,

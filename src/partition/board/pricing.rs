@@ -1,0 +1,192 @@
+//! The most profitable configuration at given prices.
+//!
+//! If a unit of job i's work has the dual price `y_i`, then running it makes a profit of
+//! `y_i·s − (P − P_idle)`. The most profitable configuration of an interval is the column that
+//! column generation adds next, and its profit gives a lower bound on the energy. It is best to
+//! give faster cores to jobs with higher prices, so each clock serves jobs that are consecutive in
+//! order of price. A dynamic program therefore finds that configuration without listing them all.
+
+use super::block::CoreCounts;
+use super::configuration::{Cluster, Configuration, Group, Groups, marginal_costs};
+use crate::model::limits;
+
+/// A state of the dynamic program: the greatest profit with a given number of busy cores in each
+/// cluster, and the last step that led to it.
+#[derive(Clone, Copy)]
+struct State {
+    profit: f64,
+    before: u16,
+    cluster: u16,
+    level: u16,
+}
+
+/// What one clock can earn from a run of consecutive jobs, at its best level for them.
+#[derive(Clone, Copy)]
+struct Offer {
+    profit: f64,
+    level: u16,
+}
+
+/// Keeps the dynamic program's memory from one search to the next.
+pub struct Pricer<'a> {
+    clusters: &'a [Cluster],
+    /// A state's index has a digit for each cluster: how many of its cores are busy.
+    states: Vec<State>,
+    /// Each cluster has a row of offers for each number of jobs that other cores have served first.
+    offers: Vec<Offer>,
+    /// Where each row is in `offers`, once a state has needed it.
+    rows: Vec<Option<(u32, u32)>>,
+}
+
+impl<'a> Pricer<'a> {
+    pub fn new(clusters: &'a [Cluster]) -> Self {
+        Self {
+            clusters,
+            states: Vec::new(),
+            offers: Vec::with_capacity(64),
+            rows: Vec::new(),
+        }
+    }
+
+    /// The most profitable configuration for jobs with these `work_prices`, highest first, and its
+    /// profit in a unit of time. Its [`Configuration::crowding`], times `crowding`, counts as a cost.
+    pub fn best(
+        &mut self,
+        cores: &CoreCounts,
+        work_prices: &[f64],
+        crowding: f64,
+    ) -> (Configuration, f64) {
+        let clusters = self.clusters;
+        let most = cores.map(|cores| usize::from(cores).min(work_prices.len()));
+        // One more busy core of a cluster adds this to a state's index.
+        let mut steps = [1; limits::CLUSTERS + 1];
+        (0..clusters.len()).for_each(|index| steps[index + 1] = steps[index] * (most[index] + 1));
+        self.reset(steps[clusters.len()], most.iter().sum());
+        let mut busy = [0; limits::CLUSTERS];
+        let (mut served, mut best) = (0, 0);
+        for before in 0..self.states.len() {
+            let so_far = self.states[before].profit;
+            if so_far > self.states[best].profit {
+                best = before;
+            }
+            let can_go_on = so_far > f64::NEG_INFINITY && served < work_prices.len();
+            for (index, cluster) in clusters.iter().enumerate().filter(|_| can_go_on) {
+                // A shared clock takes all its jobs in one step. A core with its own takes one.
+                let takes = match (cluster.shares_clock, busy[index]) {
+                    (true, 0) if most[index] > 0 => most[index],
+                    (false, busy) if busy < most[index] => 1,
+                    _ => continue,
+                };
+                let (start, end) =
+                    *self.rows[served * clusters.len() + index].get_or_insert_with(|| {
+                        add_offers(&mut self.offers, cluster, &work_prices[served..], takes)
+                    });
+                let crowding = crowding * cluster.levels[0].power;
+                for (jobs, offer) in (1..).zip(&self.offers[start as usize..end as usize]) {
+                    let crowded = (jobs * (2 * busy[index] + jobs)) as i32;
+                    let profit = so_far + offer.profit - crowding * f64::from(crowded);
+                    let after = &mut self.states[before + jobs * steps[index]];
+                    if profit > after.profit {
+                        *after = State {
+                            profit,
+                            before: before as u16,
+                            cluster: index as u16,
+                            level: offer.level,
+                        };
+                    }
+                }
+            }
+            // Counts up to the next state's digits.
+            for (digit, &most) in busy.iter_mut().zip(&most) {
+                if *digit < most {
+                    (*digit, served) = (*digit + 1, served + 1);
+                    break;
+                }
+                (*digit, served) = (0, served - most);
+            }
+        }
+        (self.leading_to(best, &steps), self.states[best].profit)
+    }
+
+    fn reset(&mut self, states: usize, cores: usize) {
+        const { assert!(limits::BUSY_COUNTS <= u16::MAX as usize) };
+        let unreached = State {
+            profit: f64::NEG_INFINITY,
+            before: 0,
+            cluster: 0,
+            level: 0,
+        };
+        self.states.clear();
+        self.states.resize(states, unreached);
+        self.states[0].profit = 0.0;
+        self.offers.clear();
+        self.rows.clear();
+        self.rows.resize(cores * self.clusters.len(), None);
+    }
+
+    /// Follows the dynamic program back from this state.
+    fn leading_to(&self, mut state: usize, steps: &[usize]) -> Configuration {
+        let mut groups = Groups::new();
+        while state > 0 {
+            let last = self.states[state];
+            let (before, cluster) = (usize::from(last.before), usize::from(last.cluster));
+            groups.push(Group {
+                cluster,
+                level: self.clusters[cluster].levels[usize::from(last.level)],
+                cores: ((state - before) as u16 / steps[cluster] as u16).into(),
+            });
+            state = before;
+        }
+        groups.reverse();
+        Configuration::new(groups)
+    }
+
+    /// For this number of identical `jobs`, whose rates of work add up to `load`: the two efficient
+    /// configurations whose capacities lie just below and just above the load.
+    pub fn around(&mut self, cores: &CoreCounts, jobs: usize, load: f64) -> [Configuration; 2] {
+        /// A price this far above a marginal cost makes the faster level strictly more profitable.
+        const JUST_ABOVE: f64 = 1.0 + 1e-9;
+        let costs = marginal_costs(self.clusters, cores);
+        let mut best = |work_price: f64| {
+            self.best(cores, &vec![work_price * JUST_ABOVE; jobs], 0.0)
+                .0
+        };
+        let enough = costs.partition_point(|&work_price| best(work_price).capacity(jobs) < load);
+        let enough = enough.min(costs.len().saturating_sub(1));
+        [enough.saturating_sub(1), enough].map(|place| {
+            costs
+                .get(place)
+                .map(|&work_price| best(work_price))
+                .unwrap_or_default()
+        })
+    }
+}
+
+/// Adds what the cluster can earn from the first one, two, … `most` of these jobs, for as long as
+/// that is anything. Returns where those offers are.
+fn add_offers(
+    offers: &mut Vec<Offer>,
+    cluster: &Cluster,
+    work_prices: &[f64],
+    most: usize,
+) -> (u32, u32) {
+    let start = offers.len() as u32;
+    let step_costs = &cluster.marginal_costs[1..];
+    // The best level is the last that costs less than the jobs' mean price, which falls with each job.
+    let mut level = step_costs.partition_point(|&cost| cost < work_prices[0]);
+    let (mut jobs, mut paid) = (0.0, 0.0);
+    for &work_price in work_prices.iter().take(most) {
+        (jobs, paid) = (jobs + 1.0, paid + work_price);
+        while level > 0 && step_costs[level - 1] * jobs >= paid {
+            level -= 1;
+        }
+        let own = cluster.levels[level];
+        let profit = paid * own.speed - jobs * own.power;
+        if profit <= 0.0 {
+            break;
+        }
+        let level = level as u16;
+        offers.push(Offer { profit, level });
+    }
+    (start, offers.len() as u32)
+}
