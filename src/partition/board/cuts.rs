@@ -122,7 +122,7 @@ impl<'a> Search<'a> {
             clusters,
             block,
             preference,
-            program: Simplex::new(noise, NOISE * dearest, steps),
+            program: Simplex::new(3 * block.intervals.len() + 6, noise, NOISE * dearest, steps),
             variables: Vec::new(),
             cuts: Vec::new(),
             reserve_from: hedged.map(|demand| reserve_from(block, demand)).collect(),

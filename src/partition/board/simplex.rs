@@ -3,20 +3,34 @@
 //!
 //! A new row leaves the basis optimal but not feasible, which the dual method mends. A new column
 //! leaves it feasible but not optimal, which the primal method mends. So it never starts again.
+//!
+//! The tableau is the condensed one. It has a row for each basic unknown, and a column for each of
+//! the others, and a pivot swaps the two.
 
 /// An entry below this is rounding, and never a pivot. The matrix holds speeds, which are near 1.
 const LEAST_PIVOT: f64 = 1e-9;
 /// A column must save this part of its own cost to be worth a pivot.
 const LEAST_SAVING: f64 = 1e-11;
 
-struct Column {
-    /// In the current basis.
-    entries: Vec<f64>,
-    reduced_cost: f64,
-    /// A reduced cost must be this far below 0 to count.
+/// A variable, or the slack of a row.
+#[derive(Clone, Copy)]
+struct Unknown {
+    name: Name,
+    /// Its reduced cost must be this far below 0 to count.
     noise: f64,
-    /// Which variable it is, unless it is a row's slack.
-    variable: Option<usize>,
+}
+
+#[derive(Clone, Copy)]
+enum Name {
+    Variable(usize),
+    Slack(usize),
+}
+
+/// Where an unknown is in the tableau.
+#[derive(Clone, Copy)]
+enum Place {
+    Row(usize),
+    Column(usize),
 }
 
 /// The search ran out of steps, or rounding defeated it.
@@ -24,12 +38,20 @@ struct Column {
 pub struct Stalled;
 
 pub struct Simplex {
-    columns: Vec<Column>,
-    /// For each row: its slack's column, the column that is basic in it, and that one's value.
-    slacks: Vec<usize>,
-    basis: Vec<usize>,
+    /// One column after another, each with room for `stride` rows. The unused entries are 0.
+    entries: Vec<f64>,
+    stride: usize,
+    /// For each row: the unknown that is basic in it, and that one's value.
+    basic: Vec<Unknown>,
     values: Vec<f64>,
-    variables: usize,
+    /// For each column: its unknown, which is 0, and that one's reduced cost.
+    nonbasic: Vec<Unknown>,
+    reduced_costs: Vec<f64>,
+    /// The place of each constraint's slack.
+    slacks: Vec<Place>,
+    /// Memory for one column, and for the candidates of a ratio test.
+    column: Vec<f64>,
+    candidates: Vec<Candidate>,
     /// How many more tableau entries the pivots may update before the search gives up.
     pub steps_left: usize,
     value_noise: f64,
@@ -37,14 +59,19 @@ pub struct Simplex {
 }
 
 impl Simplex {
-    /// A value or a cost that is below its noise counts as 0.
-    pub fn new(value_noise: f64, cost_noise: f64, steps_left: usize) -> Self {
+    /// It has room for about this many `rows`. A value or a cost that is below its noise counts as 0.
+    pub fn new(rows: usize, value_noise: f64, cost_noise: f64, steps_left: usize) -> Self {
+        let columns = 3 * rows;
         Self {
-            columns: Vec::new(),
-            slacks: Vec::new(),
-            basis: Vec::new(),
-            values: Vec::new(),
-            variables: 0,
+            entries: Vec::with_capacity(rows * columns),
+            stride: rows.max(1),
+            basic: Vec::with_capacity(rows),
+            values: Vec::with_capacity(rows),
+            nonbasic: Vec::with_capacity(columns),
+            reduced_costs: Vec::with_capacity(columns),
+            slacks: Vec::with_capacity(rows),
+            column: Vec::with_capacity(rows),
+            candidates: Vec::with_capacity(columns),
             steps_left,
             value_noise,
             cost_noise,
@@ -53,39 +80,47 @@ impl Simplex {
 
     /// Adds `Σ coefficient(variable)·x ≤ bound`. The basis must be optimal.
     pub fn add_row(&mut self, coefficient: impl Fn(usize) -> f64, bound: f64) {
-        let own = |column: &Column| column.variable.map_or(0.0, &coefficient);
-        let basic: Vec<f64> = self
-            .basis
-            .iter()
-            .map(|&at| own(&self.columns[at]))
-            .collect();
-        for column in &mut self.columns {
-            let entry = own(column) - dot(&basic, &column.entries);
-            column.entries.push(entry);
+        let row = self.values.len();
+        if row == self.stride {
+            self.widen();
         }
-        self.values.push(bound - dot(&basic, &self.values));
-        let mut entries = self.empty_entries();
-        entries[basic.len()] = 1.0;
-        self.slacks.push(self.columns.len());
-        self.basis.push(self.columns.len());
-        self.columns.push(Column {
-            entries,
-            reduced_cost: 0.0,
+        let own = |unknown: &Unknown| match unknown.name {
+            Name::Variable(variable) => coefficient(variable),
+            Name::Slack(_) => 0.0,
+        };
+        self.column.clear();
+        self.column.extend(self.basic.iter().map(own));
+        for (entries, unknown) in self
+            .entries
+            .chunks_exact_mut(self.stride)
+            .zip(&self.nonbasic)
+        {
+            entries[row] = own(unknown) - dot(&self.column, entries);
+        }
+        self.values.push(bound - dot(&self.column, &self.values));
+        self.slacks.push(Place::Row(row));
+        self.basic.push(Unknown {
+            name: Name::Slack(row),
             noise: self.cost_noise,
-            variable: None,
         });
     }
 
-    /// A column of zeros, with spare capacity for rows that are added later.
-    fn empty_entries(&self) -> Vec<f64> {
-        let mut entries = Vec::with_capacity(2 * self.values.len() + 16);
-        entries.resize(self.values.len(), 0.0);
-        entries
+    /// Makes room for twice as many rows.
+    fn widen(&mut self) {
+        let stride = 2 * self.stride;
+        let mut entries = vec![0.0; stride * self.nonbasic.len()];
+        for (new, old) in (entries.chunks_exact_mut(stride)).zip(self.entries.chunks(self.stride)) {
+            new[..old.len()].copy_from_slice(old);
+        }
+        (self.entries, self.stride) = (entries, stride);
     }
 
     /// What one more unit of the row's bound would save.
     pub fn dual(&self, row: usize) -> f64 {
-        self.columns[self.slacks[row]].reduced_cost.max(0.0)
+        match self.slacks[row] {
+            Place::Row(_) => 0.0,
+            Place::Column(column) => self.reduced_costs[column].max(0.0),
+        }
     }
 
     fn noise_of(&self, cost: f64) -> f64 {
@@ -101,34 +136,41 @@ impl Simplex {
 
     /// Adds a variable, with its coefficient in each of these rows.
     pub fn add_variable(&mut self, cost: f64, terms: impl Iterator<Item = (usize, f64)>) {
-        let mut entries = self.empty_entries();
+        // Each pivot swaps one unknown for another, so there are as many columns as variables.
+        let variable = self.nonbasic.len();
+        self.entries.resize((variable + 1) * self.stride, 0.0);
+        let (others, entries) = self.entries.split_at_mut(variable * self.stride);
+        let entries = &mut entries[..self.values.len()];
         let mut reduced_cost = cost;
         for (row, coefficient) in terms.filter(|&(_, coefficient)| coefficient != 0.0) {
-            let slack = &self.columns[self.slacks[row]];
-            reduced_cost += coefficient * slack.reduced_cost;
-            add_multiple(&mut entries, coefficient, &slack.entries);
+            match self.slacks[row] {
+                Place::Row(row) => entries[row] += coefficient,
+                Place::Column(column) => {
+                    reduced_cost += coefficient * self.reduced_costs[column];
+                    add_multiple(entries, coefficient, &others[column * self.stride..]);
+                }
+            }
         }
-        self.columns.push(Column {
-            entries,
-            reduced_cost,
+        self.reduced_costs.push(reduced_cost);
+        self.nonbasic.push(Unknown {
+            name: Name::Variable(variable),
             noise: self.noise_of(cost),
-            variable: Some(self.variables),
         });
-        self.variables += 1;
     }
 
     /// The variables that are not 0, each with its value.
     pub fn solution(&self) -> impl Iterator<Item = (usize, f64)> {
-        let basic = self.basis.iter().zip(&self.values);
-        basic
-            .filter(|&(_, &value)| value > self.value_noise)
-            .filter_map(|(&at, &value)| Some((self.columns[at].variable?, value)))
+        let basic = self.basic.iter().zip(&self.values);
+        basic.filter_map(|(unknown, &value)| match unknown.name {
+            Name::Variable(variable) if value > self.value_noise => Some((variable, value)),
+            _ => None,
+        })
     }
 
     /// The program must be feasible but for rounding.
     pub fn optimise(&mut self) -> Result<(), Stalled> {
         while let Some((row, column)) = self.dual_step().or_else(|| self.primal_step()) {
-            self.spend(self.values.len() * self.columns.len())?;
+            self.spend(self.values.len() * self.nonbasic.len())?;
             self.pivot(row, column);
         }
         Ok(())
@@ -146,14 +188,11 @@ impl Simplex {
     /// The most violated row, and the column that mends it at the least cost.
     fn dual_step(&mut self) -> Option<(usize, usize)> {
         loop {
-            let violated =
-                (0..self.values.len()).filter(|&row| self.values[row] < -self.value_noise);
-            let row = violated.min_by(|&a, &b| self.values[a].total_cmp(&self.values[b]))?;
-            let candidates = self
-                .columns
-                .iter()
-                .map(|column| (column.reduced_cost, -column.entries[row]));
-            match least_ratio(candidates, self.cost_noise) {
+            let row = most_negative(&self.values, |_| self.value_noise)?;
+            let rates = self.entries.iter().skip(row).step_by(self.stride);
+            let columns = self.reduced_costs.iter().zip(rates);
+            let columns = columns.map(|(&cost, &entry)| (cost, -entry));
+            match least_ratio(columns, self.cost_noise, &mut self.candidates) {
                 Some(column) => return Some((row, column)),
                 None => self.values[row] = 0.0,
             }
@@ -161,56 +200,99 @@ impl Simplex {
     }
 
     /// The column that saves the most, and the row that limits it.
-    fn primal_step(&self) -> Option<(usize, usize)> {
-        let columns = self.columns.iter().enumerate();
-        let (at, column) = columns
-            .filter(|(_, column)| column.reduced_cost < -column.noise)
-            .min_by(|a, b| a.1.reduced_cost.total_cmp(&b.1.reduced_cost))?;
-        let candidates = self
+    fn primal_step(&mut self) -> Option<(usize, usize)> {
+        let column = most_negative(&self.reduced_costs, |column| self.nonbasic[column].noise)?;
+        let rows = self
             .values
             .iter()
-            .copied()
-            .zip(column.entries.iter().copied());
-        Some((least_ratio(candidates, self.value_noise / 2.0)?, at))
+            .zip(&self.entries[column * self.stride..]);
+        let rows = rows.map(|(&value, &entry)| (value, entry));
+        let row = least_ratio(rows, self.value_noise / 2.0, &mut self.candidates)?;
+        Some((row, column))
     }
 
-    fn pivot(&mut self, row: usize, at: usize) {
-        let mut entering = std::mem::take(&mut self.columns[at].entries);
-        let cost = std::mem::take(&mut self.columns[at].reduced_cost);
+    fn pivot(&mut self, row: usize, column: usize) {
+        // The leaving unknown's column is 1 in its own row. It takes the place of the entering one.
+        let entries = &mut self.entries[column * self.stride..][..self.values.len()];
+        let entering = &mut self.column;
+        entering.clear();
+        entering.extend_from_slice(entries);
+        entries.fill(0.0);
+        entries[row] = 1.0;
+        let cost = std::mem::take(&mut self.reduced_costs[column]);
         let pivot = entering[row];
         let eliminate = |entries: &mut [f64]| {
             let factor = entries[row] / pivot;
-            add_multiple(entries, -factor, &entering);
+            add_multiple(entries, -factor, entering);
             entries[row] = factor;
             factor
         };
         eliminate(&mut self.values);
-        for column in &mut self.columns {
-            if column.entries.get(row).is_some_and(|&entry| entry != 0.0) {
-                column.reduced_cost -= cost * eliminate(&mut column.entries);
+        let columns = self.entries.chunks_exact_mut(self.stride);
+        for (entries, reduced_cost) in columns.zip(&mut self.reduced_costs) {
+            if entries[row] != 0.0 {
+                *reduced_cost -= cost * eliminate(entries);
             }
         }
-        entering.fill(0.0);
-        entering[row] = 1.0;
-        self.columns[at].entries = entering;
-        self.basis[row] = at;
+        std::mem::swap(&mut self.basic[row], &mut self.nonbasic[column]);
+        for (unknown, place) in [
+            (self.basic[row], Place::Row(row)),
+            (self.nonbasic[column], Place::Column(column)),
+        ] {
+            if let Name::Slack(constraint) = unknown.name {
+                self.slacks[constraint] = place;
+            }
+        }
     }
+}
+
+/// The place of the least figure, among those that are further below 0 than their noise.
+fn most_negative(figures: &[f64], noise: impl Fn(usize) -> f64) -> Option<usize> {
+    let (mut found, mut least) = (None, 0.0);
+    for (place, &figure) in figures.iter().enumerate() {
+        if figure < least && figure < -noise(place) {
+            (found, least) = (Some(place), figure);
+        }
+    }
+    found
+}
+
+/// A row or a column that could limit a pivot.
+#[derive(Clone, Copy, Default)]
+struct Candidate {
+    place: usize,
+    amount: f64,
+    rate: f64,
 }
 
 /// The place of the least `amount / rate` among those with a rate above 0. Of the ones that tie but
 /// for `noise` in their amounts, it has the largest rate, which keeps rounding small (Harris, 1973).
-fn least_ratio(candidates: impl Iterator<Item = (f64, f64)> + Clone, noise: f64) -> Option<usize> {
-    let usable = candidates
-        .enumerate()
-        .filter(|&(_, (_, rate))| rate > LEAST_PIVOT);
+fn least_ratio(
+    all: impl ExactSizeIterator<Item = (f64, f64)>,
+    noise: f64,
+    memory: &mut Vec<Candidate>,
+) -> Option<usize> {
+    // The signs of the rates are as good as random, so this loop has no branch to mispredict.
+    memory.resize(all.len().max(memory.len()), Candidate::default());
+    let mut count = 0;
+    for (place, (amount, rate)) in all.enumerate() {
+        memory[count] = Candidate {
+            place,
+            amount,
+            rate,
+        };
+        count += usize::from(rate > LEAST_PIVOT);
+    }
+    let usable = &memory[..count];
     let ratios = usable
-        .clone()
-        .map(|(_, (amount, rate))| (amount.max(0.0) + noise) / rate);
+        .iter()
+        .map(|own| (own.amount.max(0.0) + noise) / own.rate);
     let limit = ratios.fold(f64::INFINITY, f64::min);
     usable
-        .filter(|&(_, (amount, rate))| amount / rate <= limit)
-        .max_by(|a, b| a.1.1.total_cmp(&b.1.1))
-        .map(|(place, _)| place)
+        .iter()
+        .filter(|own| own.amount / own.rate <= limit)
+        .max_by(|a, b| a.rate.total_cmp(&b.rate))
+        .map(|own| own.place)
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -231,7 +313,7 @@ mod tests {
     fn rows_and_columns_that_come_late_move_the_optimum() {
         // Two units of work in at most 3 of time: at speed 1 for a power of 4, or at 0.5 for 1.
         let speeds = [1.0, 0.5];
-        let mut program = Simplex::new(1e-12, 1e-12, 1000);
+        let mut program = Simplex::new(1, 1e-12, 1e-12, 1000);
         program.add_row(|_| 1.0, 3.0);
         program.add_variable(4.0, [(0, 1.0)].into_iter());
         program.add_row(|variable| -speeds[variable], -2.0);
