@@ -18,7 +18,8 @@ use super::conic::{Answer, INSTANT_VARIABLES};
 use super::grid::Grid;
 use super::{
     Allotment, Bands, EnergyModel, Infeasible, Optima, Partition, Planner, Problem, Program,
-    Refusal, Size, Solution, Solver, SolverStats, Status, Stretch, TieBreak, conic, flow, gather,
+    Refusal, Size, Solution, Solver, SolverStats, Status, Stretch, TieBreak, WarmStart, conic,
+    flow, gather,
 };
 use crate::model::{Job, Ticks, limits};
 
@@ -111,6 +112,7 @@ impl Planner for EnergyModel {
             partition: Partition::new(grid.into_boundaries(), optimum.prices, &shares),
             allotments: optimum.times.into_iter().map(Allotment::of_time).collect(),
             stats,
+            warm_start: WarmStart::default(),
         })
     }
 

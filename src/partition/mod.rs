@@ -30,7 +30,7 @@ mod tie_break;
 mod window;
 
 pub use allotment::Allotment;
-pub use board::fits;
+pub use board::{WarmStart, fits};
 pub use choice::{Speeds, planner};
 pub use energy_model::{BANDS, Bands, EnergyModel, Stage, WEIGHTS};
 pub use grid::Unavailable;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::grid::{Grid, Unavailable};
-use super::{Allotment, BANDS, Bands, Partition, Solver, SolverStats, TieBreak};
+use super::{Allotment, BANDS, Bands, Partition, Solver, SolverStats, TieBreak, WarmStart};
 use crate::model::{Job, JobId, Ticks};
 
 /// One job, as a planner sees it. There is no field for γ.
@@ -103,6 +103,10 @@ pub struct Problem<'a> {
     pub tie_break: TieBreak,
     /// Whether a plan near the optimum will do, if that is quicker to find.
     pub is_rough: bool,
+    /// Whether it is of all the jobs of a run, and not of a re-solve's window.
+    pub is_first: bool,
+    /// What the last re-solve found. It saves time, and may decide among equally cheap plans.
+    pub warm_start: &'a WarmStart,
 }
 
 impl Problem<'_> {
@@ -126,4 +130,5 @@ pub struct Solution {
     /// What each demand gets within the problem.
     pub allotments: Vec<Allotment>,
     pub stats: SolverStats,
+    pub warm_start: WarmStart,
 }

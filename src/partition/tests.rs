@@ -38,6 +38,8 @@ fn the_prices_prove_the_flow_planners_answer_optimal() {
             solver: Solver::Flow,
             tie_break: TieBreak::SlowFirst,
             is_rough: false,
+            is_first: true,
+            warm_start: &Default::default(),
             demands: &demands,
         };
         let solution = energy_model.solve(&problem).unwrap();
@@ -110,6 +112,8 @@ fn clarabels_own_point_has_the_optimal_cost_in_every_form() {
             solver: Solver::Flow,
             tie_break: TieBreak::SlowFirst,
             is_rough: false,
+            is_first: true,
+            warm_start: &Default::default(),
             demands: &demands,
         };
         // Stages are slowest first, and so are bands, so each band's work takes the next stages.

@@ -58,6 +58,8 @@ fn lower_bound(outcome: &Outcome) -> Option<f64> {
         solver: Solver::Flow,
         tie_break: TieBreak::AsSolved,
         is_rough: false,
+        is_first: true,
+        warm_start: &Default::default(),
     };
     let solution = planner.solve(&problem).ok()?;
     let planned = demands.iter().zip(solution.allotments);

@@ -171,6 +171,8 @@ pub struct Occurrence {
 /// A problem in blocks. Those that repeat, as hyperperiods do, are kept once.
 pub struct Blocks {
     pub distinct: Vec<Block>,
+    /// For each of those, the index of its first occurrence.
+    pub firsts: Vec<usize>,
     /// In order of time.
     pub occurrences: Vec<Occurrence>,
 }
@@ -180,6 +182,7 @@ impl Blocks {
         let places = with_work(demands);
         let mut blocks = Self {
             distinct: Vec::new(),
+            firsts: Vec::new(),
             occurrences: Vec::new(),
         };
         let mut known = HashMap::new();
@@ -202,7 +205,10 @@ impl Blocks {
             } else {
                 *known.entry(block.key()).or_insert(next)
             };
-            blocks.distinct.extend((distinct == next).then_some(block));
+            if distinct == next {
+                blocks.distinct.push(block);
+                blocks.firsts.push(blocks.occurrences.len());
+            }
             blocks.occurrences.push(Occurrence {
                 start: demands[own[0]].from,
                 block: distinct,

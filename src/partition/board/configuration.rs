@@ -3,7 +3,9 @@
 use smallvec::SmallVec;
 
 use super::block::CoreCounts;
-use crate::model::Platform;
+use crate::model::{Platform, Ticks};
+use crate::partition::Setting;
+use crate::partition::shares::Slice;
 
 /// A level that a plan may use.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -101,6 +103,28 @@ impl Configuration {
         Self(groups)
     }
 
+    /// The cores that a slice's shares fill.
+    pub fn of(slice: &Slice, clusters: &[Cluster]) -> Self {
+        let mut times: SmallVec<[((u8, u16), Ticks); 4]> = SmallVec::new();
+        for share in &slice.shares {
+            if let Setting::Fixed { cluster, level } = share.setting {
+                match times.iter_mut().find(|own| own.0 == (cluster, level)) {
+                    Some(own) => own.1 += share.time,
+                    None => times.push(((cluster, level), share.time)),
+                }
+            }
+        }
+        let group = |&((cluster, index), time): &((u8, u16), Ticks)| {
+            let mut levels = clusters[usize::from(cluster)].levels.iter();
+            Some(Group {
+                cluster: cluster.into(),
+                level: *levels.find(|level| level.index == usize::from(index))?,
+                cores: (time as f64 / slice.length as f64).round().max(1.0) as usize,
+            })
+        };
+        Self::new(times.iter().filter_map(group).collect())
+    }
+
     /// Every core at its top level. No configuration can do more for any set of jobs.
     pub fn top(clusters: &[Cluster], cores: &CoreCounts) -> Self {
         let groups = clusters.iter().enumerate().map(|(index, cluster)| Group {
@@ -119,6 +143,15 @@ impl Configuration {
             cores as f64 * group.level.speed
         };
         self.0.iter().map(take).sum()
+    }
+
+    /// Whether these cores are enough for it.
+    pub fn fits(&self, cores: &CoreCounts) -> bool {
+        let mut busy = CoreCounts::default();
+        self.0.iter().all(|group| {
+            busy[group.cluster] += group.cores as u16;
+            busy[group.cluster] <= cores[group.cluster]
+        })
     }
 
     pub fn power(&self) -> f64 {

@@ -11,8 +11,11 @@
 //! In a hedged block, an interval may end with slices that count for less, since they are only for
 //! the jobs' reserves. The likely work that is due by each instant must then fit in the others.
 
+use smallvec::SmallVec;
+
 use super::block::{Block, BlockDemand};
 use super::configuration::{Cluster, Configuration};
+use super::job_sets::{self, Cut, Work, reserve_from};
 use super::layers::{EmptySlice, Layers};
 use super::preference::Preference;
 use super::pricing::Pricer;
@@ -32,11 +35,15 @@ const ROUNDING_ERRORS: f64 = 4.0;
 pub const MOST_STEPS: usize = 2_000_000_000;
 /// A maximum flow counts for this many steps for each pair of a job and an interval.
 const STEPS_PER_PAIR: usize = 500;
+/// A search for the best configuration counts for this many steps for each of its states.
+const STEPS_PER_STATE: usize = 50;
 /// The search also gives up after adding a margin for rounding this many times.
 const MOST_MARGINS: i32 = 16;
 
 pub struct Optimum {
     pub plan: Allocation,
+    /// The plan's slices, without their jobs.
+    pub slices: Vec<EmptySlice>,
     /// For each interval, the dual price of a unit of one core's time.
     pub prices: Vec<f64>,
     /// For each job, what a unit of its work costs at the margin.
@@ -44,32 +51,22 @@ pub struct Optimum {
     pub flows: u32,
 }
 
-/// A row that says that a set of jobs must get its work.
-struct Cut {
-    jobs: Vec<usize>,
-    /// For each interval, how many of them can use its ordinary slices, and its reserve slices.
-    counts: Vec<[usize; 2]>,
+/// Where a search starts. Good hints save most of its work, and bad ones do not change its optimum.
+#[derive(Debug, Clone, Default)]
+pub struct Hints {
+    /// For each job, what a unit of its work is likely to cost at the margin. It may be empty.
+    pub work_prices: Vec<f64>,
+    /// Slices that are likely to be used. Their lengths do not matter.
+    pub slices: Vec<EmptySlice>,
 }
 
-impl Cut {
-    fn capacity(&self, slice: &EmptySlice) -> f64 {
-        slice
-            .configuration
-            .capacity(self.counts[slice.interval][usize::from(slice.is_reserve)])
-    }
-
-    fn given(&self, slices: &[EmptySlice]) -> f64 {
-        slices
-            .iter()
-            .map(|slice| slice.length as f64 * self.capacity(slice))
-            .sum()
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Work {
-    Likely,
-    All,
+/// The last search for an interval's best configuration.
+#[derive(Default, Clone)]
+struct Priced {
+    /// For each core, fastest first, what a unit of its work was worth.
+    work_prices: SmallVec<[f64; 8]>,
+    profit: f64,
+    power: f64,
 }
 
 struct Search<'a> {
@@ -82,6 +79,10 @@ struct Search<'a> {
     /// interval's top configuration, with which it is feasible.
     variables: Vec<EmptySlice>,
     cuts: Vec<Cut>,
+    /// Sets that often bind, each with its work. They become rows only if they do not get it.
+    watched: Vec<(Cut, f64)>,
+    /// For each interval's ordinary slices and, in a hedged block, its reserve slices.
+    priced: Vec<Priced>,
     /// In a hedged block, the first interval in which each job may use a reserve slice.
     reserve_from: Vec<usize>,
     /// A time or a shortfall of work of up to this many ticks is rounding.
@@ -90,13 +91,12 @@ struct Search<'a> {
     pricer: Pricer<'a>,
 }
 
-/// `hints` are the jobs' work prices, if another solver has found them. Fails if the jobs do not
-/// fit, if rounding prevents a solution, or if no steps are left.
+/// Fails if the jobs do not fit, if rounding prevents a solution, or if no steps are left.
 pub fn solve(
     clusters: &[Cluster],
     block: &Block,
     preference: &Preference,
-    hints: &[f64],
+    hints: Hints,
     steps_left: &mut usize,
 ) -> Result<Optimum, Stalled> {
     let mut search = Search::new(clusters, block, preference, *steps_left);
@@ -123,8 +123,10 @@ impl<'a> Search<'a> {
             block,
             preference,
             program: Simplex::new(3 * block.intervals.len() + 6, noise, NOISE * dearest, steps),
-            variables: Vec::new(),
-            cuts: Vec::new(),
+            variables: Vec::with_capacity(8 * block.intervals.len()),
+            cuts: Vec::with_capacity(2 * block.intervals.len()),
+            watched: Vec::with_capacity(block.intervals.len()),
+            priced: Vec::new(),
             reserve_from: hedged.map(|demand| reserve_from(block, demand)).collect(),
             rounding: ROUNDING_ERRORS * noise,
             layers: Layers::default(),
@@ -140,8 +142,8 @@ impl<'a> Search<'a> {
         search
     }
 
-    fn run(&mut self, hints: &[f64]) -> Result<Optimum, Stalled> {
-        self.add_first_cuts(hints)?;
+    fn run(&mut self, hints: Hints) -> Result<Optimum, Stalled> {
+        self.start_from(hints)?;
         let mut flows = 0;
         for margins in 0..MOST_MARGINS {
             let slices = loop {
@@ -155,15 +157,15 @@ impl<'a> Search<'a> {
             };
             if self.fits_but_for_rounding(&slices) {
                 let plan = Allocation::new(self.block, &slices, &self.layers);
-                return plan
-                    .suffices(self.block)
-                    .then(|| self.optimum(plan, flows))
-                    .ok_or(Stalled);
+                if !plan.suffices(self.block) {
+                    return Err(Stalled);
+                }
+                return Ok(self.optimum(plan, slices, flows));
             }
             // The program gives this set enough, but whole ticks do not. So ask for a margin, which
             // doubles each time.
             let cut = self.cut(self.layers.starved(self.block), Work::All);
-            let work = self.work_of(&cut, Work::All)?;
+            let work = self.work_of(&cut)?;
             self.add_cut(cut, work + self.rounding * 2f64.powi(margins));
         }
         Err(Stalled)
@@ -186,19 +188,7 @@ impl<'a> Search<'a> {
     }
 
     fn cut(&self, jobs: Vec<usize>, work: Work) -> Cut {
-        let mut counts = vec![[0; 2]; self.block.intervals.len()];
-        for &job in &jobs {
-            let window = &self.block.demands[job].window;
-            counts[window.clone()]
-                .iter_mut()
-                .for_each(|count| count[0] += 1);
-            if let Some(&from) = self.reserve_from.get(job).filter(|_| work == Work::All) {
-                counts[from..window.end]
-                    .iter_mut()
-                    .for_each(|count| count[1] += 1);
-            }
-        }
-        Cut { jobs, counts }
+        Cut::new(self.block, &self.reserve_from, jobs, work)
     }
 
     /// The work that the set can get with every core at its top level.
@@ -208,12 +198,12 @@ impl<'a> Search<'a> {
 
     /// The right-hand side of the set's cut. Fails if even the jobs' least acceptable work cannot
     /// fit.
-    fn work_of(&self, cut: &Cut, work: Work) -> Result<f64, Stalled> {
+    fn work_of(&self, cut: &Cut) -> Result<f64, Stalled> {
         let demands = || cut.jobs.iter().map(|&job| &self.block.demands[job]);
         let tops = &self.variables[..self.block.intervals.len()];
         let wanted: f64 = demands()
             .map(|demand| {
-                if work == Work::All {
+                if cut.work == Work::All {
                     demand.work
                 } else {
                     demand.likely
@@ -221,7 +211,7 @@ impl<'a> Search<'a> {
             })
             .sum();
         let most = self.most_for(cut);
-        if wanted > most && work == Work::All {
+        if wanted > most && cut.work == Work::All {
             let in_ticks: f64 = tops
                 .iter()
                 .map(|top| top.capacity(cut.counts[top.interval][0]))
@@ -240,64 +230,105 @@ impl<'a> Search<'a> {
         self.cuts.push(cut);
     }
 
-    /// Adds the cuts that most often bind: the jobs that are due by each instant, and the jobs
-    /// whose work price is at least each of the `hints`.
-    fn add_first_cuts(&mut self, hints: &[f64]) -> Result<(), Stalled> {
-        /// Prices that differ by less than this fraction are taken to be equal.
-        const SAME_PRICE: f64 = 1e-4;
-        let demands = &self.block.demands;
-        let is_last_due = |&job: &usize| {
-            demands
-                .get(job + 1)
-                .is_none_or(|next| next.window.end > demands[job].window.end)
-        };
-        let mut sets: Vec<Vec<usize>> = (0..demands.len())
-            .filter(is_last_due)
-            .map(|last| (0..=last).collect())
-            .collect();
-        let mut dearest: Vec<usize> = (0..hints.len()).collect();
-        dearest.sort_by(|&a, &b| hints[b].total_cmp(&hints[a]));
-        let steps = (1..dearest.len())
-            .filter(|&at| hints[dearest[at]] < hints[dearest[at - 1]] * (1.0 - SAME_PRICE));
-        sets.extend(steps.map(|at| dearest[..at].to_vec()));
-        for jobs in sets {
-            if self.is_hedged() {
-                let cut = self.cut(jobs.clone(), Work::Likely);
-                let work = self.work_of(&cut, Work::Likely)?;
-                self.add_cut(cut, work);
+    /// How many kinds of slice an interval has: ordinary ones and, in a hedged block, reserves.
+    fn kinds(&self) -> usize {
+        1 + usize::from(self.is_hedged())
+    }
+
+    /// Gives the program its first variables and rows.
+    fn start_from(&mut self, hints: Hints) -> Result<(), Stalled> {
+        let intervals = self.block.intervals.len();
+        self.priced = vec![Priced::default(); intervals * self.kinds()];
+        for slice in hints.slices {
+            let can_run = (slice.configuration).fits(&self.block.intervals[slice.interval].cores);
+            if can_run && (self.is_hedged() || !slice.is_reserve) && !self.has(&slice) {
+                self.add_variable(slice);
             }
+        }
+        for jobs in job_sets::above_each_price(self.block, &hints.work_prices) {
             let cut = self.cut(jobs, Work::All);
-            let work = self.work_of(&cut, Work::All)?;
+            let work = self.work_of(&cut)?;
             self.add_cut(cut, work);
+        }
+        for jobs in job_sets::due_by_each_instant(self.block) {
+            let likely = self
+                .is_hedged()
+                .then(|| self.cut(jobs.clone(), Work::Likely));
+            for cut in likely.into_iter().chain([self.cut(jobs, Work::All)]) {
+                let work = self.work_of(&cut)?;
+                self.watched.push((cut, work));
+            }
         }
         Ok(())
     }
 
-    /// Solves the program by column generation: configurations are added while any would save
-    /// energy.
+    fn has(&self, slice: &EmptySlice) -> bool {
+        self.variables.iter().any(|other| {
+            (other.interval, other.is_reserve) == (slice.interval, slice.is_reserve)
+                && other.configuration == slice.configuration
+        })
+    }
+
+    /// Solves the program. Configurations are added while any would save energy, and the watched
+    /// sets while any lacks work.
     fn optimise(&mut self) -> Result<(), Stalled> {
-        let intervals = &self.block.intervals;
-        let kinds = 1 + usize::from(self.is_hedged());
-        let mut work_prices = Vec::new();
         loop {
             self.program.optimise()?;
-            let known = self.variables.len();
-            for (interval, kind) in (0..intervals.len())
-                .flat_map(|interval| (0..kinds).map(move |kind| (interval, kind)))
-            {
+            if !self.add_watched_cuts() && !self.add_configurations()? {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Returns whether any watched set lacked work.
+    fn add_watched_cuts(&mut self) -> bool {
+        let used: SmallVec<[(usize, f64); 32]> = self.program.solution().collect();
+        let lacks_work = |(cut, work): &mut (Cut, f64)| {
+            let given = used
+                .iter()
+                .map(|&(at, time)| time * cut.capacity(&self.variables[at]));
+            given.sum::<f64>() < *work - self.rounding
+        };
+        let lacking = Vec::from_iter(self.watched.extract_if(.., lacks_work));
+        let known = self.cuts.len();
+        for (cut, work) in lacking {
+            if !self.cuts.contains(&cut) {
+                self.add_cut(cut, work);
+            }
+        }
+        self.cuts.len() > known
+    }
+
+    /// One round of column generation: each interval gets its most profitable configuration, if that
+    /// would save energy. Returns whether any did.
+    fn add_configurations(&mut self) -> Result<bool, Stalled> {
+        let intervals = &self.block.intervals;
+        let duals = (0..self.cuts.len()).map(|cut| (cut, self.program.dual(intervals.len() + cut)));
+        let binding: SmallVec<[(usize, f64); 32]> = duals.filter(|own| own.1 > 0.0).collect();
+        let (known, kinds) = (self.variables.len(), self.kinds());
+        let mut work_prices = SmallVec::<[f64; 8]>::new();
+        for (interval, supply) in intervals.iter().enumerate() {
+            let cores = usize::from(supply.cores.iter().sum::<u16>());
+            let time_price = self.program.dual(interval);
+            for kind in 0..kinds {
                 // The n-th fastest core serves every set that has n jobs here.
-                let cores: u16 = intervals[interval].cores.iter().sum();
                 work_prices.clear();
-                for (row, cut) in (intervals.len()..).zip(&self.cuts) {
-                    let dual = self.program.dual(row);
-                    if dual > 0.0 {
-                        let count = cut.counts[interval][kind].min(cores.into());
-                        work_prices.resize(work_prices.len().max(count), 0.0);
-                        work_prices[..count]
-                            .iter_mut()
-                            .for_each(|work_price| *work_price += dual);
+                for &(cut, dual) in &binding {
+                    let count = self.cuts[cut].counts[interval][kind].min(cores);
+                    if count > work_prices.len() {
+                        work_prices.resize(count, 0.0);
                     }
+                    work_prices[..count].iter_mut().for_each(|own| *own += dual);
                 }
+                let last = &mut self.priced[interval * kinds + kind];
+                if last.work_prices == work_prices
+                    && !self
+                        .program
+                        .would_save(last.power, time_price - last.profit)
+                {
+                    continue;
+                }
+                last.work_prices.clone_from(&work_prices);
                 let (slice, profit) = self.preference.best(
                     &mut self.pricer,
                     self.block,
@@ -305,22 +336,14 @@ impl<'a> Search<'a> {
                     kind == 1,
                     &mut work_prices,
                 );
-                let is_same = |other: &EmptySlice| {
-                    (other.interval, other.is_reserve) == (interval, slice.is_reserve)
-                        && other.configuration == slice.configuration
-                };
-                if self.program.would_save(
-                    slice.configuration.power(),
-                    self.program.dual(interval) - profit,
-                ) && !self.variables.iter().any(is_same)
-                {
+                (last.profit, last.power) = (profit, slice.configuration.power());
+                if self.program.would_save(last.power, time_price - profit) && !self.has(&slice) {
                     self.add_variable(slice);
                 }
-            }
-            if self.variables.len() == known {
-                return Ok(());
+                self.program.spend(STEPS_PER_STATE * self.pricer.states())?;
             }
         }
+        Ok(self.variables.len() > known)
     }
 
     /// The program's solution in whole ticks, in the order in which it runs.
@@ -363,24 +386,11 @@ impl<'a> Search<'a> {
 
     fn cut_starved(&mut self, slices: &[EmptySlice]) -> Result<bool, Stalled> {
         let known = self.cuts.len();
-        let mut starved = self.layers.starved(self.block);
-        // Sets that share no interval make stronger cuts apart.
-        let window = |job: usize| &self.block.demands[job].window;
-        while let Some(&last) = starved.last() {
-            let mut start = window(last).start;
-            let overlaps = |&&job: &&usize| {
-                (window(job).end > start)
-                    .then(|| start = start.min(window(job).start))
-                    .is_some()
-            };
-            let size = starved.iter().rev().take_while(overlaps).count();
-            let cut = self.cut(starved.split_off(starved.len() - size), Work::All);
-            let wanted = self.work_of(&cut, Work::All)?;
-            let is_known = self
-                .cuts
-                .iter()
-                .any(|other| other.jobs == cut.jobs && other.counts == cut.counts);
-            if cut.given(slices) < wanted - self.rounding && !is_known {
+        let starved = self.layers.starved(self.block);
+        for jobs in job_sets::apart(self.block, &starved) {
+            let cut = self.cut(jobs.to_vec(), Work::All);
+            let wanted = self.work_of(&cut)?;
+            if cut.given(slices) < wanted - self.rounding && !self.cuts.contains(&cut) {
                 self.add_cut(cut, wanted);
             }
         }
@@ -403,7 +413,7 @@ impl<'a> Search<'a> {
         self.layers.network.maximise()
     }
 
-    fn optimum(&self, plan: Allocation, flows: u32) -> Optimum {
+    fn optimum(&self, plan: Allocation, slices: Vec<EmptySlice>, flows: u32) -> Optimum {
         /// A dual below this fraction of the top power comes from the tie-break's weights, and is
         /// reported as 0.
         const LEAST_PRICE: f64 = 1e-6;
@@ -425,58 +435,10 @@ impl<'a> Search<'a> {
         };
         Optimum {
             plan,
+            slices,
             prices: (0..intervals.len()).map(price).collect(),
             work_prices,
             flows,
         }
-    }
-}
-
-/// The first interval in which the job may use a reserve slice: the one in which, at a constant
-/// speed, it would finish its likely work. Work that runs earlier is likely to be needed, so it
-/// must not be costed as reserve.
-fn reserve_from(block: &Block, demand: &BlockDemand) -> usize {
-    let likely_time = block.length_of(demand.window.clone()) as f64 * (demand.likely / demand.work);
-    let mut elapsed = 0;
-    let is_reached = |&interval: &usize| {
-        elapsed += block.intervals[interval].length;
-        elapsed as f64 > likely_time
-    };
-    demand
-        .window
-        .clone()
-        .find(is_reached)
-        .unwrap_or(demand.window.end)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::partition::board::block::IntervalSupply;
-
-    #[test]
-    fn a_reserve_starts_in_the_interval_where_the_likely_work_would_end() {
-        let interval = |length| IntervalSupply {
-            length,
-            cores: Default::default(),
-        };
-        let block = Block {
-            intervals: [5, 10, 10, 20].map(interval).into(),
-            demands: Vec::new(),
-        };
-        let first = |likely: f64| {
-            reserve_from(
-                &block,
-                &BlockDemand {
-                    task: 0,
-                    window: 1..4,
-                    work: 8.0,
-                    likely,
-                    least: 8,
-                    wcet: 8.0,
-                },
-            )
-        };
-        assert_eq!([1.0, 3.0, 5.0, 8.0].map(first), [1, 2, 3, 4]);
     }
 }

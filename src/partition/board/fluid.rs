@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use super::block::{Block, BlockDemand, IntervalSupply};
 use super::configuration::Cluster;
-use super::cuts;
+use super::cuts::{self, Hints};
 use super::preference::Preference;
 use super::sweep::Start;
 use super::top::Works;
@@ -64,7 +64,10 @@ pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Op
         intervals,
         demands: works.iter().map(demand).collect(),
     };
-    let optimum = cuts::solve(clusters, &fluid, preference, &[], &mut { cuts::MOST_STEPS }).ok()?;
+    let optimum = cuts::solve(clusters, &fluid, preference, Hints::default(), &mut {
+        cuts::MOST_STEPS
+    })
+    .ok()?;
     let mut parts: Works = fluid
         .demands
         .iter()

@@ -26,6 +26,7 @@ mod configuration;
 mod conic;
 mod cuts;
 mod fluid;
+mod job_sets;
 mod layers;
 mod preference;
 mod pricing;
@@ -33,6 +34,7 @@ mod share_out;
 mod simplex;
 mod sweep;
 mod top;
+mod warm_start;
 
 use rayon::prelude::*;
 
@@ -44,9 +46,11 @@ use super::{
 use crate::model::{Job, Platform, limits};
 use block::{Block, Blocks, Occurrence};
 use configuration::Cluster;
+use cuts::Hints;
 use preference::Preference;
 use sweep::{BlockPlan, Sweep};
 use top::Overload;
+pub use warm_start::WarmStart;
 
 /// A plan is optimal once no other could save this part of its energy.
 const GAP: f64 = 1e-6;
@@ -114,7 +118,12 @@ impl Board {
         .sum()
     }
 
-    fn solve_block(&self, block: &Block, problem: &Problem) -> Result<Solved, Overload> {
+    fn solve_block(
+        &self,
+        block: &Block,
+        problem: &Problem,
+        mut hints: Hints,
+    ) -> Result<Solved, Overload> {
         let clusters = &self.clusters;
         let preference = Preference::new(clusters, block, problem.tie_break, problem.supply.busy);
         let wants_clarabel = problem.solver == Solver::Clarabel;
@@ -134,9 +143,9 @@ impl Board {
         });
         let keeps_point =
             point.is_some() && problem.tie_break == TieBreak::AsSolved && !block.is_hedged();
-        let hints = point
-            .as_ref()
-            .map_or(&[][..], |point| &point.start.work_prices);
+        if let Some(point) = &point {
+            hints.work_prices.clone_from(&point.start.work_prices);
+        }
         let (whole, steps) = if problem.is_rough {
             (sweep::WIDTH, 0)
         } else {
@@ -150,12 +159,25 @@ impl Board {
         }) {
             Some(Ok(optimum)) => BlockPlan {
                 energy: optimum.plan.energy(),
-                bound: (!block.is_hedged())
-                    .then(|| bound::at(clusters, block, &block.present(), &optimum.work_prices)),
+                bound: match (block.is_hedged(), problem.is_first) {
+                    (true, _) => None,
+                    (false, true) => Some(bound::at(
+                        clusters,
+                        block,
+                        &block.present(),
+                        &optimum.work_prices,
+                    )),
+                    // Only the first plan's gap is reported, so only that is worth a second proof.
+                    (false, false) => Some(optimum.plan.energy()),
+                },
                 slices: optimum.plan.slices,
                 prices: optimum.prices,
                 status: Status::Solved,
                 flows: optimum.flows,
+                found: Hints {
+                    work_prices: optimum.work_prices,
+                    slices: optimum.slices,
+                },
             },
             _ => {
                 let start = point
@@ -179,13 +201,8 @@ impl Board {
         demands: &[Demand],
     ) -> Infeasible {
         let block = &blocks.distinct[index];
-        let first = blocks
-            .occurrences
-            .iter()
-            .filter(|own| own.block == index)
-            .take(1);
-        let places = first.flat_map(|own| overload.jobs.iter().map(|&job| own.demands[job]));
-        let mut starved: Vec<&Demand> = places.map(|place| &demands[place]).collect();
+        let places = &blocks.occurrences[blocks.firsts[index]].demands;
+        let mut starved = Vec::from_iter(overload.jobs.iter().map(|&job| &demands[places[job]]));
         starved.sort_by_key(|demand| demand.job);
         let used = self
             .clusters
@@ -308,7 +325,9 @@ impl Planner for Board {
     fn solve(&self, problem: &Problem) -> Result<Solution, Infeasible> {
         let blocks = Blocks::new(problem.demands, problem.supply);
         let solve = |(index, block): (usize, &Block)| {
-            self.solve_block(block, problem)
+            let place = &blocks.occurrences[blocks.firsts[index]];
+            let hints = problem.warm_start.hints(problem.demands, place, block);
+            self.solve_block(block, problem, hints)
                 .map_err(|overload| self.explain(&overload, &blocks, index, problem.demands))
         };
         let solved: Vec<Result<Solved, Infeasible>> = if blocks
@@ -323,7 +342,7 @@ impl Planner for Board {
         } else {
             blocks.distinct.iter().enumerate().map(solve).collect()
         };
-        let solved: Vec<Solved> = solved.into_iter().collect::<Result<_, _>>()?;
+        let mut solved: Vec<Solved> = solved.into_iter().collect::<Result<_, _>>()?;
 
         let mut partition = Partition::starting_at(problem.span.start);
         let mut allotments = vec![Allotment::default(); problem.demands.len()];
@@ -351,9 +370,18 @@ impl Planner for Board {
             }
         }
         partition.push(problem.span.end, 0.0, &[], |job| job);
+        let mut warm_start = WarmStart::default();
+        // A first plan's blocks may be many, and no re-solve has the same jobs in its window.
+        if !problem.is_first {
+            for place in &blocks.occurrences {
+                let found = std::mem::take(&mut solved[place.block].0.found);
+                warm_start.add(problem.demands, place, &blocks.distinct[place.block], found);
+            }
+        }
         Ok(Solution {
             partition,
             allotments,
+            warm_start,
             stats: self.stats(problem, &blocks, &solved),
         })
     }

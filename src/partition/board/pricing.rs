@@ -108,6 +108,11 @@ impl<'a> Pricer<'a> {
         (self.leading_to(best, &steps), self.states[best].profit)
     }
 
+    /// How many states the last search had.
+    pub fn states(&self) -> usize {
+        self.states.len()
+    }
+
     fn reset(&mut self, states: usize, cores: usize) {
         const { assert!(limits::BUSY_COUNTS <= u16::MAX as usize) };
         let unreached = State {

@@ -10,7 +10,9 @@
 //! so that a long job can move work from one end of its window to the other.
 
 use super::block::{Block, BlockDemand};
-use super::configuration::Cluster;
+use super::configuration::{Cluster, Configuration};
+use super::cuts::Hints;
+use super::layers::EmptySlice;
 use super::preference::Preference;
 use super::share_out::Allocation;
 use super::top::{self, Overload, Works};
@@ -44,6 +46,8 @@ pub struct BlockPlan {
     pub bound: Option<f64>,
     pub status: Status,
     pub flows: u32,
+    /// What a solve of a similar block can start from, if this one was solved whole.
+    pub found: Hints,
 }
 
 pub struct Sweep<'a> {
@@ -59,6 +63,8 @@ pub struct Sweep<'a> {
     /// Each interval's energy, once it has a plan.
     energies: Vec<Option<f64>>,
     plan: BlockPlan,
+    /// The slices of the last window that was solved.
+    last_slices: Vec<EmptySlice>,
     /// The simplex steps that are left for improving the plan. The first pass does not use them.
     steps_left: usize,
 }
@@ -93,6 +99,7 @@ impl<'a> Sweep<'a> {
                 .collect(),
             works,
             steps_left: 0,
+            last_slices: Vec::new(),
             work_prices: start.work_prices,
             energies: vec![None; intervals],
             plan: BlockPlan {
@@ -102,6 +109,7 @@ impl<'a> Sweep<'a> {
                 bound: None,
                 status: Status::Solved,
                 flows: 0,
+                found: Hints::default(),
             },
         })
     }
@@ -215,6 +223,26 @@ impl<'a> Sweep<'a> {
         )
     }
 
+    /// The slices that these intervals have now. One that has no plan yet gets those of the interval
+    /// in the same place in the last window.
+    fn likely_slices(&self, intervals: &[usize]) -> Vec<EmptySlice> {
+        let mut slices = Vec::new();
+        for (place, &interval) in intervals.iter().enumerate() {
+            if self.energies[interval].is_none() {
+                let last = self.last_slices.iter().filter(|own| own.interval == place);
+                slices.extend(last.cloned());
+                continue;
+            }
+            slices.extend(self.plan.slices[interval].iter().map(|slice| EmptySlice {
+                interval: place,
+                length: slice.length,
+                configuration: Configuration::of(slice, self.clusters),
+                is_reserve: false,
+            }));
+        }
+        slices
+    }
+
     /// Solves one window, and adopts the result unless the current plan is as cheap.
     fn solve(&mut self, block: &Block, intervals: &[usize]) -> Result<(), Overload> {
         let current_energy: Option<f64> = intervals
@@ -225,14 +253,19 @@ impl<'a> Sweep<'a> {
             return Ok(());
         }
         let (window, jobs) = self.window(block, intervals);
+        let hints = Hints {
+            work_prices: jobs.iter().map(|&job| self.work_prices[job]).collect(),
+            slices: self.likely_slices(intervals),
+        };
         let steps = if current_energy.is_some() {
             &mut self.steps_left
         } else {
             &mut { cuts::MOST_STEPS }
         };
-        let plan = match cuts::solve(self.clusters, &window, self.preference, &[], steps) {
+        let plan = match cuts::solve(self.clusters, &window, self.preference, hints, steps) {
             Ok(optimum) => {
                 self.plan.flows += optimum.flows;
+                self.last_slices = optimum.slices;
                 jobs.iter()
                     .zip(optimum.work_prices)
                     .for_each(|(&job, work_price)| self.work_prices[job] = work_price);

@@ -14,7 +14,7 @@ use super::plan::StandingPlan;
 use super::setup::Setup;
 use crate::model::{JobId, Ticks};
 use crate::order::{Layout, Slot};
-use crate::partition::{Allotment, Demand};
+use crate::partition::{Allotment, Demand, WarmStart};
 use crate::simulator::{Candidate, SolveTally};
 
 /// The first plan's figures for each job, which hold until the job becomes live.
@@ -71,6 +71,8 @@ pub struct Present {
     /// The linear program's first plan, if another candidate did better. Its program can still be exported.
     pub beaten: Option<Arc<StandingPlan>>,
     pub tally: SolveTally,
+    /// What the last re-solve left for the next.
+    pub warm_start: Arc<WarmStart>,
 }
 
 impl Present {
@@ -89,6 +91,7 @@ impl Present {
             candidates: Arc::default(),
             beaten: None,
             tally: SolveTally::default(),
+            warm_start: Arc::default(),
             setup,
         }
     }

@@ -16,7 +16,9 @@ use super::present::{Allotted, Present};
 use super::setup::Setup;
 use super::shares::NextUses;
 use crate::model::{JobId, Ticks};
-use crate::partition::{Allotment, Demand, Infeasible, Problem, SolverStats, Status, Supply};
+use crate::partition::{
+    Allotment, Demand, Infeasible, Problem, SolverStats, Status, Supply, WarmStart,
+};
 use crate::simulator::View;
 
 /// How a solve went, and the time up to which it planned.
@@ -44,6 +46,7 @@ pub struct Request {
     pub end: Ticks,
     pub availability: Availability,
     supply: Supply,
+    warm_start: Arc<WarmStart>,
 }
 
 pub struct Proposal {
@@ -53,6 +56,7 @@ pub struct Proposal {
     pub stats: SolverStats,
     /// Why it is no better than the standing plan, if the request is only to save energy.
     pub objection: Option<Status>,
+    pub warm_start: Arc<WarmStart>,
 }
 
 impl Request {
@@ -65,6 +69,7 @@ impl Request {
             span: 0..0,
             end: Ticks::MAX,
             supply: present.core_order.supply(&present.setup, &availability, 0),
+            warm_start: Arc::default(),
             availability,
         }
     }
@@ -104,6 +109,7 @@ impl Request {
             span: present.now..kept_from.unwrap_or(present.now),
             end,
             supply: present.core_order.supply(setup, &availability, present.now),
+            warm_start: Arc::clone(&present.warm_start),
             availability,
         }
     }
@@ -128,6 +134,8 @@ impl Request {
             solver: setup.solver,
             tie_break: setup.settings.tie_break,
             is_rough: setup.is_trial,
+            is_first: self.purpose == Purpose::FirstPlan,
+            warm_start: &self.warm_start,
         }
     }
 }
@@ -142,6 +150,7 @@ impl StandingPlan {
 
     pub fn replan(&mut self, request: Request) -> Result<SolverStats, Infeasible> {
         let proposal = self.future.propose(&self.present, &request)?;
+        self.present.warm_start = Arc::clone(&proposal.warm_start);
         Ok(match proposal.objection {
             Some(objection) => SolverStats {
                 status: proposal.stats.status.max(objection),

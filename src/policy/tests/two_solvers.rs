@@ -22,6 +22,8 @@ fn a_plan_that_is_not_the_optimum_is_a_fallback() {
             solver: Solver::Clarabel,
             tie_break: TieBreak::SlowFirst,
             is_rough: false,
+            is_first: true,
+            warm_start: &Default::default(),
         };
         model.check_standing(&problem).unwrap()
     };

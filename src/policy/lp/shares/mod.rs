@@ -47,6 +47,7 @@ impl Shares {
             partition,
             allotments,
             stats,
+            warm_start,
         }: Solution,
     ) -> Proposal {
         self.push(partition);
@@ -55,6 +56,7 @@ impl Shares {
             allotments,
             stats,
             objection: None,
+            warm_start: warm_start.into(),
         }
     }
 

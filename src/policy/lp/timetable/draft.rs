@@ -154,7 +154,9 @@ fn draft(
         core_order: present.core_order.clone(),
         ..draft.present
     };
-    let stats = draft.adopt(parts, Shares::default().after(solution));
+    let proposal = Shares::default().after(solution);
+    draft.present.warm_start = Arc::clone(&proposal.warm_start);
+    let stats = draft.adopt(parts, proposal);
     Ok((draft, stats))
 }
 

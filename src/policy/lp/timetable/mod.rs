@@ -79,6 +79,7 @@ impl Timetable {
             future: Box::new(self),
             stats,
             objection: None,
+            warm_start: Default::default(),
         }
     }
 
@@ -174,7 +175,7 @@ impl Future for Timetable {
             |checked: &Checked| to_beat.is_some() && is_no_cheaper(&with(checked.clone(), None));
         let (checked, draft, mut stats) =
             draft::until_one_holds(present, request, &claims, is_pointless)?;
-        let holds = checked.holds();
+        let (holds, warm_start) = (checked.holds(), draft.present.warm_start.clone());
         let timetable = with(checked, Some(draft));
         let saves_nothing = !holds || is_no_cheaper(&timetable);
         if request.purpose == Purpose::FirstPlan {
@@ -182,6 +183,7 @@ impl Future for Timetable {
             stats.gap = None;
         }
         let mut proposal = timetable.into_proposal(&claims, present.now, stats);
+        proposal.warm_start = warm_start;
         if saves_nothing {
             proposal.objection = Some(Status::NotWorthSwitching);
         }

@@ -1,0 +1,88 @@
+//! What one solve leaves for the next.
+//!
+//! A re-solve's problem is much like the one before it: the same intervals but for the first and the
+//! last, and the same jobs but for one or two. So it starts from the configurations that the last
+//! optimum used, and from the sets of jobs that were binding there, which follow from their prices.
+
+use std::ops::Range;
+
+use super::block::{Block, Occurrence};
+use super::cuts::Hints;
+use super::layers::EmptySlice;
+use crate::model::{JobId, Ticks};
+use crate::partition::Demand;
+
+/// It is empty before the first solve, and on identical cores.
+#[derive(Debug, Default)]
+pub struct WarmStart {
+    /// Each job with its task and its work price, in order of job.
+    jobs: Vec<(JobId, u32, f64)>,
+    /// Each slice with the time of its interval, in order of time.
+    slices: Vec<(Range<Ticks>, EmptySlice)>,
+}
+
+impl WarmStart {
+    /// Adds the optimum of a block. Blocks must come in order of time.
+    pub(super) fn add(
+        &mut self,
+        demands: &[Demand],
+        place: &Occurrence,
+        block: &Block,
+        found: Hints,
+    ) {
+        let known = self.jobs.len();
+        let own = place.demands.iter().map(|&place| &demands[place]);
+        let priced = own.zip(found.work_prices);
+        self.jobs
+            .extend(priced.map(|(demand, price)| (demand.job, demand.task, price)));
+        self.jobs[known..].sort_unstable_by_key(|own| own.0);
+        let mut times = times(place.start, block).enumerate().peekable();
+        self.slices
+            .extend(found.slices.into_iter().filter_map(|slice| {
+                while times.next_if(|own| own.0 < slice.interval).is_some() {}
+                Some((times.peek()?.1.clone(), slice))
+            }));
+    }
+
+    pub(super) fn hints(&self, demands: &[Demand], place: &Occurrence, block: &Block) -> Hints {
+        let Some((last, _)) = self.slices.last() else {
+            return Hints::default();
+        };
+        let mut slices = Vec::with_capacity(self.slices.len() + block.intervals.len());
+        for (interval, time) in times(place.start, block).enumerate() {
+            // An interval after the last solve's window is taken to be like the last one in it.
+            let time = time.start.min(last.start)..time.end;
+            let first = self.slices.partition_point(|own| own.0.end <= time.start);
+            let overlapping = self.slices[first..]
+                .iter()
+                .take_while(|own| own.0.start < time.end);
+            slices.extend(overlapping.map(|(_, slice)| EmptySlice {
+                interval,
+                ..slice.clone()
+            }));
+        }
+        let own = place.demands.iter().map(|&place| &demands[place]);
+        Hints {
+            work_prices: own.map(|demand| self.work_price(demand)).collect(),
+            slices,
+        }
+    }
+
+    /// The price that the job had. A job that is new to the window gets that of its task's latest job
+    /// or, failing that, of the latest job of all.
+    fn work_price(&self, demand: &Demand) -> f64 {
+        let own = match self.jobs.binary_search_by_key(&demand.job, |own| own.0) {
+            Ok(place) => self.jobs.get(place),
+            Err(_) => (self.jobs.iter().rfind(|own| own.1 == demand.task)).or(self.jobs.last()),
+        };
+        own.map_or(0.0, |own| own.2)
+    }
+}
+
+/// The time of each interval of a block that begins at `start`.
+fn times(start: Ticks, block: &Block) -> impl Iterator<Item = Range<Ticks>> {
+    block.intervals.iter().scan(start, |end, supply| {
+        *end += supply.length;
+        Some(*end - supply.length..*end)
+    })
+}
