@@ -23,7 +23,7 @@ pub struct Counts {
     pub rejected: usize,
     /// Solves that failed or were cut short, so that a safe but dearer plan ran.
     pub fallbacks: usize,
-    /// With costs of switching: early completions that freed too little time to be worth a re-solve.
+    /// On a board, or with costs of switching: early completions that freed too little time to be worth a re-solve.
     pub skipped_solves: usize,
     /// With costs of switching: the `solves` whose plans would not have paid for their switching.
     pub declined_solves: usize,

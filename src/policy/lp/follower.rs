@@ -26,12 +26,16 @@ pub struct LpPolicy {
     undecided: VecDeque<JobId>,
     /// Why the plan may no longer be optimal.
     stale: Option<Cause>,
+    /// The same, where the re-solve has been put off.
+    put_off: Option<Cause>,
     /// The latest deadline of a job that finished early. The time that it freed lies before this.
     freed_until: Ticks,
     /// The end of the last re-solve's window.
     pub(super) solved_until: Ticks,
     /// The jobs that have finished early since the last solve.
     finished_early: Vec<JobId>,
+    /// The worst-case work that those jobs did not need.
+    freed_work: f64,
     next_uses: NextUses,
 }
 
@@ -59,8 +63,10 @@ impl LpPolicy {
             overrunning: VecDeque::new(),
             undecided: VecDeque::new(),
             stale: None,
+            put_off: None,
             freed_until: 0,
             finished_early: Vec::new(),
+            freed_work: 0.0,
             solved_until: Ticks::MAX,
         };
         Ok((policy, stats))
@@ -96,8 +102,9 @@ impl LpPolicy {
     }
 
     fn solved(&mut self, cause: Cause, (stats, until): (SolverStats, Ticks)) -> Kind {
-        self.stale = None;
+        (self.stale, self.put_off) = (None, None);
         self.finished_early.clear();
+        self.freed_work = 0.0;
         self.plan.present.tally.fallbacks += usize::from(stats.status.is_fallback());
         self.plan.present.tally.declined += usize::from(stats.status == Status::NotWorthSwitching);
         self.solved_until = until;
@@ -120,6 +127,7 @@ impl Policy for LpPolicy {
         }
         if early {
             self.next_uses.forget(0);
+            self.freed_work += self.plan.work_left(job);
             self.finished_early
                 .extend(self.plan.present.setup.variant.reclaims().then_some(job));
             self.freed_until = self.freed_until.max(view.jobs()[job].due);
@@ -146,11 +154,12 @@ impl Policy for LpPolicy {
         if self
             .plan
             .future
-            .is_worth_resolving(&self.plan.present, &is_new)
+            .is_worth_resolving(&self.plan.present, self.freed_work, &is_new)
         {
             self.stale = Some(Cause::Completion(job));
-        } else if early && self.stale.is_none() {
-            self.plan.present.tally.skipped += 1;
+        } else if self.stale.is_none() {
+            self.put_off = Some(Cause::Completion(job));
+            self.plan.present.tally.skipped += usize::from(early);
         }
     }
 
@@ -220,6 +229,13 @@ impl Replanner for LpPolicy {
     }
 
     fn timed_event(&mut self) -> Option<Kind> {
+        let plan = &mut self.plan;
+        if self.stale.is_none()
+            && self.put_off.is_some()
+            && !plan.future.can_wait(&mut plan.present)
+        {
+            self.stale = self.put_off.take();
+        }
         self.overrun().or_else(|| self.cross_boundary())
     }
 

@@ -85,9 +85,17 @@ pub trait Future: Debug + Send + Sync + dyn_clone::DynClone {
         false
     }
 
-    /// Whether enough time has been freed to be worth a re-solve. `is_new` tells the slots of
-    /// finished jobs that no re-solve has seen.
-    fn is_worth_resolving(&self, _present: &Present, _is_new: &dyn Fn(&Segment) -> bool) -> bool {
+    /// Whether to solve again at once, now that early completions have `freed` this much work since
+    /// the last solve. `is_new` tells the slots of finished jobs that no re-solve has seen.
+    fn is_worth_resolving(
+        &self,
+        present: &Present,
+        freed: f64,
+        is_new: &dyn Fn(&Segment) -> bool,
+    ) -> bool;
+
+    /// Whether a re-solve that was put off can wait any longer. Slots may move up to let it.
+    fn can_wait(&self, _present: &mut Present) -> bool {
         true
     }
 

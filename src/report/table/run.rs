@@ -166,15 +166,20 @@ fn notes(report: &RunReport) -> Vec<String> {
         .collect()
 }
 
-/// The re-solves that the costs of switching made pointless, if there were any.
+/// The re-solves that were not worth making or adopting, if there were any.
 fn unused_solves(counts: Counts) -> Option<String> {
-    (counts.declined_solves + counts.skipped_solves > 0).then(|| {
-        format!(
-            "Re-solves: {} declined, as they would not pay for their switching, and {} skipped, as too little time had been freed.",
-            count(counts.declined_solves),
-            count(counts.skipped_solves)
-        )
-    })
+    let skipped = format!(
+        "{} skipped, as too little time had been freed",
+        count(counts.skipped_solves)
+    );
+    match (counts.declined_solves, counts.skipped_solves) {
+        (0, 0) => None,
+        (0, _) => Some(format!("Re-solves: {skipped}.")),
+        (declined, _) => Some(format!(
+            "Re-solves: {} declined, as they would not pay for their switching, and {skipped}.",
+            count(declined)
+        )),
+    }
 }
 
 /// What switching came to, if it has costs.

@@ -3,6 +3,7 @@
 //! Any shares can be put on cores by the wrap-around, so they need no check, and an interval is laid
 //! out only when it is reached.
 
+mod close_up;
 mod incremental;
 mod lay_out;
 mod next_use;
@@ -21,10 +22,17 @@ use super::present::Present;
 use super::replan::{Proposal, Purpose, Request, Solved};
 use super::setup::Setup;
 use crate::model::{JobId, Ticks};
+use crate::order::Segment;
 use crate::partition::{
     Allotment, Demand, Infeasible, Interval, Partition, Solution, Status, Window,
 };
 use crate::simulator::{Extent, Posed};
+
+/// On a board, a re-solve is put off until this share of its window's work has been freed, for as
+/// long as no core must idle meanwhile. With 1,000 tasks on Juno, that spares five re-solves in six and
+/// takes about 0.1% more energy. Waiting for 1% takes 0.35% more. On identical cores a re-solve is too
+/// quick to be worth putting off.
+const WORTH_A_SOLVE: f64 = 0.003;
 
 #[derive(Debug, Clone, Default)]
 pub struct Shares {
@@ -37,6 +45,8 @@ pub struct Shares {
     /// The intervals after the window, as a stack. On top is the rest of the latest partition, and
     /// below it the parts of earlier ones that it did not replace. Copies of a plan share them.
     ahead: Vec<(Arc<Partition>, Range<usize>)>,
+    /// On a board, the work that the last re-solve shared out.
+    window_work: f64,
 }
 
 impl Shares {
@@ -96,6 +106,7 @@ impl Shares {
         let mut copy = Self {
             ahead: self.ahead.clone(),
             updated_at: self.updated_at,
+            window_work: self.window_work,
             ..Self::default()
         };
         let later = 1..self.window.intervals();
@@ -221,6 +232,9 @@ impl Future for Shares {
         };
         let mut kept = self.clone();
         kept.discard_intervals(request.count);
+        if request.purpose != Purpose::FirstPlan {
+            kept.window_work = solution.allotments.iter().map(|within| within.work).sum();
+        }
         let mut proposal = kept.after(solution);
         for (own, demand) in proposal.allotments.iter_mut().zip(&demands) {
             *own = *own + demand.beyond;
@@ -275,6 +289,20 @@ impl Future for Shares {
             Arc::make_mut(&mut present.layout).price =
                 self.window.partition(0..1, model).interval(0).price;
         }
+    }
+
+    fn is_worth_resolving(
+        &self,
+        present: &Present,
+        freed: f64,
+        _is_new: &dyn Fn(&Segment) -> bool,
+    ) -> bool {
+        present.setup.planner.open_levels().is_some() || freed >= WORTH_A_SOLVE * self.window_work
+    }
+
+    fn can_wait(&self, present: &mut Present) -> bool {
+        present.now < present.layout.end
+            && (0..present.setup.cores).all(|core| close_up::on_core(present, core))
     }
 
     fn is_contested(&self, end: Ticks) -> bool {

@@ -212,7 +212,12 @@ impl Future for Timetable {
         }
     }
 
-    fn is_worth_resolving(&self, present: &Present, is_new: &dyn Fn(&Segment) -> bool) -> bool {
+    fn is_worth_resolving(
+        &self,
+        present: &Present,
+        _freed: f64,
+        is_new: &dyn Fn(&Segment) -> bool,
+    ) -> bool {
         let window = present.now..self.window_end(present);
         let (mut freed, mut needed) = (0.0, 0.0);
         for slot in (0..present.setup.cores).flat_map(|core| self.lane(core, window.clone())) {
