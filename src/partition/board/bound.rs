@@ -24,8 +24,8 @@ pub fn best_configurations(
         .map(move |(supply, jobs)| {
             let mut own: Vec<f64> = jobs.iter().map(|&job| work_prices[job]).collect();
             own.sort_by(|a, b| b.total_cmp(a));
-            let (configuration, profit) = pricer.best(&supply.cores, &own, 0.0);
-            (configuration, profit * supply.length as f64)
+            let profit = pricer.best(&supply.cores, &own, 0.0);
+            (pricer.found(), profit * supply.length as f64)
         })
 }
 

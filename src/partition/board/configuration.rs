@@ -1,5 +1,7 @@
 //! Configurations: how many cores of each cluster run, and at which levels.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
 use super::block::CoreCounts;
@@ -83,11 +85,12 @@ pub struct Group {
     pub cores: usize,
 }
 
-/// The groups that run, fastest first. With none, the board idles.
+/// The groups that run, fastest first. With none, the board idles. Slices are copied and sorted in
+/// every solve, so they share their groups.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Configuration(pub Groups);
+pub struct Configuration(pub Arc<[Group]>);
 
-/// Most boards have at most four clocks, so a configuration seldom needs memory of its own.
+/// Most boards have at most four clocks, so this list seldom needs memory of its own.
 pub type Groups = SmallVec<[Group; 4]>;
 
 impl Configuration {
@@ -100,7 +103,7 @@ impl Configuration {
             kept.cores += if is_same { next.cores } else { 0 };
             is_same
         });
-        Self(groups)
+        Self(groups[..].into())
     }
 
     /// The cores that a slice's shares fill.

@@ -367,7 +367,7 @@ impl<'a> Search<'a> {
 
 fn mode_of(clusters: &[Cluster], configuration: &Configuration) -> Mode {
     let mut mode = vec![0; clusters.len()];
-    for group in &configuration.0 {
+    for group in configuration.0.iter() {
         mode[group.cluster] = place_in_mode(&clusters[group.cluster], group.level.index);
     }
     mode

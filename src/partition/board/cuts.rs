@@ -16,7 +16,7 @@ use smallvec::SmallVec;
 use super::block::{Block, BlockDemand};
 use super::configuration::{Cluster, Configuration};
 use super::job_sets::{self, Cut, Work, reserve_from};
-use super::layers::{EmptySlice, Layers};
+use super::layers::{EmptySlice, Layers, ticks_above};
 use super::preference::Preference;
 use super::pricing::Pricer;
 use super::share_out::Allocation;
@@ -66,7 +66,6 @@ struct Priced {
     /// For each core, fastest first, what a unit of its work was worth.
     work_prices: SmallVec<[f64; 8]>,
     profit: f64,
-    power: f64,
 }
 
 struct Search<'a> {
@@ -321,26 +320,37 @@ impl<'a> Search<'a> {
                     work_prices[..count].iter_mut().for_each(|own| *own += dual);
                 }
                 let last = &mut self.priced[interval * kinds + kind];
+                // An interval whose prices have not moved has the same best configuration as before.
                 if last.work_prices == work_prices
                     && !self
                         .program
-                        .would_save(last.power, time_price - last.profit)
+                        .would_save(last.profit, time_price - last.profit)
                 {
                     continue;
                 }
                 last.work_prices.clone_from(&work_prices);
-                let (slice, profit) = self.preference.best(
+                last.profit = self.preference.best(
                     &mut self.pricer,
                     self.block,
                     interval,
                     kind == 1,
                     &mut work_prices,
                 );
-                (last.profit, last.power) = (profit, slice.configuration.power());
-                if self.program.would_save(last.power, time_price - profit) && !self.has(&slice) {
+                let reduced_cost = time_price - last.profit;
+                self.program.spend(STEPS_PER_STATE * self.pricer.states())?;
+                if !self.program.would_save(0.0, reduced_cost) {
+                    continue;
+                }
+                let slice = EmptySlice {
+                    interval,
+                    length: supply.length,
+                    configuration: self.pricer.found(),
+                    is_reserve: kind == 1,
+                };
+                let power = slice.configuration.power();
+                if self.program.would_save(power, reduced_cost) && !self.has(&slice) {
                     self.add_variable(slice);
                 }
-                self.program.spend(STEPS_PER_STATE * self.pricer.states())?;
             }
         }
         Ok(self.variables.len() > known)
@@ -349,7 +359,7 @@ impl<'a> Search<'a> {
     /// The program's solution in whole ticks, in the order in which it runs.
     fn slices(&self) -> Vec<EmptySlice> {
         let slice = |(variable, time): (usize, f64)| EmptySlice {
-            length: time.ceil() as Ticks,
+            length: ticks_above(time),
             ..self.variables[variable].clone()
         };
         let mut slices: Vec<EmptySlice> = self.program.solution().map(slice).collect();

@@ -9,6 +9,12 @@ use super::configuration::Configuration;
 use crate::model::Ticks;
 use crate::partition::network::Network;
 
+/// Rounds a time that is not negative up to whole ticks. On most targets `ceil` is a slow library call.
+pub fn ticks_above(time: f64) -> Ticks {
+    let below = time as Ticks;
+    below.saturating_add(Ticks::from((below as f64) < time))
+}
+
 /// A slice that has no jobs yet.
 #[derive(Debug, Clone)]
 pub struct EmptySlice {
@@ -26,7 +32,7 @@ impl EmptySlice {
         groups.scan(
             (0, self.configuration.busy_cores()),
             |(below, cores), group| {
-                let work = (group.level.speed * self.length as f64).ceil() as Ticks;
+                let work = ticks_above(group.level.speed * self.length as f64);
                 let layer = (work - *below, *cores);
                 (*below, *cores) = (work, *cores - group.cores);
                 Some(layer)
@@ -58,6 +64,11 @@ impl Layers {
         self.network.clear();
         self.slice_of.clear();
         self.firsts.clear();
+        let layers = slices.iter().map(|slice| slice.configuration.0.len()).sum();
+        self.slice_of.reserve(layers);
+        self.firsts.reserve(block.intervals.len() + 1);
+        let edges = block.pairs() * layers / block.intervals.len().max(1);
+        self.network.reserve(block.demands.len(), layers, edges);
         for (place, slice) in slices.iter().enumerate() {
             self.firsts.resize(slice.interval + 1, self.slice_of.len());
             for (work, cores) in slice.layers() {

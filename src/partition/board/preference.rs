@@ -81,8 +81,8 @@ impl Preference {
             - rebate * own.capacity(usize::MAX)
     }
 
-    /// The pricing step of column generation: the slice whose work, valued at `work_prices`
-    /// (highest first), most exceeds its [`Self::cost`], and by how much.
+    /// The pricing step of column generation: the most by which a slice's work, valued at
+    /// `work_prices` (highest first), exceeds its [`Self::cost`]. The pricer keeps that slice's configuration.
     pub fn best(
         &self,
         pricer: &mut Pricer,
@@ -90,48 +90,39 @@ impl Preference {
         interval: usize,
         is_reserve: bool,
         work_prices: &mut [f64],
-    ) -> (EmptySlice, f64) {
+    ) -> f64 {
         let (weight, rebate, crowding) = self.weights(block, interval, is_reserve);
         work_prices
             .iter_mut()
             .for_each(|work_price| *work_price = (*work_price + rebate) / weight);
-        let supply = &block.intervals[interval];
-        let (configuration, profit) = pricer.best(&supply.cores, work_prices, crowding);
-        (
-            EmptySlice {
-                interval,
-                length: supply.length,
-                configuration,
-                is_reserve,
-            },
-            weight * profit,
-        )
+        weight * pricer.best(&block.intervals[interval].cores, work_prices, crowding)
     }
 
     /// Puts each interval's slices in the order in which they run, with one for its idle time if
     /// that comes first. The `slices` are in order of interval.
-    pub fn in_order(&self, block: &Block, mut slices: Vec<EmptySlice>) -> Vec<EmptySlice> {
+    pub fn in_order(&self, block: &Block, slices: Vec<EmptySlice>) -> Vec<EmptySlice> {
         let sign = if self.is_fast_first { -1.0 } else { 1.0 };
-        let cost = |slice: &EmptySlice| {
-            slice.configuration.power() / slice.configuration.capacity(usize::MAX)
-        };
         let mut ordered = Vec::with_capacity(slices.len() + block.intervals.len());
         let mut busy = self.busy;
+        let mut slices = slices.into_iter().peekable();
+        // One interval's slices, each with its energy for a unit of work.
+        let mut own: Vec<(EmptySlice, f64)> = Vec::new();
         for (interval, supply) in block.intervals.iter().enumerate() {
-            let count = slices.partition_point(|slice| slice.interval == interval);
-            let mut own: Vec<EmptySlice> = slices.drain(..count).collect();
+            while let Some(slice) = slices.next_if(|slice| slice.interval == interval) {
+                let cost = slice.configuration.power() / slice.configuration.capacity(usize::MAX);
+                own.push((slice, cost));
+            }
             own.sort_by(|a, b| {
-                a.is_reserve
-                    .cmp(&b.is_reserve)
-                    .then((sign * cost(a)).total_cmp(&(sign * cost(b))))
+                let by_cost = (sign * a.1).total_cmp(&(sign * b.1));
+                a.0.is_reserve.cmp(&b.0.is_reserve).then(by_cost)
             });
-            let idle = supply.length - own.iter().map(|slice| slice.length).sum::<Ticks>();
+            let idle = supply.length - own.iter().map(|own| own.0.length).sum::<Ticks>();
             if let Some(busy) = &mut busy {
                 // Gaps join if the cores go on as they are, busy or idle, for as long as they can.
-                let ties = |a: &EmptySlice, b: &EmptySlice| {
-                    a.is_reserve == b.is_reserve && (cost(a) - cost(b)).abs() <= SAME_COST * cost(a)
+                let ties = |a: &(EmptySlice, f64), b: &(EmptySlice, f64)| {
+                    a.0.is_reserve == b.0.is_reserve && (a.1 - b.1).abs() <= SAME_COST * a.1
                 };
-                let waits = *busy == 0 && idle > 0 && own.iter().all(|slice| !slice.is_reserve);
+                let waits = *busy == 0 && idle > 0 && own.iter().all(|own| !own.0.is_reserve);
                 if waits {
                     ordered.push(EmptySlice {
                         interval,
@@ -141,14 +132,14 @@ impl Preference {
                     });
                 }
                 for tied in own.chunk_by_mut(ties) {
-                    tied.sort_by_key(|slice| slice.configuration.busy_cores().abs_diff(*busy));
-                    *busy = tied[tied.len() - 1].configuration.busy_cores();
+                    tied.sort_by_key(|own| own.0.configuration.busy_cores().abs_diff(*busy));
+                    *busy = tied[tied.len() - 1].0.configuration.busy_cores();
                 }
                 if idle > 0 && !waits {
                     *busy = 0;
                 }
             }
-            ordered.append(&mut own);
+            ordered.extend(own.drain(..).map(|own| own.0));
         }
         ordered
     }

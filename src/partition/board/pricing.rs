@@ -36,6 +36,9 @@ pub struct Pricer<'a> {
     offers: Vec<Offer>,
     /// Where each row is in `offers`, once a state has needed it.
     rows: Vec<Option<(u32, u32)>>,
+    /// The last search's best state, and what one more busy core of each cluster adds to a state's index.
+    best: usize,
+    steps: [usize; limits::CLUSTERS + 1],
 }
 
 impl<'a> Pricer<'a> {
@@ -45,20 +48,16 @@ impl<'a> Pricer<'a> {
             states: Vec::new(),
             offers: Vec::with_capacity(64),
             rows: Vec::new(),
+            best: 0,
+            steps: Default::default(),
         }
     }
 
-    /// The most profitable configuration for jobs with these `work_prices`, highest first, and its
-    /// profit in a unit of time. Its [`Configuration::crowding`], times `crowding`, counts as a cost.
-    pub fn best(
-        &mut self,
-        cores: &CoreCounts,
-        work_prices: &[f64],
-        crowding: f64,
-    ) -> (Configuration, f64) {
+    /// The greatest profit in a unit of time from jobs with these `work_prices`, highest first.
+    /// [`Self::found`] then has the configuration that makes it. Its [`Configuration::crowding`], times `crowding`, counts as a cost.
+    pub fn best(&mut self, cores: &CoreCounts, work_prices: &[f64], crowding: f64) -> f64 {
         let clusters = self.clusters;
         let most = cores.map(|cores| usize::from(cores).min(work_prices.len()));
-        // One more busy core of a cluster adds this to a state's index.
         let mut steps = [1; limits::CLUSTERS + 1];
         (0..clusters.len()).for_each(|index| steps[index + 1] = steps[index] * (most[index] + 1));
         self.reset(steps[clusters.len()], most.iter().sum());
@@ -105,7 +104,8 @@ impl<'a> Pricer<'a> {
                 (*digit, served) = (0, served - most);
             }
         }
-        (self.leading_to(best, &steps), self.states[best].profit)
+        (self.best, self.steps) = (best, steps);
+        self.states[best].profit
     }
 
     /// How many states the last search had.
@@ -129,8 +129,9 @@ impl<'a> Pricer<'a> {
         self.rows.resize(cores * self.clusters.len(), None);
     }
 
-    /// Follows the dynamic program back from this state.
-    fn leading_to(&self, mut state: usize, steps: &[usize]) -> Configuration {
+    /// The last search's configuration, found by following the dynamic program back from its best state.
+    pub fn found(&self) -> Configuration {
+        let (mut state, steps) = (self.best, &self.steps);
         let mut groups = Groups::new();
         while state > 0 {
             let last = self.states[state];
@@ -153,8 +154,8 @@ impl<'a> Pricer<'a> {
         const JUST_ABOVE: f64 = 1.0 + 1e-9;
         let costs = marginal_costs(self.clusters, cores);
         let mut best = |work_price: f64| {
-            self.best(cores, &vec![work_price * JUST_ABOVE; jobs], 0.0)
-                .0
+            self.best(cores, &vec![work_price * JUST_ABOVE; jobs], 0.0);
+            self.found()
         };
         let enough = costs.partition_point(|&work_price| best(work_price).capacity(jobs) < load);
         let enough = enough.min(costs.len().saturating_sub(1));

@@ -5,9 +5,11 @@
 //! counts as one composite core for the later jobs. Times are rounded up and the largest job goes
 //! last, so that it bears all the rounding.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::block::Block;
 use super::configuration::Group;
-use super::layers::{EmptySlice, Layers};
+use super::layers::{EmptySlice, Layers, ticks_above};
 use crate::model::{MOST_SHORTFALL, Ticks, tolerance};
 use crate::partition::shares::Slice;
 use crate::partition::{Setting, Share};
@@ -29,7 +31,7 @@ pub struct Allocation {
 
 impl Allocation {
     pub fn new(block: &Block, slices: &[EmptySlice], layers: &Layers) -> Self {
-        let mut claims: Vec<(usize, Ticks, usize)> = Vec::with_capacity(2 * block.demands.len());
+        let mut claims: Vec<(usize, Ticks, usize)> = Vec::with_capacity(3 * block.demands.len());
         for job in 0..block.demands.len() {
             for (slice, work) in layers.works(job) {
                 match claims.last_mut() {
@@ -47,7 +49,7 @@ impl Allocation {
         let mut droppable: Vec<f64> = block
             .demands
             .iter()
-            .map(|demand| (tolerance(demand.work) / 2.0).floor())
+            .map(|demand| (tolerance(demand.work) / 2.0) as Ticks as f64)
             .collect();
         let mut plan = Self {
             slices: vec![Vec::new(); block.intervals.len()],
@@ -77,9 +79,9 @@ impl Allocation {
         let groups = &slice.configuration.0;
         let mut cores = Cores::new(groups, slice.length, claims.len());
         let mut shares = Vec::with_capacity(claims.len() + groups.len());
-        let mut times = Vec::new();
+        let mut times = Times::new();
         // For each group, time that was dropped. The next job there takes it, to leave no gap.
-        let mut dropped = vec![0; groups.len()];
+        let mut dropped: Times = smallvec![0; groups.len()];
         for (job, wanted) in claims {
             cores.take(wanted, &mut times);
             let mut idle = times[groups.len()];
@@ -132,10 +134,13 @@ impl Allocation {
     }
 }
 
+/// A time for each group of a slice, and then for idling.
+type Times = SmallVec<[Ticks; 5]>;
+
 /// Pieces of several cores that do not overlap in time, so that one job could use them all.
 struct CompositeCore {
     /// On each group, and then idle. They add up to the slice's length.
-    times: Vec<Ticks>,
+    times: Times,
     work: f64,
 }
 
@@ -143,7 +148,7 @@ struct CompositeCore {
 struct Cores<'a> {
     groups: &'a [Group],
     length: Ticks,
-    left: Vec<CompositeCore>,
+    left: SmallVec<[CompositeCore; 8]>,
 }
 
 impl<'a> Cores<'a> {
@@ -166,7 +171,7 @@ impl<'a> Cores<'a> {
     }
 
     /// Sets `times` to a job's time on each group, and then idle, for this much work.
-    fn take(&mut self, work: f64, times: &mut Vec<Ticks>) {
+    fn take(&mut self, work: f64, times: &mut Times) {
         let place = self
             .left
             .partition_point(|core| core.work >= work)
@@ -175,7 +180,7 @@ impl<'a> Cores<'a> {
         times.clear();
         if place + 1 < self.left.len() {
             let less = self.left.remove(place + 1);
-            times.extend(less.times);
+            *times = less.times;
             lacking -= less.work;
         } else {
             times.resize(self.groups.len(), 0);
@@ -190,16 +195,22 @@ impl<'a> Cores<'a> {
                 .get(place)
                 .map_or(0.0, |group| group.level.speed)
         };
+        let (times, more_times) = (times.as_mut_slice(), more.times.as_mut_slice());
         for slow in (1..times.len()).rev() {
-            for fast in (0..slow).rev().filter(|&fast| speed(fast) > speed(slow)) {
+            for fast in (0..slow).rev() {
+                if lacking <= 0.0 || times[slow] == 0 {
+                    break;
+                }
+                if more_times[fast] == 0 || speed(fast) <= speed(slow) {
+                    continue;
+                }
                 let gain = speed(fast) - speed(slow);
                 let time = times[slow]
-                    .min(more.times[fast])
-                    .min((lacking / gain).ceil() as Ticks)
-                    .max(0);
+                    .min(more_times[fast])
+                    .min(ticks_above(lacking / gain));
                 (times[slow], times[fast]) = (times[slow] - time, times[fast] + time);
-                (more.times[slow], more.times[fast]) =
-                    (more.times[slow] + time, more.times[fast] - time);
+                (more_times[slow], more_times[fast]) =
+                    (more_times[slow] + time, more_times[fast] - time);
                 lacking -= time as f64 * gain;
             }
         }

@@ -210,7 +210,9 @@ impl StandingPlan {
         {
             return solved;
         }
-        *self = self.future.for_solving(&self.present);
+        if self.present.setup.window_model().is_some() {
+            *self = self.future.for_solving(&self.present);
+        }
         // Cores that an admission borrowed are there only until the end of its window.
         let later = self.future.starts(&self.present).take(usual);
         let count = later
