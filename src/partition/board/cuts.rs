@@ -149,7 +149,7 @@ impl<'a> Search<'a> {
                 self.optimise()?;
                 self.program.spend(STEPS_PER_PAIR * self.block.pairs())?;
                 flows += 1;
-                let slices = self.slices();
+                let slices = self.slices(margins > 0);
                 if !self.cut_off(&slices)? {
                     break slices;
                 }
@@ -356,13 +356,22 @@ impl<'a> Search<'a> {
         Ok(self.variables.len() > known)
     }
 
-    /// The program's solution in whole ticks, in the order in which it runs.
-    fn slices(&self) -> Vec<EmptySlice> {
+    /// The program's solution in whole ticks, in the order in which it runs. An interval of a few
+    /// ticks is lost in the program's rounding, so it is idle, unless the jobs `need_every_tick`.
+    fn slices(&self, need_every_tick: bool) -> Vec<EmptySlice> {
         let slice = |(variable, time): (usize, f64)| EmptySlice {
             length: ticks_above(time),
             ..self.variables[variable].clone()
         };
         let mut slices: Vec<EmptySlice> = self.program.solution().map(slice).collect();
+        if need_every_tick {
+            let is_tiny = |slice: &EmptySlice| {
+                self.block.intervals[slice.interval].length as f64 <= self.rounding
+            };
+            slices.retain(|slice| !is_tiny(slice));
+            let tops = &self.variables[..self.block.intervals.len()];
+            slices.extend(tops.iter().filter(|top| is_tiny(top)).cloned());
+        }
         slices.sort_by_key(|slice| (slice.interval, slice.length));
         for own in slices.chunk_by_mut(|a, b| a.interval == b.interval) {
             let idle = self.block.intervals[own[0].interval].length
