@@ -36,7 +36,7 @@ pub use energy_model::{BANDS, Bands, EnergyModel, Stage, WEIGHTS};
 pub use grid::Unavailable;
 pub use infeasible::Infeasible;
 pub use planner::{Planner, Refusal};
-pub use problem::{Demand, Problem, Solution, Supply};
+pub use problem::{Demand, Effort, Problem, Solution, Supply};
 pub use program::{Label, Meaning, Program, Row, Stretch};
 pub use shares::{Interval, Partition, Setting, Share};
 pub use stats::{Optima, Size, Solver, SolverStats, Status};

@@ -92,6 +92,17 @@ impl Supply {
     }
 }
 
+/// How long a planner may go on improving a plan that is too large to be solved at once.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    /// The plan is only for comparing choices of cores, so the first answer will do.
+    Trial,
+    /// The plan is one of many drafts, whose allowances for switching cost more than the last
+    /// improvements could save.
+    Draft,
+    Full,
+}
+
 #[derive(Debug, Clone)]
 pub struct Problem<'a> {
     /// The partition covers at least this time, even where no job can run.
@@ -101,8 +112,7 @@ pub struct Problem<'a> {
     pub supply: &'a Supply,
     pub solver: Solver,
     pub tie_break: TieBreak,
-    /// Whether a plan near the optimum will do, if that is quicker to find.
-    pub is_rough: bool,
+    pub effort: Effort,
     /// Whether it is of all the jobs of a run, and not of a re-solve's window.
     pub is_first: bool,
     /// What the last re-solve found. It saves time, and may decide among equally cheap plans.

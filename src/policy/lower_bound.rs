@@ -5,7 +5,7 @@ use std::hash::Hash;
 use std::sync::{Mutex, PoisonError};
 
 use crate::model::JobId;
-use crate::partition::{Demand, Problem, Solver, Speeds, Supply, TieBreak, planner};
+use crate::partition::{Demand, Effort, Problem, Solver, Speeds, Supply, TieBreak, planner};
 use crate::simulator::Outcome;
 
 /// What a bound depends on: which workload it is, and which jobs the run rejected.
@@ -57,7 +57,7 @@ fn lower_bound(outcome: &Outcome) -> Option<f64> {
         supply: &Supply::new(platform.counts()),
         solver: Solver::Flow,
         tie_break: TieBreak::AsSolved,
-        is_rough: false,
+        effort: Effort::Full,
         is_first: true,
         warm_start: &Default::default(),
     };

@@ -30,7 +30,7 @@ const NOISE: f64 = 1e-14;
 const HALF_TICK: f64 = 0.5;
 /// A time or a work within this many of those errors is taken to be rounding.
 const ROUNDING_ERRORS: f64 = 4.0;
-/// The search gives up after this many steps, which take about a second. A step is one entry of the
+/// The search gives up after this many steps, which take a few seconds. A step is one entry of the
 /// tableau in one pivot. Counting them, and not the time, keeps runs repeatable.
 pub const MOST_STEPS: usize = 2_000_000_000;
 /// A maximum flow counts for this many steps for each pair of a job and an interval.

@@ -40,7 +40,7 @@ use rayon::prelude::*;
 
 use super::conic::INSTANT_VARIABLES;
 use super::{
-    Allotment, Bands, Demand, EnergyModel, Infeasible, Optima, Partition, Planner, Problem,
+    Allotment, Bands, Demand, Effort, EnergyModel, Infeasible, Optima, Partition, Planner, Problem,
     Program, Refusal, Size, Solution, Solver, SolverStats, Status, Stretch, Supply, TieBreak,
 };
 use crate::model::{Job, Platform, limits};
@@ -146,10 +146,10 @@ impl Board {
         if let Some(point) = &point {
             hints.work_prices.clone_from(&point.start.work_prices);
         }
-        let (whole, steps) = if problem.is_rough {
-            (sweep::WIDTH, 0)
-        } else {
-            (MOST_INTERVALS_AT_ONCE, cuts::MOST_STEPS)
+        let (whole, steps) = match problem.effort {
+            Effort::Trial => (sweep::WIDTH, 0),
+            Effort::Draft => (MOST_INTERVALS_AT_ONCE, sweep::MOST_STEPS / 20),
+            Effort::Full => (MOST_INTERVALS_AT_ONCE, sweep::MOST_STEPS),
         };
         let is_whole = block.intervals.len() <= whole && !keeps_point;
         let plan = match is_whole.then(|| {

@@ -22,6 +22,8 @@ use crate::partition::{Share, Status};
 
 /// The usual number of intervals in a window.
 pub const WIDTH: usize = 12;
+/// The [`cuts::MOST_STEPS`] of all the passes after the first, together. They take about a second.
+pub const MOST_STEPS: usize = 500_000_000;
 /// Passes stop once a round of them saves less than this part of the energy.
 const LEAST_PROGRESS: f64 = 1e-4;
 /// A window's new plan replaces its old one only if it saves this fraction of the energy. That is

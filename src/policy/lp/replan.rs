@@ -133,7 +133,7 @@ impl Request {
             supply: &self.supply,
             solver: setup.solver,
             tie_break: setup.settings.tie_break,
-            is_rough: setup.is_trial,
+            effort: setup.effort,
             is_first: self.purpose == Purpose::FirstPlan,
             warm_start: &self.warm_start,
         }

@@ -6,8 +6,8 @@ use super::belief::Beliefs;
 use super::variant::Variant;
 use crate::model::{Job, Platform, SleepTable, SwitchingTable};
 use crate::partition::{
-    EnergyModel, Infeasible, Planner, Refusal, Size, Solver, SolverStats, Speeds, Status, TieBreak,
-    fits, planner,
+    Effort, EnergyModel, Infeasible, Planner, Refusal, Size, Solver, SolverStats, Speeds, Status,
+    TieBreak, fits, planner,
 };
 use crate::policy::capacity::lowest_speed;
 use crate::policy::settings::LpSettings;
@@ -31,8 +31,7 @@ pub struct Setup {
     pub solver: Solver,
     pub variant: Variant,
     pub settings: LpSettings,
-    /// Whether its plan is only for comparing with others.
-    pub is_trial: bool,
+    pub effort: Effort,
     /// How many intervals a re-solve takes in, with the current one.
     pub look_ahead: usize,
     /// The beliefs at the start, if the policy has any.
@@ -85,7 +84,7 @@ impl Setup {
             planner,
             variant,
             settings,
-            is_trial: false,
+            effort: Effort::Full,
             beliefs: hedges.then(|| Beliefs::new(view.expected_gammas().collect())),
         })
     }
@@ -203,7 +202,7 @@ impl Setup {
             jobs,
             variant: Variant::OpenLoop,
             beliefs: None,
-            is_trial: true,
+            effort: Effort::Trial,
             switching: SwitchingTable::default(),
             solver: Solver::Flow,
             ..self.clone()

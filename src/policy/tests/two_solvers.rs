@@ -21,7 +21,7 @@ fn a_plan_that_is_not_the_optimum_is_a_fallback() {
             supply: &Supply::new(vec![1]),
             solver: Solver::Clarabel,
             tie_break: TieBreak::SlowFirst,
-            is_rough: false,
+            effort: crate::partition::Effort::Full,
             is_first: true,
             warm_start: &Default::default(),
         };

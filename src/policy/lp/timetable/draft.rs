@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::check::{Checked, Claim};
 use crate::model::{Job, SwitchingTable};
-use crate::partition::{Allotment, Demand, Infeasible, SolverStats};
+use crate::partition::{Allotment, Demand, Effort, Infeasible, SolverStats};
 use crate::policy::lp::plan::StandingPlan;
 use crate::policy::lp::present::Present;
 use crate::policy::lp::replan::{Purpose, Request};
@@ -118,6 +118,7 @@ fn draft(
         return StandingPlan::first(Setup {
             jobs: jobs.into(),
             switching: SwitchingTable::default(),
+            effort: Effort::Draft,
             ..Setup::clone(setup)
         });
     }
