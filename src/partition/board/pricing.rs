@@ -57,7 +57,13 @@ impl<'a> Pricer<'a> {
     /// [`Self::found`] then has the configuration that makes it. Its [`Configuration::crowding`], times `crowding`, counts as a cost.
     pub fn best(&mut self, cores: &CoreCounts, work_prices: &[f64], crowding: f64) -> f64 {
         let clusters = self.clusters;
-        let most = cores.map(|cores| usize::from(cores).min(work_prices.len()));
+        // A cluster never serves a job whose price is below its cheapest cost.
+        let (mut reach, mut most) = ([0; limits::CLUSTERS], [0; limits::CLUSTERS]);
+        for (index, cluster) in clusters.iter().enumerate() {
+            let pays = |&&work_price: &&f64| work_price > cluster.marginal_costs[0];
+            reach[index] = work_prices.iter().take_while(pays).count();
+            most[index] = reach[index].min(cores[index].into());
+        }
         let mut steps = [1; limits::CLUSTERS + 1];
         (0..clusters.len()).for_each(|index| steps[index + 1] = steps[index] * (most[index] + 1));
         self.reset(steps[clusters.len()], most.iter().sum());
@@ -72,13 +78,19 @@ impl<'a> Pricer<'a> {
             for (index, cluster) in clusters.iter().enumerate().filter(|_| can_go_on) {
                 // A shared clock takes all its jobs in one step. A core with its own takes one.
                 let takes = match (cluster.shares_clock, busy[index]) {
+                    _ if served >= reach[index] => continue,
                     (true, 0) if most[index] > 0 => most[index],
                     (false, busy) if busy < most[index] => 1,
                     _ => continue,
                 };
                 let (start, end) =
                     *self.rows[served * clusters.len() + index].get_or_insert_with(|| {
-                        add_offers(&mut self.offers, cluster, &work_prices[served..], takes)
+                        add_offers(
+                            &mut self.offers,
+                            cluster,
+                            &work_prices[served..reach[index]],
+                            takes,
+                        )
                     });
                 let crowding = crowding * cluster.levels[0].power;
                 for (jobs, offer) in (1..).zip(&self.offers[start as usize..end as usize]) {
@@ -168,8 +180,8 @@ impl<'a> Pricer<'a> {
     }
 }
 
-/// Adds what the cluster can earn from the first one, two, … `most` of these jobs, for as long as
-/// that is anything. Returns where those offers are.
+/// Adds what the cluster can earn from the first one, two, … `most` of these jobs.
+/// Returns where those offers are.
 fn add_offers(
     offers: &mut Vec<Offer>,
     cluster: &Cluster,
@@ -187,10 +199,12 @@ fn add_offers(
             level -= 1;
         }
         let own = cluster.levels[level];
-        let profit = paid * own.speed - jobs * own.power;
-        if profit <= 0.0 {
-            break;
-        }
+        // If the last job makes a loss, the offer without it is better.
+        let profit = if work_price * own.speed > own.power {
+            paid * own.speed - jobs * own.power
+        } else {
+            f64::NEG_INFINITY
+        };
         let level = level as u16;
         offers.push(Offer { profit, level });
     }

@@ -220,9 +220,9 @@ impl Simplex {
         entries.fill(0.0);
         entries[row] = 1.0;
         let cost = std::mem::take(&mut self.reduced_costs[column]);
-        let pivot = entering[row];
+        let scale = entering[row].recip();
         let eliminate = |entries: &mut [f64]| {
-            let factor = entries[row] / pivot;
+            let factor = entries[row] * scale;
             add_multiple(entries, -factor, entering);
             entries[row] = factor;
             factor
