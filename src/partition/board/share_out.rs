@@ -45,11 +45,12 @@ impl Allocation {
         claims
             .sort_unstable_by_key(|&(slice, work, job)| (slice, can_bear_rounding(job), work, job));
         // A tiny share would cause a needless preemption. So each job may drop shares that add up
-        // to half its tolerance, which leaves the other half for rounding.
+        // to half its tolerance, which leaves the other half for rounding. It never drops half of its
+        // work, since a job with only a few ticks of work here must still get some.
         let mut droppable: Vec<f64> = block
             .demands
             .iter()
-            .map(|demand| (tolerance(demand.work) / 2.0) as Ticks as f64)
+            .map(|demand| (tolerance(demand.work).min(demand.work) / 2.0) as Ticks as f64)
             .collect();
         let mut plan = Self {
             slices: vec![Vec::new(); block.intervals.len()],
