@@ -168,7 +168,7 @@ impl SteadyState {
             }
             _ => 0.0,
         };
-        let settled = Settled {
+        let mut settled = Settled {
             placement: placement.as_ref(),
             least_speed,
         };
@@ -185,6 +185,10 @@ impl SteadyState {
                     }
                 }
             };
+            // The costs of switching may have needed a higher speed, which a longer run need not find again.
+            if options.policy == PolicyKind::STATIC {
+                settled.least_speed = outcome.held_at.unwrap_or(least_speed);
+            }
             observe(&outcome);
             Ok(outcome)
         })?;
