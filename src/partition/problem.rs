@@ -46,7 +46,9 @@ impl Demand {
     /// [`Self::new`] for each announced job.
     pub fn of_announced(jobs: &[Job]) -> Vec<Self> {
         let announced = jobs.iter().enumerate().filter(|(_, job)| job.announced);
-        announced.map(|(id, job)| Self::new(id, job)).collect()
+        let mut demands = Vec::with_capacity(jobs.len());
+        demands.extend(announced.map(|(id, job)| Self::new(id, job)));
+        demands
     }
 
     pub fn work_left(&self) -> f64 {

@@ -51,6 +51,7 @@ fn lower_bound(outcome: &Outcome) -> Option<f64> {
     let platform = workload.platform().with_free_sleep();
     let planner = planner(&platform, Speeds::default(), false);
     let demands = Demand::of_announced(&jobs);
+    drop(jobs);
     let problem = Problem {
         span: 0..0,
         demands: &demands,

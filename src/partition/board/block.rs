@@ -1,6 +1,8 @@
 //! A board's problem in blocks: stretches of time that no job's window crosses.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
+use std::iter::Peekable;
 use std::ops::Range;
 
 use crate::model::{Ticks, Timebase, limits, tolerance};
@@ -121,23 +123,36 @@ impl Block {
 
     /// For each interval, the jobs whose windows hold it.
     pub fn present(&self) -> Vec<Vec<usize>> {
-        let mut present = vec![Vec::new(); self.intervals.len()];
-        for (job, demand) in self.demands.iter().enumerate() {
-            present[demand.window.clone()]
-                .iter_mut()
-                .for_each(|jobs| jobs.push(job));
+        let mut presence = self.presence();
+        let intervals = self.intervals.iter();
+        intervals
+            .map(|_| presence.next_interval().to_vec())
+            .collect()
+    }
+
+    /// The same for one interval after another, which takes far less memory.
+    pub fn presence(&self) -> Presence<'_> {
+        let mut to_come = Vec::from_iter(0..self.demands.len() as u32);
+        to_come.sort_by_key(|&job| self.demands[job as usize].window.start);
+        Presence {
+            demands: &self.demands,
+            to_come: to_come.into_iter().peekable(),
+            present: Vec::new(),
+            interval: 0,
         }
-        present
     }
 
     /// The same block, with every job expected to need all its work.
-    pub fn unhedged(&self) -> Self {
+    pub fn unhedged(&self) -> Cow<'_, Self> {
+        if !self.is_hedged() {
+            return Cow::Borrowed(self);
+        }
         let mut block = self.clone();
         block
             .demands
             .iter_mut()
             .for_each(|demand| demand.likely = demand.work);
-        block
+        Cow::Owned(block)
     }
 
     /// Equal for blocks that have the same plan.
@@ -156,6 +171,32 @@ impl Block {
             self.intervals.clone(),
             self.demands.iter().map(key).collect(),
         )
+    }
+}
+
+/// A walk through a block's intervals.
+pub struct Presence<'a> {
+    demands: &'a [BlockDemand],
+    /// In order of arrival.
+    to_come: Peekable<std::vec::IntoIter<u32>>,
+    present: Vec<usize>,
+    interval: usize,
+}
+
+impl Presence<'_> {
+    /// The jobs whose windows hold the next interval, in ascending order.
+    pub fn next_interval(&mut self) -> &[usize] {
+        let (demands, interval) = (self.demands, self.interval);
+        let has_arrived = |&job: &u32| demands[job as usize].window.start <= interval;
+        while let Some(job) = self.to_come.next_if(has_arrived) {
+            self.present.push(job as usize);
+        }
+        self.present
+            .retain(|&job| demands[job].window.end > interval);
+        // The list is two sorted runs, which this sort merges in one pass.
+        self.present.sort();
+        self.interval += 1;
+        &self.present
     }
 }
 

@@ -62,6 +62,13 @@ impl Cluster {
         clusters.collect()
     }
 
+    /// The usable level that has this place among all the cluster's levels.
+    pub fn level(&self, index: u16) -> UsableLevel {
+        self.levels[self
+            .levels
+            .partition_point(|level| level.index < index.into())]
+    }
+
     pub fn top(&self) -> UsableLevel {
         self.levels[self.levels.len() - 1]
     }
@@ -117,15 +124,12 @@ impl Configuration {
                 }
             }
         }
-        let group = |&((cluster, index), time): &((u8, u16), Ticks)| {
-            let mut levels = clusters[usize::from(cluster)].levels.iter();
-            Some(Group {
-                cluster: cluster.into(),
-                level: *levels.find(|level| level.index == usize::from(index))?,
-                cores: (time as f64 / slice.length as f64).round().max(1.0) as usize,
-            })
+        let group = |&((cluster, index), time): &((u8, u16), Ticks)| Group {
+            cluster: cluster.into(),
+            level: clusters[usize::from(cluster)].level(index),
+            cores: (time as f64 / slice.length as f64).round().max(1.0) as usize,
         };
-        Self::new(times.iter().filter_map(group).collect())
+        Self::new(times.iter().map(group).collect())
     }
 
     /// Every core at its top level. No configuration can do more for any set of jobs.

@@ -12,8 +12,8 @@ use clarabel::solver::{DefaultSettings, DefaultSolution, SolverStatus};
 use super::block::{Block, BlockDemand};
 use super::configuration::{Cluster, Configuration, marginal_costs};
 use super::pricing::Pricer;
+use super::split::Split;
 use super::sweep::Start;
-use super::top::Works;
 use super::{GAP, bound};
 use crate::model::Ticks;
 use crate::partition::conic::NOISE;
@@ -277,7 +277,7 @@ impl<'a> Search<'a> {
         iterations: u32,
     ) -> Point {
         let demands = &self.block.demands;
-        let mut works: Works = demands
+        let mut works: Vec<Vec<f64>> = demands
             .iter()
             .map(|demand| vec![0.0; demand.window.len()])
             .collect();
@@ -302,7 +302,7 @@ impl<'a> Search<'a> {
         });
         Point {
             start: Start {
-                works,
+                split: Split::of_table(works),
                 work_prices: work_prices.collect(),
             },
             size: Size {
@@ -326,8 +326,7 @@ impl<'a> Search<'a> {
     ) -> bool {
         let enough = GAP * solution.obj_val * self.unit;
         let time_duals = &solution.z[self.block.demands.len()..];
-        let best =
-            bound::best_configurations(self.clusters, self.block, &self.present, work_prices);
+        let best = bound::best_configurations(self.clusters, self.block, work_prices);
         let gains = best.enumerate().map(|(interval, (configuration, profit))| {
             let mode = mode_of(self.clusters, &configuration);
             let gain = (profit - time_duals[interval] * self.unit).max(0.0);

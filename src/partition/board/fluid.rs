@@ -10,8 +10,8 @@ use super::block::{Block, BlockDemand, IntervalSupply};
 use super::configuration::Cluster;
 use super::cuts::{self, Hints};
 use super::preference::Preference;
+use super::split::Split;
 use super::sweep::Start;
-use super::top::Works;
 
 /// The intervals after the first task has run out of jobs are merged into at most this many.
 const TAIL_INTERVALS: usize = 24;
@@ -24,8 +24,9 @@ pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Op
         .map(|demand| (demand.task, demand.window.end))
         .collect();
     let tail = *last_ends.values().min()?..block.intervals.len();
-    let merged = |interval: usize| match interval.checked_sub(tail.start) {
-        Some(late) => 1 + late * tail.len().min(TAIL_INTERVALS) / tail.len(),
+    let (tail_start, tail_length) = (tail.start, tail.len());
+    let merged = move |interval: usize| match interval.checked_sub(tail_start) {
+        Some(late) => 1 + late * tail_length.min(TAIL_INTERVALS) / tail_length,
         None => 0,
     };
     let mut intervals = vec![
@@ -68,7 +69,7 @@ pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Op
         cuts::MOST_STEPS
     })
     .ok()?;
-    let mut parts: Works = fluid
+    let mut parts: Vec<Vec<f64>> = fluid
         .demands
         .iter()
         .map(|_| vec![0.0; fluid.intervals.len()])
@@ -80,48 +81,39 @@ pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Op
         .for_each(|&(job, interval, work)| parts[job][interval] += work / fluid.demands[job].work);
     let places: BTreeMap<_, usize> = works.into_keys().zip(0..).collect();
 
+    let work_price = |demand: &BlockDemand| optimum.work_prices[places[&key(demand)]];
+    let work_prices = block.demands.iter().map(work_price).collect();
+
     // A job that has the whole of its fluid intervals divides its work among them as its task does.
-    let divided = |demand: &BlockDemand| {
+    let whole_of = |demand: &BlockDemand| {
         let own = places[&key(demand)];
-        let is_whole = fluid.length_of(fluid.demands[own].window.clone())
-            == block.length_of(demand.window.clone());
-        let work = |interval: usize| {
+        let length = fluid.length_of(fluid.demands[own].window.clone());
+        Some(own as u32).filter(|_| length == block.length_of(demand.window.clone()))
+    };
+    let wholes = Vec::from_iter(block.demands.iter().map(whole_of));
+    let even = evenly(block);
+    let split = Split::by(move |block, job, interval| match wholes[job] {
+        Some(own) => {
             let share = block.intervals[interval].length as f64
                 / fluid.intervals[merged(interval)].length as f64;
-            demand.work * parts[own][merged(interval)] * share
-        };
-        if is_whole {
-            demand.window.clone().map(work).collect()
-        } else {
-            evenly(block, demand)
+            block.demands[job].work * parts[own as usize][merged(interval)] * share
         }
-    };
-    Some(Start {
-        works: block.demands.iter().map(divided).collect(),
-        work_prices: block
-            .demands
-            .iter()
-            .map(|demand| optimum.work_prices[places[&key(demand)]])
-            .collect(),
-    })
+        None => even.work(block, job, interval),
+    });
+    Some(Start { split, work_prices })
 }
 
-/// Each job at one rate throughout its window. The prices are 0, so they give no useful bound.
+/// The prices are 0, so they give no useful bound.
 pub fn even(block: &Block) -> Start {
     Start {
-        works: block
-            .demands
-            .iter()
-            .map(|demand| evenly(block, demand))
-            .collect(),
+        split: evenly(block),
         work_prices: vec![0.0; block.demands.len()],
     }
 }
 
-fn evenly(block: &Block, demand: &BlockDemand) -> Vec<f64> {
-    let rate = demand.work / block.length_of(demand.window.clone()) as f64;
-    block.intervals[demand.window.clone()]
-        .iter()
-        .map(|supply| rate * supply.length as f64)
-        .collect()
+/// Each job at one rate throughout its window.
+fn evenly(block: &Block) -> Split {
+    let rate = |demand: &BlockDemand| demand.work / block.length_of(demand.window.clone()) as f64;
+    let rates = Vec::from_iter(block.demands.iter().map(rate));
+    Split::by(move |block, job, interval| rates[job] * block.intervals[interval].length as f64)
 }

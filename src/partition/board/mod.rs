@@ -32,6 +32,7 @@ mod preference;
 mod pricing;
 mod share_out;
 mod simplex;
+mod split;
 mod sweep;
 mod top;
 mod warm_start;
@@ -161,12 +162,7 @@ impl Board {
                 energy: optimum.plan.energy(),
                 bound: match (block.is_hedged(), problem.is_first) {
                     (true, _) => None,
-                    (false, true) => Some(bound::at(
-                        clusters,
-                        block,
-                        &block.present(),
-                        &optimum.work_prices,
-                    )),
+                    (false, true) => Some(bound::at(clusters, block, &optimum.work_prices)),
                     // Only the first plan's gap is reported, so only that is worth a second proof.
                     (false, false) => Some(optimum.plan.energy()),
                 },

@@ -9,16 +9,17 @@
 //! bound of [`super::bound`] and still falling. In some passes a window's intervals lie far apart,
 //! so that a long job can move work from one end of its window to the other.
 
-use super::block::{Block, BlockDemand};
+use super::block::{Block, BlockDemand, Presence};
 use super::configuration::{Cluster, Configuration};
 use super::cuts::Hints;
 use super::layers::EmptySlice;
 use super::preference::Preference;
 use super::share_out::Allocation;
-use super::top::{self, Overload, Works};
+use super::split::Split;
+use super::top::{self, Overload};
 use super::{GAP, bound, cuts};
 use crate::partition::shares::Slice;
-use crate::partition::{Share, Status};
+use crate::partition::{Setting, Share, Status};
 
 /// The usual number of intervals in a window.
 pub const WIDTH: usize = 12;
@@ -56,8 +57,8 @@ pub struct Sweep<'a> {
     clusters: &'a [Cluster],
     block: &'a Block,
     preference: &'a Preference,
-    present: Vec<Vec<usize>>,
-    works: Works,
+    /// Where the work lies until the first pass has planned it. That pass takes the intervals in order.
+    unplanned: Option<(Split, Presence<'a>)>,
     /// For each job: the work that it lacks through rounding, and the latest dual price of its
     /// work.
     shortfalls: Vec<f64>,
@@ -73,7 +74,7 @@ pub struct Sweep<'a> {
 
 /// What a sweep starts from.
 pub struct Start {
-    pub works: Works,
+    pub split: Split,
     /// For each job, what a unit of its work costs at the margin. They give the first bound.
     pub work_prices: Vec<f64>,
 }
@@ -86,20 +87,19 @@ impl<'a> Sweep<'a> {
         preference: &'a Preference,
         start: Start,
     ) -> Result<Self, Overload> {
-        let works = top::fit(clusters, block, &start.works)?;
+        let split = start.split.made_to_fit(clusters, block)?;
         let intervals = block.intervals.len();
         Ok(Self {
             clusters,
             block,
             preference,
-            present: block.present(),
             shortfalls: block
                 .demands
                 .iter()
-                .zip(&works)
-                .map(|(demand, own)| demand.work - own.iter().sum::<f64>())
+                .zip(split.totals(block))
+                .map(|(demand, total)| demand.work - total)
                 .collect(),
-            works,
+            unplanned: Some((split, block.presence())),
             steps_left: 0,
             last_slices: Vec::new(),
             work_prices: start.work_prices,
@@ -120,13 +120,12 @@ impl<'a> Sweep<'a> {
     /// energy and `steps` are left.
     pub fn run(mut self, width: usize, steps: usize) -> Result<BlockPlan, Overload> {
         let whole = self.block.unhedged();
-        let bound_at = |sweep: &Self, work_prices: &[f64]| {
-            bound::at(sweep.clusters, &whole, &sweep.present, work_prices)
-        };
+        let bound_at =
+            |sweep: &Self, work_prices: &[f64]| bound::at(sweep.clusters, &whole, work_prices);
         let mut bound = bound_at(&self, &self.work_prices);
         let intervals = self.block.intervals.len();
         self.pass(&whole, width, 1, 0)?;
-        self.steps_left = steps;
+        (self.unplanned, self.steps_left) = (None, steps);
         for (round, widest) in (1..).zip(ROUND_WIDTHS) {
             let before = self.plan.energy;
             if before * (1.0 - GAP) <= bound || self.steps_left == 0 {
@@ -184,45 +183,55 @@ impl<'a> Sweep<'a> {
         Ok(())
     }
 
-    /// The subproblem of these intervals and the work now in them, and for each of its jobs the
-    /// index in the whole block.
-    fn window(&self, block: &Block, intervals: &[usize]) -> (Block, Vec<usize>) {
-        let mut jobs: Vec<usize> = intervals
-            .iter()
-            .flat_map(|&interval| &self.present[interval])
-            .copied()
-            .collect();
-        jobs.sort_unstable();
-        jobs.dedup();
-        let place = |interval: usize| intervals.partition_point(|&own| own < interval);
-        let demand = |job: usize| {
-            let whole = &block.demands[job];
-            let window = place(whole.window.start)..place(whole.window.end);
-            let held: f64 = intervals[window.clone()]
+    /// The jobs that have work in these intervals, in ascending order, each with that work.
+    fn held_in(&mut self, intervals: &[usize]) -> Vec<(usize, f64)> {
+        let mut held = Vec::new();
+        for &interval in intervals {
+            if let Some((split, presence)) = &mut self.unplanned {
+                let jobs = presence.next_interval().iter();
+                held.extend(jobs.map(|&job| (job, split.work(self.block, job, interval))));
+            }
+            for share in self.plan.slices[interval]
                 .iter()
-                .map(|interval| self.works[job][interval - whole.window.start])
-                .sum();
+                .flat_map(|slice| &slice.shares)
+            {
+                if let Setting::Fixed { cluster, level } = share.setting {
+                    let speed = self.clusters[usize::from(cluster)].level(level).speed;
+                    held.push((share.job(), share.time as f64 * speed));
+                }
+            }
+        }
+        held.sort_by_key(|own| own.0);
+        held.dedup_by(|next, kept| {
+            let is_same = next.0 == kept.0;
+            kept.1 += if is_same { next.1 } else { 0.0 };
+            is_same
+        });
+        // Less than a tick of work cannot be planned. The job makes up for it in another window.
+        for (job, work) in held.extract_if(.., |own| own.1 < 1.0) {
+            self.shortfalls[job] += work;
+        }
+        held
+    }
+
+    /// The subproblem of these intervals, and of the work that is `held` in them.
+    fn window(&self, block: &Block, intervals: &[usize], held: &[(usize, f64)]) -> Block {
+        let place = |interval: usize| intervals.partition_point(|&own| own < interval);
+        let demand = |&(job, held): &(usize, f64)| {
+            let whole = &block.demands[job];
             let work = (held + self.shortfalls[job]).max(1.0);
-            let demand = BlockDemand {
-                window,
+            BlockDemand {
+                window: place(whole.window.start)..place(whole.window.end),
                 work,
                 likely: work * (whole.likely / whole.work),
                 least: BlockDemand::least_of(work, whole.wcet, held),
                 ..*whole
-            };
-            (held >= 1.0).then_some((demand, job))
+            }
         };
-        let (demands, jobs) = jobs.into_iter().filter_map(demand).unzip();
-        (
-            Block {
-                intervals: intervals
-                    .iter()
-                    .map(|&interval| block.intervals[interval])
-                    .collect(),
-                demands,
-            },
-            jobs,
-        )
+        Block {
+            intervals: intervals.iter().map(|&own| block.intervals[own]).collect(),
+            demands: held.iter().map(demand).collect(),
+        }
     }
 
     /// The slices that these intervals have now. One that has no plan yet gets those of the interval
@@ -254,7 +263,9 @@ impl<'a> Sweep<'a> {
         if current_energy.is_some() && self.steps_left == 0 {
             return Ok(());
         }
-        let (window, jobs) = self.window(block, intervals);
+        let held = self.held_in(intervals);
+        let window = self.window(block, intervals, &held);
+        let jobs = Vec::from_iter(held.iter().map(|&(job, _)| job));
         let hints = Hints {
             work_prices: jobs.iter().map(|&job| self.work_prices[job]).collect(),
             slices: self.likely_slices(intervals),
@@ -292,29 +303,24 @@ impl<'a> Sweep<'a> {
         if current_energy.is_none_or(|current_energy| {
             plan.energy() < current_energy * (1.0 - LEAST_WINDOW_SAVING)
         }) {
-            self.adopt(plan, intervals, &window, &jobs);
+            self.adopt(plan, intervals, &held);
         }
         Ok(())
     }
 
-    fn adopt(&mut self, plan: Allocation, intervals: &[usize], window: &Block, jobs: &[usize]) {
-        for (demand, &job) in window.demands.iter().zip(jobs) {
-            for interval in &intervals[demand.window.clone()] {
-                self.shortfalls[job] += std::mem::take(
-                    &mut self.works[job][interval - self.block.demands[job].window.start],
-                );
-            }
-        }
-        for (own, place, work) in plan.works {
-            let job = jobs[own];
-            self.works[job][intervals[place] - self.block.demands[job].window.start] += work;
-            self.shortfalls[job] -= work;
+    fn adopt(&mut self, plan: Allocation, intervals: &[usize], held: &[(usize, f64)]) {
+        held.iter()
+            .for_each(|&(job, work)| self.shortfalls[job] += work);
+        for (own, _, work) in plan.works {
+            self.shortfalls[held[own].0] -= work;
         }
         for ((&interval, mut slices), energy) in
             intervals.iter().zip(plan.slices).zip(plan.energies)
         {
-            for share in slices.iter_mut().flat_map(|slice| &mut slice.shares) {
-                *share = Share::new(jobs[share.job()], share.time, share.setting);
+            for slice in &mut slices {
+                let renamed =
+                    |share: &Share| Share::new(held[share.job()].0, share.time, share.setting);
+                slice.shares = slice.shares.iter().map(renamed).collect();
             }
             (self.plan.slices[interval], self.energies[interval]) = (slices, Some(energy));
         }

@@ -6,9 +6,7 @@
 use super::block::{Block, BlockDemand};
 use super::configuration::{Cluster, Configuration};
 use super::layers::{EmptySlice, Layers};
-
-/// For each job, its work in each interval of its window.
-pub type Works = Vec<Vec<f64>>;
+use super::split::Split;
 
 /// A minimum cut: jobs of a block that need more work than is `available` to them.
 #[derive(Debug, Clone)]
@@ -78,14 +76,16 @@ pub fn flow(
     Ok(layers)
 }
 
-/// A split of each job's work among its intervals that fits at the top levels. It follows `wished`
-/// wherever that fits.
-pub fn fit(clusters: &[Cluster], block: &Block, wished: &Works) -> Result<Works, Overload> {
+/// For each job, its work in each interval of its window, such that all fit at the top levels. It
+/// follows `wished` wherever that fits.
+pub fn fit(clusters: &[Cluster], block: &Block, wished: &Split) -> Result<Vec<Vec<f64>>, Overload> {
     let slices = slices(clusters, block);
     let mut alone = Layers::default();
     let layers = flow(block, &slices, |layers| {
-        for (interval, jobs) in block.present().iter().enumerate() {
-            let wish = |job: usize| wished[job][interval - block.demands[job].window.start];
+        let mut presence = block.presence();
+        for interval in 0..block.intervals.len() {
+            let jobs = presence.next_interval();
+            let wish = |job: usize| wished.work(block, job, interval);
             let demand = |&job: &usize| BlockDemand {
                 window: 0..1,
                 ..block.demands[job]
