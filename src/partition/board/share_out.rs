@@ -40,8 +40,10 @@ impl Allocation {
                 }
             }
         }
-        let can_bear_rounding =
-            |job: usize| MOST_SHORTFALL * block.demands[job].wcet > MOST_ROUNDING;
+        let can_bear_rounding = |job: usize| {
+            let demand = &block.demands[job];
+            (MOST_SHORTFALL * demand.wcet).min(demand.work) > MOST_ROUNDING
+        };
         claims
             .sort_unstable_by_key(|&(slice, work, job)| (slice, can_bear_rounding(job), work, job));
         // A tiny share would cause a needless preemption. So each job may drop shares that add up
