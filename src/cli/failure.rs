@@ -84,11 +84,8 @@ impl Failure {
             Self::Output { source, .. } if source.kind() == io::ErrorKind::BrokenPipe => {
                 return ExitCode::SUCCESS;
             }
-            Self::Input(_)
-            | Self::Usage(_)
-            | Self::Run(
-                RunError::TooLarge { .. } | RunError::BoardTooLarge { .. } | RunError::TooLate,
-            ) => (2, None),
+            Self::Input(_) | Self::Usage(_) | Self::Run(RunError::TooLate) => (2, None),
+            Self::Run(error) if error.is_too_large() => (2, None),
             Self::Stepper(TuiError::NoTerminal | TuiError::DumbTerminal) => (
                 2,
                 Some("without one, use `slackline run SCENARIO`".to_owned()),

@@ -72,7 +72,7 @@ pub fn expand(mut scenario: Scenario) -> Result<(Workload, Option<ChosenHorizon>
     }
     scenario.platform()?;
     scenario.check()?;
-    if let Ok(workload) = Workload::new(scenario.clone()) {
+    if let Ok(workload) = Workload::plannable(scenario.clone()) {
         return Ok((workload, None));
     }
 
@@ -84,7 +84,7 @@ pub fn expand(mut scenario: Scenario) -> Result<(Workload, Option<ChosenHorizon>
         let (length, whole_tasks) = best_length(&periods, most.max(shortest));
         let time = rounded(start + length, DIGITS);
         scenario.horizon = Some(time);
-        match Workload::new(scenario.clone()) {
+        match Workload::plannable(scenario.clone()) {
             Ok(workload) => {
                 let chosen = ChosenHorizon {
                     time,

@@ -189,7 +189,7 @@ impl PeriodicSet {
 
     /// The same, but without the jobs of any task that is too slow to be run beside the others.
     pub fn runnable_until(&self, horizon: f64) -> Result<Workload, InputError> {
-        Workload::new(Scenario {
+        Workload::plannable(Scenario {
             horizon: Some(horizon),
             ..self.scenario.clone()
         })

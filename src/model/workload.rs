@@ -70,12 +70,6 @@ impl Workload {
             .fold(0.0, f64::max);
         let timebase = Timebase::new(scenario.time_unit, last_due);
 
-        let is_periodic = scenario.tasks.iter().any(|task| task.period().is_some());
-        let shorten = if is_periodic {
-            "shorten the run with --horizon"
-        } else {
-            "split the run"
-        };
         let first_arrival = arriving()
             .map(|(_, (task, _))| task.arrival(0))
             .fold(last_due, f64::min);
@@ -93,7 +87,7 @@ impl Workload {
                 return Ok(());
             }
             let way_out = match latest.filter(|task| first_due(task) > most) {
-                None => shorten.to_owned(),
+                None => way_to_shorten(&scenario).to_owned(),
                 Some(_) if last_due - first_arrival <= most => {
                     "count time from the first arrival".to_owned()
                 }
@@ -130,7 +124,6 @@ impl Workload {
             }));
         }
         let pairs = merge_instants(&mut jobs);
-        check_pairs(pairs, shorten)?;
         jobs.sort_by_key(|job| job.arrival);
         shrink_work_with_windows(&mut jobs, &scenario, timebase);
         let gammas = draw_gammas(&jobs, &scenario, timebase, check_range)?;
@@ -149,6 +142,13 @@ impl Workload {
             pairs,
             separator,
         })
+    }
+
+    /// As [`Self::new`], for a workload that every policy must be able to run.
+    pub fn plannable(scenario: Scenario) -> Result<Self, InputError> {
+        let workload = Self::new(scenario)?;
+        workload.check_pairs()?;
+        Ok(workload)
     }
 
     /// The same jobs, each with this γ.
@@ -244,6 +244,20 @@ impl Workload {
         self.pairs
     }
 
+    /// Fails if there are too many of those pairs for a linear program, or for any maximum flow.
+    pub fn check_pairs(&self) -> Result<(), InputError> {
+        if self.pairs <= limits::PAIRS {
+            return Ok(());
+        }
+        Err(InputError::new(format!(
+            "the jobs' windows overlap in {} job-interval pairs, over the limit of {} for a plan; \
+             use fewer long jobs, let them share arrivals and deadlines, or {}",
+            count(self.pairs),
+            count(limits::PAIRS),
+            way_to_shorten(&self.scenario)
+        )))
+    }
+
     pub fn gamma(&self, job: JobId) -> Gamma {
         self.gammas[job]
     }
@@ -300,17 +314,12 @@ impl Workload {
     }
 }
 
-/// `shorten` says how the user can make the run shorter.
-fn check_pairs(pairs: usize, shorten: &str) -> Result<(), InputError> {
-    if pairs > limits::PAIRS {
-        let pairs = count(pairs);
-        let limit = count(limits::PAIRS);
-        return Err(InputError::new(format!(
-            "the jobs' windows overlap in {pairs} job-interval pairs, over the limit of {limit}; \
-                 use fewer long jobs, let them share arrivals and deadlines, or {shorten}"
-        )));
+fn way_to_shorten(scenario: &Scenario) -> &'static str {
+    if scenario.tasks.iter().any(|task| task.period().is_some()) {
+        "shorten the run with --horizon"
+    } else {
+        "split the run"
     }
-    Ok(())
 }
 
 /// Rounding may have shortened a job's window. If that matters beyond the tolerance, its

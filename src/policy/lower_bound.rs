@@ -41,9 +41,11 @@ impl<K: Eq + Hash> Bounds<K> {
 }
 
 /// The least energy that the run's work could take above the power of the deepest sleep, if every
-/// core could be in that state whenever it does not run, at no cost. `None` if the work does not fit.
+/// core could be in that state whenever it does not run, at no cost. `None` if the work does not fit,
+/// or is too much for a planner.
 fn lower_bound(outcome: &Outcome) -> Option<f64> {
     let workload = &outcome.workload;
+    workload.check_pairs().ok()?;
     let mut jobs = workload.true_jobs().to_vec();
     outcome
         .rejected_jobs()

@@ -33,6 +33,9 @@ pub fn start_settled(
     options: Options,
     settled: Settled,
 ) -> Result<(Simulator, Event), RunError> {
+    if options.policy.plans() {
+        workload.check_pairs().map_err(RunError::TooManyPairs)?;
+    }
     let is_ideal = matches!(options.policy.family, Family::Lp(Variant::Ideal));
     let build = |view: &View| match options.policy.family {
         Family::Classic(build) => Ok((build(view), Kind::Start)),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::model::{Workload, limits};
+use crate::model::{InputError, Workload, limits};
 use crate::partition::{Infeasible, Refusal};
 use crate::text::count;
 
@@ -22,6 +22,8 @@ pub enum RunError {
         count(limits::BOARD_SHARES)
     )]
     BoardTooLarge { shares: usize },
+    #[error("{0}. A classic or a pinned --policy has no such limit")]
+    TooManyPairs(InputError),
     #[error(
         "late jobs would run on for over {} times the last deadline; use --on-miss abort",
         count(limits::LATENESS)
@@ -39,6 +41,14 @@ impl RunError {
     /// Whether it is a finding about the jobs, which a comparison reports in a row.
     pub fn is_overload(&self) -> bool {
         matches!(self, Self::Infeasible(_) | Self::TooLate)
+    }
+
+    /// Whether the jobs are past a limit of the linear program.
+    pub fn is_too_large(&self) -> bool {
+        matches!(
+            self,
+            Self::TooLarge { .. } | Self::BoardTooLarge { .. } | Self::TooManyPairs(_)
+        )
     }
 
     /// The message, without the word "infeasible" in front.

@@ -78,6 +78,8 @@ impl Sizing {
         wanted: Wanted,
         progress: Progress,
     ) -> Result<Self, SizeError> {
+        // Under any policy, maximum flows find the least cores and the lowest level.
+        workload.check_pairs()?;
         let mut sizing = Self {
             options,
             candidates: Vec::new(),

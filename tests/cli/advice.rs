@@ -47,11 +47,19 @@ fn advice_on_the_length_of_a_run_works() {
     follow_with_flags("run -", many, "stop sooner with --horizon", "--horizon 100");
     let overlapping = "cores: 2\nhorizon: 6000\ntasks: [{period: 1, wcet: 0.1, deadline: 5000.5}]";
     follow_with_flags(
-        "run - --policy edf --no-long-run",
+        "run - --no-long-run",
         overlapping,
         "shorten the run with --horizon",
         "--horizon 100",
     );
+    for policy in ["--policy edf", "--policy pinned-edf"] {
+        follow_with_flags(
+            "run - --no-long-run --summary",
+            overlapping,
+            "A classic or a pinned --policy has no such limit",
+            policy,
+        );
+    }
     let late = "tasks: [{arrival: 1e12, wcet: 2, deadline: 10}]";
     follow_with_edit(
         "run -",

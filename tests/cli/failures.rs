@@ -215,3 +215,16 @@ fn what_has_no_effect_is_a_warning() {
         text("run periodic --format json")
     );
 }
+
+#[test]
+fn many_long_overlapping_jobs_are_too_much_for_a_plan() {
+    let rows: String = (0..5000)
+        .map(|job| format!("{job},0.5,10000.5\n"))
+        .collect();
+    let table = format!("arrival,C,D\n{rows}");
+    for command in ["run -", "size - --policy edf"] {
+        for part in ["job-interval pairs", "limit of 20,000,000", "split the run"] {
+            assert_fails(command, &table, 2, part);
+        }
+    }
+}

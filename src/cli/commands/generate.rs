@@ -14,7 +14,7 @@ pub fn generate(arguments: &Generate) -> Result<(), Failure> {
     let recipe = Recipe::read(&arguments.recipe()).map_err(of_option)?;
     warn(recipe.warning());
     let scenario = recipe.scenario(&overrides).map_err(of_option)?;
-    let workload = Workload::new(scenario)
+    let workload = Workload::plannable(scenario)
         .map_err(|error| Failure::Usage(format!("the scenario would not load: {error}")))?;
     let fit = policy::fits(workload.jobs(), workload.platform(), 1.0);
     warn(

@@ -92,18 +92,6 @@ fn jobs_before_a_given_horizon() {
 }
 
 #[test]
-fn many_long_overlapping_jobs() {
-    let rows: String = (0..5000)
-        .map(|job| format!("{job},0.5,10000.5\n"))
-        .collect();
-    refused(
-        "a.csv",
-        format!("arrival,C,D\n{rows}"),
-        &["job-interval pairs", "limit of 20,000,000", "split the run"],
-    );
-}
-
-#[test]
 fn a_job_too_short_beside_the_run() {
     refused(
         "a.yaml",

@@ -359,7 +359,7 @@ fn optimum(
         }
         None => {
             match policy::plan(Arc::clone(workload), options) {
-                Err(error) if error.is_overload() => {}
+                Err(error) if error.is_overload() || error.is_too_large() => {}
                 planned => plans.push(planned?.1),
             }
             None

@@ -284,9 +284,7 @@ impl Energy<'_> {
             },
             Some(State::Working(worker)) => format!("… {}", worker.progress()),
             Some(State::Failed(RunError::Cancelled)) => "1 retries".to_owned(),
-            Some(State::Failed(RunError::BoardTooLarge { .. } | RunError::TooLarge { .. })) => {
-                "too large".to_owned()
-            }
+            Some(State::Failed(error)) if error.is_too_large() => "too large".to_owned(),
             Some(State::Failed(_)) => "failed".to_owned(),
         };
         Row::new(rank, &label, missing)
