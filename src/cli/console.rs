@@ -100,7 +100,8 @@ pub fn with_progress<T>(work: impl FnOnce(Progress) -> T) -> T {
             while done.recv_timeout(Duration::from_millis(200)) == Err(RecvTimeoutError::Timeout) {
                 let bar =
                     bar.get_or_insert_with(|| ProgressBar::new(STEPS).with_style(style.clone()));
-                bar.set_position((gauge.fraction() * STEPS as f64) as u64);
+                // Work that is tried again, as a draft is, reports its start again.
+                bar.set_position(bar.position().max((gauge.fraction() * STEPS as f64) as u64));
             }
             bar.inspect(ProgressBar::finish_and_clear);
         });

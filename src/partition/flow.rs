@@ -63,6 +63,8 @@ struct Decomposition<'a> {
     network: Network,
     /// The last is solved first.
     pending: Vec<Group>,
+    /// How many jobs have their shares.
+    settled: usize,
     optimum: Optimum,
 }
 
@@ -84,6 +86,7 @@ pub fn solve(
             .collect(),
         network: Network::default(),
         pending: Vec::new(),
+        settled: 0,
         optimum: Optimum {
             shares: Vec::with_capacity(2 * demands),
             times: vec![0; demands],
@@ -96,6 +99,7 @@ pub fn solve(
     search.push_independent_groups(members, 0.0, f64::INFINITY);
     while let Some(group) = search.pending.pop() {
         search.solve_group(group)?;
+        (problem.progress)(search.settled as f64 / demands as f64);
     }
     Ok(search.optimum)
 }
@@ -153,6 +157,7 @@ impl Decomposition<'_> {
 
         if self.place(&group.members, &reach, &times) {
             self.record(&group, &reach, &times, price);
+            self.settled += group.members.len();
             return Ok(());
         }
         let mut starved = Vec::new();

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::grid::{Grid, Unavailable};
 use super::{Allotment, BANDS, Bands, Partition, Solver, SolverStats, TieBreak, WarmStart};
-use crate::model::{Job, JobId, Ticks};
+use crate::model::{Job, JobId, Progress, Ticks};
 
 /// One job, as a planner sees it. There is no field for γ.
 #[derive(Debug, Clone, Copy)]
@@ -105,7 +105,7 @@ pub enum Effort {
     Full,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub struct Problem<'a> {
     /// The partition covers at least this time, even where no job can run.
     pub span: Range<Ticks>,
@@ -119,6 +119,8 @@ pub struct Problem<'a> {
     pub is_first: bool,
     /// What the last re-solve found. It saves time, and may decide among equally cheap plans.
     pub warm_start: &'a WarmStart,
+    /// If it says to stop, the planner may return a plan that is not the cheapest.
+    pub progress: Progress<'a>,
 }
 
 impl Problem<'_> {

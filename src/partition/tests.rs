@@ -39,6 +39,7 @@ fn the_prices_prove_the_flow_planners_answer_optimal() {
             tie_break: TieBreak::SlowFirst,
             effort: crate::partition::Effort::Full,
             is_first: true,
+            progress: crate::model::UNWATCHED,
             warm_start: &Default::default(),
             demands: &demands,
         };
@@ -113,6 +114,7 @@ fn clarabels_own_point_has_the_optimal_cost_in_every_form() {
             tie_break: TieBreak::SlowFirst,
             effort: crate::partition::Effort::Full,
             is_first: true,
+            progress: crate::model::UNWATCHED,
             warm_start: &Default::default(),
             demands: &demands,
         };

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::{Mutex, PoisonError};
 
-use crate::model::JobId;
+use crate::model::{JobId, Progress};
 use crate::partition::{Demand, Effort, Problem, Solver, Speeds, Supply, TieBreak, planner};
 use crate::simulator::Outcome;
 
@@ -22,7 +22,7 @@ impl<K: Eq + Hash> Bounds<K> {
     }
 
     /// Gives the run its bound, if it has one. Runs with the same `key` are of the same workload.
-    pub fn add_to(&self, key: K, outcome: &mut Outcome) {
+    pub fn add_to(&self, key: K, outcome: &mut Outcome, progress: Progress) {
         if !outcome.workload.can_sleep() || outcome.has_missed() {
             return;
         }
@@ -30,8 +30,11 @@ impl<K: Eq + Hash> Bounds<K> {
         let work = (key, outcome.rejected_jobs().collect());
         let found = known().get(&work).copied();
         // The lock is not held meanwhile, since the solve may wait for other threads.
-        let bound = found.unwrap_or_else(|| lower_bound(outcome));
-        known().insert(work, bound);
+        let bound = found.unwrap_or_else(|| lower_bound(outcome, progress));
+        // A solve that was stopped may have a weaker bound, which later runs should not inherit.
+        if progress(1.0) {
+            known().insert(work, bound);
+        }
         outcome.energy.lower_bound = bound.map(|bound| {
             let workload = &outcome.workload;
             let floor = workload.platform().with_free_sleep().idle_power() * outcome.span as f64;
@@ -43,7 +46,7 @@ impl<K: Eq + Hash> Bounds<K> {
 /// The least energy that the run's work could take above the power of the deepest sleep, if every
 /// core could be in that state whenever it does not run, at no cost. `None` if the work does not fit,
 /// or is too much for a planner.
-fn lower_bound(outcome: &Outcome) -> Option<f64> {
+fn lower_bound(outcome: &Outcome, progress: Progress) -> Option<f64> {
     let workload = &outcome.workload;
     workload.check_pairs().ok()?;
     let mut jobs = workload.true_jobs().to_vec();
@@ -62,6 +65,7 @@ fn lower_bound(outcome: &Outcome) -> Option<f64> {
         tie_break: TieBreak::AsSolved,
         effort: Effort::Full,
         is_first: true,
+        progress,
         warm_start: &Default::default(),
     };
     let solution = planner.solve(&problem).ok()?;

@@ -7,11 +7,14 @@ use super::kind::Family;
 use super::lp::{LpPolicy, NoPlan, Variant};
 use super::options::Options;
 use super::placement::Test;
-use crate::model::Workload;
+use crate::model::{UNWATCHED, Workload, part_of};
 use crate::simulator::{
     Cause, Event, Infeasibility, Kind, Outcome, Placement, Plan, Progress, RunError, Simulator,
     View,
 };
+
+/// About this part of a run's time goes on its first plan.
+const FIRST_PLAN: f64 = 0.2;
 
 /// Choices that a policy would make once, at the start, and that have been made for it already.
 #[derive(Debug, Clone, Copy, Default)]
@@ -24,14 +27,15 @@ pub struct Settled<'a> {
 
 /// A run at its first event.
 pub fn start(workload: Arc<Workload>, options: Options) -> Result<(Simulator, Event), RunError> {
-    start_settled(workload, options, Settled::default())
+    start_settled(workload, options, Settled::default(), UNWATCHED)
 }
 
-/// As [`start`], with some choices made already.
+/// As [`start`], with some choices made already. `progress` hears of the first plan.
 pub fn start_settled(
     workload: Arc<Workload>,
     options: Options,
     settled: Settled,
+    progress: Progress,
 ) -> Result<(Simulator, Event), RunError> {
     if options.policy.plans() {
         workload.check_pairs().map_err(RunError::TooManyPairs)?;
@@ -56,6 +60,7 @@ pub fn start_settled(
                 jobs,
                 variant,
                 options.lp_settings(settled.least_speed),
+                progress,
             )?;
             Ok((
                 Box::new(policy) as _,
@@ -66,7 +71,11 @@ pub fn start_settled(
             ))
         }
     };
-    Simulator::start(Arc::clone(&workload), build).map_err(|why| match why {
+    let started = Simulator::start(Arc::clone(&workload), build);
+    if !progress(1.0) {
+        return Err(RunError::Cancelled);
+    }
+    started.map_err(|why| match why {
         NoPlan::TooLarge(refusal) => refusal.into(),
         NoPlan::Infeasible(cut) => RunError::Infeasible(Infeasibility {
             cut,
@@ -81,8 +90,9 @@ pub fn start_settled(
 pub fn plan(
     workload: Arc<Workload>,
     options: Options,
+    progress: Progress,
 ) -> Result<(Option<Arc<dyn Plan>>, Outcome), RunError> {
-    let (simulator, _) = start(workload, options)?;
+    let (simulator, _) = start_settled(workload, options, Settled::default(), progress)?;
     let plan = simulator.plan().map(Plan::snapshot);
     Ok((plan, simulator.follow_first_plan()?))
 }
@@ -93,5 +103,16 @@ pub fn run(
     options: Options,
     progress: Progress,
 ) -> Result<Outcome, RunError> {
-    start(workload, options)?.0.run(progress)
+    let planning = if options.policy.plans() {
+        FIRST_PLAN
+    } else {
+        0.0
+    };
+    let (simulator, _) = start_settled(
+        workload,
+        options,
+        Settled::default(),
+        &part_of(progress, 0.0..planning),
+    )?;
+    simulator.run(&part_of(progress, planning..1.0))
 }

@@ -8,7 +8,7 @@ use super::engine::Simulator;
 use super::error::RunError;
 use super::event::{Cause, Event, Kind};
 use super::plan::Plan;
-use super::progress::Progress;
+use crate::model::Progress;
 use crate::model::{JobId, ROUNDING, Ticks, Workload};
 use crate::order::{Layout, Segment};
 

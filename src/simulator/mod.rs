@@ -17,12 +17,12 @@ mod placement;
 mod plan;
 mod policy;
 mod power;
-mod progress;
 mod run;
 mod sleep;
 mod starts;
 mod state;
 
+pub use crate::model::{Gauge, Progress};
 #[cfg(test)]
 pub use audit::audit;
 pub use checkpoint::{Change, Checkpoint, Goal, Record, Replay, SpeedChange, Stopwatch};
@@ -36,7 +36,6 @@ pub use outcome::{Basis, Counts, Energy, LongRun, Optimum, Outcome, Rejection};
 pub use placement::{PlacedTask, Placement};
 pub use plan::{Candidate, Extent, Plan, Posed, Replanner, SleepChoice, SolveTally, Source};
 pub use policy::{CoreTasks, Explanation, Policy, QueueOrder};
-pub use progress::{Gauge, Progress};
 pub use sleep::SleepEvent;
 pub use starts::Starts;
 pub use state::{TaskTimes, View};

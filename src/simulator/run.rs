@@ -8,7 +8,7 @@ use super::error::RunError;
 use super::event::{JobOutcome, Kind, Switch};
 use super::outcome::{Counts, Energy, Outcome, Rejection};
 use super::plan::Plan;
-use super::progress::Progress;
+use crate::model::Progress;
 
 impl Simulator {
     /// Runs from the first event to the last.

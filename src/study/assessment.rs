@@ -4,7 +4,7 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 use super::{SteadyState, Wanted};
-use crate::model::Workload;
+use crate::model::{Workload, part_of};
 use crate::policy::{Bounds, Options, run};
 use crate::simulator::{Basis, Counts, Energy, LongRun, Outcome, Progress, RunError};
 
@@ -56,14 +56,14 @@ impl Assessment {
         wanted: Wanted,
         progress: Progress,
     ) -> Result<(Self, Verdict), RunError> {
-        let mut verdict = judge(Arc::clone(workload), options, progress)?;
+        let mut verdict = judge(Arc::clone(workload), options, &part_of(progress, 0.0..0.7))?;
         let mut long_run = steady.map(|steady| steady.facts);
         if let Some(outcome) = verdict.as_mut().ok().filter(|_| wanted.totals) {
             if wanted.lower_bound {
-                bounds.add_to(key, outcome);
+                bounds.add_to(key, outcome, &part_of(progress, 0.7..0.85));
             }
             long_run = steady
-                .map(|steady| steady.under(options, Some(outcome), progress))
+                .map(|steady| steady.under(options, Some(outcome), &part_of(progress, 0.85..1.0)))
                 .transpose()?;
         }
         let run = verdict

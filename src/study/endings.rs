@@ -56,7 +56,7 @@ pub fn endings(
             )?
             .ok();
             if let Some(outcome) = outcome.as_mut().filter(|_| lower_bound.is_none()) {
-                Bounds::new().add_to((), outcome);
+                Bounds::new().add_to((), outcome, crate::model::UNWATCHED);
                 lower_bound = outcome.energy.lower_bound;
             }
             misses += outcome

@@ -249,7 +249,14 @@ impl Session {
     ) -> Result<Replay, RunError> {
         let replay = |options: Options, goal: Goal| {
             Replay::from_start(
-                || policy::start(Arc::clone(workload), options),
+                || {
+                    policy::start_settled(
+                        Arc::clone(workload),
+                        options,
+                        Default::default(),
+                        progress,
+                    )
+                },
                 goal,
                 watch,
                 progress,

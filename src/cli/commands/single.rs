@@ -8,7 +8,7 @@ use crate::cli::arguments::Single;
 use crate::cli::console::{deliver, deliver_and_warn, note, warn, with_progress};
 use crate::cli::failure::Failure;
 use crate::input::Loaded;
-use crate::model::{Named, Ticks, Workload};
+use crate::model::{Named, Ticks, Workload, part_of};
 use crate::policy::{self, Options, PolicyKind};
 use crate::report::{self, Deployment, Format, LpFile, RtApp, RunReport, Script};
 use crate::simulator::{Outcome, Plan, RunError};
@@ -40,17 +40,18 @@ pub fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
         workload
     });
     let (plan, outcome) = with_progress(|progress| {
+        let (running, totalling) = (part_of(progress, 0.0..0.7), part_of(progress, 0.7..1.0));
         let (plan, mut outcome) = if planning {
-            policy::plan(workload, options)?
+            policy::plan(workload, options, &running)?
         } else {
-            (None, policy::run(workload, options, progress)?)
+            (None, policy::run(workload, options, &running)?)
         };
         study::add_totals(
             &mut outcome,
             options,
             planning,
             arguments.extras.wanted(arguments.format.has_totals()),
-            progress,
+            &totalling,
         )?;
         Ok::<_, RunError>((plan, outcome))
     })?;

@@ -37,6 +37,8 @@ mod sweep;
 mod top;
 mod warm_start;
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use rayon::prelude::*;
 
 use super::conic::INSTANT_VARIABLES;
@@ -44,7 +46,7 @@ use super::{
     Allotment, Bands, Demand, Effort, EnergyModel, Infeasible, Optima, Partition, Planner, Problem,
     Program, Refusal, Size, Solution, Solver, SolverStats, Status, Stretch, Supply, TieBreak,
 };
-use crate::model::{Job, Platform, limits};
+use crate::model::{Job, Platform, Progress, limits, part_of};
 use block::{Block, Blocks, Occurrence};
 use configuration::Cluster;
 use cuts::Hints;
@@ -124,6 +126,7 @@ impl Board {
         block: &Block,
         problem: &Problem,
         mut hints: Hints,
+        progress: Progress,
     ) -> Result<Solved, Overload> {
         let clusters = &self.clusters;
         let preference = Preference::new(clusters, block, problem.tie_break, problem.supply.busy);
@@ -181,7 +184,7 @@ impl Board {
                     .or_else(|| fluid::solve(clusters, block, &preference));
                 let start = start.unwrap_or_else(|| fluid::even(block));
                 let width = if keeps_point { 1 } else { sweep::WIDTH };
-                Sweep::new(clusters, block, &preference, start)?.run(width, steps)?
+                Sweep::new(clusters, block, &preference, start, progress)?.run(width, steps)?
             }
         };
         Ok((plan, clarabel))
@@ -320,11 +323,18 @@ impl Planner for Board {
 
     fn solve(&self, problem: &Problem) -> Result<Solution, Infeasible> {
         let blocks = Blocks::new(problem.demands, problem.supply);
+        let done = AtomicUsize::new(0);
         let solve = |(index, block): (usize, &Block)| {
             let place = &blocks.occurrences[blocks.firsts[index]];
             let hints = problem.warm_start.hints(problem.demands, place, block);
-            self.solve_block(block, problem, hints)
-                .map_err(|overload| self.explain(&overload, &blocks, index, problem.demands))
+            // Blocks may be solved in parallel, so each adds its own part to what has been done.
+            let share = 1.0 / blocks.distinct.len() as f64;
+            let before = done.load(Ordering::Relaxed) as f64 * share;
+            let progress = part_of(problem.progress, before..before + share);
+            let solved = self.solve_block(block, problem, hints, &progress);
+            done.fetch_add(1, Ordering::Relaxed);
+            progress(1.0);
+            solved.map_err(|overload| self.explain(&overload, &blocks, index, problem.demands))
         };
         let solved: Vec<Result<Solved, Infeasible>> = if blocks
             .distinct

@@ -18,6 +18,7 @@ use super::share_out::Allocation;
 use super::split::Split;
 use super::top::{self, Overload};
 use super::{GAP, bound, cuts};
+use crate::model::Progress;
 use crate::partition::shares::Slice;
 use crate::partition::{Setting, Share, Status};
 
@@ -70,6 +71,7 @@ pub struct Sweep<'a> {
     last_slices: Vec<EmptySlice>,
     /// The simplex steps that are left for improving the plan. The first pass does not use them.
     steps_left: usize,
+    progress: Progress<'a>,
 }
 
 /// What a sweep starts from.
@@ -86,6 +88,7 @@ impl<'a> Sweep<'a> {
         block: &'a Block,
         preference: &'a Preference,
         start: Start,
+        progress: Progress<'a>,
     ) -> Result<Self, Overload> {
         let split = start.split.made_to_fit(clusters, block)?;
         let intervals = block.intervals.len();
@@ -101,6 +104,7 @@ impl<'a> Sweep<'a> {
                 .collect(),
             unplanned: Some((split, block.presence())),
             steps_left: 0,
+            progress,
             last_slices: Vec::new(),
             work_prices: start.work_prices,
             energies: vec![None; intervals],
@@ -177,10 +181,24 @@ impl<'a> Sweep<'a> {
             let (head, rest) = all.split_at((width - shift % width).min(all.len()));
             for window in [head].into_iter().chain(rest.chunks(width)) {
                 self.solve(block, window)?;
+                self.report(window.last().map_or(0, |&last| last + 1));
             }
         }
         self.plan.energy = self.energies.iter().flatten().sum();
         Ok(())
+    }
+
+    /// The first pass, which has planned this many `intervals`, counts for most of the work. Only the
+    /// later passes can be stopped, since the plan is whole by then.
+    fn report(&mut self, intervals: usize) {
+        const FIRST_PASS: f64 = 0.7;
+        let done = match self.unplanned {
+            Some(_) => FIRST_PASS * intervals as f64 / self.block.intervals.len() as f64,
+            None => 1.0 - (1.0 - FIRST_PASS) * self.steps_left as f64 / MOST_STEPS as f64,
+        };
+        if !(self.progress)(done) {
+            self.steps_left = 0;
+        }
     }
 
     /// The jobs that have work in these intervals, in ascending order, each with that work.

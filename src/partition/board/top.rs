@@ -83,7 +83,7 @@ pub fn fit(clusters: &[Cluster], block: &Block, wished: &Split) -> Result<Vec<Ve
     let mut alone = Layers::default();
     let layers = flow(block, &slices, |layers| {
         let mut presence = block.presence();
-        for interval in 0..block.intervals.len() {
+        for (interval, top) in slices.iter().enumerate() {
             let jobs = presence.next_interval();
             let wish = |job: usize| wished.work(block, job, interval);
             let demand = |&job: &usize| BlockDemand {
@@ -96,7 +96,7 @@ pub fn fit(clusters: &[Cluster], block: &Block, wished: &Split) -> Result<Vec<Ve
             };
             let slice = EmptySlice {
                 interval: 0,
-                ..slices[interval].clone()
+                ..top.clone()
             };
             alone.reset(&own, &[slice], |place| wish(jobs[place]).ceil() as _);
             alone.network.maximise();

@@ -9,7 +9,7 @@ use super::plan::StandingPlan;
 use super::setup::Setup;
 use super::shares::NextUses;
 use super::variant::Variant;
-use crate::model::{Job, JobId, Ticks, has_reached, time_of_work};
+use crate::model::{Job, JobId, Progress, Ticks, has_reached, time_of_work};
 use crate::order::Segment;
 use crate::partition::{Infeasible, Refusal, SolverStats, Status};
 use crate::policy::settings::LpSettings;
@@ -53,9 +53,11 @@ impl LpPolicy {
         jobs: Arc<[Job]>,
         variant: Variant,
         settings: LpSettings,
+        progress: Progress,
     ) -> Result<(Self, SolverStats), NoPlan> {
         let setup = Setup::new(view, jobs, variant, settings).map_err(NoPlan::TooLarge)?;
-        let (mut plan, stats) = candidates::first_plan(setup, view).map_err(NoPlan::Infeasible)?;
+        let (mut plan, stats) =
+            candidates::first_plan(setup, view, progress).map_err(NoPlan::Infeasible)?;
         plan.present.tally.fallbacks = usize::from(stats.status.is_fallback());
         let policy = Self {
             next_uses: NextUses::new(plan.present.core_order.cores.len()),

@@ -15,7 +15,7 @@ use super::plan::StandingPlan;
 use super::present::{Allotted, Present};
 use super::setup::Setup;
 use super::shares::NextUses;
-use crate::model::{JobId, Ticks};
+use crate::model::{JobId, Progress, Ticks, UNWATCHED};
 use crate::partition::{
     Allotment, Demand, Infeasible, Problem, SolverStats, Status, Supply, WarmStart,
 };
@@ -33,8 +33,8 @@ pub enum Purpose {
     Save,
 }
 
-#[derive(Debug, Clone)]
-pub struct Request {
+#[derive(Clone)]
+pub struct Request<'p> {
     pub purpose: Purpose,
     /// The live jobs to plan for. The first plan has none, and is for every announced job.
     pub live: Vec<JobState>,
@@ -45,6 +45,7 @@ pub struct Request {
     /// Where the first interval that stays as it is starts, if there is one.
     pub end: Ticks,
     pub availability: Availability,
+    pub progress: Progress<'p>,
     supply: Supply,
     warm_start: Arc<WarmStart>,
 }
@@ -59,7 +60,7 @@ pub struct Proposal {
     pub warm_start: Arc<WarmStart>,
 }
 
-impl Request {
+impl Request<'_> {
     pub fn first(present: &Present) -> Self {
         let availability = Availability::usual(&present.setup);
         Self {
@@ -70,6 +71,7 @@ impl Request {
             end: Ticks::MAX,
             supply: present.core_order.supply(&present.setup, &availability, 0),
             warm_start: Arc::default(),
+            progress: UNWATCHED,
             availability,
         }
     }
@@ -110,6 +112,7 @@ impl Request {
             end,
             supply: present.core_order.supply(setup, &availability, present.now),
             warm_start: Arc::clone(&present.warm_start),
+            progress: UNWATCHED,
             availability,
         }
     }
@@ -136,15 +139,19 @@ impl Request {
             effort: setup.effort,
             is_first: self.purpose == Purpose::FirstPlan,
             warm_start: &self.warm_start,
+            progress: self.progress,
         }
     }
 }
 
 impl StandingPlan {
     /// Plans every announced job, over the whole horizon.
-    pub fn first(setup: Setup) -> Result<(Self, SolverStats), Infeasible> {
+    pub fn first(setup: Setup, progress: Progress) -> Result<(Self, SolverStats), Infeasible> {
         let mut plan = Self::empty(Arc::new(setup));
-        let stats = plan.replan(Request::first(&plan.present))?;
+        let stats = plan.replan(Request {
+            progress,
+            ..Request::first(&plan.present)
+        })?;
         Ok((plan, stats))
     }
 

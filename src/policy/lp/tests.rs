@@ -155,7 +155,13 @@ fn check_every_re_solve(seeds: std::ops::Range<u64>) -> usize {
         };
         let started =
             Simulator::start(Arc::new(Workload::new(scenario.clone()).unwrap()), |view| {
-                let (policy, _) = LpPolicy::new(view, Arc::clone(view.jobs()), variant, settings)?;
+                let (policy, _) = LpPolicy::new(
+                    view,
+                    Arc::clone(view.jobs()),
+                    variant,
+                    settings,
+                    crate::model::UNWATCHED,
+                )?;
                 Ok::<_, super::NoPlan>((Box::new(Checked(policy, Arc::clone(&moved))), Kind::Start))
             });
         // A random aperiodic set need not fit.
@@ -248,6 +254,7 @@ fn a_solver_that_gives_up_leaves_the_standing_plan_and_is_counted() {
             Arc::clone(view.jobs()),
             Variant::Feedback,
             Options::default().lp_settings(0.0),
+            crate::model::UNWATCHED,
         )?;
         let setup = Arc::make_mut(&mut policy.plan.present.setup);
         setup.planner = Arc::new(GivesUp(Arc::clone(&setup.planner)));

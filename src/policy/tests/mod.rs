@@ -43,7 +43,7 @@ pub fn try_run(scenario: &Scenario, options: Options) -> Result<Outcome, RunErro
         &|_| true,
     )
     .map(|mut outcome| {
-        super::Bounds::new().add_to((), &mut outcome);
+        super::Bounds::new().add_to((), &mut outcome, crate::model::UNWATCHED);
         outcome
     })
 }

@@ -23,6 +23,7 @@ fn a_plan_that_is_not_the_optimum_is_a_fallback() {
             tie_break: TieBreak::SlowFirst,
             effort: crate::partition::Effort::Full,
             is_first: true,
+            progress: crate::model::UNWATCHED,
             warm_start: &Default::default(),
         };
         model.check_standing(&problem).unwrap()

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::model::PeriodicSet;
+use crate::model::{PeriodicSet, UNWATCHED};
 use crate::policy::{self, Options};
 use crate::simulator::Placement;
 
@@ -12,7 +12,7 @@ use crate::simulator::Placement;
 pub fn fluid(set: &PeriodicSet, options: Options) -> Option<f64> {
     let is_implicit = set.loads().all(|load| load.deadline == load.period);
     let workload = (is_implicit && set.is_at_worst_case()).then(|| set.fluid().ok())??;
-    let (_, outcome) = policy::plan(Arc::new(workload), options).ok()?;
+    let (_, outcome) = policy::plan(Arc::new(workload), options, UNWATCHED).ok()?;
     Some(outcome.mean_power())
 }
 

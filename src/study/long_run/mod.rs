@@ -14,7 +14,7 @@ use std::sync::{Arc, OnceLock};
 pub use fit::LeastSpeed;
 use measure::{Memory, Meter, Reading, Runner};
 
-use crate::model::{Named, PeriodicSet, Workload};
+use crate::model::{Named, PeriodicSet, Workload, part_of};
 use crate::partition::Solver;
 use crate::policy::{self, Bounds, LookAhead, Options, PolicyKind, Settled, SolverChoice};
 use crate::simulator::{LongRun, Optimum, Outcome, Placement, Progress, RunError};
@@ -177,7 +177,9 @@ impl SteadyState {
                 Some(own) => own.clone(),
                 None => {
                     let (simulator, _) =
-                        policy::start_settled(Arc::new(workload), options, settled)?;
+                        policy::start_settled(Arc::new(workload), options, settled, &|_| {
+                            progress(0.0)
+                        })?;
                     if self.is_plan {
                         simulator.follow_first_plan()?
                     } else {
@@ -320,8 +322,9 @@ pub fn add_totals(
     progress: Progress,
 ) -> Result<(), RunError> {
     if wanted.lower_bound {
-        Bounds::new().add_to((), outcome);
+        Bounds::new().add_to((), outcome, &part_of(progress, 0.0..0.5));
     }
+    let progress = &part_of(progress, 0.5..1.0);
     let pins = options.policy.pins();
     let steady = SteadyState::new(&outcome.workload, wanted, |set| match (is_plan, pins) {
         (false, _) => Some(set),
@@ -358,7 +361,7 @@ fn optimum(
             Some(steady.observing(options, None, progress, |plan| plans.push(plan.clone()))?)
         }
         None => {
-            match policy::plan(Arc::clone(workload), options) {
+            match policy::plan(Arc::clone(workload), options, progress) {
                 Err(error) if error.is_overload() || error.is_too_large() => {}
                 planned => plans.push(planned?.1),
             }
@@ -375,7 +378,7 @@ fn optimum(
     let asleep = workload.platform().with_free_sleep().idle_power();
     let span = |plan: &Outcome| plan.workload.timebase().time(plan.span);
     let above_sleep = |plan: &mut Outcome| {
-        Bounds::new().add_to((), plan);
+        Bounds::new().add_to((), plan, progress);
         Some(plan.energy.lower_bound? - asleep * span(plan))
     };
     let length = long_run.map_or(plans.last().map(span), |long_run| long_run.measured_over);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::First;
-use crate::model::{JobId, Platform, Ticks, Workload};
+use crate::model::{JobId, Platform, Ticks, UNWATCHED, Workload};
 use crate::order::{Layout, Segment, Slot};
 use crate::partition::Status;
 use crate::policy::classic;
@@ -49,7 +49,7 @@ pub fn from_run(
     let workload = view.for_planning(jobs, setup.platform.counts())?;
     let (simulator, _) =
         Simulator::start(workload, |view| Ok::<_, ()>((build(view), Kind::Start))).ok()?;
-    let mut slots = simulator.run(&|_| true).ok()?.segments;
+    let mut slots = simulator.run(UNWATCHED).ok()?.segments;
     slots.iter_mut().for_each(|slot| slot.job = ids[slot.job]);
     from_slots(setup, &setup.platform, slots, races)
 }
@@ -58,7 +58,7 @@ pub fn from_run(
 pub fn on_fewer_cores(setup: &Setup, smaller: Arc<Workload>) -> Option<First> {
     let (plan, _) = Simulator::before_start(Arc::clone(&smaller), |view| {
         let own = Setup::new(view, Arc::clone(&setup.jobs), setup.variant, setup.settings).ok()?;
-        super::on_these_cores(own, view).best
+        super::on_these_cores(own, view, UNWATCHED).best
     })?;
     let slots = plan
         .forecast()

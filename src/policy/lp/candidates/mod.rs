@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use super::plan::StandingPlan;
 use super::setup::Setup;
-use crate::model::{Cores, Ticks, limits};
+use crate::model::{Cores, Progress, Ticks, limits};
 use crate::partition::{Infeasible, SolverStats, Status};
 use crate::policy::classic;
 use crate::simulator::{Candidate, Plan, SleepChoice, Source, View};
@@ -77,9 +77,9 @@ impl Comparison {
     }
 }
 
-pub fn first_plan(setup: Setup, view: &View) -> Result<First, Infeasible> {
+pub fn first_plan(setup: Setup, view: &View, progress: Progress) -> Result<First, Infeasible> {
     if setup.switching.is_empty() {
-        let (mut plan, stats) = by_program(&setup)?;
+        let (mut plan, stats) = by_program(&setup, progress)?;
         if setup.can_sleep() && setup.jobs.iter().any(|job| job.announced) {
             let choice = plan.present.setup.choice();
             plan.present.candidates = [Candidate {
@@ -92,7 +92,7 @@ pub fn first_plan(setup: Setup, view: &View) -> Result<First, Infeasible> {
         }
         return Ok((plan, stats));
     }
-    let mut comparison = on_these_cores(setup.clone(), view);
+    let mut comparison = on_these_cores(setup.clone(), view, progress);
     if comparison
         .refusal
         .as_ref()
@@ -138,18 +138,18 @@ pub fn first_plan(setup: Setup, view: &View) -> Result<First, Infeasible> {
     Ok((plan, stats))
 }
 
-fn by_program(setup: &Setup) -> Result<First, Infeasible> {
+fn by_program(setup: &Setup, progress: Progress) -> Result<First, Infeasible> {
     if setup.can_sleep() {
-        sleep::by_trial(setup)
+        sleep::by_trial(setup, progress)
     } else {
-        StandingPlan::first(setup.clone())
+        StandingPlan::first(setup.clone(), progress)
     }
 }
 
 /// Every candidate but the smaller platforms.
-fn on_these_cores(setup: Setup, view: &View) -> Comparison {
+fn on_these_cores(setup: Setup, view: &View, progress: Progress) -> Comparison {
     let mut comparison = Comparison::new(view.span());
-    let program = by_program(&setup);
+    let program = by_program(&setup, progress);
     let races = program
         .as_ref()
         .is_ok_and(|(plan, _)| plan.present.setup.speeds.races);
@@ -184,7 +184,7 @@ fn on_these_cores(setup: Setup, view: &View) -> Comparison {
         .as_ref()
         .filter(|why| comparison.best.is_none() && why.switching > 0.0);
     match why.and_then(|why| setup.held_faster(why)) {
-        Some(faster) => on_these_cores(faster, view),
+        Some(faster) => on_these_cores(faster, view, progress),
         None => comparison,
     }
 }

@@ -9,7 +9,7 @@
 use std::sync::Arc;
 
 use super::{Comparison, First};
-use crate::model::{Job, Ticks};
+use crate::model::{Job, Progress, Ticks, UNWATCHED};
 use crate::partition::{Infeasible, fits};
 use crate::policy::lp::core_order::more_cores;
 use crate::policy::lp::plan::StandingPlan;
@@ -118,7 +118,7 @@ impl<'a> Trials<'a> {
             self.comparison.offer(
                 Source::Program,
                 choice.clone(),
-                StandingPlan::first(setup).ok(),
+                StandingPlan::first(setup, UNWATCHED).ok(),
             );
         }
         let own = self
@@ -189,7 +189,7 @@ impl<'a> Trials<'a> {
 }
 
 /// The first plan where cores can sleep.
-pub fn by_trial(setup: &Setup) -> Result<First, Infeasible> {
+pub fn by_trial(setup: &Setup, progress: Progress) -> Result<First, Infeasible> {
     let all = setup.platform.counts();
     let stretches = extreme_stretches(&setup.jobs).into_iter();
     let mut trials: Vec<Trials> = stretches
@@ -217,7 +217,7 @@ pub fn by_trial(setup: &Setup) -> Result<First, Infeasible> {
         },
     };
     loop {
-        let plan = StandingPlan::first(setup.using(&choice));
+        let plan = StandingPlan::first(setup.using(&choice), progress);
         match more_cores(&choice.cores, &all) {
             Some(more) if plan.is_err() => choice.cores = more,
             _ => return plan,

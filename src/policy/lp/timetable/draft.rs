@@ -115,12 +115,15 @@ fn draft(
         for (claim, allowance) in claims.iter().zip(allowances) {
             jobs[claim.job].wcet += allowance;
         }
-        return StandingPlan::first(Setup {
-            jobs: jobs.into(),
-            switching: SwitchingTable::default(),
-            effort: Effort::Draft,
-            ..Setup::clone(setup)
-        });
+        return StandingPlan::first(
+            Setup {
+                jobs: jobs.into(),
+                switching: SwitchingTable::default(),
+                effort: Effort::Draft,
+                ..Setup::clone(setup)
+            },
+            request.progress,
+        );
     }
     let (mut parts, mut demands) = (request.clone(), Vec::new());
     parts.live.clear();

@@ -61,10 +61,13 @@ fn the_shortfall_of_a_draft_is_what_its_jobs_lack_when_it_is_run() {
             .unwrap()
         });
         // This draft makes no allowance for its starts.
-        let (draft, _) = StandingPlan::first(Setup {
-            switching: SwitchingTable::default(),
-            ..setup.clone()
-        })
+        let (draft, _) = StandingPlan::first(
+            Setup {
+                switching: SwitchingTable::default(),
+                ..setup.clone()
+            },
+            crate::model::UNWATCHED,
+        )
         .unwrap();
         let layouts: Vec<Layout> = draft.forecast().map(Arc::unwrap_or_clone).collect();
         let slots = Replay(
