@@ -364,6 +364,7 @@ impl Extras {
             long_run: !self.no_long_run,
             totals: shows_totals,
             lower_bound: shows_totals,
+            only_totals: shows_totals,
         }
     }
 }

@@ -244,6 +244,12 @@ impl Outcome {
         stretches
     }
 
+    /// Frees the lists that grow with the jobs. The totals, the counts and the rejections stay.
+    pub fn forget_schedule(&mut self) {
+        (self.segments, self.sleeps) = Default::default();
+        (self.overheads, self.job_outcomes) = Default::default();
+    }
+
     /// Fills in the counts that follow from the segments and the jobs' outcomes.
     pub(super) fn count(&mut self) {
         self.counts.deadline_misses = self.missed_jobs().count();

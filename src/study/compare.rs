@@ -1,12 +1,13 @@
 //! Several policies on the same jobs.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::assessment::{TIE, tied_for_least};
 use super::{Assessment, SteadyState, Verdict, Wanted, in_parallel, judge};
 use crate::model::{Gamma, Named, Workload};
 use crate::policy::{Bounds, Options, PolicyKind};
-use crate::simulator::{Basis, JobOutcome, LongRun, Outcome, Progress, RunError};
+use crate::simulator::{Basis, LongRun, Outcome, Progress, RunError};
 use crate::text::listed;
 
 #[derive(Debug)]
@@ -41,7 +42,12 @@ impl Comparison {
                 wanted,
                 progress,
             )
-            .map(|(assessment, verdict)| (assessment, (policy, verdict)))
+            .map(|(assessment, mut verdict)| {
+                if let Some(outcome) = verdict.as_mut().ok().filter(|_| wanted.only_totals) {
+                    outcome.forget_schedule();
+                }
+                (assessment, (policy, verdict))
+            })
         })?;
         let (assessments, runs) = assessed.into_iter().unzip();
         Ok(Self {
@@ -91,14 +97,14 @@ impl Comparison {
             (!outcome.has_missed() && !outcome.is_unplaced())
                 .then_some((*policy, outcome, assessment))
         }));
-        let is_rejected_by_all = |&job: &usize| {
-            valid
-                .iter()
-                .all(|(_, outcome, _)| outcome.job_outcomes[job] == JobOutcome::Rejected)
-        };
-        let rejected = (0..self.workload.jobs().len())
-            .filter(is_rejected_by_all)
-            .count();
+        let mut rejections = BTreeMap::new();
+        for job in valid
+            .iter()
+            .flat_map(|(_, outcome, _)| outcome.rejected_jobs())
+        {
+            *rejections.entry(job).or_insert(0) += 1;
+        }
+        let rejected = rejections.values().filter(|&&by| by == valid.len()).count();
         // If all of them reject jobs before the horizon, they may do so in the long run too.
         let contenders = valid.iter().filter(|(_, outcome, assessment)| {
             outcome.counts.rejected == rejected && (assessment.lost_later() == 0 || rejected > 0)

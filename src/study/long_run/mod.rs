@@ -38,6 +38,8 @@ pub struct Wanted {
     pub totals: bool,
     /// With sleep states, the lower bound on the total energy.
     pub lower_bound: bool,
+    /// Whether a comparison needs only each run's totals, and can free its segments.
+    pub only_totals: bool,
 }
 
 impl Wanted {
@@ -45,6 +47,7 @@ impl Wanted {
         long_run: true,
         totals: true,
         lower_bound: true,
+        only_totals: false,
     };
 }
 

@@ -392,6 +392,7 @@ impl App {
                                 long_run: true,
                                 totals: format.has_totals(),
                                 lower_bound: format.has_totals(),
+                                only_totals: false,
                             },
                             progress,
                         )?;
