@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::{Mutex, PoisonError};
 
-use crate::model::{JobId, Progress};
+use crate::model::{JobId, Progress, Workload};
 use crate::partition::{Demand, Effort, Problem, Solver, Speeds, Supply, TieBreak, planner};
 use crate::simulator::Outcome;
 
@@ -21,20 +21,32 @@ impl<K: Eq + Hash> Bounds<K> {
         Self(Mutex::default())
     }
 
+    /// Finds the bound of a run that will reject no job, before that run takes up any memory.
+    pub fn prepare(&self, key: K, workload: &Workload, progress: Progress) {
+        if workload.can_sleep() && workload.jobs().iter().all(|job| job.announced) {
+            self.find((key, Vec::new()), workload, progress);
+        }
+    }
+
+    fn find(&self, work: Work<K>, workload: &Workload, progress: Progress) -> Option<f64> {
+        let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let found = known().get(&work).copied();
+        // The lock is not held meanwhile, since the solve may wait for other threads.
+        let bound = found.unwrap_or_else(|| lower_bound(workload, &work.1, progress));
+        // A solve that was stopped may have a weaker bound, which later runs should not inherit.
+        if progress(1.0) {
+            known().insert(work, bound);
+        }
+        bound
+    }
+
     /// Gives the run its bound, if it has one. Runs with the same `key` are of the same workload.
     pub fn add_to(&self, key: K, outcome: &mut Outcome, progress: Progress) {
         if !outcome.workload.can_sleep() || outcome.has_missed() {
             return;
         }
-        let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let work = (key, outcome.rejected_jobs().collect());
-        let found = known().get(&work).copied();
-        // The lock is not held meanwhile, since the solve may wait for other threads.
-        let bound = found.unwrap_or_else(|| lower_bound(outcome, progress));
-        // A solve that was stopped may have a weaker bound, which later runs should not inherit.
-        if progress(1.0) {
-            known().insert(work, bound);
-        }
+        let bound = self.find(work, &outcome.workload, progress);
         outcome.energy.lower_bound = bound.map(|bound| {
             let workload = &outcome.workload;
             let floor = workload.platform().with_free_sleep().idle_power() * outcome.span as f64;
@@ -46,13 +58,10 @@ impl<K: Eq + Hash> Bounds<K> {
 /// The least energy that the run's work could take above the power of the deepest sleep, if every
 /// core could be in that state whenever it does not run, at no cost. `None` if the work does not fit,
 /// or is too much for a planner.
-fn lower_bound(outcome: &Outcome, progress: Progress) -> Option<f64> {
-    let workload = &outcome.workload;
+fn lower_bound(workload: &Workload, rejected: &[JobId], progress: Progress) -> Option<f64> {
     workload.check_pairs().ok()?;
     let mut jobs = workload.true_jobs().to_vec();
-    outcome
-        .rejected_jobs()
-        .for_each(|job| jobs[job].announced = false);
+    rejected.iter().for_each(|&job| jobs[job].announced = false);
     let platform = workload.platform().with_free_sleep();
     let planner = planner(&platform, Speeds::default(), false);
     let demands = Demand::of_announced(&jobs);

@@ -18,5 +18,5 @@ pub use capacity::{least_cores, lowest_speed};
 pub use kind::PolicyKind;
 pub use lower_bound::Bounds;
 pub use options::{Choices, Options};
-pub use running::{Settled, plan, run, start, start_settled};
+pub use running::{Settled, place, plan, run, start, start_settled};
 pub use settings::{LookAhead, MaxLoad, SolverChoice, TieBreak};

@@ -97,6 +97,11 @@ pub fn plan(
     Ok((plan, simulator.follow_first_plan()?))
 }
 
+/// A pinned policy's placement, without a run.
+pub fn place(workload: Arc<Workload>, options: Options) -> Result<Outcome, RunError> {
+    Ok(start(workload, options)?.0.placed())
+}
+
 /// Runs the workload to its end.
 pub fn run(
     workload: Arc<Workload>,

@@ -199,6 +199,11 @@ impl Outcome {
         self.pinning().is_some_and(|placement| !placement.fits)
     }
 
+    /// Whether any job was run. If not, it holds only a placement.
+    pub fn has_run(&self) -> bool {
+        self.counts.jobs > 0
+    }
+
     pub fn has_missed(&self) -> bool {
         self.counts.deadline_misses > 0
     }

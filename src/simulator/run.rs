@@ -101,6 +101,15 @@ impl Simulator {
         audited(outcome)
     }
 
+    /// What is known before any job runs: the placement, and what the policy says of it.
+    pub fn placed(self) -> Outcome {
+        Outcome {
+            warning: self.warning(),
+            placement: self.placement(),
+            ..self.empty_outcome()
+        }
+    }
+
     fn with_tally(&self, counts: Counts) -> Counts {
         let tally = self.plan().map(Plan::tally).unwrap_or_default();
         Counts {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::assessment::{TIE, tied_for_least};
 use super::{Assessment, SteadyState, Verdict, Wanted, in_parallel, judge};
-use crate::model::{Gamma, Named, Workload};
+use crate::model::{Gamma, Named, Workload, part_of};
 use crate::policy::{Bounds, Options, PolicyKind};
 use crate::simulator::{Basis, LongRun, Outcome, Progress, RunError};
 use crate::text::listed;
@@ -32,6 +32,10 @@ impl Comparison {
     ) -> Result<Self, RunError> {
         let steady = SteadyState::of(&workload, wanted);
         let bounds = Bounds::new();
+        if wanted.lower_bound {
+            bounds.prepare((), &workload, &part_of(progress, 0.0..0.05));
+        }
+        let progress = &part_of(progress, 0.05..1.0);
         let assessed = in_parallel(policies, progress, |&policy, progress| {
             let options = options.with_policy(policy);
             Assessment::of(

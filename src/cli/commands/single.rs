@@ -9,7 +9,7 @@ use crate::cli::console::{deliver, deliver_and_warn, note, warn, with_progress};
 use crate::cli::failure::Failure;
 use crate::input::Loaded;
 use crate::model::{Named, Ticks, Workload, part_of};
-use crate::policy::{self, Options, PolicyKind};
+use crate::policy::{self, Bounds, Options, PolicyKind};
 use crate::report::{self, Deployment, Format, LpFile, RtApp, RunReport, Script};
 use crate::simulator::{Outcome, Plan, RunError};
 use crate::study;
@@ -39,9 +39,24 @@ pub fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
     } else {
         workload
     });
+    // A design is its placement, and its power is the long run's. Only other formats list jobs.
+    let is_periodic = (workload.scenario().tasks.iter()).any(|task| task.period().is_some());
+    let needs_no_run = planning
+        && options.policy.pins()
+        && (arguments.format.is_for_linux() || arguments.format == Format::Table && is_periodic);
     let (plan, outcome) = with_progress(|progress| {
-        let (running, totalling) = (part_of(progress, 0.0..0.7), part_of(progress, 0.7..1.0));
-        let (plan, mut outcome) = if planning {
+        let [bounding, running, totalling] =
+            [0.0..0.15, 0.15..0.8, 0.8..1.0].map(|part| part_of(progress, part));
+        let (bounds, wanted) = (
+            Bounds::new(),
+            arguments.extras.wanted(arguments.format.has_totals()),
+        );
+        if wanted.lower_bound && !needs_no_run {
+            bounds.prepare((), &workload, &bounding);
+        }
+        let (plan, mut outcome) = if needs_no_run {
+            (None, policy::place(workload, options)?)
+        } else if planning {
             policy::plan(workload, options, &running)?
         } else {
             (None, policy::run(workload, options, &running)?)
@@ -50,7 +65,7 @@ pub fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
             &mut outcome,
             options,
             planning,
-            arguments.extras.wanted(arguments.format.has_totals()),
+            (&bounds, wanted),
             &totalling,
         )?;
         Ok::<_, RunError>((plan, outcome))

@@ -50,7 +50,9 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
             why.explain(workload)
         )?;
     }
-    writeln!(out, "{}\n{}", energy(outcome), tally(outcome))?;
+    if outcome.has_run() {
+        writeln!(out, "{}\n{}", energy(outcome), tally(outcome))?;
+    }
     notes(report)
         .iter()
         .try_for_each(|note| writeln!(out, "{note}"))
@@ -140,8 +142,12 @@ fn notes(report: &RunReport) -> Vec<String> {
             )
         });
     let power = match outcome.long_run {
-        Some(long_run) => long_run_note(long_run),
-        None => format!("The mean power is {} mW.", grouped(outcome.mean_power(), 5)),
+        Some(long_run) => Some(long_run_note(long_run)),
+        None if !outcome.has_run() => None,
+        None => Some(format!(
+            "The mean power is {} mW.",
+            grouped(outcome.mean_power(), 5)
+        )),
     };
     let held = outcome.held_at.map(|speed| {
         format!(
@@ -150,10 +156,10 @@ fn notes(report: &RunReport) -> Vec<String> {
             workload.levels_label(speed)
         )
     });
-    [power]
+    power
         .into_iter()
         .chain(switching_note(workload))
-        .chain(switching_paid(outcome))
+        .chain(switching_paid(outcome).filter(|_| outcome.has_run()))
         .chain(
             first_plan_note(&outcome.candidates).map(|note| format!("The first plan is {note}.")),
         )

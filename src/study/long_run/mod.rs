@@ -14,7 +14,7 @@ use std::sync::{Arc, OnceLock};
 pub use fit::LeastSpeed;
 use measure::{Memory, Meter, Reading, Runner};
 
-use crate::model::{Named, PeriodicSet, Workload, part_of};
+use crate::model::{Named, PeriodicSet, Workload};
 use crate::partition::Solver;
 use crate::policy::{self, Bounds, LookAhead, Options, PolicyKind, Settled, SolverChoice};
 use crate::simulator::{LongRun, Optimum, Outcome, Placement, Progress, RunError};
@@ -138,8 +138,9 @@ impl SteadyState {
         let window = options
             .window
             .filter(|LookAhead(intervals)| intervals.get() <= LONGEST_WINDOW);
-        let own =
-            own.filter(|own| window == options.window && own.solver != Some(Solver::Clarabel));
+        let own = own.filter(|own| {
+            own.has_run() && window == options.window && own.solver != Some(Solver::Clarabel)
+        });
         // A long run has too many jobs for Clarabel, and `auto` would not ask it either.
         let options = Options {
             solver: SolverChoice::Flow,
@@ -321,13 +322,12 @@ pub fn add_totals(
     outcome: &mut Outcome,
     options: Options,
     is_plan: bool,
-    wanted: Wanted,
+    (bounds, wanted): (&Bounds, Wanted),
     progress: Progress,
 ) -> Result<(), RunError> {
-    if wanted.lower_bound {
-        Bounds::new().add_to((), outcome, &part_of(progress, 0.0..0.5));
+    if wanted.lower_bound && outcome.has_run() {
+        bounds.add_to((), outcome, &|_| progress(0.0));
     }
-    let progress = &part_of(progress, 0.5..1.0);
     let pins = options.policy.pins();
     let steady = SteadyState::new(&outcome.workload, wanted, |set| match (is_plan, pins) {
         (false, _) => Some(set),

@@ -388,12 +388,14 @@ impl App {
                             &mut outcome,
                             options,
                             false,
-                            Wanted {
-                                long_run: true,
-                                totals: format.has_totals(),
-                                lower_bound: format.has_totals(),
-                                only_totals: false,
-                            },
+                            (
+                                &crate::policy::Bounds::new(),
+                                Wanted {
+                                    totals: format.has_totals(),
+                                    lower_bound: format.has_totals(),
+                                    ..Wanted::ALL
+                                },
+                            ),
                             progress,
                         )?;
                         let content = move |out: &mut dyn Write| {
