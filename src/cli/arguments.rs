@@ -195,6 +195,9 @@ pub struct Size {
     /// List every count up to this many cores [default: until two more have saved nothing]
     #[arg(long, value_name = "N", help_heading = "Options")]
     pub max_cores: Option<NonZeroUsize>,
+    /// Run every row in full, even where short trials could tell that it is not the best
+    #[arg(long, help_heading = "Options")]
+    pub every_row: bool,
     #[command(flatten)]
     pub scheduling: Scheduling,
     /// A row for each number of cores

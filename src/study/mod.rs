@@ -11,6 +11,7 @@ pub mod injection;
 mod long_run;
 mod pair;
 mod plot;
+mod screening;
 mod size;
 mod summary;
 mod sweep;

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::assessment::{TIE, tied_for_least};
-use super::{Assessment, LeastSpeed, SteadyState, Wanted, in_parallel};
-use crate::model::{Cores, InputError, Workload, limits};
+use super::{Assessment, LeastSpeed, SteadyState, Wanted, in_parallel, screening};
+use crate::model::{Cores, InputError, Workload, limits, part_of};
 use crate::policy::{Bounds, Options, fits, least_cores, lowest_speed};
-use crate::simulator::{Infeasibility, Placement, Progress, RunError};
+use crate::simulator::{Infeasibility, LongRun, Placement, Progress, RunError};
 
 /// The list ends once this many more cores have saved nothing.
 const PAST_BEST: usize = 2;
@@ -34,6 +34,8 @@ pub struct Candidate {
     pub assessment: Assessment,
     /// A pinned policy's placement, if one fits.
     pub placement: Option<Placement>,
+    /// Whether it had only a short trial, which gave an estimate of its power and nothing else.
+    pub had_only_a_trial: bool,
 }
 
 #[derive(Debug)]
@@ -41,6 +43,8 @@ pub struct Sizing {
     pub options: Options,
     /// Fewest cores first. There is at least one.
     pub candidates: Vec<Candidate>,
+    /// Until it is, rows that have had only a trial are ranked too.
+    is_complete: bool,
 }
 
 impl Candidate {
@@ -64,17 +68,22 @@ impl Candidate {
 
     /// The jobs that it loses, before the horizon and after. `None` if it has no power to be ranked by.
     fn lost(&self) -> Option<usize> {
+        if self.had_only_a_trial {
+            return Some(0);
+        }
         let counts = self.assessment.power().and(self.assessment.counts())?;
         Some(counts.deadline_misses + counts.rejected + self.assessment.lost_later())
     }
 }
 
 impl Sizing {
-    /// Up to `most` cores in all, if that is given.
+    /// Up to `most` cores in all, if that is given. Unless `every_row` must be run in full, a long
+    /// list gets [`screening`].
     pub fn new(
         workload: &Arc<Workload>,
         options: Options,
         most: Option<usize>,
+        every_row: bool,
         wanted: Wanted,
         progress: Progress,
     ) -> Result<Self, SizeError> {
@@ -83,36 +92,80 @@ impl Sizing {
         let mut sizing = Self {
             options,
             candidates: Vec::new(),
+            is_complete: false,
         };
-        let measure = |cores: &Cores, progress: Progress| {
-            candidate(workload, cores, options, wanted, progress)
+        let measure = |cores: &Cores, trial_jobs: Option<usize>, progress: Progress| {
+            candidate(workload, cores, options, wanted, trial_jobs, progress)
         };
+        let trial_jobs =
+            |rows: usize| screening::trial_jobs(workload, options, rows).filter(|_| !every_row);
+        let trials;
         if workload.platform().is_board() {
             let choices = board_choices(
                 &enough_for_ever(workload, wanted, progress)?,
                 most.unwrap_or(usize::MAX),
             )?;
-            sizing.candidates.extend(
-                in_parallel(&choices, progress, measure)?
-                    .into_iter()
-                    .flatten(),
-            );
+            trials = trial_jobs(choices.len());
+            let progress = part_of(progress, 0.0..if trials.is_some() { 0.4 } else { 1.0 });
+            let rows = in_parallel(&choices, &progress, |cores, progress| {
+                measure(cores, trials, progress)
+            })?;
+            sizing.candidates.extend(rows.into_iter().flatten());
         } else {
             let one = Arc::new(on_cores(workload, &Cores::new(vec![1])?)?);
             let least = enough_cores(&one, progress)?.total();
+            // The best number of cores is commonly half as many again as the least.
+            let likely_rows = least / 2 + PAST_BEST + 1;
+            trials = trial_jobs(likely_rows);
             for count in least..=most.unwrap_or(limits::CORES).min(limits::CORES) {
+                let done = |rows: usize| rows as f64 / (rows + likely_rows) as f64;
+                let progress = part_of(progress, done(count - least)..done(count - least + 1));
                 sizing
                     .candidates
-                    .extend(measure(&Cores::new(vec![count])?, progress)?);
+                    .extend(measure(&Cores::new(vec![count])?, trials, &progress)?);
                 if most.is_none() && sizing.has_levelled_off() {
                     break;
                 }
             }
         }
+        sizing.is_complete = true;
+        if trials.is_some() {
+            sizing.run_contenders(&part_of(progress, 0.4..1.0), |cores, progress| {
+                measure(cores, None, progress)
+            })?;
+        }
         if sizing.candidates.is_empty() {
             return Err(InputError::new("the jobs need more cores than --max-cores allows").into());
         }
         Ok(sizing)
+    }
+
+    /// Runs in full the rows whose trials came nearest to the least power. If none of those turns out
+    /// to fit with the costs of switching, the nearest of the rest are next.
+    fn run_contenders(
+        &mut self,
+        progress: Progress,
+        run: impl Fn(&Cores, Progress) -> Result<Option<Candidate>, SizeError> + Sync,
+    ) -> Result<(), SizeError> {
+        loop {
+            let tried = (self.candidates.iter().enumerate())
+                .filter(|(_, own)| own.had_only_a_trial)
+                .filter_map(|(row, own)| Some((row, own.assessment.power()?.0)));
+            let rows = screening::contenders(&Vec::from_iter(tried));
+            let runs = in_parallel(&rows, progress, |&row, progress| {
+                run(
+                    &Cores::new(self.candidates[row].workload.platform().counts())?,
+                    progress,
+                )
+            })?;
+            // The rows come last first, so removing one does not move the others.
+            for (&row, run) in rows.iter().zip(runs) {
+                self.candidates.splice(row..=row, run);
+            }
+            if rows.is_empty() || self.best().is_some() {
+                return Ok(());
+            }
+        }
     }
 
     /// The first candidate that is known to fit or, if none is, the first.
@@ -136,6 +189,7 @@ impl Sizing {
                 .iter()
                 .enumerate()
                 .filter(|(_, own)| !(is_any_known && own.is_undecided()))
+                .filter(|(_, own)| !(own.had_only_a_trial && self.is_complete))
         };
         let fewest = ranked().filter_map(|(_, own)| own.lost()).min();
         let powers = ranked()
@@ -231,6 +285,7 @@ fn candidate(
     cores: &Cores,
     options: Options,
     wanted: Wanted,
+    trial_jobs: Option<usize>,
     progress: Progress,
 ) -> Result<Option<Candidate>, SizeError> {
     let workload = Arc::new(on_cores(workload, cores)?);
@@ -240,6 +295,23 @@ fn candidate(
         .is_some_and(|steady| steady.facts.feasible == Some(false))
     {
         return Ok(None);
+    }
+    if let Some((steady, jobs)) = steady.as_ref().zip(trial_jobs)
+        && steady.least_speed().is_enough
+        && let estimate @ LongRun { power: Some(_), .. } =
+            steady.estimate(options, jobs, progress)?
+    {
+        return Ok(Some(Candidate {
+            workload,
+            speed: steady.least_speed().speed,
+            long_run_speed: Some(steady.least_speed()),
+            assessment: Assessment {
+                run: Err("it had only a trial".to_owned()),
+                long_run: Some(estimate),
+            },
+            placement: None,
+            had_only_a_trial: true,
+        }));
     }
     let Some(speed) = lowest_speed(workload.jobs(), workload.platform()) else {
         return Ok(None);
@@ -265,5 +337,6 @@ fn candidate(
         long_run_speed: steady.as_ref().map(SteadyState::least_speed),
         assessment,
         placement: placement.filter(|placement| placement.fits),
+        had_only_a_trial: false,
     }))
 }

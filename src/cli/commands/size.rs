@@ -38,10 +38,13 @@ pub fn size(arguments: &Size) -> Result<(), Failure> {
         lower_bound: matches!(arguments.format, report::Format::Json | report::Format::Csv),
         ..arguments.extras.wanted(true)
     };
+    let every_row = arguments.every_row || arguments.format != report::Format::Table;
     let sizing = with_progress(|progress| {
-        Sizing::new(&workload, options, most, wanted, progress).map_err(|error| match error {
-            SizeError::Input(error) => Failure::Usage(error.to_string()),
-            SizeError::Run(error) => error.into(),
+        Sizing::new(&workload, options, most, every_row, wanted, progress).map_err(|error| {
+            match error {
+                SizeError::Input(error) => Failure::Usage(error.to_string()),
+                SizeError::Run(error) => error.into(),
+            }
         })
     })?;
     note((!workload.switching().is_empty()).then(|| {

@@ -75,9 +75,16 @@ pub fn sizing(name: &str, sizing: &Sizing, out: &mut dyn Write) -> io::Result<()
             undecided.join(", ")
         )?;
     }
+    if sizing.candidates.iter().any(|own| own.had_only_a_trial) {
+        writeln!(
+            out,
+            "To save time, each row had a short trial, and only those that could be best were run in full. --every-row runs them all."
+        )?;
+    }
     let long_runs = sizing
         .candidates
         .iter()
+        .filter(|candidate| !candidate.had_only_a_trial)
         .filter_map(|candidate| candidate.assessment.long_run);
     doubt_note(long_runs).map_or(Ok(()), |note| writeln!(out, "{note}"))?;
     if sizing.tied_for_best().len() > 1 {
@@ -114,7 +121,9 @@ fn sheet(sizing: &Sizing) -> Sheet {
         "<",
     ]);
     let best = sizing.tied_for_best();
-    let mut long_runs = (sizing.candidates.iter()).filter_map(|own| own.assessment.long_run);
+    let mut long_runs = (sizing.candidates.iter())
+        .filter(|own| !own.had_only_a_trial)
+        .filter_map(|own| own.assessment.long_run);
     let is_estimated = long_runs.any(|long_run| long_run.is_estimate);
     for (place, candidate) in sizing.candidates.iter().enumerate() {
         let (workload, run) = (&candidate.workload, &candidate.assessment);
@@ -125,6 +134,7 @@ fn sheet(sizing: &Sizing) -> Sheet {
         let total = run.totals().map(|totals| grouped(totals.energy.total(), 5));
         let figures = [total, power].map(Option::unwrap_or_default);
         let remark = loss_remark(run).unwrap_or_else(|| match run.counts() {
+            None if candidate.had_only_a_trial => "trial only".to_owned(),
             None if pins => "no placement".to_owned(),
             None => "infeasible".to_owned(),
             Some(counts) if counts.rejected > 0 => format!("{} rejected", count(counts.rejected)),

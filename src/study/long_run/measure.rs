@@ -117,7 +117,7 @@ impl Meter<'_> {
     }
 
     /// No window crosses the ends of this run, so the long run is that run, again and again.
-    fn of_whole_run(&mut self, length: f64) -> Result<Option<Reading>, RunError> {
+    pub fn of_whole_run(&mut self, length: f64) -> Result<Option<Reading>, RunError> {
         let Some(outcome) = self.run_until(length)? else {
             return Ok(None);
         };

@@ -206,6 +206,37 @@ impl SteadyState {
         Ok(long_run)
     }
 
+    /// A quick and rough power, from one run of about this many `jobs` of tasks like the real ones.
+    /// It serves to tell which of several platforms are worth a real run.
+    pub fn estimate(
+        &self,
+        options: Options,
+        jobs: usize,
+        progress: Progress,
+    ) -> Result<LongRun, RunError> {
+        let likeness = self.set.likeness(jobs);
+        let options = Options {
+            solver: SolverChoice::Flow,
+            ..options
+        };
+        let mut meter = Meter {
+            set: &likeness,
+            budget: jobs,
+            memory: Memory::Anything,
+            run: &mut |workload| policy::run(Arc::new(workload), options, progress),
+        };
+        let reading = match meter.of_whole_run(likeness.cycle.unwrap_or(likeness.longest_period()))
+        {
+            Err(error) if error.is_overload() => None,
+            reading => reading?,
+        };
+        Ok(LongRun {
+            power: reading.map(|reading| reading.power),
+            is_estimate: true,
+            ..self.facts
+        })
+    }
+
     /// The long run under another program's policy, which `run` runs a workload with.
     pub fn under_unknown(&self, run: Runner) -> Result<LongRun, RunError> {
         if self.has_no_power() {

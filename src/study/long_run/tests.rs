@@ -217,7 +217,7 @@ fn check_sizes(seeds: std::ops::Range<u64>, jobs: f64) {
         );
         let options = Options::default().with_policy(*random.pick(PolicyKind::ALL));
         let workload = Arc::new(Workload::new(scenario.clone()).unwrap());
-        let sizing = Sizing::new(&workload, options, Some(4), Wanted::ALL, &|_| true).ok()?;
+        let sizing = Sizing::new(&workload, options, Some(4), true, Wanted::ALL, &|_| true).ok()?;
         let powers = Vec::from_iter(sizing.candidates.iter().map(|row| {
             let (power, misses_recur) = reference(row.workload.scenario(), options, jobs)?;
             let has_missed = row.assessment.valid_energy().is_none();
