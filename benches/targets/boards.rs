@@ -1,5 +1,4 @@
-//! Plans and runs on Juno, against stock Clarabel on the whole program, against identical cores,
-//! and as the horizon grows.
+//! Plans and runs on Juno, against stock Clarabel on the whole program, and as the horizon grows.
 
 use std::path::Path;
 
@@ -19,7 +18,6 @@ const AUTOPILOT_RATES: [f64; 20] = [
 
 pub fn compare(folder: &Path) {
     against_clarabel(folder);
-    against_identical_cores(folder);
     scaling();
 }
 
@@ -42,27 +40,6 @@ pub fn autopilot(folder: &Path, tasks: usize, utilisation: f64, seed: u64) -> St
     let file = folder.join(format!("autopilot-{tasks}.csv"));
     std::fs::write(&file, format!("Rate (Hz),Max time (us)\n{rows}")).unwrap();
     file.to_string_lossy().into_owned()
-}
-
-fn against_identical_cores(folder: &Path) {
-    for (name, file) in [
-        ("the flight controller", FLIGHT_CONTROLLER.to_owned()),
-        ("an autopilot of 25 tasks", autopilot(folder, 25, 1.3, 1)),
-        ("an autopilot of 50 tasks", autopilot(folder, 50, 1.7, 2)),
-    ] {
-        let seconds = |runs: usize, processor: &str| {
-            let options = format!("{HALF} --horizon 10s --processor {processor}");
-            Binary::ours().seconds(runs, "run", &file, &options)
-        };
-        let (board, identical) = (seconds(1, "juno"), seconds(3, "xscale --cores 6"));
-        row(
-            &format!("feedback on Juno over six identical cores, {name}"),
-            Some(board / identical),
-            "×",
-            Target::AtMost(40.0),
-            &format!("{board:.1} s against {identical:.2} s"),
-        );
-    }
 }
 
 fn scaling() {

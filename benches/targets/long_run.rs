@@ -3,12 +3,10 @@
 use std::path::Path;
 
 use crate::boards::FLIGHT_CONTROLLER;
-use crate::measure::{Binary, HALF, Target, row};
-
-const COMMIT: &str = "0b8e57c";
+use crate::measure::{Binary, HALF, RELEASE, Target, row};
 
 pub fn compare(_folder: &Path) {
-    let Some(earlier) = Binary::released(COMMIT) else {
+    let Some(earlier) = Binary::released(RELEASE) else {
         return row(
             "the long run",
             None,
@@ -36,7 +34,7 @@ pub fn compare(_folder: &Path) {
             .map(|binary| binary.seconds(3, command, FLIGHT_CONTROLLER, options));
         row(
             &format!(
-                "`{}` of the flight controller, over {COMMIT}'s",
+                "`{}` of the flight controller, over {RELEASE}'s",
                 [command, options].join(" ").trim()
             ),
             Some(ours / theirs),

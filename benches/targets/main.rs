@@ -17,6 +17,7 @@ mod measure;
 mod pinned;
 #[path = "../../tests/cli/pty.rs"]
 mod pty;
+mod real_boards;
 mod simso;
 mod sleep;
 mod switching;
@@ -92,7 +93,7 @@ fn scaling(folder: &Path) {
         "hedged's time over feedback's",
         Some(hedged / once),
         "×",
-        Target::AtMost(5.0),
+        Target::AtMost(4.0),
         &format!("{hedged:.2} s against {once:.2} s"),
     );
 }
@@ -220,13 +221,15 @@ fn key_to_frame(_folder: &Path) {
 
 fn main() {
     type Part = fn(&Path);
-    let parts: [(&str, Part); 13] = [
+    let parts: [(&str, Part); 15] = [
         ("planning", planning),
         ("simso", simso::compare),
         ("first-release", first_release::compare),
         ("hedging", hedging),
         ("choices", choices::compare),
         ("boards", boards::compare),
+        ("real-boards", real_boards::compare),
+        ("board-energies", real_boards::energies),
         ("pinned", pinned::compare),
         ("sleep", sleep::compare),
         ("switching", switching::compare),

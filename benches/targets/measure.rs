@@ -6,6 +6,8 @@ use std::time::Instant;
 
 use serde_json::Value;
 
+/// The release that times and energies are compared with.
+pub const RELEASE: &str = "0b8e57c";
 pub const PERIODIC: &str = "tests/cases/periodic-11k.yaml";
 pub const APERIODIC: &str = "tests/cases/aperiodic-1k.yaml";
 /// Recipes for more sets of the same two kinds.
@@ -111,18 +113,23 @@ impl Binary {
 
     /// The peak resident memory of a run, from GNU time.
     pub fn megabytes(&self, file: &str, options: &str) -> Option<f64> {
-        let mut command = Command::new("time");
-        command
+        Some(self.peak_of("run", file, options)?.0)
+    }
+
+    /// The same of any command, with the JSON that it printed.
+    pub fn peak_of(&self, command: &str, file: &str, options: &str) -> Option<(f64, Vec<u8>)> {
+        let mut timed = Command::new("time");
+        timed
             .args(["-f", "%M"])
             .arg(&self.0)
-            .args(["run", file, "--format", "json"]);
-        let output = command.args(options.split_whitespace()).output().ok()?;
-        let kibibytes: f64 = String::from_utf8_lossy(&output.stderr)
-            .lines()
-            .last()?
-            .parse()
-            .ok()?;
-        output.status.success().then_some(kibibytes * 1024.0 / 1e6)
+            .args([command, file, "--format", "json"]);
+        let output = timed.args(options.split_whitespace()).output().ok()?;
+        if !output.status.success() {
+            return None;
+        }
+        let said = String::from_utf8_lossy(&output.stderr);
+        let kibibytes: f64 = said.lines().last()?.parse().ok()?;
+        Some((kibibytes * 1024.0 / 1e6, output.stdout))
     }
 }
 
