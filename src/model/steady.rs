@@ -152,13 +152,15 @@ impl PeriodicSet {
         self.loads().any(|load| load.is_drawn)
     }
 
-    /// The part of the utilisation that belongs to tasks which draw their γ less often than once in `time`.
+    /// How much of the utilisation hangs on tasks that draw their γ less often than once in `time`.
+    /// Independent draws partly cancel, so the tasks' shares add as the root of their squares.
     pub fn share_drawn_more_rarely(&self, time: f64) -> f64 {
         let utilisation = |load: Load| load.wcet / load.period;
         let rare = self
             .loads()
             .filter(|load| load.is_drawn && load.period > time);
-        rare.map(utilisation).sum::<f64>() / self.loads().map(utilisation).sum::<f64>()
+        let squares: f64 = rare.map(|load| utilisation(load).powi(2)).sum();
+        squares.sqrt() / self.loads().map(utilisation).sum::<f64>()
     }
 
     /// Whether every job needs its worst case.

@@ -425,3 +425,16 @@ fn a_late_first_job_can_decide_the_cycle_that_a_plan_settles_into() {
         "{found}"
     );
 }
+
+#[test]
+fn hundreds_of_small_tasks_that_draw_seldom_are_run_and_not_estimated() {
+    let set = "run cases/speed/480-tasks.yaml --cores 150 --policy cc-edf --summary";
+    let long_run = json(set)["long_run"].take();
+    let far_longer = json(&format!("{set} --horizon 3000 --no-long-run"));
+    let ratio =
+        long_run["power_mw"].as_f64().unwrap() / far_longer["mean_power_mw"].as_f64().unwrap();
+    assert!(
+        long_run["is_estimate"] == false && (ratio - 1.0).abs() < 0.02,
+        "{long_run}: {ratio}"
+    );
+}
