@@ -322,7 +322,7 @@ impl Planner for Board {
     }
 
     fn solve(&self, problem: &Problem) -> Result<Solution, Infeasible> {
-        let blocks = Blocks::new(problem.demands, problem.supply);
+        let mut blocks = Blocks::new(problem.demands, problem.supply);
         let done = AtomicUsize::new(0);
         let solve = |(index, block): (usize, &Block)| {
             let place = &blocks.occurrences[blocks.firsts[index]];
@@ -349,6 +349,10 @@ impl Planner for Board {
             blocks.distinct.iter().enumerate().map(solve).collect()
         };
         let mut solved: Vec<Solved> = solved.into_iter().collect::<Result<_, _>>()?;
+
+        let stats = self.stats(problem, &blocks, &solved);
+        // A long run's jobs take much memory, which its partition needs next.
+        (blocks.distinct.iter_mut()).for_each(|block| block.demands = Vec::new());
 
         let mut partition = Partition::starting_at(problem.span.start);
         let mut allotments = vec![Allotment::default(); problem.demands.len()];
@@ -388,7 +392,7 @@ impl Planner for Board {
             partition,
             allotments,
             warm_start,
-            stats: self.stats(problem, &blocks, &solved),
+            stats,
         })
     }
 
