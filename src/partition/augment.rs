@@ -158,7 +158,7 @@ impl Search<'_> {
             else {
                 return;
             };
-            let loss = self.model.loss(&own.work, own.time, ROUNDING_TICKS);
+            let loss = own.next_loss(self.model);
             if let Some(buyer) = self.find_buyer(number, loss.rank) {
                 let number = self.where_seller_makes_way(node, number, buyer);
                 let most = loss.time.min(self.window.nodes[node as usize].flow(number));
@@ -245,7 +245,7 @@ impl Search<'_> {
     fn augment(&mut self, start: usize, buyer: NodeId, most: Ticks) -> Ticks {
         let window = &mut *self.window;
         let own = &window.nodes[buyer as usize];
-        let mut time = most.min(self.model.gain(&own.work, own.time, ROUNDING_TICKS).time);
+        let mut time = most.min(own.next_gain(self.model).time);
         // Each job on the path runs for longer in one interval, whose next job makes way there.
         let mut node = own;
         loop {

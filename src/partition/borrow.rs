@@ -72,12 +72,9 @@ impl Window {
                 return;
             }
             if (other.first, other.due) > (own.first, own.due) {
-                let wanted = model
-                    .gain(&own.work, own.time, ROUNDING_TICKS)
-                    .time
-                    .min(headroom);
-                let time = model
-                    .loss(&other.work, other.time, ROUNDING_TICKS)
+                let wanted = own.next_gain(model).time.min(headroom);
+                let time = other
+                    .next_loss(model)
                     .time
                     .min(other.flow(number))
                     .min(wanted);

@@ -220,7 +220,11 @@ impl EnergyModel {
     /// The running time of `work` at `pace`.
     pub fn time(&self, work: &Bands, pace: &Bands) -> f64 {
         if self.hedged {
-            work.iter().zip(pace).map(|(work, pace)| work * pace).sum()
+            // Summed in halves, so that no addition waits for the one before.
+            let half: [f64; BANDS / 2] = std::array::from_fn(|band| {
+                work[band] * pace[band] + work[band + BANDS / 2] * pace[band + BANDS / 2]
+            });
+            (half[0] + half[2]) + (half[1] + half[3])
         } else {
             work[0] * pace[0]
         }
@@ -270,11 +274,26 @@ impl EnergyModel {
         self.breakpoints[self.breakpoints.len() - 1 - usize::from(rank)].price
     }
 
+    /// How many breakpoints give `work` a running time that `is_short`. The search walks from the
+    /// breakpoint of the rank `near`, since a job's price seldom moves far.
+    fn count_short(&self, work: &Bands, near: Rank, is_short: impl Fn(f64) -> bool) -> usize {
+        let is_short = |point: usize| is_short(self.time(work, &self.breakpoints[point].pace));
+        let start = self.breakpoints.len().saturating_sub(near.into());
+        let mut count = start;
+        while count < self.breakpoints.len() && is_short(count) {
+            count += 1;
+        }
+        while count <= start && count > 0 && !is_short(count - 1) {
+            count -= 1;
+        }
+        count
+    }
+
     /// What a job could gain by running for longer than `time`. A gain of `rounding` ticks is none.
-    pub fn gain(&self, work: &Bands, time: Ticks, rounding: Ticks) -> Margin {
+    /// `near` is a guess at the answer's rank.
+    pub fn gain(&self, work: &Bands, time: Ticks, rounding: Ticks, near: Rank) -> Margin {
         let reached = (time + rounding) as f64 + breakpoint_tolerance(time);
-        let next = 1 + self.breakpoints[1..]
-            .partition_point(|point| self.time(work, &point.pace) <= reached);
+        let next = self.count_short(work, near, |time| time <= reached).max(1);
         let longer = self
             .breakpoints
             .get(next)
@@ -287,12 +306,9 @@ impl EnergyModel {
 
     /// What a job would lose by running for less than `time`. At top speed it can give up nothing,
     /// at any price.
-    pub fn loss(&self, work: &Bands, time: Ticks, rounding: Ticks) -> Margin {
+    pub fn loss(&self, work: &Bands, time: Ticks, rounding: Ticks, near: Rank) -> Margin {
         let reached = (time - rounding) as f64 - breakpoint_tolerance(time);
-        match self
-            .breakpoints
-            .partition_point(|point| self.time(work, &point.pace) < reached)
-        {
+        match self.count_short(work, near, |time| time < reached) {
             0 => Margin {
                 rank: Rank::MAX,
                 time: 0,

@@ -6,7 +6,7 @@
 
 use std::collections::VecDeque;
 
-use super::energy_model::Rank;
+use super::energy_model::{Margin, Rank};
 use super::{Bands, EnergyModel, Partition, Setting, Share, Size};
 use crate::model::{JobId, ROUNDING_TICKS, Ticks};
 
@@ -55,9 +55,18 @@ impl JobNode {
         }
     }
 
+    /// The running time that it could gain next at one price.
+    pub fn next_gain(&self, model: &EnergyModel) -> Margin {
+        model.gain(&self.work, self.time, ROUNDING_TICKS, self.gain)
+    }
+
+    pub fn next_loss(&self, model: &EnergyModel) -> Margin {
+        model.loss(&self.work, self.time, ROUNDING_TICKS, self.gain)
+    }
+
     pub fn revalue(&mut self, model: &EnergyModel) {
-        self.gain = model.gain(&self.work, self.time, ROUNDING_TICKS).rank;
-        self.loss = model.loss(&self.work, self.time, ROUNDING_TICKS).rank;
+        self.gain = self.next_gain(model).rank;
+        self.loss = self.next_loss(model).rank;
     }
 }
 

@@ -54,7 +54,7 @@ fn check(plan: &StandingPlan, end: Ticks) {
     let [own, optimum] = [plan, &scratch].map(|solved| expected_energy(solved, plan));
     // Either may leave each job some 100 ticks from its best time, which is worth the top price.
     let model = plan.present.setup.window_model().unwrap();
-    let top_price = model.price(model.gain(&[1e12; 8], 0, 0).rank);
+    let top_price = model.price(model.gain(&[1e12; 8], 0, 0, 0).rank);
     let ticks = 100.0 * top_price * scratch.present.live.len() as f64;
     assert!(
         (own - optimum).abs() <= 1e-9 * optimum + ticks,
