@@ -29,10 +29,10 @@ use crate::partition::{
 use crate::simulator::{Extent, Posed};
 
 /// On a board, a re-solve is put off until this share of its window's work has been freed, for as
-/// long as no core must idle meanwhile. With 1,000 tasks on Juno, that spares five re-solves in six and
+/// long as no core must idle meanwhile. With 1,000 tasks on Juno, that spares four re-solves in five and
 /// takes about 0.1% more energy. Waiting for 1% takes 0.35% more. On identical cores a re-solve is too
 /// quick to be worth putting off.
-const WORTH_A_SOLVE: f64 = 0.003;
+const WORTH_A_SOLVE: f64 = 0.002;
 
 #[derive(Debug, Clone, Default)]
 pub struct Shares {
