@@ -96,6 +96,18 @@ fn scaling(folder: &Path) {
         Target::AtMost(4.0),
         &format!("{hedged:.2} s against {once:.2} s"),
     );
+    // Hedged's power varies more from batch to batch, so its long run is measured on more jobs.
+    let [feedback, hedged] = ["feedback", "hedged"].map(|policy| {
+        let options = format!("{EARLY} --no-long-run --policy {policy}");
+        binary.seconds(5, "run", PERIODIC, &options)
+    });
+    row(
+        "the same with --no-long-run",
+        Some(hedged / feedback),
+        "×",
+        Target::AtMost(4.0),
+        &format!("{hedged:.2} s against {feedback:.2} s"),
+    );
 }
 
 fn windows(folder: &Path) {

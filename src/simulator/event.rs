@@ -86,6 +86,8 @@ pub enum Kind {
         done: f64,
         aborted: bool,
     },
+    /// A re-solve was put off, and a core would now idle without it.
+    ResolveDue,
     /// A hedged job has done the work that it was expected to need, and goes on.
     Overrun {
         job: JobId,

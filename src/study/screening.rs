@@ -7,12 +7,14 @@
 use crate::model::{PeriodicSet, Workload};
 use crate::policy::Options;
 
-/// The work of running every row, as [`trial_jobs`] counts it, that takes about five seconds.
+/// The work of `size` is taken to be `rows × jobs × (tasks + TASKS_PER_JOB)`, times [`ON_A_BOARD`] on
+/// a board. This much takes about five seconds.
 const MOST_WORK: usize = 30_000_000;
 /// About how many jobs are run to measure a long run, where no formula gives it.
 const JOBS_OF_A_LONG_RUN: usize = 5_000;
-/// A job takes as long as this many tasks add to its re-solve, and this many times as long on a board.
+/// Each task adds a little time to every re-solve. A job's other costs equal those of this many tasks.
 const TASKS_PER_JOB: usize = 50;
+/// How many times as long a job takes on a board as on identical cores.
 const ON_A_BOARD: usize = 8;
 /// A trial has this many jobs for each task, and at least [`LEAST_TRIAL_JOBS`].
 const TRIAL_JOBS_PER_TASK: usize = 10;
@@ -45,7 +47,7 @@ pub fn trial_jobs(workload: &Workload, options: Options, rows: usize) -> Option<
     Some(LEAST_TRIAL_JOBS.max(TRIAL_JOBS_PER_TASK * tasks.len()))
 }
 
-/// The rows to run in full. `trials` are rows with their trials' powers, fewest cores first.
+/// The rows to run in full, last row first. `trials` are rows with their trials' powers, fewest cores first.
 pub fn contenders(trials: &[(usize, f64)]) -> Vec<usize> {
     let least = trials.iter().map(|own| own.1).fold(f64::INFINITY, f64::min);
     let first_within = |margin: &f64| trials.iter().find(|own| own.1 <= least * (1.0 + margin));

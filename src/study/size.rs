@@ -43,7 +43,8 @@ pub struct Sizing {
     pub options: Options,
     /// Fewest cores first. There is at least one.
     pub candidates: Vec<Candidate>,
-    /// Until it is, rows that have had only a trial are ranked too.
+    /// Whether every row has been listed. While the list grows, the rows' trials are ranked too, to
+    /// tell when more cores have stopped saving.
     is_complete: bool,
 }
 

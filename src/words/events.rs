@@ -75,6 +75,7 @@ impl<'a> Narrator<'a> {
                     self.workload.timebase().duration(*freed as f64)
                 )
             }
+            Kind::ResolveDue => "a skipped re-solve is due".to_owned(),
             Kind::Overrun { job, .. } => format!("{} outlasts the guess", self.name(*job)),
             Kind::Boundary { until: Ticks::MAX } => "the plan runs out".to_owned(),
             Kind::Boundary { until } => {
@@ -209,6 +210,9 @@ impl<'a> Narrator<'a> {
                     self.finished(*job, "finishes")
                 )
             }
+            Kind::ResolveDue => "The last completions freed too little for a re-solve, so the next jobs \
+                moved up instead. Now a core has no job to move up, and the re-solve follows."
+                .to_owned(),
             Kind::Overrun { job, estimate } => {
                 format!(
                     "{} has done the {} of its worst case that was expected, and goes on. It \

@@ -190,3 +190,45 @@ fn clocks_and_counts_are_axes_of_a_study() {
         ["1+1 shared", "1+1 per-core", "2+1 shared", "2+1 per-core"]
     );
 }
+
+#[test]
+fn many_light_tasks_skip_re_solves_and_still_save_most_of_what_ideal_does() {
+    let set = text("generate --tasks 200 --load 0.5 --processor juno --periods 10,20,40");
+    let run = |policy: &str| -> Value {
+        let command =
+            format!("run - --gamma 0.3..0.7 --no-long-run --policy {policy} --format json");
+        serde_json::from_str(&text_of(&command, &set)).unwrap()
+    };
+    let [feedback, open_loop, ideal] = ["feedback", "open-loop", "ideal"].map(run);
+    let counts = &feedback["counts"];
+    assert!(4 * counts["skipped_solves"].as_u64().unwrap() > counts["jobs"].as_u64().unwrap());
+    assert_eq!([&counts["deadline_misses"], &counts["fallbacks"]], [0, 0]);
+    let [feedback, open_loop, ideal] =
+        [feedback, open_loop, ideal].map(|run| run["energy"]["total"].as_f64().unwrap());
+    assert!(
+        feedback < f64::midpoint(open_loop, ideal),
+        "{feedback} {open_loop} {ideal}"
+    );
+}
+
+#[test]
+fn an_interval_of_one_tick_fails_no_solve() {
+    let report = json("run cases/speed/fallback.yaml --window 3");
+    assert_eq!(report["counts"]["fallbacks"], 0);
+}
+
+#[test]
+fn the_best_of_a_screened_size_is_among_the_best_of_every_row() {
+    let set =
+        text("generate --tasks 6 --load 0.3 --processor juno --periods 10,20,40 --gamma 0.3..0.7");
+    let table = text_of("size -", &set);
+    assert!(table.contains("trial only"), "{table}");
+    let best = table.lines().find(|line| line.contains("← best")).unwrap();
+    let every_row = text_of("size - --every-row", &set);
+    let is_as_good = |line: &str| {
+        line.split_whitespace().next() == best.split_whitespace().next()
+            && (line.ends_with("← best") || line.ends_with("tied"))
+    };
+    assert!(every_row.lines().any(is_as_good), "{table}\n{every_row}");
+    assert!(!every_row.contains("trial only"));
+}

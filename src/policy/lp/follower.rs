@@ -26,7 +26,7 @@ pub struct LpPolicy {
     undecided: VecDeque<JobId>,
     /// Why the plan may no longer be optimal.
     stale: Option<Cause>,
-    /// The same, where the re-solve has been put off.
+    /// The cause of a re-solve that has been put off, because too little time was freed.
     put_off: Option<Cause>,
     /// The latest deadline of a job that finished early. The time that it freed lies before this.
     freed_until: Ticks,
@@ -72,6 +72,17 @@ impl LpPolicy {
             solved_until: Ticks::MAX,
         };
         Ok((policy, stats))
+    }
+
+    /// Asks for the re-solve that was put off, once it can wait no longer. At the end of an interval,
+    /// the boundary is the event that says so.
+    fn catch_up(&mut self) -> Option<Kind> {
+        let StandingPlan { present, future } = &mut self.plan;
+        if self.stale.is_some() || self.put_off.is_none() || future.carry_on(present) {
+            return None;
+        }
+        self.stale = self.put_off.take();
+        (present.now < present.layout.end).then_some(Kind::ResolveDue)
     }
 
     fn overrun(&mut self) -> Option<Kind> {
@@ -231,14 +242,9 @@ impl Replanner for LpPolicy {
     }
 
     fn timed_event(&mut self) -> Option<Kind> {
-        let plan = &mut self.plan;
-        if self.stale.is_none()
-            && self.put_off.is_some()
-            && !plan.future.can_wait(&mut plan.present)
-        {
-            self.stale = self.put_off.take();
-        }
-        self.overrun().or_else(|| self.cross_boundary())
+        (self.catch_up())
+            .or_else(|| self.overrun())
+            .or_else(|| self.cross_boundary())
     }
 
     fn may_solve(&self) -> bool {

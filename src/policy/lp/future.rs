@@ -94,8 +94,9 @@ pub trait Future: Debug + Send + Sync + dyn_clone::DynClone {
         is_new: &dyn Fn(&Segment) -> bool,
     ) -> bool;
 
-    /// Whether a re-solve that was put off can wait any longer. Slots may move up to let it.
-    fn can_wait(&self, _present: &mut Present) -> bool {
+    /// Keeps the cores busy while a re-solve is put off, by moving slots up. Returns false if that
+    /// re-solve can wait no longer.
+    fn carry_on(&self, _present: &mut Present) -> bool {
         true
     }
 

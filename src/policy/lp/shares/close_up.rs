@@ -13,8 +13,9 @@ use crate::policy::lp::present::Present;
 /// could move, so that the core would idle.
 ///
 /// A slot moves only if its job has no other left in the interval, so the job cannot come to run on two
-/// cores at once. It keeps its speed, and moves only into time that had that speed, so a shared clock is safe too.
-pub fn on_core(present: &mut Present, core: usize) -> bool {
+/// cores at once. It keeps its speed, and moves only into time that had that speed, so a shared clock is
+/// safe too. Nothing moves on a core that has been idle, since it may be asleep until its next slot.
+pub fn move_up(present: &mut Present, core: usize) -> bool {
     let (now, live, queue) = (present.now, &present.live, present.queues[core].clone());
     let is_freed = |slot: &&Slot| live[slot.owner].finished;
     let slots = &present.layout.slots[queue.clone()];
@@ -25,6 +26,7 @@ pub fn on_core(present: &mut Present, core: usize) -> bool {
     else {
         return true;
     };
+    // A job's `time` is all that is planned for it, and its `fixed` time is in later intervals.
     let is_only_slot = |slot: &&Slot| {
         let job = &live[slot.owner];
         !job.finished && job.time - job.fixed.time == slot.end - slot.start
@@ -33,7 +35,8 @@ pub fn on_core(present: &mut Present, core: usize) -> bool {
     let run = slots.chunk_by(follows).next().unwrap_or_default();
     let freed = run.iter().take_while(is_freed).count();
     let moving = run[freed..].iter().take_while(is_only_slot).count();
-    if moving == 0 {
+    let may_sleep = (present.core_order.busy_until.get(core)).is_some_and(|&until| until < now);
+    if moving == 0 || may_sleep {
         return false;
     }
     let slots = &mut Arc::make_mut(&mut present.layout).slots;
@@ -45,7 +48,8 @@ pub fn on_core(present: &mut Present, core: usize) -> bool {
         (slot.start, slot.end) = (time, time + slot.end - slot.start);
         time = slot.end;
     }
-    // The part of the slot that has run stays where it was, for the stepper to show.
+    // The part of the slot that has run stays where it was, for the stepper to show. It takes one
+    // more place in the list, so this core's queue and those after it begin one place later.
     if hole.start < now {
         slots.insert(queue.start, Slot { end: now, ..hole });
         for later in present

@@ -30,7 +30,8 @@ use crate::simulator::{Extent, Posed};
 
 /// On a board, a re-solve is put off until this share of its window's work has been freed, for as
 /// long as no core must idle meanwhile. With 1,000 tasks on Juno, that spares four re-solves in five and
-/// takes about 0.1% more energy. Waiting for 1% takes 0.35% more. On identical cores a re-solve is too
+/// takes about 0.1% more energy. Waiting for 1% takes 0.35% more. A short run can differ by more either
+/// way, since it then makes other choices among equally cheap plans. On identical cores a re-solve is too
 /// quick to be worth putting off.
 const WORTH_A_SOLVE: f64 = 0.002;
 
@@ -300,9 +301,9 @@ impl Future for Shares {
         present.setup.planner.open_levels().is_some() || freed >= WORTH_A_SOLVE * self.window_work
     }
 
-    fn can_wait(&self, present: &mut Present) -> bool {
+    fn carry_on(&self, present: &mut Present) -> bool {
         present.now < present.layout.end
-            && (0..present.setup.cores).all(|core| close_up::on_core(present, core))
+            && (0..present.setup.cores).all(|core| close_up::move_up(present, core))
     }
 
     fn is_contested(&self, end: Ticks) -> bool {
