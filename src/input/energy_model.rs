@@ -7,10 +7,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::core_list::read_cpus;
-use super::measured::{MOST_NAMED, Measured, MeasuredCluster, OperatingPoint};
+use super::measured::{Measured, MeasuredCluster, OperatingPoint};
+use super::notes::Notes;
 use super::{FileError, Node, Source};
 use crate::model::{Clock, InputError, limits};
-use crate::text::{listed, quoted};
+use crate::text::quoted;
 
 /// No core draws this many milliwatts, so a power above it is in microwatts.
 const MOST_MILLIWATTS: f64 = 20_000.0;
@@ -81,7 +82,7 @@ fn read_flags(flags: &Node) -> Result<u64, InputError> {
         .map_err(|_| flags.mismatch("flags, such as 0x1"))
 }
 
-pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Measured, FileError> {
+pub fn read(source: &Source, notes: &mut Notes) -> Result<Measured, FileError> {
     let mut dump = Dump {
         source,
         capacities: BTreeMap::new(),
@@ -93,7 +94,7 @@ pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Measured, File
     };
     let mut found = Vec::new();
     let mut devices = Vec::new();
-    for (name, mut domain) in dump.domains(remarks)? {
+    for (name, mut domain) in dump.domains(notes)? {
         match domain.files.remove("cpus") {
             Some(cpus) => found.push(dump.cluster(name, cpus, domain)?),
             None => devices.push(quoted(name)),
@@ -119,27 +120,18 @@ pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Measured, File
     if !dump.capacities.is_empty() {
         dump.ignored.insert(quoted("cpu_capacity"));
     }
-    for (remark, names) in [
-        (
-            "a domain with no line of cpus is a device, so it is left out",
-            devices,
-        ),
-        (
-            "the kernel gives these powers on an abstract scale, so energies can be compared, but are in no real unit",
-            dump.abstract_domains,
-        ),
-        (
-            "the model has no use for these, so they are ignored",
-            Vec::from_iter(dump.ignored),
-        ),
-    ] {
-        if !names.is_empty() {
-            remarks.push(format!(
-                "{remark}: {}",
-                listed(names.into_iter(), MOST_NAMED)
-            ));
-        }
-    }
+    notes.name(
+        "a domain with no line of cpus is a device, so it is left out",
+        devices,
+    );
+    notes.name(
+        "the kernel gives these powers on an abstract scale, so energies can be compared, but are in no real unit",
+        dump.abstract_domains,
+    );
+    notes.name(
+        "the model has no use for these, so they are ignored",
+        dump.ignored,
+    );
     Ok(Measured {
         format: "Linux's energy model",
         sources,
@@ -179,10 +171,7 @@ fn join_lone_cores(
 
 impl<'a> Dump<'a> {
     /// Sorts the lines into their folders.
-    fn domains(
-        &mut self,
-        remarks: &mut Vec<String>,
-    ) -> Result<BTreeMap<&'a str, Domain<'a>>, FileError> {
+    fn domains(&mut self, notes: &mut Notes) -> Result<BTreeMap<&'a str, Domain<'a>>, FileError> {
         let source = self.source;
         let mut domains: BTreeMap<&str, Domain> = BTreeMap::new();
         let mut strays = Vec::new();
@@ -220,15 +209,8 @@ impl<'a> Dump<'a> {
                 return Err(line.error(source, message));
             }
         }
-        let lines = strays
-            .iter()
-            .map(|&offset| format!("line {}", source.line_at(offset)));
-        remarks.extend((!strays.is_empty()).then(|| {
-            format!(
-                "what is no path and value is left out: {}",
-                listed(lines, MOST_NAMED)
-            )
-        }));
+        let lines = strays.iter().map(|&offset| source.line(offset));
+        notes.name("what is no path and value is left out", lines);
         Ok(domains)
     }
 

@@ -10,12 +10,13 @@ use jsonc_parser::common::Ranged;
 use jsonc_parser::{CollectOptions, ParseOptions, parse_to_ast};
 
 use super::keys::{KEYS, TASK_KEYS, WORK_KEYS, key_of};
+use super::notes::Notes;
 use super::places::Places;
 use super::summary::Summary;
 use super::table::{self, Grid, Row};
 use super::{FileError, Node, Parsed, Source, jobs, keyed, placement, rt_app, yaml};
 use crate::model::{Step, TimeUnit, limits};
-use crate::text::{listed, quoted};
+use crate::text::quoted;
 
 /// The heading given to the keys of tasks that are keyed by name. A task's own `name` overrides its
 /// key.
@@ -32,7 +33,7 @@ fn parse(text: &str) -> Result<Option<Value<'_>>, jsonc_parser::errors::ParseErr
     Ok(parse_to_ast(text, &CollectOptions::default(), &options)?.value)
 }
 
-pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Parsed, FileError> {
+pub fn read(source: &Source, notes: &mut Notes) -> Result<Parsed, FileError> {
     yaml::check_size(source)?;
     let root = match parse(&source.text) {
         Ok(root) => root.ok_or_else(|| source.error_at(0, "the file has nothing but comments"))?,
@@ -42,7 +43,7 @@ pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Parsed, FileEr
                 error.range().start,
                 format!("not valid JSON: {}", error.kind()),
             );
-            return match yaml::read(source, remarks) {
+            return match yaml::read(source, notes) {
                 Ok((document @ Node::Map(_), places)) => source
                     .chosen_set(1)
                     .map(|_| (document, places, own_keys("YAML"))),
@@ -51,9 +52,9 @@ pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Parsed, FileEr
             };
         }
     };
-    let sets = sets_in(&root, remarks);
+    let sets = sets_in(&root, notes);
     if sets.is_empty() {
-        return read_set(source, &root, remarks);
+        return read_set(source, &root, notes);
     }
     let only = (sets.len() == 1).then_some(0);
     let chosen = source.chosen_set(sets.len())?.or(only).ok_or_else(|| {
@@ -66,7 +67,7 @@ pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Parsed, FileEr
         )
     })?;
     let (document, mut places, mut summary) =
-        read_set(&source.clone().with_set(None), sets[chosen], remarks)?;
+        read_set(&source.clone().with_set(None), sets[chosen], notes)?;
     if matches!(places, Places::Json | Places::Keyed { .. }) {
         // The tree no longer mirrors the file, so an error is reported at the start of its task.
         let tasks = sets[chosen]
@@ -94,7 +95,7 @@ fn own_keys(format: &str) -> Summary {
 
 /// The task sets of a file that has several: a list of sets, as the whole file or under one key, or
 /// several lists of tasks side by side. Any other key gets a warning.
-fn sets_in<'a>(root: &'a Value<'a>, remarks: &mut Vec<String>) -> Vec<&'a Value<'a>> {
+fn sets_in<'a>(root: &'a Value<'a>, notes: &mut Notes) -> Vec<&'a Value<'a>> {
     let is_list = |value: &Value| {
         let first = value.as_array().and_then(|list| list.elements.first());
         first.and_then(Value::as_object).is_some_and(has_work)
@@ -133,14 +134,14 @@ fn sets_in<'a>(root: &'a Value<'a>, remarks: &mut Vec<String>) -> Vec<&'a Value<
         sets.clear();
     }
     if !sets.is_empty() {
-        remarks.extend(ignored_keys(&others));
+        ignore_keys(&others, notes);
     }
     sets
 }
 
-fn read_set(source: &Source, root: &Value, remarks: &mut Vec<String>) -> Result<Parsed, FileError> {
+fn read_set(source: &Source, root: &Value, notes: &mut Notes) -> Result<Parsed, FileError> {
     let top = match root {
-        Value::Array(list) => return as_table(source, &unnamed(list), list.start(), remarks),
+        Value::Array(list) => return as_table(source, &unnamed(list), list.start(), notes),
         Value::Object(top) => top,
         _ => return Ok((node(source, root, 0)?, Places::Json, own_keys("JSON"))),
     };
@@ -149,7 +150,7 @@ fn read_set(source: &Source, root: &Value, remarks: &mut Vec<String>) -> Result<
         .filter(|tasks| is_rt_app(top, tasks))
     {
         source.chosen_set(1)?;
-        let (document, places) = rt_app::read(source, top, threads, remarks)?;
+        let (document, places) = rt_app::read(source, top, threads, notes)?;
         let summary = Summary::of(
             "rt-app's JSON",
             "dl-runtime or run as wcet, dl-period or timer as period",
@@ -167,7 +168,7 @@ fn read_set(source: &Source, root: &Value, remarks: &mut Vec<String>) -> Result<
     let (holders, items) = tasks_in(top);
     if !items.is_empty() && !is_scenario(&holders, &items) {
         check_keys(source, top)?;
-        return among_keys(source, top, &holders, &items, remarks);
+        return among_keys(source, top, &holders, &items, notes);
     }
     source.chosen_set(1)?;
     let mut document = node(source, root, 0)?;
@@ -177,7 +178,7 @@ fn read_set(source: &Source, root: &Value, remarks: &mut Vec<String>) -> Result<
             .filter_map(|(name, _)| name.map(str::to_owned))
             .collect()
     };
-    let places = keyed::into_list(&mut document, Places::Json, names, remarks);
+    let places = keyed::into_list(&mut document, Places::Json, names, notes);
     Ok((document, places, own_keys("JSON")))
 }
 
@@ -281,9 +282,9 @@ fn among_keys(
     top: &Object,
     holders: &HashSet<String>,
     items: &[Item],
-    remarks: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Parsed, FileError> {
-    let (mut document, places, summary) = as_table(source, items, items[0].1.start(), remarks)?;
+    let (mut document, places, summary) = as_table(source, items, items[0].1.start(), notes)?;
     let (own, ignored): (Vec<_>, Vec<_>) = top
         .properties
         .iter()
@@ -301,18 +302,13 @@ fn among_keys(
             entries.push((key_of(property), node(source, &property.value, 1)?));
         }
     }
-    remarks.extend(ignored_keys(&ignored));
+    ignore_keys(&ignored, notes);
     Ok((document, places, summary))
 }
 
-fn ignored_keys(properties: &[&ObjectProp]) -> Option<String> {
-    let names = properties
-        .iter()
-        .map(|property| quoted(property.name.as_str()));
-    (!properties.is_empty()).then(|| {
-        let names = listed(names, table::MOST_KEYS);
-        format!("these keys are not understood, so they are ignored: {names}")
-    })
+fn ignore_keys(properties: &[&ObjectProp], notes: &mut Notes) {
+    let names = properties.iter().map(|own| quoted(own.name.as_str()));
+    notes.name("these keys are not understood, so they are ignored", names);
 }
 
 fn node(source: &Source, value: &Value, depth: usize) -> Result<Node, FileError> {
@@ -392,7 +388,7 @@ fn as_table(
     source: &Source,
     items: &[Item],
     start: usize,
-    remarks: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Parsed, FileError> {
     let mut lists = HashMap::new();
     for (_, item) in items {
@@ -406,14 +402,13 @@ fn as_table(
     }
     let mut grid = grid(source, items, start)?;
     let has_no_jobs = |row: &mut Row| lists.get(&row.offset) == Some(&Node::List(Vec::new()));
-    let idle = grid
-        .rows
-        .extract_if(.., has_no_jobs)
-        .map(|row| (row.offset, "the task lists no jobs, so it is left out"));
-    remarks.extend(table::by_line(source, idle.collect()));
+    for row in grid.rows.extract_if(.., has_no_jobs) {
+        let line = source.line(row.offset);
+        notes.add_at("the task lists no jobs, so it is left out", line);
+    }
     let has_jobs = !lists.is_empty();
     let further = |row: &Row| lists.remove(&row.offset).map(|list| ("jobs", list));
-    let (document, places, mut summary) = table::from_grid(source, grid, further, remarks)?;
+    let (document, places, mut summary) = table::from_grid(source, grid, further, notes)?;
     summary
         .details
         .extend(has_jobs.then(|| "\"jobs\" as arrivals and gamma".to_owned()));

@@ -18,7 +18,7 @@ pub fn into_list(
     document: &mut Node,
     places: Places,
     spellings: impl FnOnce() -> Vec<String>,
-    remarks: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Places {
     let is_under_tasks = document.has("tasks");
     let Node::Map(entries) = document else {
@@ -41,7 +41,6 @@ pub fn into_list(
         .into_iter()
         .map(|key| (key.trim().to_lowercase(), key))
         .collect();
-    let mut notes = Notes::default();
     let (keys, tasks) = keyed
         .into_iter()
         .map(|(key, mut task)| {
@@ -57,7 +56,6 @@ pub fn into_list(
             (key, task)
         })
         .unzip();
-    remarks.extend(notes.into_remarks());
     entries.retain(|(key, _)| key != "tasks");
     entries.push(("tasks".to_owned(), Node::List(tasks)));
     Places::Keyed {

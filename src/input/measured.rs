@@ -4,12 +4,10 @@
 use std::cmp::Ordering;
 use std::path::Path;
 
+use super::notes::{MOST_NAMED, Notes};
 use super::{Node, Source, core_list};
 use crate::model::{Clock, Named, limits};
 use crate::text::{exact, listed, plural, quoted};
-
-/// How many ignored columns, keys or rows a warning names before it counts the rest.
-pub const MOST_NAMED: usize = 20;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct OperatingPoint {
@@ -71,7 +69,8 @@ pub struct Measured {
 }
 
 impl Measured {
-    fn summary(&self) -> String {
+    /// One line that says how the file was read.
+    pub fn summary(&self) -> String {
         let clusters = self.clusters.iter().map(MeasuredCluster::description);
         format!(
             "read as {} with {}: {}; {}",
@@ -91,12 +90,12 @@ fn numbers<const N: usize>(
         .filter_map(|(key, number)| Some((key, Node::Number(number?))))
 }
 
-/// The processor is named after its file. The first of the `remarks` will say how that was read.
-pub fn document(source: &Source, mut measured: Measured, remarks: &mut Vec<String>) -> Node {
+/// The processor is named after its file.
+pub fn document(source: &Source, measured: &mut Measured, notes: &mut Notes) -> Node {
     for cluster in &mut measured.clusters {
         let dropped = cluster.drop_dominated_levels();
         let frequencies = dropped.iter().map(|point| exact(point.frequency_mhz));
-        remarks.extend((!dropped.is_empty()).then(|| {
+        notes.extend((!dropped.is_empty()).then(|| {
             format!(
                 "{} at {} MHz is no faster than at a level that costs no more, so that is left out",
                 quoted(&cluster.name),
@@ -104,15 +103,13 @@ pub fn document(source: &Source, mut measured: Measured, remarks: &mut Vec<Strin
             )
         }));
     }
-    remarks.insert(0, measured.summary());
     let clusters = measured.clusters.as_slice();
     if clusters
         .iter()
         .any(|cluster| cluster.idle_power_mw.is_none())
     {
-        remarks.push(
-            "no idle power is given, so 0 is used; `slackline convert` prints YAML to add it to"
-                .to_owned(),
+        notes.say(
+            "no idle power is given, so 0 is used; `slackline convert` prints YAML to add it to",
         );
     }
     let level = |point: &OperatingPoint| {

@@ -56,6 +56,7 @@ use crate::model::horizon::{self, ChosenHorizon};
 use crate::model::{Overrides, Release, Scenario, Task, Workload};
 use crate::text::{listed, quoted, shown};
 use format::Format;
+use notes::Notes;
 use places::Places;
 use summary::Summary;
 
@@ -77,7 +78,8 @@ pub struct Loaded {
 
 impl Loaded {
     pub fn new(source: Source) -> Result<Self, FileError> {
-        let mut remarks = Vec::from_iter(source.remark.clone());
+        let mut notes = Notes::default();
+        notes.extend(source.remark.clone());
         if is_processor(&source) {
             return Err(FileError::new(
                 &source.name,
@@ -89,35 +91,35 @@ impl Loaded {
         let foreign = |(document, places, summary)| ((document, places), Some(summary));
         let ((document, places), summary) = match format {
             Format::Yaml => {
-                let (document, places) = yaml::read(&source, &mut remarks)?;
+                let (document, places) = yaml::read(&source, &mut notes)?;
                 let is_keyed = matches!(places, Places::Keyed { .. });
                 (
                     (document, places),
                     is_keyed.then(|| Summary::of("YAML", "each task's key as its name")),
                 )
             }
-            Format::Json => foreign(json::read(&source, &mut remarks)?),
-            Format::Simso => foreign(simso::read(&source, &mut remarks)?),
-            Format::Table => foreign(table::read(&source, &mut remarks)?),
+            Format::Json => foreign(json::read(&source, &mut notes)?),
+            Format::Simso => foreign(simso::read(&source, &mut notes)?),
+            Format::Table => foreign(table::read(&source, &mut notes)?),
         };
         if source.columns.is_some()
             && (format == Format::Simso || !matches!(places, Places::Tasks { .. }))
         {
-            remarks.push("--columns has no effect, since this is no table".to_owned());
+            notes.say("--columns has no effect, since this is no table");
         }
         if matches!(format, Format::Yaml | Format::Simso) {
             source.chosen_set(1)?;
         }
         let origin = Origin { source, places };
-        let scenario = scenario::read(&document, &origin.folder(), &mut remarks)
+        let scenario = scenario::read(&document, &origin.folder(), &mut notes)
             .map_err(|error| origin.locate(error))?;
-        remarks.extend(overlap_remark(&scenario.tasks));
+        notes.extend(overlap_remark(&scenario.tasks));
         let names_processor = document.has("processor");
         let names_cores = document.has("cores");
         Ok(Self {
             scenario,
             origin,
-            remarks,
+            remarks: notes.sentences(),
             summary,
             names_processor,
             names_cores,

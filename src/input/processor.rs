@@ -3,6 +3,8 @@
 use std::path::Path;
 
 use super::core_list::read_cpus;
+use super::measured::Measured;
+use super::notes::Notes;
 use super::preset_files::Kind;
 use super::switching::read_costs;
 use super::{Fields, FileError, Node, Source, energy_model, measured, power_table, read_version};
@@ -45,18 +47,23 @@ pub fn is_processor(source: &Source) -> bool {
 
 /// The processor in a preset or in a file of its own. What had to be assumed joins the `warnings`.
 pub fn find_processor(source: Source, warnings: &mut Vec<String>) -> Result<Chip, FileError> {
-    let mut remarks = Vec::from_iter(source.remark.clone());
+    let mut notes = Notes::default();
+    notes.extend(source.remark.clone());
     let name = source.name.clone();
-    let measured = if energy_model::is_dump(&source.text) {
-        Some(energy_model::read(&source, &mut remarks)?)
+    let mut measured = if energy_model::is_dump(&source.text) {
+        Some(energy_model::read(&source, &mut notes)?)
     } else if power_table::has_header(&source.text) || source.is_named_as_table() {
-        Some(power_table::read(&source, &mut remarks)?)
+        Some(power_table::read(&source, &mut notes)?)
     } else {
         None
     };
-    let measured = measured.map(|measured| measured::document(&source, measured, &mut remarks));
-    warnings.extend(remarks.iter().map(|remark| format!("{name}: {remark}")));
-    if let Some(document) = measured {
+    let document = (measured.as_mut()).map(|own| measured::document(&source, own, &mut notes));
+    let remarks = measured
+        .iter()
+        .map(Measured::summary)
+        .chain(notes.sentences());
+    warnings.extend(remarks.map(|remark| format!("{name}: {remark}")));
+    if let Some(document) = document {
         return read_mapping(&document)
             .map_err(|error| FileError::new(&name, None, error.to_string()));
     }

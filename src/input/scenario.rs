@@ -12,11 +12,7 @@ use crate::model::{
 };
 use crate::text::{count, printable, rounded};
 
-pub fn read(
-    document: &Node,
-    folder: &Path,
-    remarks: &mut Vec<String>,
-) -> Result<Scenario, InputError> {
+pub fn read(document: &Node, folder: &Path, notes: &mut Notes) -> Result<Scenario, InputError> {
     read_version(document)?;
 
     if document.has("scenarios") {
@@ -32,13 +28,16 @@ pub fn read(
             .ok_or_else(|| node.mismatch("s, ms, us or ns"))
     };
     let time_unit = fields.optional("time_unit", unit)?.unwrap_or_default();
-    let processor = fields.optional("processor", |node| read_processor(node, folder, remarks))?;
+    let mut assumed = Vec::new();
+    let processor = fields.optional("processor", |node| {
+        read_processor(node, folder, &mut assumed)
+    })?;
+    notes.extend(assumed);
     let mut number = 0;
-    let mut notes = Notes::default();
     let keys = [TASK_KEYS, DERIVING_KEYS, placement::KEYS].concat();
     let mut next_task = |node: &Node| {
         number += 1;
-        read_task(node.fields(&keys)?, number, time_unit, &mut notes)
+        read_task(node.fields(&keys)?, number, time_unit, notes)
     };
     let mut scenario = Scenario {
         name: fields.optional("name", Node::name)?,
@@ -63,8 +62,7 @@ pub fn read(
         beside: fields.optional("beside", Node::name)?,
         tasks: fields.required("tasks", |node| node.list(&mut next_task))?,
     };
-    remarks.extend(notes.into_remarks());
-    fields.optional("cores", |node| set_cores(&mut scenario, node, remarks))?;
+    fields.optional("cores", |node| set_cores(&mut scenario, node, notes))?;
     if let (None, Some(counts)) = (&scenario.cluster_cores, scenario.processor.own_cores()) {
         scenario.cores = counts.into_iter().fold(0, usize::saturating_add);
     }
@@ -87,14 +85,10 @@ fn read_about(node: &Node) -> Result<String, InputError> {
 
 /// A board's own numbers of cores override a single number in the scenario. A number for each
 /// cluster overrides the board's.
-fn set_cores(
-    scenario: &mut Scenario,
-    node: &Node,
-    remarks: &mut Vec<String>,
-) -> Result<(), InputError> {
+fn set_cores(scenario: &mut Scenario, node: &Node, notes: &mut Notes) -> Result<(), InputError> {
     match (node.count(), scenario.processor.own_cores()) {
         (Ok(cores), Some(own)) if own != [cores] => {
-            remarks.push(format!("{} has its own numbers of cores, which replace cores; list one for each cluster to change them", scenario.processor.name()));
+            notes.say(format!("{} has its own numbers of cores, which replace cores; list one for each cluster to change them", scenario.processor.name()));
         }
         (Ok(_), Some(_)) => {}
         (Ok(cores), None) => scenario.cores = cores,

@@ -18,6 +18,8 @@ pub struct Source {
     pub(super) path: Option<PathBuf>,
     /// The decoded text, in which every line ends with `\n`.
     pub(super) text: String,
+    /// The offset at which each line but the first begins.
+    line_starts: Vec<usize>,
     /// A warning, if the encoding had to be guessed.
     pub(super) remark: Option<String>,
     /// A table's headings, if the user has given them.
@@ -117,6 +119,7 @@ impl Source {
             name: printable(name),
             board: None,
             path: None,
+            line_starts: text.match_indices('\n').map(|(at, _)| at + 1).collect(),
             text,
             remark,
             columns: None,
@@ -132,6 +135,11 @@ impl Source {
     #[must_use]
     pub fn with_set(self, set: Option<NonZeroUsize>) -> Self {
         Self { set, ..self }
+    }
+
+    #[must_use]
+    pub(super) fn with_board(self, board: Option<crate::model::Chip>) -> Self {
+        Self { board, ..self }
     }
 
     /// The index of the set that the user has chosen, in a file that has `sets`.
@@ -154,12 +162,12 @@ impl Source {
 
     /// The number of the line that holds this byte.
     pub(super) fn line_at(&self, offset: usize) -> usize {
-        1 + self
-            .text
-            .bytes()
-            .take(offset)
-            .filter(|&byte| byte == b'\n')
-            .count()
+        1 + self.line_starts.partition_point(|&start| start <= offset)
+    }
+
+    /// That line as a warning names it: `line 4`.
+    pub(super) fn line(&self, offset: usize) -> String {
+        format!("line {}", self.line_at(offset))
     }
 
     pub(super) fn error_at(&self, offset: usize, message: impl Into<String>) -> FileError {

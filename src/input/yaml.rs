@@ -6,6 +6,7 @@ use std::fmt;
 
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
+use super::notes::Notes;
 use super::places::Places;
 use super::{FileError, Node, Source, keyed, keys, likely};
 use crate::model::{Step, limits};
@@ -14,13 +15,13 @@ use crate::text::{count, quoted};
 const MERGE: &str = "<<";
 
 /// A scenario, whose tasks may be keyed by name.
-pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<(Node, Places), FileError> {
+pub fn read(source: &Source, notes: &mut Notes) -> Result<(Node, Places), FileError> {
     let mut document = parse(source, keys::KEYS)?;
     let places = keyed::into_list(
         &mut document,
         Places::Yaml,
         || spellings(&source.text),
-        remarks,
+        notes,
     );
     Ok((document, places))
 }

@@ -5,7 +5,8 @@ mod heading;
 
 use std::collections::HashSet;
 
-use super::measured::{MOST_NAMED, Measured, MeasuredCluster, OperatingPoint};
+use super::measured::{Measured, MeasuredCluster, OperatingPoint};
+use super::notes::Notes;
 use super::numbers::Marks;
 use super::table::{self, Grid, Row};
 use super::{FileError, Node, Source};
@@ -52,13 +53,13 @@ fn has_digit(cell: &str) -> bool {
     cell.contains(|c: char| c.is_ascii_digit())
 }
 
-pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Measured, FileError> {
+pub fn read(source: &Source, notes: &mut Notes) -> Result<Measured, FileError> {
     let Grid {
         header,
         mut rows,
         delimiter,
         ..
-    } = table::grid(source, heading::score, remarks)?;
+    } = table::grid(source, heading::score, notes)?;
     let mut header = header.ok_or_else(|| source.error_at(0, "a processor's table needs a header with a frequency and a power, such as Frequency (MHz),Power (mW), or with a current and a voltage in place of the power"))?;
     if rows
         .first()
@@ -90,15 +91,15 @@ pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Measured, File
         quantities,
         marks,
     };
-    let sources = table.sources(&rows, remarks)?;
+    let sources = table.sources(&rows, notes)?;
     table.tell(
         "a row of totals, or one that starts with #, is left out",
         comments.iter(),
-        remarks,
+        notes,
     );
-    let clusters = table.clusters(&rows, remarks)?;
+    let clusters = table.clusters(&rows, notes)?;
     if blocks > 1 && table.column(Quantity::Cluster).is_none() {
-        remarks.push(format!(
+        notes.say(format!(
             "empty rows part {blocks} blocks, which are read as one cluster; if they are several, name them in a column headed cluster"
         ));
     }
@@ -222,12 +223,9 @@ impl Table<'_> {
         &self,
         remark: &str,
         rows: impl ExactSizeIterator<Item = &'r Row>,
-        remarks: &mut Vec<String>,
+        notes: &mut Notes,
     ) {
-        if rows.len() > 0 {
-            let lines = rows.map(|row| format!("line {}", self.source.line_at(row.offset)));
-            remarks.push(format!("{remark}: {}", listed(lines, MOST_NAMED)));
-        }
+        notes.name(remark, rows.map(|row| self.source.line(row.offset)));
     }
 
     fn unit(&self, column: usize, quantity: Quantity) -> Option<Unit> {
@@ -281,7 +279,7 @@ impl Table<'_> {
     }
 
     /// What each column that is used gives, and in which unit. The others are named in a remark.
-    fn sources(&self, rows: &[Row], remarks: &mut Vec<String>) -> Result<Vec<String>, FileError> {
+    fn sources(&self, rows: &[Row], notes: &mut Notes) -> Result<Vec<String>, FileError> {
         let mut sources = Vec::new();
         let mut ignored = Vec::new();
         for (column, heading) in self.header.cells.iter().enumerate() {
@@ -310,7 +308,7 @@ impl Table<'_> {
                     " in its cells' units".to_owned()
                 }
                 (None, Some((assumed, _))) => {
-                    remarks.push(format!(
+                    notes.say(format!(
                         "{heading} has no unit that is known, so {assumed} is used"
                     ));
                     format!(" in {assumed}")
@@ -322,12 +320,10 @@ impl Table<'_> {
             self.column(Quantity::Current)
                 .map(|_| "power as current × voltage".to_owned()),
         );
-        if !ignored.is_empty() {
-            let names = listed(ignored.into_iter(), MOST_NAMED);
-            remarks.push(format!(
-                "the model has no use for these columns, so they are ignored: {names}"
-            ));
-        }
+        notes.name(
+            "the model has no use for these columns, so they are ignored",
+            ignored,
+        );
         Ok(sources)
     }
 
@@ -371,11 +367,7 @@ impl Table<'_> {
         Ok(clusters.len() - 1)
     }
 
-    fn clusters(
-        &self,
-        rows: &[Row],
-        remarks: &mut Vec<String>,
-    ) -> Result<Vec<MeasuredCluster>, FileError> {
+    fn clusters(&self, rows: &[Row], notes: &mut Notes) -> Result<Vec<MeasuredCluster>, FileError> {
         let has_capacity = self.column(Quantity::Capacity).is_some();
         let is_benchmark = has_capacity && self.column(Quantity::Cluster).is_some();
         let mut clusters: Vec<MeasuredCluster> = Vec::new();
@@ -418,14 +410,14 @@ impl Table<'_> {
         self.tell(
             "a row with a negative power is left out",
             negative.into_iter(),
-            remarks,
+            notes,
         );
         for (quantity, rows) in differing {
             let remark = format!(
                 "a cluster's first row gives its {}, so another value is ignored",
                 quantity.name()
             );
-            self.tell(&remark, rows.into_iter(), remarks);
+            self.tell(&remark, rows.into_iter(), notes);
         }
         if let Some(empty) = clusters.iter().find(|cluster| cluster.points.is_empty()) {
             let message = format!(

@@ -16,7 +16,7 @@ use jsonc_parser::common::Ranged;
 
 use super::format::Format;
 use super::keys::key_of;
-use super::notes::Notes;
+use super::notes::{MOST_NAMED, Notes};
 use super::places::Places;
 use super::{FileError, Node, Source};
 use crate::model::{Chip, InputError, Overrides, Scenario, TimeUnit};
@@ -24,12 +24,9 @@ use crate::text::{exact, figure, listed, quoted};
 use placement::{Class, DEFAULT_PRIORITY};
 use task::Extent;
 
-/// How many keys a warning names before it counts the rest.
-const MOST_NAMED: usize = 20;
-
 struct Reader<'a> {
     source: &'a Source,
-    notes: Notes,
+    notes: &'a mut Notes,
     /// Remarks, each with the keys that it holds for.
     keys: BTreeMap<String, BTreeSet<String>>,
     /// The names of the timers that are not each thread's own.
@@ -60,21 +57,19 @@ pub fn for_board(source: &Source, overrides: &Overrides) -> Option<Source> {
         .cores
         .as_ref()
         .filter(|_| board.own_cores().is_none());
-    (has_runs && source.format() == Format::Json).then(|| Source {
-        board: board.with(cores, None).ok(),
-        ..source.clone()
-    })
+    (has_runs && source.format() == Format::Json)
+        .then(|| source.clone().with_board(board.with(cores, None).ok()))
 }
 
 pub fn read(
     source: &Source,
     top: &Object,
     threads: &Object,
-    remarks: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<(Node, Places), FileError> {
     let mut reader = Reader {
         source,
-        notes: Notes::default(),
+        notes,
         keys: BTreeMap::new(),
         timers: HashSet::new(),
         duration: f64::INFINITY,
@@ -82,7 +77,7 @@ pub fn read(
         listed_jobs: 0.0,
         extents: Vec::new(),
     };
-    let class = reader.global(top, threads, remarks)?;
+    let class = reader.global(top, threads)?;
     let mut tasks = Vec::new();
     let mut offsets = Vec::new();
     let mut at_default_priority = Vec::new();
@@ -121,15 +116,14 @@ pub fn read(
         }
     }
     let horizon = reader
-        .horizon(remarks)
+        .horizon()
         .map(|horizon| ("horizon", Node::Number(milliseconds(horizon))));
     for (remark, keys) in reader.keys {
-        remarks.push(format!(
+        reader.notes.say(format!(
             "{}: {remark}",
             listed(keys.into_iter(), MOST_NAMED)
         ));
     }
-    remarks.extend(reader.notes.into_remarks());
     let names = [
         ("wcet", "dl-runtime or run"),
         ("deadline", "dl-deadline"),
@@ -214,12 +208,7 @@ impl Reader<'_> {
     }
 
     /// Reads all but the threads. Returns their default class.
-    fn global(
-        &mut self,
-        top: &Object,
-        threads: &Object,
-        remarks: &mut Vec<String>,
-    ) -> Result<Class, FileError> {
+    fn global(&mut self, top: &Object, threads: &Object) -> Result<Class, FileError> {
         const UNUSED: &str = "the model has no use for them";
         let mut class = Class::default();
         let mut calibration = None;
@@ -247,16 +236,12 @@ impl Reader<'_> {
                 }
             }
         }
-        self.calibrate(calibration, remarks)?;
+        self.calibrate(calibration)?;
         Ok(class)
     }
 
     /// A `run` is time at the top level of the calibration CPU, which is CPU0 unless one is named.
-    fn calibrate(
-        &mut self,
-        calibration: Option<&ObjectProp>,
-        remarks: &mut Vec<String>,
-    ) -> Result<(), FileError> {
+    fn calibrate(&mut self, calibration: Option<&ObjectProp>) -> Result<(), FileError> {
         let read_cpu = |node: &Node| match node
             .text()?
             .to_lowercase()
@@ -278,7 +263,7 @@ impl Reader<'_> {
             }
             return Ok(());
         };
-        remarks.push(match cpu.and_then(|cpu| Some((cpu, cluster_of(board, cpu)?))) {
+        self.notes.say(match cpu.and_then(|cpu| Some((cpu, cluster_of(board, cpu)?))) {
             Some((cpu, (cluster, speed))) => {
                 self.run_speed = speed;
                 format!(
@@ -294,7 +279,7 @@ impl Reader<'_> {
 
     /// The horizon, which is the file's duration. Without a duration the default horizon is used,
     /// unless it would stop an endless thread before another has ended or been through its phases.
-    fn horizon(&self, remarks: &mut Vec<String>) -> Option<f64> {
+    fn horizon(&mut self) -> Option<f64> {
         if self.duration.is_finite() {
             return Some(self.duration);
         }
@@ -308,7 +293,7 @@ impl Reader<'_> {
         let step = hyperperiod(periods()).filter(|&hyperperiod| hyperperiod <= end - start);
         let step = step.unwrap_or(longest);
         let horizon = start + ((end - start) / step).ceil() * step;
-        remarks.push(format!(
+        self.notes.say(format!(
             "no duration is given, so the horizon is {} ms, by when every thread has ended or been through its phases",
             exact(milliseconds(horizon))
         ));

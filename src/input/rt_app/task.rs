@@ -117,7 +117,7 @@ impl Reader<'_> {
         ];
         for (key, _) in unused.iter().filter(|(_, value)| value.is_some()) {
             self.notes.add(
-                &format!("it has no reservation under SCHED_DEADLINE, so {key} is ignored"),
+                format!("it has no reservation under SCHED_DEADLINE, so {key} is ignored"),
                 thread.name,
             );
         }

@@ -255,7 +255,7 @@ impl Reader<'_> {
                 return Err(self.error(property, message));
             }
             event => self.notes.add(
-                &format!("the event {event} cannot be modelled, so it is ignored"),
+                format!("the event {event} cannot be modelled, so it is ignored"),
                 name,
             ),
         }

@@ -44,12 +44,12 @@ struct Reader<'a> {
     horizon: f64,
     cycles_per_ms: f64,
     uses_acet: bool,
-    notes: Notes,
+    notes: &'a mut Notes,
     /// The attributes that were used, each after its element's offset.
     read: RefCell<HashSet<(usize, String)>>,
 }
 
-pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Parsed, FileError> {
+pub fn read(source: &Source, notes: &mut Notes) -> Result<Parsed, FileError> {
     shape::check(&source.text).map_err(|(offset, message)| source.error_at(offset, message))?;
     let text = source.text.trim_start();
     let start = source.text.len() - text.len();
@@ -76,11 +76,10 @@ pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Parsed, FileEr
         horizon: 0.0,
         cycles_per_ms: 1e6,
         uses_acet: false,
-        notes: Notes::default(),
+        notes,
         read: RefCell::default(),
     };
-    let (node, offsets) = reader.simulation(document.root_element(), remarks)?;
-    remarks.extend(reader.notes.into_remarks());
+    let (node, offsets) = reader.simulation(document.root_element())?;
     let names = NAMES.map(|(key, name)| (key, name.to_owned())).into();
     let mut summary = Summary::of(
         "SimSo XML",
@@ -88,7 +87,7 @@ pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Parsed, FileEr
     );
     let (unused, unknown) = unread::find(document.root_element(), &reader.read.into_inner());
     summary.details.extend(unused);
-    remarks.extend(unknown);
+    notes.extend(unknown);
     Ok((node, Places::Tasks { offsets, names }, summary))
 }
 
@@ -183,11 +182,7 @@ impl Reader<'_> {
     }
 
     /// The scenario, and the offset of each of its tasks.
-    fn simulation(
-        &mut self,
-        root: Element,
-        remarks: &mut Vec<String>,
-    ) -> Result<(Node, Vec<usize>), FileError> {
+    fn simulation(&mut self, root: Element) -> Result<(Node, Vec<usize>), FileError> {
         let not_simso = || {
             self.error(
                 root,
@@ -208,7 +203,7 @@ impl Reader<'_> {
             .filter(is_simso)
             .ok_or_else(not_simso)?;
         if named(root, "simulation").nth(1).is_some() {
-            remarks.push("only the first <simulation> is read".to_owned());
+            self.notes.say("only the first <simulation> is read");
         }
         let duration = self
             .value(simulation, "duration", Node::positive)?
@@ -232,9 +227,10 @@ impl Reader<'_> {
             ));
         }
         let cores = self.cores(simulation)?;
-        remarks.extend(unmodelled(simulation, &self.switching_options(simulation)));
+        let ignored = unmodelled(simulation, &self.switching_options(simulation));
+        self.notes.extend(ignored);
         if self.speed != 1.0 {
-            remarks.push(format!(
+            self.notes.say(format!(
                 "the cores have speed {0}, so each WCET is divided by {0}",
                 exact(self.speed)
             ));

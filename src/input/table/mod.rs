@@ -22,7 +22,6 @@ use crate::text::{listed, plural, quoted};
 pub use header::key_of_heading;
 use header::{Header, KNOWN};
 use placement::Placement;
-pub use sets::by_line;
 use sets::{Opener, Sets};
 pub use split::{Grid, Row, find_header, grid};
 use split::{is_comment, is_figure};
@@ -41,8 +40,8 @@ pub fn has_header(text: &str) -> bool {
     find_header(text, score).is_some_and(|(delimiter, _)| delimiter != b' ')
 }
 
-pub fn read(source: &Source, remarks: &mut Vec<String>) -> Result<Parsed, FileError> {
-    from_grid(source, grid(source, score, remarks)?, |_| None, remarks)
+pub fn read(source: &Source, notes: &mut Notes) -> Result<Parsed, FileError> {
+    from_grid(source, grid(source, score, notes)?, |_| None, notes)
 }
 
 /// Reads the tasks from rows of cells. `further` gives a row's task one more entry that no cell
@@ -51,18 +50,18 @@ pub fn from_grid(
     source: &Source,
     mut grid: Grid,
     further: impl FnMut(&Row) -> Option<(&'static str, Node)>,
-    remarks: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<Parsed, FileError> {
     let job_set = source
         .columns
         .is_none()
         .then(|| job_set::recognise(&mut grid))
         .flatten();
-    remarks.extend(job_set.is_some().then(|| job_set::REMARK.to_owned()));
+    notes.extend(job_set.is_some().then(|| job_set::REMARK.to_owned()));
     let Row {
         offset,
         cells: written,
-    } = take_header(source, &mut grid, remarks)?;
+    } = take_header(source, &mut grid, notes)?;
     let own = with_units(&written, &mut grid);
     let columns = source.columns.as_ref().or(job_set.as_ref());
     let headings = columns.map_or_else(|| own.clone(), |columns| columns.over(&own));
@@ -83,22 +82,15 @@ pub fn from_grid(
     Scenario::check_tasks(rows.len())
         .map_err(|error| FileError::new(&source.name, None, error.message))?;
     let placement = Placement::new(&header, &rows);
-    let sets = Sets::find(
-        source,
-        &header,
-        &written,
-        rows,
-        delimiter.is_some(),
-        remarks,
-    );
+    let sets = Sets::find(source, &header, &written, rows, delimiter.is_some(), notes);
     let (set_column, set_count) = (sets.column(), sets.count());
     let names = header.column("name").map(|column| column.index);
-    let rows = sets.choose(source, names, remarks)?;
+    let rows = sets.choose(source, names, notes)?;
     let skipped: Vec<usize> = (0..headings.len())
         .filter(|&index| source.columns.is_some() && headings[index].is_empty())
         .collect();
     let is_told = |index: usize| Some(index) == set_column || skipped.contains(&index);
-    remarks.extend(remarks::ignored_columns(&header, labels, &rows, is_told));
+    notes.extend(remarks::ignored_columns(&header, labels, &rows, is_told));
     let format = job_set.map_or(summary::format(delimiter), |_| job_set::NAME);
     let mut summary = summary::of(format, &header, &own, &rows, &skipped);
     if let Some(set) = source.set {
@@ -106,7 +98,7 @@ pub fn from_grid(
             .details
             .insert(0, format!("set {set} of {set_count}"));
     }
-    remarks.extend(remarks::assumed_unit(
+    notes.extend(remarks::assumed_unit(
         &header,
         &rows,
         if delimiter.is_some() {
@@ -116,26 +108,23 @@ pub fn from_grid(
         },
     ));
 
-    let mut notes = Notes::default();
     let body = Body {
         header: &header,
         rows: &rows,
         width: headings.len(),
         delimiter,
     };
-    let (tasks, offsets) = body.tasks(source, &placement, further, &mut notes)?;
+    let (tasks, offsets) = body.tasks(source, &placement, further, notes)?;
     if tasks.is_empty() {
         return Err(source.error_at(offset, "there are no tasks with any work below the header"));
     }
-    remarks.extend(notes.into_remarks());
-    remarks.extend(placement.remarks(&tasks));
-    remarks.extend(remarks::doubtful_point(
+    notes.extend(placement.remarks(&tasks));
+    notes.extend(remarks::doubtful_point(
         &header,
         &rows,
         delimiter == Some(b';'),
     ));
-    remarks
-        .extend(remarks::absolute_deadlines(&header, &tasks).filter(|_| source.columns.is_none()));
+    notes.extend(remarks::absolute_deadlines(&header, &tasks).filter(|_| source.columns.is_none()));
 
     let names = headings_by_key(header);
     let tasks = Node::List(tasks.into_iter().map(task::Entries::into_node).collect());
@@ -186,21 +175,17 @@ impl Body<'_> {
 
         let mut tasks = Vec::with_capacity(rows.len());
         let mut offsets = Vec::with_capacity(rows.len());
-        let mut line = 1;
-        let mut counted = 0;
         for row in rows {
-            line += source.text[counted..row.offset].matches('\n').count();
-            counted = row.offset;
+            let place = source.line(row.offset);
             if has_comments && is_marked(row) {
                 let name = quoted(row.filled().next().unwrap_or(""));
                 notes.add_at(
                     "it starts with #, so it is left out as a comment",
-                    format!("line {line}, {name}"),
+                    format!("{place}, {name}"),
                 );
                 continue;
             }
             check_width(source, row, width, delimiter)?;
-            let place = format!("line {line}");
             if let Some(task) = task::read(source, header, row, marks, &place, notes)? {
                 let placed = placement.read(row, &place, notes);
                 tasks.push(task.with(further(row)).with(placed));
@@ -227,11 +212,7 @@ fn headings_by_key(header: Header) -> Vec<(&'static str, String)> {
 
 /// The table's own header, which may be empty. Whatever else stands above the first task is taken out
 /// of the rows, but for a count of them.
-fn take_header(
-    source: &Source,
-    grid: &mut Grid,
-    remarks: &mut Vec<String>,
-) -> Result<Row, FileError> {
+fn take_header(source: &Source, grid: &mut Grid, notes: &mut Notes) -> Result<Row, FileError> {
     let mut above: Vec<Row> = match (&grid.header, grid.delimiter) {
         (Some(header), Some(delimiter)) => split::rows(&source.text[..header.offset], delimiter)
             .filter(|row| !is_comment(row))
@@ -247,16 +228,10 @@ fn take_header(
         .extract_if(.., |row| Opener::of(row).is_some())
         .collect();
     grid.rows.splice(..0, openers);
-    let left_out = above
-        .iter()
-        .filter(|row| row.filled().any(is_figure))
-        .map(|row| {
-            (
-                row.offset,
-                "it stands above the table, so it is left out, with its figures",
-            )
-        });
-    remarks.extend(sets::by_line(source, left_out.collect()));
+    for row in above.iter().filter(|row| row.filled().any(is_figure)) {
+        let note = "it stands above the table, so it is left out, with its figures";
+        notes.add_at(note, source.line(row.offset));
+    }
     if grid.header.is_none() {
         above.retain(|row| row.filled().count() > 1);
         if let [.., _, units] = above.as_slice()

@@ -96,7 +96,7 @@ impl<'a> Placement<'a> {
         let mut keep = |column: &Column, expected: &str, entry| match entry {
             Ok(entry) => entries.push(entry),
             Err::<_, InputError>(_) => notes.add_at(
-                &format!(
+                format!(
                     "the cell under {} is not {expected}, so it is ignored",
                     quoted(&column.heading)
                 ),

@@ -67,21 +67,20 @@ impl Sets {
         own: &[String],
         rows: Vec<Row>,
         is_text: bool,
-        remarks: &mut Vec<String>,
+        notes: &mut Notes,
     ) -> Self {
         let mut blocks = if is_text {
             blocks(source, own, rows)
         } else {
             vec![Block { count: None, rows }]
         };
-        let mut left_out = Vec::new();
         let is_alone = blocks.len() == 1 && blocks[0].rows.len() == 1;
         for block in blocks.iter_mut().filter(|_| !is_alone) {
             while let Some(total) = block.rows.pop_if(|row| is_total(row)) {
-                left_out.push((
-                    total.offset,
+                notes.add_at(
                     "it sums up the tasks above it, so it is left out; rename it if it is a task",
-                ));
+                    source.line(total.offset),
+                );
             }
         }
         let all: usize = blocks.iter().map(|block| block.rows.len()).sum();
@@ -90,13 +89,12 @@ impl Sets {
                 && count != block.rows.len()
                 && count != all
             {
-                left_out.push((
-                    offset,
+                notes.add_at(
                     "it is left out, since it is no task, nor the count of the rows below it",
-                ));
+                    source.line(offset),
+                );
             }
         }
-        remarks.extend(by_line(source, left_out));
 
         let column = header
             .unknown
@@ -127,7 +125,7 @@ impl Sets {
         self,
         source: &Source,
         names: Option<usize>,
-        remarks: &mut Vec<String>,
+        notes: &mut Notes,
     ) -> Result<Vec<Row>, FileError> {
         if let Some(set) = source.chosen_set(self.count())? {
             return Ok(self.sets.into_iter().nth(set).unwrap_or_default());
@@ -157,7 +155,7 @@ impl Sets {
                     }
                 }
             }
-            remarks.push(format!(
+            notes.say(format!(
                 "{found}, and all are read as one set; --set N takes one of them"
             ));
         }
@@ -218,22 +216,6 @@ fn grouped(rows: impl Iterator<Item = Row>, index: usize) -> Vec<Vec<Row>> {
         sets[place].push(row);
     }
     sets
-}
-
-/// One remark for each reason, with the lines at its offsets.
-pub fn by_line(
-    source: &Source,
-    mut reasons: Vec<(usize, &str)>,
-) -> impl Iterator<Item = String> + use<> {
-    reasons.sort_unstable();
-    let mut notes = Notes::default();
-    let (mut line, mut counted) = (1, 0);
-    for (offset, reason) in reasons {
-        line += source.text[counted..offset].matches('\n').count();
-        counted = offset;
-        notes.add_at(reason, format!("line {line}"));
-    }
-    notes.into_remarks()
 }
 
 fn is_total(row: &Row) -> bool {

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use csv::ReaderBuilder;
 
 use super::header::is_unit;
+use crate::input::notes::Notes;
 use crate::input::{Columns, FileError, Source};
 use crate::model::limits;
 use crate::text::quoted;
@@ -191,7 +192,7 @@ fn likely_delimiter(text: &str, columns: Option<&Columns>) -> u8 {
     DELIMITERS.into_iter().rev().max_by_key(fit).unwrap_or(b',')
 }
 
-pub fn grid(source: &Source, score: Score, remarks: &mut Vec<String>) -> Result<Grid, FileError> {
+pub fn grid(source: &Source, score: Score, notes: &mut Notes) -> Result<Grid, FileError> {
     let text = &source.text;
     let found = find_header(text, score).filter(|&(delimiter, _)| {
         delimiter != b' '
@@ -210,7 +211,7 @@ pub fn grid(source: &Source, score: Score, remarks: &mut Vec<String>) -> Result<
         .take(limits::TASKS + 4)
         .collect();
     if delimiter == b'|' && rows.iter().take(2).any(Row::is_rule) {
-        end_markdown(source, &mut rows, remarks);
+        end_markdown(source, &mut rows, notes);
         header.iter_mut().chain(&mut rows).for_each(unmark);
     }
     rows.retain(|row| !row.is_rule());
@@ -227,7 +228,7 @@ pub fn grid(source: &Source, score: Score, remarks: &mut Vec<String>) -> Result<
     if delimiter != b' ' {
         let width = header.as_ref().map_or(2, |header| header.cells.len());
         rows.iter()
-            .try_for_each(|row| check_quotes(source, row, delimiter, width, remarks))?;
+            .try_for_each(|row| check_quotes(source, row, delimiter, width, notes))?;
     }
     Ok(Grid {
         header,
@@ -248,7 +249,7 @@ pub fn is_figure(cell: &str) -> bool {
 }
 
 /// A Markdown table ends where its lines have no more bars.
-fn end_markdown(source: &Source, rows: &mut Vec<Row>, remarks: &mut Vec<String>) {
+fn end_markdown(source: &Source, rows: &mut Vec<Row>, notes: &mut Notes) {
     let has_bar = |row: &Row| {
         source.text[row.offset..]
             .lines()
@@ -257,7 +258,7 @@ fn end_markdown(source: &Source, rows: &mut Vec<Row>, remarks: &mut Vec<String>)
     };
     let rest = rows.split_off(rows.iter().take_while(|row| has_bar(row)).count());
     if let Some(row) = rest.iter().find(|row| has_bar(row)) {
-        remarks.push(format!(
+        notes.say(format!(
             "only the first table is read, and not the one at line {}",
             source.line_at(row.offset)
         ));
@@ -279,7 +280,7 @@ fn check_quotes(
     row: &Row,
     delimiter: u8,
     width: usize,
-    remarks: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<(), FileError> {
     let delimiter = char::from(delimiter);
     let is_row = |line: &str| {
@@ -298,13 +299,13 @@ fn check_quotes(
         if !after.is_some_and(|after| after.starts_with('"')) {
             return Err(source.error_at(row.offset, "a quote opens here and is not closed, so it swallows the rows below; close it, or remove it"));
         }
-        if remarks.len() < 10
+        if notes.count() < 10
             && let Some(line) = cell
                 .lines()
                 .skip(1)
                 .find(|line| line.split(delimiter).count() == width)
         {
-            remarks.push(format!(
+            notes.say(format!(
                 "{} is inside a quoted cell of line {}, so it is no task",
                 quoted(line),
                 source.line_at(row.offset)
