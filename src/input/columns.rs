@@ -5,7 +5,7 @@
 pub struct Columns(pub(super) Vec<String>);
 
 impl Columns {
-    pub(super) fn new(headings: Vec<String>) -> Self {
-        Self(headings)
+    pub fn count(&self) -> usize {
+        self.0.len()
     }
 }

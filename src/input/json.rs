@@ -9,11 +9,11 @@ use jsonc_parser::ast::{Array, Object, ObjectProp, Value};
 use jsonc_parser::common::Ranged;
 use jsonc_parser::{CollectOptions, ParseOptions, parse_to_ast};
 
-use super::keys::{KEYS, TASK_KEYS, WORK_KEYS, key_of};
+use super::keys::{KEYS, TASK_KEYS, key_of};
 use super::notes::Notes;
 use super::places::Places;
 use super::summary::Summary;
-use super::table::{self, Grid, Row};
+use super::table::{self, Field, Grid, Row};
 use super::{FileError, Node, Parsed, Source, jobs, keyed, placement, rt_app, yaml};
 use crate::model::{Step, TimeUnit, limits};
 use crate::text::quoted;
@@ -187,7 +187,7 @@ fn has_work(task: &Object) -> bool {
 }
 
 fn gives_work(property: &ObjectProp) -> bool {
-    table::key_of_heading(property.name.as_str()).is_some_and(|key| WORK_KEYS.contains(&key))
+    Field::of(property.name.as_str()).is_some_and(Field::is_work)
 }
 
 /// rt-app also keys its threads by name. Its `runtime` and `exec` are in microseconds.
@@ -237,8 +237,7 @@ fn tasks_in<'a>(top: &'a Object<'a>) -> (HashSet<String>, Vec<Item<'a>>) {
         );
     }
     let is_timing = |property: &ObjectProp| {
-        table::key_of_heading(property.name.as_str())
-            .is_some_and(|key| !["name", "id"].contains(&key))
+        Field::of(property.name.as_str()).is_some_and(|field| field.key() != "name")
     };
     let tasks = top.properties.iter().filter(|property| {
         property
@@ -407,8 +406,8 @@ fn as_table(
         notes.add_at("the task lists no jobs, so it is left out", line);
     }
     let has_jobs = !lists.is_empty();
-    let further = |row: &Row| lists.remove(&row.offset).map(|list| ("jobs", list));
-    let (document, places, mut summary) = table::from_grid(source, grid, further, notes)?;
+    let jobs_of = |row: &Row| lists.remove(&row.offset);
+    let (document, places, mut summary) = table::from_grid(source, grid, jobs_of, notes)?;
     summary
         .details
         .extend(has_jobs.then(|| "\"jobs\" as arrivals and gamma".to_owned()));

@@ -12,6 +12,7 @@ mod error;
 mod files_read;
 mod foreign;
 mod format;
+mod heading;
 mod jobs;
 mod json;
 mod keyed;

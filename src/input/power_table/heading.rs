@@ -161,8 +161,8 @@ fn is_of_tasks(header: &Row) -> bool {
                     .iter()
                     .any(|word| word == "capacity" || word == "cost")
             })
-            .filter_map(table::key_of_heading)
-            .any(|key| wanted.contains(&key))
+            .filter_map(table::Field::of)
+            .any(|field| wanted.contains(&field.key()))
     };
     let names_power = header
         .filled()
@@ -171,7 +171,7 @@ fn is_of_tasks(header: &Row) -> bool {
     has_word(&["wcet", "period", "deadline"])
         || has_key(&["wcet", "cycles"])
             && !has_word(&["mhz", "ghz"])
-            && (has_key(&["name", "id"]) || !names_power)
+            && (has_key(&["name"]) || !names_power)
 }
 
 /// How many of the cells are known headings, or 0 if this is no header of a power table.

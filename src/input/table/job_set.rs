@@ -1,22 +1,22 @@
 //! The job sets of np-schedulability-analysis, whose reader skips the first line and takes eight
 //! columns by position.
 
-use super::header::{is_placement, is_unused, key_of_heading};
+use super::field::{self, Field};
 use super::split::{Grid, Row, is_figure};
 use crate::input::Columns;
 
 pub const NAME: &str = "a job set of np-schedulability-analysis";
 pub const REMARK: &str = "np-schedulability-analysis never preempts a job, but here any job may be preempted, and there is no precedence among them";
 
-/// For each column, the heading that it is read under, and the keys that its own heading may give.
-const COLUMNS: [(&str, &[&str]); 8] = [
-    ("task id", &["id", "name"]),
-    ("job id", &["id", "name"]),
-    ("arrival min", &["earliest"]),
-    ("arrival max", &["arrival"]),
+/// For each column, the heading that it is read under, and the fields that its own heading may give.
+const COLUMNS: [(&str, &[Field]); 8] = [
+    ("task id", &[Field::Id, Field::Name]),
+    ("job id", &[Field::Id, Field::Name]),
+    ("arrival min", &[Field::Earliest]),
+    ("arrival max", &[Field::Arrival]),
     ("cost min", &[]),
-    ("cost max", &["wcet"]),
-    ("due", &["deadline", "due"]),
+    ("cost max", &[Field::Wcet]),
+    ("due", &[Field::Deadline, Field::Due]),
     ("priority", &[]),
 ];
 
@@ -47,15 +47,17 @@ pub fn recognise(grid: &mut Grid) -> Option<Columns> {
     if grid.header.is_none() {
         grid.header = Some(grid.rows.remove(0));
     }
-    Some(Columns::new(headings))
+    Some(Columns(headings))
 }
 
 /// A heading that is known to mean something else makes the table an ordinary one.
-fn may_head(heading: &str, (_, keys): (&str, &[&str])) -> bool {
-    let is_relative = keys.contains(&"due") && heading.to_lowercase().contains("rel");
-    match key_of_heading(heading) {
-        Some(key) => keys.contains(&key) && !is_relative,
-        None => keys.is_empty() || !(is_unused(heading) || is_placement(heading)),
+fn may_head(heading: &str, (_, fields): (&str, &[Field])) -> bool {
+    let is_relative = fields.contains(&Field::Due) && heading.to_lowercase().contains("rel");
+    let heading = field::of_task(heading);
+    match Field::named(&heading.name) {
+        Some(field) if field.is_placement() => fields.is_empty(),
+        Some(field) => fields.contains(&field) && !is_relative,
+        None => fields.is_empty() || !field::is_unused(&heading),
     }
 }
 

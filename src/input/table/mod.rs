@@ -3,6 +3,8 @@
 //! [`split`] finds the rows in CSV, TSV, Markdown or plain text, [`header`] says what the columns
 //! mean, and [`task`] reads a row. A JSON list of tasks comes in at [`from_grid`].
 
+mod draft;
+mod field;
 mod header;
 mod job_set;
 mod placement;
@@ -12,29 +14,28 @@ mod split;
 mod summary;
 mod task;
 
-use super::keys::WORK_KEYS;
+use super::heading::add_units;
 use super::notes::Notes;
 use super::numbers::Marks;
 use super::places::Places;
 use super::{FileError, Node, Parsed, Source};
 use crate::model::Scenario;
 use crate::text::{listed, plural, quoted};
-pub use header::key_of_heading;
-use header::{Header, KNOWN};
+use draft::Draft;
+pub use field::Field;
+use field::KNOWN;
+use header::{Header, score};
 use placement::Placement;
 use sets::{Opener, Sets};
 pub use split::{Grid, Row, find_header, grid};
 use split::{is_comment, is_figure};
+use task::RowReader;
 
 /// How many different keys the tasks of a JSON list may have.
 pub const MOST_KEYS: usize = 64;
 
 /// These start with `#`, but make no row a comment.
 const SPREADSHEET_ERRORS: [&str; 6] = ["#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NAME?", "#NUM!"];
-
-fn score(row: &Row) -> usize {
-    header::score(row.filled())
-}
 
 pub fn has_header(text: &str) -> bool {
     find_header(text, score).is_some_and(|(delimiter, _)| delimiter != b' ')
@@ -44,170 +45,105 @@ pub fn read(source: &Source, notes: &mut Notes) -> Result<Parsed, FileError> {
     from_grid(source, grid(source, score, notes)?, |_| None, notes)
 }
 
-/// Reads the tasks from rows of cells. `further` gives a row's task one more entry that no cell
-/// could hold, such as a list of jobs.
+/// Reads the tasks from rows of cells. `jobs_of` gives a row's list of jobs, which no cell could hold.
 pub fn from_grid(
     source: &Source,
     mut grid: Grid,
-    further: impl FnMut(&Row) -> Option<(&'static str, Node)>,
+    mut jobs_of: impl FnMut(&Row) -> Option<Node>,
     notes: &mut Notes,
 ) -> Result<Parsed, FileError> {
-    let job_set = source
-        .columns
-        .is_none()
-        .then(|| job_set::recognise(&mut grid))
-        .flatten();
-    notes.extend(job_set.is_some().then(|| job_set::REMARK.to_owned()));
-    let Row {
-        offset,
-        cells: written,
-    } = take_header(source, &mut grid, notes)?;
-    let own = with_units(&written, &mut grid);
+    let job_set = match source.columns {
+        None => job_set::recognise(&mut grid).inspect(|_| notes.say(job_set::REMARK)),
+        Some(_) => None,
+    };
+    let written = take_header(source, &mut grid, notes)?;
+    let own = with_units(&written.cells, &mut grid);
     let columns = source.columns.as_ref().or(job_set.as_ref());
     let headings = columns.map_or_else(|| own.clone(), |columns| columns.over(&own));
-    // A message names a column as the file does.
-    let labels = if own.len() >= headings.len() {
-        &own[..headings.len()]
-    } else {
-        &headings
-    };
-    let header = Header::read(&headings)
-        .map_err(|bad| source.error_at(offset, bad.message).in_field(&bad.heading))?;
-    if WORK_KEYS.iter().all(|key| header.column(key).is_none()) {
-        return Err(source.error_at(offset, "no column gives the execution time; head one wcet, C, cycles or utilisation, or say which it is with --columns"));
+    let refuse = |why: &str| source.error_at(written.offset, why);
+    let header =
+        Header::read(&headings).map_err(|(heading, why)| refuse(&why).in_field(&heading))?;
+    if !header.columns.iter().any(|column| column.field.is_work()) {
+        return Err(refuse(
+            "no column gives the execution time; head one wcet, C, cycles or utilisation, or say which it is with --columns",
+        ));
     }
-    let Grid {
-        rows, delimiter, ..
-    } = grid;
+    let (rows, delimiter) = (grid.rows, grid.delimiter);
     Scenario::check_tasks(rows.len())
         .map_err(|error| FileError::new(&source.name, None, error.message))?;
     let placement = Placement::new(&header, &rows);
-    let sets = Sets::find(source, &header, &written, rows, delimiter.is_some(), notes);
+    let sets = Sets::find(
+        source,
+        &header,
+        &written.cells,
+        rows,
+        delimiter.is_some(),
+        notes,
+    );
     let (set_column, set_count) = (sets.column(), sets.count());
-    let names = header.column("name").map(|column| column.index);
-    let rows = sets.choose(source, names, notes)?;
-    let skipped: Vec<usize> = (0..headings.len())
-        .filter(|&index| source.columns.is_some() && headings[index].is_empty())
-        .collect();
+    let names = header.column(Field::Name).map(|column| column.index);
+    let mut rows = sets.choose(source, names, notes)?;
+    let is_skipped = |index: &usize| source.columns.is_some() && headings[*index].is_empty();
+    let skipped = Vec::from_iter((0..headings.len()).filter(is_skipped));
     let is_told = |index: usize| Some(index) == set_column || skipped.contains(&index);
-    notes.extend(remarks::ignored_columns(&header, labels, &rows, is_told));
+    // A message names a column as the file does.
+    let labels = own.get(..headings.len()).unwrap_or(&headings);
+    remarks::ignored_columns(&header, labels, &rows, is_told, notes);
     let format = job_set.map_or(summary::format(delimiter), |_| job_set::NAME);
     let mut summary = summary::of(format, &header, &own, &rows, &skipped);
-    if let Some(set) = source.set {
-        summary
-            .details
-            .insert(0, format!("set {set} of {set_count}"));
+    let set = source.set.map(|set| format!("set {set} of {set_count}"));
+    summary.details.splice(..0, set);
+    let title = delimiter.map_or("", |_| &source.text[..written.offset]);
+    notes.extend(remarks::assumed_unit(&header, &rows, title));
+    if delimiter.is_some() {
+        drop_comments(source, &mut rows, notes);
     }
-    notes.extend(remarks::assumed_unit(
-        &header,
-        &rows,
-        if delimiter.is_some() {
-            &source.text[..offset]
-        } else {
-            ""
-        },
-    ));
 
-    let body = Body {
-        header: &header,
-        rows: &rows,
-        width: headings.len(),
-        delimiter,
-    };
-    let (tasks, offsets) = body.tasks(source, &placement, further, notes)?;
-    if tasks.is_empty() {
-        return Err(source.error_at(offset, "there are no tasks with any work below the header"));
+    let semicolons = delimiter == Some(b';');
+    let marks = Marks::new(header.numbers(&rows), semicolons);
+    let (mut tasks, mut offsets) = (Vec::new(), Vec::new());
+    for row in &rows {
+        check_width(source, row, headings.len(), delimiter)?;
+        let header = &header;
+        if let Some(mut task) = (RowReader {
+            source,
+            header,
+            marks,
+            row,
+            notes,
+        })
+        .draft()?
+        {
+            placement.read(row, &mut task, &source.line(row.offset), notes);
+            task.jobs = jobs_of(row);
+            tasks.push(task);
+            offsets.push(row.offset);
+        }
     }
-    notes.extend(placement.remarks(&tasks));
-    notes.extend(remarks::doubtful_point(
-        &header,
-        &rows,
-        delimiter == Some(b';'),
-    ));
+    if tasks.is_empty() {
+        return Err(refuse("there are no tasks with any work below the header"));
+    }
+    placement.warn_of_doubts(&tasks, notes);
+    notes.extend(remarks::doubtful_point(&header, &rows, semicolons));
     notes.extend(remarks::absolute_deadlines(&header, &tasks).filter(|_| source.columns.is_none()));
 
-    let names = headings_by_key(header);
-    let tasks = Node::List(tasks.into_iter().map(task::Entries::into_node).collect());
-    Ok((
-        Node::map([("tasks", tasks)]),
-        Places::Tasks { offsets, names },
-        summary,
-    ))
+    let columns = header.columns.into_iter();
+    let names = Vec::from_iter(columns.map(|column| (column.field.key(), column.heading.text)));
+    let tasks = Node::List(tasks.into_iter().map(Draft::into_node).collect());
+    let document = Node::map([("tasks", tasks)]);
+    Ok((document, Places::Tasks { offsets, names }, summary))
 }
 
-/// The rows below a table's header.
-struct Body<'a> {
-    header: &'a Header,
-    rows: &'a [Row],
-    /// The number of headings.
-    width: usize,
-    delimiter: Option<u8>,
-}
-
-impl Body<'_> {
-    /// The tasks, and the byte offset of each one's row.
-    fn tasks(
-        &self,
-        source: &Source,
-        placement: &Placement,
-        mut further: impl FnMut(&Row) -> Option<(&'static str, Node)>,
-        notes: &mut Notes,
-    ) -> Result<(Vec<task::Entries>, Vec<usize>), FileError> {
-        let Self {
-            header,
-            rows,
-            width,
-            delimiter,
-        } = *self;
-        // If every row starts with `#`, those are names.
-        let is_marked = |row: &Row| {
-            row.filled()
-                .next()
-                .is_some_and(|first| first.starts_with('#') && !SPREADSHEET_ERRORS.contains(&first))
-        };
-        let has_comments = delimiter.is_some() && !rows.iter().all(is_marked);
-        let live = || rows.iter().filter(|row| !(has_comments && is_marked(row)));
-        let numeric = || header.columns.iter().filter(|column| column.is_numeric());
-        let numbers = live().flat_map(|row| {
-            numeric().filter_map(|column| Some(row.cells.get(column.index)?.as_str()))
-        });
-        let marks = Marks::new(numbers, delimiter == Some(b';'));
-
-        let mut tasks = Vec::with_capacity(rows.len());
-        let mut offsets = Vec::with_capacity(rows.len());
-        for row in rows {
-            let place = source.line(row.offset);
-            if has_comments && is_marked(row) {
-                let name = quoted(row.filled().next().unwrap_or(""));
-                notes.add_at(
-                    "it starts with #, so it is left out as a comment",
-                    format!("{place}, {name}"),
-                );
-                continue;
-            }
-            check_width(source, row, width, delimiter)?;
-            if let Some(task) = task::read(source, header, row, marks, &place, notes)? {
-                let placed = placement.read(row, &place, notes);
-                tasks.push(task.with(further(row)).with(placed));
-                offsets.push(row.offset);
-            }
+/// Takes out the rows that start with `#`. If every row does, those are names.
+fn drop_comments(source: &Source, rows: &mut Vec<Row>, notes: &mut Notes) {
+    let is_marked =
+        |row: &Row| row.first().starts_with('#') && !SPREADSHEET_ERRORS.contains(&row.first());
+    if !rows.iter().all(is_marked) {
+        for row in rows.extract_if(.., |row| is_marked(row)) {
+            let place = format!("{}, {}", source.line(row.offset), quoted(row.first()));
+            notes.add_at("it starts with #, so it is left out as a comment", place);
         }
-        Ok((tasks, offsets))
     }
-}
-
-/// For each key of a task, the heading that an error message should name.
-fn headings_by_key(header: Header) -> Vec<(&'static str, String)> {
-    let key = |key: &'static str| match key {
-        "due" => "deadline",
-        "id" => "name",
-        key => key,
-    };
-    header
-        .columns
-        .into_iter()
-        .map(|column| (key(column.key), column.heading))
-        .collect()
 }
 
 /// The table's own header, which may be empty. Whatever else stands above the first task is taken out
@@ -235,7 +171,7 @@ fn take_header(source: &Source, grid: &mut Grid, notes: &mut Notes) -> Result<Ro
     if grid.header.is_none() {
         above.retain(|row| row.filled().count() > 1);
         if let [.., _, units] = above.as_slice()
-            && header::is_units(units.cells.iter().map(String::as_str))
+            && header::is_units(units)
         {
             let first = grid
                 .rows
@@ -258,12 +194,9 @@ fn with_units(headings: &[String], grid: &mut Grid) -> Vec<String> {
     let first = grid.rows.iter().position(|row| Opener::of(row).is_none());
     if grid.delimiter.is_some()
         && let Some(first) = first
-        && header::is_units(grid.rows[first].cells.iter().map(String::as_str))
+        && header::is_units(&grid.rows[first])
     {
-        let units = grid.rows.remove(first);
-        for (heading, unit) in headings.iter_mut().zip(&units.cells) {
-            header::add_unit(heading, unit);
-        }
+        add_units(&mut headings, &grid.rows.remove(first).cells);
     }
     headings
 }
@@ -281,7 +214,7 @@ fn no_header(source: &Source, grid: &Grid) -> FileError {
     let unknown = grid.rows[..first_task]
         .iter()
         .filter(has_words)
-        .rfind(|row| !header::is_units(row.filled()));
+        .rfind(|row| !header::is_units(row));
     if let Some(row) = unknown {
         let message = format!(
             "the headings {} are not known; the known ones include {KNOWN}; rename them, or say what the columns are with --columns, such as --columns name,wcet,period",

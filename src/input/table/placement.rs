@@ -1,15 +1,15 @@
 //! A table's columns of priorities and affinities. Most policies need neither, so a cell that
 //! cannot be read is left out with a warning.
 
+use super::draft::{Draft, Time};
+use super::field::{Field, Holds};
 use super::header::{Column, Header};
 use super::split::Row;
-use super::task::Entries;
 use crate::input::Node;
 use crate::input::core_list::{self, read_core_numbers, read_cpus};
 use crate::input::notes::Notes;
 use crate::input::placement::{is_name, read_priority};
 use crate::model::{InputError, limits};
-use crate::text::quoted;
 
 type Entry = (&'static str, Node);
 
@@ -30,16 +30,12 @@ pub struct Placement<'a> {
     affinity: Option<(&'a Column, Numbering)>,
 }
 
-fn cell<'a>(column: &Column, row: &'a Row) -> &'a str {
-    row.cells.get(column.index).map_or("", String::as_str)
-}
-
 /// The cell's numbers, without the word in `CPU0` or `Core 1`; or `None` if it names a cluster.
 fn numbers(column: &Column, cell: &str) -> Option<Node> {
-    let text = match column.key {
-        "cluster" => return None,
+    let text = match column.field {
+        Field::Cluster => return None,
         // The clusters of an energy model have names such as `cpu0`.
-        "affinity" => cell.to_lowercase().replace("core", ""),
+        Field::Affinity => cell.to_lowercase().replace("core", ""),
         _ => cell.to_lowercase().replace("core", "").replace("cpu", ""),
     };
     (!is_name(&text)).then_some(Node::Text(text))
@@ -49,9 +45,9 @@ impl Numbering {
     /// A column that has a 0 counts from 0.
     fn of(column: &Column, rows: &[Row]) -> Self {
         let mut lists =
-            (rows.iter()).filter_map(|row| read_cpus(&numbers(column, cell(column, row))?).ok());
-        match (column.key, lists.any(|list| list.contains(&0))) {
-            ("cpus", _) | ("cpu" | "affinity", true) => Self::Linux,
+            (rows.iter()).filter_map(|row| read_cpus(&numbers(column, column.cell(row))?).ok());
+        match (column.field, lists.any(|list| list.contains(&0))) {
+            (Field::Cpus, _) | (Field::Cpu | Field::Affinity, true) => Self::Linux,
             (_, true) => Self::CoresFromZero,
             (_, false) => Self::CoresFromOne,
         }
@@ -79,91 +75,87 @@ impl Numbering {
 impl<'a> Placement<'a> {
     /// `rows` are those of all the file's sets, since they count their cores alike.
     pub fn new(header: &'a Header, rows: &[Row]) -> Self {
-        let priority = header.column("priority").or(header.column("rank"));
-        let affinity = (header.columns.iter())
-            .find(|&column| column.is_placement() && Some(column) != priority);
+        let affinity = header.holding(Holds::Cores).next();
         Self {
-            priority,
+            priority: header.holding(Holds::Urgency).next(),
             affinity: affinity.map(|column| (column, Numbering::of(column, rows))),
         }
     }
 
-    /// The row's priority and affinity. `line` names it in the notes.
-    pub fn read(&self, row: &Row, line: &str, notes: &mut Notes) -> Vec<Entry> {
-        let is_among =
-            |column, words: &[&str]| words.contains(&cell(column, row).to_lowercase().as_str());
-        let mut entries = Vec::new();
-        let mut keep = |column: &Column, expected: &str, entry| match entry {
-            Ok(entry) => entries.push(entry),
-            Err::<_, InputError>(_) => notes.add_at(
-                format!(
-                    "the cell under {} is not {expected}, so it is ignored",
-                    quoted(&column.heading)
-                ),
-                line.to_owned(),
-            ),
+    /// Gives the task its row's priority and affinity. `line` names the row in the notes.
+    pub fn read(&self, row: &Row, task: &mut Draft, line: &str, notes: &mut Notes) {
+        let says = |column: &Column, words: &[&str]| {
+            words.contains(&column.cell(row).to_lowercase().as_str())
         };
-        if let Some(column) = self.priority.filter(|column| !is_among(column, &BLANKS)) {
-            let sign = if column.key == "rank" { -1 } else { 1 };
-            let priority = read_priority(&Node::Text(cell(column, row).to_owned()));
-            let entry =
-                priority.map(|priority| ("priority", Node::Number(f64::from(sign * priority))));
-            keep(column, "a whole number that a priority can be", entry);
+        let mut ignore = |column: &Column, expected: &str| {
+            let note = format!(
+                "the cell under {} is not {expected}, so it is ignored",
+                column.label()
+            );
+            notes.add_at(note, line.to_owned());
+        };
+        if let Some(column) = self.priority.filter(|column| !says(column, &BLANKS)) {
+            let sign = if column.field == Field::Rank { -1 } else { 1 };
+            match read_priority(&Node::Text(column.cell(row).to_owned())) {
+                Ok(priority) => task.priority = Some(sign * priority),
+                Err(_) => ignore(column, "a whole number that a priority can be"),
+            }
         }
         if let Some((column, numbering)) = self.affinity
-            && !is_among(column, &BLANKS)
-            && !is_among(column, &ANY_CORE)
+            && !says(column, &BLANKS)
+            && !says(column, &ANY_CORE)
         {
-            let entry = numbering.read(column, cell(column, row));
-            keep(column, "a cluster's name or a list of cores", entry);
+            match numbering.read(column, column.cell(row)) {
+                Ok(affinity) => task.affinity = Some(affinity),
+                Err(_) => ignore(column, "a cluster's name or a list of cores"),
+            }
         }
-        entries
     }
 
-    /// Warnings that the priorities or the core numbers may mean something other than what was
-    /// read.
-    pub fn remarks(&self, tasks: &[Entries]) -> impl Iterator<Item = String> {
-        self.reversed_priorities(tasks)
-            .into_iter()
-            .chain(self.numbering(tasks))
+    /// Warns that the priorities or the core numbers may mean something other than what was read.
+    pub fn warn_of_doubts(&self, tasks: &[Draft], notes: &mut Notes) {
+        notes.extend(self.reversed_priorities(tasks));
+        notes.extend(self.numbering(tasks));
     }
 
     /// A warning if the priorities look reversed: the task with the shortest deadline has a smaller
     /// number than the one with the longest.
-    fn reversed_priorities(&self, tasks: &[Entries]) -> Option<String> {
-        let column = self.priority.filter(|column| column.key == "priority")?;
-        let pairs = tasks.iter().filter_map(|task| {
-            let deadline = task.time("deadline").or(task.time("period"))?;
-            Some((deadline, read_priority(task.get("priority")?).ok()?))
+    fn reversed_priorities(&self, tasks: &[Draft]) -> Option<String> {
+        let column = self
+            .priority
+            .filter(|column| column.field == Field::Priority)?;
+        let pairs = (tasks.iter()).filter_map(|task| {
+            task.deadline
+                .or(task.period)
+                .map(Time::ms)
+                .zip(task.priority)
         });
         let by_urgency = |a: &(f64, i32), b: &(f64, i32)| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1));
         let (shortest, longest) = (pairs.clone().min_by(by_urgency)?, pairs.max_by(by_urgency)?);
         (shortest.1 < longest.1).then(|| {
             format!(
                 "a larger priority is taken as more urgent, but the shortest deadline has a smaller one than the longest; if the smallest is the most urgent, head {} rank, or say rank in --columns",
-                quoted(&column.heading)
+                column.label()
             )
         })
     }
 
-    fn numbering(&self, tasks: &[Entries]) -> Option<String> {
+    fn numbering(&self, tasks: &[Draft]) -> Option<String> {
         let (column, numbering) = self.affinity?;
-        let has_numbers = |task: &Entries| {
-            task.get("cpus").is_some() || task.get("affinity").is_some_and(|form| form.has("cores"))
-        };
-        let reading = match (numbering, column.key) {
-            _ if !tasks.iter().any(has_numbers) => return None,
+        let mut affinities = tasks.iter().filter_map(|task| task.affinity.as_ref());
+        let reading = match (numbering, column.field) {
+            _ if affinities.all(|(_, form)| form.has("cluster")) => return None,
             (Numbering::Linux, _) => {
                 "is read as Linux's numbers for CPUs, which count from 0; if it counts the cores in order, head it core"
             }
             (Numbering::CoresFromZero, _) => {
                 "has a 0, so it is read as counting the cores from 0, and reports call that one core 1; if these are Linux's numbers for CPUs, head it cpus"
             }
-            (Numbering::CoresFromOne, "cpu") => {
+            (Numbering::CoresFromOne, Field::Cpu) => {
                 "has no 0, so it is read as counting the cores from 1; if these are Linux's numbers for CPUs, head it cpus"
             }
             (Numbering::CoresFromOne, _) => return None,
         };
-        Some(format!("{} {reading}", quoted(&column.heading)))
+        Some(format!("{} {reading}", column.label()))
     }
 }

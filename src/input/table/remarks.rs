@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::MOST_KEYS;
-use super::header::{Column, Header, Unit, unmodelled};
+use super::draft::Draft;
+use super::field::{self, Field, Holds, unmodelled};
+use super::header::{Column, Header, Unit};
 use super::split::{Row, is_figure};
-use super::task::Entries;
+use crate::input::notes::Notes;
 use crate::input::numbers::{Marks, has_doubtful_point};
 use crate::model::TimeUnit;
 use crate::text::{listed, quoted};
@@ -17,7 +18,8 @@ pub fn ignored_columns(
     headings: &[String],
     rows: &[Row],
     is_told: impl Fn(usize) -> bool,
-) -> Vec<String> {
+    notes: &mut Notes,
+) {
     let mut kinds: BTreeMap<Ignored, Vec<String>> = BTreeMap::new();
     for (index, heading) in headings.iter().enumerate() {
         let cells = || rows.iter().filter_map(|row| row.cells.get(index));
@@ -26,28 +28,21 @@ pub fn ignored_columns(
             continue;
         }
         let is_unknown = header.unknown.iter().any(|(place, _)| *place == index);
-        let kind = match unmodelled(heading) {
+        let kind = match unmodelled(&field::of_task(heading)) {
             Some(name) => Ignored::Unmodelled(name),
             None if is_unknown && cells().any(|cell| is_figure(cell)) => Ignored::Timing,
             None => Ignored::Harmless,
         };
         kinds.entry(kind).or_default().push(label(headings, index));
     }
-    let remark = |(kind, labels): (Ignored, Vec<String>)| {
-        let labels = listed(labels.into_iter(), MOST_KEYS);
-        match kind {
-            Ignored::Unmodelled(name) => format!(
-                "the model has no {name}, so these columns are ignored, and the result may be optimistic: {labels}"
-            ),
-            Ignored::Timing => format!(
-                "these columns may carry timing, but are not understood, so they are ignored: {labels}; say what they are with --columns"
-            ),
-            Ignored::Harmless => {
-                format!("the model has no use for these columns, so they are ignored: {labels}")
-            }
-        }
-    };
-    kinds.into_iter().map(remark).collect()
+    for (kind, labels) in kinds {
+        let note = match kind {
+            Ignored::Unmodelled(name) => format!("the model has no {name}, so these columns are ignored, and the result may be optimistic"),
+            Ignored::Timing => "these columns may carry timing, but are not understood, so they are ignored unless --columns says what they are".to_owned(),
+            Ignored::Harmless => "the model has no use for these columns, so they are ignored".to_owned(),
+        };
+        notes.name(note, labels);
+    }
 }
 
 /// Why a column is left out, the gravest reason first.
@@ -70,11 +65,7 @@ pub fn label(headings: &[String], index: usize) -> String {
 /// A warning if a number such as `1.200` was read as a decimal, though the rest of the table
 /// suggests that a point may separate thousands.
 pub fn doubtful_point(header: &Header, rows: &[Row], semicolons: bool) -> Option<String> {
-    let numeric = || header.columns.iter().filter(|column| column.is_numeric());
-    let cell = rows
-        .iter()
-        .flat_map(|row| numeric().filter_map(|column| row.cells.get(column.index)))
-        .find(|cell| has_doubtful_point(cell))?;
+    let cell = header.numbers(rows).find(|cell| has_doubtful_point(cell))?;
     let cells = rows.iter().flat_map(Row::filled);
     (semicolons || Marks::new(cells, false).has_decimal_comma()).then(|| {
         format!("the decimal marks are mixed, and the point in {} is read as a decimal point; if it separates thousands, remove it", quoted(cell))
@@ -88,14 +79,12 @@ pub fn assumed_unit(header: &Header, rows: &[Row], title: &str) -> Option<String
         let mut cells = rows.iter().filter_map(|row| row.cells.get(column.index));
         cells.any(|cell| is_figure(cell) && !cell.ends_with(char::is_alphabetic))
     };
-    let is_bare =
-        |column: &&Column| column.is_time() && column.unit == Unit::None && column.key != "jitter";
+    let is_bare = |column: &&Column| column.unit == Unit::None && column.field != Field::Jitter;
     let bare: Vec<String> = header
-        .columns
-        .iter()
+        .holding(Holds::Time)
         .filter(is_bare)
         .filter(has_bare_cell)
-        .map(|column| quoted(&column.heading))
+        .map(Column::label)
         .collect();
     let other_unit =
         |column: &Column| matches!(column.unit, Unit::Time(unit) if unit != TimeUnit::Milliseconds);
@@ -121,14 +110,13 @@ pub fn assumed_unit(header: &Header, rows: &[Row], title: &str) -> Option<String
 
 /// A warning if deadlines that were read as relative look absolute: all the jobs are one-off, and
 /// their deadlines come after their arrivals and grow with them.
-pub fn absolute_deadlines(header: &Header, tasks: &[Entries]) -> Option<String> {
+pub fn absolute_deadlines(header: &Header, tasks: &[Draft]) -> Option<String> {
     let column = header
-        .column("deadline")
-        .filter(|column| !column.heading.to_lowercase().contains("rel"))?;
-    let window = |task: &Entries| {
-        let arrival = task.time("arrival")?;
-        let deadline = task.time("deadline")?;
-        (task.time("period").is_none() && deadline > arrival).then_some([arrival, deadline])
+        .column(Field::Deadline)
+        .filter(|column| !column.heading.text.to_lowercase().contains("rel"))?;
+    let window = |task: &Draft| {
+        let (arrival, deadline) = (task.arrival?.ms(), task.deadline?.ms());
+        (task.period.is_none() && deadline > arrival).then_some([arrival, deadline])
     };
     let windows: Vec<[f64; 2]> = tasks.iter().map(window).collect::<Option<_>>()?;
     let by_arrival = |a: &&[f64; 2], b: &&[f64; 2]| a[0].total_cmp(&b[0]);
@@ -141,7 +129,7 @@ pub fn absolute_deadlines(header: &Header, tasks: &[Entries]) -> Option<String> 
     (last[0] > first[0] && last[1] > shortest).then(|| {
         format!(
             "{} is read as relative to each arrival, but looks absolute; if it is, head it due, or say due in --columns",
-            quoted(&column.heading)
+column.label()
         )
     })
 }

@@ -2,8 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::header::{Header, is_set_heading};
+use super::field::is_of_sets;
+use super::header::Header;
 use super::split::Row;
+use crate::input::heading::Heading;
 use crate::input::notes::Notes;
 use crate::input::{FileError, Source};
 use crate::text::{plural, quoted};
@@ -44,7 +46,7 @@ impl Opener {
             number.map(Self::Count)
         } else {
             number
-                .filter(|_| is_set_heading(&label))
+                .filter(|_| is_of_sets(&Heading::new(&label).name))
                 .map(|_| Self::Title)
         }
     }
@@ -99,8 +101,8 @@ impl Sets {
         let column = header
             .unknown
             .iter()
-            .find(|(_, heading)| is_set_heading(heading))
-            .cloned();
+            .find(|(_, heading)| is_of_sets(&heading.name))
+            .map(|(index, heading)| (*index, heading.text.clone()));
         let blocks = blocks.into_iter().map(|block| block.rows);
         let sets = match &column {
             Some((index, _)) => grouped(blocks.flatten(), *index),
@@ -219,6 +221,5 @@ fn grouped(rows: impl Iterator<Item = Row>, index: usize) -> Vec<Vec<Row>> {
 }
 
 fn is_total(row: &Row) -> bool {
-    let first = row.filled().next().unwrap_or("");
-    TOTALS.contains(&first.trim_end_matches(':').to_lowercase().as_str())
+    TOTALS.contains(&row.first().trim_end_matches(':').to_lowercase().as_str())
 }

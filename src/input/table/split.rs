@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use csv::ReaderBuilder;
 
-use super::header::is_unit;
+use crate::input::heading::is_unit;
 use crate::input::notes::Notes;
 use crate::input::{Columns, FileError, Source};
 use crate::model::limits;
@@ -25,6 +25,11 @@ pub struct Row {
 }
 
 impl Row {
+    /// The cell in this column, which is empty if the row ends before it.
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
+
     pub fn filled(&self) -> impl Iterator<Item = &str> {
         self.cells
             .iter()
@@ -32,10 +37,14 @@ impl Row {
             .filter(|cell| !cell.is_empty())
     }
 
+    /// The first cell that has anything in it.
+    pub fn first(&self) -> &str {
+        self.filled().next().unwrap_or("")
+    }
+
     /// Whether it starts as a comment does. A lone `#` before a separator heads a column of numbers.
     fn is_marked(&self, delimiter: u8) -> bool {
-        let first = self.filled().next().unwrap_or("");
-        first.starts_with('#') && (first != "#" || delimiter == b' ')
+        self.first().starts_with('#') && (self.first() != "#" || delimiter == b' ')
     }
 
     fn is_rule(&self) -> bool {
@@ -45,9 +54,7 @@ impl Row {
     }
 
     fn is_fence(&self) -> bool {
-        self.filled()
-            .next()
-            .is_some_and(|cell| cell.starts_with("```"))
+        self.first().starts_with("```")
     }
 }
 

@@ -1,5 +1,6 @@
 //! How a table was read.
 
+use super::field::{Field, Holds};
 use super::header::{Column, Header, Unit};
 use super::remarks::label;
 use super::split::Row;
@@ -42,14 +43,11 @@ pub fn of(
 }
 
 fn meaning(column: &Column) -> String {
-    let key = match column.key {
-        "id" => "name",
-        "due" => "absolute deadline",
-        "gap" => "period where there is none",
-        "earliest" => "earliest arrival",
-        "rank" => "priority, negated since the smallest is the most urgent",
-        "core" | "cpu" | "cpus" | "cluster" => "affinity",
-        key => key,
+    let key = match column.field {
+        Field::Due => "absolute deadline",
+        Field::Gap => "period where there is none",
+        Field::Rank => "priority, negated since the smallest is the most urgent",
+        field => field.key(),
     };
     match column.unit {
         Unit::Time(unit) => format!("{key} in {}", unit.symbol()),
@@ -62,7 +60,7 @@ fn meaning(column: &Column) -> String {
 /// The units that times are written in, and whether any time has none.
 fn units(header: &Header, rows: &[Row]) -> (Vec<TimeUnit>, bool) {
     let mut units: Vec<Option<TimeUnit>> = Vec::new();
-    for column in header.columns.iter().filter(|column| column.is_time()) {
+    for column in header.holding(Holds::Time) {
         let cells = rows.iter().filter_map(|row| row.cells.get(column.index));
         for cell in cells.filter(|cell| cell.contains(|c: char| c.is_ascii_digit())) {
             let suffix = &cell[cell.trim_end_matches(char::is_alphabetic).len()..];

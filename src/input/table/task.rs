@@ -1,239 +1,196 @@
-//! One row → one task.
+//! One row → the draft of a task's timing.
 
+use super::draft::{Draft, Time};
+use super::field::{Field, Holds};
 use super::header::{Column, Header, Unit};
 use super::split::Row;
 use crate::input::notes::Notes;
 use crate::input::numbers::Marks;
 use crate::input::rate::{Rate, RateUnit};
 use crate::input::{FileError, Node, Source};
-use crate::model::TimeUnit;
+use crate::model::{InputError, TimeUnit};
 use crate::text::{exact, rounded};
 
 /// A period within this fraction of 1/rate is taken to be 1/rate, rounded.
 const ROUNDED_PERIOD: f64 = 0.01;
 
-/// A row's values by key.
-pub struct Entries(Vec<(&'static str, Node)>);
+pub struct RowReader<'a> {
+    pub source: &'a Source,
+    pub header: &'a Header,
+    pub marks: Marks,
+    pub row: &'a Row,
+    pub notes: &'a mut Notes,
+}
 
-impl Entries {
-    /// The time under `key`, in milliseconds. `None` also for a value that is not a time, which the
-    /// scenario's rules refuse later.
-    pub fn time(&self, key: &str) -> Option<f64> {
-        self.get(key)?.time(TimeUnit::Milliseconds).ok()
-    }
-
-    pub fn get(&self, key: &str) -> Option<&Node> {
-        let entry = self.0.iter().find(|(own, _)| *own == key);
-        entry.map(|(_, value)| value)
-    }
-
-    fn has(&self, key: &str) -> bool {
-        self.get(key).is_some()
-    }
-
-    fn take(&mut self, key: &str) -> Option<Node> {
-        let place = self.0.iter().position(|(own, _)| *own == key)?;
-        Some(self.0.remove(place).1)
-    }
-
-    /// Takes the period that a rate gives, unless the row has its own. Returns any warning.
-    fn add_rate(
-        &mut self,
-        period: Result<Node, String>,
-        has_unit: bool,
-    ) -> Result<Option<&'static str>, String> {
-        if !self.has("period") {
-            self.0.push(("period", period?));
-            return Ok((!has_unit).then_some("the rate has no unit, so Hz is used"));
+impl RowReader<'_> {
+    /// The row's task, or `None` if the row is left out.
+    pub fn draft(&mut self) -> Result<Option<Draft>, FileError> {
+        let (wcet, utilisation) = (self.time(Field::Wcet)?, self.number(Field::Utilisation)?);
+        if wcet.map(Time::ms).or(utilisation) == Some(0.0) {
+            self.warn("the wcet is 0, so the task is left out");
+            return Ok(None);
         }
-        let of_rate = period
-            .ok()
-            .and_then(|period| period.time(TimeUnit::Milliseconds).ok());
-        let agrees = self
-            .time("period")
-            .zip(of_rate)
-            .is_some_and(|(own, of_rate)| (own / of_rate - 1.0).abs() <= ROUNDED_PERIOD);
-        Ok((!agrees).then_some("the period and the rate disagree, and the period is used; to use the rate, skip the period with --columns"))
+        let arrival = self.time(Field::Arrival)?;
+        let draft = Draft {
+            name: self.text(Field::Name).or(self.text(Field::Id)),
+            wcet,
+            cycles: self.number(Field::Cycles)?,
+            utilisation,
+            period: self.period()?,
+            deadline: self.time(Field::Deadline)?.or(self.until_due(arrival)?),
+            arrival,
+            gamma: self.number(Field::Gamma)?,
+            expected_gamma: self.number(Field::ExpectedGamma)?,
+            announced: self.text(Field::Announced),
+            ..Draft::default()
+        };
+        self.warn_of_jitter(arrival);
+        Ok(Some(draft))
     }
 
-    pub fn with(mut self, entries: impl IntoIterator<Item = (&'static str, Node)>) -> Self {
-        self.0.extend(entries);
-        self
+    fn warn(&mut self, note: &str) {
+        self.notes.add_at(note, self.source.line(self.row.offset));
     }
 
-    pub fn into_node(self) -> Node {
-        Node::map(self.0)
-    }
-}
-
-/// Reads one task, or `None` if the row is left out. `line` names the row in warnings.
-pub fn read(
-    source: &Source,
-    header: &Header,
-    row: &Row,
-    marks: Marks,
-    line: &str,
-    notes: &mut Notes,
-) -> Result<Option<Entries>, FileError> {
-    let error = |column: &Column, message: String| {
-        source
-            .error_at(row.offset, message)
-            .in_field(&column.heading)
-    };
-    let mut entries = Entries(Vec::with_capacity(header.columns.len()));
-    let cell = |column: &Column| row.cells.get(column.index).map_or("", String::as_str);
-    let is_plain = |column: &&Column| column.key != "rate" && !column.is_placement();
-    for column in header.columns.iter().filter(is_plain) {
-        let value = value(column, cell(column), marks).map_err(|message| error(column, message))?;
-        entries.0.extend(value.map(|value| (column.key, value)));
+    /// The field's cell. Several ids are joined by points.
+    fn text(&self, field: Field) -> Option<String> {
+        let columns = self.header.columns.iter().filter(|own| own.field == field);
+        let cells = columns.map(|column| column.cell(self.row));
+        let text = Vec::from_iter(cells.filter(|cell| !cell.is_empty())).join(".");
+        (!text.is_empty()).then_some(text)
     }
 
-    if entries.time("wcet").or(entries.time("utilisation")) == Some(0.0) {
-        notes.add_at("the wcet is 0, so the task is left out", line.to_owned());
-        return Ok(None);
+    /// What `read` makes of the field's cell, or `None` if there is nothing in it.
+    fn value<T>(
+        &self,
+        field: Field,
+        read: impl FnOnce(&Column, &str) -> Result<T, InputError>,
+    ) -> Result<Option<T>, FileError> {
+        let Some(column) = self.header.column(field) else {
+            return Ok(None);
+        };
+        let cell = column.cell(self.row);
+        if ["", "-", "–", "—"].contains(&cell) {
+            return Ok(None);
+        }
+        let text = self.marks.normalise(cell).map_err(InputError::new);
+        let value = text.and_then(|text| read(column, &text));
+        value.map(Some).map_err(|error| {
+            let error = self.source.error_at(self.row.offset, error.message);
+            error.in_field(&column.heading.text)
+        })
     }
-    if let Some(column) = header.column("rate")
-        && let Some(of_rate) = value(column, cell(column), marks).transpose()
-    {
-        let has_unit = column.unit != Unit::None || cell(column).ends_with(char::is_alphabetic);
-        let note = entries
-            .add_rate(of_rate, has_unit)
-            .map_err(|message| error(column, message))?;
-        if let Some(note) = note {
-            notes.add_at(note, line.to_owned());
+
+    fn number(&self, field: Field) -> Result<Option<f64>, FileError> {
+        self.value(field, |column, text| {
+            let percent = text
+                .strip_suffix('%')
+                .filter(|_| field.holds() == Holds::Fraction);
+            let number = Node::Text(percent.unwrap_or(text).to_owned()).number()?;
+            let is_percent = percent.is_some() || column.unit == Unit::Percent;
+            Ok(if is_percent { number / 100.0 } else { number })
+        })
+    }
+
+    fn time(&self, field: Field) -> Result<Option<Time>, FileError> {
+        self.value(field, read_time)
+    }
+
+    /// The time from the arrival to the row's absolute deadline.
+    fn until_due(&self, arrival: Option<Time>) -> Result<Option<Time>, FileError> {
+        self.value(Field::Due, |column, text| {
+            let given = read_time(column, text)?;
+            let (due, arrival) = (given.ms(), arrival.map_or(0.0, Time::ms));
+            if due <= arrival {
+                let (due, arrival) = (exact(due), exact(arrival));
+                let why =
+                    format!("the absolute deadline, {due}, is not after the arrival, {arrival}");
+                return Err(InputError::new(why));
+            }
+            // Subtraction cancels the leading digits, and what replaces them is floating-point error.
+            let cancelled = (due / (due - arrival)).log10().ceil() as usize;
+            let deadline = rounded(due - arrival, 15usize.saturating_sub(cancelled).max(1));
+            Ok(Time(deadline, given.1.and(Some(TimeUnit::Milliseconds))))
+        })
+    }
+
+    /// The row's period, or else its rate's, or else the least time between its arrivals. A period
+    /// of 0 or -1 stands for a single job.
+    fn period(&mut self) -> Result<Option<Time>, FileError> {
+        let (own, of_rate) = (self.time(Field::Period)?, self.time(Field::Rate));
+        let period = match (own, of_rate) {
+            (None, of_rate) => self.with_rate_warning(of_rate?),
+            (Some(own), Ok(None)) => Some(own),
+            (Some(own), of_rate) => {
+                let agrees = |other: Time| (own.ms() / other.ms() - 1.0).abs() <= ROUNDED_PERIOD;
+                if !of_rate.ok().flatten().is_some_and(agrees) {
+                    self.warn("the period and the rate disagree, and the period is used; to use the rate, skip the period with --columns");
+                }
+                Some(own)
+            }
+        };
+        let gap = self.time(Field::Gap);
+        let repeats = |time: &Time| ![0.0, -1.0].contains(&time.ms());
+        if let Some(period) = period.filter(repeats) {
+            if !gap.is_ok_and(|gap| {
+                gap.filter(repeats)
+                    .is_none_or(|gap| gap.ms() == period.ms())
+            }) {
+                self.warn(
+                    "the period and the least time between arrivals differ, and the period is used",
+                );
+            }
+            return Ok(Some(period));
+        }
+        let gap = gap?;
+        let has_column = self.header.has(Field::Period) || self.header.has(Field::Rate);
+        if has_column && period.or(gap).is_none() {
+            self.warn(
+                "there is no period, so the task has one job; write a period of 0 if that is meant",
+            );
+        }
+        Ok(gap.filter(repeats))
+    }
+
+    fn with_rate_warning(&mut self, of_rate: Option<Time>) -> Option<Time> {
+        let column = self
+            .header
+            .column(Field::Rate)
+            .filter(|_| of_rate.is_some())?;
+        if column.unit == Unit::None && !column.cell(self.row).ends_with(char::is_alphabetic) {
+            self.warn("the rate has no unit, so Hz is used");
+        }
+        of_rate
+    }
+
+    fn warn_of_jitter(&mut self, arrival: Option<Time>) {
+        let time = |field| self.time(field).ok().flatten().map(Time::ms);
+        let (jitter, earliest) = (time(Field::Jitter), time(Field::Earliest));
+        if jitter.is_some_and(|jitter| jitter != 0.0) {
+            self.warn("the model has no release jitter, so the jobs arrive on time and the result is optimistic");
+        }
+        if earliest.is_some() && earliest != arrival.map(Time::ms) {
+            self.warn("the earliest and latest arrivals differ, but the model has no release jitter, so the latest is used");
         }
     }
-    settle_period(&mut entries, header, line, notes);
-    drop_jitter(&mut entries, line, notes);
-
-    // A task's id and a job's make a name together.
-    let ids: Vec<String> = std::iter::from_fn(|| entries.take("id"))
-        .filter_map(|id| id.text().ok().map(str::to_owned))
-        .collect();
-    entries
-        .0
-        .extend((!ids.is_empty()).then(|| ("name", Node::Text(ids.join(".")))));
-
-    if let Some(column) = header.column("due")
-        && let Some(due) = entries.take("due")
-    {
-        let arrival = entries.time("arrival").unwrap_or(0.0);
-        let deadline =
-            relative_deadline(&due, arrival).map_err(|message| error(column, message))?;
-        entries.0.push(("deadline", deadline));
-    }
-    Ok(Some(entries))
 }
 
-/// Leaves the row with one period or none. A period of 0 or -1 stands for a single job, and the least
-/// time between arrivals serves where there is no period.
-fn settle_period(entries: &mut Entries, header: &Header, line: &str, notes: &mut Notes) {
-    let is_one_job = |time| matches!(time, Some(0.0 | -1.0));
-    let says_period = entries.has("period") || entries.has("gap");
-    for key in ["period", "gap"] {
-        if is_one_job(entries.time(key)) {
-            entries.take(key);
-        }
-    }
-    if entries.has("period") && entries.has("gap") && entries.time("gap") != entries.time("period")
-    {
-        notes.add_at(
-            "the period and the least time between arrivals differ, and the period is used",
-            line.to_owned(),
-        );
-    }
-    if let Some(gap) = entries.take("gap").filter(|_| !entries.has("period")) {
-        entries.0.push(("period", gap));
-    }
-    if !says_period && header.column("period").or(header.column("rate")).is_some() {
-        notes.add_at(
-            "there is no period, so the task has one job; write a period of 0 if that is meant",
-            line.to_owned(),
-        );
-    }
-}
-
-/// Removes the entries that describe release jitter, with a warning if there is any jitter.
-fn drop_jitter(entries: &mut Entries, line: &str, notes: &mut Notes) {
-    if entries.time("jitter").is_some_and(|jitter| jitter != 0.0) {
-        notes.add_at("the model has no release jitter, so the jobs arrive on time and the result is optimistic", line.to_owned());
-    }
-    if entries
-        .time("earliest")
-        .is_some_and(|earliest| Some(earliest) != entries.time("arrival"))
-    {
-        notes.add_at(
-            "the earliest and latest arrivals differ, but the model has no release jitter, so the latest is used",
-            line.to_owned(),
-        );
-    }
-    entries
-        .0
-        .retain(|(key, _)| !["jitter", "earliest"].contains(key));
-}
-
-/// The time from `arrival`, in milliseconds, to the absolute deadline `due`.
-fn relative_deadline(due: &Node, arrival: f64) -> Result<Node, String> {
-    let has_unit = due.quantity().is_ok_and(|(_, unit)| unit.is_some());
-    let due = due
-        .time(TimeUnit::Milliseconds)
-        .map_err(|why| why.message)?;
-    if due <= arrival {
-        return Err(format!(
-            "the absolute deadline, {}, is not after the arrival, {}",
-            exact(due),
-            exact(arrival)
-        ));
-    }
-    // Subtraction cancels the leading digits, and what replaces them is floating-point error.
-    let cancelled = (due / (due - arrival)).log10().ceil() as usize;
-    let deadline = rounded(due - arrival, 15usize.saturating_sub(cancelled).max(1));
-    Ok(if has_unit {
-        in_unit(deadline, TimeUnit::Milliseconds)
-    } else {
-        Node::Number(deadline)
-    })
-}
-
-fn in_unit(time: f64, unit: TimeUnit) -> Node {
-    Node::Text(format!("{} {}", exact(time), unit.symbol()))
-}
-
-/// The unit of a cell that holds a rate. A cell's own unit goes before its column's.
-fn rate_unit(column: &Column, cell: &Node) -> Option<RateUnit> {
+/// A rate is given as its period. A cell's own unit goes before its column's.
+fn read_time(column: &Column, text: &str) -> Result<Time, InputError> {
+    let cell = Node::Text(text.to_owned());
     let suffix = cell.number_and_suffix().ok().and_then(|(_, suffix)| suffix);
-    match (column.key, column.unit, suffix) {
-        ("period", _, Some(suffix)) => RateUnit::parse(suffix),
+    let rate_unit = match (column.field, column.unit, suffix) {
+        (Field::Period, _, Some(suffix)) => RateUnit::parse(suffix),
         (_, Unit::Rate(unit), _) => Some(unit),
-        ("rate", ..) => Some(RateUnit::Hertz),
+        (Field::Rate, ..) => Some(RateUnit::Hertz),
         _ => None,
-    }
-}
-
-/// A rate is given as its period.
-fn value(column: &Column, cell: &str, marks: Marks) -> Result<Option<Node>, String> {
-    if cell.is_empty() || column.is_numeric() && ["-", "–", "—"].contains(&cell) {
-        return Ok(None);
-    }
-    if !column.is_numeric() {
-        return Ok(Some(Node::Text(cell.to_owned())));
-    }
-    let percent = cell.strip_suffix('%').filter(|_| column.is_fraction());
-    let node = Node::Text(marks.normalise(percent.unwrap_or(cell))?);
-    if let Some(unit) = rate_unit(column, &node) {
-        return Rate::read(&node, unit)
-            .and_then(|rate| rate.period(TimeUnit::Milliseconds))
-            .map(|period| Some(in_unit(period, TimeUnit::Milliseconds)))
-            .map_err(|error| error.message);
-    }
-    let value = match column.unit {
-        Unit::Time(unit) => node
-            .quantity()
-            .map(|(time, own)| in_unit(time, own.unwrap_or(unit))),
-        _ if percent.is_some() || column.unit == Unit::Percent => {
-            node.number().map(|number| Node::Number(number / 100.0))
-        }
-        _ => Ok(node),
     };
-    value.map(Some).map_err(|error| error.message)
+    if let Some(unit) = rate_unit {
+        let period = Rate::read(&cell, unit)?.period(TimeUnit::Milliseconds)?;
+        return Ok(Time(period, Some(TimeUnit::Milliseconds)));
+    }
+    Ok(match (cell.quantity()?, column.unit) {
+        ((time, None), Unit::Time(unit)) => Time(time, Some(unit)),
+        ((time, unit), _) => Time(time, unit),
+    })
 }
