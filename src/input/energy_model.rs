@@ -10,7 +10,7 @@ use super::core_list::read_cpus;
 use super::measured::{Measured, MeasuredCluster, OperatingPoint};
 use super::notes::Notes;
 use super::{FileError, Node, Source};
-use crate::model::{Clock, InputError, limits};
+use crate::model::{CaveatKind, Clock, InputError, limits};
 use crate::text::quoted;
 
 /// No core draws this many milliwatts, so a power above it is in microwatts.
@@ -125,7 +125,7 @@ pub fn read(source: &Source, notes: &mut Notes) -> Result<Measured, FileError> {
         devices,
     );
     notes.name(
-        "the kernel gives these powers on an abstract scale, so energies can be compared, but are in no real unit",
+        CaveatKind::Estimate.that("the kernel gives these powers on an abstract scale, so energies can be compared, but are in no real unit"),
         dump.abstract_domains,
     );
     notes.name(

@@ -10,7 +10,7 @@ use jsonc_parser::common::Ranged;
 use jsonc_parser::{CollectOptions, ParseOptions, parse_to_ast};
 
 use super::keys::{KEYS, TASK_KEYS, key_of};
-use super::notes::Notes;
+use super::notes::{Notes, read_caveats};
 use super::places::Places;
 use super::summary::Summary;
 use super::table::{self, Field, Grid, Row};
@@ -293,6 +293,9 @@ fn among_keys(
                 "tasks" => false,
                 // Another program's file may describe itself in any form.
                 "about" => property.value.as_string_lit().is_some(),
+                "caveats" => {
+                    node(source, &property.value, 1).is_ok_and(|own| read_caveats(&own).is_ok())
+                }
                 key => KEYS.contains(&key),
             }
         });

@@ -23,6 +23,7 @@ pub const KEYS: &[&str] = &[
     "switching",
     "about",
     "beside",
+    "caveats",
 ];
 pub const TASK_KEYS: &[&str] = &[
     "name",

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::notes::{MOST_NAMED, Notes};
 use super::{Node, Source, core_list};
-use crate::model::{Clock, Named, limits};
+use crate::model::{CaveatKind, Clock, Named, limits};
 use crate::text::{exact, listed, plural, quoted};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -108,9 +108,9 @@ pub fn document(source: &Source, measured: &mut Measured, notes: &mut Notes) -> 
         .iter()
         .any(|cluster| cluster.idle_power_mw.is_none())
     {
-        notes.say(
+        notes.say(CaveatKind::IdlePower.that(
             "no idle power is given, so 0 is used; `slackline convert` prints YAML to add it to",
-        );
+        ));
     }
     let level = |point: &OperatingPoint| {
         Node::map(numbers([

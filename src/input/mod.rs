@@ -54,7 +54,7 @@ pub use switching::read_switching_time;
 pub use write::{processor_to_yaml, to_yaml};
 
 use crate::model::horizon::{self, ChosenHorizon};
-use crate::model::{Overrides, Release, Scenario, Task, Workload};
+use crate::model::{Overrides, Scenario, Workload};
 use crate::text::{listed, quoted, shown};
 use format::Format;
 use notes::Notes;
@@ -112,15 +112,17 @@ impl Loaded {
             source.chosen_set(1)?;
         }
         let origin = Origin { source, places };
-        let scenario = scenario::read(&document, &origin.folder(), &mut notes)
+        let mut scenario = scenario::read(&document, &origin.folder(), &mut notes)
             .map_err(|error| origin.locate(error))?;
-        notes.extend(overlap_remark(&scenario.tasks));
+        let (mut remarks, caveats) = notes.finish();
+        scenario.caveats = caveats;
+        remarks.extend(scenario.overlap_caveat().map(|caveat| caveat.text));
         let names_processor = document.has("processor");
         let names_cores = document.has("cores");
         Ok(Self {
             scenario,
             origin,
-            remarks: notes.sentences(),
+            remarks,
             summary,
             names_processor,
             names_cores,
@@ -212,7 +214,11 @@ impl Loaded {
             .map(str::to_owned)
             .chain(chosen.map(|chosen| chosen.to_string()))
             .chain(horizon.and_then(|horizon| self.horizon_remark(horizon, overrides)))
-            .chain(too_slow_remark(&self.scenario_with(overrides)))
+            .chain(
+                self.scenario_with(overrides)
+                    .slow_tasks_caveat()
+                    .map(|caveat| caveat.text),
+            )
             .chain(self.job_gamma_remark(horizon))
             .chain(
                 self.on_board(overrides)
@@ -268,45 +274,4 @@ impl Loaded {
             )
         })
     }
-}
-
-fn too_slow_remark(scenario: &Scenario) -> Option<String> {
-    let tasks = scenario.tasks.iter().zip(scenario.too_slow_to_run());
-    let names = Vec::from_iter(
-        tasks
-            .filter(|task| task.1)
-            .map(|(task, _)| quoted(task.name.as_str())),
-    );
-    (!names.is_empty()).then(|| {
-        format!(
-            "the deadline of {} is too long to simulate beside the shortest job, so the run and its energy leave those jobs out; a placement and the long run count them",
-            listed(names.into_iter(), 3)
-        )
-    })
-}
-
-/// Jobs are independent, which may surprise someone whose task is one thread.
-fn overlap_remark(tasks: &[Task]) -> Option<String> {
-    let overlaps = |task: &&Task| {
-        let is_close = |gap: f64| gap < task.deadline * (1.0 - crate::model::ROUNDING);
-        match &task.release {
-            Release::Once(_) => false,
-            Release::Listed(arrivals) => {
-                arrivals.windows(2).any(|pair| is_close(pair[1] - pair[0]))
-            }
-            Release::Periodic { period, .. } => is_close(*period),
-        }
-    };
-    let names: Vec<String> = tasks
-        .iter()
-        .filter(overlaps)
-        .map(|task| quoted(task.name.as_str()))
-        .collect();
-    (!names.is_empty()).then(|| {
-        let names = listed(names.into_iter(), 3);
-        format!(
-            "the deadline of {names} is beyond the period or the next arrival, so two jobs of one \
-             task may run at once under a policy that plans"
-        )
-    })
 }

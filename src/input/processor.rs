@@ -3,8 +3,7 @@
 use std::path::Path;
 
 use super::core_list::read_cpus;
-use super::measured::Measured;
-use super::notes::Notes;
+use super::notes::{Notes, read_caveats};
 use super::preset_files::Kind;
 use super::switching::read_costs;
 use super::{Fields, FileError, Node, Source, energy_model, measured, power_table, read_version};
@@ -23,6 +22,7 @@ const KEYS: &[&str] = &[
     "switching",
     "version",
     "cpus",
+    "caveats",
 ];
 const CLUSTER_KEYS: &[&str] = &[
     "name",
@@ -50,25 +50,26 @@ pub fn find_processor(source: Source, warnings: &mut Vec<String>) -> Result<Chip
     let mut notes = Notes::default();
     notes.extend(source.remark.clone());
     let name = source.name.clone();
-    let mut measured = if energy_model::is_dump(&source.text) {
+    let measured = if energy_model::is_dump(&source.text) {
         Some(energy_model::read(&source, &mut notes)?)
     } else if power_table::has_header(&source.text) || source.is_named_as_table() {
         Some(power_table::read(&source, &mut notes)?)
     } else {
         None
     };
-    let document = (measured.as_mut()).map(|own| measured::document(&source, own, &mut notes));
-    let remarks = measured
-        .iter()
-        .map(Measured::summary)
-        .chain(notes.sentences());
-    warnings.extend(remarks.map(|remark| format!("{name}: {remark}")));
-    if let Some(document) = document {
-        return read_mapping(&document)
-            .map_err(|error| FileError::new(&name, None, error.to_string()));
-    }
-    let (document, origin) = source.into_yaml(KEYS)?;
-    read_mapping(&document).map_err(|error| origin.locate(error))
+    let mut chip = if let Some(mut measured) = measured {
+        let document = measured::document(&source, &mut measured, &mut notes);
+        warnings.push(format!("{name}: {}", measured.summary()));
+        read_mapping(&document).map_err(|error| FileError::new(&name, None, error.to_string()))?
+    } else {
+        let (document, origin) = source.into_yaml(KEYS)?;
+        read_mapping(&document).map_err(|error| origin.locate(error))?
+    };
+    notes.extend(chip.caveats);
+    let (sentences, caveats) = notes.finish();
+    warnings.extend(sentences.iter().map(|text| format!("{name}: {text}")));
+    chip.caveats = caveats;
+    Ok(chip)
 }
 
 /// `4`, or one number for each cluster: `4+2`, or a list.
@@ -90,7 +91,9 @@ pub fn read_processor(
     remarks: &mut Vec<String>,
 ) -> Result<Chip, InputError> {
     let Node::Text(name) = node else {
-        return read_mapping(node);
+        let chip = read_mapping(node)?;
+        remarks.extend(chip.caveats.iter().map(|caveat| caveat.text.clone()));
+        return Ok(chip);
     };
     let found = Source::referenced(name.trim(), folder, Kind::Processor)
         .and_then(|source| find_processor(source, remarks));
@@ -100,6 +103,14 @@ pub fn read_processor(
 fn read_mapping(node: &Node) -> Result<Chip, InputError> {
     read_version(node)?;
     let fields = node.fields(KEYS)?;
+    let mut chip = read_chip(fields)?;
+    chip.caveats = fields
+        .optional("caveats", read_caveats)?
+        .unwrap_or_default();
+    Ok(chip)
+}
+
+fn read_chip(fields: Fields) -> Result<Chip, InputError> {
     let name = fields
         .optional("name", Node::name)?
         .map_or_else(|| Name::new("custom"), Ok)?;

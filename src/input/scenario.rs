@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::keys::{DERIVING_KEYS, KEYS, TASK_KEYS, WORK_KEYS, read_version};
-use super::notes::Notes;
+use super::notes::{Notes, read_caveats};
 use super::rate::{Rate, RateUnit};
 use super::{Fields, Node, jobs, placement, presets, read_cores, read_processor};
 use crate::model::{
@@ -33,6 +33,11 @@ pub fn read(document: &Node, folder: &Path, notes: &mut Notes) -> Result<Scenari
         read_processor(node, folder, &mut assumed)
     })?;
     notes.extend(assumed);
+    notes.extend(
+        fields
+            .optional("caveats", read_caveats)?
+            .unwrap_or_default(),
+    );
     let mut number = 0;
     let keys = [TASK_KEYS, DERIVING_KEYS, placement::KEYS].concat();
     let mut next_task = |node: &Node| {
@@ -61,6 +66,8 @@ pub fn read(document: &Node, folder: &Path, notes: &mut Notes) -> Result<Scenari
         tie_break: fields.optional("tie_break", Node::name)?,
         beside: fields.optional("beside", Node::name)?,
         tasks: fields.required("tasks", |node| node.list(&mut next_task))?,
+        // They are known once the whole file has been read.
+        caveats: Vec::new(),
     };
     fields.optional("cores", |node| set_cores(&mut scenario, node, notes))?;
     if let (None, Some(counts)) = (&scenario.cluster_cores, scenario.processor.own_cores()) {

@@ -4,7 +4,7 @@ use super::keys::VERSION;
 use super::rate::Rate;
 use super::{placement, presets};
 use crate::model::{
-    Affinity, Chip, Clock, CoreKind, GammaSource, Name, Named, OnMiss, Platform, Processor,
+    Affinity, Caveat, Chip, Clock, CoreKind, GammaSource, Name, Named, OnMiss, Platform, Processor,
     Release, Scenario, Speeds, Switching, SwitchingTimes, Task, TimeUnit, Work,
 };
 
@@ -33,6 +33,7 @@ pub fn to_yaml(scenario: &Scenario) -> String {
         ("policy", scenario.policy.as_ref().map(name)),
         ("tie_break", scenario.tie_break.as_ref().map(name)),
         ("beside", scenario.beside.as_ref().map(name)),
+        ("caveats", caveats(&scenario.caveats)),
     ];
     let mut lines = entries(settings);
     lines.push("tasks:".to_owned());
@@ -155,7 +156,23 @@ fn processor(chip: &Chip) -> String {
     )
 }
 
+fn caveats(caveats: &[Caveat]) -> Option<String> {
+    let item = |own: &Caveat| {
+        format!(
+            "\n  - {{kind: {}, text: {}}}",
+            own.kind.name(),
+            text(&own.text)
+        )
+    };
+    (!caveats.is_empty()).then(|| caveats.iter().map(item).collect())
+}
+
 fn chip_keys(chip: &Chip) -> String {
+    let caveats = caveats(&chip.caveats).map(|list| format!("\ncaveats:{list}"));
+    cluster_keys(chip) + &caveats.unwrap_or_default()
+}
+
+fn cluster_keys(chip: &Chip) -> String {
     if !chip.is_board() {
         return kind_keys(chip.name(), None, &chip.fastest().cpus, chip.fastest());
     }

@@ -84,6 +84,8 @@ pub struct Chip {
     kinds: Vec<CoreKind>,
     /// The index of the first kind that has speed 1.
     fastest: usize,
+    /// What its file had that the model leaves out, or knew only roughly.
+    pub caveats: Vec<super::Caveat>,
 }
 
 const NO_FULL_SPEED: &str = "one level must have speed 1, the full speed at which wcet is measured";
@@ -105,6 +107,7 @@ impl Chip {
                 cores: None,
             }],
             fastest: 0,
+            caveats: Vec::new(),
         })
     }
 
@@ -146,6 +149,7 @@ impl Chip {
             name,
             kinds,
             fastest,
+            caveats: Vec::new(),
         })
     }
 

@@ -4,6 +4,7 @@
 //! expanded into jobs on an integer time line; the engine accepts nothing else.
 
 mod affinity;
+mod caveat;
 mod chip;
 mod error;
 mod gamma;
@@ -26,6 +27,7 @@ mod time;
 mod workload;
 
 pub use affinity::Affinity;
+pub use caveat::{Caveat, CaveatKind, some_names};
 pub use chip::{Chip, CoreKind, Cores};
 pub use error::{InputError, Step};
 pub use gamma::{Gamma, GammaSource};

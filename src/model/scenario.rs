@@ -2,8 +2,8 @@
 
 use super::name::check_distinct;
 use super::{
-    Chip, Clock, Cores, Gamma, GammaSource, InputError, Name, OnMiss, Platform, SwitchingTimes,
-    Task, TimeUnit, limits,
+    Caveat, Chip, Clock, Cores, Gamma, GammaSource, InputError, Name, OnMiss, Platform,
+    SwitchingTimes, Task, TimeUnit, limits,
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -32,6 +32,8 @@ pub struct Scenario {
     /// A second policy, which the stepper opens next to the first.
     pub beside: Option<Name>,
     pub tasks: Vec<Task>,
+    /// What its file had that the model leaves out, or knew only roughly.
+    pub caveats: Vec<Caveat>,
 }
 
 /// Values that replace a scenario's own.
@@ -76,6 +78,7 @@ impl Scenario {
             tie_break: None,
             beside: None,
             tasks,
+            caveats: Vec::new(),
         }
     }
 

@@ -6,6 +6,7 @@ use super::Reader;
 use crate::input::Node;
 use crate::input::core_list::{self, read_cpus};
 use crate::input::placement::read_priority;
+use crate::model::CaveatKind;
 
 /// What rt-app gives a thread under `SCHED_FIFO` or `SCHED_RR` that has no priority.
 pub const DEFAULT_PRIORITY: u64 = 10;
@@ -113,7 +114,8 @@ impl Reader<'_> {
             entries.push(("priority", Node::Number(priority.into())));
         }
         if phases.iter().any(|phase| phase.cpus != first.cpus) {
-            note("its \"cpus\" change between phases, so they are ignored");
+            let ignored = "its \"cpus\" change between phases, so they are ignored";
+            self.notes.add(CaveatKind::Affinity.that(ignored), thread);
         } else if let Some(cpus) = &first.cpus {
             entries.push(("cpus", core_list::to_node(cpus.clone())));
         }

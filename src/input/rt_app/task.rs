@@ -1,5 +1,6 @@
 //! A thread → the keys of its task.
 
+use crate::model::CaveatKind;
 use jsonc_parser::ast::ObjectProp;
 
 use super::jobs::{self, Event, Jobs, Phase, Trouble};
@@ -91,7 +92,7 @@ impl Reader<'_> {
         }
         let wcet = budget.unwrap_or(jobs.most_work());
         if jobs.most_work() > wcet {
-            self.notes.add("it runs for longer than dl-runtime, which would throttle it, so dl-runtime is used", thread.name);
+            self.notes.add(CaveatKind::LeftOut.that("it runs for longer than dl-runtime, which would throttle it, so dl-runtime is used"), thread.name);
         }
         let deadline = reservation.map_or(period, |reserved| deadline.unwrap_or(reserved));
         let deadline = thread.deadline.unwrap_or(deadline);

@@ -9,6 +9,7 @@ use super::jobs::{Event, Phase};
 use super::placement::{Class, Placement};
 use crate::input::FileError;
 use crate::input::keys::key_of;
+use crate::model::CaveatKind;
 use crate::text::quoted;
 
 /// Settings of Linux's that the model does not have.
@@ -254,10 +255,15 @@ impl Reader<'_> {
                 );
                 return Err(self.error(property, message));
             }
-            event => self.notes.add(
-                format!("the event {event} cannot be modelled, so it is ignored"),
-                name,
-            ),
+            event => {
+                let kind = if event.ends_with("lock") {
+                    CaveatKind::Locks
+                } else {
+                    CaveatKind::LeftOut
+                };
+                let ignored = format!("the event {event} cannot be modelled, so it is ignored");
+                self.notes.add(kind.that(ignored), name);
+            }
         }
         Ok(None)
     }

@@ -11,7 +11,7 @@ use super::placement::read_priority;
 use super::places::Places;
 use super::summary::Summary;
 use super::{FileError, Node, Parsed, Source};
-use crate::model::{InputError, ROUNDING, Switching, limits};
+use crate::model::{Caveat, CaveatKind, InputError, ROUNDING, Switching, limits};
 use crate::text::{exact, figure, listed};
 
 type Element<'a> = roxmltree::Node<'a, 'a>;
@@ -474,7 +474,7 @@ impl Reader<'_> {
 }
 
 /// One remark for everything in the file that would change SimSo's schedule, but not ours.
-fn unmodelled(simulation: Element, switching_options: &str) -> Option<String> {
+fn unmodelled(simulation: Element, switching_options: &str) -> Option<Caveat> {
     let mut found = BTreeSet::new();
     for element in simulation.descendants() {
         let is_set =
@@ -500,5 +500,10 @@ fn unmodelled(simulation: Element, switching_options: &str) -> Option<String> {
     } else {
         ", because the model has none".to_owned()
     };
-    (!found.is_empty()).then(|| format!("its {kinds} are ignored{ending}"))
+    let kind = if found.contains("overheads") {
+        CaveatKind::Overheads
+    } else {
+        CaveatKind::LeftOut
+    };
+    (!found.is_empty()).then(|| kind.that(format!("its {kinds} are ignored{ending}")))
 }

@@ -9,6 +9,12 @@ use crate::text::exact;
 pub struct Time(pub f64, pub Option<TimeUnit>);
 
 impl Time {
+    /// The time in a cell, with the cell's own unit, if that is all that it holds.
+    pub fn in_cell(cell: &str) -> Option<Self> {
+        let (time, unit) = Node::Text(cell.replace(',', ".")).quantity().ok()?;
+        Some(Self(time, unit))
+    }
+
     /// In milliseconds, which is a table's unit unless it says otherwise.
     pub fn ms(self) -> f64 {
         let Self(time, unit) = self;

@@ -1,7 +1,8 @@
 //! The table of headings: each thing that a column can give, and how it may be headed.
 
-use crate::input::heading::{Heading, is_among};
+use crate::input::heading::{BRACKETS, Heading, is_among};
 use crate::input::rate::RateUnit;
+use crate::model::CaveatKind;
 use Field::*;
 
 /// The usual headings, for messages.
@@ -93,12 +94,18 @@ const HEADINGS: [(Field, &str, Holds, &str, &str); 23] = [
 const UNUSED: &str = "bcet wcetmin minwcet cmin costmin mincost notes note comment comments
     description type criticality response responsetime wcrt";
 
-/// Parts of headings that stand for what would delay jobs, and its name.
-const UNMODELLED: [(&str, &str); 4] = [
-    ("predecessor successor preced depend", "precedence"),
-    ("blocking mutex semaphore criticalsection resource", "locks"),
-    ("suspen", "self-suspension"),
-    ("preempt", "limits on preemption"),
+/// What would delay jobs, but is not modelled: its kind, its name, the parts of headings that stand
+/// for it, and the whole words that do.
+#[rustfmt::skip]
+const UNMODELLED: [(CaveatKind, &str, &str, &str); 4] = [
+    (CaveatKind::Precedence, "precedence",
+        "predecessor successor preced depend prereq triggeredby waitsfor waitfor upstream downstream",
+        "after next before follows followed pred preds succ deps triggers chain"),
+    (CaveatKind::Locks, "locks",
+        "blocking blocked mutex semaphore criticalsection resource spinlock",
+        "lock locks locking locked block b bi"),
+    (CaveatKind::Suspension, "self-suspension", "suspen", ""),
+    (CaveatKind::Preemption, "limits on preemption", "preempt", ""),
 ];
 
 impl Field {
@@ -172,6 +179,11 @@ fn stem(name: &str) -> &str {
     })
 }
 
+/// Whether a cell says that its row has no such thing.
+pub fn is_blank(cell: &str) -> bool {
+    cell.is_empty() || is_among(&cell.to_lowercase(), "- – — -- none n/a na n.a.")
+}
+
 pub fn is_unused(heading: &Heading) -> bool {
     is_among(stem(&heading.name), UNUSED)
 }
@@ -184,9 +196,12 @@ pub fn is_of_sets(name: &str) -> bool {
     is_among(stem(start.unwrap_or(name)), sets)
 }
 
-/// The name of the unmodelled effect that a heading stands for, if it stands for one.
-pub fn unmodelled(heading: &Heading) -> Option<&'static str> {
-    let is_named = |parts: &str| parts.split(' ').any(|part| heading.name.contains(part));
-    let found = UNMODELLED.iter().find(|(parts, _)| is_named(parts));
-    found.map(|(_, name)| *name)
+/// The kind and the name of the unmodelled effect that a heading stands for, if it stands for one.
+pub fn unmodelled(heading: &Heading) -> Option<(CaveatKind, &'static str)> {
+    // In brackets, a word such as `B` is rather a unit.
+    let start = Heading::new(heading.text.split(BRACKETS).next().unwrap_or(""));
+    let found = UNMODELLED.iter().find(|(_, _, parts, words)| {
+        start.has_any(words) || parts.split(' ').any(|part| heading.name.contains(part))
+    });
+    found.map(|(kind, name, ..)| (*kind, *name))
 }

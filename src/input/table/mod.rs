@@ -19,7 +19,7 @@ use super::notes::Notes;
 use super::numbers::Marks;
 use super::places::Places;
 use super::{FileError, Node, Parsed, Source};
-use crate::model::Scenario;
+use crate::model::{CaveatKind, Scenario};
 use crate::text::{listed, plural, quoted};
 use draft::Draft;
 pub use field::Field;
@@ -53,7 +53,8 @@ pub fn from_grid(
     notes: &mut Notes,
 ) -> Result<Parsed, FileError> {
     let job_set = match source.columns {
-        None => job_set::recognise(&mut grid).inspect(|_| notes.say(job_set::REMARK)),
+        None => job_set::recognise(&mut grid)
+            .inspect(|_| notes.say(CaveatKind::Preemption.that(job_set::REMARK))),
         Some(_) => None,
     };
     let written = take_header(source, &mut grid, notes)?;

@@ -7,9 +7,9 @@ use super::header::{Column, Header};
 use super::split::Row;
 use crate::input::Node;
 use crate::input::core_list::{self, read_core_numbers, read_cpus};
-use crate::input::notes::Notes;
+use crate::input::notes::{Note, Notes};
 use crate::input::placement::{is_name, read_priority};
-use crate::model::{InputError, limits};
+use crate::model::{CaveatKind, InputError, limits};
 
 type Entry = (&'static str, Node);
 
@@ -92,6 +92,10 @@ impl<'a> Placement<'a> {
                 "the cell under {} is not {expected}, so it is ignored",
                 column.label()
             );
+            let note: Note = match column.field.holds() {
+                Holds::Cores => CaveatKind::Affinity.that(note).into(),
+                _ => note.into(),
+            };
             notes.add_at(note, line.to_owned());
         };
         if let Some(column) = self.priority.filter(|column| !says(column, &BLANKS)) {

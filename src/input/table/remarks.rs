@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::draft::Draft;
+use super::draft::{Draft, Time};
 use super::field::{self, Field, Holds, unmodelled};
 use super::header::{Column, Header, Unit};
 use super::split::{Row, is_figure};
-use crate::input::notes::Notes;
+use crate::input::heading::is_unit;
+use crate::input::notes::{Note, Notes};
 use crate::input::numbers::{Marks, has_doubtful_point};
-use crate::model::TimeUnit;
+use crate::model::{CaveatKind, TimeUnit};
 use crate::text::{listed, quoted};
 
 /// Warnings that name every unused column, except those for which `is_told` holds, which are
@@ -28,18 +29,28 @@ pub fn ignored_columns(
             continue;
         }
         let is_unknown = header.unknown.iter().any(|(place, _)| *place == index);
-        let kind = match unmodelled(&field::of_task(heading)) {
-            Some(name) => Ignored::Unmodelled(name),
-            None if is_unknown && cells().any(|cell| is_figure(cell)) => Ignored::Timing,
-            None => Ignored::Harmless,
+        let heading = field::of_task(heading);
+        let says_nothing = |cell: &String| {
+            field::is_blank(cell) || Time::in_cell(cell).is_some_and(|time| time.0 == 0.0)
+        };
+        let is_time = |cell: &String| Time::in_cell(cell).is_some_and(|time| time.1.is_some());
+        let has_times = heading.unit().is_some_and(is_unit) || cells().any(is_time);
+        let kind = match unmodelled(&heading) {
+            _ if cells().all(says_nothing) && unmodelled(&heading).is_some() => Ignored::Harmless,
+            Some((kind, name)) => Ignored::Unmodelled(kind, name),
+            None if !is_unknown || !cells().any(|cell| is_figure(cell)) => Ignored::Harmless,
+            None if has_times => Ignored::Times,
+            None => Ignored::Numbers,
         };
         kinds.entry(kind).or_default().push(label(headings, index));
     }
+    const TIMING: &str = "these columns may carry timing, but are not understood, so they are ignored unless --columns says what they are";
     for (kind, labels) in kinds {
-        let note = match kind {
-            Ignored::Unmodelled(name) => format!("the model has no {name}, so these columns are ignored, and the result may be optimistic"),
-            Ignored::Timing => "these columns may carry timing, but are not understood, so they are ignored unless --columns says what they are".to_owned(),
-            Ignored::Harmless => "the model has no use for these columns, so they are ignored".to_owned(),
+        let note: Note = match kind {
+            Ignored::Unmodelled(kind, name) => kind.that(format!("the model has no {name}, so these columns are ignored, and the result may be optimistic")).into(),
+            Ignored::Times => CaveatKind::LeftOut.that(TIMING).into(),
+            Ignored::Numbers => TIMING.into(),
+            Ignored::Harmless => "the model has no use for these columns, so they are ignored".into(),
         };
         notes.name(note, labels);
     }
@@ -48,8 +59,9 @@ pub fn ignored_columns(
 /// Why a column is left out, the gravest reason first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Ignored {
-    Unmodelled(&'static str),
-    Timing,
+    Unmodelled(CaveatKind, &'static str),
+    Times,
+    Numbers,
     Harmless,
 }
 

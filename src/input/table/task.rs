@@ -4,11 +4,11 @@ use super::draft::{Draft, Time};
 use super::field::{Field, Holds};
 use super::header::{Column, Header, Unit};
 use super::split::Row;
-use crate::input::notes::Notes;
+use crate::input::notes::{Note, Notes};
 use crate::input::numbers::Marks;
 use crate::input::rate::{Rate, RateUnit};
 use crate::input::{FileError, Node, Source};
-use crate::model::{InputError, TimeUnit};
+use crate::model::{CaveatKind, InputError, TimeUnit};
 use crate::text::{exact, rounded};
 
 /// A period within this fraction of 1/rate is taken to be 1/rate, rounded.
@@ -48,7 +48,7 @@ impl RowReader<'_> {
         Ok(Some(draft))
     }
 
-    fn warn(&mut self, note: &str) {
+    fn warn(&mut self, note: impl Into<Note>) {
         self.notes.add_at(note, self.source.line(self.row.offset));
     }
 
@@ -136,18 +136,18 @@ impl RowReader<'_> {
                 gap.filter(repeats)
                     .is_none_or(|gap| gap.ms() == period.ms())
             }) {
-                self.warn(
+                self.warn(CaveatKind::Sporadic.that(
                     "the period and the least time between arrivals differ, and the period is used",
-                );
+                ));
             }
             return Ok(Some(period));
         }
         let gap = gap?;
         let has_column = self.header.has(Field::Period) || self.header.has(Field::Rate);
         if has_column && period.or(gap).is_none() {
-            self.warn(
+            self.warn(CaveatKind::Sporadic.that(
                 "there is no period, so the task has one job; write a period of 0 if that is meant",
-            );
+            ));
         }
         Ok(gap.filter(repeats))
     }
@@ -167,10 +167,10 @@ impl RowReader<'_> {
         let time = |field| self.time(field).ok().flatten().map(Time::ms);
         let (jitter, earliest) = (time(Field::Jitter), time(Field::Earliest));
         if jitter.is_some_and(|jitter| jitter != 0.0) {
-            self.warn("the model has no release jitter, so the jobs arrive on time and the result is optimistic");
+            self.warn(CaveatKind::Jitter.that("the model has no release jitter, so the jobs arrive on time and the result is optimistic"));
         }
         if earliest.is_some() && earliest != arrival.map(Time::ms) {
-            self.warn("the earliest and latest arrivals differ, but the model has no release jitter, so the latest is used");
+            self.warn(CaveatKind::Jitter.that("the earliest and latest arrivals differ, but the model has no release jitter, so the latest is used"));
         }
     }
 }
