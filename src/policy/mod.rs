@@ -2,6 +2,7 @@
 
 mod bandwidth;
 mod capacity;
+mod caveats;
 mod classic;
 mod kind;
 mod lower_bound;
@@ -15,6 +16,7 @@ pub mod tests;
 
 pub use crate::partition::fits;
 pub use capacity::{least_cores, lowest_speed};
+pub use caveats::caveats;
 pub use kind::PolicyKind;
 pub use lower_bound::Bounds;
 pub use options::{Choices, Options};

@@ -4,24 +4,35 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::records::{Records, Value};
+use crate::model::Caveat;
 use crate::text::exact;
 
-pub fn write<'a, T: 'a>(records: Records<'a, T>, out: &mut dyn Write) -> io::Result<()> {
+/// If there are `caveats`, a last column has them, in the first row.
+pub fn write<'a, T: 'a>(
+    records: Records<'a, T>,
+    caveats: &[Caveat],
+    out: &mut dyn Write,
+) -> io::Result<()> {
     // The crate's own conversion would hide a closed pipe behind `ErrorKind::Other`.
     let cause = |error: csv::Error| match error.into_kind() {
         csv::ErrorKind::Io(error) => error,
         other => io::Error::other(format!("{other:?}")),
     };
     let mut writer = csv::Writer::from_writer(out);
-    writer.write_record(records.headings()).map_err(cause)?;
+    let lines = Vec::from_iter(caveats.iter().map(super::caveat_line));
+    let mut last = (!lines.is_empty()).then(|| lines.join(" | "));
+    let headings = records
+        .headings()
+        .into_iter()
+        .chain(last.as_ref().map(|_| "caveats"));
+    writer.write_record(headings).map_err(cause)?;
     for record in records {
+        let cells = record
+            .0
+            .into_iter()
+            .map(|(_, value)| cell(value).into_owned());
         writer
-            .write_record(
-                record
-                    .0
-                    .into_iter()
-                    .map(|(_, value)| cell(value).into_owned()),
-            )
+            .write_record(cells.chain(last.as_mut().map(std::mem::take)))
             .map_err(cause)?;
     }
     writer.flush()

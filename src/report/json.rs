@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::records::{self, Record, tidy};
-use super::{RunReport, VERSION};
+use super::{RunReport, VERSION, caveats};
 use crate::model::{
     Cluster, Level, Named, Platform, Processor, SleepState, Speeds, Ticks, Workload,
 };
@@ -153,6 +153,7 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
             )?;
         }
     }
+    object.list("caveats", caveats::json(&report.caveats()))?;
     object.close()
 }
 
@@ -165,6 +166,7 @@ pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> i
     object.field("idle_floor", tidy(comparison.workload.idle_floor(span)))?;
     object.field("same_jobs", comparison.ran_same_jobs())?;
     object.list("policies", records::comparison(comparison).for_json())?;
+    object.list("caveats", caveats::json(&comparison.caveats()))?;
     object.close()
 }
 
@@ -185,6 +187,7 @@ pub fn sizing(name: &str, sizing: &Sizing, out: &mut dyn Write) -> io::Result<()
             .map(|best| sizing.candidates[best].workload.cores()),
     )?;
     object.list("sizes", records::sizes(sizing).for_json())?;
+    object.list("caveats", caveats::json(&sizing.caveats()))?;
     object.close()
 }
 
@@ -202,6 +205,7 @@ pub fn sweep(
     if let Some(rows) = rows {
         object.list("rows", records::runs(rows).for_json())?;
     }
+    object.list("caveats", caveats::json(&study.caveats()))?;
     object.close()
 }
 

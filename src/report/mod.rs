@@ -1,6 +1,7 @@
 //! Results → text, JSON, CSV, SVG and traces, and the saving of any of them to a file.
 
 mod axis;
+mod caveats;
 mod chart;
 pub mod charts;
 mod csv;
@@ -21,6 +22,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 pub use axis::Scale;
+pub use caveats::line as caveat_line;
 pub use chart::{Chart, Figure, Look, Mark, Series, Style};
 pub use file::save;
 pub use linux::{Deployment, RtApp, Script};
@@ -35,9 +37,9 @@ pub use program::{LpFile, NOISE, Point, Statement, duals};
 pub use sheet::Sheet;
 
 use crate::display::WorkloadText;
-use crate::model::{Named, Ticks};
+use crate::model::{Caveat, Named, Ticks};
 use crate::order::Segment;
-use crate::policy::Options;
+use crate::policy::{self, Options};
 use crate::simulator::{Outcome, Plan};
 use crate::study::{Comparison, Row, Sizing, Study, shown_basis, summarise};
 
@@ -128,6 +130,10 @@ impl<'a> RunReport<'a> {
         )
     }
 
+    fn caveats(&self) -> Vec<Caveat> {
+        policy::caveats(self.outcome.workload.scenario(), &[self.options.policy])
+    }
+
     /// Writes the report, with a Gantt chart's usual title and size.
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         self.write_with(format, &Look::default(), out).map(drop)
@@ -140,14 +146,15 @@ impl<'a> RunReport<'a> {
         look: &Look,
         out: &mut dyn Write,
     ) -> io::Result<Option<String>> {
+        let (caveats, mut warning) = (self.caveats(), None);
         match format {
-            Format::Table | Format::Lp | Format::Sh | Format::RtApp => table::run(self, out),
-            Format::Json => json::run(self, out),
-            Format::Csv => csv::write(records::segments_with_jobs(self.outcome), out),
-            Format::Svg => return svg::gantt(self, look, out),
-            Format::Perfetto => trace::write(self, out),
+            Format::Table | Format::Lp | Format::Sh | Format::RtApp => table::run(self, out)?,
+            Format::Json => json::run(self, out)?,
+            Format::Csv => csv::write(records::segments_with_jobs(self.outcome), &caveats, out)?,
+            Format::Svg => warning = svg::gantt(self, look, out)?,
+            Format::Perfetto => trace::write(self, out)?,
         }
-        .map(|()| None)
+        caveats::append(&caveats, format, out).map(|()| warning)
     }
 }
 
@@ -162,15 +169,16 @@ pub fn write_comparison(
     look: &Look,
     out: &mut dyn Write,
 ) -> io::Result<Option<String>> {
+    let (caveats, mut warning) = (comparison.caveats(), None);
     match format {
         Format::Table | Format::Lp | Format::Sh | Format::RtApp => {
-            table::comparison(name, comparison, out)
+            table::comparison(name, comparison, out)?
         }
-        Format::Json | Format::Perfetto => json::comparison(name, comparison, out),
-        Format::Csv => csv::write(records::comparison(comparison), out),
-        Format::Svg => return draw_comparison(name, comparison, look, out),
+        Format::Json | Format::Perfetto => json::comparison(name, comparison, out)?,
+        Format::Csv => csv::write(records::comparison(comparison), &caveats, out)?,
+        Format::Svg => warning = draw_comparison(name, comparison, look, out)?,
     }
-    .map(|()| None)
+    caveats::append(&caveats, format, out).map(|()| warning)
 }
 
 /// Draws power and energy, or energy alone if both would be too small to read.
@@ -197,11 +205,13 @@ pub fn write_sizing(
     format: Format,
     out: &mut dyn Write,
 ) -> io::Result<()> {
+    let caveats = sizing.caveats();
     match format {
-        Format::Json => json::sizing(name, sizing, out),
-        Format::Csv => csv::write(records::sizes(sizing), out),
-        _ => table::sizing(name, sizing, out),
+        Format::Json => json::sizing(name, sizing, out)?,
+        Format::Csv => csv::write(records::sizes(sizing), &caveats, out)?,
+        _ => table::sizing(name, sizing, out)?,
     }
+    caveats::append(&caveats, format, out)
 }
 
 /// With `summary`, the means over seeds take the place of the single runs. Returns a warning if a
@@ -215,33 +225,31 @@ pub fn write_sweep(
 ) -> io::Result<Option<String>> {
     let means = summarise(rows, &study.policies);
     let basis = shown_basis(study, rows);
+    let (caveats, mut warning) = (study.caveats(), None);
     match format {
         Format::Table | Format::Lp | Format::Sh | Format::RtApp => {
-            table::sweep(study, rows.len(), &means, basis, out)
+            table::sweep(study, rows.len(), &means, basis, out)?
         }
         Format::Json | Format::Perfetto => {
-            json::sweep(study, (!summary).then_some(rows), &means, out)
+            json::sweep(study, (!summary).then_some(rows), &means, out)?
         }
-        Format::Csv if summary => csv::write(records::means(&means), out),
-        Format::Csv => csv::write(records::runs(rows), out),
+        Format::Csv if summary => csv::write(records::means(&means), &caveats, out)?,
+        Format::Csv => csv::write(records::runs(rows), &caveats, out)?,
         Format::Svg => {
-            return svg::figure(
-                &charts::sweep(study, &means, basis),
-                &Look {
-                    title: None,
-                    size: study.plot.size,
-                },
-                out,
-            );
+            let look = Look {
+                title: None,
+                size: study.plot.size,
+            };
+            warning = svg::figure(&charts::sweep(study, &means, basis), &look, out)?;
         }
     }
-    .map(|()| None)
+    caveats::append(&caveats, format, out).map(|()| warning)
 }
 
 /// As CSV if that is the format, and otherwise as SVG.
 pub fn write_figure(figure: &Figure, format: Format, out: &mut dyn Write) -> io::Result<()> {
     if format == Format::Csv {
-        csv::write(records::figure(figure), out)
+        csv::write(records::figure(figure), &[], out)
     } else {
         svg::figure(figure, &Look::default(), out).map(drop)
     }

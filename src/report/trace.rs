@@ -32,6 +32,10 @@ pub fn write(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     let mut object = Object::new(out);
     object.field("displayTimeUnit", "ns")?;
     object.list("traceEvents", events)?;
+    let caveats = report.caveats();
+    if !caveats.is_empty() {
+        object.list("caveats", super::caveats::json(&caveats))?;
+    }
     object.close()
 }
 

@@ -146,6 +146,11 @@ impl Comparison {
             .next()
     }
 
+    pub fn caveats(&self) -> Vec<crate::model::Caveat> {
+        let policies = Vec::from_iter(self.runs.iter().map(|(policy, _)| *policy));
+        crate::policy::caveats(self.workload.scenario(), &policies)
+    }
+
     /// The policies' warnings. Each comes once, after the names of the policies that give it.
     pub fn warnings(&self) -> Vec<String> {
         let warnings: Vec<(&str, &String)> = self

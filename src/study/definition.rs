@@ -326,6 +326,28 @@ impl Study {
             .collect()
     }
 
+    /// The caveats of its runs, each once. A scenario's come after its name.
+    pub fn caveats(&self) -> Vec<crate::model::Caveat> {
+        let mut all = Vec::from_iter(
+            self.processors
+                .iter()
+                .flatten()
+                .flat_map(|chip| chip.caveats.clone()),
+        );
+        for (name, subject) in &self.scenarios {
+            if let Subject::Named(loaded) = subject {
+                let scenario = loaded.scenario_with(&self.first_overrides());
+                let mut own = crate::policy::caveats(&scenario, &self.policies);
+                own.retain(|caveat| !all.contains(caveat));
+                all.extend(
+                    own.iter()
+                        .map(|own| own.kind.that(format!("{name}: {}", own.text))),
+                );
+            }
+        }
+        all
+    }
+
     /// How each of its files was read, unless that is our own YAML.
     pub fn readings(&self) -> Vec<String> {
         let overrides = self.first_overrides();

@@ -78,6 +78,10 @@ impl Candidate {
 }
 
 impl Sizing {
+    pub fn caveats(&self) -> Vec<crate::model::Caveat> {
+        crate::policy::caveats(self.least().workload.scenario(), &[self.options.policy])
+    }
+
     /// Up to `most` cores in all, if that is given. Unless `every_row` must be run in full, a long
     /// list gets [`screening`].
     pub fn new(

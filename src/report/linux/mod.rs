@@ -66,6 +66,8 @@ pub struct Deployment<'a> {
     pub speeds: &'a [f64],
     /// Where Linux will not do just what was simulated.
     pub warnings: Vec<String>,
+    /// Those of the scenario and its processor. A pinned policy adds none.
+    pub caveats: Vec<crate::model::Caveat>,
 }
 
 impl<'a> Deployment<'a> {
@@ -104,6 +106,7 @@ impl<'a> Deployment<'a> {
             threads: threads.collect::<Result<_, String>>()?,
             speeds,
             warnings: Vec::new(),
+            caveats: crate::policy::caveats(scenario, &[]),
         };
         let warnings = [
             deployment.unknown_cpus(),

@@ -224,6 +224,11 @@ impl<'a> RtApp<'a> {
             "    \"x-calibration\": {},",
             string(&self.calibration.requirement())
         )?;
+        let caveats =
+            serde_json::Value::from_iter(crate::report::caveats::json(&self.deployment.caveats));
+        if !self.deployment.caveats.is_empty() {
+            writeln!(out, "    \"x-caveats\": {caveats},")?;
+        }
         writeln!(out, "    \"x-clocks-mhz\": {{{}}}", self.clocks())?;
         write!(out, "  }},\n  \"tasks\": {{")?;
         let threads = &self.deployment.threads;

@@ -8,6 +8,7 @@ use std::io::{self, Write};
 use super::{Class, Deployment, Reservation, Thread};
 use crate::display::WorkloadText;
 use crate::model::{Processor, Speeds};
+use crate::report::caveat_line;
 use crate::text::{figure, listed, printable};
 
 const TEMPLATE: &str = include_str!("script.sh");
@@ -56,7 +57,12 @@ impl Script<'_> {
             .chain(self.warning())
             .chain(self.late_waking())
             .map(|warning| format!("# warning: {warning}"));
-        [title].into_iter().chain(warnings).collect()
+        let caveats = self
+            .0
+            .caveats
+            .iter()
+            .map(|own| format!("# {}", caveat_line(own)));
+        [title].into_iter().chain(warnings).chain(caveats).collect()
     }
 
     fn late_waking(&self) -> Option<String> {

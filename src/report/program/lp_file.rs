@@ -7,6 +7,7 @@ use super::Statement;
 use crate::display::WorkloadText;
 use crate::model::{Workload, limits};
 use crate::partition::{Label, Meaning};
+use crate::policy::{self, PolicyKind};
 use crate::report::records::tidy;
 use crate::simulator::{Extent, Plan, Posed, Source};
 use crate::text::{count, exact, rounded};
@@ -133,6 +134,8 @@ impl LpFile {
             lines.push("is fixed at 1, and takes off the difference at the optimum.".to_owned());
         }
         lines.extend(self.warning());
+        let caveats = policy::caveats(statement.workload.scenario(), &[PolicyKind::OPEN_LOOP]);
+        lines.extend(caveats.iter().map(crate::report::caveat_line));
         for (number, span) in (1..).zip(&self.posed.program.intervals) {
             lines.push(format!(
                 "i{number}: {} to {} {time}",
