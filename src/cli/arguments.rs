@@ -7,13 +7,14 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueHint};
 
 use super::console::processor;
+use super::failure::Failure;
 use crate::input::presets::{DEFAULT_SCENARIO, Kind};
 use crate::input::{
     Columns, FileError, Node, Source, read_cores, read_gamma, read_gamma_source,
     read_switching_time,
 };
 use crate::model::{
-    Clock, Cores, Gamma, GammaSource, InputError, Named, OnMiss, Overrides, SwitchingTimes,
+    Caveat, Clock, Cores, Gamma, GammaSource, InputError, Named, OnMiss, Overrides, SwitchingTimes,
     TimeUnit,
 };
 use crate::policy::{Choices, LookAhead, MaxLoad, PolicyKind, SolverChoice, TieBreak};
@@ -417,9 +418,24 @@ pub struct Changes {
     /// The work that it gains besides if it last ran on another core, such as 10us
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, value_parser = parsed(read_switching_time))]
     migration: Option<f64>,
+    /// Stop with status 2 at any caveat, such as an ignored lock or an estimated time
+    #[arg(long, help_heading = "Caveats")]
+    strict: bool,
 }
 
 impl Changes {
+    /// Under `--strict`, refuses to go on with any caveat.
+    pub fn accept(&self, caveats: &[Caveat]) -> Result<(), Failure> {
+        if !self.strict || caveats.is_empty() {
+            return Ok(());
+        }
+        let lines = Vec::from_iter(caveats.iter().map(crate::report::caveat_line));
+        Err(Failure::Usage(format!(
+            "--strict allows nothing that may make a result optimistic; {}",
+            lines.join("; ")
+        )))
+    }
+
     pub fn overrides(&self) -> Result<Overrides, FileError> {
         let processor = self
             .processor

@@ -114,6 +114,10 @@ pub struct Opening {
 }
 
 impl Opening {
+    pub fn caveats(&self) -> Vec<crate::model::Caveat> {
+        crate::policy::caveats(self.workload.scenario(), &[self.session.options.policy])
+    }
+
     /// A scenario with no tasks yet.
     pub fn blank(overrides: Overrides, choices: Choices) -> Result<Self, FileError> {
         let loaded = Loaded::new(Source::from_bytes("blank.yaml", STAND_IN.as_bytes())?)?;

@@ -6,6 +6,7 @@ use super::load::{load, own_options};
 use crate::cli::arguments::Compare;
 use crate::cli::console::{deliver_and_warn, note, warn, with_progress};
 use crate::cli::failure::Failure;
+use crate::policy;
 use crate::report::{self, Format};
 use crate::study::Comparison;
 
@@ -14,6 +15,10 @@ pub fn compare(arguments: &Compare) -> Result<(), Failure> {
     let workload = Arc::new(loaded.workload(&overrides)?);
     let options = arguments.solving.choices().over(own_options(&loaded)?);
     warn(options.unheeded(&arguments.policies(), &workload.scenario().tasks));
+    arguments
+        .subject
+        .changes
+        .accept(&policy::caveats(workload.scenario(), &arguments.policies()))?;
     let wanted = arguments.extras.wanted(arguments.format != Format::Svg);
     let comparison = with_progress(|progress| {
         Comparison::new(workload, options, &arguments.policies(), wanted, progress)

@@ -29,12 +29,14 @@ pub fn convert(arguments: &Convert) -> Result<(), Failure> {
             .with_switching(switching)
             .with(cores.as_ref(), clock)
             .map_err(|error| Failure::Usage(format!("--{error}")))?;
+        changes.accept(&chip.caveats)?;
         return deliver(arguments.output.file.as_deref(), |out| {
             out.write_all(processor_to_yaml(&chip).as_bytes())
         });
     }
     let (loaded, overrides) = read(source, reading, changes)?;
     let mut scenario = loaded.workload(&overrides)?.scenario().clone();
+    changes.accept(&crate::policy::caveats(&scenario, &[]))?;
     // A preset's lesson does not hold for a changed copy of it.
     if presets::find(loaded.origin.name()).is_some()
         && loaded.origin.path().is_none()

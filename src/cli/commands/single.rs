@@ -30,6 +30,10 @@ pub fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
         }));
     }
     let options = options(arguments, &loaded, &workload, planning)?;
+    arguments
+        .subject
+        .changes
+        .accept(&policy::caveats(workload.scenario(), &[options.policy]))?;
     if options.policy.plans() {
         // A plan's span is known already, so a bad `--view` is reported before the run starts.
         gantt_view(arguments, &workload, workload.span())?;

@@ -10,6 +10,7 @@ use crate::cli::failure::Failure;
 use crate::input::presets::Kind;
 use crate::input::{Loaded, Source};
 use crate::model::{Cores, Overrides};
+use crate::policy;
 use crate::report;
 use crate::study::{SizeError, Sizing, Wanted};
 
@@ -32,6 +33,7 @@ pub fn size(arguments: &Size) -> Result<(), Failure> {
     let workload = Arc::new(loaded.workload(&overrides)?);
     let options = arguments.scheduling.choices().over(own_options(&loaded)?);
     warn(options.unheeded(&[options.policy], &workload.scenario().tasks));
+    changes.accept(&policy::caveats(workload.scenario(), &[options.policy]))?;
     let most = arguments.max_cores.map(NonZeroUsize::get);
     let wanted = Wanted {
         // It takes a solve for each row, and the table does not show it.

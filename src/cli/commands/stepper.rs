@@ -50,11 +50,9 @@ fn opening(arguments: &Stepper) -> Result<Opening, Failure> {
         let source = Source::open(&arguments.scenario, Kind::Scenario)?;
         read(source, &arguments.reading, &arguments.changes)?
     };
-    Ok(Opening::new(
-        &loaded,
-        overrides,
-        arguments.scheduling.choices(),
-    )?)
+    let opening = Opening::new(&loaded, overrides, arguments.scheduling.choices())?;
+    arguments.changes.accept(&opening.caveats())?;
+    Ok(opening)
 }
 
 pub fn screenshot(arguments: &Screenshot) -> Result<(), Failure> {

@@ -41,6 +41,7 @@ pub fn sweep(arguments: &Sweep) -> Result<(), Failure> {
     );
     note(study.readings());
     warn(study.warnings());
+    arguments.changes.accept(&study.caveats())?;
     // Every file has been read by now, so an output that would overwrite one is refused before
     // the runs start.
     protect_inputs(arguments.output.file.as_deref())?;

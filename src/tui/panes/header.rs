@@ -8,7 +8,7 @@ use crate::display::{TimeText, WorkloadText};
 use crate::model::Named;
 use crate::policy::Options;
 use crate::simulator::History;
-use crate::text::{count, fit};
+use crate::text::{count, fit, plural};
 use crate::tui::action::Action;
 
 pub struct Header<'a> {
@@ -17,6 +17,8 @@ pub struct Header<'a> {
     pub options: Options,
     pub history: &'a History,
     pub is_overloaded: bool,
+    /// How many caveats the Log pane lists.
+    pub caveats: usize,
 }
 
 pub fn draw(pane: &Header, mut painter: Painter) {
@@ -39,7 +41,12 @@ pub fn draw(pane: &Header, mut painter: Painter) {
     let end = painter.width().saturating_sub(clock.width() + 1);
     painter.right(end, 0, &misses, theme.alarm());
     let options = pane.options;
-    let room = end.saturating_sub(misses.width() + 1);
+    let mut room = end.saturating_sub(misses.width() + 1);
+    if pane.caveats > 0 {
+        let caveats = plural(pane.caveats, "caveat") + " in Log";
+        painter.right(room, 0, &caveats, theme.bad());
+        room = room.saturating_sub(caveats.width() + 1);
+    }
     let mut choices = format!(" · {}", options.policy.name());
     if options.policy.plans() && !pane.is_overloaded {
         choices += &format!(" · {}", options.tie_break_used().name());

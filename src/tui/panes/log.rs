@@ -18,8 +18,8 @@ pub struct Log<'a> {
     pub policy: PolicyKind,
     /// How many events it is scrolled back by.
     pub offset: usize,
-    /// How the file was read, and what the scenario says of itself.
-    pub preamble: Vec<&'a str>,
+    /// The caveats, how the file was read, and what the scenario says of itself.
+    pub preamble: Vec<String>,
 }
 
 impl Pane for Log<'_> {

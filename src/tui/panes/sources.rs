@@ -16,6 +16,8 @@ use super::ready::Ready;
 use super::solver::Solver;
 use super::speeds::Speeds;
 use super::timeline::{Live, Timelines};
+use crate::model::Caveat;
+use crate::report::caveat_line;
 use crate::simulator::Kind;
 use crate::tui::app::App;
 use crate::tui::dialog::Mode;
@@ -147,12 +149,9 @@ impl App {
             history: &self.history,
             policy: self.session.options.policy,
             offset: self.view.log_offset,
-            preamble: self
-                .session
-                .reading
-                .as_deref()
-                .into_iter()
-                .chain(lesson)
+            preamble: (self.caveats().iter().map(caveat_line))
+                .chain(self.session.reading.clone())
+                .chain(lesson.map(str::to_owned))
                 .collect(),
         }
     }
@@ -164,7 +163,12 @@ impl App {
             options: self.session.wanted(),
             history: &self.history,
             is_overloaded: self.session.overload.is_some(),
+            caveats: self.caveats().len(),
         }
+    }
+
+    fn caveats(&self) -> Vec<Caveat> {
+        crate::policy::caveats(self.workload().scenario(), &[self.session.options.policy])
     }
 
     pub(super) fn overload(&self) -> Option<Overloaded<'_>> {
