@@ -4,6 +4,7 @@
 //! [`Node`]s, so one set of rules ([`scenario`], [`processor`]) judges them all. An error carries a
 //! path into that tree, which the file's [`Origin`] turns back into a line and a field.
 
+mod cell;
 mod columns;
 mod core_list;
 mod decode;
@@ -185,32 +186,33 @@ impl Loaded {
 
     /// What was assumed or left out, given that `overrides` apply.
     pub fn remarks(&self, overrides: &Overrides) -> Vec<String> {
-        let assumed = [
-            (
-                !self.names_processor && overrides.processor.is_none(),
-                "no processor is named, so XScale is used; choose another with --processor",
+        let chip = overrides
+            .processor
+            .as_ref()
+            .unwrap_or(&self.scenario.processor);
+        let lacks_cores = !self.names_cores && overrides.cores.is_none() && !chip.is_board();
+        let assumed = match (
+            self.names_processor || overrides.processor.is_some(),
+            lacks_cores,
+        ) {
+            (false, true) => Some(
+                "no processor is named, so XScale is used, with one core; choose with --processor and --cores",
             ),
-            (
-                !self.names_cores
-                    && overrides.cores.is_none()
-                    && !overrides
-                        .processor
-                        .as_ref()
-                        .unwrap_or(&self.scenario.processor)
-                        .is_board(),
-                "no number of cores is given, so one core is used; choose more with --cores",
-            ),
-        ];
-        let assumed = assumed
-            .iter()
-            .filter(|(applies, _)| *applies)
-            .map(|(_, warning)| *warning);
+            (false, false) => {
+                Some("no processor is named, so XScale is used; choose another with --processor")
+            }
+            (true, true) => {
+                Some("no number of cores is given, so one core is used; choose more with --cores")
+            }
+            (true, false) => None,
+        };
         let chosen = self.chosen_horizon(overrides);
         let horizon = overrides
             .horizon_in(self.scenario.time_unit)
             .or(self.scenario.horizon)
             .or(chosen.map(|chosen| chosen.time));
         assumed
+            .into_iter()
             .map(str::to_owned)
             .chain(chosen.map(|chosen| chosen.to_string()))
             .chain(horizon.and_then(|horizon| self.horizon_remark(horizon, overrides)))

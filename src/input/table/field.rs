@@ -85,7 +85,7 @@ const HEADINGS: [(Field, &str, Holds, &str, &str); 23] = [
     (Rank, "priority", Holds::Urgency, "", "rank priorityrank"),
     (Affinity, "affinity", Holds::Cores, "", "affinity coreaffinity cpuaffinity"),
     (Cluster, "affinity", Holds::Cores, "", "cluster clustername"),
-    (Core, "affinity", Holds::Cores, "", "core cores coreid"),
+    (Core, "affinity", Holds::Cores, "", "core cores coreid cpucore coreno pinnedcore assignedcore"),
     (Cpu, "affinity", Holds::Cores, "", "cpu cpuid"),
     (Cpus, "affinity", Holds::Cores, "", "cpus cpulist cpuset"),
 ];
@@ -167,6 +167,12 @@ pub fn of_task(text: &str) -> Heading {
     let is_symbol = heading.name == "f" && heading.unit().and_then(RateUnit::parse).is_some();
     if joined.is_some() || is_symbol {
         heading.name = "rate".to_owned();
+    }
+    // As in `Priority, 1 = highest`.
+    if heading.name.starts_with("prio") && heading.notes.is_empty() && text.contains('=') {
+        heading
+            .notes
+            .push(std::mem::replace(&mut heading.name, "priority".to_owned()));
     }
     heading
 }

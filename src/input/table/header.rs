@@ -109,6 +109,14 @@ impl Columns {
             _ => String::new(),
         };
         let mut headings = self.0.clone();
+        // The table's own heading may say which end of its priorities is urgent.
+        let is_priority =
+            |text: &str| Field::named(&field::of_task(text).name) == Some(Field::Priority);
+        for (given, own) in headings.iter_mut().zip(own) {
+            if is_priority(given) && is_priority(own) && field::of_task(given).notes.is_empty() {
+                given.clone_from(own);
+            }
+        }
         let units: Vec<String> = self.0.iter().zip(own).map(unit).collect();
         heading::add_units(&mut headings, &units);
         headings

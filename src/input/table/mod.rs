@@ -3,11 +3,12 @@
 //! [`split`] finds the rows in CSV, TSV, Markdown or plain text, [`header`] says what the columns
 //! mean, and [`task`] reads a row. A JSON list of tasks comes in at [`from_grid`].
 
+mod affinity;
 mod draft;
 mod field;
 mod header;
 mod job_set;
-mod placement;
+mod priority;
 mod remarks;
 mod sets;
 mod split;
@@ -21,11 +22,12 @@ use super::places::Places;
 use super::{FileError, Node, Parsed, Source};
 use crate::model::{CaveatKind, Scenario};
 use crate::text::{listed, plural, quoted};
+use affinity::Affinities;
 use draft::Draft;
 pub use field::Field;
 use field::KNOWN;
 use header::{Header, score};
-use placement::Placement;
+use priority::Priorities;
 use sets::{Opener, Sets};
 pub use split::{Grid, Row, find_header, grid};
 use split::{is_comment, is_figure};
@@ -72,7 +74,8 @@ pub fn from_grid(
     let (rows, delimiter) = (grid.rows, grid.delimiter);
     Scenario::check_tasks(rows.len())
         .map_err(|error| FileError::new(&source.name, None, error.message))?;
-    let placement = Placement::new(&header, &rows);
+    let priorities = Priorities::new(&header, &rows);
+    let affinities = Affinities::new(&header, &rows);
     let sets = Sets::find(
         source,
         &header,
@@ -115,7 +118,13 @@ pub fn from_grid(
         })
         .draft()?
         {
-            placement.read(row, &mut task, &source.line(row.offset), notes);
+            let line = source.line(row.offset);
+            task.priority = priorities
+                .as_ref()
+                .and_then(|own| own.read(row, &line, notes));
+            task.affinity = affinities
+                .as_ref()
+                .and_then(|own| own.read(row, &line, notes));
             task.jobs = jobs_of(row);
             tasks.push(task);
             offsets.push(row.offset);
@@ -124,7 +133,11 @@ pub fn from_grid(
     if tasks.is_empty() {
         return Err(refuse("there are no tasks with any work below the header"));
     }
-    placement.warn_of_doubts(&tasks, notes);
+    summary
+        .details
+        .extend(priorities.as_ref().and_then(Priorities::reading));
+    notes.extend(priorities.and_then(|own| own.doubt(&tasks)));
+    notes.extend(affinities.and_then(|own| own.doubt(&tasks)));
     notes.extend(remarks::doubtful_point(&header, &rows, semicolons));
     notes.extend(remarks::absolute_deadlines(&header, &tasks).filter(|_| source.columns.is_none()));
 

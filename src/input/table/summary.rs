@@ -1,6 +1,6 @@
 //! How a table was read.
 
-use super::field::{Field, Holds};
+use super::field::{self, Field, Holds};
 use super::header::{Column, Header, Unit};
 use super::remarks::label;
 use super::split::Row;
@@ -18,7 +18,7 @@ pub fn format(delimiter: Option<u8>) -> &'static str {
     }
 }
 
-/// Says which column was read as what. `own` are the file's headings, if it has any.
+/// Says which column was read as what, where its heading does not say so itself. `own` are the file's headings, if it has any.
 pub fn of(
     format: &str,
     header: &Header,
@@ -26,9 +26,16 @@ pub fn of(
     rows: &[Row],
     skipped: &[usize],
 ) -> Summary {
+    let is_plain = |column: &&Column| {
+        let name = own
+            .get(column.index)
+            .map_or(String::new(), |text| field::of_task(text).name);
+        name == column.field.key() || column.field == Field::Name && name.starts_with("task")
+    };
     let used = header
         .columns
         .iter()
+        .filter(|column| !is_plain(column))
         .map(|column| format!("{} as {}", label(own, column.index), meaning(column)));
     let skipped = skipped
         .iter()
@@ -46,7 +53,6 @@ fn meaning(column: &Column) -> String {
     let key = match column.field {
         Field::Due => "absolute deadline",
         Field::Gap => "period where there is none",
-        Field::Rank => "priority, negated since the smallest is the most urgent",
         field => field.key(),
     };
     match column.unit {
