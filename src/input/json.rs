@@ -313,7 +313,7 @@ fn ignore_keys(properties: &[&ObjectProp], notes: &mut Notes) {
     notes.name("these keys are not understood, so they are ignored", names);
 }
 
-fn node(source: &Source, value: &Value, depth: usize) -> Result<Node, FileError> {
+pub fn node(source: &Source, value: &Value, depth: usize) -> Result<Node, FileError> {
     if depth > limits::NESTING {
         return Err(source.error_at(value.start(), yaml::nesting_message()));
     }

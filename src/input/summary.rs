@@ -1,7 +1,7 @@
 //! One line that says how a file was read, so that a person sees a misreading at once.
 
 use crate::model::{Scenario, Task, TimeUnit};
-use crate::text::{figure, listed, plural};
+use crate::text::{figure, listed, plural, quoted};
 
 /// How a file that is not a plain YAML scenario was interpreted.
 #[derive(Debug, Clone)]
@@ -41,7 +41,7 @@ impl Summary {
             self.format,
             plural(scenario.tasks.len(), "task")
         )];
-        parts.extend(self.details.iter().cloned());
+        parts.extend(self.details.iter().filter(|own| !own.is_empty()).cloned());
         let is_converted = self.units.iter().any(|&unit| unit != scenario.time_unit);
         parts.push(if is_converted {
             format!(
@@ -52,6 +52,13 @@ impl Summary {
             format!("times in {unit}")
         });
         parts.extend(utilisation(scenario));
+        let ranked = scenario
+            .tasks
+            .iter()
+            .rev()
+            .filter(|task| task.priority.is_some());
+        let first = ranked.max_by_key(|task| task.priority);
+        parts.extend(first.map(|task| format!("most urgent {}", quoted(task.name.as_str()))));
         parts.join("; ")
     }
 }

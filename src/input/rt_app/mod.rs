@@ -16,7 +16,7 @@ use jsonc_parser::common::Ranged;
 
 use super::format::Format;
 use super::keys::key_of;
-use super::notes::{MOST_NAMED, Notes};
+use super::notes::{MOST_NAMED, Notes, read_caveats};
 use super::places::Places;
 use super::{FileError, Node, Source};
 use crate::model::{Chip, InputError, Overrides, Scenario, TimeUnit};
@@ -231,6 +231,12 @@ impl Reader<'_> {
                     }
                     "default_policy" => class = self.class(property),
                     "calibration" => calibration = Some(property),
+                    "x-caveats" => {
+                        let list = super::json::node(self.source, &property.value, 1)?;
+                        let caveats = read_caveats(&list)
+                            .map_err(|error| self.error(property, error.message))?;
+                        self.notes.extend(caveats);
+                    }
                     key if key.starts_with("x-") => {}
                     _ => self.ignore(UNUSED, property),
                 }
