@@ -161,6 +161,9 @@ fn read_set(source: &Source, root: &Value, notes: &mut Notes) -> Result<Parsed, 
             Summary {
                 units: vec![TimeUnit::Microseconds],
                 has_bare_times: false,
+                depends_on_board: ["\"run", "\"exec"]
+                    .iter()
+                    .any(|key| source.text.contains(key)),
                 ..summary
             },
         ));

@@ -149,7 +149,18 @@ impl Loaded {
     /// The file read again for the board that `overrides` name, if its times depend on the board,
     /// as rt-app's do.
     fn on_board(&self, overrides: &Overrides) -> Option<Self> {
-        Self::new(rt_app::for_board(&self.origin.source, overrides)?).ok()
+        self.summary.as_ref().filter(|own| own.depends_on_board)?;
+        let board = overrides
+            .processor
+            .as_ref()
+            .filter(|chip| chip.kinds().len() > 1)?;
+        // CPUs have their numbers on the whole board, however few of them are used.
+        let cores = overrides
+            .cores
+            .as_ref()
+            .filter(|_| board.own_cores().is_none());
+        let board = board.with(cores, None).ok();
+        Self::new(self.origin.source.clone().with_board(board)).ok()
     }
 
     pub fn scenario_with(&self, overrides: &Overrides) -> Scenario {

@@ -13,6 +13,8 @@ pub struct Summary {
     pub units: Vec<TimeUnit>,
     /// Whether any time has no unit, and so takes the scenario's.
     pub has_bare_times: bool,
+    /// Whether its times were measured on some cores of a board, and so depend on their speeds.
+    pub depends_on_board: bool,
 }
 
 impl Summary {
@@ -22,6 +24,7 @@ impl Summary {
             details: vec![details.to_owned()],
             units: Vec::new(),
             has_bare_times: true,
+            depends_on_board: false,
         }
     }
 

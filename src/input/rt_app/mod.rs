@@ -14,12 +14,11 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use jsonc_parser::ast::{Object, ObjectProp};
 use jsonc_parser::common::Ranged;
 
-use super::format::Format;
 use super::keys::key_of;
 use super::notes::{MOST_NAMED, Notes, read_caveats};
 use super::places::Places;
 use super::{FileError, Node, Source};
-use crate::model::{Chip, InputError, Overrides, Scenario, TimeUnit};
+use crate::model::{Chip, InputError, Scenario, TimeUnit};
 use crate::text::{exact, figure, listed, quoted};
 use placement::{Class, DEFAULT_PRIORITY};
 use task::Extent;
@@ -41,24 +40,6 @@ struct Reader<'a> {
 
 fn milliseconds(microseconds: f64) -> f64 {
     TimeUnit::Microseconds.convert(microseconds, TimeUnit::Milliseconds)
-}
-
-/// The file as it is to be read for the board of `overrides`, if that may change its tasks.
-pub fn for_board(source: &Source, overrides: &Overrides) -> Option<Source> {
-    let board = overrides
-        .processor
-        .as_ref()
-        .filter(|chip| chip.kinds().len() > 1)?;
-    let has_runs = ["\"run", "\"exec"]
-        .iter()
-        .any(|key| source.text.contains(key));
-    // CPUs have their numbers on the whole board, however few of them are used.
-    let cores = overrides
-        .cores
-        .as_ref()
-        .filter(|_| board.own_cores().is_none());
-    (has_runs && source.format() == Format::Json)
-        .then(|| source.clone().with_board(board.with(cores, None).ok()))
 }
 
 pub fn read(

@@ -1,6 +1,7 @@
 //! A task as a row gives it, before the scenario's rules have judged it.
 
 use crate::input::Node;
+use crate::input::cell::Cell;
 use crate::model::TimeUnit;
 use crate::text::exact;
 
@@ -11,7 +12,9 @@ pub struct Time(pub f64, pub Option<TimeUnit>);
 impl Time {
     /// The time in a cell, with the cell's own unit, if that is all that it holds.
     pub fn in_cell(cell: &str) -> Option<Self> {
-        let (time, unit) = Node::Text(cell.replace(',', ".")).quantity().ok()?;
+        let (time, unit) = Node::Text(Cell::new(cell).value.replace(',', "."))
+            .quantity()
+            .ok()?;
         Some(Self(time, unit))
     }
 
@@ -31,6 +34,8 @@ impl Time {
 pub struct Draft {
     pub name: Option<String>,
     pub wcet: Option<Time>,
+    /// By what factor it overstates the work on some cluster, if the row has a time for each.
+    pub overstated: Option<f64>,
     pub cycles: Option<f64>,
     pub utilisation: Option<f64>,
     pub period: Option<Time>,

@@ -90,9 +90,11 @@ const HEADINGS: [(Field, &str, Holds, &str, &str); 23] = [
     (Cpus, "affinity", Holds::Cores, "", "cpus cpulist cpuset"),
 ];
 
+const ESTIMATED: &str = "est estimate estimated approx approximate";
+
 /// Headings of what has no place in the model, so that leaving them out misreads nothing.
 const UNUSED: &str = "bcet wcetmin minwcet cmin costmin mincost notes note comment comments
-    description type criticality response responsetime wcrt";
+    description type criticality response responsetime wcrt mean avg average min stack stacksize";
 
 /// What would delay jobs, but is not modelled: its kind, its name, the parts of headings that stand
 /// for it, and the whole words that do.
@@ -158,6 +160,15 @@ impl Field {
 /// A heading of a table of tasks, in which a rate may be headed `rateHz`, `Hz` or `f (Hz)`.
 pub fn of_task(text: &str) -> Heading {
     let mut heading = Heading::new(text);
+    // As in `Est. WCET`.
+    let plain = heading
+        .words
+        .iter()
+        .filter(|word| !is_among(word, ESTIMATED));
+    let plain = Heading::new(&Vec::from_iter(plain.cloned()).join(" ")).name;
+    if heading.has_any(ESTIMATED) && Field::named(&plain).is_some() {
+        heading.name = plain;
+    }
     let joined = ["khz", "hz"].into_iter().find(|unit| {
         let rest = heading.name.strip_suffix(unit);
         rest.is_some_and(|rest| rest.is_empty() || Field::named(rest) == Some(Rate))

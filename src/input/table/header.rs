@@ -1,7 +1,10 @@
 //! Which column of a table gives which field.
 
+use std::collections::HashSet;
+
 use super::field::{self, Field, Holds, KNOWN};
-use super::split::Row;
+use super::split::{Row, is_figure};
+use crate::input::cell::{Cell, ROUGH};
 use crate::input::heading::{self, Heading, bare, is_among, is_unit};
 use crate::input::rate::RateUnit;
 use crate::input::{Columns, likely};
@@ -39,42 +42,81 @@ pub struct Column {
     pub heading: Heading,
     pub field: Field,
     pub unit: Unit,
+    /// What its heading says besides, that is not understood.
+    pub remarks: Vec<String>,
+    /// Whether its heading calls its figures estimates.
+    pub is_rough: bool,
+    /// The cluster whose worst cases it gives, if there is a column for each.
+    pub cluster: Option<String>,
 }
 
 /// A heading that cannot be used, and why.
 pub type BadHeading = (String, String);
 
+/// Words in a heading's brackets that change nothing.
+const PLAIN: &str = "max maximum worst case worst-case measured observed nominal required relative rel in per job time";
+
 impl Column {
-    pub fn new(index: usize, heading: &Heading, field: Field) -> Result<Self, BadHeading> {
+    pub fn new(index: usize, heading: &Heading, field: Field) -> Self {
         let mut column = Self {
             index,
             heading: heading.clone(),
             field,
             unit: Unit::None,
+            remarks: Vec::new(),
+            is_rough: heading.has_any(ROUGH),
+            cluster: None,
         };
-        for note in heading.notes.iter().filter(|_| !field.is_placement()) {
-            match (field, TimeUnit::parse(note), RateUnit::parse(note)) {
-                (Field::Rate | Field::Period, _, Some(unit)) => column.unit = Unit::Rate(unit),
-                (_, Some(unit), _) if field.holds() == Holds::Time => {
-                    column.unit = Unit::Time(unit);
-                }
-                _ if note == "%" && field.holds() == Holds::Fraction => column.unit = Unit::Percent,
-                (Field::Wcet, ..) if note == "cycles" => column.field = Field::Cycles,
-                (Field::Deadline, ..) if is_among(note, "absolute abs abs.") => {
-                    column.field = Field::Due;
-                }
-                (Field::Name | Field::Jitter, None, _) => {}
-                // As in `Period (T)`.
-                _ if Field::of(note) == Some(field) || note == "relative" => {}
-                _ => {
-                    let note = quoted(note);
-                    let why =
-                        format!("the unit {note} is not known here; times take s, ms, us or ns");
-                    return Err((heading.text.clone(), why));
-                }
+        for note in heading.notes.iter().filter(|_| field.is_numeric()) {
+            let mut words =
+                Vec::from_iter(note.split([' ', ',', ';']).filter(|word| !word.is_empty()));
+            // A number may scale the unit, as in `10 us`, unless it is a clock's.
+            let is_scale = |word: &&str| {
+                word.trim_matches(['x', '×', '*', '/'])
+                    .parse::<f64>()
+                    .is_ok()
+            };
+            let is_scaled = words.iter().any(is_scale) && !note.contains("hz");
+            if !column.understands(note) {
+                words.retain(|word| is_scaled || !column.understands(word.trim_end_matches('.')));
+                column.remarks.extend(words.first().map(|_| note.clone()));
+            }
+            if is_scaled {
+                column.unit = Unit::None;
+                break;
             }
         }
-        Ok(column)
+        column
+    }
+
+    /// Takes in a part of the heading, if it is understood.
+    fn understands(&mut self, part: &str) -> bool {
+        match (self.field, TimeUnit::parse(part), RateUnit::parse(part)) {
+            (Field::Rate | Field::Period, _, Some(unit)) => self.unit = Unit::Rate(unit),
+            (field, Some(unit), _) if field.holds() == Holds::Time => self.unit = Unit::Time(unit),
+            (field, ..) if part == "%" && field.holds() == Holds::Fraction => {
+                self.unit = Unit::Percent
+            }
+            (Field::Wcet, ..) if part == "cycles" => self.field = Field::Cycles,
+            (Field::Deadline, ..) if is_among(part, "absolute abs") => self.field = Field::Due,
+            // As in `Period (T)`.
+            (field, ..) => {
+                return Field::of(part) == Some(field)
+                    || is_among(part, PLAIN)
+                    || is_among(part, ROUGH);
+            }
+        }
+        true
+    }
+
+    /// The remark that may be a unit, if the column has none, and neither has one of its figures.
+    fn unknown_unit(&self, rows: &[Row]) -> Option<&String> {
+        let is_bare = |cell: &str| is_figure(cell) && !cell.ends_with(char::is_alphabetic);
+        let needs_unit = rows
+            .iter()
+            .any(|row| is_bare(Cell::new(self.cell(row)).value));
+        (self.remarks.first())
+            .filter(|_| needs_unit && self.unit == Unit::None && self.field != Field::Jitter)
     }
 
     pub fn cell<'a>(&self, row: &'a Row) -> &'a str {
@@ -136,6 +178,33 @@ pub fn score(row: &Row) -> usize {
     row.filled().filter(is_known).count()
 }
 
+/// The columns headed like `WCET big` and `WCET (little)`, if there are several and no plain one.
+fn wcets_by_cluster(headings: &[Heading]) -> Vec<Column> {
+    let column = |(index, heading): (usize, &Heading)| {
+        let is_plain = |word: &str| {
+            is_unit(word)
+                || [PLAIN, ROUGH, "wcet on min"]
+                    .iter()
+                    .any(|list| is_among(word, list))
+        };
+        let cluster =
+            Vec::from_iter(heading.words.iter().filter(|word| !is_plain(word)).cloned()).concat();
+        let mut column = Column::new(index, heading, Field::Wcet);
+        column
+            .remarks
+            .retain(|remark| !heading::words(remark).concat().contains(&cluster));
+        column.cluster = (!cluster.is_empty() && column.field == Field::Wcet).then_some(cluster);
+        column
+    };
+    let wcets = headings
+        .iter()
+        .enumerate()
+        .filter(|(_, own)| own.has_any("wcet"));
+    let columns = Vec::from_iter(wcets.map(column));
+    let is_for_clusters = columns.len() > 1 && columns.iter().all(|own| own.cluster.is_some());
+    if is_for_clusters { columns } else { Vec::new() }
+}
+
 /// The meaning of each column of a table.
 #[derive(Debug, Default)]
 pub struct Header {
@@ -146,7 +215,7 @@ pub struct Header {
 }
 
 impl Header {
-    pub fn read(headings: &[String]) -> Result<Self, BadHeading> {
+    pub fn read(headings: &[String], rows: &[Row]) -> Result<Self, BadHeading> {
         let headings = Vec::from_iter(headings.iter().map(|text| field::of_task(text)));
         let has_name = |name: &str| headings.iter().any(|heading| heading.name == name);
         let named = |heading: &Heading| Field::named(&heading.name);
@@ -160,27 +229,32 @@ impl Header {
         };
         let mut header = Self::default();
         let mut placement = Vec::new();
+        let by_cluster = wcets_by_cluster(&headings);
         for (index, heading) in headings.iter().enumerate() {
             let other = || named(heading).filter(|&field| !gives_way(field));
             let column = |field| Column::new(index, heading, field);
             // A rate in MHz or in bit/s is not a task's, nor is a frequency beside a capacity.
             let is_clock = heading.name.starts_with("freq") && has_name("capacity");
+            let is_task_rate =
+                |rate: Column| !is_clock && (rate.unit != Unit::None || rate.remarks.is_empty());
             match Field::usual(heading).or_else(other) {
-                Some(Field::Rate) if is_clock || column(Field::Rate).is_err() => {
+                _ if by_cluster.iter().any(|own| own.index == index) => {}
+                Some(Field::Rate) if !is_task_rate(column(Field::Rate)) => {
                     header.unknown.push((index, heading.clone()));
                 }
                 Some(Field::Utilisation) if has_work => {}
                 // With a unit, as in `CPU (%)`, it is something else.
                 Some(field) if field.is_placement() => {
                     if heading.unit().is_none() && !heading.text.contains('%') {
-                        placement.push(column(field)?);
+                        placement.push(column(field));
                     }
                 }
-                Some(field) => header.add(column(field)?)?,
+                Some(field) => header.add(column(field))?,
                 None if heading.name.is_empty() || field::is_unused(heading) => {}
                 None => header.unknown.push((index, heading.clone())),
             }
         }
+        header.columns.extend(by_cluster);
         placement.sort_by_key(|column| column.field as usize);
         placement.dedup_by_key(|column| column.field.holds());
         header.columns.extend(placement);
@@ -195,7 +269,53 @@ impl Header {
         }
         header.replace(Field::Earliest, Field::Arrival);
         header.replace(Field::Gap, Field::Period);
+        header.read_by_context(rows);
+        for column in &header.columns {
+            if let Some(unit) = column.unknown_unit(rows) {
+                let why = format!(
+                    "the unit {} is not known here; times take s, ms, us or ns",
+                    quoted(unit)
+                );
+                return Err((column.heading.text.clone(), why));
+            }
+        }
         header.refuse_doubtful().map(|()| header)
+    }
+
+    /// Reads the headings that have their meaning from the other columns, or from their cells.
+    fn read_by_context(&mut self, rows: &[Row]) {
+        for (index, heading) in std::mem::take(&mut self.unknown) {
+            let lacks = |key: &str| self.columns.iter().all(|own| own.field.key() != key);
+            let has_names = || {
+                let names = HashSet::<&str>::from_iter(rows.iter().map(|row| row.cell(index)));
+                names.len() == rows.len()
+                    && names
+                        .iter()
+                        .all(|name| name.starts_with(char::is_alphabetic))
+            };
+            let is_of_tasks = is_among(
+                &heading.name,
+                "n thread threadname process function runnable",
+            ) || index == 0
+                && heading.has_any("task tasks job jobs")
+                && !field::is_of_sets(&heading.name);
+            let field = match heading.name.as_str() {
+                "p" | "pi" if !lacks("period") && lacks("priority") && heading.notes.is_empty() => {
+                    Field::Priority
+                }
+                "max" | "worst" if heading.unit().is_some() && !self.has_work() => Field::Wcet,
+                _ if is_of_tasks && lacks("name") && has_names() => Field::Name,
+                _ => {
+                    self.unknown.push((index, heading));
+                    continue;
+                }
+            };
+            self.columns.push(Column::new(index, &heading, field));
+        }
+    }
+
+    pub fn has_work(&self) -> bool {
+        self.columns.iter().any(|column| column.field.is_work())
     }
 
     pub fn column(&self, field: Field) -> Option<&Column> {
@@ -214,7 +334,7 @@ impl Header {
     /// Every cell of these rows that should be a number.
     pub fn numbers<'a>(&'a self, rows: &'a [Row]) -> impl Iterator<Item = &'a str> {
         let columns = || self.columns.iter().filter(|own| own.field.is_numeric());
-        (rows.iter()).flat_map(move |row| columns().map(|column| column.cell(row)))
+        (rows.iter()).flat_map(move |row| columns().map(|column| Cell::new(column.cell(row)).value))
     }
 
     /// Reads one field's column as another field, unless that has a column of its own.
@@ -238,6 +358,12 @@ impl Header {
                 if column.field == Field::Name && says_name(&column) != says_name(earlier) =>
             {
                 if says_name(&column) {
+                    *earlier = column;
+                }
+            }
+            // A worst case goes before an average or an estimate.
+            Some(earlier) if earlier.is_rough != column.is_rough => {
+                if earlier.is_rough {
                     *earlier = column;
                 }
             }

@@ -4,6 +4,7 @@
 //! mean, and [`task`] reads a row. A JSON list of tasks comes in at [`from_grid`].
 
 mod affinity;
+mod clusters;
 mod draft;
 mod field;
 mod header;
@@ -64,9 +65,9 @@ pub fn from_grid(
     let columns = source.columns.as_ref().or(job_set.as_ref());
     let headings = columns.map_or_else(|| own.clone(), |columns| columns.over(&own));
     let refuse = |why: &str| source.error_at(written.offset, why);
-    let header =
-        Header::read(&headings).map_err(|(heading, why)| refuse(&why).in_field(&heading))?;
-    if !header.columns.iter().any(|column| column.field.is_work()) {
+    let header = Header::read(&headings, &grid.rows)
+        .map_err(|(heading, why)| refuse(&why).in_field(&heading))?;
+    if !header.has_work() {
         return Err(refuse(
             "no column gives the execution time; head one wcet, C, cycles or utilisation, or say which it is with --columns",
         ));
@@ -98,13 +99,15 @@ pub fn from_grid(
     let set = source.set.map(|set| format!("set {set} of {set_count}"));
     summary.details.splice(..0, set);
     let title = delimiter.map_or("", |_| &source.text[..written.offset]);
-    notes.extend(remarks::assumed_unit(&header, &rows, title));
+    remarks::assumed_units(source, &header, &rows, title, notes);
+    remarks::in_headings(&header, notes);
     if delimiter.is_some() {
         drop_comments(source, &mut rows, notes);
     }
 
     let semicolons = delimiter == Some(b';');
     let marks = Marks::new(header.numbers(&rows), semicolons);
+    let speeds = &clusters::speeds(source, &header);
     let (mut tasks, mut offsets) = (Vec::new(), Vec::new());
     for row in &rows {
         check_width(source, row, headings.len(), delimiter)?;
@@ -113,6 +116,7 @@ pub fn from_grid(
             source,
             header,
             marks,
+            speeds,
             row,
             notes,
         })
@@ -138,6 +142,7 @@ pub fn from_grid(
         .extend(priorities.as_ref().and_then(Priorities::reading));
     notes.extend(priorities.and_then(|own| own.doubt(&tasks)));
     notes.extend(affinities.and_then(|own| own.doubt(&tasks)));
+    clusters::warn(source, &header, &tasks, notes);
     notes.extend(remarks::doubtful_point(&header, &rows, semicolons));
     notes.extend(remarks::absolute_deadlines(&header, &tasks).filter(|_| source.columns.is_none()));
 

@@ -6,6 +6,8 @@ use super::draft::{Draft, Time};
 use super::field::{self, Field, Holds, unmodelled};
 use super::header::{Column, Header, Unit};
 use super::split::{Row, is_figure};
+use crate::input::Source;
+use crate::input::cell::Cell;
 use crate::input::heading::is_unit;
 use crate::input::notes::{Note, Notes};
 use crate::input::numbers::{Marks, has_doubtful_point};
@@ -84,40 +86,86 @@ pub fn doubtful_point(header: &Header, rows: &[Row], semicolons: bool) -> Option
     })
 }
 
-/// A warning if some times have no unit, while the `title` or another column has a unit other than
-/// milliseconds.
-pub fn assumed_unit(header: &Header, rows: &[Row], title: &str) -> Option<String> {
-    let has_bare_cell = |column: &&Column| {
-        let mut cells = rows.iter().filter_map(|row| row.cells.get(column.index));
-        cells.any(|cell| is_figure(cell) && !cell.ends_with(char::is_alphabetic))
-    };
-    let is_bare = |column: &&Column| column.unit == Unit::None && column.field != Field::Jitter;
-    let bare: Vec<String> = header
-        .holding(Holds::Time)
-        .filter(is_bare)
-        .filter(has_bare_cell)
-        .map(Column::label)
-        .collect();
-    let other_unit =
-        |column: &Column| matches!(column.unit, Unit::Time(unit) if unit != TimeUnit::Milliseconds);
-    let mut title_units = title
-        .split(|c: char| !c.is_alphabetic() && c != '\'')
-        .filter_map(TimeUnit::parse);
-    let unlike = if title_units.any(|unit| unit != TimeUnit::Milliseconds) {
-        "the title; put the unit in each heading, as in WCET (us)"
+/// The units of a column's figures, each with its row. `None` is a figure without one.
+pub fn units<'a>(
+    column: &'a Column,
+    rows: &'a [Row],
+) -> impl Iterator<Item = (&'a Row, Option<TimeUnit>)> {
+    rows.iter().filter_map(move |row| {
+        let cell = column.cell(row);
+        let figure = cell
+            .rfind(|c: char| c.is_ascii_digit())
+            .map(|_| Cell::new(cell))?;
+        let suffix = &figure.value[figure.value.trim_end_matches(char::is_alphabetic).len()..];
+        match (
+            TimeUnit::parse(suffix).or(figure.remark.and_then(TimeUnit::parse)),
+            column.unit,
+        ) {
+            (Some(unit), _) | (None, Unit::Time(unit)) => Some((row, Some(unit))),
+            (None, Unit::None) if suffix.is_empty() => Some((row, None)),
+            _ => None,
+        }
+    })
+}
+
+/// Warns of times without a unit, where their own column, another one or the `title` has a unit
+/// other than milliseconds.
+pub fn assumed_units(
+    source: &Source,
+    header: &Header,
+    rows: &[Row],
+    title: &str,
+    notes: &mut Notes,
+) {
+    let is_other = |unit: Option<TimeUnit>| unit.is_some_and(|unit| unit != TimeUnit::Milliseconds);
+    let has_other = |column: &Column| units(column, rows).any(|(_, unit)| is_other(unit));
+    let mut title = title.split(|c: char| !c.is_alphabetic() && c != '\'');
+    let unlike = if title.any(|word| is_other(TimeUnit::parse(word))) {
+        Some("the title; put the unit in each heading, as in WCET (us)")
     } else {
+        header
+            .holding(Holds::Time)
+            .any(has_other)
+            .then_some("other columns")
+    };
+    let mut bare_columns = Vec::new();
+    for column in header
+        .holding(Holds::Time)
+        .filter(|own| own.field != Field::Jitter)
+    {
+        let is_zero = |row: &Row| Time::in_cell(column.cell(row)).is_some_and(|time| time.0 <= 0.0);
+        let mut bare = units(column, rows).filter(|(row, unit)| unit.is_none() && !is_zero(row));
+        if has_other(column) {
+            let note = format!(
+                "the cell under {} has no unit, so ms is used, unlike in the cells around it",
+                column.label()
+            );
+            bare.for_each(|(row, _)| notes.add_at(&note, source.line(row.offset)));
+        } else if bare.next().is_some() {
+            bare_columns.push(column.label());
+        }
+    }
+    if let Some(unlike) = unlike.filter(|_| !bare_columns.is_empty()) {
+        let columns = listed(bare_columns.into_iter(), 4);
+        notes.say(format!(
+            "no unit is given for {columns}, so ms is used, unlike in {unlike}"
+        ));
+    }
+}
+
+/// Warns of what the headings of the columns that are used say besides.
+pub fn in_headings(header: &Header, notes: &mut Notes) {
+    let labels = |holds: fn(&Column) -> bool| {
         header
             .columns
             .iter()
-            .any(other_unit)
-            .then_some("other columns")?
+            .filter(move |own| own.field.is_numeric() && holds(own))
+            .map(Column::label)
     };
-    (!bare.is_empty()).then(|| {
-        format!(
-            "no unit is given for {}, so ms is used, unlike in {unlike}",
-            listed(bare.into_iter(), 4)
-        )
-    })
+    let rough = CaveatKind::Estimate.that("these columns are estimates, but are taken as exact");
+    notes.name(rough, labels(|column| column.is_rough));
+    let unknown = "a remark in these headings is not understood, so it has no effect";
+    notes.name(unknown, labels(|column| !column.remarks.is_empty()));
 }
 
 /// A warning if deadlines that were read as relative look absolute: all the jobs are one-off, and

@@ -231,6 +231,9 @@ pub fn grid(source: &Source, score: Score, notes: &mut Notes) -> Result<Grid, Fi
                 .find(|row| !row.is_marked(delimiter))
                 .is_some_and(|row| row.cells.len() < header.cells.len());
         header.cells.drain(..usize::from(is_commented));
+        if delimiter == b' ' && !is_commented {
+            align(text, header, &mut rows);
+        }
     }
     if delimiter != b' ' {
         let width = header.as_ref().map_or(2, |header| header.cells.len());
@@ -244,6 +247,34 @@ pub fn grid(source: &Source, score: Score, notes: &mut Notes) -> Result<Grid, Fi
     })
 }
 
+/// Where wide gaps part the columns, a single blank may be inside a heading or a name. Such a reading
+/// is taken only if it gives the header and every row the same number of cells, as blanks do not.
+fn align(text: &str, header: &mut Row, rows: &mut [Row]) {
+    let at_gaps = |row: &Row| {
+        let line = text[row.offset..]
+            .lines()
+            .next()
+            .unwrap_or("")
+            .replace('\t', "  ");
+        let cells = line
+            .split("  ")
+            .map(str::trim)
+            .filter(|cell| !cell.is_empty());
+        Vec::from_iter(cells.map(str::to_owned))
+    };
+    let width = at_gaps(header).len();
+    let fits = |row: &Row| row.cells.len() == width || at_gaps(row).len() == width;
+    if rows.iter().any(|row| row.cells.len() != header.cells.len()) && rows.iter().all(fits) {
+        for row in rows
+            .iter_mut()
+            .chain([header])
+            .filter(|row| row.cells.len() != width)
+        {
+            row.cells = at_gaps(row);
+        }
+    }
+}
+
 /// A row that starts with `#`, and has no figures that could make it a task.
 pub fn is_comment(row: &Row) -> bool {
     let mut cells = row.filled();
@@ -251,7 +282,7 @@ pub fn is_comment(row: &Row) -> bool {
 }
 
 pub fn is_figure(cell: &str) -> bool {
-    cell.trim_start_matches(['+', '-', '.', ','])
+    cell.trim_start_matches(['+', '-', '.', ',', '~', '<', '≈', '≤'])
         .starts_with(|c: char| c.is_ascii_digit())
 }
 

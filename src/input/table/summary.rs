@@ -2,10 +2,9 @@
 
 use super::field::{self, Field, Holds};
 use super::header::{Column, Header, Unit};
-use super::remarks::label;
+use super::remarks::{self, label};
 use super::split::Row;
 use crate::input::summary::Summary;
-use crate::model::TimeUnit;
 
 pub fn format(delimiter: Option<u8>) -> &'static str {
     match delimiter {
@@ -41,10 +40,19 @@ pub fn of(
         .iter()
         .map(|&index| format!("{} skipped", label(own, index)));
     let columns: Vec<String> = used.chain(skipped).collect();
-    let (units, has_bare_times) = units(header, rows);
+    let mut units = Vec::new();
+    for (_, unit) in header
+        .holding(Holds::Time)
+        .flat_map(|column| remarks::units(column, rows))
+    {
+        if !units.contains(&unit) {
+            units.push(unit);
+        }
+    }
     Summary {
-        units,
-        has_bare_times,
+        has_bare_times: units.contains(&None),
+        units: units.into_iter().flatten().collect(),
+        depends_on_board: header.columns.iter().any(|column| column.cluster.is_some()),
         ..Summary::of(format, &columns.join(", "))
     }
 }
@@ -61,27 +69,4 @@ fn meaning(column: &Column) -> String {
         Unit::Rate(_) => "rate".to_owned(),
         Unit::None => key.to_owned(),
     }
-}
-
-/// The units that times are written in, and whether any time has none.
-fn units(header: &Header, rows: &[Row]) -> (Vec<TimeUnit>, bool) {
-    let mut units: Vec<Option<TimeUnit>> = Vec::new();
-    for column in header.holding(Holds::Time) {
-        let cells = rows.iter().filter_map(|row| row.cells.get(column.index));
-        for cell in cells.filter(|cell| cell.contains(|c: char| c.is_ascii_digit())) {
-            let suffix = &cell[cell.trim_end_matches(char::is_alphabetic).len()..];
-            let unit = match (TimeUnit::parse(suffix), column.unit) {
-                (Some(unit), _) | (None, Unit::Time(unit)) => Some(unit),
-                (None, Unit::None) if suffix.is_empty() => None,
-                _ => continue,
-            };
-            if !units.contains(&unit) {
-                units.push(unit);
-            }
-        }
-    }
-    (
-        units.iter().flatten().copied().collect(),
-        units.contains(&None),
-    )
 }

@@ -1,9 +1,11 @@
 //! One row → the draft of a task's timing.
 
 use super::draft::{Draft, Time};
-use super::field::{Field, Holds};
+use super::field::{Field, Holds, is_blank};
 use super::header::{Column, Header, Unit};
 use super::split::Row;
+use crate::input::cell::Cell;
+use crate::input::heading::{is_among, is_unit, words};
 use crate::input::notes::{Note, Notes};
 use crate::input::numbers::Marks;
 use crate::input::rate::{Rate, RateUnit};
@@ -14,10 +16,15 @@ use crate::text::{exact, rounded};
 /// A period within this fraction of 1/rate is taken to be 1/rate, rounded.
 const ROUNDED_PERIOD: f64 = 0.01;
 
+/// Words that stand in place of a period for a task that has none.
+const EVENTS: &str = "event events eventdriven aperiodic sporadic async asynchronous demand irq isr interrupt triggered variable once oneshot";
+
 pub struct RowReader<'a> {
     pub source: &'a Source,
     pub header: &'a Header,
     pub marks: Marks,
+    /// The top speed of each column's cluster, if the table has a worst case for each.
+    pub speeds: &'a [f64],
     pub row: &'a Row,
     pub notes: &'a mut Notes,
 }
@@ -25,15 +32,33 @@ pub struct RowReader<'a> {
 impl RowReader<'_> {
     /// The row's task, or `None` if the row is left out.
     pub fn draft(&mut self) -> Result<Option<Draft>, FileError> {
-        let (wcet, utilisation) = (self.time(Field::Wcet)?, self.number(Field::Utilisation)?);
+        let name = self.text(Field::Name).or(self.text(Field::Id));
+        let is_idle = words(name.as_deref().unwrap_or(""))
+            .concat()
+            .contains("idle");
+        let says = |is_kind: fn(Field) -> bool| {
+            let mut columns = self.header.columns.iter().filter(|own| is_kind(own.field));
+            columns.any(|column| column.cell(self.row).contains(|c: char| c.is_ascii_digit()))
+        };
+        if is_idle && !says(Field::is_work) {
+            self.warn("it is the idle loop, with no work, so it is no task");
+            return Ok(None);
+        }
+        let repeats_or_is_due = says(|field| is_among(field.key(), "period rate gap deadline"));
+        if self.is_event() && !repeats_or_is_due {
+            self.warn(CaveatKind::LeftOut.that("the task has neither a period nor a deadline, so it is left out; give it the least time between its events as a period"));
+            return Ok(None);
+        }
+        let ((wcet, overstated), utilisation) = (self.wcet()?, self.number(Field::Utilisation)?);
         if wcet.map(Time::ms).or(utilisation) == Some(0.0) {
             self.warn("the wcet is 0, so the task is left out");
             return Ok(None);
         }
         let arrival = self.time(Field::Arrival)?;
         let draft = Draft {
-            name: self.text(Field::Name).or(self.text(Field::Id)),
+            name,
             wcet,
+            overstated,
             cycles: self.number(Field::Cycles)?,
             utilisation,
             period: self.period()?,
@@ -60,20 +85,58 @@ impl RowReader<'_> {
         (!text.is_empty()).then_some(text)
     }
 
-    /// What `read` makes of the field's cell, or `None` if there is nothing in it.
+    /// Whether the row has a word such as `event` or `N/A` for its period or its rate.
+    fn is_event(&self) -> bool {
+        let columns = [Field::Period, Field::Rate].map(|field| self.header.column(field));
+        let mut cells = columns.iter().flatten().map(|column| column.cell(self.row));
+        cells.any(|cell| is_event(cell) || is_blank(cell) && cell.contains(char::is_alphabetic))
+    }
+
+    /// What `read` makes of the column's cell, or `None` if there is nothing in it.
     fn value<T>(
-        &self,
-        field: Field,
+        &mut self,
+        column: Option<&Column>,
         read: impl FnOnce(&Column, &str) -> Result<T, InputError>,
     ) -> Result<Option<T>, FileError> {
-        let Some(column) = self.header.column(field) else {
+        let Some((column, whole)) = column.map(|column| (column, column.cell(self.row))) else {
             return Ok(None);
         };
-        let cell = column.cell(self.row);
-        if ["", "-", "–", "—"].contains(&cell) {
+        if is_blank(whole) || matches!(column.field, Field::Period | Field::Rate) && is_event(whole)
+        {
             return Ok(None);
         }
-        let text = self.marks.normalise(cell).map_err(InputError::new);
+        let cell = Cell::new(whole);
+        // Of a range, the end that asks more of the processor counts.
+        let is_demand = column.field.is_work()
+            || matches!(
+                (column.field, column.unit),
+                (Field::Rate | Field::Jitter | Field::Gamma, _) | (_, Unit::Rate(_))
+            )
+            || cell.value.to_lowercase().ends_with("hz");
+        let end = cell
+            .range()
+            .map(|[low, high]| if is_demand { high } else { low });
+        let has_unit = column.unit != Unit::None || cell.value.ends_with(char::is_alphabetic);
+        let text = match (end.as_deref().unwrap_or(cell.value), cell.remark) {
+            (value, None) => value.to_owned(),
+            (value, Some(unit)) if is_unit(unit) => format!("{value} {unit}"),
+            (value, Some(_)) if has_unit => {
+                self.warn(format!(
+                    "the remark under {} is not understood, so only the figure counts",
+                    column.label()
+                ));
+                value.to_owned()
+            }
+            // The remark may be a unit that is not known, so the cell is refused.
+            _ => whole.to_owned(),
+        };
+        if cell.is_rough || end.is_some() {
+            self.warn(CaveatKind::Estimate.that(format!(
+                "the figure under {} is an estimate, but is taken as exact",
+                column.label()
+            )));
+        }
+        let text = self.marks.normalise(&text).map_err(InputError::new);
         let value = text.and_then(|text| read(column, &text));
         value.map(Some).map_err(|error| {
             let error = self.source.error_at(self.row.offset, error.message);
@@ -81,8 +144,28 @@ impl RowReader<'_> {
         })
     }
 
-    fn number(&self, field: Field) -> Result<Option<f64>, FileError> {
-        self.value(field, |column, text| {
+    /// The worst case. Of one time for each cluster, it is the most work that any of them stands
+    /// for, and comes with the factor by which it overstates the least.
+    fn wcet(&mut self) -> Result<(Option<Time>, Option<f64>), FileError> {
+        let mut works = Vec::new();
+        let columns = self
+            .header
+            .columns
+            .iter()
+            .filter(|own| own.cluster.is_some());
+        for (column, speed) in columns.zip(self.speeds) {
+            let time = self.value(Some(column), read_time)?;
+            works.extend(time.map(|Time(time, unit)| Time(rounded(time * speed, 12), unit)));
+        }
+        works.sort_by(|one, other| one.ms().total_cmp(&other.ms()));
+        match works.first().zip(works.last()) {
+            Some((least, &most)) => Ok((Some(most), Some(most.ms() / least.ms()))),
+            None => Ok((self.time(Field::Wcet)?, None)),
+        }
+    }
+
+    fn number(&mut self, field: Field) -> Result<Option<f64>, FileError> {
+        self.value(self.header.column(field), |column, text| {
             let percent = text
                 .strip_suffix('%')
                 .filter(|_| field.holds() == Holds::Fraction);
@@ -92,13 +175,13 @@ impl RowReader<'_> {
         })
     }
 
-    fn time(&self, field: Field) -> Result<Option<Time>, FileError> {
-        self.value(field, read_time)
+    fn time(&mut self, field: Field) -> Result<Option<Time>, FileError> {
+        self.value(self.header.column(field), read_time)
     }
 
     /// The time from the arrival to the row's absolute deadline.
-    fn until_due(&self, arrival: Option<Time>) -> Result<Option<Time>, FileError> {
-        self.value(Field::Due, |column, text| {
+    fn until_due(&mut self, arrival: Option<Time>) -> Result<Option<Time>, FileError> {
+        self.value(self.header.column(Field::Due), |column, text| {
             let given = read_time(column, text)?;
             let (due, arrival) = (given.ms(), arrival.map_or(0.0, Time::ms));
             if due <= arrival {
@@ -146,7 +229,7 @@ impl RowReader<'_> {
         let has_column = self.header.has(Field::Period) || self.header.has(Field::Rate);
         if has_column && period.or(gap).is_none() {
             self.warn(CaveatKind::Sporadic.that(
-                "there is no period, so the task has one job; write a period of 0 if that is meant",
+                "there is no period, so the task has one job; if it recurs, give the least gap between its jobs as the period, and otherwise write a period of 0",
             ));
         }
         Ok(gap.filter(repeats))
@@ -157,22 +240,29 @@ impl RowReader<'_> {
             .header
             .column(Field::Rate)
             .filter(|_| of_rate.is_some())?;
-        if column.unit == Unit::None && !column.cell(self.row).ends_with(char::is_alphabetic) {
+        if column.unit == Unit::None && !column.cell(self.row).to_lowercase().contains(['h', 's']) {
             self.warn("the rate has no unit, so Hz is used");
         }
         of_rate
     }
 
     fn warn_of_jitter(&mut self, arrival: Option<Time>) {
-        let time = |field| self.time(field).ok().flatten().map(Time::ms);
-        let (jitter, earliest) = (time(Field::Jitter), time(Field::Earliest));
-        if jitter.is_some_and(|jitter| jitter != 0.0) {
+        let earliest = self.time(Field::Earliest).ok().flatten().map(Time::ms);
+        if !self
+            .time(Field::Jitter)
+            .is_ok_and(|jitter| jitter.is_none_or(|own| own.0 == 0.0))
+        {
             self.warn(CaveatKind::Jitter.that("the model has no release jitter, so the jobs arrive on time and the result is optimistic"));
         }
         if earliest.is_some() && earliest != arrival.map(Time::ms) {
             self.warn(CaveatKind::Jitter.that("the earliest and latest arrivals differ, but the model has no release jitter, so the latest is used"));
         }
     }
+}
+
+fn is_event(cell: &str) -> bool {
+    !cell.starts_with(|c: char| c.is_ascii_digit())
+        && words(cell).iter().any(|word| is_among(word, EVENTS))
 }
 
 /// A rate is given as its period. A cell's own unit goes before its column's.
