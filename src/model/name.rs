@@ -3,16 +3,19 @@
 use std::collections::HashSet;
 use std::fmt;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::{InputError, Named, limits};
 use crate::text::{printable, quoted};
 
-/// A name from a user's file, with anything that could steer a terminal already escaped.
+/// A name from a user's file, with anything that could steer a terminal already escaped. It is
+/// in Unicode's composed form, so that `é` is the same name however it was typed.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Name(String);
 
 impl Name {
     pub fn new(raw: &str) -> Result<Self, InputError> {
-        let name = printable(raw.trim());
+        let name = printable(&raw.trim().nfc().collect::<String>());
         if name.is_empty() {
             Err(InputError::new("a name must not be empty"))
         } else if name.chars().count() > limits::NAME_CHARS {
