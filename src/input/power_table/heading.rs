@@ -1,188 +1,159 @@
 //! What the headings of a table of powers mean.
 
-use crate::input::table::{self, Row};
+use crate::input::heading::{Heading, is_among};
+use crate::input::table::{self, Field, Row};
+use Quantity::*;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Quantity {
     Frequency,
     IdlePower,
     Power,
-    Current,
     Capacity,
+    Current,
     Voltage,
     Cores,
     Cluster,
+    /// The part of a level's power that a column of dynamic power leaves out.
+    StaticPower,
+    /// The power of something other than the core, such as its cluster's cache.
+    SharedPower,
 }
 
-#[derive(Clone, Copy)]
-pub struct Unit {
-    pub name: &'static str,
-    pub size: f64,
-    pub is_current: bool,
-}
+/// A unit's name, and its size in MHz, mW, mA or V.
+pub type Unit = (&'static str, f64);
+
+const POWERS: &[Unit] = &[("mW", 1.0), ("W", 1e3), ("µW", 1e-3)];
+
+/// For each quantity: its name, the words that head it, and its units. The earliest with a word of a
+/// heading is meant. A number without a unit is in the first.
+#[rustfmt::skip]
+const HEADINGS: [(Quantity, &str, &str, &[Unit]); 10] = [
+    (Frequency, "frequency", "frequency freq f clock",
+        &[("MHz", 1.0), ("Hz", 1e-6), ("kHz", 1e-3), ("GHz", 1e3)]),
+    (IdlePower, "idle power", "idle", POWERS),
+    (Power, "power", "power p", POWERS),
+    (Capacity, "speed", "capacity coremarks coremark marks performance dmips speed", &[]),
+    (Current, "current", "current idd icc ma ua µa μa", &[("mA", 1.0), ("A", 1e3), ("µA", 1e-3)]),
+    (Voltage, "voltage", "voltage volt vdd", &[("V", 1.0), ("mV", 1e-3), ("µV", 1e-6)]),
+    (Cores, "cores", "cores", &[]),
+    (Cluster, "cluster", "cluster cpu policy domain", &[]),
+    (StaticPower, "static power", "", POWERS),
+    (SharedPower, "shared power", "", POWERS),
+];
+
+/// Words that say whose power a column gives, and in which state.
+const RUNNING: &str =
+    "active run running busy load loaded total core cpu typ typical max consumption";
+pub const DYNAMIC: &str = "dynamic dyn switching pdyn";
+const STATIC: &str = "static leakage leak pstatic pleak";
+const SHARED: &str = "cluster shared uncore l2 l3 cache gpu dram ddr memory soc board system package peripheral peripherals";
+const NOT_RUNNING: &str = "sleep sleeping deepsleep standby stop off retention suspend shutdown hibernate saving savings saved reduction efficiency ratio percent";
 
 impl Quantity {
-    const ALL: [Self; 8] = [
-        Self::Frequency,
-        Self::IdlePower,
-        Self::Power,
-        Self::Capacity,
-        Self::Current,
-        Self::Voltage,
-        Self::Cores,
-        Self::Cluster,
-    ];
-
-    fn words(self) -> &'static [&'static str] {
-        match self {
-            Self::Frequency => &["frequency", "freq", "f", "clock"],
-            Self::IdlePower => &["idle"],
-            Self::Power => &["power", "p"],
-            Self::Current => &["current", "idd", "icc", "ma", "ua", "µa", "μa"],
-            Self::Capacity => &[
-                "capacity",
-                "coremarks",
-                "coremark",
-                "marks",
-                "performance",
-                "dmips",
-                "speed",
-            ],
-            Self::Voltage => &["voltage", "volt", "vdd"],
-            Self::Cores => &["cores"],
-            Self::Cluster => &["cluster", "cpu", "policy", "domain"],
-        }
-    }
-
     pub fn name(self) -> &'static str {
-        match self {
-            Self::IdlePower => "idle power",
-            Self::Capacity => "speed",
-            _ => self.words()[0],
-        }
+        HEADINGS[self as usize].1
     }
 
-    /// The quantity's units, each with its size in MHz, mW, mA or V. A number without a unit is in
-    /// the first.
-    pub fn units(self) -> &'static [(&'static str, f64)] {
-        match self {
-            Self::Frequency => &[("MHz", 1.0), ("Hz", 1e-6), ("kHz", 1e-3), ("GHz", 1e3)],
-            Self::Power | Self::IdlePower => &[("mW", 1.0), ("W", 1e3), ("µW", 1e-3)],
-            Self::Current => &[("mA", 1.0), ("A", 1e3), ("µA", 1e-3)],
-            Self::Voltage => &[("V", 1.0), ("mV", 1e-3), ("µV", 1e-6)],
-            Self::Capacity | Self::Cores | Self::Cluster => &[],
-        }
+    pub fn units(self) -> &'static [Unit] {
+        HEADINGS[self as usize].3
     }
 
     pub fn unit(self, word: &str) -> Option<Unit> {
         let word = word.replace(['u', 'μ'], "µ");
-        let mut units = self.units().iter();
-        let &(name, size) = units.find(|(name, _)| name.eq_ignore_ascii_case(&word))?;
-        Some(Unit {
-            name,
-            size,
-            is_current: self == Self::Current,
-        })
+        let mut units = self.units().iter().copied();
+        units.find(|(name, _)| name.eq_ignore_ascii_case(&word))
     }
 
     /// The unit among the words of a heading or a cell. A power may be given as a current.
     pub fn unit_among(self, words: &[String]) -> Option<Unit> {
         // A prefix may stand apart, as in `k Hz`.
-        let all = || {
-            words
-                .windows(2)
-                .map(<[String]>::concat)
-                .chain(words.iter().cloned())
-        };
-        let is_power = matches!(self, Self::Power | Self::IdlePower);
-        all().find_map(|word| self.unit(&word)).or_else(|| {
-            // Only as the last word, since `a` may be an article or a label.
-            Self::Current.unit(words.last().filter(|_| is_power)?)
-        })
+        let pairs = words.windows(2).map(<[String]>::concat);
+        let own = pairs
+            .chain(words.to_vec())
+            .find_map(|word| self.unit(&word));
+        // Only as the last word, since `a` may be an article or a label.
+        own.or_else(|| Current.unit(words.last().filter(|_| self.units() == POWERS)?))
     }
 
-    pub fn of(heading: &str) -> Option<Self> {
-        let words = words(heading);
-        let is_named = |quantity: &Self| {
-            words
-                .iter()
-                .any(|word| quantity.words().contains(&word.as_str()))
-        };
+    pub fn of(text: &str) -> Option<Self> {
+        let heading = Heading::new(text);
+        let words = &heading.words;
         let has_unit = |quantity: Self| words.iter().any(|word| quantity.unit(word).is_some());
-        match Self::ALL.into_iter().find(is_named) {
-            // As in `CoreMarks/MHz`.
-            Some(Self::Capacity)
-                if heading.contains('/')
-                    && (has_unit(Self::Frequency) || has_unit(Self::Power)) =>
-            {
-                None
+        let is_per = |quantity| text.contains('/') && has_unit(quantity);
+        let says_whose = [RUNNING, DYNAMIC, STATIC, SHARED]
+            .iter()
+            .any(|list| heading.has_any(list));
+        let named = HEADINGS.iter().find(|row| heading.has_any(row.2));
+        let quantity = match named.map(|row| row.0) {
+            // As in `CoreMarks/MHz`, `µA/MHz` and `Power supply (V)`.
+            Some(Capacity) if is_per(Frequency) || is_per(Power) => return None,
+            Some(Power | Current) if is_per(Frequency) => return None,
+            Some(Power) if has_unit(Voltage) && !has_unit(Power) && !has_unit(Current) => {
+                return None;
             }
-            // As in `µA/MHz`.
-            Some(Self::Power | Self::Current)
-                if heading.contains('/') && has_unit(Self::Frequency) =>
-            {
-                None
+            None if *words == ["i", "a"] => Current,
+            Some(Capacity | Cluster) if has_unit(Frequency) => Frequency,
+            None | Some(Cluster) if says_whose && has_unit(Power) && !is_per(Frequency) => Power,
+            Some(quantity) => quantity,
+            None => *[Frequency, Power, Voltage]
+                .iter()
+                .find(|&&own| words.len() == 1 && has_unit(own))?,
+        };
+        // As in `Power mode`.
+        let is_label =
+            heading.has_any("mode state domain") && !has_unit(Power) && !has_unit(Current);
+        match quantity {
+            Power | Current | IdlePower if text.contains('%') || is_label => None,
+            Power | Current if heading.has_any(NOT_RUNNING) => None,
+            Power | Current if heading.has_any(STATIC) && !heading.has_any(DYNAMIC) => {
+                Some(StaticPower)
             }
-            // As in `Power supply (V)`.
-            Some(Self::Power) if has_unit(Self::Voltage) && !has_unit(Self::Power) => None,
-            None if words == ["i", "a"] => Some(Self::Current),
-            Some(Self::Capacity | Self::Cluster) if has_unit(Self::Frequency) => {
-                Some(Self::Frequency)
-            }
-            Some(quantity) => Some(quantity),
-            None => [Self::Frequency, Self::Power, Self::Voltage]
-                .into_iter()
-                .find(|&quantity| words.len() == 1 && has_unit(quantity)),
+            Power if heading.has_any(SHARED) && !heading.has_any("total") => Some(SharedPower),
+            quantity => Some(quantity),
         }
     }
 }
 
-pub fn words(heading: &str) -> Vec<String> {
-    heading
-        .split(|c: char| !c.is_alphanumeric())
-        .filter(|word| !word.is_empty())
-        .map(str::to_lowercase)
-        .collect()
+/// The supply voltage in a heading such as `Current at 3.3 V (mA)` or `Idd 3V3`.
+pub fn volts_in(heading: &str) -> Option<f64> {
+    let text = heading.to_lowercase().replace(" v", "v").replace(',', ".");
+    let mut parts = text.split(|c: char| !c.is_alphanumeric() && c != '.');
+    parts.find_map(|part| {
+        let (whole, tenths) = part.trim_end_matches('.').split_once('v')?;
+        let point = if tenths.is_empty() { "" } else { "." };
+        whole
+            .parse::<f64>()
+            .and(format!("{whole}{point}{tenths}").parse())
+            .ok()
+    })
 }
 
 /// A table of tasks may have a frequency too, and a power or a priority headed `P`. A table of
 /// powers may have a benchmark's execution time, but then it names no tasks.
 fn is_of_tasks(header: &Row) -> bool {
-    let has_word = |wanted: &[&str]| {
-        let mut all = header.filled().flat_map(words);
-        all.any(|word| wanted.contains(&word.as_str()))
-    };
-    let has_key = |wanted: &[&str]| {
-        header
-            .filled()
-            // Linux's energy model gives each level a capacity and a cost.
-            .filter(|heading| {
-                !words(heading)
-                    .iter()
-                    .any(|word| word == "capacity" || word == "cost")
-            })
-            .filter_map(table::Field::of)
-            .any(|field| wanted.contains(&field.key()))
-    };
-    let names_power = header
-        .filled()
-        .flat_map(words)
-        .any(|word| word == "power" || Quantity::Power.unit(&word).is_some());
-    has_word(&["wcet", "period", "deadline"])
-        || has_key(&["wcet", "cycles"])
-            && !has_word(&["mhz", "ghz"])
-            && (has_key(&["name"]) || !names_power)
+    let headings = Vec::from_iter(header.filled().map(Heading::new));
+    let has_word = |list: &str| headings.iter().any(|heading| heading.has_any(list));
+    // Linux's energy model gives each level a capacity and a cost.
+    let others = headings.iter().filter(|own| !own.has_any("capacity cost"));
+    let keys = Vec::from_iter(
+        others
+            .filter_map(|own| Field::of(&own.text))
+            .map(Field::key),
+    );
+    let has_key = |list: &str| keys.iter().any(|key| is_among(key, list));
+    has_word("wcet period deadline")
+        || has_key("wcet cycles")
+            && !has_word("mhz ghz")
+            && (has_key("name") || !has_word("power mw w uw µw μw"))
 }
 
 /// How many of the cells are known headings, or 0 if this is no header of a power table.
 pub fn score(row: &Row) -> usize {
-    let quantities: Vec<Quantity> = row
-        .filled()
-        .filter(|cell| !cell.contains([':', '#']))
-        .filter_map(Quantity::of)
-        .collect();
+    let headings = row.filled().filter(|cell| !cell.contains([':', '#']));
+    let quantities = Vec::from_iter(headings.filter_map(Quantity::of));
     let has = |quantity| quantities.contains(&quantity);
-    let is_whole = has(Quantity::Frequency) && (has(Quantity::Power) || has(Quantity::Current));
+    let is_whole = has(Frequency) && [Power, Current, SharedPower].into_iter().any(has);
     if is_whole && !is_of_tasks(row) {
         quantities.len()
     } else {
@@ -193,8 +164,8 @@ pub fn score(row: &Row) -> usize {
 pub fn has_header(text: &str) -> bool {
     // Splitting at blanks takes headings such as `Max time` apart, which hides a table of tasks.
     let is_own = |(delimiter, _)| delimiter != b' ' || !table::has_header(text);
-    !["levels:", "curve:", "tasks:"]
+    let is_yaml = ["levels:", "curve:", "tasks:"]
         .iter()
-        .any(|key| text.contains(key))
-        && table::find_header(text, score).is_some_and(is_own)
+        .any(|key| text.contains(key));
+    !is_yaml && table::find_header(text, score).is_some_and(is_own)
 }
