@@ -462,6 +462,7 @@ impl Changes {
                 speed_change_us: self.speed_change,
                 context_switch_us: self.context_switch,
                 migration_us: self.migration,
+                speed_change_uj: None,
             },
         })
     }

@@ -124,7 +124,6 @@ fn read_chip(fields: Fields) -> Result<Chip, InputError> {
         "idle_power_mw",
         "clock",
         "sleep_states",
-        "switching",
         "cpus",
     ] {
         if fields.has(key) {

@@ -3,9 +3,6 @@
 use super::Node;
 use crate::model::{InputError, Switching, SwitchingTimes, TimeUnit};
 
-const ENERGY_KEY: &str = "speed_change_uj";
-const TIME_KEYS: [&str; 3] = ["speed_change_us", "context_switch_us", "migration_us"];
-
 /// Reads a time such as `1450us`, in microseconds. Only 0 may lack a unit, since a wrong guess
 /// would be out by a factor of a thousand.
 pub fn read_switching_time(node: &Node) -> Result<f64, InputError> {
@@ -23,33 +20,22 @@ fn microseconds(node: &Node) -> Result<f64, InputError> {
 
 /// A processor's or a cluster's `switching`.
 pub fn read_costs(node: &Node) -> Result<Switching, InputError> {
-    let keys = [&TIME_KEYS[..], &[ENERGY_KEY]].concat();
-    let fields = node.fields(&keys)?;
-    let energy = fields.optional(ENERGY_KEY, |node| Switching::check_energy(node.number()?))?;
-    Ok(Switching {
-        speed_change_uj: energy.unwrap_or(0.0),
-        ..Switching::default()
-    }
-    .with(times(fields)?))
+    Ok(Switching::default().with(read_times(node)?))
 }
 
-/// A scenario's `switching`, which replaces its processor's times.
+/// A scenario's `switching`, each of whose keys replaces its processor's.
 pub fn read_times(node: &Node) -> Result<SwitchingTimes, InputError> {
-    if node.has(ENERGY_KEY) {
-        return Err(InputError::new(
-            "a scenario gives only times; give this in the processor's own switching",
-        )
-        .within(ENERGY_KEY));
-    }
-    times(node.fields(&TIME_KEYS)?)
-}
-
-fn times(fields: super::Fields) -> Result<SwitchingTimes, InputError> {
-    let [speed_change, context_switch, migration] =
-        TIME_KEYS.map(|key| fields.optional(key, microseconds));
+    let fields = node.fields(&[
+        "speed_change_us",
+        "context_switch_us",
+        "migration_us",
+        "speed_change_uj",
+    ])?;
+    let energy = |node: &Node| Switching::check_energy(node.number()?);
     Ok(SwitchingTimes {
-        speed_change_us: speed_change?,
-        context_switch_us: context_switch?,
-        migration_us: migration?,
+        speed_change_us: fields.optional("speed_change_us", microseconds)?,
+        speed_change_uj: fields.optional("speed_change_uj", energy)?,
+        context_switch_us: fields.optional("context_switch_us", microseconds)?,
+        migration_us: fields.optional("migration_us", microseconds)?,
     })
 }

@@ -117,6 +117,7 @@ fn switching_times(times: SwitchingTimes) -> Option<String> {
     (times != SwitchingTimes::default()).then(|| {
         mapping([
             ("speed_change_us", times.speed_change_us.map(exact)),
+            ("speed_change_uj", times.speed_change_uj.map(exact)),
             ("context_switch_us", times.context_switch_us.map(exact)),
             ("migration_us", times.migration_us.map(exact)),
         ])

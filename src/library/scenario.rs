@@ -143,6 +143,7 @@ impl Scenario {
             speed_change_us: checked(speed_change)?,
             context_switch_us: checked(context_switch)?,
             migration_us: checked(migration)?,
+            ..self.scenario.switching
         };
         Ok(self)
     }

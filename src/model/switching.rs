@@ -15,10 +15,11 @@ pub struct Switching {
     pub migration_us: f64,
 }
 
-/// Times in microseconds that replace every cluster's own.
+/// Costs that replace every cluster's own.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct SwitchingTimes {
     pub speed_change_us: Option<f64>,
+    pub speed_change_uj: Option<f64>,
     pub context_switch_us: Option<f64>,
     pub migration_us: Option<f64>,
 }
@@ -44,7 +45,7 @@ impl Switching {
             speed_change_us: times.speed_change_us.unwrap_or(self.speed_change_us),
             context_switch_us: times.context_switch_us.unwrap_or(self.context_switch_us),
             migration_us: times.migration_us.unwrap_or(self.migration_us),
-            ..self
+            speed_change_uj: times.speed_change_uj.unwrap_or(self.speed_change_uj),
         }
     }
 }
@@ -65,6 +66,7 @@ impl SwitchingTimes {
     pub fn or(self, others: Self) -> Self {
         Self {
             speed_change_us: self.speed_change_us.or(others.speed_change_us),
+            speed_change_uj: self.speed_change_uj.or(others.speed_change_uj),
             context_switch_us: self.context_switch_us.or(others.context_switch_us),
             migration_us: self.migration_us.or(others.migration_us),
         }

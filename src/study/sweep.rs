@@ -237,6 +237,7 @@ fn workload(
             speed_change_us: study.speed_changes[at(Axis::SpeedChange)],
             context_switch_us: study.context_switches[at(Axis::ContextSwitch)],
             migration_us: study.migrations[at(Axis::Migration)],
+            speed_change_uj: None,
         },
         seed,
         horizon: study

@@ -39,7 +39,7 @@ fn the_shortfall_of_a_draft_is_what_its_jobs_lack_when_it_is_run() {
         let switching = SwitchingTimes {
             context_switch_us: cost(),
             migration_us: cost(),
-            speed_change_us: None,
+            ..SwitchingTimes::default()
         };
         let costly = Workload::new(scenario.with(&Overrides {
             switching,
