@@ -20,11 +20,13 @@ const HINTS: [&str; 5] = [
     "nodes_membind",
     "taskgroup",
 ];
-/// Events that take little time and never wait for another thread's progress.
-const BRIEF: [&str; 4] = ["lock", "unlock", "mem", "iorun"];
+/// Events whose time the file does not give, and that never wait for another thread's progress.
+/// `memrun` comes before its prefix `mem`.
+const BRIEF: [&str; 5] = ["lock", "unlock", "memrun", "mem", "iorun"];
 /// Events that make a thread wait, or wake or start another.
-const BLOCKING: [&str; 9] = [
-    "sleep", "wait", "signal", "broad", "sync", "suspend", "resume", "barrier", "fork",
+const BLOCKING: [&str; 11] = [
+    "sleep", "wait", "signal", "broad", "sync", "suspend", "resume", "barrier", "fork", "sem_wait",
+    "sem_post",
 ];
 /// The other events. `runtime` comes before its prefix `run`, and `exec` is the first versions' `run`.
 const MODELLED: [&str; 5] = ["runtime", "run", "exec", "timer", "yield"];
