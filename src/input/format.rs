@@ -1,6 +1,7 @@
 //! Which reader a file is for, judged by its name and its text.
 
-use super::keys::{KEYS, WORK_KEYS};
+use super::keys::KEYS;
+use super::table::Field;
 use super::{Source, table};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,7 +33,11 @@ impl Source {
             Some("csv" | "tsv" | "tab") => Format::Table,
             _ if self.text.trim_start().starts_with('<') => Format::Simso,
             _ if self.starts_as_json() => Format::Json,
-            _ if table::has_header(&self.text) && !self.text.contains("tasks:") => Format::Table,
+            _ if !self.lists_tasks()
+                && (table::has_header(&self.text) || self.columns.is_some()) =>
+            {
+                Format::Table
+            }
             _ if self.text.lines().any(is_key) || self.is_keyed_yaml() => Format::Yaml,
             _ => Format::Table,
         }
@@ -44,11 +49,23 @@ impl Source {
             .any(|ending| self.name.to_lowercase().ends_with(ending))
     }
 
+    /// Whether it has the key `tasks`. Before a number, as in `tasks: 3`, that counts a table's rows.
+    fn lists_tasks(&self) -> bool {
+        let is_count = |rest: &str| {
+            rest.trim_start_matches(' ')
+                .starts_with(|c: char| c.is_ascii_digit())
+        };
+        !self.text.split("tasks:").skip(1).all(is_count)
+    }
+
     fn is_keyed_yaml(&self) -> bool {
         let is_setting = |line: &str| {
             let code = line.split('#').next().unwrap_or("");
-            let has_key = |key: &&str| code.contains(&format!("{key}:"));
-            (code.starts_with(' ') || code.contains('{')) && WORK_KEYS.iter().any(has_key)
+            let is_work = |key: &str| Field::of(key).is_some_and(Field::is_work);
+            let mut keys = code
+                .split([',', '{'])
+                .filter_map(|entry| entry.split_once(':'));
+            (code.starts_with(' ') || code.contains('{')) && keys.any(|(key, _)| is_work(key))
         };
         self.columns.is_none() && self.text.lines().take(100).any(is_setting)
     }

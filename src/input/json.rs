@@ -182,6 +182,7 @@ fn read_set(source: &Source, root: &Value, notes: &mut Notes) -> Result<Parsed, 
             .collect()
     };
     let places = keyed::into_list(&mut document, Places::Json, names, notes);
+    keyed::respell(&mut document);
     Ok((document, places, own_keys("JSON")))
 }
 

@@ -1,15 +1,61 @@
-//! Tasks keyed by their names → a list of tasks.
+//! Tasks as other programs write them, keyed by their names or with a table's headings for keys → a
+//! scenario's own list of tasks.
 
 use std::collections::HashMap;
 
 use super::Node;
-use super::keys::{KEYS, WORK_KEYS};
+use super::keys::{DERIVING_KEYS, KEYS, TASK_KEYS};
 use super::notes::Notes;
 use super::places::Places;
+use super::table::{Field, of_task};
 
 /// Whether the value of a key at the top of a file is a task.
 pub fn is_task(node: &Node) -> bool {
-    WORK_KEYS.iter().any(|key| node.has(key))
+    let gives_work = |(key, _): &(String, Node)| Field::of(key).is_some_and(Field::is_work);
+    matches!(node, Node::Map(entries) if entries.iter().any(gives_work))
+}
+
+/// Gives the listed tasks a scenario's own keys for headings such as `execution_time` and `period_us`.
+pub fn respell(document: &mut Node) {
+    let Node::Map(entries) = document else { return };
+    let Some((_, Node::List(tasks))) = entries.iter_mut().find(|(key, _)| key == "tasks") else {
+        return;
+    };
+    for task in tasks {
+        let Node::Map(entries) = task else { continue };
+        for index in 0..entries.len() {
+            if let Some(entry) = respelled(&entries[index])
+                && entries.iter().all(|(key, _)| *key != entry.0)
+            {
+                entries[index] = entry;
+            }
+        }
+    }
+}
+
+/// `None` for a scenario's own key, and for one that would need more than a new name.
+fn respelled((key, value): &(String, Node)) -> Option<(String, Node)> {
+    if TASK_KEYS.contains(&key.as_str()) || DERIVING_KEYS.contains(&key.as_str()) {
+        return None;
+    }
+    let heading = of_task(key);
+    let own = match Field::named(&heading.name)? {
+        Field::Rate => "rate_hz",
+        Field::Gap => "period",
+        Field::Due | Field::Rank | Field::Id => return None,
+        field
+            if field == Field::Priority || TASK_KEYS.contains(&field.key()) || field.is_work() =>
+        {
+            field.key()
+        }
+        _ => return None,
+    };
+    let value = match (&heading.notes[..], value.number()) {
+        ([], _) => value.clone(),
+        ([unit], Ok(number)) => Node::Text(format!("{} {unit}", crate::text::exact(number))),
+        _ => return None,
+    };
+    Some((own.to_owned(), value))
 }
 
 /// Lists the tasks that are keyed by name, under `tasks` or at the top. Any other document is left as

@@ -23,6 +23,7 @@ pub fn read(source: &Source, notes: &mut Notes) -> Result<(Node, Places), FileEr
         || spellings(&source.text),
         notes,
     );
+    keyed::respell(&mut document);
     Ok((document, places))
 }
 
