@@ -7,7 +7,7 @@ use super::Node;
 use super::keys::{DERIVING_KEYS, KEYS, TASK_KEYS};
 use super::notes::Notes;
 use super::places::Places;
-use super::table::{Field, of_task};
+use super::table::{ESTIMATED, Field, of_task};
 
 /// Whether the value of a key at the top of a file is a task.
 pub fn is_task(node: &Node) -> bool {
@@ -39,7 +39,7 @@ fn respelled((key, value): &(String, Node)) -> Option<(String, Node)> {
         return None;
     }
     let heading = of_task(key);
-    let own = match Field::named(&heading.name)? {
+    let own = match Field::named(&heading.name).filter(|_| !heading.has_any(ESTIMATED))? {
         Field::Rate => "rate_hz",
         Field::Gap => "period",
         Field::Due | Field::Rank | Field::Id => return None,

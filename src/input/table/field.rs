@@ -61,7 +61,7 @@ const HEADINGS: [(Field, &str, Holds, &str, &str); 23] = [
         "wcet c ci executiontime exectime execution computationtime worstcaseexecutiontime",
         "wcetmax maxwcet cmax cost costmax maxcost executiontimemax maxexecutiontime exec et e ei
          computation comptime burst bursttime runtime duration capacity budget worstcase maxtime
-         timemax maxruntime"),
+         timemax maxruntime maxexec execmax maxexectime exectimemax"),
     (Cycles, "cycles", Holds::Number, "cycles wcec", ""),
     (Utilisation, "utilisation", Holds::Fraction, "", "utilisation utilization util u ui"),
     (Period, "period", Holds::Time, "period t ti", "per prd periodicity periodtime timeperiod"),
@@ -90,24 +90,27 @@ const HEADINGS: [(Field, &str, Holds, &str, &str); 23] = [
     (Cpus, "affinity", Holds::Cores, "", "cpus cpulist cpuset"),
 ];
 
-const ESTIMATED: &str = "est estimate estimated approx approximate";
+pub const AVERAGE: &str = "avg average mean typ typical";
+pub const ESTIMATED: &str = "est estimate estimated approx approximate";
 
 /// Headings of what has no place in the model, so that leaving them out misreads nothing.
 const UNUSED: &str = "bcet wcetmin minwcet cmin costmin mincost notes note comment comments
-    description type criticality response responsetime wcrt mean avg average min stack stacksize";
+    description type criticality response responsetime wcrt mean avg average min stack stacksize slack laxity";
 
 /// What would delay jobs, but is not modelled: its kind, its name, the parts of headings that stand
 /// for it, and the whole words that do.
 #[rustfmt::skip]
-const UNMODELLED: [(CaveatKind, &str, &str, &str); 4] = [
+const UNMODELLED: [(CaveatKind, &str, &str, &str); 6] = [
     (CaveatKind::Precedence, "precedence",
         "predecessor successor preced depend prereq triggeredby waitsfor waitfor upstream downstream",
-        "after next before follows followed pred preds succ deps triggers chain"),
+        "after next before follows followed pred preds succ deps triggers chain parent parents requires"),
     (CaveatKind::Locks, "locks",
         "blocking blocked mutex semaphore criticalsection resource spinlock",
-        "lock locks locking locked block b bi"),
+        "lock locks locking locked b bi shared"),
     (CaveatKind::Suspension, "self-suspension", "suspen", ""),
-    (CaveatKind::Preemption, "limits on preemption", "preempt", ""),
+    (CaveatKind::Preemption, "limits on preemption", "preempt irqdisabled irqoff", ""),
+    (CaveatKind::Jitter, "release jitter", "jitter", ""),
+    (CaveatKind::Affinity, "such form of affinity", "affinity pinned", ""),
 ];
 
 impl Field {
@@ -217,6 +220,11 @@ pub fn is_of_sets(name: &str) -> bool {
 pub fn unmodelled(heading: &Heading) -> Option<(CaveatKind, &'static str)> {
     // In brackets, a word such as `B` is rather a unit.
     let start = Heading::new(heading.text.split(BRACKETS).next().unwrap_or(""));
+    if heading.has_any("independent")
+        || start.has_any("next") && start.has_any("release arrival deadline")
+    {
+        return None;
+    }
     let found = UNMODELLED.iter().find(|(_, _, parts, words)| {
         start.has_any(words) || parts.split(' ').any(|part| heading.name.contains(part))
     });

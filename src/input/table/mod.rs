@@ -26,7 +26,7 @@ use crate::text::{listed, plural, quoted};
 use affinity::Affinities;
 use draft::Draft;
 use field::KNOWN;
-pub use field::{Field, is_blank, of_task};
+pub use field::{ESTIMATED, Field, is_blank, of_task};
 use header::{Header, score};
 use priority::Priorities;
 use sets::{Opener, Sets};
@@ -75,7 +75,8 @@ pub fn from_grid(
     let (rows, delimiter) = (grid.rows, grid.delimiter);
     Scenario::check_tasks(rows.len())
         .map_err(|error| FileError::new(&source.name, None, error.message))?;
-    let priorities = Priorities::new(&header, &rows);
+    let title = delimiter.map_or("", |_| &source.text[..written.offset]);
+    let priorities = Priorities::new(&header, &rows, title);
     let affinities = Affinities::new(&header, &rows);
     let sets = Sets::find(
         source,
@@ -98,7 +99,6 @@ pub fn from_grid(
     let mut summary = summary::of(format, &header, &own, &rows, &skipped);
     let set = source.set.map(|set| format!("set {set} of {set_count}"));
     summary.details.splice(..0, set);
-    let title = delimiter.map_or("", |_| &source.text[..written.offset]);
     remarks::assumed_units(source, &header, &rows, title, notes);
     remarks::in_headings(&header, notes);
     if delimiter.is_some() {

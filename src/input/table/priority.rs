@@ -12,7 +12,7 @@ use crate::input::placement::read_priority;
 
 /// Priorities in words, from the least urgent, which is priority 1.
 const LEVELS: [&str; 9] = [
-    "lowest idle background",
+    "lowest min idle background",
     "verylow",
     "low l lo",
     "belownormal mediumlow lowmedium",
@@ -20,7 +20,7 @@ const LEVELS: [&str; 9] = [
     "abovenormal mediumhigh",
     "high h hi",
     "veryhigh",
-    "highest critical realtime top",
+    "highest critical urgent realtime top max",
 ];
 const MIDDLE: i32 = 5;
 /// Words of a remark such as `lower is more urgent`. Each word of `DOWN` turns its sense round.
@@ -31,8 +31,8 @@ pub struct Priorities<'a> {
     column: &'a Column,
     /// Whether the smallest number is the most urgent, if the table says.
     is_descending: Option<bool>,
-    /// Words count only in a column that has no numbers, since the two share no scale.
-    has_numbers: bool,
+    /// Words count only if every cell is a known one, since any other cell has no place among them.
+    is_in_words: bool,
 }
 
 fn number(text: &str) -> Option<i32> {
@@ -67,68 +67,92 @@ fn sense(words: &[String]) -> i32 {
     signs.reduce(|one, other| one * other).unwrap_or(0)
 }
 
-/// Whether the smallest number is the most urgent, if the heading or the cells say.
-fn is_descending(column: &Column, rows: &[Row]) -> Option<bool> {
-    let said = &column.heading.words;
-    let is_number = |word: &String| number(word).is_some();
-    if !said.iter().any(is_number) {
-        let pointers = said
-            .iter()
-            .filter(|word| is_among(word, UP) || is_among(word, DOWN));
-        if pointers.count() > 1 && !column.heading.has_any("to") {
-            return Some(sense(said) < 0);
-        }
+/// Whether the smallest number is the most urgent, by a rule in words such as `lower is more urgent`.
+/// With any other word in it, as in `higher preempts lower`, its sense is not known.
+fn stated_rule(text: &str) -> Option<bool> {
+    let mut pointers = words(text);
+    pointers.retain(|word| {
+        !is_among(
+            word,
+            "task priority prio rank level a the number numbers value values is are means has",
+        )
+    });
+    let is_known = pointers
+        .iter()
+        .all(|word| is_among(word, UP) || is_among(word, DOWN));
+    let is_range = text.contains(['>', '<', '→', '-', '–']) || text.contains("..");
+    (is_known && !is_range && pointers.len() > 1).then(|| sense(&pointers) < 0)
+}
+
+/// Each number in text such as `1 = highest, 5 = lowest`, after its urgency: above 0 for high, and
+/// below 0 for low. The words are either all after their numbers, or all before them.
+fn stated_ends(text: &str) -> Vec<(i32, i32)> {
+    let said = words(text);
+    if said.iter().any(|word| word == "not") {
+        return Vec::new();
     }
-    // Each number whose urgency is stated, with that urgency. In a heading, the words are either all
-    // after their numbers, as in `1 = highest`, or all before them.
-    let mut phrases = Vec::from_iter(said.split(is_number).map(sense));
-    phrases.drain(..usize::from(phrases[0] == 0));
+    let mut phrases = said
+        .split(|word| number(word).is_some())
+        .map(sense)
+        .peekable();
+    phrases.next_if_eq(&0);
+    let numbers = said.iter().filter_map(|word| number(word));
+    let ends = phrases.map(|sense| sense * MIDDLE).zip(numbers);
+    ends.filter(|(urgency, _)| *urgency != 0).collect()
+}
+
+/// Whether the smallest number is the most urgent, if `text` or the column's cells say.
+fn is_descending(text: &str, column: &Column, rows: &[Row]) -> Option<bool> {
     let cells = Vec::from_iter(rows.iter().filter_map(|row| parts(column.cell(row))));
-    let in_cells = cells
+    let remarks = cells
         .iter()
         .filter_map(|&(number, remark)| Some((level(remark?)? - MIDDLE, number)));
-    let in_heading = phrases
-        .iter()
-        .map(|sense| sense * MIDDLE)
-        .zip(said.iter().filter_map(|word| number(word)));
-    let stated = Vec::from_iter(
-        in_heading
-            .filter(|(urgency, _)| *urgency != 0)
-            .chain(in_cells),
-    );
-    let (&(least, its), &(most, number)) = (stated.iter().min()?, stated.iter().max()?);
+    let stated = Vec::from_iter(stated_ends(text).into_iter().chain(remarks));
+    let Some((&(least, of_least), &(most, of_most))) = stated.iter().min().zip(stated.iter().max())
+    else {
+        return stated_rule(text);
+    };
     if least != most {
-        return Some(number < its);
+        return Some(of_most < of_least);
     }
-    let is_smallest = number <= 1 || cells.iter().all(|cell| cell.0 >= number);
-    let is_largest = cells.iter().all(|cell| cell.0 <= number);
-    (most != 0 && (is_smallest || is_largest)).then_some(is_smallest == (most > 0))
+    // One urgency alone says something only if its number is at one end of the column.
+    let is_smallest = cells.iter().all(|cell| cell.0 >= of_most);
+    let is_largest = cells.iter().all(|cell| cell.0 <= of_most);
+    (most != 0 && is_smallest != is_largest).then_some(is_smallest == (most > 0))
 }
 
 impl<'a> Priorities<'a> {
-    pub fn new(header: &'a Header, rows: &[Row]) -> Option<Self> {
+    /// The heading may say which end is urgent, and so may a line of the `title`.
+    pub fn new(header: &'a Header, rows: &[Row], title: &str) -> Option<Self> {
         let column = header.holding(Holds::Urgency).next()?;
+        let title = title.to_lowercase();
+        let in_title = title
+            .lines()
+            .find_map(|line| Some(&line[line.find("priorit")?..]));
+        let mut statements = [column.heading.text.as_str()].into_iter().chain(in_title);
+        let is_word = |row: &Row| is_blank(column.cell(row)) || level(column.cell(row)).is_some();
         Some(Self {
             column,
-            is_descending: is_descending(column, rows)
+            is_descending: (statements.find_map(|text| is_descending(text, column, rows)))
                 .or((column.field == Field::Rank).then_some(true)),
-            has_numbers: rows.iter().any(|row| parts(column.cell(row)).is_some()),
+            is_in_words: rows.iter().all(is_word),
         })
     }
 
     /// What the note on the file says of them.
     pub fn reading(&self) -> Option<String> {
-        (self.is_descending? && self.has_numbers).then(|| "priorities negated".to_owned())
+        (self.is_descending? && !self.is_in_words)
+            .then(|| "the smallest priority first, so all negated".to_owned())
     }
 
     /// The row's priority, of which the larger is the more urgent. `line` names the row in the notes.
     pub fn read(&self, row: &Row, line: &str, notes: &mut Notes) -> Option<i32> {
         let (cell, label) = (self.column.cell(row), self.column.label());
         let Some((number, remark)) = parts(cell) else {
-            let level = level(cell).filter(|_| !self.has_numbers);
+            let level = level(cell).filter(|_| self.is_in_words);
             if level.is_none() && !is_blank(cell) {
                 let note = format!(
-                    "the cell under {label} is not a whole number that a priority can be, so it is ignored"
+                    "the cell under {label} is not a whole number that a priority can be, so it is ignored; words count only if all are like high, medium and low"
                 );
                 notes.add_at(note, line.to_owned());
             }
@@ -159,7 +183,7 @@ impl<'a> Priorities<'a> {
         let by_urgency = |a: &(f64, i32), b: &(f64, i32)| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1));
         let (shortest, longest) = (pairs.clone().min_by(by_urgency)?, pairs.max_by(by_urgency)?);
         let doubt = match self.is_descending {
-            None if !self.has_numbers => return None,
+            None if self.is_in_words => return None,
             None if shortest.1 < longest.1 => {
                 "the shortest deadline has a smaller one than the longest"
             }
