@@ -39,7 +39,10 @@ impl<'a> Cell<'a> {
 
     /// The ends of a range such as `1-2 ms`, each with the unit, the lesser first.
     pub fn range(self) -> Option<[String; 2]> {
-        let (low, high) = self.value.split_once(['-', '–', '~'])?;
+        let (low, high) = self
+            .value
+            .split_once(['-', '–', '~'])
+            .or(self.value.split_once(" to "))?;
         let digits = high.trim_end_matches(char::is_alphabetic);
         let number = |text: &str| text.trim().replace(',', ".").parse::<f64>().ok();
         let ends = [low, digits].map(|end| end.trim().to_owned() + &high[digits.len()..]);

@@ -207,7 +207,7 @@ impl Loaded {
             lacks_cores,
         ) {
             (false, true) => Some(
-                "no processor is named, so XScale is used, with one core; choose with --processor and --cores",
+                "no processor is named, so XScale is used, and one core is used; choose with --processor and --cores",
             ),
             (false, false) => {
                 Some("no processor is named, so XScale is used; choose another with --processor")

@@ -251,6 +251,7 @@ impl Header {
                 }
                 Some(field) => header.add(column(field))?,
                 None if heading.name.is_empty() || field::is_unused(heading) => {}
+                None if heading.has_any(field::AVERAGE) && has_work => {}
                 None => header.unknown.push((index, heading.clone())),
             }
         }
@@ -347,6 +348,7 @@ impl Header {
 
     fn add(&mut self, column: Column) -> Result<(), BadHeading> {
         let says_name = |column: &Column| column.heading.name.ends_with("name");
+        let is_average = |column: &Column| column.heading.has_any(field::AVERAGE);
         // A task's id and a job's make a name together.
         let is_rival = |earlier: &&mut Column| {
             earlier.field.key() == column.field.key()
@@ -361,9 +363,9 @@ impl Header {
                     *earlier = column;
                 }
             }
-            // A worst case goes before an average or an estimate.
-            Some(earlier) if earlier.is_rough != column.is_rough => {
-                if earlier.is_rough {
+            // A worst case goes before an average.
+            Some(earlier) if is_average(earlier) != is_average(&column) => {
+                if is_average(earlier) {
                     *earlier = column;
                 }
             }

@@ -6,11 +6,11 @@ use super::draft::{Draft, Time};
 use super::field::{self, Field, Holds, unmodelled};
 use super::header::{Column, Header, Unit};
 use super::split::{Row, is_figure};
-use crate::input::Source;
 use crate::input::cell::Cell;
 use crate::input::heading::is_unit;
 use crate::input::notes::{Note, Notes};
 use crate::input::numbers::{Marks, has_doubtful_point};
+use crate::input::{Node, Source};
 use crate::model::{CaveatKind, TimeUnit};
 use crate::text::{listed, quoted};
 
@@ -32,8 +32,14 @@ pub fn ignored_columns(
         }
         let is_unknown = header.unknown.iter().any(|(place, _)| *place == index);
         let heading = field::of_task(heading);
+        // `no` says that there is no such effect, but for a column headed `Preemptive`.
+        let is_yes_harmless = heading.name.starts_with("preempt")
+            && !heading.has_any("cost overhead delay threshold");
         let says_nothing = |cell: &String| {
-            field::is_blank(cell) || Time::in_cell(cell).is_some_and(|time| time.0 == 0.0)
+            let is_zero = Time::in_cell(cell).is_some_and(|time| time.0 == 0.0) && !is_yes_harmless;
+            field::is_blank(cell)
+                || is_zero
+                || Node::Text(cell.clone()).flag() == Ok(is_yes_harmless)
         };
         let is_time = |cell: &String| Time::in_cell(cell).is_some_and(|time| time.1.is_some());
         let has_times = heading.unit().is_some_and(is_unit) || cells().any(is_time);
@@ -46,12 +52,13 @@ pub fn ignored_columns(
         };
         kinds.entry(kind).or_default().push(label(headings, index));
     }
-    const TIMING: &str = "these columns may carry timing, but are not understood, so they are ignored unless --columns says what they are";
+    const UNREAD: &str =
+        "but are not understood, so, unless --columns says what they are, they are ignored";
     for (kind, labels) in kinds {
         let note: Note = match kind {
             Ignored::Unmodelled(kind, name) => kind.that(format!("the model has no {name}, so these columns are ignored, and the result may be optimistic")).into(),
-            Ignored::Times => CaveatKind::LeftOut.that(TIMING).into(),
-            Ignored::Numbers => TIMING.into(),
+            Ignored::Times => CaveatKind::LeftOut.that(format!("these columns have times, and may carry timing, {UNREAD}")).into(),
+            Ignored::Numbers => format!("these columns may carry timing, {UNREAD}").into(),
             Ignored::Harmless => "the model has no use for these columns, so they are ignored".into(),
         };
         notes.name(note, labels);
@@ -165,7 +172,12 @@ pub fn in_headings(header: &Header, notes: &mut Notes) {
     let rough = CaveatKind::Estimate.that("these columns are estimates, but are taken as exact");
     notes.name(rough, labels(|column| column.is_rough));
     let unknown = "a remark in these headings is not understood, so it has no effect";
-    notes.name(unknown, labels(|column| !column.remarks.is_empty()));
+    let of_work = labels(|column| !column.remarks.is_empty() && column.field.is_work());
+    notes.name(CaveatKind::Estimate.that(unknown), of_work);
+    notes.name(
+        unknown,
+        labels(|column| !column.remarks.is_empty() && !column.field.is_work()),
+    );
 }
 
 /// A warning if deadlines that were read as relative look absolute: all the jobs are one-off, and
@@ -189,7 +201,7 @@ pub fn absolute_deadlines(header: &Header, tasks: &[Draft]) -> Option<String> {
     (last[0] > first[0] && last[1] > shortest).then(|| {
         format!(
             "{} is read as relative to each arrival, but looks absolute; if it is, head it due, or say due in --columns",
-column.label()
+            column.label()
         )
     })
 }

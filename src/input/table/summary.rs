@@ -29,7 +29,10 @@ pub fn of(
         let name = own
             .get(column.index)
             .map_or(String::new(), |text| field::of_task(text).name);
-        name == column.field.key() || column.field == Field::Name && name.starts_with("task")
+        let is_name = column.field.key() == "name"
+            && ["task", "job"].iter().any(|start| name.starts_with(start));
+        // A deadline may be relative or absolute, so an absolute one is always named.
+        name == column.field.key() && column.field != Field::Due || is_name
     };
     let used = header
         .columns

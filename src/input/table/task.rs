@@ -17,7 +17,7 @@ use crate::text::{exact, rounded};
 const ROUNDED_PERIOD: f64 = 0.01;
 
 /// Words that stand in place of a period for a task that has none.
-const EVENTS: &str = "event events eventdriven aperiodic sporadic async asynchronous demand irq isr interrupt triggered variable once oneshot";
+const EVENTS: &str = "event events eventdriven aperiodic sporadic async asynchronous demand irq isr interrupt triggered variable change once oneshot";
 
 pub struct RowReader<'a> {
     pub source: &'a Source,
@@ -33,12 +33,11 @@ impl RowReader<'_> {
     /// The row's task, or `None` if the row is left out.
     pub fn draft(&mut self) -> Result<Option<Draft>, FileError> {
         let name = self.text(Field::Name).or(self.text(Field::Id));
-        let is_idle = words(name.as_deref().unwrap_or(""))
-            .concat()
-            .contains("idle");
+        let named = words(name.as_deref().unwrap_or("")).concat();
+        let is_idle = is_among(&named, "idle idletask idlethread idleloop osidle");
         let says = |is_kind: fn(Field) -> bool| {
             let mut columns = self.header.columns.iter().filter(|own| is_kind(own.field));
-            columns.any(|column| column.cell(self.row).contains(|c: char| c.is_ascii_digit()))
+            columns.any(|column| has_figure(column.cell(self.row)))
         };
         if is_idle && !says(Field::is_work) {
             self.warn("it is the idle loop, with no work, so it is no task");
@@ -89,7 +88,7 @@ impl RowReader<'_> {
     fn is_event(&self) -> bool {
         let columns = [Field::Period, Field::Rate].map(|field| self.header.column(field));
         let mut cells = columns.iter().flatten().map(|column| column.cell(self.row));
-        cells.any(|cell| is_event(cell) || is_blank(cell) && cell.contains(char::is_alphabetic))
+        cells.any(|cell| is_event(cell) || is_blank(cell) && !cell.is_empty())
     }
 
     /// What `read` makes of the column's cell, or `None` if there is nothing in it.
@@ -105,7 +104,18 @@ impl RowReader<'_> {
         {
             return Ok(None);
         }
-        let cell = Cell::new(whole);
+        // A period of at least so much is safe to take at that.
+        let floor = whole.trim_start_matches(['>', '=', '≥', ' ']);
+        let cell = Cell::new(
+            if matches!(column.field, Field::Period | Field::Gap)
+                && !whole.ends_with("Hz")
+                && !matches!(column.unit, Unit::Rate(_))
+            {
+                floor
+            } else {
+                whole
+            },
+        );
         // Of a range, the end that asks more of the processor counts.
         let is_demand = column.field.is_work()
             || matches!(
@@ -121,10 +131,15 @@ impl RowReader<'_> {
             (value, None) => value.to_owned(),
             (value, Some(unit)) if is_unit(unit) => format!("{value} {unit}"),
             (value, Some(_)) if has_unit => {
-                self.warn(format!(
+                let note = format!(
                     "the remark under {} is not understood, so only the figure counts",
                     column.label()
-                ));
+                );
+                if column.field.is_work() {
+                    self.warn(CaveatKind::Estimate.that(note));
+                } else {
+                    self.warn(note);
+                }
                 value.to_owned()
             }
             // The remark may be a unit that is not known, so the cell is refused.
@@ -157,6 +172,7 @@ impl RowReader<'_> {
             let time = self.value(Some(column), read_time)?;
             works.extend(time.map(|Time(time, unit)| Time(rounded(time * speed, 12), unit)));
         }
+        works.retain(|time| time.0 != 0.0);
         works.sort_by(|one, other| one.ms().total_cmp(&other.ms()));
         match works.first().zip(works.last()) {
             Some((least, &most)) => Ok((Some(most), Some(most.ms() / least.ms()))),
@@ -258,6 +274,10 @@ impl RowReader<'_> {
             self.warn(CaveatKind::Jitter.that("the earliest and latest arrivals differ, but the model has no release jitter, so the latest is used"));
         }
     }
+}
+
+fn has_figure(cell: &str) -> bool {
+    cell.contains(|c: char| c.is_ascii_digit()) && !is_event(cell)
 }
 
 fn is_event(cell: &str) -> bool {
