@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::heading::{DYNAMIC, Quantity, Quantity::*, volts_in};
+use super::heading::{DYNAMIC, Quantity, Quantity::*, RUNNING, volts_in};
 use crate::input::heading::{Heading, is_among};
 use crate::input::notes::Notes;
 use crate::input::table::Row;
@@ -16,41 +16,86 @@ const KINDS: &str = "model type kind core chip processor";
 const LABELS: &str =
     "note notes comment comments remark remarks description status source mode range governor";
 
+/// How well a column stands for a core's running power. An earlier field outweighs a later one.
+#[derive(PartialEq, Eq, PartialOrd, Ord, Clone, Copy)]
+struct Merit {
+    is_of_core: bool,
+    /// Its heading has no word that might name something else, as `Fan power` has.
+    is_understood: bool,
+    /// It needs no voltage.
+    is_power: bool,
+    is_whole: bool,
+    is_total: bool,
+    is_greatest: bool,
+    says_power: bool,
+}
+
+impl Merit {
+    /// `None` for a column that cannot give the running power.
+    fn of(heading: &Heading, quantity: Option<Quantity>) -> Option<Self> {
+        let quantity = quantity.filter(|own| matches!(own, Power | Current | SharedPower))?;
+        let is_known = |word: &String| {
+            [
+                RUNNING,
+                DYNAMIC,
+                "power p current idd icc i supply mode at in v per mean avg average",
+            ]
+            .iter()
+            .any(|list| is_among(word, list))
+                || word.starts_with(|c: char| c.is_ascii_digit())
+                || Power.unit(word).or(Current.unit(word)).is_some()
+        };
+        Some(Self {
+            is_of_core: quantity != SharedPower,
+            is_understood: heading.words.iter().all(is_known),
+            is_power: quantity != Current,
+            is_whole: !heading.has_any(DYNAMIC) || heading.has_any("total"),
+            is_total: heading.has_any("total"),
+            is_greatest: heading.has_any("max maximum"),
+            says_power: heading.has_any("power p"),
+        })
+    }
+}
+
 /// What each column gives. The columns that give nothing are named in the notes.
 pub fn choose(headings: &[Heading], rows: &[Row], notes: &mut Notes) -> Vec<Option<Quantity>> {
     let mut all = Vec::from_iter(headings.iter().map(|own| Quantity::of(&own.text)));
-    let running = [Power, Current, SharedPower]
-        .into_iter()
-        .find(|&own| all.contains(&Some(own)));
-    // Of several running powers, the whole goes before a part, and the greatest before the typical.
-    let merit = |own: &Heading| {
-        (
-            own.has_any("total"),
-            own.has_any("max maximum"),
-            own.has_any("power p"),
-        )
-    };
-    let candidates = || {
+    let merits = Vec::from_iter(
         headings
             .iter()
             .zip(&all)
-            .filter(|(_, own)| **own == running)
+            .map(|(heading, &own)| Merit::of(heading, own)),
+    );
+    let Some(&best) = merits.iter().flatten().max() else {
+        return all;
     };
-    let best = candidates().map(|(heading, _)| merit(heading)).max();
-    let is_dynamic =
-        candidates().all(|(heading, _)| heading.has_any(DYNAMIC) && !heading.has_any("total"));
+    let has_parts = merits.iter().flatten().any(|merit| !merit.is_whole);
+    if !best.is_whole && !all.contains(&Some(StaticPower)) {
+        notes.say(CaveatKind::LeftOut.that(
+            "the table gives only dynamic power, so static power is left out; add a column of it",
+        ));
+    }
+    let is_supply = |own: &Heading| {
+        own.has_any("supply vcc battery vbat")
+            && !own.has_any("current ma ua µa mw")
+            && Quantity::of(&own.text).is_none_or(|own| own == Voltage)
+    };
+    // A current is drawn from the supply, whatever the core's own voltage is.
+    let supply = headings
+        .iter()
+        .position(is_supply)
+        .filter(|_| !best.is_power);
     let mut left_out = Vec::new();
-    for (heading, quantity) in headings.iter().zip(&mut all) {
+    for (column, quantity) in all.iter_mut().enumerate() {
+        let mut leave_out = |part| left_out.push((part, quoted(&headings[column].text)));
         *quantity = match *quantity {
-            Some(Current) if running == Some(Current) && Some(merit(heading)) == best => {
-                Some(Current)
-            }
-            Some(_) if *quantity == running && Some(merit(heading)) == best => Some(Power),
-            Some(StaticPower) if is_dynamic => Some(StaticPower),
-            Some(part @ (StaticPower | SharedPower))
-                if best.is_some_and(|(is_total, ..)| !is_total) =>
-            {
-                left_out.push((part, quoted(&heading.text)));
+            _ if merits[column] == Some(best) => Some(if best.is_power { Power } else { Current }),
+            _ if supply == Some(column) => Some(Voltage),
+            Some(Voltage) if supply.is_some() => None,
+            Some(StaticPower) if !best.is_whole => Some(StaticPower),
+            Some(StaticPower) if has_parts => None,
+            Some(part @ (StaticPower | SharedPower)) if !best.is_total => {
+                leave_out(part);
                 None
             }
             Some(Power | Current | StaticPower | SharedPower) => None,
@@ -66,8 +111,7 @@ pub fn choose(headings: &[Heading], rows: &[Row], notes: &mut Notes) -> Vec<Opti
         }
     };
     find(Voltage, &|_, own| {
-        let is_supply = own.has_any("supply vcc") || Voltage.unit_among(&own.words).is_some();
-        running == Some(Current) && is_supply && volts_in(&own.text).is_none()
+        !best.is_power && Voltage.unit_among(&own.words).is_some() && volts_in(&own.text).is_none()
     });
     find(Cluster, &|column, own| groups_rows(rows, column, own));
 

@@ -43,12 +43,16 @@ const HEADINGS: [(Quantity, &str, &str, &[Unit]); 10] = [
 ];
 
 /// Words that say whose power a column gives, and in which state.
-const RUNNING: &str =
+pub const RUNNING: &str =
     "active run running busy load loaded total core cpu typ typical max consumption";
 pub const DYNAMIC: &str = "dynamic dyn switching pdyn";
-const STATIC: &str = "static leakage leak pstatic pleak";
-const SHARED: &str = "cluster shared uncore l2 l3 cache gpu dram ddr memory soc board system package peripheral peripherals";
-const NOT_RUNNING: &str = "sleep sleeping deepsleep standby stop off retention suspend shutdown hibernate saving savings saved reduction efficiency ratio percent";
+const STATIC: &str = "static leakage leak pstatic pstat pleak";
+const SHARED: &str = "cluster shared uncore l2 l3 cache gpu dram ddr memory soc board system package peripheral peripherals radio display";
+pub const ASLEEP: &str = "sleep sleeping deepsleep standby stop retention suspend shutdown hibernate wfi wfe wait halt quiescent gated down lpm0 lpm1 lpm2 lpm3 lpm4";
+const NO_POWER: &str =
+    "saving savings saved reduction efficiency ratio percent limit budget energy dbm time ms";
+/// What follows one of these only qualifies the heading, as in `Power incl. leakage`.
+const QUALIFIERS: &str = "with without incl including includes excl excluding above over";
 
 impl Quantity {
     pub fn name(self) -> &'static str {
@@ -72,13 +76,23 @@ impl Quantity {
         let own = pairs
             .chain(words.to_vec())
             .find_map(|word| self.unit(&word));
-        // Only as the last word, since `a` may be an article or a label.
-        own.or_else(|| Current.unit(words.last().filter(|_| self.units() == POWERS)?))
+        // An `a` counts only as the last word, since it may be an article or a label.
+        let currents = words.iter().filter(|&word| word != "a").chain(words.last());
+        own.or_else(|| {
+            currents
+                .filter(|_| self.units() == POWERS)
+                .find_map(|word| Current.unit(word))
+        })
     }
 
     pub fn of(text: &str) -> Option<Self> {
-        let heading = Heading::new(text);
-        let words = &heading.words;
+        let mut heading = Heading::new(text);
+        let words = &heading.words.clone();
+        let subject = words
+            .iter()
+            .skip(1)
+            .take_while(|word| !is_among(word, QUALIFIERS));
+        heading.words.truncate(1 + subject.count());
         let has_unit = |quantity: Self| words.iter().any(|word| quantity.unit(word).is_some());
         let is_per = |quantity| text.contains('/') && has_unit(quantity);
         let says_whose = [RUNNING, DYNAMIC, STATIC, SHARED]
@@ -93,6 +107,7 @@ impl Quantity {
                 return None;
             }
             None if *words == ["i", "a"] => Current,
+            Some(Frequency) if has_unit(Power) && !has_unit(Frequency) => Power,
             Some(Capacity | Cluster) if has_unit(Frequency) => Frequency,
             None | Some(Cluster) if says_whose && has_unit(Power) && !is_per(Frequency) => Power,
             Some(quantity) => quantity,
@@ -100,16 +115,19 @@ impl Quantity {
                 .iter()
                 .find(|&&own| words.len() == 1 && has_unit(own))?,
         };
-        // As in `Power mode`.
-        let is_label =
-            heading.has_any("mode state domain") && !has_unit(Power) && !has_unit(Current);
+        // As in `Power mode` and `Power (%)`.
+        let is_label = (heading.has_any("mode state domain") || text.contains('%'))
+            && !has_unit(Power)
+            && !has_unit(Current);
+        // In `peripherals off`, the core itself runs.
+        let is_off = heading.has_any("off") && !heading.has_any(SHARED);
         match quantity {
-            Power | Current | IdlePower if text.contains('%') || is_label => None,
-            Power | Current if heading.has_any(NOT_RUNNING) => None,
+            Power | Current | IdlePower if is_label || heading.has_any(NO_POWER) => None,
+            Power | Current if is_off || heading.has_any(ASLEEP) => None,
             Power | Current if heading.has_any(STATIC) && !heading.has_any(DYNAMIC) => {
                 Some(StaticPower)
             }
-            Power if heading.has_any(SHARED) && !heading.has_any("total") => Some(SharedPower),
+            Power if heading.has_any(SHARED) && !heading.has_any("total off") => Some(SharedPower),
             quantity => Some(quantity),
         }
     }

@@ -4,7 +4,7 @@
 mod columns;
 mod heading;
 
-use super::cell::Cell;
+use super::cell::{Cell, ROUGH};
 use super::heading::{Heading, add_units, bare, is_among, words};
 use super::measured::{Measured, MeasuredCluster, OperatingPoint};
 use super::notes::Notes;
@@ -14,7 +14,7 @@ use super::{FileError, Node, Source};
 use crate::model::{CaveatKind, Clock, InputError, Name, limits};
 use crate::text::{exact, listed, quoted, rounded};
 pub use heading::has_header;
-use heading::{Quantity, Quantity::*, volts_in};
+use heading::{ASLEEP, Quantity, Quantity::*, volts_in};
 
 struct Table<'a> {
     source: &'a Source,
@@ -52,6 +52,14 @@ pub fn read(source: &Source, notes: &mut Notes) -> Result<Measured, FileError> {
     });
     let blocks = 1 + gaps.count();
     let (comments, rows): (Vec<Row>, Vec<Row>) = rows.into_iter().partition(is_no_level);
+    let is_asleep = |row: &Row| {
+        row.filled().any(|cell| matches!(&words(cell)[..], [word] | [_, word] if is_among(word, ASLEEP) || word == "idle"))
+    };
+    let (asleep, rows): (Vec<Row>, Vec<Row>) = rows.into_iter().partition(is_asleep);
+    notes.name(
+        "a row in which the core does not run is no level, so it is left out",
+        asleep.iter().map(|row| source.line(row.offset)),
+    );
     let headings = Vec::from_iter(header.cells.iter().map(|text| Heading::new(text)));
     let quantities = columns::choose(&headings, &rows, notes);
     let cells = rows
@@ -159,6 +167,9 @@ impl Table<'_> {
         if is_current {
             let supply = volts_in(&heading.text)
                 .or(self.value(row, Voltage)?)
+                .or(self
+                    .column(Current)
+                    .and_then(|own| volts_in(&self.headings[own].text)))
                 .filter(|&volts| volts > 0.0);
             volts = supply.ok_or_else(|| error("a current gives a power only with its supply voltage; add a column such as Voltage (V)".to_owned()))?;
         }
@@ -171,7 +182,7 @@ impl Table<'_> {
     /// A [`Self::number`] in its range. `None` if the table has no such column, or the cell may be
     /// empty and is.
     fn value(&self, row: &Row, quantity: Quantity) -> Result<Option<f64>, FileError> {
-        let is_optional = matches!(quantity, Voltage | IdlePower | Cores);
+        let is_optional = matches!(quantity, Voltage | IdlePower | StaticPower | Cores);
         let is_given = |&column: &usize| !(is_optional && is_blank(row.cell(column)));
         let Some(column) = self.column(quantity).filter(is_given) else {
             return Ok(None);
@@ -204,11 +215,11 @@ impl Table<'_> {
                     .map(|row| row.cell(column))
                     .filter(|cell| !is_blank(cell))
             };
-            rough.extend(
-                cells()
-                    .find(|cell| Cell::new(cell).is_rough)
-                    .map(|_| label.clone()),
-            );
+            if heading.has_any(ROUGH) && !heading.has_any("avg average mean")
+                || cells().any(|cell| Cell::new(cell).is_rough)
+            {
+                rough.push(label.clone());
+            }
             let unit = match (
                 quantity.unit_among(&heading.words),
                 quantity.units().first(),
@@ -290,16 +301,13 @@ impl Table<'_> {
         notes: &mut Notes,
     ) -> Result<MeasuredCluster, FileError> {
         let is_benchmark = self.column(Capacity).and(self.column(Cluster)).is_some();
-        let (label, mut points) = (quoted(&name), Vec::new());
+        let (label, mut points, mut negative) = (quoted(&name), Vec::new(), Vec::new());
         for row in rows {
             // freqbench subtracts the idle phone's power, which noise can make the larger.
             if let Some(column) = self.column(Power).filter(|_| is_benchmark)
                 && self.number(row, column, Power)? < 0.0
             {
-                notes.add_at(
-                    "a row with a negative power is left out",
-                    self.source.line(row.offset),
-                );
+                negative.push(self.source.line(row.offset));
                 continue;
             }
             let parts = [
@@ -314,6 +322,7 @@ impl Table<'_> {
                 voltage_v: self.value(row, Voltage)?,
             });
         }
+        notes.name("a row with a negative power is left out", negative);
         if points.is_empty() {
             let message =
                 format!("every power of {label} is negative; measure it again, or remove its rows");
