@@ -59,7 +59,7 @@ fn a_rate_that_gives_no_period_is_refused() {
             "period or rate_hz, but not both",
         ),
         ("rate_hz: 100, arrivals: [1]", "rate_hz or arrivals"),
-        ("rate: 100", "did you mean rate_hz?"),
+        ("rate_h: 100", "did you mean rate_hz?"),
     ] {
         let text = format!("tasks:\n- {{wcet: 1, {keys}}}");
         refused("a.yaml", text, &["a.yaml:2", "tasks[1]", cause]);

@@ -254,7 +254,7 @@ fn any_file_but_our_own_yaml_says_how_it_was_read() {
     assert_eq!(reading("a.yaml", YAML), None);
     assert_eq!(
         reading("a.csv", FLIGHT).unwrap(),
-        "read as CSV, with 28 tasks; \"Task\" as name, \"Rate (Hz)\" as rate, \"Max time (us)\" as wcet in us; times in us, converted to ms; utilisation 1.15054"
+        "read as CSV, with 28 tasks; \"Max time (us)\" as wcet in us; times in us, converted to ms; utilisation 1.15054"
     );
     for (name, text, parts) in [
         (

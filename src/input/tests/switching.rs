@@ -53,9 +53,15 @@ fn a_cost_that_is_negative_absurd_or_mistyped_is_refused_by_name() {
     ] {
         refused("a.yaml", with_processor(costs), &parts);
     }
-    refused(
+}
+
+#[test]
+fn a_scenario_replaces_the_energy_of_a_change_of_speed() {
+    let own = scenario(
         "a.yaml",
-        format!("switching: {{speed_change_uj: 1}}\n{TASKS}"),
-        &["speed_change_uj"],
+        format!("switching: {{speed_change_uj: 7}}\n{TASKS}"),
     );
+    let costs = own.platform().unwrap().processor(0).switching;
+    assert_eq!(costs.speed_change_uj, 7.0);
+    assert_eq!(scenario("again.yaml", to_yaml(&own)), own);
 }
