@@ -3,6 +3,7 @@
 mod advice;
 mod answers;
 mod boards;
+mod caveats;
 mod classics;
 mod energies;
 mod exports;
