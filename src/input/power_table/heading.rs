@@ -73,16 +73,12 @@ impl Quantity {
     pub fn unit_among(self, words: &[String]) -> Option<Unit> {
         // A prefix may stand apart, as in `k Hz`.
         let pairs = words.windows(2).map(<[String]>::concat);
-        let own = pairs
-            .chain(words.to_vec())
-            .find_map(|word| self.unit(&word));
+        let all = Vec::from_iter(pairs.chain(words.to_vec()));
         // An `a` counts only as the last word, since it may be an article or a label.
-        let currents = words.iter().filter(|&word| word != "a").chain(words.last());
-        own.or_else(|| {
-            currents
-                .filter(|_| self.units() == POWERS)
-                .find_map(|word| Current.unit(word))
-        })
+        let currents = all.iter().filter(|&word| word != "a").chain(words.last());
+        let mut currents = currents.filter(|_| self.units() == POWERS);
+        let own = all.iter().find_map(|word| self.unit(word));
+        own.or_else(|| currents.find_map(|word| Current.unit(word)))
     }
 
     pub fn of(text: &str) -> Option<Self> {

@@ -104,7 +104,7 @@ pub fn read(source: &Source, notes: &mut Notes) -> Result<Measured, FileError> {
 /// Whether it is a comment, or sums up the others.
 fn is_no_level(row: &Row) -> bool {
     let is_total = |word: &String| is_among(word, "total totals sum average mean");
-    row.first().starts_with('#') || words(row.first()).last().is_some_and(is_total)
+    row.is_struck_out() || words(row.first()).last().is_some_and(is_total)
 }
 
 /// Whether the row below the header gives units.

@@ -37,9 +37,6 @@ use task::RowReader;
 /// How many different keys the tasks of a JSON list may have.
 pub const MOST_KEYS: usize = 64;
 
-/// These start with `#`, but make no row a comment.
-const SPREADSHEET_ERRORS: [&str; 6] = ["#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NAME?", "#NUM!"];
-
 pub fn has_header(text: &str) -> bool {
     find_header(text, score).is_some_and(|(delimiter, _)| delimiter != b' ')
 }
@@ -155,10 +152,8 @@ pub fn from_grid(
 
 /// Takes out the rows that start with `#`. If every row does, those are names.
 fn drop_comments(source: &Source, rows: &mut Vec<Row>, notes: &mut Notes) {
-    let is_marked =
-        |row: &Row| row.first().starts_with('#') && !SPREADSHEET_ERRORS.contains(&row.first());
-    if !rows.iter().all(is_marked) {
-        for row in rows.extract_if(.., |row| is_marked(row)) {
+    if !rows.iter().all(Row::is_struck_out) {
+        for row in rows.extract_if(.., |row| row.is_struck_out()) {
             let place = format!("{}, {}", source.line(row.offset), quoted(row.first()));
             notes.add_at("it starts with #, so it is left out as a comment", place);
         }

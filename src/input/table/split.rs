@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use csv::ReaderBuilder;
 
-use crate::input::heading::is_unit;
+use crate::input::heading::{is_among, is_unit};
 use crate::input::notes::Notes;
 use crate::input::{Columns, FileError, Source};
 use crate::model::limits;
@@ -40,6 +40,12 @@ impl Row {
     /// The first cell that has anything in it.
     pub fn first(&self) -> &str {
         self.filled().next().unwrap_or("")
+    }
+
+    /// Whether it has been put out of use with a `#`. A spreadsheet's errors start with one too.
+    pub fn is_struck_out(&self) -> bool {
+        self.first().starts_with('#')
+            && !is_among(self.first(), "#N/A #DIV/0! #REF! #VALUE! #NAME? #NUM!")
     }
 
     /// Whether it starts as a comment does. A lone `#` before a separator heads a column of numbers.

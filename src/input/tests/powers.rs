@@ -168,3 +168,11 @@ fn a_board_may_give_its_switching_once() {
         .map(|kind| kind.processor.switching.speed_change_us);
     assert_eq!(Vec::from_iter(times), [500.0, 9.0]);
 }
+
+#[test]
+fn a_spreadsheets_error_is_no_comment_and_a_prefix_may_stand_apart() {
+    let error = chip("a.csv", "Freq (MHz),Power (mW)\n#DIV/0!,5\n100,9\n").unwrap_err();
+    assert!(error.to_string().starts_with("a.csv:2"), "{error}");
+    let text = "Freq (MHz),Current m A,Idle current m A,Supply (V)\n48,4,1,3\n";
+    assert_eq!(chip("a.csv", text).unwrap().fastest().idle_power(), 3.0);
+}
