@@ -8,6 +8,7 @@ mod classics;
 mod energies;
 mod exports;
 mod failures;
+mod fields;
 mod linux;
 mod long_run;
 mod lp_file;
