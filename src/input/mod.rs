@@ -55,7 +55,7 @@ pub use switching::read_switching_time;
 pub use write::{processor_to_yaml, to_yaml};
 
 use crate::model::horizon::{self, ChosenHorizon};
-use crate::model::{Overrides, Scenario, Workload};
+use crate::model::{Overrides, Scenario, Workload, some_names};
 use crate::text::{listed, quoted, shown};
 use format::Format;
 use notes::Notes;
@@ -276,15 +276,7 @@ impl Loaded {
                     .to_owned()
             });
         }
-        let idle: Vec<String> = periodic
-            .filter(|task| task.job_count(horizon) == 0.0)
-            .map(|task| quoted(task.name.as_str()))
-            .collect();
-        (!idle.is_empty()).then(|| {
-            format!(
-                "no job of {} arrives before the horizon",
-                listed(idle.into_iter(), 3)
-            )
-        })
+        let idle = periodic.filter(|task| task.job_count(horizon) == 0.0);
+        some_names(idle).map(|names| format!("no job of {names} arrives before the horizon"))
     }
 }

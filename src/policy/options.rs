@@ -3,8 +3,8 @@
 use super::kind::PolicyKind;
 use super::settings::{LookAhead, LpSettings, MaxLoad, SolverChoice, TieBreak};
 use crate::input::Node;
-use crate::model::{InputError, Name, Named, Scenario, Task};
-use crate::text::{listed, quoted};
+use crate::model::{InputError, Name, Named, Scenario, Task, some_names};
+use crate::text::listed;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub struct Options {
@@ -136,13 +136,8 @@ impl Options {
             .filter(|policy| !policy.pins())
             .map(|policy| policy.name().to_owned())
             .collect();
-        let bound: Vec<String> = tasks
-            .into_iter()
-            .filter(|task| task.affinity.is_some())
-            .map(|task| quoted(task.name.as_str()))
-            .collect();
-        let affinity = (!bound.is_empty())
-            .then(|| format!("the affinity of {}", listed(bound.into_iter(), 3)));
+        let bound = tasks.into_iter().filter(|task| task.affinity.is_some());
+        let affinity = some_names(bound).map(|names| format!("the affinity of {names}"));
         let limit = (self.max_load != MaxLoad::default()).then(|| "--max-load".to_owned());
         let ignored: Vec<String> = limit.into_iter().chain(affinity).collect();
         let verb = if others.len() == 1 {
