@@ -49,3 +49,7 @@ impl<'a> Cell<'a> {
         (number(low)? < number(digits)?).then_some(ends)
     }
 }
+
+pub fn has_digit(text: &str) -> bool {
+    text.contains(|c: char| c.is_ascii_digit())
+}

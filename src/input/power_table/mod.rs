@@ -4,7 +4,7 @@
 mod columns;
 mod heading;
 
-use super::cell::{Cell, ROUGH};
+use super::cell::{Cell, ROUGH, has_digit};
 use super::heading::{Heading, add_units, bare, is_among, words};
 use super::measured::{Measured, MeasuredCluster, OperatingPoint};
 use super::notes::Notes;
@@ -24,10 +24,6 @@ struct Table<'a> {
     /// The quantity that each column gives, if it is used.
     quantities: Vec<Option<Quantity>>,
     marks: Marks,
-}
-
-fn has_digit(cell: &str) -> bool {
-    cell.contains(|c: char| c.is_ascii_digit())
 }
 
 pub fn read(source: &Source, notes: &mut Notes) -> Result<Measured, FileError> {

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::field::{self, Field, Holds, KNOWN};
 use super::split::{Row, is_figure};
-use crate::input::cell::{Cell, ROUGH};
+use crate::input::cell::{Cell, ROUGH, has_digit};
 use crate::input::heading::{self, Heading, bare, is_among, is_unit};
 use crate::input::rate::RateUnit;
 use crate::input::{Columns, likely};
@@ -168,7 +168,7 @@ impl Columns {
 /// Whether the row below the header gives units, and is no task.
 pub fn is_units(row: &Row) -> bool {
     let cells = || row.cells.iter().map(|cell| bare(cell));
-    let is_number = |cell: &str| !is_unit(cell) && cell.contains(|c: char| c.is_ascii_digit());
+    let is_number = |cell: &str| !is_unit(cell) && has_digit(cell);
     (cells().any(is_unit) || cells().all(str::is_empty)) && !cells().any(is_number)
 }
 

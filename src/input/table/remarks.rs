@@ -6,7 +6,7 @@ use super::draft::{Draft, Time};
 use super::field::{self, Field, Holds, unmodelled};
 use super::header::{Column, Header, Unit};
 use super::split::{Row, is_figure};
-use crate::input::cell::Cell;
+use crate::input::cell::{Cell, has_digit};
 use crate::input::heading::is_unit;
 use crate::input::notes::{Note, Notes};
 use crate::input::numbers::{Marks, has_doubtful_point};
@@ -44,7 +44,7 @@ pub fn ignored_columns(
         let is_time = |cell: &String| Time::in_cell(cell).is_some_and(|time| time.1.is_some());
         let has_times = heading.unit().is_some_and(is_unit) || cells().any(is_time);
         let kind = match unmodelled(&heading) {
-            _ if cells().all(says_nothing) && unmodelled(&heading).is_some() => Ignored::Harmless,
+            Some(_) if cells().all(says_nothing) => Ignored::Harmless,
             Some((kind, name)) => Ignored::Unmodelled(kind, name),
             None if !is_unknown || !cells().any(|cell| is_figure(cell)) => Ignored::Harmless,
             None if has_times => Ignored::Times,
@@ -100,9 +100,10 @@ pub fn units<'a>(
 ) -> impl Iterator<Item = (&'a Row, Option<TimeUnit>)> {
     rows.iter().filter_map(move |row| {
         let cell = column.cell(row);
-        let figure = cell
-            .rfind(|c: char| c.is_ascii_digit())
-            .map(|_| Cell::new(cell))?;
+        if !has_digit(cell) {
+            return None;
+        }
+        let figure = Cell::new(cell);
         let suffix = &figure.value[figure.value.trim_end_matches(char::is_alphabetic).len()..];
         match (
             TimeUnit::parse(suffix).or(figure.remark.and_then(TimeUnit::parse)),

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::field::is_of_sets;
 use super::header::Header;
 use super::split::Row;
+use crate::input::cell::has_digit;
 use crate::input::heading::Heading;
 use crate::input::notes::Notes;
 use crate::input::{FileError, Source};
@@ -35,7 +36,7 @@ impl Opener {
         for word in words {
             match word.parse::<usize>() {
                 Ok(whole) if number.is_none() => number = Some(whole),
-                _ if word.contains(|c: char| c.is_ascii_digit()) => return None,
+                _ if has_digit(word) => return None,
                 _ => label.push_str(&word.to_lowercase()),
             }
         }

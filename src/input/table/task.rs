@@ -4,7 +4,7 @@ use super::draft::{Draft, Time};
 use super::field::{Field, Holds, is_blank};
 use super::header::{Column, Header, Unit};
 use super::split::Row;
-use crate::input::cell::Cell;
+use crate::input::cell::{Cell, has_digit};
 use crate::input::heading::{is_among, is_unit, words};
 use crate::input::notes::{Note, Notes};
 use crate::input::numbers::Marks;
@@ -277,7 +277,7 @@ impl RowReader<'_> {
 }
 
 fn has_figure(cell: &str) -> bool {
-    cell.contains(|c: char| c.is_ascii_digit()) && !is_event(cell)
+    has_digit(cell) && !is_event(cell)
 }
 
 fn is_event(cell: &str) -> bool {
