@@ -168,7 +168,11 @@ impl Scenario {
 
     /// Whether it has periodic tasks, and does not say when they stop.
     pub fn lacks_horizon(&self) -> bool {
-        self.horizon.is_none() && self.tasks.iter().any(|task| task.period().is_some())
+        self.horizon.is_none() && self.has_periodic_task()
+    }
+
+    pub fn has_periodic_task(&self) -> bool {
+        self.tasks.iter().any(|task| task.period().is_some())
     }
 
     /// The time before which periodic jobs arrive: as given, or the last first arrival plus the

@@ -315,7 +315,7 @@ impl Workload {
 }
 
 fn way_to_shorten(scenario: &Scenario) -> &'static str {
-    if scenario.tasks.iter().any(|task| task.period().is_some()) {
+    if scenario.has_periodic_task() {
         "shorten the run with --horizon"
     } else {
         "split the run"

@@ -43,8 +43,9 @@ pub fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
     } else {
         workload
     });
-    // A design is its placement, and its power is the long run's. Only other formats list jobs.
-    let is_periodic = (workload.scenario().tasks.iter()).any(|task| task.period().is_some());
+    // A pinned plan's table and its exports for Linux show the placement, and no single job. With
+    // periodic tasks, the table's power comes from the long run. So none of them needs a run.
+    let is_periodic = workload.scenario().has_periodic_task();
     let needs_no_run = planning
         && options.policy.pins()
         && (arguments.format.is_for_linux() || arguments.format == Format::Table && is_periodic);

@@ -202,12 +202,7 @@ impl Energy<'_> {
                 Row::bar(8, "no policy is below", "▆", bound)
             }));
         }
-        if workload
-            .scenario()
-            .tasks
-            .iter()
-            .any(|task| task.period().is_some())
-        {
+        if workload.scenario().has_periodic_task() {
             rows.push(self.long_run(theme));
         }
         rows
