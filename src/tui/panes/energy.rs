@@ -235,7 +235,7 @@ impl Energy<'_> {
         let solve = self.history.current().last_solve();
         let record = &self.history.records()[solve];
         let Some(change) = record.change.as_ref().filter(|_| solve > 0) else {
-            return Row::new(4, "  last re-solve", "none yet").styled(theme.muted(), "");
+            return Row::new(4, "  last change", "none yet").styled(theme.muted(), "");
         };
         let spared = match record.event.kind {
             Kind::Solve {
@@ -256,7 +256,7 @@ impl Energy<'_> {
             0.0 => String::new(),
             _ => format!("({first} {} {second})", if saved < 0.0 { "−" } else { "+" }),
         };
-        Row::new(4, "  last re-solve", format!("{sign}{total}")).styled(style, parts)
+        Row::new(4, "  last change", format!("{sign}{total}")).styled(style, parts)
     }
 
     /// The row of the policy with this index in [`Endings::policies`].

@@ -213,7 +213,7 @@ fn the_parts_of_a_fall_in_the_projection_add_up_as_shown() {
     at_each_event(stepped("periodic", ""), |app| {
         let screen = screen(app).replace(',', "");
         let Some((_, rest)) = screen
-            .split_once("last re-solve")
+            .split_once("last change")
             .filter(|(_, rest)| rest.lines().next().unwrap().contains('('))
         else {
             return;
