@@ -208,6 +208,9 @@ impl Simplex {
             .zip(&self.entries[column * self.stride..]);
         let rows = rows.map(|(&value, &entry)| (value, entry));
         let row = least_ratio(rows, self.value_noise / 2.0, &mut self.candidates)?;
+        // A value just below 0 is rounding. A small pivot would magnify it into a violated row, the dual
+        // method would undo the step, and the two would take turns for ever.
+        self.values[row] = self.values[row].max(0.0);
         Some((row, column))
     }
 
@@ -326,5 +329,18 @@ mod tests {
         solution.sort_by_key(|&(variable, _)| variable);
         assert_eq!(solution, [(0, 1.0), (1, 2.0)]);
         assert_eq!([program.dual(0), program.dual(1)], [2.0, 6.0]);
+    }
+
+    #[test]
+    fn a_small_pivot_does_not_magnify_rounding() {
+        // Five units of work. The cheaper variable is held to 0 by a row that rounding has left at -0.4.
+        let mut program = Simplex::new(2, 0.5, 1e-12, 1000);
+        program.add_variable(2.0, [].into_iter());
+        program.add_row(|_| -1.0, -5.0);
+        program.optimise().unwrap();
+        program.add_row(|_| 0.0, -0.4);
+        program.add_variable(1.0, [(0, -1.0), (1, 0.001)].into_iter());
+        program.optimise().unwrap();
+        assert_eq!(program.solution().collect::<Vec<_>>(), [(0, 5.0)]);
     }
 }
