@@ -9,19 +9,10 @@
 //! clock serves a run of consecutive jobs. A dynamic program over those runs finds the best configuration
 //! without listing every configuration.
 
+use smallvec::SmallVec;
+
 use super::block::CoreCounts;
 use super::configuration::{Cluster, Configuration, Group, Groups, marginal_costs};
-use crate::model::limits;
-
-/// A state of the dynamic program: the greatest profit with a given number of busy cores in each
-/// cluster, and the last step that led to it.
-#[derive(Clone, Copy)]
-struct State {
-    profit: f64,
-    before: u16,
-    cluster: u16,
-    level: u16,
-}
 
 /// What one clock can earn from a run of consecutive jobs, at its best level for them.
 #[derive(Clone, Copy)]
@@ -30,30 +21,52 @@ struct Offer {
     level: u16,
 }
 
+const NO_OFFER: Offer = Offer {
+    profit: f64::NEG_INFINITY,
+    level: 0,
+};
+
+/// A cluster that has some job worth serving. It is one digit of a state's index.
+#[derive(Clone, Copy)]
+struct Digit {
+    cluster: usize,
+    /// The most cores that it could keep busy, and how many are busy in the state at hand.
+    most: usize,
+    busy: usize,
+    /// What one more busy core adds to a state's index.
+    step: usize,
+    /// The most jobs that it takes in one step. A shared clock takes all its jobs at once, since they run at
+    /// one level. A cluster with a clock for each core takes one job in each step.
+    at_once: usize,
+    /// Where its offers start. They have a row for each length of a run of jobs, from 0 to `at_once`, and a
+    /// column for each number of jobs that are served by the end of that run.
+    offers: usize,
+    /// What crowding costs, for each squared number of busy cores.
+    crowding: f64,
+}
+
 /// The search for the best configuration. Its buffers are reused from one search to the next.
 pub struct Pricer<'a> {
     clusters: &'a [Cluster],
-    /// A state's index has a digit for each cluster: how many of its cores are busy.
-    states: Vec<State>,
-    /// The rows of offers, end to end. There is a row for each cluster and each number of jobs that other
-    /// cores have already taken. A row has the offers for the next job, the next two jobs, and so on.
+    digits: SmallVec<[Digit; 4]>,
+    /// The greatest profit in each state. A state says how many cores of each cluster are busy.
+    profits: Vec<f64>,
     offers: Vec<Offer>,
-    /// Where each row is in `offers`, once a state has needed it.
-    rows: Vec<Option<(u32, u32)>>,
-    /// The last search's best state, and what one more busy core of each cluster adds to a state's index.
+    /// The number of columns in each cluster's offers.
+    columns: usize,
+    /// The last search's best state.
     best: usize,
-    steps: [usize; limits::CLUSTERS + 1],
 }
 
 impl<'a> Pricer<'a> {
     pub fn new(clusters: &'a [Cluster]) -> Self {
         Self {
             clusters,
-            states: Vec::new(),
-            offers: Vec::with_capacity(64),
-            rows: Vec::new(),
+            digits: SmallVec::new(),
+            profits: Vec::new(),
+            offers: Vec::new(),
+            columns: 0,
             best: 0,
-            steps: Default::default(),
         }
     }
 
@@ -61,108 +74,120 @@ impl<'a> Pricer<'a> {
     /// first. [`Self::found`] then gives the configuration that makes this profit. A configuration's
     /// [`Configuration::crowding`], times the argument `crowding`, is subtracted from its profit.
     pub fn best(&mut self, cores: &CoreCounts, work_prices: &[f64], crowding: f64) -> f64 {
-        let clusters = self.clusters;
-        // A cluster never serves a job whose dual is at or below the cluster's lowest cost for a unit of
-        // work. `reach` counts the jobs above that cost, and `most` the cores that those jobs could keep
-        // busy.
-        let (mut reach, mut most) = ([0; limits::CLUSTERS], [0; limits::CLUSTERS]);
-        for (index, cluster) in clusters.iter().enumerate() {
-            let pays = |&&work_price: &&f64| work_price > cluster.marginal_costs[0];
-            reach[index] = work_prices.iter().take_while(pays).count();
-            most[index] = reach[index].min(cores[index].into());
-        }
-        let mut steps = [1; limits::CLUSTERS + 1];
-        (0..clusters.len()).for_each(|index| steps[index + 1] = steps[index] * (most[index] + 1));
-        self.reset(steps[clusters.len()], most.iter().sum());
-        let mut busy = [0; limits::CLUSTERS];
-        let (mut served, mut best) = (0, 0);
-        for before in 0..self.states.len() {
-            let so_far = self.states[before].profit;
-            if so_far > self.states[best].profit {
-                best = before;
-            }
-            let can_go_on = so_far > f64::NEG_INFINITY && served < work_prices.len();
-            for (index, cluster) in clusters.iter().enumerate().filter(|_| can_go_on) {
-                // A cluster with a shared clock takes all its jobs in one step, since they run at one
-                // level. A cluster with a clock for each core takes one job in each step.
-                let takes = match (cluster.shares_clock, busy[index]) {
-                    _ if served >= reach[index] => continue,
-                    (true, 0) if most[index] > 0 => most[index],
-                    (false, busy) if busy < most[index] => 1,
-                    _ => continue,
-                };
-                let (start, end) =
-                    *self.rows[served * clusters.len() + index].get_or_insert_with(|| {
-                        add_offers(
-                            &mut self.offers,
-                            cluster,
-                            &work_prices[served..reach[index]],
-                            takes,
-                        )
-                    });
-                let crowding = crowding * cluster.levels[0].power;
-                for (jobs, offer) in (1..).zip(&self.offers[start as usize..end as usize]) {
-                    let crowded = (jobs * (2 * busy[index] + jobs)) as i32;
-                    let profit = so_far + offer.profit - crowding * f64::from(crowded);
-                    let after = &mut self.states[before + jobs * steps[index]];
-                    if profit > after.profit {
-                        *after = State {
-                            profit,
-                            before: before as u16,
-                            cluster: index as u16,
-                            level: offer.level,
-                        };
-                    }
-                }
-            }
-            // Advance `busy` to the next state's digits, like an odometer. `served` is the sum of the
-            // digits.
-            for (digit, &most) in busy.iter_mut().zip(&most) {
-                if *digit < most {
-                    (*digit, served) = (*digit + 1, served + 1);
+        self.prepare(cores, work_prices, crowding);
+        let (digits, profits) = (&mut self.digits[..], &mut self.profits[..]);
+        let (mut served, mut crowded) = (0, 0.0);
+        let (mut best, mut best_profit) = (0, 0.0);
+        for state in 1..profits.len() {
+            // Advance the digits to this state's, like an odometer. `served` is their sum.
+            for digit in &mut *digits {
+                if digit.busy < digit.most {
+                    crowded += digit.crowding * (2 * digit.busy + 1) as i32 as f64;
+                    (digit.busy, served) = (digit.busy + 1, served + 1);
                     break;
                 }
-                (*digit, served) = (0, served - most);
+                crowded -= digit.crowding * (digit.most * digit.most) as i32 as f64;
+                (digit.busy, served) = (0, served - digit.most);
+            }
+            let mut profit = f64::NEG_INFINITY;
+            for digit in &*digits {
+                let (before, offer) = digit.last_step(state, served, self.columns);
+                let own = profits[before] + self.offers[offer].profit;
+                profit = if own > profit { own } else { profit };
+            }
+            profits[state] = profit;
+            if profit - crowded > best_profit {
+                (best, best_profit) = (state, profit - crowded);
             }
         }
-        (self.best, self.steps) = (best, steps);
-        self.states[best].profit
+        self.best = best;
+        best_profit
     }
 
     /// How many states the last search had.
     pub fn states(&self) -> usize {
-        self.states.len()
+        self.profits.len()
     }
 
-    fn reset(&mut self, states: usize, cores: usize) {
-        const { assert!(limits::BUSY_COUNTS <= u16::MAX as usize) };
-        let unreached = State {
-            profit: f64::NEG_INFINITY,
-            before: 0,
-            cluster: 0,
-            level: 0,
+    /// Sets up the digits, the offers and the states for a search.
+    fn prepare(&mut self, cores: &CoreCounts, work_prices: &[f64], crowding: f64) {
+        // A cluster never serves a job whose dual is at or below its lowest cost for a unit of work.
+        let worth_serving = |cluster: &Cluster| {
+            let pays = |&&work_price: &&f64| work_price > cluster.marginal_costs[0];
+            &work_prices[..work_prices.iter().take_while(pays).count()]
         };
-        self.states.clear();
-        self.states.resize(states, unreached);
-        self.states[0].profit = 0.0;
+        self.digits.clear();
+        let (mut states, mut rows, mut all_cores) = (1, 0, 0);
+        for (index, cluster) in self.clusters.iter().enumerate() {
+            let most = worth_serving(cluster).len().min(cores[index].into());
+            if most == 0 {
+                continue;
+            }
+            let at_once = if cluster.shares_clock { most } else { 1 };
+            self.digits.push(Digit {
+                cluster: index,
+                most,
+                busy: 0,
+                step: states,
+                at_once,
+                offers: rows,
+                crowding: crowding * cluster.levels[0].power,
+            });
+            states *= most + 1;
+            rows += at_once + 1;
+            all_cores += most;
+        }
+        self.columns = all_cores + 1;
+        self.profits.clear();
+        self.profits.resize(states, f64::NEG_INFINITY);
+        self.profits[0] = 0.0;
         self.offers.clear();
-        self.rows.clear();
-        self.rows.resize(cores * self.clusters.len(), None);
+        self.offers.resize(rows * self.columns, NO_OFFER);
+        for digit in &mut self.digits {
+            digit.offers *= self.columns;
+            let cluster = &self.clusters[digit.cluster];
+            let jobs = worth_serving(cluster);
+            let jobs = &jobs[..jobs.len().min(all_cores)];
+            let offers = &mut self.offers[digit.offers..];
+            // Before a shared clock's run, only other clusters' cores can be busy.
+            let starts = all_cores - digit.at_once + 1;
+            make_offers(
+                cluster,
+                jobs,
+                starts,
+                digit.at_once,
+                |length, end, offer| {
+                    offers[length * self.columns + end] = offer;
+                },
+            );
+        }
     }
 
     /// The last search's configuration, found by following the dynamic program back from its best state.
     pub fn found(&self) -> Configuration {
-        let (mut state, steps) = (self.best, &self.steps);
-        let mut groups = Groups::new();
+        let mut digits = self.digits.clone();
+        for digit in &mut digits {
+            digit.busy = (self.best as u32 / digit.step as u32 % (digit.most as u32 + 1)) as usize;
+        }
+        let mut served: usize = digits.iter().map(|digit| digit.busy).sum();
+        let (mut state, mut groups) = (self.best, Groups::new());
         while state > 0 {
-            let last = self.states[state];
-            let (before, cluster) = (usize::from(last.before), usize::from(last.cluster));
+            let profit = |digit: &Digit| {
+                let (before, offer) = digit.last_step(state, served, self.columns);
+                self.profits[before] + self.offers[offer].profit
+            };
+            let Some(last) = (digits.iter_mut()).max_by(|a, b| profit(a).total_cmp(&profit(b)))
+            else {
+                break;
+            };
+            let (before, offer) = last.last_step(state, served, self.columns);
+            let cores = last.busy.min(last.at_once);
             groups.push(Group {
-                cluster,
-                level: self.clusters[cluster].levels[usize::from(last.level)],
-                cores: ((state - before) as u16 / steps[cluster] as u16).into(),
+                cluster: last.cluster,
+                level: self.clusters[last.cluster].levels[usize::from(self.offers[offer].level)],
+                cores,
             });
-            state = before;
+            (state, served, last.busy) = (before, served - cores, last.busy - cores);
         }
         groups.reverse();
         Configuration::new(groups)
@@ -189,34 +214,48 @@ impl<'a> Pricer<'a> {
     }
 }
 
-/// Adds what the cluster can earn from the first one, two, … `most` of these jobs.
-/// Returns where those offers are.
-fn add_offers(
-    offers: &mut Vec<Offer>,
+impl Digit {
+    /// Supposes that this cluster took the last of the `served` jobs of `state`. Returns the state before
+    /// that step, and the place of the step's offer. With no busy core, that offer is [`NO_OFFER`].
+    fn last_step(&self, state: usize, served: usize, columns: usize) -> (usize, usize) {
+        let jobs = self.busy.min(self.at_once);
+        (
+            state - jobs * self.step,
+            self.offers + jobs * columns + served,
+        )
+    }
+}
+
+/// Works out what the cluster can earn from each run of up to `longest` of these jobs that begins with one
+/// of the first `starts`. `put` gets each offer, with the length and the end of its run.
+fn make_offers(
     cluster: &Cluster,
     work_prices: &[f64],
-    most: usize,
-) -> (u32, u32) {
-    let start = offers.len() as u32;
+    starts: usize,
+    longest: usize,
+    mut put: impl FnMut(usize, usize, Offer),
+) {
     let step_costs = &cluster.marginal_costs[1..];
     // The best level is the fastest whose marginal cost is below the mean of the jobs' duals. The mean
-    // falls as jobs are added, so the level only moves down.
-    let mut level = step_costs.partition_point(|&cost| cost < work_prices[0]);
-    let (mut jobs, mut paid) = (0.0, 0.0);
-    for &work_price in work_prices.iter().take(most) {
-        (jobs, paid) = (jobs + 1.0, paid + work_price);
-        while level > 0 && step_costs[level - 1] * jobs >= paid {
-            level -= 1;
+    // falls as the run starts later or grows longer, so the level only moves down.
+    let mut first_level = step_costs.partition_point(|&cost| cost < work_prices[0]);
+    for (start, &first) in work_prices.iter().enumerate().take(starts) {
+        while first_level > 0 && step_costs[first_level - 1] >= first {
+            first_level -= 1;
         }
-        let own = cluster.levels[level];
-        // If the last job makes a loss, the offer without it is better.
-        let profit = if work_price * own.speed > own.power {
-            paid * own.speed - jobs * own.power
-        } else {
-            f64::NEG_INFINITY
-        };
-        let level = level as u16;
-        offers.push(Offer { profit, level });
+        let (mut level, mut jobs, mut paid) = (first_level, 0.0, 0.0);
+        for (length, &work_price) in (1..=longest).zip(&work_prices[start..]) {
+            (jobs, paid) = (jobs + 1.0, paid + work_price);
+            while level > 0 && step_costs[level - 1] * jobs >= paid {
+                level -= 1;
+            }
+            let own = cluster.levels[level];
+            // If the last job makes a loss, the offer without it is better.
+            if work_price * own.speed > own.power {
+                let profit = paid * own.speed - jobs * own.power;
+                let level = level as u16;
+                put(length, start + length, Offer { profit, level });
+            }
+        }
     }
-    (start, offers.len() as u32)
 }
