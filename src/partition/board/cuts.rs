@@ -64,11 +64,13 @@ pub struct Hints {
     pub slices: Vec<EmptySlice>,
 }
 
+/// For each core, fastest first, what a unit of its work is worth in one interval.
+type CoreDuals = SmallVec<[f64; 8]>;
+
 /// The inputs and the result of the last search for an interval's best configuration.
 #[derive(Default, Clone)]
 struct Priced {
-    /// For each core, fastest first, what a unit of its work was worth.
-    work_prices: SmallVec<[f64; 8]>,
+    work_prices: CoreDuals,
     profit: f64,
 }
 
@@ -306,64 +308,98 @@ impl<'a> Search<'a> {
         self.cuts.len() > known
     }
 
-    /// One round of column generation: each interval gets its most profitable configuration, if that
-    /// would save energy. Returns whether any did.
+    /// One round of column generation: each interval gets a configuration that would save energy, if there
+    /// is one. Returns whether any did.
     fn add_configurations(&mut self) -> Result<bool, Stalled> {
         let intervals = &self.block.intervals;
         let duals = (0..self.cuts.len()).map(|cut| (cut, self.program.dual(intervals.len() + cut)));
         let binding: SmallVec<[(usize, f64); 32]> = duals.filter(|own| own.1 > 0.0).collect();
-        let (known, kinds) = (self.variables.len(), self.kinds());
-        let mut work_prices = SmallVec::<[f64; 8]>::new();
+        let known = self.variables.len();
+        // `latest` has the duals for which this round's latest variable was found.
+        let (mut duals, mut latest) = (CoreDuals::new(), CoreDuals::new());
         for (interval, supply) in intervals.iter().enumerate() {
             let cores = usize::from(supply.cores.iter().sum::<u16>());
-            let time_price = self.program.dual(interval);
-            for kind in 0..kinds {
-                // Find what a unit of work is worth on each core, fastest first. A cut with n jobs in this
-                // interval can use the n fastest cores, so the cut's dual is added to each of those.
-                work_prices.clear();
+            for kind in 0..self.kinds() {
+                // A cut with n jobs in this interval can use the n fastest cores, so the cut's dual is
+                // added to each of those.
+                duals.clear();
                 for &(cut, dual) in &binding {
                     let count = self.cuts[cut].counts[interval][kind].min(cores);
-                    if count > work_prices.len() {
-                        work_prices.resize(count, 0.0);
+                    if count > duals.len() {
+                        duals.resize(count, 0.0);
                     }
-                    work_prices[..count].iter_mut().for_each(|own| *own += dual);
+                    duals[..count].iter_mut().for_each(|own| *own += dual);
                 }
-                let last = &mut self.priced[interval * kinds + kind];
-                // If these duals have not moved, the best configuration is the same as in the last search.
-                // Skip the search, unless that configuration would now save energy.
-                if last.work_prices == work_prices
-                    && !self
-                        .program
-                        .would_save(last.profit, time_price - last.profit)
+                if self.variables.len() > known
+                    && duals == latest
+                    && let Some(slice) = self.like_latest(interval, kind == 1, &duals)
                 {
-                    continue;
-                }
-                last.work_prices.clone_from(&work_prices);
-                last.profit = self.preference.best(
-                    &mut self.pricer,
-                    self.block,
-                    interval,
-                    kind == 1,
-                    &mut work_prices,
-                );
-                let reduced_cost = time_price - last.profit;
-                self.program.spend(STEPS_PER_STATE * self.pricer.states())?;
-                if !self.program.would_save(0.0, reduced_cost) {
-                    continue;
-                }
-                let slice = EmptySlice {
-                    interval,
-                    length: supply.length,
-                    configuration: self.pricer.found(),
-                    is_reserve: kind == 1,
-                };
-                let power = slice.configuration.power();
-                if self.program.would_save(power, reduced_cost) && !self.has(&slice) {
                     self.add_variable(slice);
+                } else if let Some(slice) = self.most_profitable(interval, kind, &duals)? {
+                    self.add_variable(slice);
+                    std::mem::swap(&mut duals, &mut latest);
                 }
             }
         }
         Ok(self.variables.len() > known)
+    }
+
+    /// The latest variable's configuration in this interval, if that clearly saves energy. Neighbouring
+    /// intervals often have the same duals, and this spares all but one of them a search.
+    fn like_latest(&self, interval: usize, is_reserve: bool, duals: &[f64]) -> Option<EmptySlice> {
+        /// A smaller saving may be no more than the tie-break's, which differs between intervals.
+        const CLEAR_SAVING: f64 = 1e-6;
+        let (latest, supply) = (self.variables.last()?, &self.block.intervals[interval]);
+        if latest.is_reserve != is_reserve || !latest.configuration.fits(&supply.cores) {
+            return None;
+        }
+        let slice = EmptySlice {
+            interval,
+            length: supply.length,
+            ..latest.clone()
+        };
+        let cost = self.preference.cost(self.clusters, self.block, &slice);
+        let saving = slice.configuration.worth(duals) - cost - self.program.dual(interval);
+        (saving > CLEAR_SAVING * cost && !self.has(&slice)).then_some(slice)
+    }
+
+    /// The interval's most profitable slice of this kind, if that is new and would save energy.
+    fn most_profitable(
+        &mut self,
+        interval: usize,
+        kind: usize,
+        duals: &[f64],
+    ) -> Result<Option<EmptySlice>, Stalled> {
+        let (time_dual, place) = (self.program.dual(interval), interval * self.kinds() + kind);
+        let last = &mut self.priced[place];
+        // If these duals have not moved, the best configuration is the same as in the last search.
+        // Skip the search, unless that configuration would now save energy.
+        if last.work_prices[..] == *duals
+            && !(self.program).would_save(last.profit, time_dual - last.profit)
+        {
+            return Ok(None);
+        }
+        last.work_prices = CoreDuals::from_slice(duals);
+        last.profit = self.preference.best(
+            &mut self.pricer,
+            self.block,
+            interval,
+            kind == 1,
+            &mut CoreDuals::from_slice(duals),
+        );
+        let reduced_cost = time_dual - last.profit;
+        self.program.spend(STEPS_PER_STATE * self.pricer.states())?;
+        if !self.program.would_save(0.0, reduced_cost) {
+            return Ok(None);
+        }
+        let slice = EmptySlice {
+            interval,
+            length: self.block.intervals[interval].length,
+            configuration: self.pricer.found(),
+            is_reserve: kind == 1,
+        };
+        let power = slice.configuration.power();
+        Ok((self.program.would_save(power, reduced_cost) && !self.has(&slice)).then_some(slice))
     }
 
     /// The program's solution as slices of whole ticks, in the order in which they run. An interval of only
