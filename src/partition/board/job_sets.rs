@@ -1,5 +1,7 @@
 //! The sets of jobs whose work the cutting-plane method asks for.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::block::{Block, BlockDemand};
 use super::layers::EmptySlice;
 
@@ -17,14 +19,14 @@ pub struct Cut {
     /// In ascending order.
     pub jobs: Vec<usize>,
     /// For each interval, how many of them can use its ordinary slices, and its reserve slices.
-    pub counts: Vec<[usize; 2]>,
+    pub counts: SmallVec<[[usize; 2]; 6]>,
     pub work: Work,
 }
 
 impl Cut {
     /// `reserve_from` has each job's [`reserve_from`], and is empty unless the block is hedged.
     pub fn new(block: &Block, reserve_from: &[usize], jobs: Vec<usize>, work: Work) -> Self {
-        let mut counts = vec![[0; 2]; block.intervals.len()];
+        let mut counts: SmallVec<[[usize; 2]; 6]> = smallvec![[0; 2]; block.intervals.len()];
         for &job in &jobs {
             let window = &block.demands[job].window;
             counts[window.clone()]
