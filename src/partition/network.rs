@@ -200,6 +200,8 @@ impl Network {
         }
         let mut reached_spare = false;
         let mut next = 0;
+        // Once every interval has its label, `deepest` is the greatest of them.
+        let (mut unlabelled, mut deepest) = (self.intervals.len(), 0);
         while let Some(&job) = self.queue.get(next) {
             next += 1;
             let JobNode {
@@ -208,12 +210,19 @@ impl Network {
                 depth,
                 ..
             } = self.jobs[job];
+            if unlabelled == 0 {
+                if depth > deepest {
+                    self.jobs[job].cursor = window.end;
+                }
+                continue;
+            }
             let flows = &self.flows[edges..edges + window.len()];
             for (interval, &flow) in self.intervals[window.clone()].iter_mut().zip(flows) {
                 if interval.depth != NONE || flow >= interval.length {
                     continue;
                 }
                 interval.depth = depth;
+                (unlabelled, deepest) = (unlabelled - 1, depth);
                 reached_spare |= interval.spare > 0;
                 let mut link = interval.users;
                 while let Some(user) = self.users.get(link as usize) {
