@@ -470,8 +470,9 @@ impl Planner for Board {
         }
     }
 
-    /// A re-solve's window has this many intervals. A longer window takes longer to solve, and saves no
-    /// energy when jobs finish early.
+    /// A re-solve's window has this many intervals. A longer window takes longer to solve. A shorter one
+    /// uses more energy where long jobs have much of the load, since freed time draws their work forward
+    /// only from inside the window.
     fn look_ahead(&self, _learns: bool) -> usize {
         6
     }
