@@ -16,9 +16,10 @@ pub fn lowest_speed(jobs: &[Job], platform: &Platform) -> Option<f64> {
         .collect();
     speeds.sort_by(f64::total_cmp);
     if !speeds.is_empty() {
-        return speeds
-            .get(speeds.partition_point(|&speed| fits(jobs, platform, speed).is_err()))
-            .copied();
+        let is_too_slow = |&speed: &f64| {
+            has_too_much_work(jobs, platform, speed) || fits(jobs, platform, speed).is_err()
+        };
+        return speeds.get(speeds.partition_point(is_too_slow)).copied();
     }
     // On a curve, each failure's minimum cut says how much faster the next try must be.
     let densities = jobs
@@ -34,6 +35,16 @@ pub fn lowest_speed(jobs: &[Job], platform: &Platform) -> Option<f64> {
             Err(cut) => speed *= (cut.needed / cut.available).max(LEAST_STEP),
         }
     }
+}
+
+/// Whether the announced jobs clearly have more work than all the cores could do by the last deadline.
+fn has_too_much_work(jobs: &[Job], platform: &Platform, speed: f64) -> bool {
+    /// A closer case is left to a maximum flow, which allows for rounding.
+    const CLEARLY: f64 = 1.001;
+    let announced = || jobs.iter().filter(|job| job.announced);
+    let span = announced().map(|job| job.due).max().unwrap_or(0);
+    let speeds = (0..platform.cores()).map(|core| platform.processor(core).speed_up_to(speed));
+    announced().map(|job| job.wcet).sum::<f64>() > CLEARLY * speeds.sum::<f64>() * span as f64
 }
 
 /// The fewest cores on which jobs would fit that do not fit on their workload's. On a board, the

@@ -112,7 +112,7 @@ pub fn even(block: &Block) -> Start {
 }
 
 /// Each job at one rate throughout its window.
-fn evenly(block: &Block) -> Split {
+pub fn evenly(block: &Block) -> Split {
     let rate = |demand: &BlockDemand| demand.work / block.length_of(demand.window.clone()) as f64;
     let rates = Vec::from_iter(block.demands.iter().map(rate));
     Split::by(move |block, job, interval| rates[job] * block.intervals[interval].length as f64)

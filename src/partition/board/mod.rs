@@ -83,8 +83,9 @@ pub struct Board {
     clusters: Vec<Cluster>,
 }
 
-/// Whether the announced jobs can meet their deadlines when no core is faster than `speed`. A maximum flow
-/// for each distinct block decides this, on every kind of platform.
+/// Whether the announced jobs can meet their deadlines when no core is faster than `speed`. They can if
+/// each job can run at one rate throughout its window. Where that is not so, a maximum flow decides, which
+/// takes far more memory. This holds on every kind of platform.
 pub fn fits(jobs: &[Job], platform: &Platform, speed: f64) -> Result<(), Infeasible> {
     let board = Board::new(platform, platform, Some(speed));
     let demands = Demand::of_announced(jobs);
@@ -93,6 +94,7 @@ pub fn fits(jobs: &[Job], platform: &Platform, speed: f64) -> Result<(), Infeasi
         .distinct
         .iter()
         .enumerate()
+        .filter(|(_, block)| !fluid::evenly(block).has_room(&board.clusters, block))
         .try_for_each(|(index, block)| {
             top::check(&board.clusters, block)
                 .map_err(|overload| board.explain(&overload, &blocks, index, &demands))

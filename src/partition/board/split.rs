@@ -53,7 +53,7 @@ impl Split {
 
     /// An interval has room if its largest work fits on its fastest core, its two largest on its two
     /// fastest, and so on (Horvath, Lam and Sethi, 1977).
-    fn has_room(&self, clusters: &[Cluster], block: &Block) -> bool {
+    pub fn has_room(&self, clusters: &[Cluster], block: &Block) -> bool {
         let mut presence = block.presence();
         let mut works = Vec::new();
         block
