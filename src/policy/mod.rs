@@ -21,5 +21,7 @@ pub use kind::PolicyKind;
 pub use lower_bound::Bounds;
 pub use options::{Choices, Options};
 pub use placement::linux;
-pub use running::{Settled, on_linux, place, plan, priorities, run, start, start_settled};
+pub use running::{
+    Settled, on_linux, place, plan, priorities, run, run_keeping, start, start_settled,
+};
 pub use settings::{LookAhead, MaxLoad, SolverChoice, TieBreak};

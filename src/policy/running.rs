@@ -9,8 +9,8 @@ use super::options::Options;
 use super::placement::{self, OnLinux, Partitioner, Scheduler, Test};
 use crate::model::{Target, UNWATCHED, Workload, part_of};
 use crate::simulator::{
-    Cause, Event, Infeasibility, Kind, Outcome, Placement, Plan, Progress, RunError, Simulator,
-    View,
+    Cause, Event, Infeasibility, Kept, Kind, Outcome, Placement, Plan, Progress, RunError,
+    Simulator, View,
 };
 
 /// About this part of a run's time goes on its first plan.
@@ -159,6 +159,16 @@ pub fn run(
     options: Options,
     progress: Progress,
 ) -> Result<Outcome, RunError> {
+    run_keeping(workload, options, Kept::Jobs, progress)
+}
+
+/// As [`run`], with a choice of how much of the schedule is kept.
+pub fn run_keeping(
+    workload: Arc<Workload>,
+    options: Options,
+    kept: Kept,
+    progress: Progress,
+) -> Result<Outcome, RunError> {
     let planning = if options.policy.plans() {
         FIRST_PLAN
     } else {
@@ -170,5 +180,5 @@ pub fn run(
         Settled::default(),
         &part_of(progress, 0.0..planning),
     )?;
-    simulator.run(&part_of(progress, planning..1.0))
+    simulator.run_keeping(kept, &part_of(progress, planning..1.0))
 }

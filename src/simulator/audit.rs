@@ -15,95 +15,140 @@ fn close(a: f64, b: f64) -> bool {
     (a - b).abs() <= RELATIVE * a.abs().max(b.abs()) + f64::MIN_POSITIVE
 }
 
-/// Returns the first way in which the run is not a valid schedule with a true account.
-pub fn audit(outcome: &Outcome) -> Result<(), Defect> {
-    let workload = &outcome.workload;
-    let base = workload.timebase();
-    let mut core_free: Vec<Ticks> = vec![0; workload.cores()];
-    let mut job_free: Vec<Ticks> = workload.jobs().iter().map(|job| job.arrival).collect();
-    let mut work = vec![0.0; job_free.len()];
-    let mut energy = 0.0;
-    // For each cluster, the segment that ends last of those so far.
-    let mut clocks: Vec<Option<&Segment>> = vec![None; workload.platform().all_clusters().len()];
-    for segment in &outcome.segments {
-        let broken = |violation| Defect::Segment {
-            job: workload.label(segment.job),
-            violation,
-            time: base.time(segment.start),
+/// The audit's account of each job. It takes the segments one at a time, so a run need not keep them all.
+pub(super) struct Ledger {
+    jobs: Vec<Entry>,
+    /// The first segment that its job could not have run.
+    defect: Option<Defect>,
+    pub preemptions: usize,
+    pub migrations: usize,
+}
+
+/// What a job's segments add up to.
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    last_run: Option<LastRun>,
+    work: f64,
+    /// What its starts and migrations cost.
+    overhead: f64,
+}
+
+impl Ledger {
+    /// The account of the segments that the outcome has so far.
+    pub fn of(outcome: &Outcome) -> Self {
+        let mut ledger = Self {
+            jobs: vec![Entry::default(); outcome.workload.jobs().len()],
+            defect: None,
+            preemptions: 0,
+            migrations: 0,
         };
-        if core_free
-            .get(segment.core)
-            .is_none_or(|&free| segment.start < free)
-        {
-            return Err(broken(Violation::CoreBusy));
+        for segment in &outcome.segments {
+            ledger.add(outcome, segment);
         }
-        let processor = workload.platform().processor(segment.core);
-        let clock = &mut clocks[workload.platform().cluster_index(segment.core)];
-        let has_two_speeds = workload.platform().cluster(segment.core).shares_clock()
-            && clock.is_some_and(|other| other.end > segment.start && other.speed != segment.speed);
-        *clock = clock
-            .filter(|other| other.end > segment.end)
-            .or(Some(segment));
+        ledger
+    }
+
+    /// Each job's segments must come in order of time.
+    pub fn add(&mut self, outcome: &Outcome, segment: &Segment) {
+        let workload = &outcome.workload;
+        let (job, entry) = (&workload.jobs()[segment.job], &mut self.jobs[segment.job]);
+        let last = entry.last_run.replace(segment.as_last_run());
         // A plan guarantees every deadline, and a job that is to be aborted stops at its own.
         let may_be_late =
             outcome.planned.is_none() && workload.on_miss(segment.job) == OnMiss::Continue;
+        let free_from = last.map_or(job.arrival, |last| last.end);
         let checks = [
             (segment.start >= segment.end, Violation::Empty),
-            (!processor.has_speed(segment.speed), Violation::Speed),
-            (has_two_speeds, Violation::Clock),
-            (segment.start < job_free[segment.job], Violation::JobBusy),
+            (segment.start < free_from, Violation::JobBusy),
             (
-                !may_be_late && segment.end > workload.jobs()[segment.job].due,
+                !may_be_late && segment.end > job.due,
                 Violation::PastDeadline,
             ),
         ];
         if let Some(&(_, violation)) = checks.iter().find(|(found, _)| *found) {
-            return Err(broken(violation));
+            (self.defect).get_or_insert_with(|| broken(outcome, segment, violation));
         }
-        core_free[segment.core] = segment.end;
-        job_free[segment.job] = segment.end;
-        let time = base.time(segment.end - segment.start);
-        work[segment.job] += time * segment.speed;
-        energy += time * processor.power_above_idle(segment.speed);
+        entry.work += workload.timebase().time(segment.end - segment.start) * segment.speed;
+        entry.overhead += (workload.switching()).start_cost(last, segment.core, segment.start);
+        if let Some(last) = last {
+            self.migrations += usize::from(last.core != segment.core);
+            self.preemptions += usize::from(last.core == segment.core && last.end < segment.start);
+        }
     }
-    for (job, (&done, &last_ran)) in work.iter().zip(&job_free).enumerate() {
-        audit_job(outcome, job, done, last_ran)?;
+
+    /// Returns the first way in which the run is not a valid schedule with a true account.
+    pub fn audit(&self, outcome: &Outcome) -> Result<(), Defect> {
+        let energy = audit_cores(outcome)?;
+        if let Some(defect) = &self.defect {
+            return Err(defect.clone());
+        }
+        for (job, entry) in self.jobs.iter().enumerate() {
+            let last_ran = entry.last_run.map(|last| last.end);
+            let arrival = outcome.workload.jobs()[job].arrival;
+            audit_job(outcome, job, entry.work, last_ran.unwrap_or(arrival))?;
+        }
+        if !close(energy, outcome.energy.above_idle) {
+            return Err(Defect::Energy {
+                segments: energy,
+                account: outcome.energy.above_idle,
+            });
+        }
+        let mut overheads = self.jobs.iter().zip(&outcome.overheads);
+        if let Some(job) = overheads.position(|(own, &charged)| !close(own.overhead, charged)) {
+            return Err(Defect::Overhead {
+                job: outcome.workload.label(job),
+            });
+        }
+        audit_clocks(outcome)?;
+        audit_sleeps(outcome)
     }
-    if !close(energy, outcome.energy.above_idle) {
-        return Err(Defect::Energy {
-            segments: energy,
-            account: outcome.energy.above_idle,
-        });
-    }
-    audit_overheads(outcome)?;
-    audit_clocks(outcome)?;
-    audit_sleeps(outcome)
 }
 
-/// Each job's overhead is what its starts and migrations cost.
-fn audit_overheads(outcome: &Outcome) -> Result<(), Defect> {
-    let workload = &outcome.workload;
-    let mut own: Vec<(Option<LastRun>, f64)> = vec![(None, 0.0); outcome.overheads.len()];
-    for &Segment {
-        job,
-        core,
-        start,
-        end,
-        ..
-    } in &outcome.segments
-    {
-        let last = own[job].0.replace(LastRun { core, end });
-        own[job].1 += workload.switching().start_cost(last, core, start);
+/// Audits an outcome that has all its segments.
+#[cfg(test)]
+pub fn audit(outcome: &Outcome) -> Result<(), Defect> {
+    Ledger::of(outcome).audit(outcome)
+}
+
+fn broken(outcome: &Outcome, segment: &Segment, violation: Violation) -> Defect {
+    Defect::Segment {
+        job: outcome.workload.label(segment.job),
+        violation,
+        time: outcome.workload.timebase().time(segment.start),
     }
-    let wrong = own
-        .iter()
-        .zip(&outcome.overheads)
-        .position(|(own, &charged)| !close(own.1, charged));
-    wrong.map_or(Ok(()), |job| {
-        Err(Defect::Overhead {
-            job: workload.label(job),
-        })
-    })
+}
+
+/// Each core runs one segment at a time, at a speed that it has and that its clock's other cores share.
+/// Returns the segments' energy above idle.
+fn audit_cores(outcome: &Outcome) -> Result<f64, Defect> {
+    let workload = &outcome.workload;
+    let platform = workload.platform();
+    let mut core_free: Vec<Ticks> = vec![0; workload.cores()];
+    let mut energy = 0.0;
+    // For each cluster, the segment that ends last of those so far.
+    let mut clocks: Vec<Option<&Segment>> = vec![None; platform.all_clusters().len()];
+    for segment in &outcome.segments {
+        if (core_free.get(segment.core)).is_none_or(|&free| segment.start < free) {
+            return Err(broken(outcome, segment, Violation::CoreBusy));
+        }
+        let processor = platform.processor(segment.core);
+        if !processor.has_speed(segment.speed) {
+            return Err(broken(outcome, segment, Violation::Speed));
+        }
+        let clock = &mut clocks[platform.cluster_index(segment.core)];
+        if platform.cluster(segment.core).shares_clock()
+            && clock.is_some_and(|other| other.end > segment.start && other.speed != segment.speed)
+        {
+            return Err(broken(outcome, segment, Violation::Clock));
+        }
+        *clock = clock
+            .filter(|other| other.end > segment.end)
+            .or(Some(segment));
+        core_free[segment.core] = segment.end;
+        let time = workload.timebase().time(segment.end - segment.start);
+        energy += time * processor.power_above_idle(segment.speed);
+    }
+    Ok(energy)
 }
 
 /// Where changes have a cost, each waits for the last, every segment runs at its clock's speed, and

@@ -36,6 +36,7 @@ pub use outcome::{Basis, Counts, Energy, LongRun, Optimum, Outcome, Rejection};
 pub use placement::{BoundParts, BoundShare, PlacedTask, Placement};
 pub use plan::{Candidate, Extent, Plan, Posed, Replanner, SleepChoice, SolveTally, Source};
 pub use policy::{CoreTasks, Explanation, Policy, QueueOrder};
+pub use run::Kept;
 pub use sleep::SleepEvent;
 pub use starts::Starts;
 pub use state::View;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::audit::Ledger;
 use super::clock::ClockChange;
 use super::event::JobOutcome;
 use super::placement::Placement;
@@ -151,7 +152,7 @@ pub struct Outcome {
     pub energy: Energy,
     /// The last deadline or the last finish, whichever is later.
     pub span: Ticks,
-    /// In order of start, then of core.
+    /// In order of start, then of core. See [`super::Kept`].
     pub segments: Vec<Segment>,
     /// In order of start, then of core.
     pub sleeps: Vec<Sleep>,
@@ -269,19 +270,14 @@ impl Outcome {
     }
 
     /// Fills in the counts that follow from the segments and the jobs' outcomes.
-    pub(super) fn count(&mut self) {
+    pub(super) fn count(&mut self, ledger: &Ledger) {
         self.counts.deadline_misses = self.missed_jobs().count();
         let counts = &mut self.counts;
         counts.jobs = self.job_outcomes.len();
         counts.rejected = self.rejections.len();
-        let mut last_of_job: Vec<Option<&Segment>> = vec![None; counts.jobs];
+        (counts.preemptions, counts.migrations) = (ledger.preemptions, ledger.migrations);
         let mut last_speed = vec![None; self.workload.cores()];
         for segment in &self.segments {
-            if let Some(last) = last_of_job[segment.job].replace(segment) {
-                counts.migrations += usize::from(last.core != segment.core);
-                counts.preemptions +=
-                    usize::from(last.core == segment.core && last.end < segment.start);
-            }
             let speed = last_speed[segment.core].replace(segment.speed);
             counts.speed_changes += usize::from(speed.is_some_and(|speed| speed != segment.speed));
         }

@@ -2,19 +2,71 @@
 
 use std::sync::Arc;
 
-use super::audit::audit;
+use super::audit::Ledger;
 use super::engine::Simulator;
 use super::error::RunError;
 use super::event::{JobOutcome, Kind, Switch};
 use super::outcome::{Counts, Energy, Outcome, Rejection};
 use super::plan::Plan;
 use crate::model::Progress;
+use crate::order::Segment;
+
+/// How much of its schedule a run keeps.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kept {
+    /// A segment for each time that a job runs on a core at one speed.
+    Jobs,
+    /// Only when each core is busy, and at what speed. Jobs that follow one another at one speed share a
+    /// segment, which names the first of them. That tells the power, and can take far less memory.
+    Speeds,
+}
+
+/// Adds segments to a list, and joins each to its core's latest if it only carries that on.
+struct Joiner {
+    kept: Kept,
+    /// For each core, the place of its latest segment.
+    latest: Vec<Option<usize>>,
+}
+
+impl Joiner {
+    fn new(kept: Kept, cores: usize) -> Self {
+        let latest = vec![None; cores];
+        Self { kept, latest }
+    }
+
+    fn add(&mut self, segments: &mut Vec<Segment>, next: Segment) {
+        match self.latest[next.core].map(|place| &mut segments[place]) {
+            Some(last)
+                if (last.speed, last.end) == (next.speed, next.start)
+                    && (last.job == next.job || self.kept == Kept::Speeds) =>
+            {
+                last.end = next.end;
+            }
+            _ => {
+                self.latest[next.core] = Some(segments.len());
+                segments.push(next);
+            }
+        }
+    }
+}
 
 impl Simulator {
     /// Runs from the first event to the last.
-    pub fn run(mut self, progress: Progress) -> Result<Outcome, RunError> {
+    pub fn run(self, progress: Progress) -> Result<Outcome, RunError> {
+        self.run_keeping(Kept::Jobs, progress)
+    }
+
+    /// As [`Self::run`], with a choice of how much of the schedule is kept. All of it is audited.
+    pub fn run_keeping(mut self, kept: Kept, progress: Progress) -> Result<Outcome, RunError> {
         let mut outcome = self.empty_outcome();
-        while let Some(event) = self.step(&mut outcome.segments)? {
+        let mut ledger = Ledger::of(&outcome);
+        let mut joiner = Joiner::new(kept, outcome.workload.cores());
+        let mut closed = Vec::new();
+        while let Some(event) = self.step(&mut closed)? {
+            for segment in closed.drain(..) {
+                ledger.add(&outcome, &segment);
+                joiner.add(&mut outcome.segments, segment);
+            }
             if let Some((job, job_outcome)) = event.settles(self.workload().jobs()) {
                 outcome.job_outcomes[job] = job_outcome;
             }
@@ -60,7 +112,7 @@ impl Simulator {
         outcome.counts = self.with_tally(outcome.counts);
         outcome.warning = self.warning();
         outcome.placement = self.placement();
-        audited(outcome)
+        audited(outcome, &ledger)
     }
 
     /// The schedule of the first plan, if every job needs its worst case and nothing is solved
@@ -76,29 +128,19 @@ impl Simulator {
             return self.run(&|_| true);
         };
         let mut outcome = self.empty_outcome();
-        let mut latest: Vec<Option<usize>> = vec![None; outcome.workload.cores()];
+        let mut joiner = Joiner::new(Kept::Jobs, outcome.workload.cores());
         let mut slots = Vec::new();
         for layout in plan.forecast() {
             slots.extend(layout.segments(0));
             slots.sort_unstable_by_key(|slot| (slot.start, slot.core));
             for slot in slots.drain(..) {
                 outcome.job_outcomes[slot.job] = JobOutcome::Finished(slot.end);
-                match latest[slot.core].map(|index| &mut outcome.segments[index]) {
-                    Some(last)
-                        if (last.job, last.speed, last.end)
-                            == (slot.job, slot.speed, slot.start) =>
-                    {
-                        last.end = slot.end;
-                    }
-                    _ => {
-                        latest[slot.core] = Some(outcome.segments.len());
-                        outcome.segments.push(slot);
-                    }
-                }
+                joiner.add(&mut outcome.segments, slot);
             }
         }
         sleep_in_gaps(&mut outcome);
-        audited(outcome)
+        let ledger = Ledger::of(&outcome);
+        audited(outcome, &ledger)
     }
 
     /// What is known before any job runs: the placement, and what the policy says of it.
@@ -167,11 +209,11 @@ fn sleep_in_gaps(outcome: &mut Outcome) {
     outcome.energy.sleep_saving = outcome.workload.timebase().unscale(saving);
 }
 
-fn audited(mut outcome: Outcome) -> Result<Outcome, RunError> {
+fn audited(mut outcome: Outcome, ledger: &Ledger) -> Result<Outcome, RunError> {
     outcome
         .sleeps
         .sort_unstable_by_key(|sleep| (sleep.start, sleep.core));
-    audit(&outcome)?;
-    outcome.count();
+    ledger.audit(&outcome)?;
+    outcome.count(ledger);
     Ok(outcome)
 }

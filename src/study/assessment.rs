@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::{SteadyState, Wanted};
 use crate::model::{Workload, part_of};
-use crate::policy::{Bounds, Options, run};
-use crate::simulator::{Basis, Counts, Energy, LongRun, Outcome, Progress, RunError};
+use crate::policy::{Bounds, Options, run_keeping};
+use crate::simulator::{Basis, Counts, Energy, Kept, LongRun, Outcome, Progress, RunError};
 
 /// Figures within this share of each other are a tie: a table's five digits could not show more.
 pub const TIE: f64 = 1e-5;
@@ -18,9 +18,10 @@ pub type Verdict = Result<Outcome, RunError>;
 pub fn judge(
     workload: Arc<Workload>,
     options: Options,
+    kept: Kept,
     progress: Progress,
 ) -> Result<Verdict, RunError> {
-    match run(workload, options, progress) {
+    match run_keeping(workload, options, kept, progress) {
         Err(error) if !error.is_overload() => Err(error),
         verdict => Ok(verdict),
     }
@@ -58,7 +59,17 @@ impl Assessment {
         wanted: Wanted,
         progress: Progress,
     ) -> Result<(Self, Verdict), RunError> {
-        let mut verdict = judge(Arc::clone(workload), options, &part_of(progress, 0.0..0.7))?;
+        let kept = if wanted.only_totals {
+            Kept::Speeds
+        } else {
+            Kept::Jobs
+        };
+        let mut verdict = judge(
+            Arc::clone(workload),
+            options,
+            kept,
+            &part_of(progress, 0.0..0.7),
+        )?;
         let mut long_run = steady.map(|steady| steady.facts);
         if let Some(outcome) = verdict.as_mut().ok().filter(|_| wanted.totals) {
             if wanted.lower_bound {
@@ -67,6 +78,9 @@ impl Assessment {
             long_run = steady
                 .map(|steady| steady.under(options, Some(outcome), &part_of(progress, 0.85..1.0)))
                 .transpose()?;
+        }
+        if wanted.only_totals {
+            verdict.iter_mut().for_each(Outcome::forget_schedule);
         }
         let run = verdict
             .as_ref()

@@ -7,7 +7,7 @@ use super::assessment::{TIE, tied_for_least};
 use super::{Assessment, SteadyState, Verdict, Wanted, in_parallel, judge};
 use crate::model::{Gamma, Named, Workload, part_of};
 use crate::policy::{Bounds, Options, PolicyKind};
-use crate::simulator::{Basis, LongRun, Outcome, Progress, RunError};
+use crate::simulator::{Basis, Kept, LongRun, Outcome, Progress, RunError};
 use crate::text::listed;
 
 #[derive(Debug)]
@@ -46,12 +46,7 @@ impl Comparison {
                 wanted,
                 progress,
             )
-            .map(|(assessment, mut verdict)| {
-                if let Some(outcome) = verdict.as_mut().ok().filter(|_| wanted.only_totals) {
-                    outcome.forget_schedule();
-                }
-                (assessment, (policy, verdict))
-            })
+            .map(|(assessment, verdict)| (assessment, (policy, verdict)))
         })?;
         let (assessments, runs) = assessed.into_iter().unzip();
         Ok(Self {
@@ -197,7 +192,12 @@ pub fn by_gamma(
         let Ok(workload) = Gamma::new(gamma).and_then(|gamma| workload.with_gamma(gamma)) else {
             return Ok(None);
         };
-        let verdict = judge(Arc::new(workload), options.with_policy(policy), progress)?;
+        let verdict = judge(
+            Arc::new(workload),
+            options.with_policy(policy),
+            Kept::Speeds,
+            progress,
+        )?;
         Ok(verdict.ok().map(|outcome| GammaPoint {
             gamma,
             energy: outcome.compared_energy(),

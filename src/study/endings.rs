@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::judge;
 use crate::model::JobId;
 use crate::policy::{Bounds, Options, PolicyKind};
-use crate::simulator::{History, Outcome, Progress, RunError};
+use crate::simulator::{History, Kept, Outcome, Progress, RunError};
 
 /// The final results of several policies on the jobs' true values of γ.
 pub struct Endings {
@@ -52,6 +52,7 @@ pub fn endings(
             let mut outcome = judge(
                 Arc::clone(&workload),
                 options.with_policy(policy),
+                Kept::Speeds,
                 &|done| progress((finished + done) / 4.0),
             )?
             .ok();

@@ -1,5 +1,6 @@
 use super::*;
-use crate::simulator::{JobOutcome, audit};
+use crate::policy::run_keeping;
+use crate::simulator::{JobOutcome, Kept, audit};
 
 #[test]
 fn the_audit_holds_a_missed_job_to_its_status_and_a_plan_to_its_guarantee() {
@@ -116,4 +117,35 @@ fn the_audit_allows_a_relative_error_of_a_millionth_in_a_large_energy() {
     audit(&outcome).unwrap();
     outcome.energy.above_idle *= 1.0 + 1e-6;
     audit(&outcome).unwrap_err();
+}
+
+#[test]
+fn a_run_that_keeps_only_speeds_has_the_counts_and_the_power_of_the_whole_schedule() {
+    for_seeds("kept", 0..60, |scenario, random| {
+        let (workload, options) = (
+            Arc::new(Workload::new(scenario).unwrap()),
+            any_options(random),
+        );
+        let [whole, speeds] = [Kept::Jobs, Kept::Speeds]
+            .map(|kept| run_keeping(Arc::clone(&workload), options, kept, &|_| true).unwrap());
+        assert_eq!((whole.counts, whole.energy), (speeds.counts, speeds.energy));
+        let energy_by = |outcome: &Outcome, end: Ticks| -> f64 {
+            let power = |own: &Segment| {
+                workload
+                    .platform()
+                    .processor(own.core)
+                    .power_above_idle(own.speed)
+            };
+            let own = outcome.segments.iter();
+            own.map(|own| (own.end.min(end) - own.start.min(end)) as f64 * power(own))
+                .sum()
+        };
+        for end in [whole.span / 3, whole.span] {
+            assert!(close(energy_by(&whole, end), energy_by(&speeds, end), 1e-9));
+        }
+    });
+    let two_jobs = parsed("tasks: [{wcet: 2, deadline: 4}, {wcet: 2, deadline: 4}]");
+    let workload = Arc::new(Workload::new(two_jobs).unwrap());
+    let outcome = run_keeping(workload, Options::default(), Kept::Speeds, &|_| true).unwrap();
+    assert_eq!(outcome.segments.len(), 1);
 }

@@ -272,3 +272,33 @@ tasks: [{wcet: 6, deadline: 10}, {wcet: 6, deadline: 10}]";
         assert_eq!(slow_core_starts(TieBreak::FastFirst), 0.0);
     }
 }
+
+#[test]
+fn a_re_solve_stops_where_only_later_arrivals_run() {
+    let solved = |tasks: &str| {
+        let head = "processor: juno\ngamma: 0.5\nhorizon: 80";
+        let mut scenario = parsed(&format!("{head}\ntasks: [{tasks}]"));
+        scenario.processor = sleep::with_states(&scenario.processor, |_| Vec::new());
+        let options = Options {
+            solver: SOLVERS[1],
+            ..Options::default()
+        };
+        let (mut simulator, _) =
+            start(Arc::new(Workload::new(scenario).unwrap()), options).unwrap();
+        loop {
+            let event = simulator.step(&mut Vec::new()).unwrap().unwrap();
+            if let crate::simulator::Kind::Solve { stats, .. } = event.kind {
+                // There is one equality for each job.
+                return stats.size.zero;
+            }
+        }
+    };
+    let short = "{period: 10, wcet: 3}, {period: 10, wcet: 6}";
+    // One job of the first period is left, and no later job has anything to do with it.
+    assert_eq!(solved(short), 1);
+    // A long job runs in every interval, and so joins the next five periods to the first.
+    assert_eq!(
+        solved(&format!("{short}, {{period: 80, wcet: 76}}")),
+        1 + 1 + 5 * 2
+    );
+}

@@ -38,7 +38,7 @@ pub struct Wanted {
     pub totals: bool,
     /// With sleep states, the lower bound on the total energy.
     pub lower_bound: bool,
-    /// Whether a comparison needs only each run's totals, and can free its segments.
+    /// Whether a study needs only each run's totals, and not its schedule.
     pub only_totals: bool,
     /// With `long_run`, how long this battery would last.
     pub battery: Option<Battery>,
