@@ -249,8 +249,11 @@ impl FigureOptions {
 
     /// The warning for options that this format has no use for.
     pub fn unused_in(&self, format: Format) -> Option<String> {
-        (format != Format::Svg && (self.title.is_some() || self.size.is_some()))
-            .then(|| "--title and --size have no effect without --format svg".to_owned())
+        if format != Format::Svg && (self.title.is_some() || self.size.is_some()) {
+            Some("--title and --size have no effect without --format svg".to_owned())
+        } else {
+            None
+        }
     }
 }
 
@@ -295,7 +298,10 @@ pub struct Sweep {
 impl Sweep {
     /// In the order given, each once. `None` keeps the study's policies.
     pub fn policies(&self) -> Option<Vec<PolicyKind>> {
-        (!self.policy.is_empty()).then(|| without_repeats(&self.policy))
+        if self.policy.is_empty() {
+            return None;
+        }
+        Some(without_repeats(&self.policy))
     }
 }
 

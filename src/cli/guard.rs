@@ -68,6 +68,9 @@ pub fn misnamed_output(command: &Command) -> Option<String> {
         }
         _ => format!("slackline does not write {ending} here"),
     };
-    (!fits && ENDINGS.contains(&ending.as_str()))
-        .then(|| format!("{} gets {gets}; {advice}", shown(path)))
+    if !fits && ENDINGS.contains(&ending.as_str()) {
+        Some(format!("{} gets {gets}; {advice}", shown(path)))
+    } else {
+        None
+    }
 }

@@ -46,7 +46,11 @@ impl<'a> Cell<'a> {
         let digits = high.trim_end_matches(char::is_alphabetic);
         let number = |text: &str| text.trim().replace(',', ".").parse::<f64>().ok();
         let ends = [low, digits].map(|end| end.trim().to_owned() + &high[digits.len()..]);
-        (number(low)? < number(digits)?).then_some(ends)
+        if number(low)? < number(digits)? {
+            Some(ends)
+        } else {
+            None
+        }
     }
 }
 

@@ -336,10 +336,11 @@ impl Loaded {
     fn held_remark(&self, overrides: &Overrides) -> Option<String> {
         let is_dropped =
             !self.scenario.held.is_empty() && self.scenario_with(overrides).held.is_empty();
-        is_dropped.then(|| {
-            "the design holds the clocks of other cores than these, so they are chosen again; each task keeps its affinity"
-                .to_owned()
-        })
+        if !is_dropped {
+            return None;
+        }
+        Some("the design holds the clocks of other cores than these, so they are chosen again; each task keeps its affinity"
+                .to_owned())
     }
 
     fn job_gamma_remark(&self, horizon: Option<f64>) -> Option<String> {
@@ -357,12 +358,13 @@ impl Loaded {
                 beyond.map(|number| format!("job {number} of {}", quoted(task.name.as_str())))
             })
             .collect();
-        (!unused.is_empty()).then(|| {
-            format!(
-                "job_gamma has no effect on {}, which never arrives",
-                listed(unused.into_iter(), 3)
-            )
-        })
+        if unused.is_empty() {
+            return None;
+        }
+        Some(format!(
+            "job_gamma has no effect on {}, which never arrives",
+            listed(unused.into_iter(), 3)
+        ))
     }
 
     fn horizon_remark(&self, horizon: f64, overrides: &Overrides) -> Option<String> {

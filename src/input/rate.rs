@@ -57,7 +57,11 @@ impl Rate {
         };
         let is_exact =
             InputError::unless_positive(rate.hertz).is_ok() && rate.period(unit) == Ok(period);
-        (is_exact && rounded(period, WRITTEN_DIGITS) != period).then_some(rate)
+        if is_exact && rounded(period, WRITTEN_DIGITS) != period {
+            Some(rate)
+        } else {
+            None
+        }
     }
 
     pub fn period(self, unit: TimeUnit) -> Result<f64, InputError> {

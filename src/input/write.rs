@@ -122,26 +122,28 @@ fn gamma(source: &GammaSource) -> String {
 
 /// A scenario's 0 is written too, since it replaces the processor's time.
 fn switching_times(times: SwitchingTimes) -> Option<String> {
-    (times != SwitchingTimes::default()).then(|| {
-        mapping([
-            ("speed_change_us", times.speed_change_us.map(exact)),
-            ("speed_change_uj", times.speed_change_uj.map(exact)),
-            ("context_switch_us", times.context_switch_us.map(exact)),
-            ("migration_us", times.migration_us.map(exact)),
-        ])
-    })
+    if times == SwitchingTimes::default() {
+        return None;
+    }
+    Some(mapping([
+        ("speed_change_us", times.speed_change_us.map(exact)),
+        ("speed_change_uj", times.speed_change_uj.map(exact)),
+        ("context_switch_us", times.context_switch_us.map(exact)),
+        ("migration_us", times.migration_us.map(exact)),
+    ]))
 }
 
 fn switching_costs(costs: Switching) -> Option<String> {
     let unless_free = |cost: f64| (cost > 0.0).then(|| exact(cost));
-    (!costs.is_free()).then(|| {
-        mapping([
-            ("speed_change_us", unless_free(costs.speed_change_us)),
-            ("speed_change_uj", unless_free(costs.speed_change_uj)),
-            ("context_switch_us", unless_free(costs.context_switch_us)),
-            ("migration_us", unless_free(costs.migration_us)),
-        ])
-    })
+    if costs.is_free() {
+        return None;
+    }
+    Some(mapping([
+        ("speed_change_us", unless_free(costs.speed_change_us)),
+        ("speed_change_uj", unless_free(costs.speed_change_uj)),
+        ("context_switch_us", unless_free(costs.context_switch_us)),
+        ("migration_us", unless_free(costs.migration_us)),
+    ]))
 }
 
 fn cores(scenario: &Scenario) -> Option<String> {
@@ -181,7 +183,10 @@ fn held(cores: &[HeldCore]) -> Option<String> {
         ]);
         format!("\n  - {core}")
     };
-    (!cores.is_empty()).then(|| (1..).zip(cores).map(item).collect())
+    if cores.is_empty() {
+        return None;
+    }
+    Some((1..).zip(cores).map(item).collect())
 }
 
 fn caveats(caveats: &[Caveat]) -> Option<String> {
@@ -192,7 +197,10 @@ fn caveats(caveats: &[Caveat]) -> Option<String> {
             text(&own.text)
         )
     };
-    (!caveats.is_empty()).then(|| caveats.iter().map(item).collect())
+    if caveats.is_empty() {
+        return None;
+    }
+    Some(caveats.iter().map(item).collect())
 }
 
 fn chip_keys(chip: &Chip) -> String {

@@ -118,7 +118,10 @@ impl Task {
 
     /// `None` unless it is periodic.
     pub fn period(&self) -> Option<f64> {
-        self.is_periodic.then_some(self.timing.period)
+        if !self.is_periodic {
+            return None;
+        }
+        Some(self.timing.period)
     }
 
     /// The longest time from a job's arrival to its release.

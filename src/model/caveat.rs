@@ -92,7 +92,10 @@ impl CaveatKind {
 /// The first few of the tasks' names, for a sentence, or `None` if there are no tasks.
 pub fn some_names<'a>(tasks: impl Iterator<Item = &'a Task>) -> Option<String> {
     let names = Vec::from_iter(tasks.map(|task| quoted(task.name.as_str())));
-    (!names.is_empty()).then(|| listed(names.into_iter(), 3))
+    if names.is_empty() {
+        return None;
+    }
+    Some(listed(names.into_iter(), 3))
 }
 
 impl Scenario {

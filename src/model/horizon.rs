@@ -60,8 +60,10 @@ impl fmt::Display for ChosenHorizon {
 
 /// The horizon that [`expand`] chooses, if it has to.
 pub fn chosen(scenario: Scenario) -> Option<ChosenHorizon> {
-    let expanded = scenario.lacks_horizon().then(|| expand(scenario))?;
-    expanded.ok()?.1
+    if !scenario.lacks_horizon() {
+        return None;
+    }
+    expand(scenario).ok()?.1
 }
 
 /// The scenario's jobs. If a horizon has to be chosen, the workload's scenario has it as its own,

@@ -83,7 +83,10 @@ impl Platform {
             .clusters()
             .next()
             .filter(|_| !self.has_several_clusters())?;
-        (!only.shares_clock()).then_some(&only.processor)
+        if only.shares_clock() {
+            return None;
+        }
+        Some(&only.processor)
     }
 
     pub fn cores(&self) -> usize {

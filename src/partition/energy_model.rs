@@ -358,7 +358,9 @@ impl EnergyModel {
         for &(speed, work) in parts.iter().rev() {
             let time = ((work / speed).round() as Ticks).max(1).min(left);
             left -= time;
-            stages.extend((time > 0).then_some(Stage { speed, time }));
+            if time > 0 {
+                stages.push(Stage { speed, time });
+            }
         }
         stages.reverse();
         stages

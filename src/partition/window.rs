@@ -206,7 +206,9 @@ impl Window {
             let interval = &mut self.intervals[number - self.first];
             interval.jobs.retain(|&other| other != node);
             interval.spare += flow;
-            self.freed.extend((flow > 0).then_some(number));
+            if flow > 0 {
+                self.freed.push(number);
+            }
         }
         self.vacant.push(node);
     }

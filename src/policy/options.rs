@@ -138,7 +138,10 @@ impl Options {
         {
             warnings.push("hedged uses slow-first in place of fast-first, because a hedge saves energy only if the slow part runs first".to_owned());
         }
-        (!warnings.is_empty()).then(|| warnings.join("; "))
+        if warnings.is_empty() {
+            return None;
+        }
+        Some(warnings.join("; "))
     }
 
     fn only_for_pinned<'a>(
@@ -160,13 +163,15 @@ impl Options {
         } else {
             "ignore"
         };
-        (!others.is_empty() && !ignored.is_empty()).then(|| {
-            format!(
+        if !others.is_empty() && !ignored.is_empty() {
+            Some(format!(
                 "{} {verb} {}, which only pinned-edf and pinned-fp keep to",
                 listed(others.into_iter(), 3),
                 ignored.join(" and ")
-            )
-        })
+            ))
+        } else {
+            None
+        }
     }
 
     pub(super) fn lp_settings(self, least_speed: f64) -> LpSettings {

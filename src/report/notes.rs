@@ -18,7 +18,12 @@ pub fn wasteful_note(processor: &Processor) -> Option<String> {
     } else {
         ("Speeds", "are")
     };
-    (!levels.is_empty()).then(|| format!("{subject} {speeds} {verb} never worth using: a mix of other levels or idling costs less."))
+    if levels.is_empty() {
+        return None;
+    }
+    Some(format!(
+        "{subject} {speeds} {verb} never worth using: a mix of other levels or idling costs less."
+    ))
 }
 
 /// The [`wasteful_note`] of each cluster, after its name if there are several.
@@ -68,20 +73,26 @@ pub fn thin_margin_note(outcome: &Outcome) -> Option<String> {
     } else {
         "ask for more, as with --margin 20%"
     };
-    (!Margin::THIN.is_met_by(margin)).then(|| {
-        format!("design has under {} of margin, so a small error in a worst case could make a job late; {advice}", Margin::THIN)
-    })
+    if !Margin::THIN.is_met_by(margin) {
+        Some(format!(
+            "design has under {} of margin, so a small error in a worst case could make a job late; {advice}",
+            Margin::THIN
+        ))
+    } else {
+        None
+    }
 }
 
 /// The warning for runs with these counts, if a solver gave up in any of them.
 pub fn fallback_note(runs: impl IntoIterator<Item = Counts>) -> Option<String> {
     let fallbacks: usize = runs.into_iter().map(|counts| counts.fallbacks).sum();
-    (fallbacks > 0).then(|| {
-        format!(
-            "{} failed, stopped short of the optimum, disagreed with Clarabel or found no plan with room for switching, so a safe plan ran instead; no deadline was at risk, but the energy may be higher than it need be",
-            plural(fallbacks, "solve")
-        )
-    })
+    if fallbacks == 0 {
+        return None;
+    }
+    Some(format!(
+        "{} failed, stopped short of the optimum, disagreed with Clarabel or found no plan with room for switching, so a safe plan ran instead; no deadline was at risk, but the energy may be higher than it need be",
+        plural(fallbacks, "solve")
+    ))
 }
 
 /// Which candidate became the first plan, and why, to follow "The first plan is".
@@ -144,9 +155,11 @@ pub fn switching_note(workload: &Workload) -> Option<String> {
 
 /// The caveat for a report that has both a long run and costs of switching.
 pub fn free_switching_note(has_long_run: bool, workload: &Workload) -> Option<String> {
-    (has_long_run && !workload.switching().is_empty()).then(|| {
-        "whether the periodic tasks fit for ever (long_run.feasible) is decided without the costs of switching".to_owned()
-    })
+    if has_long_run && !workload.switching().is_empty() {
+        Some("whether the periodic tasks fit for ever (long_run.feasible) is decided without the costs of switching".to_owned())
+    } else {
+        None
+    }
 }
 
 /// The warning for periodic tasks that do not fit for ever, or may not.

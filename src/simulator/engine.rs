@@ -112,8 +112,12 @@ impl Simulator {
     /// It follows the policy at once, also before the cores switch at the end of the instant.
     pub fn shared_clock(&self, core: usize) -> Option<(usize, f64)> {
         let cluster = self.workload().platform().cluster(core);
-        let cores = cluster.shares_clock().then(|| cluster.cores.clone())?;
-        cores
+        if !cluster.shares_clock() {
+            return None;
+        }
+        cluster
+            .cores
+            .clone()
             .rev()
             .filter_map(|core| Some((core, self.explain_alone(core)?)))
             .filter(|(core, explanation)| self.has_work(*core, explanation))
@@ -327,12 +331,18 @@ impl Simulator {
         // Cores that can sleep are followed to the last deadline, as the idle floor is.
         self.ended = self.settled == self.workload().jobs().len()
             && self.last_instant() <= Some(self.state.now);
-        self.ended.then_some(Kind::End)
+        if !self.ended {
+            return None;
+        }
+        Some(Kind::End)
     }
 
     /// The time until which the run goes on even if every job has ended, if cores can sleep.
     fn last_instant(&self) -> Option<Ticks> {
-        self.workload().can_sleep().then(|| self.workload().span())
+        if !self.workload().can_sleep() {
+            return None;
+        }
+        Some(self.workload().span())
     }
 
     fn arrive(&mut self) -> Option<Kind> {
@@ -345,7 +355,11 @@ impl Simulator {
             self.policy.on_arrival(&View(&self.state), self.arrived);
             self.arrived += 1;
         }
-        (first < self.arrived).then_some(Kind::Arrival(first..self.arrived))
+        if first < self.arrived {
+            Some(Kind::Arrival(first..self.arrived))
+        } else {
+            None
+        }
     }
 
     fn solve(&mut self) -> Result<Option<Kind>, RunError> {

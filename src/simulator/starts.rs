@@ -106,10 +106,14 @@ impl Starts {
 /// The part of the segment that does its first `work`.
 fn head(segment: &Segment, work: f64) -> Option<Segment> {
     let length = ((work / segment.speed).round() as Ticks).min(segment.end - segment.start);
-    (length > 0).then_some(Segment {
-        end: segment.start + length,
-        ..*segment
-    })
+    if length > 0 {
+        Some(Segment {
+            end: segment.start + length,
+            ..*segment
+        })
+    } else {
+        None
+    }
 }
 
 /// The energy above idle that the stretch has used by `time`, as power times ticks.

@@ -108,7 +108,10 @@ impl Assessment {
     /// The energy, if the run met every deadline. One that missed could otherwise seem to win.
     pub fn valid_energy(&self) -> Option<Energy> {
         let totals = self.totals()?;
-        (totals.counts.deadline_misses == 0).then_some(totals.energy)
+        if totals.counts.deadline_misses != 0 {
+            return None;
+        }
+        Some(totals.energy)
     }
 
     /// Its energy over the baseline's, if that ran and used any.

@@ -487,6 +487,13 @@ impl Judge<'_> {
             .map(|own| self.clocks.work(&own.job) * self.per_ms)
             .reduce(f64::max)?;
         let unit = self.design.scenario().time_unit.symbol();
-        (work > 2.0 * designed.wcet).then(|| format!("has a job of {} {unit} as it starts up or shuts down, which is not held against its worst case", figure(work, 4)))
+        if work > 2.0 * designed.wcet {
+            Some(format!(
+                "has a job of {} {unit} as it starts up or shuts down, which is not held against its worst case",
+                figure(work, 4)
+            ))
+        } else {
+            None
+        }
     }
 }

@@ -187,5 +187,9 @@ fn horizon_for_first_periods(scenario: &Scenario) -> Option<f64> {
     let last_due = others
         .map(|task| task.arrival(task.job_count(0.0) as usize - 1) + task.deadline)
         .reduce(f64::max)?;
-    (scenario.effective_horizon().ok()?? < last_due).then_some(last_due)
+    if scenario.effective_horizon().ok()?? < last_due {
+        Some(last_due)
+    } else {
+        None
+    }
 }

@@ -123,11 +123,13 @@ pub fn other_speed(history: &History, job: JobId) -> Option<String> {
     let planned = plan.layout().segments_on(core, 0).find(|slot| {
         slot.job == job && now < slot.end && (slot.start < now || slot.start == now && has_switched)
     })?;
-    (running.speed > planned.speed).then(|| {
-        format!(
+    if running.speed > planned.speed {
+        Some(format!(
             "Just now it runs at {}, faster than the planned {}: a change was not worth it for so short a time, or the clock has risen early for what comes next.",
             speed(running.speed),
             speed(planned.speed)
-        )
-    })
+        ))
+    } else {
+        None
+    }
 }

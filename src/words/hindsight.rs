@@ -105,11 +105,15 @@ fn rejection(history: &History, rejected: JobId) -> Option<String> {
 
 fn clipped(segment: Segment, window: &Range<Ticks>) -> Option<Segment> {
     let (start, end) = (segment.start.max(window.start), segment.end.min(window.end));
-    (start < end).then_some(Segment {
-        start,
-        end,
-        ..segment
-    })
+    if start < end {
+        Some(Segment {
+            start,
+            end,
+            ..segment
+        })
+    } else {
+        None
+    }
 }
 
 /// The parts of the window that the segments, which are in order, leave free.

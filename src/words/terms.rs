@@ -10,8 +10,11 @@ pub const MOST_NAMED: usize = 4;
 /// `700 MHz`, where the partition gives frequencies: on a board that knows them.
 pub fn frequency_text(workload: &Workload, core: usize, speed: f64) -> Option<String> {
     let platform = workload.platform();
-    (platform.identical().is_none() && platform.processor(core).frequency(speed).is_some())
-        .then(|| workload.speed_label(core, speed))
+    if platform.identical().is_none() && platform.processor(core).frequency(speed).is_some() {
+        Some(workload.speed_label(core, speed))
+    } else {
+        None
+    }
 }
 
 /// A core's speed as the partition gives it: `700 MHz` or `speed 0.4`.

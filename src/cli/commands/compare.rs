@@ -45,10 +45,12 @@ pub fn compare(arguments: &Compare) -> Result<(), Failure> {
         comparison.outcomes().map(|(_, outcome)| outcome.counts),
     ));
     let unlike = !comparison.ran_same_jobs() && arguments.format == Format::Csv;
-    warn(unlike.then(|| {
-        "the policies rejected different jobs, so their energies are not for the same work"
-            .to_owned()
-    }));
+    if unlike {
+        warn([
+            "the policies rejected different jobs, so their energies are not for the same work"
+                .to_owned(),
+        ]);
+    }
     let look = arguments.figure.look();
     warn(arguments.figure.unused_in(arguments.format));
     deliver_and_warn(arguments.output.file.as_deref(), |out| {

@@ -28,12 +28,12 @@ pub fn single(arguments: &Single, planning: bool) -> Result<(), Failure> {
     warn(arguments.figure.unused_in(arguments.format));
     if planning {
         let unannounced = workload.jobs().iter().filter(|job| !job.announced).count();
-        warn((unannounced > 0).then(|| {
-            format!(
+        if unannounced > 0 {
+            warn([format!(
                 "a plan cannot know of {}; `slackline run` meets them",
                 plural(unannounced, "unannounced job")
-            )
-        }));
+            )]);
+        }
     }
     let options = options(arguments, &loaded, &workload, planning)?;
     arguments
@@ -186,7 +186,9 @@ fn options(
             "a run solves many programs; `slackline plan --format lp` writes the first".to_owned(),
         ));
     }
-    warn((planning && options.policy == PolicyKind::IDEAL).then(|| "a plan is for the worst case, so ideal has nothing more to know; `slackline run` shows what it saves".to_owned()));
+    if planning && options.policy == PolicyKind::IDEAL {
+        warn(["a plan is for the worst case, so ideal has nothing more to know; `slackline run` shows what it saves".to_owned()]);
+    }
     Ok(options)
 }
 
@@ -220,9 +222,9 @@ fn warn_of_outcome(arguments: &Single, outcome: &Outcome) {
 fn export_program(arguments: &Single, plan: &dyn Plan, workload: &Workload) -> Result<(), Failure> {
     let file = LpFile::new(plan, true, workload).map_err(Failure::Usage)?;
     warn(file.warning());
-    warn((!workload.switching().is_empty()).then(|| {
-            "the program has no terms for switching, so its optimum may differ from the planned energy".to_owned()
-        }));
+    if !workload.switching().is_empty() {
+        warn(["the program has no terms for switching, so its optimum may differ from the planned energy".to_owned()]);
+    }
     deliver(arguments.output.file.as_deref(), |out| {
         file.write(workload, out)
     })

@@ -61,9 +61,9 @@ pub fn size(arguments: &Size) -> Result<(), Failure> {
             }
         })
     })?;
-    note((!workload.switching().is_empty()).then(|| {
-        "the least number of cores, the lowest level and long_run.feasible ignore the costs of switching; the runs pay them".to_owned()
-    }));
+    if !workload.switching().is_empty() {
+        note(["the least number of cores, the lowest level and long_run.feasible ignore the costs of switching; the runs pay them".to_owned()]);
+    }
     warn(report::fallback_note(
         sizing
             .candidates

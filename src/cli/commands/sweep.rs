@@ -64,9 +64,12 @@ pub fn sweep(arguments: &Sweep) -> Result<(), Failure> {
     let partial = shard != Shard::WHOLE
         && seeds > 1
         && (arguments.summary || arguments.format != Format::Csv);
-    warn(partial.then(|| {
-        "the means are over this shard's seeds only; join the shards' rows for the whole".to_owned()
-    }));
+    if partial {
+        warn([
+            "the means are over this shard's seeds only; join the shards' rows for the whole"
+                .to_owned(),
+        ]);
+    }
 
     let threads = arguments
         .threads
@@ -98,14 +101,22 @@ pub fn sweep(arguments: &Sweep) -> Result<(), Failure> {
                 .is_some_and(|totals| totals.is_unplaced)
         })
         .count();
-    warn((unplaced > 0).then(|| format!("in {}, a pinned policy had no placement that fits, and ran at the top level; see placement_fits", plural(unplaced, "run"))));
+    if unplaced > 0 {
+        warn([format!(
+            "in {}, a pinned policy had no placement that fits, and ran at the top level; see placement_fits",
+            plural(unplaced, "run")
+        )]);
+    }
     let overloaded = rows
         .iter()
         .filter(|row| row.assessment.is_overloaded_later())
         .count();
-    warn((overloaded > 0).then(|| {
-        format!("in {}, the worst case of the periodic tasks does not fit for ever, although the jobs before the horizon ran; see long_run_feasible", plural(overloaded, "run"))
-    }));
+    if overloaded > 0 {
+        warn([format!(
+            "in {}, the worst case of the periodic tasks does not fit for ever, although the jobs before the horizon ran; see long_run_feasible",
+            plural(overloaded, "run")
+        )]);
+    }
     deliver_and_warn(arguments.output.file.as_deref(), |out| {
         report::write_sweep(&study, &rows, arguments.format, arguments.summary, out)
     })

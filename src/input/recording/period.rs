@@ -92,11 +92,15 @@ impl Grid {
                 .sum()
         };
         let length = moment(|point| point.1) / moment(|point| point.0);
-        (length >= 1.0).then_some(Self {
-            first,
-            points,
-            length,
-        })
+        if length >= 1.0 {
+            Some(Self {
+                first,
+                points,
+                length,
+            })
+        } else {
+            None
+        }
     }
 
     /// The least and the most by which an arrival is after its instant, under a period of this length.

@@ -129,7 +129,10 @@ fn cluster_of(board: &Chip, cpu: usize) -> Option<(&str, f64)> {
 /// The least common multiple of periods in whole microseconds.
 fn hyperperiod(mut periods: impl Iterator<Item = f64>) -> Option<f64> {
     let multiple = periods.try_fold(1u64, |multiple, period| {
-        let period = (period.fract() == 0.0).then_some(period as u64)?;
+        if period.fract() != 0.0 {
+            return None;
+        }
+        let period = period as u64;
         let (mut divisor, mut rest) = (multiple, period);
         while rest != 0 {
             (divisor, rest) = (rest, divisor % rest);

@@ -505,5 +505,8 @@ fn unmodelled(simulation: Element, switching_options: &str) -> Option<Caveat> {
     } else {
         CaveatKind::LeftOut
     };
-    (!found.is_empty()).then(|| kind.that(format!("its {kinds} are ignored{ending}")))
+    if found.is_empty() {
+        return None;
+    }
+    Some(kind.that(format!("its {kinds} are ignored{ending}")))
 }

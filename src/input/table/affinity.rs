@@ -40,7 +40,10 @@ fn numbers(column: &Column, cell: &str) -> Option<Node> {
     let text = words
         .iter()
         .fold(cell.to_lowercase(), |text, word| text.replace(word, ""));
-    (!is_name(&text)).then_some(Node::Text(text))
+    if is_name(&text) {
+        return None;
+    }
+    Some(Node::Text(text))
 }
 
 impl Numbering {

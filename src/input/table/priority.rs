@@ -81,7 +81,11 @@ fn stated_rule(text: &str) -> Option<bool> {
         .iter()
         .all(|word| is_among(word, UP) || is_among(word, DOWN));
     let is_range = text.contains(['>', '<', '→', '-', '–']) || text.contains("..");
-    (is_known && !is_range && pointers.len() > 1).then(|| sense(&pointers) < 0)
+    if is_known && !is_range && pointers.len() > 1 {
+        Some(sense(&pointers) < 0)
+    } else {
+        None
+    }
 }
 
 /// Each number in text such as `1 = highest, 5 = lowest`, after its urgency: above 0 for high, and
@@ -118,7 +122,11 @@ fn is_descending(text: &str, column: &Column, rows: &[Row]) -> Option<bool> {
     // One urgency alone says something only if its number is at one end of the column.
     let is_smallest = cells.iter().all(|cell| cell.0 >= of_most);
     let is_largest = cells.iter().all(|cell| cell.0 <= of_most);
-    (most != 0 && is_smallest != is_largest).then_some(is_smallest == (most > 0))
+    if most != 0 && is_smallest != is_largest {
+        Some(is_smallest == (most > 0))
+    } else {
+        None
+    }
 }
 
 impl<'a> Priorities<'a> {
@@ -141,8 +149,11 @@ impl<'a> Priorities<'a> {
 
     /// What the note on the file says of them.
     pub fn reading(&self) -> Option<String> {
-        (self.is_descending? && !self.is_in_words)
-            .then(|| "the smallest priority first, so all negated".to_owned())
+        if self.is_descending? && !self.is_in_words {
+            Some("the smallest priority first, so all negated".to_owned())
+        } else {
+            None
+        }
     }
 
     /// The row's priority, of which the larger is the more urgent. `line` names the row in the notes.

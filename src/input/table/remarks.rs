@@ -89,9 +89,14 @@ pub fn label(headings: &[String], index: usize) -> String {
 pub fn doubtful_point(header: &Header, rows: &[Row], semicolons: bool) -> Option<String> {
     let cell = header.numbers(rows).find(|cell| has_doubtful_point(cell))?;
     let cells = rows.iter().flat_map(Row::filled);
-    (semicolons || Marks::new(cells, false).has_decimal_comma()).then(|| {
-        format!("the decimal marks are mixed, and the point in {} is read as a decimal point; if it separates thousands, remove it", quoted(cell))
-    })
+    if semicolons || Marks::new(cells, false).has_decimal_comma() {
+        Some(format!(
+            "the decimal marks are mixed, and the point in {} is read as a decimal point; if it separates thousands, remove it",
+            quoted(cell)
+        ))
+    } else {
+        None
+    }
 }
 
 /// The units of a column's figures, each with its row. `None` is a figure without one.
@@ -197,10 +202,12 @@ pub fn absolute_deadlines(header: &Header, tasks: &[Draft]) -> Option<String> {
         .iter()
         .map(|window| window[1])
         .fold(f64::INFINITY, f64::min);
-    (last[0] > first[0] && last[1] > shortest).then(|| {
-        format!(
+    if last[0] > first[0] && last[1] > shortest {
+        Some(format!(
             "{} is read as relative to each arrival, but looks absolute; if it is, head it due, or say due in --columns",
             column.label()
-        )
-    })
+        ))
+    } else {
+        None
+    }
 }

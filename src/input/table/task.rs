@@ -87,7 +87,10 @@ impl RowReader<'_> {
         let columns = self.header.columns.iter().filter(|own| own.field == field);
         let cells = columns.map(|column| column.cell(self.row));
         let text = Vec::from_iter(cells.filter(|cell| !cell.is_empty())).join(".");
-        (!text.is_empty()).then_some(text)
+        if text.is_empty() {
+            return None;
+        }
+        Some(text)
     }
 
     /// Whether the row has a word such as `event` or `N/A` for its period or its rate.

@@ -360,7 +360,11 @@ impl<'a> Search<'a> {
         };
         let cost = self.preference.cost(self.clusters, self.block, &slice);
         let saving = slice.configuration.worth(duals) - cost - self.program.dual(interval);
-        (saving > CLEAR_SAVING * cost && !self.has(&slice)).then_some(slice)
+        if saving > CLEAR_SAVING * cost && !self.has(&slice) {
+            Some(slice)
+        } else {
+            None
+        }
     }
 
     /// The interval's most profitable slice of this kind, if that is new and would save energy.
@@ -399,7 +403,10 @@ impl<'a> Search<'a> {
             is_reserve: kind == 1,
         };
         let power = slice.configuration.power();
-        Ok((self.program.would_save(power, reduced_cost) && !self.has(&slice)).then_some(slice))
+        if !self.program.would_save(power, reduced_cost) || self.has(&slice) {
+            return Ok(None);
+        }
+        Ok(Some(slice))
     }
 
     /// The program's solution as slices of whole ticks, in the order in which they run. An interval of only

@@ -142,12 +142,13 @@ impl Board {
         let clusters = &self.clusters;
         let preference = Preference::new(clusters, block, problem.tie_break, problem.supply.busy);
         let wants_clarabel = problem.solver == Solver::Clarabel;
-        if wants_clarabel {
+        let point = if wants_clarabel {
             top::check(clusters, block)?;
-        }
-        let point = wants_clarabel
-            .then(|| conic::solve(clusters, block))
-            .flatten();
+            conic::solve(clusters, block)
+        } else {
+            None
+        };
+
         // Clarabel minimises the worst-case energy, and a hedged plan minimises something else. So
         // Clarabel's optimum is not kept for comparison with a hedged plan.
         let clarabel = point.as_ref().map(|point| {
@@ -168,12 +169,14 @@ impl Board {
             Effort::Full => (MOST_INTERVALS_AT_ONCE, sweep::MOST_STEPS),
         };
         let is_whole = block.intervals.len() <= whole && !keeps_point;
-        let plan = match is_whole.then(|| {
-            cuts::solve(clusters, block, &preference, hints, &mut {
-                cuts::MOST_STEPS
-            })
-        }) {
-            Some(Ok(optimum)) => BlockPlan {
+        let mut steps_left = cuts::MOST_STEPS;
+        let optimum = if is_whole {
+            cuts::solve(clusters, block, &preference, hints, &mut steps_left).ok()
+        } else {
+            None
+        };
+        let plan = match optimum {
+            Some(optimum) => BlockPlan {
                 energy: optimum.plan.energy(),
                 bound: match (block.is_hedged(), problem.is_first) {
                     (true, _) => None,
@@ -191,7 +194,7 @@ impl Board {
                     slices: optimum.slices,
                 },
             },
-            _ => {
+            None => {
                 let start = point
                     .map(|point| point.start)
                     .or_else(|| fluid::solve(clusters, block, &preference));

@@ -107,11 +107,12 @@ impl Policy for Recorded {
     }
 
     fn warning(&self, _view: &View) -> Option<String> {
-        (self.changed > 0).then(|| {
-            format!(
-                "the work or its cost differs from what was recorded, so this is no exact replay: {} ended at another time than in the trace",
-                plural(self.changed, "job")
-            )
-        })
+        if self.changed == 0 {
+            return None;
+        }
+        Some(format!(
+            "the work or its cost differs from what was recorded, so this is no exact replay: {} ended at another time than in the trace",
+            plural(self.changed, "job")
+        ))
     }
 }

@@ -105,13 +105,16 @@ impl CoreLoad {
 /// Doubles the `counts` of each cluster's cores, to at least 1 and at most the number in `all`. Returns
 /// `None` if all the cores are counted already.
 pub fn more_cores(counts: &[usize], all: &[usize]) -> Option<Vec<usize>> {
-    (counts != all).then(|| {
+    if counts == all {
+        return None;
+    }
+    Some(
         counts
             .iter()
             .zip(all)
             .map(|(&count, &all)| (2 * count).max(1).min(all))
-            .collect()
-    })
+            .collect(),
+    )
 }
 
 /// The places of the cores that are in use.

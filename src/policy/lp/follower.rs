@@ -82,7 +82,11 @@ impl LpPolicy {
             return None;
         }
         self.stale = self.put_off.take();
-        (present.now < present.layout.end).then_some(Kind::ResolveDue)
+        if present.now < present.layout.end {
+            Some(Kind::ResolveDue)
+        } else {
+            None
+        }
     }
 
     fn overrun(&mut self) -> Option<Kind> {
@@ -106,11 +110,12 @@ impl LpPolicy {
     }
 
     fn cross_boundary(&mut self) -> Option<Kind> {
-        (self.plan.present.now == self.plan.present.layout.end).then(|| {
-            self.plan.future.open_next(&mut self.plan.present);
-            Kind::Boundary {
-                until: self.plan.present.layout.end,
-            }
+        if self.plan.present.now != self.plan.present.layout.end {
+            return None;
+        }
+        self.plan.future.open_next(&mut self.plan.present);
+        Some(Kind::Boundary {
+            until: self.plan.present.layout.end,
         })
     }
 

@@ -125,7 +125,10 @@ impl Plan for StandingPlan {
     }
 
     fn sleep_choice(&self) -> Option<SleepChoice> {
-        self.present.setup.can_sleep().then(|| SleepChoice {
+        if !self.present.setup.can_sleep() {
+            return None;
+        }
+        Some(SleepChoice {
             cores: self
                 .present
                 .core_order

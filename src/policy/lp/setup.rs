@@ -215,9 +215,13 @@ impl Setup {
     /// on a curve a little freed time changes every job's speed, and a window knows nothing of the costs of switching.
     pub fn window_model(&self) -> Option<&EnergyModel> {
         let model = self.planner.open_levels()?;
-        (self.settings.tie_break != TieBreak::AsSolved
+        if self.settings.tie_break != TieBreak::AsSolved
             && model.curve().is_none()
-            && self.switching.is_empty())
-        .then_some(model)
+            && self.switching.is_empty()
+        {
+            Some(model)
+        } else {
+            None
+        }
     }
 }

@@ -87,5 +87,8 @@ fn longest_to_check(tasks: &[TestedTask], supply: Supply, effort: &mut Effort) -
         }
         busy = next;
     }
-    crossing.is_finite().then_some(crossing)
+    if !crossing.is_finite() {
+        return None;
+    }
+    Some(crossing)
 }

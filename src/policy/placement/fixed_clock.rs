@@ -184,7 +184,10 @@ impl<'a> FixedClock<'a> {
             if passes(low) {
                 return Some(low);
             }
-            let mut high = passes(1.0).then_some(1.0)?;
+            if !passes(1.0) {
+                return None;
+            }
+            let mut high = 1.0;
             while high - low > SPEED_PRECISION * high {
                 let middle = low.midpoint(high);
                 *(if passes(middle) { &mut high } else { &mut low }) = middle;

@@ -195,10 +195,10 @@ impl Partitioner {
                     clock.at(pinned.cores[core].speed)
                 };
                 let (_, before) = clock.cheapest(Load::of(&tasks), &Need::NOTHING);
-                insert(
-                    &mut tasks,
-                    problem.allows(&own, core).then(|| clock.charge(own))?,
-                );
+                if !problem.allows(&own, core) {
+                    return None;
+                }
+                insert(&mut tasks, clock.charge(own));
                 let load = Load::of(&tasks);
                 // The core may be asleep already, so it is too late to bar a state.
                 let delay = clock.supply(pinned.cores[core], load).delay;

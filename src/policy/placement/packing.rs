@@ -266,7 +266,9 @@ impl<'a> Packing<'a> {
             {
                 continue;
             }
-            empty_kinds.extend(tasks.is_empty().then_some(kind));
+            if tasks.is_empty() {
+                empty_kinds.push(kind);
+            }
             effort.spend(tasks.len() + STEPS_PER_LEVEL * clock.levels().len().max(2));
             let place = insert(tasks, task);
             let need = clock.need(tasks, load, &before.need, effort);

@@ -54,7 +54,10 @@ struct CoreReview<'a> {
 impl CoreReview<'_> {
     fn names(&self, such: impl FnMut(&&TestedTask) -> bool) -> Option<String> {
         let tasks = Vec::from_iter(self.tasks.iter().filter(such).map(|task| task.task));
-        (!tasks.is_empty()).then(|| trouble::all_names(self.view, &tasks))
+        if tasks.is_empty() {
+            return None;
+        }
+        Some(trouble::all_names(self.view, &tasks))
     }
 
     fn is_reserved(&self) -> bool {

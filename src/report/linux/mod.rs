@@ -128,12 +128,13 @@ impl<'a> Deployment<'a> {
 
     fn unknown_cpus(&self) -> Option<String> {
         let platform = self.workload.platform();
-        (!platform.knows_cpus()).then(|| {
-            format!(
-                "Linux's numbers for the cores of {} are not known, so they are taken to count from 0 in order; if they do not, give each cluster its cpus",
-                platform.name()
-            )
-        })
+        if platform.knows_cpus() {
+            return None;
+        }
+        Some(format!(
+            "Linux's numbers for the cores of {} are not known, so they are taken to count from 0 in order; if they do not, give each cluster its cpus",
+            platform.name()
+        ))
     }
 
     fn shortened_names(&self) -> Option<String> {
@@ -148,12 +149,13 @@ impl<'a> Deployment<'a> {
                 quoted(&thread.name)
             )
         }));
-        (!changed.is_empty()).then(|| {
-            format!(
-                "a thread's name has at most 15 bytes and no slash, so {}",
-                listed(changed.into_iter(), MOST_NAMED)
-            )
-        })
+        if changed.is_empty() {
+            return None;
+        }
+        Some(format!(
+            "a thread's name has at most 15 bytes and no slash, so {}",
+            listed(changed.into_iter(), MOST_NAMED)
+        ))
     }
 }
 
@@ -219,5 +221,8 @@ fn renumbered_priorities(
 /// The tasks' names for a sentence, if there are any.
 fn names<'a>(tasks: impl Iterator<Item = &'a Task>) -> Option<String> {
     let names: Vec<String> = tasks.map(|task| quoted(task.name.as_str())).collect();
-    (!names.is_empty()).then(|| listed(names.into_iter(), MOST_NAMED))
+    if names.is_empty() {
+        return None;
+    }
+    Some(listed(names.into_iter(), MOST_NAMED))
 }

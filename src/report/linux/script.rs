@@ -28,12 +28,13 @@ impl Script<'_> {
         let names: Vec<String> = unknown
             .map(|cluster| cluster.processor.name().to_string())
             .collect();
-        (!names.is_empty()).then(|| {
-            format!(
-                "the frequencies of {} are not known, so the script holds those CPUs at their top frequency, and the planned power does not apply; give frequency_mhz",
-                listed(names.into_iter(), usize::MAX)
-            )
-        })
+        if names.is_empty() {
+            return None;
+        }
+        Some(format!(
+            "the frequencies of {} are not known, so the script holds those CPUs at their top frequency, and the planned power does not apply; give frequency_mhz",
+            listed(names.into_iter(), usize::MAX)
+        ))
     }
 
     /// `name` is the scenario's.
@@ -73,10 +74,14 @@ impl Script<'_> {
             .iter()
             .map(|thread| self.longest_wake(thread.core));
         let latency = wakes.fold(0.0, f64::max);
-        (latency > 0.0 && self.0.workload.scenario().target.is_none()).then(|| format!(
-            "slackline wakes a sleeping core ahead of each periodic job, but Linux's cpuidle wakes it late, here by up to {} us, since apply disables any slower state; --target linux puts that in the response bounds",
-            figure(latency, 4)
-        ))
+        if latency > 0.0 && self.0.workload.scenario().target.is_none() {
+            Some(format!(
+                "slackline wakes a sleeping core ahead of each periodic job, but Linux's cpuidle wakes it late, here by up to {} us, since apply disables any slower state; --target linux puts that in the response bounds",
+                figure(latency, 4)
+            ))
+        } else {
+            None
+        }
     }
 
     /// The longest that the design lets a core take to wake, in microseconds.

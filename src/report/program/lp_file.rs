@@ -69,7 +69,10 @@ impl LpFile {
             ),
         ];
         let holding = Vec::from_iter(warnings.iter().filter(|own| own.0).map(|own| own.1));
-        (!holding.is_empty()).then(|| holding.join("; "))
+        if holding.is_empty() {
+            return None;
+        }
+        Some(holding.join("; "))
     }
 
     pub fn write(&self, workload: &Workload, out: &mut dyn Write) -> io::Result<()> {

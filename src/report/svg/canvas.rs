@@ -66,11 +66,12 @@ impl Canvas {
         let enlargement = LEAST_FONT_SIZE / font_size * GROWTH * GROWTH;
         let [enough_width, enough_height] =
             [width, height].map(|side| (f64::from(side) * enlargement).ceil());
-        (!self.is_legible()).then(|| {
-            format!(
-                "at {width}x{height} the text is {:.1} pixels high, too small to read in print; give --size {enough_width}x{enough_height} or more, or draw less",
-                (10.0 * font_size).floor() / 10.0
-            )
-        })
+        if self.is_legible() {
+            return None;
+        }
+        Some(format!(
+            "at {width}x{height} the text is {:.1} pixels high, too small to read in print; give --size {enough_width}x{enough_height} or more, or draw less",
+            (10.0 * font_size).floor() / 10.0
+        ))
     }
 }

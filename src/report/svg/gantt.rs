@@ -237,7 +237,10 @@ impl<'a> Gantt<'a> {
     /// Drops the rows of the jobs' windows, and names them if there are any.
     fn leave_out_windows(&mut self) -> Option<String> {
         (self.has_windows, self.is_crowded) = (false, false);
-        (!self.tasks.is_empty()).then(|| "the tasks' rows of arrivals and deadlines".to_owned())
+        if self.tasks.is_empty() {
+            return None;
+        }
+        Some("the tasks' rows of arrivals and deadlines".to_owned())
     }
 
     /// The height of everything but the bars, measured on a page that is thrown away.
@@ -635,9 +638,11 @@ impl<'a> Gantt<'a> {
             .map(|time| (self.x(time.start), self.x(time.end)))
             .collect();
         stretches.dedup_by(|next, kept| {
-            (next.0 <= kept.1 + GRAIN)
-                .then(|| kept.1 = kept.1.max(next.1))
-                .is_some()
+            let touches = next.0 <= kept.1 + GRAIN;
+            if touches {
+                kept.1 = kept.1.max(next.1);
+            }
+            touches
         });
         stretches
             .iter()

@@ -223,7 +223,10 @@ fn switching_paid(outcome: &Outcome) -> Option<String> {
             .then(|| format!("{overhead} of extra work to start and resume jobs")),
     ];
     let parts: Vec<String> = parts.into_iter().flatten().collect();
-    (!parts.is_empty()).then(|| format!("This run paid for {}.", parts.join(", and for ")))
+    if parts.is_empty() {
+        return None;
+    }
+    Some(format!("This run paid for {}.", parts.join(", and for ")))
 }
 
 fn jobs(outcome: &Outcome) -> Sheet {

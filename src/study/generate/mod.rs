@@ -121,9 +121,13 @@ impl Recipe {
     pub fn warning(&self) -> Option<String> {
         let is_stretched =
             matches!(self.pattern, Pattern::Aperiodic { wcet, deadline } if deadline.0 < wcet.1);
-        is_stretched.then(|| {
-            "a deadline that is drawn shorter than its job's wcet is raised to that wcet".to_owned()
-        })
+        if !is_stretched {
+            return None;
+        }
+        Some(
+            "a deadline that is drawn shorter than its job's wcet is raised to that wcet"
+                .to_owned(),
+        )
     }
 
     /// The tasks depend on the seed and on what the cores can do together, and on nothing else.

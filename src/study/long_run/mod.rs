@@ -79,11 +79,10 @@ impl SteadyState {
         wanted: Wanted,
         adapt: impl FnOnce(PeriodicSet) -> Option<PeriodicSet>,
     ) -> Option<Self> {
-        let set = adapt(
-            wanted
-                .long_run
-                .then(|| PeriodicSet::of(workload.scenario()))??,
-        )?;
+        if !wanted.long_run {
+            return None;
+        }
+        let set = adapt(PeriodicSet::of(workload.scenario())?)?;
         let facts = LongRun {
             feasible: fit::fits_for_ever(&set, workload.platform()),
             utilisation: set.loads().map(|load| load.wcet / load.period).sum(),

@@ -23,8 +23,11 @@ fn meaning(action: Action) -> Option<Action> {
 
 /// Esc and a key that follows it closely reach us as that key with Alt.
 fn esc_and_key(key: KeyEvent) -> Option<[KeyEvent; 2]> {
-    (key.modifiers.difference(KeyModifiers::SHIFT) == KeyModifiers::ALT)
-        .then(|| [KeyCode::Esc.into(), key.code.into()])
+    if key.modifiers.difference(KeyModifiers::SHIFT) == KeyModifiers::ALT {
+        Some([KeyCode::Esc.into(), key.code.into()])
+    } else {
+        None
+    }
 }
 
 impl App {

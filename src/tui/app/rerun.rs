@@ -64,8 +64,10 @@ impl App {
     /// The last checkpoint that does not depend on the job's γ, provided that the job needs at
     /// least `work`.
     pub(super) fn checkpoint(&self, job: JobId, work: f64) -> Option<Checkpoint> {
-        (self.session.options.policy != PolicyKind::IDEAL)
-            .then(|| self.history.checkpoint_before(job, work))
+        if self.session.options.policy == PolicyKind::IDEAL {
+            return None;
+        }
+        Some(self.history.checkpoint_before(job, work))
     }
 
     /// Runs `session` from its start to the current time, switches to it, and calls `then`.

@@ -52,9 +52,10 @@ impl Abilities {
 
     /// A notice of what the terminal cannot show, if the user should know.
     pub fn lack(self) -> Option<String> {
-        (!self.has_utf8).then(|| {
-            "The locale is not UTF-8, so this is drawn in ASCII; try LC_ALL=C.UTF-8.".to_owned()
-        })
+        if self.has_utf8 {
+            return None;
+        }
+        Some("The locale is not UTF-8, so this is drawn in ASCII; try LC_ALL=C.UTF-8.".to_owned())
     }
 
     /// Replaces each symbol that the terminal does not have.

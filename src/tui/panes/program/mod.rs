@@ -159,8 +159,10 @@ impl Scene<'_> {
         if self.is_selected(label) {
             return Some(self.theme.series_fill(self.task).bold());
         }
-        self.is_picked(label)
-            .then(|| self.theme.strong().underlined())
+        if !self.is_picked(label) {
+            return None;
+        }
+        Some(self.theme.strong().underlined())
     }
 
     fn is_selected(&self, label: &Label) -> bool {

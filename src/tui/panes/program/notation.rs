@@ -215,7 +215,13 @@ fn changes(scene: &Scene, rows: &[ShownRow]) -> Option<String> {
     let freed = rows.iter().filter(|row| row.has_stopped_binding).count();
     let freed = (freed > 0).then(|| format!("{} stopped binding", plural(freed, "row")));
     let changes: Vec<String> = ended.into_iter().chain(admitted).chain(freed).collect();
-    (!changes.is_empty()).then(|| format!(" Since the last solve, {} ", changes.join(", and ")))
+    if changes.is_empty() {
+        return None;
+    }
+    Some(format!(
+        " Since the last solve, {} ",
+        changes.join(", and ")
+    ))
 }
 
 /// What the optimum is of, and what the letters stand for.

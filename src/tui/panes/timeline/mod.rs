@@ -227,14 +227,16 @@ pub struct Scroll {
 impl Scroll {
     pub fn note(&self, pane: &Timelines) -> Option<String> {
         let kind = if pane.has_task_rows { "tasks" } else { "cores" };
-        (self.shown.len() < self.total).then(|| {
-            format!(
+        if self.shown.len() < self.total {
+            Some(format!(
                 "{kind} {}–{} of {}: J K",
                 self.shown.start + 1,
                 self.shown.end,
                 self.total
-            )
-        })
+            ))
+        } else {
+            None
+        }
     }
 }
 
