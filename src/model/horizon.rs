@@ -11,7 +11,7 @@ use crate::text::{count, grouped, plural, rounded};
 
 /// A run with this many jobs takes seconds.
 const JOBS: f64 = 50_000.0;
-/// A run with this many pairs of a job and an interval in its window also takes seconds.
+/// A run with this many pairs of a job and an interval in its lifespan also takes seconds.
 const PAIRS: f64 = 2_500_000.0;
 /// A run may be longer by this factor, if it then holds a period of the slowest task.
 const STRETCH: f64 = 2.0;
@@ -113,7 +113,7 @@ fn start_and_most_length(scenario: &Scenario, longest_period: f64) -> (f64, f64)
         tasks.filter_map(|task| Some((task, task.period()?)))
     };
     let arrival_rate: f64 = periodic().map(|(_, period)| 1.0 / period).sum();
-    // Each job adds about one interval, which lies in the window of every job that is live.
+    // Each job adds about one interval, which lies in the lifespan of every job that is live.
     let live_jobs: f64 = periodic()
         .map(|(task, period)| task.deadline / period)
         .sum();

@@ -48,7 +48,7 @@ pub const ABOUT_CHARS: usize = 1000;
 pub const TASKS: usize = 150_000;
 /// Jobs in one scenario.
 pub const JOBS: usize = 2_000_000;
-/// Pairs of a job and an interval inside its window: the edges of a planner's flow network.
+/// Pairs of a job and an interval inside its lifespan: the edges of a planner's flow network.
 pub const PAIRS: usize = 20_000_000;
 /// Variables handed to Clarabel, which needs about a kilobyte for each.
 pub const CLARABEL_VARIABLES: usize = 2_000_000;

@@ -32,7 +32,7 @@ impl SleepTable {
             let processor = platform.processor(core);
             let times = |state: &SleepState| SleepTimes {
                 latency: ticks(state.latency_us)
-                    .min(Timebase::BEYOND_ANY_WINDOW)
+                    .min(Timebase::BEYOND_ANY_LIFESPAN)
                     .round() as Ticks,
                 break_even: ticks(state.break_even_us),
                 power_saved: processor.idle_power() - state.power,

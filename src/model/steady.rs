@@ -138,7 +138,7 @@ impl PeriodicSet {
             .fold(0.0, f64::max)
     }
 
-    /// Whether no job's window crosses the end of a hyperperiod.
+    /// Whether no job's lifespan crosses the end of a hyperperiod.
     pub fn is_closed(&self) -> bool {
         let is_inside = |task: &Task| {
             task.period() >= Some((task.arrival(0) + task.deadline) * (1.0 - SAME_LENGTH))
@@ -231,7 +231,7 @@ impl PeriodicSet {
         }
     }
 
-    /// One job for each task, all with the same window and each with its task's utilisation.
+    /// One job for each task, all with the same lifespan and each with its task's utilisation.
     pub fn fluid(&self) -> Result<Workload, InputError> {
         let length = self.longest_period();
         let mut scenario = self.scenario.clone();

@@ -129,9 +129,9 @@ pub struct Timebase {
 impl Timebase {
     /// Below 2^52, so that distinct ticks are distinct `f64` values.
     pub const MOST_TICKS: f64 = 4e15;
-    /// A planner caps a job's work or running time here. That is more than any window holds, so the
+    /// A planner caps a job's work or running time here. That is more than any lifespan holds, so the
     /// job still does not fit, and sums of such amounts do not overflow.
-    pub const BEYOND_ANY_WINDOW: f64 = 2.0 * Self::MOST_TICKS;
+    pub const BEYOND_ANY_LIFESPAN: f64 = 2.0 * Self::MOST_TICKS;
     /// Instants this close are one: a sum of two decimals is off by a tick or two.
     pub const SAME_INSTANT: Ticks = 10;
 

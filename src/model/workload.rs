@@ -136,7 +136,7 @@ impl Workload {
         }
         let pairs = merge_instants(&mut jobs);
         jobs.sort_by_key(|job| job.arrival);
-        shrink_work_with_windows(&mut jobs, &scenario, timebase);
+        shrink_work_with_lifespans(&mut jobs, &scenario, timebase);
         let gammas = draw_gammas(&jobs, &scenario, timebase, check_range)?;
         let span = jobs.iter().map(|job| job.due).max().unwrap_or(0);
         let separator = separator(&scenario.tasks);
@@ -288,7 +288,7 @@ impl Workload {
         self.span
     }
 
-    /// The number of pairs of a job and an interval inside its window.
+    /// The number of pairs of a job and an interval inside its lifespan.
     pub fn pairs(&self) -> usize {
         self.pairs
     }
@@ -299,7 +299,7 @@ impl Workload {
             return Ok(());
         }
         Err(InputError::new(format!(
-            "the jobs' windows overlap in {} job-interval pairs, over the limit of {} for a plan; \
+            "the jobs' lifespans overlap in {} job-interval pairs, over the limit of {} for a plan; \
              use fewer long jobs, let them share arrivals and deadlines, or {}",
             count(self.pairs),
             count(limits::PAIRS),
@@ -381,9 +381,9 @@ fn way_to_shorten(scenario: &Scenario) -> &'static str {
     }
 }
 
-/// Rounding may have shortened a job's window. If that matters beyond the tolerance, its
+/// Rounding may have shortened a job's lifespan. If that matters beyond the tolerance, its
 /// work shrinks in proportion, so that a tight fit still fits.
-fn shrink_work_with_windows(jobs: &mut [Job], scenario: &Scenario, timebase: Timebase) {
+fn shrink_work_with_lifespans(jobs: &mut [Job], scenario: &Scenario, timebase: Timebase) {
     for job in jobs {
         let task = &scenario.tasks[job.task as usize];
         let kept = (job.due - job.arrival) as f64 / timebase.scale(task.deadline - task.jitter);

@@ -1,7 +1,7 @@
 //! The partitioning problem in Clarabel's form: minimise `qᵀx` subject to `b − Ax` in a cone.
 //!
 //! Clarabel fails on badly scaled data, so each variable is a fraction (of an interval, or of a
-//! job's window), each job's rows are divided by its window's length, and the largest cost is 1.
+//! job's lifespan), each job's rows are divided by its lifespan's length, and the largest cost is 1.
 
 use clarabel::solver::{DefaultSettings, SolverStatus};
 
@@ -143,14 +143,14 @@ impl Formulation {
             formulation.program.cone_exponent = 1.0 / curve.exponent;
         }
         for (index, demand) in problem.demands.iter().enumerate() {
-            let window = (demand.until - demand.from + demand.beyond.time) as f64;
+            let lifespan = (demand.until - demand.from + demand.beyond.time) as f64;
             let lengths = grid
-                .window(index)
+                .lifespan(index)
                 .map(|interval| (interval, grid.length(interval) as f64));
             match form {
-                Form::Paper => formulation.add_levelled_shares(model, demand, window, lengths),
+                Form::Paper => formulation.add_levelled_shares(model, demand, lifespan, lengths),
                 Form::Banded | Form::Curved(_) => {
-                    formulation.add_banded_job(model, demand, window, lengths)
+                    formulation.add_banded_job(model, demand, lifespan, lengths)
                 }
             }
         }
@@ -181,7 +181,7 @@ impl Formulation {
         &mut self,
         energy_model: &EnergyModel,
         demand: &Demand,
-        window: f64,
+        lifespan: f64,
         lengths: impl Iterator<Item = (usize, f64)>,
     ) {
         // Time beyond the problem's end is one more interval, which no other job can use.
@@ -205,15 +205,15 @@ impl Formulation {
                         ..share
                     },
                 );
-                work.push((variable, length * level.speed / window));
+                work.push((variable, length * level.speed / lifespan));
                 variables.push(variable);
             }
             self.add_share(share, variables);
         }
         self.program.equal.push(Row(
             work,
-            demand.work[0] / window,
-            job.of(Meaning::Work, window),
+            demand.work[0] / lifespan,
+            job.of(Meaning::Work, lifespan),
         ));
     }
 
@@ -221,7 +221,7 @@ impl Formulation {
         &mut self,
         energy_model: &EnergyModel,
         demand: &Demand,
-        window: f64,
+        lifespan: f64,
         lengths: impl Iterator<Item = (usize, f64)>,
     ) {
         // The bands' times, less the shares, are at most the time beyond the problem's end.
@@ -237,7 +237,7 @@ impl Formulation {
             };
             let share = self.program.variable(0.0, label);
             self.add_share(label, vec![share]);
-            time.push((share, -length / window));
+            time.push((share, -length / lifespan));
         }
         let idle_power = energy_model.processor().idle_power();
         for (band, (&work, weight)) in demand
@@ -250,10 +250,10 @@ impl Formulation {
             let label = |meaning: Meaning, speed: Option<f64>| Label {
                 band: Some(band),
                 speed,
-                ..job.of(meaning, window)
+                ..job.of(meaning, lifespan)
             };
-            let work = work / window;
-            let scale = weight * window;
+            let work = work / lifespan;
+            let scale = weight * lifespan;
             if let Some(curve) = energy_model.curve() {
                 // energy^(1/α)·time^(1 − 1/α) ≥ work, and min_speed·time ≤ work ≤ time.
                 let duration = self.program.variable(
@@ -297,8 +297,8 @@ impl Formulation {
         }
         self.program.at_most.push(Row(
             time,
-            demand.beyond.time as f64 / window,
-            job.of(Meaning::TotalTime, window),
+            demand.beyond.time as f64 / lifespan,
+            job.of(Meaning::TotalTime, lifespan),
         ));
     }
 
@@ -326,7 +326,7 @@ impl Formulation {
         let shares: Vec<(f64, f64)> = self.pair_variables.iter().map(share).collect();
         let total = |demand: usize| {
             let times = grid
-                .window(demand)
+                .lifespan(demand)
                 .map(|at| shares[grid.pair(demand, at)].0 * grid.length(at) as f64);
             times.sum()
         };

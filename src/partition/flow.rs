@@ -42,10 +42,10 @@ struct Group {
 /// The intervals in which a group can still run.
 #[derive(Default)]
 struct Reach {
-    /// Each with the number of members whose window holds it.
+    /// Each with the number of members whose lifespan holds it.
     open: Vec<(usize, usize)>,
     /// For each member, its part of `open`.
-    windows: Vec<Range<usize>>,
+    lifespans: Vec<Range<usize>>,
     /// The total length of `open` before each entry, then of all.
     elapsed: Vec<Ticks>,
     /// `Σ h_μ·min(cores, members present)`.
@@ -95,7 +95,7 @@ pub fn solve(
         },
     };
     let mut members: Vec<usize> = (0..demands).collect();
-    members.sort_by_key(|&demand| grid.window(demand).end);
+    members.sort_by_key(|&demand| grid.lifespan(demand).end);
     search.push_independent_groups(members, 0.0, f64::INFINITY);
     while let Some(group) = search.pending.pop() {
         search.solve_group(group)?;
@@ -108,7 +108,7 @@ impl Decomposition<'_> {
     /// The least running time that the job must get within the problem.
     fn least(&self, demand: &Demand) -> Ticks {
         let at_top_speed = (demand.work_left() - tolerance(demand.wcet)) / self.model.top_speed();
-        let least = (at_top_speed.min(Timebase::BEYOND_ANY_WINDOW).ceil() as Ticks).max(1);
+        let least = (at_top_speed.min(Timebase::BEYOND_ANY_LIFESPAN).ceil() as Ticks).max(1);
         let within = (least - demand.beyond.time).max(0);
         // What the standing plan gives is enough, even where rounding says otherwise.
         if demand.is_new() {
@@ -118,12 +118,12 @@ impl Decomposition<'_> {
         }
     }
 
-    /// Splits `members` wherever no window spans a boundary.
+    /// Splits `members` wherever no lifespan spans a boundary.
     fn push_independent_groups(&mut self, mut members: Vec<usize>, floor: f64, ceiling: f64) {
         let mut earliest = usize::MAX;
         for index in (1..members.len()).rev() {
-            earliest = earliest.min(self.grid.window(members[index]).start);
-            if self.grid.window(members[index - 1]).end <= earliest {
+            earliest = earliest.min(self.grid.lifespan(members[index]).start);
+            if self.grid.lifespan(members[index - 1]).end <= earliest {
                 self.pending.push(Group {
                     members: members.split_off(index),
                     floor,
@@ -145,11 +145,11 @@ impl Decomposition<'_> {
         let claims = group
             .members
             .iter()
-            .zip(&reach.windows)
-            .map(|(&demand, window)| Claim {
+            .zip(&reach.lifespans)
+            .map(|(&demand, lifespan)| Claim {
                 demand: &self.problem.demands[demand],
                 least: self.least(&self.problem.demands[demand]),
-                most: reach.elapsed[window.end] - reach.elapsed[window.start],
+                most: reach.elapsed[lifespan.end] - reach.elapsed[lifespan.start],
                 solved: self.seed.map(|point| point.totals[demand]),
             });
         let (times, price) = allot(self.model, &claims.collect::<Vec<_>>(), reach.pool);
@@ -180,14 +180,17 @@ impl Decomposition<'_> {
     }
 
     fn reach(&mut self, members: &[usize]) -> Reach {
-        let windows = || members.iter().map(|&demand| self.grid.window(demand));
-        let first = windows().map(|window| window.start).min().unwrap_or(0);
-        let end = windows().map(|window| window.end).max().unwrap_or(0);
+        let lifespans = || members.iter().map(|&demand| self.grid.lifespan(demand));
+        let first = lifespans()
+            .map(|lifespan| lifespan.start)
+            .min()
+            .unwrap_or(0);
+        let end = lifespans().map(|lifespan| lifespan.end).max().unwrap_or(0);
         // For each interval: the change in the members present, then its place in `open`.
         let mut marks = vec![0isize; end - first + 1];
-        for window in windows() {
-            marks[window.start - first] += 1;
-            marks[window.end - first] -= 1;
+        for lifespan in lifespans() {
+            marks[lifespan.start - first] += 1;
+            marks[lifespan.end - first] -= 1;
         }
         let mut reach = Reach {
             elapsed: vec![0],
@@ -206,8 +209,8 @@ impl Decomposition<'_> {
             }
         }
         let place = |interval: usize| marks[interval - first] as usize;
-        reach.windows = windows()
-            .map(|window| place(window.start)..place(window.end))
+        reach.lifespans = lifespans()
+            .map(|lifespan| place(lifespan.start)..place(lifespan.end))
             .collect();
         reach
     }
@@ -220,14 +223,14 @@ impl Decomposition<'_> {
             self.network
                 .add_interval(self.grid.length(interval), self.cores[interval]);
         }
-        for (window, &time) in reach.windows.iter().zip(times) {
-            self.network.add_job(window.clone(), time);
+        for (lifespan, &time) in reach.lifespans.iter().zip(times) {
+            self.network.add_job(lifespan.clone(), time);
         }
         if let Some(seed) = self.seed {
             // First Clarabel's shares, and then whatever they lack, in the same places if it fits.
             for topping_up in [false, true] {
                 for (job, &demand) in members.iter().enumerate() {
-                    for place in reach.windows[job].clone() {
+                    for place in reach.lifespans[job].clone() {
                         let interval = reach.open[place].0;
                         let (share, _) = seed.shares[self.grid.pair(demand, interval)];
                         let share = (share / NOISE).round() * NOISE;
@@ -275,8 +278,8 @@ impl Decomposition<'_> {
             }
         }
         // Where dearer jobs filled the cores exactly, it is these that one more core would serve.
-        for ((&index, window), &time) in group.members.iter().zip(&reach.windows).zip(times) {
-            if window.len() < self.grid.window(index).len() {
+        for ((&index, lifespan), &time) in group.members.iter().zip(&reach.lifespans).zip(times) {
+            if lifespan.len() < self.grid.lifespan(index).len() {
                 let demand = &self.problem.demands[index];
                 let marginal_price = self
                     .model
@@ -284,7 +287,7 @@ impl Decomposition<'_> {
                     .clamp(price, group.ceiling);
                 for interval in self
                     .grid
-                    .window(index)
+                    .lifespan(index)
                     .filter(|&interval| self.cores[interval] == 0)
                 {
                     self.optimum.prices[interval] =

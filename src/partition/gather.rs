@@ -21,7 +21,7 @@ struct Placed<'a> {
 
 impl Placed<'_> {
     fn later(&self, demand: usize, interval: usize) -> std::ops::Range<usize> {
-        interval + 1..self.grid.window(demand).end.min(interval + 1 + REACH)
+        interval + 1..self.grid.lifespan(demand).end.min(interval + 1 + REACH)
     }
 
     /// Moves up to `most` of a demand's running time between two intervals.
@@ -65,13 +65,13 @@ pub(super) fn gather(
     let mut present: Vec<usize> = Vec::new();
     let mut coming = (0..demands.len()).peekable();
     for interval in 0..grid.intervals() {
-        while let Some(demand) = coming.next_if(|&demand| grid.window(demand).start <= interval) {
+        while let Some(demand) = coming.next_if(|&demand| grid.lifespan(demand).start <= interval) {
             present.insert(
                 present.partition_point(|&other| demands[other].until <= demands[demand].until),
                 demand,
             );
         }
-        present.retain(|&demand| grid.window(demand).end > interval);
+        present.retain(|&demand| grid.lifespan(demand).end > interval);
         let level = time_of(busy, interval);
         for &demand in present.iter().rev() {
             for later in placed.later(demand, interval) {

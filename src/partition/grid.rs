@@ -13,8 +13,8 @@ pub struct Unavailable {
 
 pub struct Grid {
     boundaries: Vec<Ticks>,
-    /// For each demand, the intervals in its window.
-    windows: Vec<Range<usize>>,
+    /// For each demand, the intervals in its lifespan.
+    lifespans: Vec<Range<usize>>,
     /// For each demand, the number of pairs that earlier demands have; then the total.
     offsets: Vec<usize>,
 }
@@ -48,27 +48,27 @@ impl Grid {
         boundaries.sort_unstable();
         boundaries.dedup();
 
-        // A walk along a window costs no more than its edges will, and is quicker than a search.
+        // A walk along a lifespan costs no more than its edges will, and is quicker than a search.
         let walk = |from: usize, instant: Ticks| {
             from + boundaries[from..]
                 .iter()
                 .take_while(|&&boundary| boundary < instant)
                 .count()
         };
-        let windows = times.scan(0, |start, time| {
+        let lifespans = times.scan(0, |start, time| {
             *start = walk(*start, time.start);
             Some(*start..walk(*start, time.end))
         });
-        let windows: Vec<Range<usize>> = windows.collect();
-        let mut offsets = Vec::with_capacity(windows.len() + 1);
+        let lifespans: Vec<Range<usize>> = lifespans.collect();
+        let mut offsets = Vec::with_capacity(lifespans.len() + 1);
         offsets.push(0);
-        offsets.extend(windows.iter().scan(0, |pairs, window| {
-            *pairs += window.len();
+        offsets.extend(lifespans.iter().scan(0, |pairs, lifespan| {
+            *pairs += lifespan.len();
             Some(*pairs)
         }));
         Self {
             boundaries,
-            windows,
+            lifespans,
             offsets,
         }
     }
@@ -86,18 +86,18 @@ impl Grid {
         self.boundaries[interval]
     }
 
-    pub fn window(&self, demand: usize) -> Range<usize> {
-        self.windows[demand].clone()
+    pub fn lifespan(&self, demand: usize) -> Range<usize> {
+        self.lifespans[demand].clone()
     }
 
-    /// The number of pairs of a demand and an interval in its window.
+    /// The number of pairs of a demand and an interval in its lifespan.
     pub fn pairs(&self) -> usize {
-        self.offsets[self.windows.len()]
+        self.offsets[self.lifespans.len()]
     }
 
     /// The number of this pair, counting demand by demand.
     pub fn pair(&self, demand: usize, interval: usize) -> usize {
-        self.offsets[demand] + interval - self.windows[demand].start
+        self.offsets[demand] + interval - self.lifespans[demand].start
     }
 
     pub fn into_boundaries(self) -> Vec<Ticks> {

@@ -63,7 +63,7 @@ impl Infeasible {
         let serial = if self.asleep > 0 {
             ", with the time that it takes to wake a sleeping core"
         } else if self.available < all_cores * (1.0 - crate::model::ROUNDING) {
-            ", because a job runs on one core at a time, and only inside its window"
+            ", because a job runs on one core at a time, and only inside its lifespan"
         } else {
             ""
         };

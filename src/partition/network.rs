@@ -15,7 +15,7 @@ const UNUSED: Ticks = -1;
 const FORBIDDEN: Ticks = Ticks::MAX;
 
 struct JobNode {
-    window: Range<usize>,
+    lifespan: Range<usize>,
     /// The index of its first edge.
     edges: usize,
     /// Running time that it still wants.
@@ -90,12 +90,12 @@ impl Network {
         });
     }
 
-    pub fn add_job(&mut self, window: Range<usize>, wanted: Ticks) {
+    pub fn add_job(&mut self, lifespan: Range<usize>, wanted: Ticks) {
         let edges = self.flows.len();
-        self.flows.resize(edges + window.len(), UNUSED);
+        self.flows.resize(edges + lifespan.len(), UNUSED);
         self.jobs.push(JobNode {
-            cursor: window.start,
-            window,
+            cursor: lifespan.start,
+            lifespan,
             edges,
             deficit: wanted,
             depth: NONE,
@@ -124,7 +124,7 @@ impl Network {
     }
 
     fn edge(&self, job: usize, interval: usize) -> usize {
-        self.jobs[job].edges + interval - self.jobs[job].window.start
+        self.jobs[job].edges + interval - self.jobs[job].lifespan.start
     }
 
     /// How much more the job could run in the interval if there were a core for it.
@@ -163,7 +163,7 @@ impl Network {
     /// Extends the flow to a maximum one. Returns whether every job has all that it wants.
     pub fn maximise(&mut self) -> bool {
         for job in 0..self.jobs.len() {
-            for interval in self.jobs[job].window.clone() {
+            for interval in self.jobs[job].lifespan.clone() {
                 if self.jobs[job].deficit == 0 {
                     break;
                 }
@@ -190,7 +190,7 @@ impl Network {
     fn label(&mut self) -> bool {
         self.queue.clear();
         for (index, job) in self.jobs.iter_mut().enumerate() {
-            (job.depth, job.cursor) = (if job.deficit > 0 { 0 } else { NONE }, job.window.start);
+            (job.depth, job.cursor) = (if job.deficit > 0 { 0 } else { NONE }, job.lifespan.start);
             if job.deficit > 0 {
                 self.queue.push(index);
             }
@@ -205,19 +205,19 @@ impl Network {
         while let Some(&job) = self.queue.get(next) {
             next += 1;
             let JobNode {
-                ref window,
+                ref lifespan,
                 edges,
                 depth,
                 ..
             } = self.jobs[job];
             if unlabelled == 0 {
                 if depth > deepest {
-                    self.jobs[job].cursor = window.end;
+                    self.jobs[job].cursor = lifespan.end;
                 }
                 continue;
             }
-            let flows = &self.flows[edges..edges + window.len()];
-            for (interval, &flow) in self.intervals[window.clone()].iter_mut().zip(flows) {
+            let flows = &self.flows[edges..edges + lifespan.len()];
+            for (interval, &flow) in self.intervals[lifespan.clone()].iter_mut().zip(flows) {
                 if interval.depth != NONE || flow >= interval.length {
                     continue;
                 }
@@ -246,10 +246,10 @@ impl Network {
             let JobNode {
                 cursor: interval,
                 depth,
-                ref window,
+                ref lifespan,
                 ..
             } = self.jobs[job];
-            if interval == window.end {
+            if interval == lifespan.end {
                 // A dead end: the interval before it goes on to its next user.
                 let Some(hop) = self.path.pop() else {
                     return false;
@@ -311,10 +311,12 @@ impl Network {
         self.jobs[job].depth != NONE
     }
 
-    /// The job's flow in each interval of its window.
+    /// The job's flow in each interval of its lifespan.
     pub fn flows(&self, job: usize) -> impl Iterator<Item = (usize, Ticks)> {
-        let JobNode { window, edges, .. } = &self.jobs[job];
-        window.clone().zip(
+        let JobNode {
+            lifespan, edges, ..
+        } = &self.jobs[job];
+        lifespan.clone().zip(
             self.flows[*edges..]
                 .iter()
                 .map(|&flow| if flow == FORBIDDEN { 0 } else { flow.max(0) }),

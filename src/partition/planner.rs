@@ -45,7 +45,7 @@ pub trait Planner: Debug + Send + Sync {
     fn open_levels(&self) -> Option<&EnergyModel>;
 
     /// The solver for a run of these jobs: `wanted`, or else one that suits the size. `pairs` is
-    /// the number of pairs of a job and an interval in its window.
+    /// the number of pairs of a job and an interval in its lifespan.
     fn solver(&self, wanted: Option<Solver>, jobs: &[Job], pairs: usize)
     -> Result<Solver, Refusal>;
 

@@ -12,7 +12,7 @@ pub struct Demand {
     pub job: JobId,
     pub task: u32,
     pub due: Ticks,
-    /// The part of its window that lies in the problem.
+    /// The part of its lifespan that lies in the problem.
     pub from: Ticks,
     pub until: Ticks,
     /// The job's whole worst case, to which the tolerance for rounding is relative.
@@ -124,7 +124,7 @@ pub struct Problem<'a> {
 }
 
 impl Problem<'_> {
-    /// The number of pairs of a job and an interval in its window.
+    /// The number of pairs of a job and an interval in its lifespan.
     pub fn pairs(&self) -> usize {
         self.grid().pairs()
     }

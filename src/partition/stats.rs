@@ -41,7 +41,7 @@ pub enum Status {
     /// Clarabel gave no answer, so maximum flows found the optimum alone. That is usual at full
     /// load, where the program has no interior.
     SolvedByFlow,
-    /// A large program was solved a window at a time, and the gap says how near that came.
+    /// A large program was solved a few intervals at a time, and the gap says how near that came.
     NearOptimum,
     /// With the costs of switching, a pinned placement or the plan of a smaller platform was cheaper
     /// than the program's plan, or alone fitted.
@@ -70,7 +70,7 @@ impl Status {
             Self::Updated => "Updated",
             Self::Repaired => "AlmostSolved; repaired",
             Self::SolvedByFlow => "Stalled; solved by flow",
-            Self::NearOptimum => "Solved in windows",
+            Self::NearOptimum => "Solved in parts",
             Self::Borrowed => "Another plan was used",
             Self::NotWorthSwitching => "Not worth it; plan kept",
             Self::TopLevels => "Failed; top levels used",

@@ -50,7 +50,7 @@ fn the_prices_prove_the_flow_planners_answer_optimal() {
             .map(|(demand, &given)| energy_model.energy(&demand.work, given))
             .sum();
 
-        // With the capacity rows priced, each job alone buys the cheapest time in its window.
+        // With the capacity rows priced, each job alone buys the cheapest time in its lifespan.
         let intervals: Vec<Interval> = (0..solution.partition.intervals())
             .map(|index| solution.partition.interval(index))
             .collect();

@@ -49,7 +49,7 @@ fn has_too_much_work(jobs: &[Job], platform: &Platform, speed: f64) -> bool {
 
 /// The fewest cores on which jobs would fit that do not fit on their workload's. On a board, the
 /// extra cores go to the fastest cluster. `None` if no number within the limit would do, as when a job
-/// is longer than its window.
+/// is longer than its lifespan.
 pub fn least_cores(why: &Infeasibility, progress: Progress) -> Result<Option<Cores>, RunError> {
     let workload: &Workload = &why.workload;
     let jobs = if why.is_of_true_work {

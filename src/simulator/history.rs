@@ -142,14 +142,14 @@ impl History {
 
     /// What the job has run by the cursor, core by core.
     pub fn segments_of(&self, job: JobId) -> impl Iterator<Item = Segment> {
-        let window = self.workload().jobs()[job];
+        let times = self.workload().jobs()[job];
         let end = match self.job_outcome(job) {
             Some(JobOutcome::Late(finish)) => finish,
-            Some(_) => window.due,
-            None => window.due.max(self.simulator().now()),
+            Some(_) => times.due,
+            None => times.due.max(self.simulator().now()),
         };
         let lanes = (0..self.segments.len()).flat_map(move |core| {
-            self.segments(core, window.arrival)
+            self.segments(core, times.arrival)
                 .take_while(move |ran| ran.start < end)
         });
         lanes.filter(move |ran| ran.job == job).copied()

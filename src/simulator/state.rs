@@ -143,7 +143,7 @@ impl<'a> View<'a> {
             .map(Arc::new)
     }
 
-    /// The number of pairs of a job and an interval inside its window.
+    /// The number of pairs of a job and an interval inside its lifespan.
     pub fn pairs(self) -> usize {
         self.0.workload.pairs()
     }

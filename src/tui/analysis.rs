@@ -122,7 +122,7 @@ fn policies(options: Options) -> Vec<PolicyKind> {
 }
 
 fn fluid_path(history: &History, job: JobId) -> impl FnOnce(&Workload) -> Figure + use<> {
-    let window = history.workload().jobs()[job];
+    let times = history.workload().jobs()[job];
     let now = history.simulator().now();
     let job_outcome = history.job_outcome(job);
     let ran: Vec<Segment> = history.segments_of(job).collect();
@@ -136,7 +136,7 @@ fn fluid_path(history: &History, job: JobId) -> impl FnOnce(&Workload) -> Figure
         let planned = |plan: Arc<dyn Plan>| {
             let layouts = plan
                 .forecast()
-                .take_while(|layout| layout.start < window.due);
+                .take_while(|layout| layout.start < times.due);
             in_order(
                 layouts
                     .flat_map(|layout| {

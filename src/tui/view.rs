@@ -214,15 +214,15 @@ impl View {
         }
     }
 
-    /// Selects the job, and brings its window and its task's row into view.
+    /// Selects the job, and brings its lifespan and its task's row into view.
     pub fn reveal(&mut self, job: JobId, history: &History) {
-        let window = history.workload().jobs()[job];
+        let times = history.workload().jobs()[job];
         self.select(job);
-        self.first_task = window.task as usize;
-        if window.arrival >= self.time.end || window.due <= self.time.start {
+        self.first_task = times.task as usize;
+        if times.arrival >= self.time.end || times.due <= self.time.start {
             let length = self.time.end - self.time.start;
             self.place(
-                window.arrival - length / 4,
+                times.arrival - length / 4,
                 length,
                 history.simulator().span(),
             );

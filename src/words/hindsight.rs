@@ -60,10 +60,10 @@ pub fn account(history: &History, job: JobId) -> Option<(String, String)> {
         base.duration(workload.actual(job)),
         figure(workload.gamma(job).get(), 3)
     );
-    let window = times.arrival..end;
+    let lifespan = times.arrival..end;
     let mut own: Vec<Segment> = history
         .segments_of(job)
-        .filter_map(|ran| clipped(ran, &window))
+        .filter_map(|ran| clipped(ran, &lifespan))
         .collect();
     own.sort_by_key(|ran| ran.start);
     let is_miss = history.has_missed(job);
@@ -71,7 +71,7 @@ pub fn account(history: &History, job: JobId) -> Option<(String, String)> {
         Some(ending),
         Some(need),
         Some(running(workload, &own, is_miss)),
-        waiting(history, job, &gaps(&own, &window)),
+        waiting(history, job, &gaps(&own, &lifespan)),
         is_miss.then(|| cause(workload, job, &own)),
     ];
     let sentences: Vec<String> = sentences.into_iter().flatten().collect();
@@ -103,8 +103,11 @@ fn rejection(history: &History, rejected: JobId) -> Option<String> {
     })
 }
 
-fn clipped(segment: Segment, window: &Range<Ticks>) -> Option<Segment> {
-    let (start, end) = (segment.start.max(window.start), segment.end.min(window.end));
+fn clipped(segment: Segment, lifespan: &Range<Ticks>) -> Option<Segment> {
+    let (start, end) = (
+        segment.start.max(lifespan.start),
+        segment.end.min(lifespan.end),
+    );
     if start < end {
         Some(Segment {
             start,
@@ -116,12 +119,12 @@ fn clipped(segment: Segment, window: &Range<Ticks>) -> Option<Segment> {
     }
 }
 
-/// The parts of the window that the segments, which are in order, leave free.
-fn gaps(segments: &[Segment], window: &Range<Ticks>) -> Vec<Range<Ticks>> {
-    let starts = [window.start]
+/// The parts of the lifespan that the segments, which are in order, leave free.
+fn gaps(segments: &[Segment], lifespan: &Range<Ticks>) -> Vec<Range<Ticks>> {
+    let starts = [lifespan.start]
         .into_iter()
         .chain(segments.iter().map(|ran| ran.end));
-    let ends = segments.iter().map(|ran| ran.start).chain([window.end]);
+    let ends = segments.iter().map(|ran| ran.start).chain([lifespan.end]);
     let gaps = starts.zip(ends).map(|(start, end)| start..end);
     gaps.filter(|gap| !gap.is_empty()).collect()
 }

@@ -98,7 +98,7 @@ fn without_plan(history: &History, job: JobId, name: &str) -> String {
 
 /// What the plan does between now and one job's deadline.
 #[derive(Default)]
-struct Window {
+struct Surroundings {
     /// The job's own slots.
     own: Vec<Segment>,
     /// From the first to the last instant of the intervals in which it does not run throughout.
@@ -114,12 +114,12 @@ struct Window {
     price: Option<f64>,
 }
 
-impl Window {
+impl Surroundings {
     fn of(workload: &Workload, plan: &dyn Plan, job: JobId) -> Self {
         let cores = cores_in_use(workload, plan);
         let times = workload.jobs()[job];
         let from = plan.now().max(times.arrival);
-        let mut window = Self::default();
+        let mut around = Self::default();
         let layouts = plan.forecast().skip_while(|layout| layout.end <= from);
         for layout in layouts.take_while(|layout| layout.start < times.due) {
             let length = (layout.end - from.max(layout.start)) as f64;
@@ -133,18 +133,18 @@ impl Window {
                     / length
             };
             if share(&own) < 1.0 - NEGLIGIBLE {
-                let start = window
+                let start = around
                     .contested
                     .map_or(from.max(layout.start), |(start, _)| start);
-                window.contested = Some((start, layout.end));
-                window.has_idle_time |= share(&own) + share(&others) < cores as f64 - NEGLIGIBLE;
-                window.price = Some(
-                    window
+                around.contested = Some((start, layout.end));
+                around.has_idle_time |= share(&own) + share(&others) < cores as f64 - NEGLIGIBLE;
+                around.price = Some(
+                    around
                         .price
                         .map_or(layout.price, |price| price.min(layout.price)),
                 );
                 for slot in others {
-                    *window.rivals.entry(slot.job).or_default() += slot.end - slot.start;
+                    *around.rivals.entry(slot.job).or_default() += slot.end - slot.start;
                 }
             }
             for slot in layout.segments(from).filter(|slot| slot.job != job) {
@@ -156,13 +156,13 @@ impl Window {
                     .map(|own| own.end.min(slot.end) - own.start.max(slot.start))
                     .filter(|&overlap| overlap > 0)
                 {
-                    *window.neighbours.entry(slot.job).or_default() += overlap;
+                    *around.neighbours.entry(slot.job).or_default() += overlap;
                 }
             }
-            window.length += length;
-            window.own.extend(own);
+            around.length += length;
+            around.own.extend(own);
         }
-        window
+        around
     }
 }
 
@@ -178,12 +178,17 @@ fn is_cheapest(processor: &Processor, speed: f64) -> bool {
 
 /// The explanation on a board, where a job's speed depends on its cluster and on the jobs that
 /// share its clock.
-fn on_board(workload: &Workload, window: &Window, job: JobId, runs_throughout: bool) -> String {
+fn on_board(
+    workload: &Workload,
+    around: &Surroundings,
+    job: JobId,
+    runs_throughout: bool,
+) -> String {
     let platform = workload.platform();
     let mut sentences = Vec::new();
     if platform.has_several_clusters() {
         let used = platform.clusters().filter(|cluster| {
-            window
+            around
                 .own
                 .iter()
                 .any(|slot| cluster.cores.contains(&slot.core))
@@ -193,7 +198,7 @@ fn on_board(workload: &Workload, window: &Window, job: JobId, runs_throughout: b
             .collect();
         sentences.push(format!("It runs on {}.", listed(names.into_iter(), 4)));
     }
-    let mut neighbours: Vec<(&JobId, &Ticks)> = window.neighbours.iter().collect();
+    let mut neighbours: Vec<(&JobId, &Ticks)> = around.neighbours.iter().collect();
     neighbours.sort_by_key(|&(_, &time)| std::cmp::Reverse(time));
     let neighbours = listed(
         neighbours
@@ -201,7 +206,7 @@ fn on_board(workload: &Workload, window: &Window, job: JobId, runs_throughout: b
             .map(|&(&job, _)| workload.short_label(job, 24)),
         4,
     );
-    sentences.push(if window.own.iter().all(|slot| is_cheapest(platform.processor(slot.core), slot.speed)) {
+    sentences.push(if around.own.iter().all(|slot| is_cheapest(platform.processor(slot.core), slot.speed)) {
         "Nothing slower is cheaper there: no level does a unit of work for less energy.".to_owned()
     } else if runs_throughout {
         let due = workload.timebase().instant(workload.jobs()[job].due);
@@ -236,10 +241,10 @@ fn levels_text(workload: &Workload, slots: &[Segment]) -> (String, bool) {
     (mix, is_mix)
 }
 
-/// The reason for a job's speed when other jobs keep all the `cores` in use busy `during` its window.
+/// The reason for a job's speed when other jobs keep all the `cores` in use busy `during` its lifespan.
 fn rivals_text(
     workload: &Workload,
-    window: &Window,
+    around: &Surroundings,
     during: std::ops::Range<Ticks>,
     cores: usize,
 ) -> String {
@@ -252,7 +257,7 @@ fn rivals_text(
         2 => "both cores are".to_owned(),
         many => format!("all {} are", plural(many, "core")),
     };
-    let mut rivals: Vec<(JobId, Ticks)> = window
+    let mut rivals: Vec<(JobId, Ticks)> = around
         .rivals
         .iter()
         .map(|(&job, &time)| (job, time))
@@ -268,7 +273,7 @@ fn rivals_text(
             rivals.iter().map(|&(job, _)| workload.short_label(job, 24)),
             5
         ),
-        figure(window.price.unwrap_or(0.0), 4)
+        figure(around.price.unwrap_or(0.0), 4)
     )
 }
 
@@ -282,17 +287,17 @@ fn with_plan(
     let base = workload.timebase();
     let unit = base.unit().symbol();
     let name = workload.short_label(job, 24);
-    let window = Window::of(workload, plan, job);
-    if window.own.is_empty() {
+    let around = Surroundings::of(workload, plan, job);
+    if around.own.is_empty() {
         return format!("The plan does not know of {name} yet.");
     }
-    let work: f64 = window.own.iter().map(Segment::work).sum();
-    let time: f64 = window
+    let work: f64 = around.own.iter().map(Segment::work).sum();
+    let time: f64 = around
         .own
         .iter()
         .map(|slot| (slot.end - slot.start) as f64)
         .sum();
-    let (mix, is_mix) = levels_text(workload, &window.own);
+    let (mix, is_mix) = levels_text(workload, &around.own);
     let facts = format!(
         "The plan gives {name} {} for {} of work: speed {}{mix}.",
         base.duration(time),
@@ -300,34 +305,34 @@ fn with_plan(
         figure(work / time, 3)
     );
 
-    let processor = workload.platform().processor(window.own[0].core);
+    let processor = workload.platform().processor(around.own[0].core);
     let races = plan.sleep_choice().is_some_and(|choice| choice.races)
-        && window.own.iter().all(|slot| {
+        && around.own.iter().all(|slot| {
             is_cheapest(
                 &workload.platform().processor(slot.core).with_free_sleep(),
                 slot.speed,
             )
         });
     let cores = cores_in_use(workload, plan);
-    let reason = match window.contested {
+    let reason = match around.contested {
         _ if [PolicyKind::FULL_SPEED, PolicyKind::STATIC].contains(&policy) => {
             let held = if workload.platform().has_several_clusters() { "holds each cluster at one speed" } else { "runs every job at that one speed" };
     format!("The policy {} {held}.", policy.name()) }
 _ if plan.is_borrowed() => "That speed is not the linear program's: another candidate became the first plan, and no re-solve has replaced it.".to_owned(),
 _ if races => "It races to sleep: a slower speed would keep the core awake for longer, and cost more than it saved.".to_owned(),
-        _ if workload.platform().identical().is_none() => on_board(workload, &window, job, time >= (1.0 - NEGLIGIBLE) * window.length),
-        _ if window.own.iter().all(|slot| is_cheapest(processor, slot.speed)) => {
+        _ if workload.platform().identical().is_none() => on_board(workload, &around, job, time >= (1.0 - NEGLIGIBLE) * around.length),
+        _ if around.own.iter().all(|slot| is_cheapest(processor, slot.speed)) => {
             "Nothing slower is cheaper: no speed does a unit of work for less energy than this one.".to_owned()
         }
         None => format!(
             "Its own deadline sets that. It runs for all the time up to {} {unit}, and cannot use two cores at once.",
             base.instant(workload.jobs()[job].due)
         ),
-        Some(_) if window.has_idle_time || has_freed_time => {
+        Some(_) if around.has_idle_time || has_freed_time => {
             "There is spare time before its deadline, but the plan was made before that was free, or did not look so far.".to_owned()
         }
         Some((start, end)) => {
-rivals_text(workload, &window, start..end, cores)
+rivals_text(workload, &around, start..end, cores)
         }
     };
     let hedge = if policy == PolicyKind::HEDGED && is_mix {

@@ -190,17 +190,17 @@ pub fn absolute_deadlines(header: &Header, tasks: &[Draft]) -> Option<String> {
     let column = header
         .column(Field::Deadline)
         .filter(|column| !column.heading.text.to_lowercase().contains("rel"))?;
-    let window = |task: &Draft| {
+    let lifespan = |task: &Draft| {
         let (arrival, deadline) = (task.arrival?.ms(), task.deadline?.ms());
         (task.period.is_none() && deadline > arrival).then_some([arrival, deadline])
     };
-    let windows: Vec<[f64; 2]> = tasks.iter().map(window).collect::<Option<_>>()?;
+    let lifespans: Vec<[f64; 2]> = tasks.iter().map(lifespan).collect::<Option<_>>()?;
     let by_arrival = |a: &&[f64; 2], b: &&[f64; 2]| a[0].total_cmp(&b[0]);
-    let first = windows.iter().min_by(by_arrival)?;
-    let last = windows.iter().max_by(by_arrival)?;
-    let shortest = windows
+    let first = lifespans.iter().min_by(by_arrival)?;
+    let last = lifespans.iter().max_by(by_arrival)?;
+    let shortest = lifespans
         .iter()
-        .map(|window| window[1])
+        .map(|lifespan| lifespan[1])
         .fold(f64::INFINITY, f64::min);
     if last[0] > first[0] && last[1] > shortest {
         Some(format!(

@@ -1,4 +1,4 @@
-//! Cuts a board's problem into blocks. A block is a run of intervals such that every job's window lies
+//! Cuts a board's problem into blocks. A block is a run of intervals such that every job's lifespan lies
 //! wholly inside it or wholly outside it. So each block can be solved by itself.
 
 use std::borrow::Cow;
@@ -32,8 +32,8 @@ pub fn likely_work(demand: &Demand) -> f64 {
     if expected >= demand.work_left() {
         return f64::INFINITY;
     }
-    // The expected work is cheapest when spread evenly over the job's window. `part` is the fraction of the
-    // job's window that lies in the problem.
+    // The expected work is cheapest when spread evenly over the job's lifespan. `part` is the fraction of the
+    // job's lifespan that lies in the problem.
     let part = (demand.until - demand.from) as f64 / (demand.due - demand.from) as f64;
     expected * part
 }
@@ -42,8 +42,8 @@ pub fn likely_work(demand: &Demand) -> f64 {
 #[derive(Debug, Clone)]
 pub struct BlockDemand {
     pub task: u32,
-    /// The job's window: the intervals in which the job can run.
-    pub window: Range<usize>,
+    /// The job's lifespan: the intervals in which the job can run.
+    pub lifespan: Range<usize>,
     pub work: f64,
     /// The part of `work` that the job is expected to need. The rest is its reserve.
     pub likely: f64,
@@ -59,12 +59,12 @@ impl BlockDemand {
     /// that fitted once is never refused.
     pub fn least_of(work: f64, wcet: f64, proven: f64) -> Ticks {
         let least = (work - tolerance(wcet)).ceil().min(proven);
-        (least.min(Timebase::BEYOND_ANY_WINDOW) as Ticks).max(1)
+        (least.min(Timebase::BEYOND_ANY_LIFESPAN) as Ticks).max(1)
     }
 
     /// Only the job's work before the problem's end is planned. After that end the job keeps its clusters,
     /// levels and times, because on a board those cannot change without affecting other jobs.
-    fn new(demand: &Demand, window: Range<usize>) -> Self {
+    fn new(demand: &Demand, lifespan: Range<usize>) -> Self {
         let work = (demand.work_left() - demand.beyond.work).max(1.0);
         let proven = if demand.is_new() {
             f64::MAX
@@ -73,7 +73,7 @@ impl BlockDemand {
         };
         Self {
             task: demand.task,
-            window,
+            lifespan,
             work,
             likely: likely_work(demand).min(work),
             least: Self::least_of(work, demand.wcet, proven),
@@ -86,7 +86,7 @@ impl BlockDemand {
     }
 
     pub fn in_ticks(work: f64) -> Ticks {
-        (work.min(Timebase::BEYOND_ANY_WINDOW).round() as Ticks).max(1)
+        (work.min(Timebase::BEYOND_ANY_LIFESPAN).round() as Ticks).max(1)
     }
 }
 
@@ -102,15 +102,18 @@ impl Block {
         self.length_of(0..self.intervals.len())
     }
 
-    pub fn length_of(&self, window: Range<usize>) -> Ticks {
-        self.intervals[window]
+    pub fn length_of(&self, lifespan: Range<usize>) -> Ticks {
+        self.intervals[lifespan]
             .iter()
             .map(|supply| supply.length)
             .sum()
     }
 
     pub fn pairs(&self) -> usize {
-        self.demands.iter().map(|demand| demand.window.len()).sum()
+        self.demands
+            .iter()
+            .map(|demand| demand.lifespan.len())
+            .sum()
     }
 
     pub fn is_hedged(&self) -> bool {
@@ -138,7 +141,7 @@ impl Block {
     /// than `present`, which lists them for all intervals at once.
     pub fn presence(&self) -> Presence<'_> {
         let mut to_come = Vec::from_iter(0..self.demands.len() as u32);
-        to_come.sort_by_key(|&job| self.demands[job as usize].window.start);
+        to_come.sort_by_key(|&job| self.demands[job as usize].lifespan.start);
         Presence {
             demands: &self.demands,
             to_come: to_come.into_iter().peekable(),
@@ -163,7 +166,7 @@ impl Block {
     /// A key for finding repeated blocks. Blocks with equal keys are solved once, and share the plan.
     fn key(&self) -> (Vec<IntervalSupply>, Vec<[u64; 5]>) {
         let key = |demand: &BlockDemand| {
-            let Range { start, end } = demand.window;
+            let Range { start, end } = demand.lifespan;
             [
                 start as u64,
                 end as u64,
@@ -192,12 +195,12 @@ impl Presence<'_> {
     /// Moves on to the next interval, and returns the jobs that may run in it, in ascending order.
     pub fn next_interval(&mut self) -> &[usize] {
         let (demands, interval) = (self.demands, self.interval);
-        let has_arrived = |&job: &u32| demands[job as usize].window.start <= interval;
+        let has_arrived = |&job: &u32| demands[job as usize].lifespan.start <= interval;
         while let Some(job) = self.to_come.next_if(has_arrived) {
             self.present.push(job as usize);
         }
         self.present
-            .retain(|&job| demands[job].window.end > interval);
+            .retain(|&job| demands[job].lifespan.end > interval);
         // The list is two sorted runs, which this sort merges in one pass.
         self.present.sort();
         self.interval += 1;
@@ -277,10 +280,10 @@ pub fn with_work(demands: &[Demand]) -> Vec<usize> {
 /// second result gives each of the block's jobs its index in `demands`.
 pub fn block_of(demands: &[Demand], places: &[usize], supply: &Supply) -> (Block, Vec<usize>) {
     let start = demands[places[0]].from;
-    let windows = places
+    let lifespans = places
         .iter()
         .map(|&place| demands[place].from..demands[place].until);
-    let grid = Grid::new(start..start, &supply.unavailable, windows);
+    let grid = Grid::new(start..start, &supply.unavailable, lifespans);
     let supply_in = |interval: usize| {
         let mut cores = CoreCounts::default();
         for (cluster, count) in cores.iter_mut().enumerate().take(supply.counts.len()) {
@@ -293,7 +296,7 @@ pub fn block_of(demands: &[Demand], places: &[usize], supply: &Supply) -> (Block
     };
     let mut order: Vec<usize> = (0..places.len()).collect();
     order.sort_by_key(|&index| demands[places[index]].due);
-    let demand = |&index: &usize| BlockDemand::new(&demands[places[index]], grid.window(index));
+    let demand = |&index: &usize| BlockDemand::new(&demands[places[index]], grid.lifespan(index));
     let block = Block {
         intervals: (0..grid.intervals()).map(supply_in).collect(),
         demands: order.iter().map(demand).collect(),

@@ -127,7 +127,7 @@ impl<'a> Search<'a> {
         let densities: Vec<f64> = block
             .demands
             .iter()
-            .map(|demand| demand.work / block.length_of(demand.window.clone()) as f64)
+            .map(|demand| demand.work / block.length_of(demand.lifespan.clone()) as f64)
             .collect();
         // Each interval starts with the two modes on either side of its load. It also gets the mode with
         // every clock at its top level, so that the program is feasible if the jobs fit at all.
@@ -290,10 +290,10 @@ impl<'a> Search<'a> {
         let demands = &self.block.demands;
         let mut works: Vec<Vec<f64>> = demands
             .iter()
-            .map(|demand| vec![0.0; demand.window.len()])
+            .map(|demand| vec![0.0; demand.lifespan.len()])
             .collect();
         for share in used {
-            works[share.job][share.interval - demands[share.job].window.start] +=
+            works[share.job][share.interval - demands[share.job].lifespan.start] +=
                 solution.x[share.index] * share.work;
         }
         // Scale each job's remaining shares up, to make up for those that were dropped as noise.
@@ -301,11 +301,11 @@ impl<'a> Search<'a> {
             let total = own.iter().sum::<f64>().max(1.0);
             own.iter_mut().for_each(|work| *work *= demand.work / total);
         }
-        // If a job's work is tiny compared with the job's window, its dual is mostly noise, and is set to
+        // If a job's work is tiny compared with the job's lifespan, its dual is mostly noise, and is set to
         // 0.
         let work_prices = demands.iter().zip(&solution.z).map(|(demand, dual)| {
             let is_visible =
-                demand.work > NOISE * self.block.length_of(demand.window.clone()) as f64;
+                demand.work > NOISE * self.block.length_of(demand.lifespan.clone()) as f64;
             if is_visible {
                 (-dual * self.unit / demand.work).max(0.0)
             } else {

@@ -21,7 +21,7 @@ pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Op
     let last_ends: BTreeMap<u32, usize> = block
         .demands
         .iter()
-        .map(|demand| (demand.task, demand.window.end))
+        .map(|demand| (demand.task, demand.lifespan.end))
         .collect();
     let tail = *last_ends.values().min()?..block.intervals.len();
     let (tail_start, tail_length) = (tail.start, tail.len());
@@ -43,8 +43,8 @@ pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Op
     // deadline.
     let key = |demand: &BlockDemand| {
         (
-            merged(demand.window.end - 1) + 1,
-            merged(demand.window.start),
+            merged(demand.lifespan.end - 1) + 1,
+            merged(demand.lifespan.start),
             demand.task,
         )
     };
@@ -55,7 +55,7 @@ pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Op
         .for_each(|demand| *works.entry(key(demand)).or_insert(0.0) += demand.work);
     let demand = |(&(end, start, task), &work): (&(usize, usize, u32), &f64)| BlockDemand {
         task,
-        window: start..end,
+        lifespan: start..end,
         work,
         likely: work,
         least: BlockDemand::least_of(work, work, f64::MAX),
@@ -87,8 +87,8 @@ pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Op
     // A job that has the whole of its fluid intervals divides its work among them as its task does.
     let whole_of = |demand: &BlockDemand| {
         let own = places[&key(demand)];
-        let length = fluid.length_of(fluid.demands[own].window.clone());
-        Some(own as u32).filter(|_| length == block.length_of(demand.window.clone()))
+        let length = fluid.length_of(fluid.demands[own].lifespan.clone());
+        Some(own as u32).filter(|_| length == block.length_of(demand.lifespan.clone()))
     };
     let wholes = Vec::from_iter(block.demands.iter().map(whole_of));
     let even = evenly(block);
@@ -111,9 +111,9 @@ pub fn even(block: &Block) -> Start {
     }
 }
 
-/// Each job at one rate throughout its window.
+/// Each job at one rate throughout its lifespan.
 pub fn evenly(block: &Block) -> Split {
-    let rate = |demand: &BlockDemand| demand.work / block.length_of(demand.window.clone()) as f64;
+    let rate = |demand: &BlockDemand| demand.work / block.length_of(demand.lifespan.clone()) as f64;
     let rates = Vec::from_iter(block.demands.iter().map(rate));
     Split::by(move |block, job, interval| rates[job] * block.intervals[interval].length as f64)
 }

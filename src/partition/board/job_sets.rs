@@ -28,12 +28,12 @@ impl Cut {
     pub fn new(block: &Block, reserve_from: &[usize], jobs: Vec<usize>, work: Work) -> Self {
         let mut counts: SmallVec<[[usize; 2]; 6]> = smallvec![[0; 2]; block.intervals.len()];
         for &job in &jobs {
-            let window = &block.demands[job].window;
-            counts[window.clone()]
+            let lifespan = &block.demands[job].lifespan;
+            counts[lifespan.clone()]
                 .iter_mut()
                 .for_each(|count| count[0] += 1);
             if let Some(&from) = reserve_from.get(job).filter(|_| work == Work::All) {
-                counts[from..window.end]
+                counts[from..lifespan.end]
                     .iter_mut()
                     .for_each(|count| count[1] += 1);
             }
@@ -61,10 +61,10 @@ impl Cut {
 pub fn apart<'a>(block: &'a Block, mut jobs: &'a [usize]) -> impl Iterator<Item = &'a [usize]> {
     std::iter::from_fn(move || {
         let mut first = jobs.len().checked_sub(1)?;
-        let mut start = block.demands[jobs[first]].window.start;
-        while first > 0 && block.demands[jobs[first - 1]].window.end > start {
+        let mut start = block.demands[jobs[first]].lifespan.start;
+        while first > 0 && block.demands[jobs[first - 1]].lifespan.end > start {
             first -= 1;
-            start = start.min(block.demands[jobs[first]].window.start);
+            start = start.min(block.demands[jobs[first]].lifespan.start);
         }
         let group;
         (jobs, group) = jobs.split_at(first);
@@ -74,7 +74,9 @@ pub fn apart<'a>(block: &'a Block, mut jobs: &'a [usize]) -> impl Iterator<Item 
 
 /// For each deadline in the block, the jobs that are due by then.
 pub fn due_by_each_instant(block: &Block) -> impl Iterator<Item = Vec<usize>> {
-    let same_deadline = block.demands.chunk_by(|a, b| a.window.end == b.window.end);
+    let same_deadline = block
+        .demands
+        .chunk_by(|a, b| a.lifespan.end == b.lifespan.end);
     same_deadline.scan(0, |count, jobs| {
         *count += jobs.len();
         Some((0..*count).collect())
@@ -105,17 +107,18 @@ pub fn above_each_price(block: &Block, work_prices: &[f64]) -> Vec<Vec<usize>> {
 /// speed, it would finish its likely work. Work that runs earlier is likely to be needed, so it
 /// must not be costed as reserve.
 pub fn reserve_from(block: &Block, demand: &BlockDemand) -> usize {
-    let likely_time = block.length_of(demand.window.clone()) as f64 * (demand.likely / demand.work);
+    let likely_time =
+        block.length_of(demand.lifespan.clone()) as f64 * (demand.likely / demand.work);
     let mut elapsed = 0;
     let is_reached = |&interval: &usize| {
         elapsed += block.intervals[interval].length;
         elapsed as f64 > likely_time
     };
     demand
-        .window
+        .lifespan
         .clone()
         .find(is_reached)
-        .unwrap_or(demand.window.end)
+        .unwrap_or(demand.lifespan.end)
 }
 
 #[cfg(test)]
@@ -138,7 +141,7 @@ mod tests {
                 &block,
                 &BlockDemand {
                     task: 0,
-                    window: 1..4,
+                    lifespan: 1..4,
                     work: 8.0,
                     likely,
                     least: 8,

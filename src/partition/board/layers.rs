@@ -80,7 +80,7 @@ impl Layers {
         self.firsts
             .resize(block.intervals.len() + 1, self.slice_of.len());
         for (job, demand) in block.demands.iter().enumerate() {
-            let layers = self.firsts[demand.window.start]..self.firsts[demand.window.end];
+            let layers = self.firsts[demand.lifespan.start]..self.firsts[demand.lifespan.end];
             self.network.add_job(layers, wanted(job));
         }
     }
@@ -92,7 +92,7 @@ impl Layers {
             if slice.is_reserve {
                 self.network.add_cores(layer, cores);
                 for (job, demand) in block.demands.iter().enumerate() {
-                    if (demand.window.start..reserve_from[job]).contains(&slice.interval) {
+                    if (demand.lifespan.start..reserve_from[job]).contains(&slice.interval) {
                         self.network.forbid(job, layer);
                     }
                 }

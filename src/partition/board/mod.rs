@@ -73,7 +73,7 @@ const MOST_INTERVALS_AT_ONCE: usize = 48;
 /// decides whether a problem is small enough to go to Clarabel by default.
 const EQUIVALENT_MODES: usize = 10;
 /// Blocks are solved in parallel if the distinct blocks, not counting the first, together have more than
-/// this many pairs. A pair is a job and one interval of that job's window.
+/// this many pairs. A pair is a job and one interval of that job's lifespan.
 const LEAST_PARALLEL_PAIRS: usize = 2000;
 
 #[derive(Debug)]
@@ -84,7 +84,7 @@ pub struct Board {
 }
 
 /// Whether the announced jobs can meet their deadlines when no core is faster than `speed`. They can if
-/// each job can run at one rate throughout its window. Where that is not so, a maximum flow decides, which
+/// each job can run at one rate throughout its lifespan. Where that is not so, a maximum flow decides, which
 /// takes far more memory. This holds on every kind of platform.
 pub fn fits(jobs: &[Job], platform: &Platform, speed: f64) -> Result<(), Infeasible> {
     let board = Board::new(platform, platform, Some(speed));
@@ -316,10 +316,10 @@ impl Board {
         };
         let lengths = block.demands.iter().map(|demand| {
             demand
-                .window
+                .lifespan
                 .end
                 .min(intervals)
-                .saturating_sub(demand.window.start)
+                .saturating_sub(demand.lifespan.start)
         });
         let pairs: usize = lengths.clone().sum();
         let variables = pairs * self.shares_per_pair() + intervals;

@@ -10,7 +10,7 @@ use super::top::{self, Overload};
 /// A split counts as fitting if it leaves this part of the top levels' capacity for rounding.
 const ROOM_FOR_ROUNDING: f64 = 1e-9;
 
-/// Given the block, a job and an interval of its window, the job's work in that interval.
+/// Given the block, a job and an interval of its lifespan, the job's work in that interval.
 type Rule = dyn Fn(&Block, usize, usize) -> f64;
 
 pub struct Split(Box<Rule>);
@@ -20,9 +20,11 @@ impl Split {
         Self(Box::new(rule))
     }
 
-    /// `works` has, for each job, its work in each interval of its window.
+    /// `works` has, for each job, its work in each interval of its lifespan.
     pub fn of_table(works: Vec<Vec<f64>>) -> Self {
-        Self::by(move |block, job, interval| works[job][interval - block.demands[job].window.start])
+        Self::by(move |block, job, interval| {
+            works[job][interval - block.demands[job].lifespan.start]
+        })
     }
 
     pub fn work(&self, block: &Block, job: usize, interval: usize) -> f64 {
@@ -33,7 +35,7 @@ impl Split {
     pub fn totals(&self, block: &Block) -> impl Iterator<Item = f64> {
         let jobs = block.demands.iter().enumerate();
         jobs.map(|(job, demand)| {
-            let intervals = demand.window.clone();
+            let intervals = demand.lifespan.clone();
             intervals
                 .map(|interval| self.work(block, job, interval))
                 .sum()

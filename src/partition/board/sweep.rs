@@ -1,7 +1,7 @@
 //! Plans a large block by coordinate descent: the sweep optimises a few intervals at a time.
 //!
 //! The sweep starts from a feasible split of each job's work among the intervals, taken from Clarabel or
-//! from the fluid plan. A *subproblem* (`window` in the code) is a small set of intervals, with the work
+//! from the fluid plan. A *subproblem* is a small set of intervals, with the work
 //! that the plan now puts in them. Each subproblem is solved exactly, while the other intervals stay as
 //! they are. So the plan stays feasible, and these solves never raise its energy. No program is larger than
 //! a subproblem, whatever the horizon.
@@ -9,7 +9,7 @@
 //! A *pass* solves every interval once. Passes are repeated, in *rounds* of a few, while the energy is
 //! above the lower bound of [`super::bound`] and still falling. In some passes a subproblem's intervals lie
 //! far apart, such as intervals 0, 7, 14 and so on. That lets a long job move work from one end of the
-//! job's window to the other.
+//! job's lifespan to the other.
 //!
 //! A hedged block is first planned for the worst case in this way. One last pass then hedges the plan.
 
@@ -36,7 +36,7 @@ pub const MOST_STEPS: usize = 500_000_000;
 const LEAST_PROGRESS: f64 = 1e-4;
 /// A subproblem's new plan replaces its old plan only if that saves this fraction of the subproblem's
 /// energy. The fraction is well within [`GAP`], and keeps equally cheap plans from replacing each other.
-const LEAST_WINDOW_SAVING: f64 = GAP / 10.0;
+const LEAST_SUBPROBLEM_SAVING: f64 = GAP / 10.0;
 /// Each round ends with a pass over neighbouring intervals. This is the most intervals in a subproblem of
 /// that pass, round by round. Wider subproblems find more savings, and take longer.
 const ROUND_WIDTHS: [usize; 6] = [24, 48, 96, 96, 96, 96];
@@ -189,9 +189,9 @@ impl<'a> Sweep<'a> {
         for first in 0..stride {
             let all: Vec<usize> = (first..intervals).step_by(stride).collect();
             let (head, rest) = all.split_at((width - shift % width).min(all.len()));
-            for window in [head].into_iter().chain(rest.chunks(width)) {
-                self.solve(block, window)?;
-                self.report(window.last().map_or(0, |&last| last + 1));
+            for own in [head].into_iter().chain(rest.chunks(width)) {
+                self.solve(block, own)?;
+                self.report(own.last().map_or(0, |&last| last + 1));
             }
         }
         self.plan.energy = self.energies.iter().flatten().sum();
@@ -246,13 +246,13 @@ impl<'a> Sweep<'a> {
 
     /// The subproblem of these intervals, as a block. `held` lists the jobs, each with the work that it now
     /// has in these intervals. Each job asks for that work plus its shortfall.
-    fn window(&self, block: &Block, intervals: &[usize], held: &[(usize, f64)]) -> Block {
+    fn subproblem(&self, block: &Block, intervals: &[usize], held: &[(usize, f64)]) -> Block {
         let place = |interval: usize| intervals.partition_point(|&own| own < interval);
         let demand = |&(job, held): &(usize, f64)| {
             let whole = &block.demands[job];
             let work = (held + self.shortfalls[job]).max(1.0);
             BlockDemand {
-                window: place(whole.window.start)..place(whole.window.end),
+                lifespan: place(whole.lifespan.start)..place(whole.lifespan.end),
                 work,
                 likely: work * (whole.likely / whole.work),
                 least: BlockDemand::least_of(work, whole.wcet, held),
@@ -295,7 +295,7 @@ impl<'a> Sweep<'a> {
             return Ok(());
         }
         let held = self.held_in(intervals);
-        let window = self.window(block, intervals, &held);
+        let subproblem = self.subproblem(block, intervals, &held);
         let jobs = Vec::from_iter(held.iter().map(|&(job, _)| job));
         let hints = Hints {
             work_prices: jobs.iter().map(|&job| self.work_prices[job]).collect(),
@@ -306,7 +306,7 @@ impl<'a> Sweep<'a> {
         } else {
             &mut { cuts::MOST_STEPS }
         };
-        let plan = match cuts::solve(self.clusters, &window, self.preference, hints, steps) {
+        let plan = match cuts::solve(self.clusters, &subproblem, self.preference, hints, steps) {
             Ok(optimum) => {
                 self.plan.flows += optimum.flows;
                 self.last_slices = optimum.slices;
@@ -323,16 +323,17 @@ impl<'a> Sweep<'a> {
             Err(_) if current_energy.is_some() => return Ok(()),
             Err(_) => {
                 self.plan.status = Status::TopLevels;
-                let slices = top::slices(self.clusters, &window);
-                let layers = top::flow(&window, &slices, |_| {}).map_err(|overload| Overload {
-                    jobs: overload.jobs.iter().map(|&job| jobs[job]).collect(),
-                    ..overload
-                })?;
-                Allocation::new(&window, &slices, &layers)
+                let slices = top::slices(self.clusters, &subproblem);
+                let layers =
+                    top::flow(&subproblem, &slices, |_| {}).map_err(|overload| Overload {
+                        jobs: overload.jobs.iter().map(|&job| jobs[job]).collect(),
+                        ..overload
+                    })?;
+                Allocation::new(&subproblem, &slices, &layers)
             }
         };
         if current_energy.is_none_or(|current_energy| {
-            plan.energy() < current_energy * (1.0 - LEAST_WINDOW_SAVING)
+            plan.energy() < current_energy * (1.0 - LEAST_SUBPROBLEM_SAVING)
         }) {
             self.adopt(plan, intervals, &held);
         }

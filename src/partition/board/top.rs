@@ -47,7 +47,7 @@ fn least_flow(
         let mut present = vec![0; block.intervals.len()];
         let intervals = jobs
             .iter()
-            .flat_map(|&job| block.demands[job].window.clone());
+            .flat_map(|&job| block.demands[job].lifespan.clone());
         intervals.for_each(|interval| present[interval] += 1);
         let capacities = slices
             .iter()
@@ -76,7 +76,7 @@ pub fn flow(
     Ok(layers)
 }
 
-/// For each job, its work in each interval of its window, such that all fit at the top levels. It
+/// For each job, its work in each interval of its lifespan, such that all fit at the top levels. It
 /// follows `wished` wherever that fits.
 pub fn fit(clusters: &[Cluster], block: &Block, wished: &Split) -> Result<Vec<Vec<f64>>, Overload> {
     let slices = slices(clusters, block);
@@ -87,7 +87,7 @@ pub fn fit(clusters: &[Cluster], block: &Block, wished: &Split) -> Result<Vec<Ve
             let jobs = presence.next_interval();
             let wish = |job: usize| wished.work(block, job, interval);
             let demand = |&job: &usize| BlockDemand {
-                window: 0..1,
+                lifespan: 0..1,
                 ..block.demands[job]
             };
             let own = Block {
@@ -104,10 +104,10 @@ pub fn fit(clusters: &[Cluster], block: &Block, wished: &Split) -> Result<Vec<Ve
         }
     })?;
     let works = block.demands.iter().enumerate().map(|(job, demand)| {
-        let mut works = vec![0.0; demand.window.len()];
+        let mut works = vec![0.0; demand.lifespan.len()];
         layers
             .works(job)
-            .for_each(|(interval, work)| works[interval - demand.window.start] += work as f64);
+            .for_each(|(interval, work)| works[interval - demand.lifespan.start] += work as f64);
         works
     });
     Ok(works.collect())

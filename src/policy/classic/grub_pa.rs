@@ -35,7 +35,7 @@ impl SpeedRule for Grub {
         let task = view.jobs()[job].task;
         let arrival = view.jobs()[job].arrival;
         if !core.queue.has_job_of(task) {
-            let period = core.window_end(view, job) - arrival;
+            let period = core.period_end(view, job) - arrival;
             self.zero_lag
                 .insert(task, arrival + (gamma * period as f64).round() as Ticks);
         }

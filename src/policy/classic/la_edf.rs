@@ -65,7 +65,7 @@ impl LookAhead {
 
 impl SpeedRule for LookAhead {
     fn on_arrival(&mut self, view: &View, core: &RunQueue, job: JobId) {
-        let deadline = core.window_end(view, job);
+        let deadline = core.period_end(view, job);
         self.latest.insert(
             view.jobs()[job].task,
             Latest {

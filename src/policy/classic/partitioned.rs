@@ -56,11 +56,11 @@ impl RunQueue {
 
     /// The end of the stretch over which the job's utilisation is reckoned: its deadline, or its
     /// task's next possible arrival if that is sooner.
-    pub fn window_end(&self, view: &View, job: JobId) -> Ticks {
+    pub fn period_end(&self, view: &View, job: JobId) -> Ticks {
         let job = &view.jobs()[job];
-        let window = job.wcet / self.tasks.of(job.task);
-        if window < (job.due - job.arrival) as f64 * (1.0 - ROUNDING) {
-            job.arrival + window.round() as Ticks
+        let period = job.wcet / self.tasks.of(job.task);
+        if period < (job.due - job.arrival) as f64 * (1.0 - ROUNDING) {
+            job.arrival + period.round() as Ticks
         } else {
             job.due
         }

@@ -213,7 +213,7 @@ fn periodic_on_juno(horizon: usize) -> Scenario {
 }
 
 #[test]
-fn a_plan_that_is_solved_in_windows_has_the_energy_that_clarabel_finds() {
+fn a_plan_that_is_solved_in_parts_has_the_energy_that_clarabel_finds() {
     // The horizons that stop inside a hyperperiod leave a tail.
     for horizon in [200, 290, 1010] {
         let [conic, flow] = SOLVERS.map(|solver| {

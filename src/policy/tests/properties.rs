@@ -224,7 +224,7 @@ fn both_solvers_refuse_a_full_set_that_needs_a_little_more() {
 }
 
 #[test]
-fn a_very_short_job_that_exactly_fills_its_window_fits() {
+fn a_very_short_job_that_exactly_fills_its_lifespan_fits() {
     let scenario = parsed(
         "tasks: [{arrival: 2.2088465453807518, wcet: 9.99999930000005e-8, deadline: \
          9.99999930000005e-8}, {arrival: 9, wcet: 1, deadline: 1}]",

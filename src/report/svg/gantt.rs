@@ -1,4 +1,4 @@
-//! A run as a Gantt chart: a lane for each core, with speed as height, above the jobs' windows.
+//! A run as a Gantt chart: a lane for each core, with speed as height, above the jobs' lifespans.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
@@ -28,11 +28,11 @@ const AXIS_HEIGHT: f64 = 56.0;
 const LEAST_HATCHED: f64 = 3.0;
 /// The height of the row above a cluster's lanes, which has its name and its clock.
 const CLUSTER_ROW: f64 = 30.0;
-const WINDOW_ROW: f64 = 18.0;
+const LIFESPAN_ROW: f64 = 18.0;
 const ASLEEP: &str = "#d5dbe8";
 const WAKING: &str = "#5c6784";
 const CHANGING: &str = "#7b2d8e";
-/// With more tasks than this, their windows share one row and the legend is cut short.
+/// With more tasks than this, their lifespans share one row and the legend is cut short.
 const MOST_TASKS: usize = 24;
 /// A row with more jobs than this has no room for their marks.
 const MOST_MARKED: usize = 100;
@@ -45,8 +45,8 @@ struct Gantt<'a> {
     page: Page,
     /// The cores that have a lane, in order.
     lanes: Vec<usize>,
-    /// Whether the jobs' windows are drawn below the lanes.
-    has_windows: bool,
+    /// Whether the jobs' lifespans are drawn below the lanes.
+    has_lifespans: bool,
     /// The tasks that have a job in view.
     tasks: Vec<u32>,
     colours: BTreeMap<u32, String>,
@@ -67,7 +67,7 @@ pub fn gantt(report: &RunReport, look: &Look, out: &mut dyn Write) -> io::Result
     let mut chart = Gantt::new(report);
     let captions = chart.captions();
     let mut left_out = Vec::new();
-    for leave_out in [Gantt::leave_out_unused_cores, Gantt::leave_out_windows] {
+    for leave_out in [Gantt::leave_out_unused_cores, Gantt::leave_out_lifespans] {
         if !chart.canvas(title, &captions, look).is_legible() {
             left_out.extend(leave_out(&mut chart));
         }
@@ -205,7 +205,7 @@ impl<'a> Gantt<'a> {
             workload,
             page: Page::default(),
             lanes: (0..workload.cores()).collect(),
-            has_windows: true,
+            has_lifespans: true,
             colours: colours::of_tasks(report, &tasks),
             tasks,
             is_crowded: fullest_row > MOST_MARKED,
@@ -234,9 +234,9 @@ impl<'a> Gantt<'a> {
         ))
     }
 
-    /// Drops the rows of the jobs' windows, and names them if there are any.
-    fn leave_out_windows(&mut self) -> Option<String> {
-        (self.has_windows, self.is_crowded) = (false, false);
+    /// Drops the rows of the jobs' lifespans, and names them if there are any.
+    fn leave_out_lifespans(&mut self) -> Option<String> {
+        (self.has_lifespans, self.is_crowded) = (false, false);
         if self.tasks.is_empty() {
             return None;
         }
@@ -249,7 +249,7 @@ impl<'a> Gantt<'a> {
         let top = page.gantt_heading(title, captions, width);
         let rows = self.cluster_rows(usize::MAX)
             + LANE_GAP * self.lanes.len() as f64
-            + WINDOW_ROW * self.rows() as f64;
+            + LIFESPAN_ROW * self.rows() as f64;
         self.footer(&mut page, top + rows + AXIS_HEIGHT, width)
     }
 
@@ -294,9 +294,9 @@ impl<'a> Gantt<'a> {
         }
     }
 
-    /// How many rows the jobs' windows take.
+    /// How many rows the jobs' lifespans take.
     fn rows(&self) -> usize {
-        if !self.has_windows {
+        if !self.has_lifespans {
             0
         } else if self.tasks.len() > MOST_TASKS {
             1
@@ -305,12 +305,12 @@ impl<'a> Gantt<'a> {
         }
     }
 
-    /// Draws the cores' lanes and the jobs' windows, and returns the `y` of the time axis.
+    /// Draws the cores' lanes and the jobs' lifespans, and returns the `y` of the time axis.
     fn timelines(&mut self) -> f64 {
         let workload = self.workload;
-        let windows_top = self.baseline(self.lanes[self.lanes.len() - 1]) + LANE_GAP;
+        let lifespans_top = self.baseline(self.lanes[self.lanes.len() - 1]) + LANE_GAP;
         let rows = self.rows();
-        let bottom = windows_top + WINDOW_ROW * rows as f64;
+        let bottom = lifespans_top + LIFESPAN_ROW * rows as f64;
         self.page.define_hatching();
         self.time_axis(bottom);
         for core in self.lanes.clone() {
@@ -324,9 +324,9 @@ impl<'a> Gantt<'a> {
         self.sleeps();
         self.segments();
         self.switching();
-        if self.has_windows {
-            self.windows(windows_top, rows);
-            self.misses(windows_top, rows);
+        if self.has_lifespans {
+            self.lifespans(lifespans_top, rows);
+            self.misses(lifespans_top, rows);
         }
         bottom
     }
@@ -607,7 +607,7 @@ impl<'a> Gantt<'a> {
         }
     }
 
-    /// The row that shows the job's window, when there are this many `rows`.
+    /// The row that shows the job's lifespan, when there are this many `rows`.
     fn row(&self, job: JobId, rows: usize) -> usize {
         let own = self.workload.jobs()[job].task;
         self.tasks.partition_point(|&task| task < own).min(rows - 1)
@@ -622,7 +622,7 @@ impl<'a> Gantt<'a> {
             let row = self.row(job, rows);
             let left = self.x(due);
             if due <= report.view.end && marks.insert((row, (left / 4.0) as usize)) {
-                let y = top + WINDOW_ROW * (row as f64 + 0.3);
+                let y = top + LIFESPAN_ROW * (row as f64 + 0.3);
                 self.page
                     .late_stretch(left, self.x(report.outcome.last_instant(job)), y + 5.0);
                 if due >= report.view.start {
@@ -651,7 +651,7 @@ impl<'a> Gantt<'a> {
     }
 
     /// Each job as a line from its arrival to its deadline, which is thick while it runs.
-    fn windows(&mut self, top: f64, rows: usize) {
+    fn lifespans(&mut self, top: f64, rows: usize) {
         let view = &self.report.view;
         let tasks = &self.workload.scenario().tasks;
         let mut by_row = vec![Vec::new(); rows];
@@ -666,7 +666,7 @@ impl<'a> Gantt<'a> {
             ran[self.row(segment.job, rows)].push(segment);
         }
         for (row, jobs) in by_row.iter().enumerate() {
-            let y = top + WINDOW_ROW * (row as f64 + 0.3);
+            let y = top + LIFESPAN_ROW * (row as f64 + 0.3);
             let (name, fill) = match self.tasks[row] as usize {
                 _ if rows < self.tasks.len() => ("all jobs", GRID),
                 task => (
@@ -731,7 +731,7 @@ impl<'a> Gantt<'a> {
         ]
         .into_iter()
         .chain(rejected)
-        .filter(|_| self.has_windows)
+        .filter(|_| self.has_lifespans)
         .chain(
             costs
                 .charges_changes()
@@ -747,7 +747,7 @@ impl<'a> Gantt<'a> {
             [(Key::Miss, "deadline missed"), (Key::Late, "late")]
                 .into_iter()
                 .filter(|_| self.report.outcome.has_missed())
-                .filter(|(key, _)| self.has_windows || matches!(key, Key::Late)),
+                .filter(|(key, _)| self.has_lifespans || matches!(key, Key::Late)),
         );
         let entries = self
             .tasks

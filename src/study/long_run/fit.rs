@@ -19,11 +19,11 @@ const TASKS_TRIED: usize = 64;
 /// How many instants are tried as the start of a schedule that repeats.
 const STARTS_TRIED: usize = 4;
 
-/// How a job's work is divided where its window crosses the end of a hyperperiod.
+/// How a job's work is divided where its lifespan crosses the end of a hyperperiod.
 #[derive(Clone, Copy)]
 enum Division {
     InProportion,
-    /// All of it goes to the side that holds the instant this far through its window.
+    /// All of it goes to the side that holds the instant this far through its lifespan.
     AllAt(f64),
 }
 
@@ -102,7 +102,7 @@ fn proofs<'a>(set: &'a PeriodicSet, platform: &'a Platform) -> impl Iterator<Ite
         .into_iter()
         .chain(of_real_jobs)
         .chain(of_many)
-        .chain(from_single_windows(set, platform))
+        .chain(from_single_lifespans(set, platform))
 }
 
 /// The real jobs from the start must fit. If they hold a whole hyperperiod, a schedule of that can
@@ -171,11 +171,11 @@ fn quiet_instants(set: &PeriodicSet, workload: &Workload) -> Vec<Ticks> {
 fn inside(jobs: &[Job], during: Range<Ticks>, division: Division) -> Vec<Job> {
     let part = |job: &Job| {
         let (arrival, due) = (job.arrival.max(during.start), job.due.min(during.end));
-        let window = (job.due - job.arrival) as f64;
+        let lifespan = (job.due - job.arrival) as f64;
         let share = match division {
-            Division::InProportion => (due - arrival) as f64 / window,
+            Division::InProportion => (due - arrival) as f64 / lifespan,
             Division::AllAt(place) => {
-                let is_here = during.contains(&(job.arrival + (place * window) as Ticks));
+                let is_here = during.contains(&(job.arrival + (place * lifespan) as Ticks));
                 f64::from(u8::from(is_here))
             }
         };
@@ -209,9 +209,9 @@ fn from_many_hyperperiods(set: &PeriodicSet) -> Option<[Proof; 2]> {
     ])
 }
 
-/// A job must fit beside the others' jobs that lie inside its window, however they fall. This finds
+/// A job must fit beside the others' jobs that lie inside its lifespan, however they fall. This finds
 /// a rare job that overloads the cores far in the future.
-fn from_single_windows<'a>(
+fn from_single_lifespans<'a>(
     set: &'a PeriodicSet,
     platform: &'a Platform,
 ) -> impl Iterator<Item = Proof> + 'a {
@@ -238,7 +238,7 @@ fn from_single_windows<'a>(
     })
 }
 
-/// Jobs with one window, for tasks that are each given as a number of parallel jobs and a total
+/// Jobs with one lifespan, for tasks that are each given as a number of parallel jobs and a total
 /// rate of work.
 fn at_constant_rates(tasks: impl Iterator<Item = (f64, f64)>, platform: &Platform) -> Vec<Job> {
     const LENGTH: f64 = Timebase::MOST_TICKS / 4.0;

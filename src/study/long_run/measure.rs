@@ -122,7 +122,7 @@ impl Meter<'_> {
     }
 
     /// Measures one run of this `length`, and takes the long run to be that run repeated for ever. The
-    /// caller must make sure that no job's window crosses the run's end.
+    /// caller must make sure that no job's lifespan crosses the run's end.
     pub fn of_whole_run(&mut self, length: f64) -> Result<Option<Reading>, RunError> {
         let Some(outcome) = self.run_until(length)? else {
             return Ok(None);

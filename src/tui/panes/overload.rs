@@ -71,7 +71,7 @@ pub fn draw(pane: &Overloaded, mut painter: Painter) {
     for (y, (line, style)) in lines.iter().enumerate() {
         inside.text(0, y, line, *style);
     }
-    draw_windows(pane, overload, &jobs, painter.within(picture));
+    draw_lifespans(pane, overload, &jobs, painter.within(picture));
     offers::draw(&offers, painter.within(what));
 }
 
@@ -102,13 +102,13 @@ fn offers(pane: &Overloaded, overload: &Overload) -> Vec<Offer> {
     more.into_iter().chain(always).chain(undo).collect()
 }
 
-/// Each job's window, with the stretch that is overloaded picked out.
-fn draw_windows(pane: &Overloaded, overload: &Overload, jobs: &[JobId], painter: Painter) {
+/// Each job's lifespan, with the stretch that is overloaded picked out.
+fn draw_lifespans(pane: &Overloaded, overload: &Overload, jobs: &[JobId], painter: Painter) {
     let workload = pane.workload;
     let base = workload.timebase();
     let theme = painter.theme;
     let mut painter = painter.boxed(&format!(
-        "Their windows, from arrival to deadline ({})",
+        "Their lifespans, from arrival to deadline ({})",
         base.unit().symbol()
     ));
     let room = painter.height().saturating_sub(3);
@@ -119,12 +119,12 @@ fn draw_windows(pane: &Overloaded, overload: &Overload, jobs: &[JobId], painter:
     let shown = &jobs[first..jobs.len().min(first + room)];
 
     let cut = overload.why.cut.start..overload.why.cut.end;
-    let windows = || shown.iter().map(|&job| workload.jobs()[job]);
+    let lifespans = || shown.iter().map(|&job| workload.jobs()[job]);
     let margin = (cut.end - cut.start) / 4;
-    let start = windows()
+    let start = lifespans()
         .map(|job| job.arrival)
         .fold((cut.start - margin).max(0), i64::min);
-    let end = windows()
+    let end = lifespans()
         .map(|job| job.due)
         .fold(cut.end + margin, i64::max);
     let name = shown

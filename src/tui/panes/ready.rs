@@ -199,14 +199,14 @@ impl Ready<'_> {
             figure(rank),
         ];
         if let Some(job) = entry.job {
-            let window = workload.jobs()[job];
+            let times = workload.jobs()[job];
             let running = simulator.running().find(|segment| segment.job == job);
             let state = running.map_or("waits".to_owned(), |segment| {
                 format!("on core {}", segment.core + 1)
             });
-            row.push(figure(number(base.time(window.due), 7)));
+            row.push(figure(number(base.time(times.due), 7)));
             row.push(figure(number(
-                base.unscale(window.wcet - simulator.done(job)),
+                base.unscale(times.wcet - simulator.done(job)),
                 5,
             )));
             row.push(if simulator.is_late(job) {

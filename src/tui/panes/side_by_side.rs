@@ -99,7 +99,7 @@ fn draw_run(view: &SideBySide, which: usize, now: Ticks, strip: &Strip, painter:
         strip,
         painter.part(0..painter.width(), 0..rows),
     );
-    timeline::windows(
+    timeline::lifespans(
         pane,
         &track,
         strip,

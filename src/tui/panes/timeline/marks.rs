@@ -59,7 +59,7 @@ fn marks(pane: &Timelines, track: &dyn Track, strip: &Strip) -> Vec<Mark> {
 }
 
 /// Arrivals and deadlines, each with its job's name if it is alone and there is room.
-pub fn windows(pane: &Timelines, track: &dyn Track, strip: &Strip, mut painter: Painter) {
+pub fn lifespans(pane: &Timelines, track: &dyn Track, strip: &Strip, mut painter: Painter) {
     let workload = pane.workload();
     let theme = painter.theme;
     let marks = marks(pane, track, strip);

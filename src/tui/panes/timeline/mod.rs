@@ -20,7 +20,7 @@ use crate::tui::action::Action;
 use crate::tui::hotspots::Target;
 use lane::Lane;
 pub use lane::{PLANNED, RAN};
-pub use marks::{axis, windows};
+pub use marks::{axis, lifespans};
 pub use track::{Finished, Live, Track};
 
 /// The borders, the row of arrivals and deadlines, and the axis.
@@ -144,7 +144,7 @@ fn draw(pane: &Timelines, mut painter: Painter) {
     let scroll = lanes(pane, &pane.live, &strip, inside.part(0..width, 0..room));
     inside.scrollbar(scroll.shown.clone(), scroll.total);
     let left = gutter(pane);
-    windows(
+    lifespans(
         pane,
         &pane.live,
         &strip,
