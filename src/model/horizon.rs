@@ -14,7 +14,7 @@ const JOBS: f64 = 50_000.0;
 /// A run with this many pairs of a job and an interval in its lifespan also takes seconds.
 const PAIRS: f64 = 2_500_000.0;
 /// A run may be longer by this factor, if it then holds a period of the slowest task.
-const STRETCH: f64 = 2.0;
+const MOST_OVERSHOOT: f64 = 2.0;
 /// If a horizon passes a limit, the next try is shorter by this factor.
 const SHRINK: f64 = 4.0;
 /// Multiples of two periods that are this close, relatively, differ only by rounding.
@@ -133,9 +133,9 @@ fn start_and_most_length(scenario: &Scenario, longest_period: f64) -> (f64, f64)
         first
     };
     let usual = affordable - (start - first);
-    let stretched = STRETCH * affordable - (start - first);
-    let most = if usual < longest_period && longest_period <= stretched {
-        stretched
+    let lengthened = MOST_OVERSHOOT * affordable - (start - first);
+    let most = if usual < longest_period && longest_period <= lengthened {
+        lengthened
     } else {
         usual
     };

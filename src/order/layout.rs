@@ -1,7 +1,7 @@
 //! One interval of a plan, wrapped around onto the cores.
 
 use crate::model::{JobId, LastRun, Platform, Ticks};
-use crate::partition::Stretch;
+use crate::partition::Phase;
 
 /// A job on a core at one speed.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -111,12 +111,12 @@ impl Layout {
         shares
     }
 
-    /// The interval's stretches in which any core is busy, in order.
-    pub fn stretches(&self, platform: &Platform) -> Vec<Stretch> {
+    /// The interval's phases in which any core is busy, in order.
+    pub fn phases(&self, platform: &Platform) -> Vec<Phase> {
         let mut times = Vec::from_iter(self.slots.iter().flat_map(|slot| [slot.start, slot.end]));
         times.sort_unstable();
         times.dedup();
-        let stretch = |ends: &[Ticks]| {
+        let phase = |ends: &[Ticks]| {
             let mut speeds = vec![None; platform.all_clusters().len()];
             for slot in self
                 .slots
@@ -125,14 +125,14 @@ impl Layout {
             {
                 speeds[platform.cluster_index(self.cores[slot.chunk])] = Some(slot.speed);
             }
-            Stretch {
+            Phase {
                 time: ends[0]..ends[1],
                 speeds,
             }
         };
-        let stretches = times.windows(2).map(stretch);
-        stretches
-            .filter(|stretch| stretch.speeds.iter().any(Option::is_some))
+        let phases = times.windows(2).map(phase);
+        phases
+            .filter(|phase| phase.speeds.iter().any(Option::is_some))
             .collect()
     }
 

@@ -17,9 +17,8 @@
 use super::conic::{Answer, INSTANT_VARIABLES};
 use super::grid::Grid;
 use super::{
-    Allotment, Bands, EnergyModel, Infeasible, Optima, Partition, Planner, Problem, Program,
-    Refusal, Size, Solution, Solver, SolverStats, Status, Stretch, TieBreak, WarmStart, conic,
-    flow, gather,
+    Allotment, Bands, EnergyModel, Infeasible, Optima, Partition, Phase, Planner, Problem, Program,
+    Refusal, Size, Solution, Solver, SolverStats, Status, TieBreak, WarmStart, conic, flow, gather,
 };
 use crate::model::{Job, Ticks, limits};
 
@@ -120,7 +119,7 @@ impl Planner for EnergyModel {
         &self,
         problem: &Problem,
         _optimum: &Partition,
-        _standing: &[Stretch],
+        _standing: &[Phase],
         _most_pairs: usize,
     ) -> Program {
         conic::program(self, problem)

@@ -37,7 +37,7 @@ pub use grid::Unavailable;
 pub use infeasible::Infeasible;
 pub use planner::{Planner, Refusal};
 pub use problem::{Demand, Effort, Problem, Solution, Supply};
-pub use program::{Label, Meaning, Program, Row, Stretch};
+pub use program::{Label, Meaning, Phase, Program, Row};
 pub use shares::{Interval, Partition, Setting, Share};
 pub use stats::{Optima, Size, Solver, SolverStats, Status};
 pub use tie_break::TieBreak;

@@ -3,8 +3,8 @@
 use std::fmt::Debug;
 
 use super::{
-    Allotment, Bands, Demand, EnergyModel, Infeasible, Partition, Problem, Program, Solution,
-    Solver, Stretch, WEIGHTS,
+    Allotment, Bands, Demand, EnergyModel, Infeasible, Partition, Phase, Problem, Program,
+    Solution, Solver, WEIGHTS,
 };
 use crate::model::Job;
 
@@ -16,12 +16,12 @@ pub trait Planner: Debug + Send + Sync {
 
     /// The program that Clarabel would be given. If all of a board's modes would make more than
     /// `most_pairs` pairs of a job and a mode, it has only the modes that `optimum` needs, and those
-    /// that the stretches of a `standing` plan need.
+    /// that the phases of a `standing` plan need.
     fn program(
         &self,
         problem: &Problem,
         optimum: &Partition,
-        standing: &[Stretch],
+        standing: &[Phase],
         most_pairs: usize,
     ) -> Program;
 

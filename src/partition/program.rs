@@ -84,7 +84,7 @@ impl Label {
 
 /// A stretch of a schedule in which no core starts, stops or changes its speed.
 #[derive(Debug, Clone)]
-pub struct Stretch {
+pub struct Phase {
     pub time: Range<Ticks>,
     /// For each cluster, the speed of one of its busy cores. `None` if they all idle.
     pub speeds: Vec<Option<f64>>,

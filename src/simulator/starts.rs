@@ -1,7 +1,7 @@
 //! When each core is busy with the overhead of context switches and migrations.
 //!
-//! Starting or resuming a job adds work to it, which the job does before any of its own. A
-//! "stretch" here is the first part of a segment, which is spent on that overhead.
+//! Starting or resuming a job adds work to it, which the job does before any of its own. So
+//! a segment may begin with a stretch of time that is spent on overhead.
 
 use crate::model::{LastRun, Ticks, Workload};
 use crate::order::Segment;

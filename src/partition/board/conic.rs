@@ -19,7 +19,7 @@ use super::{GAP, bound};
 use crate::model::Ticks;
 use crate::partition::conic::NOISE;
 use crate::partition::program::{Label, Meaning, Program, Row};
-use crate::partition::{Partition, Setting, Size, Stretch};
+use crate::partition::{Partition, Phase, Setting, Size};
 
 /// Column generation stops after this many programs. The solver of `cuts` or `sweep` then starts from
 /// Clarabel's last solution.
@@ -416,7 +416,7 @@ pub fn program(
     clusters: &[Cluster],
     block: &Block,
     optimum: &Partition,
-    standing: &[Stretch],
+    standing: &[Phase],
     start: Ticks,
     most_pairs: usize,
 ) -> Program {
@@ -474,15 +474,15 @@ pub fn program(
         modes.sort();
         modes.dedup();
     }
-    for stretch in standing {
+    for phase in standing {
         let overlaps =
-            |time: &Range<Ticks>| time.start < stretch.time.end && stretch.time.start < time.end;
+            |time: &Range<Ticks>| time.start < phase.time.end && phase.time.start < time.end;
         for (_, modes) in intervals
             .iter()
             .zip(&mut search.modes)
             .filter(|(time, _)| overlaps(time))
         {
-            add_mode_of(clusters, stretch, modes);
+            add_mode_of(clusters, phase, modes);
         }
     }
     Program {
@@ -491,9 +491,9 @@ pub fn program(
     }
 }
 
-/// Adds the mode in which `stretch` runs, unless one of `modes` already has the same level on every cluster
-/// that the stretch uses.
-fn add_mode_of(clusters: &[Cluster], stretch: &Stretch, modes: &mut Vec<Mode>) {
+/// Adds the mode in which `phase` runs, unless one of `modes` already has the same level on every cluster
+/// that the phase uses.
+fn add_mode_of(clusters: &[Cluster], phase: &Phase, modes: &mut Vec<Mode>) {
     let place = |(cluster, speed): (&Cluster, &Option<f64>)| {
         let level = cluster
             .levels
@@ -501,7 +501,7 @@ fn add_mode_of(clusters: &[Cluster], stretch: &Stretch, modes: &mut Vec<Mode>) {
             .find(|level| Some(level.speed) == *speed)?;
         Some(place_in_mode(cluster, level.index))
     };
-    let needed: Vec<Option<usize>> = clusters.iter().zip(&stretch.speeds).map(place).collect();
+    let needed: Vec<Option<usize>> = clusters.iter().zip(&phase.speeds).map(place).collect();
     let will_do = |mode: &Mode| {
         mode.iter()
             .zip(&needed)

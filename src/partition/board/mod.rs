@@ -48,8 +48,8 @@ use rayon::prelude::*;
 
 use super::conic::INSTANT_VARIABLES;
 use super::{
-    Allotment, Bands, Demand, Effort, EnergyModel, Infeasible, Optima, Partition, Planner, Problem,
-    Program, Refusal, Size, Solution, Solver, SolverStats, Status, Stretch, Supply, TieBreak,
+    Allotment, Bands, Demand, Effort, EnergyModel, Infeasible, Optima, Partition, Phase, Planner,
+    Problem, Program, Refusal, Size, Solution, Solver, SolverStats, Status, Supply, TieBreak,
 };
 use crate::model::{Job, Platform, Progress, limits, part_of};
 use block::{Block, Blocks, Occurrence};
@@ -418,7 +418,7 @@ impl Planner for Board {
         &self,
         problem: &Problem,
         optimum: &Partition,
-        standing: &[Stretch],
+        standing: &[Phase],
         most_pairs: usize,
     ) -> Program {
         let demands = problem.demands;

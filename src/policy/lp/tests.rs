@@ -10,8 +10,8 @@ use super::{LpPolicy, Variant};
 use crate::input::{Node, to_yaml};
 use crate::model::{Gamma, GammaSource, Job, JobId, Overrides, Scenario, Ticks, Workload};
 use crate::partition::{
-    Allotment, Bands, Demand, EnergyModel, Infeasible, Partition, Planner, Problem, Program,
-    Refusal, Solution, Solver, Status, Stretch,
+    Allotment, Bands, Demand, EnergyModel, Infeasible, Partition, Phase, Planner, Problem, Program,
+    Refusal, Solution, Solver, Status,
 };
 use crate::policy::settings::{LpSettings, SolverChoice, TieBreak};
 use crate::policy::tests::{for_seeds, parsed, planning_options, ran, sample};
@@ -214,7 +214,7 @@ impl Planner for GivesUp {
         &self,
         problem: &Problem,
         optimum: &Partition,
-        standing: &[Stretch],
+        standing: &[Phase],
         most_pairs: usize,
     ) -> Program {
         self.0.program(problem, optimum, standing, most_pairs)

@@ -79,7 +79,7 @@ impl Point {
                     }
                     continue;
                 }
-                for stretch in layout.stretches(platform) {
+                for phase in layout.phases(platform) {
                     let share = |mode: Option<u64>, slot: &Slot| {
                         let cluster = platform.cluster_index(layout.cores[slot.chunk]);
                         find(
@@ -93,9 +93,9 @@ impl Point {
                         layout
                             .slots
                             .iter()
-                            .filter(|slot| (slot.start..slot.end).contains(&stretch.time.start))
+                            .filter(|slot| (slot.start..slot.end).contains(&phase.time.start))
                     };
-                    // Several modes suit a stretch in which a cluster idles. The one that was used
+                    // Several modes suit a phase in which a cluster idles. The one that was used
                     // last is at the end of the list, and so is taken.
                     let suits = |place: &usize| {
                         running()
@@ -108,7 +108,7 @@ impl Point {
                         .filter_map(|slot| share(mode, slot))
                         .chain(find(mode, None, None, None))
                     {
-                        add(variable, stretch.time.clone());
+                        add(variable, phase.time.clone());
                     }
                 }
             }

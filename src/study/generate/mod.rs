@@ -119,9 +119,9 @@ impl Recipe {
     }
 
     pub fn warning(&self) -> Option<String> {
-        let is_stretched =
+        let is_lengthened =
             matches!(self.pattern, Pattern::Aperiodic { wcet, deadline } if deadline.0 < wcet.1);
-        if !is_stretched {
+        if !is_lengthened {
             return None;
         }
         Some(

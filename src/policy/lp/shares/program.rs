@@ -62,7 +62,7 @@ fn pose_problem(
     }
     let solution = setup.planner.solve(problem).ok()?;
     // A program that is shown beside the plan must have the plan's modes.
-    let mut stretches = Vec::new();
+    let mut phases = Vec::new();
     let mut mode_pairs = EXPORTED_MODE_PAIRS;
     if extent.most_pairs.is_some() {
         let end = problem
@@ -72,12 +72,12 @@ fn pose_problem(
             .max()
             .unwrap_or(0);
         let layouts = shown.forecast().take_while(|layout| layout.start < end);
-        stretches.extend(layouts.flat_map(|layout| layout.stretches(&setup.platform)));
+        phases.extend(layouts.flat_map(|layout| layout.phases(&setup.platform)));
         mode_pairs = 0;
     }
     let program = setup
         .planner
-        .program(problem, &solution.partition, &stretches, mode_pairs);
+        .program(problem, &solution.partition, &phases, mode_pairs);
 
     // Where levels are open, the program also chooses those of the time beyond its intervals.
     let has_beyond = setup.planner.open_levels().is_some();
