@@ -153,10 +153,10 @@ impl Configuration {
     }
 
     /// What its work in a unit of time is worth, given what a unit is worth on each core, fastest first.
-    pub fn worth(&self, work_prices: &[f64]) -> f64 {
-        let mut prices = work_prices.iter();
+    pub fn worth(&self, work_duals: &[f64]) -> f64 {
+        let mut duals = work_duals.iter();
         let of_group =
-            |group: &Group| group.level.speed * prices.by_ref().take(group.cores).sum::<f64>();
+            |group: &Group| group.level.speed * duals.by_ref().take(group.cores).sum::<f64>();
         self.0.iter().map(of_group).sum()
     }
 

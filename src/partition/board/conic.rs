@@ -12,7 +12,7 @@ use clarabel::solver::{DefaultSettings, DefaultSolution, SolverStatus};
 
 use super::block::{Block, BlockDemand};
 use super::configuration::{Cluster, Configuration, marginal_costs};
-use super::pricing::Pricer;
+use super::pricing::Chooser;
 use super::split::Split;
 use super::sweep::Start;
 use super::{GAP, bound};
@@ -105,7 +105,7 @@ fn generate_modes(search: &mut Search) -> Option<Point> {
         let bound_duals = &solution.z[program.equal.len() + program.at_most.len()..];
         shares.retain(|share| solution.x[share.index] > bound_duals[share.index]);
         let mut own = search.point(&program, &shares, &solution, iterations);
-        let goes_on = search.revise_modes(&shares, &solution, &own.start.work_prices);
+        let goes_on = search.revise_modes(&shares, &solution, &own.start.work_duals);
         if !goes_on && solution.status == SolverStatus::Solved {
             own.optimum = Some(solution.obj_val * search.unit);
         }
@@ -133,7 +133,7 @@ impl<'a> Search<'a> {
         // every clock at its top level, so that the program is feasible if the jobs fit at all.
         let modes = present.iter().zip(&block.intervals).map(|(jobs, supply)| {
             let load = jobs.iter().map(|&job| densities[job]).sum();
-            let [slow, fast] = Pricer::new(clusters).around(&supply.cores, jobs.len(), load);
+            let [slow, fast] = Chooser::new(clusters).around(&supply.cores, jobs.len(), load);
             let mut modes = [slow, fast, Configuration::top(clusters, &supply.cores)]
                 .map(|own| mode_of(clusters, &own))
                 .to_vec();
@@ -303,7 +303,7 @@ impl<'a> Search<'a> {
         }
         // If a job's work is tiny compared with the job's lifespan, its dual is mostly noise, and is set to
         // 0.
-        let work_prices = demands.iter().zip(&solution.z).map(|(demand, dual)| {
+        let work_duals = demands.iter().zip(&solution.z).map(|(demand, dual)| {
             let is_visible =
                 demand.work > NOISE * self.block.length_of(demand.lifespan.clone()) as f64;
             if is_visible {
@@ -315,7 +315,7 @@ impl<'a> Search<'a> {
         Point {
             start: Start {
                 split: Split::of_table(works),
-                work_prices: work_prices.collect(),
+                work_duals: work_duals.collect(),
             },
             size: Size {
                 variables: program.costs.len(),
@@ -334,11 +334,11 @@ impl<'a> Search<'a> {
         &mut self,
         used: &[ShareVariable],
         solution: &DefaultSolution<f64>,
-        work_prices: &[f64],
+        work_duals: &[f64],
     ) -> bool {
         let enough = GAP * solution.obj_val * self.unit;
         let time_duals = &solution.z[self.block.demands.len()..];
-        let best = bound::best_configurations(self.clusters, self.block, work_prices);
+        let best = bound::best_configurations(self.clusters, self.block, work_duals);
         let gains = best.enumerate().map(|(interval, (configuration, profit))| {
             let mode = mode_of(self.clusters, &configuration);
             let gain = (profit - time_duals[interval] * self.unit).max(0.0);

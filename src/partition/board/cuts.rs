@@ -19,7 +19,7 @@ use super::configuration::{Cluster, Configuration};
 use super::job_sets::{self, Cut, Work, reserve_from};
 use super::layers::{EmptySlice, Layers, ticks_above};
 use super::preference::Preference;
-use super::pricing::Pricer;
+use super::pricing::Chooser;
 use super::share_out::Allocation;
 use super::simplex::{Simplex, Stalled};
 use crate::model::Ticks;
@@ -51,7 +51,7 @@ pub struct Optimum {
     /// of cores.
     pub prices: Vec<f64>,
     /// For each job, what a unit of its work costs at the margin.
-    pub work_prices: Vec<f64>,
+    pub work_duals: Vec<f64>,
     pub flows: u32,
 }
 
@@ -59,7 +59,7 @@ pub struct Optimum {
 #[derive(Debug, Clone, Default)]
 pub struct Hints {
     /// For each job, what a unit of its work is likely to cost at the margin. It may be empty.
-    pub work_prices: Vec<f64>,
+    pub work_duals: Vec<f64>,
     /// Slices that are likely to be used. Their lengths do not matter.
     pub slices: Vec<EmptySlice>,
 }
@@ -69,8 +69,8 @@ type CoreDuals = SmallVec<[f64; 8]>;
 
 /// The inputs and the result of the last search for an interval's best configuration.
 #[derive(Default, Clone)]
-struct Priced {
-    work_prices: CoreDuals,
+struct LastSearch {
+    work_duals: CoreDuals,
     profit: f64,
 }
 
@@ -90,13 +90,13 @@ struct Search<'a> {
     watched: Vec<(Cut, f64)>,
     /// The last search for each interval. In a hedged block each interval has two entries, the first for
     /// ordinary slices and the second for reserve slices.
-    priced: Vec<Priced>,
+    last_searches: Vec<LastSearch>,
     /// In a hedged block, the first interval in which each job may use a reserve slice.
     reserve_from: Vec<usize>,
     /// A time or a shortfall of work of up to this many ticks is rounding.
     rounding: f64,
     layers: Layers,
-    pricer: Pricer<'a>,
+    chooser: Chooser<'a>,
 }
 
 /// Fails if the jobs do not fit, if rounding prevents a solution, or if no steps are left.
@@ -134,11 +134,11 @@ impl<'a> Search<'a> {
             variables: Vec::with_capacity(8 * block.intervals.len()),
             cuts: Vec::with_capacity(2 * block.intervals.len()),
             watched: Vec::with_capacity(block.intervals.len()),
-            priced: Vec::new(),
+            last_searches: Vec::new(),
             reserve_from: hedged.map(|demand| reserve_from(block, demand)).collect(),
             rounding: ROUNDING_ERRORS * noise,
             layers: Layers::default(),
-            pricer: Pricer::new(clusters),
+            chooser: Chooser::new(clusters),
         };
         block
             .intervals
@@ -246,14 +246,14 @@ impl<'a> Search<'a> {
     /// Gives the program its first variables and rows.
     fn start_from(&mut self, hints: Hints) -> Result<(), Stalled> {
         let intervals = self.block.intervals.len();
-        self.priced = vec![Priced::default(); intervals * self.kinds()];
+        self.last_searches = vec![LastSearch::default(); intervals * self.kinds()];
         for slice in hints.slices {
             let can_run = (slice.configuration).fits(&self.block.intervals[slice.interval].cores);
             if can_run && (self.is_hedged() || !slice.is_reserve) && !self.has(&slice) {
                 self.add_variable(slice);
             }
         }
-        for jobs in job_sets::above_each_price(self.block, &hints.work_prices) {
+        for jobs in job_sets::above_each_dual(self.block, &hints.work_duals) {
             let cut = self.cut(jobs, Work::All);
             let work = self.work_of(&cut)?;
             self.add_cut(cut, work);
@@ -375,31 +375,32 @@ impl<'a> Search<'a> {
         duals: &[f64],
     ) -> Result<Option<EmptySlice>, Stalled> {
         let (time_dual, place) = (self.program.dual(interval), interval * self.kinds() + kind);
-        let last = &mut self.priced[place];
+        let last = &mut self.last_searches[place];
         // If these duals have not moved, the best configuration is the same as in the last search.
         // Skip the search, unless that configuration would now save energy.
-        if last.work_prices[..] == *duals
+        if last.work_duals[..] == *duals
             && !(self.program).would_save(last.profit, time_dual - last.profit)
         {
             return Ok(None);
         }
-        last.work_prices = CoreDuals::from_slice(duals);
+        last.work_duals = CoreDuals::from_slice(duals);
         last.profit = self.preference.best(
-            &mut self.pricer,
+            &mut self.chooser,
             self.block,
             interval,
             kind == 1,
             &mut CoreDuals::from_slice(duals),
         );
         let reduced_cost = time_dual - last.profit;
-        self.program.spend(STEPS_PER_STATE * self.pricer.states())?;
+        self.program
+            .spend(STEPS_PER_STATE * self.chooser.states())?;
         if !self.program.would_save(0.0, reduced_cost) {
             return Ok(None);
         }
         let slice = EmptySlice {
             interval,
             length: self.block.intervals[interval].length,
-            configuration: self.pricer.found(),
+            configuration: self.chooser.found(),
             is_reserve: kind == 1,
         };
         let power = slice.configuration.power();
@@ -491,11 +492,11 @@ impl<'a> Search<'a> {
         /// reported as 0.
         const LEAST_PRICE: f64 = 1e-6;
         let intervals = &self.block.intervals;
-        let mut work_prices = vec![0.0; self.block.demands.len()];
+        let mut work_duals = vec![0.0; self.block.demands.len()];
         for (row, cut) in (intervals.len()..).zip(&self.cuts) {
             cut.jobs
                 .iter()
-                .for_each(|&job| work_prices[job] += self.program.dual(row));
+                .for_each(|&job| work_duals[job] += self.program.dual(row));
         }
         let price = |interval: usize| {
             let top = &self.variables[interval].configuration;
@@ -510,7 +511,7 @@ impl<'a> Search<'a> {
             plan,
             slices,
             prices: (0..intervals.len()).map(price).collect(),
-            work_prices,
+            work_duals,
             flows,
         }
     }

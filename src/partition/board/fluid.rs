@@ -2,7 +2,7 @@
 //!
 //! It has one interval for as long as every task has a job to come, and a few for the time after
 //! that, so its size does not depend on the horizon. For periodic tasks whose deadlines are their
-//! periods it is the optimum of whole hyperperiods, and its dual prices prove that.
+//! periods it is the optimum of whole hyperperiods, and its duals prove that.
 
 use std::collections::BTreeMap;
 
@@ -81,8 +81,8 @@ pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Op
         .for_each(|&(job, interval, work)| parts[job][interval] += work / fluid.demands[job].work);
     let places: BTreeMap<_, usize> = works.into_keys().zip(0..).collect();
 
-    let work_price = |demand: &BlockDemand| optimum.work_prices[places[&key(demand)]];
-    let work_prices = block.demands.iter().map(work_price).collect();
+    let work_dual = |demand: &BlockDemand| optimum.work_duals[places[&key(demand)]];
+    let work_duals = block.demands.iter().map(work_dual).collect();
 
     // A job that has the whole of its fluid intervals divides its work among them as its task does.
     let whole_of = |demand: &BlockDemand| {
@@ -100,14 +100,14 @@ pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Op
         }
         None => even.work(block, job, interval),
     });
-    Some(Start { split, work_prices })
+    Some(Start { split, work_duals })
 }
 
-/// The prices are 0, so they give no useful bound.
+/// The duals are 0, so they give no useful bound.
 pub fn even(block: &Block) -> Start {
     Start {
         split: evenly(block),
-        work_prices: vec![0.0; block.demands.len()],
+        work_duals: vec![0.0; block.demands.len()],
     }
 }
 

@@ -83,22 +83,22 @@ pub fn due_by_each_instant(block: &Block) -> impl Iterator<Item = Vec<usize>> {
     })
 }
 
-/// The sets that bind at an optimum with these work prices. A job's price is the sum of the duals of
-/// the cuts that hold it, so each of those cuts is a group of the jobs above some price.
-pub fn above_each_price(block: &Block, work_prices: &[f64]) -> Vec<Vec<usize>> {
-    /// Prices that differ by less than this fraction are taken to be equal.
-    const SAME_PRICE: f64 = 1e-4;
+/// The sets that bind at an optimum with these work duals. A job's dual is the sum of the duals of
+/// the cuts that hold it, so each of those cuts is a group of the jobs above some dual.
+pub fn above_each_dual(block: &Block, work_duals: &[f64]) -> Vec<Vec<usize>> {
+    /// Duals that differ by less than this fraction are taken to be equal.
+    const SAME_DUAL: f64 = 1e-4;
     let mut sets = Vec::new();
-    let mut jobs = Vec::from_iter(0..work_prices.len());
+    let mut jobs = Vec::from_iter(0..work_duals.len());
     let mut floor = 0.0;
     loop {
-        jobs.retain(|&job| work_prices[job] > floor);
-        let Some(least) = jobs.iter().map(|&job| work_prices[job]).reduce(f64::min) else {
+        jobs.retain(|&job| work_duals[job] > floor);
+        let Some(least) = jobs.iter().map(|&job| work_duals[job]).reduce(f64::min) else {
             return sets;
         };
-        floor = least * (1.0 + SAME_PRICE);
-        // A group with no job at this price comes again at a higher one.
-        let has_least = |group: &&[usize]| group.iter().any(|&job| work_prices[job] <= floor);
+        floor = least * (1.0 + SAME_DUAL);
+        // A group with no job at this dual comes again at a higher one.
+        let has_least = |group: &&[usize]| group.iter().any(|&job| work_duals[job] <= floor);
         sets.extend(apart(block, &jobs).filter(has_least).map(<[_]>::to_vec));
     }
 }

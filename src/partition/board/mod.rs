@@ -12,7 +12,7 @@
 //!             Σ_{i,q} w ≤ m_c·θ[k,μ]             each cluster, mode and interval
 //! ```
 //!
-//! The dual of a job's row is the job's *work dual* (`work_prices` in the code): the energy that one more
+//! The dual of a job's row is the job's *work dual*: the energy that one more
 //! unit of its work would cost. The dual of an interval's row gives the *price* of core time there.
 //!
 //! A *configuration* says how many cores of each cluster are busy, and at which levels. A *slice* is a part
@@ -161,7 +161,7 @@ impl Board {
         let keeps_point =
             point.is_some() && problem.tie_break == TieBreak::AsSolved && !block.is_hedged();
         if let Some(point) = &point {
-            hints.work_prices.clone_from(&point.start.work_prices);
+            hints.work_duals.clone_from(&point.start.work_duals);
         }
         let (whole, steps) = match problem.effort {
             Effort::Trial => (sweep::WIDTH, 0),
@@ -180,7 +180,7 @@ impl Board {
                 energy: optimum.plan.energy(),
                 bound: match (block.is_hedged(), problem.is_first) {
                     (true, _) => None,
-                    (false, true) => Some(bound::at(clusters, block, &optimum.work_prices)),
+                    (false, true) => Some(bound::at(clusters, block, &optimum.work_duals)),
                     // Only the first plan's gap is reported. So a re-solve skips the independent lower
                     // bound, and takes the solver's optimum as the bound.
                     (false, false) => Some(optimum.plan.energy()),
@@ -190,7 +190,7 @@ impl Board {
                 status: Status::Solved,
                 flows: optimum.flows,
                 found: Hints {
-                    work_prices: optimum.work_prices,
+                    work_duals: optimum.work_duals,
                     slices: optimum.slices,
                 },
             },

@@ -7,7 +7,7 @@
 use super::block::Block;
 use super::configuration::{Cluster, Configuration, marginal_costs};
 use super::layers::EmptySlice;
-use super::pricing::Pricer;
+use super::pricing::Chooser;
 use crate::model::Ticks;
 use crate::partition::TieBreak;
 
@@ -82,20 +82,20 @@ impl Preference {
     }
 
     /// The pricing step of column generation: the most by which a slice's work, valued at
-    /// `work_prices` (highest first), exceeds its [`Self::cost`]. The pricer keeps that slice's configuration.
+    /// `work_duals` (highest first), exceeds its [`Self::cost`]. The chooser keeps that slice's configuration.
     pub fn best(
         &self,
-        pricer: &mut Pricer,
+        chooser: &mut Chooser,
         block: &Block,
         interval: usize,
         is_reserve: bool,
-        work_prices: &mut [f64],
+        work_duals: &mut [f64],
     ) -> f64 {
         let (weight, rebate, crowding) = self.weights(block, interval, is_reserve);
-        work_prices
+        work_duals
             .iter_mut()
-            .for_each(|work_price| *work_price = (*work_price + rebate) / weight);
-        weight * pricer.best(&block.intervals[interval].cores, work_prices, crowding)
+            .for_each(|work_dual| *work_dual = (*work_dual + rebate) / weight);
+        weight * chooser.best(&block.intervals[interval].cores, work_duals, crowding)
     }
 
     /// Puts each interval's slices in the order in which they run, with one for its idle time if

@@ -1,6 +1,6 @@
 //! Finds the most profitable configuration for given work duals.
 //!
-//! Suppose that a unit of job i's work has the dual `y_i` (`work_prices` in the code). Running the job at
+//! Suppose that a unit of job i's work has the dual `y_i`. Running the job at
 //! speed `s` and power `P` then makes a profit of `y_i·s − (P − P_idle)` in each unit of time. The most
 //! profitable configuration of an interval is the column that column generation adds next. Its profit also
 //! gives a lower bound on the energy.
@@ -46,7 +46,7 @@ struct Digit {
 }
 
 /// The search for the best configuration. Its buffers are reused from one search to the next.
-pub struct Pricer<'a> {
+pub struct Chooser<'a> {
     clusters: &'a [Cluster],
     digits: SmallVec<[Digit; 4]>,
     /// The greatest profit in each state. A state says how many cores of each cluster are busy.
@@ -58,7 +58,7 @@ pub struct Pricer<'a> {
     best: usize,
 }
 
-impl<'a> Pricer<'a> {
+impl<'a> Chooser<'a> {
     pub fn new(clusters: &'a [Cluster]) -> Self {
         Self {
             clusters,
@@ -73,8 +73,8 @@ impl<'a> Pricer<'a> {
     /// The greatest profit in a unit of time from jobs with these work duals, which must be sorted highest
     /// first. [`Self::found`] then gives the configuration that makes this profit. A configuration's
     /// [`Configuration::crowding`], times the argument `crowding`, is subtracted from its profit.
-    pub fn best(&mut self, cores: &CoreCounts, work_prices: &[f64], crowding: f64) -> f64 {
-        self.prepare(cores, work_prices, crowding);
+    pub fn best(&mut self, cores: &CoreCounts, work_duals: &[f64], crowding: f64) -> f64 {
+        self.prepare(cores, work_duals, crowding);
         let (digits, profits) = (&mut self.digits[..], &mut self.profits[..]);
         let (mut served, mut crowded) = (0, 0.0);
         let (mut best, mut best_profit) = (0, 0.0);
@@ -110,11 +110,11 @@ impl<'a> Pricer<'a> {
     }
 
     /// Sets up the digits, the offers and the states for a search.
-    fn prepare(&mut self, cores: &CoreCounts, work_prices: &[f64], crowding: f64) {
+    fn prepare(&mut self, cores: &CoreCounts, work_duals: &[f64], crowding: f64) {
         // A cluster never serves a job whose dual is at or below its lowest cost for a unit of work.
         let worth_serving = |cluster: &Cluster| {
-            let pays = |&&work_price: &&f64| work_price > cluster.marginal_costs[0];
-            &work_prices[..work_prices.iter().take_while(pays).count()]
+            let pays = |&&work_dual: &&f64| work_dual > cluster.marginal_costs[0];
+            &work_duals[..work_duals.iter().take_while(pays).count()]
         };
         self.digits.clear();
         let (mut states, mut rows, mut all_cores) = (1, 0, 0);
@@ -199,16 +199,16 @@ impl<'a> Pricer<'a> {
         /// A dual this many times a marginal cost makes the faster level strictly more profitable.
         const JUST_ABOVE: f64 = 1.0 + 1e-9;
         let costs = marginal_costs(self.clusters, cores);
-        let mut best = |work_price: f64| {
-            self.best(cores, &vec![work_price * JUST_ABOVE; jobs], 0.0);
+        let mut best = |work_dual: f64| {
+            self.best(cores, &vec![work_dual * JUST_ABOVE; jobs], 0.0);
             self.found()
         };
-        let enough = costs.partition_point(|&work_price| best(work_price).capacity(jobs) < load);
+        let enough = costs.partition_point(|&work_dual| best(work_dual).capacity(jobs) < load);
         let enough = enough.min(costs.len().saturating_sub(1));
         [enough.saturating_sub(1), enough].map(|place| {
             costs
                 .get(place)
-                .map(|&work_price| best(work_price))
+                .map(|&work_dual| best(work_dual))
                 .unwrap_or_default()
         })
     }
@@ -230,7 +230,7 @@ impl Digit {
 /// of the first `starts`. `put` gets each offer, with the length and the end of its run.
 fn make_offers(
     cluster: &Cluster,
-    work_prices: &[f64],
+    work_duals: &[f64],
     starts: usize,
     longest: usize,
     mut put: impl FnMut(usize, usize, Offer),
@@ -238,20 +238,20 @@ fn make_offers(
     let step_costs = &cluster.marginal_costs[1..];
     // The best level is the fastest whose marginal cost is below the mean of the jobs' duals. The mean
     // falls as the run starts later or grows longer, so the level only moves down.
-    let mut first_level = step_costs.partition_point(|&cost| cost < work_prices[0]);
-    for (start, &first) in work_prices.iter().enumerate().take(starts) {
+    let mut first_level = step_costs.partition_point(|&cost| cost < work_duals[0]);
+    for (start, &first) in work_duals.iter().enumerate().take(starts) {
         while first_level > 0 && step_costs[first_level - 1] >= first {
             first_level -= 1;
         }
         let (mut level, mut jobs, mut paid) = (first_level, 0.0, 0.0);
-        for (length, &work_price) in (1..=longest).zip(&work_prices[start..]) {
-            (jobs, paid) = (jobs + 1.0, paid + work_price);
+        for (length, &work_dual) in (1..=longest).zip(&work_duals[start..]) {
+            (jobs, paid) = (jobs + 1.0, paid + work_dual);
             while level > 0 && step_costs[level - 1] * jobs >= paid {
                 level -= 1;
             }
             let own = cluster.levels[level];
             // If the last job makes a loss, the offer without it is better.
-            if work_price * own.speed > own.power {
+            if work_dual * own.speed > own.power {
                 let profit = paid * own.speed - jobs * own.power;
                 let level = level as u16;
                 put(length, start + length, Offer { profit, level });

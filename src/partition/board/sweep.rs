@@ -68,10 +68,10 @@ pub struct Sweep<'a> {
     /// The starting split of the work, and a walk that lists each interval's jobs. The first pass reads
     /// both, and so must take the intervals in order. This is `None` after the first pass.
     unplanned: Option<(Split, Presence<'a>)>,
-    /// For each job, `shortfalls` has the work that the job lacks through rounding, and `work_prices` has
+    /// For each job, `shortfalls` has the work that the job lacks through rounding, and `work_duals` has
     /// the job's work dual from the latest subproblem that held the job.
     shortfalls: Vec<f64>,
-    work_prices: Vec<f64>,
+    work_duals: Vec<f64>,
     /// Each interval's energy, once it has a plan.
     energies: Vec<Option<f64>>,
     plan: BlockPlan,
@@ -87,7 +87,7 @@ pub struct Start {
     pub split: Split,
     /// For each job, the energy that one more unit of its work would cost. These duals give the first lower
     /// bound.
-    pub work_prices: Vec<f64>,
+    pub work_duals: Vec<f64>,
 }
 
 impl<'a> Sweep<'a> {
@@ -115,7 +115,7 @@ impl<'a> Sweep<'a> {
             steps_left: 0,
             progress,
             last_slices: Vec::new(),
-            work_prices: start.work_prices,
+            work_duals: start.work_duals,
             energies: vec![None; intervals],
             plan: BlockPlan {
                 slices: vec![Vec::new(); intervals],
@@ -134,8 +134,8 @@ impl<'a> Sweep<'a> {
     pub fn run(mut self, width: usize, steps: usize) -> Result<BlockPlan, Overload> {
         let whole = self.block.unhedged();
         let bound_at =
-            |sweep: &Self, work_prices: &[f64]| bound::at(sweep.clusters, &whole, work_prices);
-        let mut bound = bound_at(&self, &self.work_prices);
+            |sweep: &Self, work_duals: &[f64]| bound::at(sweep.clusters, &whole, work_duals);
+        let mut bound = bound_at(&self, &self.work_duals);
         let intervals = self.block.intervals.len();
         self.pass(&whole, width, 1, 0)?;
         (self.unplanned, self.steps_left) = (None, steps);
@@ -157,7 +157,7 @@ impl<'a> Sweep<'a> {
                 0
             };
             self.pass(&whole, width, 1, shift)?;
-            bound = bound.max(bound_at(&self, &self.work_prices));
+            bound = bound.max(bound_at(&self, &self.work_duals));
             let is_widest = widest >= affordable.min(ROUND_WIDTHS[ROUND_WIDTHS.len() - 1]);
             if is_widest && self.plan.energy > before * (1.0 - LEAST_PROGRESS) {
                 break;
@@ -298,7 +298,7 @@ impl<'a> Sweep<'a> {
         let subproblem = self.subproblem(block, intervals, &held);
         let jobs = Vec::from_iter(held.iter().map(|&(job, _)| job));
         let hints = Hints {
-            work_prices: jobs.iter().map(|&job| self.work_prices[job]).collect(),
+            work_duals: jobs.iter().map(|&job| self.work_duals[job]).collect(),
             slices: self.likely_slices(intervals),
         };
         let steps = if current_energy.is_some() {
@@ -311,8 +311,8 @@ impl<'a> Sweep<'a> {
                 self.plan.flows += optimum.flows;
                 self.last_slices = optimum.slices;
                 jobs.iter()
-                    .zip(optimum.work_prices)
-                    .for_each(|(&job, work_price)| self.work_prices[job] = work_price);
+                    .zip(optimum.work_duals)
+                    .for_each(|(&job, work_dual)| self.work_duals[job] = work_dual);
                 intervals
                     .iter()
                     .zip(optimum.prices)

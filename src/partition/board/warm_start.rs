@@ -2,7 +2,7 @@
 //!
 //! A re-solve's problem is much like the one before it: the same intervals but for the first and the
 //! last, and the same jobs but for one or two. So it starts from the configurations that the last
-//! optimum used, and from the sets of jobs that were binding there, which follow from their prices.
+//! optimum used, and from the sets of jobs that were binding there, which follow from their duals.
 
 use std::ops::Range;
 
@@ -15,7 +15,7 @@ use crate::partition::Demand;
 /// It is empty before the first solve, and on identical cores.
 #[derive(Debug, Default)]
 pub struct WarmStart {
-    /// Each job with its task and its work price, in order of job.
+    /// Each job with its task and its work dual, in order of job.
     jobs: Vec<(JobId, u32, f64)>,
     /// Each slice with the time of its interval, in order of time.
     slices: Vec<(Range<Ticks>, EmptySlice)>,
@@ -32,9 +32,9 @@ impl WarmStart {
     ) {
         let known = self.jobs.len();
         let own = place.demands.iter().map(|&place| &demands[place]);
-        let priced = own.zip(found.work_prices);
+        let with_duals = own.zip(found.work_duals);
         self.jobs
-            .extend(priced.map(|(demand, price)| (demand.job, demand.task, price)));
+            .extend(with_duals.map(|(demand, dual)| (demand.job, demand.task, dual)));
         self.jobs[known..].sort_unstable_by_key(|own| own.0);
         let mut times = times(place.start, block).enumerate().peekable();
         self.slices
@@ -63,14 +63,14 @@ impl WarmStart {
         }
         let own = place.demands.iter().map(|&place| &demands[place]);
         Hints {
-            work_prices: own.map(|demand| self.work_price(demand)).collect(),
+            work_duals: own.map(|demand| self.work_dual(demand)).collect(),
             slices,
         }
     }
 
-    /// The price that the job had. A job that is new to the window gets that of its task's latest job
+    /// The dual that the job had. A job that is new to the window gets that of its task's latest job
     /// or, failing that, of the latest job of all.
-    fn work_price(&self, demand: &Demand) -> f64 {
+    fn work_dual(&self, demand: &Demand) -> f64 {
         let own = match self.jobs.binary_search_by_key(&demand.job, |own| own.0) {
             Ok(place) => self.jobs.get(place),
             Err(_) => (self.jobs.iter().rfind(|own| own.1 == demand.task)).or(self.jobs.last()),

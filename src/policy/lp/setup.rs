@@ -146,7 +146,7 @@ impl Setup {
     }
 
     /// The energy of a unit of work, above what the core would draw asleep or, if it cannot sleep, idle.
-    pub fn price(&self, core: usize, speed: f64) -> f64 {
+    pub fn work_cost(&self, core: usize, speed: f64) -> f64 {
         (self.platform.processor(core).power_above_idle(speed)
             + self.sleep_table.deepest_saving(core))
             / speed

@@ -207,8 +207,8 @@ impl<'a> FixedClock<'a> {
     }
 
     /// Calls `visit` with each level that meets the need and may be the best, where further work is
-    /// worth `price`.
-    fn for_levels(&self, need: &Need, price: f64, mut visit: impl FnMut(Level)) {
+    /// worth `dual`.
+    fn for_levels(&self, need: &Need, dual: f64, mut visit: impl FnMut(Level)) {
         let (Speeds::Curve(curve), None) = (self.processor.speeds(), self.set_to) else {
             let levels = self.levels().iter().copied();
             return levels
@@ -224,12 +224,12 @@ impl<'a> FixedClock<'a> {
             .into_iter()
             .flatten()
             .map(|power| curve.best_speed(0.0, power));
-        // The speed at which the curve's slope is the price, which is best for a core that is kept full.
+        // The speed at which the curve's slope is the dual, which is best for a core that is kept full.
         let when_full =
-            (price / (curve.exponent * curve.coefficient)).powf(1.0 / (curve.exponent - 1.0));
+            (dual / (curve.exponent * curve.coefficient)).powf(1.0 / (curve.exponent - 1.0));
         let asleep = need.asleep[..self.processor.sleep_states().len()].iter();
         let faster = asleep.filter(|&&least| least > need.awake && least.is_finite());
-        for speed in cheapest.chain((price > 0.0).then_some(when_full)) {
+        for speed in cheapest.chain((dual > 0.0).then_some(when_full)) {
             for &least in [&need.awake].into_iter().chain(faster.clone()) {
                 let speed = speed
                     .max(least)
@@ -288,21 +288,21 @@ impl<'a> FixedClock<'a> {
         best
     }
 
-    /// The least that the core's power can be, less `price` for each unit of work that it takes on
+    /// The least that the core's power can be, less `dual` for each unit of work that it takes on
     /// beyond `load`. Power is concave in the work, so the best is to take on none or all that fits.
-    pub fn net_power(&self, load: Load, need: &Need, price: f64) -> f64 {
+    pub fn net_power(&self, load: Load, need: &Need, dual: f64) -> f64 {
         let mut best = f64::INFINITY;
-        self.for_levels(need, price, |level| {
+        self.for_levels(need, dual, |level| {
             let mut full = load;
             full.rate = (self.fill * self.test.capacity(level.speed)).max(load.rate);
-            let when_full = self.power(level, full, need) - price * (full.rate - load.rate);
+            let when_full = self.power(level, full, need) - dual * (full.rate - load.rate);
             best = best.min(self.power(level, load, need)).min(when_full);
         });
         best
     }
 
     /// The least energy for a unit of work, at any speed from `least` up.
-    pub fn least_price(&self, least: f64) -> f64 {
+    pub fn least_dual(&self, least: f64) -> f64 {
         let mut best = f64::INFINITY;
         self.for_levels(&Need::met_by(CoreSetting::at(least)), 0.0, |level| {
             best = best.min((level.power - self.least_power) / level.speed)
@@ -311,7 +311,7 @@ impl<'a> FixedClock<'a> {
     }
 
     /// What a further unit of work costs as the core fills up: the slopes of its levels' convex hull.
-    pub fn marginal_prices(&self) -> Vec<f64> {
+    pub fn marginal_duals(&self) -> Vec<f64> {
         /// A curve is sampled at this many levels.
         const SAMPLES: usize = 48;
         let mut levels = match (self.processor.speeds(), self.set_to) {
@@ -325,7 +325,7 @@ impl<'a> FixedClock<'a> {
         levels
             .windows(2)
             .map(slope)
-            .chain([self.least_price(0.0)])
+            .chain([self.least_dual(0.0)])
             .collect()
     }
 }

@@ -5,20 +5,20 @@
 //! with a penalty far above any power. So making room for that task comes before saving energy.
 //!
 //! A task's *rate* is the work that it needs in each unit of time. The lower bounds are Lagrangian, and
-//! each uses one dual for a unit of rate. The setting keeps a few such duals, in `prices`.
+//! each uses one dual for a unit of rate. The setting keeps a few such duals, in `duals`.
 
 use super::effort::Effort;
 use super::fixed_clock::{FixedClock, Need};
 use super::problem::{Problem, insert};
 use super::schedulability::Load;
-use super::setting::{PRICES, Setting};
+use super::setting::{DUALS, Setting};
 use super::tested_task::TestedTask;
 
 /// Powers that differ by less than this part are equal but for rounding.
 pub const SAME_POWER: f64 = 1e-9;
 
 /// The steps of effort that are charged for working out a core's costs at one level.
-const STEPS_PER_LEVEL: usize = 4 * PRICES;
+const STEPS_PER_LEVEL: usize = 4 * DUALS;
 
 /// The figures that are computed from one core's tasks.
 #[derive(Debug, Clone, Copy)]
@@ -27,7 +27,7 @@ struct Totals {
     need: Need,
     power: f64,
     /// [`FixedClock::net_power`] at each of the setting's duals.
-    net_powers: [f64; PRICES],
+    net_powers: [f64; DUALS],
 }
 
 #[derive(Debug, Clone)]
@@ -108,9 +108,8 @@ impl<'a> Packing<'a> {
 
     /// The cores' power, plus a penalty for the tasks that are left out. The argument is the penalty for
     /// each unit of those tasks' density.
-    pub fn cost_at(&self, price: f64) -> f64 {
-        self.cores.iter().map(|core| core.totals.power).sum::<f64>()
-            + price * weight(&self.left_out)
+    pub fn cost_at(&self, dual: f64) -> f64 {
+        self.cores.iter().map(|core| core.totals.power).sum::<f64>() + dual * weight(&self.left_out)
     }
 
     /// Tries every way to place all the tasks on an empty packing, for at most `steps`. If any way draws
@@ -247,7 +246,7 @@ impl<'a> Packing<'a> {
         effort: &mut Effort,
     ) -> Vec<Choice> {
         let mut choices = Vec::new();
-        if !effort.spend(PRICES * cores.len()) {
+        if !effort.spend(DUALS * cores.len()) {
             return choices;
         }
         let net_powers = self.net_powers(cores);
@@ -277,8 +276,8 @@ impl<'a> Packing<'a> {
                 continue;
             };
             let totals = self.totals(core, load, need);
-            let net_powers = std::array::from_fn(|price| {
-                net_powers[price] - before.net_powers[price] + totals.net_powers[price]
+            let net_powers = std::array::from_fn(|dual| {
+                net_powers[dual] - before.net_powers[dual] + totals.net_powers[dual]
             });
             choices.push(Choice {
                 core,
@@ -319,8 +318,8 @@ impl<'a> Packing<'a> {
             power: clock.cheapest(load, &need).1,
             net_powers: self
                 .setting
-                .prices
-                .map(|price| clock.net_power(load, &need, price)),
+                .duals
+                .map(|dual| clock.net_power(load, &need, dual)),
         }
     }
 
@@ -332,24 +331,24 @@ impl<'a> Packing<'a> {
         power + self.setting.penalty() * weight(left_out)
     }
 
-    fn net_powers(&self, cores: &[usize]) -> [f64; PRICES] {
-        std::array::from_fn(|price| {
+    fn net_powers(&self, cores: &[usize]) -> [f64; DUALS] {
+        std::array::from_fn(|dual| {
             cores
                 .iter()
-                .map(|&core| self.cores[core].totals.net_powers[price])
+                .map(|&core| self.cores[core].totals.net_powers[dual])
                 .sum()
         })
     }
 
     /// A lower bound on the cost, for cores with these net powers and tasks with this total `rate` still to
     /// place. Each of the setting's duals gives a bound, and the result is the highest.
-    fn bound(&self, net_powers: [f64; PRICES], rate: f64) -> f64 {
+    fn bound(&self, net_powers: [f64; DUALS], rate: f64) -> f64 {
         let bounds = self
             .setting
-            .prices
+            .duals
             .iter()
             .zip(net_powers)
-            .map(|(price, net)| net + price * rate);
+            .map(|(dual, net)| net + dual * rate);
         bounds.fold(0.0, f64::max)
     }
 }

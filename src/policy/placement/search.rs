@@ -1,6 +1,6 @@
 //! The search for the placement and the clocks that draw the least power.
 //!
-//! It is bin packing with prices. Each setting of the shared clocks whose bound leaves hope gets a
+//! It is bin packing, in which each bin has a cost. Each setting of the shared clocks whose bound leaves hope gets a
 //! greedy packing. The most promising of those are improved by placing a few cores' tasks again, over
 //! and over (large-neighbourhood search). For a small set, branch and bound then tries every
 //! placement that the bounds do not rule out, so its answer is the best there is. Many designs may
@@ -32,7 +32,7 @@ const STEPS_PER_ROUND: u64 = 12_000;
 const IDLE_ROUNDS_PER_TASK: usize = 8;
 /// A saving of less than this part of the power is not worth further rounds.
 const NEGLIGIBLE: f64 = 5e-4;
-/// In ranking greedy packings, work that is left out counts at this many times the dearest price.
+/// In ranking greedy packings, work that is left out counts at this many times the dearest dual.
 const RANKING_PENALTY: f64 = 2.0;
 
 /// With sleep states the search's power is an estimate, so designs that are within this part of each

@@ -1,9 +1,10 @@
 //! The ways to set the shared clocks, each with a lower bound on the power of any placement under it.
 //!
-//! Once the shared clocks are set, each core's power depends only on its own tasks. The bound lets
-//! tasks be split among cores, and comes from a price for work: each task pays that price, and each
-//! core takes on as much work as profits it. Whatever the price, no placement costs less than the
-//! tasks pay less the cores' profit, so the price that gives the most is taken (Lagrangian duality).
+//! Once the shared clocks are set, each core's power depends only on its own tasks. The bound lets tasks be
+//! split among cores, and comes from Lagrangian duality. A *dual* is a value put on a unit of work. Each
+//! task pays the dual for its work, and each core takes on as much work as profits it. For any dual, no
+//! placement costs less than the tasks' payments less the cores' profits. The dual that gives the highest
+//! such bound is taken.
 
 use super::fixed_clock::{FixedClock, Need};
 use super::problem::Problem;
@@ -11,8 +12,8 @@ use super::schedulability::Load;
 use super::tested_task::TestedTask;
 use crate::policy::bandwidth::AT_BOUND;
 
-/// How many prices a search keeps bounds for.
-pub const PRICES: usize = 5;
+/// How many duals a search keeps bounds for.
+pub const DUALS: usize = 5;
 
 /// Leaving work without a core costs this many times the dearest way to do it.
 const PENALTY: f64 = 1e6;
@@ -28,8 +29,8 @@ pub const MOST_EXACT_TASKS: usize = 1000;
 pub struct Setting<'a> {
     /// For each cluster. Those that are shared are set.
     pub clocks: Vec<FixedClock<'a>>,
-    /// The best price for the bound and its neighbours, and last the price of work that has no core.
-    pub prices: [f64; PRICES],
+    /// The dual that gives the highest bound and its neighbours. Last comes [`Self::penalty`].
+    pub duals: [f64; DUALS],
     /// It is infinite if the tasks plainly do not fit.
     pub bound: f64,
 }
@@ -104,44 +105,44 @@ impl<'a> Setting<'a> {
             let all = problem.platform.all_clusters().iter().zip(&clocks);
             all.filter(|(cluster, _)| !cluster.cores.is_empty())
         };
-        // A task pays at least the price of the cheapest core that could run it alone.
-        let own_price = |task: &TestedTask| {
+        // A task pays at least the dual of the cheapest core that could run it alone.
+        let own_dual = |task: &TestedTask| {
             let speed = task.density() / (1.0 + AT_BOUND);
             let open = clusters().filter(|(cluster, clock)| {
                 speed <= clock.top_speed()
                     && cluster.cores.clone().any(|core| problem.allows(task, core))
             });
-            open.map(|(_, clock)| clock.least_price(speed))
+            open.map(|(_, clock)| clock.least_dual(speed))
                 .fold(f64::INFINITY, f64::min)
         };
-        let own_prices: Vec<f64> = problem.tasks.iter().map(own_price).collect();
-        let bound_at = |price: f64| {
+        let own_duals: Vec<f64> = problem.tasks.iter().map(own_dual).collect();
+        let bound_at = |dual: f64| {
             let paid = problem
                 .tasks
                 .iter()
-                .zip(&own_prices)
-                .map(|(task, own)| task.rate() * own.max(price));
+                .zip(&own_duals)
+                .map(|(task, own)| task.rate() * own.max(dual));
             let cores = clusters().map(|(cluster, clock)| {
-                cluster.cores.len() as f64 * clock.net_power(Load::default(), &Need::NOTHING, price)
+                cluster.cores.len() as f64 * clock.net_power(Load::default(), &Need::NOTHING, dual)
             });
             paid.chain(cores).sum::<f64>()
         };
 
         let mut slopes: Vec<f64> = clusters()
-            .flat_map(|(_, clock)| clock.marginal_prices())
-            .map(|price| price.max(0.0))
+            .flat_map(|(_, clock)| clock.marginal_duals())
+            .map(|dual| dual.max(0.0))
             .collect();
         slopes.sort_by(f64::total_cmp);
         slopes.dedup();
-        let bounds = slopes.iter().map(|&price| bound_at(price)).enumerate();
+        let bounds = slopes.iter().map(|&dual| bound_at(dual)).enumerate();
         let (best, bound) = bounds
             .max_by(|a, b| a.1.total_cmp(&b.1))
             .unwrap_or_default();
         let last = slopes.len() - 1;
-        let mut prices =
+        let mut duals =
             std::array::from_fn(|place| slopes[(best + place).saturating_sub(1).min(last)]);
-        // Where no level draws more than idling, any price above 0 will do.
-        prices[PRICES - 1] = if slopes[last] > 0.0 {
+        // Where no level draws more than idling, any dual above 0 will do.
+        duals[DUALS - 1] = if slopes[last] > 0.0 {
             PENALTY * slopes[last]
         } else {
             1.0
@@ -154,16 +155,16 @@ impl<'a> Setting<'a> {
         Self {
             bound: if has_room { bound } else { f64::INFINITY },
             clocks,
-            prices,
+            duals,
         }
     }
 
-    /// The price of a unit of work that has no core.
+    /// What a unit of work costs if it has no core.
     pub fn penalty(&self) -> f64 {
-        self.prices[PRICES - 1]
+        self.duals[DUALS - 1]
     }
 
-    /// The price of the dearest work that has a core.
+    /// What a unit of the dearest work costs, of all that has a core.
     pub fn dearest(&self) -> f64 {
         self.penalty() / PENALTY
     }

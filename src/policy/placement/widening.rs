@@ -149,7 +149,7 @@ impl Climb<'_> {
         let mut power = self.design.power;
         for ((core, tasks), setting) in change.iter().zip(&mut settings) {
             self.effort.spend(4 * tasks.len());
-            let (best, after) = self.priced(*core, *setting, tasks);
+            let (best, after) = self.costed(*core, *setting, tasks);
             power += after - self.power_of(*core);
             *setting = best;
         }
@@ -182,7 +182,7 @@ impl Climb<'_> {
                 speed: level.speed,
                 ..self.design.cores[core]
             };
-            self.priced(core, raised, &self.design.tasks[core]).1 - self.power_of(core)
+            self.costed(core, raised, &self.design.tasks[core]).1 - self.power_of(core)
         };
         let power = self.design.power + cores.clone().map(more).sum::<f64>();
         if power > self.most_power {
@@ -197,14 +197,14 @@ impl Climb<'_> {
     }
 
     fn power_of(&self, core: usize) -> f64 {
-        self.priced(core, self.design.cores[core], &self.design.tasks[core])
+        self.costed(core, self.design.cores[core], &self.design.tasks[core])
             .1
     }
 
     /// What a core with these tasks would draw at the speed of `setting`. Returns the setting with those
     /// sleep states barred that the tasks should not use, and the power. If the design's settings are held
     /// fixed, `setting` is returned unchanged.
-    fn priced(
+    fn costed(
         &self,
         core: usize,
         setting: CoreSetting,

@@ -52,19 +52,19 @@ impl Timetable {
                     slot.start,
                 );
                 let useful = (slot.work() - start).min(claim.within() - done);
-                let price = mean_price(
+                let work_cost = mean_work_cost(
                     setup,
                     slot,
                     &profiles[setup.platform.clock_of(slot.core).start],
                 );
                 let expected = setup.planner.weighted(&demand, done + useful)
                     - setup.planner.weighted(&demand, done);
-                energy += (start + expected) * price;
+                energy += (start + expected) * work_cost;
                 done += useful;
             }
             if let Some(beyond) = claim.beyond {
                 energy += claim.cost_of_going_on(last_run, setup)
-                    * setup.price(beyond.first.core, beyond.first.speed);
+                    * setup.work_cost(beyond.first.core, beyond.first.speed);
             }
         }
         energy
@@ -72,12 +72,12 @@ impl Timetable {
 }
 
 /// The energy for a unit of the slot's work, at the speeds that its clock really has.
-fn mean_price(setup: &Setup, slot: &Segment, profile: &Profile) -> f64 {
+fn mean_work_cost(setup: &Setup, slot: &Segment, profile: &Profile) -> f64 {
     let Some(first) = profile
         .partition_point(|step| step.0 <= slot.start)
         .checked_sub(1)
     else {
-        return setup.price(slot.core, slot.speed);
+        return setup.work_cost(slot.core, slot.speed);
     };
     let steps = &profile[first..];
     let ends = steps[1..].iter().map(|step| step.0).chain([slot.end]);
@@ -86,7 +86,7 @@ fn mean_price(setup: &Setup, slot: &Segment, profile: &Profile) -> f64 {
         .zip(ends)
         .take_while(|(step, _)| step.0 < slot.end);
     let cost = during.map(|(&(from, speed), until)| {
-        (until.min(slot.end) - from.max(slot.start)) as f64 * setup.price(slot.core, speed)
+        (until.min(slot.end) - from.max(slot.start)) as f64 * setup.work_cost(slot.core, speed)
     });
     cost.sum::<f64>() / (slot.end - slot.start) as f64
 }

@@ -119,7 +119,7 @@ impl<'a> Governor<'a> {
     /// Whether a dip saves the energy of going down and of coming back.
     fn is_worth_falling(&self, ahead: &[Need], from: f64, to: f64) -> bool {
         let changes = 2.0 * self.setup.switching.of(self.core).change_energy;
-        let saving = self.setup.price(self.core, from) - self.setup.price(self.core, to);
+        let saving = self.setup.work_cost(self.core, from) - self.setup.work_cost(self.core, to);
         let mut work = 0.0;
         let mut dip = ahead.iter().take_while(|need| need.speed <= to);
         changes == 0.0
