@@ -260,7 +260,7 @@ impl CheckReport<'_> {
             })
         };
         let mut object = Object::new(out);
-        object.field("version", VERSION)?;
+        object.field("format", VERSION)?;
         object.field("design", self.design)?;
         object.field("recording", self.recording)?;
         object.field("time_unit", self.unit())?;
