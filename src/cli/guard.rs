@@ -55,8 +55,7 @@ pub fn misnamed_output(command: &Command) -> Option<String> {
     let path = output.file.as_ref()?;
     let ending = path.extension()?.to_string_lossy().to_lowercase();
     let (gets, fits) = match format {
-        None => ("YAML", ["yaml", "yml"].contains(&ending.as_str())),
-        Some(Format::Yaml) => ("YAML", ["yaml", "yml"].contains(&ending.as_str())),
+        None | Some(Format::Yaml) => ("YAML", ["yaml", "yml"].contains(&ending.as_str())),
         Some(Format::Table) => ("a text table", false),
         Some(Format::Perfetto) => ("a trace in JSON", ending == "json"),
         Some(Format::RtApp) => ("rt-app's JSON", ending == "json"),

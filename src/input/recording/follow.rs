@@ -315,7 +315,8 @@ impl Followed {
         }
     }
 
-    /// Returns whether that is a loss to the recording.
+    /// Gives up the job in progress. Returns whether the thread is one of those being recorded, since only
+    /// then is the lost job counted.
     fn drop_job(&mut self) -> bool {
         (self.job, self.follows_loss) = (None, true);
         self.is_chosen
