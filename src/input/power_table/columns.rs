@@ -115,6 +115,18 @@ pub fn choose(headings: &[Heading], rows: &[Row], notes: &mut Notes) -> Vec<Opti
     });
     find(Cluster, &|column, own| groups_rows(rows, column, own));
 
+    name_unused(headings, rows, &all, &left_out, notes);
+    all
+}
+
+/// Names the columns that give nothing. Those in `left_out` hold a part of the power, so they get a caveat.
+fn name_unused(
+    headings: &[Heading],
+    rows: &[Row],
+    all: &[Option<Quantity>],
+    left_out: &[(Quantity, String)],
+    notes: &mut Notes,
+) {
     let of = |part| {
         left_out
             .iter()
@@ -138,7 +150,6 @@ pub fn choose(headings: &[Heading], rows: &[Row], notes: &mut Notes) -> Vec<Opti
         "the model has no use for these columns, so they are ignored",
         labels,
     );
-    all
 }
 
 /// Whether a column names several kinds of core.

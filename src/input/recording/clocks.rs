@@ -13,6 +13,54 @@ pub struct Clocks {
     pub caveats: Vec<Caveat>,
 }
 
+/// Where a trace does not tell the speed.
+#[derive(Default)]
+struct Guesses {
+    /// CPUs that the processor does not have.
+    foreign: Vec<String>,
+    /// CPUs that ran a job before their first frequency is known, and are taken to be at their top speed.
+    unknown: Vec<String>,
+    /// The same, but taken to be at the speed that the design holds.
+    at_design: Vec<String>,
+    /// Frequencies, in megahertz, at which the processor has no level.
+    odd: Vec<String>,
+}
+
+impl Guesses {
+    /// `name` is the processor's.
+    fn caveats(self, name: &str) -> Vec<Caveat> {
+        let mut caveats = Vec::new();
+        let mut say = |list: Vec<String>, text: &dyn Fn(String) -> String| {
+            if !list.is_empty() {
+                let text = text(listed(list.into_iter(), 8));
+                caveats.push(CaveatKind::Recording.that(text));
+            }
+        };
+        let no_event = "the trace has no cpu_frequency event before the first job on CPU";
+        say(self.unknown, &|cpus| {
+            format!(
+                "{no_event} {cpus}, so the top speed of {name} is assumed there; if it ran slower, the work is overstated"
+            )
+        });
+        say(self.at_design, &|cpus| {
+            format!(
+                "{no_event} {cpus}, so the clock that the design holds is assumed there; if it ran faster, the work is understated"
+            )
+        });
+        say(self.foreign, &|cpus| {
+            format!(
+                "{name} has no CPU {cpus}, so time there is taken as work at speed 1; give the --processor that the trace was recorded on"
+            )
+        });
+        say(self.odd, &|frequencies| {
+            format!(
+                "{name} has no level at {frequencies} MHz, so the nearest is taken; give the --processor that the trace was recorded on"
+            )
+        });
+        caveats
+    }
+}
+
 impl Clocks {
     /// `designed` gives a CPU's speed where the trace does not. Otherwise that is its top speed.
     pub fn new(
@@ -31,13 +79,13 @@ impl Clocks {
             *first = turn.start.min(*first);
         }
         let numbers = chip.cpus();
-        let [mut foreign, mut unknown, mut at_design, mut odd] = [const { Vec::new() }; 4];
+        let mut guesses = Guesses::default();
         for (cpu, first_use) in first_uses {
             let kind = numbers.iter().position(|own| own.contains(&cpu));
             let only_kind = Some(0).filter(|_| numbers.len() == 1);
             let Some(kind) = kind.or(only_kind).filter(|_| recording.has_schedule) else {
                 if recording.has_schedule {
-                    foreign.push(cpu.to_string());
+                    guesses.foreign.push(cpu.to_string());
                 }
                 clocks.speeds.insert(cpu, vec![(Nanoseconds::MIN, 1.0)]);
                 continue;
@@ -56,9 +104,9 @@ impl Clocks {
             settings.retain(|_| processor.top_frequency().is_some());
             if settings.first().is_none_or(|first| first.0 > first_use) {
                 let list = if designed(cpu).is_some() {
-                    &mut at_design
+                    &mut guesses.at_design
                 } else {
-                    &mut unknown
+                    &mut guesses.unknown
                 };
                 list.push(cpu.to_string());
             }
@@ -69,6 +117,7 @@ impl Clocks {
             for (time, kilohertz) in settings {
                 let megahertz = f64::from(kilohertz) / 1e3;
                 let (speed, is_exact) = nearest_speed(processor, megahertz);
+                let odd = &mut guesses.odd;
                 if !is_exact && odd.len() < 100 && !odd.contains(&figure(megahertz, 5)) {
                     odd.push(figure(megahertz, 5));
                 }
@@ -77,34 +126,7 @@ impl Clocks {
             speeds.dedup_by_key(|setting| setting.1);
             clocks.speeds.insert(cpu, speeds);
         }
-        let name = chip.name();
-        let mut say = |list: Vec<String>, text: &dyn Fn(String) -> String| {
-            if !list.is_empty() {
-                let text = text(listed(list.into_iter(), 8));
-                clocks.caveats.push(CaveatKind::Recording.that(text));
-            }
-        };
-        let no_event = "the trace has no cpu_frequency event before the first job on CPU";
-        say(unknown, &|cpus| {
-            format!(
-                "{no_event} {cpus}, so the top speed of {name} is assumed there; if it ran slower, the work is overstated"
-            )
-        });
-        say(at_design, &|cpus| {
-            format!(
-                "{no_event} {cpus}, so the clock that the design holds is assumed there; if it ran faster, the work is understated"
-            )
-        });
-        say(foreign, &|cpus| {
-            format!(
-                "{name} has no CPU {cpus}, so time there is taken as work at speed 1; give the --processor that the trace was recorded on"
-            )
-        });
-        say(odd, &|frequencies| {
-            format!(
-                "{name} has no level at {frequencies} MHz, so the nearest is taken; give the --processor that the trace was recorded on"
-            )
-        });
+        clocks.caveats = guesses.caveats(chip.name().as_str());
         clocks
     }
 

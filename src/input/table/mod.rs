@@ -20,7 +20,7 @@ use super::heading::add_units;
 use super::notes::Notes;
 use super::numbers::Marks;
 use super::places::Places;
-use super::{FileError, Node, Parsed, Source};
+use super::{Columns, FileError, Node, Parsed, Source, Summary};
 use crate::model::{CaveatKind, Scenario};
 use crate::text::{listed, plural, quoted};
 use affinity::Affinities;
@@ -49,14 +49,10 @@ pub fn read(source: &Source, notes: &mut Notes) -> Result<Parsed, FileError> {
 pub fn from_grid(
     source: &Source,
     mut grid: Grid,
-    mut jobs_of: impl FnMut(&Row) -> Option<Node>,
+    jobs_of: impl FnMut(&Row) -> Option<Node>,
     notes: &mut Notes,
 ) -> Result<Parsed, FileError> {
-    let job_set = match source.columns {
-        None => job_set::recognise(&mut grid)
-            .inspect(|_| notes.say(CaveatKind::Preemption.that(job_set::REMARK))),
-        Some(_) => None,
-    };
+    let job_set = job_set_columns(source, &mut grid, notes);
     let written = take_header(source, &mut grid, notes)?;
     let own = with_units(&written.cells, &mut grid);
     let columns = source.columns.as_ref().or(job_set.as_ref());
@@ -103,35 +99,14 @@ pub fn from_grid(
         drop_comments(source, &mut rows, notes);
     }
 
-    let semicolons = delimiter == Some(b';');
-    let marks = Marks::new(header.numbers(&rows), semicolons);
-    let speeds = &clusters::speeds(source, &header);
-    let (mut tasks, mut offsets) = (Vec::new(), Vec::new());
-    for row in &rows {
-        check_width(source, row, headings.len(), delimiter)?;
-        let header = &header;
-        if let Some(mut task) = (RowReader {
-            source,
-            header,
-            marks,
-            speeds,
-            row,
-            notes,
-        })
-        .draft()?
-        {
-            let line = source.line(row.offset);
-            task.priority = priorities
-                .as_ref()
-                .and_then(|own| own.read(row, &line, notes));
-            task.affinity = affinities
-                .as_ref()
-                .and_then(|own| own.read(row, &line, notes));
-            task.jobs = jobs_of(row);
-            tasks.push(task);
-            offsets.push(row.offset);
-        }
-    }
+    let body = Body {
+        source,
+        header: &header,
+        rows: &rows,
+        width: headings.len(),
+        delimiter,
+    };
+    let (tasks, offsets) = body.drafts(priorities.as_ref(), affinities.as_ref(), jobs_of, notes)?;
     if tasks.is_empty() {
         return Err(refuse("there are no tasks with any work below the header"));
     }
@@ -141,14 +116,77 @@ pub fn from_grid(
     notes.extend(priorities.and_then(|own| own.doubt(&tasks)));
     notes.extend(affinities.and_then(|own| own.doubt(&tasks)));
     clusters::warn(source, &header, &tasks, notes);
-    notes.extend(remarks::doubtful_point(&header, &rows, semicolons));
+    notes.extend(remarks::doubtful_point(
+        &header,
+        &rows,
+        delimiter == Some(b';'),
+    ));
     notes.extend(remarks::absolute_deadlines(&header, &tasks).filter(|_| source.columns.is_none()));
 
+    Ok(parsed(header, tasks, offsets, summary))
+}
+
+/// What the columns mean, if the table is a job set and the user has not said.
+fn job_set_columns(source: &Source, grid: &mut Grid, notes: &mut Notes) -> Option<Columns> {
+    if source.columns.is_some() {
+        return None;
+    }
+    job_set::recognise(grid).inspect(|_| notes.say(CaveatKind::Preemption.that(job_set::REMARK)))
+}
+
+/// The tasks as a document, with the places in the file that an error in it should name.
+fn parsed(header: Header, tasks: Vec<Draft>, offsets: Vec<usize>, summary: Summary) -> Parsed {
     let columns = header.columns.into_iter();
     let names = Vec::from_iter(columns.map(|column| (column.field.key(), column.heading.text)));
     let tasks = Node::List(tasks.into_iter().map(Draft::into_node).collect());
     let document = Node::map([("tasks", tasks)]);
-    Ok((document, Places::Tasks { offsets, names }, summary))
+    (document, Places::Tasks { offsets, names }, summary)
+}
+
+/// The rows below a table's header, once it is known which of them are tasks.
+struct Body<'a> {
+    source: &'a Source,
+    header: &'a Header,
+    rows: &'a [Row],
+    /// The number of columns.
+    width: usize,
+    delimiter: Option<u8>,
+}
+
+impl Body<'_> {
+    /// A draft of each row that has any work, and where each of those rows starts in the file.
+    fn drafts(
+        &self,
+        priorities: Option<&Priorities>,
+        affinities: Option<&Affinities>,
+        mut jobs_of: impl FnMut(&Row) -> Option<Node>,
+        notes: &mut Notes,
+    ) -> Result<(Vec<Draft>, Vec<usize>), FileError> {
+        let (source, header) = (self.source, self.header);
+        let marks = Marks::new(header.numbers(self.rows), self.delimiter == Some(b';'));
+        let speeds = &clusters::speeds(source, header);
+        let (mut tasks, mut offsets) = (Vec::new(), Vec::new());
+        for row in self.rows {
+            check_width(source, row, self.width, self.delimiter)?;
+            let draft = RowReader {
+                source,
+                header,
+                marks,
+                speeds,
+                row,
+                notes,
+            }
+            .draft()?;
+            let Some(mut task) = draft else { continue };
+            let line = source.line(row.offset);
+            task.priority = priorities.and_then(|own| own.read(row, &line, notes));
+            task.affinity = affinities.and_then(|own| own.read(row, &line, notes));
+            task.jobs = jobs_of(row);
+            tasks.push(task);
+            offsets.push(row.offset);
+        }
+        Ok((tasks, offsets))
+    }
 }
 
 /// Whether any column can give a deadline. If none can, the rows are measured jobs, whose names repeat.
