@@ -61,10 +61,7 @@ impl Workload {
     pub fn new(scenario: Scenario) -> Result<Self, InputError> {
         let platform = scenario.platform()?;
         scenario.check()?;
-        let held = match &scenario.held[..] {
-            [] => None,
-            held => Some(design::settings(held, &platform).map_err(|error| error.within("held"))?),
-        };
+        let held = held_settings(&scenario, &platform)?;
         let counts = job_counts(&scenario)?;
         let arriving = || {
             scenario
@@ -82,11 +79,6 @@ impl Workload {
         let first_arrival = arriving()
             .map(|(_, (task, _))| task.arrival(0))
             .fold(last_due, f64::min);
-        // No horizon ends the run before each of these is due.
-        let first_due = |task: &Task| match task.release {
-            Release::Listed(ref arrivals) => arrivals[arrivals.len() - 1] + task.deadline,
-            _ => task.arrival(0) + task.deadline,
-        };
         let latest = arriving()
             .map(|(_, (task, _))| task)
             .max_by(|a, b| first_due(a).total_cmp(&first_due(b)));
@@ -118,33 +110,19 @@ impl Workload {
             check_range(task.deadline).map_err(|error| in_task(error.within("deadline")))?;
             check_range(task.deadline - task.jitter)
                 .map_err(|error| in_task(error.within("jitter")))?;
-            jobs.extend((0..count).map(|nth| {
-                let arrival = task.arrival(nth);
-                Job {
-                    task: index as u32,
-                    number: nth as u32 + 1,
-                    arrival: if task.period().is_some() {
-                        timebase.snap(arrival + task.jitter)
-                    } else {
-                        timebase.ticks(arrival + task.jitter)
-                    },
-                    due: timebase.snap(arrival + task.deadline),
-                    wcet: timebase.scale(wcet),
-                    announced: task.announced,
-                }
-            }));
+            jobs.extend((0..count).map(|nth| job_of(task, index, nth, wcet, timebase)));
         }
         let pairs = merge_instants(&mut jobs);
         jobs.sort_by_key(|job| job.arrival);
         shrink_work_with_lifespans(&mut jobs, &scenario, timebase);
         let gammas = draw_gammas(&jobs, &scenario, timebase, check_range)?;
         let span = jobs.iter().map(|job| job.due).max().unwrap_or(0);
-        let separator = separator(&scenario.tasks);
 
         Ok(Self {
             can_replay: scenario.is_recorded() && scenario.why_no_replay().is_none(),
             sleep_table: SleepTable::new(&platform, timebase),
             switching: SwitchingTable::new(&platform, timebase, span),
+            separator: separator(&scenario.tasks),
             scenario,
             platform,
             held,
@@ -153,7 +131,6 @@ impl Workload {
             gammas,
             span,
             pairs,
-            separator,
         })
     }
 
@@ -378,6 +355,44 @@ fn way_to_shorten(scenario: &Scenario) -> &'static str {
         "shorten the run with --horizon"
     } else {
         "split the run"
+    }
+}
+
+/// Each core's clock and sleep states, if the scenario holds a design.
+fn held_settings(
+    scenario: &Scenario,
+    platform: &Platform,
+) -> Result<Option<Vec<CoreSetting>>, InputError> {
+    if scenario.held.is_empty() {
+        return Ok(None);
+    }
+    let settings = design::settings(&scenario.held, platform);
+    settings.map(Some).map_err(|error| error.within("held"))
+}
+
+/// The deadline of the task's first job, or of its last if its arrivals are listed. No horizon ends the run
+/// before that.
+fn first_due(task: &Task) -> f64 {
+    match task.release {
+        Release::Listed(ref arrivals) => arrivals[arrivals.len() - 1] + task.deadline,
+        _ => task.arrival(0) + task.deadline,
+    }
+}
+
+/// Job `nth` of the task at this `index`, counted from 0. It arrives as late as its jitter allows.
+fn job_of(task: &Task, index: usize, nth: usize, wcet: f64, timebase: Timebase) -> Job {
+    let arrival = task.arrival(nth);
+    Job {
+        task: index as u32,
+        number: nth as u32 + 1,
+        arrival: if task.period().is_some() {
+            timebase.snap(arrival + task.jitter)
+        } else {
+            timebase.ticks(arrival + task.jitter)
+        },
+        due: timebase.snap(arrival + task.deadline),
+        wcet: timebase.scale(wcet),
+        announced: task.announced,
     }
 }
 
