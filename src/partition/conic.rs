@@ -255,31 +255,7 @@ impl Formulation {
             let work = work / lifespan;
             let scale = weight * lifespan;
             if let Some(curve) = energy_model.curve() {
-                // energy^(1/α)·time^(1 − 1/α) ≥ work, and min_speed·time ≤ work ≤ time.
-                let duration = self.program.variable(
-                    scale * (curve.static_power - idle_power),
-                    label(Meaning::Time, None),
-                );
-                let energy = self
-                    .program
-                    .variable(scale * curve.coefficient, label(Meaning::Energy, None));
-                let cone = [
-                    Row(vec![(energy, -1.0)], 0.0, label(Meaning::Curve, None)),
-                    Row(vec![(duration, -1.0)], 0.0, label(Meaning::Curve, None)),
-                    Row(Vec::new(), work, label(Meaning::Curve, None)),
-                ];
-                self.program.cones.extend(cone);
-                self.program.at_most.push(Row(
-                    vec![(duration, -1.0)],
-                    -work,
-                    label(Meaning::Speed, Some(1.0)),
-                ));
-                self.program.at_most.push(Row(
-                    vec![(duration, curve.min_speed)],
-                    work,
-                    label(Meaning::Speed, Some(curve.min_speed)),
-                ));
-                time.push((duration, 1.0));
+                time.push((self.add_curve(curve, idle_power, work, scale, label), 1.0));
             } else {
                 let mut done = Vec::new();
                 for level in energy_model.levels() {
@@ -300,6 +276,43 @@ impl Formulation {
             demand.beyond.time as f64 / lifespan,
             job.of(Meaning::TotalTime, lifespan),
         ));
+    }
+
+    /// Adds the variables and rows for a band's `work` on a curve, whose costs are multiplied by `scale`.
+    /// Returns the variable for the band's running time.
+    fn add_curve(
+        &mut self,
+        curve: &Curve,
+        idle_power: f64,
+        work: f64,
+        scale: f64,
+        label: impl Fn(Meaning, Option<f64>) -> Label,
+    ) -> usize {
+        // energy^(1/α)·time^(1 − 1/α) ≥ work, and min_speed·time ≤ work ≤ time.
+        let duration = self.program.variable(
+            scale * (curve.static_power - idle_power),
+            label(Meaning::Time, None),
+        );
+        let energy = self
+            .program
+            .variable(scale * curve.coefficient, label(Meaning::Energy, None));
+        let cone = [
+            Row(vec![(energy, -1.0)], 0.0, label(Meaning::Curve, None)),
+            Row(vec![(duration, -1.0)], 0.0, label(Meaning::Curve, None)),
+            Row(Vec::new(), work, label(Meaning::Curve, None)),
+        ];
+        self.program.cones.extend(cone);
+        self.program.at_most.push(Row(
+            vec![(duration, -1.0)],
+            -work,
+            label(Meaning::Speed, Some(1.0)),
+        ));
+        self.program.at_most.push(Row(
+            vec![(duration, curve.min_speed)],
+            work,
+            label(Meaning::Speed, Some(curve.min_speed)),
+        ));
+        duration
     }
 
     fn point(

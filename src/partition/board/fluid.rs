@@ -10,6 +10,7 @@ use super::block::{Block, BlockDemand, IntervalSupply};
 use super::configuration::Cluster;
 use super::cuts::{self, Hints};
 use super::preference::Preference;
+use super::share_out::Allocation;
 use super::split::Split;
 use super::sweep::Start;
 
@@ -69,16 +70,6 @@ pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Op
         cuts::MOST_STEPS
     })
     .ok()?;
-    let mut parts: Vec<Vec<f64>> = fluid
-        .demands
-        .iter()
-        .map(|_| vec![0.0; fluid.intervals.len()])
-        .collect();
-    optimum
-        .plan
-        .works
-        .iter()
-        .for_each(|&(job, interval, work)| parts[job][interval] += work / fluid.demands[job].work);
     let places: BTreeMap<_, usize> = works.into_keys().zip(0..).collect();
 
     let work_dual = |demand: &BlockDemand| optimum.work_duals[places[&key(demand)]];
@@ -91,16 +82,36 @@ pub fn solve(clusters: &[Cluster], block: &Block, preference: &Preference) -> Op
         Some(own as u32).filter(|_| length == block.length_of(demand.lifespan.clone()))
     };
     let wholes = Vec::from_iter(block.demands.iter().map(whole_of));
+    let split = following(block, fluid, &optimum.plan, wholes, merged);
+    Some(Start { split, work_duals })
+}
+
+/// The split that follows the `plan` of the `fluid` block. `merged` gives each interval's fluid interval.
+/// `wholes` gives each job's fluid job, unless the job is to run at one rate.
+fn following(
+    block: &Block,
+    fluid: Block,
+    plan: &Allocation,
+    wholes: Vec<Option<u32>>,
+    merged: impl Fn(usize) -> usize + 'static,
+) -> Split {
+    let mut parts: Vec<Vec<f64>> = fluid
+        .demands
+        .iter()
+        .map(|_| vec![0.0; fluid.intervals.len()])
+        .collect();
+    plan.works
+        .iter()
+        .for_each(|&(job, interval, work)| parts[job][interval] += work / fluid.demands[job].work);
     let even = evenly(block);
-    let split = Split::by(move |block, job, interval| match wholes[job] {
+    Split::by(move |block, job, interval| match wholes[job] {
         Some(own) => {
             let share = block.intervals[interval].length as f64
                 / fluid.intervals[merged(interval)].length as f64;
             block.demands[job].work * parts[own as usize][merged(interval)] * share
         }
         None => even.work(block, job, interval),
-    });
-    Some(Start { split, work_duals })
+    })
 }
 
 /// The duals are 0, so they give no useful bound.
