@@ -12,7 +12,7 @@ use crate::model::{
 };
 use crate::order::{Layout, LevelShare};
 use crate::partition::Solver;
-use crate::simulator::{Candidate, Optimum, Placement, Source};
+use crate::simulator::{Candidate, Optimum, Outcome, Placement, Source};
 use crate::study::{Comparison, Row, Sizing, Study, Summary};
 
 /// A JSON object that is written as it is made, so that a long list is never held twice.
@@ -104,24 +104,7 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
             .map(|_| report.options.tie_break_used().name()),
     )?;
     object.scenario(report.name, workload, outcome.span)?;
-    let energy = [
-        ("planned", outcome.planned),
-        ("above_idle", Some(outcome.energy.above_idle)),
-        ("idle_floor", Some(outcome.energy.idle_floor)),
-        ("total", Some(outcome.energy.total())),
-        ("planned_gap", outcome.gap),
-        ("sleep_saving", Some(outcome.energy.sleep_saving)),
-        ("lower_bound", outcome.energy.lower_bound),
-        ("switching", Some(outcome.energy.switching)),
-    ];
-    object.field(
-        "energy",
-        Record(
-            energy
-                .map(|(key, energy)| (key, energy.map(tidy).into()))
-                .into(),
-        ),
-    )?;
+    object.field("energy", energy(outcome))?;
     object.field("counts", outcome.counts)?;
     object.field("mean_power_mw", tidy(outcome.mean_power()))?;
     object.field("held_speed", outcome.held_at)?;
@@ -175,6 +158,24 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     }
     object.list("caveats", caveats::json(&report.caveats()))?;
     object.close()
+}
+
+fn energy(outcome: &Outcome) -> Record {
+    let energy = [
+        ("planned", outcome.planned),
+        ("above_idle", Some(outcome.energy.above_idle)),
+        ("idle_floor", Some(outcome.energy.idle_floor)),
+        ("total", Some(outcome.energy.total())),
+        ("planned_gap", outcome.gap),
+        ("sleep_saving", Some(outcome.energy.sleep_saving)),
+        ("lower_bound", outcome.energy.lower_bound),
+        ("switching", Some(outcome.energy.switching)),
+    ];
+    Record(
+        energy
+            .map(|(key, energy)| (key, energy.map(tidy).into()))
+            .into(),
+    )
 }
 
 pub fn comparison(name: &str, comparison: &Comparison, out: &mut dyn Write) -> io::Result<()> {

@@ -23,14 +23,6 @@ pub struct Course {
 pub fn fluid_path(workload: &Workload, course: &Course) -> Figure {
     let job = workload.jobs()[course.job];
     let base = workload.timebase();
-    let path = |from: Ticks, mut left: f64, segments: &[Segment]| {
-        let mut points = vec![(from, left)];
-        for segment in segments {
-            points.extend([(segment.start, left), (segment.end, left - segment.work())]);
-            left -= segment.work();
-        }
-        points
-    };
     let series = |name: &str, look: usize, style: Style, points: Vec<(Ticks, f64)>| {
         let lone = points.len() == 1 && style != Style::Symbols;
         let points = points
@@ -103,4 +95,14 @@ pub fn fluid_path(workload: &Workload, course: &Course) -> Figure {
         },
         [note],
     )
+}
+
+/// The work that is `left`, starting at the time `from`, at the start and the end of each segment.
+fn path(from: Ticks, mut left: f64, segments: &[Segment]) -> Vec<(Ticks, f64)> {
+    let mut points = vec![(from, left)];
+    for segment in segments {
+        points.extend([(segment.start, left), (segment.end, left - segment.work())]);
+        left -= segment.work();
+    }
+    points
 }

@@ -1,6 +1,6 @@
 //! A processor's power against its speed.
 
-use crate::model::{Level, Platform, Processor, Speeds};
+use crate::model::{Curve, Level, Platform, Processor, Speeds};
 use crate::report::{Chart, Figure, Series, Style, wasteful_note, wasteful_notes};
 use crate::text::{figure, grouped};
 
@@ -44,12 +44,6 @@ fn chart(series: Vec<Series>) -> Chart {
 }
 
 fn of_processor(processor: &Processor) -> Figure {
-    let points = |levels: &[Level]| {
-        levels
-            .iter()
-            .map(|level| (level.speed, level.power))
-            .collect::<Vec<_>>()
-    };
     let idle = Level::new(0.0, processor.idle_power());
     let (mut series, notes) = match processor.speeds() {
         Speeds::Levels(levels) => {
@@ -76,48 +70,7 @@ fn of_processor(processor: &Processor) -> Figure {
                 .then(|| levels.iter().map(describe).collect::<Vec<_>>().join(" · "));
             (series, listed.into_iter().chain([verdict]).collect())
         }
-        Speeds::Curve(curve) => {
-            let levels = curve.levels(200);
-            let per_work = |level: &Level| (level.power - idle.power) / level.speed;
-            let critical = (0..levels.len())
-                .min_by(|&a, &b| per_work(&levels[a]).total_cmp(&per_work(&levels[b])))
-                .unwrap_or(0);
-            let wasteful = if critical + 1 < levels.len() {
-                &levels[critical..]
-            } else {
-                &[]
-            };
-            let series = vec![
-                Series::new("curve", 0, Style::Line, points(&levels[..=critical])),
-                Series::new("never worth using", 1, Style::Line, points(wasteful)),
-                Series::new(
-                    "hull: running, then idling",
-                    2,
-                    Style::Dashed,
-                    points(&[idle, levels[critical]]),
-                ),
-            ];
-            let [fixed, coefficient, exponent, least] = [
-                curve.static_power,
-                curve.coefficient,
-                curve.exponent,
-                curve.min_speed,
-            ]
-            .map(|number| figure(number, 5));
-            let formula = format!(
-                "P(s) = {fixed} + {coefficient}·s^{exponent} mW, for speeds from {least} to 1."
-            );
-            (
-                series,
-                vec![
-                    formula,
-                    format!(
-                        "Work costs least at about speed {}, so no plan runs slower.",
-                        figure(levels[critical].speed, 2)
-                    ),
-                ],
-            )
-        }
+        Speeds::Curve(curve) => of_curve(curve, idle),
     };
     series.push(Series::new("idle", 3, Style::Symbols, points(&[idle])));
     Figure::single(
@@ -125,6 +78,56 @@ fn of_processor(processor: &Processor) -> Figure {
         chart(series),
         notes,
     )
+}
+
+/// The series and the notes for a curve.
+fn of_curve(curve: &Curve, idle: Level) -> (Vec<Series>, Vec<String>) {
+    let levels = curve.levels(200);
+    let per_work = |level: &Level| (level.power - idle.power) / level.speed;
+    let critical = (0..levels.len())
+        .min_by(|&a, &b| per_work(&levels[a]).total_cmp(&per_work(&levels[b])))
+        .unwrap_or(0);
+    let wasteful = if critical + 1 < levels.len() {
+        &levels[critical..]
+    } else {
+        &[]
+    };
+    let series = vec![
+        Series::new("curve", 0, Style::Line, points(&levels[..=critical])),
+        Series::new("never worth using", 1, Style::Line, points(wasteful)),
+        Series::new(
+            "hull: running, then idling",
+            2,
+            Style::Dashed,
+            points(&[idle, levels[critical]]),
+        ),
+    ];
+    let [fixed, coefficient, exponent, least] = [
+        curve.static_power,
+        curve.coefficient,
+        curve.exponent,
+        curve.min_speed,
+    ]
+    .map(|number| figure(number, 5));
+    let formula =
+        format!("P(s) = {fixed} + {coefficient}·s^{exponent} mW, for speeds from {least} to 1.");
+    (
+        series,
+        vec![
+            formula,
+            format!(
+                "Work costs least at about speed {}, so no plan runs slower.",
+                figure(levels[critical].speed, 2)
+            ),
+        ],
+    )
+}
+
+fn points(levels: &[Level]) -> Vec<(f64, f64)> {
+    levels
+        .iter()
+        .map(|level| (level.speed, level.power))
+        .collect()
 }
 
 fn describe(level: &Level) -> String {

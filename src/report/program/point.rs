@@ -79,38 +79,7 @@ impl Point {
                     }
                     continue;
                 }
-                for phase in layout.phases(platform) {
-                    let share = |mode: Option<u64>, slot: &Slot| {
-                        let cluster = platform.cluster_index(layout.cores[slot.chunk]);
-                        find(
-                            mode,
-                            Some(slot.job),
-                            Some(cluster),
-                            Some(slot.speed.to_bits()),
-                        )
-                    };
-                    let running = || {
-                        layout
-                            .slots
-                            .iter()
-                            .filter(|slot| (slot.start..slot.end).contains(&phase.time.start))
-                    };
-                    // Several modes suit a phase in which a cluster idles. The one that was used
-                    // last is at the end of the list, and so is taken.
-                    let suits = |place: &usize| {
-                        running()
-                            .filter_map(|slot| share(modes[*place], slot))
-                            .count()
-                    };
-                    let mode = modes.remove((0..modes.len()).max_by_key(suits).unwrap_or(0));
-                    modes.push(mode);
-                    for variable in running()
-                        .filter_map(|slot| share(mode, slot))
-                        .chain(find(mode, None, None, None))
-                    {
-                        add(variable, phase.time.clone());
-                    }
-                }
+                add_phases(layout, platform, &mut modes, find, &mut add);
             }
         }
         Self(values)
@@ -127,5 +96,48 @@ impl Point {
     /// Whether the schedule is known to leave the variable at 0.
     pub fn is_zero(&self, variable: usize) -> bool {
         self.0[variable].is_some_and(|value| value < super::NOISE)
+    }
+}
+
+/// Adds a board's interval to the point, phase by phase. `modes` are those that the program has there.
+/// `find` gives the variable for a mode, a job, a cluster and a speed, and `add` gives a variable some time.
+fn add_phases(
+    layout: &Layout,
+    platform: &Platform,
+    modes: &mut Vec<Option<u64>>,
+    find: impl Fn(Option<u64>, Option<JobId>, Option<usize>, Option<u64>) -> Option<usize>,
+    mut add: impl FnMut(usize, Range<Ticks>),
+) {
+    for phase in layout.phases(platform) {
+        let share = |mode: Option<u64>, slot: &Slot| {
+            let cluster = platform.cluster_index(layout.cores[slot.chunk]);
+            find(
+                mode,
+                Some(slot.job),
+                Some(cluster),
+                Some(slot.speed.to_bits()),
+            )
+        };
+        let running = || {
+            layout
+                .slots
+                .iter()
+                .filter(|slot| (slot.start..slot.end).contains(&phase.time.start))
+        };
+        // Several modes suit a phase in which a cluster idles. The one that was used
+        // last is at the end of the list, and so is taken.
+        let suits = |place: &usize| {
+            running()
+                .filter_map(|slot| share(modes[*place], slot))
+                .count()
+        };
+        let mode = modes.remove((0..modes.len()).max_by_key(suits).unwrap_or(0));
+        modes.push(mode);
+        for variable in running()
+            .filter_map(|slot| share(mode, slot))
+            .chain(find(mode, None, None, None))
+        {
+            add(variable, phase.time.clone());
+        }
     }
 }

@@ -60,11 +60,17 @@ pub fn sizing(name: &str, sizing: &Sizing, out: &mut dyn Write) -> io::Result<()
             "The lowest level is the least limit on speed under which an optimal scheduler fits their worst case."
         )?,
     }
+    explain_rows(sizing, out)
+}
+
+/// The sentences that say how to read the table's energies, and how the best row was chosen.
+fn explain_rows(sizing: &Sizing, out: &mut dyn Write) -> io::Result<()> {
+    let policy = sizing.options.policy.name();
     writeln!(
         out,
         "Energy and power are totals under {policy}, with the idle cores' share."
     )?;
-    if has_long_run {
+    if sizing.candidates[0].assessment.long_run.is_some() {
         writeln!(
             out,
             "The total is of the jobs before the horizon. The best has the least power in the long run."

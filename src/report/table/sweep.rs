@@ -70,6 +70,23 @@ pub fn sweep(
         write!(out, "; % is of {}'s on the same jobs", baseline.name())
     })?;
     writeln!(out, ".")?;
+    explain_marks(study, means, out)?;
+    let wants_power = is_energy
+        || study.plot.y != Measure::Power && means.iter().any(|mean| mean.battery.is_some());
+    if wants_power && means.iter().any(|mean| mean.long_run_power.is_some()) {
+        write!(
+            out,
+            "\nPower in the long run, while the periodic tasks keep arriving:\n\n{}",
+            sheet_of(Measure::Power)
+        )?;
+    }
+    let battery = means.iter().find_map(|mean| mean.battery);
+    battery_note(battery).map_or(Ok(()), |note| writeln!(out, "{note}"))?;
+    write!(out, "\n{}", plot::text(&charts::sweep(study, means, basis)))
+}
+
+/// A line for each mark that the table has beside its figures.
+fn explain_marks(study: &Study, means: &[Summary], out: &mut dyn Write) -> io::Result<()> {
     if study.plot.y != Measure::Feasible && means.iter().any(|mean| mean.runs > 1) {
         writeln!(
             out,
@@ -88,18 +105,7 @@ pub fn sweep(
             "✗ missed deadlines, so its energy is not that of a valid schedule."
         )?;
     }
-    let wants_power = is_energy
-        || study.plot.y != Measure::Power && means.iter().any(|mean| mean.battery.is_some());
-    if wants_power && means.iter().any(|mean| mean.long_run_power.is_some()) {
-        write!(
-            out,
-            "\nPower in the long run, while the periodic tasks keep arriving:\n\n{}",
-            sheet_of(Measure::Power)
-        )?;
-    }
-    let battery = means.iter().find_map(|mean| mean.battery);
-    battery_note(battery).map_or(Ok(()), |note| writeln!(out, "{note}"))?;
-    write!(out, "\n{}", plot::text(&charts::sweep(study, means, basis)))
+    Ok(())
 }
 
 /// The headings of the columns that say where in a study's grid a row is.
