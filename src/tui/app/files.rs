@@ -380,86 +380,101 @@ impl App {
             .iter()
             .find(|(ending, _)| has_ending(&path, ending))
             .map_or(Format::Svg, |(_, format)| *format);
-        let tell = |app: &mut App, path: PathBuf| {
-            app.notice = Some(format!("Exported to {}.", shown(&path)))
-        };
         if let Some(page) = self.figure_pane() {
             let svg = panes::figure(self, page);
-            return self.write(path, move |out| out.write_all(svg.as_bytes()), tell);
+            return self.write(
+                path,
+                move |out| out.write_all(svg.as_bytes()),
+                Self::say_exported,
+            );
         }
         match (self.view.screen, self.figure()) {
-            (Screen::Schedule, _) => {
-                let name = self.session.name.clone();
-                let view = self.view.time.clone();
-                let workload = Arc::clone(self.history.workload());
-                let options = self.session.options;
-                self.start(
-                    Activity::Running,
-                    move |progress| -> Result<Effect, Refusal> {
-                        let mut outcome = run(workload, options, progress)?;
-                        crate::study::add_totals(
-                            &mut outcome,
-                            options,
-                            false,
-                            (
-                                &crate::policy::Bounds::new(),
-                                Wanted {
-                                    totals: format.has_totals(),
-                                    lower_bound: format.has_totals(),
-                                    ..Wanted::ALL
-                                },
-                            ),
-                            progress,
-                        )?;
-                        let content = move |out: &mut dyn Write| {
-                            RunReport {
-                                margin: outcome.workload.scenario().margin,
-                                name: &name,
-                                outcome: &outcome,
-                                options,
-                                is_plan: false,
-                                plan: None,
-                                summary: false,
-                                view,
-                            }
-                            .write(format, out)
-                        };
-                        Ok(Box::new(move |app: &mut App| {
-                            app.write(path, content, tell)
-                        }))
-                    },
-                );
-            }
-            (Screen::Program, _) => {
-                let index = program::adopted_solves(&self.history).next().unwrap_or(0);
-                let solve = program::rewind(&self.history, index);
-                self.start(
-                    Activity::StatingProgram,
-                    move |progress| -> Result<Effect, Refusal> {
-                        let solve = solve(progress)?;
-                        let workload = Arc::clone(solve.simulator().workload());
-                        let plan = solve
-                            .simulator()
-                            .plan()
-                            .ok_or_else(|| Refusal("this policy solves no program".to_owned()))?;
-                        let file = report::LpFile::new(plan, solve.index() == 0, &workload)
-                            .map_err(Refusal)?;
-                        Ok(Box::new(move |app: &mut App| {
-                            app.write(path, move |out| file.write(&workload, out), tell)
-                        }))
-                    },
-                );
-            }
+            (Screen::Schedule, _) => self.export_run(path, format),
+            (Screen::Program, _) => self.export_program(path),
             (_, Some(figure)) => {
                 self.write(
                     path,
                     move |out| report::write_figure(&figure, format, out),
-                    tell,
+                    Self::say_exported,
                 );
             }
             _ => self.start(Activity::Writing, |_| {
                 Err(Refusal("the chart is not ready yet".to_owned()))
             }),
         }
+    }
+
+    /// Runs the scenario to its end, and writes the report.
+    fn export_run(&mut self, path: PathBuf, format: Format) {
+        let name = self.session.name.clone();
+        let view = self.view.time.clone();
+        let workload = Arc::clone(self.history.workload());
+        let options = self.session.options;
+        self.start(
+            Activity::Running,
+            move |progress| -> Result<Effect, Refusal> {
+                let mut outcome = run(workload, options, progress)?;
+                crate::study::add_totals(
+                    &mut outcome,
+                    options,
+                    false,
+                    (
+                        &crate::policy::Bounds::new(),
+                        Wanted {
+                            totals: format.has_totals(),
+                            lower_bound: format.has_totals(),
+                            ..Wanted::ALL
+                        },
+                    ),
+                    progress,
+                )?;
+                let content = move |out: &mut dyn Write| {
+                    RunReport {
+                        margin: outcome.workload.scenario().margin,
+                        name: &name,
+                        outcome: &outcome,
+                        options,
+                        is_plan: false,
+                        plan: None,
+                        summary: false,
+                        view,
+                    }
+                    .write(format, out)
+                };
+                Ok(Box::new(move |app: &mut App| {
+                    app.write(path, content, Self::say_exported)
+                }))
+            },
+        );
+    }
+
+    /// Writes the program of the last solve that was adopted.
+    fn export_program(&mut self, path: PathBuf) {
+        let index = program::adopted_solves(&self.history).next().unwrap_or(0);
+        let solve = program::rewind(&self.history, index);
+        self.start(
+            Activity::StatingProgram,
+            move |progress| -> Result<Effect, Refusal> {
+                let solve = solve(progress)?;
+                let workload = Arc::clone(solve.simulator().workload());
+                let plan = solve
+                    .simulator()
+                    .plan()
+                    .ok_or_else(|| Refusal("this policy solves no program".to_owned()))?;
+                let file =
+                    report::LpFile::new(plan, solve.index() == 0, &workload).map_err(Refusal)?;
+                Ok(Box::new(move |app: &mut App| {
+                    app.write(
+                        path,
+                        move |out| file.write(&workload, out),
+                        Self::say_exported,
+                    )
+                }))
+            },
+        );
+    }
+
+    fn say_exported(&mut self, path: PathBuf) {
+        self.notice = Some(format!("Exported to {}.", shown(&path)));
     }
 }

@@ -11,11 +11,12 @@ use unicode_width::UnicodeWidthStr;
 use super::painter::{Painter, number, right};
 use super::{Heights, Pane};
 use crate::display::WorkloadText;
-use crate::model::{JobId, Name};
+use crate::model::{JobId, Name, Workload};
 use crate::simulator::History;
 use crate::text::{count, fit_middle};
 use crate::tui::action::Action;
 use crate::tui::selection;
+use crate::tui::theme::Theme;
 use crate::words::belief;
 
 pub struct Jobs<'a> {
@@ -124,7 +125,6 @@ impl Figures {
 fn draw(pane: &Jobs, painter: Painter) {
     let workload = pane.history.workload();
     let theme = painter.theme;
-    let selected = pane.selected;
     let title = if selection::is_by_task(workload) {
         "Jobs by task"
     } else {
@@ -134,7 +134,7 @@ fn draw(pane: &Jobs, painter: Painter) {
         "{title} ({})",
         workload.timebase().unit().symbol()
     ));
-    let belief = belief(pane.history, selected);
+    let belief = belief(pane.history, pane.selected);
     let Listing {
         noun,
         shown,
@@ -145,11 +145,7 @@ fn draw(pane: &Jobs, painter: Painter) {
         painter.height().saturating_sub(1 + belief.len()).max(1),
     );
 
-    let headings = if selection::is_by_task(workload) {
-        ["due", "wcet", "left", "γ", "miss", "state"]
-    } else {
-        ["from", "due", "wcet", "left", "γ", "state"]
-    };
+    let headings = headings(workload);
     let longest = shown
         .iter()
         .map(|&job| workload.label(job).width())
@@ -163,24 +159,13 @@ fn draw(pane: &Jobs, painter: Painter) {
     let spacing = 1 + (name_width.saturating_sub(longest.max(10)) / headings.len()).min(2);
 
     let rows = shown.iter().zip(&cells).map(|(&job, cells)| {
-        let style = match pane.history.job_outcome(job) {
-            _ if pane.history.has_missed(job) => theme.bad(),
-            _ if job == selected => theme.strong(),
-            Some(_) => theme.muted(),
-            None => Style::new(),
-        };
         // A task's name says more than its job's number.
         let name = if selection::is_by_task(workload) && longest > name_width {
             fit_middle(workload.task(job).name.as_str(), name_width)
         } else {
             workload.short_label(job, name_width)
         };
-        let name = theme.job_name(name, workload.jobs()[job].task, job == selected);
-        Row::new(
-            [Cell::from(name)]
-                .into_iter()
-                .chain(cells.iter().map(|cell| right(cell.as_str()).style(style))),
-        )
+        row(pane, job, name, cells, theme)
     });
     let heading =
         Row::new([Cell::from(" job")].into_iter().chain(headings.map(right))).style(theme.muted());
@@ -213,6 +198,27 @@ fn draw(pane: &Jobs, painter: Painter) {
         ]);
         painter.scrollbar(around(place, shown.len(), total), total);
     }
+}
+
+fn headings(workload: &Workload) -> [&'static str; 6] {
+    if selection::is_by_task(workload) {
+        ["due", "wcet", "left", "γ", "miss", "state"]
+    } else {
+        ["from", "due", "wcet", "left", "γ", "state"]
+    }
+}
+
+fn row<'a>(pane: &Jobs, job: JobId, name: String, cells: &'a [String], theme: Theme) -> Row<'a> {
+    let is_selected = job == pane.selected;
+    let style = match pane.history.job_outcome(job) {
+        _ if pane.history.has_missed(job) => theme.bad(),
+        _ if is_selected => theme.strong(),
+        Some(_) => theme.muted(),
+        None => Style::new(),
+    };
+    let name = theme.job_name(name, pane.history.workload().jobs()[job].task, is_selected);
+    let figures = cells.iter().map(|cell| right(cell.as_str()).style(style));
+    Row::new([Cell::from(name)].into_iter().chain(figures))
 }
 
 /// The jobs to list in `rows` rows, in order. They are chosen in this order of preference: the

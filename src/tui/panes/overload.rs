@@ -1,5 +1,7 @@
 //! A set of jobs that does not fit: where, which, and what can be done about it.
 
+use std::ops::Range;
+
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::Layout;
 use ratatui::style::Style;
@@ -10,7 +12,7 @@ use super::painter::{Painter, number, wrapped};
 use super::strip::Strip;
 use super::timeline;
 use crate::display::WorkloadText;
-use crate::model::{JobId, Named, Workload};
+use crate::model::{JobId, Named, Ticks, Workload};
 use crate::text::plural;
 use crate::tui::action::Action;
 use crate::tui::edit::Edit;
@@ -119,14 +121,6 @@ fn draw_lifespans(pane: &Overloaded, overload: &Overload, jobs: &[JobId], painte
     let shown = &jobs[first..jobs.len().min(first + room)];
 
     let cut = overload.why.cut.start..overload.why.cut.end;
-    let lifespans = || shown.iter().map(|&job| workload.jobs()[job]);
-    let margin = (cut.end - cut.start) / 4;
-    let start = lifespans()
-        .map(|job| job.arrival)
-        .fold((cut.start - margin).max(0), i64::min);
-    let end = lifespans()
-        .map(|job| job.due)
-        .fold(cut.end + margin, i64::max);
     let name = shown
         .iter()
         .map(|&job| workload.label(job).width())
@@ -135,7 +129,7 @@ fn draw_lifespans(pane: &Overloaded, overload: &Overload, jobs: &[JobId], painte
         .clamp(3, 20);
     let left = 1 + name + WCET + 2;
     let strip = Strip {
-        time: start..end.max(start + 1),
+        time: time_shown(workload, shown, &cut),
         columns: painter.width().saturating_sub(left).max(1),
     };
     let columns = |from, until| {
@@ -183,4 +177,17 @@ fn draw_lifespans(pane: &Overloaded, overload: &Overload, jobs: &[JobId], painte
         painter.part(0..painter.width(), y + 1..y + 2),
     );
     painter.scrollbar(first..first + shown.len(), jobs.len());
+}
+
+/// The time that holds the lifespans of the `shown` jobs, and the overloaded `cut` with room on each side.
+fn time_shown(workload: &Workload, shown: &[JobId], cut: &Range<Ticks>) -> Range<Ticks> {
+    let lifespans = || shown.iter().map(|&job| workload.jobs()[job]);
+    let margin = (cut.end - cut.start) / 4;
+    let start = lifespans()
+        .map(|job| job.arrival)
+        .fold((cut.start - margin).max(0), i64::min);
+    let end = lifespans()
+        .map(|job| job.due)
+        .fold(cut.end + margin, i64::max);
+    start..end.max(start + 1)
 }

@@ -94,23 +94,7 @@ impl Pane for Ready<'_> {
                 theme,
             )
         });
-        if ranked.is_empty() {
-            painter.table(
-                &["place", " job", "period", "due", "left", "state"],
-                rows.collect(),
-                &[2, 4],
-            );
-        } else {
-            let rank = if ranked[0].priority.is_some() {
-                "priority"
-            } else {
-                "period"
-            };
-            let headings = [
-                "place", " job", rank, "due", "left", "state", "bound", "margin",
-            ];
-            painter.table(&headings, rows.collect(), &[4, 5, 3, 2]);
-        }
+        draw_table(rows.collect(), &ranked, &mut painter);
         let mut notes = vec![first.order.to_string()];
         if !ranked.is_empty() {
             notes.insert(0, "bound: the longest response".to_owned());
@@ -242,5 +226,26 @@ impl Ready<'_> {
             });
         }
         row
+    }
+}
+
+/// `ranked` has the tasks of a pinned design, whose table has more columns. It is otherwise empty.
+fn draw_table(rows: Vec<Vec<Line>>, ranked: &[PlacedTask], painter: &mut Painter) {
+    if ranked.is_empty() {
+        painter.table(
+            &["place", " job", "period", "due", "left", "state"],
+            rows,
+            &[2, 4],
+        );
+    } else {
+        let rank = if ranked[0].priority.is_some() {
+            "priority"
+        } else {
+            "period"
+        };
+        let headings = [
+            "place", " job", rank, "due", "left", "state", "bound", "margin",
+        ];
+        painter.table(&headings, rows, &[4, 5, 3, 2]);
     }
 }

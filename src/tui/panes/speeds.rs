@@ -101,6 +101,20 @@ fn draw(pane: &Speeds, painter: Painter) {
     let widths = figures().map(Length).chain([Fill(1)]);
     painter.widget(Table::new(rows, widths).header(heading.style(theme.muted())));
 
+    draw_reasons(&shown, &mut painter);
+    painter.on_wheel(Action::ScrollCores, 1);
+    painter.scrollbar(first..first + room, cores);
+    if room < cores {
+        painter.footnote(&[format!(
+            "cores {}–{} of {cores}: J K",
+            first + 1,
+            first + room
+        )]);
+    }
+}
+
+/// Says below the table why each core has its speed, if all of that fits.
+fn draw_reasons(shown: &[(usize, Explanation)], painter: &mut Painter) {
     let mut reasons: Vec<String> = shown
         .iter()
         .map(|(core, explanation)| explanation.why_of(*core))
@@ -112,17 +126,8 @@ fn draw(pane: &Speeds, painter: Painter) {
         .collect();
     if shown.len() + 2 + lines.len() <= painter.height() {
         for (y, line) in (shown.len() + 2..).zip(&lines) {
-            painter.text(0, y, line, theme.muted());
+            painter.text(0, y, line, painter.theme.muted());
         }
-    }
-    painter.on_wheel(Action::ScrollCores, 1);
-    painter.scrollbar(first..first + room, cores);
-    if room < cores {
-        painter.footnote(&[format!(
-            "cores {}–{} of {cores}: J K",
-            first + 1,
-            first + room
-        )]);
     }
 }
 

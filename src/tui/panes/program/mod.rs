@@ -111,21 +111,37 @@ pub fn draw(view: &ProgramView, painter: Painter) {
         base.unit().symbol()
     ));
 
+    let remarks = remarks(view.history, shown, plan.solver());
+    let top = if remarks.is_empty() {
+        0
+    } else {
+        painter.paragraph(0, &remarks, scene.theme.muted())
+    };
+    let body = painter.part(0..painter.width(), top..painter.height());
+    if view.has_conic_form {
+        conic::draw(&scene, body);
+    } else {
+        notation::draw(&scene, view.scroll, body);
+    }
+}
+
+/// What the reader should know about this program, as one paragraph. It may be empty.
+fn remarks(history: &History, shown: &ShownProgram, solver: Solver) -> String {
     let part = format!(
         "Only its first {} fit here; jobs keep their plan after that.",
-        plural(program.intervals.len(), "interval")
+        plural(shown.posed.program.intervals.len(), "interval")
     );
     let remarks = [
         (
-            adopted != Some(view.history.current().last_solve()),
+            adopted_solves(history).next() != Some(history.current().last_solve()),
             "The last re-solve was not taken up, so this plan still stands.",
         ),
         (
-            !workload.switching().is_empty(),
+            !history.workload().switching().is_empty(),
             "Each job's work has an allowance for its starts, and the plan gives back what it does not need.",
         ),
         (
-            plan.solver() == Solver::Flow,
+            solver == Solver::Flow,
             "The flow planner stands in for Clarabel, on this program.",
         ),
         (!shown.posed.is_whole, &part),
@@ -134,23 +150,8 @@ pub fn draw(view: &ProgramView, painter: Painter) {
             "Clarabel finds no interior here, so there are no duals.",
         ),
     ];
-    let remarks = Vec::from_iter(
-        remarks
-            .into_iter()
-            .filter(|(applies, _)| *applies)
-            .map(|(_, remark)| remark),
-    );
-    let top = if remarks.is_empty() {
-        0
-    } else {
-        painter.paragraph(0, &remarks.join(" "), scene.theme.muted())
-    };
-    let body = painter.part(0..painter.width(), top..painter.height());
-    if view.has_conic_form {
-        conic::draw(&scene, body);
-    } else {
-        notation::draw(&scene, view.scroll, body);
-    }
+    let applying = remarks.into_iter().filter(|(applies, _)| *applies);
+    Vec::from_iter(applying.map(|(_, remark)| remark)).join(" ")
 }
 
 impl Scene<'_> {

@@ -163,17 +163,7 @@ fn lines<'a>(
                 || scene.is_selected(&row.row.2)
         };
         let hidden = rows.len() - rows.iter().filter(tells).count();
-        let (words, formula) = match (meaning(&rows[0]), is_board) {
-            (Meaning::Work, _) if is_banded => ("each band's work", "Σ s·t = work left"),
-            (Meaning::Work, _) => ("each job's work", "Σ h·s·w = work left"),
-            (Meaning::OneCore, false) => ("each job, on one core at a time", "Σ w ≤ 1"),
-            (Meaning::OneCore, true) => ("each job, on one core at a time", "Σ w ≤ θ"),
-            (Meaning::Cores, false) => ("each interval's cores", "Σ w ≤ m"),
-            (Meaning::Cores, true) => ("each cluster's cores in mode k", "Σ w ≤ m·θ"),
-            (Meaning::Modes, _) => ("each interval's modes", "Σ θ ≤ 1"),
-            (Meaning::TotalTime, _) => ("each job's time", "Σ t − Σ h·w ≤ its time later"),
-            _ => ("each band's speed", "s_min·t ≤ work ≤ t"),
-        };
+        let (words, formula) = heading(meaning(&rows[0]), is_board, is_banded);
         lines.push(Line::Heading(
             words,
             formula,
@@ -195,6 +185,21 @@ fn lines<'a>(
         ));
     }
     lines
+}
+
+/// What a kind of row says, in words and as a formula.
+fn heading(meaning: Meaning, is_board: bool, is_banded: bool) -> (&'static str, &'static str) {
+    match (meaning, is_board) {
+        (Meaning::Work, _) if is_banded => ("each band's work", "Σ s·t = work left"),
+        (Meaning::Work, _) => ("each job's work", "Σ h·s·w = work left"),
+        (Meaning::OneCore, false) => ("each job, on one core at a time", "Σ w ≤ 1"),
+        (Meaning::OneCore, true) => ("each job, on one core at a time", "Σ w ≤ θ"),
+        (Meaning::Cores, false) => ("each interval's cores", "Σ w ≤ m"),
+        (Meaning::Cores, true) => ("each cluster's cores in mode k", "Σ w ≤ m·θ"),
+        (Meaning::Modes, _) => ("each interval's modes", "Σ θ ≤ 1"),
+        (Meaning::TotalTime, _) => ("each job's time", "Σ t − Σ h·w ≤ its time later"),
+        _ => ("each band's speed", "s_min·t ≤ work ≤ t"),
+    }
 }
 
 /// How the program differs from that of the solve before, if it does.
@@ -479,26 +484,26 @@ fn draw_terms(
             );
             break;
         }
-        let label = &labels[term.0];
-        let mut style = if is_used(term.0) {
-            Style::new()
-        } else {
-            scene.theme.muted()
-        };
-        if scene.is_selected(label) && is_used(term.0) {
-            style = scene.theme.series(scene.task).bold();
-        }
         x = painter.text(x, 0, sign, scene.theme.muted());
-        x = painter.text(
-            x,
-            0,
-            &text,
-            if scene.is_picked(label) {
-                style.underlined()
-            } else {
-                style
-            },
-        );
+        x = painter.text(x, 0, &text, style_of(scene, term.0));
     }
     painter.text(x, 0, &tail, Style::new());
+}
+
+/// A variable that is 0 in the plan is faint. One of the selected job has its task's colour, and one of the
+/// picked interval is underlined.
+fn style_of(scene: &Scene, variable: usize) -> Style {
+    let label = &scene.shown.posed.program.labels[variable];
+    let style = if scene.point.is_zero(variable) {
+        scene.theme.muted()
+    } else if scene.is_selected(label) {
+        scene.theme.series(scene.task).bold()
+    } else {
+        Style::new()
+    };
+    if scene.is_picked(label) {
+        style.underlined()
+    } else {
+        style
+    }
 }
