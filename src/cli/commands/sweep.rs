@@ -11,12 +11,52 @@ use crate::input::presets::Kind;
 use crate::input::recording::Use;
 use crate::model::Named;
 use crate::report::{self, Format};
-use crate::study::{self, Shard, Study};
+use crate::study::{self, Row, Shard, Study};
 use crate::text::plural;
 
 pub fn sweep(arguments: &Sweep) -> Result<(), Failure> {
     /// More threads than this only exhaust the machine.
     const MOST_THREADS: usize = 1024;
+    let study = study_of(arguments)?;
+    note(study.readings());
+    warn(study.warnings());
+    arguments.changes.accept(&study.caveats())?;
+    // Every file has been read by now, so an output that would overwrite one is refused before
+    // the runs start.
+    protect_inputs(arguments.output.file.as_deref())?;
+    let shard = arguments.shard.unwrap_or(Shard::WHOLE);
+    let [.., seeds] = study.lengths();
+    let partial = shard != Shard::WHOLE
+        && seeds > 1
+        && (arguments.summary || arguments.format != Format::Csv);
+    if partial {
+        warn([
+            "the means are over this shard's seeds only; join the shards' rows for the whole"
+                .to_owned(),
+        ]);
+    }
+
+    let threads = arguments
+        .threads
+        .map_or(0, NonZeroUsize::get)
+        .min(MOST_THREADS);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    let pool = pool.map_err(|error| {
+        Failure::Usage(format!(
+            "cannot start the threads: {error}; lower --threads"
+        ))
+    })?;
+    let wanted = arguments.extras.wanted(true);
+    let rows =
+        with_progress(|progress| pool.install(|| study::sweep(&study, shard, wanted, progress)))?;
+    warn_of_rows(&rows, arguments);
+    deliver_and_warn(arguments.output.file.as_deref(), |out| {
+        report::write_sweep(&study, &rows, arguments.format, arguments.summary, out)
+    })
+}
+
+/// Reads the study, and applies the command's options to it.
+fn study_of(arguments: &Sweep) -> Result<Study, Failure> {
     let source = Source::open(&arguments.study, Kind::Study)?;
     warn(source.warning());
     let mut study = Study::read(source)?;
@@ -53,37 +93,11 @@ pub fn sweep(arguments: &Sweep) -> Result<(), Failure> {
             .filter(|_| arguments.format != Format::Svg)
             .map(|_| "--size has no effect without --format svg".to_owned()),
     );
-    note(study.readings());
-    warn(study.warnings());
-    arguments.changes.accept(&study.caveats())?;
-    // Every file has been read by now, so an output that would overwrite one is refused before
-    // the runs start.
-    protect_inputs(arguments.output.file.as_deref())?;
-    let shard = arguments.shard.unwrap_or(Shard::WHOLE);
-    let [.., seeds] = study.lengths();
-    let partial = shard != Shard::WHOLE
-        && seeds > 1
-        && (arguments.summary || arguments.format != Format::Csv);
-    if partial {
-        warn([
-            "the means are over this shard's seeds only; join the shards' rows for the whole"
-                .to_owned(),
-        ]);
-    }
+    Ok(study)
+}
 
-    let threads = arguments
-        .threads
-        .map_or(0, NonZeroUsize::get)
-        .min(MOST_THREADS);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    let pool = pool.map_err(|error| {
-        Failure::Usage(format!(
-            "cannot start the threads: {error}; lower --threads"
-        ))
-    })?;
-    let wanted = arguments.extras.wanted(true);
-    let rows =
-        with_progress(|progress| pool.install(|| study::sweep(&study, shard, wanted, progress)))?;
+/// Warns of the runs whose figures could mislead.
+fn warn_of_rows(rows: &[Row], arguments: &Sweep) {
     warn(report::fallback_note(
         rows.iter().filter_map(|row| row.assessment.counts()),
     ));
@@ -117,7 +131,4 @@ pub fn sweep(arguments: &Sweep) -> Result<(), Failure> {
             plural(overloaded, "run")
         )]);
     }
-    deliver_and_warn(arguments.output.file.as_deref(), |out| {
-        report::write_sweep(&study, &rows, arguments.format, arguments.summary, out)
-    })
 }

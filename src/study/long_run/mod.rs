@@ -152,22 +152,10 @@ impl SteadyState {
             ..options
         };
         let memory = self.memory(options.policy);
-        let exact = match &placement {
-            _ if memory != Memory::Nothing => None,
-            Some(placement) => formula::pinned(&self.set, placement),
-            None if options.policy.plans() && !self.expects_less(options.policy) => {
-                formula::fluid(&self.set, options)
-            }
-            None => None,
-        };
-        if let Some(power) = exact {
-            let length = self.set.hyperperiod.unwrap_or(self.set.longest_period());
-            return Ok(self.with(Reading {
-                power,
-                error: Some(0.0),
-                length,
-                lost_jobs: 0,
-            }));
+        if memory == Memory::Nothing
+            && let Some(exact) = self.by_formula(options, placement.as_ref())
+        {
+            return Ok(self.with(exact));
         }
         // The jobs of any one run may fit under a lower speed, by borrowing the idle time at its end.
         let least_speed = match self.set.clone().announced() {
@@ -208,6 +196,23 @@ impl SteadyState {
             long_run.error = figures.map(|(error, power)| error.max(LEAST_ERROR_ON_BOARDS * power));
         }
         Ok(long_run)
+    }
+
+    /// The exact power, if a formula gives it. The policy must remember nothing between hyperperiods.
+    fn by_formula(&self, options: Options, placement: Option<&Placement>) -> Option<Reading> {
+        let power = match placement {
+            Some(placement) => formula::pinned(&self.set, placement)?,
+            None if options.policy.plans() && !self.expects_less(options.policy) => {
+                formula::fluid(&self.set, options)?
+            }
+            None => return None,
+        };
+        Some(Reading {
+            power,
+            error: Some(0.0),
+            length: self.set.hyperperiod.unwrap_or(self.set.longest_period()),
+            lost_jobs: 0,
+        })
     }
 
     /// A quick and rough power, from one run of about this many `jobs` of tasks like the real ones.
