@@ -160,7 +160,7 @@ pub fn run(report: &RunReport, out: &mut dyn Write) -> io::Result<()> {
     object.close()
 }
 
-fn energy(outcome: &Outcome) -> Record {
+fn energy(outcome: &Outcome) -> Record<'static> {
     let energy = [
         ("planned", outcome.planned),
         ("above_idle", Some(outcome.energy.above_idle)),
