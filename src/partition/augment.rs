@@ -1,5 +1,7 @@
 //! Makes a [`Window`] optimal again after a change, by augmenting paths.
 //!
+//! A job has *headroom* in an interval if it may run there, and does not yet run for all of it.
+//!
 //! Each interval has a price, and the plan is optimal when three conditions hold:
 //!
 //! 1. If a job has headroom in an interval, that interval's price is at least what a unit more of

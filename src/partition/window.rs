@@ -302,7 +302,8 @@ impl Window {
         )
     }
 
-    /// The size of the equivalent conic problem, for the report.
+    /// How many variables and rows this window's program would have if it were given to Clarabel. The
+    /// stepper shows that.
     pub fn size(&self, model: &EnergyModel) -> Size {
         let pairs = self
             .intervals

@@ -46,7 +46,7 @@ pub struct Point {
     pub optimum: Option<f64>,
 }
 
-/// A variable `w`.
+/// A variable `w` of the program in [`super`]: one job's share of an interval, at one level in one mode.
 struct ShareVariable {
     index: usize,
     job: usize,
@@ -129,8 +129,10 @@ impl<'a> Search<'a> {
             .iter()
             .map(|demand| demand.work / block.length_of(demand.lifespan.clone()) as f64)
             .collect();
-        // Each interval starts with the two modes on either side of its load. It also gets the mode with
-        // every clock at its top level, so that the program is feasible if the jobs fit at all.
+        // An interval's load is the speed that its jobs need together, if each runs at one rate throughout
+        // its lifespan. The interval starts with the two cheapest modes whose total speeds lie just below
+        // and just above that. It also gets the mode with every clock at its top level, so that the program
+        // is feasible if the jobs fit at all.
         let modes = present.iter().zip(&block.intervals).map(|(jobs, supply)| {
             let load = jobs.iter().map(|&job| densities[job]).sum();
             let [slow, fast] = Chooser::new(clusters).around(&supply.cores, jobs.len(), load);
@@ -411,7 +413,8 @@ fn number_of(clusters: &[Cluster], mode: &Mode) -> u64 {
 /// also valid for the modes left out. In a large block, or if Clarabel fails, each interval gets the top
 /// mode and the modes that the `optimum` uses there. The least energy is the same in each case.
 ///
-/// The modes of the `standing` plan are added too, so that the standing plan is a feasible point.
+/// `standing` is the schedule that the program is shown beside. Its modes are added too, so that it is a
+/// feasible point of the program.
 pub fn program(
     clusters: &[Cluster],
     block: &Block,
@@ -491,8 +494,9 @@ pub fn program(
     }
 }
 
-/// Adds the mode in which `phase` runs, unless one of `modes` already has the same level on every cluster
-/// that the phase uses.
+/// Adds the mode in which `phase` runs. A phase is a part of a schedule in which no core starts, stops or
+/// changes speed. Nothing is added if one of `modes` has the same level on every cluster that the phase
+/// uses.
 fn add_mode_of(clusters: &[Cluster], phase: &Phase, modes: &mut Vec<Mode>) {
     let place = |(cluster, speed): (&Cluster, &Option<f64>)| {
         let level = cluster

@@ -347,7 +347,9 @@ impl<'a> Search<'a> {
     /// The latest variable's configuration in this interval, if that clearly saves energy. Neighbouring
     /// intervals often have the same duals, and this spares all but one of them a search.
     fn like_latest(&self, interval: usize, is_reserve: bool, duals: &[f64]) -> Option<EmptySlice> {
-        /// A smaller saving may be no more than the tie-break's, which differs between intervals.
+        /// The tie-break makes energy cost very slightly more in some intervals than in others (see
+        /// [`Preference`]). A saving smaller than this may be only that difference, so it is left to a
+        /// search.
         const CLEAR_SAVING: f64 = 1e-6;
         let (latest, supply) = (self.variables.last()?, &self.block.intervals[interval]);
         if latest.is_reserve != is_reserve || !latest.configuration.fits(&supply.cores) {
@@ -488,8 +490,8 @@ impl<'a> Search<'a> {
     }
 
     fn optimum(&self, plan: Allocation, slices: Vec<EmptySlice>, flows: u32) -> Optimum {
-        /// A dual below this fraction of the top power comes from the tie-break's weights, and is
-        /// reported as 0.
+        /// The tie-break changes costs very slightly, which gives a tiny dual to an interval that has time
+        /// to spare. So a dual below this fraction of the top power is reported as 0.
         const LEAST_PRICE: f64 = 1e-6;
         let intervals = &self.block.intervals;
         let mut work_duals = vec![0.0; self.block.demands.len()];

@@ -2,7 +2,8 @@
 //!
 //! A *mode* `k` picks one level for each cluster that shares a clock. `θ[k,μ]` is the share of
 //! interval μ that is spent in mode k, and `w[i,c,q,k,μ]` the share in which job i runs on cluster
-//! c at level q in that mode.
+//! c at level q in that mode. The interval lasts `h_μ`. The cluster has `m_c` cores, and the level has speed
+//! `s[c,q]` and power `P[c,q]`.
 //!
 //! ```text
 //! minimise    Σ h_μ·w·(P[c,q] − P_idle[c])
@@ -62,9 +63,9 @@ pub use warm_start::WarmStart;
 
 /// A plan counts as optimal once no other plan could save more than this fraction of its energy.
 const GAP: f64 = 1e-6;
-/// A plan that was solved a few intervals at a time is reported as only near the optimum if its gap is
-/// above this. The gap is the fraction of the plan's energy that lies above the proved lower bound. The
-/// margin over [`GAP`] allows for the tie-break and for rounding in each subproblem.
+/// A plan that was solved a few intervals at a time is reported as optimal unless its gap is above this.
+/// The gap is the fraction of the plan's energy that lies above the proved lower bound. This is larger than
+/// [`GAP`], to allow for the tie-break and for rounding in each subproblem.
 const REPORTED_GAP: f64 = 10.0 * GAP;
 /// A block of up to this many intervals is solved whole.
 const MOST_INTERVALS_AT_ONCE: usize = 48;
@@ -83,9 +84,10 @@ pub struct Board {
     clusters: Vec<Cluster>,
 }
 
-/// Whether the announced jobs can meet their deadlines when no core is faster than `speed`. They can if
-/// each job can run at one rate throughout its lifespan. Where that is not so, a maximum flow decides, which
-/// takes far more memory. This holds on every kind of platform.
+/// Whether the announced jobs can meet their deadlines when no core is faster than `speed`, on any kind of
+/// platform. The quick test gives each job one rate throughout its lifespan, and sees whether every
+/// interval has room for its jobs' rates together. If that fails, a maximum flow decides, which takes far
+/// more memory.
 pub fn fits(jobs: &[Job], platform: &Platform, speed: f64) -> Result<(), Infeasible> {
     let board = Board::new(platform, platform, Some(speed));
     let demands = Demand::of_announced(jobs);
@@ -344,7 +346,8 @@ impl Planner for Board {
         let solve = |(index, block): (usize, &Block)| {
             let place = &blocks.occurrences[blocks.firsts[index]];
             let hints = problem.warm_start.hints(problem.demands, place, block);
-            // Blocks may be solved in parallel, so each adds its own part to what has been done.
+            // Blocks may be solved in parallel, so each reports its progress on top of the blocks that have
+            // ended.
             let share = 1.0 / blocks.distinct.len() as f64;
             let before = done.load(Ordering::Relaxed) as f64 * share;
             let progress = part_of(problem.progress, before..before + share);

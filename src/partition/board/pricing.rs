@@ -1,4 +1,5 @@
-//! Finds the most profitable configuration for given work duals.
+//! Finds the most profitable configuration for given work duals. A configuration says how many cores of
+//! each cluster are busy, and at which levels. A job's work dual is what one more unit of its work costs.
 //!
 //! Suppose that a unit of job i's work has the dual `y_i`. Running the job at
 //! speed `s` and power `P` then makes a profit of `y_i·s − (P − P_idle)` in each unit of time. The most
@@ -26,7 +27,8 @@ const NO_OFFER: Offer = Offer {
     level: 0,
 };
 
-/// A cluster that has some job worth serving. It is one digit of a state's index.
+/// A cluster that has some job worth serving. A *state* of the dynamic program says how many cores of each
+/// such cluster are busy. The state's index is a number with one digit for each of them.
 #[derive(Clone, Copy)]
 struct Digit {
     cluster: usize,
@@ -41,7 +43,7 @@ struct Digit {
     /// Where its offers start. They have a row for each length of a run of jobs, from 0 to `at_once`, and a
     /// column for each number of jobs that are served by the end of that run.
     offers: usize,
-    /// What crowding costs, for each squared number of busy cores.
+    /// A tiny penalty, which is multiplied by the square of the busy cores. See [`Configuration::crowding`].
     crowding: f64,
 }
 
@@ -194,7 +196,8 @@ impl<'a> Chooser<'a> {
     }
 
     /// Takes `jobs` identical jobs, which together need `load` units of work in each unit of time. Returns
-    /// the two efficient configurations whose capacities lie just below and just above `load`.
+    /// the two configurations whose capacities lie just below and just above `load`, among those on the
+    /// lower convex hull of power against capacity.
     pub fn around(&mut self, cores: &CoreCounts, jobs: usize, load: f64) -> [Configuration; 2] {
         /// A dual this many times a marginal cost makes the faster level strictly more profitable.
         const JUST_ABOVE: f64 = 1.0 + 1e-9;

@@ -1,5 +1,8 @@
 //! Turns a flow of work into each job's running time on each group of cores, in whole ticks.
 //!
+//! A group is the cores of one cluster that run at one level, and a tick is the smallest unit of time.
+//! [`super`] says what a slice and a block are.
+//!
 //! This is the rule of Gonzalez and Sahni (1978) for uniform machines. A core's capacity is the work that
 //! it can do in the slice. Each job takes a mix of the two cores whose capacities lie on either side of the
 //! job's work. The unused parts of those two cores count as one composite core for the later jobs. For
@@ -30,7 +33,8 @@ pub struct Allocation {
     pub slices: Vec<Vec<Slice>>,
     /// An entry for each job in each slice: the job, the slice's interval, and the work done.
     pub works: Vec<(usize, usize, f64)>,
-    /// Each interval's energy, above what the planner takes unused time to cost.
+    /// Each interval's energy above idle. If the plan races to sleep, it is above the power of sleep
+    /// instead.
     pub energies: Vec<f64>,
 }
 
@@ -51,9 +55,10 @@ impl Allocation {
         };
         claims
             .sort_unstable_by_key(|&(slice, work, job)| (slice, can_bear_rounding(job), work, job));
-        // A tiny share would cause a needless preemption. So each job may drop shares that add up
-        // to half its tolerance, which leaves the other half for rounding. It never drops half of its
-        // work, since a job with only a few ticks of work here must still get some.
+        // A tiny share would cause a needless preemption. A job counts as finished if it lacks no more work
+        // than its tolerance. So it may drop shares that add up to half of that, which leaves the other
+        // half for rounding. It also keeps at least half of its work, since a job with only a few ticks of
+        // work here must still get some.
         let mut droppable: Vec<f64> = block
             .demands
             .iter()

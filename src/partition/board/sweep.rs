@@ -1,7 +1,7 @@
 //! Plans a large block by coordinate descent: the sweep optimises a few intervals at a time.
 //!
 //! The sweep starts from a feasible split of each job's work among the intervals, taken from Clarabel or
-//! from the fluid plan. A *subproblem* is a small set of intervals, with the work
+//! from [`super::fluid`]. A *subproblem* is a small set of intervals, with the work
 //! that the plan now puts in them. Each subproblem is solved exactly, while the other intervals stay as
 //! they are. So the plan stays feasible, and these solves never raise its energy. No program is larger than
 //! a subproblem, whatever the horizon.
@@ -51,7 +51,7 @@ pub struct BlockPlan {
     /// For each interval.
     pub slices: Vec<Vec<Slice>>,
     pub prices: Vec<f64>,
-    /// The energy above what the planner takes unused time to cost.
+    /// The energy above idle. If the plan races to sleep, it is above the power of sleep instead.
     pub energy: f64,
     /// A lower bound on the energy of any plan. A hedged block has none.
     pub bound: Option<f64>,

@@ -1,7 +1,8 @@
 //! Which cores a plan uses, where cores can sleep.
 //!
-//! A plan always fills a cluster's cores in the same order. A core's *place* is its position in that
-//! order, so a slice that keeps two and a half cores busy needs the first three places.
+//! A plan always fills a cluster's cores in the same order. A core's *place* is its position in that order.
+//! A *slice* is a part of an interval in which no shared clock changes its level. A slice that keeps two
+//! and a half cores busy needs the first three places.
 //!
 //! A solve never counts on a core before the core can be awake. The solve's window also lasts until every
 //! core in use could have woken. So a core that is needed after the window can still be woken in time.
@@ -117,7 +118,8 @@ pub fn more_cores(counts: &[usize], all: &[usize]) -> Option<Vec<usize>> {
     )
 }
 
-/// The places of the cores that are in use.
+/// The places of the cores that a plan may use, whether or not they run just now. `counts` has their number
+/// in each cluster.
 pub fn places_in_use<'a>(
     platform: &'a Platform,
     counts: &'a [usize],
@@ -204,7 +206,8 @@ impl CoreOrder {
         }
     }
 
-    /// The cores that a solve which starts `now` is offered.
+    /// Restates `availability` for a planner that starts `now`. A planner does not know the cores apart, so
+    /// it is told only how many each cluster has, and until when the sleeping ones cannot run.
     pub fn supply(&self, setup: &Setup, availability: &Availability, now: Ticks) -> Supply {
         let unavailable = |core: usize| {
             Some(Unavailable {

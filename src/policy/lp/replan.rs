@@ -4,6 +4,10 @@
 //! A [`Request`] says which jobs to plan for, and until when. The plan's `Future`, which holds the
 //! intervals still to come, answers with a [`Proposal`]. The proposal is adopted, unless the request was
 //! only to save energy and the `Future` objects to it.
+//! A re-solve plans only the next few intervals again, and whatever was planned for later stays as it is.
+//! After an early finish, the standing plan, which is the one in force, is itself a feasible answer. So
+//! that re-solve never puts a deadline at risk or raises the planned energy. An unannounced job does raise
+//! it, and is rejected if no answer is found.
 //!
 //! A re-solve plans only the next few intervals again, and whatever was planned for later stays as it is.
 //! The standing plan, which is the one in force, is itself a feasible answer to such a request. So a
@@ -58,7 +62,8 @@ pub struct Request<'p> {
 
 pub struct Proposal {
     pub future: Box<dyn Future>,
-    /// What the proposal gives each job of the request, from now to the end of the run.
+    /// The running time, work and energy that the proposal gives each job of the request, from now to the
+    /// end of the run.
     pub allotments: Vec<Allotment>,
     pub stats: SolverStats,
     /// A reason to keep the standing plan and not adopt this proposal. Only a request to save energy can

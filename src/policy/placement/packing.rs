@@ -4,8 +4,10 @@
 //! Every core passes its schedulability test at all times. A task for which there is no room is left out,
 //! with a penalty far above any power. So making room for that task comes before saving energy.
 //!
-//! A task's *rate* is the work that it needs in each unit of time. The lower bounds are Lagrangian, and
-//! each uses one dual for a unit of rate. The setting keeps a few such duals, in `duals`.
+//! A task's *rate* is its worst case over its period, and its *density* is its worst case over its
+//! deadline. The lower bounds drop the rule that each task has exactly one core. Instead, a core is paid
+//! some power for each unit of rate that it takes on. That payment is a *dual*, and [`Setting`] keeps a few
+//! to try.
 
 use super::effort::Effort;
 use super::fixed_clock::{FixedClock, Need};
@@ -106,10 +108,10 @@ impl<'a> Packing<'a> {
         self.cores.iter().map(|core| core.tasks.clone()).collect()
     }
 
-    /// The cores' power, plus a penalty for the tasks that are left out. The argument is the penalty for
-    /// each unit of those tasks' density.
-    pub fn cost_at(&self, dual: f64) -> f64 {
-        self.cores.iter().map(|core| core.totals.power).sum::<f64>() + dual * weight(&self.left_out)
+    /// The cores' power, plus `penalty` for each unit of density of the tasks that are left out.
+    pub fn cost_at(&self, penalty: f64) -> f64 {
+        self.cores.iter().map(|core| core.totals.power).sum::<f64>()
+            + penalty * weight(&self.left_out)
     }
 
     /// Tries every way to place all the tasks on an empty packing, for at most `steps`. If any way draws
@@ -117,8 +119,8 @@ impl<'a> Packing<'a> {
     /// a way, and whether the search was complete.
     pub fn place_all(&mut self, to_beat: f64, steps: u64, effort: &mut Effort) -> (bool, bool) {
         let cores: Vec<usize> = (0..self.cores.len()).collect();
-        // No core draws more than `dearest`, the highest cost of a unit of rate. So this cap is finite, and
-        // still above the power of any placement.
+        // A core takes on a rate of at most 1, and no unit of rate costs more than `dearest` above idle. So
+        // this cap is finite, and still above the power of any placement.
         let to_beat = to_beat.min(2.0 * self.setting.dearest() * cores.len() as f64 + 1.0);
         let last_step = effort.steps() + steps;
         let branching = Branching {

@@ -201,9 +201,9 @@ impl Climb<'_> {
             .1
     }
 
-    /// What a core with these tasks would draw at the speed of `setting`. Returns the setting with those
-    /// sleep states barred that the tasks should not use, and the power. If the design's settings are held
-    /// fixed, `setting` is returned unchanged.
+    /// The power of a core with these tasks, at the speed of `setting`. Also returns the best setting at
+    /// that speed, which may bar other sleep states than `setting` does. If the scenario holds a saved
+    /// design, whose settings must not change, `setting` is returned as it is.
     fn costed(
         &self,
         core: usize,

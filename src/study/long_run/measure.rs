@@ -28,8 +28,8 @@ const LEAST_DRAWS: usize = 400;
 const SETTLED_AFTER: f64 = 48.0;
 /// Where the arrivals never repeat, a run must last this many of the longest periods.
 const LEAST_PERIODS: f64 = 24.0;
-/// If more than this part of the load would draw its γ only a few times in a run, the run's power is
-/// mostly chance, and an estimate is better.
+/// If more than this part of the load would draw its γ only a few times in a run, the run's power is mostly
+/// chance. It is then better to run tasks with shorter periods at the same load.
 const MOST_LEFT_TO_CHANCE: f64 = 0.05;
 
 #[derive(Debug, Clone, Copy)]
@@ -116,7 +116,7 @@ impl Meter<'_> {
         }
     }
 
-    /// `None` if the workload would pass a limit.
+    /// `None` if a run until `horizon` would be too large for [`crate::model::limits`].
     fn run_until(&mut self, horizon: f64) -> Result<Option<Outcome>, RunError> {
         self.set.until(horizon).ok().map(&mut self.run).transpose()
     }
@@ -151,8 +151,9 @@ impl Meter<'_> {
         }))
     }
 
-    /// Compares a short run with a run that is longer by a whole number of `unit`s. The longer run is
-    /// lengthened until the error is small, or until the run lasts `most`.
+    /// Compares a short run with a run that is longer by a whole number of `unit`s. The `unit` is a cycle
+    /// or, if cycles are too long, the longest period. The longer run is lengthened until the error is
+    /// small, or until it lasts `most`.
     fn of_middle(&mut self, unit: f64, most: f64) -> Result<Option<Reading>, RunError> {
         let set = self.set;
         let needs_time = !set.is_closed() || self.memory == Memory::Anything;
@@ -241,7 +242,9 @@ impl Meter<'_> {
         }
     }
 
-    /// The mean power in part of a run, from batches of whole `cycles` if there are enough of those.
+    /// The mean power `during` part of a run, with an error from the spread among equal batches of that
+    /// part. `cycles` is how many cycles the part lasts. If that is unknown or too few, the longest periods
+    /// in it are counted instead. With too few of those there is one batch, and no error.
     fn batches(&self, outcome: &Outcome, during: Range<f64>, cycles: Option<f64>) -> Estimate {
         let length = during.end - during.start;
         let least_cycles = if self.set.has_draws() {

@@ -1,4 +1,5 @@
-//! Lays one interval out: slice after slice, each wrapped around on each cluster's cores.
+//! Puts one interval on cores. The interval is made of *slices*, in each of which every shared clock stays
+//! at one level. In each slice, each cluster's shares are wrapped around that cluster's cores.
 //!
 //! Identical cores are the case of one slice and one cluster.
 

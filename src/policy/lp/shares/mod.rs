@@ -210,9 +210,11 @@ impl Future for Shares {
         Box::new(self.intervals_ahead().map(|next| next.start))
     }
 
-    /// Freed time draws work forward, and never pushes it back. So on a board the change stops at the first
-    /// instant after which only later arrivals run. A changed belief can alter any interval, and so can
-    /// freed time where the levels are left open.
+    /// Freed time draws work forward, and never pushes it back. So take an instant after which the window
+    /// holds only jobs that arrive at or after that instant. None of that work can be drawn forward across
+    /// it, and the window can end there. This shortcut is only for boards. On identical cores a job's speed
+    /// also depends on its time beyond the window, and under `hedged` a changed belief can alter any
+    /// interval.
     fn open_to_change(&self, present: &Present, count: usize) -> usize {
         let setup = &present.setup;
         if setup.planner.open_levels().is_some() || setup.variant.hedges() {

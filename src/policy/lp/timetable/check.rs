@@ -129,8 +129,9 @@ impl Checked {
         }
     }
 
-    /// Turns the draft into a layer of the timetable that lasts until `end`. Each job's slots are cut off
-    /// where the job's worst case would finish, which removes any allowance that the job did not need.
+    /// Turns the draft into a `Layer`, which replaces the timetable's slots from now until `end`. Each
+    /// job's slots are cut off where the job's worst case would finish, which removes any allowance that
+    /// the job did not need.
     pub fn into_layer(mut self, claims: &[Claim], end: Ticks, setup: &Setup) -> Layer {
         let finish =
             |job: JobId| self.verdicts[claims.partition_point(|claim| claim.job < job)].finish;
@@ -208,7 +209,8 @@ fn judge(claim: &Claim, slots: &[Segment], setup: &Setup) -> Verdict {
         needed -= slot.work();
     }
     let going_on = claim.cost_of_going_on(last_run, setup);
-    // A job with even a tiny amount of work left needs one more slot in which to finish.
+    // A job that has a later slot can make up a shortfall that is only rounding. A job with no later slot
+    // has not finished in these, so it is short however little it lacks.
     let is_short = needed + going_on > rounding || claim.beyond.is_none();
     Verdict {
         overhead: overhead + going_on,

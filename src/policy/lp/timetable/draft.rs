@@ -24,14 +24,15 @@ const DRAFTS_TO_FIT: usize = 10;
 const DRAFTS_TO_SAVE: usize = 5;
 /// A job's first allowance covers this number of starts, each with a migration.
 const FIRST_STARTS: f64 = 3.0;
-/// The next draft may give a job more starts than the last did. So while the allowances fit, a job's next
-/// allowance is this factor times the most that it or a similar job has needed so far, plus one start.
+/// The next draft may give a job more starts than the last did. So a job's next allowance is `GROWTH × most
+/// + one start`, where `most` is the greatest overhead so far of any job of the same task with as long to
+/// go.
 const GROWTH: f64 = 1.3;
 
-/// Makes drafts with larger and larger allowances until one passes the check. Allowances first include a
-/// margin. If the program cannot fit those, the search goes on with only the most that each job has needed
-/// so far. The search also returns a draft that `is_pointless`: one that would save nothing even if it
-/// passed.
+/// Makes drafts with larger and larger allowances until one passes the check. At first the allowances have
+/// some to spare, by [`GROWTH`]. If the program cannot fit those, the search goes on with only the most
+/// that each job has needed so far. It stops early, and returns the draft at hand, if that draft
+/// `is_pointless`: it would save nothing even if it passed.
 pub fn until_one_holds(
     present: &Present,
     request: &Request,
@@ -106,7 +107,7 @@ pub fn until_one_holds(
 }
 
 /// Solves the linear program, which knows nothing of switching. Each job asks for its allowance, plus the
-/// work that it needs before the request's end.
+/// work that it needs inside the window.
 fn draft(
     present: &Present,
     request: &Request,
@@ -138,9 +139,10 @@ fn draft(
         }
         let work = (claim.within() + allowance).max(claim.rounding(setup));
         let part = live.with_only(work);
-        // The board planner needs to see the whole job, to tell how much of a hedged job's likely work
-        // belongs in the window. The planner of identical cores is shown only the work in the window.
-        // Otherwise it would choose new levels for the later work, whose slots must stay as they are.
+        // The planner of identical cores is shown only the work in the window. If it saw the later work, it
+        // would choose new levels for that too, although those slots must stay as they are. The board
+        // planner never changes later work, and is shown all of it. Under `hedged` it needs that, to tell
+        // how much of the work that the job is expected to need belongs in the window.
         let later = claim.left - claim.within();
         demands.push(match setup.planner.open_levels() {
             Some(_) => present.demand(&part, request.end),
