@@ -35,11 +35,6 @@ pub trait Future: Debug + Send + Sync + dyn_clone::DynClone {
     /// When each later interval starts.
     fn starts(&self, present: &Present) -> Box<dyn Iterator<Item = Ticks> + '_>;
 
-    /// How many of the next `count` intervals could change if a re-solve to save energy took them in.
-    fn open_to_change(&self, _present: &Present, count: usize) -> usize {
-        count
-    }
-
     /// When a core that has no work left in the current interval is next needed. The answer may be
     /// too early, but never too late.
     fn next_use(&self, present: &Present, core: usize, known: &mut NextUses) -> Ticks;

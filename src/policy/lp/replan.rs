@@ -240,7 +240,6 @@ impl StandingPlan {
         let count = later
             .take_while(|&start| borrowed_until.is_none_or(|until| start < until))
             .count();
-        let count = self.future.open_to_change(&self.present, count);
         let count = count.max(self.intervals_before(availability.reach));
         let request = Request::new(self, Purpose::Save, count, availability);
         let end = request.end;

@@ -274,31 +274,20 @@ tasks: [{wcet: 6, deadline: 10}, {wcet: 6, deadline: 10}]";
 }
 
 #[test]
-fn a_re_solve_stops_where_only_later_arrivals_run() {
-    let solved = |tasks: &str| {
-        let head = "processor: juno\ngamma: 0.5\nhorizon: 80";
-        let mut scenario = parsed(&format!("{head}\ntasks: [{tasks}]"));
-        scenario.processor = sleep::with_states(&scenario.processor, |_| Vec::new());
-        let options = Options {
-            solver: SOLVERS[1],
-            ..Options::default()
-        };
-        let (mut simulator, _) =
-            start(Arc::new(Workload::new(scenario).unwrap()), options).unwrap();
-        loop {
-            let event = simulator.step(&mut Vec::new()).unwrap().unwrap();
-            if let crate::simulator::Kind::Solve { stats, .. } = event.kind {
-                // There is one equality for each job.
-                return stats.size.zero;
-            }
-        }
-    };
-    let short = "{period: 10, wcet: 3}, {period: 10, wcet: 6}";
-    // One job of the first period is left, and no later job has anything to do with it.
-    assert_eq!(solved(short), 1);
-    // A long job runs in every interval, and so joins the next five periods to the first.
-    assert_eq!(
-        solved(&format!("{short}, {{period: 80, wcet: 76}}")),
-        1 + 1 + 5 * 2
-    );
+fn freed_time_can_push_work_later_on_a_shared_clock() {
+    let levels =
+        "{speed: 0.4, power_mw: 10}, {speed: 0.7, power_mw: 50}, {speed: 1, power_mw: 100}";
+    let scenario = parsed(&format!(
+        "processor: {{name: S, clusters: [{{name: c, cores: 2, clock: shared, idle_power_mw: 0, levels: [{levels}]}}]}}
+tasks:
+  - {{name: A, wcet: 10, deadline: 10, gamma: 0.1}}
+  - {{name: B, wcet: 10, deadline: 20}}
+  - {{name: C, arrival: 10, wcet: 4, deadline: 10}}
+  - {{name: D, arrival: 10, wcet: 4, deadline: 10}}"
+    ));
+    // A holds the clock at the top, so the first plan puts all of B beside it. A ends at 1, when the two have
+    // used 200. C and D need 200 at the slowest level. If B then kept to the first interval, it would need
+    // 900 more at the top level. Moving some of it later must do better than that.
+    let outcome = ran(&scenario, Options::default());
+    assert!(outcome.energy.above_idle < 0.99 * (200.0 + 200.0 + 900.0));
 }

@@ -13,7 +13,6 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub use next_use::NextUses;
-use smallvec::SmallVec;
 
 use super::core_order::Availability;
 use super::future::Future;
@@ -25,7 +24,7 @@ use super::setup::Setup;
 use crate::model::{JobId, Ticks};
 use crate::order::Segment;
 use crate::partition::{
-    Allotment, Demand, Infeasible, Interval, Partition, Share, Solution, Status, Window,
+    Allotment, Demand, Infeasible, Interval, Partition, Solution, Status, Window,
 };
 use crate::simulator::{Extent, Posed};
 
@@ -208,30 +207,6 @@ impl Future for Shares {
 
     fn starts(&self, _present: &Present) -> Box<dyn Iterator<Item = Ticks> + '_> {
         Box::new(self.intervals_ahead().map(|next| next.start))
-    }
-
-    /// Freed time draws work forward, and never pushes it back. So take an instant after which the window
-    /// holds only jobs that arrive at or after that instant. None of that work can be drawn forward across
-    /// it, and the window can end there. This shortcut is only for boards. On identical cores a job's speed
-    /// also depends on its time beyond the window, and under `hedged` a changed belief can alter any
-    /// interval.
-    fn open_to_change(&self, present: &Present, count: usize) -> usize {
-        let setup = &present.setup;
-        if setup.planner.open_levels().is_some() || setup.variant.hedges() {
-            return count;
-        }
-        let later: SmallVec<[Interval; 8]> = self.intervals_ahead().take(count).collect();
-        let (mut open, mut earliest_arrival) = (later.len(), Ticks::MAX);
-        for (place, interval) in later.iter().enumerate().rev() {
-            // Jobs are numbered in order of arrival.
-            if let Some(job) = interval.shares.iter().map(Share::job).min() {
-                earliest_arrival = earliest_arrival.min(setup.jobs[job].arrival);
-            }
-            if earliest_arrival >= interval.start && earliest_arrival < Ticks::MAX {
-                open = place;
-            }
-        }
-        open
     }
 
     fn next_use(&self, present: &Present, core: usize, known: &mut NextUses) -> Ticks {
