@@ -41,8 +41,9 @@ struct Digit {
     /// one level. A cluster with a clock for each core takes one job in each step.
     at_once: usize,
     /// Where its offers start. They have a row for each length of a run of jobs, from 0 to `at_once`, and a
-    /// column for each number of jobs that are served by the end of that run.
+    /// column for each number of jobs that other cores may have taken before that run.
     offers: usize,
+    columns: usize,
     /// A tiny penalty, which is multiplied by the square of the busy cores. See [`Configuration::crowding`].
     crowding: f64,
 }
@@ -54,8 +55,6 @@ pub struct Chooser<'a> {
     /// The greatest profit in each state. A state says how many cores of each cluster are busy.
     profits: Vec<f64>,
     offers: Vec<Offer>,
-    /// The number of columns in each cluster's offers.
-    columns: usize,
     /// The last search's best state.
     best: usize,
 }
@@ -67,7 +66,6 @@ impl<'a> Chooser<'a> {
             digits: SmallVec::new(),
             profits: Vec::new(),
             offers: Vec::new(),
-            columns: 0,
             best: 0,
         }
     }
@@ -93,7 +91,7 @@ impl<'a> Chooser<'a> {
             }
             let mut profit = f64::NEG_INFINITY;
             for digit in &*digits {
-                let (before, offer) = digit.last_step(state, served, self.columns);
+                let (before, offer) = digit.last_step(state, served);
                 let own = profits[before] + self.offers[offer].profit;
                 profit = if own > profit { own } else { profit };
             }
@@ -119,7 +117,7 @@ impl<'a> Chooser<'a> {
             &work_duals[..work_duals.iter().take_while(pays).count()]
         };
         self.digits.clear();
-        let (mut states, mut rows, mut all_cores) = (1, 0, 0);
+        let (mut states, mut all_cores) = (1, 0);
         for (index, cluster) in self.clusters.iter().enumerate() {
             let most = worth_serving(cluster).len().min(cores[index].into());
             if most == 0 {
@@ -132,34 +130,33 @@ impl<'a> Chooser<'a> {
                 busy: 0,
                 step: states,
                 at_once,
-                offers: rows,
+                offers: 0,
+                columns: 0,
                 crowding: crowding * cluster.levels[0].power,
             });
             states *= most + 1;
-            rows += at_once + 1;
             all_cores += most;
         }
-        self.columns = all_cores + 1;
         self.profits.clear();
         self.profits.resize(states, f64::NEG_INFINITY);
         self.profits[0] = 0.0;
         self.offers.clear();
-        self.offers.resize(rows * self.columns, NO_OFFER);
         for digit in &mut self.digits {
-            digit.offers *= self.columns;
+            // Before a shared clock's run, only other clusters' cores can be busy.
+            let columns = all_cores - digit.at_once + 1;
+            (digit.offers, digit.columns) = (self.offers.len(), columns);
+            (self.offers).resize(digit.offers + (digit.at_once + 1) * columns, NO_OFFER);
             let cluster = &self.clusters[digit.cluster];
             let jobs = worth_serving(cluster);
             let jobs = &jobs[..jobs.len().min(all_cores)];
             let offers = &mut self.offers[digit.offers..];
-            // Before a shared clock's run, only other clusters' cores can be busy.
-            let starts = all_cores - digit.at_once + 1;
             make_offers(
                 cluster,
                 jobs,
-                starts,
+                columns,
                 digit.at_once,
-                |length, end, offer| {
-                    offers[length * self.columns + end] = offer;
+                |length, start, offer| {
+                    offers[length * columns + start] = offer;
                 },
             );
         }
@@ -175,14 +172,14 @@ impl<'a> Chooser<'a> {
         let (mut state, mut groups) = (self.best, Groups::new());
         while state > 0 {
             let profit = |digit: &Digit| {
-                let (before, offer) = digit.last_step(state, served, self.columns);
+                let (before, offer) = digit.last_step(state, served);
                 self.profits[before] + self.offers[offer].profit
             };
             let Some(last) = (digits.iter_mut()).max_by(|a, b| profit(a).total_cmp(&profit(b)))
             else {
                 break;
             };
-            let (before, offer) = last.last_step(state, served, self.columns);
+            let (before, offer) = last.last_step(state, served);
             let cores = last.busy.min(last.at_once);
             groups.push(Group {
                 cluster: last.cluster,
@@ -220,17 +217,17 @@ impl<'a> Chooser<'a> {
 impl Digit {
     /// Supposes that this cluster took the last of the `served` jobs of `state`. Returns the state before
     /// that step, and the place of the step's offer. With no busy core, that offer is [`NO_OFFER`].
-    fn last_step(&self, state: usize, served: usize, columns: usize) -> (usize, usize) {
+    fn last_step(&self, state: usize, served: usize) -> (usize, usize) {
         let jobs = self.busy.min(self.at_once);
         (
             state - jobs * self.step,
-            self.offers + jobs * columns + served,
+            self.offers + jobs * self.columns + served - jobs,
         )
     }
 }
 
 /// Works out what the cluster can earn from each run of up to `longest` of these jobs that begins with one
-/// of the first `starts`. `put` gets each offer, with the length and the end of its run.
+/// of the first `starts`. `put` gets each offer, with the length and the start of its run.
 fn make_offers(
     cluster: &Cluster,
     work_duals: &[f64],
@@ -257,7 +254,7 @@ fn make_offers(
             if work_dual * own.speed > own.power {
                 let profit = paid * own.speed - jobs * own.power;
                 let level = level as u16;
-                put(length, start + length, Offer { profit, level });
+                put(length, start, Offer { profit, level });
             }
         }
     }
