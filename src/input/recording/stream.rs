@@ -243,8 +243,6 @@ impl Pass {
             ));
         }
         // Every kernel has threads that move others between CPUs. They work for a few microseconds.
-        // Every CPU has a migration thread, which runs only for moments. Naming those would put this
-        // caveat on nearly every trace, so they are not mentioned.
         let kernels = sightings
             .iter()
             .filter(|seen| seen.is_kernels && !seen.name.starts_with("migration/"));

@@ -102,8 +102,8 @@ impl Block {
         self.length_of(0..self.intervals.len())
     }
 
-    pub fn length_of(&self, lifespan: Range<usize>) -> Ticks {
-        self.intervals[lifespan]
+    pub fn length_of(&self, intervals: Range<usize>) -> Ticks {
+        self.intervals[intervals]
             .iter()
             .map(|supply| supply.length)
             .sum()

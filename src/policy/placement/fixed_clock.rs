@@ -302,7 +302,7 @@ impl<'a> FixedClock<'a> {
     }
 
     /// The least energy for a unit of work, at any speed from `least` up.
-    pub fn least_dual(&self, least: f64) -> f64 {
+    pub fn least_work_cost(&self, least: f64) -> f64 {
         let mut best = f64::INFINITY;
         self.for_levels(&Need::met_by(CoreSetting::at(least)), 0.0, |level| {
             best = best.min((level.power - self.least_power) / level.speed)
@@ -311,7 +311,7 @@ impl<'a> FixedClock<'a> {
     }
 
     /// What a further unit of work costs as the core fills up: the slopes of its levels' convex hull.
-    pub fn marginal_duals(&self) -> Vec<f64> {
+    pub fn marginal_costs(&self) -> Vec<f64> {
         /// A curve is sampled at this many levels.
         const SAMPLES: usize = 48;
         let mut levels = match (self.processor.speeds(), self.set_to) {
@@ -325,7 +325,7 @@ impl<'a> FixedClock<'a> {
         levels
             .windows(2)
             .map(slope)
-            .chain([self.least_dual(0.0)])
+            .chain([self.least_work_cost(0.0)])
             .collect()
     }
 }

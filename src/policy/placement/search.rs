@@ -32,7 +32,7 @@ const STEPS_PER_ROUND: u64 = 12_000;
 const IDLE_ROUNDS_PER_TASK: usize = 8;
 /// A saving of less than this part of the power is not worth further rounds.
 const NEGLIGIBLE: f64 = 5e-4;
-/// In ranking greedy packings, work that is left out counts at this many times the dearest dual.
+/// In ranking greedy packings, work that is left out counts at this many times the cost of the dearest work.
 const RANKING_PENALTY: f64 = 2.0;
 
 /// With sleep states the search's power is an estimate, so designs that are within this part of each

@@ -105,22 +105,22 @@ impl<'a> Setting<'a> {
             let all = problem.platform.all_clusters().iter().zip(&clocks);
             all.filter(|(cluster, _)| !cluster.cores.is_empty())
         };
-        // A task pays at least the dual of the cheapest core that could run it alone.
-        let own_dual = |task: &TestedTask| {
+        // A task pays at least what work costs on the cheapest core that could run it alone.
+        let own_cost = |task: &TestedTask| {
             let speed = task.density() / (1.0 + AT_BOUND);
             let open = clusters().filter(|(cluster, clock)| {
                 speed <= clock.top_speed()
                     && cluster.cores.clone().any(|core| problem.allows(task, core))
             });
-            open.map(|(_, clock)| clock.least_dual(speed))
+            open.map(|(_, clock)| clock.least_work_cost(speed))
                 .fold(f64::INFINITY, f64::min)
         };
-        let own_duals: Vec<f64> = problem.tasks.iter().map(own_dual).collect();
+        let own_costs: Vec<f64> = problem.tasks.iter().map(own_cost).collect();
         let bound_at = |dual: f64| {
             let paid = problem
                 .tasks
                 .iter()
-                .zip(&own_duals)
+                .zip(&own_costs)
                 .map(|(task, own)| task.rate() * own.max(dual));
             let cores = clusters().map(|(cluster, clock)| {
                 cluster.cores.len() as f64 * clock.net_power(Load::default(), &Need::NOTHING, dual)
@@ -129,7 +129,7 @@ impl<'a> Setting<'a> {
         };
 
         let mut slopes: Vec<f64> = clusters()
-            .flat_map(|(_, clock)| clock.marginal_duals())
+            .flat_map(|(_, clock)| clock.marginal_costs())
             .map(|dual| dual.max(0.0))
             .collect();
         slopes.sort_by(f64::total_cmp);
