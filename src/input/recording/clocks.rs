@@ -39,7 +39,7 @@ impl Guesses {
         let no_event = "the trace has no cpu_frequency event before the first job on CPU";
         say(self.unknown, &|cpus| {
             format!(
-                "{no_event} {cpus}, so the top speed of {name} is assumed there; if it ran slower, the work is overstated"
+                "{no_event} {cpus}, so its top speed on {name} is assumed; if it ran slower, the work is overstated"
             )
         });
         say(self.at_design, &|cpus| {

@@ -86,7 +86,7 @@ fn explain_rows(sizing: &Sizing, out: &mut dyn Write) -> io::Result<()> {
     if !undecided.is_empty() {
         writeln!(
             out,
-            "These cores may or may not do for ever, and count only if no others are known to: {}.",
+            "It could not be decided whether the tasks fit these cores for ever, so they are chosen only if no other row is known to fit: {}.",
             undecided.join(", ")
         )?;
     }
