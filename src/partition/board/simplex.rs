@@ -333,14 +333,14 @@ mod tests {
 
     #[test]
     fn a_small_pivot_does_not_magnify_rounding() {
-        // Five units of work. The cheaper variable is held to 0 by a row that rounding has left at -0.4.
+        // There are 5,000 units of work. The cheaper variable is held to 0 by a row that rounding has left at -0.4.
         let mut program = Simplex::new(2, 0.5, 1e-12, 1000);
         program.add_variable(2.0, [].into_iter());
-        program.add_row(|_| -1.0, -5.0);
+        program.add_row(|_| -1.0, -5000.0);
         program.optimise().unwrap();
         program.add_row(|_| 0.0, -0.4);
         program.add_variable(1.0, [(0, -1.0), (1, 0.001)].into_iter());
         program.optimise().unwrap();
-        assert_eq!(program.solution().collect::<Vec<_>>(), [(0, 5.0)]);
+        assert_eq!(program.solution().collect::<Vec<_>>(), [(0, 5000.0)]);
     }
 }
