@@ -29,7 +29,9 @@ pub fn is_trace(head: &[u8]) -> bool {
     let mut first_lines = head
         .lines()
         .filter(|line| is_header(line) || !line.starts_with('#') && !line.ends_with(" is empty"))
-        .take(12);
+        .take(12)
+        // Every file that slackline saves begins so. A name or a caveat in it may quote a trace's line.
+        .take_while(|line| line.trim_end() != "version: 1");
     first_lines.any(|line| is_header(line) || matches!(line::read(line), Line::Event { .. }))
 }
 

@@ -375,3 +375,11 @@ fn what_cannot_be_read_is_refused_with_the_way_out() {
         assert!(error.message.contains(words), "{error}");
     }
 }
+
+#[test]
+fn a_saved_scenario_that_quotes_an_event_is_no_trace() {
+    let event = "motor-125 [000] d..2. 4.513441: sched_switch: prev_comm=motor prev_pid=125 prev_prio=39 prev_state=S ==> next_comm=a next_pid=127 next_prio=59";
+    assert!(super::is_trace(event.as_bytes()));
+    let saved = format!("version: 1\nabout: '{event}'\ntasks: [{{wcet: 1, period: 5}}]\n");
+    assert_eq!(model(&saved).tasks.len(), 1);
+}
