@@ -47,7 +47,7 @@ pub struct Reading {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Memory {
     Nothing,
-    /// Which cores sleep, and the levels of their clocks.
+    /// Which cores sleep, the levels of their clocks, and on a board the modes that they last ran in.
     Cores,
     /// What the policy has learnt about running times. A policy that runs as another program counts here
     /// too, since it may remember anything.

@@ -318,9 +318,15 @@ impl SteadyState {
     fn memory(&self, policy: PolicyKind) -> Memory {
         let has_surprises = self.set.scenario().tasks.iter().any(|task| !task.announced);
         let learns = self.expects_less(policy) && !self.is_plan;
+        // On a board each re-solve starts from the last, which decides among equally cheap plans.
+        let is_board = self.workload.platform().identical().is_none();
+        let re_solves = policy.reclaims() && !self.set.is_at_worst_case() && !self.is_plan;
         if learns || has_surprises || !PolicyKind::ALL.contains(&policy) {
             Memory::Anything
-        } else if self.workload.can_sleep() || !self.workload.switching().is_empty() {
+        } else if self.workload.can_sleep()
+            || !self.workload.switching().is_empty()
+            || is_board && re_solves
+        {
             Memory::Cores
         } else {
             Memory::Nothing

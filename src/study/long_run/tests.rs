@@ -269,3 +269,8 @@ fn soak_the_long_run() {
 fn soak_the_best_size() {
     check_sizes(0..210, 16_000.0);
 }
+
+#[test]
+fn a_first_hyperperiod_on_a_shared_clock_is_not_taken_for_all_the_rest() {
+    check_sets(620..621, 30_000.0);
+}
