@@ -24,9 +24,9 @@ const DRAFTS_TO_FIT: usize = 10;
 const DRAFTS_TO_SAVE: usize = 5;
 /// A job's first allowance covers this number of starts, each with a migration.
 const FIRST_STARTS: f64 = 3.0;
-/// The next draft may give a job more starts than the last did. So a job's next allowance is `GROWTH × most
-/// + one start`, where `most` is the greatest overhead so far of any job of the same task with as long to
-/// go.
+/// The next draft may give a job more starts than the last did. So a job's next allowance is
+/// `GROWTH × most + one start`. Here `most` is the greatest overhead so far of any job of the same task that
+/// has as long to go.
 const GROWTH: f64 = 1.3;
 
 /// Makes drafts with larger and larger allowances until one passes the check. At first the allowances have
