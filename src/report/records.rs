@@ -566,6 +566,7 @@ pub fn runs<'a>(rows: &'a [Row]) -> Records<'a, &'a Row> {
             "fallbacks long_run_feasible long_run_power_mw placement_fits",
         )
         .with_cost_axes(|&row| &row.point)
+        .with_assessed(of, "switching")
         .with_other_assessed(of)
         .with("margin", |row| row.point.margin)
 }
