@@ -91,8 +91,7 @@ fn what_rt_app_and_simso_have_beyond_the_model_is_a_caveat() {
 fn every_released_column_keeps_its_place() {
     for line in include_str!("../files/released-columns.txt").lines() {
         let (command, released) = line.split_once(": ").unwrap();
-        let output = piped(&format!("{command} --format csv"), "");
-        let csv = String::from_utf8(output.stdout).unwrap();
+        let csv = text(&format!("{command} --format csv"));
         let headings = Vec::from_iter(csv.lines().next().unwrap().split(','));
         assert!(
             headings.starts_with(&Vec::from_iter(released.split(','))),
