@@ -152,14 +152,6 @@ impl Configuration {
         self.0.iter().map(take).sum()
     }
 
-    /// What its work in a unit of time is worth, given what a unit is worth on each core, fastest first.
-    pub fn worth(&self, work_duals: &[f64]) -> f64 {
-        let mut duals = work_duals.iter();
-        let of_group =
-            |group: &Group| group.level.speed * duals.by_ref().take(group.cores).sum::<f64>();
-        self.0.iter().map(of_group).sum()
-    }
-
     /// Whether these cores are enough for it.
     pub fn fits(&self, cores: &CoreCounts) -> bool {
         let mut busy = CoreCounts::default();

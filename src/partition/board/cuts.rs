@@ -312,61 +312,30 @@ impl<'a> Search<'a> {
     /// is one. Returns whether any did.
     fn add_configurations(&mut self) -> Result<bool, Stalled> {
         let intervals = &self.block.intervals;
-        let duals = (0..self.cuts.len()).map(|cut| (cut, self.program.dual(intervals.len() + cut)));
-        let binding: SmallVec<[(usize, f64); 32]> = duals.filter(|own| own.1 > 0.0).collect();
         let known = self.variables.len();
-        // `latest` has the duals for which this round's latest variable was found.
-        let (mut duals, mut latest) = (CoreDuals::new(), CoreDuals::new());
+        let mut duals = CoreDuals::new();
         for (interval, supply) in intervals.iter().enumerate() {
             let cores = usize::from(supply.cores.iter().sum::<u16>());
             for kind in 0..self.kinds() {
                 // A cut with n jobs in this interval can use the n fastest cores, so the cut's dual is
                 // added to each of those.
                 duals.clear();
-                for &(cut, dual) in &binding {
-                    let count = self.cuts[cut].counts[interval][kind].min(cores);
-                    if count > duals.len() {
-                        duals.resize(count, 0.0);
+                for (row, cut) in (intervals.len()..).zip(&self.cuts) {
+                    let dual = self.program.dual(row);
+                    if dual > 0.0 {
+                        let count = cut.counts[interval][kind].min(cores);
+                        duals.resize(count.max(duals.len()), 0.0);
+                        duals[..count].iter_mut().for_each(|own| *own += dual);
                     }
-                    duals[..count].iter_mut().for_each(|own| *own += dual);
                 }
-                if self.variables.len() > known
-                    && duals == latest
-                    && let Some(slice) = self.like_latest(interval, kind == 1, &duals)
-                {
+                if let Some(slice) = self.most_profitable(interval, kind, &duals)? {
                     self.add_variable(slice);
-                } else if let Some(slice) = self.most_profitable(interval, kind, &duals)? {
-                    self.add_variable(slice);
-                    std::mem::swap(&mut duals, &mut latest);
+                    // The next interval's search then has better duals, and finds fewer useless configurations.
+                    self.program.optimise()?;
                 }
             }
         }
         Ok(self.variables.len() > known)
-    }
-
-    /// The latest variable's configuration in this interval, if that clearly saves energy. Neighbouring
-    /// intervals often have the same duals, and this spares all but one of them a search.
-    fn like_latest(&self, interval: usize, is_reserve: bool, duals: &[f64]) -> Option<EmptySlice> {
-        /// The tie-break makes energy cost very slightly more in some intervals than in others (see
-        /// [`Preference`]). A saving smaller than this may be only that difference, so it is left to a
-        /// search.
-        const CLEAR_SAVING: f64 = 1e-6;
-        let (latest, supply) = (self.variables.last()?, &self.block.intervals[interval]);
-        if latest.is_reserve != is_reserve || !latest.configuration.fits(&supply.cores) {
-            return None;
-        }
-        let slice = EmptySlice {
-            interval,
-            length: supply.length,
-            ..latest.clone()
-        };
-        let cost = self.preference.cost(self.clusters, self.block, &slice);
-        let saving = slice.configuration.worth(duals) - cost - self.program.dual(interval);
-        if saving > CLEAR_SAVING * cost && !self.has(&slice) {
-            Some(slice)
-        } else {
-            None
-        }
     }
 
     /// The interval's most profitable slice of this kind, if that is new and would save energy.
