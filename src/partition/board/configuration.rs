@@ -152,6 +152,18 @@ impl Configuration {
         self.0.iter().map(take).sum()
     }
 
+    /// Sets each entry to the [`Self::capacity`] for as many jobs as its index.
+    pub fn capacities(&self, capacities: &mut [f64]) {
+        let (mut entries, mut sum) = (capacities.iter_mut().skip(1), 0.0);
+        for group in self.0.iter() {
+            for entry in entries.by_ref().take(group.cores) {
+                sum += group.level.speed;
+                *entry = sum;
+            }
+        }
+        entries.for_each(|entry| *entry = sum);
+    }
+
     /// Whether these cores are enough for it.
     pub fn fits(&self, cores: &CoreCounts) -> bool {
         let mut busy = CoreCounts::default();

@@ -3,8 +3,8 @@
 //! Energy depends only on how long each interval spends in each configuration. Such times can serve
 //! the jobs if no set of jobs needs more work than the cores can do for that set. So:
 //!
-//! 1. A small linear program chooses the times, with a row for just a few of those sets. Its duals
-//!    say which configurations it lacks.
+//! 1. A small linear program, the [`Master`], chooses the times, with a row for just a few of those sets.
+//!    Its duals say which configurations it lacks.
 //! 2. A maximum flow tries to fit the jobs in. If they fit, the plan is optimal.
 //! 3. If not, the minimum cut is a set that needs more. It becomes a row, and step 1 goes on.
 //!
@@ -16,8 +16,9 @@ use smallvec::SmallVec;
 
 use super::block::{Block, BlockDemand};
 use super::configuration::{Cluster, Configuration};
-use super::job_sets::{self, Cut, Work, reserve_from};
+use super::job_sets;
 use super::layers::{EmptySlice, Layers, ticks_above};
+use super::master::{Master, Work};
 use super::preference::Preference;
 use super::pricing::Chooser;
 use super::share_out::Allocation;
@@ -64,13 +65,10 @@ pub struct Hints {
     pub slices: Vec<EmptySlice>,
 }
 
-/// For each core, fastest first, what a unit of its work is worth in one interval.
-type CoreDuals = SmallVec<[f64; 8]>;
-
-/// The inputs and the result of the last search for an interval's best configuration.
+/// The inputs and the result of the last search for a pool's best configuration.
 #[derive(Default, Clone)]
 struct LastSearch {
-    work_duals: CoreDuals,
+    work_duals: SmallVec<[f64; 8]>,
     profit: f64,
 }
 
@@ -78,21 +76,13 @@ struct Search<'a> {
     clusters: &'a [Cluster],
     block: &'a Block,
     preference: &'a Preference,
-    /// The small linear program. It has a row for each interval's length, and then a row for each cut.
-    program: Simplex,
-    /// The slice that each of the program's variables stands for. The variable's value is the time spent in
-    /// that slice, and the `length` stored here is not that time. The list starts with one slice for each
-    /// interval that has every core at its top level. Those slices make the program feasible.
-    variables: Vec<EmptySlice>,
-    cuts: Vec<Cut>,
-    /// Sets of jobs whose cuts are often tight, each with the work that the set needs. A set becomes a row
-    /// only once a solution of the program gives the set too little.
-    watched: Vec<(Cut, f64)>,
-    /// The last search for each interval. In a hedged block each interval has two entries, the first for
-    /// ordinary slices and the second for reserve slices.
+    master: Master<'a>,
+    /// The last search for each pool.
     last_searches: Vec<LastSearch>,
-    /// In a hedged block, the first interval in which each job may use a reserve slice.
-    reserve_from: Vec<usize>,
+    /// Memory for one pool's duals.
+    duals: Vec<f64>,
+    /// Orders of the jobs whose first few often lack work. Checking those is far quicker than a maximum flow.
+    watched: Vec<(Vec<usize>, Work)>,
     /// A time or a shortfall of work of up to this many ticks is rounding.
     rounding: f64,
     layers: Layers,
@@ -109,7 +99,7 @@ pub fn solve(
 ) -> Result<Optimum, Stalled> {
     let mut search = Search::new(clusters, block, preference, *steps_left);
     let optimum = search.run(hints);
-    *steps_left = search.program.steps_left;
+    *steps_left = search.master.program.steps_left;
     optimum
 }
 
@@ -122,28 +112,28 @@ impl<'a> Search<'a> {
     ) -> Self {
         let noise = (NOISE * block.length() as f64).max(HALF_TICK);
         let dearest = Configuration::top(clusters, block.cores()).power();
-        let hedged = block
-            .demands
-            .iter()
-            .take(if block.is_hedged() { usize::MAX } else { 0 });
+        let program = Simplex::new(3 * block.intervals.len() + 6, noise, NOISE * dearest, steps);
+        let master = Master::new(block, program);
+        let by_deadline = || Vec::from_iter(0..block.demands.len());
+        let mut watched = vec![
+            (job_sets::densest(block), Work::All),
+            (by_deadline(), Work::All),
+        ];
+        if master.is_hedged() {
+            watched.push((by_deadline(), Work::Likely));
+        }
         let mut search = Self {
             clusters,
             block,
             preference,
-            program: Simplex::new(3 * block.intervals.len() + 6, noise, NOISE * dearest, steps),
-            variables: Vec::with_capacity(8 * block.intervals.len()),
-            cuts: Vec::with_capacity(2 * block.intervals.len()),
-            watched: Vec::with_capacity(block.intervals.len()),
-            last_searches: Vec::new(),
-            reserve_from: hedged.map(|demand| reserve_from(block, demand)).collect(),
+            last_searches: vec![LastSearch::default(); master.pools()],
+            master,
+            duals: Vec::new(),
+            watched,
             rounding: ROUNDING_ERRORS * noise,
             layers: Layers::default(),
             chooser: Chooser::new(clusters),
         };
-        block
-            .intervals
-            .iter()
-            .for_each(|supply| search.program.add_row(|_| 0.0, supply.length as f64));
         super::top::slices(clusters, block)
             .into_iter()
             .for_each(|slice| search.add_variable(slice));
@@ -156,7 +146,9 @@ impl<'a> Search<'a> {
         for margins in 0..MOST_MARGINS {
             let slices = loop {
                 self.optimise()?;
-                self.program.spend(STEPS_PER_PAIR * self.block.pairs())?;
+                self.master
+                    .program
+                    .spend(STEPS_PER_PAIR * self.block.pairs())?;
                 flows += 1;
                 let slices = self.slices(margins > 0);
                 if !self.cut_off(&slices)? {
@@ -172,210 +164,107 @@ impl<'a> Search<'a> {
             }
             // The program's exact times give the starved jobs enough work, but the times in whole ticks do
             // not. So ask for extra work for those jobs. The extra doubles with each try.
-            let cut = self.cut(self.layers.starved(self.block), Work::All);
-            let work = self.work_of(&cut)?;
-            self.add_cut(cut, work + self.rounding * 2f64.powi(margins));
+            let cut = self.master.cut(self.layers.starved(self.block), Work::All);
+            self.master
+                .add_row(cut, self.rounding * 2f64.powi(margins))?;
         }
         Err(Stalled)
     }
 
-    fn is_hedged(&self) -> bool {
-        !self.reserve_from.is_empty()
-    }
-
     fn add_variable(&mut self, slice: EmptySlice) {
-        let cuts = self.cuts.iter().map(|cut| -cut.capacity(&slice));
-        let terms = [(slice.interval, 1.0)]
-            .into_iter()
-            .chain((self.block.intervals.len()..).zip(cuts));
-        self.program.add_variable(
-            self.preference.cost(self.clusters, self.block, &slice),
-            terms,
-        );
-        self.variables.push(slice);
-    }
-
-    fn cut(&self, jobs: Vec<usize>, work: Work) -> Cut {
-        Cut::new(self.block, &self.reserve_from, jobs, work)
-    }
-
-    /// The work that the set can get with every core at its top level.
-    fn most_for(&self, cut: &Cut) -> f64 {
-        cut.given(&self.variables[..self.block.intervals.len()])
-    }
-
-    /// The right-hand side of the cut: the work that its jobs want, or the most that the cores can do for
-    /// them if that is less. Fails if even the jobs' least acceptable work cannot fit.
-    fn work_of(&self, cut: &Cut) -> Result<f64, Stalled> {
-        let demands = || cut.jobs.iter().map(|&job| &self.block.demands[job]);
-        let tops = &self.variables[..self.block.intervals.len()];
-        let wanted: f64 = demands()
-            .map(|demand| {
-                if cut.work == Work::All {
-                    demand.work
-                } else {
-                    demand.likely
-                }
-            })
-            .sum();
-        let most = self.most_for(cut);
-        if wanted > most && cut.work == Work::All {
-            let in_ticks: f64 = tops
-                .iter()
-                .map(|top| top.capacity(cut.counts[top.interval][0]))
-                .sum();
-            if demands().map(|demand| demand.least as f64).sum::<f64>() > in_ticks {
-                return Err(Stalled);
-            }
-        }
-        Ok(wanted.min(most))
-    }
-
-    fn add_cut(&mut self, cut: Cut, work: f64) {
-        let work = work.min(self.most_for(&cut));
-        self.program
-            .add_row(|variable| -cut.capacity(&self.variables[variable]), -work);
-        self.cuts.push(cut);
-    }
-
-    /// How many kinds of slice an interval has: ordinary ones and, in a hedged block, reserves.
-    fn kinds(&self) -> usize {
-        1 + usize::from(self.is_hedged())
+        let cost = self.preference.cost(self.clusters, self.block, &slice);
+        self.master.add_variable(slice, cost);
     }
 
     /// Gives the program its first variables and rows.
     fn start_from(&mut self, hints: Hints) -> Result<(), Stalled> {
-        let intervals = self.block.intervals.len();
-        self.last_searches = vec![LastSearch::default(); intervals * self.kinds()];
         for slice in hints.slices {
             let can_run = (slice.configuration).fits(&self.block.intervals[slice.interval].cores);
-            if can_run && (self.is_hedged() || !slice.is_reserve) && !self.has(&slice) {
+            if can_run && (self.master.is_hedged() || !slice.is_reserve) && !self.master.has(&slice)
+            {
                 self.add_variable(slice);
             }
         }
         for jobs in job_sets::above_each_dual(self.block, &hints.work_duals) {
-            let cut = self.cut(jobs, Work::All);
-            let work = self.work_of(&cut)?;
-            self.add_cut(cut, work);
-        }
-        for jobs in job_sets::due_by_each_instant(self.block) {
-            let likely = self
-                .is_hedged()
-                .then(|| self.cut(jobs.clone(), Work::Likely));
-            for cut in likely.into_iter().chain([self.cut(jobs, Work::All)]) {
-                let work = self.work_of(&cut)?;
-                self.watched.push((cut, work));
-            }
+            self.master.add_row(self.master.cut(jobs, Work::All), 0.0)?;
         }
         Ok(())
-    }
-
-    fn has(&self, slice: &EmptySlice) -> bool {
-        self.variables.iter().any(|other| {
-            (other.interval, other.is_reserve) == (slice.interval, slice.is_reserve)
-                && other.configuration == slice.configuration
-        })
     }
 
     /// Solves the program, again and again, until no watched set of jobs lacks work and no further
     /// configuration would save energy.
     fn optimise(&mut self) -> Result<(), Stalled> {
         loop {
-            self.program.optimise()?;
-            if !self.add_watched_cuts() && !self.add_configurations()? {
+            self.master.program.optimise()?;
+            if !self.add_watched_cuts()? && !self.add_configurations()? {
                 return Ok(());
             }
         }
     }
 
-    /// Adds a row for each watched set of jobs that the current solution gives too little work. Returns
-    /// whether any row was added.
-    fn add_watched_cuts(&mut self) -> bool {
-        let used: SmallVec<[(usize, f64); 32]> = self.program.solution().collect();
-        let lacks_work = |(cut, work): &mut (Cut, f64)| {
-            let given = used
-                .iter()
-                .map(|&(at, time)| time * cut.capacity(&self.variables[at]));
-            given.sum::<f64>() < *work - self.rounding
-        };
-        let lacking = Vec::from_iter(self.watched.extract_if(.., lacks_work));
-        let known = self.cuts.len();
-        for (cut, work) in lacking {
-            if !self.cuts.contains(&cut) {
-                self.add_cut(cut, work);
+    /// For each watched order, adds a cut for the set that the solution starves the most. Returns whether
+    /// any cut was added.
+    fn add_watched_cuts(&mut self) -> Result<bool, Stalled> {
+        self.master.add_up_supply();
+        let mut added = false;
+        for (order, work) in &self.watched {
+            if let Some(cut) = self.master.most_starved(order, *work, self.rounding) {
+                added |= self.master.add_cut(cut)?;
             }
         }
-        self.cuts.len() > known
+        Ok(added)
     }
 
-    /// One round of column generation: each interval gets a configuration that would save energy, if there
-    /// is one. Returns whether any did.
+    /// One round of column generation: each pool gets a configuration that would save energy, if there is
+    /// one. Returns whether any did.
     fn add_configurations(&mut self) -> Result<bool, Stalled> {
-        let intervals = &self.block.intervals;
-        let known = self.variables.len();
-        let mut duals = CoreDuals::new();
-        for (interval, supply) in intervals.iter().enumerate() {
-            let cores = usize::from(supply.cores.iter().sum::<u16>());
-            for kind in 0..self.kinds() {
-                // A cut with n jobs in this interval can use the n fastest cores, so the cut's dual is
-                // added to each of those.
-                duals.clear();
-                for (row, cut) in (intervals.len()..).zip(&self.cuts) {
-                    let dual = self.program.dual(row);
-                    if dual > 0.0 {
-                        let count = cut.counts[interval][kind].min(cores);
-                        duals.resize(count.max(duals.len()), 0.0);
-                        duals[..count].iter_mut().for_each(|own| *own += dual);
-                    }
-                }
-                if let Some(slice) = self.most_profitable(interval, kind, &duals)? {
-                    self.add_variable(slice);
-                    // The next interval's search then has better duals, and finds fewer useless configurations.
-                    self.program.optimise()?;
-                }
+        let mut added = false;
+        for pool in 0..self.master.pools() {
+            if let Some(slice) = self.most_profitable(pool)? {
+                self.add_variable(slice);
+                // The next pool's search then has better duals, and finds fewer useless configurations.
+                self.master.program.optimise()?;
+                added = true;
             }
         }
-        Ok(self.variables.len() > known)
+        Ok(added)
     }
 
-    /// The interval's most profitable slice of this kind, if that is new and would save energy.
-    fn most_profitable(
-        &mut self,
-        interval: usize,
-        kind: usize,
-        duals: &[f64],
-    ) -> Result<Option<EmptySlice>, Stalled> {
-        let (time_dual, place) = (self.program.dual(interval), interval * self.kinds() + kind);
-        let last = &mut self.last_searches[place];
+    /// The pool's most profitable slice, if that is new and would save energy.
+    fn most_profitable(&mut self, pool: usize) -> Result<Option<EmptySlice>, Stalled> {
+        let (interval, is_reserve) = self.master.place_of(pool);
+        self.master.core_duals(pool, &mut self.duals);
+        let program = &mut self.master.program;
+        let (time_dual, last) = (program.dual(interval), &mut self.last_searches[pool]);
         // If these duals have not moved, the best configuration is the same as in the last search.
         // Skip the search, unless that configuration would now save energy.
-        if last.work_duals[..] == *duals
-            && !(self.program).would_save(last.profit, time_dual - last.profit)
+        if last.work_duals[..] == self.duals[..]
+            && !program.would_save(last.profit, time_dual - last.profit)
         {
             return Ok(None);
         }
-        last.work_duals = CoreDuals::from_slice(duals);
+        last.work_duals = SmallVec::from_slice(&self.duals);
         last.profit = self.preference.best(
             &mut self.chooser,
             self.block,
             interval,
-            kind == 1,
-            &mut CoreDuals::from_slice(duals),
+            is_reserve,
+            &mut self.duals,
         );
         let reduced_cost = time_dual - last.profit;
-        self.program
-            .spend(STEPS_PER_STATE * self.chooser.states())?;
-        if !self.program.would_save(0.0, reduced_cost) {
+
+        program.spend(STEPS_PER_STATE * self.chooser.states())?;
+        if !program.would_save(0.0, reduced_cost) {
             return Ok(None);
         }
         let slice = EmptySlice {
             interval,
             length: self.block.intervals[interval].length,
             configuration: self.chooser.found(),
-            is_reserve: kind == 1,
+            is_reserve,
         };
         let power = slice.configuration.power();
-        if !self.program.would_save(power, reduced_cost) || self.has(&slice) {
+        if !program.would_save(power, reduced_cost) || self.master.has(&slice) {
             return Ok(None);
         }
         Ok(Some(slice))
@@ -385,17 +274,17 @@ impl<'a> Search<'a> {
     /// a few ticks is below the program's precision, and may be left idle. If the jobs `need_every_tick`,
     /// such an interval runs with every core at its top level.
     fn slices(&self, need_every_tick: bool) -> Vec<EmptySlice> {
-        let slice = |(variable, time): (usize, f64)| EmptySlice {
+        let slice = |(slice, time): (&EmptySlice, f64)| EmptySlice {
             length: ticks_above(time),
-            ..self.variables[variable].clone()
+            ..slice.clone()
         };
-        let mut slices: Vec<EmptySlice> = self.program.solution().map(slice).collect();
+        let mut slices: Vec<EmptySlice> = self.master.solution().map(slice).collect();
         if need_every_tick {
             let is_tiny = |slice: &EmptySlice| {
                 self.block.intervals[slice.interval].length as f64 <= self.rounding
             };
             slices.retain(|slice| !is_tiny(slice));
-            let tops = &self.variables[..self.block.intervals.len()];
+            let tops = self.master.tops();
             slices.extend(tops.iter().filter(|top| is_tiny(top)).cloned());
         }
         slices.sort_by_key(|slice| (slice.interval, slice.length));
@@ -416,10 +305,10 @@ impl<'a> Search<'a> {
         let demands = &self.block.demands;
         let likely = |job: usize| BlockDemand::in_ticks(demands[job].likely);
         self.layers.reset(self.block, slices, likely);
-        if self.is_hedged() {
+        if self.master.is_hedged() {
             self.layers.network.maximise();
             self.layers
-                .open_reserves(self.block, slices, &self.reserve_from);
+                .open_reserves(self.block, slices, &self.master.reserve_from);
             (0..demands.len()).for_each(|job| {
                 self.layers
                     .network
@@ -430,16 +319,15 @@ impl<'a> Search<'a> {
     }
 
     fn cut_starved(&mut self, slices: &[EmptySlice]) -> Result<bool, Stalled> {
-        let known = self.cuts.len();
+        let mut added = false;
         let starved = self.layers.starved(self.block);
         for jobs in job_sets::apart(self.block, &starved) {
-            let cut = self.cut(jobs.to_vec(), Work::All);
-            let wanted = self.work_of(&cut)?;
-            if cut.given(slices) < wanted - self.rounding && !self.cuts.contains(&cut) {
-                self.add_cut(cut, wanted);
+            let cut = self.master.cut(jobs.to_vec(), Work::All);
+            if self.master.given(&cut, slices) < self.master.wanted(&cut)? - self.rounding {
+                added |= self.master.add_cut(cut)?;
             }
         }
-        Ok(self.cuts.len() > known)
+        Ok(added)
     }
 
     /// Whether a flow can give each job its least acceptable work. The last flow is tried first.
@@ -451,9 +339,9 @@ impl<'a> Search<'a> {
         }
         self.layers
             .reset(self.block, slices, |job| demands[job].least);
-        if self.is_hedged() {
+        if self.master.is_hedged() {
             self.layers
-                .open_reserves(self.block, slices, &self.reserve_from);
+                .open_reserves(self.block, slices, &self.master.reserve_from);
         }
         self.layers.network.maximise()
     }
@@ -463,15 +351,9 @@ impl<'a> Search<'a> {
         /// to spare. So a dual below this fraction of the top power is reported as 0.
         const LEAST_PRICE: f64 = 1e-6;
         let intervals = &self.block.intervals;
-        let mut work_duals = vec![0.0; self.block.demands.len()];
-        for (row, cut) in (intervals.len()..).zip(&self.cuts) {
-            cut.jobs
-                .iter()
-                .for_each(|&job| work_duals[job] += self.program.dual(row));
-        }
         let price = |interval: usize| {
-            let top = &self.variables[interval].configuration;
-            let dual = self.program.dual(interval);
+            let top = &self.master.tops()[interval].configuration;
+            let dual = self.master.program.dual(interval);
             if dual > LEAST_PRICE * top.power() {
                 dual / top.busy_cores().max(1) as f64
             } else {
@@ -482,7 +364,7 @@ impl<'a> Search<'a> {
             plan,
             slices,
             prices: (0..intervals.len()).map(price).collect(),
-            work_duals,
+            work_duals: self.master.work_duals(),
             flows,
         }
     }

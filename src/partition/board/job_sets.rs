@@ -1,60 +1,6 @@
 //! The sets of jobs whose work the cutting-plane method asks for.
 
-use smallvec::{SmallVec, smallvec};
-
 use super::block::{Block, BlockDemand};
-use super::layers::EmptySlice;
-
-/// Which part of a set's work is asked for.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Work {
-    /// In a hedged block, what the jobs are expected to need. It must fit in the ordinary slices.
-    Likely,
-    All,
-}
-
-/// A set of jobs that must get its work.
-#[derive(PartialEq)]
-pub struct Cut {
-    /// In ascending order.
-    pub jobs: Vec<usize>,
-    /// For each interval, how many of them can use its ordinary slices, and its reserve slices.
-    pub counts: SmallVec<[[usize; 2]; 6]>,
-    pub work: Work,
-}
-
-impl Cut {
-    /// `reserve_from` has each job's [`reserve_from`], and is empty unless the block is hedged.
-    pub fn new(block: &Block, reserve_from: &[usize], jobs: Vec<usize>, work: Work) -> Self {
-        let mut counts: SmallVec<[[usize; 2]; 6]> = smallvec![[0; 2]; block.intervals.len()];
-        for &job in &jobs {
-            let lifespan = &block.demands[job].lifespan;
-            counts[lifespan.clone()]
-                .iter_mut()
-                .for_each(|count| count[0] += 1);
-            if let Some(&from) = reserve_from.get(job).filter(|_| work == Work::All) {
-                counts[from..lifespan.end]
-                    .iter_mut()
-                    .for_each(|count| count[1] += 1);
-            }
-        }
-        Self { jobs, counts, work }
-    }
-
-    /// The work that the slice does for the set in a unit of time.
-    pub fn capacity(&self, slice: &EmptySlice) -> f64 {
-        slice
-            .configuration
-            .capacity(self.counts[slice.interval][usize::from(slice.is_reserve)])
-    }
-
-    pub fn given(&self, slices: &[EmptySlice]) -> f64 {
-        slices
-            .iter()
-            .map(|slice| slice.length as f64 * self.capacity(slice))
-            .sum()
-    }
-}
 
 /// Splits jobs, which are in ascending order, into groups that share no interval. Such groups make
 /// stronger cuts apart than together.
@@ -72,15 +18,27 @@ pub fn apart<'a>(block: &'a Block, mut jobs: &'a [usize]) -> impl Iterator<Item 
     })
 }
 
-/// For each deadline in the block, the jobs that are due by then.
-pub fn due_by_each_instant(block: &Block) -> impl Iterator<Item = Vec<usize>> {
-    let same_deadline = block
-        .demands
-        .chunk_by(|a, b| a.lifespan.end == b.lifespan.end);
-    same_deadline.scan(0, |count, jobs| {
-        *count += jobs.len();
-        Some((0..*count).collect())
-    })
+/// The jobs in falling order of their figures, which must not be negative. Each comes with its figure in
+/// single precision. Jobs that tie in that precision stay in their order.
+pub fn ranked(figures: impl Iterator<Item = f64>) -> impl Iterator<Item = (usize, f32)> {
+    // Whole numbers sort several times faster than pairs do, and the bits of such a figure rise with it.
+    let key =
+        |(job, figure): (usize, f64)| u64::from(!(figure as f32).to_bits()) << 32 | job as u64;
+    let mut keys = Vec::from_iter(figures.enumerate().map(key));
+    keys.sort_unstable();
+    keys.into_iter()
+        .map(|key| (key as u32 as usize, f32::from_bits(!(key >> 32) as u32)))
+}
+
+/// The jobs that need the highest mean speeds over their lifespans, highest first. Such jobs may need more
+/// than the fastest cores can give them, however much time the other cores have to spare. Two jobs for
+/// each core are enough to find most such sets.
+pub fn densest(block: &Block) -> Vec<usize> {
+    let density =
+        |demand: &BlockDemand| demand.work / block.length_of(demand.lifespan.clone()) as f64;
+    let cores = usize::from(block.cores().iter().sum::<u16>());
+    let all = ranked(block.demands.iter().map(density));
+    all.take(2 * cores).map(|(job, _)| job).collect()
 }
 
 /// The sets that bind at an optimum with these work duals. A job's dual is the sum of the duals of

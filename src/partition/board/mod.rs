@@ -34,6 +34,7 @@ mod cuts;
 mod fluid;
 mod job_sets;
 mod layers;
+mod master;
 mod preference;
 mod pricing;
 mod share_out;
