@@ -264,7 +264,7 @@ impl Replanner for LpPolicy {
             self.plan.future.observe(&mut self.plan.present, view);
         }
         if let Some(cause) = self.stale.take().filter(|_| self.plan.has_work()) {
-            let solved = self.plan.resolve(view, &self.next_uses);
+            let solved = self.plan.resolve(view, &self.next_uses, self.freed_work);
             return Ok(Some(self.solved(cause, solved)));
         }
         let Some(job) = self.undecided.pop_front() else {

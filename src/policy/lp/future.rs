@@ -94,6 +94,12 @@ pub trait Future: Debug + Send + Sync + dyn_clone::DynClone {
         is_new: &dyn Fn(&Segment) -> bool,
     ) -> bool;
 
+    /// How many later intervals the next re-solve should plan again, now that early completions have `freed`
+    /// this much work since the last solve.
+    fn choose_window(&mut self, present: &Present, _freed: f64) -> usize {
+        present.setup.later_intervals()
+    }
+
     /// Keeps the cores busy while a re-solve is put off, by moving slots up. Returns false if that
     /// re-solve can wait no longer.
     fn carry_on(&self, _present: &mut Present) -> bool {

@@ -8,10 +8,6 @@
 //! After an early finish, the standing plan, which is the one in force, is itself a feasible answer. So
 //! that re-solve never puts a deadline at risk or raises the planned energy. An unannounced job does raise
 //! it, and is rejected if no answer is found.
-//!
-//! A re-solve plans only the next few intervals again, and whatever was planned for later stays as it is.
-//! The standing plan, which is the one in force, is itself a feasible answer to such a request. So a
-//! re-solve never puts a deadline at risk or raises the planned energy.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -214,8 +210,9 @@ impl StandingPlan {
     }
 
     /// Solves again after an early completion or a changed belief. Freed time is no reason to wake a
-    /// core, so each sleeping core is offered only from when it was due to wake.
-    pub fn resolve(&mut self, view: &View, next_uses: &NextUses) -> Solved {
+    /// core, so each sleeping core is offered only from when it was due to wake. `freed` is the work that
+    /// early completions have freed since the last solve.
+    pub fn resolve(&mut self, view: &View, next_uses: &NextUses, freed: f64) -> Solved {
         let Present {
             setup,
             core_order,
@@ -225,7 +222,6 @@ impl StandingPlan {
         let counts = core_order.counts(setup, *now).to_vec();
         let availability = core_order.availability(setup, view, counts, |core| view.awake_at(core));
         let borrowed_until = core_order.borrowed(*now).map(|&(_, until)| until);
-        let usual = setup.later_intervals();
         if borrowed_until.is_none()
             && let Some(solved) = self.update_unless_waking(view, &availability, next_uses)
         {
@@ -234,6 +230,7 @@ impl StandingPlan {
         if self.present.setup.window_model().is_some() {
             *self = self.future.for_solving(&self.present);
         }
+        let usual = self.future.choose_window(&self.present, freed);
         // An admission may have borrowed extra cores until the end of the admission's window. This re-solve
         // is offered those cores too, so its window should not go beyond that time.
         let later = self.future.starts(&self.present).take(usual);

@@ -7,12 +7,14 @@ mod close_up;
 mod incremental;
 mod lay_out;
 mod next_use;
+mod pace;
 mod program;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 pub use next_use::NextUses;
+use pace::Pace;
 
 use super::core_order::Availability;
 use super::future::Future;
@@ -28,14 +30,6 @@ use crate::partition::{
 };
 use crate::simulator::{Extent, Posed};
 
-/// On a board, a re-solve is put off until early finishes have freed this fraction of the work in the last
-/// re-solve's window. It is put off only for as long as no core must idle meanwhile.
-///
-/// With 1,000 tasks on Juno, that spares four re-solves in five and takes about 0.1% more energy. Waiting
-/// for 1% takes 0.35% more. A short run can differ by more either way, since it then makes other choices
-/// among equally cheap plans. On identical cores a re-solve is too quick to be worth putting off.
-const WORTH_A_SOLVE: f64 = 0.002;
-
 #[derive(Debug, Clone, Default)]
 pub struct Shares {
     /// The flow network of the current interval and the next few. It is empty until the first incremental
@@ -49,8 +43,7 @@ pub struct Shares {
     /// intervals that is still to come. The top entry is the newest partition, and runs first. Below it are
     /// the later intervals of older partitions. Copies of a plan share the partitions.
     ahead: Vec<(Arc<Partition>, Range<usize>)>,
-    /// On a board, the work that the last re-solve shared out.
-    window_work: f64,
+    pace: Pace,
 }
 
 impl Shares {
@@ -110,7 +103,7 @@ impl Shares {
         let mut copy = Self {
             ahead: self.ahead.clone(),
             updated_at: self.updated_at,
-            window_work: self.window_work,
+            pace: self.pace,
             ..Self::default()
         };
         let later = 1..self.window.intervals();
@@ -239,8 +232,10 @@ impl Future for Shares {
         };
         let mut kept = self.clone();
         kept.discard_intervals(request.count);
-        if request.purpose != Purpose::FirstPlan {
-            kept.window_work = solution.allotments.iter().map(|within| within.work).sum();
+        let is_whole =
+            request.count >= present.setup.later_intervals() || request.end == Ticks::MAX;
+        if request.purpose != Purpose::FirstPlan && is_whole {
+            kept.pace = Pace::of_window(solution.allotments.iter().map(|within| within.work));
         }
         let mut proposal = kept.after(solution);
         for (own, demand) in proposal.allotments.iter_mut().zip(&demands) {
@@ -304,7 +299,14 @@ impl Future for Shares {
         freed: f64,
         _is_new: &dyn Fn(&Segment) -> bool,
     ) -> bool {
-        present.setup.planner.open_levels().is_some() || freed >= WORTH_A_SOLVE * self.window_work
+        present.setup.planner.open_levels().is_some() || self.pace.is_worth_a_solve(freed)
+    }
+
+    fn choose_window(&mut self, present: &Present, freed: f64) -> usize {
+        let (usual, mut pace) = (present.setup.later_intervals(), self.pace);
+        let shortened = pace.shortened(&present.setup, self.intervals_ahead().take(usual), freed);
+        self.pace = pace;
+        shortened.unwrap_or(usual)
     }
 
     fn carry_on(&self, present: &mut Present) -> bool {
