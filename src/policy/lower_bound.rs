@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::{Mutex, PoisonError};
 
-use crate::model::{JobId, Progress, Workload};
+use crate::model::{JobId, Progress, Workload, part_of};
 use crate::partition::{Demand, Effort, Problem, Solver, Speeds, Supply, TieBreak, planner};
 use crate::simulator::Outcome;
 
@@ -16,12 +16,33 @@ type Work<K> = (K, Vec<JobId>);
 #[derive(Debug)]
 pub struct Bounds<K = ()>(Mutex<HashMap<Work<K>, Option<f64>>>);
 
+impl Bounds {
+    /// Does one `run` of the workload, and prepares its bound on another thread meanwhile. A solve takes
+    /// about as much memory as a run, so for a large workload the bound comes first.
+    pub fn along_with<T>(
+        &self,
+        workload: &Workload,
+        progress: Progress,
+        run: impl FnOnce(Progress) -> T,
+    ) -> T {
+        const MOST_JOBS_MEANWHILE: usize = 100_000;
+        if workload.jobs().len() > MOST_JOBS_MEANWHILE {
+            self.prepare((), workload, &part_of(progress, 0.0..0.2));
+            return run(&part_of(progress, 0.2..1.0));
+        }
+        std::thread::scope(|scope| {
+            scope.spawn(|| self.prepare((), workload, &part_of(progress, 0.0..0.0)));
+            run(progress)
+        })
+    }
+}
+
 impl<K: Eq + Hash> Bounds<K> {
     pub fn new() -> Self {
         Self(Mutex::default())
     }
 
-    /// Finds the bound of a run that will reject no job, before that run takes up any memory.
+    /// Finds the bound of a run that will reject no job, without waiting for that run.
     pub fn prepare(&self, key: K, workload: &Workload, progress: Progress) {
         if workload.can_sleep() && workload.jobs().iter().all(|job| job.announced) {
             self.find((key, Vec::new()), workload, progress);

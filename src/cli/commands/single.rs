@@ -9,7 +9,7 @@ use crate::cli::console::{deliver, deliver_and_warn, note, warn, with_progress};
 use crate::cli::failure::Failure;
 use crate::input::Loaded;
 use crate::input::recording::Use;
-use crate::model::{Named, Ticks, Workload, part_of};
+use crate::model::{Named, Progress, Ticks, Workload, part_of};
 use crate::policy::{self, Bounds, Options, PolicyKind};
 use crate::report::{self, Deployment, Format, LpFile, RtApp, RunReport, Script};
 use crate::simulator::{Outcome, Plan, RunError};
@@ -112,21 +112,25 @@ fn plan_or_run(
         && options.policy.pins()
         && (arguments.format.is_of_design() || arguments.format == Format::Table && is_periodic);
     with_progress(|progress| {
-        let [bounding, running, totalling] =
-            [0.0..0.15, 0.15..0.8, 0.8..1.0].map(|part| part_of(progress, part));
+        let [running, totalling] = [0.0..0.8, 0.8..1.0].map(|part| part_of(progress, part));
         let (bounds, wanted) = (
             Bounds::new(),
             arguments.extras.wanted(arguments.format.has_totals()),
         );
-        if wanted.lower_bound && !needs_no_run {
-            bounds.prepare((), &workload, &bounding);
-        }
+        let run = |progress: Progress| {
+            let workload = Arc::clone(&workload);
+            if planning {
+                policy::plan(workload, options, progress)
+            } else {
+                Ok((None, policy::run(workload, options, progress)?))
+            }
+        };
         let (plan, mut outcome) = if needs_no_run {
-            (None, policy::place(workload, options)?)
-        } else if planning {
-            policy::plan(workload, options, &running)?
+            (None, policy::place(Arc::clone(&workload), options)?)
+        } else if wanted.lower_bound {
+            bounds.along_with(&workload, &running, run)?
         } else {
-            (None, policy::run(workload, options, &running)?)
+            run(&running)?
         };
         study::add_totals(
             &mut outcome,
