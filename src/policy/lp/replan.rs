@@ -59,7 +59,7 @@ pub struct Request<'p> {
 pub struct Proposal {
     pub future: Box<dyn Future>,
     /// The running time, work and energy that the proposal gives each job of the request, from now to the
-    /// end of the run.
+    /// end of the run. The list may leave out the jobs that arrive after the window, which keep what they had.
     pub allotments: Vec<Allotment>,
     pub stats: SolverStats,
     /// A reason to keep the standing plan and not adopt this proposal. Only a request to save energy can
@@ -99,12 +99,8 @@ impl Request<'_> {
         let setup = &present.setup;
         let is_planned_for =
             |job: &&JobState| !job.finished || setup.keeps_finished() && job.time > 0;
-        let mut live: Vec<JobState> = present
-            .live
-            .iter()
-            .filter(is_planned_for)
-            .copied()
-            .collect();
+        let mut live: Vec<JobState> = Vec::with_capacity(present.live.len() + 1);
+        live.extend(present.live.iter().filter(is_planned_for));
         if let Purpose::Admit(job) = purpose {
             let place = live.partition_point(|other| other.job < job);
             live.insert(place, JobState::new(job, setup, Allotment::default()));

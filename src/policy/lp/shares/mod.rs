@@ -113,14 +113,15 @@ impl Shares {
         copy
     }
 
-    /// A demand for each job of the request. Each says what the job needs, and what the standing plan gives
-    /// the job inside the request's window (`standing`) and after it (`beyond`).
+    /// A demand for each job of the request that arrives before its window ends. Each says what the job needs, and
+    /// what the standing plan gives the job inside the request's window (`standing`) and after it (`beyond`).
     fn demands(&self, present: &Present, request: &Request) -> Vec<Demand> {
         let setup = &present.setup;
-        let mut demands: Vec<Demand> = request
+        let mut demands = Vec::with_capacity(request.live.len());
+        let arriving = request
             .jobs(setup)
-            .map(|job| present.demand(&job, request.end))
-            .collect();
+            .take_while(|job| setup.jobs[job.job].arrival < request.end);
+        demands.extend(arriving.map(|job| present.demand(&job, request.end)));
         let add = |demands: &mut [Demand], job: JobId, allotment: Allotment| {
             if let Some(index) = find(&request.live, job) {
                 demands[index].standing = demands[index].standing + allotment;
