@@ -166,9 +166,18 @@ impl Partition {
         }
     }
 
-    /// A partition with no intervals yet.
-    pub(super) fn starting_at(start: Ticks) -> Self {
-        Self::new(vec![start], Vec::new(), &[])
+    /// A partition with no intervals yet, and with room for about this many `intervals` and `shares`.
+    pub(super) fn starting_at(start: Ticks, intervals: usize, shares: usize) -> Self {
+        let mut partition = Self {
+            boundaries: Vec::with_capacity(intervals + 1),
+            prices: Vec::with_capacity(intervals),
+            offsets: Vec::with_capacity(intervals + 1),
+            shares: Vec::with_capacity(shares),
+            divides: Vec::with_capacity(2 * intervals),
+        };
+        partition.boundaries.push(start);
+        partition.offsets.push(0);
+        partition
     }
 
     /// Adds the interval that lasts until `end`, unless that is no later than the last one's. Its

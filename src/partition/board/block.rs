@@ -86,7 +86,7 @@ impl BlockDemand {
     }
 
     pub fn in_ticks(work: f64) -> Ticks {
-        (work.min(Timebase::BEYOND_ANY_LIFESPAN).round() as Ticks).max(1)
+        ((work.min(Timebase::BEYOND_ANY_LIFESPAN) + 0.5) as Ticks).max(1)
     }
 }
 
@@ -273,7 +273,9 @@ impl Blocks {
 /// the problem.
 pub fn with_work(demands: &[Demand]) -> Vec<usize> {
     let has_work = |&place: &usize| demands[place].standing.time > 0 || demands[place].is_new();
-    (0..demands.len()).filter(has_work).collect()
+    let mut places = Vec::with_capacity(demands.len());
+    places.extend((0..demands.len()).filter(has_work));
+    places
 }
 
 /// Builds one block from the demands at the indices `places`. The block orders its jobs by deadline, so the

@@ -375,7 +375,20 @@ impl Planner for Board {
         // Free the blocks' lists of jobs before the partition is built. In a long run both are large.
         (blocks.distinct.iter_mut()).for_each(|block| block.demands = Vec::new());
 
-        let mut partition = Partition::starting_at(problem.span.start);
+        let plans = || {
+            blocks
+                .occurrences
+                .iter()
+                .map(|own| &solved[own.block].0.slices)
+        };
+        // Idle time may come before each block, and after the last.
+        let intervals = plans().map(|slices| slices.len() + 2).sum();
+        let shares = plans()
+            .flatten()
+            .flatten()
+            .map(|slice| slice.shares.len())
+            .sum();
+        let mut partition = Partition::starting_at(problem.span.start, intervals, shares);
         let mut allotments = vec![Allotment::default(); problem.demands.len()];
         for Occurrence {
             start,

@@ -4,6 +4,8 @@
 //! configurations run as late as they can, by when early completions may have made them needless.
 //! In each interval the slices then run in order of their energy per unit of work.
 
+use smallvec::SmallVec;
+
 use super::block::Block;
 use super::configuration::{Cluster, Configuration, marginal_costs};
 use super::layers::EmptySlice;
@@ -106,7 +108,7 @@ impl Preference {
         let mut busy = self.busy;
         let mut slices = slices.into_iter().peekable();
         // One interval's slices, each with its energy for a unit of work.
-        let mut own: Vec<(EmptySlice, f64)> = Vec::new();
+        let mut own = SmallVec::<[(EmptySlice, f64); 8]>::new();
         for (interval, supply) in block.intervals.iter().enumerate() {
             while let Some(slice) = slices.next_if(|slice| slice.interval == interval) {
                 let cost = slice.configuration.power() / slice.configuration.capacity(usize::MAX);

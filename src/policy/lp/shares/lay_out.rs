@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use crate::model::{Ticks, tolerance};
 use crate::order::{
     Entry, Layout, Line, Piece, Slot, SpeedOrder, arrange, assign_speeds, pack, take_stages,
@@ -38,6 +40,8 @@ struct Draft<'a> {
     /// The wrap-around lays the shares end to end, and cuts that line into one *chunk* for each core. This
     /// is the core of each chunk. The interval's first slice fixes the list, and later slices keep to it.
     cores: Vec<usize>,
+    /// Memory for one job's stages.
+    stages: Vec<Stage>,
 }
 
 /// Puts the shares of `interval` on cores, in order, and gives each slot a speed. Some running time may get
@@ -55,6 +59,7 @@ pub fn lay_out(
         live,
         slots: Vec::with_capacity(2 * interval.shares.len()),
         cores: Vec::with_capacity(setup.cores),
+        stages: Vec::new(),
     };
     interval
         .slices()
@@ -79,17 +84,20 @@ impl Draft<'_> {
     fn add_slice(&mut self, span: &Range<Ticks>, shares: &[Share]) {
         let platform = &self.setup.platform;
         let parts = self.take_parts(shares);
-        let mut pieces = Vec::new();
+        let mut pieces = Vec::with_capacity(shares.len() + self.setup.cores);
         let mut busy_clusters = 0;
         for (index, cluster) in platform.all_clusters().iter().enumerate() {
+            let is_first = self.cores.len() < cluster.cores.end;
+            if !is_first && !shares.iter().any(|share| share.may_run_on(index)) {
+                continue;
+            }
             let line = self.wrap_cluster(index, span, &parts, shares);
             let cores = line
                 .cores
                 .iter()
                 .map(|place| self.core_order.core_at(cluster.cores.start + place));
-            let is_first = self.cores.len() < cluster.cores.end;
             self.cores.extend(cores.clone().filter(|_| is_first));
-            let cores: Vec<usize> = cores.filter(|_| !is_first).collect();
+            let cores: SmallVec<[usize; 8]> = cores.filter(|_| !is_first).collect();
             let chunk = |piece: &Piece| match cores.get(piece.chunk) {
                 Some(core) => self.cores.iter().take_while(|&other| other != core).count(),
                 None => cluster.cores.start + piece.chunk,
@@ -155,7 +163,7 @@ impl Draft<'_> {
             (time > 0 && !cores.is_empty())
                 .then(|| (index, self.entry(part.owner, time, cores, span.start)))
         };
-        let (places, mut entries): (Vec<usize>, Vec<Entry>) =
+        let (places, mut entries): (SmallVec<[usize; 16]>, SmallVec<[Entry; 16]>) =
             parts.iter().enumerate().filter_map(entry).unzip();
         let length = span.end - span.start;
         let times = || entries.iter().map(|entry| entry.time);
@@ -213,7 +221,7 @@ impl Draft<'_> {
             TieBreak::FastFirst => SpeedOrder::Fastest,
             _ => SpeedOrder::Slowest,
         };
-        let stages = if let Some(model) = setup.planner.open_levels() {
+        if let Some(model) = setup.planner.open_levels() {
             let placed: Ticks = pieces.iter().map(|piece| piece.end - piece.start).sum();
             let mut stages = model.stages(&live.work(), live.time + placed, tolerance(live.wcet));
             if let Some(first) = stages
@@ -222,7 +230,7 @@ impl Draft<'_> {
             {
                 first.speed = live.speed;
             }
-            take_stages(stages, placed, speed_order)
+            self.stages = take_stages(stages, placed, speed_order);
         } else {
             let stage = |share: &Share| {
                 Some(Stage {
@@ -230,14 +238,15 @@ impl Draft<'_> {
                     time: share.time,
                 })
             };
-            part.on(cluster).filter_map(stage).collect()
-        };
+            self.stages.clear();
+            self.stages.extend(part.on(cluster).filter_map(stage));
+        }
         // The slowest speed must come first in time. When the wrap-around cuts a job in two, the second
         // piece starts the next core and so runs before the first piece. So sort the pieces by start.
         if speed_order == SpeedOrder::Slowest {
             pieces.sort_by_key(|piece| piece.start);
         }
-        assign_speeds(pieces, &stages, |piece, speed| {
+        assign_speeds(pieces, &self.stages, |piece, speed| {
             live.time += piece.end - piece.start;
             self.slots.push(Slot {
                 job: live.job,
