@@ -160,18 +160,21 @@ impl Network {
         }
     }
 
-    /// Extends the flow to a maximum one. Returns whether every job has all that it wants.
-    pub fn maximise(&mut self) -> bool {
-        for job in 0..self.jobs.len() {
-            for interval in self.jobs[job].lifespan.clone() {
-                if self.jobs[job].deficit == 0 {
-                    break;
-                }
-                if self.intervals[interval].spare > 0 {
-                    self.give(job, interval, Ticks::MAX);
-                }
+    /// Gives the job what it can have without taking from other jobs, earliest interval first.
+    pub fn fill(&mut self, job: usize) {
+        for interval in self.jobs[job].lifespan.clone() {
+            if self.jobs[job].deficit == 0 {
+                break;
+            }
+            if self.intervals[interval].spare > 0 {
+                self.give(job, interval, Ticks::MAX);
             }
         }
+    }
+
+    /// Extends the flow to a maximum one. Returns whether every job has all that it wants.
+    pub fn maximise(&mut self) -> bool {
+        (0..self.jobs.len()).for_each(|job| self.fill(job));
         while self.jobs.iter().any(|job| job.deficit > 0) {
             if !self.label() {
                 return false;

@@ -278,7 +278,8 @@ impl<'a> Search<'a> {
             length: ticks_above(time),
             ..slice.clone()
         };
-        let mut slices: Vec<EmptySlice> = self.master.solution().map(slice).collect();
+        let mut slices = Vec::with_capacity(4 * self.block.intervals.len());
+        slices.extend(self.master.solution().map(slice));
         if need_every_tick {
             let is_tiny = |slice: &EmptySlice| {
                 self.block.intervals[slice.interval].length as f64 <= self.rounding
@@ -314,6 +315,9 @@ impl<'a> Search<'a> {
                     .network
                     .want_more(job, demands[job].whole_work() - likely(job))
             });
+        } else {
+            self.layers
+                .start_from(self.block, || self.master.work_duals());
         }
         Ok(!self.layers.network.maximise() && self.cut_starved(slices)?)
     }

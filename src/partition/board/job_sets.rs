@@ -18,16 +18,15 @@ pub fn apart<'a>(block: &'a Block, mut jobs: &'a [usize]) -> impl Iterator<Item 
     })
 }
 
-/// The jobs in falling order of their figures, which must not be negative. Each comes with its figure in
-/// single precision. Jobs that tie in that precision stay in their order.
-pub fn ranked(figures: impl Iterator<Item = f64>) -> impl Iterator<Item = (usize, f32)> {
+/// The jobs in falling order of their figures, which must not be negative. Jobs whose figures tie in single
+/// precision stay in their order.
+pub fn ranked(figures: impl Iterator<Item = f64>) -> impl Iterator<Item = usize> {
     // Whole numbers sort several times faster than pairs do, and the bits of such a figure rise with it.
     let key =
         |(job, figure): (usize, f64)| u64::from(!(figure as f32).to_bits()) << 32 | job as u64;
     let mut keys = Vec::from_iter(figures.enumerate().map(key));
     keys.sort_unstable();
-    keys.into_iter()
-        .map(|key| (key as u32 as usize, f32::from_bits(!(key >> 32) as u32)))
+    keys.into_iter().map(|key| key as u32 as usize)
 }
 
 /// The jobs that need the highest mean speeds over their lifespans, highest first. Such jobs may need more
@@ -38,7 +37,7 @@ pub fn densest(block: &Block) -> Vec<usize> {
         |demand: &BlockDemand| demand.work / block.length_of(demand.lifespan.clone()) as f64;
     let cores = usize::from(block.cores().iter().sum::<u16>());
     let all = ranked(block.demands.iter().map(density));
-    all.take(2 * cores).map(|(job, _)| job).collect()
+    all.take(2 * cores).collect()
 }
 
 /// The sets that bind at an optimum with these work duals. A job's dual is the sum of the duals of

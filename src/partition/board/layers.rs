@@ -6,6 +6,7 @@
 
 use super::block::Block;
 use super::configuration::Configuration;
+use super::job_sets::ranked;
 use crate::model::Ticks;
 use crate::partition::network::Network;
 
@@ -82,6 +83,15 @@ impl Layers {
         for (job, demand) in block.demands.iter().enumerate() {
             let layers = self.firsts[demand.lifespan.start]..self.firsts[demand.lifespan.end];
             self.network.add_job(layers, wanted(job));
+        }
+    }
+
+    /// Starts the flow by serving the jobs with the highest duals first. The jobs above any dual need all the
+    /// work that the slices can do for them. So no later job must be moved out of their way, and few
+    /// augmenting paths are left to find. With fewer layers than jobs, that would not pay for the sorting.
+    pub fn start_from(&mut self, block: &Block, work_duals: impl FnOnce() -> Vec<f64>) {
+        if self.slice_of.len() > block.demands.len() {
+            ranked(work_duals().into_iter()).for_each(|job| self.network.fill(job));
         }
     }
 
