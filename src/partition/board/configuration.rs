@@ -69,6 +69,11 @@ impl Cluster {
             .partition_point(|level| level.index < index.into())]
     }
 
+    /// The place in `levels` of the most profitable one, if a unit of work is worth `work_dual`.
+    pub fn best_level(&self, work_dual: f64) -> usize {
+        self.marginal_costs[1..].partition_point(|&cost| cost < work_dual)
+    }
+
     pub fn top(&self) -> UsableLevel {
         self.levels[self.levels.len() - 1]
     }

@@ -32,6 +32,8 @@ const NO_OFFER: Offer = Offer {
 #[derive(Clone, Copy)]
 struct Digit {
     cluster: usize,
+    /// How many jobs are worth serving.
+    jobs: usize,
     /// The most cores that it could keep busy, and how many are busy in the state at hand.
     most: usize,
     busy: usize,
@@ -40,8 +42,8 @@ struct Digit {
     /// The most jobs that it takes in one step. A shared clock takes all its jobs at once, since they run at
     /// one level. A cluster with a clock for each core takes one job in each step.
     at_once: usize,
-    /// Where its offers start. They have a row for each length of a run of jobs, from 0 to `at_once`, and a
-    /// column for each number of jobs that other cores may have taken before that run.
+    /// Where its table of offers starts, and how wide that is. The entry in row `r` and column `c` is what
+    /// the cluster earns by taking the next `r` jobs when `c` jobs have cores already. Row 0 has no offers.
     offers: usize,
     columns: usize,
     /// A tiny penalty, which is multiplied by the square of the busy cores. See [`Configuration::crowding`].
@@ -55,6 +57,8 @@ pub struct Chooser<'a> {
     /// The greatest profit in each state. A state says how many cores of each cluster are busy.
     profits: Vec<f64>,
     offers: Vec<Offer>,
+    /// The sums of the first 0, 1, 2 and so on of the duals.
+    sums: Vec<f64>,
     /// The last search's best state.
     best: usize,
 }
@@ -66,6 +70,7 @@ impl<'a> Chooser<'a> {
             digits: SmallVec::new(),
             profits: Vec::new(),
             offers: Vec::new(),
+            sums: Vec::new(),
             best: 0,
         }
     }
@@ -114,18 +119,20 @@ impl<'a> Chooser<'a> {
         // A cluster never serves a job whose dual is at or below its lowest cost for a unit of work.
         let worth_serving = |cluster: &Cluster| {
             let pays = |&&work_dual: &&f64| work_dual > cluster.marginal_costs[0];
-            &work_duals[..work_duals.iter().take_while(pays).count()]
+            work_duals.iter().filter(pays).count()
         };
         self.digits.clear();
         let (mut states, mut all_cores) = (1, 0);
         for (index, cluster) in self.clusters.iter().enumerate() {
-            let most = worth_serving(cluster).len().min(cores[index].into());
+            let jobs = worth_serving(cluster);
+            let most = jobs.min(cores[index].into());
             if most == 0 {
                 continue;
             }
             let at_once = if cluster.shares_clock { most } else { 1 };
             self.digits.push(Digit {
                 cluster: index,
+                jobs,
                 most,
                 busy: 0,
                 step: states,
@@ -140,25 +147,44 @@ impl<'a> Chooser<'a> {
         self.profits.clear();
         self.profits.resize(states, f64::NEG_INFINITY);
         self.profits[0] = 0.0;
-        self.offers.clear();
+        let mut offers = 0;
         for digit in &mut self.digits {
             // Before a shared clock's run, only other clusters' cores can be busy.
-            let columns = all_cores - digit.at_once + 1;
-            (digit.offers, digit.columns) = (self.offers.len(), columns);
-            (self.offers).resize(digit.offers + (digit.at_once + 1) * columns, NO_OFFER);
+            (digit.offers, digit.columns) = (offers, all_cores - digit.at_once + 1);
+            offers += (digit.at_once + 1) * digit.columns;
+        }
+        self.offers.clear();
+        self.offers.resize(offers, NO_OFFER);
+        self.make_offers(&work_duals[..work_duals.len().min(all_cores)]);
+    }
+
+    /// Works out what each cluster can earn from each run of these jobs that it could take.
+    fn make_offers(&mut self, work_duals: &[f64]) {
+        let mut sum = 0.0;
+        self.sums.clear();
+        self.sums.push(sum);
+        self.sums.extend(work_duals.iter().map(|dual| {
+            sum += dual;
+            sum
+        }));
+        for digit in &self.digits {
             let cluster = &self.clusters[digit.cluster];
-            let jobs = worth_serving(cluster);
-            let jobs = &jobs[..jobs.len().min(all_cores)];
-            let offers = &mut self.offers[digit.offers..];
-            make_offers(
-                cluster,
-                jobs,
-                columns,
-                digit.at_once,
-                |length, start, offer| {
-                    offers[length * columns + start] = offer;
-                },
-            );
+            let sums = &self.sums[..=digit.jobs.min(work_duals.len())];
+            for length in 1..=digit.at_once {
+                let row =
+                    &mut self.offers[digit.offers + length * digit.columns..][..digit.columns];
+                let jobs = f64::from(length as u32);
+                for ((offer, before), after) in row.iter_mut().zip(sums).zip(&sums[length..]) {
+                    // The jobs of a run have one level, which is the best for the mean of their duals.
+                    let paid = after - before;
+                    let level = cluster.best_level(paid * jobs.recip());
+                    let own = &cluster.levels[level];
+                    *offer = Offer {
+                        profit: paid * own.speed - jobs * own.power,
+                        level: level as u16,
+                    };
+                }
+            }
         }
     }
 
@@ -223,39 +249,5 @@ impl Digit {
             state - jobs * self.step,
             self.offers + jobs * self.columns + served - jobs,
         )
-    }
-}
-
-/// Works out what the cluster can earn from each run of up to `longest` of these jobs that begins with one
-/// of the first `starts`. `put` gets each offer, with the length and the start of its run.
-fn make_offers(
-    cluster: &Cluster,
-    work_duals: &[f64],
-    starts: usize,
-    longest: usize,
-    mut put: impl FnMut(usize, usize, Offer),
-) {
-    let step_costs = &cluster.marginal_costs[1..];
-    // The best level is the fastest whose marginal cost is below the mean of the jobs' duals. The mean
-    // falls as the run starts later or grows longer, so the level only moves down.
-    let mut first_level = step_costs.partition_point(|&cost| cost < work_duals[0]);
-    for (start, &first) in work_duals.iter().enumerate().take(starts) {
-        while first_level > 0 && step_costs[first_level - 1] >= first {
-            first_level -= 1;
-        }
-        let (mut level, mut jobs, mut paid) = (first_level, 0.0, 0.0);
-        for (length, &work_dual) in (1..=longest).zip(&work_duals[start..]) {
-            (jobs, paid) = (jobs + 1.0, paid + work_dual);
-            while level > 0 && step_costs[level - 1] * jobs >= paid {
-                level -= 1;
-            }
-            let own = cluster.levels[level];
-            // If the last job makes a loss, the offer without it is better.
-            if work_dual * own.speed > own.power {
-                let profit = paid * own.speed - jobs * own.power;
-                let level = level as u16;
-                put(length, start, Offer { profit, level });
-            }
-        }
     }
 }
