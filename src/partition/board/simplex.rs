@@ -7,6 +7,8 @@
 //! The tableau is the condensed one. It has a row for each basic unknown, and a column for each of
 //! the others, and a pivot swaps the two.
 
+use std::hint::select_unpredictable;
+
 /// An entry below this is rounding, and never a pivot. The matrix holds speeds, which are near 1.
 const LEAST_PIVOT: f64 = 1e-9;
 /// A column must save this part of its own cost to be worth a pivot.
@@ -49,9 +51,8 @@ pub struct Simplex {
     reduced_costs: Vec<f64>,
     /// The place of each constraint's slack.
     slacks: Vec<Place>,
-    /// Memory for one column, and for the candidates of a ratio test.
+    /// Memory for one column.
     column: Vec<f64>,
-    candidates: Vec<Candidate>,
     /// How many more tableau entries the pivots may update before the search gives up.
     pub steps_left: usize,
     value_noise: f64,
@@ -71,7 +72,6 @@ impl Simplex {
             reduced_costs: Vec::with_capacity(columns),
             slacks: Vec::with_capacity(rows),
             column: Vec::with_capacity(rows),
-            candidates: Vec::with_capacity(columns),
             steps_left,
             value_noise,
             cost_noise,
@@ -188,11 +188,14 @@ impl Simplex {
     /// The most violated row, and the column that mends it at the least cost.
     fn dual_step(&mut self) -> Option<(usize, usize)> {
         loop {
-            let row = most_negative(&self.values, |_| self.value_noise)?;
-            let rates = self.entries.iter().skip(row).step_by(self.stride);
+            let row = most_negative(self.values.iter().map(|value| value + self.value_noise))?;
+            let rates = self
+                .entries
+                .chunks_exact(self.stride)
+                .map(|entries| entries[row]);
             let columns = self.reduced_costs.iter().zip(rates);
-            let columns = columns.map(|(&cost, &entry)| (cost, -entry));
-            match least_ratio(columns, self.cost_noise, &mut self.candidates) {
+            let columns = columns.map(|(&cost, entry)| (cost, -entry));
+            match least_ratio(columns, self.cost_noise) {
                 Some(column) => return Some((row, column)),
                 None => self.values[row] = 0.0,
             }
@@ -201,13 +204,14 @@ impl Simplex {
 
     /// The column that saves the most, and the row that limits it.
     fn primal_step(&mut self) -> Option<(usize, usize)> {
-        let column = most_negative(&self.reduced_costs, |column| self.nonbasic[column].noise)?;
+        let costs = self.reduced_costs.iter().zip(&self.nonbasic);
+        let column = most_negative(costs.map(|(cost, unknown)| cost + unknown.noise))?;
         let rows = self
             .values
             .iter()
             .zip(&self.entries[column * self.stride..]);
         let rows = rows.map(|(&value, &entry)| (value, entry));
-        let row = least_ratio(rows, self.value_noise / 2.0, &mut self.candidates)?;
+        let row = least_ratio(rows, self.value_noise / 2.0)?;
         // A value just below 0 is rounding. A small pivot would magnify it into a violated row, the dual
         // method would undo the step, and the two would take turns for ever.
         self.values[row] = self.values[row].max(0.0);
@@ -249,53 +253,32 @@ impl Simplex {
     }
 }
 
-/// The place of the least figure, among those that are further below 0 than their noise.
-fn most_negative(figures: &[f64], noise: impl Fn(usize) -> f64) -> Option<usize> {
-    let (mut found, mut least) = (None, 0.0);
-    for (place, &figure) in figures.iter().enumerate() {
-        if figure < least && figure < -noise(place) {
-            (found, least) = (Some(place), figure);
-        }
+/// The place of the least figure, if that is below 0. The figures are as good as random, so this
+/// has no branch for the processor to mispredict.
+fn most_negative(figures: impl Iterator<Item = f64>) -> Option<usize> {
+    let (mut found, mut least) = (0, 0.0);
+    for (place, figure) in figures.enumerate() {
+        found = select_unpredictable(figure < least, place, found);
+        least = smaller(figure, least);
     }
-    found
+    if least < 0.0 { Some(found) } else { None }
 }
 
-/// A row or a column that could limit a pivot.
-#[derive(Clone, Copy, Default)]
-struct Candidate {
-    place: usize,
-    amount: f64,
-    rate: f64,
+/// As [`f64::min`], which is slower because it allows for NaN.
+fn smaller(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
 }
 
 /// The place of the least `amount / rate` among those with a rate above 0. Of the ones that tie but
 /// for `noise` in their amounts, it has the largest rate, which keeps rounding small (Harris, 1973).
-fn least_ratio(
-    all: impl ExactSizeIterator<Item = (f64, f64)>,
-    noise: f64,
-    memory: &mut Vec<Candidate>,
-) -> Option<usize> {
-    // The signs of the rates are as good as random, so this loop has no branch to mispredict.
-    memory.resize(all.len().max(memory.len()), Candidate::default());
-    let mut count = 0;
-    for (place, (amount, rate)) in all.enumerate() {
-        memory[count] = Candidate {
-            place,
-            amount,
-            rate,
-        };
-        count += usize::from(rate > LEAST_PIVOT);
-    }
-    let usable = &memory[..count];
-    let ratios = usable
-        .iter()
-        .map(|own| (own.amount.max(0.0) + noise) / own.rate);
-    let limit = ratios.fold(f64::INFINITY, f64::min);
-    usable
-        .iter()
-        .filter(|own| own.amount / own.rate <= limit)
-        .max_by(|a, b| a.rate.total_cmp(&b.rate))
-        .map(|own| own.place)
+fn least_ratio(all: impl Iterator<Item = (f64, f64)> + Clone, noise: f64) -> Option<usize> {
+    let all = all.map(|(amount, rate)| (amount, if rate > LEAST_PIVOT { rate } else { 0.0 }));
+    let ratios = all
+        .clone()
+        .map(|(amount, rate)| (noise - smaller(-amount, 0.0)) / rate);
+    let limit =
+        ratios.fold(f64::MAX, |least, ratio| smaller(ratio, least)) * (1.0 + 4.0 * f64::EPSILON);
+    most_negative(all.map(|(amount, rate)| if amount <= limit * rate { -rate } else { 0.0 }))
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
