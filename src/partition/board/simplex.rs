@@ -9,6 +9,8 @@
 
 use std::hint::select_unpredictable;
 
+/// A pivot rounds the number of rows up to a multiple of this, which suits vector instructions.
+const ROW_STEP: usize = 4;
 /// An entry below this is rounding, and never a pivot. The matrix holds speeds, which are near 1.
 const LEAST_PIVOT: f64 = 1e-9;
 /// A column must save this part of its own cost to be worth a pivot.
@@ -62,10 +64,11 @@ pub struct Simplex {
 impl Simplex {
     /// It has room for about this many `rows`. A value or a cost that is below its noise counts as 0.
     pub fn new(rows: usize, value_noise: f64, cost_noise: f64, steps_left: usize) -> Self {
+        let rows = rows.max(1).next_multiple_of(ROW_STEP);
         let columns = 3 * rows;
         Self {
             entries: Vec::with_capacity(rows * columns),
-            stride: rows.max(1),
+            stride: rows,
             basic: Vec::with_capacity(rows),
             values: Vec::with_capacity(rows),
             nonbasic: Vec::with_capacity(columns),
@@ -220,27 +223,23 @@ impl Simplex {
 
     fn pivot(&mut self, row: usize, column: usize) {
         // The leaving unknown's column is 1 in its own row. It takes the place of the entering one.
-        let entries = &mut self.entries[column * self.stride..][..self.values.len()];
-        let entering = &mut self.column;
+        let height = self.values.len().next_multiple_of(ROW_STEP);
+        let entries = &mut self.entries[column * self.stride..][..height];
+        let mut entering = std::mem::take(&mut self.column);
         entering.clear();
         entering.extend_from_slice(entries);
         entries.fill(0.0);
         entries[row] = 1.0;
         let cost = std::mem::take(&mut self.reduced_costs[column]);
-        let scale = entering[row].recip();
-        let eliminate = |entries: &mut [f64]| {
-            let factor = entries[row] * scale;
-            add_multiple(entries, -factor, entering);
-            entries[row] = factor;
-            factor
-        };
-        eliminate(&mut self.values);
-        let columns = self.entries.chunks_exact_mut(self.stride);
-        for (entries, reduced_cost) in columns.zip(&mut self.reduced_costs) {
-            if entries[row] != 0.0 {
-                *reduced_cost -= cost * eliminate(entries);
-            }
+        // Most programs have few rows. As an array, the entering column stays in the processor's registers.
+        match height {
+            8 => self.eliminate(array::<8>(&entering), row, cost),
+            12 => self.eliminate(array::<12>(&entering), row, cost),
+            16 => self.eliminate(array::<16>(&entering), row, cost),
+            20 => self.eliminate(array::<20>(&entering), row, cost),
+            _ => self.eliminate(&entering, row, cost),
         }
+        self.column = entering;
         std::mem::swap(&mut self.basic[row], &mut self.nonbasic[column]);
         for (unknown, place) in [
             (self.basic[row], Place::Row(row)),
@@ -251,6 +250,32 @@ impl Simplex {
             }
         }
     }
+
+    /// Takes multiples of the `entering` column, whose reduced cost is `cost`, from the values and from every
+    /// column, so that it takes over their entries in `row`.
+    #[inline(never)]
+    fn eliminate(&mut self, entering: impl AsRef<[f64]>, row: usize, cost: f64) {
+        let entering = entering.as_ref();
+        let scale = entering[row].recip();
+        let eliminate = |entries: &mut [f64]| {
+            let factor = entries[row] * scale;
+            add_multiple(entries, -factor, entering);
+            entries[row] = factor;
+            factor
+        };
+        eliminate(&mut self.values);
+        let columns = self.entries.chunks_exact_mut(self.stride);
+        for (entries, reduced_cost) in columns.zip(&mut self.reduced_costs) {
+            let entries = &mut entries[..entering.len()];
+            if entries[row] != 0.0 {
+                *reduced_cost -= cost * eliminate(entries);
+            }
+        }
+    }
+}
+
+fn array<const LENGTH: usize>(figures: &[f64]) -> [f64; LENGTH] {
+    std::array::from_fn(|place| figures[place])
 }
 
 /// The place of the least figure, if that is below 0. The figures are as good as random, so this
