@@ -122,7 +122,7 @@ impl<'a> Search<'a> {
         if master.is_hedged() {
             watched.push((by_deadline(), Work::Likely));
         }
-        let mut search = Self {
+        Self {
             clusters,
             block,
             preference,
@@ -133,11 +133,7 @@ impl<'a> Search<'a> {
             rounding: ROUNDING_ERRORS * noise,
             layers: Layers::default(),
             chooser: Chooser::new(clusters),
-        };
-        super::top::slices(clusters, block)
-            .into_iter()
-            .for_each(|slice| search.add_variable(slice));
-        search
+        }
     }
 
     fn run(&mut self, hints: Hints) -> Result<Optimum, Stalled> {
@@ -171,17 +167,20 @@ impl<'a> Search<'a> {
         Err(Stalled)
     }
 
-    fn add_variable(&mut self, slice: EmptySlice) {
+    /// Returns whether the slice is new.
+    fn add_variable(&mut self, slice: EmptySlice) -> bool {
         let cost = self.preference.cost(self.clusters, self.block, &slice);
-        self.master.add_variable(slice, cost);
+        self.master.add_variable(slice, cost)
     }
 
     /// Gives the program its first variables and rows.
     fn start_from(&mut self, hints: Hints) -> Result<(), Stalled> {
-        for slice in hints.slices {
+        for slice in super::top::slices(self.clusters, self.block)
+            .into_iter()
+            .chain(hints.slices)
+        {
             let can_run = (slice.configuration).fits(&self.block.intervals[slice.interval].cores);
-            if can_run && (self.master.is_hedged() || !slice.is_reserve) && !self.master.has(&slice)
-            {
+            if can_run && (self.master.is_hedged() || !slice.is_reserve) {
                 self.add_variable(slice);
             }
         }
@@ -220,8 +219,9 @@ impl<'a> Search<'a> {
     fn add_configurations(&mut self) -> Result<bool, Stalled> {
         let mut added = false;
         for pool in 0..self.master.pools() {
-            if let Some(slice) = self.most_profitable(pool)? {
-                self.add_variable(slice);
+            if let Some(slice) = self.most_profitable(pool)?
+                && self.add_variable(slice)
+            {
                 // The next pool's search then has better duals, and finds fewer useless configurations.
                 self.master.program.optimise()?;
                 added = true;
@@ -230,7 +230,7 @@ impl<'a> Search<'a> {
         Ok(added)
     }
 
-    /// The pool's most profitable slice, if that is new and would save energy.
+    /// The pool's most profitable slice, if that would save energy.
     fn most_profitable(&mut self, pool: usize) -> Result<Option<EmptySlice>, Stalled> {
         let (interval, is_reserve) = self.master.place_of(pool);
         self.master.core_duals(pool, &mut self.duals);
@@ -263,11 +263,8 @@ impl<'a> Search<'a> {
             configuration: self.chooser.found(),
             is_reserve,
         };
-        let power = slice.configuration.power();
-        if !program.would_save(power, reduced_cost) || self.master.has(&slice) {
-            return Ok(None);
-        }
-        Ok(Some(slice))
+        let saves = program.would_save(slice.configuration.power(), reduced_cost);
+        Ok(saves.then_some(slice))
     }
 
     /// The program's solution as slices of whole ticks, in the order in which they run. An interval of only
@@ -285,8 +282,8 @@ impl<'a> Search<'a> {
                 self.block.intervals[slice.interval].length as f64 <= self.rounding
             };
             slices.retain(|slice| !is_tiny(slice));
-            let tops = self.master.tops();
-            slices.extend(tops.iter().filter(|top| is_tiny(top)).cloned());
+            let tops = (0..self.block.intervals.len()).map(|interval| self.master.top(interval));
+            slices.extend(tops.filter(|top| is_tiny(top)).cloned());
         }
         slices.sort_by_key(|slice| (slice.interval, slice.length));
         for own in slices.chunk_by_mut(|a, b| a.interval == b.interval) {
@@ -356,7 +353,7 @@ impl<'a> Search<'a> {
         const LEAST_PRICE: f64 = 1e-6;
         let intervals = &self.block.intervals;
         let price = |interval: usize| {
-            let top = &self.master.tops()[interval].configuration;
+            let top = &self.master.top(interval).configuration;
             let dual = self.master.program.dual(interval);
             if dual > LEAST_PRICE * top.power() {
                 dual / top.busy_cores().max(1) as f64

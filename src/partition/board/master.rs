@@ -31,15 +31,21 @@ pub struct Cut {
     work: Work,
 }
 
+/// Its value is the time spent in the slice. The slice's own `length` is not that time.
+struct Variable {
+    slice: EmptySlice,
+    pool: usize,
+    cost: f64,
+}
+
 /// A *pool* is the slices of one interval that the same jobs may use. Each interval has one pool of ordinary
 /// slices. In a hedged block it has a second, of reserve slices.
 pub struct Master<'a> {
     block: &'a Block,
     pub program: Simplex,
-    /// The slice that each variable stands for. The variable's value is the time spent in that slice, and
-    /// the `length` stored here is not that time. The list starts with one slice for each interval that has
-    /// every core at its top level. Those slices make the program feasible.
-    variables: Vec<EmptySlice>,
+    /// The list starts with one slice for each interval that has every core at its top level. Those slices
+    /// make the program feasible.
+    variables: Vec<Variable>,
     /// For each variable, the work that its fastest 0, 1, ... `cores` cores do in a unit of time.
     capacities: Vec<f64>,
     /// The most cores that can be busy at once.
@@ -116,25 +122,29 @@ impl<'a> Master<'a> {
         }
     }
 
-    /// Each interval's slice with every core at its top level.
-    pub fn tops(&self) -> &[EmptySlice] {
-        &self.variables[..self.block.intervals.len()]
+    /// The interval's slice with every core at its top level.
+    pub fn top(&self, interval: usize) -> &EmptySlice {
+        &self.variables[interval].slice
     }
 
-    pub fn has(&self, slice: &EmptySlice) -> bool {
-        self.variables.iter().any(|other| {
-            (other.interval, other.is_reserve) == (slice.interval, slice.is_reserve)
-                && other.configuration == slice.configuration
-        })
-    }
-
-    pub fn add_variable(&mut self, slice: EmptySlice, cost: f64) {
+    /// Adds a variable for the slice, unless it has one already. Returns whether it was added.
+    pub fn add_variable(&mut self, slice: EmptySlice, cost: f64) -> bool {
+        let pool = pool_of(self.block, &slice);
+        // Costs are quicker to compare than configurations, and seldom equal.
+        let is_same = |other: &Variable| {
+            other.cost == cost
+                && other.pool == pool
+                && other.slice.configuration == slice.configuration
+        };
+        if self.variables.iter().any(is_same) {
+            return false;
+        }
         let first = self.capacities.len();
         self.capacities.resize(first + self.cores + 1, 0.0);
         slice
             .configuration
             .capacities(&mut self.capacities[first..]);
-        let (capacities, pool) = (&self.capacities[first..], pool_of(self.block, &slice));
+        let capacities = &self.capacities[first..];
         let cuts = self
             .cuts
             .iter()
@@ -142,13 +152,14 @@ impl<'a> Master<'a> {
         let terms = (self.block.intervals.len()..).zip(cuts);
         self.program
             .add_variable(cost, std::iter::once((slice.interval, 1.0)).chain(terms));
-        self.variables.push(slice);
+        self.variables.push(Variable { slice, pool, cost });
+        true
     }
 
     /// The slices in which the solution spends time, each with that time.
     pub fn solution(&self) -> impl Iterator<Item = (&EmptySlice, f64)> {
         let solution = self.program.solution();
-        solution.map(|(variable, time)| (&self.variables[variable], time))
+        solution.map(|(variable, time)| (&self.variables[variable].slice, time))
     }
 
     pub fn cut(&self, jobs: Vec<usize>, work: Work) -> Cut {
@@ -192,7 +203,9 @@ impl<'a> Master<'a> {
             .sum();
         let most = self.most_for(cut);
         if wanted > most && cut.work == Work::All {
-            let tops = self.tops().iter().zip(&cut.cores);
+            let tops = (0..self.block.intervals.len())
+                .map(|interval| self.top(interval))
+                .zip(&cut.cores);
             let in_ticks: f64 = tops.map(|(top, &cores)| top.capacity(cores.into())).sum();
             let least = cut
                 .jobs
@@ -213,7 +226,7 @@ impl<'a> Master<'a> {
         }
         let cores = &cut.cores[..];
         let capacity = |variable: usize| {
-            let pool = pool_of(self.block, &self.variables[variable]);
+            let pool = self.variables[variable].pool;
             -self.capacities[variable * (self.cores + 1) + usize::from(cores[pool])]
         };
         self.program.add_row(capacity, -work);
@@ -275,7 +288,7 @@ impl<'a> Master<'a> {
         self.supplied.clear();
         self.supplied.resize(self.pools() * width, 0.0);
         for (variable, time) in self.program.solution() {
-            let pool = pool_of(self.block, &self.variables[variable]);
+            let pool = self.variables[variable].pool;
             let supplied = &mut self.supplied[pool * width..][..width];
             for (sum, capacity) in supplied
                 .iter_mut()

@@ -16,17 +16,22 @@ pub struct Overload {
 }
 
 pub fn slices(clusters: &[Cluster], block: &Block) -> Vec<EmptySlice> {
-    let slices = block
-        .intervals
-        .iter()
-        .enumerate()
-        .map(|(interval, supply)| EmptySlice {
+    let mut slices: Vec<EmptySlice> = Vec::with_capacity(block.intervals.len());
+    for (interval, supply) in block.intervals.iter().enumerate() {
+        let configuration = match slices.last() {
+            Some(last) if block.intervals[last.interval].cores == supply.cores => {
+                last.configuration.clone()
+            }
+            _ => Configuration::top(clusters, &supply.cores),
+        };
+        slices.push(EmptySlice {
             interval,
             length: supply.length,
-            configuration: Configuration::top(clusters, &supply.cores),
+            configuration,
             is_reserve: false,
         });
-    slices.collect()
+    }
+    slices
 }
 
 pub fn check(clusters: &[Cluster], block: &Block) -> Result<(), Overload> {
