@@ -79,14 +79,10 @@ impl Cluster {
     }
 }
 
-/// The marginal costs of all the clusters that have any of these cores, in ascending order.
-pub fn marginal_costs(clusters: &[Cluster], cores: &CoreCounts) -> Vec<f64> {
+/// The marginal costs of all the clusters that have any of these cores.
+pub fn marginal_costs(clusters: &[Cluster], cores: &CoreCounts) -> impl Iterator<Item = f64> {
     let used = clusters.iter().zip(cores).filter(|&(_, &cores)| cores > 0);
-    let mut costs: Vec<f64> = used
-        .flat_map(|(cluster, _)| cluster.marginal_costs.iter().copied())
-        .collect();
-    costs.sort_by(f64::total_cmp);
-    costs
+    used.flat_map(|(cluster, _)| cluster.marginal_costs.iter().copied())
 }
 
 /// Cores of one cluster that run at one level.
@@ -192,10 +188,12 @@ impl Configuration {
     /// A power that grows with the square of each cluster's busy cores. A little of it in the cost
     /// makes a plan keep few cores busy for long, so that the others can sleep.
     pub fn crowding(&self, clusters: &[Cluster]) -> f64 {
-        let of_cluster = |(index, cluster): (usize, &Cluster)| {
-            let own = self.0.iter().filter(|group| group.cluster == index);
-            own.map(|group| group.cores).sum::<usize>().pow(2) as f64 * cluster.levels[0].power
-        };
-        clusters.iter().enumerate().map(of_cluster).sum()
+        let mut busy = CoreCounts::default();
+        self.0
+            .iter()
+            .for_each(|group| busy[group.cluster] += group.cores as u16);
+        let of_cluster =
+            |(cluster, busy): (&Cluster, u16)| f64::from(busy).powi(2) * cluster.levels[0].power;
+        clusters.iter().zip(busy).map(of_cluster).sum()
     }
 }

@@ -143,13 +143,9 @@ impl<'a> Search<'a> {
             modes.dedup();
             modes
         });
-        let costs = marginal_costs(clusters, block.cores());
-        let cost = costs
-            .first()
-            .zip(costs.last())
-            .map_or(0.0, |(&cheapest, dearest)| {
-                cheapest.max(LEAST_COST * dearest)
-            });
+        let costs = || marginal_costs(clusters, block.cores());
+        let cheapest = costs().reduce(f64::min).unwrap_or(0.0);
+        let cost = cheapest.max(LEAST_COST * costs().fold(0.0, f64::max));
         let work: f64 = block.demands.iter().map(|demand| demand.work).sum();
         Self {
             clusters,

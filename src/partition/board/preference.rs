@@ -41,11 +41,11 @@ impl Preference {
         tie_break: TieBreak,
         busy: Option<usize>,
     ) -> Self {
-        let costs = marginal_costs(clusters, block.cores());
-        let cheapest = costs.first().map_or(0.0, |&cost| cost);
-        let next = costs
-            .into_iter()
-            .find(|&cost| cost > cheapest * (1.0 + SAME_COST));
+        let costs = || marginal_costs(clusters, block.cores());
+        let cheapest = costs().reduce(f64::min).unwrap_or(0.0);
+        let next = costs()
+            .filter(|&cost| cost > cheapest * (1.0 + SAME_COST))
+            .reduce(f64::min);
         // Where no step is dearer, or the cheapest is free, it must still keep every cost above 0.
         let cheap = cheapest
             .midpoint(next.unwrap_or(f64::MAX))

@@ -224,7 +224,8 @@ impl<'a> Chooser<'a> {
     pub fn around(&mut self, cores: &CoreCounts, jobs: usize, load: f64) -> [Configuration; 2] {
         /// A dual this many times a marginal cost makes the faster level strictly more profitable.
         const JUST_ABOVE: f64 = 1.0 + 1e-9;
-        let costs = marginal_costs(self.clusters, cores);
+        let mut costs = Vec::from_iter(marginal_costs(self.clusters, cores));
+        costs.sort_by(f64::total_cmp);
         let mut best = |work_dual: f64| {
             self.best(cores, &vec![work_dual * JUST_ABOVE; jobs], 0.0);
             self.found()
