@@ -33,7 +33,9 @@ impl Comparison {
         let steady = SteadyState::of(&workload, wanted);
         let bounds = Bounds::new();
         if wanted.lower_bound {
-            bounds.prepare((), &workload, &part_of(progress, 0.0..0.05));
+            // The system's allocator keeps freed memory for the thread that used it. On one of the pool's
+            // threads, that memory serves the runs next.
+            rayon::scope(|_| bounds.prepare((), &workload, &part_of(progress, 0.0..0.05)));
         }
         let progress = &part_of(progress, 0.05..1.0);
         let assessed = in_parallel(policies, progress, |&policy, progress| {
