@@ -23,7 +23,7 @@
 
 use super::EnergyModel;
 use super::energy_model::Rank;
-use super::window::{NodeId, Window};
+use super::window::{IntervalNode, JobNode, NodeId, Window};
 use crate::model::{JobId, ROUNDING_TICKS, Ticks};
 
 /// What an update did.
@@ -133,6 +133,21 @@ impl Window {
     }
 }
 
+impl IntervalNode {
+    /// A job that will pay `price` for more time in this interval, which has this `number`. The job's `via`
+    /// is set to the interval.
+    fn buyer(&self, number: usize, price: Rank, nodes: &mut [JobNode]) -> Option<NodeId> {
+        let will_pay = |&&node: &&NodeId| {
+            let node = &nodes[node as usize];
+            node.gain >= price && self.headroom(node.flow(number)) > ROUNDING_TICKS
+        };
+        let buyers = self.jobs.iter().filter(will_pay);
+        let buyer = *buyers.min_by_key(|&&node| !nodes[node as usize].is_running)?;
+        nodes[buyer as usize].via = number;
+        Some(buyer)
+    }
+}
+
 struct Search<'a> {
     window: &'a mut Window,
     model: &'a EnergyModel,
@@ -201,6 +216,7 @@ impl Search<'_> {
             searches,
             ..
         } = &mut *self.window;
+        let intervals = intervals.make_contiguous();
         *searches += 1;
         let price = intervals[start - *first].price;
         intervals[start - *first].search = *searches;
@@ -208,21 +224,14 @@ impl Search<'_> {
         self.queue.push(start);
         let mut next_price = least;
         let mut visited = 0;
+        if let Some(buyer) = intervals[start - *first].buyer(start, price, nodes) {
+            return Some(buyer);
+        }
         while let Some(&number) = self.queue.get(visited) {
             visited += 1;
-            let interval = &intervals[number - *first];
-            let will_pay = |&&node: &&NodeId| {
-                let node = &nodes[node as usize];
-                node.gain >= price && interval.headroom(node.flow(number)) > ROUNDING_TICKS
-            };
-            let buyers = interval.jobs.iter().filter(will_pay);
-            if let Some(&buyer) = buyers.min_by_key(|&&node| !nodes[node as usize].is_running) {
-                nodes[buyer as usize].via = number;
-                return Some(buyer);
-            }
             // A job with headroom here can move some of its running time to this interval. That frees time
             // in any other interval in which the job runs, so the search goes on from those intervals.
-            for place in 0..interval.jobs.len() {
+            for place in 0..intervals[number - *first].jobs.len() {
                 let interval = &intervals[number - *first];
                 let id = interval.jobs[place];
                 let node = &mut nodes[id as usize];
@@ -233,6 +242,7 @@ impl Search<'_> {
                 }
                 (node.search, node.via) = (*searches, number);
                 next_price = next_price.max(node.gain);
+                let known = self.queue.len();
                 for (other, _) in node.edges().filter(|&(_, flow)| flow > ROUNDING_TICKS) {
                     let reached = &mut intervals[other - *first];
                     if reached.price < price {
@@ -240,6 +250,11 @@ impl Search<'_> {
                     } else if reached.search != *searches {
                         (reached.search, reached.via) = (*searches, id);
                         self.queue.push(other);
+                    }
+                }
+                for &other in &self.queue[known..] {
+                    if let Some(buyer) = intervals[other - *first].buyer(other, price, nodes) {
+                        return Some(buyer);
                     }
                 }
             }
