@@ -11,6 +11,8 @@
 //! `1/p` times as high, so unlikely work is planned to run faster. In a plan that is not hedged, all the
 //! work is in the first band.
 
+use smallvec::SmallVec;
+
 use crate::model::{Curve, Level, Processor, Speeds, Ticks, tolerance};
 
 pub const BANDS: usize = 8;
@@ -336,7 +338,7 @@ impl EnergyModel {
     /// The cheapest way to do `work` in at most `time`, slowest first. A stage of no more than
     /// `negligible` work is merged into its neighbour.
     pub fn stages(&self, work: &Bands, time: Ticks, negligible: f64) -> Vec<Stage> {
-        let mut parts: Vec<(f64, f64)> = Vec::with_capacity(2);
+        let mut parts = SmallVec::<[(f64, f64); 2 * BANDS]>::new();
         self.mix(work, time as f64, |_, speed, work| {
             parts.push((speed, work))
         });
