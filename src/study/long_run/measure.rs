@@ -182,6 +182,10 @@ impl Meter<'_> {
             return Ok(None);
         };
         let mut units = units_for(wanted);
+        // With random γ a second try is often needed. If it could not be twice as long, it is made first.
+        if set.has_draws() && 2.0 * units > most_units {
+            units = most_units;
+        }
         let mut reading = None;
         while let Some(long) = self.run_until(lead + units * unit)? {
             let cycles = (Some(unit) == set.cycle).then_some(units);
