@@ -13,6 +13,9 @@ use std::hint::select_unpredictable;
 const ROW_STEP: usize = 4;
 /// An entry below this is rounding, and never a pivot. The matrix holds speeds, which are near 1.
 const LEAST_PIVOT: f64 = 1e-9;
+/// The dual method takes a pivot below this only if there is no other. Such a pivot magnifies rounding, which
+/// spoils the duals. A column that is passed over may then save a little, and the primal method sees to that.
+const STURDY_PIVOT: f64 = 1e-6;
 /// A column must save this part of its own cost to be worth a pivot.
 const LEAST_SAVING: f64 = 1e-11;
 
@@ -198,7 +201,8 @@ impl Simplex {
                 .map(|entries| entries[row]);
             let columns = self.reduced_costs.iter().zip(rates);
             let columns = columns.map(|(&cost, entry)| (cost, -entry));
-            match least_ratio(columns, self.cost_noise) {
+            let sturdy = least_ratio(columns.clone(), self.cost_noise, STURDY_PIVOT);
+            match sturdy.or_else(|| least_ratio(columns, self.cost_noise, LEAST_PIVOT)) {
                 Some(column) => return Some((row, column)),
                 None => self.values[row] = 0.0,
             }
@@ -214,7 +218,7 @@ impl Simplex {
             .iter()
             .zip(&self.entries[column * self.stride..]);
         let rows = rows.map(|(&value, &entry)| (value, entry));
-        let row = least_ratio(rows, self.value_noise / 2.0)?;
+        let row = least_ratio(rows, self.value_noise / 2.0, LEAST_PIVOT)?;
         // A value just below 0 is rounding. A small pivot would magnify it into a violated row, the dual
         // method would undo the step, and the two would take turns for ever.
         self.values[row] = self.values[row].max(0.0);
@@ -294,10 +298,14 @@ fn smaller(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
 }
 
-/// The place of the least `amount / rate` among those with a rate above 0. Of the ones that tie but
+/// The place of the least `amount / rate` among those with a rate above `least_rate`. Of the ones that tie but
 /// for `noise` in their amounts, it has the largest rate, which keeps rounding small (Harris, 1973).
-fn least_ratio(all: impl Iterator<Item = (f64, f64)> + Clone, noise: f64) -> Option<usize> {
-    let all = all.map(|(amount, rate)| (amount, if rate > LEAST_PIVOT { rate } else { 0.0 }));
+fn least_ratio(
+    all: impl Iterator<Item = (f64, f64)> + Clone,
+    noise: f64,
+    least_rate: f64,
+) -> Option<usize> {
+    let all = all.map(|(amount, rate)| (amount, if rate > least_rate { rate } else { 0.0 }));
     let ratios = all
         .clone()
         .map(|(amount, rate)| (noise - smaller(-amount, 0.0)) / rate);
