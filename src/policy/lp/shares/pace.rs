@@ -4,6 +4,10 @@
 //! goes by the freed work, as a part of the work in the window. For very little, the re-solve is put off. For
 //! a little, it plans only the first intervals of the window. On identical cores a re-solve is too quick for
 //! either to be worth doing.
+//!
+//! The duals can prove that a re-solve would not lower the planned energy, but that is no reason to skip it. It
+//! also draws work forward at the same cost, so that later early completions save more. Skipping such re-solves
+//! took over 2% more energy on sets with long jobs.
 
 use crate::partition::Interval;
 use crate::policy::lp::setup::Setup;
@@ -17,8 +21,9 @@ use crate::policy::lp::setup::Setup;
 const WORTH_A_SOLVE: f64 = 0.002;
 /// The whole window is solved again once this part of its work has been freed since it last was.
 const WORTH_THE_WINDOW: f64 = 0.2;
-/// Until then, the window ends at the first boundary where the jobs that span it have at most this part of the
-/// window's work after it. That is all the work that freed time could draw across the boundary.
+/// Until then, the window ends at the first boundary that little work could cross. Freed time can draw work
+/// across a boundary only from jobs that arrive before it. Their work after the boundary counts as little if it
+/// is at most this part of the window's work.
 const LITTLE_TO_DRAW: f64 = 0.1;
 /// A window with fewer jobs than this is quick to solve, and is always solved whole.
 const MANY_JOBS: usize = 20;
@@ -28,12 +33,12 @@ pub struct Pace {
     /// The work and the number of jobs in the last window that was solved whole. The work is 0 on identical cores.
     work: f64,
     jobs: usize,
-    /// The work that has been freed since then, not counting what no re-solve has seen.
+    /// The work that early completions freed between that solve and the latest one.
     freed: f64,
 }
 
 impl Pace {
-    /// Notes the work that a solve of the whole window gave to each job.
+    /// Starts afresh after a solve of the whole window, which gave each job one of these `works`.
     pub fn of_window(works: impl Iterator<Item = f64>) -> Self {
         works
             .filter(|&work| work > 0.0)
@@ -49,7 +54,8 @@ impl Pace {
     }
 
     /// How many of the window's `later` intervals to plan again, now that this much more work is `freed`.
-    /// `None` means all of them, as always when the user has chosen the window.
+    /// `None` means all of them. That is always the answer if the user has chosen the window, and for a hedged
+    /// plan, whose changes of belief can matter in any interval.
     pub fn shortened<'a>(
         &mut self,
         setup: &Setup,
@@ -57,10 +63,8 @@ impl Pace {
         freed: f64,
     ) -> Option<usize> {
         self.freed += freed;
-        if self.jobs < MANY_JOBS
-            || self.freed >= WORTH_THE_WINDOW * self.work
-            || setup.settings.window.is_some()
-        {
+        let must_be_whole = setup.settings.window.is_some() || setup.variant.hedges();
+        if must_be_whole || self.jobs < MANY_JOBS || self.freed >= WORTH_THE_WINDOW * self.work {
             return None;
         }
         let later = Vec::from_iter(later);
