@@ -291,3 +291,54 @@ tasks:
     let outcome = ran(&scenario, Options::default());
     assert!(outcome.energy.above_idle < 0.99 * (200.0 + 200.0 + 900.0));
 }
+
+#[test]
+fn a_window_is_shortened_only_for_feedback_with_many_jobs_and_no_chosen_window() {
+    // Each 2 ms has its own quick jobs, so only the slow job's work can cross a boundary. The quick jobs all
+    // differ, or the planner would solve like intervals only once.
+    let with_quick_jobs = |each: usize| {
+        let quick = (0..20 * each).map(|job| {
+            let (arrival, wcet) = (2 * (job / each), 2.0 / each as f64 + 1e-4 * job as f64);
+            format!("  - {{name: q{job}, arrival: {arrival}, deadline: 2, wcet: {wcet}}}\n")
+        });
+        parsed(&format!(
+            "processor: juno\ngamma: {{min: 0.3, max: 0.7}}\ntasks:\n{}  - {{name: slow, deadline: 40, wcet: 1}}",
+            String::from_iter(quick)
+        ))
+    };
+    // How many re-solves before time 20 planned at most half of the quick jobs in six intervals.
+    let shortened = |each: usize, options: Options| {
+        let workload = Arc::new(Workload::new(with_quick_jobs(each)).unwrap());
+        let half_way = workload.timebase().ticks(20.0);
+        let options = Options {
+            solver: SolverChoice::Flow,
+            ..options
+        };
+        let (mut simulator, _) = crate::policy::start(workload, options).unwrap();
+        let mut count = 0;
+        while let Some(event) = simulator
+            .step(&mut Vec::new())
+            .unwrap()
+            .filter(|event| event.time < half_way)
+        {
+            if let crate::simulator::Kind::Solve { stats, .. } = event.kind {
+                count += usize::from(stats.size.zero <= 3 * each);
+            }
+        }
+        count
+    };
+    let chosen = Options {
+        window: NonZeroUsize::new(6).map(LookAhead),
+        ..Options::default()
+    };
+    // Ten intervals have 80 completions, and at most two of each interval's eight need the whole window.
+    assert!(shortened(8, Options::default()) >= 60);
+    assert_eq!(shortened(8, chosen), 0);
+    assert_eq!(shortened(8, under("hedged")), 0);
+    assert_eq!(shortened(3, Options::default()), 0);
+
+    let [short, whole] =
+        [Options::default(), chosen].map(|options| ran(&with_quick_jobs(8), options));
+    assert!(!short.has_missed());
+    assert!(short.energy.above_idle <= 1.002 * whole.energy.above_idle);
+}
