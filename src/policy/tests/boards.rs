@@ -342,3 +342,21 @@ fn a_window_is_shortened_only_for_feedback_with_many_jobs_and_no_chosen_window()
     assert!(!short.has_missed());
     assert!(short.energy.above_idle <= 1.002 * whole.energy.above_idle);
 }
+
+#[test]
+fn a_heavy_start_does_not_hold_back_the_re_solves_after_it() {
+    let batch =
+        (0..20).map(|job| format!("  - {{name: b{job}, wcet: 50, deadline: 1000, gamma: 0.99}}\n"));
+    let scenario = parsed(&format!(
+        "processor: juno\nhorizon: 1100\ngamma: 0.5\ntasks:\n{}
+  - {{name: A, arrival: 1000, period: 5, wcet: 1.5}}
+  - {{name: B, arrival: 1000, period: 10, wcet: 3}}
+  - {{name: C, arrival: 1000, period: 20, wcet: 3}}",
+        String::from_iter(batch)
+    ));
+    // Each periodic job frees 0.75 ms of work or more, and a window of 30 ms has under 30 ms of work. That is
+    // far above 0.2%, so only the batch's twenty completions could be too small for a re-solve.
+    let counts = ran(&scenario, Options::default()).counts;
+    assert_eq!(counts.jobs, 20 + 20 + 10 + 5);
+    assert!(counts.skipped_solves <= 20, "{counts:?}");
+}

@@ -236,7 +236,7 @@ impl Future for Shares {
         let is_whole =
             request.count >= present.setup.later_intervals() || request.end == Ticks::MAX;
         if request.purpose != Purpose::FirstPlan && is_whole {
-            kept.pace = Pace::of_window(solution.allotments.iter().map(|within| within.work));
+            kept.pace = Pace::of_window(&present.setup, &solution);
         }
         let mut proposal = kept.after(solution);
         for (own, demand) in proposal.allotments.iter_mut().zip(&demands) {
@@ -300,12 +300,13 @@ impl Future for Shares {
         freed: f64,
         _is_new: &dyn Fn(&Segment) -> bool,
     ) -> bool {
-        present.setup.planner.open_levels().is_some() || self.pace.is_worth_a_solve(freed)
+        present.setup.planner.open_levels().is_some()
+            || self.pace.is_worth_a_solve(present.now, freed)
     }
 
     fn choose_window(&mut self, present: &Present, freed: f64) -> usize {
         let (usual, mut pace) = (present.setup.later_intervals(), self.pace);
-        let shortened = pace.shortened(&present.setup, self.intervals_ahead().take(usual), freed);
+        let shortened = pace.shortened(present, self.intervals_ahead().take(usual), freed);
         self.pace = pace;
         shortened.unwrap_or(usual)
     }

@@ -1,15 +1,17 @@
 //! How much solving an early completion on a board is worth.
 //!
-//! A re-solve on a board is slow, and in a set of many jobs each completion frees little work. So the effort
-//! goes by the freed work, as a part of the work in the window. For very little, the re-solve is put off. For
-//! a little, it plans only the first intervals of the window. On identical cores a re-solve is too quick for
+//! A re-solve on a board is slow, and in a set of many jobs each completion frees little work. So the freed
+//! work is compared with the work in the window. If it is tiny, the re-solve is put off. If it is small, the
+//! re-solve plans only the first intervals of the window. On identical cores a re-solve is too quick for
 //! either to be worth doing.
 //!
 //! The duals can prove that a re-solve would not lower the planned energy, but that is no reason to skip it. It
 //! also draws work forward at the same cost, so that later early completions save more. Skipping such re-solves
 //! took over 2% more energy on sets with long jobs.
 
-use crate::partition::Interval;
+use crate::model::Ticks;
+use crate::partition::{Interval, Share, Solution};
+use crate::policy::lp::present::Present;
 use crate::policy::lp::setup::Setup;
 
 /// A re-solve is put off until early completions have freed this part of the window's work. It is put off only
@@ -20,6 +22,7 @@ use crate::policy::lp::setup::Setup;
 /// among equally cheap plans.
 const WORTH_A_SOLVE: f64 = 0.002;
 /// The whole window is solved again once this part of its work has been freed since it last was.
+/// With 0.3 here and 0.15 below, the flight controller took 0.24% more energy on a phone, against 0.08%.
 const WORTH_THE_WINDOW: f64 = 0.2;
 /// Until then, the window ends at the first boundary that little work could cross. Freed time can draw work
 /// across a boundary only from jobs that arrive before it. Their work after the boundary counts as little if it
@@ -28,29 +31,51 @@ const LITTLE_TO_DRAW: f64 = 0.1;
 /// A window with fewer jobs than this is quick to solve, and is always solved whole.
 const MANY_JOBS: usize = 20;
 
+/// What the last solve of the whole window found, and what has happened since.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Pace {
-    /// The work and the number of jobs in the last window that was solved whole. The work is 0 on identical cores.
+    /// That window's work and its number of jobs. The work is 0 on identical cores.
     work: f64,
     jobs: usize,
+    /// By this time half of that work is done. The window may then be far lighter than those figures say, so
+    /// the next re-solve is made at once, and is of the whole window.
+    expires: Ticks,
     /// The work that early completions freed between that solve and the latest one.
     freed: f64,
+    /// The end of the latest re-solve's window, if that was shortened.
+    shortened_to: Option<Ticks>,
 }
 
 impl Pace {
-    /// Starts afresh after a solve of the whole window, which gave each job one of these `works`.
-    pub fn of_window(works: impl Iterator<Item = f64>) -> Self {
-        works
-            .filter(|&work| work > 0.0)
-            .fold(Self::default(), |pace, work| Self {
-                work: pace.work + work,
-                jobs: pace.jobs + 1,
-                ..pace
-            })
+    /// Starts afresh from a `solution` for the whole window.
+    pub fn of_window(setup: &Setup, solution: &Solution) -> Self {
+        let works = solution.allotments.iter().map(|within| within.work);
+        let work: f64 = works.clone().sum();
+        let partition = &solution.partition;
+        let mut done = 0.0;
+        let half_way = (0..partition.intervals())
+            .map(|index| partition.interval(index))
+            .find(|interval| {
+                done += work_of(setup, interval.shares.iter());
+                done >= work / 2.0
+            });
+        Self {
+            work,
+            jobs: works.filter(|&work| work > 0.0).count(),
+            expires: half_way.map_or(0, |interval| interval.end),
+            ..Self::default()
+        }
     }
 
-    pub fn is_worth_a_solve(&self, freed: f64) -> bool {
-        freed >= WORTH_A_SOLVE * self.work
+    pub fn is_worth_a_solve(&self, now: Ticks, freed: f64) -> bool {
+        now >= self.expires || freed >= WORTH_A_SOLVE * self.work
+    }
+
+    /// The end of the latest re-solve's window if that was shortened and is not past, or else `Ticks::MAX`.
+    pub fn shortened_end(&self, now: Ticks) -> Ticks {
+        self.shortened_to
+            .filter(|&end| end > now)
+            .unwrap_or(Ticks::MAX)
     }
 
     /// How many of the window's `later` intervals to plan again, now that this much more work is `freed`.
@@ -58,24 +83,30 @@ impl Pace {
     /// plan, whose changes of belief can matter in any interval.
     pub fn shortened<'a>(
         &mut self,
-        setup: &Setup,
+        Present { setup, now, .. }: &Present,
         later: impl Iterator<Item = Interval<'a>>,
         freed: f64,
     ) -> Option<usize> {
         self.freed += freed;
         let must_be_whole = setup.settings.window.is_some() || setup.variant.hedges();
-        if must_be_whole || self.jobs < MANY_JOBS || self.freed >= WORTH_THE_WINDOW * self.work {
+        let is_due = *now >= self.expires || self.freed >= WORTH_THE_WINDOW * self.work;
+        if must_be_whole || is_due || self.jobs < MANY_JOBS {
             return None;
         }
         let later = Vec::from_iter(later);
-        (1..later.len()).find(|&count| {
+        let count = (1..later.len()).find(|&count| {
             let shares = later[count..].iter().flat_map(|interval| interval.shares);
-            let spanning =
+            let crossing =
                 shares.filter(|share| setup.jobs[share.job()].arrival < later[count].start);
-            let work: f64 = spanning
-                .map(|share| share.allotment(&setup.platform).work)
-                .sum();
-            work <= LITTLE_TO_DRAW * self.work
-        })
+            work_of(setup, crossing) <= LITTLE_TO_DRAW * self.work
+        })?;
+        self.shortened_to = Some(later[count].start);
+        Some(count)
     }
+}
+
+fn work_of<'a>(setup: &Setup, shares: impl Iterator<Item = &'a Share>) -> f64 {
+    shares
+        .map(|share| share.allotment(&setup.platform).work)
+        .sum()
 }

@@ -28,7 +28,12 @@ impl Shares {
         } else {
             setup.later_intervals()
         };
-        let later = self.intervals_ahead().take(most).count();
+        let end = self.pace.shortened_end(present.now);
+        let later = self
+            .intervals_ahead()
+            .take(most)
+            .take_while(|next| next.start < end)
+            .count();
         let availability = present.core_order.as_last_solved(setup, present.now);
         let mut count = later.min(extent.most_pairs.unwrap_or(usize::MAX));
         loop {
