@@ -42,7 +42,8 @@ impl<K: Eq + Hash> Bounds<K> {
         Self(Mutex::default())
     }
 
-    /// Finds the bound of a run that will reject no job, without waiting for that run.
+    /// Finds the bound of a run that will reject no job. It needs no result of that run, so it can be called
+    /// before or during it.
     pub fn prepare(&self, key: K, workload: &Workload, progress: Progress) {
         if workload.can_sleep() && workload.jobs().iter().all(|job| job.announced) {
             self.find((key, Vec::new()), workload, progress);
