@@ -111,6 +111,24 @@ impl Binary {
         times[runs / 2]
     }
 
+    /// The least wall time under each of the `options`, which take turns for this many `rounds`. A shared
+    /// machine is slow for seconds at a time, which would otherwise fall on one side of a ratio.
+    pub fn least_seconds(
+        &self,
+        rounds: usize,
+        command: &str,
+        file: &str,
+        options: &[String],
+    ) -> Vec<f64> {
+        let mut least = vec![f64::INFINITY; options.len()];
+        for _ in 0..rounds {
+            for (least, options) in least.iter_mut().zip(options) {
+                *least = least.min(self.seconds(1, command, file, options));
+            }
+        }
+        least
+    }
+
     /// The peak resident memory of a run, from GNU time.
     pub fn megabytes(&self, file: &str, options: &str) -> Option<f64> {
         Some(self.peak_of("run", file, options)?.0)

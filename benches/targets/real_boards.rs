@@ -16,6 +16,9 @@ const PHONES: [(&str, &str); 2] = [
     ("four", "tests/cases/speed/phone-4-clusters.yaml"),
 ];
 
+/// How many times each board is timed.
+const ROUNDS: usize = 4;
+
 pub fn compare(folder: &Path) {
     against_identical_cores(folder);
     sizing(folder);
@@ -51,18 +54,24 @@ fn thousand_and_hundred(folder: &Path) -> [String; 2] {
 fn against_identical_cores(folder: &Path) {
     let coprime = ("co-prime periods", COPRIME.to_owned(), "");
     for (name, file, horizon) in autopilots(folder).into_iter().chain([coprime]) {
-        let seconds = |runs: usize, processor: &str| {
-            let options = format!("{HALF} {horizon} --processor {processor}");
-            Binary::ours().seconds(runs, "run", &file, &options)
+        let identical = if file == COPRIME {
+            None
+        } else {
+            Some("xscale --cores 6")
         };
-        let juno = seconds(3, "juno");
-        if file != COPRIME {
+        let processors = ["juno", PHONES[0].1, PHONES[1].1]
+            .into_iter()
+            .chain(identical);
+        let options =
+            Vec::from_iter(processors.map(|own| format!("{HALF} {horizon} --processor {own}")));
+        let times = Binary::ours().least_seconds(ROUNDS, "run", &file, &options);
+        if let Some(&identical) = times.get(3) {
             let measure = format!("feedback on Juno over six identical cores, {name}");
-            ratio(&measure, [juno, seconds(5, "xscale --cores 6")], 4.0);
+            ratio(&measure, [times[0], identical], 4.0);
         }
-        for (clusters, phone) in PHONES {
+        for ((clusters, _), &time) in PHONES.iter().zip(&times[1..]) {
             let measure = format!("feedback on {clusters} clusters over Juno, {name}");
-            ratio(&measure, [seconds(1, phone), juno], 2.5);
+            ratio(&measure, [time, times[0]], 2.5);
         }
     }
 }
