@@ -37,7 +37,9 @@ struct Digit {
     /// The most cores that it could keep busy, and how many are busy in the state at hand.
     most: usize,
     busy: usize,
-    /// What one more busy core adds to a state's index.
+    /// How many cores become busy together: 1, or `most` for a cluster that is best either idle or full.
+    unit: usize,
+    /// What one more such unit adds to a state's index.
     step: usize,
     /// The most jobs that it takes in one step. A shared clock takes all its jobs at once, since they run at
     /// one level. A cluster with a clock for each core takes one job in each step.
@@ -87,8 +89,9 @@ impl<'a> Chooser<'a> {
             // Advance the digits to this state's, like an odometer. `served` is their sum.
             for digit in &mut *digits {
                 if digit.busy < digit.most {
-                    crowded += digit.crowding * (2 * digit.busy + 1) as i32 as f64;
-                    (digit.busy, served) = (digit.busy + 1, served + 1);
+                    crowded +=
+                        digit.crowding * (digit.unit * (2 * digit.busy + digit.unit)) as i32 as f64;
+                    (digit.busy, served) = (digit.busy + digit.unit, served + digit.unit);
                     break;
                 }
                 crowded -= digit.crowding * (digit.most * digit.most) as i32 as f64;
@@ -122,7 +125,7 @@ impl<'a> Chooser<'a> {
             work_duals.iter().filter(pays).count()
         };
         self.digits.clear();
-        let (mut states, mut all_cores) = (1, 0);
+        let mut all_cores = 0;
         for (index, cluster) in self.clusters.iter().enumerate() {
             let jobs = worth_serving(cluster);
             let most = jobs.min(cores[index].into());
@@ -135,24 +138,29 @@ impl<'a> Chooser<'a> {
                 jobs,
                 most,
                 busy: 0,
-                step: states,
+                unit: 1,
+                step: 0,
                 at_once,
                 offers: 0,
                 columns: 0,
                 crowding: crowding * cluster.levels[0].power,
             });
-            states *= most + 1;
             all_cores += most;
         }
-        self.profits.clear();
-        self.profits.resize(states, f64::NEG_INFINITY);
-        self.profits[0] = 0.0;
-        let mut offers = 0;
+        let (mut states, mut offers) = (1, 0);
         for digit in &mut self.digits {
+            if digit.is_idle_or_full(&self.clusters[digit.cluster], work_duals, all_cores) {
+                digit.unit = digit.most;
+            }
+            digit.step = states;
+            states *= if digit.unit > 1 { 2 } else { digit.most + 1 };
             // Before a shared clock's run, only other clusters' cores can be busy.
             (digit.offers, digit.columns) = (offers, all_cores - digit.at_once + 1);
             offers += (digit.at_once + 1) * digit.columns;
         }
+        self.profits.clear();
+        self.profits.resize(states, f64::NEG_INFINITY);
+        self.profits[0] = 0.0;
         self.offers.clear();
         self.offers.resize(offers, NO_OFFER);
         self.make_offers(&work_duals[..work_duals.len().min(all_cores)]);
@@ -170,7 +178,7 @@ impl<'a> Chooser<'a> {
         for digit in &self.digits {
             let cluster = &self.clusters[digit.cluster];
             let sums = &self.sums[..=digit.jobs.min(work_duals.len())];
-            for length in 1..=digit.at_once {
+            for length in digit.unit..=digit.at_once {
                 let row =
                     &mut self.offers[digit.offers + length * digit.columns..][..digit.columns];
                 let jobs = f64::from(length as u32);
@@ -192,7 +200,8 @@ impl<'a> Chooser<'a> {
     pub fn found(&self) -> Configuration {
         let mut digits = self.digits.clone();
         for digit in &mut digits {
-            digit.busy = (self.best as u32 / digit.step as u32 % (digit.most as u32 + 1)) as usize;
+            let values = (digit.most / digit.unit + 1) as u32;
+            digit.busy = digit.unit * (self.best as u32 / digit.step as u32 % values) as usize;
         }
         let mut served: usize = digits.iter().map(|digit| digit.busy).sum();
         let (mut state, mut groups) = (self.best, Groups::new());
@@ -242,12 +251,23 @@ impl<'a> Chooser<'a> {
 }
 
 impl Digit {
+    /// Whether it cannot pay to keep only some of a shared clock's cores busy. That is so if there is a job for
+    /// each of the board's `cores`, and the last of them makes a profit even at the level that suits the first.
+    /// A spare core could then always take a job that has none.
+    fn is_idle_or_full(&self, cluster: &Cluster, work_duals: &[f64], cores: usize) -> bool {
+        self.at_once > 1
+            && work_duals.get(cores - 1).is_some_and(|last| {
+                let level = cluster.levels[cluster.best_level(work_duals[0])];
+                last * level.speed - level.power > self.crowding * (2 * self.most) as f64
+            })
+    }
+
     /// Supposes that this cluster took the last of the `served` jobs of `state`. Returns the state before
     /// that step, and the place of the step's offer. With no busy core, that offer is [`NO_OFFER`].
     fn last_step(&self, state: usize, served: usize) -> (usize, usize) {
         let jobs = self.busy.min(self.at_once);
         (
-            state - jobs * self.step,
+            state - (jobs + 1).saturating_sub(self.unit) * self.step,
             self.offers + jobs * self.columns + served - jobs,
         )
     }
