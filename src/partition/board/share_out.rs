@@ -40,21 +40,17 @@ pub struct Allocation {
 
 impl Allocation {
     pub fn new(block: &Block, slices: &[EmptySlice], layers: &Layers) -> Self {
-        let mut claims: Vec<(usize, Ticks, usize)> = Vec::with_capacity(3 * block.demands.len());
-        for job in 0..block.demands.len() {
+        let mut claims: Vec<Claim> = Vec::with_capacity(3 * block.demands.len());
+        for (job, demand) in block.demands.iter().enumerate() {
+            let can_bear_rounding = (MOST_SHORTFALL * demand.wcet).min(demand.work) > MOST_ROUNDING;
             for (slice, work) in layers.works(job) {
                 match claims.last_mut() {
-                    Some(last) if (last.0, last.2) == (slice, job) => last.1 += work,
-                    _ => claims.push((slice, work, job)),
+                    Some(last) if (last.slice(), last.job()) == (slice, job) => last.add(work),
+                    _ => claims.push(Claim::new(slice, can_bear_rounding, work, job)),
                 }
             }
         }
-        let can_bear_rounding = |job: usize| {
-            let demand = &block.demands[job];
-            (MOST_SHORTFALL * demand.wcet).min(demand.work) > MOST_ROUNDING
-        };
-        claims
-            .sort_unstable_by_key(|&(slice, work, job)| (slice, can_bear_rounding(job), work, job));
+        claims.sort_unstable();
         // A tiny share would cause a needless preemption. A job counts as finished if it lacks no more work
         // than its tolerance. So it may drop shares that add up to half of that, which leaves the other
         // half for rounding. It also keeps at least half of its work, since a job with only a few ticks of
@@ -69,14 +65,15 @@ impl Allocation {
             works: Vec::with_capacity(claims.len()),
             energies: vec![0.0; block.intervals.len()],
         };
-        let mut rest = claims.as_slice();
+        let (mut rest, mut cores) = (claims.as_slice(), Cores::default());
         for (place, slice) in slices.iter().enumerate() {
             let own;
-            (own, rest) = rest.split_at(rest.partition_point(|claim| claim.0 == place));
+            (own, rest) = rest.split_at(rest.partition_point(|claim| claim.slice() == place));
             plan.add_slice(
                 slice,
-                own.iter().map(|claim| (claim.2, claim.1 as f64)),
+                own.iter().map(|claim| (claim.job(), claim.work())),
                 &mut droppable,
+                &mut cores,
             );
         }
         plan
@@ -88,16 +85,17 @@ impl Allocation {
         slice: &EmptySlice,
         claims: impl ExactSizeIterator<Item = (usize, f64)>,
         droppable: &mut [f64],
+        cores: &mut Cores,
     ) {
         let groups = &slice.configuration.0;
-        let mut cores = Cores::new(groups, slice.length, claims.len());
+        cores.reset(groups, slice.length, claims.len());
         let mut shares = Vec::with_capacity(claims.len() + groups.len());
-        let mut times = Times::new();
         // For each group, the time of the tiny shares that were dropped. Later jobs on that group take the
         // time over, so that the core is not left with a tiny gap.
-        let mut dropped: Times = smallvec![0; groups.len()];
+        let mut dropped: SmallVec<[Ticks; 4]> = smallvec![0; groups.len()];
+        let dropped = &mut dropped[..];
         for (job, wanted) in claims {
-            cores.take(wanted, &mut times);
+            let times = cores.take(wanted);
             let mut idle = times[groups.len()];
             let mut given = 0.0;
             for (place, group) in groups
@@ -148,79 +146,120 @@ impl Allocation {
     }
 }
 
-/// A time for each group of a slice, and then for idling.
-type Times = SmallVec<[Ticks; 5]>;
+/// A job's work in one slice. Claims sort by slice, and then in the order in which they are served. Their parts
+/// are packed into one number, which sorts several times faster than a tuple.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Claim(u128);
+
+impl Claim {
+    fn new(slice: usize, can_bear_rounding: bool, work: Ticks, job: usize) -> Self {
+        Self(
+            (slice as u128) << 96
+                | u128::from(can_bear_rounding) << 95
+                | (work as u128) << 32
+                | job as u128,
+        )
+    }
+
+    fn add(&mut self, work: Ticks) {
+        self.0 += (work as u128) << 32;
+    }
+
+    fn slice(&self) -> usize {
+        (self.0 >> 96) as usize
+    }
+
+    fn work(&self) -> f64 {
+        ((self.0 >> 32) as Ticks & Ticks::MAX) as f64
+    }
+
+    fn job(&self) -> usize {
+        self.0 as u32 as usize
+    }
+}
 
 /// Pieces of several cores that do not overlap in time, so that one job could use them all.
+#[derive(Clone, Copy)]
 struct CompositeCore {
-    /// The time on each group, and last the idle time. These times add up to the slice's length.
-    times: Times,
+    /// Where its row of times starts.
+    row: usize,
     work: f64,
 }
 
-/// What is left of a slice's cores, as composite cores in order of falling capacity.
-struct Cores<'a> {
-    groups: &'a [Group],
+/// What is left of a slice's cores. The buffers are reused from one slice to the next.
+#[derive(Default)]
+struct Cores {
+    /// Each group's speed, and last 0 for idling.
+    speeds: Vec<f64>,
     length: Ticks,
-    left: SmallVec<[CompositeCore; 8]>,
+    /// Rows of a time at each of those speeds. A composite core's times add up to the slice's length. The first
+    /// row belongs to no core, and is for the job that is being served.
+    times: Vec<Ticks>,
+    /// In order of falling capacity.
+    left: Vec<CompositeCore>,
 }
 
-impl<'a> Cores<'a> {
-    fn new(groups: &'a [Group], length: Ticks, jobs: usize) -> Self {
-        let each = groups
+impl Cores {
+    /// Starts on a slice that has this many `jobs`.
+    fn reset(&mut self, groups: &[Group], length: Ticks, jobs: usize) {
+        let width = groups.len() + 1;
+        self.length = length;
+        self.speeds.clear();
+        self.speeds
+            .extend(groups.iter().map(|group| group.level.speed).chain([0.0]));
+        let cores = groups
             .iter()
-            .enumerate()
-            .flat_map(|(place, group)| std::iter::repeat_n(place, group.cores));
-        let core = |place: usize| CompositeCore {
-            times: (0..=groups.len())
-                .map(|other| if other == place { length } else { 0 })
-                .collect(),
-            work: length as f64 * groups[place].level.speed,
-        };
-        Self {
-            groups,
-            length,
-            left: each.take(jobs).map(core).collect(),
+            .map(|group| group.cores)
+            .sum::<usize>()
+            .min(jobs);
+        self.times.clear();
+        self.times.resize((1 + cores) * width, 0);
+        self.left.clear();
+        for (place, group) in groups.iter().enumerate() {
+            for _ in 0..group.cores.min(cores - self.left.len()) {
+                let row = (1 + self.left.len()) * width;
+                self.times[row + place] = length;
+                self.left.push(CompositeCore {
+                    row,
+                    work: length as f64 * group.level.speed,
+                });
+            }
         }
     }
 
-    /// Takes enough core time from what is left for a job to do `work`. Sets `times` to the job's time on
-    /// each group, and last its idle time.
-    fn take(&mut self, work: f64, times: &mut Times) {
+    /// Takes enough core time from what is left for a job to do `work`. Returns the job's time on each group,
+    /// and last its idle time.
+    fn take(&mut self, work: f64) -> &[Ticks] {
+        let (speeds, width) = (&self.speeds[..], self.speeds.len());
         let place = self
             .left
             .partition_point(|core| core.work >= work)
             .saturating_sub(1);
         let mut lacking = work;
-        times.clear();
         if place + 1 < self.left.len() {
             let less = self.left.remove(place + 1);
-            *times = less.times;
+            self.times.copy_within(less.row..less.row + width, 0);
             lacking -= less.work;
         } else {
-            times.resize(self.groups.len(), 0);
-            times.push(self.length);
+            self.times[..width].fill(0);
+            self.times[width - 1] = self.length;
         }
+        let (times, rows) = self.times.split_at_mut(width);
         let Some(more) = self.left.get_mut(place) else {
-            return;
+            return times;
         };
         // The job starts with all of the smaller composite core, or with idle time if there is none. It
         // then swaps its slowest time for faster time of the larger core, until it has enough work.
-        let speed = |place: usize| {
-            self.groups
-                .get(place)
-                .map_or(0.0, |group| group.level.speed)
-        };
-        let (times, more_times) = (times.as_mut_slice(), more.times.as_mut_slice());
-        for slow in (1..times.len()).rev() {
+        let more_times = &mut rows[more.row - width..][..width];
+        for slow in (1..width).rev() {
             for fast in (0..slow).rev() {
                 if lacking <= 0.0 || times[slow] == 0 {
                     break;
                 }
-                if more_times[fast] == 0 || speed(fast) <= speed(slow) {
+                if more_times[fast] == 0 || speeds[fast] <= speeds[slow] {
                     continue;
                 }
-                let gain = speed(fast) - speed(slow);
+                let gain = speeds[fast] - speeds[slow];
                 let time = times[slow]
                     .min(more_times[fast])
                     .min(ticks_above(lacking / gain));
@@ -230,11 +269,11 @@ impl<'a> Cores<'a> {
                 lacking -= time as f64 * gain;
             }
         }
-        more.work = more
-            .times
+        more.work = more_times
             .iter()
-            .enumerate()
-            .map(|(place, &time)| time as f64 * speed(place))
+            .zip(speeds)
+            .map(|(&time, speed)| time as f64 * speed)
             .sum();
+        times
     }
 }
