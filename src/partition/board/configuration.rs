@@ -5,6 +5,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::block::CoreCounts;
+use super::thresholds::Thresholds;
 use crate::model::{Platform, Ticks};
 use crate::partition::Setting;
 use crate::partition::shares::Slice;
@@ -27,6 +28,8 @@ pub struct Cluster {
     pub levels: Vec<UsableLevel>,
     /// What one more unit of work costs a core at each of those levels.
     pub marginal_costs: Vec<f64>,
+    /// The marginal costs at which the next faster level becomes the better one.
+    steps: Thresholds,
 }
 
 impl Cluster {
@@ -53,9 +56,11 @@ impl Cluster {
                 .windows(2)
                 .map(|pair| (pair[1].power - pair[0].power) / (pair[1].speed - pair[0].speed));
             let from_idle = levels[0].power / levels[0].speed;
+            let marginal_costs = Vec::from_iter([from_idle].into_iter().chain(steps));
             Self {
                 shares_clock: cluster.shares_clock() || cluster.cores.len() == 1,
-                marginal_costs: [from_idle].into_iter().chain(steps).collect(),
+                steps: Thresholds::new(&marginal_costs[1..]),
+                marginal_costs,
                 levels,
             }
         });
@@ -71,7 +76,7 @@ impl Cluster {
 
     /// The place in `levels` of the most profitable one, if a unit of work is worth `work_dual`.
     pub fn best_level(&self, work_dual: f64) -> usize {
-        self.marginal_costs[1..].partition_point(|&cost| cost < work_dual)
+        self.steps.count_below(work_dual)
     }
 
     pub fn top(&self) -> UsableLevel {

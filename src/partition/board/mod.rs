@@ -41,6 +41,7 @@ mod share_out;
 mod simplex;
 mod split;
 mod sweep;
+mod thresholds;
 mod top;
 mod warm_start;
 
