@@ -13,19 +13,7 @@
 use smallvec::SmallVec;
 
 use super::block::CoreCounts;
-use super::configuration::{Cluster, Configuration, Group, Groups, marginal_costs};
-
-/// What one clock can earn from a run of consecutive jobs, at its best level for them.
-#[derive(Clone, Copy)]
-struct Offer {
-    profit: f64,
-    level: u16,
-}
-
-const NO_OFFER: Offer = Offer {
-    profit: f64::NEG_INFINITY,
-    level: 0,
-};
+use super::configuration::{Cluster, Configuration, Group, Groups, UsableLevel, marginal_costs};
 
 /// A cluster that has some job worth serving. A *state* of the dynamic program says how many cores of each
 /// such cluster are busy. The state's index is a number with one digit for each of them.
@@ -48,6 +36,11 @@ struct Digit {
     /// the cluster earns by taking the next `r` jobs when `c` jobs have cores already. Row 0 has no offers.
     offers: usize,
     columns: usize,
+    /// Suppose that this cluster took the last step to the state at hand. The state before that step has an
+    /// index that is lower by `back`. The step's offer is at `last_offer` plus the number of jobs that are served.
+    /// With no busy core, that place is in row 0.
+    back: usize,
+    last_offer: usize,
     /// A tiny penalty, which is multiplied by the square of the busy cores. See [`Configuration::crowding`].
     crowding: f64,
 }
@@ -58,7 +51,8 @@ pub struct Chooser<'a> {
     digits: SmallVec<[Digit; 4]>,
     /// The greatest profit in each state. A state says how many cores of each cluster are busy.
     profits: Vec<f64>,
-    offers: Vec<Offer>,
+    /// What one clock can earn from a run of consecutive jobs, at its best level for them.
+    offers: Vec<f64>,
     /// The sums of the first 0, 1, 2 and so on of the duals.
     sums: Vec<f64>,
     /// The last search's best state.
@@ -83,6 +77,7 @@ impl<'a> Chooser<'a> {
     pub fn best(&mut self, cores: &CoreCounts, work_duals: &[f64], crowding: f64) -> f64 {
         self.prepare(cores, work_duals, crowding);
         let (digits, profits) = (&mut self.digits[..], &mut self.profits[..]);
+        let offers = &self.offers[..];
         let (mut served, mut crowded) = (0, 0.0);
         let (mut best, mut best_profit) = (0, 0.0);
         for state in 1..profits.len() {
@@ -91,16 +86,17 @@ impl<'a> Chooser<'a> {
                 if digit.busy < digit.most {
                     crowded +=
                         digit.crowding * (digit.unit * (2 * digit.busy + digit.unit)) as i32 as f64;
-                    (digit.busy, served) = (digit.busy + digit.unit, served + digit.unit);
+                    served += digit.unit;
+                    digit.set_busy(digit.busy + digit.unit);
                     break;
                 }
                 crowded -= digit.crowding * (digit.most * digit.most) as i32 as f64;
-                (digit.busy, served) = (0, served - digit.most);
+                served -= digit.most;
+                digit.set_busy(0);
             }
             let mut profit = f64::NEG_INFINITY;
             for digit in &*digits {
-                let (before, offer) = digit.last_step(state, served);
-                let own = profits[before] + self.offers[offer].profit;
+                let own = profits[state - digit.back] + offers[digit.last_offer + served];
                 profit = if own > profit { own } else { profit };
             }
             profits[state] = profit;
@@ -143,6 +139,8 @@ impl<'a> Chooser<'a> {
                 at_once,
                 offers: 0,
                 columns: 0,
+                back: 0,
+                last_offer: 0,
                 crowding: crowding * cluster.levels[0].power,
             });
             all_cores += most;
@@ -157,12 +155,13 @@ impl<'a> Chooser<'a> {
             // Before a shared clock's run, only other clusters' cores can be busy.
             (digit.offers, digit.columns) = (offers, all_cores - digit.at_once + 1);
             offers += (digit.at_once + 1) * digit.columns;
+            digit.set_busy(0);
         }
         self.profits.clear();
         self.profits.resize(states, f64::NEG_INFINITY);
         self.profits[0] = 0.0;
         self.offers.clear();
-        self.offers.resize(offers, NO_OFFER);
+        self.offers.resize(offers, f64::NEG_INFINITY);
         self.make_offers(&work_duals[..work_duals.len().min(all_cores)]);
     }
 
@@ -183,14 +182,9 @@ impl<'a> Chooser<'a> {
                     &mut self.offers[digit.offers + length * digit.columns..][..digit.columns];
                 let jobs = f64::from(length as u32);
                 for ((offer, before), after) in row.iter_mut().zip(sums).zip(&sums[length..]) {
-                    // The jobs of a run have one level, which is the best for the mean of their duals.
                     let paid = after - before;
-                    let level = cluster.best_level(paid * jobs.recip());
-                    let own = &cluster.levels[level];
-                    *offer = Offer {
-                        profit: paid * own.speed - jobs * own.power,
-                        level: level as u16,
-                    };
+                    let level = level_of_run(cluster, paid, jobs);
+                    *offer = paid * level.speed - jobs * level.power;
                 }
             }
         }
@@ -201,27 +195,27 @@ impl<'a> Chooser<'a> {
         let mut digits = self.digits.clone();
         for digit in &mut digits {
             let values = (digit.most / digit.unit + 1) as u32;
-            digit.busy = digit.unit * (self.best as u32 / digit.step as u32 % values) as usize;
+            digit.set_busy(digit.unit * (self.best as u32 / digit.step as u32 % values) as usize);
         }
         let mut served: usize = digits.iter().map(|digit| digit.busy).sum();
         let (mut state, mut groups) = (self.best, Groups::new());
         while state > 0 {
-            let profit = |digit: &Digit| {
-                let (before, offer) = digit.last_step(state, served);
-                self.profits[before] + self.offers[offer].profit
+            let is_last = |digit: &&mut Digit| {
+                self.profits[state - digit.back] + self.offers[digit.last_offer + served]
+                    == self.profits[state]
             };
-            let Some(last) = (digits.iter_mut()).max_by(|a, b| profit(a).total_cmp(&profit(b)))
-            else {
+            let Some(last) = digits.iter_mut().rfind(is_last) else {
                 break;
             };
-            let (before, offer) = last.last_step(state, served);
             let cores = last.busy.min(last.at_once);
+            let paid = self.sums[served] - self.sums[served - cores];
             groups.push(Group {
                 cluster: last.cluster,
-                level: self.clusters[last.cluster].levels[usize::from(self.offers[offer].level)],
+                level: *level_of_run(&self.clusters[last.cluster], paid, f64::from(cores as u32)),
                 cores,
             });
-            (state, served, last.busy) = (before, served - cores, last.busy - cores);
+            (state, served) = (state - last.back, served - cores);
+            last.set_busy(last.busy - cores);
         }
         groups.reverse();
         Configuration::new(groups)
@@ -262,13 +256,15 @@ impl Digit {
             })
     }
 
-    /// Supposes that this cluster took the last of the `served` jobs of `state`. Returns the state before
-    /// that step, and the place of the step's offer. With no busy core, that offer is [`NO_OFFER`].
-    fn last_step(&self, state: usize, served: usize) -> (usize, usize) {
-        let jobs = self.busy.min(self.at_once);
-        (
-            state - (jobs + 1).saturating_sub(self.unit) * self.step,
-            self.offers + jobs * self.columns + served - jobs,
-        )
+    fn set_busy(&mut self, busy: usize) {
+        let jobs = busy.min(self.at_once);
+        self.busy = busy;
+        self.back = (jobs + 1).saturating_sub(self.unit) * self.step;
+        self.last_offer = self.offers + jobs * (self.columns - 1);
     }
+}
+
+/// The jobs of a run have one level, which is the best for the mean of their duals. Those add up to `paid`.
+fn level_of_run(cluster: &Cluster, paid: f64, jobs: f64) -> &UsableLevel {
+    &cluster.levels[cluster.best_level(paid * jobs.recip())]
 }
