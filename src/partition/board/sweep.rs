@@ -75,8 +75,8 @@ pub struct Sweep<'a> {
     /// Each interval's energy, once it has a plan.
     energies: Vec<Option<f64>>,
     plan: BlockPlan,
-    /// The slices of the last subproblem that was solved.
-    last_slices: Vec<EmptySlice>,
+    /// The configurations that the last subproblem used most. See [`most_used`].
+    most_used: Vec<EmptySlice>,
     /// The simplex steps that are left for improving the plan. The first pass does not use them.
     steps_left: usize,
     progress: Progress<'a>,
@@ -114,7 +114,7 @@ impl<'a> Sweep<'a> {
             unplanned: Some((split, block.presence())),
             steps_left: 0,
             progress,
-            last_slices: Vec::new(),
+            most_used: Vec::new(),
             work_duals: start.work_duals,
             energies: vec![None; intervals],
             plan: BlockPlan {
@@ -266,13 +266,15 @@ impl<'a> Sweep<'a> {
     }
 
     /// Hints for a subproblem: the slices that its intervals have now. An interval that has no plan yet
-    /// gets the slices of the interval in the same position in the previous subproblem.
+    /// gets the configurations that the previous subproblem used most.
     fn likely_slices(&self, intervals: &[usize]) -> Vec<EmptySlice> {
         let mut slices = Vec::new();
         for (place, &interval) in intervals.iter().enumerate() {
             if self.energies[interval].is_none() {
-                let last = self.last_slices.iter().filter(|own| own.interval == place);
-                slices.extend(last.cloned());
+                slices.extend(self.most_used.iter().map(|own| EmptySlice {
+                    interval: place,
+                    ..own.clone()
+                }));
                 continue;
             }
             slices.extend(self.plan.slices[interval].iter().map(|slice| EmptySlice {
@@ -309,7 +311,7 @@ impl<'a> Sweep<'a> {
         let plan = match cuts::solve(self.clusters, &subproblem, self.preference, hints, steps) {
             Ok(optimum) => {
                 self.plan.flows += optimum.flows;
-                self.last_slices = optimum.slices;
+                self.most_used = most_used(optimum.slices);
                 jobs.iter()
                     .zip(optimum.work_duals)
                     .for_each(|(&job, work_dual)| self.work_duals[job] = work_dual);
@@ -357,4 +359,23 @@ impl<'a> Sweep<'a> {
             (self.plan.slices[interval], self.energies[interval]) = (slices, Some(energy));
         }
     }
+}
+
+/// The few configurations that run for longest in these slices, each as one slice of its whole time.
+fn most_used(slices: Vec<EmptySlice>) -> Vec<EmptySlice> {
+    /// Each one adds a variable for every interval of a subproblem, so more of them cost what they save.
+    const FEW: usize = 6;
+    let mut merged: Vec<EmptySlice> = Vec::new();
+    for slice in slices {
+        let is_same = |own: &&mut EmptySlice| {
+            own.is_reserve == slice.is_reserve && own.configuration == slice.configuration
+        };
+        match merged.iter_mut().find(is_same) {
+            Some(own) => own.length += slice.length,
+            None => merged.push(slice),
+        }
+    }
+    merged.sort_by_key(|slice| -slice.length);
+    merged.truncate(FEW);
+    merged
 }
