@@ -246,13 +246,18 @@ impl Network {
         self.path.clear();
         let mut job = root;
         loop {
-            let JobNode {
-                cursor: interval,
-                depth,
-                ref lifespan,
-                ..
-            } = self.jobs[job];
-            if interval == lifespan.end {
+            if let Some(interval) = self.next_interval(job) {
+                if self.intervals[interval].spare > 0 {
+                    self.path.push(Hop { job, interval });
+                    return true;
+                } else if let Some(user) = self.next_user(interval) {
+                    self.path.push(Hop { job, interval });
+                    job = user;
+                } else {
+                    // No path leads on from the interval, so no other job need try it.
+                    self.intervals[interval].depth = NONE;
+                }
+            } else {
                 // A dead end: the interval before it goes on to its next user.
                 let Some(hop) = self.path.pop() else {
                     return false;
@@ -260,18 +265,21 @@ impl Network {
                 let cursor = &mut self.intervals[hop.interval].cursor;
                 *cursor = self.users[*cursor as usize].next;
                 job = hop.job;
-            } else if self.intervals[interval].depth != depth || self.headroom(job, interval) <= 0 {
-                self.jobs[job].cursor += 1;
-            } else if self.intervals[interval].spare > 0 {
-                self.path.push(Hop { job, interval });
-                return true;
-            } else if let Some(user) = self.next_user(interval) {
-                self.path.push(Hop { job, interval });
-                job = user;
-            } else {
-                self.jobs[job].cursor += 1;
             }
         }
+    }
+
+    /// The first interval, from the job's cursor on, that has the job's label and in which it could run more.
+    fn next_interval(&mut self, job: usize) -> Option<usize> {
+        let job = &mut self.jobs[job];
+        let intervals = &self.intervals[job.cursor..job.lifespan.end];
+        let flows = &self.flows[job.edges + job.cursor - job.lifespan.start..];
+        let is_open = |(interval, &flow): (&IntervalNode, &Ticks)| {
+            (interval.depth == job.depth) & (flow.max(0) < interval.length)
+        };
+        let skipped = intervals.iter().zip(flows).position(is_open);
+        job.cursor += skipped.unwrap_or(intervals.len());
+        skipped.map(|_| job.cursor)
     }
 
     /// The first job, from the interval's cursor on, that is one label deeper and could make way.
