@@ -88,10 +88,11 @@ impl Layers {
 
     /// Starts the flow by serving the jobs with the highest duals first. The jobs whose duals exceed any given
     /// value together need all the work that the slices can do for them. So no later job must be moved out of
-    /// their way, and few augmenting paths are left to find. With fewer layers than jobs, that would not pay for
+    /// their way, and few augmenting paths are left to find. With many jobs for each layer, that would not pay for
     /// the sorting.
     pub fn start_from(&mut self, block: &Block, work_duals: impl FnOnce() -> Vec<f64>) {
-        if self.slice_of.len() > block.demands.len() {
+        const MANY_JOBS: usize = 3;
+        if MANY_JOBS * self.slice_of.len() > block.demands.len() {
             ranked(work_duals().into_iter()).for_each(|job| self.network.fill(job));
         }
     }
