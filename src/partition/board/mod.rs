@@ -37,6 +37,7 @@ mod layers;
 mod master;
 mod preference;
 mod pricing;
+mod scan;
 mod share_out;
 mod simplex;
 mod split;

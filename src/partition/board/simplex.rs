@@ -7,7 +7,7 @@
 //! The tableau is the condensed one. It has a row for each basic unknown, and a column for each of
 //! the others, and a pivot swaps the two.
 
-use std::hint::select_unpredictable;
+use super::scan::{least_ratio, most_negative};
 
 /// A pivot rounds the number of rows up to a multiple of this, which suits vector instructions.
 const ROW_STEP: usize = 4;
@@ -21,14 +21,7 @@ const LEAST_SAVING: f64 = 1e-11;
 
 /// A variable, or the slack of a row.
 #[derive(Clone, Copy)]
-struct Unknown {
-    name: Name,
-    /// Its reduced cost must be this far below 0 to count.
-    noise: f64,
-}
-
-#[derive(Clone, Copy)]
-enum Name {
+enum Unknown {
     Variable(usize),
     Slack(usize),
 }
@@ -54,10 +47,14 @@ pub struct Simplex {
     /// For each column: its unknown, which is 0, and that one's reduced cost.
     nonbasic: Vec<Unknown>,
     reduced_costs: Vec<f64>,
+    /// For each column, how far below 0 its reduced cost must be to count.
+    noises: Vec<f64>,
+    /// The same for each variable, whether or not it has a column now.
+    variable_noises: Vec<f64>,
     /// The place of each constraint's slack.
     slacks: Vec<Place>,
-    /// Memory for one column.
-    column: Vec<f64>,
+    /// Memory for one column or row.
+    line: Vec<f64>,
     /// How many more tableau entries the pivots may update before the search gives up.
     pub steps_left: usize,
     value_noise: f64,
@@ -76,8 +73,10 @@ impl Simplex {
             values: Vec::with_capacity(rows),
             nonbasic: Vec::with_capacity(columns),
             reduced_costs: Vec::with_capacity(columns),
+            noises: Vec::with_capacity(columns),
+            variable_noises: Vec::with_capacity(columns),
             slacks: Vec::with_capacity(rows),
-            column: Vec::with_capacity(rows),
+            line: Vec::with_capacity(rows),
             steps_left,
             value_noise,
             cost_noise,
@@ -90,25 +89,22 @@ impl Simplex {
         if row == self.stride {
             self.widen();
         }
-        let own = |unknown: &Unknown| match unknown.name {
-            Name::Variable(variable) => coefficient(variable),
-            Name::Slack(_) => 0.0,
+        let own = |unknown: &Unknown| match *unknown {
+            Unknown::Variable(variable) => coefficient(variable),
+            Unknown::Slack(_) => 0.0,
         };
-        self.column.clear();
-        self.column.extend(self.basic.iter().map(own));
+        self.line.clear();
+        self.line.extend(self.basic.iter().map(own));
         for (entries, unknown) in self
             .entries
             .chunks_exact_mut(self.stride)
             .zip(&self.nonbasic)
         {
-            entries[row] = own(unknown) - dot(&self.column, entries);
+            entries[row] = own(unknown) - dot(&self.line, entries);
         }
-        self.values.push(bound - dot(&self.column, &self.values));
+        self.values.push(bound - dot(&self.line, &self.values));
         self.slacks.push(Place::Row(row));
-        self.basic.push(Unknown {
-            name: Name::Slack(row),
-            noise: self.cost_noise,
-        });
+        self.basic.push(Unknown::Slack(row));
     }
 
     /// Makes room for twice as many rows.
@@ -158,17 +154,16 @@ impl Simplex {
             }
         }
         self.reduced_costs.push(reduced_cost);
-        self.nonbasic.push(Unknown {
-            name: Name::Variable(variable),
-            noise: self.noise_of(cost),
-        });
+        self.nonbasic.push(Unknown::Variable(variable));
+        self.noises.push(self.noise_of(cost));
+        self.variable_noises.push(self.noise_of(cost));
     }
 
     /// The variables that are not 0, each with its value.
     pub fn solution(&self) -> impl Iterator<Item = (usize, f64)> {
         let basic = self.basic.iter().zip(&self.values);
-        basic.filter_map(|(unknown, &value)| match unknown.name {
-            Name::Variable(variable) if value > self.value_noise => Some((variable, value)),
+        basic.filter_map(|(unknown, &value)| match *unknown {
+            Unknown::Variable(variable) if value > self.value_noise => Some((variable, value)),
             _ => None,
         })
     }
@@ -194,15 +189,19 @@ impl Simplex {
     /// The most violated row, and the column that mends it at the least cost.
     fn dual_step(&mut self) -> Option<(usize, usize)> {
         loop {
-            let row = most_negative(self.values.iter().map(|value| value + self.value_noise))?;
-            let rates = self
-                .entries
-                .chunks_exact(self.stride)
-                .map(|entries| entries[row]);
-            let columns = self.reduced_costs.iter().zip(rates);
-            let columns = columns.map(|(&cost, entry)| (cost, -entry));
-            let sturdy = least_ratio(columns.clone(), self.cost_noise, STURDY_PIVOT);
-            match sturdy.or_else(|| least_ratio(columns, self.cost_noise, LEAST_PIVOT)) {
+            let row = most_negative(&self.values, &self.values, |value, _| {
+                value + self.value_noise
+            })?;
+            self.line.clear();
+            self.line.extend(
+                self.entries
+                    .chunks_exact(self.stride)
+                    .map(|entries| -entries[row]),
+            );
+            let least = |least_rate| {
+                least_ratio(&self.reduced_costs, &self.line, self.cost_noise, least_rate)
+            };
+            match least(STURDY_PIVOT).or_else(|| least(LEAST_PIVOT)) {
                 Some(column) => return Some((row, column)),
                 None => self.values[row] = 0.0,
             }
@@ -211,14 +210,11 @@ impl Simplex {
 
     /// The column that saves the most, and the row that limits it.
     fn primal_step(&mut self) -> Option<(usize, usize)> {
-        let costs = self.reduced_costs.iter().zip(&self.nonbasic);
-        let column = most_negative(costs.map(|(cost, unknown)| cost + unknown.noise))?;
-        let rows = self
-            .values
-            .iter()
-            .zip(&self.entries[column * self.stride..]);
-        let rows = rows.map(|(&value, &entry)| (value, entry));
-        let row = least_ratio(rows, self.value_noise / 2.0, LEAST_PIVOT)?;
+        let column = most_negative(&self.reduced_costs, &self.noises, |cost, noise| {
+            cost + noise
+        })?;
+        let rates = &self.entries[column * self.stride..];
+        let row = least_ratio(&self.values, rates, self.value_noise / 2.0, LEAST_PIVOT)?;
         // A value just below 0 is rounding. A small pivot would magnify it into a violated row, the dual
         // method would undo the step, and the two would take turns for ever.
         self.values[row] = self.values[row].max(0.0);
@@ -229,7 +225,7 @@ impl Simplex {
         // The leaving unknown's column is 1 in its own row. It takes the place of the entering one.
         let height = self.values.len().next_multiple_of(ROW_STEP);
         let entries = &mut self.entries[column * self.stride..][..height];
-        let mut entering = std::mem::take(&mut self.column);
+        let mut entering = std::mem::take(&mut self.line);
         entering.clear();
         entering.extend_from_slice(entries);
         entries.fill(0.0);
@@ -243,13 +239,17 @@ impl Simplex {
             20 => self.eliminate(array::<20>(&entering), row, cost),
             _ => self.eliminate(&entering, row, cost),
         }
-        self.column = entering;
+        self.line = entering;
         std::mem::swap(&mut self.basic[row], &mut self.nonbasic[column]);
+        self.noises[column] = match self.nonbasic[column] {
+            Unknown::Variable(variable) => self.variable_noises[variable],
+            Unknown::Slack(_) => self.cost_noise,
+        };
         for (unknown, place) in [
             (self.basic[row], Place::Row(row)),
             (self.nonbasic[column], Place::Column(column)),
         ] {
-            if let Name::Slack(constraint) = unknown.name {
+            if let Unknown::Slack(constraint) = unknown {
                 self.slacks[constraint] = place;
             }
         }
@@ -280,38 +280,6 @@ impl Simplex {
 
 fn array<const LENGTH: usize>(figures: &[f64]) -> [f64; LENGTH] {
     std::array::from_fn(|place| figures[place])
-}
-
-/// The place of the least figure, if that is below 0. The figures are as good as random, so this
-/// has no branch for the processor to mispredict.
-fn most_negative(figures: impl Iterator<Item = f64>) -> Option<usize> {
-    let (mut found, mut least) = (0, 0.0);
-    for (place, figure) in figures.enumerate() {
-        found = select_unpredictable(figure < least, place, found);
-        least = smaller(figure, least);
-    }
-    if least < 0.0 { Some(found) } else { None }
-}
-
-/// As [`f64::min`], which is slower because it allows for NaN.
-fn smaller(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
-}
-
-/// The place of the least `amount / rate` among those with a rate above `least_rate`. Of the ones that tie but
-/// for `noise` in their amounts, it has the largest rate, which keeps rounding small (Harris, 1973).
-fn least_ratio(
-    all: impl Iterator<Item = (f64, f64)> + Clone,
-    noise: f64,
-    least_rate: f64,
-) -> Option<usize> {
-    let all = all.map(|(amount, rate)| (amount, if rate > least_rate { rate } else { 0.0 }));
-    let ratios = all
-        .clone()
-        .map(|(amount, rate)| (noise - smaller(-amount, 0.0)) / rate);
-    let limit =
-        ratios.fold(f64::MAX, |least, ratio| smaller(ratio, least)) * (1.0 + 4.0 * f64::EPSILON);
-    most_negative(all.map(|(amount, rate)| if amount <= limit * rate { -rate } else { 0.0 }))
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
