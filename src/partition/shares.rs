@@ -119,6 +119,8 @@ pub struct Partition {
     shares: Vec<Share>,
     /// In order of time.
     divides: Vec<Divide>,
+    /// For each interval, where its divides start; then their number. It is empty if the plan has no slices.
+    first_divides: Vec<u32>,
 }
 
 impl Partition {
@@ -142,6 +144,7 @@ impl Partition {
             offsets,
             shares,
             divides: Vec::new(),
+            first_divides: Vec::new(),
         }
     }
 
@@ -163,6 +166,7 @@ impl Partition {
             offsets,
             shares,
             divides: Vec::new(),
+            first_divides: Vec::new(),
         }
     }
 
@@ -174,9 +178,11 @@ impl Partition {
             offsets: Vec::with_capacity(intervals + 1),
             shares: Vec::with_capacity(shares),
             divides: Vec::with_capacity(2 * intervals),
+            first_divides: Vec::with_capacity(intervals + 1),
         };
         partition.boundaries.push(start);
         partition.offsets.push(0);
+        partition.first_divides.push(0);
         partition
     }
 
@@ -205,6 +211,7 @@ impl Partition {
         self.boundaries.push(end);
         self.prices.push(price);
         self.offsets.push(self.shares.len());
+        self.first_divides.push(self.divides.len() as u32);
     }
 
     pub fn intervals(&self) -> usize {
@@ -218,13 +225,14 @@ impl Partition {
 
     pub fn interval(&self, index: usize) -> Interval<'_> {
         let (start, end) = (self.boundaries[index], self.boundaries[index + 1]);
-        let before = |time: Ticks| self.divides.partition_point(|divide| divide.0 < time);
+        let first_divide =
+            |index: usize| self.first_divides.get(index).map_or(0, |&at| at as usize);
         Interval {
             start,
             end,
             price: self.prices[index],
             shares: &self.shares[self.offsets[index]..self.offsets[index + 1]],
-            divides: &self.divides[before(start)..before(end)],
+            divides: &self.divides[first_divide(index)..first_divide(index + 1)],
         }
     }
 }
