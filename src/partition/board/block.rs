@@ -296,15 +296,17 @@ pub fn block_of(demands: &[Demand], places: &[usize], supply: &Supply) -> (Block
             cores,
         }
     };
-    let mut order: Vec<usize> = (0..places.len()).collect();
-    order.sort_by_key(|&index| demands[places[index]].due);
-    let demand = |&index: &usize| BlockDemand::new(&demands[places[index]], grid.lifespan(index));
+    let mut order = Vec::from_iter(places.iter().map(|&place| demands[place].due).zip(0..));
+    order.sort_by_key(|&(due, _)| due);
+    let demand = |&(_, index): &(Ticks, usize)| {
+        BlockDemand::new(&demands[places[index]], grid.lifespan(index))
+    };
     let block = Block {
         intervals: (0..grid.intervals()).map(supply_in).collect(),
         demands: order.iter().map(demand).collect(),
     };
     (
         block,
-        order.into_iter().map(|index| places[index]).collect(),
+        order.iter().map(|&(_, index)| places[index]).collect(),
     )
 }
