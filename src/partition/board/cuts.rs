@@ -72,6 +72,17 @@ struct LastSearch {
     profit: f64,
 }
 
+impl LastSearch {
+    /// An upper bound on the profit at these other duals. A core earns more only if its dual has risen, and then
+    /// by at most that rise times the `top_speed`. There is no bound if more cores have a dual than before.
+    fn most_profit(&self, work_duals: &[f64], top_speed: f64) -> Option<f64> {
+        let before = self.work_duals.get(..work_duals.len())?;
+        let rises = work_duals.iter().zip(before);
+        let rise: f64 = rises.map(|(now, before)| (now - before).max(0.0)).sum();
+        Some(self.profit + rise * top_speed)
+    }
+}
+
 struct Search<'a> {
     clusters: &'a [Cluster],
     block: &'a Block,
@@ -79,6 +90,8 @@ struct Search<'a> {
     master: Master<'a>,
     /// The last search for each pool.
     last_searches: Vec<LastSearch>,
+    /// The speed of the fastest core at its top level.
+    top_speed: f64,
     /// Memory for one pool's duals.
     duals: Vec<f64>,
     /// Orders of the jobs whose first few often lack work. Checking those is far quicker than a maximum flow.
@@ -112,6 +125,7 @@ impl<'a> Search<'a> {
     ) -> Self {
         let noise = (NOISE * block.length() as f64).max(HALF_TICK);
         let dearest = Configuration::top(clusters, block.cores()).power();
+        let top_speeds = clusters.iter().map(|cluster| cluster.top().speed);
         let program = Simplex::new(3 * block.intervals.len() + 6, noise, NOISE * dearest, steps);
         let master = Master::new(block, program);
         let by_deadline = || Vec::from_iter(0..block.demands.len());
@@ -128,6 +142,7 @@ impl<'a> Search<'a> {
             preference,
             last_searches: vec![LastSearch::default(); master.pools()],
             master,
+            top_speed: top_speeds.fold(0.0, f64::max),
             duals: Vec::new(),
             watched,
             rounding: ROUNDING_ERRORS * noise,
@@ -236,10 +251,9 @@ impl<'a> Search<'a> {
         self.master.core_duals(pool, &mut self.duals);
         let program = &mut self.master.program;
         let (time_dual, last) = (program.dual(interval), &mut self.last_searches[pool]);
-        // If these duals have not moved, the best configuration is the same as in the last search.
-        // Skip the search, unless that configuration would now save energy.
-        if last.work_duals[..] == self.duals[..]
-            && !program.would_save(last.profit, time_dual - last.profit)
+        // The search is needless if even the most that the profit can have risen to would save no energy.
+        if let Some(most) = last.most_profit(&self.duals, self.top_speed)
+            && !program.would_save(last.profit, time_dual - most)
         {
             return Ok(None);
         }
