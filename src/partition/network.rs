@@ -322,6 +322,16 @@ impl Network {
         self.jobs[job].depth != NONE
     }
 
+    /// The jobs that have flow in the interval, each with that flow.
+    pub fn flows_into(&self, interval: usize) -> impl Iterator<Item = (usize, Ticks)> {
+        let user = |link: u32| self.users.get(link as usize);
+        std::iter::successors(user(self.intervals[interval].users), move |own| {
+            user(own.next)
+        })
+        .map(|own| (own.job as usize, self.flows[own.edge as usize]))
+        .filter(|&(_, flow)| flow > 0 && flow != FORBIDDEN)
+    }
+
     /// The job's flow in each interval of its lifespan.
     pub fn flows(&self, job: usize) -> impl Iterator<Item = (usize, Ticks)> {
         let JobNode {

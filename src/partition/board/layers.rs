@@ -129,6 +129,14 @@ impl Layers {
         flows.map(|(layer, flow)| (self.slice_of[layer], flow))
     }
 
+    /// The non-zero flows into the slice with this index, each with its job. A job appears once for each layer
+    /// that it uses.
+    pub fn works_in(&self, slice: usize) -> impl Iterator<Item = (usize, Ticks)> {
+        let first = self.slice_of.partition_point(|&own| own < slice);
+        let layers = (first..).take_while(move |&layer| self.slice_of.get(layer) == Some(&slice));
+        layers.flat_map(|layer| self.network.flows_into(layer))
+    }
+
     /// After a flow that fell short, the jobs that together need more than they can get.
     pub fn starved(&self, block: &Block) -> Vec<usize> {
         (0..block.demands.len())

@@ -40,17 +40,6 @@ pub struct Allocation {
 
 impl Allocation {
     pub fn new(block: &Block, slices: &[EmptySlice], layers: &Layers) -> Self {
-        let mut claims: Vec<Claim> = Vec::with_capacity(3 * block.demands.len());
-        for (job, demand) in block.demands.iter().enumerate() {
-            let can_bear_rounding = (MOST_SHORTFALL * demand.wcet).min(demand.work) > MOST_ROUNDING;
-            for (slice, work) in layers.works(job) {
-                match claims.last_mut() {
-                    Some(last) if (last.slice(), last.job()) == (slice, job) => last.add(work),
-                    _ => claims.push(Claim::new(slice, can_bear_rounding, work, job)),
-                }
-            }
-        }
-        claims.sort_unstable();
         // A tiny share would cause a needless preemption. A job counts as finished if it lacks no more work
         // than its tolerance. So it may drop shares that add up to half of that, which leaves the other
         // half for rounding. It also keeps at least half of its work, since a job with only a few ticks of
@@ -62,19 +51,13 @@ impl Allocation {
             .collect();
         let mut plan = Self {
             slices: vec![Vec::new(); block.intervals.len()],
-            works: Vec::with_capacity(claims.len()),
+            works: Vec::with_capacity(3 * block.demands.len()),
             energies: vec![0.0; block.intervals.len()],
         };
-        let (mut rest, mut cores) = (claims.as_slice(), Cores::default());
+        let (mut claims, mut cores) = (Claims::new(block), Cores::default());
         for (place, slice) in slices.iter().enumerate() {
-            let own;
-            (own, rest) = rest.split_at(rest.partition_point(|claim| claim.slice() == place));
-            plan.add_slice(
-                slice,
-                own.iter().map(|claim| (claim.job(), claim.work())),
-                &mut droppable,
-                &mut cores,
-            );
+            let own = claims.in_order(layers.works_in(place));
+            plan.add_slice(slice, own, &mut droppable, &mut cores);
         }
         plan
     }
@@ -146,35 +129,47 @@ impl Allocation {
     }
 }
 
-/// A job's work in one slice. Claims sort by slice, and then in the order in which they are served. Their parts
-/// are packed into one number, which sorts several times faster than a tuple.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Claim(u128);
+/// The jobs' work in one slice. The buffers are reused from one slice to the next.
+struct Claims<'a> {
+    block: &'a Block,
+    /// Each job's work. It is 0 between slices.
+    works: Vec<Ticks>,
+    /// From the highest bit down: whether the job can bear rounding, its work, and in the last 32 bits the job.
+    /// One such number sorts several times faster than a tuple.
+    keys: Vec<u128>,
+}
 
-impl Claim {
-    fn new(slice: usize, can_bear_rounding: bool, work: Ticks, job: usize) -> Self {
-        Self(
-            (slice as u128) << 96
-                | u128::from(can_bear_rounding) << 95
-                | (work as u128) << 32
-                | job as u128,
-        )
+impl<'a> Claims<'a> {
+    fn new(block: &'a Block) -> Self {
+        Self {
+            block,
+            works: vec![0; block.demands.len()],
+            keys: Vec::with_capacity(block.demands.len()),
+        }
     }
 
-    fn add(&mut self, work: Ticks) {
-        self.0 += (work as u128) << 32;
-    }
-
-    fn slice(&self) -> usize {
-        (self.0 >> 96) as usize
-    }
-
-    fn work(&self) -> f64 {
-        ((self.0 >> 32) as Ticks & Ticks::MAX) as f64
-    }
-
-    fn job(&self) -> usize {
-        self.0 as u32 as usize
+    /// Adds up each job's `flows`. Returns the jobs with their work, in the order in which they are served.
+    fn in_order(
+        &mut self,
+        flows: impl Iterator<Item = (usize, Ticks)>,
+    ) -> impl ExactSizeIterator<Item = (usize, f64)> {
+        self.keys.clear();
+        flows.for_each(|(job, flow)| {
+            if self.works[job] == 0 {
+                self.keys.push(job as u128);
+            }
+            self.works[job] += flow;
+        });
+        for key in &mut self.keys {
+            let job = *key as usize;
+            let demand = &self.block.demands[job];
+            let can_bear_rounding = (MOST_SHORTFALL * demand.wcet).min(demand.work) > MOST_ROUNDING;
+            let work = std::mem::take(&mut self.works[job]);
+            *key |= u128::from(can_bear_rounding) << 96 | (work as u128) << 32;
+        }
+        self.keys.sort_unstable();
+        let claim = |&key: &u128| (key as u32 as usize, (key >> 32) as Ticks as f64);
+        self.keys.iter().map(claim)
     }
 }
 
