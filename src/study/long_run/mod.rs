@@ -14,7 +14,7 @@ use std::sync::{Arc, OnceLock};
 pub use fit::LeastSpeed;
 use measure::{Memory, Meter, Reading, Runner};
 
-use crate::model::{Battery, Named, PeriodicSet, Workload};
+use crate::model::{Battery, Named, PeriodicSet, Workload, part_of};
 use crate::partition::Solver;
 use crate::policy::{self, Bounds, LookAhead, Options, PolicyKind, Settled, SolverChoice};
 use crate::simulator::{LongRun, Optimum, Outcome, Placement, Progress, RunError};
@@ -168,7 +168,14 @@ impl SteadyState {
             placement: placement.as_ref(),
             least_speed,
         };
+        let mut done = 0.0;
         let mut long_run = self.read(memory, &mut |workload| {
+            // How many runs it will take is not known. So each run moves the progress through a part of what
+            // is left, in proportion to its jobs.
+            let share = (workload.jobs().len() as f64 / self.budget as f64).min(0.9);
+            let part = done..done + share * (1.0 - done);
+            done = part.end;
+            let progress = &part_of(progress, part);
             let outcome = match own.filter(|own| own.workload.has_same_jobs(&workload)) {
                 Some(own) => own.clone(),
                 None => {
