@@ -328,7 +328,7 @@ impl<'a> Search<'a> {
             });
         } else {
             self.layers
-                .start_from(self.block, || self.master.work_duals());
+                .serve_dearest(self.block, || self.master.work_duals());
         }
         Ok(!self.layers.network.maximise() && self.cut_starved(slices)?)
     }

@@ -87,12 +87,12 @@ impl Layers {
     }
 
     /// Starts the flow by serving the jobs with the highest duals first. The jobs whose duals exceed any given
-    /// value together need all the work that the slices can do for them. So no later job must be moved out of
-    /// their way, and few augmenting paths are left to find. With many jobs for each layer, that would not pay for
-    /// the sorting.
-    pub fn start_from(&mut self, block: &Block, work_duals: impl FnOnce() -> Vec<f64>) {
-        const MANY_JOBS: usize = 3;
-        if MANY_JOBS * self.slice_of.len() > block.demands.len() {
+    /// value together need all the work that the slices can do for them. So the later jobs seldom have to take
+    /// work from them, and few augmenting paths are left to find. If there are many jobs for each layer, sorting
+    /// them takes longer than those paths would, and this does nothing.
+    pub fn serve_dearest(&mut self, block: &Block, work_duals: impl FnOnce() -> Vec<f64>) {
+        const MOST_JOBS_PER_LAYER: usize = 3;
+        if MOST_JOBS_PER_LAYER * self.slice_of.len() > block.demands.len() {
             ranked(work_duals().into_iter()).for_each(|job| self.network.fill(job));
         }
     }
