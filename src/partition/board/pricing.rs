@@ -247,7 +247,9 @@ impl<'a> Chooser<'a> {
 impl Digit {
     /// Whether it cannot pay to keep only some of a shared clock's cores busy. That is so if there is a job for
     /// each of the board's `cores`, and the last of them makes a profit even at the level that suits the first.
-    /// A spare core could then always take a job that has none.
+    /// The clock never runs faster than that level, and at a slower one a unit of work costs no more. So a spare
+    /// core could always earn something from a job that has none. The profit must exceed what one more busy
+    /// core adds to the penalty for crowding.
     fn is_idle_or_full(&self, cluster: &Cluster, work_duals: &[f64], cores: usize) -> bool {
         self.at_once > 1
             && work_duals.get(cores - 1).is_some_and(|last| {
@@ -259,7 +261,9 @@ impl Digit {
     fn set_busy(&mut self, busy: usize) {
         let jobs = busy.min(self.at_once);
         self.busy = busy;
+        // The last step raised this digit by `jobs`, or by 1 if the cluster is either idle or full.
         self.back = (jobs + 1).saturating_sub(self.unit) * self.step;
+        // Its offer is in row `jobs` and column `served - jobs`. The caller adds `served`.
         self.last_offer = self.offers + jobs * (self.columns - 1);
     }
 }

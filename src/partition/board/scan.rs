@@ -1,7 +1,7 @@
 //! The scans by which the simplex method chooses a pivot.
 //!
-//! They take as long as the pivot itself, and their figures are as good as random. So they have no branch for
-//! the processor to mispredict, and are written so that the compiler can use vector instructions.
+//! They take as long as the pivot itself, and the outcomes of their comparisons follow no pattern. So they have
+//! no branch for the processor to mispredict, and are written so that the compiler can use vector instructions.
 
 /// How many figures a scan works on at once.
 const LANES: usize = 4;
@@ -39,7 +39,10 @@ pub fn most_negative(a: &[f64], b: &[f64], figure: impl Fn(f64, f64) -> f64) -> 
 /// for `noise` in their amounts, it has the largest rate, which keeps rounding small (Harris, 1973).
 pub fn least_ratio(amounts: &[f64], rates: &[f64], noise: f64, least_rate: f64) -> Option<usize> {
     let usable = |rate: f64| if rate > least_rate { rate } else { 0.0 };
+    // A rate that is not usable gives a ratio of infinity or NaN, and `least` passes over both.
     let ratio = |_, amount: f64, rate| (noise - smaller(-amount, 0.0)) / usable(rate);
+    // The limit is widened so that the least ratio still passes the test below after its rounding. With no
+    // usable rate the limit is infinite, its product with 0 is NaN, and nothing passes.
     let limit = least(amounts, rates, f64::MAX, ratio) * (1.0 + 4.0 * f64::EPSILON);
     most_negative(amounts, rates, |amount, rate| {
         if amount <= limit * usable(rate) {

@@ -363,7 +363,8 @@ impl<'a> Sweep<'a> {
 
 /// The few configurations that run for longest in these slices, each as one slice of its whole time.
 fn most_used(slices: Vec<EmptySlice>) -> Vec<EmptySlice> {
-    /// Each one adds a variable for every interval of a subproblem, so more of them cost what they save.
+    /// Each one adds a variable for every interval of a subproblem, which slows each pivot. More than this
+    /// many did not make a sweep faster.
     const FEW: usize = 6;
     let mut merged: Vec<EmptySlice> = Vec::new();
     for slice in slices {

@@ -10,8 +10,7 @@ const BUCKETS: usize = 256;
 pub struct Thresholds {
     /// In ascending order, and ending with infinity.
     figures: Vec<f64>,
-    /// The bits of a positive figure rise with it, roughly as its logarithm does. The first bucket starts at
-    /// these bits, and each bucket spans 2 to the power of `shift` of them.
+    /// Buckets are ranges of [`bits`]. The first starts at `lowest`, and each is 2 to the power of `shift` wide.
     lowest: i64,
     shift: u32,
     /// For each bucket, how many thresholds lie in the buckets before it.
@@ -19,7 +18,7 @@ pub struct Thresholds {
 }
 
 impl Thresholds {
-    /// The `figures` must be in ascending order.
+    /// The `figures` must be in ascending order, but for rounding. A count may be off among figures that tie so.
     pub fn new(figures: &[f64]) -> Self {
         let [lowest, highest] =
             [figures.first(), figures.last()].map(|end| end.map_or(0, |&end| bits(end)));
@@ -51,7 +50,8 @@ impl Thresholds {
     }
 }
 
-/// It is 0 for every figure that is not positive.
+/// The figure's bit pattern, read as a whole number. That rises with a positive figure, roughly as its logarithm
+/// does. It is 0 for every other figure.
 fn bits(figure: f64) -> i64 {
     (figure.to_bits() as i64).max(0)
 }
