@@ -272,3 +272,73 @@ impl Digit {
 fn level_of_run(cluster: &Cluster, paid: f64, jobs: f64) -> &UsableLevel {
     &cluster.levels[cluster.best_level(paid * jobs.recip())]
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Random;
+    use crate::policy::tests::sample;
+
+    /// Tries every way to give each job a cluster or none, and every level.
+    fn most_profit(clusters: &[Cluster], cores: &CoreCounts, duals: &[f64], crowding: f64) -> f64 {
+        let choices = clusters.len() + 1;
+        let of_assignment = |assignment: usize| {
+            let of_cluster = |(index, cluster): (usize, &Cluster)| {
+                let is_here =
+                    |job: &usize| assignment / choices.pow(*job as u32) % choices == index;
+                let own = Vec::from_iter((0..duals.len()).filter(is_here).map(|job| duals[job]));
+                if own.len() > cores[index].into() {
+                    return f64::NEG_INFINITY;
+                }
+                let of_clock = |jobs: &[f64]| {
+                    let at = |level: &UsableLevel| {
+                        let profits = jobs.iter().map(|dual| dual * level.speed - level.power);
+                        profits.sum::<f64>()
+                    };
+                    cluster.levels.iter().map(at).fold(f64::MIN, f64::max)
+                };
+                let on_one_clock = if cluster.shares_clock { duals.len() } else { 1 };
+                own.chunks(on_one_clock).map(of_clock).sum::<f64>()
+                    - crowding * cluster.levels[0].power * own.len().pow(2) as f64
+            };
+            clusters.iter().enumerate().map(of_cluster).sum::<f64>()
+        };
+        let assignments = 0..choices.pow(duals.len() as u32);
+        assignments.map(of_assignment).fold(0.0, f64::max)
+    }
+
+    #[test]
+    fn the_configuration_found_is_the_most_profitable_of_all() {
+        for seed in 0..400 {
+            let random = &mut Random::new(seed, "pricing", 0);
+            let scenario = sample::feasible_on(Some(&sample::board(random)), random);
+            let clusters = Cluster::all_of(&scenario.platform().unwrap(), None);
+            let mut cores = CoreCounts::default();
+            cores[..clusters.len()].fill_with(|| random.below(4) as u16);
+            let costs = Vec::from_iter(clusters.iter().flat_map(|own| &own.marginal_costs));
+            let jobs = 1 + random.below(5);
+            let mut duals = Vec::from_iter(
+                (0..jobs).map(|_| **random.pick(&costs) * random.log_uniform(0.7, 3.0)),
+            );
+            duals.sort_by(|a, b| b.total_cmp(a));
+            let crowding = *random.pick(&[0.0, 1e-8, 0.05]);
+
+            let most = most_profit(&clusters, &cores, &duals, crowding);
+            let mut chooser = Chooser::new(&clusters);
+            let profit = chooser.best(&cores, &duals, crowding);
+            let found = chooser.found();
+            let speeds = (0..jobs).map(|job| found.capacity(job + 1) - found.capacity(job));
+            let earned = speeds
+                .zip(&duals)
+                .map(|(speed, dual)| speed * dual)
+                .sum::<f64>()
+                - found.power()
+                - crowding * found.crowding(&clusters);
+            assert!(found.fits(&cores), "seed {seed}");
+            for own in [profit, earned] {
+                let is_same = (own - most).abs() <= 1e-9 * duals[0];
+                assert!(is_same, "seed {seed}: {own} against {most}");
+            }
+        }
+    }
+}
