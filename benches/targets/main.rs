@@ -26,7 +26,8 @@ use std::path::Path;
 use std::time::Instant;
 
 use measure::{
-    APERIODIC, Binary, EARLY, LIKE_APERIODIC, LIKE_PERIODIC, PERIODIC, Target, generated, row,
+    APERIODIC, Binary, EARLY, HALF, LIKE_APERIODIC, LIKE_PERIODIC, PERIODIC, Target, energy,
+    generated, row,
 };
 
 fn against_clarabel(name: &str, file: &str, target: f64) {
@@ -120,38 +121,60 @@ fn windows(folder: &Path) {
         .flat_map(|recipe| (1..=4).map(move |seed| generated(folder, &recipe, seed)))
         .chain([APERIODIC.to_owned()])
         .collect();
-    let measure = |window: &str| {
-        let started = Instant::now();
-        let energy = |file: &String| {
-            Binary::ours().report("run", file, &format!("{EARLY} --summary {window}"))["energy"]["above_idle"]
-                .as_f64()
-                .unwrap()
-        };
-        (
-            files.iter().map(energy).collect::<Vec<f64>>(),
-            started.elapsed().as_secs_f64(),
-        )
-    };
-    let (whole, whole_time) = measure("--window all");
-    for (name, window, target) in [
+    let windows = [
         ("the default window", "", Target::AtMost(1.0)),
         ("a window of 8", "--window 8", Target::None),
-    ] {
+    ];
+    against_window("all", &files, (EARLY, "above_idle"), windows);
+
+    let mut files = Vec::new();
+    for (board, tasks) in ["juno", "phone"]
+        .into_iter()
+        .flat_map(|board| [10, 20, 30, 40].map(|tasks| (board, tasks)))
+    {
+        let recipe = format!(
+            "--processor {board} --tasks {tasks} --load 0.4 --periods 5,10,20,50,200 --horizon 1000"
+        );
+        files.extend((1..=4).map(|seed| generated(folder, &recipe, seed)));
+    }
+    let windows = [
+        ("the default window on a board", "", Target::None),
+        ("a window of 3 on a board", "--window 3", Target::None),
+    ];
+    let options = format!("{HALF} --no-long-run");
+    against_window("6", &files, (&options, "total"), windows);
+}
+
+/// A row for each of the `windows`: by how much this `part` of the energy exceeds that with the `base` window.
+fn against_window(
+    base: &str,
+    files: &[String],
+    (options, part): (&str, &str),
+    windows: [(&str, &str, Target); 2],
+) {
+    let measure = |window: &str| {
+        let started = Instant::now();
+        let of_file = |file: &String| energy(file, &format!("{options} {window}"), part);
+        let energies = Vec::from_iter(files.iter().map(of_file));
+        (energies, started.elapsed().as_secs_f64())
+    };
+    let (base_energies, base_time) = measure(&format!("--window {base}"));
+    for (name, window, target) in windows {
         let (energies, time) = measure(window);
         let excess: Vec<f64> = energies
             .iter()
-            .zip(&whole)
-            .map(|(own, whole)| 100.0 * (own / whole - 1.0))
+            .zip(&base_energies)
+            .map(|(own, base)| 100.0 * (own / base - 1.0))
             .collect();
         let mean = excess.iter().sum::<f64>() / excess.len() as f64;
         let worst = excess.iter().copied().fold(f64::MIN, f64::max);
         let detail = format!(
-            "mean of {} sets, worst {worst:.2}%; {:.0}× as fast",
+            "mean of {} sets, worst {worst:.2}%; {:.1}× as fast",
             files.len(),
-            whole_time / time
+            base_time / time
         );
         row(
-            &format!("energy of {name} over the whole horizon's"),
+            &format!("energy of {name} over that of `--window {base}`"),
             Some(mean),
             "%",
             target,
