@@ -117,11 +117,13 @@ impl Shares {
     /// what the standing plan gives the job inside the request's window (`standing`) and after it (`beyond`).
     fn demands(&self, present: &Present, request: &Request) -> Vec<Demand> {
         let setup = &present.setup;
-        let mut demands = Vec::with_capacity(request.live.len());
-        let arriving = request
-            .jobs(setup)
-            .take_while(|job| setup.jobs[job.job].arrival < request.end);
-        demands.extend(arriving.map(|job| present.demand(&job, request.end)));
+        let jobs = request.jobs(setup);
+        let mut demands = Vec::with_capacity(jobs.size_hint().1.unwrap_or(0));
+        jobs.for_each(|job| {
+            if setup.jobs[job.job].arrival < request.end {
+                demands.push(present.demand(&job, request.end));
+            }
+        });
         let add = |demands: &mut [Demand], job: JobId, allotment: Allotment| {
             if let Some(index) = find(&request.live, job) {
                 demands[index].standing = demands[index].standing + allotment;
