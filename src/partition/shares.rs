@@ -119,7 +119,7 @@ pub struct Partition {
     shares: Vec<Share>,
     /// In order of time.
     divides: Vec<Divide>,
-    /// For each interval, where its divides start; then their number. It is empty if the plan has no slices.
+    /// For each interval, where its divides start; then their number. It is empty on identical cores.
     first_divides: Vec<u32>,
 }
 

@@ -74,7 +74,8 @@ struct LastSearch {
 
 impl LastSearch {
     /// An upper bound on the profit at these other duals. A core earns more only if its dual has risen, and then
-    /// by at most that rise times the `top_speed`. There is no bound if more cores have a dual than before.
+    /// by at most that rise times the `top_speed`. The [`Preference`]'s weight cancels out, and its rebate does not
+    /// change. But if more cores have a dual than before, they earn that rebate too, and there is no bound.
     fn most_profit(&self, work_duals: &[f64], top_speed: f64) -> Option<f64> {
         let before = self.work_duals.get(..work_duals.len())?;
         let rises = work_duals.iter().zip(before);

@@ -261,7 +261,7 @@ impl Digit {
     fn set_busy(&mut self, busy: usize) {
         let jobs = busy.min(self.at_once);
         self.busy = busy;
-        // The last step raised this digit by `jobs`, or by 1 if the cluster is either idle or full.
+        // The last step raised this digit by `jobs`, or by 1 if all its cores count as one `unit`.
         self.back = (jobs + 1).saturating_sub(self.unit) * self.step;
         // Its offer is in row `jobs` and column `served - jobs`. The caller adds `served`.
         self.last_offer = self.offers + jobs * (self.columns - 1);

@@ -18,7 +18,8 @@ pub struct Thresholds {
 }
 
 impl Thresholds {
-    /// The `figures` must be in ascending order, but for rounding. A count may be off among figures that tie so.
+    /// The `figures` must be in ascending order, but for rounding. A count may be off among figures that differ
+    /// only by rounding.
     pub fn new(figures: &[f64]) -> Self {
         let [lowest, highest] =
             [figures.first(), figures.last()].map(|end| end.map_or(0, |&end| bits(end)));
