@@ -6,12 +6,17 @@
 //! until a piece ends, or until a job or a core has no time left to wait, and an alternating path
 //! then adds that job or core to the matching.
 
+use smallvec::SmallVec;
+
 use super::Piece;
 use crate::model::{ROUNDING, Ticks};
 
 /// A part of a piece that is no more than this fraction of it is dropped. Several such parts
 /// together still stay within [`ROUNDING`].
 const LEAST_PART: f64 = 0.1 * ROUNDING;
+
+/// Most jobs have only one or two pieces, so such a list seldom needs memory of its own.
+type Edges = SmallVec<[usize; 4]>;
 
 /// The vertices are the jobs and then the cores, and the edges are the pieces.
 struct Shop {
@@ -20,11 +25,14 @@ struct Shop {
     ends: Vec<[usize; 2]>,
     /// The time that each edge still needs.
     left: Vec<Ticks>,
-    /// For each vertex: its edges, the time that they need together, and the one that runs.
-    edges: Vec<Vec<usize>>,
+    /// For each vertex: its unfinished edges in ascending order, the time that they need together, and the one
+    /// that runs.
+    edges: Vec<Edges>,
     loads: Vec<Ticks>,
     matched: Vec<Option<usize>>,
     time_left: Ticks,
+    /// The vertices that have unfinished edges, in ascending order.
+    busy: Vec<usize>,
 }
 
 impl Shop {
@@ -47,17 +55,19 @@ impl Shop {
                 .map(|piece| [piece.share, jobs + piece.chunk])
                 .collect(),
             left: pieces.iter().map(|piece| piece.end - piece.start).collect(),
-            edges: vec![Vec::new(); vertices],
+            edges: vec![Edges::new(); vertices],
             loads: vec![0; vertices],
             matched: vec![None; vertices],
             time_left: length,
+            busy: Vec::from_iter(0..vertices),
         };
-        for edge in 0..pieces.len() {
+        for edge in (0..pieces.len()).filter(|&edge| shop.left[edge] > 0) {
             for vertex in shop.ends[edge] {
                 shop.edges[vertex].push(edge);
                 shop.loads[vertex] += shop.left[edge];
             }
         }
+        shop.busy.retain(|&vertex| shop.loads[vertex] > 0);
         shop
     }
 
@@ -75,14 +85,44 @@ impl Shop {
             .for_each(|vertex| self.matched[vertex] = Some(edge));
     }
 
+    /// Starts the edges whose job and core are both free, lowest first.
     fn start_what_is_free(&mut self) {
-        for edge in 0..self.ends.len() {
-            if self.left[edge] > 0
-                && self.ends[edge]
-                    .iter()
-                    .all(|&vertex| self.matched[vertex].is_none())
+        let first_free = |shop: &Self, core: usize| {
+            let is_free = |&edge: &usize| shop.matched[shop.ends[edge][0]].is_none();
+            shop.edges[core].iter().copied().find(is_free)
+        };
+        while let Some(edge) = (self.jobs..self.matched.len())
+            .filter(|&core| self.matched[core].is_none())
+            .filter_map(|core| first_free(self, core))
+            .min()
+        {
+            self.start(edge);
+        }
+    }
+
+    /// Matches each vertex that has no time left to wait.
+    fn start_what_is_urgent(&mut self) {
+        for place in 0..self.busy.len() {
+            let vertex = self.busy[place];
+            if self.is_urgent(vertex) && self.matched[vertex].is_none() {
+                self.match_vertex(vertex, &mut vec![false; self.matched.len()]);
+            }
+        }
+    }
+
+    /// Runs the edge for this `time`.
+    fn run(&mut self, edge: usize, time: Ticks) {
+        self.left[edge] -= time;
+        for vertex in self.ends[edge] {
+            self.loads[vertex] -= time;
+            if self.left[edge] == 0 {
+                self.matched[vertex] = None;
+                self.edges[vertex].retain(|&mut own| own != edge);
+            }
+            if self.loads[vertex] == 0
+                && let Ok(place) = self.busy.binary_search(&vertex)
             {
-                self.start(edge);
+                self.busy.remove(place);
             }
         }
     }
@@ -93,11 +133,7 @@ impl Shop {
             let other = shop.other(edge, vertex);
             shop.matched[other].map(|running| shop.other(running, other))
         };
-        let mut edges: Vec<usize> = self.edges[vertex]
-            .iter()
-            .copied()
-            .filter(|&edge| self.left[edge] > 0)
-            .collect();
+        let mut edges = Edges::from_slice(&self.edges[vertex]);
         edges.sort_by_key(|&edge| partner(self, edge).map(|partner| self.is_urgent(partner)));
         for edge in edges {
             if std::mem::replace(&mut seen[self.other(edge, vertex)], true) {
@@ -127,52 +163,49 @@ pub fn without_overlaps(mut pieces: Vec<Piece>, length: Ticks) -> Vec<Piece> {
     }
     pieces.sort_by_key(|piece| piece.start);
     let mut shop = Shop::new(&pieces, length);
-    let (jobs, vertices) = (shop.jobs, shop.loads.len());
-
-    let mut parts: Vec<Vec<Piece>> = vec![Vec::new(); pieces.len()];
+    // Each part with its edge, and for each edge the place of its latest part.
+    let mut parts: Vec<(usize, Piece)> = Vec::with_capacity(2 * pieces.len());
+    let mut latest = vec![usize::MAX; pieces.len()];
     loop {
         shop.start_what_is_free();
-        for vertex in 0..vertices {
-            if shop.matched[vertex].is_none() && shop.is_urgent(vertex) {
-                shop.match_vertex(vertex, &mut vec![false; vertices]);
-            }
-        }
+        shop.start_what_is_urgent();
         shop.start_what_is_free();
-        let wait = |vertex: usize| {
+        let wait = |&vertex: &usize| {
             shop.matched[vertex].map_or(shop.time_left - shop.loads[vertex], |edge| shop.left[edge])
         };
-        let busy = (0..vertices).filter(|&vertex| shop.loads[vertex] > 0);
-        let Some(step) = busy.map(wait).min().filter(|&step| step > 0) else {
+        let Some(step) = shop.busy.iter().map(wait).min().filter(|&step| step > 0) else {
             break;
         };
         let start = length - shop.time_left;
         shop.time_left -= step;
-        for job in 0..jobs {
-            let Some(edge) = shop.matched[job] else {
+        for core in shop.jobs..shop.matched.len() {
+            let Some(edge) = shop.matched[core] else {
                 continue;
             };
-            match parts[edge].last_mut() {
-                Some(last) if last.end == start => last.end += step,
-                _ => parts[edge].push(Piece {
-                    start,
-                    end: start + step,
-                    ..pieces[edge]
-                }),
+            match parts.get_mut(latest[edge]) {
+                Some((_, last)) if last.end == start => last.end += step,
+                _ => {
+                    latest[edge] = parts.len();
+                    let end = start + step;
+                    parts.push((
+                        edge,
+                        Piece {
+                            start,
+                            end,
+                            ..pieces[edge]
+                        },
+                    ));
+                }
             }
-            shop.left[edge] -= step;
-            for vertex in shop.ends[edge] {
-                shop.loads[vertex] -= step;
-                shop.matched[vertex].take_if(|_| shop.left[edge] == 0);
-            }
+            shop.run(edge, step);
         }
     }
+    parts.sort_by_key(|&(edge, _)| edge);
     // A part that is only rounding would count as a preemption.
-    let kept = parts.into_iter().zip(&pieces).flat_map(|(parts, whole)| {
-        parts.into_iter().filter(|part| {
-            (part.end - part.start) as f64 > LEAST_PART * (whole.end - whole.start) as f64
-        })
+    let kept = parts.into_iter().filter(|&(edge, part)| {
+        (part.end - part.start) as f64 > LEAST_PART * (pieces[edge].end - pieces[edge].start) as f64
     });
-    kept.collect()
+    kept.map(|(_, part)| part).collect()
 }
 
 #[cfg(test)]
