@@ -15,7 +15,7 @@ use crate::model::{ROUNDING, Ticks};
 /// together still stay within [`ROUNDING`].
 const LEAST_PART: f64 = 0.1 * ROUNDING;
 
-/// Most jobs have only one or two pieces, so such a list seldom needs memory of its own.
+/// A job's or a core's edges. Most jobs have only one or two, and their lists need no memory of their own.
 type Edges = SmallVec<[usize; 4]>;
 
 /// The vertices are the jobs and then the cores, and the edges are the pieces.
