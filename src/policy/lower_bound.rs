@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::{Mutex, PoisonError};
 
-use crate::model::{JobId, Progress, Workload, part_of};
+use crate::model::{JobId, Progress, Workload};
 use crate::partition::{Demand, Effort, Problem, Solver, Speeds, Supply, TieBreak, planner};
 use crate::simulator::Outcome;
 
@@ -15,37 +15,6 @@ type Work<K> = (K, Vec<JobId>);
 /// shown. It does not depend on the policy, so runs of the same jobs share it.
 #[derive(Debug)]
 pub struct Bounds<K = ()>(Mutex<HashMap<Work<K>, Option<f64>>>);
-
-impl Bounds {
-    /// Does one `run` of the workload, and prepares its bound on another thread meanwhile. A solve takes
-    /// about as much memory as a run, so for a large workload the bound comes first.
-    pub fn along_with<T>(
-        &self,
-        workload: &Workload,
-        progress: Progress,
-        run: impl FnOnce(Progress) -> T,
-    ) -> T {
-        const MOST_JOBS_MEANWHILE: usize = 100_000;
-        if workload.jobs().len() > MOST_JOBS_MEANWHILE {
-            self.prepare((), workload, &part_of(progress, 0.0..0.2));
-            return run(&part_of(progress, 0.2..1.0));
-        }
-        // The work is as far along as the slower of the two threads.
-        let fractions = Mutex::new([0.0; 2]);
-        let report = |thread: usize, done: f64| {
-            let mut fractions = fractions.lock().unwrap_or_else(PoisonError::into_inner);
-            fractions[thread] = done;
-            progress(f64::min(fractions[0], fractions[1]))
-        };
-        std::thread::scope(|scope| {
-            scope.spawn(|| {
-                self.prepare((), workload, &|done| report(0, done));
-                report(0, 1.0);
-            });
-            run(&|done| report(1, done))
-        })
-    }
-}
 
 impl<K: Eq + Hash> Bounds<K> {
     pub fn new() -> Self {
@@ -115,27 +84,4 @@ fn lower_bound(workload: &Workload, rejected: &[JobId], progress: Progress) -> O
         .map(|(demand, allotment)| planner.energy(&demand.work, allotment))
         .sum();
     Some(energy * (1.0 - solution.stats.gap.unwrap_or(0.0)))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::policy::tests::parsed;
-
-    #[test]
-    fn a_run_and_its_bound_report_the_progress_of_the_slower() {
-        let scenario = parsed("processor: juno\ntasks: [{name: a, period: 10, wcet: 2}]");
-        let workload = Workload::new(scenario).unwrap();
-        let heard = Mutex::new(Vec::new());
-        let progress = |done| {
-            heard.lock().unwrap().push(done);
-            true
-        };
-        let bounds = Bounds::new();
-        // The bound is finished, and the run gets only halfway.
-        bounds.along_with(&workload, &progress, |running| running(0.5));
-        assert_eq!(bounds.0.lock().unwrap().len(), 1);
-        let heard = heard.into_inner().unwrap();
-        assert_eq!(heard.into_iter().reduce(f64::max), Some(0.5));
-    }
 }

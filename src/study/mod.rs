@@ -1,5 +1,6 @@
 //! Many runs: every policy on one scenario, a grid of scenarios, and random scenarios to fill it.
 
+mod alongside;
 mod assessment;
 mod axis;
 mod check;
@@ -19,6 +20,7 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
+pub use alongside::alongside;
 pub use assessment::{Assessment, Totals, Verdict, judge};
 pub use axis::Axis;
 pub use check::{Breach, Check, TaskCheck, Worst};

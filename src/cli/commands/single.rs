@@ -127,10 +127,17 @@ fn plan_or_run(
         };
         let (plan, mut outcome) = if needs_no_run {
             (None, policy::place(Arc::clone(&workload), options)?)
-        } else if wanted.lower_bound {
-            bounds.along_with(&workload, &running, run)?
         } else {
-            run(&running)?
+            let long_run_of = (!planning).then_some(options);
+            let ((plan, outcome), long_run) =
+                study::alongside(&workload, (&bounds, wanted), long_run_of, &running, run)?;
+            (
+                plan,
+                Outcome {
+                    long_run,
+                    ..outcome
+                },
+            )
         };
         study::add_totals(
             &mut outcome,

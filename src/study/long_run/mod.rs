@@ -65,6 +65,8 @@ pub struct SteadyState {
     budget: usize,
     /// Whether each run only follows its first plan.
     is_plan: bool,
+    /// Whether the workload's own run is still going on. Measuring then stops rather than repeat that run.
+    is_ahead: bool,
     least_speed: OnceLock<LeastSpeed>,
 }
 
@@ -96,6 +98,7 @@ impl SteadyState {
             facts,
             budget: if wanted.totals { BUDGET } else { 0 },
             is_plan: false,
+            is_ahead: false,
             least_speed: OnceLock::new(),
         })
     }
@@ -125,6 +128,16 @@ impl SteadyState {
         progress: Progress,
     ) -> Result<LongRun, RunError> {
         self.observing(options, own, progress, |_| ())
+    }
+
+    /// As [`Self::under`], before the workload's own run has ended. `None` if measuring would repeat that run, or
+    /// fails. [`Self::under`] must then be called after the run.
+    pub fn ahead(self, options: Options, progress: Progress) -> Option<LongRun> {
+        let steady = Self {
+            is_ahead: true,
+            ..self
+        };
+        steady.under(options, None, progress).ok()
     }
 
     /// As [`Self::under`], and shows each run that is made to `observe`.
@@ -178,6 +191,10 @@ impl SteadyState {
             let progress = &part_of(progress, part);
             let outcome = match own.filter(|own| own.workload.has_same_jobs(&workload)) {
                 Some(own) => own.clone(),
+                None if self.is_ahead && self.workload.has_same_jobs(&workload) => {
+                    // Only `ahead` sees this error.
+                    return Err(RunError::Cancelled);
+                }
                 None => {
                     let (simulator, _) =
                         policy::start_settled(Arc::new(workload), options, settled, &|_| {
@@ -370,7 +387,7 @@ impl SteadyState {
     }
 }
 
-/// Gives a run, or the schedule of a plan, its long run and its lower bound.
+/// Gives a run, or the schedule of a plan, its lower bound, and its long run unless it has one.
 pub fn add_totals(
     outcome: &mut Outcome,
     options: Options,
@@ -391,6 +408,9 @@ pub fn add_totals(
         });
         steady.map(|steady| SteadyState { is_plan, ..steady })
     };
+    if outcome.long_run.is_some() {
+        return Ok(());
+    }
     let mut steady = steady_state(&outcome.workload);
     let long_run = steady
         .as_ref()
