@@ -11,7 +11,7 @@ use crate::simulator::{LongRun, RunError};
 const MOST_JOBS_MEANWHILE: usize = 100_000;
 
 /// Does one `run` of the workload. Meanwhile it prepares the `bounds` and, given the run's `options`, measures the
-/// long run, if those are `wanted`. Where it returns no long run, [`super::add_totals`] sees to that afterwards.
+/// long run, if those are `wanted`. If it returns no long run, [`super::add_totals`] measures it after the run.
 pub fn alongside<T>(
     workload: &Arc<Workload>,
     (bounds, wanted): (&Bounds, Wanted),
@@ -74,16 +74,14 @@ mod tests {
         };
         // The bound is finished, and the run gets only halfway.
         let halfway = |running: Progress| Ok(running(0.5));
-        alongside(
-            &on_juno(50),
-            (&Bounds::new(), Wanted::ALL),
-            None,
-            &progress,
-            halfway,
-        )
-        .unwrap();
-        let heard = heard.into_inner().unwrap();
-        assert_eq!(heard.into_iter().reduce(f64::max), Some(0.5));
+        let (workload, bounds) = (on_juno(50), Bounds::new());
+        alongside(&workload, (&bounds, Wanted::ALL), None, &progress, halfway).unwrap();
+        let reports = std::mem::take(&mut *heard.lock().unwrap());
+        assert_eq!(reports.into_iter().reduce(f64::max), Some(0.5));
+
+        // The bound was kept. Asking for it again reports only the end, while a solve would report more.
+        bounds.prepare((), &workload, &progress);
+        assert_eq!(*heard.lock().unwrap(), [1.0]);
     }
 
     #[test]
