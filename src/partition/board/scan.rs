@@ -44,12 +44,10 @@ pub fn least_ratio(amounts: &[f64], rates: &[f64], noise: f64, least_rate: f64) 
     // The limit is widened so that the least ratio still passes the test below after its rounding. With no
     // usable rate the limit is infinite, its product with 0 is NaN, and nothing passes.
     let limit = least(amounts, rates, f64::MAX, ratio) * (1.0 + 4.0 * f64::EPSILON);
+    // The compiler turns an `if` here into branches, so the test is a mask of bits.
     most_negative(amounts, rates, |amount, rate| {
-        if amount <= limit * usable(rate) {
-            -usable(rate)
-        } else {
-            0.0
-        }
+        let passes = u64::from(amount <= limit * usable(rate)).wrapping_neg();
+        f64::from_bits((-usable(rate)).to_bits() & passes)
     })
 }
 
