@@ -10,10 +10,13 @@
 //! clock serves a run of consecutive jobs. A dynamic program over those runs finds the best configuration
 //! without listing every configuration.
 
+use std::hint::select_unpredictable;
+
 use smallvec::SmallVec;
 
 use super::block::CoreCounts;
 use super::configuration::{Cluster, Configuration, Group, Groups, UsableLevel, marginal_costs};
+use super::scan::larger;
 
 /// A cluster that has some job worth serving. A *state* of the dynamic program says how many cores of each
 /// such cluster are busy. The state's index is a number with one digit for each of them.
@@ -97,12 +100,11 @@ impl<'a> Chooser<'a> {
             let mut profit = f64::NEG_INFINITY;
             for digit in &*digits {
                 let own = profits[state - digit.back] + offers[digit.last_offer + served];
-                profit = if own > profit { own } else { profit };
+                profit = larger(own, profit);
             }
             profits[state] = profit;
-            if profit - crowded > best_profit {
-                (best, best_profit) = (state, profit - crowded);
-            }
+            best = select_unpredictable(profit - crowded > best_profit, state, best);
+            best_profit = larger(profit - crowded, best_profit);
         }
         self.best = best;
         best_profit
