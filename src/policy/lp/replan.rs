@@ -9,6 +9,7 @@
 //! that re-solve never puts a deadline at risk or raises the planned energy. An unannounced job does raise
 //! it, and is rejected if no answer is found.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -124,7 +125,7 @@ impl Request<'_> {
 
     /// The jobs to plan for, in order. The first plan has too many jobs to store a state for each, so their
     /// states are made one at a time.
-    pub fn jobs<'a>(&'a self, setup: &'a Setup) -> impl Iterator<Item = JobState> + 'a {
+    pub fn jobs<'a>(&'a self, setup: &'a Setup) -> impl Iterator<Item = Cow<'a, JobState>> {
         let waiting = if self.purpose == Purpose::FirstPlan {
             setup.jobs.len()
         } else {
@@ -132,7 +133,10 @@ impl Request<'_> {
         };
         let announced = (0..waiting).filter(|&job| setup.jobs[job].announced);
         let fresh = announced.map(|job| JobState::new(job, setup, Allotment::default()));
-        self.live.iter().copied().chain(fresh)
+        self.live
+            .iter()
+            .map(Cow::Borrowed)
+            .chain(fresh.map(Cow::Owned))
     }
 
     pub fn problem<'a>(&'a self, setup: &Setup, demands: &'a [Demand]) -> Problem<'a> {

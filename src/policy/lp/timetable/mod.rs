@@ -60,13 +60,13 @@ impl Timetable {
     }
 
     fn claims(&self, setup: &Setup, request: &Request) -> Vec<Claim> {
-        let claim = |live: JobState| Claim {
+        let claim = |live: &JobState| Claim {
             job: live.job,
             left: live.left(),
             last_run: live.last_run(),
             beyond: self.remainder(live.job, request.end),
         };
-        request.jobs(setup).map(claim).collect()
+        request.jobs(setup).map(|live| claim(&live)).collect()
     }
 
     fn into_proposal(self, claims: &[Claim], now: Ticks, stats: SolverStats) -> Proposal {
