@@ -56,6 +56,9 @@ impl Shares {
         place: usize,
         starts: Range<Ticks>,
     ) -> Option<(Ticks, Ticks)> {
+        if starts.is_empty() {
+            return None;
+        }
         let cluster = present.setup.platform.cluster_index(place);
         let first_use = |span: Range<Ticks>,
                          shares: &mut dyn Iterator<Item = Share>,
@@ -77,8 +80,13 @@ impl Shares {
             .later_from(starts.start)
             .take_while(|(span, _)| span.start < starts.end);
         let ahead = self.ahead.iter().rev().flat_map(|(partition, rest)| {
-            (rest.start.max(partition.first_from(starts.start))..rest.end)
-                .map(|index| partition.interval(index))
+            // A search of a long first plan is slow, and most often the plan's next interval is the one.
+            let first = if partition.interval(rest.start).start >= starts.start {
+                rest.start
+            } else {
+                partition.first_from(starts.start)
+            };
+            (first..rest.end).map(|index| partition.interval(index))
         });
         in_window
             .find_map(|(span, mut shares)| Some((span.start, first_use(span, &mut shares, &[])?)))
