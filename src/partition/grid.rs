@@ -55,11 +55,11 @@ impl Grid {
                 .take_while(|&&boundary| boundary < instant)
                 .count()
         };
-        let lifespans = times.scan(0, |start, time| {
-            *start = walk(*start, time.start);
-            Some(*start..walk(*start, time.end))
-        });
-        let lifespans: Vec<Range<usize>> = lifespans.collect();
+        let mut start = 0;
+        let lifespans = Vec::from_iter(times.map(|time| {
+            start = walk(start, time.start);
+            start..walk(start, time.end)
+        }));
         let mut offsets = Vec::with_capacity(lifespans.len() + 1);
         offsets.push(0);
         offsets.extend(lifespans.iter().scan(0, |pairs, lifespan| {

@@ -36,6 +36,7 @@ impl WarmStart {
         self.jobs
             .extend(with_duals.map(|(demand, dual)| (demand.job, demand.task, dual)));
         self.jobs[known..].sort_unstable_by_key(|own| own.0);
+        self.slices.reserve(found.slices.len());
         let mut times = times(place.start, block).enumerate().peekable();
         self.slices
             .extend(found.slices.into_iter().filter_map(|slice| {
