@@ -70,15 +70,6 @@ impl Network {
         self.users.clear();
     }
 
-    /// Makes room for a network of about this size.
-    pub fn reserve(&mut self, jobs: usize, intervals: usize, edges: usize) {
-        self.jobs.reserve(jobs);
-        self.queue.reserve(jobs);
-        self.intervals.reserve(intervals);
-        self.flows.reserve(edges + edges / 4);
-        self.users.reserve(2 * (jobs + intervals));
-    }
-
     pub fn add_interval(&mut self, length: Ticks, cores: usize) {
         let spare = length * cores as Ticks;
         self.intervals.push(IntervalNode {

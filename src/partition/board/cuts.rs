@@ -12,6 +12,8 @@
 //! their energy counts for less. The likely work that is due by each instant must then fit in the ordinary
 //! slices.
 
+use std::cell::RefCell;
+
 use smallvec::SmallVec;
 
 use super::block::{Block, BlockDemand};
@@ -84,6 +86,18 @@ impl LastSearch {
     }
 }
 
+/// The buffers that each search takes over from the one before it on the same thread. A run makes very many small
+/// searches, and asking for this memory afresh would slow them. A search empties each buffer before it uses it.
+#[derive(Default)]
+struct Memory {
+    program: Simplex,
+    layers: Layers,
+}
+
+thread_local! {
+    static MEMORY: RefCell<Memory> = RefCell::default();
+}
+
 struct Search<'a> {
     clusters: &'a [Cluster],
     block: &'a Block,
@@ -99,7 +113,7 @@ struct Search<'a> {
     watched: Vec<(Vec<usize>, Work)>,
     /// A time or a shortfall of work of up to this many ticks is rounding.
     rounding: f64,
-    layers: Layers,
+    layers: &'a mut Layers,
     chooser: Chooser<'a>,
 }
 
@@ -111,10 +125,12 @@ pub fn solve(
     hints: Hints,
     steps_left: &mut usize,
 ) -> Result<Optimum, Stalled> {
-    let mut search = Search::new(clusters, block, preference, *steps_left);
-    let optimum = search.run(hints);
-    *steps_left = search.master.program.steps_left;
-    optimum
+    MEMORY.with_borrow_mut(|memory| {
+        let mut search = Search::new(clusters, block, preference, *steps_left, memory);
+        let optimum = search.run(hints);
+        *steps_left = search.master.program.steps_left;
+        optimum
+    })
 }
 
 impl<'a> Search<'a> {
@@ -123,11 +139,12 @@ impl<'a> Search<'a> {
         block: &'a Block,
         preference: &'a Preference,
         steps: usize,
+        Memory { program, layers }: &'a mut Memory,
     ) -> Self {
         let noise = (NOISE * block.length() as f64).max(HALF_TICK);
         let dearest = Configuration::top(clusters, block.cores()).power();
         let top_speeds = clusters.iter().map(|cluster| cluster.top().speed);
-        let program = Simplex::new(3 * block.intervals.len() + 6, noise, NOISE * dearest, steps);
+        program.reset(3 * block.intervals.len() + 6, noise, NOISE * dearest, steps);
         let master = Master::new(block, program);
         let by_deadline = || Vec::from_iter(0..block.demands.len());
         let mut watched = vec![
@@ -147,7 +164,7 @@ impl<'a> Search<'a> {
             duals: Vec::new(),
             watched,
             rounding: ROUNDING_ERRORS * noise,
-            layers: Layers::default(),
+            layers,
             chooser: Chooser::new(clusters),
         }
     }
@@ -168,7 +185,7 @@ impl<'a> Search<'a> {
                 }
             };
             if self.fits_but_for_rounding(&slices) {
-                let plan = Allocation::new(self.block, &slices, &self.layers);
+                let plan = Allocation::new(self.block, &slices, self.layers);
                 if !plan.suffices(self.block) {
                     return Err(Stalled);
                 }

@@ -65,11 +65,6 @@ impl Layers {
         self.network.clear();
         self.slice_of.clear();
         self.firsts.clear();
-        let layers = slices.iter().map(|slice| slice.configuration.0.len()).sum();
-        self.slice_of.reserve(layers);
-        self.firsts.reserve(block.intervals.len() + 1);
-        let edges = block.pairs() * layers / block.intervals.len().max(1);
-        self.network.reserve(block.demands.len(), layers, edges);
         for (place, slice) in slices.iter().enumerate() {
             self.firsts.resize(slice.interval + 1, self.slice_of.len());
             for (work, cores) in slice.layers() {

@@ -42,7 +42,7 @@ struct Variable {
 /// slices. In a hedged block it has a second, of reserve slices.
 pub struct Master<'a> {
     block: &'a Block,
-    pub program: Simplex,
+    pub program: &'a mut Simplex,
     /// The list starts with one slice for each interval that has every core at its top level. Those slices
     /// make the program feasible.
     variables: Vec<Variable>,
@@ -59,7 +59,7 @@ pub struct Master<'a> {
 
 impl<'a> Master<'a> {
     /// `program` must be empty.
-    pub fn new(block: &'a Block, mut program: Simplex) -> Self {
+    pub fn new(block: &'a Block, program: &'a mut Simplex) -> Self {
         for supply in &block.intervals {
             program.add_row(|_| 0.0, supply.length as f64);
         }

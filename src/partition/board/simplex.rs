@@ -37,6 +37,7 @@ enum Place {
 #[derive(Debug)]
 pub struct Stalled;
 
+#[derive(Default)]
 pub struct Simplex {
     /// One column after another, each with room for `stride` rows. The unused entries are 0.
     entries: Vec<f64>,
@@ -62,25 +63,20 @@ pub struct Simplex {
 }
 
 impl Simplex {
-    /// It has room for about this many `rows`. A value or a cost that is below its noise counts as 0.
-    pub fn new(rows: usize, value_noise: f64, cost_noise: f64, steps_left: usize) -> Self {
-        let rows = rows.max(1).next_multiple_of(ROW_STEP);
-        let columns = 3 * rows;
-        Self {
-            entries: Vec::with_capacity(rows * columns),
-            stride: rows,
-            basic: Vec::with_capacity(rows),
-            values: Vec::with_capacity(rows),
-            nonbasic: Vec::with_capacity(columns),
-            reduced_costs: Vec::with_capacity(columns),
-            noises: Vec::with_capacity(columns),
-            variable_noises: Vec::with_capacity(columns),
-            slacks: Vec::with_capacity(rows),
-            line: Vec::with_capacity(rows),
-            steps_left,
-            value_noise,
-            cost_noise,
-        }
+    /// Empties the program, and keeps its memory. It then has room for about this many `rows`. A value or a cost
+    /// that is below its noise counts as 0.
+    pub fn reset(&mut self, rows: usize, value_noise: f64, cost_noise: f64, steps_left: usize) {
+        self.entries.clear();
+        self.basic.clear();
+        self.values.clear();
+        self.nonbasic.clear();
+        self.reduced_costs.clear();
+        self.noises.clear();
+        self.variable_noises.clear();
+        self.slacks.clear();
+        self.stride = rows.max(1).next_multiple_of(ROW_STEP);
+        (self.value_noise, self.cost_noise) = (value_noise, cost_noise);
+        self.steps_left = steps_left;
     }
 
     /// Adds `Σ coefficient(variable)·x ≤ bound`. The basis must be optimal.
@@ -300,7 +296,8 @@ mod tests {
     fn rows_and_columns_that_come_late_move_the_optimum() {
         // Two units of work in at most 3 of time: at speed 1 for a power of 4, or at 0.5 for 1.
         let speeds = [1.0, 0.5];
-        let mut program = Simplex::new(1, 1e-12, 1e-12, 1000);
+        let mut program = Simplex::default();
+        program.reset(1, 1e-12, 1e-12, 1000);
         program.add_row(|_| 1.0, 3.0);
         program.add_variable(4.0, [(0, 1.0)].into_iter());
         program.add_row(|variable| -speeds[variable], -2.0);
@@ -318,7 +315,8 @@ mod tests {
     #[test]
     fn a_small_pivot_does_not_magnify_rounding() {
         // There are 5,000 units of work. The cheaper variable is held to 0 by a row that rounding has left at -0.4.
-        let mut program = Simplex::new(2, 0.5, 1e-12, 1000);
+        let mut program = Simplex::default();
+        program.reset(2, 0.5, 1e-12, 1000);
         program.add_variable(2.0, [].into_iter());
         program.add_row(|_| -1.0, -5000.0);
         program.optimise().unwrap();
