@@ -11,6 +11,8 @@ use super::scan::{least_ratio, most_negative};
 
 /// A pivot rounds the number of rows up to a multiple of this, which suits vector instructions.
 const ROW_STEP: usize = 4;
+/// A pivot has code of its own for each length of column up to this.
+const SHORT_COLUMN: usize = 28;
 /// An entry below this is rounding, and never a pivot. The matrix holds speeds, which are near 1.
 const LEAST_PIVOT: f64 = 1e-9;
 /// The dual method takes a pivot below this only if there is no other. Such a pivot magnifies rounding, which
@@ -233,6 +235,8 @@ impl Simplex {
             12 => self.eliminate(array::<12>(&entering), row, cost),
             16 => self.eliminate(array::<16>(&entering), row, cost),
             20 => self.eliminate(array::<20>(&entering), row, cost),
+            24 => self.eliminate(array::<24>(&entering), row, cost),
+            SHORT_COLUMN => self.eliminate(array::<SHORT_COLUMN>(&entering), row, cost),
             _ => self.eliminate(&entering, row, cost),
         }
         self.line = entering;
@@ -267,7 +271,8 @@ impl Simplex {
         let columns = self.entries.chunks_exact_mut(self.stride);
         for (entries, reduced_cost) in columns.zip(&mut self.reduced_costs) {
             let entries = &mut entries[..entering.len()];
-            if entries[row] != 0.0 {
+            // A short column takes less time to update than a mispredicted branch does.
+            if entering.len() <= SHORT_COLUMN || entries[row] != 0.0 {
                 *reduced_cost -= cost * eliminate(entries);
             }
         }
@@ -275,6 +280,7 @@ impl Simplex {
 }
 
 fn array<const LENGTH: usize>(figures: &[f64]) -> [f64; LENGTH] {
+    let figures = &figures[..LENGTH];
     std::array::from_fn(|place| figures[place])
 }
 
