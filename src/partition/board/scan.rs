@@ -2,11 +2,13 @@
 //!
 //! They take as long as the pivot itself, and the outcomes of their comparisons follow no pattern. So they have
 //! no branch for the processor to mispredict, and are written so that the compiler can use vector instructions.
+//! They are always inlined, so that the simplex method's version for AVX2 has its own copy of them.
 
 /// How many figures a scan works on at once.
 const LANES: usize = 4;
 
 /// The least of `ceiling` and each `figure(place, a[place], b[place])`. `b` may be longer than `a`.
+#[inline(always)]
 fn least(a: &[f64], b: &[f64], ceiling: f64, figure: impl Fn(u64, f64, f64) -> f64) -> f64 {
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b[..a.len()].as_chunks::<LANES>());
     let mut lanes = [ceiling; LANES];
@@ -26,6 +28,7 @@ fn least(a: &[f64], b: &[f64], ceiling: f64, figure: impl Fn(u64, f64, f64) -> f
 
 /// The place of the least `figure(a[place], b[place])`, if that is below 0. Figures that agree to eight digits
 /// may count as equal, because each one carries its place in its last bits.
+#[inline(always)]
 pub fn most_negative(a: &[f64], b: &[f64], figure: impl Fn(f64, f64) -> f64) -> Option<usize> {
     /// The solver runs out of steps long before a tableau has this many rows or columns.
     const PLACE: u64 = (1 << 24) - 1;
@@ -37,6 +40,7 @@ pub fn most_negative(a: &[f64], b: &[f64], figure: impl Fn(f64, f64) -> f64) -> 
 
 /// The place of the least `amount / rate` among those with a rate above `least_rate`. Of the ones that tie but
 /// for `noise` in their amounts, it has the largest rate, which keeps rounding small (Harris, 1973).
+#[inline(always)]
 pub fn least_ratio(amounts: &[f64], rates: &[f64], noise: f64, least_rate: f64) -> Option<usize> {
     let usable = |rate: f64| if rate > least_rate { rate } else { 0.0 };
     // A rate that is not usable gives a ratio of infinity or NaN, and `least` passes over both.

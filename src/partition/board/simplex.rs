@@ -7,6 +7,8 @@
 //! The tableau is the condensed one. It has a row for each basic unknown, and a column for each of
 //! the others, and a pivot swaps the two.
 
+use multiversion::multiversion;
+
 use super::scan::{least_ratio, most_negative};
 
 /// A pivot rounds the number of rows up to a multiple of this, which suits vector instructions.
@@ -168,11 +170,7 @@ impl Simplex {
 
     /// The program must be feasible but for rounding.
     pub fn optimise(&mut self) -> Result<(), Stalled> {
-        while let Some((row, column)) = self.dual_step().or_else(|| self.primal_step()) {
-            self.spend(self.values.len() * self.nonbasic.len())?;
-            self.pivot(row, column);
-        }
-        Ok(())
+        pivot_to_optimum(self)
     }
 
     pub fn spend(&mut self, steps: usize) -> Result<(), Stalled> {
@@ -185,6 +183,7 @@ impl Simplex {
     }
 
     /// The most violated row, and the column that mends it at the least cost.
+    #[inline(always)]
     fn dual_step(&mut self) -> Option<(usize, usize)> {
         loop {
             let row = most_negative(&self.values, &self.values, |value, _| {
@@ -196,17 +195,18 @@ impl Simplex {
                     .chunks_exact(self.stride)
                     .map(|entries| -entries[row]),
             );
-            let least = |least_rate| {
-                least_ratio(&self.reduced_costs, &self.line, self.cost_noise, least_rate)
-            };
-            match least(STURDY_PIVOT).or_else(|| least(LEAST_PIVOT)) {
-                Some(column) => return Some((row, column)),
-                None => self.values[row] = 0.0,
+            for least_rate in [STURDY_PIVOT, LEAST_PIVOT] {
+                let (costs, rates) = (&self.reduced_costs, &self.line);
+                if let Some(column) = least_ratio(costs, rates, self.cost_noise, least_rate) {
+                    return Some((row, column));
+                }
             }
+            self.values[row] = 0.0;
         }
     }
 
     /// The column that saves the most, and the row that limits it.
+    #[inline(always)]
     fn primal_step(&mut self) -> Option<(usize, usize)> {
         let column = most_negative(&self.reduced_costs, &self.noises, |cost, noise| {
             cost + noise
@@ -219,6 +219,7 @@ impl Simplex {
         Some((row, column))
     }
 
+    #[inline(always)]
     fn pivot(&mut self, row: usize, column: usize) {
         // The leaving unknown's column is 1 in its own row. It takes the place of the entering one.
         let height = self.values.len().next_multiple_of(ROW_STEP);
@@ -257,7 +258,7 @@ impl Simplex {
 
     /// Takes multiples of the `entering` column, whose reduced cost is `cost`, from the values and from every
     /// column, so that it takes over their entries in `row`.
-    #[inline(never)]
+    #[inline(always)]
     fn eliminate(&mut self, entering: impl AsRef<[f64]>, row: usize, cost: f64) {
         let entering = entering.as_ref();
         let scale = entering[row].recip();
@@ -276,6 +277,24 @@ impl Simplex {
                 *reduced_cost -= cost * eliminate(entries);
             }
         }
+    }
+}
+
+/// The loop of [`Simplex::optimise`]. It is compiled a second time for processors with AVX2, whose vectors are twice
+/// as wide, and so everything that it calls is inlined. Both versions do the same arithmetic in the same order, so a
+/// plan does not depend on the processor.
+#[multiversion(targets("x86_64+avx2"))]
+fn pivot_to_optimum(program: &mut Simplex) -> Result<(), Stalled> {
+    loop {
+        let step = match program.dual_step() {
+            None => program.primal_step(),
+            step => step,
+        };
+        let Some((row, column)) = step else {
+            return Ok(());
+        };
+        program.spend(program.values.len() * program.nonbasic.len())?;
+        program.pivot(row, column);
     }
 }
 
