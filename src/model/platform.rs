@@ -26,6 +26,8 @@ pub struct Platform {
     name: Name,
     is_board: bool,
     clusters: Vec<Cluster>,
+    /// For each core, the place of its cluster in `clusters`.
+    cluster_indices: Vec<usize>,
     /// Linux's number for each core.
     cpus: Vec<usize>,
 }
@@ -44,10 +46,14 @@ impl Platform {
                 cores: *next - count..*next,
             })
         });
+        let clusters = Vec::from_iter(clusters);
+        let of_cores =
+            |(index, cluster): (usize, &Cluster)| cluster.cores.clone().map(move |_| index);
         Self {
             name,
             is_board,
-            clusters: clusters.collect(),
+            cluster_indices: clusters.iter().enumerate().flat_map(of_cores).collect(),
+            clusters,
             cpus,
         }
     }
@@ -95,8 +101,7 @@ impl Platform {
 
     /// The place of the core's cluster among [`Self::all_clusters`].
     pub fn cluster_index(&self, core: usize) -> usize {
-        self.clusters
-            .partition_point(|cluster| cluster.cores.end <= core)
+        self.cluster_indices[core]
     }
 
     pub fn cluster(&self, core: usize) -> &Cluster {
