@@ -4,6 +4,8 @@
 //! the core that each chunk goes to. Here a running job begins a chunk and keeps its core, a job
 //! that goes on into the next interval comes last, and idle time is spent to avoid a cut.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::wrap::{Cursor, Line};
 use crate::model::Ticks;
 
@@ -66,24 +68,20 @@ fn lay_out(entries: &[Entry], length: Ticks, mut idle: Ticks, delay: Ticks) -> C
     let mut cursor = Cursor::new(length, entries.len());
     // A share that is the whole interval but for rounding has a core to itself.
     let rounding = (crate::model::ROUNDING * length as f64) as Ticks;
-    let mut whole = Vec::new();
-    let mut waiting = Vec::with_capacity(entries.len());
+    let mut waiting = SmallVec::<[usize; 16]>::with_capacity(entries.len());
     for (share, entry) in entries.iter().enumerate() {
-        if length - entry.time <= rounding.min(idle) {
-            idle -= length - entry.time;
-            whole.push(share);
-        } else {
+        if length - entry.time > rounding.min(idle) {
             waiting.push(share);
+            continue;
         }
-    }
-    waiting.sort_by_key(|&share| entries[share].continues);
-
-    for share in whole {
-        cursor.place(share, entries[share].time);
+        idle -= length - entry.time;
+        cursor.place(share, entry.time);
         if cursor.offset > 0 {
             cursor.skip_to_cut();
         }
     }
+    waiting.sort_by_key(|&share| entries[share].continues);
+
     cursor.offset = delay;
     while !waiting.is_empty() {
         let gap = cursor.gap();
@@ -121,7 +119,7 @@ fn assign_cores(
     mut assigned: Vec<Option<usize>>,
 ) -> Vec<usize> {
     let cores = assigned.len();
-    let mut taken = vec![false; cores];
+    let mut taken: SmallVec<[bool; 16]> = smallvec![false; cores];
     assigned
         .iter()
         .flatten()
