@@ -264,22 +264,20 @@ impl<'a> Master<'a> {
     pub fn core_duals(&self, pool: usize, duals: &mut Vec<f64>) {
         // A cut that can keep n cores busy uses the n fastest. So its dual goes to the nth core, and each
         // core then passes its sum on to the next faster one.
-        duals.clear();
-        duals.resize(self.cores, 0.0);
+        // The first entry takes the duals of the cuts that have no job in the pool, which spares a test.
+        let mut own: SmallVec<[f64; 16]> = smallvec![0.0; 1 + self.cores];
+        let own = &mut own[..];
         for (cut, dual) in self.cut_duals() {
-            if let Some(slowest) = cut.cores[pool].checked_sub(1) {
-                duals[usize::from(slowest)] += dual;
-            }
+            own[usize::from(cut.cores[pool])] += dual;
         }
-        duals.truncate(
-            duals
-                .iter()
-                .rposition(|&dual| dual > 0.0)
-                .map_or(0, |last| last + 1),
-        );
-        for core in (1..duals.len()).rev() {
-            duals[core - 1] += duals[core];
+        duals.resize(self.cores, 0.0);
+        let (mut sum, mut worth_something) = (0.0, 0);
+        for (dual, own) in duals.iter_mut().zip(&own[1..]).rev() {
+            sum += own;
+            *dual = sum;
+            worth_something += usize::from(sum > 0.0);
         }
+        duals.truncate(worth_something);
     }
 
     /// Notes what each pool supplies in the solution, for [`Self::most_starved`].
