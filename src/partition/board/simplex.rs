@@ -142,7 +142,7 @@ impl Simplex {
         let variable = self.nonbasic.len();
         self.entries.resize((variable + 1) * self.stride, 0.0);
         let (others, entries) = self.entries.split_at_mut(variable * self.stride);
-        let entries = &mut entries[..self.values.len()];
+        let entries = &mut entries[..self.values.len().next_multiple_of(ROW_STEP)];
         let mut reduced_cost = cost;
         for (row, coefficient) in terms.filter(|&(_, coefficient)| coefficient != 0.0) {
             match self.slacks[row] {
