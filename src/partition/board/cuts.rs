@@ -227,24 +227,27 @@ impl<'a> Search<'a> {
     /// configuration would save energy.
     fn optimise(&mut self) -> Result<(), Stalled> {
         loop {
-            self.master.program.optimise()?;
-            if !self.add_watched_cuts()? && !self.add_configurations()? {
+            self.serve_watched()?;
+            if !self.add_configurations()? {
                 return Ok(());
             }
         }
     }
 
-    /// For each watched order, adds a cut for the set that the solution starves the most. Returns whether
-    /// any cut was added.
-    fn add_watched_cuts(&mut self) -> Result<bool, Stalled> {
-        self.master.add_up_supply();
-        let mut added = false;
-        for (order, work) in &self.watched {
-            if let Some(cut) = self.master.most_starved(order, *work, self.rounding) {
-                added |= self.master.add_cut(cut)?;
+    /// Solves the program, again and again, until no watched set of jobs lacks work. After each solve, each watched
+    /// order gets a cut for the set that the solution starves the most.
+    fn serve_watched(&mut self) -> Result<(), Stalled> {
+        let mut added = true;
+        while std::mem::take(&mut added) {
+            self.master.program.optimise()?;
+            self.master.add_up_supply();
+            for (order, work) in &self.watched {
+                if let Some(cut) = self.master.most_starved(order, *work, self.rounding) {
+                    added |= self.master.add_cut(cut)?;
+                }
             }
         }
-        Ok(added)
+        Ok(())
     }
 
     /// One round of column generation: each pool gets a configuration that would save energy, if there is
@@ -265,9 +268,9 @@ impl<'a> Search<'a> {
 
     /// The pool's most profitable slice, if that would save energy.
     fn most_profitable(&mut self, pool: usize) -> Result<Option<EmptySlice>, Stalled> {
-        let (interval, is_reserve) = self.master.place_of(pool);
+        let (interval, _) = self.master.place_of(pool);
         self.master.core_duals(pool, &mut self.duals);
-        let program = &mut self.master.program;
+        let program = &self.master.program;
         let (time_dual, last) = (program.dual(interval), &mut self.last_searches[pool]);
         // The search is needless if even the most that the profit can have risen to would save no energy.
         if let Some(most) = last.most_profit(&self.duals, self.top_speed)
@@ -275,6 +278,16 @@ impl<'a> Search<'a> {
         {
             return Ok(None);
         }
+        let reduced_cost = time_dual - self.search_pool(pool)?;
+        let saves = |cost: f64| self.master.program.would_save(cost, reduced_cost);
+        let slice = saves(0.0).then(|| self.found(pool));
+        Ok(slice.filter(|slice| saves(slice.configuration.power())))
+    }
+
+    /// Searches for the pool's most profitable configuration at `self.duals`, and returns its profit.
+    fn search_pool(&mut self, pool: usize) -> Result<f64, Stalled> {
+        let (interval, is_reserve) = self.master.place_of(pool);
+        let last = &mut self.last_searches[pool];
         last.work_duals = SmallVec::from_slice(&self.duals);
         last.profit = self.preference.best(
             &mut self.chooser,
@@ -283,20 +296,21 @@ impl<'a> Search<'a> {
             is_reserve,
             &mut self.duals,
         );
-        let reduced_cost = time_dual - last.profit;
+        self.master
+            .program
+            .spend(STEPS_PER_STATE * self.chooser.states())?;
+        Ok(last.profit)
+    }
 
-        program.spend(STEPS_PER_STATE * self.chooser.states())?;
-        if !program.would_save(0.0, reduced_cost) {
-            return Ok(None);
-        }
-        let slice = EmptySlice {
+    /// A slice of the pool, with the configuration that the last search found.
+    fn found(&self, pool: usize) -> EmptySlice {
+        let (interval, is_reserve) = self.master.place_of(pool);
+        EmptySlice {
             interval,
             length: self.block.intervals[interval].length,
             configuration: self.chooser.found(),
             is_reserve,
-        };
-        let saves = program.would_save(slice.configuration.power(), reduced_cost);
-        Ok(saves.then_some(slice))
+        }
     }
 
     /// The program's solution as slices of whole ticks, in the order in which they run. An interval of only
