@@ -25,6 +25,7 @@ use super::preference::Preference;
 use super::pricing::Chooser;
 use super::share_out::Allocation;
 use super::simplex::{Simplex, Stalled};
+use super::smoothing::{self, Difficulty, ExpectedDuals};
 use crate::model::Ticks;
 
 /// The relative floating-point error of the simplex method. The error of a time is this fraction of the
@@ -56,6 +57,8 @@ pub struct Optimum {
     /// For each job, what a unit of its work costs at the margin.
     pub work_duals: Vec<f64>,
     pub flows: u32,
+    /// The hinted difficulty, with this search counted in.
+    pub difficulty: Difficulty,
 }
 
 /// Where a search starts. Good hints save most of its work, and bad ones do not change its optimum.
@@ -65,6 +68,8 @@ pub struct Hints {
     pub work_duals: Vec<f64>,
     /// Slices that are likely to be used. Their lengths do not matter.
     pub slices: Vec<EmptySlice>,
+    /// It decides whether the search begins with rounds of [`smoothing`] towards `work_duals`.
+    pub difficulty: Difficulty,
 }
 
 /// The inputs and the result of the last search for a pool's best configuration.
@@ -170,7 +175,12 @@ impl<'a> Search<'a> {
     }
 
     fn run(&mut self, hints: Hints) -> Result<Optimum, Stalled> {
-        self.start_from(hints)?;
+        self.start_from(hints.slices, &hints.work_duals)?;
+        let hinted = self.master.variables();
+        // A job's work dual does not say how it divides between ordinary and reserve slices.
+        if hints.difficulty.calls_for_smoothing() && !self.master.is_hedged() {
+            self.add_smoothed_configurations(&hints.work_duals)?;
+        }
         let mut flows = 0;
         for margins in 0..MOST_MARGINS {
             let slices = loop {
@@ -189,7 +199,9 @@ impl<'a> Search<'a> {
                 if !plan.suffices(self.block) {
                     return Err(Stalled);
                 }
-                return Ok(self.optimum(plan, slices, flows));
+                let added = self.master.variables() - hinted;
+                let difficulty = hints.difficulty.after(added, self.block.intervals.len());
+                return Ok(self.optimum(plan, slices, flows, difficulty));
             }
             // The program's exact times give the starved jobs enough work, but the times in whole ticks do
             // not. So ask for extra work for those jobs. The extra doubles with each try.
@@ -207,18 +219,35 @@ impl<'a> Search<'a> {
     }
 
     /// Gives the program its first variables and rows.
-    fn start_from(&mut self, hints: Hints) -> Result<(), Stalled> {
+    fn start_from(&mut self, slices: Vec<EmptySlice>, work_duals: &[f64]) -> Result<(), Stalled> {
         for slice in super::top::slices(self.clusters, self.block)
             .into_iter()
-            .chain(hints.slices)
+            .chain(slices)
         {
             let can_run = (slice.configuration).fits(&self.block.intervals[slice.interval].cores);
             if can_run && (self.master.is_hedged() || !slice.is_reserve) {
                 self.add_variable(slice);
             }
         }
-        for jobs in job_sets::above_each_dual(self.block, &hints.work_duals) {
+        for jobs in job_sets::above_each_dual(self.block, work_duals) {
             self.master.add_row(self.master.cut(jobs, Work::All), 0.0)?;
+        }
+        Ok(())
+    }
+
+    /// The first rounds of column generation, which search near the hinted `work_duals`.
+    fn add_smoothed_configurations(&mut self, work_duals: &[f64]) -> Result<(), Stalled> {
+        let expected = ExpectedDuals::new(self.block, work_duals, self.master.cores);
+        for weight in smoothing::WEIGHTS {
+            self.serve_watched()?;
+            for interval in 0..self.block.intervals.len() {
+                self.master.core_duals(interval, &mut self.duals);
+                expected.mix_into(&mut self.duals, interval, weight);
+                self.search_pool(interval)?;
+                if self.add_variable(self.found(interval)) {
+                    self.master.program.optimise()?;
+                }
+            }
         }
         Ok(())
     }
@@ -393,7 +422,13 @@ impl<'a> Search<'a> {
         self.layers.network.maximise()
     }
 
-    fn optimum(&self, plan: Allocation, slices: Vec<EmptySlice>, flows: u32) -> Optimum {
+    fn optimum(
+        &self,
+        plan: Allocation,
+        slices: Vec<EmptySlice>,
+        flows: u32,
+        difficulty: Difficulty,
+    ) -> Optimum {
         /// The tie-break changes costs very slightly, which gives a tiny dual to an interval that has time
         /// to spare. So a dual below this fraction of the top power is reported as 0.
         const LEAST_PRICE: f64 = 1e-6;
@@ -413,6 +448,7 @@ impl<'a> Search<'a> {
             prices: (0..intervals.len()).map(price).collect(),
             work_duals: self.master.work_duals(),
             flows,
+            difficulty,
         }
     }
 }

@@ -49,7 +49,7 @@ pub struct Master<'a> {
     /// For each variable, the work that its fastest 0, 1, ... `cores` cores do in a unit of time.
     capacities: Vec<f64>,
     /// The most cores that can be busy at once.
-    cores: usize,
+    pub cores: usize,
     cuts: Vec<Cut>,
     /// In a hedged block, the first interval in which each job may use a reserve slice.
     pub reserve_from: Vec<usize>,
@@ -154,6 +154,11 @@ impl<'a> Master<'a> {
             .add_variable(cost, std::iter::once((slice.interval, 1.0)).chain(terms));
         self.variables.push(Variable { slice, pool, cost });
         true
+    }
+
+    /// How many variables there are.
+    pub fn variables(&self) -> usize {
+        self.variables.len()
     }
 
     /// The slices in which the solution spends time, each with that time.

@@ -40,6 +40,7 @@ mod pricing;
 mod scan;
 mod share_out;
 mod simplex;
+mod smoothing;
 mod split;
 mod sweep;
 mod thresholds;
@@ -197,6 +198,7 @@ impl Board {
                 found: Hints {
                     work_duals: optimum.work_duals,
                     slices: optimum.slices,
+                    difficulty: optimum.difficulty,
                 },
             },
             None => {

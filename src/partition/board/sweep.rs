@@ -302,6 +302,7 @@ impl<'a> Sweep<'a> {
         let hints = Hints {
             work_duals: jobs.iter().map(|&job| self.work_duals[job]).collect(),
             slices: self.likely_slices(intervals),
+            ..Hints::default()
         };
         let steps = if current_energy.is_some() {
             &mut self.steps_left

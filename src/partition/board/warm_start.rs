@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::block::{Block, Occurrence};
 use super::cuts::Hints;
 use super::layers::EmptySlice;
+use super::smoothing::Difficulty;
 use crate::model::{JobId, Ticks};
 use crate::partition::Demand;
 
@@ -19,6 +20,8 @@ pub struct WarmStart {
     jobs: Vec<(JobId, u32, f64)>,
     /// Each slice with the time of its interval, in order of time.
     slices: Vec<(Range<Ticks>, EmptySlice)>,
+    /// That of the first block, which stands for them all.
+    difficulty: Difficulty,
 }
 
 impl WarmStart {
@@ -31,6 +34,9 @@ impl WarmStart {
         found: Hints,
     ) {
         let known = self.jobs.len();
+        if known == 0 {
+            self.difficulty = found.difficulty;
+        }
         let own = place.demands.iter().map(|&place| &demands[place]);
         let with_duals = own.zip(found.work_duals);
         self.jobs
@@ -66,6 +72,7 @@ impl WarmStart {
         Hints {
             work_duals: own.map(|demand| self.work_dual(demand)).collect(),
             slices,
+            difficulty: self.difficulty,
         }
     }
 
