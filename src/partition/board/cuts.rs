@@ -266,17 +266,19 @@ impl<'a> Search<'a> {
     /// Solves the program, again and again, until no watched set of jobs lacks work. After each solve, each watched
     /// order gets a cut for the set that the solution starves the most.
     fn serve_watched(&mut self) -> Result<(), Stalled> {
-        let mut added = true;
-        while std::mem::take(&mut added) {
+        loop {
             self.master.program.optimise()?;
             self.master.add_up_supply();
+            let mut added = false;
             for (order, work) in &self.watched {
                 if let Some(cut) = self.master.most_starved(order, *work, self.rounding) {
                     added |= self.master.add_cut(cut)?;
                 }
             }
+            if !added {
+                return Ok(());
+            }
         }
-        Ok(())
     }
 
     /// One round of column generation: each pool gets a configuration that would save energy, if there is

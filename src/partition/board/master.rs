@@ -269,15 +269,15 @@ impl<'a> Master<'a> {
     pub fn core_duals(&self, pool: usize, duals: &mut Vec<f64>) {
         // A cut that can keep n cores busy uses the n fastest. So its dual goes to the nth core, and each
         // core then passes its sum on to the next faster one.
-        // The first entry takes the duals of the cuts that have no job in the pool, which spares a test.
-        let mut own: SmallVec<[f64; 16]> = smallvec![0.0; 1 + self.cores];
-        let own = &mut own[..];
+        // Entry 0 of `by_cores` takes the duals of the cuts that have no job in the pool, which spares a test.
+        let mut by_cores: SmallVec<[f64; 16]> = smallvec![0.0; 1 + self.cores];
+        let by_cores = &mut by_cores[..];
         for (cut, dual) in self.cut_duals() {
-            own[usize::from(cut.cores[pool])] += dual;
+            by_cores[usize::from(cut.cores[pool])] += dual;
         }
         duals.resize(self.cores, 0.0);
         let (mut sum, mut worth_something) = (0.0, 0);
-        for (dual, own) in duals.iter_mut().zip(&own[1..]).rev() {
+        for (dual, own) in duals.iter_mut().zip(&by_cores[1..]).rev() {
             sum += own;
             *dual = sum;
             worth_something += usize::from(sum > 0.0);

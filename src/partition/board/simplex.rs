@@ -13,7 +13,7 @@ use super::scan::{least_ratio, most_negative};
 
 /// A pivot rounds the number of rows up to a multiple of this, which suits vector instructions.
 const ROW_STEP: usize = 4;
-/// A pivot has code of its own for each length of column up to this.
+/// A pivot has code of its own for each length of column from 8 up to this.
 const SHORT_COLUMN: usize = 28;
 /// An entry below this is rounding, and never a pivot. The matrix holds speeds, which are near 1.
 const LEAST_PIVOT: f64 = 1e-9;
