@@ -1,9 +1,9 @@
 //! Steadies the first rounds of column generation, by dual smoothing (Wentges, 1997).
 //!
 //! While the master program has few configurations, its duals swing far above and below their optimal values.
-//! On a board with many levels, each swing brings in configurations that the optimum does not use. The duals of
-//! the solve before are usually much nearer. So the first rounds search at a mix of the two. Later rounds use the
-//! program's own duals, so the optimum is exact all the same.
+//! On a board with many levels, each swing brings in configurations that the optimum does not use. The hinted
+//! duals, which come from the solve before or from Clarabel, are usually much nearer. So the first rounds search at
+//! a mix of the two. Later rounds use the program's own duals, so the optimum is exact all the same.
 
 use super::block::Block;
 use super::job_sets::ranked;
@@ -11,7 +11,7 @@ use super::job_sets::ranked;
 /// For each smoothed round, the weight of the expected duals in the mix.
 pub const WEIGHTS: [f64; 3] = [0.9, 0.7, 0.5];
 /// Smoothing pays where searches need more than this many new configurations for each interval. Boards with a few
-/// levels need about one, and the smoothed rounds would only add to their work.
+/// levels usually need about one, and the smoothed rounds would then only add to their work.
 const MANY_CONFIGURATIONS: f64 = 2.0;
 /// The weight of the latest search in a [`Difficulty`].
 const LATEST: f64 = 0.1;
