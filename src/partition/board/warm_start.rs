@@ -20,7 +20,7 @@ pub struct WarmStart {
     jobs: Vec<(JobId, u32, f64)>,
     /// Each slice with the time of its interval, in order of time.
     slices: Vec<(Range<Ticks>, EmptySlice)>,
-    /// That of the first block, which stands for them all.
+    /// The first block's difficulty, which stands for every block's. It is 0 if that block was not solved whole.
     difficulty: Difficulty,
 }
 
@@ -93,4 +93,51 @@ fn times(start: Ticks, block: &Block) -> impl Iterator<Item = Range<Ticks>> {
         *end += supply.length;
         Some(*end - supply.length..*end)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::Board;
+    use super::*;
+    use crate::model::{Random, UNWATCHED, Workload};
+    use crate::partition::{Effort, Planner, Problem, Solver, Supply, TieBreak};
+    use crate::policy::tests::parsed;
+
+    /// Whether a series of re-solves of one window, with its jobs' work changing, comes to call for smoothing.
+    fn calls_for_smoothing(processor: &str) -> bool {
+        let task = |period: u32| format!("{{name: t{period}, period: {period}, wcet: 3}}");
+        let tasks = [7, 11, 13, 17, 19, 23].map(task).join(", ");
+        let text = format!("processor: {processor}\nhorizon: 12\ntasks: [{tasks}]");
+        let workload = Workload::new(parsed(&text)).unwrap();
+        let board = Board::new(workload.platform(), workload.platform(), None);
+        let random = &mut Random::new(1, "warm start", 0);
+        let mut warm_start = WarmStart::default();
+        for _ in 0..40 {
+            let mut demands = Demand::of_announced(workload.jobs());
+            (demands.iter_mut()).for_each(|demand| demand.work[0] *= random.uniform(0.5, 1.0));
+            let problem = Problem {
+                span: 0..0,
+                demands: &demands,
+                supply: &Supply::new(workload.platform().counts()),
+                solver: Solver::Flow,
+                tie_break: TieBreak::SlowFirst,
+                effort: Effort::Full,
+                is_first: false,
+                warm_start: &warm_start,
+                progress: UNWATCHED,
+            };
+            warm_start = board.solve(&problem).unwrap().warm_start;
+        }
+        warm_start.difficulty.calls_for_smoothing()
+    }
+
+    #[test]
+    fn re_solves_come_to_be_smoothed_on_a_board_of_many_levels_and_not_on_juno() {
+        let phone = "/tests/cases/speed/phone-4-clusters.yaml";
+        assert!(calls_for_smoothing(&format!(
+            "'{}{phone}'",
+            env!("CARGO_MANIFEST_DIR")
+        )));
+        assert!(!calls_for_smoothing("juno"));
+    }
 }
