@@ -57,7 +57,7 @@ pub struct Optimum {
     /// For each job, what a unit of its work costs at the margin.
     pub work_duals: Vec<f64>,
     pub flows: u32,
-    /// The hinted difficulty, with this search counted in.
+    /// How hard the recent searches were, this one included. The next search takes it as a hint.
     pub difficulty: Difficulty,
 }
 
@@ -68,7 +68,7 @@ pub struct Hints {
     pub work_duals: Vec<f64>,
     /// Slices that are likely to be used. Their lengths do not matter.
     pub slices: Vec<EmptySlice>,
-    /// It decides whether the search begins with rounds of [`smoothing`] towards `work_duals`.
+    /// How hard the recent searches were. After hard ones, this search begins with rounds of [`smoothing`].
     pub difficulty: Difficulty,
 }
 

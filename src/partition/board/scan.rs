@@ -60,7 +60,7 @@ fn smaller(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
 }
 
-/// The same for [`f64::max`].
+/// A quicker [`f64::max`], which likewise ignores NaN only in the first place.
 pub fn larger(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }

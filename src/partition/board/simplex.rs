@@ -286,6 +286,7 @@ impl Simplex {
 #[multiversion(targets("x86_64+avx2"))]
 fn pivot_to_optimum(program: &mut Simplex) -> Result<(), Stalled> {
     loop {
+        // With `or_else`, the compiler might leave the closure out of the version for AVX2.
         let step = match program.dual_step() {
             None => program.primal_step(),
             step => step,

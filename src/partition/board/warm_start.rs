@@ -20,7 +20,7 @@ pub struct WarmStart {
     jobs: Vec<(JobId, u32, f64)>,
     /// Each slice with the time of its interval, in order of time.
     slices: Vec<(Range<Ticks>, EmptySlice)>,
-    /// The first block's difficulty, which stands for every block's. It is 0 if that block was not solved whole.
+    /// The difficulty of the first block that was solved whole. The next solve uses it for all of its blocks.
     difficulty: Difficulty,
 }
 
